@@ -1,0 +1,94 @@
+cmake_minimum_required(VERSION 3.20)
+file(STRINGS include/clearway/status.h version REGEX "define CW_VERSION")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(clearway VERSION ${version} DESCRIPTION "Motion planning with paths proved free of collision" LANGUAGES C)
+
+option(CLEARWAY_DEVELOP "Build the tests and benchmarks, with warnings as errors" OFF)
+option(CLEARWAY_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(GNUInstallDirs)
+find_package(OpenMP REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET OpenCL assimp ccd expat yaml-0.1)
+pkg_check_modules(jansson REQUIRED IMPORTED_TARGET jansson)
+
+# No fast-math: the proof counts on IEEE rounding. No fused multiply-add outside the kernels, so that a seed gives
+# the same path on every CPU.
+add_compile_definitions(_GNU_SOURCE)
+add_compile_options(-Wall -Wextra -Wshadow -Wmissing-prototypes -Wfloat-conversion -Wvla -Wno-psabi
+                    -Wno-missing-field-initializers -fno-math-errno -fno-trapping-math -ffp-contract=off)
+if(CLEARWAY_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+if(CLEARWAY_DEVELOP)
+  add_compile_options(-Werror)
+endif()
+
+add_library(internals INTERFACE)
+target_include_directories(internals INTERFACE include host kernels)
+target_link_libraries(internals INTERFACE PkgConfig::libraries OpenMP::OpenMP_C m)
+
+function(add_variant name lanes)
+  add_library(${name} OBJECT host/backend/cpu.c)
+  target_compile_definitions(${name} PRIVATE LANES=${lanes} KERNELS=cw_${name}_kernels)
+  target_compile_options(${name} PRIVATE -ffp-contract=fast ${ARGN})
+  target_link_libraries(${name} PRIVATE internals)
+  set(objects ${objects} $<TARGET_OBJECTS:${name}> PARENT_SCOPE)
+endfunction()
+add_variant(baseline 4)
+add_variant(portable16 16)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_variant(avx2 8 -mavx2 -mfma)
+  add_variant(avx512 16 -mavx512f -mfma)
+endif()
+
+set(kernel_files lanes.h tables.h kinematics.h distance.h pass.h motions.h entries.cl)
+list(TRANSFORM kernel_files PREPEND ${PROJECT_SOURCE_DIR}/kernels/)
+add_custom_command(
+  OUTPUT kernel_source.c
+  COMMAND ${CMAKE_COMMAND} "-DFILES=${kernel_files}" -DOUTPUT=kernel_source.c -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake
+  DEPENDS ${kernel_files} cmake/embed.cmake
+  VERBATIM)
+
+file(GLOB sources CONFIGURE_DEPENDS host/*/*.c)
+list(FILTER sources EXCLUDE REGEX "/host/(cli/[^/]*|backend/cpu.c)$")
+add_library(host OBJECT ${sources} kernel_source.c)
+target_link_libraries(host PRIVATE internals)
+list(APPEND objects $<TARGET_OBJECTS:host>)
+
+add_library(clearway SHARED ${objects})
+set_target_properties(clearway PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+target_include_directories(clearway INTERFACE ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(clearway PRIVATE internals)
+
+# The program sees only the public headers, and stands alone when copied.
+add_library(clearway_static STATIC ${objects})
+target_include_directories(clearway_static INTERFACE ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(clearway_static PRIVATE internals)
+
+file(GLOB commands CONFIGURE_DEPENDS host/cli/*.c)
+add_executable(program ${commands})
+set_target_properties(program PROPERTIES OUTPUT_NAME clearway)
+target_link_libraries(program PRIVATE clearway_static PkgConfig::jansson OpenMP::OpenMP_C)
+
+file(RELATIVE_PATH PREFIX_FROM_PC ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
+configure_file(cmake/clearway.pc.in clearway.pc @ONLY)
+install(TARGETS clearway program)
+install(DIRECTORY include/clearway TYPE INCLUDE)
+install(FILES ${PROJECT_BINARY_DIR}/clearway.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+if(CLEARWAY_DEVELOP)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(bench)
+endif()

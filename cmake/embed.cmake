@@ -1,0 +1,10 @@
+# Joins the kernels' sources, in the order given, into one C array. An OpenCL compiler gets no include path.
+set(text "")
+foreach(file IN LISTS FILES)
+  file(READ "${file}" part)
+  string(REGEX REPLACE "#include \"[a-z_]+\\.h\"" "" part "${part}")
+  string(APPEND text "${part}")
+endforeach()
+string(HEX "${text}" hex)
+string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+file(WRITE "${OUTPUT}" "extern const unsigned char cw_kernel_source[];\nconst unsigned char cw_kernel_source[] = {${bytes}0};\n")

@@ -1,0 +1,63 @@
+/* What a planner knows of the robot and the world: a space, and whether states and straight edges in it are free. */
+#ifndef CW_BACKEND_CHECKER_H
+#define CW_BACKEND_CHECKER_H
+
+#include <clearway/check.h>
+
+#include "backend/workspace.h"
+#include "collide/scene.h"
+
+typedef enum cw_purpose {
+    CW_TO_SEARCH, /* Trusts inner balls, gives up on a dear proof, and asks for some microns more. */
+    CW_TO_JUDGE   /* Refuses only what the true shapes refute, so it accepts all that a search does. */
+} cw_purpose;
+
+typedef struct cw_checker {
+    const cw_space *space;
+    const cw_scene *scene;
+    cw_workspace *workspace;
+    cw_check_options options;
+    cw_rules rules;
+    bool uses_gates;
+    double allowance_m; /* As in cw_trial. */
+    long budget;
+} cw_checker;
+
+cw_status cw_validate_check_options(const cw_check_options *options, cw_error *error);
+cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const cw_check_options *options,
+                          cw_purpose purpose, cw_checker *checker, cw_error *error);
+
+/* An inner ball proves a hit only if the other shape reaches outside the mesh, which an enclosed one does not. */
+void cw_distrust_inner_balls(cw_checker *checker);
+
+/* Whether every part of a free edge is free too, as it is when nothing is sampled. */
+static inline bool cw_frees_parts(const cw_checker *checker) {
+    return checker->options.mode == CW_CHECK_PROVED && !checker->options.is_valid;
+}
+
+/* An edge's start must have passed the callback before. Running out of memory counts as a collision. */
+bool cw_state_free(const cw_checker *checker, const double *q);
+bool cw_edge_free(const cw_checker *checker, const double *from, const double *to);
+
+/* states, from, to: [count][dimension]; is_free: [count]. */
+void cw_states_free(const cw_checker *checker, const double *states, int count, bool *is_free);
+void cw_edges_free(const cw_checker *checker, const double *from, const double *to, int count, bool *is_free);
+
+/* The fraction of an edge, its start aside, at which the callback rejects a state; -1 if it rejects none. */
+double cw_first_rejected(const cw_checker *checker, const double *from, const double *to);
+
+/* Refuses NaN and infinity. */
+cw_status cw_validate_states(const cw_space *space, const double *states, int count, cw_error *error);
+
+/* CW_OK, or CW_NOT_FREE with the cause. A state is an edge from itself to itself. The contact's segment is left alone.
+ */
+cw_status cw_judge_edge(const cw_checker *checker, const double *from, const double *to, cw_contact *contact,
+                        cw_error *error);
+
+/* Warns of a shape inside a mesh in a free state, and returns whether there is one. */
+bool cw_warn_of_enclosure(const cw_checker *checker, const double *q, const char *where);
+
+/* A cheap look at up to 32 states: a bit for each that is certainly not free. */
+uint32_t cw_screen_states(const cw_checker *checker, const double *states, int count);
+
+#endif

@@ -1,0 +1,202 @@
+#include "backend/shapes.h"
+
+/* The allowance for the lanes' rounding counts on angles no larger than this plus pi. */
+#define MAX_TURN_RAD 12.0
+
+enum { MAX_PROVED_SAMPLES = 128, MAX_SAMPLES = 4096 };
+
+static int proved_samples(const cw_arm *arm, const cw_motion *motion) {
+    double travel = 0;
+    const int depth = arm->world_pair_count ? arm->bodies.at[arm->pairs.at[0].mover].depth : 0;
+    for (int p = 0; p < arm->world_pair_count && arm->bodies.at[arm->pairs.at[p].mover].depth == depth; p++)
+        travel = cw_max(travel, cw_pair_travel(arm, &arm->pairs.at[p], motion));
+    /* Whole passes of eight, whatever the variant, so that all variants check the same states. */
+    return 8 * (1 + (int)cw_min((travel / arm->step_m + 1) / 8, MAX_PROVED_SAMPLES / 8.0 - 1));
+}
+
+bool cw_encode_edge(const cw_checker *checker, const double *from, const double *to, cw_motion *motion,
+                    cw_edge_row *row, float *values) {
+    const cw_arm *arm = checker->scene->arm;
+    cw_motion_between(arm, from, to, motion);
+    for (int b = 0; b < arm->bodies.count; b++) {
+        if (fabs(motion->change[b]) > MAX_TURN_RAD && !arm->bodies.at[b].slides) return false;
+        values[b] = (float)motion->from[b];
+        values[arm->bodies.count + b] = (float)motion->change[b];
+    }
+    const double samples =
+        checker->options.mode == CW_CHECK_PROVED
+            ? proved_samples(arm, motion)
+            : 1 + cw_max(1, ceil(cw_segment_length(checker->space, from, to) / checker->options.step));
+    if (samples > MAX_SAMPLES) return false;
+    *row = (cw_edge_row){(int)samples, checker->uses_gates ? cw_settled_pairs(arm, motion) : 0};
+    return true;
+}
+
+void cw_encode_state(const cw_arm *arm, const double *q, float *values, int pitch) {
+    for (int b = 1; b < arm->bodies.count; b++) values[(size_t)b * pitch] = (float)cw_body_value(&arm->bodies.at[b], q);
+}
+
+/* Spare lanes repeat the first state. */
+static void encode_lanes(const cw_checker *checker, const double *states, int count, float *values) {
+    const int lanes = checker->workspace->variant.info.lanes;
+    for (int lane = 0; lane < lanes; lane++)
+        cw_encode_state(checker->scene->arm, states + (size_t)(lane < count ? lane : 0) * checker->space->dimension,
+                        values + lane, lanes);
+}
+
+static cw_findings empty_findings(const cw_scratch *scratch) {
+    return (cw_findings){scratch->suspects.at, scratch->suspects.capacity, 0, 0};
+}
+
+/* Joins the suspects of each link and piece into one run. */
+static bool gather_runs(cw_scratch *scratch, int count, int passes, int samples) {
+    int slot_count = 16;
+    while (slot_count < 2 * count) slot_count *= 2;
+    if (!CW_HAS_ROOM(&scratch->arena, scratch->runs, count) ||
+        !CW_HAS_ROOM(&scratch->arena, scratch->slots, slot_count))
+        return false;
+    int *slots = memset(scratch->slots.at, -1, (size_t)slot_count * sizeof *slots);
+    scratch->runs.count = 0;
+    for (const cw_suspect *s = scratch->suspects.at; s < scratch->suspects.at + count; s++) {
+        unsigned slot =
+            ((unsigned)s->piece * 40503U + (unsigned)s->link * 97U + (unsigned)s->pair) & (unsigned)(slot_count - 1);
+        for (; slots[slot] >= 0; slot = (slot + 1) & (unsigned)(slot_count - 1)) {
+            const cw_run *run = &scratch->runs.at[slots[slot]];
+            if (run->pair == s->pair && run->link == s->link && run->piece == s->piece) break;
+        }
+        if (slots[slot] < 0)
+            scratch->runs.at[slots[slot] = scratch->runs.count++] =
+                (cw_run){s->pair, s->link, s->piece, samples - 1, 0};
+        cw_run *run = &scratch->runs.at[slots[slot]];
+        const int first = __builtin_ctz(s->mask) * passes + s->offset,
+                  last = (31 - __builtin_clz(s->mask)) * passes + s->offset;
+        if (first < run->first) run->first = first;
+        if (last > run->last) run->last = last < samples ? last : samples - 1;
+    }
+    return true;
+}
+
+int cw_open_trial(const cw_checker *checker, const cw_run *run, const cw_motion *motion, cw_trial *trial) {
+    const cw_arm *arm = checker->scene->arm;
+    *trial = (cw_trial){.arm = arm, .motion = motion, .allowance_m = checker->allowance_m, .budget = checker->budget};
+    trial->margin_m = run->pair < arm->world_pair_count ? checker->options.margin_m : checker->options.self_margin_m;
+    return cw_aim_trial(checker->scene, run->pair, run->piece, trial);
+}
+
+/* A sample that is near leaves the steps on both its sides unproved. */
+static bool trial_passes(cw_trial *trial, const cw_run *run, int samples, bool swept) {
+    const double step = samples > 1 ? 1.0 / (samples - 1) : 0;
+    if (swept)
+        return cw_sweep_is_clear(trial, cw_max(0, (run->first - 1) * step),
+                                 run->last + 2 >= samples ? 1 : (run->last + 1) * step);
+    for (int sample = run->first; sample <= run->last; sample++)
+        if (!cw_state_is_clear(trial, sample * step)) return false;
+    return true;
+}
+
+static bool run_is_clear(const cw_checker *checker, const cw_run *run, const cw_motion *motion, int samples,
+                         cw_failure *failure) {
+    const cw_link *link = &checker->scene->arm->robot->links.at[run->link];
+    cw_trial trial;
+    cw_open_trial(checker, run, motion, &trial);
+    for (trial.shape = link->first_shape; trial.shape < link->first_shape + link->shape_count; trial.shape++) {
+        if (trial_passes(&trial, run, samples, samples > 1 && checker->options.mode == CW_CHECK_PROVED)) continue;
+        if (failure) *failure = (cw_failure){trial.failed_at, *run};
+        return false;
+    }
+    return true;
+}
+
+static bool halves_clear_shapes(const cw_checker *checker, cw_scratch *scratch, const double *from, const double *to,
+                                cw_failure *failure) {
+    double middle[CW_MAX_JOINTS];
+    cw_interpolate(checker->space, from, to, 0.5, middle);
+    for (int half = 0; half < 2; half++) {
+        if (cw_edge_clears_shapes(checker, scratch, half ? middle : from, half ? to : middle, failure)) continue;
+        if (failure) failure->u = (half + failure->u) / 2;
+        return false;
+    }
+    return true;
+}
+
+bool cw_edge_clears_shapes(const cw_checker *checker, cw_scratch *scratch, const double *from, const double *to,
+                           cw_failure *failure) {
+    const cw_variant *variant = &checker->workspace->variant;
+    cw_motion motion;
+    cw_edge_row row;
+    float values[2 * CW_MAX_BODIES];
+    if (!cw_encode_edge(checker, from, to, &motion, &row, values))
+        return halves_clear_shapes(checker, scratch, from, to, failure);
+    cw_findings findings;
+    int verdict;
+    do {
+        findings = empty_findings(scratch);
+        verdict = variant->kernels->check_edge(&checker->scene->tables, &checker->rules, row, values, 0, 1, &findings);
+        if (verdict == CW_UNDECIDED && !CW_HAS_ROOM(&scratch->arena, scratch->suspects, findings.count)) return false;
+    } while (verdict == CW_UNDECIDED && findings.count > findings.capacity);
+    scratch->states_checked += (uint64_t)findings.samples;
+    scratch->runs.count = 0;
+    if (verdict != CW_UNDECIDED) return verdict == CW_FREE;
+    if (!gather_runs(scratch, findings.count, (row.samples + variant->info.lanes - 1) / variant->info.lanes,
+                     row.samples))
+        return false;
+    for (int r = 0; r < scratch->runs.count; r++)
+        if (!run_is_clear(checker, &scratch->runs.at[r], &motion, row.samples, failure)) return false;
+    return true;
+}
+
+static bool suspects_are_clear(const cw_checker *checker, const cw_findings *findings, int lane, const double *q) {
+    const cw_arm *arm = checker->scene->arm;
+    cw_motion motion;
+    cw_motion_between(arm, q, q, &motion);
+    const uint32_t settled = checker->uses_gates ? cw_settled_pairs(arm, &motion) : 0;
+    cw_run last = {.pair = -1};
+    for (const cw_suspect *s = findings->suspects; s < findings->suspects + findings->count; s++) {
+        const unsigned gate = (unsigned)(s->pair - arm->world_pair_count);
+        if (!(s->mask >> lane & 1) || (gate < CW_MAX_GATES && settled >> gate & 1)) continue;
+        if (s->pair == last.pair && s->link == last.link && s->piece == last.piece) continue;
+        last = (cw_run){s->pair, s->link, s->piece, 0, 0};
+        if (!run_is_clear(checker, &last, &motion, 1, NULL)) return false;
+    }
+    return true;
+}
+
+unsigned cw_states_clear_shapes(const cw_checker *checker, cw_scratch *scratch, const double *states, int count) {
+    const cw_variant *variant = &checker->workspace->variant;
+    const size_t dimension = (size_t)checker->space->dimension;
+    float values[CW_MAX_BODIES * CW_MAX_LANES];
+    encode_lanes(checker, states, count, values);
+    cw_findings findings;
+    unsigned answer;
+    do {
+        findings = empty_findings(scratch);
+        answer = variant->kernels->check_states(&checker->scene->tables, &checker->rules, values, variant->info.lanes,
+                                                &findings);
+        if (!CW_HAS_ROOM(&scratch->arena, scratch->suspects, findings.count)) return 0;
+    } while (findings.count > findings.capacity);
+    scratch->states_checked += (uint64_t)count;
+    unsigned clear = ~answer & ((1U << count) - 1);
+    for (unsigned near = clear & answer >> 16; near; near &= near - 1) {
+        const int lane = __builtin_ctz(near);
+        if (!suspects_are_clear(checker, &findings, lane, states + lane * dimension)) clear &= ~(1U << lane);
+    }
+    return clear;
+}
+
+uint32_t cw_screen_states(const cw_checker *checker, const double *states, int count) {
+    const cw_variant *variant = &checker->workspace->variant;
+    const int lanes = variant->info.lanes;
+    if (!checker->scene->arm) return 0;
+    uint32_t blocked = 0;
+    for (int first = 0; first < count; first += lanes) {
+        float values[CW_MAX_BODIES * CW_MAX_LANES];
+        const int used = count - first < lanes ? count - first : lanes;
+        encode_lanes(checker, states + (size_t)first * checker->space->dimension, used, values);
+        cw_findings ignored = {0};
+        blocked |= (variant->kernels->check_states(&checker->scene->tables, &checker->rules, values, lanes, &ignored) &
+                    ((1U << used) - 1))
+                   << first;
+    }
+    checker->workspace->scratch->states_checked += (uint64_t)count;
+    return blocked;
+}

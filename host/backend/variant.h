@@ -1,0 +1,25 @@
+/* The kernels, compiled once for each instruction set. */
+#ifndef CW_BACKEND_VARIANT_H
+#define CW_BACKEND_VARIANT_H
+
+#include <clearway/workspace.h>
+
+#include "tables.h"
+
+enum { CW_MAX_LANES = 16 };
+
+/* The functions are those of kernels/. */
+typedef struct cw_kernels {
+    unsigned (*check_states)(const cw_tables *, const cw_rules *, const float *, int, cw_findings *);
+    int (*check_edge)(const cw_tables *, const cw_rules *, cw_edge_row, const float *, int, int, cw_findings *);
+} cw_kernels;
+
+typedef struct cw_variant {
+    cw_variant_info info;
+    const cw_kernels *kernels; /* NULL for OpenCL's. */
+} cw_variant;
+
+/* With no name, the fastest that this CPU runs. */
+cw_status cw_find_variant(const char *name, cw_variant *variant, cw_error *error);
+
+#endif

@@ -1,0 +1,87 @@
+#include "backend/workspace.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/threads.h"
+
+/* A launch costs as much as some hundred edges on the CPU, and starting OpenCL as much as some hundred thousand. */
+enum { LARGE_BATCH = 2048, WORTH_STARTING = 500000 };
+
+cw_workspace_options cw_default_workspace_options(void) {
+    return (cw_workspace_options){.backend = CW_BACKEND_AUTO, .device = -1};
+}
+
+static cw_status set_up(cw_workspace *workspace, cw_workspace_options options, cw_error *error) {
+    if (options.backend > CW_BACKEND_OPENCL || options.threads < 0 || options.device < -1)
+        return CW_REFUSE(error, "the back end, device or thread count is out of range");
+    cw_variant forced = {0};
+    if (options.variant) {
+        CW_TRY(cw_find_variant(options.variant, &forced, error));
+        if (options.backend != CW_BACKEND_AUTO && options.backend != forced.info.backend)
+            return CW_REFUSE(error, "variant '%s' belongs to the other back end", options.variant);
+        options.backend = forced.info.backend;
+    }
+    CW_TRY(cw_find_variant(forced.kernels ? options.variant : NULL, &workspace->variant, error));
+    options.threads = cw_thread_count(options.threads);
+    options.variant = NULL;
+    workspace->options = options;
+    workspace->seeks_device = options.backend == CW_BACKEND_AUTO;
+    const size_t bytes = (size_t)options.threads * sizeof(cw_scratch);
+    CW_NEED(workspace->scratch = aligned_alloc(_Alignof(cw_scratch), bytes));
+    memset(workspace->scratch, 0, bytes);
+    if (options.backend != CW_BACKEND_OPENCL) return CW_OK;
+    return cw_open_device(options.device, false, forced.kernels ? 0 : forced.info.lanes, &workspace->device, error);
+}
+
+cw_status cw_workspace_create(const cw_workspace_options *options, cw_workspace **workspace, cw_error *error) {
+    *workspace = calloc(1, sizeof **workspace);
+    const cw_status status =
+        *workspace ? set_up(*workspace, options ? *options : cw_default_workspace_options(), error) : CW_OUT_OF_MEMORY;
+    if (status != CW_OK) cw_workspace_destroy(*workspace), *workspace = NULL;
+    return cw_finish(status, error);
+}
+
+void cw_workspace_destroy(cw_workspace *workspace) {
+    if (!workspace) return;
+    cw_close_device(workspace->device);
+    for (int t = 0; workspace->scratch && t < workspace->options.threads; t++)
+        cw_arena_free(&workspace->scratch[t].arena);
+    free(workspace->scratch);
+    cw_arena_free(&workspace->arena);
+    free(workspace);
+}
+
+void cw_begin_call(cw_workspace *workspace) {
+    for (int t = 0; t < workspace->options.threads; t++) workspace->scratch[t].states_checked = 0;
+    workspace->launches = 0;
+    workspace->warnings.text[0] = '\0';
+}
+
+cw_usage cw_workspace_usage(const cw_workspace *workspace) {
+    const bool on_device =
+        workspace->device && (workspace->launches > 0 || workspace->options.backend == CW_BACKEND_OPENCL);
+    cw_usage usage = {on_device ? CW_BACKEND_OPENCL : CW_BACKEND_CPU, 0, workspace->launches, workspace->warnings.text};
+    for (int t = 0; t < workspace->options.threads; t++) usage.states_checked += workspace->scratch[t].states_checked;
+    return usage;
+}
+
+cw_device *cw_device_for(cw_workspace *workspace, int items) {
+    if (workspace->options.backend == CW_BACKEND_OPENCL) return workspace->device;
+    if (items < LARGE_BATCH) return NULL;
+    workspace->batched += (uint64_t)items;
+    if (workspace->seeks_device && workspace->batched >= WORTH_STARTING) {
+        workspace->seeks_device = false;
+        cw_open_device(workspace->options.device, true, 0, &workspace->device, NULL); /* With no GPU it stays NULL. */
+    }
+    return workspace->device;
+}
+
+bool cw_collect(cw_workspace *workspace, int buffer, void *data, size_t bytes) {
+    const char *failure = cw_device_finish(workspace->device, buffer, data, bytes);
+    if (!failure) return true;
+    cw_warn(&workspace->warnings, "the device failed (%s), so the CPU takes over", failure);
+    cw_close_device(workspace->device);
+    workspace->device = NULL;
+    return false;
+}

@@ -1,0 +1,51 @@
+/* What a calling thread keeps between calls. */
+#ifndef CW_BACKEND_WORKSPACE_H
+#define CW_BACKEND_WORKSPACE_H
+
+#include "backend/device.h"
+#include "backend/variant.h"
+#include "base/arena.h"
+
+/* The samples at which one link was near one piece. */
+typedef struct cw_run {
+    int pair, link, piece;
+    int first, last;
+} cw_run;
+
+/* One for each thread of a batch. */
+typedef struct cw_scratch {
+    _Alignas(64) cw_arena arena;
+    CW_LIST(cw_suspect) suspects;
+    CW_LIST(cw_run) runs;
+    cw_ints slots;
+    uint64_t states_checked;
+} cw_scratch;
+
+struct cw_workspace {
+    cw_arena arena;
+    cw_workspace_options options;
+    cw_variant variant;  /* On the CPU. */
+    cw_scratch *scratch; /* [options.threads] */
+
+    cw_device *device;
+    bool seeks_device; /* With CW_BACKEND_AUTO, until it has looked. */
+    uint64_t batched;  /* Items in large batches so far. */
+    CW_LIST(cw_edge_row) rows;
+    cw_floats values;
+    CW_LIST(unsigned) answers;
+
+    uint64_t launches;
+    cw_warnings warnings;
+    struct cw_planner_memory *memory; /* In the arena; plan/ makes it on first use. */
+};
+
+/* Starts the counts and warnings of a public call. */
+void cw_begin_call(cw_workspace *workspace);
+
+/* The device that should take a batch of this size; NULL for the CPU. */
+cw_device *cw_device_for(cw_workspace *workspace, int items);
+
+/* Reads back the device's answers. If it failed, the CPU takes over for good, and this returns false. */
+bool cw_collect(cw_workspace *workspace, int buffer, void *data, size_t bytes);
+
+#endif

@@ -1,0 +1,59 @@
+#include "base/arena.h"
+
+#include <limits.h>
+#include <stdalign.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Each allocation is a block of its own, so that it can grow in place and a sanitizer sees its ends. */
+typedef struct cw_block {
+    alignas(max_align_t) struct cw_block *older;
+    struct cw_block *newer;
+} cw_block;
+
+static bool fits(size_t count, size_t size) { return count <= (PTRDIFF_MAX - sizeof(cw_block)) / size; }
+
+static void link_block(cw_arena *arena, cw_block *block) {
+    if (block->older) block->older->newer = block;
+    if (block->newer) block->newer->older = block;
+    else arena->newest = block;
+}
+
+void *cw_arena_allocate(cw_arena *arena, size_t count, size_t size) {
+    cw_block *block = fits(count, size) ? calloc(1, sizeof *block + count * size) : NULL;
+    if (!block) return NULL;
+    block->older = arena->newest;
+    link_block(arena, block);
+    return block + 1;
+}
+
+bool cw_arena_grow(cw_arena *arena, void *array, int *capacity, size_t count, size_t size) {
+    const size_t doubled = 2 * (size_t)*capacity + 8, wanted = count > doubled ? count : doubled;
+    if (wanted > INT_MAX || !fits(wanted, size)) return false;
+    cw_block *items;
+    memcpy(&items, array, sizeof(void *));
+    cw_block *block = realloc(items ? items - 1 : NULL, sizeof *block + wanted * size);
+    if (!block) return false;
+    if (!items) *block = (cw_block){.older = arena->newest};
+    link_block(arena, block);
+    items = block + 1;
+    memcpy(array, &items, sizeof(void *));
+    *capacity = (int)wanted;
+    return true;
+}
+
+void cw_arena_free(cw_arena *arena) {
+    cw_block *block = arena->newest;
+    arena->newest = NULL;
+    while (block) {
+        cw_block *older = block->older;
+        free(block);
+        block = older;
+    }
+}
+
+char *cw_arena_copy_text(cw_arena *arena, const char *text) {
+    const size_t size = strlen(text) + 1;
+    char *copy = cw_arena_allocate(arena, size, 1);
+    return copy ? memcpy(copy, text, size) : NULL;
+}

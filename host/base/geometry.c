@@ -1,0 +1,58 @@
+#include "base/geometry.h"
+
+cw_pose cw_pose_from_quaternion(cw_vec3 origin, const double xyzw[4]) {
+    const double largest = cw_max(cw_max(fabs(xyzw[0]), fabs(xyzw[1])), cw_max(fabs(xyzw[2]), fabs(xyzw[3])));
+    cw_pose pose = cw_identity();
+    pose.origin = origin;
+    if (largest == 0) return pose;
+    const double x = xyzw[0] / largest, y = xyzw[1] / largest, z = xyzw[2] / largest, w = xyzw[3] / largest;
+    const double k = 2 / (x * x + y * y + z * z + w * w);
+    pose.x = cw_vec(1 - k * (y * y + z * z), k * (x * y + z * w), k * (x * z - y * w));
+    pose.y = cw_vec(k * (x * y - z * w), 1 - k * (x * x + z * z), k * (y * z + x * w));
+    pose.z = cw_vec(k * (x * z + y * w), k * (y * z - x * w), 1 - k * (x * x + y * y));
+    return pose;
+}
+
+cw_pose cw_turn_about(cw_vec3 unit_axis, double angle_rad) {
+    const cw_vec3 v = cw_scale(unit_axis, sin(angle_rad / 2));
+    return cw_pose_from_quaternion(cw_vec(0, 0, 0), (double[]){v.x, v.y, v.z, cos(angle_rad / 2)});
+}
+
+cw_pose cw_pose_from_rpy(cw_vec3 origin, cw_vec3 rpy_rad) {
+    const cw_pose roll = cw_turn_about(cw_vec(1, 0, 0), rpy_rad.x), pitch = cw_turn_about(cw_vec(0, 1, 0), rpy_rad.y);
+    const cw_pose yaw = cw_turn_about(cw_vec(0, 0, 1), rpy_rad.z), tilt = cw_compose(&pitch, &roll);
+    cw_pose pose = cw_compose(&yaw, &tilt);
+    pose.origin = origin;
+    return pose;
+}
+
+cw_pose cw_frame_along(cw_vec3 unit_axis) {
+    cw_vec3 across = cw_vec(0, 0, 0);
+    across.at[(cw_largest_axis(cw_abs(unit_axis)) + 1) % 3] = 1;
+    const cw_vec3 y = cw_unit(cw_cross(unit_axis, across));
+    return (cw_pose){cw_cross(y, unit_axis), y, unit_axis, cw_vec(0, 0, 0)};
+}
+
+bool cw_is_modest(cw_vec3 v) {
+    return fabs(v.x) <= CW_MAX_LENGTH_M && fabs(v.y) <= CW_MAX_LENGTH_M && fabs(v.z) <= CW_MAX_LENGTH_M;
+}
+
+cw_vec3 cw_nearest_on_segment(cw_vec3 p, cw_vec3 a, cw_vec3 b) {
+    const cw_vec3 side = cw_sub(b, a);
+    const double along = cw_dot(cw_sub(p, a), side), length2 = cw_dot(side, side);
+    return along <= 0 ? a : along >= length2 ? b : cw_add_scaled(a, side, along / length2);
+}
+
+cw_vec3 cw_nearest_on_triangle(cw_vec3 p, const cw_vec3 corners[3]) {
+    const cw_vec3 normal = cw_cross(cw_sub(corners[1], corners[0]), cw_sub(corners[2], corners[0]));
+    cw_vec3 nearest = p;
+    double least = INFINITY;
+    for (int i = 0; i < 3; i++) {
+        const cw_vec3 a = corners[i], b = corners[(i + 1) % 3];
+        if (cw_dot(cw_cross(cw_sub(b, a), cw_sub(p, a)), normal) > 0) continue;
+        const cw_vec3 on_side = cw_nearest_on_segment(p, a, b);
+        if (cw_distance2(p, on_side) < least) least = cw_distance2(p, nearest = on_side);
+    }
+    if (least < INFINITY) return nearest;
+    return cw_add_scaled(p, normal, cw_dot(cw_sub(corners[0], p), normal) / cw_dot(normal, normal));
+}

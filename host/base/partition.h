@@ -1,0 +1,15 @@
+/* Splitting items at a rank, for the trees of boxes, hulls and neighbours. */
+#ifndef CW_BASE_PARTITION_H
+#define CW_BASE_PARTITION_H
+
+#include "base/geometry.h"
+
+typedef struct cw_item {
+    cw_vec3 centre;
+    int index;
+} cw_item;
+
+/* Reorders the items so that the first `rank` lie on the low side along the axis of their widest spread. */
+void cw_partition(cw_item *items, int count, int rank);
+
+#endif

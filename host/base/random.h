@@ -1,0 +1,27 @@
+/* Seeded random numbers: Steele, Lea and Flood's SplitMix64. */
+#ifndef CW_BASE_RANDOM_H
+#define CW_BASE_RANDOM_H
+
+#include <stdint.h>
+
+typedef struct cw_random {
+    uint64_t state;
+} cw_random;
+
+static inline uint64_t cw_random_bits(cw_random *random) {
+    uint64_t z = random->state += 0x9e3779b97f4a7c15U;
+    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9U;
+    z = (z ^ (z >> 27)) * 0x94d049bb133111ebU;
+    return z ^ (z >> 31);
+}
+
+static inline double cw_random_between(cw_random *random, double low, double high) {
+    return low + (high - low) * 0x1p-53 * (double)(int64_t)(cw_random_bits(random) >> 11);
+}
+
+/* From 0 to count - 1. */
+static inline int cw_random_index(cw_random *random, int count) {
+    return (int)(((cw_random_bits(random) >> 32) * (uint64_t)count) >> 32);
+}
+
+#endif

@@ -1,0 +1,169 @@
+#include "flags.h"
+
+#include <errno.h>
+#include <getopt.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "output.h"
+
+typedef enum kind { SWITCH, TEXT, TEXTS, AMOUNT, COUNT, INDEX, LARGE_COUNT, NUMBERS, CHOICE, PLANNER } kind;
+
+typedef struct flag {
+    const char *name, *value; /* A choice's values are in the order of its enum. */
+    int topic;
+    kind kind;
+    size_t offset;
+    const char *help;
+} flag;
+
+#define AT(field) offsetof(settings, field)
+
+static const flag flags[] = {
+    {"robot", "URDF", FOR_ROBOT, TEXT, AT(urdf), "the robot (required)"},
+    {"srdf", "FILE", FOR_ROBOT, TEXT, AT(srdf), "its groups and collision rules"},
+    {"group", "NAME", FOR_ROBOT, TEXT, AT(group), "the joints to plan when there is no request (all that move)"},
+    {"package-path", "DIR", FOR_ROBOT, TEXTS, AT(package_paths), "where to seek meshes first; may be repeated"},
+    {"scene", "FILE", FOR_SCENE, TEXT, AT(scene), "a MoveIt planning scene in YAML"},
+    {"request", "FILE", FOR_SCENE, TEXT, AT(request), "a MoveIt motion plan request in YAML"},
+    {"start", "A,B,...", FOR_QUERY, NUMBERS, AT(start), "in place of a request, a value for each planned joint"},
+    {"goal", "A,B,...", FOR_QUERY, NUMBERS, AT(goal), "likewise"},
+    {"path", "FILE", FOR_PATH, TEXT, AT(path), "result lines to judge, or - for standard input (required)"},
+    {"out", "FILE", FOR_BATCH, TEXT, AT(out), "where the result lines go (required)"},
+    {"seeds", "N", FOR_BATCH, COUNT, AT(seeds), "run each problem with N seeds, from --seed up (1)"},
+    {"resume", NULL, FOR_BATCH, SWITCH, AT(resume), "keep the lines in --out, and run only what they lack"},
+    {"planner", "NAME", FOR_PLANNER, PLANNER, AT(plan.planner), "one of these, the first by default:"},
+    {"seed", "N", FOR_PLANNER, LARGE_COUNT, AT(plan.seed), "the same seed gives the same path (1)"},
+    {"timeout", "SECONDS", FOR_PLANNER, AMOUNT, AT(plan.timeout_s), "for each search (10)"},
+    {"iterations", "N", FOR_PLANNER, LARGE_COUNT, AT(plan.max_iterations),
+     "a limit that does not depend on the clock (none)"},
+    {"range", "R", FOR_PLANNER, AMOUNT, AT(plan.range),
+     "the longest step of a tree, in joint space (to suit the robot)"},
+    {"no-simplify", NULL, FOR_PLANNER, SWITCH, AT(no_simplify), "return the first path found"},
+    {"check", "proved|sampled", FOR_CHECK, CHOICE, AT(plan.check.mode),
+     "every point of a motion, or states a step apart (proved)"},
+    {"step", "S", FOR_CHECK, AMOUNT, AT(plan.check.step), "for --check sampled, in joint space (0.03125)"},
+    {"margin", "METRES", FOR_CHECK, AMOUNT, AT(plan.check.margin_m), "to keep from the world (0)"},
+    {"self-margin", "METRES", FOR_CHECK, AMOUNT, AT(plan.check.self_margin_m), "to keep between links (0)"},
+    {"backend", "auto|cpu|opencl", FOR_BACKEND, CHOICE, AT(workspace.backend), "where the kernels run (auto)"},
+    {"variant", "NAME", FOR_BACKEND, TEXT, AT(workspace.variant), "force a kernel variant from `clearway devices`"},
+    {"device", "N", FOR_BACKEND, INDEX, AT(workspace.device),
+     "an OpenCL device from `clearway devices` (the first GPU)"},
+    {"threads", "N", FOR_BACKEND, COUNT, AT(workspace.threads), "(all cores)"},
+    {"json", NULL, FOR_ALL, SWITCH, AT(json), "print JSON lines and nothing else"},
+    {"help", NULL, FOR_ALL, SWITCH, AT(help), "print this"},
+};
+
+enum { FLAG_COUNT = sizeof flags / sizeof *flags, FIRST_CODE = 256 };
+
+static bool parse_whole(const char *text, uint64_t most, uint64_t *value) {
+    char *end;
+    errno = 0;
+    *value = strtoull(text, &end, 10);
+    return *text >= '0' && *text <= '9' && !*end && errno == 0 && *value <= most;
+}
+
+static bool parse_numbers(const char *text, numbers *list) {
+    for (list->count = 0; list->count < CW_MAX_JOINTS; text++) {
+        char word[128];
+        const int length = (int)strcspn(text, ",");
+        if (snprintf(word, sizeof word, "%.*s", length, text) >= (int)sizeof word ||
+            !cw_parse_number(word, &list->at[list->count++]))
+            return false;
+        text += length;
+        if (!*text) return true;
+    }
+    return false;
+}
+
+static bool parse_choice(const char *text, const char *choices, int *choice) {
+    for (*choice = 0; *choices; ++*choice) {
+        const size_t length = strcspn(choices, "|");
+        if (strlen(text) == length && strncmp(text, choices, length) == 0) return true;
+        choices += length + (choices[length] == '|');
+    }
+    return false;
+}
+
+static bool is_planner(const char *name) {
+    for (int i = 0; cw_planner_name(i); i++)
+        if (strcmp(cw_planner_name(i), name) == 0) return true;
+    return false;
+}
+
+/* Returns NULL, or what the value should have been. */
+static const char *store(const flag *f, const char *text, void *field) {
+    uint64_t whole;
+    texts *list = field;
+    switch (f->kind) {
+    case SWITCH: *(bool *)field = true; return NULL;
+    case TEXT: *(const char **)field = text; return *text ? NULL : "a name";
+    case PLANNER: *(const char **)field = text; return is_planner(text) ? NULL : "a planner that --help lists";
+    case TEXTS:
+        if (list->count == MAX_PACKAGE_PATHS) return "fewer repeats";
+        list->at[list->count++] = text;
+        return NULL;
+    case AMOUNT: return cw_parse_number(text, field) && *(double *)field >= 0 ? NULL : "a finite number, not negative";
+    case COUNT:
+    case INDEX:
+        if (!parse_whole(text, INT_MAX, &whole) || (f->kind == COUNT && whole == 0))
+            return f->kind == COUNT ? "a whole number from 1" : "a whole number from 0";
+        *(int *)field = (int)whole;
+        return NULL;
+    /* Half of what JSON's integers hold, which leaves room for --seeds. */
+    case LARGE_COUNT: return parse_whole(text, INT64_MAX / 2, field) ? NULL : "a whole number from 0 to 2^62 - 1";
+    case NUMBERS: return parse_numbers(text, field) ? NULL : "finite numbers with commas between them";
+    case CHOICE: return parse_choice(text, f->value, field) ? NULL : f->value;
+    }
+    return NULL;
+}
+
+static bool take_flag(const command *self, int code, const char *word, settings *parsed) {
+    if (code == ':') return complain("%s needs a value", word), false;
+    if (code == 'h') return parsed->help = true;
+    if (code < FIRST_CODE)
+        return complain("%s does not take %s; see `clearway %s --help`", self->name, word, self->name), false;
+    const flag *f = &flags[code - FIRST_CODE];
+    const char *wanted = store(f, optarg, (char *)parsed + f->offset);
+    if (wanted) complain("--%s takes %s, not '%s'", f->name, wanted, optarg);
+    return !wanted;
+}
+
+bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
+    *parsed = (settings){.plan = cw_default_plan_options(), .workspace = cw_default_workspace_options(), .seeds = 1};
+    struct option options[FLAG_COUNT + 1] = {0};
+    bool given[FLAG_COUNT] = {0};
+    for (int i = 0, count = 0; i < FLAG_COUNT; i++)
+        if (flags[i].topic & (self->topics | FOR_ALL))
+            options[count++] = (struct option){flags[i].name, flags[i].value != NULL, NULL, FIRST_CODE + i};
+    for (int code; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
+        if (!take_flag(self, code, argv[optind - 1], parsed)) return false;
+        if (code < FIRST_CODE) continue;
+        /* A second scene would otherwise replace the first, and its obstacles would be lost in silence. */
+        if (given[code - FIRST_CODE] && flags[code - FIRST_CODE].topic == FOR_SCENE)
+            return complain("--%s is given twice", flags[code - FIRST_CODE].name), false;
+        given[code - FIRST_CODE] = true;
+    }
+    parsed->plan.simplify = !parsed->no_simplify;
+    if (self->operand && optind < argc) parsed->operand = argv[optind++];
+    if (parsed->help) return true;
+    if (optind < argc) return complain("%s does not take '%s'", self->name, argv[optind]), false;
+    if (self->operand && !parsed->operand) return complain("%s needs a %s", self->name, self->operand), false;
+    if (self->topics & FOR_ROBOT && !parsed->urdf) return complain("%s needs --robot URDF", self->name), false;
+    return true;
+}
+
+void print_help(const command *self) {
+    printf("Usage: clearway %s%s%s [flags]\n\n%s\n\n  %s\n\n", self->name, self->operand ? " " : "",
+           self->operand ? self->operand : "", self->summary, self->example);
+    for (const flag *f = flags; f < flags + FLAG_COUNT; f++) {
+        if (!(f->topic & (self->topics | FOR_ALL))) continue;
+        printf("  --%s %-*s %s", f->name, 24 - (int)strlen(f->name), f->value ? f->value : "", f->help);
+        for (int i = 0; f->kind == PLANNER && cw_planner_name(i); i++)
+            printf("%s%s", i % 4 ? ", " : "\n                              ", cw_planner_name(i));
+        printf("\n");
+    }
+    printf("\nExit status: 0 done; 1 no path, or a check failed; 2 bad usage or input.\n");
+}

@@ -1,0 +1,59 @@
+/* The command line: one table of flags, from which parsing and help both come. */
+#ifndef CW_CLI_FLAGS_H
+#define CW_CLI_FLAGS_H
+
+#include <clearway/clearway.h>
+
+enum { EXIT_DONE, EXIT_NOT_FOUND, EXIT_BAD_INPUT };
+
+/* A command takes the flags of some of these topics. */
+enum {
+    FOR_ROBOT = 1 << 0,
+    FOR_SCENE = 1 << 1,
+    FOR_QUERY = 1 << 2,
+    FOR_PLANNER = 1 << 3,
+    FOR_CHECK = 1 << 4,
+    FOR_BACKEND = 1 << 5,
+    FOR_BATCH = 1 << 6,
+    FOR_PATH = 1 << 7,
+    FOR_ALL = 1 << 8
+};
+
+enum { MAX_PACKAGE_PATHS = 64 };
+
+typedef struct numbers {
+    double at[CW_MAX_JOINTS];
+    int count;
+} numbers;
+
+typedef struct texts {
+    const char *at[MAX_PACKAGE_PATHS];
+    int count;
+} texts;
+
+typedef struct settings {
+    const char *operand;
+    const char *urdf, *srdf, *group;
+    texts package_paths;
+    const char *scene, *request;
+    numbers start, goal;
+    cw_plan_options plan;
+    cw_workspace_options workspace;
+    bool no_simplify, json, resume, help;
+    const char *out, *path;
+    int seeds;
+} settings;
+
+typedef struct command {
+    const char *name, *operand, *summary, *example;
+    int topics;
+    int (*run)(const settings *);
+} command;
+
+/* Prints what is wrong and returns false on bad usage. */
+bool parse_flags(const command *self, int argc, char **argv, settings *parsed);
+void print_help(const command *self);
+
+extern const command plan_command, batch_command, check_command, devices_command;
+
+#endif

@@ -1,0 +1,34 @@
+#include <errno.h>
+#include <string.h>
+
+#include "flags.h"
+#include "output.h"
+
+static const command *const commands[] = {&plan_command, &batch_command, &check_command, &devices_command, NULL};
+
+static void print_usage(FILE *stream) {
+    fprintf(
+        stream,
+        "Usage: clearway COMMAND [flags]\n\nPlans motions for a URDF robot, and proves them free of collision.\n\n");
+    for (int i = 0; commands[i]; i++) fprintf(stream, "  %-9s%s\n", commands[i]->name, commands[i]->summary);
+    fprintf(stream, "\nEach has --help. `clearway --version` prints the version.\n");
+}
+
+static int dispatch(int argc, char **argv) {
+    if (argc < 2) return print_usage(stderr), EXIT_BAD_INPUT;
+    if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "help") == 0)
+        return print_usage(stdout), EXIT_DONE;
+    if (strcmp(argv[1], "--version") == 0) return puts("clearway " CW_VERSION), EXIT_DONE;
+    for (int i = 0; commands[i]; i++) {
+        if (strcmp(argv[1], commands[i]->name) != 0) continue;
+        settings parsed;
+        if (!parse_flags(commands[i], argc - 1, argv + 1, &parsed)) return EXIT_BAD_INPUT;
+        return parsed.help ? (print_help(commands[i]), EXIT_DONE) : commands[i]->run(&parsed);
+    }
+    return complain("there is no command '%s'; see `clearway --help`", argv[1]);
+}
+
+int main(int argc, char **argv) {
+    const int status = dispatch(argc, argv);
+    return fflush(stdout) == 0 && !ferror(stdout) ? status : complain("cannot write the output: %s", strerror(errno));
+}

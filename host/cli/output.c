@@ -1,0 +1,82 @@
+#include "output.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "flags.h"
+
+void print_plain(FILE *stream, const char *text) {
+    for (; *text; text++) fputc((unsigned char)*text < ' ' || *text == '\x7f' ? '?' : *text, stream);
+}
+
+static void print_message(const char *heading, const char *text) {
+    flockfile(stderr);
+    fputs(heading, stderr);
+    print_plain(stderr, text);
+    fputc('\n', stderr);
+    funlockfile(stderr);
+}
+
+int complain(const char *format, ...) {
+    char text[2048];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    print_message("clearway: ", text);
+    return EXIT_BAD_INPUT;
+}
+
+void warn(const char *lines) {
+    static json_t *printed;
+    for (const char *end; (end = strchr(lines, '\n')); lines = end + 1) {
+        char line[1024];
+        snprintf(line, sizeof line, "%.*s", (int)(end - lines), lines);
+#pragma omp critical(warn)
+        if (!json_object_get(printed, line)) {
+            if (!printed) printed = json_object();
+            json_object_set_new_nocheck(printed, line, json_true());
+            print_message("clearway: warning: ", line);
+        }
+    }
+}
+
+json_t *json_text(const char *text) {
+    if (!text) return json_null();
+    json_t *value = json_string(text);
+    char *copy = value ? NULL : strdup(text);
+    if (!copy) return value;
+    for (char *c = copy; *c; c++)
+        if (*c & 0x80) *c = '?';
+    value = json_string(copy);
+    free(copy);
+    return value;
+}
+
+json_t *json_states(const double *states, int count, int dimension) {
+    json_t *rows = json_array();
+    for (int i = 0; i < count; i++) {
+        json_t *row = json_array();
+        for (int k = 0; k < dimension; k++) json_array_append_new(row, json_real(*states++));
+        json_array_append_new(rows, row);
+    }
+    return rows;
+}
+
+json_t *json_joint_names(const cw_scene *scene) {
+    json_t *names = json_array();
+    for (int i = 0; scene && i < cw_scene_joint_count(scene); i++)
+        json_array_append_new(names, json_text(cw_scene_joint_name(scene, i)));
+    return names;
+}
+
+json_t *json_contact(const cw_contact *c) {
+    return json_pack("{so so sf sf s[fff]}", "link", json_text(c->link), "other", json_text(c->other), "depth",
+                     c->depth_m, "distance", c->distance_m, "direction", c->direction[0], c->direction[1],
+                     c->direction[2]);
+}
+
+bool print_json_line(FILE *stream, const json_t *value) {
+    return json_dumpf(value, stream, 0) == 0 && fputc('\n', stream) != EOF && fflush(stream) == 0;
+}

@@ -1,0 +1,27 @@
+/* What the commands print: messages on stderr, results on stdout. */
+#ifndef CW_CLI_OUTPUT_H
+#define CW_CLI_OUTPUT_H
+
+#include <clearway/clearway.h>
+#include <jansson.h>
+#include <stdio.h>
+
+/* Prints an error, and returns the exit status for bad input. */
+int complain(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Prints each line that has not been printed before: a batch would repeat them for every problem. */
+void warn(const char *lines);
+
+/* Names come from users' files; their control characters are printed as '?'. */
+void print_plain(FILE *stream, const char *text);
+
+/* A string even if the text is not UTF-8, whose stray bytes become '?'. Null for NULL. */
+json_t *json_text(const char *text);
+json_t *json_states(const double *states, int count, int dimension);
+json_t *json_joint_names(const cw_scene *scene);
+json_t *json_contact(const cw_contact *contact);
+
+/* False if the stream could not take it. */
+bool print_json_line(FILE *stream, const json_t *value);
+
+#endif

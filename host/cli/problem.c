@@ -1,0 +1,131 @@
+#include "problem.h"
+
+cw_status open_worker(worker *self, const cw_workspace_options *options, cw_error *error) {
+    return cw_workspace_create(options, &self->workspace, error);
+}
+
+void close_worker(worker *self) {
+    for (int i = 0; i < KEPT_ARMS; i++) cw_arm_destroy(self->arms[i]);
+    cw_workspace_destroy(self->workspace);
+}
+
+int with_worker(const settings *given, int (*work)(worker *)) {
+    cw_robot_options options = cw_default_robot_options();
+    options.srdf_file = given->srdf;
+    options.package_paths = given->package_paths.at;
+    options.package_path_count = given->package_paths.count;
+    options.threads = given->workspace.threads;
+    worker self = {.settings = given};
+    cw_robot *robot = NULL;
+    cw_error error;
+    cw_status status = open_worker(&self, &given->workspace, &error);
+    const double began_s = cw_now_s();
+    if (status == CW_OK) status = cw_robot_load(given->urdf, &options, &robot, &error);
+    self.robot = robot;
+    self.load_s = cw_now_s() - began_s;
+    if (robot) warn(cw_robot_warnings(robot));
+    const int exit_status = status == CW_OK ? work(&self) : complain("%s", error.message);
+    close_worker(&self);
+    cw_robot_destroy(robot);
+    return exit_status;
+}
+
+/* The first arm is a part of loading the robot. Any later one is work for the problem that needs it. */
+static cw_status find_arm(worker *self, problem *task, const cw_arm_options *options, const cw_arm **arm,
+                          cw_error *error) {
+    for (int i = 0; i < KEPT_ARMS; i++) {
+        *arm = self->arms[i];
+        if (*arm && cw_arm_matches(*arm, options)) return CW_OK;
+    }
+    cw_arm **slot = &self->arms[self->arms_made % KEPT_ARMS];
+    const double began_s = cw_now_s();
+    cw_arm_destroy(*slot);
+    TRY(cw_arm_create(self->robot, options, slot, error));
+    *arm = *slot;
+    const double spent_s = cw_now_s() - began_s;
+    if (self->arms_made++ == 0) self->load_s += spent_s, task->scene_s -= spent_s;
+    return CW_OK;
+}
+
+cw_status open_problem(worker *self, problem *task, cw_error *error) {
+    if (task->scene_file) TRY(cw_world_load(self->robot, task->scene_file, &task->world, error));
+    if (task->world) warn(cw_world_warnings(task->world));
+    if (task->request_file) TRY(cw_request_load(self->robot, task->world, task->request_file, &task->request, error));
+    if (task->request) warn(cw_request_warnings(task->request));
+    const double began_s = cw_now_s();
+    cw_arm_options options = cw_default_arm_options();
+    options.joint_names = task->joint_names;
+    options.joint_count = task->joint_count;
+    options.request = task->request;
+    options.group = self->settings->group;
+    options.world = task->world;
+    options.self_margin_m = self->settings->plan.check.self_margin_m;
+    const cw_arm *arm;
+    TRY(find_arm(self, task, &options, &arm, error));
+    TRY(cw_scene_create(arm, task->world, &task->scene, error));
+    task->scene_s += cw_now_s() - began_s;
+    return CW_OK;
+}
+
+void close_problem(problem *task) {
+    cw_scene_destroy(task->scene);
+    cw_request_destroy(task->request);
+    cw_world_destroy(task->world);
+}
+
+static cw_status confirm_count(const cw_scene *scene, const char *flag, const numbers *given, cw_error *error) {
+    const int count = cw_scene_joint_count(scene);
+    if (given->count == count) return CW_OK;
+    size_t used = (size_t)snprintf(error->message, sizeof error->message,
+                                   "--%s has %d values, but %d joints are planned:", flag, given->count, count);
+    for (int i = 0; i < count && used < sizeof error->message; i++)
+        used +=
+            (size_t)snprintf(error->message + used, sizeof error->message - used, " %s", cw_scene_joint_name(scene, i));
+    return CW_BAD_INPUT;
+}
+
+cw_status find_query(const worker *self, const problem *task, const double **start, const double **goal,
+                     cw_error *error) {
+    const settings *given = self->settings;
+    *start = task->request ? cw_request_start(task->request) : given->start.at;
+    *goal = task->request ? cw_request_goal(task->request) : given->goal.at;
+    if (task->request && given->start.count + given->goal.count > 0)
+        return REFUSE(error, "give --request, or --start and --goal, but not both");
+    if (task->request) return CW_OK;
+    if (!given->start.count || !given->goal.count) return REFUSE(error, "give --request FILE, or --start and --goal");
+    TRY(confirm_count(task->scene, "start", &given->start, error));
+    return confirm_count(task->scene, "goal", &given->goal, error);
+}
+
+static const char *status_name(cw_status status) {
+    switch (status) {
+    case CW_OK: return "solved";
+    case CW_INVALID_START: return "invalid_start";
+    case CW_INVALID_GOAL: return "invalid_goal";
+    case CW_TIMEOUT: return "timeout";
+    case CW_NO_PATH: return "no_path";
+    default: return NULL;
+    }
+}
+
+bool is_answer(cw_status status) { return status_name(status); }
+
+json_t *result_line(const worker *self, const problem *task, const cw_plan_options *options, cw_status status,
+                    const cw_result *result, const cw_error *error) {
+    const cw_usage usage =
+        is_answer(status) ? cw_workspace_usage(self->workspace) : (cw_usage){.backend = CW_BACKEND_CPU, .warnings = ""};
+    warn(usage.warnings);
+    json_t *line = json_pack(
+        "{so so ss sI ss ss sb so so sf sf sf sf sf sI sI}", "scene", json_text(task->scene_file), "request",
+        json_text(task->request_file), "planner", options->planner, "seed", (json_int_t)options->seed, "backend",
+        usage.backend == CW_BACKEND_OPENCL ? "opencl" : "cpu", "status",
+        is_answer(status) ? status_name(status) : "error", "proved", result->proved, "joint_names",
+        json_joint_names(task->scene), "path",
+        json_states(result->waypoints, result->waypoint_count, task->scene ? cw_scene_joint_count(task->scene) : 0),
+        "length", result->length, "load_s", self->load_s, "scene_s", task->scene ? task->scene_s : 0, "plan_s",
+        result->plan_s, "simplify_s", result->simplify_s, "states_checked", (json_int_t)usage.states_checked,
+        "launches", (json_int_t)usage.launches);
+    if (status != CW_OK) json_object_set_new(line, "message", json_text(error->message));
+    if (result->contact.link) json_object_set_new(line, "contact", json_contact(&result->contact));
+    return line;
+}

@@ -1,0 +1,57 @@
+/* From flags and files to a scene and a query, and from a plan to its result line. */
+#ifndef CW_CLI_PROBLEM_H
+#define CW_CLI_PROBLEM_H
+
+#include "flags.h"
+#include "output.h"
+
+#define TRY(call)                                                                                                      \
+    do {                                                                                                               \
+        const cw_status tried = (call);                                                                                \
+        if (tried != CW_OK) return tried;                                                                              \
+    } while (0)
+
+#define REFUSE(error, ...) (snprintf((error)->message, sizeof(error)->message, __VA_ARGS__), CW_BAD_INPUT)
+
+enum { KEPT_ARMS = 8 };
+
+/* What one thread keeps from problem to problem. */
+typedef struct worker {
+    const settings *settings;
+    const cw_robot *robot;
+    cw_workspace *workspace;
+    cw_arm *arms[KEPT_ARMS];
+    int arms_made;
+    double load_s; /* Of the robot, and of its first arm. */
+} worker;
+
+typedef struct problem {
+    const char *scene_file, *request_file; /* Either may be NULL. */
+    const char *const *joint_names;        /* NULL to plan the request's joints, or the group's. */
+    int joint_count;
+    cw_world *world;
+    cw_request *request;
+    cw_scene *scene;
+    double scene_s;
+} problem;
+
+/* Loads the robot and calls `work` with a worker for it. Returns the exit status. */
+int with_worker(const settings *given, int (*work)(worker *));
+cw_status open_worker(worker *self, const cw_workspace_options *options, cw_error *error);
+void close_worker(worker *self);
+
+/* The caller sets the files and the joints, and closes the problem whatever the status. */
+cw_status open_problem(worker *self, problem *task, cw_error *error);
+void close_problem(problem *task);
+
+/* The request's, or the flags'. */
+cw_status find_query(const worker *self, const problem *task, const double **start, const double **goal,
+                     cw_error *error);
+
+/* Whether the status is an answer to the query, and not a fault in the input. */
+bool is_answer(cw_status status);
+
+json_t *result_line(const worker *self, const problem *task, const cw_plan_options *options, cw_status status,
+                    const cw_result *result, const cw_error *error);
+
+#endif

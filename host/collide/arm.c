@@ -1,0 +1,147 @@
+/* Making an arm: links merge into bodies, and every joint's axis is turned onto z. */
+#include "collide/arm.h"
+
+#include <stdlib.h>
+
+cw_arm_options cw_default_arm_options(void) { return (cw_arm_options){0}; }
+
+static cw_status add_body(cw_arm *arm, const cw_joint *joint, int column, int parent, const cw_pose *origin,
+                          cw_error *error) {
+    if (arm->bodies.count == CW_MAX_BODIES) return CW_REFUSE(error, "an arm can move at most %d joints", CW_MAX_JOINTS);
+    cw_body body = {.parent = parent,
+                    .depth = arm->bodies.at[parent].depth + 1,
+                    .slides = joint->kind == CW_PRISMATIC,
+                    .origin = *origin,
+                    .column = column,
+                    .multiplier = joint->multiplier,
+                    .offset = joint->offset};
+    const double a = body.multiplier * arm->space.axes[column].least,
+                 b = body.multiplier * arm->space.axes[column].most;
+    body.least = cw_min(a, b) + body.offset, body.most = cw_max(a, b) + body.offset;
+    CW_PUSH(&arm->arena, arm->bodies, body);
+    return CW_OK;
+}
+
+/* body_from_link: [links.count], filled as far as the link's parent. */
+static cw_status place_link(cw_arm *arm, int link, cw_pose *body_from_link, cw_error *error) {
+    const cw_robot *robot = arm->robot;
+    const int index = robot->links.at[link].joint;
+    body_from_link[link] = cw_identity();
+    if (index < 0) return CW_OK;
+    const cw_joint *joint = &robot->joints.at[index];
+    const int column = cw_driving_column(robot, &arm->selection, index),
+              body = joint->parent < 0 ? 0 : arm->body_of_link[joint->parent];
+    const cw_pose above = joint->parent < 0 ? cw_identity() : body_from_link[joint->parent];
+    if (column < 0) {
+        const cw_pose held = cw_joint_pose(robot, joint, arm->selection.posture);
+        arm->body_of_link[link] = body;
+        body_from_link[link] = cw_compose(&above, &held);
+        return CW_OK;
+    }
+    const cw_pose onto_axis = cw_frame_along(joint->axis), at_joint = cw_compose(&above, &joint->origin);
+    const cw_pose origin = cw_compose(&at_joint, &onto_axis);
+    arm->body_of_link[link] = arm->bodies.count;
+    body_from_link[link] = cw_inverse(&onto_axis);
+    return add_body(arm, joint, column, body, &origin, error);
+}
+
+static cw_status merge_links(cw_arm *arm, cw_error *error) {
+    const cw_robot *robot = arm->robot;
+    const int links = robot->links.count;
+    cw_pose *body_from_link;
+    CW_ALLOCATE(&arm->arena, body_from_link, links);
+    CW_ALLOCATE(&arm->arena, arm->body_of_link, links);
+    CW_ALLOCATE(&arm->arena, arm->body_from_shape, robot->shapes.count);
+    CW_ALLOCATE(&arm->arena, arm->checked, (size_t)links * (size_t)links);
+    CW_PUSH(&arm->arena, arm->bodies, (cw_body){.parent = -1, .origin = cw_identity()});
+    for (int i = 0; i < links; i++) CW_TRY(place_link(arm, robot->link_order[i], body_from_link, error));
+    for (int s = 0; s < robot->shapes.count; s++)
+        arm->body_from_shape[s] = cw_compose(&body_from_link[robot->shapes.at[s].owner], &robot->shapes.at[s].pose);
+    for (int a = 0; a < links; a++)
+        for (int b = 0; b < links; b++)
+            arm->checked[a * links + b] = !robot->allowed[a * links + b] &&
+                                          arm->body_of_link[a] != arm->body_of_link[b] &&
+                                          robot->links.at[a].shape_count && robot->links.at[b].shape_count;
+    return CW_OK;
+}
+
+/* The farthest from the world's origin that the kernels compute with. */
+static double extent_m(const cw_arm *arm, int body) {
+    double extent = cw_norm(cw_vec_of(arm->body_rows.at[body].centre)) + arm->body_rows.at[body].radius;
+    for (const cw_body *b = &arm->bodies.at[body]; b->parent >= 0; b = &arm->bodies.at[b->parent])
+        extent += cw_norm(b->origin.origin) + (b->slides ? cw_max(fabs(b->least), fabs(b->most)) : 0);
+    return extent;
+}
+
+static void set_scales(cw_arm *arm) {
+    /* A joint's angle reaches a lane within 4e-6 rad and its arithmetic adds under 1e-6, for each of two bodies. */
+    for (int b = 0; b < arm->bodies.count; b++)
+        arm->lane_allowance_m = cw_max(arm->lane_allowance_m, 1e-5 * (arm->bodies.at[b].depth + 2) * extent_m(arm, b));
+    arm->exact_scale = 1;
+    for (int s = 0; s < arm->robot->shapes.count; s++)
+        if (arm->robot->shapes.at[s].kind == CW_MESH)
+            arm->exact_scale = cw_max(arm->exact_scale, arm->robot->forms[s].piece.radius);
+    /* More than the exact test ever asks, so that what the lanes call free the exact test would too. */
+    arm->lane_allowance_m += 2e-5 * arm->exact_scale;
+    double sum = 0, count = 0;
+    for (int b = 1; b < arm->bodies.count; b++)
+        for (int i = arm->bodies.at[b].first_ball; i < arm->bodies.at[b].end_ball; i++)
+            sum += arm->balls.at[i].outer, count++;
+    /* At this travel the sphere rule adds about as much as a cover's own slack. */
+    arm->step_m = cw_max(1.5 * sum / cw_max(count, 1), 1e-6);
+}
+
+/* A joint that sweeps the whole arm should take shorter steps than a wrist. The root of its reach does nearly as well
+ * as the reach itself at leaving a pocket, and gives shorter paths. */
+static void weigh_axes(cw_arm *arm) {
+    double reaches[CW_MAX_JOINTS] = {0}, mean = 0;
+    for (int t = 0; arm->world_pair_count && t < arm->pairs.at[arm->world_pair_count - 1].end_term; t++) {
+        const cw_body *body = &arm->bodies.at[arm->terms.at[t].body];
+        reaches[body->column] = cw_max(reaches[body->column], fabs(body->multiplier) * arm->terms.at[t].reach);
+    }
+    for (int i = 0; i < arm->space.dimension; i++) mean += sqrt(reaches[i]) / arm->space.dimension;
+    for (int i = 0; i < arm->space.dimension && mean > 0; i++)
+        arm->space.axes[i].weight = cw_max(sqrt(reaches[i]) / mean, 0.25);
+}
+
+static cw_status build(cw_arm *arm, const cw_arm_options *options, cw_error *error) {
+    if (!(options->self_margin_m >= 0 && options->self_margin_m <= CW_MAX_LENGTH_M))
+        return CW_REFUSE(error, "the self margin must be from 0 to %g m", CW_MAX_LENGTH_M);
+    arm->self_margin_m = options->self_margin_m;
+    CW_TRY(cw_select_joints(&arm->arena, arm->robot, options, &arm->selection, error));
+    CW_TRY(cw_space_of_joints(&arm->arena, arm->robot, &arm->selection, &arm->space));
+    CW_TRY(merge_links(arm, error));
+    CW_TRY(cw_add_shape_rows(arm));
+    CW_TRY(cw_add_pairs(arm));
+    set_scales(arm);
+    weigh_axes(arm);
+    cw_settle_pairs(arm);
+    return CW_OK;
+}
+
+cw_status cw_arm_create(const cw_robot *robot, const cw_arm_options *options, cw_arm **arm, cw_error *error) {
+    const cw_arm_options chosen = options ? *options : cw_default_arm_options();
+    *arm = NULL;
+    if (!robot) return CW_REFUSE(error, "an arm needs a robot");
+    *arm = calloc(1, sizeof **arm);
+    if (*arm) (*arm)->robot = robot;
+    const cw_status status = *arm ? build(*arm, &chosen, error) : CW_OUT_OF_MEMORY;
+    if (status != CW_OK) cw_arm_destroy(*arm), *arm = NULL;
+    return cw_finish(status, error);
+}
+
+void cw_arm_destroy(cw_arm *arm) {
+    if (arm) cw_arena_free(&arm->arena);
+    free(arm);
+}
+
+bool cw_arm_matches(const cw_arm *arm, const cw_arm_options *options) {
+    const cw_arm_options chosen = options ? *options : cw_default_arm_options();
+    cw_arena scratch = {0};
+    cw_selection selection;
+    const bool matches = chosen.self_margin_m == arm->self_margin_m &&
+                         cw_select_joints(&scratch, arm->robot, &chosen, &selection, NULL) == CW_OK &&
+                         cw_same_selection(arm->robot, &arm->selection, &selection);
+    cw_arena_free(&scratch);
+    return matches;
+}

@@ -1,0 +1,95 @@
+/* The arm as the checks see it: bodies on joints along z, the pairs of them to check, and the kernels' tables. */
+#ifndef CW_COLLIDE_ARM_H
+#define CW_COLLIDE_ARM_H
+
+#include "collide/cover.h"
+#include "collide/solids.h"
+#include "model/space.h"
+
+#define CW_MAX_BODIES (CW_MAX_JOINTS + 1)
+
+enum { CW_MAX_GATES = 32 };
+
+typedef struct cw_body {
+    int parent, depth;
+    bool slides;
+    cw_pose origin; /* At a value of 0, in its parent's frame. */
+    int column;     /* Its joint's value is multiplier * state[column] + offset. */
+    double multiplier, offset;
+    double least, most;       /* Of that value. */
+    int first_ball, end_ball; /* Rows. */
+    int first_node, end_node; /* Of its solids. */
+} cw_body;
+
+/* A pair of bodies is free, whatever the other joints do, while one joint keeps out of some cells of its range. */
+typedef struct cw_gate {
+    int body, bit; /* The joint's body, and the pair's place after the world's pairs. */
+    bool slides;
+    uint32_t cells;
+    double middle, cells_per_value;
+} cw_gate;
+
+struct cw_arm {
+    cw_arena arena;
+    const cw_robot *robot;
+    cw_selection selection;
+    cw_space space;
+    CW_LIST(cw_body) bodies;  /* Parents first. */
+    int *body_of_link;        /* [links.count] */
+    cw_pose *body_from_shape; /* [shapes.count] */
+    unsigned char *checked;   /* [links.count][links.count] */
+
+    CW_LIST(cw_body_row) body_rows;
+    CW_LIST(cw_cluster_row) clusters;
+    CW_LIST(cw_ball_row) balls;
+    CW_LIST(cw_term_row) terms;
+    CW_LIST(cw_pair_row) pairs;
+    cw_solids solids;
+    int world_pair_count;
+
+    cw_gate gates[CW_MAX_GATES];
+    int gate_count;
+    uint32_t always_settled;
+    double self_margin_m; /* Up to which the gates hold. */
+
+    double step_m;           /* The travel between samples of an edge. */
+    double lane_allowance_m; /* For the kernels' rounding. */
+    double exact_scale;      /* The exact test's rounding grows with the largest mesh: at least 1. */
+};
+
+/* The stages of making an arm, in order. */
+cw_status cw_add_shape_rows(cw_arm *arm);
+cw_status cw_add_pairs(cw_arm *arm);
+void cw_settle_pairs(cw_arm *arm);
+
+/* A straight motion of the joints: at u, from 0 to 1, body b's has the value from[b] + u * change[b]. */
+typedef struct cw_motion {
+    double from[CW_MAX_BODIES], change[CW_MAX_BODIES];
+} cw_motion;
+
+/* An angle is wrapped, so that it loses little as a float. */
+static inline double cw_body_value(const cw_body *body, const double *q) {
+    const double value = body->multiplier * q[body->column] + body->offset;
+    return body->slides ? value : cw_wrap_angle(value);
+}
+
+void cw_motion_between(const cw_arm *arm, const double *from, const double *to, cw_motion *motion);
+
+/* The pair's mover in its target's frame. */
+cw_pose cw_pair_pose(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *motion, double u);
+
+/* poses: [bodies.count], in the world. */
+void cw_body_poses(const cw_arm *arm, const cw_motion *motion, double u, cw_pose *poses);
+
+/* Over the whole motion: how far a point of the mover may travel, and how far it may leave its chord. A part of the
+ * motion has that part of the travel, and that part squared of the sag. */
+double cw_pair_travel(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *motion);
+double cw_pair_sag(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *motion);
+
+/* Whether some link of one body is checked against some link of the other. checked: [links.count][pitch]. */
+bool cw_bodies_checked(const cw_arm *arm, const unsigned char *checked, int pitch, int body, int other);
+
+/* A bit for each of the first 32 pairs of links that is known to be free throughout the motion. */
+uint32_t cw_settled_pairs(const cw_arm *arm, const cw_motion *motion);
+
+#endif

@@ -1,0 +1,29 @@
+/* Balls that hold the whole of a shape. */
+#ifndef CW_COLLIDE_COVER_H
+#define CW_COLLIDE_COVER_H
+
+#include "collide/convex.h"
+
+#define CW_NO_INNER_BALL (-1e9)
+
+typedef struct cw_ball {
+    cw_vec3 centre;
+    double outer, inner;
+    cw_bounds held; /* Of the part of the shape that this ball answers for. */
+} cw_ball;
+
+typedef CW_LIST(cw_ball) cw_balls;
+
+/* What the checks need of a robot's shape, in the shape's frame. */
+typedef struct cw_form {
+    cw_convex piece; /* For a mesh, the root of its hull tree. */
+    cw_balls balls;
+    cw_bounds bounds;
+    cw_arena arena; /* Empty if the form is shared with an earlier shape. */
+} cw_form;
+
+/* The outer balls hold a mesh's surface, or a primitive's volume, and stand out by about slack_m, or by more where
+ * that would take too many. */
+cw_status cw_make_form(const cw_shape *shape, double slack_m, cw_form *form);
+
+#endif

@@ -1,0 +1,151 @@
+/* A piece is not the true hull of its triangles, which may have thousands of corners. It is the hull of a few of
+ * them, with a pad that is the measured distance to all the others. */
+#include "collide/hull_tree.h"
+
+#include <string.h>
+
+#include "base/partition.h"
+
+enum { MAX_POINTS = 64, FEW_POINTS = 16, POOL_BLOCKS = 1024 };
+
+typedef struct builder {
+    cw_arena *arena;
+    const cw_mesh *mesh;
+    cw_convex *nodes;      /* The next unused. */
+    cw_vec3 (*corners)[3]; /* The next unused. */
+    cw_point_block *pool;
+    int pool_left;
+    double tolerance; /* A pad this small is not worth more points. */
+    /* Scratch, for one piece at a time. */
+    int *seen_by, visit;
+    cw_vec3 *points;
+    cw_point_block *all;
+    double *distances;
+} builder;
+
+static void put_point(cw_point_block *blocks, int index, cw_vec3 point) {
+    cw_point_block *block = &blocks[index / 8];
+    for (int lane = index % 8; lane < (index % 8 ? index % 8 + 1 : 8); lane++)
+        block->x[lane] = (float)point.x, block->y[lane] = (float)point.y, block->z[lane] = (float)point.z;
+}
+
+/* Sets the piece's ball, and returns how many distinct vertices it left in b->points. */
+static int gather_vertices(builder *b, const cw_item *triangles, int count, cw_convex *piece) {
+    cw_bounds bounds = cw_empty_bounds();
+    int found = 0;
+    b->visit++;
+    for (int i = 0; i < 3 * count; i++) {
+        const int vertex = b->mesh->triangles[triangles[i / 3].index][i % 3];
+        if (b->seen_by[vertex] == b->visit) continue;
+        b->seen_by[vertex] = b->visit;
+        cw_include(&bounds, b->points[found++] = b->mesh->vertices[vertex]);
+    }
+    piece->centre = cw_centre(&bounds);
+    for (int i = 0; i < found; i++) {
+        piece->radius = cw_max(piece->radius, cw_distance(b->points[i], piece->centre));
+        put_point(b->all, i, cw_sub(b->points[i], piece->centre));
+    }
+    return found;
+}
+
+/* Adds corners to the piece until this point is within the tolerance of it, or there is no room. Returns a bound on
+ * the point's distance, which later corners can only lower. */
+static double draw_in(const builder *b, int count, cw_vec3 point, double tolerance, cw_convex *piece,
+                      cw_point_block *chosen, int *used) {
+    const cw_convex dot = {.core = CW_CORE_BOX, .centre = point};
+    const cw_placed from = {.piece = &dot}, to = {.piece = piece};
+    cw_vec3 direction = cw_unit(cw_add(cw_sub(point, piece->centre), cw_vec(1e-9, 2e-9, 3e-9)));
+    for (;;) {
+        const cw_gap gap = cw_find_gap(&from, &to, *used < MAX_POINTS ? tolerance : -1, &direction);
+        if (gap.lower <= tolerance || *used == MAX_POINTS) return gap.upper;
+        const int farthest = cw_farthest_point(b->all, (count + 7) / 8, direction);
+        put_point(chosen, (*used)++, cw_sub(b->points[farthest], piece->centre));
+        piece->block_count = (*used + 7) / 8;
+    }
+}
+
+/* Tightens by rounds, so that the corners are spread evenly if they run out. */
+static void choose_corners(const builder *b, int count, cw_convex *piece, cw_point_block *chosen) {
+    int used = 1;
+    put_point(chosen, 0, cw_sub(b->points[cw_farthest_point(b->all, (count + 7) / 8, cw_vec(1, 0, 0))], piece->centre));
+    piece->blocks = chosen;
+    piece->block_count = 1;
+    for (int i = 0; i < count; i++) b->distances[i] = INFINITY;
+    const double goal = cw_min(b->tolerance, 0.04 * piece->radius);
+    double tolerance = goal;
+    while (tolerance < 0.02 * piece->radius) tolerance *= 2.5;
+    for (; tolerance > 0.99 * goal && used < MAX_POINTS && goal > 0; tolerance /= 2.5)
+        for (int i = 0; i < count; i++)
+            if (b->distances[i] > tolerance)
+                b->distances[i] = draw_in(b, count, b->points[i], tolerance, piece, chosen, &used);
+    double pad = 0;
+    for (int i = 0; i < count; i++) pad = cw_max(pad, cw_min(b->distances[i], 2 * piece->radius));
+    piece->pad = pad;
+}
+
+static cw_status wrap_triangles(builder *b, const cw_item *triangles, int count, cw_convex *piece) {
+    *piece = (cw_convex){.core = CW_CORE_POINTS};
+    const int found = gather_vertices(b, triangles, count, piece);
+    if (b->pool_left < MAX_POINTS / 8) {
+        b->pool_left = count < POOL_BLOCKS ? count + MAX_POINTS : POOL_BLOCKS;
+        CW_ALLOCATE(b->arena, b->pool, b->pool_left);
+    }
+    if (found > FEW_POINTS) {
+        choose_corners(b, found, piece, b->pool);
+    } else {
+        piece->block_count = (found + 7) / 8;
+        piece->blocks = memcpy(b->pool, b->all, (size_t)piece->block_count * sizeof *b->pool);
+    }
+    b->pool += piece->block_count;
+    b->pool_left -= piece->block_count;
+    return CW_OK;
+}
+
+static cw_status build(builder *b, cw_item *triangles, int count, cw_convex *piece) {
+    if (count == 1) {
+        cw_triangle_corners(b->mesh, triangles->index, *b->corners);
+        *piece = cw_triangle_piece(*b->corners++);
+        return CW_OK;
+    }
+    CW_TRY(wrap_triangles(b, triangles, count, piece));
+    cw_convex *halves = b->nodes;
+    piece->halves = halves;
+    b->nodes += 2;
+    cw_partition(triangles, count, count / 2);
+    CW_TRY(build(b, triangles, count / 2, &halves[0]));
+    return build(b, triangles + count / 2, count - count / 2, &halves[1]);
+}
+
+static cw_status build_with(cw_arena *scratch, cw_arena *arena, const cw_mesh *mesh, cw_convex *root) {
+    const cw_bounds bounds = cw_shape_bounds(&(cw_shape){.kind = CW_MESH, .mesh = mesh});
+    builder b = {.arena = arena, .mesh = mesh, .tolerance = 0.004 * cw_norm(cw_half(&bounds))};
+    cw_item *triangles;
+    CW_ALLOCATE(arena, b.nodes, 2 * (size_t)mesh->triangle_count);
+    CW_ALLOCATE(arena, b.corners, mesh->triangle_count);
+    CW_ALLOCATE(scratch, triangles, mesh->triangle_count);
+    CW_ALLOCATE(scratch, b.seen_by, mesh->vertex_count);
+    CW_ALLOCATE(scratch, b.points, mesh->vertex_count);
+    CW_ALLOCATE(scratch, b.distances, mesh->vertex_count);
+    CW_ALLOCATE(scratch, b.all, mesh->vertex_count / 8 + 1);
+    for (int t = 0; t < mesh->triangle_count; t++) {
+        cw_vec3 corners[3];
+        cw_triangle_corners(mesh, t, corners);
+        triangles[t] = (cw_item){cw_triangle_piece(corners).centre, t};
+    }
+    return build(&b, triangles, mesh->triangle_count, root);
+}
+
+cw_status cw_build_hull_tree(cw_arena *arena, const cw_mesh *mesh, cw_convex *root) {
+    cw_arena scratch = {0};
+    const cw_status status = build_with(&scratch, arena, mesh, root);
+    cw_arena_free(&scratch);
+    return status;
+}
+
+double cw_distance_to_surface(const cw_convex *tree, cw_vec3 point, double limit) {
+    if (cw_distance(point, tree->centre) - tree->radius >= limit) return limit;
+    if (!tree->halves) return cw_min(limit, cw_distance(point, cw_nearest_on_triangle(point, tree->corners)));
+    const int nearer = cw_distance2(point, tree->halves[1].centre) < cw_distance2(point, tree->halves[0].centre);
+    return cw_distance_to_surface(&tree->halves[!nearer], point,
+                                  cw_distance_to_surface(&tree->halves[nearer], point, limit));
+}

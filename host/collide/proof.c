@@ -1,0 +1,114 @@
+#include "collide/proof.h"
+
+/* Halving a step more often than this leaves nothing that a double can tell apart. */
+enum { MAX_HALVINGS = 48 };
+
+typedef struct step {
+    double from_u, to_u;
+    cw_pose poses[2]; /* At the two ends. */
+    double travel, sag;
+    int halvings;
+    bool has_middle; /* If so, the pieces being tested are known to be clear there. */
+    cw_pose middle;
+} step;
+
+cw_pose cw_trial_pose(const cw_trial *trial, double u) {
+    const cw_pose body = cw_pair_pose(trial->arm, trial->pair, trial->motion, u);
+    const cw_pose shape = cw_compose(&body, &trial->arm->body_from_shape[trial->shape]);
+    return cw_relative(trial->target_from_piece, &shape);
+}
+
+/* Whether one plane has b on one side, and a at every pose on the other, by more than the distance. */
+static bool are_apart(cw_trial *trial, const cw_convex *a, const cw_pose *poses, int pose_count, const cw_convex *b,
+                      double distance_m) {
+    if (trial->budget-- <= 0) return false;
+    if (cw_dot(trial->direction, trial->direction) == 0) {
+        const cw_vec3 between = cw_sub(cw_apply(poses, a->centre), b->centre);
+        trial->direction = cw_norm(between) > 1e-9 ? cw_unit(between) : cw_vec(0, 0, 1);
+    }
+    return cw_find_gap(&(cw_placed){a, poses, pose_count}, &(cw_placed){.piece = b}, distance_m, &trial->direction)
+               .lower > distance_m;
+}
+
+/* The half that leans toward the other piece is the likelier to touch it, so it goes first. */
+static int likelier_half(const cw_convex *piece, cw_vec3 toward) {
+    return cw_dot(cw_sub(piece->halves[1].centre, piece->halves[0].centre), toward) > 0;
+}
+
+static bool pieces_clear_at(cw_trial *trial, const cw_convex *a, const cw_convex *b, const cw_pose *poses,
+                            int pose_count, double distance_m);
+
+static bool halves_clear_at(cw_trial *trial, const cw_convex *a, const cw_convex *b, const cw_pose *poses,
+                            int pose_count, double distance_m) {
+    if (trial->budget <= 0 || (!a->halves && !b->halves)) return false;
+    if (cw_halves_first(a, b)) {
+        const int first = likelier_half(a, cw_unrotate(poses, cw_scale(trial->direction, -1)));
+        return pieces_clear_at(trial, &a->halves[first], b, poses, pose_count, distance_m) &&
+               pieces_clear_at(trial, &a->halves[!first], b, poses, pose_count, distance_m);
+    }
+    const int first = likelier_half(b, trial->direction);
+    return pieces_clear_at(trial, a, &b->halves[first], poses, pose_count, distance_m) &&
+           pieces_clear_at(trial, a, &b->halves[!first], poses, pose_count, distance_m);
+}
+
+static bool pieces_clear_at(cw_trial *trial, const cw_convex *a, const cw_convex *b, const cw_pose *poses,
+                            int pose_count, double distance_m) {
+    return are_apart(trial, a, poses, pose_count, b, distance_m) ||
+           halves_clear_at(trial, a, b, poses, pose_count, distance_m);
+}
+
+static const cw_convex *mover_piece(const cw_trial *trial) { return &trial->arm->robot->forms[trial->shape].piece; }
+
+bool cw_poses_are_clear(cw_trial *trial, const cw_pose *poses, int pose_count, double distance_m) {
+    return pieces_clear_at(trial, mover_piece(trial), trial->piece, poses, pose_count, distance_m);
+}
+
+/* A state must be clearer than a step, so that halving a step around a clear state comes to an end. */
+static double state_distance_m(const cw_trial *trial) { return trial->margin_m + 2 * trial->allowance_m; }
+
+bool cw_state_is_clear(cw_trial *trial, double u) {
+    const cw_pose pose = cw_trial_pose(trial, u);
+    trial->failed_at = u;
+    return cw_poses_are_clear(trial, &pose, 1, state_distance_m(trial));
+}
+
+static bool step_is_clear(cw_trial *trial, const cw_convex *a, const cw_convex *b, const step *s);
+
+static bool half_steps_clear(cw_trial *trial, const cw_convex *a, const cw_convex *b, const step *s) {
+    if (s->halvings == MAX_HALVINGS) return false;
+    const double middle_u = (s->from_u + s->to_u) / 2;
+    step half = {s->from_u, middle_u, {s->poses[0], s->middle}, s->travel / 2, s->sag / 4, .halvings = s->halvings + 1};
+    if (!step_is_clear(trial, a, b, &half)) return false;
+    half.from_u = middle_u, half.to_u = s->to_u;
+    half.poses[0] = s->middle, half.poses[1] = s->poses[1];
+    return step_is_clear(trial, a, b, &half);
+}
+
+/* If no plane parts the pieces over the step, look at its middle. Hulls that are apart there need a shorter step;
+ * hulls that are not need smaller pieces. */
+static bool step_is_clear(cw_trial *trial, const cw_convex *a, const cw_convex *b, const step *given) {
+    if (are_apart(trial, a, given->poses, 2, b, trial->margin_m + trial->allowance_m + given->sag)) return true;
+    step s = *given;
+    trial->failed_at = (s.from_u + s.to_u) / 2;
+    if (trial->budget <= 0) return false;
+    if (!s.has_middle) s.middle = cw_trial_pose(trial, trial->failed_at);
+    if (are_apart(trial, a, &s.middle, 1, b, state_distance_m(trial))) return half_steps_clear(trial, a, b, &s);
+    if (!s.has_middle && !halves_clear_at(trial, a, b, &s.middle, 1, state_distance_m(trial))) return false;
+    s.has_middle = true;
+    const bool halve_a = cw_halves_first(a, b);
+    const cw_convex *whole = halve_a ? a : b;
+    if (!whole->halves || s.travel > whole->radius) return half_steps_clear(trial, a, b, &s);
+    return step_is_clear(trial, halve_a ? &a->halves[0] : a, halve_a ? b : &b->halves[0], &s) &&
+           step_is_clear(trial, halve_a ? &a->halves[1] : a, halve_a ? b : &b->halves[1], &s);
+}
+
+bool cw_sweep_is_clear(cw_trial *trial, double from_u, double to_u) {
+    const double part = to_u - from_u;
+    const step whole = {from_u,
+                        to_u,
+                        {cw_trial_pose(trial, from_u), cw_trial_pose(trial, to_u)},
+                        part * cw_pair_travel(trial->arm, trial->pair, trial->motion),
+                        .sag = part * part * cw_pair_sag(trial->arm, trial->pair, trial->motion)};
+    if (whole.travel == 0) return cw_state_is_clear(trial, from_u);
+    return step_is_clear(trial, mover_piece(trial), trial->piece, &whole);
+}

@@ -1,0 +1,162 @@
+#include "collide/scene.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+static cw_status add_mesh(cw_scene *scene, int index, const cw_shape *shape) {
+    cw_vec3(*corners)[3];
+    CW_ALLOCATE(&scene->arena, corners, shape->mesh->triangle_count);
+    for (int t = 0; t < shape->mesh->triangle_count; t++) {
+        const int piece = scene->solids.rows.count++;
+        cw_triangle_corners(shape->mesh, t, corners[t]);
+        const cw_vec3 in_world[] = {cw_apply(&shape->pose, corners[t][0]), cw_apply(&shape->pose, corners[t][1]),
+                                    cw_apply(&shape->pose, corners[t][2])};
+        scene->pieces[piece] = (cw_world_piece){cw_triangle_piece(corners[t]), index};
+        scene->solids.rows.at[piece] = cw_triangle_solid(in_world, shape->owner, piece);
+    }
+    return CW_OK;
+}
+
+static cw_status add_obstacles(cw_scene *scene) {
+    size_t count = 0;
+    for (int s = 0; s < scene->shape_count; s++) {
+        const cw_shape *shape = &scene->world->shapes.at[s];
+        count += shape->kind == CW_MESH ? (size_t)shape->mesh->triangle_count : 1;
+    }
+    CW_RESERVE(&scene->arena, scene->solids.rows, count);
+    CW_ALLOCATE(&scene->arena, scene->pieces, count);
+    for (int s = 0; s < scene->shape_count; s++) {
+        const cw_shape *shape = &scene->world->shapes.at[s];
+        if (shape->kind == CW_MESH) {
+            CW_TRY(add_mesh(scene, s, shape));
+            continue;
+        }
+        const int piece = scene->solids.rows.count++;
+        scene->pieces[piece] = (cw_world_piece){cw_primitive_piece(shape), s};
+        scene->solids.rows.at[piece] = cw_primitive_solid(shape, &shape->pose, piece);
+    }
+    return cw_add_box_tree(&scene->arena, &scene->solids, 0);
+}
+
+static cw_status choose_pairs(cw_scene *scene) {
+    const cw_arm *arm = scene->arm;
+    const int links = arm->robot->links.count, owners = scene->tables.count.owners;
+    unsigned char *checked;
+    cw_pair_row *pairs;
+    CW_ALLOCATE(&scene->arena, checked, (size_t)links * (size_t)owners);
+    CW_ALLOCATE(&scene->arena, pairs, arm->pairs.count);
+    for (size_t link = 0; link < (size_t)links; link++) {
+        memcpy(checked + link * owners, arm->checked + link * links, (size_t)links);
+        memset(checked + link * owners + links, arm->body_of_link[link] != 0, (size_t)(owners - links));
+    }
+    bool changes_self = false;
+    for (int i = 0; scene->world && i < scene->world->allowances.count; i++) {
+        const cw_allowance allowed = scene->world->allowances.at[i];
+        changes_self |= allowed.owner < links && checked[allowed.link * owners + allowed.owner];
+        checked[allowed.link * owners + allowed.owner] = 0;
+        if (allowed.owner < links) checked[allowed.owner * owners + allowed.link] = 0;
+    }
+    for (int p = 0; p < arm->pairs.count; p++) {
+        pairs[p] = arm->pairs.at[p];
+        if (p < arm->world_pair_count) pairs[p].first_node = 0, pairs[p].end_node = scene->solids.nodes.count;
+        else if (changes_self && !cw_bodies_checked(arm, checked, owners, pairs[p].mover, pairs[p].target))
+            pairs[p].end_node = 0;
+    }
+    scene->tables.checked = checked;
+    scene->tables.pairs = pairs;
+    return CW_OK;
+}
+
+static cw_status join(cw_scene *scene, const cw_arm *arm, const cw_world *world) {
+    *scene = (cw_scene){.space = arm->space,
+                        .arm = arm,
+                        .world = world,
+                        .shape_count = world ? world->shapes.count : 0,
+                        .lane_allowance_m = arm->lane_allowance_m,
+                        .made_s = cw_now_s()};
+    CW_TRY(add_obstacles(scene));
+    const cw_node_row *root = scene->solids.nodes.at;
+    if (root) scene->lane_allowance_m += 2e-6 * (cw_norm(cw_vec_of(root->centre)) + cw_norm(cw_vec_of(root->half)));
+    const int owners = arm->robot->links.count + (world ? world->obstacles.count : 0);
+    scene->tables = (cw_tables){.count = {arm->bodies.count, arm->world_pair_count, arm->pairs.count, owners},
+                                .bodies = arm->body_rows.at,
+                                .clusters = arm->clusters.at,
+                                .balls = arm->balls.at,
+                                .terms = arm->terms.at,
+                                .self_nodes = arm->solids.nodes.at,
+                                .world_nodes = scene->solids.nodes.at,
+                                .self_solids = arm->solids.rows.at,
+                                .world_solids = scene->solids.rows.at};
+    return choose_pairs(scene);
+}
+
+static cw_status keep_if_made(cw_status status, cw_scene **scene, cw_error *error) {
+    if (status != CW_OK) cw_scene_destroy(*scene), *scene = NULL;
+    return cw_finish(status, error);
+}
+
+cw_status cw_scene_create(const cw_arm *arm, const cw_world *world, cw_scene **scene, cw_error *error) {
+    *scene = NULL;
+    if (!arm || (world && world->robot != arm->robot))
+        return CW_REFUSE(error, "a scene needs an arm, and a world made for its robot");
+    *scene = malloc(sizeof **scene);
+    return keep_if_made(*scene ? join(*scene, arm, world) : CW_OUT_OF_MEMORY, scene, error);
+}
+
+static cw_status lay_out_bare(cw_scene *scene, const double *lower, const double *upper, const bool *wraps,
+                              cw_error *error) {
+    CW_ALLOCATE(&scene->arena, scene->space.axes, scene->space.dimension);
+    for (int i = 0; i < scene->space.dimension; i++) {
+        char text[16];
+        snprintf(text, sizeof text, "q%d", i);
+        const char *name = cw_arena_copy_text(&scene->arena, text);
+        CW_NEED(name);
+        const bool is_endless = wraps && wraps[i];
+        if (!is_endless && !(cw_is_modest(cw_vec(lower[i], upper[i], 0)) && lower[i] <= upper[i]))
+            return CW_REFUSE(error, "the limits of joint %d must be in order and within %g", i, CW_MAX_LENGTH_M);
+        scene->space.axes[i] = is_endless ? cw_endless_axis(name, true) : cw_limited_axis(name, lower[i], upper[i]);
+    }
+    return CW_OK;
+}
+
+cw_status cw_scene_create_bare(int joint_count, const double *lower, const double *upper, const bool *wraps,
+                               cw_scene **scene, cw_error *error) {
+    *scene = NULL;
+    if (joint_count < 1 || joint_count > CW_MAX_JOINTS || !lower || !upper)
+        return CW_REFUSE(error, "a bare scene needs limits for 1 to %d joints", CW_MAX_JOINTS);
+    *scene = calloc(1, sizeof **scene);
+    if (*scene) (*scene)->space.dimension = joint_count;
+    return keep_if_made(*scene ? lay_out_bare(*scene, lower, upper, wraps, error) : CW_OUT_OF_MEMORY, scene, error);
+}
+
+void cw_scene_destroy(cw_scene *scene) {
+    if (scene) cw_arena_free(&scene->arena);
+    free(scene);
+}
+
+int cw_scene_joint_count(const cw_scene *scene) { return scene->space.dimension; }
+
+const char *cw_scene_joint_name(const cw_scene *scene, int column) {
+    return column >= 0 && column < scene->space.dimension ? scene->space.axes[column].name : NULL;
+}
+
+void cw_scene_joint_range(const cw_scene *scene, int column, double *lower, double *upper) {
+    const bool exists = column >= 0 && column < scene->space.dimension;
+    *lower = exists ? scene->space.axes[column].lower : NAN;
+    *upper = exists ? scene->space.axes[column].upper : NAN;
+}
+
+int cw_aim_trial(const cw_scene *scene, int pair, int piece, cw_trial *trial) {
+    const cw_arm *arm = scene->arm;
+    trial->pair = &arm->pairs.at[pair];
+    trial->direction = cw_vec(0, 0, 0);
+    if (pair >= arm->world_pair_count) {
+        trial->piece = &arm->robot->forms[piece].piece;
+        trial->target_from_piece = &arm->body_from_shape[piece];
+        return arm->robot->shapes.at[piece].owner;
+    }
+    const cw_shape *shape = &scene->world->shapes.at[scene->pieces[piece].shape];
+    trial->piece = &scene->pieces[piece].convex;
+    trial->target_from_piece = &shape->pose;
+    return shape->owner;
+}

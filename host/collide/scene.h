@@ -1,0 +1,34 @@
+/* An arm and a world, joined into the kernels' tables. */
+#ifndef CW_COLLIDE_SCENE_H
+#define CW_COLLIDE_SCENE_H
+
+#include <clearway/scene.h>
+
+#include "collide/proof.h"
+
+/* What the exact test takes for one of the world's solids. */
+typedef struct cw_world_piece {
+    cw_convex convex;
+    int shape;
+} cw_world_piece;
+
+struct cw_scene {
+    cw_arena arena;
+    cw_space space;
+    const cw_arm *arm; /* NULL in a bare scene, which has nothing below. */
+    const cw_world *world;
+    int shape_count; /* The world's when the scene was made. */
+    cw_solids solids;
+    cw_world_piece *pieces; /* [solids.rows.count] */
+    cw_tables tables;
+    double lane_allowance_m;
+    double made_s; /* Tells it from an earlier scene at the same address. */
+};
+
+/* Sets the trial's pair and piece, and returns the piece's owner. */
+int cw_aim_trial(const cw_scene *scene, int pair, int piece, cw_trial *trial);
+
+/* Looks for a shape that lies wholly inside a mesh that it is checked against, in a state that is free. */
+bool cw_find_enclosed(const cw_scene *scene, const double *q, int *inner_owner, int *outer_owner);
+
+#endif

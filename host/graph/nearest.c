@@ -1,0 +1,201 @@
+#include "graph/nearest.h"
+
+#include "base/partition.h"
+#include "base/vectors.h"
+
+enum { SLOTS = 64 };
+
+typedef struct cw_cell {
+    int children; /* The first of two, or 0 for a leaf. */
+    int axis;
+    float split;
+    int leaf, count;
+} cw_cell;
+
+#define FAR 1e15F /* Of an empty slot, and the period of an axis that does not wrap. */
+
+void cw_nearest_reset(cw_nearest *index, cw_arena *arena, const cw_space *space, bool is_weighted) {
+    index->arena = arena;
+    index->space = space;
+    index->width = (space->dimension + 7) / 8 * 8;
+    index->wraps = false;
+    for (int i = 0; i < index->width; i++) {
+        const bool wraps = i < space->dimension && space->axes[i].wraps;
+        index->weights[i] = is_weighted && i < space->dimension ? space->axes[i].weight : 1;
+        index->periods[i] = wraps ? (float)(2 * CW_PI * index->weights[i]) : 4 * FAR;
+        index->wraps |= wraps;
+    }
+    index->count = index->cells.count = index->ids.count = 0;
+}
+
+static void to_point(const cw_nearest *index, const double *q, float *point) {
+    for (int i = 0; i < index->width; i++)
+        point[i] = i >= index->space->dimension
+                       ? 0
+                       : (float)(index->weights[i] * (index->space->axes[i].wraps ? cw_wrap_angle(q[i]) : q[i]));
+}
+
+static float *box_of(const cw_nearest *index, int cell) { return index->boxes.at + 2 * (size_t)cell * index->width; }
+static float *points_of(const cw_nearest *index, int leaf) {
+    return index->points.at + (size_t)leaf * SLOTS * index->space->dimension;
+}
+
+static cw_status add_leaf(cw_nearest *index, int leaf) {
+    const size_t leaves = (size_t)index->ids.count / SLOTS + ((size_t)leaf == (size_t)index->ids.count / SLOTS);
+    CW_RESERVE(index->arena, index->ids, leaves * SLOTS);
+    CW_RESERVE(index->arena, index->points, leaves * SLOTS * index->space->dimension);
+    CW_RESERVE(index->arena, index->boxes, 2 * ((size_t)index->cells.count + 1) * index->width);
+    index->ids.count = (int)leaves * SLOTS;
+    float *box = box_of(index, index->cells.count);
+    for (int i = 0; i < index->width; i++) box[i] = FAR, box[index->width + i] = -FAR;
+    CW_PUSH(index->arena, index->cells, (cw_cell){.leaf = leaf});
+    return CW_OK;
+}
+
+static void widen_box(const cw_nearest *index, int cell, const float *point) {
+    float *low = box_of(index, cell), *high = low + index->width;
+    for (int i = 0; i < index->width; i++) {
+        low[i] = point[i] < low[i] ? point[i] : low[i];
+        high[i] = point[i] > high[i] ? point[i] : high[i];
+    }
+}
+
+static void put(cw_nearest *index, int cell, const float *point, int id) {
+    const int leaf = index->cells.at[cell].leaf, slot = index->cells.at[cell].count++;
+    float *points = points_of(index, leaf);
+    for (int i = 0; i < index->space->dimension; i++) {
+        for (int empty = 1; empty < 8 && slot % 8 == 0; empty++) points[i * SLOTS + slot + empty] = FAR;
+        points[i * SLOTS + slot] = point[i];
+    }
+    index->ids.at[leaf * SLOTS + slot] = id;
+    widen_box(index, cell, point);
+}
+
+/* At the median of the widest axis. */
+static cw_status split_leaf(cw_nearest *index, int cell) {
+    const int dimension = index->space->dimension, leaf = index->cells.at[cell].leaf, children = index->cells.count;
+    const float *low = box_of(index, cell), *high = low + index->width;
+    int axis = 0, ids[SLOTS];
+    for (int i = 1; i < dimension; i++) axis = high[i] - low[i] > high[axis] - low[axis] ? i : axis;
+    float old[SLOTS * CW_MAX_JOINTS], point[CW_MAX_JOINTS] = {0};
+    memcpy(old, points_of(index, leaf), sizeof(float) * SLOTS * dimension);
+    memcpy(ids, &index->ids.at[(size_t)leaf * SLOTS], sizeof ids);
+    cw_item items[SLOTS];
+    for (int slot = 0; slot < SLOTS; slot++) items[slot] = (cw_item){cw_vec(old[axis * SLOTS + slot], 0, 0), slot};
+    cw_partition(items, SLOTS, SLOTS / 2);
+    CW_TRY(add_leaf(index, leaf));
+    CW_TRY(add_leaf(index, index->ids.count / SLOTS));
+    index->cells.at[cell] = (cw_cell){.children = children, .axis = axis, .split = (float)items[SLOTS / 2].centre.x};
+    for (int rank = 0; rank < SLOTS; rank++) {
+        for (int i = 0; i < dimension; i++) point[i] = old[i * SLOTS + items[rank].index];
+        put(index, children + (rank >= SLOTS / 2), point, ids[items[rank].index]);
+    }
+    return CW_OK;
+}
+
+cw_status cw_nearest_add(cw_nearest *index, const double *q) {
+    float point[CW_MAX_JOINTS] = {0};
+    to_point(index, q, point);
+    if (index->cells.count == 0) CW_TRY(add_leaf(index, 0));
+    int cell = 0;
+    for (const cw_cell *c = index->cells.at; c->children; c = &index->cells.at[cell]) {
+        widen_box(index, cell, point);
+        cell = c->children + (point[c->axis] >= c->split);
+    }
+    put(index, cell, point, index->count++);
+    return index->cells.at[cell].count == SLOTS ? split_leaf(index, cell) : CW_OK;
+}
+
+typedef struct query {
+    const cw_nearest *index;
+    float point[CW_MAX_JOINTS];
+    cw_neighbour *found;
+    int count, k;
+    float bound2; /* Only what is nearer can still get in. */
+} query;
+
+#define INLINE static inline __attribute__((always_inline))
+#define ABS(v) ((cw_float8)((cw_int8)(v)&0x7fffffff))
+
+/* Lengths along axes, the short way around. They are not negative, so their bits order as integers do. */
+#define SHORT_WAY(length, period)                                                                                      \
+    do {                                                                                                               \
+        const cw_float8 around = ABS((period) - (length));                                                             \
+        (length) = (cw_float8)CW_SELECT(around < (length), around, length);                                            \
+    } while (0)
+
+INLINE float box_distance2(const query *s, int cell) {
+    const float *low = box_of(s->index, cell), *high = low + s->index->width;
+    cw_float8 sum = {0};
+    for (int i = 0; i < s->index->width; i += 8) {
+        const cw_float8 from = *(const cw_float8 *)(low + i), to = *(const cw_float8 *)(high + i);
+        cw_float8 gap = ABS(*(const cw_float8 *)(s->point + i) - 0.5F * (from + to));
+        SHORT_WAY(gap, *(const cw_float8 *)(s->index->periods + i));
+        gap -= 0.5F * (to - from);
+        gap = (cw_float8)((gap > 0) & (cw_int8)gap);
+        sum += gap * gap;
+    }
+    sum += __builtin_shufflevector(sum, sum, 4, 5, 6, 7, 0, 1, 2, 3);
+    sum += __builtin_shufflevector(sum, sum, 2, 3, 0, 1, 6, 7, 4, 5);
+    return sum[0] + sum[1];
+}
+
+INLINE void offer(query *s, int id, float distance2) {
+    if (!(distance2 < s->bound2)) return;
+    int place = s->count < s->k ? s->count++ : s->k - 1;
+    for (; place > 0 && s->found[place - 1].distance2 > distance2; place--) s->found[place] = s->found[place - 1];
+    s->found[place] = (cw_neighbour){id, distance2};
+    if (s->count == s->k) s->bound2 = s->found[s->k - 1].distance2;
+}
+
+INLINE void scan_leaf(query *s, const cw_cell *cell, bool wraps) {
+    const cw_nearest *index = s->index;
+    const float *points = points_of(index, cell->leaf);
+    const int *ids = &index->ids.at[(size_t)cell->leaf * SLOTS];
+    float distances2[SLOTS];
+    distances2[0] = INFINITY;
+    cw_float8 best = -FAR * FAR + (cw_float8){0}; /* Negated, so that the greatest is the nearest. */
+    cw_int8 slots = {0, 1, 2, 3, 4, 5, 6, 7}, best_slots = {0};
+    for (int first = 0; first < cell->count; first += 8, slots += 8) {
+        cw_float8 sum = {0};
+        for (int i = 0; i < index->space->dimension; i++) {
+            cw_float8 gap = *(const cw_float8 *)&points[i * SLOTS + first] - s->point[i];
+            if (wraps) {
+                gap = ABS(gap);
+                SHORT_WAY(gap, index->periods[i]);
+            }
+            sum += gap * gap;
+        }
+        *(cw_float8 *)(distances2 + first) = sum;
+        const cw_int8 nearer = -sum > best;
+        best = (cw_float8)CW_SELECT(nearer, -sum, best);
+        best_slots = CW_SELECT(nearer, slots, best_slots);
+    }
+    const int nearest = cw_index_of_greatest(&best, &best_slots);
+    if (s->k == 1) offer(s, ids[nearest], distances2[nearest]);
+    else if (distances2[nearest] < s->bound2)
+        for (int slot = 0; slot < cell->count; slot++) offer(s, ids[slot], distances2[slot]);
+}
+
+CW_CLONED static void search(query *s, int cell) {
+    while (s->index->cells.at[cell].children) {
+        const int children = s->index->cells.at[cell].children;
+        const float distances2[] = {box_distance2(s, children), box_distance2(s, children + 1)};
+        const int nearer = distances2[1] < distances2[0];
+        if (distances2[nearer] >= s->bound2) return;
+        search(s, children + nearer);
+        if (distances2[!nearer] >= s->bound2) return;
+        cell = children + !nearer;
+    }
+    if (s->index->wraps) scan_leaf(s, &s->index->cells.at[cell], true);
+    else scan_leaf(s, &s->index->cells.at[cell], false);
+}
+
+int cw_nearest_find(const cw_nearest *index, const double *q, int k, double radius, cw_neighbour *found) {
+    if (index->count == 0 || k <= 0) return 0;
+    query s;
+    s.index = index, s.found = found, s.count = 0, s.k = k, s.bound2 = (float)cw_min(radius * radius, 1e28);
+    to_point(index, q, s.point);
+    search(&s, 0);
+    return s.count;
+}

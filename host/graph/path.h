@@ -1,0 +1,31 @@
+/* Waypoints joined by straight segments: wrapping joints are unwrapped. */
+#ifndef CW_GRAPH_PATH_H
+#define CW_GRAPH_PATH_H
+
+#include "model/space.h"
+
+typedef struct cw_path {
+    cw_arena *arena;
+    const cw_space *space;
+    cw_doubles values; /* [count][dimension] */
+    int count;
+} cw_path;
+
+/* Empties the path and keeps its memory. */
+static inline void cw_path_reset(cw_path *path, cw_arena *arena, const cw_space *space) {
+    path->arena = arena, path->space = space, path->count = 0;
+}
+
+static inline double *cw_waypoint(const cw_path *path, int index) {
+    return path->values.at + (size_t)index * path->space->dimension;
+}
+
+/* Adds q as the shortest step from the last waypoint. */
+cw_status cw_path_extend(cw_path *path, const double *q);
+
+/* Puts `count` states, which must not lie in the path, in place of the waypoints from `first` up to `end`. */
+cw_status cw_path_splice(cw_path *path, int first, int end, const double *states, int count);
+void cw_path_reverse(cw_path *path);
+double cw_path_length(const cw_path *path);
+
+#endif

@@ -1,0 +1,18 @@
+/* Whole files, and their names. */
+#ifndef CW_IO_FILE_H
+#define CW_IO_FILE_H
+
+#include "base/arena.h"
+
+typedef CW_LIST(char) cw_bytes;
+
+/* A zero byte follows the content, and is not counted. */
+cw_status cw_read_file(cw_arena *arena, const char *file, cw_bytes *content, cw_error *error);
+
+/* Turns UTF-16 with a byte-order mark into UTF-8, and drops a UTF-8 mark. */
+cw_status cw_decode_text(cw_arena *arena, const char *file, cw_bytes *content, cw_error *error);
+
+/* Without regard to case. */
+bool cw_has_extension(const char *file, const char *extension);
+
+#endif

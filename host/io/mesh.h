@@ -1,0 +1,23 @@
+/* Finding and reading mesh files. */
+#ifndef CW_IO_MESH_H
+#define CW_IO_MESH_H
+
+#include "model/robot.h"
+
+/* Reads meshes for one file that names them. A mesh that is named again at the same scale is shared. */
+typedef struct cw_mesh_reader {
+    cw_arena *arena; /* That keeps the meshes. */
+    cw_warnings *warnings;
+    const cw_robot *robot; /* For its package paths. */
+    const char *naming_file;
+    CW_LIST(struct cw_known_mesh) known;
+} cw_mesh_reader;
+
+/* resource: a path, or a package://, model:// or file:// address. */
+cw_status cw_read_mesh(cw_mesh_reader *reader, const char *resource, cw_vec3 scale, const cw_mesh **mesh,
+                       cw_error *error);
+
+/* Writes the file's path into found, which holds PATH_MAX. */
+bool cw_find_resource(const cw_robot *robot, const char *naming_file, const char *resource, char *found);
+
+#endif

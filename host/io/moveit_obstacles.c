@@ -1,0 +1,248 @@
+/* A scene's collision objects, and the frames that they stand in. */
+#include <string.h>
+#include <strings.h>
+
+#include "io/mesh.h"
+#include "io/moveit.h"
+
+typedef struct frame {
+    const char *name;
+    cw_pose pose; /* In the world. */
+} frame;
+
+typedef struct reader {
+    cw_world *world;
+    cw_arena scratch;
+    cw_mesh_reader meshes;
+    CW_LIST(frame) frames; /* Fixed transforms and objects; the last of a name counts. */
+    cw_error *error;
+} reader;
+
+enum { ADD, REMOVE, APPEND, MOVE };
+
+static frame *find_frame(const reader *r, const char *name) {
+    for (int i = r->frames.count - 1; i >= 0; i--)
+        if (strcmp(r->frames.at[i].name, name) == 0) return &r->frames.at[i];
+    return NULL;
+}
+
+static cw_status find_pose(reader *r, cw_yaml id, cw_pose *pose) {
+    const cw_robot *robot = r->world->robot;
+    const char *name = "";
+    if (id.node) CW_TRY(cw_yaml_text(id, &name, r->error));
+    name += name[0] == '/';
+    const int link = cw_find_link(robot, name);
+    const frame *known = find_frame(r, name);
+    if (link >= 0) *pose = cw_world_from_link(robot, link, r->world->posture);
+    else if (known) *pose = known->pose;
+    else if (!*name || strcmp(name, robot->world_frame ? robot->world_frame : "world") == 0) *pose = cw_identity();
+    else return CW_YAML_REFUSE(r->error, id, "frame '%s' is not a link, an earlier object or a fixed transform", name);
+    return CW_OK;
+}
+
+static cw_status read_header(reader *r, cw_yaml header, cw_pose *pose) {
+    CW_TRY(cw_yaml_expect_keys(header, "seq stamp frame_id", r->error));
+    return find_pose(r, cw_yaml_get(header, "frame_id"), pose);
+}
+
+/* MoveIt reads these backwards from tf: the header names the new frame, and the child is the planning frame. Files
+ * that use tf's direction are understood too, since only one of the two names can be new. */
+static cw_status read_fixed_transform(reader *r, cw_yaml entry) {
+    CW_TRY(cw_yaml_expect_keys(entry, "header child_frame_id transform", r->error));
+    const cw_yaml header = cw_yaml_get(entry, "header");
+    const char *child, *robot_frame = r->world->robot->world_frame;
+    cw_pose transform, base;
+    CW_TRY(cw_yaml_text(cw_yaml_get(entry, "child_frame_id"), &child, r->error));
+    CW_TRY(cw_read_pose(cw_yaml_get(entry, "transform"), &transform, r->error));
+    frame made = {.name = child};
+    if (read_header(r, header, &base) != CW_OK) {
+        CW_TRY(cw_yaml_text(cw_yaml_get(header, "frame_id"), &made.name, r->error));
+        CW_TRY(find_pose(r, cw_yaml_get(entry, "child_frame_id"), &base));
+    }
+    made.name += made.name[0] == '/';
+    if (robot_frame && strcmp(made.name, robot_frame) == 0) return CW_OK;
+    made.pose = cw_compose(&base, &transform);
+    CW_PUSH(&r->scratch, r->frames, made);
+    return CW_OK;
+}
+
+/* A word, its number from `first`, or the one-character string in which ROS 2 echoes a byte. */
+static cw_status read_choice(cw_yaml value, const char *const *words, int count, int first, int *choice,
+                             cw_error *error) {
+    const char *text;
+    CW_TRY(cw_yaml_text(value, &text, error));
+    for (*choice = 0; *choice < count; ++*choice) {
+        const char digit[] = {(char)('0' + first + *choice), '\0'}, byte[] = {(char)(first + *choice), '\0'};
+        if (strcasecmp(text, words[*choice]) == 0 || strcmp(text, digit) == 0 || strcmp(text, byte) == 0) return CW_OK;
+    }
+    return CW_YAML_REFUSE(error, value, "'%s' is not a known %s", text, value.key);
+}
+
+static cw_status read_primitive(reader *r, cw_yaml primitive, cw_shape *shape) {
+    static const char *const types[] = {"box", "sphere", "cylinder", "cone", "prism"};
+    static const int size_counts[] = {[CW_BOX] = 3, [CW_SPHERE] = 1, [CW_CYLINDER] = 2};
+    CW_TRY(cw_yaml_expect_keys(primitive, "type dimensions polygon", r->error));
+    int type;
+    CW_TRY(read_choice(cw_yaml_get(primitive, "type"), types, CW_COUNT(types), 1, &type, r->error));
+    if (type >= CW_COUNT(size_counts))
+        return CW_YAML_REFUSE(r->error, primitive, "a %s is not supported; use a cylinder, a box or a mesh",
+                              types[type]);
+    double d[3] = {0};
+    CW_TRY(cw_yaml_numbers(cw_yaml_get(primitive, "dimensions"), d, size_counts[type], r->error));
+    shape->kind = (cw_shape_kind)type;
+    shape->half_m = type == CW_BOX      ? cw_vec(d[0] / 2, d[1] / 2, d[2] / 2)
+                    : type == CW_SPHERE ? cw_vec(d[0], d[0], d[0])
+                                        : cw_vec(d[1], d[1], d[0] / 2);
+    return CW_OK;
+}
+
+static cw_status read_triangle(cw_yaml triangle, int indices[3], cw_error *error) {
+    double numbers[3];
+    CW_TRY(cw_yaml_numbers(cw_yaml_is_map(triangle) ? cw_yaml_get(triangle, "vertex_indices") : triangle, numbers, 3,
+                           error));
+    for (int k = 0; k < 3; k++) {
+        if (fabs(numbers[k]) > 2e9 || numbers[k] != floor(numbers[k]))
+            return CW_YAML_REFUSE(error, triangle, "%g is not the index of a vertex", numbers[k]);
+        indices[k] = (int)numbers[k];
+    }
+    return CW_OK;
+}
+
+static cw_status read_mesh_resource(reader *r, cw_yaml value, cw_shape *shape) {
+    CW_TRY(cw_yaml_expect_keys(value, "resource dimensions", r->error));
+    const char *resource;
+    cw_vec3 scale = cw_vec(1, 1, 1);
+    CW_TRY(cw_yaml_text(cw_yaml_get(value, "resource"), &resource, r->error));
+    if (cw_yaml_get(value, "dimensions").node)
+        CW_TRY(cw_read_point(cw_yaml_get(value, "dimensions"), &scale, r->error));
+    return cw_locate(cw_read_mesh(&r->meshes, resource, scale, &shape->mesh, r->error), r->error,
+                     cw_yaml_file_name(value), value.line);
+}
+
+static cw_status read_mesh(reader *r, cw_yaml value, cw_shape *shape) {
+    shape->kind = CW_MESH;
+    if (cw_yaml_get(value, "resource").node) return read_mesh_resource(r, value, shape);
+    CW_TRY(cw_yaml_expect_keys(value, "vertices triangles resource", r->error));
+    const cw_yaml vertices = cw_yaml_get(value, "vertices"), triangles = cw_yaml_get(value, "triangles");
+    cw_mesh *mesh;
+    CW_ALLOCATE(&r->world->arena, mesh, 1);
+    CW_TRY(cw_yaml_count(vertices, &mesh->vertex_count, r->error));
+    CW_TRY(cw_yaml_count(triangles, &mesh->triangle_count, r->error));
+    CW_ALLOCATE(&r->world->arena, mesh->vertices, mesh->vertex_count);
+    CW_ALLOCATE(&r->world->arena, mesh->triangles, mesh->triangle_count);
+    for (int v = 0; v < mesh->vertex_count; v++)
+        CW_TRY(cw_read_point(cw_yaml_item(vertices, v), &mesh->vertices[v], r->error));
+    for (int t = 0; t < mesh->triangle_count; t++)
+        CW_TRY(read_triangle(cw_yaml_item(triangles, t), mesh->triangles[t], r->error));
+    shape->mesh = mesh;
+    return CW_OK;
+}
+
+typedef cw_status shape_reader(reader *r, cw_yaml value, cw_shape *shape);
+
+static cw_status read_shapes(reader *r, const frame *object, cw_yaml shapes, cw_yaml poses, shape_reader *read_shape) {
+    int count, pose_count;
+    CW_TRY(cw_yaml_count(shapes, &count, r->error));
+    CW_TRY(cw_yaml_count(poses, &pose_count, r->error));
+    if (pose_count > count)
+        return CW_YAML_REFUSE(r->error, poses, "'%s' has more entries than '%s'", poses.key, shapes.key);
+    for (int i = 0; i < count; i++) {
+        const cw_yaml value = cw_yaml_item(shapes, i);
+        cw_shape shape = {0};
+        CW_TRY(read_shape(r, value, &shape));
+        CW_TRY(cw_read_pose(cw_yaml_item(poses, i), &shape.pose, r->error));
+        shape.pose = cw_compose(&object->pose, &shape.pose);
+        CW_TRY(cw_locate(cw_world_add_shape(r->world, object->name, shape, r->error), r->error,
+                         cw_yaml_file_name(value), value.line));
+    }
+    return CW_OK;
+}
+
+/* With no name, of all objects. */
+static int remove_shapes(cw_world *world, const char *name) {
+    const int owner = cw_find_obstacle(world, name), before = world->shapes.count;
+    if (owner < 0 && *name) return 0;
+    world->shapes.count = 0;
+    for (int i = 0; i < before && *name; i++)
+        if (world->shapes.at[i].owner != owner) world->shapes.at[world->shapes.count++] = world->shapes.at[i];
+    return before - world->shapes.count;
+}
+
+static cw_status move_object(reader *r, cw_yaml value, const frame *object) {
+    const int owner = cw_find_obstacle(r->world, object->name);
+    frame *old = find_frame(r, object->name);
+    if (owner < 0 || !old)
+        return CW_YAML_REFUSE(r->error, value, "there is no earlier object '%s' to move", object->name);
+    CW_TRY(cw_refuse_unread(cw_yaml_get(value, "primitive_poses"), "moves of single shapes", r->error));
+    CW_TRY(cw_refuse_unread(cw_yaml_get(value, "mesh_poses"), "moves of single shapes", r->error));
+    for (int i = 0; i < r->world->shapes.count; i++) {
+        cw_shape *shape = &r->world->shapes.at[i];
+        const cw_pose in_object = cw_relative(&old->pose, &shape->pose);
+        if (shape->owner == owner) shape->pose = cw_compose(&object->pose, &in_object);
+    }
+    *old = *object;
+    return CW_OK;
+}
+
+static cw_status add_object(reader *r, cw_yaml value, frame object) {
+    const int before = r->world->shapes.count;
+    CW_TRY(read_shapes(r, &object, cw_yaml_get(value, "primitives"), cw_yaml_get(value, "primitive_poses"),
+                       read_primitive));
+    CW_TRY(read_shapes(r, &object, cw_yaml_get(value, "meshes"), cw_yaml_get(value, "mesh_poses"), read_mesh));
+    if (r->world->shapes.count == before)
+        return CW_YAML_REFUSE(r->error, value, "object '%s' has no shape", object.name);
+    /* As in MoveIt, an object of one shape and no pose of its own takes the shape's. */
+    if (!cw_yaml_get(value, "pose").node && r->world->shapes.count == before + 1)
+        object.pose = r->world->shapes.at[before].pose;
+    CW_PUSH(&r->scratch, r->frames, object);
+    return CW_OK;
+}
+
+static cw_status read_object(reader *r, cw_yaml value) {
+    static const char *const operations[] = {[ADD] = "add", [REMOVE] = "remove", [APPEND] = "append", [MOVE] = "move"};
+    CW_TRY(cw_yaml_expect_keys(value,
+                               "id header pose type primitives primitive_poses meshes mesh_poses planes "
+                               "plane_poses subframe_names subframe_poses operation",
+                               r->error));
+    CW_TRY(cw_refuse_unread(cw_yaml_get(value, "planes"), "planes", r->error));
+    int operation = ADD;
+    frame object;
+    cw_pose base;
+    if (cw_yaml_get(value, "operation").node)
+        CW_TRY(read_choice(cw_yaml_get(value, "operation"), operations, CW_COUNT(operations), 0, &operation, r->error));
+    CW_TRY(cw_yaml_text(cw_yaml_get(value, "id"), &object.name, r->error));
+    if (operation == REMOVE) return remove_shapes(r->world, object.name), CW_OK;
+    if (!*object.name) return CW_YAML_REFUSE(r->error, value, "the object's id is empty");
+    CW_TRY(read_header(r, cw_yaml_get(value, "header"), &base));
+    CW_TRY(cw_read_pose(cw_yaml_get(value, "pose"), &object.pose, r->error));
+    object.pose = cw_compose(&base, &object.pose);
+    if (operation == MOVE) return move_object(r, value, &object);
+    if (operation == ADD && remove_shapes(r->world, object.name) > 0)
+        cw_warn(&r->world->warnings, "%s:%ld: object '%s' replaces an earlier one of that id, as in MoveIt",
+                cw_yaml_file_name(value), value.line, object.name);
+    return add_object(r, value, object);
+}
+
+static cw_status read_each(reader *r, cw_yaml list, cw_status (*read_item)(reader *, cw_yaml)) {
+    int count;
+    CW_TRY(cw_yaml_count(list, &count, r->error));
+    for (int i = 0; i < count; i++) CW_TRY(read_item(r, cw_yaml_item(list, i)));
+    return CW_OK;
+}
+
+cw_status cw_read_obstacles(cw_yaml scene, cw_world *world, cw_error *error) {
+    const cw_yaml content = cw_yaml_get(scene, "world"), octomap = cw_yaml_get(content, "octomap");
+    CW_TRY(cw_yaml_expect_keys(content, "collision_objects octomap", error));
+    CW_TRY(cw_yaml_expect_keys(octomap, "header origin octomap", error));
+    CW_TRY(cw_yaml_expect_keys(cw_yaml_get(octomap, "octomap"), "header binary id resolution data", error));
+    CW_TRY(cw_refuse_unread(cw_yaml_get(cw_yaml_get(octomap, "octomap"), "data"), "octomaps", error));
+    reader r = {.world = world, .error = error};
+    r.meshes = (cw_mesh_reader){.arena = &world->arena,
+                                .warnings = &world->warnings,
+                                .robot = world->robot,
+                                .naming_file = cw_yaml_file_name(scene)};
+    cw_status status = read_each(&r, cw_yaml_get(scene, "fixed_frame_transforms"), read_fixed_transform);
+    if (status == CW_OK) status = read_each(&r, cw_yaml_get(content, "collision_objects"), read_object);
+    cw_arena_free(&r.scratch);
+    return status;
+}

@@ -1,0 +1,155 @@
+#include "io/xml.h"
+
+#include <expat.h>
+#include <iconv.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "io/file.h"
+
+static const char blanks[] = " \t\r\n";
+
+typedef struct builder {
+    cw_arena *arena;
+    XML_Parser parser;
+    const char *file;
+    long skipped_lines;
+    cw_element document, *open;
+    cw_status status;
+    cw_error *error;
+} builder;
+
+static long current_line(const builder *b) { return b->skipped_lines + (long)XML_GetCurrentLineNumber(b->parser); }
+
+static char *copy_trimmed(cw_arena *arena, const char *text) {
+    char *copy = cw_arena_copy_text(arena, text + strspn(text, blanks));
+    if (copy)
+        for (size_t end = strlen(copy); end > 0 && strchr(blanks, copy[end - 1]); end--) copy[end - 1] = '\0';
+    return copy;
+}
+
+static cw_status open_element(builder *b, const char *name, const char **attributes) {
+    cw_element *element;
+    CW_ALLOCATE(b->arena, element, 1);
+    *element = (cw_element){.file = b->file, .line = current_line(b), .parent = b->open};
+    CW_NEED(element->name = cw_arena_copy_text(b->arena, name));
+    int count = 0;
+    while (attributes[count]) count++;
+    CW_ALLOCATE(b->arena, element->attributes, count + 1);
+    for (int i = 0; i < count; i++) CW_NEED(element->attributes[i] = copy_trimmed(b->arena, attributes[i]));
+    bool needs_xacro = strncmp(name, "xacro:", 6) == 0;
+    for (int i = 1; i < count; i += 2) needs_xacro |= strstr(attributes[i], "${") || strstr(attributes[i], "$(");
+    if (needs_xacro)
+        return CW_XML_REFUSE(b->error, element, "<%s> is unexpanded xacro; run xacro on the file first", name);
+    *(b->open->last_child ? &b->open->last_child->next : &b->open->first_child) = element;
+    b->open->last_child = element;
+    b->open = element;
+    return CW_OK;
+}
+
+static void on_start(void *user, const char *name, const char **attributes) {
+    builder *b = user;
+    if (b->status == CW_OK) b->status = open_element(b, name, attributes);
+    if (b->status != CW_OK) XML_StopParser(b->parser, XML_FALSE);
+}
+
+static void on_end(void *user, const char *name) {
+    (void)name;
+    builder *b = user;
+    if (b->status == CW_OK) b->open = b->open->parent;
+}
+
+/* Expat knows UTF and Latin-1; iconv supplies the other single-byte code pages that a file may declare. */
+static int on_unknown_encoding(void *user, const char *name, XML_Encoding *encoding) {
+    (void)user;
+    iconv_t converter = iconv_open("WCHAR_T", name);
+    if ((intptr_t)converter == -1) return XML_STATUS_ERROR;
+    for (int byte = 0; byte < 256; byte++) {
+        wchar_t wide = 0;
+        char narrow = (char)byte, *from = &narrow, *to = (char *)&wide;
+        size_t left = 1, room = sizeof wide;
+        encoding->map[byte] = iconv(converter, &from, &left, &to, &room) == (size_t)-1 ? -1 : (int)wide;
+    }
+    iconv_close(converter);
+    return XML_STATUS_OK;
+}
+
+/* An external entity would be skipped in silence, with whatever links it holds. */
+static int on_external_entity(XML_Parser parser, const char *context, const char *base, const char *system,
+                              const char *public) {
+    (void)parser, (void)context, (void)base, (void)system, (void)public;
+    return XML_STATUS_ERROR;
+}
+
+cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const cw_element **root, cw_error *error) {
+    cw_bytes content;
+    CW_TRY(cw_read_file(arena, file, &content, error));
+    builder *b;
+    CW_ALLOCATE(arena, b, 1);
+    *b =
+        (builder){.arena = arena, .parser = XML_ParserCreate(NULL), .file = file, .open = &b->document, .error = error};
+    CW_NEED(b->parser);
+    XML_SetUserData(b->parser, b);
+    XML_SetElementHandler(b->parser, on_start, on_end);
+    XML_SetUnknownEncodingHandler(b->parser, on_unknown_encoding, NULL);
+    XML_SetExternalEntityRefHandler(b->parser, on_external_entity);
+    /* ROS's parser lets blank lines stand before the declaration. */
+    const int skipped = (int)strspn(content.at, blanks);
+    for (int i = 0; i < skipped; i++) b->skipped_lines += content.at[i] == '\n';
+    if (XML_Parse(b->parser, content.at + skipped, content.count - skipped, XML_TRUE) != XML_STATUS_OK &&
+        b->status == CW_OK)
+        b->status =
+            CW_REFUSE_AT(error, file, current_line(b), "bad XML: %s", XML_ErrorString(XML_GetErrorCode(b->parser)));
+    XML_ParserFree(b->parser);
+    CW_TRY(b->status);
+    *root = b->document.first_child;
+    if (strcmp((*root)->name, "robot") != 0)
+        return CW_XML_REFUSE(error, *root, "the root element is <%s>, not <robot>", (*root)->name);
+    return CW_OK;
+}
+
+const cw_element *cw_xml_find(const cw_element *from, const char *name) {
+    while (from && strcmp(from->name, name) != 0) from = from->next;
+    return from;
+}
+
+cw_status cw_xml_only_child(const cw_element *element, const char *name, const cw_element **child, cw_error *error) {
+    *child = cw_xml_find(element->first_child, name);
+    const cw_element *second = *child ? cw_xml_find((*child)->next, name) : NULL;
+    return second ? CW_XML_REFUSE(error, second, "<%s> has a second <%s>", element->name, name) : CW_OK;
+}
+
+const char *cw_xml_attribute(const cw_element *element, const char *name) {
+    for (int i = 0; element && element->attributes[i]; i += 2)
+        if (strcmp(element->attributes[i], name) == 0) return element->attributes[i + 1];
+    return NULL;
+}
+
+cw_status cw_xml_required(const cw_element *element, const char *name, const char **value, cw_error *error) {
+    *value = cw_xml_attribute(element, name);
+    return *value && **value ? CW_OK : CW_XML_REFUSE(error, element, "<%s> needs '%s'", element->name, name);
+}
+
+cw_status cw_xml_numbers(const cw_element *element, const char *name, double *values, int count, cw_error *error) {
+    const char *text = cw_xml_attribute(element, name), *rest = text;
+    if (!text) return CW_OK;
+    int read = 0;
+    for (; read < count; read++) {
+        char word[128];
+        const int length = (int)strcspn(rest, blanks);
+        if (snprintf(word, sizeof word, "%.*s", length, rest) >= (int)sizeof word) break;
+        if (!cw_parse_number(word, &values[read])) break;
+        rest += length;
+        rest += strspn(rest, blanks);
+    }
+    if (read == count && !*rest) return CW_OK;
+    return CW_XML_REFUSE(error, element, "<%s %s=\"%s\"> must be %d finite number%s with a decimal point",
+                         element->name, name, text, count, count == 1 ? "" : "s");
+}
+
+cw_status cw_xml_required_numbers(const cw_element *element, const char *name, double *values, int count,
+                                  cw_error *error) {
+    const char *text;
+    CW_TRY(cw_xml_required(element, name, &text, error));
+    return cw_xml_numbers(element, name, values, count, error);
+}

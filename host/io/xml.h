@@ -1,0 +1,38 @@
+/* An XML file as a tree of elements that know their place, for errors. Text between tags is dropped. */
+#ifndef CW_IO_XML_H
+#define CW_IO_XML_H
+
+#include "base/arena.h"
+
+typedef struct cw_element {
+    const char *name, *file;
+    long line;
+    const char **attributes; /* Names and values in turn, then NULL. Values are trimmed. */
+    struct cw_element *parent, *first_child, *last_child, *next;
+} cw_element;
+
+/* Refuses a file whose root is not <robot>, and one that still needs xacro. */
+cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const cw_element **root, cw_error *error);
+
+/* The first of `from` and its later siblings with that name; NULL if there is none. */
+const cw_element *cw_xml_find(const cw_element *from, const char *name);
+
+#define CW_EACH_CHILD(child, element, name)                                                                            \
+    for (const cw_element *child = cw_xml_find((element)->first_child, name); child;                                   \
+         child = cw_xml_find(child->next, name))
+
+#define CW_XML_REFUSE(error, element, ...) CW_REFUSE_AT(error, (element)->file, (element)->line, __VA_ARGS__)
+
+/* *child is NULL if there is none. Two are refused, since one would be dropped. */
+cw_status cw_xml_only_child(const cw_element *element, const char *name, const cw_element **child, cw_error *error);
+
+/* NULL if it is absent, or if element is NULL. */
+const char *cw_xml_attribute(const cw_element *element, const char *name);
+cw_status cw_xml_required(const cw_element *element, const char *name, const char **value, cw_error *error);
+
+/* Exactly `count` numbers. An absent attribute, or a NULL element, leaves the values as they are. */
+cw_status cw_xml_numbers(const cw_element *element, const char *name, double *values, int count, cw_error *error);
+cw_status cw_xml_required_numbers(const cw_element *element, const char *name, double *values, int count,
+                                  cw_error *error);
+
+#endif

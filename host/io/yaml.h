@@ -1,0 +1,47 @@
+/* A YAML file as values that know their place, for errors. An absent or null value has no node. */
+#ifndef CW_IO_YAML_H
+#define CW_IO_YAML_H
+
+#include "base/arena.h"
+
+typedef struct cw_yaml {
+    struct cw_yaml_file *file;
+    struct yaml_node_s *node;
+    const char *key; /* The nearest key above it. */
+    long line;       /* Its own, or its parent's if it is absent. */
+} cw_yaml;
+
+typedef cw_status cw_yaml_reader(cw_yaml root, void *target, cw_error *error);
+
+/* Parses the file, whose root must be a map, and hands it to `read`. Values die when that returns. */
+cw_status cw_read_yaml(const char *file, cw_yaml_reader *read, void *target, cw_error *error);
+
+const char *cw_yaml_file_name(cw_yaml value);
+
+#define CW_YAML_REFUSE(error, value, ...) CW_REFUSE_AT(error, cw_yaml_file_name(value), (value).line, __VA_ARGS__)
+
+bool cw_yaml_is_map(cw_yaml value);
+
+/* Absent, or a list, map or text with nothing in it. */
+bool cw_yaml_is_empty(cw_yaml value);
+
+/* The value must be absent or a map whose keys are all among `keys`, which are set apart by spaces. A misspelt key
+ * would otherwise drop an obstacle in silence. */
+cw_status cw_yaml_expect_keys(cw_yaml map, const char *keys, cw_error *error);
+
+/* Absent if the map lacks the key, or is no map. */
+cw_yaml cw_yaml_get(cw_yaml map, const char *key);
+
+/* The value must be a list, or absent, which counts as empty. */
+cw_status cw_yaml_count(cw_yaml list, int *count, cw_error *error);
+
+/* Absent past the end. */
+cw_yaml cw_yaml_item(cw_yaml list, int index);
+
+/* Each of these refuses an absent value. */
+cw_status cw_yaml_text(cw_yaml value, const char **text, cw_error *error);
+cw_status cw_yaml_number(cw_yaml value, double *number, cw_error *error);
+cw_status cw_yaml_bool(cw_yaml value, bool *truth, cw_error *error);
+cw_status cw_yaml_numbers(cw_yaml list, double *numbers, int count, cw_error *error);
+
+#endif

@@ -1,0 +1,18 @@
+/* A start for the whole robot, and a goal for some of its joints. */
+#ifndef CW_MODEL_REQUEST_H
+#define CW_MODEL_REQUEST_H
+
+#include <clearway/request.h>
+
+#include "model/world.h"
+
+struct cw_request {
+    cw_arena arena;
+    cw_warnings warnings;
+    const cw_robot *robot;
+    double *posture; /* [robot->value_count] at the start. */
+    cw_ints joints;  /* Of the goal. */
+    cw_doubles start, goal;
+};
+
+#endif

@@ -1,0 +1,77 @@
+#include "model/robot.h"
+
+#include <string.h>
+
+int cw_find_link(const cw_robot *robot, const char *name) {
+    for (int i = 0; i < robot->links.count; i++)
+        if (strcmp(robot->links.at[i].name, name) == 0) return i;
+    return -1;
+}
+
+int cw_find_joint(const cw_robot *robot, const char *name) {
+    for (int i = 0; i < robot->joints.count; i++)
+        if (strcmp(robot->joints.at[i].name, name) == 0) return i;
+    return -1;
+}
+
+int cw_find_group(const cw_robot *robot, const char *name) {
+    for (int i = 0; i < robot->groups.count; i++)
+        if (strcmp(robot->groups.at[i].name, name) == 0) return i;
+    return -1;
+}
+
+int cw_joint_value_count(const cw_joint *joint) {
+    return joint->kind == CW_FIXED ? 0 : joint->kind == CW_PLANAR ? 3 : joint->kind == CW_FLOATING ? 7 : 1;
+}
+
+void cw_set_allowed(cw_robot *robot, int link, int other, bool allowed) {
+    robot->allowed[link * robot->links.count + other] = robot->allowed[other * robot->links.count + link] = allowed;
+}
+
+cw_status cw_add_joint(cw_robot *robot, cw_joint joint) {
+    joint.first_value = robot->value_count;
+    robot->value_count += cw_joint_value_count(&joint);
+    robot->links.at[joint.child].joint = robot->joints.count;
+    CW_PUSH(&robot->arena, robot->joints, joint);
+    return CW_OK;
+}
+
+void cw_rest_posture(const cw_robot *robot, double *posture) {
+    memset(posture, 0, (size_t)robot->value_count * sizeof *posture);
+    for (int j = 0; j < robot->joints.count; j++) {
+        const cw_joint *joint = &robot->joints.at[j];
+        if (joint->kind == CW_FLOATING) posture[joint->first_value + 6] = 1;
+        if (joint->kind == CW_REVOLUTE || joint->kind == CW_PRISMATIC)
+            posture[joint->first_value] = cw_clamp(0, joint->lower, joint->upper);
+    }
+}
+
+cw_pose cw_joint_pose(const cw_robot *robot, const cw_joint *joint, const double *posture) {
+    const double *values = posture + joint->first_value;
+    double followed;
+    if (joint->leader >= 0) {
+        followed = joint->multiplier * posture[robot->joints.at[joint->leader].first_value] + joint->offset;
+        values = &followed;
+    }
+    cw_pose motion = cw_identity();
+    if (joint->kind == CW_REVOLUTE || joint->kind == CW_CONTINUOUS) motion = cw_turn_about(joint->axis, values[0]);
+    else if (joint->kind == CW_PRISMATIC) motion.origin = cw_scale(joint->axis, values[0]);
+    else if (joint->leader < 0 && joint->kind == CW_PLANAR)
+        motion = cw_pose_from_rpy(cw_vec(values[0], values[1], 0), cw_vec(0, 0, values[2]));
+    else if (joint->leader < 0 && joint->kind == CW_FLOATING)
+        motion = cw_pose_from_quaternion(cw_vec(values[0], values[1], values[2]), values + 3);
+    return cw_compose(&joint->origin, &motion);
+}
+
+cw_pose cw_world_from_link(const cw_robot *robot, int link, const double *posture) {
+    cw_pose pose = cw_identity();
+    for (; link >= 0 && robot->links.at[link].joint >= 0; link = cw_parent_link(robot, link)) {
+        const cw_pose step = cw_joint_pose(robot, &robot->joints.at[robot->links.at[link].joint], posture);
+        pose = cw_compose(&step, &pose);
+    }
+    return pose;
+}
+
+const char *cw_robot_warnings(const cw_robot *robot) { return robot->warnings.text; }
+
+bool cw_robot_has_group(const cw_robot *robot, const char *name) { return cw_find_group(robot, name) >= 0; }

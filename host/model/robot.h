@@ -1,0 +1,77 @@
+/* The robot as its URDF and SRDF describe it. */
+#ifndef CW_MODEL_ROBOT_H
+#define CW_MODEL_ROBOT_H
+
+#include <clearway/robot.h>
+
+#include "model/shape.h"
+
+typedef enum cw_joint_kind { CW_FIXED, CW_REVOLUTE, CW_CONTINUOUS, CW_PRISMATIC, CW_PLANAR, CW_FLOATING } cw_joint_kind;
+
+typedef struct cw_joint {
+    const char *name;
+    cw_joint_kind kind;
+    int parent, child; /* Links. A virtual joint's parent is -1, the world. */
+    cw_pose origin;
+    cw_vec3 axis;
+    double lower, upper;
+    double soft_lower, soft_upper; /* Within the limits; planners stay inside these. */
+    int leader;                    /* -1, or the joint that it mimics, which itself mimics none. */
+    double multiplier, offset;
+    int first_value; /* In a posture. */
+    long line;
+} cw_joint;
+
+typedef struct cw_link {
+    const char *name;
+    int joint; /* Above it; -1 for a root with no virtual joint. */
+    int first_shape, shape_count;
+} cw_link;
+
+typedef struct cw_group {
+    const char *name;
+    bool *has_joint; /* [joints.count] */
+} cw_group;
+
+struct cw_robot {
+    cw_arena arena;
+    cw_warnings warnings;
+    CW_LIST(cw_link) links;
+    CW_LIST(cw_joint) joints; /* As the URDF lists them. */
+    CW_LIST(cw_shape) shapes;
+    CW_LIST(cw_group) groups;
+    CW_LIST(const char *) package_paths;
+    int *link_order;         /* [links.count] depth first from the root, siblings by joint name, as in MoveIt. */
+    bool *allowed;           /* [links.count][links.count] may touch. */
+    const char *world_frame; /* The virtual joint's parent frame, or NULL. */
+    int value_count;         /* In a posture, which holds the values of all joints. */
+    struct cw_form *forms;   /* [shapes.count] what collide/ makes of the shapes. */
+};
+
+/* Each is -1 if there is none of that name. */
+int cw_find_link(const cw_robot *robot, const char *name);
+int cw_find_joint(const cw_robot *robot, const char *name);
+int cw_find_group(const cw_robot *robot, const char *name);
+
+/* 3 for a planar joint (x, y, theta), 7 for a floating one (translation, quaternion x y z w). */
+int cw_joint_value_count(const cw_joint *joint);
+
+/* Whether it moves by a value of its own. */
+static inline bool cw_is_active(const cw_joint *joint) { return joint->kind != CW_FIXED && joint->leader < 0; }
+
+static inline int cw_parent_link(const cw_robot *robot, int link) {
+    const int joint = robot->links.at[link].joint;
+    return joint < 0 ? -1 : robot->joints.at[joint].parent;
+}
+
+void cw_set_allowed(cw_robot *robot, int link, int other, bool allowed);
+cw_status cw_add_joint(cw_robot *robot, cw_joint joint);
+
+/* Every joint at 0, clamped into its limits. posture: [value_count]. */
+void cw_rest_posture(const cw_robot *robot, double *posture);
+
+/* The child's frame in the parent's. */
+cw_pose cw_joint_pose(const cw_robot *robot, const cw_joint *joint, const double *posture);
+cw_pose cw_world_from_link(const cw_robot *robot, int link, const double *posture);
+
+#endif

@@ -1,0 +1,99 @@
+#include "model/selection.h"
+
+#include <string.h>
+
+int cw_driving_column(const cw_robot *robot, const cw_selection *selection, int joint) {
+    const int leader = robot->joints.at[joint].leader;
+    for (int column = 0; column < selection->joints.count; column++)
+        if (selection->joints.at[column] == (leader < 0 ? joint : leader)) return column;
+    return -1;
+}
+
+static cw_status find_active_joint(const cw_robot *robot, const char *name, int *joint, cw_error *error) {
+    *joint = cw_find_joint(robot, name);
+    if (*joint < 0) return CW_REFUSE(error, "the robot has no joint '%s'", name);
+    if (!cw_is_active(&robot->joints.at[*joint])) return CW_REFUSE(error, "joint '%s' is fixed or a mimic", name);
+    return CW_OK;
+}
+
+static cw_status select_named(cw_arena *arena, const cw_robot *robot, const cw_arm_options *options,
+                              cw_selection *selection, cw_error *error) {
+    for (int i = 0; i < options->joint_count; i++) {
+        int joint;
+        CW_TRY(find_active_joint(robot, options->joint_names[i], &joint, error));
+        if (cw_driving_column(robot, selection, joint) >= 0)
+            return CW_REFUSE(error, "joint '%s' is named twice", options->joint_names[i]);
+        CW_PUSH(arena, selection->joints, joint);
+    }
+    return CW_OK;
+}
+
+static cw_status select_group(cw_arena *arena, const cw_robot *robot, const cw_group *group, cw_ints *joints) {
+    for (int i = 0; i < robot->links.count; i++) {
+        const int joint = robot->links.at[robot->link_order[i]].joint;
+        if (joint >= 0 && group->has_joint[joint] && cw_is_active(&robot->joints.at[joint]))
+            CW_PUSH(arena, *joints, joint);
+    }
+    return CW_OK;
+}
+
+static cw_status select_planned(cw_arena *arena, const cw_robot *robot, const cw_arm_options *options,
+                                cw_selection *selection, cw_error *error) {
+    const int group = options->group ? cw_find_group(robot, options->group) : -1;
+    if (options->group && group < 0)
+        return CW_REFUSE(error, "there is no group '%s'%s", options->group,
+                         robot->groups.count ? " in the SRDF" : ": groups come from an SRDF");
+    if (options->joint_names) return select_named(arena, robot, options, selection, error);
+    if (options->request) {
+        for (int i = 0; i < options->request->joints.count; i++)
+            CW_PUSH(arena, selection->joints, options->request->joints.at[i]);
+        return CW_OK;
+    }
+    if (group >= 0) return select_group(arena, robot, &robot->groups.at[group], &selection->joints);
+    for (int j = 0; j < robot->joints.count; j++)
+        if (cw_is_active(&robot->joints.at[j]) && robot->joints.at[j].parent >= 0) CW_PUSH(arena, selection->joints, j);
+    return CW_OK;
+}
+
+static cw_status hold_others(const cw_robot *robot, const cw_arm_options *options, double *posture, cw_error *error) {
+    const double *given = options->request ? options->request->posture
+                          : options->world ? options->world->posture
+                                           : NULL;
+    if (given) memcpy(posture, given, (size_t)robot->value_count * sizeof *posture);
+    else cw_rest_posture(robot, posture);
+    for (int i = 0; i < options->held_count; i++) {
+        int joint;
+        CW_TRY(find_active_joint(robot, options->held_names[i], &joint, error));
+        if (cw_joint_value_count(&robot->joints.at[joint]) != 1 || !(fabs(options->held_values[i]) <= CW_MAX_LENGTH_M))
+            return CW_REFUSE(error, "joint '%s' cannot be held at %g", options->held_names[i], options->held_values[i]);
+        posture[robot->joints.at[joint].first_value] = options->held_values[i];
+    }
+    return CW_OK;
+}
+
+cw_status cw_select_joints(cw_arena *arena, const cw_robot *robot, const cw_arm_options *options,
+                           cw_selection *selection, cw_error *error) {
+    if ((options->request && options->request->robot != robot) || (options->world && options->world->robot != robot))
+        return CW_REFUSE(error, "the request or the world was made for another robot");
+    *selection = (cw_selection){0};
+    CW_ALLOCATE(arena, selection->posture, robot->value_count);
+    CW_TRY(select_planned(arena, robot, options, selection, error));
+    if (selection->joints.count == 0) return CW_REFUSE(error, "there is no movable joint to plan");
+    CW_TRY(hold_others(robot, options, selection->posture, error));
+    for (int column = 0; column < selection->joints.count; column++) {
+        const cw_joint *joint = &robot->joints.at[selection->joints.at[column]];
+        if (cw_joint_value_count(joint) != 1)
+            return CW_REFUSE(error, "joint '%s' is planar or floating, which can be held but not planned", joint->name);
+        selection->posture[joint->first_value] = 0;
+    }
+    return CW_OK;
+}
+
+bool cw_same_selection(const cw_robot *robot, const cw_selection *a, const cw_selection *b) {
+    if (a->joints.count != b->joints.count) return false;
+    for (int i = 0; i < a->joints.count; i++)
+        if (a->joints.at[i] != b->joints.at[i]) return false;
+    for (int i = 0; i < robot->value_count; i++)
+        if (a->posture[i] != b->posture[i]) return false;
+    return true;
+}

@@ -1,0 +1,72 @@
+/* The configuration space: limits, the metric, wrap-around and interpolation. A state is `dimension` doubles. */
+#ifndef CW_MODEL_SPACE_H
+#define CW_MODEL_SPACE_H
+
+#include <string.h>
+
+#include "base/random.h"
+#include "model/selection.h"
+
+/* A given state may pass a limit by this much, since files round their numbers. */
+#define CW_LIMIT_TOLERANCE 1e-3
+
+/* How far either way a continuous joint may turn if its followers keep it from wrapping around. */
+#define CW_GEARED_TURNS 16
+
+typedef struct cw_axis {
+    const char *name;
+    double lower, upper; /* Planners sample between these. */
+    double least, most;  /* No checked state lies outside these; the proof's tables rely on it. */
+    bool wraps;          /* With a period of 2 pi. */
+    int branch;          /* Columns of different branches move different links: the arms of a two-armed robot. */
+    double weight;       /* How much a move of it counts when trees grow; about 1. */
+} cw_axis;
+
+typedef struct cw_space {
+    int dimension;
+    cw_axis *axes;
+} cw_space;
+
+cw_status cw_space_of_joints(cw_arena *arena, const cw_robot *robot, const cw_selection *selection, cw_space *space);
+cw_axis cw_limited_axis(const char *name, double lower, double upper);
+cw_axis cw_endless_axis(const char *name, bool wraps);
+
+/* The first column that is beyond its limits or is not a number; -1 if there is none. */
+int cw_column_beyond_limits(const cw_space *space, const double *q);
+
+void cw_sample_uniform(const cw_space *space, cw_random *random, double *q);
+
+/* Into the sampled ranges. */
+void cw_clamp_state(const cw_space *space, double *q);
+
+/* The length of the diagonal of the sampled box. */
+double cw_space_extent(const cw_space *space);
+
+static inline void cw_copy_state(const cw_space *space, double *to, const double *from) {
+    memmove(to, from, (size_t)space->dimension * sizeof *to);
+}
+
+/* The nearest whole number, without a call into libm. For magnitudes below 2^51. */
+static inline double cw_round(double x) { return (x + 0x1.8p52) - 0x1.8p52; }
+static inline double cw_wrap_angle(double angle_rad) {
+    return angle_rad - 2 * CW_PI * cw_round(angle_rad * (0.5 / CW_PI));
+}
+
+/* Adds whole turns to q's wrapping joints, so that the straight segment from `near` to q is the shortest. */
+static inline void cw_unwrap(const cw_space *space, const double *near, double *q) {
+    for (int i = 0; i < space->dimension; i++)
+        if (space->axes[i].wraps) q[i] -= 2 * CW_PI * cw_round((q[i] - near[i]) / (2 * CW_PI));
+}
+
+/* These two take the straight segment as it is: unwrap first for the shortest. */
+static inline double cw_segment_length(const cw_space *space, const double *a, const double *b) {
+    double sum = 0;
+    for (int i = 0; i < space->dimension; i++) sum += (b[i] - a[i]) * (b[i] - a[i]);
+    return sqrt(sum);
+}
+
+static inline void cw_interpolate(const cw_space *space, const double *a, const double *b, double u, double *q) {
+    for (int i = 0; i < space->dimension; i++) q[i] = a[i] + u * (b[i] - a[i]);
+}
+
+#endif

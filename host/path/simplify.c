@@ -1,0 +1,104 @@
+/* A free edge costs far more to check than a blocked one, so no change is tried unless it would gain enough. */
+#include "path/simplify.h"
+
+#define LEAST_GAIN 0.01       /* Of the path's length, for one change. */
+#define LEAST_ROUND_GAIN 0.03 /* For another round. */
+
+enum { MAX_ROUNDS = 12 };
+
+typedef struct simplifier {
+    cw_search *search;
+    const cw_space *space;
+    cw_path *path;
+    double least_gain;
+} simplifier;
+
+static bool is_free(const simplifier *s, const double *from, const double *to) {
+    return cw_edge_free(&s->search->checker, from, to);
+}
+static double uniform(const simplifier *s, double low, double high) {
+    return cw_random_between(&s->search->random, low, high);
+}
+
+/* Takes the short way round; the rest of the path then loses the whole turns that this saves. */
+static cw_status try_to_skip(simplifier *s, int from, int to, bool *skipped) {
+    double q[CW_MAX_JOINTS];
+    cw_copy_state(s->space, q, cw_waypoint(s->path, to));
+    cw_unwrap(s->space, cw_waypoint(s->path, from), q);
+    *skipped = is_free(s, cw_waypoint(s->path, from), q);
+    if (!*skipped) return CW_OK;
+    for (int k = 0; k < s->space->dimension; k++) {
+        const double turns = q[k] - cw_waypoint(s->path, to)[k];
+        for (int i = to; i < s->path->count; i++) cw_waypoint(s->path, i)[k] += turns;
+    }
+    return cw_path_splice(s->path, from + 1, to, NULL, 0);
+}
+
+/* From each waypoint to the farthest in sight; in a long path, to nearly the farthest. */
+static cw_status skip_waypoints(simplifier *s) {
+    for (int from = 0; from + 2 < s->path->count; from++) {
+        bool skipped = false;
+        for (int span = s->path->count - 1 - from; span > 1 && !skipped; span -= 1 + span / 16)
+            CW_TRY(try_to_skip(s, from, from + span, &skipped));
+    }
+    return CW_OK;
+}
+
+/* Moves some joints of one waypoint toward the line between its neighbours. An obstacle seldom needs all of them. */
+static void pull_waypoint(simplifier *s) {
+    const int index = 1 + cw_random_index(&s->search->random, s->path->count - 2);
+    const double *before = cw_waypoint(s->path, index - 1), *after = cw_waypoint(s->path, index + 1);
+    double *waypoint = cw_waypoint(s->path, index), q[CW_MAX_JOINTS];
+    const double in = cw_segment_length(s->space, before, waypoint), out = cw_segment_length(s->space, waypoint, after);
+    cw_interpolate(s->space, before, after, in / (in + out + 1e-12), q);
+    cw_interpolate(s->space, waypoint, q, uniform(s, 0.5, 1), q);
+    const int branch = s->space->axes[cw_random_index(&s->search->random, s->space->dimension)].branch;
+    const double share = uniform(s, 0.3, 0.7);
+    for (int k = 0; k < s->space->dimension; k++)
+        if (s->space->axes[k].branch != branch || uniform(s, 0, 1) > share) q[k] = waypoint[k];
+    const double new_in = cw_segment_length(s->space, before, q), new_out = cw_segment_length(s->space, q, after);
+    if (in + out - new_in - new_out < s->least_gain) return;
+    if (is_free(s, new_in < new_out ? before : after, q) && is_free(s, new_in < new_out ? after : before, q))
+        cw_copy_state(s->space, waypoint, q);
+}
+
+/* Sets q to the state that far along the path, and returns its segment. */
+static int locate(const cw_path *path, double along, double *q) {
+    for (int segment = 0;; segment++) {
+        const double *from = cw_waypoint(path, segment), *to = cw_waypoint(path, segment + 1);
+        const double length = cw_segment_length(path->space, from, to);
+        if (along <= length || segment + 2 == path->count) {
+            cw_interpolate(path->space, from, to, length > 0 ? cw_min(along / length, 1) : 0, q);
+            return segment;
+        }
+        along -= length;
+    }
+}
+
+/* Joins two random points of the path. One in six or so is an end. */
+static cw_status cut_across(simplifier *s) {
+    const double length = cw_path_length(s->path), x = uniform(s, -0.1, 1.1), y = uniform(s, -0.1, 1.1);
+    const double from = cw_clamp(cw_min(x, y), 0, 1) * length, to = cw_clamp(cw_max(x, y), 0, 1) * length;
+    double ends[2 * CW_MAX_JOINTS], *a = ends, *b = ends + s->space->dimension;
+    const int first = locate(s->path, from, a), last = locate(s->path, to, b);
+    if (first == last || to - from - cw_segment_length(s->space, a, b) < s->least_gain || !is_free(s, a, b))
+        return CW_OK;
+    if (!cw_frees_parts(&s->search->checker) &&
+        !(is_free(s, cw_waypoint(s->path, first), a) && is_free(s, b, cw_waypoint(s->path, last + 1))))
+        return CW_OK;
+    return cw_path_splice(s->path, first + 1, last + 1, from == 0 ? b : a, (from > 0) + (to < length));
+}
+
+cw_status cw_simplify(cw_search *search, cw_path *path) {
+    simplifier s = {search, search->space, path, 0};
+    CW_TRY(skip_waypoints(&s));
+    for (int round = 0; round < MAX_ROUNDS && path->count > 2; round++) {
+        const double before = cw_path_length(path);
+        s.least_gain = LEAST_GAIN * before / cw_max(1, path->count / 10.0);
+        for (int k = 0; k < 3 * path->count * s.space->dimension / 7; k++) pull_waypoint(&s);
+        for (int k = 0; k < 3 + s.space->dimension + path->count / 2; k++) CW_TRY(cut_across(&s));
+        CW_TRY(skip_waypoints(&s));
+        if (cw_path_length(path) > (1 - LEAST_ROUND_GAIN) * before) break;
+    }
+    return CW_OK;
+}

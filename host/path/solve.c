@@ -1,0 +1,63 @@
+/* A whole query: its ends are judged, a planner finds a path, and the simplifier shortens it. */
+#include "path/simplify.h"
+
+static cw_status admit_end(cw_search *search, const double *q, const char *which, cw_status refusal,
+                           cw_contact *contact, cw_error *error) {
+    cw_checker *checker = &search->checker;
+    if (!cw_state_free(checker, q)) {
+        cw_error cause;
+        const cw_status status = cw_judge_edge(checker, q, q, contact, &cause);
+        if (status == CW_NOT_FREE) return CW_FAIL(error, refusal, "the %s is not free: %s", which, cause.message);
+        CW_TRY(status);
+        cw_distrust_inner_balls(checker);
+    }
+    if (cw_warn_of_enclosure(checker, q, which)) cw_distrust_inner_balls(checker);
+    return CW_OK;
+}
+
+static cw_status find_path(cw_search *search, const double *start, const double *goal, cw_contact *contact,
+                           cw_error *error) {
+    cw_planner *planner;
+    CW_TRY(cw_find_planner(search->options.planner, &planner, error));
+    CW_TRY(cw_validate_states(search->space, start, 1, error));
+    CW_TRY(cw_validate_states(search->space, goal, 1, error));
+    /* They may lie in the last result, which this plan writes over. */
+    double ends[2][CW_MAX_JOINTS];
+    cw_copy_state(search->space, ends[0], start);
+    cw_copy_state(search->space, ends[1], goal);
+    CW_TRY(admit_end(search, ends[0], "start", CW_INVALID_START, contact, error));
+    CW_TRY(admit_end(search, ends[1], "goal", CW_INVALID_GOAL, contact, error));
+    cw_path_reset(&search->memory->path, search->arena, search->space);
+    const cw_status status = planner(search, ends[0], ends[1], &search->memory->path);
+    if (status == CW_TIMEOUT) return CW_FAIL(error, status, "no path was found in %g s", search->options.timeout_s);
+    if (status == CW_NO_PATH)
+        return CW_FAIL(error, status, "no path was found in %llu iterations", (unsigned long long)search->iterations);
+    return status;
+}
+
+static cw_status shorten(cw_search *search, cw_path *path) {
+    cw_workspace *workspace = search->checker.workspace;
+    const uint64_t before = cw_workspace_usage(workspace).states_checked;
+    const cw_status status = cw_simplify(search, path);
+    workspace->scratch->states_checked -= cw_workspace_usage(workspace).states_checked - before;
+    return status;
+}
+
+cw_status cw_plan(cw_workspace *workspace, const cw_scene *scene, const double *start, const double *goal,
+                  const cw_plan_options *options, cw_result *result, cw_error *error) {
+    const double began_s = cw_now_s();
+    *result = (cw_result){0};
+    cw_search search;
+    cw_status status = cw_begin_search(workspace, scene, options, &search, error);
+    if (status == CW_OK) status = find_path(&search, start, goal, &result->contact, error);
+    result->plan_s = cw_now_s() - began_s;
+    CW_TRY(cw_finish(status, error));
+    cw_path *path = &search.memory->path;
+    if (search.options.simplify) CW_TRY(cw_finish(shorten(&search, path), error));
+    result->waypoints = cw_waypoint(path, 0);
+    result->waypoint_count = path->count;
+    result->length = cw_path_length(path);
+    result->proved = scene->arm && search.options.check.mode == CW_CHECK_PROVED;
+    result->simplify_s = cw_now_s() - began_s - result->plan_s;
+    return CW_OK;
+}

@@ -1,0 +1,15 @@
+/* clearway: motion planning for arms, with paths proved free of collision. docs/api.md has a whole program. */
+#ifndef CLEARWAY_H
+#define CLEARWAY_H
+
+#include <clearway/arm.h>
+#include <clearway/check.h>
+#include <clearway/plan.h>
+#include <clearway/request.h>
+#include <clearway/robot.h>
+#include <clearway/scene.h>
+#include <clearway/status.h>
+#include <clearway/workspace.h>
+#include <clearway/world.h>
+
+#endif

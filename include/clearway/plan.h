@@ -1,0 +1,40 @@
+/* Planning a path from a start to a goal. */
+#ifndef CLEARWAY_PLAN_H
+#define CLEARWAY_PLAN_H
+
+#include <clearway/check.h>
+
+typedef struct cw_plan_options {
+    const char *planner; /* One of cw_planner_name's. */
+    uint64_t seed;       /* The same seed, inputs and back end give the same path, unless the time runs out. */
+    double timeout_s;
+    uint64_t max_iterations; /* A limit that does not depend on the machine's speed; 0 for none. */
+    double range;            /* The longest step by which a tree grows, in joint space; 0 to suit the space. */
+    bool simplify;
+    cw_check_options check;
+} cw_plan_options;
+
+CW_API cw_plan_options cw_default_plan_options(void);
+
+/* Refuses the options that cw_plan would, before there is a scene. */
+CW_API cw_status cw_validate_plan_options(const cw_plan_options *options, cw_error *error);
+
+/* NULL past the last planner. */
+CW_API const char *cw_planner_name(int index);
+
+typedef struct cw_result {
+    /* [waypoint_count][joint_count], from start to goal, with continuous joints unwrapped; NULL with no path.
+     * The workspace owns it until its next plan. */
+    const double *waypoints;
+    int waypoint_count;
+    double length; /* In joint space. */
+    bool proved;
+    double plan_s, simplify_s; /* Together, all the time of the call. */
+    cw_contact contact;        /* For CW_INVALID_START and CW_INVALID_GOAL. */
+} cw_result;
+
+/* start, goal: [joint_count]. CW_OK only for a whole path. *result is filled whatever the status. */
+CW_API cw_status cw_plan(cw_workspace *workspace, const cw_scene *scene, const double *start, const double *goal,
+                         const cw_plan_options *options, cw_result *result, cw_error *error);
+
+#endif

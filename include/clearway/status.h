@@ -1,0 +1,43 @@
+/* Outcomes, and the conventions of the whole API.
+ *
+ * A function that can fail returns a cw_status and, unless `error` is NULL, says there what went wrong. An object
+ * that it was to create is then NULL. Pointers are borrowed for the call unless a comment says otherwise. Every
+ * _destroy accepts NULL. Units are metres, radians and seconds. */
+#ifndef CLEARWAY_STATUS_H
+#define CLEARWAY_STATUS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+#define CW_API extern "C" __attribute__((visibility("default")))
+#else
+#define CW_API __attribute__((visibility("default")))
+#endif
+
+#define CW_VERSION "0.1.0"
+
+typedef enum cw_status {
+    CW_OK = 0,
+    CW_BAD_INPUT, /* A file or an argument is wrong, or asks for something that is not supported. */
+    CW_OUT_OF_MEMORY,
+    CW_UNAVAILABLE,   /* This machine lacks the back end or kernel variant that was asked for. */
+    CW_INVALID_START, /* In collision, or beyond a joint's limits. */
+    CW_INVALID_GOAL,
+    CW_TIMEOUT, /* The search stopped; a path may still exist. */
+    CW_NO_PATH, /* The search spent its count of iterations; a path may still exist. */
+    CW_NOT_FREE /* A checked state or path collides, leaves the limits, or cannot be proved free. */
+} cw_status;
+
+typedef struct cw_error {
+    char message[1024]; /* "arm.urdf:12: joint 'elbow' has no <limit>" */
+} cw_error;
+
+/* Reads a finite decimal number, with a point in every locale. False if the text is anything else. */
+CW_API bool cw_parse_number(const char *text, double *value);
+
+/* Seconds on the steady clock by which the library times itself. */
+CW_API double cw_now_s(void);
+
+#endif

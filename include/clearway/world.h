@@ -1,0 +1,37 @@
+/* The obstacles around a robot. */
+#ifndef CLEARWAY_WORLD_H
+#define CLEARWAY_WORLD_H
+
+#include <clearway/robot.h>
+
+typedef struct cw_world cw_world;
+
+/* In the robot's root frame, or in its virtual joint's parent frame if it has one. */
+typedef struct cw_placement {
+    double position_m[3];
+    double quaternion_xyzw[4]; /* Normalised on use; all zero means no rotation. */
+} cw_placement;
+
+CW_API cw_status cw_world_create(const cw_robot *robot, cw_world **world, cw_error *error);
+
+/* Reads a MoveIt planning scene in YAML. */
+CW_API cw_status cw_world_load(const cw_robot *robot, const char *scene_file, cw_world **world, cw_error *error);
+CW_API void cw_world_destroy(cw_world *world);
+CW_API const char *cw_world_warnings(const cw_world *world);
+
+/* Each adds a shape to the obstacle of that name. Primitives are solid and centred; a cylinder runs along z. */
+CW_API cw_status cw_world_add_box(cw_world *world, const char *name, const double sides_m[3], cw_placement placement,
+                                  cw_error *error);
+CW_API cw_status cw_world_add_sphere(cw_world *world, const char *name, double radius_m, cw_placement placement,
+                                     cw_error *error);
+CW_API cw_status cw_world_add_cylinder(cw_world *world, const char *name, double radius_m, double length_m,
+                                       cw_placement placement, cw_error *error);
+
+/* A mesh is its surface. vertices_m: [vertex_count][3]; triangles: [triangle_count][3]. Both are copied. */
+CW_API cw_status cw_world_add_mesh(cw_world *world, const char *name, const double *vertices_m, int vertex_count,
+                                   const int *triangles, int triangle_count, cw_placement placement, cw_error *error);
+
+/* Lets a link touch another link, or an obstacle that has been added. */
+CW_API cw_status cw_world_allow(cw_world *world, const char *link, const char *other, cw_error *error);
+
+#endif

@@ -1,0 +1,47 @@
+/* Squared distances from points to solids, in the solid's own frame; 0 inside. */
+#ifndef CW_KERNELS_DISTANCE_H
+#define CW_KERNELS_DISTANCE_H
+
+#include "kinematics.h"
+
+INLINE lanes beyond2(lanes x, lanes half_size) { return lanes_square(lanes_positive(lanes_abs(x) - half_size)); }
+
+INLINE lanes box_distance2(points p, points size) {
+    return beyond2(p.x, size.x) + beyond2(p.y, size.y) + beyond2(p.z, size.z);
+}
+
+INLINE lanes sphere_distance2(points p, points size) { return beyond2(lanes_sqrt(norm2(p)), size.x); }
+
+INLINE lanes cylinder_distance2(points p, points size) {
+    return beyond2(lanes_sqrt(p.x * p.x + p.y * p.y), size.x) + beyond2(p.z, size.z);
+}
+
+/* In the plane, to the segment from the origin to (a, b). */
+INLINE lanes side_distance2(lanes x, lanes y, lanes a, lanes b) {
+    const lanes along = lanes_min(lanes_positive((x * a + y * b) / (a * a + b * b + 1e-30F)), splat(1));
+    return lanes_square(x - along * a) + lanes_square(y - along * b);
+}
+
+INLINE lanes triangle_distance2(points p, points size) {
+    const lanes base = size.x, apex_x = size.y, apex_y = size.z;
+    const lanes past_ends2 = beyond2(p.x - 0.5F * base, 0.5F * base);
+    const lanes to_sides2 =
+        lanes_min(past_ends2 + p.y * p.y, lanes_min(side_distance2(p.x, p.y, apex_x, apex_y),
+                                                    side_distance2(p.x - base, p.y, apex_x - base, apex_y)));
+    /* Positive outside a side, and then scaled to exceed any distance. A point so near a side that this falls short
+     * is called nearer than it is, which is safe. */
+    const lanes outside =
+        lanes_max(-p.y, lanes_max(p.y * apex_x - p.x * apex_y, (p.x - base) * apex_y + p.y * (base - apex_x)));
+    const lanes in_plane2 = lanes_min(to_sides2, lanes_positive(outside) * 1e18F);
+    /* A triangle with no area has no sides to be outside of, but its bounding rectangle still holds. */
+    return lanes_max(in_plane2, past_ends2 + beyond2(p.y - 0.5F * apex_y, 0.5F * apex_y)) + p.z * p.z;
+}
+
+INLINE lanes solid_distance2(int kind, points p, points size) {
+    if (kind == CW_SOLID_SPHERE) return sphere_distance2(p, size);
+    if (kind == CW_SOLID_CYLINDER) return cylinder_distance2(p, size);
+    if (kind == CW_SOLID_TRIANGLE) return triangle_distance2(p, size);
+    return box_distance2(p, size);
+}
+
+#endif

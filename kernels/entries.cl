@@ -1,0 +1,36 @@
+/* OpenCL's way into the kernels. The build options define LANES, MAX_BODIES and CW_SMALL. */
+#include "motions.h"
+
+#define TABLE_ARGUMENTS                                                                                                \
+    cw_counts count, cw_rules rules, CW_SMALL const cw_body_row *bodies, CW_SMALL const cw_cluster_row *clusters,      \
+        CW_SMALL const cw_ball_row *balls, CW_SMALL const cw_term_row *terms, CW_SMALL const cw_pair_row *pairs,       \
+        __global const cw_node_row *self_nodes, __global const cw_node_row *world_nodes,                               \
+        __global const cw_solid_row *self_solids, __global const cw_solid_row *world_solids,                           \
+        __global const unsigned char *checked
+
+#define TABLES                                                                                                         \
+    { count, bodies, clusters, balls, terms, pairs, self_nodes, world_nodes, self_solids, world_solids, checked }
+
+/* A work-item takes LANES states. Neighbouring items read neighbouring values. */
+__kernel void states(TABLE_ARGUMENTS, __global const float *values, int pitch, __global unsigned *answers, int items) {
+    const int item = (int)get_global_id(0);
+    if (item >= items) return;
+    const cw_tables tables = TABLES;
+    const cw_rules own_rules = rules;
+    cw_findings findings = {0, 0, 0, 0};
+    answers[item] = check_states(&tables, &own_rules, values + item * LANES, pitch, &findings);
+}
+
+/* `share` neighbouring work-items take one edge, so that they follow much the same branches. Each answers with its
+ * verdict, and above it, from bit 2, how many samples it checked. */
+__kernel void edges(TABLE_ARGUMENTS, __global const cw_edge_row *rows, __global const float *values, int share,
+                    __global unsigned *answers, int items) {
+    const int item = (int)get_global_id(0), edge = item / share;
+    if (item >= items) return;
+    const cw_tables tables = TABLES;
+    const cw_rules own_rules = rules;
+    cw_findings findings = {0, 0, 0, 0};
+    const int verdict =
+        check_edge(&tables, &own_rules, rows[edge], values + 2 * edge * count.bodies, item % share, share, &findings);
+    answers[item] = (unsigned)(verdict | findings.samples << 2);
+}

@@ -1,0 +1,107 @@
+/* The one type that kernels compute with: LANES floats at a time. It is a compiler vector on the host, and float or
+ * float16 in OpenCL. Kernels use + - * / on it, and the functions here. A mask has a bit for each lane. */
+#ifndef CW_KERNELS_LANES_H
+#define CW_KERNELS_LANES_H
+
+#define ALL_LANES ((1U << LANES) - 1)
+
+#ifdef __OPENCL_VERSION__
+
+#define INLINE static inline
+#define lanes_min fmin
+#define lanes_max fmax
+#define lanes_abs fabs
+#define lanes_sqrt sqrt
+#define scalar_abs fabs
+
+#if LANES == 1
+typedef float lanes;
+#define lanes_load(from) (*(from))
+#define lanes_store(to, a) (*(to) = (a))
+INLINE lanes lane_numbers(void) { return 0; }
+INLINE unsigned below(lanes a, lanes b) { return a < b; }
+INLINE bool any_below(lanes a, lanes b) { return a < b; }
+#else
+typedef float16 lanes;
+#define lanes_load(from) vload16(0, from)
+#define lanes_store(to, a) vstore16(a, 0, to)
+INLINE lanes lane_numbers(void) { return (lanes)(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15); }
+INLINE unsigned below(lanes a, lanes b) {
+    const int16 bits = (a < b) & ((int16)(1) << convert_int16(lane_numbers()));
+    const int8 eight = bits.lo | bits.hi;
+    const int4 four = eight.lo | eight.hi;
+    return (unsigned)(four.x | four.y | four.z | four.w);
+}
+INLINE bool any_below(lanes a, lanes b) { return below(a, b) != 0; }
+#endif
+INLINE lanes splat(float x) { return (lanes)(x); }
+
+#else
+
+#include <stdbool.h>
+#include <string.h>
+
+#define INLINE static inline __attribute__((always_inline))
+#define scalar_abs __builtin_fabsf
+
+typedef float lanes __attribute__((vector_size(4 * LANES)));
+typedef int lane_bits __attribute__((vector_size(4 * LANES)));
+
+INLINE lanes splat(float x) { return x - (lanes){0}; }
+INLINE lanes lanes_abs(lanes a) { return (lanes)((lane_bits)a & 0x7fffffff); }
+INLINE void lanes_store(float *to, lanes a) { memcpy(to, &a, sizeof a); }
+
+INLINE lanes lanes_load(const float *from) {
+    lanes a;
+    memcpy(&a, from, sizeof a);
+    return a;
+}
+
+INLINE lanes lane_numbers(void) {
+    return lanes_load((const float[]){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15});
+}
+
+#if LANES == 16 && defined(__AVX512F__)
+#include <immintrin.h>
+#define lanes_min _mm512_min_ps
+#define lanes_max _mm512_max_ps
+#define lanes_sqrt _mm512_sqrt_ps
+INLINE unsigned below(lanes a, lanes b) { return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ); }
+#elif LANES == 8 && defined(__AVX2__)
+#include <immintrin.h>
+#define lanes_min _mm256_min_ps
+#define lanes_max _mm256_max_ps
+#define lanes_sqrt _mm256_sqrt_ps
+INLINE unsigned below(lanes a, lanes b) { return (unsigned)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ)); }
+#elif LANES == 4 && defined(__SSE2__)
+#include <emmintrin.h>
+#define lanes_min _mm_min_ps
+#define lanes_max _mm_max_ps
+#define lanes_sqrt _mm_sqrt_ps
+INLINE unsigned below(lanes a, lanes b) { return (unsigned)_mm_movemask_ps(_mm_cmplt_ps(a, b)); }
+#else /* Any width on any CPU; the compiler finds NEON's instructions in these. */
+INLINE lanes lanes_min(lanes a, lanes b) { return (lanes)(((a < b) & (lane_bits)a) | (~(a < b) & (lane_bits)b)); }
+INLINE lanes lanes_max(lanes a, lanes b) { return (lanes)(((a > b) & (lane_bits)a) | (~(a > b) & (lane_bits)b)); }
+
+INLINE lanes lanes_sqrt(lanes a) {
+    for (int i = 0; i < LANES; i++) a[i] = __builtin_sqrtf(a[i]);
+    return a;
+}
+
+INLINE unsigned below(lanes a, lanes b) {
+    unsigned mask = 0;
+    for (int i = 0; i < LANES; i++) mask |= (unsigned)(a[i] < b[i]) << i;
+    return mask;
+}
+#endif
+INLINE bool any_below(lanes a, lanes b) { return below(a, b) != 0; }
+
+#endif
+
+INLINE lanes lanes_square(lanes a) { return a * a; }
+INLINE lanes lanes_positive(lanes a) { return lanes_max(a, splat(0)); }
+
+/* Adding 1.5 * 2^23 leaves no bits for the fraction. For magnitudes below 2^22. */
+INLINE lanes lanes_round(lanes a) { return (a + 12582912.0F) - 12582912.0F; }
+
+#endif

@@ -1,0 +1,196 @@
+/* One pass of the lanes: the robot's balls against the world and each other. docs/proof.md has the argument.
+ *
+ * A lane that raises no suspect vouches that each outer ball, swollen by the sphere rule, is clear of the true shapes
+ * that it is checked against. So a bound above balls must hold them swollen, which the first-order swelling ensures. */
+#ifndef CW_KERNELS_PASS_H
+#define CW_KERNELS_PASS_H
+
+#include "distance.h"
+
+/* Over one step, how far a point may move, and how far it may leave its chord. */
+typedef struct sweep {
+    float travel, sag;
+} sweep;
+
+typedef struct pass {
+    const cw_tables *tables;
+    cw_rules rules;
+    cw_findings *findings;
+    frames poses[MAX_BODIES];   /* In the world. */
+    points centres[MAX_BODIES]; /* Of the bodies' bounds. */
+    float strides[MAX_BODIES];  /* Each joint's change over a step, unsigned. */
+    sweep sweeps[MAX_BODIES];   /* Of the bodies in the world. */
+    unsigned settled;
+    int offset;
+    unsigned enough; /* The pass ends once any of these lanes is hit, or all lanes are. */
+    unsigned hit, near;
+} pass;
+
+/* How the balls of one pair are swollen. */
+typedef struct swelling {
+    float outer, inner, half_travel2;
+    float bound; /* At least what the sphere rule adds to any ball. */
+} swelling;
+
+INLINE bool is_over(const pass *p) { return (p->hit & p->enough) != 0 || p->hit == ALL_LANES; }
+
+INLINE sweep pair_sweep(const pass *p, CW_SMALL const cw_pair_row *pair) {
+    float travel = 0, sag = 0, turned_before = 0;
+    for (int t = pair->first_term; t < pair->end_term; t++) {
+        CW_SMALL const cw_term_row *term = &p->tables->terms[t];
+        const float stride = p->strides[term->body], turn = stride * term->turns;
+        travel += stride * term->reach;
+        sag += stride * term->reach * (turn + 2 * turned_before);
+        turned_before += turn;
+    }
+    const sweep s = {travel, sag / 8};
+    return s;
+}
+
+INLINE void report(pass *p, int pair, int link, int piece, unsigned mask) {
+    cw_findings *findings = p->findings;
+    const cw_suspect suspect = {pair, link, piece, p->offset, mask};
+    if (findings->count < findings->capacity) findings->suspects[findings->count] = suspect;
+    findings->count++;
+    p->near |= mask;
+}
+
+/* Negative for a negative radius, so that no distance is below it. */
+INLINE lanes signed_square(lanes radius) { return radius * lanes_abs(radius); }
+
+/* Lowers *hit below zero where inner balls meet, and returns a value below zero where outer balls do. */
+INLINE lanes meet_patch(const pass *p, CW_GLOBAL const cw_solid_row *patch, points centre, lanes outer, lanes inner,
+                        lanes *hit) {
+    lanes near = splat(1);
+    for (int b = patch->first_ball; b < patch->end_ball; b++) {
+        CW_SMALL const cw_ball_row *ball = &p->tables->balls[b];
+        const lanes distance2 = norm2(minus(centre, POINTS_AT(ball->centre)));
+        near = lanes_min(near, distance2 - lanes_square(outer + ball->outer));
+        *hit = lanes_min(*hit, distance2 - signed_square(inner + ball->inner));
+    }
+    return near;
+}
+
+/* pose: of the mover, in the solid's frame. Returns the lanes that are near. */
+INLINE unsigned meet_cluster(pass *p, CW_SMALL const cw_cluster_row *cluster, const frames *pose, int kind,
+                             CW_GLOBAL const cw_solid_row *solid, swelling by) {
+    lanes near = splat(1), hit = splat(1);
+    for (int b = cluster->first_ball; b < cluster->end_ball; b++) {
+        CW_SMALL const cw_ball_row *ball = &p->tables->balls[b];
+        const points centre = placed(pose, POINTS_AT(ball->centre));
+        const lanes distance2 = solid_distance2(kind, centre, POINTS_AT(solid->size));
+        const lanes outer2 = lanes_square(splat(ball->outer) + by.outer) + by.half_travel2,
+                    inner = splat(ball->inner) + by.inner;
+        if (kind != CW_SOLID_PATCH) {
+            near = lanes_min(near, distance2 - outer2);
+            hit = lanes_min(hit, distance2 - signed_square(inner));
+        } else if (any_below(distance2, outer2)) {
+            near = lanes_min(
+                near, lanes_max(distance2 - outer2, meet_patch(p, solid, centre, lanes_sqrt(outer2), inner, &hit)));
+        }
+    }
+    p->hit |= below(hit, splat(0));
+    return below(near, splat(0));
+}
+
+INLINE void meet_solid(pass *p, int index, const frames *target_from_mover, int kind,
+                       CW_GLOBAL const cw_solid_row *solid, swelling by) {
+    const cw_tables *tables = p->tables;
+    CW_SMALL const cw_body_row *mover = &tables->bodies[tables->pairs[index].mover];
+    const frames solid_from_target = FRAMES_AT(solid->from_target),
+                 pose = composed(&solid_from_target, target_from_mover);
+    for (int c = mover->first_cluster; c < mover->end_cluster; c++) {
+        CW_SMALL const cw_cluster_row *cluster = &tables->clusters[c];
+        const lanes distance2 =
+            solid_distance2(kind, placed(&pose, POINTS_AT(cluster->centre)), POINTS_AT(solid->size));
+        if (!any_below(distance2, lanes_square(splat(cluster->radius) + by.bound))) continue;
+        if (!tables->checked[cluster->link * tables->count.owners + solid->owner]) continue;
+        const unsigned near = meet_cluster(p, cluster, &pose, kind, solid, by);
+        if (is_over(p)) return;
+        if (near) report(p, index, cluster->link, solid->piece, near);
+    }
+}
+
+/* The commonest kinds get loops of their own, with no test of the kind inside. */
+static void meet_any_solid(pass *p, int index, const frames *target_from_mover, CW_GLOBAL const cw_solid_row *solid,
+                           swelling by) {
+    if (solid->kind == CW_SOLID_BOX) meet_solid(p, index, target_from_mover, CW_SOLID_BOX, solid, by);
+    else if (solid->kind == CW_SOLID_PATCH) meet_solid(p, index, target_from_mover, CW_SOLID_PATCH, solid, by);
+    else meet_solid(p, index, target_from_mover, solid->kind, solid, by);
+}
+
+INLINE bool meets_node(CW_GLOBAL const cw_node_row *node, points centre, lanes radius) {
+    const points off = minus(centre, POINTS_AT(node->centre));
+    return any_below(lanes_max(lanes_max(lanes_abs(off.x) - node->half[0], lanes_abs(off.y) - node->half[1]),
+                               lanes_abs(off.z) - node->half[2]),
+                     radius);
+}
+
+/* Walks the target's tree with the mover's bound. */
+INLINE void meet_pair(pass *p, int index, bool in_world) {
+    const cw_tables *tables = p->tables;
+    CW_SMALL const cw_pair_row *pair = &tables->pairs[index];
+    CW_GLOBAL const cw_node_row *nodes = in_world ? tables->world_nodes : tables->self_nodes;
+    const bool is_still = in_world || pair->target == 0;
+    const sweep s = is_still ? p->sweeps[pair->mover] : pair_sweep(p, pair);
+    const float outer = p->rules.outer[!in_world] + s.sag;
+    const swelling by = {outer, p->rules.inner[!in_world], 0.25F * s.travel * s.travel, outer + 0.5F * s.travel};
+    const points centre =
+        is_still ? p->centres[pair->mover] : unplaced(&p->poses[pair->target], p->centres[pair->mover]);
+    const lanes radius = splat(tables->bodies[pair->mover].radius + by.bound);
+    frames relative;
+    const frames *target_from_mover = is_still ? &p->poses[pair->mover] : 0;
+    for (int n = pair->first_node; n < pair->end_node;) {
+        CW_GLOBAL const cw_node_row *node = &nodes[n];
+        const bool meets = meets_node(node, centre, radius);
+        n = meets ? n + 1 : node->skip;
+        if (!meets || node->solid < 0) continue;
+        CW_GLOBAL const cw_solid_row *solid = &(in_world ? tables->world_solids : tables->self_solids)[node->solid];
+        const frames solid_from_target = FRAMES_AT(solid->from_target);
+        const lanes distance2 =
+            solid_distance2(solid->kind, placed(&solid_from_target, centre), POINTS_AT(solid->size));
+        if (!any_below(distance2, radius * radius)) continue;
+        if (!target_from_mover) {
+            relative = seen_from(&p->poses[pair->target], &p->poses[pair->mover]);
+            target_from_mover = &relative;
+        }
+        meet_any_solid(p, index, target_from_mover, solid, by);
+        if (is_over(p)) return;
+    }
+}
+
+/* With the whole travel of both bodies added, a lane that is clear here vouches for both of its steps alone. */
+INLINE bool bounds_meet(const pass *p, CW_SMALL const cw_pair_row *pair) {
+    CW_SMALL const cw_body_row *bodies = p->tables->bodies;
+    const float radius = bodies[pair->mover].radius + bodies[pair->target].radius + p->rules.outer[1] +
+                         p->sweeps[pair->mover].travel + p->sweeps[pair->target].travel;
+    return any_below(norm2(minus(p->centres[pair->mover], p->centres[pair->target])), splat(radius * radius));
+}
+
+/* All the sines come first, since they do not wait on each other. They stay in p->centres until their body's turn. */
+INLINE void set_joint(pass *p, int body, lanes value) {
+    if (p->tables->bodies[body].slides) p->centres[body].x = p->centres[body].y = value;
+    else sine_cosine(value, &p->centres[body].x, &p->centres[body].y);
+}
+
+INLINE void place_bodies(pass *p) {
+    for (int body = 1; body < p->tables->count.bodies; body++) {
+        CW_SMALL const cw_body_row *row = &p->tables->bodies[body];
+        p->poses[body] = body_pose(row, p->poses, p->centres[body].x, p->centres[body].y);
+        p->centres[body] = placed(&p->poses[body], POINTS_AT(row->centre));
+    }
+}
+
+/* The joints are set. Adds to p->hit and p->near. */
+static void run_pass(pass *p) {
+    place_bodies(p);
+    const cw_counts count = p->tables->count;
+    for (int index = 0; index < count.world_pairs && !is_over(p); index++) meet_pair(p, index, true);
+    unsigned settled = p->settled;
+    for (int index = count.world_pairs; index < count.pairs && !is_over(p); index++, settled >>= 1) {
+        CW_SMALL const cw_pair_row *pair = &p->tables->pairs[index];
+        if (!(settled & 1) && (pair->target == 0 || bounds_meet(p, pair))) meet_pair(p, index, false);
+    }
+}
+
+#endif

@@ -1,0 +1,119 @@
+/* The robot and the world as kernels see them: rows of floats and ints, laid out alike on the host and a device. */
+#ifndef CW_KERNELS_TABLES_H
+#define CW_KERNELS_TABLES_H
+
+#ifdef __OPENCL_VERSION__
+#define CW_GLOBAL __global /* CW_SMALL is __constant where the tables fit there; the build options say. */
+#else
+#define CW_GLOBAL
+#define CW_SMALL
+#endif
+
+/* A body is the links that move as one. Body 0 stands still; each other has a joint along its own z. */
+typedef struct cw_body_row {
+    float origin[12];        /* Its frame at a joint value of 0, in its parent's: x, y, z, origin. */
+    float centre[3], radius; /* Holds all its balls. */
+    int parent, slides;
+    int first_cluster, end_cluster;
+} cw_body_row;
+
+/* A few balls of one link. */
+typedef struct cw_cluster_row {
+    float centre[3], radius; /* Holds its balls. */
+    int link, first_ball, end_ball;
+} cw_cluster_row;
+
+/* A shape's outer balls hold all of it. An inner ball lies within it; with none, `inner` is far below zero. */
+typedef struct cw_ball_row {
+    float centre[3], outer, inner;
+} cw_ball_row;
+
+/* A tree of boxes, depth first, so that it is walked with no stack. */
+typedef struct cw_node_row {
+    float centre[3], half[3];
+    int skip;  /* The first node that is not below this one. */
+    int solid; /* A leaf's, else -1. */
+} cw_node_row;
+
+enum {
+    CW_SOLID_BOX,      /* size: half sides. */
+    CW_SOLID_SPHERE,   /* size: r, r, r. */
+    CW_SOLID_CYLINDER, /* size: r, r, half length. */
+    CW_SOLID_TRIANGLE, /* Its corners are (0, 0), (size[0], 0) and (size[1], size[2]); the first side is the longest. */
+    CW_SOLID_PATCH     /* A part of a link's mesh that lies within both a box and some balls. */
+};
+
+typedef struct cw_solid_row {
+    float from_target[12]; /* The frame of the body or world that carries it, in its own. */
+    float size[3];
+    int kind;
+    int owner;
+    int first_ball, end_ball; /* A patch's, in its own frame. */
+    int piece;                /* What the exact test takes in its place. */
+} cw_solid_row;
+
+/* A joint between the bodies of a pair. */
+typedef struct cw_term_row {
+    int body;
+    float reach; /* Of the mover's points from a turning joint's axis; 1 for a sliding joint. */
+    float turns; /* 1 or 0. */
+} cw_term_row;
+
+/* The balls of the mover are checked against the solids of the target, in the target's frame. */
+typedef struct cw_pair_row {
+    int mover, target;
+    int first_node, end_node;
+    int first_term, end_term; /* From the target to the mover. */
+} cw_pair_row;
+
+typedef struct cw_counts {
+    int bodies;
+    int world_pairs; /* These come first, one for each moving body with a shape. */
+    int pairs;
+    int owners; /* Links, then obstacles. */
+} cw_counts;
+
+typedef struct cw_tables {
+    cw_counts count;
+    CW_SMALL const cw_body_row *bodies;
+    CW_SMALL const cw_cluster_row *clusters;
+    CW_SMALL const cw_ball_row *balls;
+    CW_SMALL const cw_term_row *terms;
+    CW_SMALL const cw_pair_row *pairs;
+    CW_GLOBAL const cw_node_row *self_nodes, *world_nodes;
+    CW_GLOBAL const cw_solid_row *self_solids, *world_solids;
+    CW_GLOBAL const unsigned char *checked; /* [link][owner] */
+} cw_tables;
+
+/* What is added to the balls' radii, against the world [0] and between links [1]. */
+typedef struct cw_rules {
+    float outer[2];   /* The margin plus the allowance for rounding. */
+    float inner[2];   /* The margin less the allowance; far below zero to trust no inner ball. */
+    float swept;      /* 1 to prove the steps between samples, 0 not to. */
+    unsigned settled; /* As in cw_edge_row, for every state. */
+} cw_rules;
+
+/* With it go the joints' values at the start, then their changes: [2][bodies]. */
+typedef struct cw_edge_row {
+    int samples;      /* At least 2, both ends among them. */
+    unsigned settled; /* A bit for each of the first 32 pairs of links, set if it is known to be free. */
+} cw_edge_row;
+
+/* Blocked is certain, and so is free. The exact test decides the rest. */
+enum { CW_FREE, CW_UNDECIDED, CW_BLOCKED };
+
+/* A link and a solid whose outer balls met in some lanes of a pass. */
+typedef struct cw_suspect {
+    int pair, link, piece;
+    int offset; /* Lane i held sample i * passes + offset. */
+    unsigned mask;
+} cw_suspect;
+
+typedef struct cw_findings {
+    cw_suspect *suspects; /* [capacity]; a device keeps none. */
+    int capacity;
+    int count;   /* May exceed the capacity. */
+    int samples; /* That were checked. */
+} cw_findings;
+
+#endif
