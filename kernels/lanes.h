@@ -5,7 +5,7 @@
 
 #define ALL_LANES ((1U << LANES) - 1)
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 
 #define INLINE static inline
 #define lanes_min fmin

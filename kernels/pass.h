@@ -121,8 +121,8 @@ static void meet_any_solid(pass *p, int index, const frames *target_from_mover, 
 
 INLINE bool meets_node(CW_GLOBAL const cw_node_row *node, points centre, lanes radius) {
     const points off = minus(centre, POINTS_AT(node->centre));
-    return any_below(lanes_max(lanes_max(lanes_abs(off.x) - node->half[0], lanes_abs(off.y) - node->half[1]),
-                               lanes_abs(off.z) - node->half[2]),
+    return any_below(lanes_max(lanes_max(lanes_abs(off.x) - node->size[0], lanes_abs(off.y) - node->size[1]),
+                               lanes_abs(off.z) - node->size[2]),
                      radius);
 }
 

@@ -2,7 +2,7 @@
 #ifndef CW_KERNELS_TABLES_H
 #define CW_KERNELS_TABLES_H
 
-#ifdef __OPENCL_VERSION__
+#ifdef __OPENCL_C_VERSION__
 #define CW_GLOBAL __global /* CW_SMALL is __constant where the tables fit there; the build options say. */
 #else
 #define CW_GLOBAL
@@ -30,9 +30,9 @@ typedef struct cw_ball_row {
 
 /* A tree of boxes, depth first, so that it is walked with no stack. */
 typedef struct cw_node_row {
-    float centre[3], half[3];
-    int skip;  /* The first node that is not below this one. */
-    int solid; /* A leaf's, else -1. */
+    float centre[3], size[3]; /* Half sides. */
+    int skip;                 /* The first node that is not below this one. */
+    int solid;                /* A leaf's, else -1. */
 } cw_node_row;
 
 enum {

@@ -1,0 +1,30 @@
+pkg_check_modules(cmocka REQUIRED IMPORTED_TARGET cmocka)
+find_package(Python3 REQUIRED)
+
+add_library(test_support STATIC support.c reference.c random_robot.c)
+target_link_libraries(test_support PUBLIC clearway_static internals PkgConfig::cmocka)
+target_compile_definitions(test_support PUBLIC SCENES="${PROJECT_SOURCE_DIR}/scenes")
+
+set(environment "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt:print_suppressions=0"
+                "CLEARWAY=$<TARGET_FILE:program>" "OMP_WAIT_POLICY=passive" "PYTHONDONTWRITEBYTECODE=1")
+
+file(GLOB c_tests CONFIGURE_DEPENDS test_*.c)
+foreach(source IN LISTS c_tests)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
+endforeach()
+target_link_options(test_backends PRIVATE -Wl,--wrap=clEnqueueNDRangeKernel)
+
+# Outside tools cannot load a sanitized program or library, and would learn nothing new from it.
+file(GLOB python_tests CONFIGURE_DEPENDS test_*.py)
+if(CLEARWAY_SANITIZE)
+  list(FILTER python_tests EXCLUDE REGEX "test_(gpu|install|shared).py$")
+endif()
+foreach(source IN LISTS python_tests)
+  get_filename_component(name ${source} NAME_WE)
+  add_test(NAME ${name} COMMAND Python3::Interpreter -m unittest -v ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900 SKIP_REGULAR_EXPRESSION "OK \\(skipped")
+endforeach()

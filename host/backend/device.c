@@ -136,8 +136,13 @@ void cw_device_prepare(cw_device *device, int bodies, size_t small_table_bytes) 
     const char *source = (const char *)cw_kernel_source;
     cl_int code;
     device->program = clCreateProgramWithSource(device->context, 1, &source, NULL, &code);
-    if (succeeds(device, code, "loading the kernels"))
-        succeeds(device, clBuildProgram(device->program, 1, &device->id, options, NULL, NULL), "building the kernels");
+    if (!succeeds(device, code, "loading the kernels")) return;
+    code = clBuildProgram(device->program, 1, &device->id, options, NULL, NULL);
+    char log[16384] = "";
+    if (code != CL_SUCCESS) {
+        clGetProgramBuildInfo(device->program, device->id, CL_PROGRAM_BUILD_LOG, sizeof log - 1, log, NULL);
+        cw_describe(&device->failure, "OpenCL error %d in building the kernels: %.300s", code, log);
+    }
 }
 
 void cw_device_write(cw_device *device, int buffer, const void *data, size_t bytes) {

@@ -23,6 +23,34 @@ static void support(const void *user, const ccd_vec3_t *direction, ccd_vec3_t *p
     ccdVec3Set(point, o->last->x, o->last->y, o->last->z);
 }
 
+/* Along an axis, as libccd would begin, symmetric shapes give a flat simplex, which it takes for a depth of 0. */
+static void look_askew(const void *a, const void *b, ccd_vec3_t *direction) {
+    (void)a, (void)b;
+    ccdVec3Set(direction, 0.5377, 0.3188, 0.7805);
+}
+
+/* How far b must move along the direction to be rid of a. */
+static cw_overlap overlap_along(const cw_placed *a, const cw_placed *b, cw_vec3 direction) {
+    const cw_vec3 between = cw_sub(cw_support(a, direction), cw_support(b, cw_scale(direction, -1)));
+    return (cw_overlap){cw_dot(between, direction) + a->piece->pad + b->piece->pad, direction};
+}
+
+/* On curved shapes libccd stops early, with a depth that is up to a fifth too small to part them. So part them along
+ * its direction, take the normal between them there, and go on while that lessens the overlap. */
+static cw_overlap polish(const cw_placed *a, const cw_placed *b, cw_vec3 direction) {
+    cw_overlap best = overlap_along(a, b, direction);
+    for (int round = 0; round < 200; round++) {
+        cw_pose parted = a->poses[0];
+        parted.origin = cw_add_scaled(parted.origin, best.direction, -1.001 * best.depth_m - 1e-6);
+        cw_vec3 normal = cw_scale(best.direction, -1);
+        cw_find_gap(&(cw_placed){a->piece, &parted, 1}, b, -1, &normal);
+        const cw_overlap next = overlap_along(a, b, cw_scale(normal, -1));
+        if (!(next.depth_m < best.depth_m - 1e-9)) break;
+        best = next;
+    }
+    return best;
+}
+
 static cw_overlap penetrate(const cw_placed *a, const cw_placed *b, cw_vec3 first_direction) {
     int supports_left = 2 * MAX_SUPPORTS;
     cw_vec3 last[2] = {0};
@@ -30,13 +58,16 @@ static cw_overlap penetrate(const cw_placed *a, const cw_placed *b, cw_vec3 firs
     ccd_t ccd;
     CCD_INIT(&ccd);
     ccd.support1 = ccd.support2 = support;
+    ccd.first_dir = look_askew;
     ccd.max_iterations = 100;
     ccd.epa_tolerance = 1e-6;
     ccd_real_t depth;
     ccd_vec3_t direction, position;
-    if (ccdGJKPenetration(&objects[0], &objects[1], &ccd, &depth, &direction, &position) != 0 || !(depth > 0))
-        return (cw_overlap){0, first_direction};
-    return (cw_overlap){depth / MM_PER_M, cw_vec(direction.v[0], direction.v[1], direction.v[2])};
+    const cw_overlap own = polish(a, b, first_direction); /* For where libccd gives up. */
+    if (ccdGJKPenetration(&objects[0], &objects[1], &ccd, &depth, &direction, &position) != 0 || !(depth > 1e-6))
+        return own;
+    const cw_overlap found = polish(a, b, cw_unit(cw_vec(direction.v[0], direction.v[1], direction.v[2])));
+    return found.depth_m <= own.depth_m ? found : own;
 }
 
 typedef struct descent {

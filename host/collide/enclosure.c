@@ -32,8 +32,8 @@ static void cross_world_mesh(const cw_scene *scene, int shape, cw_vec3 point, cr
     const cw_pose *pose = &scene->world->shapes.at[shape].pose;
     for (int n = 0; n < scene->solids.nodes.count;) {
         const cw_node_row *node = &scene->solids.nodes.at[n];
-        const bool meets = fabs(point.y - node->centre[1]) <= node->half[1] + scene->lane_allowance_m &&
-                           fabs(point.z - node->centre[2]) <= node->half[2] + scene->lane_allowance_m;
+        const bool meets = fabs(point.y - node->centre[1]) <= node->size[1] + scene->lane_allowance_m &&
+                           fabs(point.z - node->centre[2]) <= node->size[2] + scene->lane_allowance_m;
         n = meets ? n + 1 : node->skip;
         if (!meets || node->solid < 0 || scene->pieces[node->solid].shape != shape) continue;
         const cw_vec3 *corners = scene->pieces[node->solid].convex.corners;

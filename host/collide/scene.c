@@ -76,7 +76,7 @@ static cw_status join(cw_scene *scene, const cw_arm *arm, const cw_world *world)
                         .made_s = cw_now_s()};
     CW_TRY(add_obstacles(scene));
     const cw_node_row *root = scene->solids.nodes.at;
-    if (root) scene->lane_allowance_m += 2e-6 * (cw_norm(cw_vec_of(root->centre)) + cw_norm(cw_vec_of(root->half)));
+    if (root) scene->lane_allowance_m += 2e-6 * (cw_norm(cw_vec_of(root->centre)) + cw_norm(cw_vec_of(root->size)));
     const int owners = arm->robot->links.count + (world ? world->obstacles.count : 0);
     scene->tables = (cw_tables){.count = {arm->bodies.count, arm->world_pair_count, arm->pairs.count, owners},
                                 .bodies = arm->body_rows.at,

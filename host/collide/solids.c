@@ -67,7 +67,7 @@ static cw_bounds add_subtree(cw_solids *solids, cw_item *items, int count) {
     }
     *node = (cw_node_row){.skip = solids->nodes.count, .solid = count == 1 ? items->index : -1};
     cw_store(node->centre, cw_centre(&bounds));
-    cw_store(node->half, cw_half(&bounds));
+    cw_store(node->size, cw_half(&bounds));
     return bounds;
 }
 

@@ -1,0 +1,107 @@
+"""Time, length and success for each robot on one core, alone or in turns with a peer."""
+
+import argparse
+import itertools
+import json
+import os
+import shlex
+from pathlib import Path
+from statistics import mean, median, quantiles
+
+from common import (
+    BUILD,
+    CLEARWAY,
+    Line,
+    Robot,
+    add_robot_flags,
+    find_robots,
+    parse_lines,
+    print_machine,
+    print_table,
+    run,
+    run_measured,
+)
+
+OUT = BUILD / "results"
+
+
+def microseconds(line: Line) -> float:
+    return 1e6 * sum(float(line.get(key, 0)) for key in ("scene_s", "plan_s", "simplify_s"))
+
+
+def solved(lines: list[Line]) -> dict[Path, Line]:
+    return {Path(line["request"]): line for line in lines if line["status"] == "solved"}
+
+
+def take_turns(robot: Robot, flags: list[str], peer: str | None) -> tuple[list[Line], list[Line], float]:
+    """A scenario each in turn, so that a change in the machine's speed falls on both. Also returns our peak MB."""
+    ours: list[Line] = []
+    theirs: list[Line] = []
+    peak_mb = 0.0
+    out = OUT / f"{robot.name}.jsonl"
+    for folder, requests in itertools.groupby(robot.requests(), lambda request: request.parent):
+        _, used_mb = run_measured(
+            CLEARWAY, "batch", folder, *robot.flags(), "--out", out, "--threads", 1, "--json", "--timeout", 5, *flags
+        )
+        peak_mb = max(peak_mb, used_mb)
+        ours += parse_lines(out.read_text())
+        if peer:
+            theirs += run(*shlex.split(peer), robot.name, *requests)
+    out.write_text("".join(json.dumps(line) + "\n" for line in ours))
+    return ours, theirs, peak_mb
+
+
+def describe(lines: list[Line], peak_mb: float) -> dict[str, str]:
+    good = list(solved(lines).values())
+    figures = {
+        "solved, of those with free ends": f"{len(good)}/{sum(not line['status'].startswith('invalid') for line in lines)}",
+        "slowest load, s": f"{max(line['load_s'] for line in lines):.2f}",
+        "peak memory, MB": f"{peak_mb:.0f}",
+    }
+    if good:
+        times = [microseconds(line) for line in good]
+        figures["median µs"] = f"{median(times):,.0f}"
+        figures["95th percentile µs"] = f"{quantiles(times, n=20)[-1] if len(times) > 1 else times[0]:,.0f}"
+        figures["mean length"] = f"{mean(line['length'] for line in good):.2f}"
+    return figures
+
+
+def compare(our_lines: list[Line], their_lines: list[Line]) -> dict[str, str]:
+    """On the even-numbered problems that both solved; tuning uses the odd."""
+    ours, theirs = solved(our_lines), solved(their_lines)
+    both = [request for request in ours if request in theirs and int(request.stem[-1]) % 2 == 0]
+    figures = {"peer solved": str(len(theirs)), "compared on": str(len(both))}
+    if both:
+        times = [median(microseconds(side[request]) for request in both) for side in (ours, theirs)]
+        lengths = [mean(side[request]["length"] for request in both) for side in (ours, theirs)]
+        figures["median µs, ours and peer's"] = f"{times[0]:,.0f}, {times[1]:,.0f}"
+        figures["time ratio"] = f"{times[0] / times[1]:.2f}"
+        figures["length ratio"] = f"{lengths[0] / lengths[1]:.2f}"
+    return figures
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog="Other flags go to `clearway batch`.", allow_abbrev=False
+    )
+    add_robot_flags(parser)
+    parser.add_argument("--peer", metavar="COMMAND", help="run as COMMAND ROBOT REQUEST..., and prints result lines")
+    arguments, flags = parser.parse_known_args()
+    robots = find_robots(arguments)
+    print_machine()
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    OUT.mkdir(exist_ok=True)
+    columns = []
+    for robot in robots:
+        ours, theirs, peak_mb = take_turns(robot, flags, arguments.peer)
+        columns.append(describe(ours, peak_mb) | (compare(ours, theirs) if arguments.peer else {}))
+    names = dict.fromkeys(name for column in columns for name in column)
+    print_table(
+        ["", *(robot.name for robot in robots)],
+        [[name, *(column.get(name, "-") for column in columns)] for name in names],
+    )
+    print(f"The result lines are in {OUT}.")
+
+
+if __name__ == "__main__":
+    main()

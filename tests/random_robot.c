@@ -1,0 +1,161 @@
+#include "random_robot.h"
+
+static vec random_vec(uint64_t *seed, double low, double high) {
+    vec v;
+    v.x = draw(seed, low, high), v.y = draw(seed, low, high), v.z = draw(seed, low, high);
+    return v;
+}
+
+static vec random_axis(uint64_t *seed) {
+    const vec v = random_vec(seed, -1, 1);
+    return between((vec){0, 0, 0}, v, 1 / length_of(v));
+}
+
+static void add_triangle(part *p, vec a, vec b, vec c) {
+    const vec corners[] = {a, b, c};
+    for (int k = 0; k < 3; k++) /* As floats, which is how a mesh file is read. */
+        p->corners[p->triangle_count][k] = (vec){(float)corners[k].x, (float)corners[k].y, (float)corners[k].z};
+    p->triangle_count++;
+}
+
+/* Two pyramids on a star. Without its last triangles it is open. */
+static void make_star(uint64_t *seed, part *p) {
+    vec rim[MAX_TRIANGLES / 2];
+    const int points = draw(seed, 0, 1) < 0.8 ? 6 : 20;
+    for (int i = 0; i < points; i++) {
+        const double out = i % 2 ? draw(seed, 0.2, 0.6) : draw(seed, 1, 1.5), angle = 2 * M_PI * i / points;
+        rim[i] = (vec){out * p->half.x * cos(angle), out * p->half.y * sin(angle), draw(seed, -0.3, 0.3) * p->half.z};
+    }
+    for (int i = 0; i < points; i++) {
+        add_triangle(p, rim[i], rim[(i + 1) % points], (vec){0, 0, p->half.z});
+        add_triangle(p, rim[(i + 1) % points], rim[i], (vec){0, 0, -p->half.z});
+    }
+    if (draw(seed, 0, 1) < 0.3) p->triangle_count -= 5;
+}
+
+part random_part(uint64_t *seed, double size_m) {
+    part p = {.kind = (part_kind)(int)draw(seed, BALL, SHELL + 1)};
+    p.half = random_vec(seed, 0.2 * size_m, size_m);
+    p.at = random_vec(seed, -size_m, size_m);
+    p.axis = random_axis(seed);
+    p.angle = draw(seed, -3, 3);
+    if (p.kind != SHELL && draw(seed, 0, 1) < 0.3) p.half.z = 2.5e-5;
+    if (p.kind == SHELL) make_star(seed, &p);
+    return p;
+}
+
+static void choose_drive(uint64_t *seed, creature *c, limb *l) {
+    const int leader = (int)draw(seed, 0, (double)(l - c->limbs));
+    l->multiplier = 1;
+    if (l->kind == WELDED) return;
+    const limb *lead = &c->limbs[leader];
+    if (lead->kind != WELDED && !lead->leader && draw(seed, 0, 1) < 0.4) {
+        l->leader = leader, l->column = lead->column;
+        l->multiplier = draw(seed, -2, 2) * (l->kind == SLIDING ? 0.05 : 1), l->offset = draw(seed, -0.2, 0.2);
+        if (l->kind != SLIDING && draw(seed, 0, 1) < 0.5) l->multiplier = -2;
+        return;
+    }
+    l->column = c->columns++;
+    c->lower[l->column] = l->kind == SLIDING ? draw(seed, -0.4, 0) : l->kind == TURNING ? draw(seed, -4, -0.5) : -7;
+    c->upper[l->column] = l->kind == SLIDING ? draw(seed, 0.1, 0.6) : l->kind == TURNING ? draw(seed, 0.5, 4) : 7;
+}
+
+creature random_creature(uint64_t *seed) {
+    creature c = {.count = (int)draw(seed, 3, MAX_LINKS)};
+    for (int i = 0; i < c.count; i++) {
+        limb *l = &c.limbs[i];
+        if (i == 1 || draw(seed, 0, 1) < 0.85) l->shape = random_part(seed, 0.08);
+        if (i == 0) continue;
+        l->parent = draw(seed, 0, 1) < 0.65 ? i - 1 : (int)draw(seed, 0, i);
+        l->kind = (hinge_kind)(int)draw(seed, i == 1 ? TURNING : WELDED, SLIDING + 1);
+        l->at = random_vec(seed, -0.3, 0.3);
+        l->rpy = random_vec(seed, -3, 3);
+        l->axis = draw(seed, 0, 1) < 0.3 ? (vec){0, -1, 0} : random_axis(seed);
+        choose_drive(seed, &c, l);
+    }
+    return c;
+}
+
+void random_state(uint64_t *seed, const creature *c, double *q) {
+    for (int k = 0; k < c->columns; k++) q[k] = draw(seed, c->lower[k], c->upper[k]);
+}
+
+#define XYZ "%.17g %.17g %.17g"
+#define PARTS(v) (v).x, (v).y, (v).z
+
+static void write_mesh(const char *name, const part *p) {
+    FILE *file = fopen(name, "wb");
+    const uint32_t header[21] = {[20] = (uint32_t)p->triangle_count};
+    fwrite(header, sizeof header, 1, file);
+    for (int t = 0; t < p->triangle_count; t++) {
+        float record[13] = {0};
+        for (int k = 0; k < 3; k++)
+            record[3 * k + 3] = (float)p->corners[t][k].x, record[3 * k + 4] = (float)p->corners[t][k].y,
+                           record[3 * k + 5] = (float)p->corners[t][k].z;
+        fwrite(record, 50, 1, file);
+    }
+    fclose(file);
+}
+
+static void write_collision(FILE *file, const part *p, int index) {
+    char mesh[32];
+    snprintf(mesh, sizeof mesh, "part%d.stl", index);
+    const vec turn = between((vec){0, 0, 0}, p->axis, sin(p->angle / 2));
+    fprintf(file, "<collision><origin xyz='" XYZ "' quat_xyzw='" XYZ " %.17g'/><geometry>", PARTS(p->at), PARTS(turn),
+            cos(p->angle / 2));
+    if (p->kind == BALL) fprintf(file, "<sphere radius='%.17g'/>", p->half.x);
+    if (p->kind == BRICK) fprintf(file, "<box size='" XYZ "'/>", 2 * p->half.x, 2 * p->half.y, 2 * p->half.z);
+    if (p->kind == DRUM) fprintf(file, "<cylinder radius='%.17g' length='%.17g'/>", p->half.x, 2 * p->half.z);
+    if (p->kind == SHELL) write_mesh(mesh, p), fprintf(file, "<mesh filename='%s'/>", mesh);
+    fprintf(file, "</geometry></collision>");
+}
+
+static void write_joint(FILE *file, const creature *c, int index) {
+    static const char *const types[] = {"fixed", "revolute", "continuous", "prismatic"};
+    const limb *l = &c->limbs[index];
+    fprintf(file, "<joint name='j%d' type='%s'><parent link='l%d'/><child link='l%d'/>", index, types[l->kind],
+            l->parent, index);
+    fprintf(file, "<origin xyz='" XYZ "' rpy='" XYZ "'/><axis xyz='" XYZ "'/>", PARTS(l->at), PARTS(l->rpy),
+            PARTS(l->axis));
+    fprintf(file, "<limit lower='%.17g' upper='%.17g'/>", c->lower[l->column], c->upper[l->column]);
+    if (l->leader)
+        fprintf(file, "<mimic joint='j%d' multiplier='%.17g' offset='%.17g'/>", l->leader, l->multiplier, l->offset);
+    fprintf(file, "</joint>\n");
+}
+
+rig open_creature(const creature *c, bool may_touch_itself) {
+    FILE *file = fopen("creature.urdf", "w");
+    fprintf(file, "<robot name='creature' version='1.1'>\n");
+    for (int i = 0; i < c->count; i++) {
+        fprintf(file, "<link name='l%d'>", i);
+        if (c->limbs[i].shape.kind != NOTHING) write_collision(file, &c->limbs[i].shape, i);
+        fprintf(file, "</link>\n");
+        if (i > 0) write_joint(file, c, i);
+    }
+    fprintf(file, "</robot>\n");
+    fclose(file);
+    file = fopen("creature.srdf", "w");
+    fprintf(file, "<robot name='creature'>\n");
+    for (int i = 0; i < c->count; i++) fprintf(file, "<disable_default_collisions link='l%d'/>\n", i);
+    fprintf(file, "</robot>\n");
+    fclose(file);
+    return open_rig_files("creature.urdf", may_touch_itself ? "creature.srdf" : NULL);
+}
+
+void set_obstacle(rig *r, const part *p) {
+    const vec turn = between((vec){0, 0, 0}, p->axis, sin(p->angle / 2));
+    const cw_placement where = {{PARTS(p->at)}, {PARTS(turn), cos(p->angle / 2)}};
+    int triangles[3 * MAX_TRIANGLES];
+    double vertices[9 * MAX_TRIANGLES];
+    for (int i = 0; i < 3 * MAX_TRIANGLES; i++) triangles[i] = i;
+    memcpy(vertices, p->corners, sizeof vertices);
+    clear_world(r);
+    if (p->kind == BALL) OK(cw_world_add_sphere(r->world, "thing", p->half.x, where, &last_error));
+    if (p->kind == BRICK)
+        OK(cw_world_add_box(r->world, "thing", (double[]){2 * p->half.x, 2 * p->half.y, 2 * p->half.z}, where,
+                            &last_error));
+    if (p->kind == DRUM) OK(cw_world_add_cylinder(r->world, "thing", p->half.x, 2 * p->half.z, where, &last_error));
+    if (p->kind == SHELL)
+        OK(cw_world_add_mesh(r->world, "thing", vertices, 3 * p->triangle_count, triangles, p->triangle_count, where,
+                             &last_error));
+}

@@ -1,0 +1,160 @@
+#include "reference.h"
+
+#include <math.h>
+#include <stddef.h>
+
+static vec plus(vec a, vec b) { return (vec){a.x + b.x, a.y + b.y, a.z + b.z}; }
+static vec times(vec a, double k) { return (vec){a.x * k, a.y * k, a.z * k}; }
+static vec minus(vec a, vec b) { return plus(a, times(b, -1)); }
+static double dot(vec a, vec b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+static double limit(double x, double most) { return x > most ? most : x < -most ? -most : x; }
+vec between(vec from, vec to, double u) { return plus(from, times(minus(to, from), u)); }
+double length_of(vec v) { return sqrt(dot(v, v)); }
+
+static place turn(vec axis, double angle, vec at) {
+    const double a[] = {axis.x, axis.y, axis.z}, skew[3][3] = {{0, -a[2], a[1]}, {a[2], 0, -a[0]}, {-a[1], a[0], 0}};
+    const double c = cos(angle), s = sin(angle);
+    place p = {.at = at};
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++) p.m[i][j] = (i == j) * c + s * skew[i][j] + (1 - c) * a[i] * a[j];
+    return p;
+}
+
+static vec row(const place *p, int i) { return (vec){p->m[i][0], p->m[i][1], p->m[i][2]}; }
+static vec outward(const place *p, vec v) {
+    return plus(p->at, (vec){dot(row(p, 0), v), dot(row(p, 1), v), dot(row(p, 2), v)});
+}
+
+static vec inward(const place *p, vec v) {
+    v = minus(v, p->at);
+    return plus(times(row(p, 0), v.x), plus(times(row(p, 1), v.y), times(row(p, 2), v.z)));
+}
+
+static place then(place a, place b) {
+    place p = {.at = outward(&a, b.at)};
+    for (int i = 0; i < 27; i++) p.m[i / 9][i % 3] += a.m[i / 9][i / 3 % 3] * b.m[i / 3 % 3][i % 3];
+    return p;
+}
+
+static void place_limbs(const creature *c, const double *from, const double *to, double u, place *places) {
+    const vec zero = {0, 0, 0};
+    places[0] = turn(zero, 0, zero);
+    for (int i = 1; i < c->count; i++) {
+        const limb *l = &c->limbs[i];
+        const place origin = then(turn((vec){0, 0, 1}, l->rpy.z, l->at),
+                                  then(turn((vec){0, 1, 0}, l->rpy.y, zero), turn((vec){1, 0, 0}, l->rpy.x, zero)));
+        const double value =
+            l->kind == WELDED ? 0 : l->multiplier * ((1 - u) * from[l->column] + u * to[l->column]) + l->offset;
+        places[i] = then(then(places[l->parent], origin),
+                         l->kind == SLIDING ? turn(zero, 0, times(l->axis, value)) : turn(l->axis, value, zero));
+    }
+}
+
+/* A solid, or one triangle of a shell, in the world. */
+typedef struct convex {
+    const part *part;
+    const place *place;
+    vec corners[3], centre;
+    double radius;
+} convex;
+
+static vec onto_triangle(const vec *t, vec p) {
+    const vec e = minus(t[1], t[0]), f = minus(t[2], t[0]), d = minus(p, t[0]);
+    const double det = dot(e, e) * dot(f, f) - dot(e, f) * dot(e, f);
+    const double u = (dot(d, e) * dot(f, f) - dot(d, f) * dot(e, f)) / det,
+                 v = (dot(d, f) * dot(e, e) - dot(d, e) * dot(e, f)) / det;
+    if (u >= 0 && v >= 0 && u + v <= 1) return plus(t[0], plus(times(e, u), times(f, v)));
+    vec best = t[0];
+    for (int k = 0; k < 3; k++) {
+        const vec side = minus(t[(k + 1) % 3], t[k]);
+        const vec on =
+            between(t[k], t[(k + 1) % 3], 0.5 + limit(dot(minus(p, t[k]), side) / dot(side, side) - 0.5, 0.5));
+        if (dot(minus(on, p), minus(on, p)) < dot(minus(best, p), minus(best, p))) best = on;
+    }
+    return best;
+}
+
+static vec project(const convex *c, vec p) {
+    if (c->part->kind == SHELL) return onto_triangle(c->corners, p);
+    const vec half = c->part->half, v = inward(c->place, p);
+    if (c->part->kind == BRICK)
+        return outward(c->place, (vec){limit(v.x, half.x), limit(v.y, half.y), limit(v.z, half.z)});
+    if (c->part->kind == BALL) return outward(c->place, times(v, fmin(1, half.x / length_of(v))));
+    const double k = fmin(1, half.x / sqrt(v.x * v.x + v.y * v.y));
+    return outward(c->place, (vec){k * v.x, k * v.y, limit(v.z, half.z)});
+}
+
+static int break_up(const part *p, const place *where, convex *parts) {
+    if (p->kind != SHELL) {
+        parts[0] = (convex){p, where, .centre = where->at, .radius = length_of(p->half)};
+        return p->kind != NOTHING;
+    }
+    for (int t = 0; t < p->triangle_count; t++) {
+        convex *c = &parts[t];
+        *c = (convex){.part = p};
+        for (int k = 0; k < 3; k++)
+            c->centre = plus(c->centre, times(c->corners[k] = outward(where, p->corners[t][k]), 1.0 / 3));
+        for (int k = 0; k < 3; k++) c->radius = fmax(c->radius, length_of(minus(c->corners[k], c->centre)));
+    }
+    return p->triangle_count;
+}
+
+/* Stops early once the gains, kept up, would not beat the best. */
+static void approach(const convex *a, const convex *b, int rounds, witness *best) {
+    if (length_of(minus(a->centre, b->centre)) - a->radius - b->radius >= best->distance) return;
+    witness w = {INFINITY, a->centre, b->centre};
+    for (int round = 0; round < rounds; round++) {
+        const double before = w.distance;
+        w.from = project(a, w.to);
+        w.to = project(b, w.from);
+        w.distance = length_of(minus(w.to, w.from));
+        if (before - w.distance < 1e-11 || w.distance - (before - w.distance) * rounds > best->distance) break;
+    }
+    if (w.distance < best->distance) *best = w;
+}
+
+static void approach_parts(const part *a, place where_a, const part *b, place where_b, int rounds, witness *best) {
+    convex of_a[MAX_TRIANGLES], of_b[MAX_TRIANGLES];
+    where_a = then(where_a, turn(a->axis, a->angle, a->at));
+    where_b = then(where_b, turn(b->axis, b->angle, b->at));
+    const int count_a = break_up(a, &where_a, of_a), count_b = break_up(b, &where_b, of_b);
+    for (int i = 0; i < count_a * count_b; i++) approach(&of_a[i / count_b], &of_b[i % count_b], rounds, best);
+}
+
+static int rigid_with(const creature *c, int i) {
+    return i > 0 && c->limbs[i].kind == WELDED ? rigid_with(c, c->limbs[i].parent) : i;
+}
+
+static witness measure(const creature *c, const part *obstacle, const double *from, const double *to, double u,
+                       int rounds) {
+    place places[MAX_LINKS];
+    place_limbs(c, from, to, u, places);
+    witness best = {.distance = INFINITY};
+    for (int i = c->count - 1; i > 0; i--) {
+        if (obstacle && rigid_with(c, i) != 0)
+            approach_parts(&c->limbs[i].shape, places[i], obstacle, places[0], rounds, &best);
+        for (int j = 0; j < i && !obstacle; j++)
+            if (c->limbs[i].parent != j && rigid_with(c, i) != rigid_with(c, j))
+                approach_parts(&c->limbs[i].shape, places[i], &c->limbs[j].shape, places[j], rounds, &best);
+    }
+    return best;
+}
+
+witness nearest_at(const creature *c, const part *obstacle, const double *from, const double *to, double u) {
+    return measure(c, obstacle, from, to, u, 100000);
+}
+
+witness nearest_along(const creature *c, const part *obstacle, const double *from, const double *to) {
+    enum { SAMPLES = 60, ROUNDS = 100 };
+    double best_u = 0, least = INFINITY;
+    for (int i = 0; i <= SAMPLES + 24 && least > 0; i++) {
+        /* Evenly at first, then ever closer either side of the best. */
+        const int refinement = i - SAMPLES - 1;
+        const double u = refinement < 0
+                             ? (double)i / SAMPLES
+                             : fmin(1, fmax(0, best_u + ldexp(refinement % 2 ? 0.5 : -0.5, -refinement / 2) / SAMPLES));
+        const double distance = measure(c, obstacle, from, to, u, ROUNDS).distance;
+        if (distance < least) least = distance, best_u = u;
+    }
+    return nearest_at(c, obstacle, from, to, best_u);
+}

@@ -1,0 +1,191 @@
+/* The parts of the proof, one by one. */
+#include <ccd/ccd.h>
+
+#include "collide/cover.h"
+#include "graph/nearest.h"
+#include "random_robot.h"
+
+#define LANES 4
+#include "kinematics.h"
+
+static cw_vec3 random_point(uint64_t *seed, double size) {
+    cw_vec3 p;
+    for (int k = 0; k < 3; k++) p.at[k] = draw(seed, -size, size);
+    return p;
+}
+
+/* A lumpy ball, of thousands of triangles. */
+static cw_mesh make_potato(cw_arena *arena) {
+    enum { N = 40 };
+    cw_mesh mesh = {cw_arena_allocate(arena, N * N, sizeof(cw_vec3)),
+                    cw_arena_allocate(arena, 2 * N * N, sizeof(int[3])), N * N, 0};
+    for (int i = 0; i < N * N; i++) {
+        const int ring = i / N, next = ring * N + (i + 1) % N, faces[][3] = {{i, i + N, next + N}, {i, next + N, next}};
+        const double up = M_PI * ring / (N - 1), around = 2 * M_PI * (i % N) / N,
+                     out = 0.1 + 0.03 * sin(5 * around) * sin(3 * up);
+        mesh.vertices[i] = cw_vec(out * sin(up) * cos(around), out * sin(up) * sin(around), 2 * out * cos(up));
+        if (ring + 1 < N) memcpy(mesh.triangles + mesh.triangle_count, faces, sizeof faces), mesh.triangle_count += 2;
+    }
+    return mesh;
+}
+
+/* Most lie on corners and edges, where a cover is tightest. */
+static cw_vec3 point_of(uint64_t *seed, const cw_shape *shape) {
+    cw_vec3 p = random_point(seed, 2);
+    for (int k = 0; k < 3; k++) p.at[k] = cw_clamp(p.at[k], -1, 1);
+    if (shape->kind == CW_MESH) {
+        cw_vec3 c[3];
+        cw_triangle_corners(shape->mesh, (int)draw(seed, 0, shape->mesh->triangle_count), c);
+        return cw_add_scaled(c[0], cw_sub(cw_add_scaled(c[1], cw_sub(c[2], c[1]), fabs(p.x)), c[0]), fabs(p.y));
+    }
+    const double out = shape->kind == CW_CYLINDER ? cw_max(1, hypot(p.x, p.y)) : 1;
+    return cw_vec(p.x / out * shape->half_m.x, p.y / out * shape->half_m.y, p.z * shape->half_m.z);
+}
+
+TEST(outer_balls_hold_the_whole_shape_and_no_surface_enters_an_inner_one) {
+    cw_arena arena = {0};
+    const cw_mesh potato = make_potato(&arena);
+    const cw_shape shapes[] = {{CW_BOX, {{0.3, 0.1, 0.05}}},
+                               {CW_BOX, {{0.2, 0.2, 0}}},
+                               {CW_CYLINDER, {{0.06, 0.06, 0.2}}},
+                               {CW_MESH, .mesh = &potato}};
+    uint64_t seed = 1;
+    for (const cw_shape *shape = shapes; shape < shapes + COUNT(shapes); shape++) {
+        cw_form form;
+        OK(cw_make_form(shape, 0.01, &form));
+        for (int i = 0; i < 20000; i++) {
+            const cw_vec3 p = point_of(&seed, shape);
+            const bool on_surface = shape->kind == CW_MESH || fabs(p.z) == shape->half_m.z;
+            bool is_held = false;
+            for (const cw_ball *ball = form.balls.at; ball < form.balls.at + form.balls.count; ball++) {
+                const cw_vec3 out = cw_sub(cw_abs(cw_sub(p, cw_centre(&ball->held))), cw_half(&ball->held));
+                is_held |= cw_distance(p, ball->centre) <= ball->outer + 1e-12 && out.at[cw_largest_axis(out)] <= 1e-12;
+                if (on_surface) assert_true(cw_distance(p, ball->centre) >= ball->inner - 1e-12);
+            }
+            assert_true(is_held);
+        }
+        cw_arena_free(&form.arena);
+    }
+    cw_arena_free(&arena);
+}
+
+/* Returns how far the triangles below the piece reach along the direction. */
+static double confirm_holds(const cw_convex *piece, cw_vec3 direction, int *triangles) {
+    const double own = cw_dot(cw_support(&(cw_placed){.piece = piece}, direction), direction) + piece->pad;
+    if (!piece->halves) return ++*triangles, own;
+    const double below = cw_max(confirm_holds(&piece->halves[0], direction, triangles),
+                                confirm_holds(&piece->halves[1], direction, triangles));
+    assert_true(own >= below - 3e-7 * piece->radius);
+    assert_true(cw_dot(piece->centre, direction) + piece->radius >= below - 1e-12);
+    return below;
+}
+
+TEST(every_hull_holds_the_triangles_below_it) {
+    cw_arena arena = {0};
+    const cw_mesh potato = make_potato(&arena);
+    cw_form form;
+    OK(cw_make_form(&(cw_shape){CW_MESH, .mesh = &potato}, 0.01, &form));
+    uint64_t seed = 2;
+    for (int i = 0; i < 200; i++) {
+        int triangles = 0;
+        confirm_holds(&form.piece, cw_unit(random_point(&seed, 1)), &triangles);
+        assert_int_equal(triangles, potato.triangle_count);
+    }
+    cw_arena_free(&form.arena);
+    cw_arena_free(&arena);
+}
+
+typedef struct swollen {
+    cw_placed placed;
+    double by;
+} swollen;
+
+static void support_in_mm(const void *object, const ccd_vec3_t *direction, ccd_vec3_t *point) {
+    const swollen *s = object;
+    const cw_vec3 d = cw_unit(cw_vec(direction->v[0], direction->v[1], direction->v[2]));
+    const cw_vec3 p = cw_scale(cw_add_scaled(cw_support(&s->placed, d), d, s->placed.piece->pad + s->by), 1000);
+    ccdVec3Set(point, p.x, p.y, p.z);
+}
+
+TEST(libccd_sees_shapes_meet_when_one_swells_by_their_gap) {
+    ccd_t ccd;
+    CCD_INIT(&ccd);
+    ccd.support1 = ccd.support2 = support_in_mm;
+    ccd.max_iterations = 1000;
+    uint64_t seed = 3;
+    int apart = 0;
+    for (int i = 0; i < 900; i++) {
+        const cw_convex a = cw_primitive_piece(&(cw_shape){(cw_shape_kind)(i % 3), cw_abs(random_point(&seed, 0.3))});
+        const cw_convex b =
+            cw_primitive_piece(&(cw_shape){(cw_shape_kind)(i / 3 % 3), cw_abs(random_point(&seed, 0.3))});
+        const cw_vec3 at = random_point(&seed, 0.5);
+        const cw_pose pose = cw_pose_from_rpy(at, random_point(&seed, 3));
+        swollen first = {{&a, &pose, 1}, 0}, second = {{.piece = &b}, 0};
+        const cw_gap gap = cw_find_gap(&first.placed, &second.placed, -1, &(cw_vec3){{1, 0, 0}});
+        first.by = cw_max(gap.upper, 0) + 1e-4;
+        assert_true(ccdGJKIntersect(&first, &second, &ccd));
+        if (gap.upper < 1e-4) continue;
+        NEAR(gap.lower, gap.upper, 1e-6);
+        first.by = gap.lower - 1e-5;
+        assert_false(ccdGJKIntersect(&first, &second, &ccd));
+        apart++;
+    }
+    assert_in_range(apart, 300, 850);
+}
+
+TEST(the_kernels_sine_is_within_its_allowance) {
+    for (int i = -200000; i <= 200000; i++) {
+        const float angle = (float)i * 7.6e-5F; /* Out to 12 + pi. */
+        lanes sine, cosine;
+        sine_cosine(splat(angle), &sine, &cosine);
+        NEAR(sine[0], sin(angle * 1.0), 1.5e-6);
+        NEAR(cosine[0], cos(angle * 1.0), 1.5e-6);
+    }
+}
+
+static int by_value(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+TEST(nearest_neighbours_are_those_of_a_plain_scan_across_the_wrap) {
+    enum { POINTS = 1500, MOST = 11, K = 9 };
+    static double stored[POINTS][MOST], distances[POINTS];
+    uint64_t seed = 4;
+    for (int dimension = 1; dimension <= MOST; dimension += 5) {
+        cw_axis axes[MOST];
+        for (int k = 0; k < dimension; k++) axes[k] = cw_endless_axis("q", k % 2 == 0);
+        const cw_space space = {.dimension = dimension, .axes = axes};
+        cw_arena arena = {0};
+        cw_nearest index = {0};
+        cw_nearest_reset(&index, &arena, &space, false);
+        for (int n = 0; n < POINTS; n++) {
+            for (int k = 0; k < dimension; k++)
+                stored[n][k] = n % 7 == 0 ? 1 : draw(&seed, -9, 9); /* Many are the same. */
+            for (int i = 0; i < n && n % 10 == 1; i++) {
+                distances[i] = 0;
+                for (int k = 0; k < dimension; k++)
+                    distances[i] += pow(remainder(stored[i][k] - stored[n][k], k % 2 ? 1e9 : 2 * M_PI), 2);
+            }
+            cw_neighbour found[K];
+            const int wanted = n % 20 == 1 ? 1 : K,
+                      count = n % 10 == 1 ? cw_nearest_find(&index, stored[n], wanted, INFINITY, found) : 0;
+            for (int i = 0; i < count; i++) NEAR(found[i].distance2, distances[found[i].id], 1e-3);
+            qsort(distances, count ? (size_t)n : 0, sizeof *distances, by_value);
+            for (int i = 0; i < count; i++) NEAR(found[i].distance2, distances[i], 1e-3);
+            if (n % 10 == 1) assert_int_equal(count, n < wanted ? n : wanted);
+            OK(cw_nearest_add(&index, stored[n]));
+        }
+        cw_arena_free(&arena);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(outer_balls_hold_the_whole_shape_and_no_surface_enters_an_inner_one),
+        cmocka_unit_test(every_hull_holds_the_triangles_below_it),
+        cmocka_unit_test(libccd_sees_shapes_meet_when_one_swells_by_their_gap),
+        cmocka_unit_test(the_kernels_sine_is_within_its_allowance),
+        cmocka_unit_test(nearest_neighbours_are_those_of_a_plain_scan_across_the_wrap),
+    };
+    return cmocka_run_group_tests(tests, enter_folder, leave_folder);
+}

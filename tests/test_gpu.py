@@ -1,0 +1,47 @@
+"""What can be known of the kernels on a GPU without one."""
+
+from program import CLEARWAY, PROBLEM, ROBOT, ROOT, ProgramTest, json_lines
+
+
+class Gpu(ProgramTest):
+    def test_the_kernels_compile_for_amd_and_nvidia(self):
+        for target, marker in [
+            (["amdgcn-amd-amdhsa", "-mcpu=gfx1030", "-nogpulib"], ".amdhsa_kernel edges"),
+            (["nvptx64-nvidia-nvcl"], ".entry edges"),
+        ]:
+            for space in ("__constant", "__global"):
+                flags = [
+                    "-cl-std=CL1.2",
+                    "-Wall",
+                    "-Werror",
+                    "-O2",
+                    "-DLANES=1",
+                    "-DMAX_BODIES=16",
+                    f"-DCW_SMALL={space}",
+                ]
+                done = self.run_command(
+                    "clang", "-target", *target, *flags, "-S", "-o", "-", ROOT / "kernels/entries.cl"
+                )
+                self.assertIn(marker, done.stdout)
+
+    def on_oclgrind(self, *words):
+        done = self.run_command(
+            "oclgrind",
+            "--data-races",
+            "--check-api",
+            CLEARWAY,
+            *words,
+            "--backend",
+            "opencl",
+            "--timeout",
+            600,
+            "--json",
+        )
+        self.assertEqual(done.stderr, "")
+        (line,) = json_lines(done.stdout)
+        self.assertEqual(line["backend"], "opencl")
+        return line
+
+    def test_oclgrind_finds_no_bad_access_or_race(self):
+        query = ["plan", *ROBOT, *PROBLEM, "--no-simplify"]
+        self.assertEqual(self.on_oclgrind(*query)["path"], self.result(*query)["path"])

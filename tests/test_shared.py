@@ -1,0 +1,43 @@
+"""Real robots and problems, judged by an outside referee. They are not in the repository."""
+
+import csv
+import json
+import unittest
+
+from program import ROOT, ProgramTest
+
+SHARED = ROOT.parent / "shared"
+DATA = SHARED / "data"
+
+
+def robots(model):
+    with open(DATA / "robots.tsv") as table:
+        rows = [row for row in csv.DictReader(table, delimiter="\t") if row["model"] == model]
+    return {row["robot"]: ["--robot", DATA / row["urdf"], "--srdf", DATA / row["srdf"]] for row in rows}
+
+
+@unittest.skipUnless(DATA.is_dir(), "../shared is not here")
+class Shared(ProgramTest):
+    def first_problems(self, robot):
+        for file in (DATA / "problems" / robot).glob("*/*0001.yaml"):
+            self.write(f"{robot}/{file.parent.name}/{file.name}", file.read_text())
+        return robot
+
+    def assert_passes_referee(self, flags, *extra):
+        self.clearway("batch", *flags, *extra, "--out", "out", "--timeout", 100)
+        verdict = json.loads(self.run_command(SHARED / "referee/referee", "check", *flags, "out").stdout)
+        self.assertEqual((verdict["faulty"], verdict["missed"]), (0, 0))
+        self.assertGreater(verdict["good"], 0)
+        self.clearway("check", *flags, "--path", "out")
+
+    def test_each_robot_passes_the_referee(self):
+        for model in ("true", "spheres"):
+            for robot, flags in robots(model).items():
+                with self.subTest(robot=robot, model=model):
+                    self.assert_passes_referee(flags, self.first_problems(robot))
+
+    def test_yumi_plans_with_its_mimic_fingers(self):
+        yumi = DATA / "robots/robowflex_resources/yumi"
+        flags = ["--robot", yumi / "urdf/yumi.urdf", "--srdf", yumi / "config/yumi.srdf", "--group", "left_gripper"]
+        line = self.result("plan", *flags, "--start", 0.01, "--goal", 0.02)
+        self.assertEqual((line["joint_names"], line["path"]), (["gripper_l_joint"], [[0.01], [0.02]]))
