@@ -35,10 +35,12 @@ TEST(a_seed_gives_the_same_path_in_a_fresh_workspace_or_a_used_one) {
     close_rig(&r);
 }
 
-#define SPINNER(extra)                                                                                                 \
-    LINK("base", "")                                                                                                   \
-    LINK("tip", SHAPE("sphere radius='0.1'", "1 0 0")) JOINT("j", "continuous", "base", "tip", "<axis xyz='0 0 1'/>")  \
-        extra
+// clang-format off
+#define SPINNER(extra) \
+    LINK("base", "") \
+    LINK("tip", SHAPE("sphere radius='0.1'", "1 0 0")) \
+    JOINT("j", "continuous", "base", "tip", "<axis xyz='0 0 1'/>") extra
+// clang-format on
 
 TEST(a_continuous_joint_takes_the_short_way_and_is_written_unwrapped) {
     rig r = open_rig(SPINNER(""), NULL);

@@ -120,11 +120,14 @@ TEST(a_robot_inside_a_mesh_obstacle_is_warned_of) {
 }
 
 /* Two balls on cranks whose axes are 1 m apart, 0.3 m out: at their nearest, 0.4 m less the two radii. */
-#define TWO_CRANKS                                                                                                     \
-    LINK("base", "")                                                                                                   \
-    LINK("a", SHAPE("sphere radius='0.1'", "0.3 0 0")) LINK("b", SHAPE("sphere radius='0.1'", "-0.3 0 0"))             \
-        JOINT("a", "continuous", "base", "a", "<axis xyz='0 0 1'/>")                                                   \
-            JOINT("b", "continuous", "base", "b", "<origin xyz='1 0 0'/><axis xyz='0 0 1'/>")
+// clang-format off
+#define TWO_CRANKS \
+    LINK("base", "") \
+    LINK("a", SHAPE("sphere radius='0.1'", "0.3 0 0")) \
+    LINK("b", SHAPE("sphere radius='0.1'", "-0.3 0 0")) \
+    JOINT("a", "continuous", "base", "a", "<axis xyz='0 0 1'/>") \
+    JOINT("b", "continuous", "base", "b", "<origin xyz='1 0 0'/><axis xyz='0 0 1'/>")
+// clang-format on
 
 TEST(a_self_margin_holds_whatever_the_arm_was_made_for) {
     rig r = open_rig(TWO_CRANKS, NULL);
