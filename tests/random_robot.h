@@ -15,6 +15,6 @@ void random_state(uint64_t *seed, const creature *c, double *q);
 rig open_creature(const creature *c, bool may_touch_itself);
 
 /* Makes it the world's only obstacle. */
-void set_obstacle(rig *r, const part *obstacle);
+void set_obstacle(rig *r, const part *p);
 
 #endif

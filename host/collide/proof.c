@@ -40,12 +40,13 @@ static bool pieces_clear_at(cw_trial *trial, const cw_convex *a, const cw_convex
 
 static bool halves_clear_at(cw_trial *trial, const cw_convex *a, const cw_convex *b, const cw_pose *poses,
                             int pose_count, double distance_m) {
-    if (trial->budget <= 0 || (!a->halves && !b->halves)) return false;
-    if (cw_halves_first(a, b)) {
+    if (trial->budget <= 0) return false;
+    if (a->halves && cw_halves_first(a, b)) {
         const int first = likelier_half(a, cw_unrotate(poses, cw_scale(trial->direction, -1)));
         return pieces_clear_at(trial, &a->halves[first], b, poses, pose_count, distance_m) &&
                pieces_clear_at(trial, &a->halves[!first], b, poses, pose_count, distance_m);
     }
+    if (!b->halves) return false;
     const int first = likelier_half(b, trial->direction);
     return pieces_clear_at(trial, a, &b->halves[first], poses, pose_count, distance_m) &&
            pieces_clear_at(trial, a, &b->halves[!first], poses, pose_count, distance_m);
@@ -72,7 +73,7 @@ bool cw_state_is_clear(cw_trial *trial, double u) {
     return cw_poses_are_clear(trial, &pose, 1, state_distance_m(trial));
 }
 
-static bool step_is_clear(cw_trial *trial, const cw_convex *a, const cw_convex *b, const step *s);
+static bool step_is_clear(cw_trial *trial, const cw_convex *a, const cw_convex *b, const step *given);
 
 static bool half_steps_clear(cw_trial *trial, const cw_convex *a, const cw_convex *b, const step *s) {
     if (s->halvings == MAX_HALVINGS) return false;

@@ -27,7 +27,7 @@ bool cw_poses_are_clear(cw_trial *trial, const cw_pose *poses, int pose_count, d
 bool cw_state_is_clear(cw_trial *trial, double u);
 bool cw_sweep_is_clear(cw_trial *trial, double from_u, double to_u);
 
-/* Whether a, and not b, is the piece to halve next. One of them has halves. */
+/* Whether a, and not b, is the piece to halve next. */
 static inline bool cw_halves_first(const cw_convex *a, const cw_convex *b) {
     return a->halves && (!b->halves || a->radius >= b->radius);
 }
