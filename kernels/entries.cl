@@ -1,5 +1,6 @@
 /* OpenCL's way into the kernels. The build options define LANES, MAX_BODIES and CW_SMALL. */
 #include "motions.h"
+#include "variance.h"
 
 #define TABLE_ARGUMENTS                                                                                                \
     cw_counts count, cw_rules rules, CW_SMALL const cw_body_row *bodies, CW_SMALL const cw_cluster_row *clusters,      \
@@ -33,4 +34,12 @@ __kernel void edges(TABLE_ARGUMENTS, __global const cw_edge_row *rows, __global 
     const int verdict =
         check_edge(&tables, &own_rules, rows[edge], values + 2 * edge * count.bodies, item % share, share, &findings);
     answers[item] = (unsigned)(verdict | findings.samples << 2);
+}
+
+/* A work-item takes LANES candidates. All items read the same reference at about the same time. */
+__kernel void scores(cw_scoring scoring, __global const cw_fit_row *fits, __global const cw_fit_axis *axes,
+                     __global const float *candidates, __global float *changes, int items) {
+    const int item = (int)get_global_id(0);
+    if (item < items)
+        lanes_store(changes + item * LANES, score_candidates(scoring, fits, axes, candidates + item * LANES));
 }

@@ -12,6 +12,7 @@
 #define lanes_max fmax
 #define lanes_abs fabs
 #define lanes_sqrt sqrt
+#define lanes_power_of_two exp2
 #define scalar_abs fabs
 
 #if LANES == 1
@@ -50,6 +51,9 @@ typedef int lane_bits __attribute__((vector_size(4 * LANES)));
 INLINE lanes splat(float x) { return x - (lanes){0}; }
 INLINE lanes lanes_abs(lanes a) { return (lanes)((lane_bits)a & 0x7fffffff); }
 INLINE void lanes_store(float *to, lanes a) { memcpy(to, &a, sizeof a); }
+
+/* For a whole number within 126: it is written straight into the exponent. */
+INLINE lanes lanes_power_of_two(lanes a) { return (lanes)((__builtin_convertvector(a, lane_bits) + 127) << 23); }
 
 INLINE lanes lanes_load(const float *from) {
     lanes a;

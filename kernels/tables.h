@@ -116,4 +116,29 @@ typedef struct cw_findings {
     int samples; /* That were checked. */
 } cw_findings;
 
+/* The regression at a reference point. With w a sample's share of the weight and x its offset from their mean: */
+typedef struct cw_fit_row {
+    int is_known;
+    float log_weight; /* Of the sum of the weights. */
+    float mean2;      /* The mean's squared distance from the reference point. */
+    float variance_x, covariance2;
+    float mean_y, variance_y;
+    float concentration; /* The sum of w^2. */
+    float spread;        /* The sum of w^2 x.x */
+    float variance;      /* Of the prediction there. */
+} cw_fit_row;
+
+typedef struct cw_fit_axis {
+    float centre; /* The mean, in the unit cube. */
+    float mean;   /* And as an offset from the reference point. */
+    float covariance;
+    float skew; /* The sum of w^2 x. */
+} cw_fit_axis;
+
+typedef struct cw_scoring {
+    int dimension, wrapping; /* The axes that wrap come first. */
+    int references, pitch;
+    float smoothing;
+} cw_scoring;
+
 #endif

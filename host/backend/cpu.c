@@ -4,6 +4,12 @@
 
 #define MAX_BODIES CW_MAX_BODIES
 #include "motions.h"
+#include "variance.h"
+
+static void score(cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis *axes, const float *candidates,
+                  float *changes) {
+    lanes_store(changes, score_candidates(scoring, fits, axes, candidates));
+}
 
 extern const cw_kernels KERNELS;
-const cw_kernels KERNELS = {check_states, check_edge};
+const cw_kernels KERNELS = {check_states, check_edge, score};

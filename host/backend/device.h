@@ -37,8 +37,7 @@ typedef struct cw_argument {
 
 /* Runs a kernel over `items` work-items, at most `most` in a launch so that no watchdog fires. The kernel's last
  * argument, which is not among these, receives `items`. Returns the number of launches. */
-int cw_device_launch(cw_device *device, const char *name, const cw_argument *arguments, int count, int items,
-                     int most);
+int cw_device_launch(cw_device *device, const char *name, const cw_argument *arguments, int count, int items, int most);
 
 /* Reads a buffer back once all before it is done. Returns NULL, or what failed. */
 const char *cw_device_finish(cw_device *device, int buffer, void *data, size_t bytes);

@@ -44,6 +44,7 @@ cw_status cw_workspace_create(const cw_workspace_options *options, cw_workspace 
 
 void cw_workspace_destroy(cw_workspace *workspace) {
     if (!workspace) return;
+    if (workspace->memory) workspace->release_memory(workspace->memory);
     cw_close_device(workspace->device);
     for (int t = 0; workspace->scratch && t < workspace->options.threads; t++)
         cw_arena_free(&workspace->scratch[t].arena);
@@ -54,14 +55,23 @@ void cw_workspace_destroy(cw_workspace *workspace) {
 
 void cw_begin_call(cw_workspace *workspace) {
     for (int t = 0; t < workspace->options.threads; t++) workspace->scratch[t].states_checked = 0;
+    memset(workspace->phase_s, 0, sizeof workspace->phase_s);
     workspace->launches = 0;
     workspace->warnings.text[0] = '\0';
+}
+
+const char *cw_phase_name(cw_phase phase) {
+    static const char *const names[CW_PHASE_COUNT] = {"other",      "sampling",   "states",     "neighbours",
+                                                      "edges",      "prediction", "extraction", "visibility",
+                                                      "subroadmap", "redundancy"};
+    return (unsigned)phase < CW_PHASE_COUNT ? names[phase] : NULL;
 }
 
 cw_usage cw_workspace_usage(const cw_workspace *workspace) {
     const bool on_device =
         workspace->device && (workspace->launches > 0 || workspace->options.backend == CW_BACKEND_OPENCL);
-    cw_usage usage = {on_device ? CW_BACKEND_OPENCL : CW_BACKEND_CPU, 0, workspace->launches, workspace->warnings.text};
+    cw_usage usage = {on_device ? CW_BACKEND_OPENCL : CW_BACKEND_CPU, 0, workspace->launches, workspace->warnings.text,
+                      workspace->phase_s};
     for (int t = 0; t < workspace->options.threads; t++) usage.states_checked += workspace->scratch[t].states_checked;
     return usage;
 }

@@ -35,8 +35,10 @@ struct cw_workspace {
     CW_LIST(unsigned) answers;
 
     uint64_t launches;
+    double phase_s[CW_PHASE_COUNT];
     cw_warnings warnings;
     struct cw_planner_memory *memory; /* In the arena; plan/ makes it on first use. */
+    void (*release_memory)(struct cw_planner_memory *);
 };
 
 /* Starts the counts and warnings of a public call. */

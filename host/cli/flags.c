@@ -34,13 +34,21 @@ static const flag flags[] = {
     {"out", "FILE", FOR_BATCH, TEXT, AT(out), "where the result lines go (required)"},
     {"seeds", "N", FOR_BATCH, COUNT, AT(seeds), "run each problem with N seeds, from --seed up (1)"},
     {"resume", NULL, FOR_BATCH, SWITCH, AT(resume), "keep the lines in --out, and run only what they lack"},
-    {"planner", "NAME", FOR_PLANNER, PLANNER, AT(plan.planner), "one of these, the first by default:"},
+    {"out", "FILE", FOR_ROADMAP, TEXT, AT(out), "save the roadmap"},
+    {"nodes", "N", FOR_ROADMAP, COUNT, AT(plan.nodes), "its size (1000)"},
+    {"roadmap", "FILE", FOR_ANSWER, TEXT, AT(roadmap), "answer from a saved roadmap, with the planner that built it"},
+    {"planner", "NAME", FOR_PLANNER, PLANNER, AT(plan.planner), "one of:"},
     {"seed", "N", FOR_PLANNER, LARGE_COUNT, AT(plan.seed), "the same seed gives the same path (1)"},
     {"timeout", "SECONDS", FOR_PLANNER, AMOUNT, AT(plan.timeout_s), "for each search (10)"},
     {"iterations", "N", FOR_PLANNER, LARGE_COUNT, AT(plan.max_iterations),
      "a limit that does not depend on the clock (none)"},
     {"range", "R", FOR_PLANNER, AMOUNT, AT(plan.range),
      "the longest step of a tree, in joint space (to suit the robot)"},
+    {"neighbours", "K", FOR_PLANNER, COUNT, AT(plan.neighbours), "that a roadmap's new node tries to join (12)"},
+    {"expansion", "E", FOR_PLANNER, AMOUNT, AT(plan.expansion),
+     "steps from a cut-off start or goal, for each sample (1)"},
+    {"smoothing", "K", FOR_PLANNER, AMOUNT, AT(plan.smoothing),
+     "the model's weights are exp(-K d^2) (chosen from the data)"},
     {"no-simplify", NULL, FOR_PLANNER, SWITCH, AT(no_simplify), "return the first path found"},
     {"check", "proved|sampled", FOR_CHECK, CHOICE, AT(plan.check.mode),
      "every point of a motion, or states a step apart (proved)"},
@@ -133,6 +141,7 @@ static bool take_flag(const command *self, int code, const char *word, settings 
 
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
     *parsed = (settings){.plan = cw_default_plan_options(), .workspace = cw_default_workspace_options(), .seeds = 1};
+    if (self->planner) parsed->plan.planner = self->planner;
     struct option options[FLAG_COUNT + 1] = {0};
     bool given[FLAG_COUNT] = {0};
     for (int i = 0, count = 0; i < FLAG_COUNT; i++)
@@ -163,6 +172,7 @@ void print_help(const command *self) {
         printf("  --%s %-*s %s", f->name, 24 - (int)strlen(f->name), f->value ? f->value : "", f->help);
         for (int i = 0; f->kind == PLANNER && cw_planner_name(i); i++)
             printf("%s%s", i % 4 ? ", " : "\n                              ", cw_planner_name(i));
+        if (f->kind == PLANNER) printf(" (%s)", self->planner ? self->planner : cw_planner_name(0));
         printf("\n");
     }
     printf("\nExit status: 0 done; 1 no path, or a check failed; 2 bad usage or input.\n");

@@ -16,7 +16,11 @@ enum {
     FOR_BACKEND = 1 << 5,
     FOR_BATCH = 1 << 6,
     FOR_PATH = 1 << 7,
-    FOR_ALL = 1 << 8
+    FOR_ROADMAP = 1 << 8,
+    FOR_ANSWER = 1 << 9,
+    FOR_ROUTES = 1 << 10,
+    FOR_PICTURE = 1 << 11,
+    FOR_ALL = 1 << 12
 };
 
 enum { MAX_PACKAGE_PATHS = 64 };
@@ -40,7 +44,7 @@ typedef struct settings {
     cw_plan_options plan;
     cw_workspace_options workspace;
     bool no_simplify, json, resume, help;
-    const char *out, *path;
+    const char *out, *path, *roadmap;
     int seeds;
 } settings;
 
@@ -48,12 +52,13 @@ typedef struct command {
     const char *name, *operand, *summary, *example;
     int topics;
     int (*run)(const settings *);
+    const char *planner; /* Its default, if that is not the library's. */
 } command;
 
 /* Prints what is wrong and returns false on bad usage. */
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed);
 void print_help(const command *self);
 
-extern const command plan_command, batch_command, check_command, devices_command;
+extern const command plan_command, batch_command, check_command, roadmap_command, devices_command;
 
 #endif

@@ -77,6 +77,18 @@ json_t *json_contact(const cw_contact *c) {
                      c->direction[2]);
 }
 
+void add_usage(json_t *line, cw_usage usage) {
+    json_object_update_new(line, json_pack("{ss sI sI}", "backend",
+                                           usage.backend == CW_BACKEND_OPENCL ? "opencl" : "cpu", "states_checked",
+                                           (json_int_t)usage.states_checked, "launches", (json_int_t)usage.launches));
+    json_t *phases = json_object();
+    for (int phase = 0; phase < CW_PHASE_COUNT && usage.phase_s; phase++)
+        if (usage.phase_s[phase] > 0)
+            json_object_set_new(phases, cw_phase_name((cw_phase)phase), json_real(usage.phase_s[phase]));
+    if (json_object_size(phases) > 1) json_object_set(line, "phase_s", phases);
+    json_decref(phases);
+}
+
 bool print_json_line(FILE *stream, const json_t *value) {
     return json_dumpf(value, stream, 0) == 0 && fputc('\n', stream) != EOF && fflush(stream) == 0;
 }

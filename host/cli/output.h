@@ -21,6 +21,9 @@ json_t *json_states(const double *states, int count, int dimension);
 json_t *json_joint_names(const cw_scene *scene);
 json_t *json_contact(const cw_contact *contact);
 
+/* Adds the back end, the counts, and for a roadmap planner the time of each phase. */
+void add_usage(json_t *line, cw_usage usage);
+
 /* False if the stream could not take it. */
 bool print_json_line(FILE *stream, const json_t *value);
 

@@ -116,15 +116,14 @@ json_t *result_line(const worker *self, const problem *task, const cw_plan_optio
         is_answer(status) ? cw_workspace_usage(self->workspace) : (cw_usage){.backend = CW_BACKEND_CPU, .warnings = ""};
     warn(usage.warnings);
     json_t *line = json_pack(
-        "{so so ss sI ss ss sb so so sf sf sf sf sf sI sI}", "scene", json_text(task->scene_file), "request",
-        json_text(task->request_file), "planner", options->planner, "seed", (json_int_t)options->seed, "backend",
-        usage.backend == CW_BACKEND_OPENCL ? "opencl" : "cpu", "status",
+        "{so so ss sI ss sb so so sf sf sf sf sf}", "scene", json_text(task->scene_file), "request",
+        json_text(task->request_file), "planner", options->planner, "seed", (json_int_t)options->seed, "status",
         is_answer(status) ? status_name(status) : "error", "proved", result->proved, "joint_names",
         json_joint_names(task->scene), "path",
         json_states(result->waypoints, result->waypoint_count, task->scene ? cw_scene_joint_count(task->scene) : 0),
         "length", result->length, "load_s", self->load_s, "scene_s", task->scene ? task->scene_s : 0, "plan_s",
-        result->plan_s, "simplify_s", result->simplify_s, "states_checked", (json_int_t)usage.states_checked,
-        "launches", (json_int_t)usage.launches);
+        result->plan_s, "simplify_s", result->simplify_s);
+    add_usage(line, usage);
     if (status != CW_OK) json_object_set_new(line, "message", json_text(error->message));
     if (result->contact.link) json_object_set_new(line, "contact", json_contact(&result->contact));
     return line;

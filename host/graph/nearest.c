@@ -29,10 +29,10 @@ void cw_nearest_reset(cw_nearest *index, cw_arena *arena, const cw_space *space,
 }
 
 static void to_point(const cw_nearest *index, const double *q, float *point) {
+    double embedded[CW_MAX_JOINTS];
+    cw_embed_state(index->space, q, embedded);
     for (int i = 0; i < index->width; i++)
-        point[i] = i >= index->space->dimension
-                       ? 0
-                       : (float)(index->weights[i] * (index->space->axes[i].wraps ? cw_wrap_angle(q[i]) : q[i]));
+        point[i] = i < index->space->dimension ? (float)(index->weights[i] * embedded[i]) : 0;
 }
 
 static float *box_of(const cw_nearest *index, int cell) { return index->boxes.at + 2 * (size_t)cell * index->width; }

@@ -1,10 +1,15 @@
 #include "io/file.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <iconv.h>
+#include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 static cw_status read_stream(cw_arena *arena, FILE *stream, cw_bytes *content) {
     for (size_t got = 1; got > 0; content->count += (int)got) {
@@ -45,6 +50,32 @@ cw_status cw_decode_text(cw_arena *arena, const char *file, cw_bytes *content, c
     text.count = (int)(to - text.at);
     *content = text;
     return CW_OK;
+}
+
+/* Closes the descriptor, and leaves the cause of a failure in errno. */
+static bool write_all(int descriptor, const char *bytes, size_t size, bool to_disk) {
+    FILE *stream = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
+    if (!stream) return false;
+    const bool is_written =
+        fwrite(bytes, 1, size, stream) == size && fflush(stream) == 0 && (!to_disk || fsync(descriptor) == 0);
+    return fclose(stream) == 0 && is_written;
+}
+
+cw_status cw_replace_file(const char *file, const char *bytes, size_t size, cw_error *error) {
+    struct stat old;
+    const bool exists = stat(file, &old) == 0;
+    if (exists && !S_ISREG(old.st_mode)) /* A device or a pipe is written to, never replaced. */
+        return write_all(open(file, O_WRONLY | O_CLOEXEC), bytes, size, false)
+                   ? CW_OK
+                   : CW_REFUSE_AT(error, file, 0, "cannot write: %s", strerror(errno));
+    char resolved[PATH_MAX], draft[PATH_MAX + 64];
+    const char *target = realpath(file, resolved) ? resolved : file;
+    snprintf(draft, sizeof draft, "%s.%ld-%.0f.part", target, (long)getpid(), 1e9 * cw_now_s());
+    const int descriptor = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? old.st_mode & 0777 : 0666);
+    if (write_all(descriptor, bytes, size, true) && rename(draft, target) == 0) return CW_OK;
+    cw_describe_at(error, file, 0, "cannot write: %s", strerror(errno));
+    if (descriptor >= 0) unlink(draft);
+    return CW_BAD_INPUT;
 }
 
 bool cw_has_extension(const char *file, const char *extension) {

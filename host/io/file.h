@@ -12,6 +12,9 @@ cw_status cw_read_file(cw_arena *arena, const char *file, cw_bytes *content, cw_
 /* Turns UTF-16 with a byte-order mark into UTF-8, and drops a UTF-8 mark. */
 cw_status cw_decode_text(cw_arena *arena, const char *file, cw_bytes *content, cw_error *error);
 
+/* Writes beside the file and then renames, so that a crash or a full disk leaves the old one whole. */
+cw_status cw_replace_file(const char *file, const char *bytes, size_t size, cw_error *error);
+
 /* Without regard to case. */
 bool cw_has_extension(const char *file, const char *extension);
 

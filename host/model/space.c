@@ -77,3 +77,19 @@ void cw_clamp_state(const cw_space *space, double *q) {
     for (int i = 0; i < space->dimension; i++)
         if (!space->axes[i].wraps) q[i] = cw_clamp(q[i], space->axes[i].lower, space->axes[i].upper);
 }
+
+void cw_sample_near(const cw_space *space, cw_random *random, double distance, double *q) {
+    const double most = distance * sqrt(3.0 / space->dimension);
+    for (int i = 0; i < space->dimension; i++) q[i] += cw_random_between(random, -most, most);
+    cw_clamp_state(space, q);
+}
+
+cw_status cw_copy_space(cw_arena *arena, const cw_space *space, cw_space *copy) {
+    *copy = *space;
+    CW_ALLOCATE(arena, copy->axes, space->dimension);
+    for (int i = 0; i < space->dimension; i++) {
+        copy->axes[i] = space->axes[i];
+        CW_NEED(copy->axes[i].name = cw_arena_copy_text(arena, space->axes[i].name));
+    }
+    return CW_OK;
+}

@@ -36,6 +36,12 @@ int cw_column_beyond_limits(const cw_space *space, const double *q);
 
 void cw_sample_uniform(const cw_space *space, cw_random *random, double *q);
 
+/* Moves q at random by about that distance, within the sampled ranges. */
+void cw_sample_near(const cw_space *space, cw_random *random, double distance, double *q);
+
+/* With its names, so that the copy can outlive the robot. */
+cw_status cw_copy_space(cw_arena *arena, const cw_space *space, cw_space *copy);
+
 /* Into the sampled ranges. */
 void cw_clamp_state(const cw_space *space, double *q);
 
@@ -67,6 +73,18 @@ static inline double cw_segment_length(const cw_space *space, const double *a, c
 
 static inline void cw_interpolate(const cw_space *space, const double *a, const double *b, double u, double *q) {
     for (int i = 0; i < space->dimension; i++) q[i] = a[i] + u * (b[i] - a[i]);
+}
+
+static inline double cw_shortest_length(const cw_space *space, const double *a, const double *b) {
+    double near[CW_MAX_JOINTS];
+    cw_copy_state(space, near, b);
+    cw_unwrap(space, a, near);
+    return cw_segment_length(space, a, near);
+}
+
+/* The one spelling of a state that indexes and models use: its angles are wrapped. */
+static inline void cw_embed_state(const cw_space *space, const double *q, double *point) {
+    for (int i = 0; i < space->dimension; i++) point[i] = space->axes[i].wraps ? cw_wrap_angle(q[i]) : q[i];
 }
 
 #endif

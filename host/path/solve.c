@@ -17,8 +17,6 @@ static cw_status admit_end(cw_search *search, const double *q, const char *which
 
 static cw_status find_path(cw_search *search, const double *start, const double *goal, cw_contact *contact,
                            cw_error *error) {
-    cw_planner *planner;
-    CW_TRY(cw_find_planner(search->options.planner, &planner, error));
     CW_TRY(cw_validate_states(search->space, start, 1, error));
     CW_TRY(cw_validate_states(search->space, goal, 1, error));
     /* They may lie in the last result, which this plan writes over. */
@@ -28,7 +26,8 @@ static cw_status find_path(cw_search *search, const double *start, const double 
     CW_TRY(admit_end(search, ends[0], "start", CW_INVALID_START, contact, error));
     CW_TRY(admit_end(search, ends[1], "goal", CW_INVALID_GOAL, contact, error));
     cw_path_reset(&search->memory->path, search->arena, search->space);
-    const cw_status status = planner(search, ends[0], ends[1], &search->memory->path);
+    const cw_status status = search->planner->plan(search, ends[0], ends[1], &search->memory->path);
+    cw_enter_phase(search, CW_PHASE_OTHER);
     if (status == CW_TIMEOUT) return CW_FAIL(error, status, "no path was found in %g s", search->options.timeout_s);
     if (status == CW_NO_PATH)
         return CW_FAIL(error, status, "no path was found in %llu iterations", (unsigned long long)search->iterations);

@@ -6,7 +6,7 @@ static int newest(const cw_grower *g) { return g->tree->parents.count - 1; }
 static cw_status connect_tree(cw_grower *g, const double *q, cw_growth *result) {
     CW_TRY(cw_step_toward(g, cw_tree_nearest(g->tree, q), q, g->range, result));
     while (*result == CW_ADVANCED) {
-        CW_TRY(cw_next_iteration(g->search));
+        CW_TRY(cw_next_iterations(g->search, 1));
         CW_TRY(cw_step_toward(g, newest(g), q, g->range, result));
     }
     return CW_OK;
@@ -22,7 +22,7 @@ cw_status cw_rrt_connect(cw_search *search, const double *start, const double *g
     cw_growth result;
     CW_TRY(cw_step_toward(&from_start, 0, goal, INFINITY, &result));
     while (result != CW_REACHED) {
-        CW_TRY(cw_next_iteration(search));
+        CW_TRY(cw_next_iterations(search, 1));
         /* The easier tree still gets some turns, for the other may be unable to grow at all. */
         const bool goal_grows = (ease(&from_goal) <= ease(&from_start)) != (cw_random_index(&search->random, 200) == 0);
         cw_grower *a = goal_grows ? &from_goal : &from_start, *b = goal_grows ? &from_start : &from_goal;

@@ -1,55 +1,100 @@
-#include "plan/search.h"
+#include "plan/fingerprint.h"
+#include "plan/roadmap.h"
 
-static const struct {
-    const char *name;
-    cw_planner *plan;
-} planners[] = {{"rrt-connect", cw_rrt_connect}};
+static const cw_planner planners[] = {
+    {"rrt-connect", cw_rrt_connect, NULL},
+    {"prm", cw_plan_on_roadmap, &cw_prm},
+    {"bridge-prm", cw_plan_on_roadmap, &cw_bridge_prm},
+    {"lazy-prm", cw_plan_on_roadmap, &cw_lazy_prm},
+    {"model-prm", cw_plan_on_roadmap, &cw_model_prm},
+    {"predictive-prm", cw_plan_on_roadmap, &cw_predictive_prm},
+};
 
 const char *cw_planner_name(int index) {
     return index >= 0 && index < CW_COUNT(planners) ? planners[index].name : NULL;
 }
 
-cw_status cw_find_planner(const char *name, cw_planner **planner, cw_error *error) {
-    for (int i = 0; i < CW_COUNT(planners) && name; i++) {
-        *planner = planners[i].plan;
-        if (strcmp(name, planners[i].name) == 0) return CW_OK;
-    }
+cw_status cw_find_planner(const char *name, const cw_planner **planner, cw_error *error) {
+    for (*planner = planners; *planner < planners + CW_COUNT(planners) && name; ++*planner)
+        if (strcmp(name, (*planner)->name) == 0) return CW_OK;
     return CW_REFUSE(error, "there is no planner '%s'", name ? name : "");
 }
 
 cw_plan_options cw_default_plan_options(void) {
-    return (cw_plan_options){
-        .planner = planners[0].name, .seed = 1, .timeout_s = 10, .simplify = true, .check = cw_default_check_options()};
+    return (cw_plan_options){.planner = planners[0].name,
+                             .seed = 1,
+                             .timeout_s = 10,
+                             .simplify = true,
+                             .check = cw_default_check_options(),
+                             .expansion = 1};
 }
 
+static bool is_amount(double value, double most) { return value >= 0 && value <= most; }
+
 cw_status cw_validate_plan_options(const cw_plan_options *options, cw_error *error) {
-    cw_planner *planner;
+    const cw_planner *planner;
     CW_TRY(cw_find_planner(options->planner, &planner, error));
-    if (!(options->timeout_s >= 0 && isfinite(options->timeout_s)))
-        return CW_REFUSE(error, "the time-out must be finite and not negative");
-    if (!(options->range >= 0 && isfinite(options->range)))
-        return CW_REFUSE(error, "the range must be finite and not negative");
+    if (!is_amount(options->timeout_s, 1e300)) return CW_REFUSE(error, "the time-out must be finite and not negative");
+    if (!is_amount(options->range, 1e300)) return CW_REFUSE(error, "the range must be finite and not negative");
+    if (!is_amount(options->smoothing, 1e12)) return CW_REFUSE(error, "the smoothing must be from 0 to 1e12");
+    if (!is_amount(options->expansion, 1000)) return CW_REFUSE(error, "the expansion must be from 0 to 1000");
+    if (options->nodes < 0 || !is_amount(options->neighbours, 10000))
+        return CW_REFUSE(error, "nodes must not be negative, and neighbours must be from 0 to 10000");
     return cw_validate_check_options(&options->check, error);
 }
 
+static cw_status confirm_fits(const cw_roadmap *roadmap, const cw_scene *scene, cw_error *error) {
+    if (roadmap->robot != cw_robot_fingerprint(scene))
+        return CW_REFUSE(error, "the roadmap was built for another robot");
+    bool is_same = roadmap->space.dimension == scene->space.dimension;
+    for (int i = 0; is_same && i < scene->space.dimension; i++)
+        is_same = strcmp(roadmap->space.axes[i].name, scene->space.axes[i].name) == 0 &&
+                  roadmap->space.axes[i].wraps == scene->space.axes[i].wraps;
+    return is_same ? CW_OK : CW_REFUSE(error, "the roadmap is for other joints, or for another order of them");
+}
+
+static void release_memory(cw_planner_memory *memory) { cw_roadmap_destroy(memory->roadmap); }
+
 cw_status cw_begin_search(cw_workspace *workspace, const cw_scene *scene, const cw_plan_options *options,
                           cw_search *search, cw_error *error) {
-    *search = (cw_search){.options = options ? *options : cw_default_plan_options()};
+    *search = (cw_search){.options = options ? *options : cw_default_plan_options(), .phase_began_s = cw_now_s()};
     options = &search->options;
     CW_TRY(cw_make_checker(workspace, scene, &options->check, CW_TO_SEARCH, &search->checker, error));
     cw_begin_call(workspace);
     CW_TRY(cw_validate_plan_options(options, error));
+    if (options->roadmap) CW_TRY(confirm_fits(options->roadmap, scene, error));
+    CW_TRY(cw_find_planner(options->roadmap ? options->roadmap->planner->name : options->planner, &search->planner,
+                           error));
     if (!workspace->memory) CW_ALLOCATE(&workspace->arena, workspace->memory, 1);
+    workspace->release_memory = release_memory;
     search->space = search->checker.space;
     search->random = (cw_random){options->seed};
     search->arena = &workspace->arena;
     search->memory = workspace->memory;
-    search->deadline_s = cw_now_s() + options->timeout_s;
+    search->deadline_s = search->phase_began_s + options->timeout_s;
     return CW_OK;
 }
 
-cw_status cw_next_iteration(cw_search *search) {
+cw_status cw_next_iterations(cw_search *search, int count) {
     if (search->options.max_iterations && search->iterations >= search->options.max_iterations) return CW_NO_PATH;
-    /* Reading the clock costs a twentieth of a blocked edge. */
-    return search->iterations++ % 4 == 0 && cw_now_s() >= search->deadline_s ? CW_TIMEOUT : CW_OK;
+    search->iterations += (uint64_t)count;
+    return cw_now_s() >= search->deadline_s ? CW_TIMEOUT : CW_OK;
+}
+
+void cw_enter_phase(cw_search *search, cw_phase phase) {
+    if (search->holds_phase) return;
+    const double now_s = cw_now_s();
+    search->checker.workspace->phase_s[search->phase] += now_s - search->phase_began_s;
+    search->phase = phase;
+    search->phase_began_s = now_s;
+}
+
+void cw_hold_phase(cw_search *search, cw_phase phase) {
+    cw_enter_phase(search, phase);
+    search->holds_phase = true;
+}
+
+void cw_release_phase(cw_search *search) {
+    search->holds_phase = false;
+    cw_enter_phase(search, CW_PHASE_OTHER);
 }

@@ -7,14 +7,27 @@
 #include "backend/checker.h"
 #include "graph/tree.h"
 
-/* Kept in the workspace, so that a warm plan allocates nothing. */
+/* Kept in the workspace, so that a warm plan allocates little. */
 typedef struct cw_planner_memory {
     cw_tree trees[2];
-    cw_path path, spare_path;
+    cw_path path;
+    cw_roadmap *roadmap;
 } cw_planner_memory;
 
-typedef struct cw_search {
+typedef struct cw_search cw_search;
+
+/* start and goal are free. The path is empty, and on CW_OK runs from one to the other. */
+typedef cw_status cw_plan_function(cw_search *search, const double *start, const double *goal, cw_path *path);
+
+typedef struct cw_planner {
+    const char *name;
+    cw_plan_function *plan;
+    const struct cw_strategy *strategy; /* NULL unless it builds a roadmap. */
+} cw_planner;
+
+struct cw_search {
     const cw_space *space;
+    const cw_planner *planner;
     cw_checker checker;
     cw_plan_options options;
     cw_random random;
@@ -22,19 +35,23 @@ typedef struct cw_search {
     cw_planner_memory *memory;
     double deadline_s;
     uint64_t iterations;
-} cw_search;
+    cw_phase phase;
+    bool holds_phase;
+    double phase_began_s;
+};
 
+cw_status cw_find_planner(const char *name, const cw_planner **planner, cw_error *error);
 cw_status cw_begin_search(cw_workspace *workspace, const cw_scene *scene, const cw_plan_options *options,
                           cw_search *search, cw_error *error);
 
-/* Counts an iteration: CW_OK to go on, else CW_TIMEOUT or CW_NO_PATH. */
-cw_status cw_next_iteration(cw_search *search);
+/* Counts iterations that are about to be made: CW_OK to go on, else CW_TIMEOUT or CW_NO_PATH. */
+cw_status cw_next_iterations(cw_search *search, int count);
 
-/* start and goal are free. The path is empty, and on CW_OK runs from one to the other. */
-typedef cw_status cw_planner(cw_search *search, const double *start, const double *goal, cw_path *path);
+/* The time from now on counts toward that phase. A held phase also takes the time of those entered within it. */
+void cw_enter_phase(cw_search *search, cw_phase phase);
+void cw_hold_phase(cw_search *search, cw_phase phase);
+void cw_release_phase(cw_search *search);
 
-cw_status cw_find_planner(const char *name, cw_planner **planner, cw_error *error);
-
-cw_planner cw_rrt_connect;
+cw_plan_function cw_rrt_connect;
 
 #endif

@@ -4,8 +4,10 @@
 
 #include <clearway/arm.h>
 #include <clearway/check.h>
+#include <clearway/model.h>
 #include <clearway/plan.h>
 #include <clearway/request.h>
+#include <clearway/roadmap.h>
 #include <clearway/robot.h>
 #include <clearway/scene.h>
 #include <clearway/status.h>

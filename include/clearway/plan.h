@@ -4,6 +4,8 @@
 
 #include <clearway/check.h>
 
+typedef struct cw_roadmap cw_roadmap;
+
 typedef struct cw_plan_options {
     const char *planner; /* One of cw_planner_name's. */
     uint64_t seed;       /* The same seed, inputs and back end give the same path, unless the time runs out. */
@@ -12,6 +14,13 @@ typedef struct cw_plan_options {
     double range;            /* The longest step by which a tree grows, in joint space; 0 to suit the space. */
     bool simplify;
     cw_check_options check;
+
+    /* For the roadmap planners. A count of 0 asks for the default. */
+    cw_roadmap *roadmap; /* To answer from, and to grow by its own planner if need be; or NULL. */
+    int nodes;           /* Of a roadmap that cw_roadmap_build makes. */
+    int neighbours;      /* That a new node tries to join. */
+    double expansion;    /* Steps tried from a cut-off start or goal, for each sample drawn. */
+    double smoothing;    /* As in cw_model_options. */
 } cw_plan_options;
 
 CW_API cw_plan_options cw_default_plan_options(void);

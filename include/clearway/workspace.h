@@ -25,12 +25,31 @@ CW_API cw_workspace_options cw_default_workspace_options(void);
 CW_API cw_status cw_workspace_create(const cw_workspace_options *options, cw_workspace **workspace, cw_error *error);
 CW_API void cw_workspace_destroy(cw_workspace *workspace);
 
+/* Where a roadmap planner's time goes. */
+typedef enum cw_phase {
+    CW_PHASE_OTHER,
+    CW_PHASE_SAMPLING, /* With the model's upkeep and scores. */
+    CW_PHASE_STATES,
+    CW_PHASE_NEIGHBOURS,
+    CW_PHASE_EDGES,
+    CW_PHASE_PREDICTION,
+    CW_PHASE_EXTRACTION, /* Searching the roadmap, checking the way found, and repairing it. */
+    CW_PHASE_VISIBILITY,
+    CW_PHASE_SUBROADMAP,
+    CW_PHASE_REDUNDANCY
+} cw_phase;
+
+enum { CW_PHASE_COUNT = CW_PHASE_REDUNDANCY + 1 };
+
+CW_API const char *cw_phase_name(cw_phase phase);
+
 /* About the last call that used the workspace, and valid until the next. */
 typedef struct cw_usage {
     cw_backend backend;      /* OPENCL if a device did the work and has not failed; else CPU. */
     uint64_t states_checked; /* Without the simplifier's, and without padding lanes. */
     uint64_t launches;       /* Of OpenCL kernels. */
     const char *warnings;    /* A line each; "" if there are none. */
+    const double *phase_s;   /* [CW_PHASE_COUNT], without the simplifier. */
 } cw_usage;
 
 CW_API cw_usage cw_workspace_usage(const cw_workspace *workspace);

@@ -1,0 +1,94 @@
+/* Scoring candidates by the variance that they would leave (Burns and Brock, section 3.2). */
+#include "backend/checker.h"
+#include "backend/scores.h"
+#include "learn/model.h"
+
+/* The kernel takes the axes that wrap first. Returns how many do. */
+static int order_axes(const cw_space *space, int *order) {
+    int wrapping = 0, count = 0;
+    for (int i = 0; i < space->dimension; i++) wrapping += space->axes[i].wraps;
+    for (int i = 0, rest = wrapping; i < space->dimension; i++) order[space->axes[i].wraps ? count++ : rest++] = i;
+    return wrapping;
+}
+
+static void to_cube(const cw_model *model, const double *q, double *point) {
+    cw_embed_state(&model->space, q, point);
+    for (int i = 0; i < model->space.dimension; i++) {
+        const cw_axis *axis = &model->space.axes[i];
+        point[i] = cw_clamp((point[i] - (axis->lower + axis->upper) / 2) * axis->weight, -1e3, 1e3);
+    }
+}
+
+static void catch_up(cw_model *model, int reference, const int *order) {
+    const size_t dimension = (size_t)model->space.dimension, first = reference * dimension;
+    cw_fit *fit = &model->fits[reference];
+    double offset[CW_MAX_JOINTS];
+    if (model->fitted < 0)
+        *fit = (cw_fit){(int)dimension, memset(model->sums + first, 0, dimension * sizeof *model->sums)};
+    for (int sample = model->fitted < 0 ? 0 : model->fitted; sample < model->labels.count; sample++) {
+        const double exponent =
+            model->smoothing * cw_model_offset(model, model->references + first, cw_model_state(model, sample), offset);
+        if (exponent < 100) cw_fit_add(fit, offset, cw_model_label(model, sample), exp(-exponent));
+    }
+    to_cube(model, model->references + first, offset);
+    cw_fit_tabulate(fit, offset, order, &model->rows[reference], model->row_axes + first);
+}
+
+static cw_prediction predict_from_reference(const cw_model *model, const double *q) {
+    cw_neighbour nearest = {0};
+    double offset[CW_MAX_JOINTS];
+    cw_nearest_find(&model->reference_index, q, 1, INFINITY, &nearest);
+    cw_model_offset(model, model->references + (size_t)nearest.id * model->space.dimension, q, offset);
+    cw_prediction prediction = cw_fit_predict(&model->fits[nearest.id], offset, false);
+    prediction.value = cw_clamp(prediction.value, -1, 1);
+    return prediction;
+}
+
+static void stage(const cw_model *model, const double *q, cw_prediction prediction, const int *order, float *column,
+                  size_t pitch) {
+    const int dimension = model->space.dimension;
+    double point[CW_MAX_JOINTS];
+    to_cube(model, q, point);
+    for (int i = 0; i < dimension; i++) column[i * pitch] = (float)point[order[i]];
+    column[dimension * pitch] = (float)prediction.value;
+    column[(dimension + 1) * pitch] = (float)prediction.conditional_variance;
+}
+
+cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const double *candidates,
+                                const cw_prediction *predictions, int count, double *scores) {
+    const int dimension = model->space.dimension, references = model->options.reference_count;
+    int order[CW_MAX_JOINTS];
+    /* An odd count of cache lines, or a candidate's coordinates would all fall in one set of the cache. */
+    const size_t pitch = (((size_t)count + CW_MAX_LANES - 1) / CW_MAX_LANES | (count > 256)) * CW_MAX_LANES;
+    if (count == 0) return CW_OK;
+    CW_RESERVE(&model->arena, model->staged, (dimension + 2) * pitch);
+    CW_RESERVE(&model->arena, model->changes, pitch);
+    const cw_scoring scoring = {dimension, order_axes(&model->space, order), references, (int)pitch,
+                                (float)model->smoothing};
+    double before = 0;
+    for (int r = 0; r < references; r++) {
+        if (model->fitted != model->labels.count) catch_up(model, r, order);
+        before += model->rows[r].variance;
+    }
+    model->fitted = model->labels.count;
+    memset(model->staged.at, 0, (dimension + 2) * pitch * sizeof(float));
+    for (size_t i = 0; i < (size_t)count; i++) {
+        const double *q = candidates + i * dimension;
+        stage(model, q, predictions ? predictions[i] : predict_from_reference(model, q), order, model->staged.at + i,
+              pitch);
+    }
+    cw_score_batch(workspace, scoring, model->rows, model->row_axes, model->staged.at, model->changes.at);
+    for (int i = 0; i < count; i++) scores[i] = (before + model->changes.at[i]) / references;
+    return CW_OK;
+}
+
+cw_status cw_model_score(cw_workspace *workspace, cw_model *model, const double *candidates,
+                         const cw_prediction *predictions, int count, double *scores, cw_error *error) {
+    if (!workspace || !model) return CW_REFUSE(error, "a workspace and a model are needed");
+    cw_begin_call(workspace);
+    CW_TRY(cw_validate_states(&model->space, candidates, count, error));
+    for (int i = 0; predictions && i < count; i++)
+        if (!cw_is_modest(cw_vec(predictions[i].value, predictions[i].conditional_variance, 0)))
+            return CW_REFUSE(error, "prediction %d is out of range", i);
+    return cw_finish(cw_expected_variances(workspace, model, candidates, predictions, count, scores), error);
+}

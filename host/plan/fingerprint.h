@@ -1,0 +1,14 @@
+/* Hashes that tell whether a roadmap belongs to a robot, and whether what it knows of its edges still holds. */
+#ifndef CW_PLAN_FINGERPRINT_H
+#define CW_PLAN_FINGERPRINT_H
+
+#include "backend/checker.h"
+
+/* Of the URDF's names, joints and sizes; 0 for a bare scene. Saved roadmaps hold it, so it must never change. */
+uint64_t cw_robot_fingerprint(const cw_scene *scene);
+
+/* Of all else that decides what is free: obstacles, held joints, collision rules and the check's options. No proof
+ * rests on it, so a change here only makes saved roadmaps check their edges again. */
+uint64_t cw_setting_fingerprint(const cw_checker *checker);
+
+#endif

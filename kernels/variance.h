@@ -1,0 +1,71 @@
+/* The expected variance of locally weighted regression once a candidate is added (Cohn, Ghahramani and Jordan, 1996),
+ * a candidate to a lane. docs/model.md derives this form, in which no weight can underflow. */
+#ifndef CW_KERNELS_VARIANCE_H
+#define CW_KERNELS_VARIANCE_H
+
+#include "lanes.h"
+#include "tables.h"
+
+#define REFERENCES_AT_ONCE (LANES == 1 ? 1 : 16)
+
+/* To 3e-6 of its value for arguments within 30, which is about what the argument's own rounding costs. */
+INLINE lanes lanes_exp(lanes x) {
+    const lanes whole = lanes_round(x * 1.44269504F), r = x - whole * 0.693147181F, r2 = r * r;
+    const lanes series = (1.0F + r) + r2 * ((0.5F + r * 0.166666667F) +
+                                            r2 * ((4.16666667e-2F + r * 8.33333333e-3F) + r2 * 1.38888889e-3F));
+    return series * lanes_power_of_two(whole);
+}
+
+/* With e the candidate's offset from a fit's mean: e.e, and e's products with the mean, the covariance and the skew. */
+typedef struct products {
+    lanes e2, mean, covariance, skew;
+} products;
+
+INLINE lanes variance_change(CW_GLOBAL const cw_fit_row *fit, float smoothing, products e, lanes value, lanes noise) {
+    const lanes distance2 = e.e2 + 2.0F * e.mean + fit->mean2;
+    const lanes odds = lanes_exp(lanes_max(lanes_min(fit->log_weight + smoothing * distance2, splat(30)), splat(-30)));
+    const lanes f = 1.0F / (1.0F + odds), g = odds * f; /* The candidate's share of the weight, and the old data's. */
+    if (!fit->is_known) return -f;
+    const lanes dy = value - fit->mean_y, scatter = f * (noise + dy * dy), fe2 = f * e.e2;
+    /* Each of the next three lacks a factor of g. */
+    const lanes per_variance_x = 1.0F / (fit->variance_x + fe2);
+    const lanes covariance2 = fit->covariance2 + 2.0F * f * dy * e.covariance + scatter * fe2;
+    const lanes conditional = lanes_positive(fit->variance_y + scatter - covariance2 * per_variance_x);
+    const lanes mean2 = fit->mean2 + f * (2.0F * e.mean + fe2);
+    const lanes spread = fit->spread + f * (fe2 * (fit->concentration + 1.0F) - 2.0F * e.skew);
+    const lanes leverage = g * g * fit->concentration + f * f + mean2 * spread * per_variance_x * per_variance_x;
+    return lanes_min(g * conditional * leverage, splat(1)) - fit->variance;
+}
+
+/* candidates: [dimension + 2][pitch]: the coordinates, then the predicted value and its conditional variance.
+ * axes: [references][dimension]. Returns each candidate's change to the sum of the references' variances. */
+INLINE lanes score_candidates(cw_scoring scoring, CW_GLOBAL const cw_fit_row *fits, CW_GLOBAL const cw_fit_axis *axes,
+                              CW_GLOBAL const float *candidates) {
+    const size_t pitch = (size_t)scoring.pitch;
+    const lanes value = lanes_load(candidates + scoring.dimension * pitch),
+                noise = lanes_load(candidates + (scoring.dimension + 1) * pitch);
+    lanes sum = splat(0);
+    /* The products of a few references first, since the long chains of arithmetic after them can then overlap. */
+    for (int first = 0; first < scoring.references; first += REFERENCES_AT_ONCE) {
+        const int count =
+            scoring.references - first < REFERENCES_AT_ONCE ? scoring.references - first : REFERENCES_AT_ONCE;
+        products all[REFERENCES_AT_ONCE];
+        for (int r = 0; r < count; r++) {
+            products p = {splat(0), splat(0), splat(0), splat(0)};
+            for (int i = 0; i < scoring.dimension; i++, axes++) {
+                lanes e = lanes_load(candidates + i * pitch) - axes->centre;
+                if (i < scoring.wrapping) e -= lanes_round(e + axes->mean);
+                p.e2 += e * e;
+                p.mean += e * axes->mean;
+                p.covariance += e * axes->covariance;
+                p.skew += e * axes->skew;
+            }
+            all[r] = p;
+        }
+        for (int r = 0; r < count; r++)
+            sum += variance_change(&fits[first + r], scoring.smoothing, all[r], value, noise);
+    }
+    return sum;
+}
+
+#endif
