@@ -16,6 +16,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 CLEARWAY = BUILD / "clearway"
+RESULTS = BUILD / "results"
 SCENES = ROOT / "scenes"
 
 Line = dict[str, Any]
@@ -37,6 +38,15 @@ class Robot:
 
 def scene_of(request: Path) -> Path:
     return request.with_name(request.name.replace("request", "scene"))
+
+
+def example_files(name: str) -> list[Path]:
+    return [SCENES / name / file for file in ("robot.urdf", "robot.srdf", "scene0001.yaml", "request0001.yaml")]
+
+
+def example_flags(name: str) -> list[object]:
+    pairs = zip(("--robot", "--srdf", "--scene", "--request"), example_files(name), strict=True)
+    return [word for flag, file in pairs if file.exists() for word in (flag, file)]
 
 
 def add_robot_flags(parser: argparse.ArgumentParser) -> None:
@@ -61,8 +71,8 @@ def parse_lines(text: str) -> list[Line]:
     return [json.loads(line) for line in text.splitlines() if line.strip()]
 
 
-def run_measured(*words: object) -> tuple[list[Line], float]:
-    """Returns the JSON lines that a program prints, and its peak memory in MB."""
+def run_measured(*words: object) -> tuple[str, float]:
+    """Returns what a program prints, and its peak memory in MB."""
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
         child = subprocess.Popen([str(word) for word in words], stdout=out, stderr=errors)
         _, status, usage = os.wait4(child.pid, 0)
@@ -71,11 +81,11 @@ def run_measured(*words: object) -> tuple[list[Line], float]:
         errors.seek(0)
         if child.returncode not in (0, 1):
             sys.exit(f"{words[0]} ended with status {child.returncode}:\n{errors.read()}")
-        return parse_lines(out.read()), usage.ru_maxrss * 1024 / 1e6
+        return out.read(), usage.ru_maxrss * 1024 / 1e6
 
 
 def run(*words: object) -> list[Line]:
-    return run_measured(*words)[0]
+    return parse_lines(run_measured(*words)[0])
 
 
 def print_machine() -> None:

@@ -9,8 +9,8 @@ from pathlib import Path
 from statistics import mean, median, quantiles
 
 from common import (
-    BUILD,
     CLEARWAY,
+    RESULTS,
     Line,
     Robot,
     add_robot_flags,
@@ -21,8 +21,6 @@ from common import (
     run,
     run_measured,
 )
-
-OUT = BUILD / "results"
 
 
 def microseconds(line: Line) -> float:
@@ -38,7 +36,7 @@ def take_turns(robot: Robot, flags: list[str], peer: str | None) -> tuple[list[L
     ours: list[Line] = []
     theirs: list[Line] = []
     peak_mb = 0.0
-    out = OUT / f"{robot.name}.jsonl"
+    out = RESULTS / f"{robot.name}.jsonl"
     for folder, requests in itertools.groupby(robot.requests(), lambda request: request.parent):
         _, used_mb = run_measured(
             CLEARWAY, "batch", folder, *robot.flags(), "--out", out, "--threads", 1, "--json", "--timeout", 5, *flags
@@ -90,7 +88,7 @@ def main() -> None:
     robots = find_robots(arguments)
     print_machine()
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    OUT.mkdir(exist_ok=True)
+    RESULTS.mkdir(exist_ok=True)
     columns = []
     for robot in robots:
         ours, theirs, peak_mb = take_turns(robot, flags, arguments.peer)
@@ -100,7 +98,7 @@ def main() -> None:
         ["", *(robot.name for robot in robots)],
         [[name, *(column.get(name, "-") for column in columns)] for name in names],
     )
-    print(f"The result lines are in {OUT}.")
+    print(f"The result lines are in {RESULTS}.")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 pkg_check_modules(cmocka REQUIRED IMPORTED_TARGET cmocka)
 find_package(Python3 REQUIRED)
 
-add_library(test_support STATIC support.c reference.c random_robot.c)
+add_library(test_support STATIC support.c reference.c random_robot.c plain_variance.c)
 target_link_libraries(test_support PUBLIC clearway_static internals PkgConfig::cmocka)
 target_compile_definitions(test_support PUBLIC SCENES="${PROJECT_SOURCE_DIR}/scenes")
 

@@ -40,13 +40,28 @@ rig open_rig(const char *urdf, const char *srdf) {
                           srdf ? write_file("robot.srdf", "<robot name='r'>%s</robot>", srdf) : NULL);
 }
 
-rig open_shelf(void) {
-    rig r = open_rig_files(SCENES "/shelf/arm.urdf", SCENES "/shelf/arm.srdf");
+static rig open_folder(const char *name, const char *robot, bool has_srdf) {
+    char files[4][1024];
+    snprintf(files[0], sizeof files[0], SCENES "/%s/%s.urdf", name, robot);
+    snprintf(files[1], sizeof files[1], SCENES "/%s/%s.srdf", name, robot);
+    snprintf(files[2], sizeof files[2], SCENES "/%s/scene0001.yaml", name);
+    snprintf(files[3], sizeof files[3], SCENES "/%s/request0001.yaml", name);
+    rig r = open_rig_files(files[0], has_srdf ? files[1] : NULL);
     cw_world_destroy(r.world);
-    OK(cw_world_load(r.robot, SCENES "/shelf/scene0001.yaml", &r.world, &last_error));
-    OK(cw_request_load(r.robot, r.world, SCENES "/shelf/request0001.yaml", &r.request, &last_error));
+    OK(cw_world_load(r.robot, files[2], &r.world, &last_error));
+    OK(cw_request_load(r.robot, r.world, files[3], &r.request, &last_error));
     scene_of(&r);
     return r;
+}
+
+rig open_shelf(void) { return open_folder("shelf", "arm", true); }
+rig open_example(const char *name, bool has_srdf) { return open_folder(name, "robot", has_srdf); }
+
+cw_result plan_request(rig *r) {
+    cw_result result;
+    OK(cw_plan(r->workspace, r->scene, cw_request_start(r->request), cw_request_goal(r->request), &r->options, &result,
+               &last_error));
+    return result;
 }
 
 void close_rig(rig *r) {

@@ -87,4 +87,10 @@ double gap_at(rig *r, const double *q);
 /* The tests' own generator, seeded by its argument. */
 double draw(uint64_t *seed, double low, double high);
 
+/* One of scenes/, whose robot has an SRDF if has_srdf. */
+rig open_example(const char *name, bool has_srdf);
+
+/* Must succeed. */
+cw_result plan_request(rig *r);
+
 #endif

@@ -80,23 +80,16 @@ TEST(every_variant_agrees_with_the_reference) {
     assert_in_range(free_states, BATCH, 7 * BATCH + BATCH / 2);
 }
 
-static cw_result plan(rig *r) {
-    cw_result result;
-    OK(cw_plan(r->workspace, r->scene, cw_request_start(r->request), cw_request_goal(r->request), &r->options, &result,
-               &last_error));
-    return result;
-}
-
 TEST(a_device_that_fails_is_replaced_by_the_cpu_and_the_path_is_the_same) {
     rig r = open_shelf();
-    const double length = plan(&r).length;
+    const double length = plan_request(&r).length;
     use_variant(&r, "opencl-float16", 2);
-    assert_true(plan(&r).length == length);
+    assert_true(plan_request(&r).length == length);
     const cw_usage usage = cw_workspace_usage(r.workspace);
     assert_true(usage.backend == CW_BACKEND_OPENCL && usage.launches > 10);
 
     launches_until_failure = 5;
-    assert_true(plan(&r).length == length);
+    assert_true(plan_request(&r).length == length);
     assert_int_equal(cw_workspace_usage(r.workspace).backend, CW_BACKEND_CPU);
     assert_int_equal(cw_workspace_usage(r.workspace).launches, 5);
     SAYS(cw_workspace_usage(r.workspace).warnings, "the CPU takes over");

@@ -1,6 +1,6 @@
 """What can be known of the kernels on a GPU without one."""
 
-from program import CLEARWAY, PROBLEM, ROBOT, ROOT, ProgramTest, json_lines
+from program import CLEARWAY, PROBLEM, ROBOT, ROOT, SCENES, ProgramTest, json_lines
 
 
 class Gpu(ProgramTest):
@@ -43,5 +43,9 @@ class Gpu(ProgramTest):
         return line
 
     def test_oclgrind_finds_no_bad_access_or_race(self):
-        query = ["plan", *ROBOT, *PROBLEM, "--no-simplify"]
+        query = ["plan", *ROBOT, *PROBLEM, "--no-simplify", "--seed", 2]
         self.assertEqual(self.on_oclgrind(*query)["path"], self.result(*query)["path"])
+
+    def test_oclgrind_passes_the_variance_kernel_and_batches(self):
+        slit = ["--robot", SCENES / "slit/robot.urdf", "--scene", SCENES / "slit/scene0001.yaml"]
+        self.assertEqual(len(self.on_oclgrind("roadmap", *slit, "--planner", "model-prm", "--nodes", 5)["nodes"]), 5)

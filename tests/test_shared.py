@@ -36,6 +36,11 @@ class Shared(ProgramTest):
                 with self.subTest(robot=robot, model=model):
                     self.assert_passes_referee(flags, self.first_problems(robot))
 
+    def test_each_roadmap_planner_passes_the_referee(self):
+        for planner in ("prm", "bridge-prm", "lazy-prm", "model-prm", "predictive-prm"):
+            with self.subTest(planner):
+                self.assert_passes_referee(robots("true")["panda"], self.first_problems("panda"), "--planner", planner)
+
     def test_yumi_plans_with_its_mimic_fingers(self):
         yumi = DATA / "robots/robowflex_resources/yumi"
         flags = ["--robot", yumi / "urdf/yumi.urdf", "--srdf", yumi / "config/yumi.srdf", "--group", "left_gripper"]

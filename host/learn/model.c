@@ -5,7 +5,10 @@
 
 #include "backend/checker.h"
 
-cw_model_options cw_default_model_options(void) { return (cw_model_options){.reference_count = 256, .seed = 1}; }
+cw_model_options cw_default_model_options(void) {
+    return (cw_model_options){
+        .min_obstructed_probability = 0.75, .min_free_probability = 0.9, .reference_count = 256, .seed = 1};
+}
 
 static cw_status place_references(cw_model *model, const double *given) {
     const size_t count = (size_t)model->options.reference_count, dimension = (size_t)model->space.dimension;
@@ -25,6 +28,9 @@ static cw_status set_up(cw_model *model, const cw_space *space, cw_error *error)
         return CW_REFUSE(error, "the smoothing must be from 0 to 1e12");
     if (options->neighbours < 0 || options->neighbours > CW_MAX_MODEL_NEIGHBOURS || options->reference_count < 1)
         return CW_REFUSE(error, "a model needs a reference point, and at most %d neighbours", CW_MAX_MODEL_NEIGHBOURS);
+    if (!(fabs(options->min_obstructed_probability - 0.75) <= 0.25 &&
+          fabs(options->min_free_probability - 0.75) <= 0.25))
+        return CW_REFUSE(error, "a model's probabilities must be from 0.5 to 1");
     if (options->references) CW_TRY(cw_validate_states(space, options->references, options->reference_count, error));
     CW_TRY(cw_copy_space(&model->arena, space, &model->space));
     for (cw_axis *axis = model->space.axes; axis < model->space.axes + space->dimension; axis++)

@@ -1,10 +1,6 @@
 /* Predictions for states and edges (Burns and Brock, sections 3.1 and 3.4). */
 #include "learn/model.h"
 
-/* Figure 2's thresholds. */
-#define MIN_OBSTRUCTED_PROBABILITY 0.75
-#define MIN_FREE_PROBABILITY 0.9
-
 /* An edge, and the samples that count for it. */
 typedef struct query {
     const cw_model *model;
@@ -65,12 +61,14 @@ cw_prediction cw_model_predict(const cw_model *model, const double *state) {
 }
 
 /* Figure 2. Halving stops at the width of the weights, below which both halves would hear the same, and at a 64th.
- * What is unknown is hoped to be free, since a check will follow. */
+ * There the bar is lower: even odds by default. What is unknown is hoped to be free, since a check will follow. */
 static bool part_seems_free(const query *q, double first, double last) {
+    const cw_model_options *options = &q->model->options;
     const double obstructed = (1 - predict_part(q, first, last).value) / 2, part = last - first;
-    if (obstructed > MIN_OBSTRUCTED_PROBABILITY) return false;
-    if (1 - obstructed > MIN_FREE_PROBABILITY) return true;
-    if (!(part * part * q->length2 * q->model->smoothing > 1) || part < 0.02) return obstructed <= 0.5;
+    if (obstructed > options->min_obstructed_probability) return false;
+    if (1 - obstructed > options->min_free_probability) return true;
+    if (!(part * part * q->length2 * q->model->smoothing > 1) || part < 0.02)
+        return obstructed <= cw_max(0.5, 1.6 * options->min_obstructed_probability - 0.7);
     return part_seems_free(q, first, first + part / 2) && part_seems_free(q, first + part / 2, last);
 }
 

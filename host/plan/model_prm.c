@@ -9,7 +9,8 @@ static cw_status sample_actively(cw_builder *b, int count) {
     cw_roadmap *map = b->map;
     if (map->model->labels.count == 0) { /* These teach the model, and do not join the roadmap. */
         CW_TRY(cw_sample_uniformly(b, INITIAL_SAMPLES));
-        CW_TRY(cw_check_batch(b, &map->samples));
+        cw_check_batch(b, &map->samples);
+        CW_TRY(cw_model_learn(map->model, map->samples.states.at, map->samples.is_free.at, INITIAL_SAMPLES));
     }
     CW_TRY(cw_sample_uniformly(b, CANDIDATES * count));
     CW_RESERVE(&map->arena, map->scores, map->samples.count);

@@ -15,7 +15,7 @@ static cw_status sample_bridges(cw_builder *b, int count) {
     enum { DRAWS_A_SAMPLE = 4 };
     cw_batch *samples = &b->map->samples, *ends = &b->map->others;
     CW_TRY(cw_sample_uniformly(b, DRAWS_A_SAMPLE * count));
-    CW_TRY(cw_check_batch(b, samples));
+    cw_check_batch(b, samples);
     CW_TRY(cw_resize_batch(b, ends, samples->count));
     ends->count = 0;
     for (int i = 0; i < samples->count; i++) {
@@ -25,7 +25,7 @@ static cw_status sample_bridges(cw_builder *b, int count) {
         cw_sample_near(b->space, &b->search->random,
                        cw_random_between(&b->search->random, 0.02, 0.2) * cw_space_extent(b->space), end);
     }
-    CW_TRY(cw_check_batch(b, ends));
+    cw_check_batch(b, ends);
     int kept = 0;
     for (int i = 0, end = 0; i < samples->count; i++) {
         double *q = cw_batch_state(b, samples, i);

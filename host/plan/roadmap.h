@@ -47,7 +47,8 @@ struct cw_roadmap {
     cw_batch from, to;
     CW_LIST(cw_neighbour) neighbours;
     cw_doubles scores;
-    cw_ints members;
+    cw_ints members, surprises;
+    cw_heap queue;
     cw_wayfinder finder;
 };
 
@@ -59,6 +60,7 @@ struct cw_builder {
     cw_roadmap *map;
     cw_graph *graph;
     int start, goal;    /* Nodes; -1 with no query. */
+    int poorer_end;     /* The one that reaches less of the roadmap, from which a search that fails ends sooner. */
     int old_nodes;      /* Those from before this call. */
     bool has_unchecked; /* Whether any edge may be. */
 };
@@ -75,8 +77,7 @@ static inline double *cw_batch_state(const cw_builder *b, const cw_batch *batch,
 }
 cw_status cw_resize_batch(cw_builder *b, cw_batch *batch, int count);
 
-/* Also teaches the model, if there is one. */
-cw_status cw_check_batch(cw_builder *b, cw_batch *batch);
+void cw_check_batch(cw_builder *b, cw_batch *batch);
 
 /* Checks the edges between the map's pairs of nodes, and leaves the answers in its `to` batch. */
 cw_status cw_check_pairs(cw_builder *b);

@@ -11,11 +11,10 @@ cw_status cw_resize_batch(cw_builder *b, cw_batch *batch, int count) {
     return CW_OK;
 }
 
-cw_status cw_check_batch(cw_builder *b, cw_batch *batch) {
+void cw_check_batch(cw_builder *b, cw_batch *batch) {
     cw_enter_phase(b->search, CW_PHASE_STATES);
     cw_states_free(&b->search->checker, batch->states.at, batch->count, batch->is_free.at);
     cw_enter_phase(b->search, CW_PHASE_SAMPLING);
-    return b->map->model ? cw_model_learn(b->map->model, batch->states.at, batch->is_free.at, batch->count) : CW_OK;
 }
 
 /* A callback may be slow, so then the clock is read between short batches. */
@@ -109,13 +108,25 @@ cw_status cw_connect_nodes(cw_builder *b, int first, cw_edge_policy policy) {
     return add_pairs(b, policy);
 }
 
+/* A free state where the model expected an obstacle may lie in a passage that the model would rule out. */
+static cw_status note_surprise(cw_builder *b, const double *q) {
+    if (b->start >= 0 && b->strategy->edges == CW_PREDICT_EDGES && cw_model_predict(b->map->model, q).value < -0.4)
+        CW_PUSH(&b->map->arena, b->map->surprises, b->graph->nodes.count);
+    return CW_OK;
+}
+
 cw_status cw_add_samples(cw_builder *b, int most_nodes) {
     cw_batch *samples = &b->map->samples;
     const int first = b->graph->nodes.count;
-    CW_TRY(cw_check_batch(b, samples));
+    cw_check_batch(b, samples);
     cw_enter_phase(b->search, CW_PHASE_NEIGHBOURS);
-    for (int i = 0; i < samples->count && b->graph->nodes.count < most_nodes; i++)
-        if (samples->is_free.at[i]) CW_TRY(cw_add_node(b->graph, cw_batch_state(b, samples, i)));
+    for (int i = 0; i < samples->count && b->graph->nodes.count < most_nodes; i++) {
+        if (!samples->is_free.at[i]) continue;
+        CW_TRY(note_surprise(b, cw_batch_state(b, samples, i)));
+        CW_TRY(cw_add_node(b->graph, cw_batch_state(b, samples, i)));
+    }
+    cw_enter_phase(b->search, CW_PHASE_SAMPLING);
+    if (b->map->model) CW_TRY(cw_model_learn(b->map->model, samples->states.at, samples->is_free.at, samples->count));
     return cw_connect_nodes(b, first, b->strategy->edges);
 }
 

@@ -7,15 +7,11 @@
 #define DOUBT 2.0
 #define GREED 2.0
 
-enum { REPAIR_SAMPLES = 4, REPAIRS_A_ROUND = 8, FRONTIER_DRAWS = 8 };
+enum { FRONTIER_DRAWS = 8, NODES_BEFORE_EXPANSION = 256 };
+enum { REPAIR_SAMPLES = 4, REPAIRS_A_ROUND = 8, SURPRISE_SAMPLES = 8, SURPRISES_A_SEARCH = 8 };
 
 static int component_size(const cw_builder *b, int node) {
     return b->graph->nodes.at[cw_component(b->graph, node)].size;
-}
-
-/* The end that has less of the roadmap joined to it. */
-static int poorer_end(const cw_builder *b) {
-    return component_size(b, b->goal) <= component_size(b, b->start) ? b->goal : b->start;
 }
 
 /* In a changed scene the node itself may be blocked, which spares a search for each of its other edges. */
@@ -24,42 +20,94 @@ static void block_if_covered(cw_builder *b, int node) {
     CW_EACH_EDGE(e, b->graph, node) cw_mark_edge(b->graph, e, CW_EDGE_BLOCKED);
 }
 
-/* Checks each edge of the way that this call has not: no file and no prediction is taken on trust. Sets *failed to the
- * first that is blocked, or -1. A device takes them together, and the CPU stops at the first failure. */
-static cw_status verify_way(cw_builder *b, const cw_ints *way, int *failed) {
+static bool is_verified(const cw_builder *b, int edge) {
+    return b->graph->edges.at[edge].status == CW_EDGE_FREE && b->graph->edges.at[edge].checked_in == b->graph->call;
+}
+
+static void edge_ends(const cw_builder *b, int edge, double *from, double *to) {
+    cw_copy_state(b->space, from, cw_node_state(b->graph, b->graph->edges.at[edge].ends[0]));
+    cw_copy_state(b->space, to, cw_node_state(b->graph, b->graph->edges.at[edge].ends[1]));
+    cw_unwrap(b->space, from, to);
+}
+
+/* The likeliest to fail goes first, so that little is spent on a way that fails: by the model, or else by length. */
+static cw_status queue_edges(cw_builder *b, const cw_ints *way) {
     cw_roadmap *map = b->map;
-    const bool together = b->search->checker.workspace->options.backend == CW_BACKEND_OPENCL;
-    *failed = -1;
-    map->pairs.count = 0;
-    for (int i = 1; i < way->count && *failed < 0; i++) {
-        const cw_edge *edge = &b->graph->edges.at[cw_find_edge(b->graph, way->at[i - 1], way->at[i])];
-        if (edge->status != CW_EDGE_FREE || edge->checked_in != b->graph->call)
-            CW_PUSH(&map->arena, map->pairs, (cw_node_pair){way->at[i - 1], way->at[i]});
-        if (together && i + 1 < way->count) continue;
-        CW_TRY(cw_check_pairs(b));
-        for (int p = map->pairs.count - 1; p >= 0; p--) {
-            const int checked = cw_find_edge(b->graph, map->pairs.at[p].from, map->pairs.at[p].to);
-            cw_mark_edge(b->graph, checked, map->to.is_free.at[p] ? CW_EDGE_FREE : CW_EDGE_BLOCKED);
-            if (!map->to.is_free.at[p]) *failed = checked;
-        }
-        map->pairs.count = 0;
+    map->queue.count = 0;
+    for (int i = 1; i < way->count; i++) {
+        const int index = cw_find_edge(b->graph, way->at[i - 1], way->at[i]);
+        if (is_verified(b, index)) continue;
+        const double *from = cw_node_state(b->graph, way->at[i - 1]), *to = cw_node_state(b->graph, way->at[i]);
+        const bool is_predicted = b->strategy->edges == CW_PREDICT_EDGES;
+        CW_TRY(cw_heap_push(&map->arena, &map->queue,
+                            is_predicted ? cw_model_predict_edge(map->model, from, to).value
+                                         : -b->graph->edges.at[index].length,
+                            index));
+    }
+    return CW_OK;
+}
+
+/* One state often refutes an unchecked edge, and tells the model where it was wrong. */
+static cw_status probe_edge(cw_builder *b, int edge, bool *may_be_free) {
+    cw_batch *probe = &b->map->samples;
+    double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
+    edge_ends(b, edge, from, to);
+    CW_TRY(cw_resize_batch(b, probe, 1));
+    cw_interpolate(b->space, from, to, 0.5, probe->states.at);
+    cw_check_batch(b, probe);
+    *may_be_free = probe->is_free.at[0];
+    return b->map->model && !*may_be_free ? cw_model_learn(b->map->model, probe->states.at, may_be_free, 1) : CW_OK;
+}
+
+/* Checks each edge of the way that this call has not: no file and no prediction is taken on trust. Sets *failed to one
+ * that is blocked, or to -1. */
+static cw_status verify_way(cw_builder *b, const cw_ints *way, int *failed) {
+    CW_TRY(queue_edges(b, way));
+    for (*failed = -1; b->map->queue.count > 0 && *failed < 0;) {
+        const int edge = cw_heap_pop(&b->map->queue);
+        double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
+        bool is_free = true;
+        if (b->graph->edges.at[edge].status == CW_EDGE_UNCHECKED) CW_TRY(probe_edge(b, edge, &is_free));
+        edge_ends(b, edge, from, to);
+        is_free = is_free && cw_edge_free(&b->search->checker, from, to);
+        cw_mark_edge(b->graph, edge, is_free ? CW_EDGE_FREE : CW_EDGE_BLOCKED);
+        if (!is_free) *failed = edge;
     }
     return CW_OK;
 }
 
 /* Samples along a failed edge and about it, to find a way round and to show the model its mistake. */
-static cw_status repair(cw_builder *b, cw_edge edge) {
+static cw_status repair(cw_builder *b, int edge) {
     double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
-    cw_copy_state(b->space, from, cw_node_state(b->graph, edge.ends[0]));
-    cw_copy_state(b->space, to, cw_node_state(b->graph, edge.ends[1]));
-    cw_unwrap(b->space, from, to);
+    edge_ends(b, edge, from, to);
     CW_TRY(cw_resize_batch(b, &b->map->samples, REPAIR_SAMPLES));
     for (int i = 0; i < REPAIR_SAMPLES; i++) {
         double *q = cw_batch_state(b, &b->map->samples, i);
         cw_interpolate(b->space, from, to, cw_random_between(&b->search->random, 0.2, 0.8), q);
-        cw_sample_near(b->space, &b->search->random, 0.5 * edge.length * i / (REPAIR_SAMPLES - 1), q);
+        cw_sample_near(b->space, &b->search->random, 0.25 * b->graph->edges.at[edge].length * (i + 1) / REPAIR_SAMPLES,
+                       q);
     }
     return cw_add_samples(b, INT_MAX);
+}
+
+/* Samples about each node that the model had not expected to be free, which follows a passage to its mouths. */
+static cw_status follow_surprises(cw_builder *b) {
+    cw_ints *surprises = &b->map->surprises;
+    for (int s = 0; s < surprises->count && s < SURPRISES_A_SEARCH; s++) {
+        const double *q = cw_node_state(b->graph, surprises->at[s]);
+        cw_neighbour near[12];
+        const int count = cw_nearest_find(&b->graph->index, q, CW_COUNT(near), INFINITY, near);
+        const double room = count > 0 ? sqrt((double)near[count - 1].distance2) : 0;
+        CW_TRY(cw_resize_batch(b, &b->map->samples, SURPRISE_SAMPLES));
+        for (int i = 0; i < SURPRISE_SAMPLES; i++) {
+            cw_copy_state(b->space, cw_batch_state(b, &b->map->samples, i), q);
+            cw_sample_near(b->space, &b->search->random, room * cw_random_between(&b->search->random, 0.3, 1),
+                           cw_batch_state(b, &b->map->samples, i));
+        }
+        CW_TRY(cw_add_samples(b, INT_MAX));
+    }
+    surprises->count = 0;
+    return CW_OK;
 }
 
 /* Searches and verifies until a way holds, or none is left. Only the first few failures are repaired, so that growth
@@ -67,7 +115,8 @@ static cw_status repair(cw_builder *b, cw_edge edge) {
 static cw_status extract_path(cw_builder *b, cw_path *path) {
     cw_wayfinder *finder = &b->map->finder;
     for (int failures = 0; b->has_unchecked || cw_is_solved(b); failures++) {
-        const int from = poorer_end(b), to = b->start + b->goal - from;
+        CW_TRY(follow_surprises(b));
+        const int from = b->poorer_end, to = b->start + b->goal - from;
         CW_TRY(cw_find_way(finder, &b->map->arena, b->graph, from, to, DOUBT, b->has_unchecked ? GREED : 1));
         if (finder->way.count == 0) return CW_OK;
         int failed;
@@ -79,7 +128,7 @@ static cw_status extract_path(cw_builder *b, cw_path *path) {
         CW_TRY(cw_next_iterations(b->search, 1));
         const cw_edge edge = b->graph->edges.at[failed];
         block_if_covered(b, edge.ends[0]), block_if_covered(b, edge.ends[1]);
-        if (failures < REPAIRS_A_ROUND && b->strategy->edges != CW_CHECK_EDGES) CW_TRY(repair(b, edge));
+        if (failures < REPAIRS_A_ROUND && b->strategy->edges != CW_CHECK_EDGES) CW_TRY(repair(b, failed));
     }
     return CW_OK;
 }
@@ -98,12 +147,9 @@ static int frontier_member(cw_builder *b, const double *q) {
 }
 
 /* Kavraki's expansion step, for an end in a pocket that samples would hardly ever hit: steps out from its component. */
-static cw_status expand(cw_builder *b, int end, int count) {
+static cw_status expand(cw_builder *b, int count) {
     cw_roadmap *map = b->map;
-    cw_ints *members = &map->members;
-    members->count = map->pairs.count = 0;
-    for (int node = end; members->count == 0 || node != end; node = b->graph->nodes.at[node].next_member)
-        CW_PUSH(&map->arena, *members, node);
+    map->pairs.count = 0;
     CW_TRY(cw_resize_batch(b, &map->others, count));
     CW_TRY(cw_resize_batch(b, &map->samples, count));
     for (int i = 0; i < count; i++) {
@@ -122,7 +168,7 @@ static cw_status expand(cw_builder *b, int end, int count) {
         CW_TRY(cw_add_node(b->graph, cw_batch_state(b, &map->samples, i)));
         CW_TRY(cw_add_edge(b->graph, map->pairs.at[i].from, b->graph->nodes.count - 1, CW_EDGE_FREE));
     }
-    return cw_connect_nodes(b, first, CW_CHECK_EDGES);
+    return cw_connect_nodes(b, first, b->strategy->edges == CW_CHECK_EDGES ? CW_CHECK_EDGES : CW_DEFER_EDGES);
 }
 
 /* An end that a query has brought before is used again, so that a kept roadmap does not swell with repeats. */
@@ -139,13 +185,30 @@ static cw_status add_end(cw_builder *b, const double *q, int *node) {
 static cw_status add_ends(cw_builder *b, const double *start, const double *goal) {
     CW_TRY(add_end(b, start, &b->start));
     CW_TRY(add_end(b, goal, &b->goal));
+    b->poorer_end = b->goal;
     return cw_connect_nodes(b, b->old_nodes, CW_CHECK_EDGES);
 }
 
+/* Lists the nodes that the poorer end may reach, if those are so few that it seems cut off; else none. */
+static cw_status find_pocket(cw_builder *b) {
+    cw_ints *members = &b->map->members;
+    members->count = 0;
+    if (b->graph->nodes.count < NODES_BEFORE_EXPANSION) return CW_OK;
+    CW_RESERVE(&b->map->arena, *members, b->graph->nodes.count);
+    if (b->has_unchecked) cw_rebuild_components(b->graph, true);
+    const int end = b->poorer_end = component_size(b, b->goal) <= component_size(b, b->start) ? b->goal : b->start;
+    const int size = component_size(b, end);
+    for (int node = end; members->count < size && 8 * size < b->graph->nodes.count;
+         node = b->graph->nodes.at[node].next_member)
+        members->at[members->count++] = node;
+    if (b->has_unchecked) cw_rebuild_components(b->graph, false);
+    return CW_OK;
+}
+
 static cw_status grow_for_query(cw_builder *b) {
-    const int nodes = b->graph->nodes.count, end = poorer_end(b), size = component_size(b, end);
-    if (nodes >= 64 && 8 * size < nodes)
-        CW_TRY(expand(b, end, (int)cw_min(b->search->options.expansion * nodes / 8, 4096)));
+    CW_TRY(find_pocket(b));
+    if (b->map->members.count > 0)
+        CW_TRY(expand(b, (int)cw_min(b->search->options.expansion * b->graph->nodes.count / 8, 4096)));
     return cw_is_solved(b) ? CW_OK : cw_grow_roadmap(b, INT_MAX);
 }
 

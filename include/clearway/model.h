@@ -12,6 +12,7 @@ typedef struct cw_model_options {
     double smoothing; /* k in the weight exp(-k d^2); 0 to have it chosen, and chosen again as the data doubles. */
     int neighbours;   /* A prediction uses only so many of the nearest samples; 0 for all. */
     bool per_axis;    /* Predict with a variance for each axis, in place of the paper's one. Scores use the paper's. */
+    double min_obstructed_probability, min_free_probability; /* At which cw_model_expects_free stops halving. */
     int reference_count;
     const double *references; /* [reference_count][joint_count], where variance is measured; NULL for random states. */
     uint64_t seed;

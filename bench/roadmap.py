@@ -1,0 +1,78 @@
+"""How a roadmap's cost grows with its size and falls with threads, in each robot's first problem."""
+
+import argparse
+
+from common import (
+    CLEARWAY,
+    RESULTS,
+    Robot,
+    add_robot_flags,
+    find_robots,
+    print_machine,
+    print_table,
+    run_measured,
+    scene_of,
+)
+
+
+def build(robot: Robot, nodes: int, threads: int) -> tuple[float, float, bytes]:
+    """Returns the seconds, the process's peak MB, and the saved file."""
+    request, out = robot.requests()[0], RESULTS / "bench.roadmap"
+    words = [
+        CLEARWAY,
+        "roadmap",
+        *robot.flags(),
+        "--scene",
+        scene_of(request),
+        "--request",
+        request,
+        "--nodes",
+        nodes,
+        "--threads",
+        threads,
+        "--timeout",
+        600,
+        "--out",
+        out,
+    ]
+    text, peak_mb = run_measured(*words)
+    return float(text.split()[-2]), peak_mb, out.read_bytes()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_robot_flags(parser)
+    robots = find_robots(parser.parse_args())
+    print_machine()
+    RESULTS.mkdir(exist_ok=True)
+    rows = []
+    for robot in robots:
+        turns = [[build(robot, *size) for size in ((1, 1), (10_000, 1), (100_000, 1), (100_000, 2))] for _ in range(2)]
+        empty, small, large, shared = (min(runs) for runs in zip(*turns, strict=True))
+        rows.append(
+            [
+                robot.name,
+                f"{small[0]:.2f}, {large[0]:.2f}",
+                f"{large[0] / small[0]:.1f}",
+                f"{empty[1]:.0f}, {small[1]:.0f}, {large[1]:.0f}",
+                f"{len(large[2]) / len(small[2]):.1f}",
+                f"{large[0] / shared[0]:.2f}",
+                "yes" if large[2] == shared[2] else "NO",
+            ]
+        )
+    print_table(
+        [
+            "",
+            "s for 10,000 and 100,000 nodes",
+            "ratio",
+            "peak MB for 1, 10,000 and 100,000",
+            "ratio of files",
+            "speed with two threads",
+            "same graph",
+        ],
+        rows,
+    )
+
+
+if __name__ == "__main__":
+    main()
