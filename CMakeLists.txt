@@ -52,7 +52,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_variant(avx512 16 -mavx512f -mfma)
 endif()
 
-set(kernel_files lanes.h tables.h kinematics.h distance.h pass.h motions.h variance.h entries.cl)
+set(kernel_files lanes.h tables.h kinematics.h distance.h pass.h motions.h fan.h variance.h entries.cl)
 list(TRANSFORM kernel_files PREPEND ${PROJECT_SOURCE_DIR}/kernels/)
 add_custom_command(
   OUTPUT kernel_source.c

@@ -1,5 +1,5 @@
 /* OpenCL's way into the kernels. The build options define LANES, MAX_BODIES and CW_SMALL. */
-#include "motions.h"
+#include "fan.h"
 #include "variance.h"
 
 #define TABLE_ARGUMENTS                                                                                                \
@@ -34,6 +34,20 @@ __kernel void edges(TABLE_ARGUMENTS, __global const cw_edge_row *rows, __global 
     const int verdict =
         check_edge(&tables, &own_rules, rows[edge], values + 2 * edge * count.bodies, item % share, share, &findings);
     answers[item] = (unsigned)(verdict | findings.samples << 2);
+}
+
+/* `share` neighbouring work-items take the spokes of one fan. Each answers with check_fan's word, then a count of
+ * samples. */
+__kernel void fans(TABLE_ARGUMENTS, __global const cw_fan_row *rows, __global const float *values, int share,
+                   __global unsigned *answers, int items) {
+    const int item = (int)get_global_id(0), fan = item / share;
+    if (item >= items) return;
+    const cw_tables tables = TABLES;
+    const cw_rules own_rules = rules;
+    int samples = 0;
+    answers[2 * item] =
+        check_fan(&tables, &own_rules, rows[fan], values + 3 * fan * count.bodies, item % share, share, &samples);
+    answers[2 * item + 1] = (unsigned)samples;
 }
 
 /* A work-item takes LANES candidates. All items read the same reference at about the same time. */

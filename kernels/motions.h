@@ -31,14 +31,16 @@ static unsigned check_states(const cw_tables *tables, const cw_rules *rules, CW_
 }
 
 /* The lanes are spread along the whole edge, so that a blocked one tends to fail in its first pass. This call makes
- * passes `first`, `first + skip` and so on, so that work-items can share an edge. */
-static int check_edge(const cw_tables *tables, const cw_rules *rules, cw_edge_row edge, CW_GLOBAL const float *values,
-                      int first, int skip, cw_findings *findings) {
+ * passes `first`, `first + skip` and so on, so that work-items can share an edge. Each joint's change is the edge's,
+ * plus `veer` times its entry in veers. */
+static int check_spoke(const cw_tables *tables, const cw_rules *rules, cw_edge_row edge, CW_GLOBAL const float *values,
+                       CW_GLOBAL const float *veers, float veer, int first, int skip, cw_findings *findings) {
     const int bodies = tables->count.bodies, passes = (edge.samples + LANES - 1) / LANES;
     const float step = 1.0F / (float)(edge.samples - 1);
     CW_GLOBAL const float *changes = values + bodies;
     pass p;
-    for (int body = 0; body < bodies; body++) p.strides[body] = scalar_abs(changes[body]) * (step * rules->swept);
+    for (int body = 0; body < bodies; body++)
+        p.strides[body] = scalar_abs(changes[body] + veer * veers[body]) * (step * rules->swept);
     begin(&p, tables, rules, findings, true);
     p.enough = ALL_LANES;
     p.settled = edge.settled;
@@ -47,11 +49,17 @@ static int check_edge(const cw_tables *tables, const cw_rules *rules, cw_edge_ro
         p.offset = (k % 2 ? passes / 2 : passes) - 1 - k / 2;
         findings->samples += edge.samples == passes * LANES ? LANES : (edge.samples - p.offset + passes - 1) / passes;
         const lanes u = lanes_min((lane_numbers() * (float)passes + (float)p.offset) * step, splat(1));
-        for (int body = 1; body < bodies; body++) set_joint(&p, body, values[body] + u * changes[body]);
+        for (int body = 1; body < bodies; body++)
+            set_joint(&p, body, values[body] + u * (changes[body] + veer * veers[body]));
         run_pass(&p);
         if (p.hit) return CW_BLOCKED;
     }
     return p.near ? CW_UNDECIDED : CW_FREE;
+}
+
+INLINE int check_edge(const cw_tables *tables, const cw_rules *rules, cw_edge_row edge, CW_GLOBAL const float *values,
+                      int first, int skip, cw_findings *findings) {
+    return check_spoke(tables, rules, edge, values, values, 0, first, skip, findings);
 }
 
 #endif

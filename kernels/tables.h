@@ -141,4 +141,14 @@ typedef struct cw_scoring {
     float smoothing;
 } cw_scoring;
 
+enum { CW_MAX_SPOKES = 31 };
+#define CW_FAN_BLOCKED 0x80000000U
+
+/* With it go the joints' values at the apex, their changes along the first spoke, and from the first spoke's end to the
+ * last's: [3][bodies]. */
+typedef struct cw_fan_row {
+    cw_edge_row edge; /* Of every spoke. */
+    int spokes;       /* At least 2, or 0 to pass the fan by. */
+} cw_fan_row;
+
 #endif

@@ -49,6 +49,16 @@ void cw_distrust_inner_balls(cw_checker *checker) {
     checker->rules.inner[0] = checker->rules.inner[1] = (float)CW_NO_INNER_BALL;
 }
 
+/* A gate holds for one state and the old margin, so none is used. A pair that never comes near stays settled. */
+cw_checker cw_widen_margins(const cw_checker *checker, double by_m) {
+    cw_checker widened = *checker;
+    widened.options.margin_m += by_m, widened.options.self_margin_m += by_m;
+    for (int i = 0; i < 2; i++)
+        widened.rules.outer[i] += (float)(by_m * 1.00001), widened.rules.inner[i] += (float)(by_m * 0.99999);
+    widened.uses_gates = false;
+    return widened;
+}
+
 static bool within_limits(const cw_checker *checker, const double *q) {
     return cw_column_beyond_limits(checker->space, q) < 0;
 }

@@ -30,6 +30,9 @@ cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const 
 /* An inner ball proves a hit only if the other shape reaches outside the mesh, which an enclosed one does not. */
 void cw_distrust_inner_balls(cw_checker *checker);
 
+/* For states only: a checker whose margins are both wider by that much. */
+cw_checker cw_widen_margins(const cw_checker *checker, double by_m);
+
 /* Whether every part of a free edge is free too, as it is when nothing is sampled. */
 static inline bool cw_frees_parts(const cw_checker *checker) {
     return checker->options.mode == CW_CHECK_PROVED && !checker->options.is_valid;

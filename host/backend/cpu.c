@@ -3,7 +3,7 @@
 #include "collide/arm.h"
 
 #define MAX_BODIES CW_MAX_BODIES
-#include "motions.h"
+#include "fan.h"
 #include "variance.h"
 
 static void score(cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis *axes, const float *candidates,
@@ -12,4 +12,4 @@ static void score(cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis 
 }
 
 extern const cw_kernels KERNELS;
-const cw_kernels KERNELS = {check_states, check_edge, score};
+const cw_kernels KERNELS = {check_states, check_edge, check_fan, score};

@@ -6,6 +6,8 @@ static cw_status judge_limits(const cw_space *space, const double *q, cw_error *
     const int column = cw_column_beyond_limits(space, q);
     if (column < 0) return CW_OK;
     const cw_axis *axis = &space->axes[column];
+    if (axis->quaternion_part)
+        return CW_FAIL(error, CW_NOT_FREE, "the quaternion that holds '%s' is not of unit length", axis->name);
     return CW_FAIL(error, CW_NOT_FREE, "joint '%s' is at %g, outside its limits of %g to %g", axis->name, q[column],
                    axis->least + CW_LIMIT_TOLERANCE, axis->most - CW_LIMIT_TOLERANCE);
 }

@@ -33,7 +33,11 @@ bool cw_encode_edge(const cw_checker *checker, const double *from, const double 
 }
 
 void cw_encode_state(const cw_arm *arm, const double *q, float *values, int pitch) {
-    for (int b = 1; b < arm->bodies.count; b++) values[(size_t)b * pitch] = (float)cw_body_value(&arm->bodies.at[b], q);
+    cw_motion motion;
+    if (arm->space.has_rotations) cw_motion_between(arm, q, q, &motion);
+    for (int b = 1; b < arm->bodies.count; b++)
+        values[(size_t)b * pitch] =
+            (float)(arm->space.has_rotations ? motion.from[b] : cw_body_value(&arm->bodies.at[b], q));
 }
 
 /* Spare lanes repeat the first state. */

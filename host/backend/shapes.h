@@ -33,4 +33,7 @@ bool cw_states_on_device(const cw_checker *checker, cw_device *device, const dou
 bool cw_edges_on_device(const cw_checker *checker, cw_device *device, const double *from, const double *to, int count,
                         unsigned char *verdicts);
 
+/* Of the workspace's fans and values; sets its open spokes. */
+bool cw_fans_on_device(const cw_checker *checker, cw_device *device, int count);
+
 #endif

@@ -1,4 +1,4 @@
-/* The lanes' share of a batch of states or edges, on a device. */
+/* The lanes' share of a batch of states, edges or fans, on a device. */
 #include "backend/shapes.h"
 
 enum { ROWS = CW_TABLE_BUFFERS, VALUES, ANSWERS };
@@ -43,14 +43,14 @@ static void send_tables(const cw_checker *checker, cw_device *device, cw_argumen
 }
 
 static bool run(const cw_checker *checker, cw_device *device, const char *kernel, cw_argument *arguments, int count,
-                size_t values, int items) {
+                size_t values, int items, size_t answers) {
     cw_workspace *w = checker->workspace;
     send_tables(checker, device, arguments);
     cw_device_write(device, VALUES, w->values.at, values * sizeof(float));
-    cw_device_write(device, ANSWERS, NULL, (size_t)items * sizeof(unsigned));
+    cw_device_write(device, ANSWERS, NULL, answers * sizeof(unsigned));
     w->launches +=
         (uint64_t)cw_device_launch(device, kernel, arguments, count, items, MAX_ITEMS / cw_device_lanes(device));
-    return cw_collect(w, ANSWERS, w->answers.at, (size_t)items * sizeof(unsigned));
+    return cw_collect(w, ANSWERS, w->answers.at, answers * sizeof(unsigned));
 }
 
 bool cw_states_on_device(const cw_checker *checker, cw_device *device, const double *states, int count,
@@ -64,7 +64,7 @@ bool cw_states_on_device(const cw_checker *checker, cw_device *device, const dou
         cw_encode_state(checker->scene->arm, states + (size_t)(i < count ? i : count - 1) * checker->space->dimension,
                         w->values.at + i, pitch);
     cw_argument arguments[] = {[TABLE_ARGUMENTS] = CW_BUFFER(VALUES), CW_VALUE(pitch), CW_BUFFER(ANSWERS)};
-    if (!run(checker, device, "states", arguments, CW_COUNT(arguments), values, items)) return false;
+    if (!run(checker, device, "states", arguments, CW_COUNT(arguments), values, items, (size_t)items)) return false;
     for (int i = 0; i < count; i++) {
         const unsigned answer = w->answers.at[i / lanes] >> i % lanes;
         verdicts[i] = answer & 1 ? CW_BLOCKED : answer >> 16 & 1 ? CW_UNDECIDED : CW_FREE;
@@ -91,7 +91,8 @@ bool cw_edges_on_device(const cw_checker *checker, cw_device *device, const doub
     cw_device_write(device, ROWS, w->rows.at, (size_t)count * sizeof *w->rows.at);
     cw_argument arguments[] = {
         [TABLE_ARGUMENTS] = CW_BUFFER(ROWS), CW_BUFFER(VALUES), CW_VALUE(share), CW_BUFFER(ANSWERS)};
-    if (!run(checker, device, "edges", arguments, CW_COUNT(arguments), count * width, items)) return false;
+    if (!run(checker, device, "edges", arguments, CW_COUNT(arguments), count * width, items, (size_t)items))
+        return false;
     for (int i = 0; i < count; i++) {
         unsigned worst = CW_FREE, samples = 0;
         for (int item = i * share; item < (i + 1) * share; item++) {
@@ -100,6 +101,25 @@ bool cw_edges_on_device(const cw_checker *checker, cw_device *device, const doub
         }
         if (w->rows.at[i].samples > 0) verdicts[i] = (unsigned char)worst;
         if (verdicts[i] != CW_UNDECIDED) w->scratch->states_checked += samples;
+    }
+    return true;
+}
+
+bool cw_fans_on_device(const cw_checker *checker, cw_device *device, int count) {
+    cw_workspace *w = checker->workspace;
+    const int share = cw_device_lanes(device) == 1 ? SCALAR_SHARE : 2, items = count * share;
+    if (!CW_HAS_ROOM(&w->arena, w->answers, 2 * (size_t)items)) return false;
+    cw_device_write(device, ROWS, w->fans.at, (size_t)count * sizeof *w->fans.at);
+    cw_argument arguments[] = {
+        [TABLE_ARGUMENTS] = CW_BUFFER(ROWS), CW_BUFFER(VALUES), CW_VALUE(share), CW_BUFFER(ANSWERS)};
+    if (!run(checker, device, "fans", arguments, CW_COUNT(arguments),
+             3 * (size_t)count * checker->scene->tables.count.bodies, items, 2 * (size_t)items))
+        return false;
+    for (size_t fan = 0; fan < (size_t)count; fan++) {
+        unsigned open = 0;
+        for (size_t item = fan * share; item < (fan + 1) * share; item++)
+            open |= w->answers.at[2 * item], w->scratch->states_checked += w->answers.at[2 * item + 1];
+        w->open_spokes.at[fan] = open & CW_FAN_BLOCKED ? CW_FAN_BLOCKED : open;
     }
     return true;
 }

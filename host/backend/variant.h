@@ -12,6 +12,7 @@ enum { CW_MAX_LANES = 16 };
 typedef struct cw_kernels {
     unsigned (*check_states)(const cw_tables *, const cw_rules *, const float *, int, cw_findings *);
     int (*check_edge)(const cw_tables *, const cw_rules *, cw_edge_row, const float *, int, int, cw_findings *);
+    unsigned (*check_fan)(const cw_tables *, const cw_rules *, cw_fan_row, const float *, int, int, int *);
     void (*score)(cw_scoring, const cw_fit_row *, const cw_fit_axis *, const float *, float *);
 } cw_kernels;
 

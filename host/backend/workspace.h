@@ -34,6 +34,15 @@ struct cw_workspace {
     cw_floats values;
     CW_LIST(unsigned) answers;
 
+    /* For facets: straight pieces, [owners.count][3][dimension], and the facet that each belongs to. */
+    cw_doubles pieces;
+    cw_ints owners;
+    CW_LIST(cw_fan_row) fans;
+    CW_LIST(unsigned) open_spokes;
+    CW_LIST(struct cw_patch) patches;
+    cw_doubles facet_states;
+    CW_LIST(bool) facet_answers;
+
     uint64_t launches;
     double phase_s[CW_PHASE_COUNT];
     cw_warnings warnings;

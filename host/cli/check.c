@@ -7,7 +7,8 @@
 /* A result line's path, as the library takes it. */
 typedef struct claim {
     const char *names[CW_MAX_JOINTS];
-    int dimension; /* 0 until it is known. */
+    int dimension;              /* 0 until it is known. */
+    int sources[CW_MAX_JOINTS]; /* The line's column for each of the scene's. */
     double *waypoints;
     int count;
 } claim;
@@ -31,6 +32,22 @@ static cw_status read_names(const json_t *names, claim *path, cw_error *error) {
     return CW_OK;
 }
 
+/* The scene orders a planar or floating joint's columns its own way, and needs them all. */
+static cw_status match_columns(const cw_scene *scene, claim *path, cw_error *error) {
+    const int count = cw_scene_joint_count(scene);
+    for (int k = 0; k < count; k++) {
+        int *from = &path->sources[k];
+        for (*from = path->dimension ? 0 : k;
+             *from < path->dimension && strcmp(path->names[*from], cw_scene_joint_name(scene, k)) != 0;)
+            ++*from;
+        if (path->dimension && *from == path->dimension)
+            return REFUSE(error, "\"joint_names\" lacks '%s'", cw_scene_joint_name(scene, k));
+    }
+    if (path->dimension > count) return REFUSE(error, "\"joint_names\" names a column twice");
+    path->dimension = count;
+    return CW_OK;
+}
+
 static cw_status read_waypoints(const json_t *rows, claim *path, cw_error *error) {
     path->waypoints = calloc(json_array_size(rows), (size_t)path->dimension * sizeof(double));
     if (!path->waypoints) return REFUSE(error, "out of memory");
@@ -38,9 +55,9 @@ static cw_status read_waypoints(const json_t *rows, claim *path, cw_error *error
         const json_t *row = json_array_get(rows, (size_t)path->count);
         bool is_good = json_array_size(row) == (size_t)path->dimension;
         for (int k = 0; k < path->dimension && is_good; k++) {
-            is_good = json_is_number(json_array_get(row, (size_t)k));
+            is_good = json_is_number(json_array_get(row, (size_t)path->sources[k]));
             path->waypoints[(size_t)path->count * path->dimension + k] =
-                json_number_value(json_array_get(row, (size_t)k));
+                json_number_value(json_array_get(row, (size_t)path->sources[k]));
         }
         if (!is_good) return REFUSE(error, "waypoint %d must be a list of %d numbers", path->count, path->dimension);
     }
@@ -62,7 +79,7 @@ static cw_status judge(worker *self, const json_t *line, problem *task, claim *p
     task->joint_names = path->dimension ? path->names : NULL;
     task->joint_count = path->dimension;
     TRY(open_problem(self, task, error));
-    path->dimension = cw_scene_joint_count(task->scene);
+    TRY(match_columns(task->scene, path, error));
     TRY(read_waypoints(rows, path, error));
     const cw_status status = cw_check_path(self->workspace, task->scene, path->waypoints, path->count,
                                            &self->settings->plan.check, contact, error);

@@ -26,6 +26,8 @@ static const flag flags[] = {
     {"srdf", "FILE", FOR_ROBOT, TEXT, AT(srdf), "its groups and collision rules"},
     {"group", "NAME", FOR_ROBOT, TEXT, AT(group), "the joints to plan when there is no request (all that move)"},
     {"package-path", "DIR", FOR_ROBOT, TEXTS, AT(package_paths), "where to seek meshes first; may be repeated"},
+    {"bounds", "XMIN,...,ZMAX", FOR_ROBOT, NUMBERS, AT(bounds),
+     "the travel of planar and floating joints (the request's workspace)"},
     {"scene", "FILE", FOR_SCENE, TEXT, AT(scene), "a MoveIt planning scene in YAML"},
     {"request", "FILE", FOR_SCENE, TEXT, AT(request), "a MoveIt motion plan request in YAML"},
     {"start", "A,B,...", FOR_QUERY, NUMBERS, AT(start), "in place of a request, a value for each planned joint"},
@@ -37,6 +39,9 @@ static const flag flags[] = {
     {"out", "FILE", FOR_ROADMAP, TEXT, AT(out), "save the roadmap"},
     {"nodes", "N", FOR_ROADMAP, COUNT, AT(plan.nodes), "its size (1000)"},
     {"roadmap", "FILE", FOR_ANSWER, TEXT, AT(roadmap), "answer from a saved roadmap, with the planner that built it"},
+    {"count", "K", FOR_ROUTES, COUNT, AT(count), "how many routes to seek (3)"},
+    {"svg", "FILE", FOR_PICTURE, TEXT, AT(svg), "draw the roadmap, and any routes"},
+    {"axes", "JOINT,JOINT", FOR_PICTURE, TEXT, AT(axes), "to draw over, by name or by column from 0 (the first two)"},
     {"planner", "NAME", FOR_PLANNER, PLANNER, AT(plan.planner), "one of:"},
     {"seed", "N", FOR_PLANNER, LARGE_COUNT, AT(plan.seed), "the same seed gives the same path (1)"},
     {"timeout", "SECONDS", FOR_PLANNER, AMOUNT, AT(plan.timeout_s), "for each search (10)"},
@@ -49,6 +54,15 @@ static const flag flags[] = {
      "steps from a cut-off start or goal, for each sample (1)"},
     {"smoothing", "K", FOR_PLANNER, AMOUNT, AT(plan.smoothing),
      "the model's weights are exp(-K d^2) (chosen from the data)"},
+    {"guard-tries", "N", FOR_PLANNER, COUNT, AT(plan.guard_tries),
+     "visibility-prm and pdr: stop after N samples add no guard (1000)"},
+    {"cycle-tries", "N", FOR_PLANNER, COUNT, AT(plan.cycle_tries), "pdr: stop after N samples add no cycle (1000)"},
+    {"paths", "K", FOR_PLANNER, COUNT, AT(plan.paths), "pdr: compare a new cycle with the K shortest paths (10)"},
+    {"first-order", NULL, FOR_PLANNER, SWITCH, AT(plan.first_order), "pdr: leave out that comparison"},
+    {"facets", "auto|balls|fan", FOR_PLANNER, CHOICE, AT(plan.facet_test),
+     "pdr: the facet test (balls for up to 3 joints)"},
+    {"resolution", "R", FOR_PLANNER, AMOUNT, AT(plan.resolution),
+     "pdr: of fans and visibility diagrams (to suit the scene)"},
     {"no-simplify", NULL, FOR_PLANNER, SWITCH, AT(no_simplify), "return the first path found"},
     {"check", "proved|sampled", FOR_CHECK, CHOICE, AT(plan.check.mode),
      "every point of a motion, or states a step apart (proved)"},
@@ -140,7 +154,8 @@ static bool take_flag(const command *self, int code, const char *word, settings 
 }
 
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
-    *parsed = (settings){.plan = cw_default_plan_options(), .workspace = cw_default_workspace_options(), .seeds = 1};
+    *parsed = (settings){
+        .plan = cw_default_plan_options(), .workspace = cw_default_workspace_options(), .seeds = 1, .count = 3};
     if (self->planner) parsed->plan.planner = self->planner;
     struct option options[FLAG_COUNT + 1] = {0};
     bool given[FLAG_COUNT] = {0};
@@ -159,6 +174,8 @@ bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
     if (self->operand && optind < argc) parsed->operand = argv[optind++];
     if (parsed->help) return true;
     if (optind < argc) return complain("%s does not take '%s'", self->name, argv[optind]), false;
+    if (parsed->bounds.count % 6 || parsed->bounds.count > 6)
+        return complain("--bounds takes six numbers: xmin,ymin,zmin,xmax,ymax,zmax"), false;
     if (self->operand && !parsed->operand) return complain("%s needs a %s", self->name, self->operand), false;
     if (self->topics & FOR_ROBOT && !parsed->urdf) return complain("%s needs --robot URDF", self->name), false;
     return true;

@@ -40,12 +40,12 @@ typedef struct settings {
     const char *urdf, *srdf, *group;
     texts package_paths;
     const char *scene, *request;
-    numbers start, goal;
+    numbers start, goal, bounds;
     cw_plan_options plan;
     cw_workspace_options workspace;
     bool no_simplify, json, resume, help;
-    const char *out, *path, *roadmap;
-    int seeds;
+    const char *out, *path, *roadmap, *svg, *axes;
+    int seeds, count;
 } settings;
 
 typedef struct command {
@@ -59,6 +59,6 @@ typedef struct command {
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed);
 void print_help(const command *self);
 
-extern const command plan_command, batch_command, check_command, roadmap_command, devices_command;
+extern const command plan_command, batch_command, check_command, roadmap_command, routes_command, devices_command;
 
 #endif

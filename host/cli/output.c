@@ -92,3 +92,14 @@ void add_usage(json_t *line, cw_usage usage) {
 bool print_json_line(FILE *stream, const json_t *value) {
     return json_dumpf(value, stream, 0) == 0 && fputc('\n', stream) != EOF && fflush(stream) == 0;
 }
+
+const char *describe_proof(const cw_result *result) {
+    return result->proved ? "proved free of collision" : "sampled but not proved";
+}
+
+void print_waypoints(const cw_scene *scene, const double *waypoints, int count) {
+    const int dimension = cw_scene_joint_count(scene);
+    for (int k = 0; k < dimension; k++) printf(k ? " " : "# "), print_plain(stdout, cw_scene_joint_name(scene, k));
+    for (int i = 0; i < count * dimension; i++) printf("%s%10.6f", i % dimension ? " " : "\n", waypoints[i]);
+    printf("\n");
+}

@@ -1,5 +1,7 @@
 #include "problem.h"
 
+#include <string.h>
+
 cw_status open_worker(worker *self, const cw_workspace_options *options, cw_error *error) {
     return cw_workspace_create(options, &self->workspace, error);
 }
@@ -59,6 +61,7 @@ cw_status open_problem(worker *self, problem *task, cw_error *error) {
     options.request = task->request;
     options.group = self->settings->group;
     options.world = task->world;
+    options.bounds_m = self->settings->bounds.count ? self->settings->bounds.at : NULL;
     options.self_margin_m = self->settings->plan.check.self_margin_m;
     const cw_arm *arm;
     TRY(find_arm(self, task, &options, &arm, error));
@@ -127,4 +130,32 @@ json_t *result_line(const worker *self, const problem *task, const cw_plan_optio
     if (status != CW_OK) json_object_set_new(line, "message", json_text(error->message));
     if (result->contact.link) json_object_set_new(line, "contact", json_contact(&result->contact));
     return line;
+}
+
+int conclude(const worker *self, problem *task, json_t *line, cw_status status, const cw_error *error) {
+    if (status != CW_OK && is_answer(status) && !self->settings->json)
+        printf("%s: %s\n", status_name(status), error->message);
+    json_decref(line);
+    close_problem(task);
+    return status == CW_OK ? EXIT_DONE : is_answer(status) ? EXIT_NOT_FOUND : complain("%s", error->message);
+}
+
+static int find_column(const cw_scene *scene, const char *word, size_t length) {
+    for (int by_number = 0; by_number < 2; by_number++)
+        for (int column = 0; column < cw_scene_joint_count(scene); column++) {
+            char number[16];
+            snprintf(number, sizeof number, "%d", column);
+            const char *name = by_number ? number : cw_scene_joint_name(scene, column);
+            if (strlen(name) == length && strncmp(name, word, length) == 0) return column;
+        }
+    return -1;
+}
+
+cw_status find_picture_axes(const settings *given, const cw_scene *scene, int columns[2], cw_error *error) {
+    const char *comma = given->axes ? strchr(given->axes, ',') : NULL;
+    columns[0] = !given->axes ? 0 : comma ? find_column(scene, given->axes, (size_t)(comma - given->axes)) : -1;
+    columns[1] = comma ? find_column(scene, comma + 1, strlen(comma + 1)) : cw_scene_joint_count(scene) > 1;
+    return columns[0] >= 0 && columns[1] >= 0
+               ? CW_OK
+               : REFUSE(error, "--axes takes two planned joints with a comma between, not '%s'", given->axes);
 }

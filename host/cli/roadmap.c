@@ -43,11 +43,15 @@ static cw_status report(const worker *self, const problem *task, cw_roadmap *roa
 /* A roadmap that ran out of time is still sound, so it is saved and printed too. */
 static cw_status build(worker *self, problem *task, cw_roadmap **roadmap, cw_error *error) {
     TRY(open_problem(self, task, error));
+    int columns[2];
+    TRY(find_picture_axes(self->settings, task->scene, columns, error));
     const double began_s = cw_now_s();
     const cw_status status = cw_roadmap_build(self->workspace, task->scene, &self->settings->plan, roadmap, error);
     const double build_s = cw_now_s() - began_s;
     if (!*roadmap) return status;
     if (self->settings->out) TRY(cw_roadmap_save(*roadmap, self->settings->out, error));
+    if (self->settings->svg)
+        TRY(cw_draw_svg(task->scene, *roadmap, NULL, 0, columns[0], columns[1], self->settings->svg, error));
     TRY(report(self, task, *roadmap, build_s, status == CW_OK ? NULL : error->message, error));
     return status;
 }
@@ -69,6 +73,6 @@ const command roadmap_command = {
     NULL,
     "Builds a roadmap, which `plan --roadmap` can answer from.",
     "clearway roadmap --robot arm.urdf --srdf arm.srdf --scene scene.yaml --nodes 10000 --out cell.roadmap",
-    FOR_ROBOT | FOR_SCENE | FOR_ROADMAP | FOR_PLANNER | FOR_CHECK | FOR_BACKEND,
+    FOR_ROBOT | FOR_SCENE | FOR_ROADMAP | FOR_PICTURE | FOR_PLANNER | FOR_CHECK | FOR_BACKEND,
     run,
     .planner = "prm"};

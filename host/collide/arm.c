@@ -5,20 +5,44 @@
 
 cw_arm_options cw_default_arm_options(void) { return (cw_arm_options){0}; }
 
-static cw_status add_body(cw_arm *arm, const cw_joint *joint, int column, int parent, const cw_pose *origin,
+/* One motion along or about an axis, of which a joint has one or several. */
+typedef struct freedom {
+    cw_vec3 axis;
+    bool slides;
+    int value, slerp_turn;
+} freedom;
+
+static int list_freedoms(const cw_joint *joint, freedom freedoms[8]) {
+    const cw_vec3 x = {{1, 0, 0}}, y = {{0, 1, 0}}, z = {{0, 0, 1}};
+    const freedom planar[] = {{x, true, 0}, {y, true, 1}, {z, false, 2}};
+    const freedom floating[] = {{x, true, 0},     {y, true, 1},     {z, true, 2},     {z, false, 3, 1},
+                                {y, false, 3, 2}, {z, false, 3, 3}, {y, false, 3, 4}, {z, false, 3, 5}};
+    if (joint->kind == CW_PLANAR) return memcpy(freedoms, planar, sizeof planar), CW_COUNT(planar);
+    if (joint->kind == CW_FLOATING) return memcpy(freedoms, floating, sizeof floating), CW_COUNT(floating);
+    freedoms[0] = (freedom){joint->axis, joint->kind == CW_PRISMATIC};
+    return 1;
+}
+
+/* *body and *frame, which lies in that body, move on to the far side of the freedom. */
+static cw_status add_body(cw_arm *arm, const cw_joint *joint, const freedom *f, int column, int *body, cw_pose *frame,
                           cw_error *error) {
-    if (arm->bodies.count == CW_MAX_BODIES) return CW_REFUSE(error, "an arm can move at most %d joints", CW_MAX_JOINTS);
-    cw_body body = {.parent = parent,
-                    .depth = arm->bodies.at[parent].depth + 1,
-                    .slides = joint->kind == CW_PRISMATIC,
-                    .origin = *origin,
-                    .column = column,
+    if (arm->bodies.count == CW_MAX_BODIES)
+        return CW_REFUSE(error, "an arm can move at most %d joints; a floating one counts as 8", CW_MAX_JOINTS);
+    const cw_pose onto_axis = cw_frame_along(f->axis);
+    cw_body made = {.parent = *body,
+                    .depth = arm->bodies.at[*body].depth + 1,
+                    .slides = f->slides,
+                    .origin = cw_compose(frame, &onto_axis),
+                    .column = column + f->value,
                     .multiplier = joint->multiplier,
-                    .offset = joint->offset};
-    const double a = body.multiplier * arm->space.axes[column].least,
-                 b = body.multiplier * arm->space.axes[column].most;
-    body.least = cw_min(a, b) + body.offset, body.most = cw_max(a, b) + body.offset;
-    CW_PUSH(&arm->arena, arm->bodies, body);
+                    .offset = joint->offset,
+                    .slerp_turn = f->slerp_turn};
+    const double a = made.multiplier * arm->space.axes[made.column].least,
+                 b = made.multiplier * arm->space.axes[made.column].most;
+    made.least = cw_min(a, b) + made.offset, made.most = cw_max(a, b) + made.offset;
+    *body = arm->bodies.count;
+    *frame = cw_inverse(&onto_axis);
+    CW_PUSH(&arm->arena, arm->bodies, made);
     return CW_OK;
 }
 
@@ -38,11 +62,12 @@ static cw_status place_link(cw_arm *arm, int link, cw_pose *body_from_link, cw_e
         body_from_link[link] = cw_compose(&above, &held);
         return CW_OK;
     }
-    const cw_pose onto_axis = cw_frame_along(joint->axis), at_joint = cw_compose(&above, &joint->origin);
-    const cw_pose origin = cw_compose(&at_joint, &onto_axis);
-    arm->body_of_link[link] = arm->bodies.count;
-    body_from_link[link] = cw_inverse(&onto_axis);
-    return add_body(arm, joint, column, body, &origin, error);
+    freedom freedoms[8];
+    arm->body_of_link[link] = body;
+    body_from_link[link] = cw_compose(&above, &joint->origin);
+    for (int f = 0, count = list_freedoms(joint, freedoms); f < count; f++)
+        CW_TRY(add_body(arm, joint, &freedoms[f], column, &arm->body_of_link[link], &body_from_link[link], error));
+    return CW_OK;
 }
 
 static cw_status merge_links(cw_arm *arm, cw_error *error) {
@@ -99,9 +124,11 @@ static void weigh_axes(cw_arm *arm) {
         const cw_body *body = &arm->bodies.at[arm->terms.at[t].body];
         reaches[body->column] = cw_max(reaches[body->column], fabs(body->multiplier) * arm->terms.at[t].reach);
     }
+    for (int i = 1; i < arm->space.dimension; i++)
+        if (arm->space.axes[i].quaternion_part > 1) reaches[i] = reaches[i - 1];
     for (int i = 0; i < arm->space.dimension; i++) mean += sqrt(reaches[i]) / arm->space.dimension;
     for (int i = 0; i < arm->space.dimension && mean > 0; i++)
-        arm->space.axes[i].weight = cw_max(sqrt(reaches[i]) / mean, 0.25);
+        arm->space.axes[i].weight *= cw_max(sqrt(reaches[i]) / mean, 0.25);
 }
 
 static cw_status build(cw_arm *arm, const cw_arm_options *options, cw_error *error) {

@@ -16,6 +16,7 @@ typedef struct cw_body {
     cw_pose origin; /* At a value of 0, in its parent's frame. */
     int column;     /* Its joint's value is multiplier * state[column] + offset. */
     double multiplier, offset;
+    int slerp_turn; /* 1 to 5 among the turns that stand for a slerp, whose quaternion begins at the column; else 0. */
     double least, most;       /* Of that value. */
     int first_ball, end_ball; /* Rows. */
     int first_node, end_node; /* Of its solids. */

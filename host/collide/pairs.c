@@ -1,5 +1,6 @@
 /* The pairs of bodies that are checked, the joints between them, and how far those joints carry the mover. */
 #include "collide/arm.h"
+#include "model/rotation.h"
 
 bool cw_bodies_checked(const cw_arm *arm, const unsigned char *checked, int pitch, int body, int other) {
     for (int a = 0; a < arm->robot->links.count; a++)
@@ -84,6 +85,13 @@ void cw_motion_between(const cw_arm *arm, const double *from, const double *to, 
         const cw_body *body = &arm->bodies.at[b];
         motion->from[b] = cw_body_value(body, from);
         motion->change[b] = body->multiplier * (to[body->column] - from[body->column]);
+    }
+    for (int b = 1; b < arm->bodies.count && arm->space.has_rotations; b++) {
+        if (arm->bodies.at[b].slerp_turn != 1) continue;
+        const double angle =
+            cw_slerp_as_turns(from + arm->bodies.at[b].column, to + arm->bodies.at[b].column, motion->from + b);
+        for (int k = 0; k < 5; k++)
+            motion->from[b + k] = cw_wrap_angle(motion->from[b + k]), motion->change[b + k] = k == 2 ? angle : 0;
     }
 }
 

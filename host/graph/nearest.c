@@ -21,7 +21,10 @@ void cw_nearest_reset(cw_nearest *index, cw_arena *arena, const cw_space *space,
     index->wraps = false;
     for (int i = 0; i < index->width; i++) {
         const bool wraps = i < space->dimension && space->axes[i].wraps;
-        index->weights[i] = is_weighted && i < space->dimension ? space->axes[i].weight : 1;
+        index->weights[i] = i >= space->dimension            ? 1
+                            : is_weighted                    ? space->axes[i].weight
+                            : space->axes[i].quaternion_part ? 2
+                                                             : 1;
         index->periods[i] = wraps ? (float)(2 * CW_PI * index->weights[i]) : 4 * FAR;
         index->wraps |= wraps;
     }
@@ -111,7 +114,8 @@ typedef struct query {
     float point[CW_MAX_JOINTS];
     cw_neighbour *found;
     int count, k;
-    float bound2; /* Only what is nearer can still get in. */
+    bool is_mirrored; /* Whether this is the second search, for the other sign of the quaternions. */
+    float bound2;     /* Only what is nearer can still get in. */
 } query;
 
 #define INLINE static inline __attribute__((always_inline))
@@ -142,6 +146,11 @@ INLINE float box_distance2(const query *s, int cell) {
 
 INLINE void offer(query *s, int id, float distance2) {
     if (!(distance2 < s->bound2)) return;
+    for (int i = 0; i < s->count && s->is_mirrored; i++) {
+        if (s->found[i].id != id) continue;
+        if (s->found[i].distance2 <= distance2) return;
+        memmove(&s->found[i], &s->found[i + 1], (size_t)(--s->count - i) * sizeof *s->found);
+    }
     int place = s->count < s->k ? s->count++ : s->k - 1;
     for (; place > 0 && s->found[place - 1].distance2 > distance2; place--) s->found[place] = s->found[place - 1];
     s->found[place] = (cw_neighbour){id, distance2};
@@ -196,6 +205,11 @@ int cw_nearest_find(const cw_nearest *index, const double *q, int k, double radi
     query s;
     s.index = index, s.found = found, s.count = 0, s.k = k, s.bound2 = (float)cw_min(radius * radius, 1e28);
     to_point(index, q, s.point);
+    s.is_mirrored = false;
     search(&s, 0);
+    s.is_mirrored = index->space->has_rotations;
+    for (int i = 0; i < index->space->dimension && s.is_mirrored; i++)
+        s.point[i] *= index->space->axes[i].quaternion_part ? -1.0F : 1.0F;
+    if (s.is_mirrored) search(&s, 0);
     return s.count;
 }

@@ -10,7 +10,7 @@ typedef struct cw_nearest {
     int width; /* The dimension, rounded up to whole vectors. */
     bool wraps;
     int count;
-    double weights[CW_MAX_JOINTS]; /* The axes' own, or all 1. */
+    double weights[CW_MAX_JOINTS]; /* The axes' own, or 1; but 2 for a quaternion, whose chord is half its angle. */
     float periods[CW_MAX_JOINTS];
     CW_LIST(struct cw_cell) cells;
     cw_floats boxes;  /* [cells.count][2][width] */

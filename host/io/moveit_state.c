@@ -66,12 +66,13 @@ static cw_status read_joint_state(cw_yaml state, const cw_robot *robot, double *
         CW_TRY(cw_yaml_number(cw_yaml_item(positions, i), &value, error));
         if (fabs(value) > CW_MAX_LENGTH_M)
             return CW_YAML_REFUSE(error, positions, "joint '%s' is beyond %g", name, CW_MAX_LENGTH_M);
-        const int index = cw_find_joint(robot, name);
+        int part;
+        const int index = cw_find_value(robot, name, &part);
         if (index < 0) cw_warn(warnings, "a state names joint '%s', which the robot lacks", name);
         if (index < 0 || robot->joints.at[index].kind == CW_FIXED) continue;
-        if (cw_joint_value_count(&robot->joints.at[index]) > 1)
+        if (part < 0 && cw_joint_value_count(&robot->joints.at[index]) > 1)
             return CW_YAML_REFUSE(error, names, "joint '%s' belongs in multi_dof_joint_state", name);
-        posture[robot->joints.at[index].first_value] = value;
+        posture[robot->joints.at[index].first_value + (part < 0 ? 0 : part)] = value;
         if (given) given[index] = true;
     }
     return CW_OK;

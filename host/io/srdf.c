@@ -14,7 +14,8 @@ static cw_status read_link_name(const cw_element *element, const char *attribute
 }
 
 static cw_status read_virtual_joint(const cw_element *element, cw_robot *robot, cw_error *error) {
-    cw_joint joint = {.parent = -1, .child = robot->link_order[0], .origin = cw_identity(), .leader = -1};
+    cw_joint joint = {
+        .parent = -1, .child = robot->link_order[0], .origin = cw_identity(), .leader = -1, .multiplier = 1};
     const char *type, *frame, *child;
     CW_TRY(cw_xml_required(element, "name", &joint.name, error));
     CW_TRY(cw_xml_required(element, "type", &type, error));

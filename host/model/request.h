@@ -13,6 +13,8 @@ struct cw_request {
     double *posture; /* [robot->value_count] at the start. */
     cw_ints joints;  /* Of the goal. */
     cw_doubles start, goal;
+    CW_LIST(bool) has_goal; /* For each column; the others of a planar or floating joint stay as they start. */
+    double bounds_m[6];     /* Its workspace; all zero with none. */
 };
 
 #endif

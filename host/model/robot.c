@@ -24,6 +24,24 @@ int cw_joint_value_count(const cw_joint *joint) {
     return joint->kind == CW_FIXED ? 0 : joint->kind == CW_PLANAR ? 3 : joint->kind == CW_FLOATING ? 7 : 1;
 }
 
+const char *cw_value_suffix(const cw_joint *joint, int value) {
+    static const char *const planar[] = {"/x", "/y", "/theta"};
+    static const char *const floating[] = {"/trans_x", "/trans_y", "/trans_z", "/rot_x", "/rot_y", "/rot_z", "/rot_w"};
+    return joint->kind == CW_PLANAR ? planar[value] : joint->kind == CW_FLOATING ? floating[value] : "";
+}
+
+int cw_find_value(const cw_robot *robot, const char *name, int *value) {
+    const int named = cw_find_joint(robot, name);
+    for (int j = 0; j < robot->joints.count && named < 0; j++) {
+        const cw_joint *joint = &robot->joints.at[j];
+        const size_t length = strlen(joint->name);
+        for (*value = 0; strncmp(name, joint->name, length) == 0 && *value < cw_joint_value_count(joint); ++*value)
+            if (strcmp(name + length, cw_value_suffix(joint, *value)) == 0) return j;
+    }
+    *value = -1;
+    return named;
+}
+
 void cw_set_allowed(cw_robot *robot, int link, int other, bool allowed) {
     robot->allowed[link * robot->links.count + other] = robot->allowed[other * robot->links.count + link] = allowed;
 }

@@ -56,6 +56,12 @@ int cw_find_group(const cw_robot *robot, const char *name);
 /* 3 for a planar joint (x, y, theta), 7 for a floating one (translation, quaternion x y z w). */
 int cw_joint_value_count(const cw_joint *joint);
 
+/* What follows the joint's name in the name of a value, such as "/theta"; "" for a joint of one value. */
+const char *cw_value_suffix(const cw_joint *joint, int value);
+
+/* The joint of that name, with *value -1, or the joint that has a value of that name; -1 if there is neither. */
+int cw_find_value(const cw_robot *robot, const char *name, int *value);
+
 /* Whether it moves by a value of its own. */
 static inline bool cw_is_active(const cw_joint *joint) { return joint->kind != CW_FIXED && joint->leader < 0; }
 

@@ -4,13 +4,14 @@
 
 int cw_driving_column(const cw_robot *robot, const cw_selection *selection, int joint) {
     const int leader = robot->joints.at[joint].leader;
-    for (int column = 0; column < selection->joints.count; column++)
-        if (selection->joints.at[column] == (leader < 0 ? joint : leader)) return column;
+    for (int i = 0, column = 0; i < selection->joints.count;
+         column += cw_joint_value_count(&robot->joints.at[selection->joints.at[i++]]))
+        if (selection->joints.at[i] == (leader < 0 ? joint : leader)) return column;
     return -1;
 }
 
-static cw_status find_active_joint(const cw_robot *robot, const char *name, int *joint, cw_error *error) {
-    *joint = cw_find_joint(robot, name);
+static cw_status find_active_joint(const cw_robot *robot, const char *name, int *joint, int *value, cw_error *error) {
+    *joint = cw_find_value(robot, name, value);
     if (*joint < 0) return CW_REFUSE(error, "the robot has no joint '%s'", name);
     if (!cw_is_active(&robot->joints.at[*joint])) return CW_REFUSE(error, "joint '%s' is fixed or a mimic", name);
     return CW_OK;
@@ -19,11 +20,10 @@ static cw_status find_active_joint(const cw_robot *robot, const char *name, int 
 static cw_status select_named(cw_arena *arena, const cw_robot *robot, const cw_arm_options *options,
                               cw_selection *selection, cw_error *error) {
     for (int i = 0; i < options->joint_count; i++) {
-        int joint;
-        CW_TRY(find_active_joint(robot, options->joint_names[i], &joint, error));
-        if (cw_driving_column(robot, selection, joint) >= 0)
-            return CW_REFUSE(error, "joint '%s' is named twice", options->joint_names[i]);
-        CW_PUSH(arena, selection->joints, joint);
+        int joint, value;
+        CW_TRY(find_active_joint(robot, options->joint_names[i], &joint, &value, error));
+        if (cw_driving_column(robot, selection, joint) < 0) CW_PUSH(arena, selection->joints, joint);
+        else if (value < 0) return CW_REFUSE(error, "joint '%s' is named twice", options->joint_names[i]);
     }
     return CW_OK;
 }
@@ -62,11 +62,26 @@ static cw_status hold_others(const cw_robot *robot, const cw_arm_options *option
     if (given) memcpy(posture, given, (size_t)robot->value_count * sizeof *posture);
     else cw_rest_posture(robot, posture);
     for (int i = 0; i < options->held_count; i++) {
-        int joint;
-        CW_TRY(find_active_joint(robot, options->held_names[i], &joint, error));
-        if (cw_joint_value_count(&robot->joints.at[joint]) != 1 || !(fabs(options->held_values[i]) <= CW_MAX_LENGTH_M))
+        int joint, value;
+        CW_TRY(find_active_joint(robot, options->held_names[i], &joint, &value, error));
+        if ((value < 0 && cw_joint_value_count(&robot->joints.at[joint]) != 1) ||
+            !(fabs(options->held_values[i]) <= CW_MAX_LENGTH_M))
             return CW_REFUSE(error, "joint '%s' cannot be held at %g", options->held_names[i], options->held_values[i]);
-        posture[robot->joints.at[joint].first_value] = options->held_values[i];
+        posture[robot->joints.at[joint].first_value + (value < 0 ? 0 : value)] = options->held_values[i];
+    }
+    return CW_OK;
+}
+
+static cw_status choose_bounds(const cw_arm_options *options, cw_selection *selection, cw_error *error) {
+    const double *asked = options->request ? options->request->bounds_m : NULL;
+    const double *bounds = options->bounds_m ? options->bounds_m : asked && asked[0] < asked[3] ? asked : NULL;
+    selection->has_bounds = bounds;
+    for (int k = 0; k < 3; k++) {
+        selection->bounds_m[k] = bounds ? bounds[k] : -CW_UNBOUNDED_M;
+        selection->bounds_m[k + 3] = bounds ? bounds[k + 3] : CW_UNBOUNDED_M;
+        if (bounds && !(cw_is_modest(cw_vec(bounds[k], bounds[k + 3], 0)) && bounds[k] <= bounds[k + 3]))
+            return CW_REFUSE(error,
+                             "the bounds must be xmin, ymin, zmin, xmax, ymax, zmax, each minimum at most its maximum");
     }
     return CW_OK;
 }
@@ -80,17 +95,19 @@ cw_status cw_select_joints(cw_arena *arena, const cw_robot *robot, const cw_arm_
     CW_TRY(select_planned(arena, robot, options, selection, error));
     if (selection->joints.count == 0) return CW_REFUSE(error, "there is no movable joint to plan");
     CW_TRY(hold_others(robot, options, selection->posture, error));
-    for (int column = 0; column < selection->joints.count; column++) {
-        const cw_joint *joint = &robot->joints.at[selection->joints.at[column]];
-        if (cw_joint_value_count(joint) != 1)
-            return CW_REFUSE(error, "joint '%s' is planar or floating, which can be held but not planned", joint->name);
-        selection->posture[joint->first_value] = 0;
+    bool is_mobile = false;
+    for (int i = 0; i < selection->joints.count; i++) {
+        const cw_joint *joint = &robot->joints.at[selection->joints.at[i]];
+        memset(selection->posture + joint->first_value, 0, (size_t)cw_joint_value_count(joint) * sizeof(double));
+        is_mobile |= cw_joint_value_count(joint) > 1;
     }
-    return CW_OK;
+    return is_mobile ? choose_bounds(options, selection, error) : CW_OK;
 }
 
 bool cw_same_selection(const cw_robot *robot, const cw_selection *a, const cw_selection *b) {
-    if (a->joints.count != b->joints.count) return false;
+    if (a->joints.count != b->joints.count || a->has_bounds != b->has_bounds) return false;
+    for (int k = 0; k < 6; k++)
+        if (a->bounds_m[k] != b->bounds_m[k]) return false;
     for (int i = 0; i < a->joints.count; i++)
         if (a->joints.at[i] != b->joints.at[i]) return false;
     for (int i = 0; i < robot->value_count; i++)

@@ -1,5 +1,12 @@
 #include "model/space.h"
 
+#include <stdio.h>
+
+#include "model/rotation.h"
+
+/* Quaternions are typed with few digits. */
+#define QUATERNION_TOLERANCE 0.02
+
 cw_axis cw_limited_axis(const char *name, double lower, double upper) {
     return (cw_axis){name, lower, upper, lower - CW_LIMIT_TOLERANCE, upper + CW_LIMIT_TOLERANCE, false, 0, 1};
 }
@@ -46,25 +53,84 @@ static int branch_of(const cw_robot *robot, const cw_selection *selection, int j
     return branch;
 }
 
-cw_status cw_space_of_joints(cw_arena *arena, const cw_robot *robot, const cw_selection *selection, cw_space *space) {
-    space->dimension = selection->joints.count;
-    CW_ALLOCATE(arena, space->axes, space->dimension);
-    for (int i = 0; i < space->dimension; i++) {
-        space->axes[i] = axis_of(robot, selection->joints.at[i]);
-        space->axes[i].branch = branch_of(robot, selection, selection->joints.at[i]);
+static cw_axis mobile_axis(const cw_joint *joint, int value, const char *name, const double *bounds_m) {
+    if (joint->kind == CW_PLANAR && value == 2) return cw_endless_axis(name, true);
+    if (value < 3) return cw_limited_axis(name, bounds_m[value], bounds_m[value + 3]);
+    return (cw_axis){name, -1, 1, -2, 2, .weight = 2, .quaternion_part = value - 2};
+}
+
+static cw_status add_axes(cw_arena *arena, const cw_robot *robot, const cw_selection *selection, int index,
+                          cw_space *space) {
+    const cw_joint *joint = &robot->joints.at[index];
+    const int count = cw_joint_value_count(joint);
+    for (int value = 0; value < count; value++) {
+        const size_t size = strlen(joint->name) + sizeof "/trans_x";
+        char *name;
+        CW_ALLOCATE(arena, name, size);
+        snprintf(name, size, "%s%s", joint->name, cw_value_suffix(joint, value));
+        space->axes[space->dimension] =
+            count == 1 ? axis_of(robot, index) : mobile_axis(joint, value, name, selection->bounds_m);
+        space->axes[space->dimension++].branch = branch_of(robot, selection, index);
     }
+    space->has_rotations |= joint->kind == CW_FLOATING;
+    space->lacks_bounds |= count > 1 && !selection->has_bounds;
+    return CW_OK;
+}
+
+cw_status cw_space_of_joints(cw_arena *arena, const cw_robot *robot, const cw_selection *selection, cw_space *space) {
+    *space = (cw_space){0};
+    CW_ALLOCATE(arena, space->axes, robot->value_count);
+    for (int i = 0; i < selection->joints.count; i++)
+        CW_TRY(add_axes(arena, robot, selection, selection->joints.at[i], space));
     return CW_OK;
 }
 
 int cw_column_beyond_limits(const cw_space *space, const double *q) {
-    for (int i = 0; i < space->dimension; i++)
+    for (int i = 0; i < space->dimension; i++) {
         if (!(q[i] >= space->axes[i].least && q[i] <= space->axes[i].most)) return i;
+        if (space->axes[i].quaternion_part == 1 && !(fabs(cw_dot4(q + i, q + i) - 1) <= 2 * QUATERNION_TOLERANCE))
+            return i;
+    }
     return -1;
 }
 
+/* A quaternion is drawn again until it lies in the unit ball, so that its direction is uniform. */
 void cw_sample_uniform(const cw_space *space, cw_random *random, double *q) {
-    for (int i = 0; i < space->dimension; i++)
+    for (int i = 0; i < space->dimension; i++) {
         q[i] = cw_random_between(random, space->axes[i].lower, space->axes[i].upper);
+        if (space->axes[i].quaternion_part == 4 && cw_dot4(q + i - 3, q + i - 3) > 1) i -= 4;
+    }
+    cw_normalise_rotations(space, q);
+}
+
+void cw_normalise_rotations(const cw_space *space, double *q) {
+    for (int i = 0; i < space->dimension && space->has_rotations; i++)
+        if (space->axes[i].quaternion_part == 1) cw_normalise_quaternion(q + i);
+}
+
+void cw_align_rotations(const cw_space *space, const double *near, double *q) {
+    for (int i = 0; i < space->dimension; i++)
+        if (space->axes[i].quaternion_part == 1 && cw_dot4(near + i, q + i) < 0)
+            for (int k = i; k < i + 4; k++) q[k] = -q[k];
+}
+
+double cw_length_with_rotations(const cw_space *space, const double *weights, const double *a, const double *b) {
+    double sum = 0;
+    for (int i = 0; i < space->dimension; i += space->axes[i].quaternion_part ? 4 : 1) {
+        const bool turns = space->axes[i].quaternion_part;
+        const double gap = (turns ? cw_angle_between(a + i, b + i) : b[i] - a[i]) * (!weights ? 1
+                                                                                     : turns  ? weights[i] / 2
+                                                                                              : weights[i]);
+        sum += gap * gap;
+    }
+    return sqrt(sum);
+}
+
+void cw_interpolate_with_rotations(const cw_space *space, const double *a, const double *b, double u, double *q) {
+    for (int i = 0; i < space->dimension; i += space->axes[i].quaternion_part ? 4 : 1) {
+        if (space->axes[i].quaternion_part) cw_slerp(a + i, b + i, u, q + i);
+        else q[i] = a[i] + u * (b[i] - a[i]);
+    }
 }
 
 double cw_space_extent(const cw_space *space) {
@@ -74,6 +140,7 @@ double cw_space_extent(const cw_space *space) {
 }
 
 void cw_clamp_state(const cw_space *space, double *q) {
+    cw_normalise_rotations(space, q);
     for (int i = 0; i < space->dimension; i++)
         if (!space->axes[i].wraps) q[i] = cw_clamp(q[i], space->axes[i].lower, space->axes[i].upper);
 }

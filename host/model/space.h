@@ -20,11 +20,14 @@ typedef struct cw_axis {
     bool wraps;          /* With a period of 2 pi. */
     int branch;          /* Columns of different branches move different links: the arms of a two-armed robot. */
     double weight;       /* How much a move of it counts when trees grow; about 1. */
+    int quaternion_part; /* 1 to 4 for x to w of a floating joint's rotation, else 0. */
 } cw_axis;
 
 typedef struct cw_space {
     int dimension;
     cw_axis *axes;
+    bool has_rotations;
+    bool lacks_bounds; /* So it cannot be sampled. */
 } cw_space;
 
 cw_status cw_space_of_joints(cw_arena *arena, const cw_robot *robot, const cw_selection *selection, cw_space *space);
@@ -58,21 +61,31 @@ static inline double cw_wrap_angle(double angle_rad) {
     return angle_rad - 2 * CW_PI * cw_round(angle_rad * (0.5 / CW_PI));
 }
 
+/* The rotations' share of the functions below. A rotation's length is its angle, times half its columns' weight. */
+void cw_align_rotations(const cw_space *space, const double *near, double *q);
+void cw_normalise_rotations(const cw_space *space, double *q);
+double cw_length_with_rotations(const cw_space *space, const double *weights, const double *a, const double *b);
+void cw_interpolate_with_rotations(const cw_space *space, const double *a, const double *b, double u, double *q);
+
 /* Adds whole turns to q's wrapping joints, so that the straight segment from `near` to q is the shortest. */
 static inline void cw_unwrap(const cw_space *space, const double *near, double *q) {
+    if (space->has_rotations) cw_align_rotations(space, near, q);
     for (int i = 0; i < space->dimension; i++)
         if (space->axes[i].wraps) q[i] -= 2 * CW_PI * cw_round((q[i] - near[i]) / (2 * CW_PI));
 }
 
-/* These two take the straight segment as it is: unwrap first for the shortest. */
+/* These two take the straight segment as it is: unwrap first for the shortest. A slerp always takes the short way. */
 static inline double cw_segment_length(const cw_space *space, const double *a, const double *b) {
+    if (space->has_rotations) return cw_length_with_rotations(space, NULL, a, b);
     double sum = 0;
     for (int i = 0; i < space->dimension; i++) sum += (b[i] - a[i]) * (b[i] - a[i]);
     return sqrt(sum);
 }
 
 static inline void cw_interpolate(const cw_space *space, const double *a, const double *b, double u, double *q) {
-    for (int i = 0; i < space->dimension; i++) q[i] = a[i] + u * (b[i] - a[i]);
+    if (space->has_rotations) cw_interpolate_with_rotations(space, a, b, u, q);
+    else
+        for (int i = 0; i < space->dimension; i++) q[i] = a[i] + u * (b[i] - a[i]);
 }
 
 static inline double cw_shortest_length(const cw_space *space, const double *a, const double *b) {
@@ -82,9 +95,11 @@ static inline double cw_shortest_length(const cw_space *space, const double *a, 
     return cw_segment_length(space, a, near);
 }
 
-/* The one spelling of a state that indexes and models use: its angles are wrapped. */
+/* The one spelling of a state that indexes and models use: its angles are wrapped, and no rot_w is negative. */
 static inline void cw_embed_state(const cw_space *space, const double *q, double *point) {
     for (int i = 0; i < space->dimension; i++) point[i] = space->axes[i].wraps ? cw_wrap_angle(q[i]) : q[i];
+    for (int i = 0; i < space->dimension && space->has_rotations; i++)
+        if (space->axes[i].quaternion_part && q[i + 4 - space->axes[i].quaternion_part] < 0) point[i] = -q[i];
 }
 
 #endif

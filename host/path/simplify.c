@@ -10,6 +10,7 @@ typedef struct simplifier {
     cw_search *search;
     const cw_space *space;
     cw_path *path;
+    bool keeps_class;
     double least_gain;
 } simplifier;
 
@@ -20,15 +21,34 @@ static double uniform(const simplifier *s, double low, double high) {
     return cw_random_between(&s->search->random, low, high);
 }
 
-/* Takes the short way round; the rest of the path then loses the whole turns that this saves. */
+static bool may_sweep(const simplifier *s, const double *apex, const double *a, const double *b) {
+    if (!s->keeps_class) return true;
+    const size_t dimension = (size_t)s->space->dimension;
+    double corners[3 * CW_MAX_JOINTS];
+    bool is_free;
+    cw_copy_state(s->space, corners, apex), cw_copy_state(s->space, corners + dimension, a),
+        cw_copy_state(s->space, corners + 2 * dimension, b);
+    return cw_facets_free(&s->search->facets, corners, 1, false, &is_free) == CW_OK && is_free;
+}
+
+/* From the apex, over the waypoints from `first` to `last` and on to `end`. */
+static bool may_sweep_along(const simplifier *s, const double *apex, int first, int last, const double *end) {
+    for (int i = first; i <= last; i++)
+        if (!may_sweep(s, apex, cw_waypoint(s->path, i), i < last ? cw_waypoint(s->path, i + 1) : end)) return false;
+    return true;
+}
+
+/* Takes the short way round, unless the class is to be kept; the rest of the path then loses the whole turns that this
+ * saves. */
 static cw_status try_to_skip(simplifier *s, int from, int to, bool *skipped) {
     double q[CW_MAX_JOINTS];
     cw_copy_state(s->space, q, cw_waypoint(s->path, to));
-    cw_unwrap(s->space, cw_waypoint(s->path, from), q);
-    *skipped = is_free(s, cw_waypoint(s->path, from), q);
+    if (!s->keeps_class) cw_unwrap(s->space, cw_waypoint(s->path, from), q);
+    *skipped = is_free(s, cw_waypoint(s->path, from), q) &&
+               may_sweep_along(s, cw_waypoint(s->path, from), from + 1, to - 1, q);
     if (!*skipped) return CW_OK;
     for (int k = 0; k < s->space->dimension; k++) {
-        const double turns = q[k] - cw_waypoint(s->path, to)[k];
+        const double turns = s->space->axes[k].wraps ? q[k] - cw_waypoint(s->path, to)[k] : 0;
         for (int i = to; i < s->path->count; i++) cw_waypoint(s->path, i)[k] += turns;
     }
     return cw_path_splice(s->path, from + 1, to, NULL, 0);
@@ -56,9 +76,11 @@ static void pull_waypoint(simplifier *s) {
     const double share = uniform(s, 0.3, 0.7);
     for (int k = 0; k < s->space->dimension; k++)
         if (s->space->axes[k].branch != branch || uniform(s, 0, 1) > share) q[k] = waypoint[k];
+    cw_normalise_rotations(s->space, q);
     const double new_in = cw_segment_length(s->space, before, q), new_out = cw_segment_length(s->space, q, after);
     if (in + out - new_in - new_out < s->least_gain) return;
-    if (is_free(s, new_in < new_out ? before : after, q) && is_free(s, new_in < new_out ? after : before, q))
+    if (is_free(s, new_in < new_out ? before : after, q) && is_free(s, new_in < new_out ? after : before, q) &&
+        may_sweep(s, before, waypoint, q) && may_sweep(s, after, waypoint, q))
         cw_copy_state(s->space, waypoint, q);
 }
 
@@ -86,11 +108,12 @@ static cw_status cut_across(simplifier *s) {
     if (!cw_frees_parts(&s->search->checker) &&
         !(is_free(s, cw_waypoint(s->path, first), a) && is_free(s, b, cw_waypoint(s->path, last + 1))))
         return CW_OK;
+    if (!may_sweep_along(s, a, first + 1, last, b)) return CW_OK;
     return cw_path_splice(s->path, first + 1, last + 1, from == 0 ? b : a, (from > 0) + (to < length));
 }
 
-cw_status cw_simplify(cw_search *search, cw_path *path) {
-    simplifier s = {search, search->space, path, 0};
+cw_status cw_simplify(cw_search *search, cw_path *path, bool keeps_class) {
+    simplifier s = {search, search->space, path, keeps_class, 0};
     CW_TRY(skip_waypoints(&s));
     for (int round = 0; round < MAX_ROUNDS && path->count > 2; round++) {
         const double before = cw_path_length(path);

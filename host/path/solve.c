@@ -1,5 +1,5 @@
 /* A whole query: its ends are judged, a planner finds a path, and the simplifier shortens it. */
-#include "path/simplify.h"
+#include "path/solve.h"
 
 static cw_status admit_end(cw_search *search, const double *q, const char *which, cw_status refusal,
                            cw_contact *contact, cw_error *error) {
@@ -15,31 +15,49 @@ static cw_status admit_end(cw_search *search, const double *q, const char *which
     return CW_OK;
 }
 
-static cw_status find_path(cw_search *search, const double *start, const double *goal, cw_contact *contact,
-                           cw_error *error) {
+cw_status cw_admit_ends(cw_search *search, const double *start, const double *goal, cw_ends *ends, cw_contact *contact,
+                        cw_error *error) {
+    CW_TRY(cw_confirm_bounded(search->space, error));
     CW_TRY(cw_validate_states(search->space, start, 1, error));
     CW_TRY(cw_validate_states(search->space, goal, 1, error));
-    /* They may lie in the last result, which this plan writes over. */
-    double ends[2][CW_MAX_JOINTS];
-    cw_copy_state(search->space, ends[0], start);
-    cw_copy_state(search->space, ends[1], goal);
-    CW_TRY(admit_end(search, ends[0], "start", CW_INVALID_START, contact, error));
-    CW_TRY(admit_end(search, ends[1], "goal", CW_INVALID_GOAL, contact, error));
-    cw_path_reset(&search->memory->path, search->arena, search->space);
-    const cw_status status = search->planner->plan(search, ends[0], ends[1], &search->memory->path);
-    cw_enter_phase(search, CW_PHASE_OTHER);
+    cw_copy_state(search->space, ends->start, start);
+    cw_copy_state(search->space, ends->goal, goal);
+    CW_TRY(admit_end(search, ends->start, "start", CW_INVALID_START, contact, error));
+    return admit_end(search, ends->goal, "goal", CW_INVALID_GOAL, contact, error);
+}
+
+cw_status cw_explain_search(const cw_search *search, cw_status status, cw_error *error) {
     if (status == CW_TIMEOUT) return CW_FAIL(error, status, "no path was found in %g s", search->options.timeout_s);
     if (status == CW_NO_PATH)
         return CW_FAIL(error, status, "no path was found in %llu iterations", (unsigned long long)search->iterations);
     return status;
 }
 
-static cw_status shorten(cw_search *search, cw_path *path) {
+cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class) {
     cw_workspace *workspace = search->checker.workspace;
     const uint64_t before = cw_workspace_usage(workspace).states_checked;
-    const cw_status status = cw_simplify(search, path);
+    if (search->options.simplify) CW_TRY(cw_simplify(search, path, keeps_class));
     workspace->scratch->states_checked -= cw_workspace_usage(workspace).states_checked - before;
-    return status;
+    for (int i = 1; i < path->count; i++)
+        cw_align_rotations(path->space, cw_waypoint(path, i - 1), cw_waypoint(path, i));
+    return CW_OK;
+}
+
+void cw_report_path(const cw_search *search, const cw_path *path, cw_result *result) {
+    result->waypoints = cw_waypoint(path, 0);
+    result->waypoint_count = path->count;
+    result->length = cw_path_length(path);
+    result->proved = search->checker.scene->arm && search->options.check.mode == CW_CHECK_PROVED;
+}
+
+static cw_status find_path(cw_search *search, const double *start, const double *goal, cw_contact *contact,
+                           cw_error *error) {
+    cw_ends ends;
+    CW_TRY(cw_admit_ends(search, start, goal, &ends, contact, error));
+    cw_path_reset(&search->memory->path, search->arena, search->space);
+    const cw_status status = search->planner->plan(search, ends.start, ends.goal, &search->memory->path);
+    cw_enter_phase(search, CW_PHASE_OTHER);
+    return cw_explain_search(search, status, error);
 }
 
 cw_status cw_plan(cw_workspace *workspace, const cw_scene *scene, const double *start, const double *goal,
@@ -51,12 +69,8 @@ cw_status cw_plan(cw_workspace *workspace, const cw_scene *scene, const double *
     if (status == CW_OK) status = find_path(&search, start, goal, &result->contact, error);
     result->plan_s = cw_now_s() - began_s;
     CW_TRY(cw_finish(status, error));
-    cw_path *path = &search.memory->path;
-    if (search.options.simplify) CW_TRY(cw_finish(shorten(&search, path), error));
-    result->waypoints = cw_waypoint(path, 0);
-    result->waypoint_count = path->count;
-    result->length = cw_path_length(path);
-    result->proved = scene->arm && search.options.check.mode == CW_CHECK_PROVED;
+    CW_TRY(cw_finish(cw_finish_path(&search, &search.memory->path, false), error));
+    cw_report_path(&search, &search.memory->path, result);
     result->simplify_s = cw_now_s() - began_s - result->plan_s;
     return CW_OK;
 }

@@ -50,6 +50,7 @@ cw_status cw_open_builder(cw_search *search, cw_roadmap *map, cw_builder *builde
     if (setting != map->setting) forget(map);
     map->setting = setting;
     if (++map->graph.call == 0) forget(map), map->graph.call = 1;
+    cw_allow_more_work(builder);
     builder->old_nodes = map->graph.nodes.count;
     builder->has_unchecked = builder->strategy->edges != CW_CHECK_EDGES || map->is_stale;
     const cw_model_options options = cw_planning_model_options(search->options.smoothing, search->options.seed);
@@ -59,12 +60,13 @@ cw_status cw_open_builder(cw_search *search, cw_roadmap *map, cw_builder *builde
 
 static cw_status build(cw_search *search, cw_roadmap **map, cw_error *error) {
     if (!search->planner->strategy) return CW_REFUSE(error, "planner '%s' builds no roadmap", search->planner->name);
+    CW_TRY(cw_confirm_bounded(search->space, error));
     cw_builder b;
     CW_TRY(cw_reset_roadmap(search->checker.scene, search->planner, map));
     CW_TRY(cw_open_builder(search, *map, &b));
     const int nodes = search->options.nodes ? search->options.nodes : DEFAULT_NODES;
-    cw_status status = CW_OK;
-    while (status == CW_OK && b.graph->nodes.count < nodes) status = cw_grow_roadmap(&b, nodes);
+    cw_status status = b.strategy->build ? b.strategy->build(&b) : CW_OK;
+    while (status == CW_OK && !b.strategy->build && b.graph->nodes.count < nodes) status = cw_grow_roadmap(&b, nodes);
     if (status != CW_TIMEOUT && status != CW_NO_PATH) return status;
     return CW_FAIL(error, status, "the %s ran out at %d nodes", status == CW_TIMEOUT ? "time" : "iterations",
                    b.graph->nodes.count);

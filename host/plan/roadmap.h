@@ -6,6 +6,7 @@
 
 #include "graph/ways.h"
 #include "learn/model.h"
+#include "plan/deformation.h"
 #include "plan/search.h"
 
 typedef struct cw_builder cw_builder;
@@ -17,9 +18,10 @@ typedef struct cw_strategy {
     cw_status (*sample)(cw_builder *builder, int count);
     cw_edge_policy edges;
     bool has_model;
+    cw_status (*build)(cw_builder *builder); /* For one that stops by its own rule; it samples only to mend. */
 } cw_strategy;
 
-extern const cw_strategy cw_prm, cw_bridge_prm, cw_lazy_prm, cw_model_prm, cw_predictive_prm;
+extern const cw_strategy cw_prm, cw_bridge_prm, cw_lazy_prm, cw_model_prm, cw_predictive_prm, cw_visibility_prm, cw_pdr;
 
 typedef struct cw_node_pair {
     int from, to;
@@ -50,6 +52,10 @@ struct cw_roadmap {
     cw_ints members, surprises;
     cw_heap queue;
     cw_wayfinder finder;
+    cw_ints nearby, guards;
+    CW_LIST(unsigned char) sights;
+    cw_path paths[2];
+    cw_diagram diagram;
 };
 
 /* A roadmap, during one call. */
@@ -63,6 +69,10 @@ struct cw_builder {
     int poorer_end;     /* The one that reaches less of the roadmap, from which a search that fails ends sooner. */
     int old_nodes;      /* Those from before this call. */
     bool has_unchecked; /* Whether any edge may be. */
+
+    /* For visibility roadmaps. Work is counted in edges, so that a limit on it does not depend on the clock. */
+    uint64_t work, work_limit;
+    int draws_left, cycle_tries;
 };
 
 /* An empty roadmap for the scene; *map may be an old one, whose memory is then used again. */
@@ -97,5 +107,14 @@ static inline bool cw_is_solved(const cw_builder *b) {
 
 cw_status cw_sample_uniformly(cw_builder *b, int count);
 cw_plan_function cw_plan_on_roadmap;
+
+/* Opens the options' roadmap, or the workspace's afresh, and adds the two ends to it. */
+cw_status cw_open_query(cw_search *search, const double *start, const double *goal, cw_builder *b);
+
+/* In many dimensions a roadmap's own rule may take minutes to end it, so a query gives each stage only a spell of work.
+ */
+static inline void cw_allow_more_work(cw_builder *b) {
+    b->work_limit = b->start < 0 ? UINT64_MAX : b->work + (b->work > 30000 ? b->work : 30000);
+}
 
 #endif

@@ -90,7 +90,9 @@ static bool is_left_to_other(const cw_builder *b, int first, int k, int node, in
 
 /* For a query, checks go rank by rank, nearest first, and skip nodes that are joined already. */
 cw_status cw_connect_nodes(cw_builder *b, int first, cw_edge_policy policy) {
-    const int asked = b->search->options.neighbours ? b->search->options.neighbours : DEFAULT_NEIGHBOURS;
+    /* The nodes of a visibility roadmap are few, and the one in sight need not be near. */
+    const int usual = b->strategy->build && first == b->old_nodes ? b->graph->nodes.count : DEFAULT_NEIGHBOURS;
+    const int asked = b->search->options.neighbours ? b->search->options.neighbours : usual;
     const int k = asked < b->graph->nodes.count ? asked + 1 : b->graph->nodes.count, end = b->graph->nodes.count;
     const bool is_sparing = b->start >= 0 && policy == CW_CHECK_EDGES;
     CW_TRY(find_neighbours(b, first, k));

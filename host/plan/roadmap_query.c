@@ -182,10 +182,14 @@ static cw_status add_end(cw_builder *b, const double *q, int *node) {
     return CW_OK;
 }
 
-static cw_status add_ends(cw_builder *b, const double *start, const double *goal) {
+cw_status cw_open_query(cw_search *search, const double *start, const double *goal, cw_builder *b) {
+    if (!search->options.roadmap)
+        CW_TRY(cw_reset_roadmap(search->checker.scene, search->planner, &search->memory->roadmap));
+    CW_TRY(cw_open_builder(search, search->options.roadmap ? search->options.roadmap : search->memory->roadmap, b));
     CW_TRY(add_end(b, start, &b->start));
     CW_TRY(add_end(b, goal, &b->goal));
     b->poorer_end = b->goal;
+    cw_allow_more_work(b);
     return cw_connect_nodes(b, b->old_nodes, CW_CHECK_EDGES);
 }
 
@@ -213,14 +217,9 @@ static cw_status grow_for_query(cw_builder *b) {
 }
 
 cw_status cw_plan_on_roadmap(cw_search *search, const double *start, const double *goal, cw_path *path) {
-    cw_roadmap *map = search->options.roadmap;
-    if (!map) {
-        CW_TRY(cw_reset_roadmap(search->checker.scene, search->planner, &search->memory->roadmap));
-        map = search->memory->roadmap;
-    }
     cw_builder b;
-    CW_TRY(cw_open_builder(search, map, &b));
-    CW_TRY(add_ends(&b, start, goal));
+    CW_TRY(cw_open_query(search, start, goal, &b));
+    if (b.strategy->build && b.old_nodes == 0 && !cw_is_solved(&b)) CW_TRY(b.strategy->build(&b));
     for (;;) {
         cw_hold_phase(search, CW_PHASE_EXTRACTION);
         const cw_status status = extract_path(&b, path);

@@ -8,6 +8,8 @@ static const cw_planner planners[] = {
     {"lazy-prm", cw_plan_on_roadmap, &cw_lazy_prm},
     {"model-prm", cw_plan_on_roadmap, &cw_model_prm},
     {"predictive-prm", cw_plan_on_roadmap, &cw_predictive_prm},
+    {"visibility-prm", cw_plan_on_roadmap, &cw_visibility_prm},
+    {"pdr", cw_plan_on_roadmap, &cw_pdr},
 };
 
 const char *cw_planner_name(int index) {
@@ -40,6 +42,8 @@ cw_status cw_validate_plan_options(const cw_plan_options *options, cw_error *err
     if (!is_amount(options->expansion, 1000)) return CW_REFUSE(error, "the expansion must be from 0 to 1000");
     if (options->nodes < 0 || !is_amount(options->neighbours, 10000))
         return CW_REFUSE(error, "nodes must not be negative, and neighbours must be from 0 to 10000");
+    if (options->guard_tries < 0 || options->cycle_tries < 0 || options->paths < 0)
+        return CW_REFUSE(error, "counts of tries and paths must not be negative");
     return cw_validate_check_options(&options->check, error);
 }
 
@@ -65,6 +69,7 @@ cw_status cw_begin_search(cw_workspace *workspace, const cw_scene *scene, const 
     if (options->roadmap) CW_TRY(confirm_fits(options->roadmap, scene, error));
     CW_TRY(cw_find_planner(options->roadmap ? options->roadmap->planner->name : options->planner, &search->planner,
                            error));
+    CW_TRY(cw_make_facet_checker(&search->checker, options->facet_test, options->resolution, &search->facets, error));
     if (!workspace->memory) CW_ALLOCATE(&workspace->arena, workspace->memory, 1);
     workspace->release_memory = release_memory;
     search->space = search->checker.space;
@@ -73,6 +78,14 @@ cw_status cw_begin_search(cw_workspace *workspace, const cw_scene *scene, const 
     search->memory = workspace->memory;
     search->deadline_s = search->phase_began_s + options->timeout_s;
     return CW_OK;
+}
+
+cw_status cw_confirm_bounded(const cw_space *space, cw_error *error) {
+    return space->lacks_bounds
+               ? CW_REFUSE(
+                     error,
+                     "a planar or floating joint needs bounds: give --bounds, or the request's workspace_parameters")
+               : CW_OK;
 }
 
 cw_status cw_next_iterations(cw_search *search, int count) {
@@ -90,6 +103,7 @@ void cw_enter_phase(cw_search *search, cw_phase phase) {
 }
 
 void cw_hold_phase(cw_search *search, cw_phase phase) {
+    search->holds_phase = false;
     cw_enter_phase(search, phase);
     search->holds_phase = true;
 }

@@ -4,7 +4,7 @@
 
 #include <clearway/plan.h>
 
-#include "backend/checker.h"
+#include "backend/facets.h"
 #include "graph/tree.h"
 
 /* Kept in the workspace, so that a warm plan allocates little. */
@@ -12,6 +12,7 @@ typedef struct cw_planner_memory {
     cw_tree trees[2];
     cw_path path;
     cw_roadmap *roadmap;
+    struct cw_route_class *classes;
 } cw_planner_memory;
 
 typedef struct cw_search cw_search;
@@ -29,6 +30,7 @@ struct cw_search {
     const cw_space *space;
     const cw_planner *planner;
     cw_checker checker;
+    cw_facet_checker facets;
     cw_plan_options options;
     cw_random random;
     cw_arena *arena;
@@ -43,6 +45,9 @@ struct cw_search {
 cw_status cw_find_planner(const char *name, const cw_planner **planner, cw_error *error);
 cw_status cw_begin_search(cw_workspace *workspace, const cw_scene *scene, const cw_plan_options *options,
                           cw_search *search, cw_error *error);
+
+/* Refuses a space that cannot be sampled. */
+cw_status cw_confirm_bounded(const cw_space *space, cw_error *error);
 
 /* Counts iterations that are about to be made: CW_OK to go on, else CW_TIMEOUT or CW_NO_PATH. */
 cw_status cw_next_iterations(cw_search *search, int count);

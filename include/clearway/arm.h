@@ -11,7 +11,7 @@ typedef struct cw_arm cw_arm;
 
 typedef struct cw_arm_options {
     /* The planned joints come from the first of these that is set; with none, they are all that can move. */
-    const char *const *joint_names; /* [joint_count] */
+    const char *const *joint_names; /* [joint_count]; a column such as "base/x" names its whole joint. */
     int joint_count;
     const cw_request *request;
     const char *group; /* From the SRDF. */
@@ -21,6 +21,10 @@ typedef struct cw_arm_options {
     const double *held_values;     /* [held_count] */
     int held_count;
     const cw_world *world;
+
+    /* [6] xmin, ymin, zmin, xmax, ymax, zmax: the travel of planar and floating joints. With NULL, the request's
+     * workspace. With neither, such an arm can be checked but not planned for. */
+    const double *bounds_m;
 
     double self_margin_m; /* The largest that will be asked for. A larger one is still kept, but more slowly. */
 } cw_arm_options;

@@ -9,6 +9,7 @@
 #include <clearway/request.h>
 #include <clearway/roadmap.h>
 #include <clearway/robot.h>
+#include <clearway/routes.h>
 #include <clearway/scene.h>
 #include <clearway/status.h>
 #include <clearway/workspace.h>

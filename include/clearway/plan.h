@@ -6,6 +6,12 @@
 
 typedef struct cw_roadmap cw_roadmap;
 
+typedef enum cw_facet_test {
+    CW_FACETS_AUTO,  /* Balls for up to three joints, else the fan. */
+    CW_FACETS_BALLS, /* Covers a facet with free balls, which proves it. */
+    CW_FACETS_FAN    /* Checks edges across it, `resolution` apart. */
+} cw_facet_test;
+
 typedef struct cw_plan_options {
     const char *planner; /* One of cw_planner_name's. */
     uint64_t seed;       /* The same seed, inputs and back end give the same path, unless the time runs out. */
@@ -21,6 +27,14 @@ typedef struct cw_plan_options {
     int neighbours;      /* That a new node tries to join. */
     double expansion;    /* Steps tried from a cut-off start or goal, for each sample drawn. */
     double smoothing;    /* As in cw_model_options. */
+
+    /* For visibility-prm, pdr and routes. Here too 0 asks for the default. */
+    int guard_tries;  /* The first stage ends after so many samples in a row add no guard. */
+    int cycle_tries;  /* And the second after so many add no cycle. */
+    int paths;        /* How many of the shortest a new cycle is compared with. */
+    bool first_order; /* Leaves out that comparison, and keeps every cycle. */
+    cw_facet_test facet_test;
+    double resolution; /* Of the fan and of the visibility diagram, in joint space. */
 } cw_plan_options;
 
 CW_API cw_plan_options cw_default_plan_options(void);

@@ -15,7 +15,8 @@ CW_API cw_status cw_scene_create_bare(int joint_count, const double *lower, cons
                                       cw_scene **scene, cw_error *error);
 CW_API void cw_scene_destroy(cw_scene *scene);
 
-/* The columns of a state in this scene. */
+/* The columns of a state in this scene. A planar joint J has J/x, J/y and J/theta; a floating one has J/trans_x to
+ * J/trans_z and J/rot_x to J/rot_w. */
 CW_API int cw_scene_joint_count(const cw_scene *scene);
 CW_API const char *cw_scene_joint_name(const cw_scene *scene, int column);
 

@@ -1,0 +1,145 @@
+/* Distinct routes: the ways through a path deformation roadmap, each shortened within its class, one for each class. */
+#include <clearway/routes.h>
+
+#include "path/solve.h"
+#include "plan/visibility.h"
+
+/* The shortest ways through the roadmap need not be the shortest once shortened, so a few more are found. */
+enum { SPARE = 2, WAYS_A_ROUTE = 12 };
+
+/* A class is known by its shortest path so far, and by the way through the roadmap that first showed it. */
+typedef struct cw_route_class {
+    cw_path raw, shortened;
+    double length;
+} route_class;
+
+typedef struct finder {
+    cw_search search;
+    cw_builder builder;
+    route_class *classes; /* [wanted + SPARE + 1], shortest first; the one after the last is the candidate. */
+    int count, wanted;
+    double simplify_s;
+} finder;
+
+static cw_status deforms(finder *f, const cw_path *a, const cw_path *b, bool *answer) {
+    cw_roadmap *map = f->builder.map;
+    return *answer ? CW_OK : cw_test_deformation(&map->diagram, &map->arena, &f->search.facets, a, b, answer);
+}
+
+static void move_class(finder *f, int from, int to) {
+    const route_class moved = f->classes[from];
+    for (const int step = to > from ? 1 : -1; from != to; from += step) f->classes[from] = f->classes[from + step];
+    f->classes[to] = moved;
+}
+
+static cw_status shorten_candidate(finder *f) {
+    route_class *candidate = &f->classes[f->count];
+    const double began_s = cw_now_s();
+    cw_path_reset(&candidate->shortened, f->search.arena, f->search.space);
+    CW_TRY(cw_path_splice(&candidate->shortened, 0, 0, cw_waypoint(&candidate->raw, 0), candidate->raw.count));
+    CW_TRY(cw_finish_path(&f->search, &candidate->shortened, true));
+    candidate->length = cw_path_length(&candidate->shortened);
+    f->simplify_s += cw_now_s() - began_s;
+    return CW_OK;
+}
+
+/* The candidate stays if it is shorter than every route that it deforms into, and those then go. Two taut paths can
+ * graze a corner so that the diagram misses their likeness, so the slack ones are compared too. */
+static cw_status judge_candidate(finder *f) {
+    bool is_alike[CW_MAX_ROUTES + SPARE] = {0};
+    const route_class *candidate = &f->classes[f->count];
+    for (int c = 0; c < f->count; c++) {
+        const route_class *known = &f->classes[c];
+        CW_TRY(deforms(f, &candidate->shortened, &known->shortened, &is_alike[c]));
+        CW_TRY(deforms(f, &candidate->raw, &known->raw, &is_alike[c]));
+        CW_TRY(deforms(f, &candidate->shortened, &known->raw, &is_alike[c]));
+        if (is_alike[c] && known->length <= candidate->length) return CW_OK;
+    }
+    for (int c = f->count - 1; c >= 0; c--)
+        if (is_alike[c]) move_class(f, c, f->count--);
+    int place = f->count;
+    while (place > 0 && f->classes[place - 1].length > f->classes[f->count].length) place--;
+    move_class(f, f->count++, place);
+    return CW_OK;
+}
+
+static cw_status gather_routes(finder *f) {
+    cw_builder *b = &f->builder;
+    cw_wayfinder *ways = &b->map->finder;
+    f->count = 0;
+    for (int i = 0; i < WAYS_A_ROUTE * f->wanted && f->count < f->wanted + SPARE; i++) {
+        CW_TRY(i == 0 ? cw_first_way(ways, &b->map->arena, b->graph, b->start, b->goal)
+                      : cw_next_way(ways, &b->map->arena, b->graph));
+        /* After a time-out there is a tenth as long again, to make routes of what was built. */
+        if (ways->way.count == 0 ||
+            (f->count > 0 && cw_now_s() > f->search.deadline_s + 0.1 * f->search.options.timeout_s))
+            break;
+        cw_path *raw = &f->classes[f->count].raw;
+        cw_path_reset(raw, f->search.arena, f->search.space);
+        CW_TRY(cw_trace_nodes(b->graph, ways->way.at, ways->way.count, raw));
+        if (raw->count == 1) CW_TRY(cw_path_extend(raw, cw_node_state(b->graph, b->goal)));
+        CW_TRY(shorten_candidate(f));
+        CW_TRY(judge_candidate(f));
+    }
+    return CW_OK;
+}
+
+/* Adds cycles in ever longer spells, until there are enough routes or the roadmap's own rule ends it. */
+static cw_status find_routes(finder *f, const cw_ends *ends, bool *ran_out) {
+    cw_planner_memory *memory = f->search.memory;
+    if (!memory->classes) CW_ALLOCATE(f->search.arena, memory->classes, CW_MAX_ROUTES + SPARE + 1);
+    f->classes = memory->classes;
+    CW_TRY(cw_open_query(&f->search, ends->start, ends->goal, &f->builder));
+    CW_TRY(cw_build_visibility_roadmap(&f->builder));
+    for (bool is_done = false; !is_done && !*ran_out && f->count < f->wanted;) {
+        cw_allow_more_work(&f->builder);
+        const cw_status status = cw_add_useful_cycles(&f->builder, &is_done);
+        *ran_out = status == CW_TIMEOUT || status == CW_NO_PATH;
+        if (!*ran_out) CW_TRY(status);
+        cw_hold_phase(&f->search, CW_PHASE_EXTRACTION);
+        CW_TRY(gather_routes(f));
+        cw_release_phase(&f->search);
+    }
+    f->search.checker.workspace->phase_s[CW_PHASE_EXTRACTION] -= f->simplify_s;
+    return f->count > 0 ? CW_OK : CW_NO_PATH;
+}
+
+cw_status cw_plan_routes(cw_workspace *workspace, const cw_scene *scene, const double *start, const double *goal,
+                         int wanted, const cw_plan_options *options, cw_result *shortest, cw_routes *routes,
+                         cw_error *error) {
+    const double began_s = cw_now_s();
+    cw_plan_options chosen = options ? *options : cw_default_plan_options();
+    chosen.planner = "pdr";
+    *shortest = (cw_result){0};
+    *routes = (cw_routes){0};
+    if (wanted < 1 || wanted > CW_MAX_ROUTES)
+        return CW_REFUSE(error, "the count of routes must be from 1 to %d", CW_MAX_ROUTES);
+    if (chosen.roadmap) return CW_REFUSE(error, "routes come from a roadmap of their own");
+    finder f = {.wanted = wanted};
+    cw_ends ends;
+    cw_status status = cw_begin_search(workspace, scene, &chosen, &f.search, error);
+    if (status == CW_OK) status = cw_admit_ends(&f.search, start, goal, &ends, &shortest->contact, error);
+    if (status == CW_OK) status = cw_explain_search(&f.search, find_routes(&f, &ends, &routes->ran_out), error);
+    routes->roadmap = f.builder.map;
+    shortest->simplify_s = f.simplify_s;
+    shortest->plan_s = cw_now_s() - began_s - f.simplify_s;
+    CW_TRY(cw_finish(status, error));
+    cw_report_path(&f.search, &f.classes[0].shortened, shortest);
+    for (; routes->count < f.count && routes->count < wanted; routes->count++) {
+        const route_class *found = &f.classes[routes->count];
+        routes->routes[routes->count] =
+            (cw_route){cw_waypoint(&found->shortened, 0), found->shortened.count, found->length};
+    }
+    return CW_OK;
+}
+
+cw_status cw_check_facets(cw_workspace *workspace, const cw_scene *scene, const double *corners, int count,
+                          const cw_plan_options *options, bool *is_free, cw_error *error) {
+    cw_search search;
+    CW_TRY(cw_finish(cw_begin_search(workspace, scene, options, &search, error), error));
+    for (int k = 0; k < 3; k++)
+        CW_TRY(cw_validate_states(search.space,
+                                  corners && count > 0 ? corners + (size_t)k * count * search.space->dimension : NULL,
+                                  count, error));
+    return cw_finish(cw_facets_free(&search.facets, corners, count, true, is_free), error);
+}
