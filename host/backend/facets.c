@@ -20,7 +20,7 @@ cw_status cw_make_facet_checker(const cw_checker *checker, cw_facet_test test, d
         return CW_REFUSE(error, "the resolution must be finite, and at least %g here",
                          1e-4 * cw_space_extent(checker->space));
     *facets = (cw_facet_checker){
-        checker, test == CW_FACETS_BALLS || (test == CW_FACETS_AUTO && can_cover && checker->space->dimension <= 3),
+        checker, test == CW_FACETS_BALLS || (test == CW_FACETS_AUTO && can_cover && checker->space->dimension <= 2),
         resolution > 0 ? resolution : default_spacing(checker)};
     return CW_OK;
 }

@@ -4,7 +4,8 @@
 
 static const char *shortfall(const settings *given, const cw_routes *found, char note[160]) {
     snprintf(note, 160, "only %d of %d distinct routes %s\n", found->count, given->count,
-             found->ran_out ? "were found before the search ran out" : "are in the finished roadmap");
+             found->ran_out ? "were found before the search ran out"
+                            : "were found by the time the roadmap was complete");
     return found->count > 0 && found->count < given->count ? note : "";
 }
 

@@ -5,7 +5,7 @@
 #include "plan/visibility.h"
 
 /* The shortest ways through the roadmap need not be the shortest once shortened, so a few more are found. */
-enum { SPARE = 2, WAYS_A_ROUTE = 12 };
+enum { SPARE = 2, WAYS_A_ROUTE = 12, TREES_A_ROUTE = 4 };
 
 /* A class is known by its shortest path so far, and by the way through the roadmap that first showed it. */
 typedef struct cw_route_class {
@@ -23,7 +23,7 @@ typedef struct finder {
 
 static cw_status deforms(finder *f, const cw_path *a, const cw_path *b, bool *answer) {
     cw_roadmap *map = f->builder.map;
-    return *answer ? CW_OK : cw_test_deformation(&map->diagram, &map->arena, &f->search.facets, a, b, answer);
+    return *answer ? CW_OK : cw_test_deformation(&map->diagram, &map->arena, &f->search.facets, a, b, false, answer);
 }
 
 static void move_class(finder *f, int from, int to) {
@@ -66,7 +66,6 @@ static cw_status judge_candidate(finder *f) {
 static cw_status gather_routes(finder *f) {
     cw_builder *b = &f->builder;
     cw_wayfinder *ways = &b->map->finder;
-    f->count = 0;
     for (int i = 0; i < WAYS_A_ROUTE * f->wanted && f->count < f->wanted + SPARE; i++) {
         CW_TRY(i == 0 ? cw_first_way(ways, &b->map->arena, b->graph, b->start, b->goal)
                       : cw_next_way(ways, &b->map->arena, b->graph));
@@ -78,6 +77,20 @@ static cw_status gather_routes(finder *f) {
         cw_path_reset(raw, f->search.arena, f->search.space);
         CW_TRY(cw_trace_nodes(b->graph, ways->way.at, ways->way.count, raw));
         if (raw->count == 1) CW_TRY(cw_path_extend(raw, cw_node_state(b->graph, b->goal)));
+        CW_TRY(shorten_candidate(f));
+        CW_TRY(judge_candidate(f));
+    }
+    return CW_OK;
+}
+
+/* Where samples seldom find a new cycle, as for an arm in a shelf, RRT-Connect's paths often differ by themselves. */
+static cw_status gather_tree_paths(finder *f, const cw_ends *ends) {
+    for (int i = 0; i < TREES_A_ROUTE * f->wanted && f->count < f->wanted; i++) {
+        cw_path *raw = &f->classes[f->count].raw;
+        cw_path_reset(raw, f->search.arena, f->search.space);
+        const cw_status status = cw_rrt_connect(&f->search, ends->start, ends->goal, raw);
+        if (status == CW_TIMEOUT || status == CW_NO_PATH || cw_now_s() > f->search.deadline_s) return CW_OK;
+        CW_TRY(status);
         CW_TRY(shorten_candidate(f));
         CW_TRY(judge_candidate(f));
     }
@@ -98,6 +111,7 @@ static cw_status find_routes(finder *f, const cw_ends *ends, bool *ran_out) {
         if (!*ran_out) CW_TRY(status);
         cw_hold_phase(&f->search, CW_PHASE_EXTRACTION);
         CW_TRY(gather_routes(f));
+        CW_TRY(gather_tree_paths(f, ends));
         cw_release_phase(&f->search);
     }
     f->search.checker.workspace->phase_s[CW_PHASE_EXTRACTION] -= f->simplify_s;

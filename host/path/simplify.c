@@ -97,6 +97,12 @@ static int locate(const cw_path *path, double along, double *q) {
     }
 }
 
+/* What a cut from a to b leaves of two segments is sampled at other states than they were. */
+static bool remnants_are_free(const simplifier *s, const double *before, const double *a, const double *b,
+                              const double *after) {
+    return cw_frees_parts(&s->search->checker) || (is_free(s, before, a) && is_free(s, b, after));
+}
+
 /* Joins two random points of the path. One in six or so is an end. */
 static cw_status cut_across(simplifier *s) {
     const double length = cw_path_length(s->path), x = uniform(s, -0.1, 1.1), y = uniform(s, -0.1, 1.1);
@@ -105,11 +111,26 @@ static cw_status cut_across(simplifier *s) {
     const int first = locate(s->path, from, a), last = locate(s->path, to, b);
     if (first == last || to - from - cw_segment_length(s->space, a, b) < s->least_gain || !is_free(s, a, b))
         return CW_OK;
-    if (!cw_frees_parts(&s->search->checker) &&
-        !(is_free(s, cw_waypoint(s->path, first), a) && is_free(s, b, cw_waypoint(s->path, last + 1))))
-        return CW_OK;
+    if (!remnants_are_free(s, cw_waypoint(s->path, first), a, b, cw_waypoint(s->path, last + 1))) return CW_OK;
     if (!may_sweep_along(s, a, first + 1, last, b)) return CW_OK;
     return cw_path_splice(s->path, first + 1, last + 1, from == 0 ? b : a, (from > 0) + (to < length));
+}
+
+/* Cuts as much off one corner as it can, by halving. A long cut seldom keeps the class, so random ones do little there.
+ */
+static cw_status trim_corner(simplifier *s, int index) {
+    const double *before = cw_waypoint(s->path, index - 1), *corner = cw_waypoint(s->path, index),
+                 *after = cw_waypoint(s->path, index + 1);
+    double ends[2 * CW_MAX_JOINTS], *a = ends, *b = ends + s->space->dimension;
+    for (int halvings = 0;; halvings++) {
+        cw_interpolate(s->space, corner, before, ldexp(0.8, -halvings), a);
+        cw_interpolate(s->space, corner, after, ldexp(0.8, -halvings), b);
+        const double gain = cw_segment_length(s->space, a, corner) + cw_segment_length(s->space, corner, b) -
+                            cw_segment_length(s->space, a, b);
+        if (gain <= s->least_gain / 4 || halvings == 8) return CW_OK;
+        if (is_free(s, a, b) && may_sweep(s, a, corner, b) && remnants_are_free(s, before, a, b, after))
+            return cw_path_splice(s->path, index, index + 1, ends, 2);
+    }
 }
 
 cw_status cw_simplify(cw_search *search, cw_path *path, bool keeps_class) {
@@ -119,9 +140,10 @@ cw_status cw_simplify(cw_search *search, cw_path *path, bool keeps_class) {
         const double before = cw_path_length(path);
         s.least_gain = LEAST_GAIN * before / cw_max(1, path->count / 10.0);
         for (int k = 0; k < 3 * path->count * s.space->dimension / 7; k++) pull_waypoint(&s);
+        for (int index = path->count - 2; index > 0 && keeps_class; index--) CW_TRY(trim_corner(&s, index));
         for (int k = 0; k < 3 + s.space->dimension + path->count / 2; k++) CW_TRY(cut_across(&s));
         CW_TRY(skip_waypoints(&s));
-        if (cw_path_length(path) > (1 - LEAST_ROUND_GAIN) * before) break;
+        if (cw_path_length(path) > (1 - (keeps_class ? LEAST_GAIN : LEAST_ROUND_GAIN)) * before) break;
     }
     return CW_OK;
 }

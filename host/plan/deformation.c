@@ -27,7 +27,7 @@ static bool is_visible(cw_diagram *d, const cw_checker *checker, int i, int j) {
 /* A* from the corner (0, 0) of the visibility diagram to the other. A cell is tested only when the search reaches it.
  * Any way will do, so the cost so far has no weight: the search heads for the corner by cells whose points are near. */
 cw_status cw_test_deformation(cw_diagram *diagram, cw_arena *arena, const cw_facet_checker *facets, const cw_path *a,
-                              const cw_path *b, bool *deforms) {
+                              const cw_path *b, bool is_hasty, bool *deforms) {
     cw_diagram *d = diagram;
     CW_TRY(discretise(arena, a, facets->spacing, &d->points[0]));
     CW_TRY(discretise(arena, b, facets->spacing, &d->points[1]));
@@ -37,7 +37,8 @@ cw_status cw_test_deformation(cw_diagram *diagram, cw_arena *arena, const cw_fac
     d->cells.at[0] = true;
     d->heap.count = 0;
     CW_TRY(cw_heap_push(arena, &d->heap, 0, 0));
-    for (*deforms = false; d->heap.count > 0 && !*deforms;) {
+    const uint64_t limit = is_hasty ? d->cells_tested + 3 * ((uint64_t)rows + columns) / 2 : UINT64_MAX;
+    for (*deforms = false; d->heap.count > 0 && !*deforms && d->cells_tested < limit;) {
         const int cell = cw_heap_pop(&d->heap), row = cell / columns, column = cell % columns;
         *deforms = cell == rows * columns - 1;
         if (*deforms || !is_visible(d, facets->checker, row, column)) continue;

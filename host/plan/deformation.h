@@ -14,8 +14,9 @@ typedef struct cw_diagram {
     uint64_t cells_tested; /* In all tests so far. */
 } cw_diagram;
 
-/* The paths have the same ends. */
+/* The paths have the same ends. A hasty test gives up, with false, where the way through the diagram is not nearly
+ * straight. */
 cw_status cw_test_deformation(cw_diagram *diagram, cw_arena *arena, const cw_facet_checker *facets, const cw_path *a,
-                              const cw_path *b, bool *deforms);
+                              const cw_path *b, bool is_hasty, bool *deforms);
 
 #endif

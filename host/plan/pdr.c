@@ -87,7 +87,7 @@ static cw_status test_visible_subroadmap(cw_builder *b, const double *q_v, int *
     return CW_OK;
 }
 
-/* Figure 16, over the k shortest paths. */
+/* Figure 16, over the k shortest paths. To refute a deformation floods its diagram, so all are tried in haste first. */
 static cw_status test_redundancy(cw_builder *b, int n1, const double *q_v, int n2, bool *is_redundant) {
     cw_roadmap *map = b->map;
     cw_path *tau = &map->paths[0], *known = &map->paths[1];
@@ -98,14 +98,16 @@ static cw_status test_redundancy(cw_builder *b, int n1, const double *q_v, int n
     CW_TRY(cw_path_extend(tau, q_v));
     CW_TRY(cw_path_extend(tau, cw_node_state(b->graph, n2)));
     *is_redundant = false;
-    for (int i = 0; i < k && !*is_redundant; i++) {
-        CW_TRY(i == 0 ? cw_first_way(&map->finder, &map->arena, b->graph, n1, n2)
-                      : cw_next_way(&map->finder, &map->arena, b->graph));
-        if (map->finder.way.count == 0) break;
-        CW_TRY(cw_next_iterations(b->search, 0));
-        CW_TRY(cw_trace_nodes(b->graph, map->finder.way.at, map->finder.way.count, known));
-        CW_TRY(cw_test_deformation(&map->diagram, &map->arena, &b->search->facets, tau, known, is_redundant));
-    }
+    for (int is_hasty = true; is_hasty >= false; is_hasty--)
+        for (int i = 0; i < k && !*is_redundant; i++) {
+            CW_TRY(i == 0 ? cw_first_way(&map->finder, &map->arena, b->graph, n1, n2)
+                          : cw_next_way(&map->finder, &map->arena, b->graph));
+            if (map->finder.way.count == 0) break;
+            CW_TRY(cw_next_iterations(b->search, 0));
+            CW_TRY(cw_trace_nodes(b->graph, map->finder.way.at, map->finder.way.count, known));
+            CW_TRY(cw_test_deformation(&map->diagram, &map->arena, &b->search->facets, tau, known, is_hasty,
+                                       is_redundant));
+        }
     b->work += map->diagram.cells_tested - tested;
     return CW_OK;
 }
@@ -120,7 +122,7 @@ static cw_status try_cycle(cw_builder *b) {
     b->cycle_tries++;
     cw_hold_phase(b->search, CW_PHASE_SUBROADMAP);
     CW_TRY(test_visible_subroadmap(b, q_v, &n2));
-    if (b->map->guards.count == 0) return cw_add_guard(b, q_v);
+    if (b->map->guards.count == 0) return cw_guard_state(b, q_v);
     if (n2 < 0) return CW_OK;
     const int n1 = b->map->guards.at[0];
     cw_hold_phase(b->search, b->search->options.first_order ? CW_PHASE_OTHER : CW_PHASE_REDUNDANCY);
@@ -144,6 +146,7 @@ static cw_status build(cw_builder *b) {
     CW_TRY(cw_build_visibility_roadmap(b));
     cw_allow_more_work(b);
     const cw_status status = cw_add_useful_cycles(b, &is_done);
+    if (status == CW_OK && b->start < 0) return cw_prune(b);
     return (status == CW_TIMEOUT || status == CW_NO_PATH) && cw_is_solved(b) ? CW_OK : status;
 }
 

@@ -16,8 +16,16 @@ cw_status cw_draw_free_state(cw_builder *b, const double **q);
 /* Fills the map's `nearby` with its guards, or with its other nodes, nearest first. */
 cw_status cw_list_nodes(cw_builder *b, const double *q, bool guards);
 
-/* Adds q as a guard, or as a connector between two nodes that it sees. */
-cw_status cw_add_guard(cw_builder *b, const double *q);
+/* For a state that no guard sees: a connector that does becomes a guard, or else the state itself. */
+cw_status cw_guard_state(cw_builder *b, const double *q);
+
+/* Adds q between two nodes that it sees. */
 cw_status cw_add_connector(cw_builder *b, const double *q, int first, int second);
+
+/* Whether the short way from q to the other is free. */
+bool cw_sees(cw_builder *b, const double *q, const double *other);
+
+/* Drops needless nodes and keeps every cycle. It renumbers the nodes, so there must be no query. */
+cw_status cw_prune(cw_builder *b);
 
 #endif

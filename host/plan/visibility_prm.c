@@ -1,7 +1,7 @@
 /* Visibility-PRM (Simeon, Laumond and Nissoux, 2000), as in Figure 9 of the paper on path deformation roadmaps. */
 #include "plan/visibility.h"
 
-enum { DEFAULT_GUARD_TRIES = 1000, DRAWS_AT_ONCE = 64 };
+enum { DEFAULT_GUARD_TRIES = 5000, DRAWS_AT_ONCE = 64 };
 
 cw_status cw_draw_free_state(cw_builder *b, const double **q) {
     cw_batch *samples = &b->map->samples;
@@ -27,7 +27,7 @@ cw_status cw_list_nodes(cw_builder *b, const double *q, bool guards) {
     return CW_OK;
 }
 
-cw_status cw_add_guard(cw_builder *b, const double *q) {
+static cw_status add_guard(cw_builder *b, const double *q) {
     CW_TRY(cw_add_node(b->graph, q));
     b->graph->nodes.at[b->graph->nodes.count - 1].is_guard = true;
     return CW_OK;
@@ -39,12 +39,22 @@ cw_status cw_add_connector(cw_builder *b, const double *q, int first, int second
     return cw_add_edge(b->graph, b->graph->nodes.count - 1, second, CW_EDGE_FREE);
 }
 
-static bool sees(cw_builder *b, const double *q, const double *other) {
+bool cw_sees(cw_builder *b, const double *q, const double *other) {
     double end[CW_MAX_JOINTS];
     cw_copy_state(b->space, end, other);
     cw_unwrap(b->space, q, end);
     b->work++;
     return cw_edge_free(&b->search->checker, q, end);
+}
+
+cw_status cw_guard_state(cw_builder *b, const double *q) {
+    CW_TRY(cw_list_nodes(b, q, false));
+    for (int i = 0; i < b->map->nearby.count; i++) {
+        if (!cw_sees(b, q, cw_node_state(b->graph, b->map->nearby.at[i]))) continue;
+        b->graph->nodes.at[b->map->nearby.at[i]].is_guard = true;
+        return CW_OK;
+    }
+    return add_guard(b, q);
 }
 
 /* Up to two guards that q sees, in different components. */
@@ -54,7 +64,7 @@ static cw_status find_visible_guards(cw_builder *b, const double *q, int seen[2]
     for (int i = 0; i < b->map->nearby.count && *count < 2; i++) {
         const int guard = b->map->nearby.at[i];
         if (*count == 1 && cw_component(b->graph, guard) == cw_component(b->graph, seen[0])) continue;
-        if (sees(b, q, cw_node_state(b->graph, guard))) seen[(*count)++] = guard;
+        if (cw_sees(b, q, cw_node_state(b->graph, guard))) seen[(*count)++] = guard;
     }
     return CW_OK;
 }
@@ -67,10 +77,10 @@ static cw_status bridge_ends(cw_builder *b) {
     CW_TRY(cw_rrt_connect(b->search, cw_node_state(b->graph, b->start), cw_node_state(b->graph, b->goal), path));
     for (int node = b->start, at = 0; node != b->goal;) {
         int next = path->count - 1;
-        while (next > at + 1 && !sees(b, cw_waypoint(path, at), cw_waypoint(path, next))) next--;
-        if (next + 1 < path->count) CW_TRY(cw_add_guard(b, cw_waypoint(path, next)));
+        while (next > at + 1 && !cw_sees(b, cw_waypoint(path, at), cw_waypoint(path, next))) next--;
+        if (next + 1 < path->count) CW_TRY(add_guard(b, cw_waypoint(path, next)));
         const int reached = next + 1 < path->count ? b->graph->nodes.count - 1 : b->goal;
-        if (sees(b, cw_node_state(b->graph, node), cw_node_state(b->graph, reached)))
+        if (cw_sees(b, cw_node_state(b->graph, node), cw_node_state(b->graph, reached)))
             CW_TRY(cw_add_edge(b->graph, node, reached, CW_EDGE_FREE));
         node = reached, at = next;
     }
@@ -84,7 +94,7 @@ static cw_status add_guards_and_connectors(cw_builder *b) {
         int seen[2], count;
         CW_TRY(cw_draw_free_state(b, &q));
         CW_TRY(find_visible_guards(b, q, seen, &count));
-        if (count == 0) CW_TRY(cw_add_guard(b, q));
+        if (count == 0) CW_TRY(cw_guard_state(b, q));
         if (count == 2) CW_TRY(cw_add_connector(b, q, seen[0], seen[1]));
         tries = count == 0 ? 0 : tries + 1;
     }
