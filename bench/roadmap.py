@@ -1,6 +1,7 @@
 """How a roadmap's cost grows with its size and falls with threads, in each robot's first problem."""
 
 import argparse
+import hashlib
 
 from common import (
     CLEARWAY,
@@ -15,8 +16,8 @@ from common import (
 )
 
 
-def build(robot: Robot, nodes: int, threads: int) -> tuple[float, float, bytes]:
-    """Returns the seconds, the process's peak MB, and the saved file."""
+def build(robot: Robot, nodes: int, threads: int) -> tuple[float, float, str]:
+    """Returns the seconds, the process's peak MB, and the saved file's hash."""
     request, out = robot.requests()[0], RESULTS / "bench.roadmap"
     words = [
         CLEARWAY,
@@ -36,7 +37,8 @@ def build(robot: Robot, nodes: int, threads: int) -> tuple[float, float, bytes]:
         out,
     ]
     text, peak_mb = run_measured(*words)
-    return float(text.split()[-2]), peak_mb, out.read_bytes()
+    with open(out, "rb") as file:  # Not read whole: a child's peak memory starts from this process's.
+        return float(text.split()[-2]), peak_mb, hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def main() -> None:
@@ -55,7 +57,7 @@ def main() -> None:
                 f"{small[0]:.2f}, {large[0]:.2f}",
                 f"{large[0] / small[0]:.1f}",
                 f"{empty[1]:.0f}, {small[1]:.0f}, {large[1]:.0f}",
-                f"{len(large[2]) / len(small[2]):.1f}",
+                f"{(large[1] - empty[1]) / (small[1] - empty[1]):.1f}",
                 f"{large[0] / shared[0]:.2f}",
                 "yes" if large[2] == shared[2] else "NO",
             ]
@@ -66,7 +68,7 @@ def main() -> None:
             "s for 10,000 and 100,000 nodes",
             "ratio",
             "peak MB for 1, 10,000 and 100,000",
-            "ratio of files",
+            "ratio of the growth",
             "speed with two threads",
             "same graph",
         ],

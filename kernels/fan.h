@@ -5,14 +5,14 @@
 
 #include "motions.h"
 
-/* Checks spokes `first`, `first + skip` and so on of an order that runs from coarse to fine, so that an obstacle
+/* Checks spokes `first`, `first + skip` and so on of an order that spreads them, so that an obstacle
  * inside the facet is met early. Returns CW_FAN_BLOCKED, or a bit for each spoke that is undecided. */
 static unsigned check_fan(const cw_tables *tables, const cw_rules *rules, cw_fan_row fan, CW_GLOBAL const float *values,
                           int first, int skip, int *samples) {
     unsigned undecided = 0;
     for (int k = first; k < 32; k += skip) {
-        /* The next number with its five bits reversed: 16, 8, 24, 4 and so on, and 0 last. */
-        const int n = k + 1, spoke = (n & 1) << 4 | (n & 2) << 2 | (n & 4) | (n & 8) >> 2 | (n & 16) >> 4;
+        const int spoke =
+            (13 * k + 5) % 32; /* About the golden section, so each falls in a wide gap between the last. */
         if (spoke >= fan.spokes) continue;
         cw_findings findings = {0, 0, 0, 0};
         const int verdict = check_spoke(tables, rules, fan.edge, values, values + 2 * tables->count.bodies,

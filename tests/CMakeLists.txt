@@ -21,6 +21,7 @@ target_link_options(test_backends PRIVATE -Wl,--wrap=clEnqueueNDRangeKernel)
 # Outside tools cannot load a sanitized program or library, and would learn nothing new from it.
 file(GLOB python_tests CONFIGURE_DEPENDS test_*.py)
 if(CLEARWAY_SANITIZE)
+  list(APPEND environment CLEARWAY_SANITIZED=1)
   list(FILTER python_tests EXCLUDE REGEX "test_(gpu|install|shared).py$")
 endif()
 foreach(source IN LISTS python_tests)

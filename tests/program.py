@@ -55,3 +55,15 @@ class ProgramTest(unittest.TestCase):
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(text)
         return file
+
+
+def example(name):
+    files = {
+        "--robot": "robot.urdf",
+        "--srdf": "robot.srdf",
+        "--scene": "scene0001.yaml",
+        "--request": "request0001.yaml",
+    }
+    return [
+        word for flag, file in files.items() if (SCENES / name / file).exists() for word in (flag, SCENES / name / file)
+    ]

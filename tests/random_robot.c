@@ -48,8 +48,14 @@ static void choose_drive(uint64_t *seed, creature *c, limb *l) {
     const int leader = (int)draw(seed, 0, (double)(l - c->limbs));
     l->multiplier = 1;
     if (l->kind == WELDED) return;
+    if (l->kind >= SKATING) {
+        l->column = c->columns, l->axis = (vec){0, 0, 1};
+        for (int k = 0; k < (l->kind == SKATING ? 3 : 7); k++, c->columns++)
+            c->upper[c->columns] = l->kind == SKATING && k == 2 ? 7 : 0.3, c->lower[c->columns] = -c->upper[c->columns];
+        return;
+    }
     const limb *lead = &c->limbs[leader];
-    if (lead->kind != WELDED && !lead->leader && draw(seed, 0, 1) < 0.4) {
+    if (lead->kind != WELDED && lead->kind < SKATING && !lead->leader && draw(seed, 0, 1) < 0.4) {
         l->leader = leader, l->column = lead->column;
         l->multiplier = draw(seed, -2, 2) * (l->kind == SLIDING ? 0.05 : 1), l->offset = draw(seed, -0.2, 0.2);
         if (l->kind != SLIDING && draw(seed, 0, 1) < 0.5) l->multiplier = -2;
@@ -68,6 +74,7 @@ creature random_creature(uint64_t *seed) {
         if (i == 0) continue;
         l->parent = draw(seed, 0, 1) < 0.65 ? i - 1 : (int)draw(seed, 0, i);
         l->kind = (hinge_kind)(int)draw(seed, i == 1 ? TURNING : WELDED, SLIDING + 1);
+        if (draw(seed, 0, 1) < 0.15) l->kind = draw(seed, 0, 1) < 0.5 ? SKATING : FLYING;
         l->at = random_vec(seed, -0.3, 0.3);
         l->rpy = random_vec(seed, -3, 3);
         l->axis = draw(seed, 0, 1) < 0.3 ? (vec){0, -1, 0} : random_axis(seed);
@@ -78,6 +85,19 @@ creature random_creature(uint64_t *seed) {
 
 void random_state(uint64_t *seed, const creature *c, double *q) {
     for (int k = 0; k < c->columns; k++) q[k] = draw(seed, c->lower[k], c->upper[k]);
+    for (const limb *l = c->limbs; l < c->limbs + c->count; l++) {
+        if (l->kind != FLYING) continue;
+        double *turn = q + l->column + 3;
+        const double length = hypot(hypot(turn[0], turn[1]), hypot(turn[2], turn[3]));
+        for (int k = 0; k < 4; k++) turn[k] /= length;
+    }
+}
+
+void random_motion(uint64_t *seed, const creature *c, double share, double *from, double *to) {
+    double far[MAX_COLUMNS];
+    random_state(seed, c, from);
+    random_state(seed, c, far);
+    state_between(c, from, far, share, to);
 }
 
 #define XYZ "%.17g %.17g %.17g"
@@ -111,7 +131,7 @@ static void write_collision(FILE *file, const part *p, int index) {
 }
 
 static void write_joint(FILE *file, const creature *c, int index) {
-    static const char *const types[] = {"fixed", "revolute", "continuous", "prismatic"};
+    static const char *const types[] = {"fixed", "revolute", "continuous", "prismatic", "planar", "floating"};
     const limb *l = &c->limbs[index];
     fprintf(file, "<joint name='j%d' type='%s'><parent link='l%d'/><child link='l%d'/>", index, types[l->kind],
             l->parent, index);
@@ -139,7 +159,10 @@ rig open_creature(const creature *c, bool may_touch_itself) {
     for (int i = 0; i < c->count; i++) fprintf(file, "<disable_default_collisions link='l%d'/>\n", i);
     fprintf(file, "</robot>\n");
     fclose(file);
-    return open_rig_files("creature.urdf", may_touch_itself ? "creature.srdf" : NULL);
+    static const double bounds_m[] = {-0.3, -0.3, -0.3, 0.3, 0.3, 0.3};
+    rig r = open_rig_files("creature.urdf", may_touch_itself ? "creature.srdf" : NULL);
+    r.arm_options.bounds_m = bounds_m;
+    return r;
 }
 
 void set_obstacle(rig *r, const part *p) {

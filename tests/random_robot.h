@@ -12,6 +12,9 @@ part random_part(uint64_t *seed, double size_m);
 creature random_creature(uint64_t *seed);
 void random_state(uint64_t *seed, const creature *c, double *q);
 
+/* That share of the way between two random states. */
+void random_motion(uint64_t *seed, const creature *c, double share, double *from, double *to);
+
 rig open_creature(const creature *c, bool may_touch_itself);
 
 /* Makes it the world's only obstacle. */

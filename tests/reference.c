@@ -36,17 +36,42 @@ static place then(place a, place b) {
     return p;
 }
 
+/* Shoemake's formula, the short way. */
+static void slerp(const double *a, const double *b, double u, double *q) {
+    const double cosine = a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3],
+                 angle = fmax(acos(fmin(fabs(cosine), 1)), 1e-9);
+    for (int k = 0; k < 4; k++)
+        q[k] = (sin((1 - u) * angle) * a[k] + copysign(1, cosine) * sin(u * angle) * b[k]) / sin(angle);
+}
+
+void state_between(const creature *c, const double *from, const double *to, double u, double *q) {
+    for (int k = 0; k < c->columns; k++) q[k] = (1 - u) * from[k] + u * to[k];
+    for (const limb *l = c->limbs; l < c->limbs + c->count; l++)
+        if (l->kind == FLYING) slerp(from + l->column + 3, to + l->column + 3, u, q + l->column + 3);
+}
+
+static place move_limb(const limb *l, const double *q) {
+    const vec zero = {0, 0, 0};
+    if (l->kind == WELDED) return turn(zero, 0, zero);
+    if (l->kind == SKATING) return turn((vec){0, 0, 1}, q[2], (vec){q[0], q[1], 0});
+    if (l->kind == FLYING) {
+        const vec axis = {q[3], q[4], q[5]};
+        return turn(times(axis, 1 / length_of(axis)), 2 * atan2(length_of(axis), q[6]), (vec){q[0], q[1], q[2]});
+    }
+    const double value = l->multiplier * q[0] + l->offset;
+    return l->kind == SLIDING ? turn(zero, 0, times(l->axis, value)) : turn(l->axis, value, zero);
+}
+
 static void place_limbs(const creature *c, const double *from, const double *to, double u, place *places) {
     const vec zero = {0, 0, 0};
+    double q[MAX_COLUMNS] = {0};
+    state_between(c, from, to, u, q);
     places[0] = turn(zero, 0, zero);
     for (int i = 1; i < c->count; i++) {
         const limb *l = &c->limbs[i];
         const place origin = then(turn((vec){0, 0, 1}, l->rpy.z, l->at),
                                   then(turn((vec){0, 1, 0}, l->rpy.y, zero), turn((vec){1, 0, 0}, l->rpy.x, zero)));
-        const double value =
-            l->kind == WELDED ? 0 : l->multiplier * ((1 - u) * from[l->column] + u * to[l->column]) + l->offset;
-        places[i] = then(then(places[l->parent], origin),
-                         l->kind == SLIDING ? turn(zero, 0, times(l->axis, value)) : turn(l->axis, value, zero));
+        places[i] = then(then(places[l->parent], origin), move_limb(l, q + l->column));
     }
 }
 

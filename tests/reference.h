@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-enum { MAX_LINKS = 8, MAX_TRIANGLES = 64, MAX_COLUMNS = 16 };
+enum { MAX_LINKS = 8, MAX_TRIANGLES = 64, MAX_COLUMNS = 56 };
 
 typedef struct vec {
     double x, y, z;
@@ -27,7 +27,7 @@ typedef struct part {
     double angle;
 } part;
 
-typedef enum hinge_kind { WELDED, TURNING, SPINNING, SLIDING } hinge_kind;
+typedef enum hinge_kind { WELDED, TURNING, SPINNING, SLIDING, SKATING, FLYING } hinge_kind;
 
 typedef struct limb {
     int parent;
@@ -52,6 +52,7 @@ typedef struct witness {
 } witness;
 
 vec between(vec from, vec to, double u);
+void state_between(const creature *c, const double *from, const double *to, double u, double *q);
 double length_of(vec v);
 
 /* To the obstacle, or with NULL between the links that are checked when there is no SRDF. */

@@ -29,10 +29,8 @@ typedef struct batch {
 static void fill_batch(uint64_t *seed, rig *r, const creature *c, const part *obstacle, batch *b) {
     for (int i = 0; i < BATCH; i++) {
         double ends[2 * MAX_COLUMNS], *from = b->from + i * c->columns, *to = b->to + i * c->columns;
-        random_state(seed, c, from);
-        random_state(seed, c, to);
-        for (int k = 0; k < c->columns; k++)
-            ends[k] = from[k], ends[c->columns + k] = to[k] = from[k] + 0.3 * (to[k] - from[k]);
+        random_motion(seed, c, 0.3, from, to);
+        for (int k = 0; k < c->columns; k++) ends[k] = from[k], ends[c->columns + k] = to[k];
         b->states[i] = nearest_at(c, obstacle, from, from, 0).distance > r->options.check.margin_m &&
                        nearest_at(c, NULL, from, from, 0).distance > r->options.check.self_margin_m;
         b->edges[i] = is_free(r, ends, 2);

@@ -43,9 +43,23 @@ class Gpu(ProgramTest):
         return line
 
     def test_oclgrind_finds_no_bad_access_or_race(self):
-        query = ["plan", *ROBOT, *PROBLEM, "--no-simplify", "--seed", 2]
+        query = ["plan", *ROBOT, *PROBLEM[:2], "--start", "0,.45,0,.75,0,.37,0", "--goal", ".1,.45,0,.75,0,.37,1"]
         self.assertEqual(self.on_oclgrind(*query)["path"], self.result(*query)["path"])
 
     def test_oclgrind_passes_the_variance_kernel_and_batches(self):
         slit = ["--robot", SCENES / "slit/robot.urdf", "--scene", SCENES / "slit/scene0001.yaml"]
         self.assertEqual(len(self.on_oclgrind("roadmap", *slit, "--planner", "model-prm", "--nodes", 5)["nodes"]), 5)
+
+    def test_oclgrind_passes_the_fan_kernel(self):
+        yard = [
+            "--robot",
+            SCENES / "yard/robot.urdf",
+            "--scene",
+            SCENES / "yard/scene0001.yaml",
+            "--planner",
+            "pdr",
+            "--facets",
+            "fan",
+        ]
+        words = ["roadmap", *yard, "--guard-tries", 10, "--cycle-tries", 4, "--first-order", "--resolution", 2]
+        self.assertEqual(self.on_oclgrind(*words)["edges"], self.result(*words)["edges"])

@@ -61,10 +61,7 @@ static void graze_by_moving(trial *t, part obstacle) {
 
 static void choose_motion(trial *t, uint64_t *seed) {
     t->from = t->ends, t->to = t->ends + t->creature.columns;
-    random_state(seed, &t->creature, t->from);
-    random_state(seed, &t->creature, t->to);
-    const double share = pow(draw(seed, 0, 1), 3);
-    for (int k = 0; k < t->creature.columns; k++) t->to[k] = t->from[k] + share * (t->to[k] - t->from[k]);
+    random_motion(seed, &t->creature, pow(draw(seed, 0, 1), 3), t->from, t->to);
 }
 
 static void try_world(trial *t, uint64_t *seed) {

@@ -37,9 +37,26 @@ class Shared(ProgramTest):
                     self.assert_passes_referee(flags, self.first_problems(robot))
 
     def test_each_roadmap_planner_passes_the_referee(self):
-        for planner in ("prm", "bridge-prm", "lazy-prm", "model-prm", "predictive-prm"):
+        for planner in ("prm", "bridge-prm", "lazy-prm", "model-prm", "predictive-prm", "visibility-prm", "pdr"):
             with self.subTest(planner):
                 self.assert_passes_referee(robots("true")["panda"], self.first_problems("panda"), "--planner", planner)
+
+    def test_every_route_passes_the_referee(self):
+        flags, cage = robots("true")["panda"], DATA / "problems/panda/cage"
+        line = self.result(
+            "routes",
+            *flags,
+            "--scene",
+            cage / "scene0001.yaml",
+            "--request",
+            cage / "request0001.yaml",
+            "--timeout",
+            100,
+        )
+        self.write("out", "".join(json.dumps(line | route) + "\n" for route in line["routes"]))
+        self.assertEqual(
+            json.loads(self.run_command(SHARED / "referee/referee", "check", *flags, "out").stdout)["good"], 3
+        )
 
     def test_yumi_plans_with_its_mimic_fingers(self):
         yumi = DATA / "robots/robowflex_resources/yumi"
