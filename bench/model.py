@@ -120,9 +120,8 @@ def planners(out: Path) -> None:
             prm_s, prm_median_s = mean_of(lines["prm"], "plan_s"), median(line["plan_s"] for line in lines["prm"])
             headings.append(f"{joints} joints, {checker} (prm: {1e3 * prm_s:.1f} ms)")
             for planner, own in lines.items():
-                table[planner].append(
-                    f"{mean_of(own, 'plan_s') / prm_s:.2f} ({median(line['plan_s'] for line in own) / prm_median_s:.2f})"
-                )
+                median_s = median(line["plan_s"] for line in own)
+                table[planner].append(f"{mean_of(own, 'plan_s') / prm_s:.2f} ({median_s / prm_median_s:.2f})")
             below = [0.0] * len(PLANNERS)
             for phase in PHASES:
                 heights = [mean_of(lines[planner], f"{phase}_s") / prm_s for planner in PLANNERS]

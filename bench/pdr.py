@@ -80,9 +80,8 @@ def tables_1_and_2(out: Path) -> dict[str, list[Line]]:
     )
     for heading, centres in (("labyrinth", ISLANDS), ("pillars", PILLARS)):
         counts = [circled(built["nodes"], built["edges"], centres) for built in maps[heading]]
-        print(
-            f"{heading}: circled {counts} of {len(centres)}, with at most {max(len(built['nodes']) for built in maps[heading])} nodes\n"
-        )
+        most = max(len(built["nodes"]) for built in maps[heading])
+        print(f"{heading}: circled {counts} of {len(centres)}, with at most {most} nodes\n")
     return maps
 
 
@@ -103,9 +102,7 @@ def table_3(squares: list[Line]) -> None:
         rows.append([f"{nodes:,}", *cells])
     print_table(["classes that prm finds (3 seeds)", "10 neighbours", "20", "100"], rows)
     own_s = mean(built["build_s"] for built in squares)
-    print(
-        f"pdr finds {classes(squares)} in a mean of {own_s:.3f} s, which is {own_s / densest_s:.2f} of the densest prm's time\n"
-    )
+    print(f"pdr finds {classes(squares)} in a mean {own_s:.3f} s: {own_s / densest_s:.2f} of the densest prm's\n")
 
 
 def arm_routes(robot: Robot) -> None:

@@ -32,7 +32,7 @@ def solved(lines: list[Line]) -> dict[Path, Line]:
 
 
 def take_turns(robot: Robot, flags: list[str], peer: str | None) -> tuple[list[Line], list[Line], float]:
-    """A scenario each in turn, so that a change in the machine's speed falls on both. Also returns our peak MB."""
+    """A scenario each in turn, so that a change in the machine's speed falls on both. Also returns our MB."""
     ours: list[Line] = []
     theirs: list[Line] = []
     peak_mb = 0.0
@@ -51,8 +51,9 @@ def take_turns(robot: Robot, flags: list[str], peer: str | None) -> tuple[list[L
 
 def describe(lines: list[Line], peak_mb: float) -> dict[str, str]:
     good = list(solved(lines).values())
+    valid = sum(not line["status"].startswith("invalid") for line in lines)
     figures = {
-        "solved, of those with free ends": f"{len(good)}/{sum(not line['status'].startswith('invalid') for line in lines)}",
+        "solved, of those with free ends": f"{len(good)}/{valid}",
         "slowest load, s": f"{max(line['load_s'] for line in lines):.2f}",
         "peak memory, MB": f"{peak_mb:.0f}",
     }

@@ -5,7 +5,8 @@ from program import PROBLEM, ROBOT, SHELF, ProgramTest, json_lines
 
 SLIDER = """<robot name="r"><link name="base"/>
 <link name="tip"><collision><geometry><sphere radius="0.1"/></geometry></collision></link>
-<joint name="x" type="prismatic"><parent link="base"/><child link="tip"/><limit lower="-5" upper="5"/></joint></robot>"""
+<joint name="x" type="prismatic"><parent link="base"/><child link="tip"/>
+<limit lower="-5" upper="5"/></joint></robot>"""
 ROCK = 'world: {collision_objects: [{id: "ro\\"ck\\e", primitives: [{type: sphere, dimensions: [0.2]}]}]}'
 
 

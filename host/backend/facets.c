@@ -62,8 +62,9 @@ static cw_status add_short_ways(const cw_facet_checker *facets, int owner, const
     cw_copy_state(space, apex, corners);
     cw_copy_state(space, b, a + space->dimension);
     cw_unwrap(space, a, b);
-    for (double first = 0, flipped = 0; flipped <= 1;
-         first = flipped) { // NOLINT(clang-analyzer-security.FloatLoopCounter)
+    double flipped = 0;
+    while (flipped <= 1) {
+        const double first = flipped;
         cw_interpolate(space, a, b, first, from);
         cw_unwrap(space, from, apex);
         double last = has_same_image(space, apex, b) ? 1 : first;

@@ -7,6 +7,7 @@ typedef struct query {
     double middle[CW_MAX_JOINTS];
     double line[CW_MAX_JOINTS], length2; /* From its start to its end, in the unit cube. */
     cw_neighbour near[CW_MAX_MODEL_NEIGHBOURS];
+    bool is_listed; /* Else all samples count. */
     int count;
 } query;
 
@@ -15,10 +16,11 @@ static void open_query(const cw_model *model, const double *from, const double *
     q->length2 = cw_model_offset(model, from, to, q->line);
     for (int i = 0; i < model->space.dimension; i++)
         q->middle[i] = from[i] + 0.5 * q->line[i] / model->space.axes[i].weight;
-    q->count = !(q->length2 < 1e24) ? 0
-               : model->options.neighbours
-                   ? cw_nearest_find(&model->index, q->middle, model->options.neighbours, INFINITY, q->near)
-                   : model->labels.count;
+    const int neighbours = model->options.neighbours;
+    q->is_listed = neighbours > 0;
+    q->count = !(q->length2 < 1e24)        ? 0
+               : model->options.neighbours ? cw_nearest_find(&model->index, q->middle, neighbours, INFINITY, q->near)
+                                           : model->labels.count;
 }
 
 /* Moves the offset to the nearest point of the edge's part from `first` to `last`, which run from -0.5 to 0.5. Returns
@@ -40,7 +42,7 @@ static cw_prediction predict_part(const query *q, double first, double last) {
     cw_axis_sums axes[CW_MAX_JOINTS];
     cw_fit fit = {model->space.dimension, memset(axes, 0, (size_t)model->space.dimension * sizeof *axes)};
     for (int n = 0; n < q->count; n++) {
-        const int sample = model->options.neighbours ? q->near[n].id : n;
+        const int sample = q->is_listed ? q->near[n].id : n;
         cw_model_offset(model, q->middle, cw_model_state(model, sample), offset);
         const double exponent = model->smoothing * nearest_point(q, first, last, offset, nearest);
         if (exponent < 100) cw_fit_add(&fit, offset, cw_model_label(model, sample), exp(-exponent));
@@ -51,7 +53,7 @@ static cw_prediction predict_part(const query *q, double first, double last) {
 }
 
 cw_prediction cw_model_predict_edge(const cw_model *model, const double *from, const double *to) {
-    query q;
+    query q = {0};
     open_query(model, from, to, &q);
     return predict_part(&q, -0.5, 0.5);
 }
@@ -73,7 +75,7 @@ static bool part_seems_free(const query *q, double first, double last) {
 }
 
 bool cw_model_expects_free(const cw_model *model, const double *from, const double *to) {
-    query q;
+    query q = {0};
     open_query(model, from, to, &q);
     return part_seems_free(&q, -0.5, 0.5);
 }

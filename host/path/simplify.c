@@ -1,8 +1,10 @@
 /* A free edge costs far more to check than a blocked one, so no change is tried unless it would gain enough. */
 #include "path/simplify.h"
 
-#define LEAST_GAIN 0.01       /* Of the path's length, for one change. */
-#define LEAST_ROUND_GAIN 0.03 /* For another round. */
+/* Shares of the path's length that one change, and then a whole round, must gain. Halving both would shorten an arm's
+ * paths by a twentieth, for half as much time again. Routes are compared by length, so they are worth more. */
+#define LEAST_GAIN(keeps_class) ((keeps_class) ? 0.01 : 0.02)
+#define LEAST_ROUND_GAIN(keeps_class) ((keeps_class) ? 0.01 : 0.06)
 
 enum { MAX_ROUNDS = 12 };
 
@@ -138,12 +140,12 @@ cw_status cw_simplify(cw_search *search, cw_path *path, bool keeps_class) {
     CW_TRY(skip_waypoints(&s));
     for (int round = 0; round < MAX_ROUNDS && path->count > 2; round++) {
         const double before = cw_path_length(path);
-        s.least_gain = LEAST_GAIN * before / cw_max(1, path->count / 10.0);
+        s.least_gain = LEAST_GAIN(keeps_class) * before / cw_max(1, path->count / 10.0);
         for (int k = 0; k < 3 * path->count * s.space->dimension / 7; k++) pull_waypoint(&s);
         for (int index = path->count - 2; index > 0 && keeps_class; index--) CW_TRY(trim_corner(&s, index));
         for (int k = 0; k < 3 + s.space->dimension + path->count / 2; k++) CW_TRY(cut_across(&s));
         CW_TRY(skip_waypoints(&s));
-        if (cw_path_length(path) > (1 - (keeps_class ? LEAST_GAIN : LEAST_ROUND_GAIN)) * before) break;
+        if (cw_path_length(path) > (1 - LEAST_ROUND_GAIN(keeps_class)) * before) break;
     }
     return CW_OK;
 }

@@ -68,7 +68,7 @@ static cw_status restore_model(const cw_stored_roadmap *stored, cw_roadmap *map,
 static cw_status restore(cw_stored_roadmap *stored, const cw_scene *scene, cw_roadmap **roadmap, cw_error *error) {
     if (stored->robot != cw_robot_fingerprint(scene))
         return CW_REFUSE(error, "the roadmap was built for another robot");
-    int columns[CW_MAX_JOINTS];
+    int columns[CW_MAX_JOINTS] = {0};
     const cw_planner *planner;
     CW_TRY(match_joints(stored, &scene->space, columns, error));
     CW_TRY(cw_find_planner(stored->planner, &planner, error));
