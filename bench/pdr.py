@@ -20,18 +20,19 @@ from common import (
 )
 from windings import ISLANDS, PILLARS, circled, square_classes
 
-# A heading, the scene, how many seeds, and further flags. In six dimensions or among 70,000 triangles the default
+# A heading, the scene, how many seeds, and further flags. For the flyer, or among 70,000 triangles the default
 # counts would take minutes a seed.
 CASES: list[tuple[str, str, int, list[object]]] = [
     ("yard, tree", "yard", 10, ["--planner", "visibility-prm"]),
     ("yard, first order", "yard", 10, ["--first-order"]),
     ("yard", "yard", 10, []),
+    ("yard, by balls", "yard", 3, ["--facets", "balls"]),
     ("pillars", "pillars", 10, []),
     ("labyrinth", "labyrinth", 10, []),
     ("interior", "interior", 3, ["--guard-tries", 1000, "--cycle-tries", 100]),
     ("square", "square", 10, []),
-    ("flyer", "flyer", 3, ["--guard-tries", 100, "--cycle-tries", 30]),
-    ("arm6", "arm6", 3, ["--guard-tries", 1000, "--cycle-tries", 100]),
+    ("flyer", "flyer", 3, ["--guard-tries", 1000, "--cycle-tries", 100]),
+    ("arm6", "arm6", 3, []),
 ]
 
 

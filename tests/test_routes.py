@@ -29,7 +29,7 @@ class Roadmaps(ProgramTest):
         return self.result("roadmap", *example(name), "--planner", "pdr", "--seed", seed, *PATIENT, *extra)
 
     def test_the_labyrinth_has_all_its_islands_circled(self):
-        maps = [self.build("labyrinth", seed, "--facets", "fan") for seed in SEEDS[:2]]
+        maps = [self.build("labyrinth", seed) for seed in SEEDS[:2]]
         self.assertEqual({circled(built["nodes"], built["edges"], ISLANDS) for built in maps}, {25})
         self.assertLessEqual(max(len(built["nodes"]) for built in maps), 149)
 
@@ -52,6 +52,8 @@ class Roadmaps(ProgramTest):
         )
         self.assertEqual((tree["cycles"], tree["components"]), (0, 1))
         self.assertTrue(3 <= second["cycles"] < first["cycles"])
+        by_balls = self.build("yard", 1, "--cycle-tries", 200, "--facets", "balls")
+        self.assertEqual(circled(by_balls["nodes"], by_balls["edges"], [(-2.2, 2.2), (2.3, 1.8), (0, -3)]), 3)
 
     def test_a_saved_roadmap_answers(self):
         self.build("square", 1, "--out", "map")

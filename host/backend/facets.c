@@ -9,7 +9,8 @@ static double default_spacing(const cw_checker *checker) {
     return is_mobile ? cw_clamp(arm->step_m, extent / 200, extent / 48) : extent / 48;
 }
 
-/* Balls shrink with a robot's reach, and with links that are near each other, so an arm would need thousands. */
+/* A facet that grazes an obstacle needs thousands of balls, and so does any facet of an arm. So by default they serve
+ * only where few facets are asked about, and only with two joints. */
 cw_status cw_make_facet_checker(const cw_checker *checker, cw_facet_test test, double resolution,
                                 cw_facet_checker *facets, cw_error *error) {
     const bool can_cover = checker->scene->arm && !checker->options.is_valid;
@@ -19,9 +20,10 @@ cw_status cw_make_facet_checker(const cw_checker *checker, cw_facet_test test, d
     if (resolution != 0 && !(resolution >= 1e-4 * cw_space_extent(checker->space) && isfinite(resolution)))
         return CW_REFUSE(error, "the resolution must be finite, and at least %g here",
                          1e-4 * cw_space_extent(checker->space));
-    *facets = (cw_facet_checker){
-        checker, test == CW_FACETS_BALLS || (test == CW_FACETS_AUTO && can_cover && checker->space->dimension <= 2),
-        resolution > 0 ? resolution : default_spacing(checker)};
+    *facets = (cw_facet_checker){checker, test == CW_FACETS_BALLS,
+                                 test == CW_FACETS_BALLS ||
+                                     (test == CW_FACETS_AUTO && can_cover && checker->space->dimension <= 2),
+                                 resolution > 0 ? resolution : default_spacing(checker)};
     return CW_OK;
 }
 

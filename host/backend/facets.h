@@ -8,7 +8,7 @@
 
 typedef struct cw_facet_checker {
     const cw_checker *checker;
-    bool uses_balls;
+    bool uses_balls, shortens_with_balls;
     double spacing; /* Between a fan's spokes, along its base. */
 } cw_facet_checker;
 

@@ -30,7 +30,9 @@ static bool may_sweep(const simplifier *s, const double *apex, const double *a, 
     bool is_free;
     cw_copy_state(s->space, corners, apex), cw_copy_state(s->space, corners + dimension, a),
         cw_copy_state(s->space, corners + 2 * dimension, b);
-    return cw_facets_free(&s->search->facets, corners, 1, false, &is_free) == CW_OK && is_free;
+    cw_facet_checker facets = s->search->facets;
+    facets.uses_balls = facets.shortens_with_balls;
+    return cw_facets_free(&facets, corners, 1, false, &is_free) == CW_OK && is_free;
 }
 
 /* From the apex, over the waypoints from `first` to `last` and on to `end`. */

@@ -30,7 +30,6 @@ cw_model_options cw_planning_model_options(double smoothing, uint64_t seed) {
     options.smoothing = smoothing;
     options.seed = ~seed; /* Not the planner's own stream, or references would fall on samples. */
     options.neighbours = 48;
-    options.per_axis = true;
     /* To refuse a free edge can shut a passage for good, while to admit a blocked one costs a state or two. */
     options.min_obstructed_probability = 0.98;
     return options;

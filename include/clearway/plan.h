@@ -7,7 +7,7 @@
 typedef struct cw_roadmap cw_roadmap;
 
 typedef enum cw_facet_test {
-    CW_FACETS_AUTO,  /* Balls for up to two joints, else the fan. */
+    CW_FACETS_AUTO,  /* The fan; but balls to shorten routes of up to two joints. */
     CW_FACETS_BALLS, /* Covers a facet with free balls, which proves it. */
     CW_FACETS_FAN    /* Checks edges across it, `resolution` apart. */
 } cw_facet_test;
