@@ -114,7 +114,7 @@ cw_status cw_open_query(cw_search *search, const double *start, const double *go
 /* In many dimensions a roadmap's own rule may take minutes to end it, so a query gives each stage only a spell of work.
  */
 static inline void cw_allow_more_work(cw_builder *b) {
-    b->work_limit = b->start < 0 ? UINT64_MAX : b->work + (b->work > 30000 ? b->work : 30000);
+    b->work_limit = b->start < 0 ? UINT64_MAX : b->work + (b->work > 10000 ? b->work : 10000);
 }
 
 #endif
