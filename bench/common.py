@@ -73,15 +73,13 @@ def parse_lines(text: str) -> list[Line]:
 
 def run_measured(*words: object) -> tuple[str, float]:
     """Returns what a program prints, and its peak memory in MB."""
-    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
-        child = subprocess.Popen([str(word) for word in words], stdout=out, stderr=errors)
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-        out.seek(0)
-        errors.seek(0)
-        if child.returncode not in (0, 1):
-            sys.exit(f"{words[0]} ended with status {child.returncode}:\n{errors.read()}")
-        return out.read(), usage.ru_maxrss * 1024 / 1e6
+    # Through GNU time, because a child's peak starts from its parent's size, and Python is the larger.
+    with tempfile.NamedTemporaryFile("r") as peak_kb:
+        command = ["/usr/bin/time", "--quiet", "--format=%M", f"--output={peak_kb.name}", *map(str, words)]
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode not in (0, 1):
+            sys.exit(f"{words[0]} ended with status {done.returncode}:\n{done.stderr}")
+        return done.stdout, int(peak_kb.read()) * 1024 / 1e6
 
 
 def run(*words: object) -> list[Line]:

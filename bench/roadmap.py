@@ -39,7 +39,7 @@ def build(robot: Robot, nodes: int, threads: int) -> tuple[float, float, str]:
         out,
     ]
     text, peak_mb = run_measured(*words)
-    with open(out, "rb") as file:  # Not read whole: a child's peak memory starts from this process's.
+    with open(out, "rb") as file:
         return float(text.split()[-2]), peak_mb, hashlib.file_digest(file, "sha256").hexdigest()
 
 

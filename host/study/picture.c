@@ -95,7 +95,11 @@ static void measure_height(const cw_arm *arm, const cw_pose *bodies, plane *foun
         found->bottom = cw_min(found->bottom, cw_support(&shape, cw_vec(0, 0, -1)).z - shape.piece->pad);
         found->top = cw_max(found->top, cw_support(&shape, cw_vec(0, 0, 1)).z + shape.piece->pad);
     }
-    if (arm->bodies.count > 3 && arm->bodies.at[3].slides) found->top = INFINITY; /* A flyer sees all but the ground. */
+    if (arm->bodies.count <= 3 || !arm->bodies.at[3].slides) return;
+    /* A flyer can meet anything, but seen from above the ground would hide the rest. */
+    found->bottom =
+        cw_dot(bodies[3].z, found->pose.z) > 0.99 ? arm->bodies.at[3].least + 2 * CW_LIMIT_TOLERANCE : -INFINITY;
+    found->top = INFINITY;
 }
 
 static bool find_plane(const picture *p, plane *found) {
