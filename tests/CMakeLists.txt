@@ -7,6 +7,9 @@ target_compile_definitions(test_support PUBLIC SCENES="${PROJECT_SOURCE_DIR}/sce
 
 set(environment "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt:print_suppressions=0"
                 "CLEARWAY=$<TARGET_FILE:program>" "OMP_WAIT_POLICY=passive" "PYTHONDONTWRITEBYTECODE=1")
+if(CLEARWAY_SANITIZE)
+  list(APPEND environment CLEARWAY_SANITIZED=1)
+endif()
 
 file(GLOB c_tests CONFIGURE_DEPENDS test_*.c)
 foreach(source IN LISTS c_tests)
@@ -21,7 +24,6 @@ target_link_options(test_backends PRIVATE -Wl,--wrap=clEnqueueNDRangeKernel)
 # Outside tools cannot load a sanitized program or library, and would learn nothing new from it.
 file(GLOB python_tests CONFIGURE_DEPENDS test_*.py)
 if(CLEARWAY_SANITIZE)
-  list(APPEND environment CLEARWAY_SANITIZED=1)
   list(FILTER python_tests EXCLUDE REGEX "test_(gpu|install|shared).py$")
 endif()
 foreach(source IN LISTS python_tests)

@@ -23,7 +23,7 @@ TEST(no_unchecked_edge_reaches_the_user) {
 }
 
 /* Scores round differently in each build and variant, so a seed draws other samples there, and the counts have long
- * tails. Eighty seeds make the means firm; under a sanitizer they would take minutes. */
+ * tails. So it takes eighty seeds, which under a sanitizer would take minutes. */
 TEST(the_model_saves_checks_in_the_slit) {
     if (getenv("CLEARWAY_SANITIZED")) skip();
     rig r = open_example("slit", false);
