@@ -89,9 +89,6 @@ cw_status cw_resize_batch(cw_builder *b, cw_batch *batch, int count);
 
 void cw_check_batch(cw_builder *b, cw_batch *batch);
 
-/* Checks the edges between the map's pairs of nodes, and leaves the answers in its `to` batch. */
-cw_status cw_check_pairs(cw_builder *b);
-
 /* Joins the nodes from `first` on to their neighbours. */
 cw_status cw_connect_nodes(cw_builder *b, int first, cw_edge_policy policy);
 

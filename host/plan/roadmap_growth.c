@@ -17,8 +17,9 @@ void cw_check_batch(cw_builder *b, cw_batch *batch) {
     cw_enter_phase(b->search, CW_PHASE_SAMPLING);
 }
 
-/* A callback may be slow, so then the clock is read between short batches. */
-cw_status cw_check_pairs(cw_builder *b) {
+/* Leaves in map->to.is_free whether each pair's edge is free. A callback may be slow, so then the clock is read between
+ * short batches. */
+static cw_status check_pairs(cw_builder *b) {
     cw_roadmap *map = b->map;
     const int at_once = b->search->options.check.is_valid ? 16 : PAIRS_AT_ONCE;
     CW_RESERVE(&map->arena, map->to.is_free, (size_t)map->pairs.count + 1);
@@ -55,7 +56,7 @@ static cw_status predict_pairs(cw_builder *b) {
 static cw_status add_pairs(cw_builder *b, cw_edge_policy policy) {
     cw_roadmap *map = b->map;
     cw_enter_phase(b->search, policy == CW_PREDICT_EDGES ? CW_PHASE_PREDICTION : CW_PHASE_EDGES);
-    if (policy == CW_CHECK_EDGES) CW_TRY(cw_check_pairs(b));
+    if (policy == CW_CHECK_EDGES) CW_TRY(check_pairs(b));
     if (policy == CW_PREDICT_EDGES) CW_TRY(predict_pairs(b));
     cw_enter_phase(b->search, CW_PHASE_OTHER);
     for (int i = 0; i < map->pairs.count; i++)
