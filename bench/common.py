@@ -86,6 +86,30 @@ def run(*words: object) -> list[Line]:
     return parse_lines(run_measured(*words)[0])
 
 
+def run_batch(name: str, *words: object) -> list[Line]:
+    """Leaves the lines in the results folder too, for an outside check."""
+    out = RESULTS / f"{name}.jsonl"
+    out.unlink(missing_ok=True)
+    run(CLEARWAY, "batch", *words, "--out", out, "--json")
+    return parse_lines(out.read_text())
+
+
+def seconds(line: Line) -> float:
+    return sum(float(line.get(key, 0)) for key in ("scene_s", "plan_s", "simplify_s"))
+
+
+def first_problems(robot: Robot, count: int) -> Path:
+    """A folder of links to the first few problems of each scenario."""
+    folder = RESULTS / f"{robot.name}-first-{count}"
+    for request in robot.requests():
+        for file in (request, scene_of(request)) if int(request.stem[-4:]) <= count else ():
+            link = folder / file.parent.name / file.name
+            link.parent.mkdir(parents=True, exist_ok=True)
+            link.unlink(missing_ok=True)
+            link.symlink_to(file)
+    return folder
+
+
 def print_machine() -> None:
     names = [
         line.split(":")[1].strip() for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line

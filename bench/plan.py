@@ -20,11 +20,12 @@ from common import (
     print_table,
     run,
     run_measured,
+    seconds,
 )
 
 
 def microseconds(line: Line) -> float:
-    return 1e6 * sum(float(line.get(key, 0)) for key in ("scene_s", "plan_s", "simplify_s"))
+    return 1e6 * seconds(line)
 
 
 def solved(lines: list[Line]) -> dict[Path, Line]:

@@ -41,6 +41,25 @@ class Shared(ProgramTest):
             with self.subTest(planner):
                 self.assert_passes_referee(robots("true")["panda"], self.first_problems("panda"), "--planner", planner)
 
+    def test_each_tree_planner_passes_the_referee_where_it_solves(self):
+        flags = robots("true")["panda"]
+        for planner in ("adaptive", "rrt", "est", "rpp"):
+            with self.subTest(planner):
+                self.clearway(
+                    "batch",
+                    self.first_problems("panda"),
+                    *flags,
+                    "--planner",
+                    planner,
+                    "--iterations",
+                    20000,
+                    "--out",
+                    planner,
+                )
+                verdict = json.loads(self.run_command(SHARED / "referee/referee", "check", *flags, planner).stdout)
+                self.assertEqual(verdict["faulty"], 0)
+                self.assertGreater(verdict["good"], 0)
+
     def test_every_route_passes_the_referee(self):
         flags, cage = robots("true")["panda"], DATA / "problems/panda/cage"
         line = self.result(

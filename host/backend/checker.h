@@ -57,6 +57,9 @@ cw_status cw_validate_states(const cw_space *space, const double *states, int co
 cw_status cw_judge_edge(const cw_checker *checker, const double *from, const double *to, cw_contact *contact,
                         cw_error *error);
 
+/* A link, and the link or obstacle that it meets on the edge. False if no shapes stop it. */
+bool cw_find_blocker(const cw_checker *checker, const double *from, const double *to, int *link, int *other);
+
 /* Warns of a shape inside a mesh in a free state, and returns whether there is one. */
 bool cw_warn_of_enclosure(const cw_checker *checker, const double *q, const char *where);
 

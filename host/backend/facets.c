@@ -50,8 +50,7 @@ static cw_status add_piece(const cw_facet_checker *facets, int owner, const doub
 /* Whether this image of the apex, of all that differ by whole turns, is the nearest to q. */
 static bool has_same_image(const cw_space *space, const double *image, const double *q) {
     double nearest[CW_MAX_JOINTS];
-    cw_copy_state(space, nearest, image);
-    cw_unwrap(space, q, nearest);
+    cw_nearest_image(space, q, image, nearest);
     return memcmp(nearest, image, (size_t)space->dimension * sizeof *image) == 0;
 }
 
@@ -62,8 +61,7 @@ static cw_status add_short_ways(const cw_facet_checker *facets, int owner, const
     const double *a = corners + space->dimension;
     double apex[CW_MAX_JOINTS], b[CW_MAX_JOINTS], from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
     cw_copy_state(space, apex, corners);
-    cw_copy_state(space, b, a + space->dimension);
-    cw_unwrap(space, a, b);
+    cw_nearest_image(space, a, a + space->dimension, b);
     double flipped = 0;
     while (flipped <= 1) {
         const double first = flipped;

@@ -81,6 +81,18 @@ cw_status cw_judge_edge(const cw_checker *checker, const double *from, const dou
     return rejected < 0 ? CW_OK : CW_FAIL(error, CW_NOT_FREE, "the validity callback rejects it");
 }
 
+bool cw_find_blocker(const cw_checker *checker, const double *from, const double *to, int *link, int *other) {
+    cw_checker thorough = *checker;
+    cw_distrust_inner_balls(&thorough);
+    cw_failure failure = {.run.pair = -1};
+    if (cw_edge_clears_shapes(&thorough, checker->workspace->scratch, from, to, &failure) || failure.run.pair < 0)
+        return false;
+    cw_trial trial;
+    *link = failure.run.link;
+    *other = cw_aim_trial(checker->scene, failure.run.pair, failure.run.piece, &trial);
+    return true;
+}
+
 bool cw_warn_of_enclosure(const cw_checker *checker, const double *q, const char *where) {
     const cw_scene *scene = checker->scene;
     int inner, outer;

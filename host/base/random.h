@@ -24,4 +24,11 @@ static inline int cw_random_index(cw_random *random, int count) {
     return (int)(((cw_random_bits(random) >> 32) * (uint64_t)count) >> 32);
 }
 
+/* Nearly normal, with a deviation of 1: the sum of four uniform numbers. */
+static inline double cw_random_normal(cw_random *random) {
+    const uint64_t bits = cw_random_bits(random);
+    const int sum = (int)((bits & 0xffff) + (bits >> 16 & 0xffff) + (bits >> 32 & 0xffff) + (bits >> 48));
+    return (sum - 2 * 0xffff) * (1.7320508 / 0x10000);
+}
+
 #endif

@@ -46,3 +46,11 @@ void cw_warn(cw_warnings *warnings, const char *format, ...) {
     const size_t used = strlen(warnings->text), room = sizeof warnings->text - used;
     snprintf(warnings->text + used, room, "%s\n", strlen(line) + sizeof full + 2 < room ? line : full);
 }
+
+void cw_append(char *text, size_t size, const char *format, ...) {
+    const size_t used = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    write_one_line(text + used, size - used, format, arguments);
+    va_end(arguments);
+}

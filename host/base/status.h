@@ -38,4 +38,8 @@ typedef struct cw_warnings {
 
 void cw_warn(cw_warnings *warnings, const char *format, ...) CW_PRINTF(2);
 
+/* Adds to the text in an array of char, as far as there is room. It stays one line. */
+#define CW_APPEND(text, ...) cw_append(text, sizeof(text), __VA_ARGS__)
+void cw_append(char *text, size_t size, const char *format, ...) CW_PRINTF(3);
+
 #endif

@@ -42,7 +42,13 @@ static const flag flags[] = {
     {"count", "K", FOR_ROUTES, COUNT, AT(count), "how many routes to seek (3)"},
     {"svg", "FILE", FOR_PICTURE, TEXT, AT(svg), "draw the roadmap, and any routes"},
     {"axes", "JOINT,JOINT", FOR_PICTURE, TEXT, AT(axes), "to draw over, by name or by column from 0 (the first two)"},
-    {"planner", "NAME", FOR_PLANNER, PLANNER, AT(plan.planner), "one of:"},
+    {"nodes", "N", FOR_EXPLORE, COUNT, AT(plan.nodes), "to grow (1000)"},
+    {"bin", "N", FOR_EXPLORE, COUNT, AT(bin), "nodes in a bin (50)"},
+    {"no-expansion", NULL, FOR_EXPLORE, SWITCH, AT(no_expansion),
+     "leave out the expansion ratio, which takes edge checks"},
+    {"csv", NULL, FOR_EXPLORE, SWITCH, AT(csv), "print a row for each bin"},
+    {"svg", "FILE", FOR_EXPLORE, TEXT, AT(svg), "plot the bins"},
+    {"planner", "NAME", FOR_PLANNER, PLANNER, AT(planners), ""},
     {"seed", "N", FOR_PLANNER, LARGE_COUNT, AT(plan.seed), "the same seed gives the same path (1)"},
     {"timeout", "SECONDS", FOR_PLANNER, AMOUNT, AT(plan.timeout_s), "for each search (10)"},
     {"iterations", "N", FOR_PLANNER, LARGE_COUNT, AT(plan.max_iterations),
@@ -108,9 +114,21 @@ static bool parse_choice(const char *text, const char *choices, int *choice) {
     return false;
 }
 
-static bool is_planner(const char *name) {
+static const char *find_planner(const char *word, size_t length) {
     for (int i = 0; cw_planner_name(i); i++)
-        if (strcmp(cw_planner_name(i), name) == 0) return true;
+        if (strlen(cw_planner_name(i)) == length && strncmp(cw_planner_name(i), word, length) == 0)
+            return cw_planner_name(i);
+    return NULL;
+}
+
+static bool parse_planners(const char *text, texts *list) {
+    for (list->count = 0; list->count < MAX_TEXTS; text++) {
+        const size_t length = strcspn(text, ",");
+        const char *name = list->at[list->count++] = find_planner(text, length);
+        for (int i = 0; i + 1 < list->count; i++) name = list->at[i] == name ? NULL : name;
+        text += length;
+        if (!name || !*text) return name;
+    }
     return false;
 }
 
@@ -121,9 +139,9 @@ static const char *store(const flag *f, const char *text, void *field) {
     switch (f->kind) {
     case SWITCH: *(bool *)field = true; return NULL;
     case TEXT: *(const char **)field = text; return *text ? NULL : "a name";
-    case PLANNER: *(const char **)field = text; return is_planner(text) ? NULL : "a planner that --help lists";
+    case PLANNER: return parse_planners(text, list) ? NULL : "a planner that --help lists, each once";
     case TEXTS:
-        if (list->count == MAX_PACKAGE_PATHS) return "fewer repeats";
+        if (list->count == MAX_TEXTS) return "fewer repeats";
         list->at[list->count++] = text;
         return NULL;
     case AMOUNT: return cw_parse_number(text, field) && *(double *)field >= 0 ? NULL : "a finite number, not negative";
@@ -153,9 +171,12 @@ static bool take_flag(const command *self, int code, const char *word, settings 
 }
 
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
-    *parsed = (settings){
-        .plan = cw_default_plan_options(), .workspace = cw_default_workspace_options(), .seeds = 1, .count = 3};
-    if (self->planner) parsed->plan.planner = self->planner;
+    *parsed = (settings){.plan = cw_default_plan_options(),
+                         .workspace = cw_default_workspace_options(),
+                         .seeds = 1,
+                         .count = 3,
+                         .bin = cw_default_metrics_options().bin};
+    parsed->planners = (texts){{self->planner ? self->planner : parsed->plan.planner}, 1};
     struct option options[FLAG_COUNT + 1] = {0};
     bool given[FLAG_COUNT] = {0};
     for (int i = 0, count = 0; i < FLAG_COUNT; i++)
@@ -169,10 +190,13 @@ bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
             return complain("--%s is given twice", flags[code - FIRST_CODE].name), false;
         given[code - FIRST_CODE] = true;
     }
+    parsed->plan.planner = parsed->planners.at[0];
     parsed->plan.simplify = !parsed->no_simplify;
     if (self->operand && optind < argc) parsed->operand = argv[optind++];
     if (parsed->help) return true;
     if (optind < argc) return complain("%s does not take '%s'", self->name, argv[optind]), false;
+    if (parsed->planners.count > 1 && !self->compares_planners)
+        return complain("%s takes one planner", self->name), false;
     if (parsed->bounds.count % 6 || parsed->bounds.count > 6)
         return complain("--bounds takes six numbers: xmin,ymin,zmin,xmax,ymax,zmax"), false;
     if (self->operand && !parsed->operand) return complain("%s needs a %s", self->name, self->operand), false;
@@ -186,6 +210,7 @@ void print_help(const command *self) {
     for (const flag *f = flags; f < flags + FLAG_COUNT; f++) {
         if (!(f->topic & (self->topics | FOR_ALL))) continue;
         printf("  --%s %-*s %s", f->name, 24 - (int)strlen(f->name), f->value ? f->value : "", f->help);
+        if (f->kind == PLANNER) printf(self->compares_planners ? "one or more, with commas between, of:" : "one of:");
         for (int i = 0; f->kind == PLANNER && cw_planner_name(i); i++)
             printf("%s%s", i % 4 ? ", " : "\n                              ", cw_planner_name(i));
         if (f->kind == PLANNER) printf(" (%s)", self->planner ? self->planner : cw_planner_name(0));

@@ -20,10 +20,11 @@ enum {
     FOR_ANSWER = 1 << 9,
     FOR_ROUTES = 1 << 10,
     FOR_PICTURE = 1 << 11,
-    FOR_ALL = 1 << 12
+    FOR_EXPLORE = 1 << 12,
+    FOR_ALL = 1 << 30
 };
 
-enum { MAX_PACKAGE_PATHS = 64 };
+enum { MAX_TEXTS = 64 };
 
 typedef struct numbers {
     double at[CW_MAX_JOINTS];
@@ -31,7 +32,7 @@ typedef struct numbers {
 } numbers;
 
 typedef struct texts {
-    const char *at[MAX_PACKAGE_PATHS];
+    const char *at[MAX_TEXTS];
     int count;
 } texts;
 
@@ -41,11 +42,12 @@ typedef struct settings {
     texts package_paths;
     const char *scene, *request;
     numbers start, goal, bounds;
+    texts planners; /* The first is the plan's. */
     cw_plan_options plan;
     cw_workspace_options workspace;
-    bool no_simplify, json, resume, help;
+    bool no_simplify, no_expansion, json, csv, resume, help;
     const char *out, *path, *roadmap, *svg, *axes;
-    int seeds, count;
+    int seeds, count, bin;
 } settings;
 
 typedef struct command {
@@ -53,12 +55,14 @@ typedef struct command {
     int topics;
     int (*run)(const settings *);
     const char *planner; /* Its default, if that is not the library's. */
+    bool compares_planners;
 } command;
 
 /* Prints what is wrong and returns false on bad usage. */
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed);
 void print_help(const command *self);
 
-extern const command plan_command, batch_command, check_command, roadmap_command, routes_command, devices_command;
+extern const command plan_command, batch_command, check_command, roadmap_command, routes_command, explore_command,
+    devices_command;
 
 #endif

@@ -4,8 +4,8 @@
 #include "flags.h"
 #include "output.h"
 
-static const command *const commands[] = {
-    &plan_command, &batch_command, &check_command, &roadmap_command, &routes_command, &devices_command, NULL};
+static const command *const commands[] = {&plan_command,   &batch_command,   &check_command,   &roadmap_command,
+                                          &routes_command, &explore_command, &devices_command, NULL};
 
 static void print_usage(FILE *stream) {
     fprintf(

@@ -54,13 +54,15 @@ json_t *json_text(const char *text) {
     return value;
 }
 
+json_t *json_state(const double *state, int dimension) {
+    json_t *row = json_array();
+    for (int k = 0; k < dimension; k++) json_array_append_new(row, json_real(state[k]));
+    return row;
+}
+
 json_t *json_states(const double *states, int count, int dimension) {
     json_t *rows = json_array();
-    for (int i = 0; i < count; i++) {
-        json_t *row = json_array();
-        for (int k = 0; k < dimension; k++) json_array_append_new(row, json_real(*states++));
-        json_array_append_new(rows, row);
-    }
+    for (int i = 0; i < count; i++) json_array_append_new(rows, json_state(states + (size_t)i * dimension, dimension));
     return rows;
 }
 

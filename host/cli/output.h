@@ -17,6 +17,7 @@ void print_plain(FILE *stream, const char *text);
 
 /* A string even if the text is not UTF-8, whose stray bytes become '?'. Null for NULL. */
 json_t *json_text(const char *text);
+json_t *json_state(const double *state, int dimension);
 json_t *json_states(const double *states, int count, int dimension);
 json_t *json_joint_names(const cw_scene *scene);
 json_t *json_contact(const cw_contact *contact);

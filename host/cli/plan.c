@@ -6,6 +6,33 @@ static void print_path(const cw_scene *scene, const cw_result *result) {
     print_waypoints(scene, result->waypoints, result->waypoint_count);
 }
 
+static json_t *json_blockers(const cw_blocker *blockers, int count) {
+    json_t *list = json_array();
+    for (int i = 0; i < count; i++)
+        json_array_append_new(list,
+                              json_pack("{so sf}", "name", json_text(blockers[i].name), "share", blockers[i].share));
+    return list;
+}
+
+static json_t *json_diagnosis(const cw_diagnosis *d, int dimension) {
+    return json_pack("{ss sb so sf sb si si sf sf so so so so}", "end", d->is_goal ? "goal" : "start", "confined",
+                     d->is_confined, "around", json_state(d->around, dimension), "obstruction", d->obstruction,
+                     "finding_new_space", d->is_finding_new_space, "nodes", d->nodes, "bubbles", d->bubbles, "reach",
+                     d->reach, "other_reach", d->other_reach, "links", json_blockers(d->links, d->link_count),
+                     "obstacles", json_blockers(d->obstacles, d->obstacle_count), "summary", json_text(d->summary),
+                     "advice", json_text(d->advice));
+}
+
+/* A diagnosis that fails in its turn only leaves the result as it was. */
+static void add_diagnosis(worker *self, const problem *task, const cw_plan_options *options, json_t *line) {
+    const double *start, *goal;
+    cw_diagnosis diagnosis;
+    cw_error error;
+    if (find_query(self, task, &start, &goal, &error) == CW_OK &&
+        cw_diagnose(self->workspace, task->scene, start, goal, options, &diagnosis, &error) == CW_OK)
+        json_object_set_new(line, "diagnosis", json_diagnosis(&diagnosis, cw_scene_joint_count(task->scene)));
+}
+
 static cw_status plan(worker *self, problem *task, cw_plan_options *options, cw_result *result, cw_error *error) {
     const double *start, *goal;
     TRY(open_problem(self, task, error));
@@ -22,6 +49,7 @@ static int work(worker *self) {
     cw_error error;
     const cw_status status = plan(self, &task, &options, &result, &error);
     json_t *line = result_line(self, &task, &options, status, &result, &error);
+    if (status == CW_TIMEOUT || status == CW_NO_PATH) add_diagnosis(self, &task, &options, line);
     if (is_answer(status) && self->settings->json) print_json_line(stdout, line);
     else if (status == CW_OK) print_path(task.scene, &result);
     cw_roadmap_destroy(options.roadmap);

@@ -95,12 +95,14 @@ cw_status find_query(const worker *self, const problem *task, const double **sta
     if (task->request && given->start.count + given->goal.count > 0)
         return REFUSE(error, "give --request, or --start and --goal, but not both");
     if (task->request) return CW_OK;
-    if (!given->start.count || !given->goal.count) return REFUSE(error, "give --request FILE, or --start and --goal");
+    if (!given->start.count || (!given->goal.count && !task->needs_no_goal))
+        return REFUSE(error, "give --request FILE, or --start and --goal");
     TRY(confirm_count(task->scene, "start", &given->start, error));
+    if (!given->goal.count) return *goal = NULL, CW_OK;
     return confirm_count(task->scene, "goal", &given->goal, error);
 }
 
-static const char *status_name(cw_status status) {
+const char *status_name(cw_status status) {
     switch (status) {
     case CW_OK: return "solved";
     case CW_INVALID_START: return "invalid_start";
@@ -132,9 +134,19 @@ json_t *result_line(const worker *self, const problem *task, const cw_plan_optio
     return line;
 }
 
+static void print_failure(cw_status status, const char *message, const json_t *diagnosis) {
+    printf("%s: %s\n", status_name(status), message);
+    if (!diagnosis) return;
+    const json_t *around = json_object_get(diagnosis, "around");
+    printf("%s\nMost attempts failed around ", json_string_value(json_object_get(diagnosis, "summary")));
+    for (size_t k = 0; k < json_array_size(around); k++)
+        printf("%s%.3f", k ? "," : "", json_real_value(json_array_get(around, k)));
+    printf(".\n%s\n", json_string_value(json_object_get(diagnosis, "advice")));
+}
+
 int conclude(const worker *self, problem *task, json_t *line, cw_status status, const cw_error *error) {
     if (status != CW_OK && is_answer(status) && !self->settings->json)
-        printf("%s: %s\n", status_name(status), error->message);
+        print_failure(status, error->message, json_object_get(line, "diagnosis"));
     json_decref(line);
     close_problem(task);
     return status == CW_OK ? EXIT_DONE : is_answer(status) ? EXIT_NOT_FOUND : complain("%s", error->message);

@@ -29,6 +29,7 @@ typedef struct problem {
     const char *scene_file, *request_file; /* Either may be NULL. */
     const char *const *joint_names;        /* NULL to plan the request's joints, or the group's. */
     int joint_count;
+    bool needs_no_goal;
     cw_world *world;
     cw_request *request;
     cw_scene *scene;
@@ -47,6 +48,9 @@ void close_problem(problem *task);
 /* The request's, or the flags'. */
 cw_status find_query(const worker *self, const problem *task, const double **start, const double **goal,
                      cw_error *error);
+
+/* NULL for one that is no answer. */
+const char *status_name(cw_status status);
 
 /* Whether the status is an answer to the query, and not a fault in the input. */
 bool is_answer(cw_status status);

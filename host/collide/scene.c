@@ -125,7 +125,7 @@ cw_status cw_scene_create_bare(int joint_count, const double *lower, const doubl
     if (joint_count < 1 || joint_count > CW_MAX_JOINTS || !lower || !upper)
         return CW_REFUSE(error, "a bare scene needs limits for 1 to %d joints", CW_MAX_JOINTS);
     *scene = calloc(1, sizeof **scene);
-    if (*scene) (*scene)->space.dimension = joint_count;
+    if (*scene) (*scene)->space.dimension = joint_count, (*scene)->made_s = cw_now_s();
     return keep_if_made(*scene ? lay_out_bare(*scene, lower, upper, wraps, error) : CW_OUT_OF_MEMORY, scene, error);
 }
 

@@ -74,8 +74,7 @@ cw_status cw_trace_nodes(const cw_graph *graph, const int *nodes, int count, cw_
         /* The step is taken between the nodes as they are stored, so that half a turn goes the way that was checked. */
         const double *before = cw_node_state(graph, nodes[i > 0 ? i - 1 : 0]);
         double q[CW_MAX_JOINTS];
-        cw_copy_state(space, q, cw_node_state(graph, nodes[i]));
-        cw_unwrap(space, before, q);
+        cw_nearest_image(space, before, cw_node_state(graph, nodes[i]), q);
         for (int k = 0; k < space->dimension && i > 0; k++)
             if (space->axes[k].wraps) q[k] += cw_waypoint(path, i - 1)[k] - before[k];
         CW_TRY(cw_path_splice(path, i, i, q, 1));

@@ -74,6 +74,11 @@ static inline void cw_unwrap(const cw_space *space, const double *near, double *
         if (space->axes[i].wraps) q[i] -= 2 * CW_PI * cw_round((q[i] - near[i]) / (2 * CW_PI));
 }
 
+static inline void cw_nearest_image(const cw_space *space, const double *near, const double *q, double *image) {
+    cw_copy_state(space, image, q);
+    cw_unwrap(space, near, image);
+}
+
 /* These two take the straight segment as it is: unwrap first for the shortest. A slerp always takes the short way. */
 static inline double cw_segment_length(const cw_space *space, const double *a, const double *b) {
     if (space->has_rotations) return cw_length_with_rotations(space, NULL, a, b);
@@ -90,8 +95,7 @@ static inline void cw_interpolate(const cw_space *space, const double *a, const 
 
 static inline double cw_shortest_length(const cw_space *space, const double *a, const double *b) {
     double near[CW_MAX_JOINTS];
-    cw_copy_state(space, near, b);
-    cw_unwrap(space, a, near);
+    cw_nearest_image(space, a, b, near);
     return cw_segment_length(space, a, near);
 }
 

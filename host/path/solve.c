@@ -30,6 +30,7 @@ cw_status cw_explain_search(const cw_search *search, cw_status status, cw_error 
     if (status == CW_TIMEOUT) return CW_FAIL(error, status, "no path was found in %g s", search->options.timeout_s);
     if (status == CW_NO_PATH)
         return CW_FAIL(error, status, "no path was found in %llu iterations", (unsigned long long)search->iterations);
+    if (status == CW_BAD_INPUT) return CW_REFUSE(error, "the observer ended the search");
     return status;
 }
 

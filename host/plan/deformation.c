@@ -18,8 +18,7 @@ static cw_status discretise(cw_arena *arena, const cw_path *path, double spacing
 
 static bool is_visible(cw_diagram *d, const cw_checker *checker, int i, int j) {
     double q[CW_MAX_JOINTS];
-    cw_copy_state(checker->space, q, cw_waypoint(&d->points[1], j));
-    cw_unwrap(checker->space, cw_waypoint(&d->points[0], i), q);
+    cw_nearest_image(checker->space, cw_waypoint(&d->points[0], i), cw_waypoint(&d->points[1], j), q);
     d->cells_tested++;
     return cw_edge_free(checker, cw_waypoint(&d->points[0], i), q);
 }

@@ -1,119 +1,143 @@
-/* An arm that reaches into a shelf can make a long move in perhaps one direction of a thousand. So proposals are
- * screened a lane apiece before any edge is checked, and a tree that stays trapped climbs toward such a direction. */
 #include "plan/growth.h"
 
-enum { PROPOSALS = 8, EXTENSIONS_BEFORE_CLIMB = 6, CLIMB_PATIENCE = 6 };
+double cw_growth_range(const cw_space *space, double asked) { return asked > 0 ? asked : 0.1 * cw_space_extent(space); }
 
-cw_status cw_plant(cw_search *search, cw_tree *tree, const double *root, cw_grower *grower) {
-    const bool is_given = search->options.range > 0;
-    *grower = (cw_grower){search, tree, is_given ? search->options.range : 0.1 * cw_space_extent(search->space),
-                          .attempts = 1};
-    return cw_tree_reset(tree, search->arena, search->space, !is_given, root);
+static cw_grower open_grower(cw_search *search, cw_end end) {
+    return (cw_grower){search, &search->memory->trees[end], &search->memory->notes[end],
+                       cw_growth_range(search->space, search->options.range), .attempts = 1};
 }
 
-/* Moves q along the line from the origin until it is that far from it, as the tree measures. */
-static void set_distance(const cw_tree *tree, const double *origin, double distance, double *q) {
+static cw_status report(cw_grower *g, int node, const double *q, bool joins) {
+    cw_search *s = g->search;
+    const cw_growth_event event = {node < 0 ? -1 : g->notes->numbers.at[node], q ? s->nodes_grown : -1, q, joins};
+    if (q) CW_PUSH(s->arena, g->notes->numbers, s->nodes_grown++);
+    if (s->options.observer) CW_TRY(s->options.observer(&event, s->options.observer_user));
+    return s->nodes_grown == s->node_limit ? CW_NO_PATH : CW_OK;
+}
+
+static bool is_watched(const cw_search *search) { return search->options.observer || search->node_limit > 0; }
+
+cw_status cw_plant(cw_search *search, cw_end end, const double *root, cw_grower *grower) {
+    *grower = open_grower(search, end);
+    if (end == CW_FROM_START) search->nodes_grown = 0, search->has_joined = false;
+    grower->notes->numbers.count = 0;
+    grower->notes->scene_made_s = search->checker.scene->made_s;
+    CW_TRY(cw_tree_reset(grower->tree, search->arena, search->space, !(search->options.range > 0), root));
+    return is_watched(search) ? report(grower, -1, root, false) : CW_OK;
+}
+
+cw_status cw_resume_tree(cw_search *search, cw_end end, const double *root, cw_grower *grower) {
+    *grower = open_grower(search, end);
+    const bool is_there = grower->tree->index.space == search->space &&
+                          grower->notes->scene_made_s == search->checker.scene->made_s &&
+                          cw_segment_length(search->space, cw_tree_state(grower->tree, 0), root) == 0;
+    return is_there ? CW_OK : cw_plant(search, end, root, grower);
+}
+
+void cw_keep_sites(cw_grower *g) {
+    g->keeps_sites = true;
+    cw_sites_reset(&g->notes->sites, g->search->arena, g->search->space, g->range);
+}
+
+/* Kept out of line, so that a count of instructions can tell what an absent observer costs. */
+__attribute__((noinline)) static cw_status end_attempt(cw_grower *g, int node, const double *q, bool joins) {
+    if (g->keeps_sites) {
+        CW_TRY(cw_open_site(&g->notes->sites, g->tree->states.at, node, g->tree->parents.at[node]));
+        cw_count_attempt(&g->notes->sites, node, q);
+    }
+    if (q) CW_TRY(cw_tree_add(g->tree, node, q));
+    return is_watched(g->search) ? report(g, node, q, joins) : CW_OK;
+}
+
+cw_status cw_end_attempt(cw_grower *grower, int node, const double *q) { return end_attempt(grower, node, q, false); }
+
+void cw_set_distance(const cw_tree *tree, const double *origin, double distance, double *q) {
     cw_interpolate(tree->index.space, origin, q, distance / cw_max(cw_tree_distance(tree, origin, q), 1e-300), q);
 }
 
-/* Makes q the end of a step toward it, and returns whether that reaches it. */
-static bool steer(const cw_tree *tree, int node, double range, double *q) {
+bool cw_steer(const cw_tree *tree, int node, double range, double *q) {
     const double *q_near = cw_tree_state(tree, node);
     cw_unwrap(tree->index.space, q_near, q);
     const bool reaches = cw_tree_distance(tree, q_near, q) <= range;
-    if (!reaches) set_distance(tree, q_near, range, q);
+    if (!reaches) cw_set_distance(tree, q_near, range, q);
     return reaches;
 }
 
-cw_status cw_step_toward(cw_grower *g, int node, const double *target, double range, cw_growth *result) {
+int cw_step_toward_sample(cw_grower *g, double *q) {
+    cw_sample_uniform(g->search->space, &g->search->random, q);
+    const int q_near = cw_tree_nearest(g->tree, q);
+    cw_steer(g->tree, q_near, g->range, q);
+    return q_near;
+}
+
+void cw_sample_step(cw_grower *g, int node, double *q) {
+    const cw_space *space = g->search->space;
+    const double *origin = cw_tree_state(g->tree, node);
+    for (int i = 0; i < space->dimension; i++)
+        q[i] = origin[i] + 0.01 * cw_random_normal(&g->search->random) / g->tree->index.weights[i];
+    cw_normalise_rotations(space, q);
+    cw_set_distance(g->tree, origin, g->range, q);
+    cw_clamp_state(space, q);
+    cw_steer(g->tree, node, g->range, q);
+}
+
+int cw_last_free_eighth(const cw_grower *g, int node, const double *q) {
+    const cw_search *s = g->search;
+    const size_t dimension = (size_t)s->space->dimension;
+    const double *origin = cw_tree_state(g->tree, node);
+    double eighths[8 * CW_MAX_JOINTS];
+    for (size_t k = 0; k < 8; k++) cw_interpolate(s->space, origin, q, (double)(k + 1) / 8, eighths + k * dimension);
+    int free = 0, blocked = 1 + __builtin_ctz(cw_screen_states(&s->checker, eighths, 8) | 1U << 8);
+    for (int k = blocked - 1; k > free; k = (free + blocked) / 2)
+        *(cw_edge_free(&s->checker, origin, eighths + (k - 1) * dimension) ? &free : &blocked) = k;
+    return free;
+}
+
+cw_status cw_advance(cw_grower *g, int node, const double *q, cw_growth *result) {
+    const int eighths = cw_last_free_eighth(g, node, q);
+    double q_new[CW_MAX_JOINTS];
+    cw_interpolate(g->search->space, cw_tree_state(g->tree, node), q, eighths / 8.0, q_new);
+    *result = eighths ? CW_ADVANCED : CW_TRAPPED;
+    return cw_end_attempt(g, node, eighths ? q_new : NULL);
+}
+
+static cw_status step_toward(cw_grower *g, int node, const double *target, double range, cw_growth *result) {
     double q_new[CW_MAX_JOINTS];
     cw_copy_state(g->search->space, q_new, target);
-    const bool reaches = steer(g->tree, node, range, q_new);
-    *result = !cw_edge_free(&g->search->checker, cw_tree_state(g->tree, node), q_new) ? CW_TRAPPED
-              : reaches                                                               ? CW_REACHED
-                                                                                      : CW_ADVANCED;
-    return *result == CW_TRAPPED ? CW_OK : cw_tree_add(g->tree, node, q_new);
+    const bool reaches = cw_steer(g->tree, node, range, q_new);
+    const bool is_free = cw_edge_free(&g->search->checker, cw_tree_state(g->tree, node), q_new);
+    *result = !is_free ? CW_TRAPPED : reaches ? CW_REACHED : CW_ADVANCED;
+    const bool joins = *result == CW_REACHED && !g->search->has_joined;
+    g->search->has_joined |= joins;
+    return end_attempt(g, node, is_free ? q_new : NULL, joins);
 }
 
-/* The classic extension, several times over: the first that is free is kept. */
-static cw_status extend(cw_grower *g, cw_growth *result) {
-    cw_search *s = g->search;
-    const size_t dimension = (size_t)s->space->dimension;
-    double proposals[PROPOSALS * CW_MAX_JOINTS];
-    int nodes[PROPOSALS];
-    for (int k = 0; k < PROPOSALS; k++) {
-        double *q = proposals + k * dimension;
-        cw_sample_uniform(s->space, &s->random, q);
-        nodes[k] = cw_tree_nearest(g->tree, q);
-        steer(g->tree, nodes[k], g->range, q);
-    }
-    const uint32_t blocked = cw_screen_states(&s->checker, proposals, PROPOSALS);
-    *result = CW_TRAPPED;
-    for (int k = 0; k < PROPOSALS; k++) {
-        if (blocked >> k & 1 || !cw_edge_free(&s->checker, cw_tree_state(g->tree, nodes[k]), proposals + k * dimension))
-            continue;
-        *result = CW_ADVANCED;
-        return cw_tree_add(g->tree, nodes[k], proposals + k * dimension);
+cw_status cw_connect(cw_grower *g, int node, const double *target) {
+    cw_growth result;
+    CW_TRY(step_toward(g, node, target, g->range, &result));
+    while (result == CW_ADVANCED) {
+        CW_TRY(cw_next_iterations(g->search, 1));
+        CW_TRY(step_toward(g, cw_newest(g), target, g->range, &result));
     }
     return CW_OK;
 }
 
-/* A state at that distance from the origin, in a direction off the one to `aim` by up to about `spread` radians. */
-static void veer(cw_grower *g, const double *origin, const double *aim, double distance, double spread, double *q) {
-    cw_search *s = g->search;
-    const double noise = cw_random_between(&s->random, 0.1, spread) * sqrt(3.0 / s->space->dimension);
-    cw_copy_state(s->space, q, aim);
-    set_distance(g->tree, origin, 1, q);
-    for (int i = 0; i < s->space->dimension; i++)
-        q[i] += cw_random_between(&s->random, -noise, noise) / g->tree->index.weights[i];
-    set_distance(g->tree, origin, distance, q);
-    cw_clamp_state(s->space, q);
+cw_status cw_try_straight(cw_grower *from_start, const double *goal) {
+    cw_growth result;
+    return from_start->search->node_limit > 0 ? CW_OK : step_toward(from_start, 0, goal, INFINITY, &result);
 }
 
-/* Seeks a free edge of that length near the direction to `aim`, and puts its end there. It must lead away from the
- * tree's other nodes, or the climb would find again the ways that are known. */
-static bool lengthen(cw_grower *g, const double *origin, double *aim, double length, double spread) {
+/* A search that explores is to show the planner without a bias. */
+cw_status cw_seek_goal(cw_grower *g, const double *goal, cw_growth last) {
     cw_search *s = g->search;
-    const size_t dimension = (size_t)s->space->dimension;
-    double proposals[PROPOSALS * CW_MAX_JOINTS];
-    for (int round = 0; round < CLIMB_PATIENCE; round++) {
-        for (int k = 0; k < PROPOSALS; k++) veer(g, origin, aim, length, spread, proposals + k * dimension);
-        const uint32_t blocked = cw_screen_states(&s->checker, proposals, PROPOSALS);
-        for (int k = 0; k < PROPOSALS; k++) {
-            const double *q = proposals + k * dimension;
-            cw_neighbour known;
-            if (blocked >> k & 1 || cw_nearest_find(&g->tree->index, q, 1, 0.8 * length, &known) ||
-                !cw_edge_free(&s->checker, origin, q))
-                continue;
-            cw_copy_state(s->space, aim, q);
-            return true;
-        }
-    }
-    return false;
+    if (!goal || s->has_joined || last == CW_TRAPPED) return CW_OK;
+    const bool is_near = cw_shortest_length(s->space, cw_tree_state(g->tree, cw_newest(g)), goal) <= g->range;
+    const bool is_time = s->node_limit == 0 && cw_random_index(&s->random, 20) == 0;
+    return is_near || is_time ? cw_connect(g, cw_newest(g), goal) : CW_OK;
 }
 
-/* Finds a short free edge, then ever longer ones close by it. Only one that grew is kept, since a tree cluttered with
- * short edges wastes its attempts. The longer climbs go on failing, the shorter some of them begin. */
-static cw_status climb(cw_grower *g, cw_growth *result) {
-    cw_search *s = g->search;
-    double q[CW_MAX_JOINTS];
-    cw_sample_uniform(s->space, &s->random, q);
-    const int node = cw_tree_nearest(g->tree, q);
-    const double *origin = cw_tree_state(g->tree, node);
-    cw_unwrap(s->space, origin, q);
-    double length = ldexp(0.4 * g->range, -cw_random_index(&s->random, 1 + (int)cw_min(g->failed_climbs / 16.0, 10)));
-    *result = CW_TRAPPED;
-    if (lengthen(g, origin, q, length, 2))
-        while (length < g->range && lengthen(g, origin, q, length = cw_min(1.6 * length, g->range), 0.7))
-            *result = CW_ADVANCED;
-    g->failed_climbs = *result == CW_TRAPPED ? g->failed_climbs + 1 : g->failed_climbs * 3 / 4;
-    return *result == CW_TRAPPED ? CW_OK : cw_tree_add(g->tree, node, q);
-}
-
-cw_status cw_extend_at_random(cw_grower *g, cw_growth *result) {
-    const bool is_stuck = g->failed_extensions == EXTENSIONS_BEFORE_CLIMB;
-    CW_TRY(is_stuck ? climb(g, result) : extend(g, result));
-    g->failed_extensions = is_stuck || *result != CW_TRAPPED ? 0 : g->failed_extensions + 1;
-    g->attempts++;
-    return CW_OK;
+cw_status cw_trace_path(const cw_grower *from_start, const cw_grower *from_goal, cw_path *path) {
+    CW_TRY(cw_tree_trace(from_start->tree, cw_newest(from_start), path));
+    cw_path_reverse(path);
+    return from_goal ? cw_tree_trace(from_goal->tree, cw_newest(from_goal), path) : CW_OK;
 }

@@ -14,8 +14,7 @@ static cw_status look_at_nodes(cw_builder *b, const double *q, bool guards) {
     CW_TRY(cw_resize_batch(b, &map->to, count));
     for (int i = 0; i < count; i++) {
         cw_copy_state(b->space, cw_batch_state(b, &map->from, i), q);
-        cw_copy_state(b->space, cw_batch_state(b, &map->to, i), cw_node_state(b->graph, map->nearby.at[i]));
-        cw_unwrap(b->space, q, cw_batch_state(b, &map->to, i));
+        cw_nearest_image(b->space, q, cw_node_state(b->graph, map->nearby.at[i]), cw_batch_state(b, &map->to, i));
     }
     cw_edges_free(&b->search->checker, map->from.states.at, map->to.states.at, count, map->to.is_free.at);
     b->work += (uint64_t)count;

@@ -31,8 +31,8 @@ static cw_status try_to_bypass(cw_builder *b, int node, const int edges[2], bool
     const size_t dimension = (size_t)b->space->dimension;
     double corners[3 * CW_MAX_JOINTS], *first = corners + dimension, *second = first + dimension;
     cw_copy_state(b->space, corners, cw_node_state(b->graph, node));
-    cw_copy_state(b->space, first, cw_node_state(b->graph, ends[0])), cw_unwrap(b->space, corners, first);
-    cw_copy_state(b->space, second, cw_node_state(b->graph, ends[1])), cw_unwrap(b->space, corners, second);
+    cw_nearest_image(b->space, corners, cw_node_state(b->graph, ends[0]), first);
+    cw_nearest_image(b->space, corners, cw_node_state(b->graph, ends[1]), second);
     const bool is_short_way = cw_segment_length(b->space, first, second) <= cw_shortest_length(b->space, first, second);
     *is_bypassed = is_short_way && cw_find_edge(b->graph, ends[0], ends[1]) < 0 &&
                    cw_sees(b, cw_node_state(b->graph, ends[0]), cw_node_state(b->graph, ends[1]));

@@ -31,8 +31,7 @@ static cw_status check_pairs(cw_builder *b) {
         for (int i = 0; i < count; i++) {
             double *from = cw_batch_state(b, &map->from, i), *to = cw_batch_state(b, &map->to, i);
             cw_copy_state(b->space, from, cw_node_state(b->graph, map->pairs.at[first + i].from));
-            cw_copy_state(b->space, to, cw_node_state(b->graph, map->pairs.at[first + i].to));
-            cw_unwrap(b->space, from, to);
+            cw_nearest_image(b->space, from, cw_node_state(b->graph, map->pairs.at[first + i].to), to);
         }
         cw_edges_free(&b->search->checker, map->from.states.at, map->to.states.at, count, map->to.is_free.at + first);
     }

@@ -26,8 +26,7 @@ static bool is_verified(const cw_builder *b, int edge) {
 
 static void edge_ends(const cw_builder *b, int edge, double *from, double *to) {
     cw_copy_state(b->space, from, cw_node_state(b->graph, b->graph->edges.at[edge].ends[0]));
-    cw_copy_state(b->space, to, cw_node_state(b->graph, b->graph->edges.at[edge].ends[1]));
-    cw_unwrap(b->space, from, to);
+    cw_nearest_image(b->space, from, cw_node_state(b->graph, b->graph->edges.at[edge].ends[1]), to);
 }
 
 /* The likeliest to fail goes first, so that little is spent on a way that fails: by the model, or else by length. */

@@ -2,7 +2,11 @@
 #include "plan/roadmap.h"
 
 static const cw_planner planners[] = {
-    {"rrt-connect", cw_rrt_connect, NULL},
+    {"rrt-connect", cw_rrt_connect, .is_bidirectional = true},
+    {"adaptive", cw_adaptive, .is_bidirectional = true},
+    {"rrt", cw_rrt, .needs_no_goal = true},
+    {"est", cw_est, .needs_no_goal = true},
+    {"rpp", cw_rpp},
     {"prm", cw_plan_on_roadmap, &cw_prm},
     {"bridge-prm", cw_plan_on_roadmap, &cw_bridge_prm},
     {"lazy-prm", cw_plan_on_roadmap, &cw_lazy_prm},

@@ -5,11 +5,21 @@
 #include <clearway/plan.h>
 
 #include "backend/facets.h"
+#include "graph/sites.h"
 #include "graph/tree.h"
+
+/* What some planners and observers keep about a tree's nodes. */
+typedef struct cw_tree_notes {
+    double scene_made_s; /* Of the scene that the tree grew in. */
+    cw_ints numbers;     /* By which an observer knows them. */
+    cw_ints crowds;
+    cw_sites sites;
+} cw_tree_notes;
 
 /* Kept in the workspace, so that a warm plan allocates little. */
 typedef struct cw_planner_memory {
     cw_tree trees[2];
+    cw_tree_notes notes[2];
     cw_path path;
     cw_roadmap *roadmap;
     struct cw_route_class *classes;
@@ -24,6 +34,7 @@ typedef struct cw_planner {
     const char *name;
     cw_plan_function *plan;
     const struct cw_strategy *strategy; /* NULL unless it builds a roadmap. */
+    bool is_bidirectional, needs_no_goal;
 } cw_planner;
 
 struct cw_search {
@@ -37,6 +48,8 @@ struct cw_search {
     cw_planner_memory *memory;
     double deadline_s;
     uint64_t iterations;
+    bool has_joined;             /* Whether the trees have met, or the lone tree has the goal. */
+    int nodes_grown, node_limit; /* The limit is 0 unless the search explores. */
     cw_phase phase;
     bool holds_phase;
     double phase_began_s;
@@ -57,6 +70,6 @@ void cw_enter_phase(cw_search *search, cw_phase phase);
 void cw_hold_phase(cw_search *search, cw_phase phase);
 void cw_release_phase(cw_search *search);
 
-cw_plan_function cw_rrt_connect;
+cw_plan_function cw_rrt_connect, cw_adaptive, cw_rrt, cw_est, cw_rpp;
 
 #endif

@@ -41,8 +41,7 @@ cw_status cw_add_connector(cw_builder *b, const double *q, int first, int second
 
 bool cw_sees(cw_builder *b, const double *q, const double *other) {
     double end[CW_MAX_JOINTS];
-    cw_copy_state(b->space, end, other);
-    cw_unwrap(b->space, q, end);
+    cw_nearest_image(b->space, q, other, end);
     b->work++;
     return cw_edge_free(&b->search->checker, q, end);
 }

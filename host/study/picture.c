@@ -1,13 +1,14 @@
 /* A picture of a roadmap and some routes, over two columns of the state. */
 #include <clearway/routes.h>
 
+#include "io/chart.h"
 #include "io/svg.h"
 #include "plan/roadmap.h"
 
 enum { FRAME = 4000, OUTLINE_POINTS = 32 };
 
 typedef struct picture {
-    cw_svg svg;
+    cw_page svg;
     const cw_scene *scene;
     int columns[2];
     double low[2], high[2];
@@ -54,8 +55,7 @@ static void draw_graph(picture *p, const cw_graph *graph) {
     for (int e = 0; e < graph->edges.count; e++) {
         double end[CW_MAX_JOINTS];
         const double *start = cw_node_state(graph, graph->edges.at[e].ends[0]);
-        cw_copy_state(graph->space, end, cw_node_state(graph, graph->edges.at[e].ends[1]));
-        cw_unwrap(graph->space, start, end);
+        cw_nearest_image(graph->space, start, cw_node_state(graph, graph->edges.at[e].ends[1]), end);
         if (graph->edges.at[e].status != CW_EDGE_BLOCKED) draw_segment(p, start, end);
     }
     for (int guards = 0; guards < 2; guards++) {
@@ -66,10 +66,9 @@ static void draw_graph(picture *p, const cw_graph *graph) {
 }
 
 static void draw_routes(picture *p, const cw_route *routes, int count) {
-    static const char *const colours[] = {"#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
     const size_t dimension = (size_t)p->scene->space.dimension;
     for (int r = count - 1; r >= 0; r--) {
-        cw_svg_group(&p->svg, "route", colours[r % CW_COUNT(colours)], 24, "white");
+        cw_svg_group(&p->svg, "route", cw_series_colour(r), 24, "white");
         for (int i = 1; i < routes[r].waypoint_count; i++)
             draw_segment(p, routes[r].waypoints + (i - 1) * dimension, routes[r].waypoints + i * dimension);
         if (r > 0 || routes[r].waypoint_count < 1) continue;

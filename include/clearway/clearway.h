@@ -4,6 +4,7 @@
 
 #include <clearway/arm.h>
 #include <clearway/check.h>
+#include <clearway/explore.h>
 #include <clearway/model.h>
 #include <clearway/plan.h>
 #include <clearway/request.h>

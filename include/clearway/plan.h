@@ -12,6 +12,18 @@ typedef enum cw_facet_test {
     CW_FACETS_FAN    /* Checks edges across it, `resolution` apart. */
 } cw_facet_test;
 
+/* A tree's root, or one attempt to grow it. Nodes count from 0 in the order of their making, across a search's trees.
+ */
+typedef struct cw_growth_event {
+    int parent;          /* That the attempt left from; -1 for a root. */
+    int node;            /* That was made; -1 if the attempt failed. */
+    const double *state; /* The new node's, or NULL. */
+    bool joins;          /* Whether the node is the first to reach the other tree, or the goal. */
+} cw_growth_event;
+
+/* Any status but CW_OK ends the search with it. It must not use the search's workspace. */
+typedef cw_status cw_growth_observer(const cw_growth_event *event, void *user);
+
 typedef struct cw_plan_options {
     const char *planner; /* One of cw_planner_name's. */
     uint64_t seed;       /* The same seed, inputs and back end give the same path, unless the time runs out. */
@@ -20,10 +32,12 @@ typedef struct cw_plan_options {
     double range;            /* The longest step by which a tree grows, in joint space; 0 to suit the space. */
     bool simplify;
     cw_check_options check;
+    cw_growth_observer *observer; /* Told of all that a tree planner tries; or NULL. */
+    void *observer_user;
 
     /* For the roadmap planners. A count of 0 asks for the default. */
     cw_roadmap *roadmap; /* To answer from, and to grow by its own planner if need be; or NULL. */
-    int nodes;           /* Of a roadmap that cw_roadmap_build makes. */
+    int nodes;           /* That cw_roadmap_build or cw_explore makes. */
     int neighbours;      /* That a new node tries to join. */
     double expansion;    /* Steps tried from a cut-off start or goal, for each sample drawn. */
     double smoothing;    /* As in cw_model_options. */

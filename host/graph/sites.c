@@ -1,0 +1,46 @@
+#include "graph/sites.h"
+
+void cw_sites_reset(cw_sites *sites, cw_arena *arena, const cw_space *space, double range) {
+    sites->radius = CW_BUBBLE_RANGES * range;
+    sites->nodes.count = sites->bubbles.count = 0;
+    cw_nearest_reset(&sites->centres, arena, space, false);
+}
+
+static bool holds(const cw_sites *sites, const double *states, int bubble, const double *q) {
+    const cw_space *space = sites->centres.space;
+    const double *centre = states + (size_t)sites->bubbles.at[bubble].centre * space->dimension;
+    return cw_shortest_length(space, centre, q) <= sites->radius;
+}
+
+/* The index works in floats, and takes a turn's chord for its angle. So it only lists candidates. */
+static int find_bubble(const cw_sites *sites, const double *states, const double *q) {
+    cw_neighbour near[32];
+    for (int k = 1, tried = 0; tried < CW_COUNT(near); k = CW_COUNT(near)) {
+        const int count = cw_nearest_find(&sites->centres, q, k, 1.001 * sites->radius + 1e-5, near);
+        for (int i = 0; i < count; i++)
+            if (holds(sites, states, near[i].id, q)) return near[i].id;
+        if (count < k) return -1;
+        tried = count;
+    }
+    for (int bubble = 0; bubble < sites->bubbles.count; bubble++)
+        if (holds(sites, states, bubble, q)) return bubble;
+    return -1;
+}
+
+cw_status cw_open_site(cw_sites *sites, const double *states, int node, int parent) {
+    cw_arena *arena = sites->centres.arena;
+    while (sites->nodes.count <= node) CW_PUSH(arena, sites->nodes, (cw_site){.bubble = -1});
+    if (sites->nodes.at[node].bubble >= 0) return CW_OK;
+
+    const double *q = states + (size_t)node * sites->centres.space->dimension;
+    int bubble = cw_site_of(sites, parent).bubble;
+    if (bubble < 0 || !holds(sites, states, bubble, q)) bubble = find_bubble(sites, states, q);
+    if (bubble < 0) {
+        bubble = sites->bubbles.count;
+        CW_PUSH(arena, sites->bubbles, (cw_site_group){.centre = node});
+        CW_TRY(cw_nearest_add(&sites->centres, q));
+    }
+    sites->nodes.at[node].bubble = bubble;
+    sites->bubbles.at[bubble].sites++;
+    return CW_OK;
+}

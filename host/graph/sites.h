@@ -1,0 +1,52 @@
+/* Growth sites, which are the nodes that a planner has tried to grow from, and the bubbles that group them (Morales,
+ * Pearce and Amato, section III.C). */
+#ifndef CW_GRAPH_SITES_H
+#define CW_GRAPH_SITES_H
+
+#include "graph/nearest.h"
+
+#define CW_BUBBLE_RANGES 1.15
+
+typedef struct cw_tally {
+    int64_t attempts, successes;
+} cw_tally;
+
+typedef struct cw_site {
+    cw_tally tally;
+    int bubble; /* -1 for a node that has not been tried. */
+} cw_site;
+
+typedef struct cw_site_group {
+    cw_tally tally;
+    int centre, sites;
+} cw_site_group;
+
+typedef struct cw_sites {
+    double radius;
+    CW_LIST(cw_site) nodes; /* As far as the last that was tried. */
+    CW_LIST(cw_site_group) bubbles;
+    cw_nearest centres;
+} cw_sites;
+
+/* Empties them and keeps their memory. They must be all zero at first. */
+void cw_sites_reset(cw_sites *sites, cw_arena *arena, const cw_space *space, double range);
+
+/* Makes the node a site if it is none yet. states: [node + 1][dimension]; parent: -1 for a root. */
+cw_status cw_open_site(cw_sites *sites, const double *states, int node, int parent);
+
+static inline void cw_count_attempt(cw_sites *sites, int node, bool succeeded) {
+    cw_tally *own = &sites->nodes.at[node].tally, *shared = &sites->bubbles.at[sites->nodes.at[node].bubble].tally;
+    own->attempts++, own->successes += succeeded;
+    shared->attempts++, shared->successes += succeeded;
+}
+
+static inline cw_site cw_site_of(const cw_sites *sites, int node) {
+    return node >= 0 && node < sites->nodes.count ? sites->nodes.at[node] : (cw_site){.bubble = -1};
+}
+
+/* NaN with no attempts. */
+static inline double cw_obstruction(cw_tally tally) {
+    return tally.attempts ? 1 - (double)tally.successes / (double)tally.attempts : NAN;
+}
+
+#endif

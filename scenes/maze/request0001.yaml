@@ -1,0 +1,14 @@
+workspace_parameters: {min_corner: [-5.5, -5.5, -8], max_corner: [5.5, 5.5, 8]}
+start_state:
+  joint_state:
+    name: [flight/trans_x, flight/trans_y, flight/trans_z, flight/rot_x, flight/rot_y, flight/rot_z, flight/rot_w]
+    position: [3, 3, 6, 0, 0, 0, 1]
+goal_constraints:
+  - joint_constraints:
+      - {joint_name: flight/trans_x, position: 3}
+      - {joint_name: flight/trans_y, position: -3}
+      - {joint_name: flight/trans_z, position: -6}
+      - {joint_name: flight/rot_x, position: 0}
+      - {joint_name: flight/rot_y, position: 0}
+      - {joint_name: flight/rot_z, position: 0}
+      - {joint_name: flight/rot_w, position: 1}

@@ -1,0 +1,124 @@
+"""`explore`, and the diagnosis of a plan that fails."""
+
+import collections
+import csv
+import math
+import xml.etree.ElementTree as ElementTree
+
+from program import SCENES, ProgramTest, example, json_lines
+
+PLANNERS = ["rrt-connect", "adaptive", "rrt", "est", "rpp"]
+PUCK = ["--robot", SCENES / "yard/robot.urdf"]
+
+
+def flyer_distance(a, b):
+    turn = 2 * math.acos(min(1, abs(sum(x * y for x, y in zip(a[3:], b[3:], strict=True)))))
+    return math.hypot(math.dist(a[:3], b[:3]), turn)
+
+
+class Explore(ProgramTest):
+    def assert_consistent(self, line, distance, length):
+        nodes, centres, radius = line["nodes"], [bubble["centre"] for bubble in line["bubbles"]], line["bubble_radius"]
+        self.assertEqual((len(nodes), line["status"]), (400, "grown"))
+        self.assertAlmostEqual(radius, 1.15 * length)
+        children = collections.Counter(node["parent"] for node in nodes)
+        for index, node in enumerate(nodes):
+            self.assertEqual(node["successes"], children[index])
+            self.assertEqual(node["class"] == "create", node["parent"] is None)
+            if node["parent"] is not None:
+                self.assertLessEqual(distance(node["q"], nodes[node["parent"]]["q"]), length + 1e-6)
+            if node["attempts"]:
+                self.assertLessEqual(distance(node["q"], centres[node["bubble"]]), radius + 1e-6)
+                self.assertAlmostEqual(node["obstruction"], 1 - node["successes"] / node["attempts"])
+            else:
+                self.assertIsNone(node["obstruction"])
+        for index, centre in enumerate(centres):
+            self.assertTrue(all(distance(centre, other) > radius - 1e-6 for other in centres[:index]))
+        self.assertEqual([b["nodes"] for b in line["bins"]], [150, 150, 100])
+        for parts in (line["bins"], line["bubbles"], nodes):
+            self.assertEqual(sum(part["attempts"] for part in parts), line["total"]["attempts"])
+
+    def test_random_trees_keep_their_invariants(self):
+        for scene, distance, length in (
+            ("pillars", math.dist, 0.4),
+            ("walls", flyer_distance, 1.5),
+            ("hook", flyer_distance, 3),
+        ):
+            for seed in (1, 2):
+                flags = [
+                    "--planner",
+                    ",".join(PLANNERS),
+                    "--nodes",
+                    400,
+                    "--bin",
+                    150,
+                    "--range",
+                    length,
+                    "--seed",
+                    seed,
+                ]
+                lines = json_lines(self.clearway("explore", *example(scene), *flags, "--json").stdout)
+                self.assertEqual([line["planner"] for line in lines], PLANNERS)
+                for line in lines:
+                    with self.subTest(scene=scene, seed=seed, planner=line["planner"]):
+                        self.assert_consistent(line, distance, length)
+
+    def test_the_expansion_ratio_changes_no_tree_and_no_count(self):
+        flags = ["explore", *example("maze"), "--planner", "est", "--nodes", 200]
+        on, off = self.result(*flags), self.result(*flags, "--no-expansion")
+        self.assertEqual([node["q"] for node in on["nodes"]], [node["q"] for node in off["nodes"]])
+        self.assertEqual(on["states_checked"], off["states_checked"])
+        self.assertIsNone(off["total"]["expansion"])
+
+    def test_csv_and_svg_hold_each_planner(self):
+        flags = ["explore", *PUCK, "--start", "0,0", "--planner", "rrt,est", "--nodes", 100, "--svg", "curves.svg"]
+        rows = list(csv.DictReader(self.clearway(*flags, "--csv").stdout.splitlines()))
+        self.assertEqual(
+            [(r["planner"], r["total_nodes"]) for r in rows], [(p, n) for p in ("rrt", "est") for n in ("50", "100")]
+        )
+        self.assertLessEqual({"rrt", "est"}, set(ElementTree.parse(self.folder / "curves.svg").getroot().itertext()))
+        self.assertIn("est: 100 nodes", self.clearway(*flags).stdout)
+
+    def test_what_cannot_explore_is_refused(self):
+        self.assert_refused("needs a goal", "explore", *PUCK, "--start", "0,0", "--planner", "rrt,rpp")
+        self.assert_refused("grows no tree", "explore", *example("yard"), "--planner", "prm")
+        self.assert_refused("takes one planner", "plan", *example("yard"), "--planner", "rrt,est")
+        self.assertEqual(self.result("explore", *example("yard"), "--iterations", 5, status=1)["status"], "unfinished")
+
+
+class Diagnosis(ProgramTest):
+    def plan_with_pen(self, start, goal, *more):
+        walls = {
+            "north": ("2.2, 0.1", "2, 3"),
+            "south": ("2.2, 0.1", "2, 1"),
+            "east": ("0.1, 2.2", "3, 2"),
+            "west": ("0.1, 2.2", "1, 2"),
+            "crate": ("1, 1", "-2, -1"),
+        }
+        objects = ", ".join(
+            f"{{id: {name}, primitives: [{{type: box, dimensions: [{size}, 2]}}], "
+            f"primitive_poses: [{{position: [{at}, 0]}}]}}"
+            for name, (size, at) in walls.items()
+        )
+        self.write("pen.yaml", f"world: {{collision_objects: [{objects}]}}")
+        return ["plan", *PUCK, "--scene", "pen.yaml", "--start", start, "--goal", goal, "--iterations", 1000, *more]
+
+    def test_it_names_the_end_that_is_shut_in_and_the_walls(self):
+        for planner in [*PLANNERS, "prm"]:
+            for end, query in (("goal", ("-3,-3", "2,2")), ("start", ("2,2", "-3,-3"))):
+                with self.subTest(planner=planner, end=end):
+                    found = self.result(*self.plan_with_pen(*query, "--planner", planner), status=1)["diagnosis"]
+                    self.assertEqual((found["end"], found["confined"], found["finding_new_space"]), (end, True, False))
+                    self.assertEqual({o["name"] for o in found["obstacles"]}, {"north", "south", "east", "west"})
+                    self.assertEqual(len(found["links"]), 1)
+                    self.assertTrue(all(1 < x < 3 for x in found["around"]))
+
+    def test_it_is_put_in_words(self):
+        text = self.clearway(*self.plan_with_pen("-3,-3", "2,2"), status=1).stdout
+        for part in ("The goal's tree was confined", "'west'", "no longer finding new space", "not shut in"):
+            self.assertIn(part, text)
+
+    def test_a_search_that_was_only_cut_short_is_told_to_go_on(self):
+        found = self.result(*self.plan_with_pen("0,2", "4,2", "--timeout", 0), status=1)["diagnosis"]
+        self.assertFalse(found["confined"])
+        self.assertIn("longer time-out", found["advice"])
