@@ -18,7 +18,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(GNUInstallDirs)
 find_package(OpenMP REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(libraries REQUIRED IMPORTED_TARGET OpenCL assimp ccd expat yaml-0.1 zlib)
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET OpenCL assimp ccd expat liblzf libpng yaml-0.1 zlib)
 pkg_check_modules(jansson REQUIRED IMPORTED_TARGET jansson)
 
 # No fast-math: the proof counts on IEEE rounding. No fused multiply-add outside the kernels, so that a seed gives
@@ -52,7 +52,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_variant(avx512 16 -mavx512f -mfma)
 endif()
 
-set(kernel_files lanes.h tables.h kinematics.h distance.h pass.h motions.h fan.h variance.h entries.cl)
+set(kernel_files lanes.h tables.h kinematics.h distance.h findings.h swarm.h pass.h motions.h fan.h variance.h entries.cl)
 list(TRANSFORM kernel_files PREPEND ${PROJECT_SOURCE_DIR}/kernels/)
 add_custom_command(
   OUTPUT kernel_source.c

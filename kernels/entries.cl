@@ -7,10 +7,13 @@
         CW_SMALL const cw_ball_row *balls, CW_SMALL const cw_term_row *terms, CW_SMALL const cw_pair_row *pairs,       \
         __global const cw_node_row *self_nodes, __global const cw_node_row *world_nodes,                               \
         __global const cw_solid_row *self_solids, __global const cw_solid_row *world_solids,                           \
-        __global const unsigned char *checked
+        __global const unsigned char *checked, __global const cw_swarm_row *swarm_nodes
 
 #define TABLES                                                                                                         \
-    { count, bodies, clusters, balls, terms, pairs, self_nodes, world_nodes, self_solids, world_solids, checked }
+    {                                                                                                                  \
+        count, bodies, clusters, balls, terms, pairs, self_nodes, world_nodes, self_solids, world_solids, checked,     \
+            swarm_nodes                                                                                                \
+    }
 
 /* A work-item takes LANES states. Neighbouring items read neighbouring values. */
 __kernel void states(TABLE_ARGUMENTS, __global const float *values, int pitch, __global unsigned *answers, int items) {

@@ -6,33 +6,7 @@
 #define CW_KERNELS_PASS_H
 
 #include "distance.h"
-
-/* Over one step, how far a point may move, and how far it may leave its chord. */
-typedef struct sweep {
-    float travel, sag;
-} sweep;
-
-typedef struct pass {
-    const cw_tables *tables;
-    cw_rules rules;
-    cw_findings *findings;
-    frames poses[MAX_BODIES];   /* In the world. */
-    points centres[MAX_BODIES]; /* Of the bodies' bounds. */
-    float strides[MAX_BODIES];  /* Each joint's change over a step, unsigned. */
-    sweep sweeps[MAX_BODIES];   /* Of the bodies in the world. */
-    unsigned settled;
-    int offset;
-    unsigned enough; /* The pass ends once any of these lanes is hit, or all lanes are. */
-    unsigned hit, near;
-} pass;
-
-/* How the balls of one pair are swollen. */
-typedef struct swelling {
-    float outer, inner, half_travel2;
-    float bound; /* At least what the sphere rule adds to any ball. */
-} swelling;
-
-INLINE bool is_over(const pass *p) { return (p->hit & p->enough) != 0 || p->hit == ALL_LANES; }
+#include "swarm.h"
 
 INLINE sweep pair_sweep(const pass *p, CW_SMALL const cw_pair_row *pair) {
     float travel = 0, sag = 0, turned_before = 0;
@@ -46,17 +20,6 @@ INLINE sweep pair_sweep(const pass *p, CW_SMALL const cw_pair_row *pair) {
     const sweep s = {travel, sag / 8};
     return s;
 }
-
-INLINE void report(pass *p, int pair, int link, int piece, unsigned mask) {
-    cw_findings *findings = p->findings;
-    const cw_suspect suspect = {pair, link, piece, p->offset, mask};
-    if (findings->count < findings->capacity) findings->suspects[findings->count] = suspect;
-    findings->count++;
-    p->near |= mask;
-}
-
-/* Negative for a negative radius, so that no distance is below it. */
-INLINE lanes signed_square(lanes radius) { return radius * lanes_abs(radius); }
 
 /* Lowers *hit below zero where inner balls meet, and returns a value below zero where outer balls do. */
 INLINE lanes meet_patch(const pass *p, CW_GLOBAL const cw_solid_row *patch, points centre, lanes outer, lanes inner,
@@ -116,6 +79,7 @@ static void meet_any_solid(pass *p, int index, const frames *target_from_mover, 
                            swelling by) {
     if (solid->kind == CW_SOLID_BOX) meet_solid(p, index, target_from_mover, CW_SOLID_BOX, solid, by);
     else if (solid->kind == CW_SOLID_PATCH) meet_solid(p, index, target_from_mover, CW_SOLID_PATCH, solid, by);
+    else if (solid->kind == CW_SOLID_SWARM) meet_swarm(p, index, target_from_mover, solid, by);
     else meet_solid(p, index, target_from_mover, solid->kind, solid, by);
 }
 

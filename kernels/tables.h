@@ -40,7 +40,8 @@ enum {
     CW_SOLID_SPHERE,   /* size: r, r, r. */
     CW_SOLID_CYLINDER, /* size: r, r, half length. */
     CW_SOLID_TRIANGLE, /* Its corners are (0, 0), (size[0], 0) and (size[1], size[2]); the first side is the longest. */
-    CW_SOLID_PATCH     /* A part of a link's mesh that lies within both a box and some balls. */
+    CW_SOLID_PATCH,    /* A part of a link's mesh that lies within both a box and some balls. */
+    CW_SOLID_SWARM     /* Sensed data, whose tree begins at first_ball. Its node n is the piece `piece + n`. */
 };
 
 typedef struct cw_solid_row {
@@ -51,6 +52,16 @@ typedef struct cw_solid_row {
     int first_ball, end_ball; /* A patch's, in its own frame. */
     int piece;                /* What the exact test takes in its place. */
 } cw_solid_row;
+
+/* A tree of boxes over sensed data, depth first. Its indices count from its own root. */
+typedef struct cw_swarm_row {
+    float low[3], high[3];
+    int skip;         /* As in cw_node_row. */
+    float span;       /* Its longest side. */
+    int first, count; /* A leaf's points. With none, the leaf is a solid box. */
+    float witness[4]; /* One of them, and its radius. */
+    float pad;        /* Their largest radius. */
+} cw_swarm_row;
 
 /* A joint between the bodies of a pair. */
 typedef struct cw_term_row {
@@ -83,6 +94,7 @@ typedef struct cw_tables {
     CW_GLOBAL const cw_node_row *self_nodes, *world_nodes;
     CW_GLOBAL const cw_solid_row *self_solids, *world_solids;
     CW_GLOBAL const unsigned char *checked; /* [link][owner] */
+    CW_GLOBAL const cw_swarm_row *swarm_nodes;
 } cw_tables;
 
 /* What is added to the balls' radii, against the world [0] and between links [1]. */

@@ -259,7 +259,7 @@ TEST(nothing_that_changes_what_collides_is_dropped_from_a_scene) {
         {"wrold: {}", "bad.yaml:2: unknown key 'wrold'"},
         {"world: {}\nworld: {}", "bad.yaml:3: 'world' is given twice"},
         {"---\nworld: {}", "a second YAML document"},
-        {"world: {octomap: {octomap: {data: [1]}}}", "octomaps are not supported"},
+        {"world: {octomap: {octomap: {id: OcTree, resolution: 0.1, data: [1]}}}", "the octree is cut short"},
         {"robot_state: {attached_collision_objects: [{link_name: tip}]}", "attached objects are not supported"},
         {"link_padding: [{link_name: tip, padding: 0.01}]", "padding is not supported"},
         {"link_scale: [{link_name: tip, scale: 2}]", "scale is not supported"},

@@ -49,12 +49,22 @@ void cw_distrust_inner_balls(cw_checker *checker) {
     checker->rules.inner[0] = checker->rules.inner[1] = (float)CW_NO_INNER_BALL;
 }
 
+static void widen(cw_checker *checker, bool between_links, double by_m) {
+    *(between_links ? &checker->options.self_margin_m : &checker->options.margin_m) += by_m;
+    checker->rules.outer[between_links] += (float)(by_m * 1.00001);
+    checker->rules.inner[between_links] += (float)(by_m * 0.99999);
+}
+
+cw_checker cw_widen_world_margin(const cw_checker *checker, double by_m) {
+    cw_checker widened = *checker;
+    widen(&widened, false, by_m);
+    return widened;
+}
+
 /* A gate holds for one state and the old margin, so none is used. A pair that never comes near stays settled. */
 cw_checker cw_widen_margins(const cw_checker *checker, double by_m) {
-    cw_checker widened = *checker;
-    widened.options.margin_m += by_m, widened.options.self_margin_m += by_m;
-    for (int i = 0; i < 2; i++)
-        widened.rules.outer[i] += (float)(by_m * 1.00001), widened.rules.inner[i] += (float)(by_m * 0.99999);
+    cw_checker widened = cw_widen_world_margin(checker, by_m);
+    widen(&widened, true, by_m);
     widened.uses_gates = false;
     return widened;
 }

@@ -33,6 +33,8 @@ void cw_distrust_inner_balls(cw_checker *checker);
 /* For states only: a checker whose margins are both wider by that much. */
 cw_checker cw_widen_margins(const cw_checker *checker, double by_m);
 
+cw_checker cw_widen_world_margin(const cw_checker *checker, double by_m);
+
 /* Whether every part of a free edge is free too, as it is when nothing is sampled. */
 static inline bool cw_frees_parts(const cw_checker *checker) {
     return checker->options.mode == CW_CHECK_PROVED && !checker->options.is_valid;
@@ -48,9 +50,6 @@ void cw_edges_free(const cw_checker *checker, const double *from, const double *
 
 /* The fraction of an edge, its start aside, at which the callback rejects a state; -1 if it rejects none. */
 double cw_first_rejected(const cw_checker *checker, const double *from, const double *to);
-
-/* Refuses NaN and infinity. */
-cw_status cw_validate_states(const cw_space *space, const double *states, int count, cw_error *error);
 
 /* CW_OK, or CW_NOT_FREE with the cause. A state is an edge from itself to itself. The contact's segment is left alone.
  */

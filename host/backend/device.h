@@ -18,7 +18,7 @@ int cw_device_lanes(const cw_device *device);
 /* Builds the program again if it was built for fewer bodies, or for tables that fitted in constant memory. */
 void cw_device_prepare(cw_device *device, int bodies, size_t small_table_bytes);
 
-enum { CW_TABLE_BUFFERS = 10, CW_BUFFERS = CW_TABLE_BUFFERS + 6 };
+enum { CW_TABLE_BUFFERS = 11, CW_BUFFERS = CW_TABLE_BUFFERS + 6 };
 
 /* Starts a copy into a buffer, which grows as needed. data must last until cw_device_finish; NULL only makes room. */
 void cw_device_write(cw_device *device, int buffer, const void *data, size_t bytes);

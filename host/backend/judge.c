@@ -105,15 +105,6 @@ bool cw_warn_of_enclosure(const cw_checker *checker, const double *q, const char
     return true;
 }
 
-cw_status cw_validate_states(const cw_space *space, const double *states, int count, cw_error *error) {
-    if (count < 0 || (count > 0 && !states)) return CW_REFUSE(error, "the states are missing");
-    for (size_t i = 0; i < (size_t)count * (size_t)space->dimension; i++)
-        if (!isfinite(states[i]))
-            return CW_REFUSE(error, "a value of joint '%s' is not a finite number",
-                             space->axes[i % space->dimension].name);
-    return CW_OK;
-}
-
 static cw_status judge_path(const cw_checker *checker, const double *waypoints, int count, cw_contact *contact,
                             cw_error *error) {
     const size_t dimension = (size_t)checker->space->dimension;

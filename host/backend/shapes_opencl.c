@@ -28,7 +28,8 @@ static void send_tables(const cw_checker *checker, cw_device *device, cw_argumen
         TABLE(t->world_nodes, scene->solids.nodes.count),
         TABLE(t->self_solids, arm->solids.rows.count),
         TABLE(t->world_solids, scene->solids.rows.count),
-        TABLE(t->checked, (size_t)arm->robot->links.count * (size_t)t->count.owners)};
+        TABLE(t->checked, (size_t)arm->robot->links.count * (size_t)t->count.owners),
+        TABLE(t->swarm_nodes, scene->swarm_node_count)};
 #undef TABLE
     size_t small_bytes = 0;
     for (int b = 0; b < 5; b++) small_bytes += tables[b].size_or_buffer;

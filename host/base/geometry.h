@@ -93,8 +93,30 @@ static inline void cw_include(cw_bounds *bounds, cw_vec3 p) {
     }
 }
 
+static inline void cw_include_bounds(cw_bounds *bounds, cw_bounds other) {
+    cw_include(bounds, other.low), cw_include(bounds, other.high);
+}
+
+static inline cw_bounds cw_inflate(cw_bounds bounds, double by) {
+    return (cw_bounds){cw_sub(bounds.low, cw_vec(by, by, by)), cw_add(bounds.high, cw_vec(by, by, by))};
+}
+
+static inline bool cw_overlap_bounds(const cw_bounds *a, const cw_bounds *b) {
+    return a->low.x <= b->high.x && b->low.x <= a->high.x && a->low.y <= b->high.y && b->low.y <= a->high.y &&
+           a->low.z <= b->high.z && b->low.z <= a->high.z;
+}
+
+static inline bool cw_holds(const cw_bounds *bounds, cw_vec3 p) {
+    return cw_overlap_bounds(bounds, &(cw_bounds){p, p});
+}
+
 static inline cw_vec3 cw_centre(const cw_bounds *bounds) { return cw_middle(bounds->low, bounds->high); }
 static inline cw_vec3 cw_half(const cw_bounds *bounds) { return cw_scale(cw_sub(bounds->high, bounds->low), 0.5); }
+
+static inline double cw_volume(const cw_bounds *bounds) {
+    const cw_vec3 half = cw_half(bounds);
+    return 8 * half.x * half.y * half.z;
+}
 
 /* The quaternion is normalised; all zero means no rotation. */
 cw_pose cw_pose_from_quaternion(cw_vec3 origin, const double xyzw[4]);

@@ -162,5 +162,5 @@ const command batch_command = {"batch",
                                "FOLDER",
                                "Plans each requestNNNN.yaml under a folder, in the sceneNNNN.yaml beside it.",
                                "clearway batch problems --robot arm.urdf --srdf arm.srdf --out results.jsonl",
-                               FOR_ROBOT | FOR_BATCH | FOR_PLANNER | FOR_CHECK | FOR_BACKEND,
+                               FOR_ROBOT | FOR_SENSORS | FOR_BATCH | FOR_PLANNER | FOR_DOUBT | FOR_CHECK | FOR_BACKEND,
                                run};

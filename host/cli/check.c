@@ -2,13 +2,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "problem.h"
+#include "sensors.h"
 
 /* A result line's path, as the library takes it. */
 typedef struct claim {
     const char *names[CW_MAX_JOINTS];
     int dimension;              /* 0 until it is known. */
     int sources[CW_MAX_JOINTS]; /* The line's column for each of the scene's. */
+    sensors sensed;
+    double start[CW_MAX_JOINTS];
     double *waypoints;
     int count;
 } claim;
@@ -78,6 +80,13 @@ static cw_status judge(worker *self, const json_t *line, problem *task, claim *p
     TRY(read_names(json_object_get(line, "joint_names"), path, error));
     task->joint_names = path->dimension ? path->names : NULL;
     task->joint_count = path->dimension;
+    if (json_object_get(line, "sensed") && !has_sensed_data(&self->settings->sensed)) {
+        TRY(read_sensors(json_object_get(line, "sensed"), &path->sensed, error));
+        task->sensed = &path->sensed;
+    }
+    for (size_t k = 0; k < CW_MAX_JOINTS; k++)
+        path->start[k] = json_number_value(json_array_get(json_array_get(rows, 0), k));
+    task->start = path->start;
     TRY(open_problem(self, task, error));
     TRY(match_columns(task->scene, path, error));
     TRY(read_waypoints(rows, path, error));
@@ -159,5 +168,5 @@ const command check_command = {"check",
                                NULL,
                                "Judges the paths in result lines, each in the scene and request that it names.",
                                "clearway check --robot arm.urdf --srdf arm.srdf --path results.jsonl",
-                               FOR_ROBOT | FOR_SCENE | FOR_PATH | FOR_CHECK | FOR_BACKEND,
+                               FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_PATH | FOR_CHECK | FOR_BACKEND,
                                run};

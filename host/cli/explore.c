@@ -162,6 +162,6 @@ const command explore_command = {
     NULL,
     "Grows trees, and measures how well they explore.",
     "clearway explore --robot arm.urdf --scene scene.yaml --request request.yaml --planner rrt,est --svg curves.svg",
-    FOR_ROBOT | FOR_SCENE | FOR_QUERY | FOR_EXPLORE | FOR_PLANNER | FOR_CHECK | FOR_BACKEND,
+    FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_QUERY | FOR_EXPLORE | FOR_PLANNER | FOR_CHECK | FOR_BACKEND,
     run,
     .compares_planners = true};

@@ -30,6 +30,16 @@ static const flag flags[] = {
      "the travel of planar and floating joints (the request's workspace)"},
     {"scene", "FILE", FOR_SCENE, TEXT, AT(scene), "a MoveIt planning scene in YAML"},
     {"request", "FILE", FOR_SCENE, TEXT, AT(request), "a MoveIt motion plan request in YAML"},
+    {"cloud", "FILE", FOR_SENSORS, TEXTS, AT(sensed.clouds), "a point cloud in PCD or PLY; may be repeated"},
+    {"point-radius", "METRES", FOR_SENSORS, AMOUNT, AT(sensed.point_radius_m), "of each point (0.005)"},
+    {"cloud-pose", "X,...,QW", FOR_SENSORS, NUMBERS, AT(sensed.cloud_pose),
+     "the clouds' frame: x,y,z, and then qx,qy,qz,qw if it is turned"},
+    {"remove-robot", "METRES", FOR_SENSORS, AMOUNT, AT(sensed.own_padding_m),
+     "drop the points this near to the robot at the start"},
+    {"map", "FILE", FOR_SENSORS, TEXT, AT(sensed.map), "an OctoMap (.bt, .ot), or the YAML of a ROS map"},
+    {"map-pose", "X,...,QW", FOR_SENSORS, NUMBERS, AT(sensed.map_pose), "the map's frame"},
+    {"unknown", "auto|free|blocked", FOR_SENSORS, CHOICE, AT(sensed.unknown),
+     "the map's unknown space (blocked only inside a 2-D map)"},
     {"start", "A,B,...", FOR_QUERY, NUMBERS, AT(start), "in place of a request, a value for each planned joint"},
     {"goal", "A,B,...", FOR_QUERY, NUMBERS, AT(goal), "likewise"},
     {"path", "FILE", FOR_PATH, TEXT, AT(path), "result lines to judge, or - for standard input (required)"},
@@ -69,6 +79,13 @@ static const flag flags[] = {
     {"resolution", "R", FOR_PLANNER, AMOUNT, AT(plan.resolution),
      "pdr: of fans and visibility diagrams (to suit the scene)"},
     {"no-simplify", NULL, FOR_PLANNER, SWITCH, AT(no_simplify), "return the first path found"},
+    {"cell-error", "P", FOR_DOUBT, AMOUNT, AT(plan.errors.cells.error),
+     "the chance that a map's cell is wrong (0); it makes uncertain-prm the default"},
+    {"cell-model", "hmm|bayes|any", FOR_DOUBT, CHOICE, AT(plan.errors.cells.method), "how cells are weighed (hmm)"},
+    {"position-error", "SIGMA", FOR_DOUBT, AMOUNT, AT(plan.errors.position_m),
+     "of the scene's obstacles, in metres on each axis (0); likewise"},
+    {"exact", "OBSTACLE", FOR_DOUBT, TEXTS, AT(exact), "has no error; may be repeated"},
+    {"certainty", "C", FOR_DOUBT, AMOUNT, AT(plan.certainty), "that a path needs to count as solved (0.5)"},
     {"check", "proved|sampled", FOR_CHECK, CHOICE, AT(plan.check.mode),
      "every point of a motion, or states a step apart (proved)"},
     {"step", "S", FOR_CHECK, AMOUNT, AT(plan.check.step), "for --check sampled, in joint space (0.03125)"},
@@ -170,13 +187,24 @@ static bool take_flag(const command *self, int code, const char *word, settings 
     return !wanted;
 }
 
+static void complete_plan(const command *self, settings *parsed) {
+    cw_plan_options *plan = &parsed->plan;
+    const bool has_errors = plan->errors.cells.error > 0 || plan->errors.position_m > 0;
+    if (parsed->planners.count == 0)
+        parsed->planners = (texts){{has_errors ? "uncertain-prm" : self->planner ? self->planner : plan->planner}, 1};
+    plan->planner = parsed->planners.at[0];
+    plan->simplify = !parsed->no_simplify;
+    plan->errors.exact_names = parsed->exact.at, plan->errors.exact_count = parsed->exact.count;
+}
+
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
     *parsed = (settings){.plan = cw_default_plan_options(),
                          .workspace = cw_default_workspace_options(),
                          .seeds = 1,
                          .count = 3,
+                         .sensed = {.point_radius_m = cw_default_sensed_options().point_radius_m, .own_padding_m = -1},
                          .bin = cw_default_metrics_options().bin};
-    parsed->planners = (texts){{self->planner ? self->planner : parsed->plan.planner}, 1};
+
     struct option options[FLAG_COUNT + 1] = {0};
     bool given[FLAG_COUNT] = {0};
     for (int i = 0, count = 0; i < FLAG_COUNT; i++)
@@ -186,12 +214,12 @@ bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
         if (!take_flag(self, code, argv[optind - 1], parsed)) return false;
         if (code < FIRST_CODE) continue;
         /* A second scene would otherwise replace the first, and its obstacles would be lost in silence. */
-        if (given[code - FIRST_CODE] && flags[code - FIRST_CODE].topic == FOR_SCENE)
+        if (given[code - FIRST_CODE] && flags[code - FIRST_CODE].topic & (FOR_SCENE | FOR_SENSORS) &&
+            flags[code - FIRST_CODE].kind != TEXTS)
             return complain("--%s is given twice", flags[code - FIRST_CODE].name), false;
         given[code - FIRST_CODE] = true;
     }
-    parsed->plan.planner = parsed->planners.at[0];
-    parsed->plan.simplify = !parsed->no_simplify;
+    complete_plan(self, parsed);
     if (self->operand && optind < argc) parsed->operand = argv[optind++];
     if (parsed->help) return true;
     if (optind < argc) return complain("%s does not take '%s'", self->name, argv[optind]), false;

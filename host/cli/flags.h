@@ -21,6 +21,8 @@ enum {
     FOR_ROUTES = 1 << 10,
     FOR_PICTURE = 1 << 11,
     FOR_EXPLORE = 1 << 12,
+    FOR_SENSORS = 1 << 13,
+    FOR_DOUBT = 1 << 14,
     FOR_ALL = 1 << 30
 };
 
@@ -36,11 +38,21 @@ typedef struct texts {
     int count;
 } texts;
 
+typedef struct sensors {
+    texts clouds;
+    const char *map;
+    numbers cloud_pose, map_pose;
+    double point_radius_m, own_padding_m; /* Below zero, the robot's own points stay. */
+    cw_unknown_space unknown;
+} sensors;
+
 typedef struct settings {
     const char *operand;
     const char *urdf, *srdf, *group;
     texts package_paths;
     const char *scene, *request;
+    sensors sensed;
+    texts exact;
     numbers start, goal, bounds;
     texts planners; /* The first is the plan's. */
     cw_plan_options plan;

@@ -95,8 +95,10 @@ bool print_json_line(FILE *stream, const json_t *value) {
     return json_dumpf(value, stream, 0) == 0 && fputc('\n', stream) != EOF && fflush(stream) == 0;
 }
 
-const char *describe_proof(const cw_result *result) {
-    return result->proved ? "proved free of collision" : "sampled but not proved";
+const char *describe_proof(const cw_result *result, const cw_check_options *check) {
+    return result->proved                    ? "proved free of collision"
+           : check->mode == CW_CHECK_SAMPLED ? "sampled but not proved"
+                                             : "NOT free in the data as given";
 }
 
 void print_waypoints(const cw_scene *scene, const double *waypoints, int count) {

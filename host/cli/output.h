@@ -28,7 +28,7 @@ void add_usage(json_t *line, cw_usage usage);
 /* False if the stream could not take it. */
 bool print_json_line(FILE *stream, const json_t *value);
 
-const char *describe_proof(const cw_result *result);
+const char *describe_proof(const cw_result *result, const cw_check_options *check);
 void print_waypoints(const cw_scene *scene, const double *waypoints, int count);
 
 #endif

@@ -1,9 +1,16 @@
 #include "problem.h"
 
-static void print_path(const cw_scene *scene, const cw_result *result) {
-    printf("solved in %.3f ms: %d waypoints, length %.3f, %s\n", 1000 * (result->plan_s + result->simplify_s),
-           result->waypoint_count, result->length, describe_proof(result));
+static void print_path(const cw_scene *scene, const cw_plan_options *options, cw_status status,
+                       const cw_result *result) {
+    printf("%s in %.3f ms: %d waypoints, length %.3f, %s", status == CW_OK ? "solved" : "best path",
+           1000 * (result->plan_s + result->simplify_s), result->waypoint_count, result->length,
+           describe_proof(result, &options->check));
+    if (has_certainty(options)) printf("; certainty %.3f", result->certainty);
+    printf("\n");
     print_waypoints(scene, result->waypoints, result->waypoint_count);
+    for (const cw_box *b = result->refine; b < result->refine + result->refine_count; b++)
+        printf("sense again from %.3f,%.3f,%.3f to %.3f,%.3f,%.3f\n", b->min_m[0], b->min_m[1], b->min_m[2],
+               b->max_m[0], b->max_m[1], b->max_m[2]);
 }
 
 static json_t *json_blockers(const cw_blocker *blockers, int count) {
@@ -51,7 +58,7 @@ static int work(worker *self) {
     json_t *line = result_line(self, &task, &options, status, &result, &error);
     if (status == CW_TIMEOUT || status == CW_NO_PATH) add_diagnosis(self, &task, &options, line);
     if (is_answer(status) && self->settings->json) print_json_line(stdout, line);
-    else if (status == CW_OK) print_path(task.scene, &result);
+    else if (result.waypoints) print_path(task.scene, &options, status, &result);
     cw_roadmap_destroy(options.roadmap);
     return conclude(self, &task, line, status, &error);
 }
@@ -63,5 +70,5 @@ const command plan_command = {
     NULL,
     "Plans a path from a start to a goal.",
     "clearway plan --robot arm.urdf --srdf arm.srdf --scene scene.yaml --request request.yaml",
-    FOR_ROBOT | FOR_SCENE | FOR_QUERY | FOR_ANSWER | FOR_PLANNER | FOR_CHECK | FOR_BACKEND,
+    FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_QUERY | FOR_ANSWER | FOR_PLANNER | FOR_DOUBT | FOR_CHECK | FOR_BACKEND,
     run};

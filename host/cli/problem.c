@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "sensors.h"
+
 cw_status open_worker(worker *self, const cw_workspace_options *options, cw_error *error) {
     return cw_workspace_create(options, &self->workspace, error);
 }
@@ -49,6 +51,20 @@ static cw_status find_arm(worker *self, problem *task, const cw_arm_options *opt
     return CW_OK;
 }
 
+static cw_status add_sensors(const worker *self, problem *task, const cw_arm *arm, cw_error *error) {
+    if (!task->sensed) task->sensed = &self->settings->sensed;
+    if (!has_sensed_data(task->sensed)) return CW_OK;
+    const numbers *given = &self->settings->start;
+    const double *start = task->start                           ? task->start
+                          : task->request && !task->joint_names ? cw_request_start(task->request)
+                          : given->count                        ? given->at
+                                                                : NULL;
+    if (!task->world) TRY(cw_world_create(self->robot, &task->world, error));
+    TRY(add_sensed_data(task->sensed, arm, start, task->world, error));
+    warn(cw_world_warnings(task->world));
+    return CW_OK;
+}
+
 cw_status open_problem(worker *self, problem *task, cw_error *error) {
     if (task->scene_file) TRY(cw_world_load(self->robot, task->scene_file, &task->world, error));
     if (task->world) warn(cw_world_warnings(task->world));
@@ -65,6 +81,9 @@ cw_status open_problem(worker *self, problem *task, cw_error *error) {
     options.self_margin_m = self->settings->plan.check.self_margin_m;
     const cw_arm *arm;
     TRY(find_arm(self, task, &options, &arm, error));
+    const double reading_s = cw_now_s();
+    TRY(add_sensors(self, task, arm, error));
+    task->scene_s -= cw_now_s() - reading_s;
     TRY(cw_scene_create(arm, task->world, &task->scene, error));
     task->scene_s += cw_now_s() - began_s;
     return CW_OK;
@@ -109,11 +128,25 @@ const char *status_name(cw_status status) {
     case CW_INVALID_GOAL: return "invalid_goal";
     case CW_TIMEOUT: return "timeout";
     case CW_NO_PATH: return "no_path";
+    case CW_UNCERTAIN: return "uncertain";
     default: return NULL;
     }
 }
 
 bool is_answer(cw_status status) { return status_name(status); }
+
+static void add_certainty(json_t *line, const cw_result *result) {
+    json_t *boxes = json_array();
+    for (const cw_box *box = result->refine; box < result->refine + result->refine_count; box++)
+        json_array_append_new(boxes,
+                              json_pack("{so so}", "min", json_state(box->min_m, 3), "max", json_state(box->max_m, 3)));
+    json_object_update_new(line, json_pack("{sf so}", "certainty", result->certainty, "refine", boxes));
+}
+
+bool has_certainty(const cw_plan_options *options) {
+    return options->errors.cells.error > 0 || options->errors.position_m > 0 ||
+           strcmp(options->planner, "uncertain-prm") == 0;
+}
 
 json_t *result_line(const worker *self, const problem *task, const cw_plan_options *options, cw_status status,
                     const cw_result *result, const cw_error *error) {
@@ -129,6 +162,9 @@ json_t *result_line(const worker *self, const problem *task, const cw_plan_optio
         "length", result->length, "load_s", self->load_s, "scene_s", task->scene ? task->scene_s : 0, "plan_s",
         result->plan_s, "simplify_s", result->simplify_s);
     add_usage(line, usage);
+    if (result->waypoints && has_certainty(options)) add_certainty(line, result);
+    if (has_sensed_data(&self->settings->sensed))
+        json_object_set_new(line, "sensed", json_sensors(&self->settings->sensed));
     if (status != CW_OK) json_object_set_new(line, "message", json_text(error->message));
     if (result->contact.link) json_object_set_new(line, "contact", json_contact(&result->contact));
     return line;

@@ -30,6 +30,8 @@ typedef struct problem {
     const char *const *joint_names;        /* NULL to plan the request's joints, or the group's. */
     int joint_count;
     bool needs_no_goal;
+    const sensors *sensed; /* NULL for the flags'. */
+    const double *start;   /* For the robot's own points; NULL for the query's. */
     cw_world *world;
     cw_request *request;
     cw_scene *scene;
@@ -54,6 +56,8 @@ const char *status_name(cw_status status);
 
 /* Whether the status is an answer to the query, and not a fault in the input. */
 bool is_answer(cw_status status);
+
+bool has_certainty(const cw_plan_options *options);
 
 json_t *result_line(const worker *self, const problem *task, const cw_plan_options *options, cw_status status,
                     const cw_result *result, const cw_error *error);

@@ -73,6 +73,6 @@ const command roadmap_command = {
     NULL,
     "Builds a roadmap, which `plan --roadmap` can answer from.",
     "clearway roadmap --robot arm.urdf --srdf arm.srdf --scene scene.yaml --nodes 10000 --out cell.roadmap",
-    FOR_ROBOT | FOR_SCENE | FOR_ROADMAP | FOR_PICTURE | FOR_PLANNER | FOR_CHECK | FOR_BACKEND,
+    FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_ROADMAP | FOR_PICTURE | FOR_PLANNER | FOR_DOUBT | FOR_CHECK | FOR_BACKEND,
     run,
     .planner = "prm"};

@@ -23,9 +23,9 @@ static void print_json(const worker *self, const problem *task, json_t *line, co
     print_json_line(stdout, line);
 }
 
-static void print_text(const problem *task, const cw_result *result, const cw_routes *found) {
+static void print_text(const settings *given, const problem *task, const cw_result *result, const cw_routes *found) {
     printf("%d routes in %.1f ms, %s\n", found->count, 1000 * (result->plan_s + result->simplify_s),
-           describe_proof(result));
+           describe_proof(result, &given->plan.check));
     for (int r = 0; r < found->count; r++) {
         printf("route %d: %d waypoints, length %.3f\n", r + 1, found->routes[r].waypoint_count,
                found->routes[r].length);
@@ -59,7 +59,7 @@ static int work(worker *self) {
     json_t *line = result_line(self, &task, &self->settings->plan, status, &result, &error);
     warn(shortfall(self->settings, &found, note));
     if (is_answer(status) && self->settings->json) print_json(self, &task, line, &found);
-    else if (status == CW_OK) print_text(&task, &result, &found);
+    else if (status == CW_OK) print_text(self->settings, &task, &result, &found);
     return conclude(self, &task, line, status, &error);
 }
 
@@ -70,6 +70,6 @@ const command routes_command = {
     NULL,
     "Finds several paths, no two of which deform into each other.",
     "clearway routes --robot arm.urdf --scene scene.yaml --request request.yaml --count 3 --svg routes.svg",
-    FOR_ROBOT | FOR_SCENE | FOR_QUERY | FOR_ROUTES | FOR_PICTURE | FOR_PLANNER | FOR_CHECK | FOR_BACKEND,
+    FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_QUERY | FOR_ROUTES | FOR_PICTURE | FOR_PLANNER | FOR_CHECK | FOR_BACKEND,
     run,
     .planner = "pdr"};

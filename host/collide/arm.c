@@ -102,6 +102,7 @@ static void set_scales(cw_arm *arm) {
     /* A joint's angle reaches a lane within 4e-6 rad and its arithmetic adds under 1e-6, for each of two bodies. */
     for (int b = 0; b < arm->bodies.count; b++)
         arm->lane_allowance_m = cw_max(arm->lane_allowance_m, 1e-5 * (arm->bodies.at[b].depth + 2) * extent_m(arm, b));
+    for (int b = 0; b < arm->bodies.count; b++) arm->extent_m = cw_max(arm->extent_m, extent_m(arm, b));
     arm->exact_scale = 1;
     for (int s = 0; s < arm->robot->shapes.count; s++)
         if (arm->robot->shapes.at[s].kind == CW_MESH)

@@ -53,6 +53,7 @@ struct cw_arm {
     uint32_t always_settled;
     double self_margin_m; /* Up to which the gates hold. */
 
+    double extent_m;         /* No point of the robot is ever further from the origin. */
     double step_m;           /* The travel between samples of an edge. */
     double lane_allowance_m; /* For the kernels' rounding. */
     double exact_scale;      /* The exact test's rounding grows with the largest mesh: at least 1. */
@@ -82,10 +83,20 @@ cw_pose cw_pair_pose(const cw_arm *arm, const cw_pair_row *pair, const cw_motion
 /* poses: [bodies.count], in the world. */
 void cw_body_poses(const cw_arm *arm, const cw_motion *motion, double u, cw_pose *poses);
 
+void cw_poses_at(const cw_arm *arm, const double *q, cw_pose *poses);
+
+/* Of one of the robot's shapes, in the world. */
+static inline cw_pose cw_shape_pose(const cw_arm *arm, const cw_pose *bodies, int shape) {
+    return cw_compose(&bodies[arm->body_of_link[arm->robot->shapes.at[shape].owner]], &arm->body_from_shape[shape]);
+}
+
 /* Over the whole motion: how far a point of the mover may travel, and how far it may leave its chord. A part of the
  * motion has that part of the travel, and that part squared of the sag. */
 double cw_pair_travel(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *motion);
 double cw_pair_sag(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *motion);
+
+/* Of any point of the robot, in the world. */
+double cw_most_travel(const cw_arm *arm, const cw_motion *motion);
 
 /* Whether some link of one body is checked against some link of the other. checked: [links.count][pitch]. */
 bool cw_bodies_checked(const cw_arm *arm, const unsigned char *checked, int pitch, int body, int other);

@@ -83,9 +83,11 @@ static void descend(descent *d, const cw_convex *a, const cw_convex *b) {
     const cw_gap gap = cw_find_gap(&mover, &target, -1, &normal);
     if (d->pairs_left <= 0 || -gap.lower <= d->deepest->depth_m)
         return; /* No plane shows less overlap than there is. */
-    if (a->halves || b->halves) {
+    if (a->halves || b->is_divisible) {
+        cw_convex room[2];
+        const cw_convex *halves = cw_halves_of(cw_halves_first(a, b) ? a : b, room);
         for (int half = 0; half < 2; half++)
-            descend(d, cw_halves_first(a, b) ? &a->halves[half] : a, cw_halves_first(a, b) ? b : &b->halves[half]);
+            descend(d, cw_halves_first(a, b) ? &halves[half] : a, cw_halves_first(a, b) ? b : &halves[half]);
         return;
     }
     cw_overlap overlap = {-gap.lower, cw_scale(normal, -1)};

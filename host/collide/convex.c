@@ -34,6 +34,16 @@ int cw_farthest_point(const cw_point_block *blocks, int block_count, cw_vec3 dir
     return scan_points(blocks, block_count, (float)direction.x, (float)direction.y, (float)direction.z);
 }
 
+static cw_vec3 run_support(const cw_convex *piece, cw_vec3 d) {
+    const cw_point *best = piece->run;
+    double most = -INFINITY;
+    for (const cw_point *p = piece->run; p < piece->run + piece->run_count; p++) {
+        const double along = cw_dot(cw_vec_of(p->at), d);
+        best = along > most ? p : best, most = cw_max(along, most);
+    }
+    return cw_vec_of(best->at);
+}
+
 static inline cw_vec3 core_support(const cw_convex *piece, cw_vec3 d) {
     if (piece->core == CW_CORE_POINTS) {
         const unsigned index = (unsigned)cw_farthest_point(piece->blocks, piece->block_count, d);
@@ -46,7 +56,8 @@ static inline cw_vec3 core_support(const cw_convex *piece, cw_vec3 d) {
         return piece->corners[c > cw_max(a, b) ? 2 : b > a];
     }
     const cw_vec3 half = piece->half;
-    if (piece->core == CW_CORE_BOX)
+    if (piece->core == CW_CORE_RUN) return run_support(piece, d);
+    if (piece->core != CW_CORE_CYLINDER)
         return cw_add(piece->centre, cw_vec(copysign(half.x, d.x), copysign(half.y, d.y), copysign(half.z, d.z)));
     const double across = sqrt(d.x * d.x + d.y * d.y), k = across > 1e-100 ? half.x / across : 0;
     return cw_vec(k * d.x, k * d.y, copysign(half.z, d.z));

@@ -2,19 +2,28 @@
 #ifndef CW_COLLIDE_CONVEX_H
 #define CW_COLLIDE_CONVEX_H
 
-#include "model/shape.h"
+#include "model/swarm.h"
 
 /* Eight points. A set repeats its first to fill the last block. */
 typedef struct cw_point_block {
     float x[8], y[8], z[8];
 } cw_point_block;
 
-typedef enum cw_core { CW_CORE_BOX, CW_CORE_CYLINDER, CW_CORE_POINTS, CW_CORE_TRIANGLE } cw_core;
+typedef enum cw_core {
+    CW_CORE_BOX,
+    CW_CORE_CYLINDER,
+    CW_CORE_POINTS,
+    CW_CORE_TRIANGLE,
+    CW_CORE_NODE, /* A box of sensed data, with more below it. */
+    CW_CORE_RUN   /* Some points of a cloud, as they lie. */
+} cw_core;
 
 /* All that lies within `pad` of a core. A sphere is a box of no size with a pad. */
 typedef struct cw_convex {
     cw_core core;
-    int block_count;
+    union {
+        int block_count, node, run_count;
+    };
     double pad;
     cw_vec3 centre; /* Points are stored from here, so that their rounding shrinks with the piece. */
     double radius;  /* Of a ball about the centre that holds what the piece stands for. */
@@ -22,8 +31,13 @@ typedef struct cw_convex {
         cw_vec3 half;
         const cw_point_block *blocks;
         const cw_vec3 *corners;
+        const cw_point *run;
     };
-    const struct cw_convex *halves; /* [2] that together hold the same triangles more tightly; NULL if it is exact. */
+    union {
+        const void *is_divisible;       /* NULL if it is exact. */
+        const struct cw_convex *halves; /* [2] that together hold the same triangles more tightly. */
+        const cw_swarm *swarm;
+    };
 } cw_convex;
 
 /* The hull of a piece at one or more poses. */
@@ -41,6 +55,15 @@ cw_convex cw_primitive_piece(const cw_shape *shape);
 
 /* The corners are borrowed. */
 cw_convex cw_triangle_piece(const cw_vec3 corners[3]);
+
+/* A column's radius leaves out its height, which no halving lessens. */
+cw_convex cw_swarm_piece(const cw_swarm *swarm, int node, double column_half_m);
+const cw_convex *cw_halve_sensed(const cw_convex *piece, cw_convex halves[2]);
+
+/* The two halves of any divisible piece. They may be made in `room`. */
+static inline const cw_convex *cw_halves_of(const cw_convex *piece, cw_convex room[2]) {
+    return piece->core >= CW_CORE_NODE ? cw_halve_sensed(piece, room) : piece->halves;
+}
 
 /* The index of the point that lies farthest along the direction, which must be of about unit length. */
 int cw_farthest_point(const cw_point_block *blocks, int block_count, cw_vec3 direction);

@@ -150,13 +150,9 @@ static void fit_balls(const cw_mesh *mesh, bool is_solid, double slack_m, cw_bal
 }
 
 static double inner_radius(const cw_shape *shape, const cw_convex *tree, cw_vec3 centre) {
-    const cw_vec3 room = cw_sub(shape->half_m, cw_abs(centre));
-    double depth = -1;
-    if (shape->kind == CW_BOX) depth = cw_min(cw_min(room.x, room.y), room.z);
-    else if (shape->kind == CW_CYLINDER) depth = cw_min(shape->half_m.x - hypot(centre.x, centre.y), room.z);
-    else if ((depth = cw_distance_to_surface(tree, centre, INFINITY)) > 1e-9 &&
-             fabs(cw_winding_number(shape->mesh, centre)) < 0.98)
-        depth = -1;
+    double depth =
+        shape->kind == CW_MESH ? cw_distance_to_surface(tree, centre, INFINITY) : -cw_signed_distance(shape, centre);
+    if (shape->kind == CW_MESH && depth > 1e-9 && fabs(cw_winding_number(shape->mesh, centre)) < 0.98) depth = -1;
     return depth >= 0 ? depth : CW_NO_INNER_BALL;
 }
 

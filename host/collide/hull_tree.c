@@ -149,3 +149,34 @@ double cw_distance_to_surface(const cw_convex *tree, cw_vec3 point, double limit
     return cw_distance_to_surface(&tree->halves[!nearer], point,
                                   cw_distance_to_surface(&tree->halves[nearer], point, limit));
 }
+
+void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *c) {
+    double weights[3], x = 0;
+    for (int k = 0; k < 3; k++) {
+        const cw_vec3 a = cw_sub(corners[(k + 1) % 3], point), b = cw_sub(corners[(k + 2) % 3], point);
+        weights[k] = a.y * b.z - a.z * b.y;
+        x += weights[k] * (corners[k].x - point.x);
+    }
+    if (weights[0] * weights[1] > 0 && weights[0] * weights[2] > 0) c->count[x * weights[0] > 0]++;
+}
+
+static void cross_hull_tree(const cw_convex *tree, cw_vec3 point, cw_crossings *c) {
+    const cw_vec3 off = cw_sub(point, tree->centre);
+    if (off.y * off.y + off.z * off.z > tree->radius * tree->radius) return;
+    if (!tree->halves) cw_count_crossing(point, tree->corners, c);
+    for (int half = 0; half < 2 && tree->halves; half++) cross_hull_tree(&tree->halves[half], point, c);
+}
+
+bool cw_is_inside(const cw_convex *tree, cw_vec3 point) {
+    cw_crossings c = {0};
+    cross_hull_tree(tree, point, &c);
+    return cw_are_odd(c);
+}
+
+bool cw_is_near_surface(const cw_convex *tree, cw_vec3 point, double distance) {
+    if (cw_distance2(point, tree->centre) > (tree->radius + distance) * (tree->radius + distance)) return false;
+    if (!tree->halves) return cw_distance(point, cw_nearest_on_triangle(point, tree->corners)) <= distance;
+    const int nearer = cw_distance2(point, tree->halves[1].centre) < cw_distance2(point, tree->halves[0].centre);
+    return cw_is_near_surface(&tree->halves[nearer], point, distance) ||
+           cw_is_near_surface(&tree->halves[!nearer], point, distance);
+}

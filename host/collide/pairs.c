@@ -128,6 +128,12 @@ void cw_body_poses(const cw_arm *arm, const cw_motion *motion, double u, cw_pose
         poses[b] = pose_below(arm, &poses[arm->bodies.at[b].parent], b, motion, u);
 }
 
+void cw_poses_at(const cw_arm *arm, const double *q, cw_pose *poses) {
+    cw_motion motion;
+    cw_motion_between(arm, q, q, &motion);
+    cw_body_poses(arm, &motion, 0, poses);
+}
+
 double cw_pair_travel(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *motion) {
     double travel = 0;
     for (int t = pair->first_term; t < pair->end_term; t++)
@@ -144,4 +150,11 @@ double cw_pair_sag(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *
         turned_before += turn;
     }
     return sag;
+}
+
+double cw_most_travel(const cw_arm *arm, const cw_motion *motion) {
+    double travel = 0;
+    for (int p = 0; p < arm->world_pair_count; p++)
+        travel = cw_max(travel, cw_pair_travel(arm, &arm->pairs.at[p], motion));
+    return travel;
 }

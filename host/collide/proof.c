@@ -31,8 +31,11 @@ static bool are_apart(cw_trial *trial, const cw_convex *a, const cw_pose *poses,
 }
 
 /* The half that leans toward the other piece is the likelier to touch it, so it goes first. */
-static int likelier_half(const cw_convex *piece, cw_vec3 toward) {
-    return cw_dot(cw_sub(piece->halves[1].centre, piece->halves[0].centre), toward) > 0;
+static int likelier_half(const cw_convex halves[2], cw_vec3 toward) {
+    cw_vec3 points[] = {halves[0].centre, halves[1].centre};
+    for (int half = 0; half < 2 && halves[1].core == CW_CORE_RUN; half++) /* Runs lie among each other. */
+        points[half] = cw_support(&(cw_placed){.piece = &halves[half]}, toward);
+    return cw_dot(cw_sub(points[1], points[0]), toward) > 0;
 }
 
 static bool pieces_clear_at(cw_trial *trial, const cw_convex *a, const cw_convex *b, const cw_pose *poses,
@@ -42,14 +45,16 @@ static bool halves_clear_at(cw_trial *trial, const cw_convex *a, const cw_convex
                             int pose_count, double distance_m) {
     if (trial->budget <= 0) return false;
     if (a->halves && cw_halves_first(a, b)) {
-        const int first = likelier_half(a, cw_unrotate(poses, cw_scale(trial->direction, -1)));
+        const int first = likelier_half(a->halves, cw_unrotate(poses, cw_scale(trial->direction, -1)));
         return pieces_clear_at(trial, &a->halves[first], b, poses, pose_count, distance_m) &&
                pieces_clear_at(trial, &a->halves[!first], b, poses, pose_count, distance_m);
     }
-    if (!b->halves) return false;
-    const int first = likelier_half(b, trial->direction);
-    return pieces_clear_at(trial, a, &b->halves[first], poses, pose_count, distance_m) &&
-           pieces_clear_at(trial, a, &b->halves[!first], poses, pose_count, distance_m);
+    if (!b->is_divisible) return false;
+    cw_convex room[2];
+    const cw_convex *halves = cw_halves_of(b, room);
+    const int first = likelier_half(halves, trial->direction);
+    return pieces_clear_at(trial, a, &halves[first], poses, pose_count, distance_m) &&
+           pieces_clear_at(trial, a, &halves[!first], poses, pose_count, distance_m);
 }
 
 static bool pieces_clear_at(cw_trial *trial, const cw_convex *a, const cw_convex *b, const cw_pose *poses,
@@ -98,9 +103,12 @@ static bool step_is_clear(cw_trial *trial, const cw_convex *a, const cw_convex *
     s.has_middle = true;
     const bool halve_a = cw_halves_first(a, b);
     const cw_convex *whole = halve_a ? a : b;
-    if (!whole->halves || s.travel > whole->radius) return half_steps_clear(trial, a, b, &s);
-    return step_is_clear(trial, halve_a ? &a->halves[0] : a, halve_a ? b : &b->halves[0], &s) &&
-           step_is_clear(trial, halve_a ? &a->halves[1] : a, halve_a ? b : &b->halves[1], &s);
+    if (!whole->is_divisible || s.travel > (whole->core >= CW_CORE_NODE ? 4 : 1) * whole->radius)
+        return half_steps_clear(trial, a, b, &s);
+    cw_convex room[2];
+    const cw_convex *halves = cw_halves_of(whole, room);
+    return step_is_clear(trial, halve_a ? &halves[0] : a, halve_a ? b : &halves[0], &s) &&
+           step_is_clear(trial, halve_a ? &halves[1] : a, halve_a ? b : &halves[1], &s);
 }
 
 bool cw_sweep_is_clear(cw_trial *trial, double from_u, double to_u) {

@@ -11,6 +11,7 @@ typedef struct cw_trial {
     const cw_motion *motion;
     int shape;
     const cw_convex *piece;
+    cw_convex sensed; /* The piece, where it is a part of sensed data. */
     const cw_pose *target_from_piece;
     double margin_m;
     double allowance_m; /* Free is proved beyond margin + allowance; a state is refused within margin + twice it. */
@@ -29,7 +30,7 @@ bool cw_sweep_is_clear(cw_trial *trial, double from_u, double to_u);
 
 /* Whether a, and not b, is the piece to halve next. */
 static inline bool cw_halves_first(const cw_convex *a, const cw_convex *b) {
-    return a->halves && (!b->halves || a->radius >= b->radius);
+    return a->halves && (!b->is_divisible || a->radius >= b->radius);
 }
 
 #endif

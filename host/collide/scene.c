@@ -31,11 +31,56 @@ static cw_status add_obstacles(cw_scene *scene) {
             CW_TRY(add_mesh(scene, s, shape));
             continue;
         }
+        if (shape->kind == CW_SENSED) continue;
         const int piece = scene->solids.rows.count++;
         scene->pieces[piece] = (cw_world_piece){cw_primitive_piece(shape), s};
         scene->solids.rows.at[piece] = cw_primitive_solid(shape, &shape->pose, piece);
     }
     return cw_add_box_tree(&scene->arena, &scene->solids, 0);
+}
+
+/* It stands beside the world's tree, in a box that holds everything. To flatten its frame makes its cells columns. */
+static cw_status add_swarm(cw_scene *scene, int index, const cw_shape *shape) {
+    const int solid = scene->solids.rows.count++;
+    const float everywhere = 1e30F;
+    const double distance_m = cw_norm(shape->pose.origin);
+    cw_solid_row row = cw_solid(CW_SOLID_SWARM, cw_vec(everywhere, everywhere, everywhere), &shape->pose, shape->owner,
+                                scene->first_swarm + scene->swarm_node_count);
+    row.first_ball = scene->swarm_node_count;
+    for (int k = 2; k < 12 && shape->swarm->has_columns; k += 3) row.from_target[k] = 0;
+    scene->solids.rows.at[solid] = row;
+    scene->pieces[solid] =
+        (cw_world_piece){cw_swarm_piece(shape->swarm, 0, distance_m + scene->arm->extent_m + 1), index};
+    scene->swarm_node_count += shape->swarm->nodes.count;
+    scene->lane_allowance_m += 2e-6 * distance_m;
+    CW_PUSH(&scene->arena, scene->solids.nodes,
+            (cw_node_row){.size = {everywhere, everywhere, everywhere}, scene->solids.nodes.count + 1, solid});
+    return CW_OK;
+}
+
+static const cw_swarm *swarm_of(const cw_scene *scene, int solid) {
+    return scene->world->shapes.at[scene->pieces[solid].shape].swarm;
+}
+
+/* The kernels want the trees in one array. A lone one is that already. */
+static cw_status add_swarms(cw_scene *scene) {
+    scene->first_swarm = scene->solids.rows.count;
+    for (int s = 0; s < scene->shape_count; s++) {
+        const cw_shape *shape = &scene->world->shapes.at[s];
+        if (shape->kind == CW_SENSED && shape->swarm->nodes.count > 0) CW_TRY(add_swarm(scene, s, shape));
+    }
+    const int count = scene->solids.rows.count - scene->first_swarm;
+    if (count == 1) scene->tables.swarm_nodes = swarm_of(scene, scene->first_swarm)->nodes.at;
+    if (count <= 1) return CW_OK;
+    cw_swarm_row *all;
+    CW_ALLOCATE(&scene->arena, all, scene->swarm_node_count);
+    for (int solid = scene->first_swarm; solid < scene->solids.rows.count; solid++) {
+        const cw_swarm *swarm = swarm_of(scene, solid);
+        memcpy(all + scene->solids.rows.at[solid].first_ball, swarm->nodes.at,
+               (size_t)swarm->nodes.count * sizeof *all);
+    }
+    scene->tables.swarm_nodes = all;
+    return CW_OK;
 }
 
 static cw_status choose_pairs(cw_scene *scene) {
@@ -77,6 +122,7 @@ static cw_status join(cw_scene *scene, const cw_arm *arm, const cw_world *world)
     CW_TRY(add_obstacles(scene));
     const cw_node_row *root = scene->solids.nodes.at;
     if (root) scene->lane_allowance_m += 2e-6 * (cw_norm(cw_vec_of(root->centre)) + cw_norm(cw_vec_of(root->size)));
+    CW_TRY(add_swarms(scene));
     const int owners = arm->robot->links.count + (world ? world->obstacles.count : 0);
     scene->tables = (cw_tables){.count = {arm->bodies.count, arm->world_pair_count, arm->pairs.count, owners},
                                 .bodies = arm->body_rows.at,
@@ -86,7 +132,8 @@ static cw_status join(cw_scene *scene, const cw_arm *arm, const cw_world *world)
                                 .self_nodes = arm->solids.nodes.at,
                                 .world_nodes = scene->solids.nodes.at,
                                 .self_solids = arm->solids.rows.at,
-                                .world_solids = scene->solids.rows.at};
+                                .world_solids = scene->solids.rows.at,
+                                .swarm_nodes = scene->tables.swarm_nodes};
     return choose_pairs(scene);
 }
 
@@ -155,8 +202,15 @@ int cw_aim_trial(const cw_scene *scene, int pair, int piece, cw_trial *trial) {
         trial->target_from_piece = &arm->body_from_shape[piece];
         return arm->robot->shapes.at[piece].owner;
     }
-    const cw_shape *shape = &scene->world->shapes.at[scene->pieces[piece].shape];
-    trial->piece = &scene->pieces[piece].convex;
+    int solid = piece < scene->first_swarm ? piece : scene->solids.rows.count - 1;
+    while (scene->solids.rows.at[solid].piece > piece) solid--;
+    const cw_shape *shape = &scene->world->shapes.at[scene->pieces[solid].shape];
+    trial->piece = &scene->pieces[solid].convex;
+    if (shape->kind == CW_SENSED) {
+        trial->sensed = cw_swarm_piece(shape->swarm, piece - scene->solids.rows.at[solid].piece,
+                                       shape->swarm->has_columns ? trial->piece->half.z : 0);
+        trial->piece = &trial->sensed;
+    }
     trial->target_from_piece = &shape->pose;
     return shape->owner;
 }

@@ -20,6 +20,8 @@ struct cw_scene {
     int shape_count; /* The world's when the scene was made. */
     cw_solids solids;
     cw_world_piece *pieces; /* [solids.rows.count] */
+    int first_swarm;        /* Among the solids, which end with the sensed data. */
+    int swarm_node_count;
     cw_tables tables;
     double lane_allowance_m;
     double made_s; /* Tells it from an earlier scene at the same address. */

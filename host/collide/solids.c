@@ -62,8 +62,7 @@ static cw_bounds add_subtree(cw_solids *solids, cw_item *items, int count) {
     } else {
         cw_partition(items, count, count / 2);
         bounds = add_subtree(solids, items, count / 2);
-        const cw_bounds rest = add_subtree(solids, items + count / 2, count - count / 2);
-        cw_include(&bounds, rest.low), cw_include(&bounds, rest.high);
+        cw_include_bounds(&bounds, add_subtree(solids, items + count / 2, count - count / 2));
     }
     *node = (cw_node_row){.skip = solids->nodes.count, .solid = count == 1 ? items->index : -1};
     cw_store(node->centre, cw_centre(&bounds));

@@ -52,6 +52,12 @@ void cw_rebuild_components(cw_graph *graph, bool with_unchecked);
 static inline const double *cw_node_state(const cw_graph *graph, int node) {
     return graph->states.at + (size_t)node * graph->space->dimension;
 }
+/* As a straight segment. */
+static inline void cw_edge_ends(const cw_graph *graph, int edge, double *from, double *to) {
+    cw_copy_state(graph->space, from, cw_node_state(graph, graph->edges.at[edge].ends[0]));
+    cw_nearest_image(graph->space, from, cw_node_state(graph, graph->edges.at[edge].ends[1]), to);
+}
+
 static inline int cw_other_end(const cw_edge *edge, int node) { return edge->ends[edge->ends[0] == node]; }
 static inline int cw_next_edge(const cw_edge *edge, int node) { return edge->next[edge->ends[1] == node]; }
 

@@ -31,3 +31,8 @@ double cw_path_length(const cw_path *path) {
         length += cw_segment_length(path->space, cw_waypoint(path, i - 1), cw_waypoint(path, i));
     return length;
 }
+
+void cw_align_path(cw_path *path) {
+    for (int i = 1; i < path->count; i++)
+        cw_align_rotations(path->space, cw_waypoint(path, i - 1), cw_waypoint(path, i));
+}

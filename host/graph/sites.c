@@ -13,7 +13,7 @@ static bool holds(const cw_sites *sites, const double *states, int bubble, const
 }
 
 /* The index works in floats, and takes a turn's chord for its angle. So it only lists candidates. */
-static int find_bubble(const cw_sites *sites, const double *states, const double *q) {
+int cw_find_bubble(const cw_sites *sites, const double *states, const double *q) {
     cw_neighbour near[32];
     for (int k = 1, tried = 0; tried < CW_COUNT(near); k = CW_COUNT(near)) {
         const int count = cw_nearest_find(&sites->centres, q, k, 1.001 * sites->radius + 1e-5, near);
@@ -34,7 +34,7 @@ cw_status cw_open_site(cw_sites *sites, const double *states, int node, int pare
 
     const double *q = states + (size_t)node * sites->centres.space->dimension;
     int bubble = cw_site_of(sites, parent).bubble;
-    if (bubble < 0 || !holds(sites, states, bubble, q)) bubble = find_bubble(sites, states, q);
+    if (bubble < 0 || !holds(sites, states, bubble, q)) bubble = cw_find_bubble(sites, states, q);
     if (bubble < 0) {
         bubble = sites->bubbles.count;
         CW_PUSH(arena, sites->bubbles, (cw_site_group){.centre = node});

@@ -31,6 +31,9 @@ typedef struct cw_sites {
 /* Empties them and keeps their memory. They must be all zero at first. */
 void cw_sites_reset(cw_sites *sites, cw_arena *arena, const cw_space *space, double range);
 
+/* One that holds q; -1 if none does. states: those of the nodes. */
+int cw_find_bubble(const cw_sites *sites, const double *states, const double *q);
+
 /* Makes the node a site if it is none yet. states: [node + 1][dimension]; parent: -1 for a root. */
 cw_status cw_open_site(cw_sites *sites, const double *states, int node, int parent);
 

@@ -1,5 +1,6 @@
 #include "io/file.h"
 
+#include <endian.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <iconv.h>
@@ -81,4 +82,25 @@ cw_status cw_replace_file(const char *file, const char *bytes, size_t size, cw_e
 bool cw_has_extension(const char *file, const char *extension) {
     const char *dot = strrchr(file, '.');
     return dot && strcasecmp(dot, extension) == 0;
+}
+
+bool cw_has_word(const char *words, const char *word) {
+    const size_t length = strlen(word);
+    for (const char *at = words; length && (at = strstr(at, word)); at++)
+        if ((at == words || at[-1] == ' ') && (at[length] == ' ' || !at[length])) return true;
+    return false;
+}
+
+uint32_t cw_word_at(const char *bytes) {
+    uint32_t word;
+    memcpy(&word, bytes, sizeof word);
+    return le32toh(word);
+}
+
+double cw_float_at(const char *bytes) {
+    const union {
+        uint32_t word;
+        float value;
+    } bits = {cw_word_at(bytes)};
+    return bits.value;
 }

@@ -18,4 +18,11 @@ cw_status cw_replace_file(const char *file, const char *bytes, size_t size, cw_e
 /* Without regard to case. */
 bool cw_has_extension(const char *file, const char *extension);
 
+/* Whether the word is among `words`, which are set apart by spaces. */
+bool cw_has_word(const char *words, const char *word);
+
+/* Four bytes, the least first. */
+uint32_t cw_word_at(const char *bytes);
+double cw_float_at(const char *bytes);
+
 #endif

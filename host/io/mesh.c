@@ -4,7 +4,6 @@
 #include <assimp/config.h>
 #include <assimp/postprocess.h>
 #include <assimp/scene.h>
-#include <endian.h>
 #include <limits.h>
 #include <string.h>
 
@@ -21,20 +20,6 @@ typedef CW_LIST(cw_vec3) soup;
 
 enum { STL_HEADER = 84, STL_RECORD = 50 };
 
-static uint32_t word_at(const char *bytes) {
-    uint32_t word;
-    memcpy(&word, bytes, sizeof word);
-    return le32toh(word);
-}
-
-static double float_at(const char *bytes) {
-    const union {
-        uint32_t word;
-        float value;
-    } bits = {word_at(bytes)};
-    return bits.value;
-}
-
 /* A binary file may begin with "solid" as text does, but text has no zero bytes. */
 static bool is_binary_stl(const cw_bytes *content) {
     return content->count >= STL_HEADER && memchr(content->at, 0, (size_t)content->count);
@@ -43,14 +28,15 @@ static bool is_binary_stl(const cw_bytes *content) {
 /* assimp would take a binary file with bytes after its last triangle for an empty text. */
 static cw_status read_binary_stl(cw_arena *scratch, const char *file, const cw_bytes *content, soup *corners,
                                  cw_error *error) {
-    const uint32_t promised = word_at(content->at + 80), present = (uint32_t)(content->count - STL_HEADER) / STL_RECORD;
+    const uint32_t promised = cw_word_at(content->at + 80),
+                   present = (uint32_t)(content->count - STL_HEADER) / STL_RECORD;
     if (promised != present)
         return CW_REFUSE_AT(error, file, 0, "the header promises %u triangles but the file holds %u", promised,
                             present);
     for (size_t t = 0; t < promised; t++)
         for (size_t k = 1; k <= 3; k++) {
             const char *corner = content->at + STL_HEADER + STL_RECORD * t + 12 * k;
-            CW_PUSH(scratch, *corners, cw_vec(float_at(corner), float_at(corner + 4), float_at(corner + 8)));
+            CW_PUSH(scratch, *corners, cw_vec(cw_float_at(corner), cw_float_at(corner + 4), cw_float_at(corner + 8)));
         }
     return CW_OK;
 }

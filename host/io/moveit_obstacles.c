@@ -4,6 +4,7 @@
 
 #include "io/mesh.h"
 #include "io/moveit.h"
+#include "io/sensed_files.h"
 
 typedef struct frame {
     const char *name;
@@ -223,6 +224,23 @@ static cw_status read_object(reader *r, cw_yaml value) {
     return add_object(r, value, object);
 }
 
+/* It has MoveIt's name for it, which a matrix may use. */
+static cw_status read_octomap(reader *r, cw_yaml value) {
+    const cw_yaml message = cw_yaml_get(value, "octomap");
+    CW_TRY(cw_yaml_expect_keys(value, "header origin octomap", r->error));
+    CW_TRY(cw_yaml_expect_keys(message, "header binary id resolution data", r->error));
+    if (cw_yaml_is_empty(cw_yaml_get(message, "data"))) return CW_OK;
+    cw_swarm *swarm;
+    cw_pose base, origin;
+    CW_ALLOCATE(&r->world->arena, swarm, 1);
+    CW_TRY(read_header(r, cw_yaml_get(value, "header"), &base));
+    CW_TRY(cw_read_pose(cw_yaml_get(value, "origin"), &origin, r->error));
+    CW_TRY(cw_read_octree_message(&r->scratch, &r->world->arena, message, swarm, r->error));
+    return cw_world_add_shape(r->world, "<octomap>",
+                              (cw_shape){.kind = CW_SENSED, .swarm = swarm, .pose = cw_compose(&base, &origin)},
+                              r->error);
+}
+
 static cw_status read_each(reader *r, cw_yaml list, cw_status (*read_item)(reader *, cw_yaml)) {
     int count;
     CW_TRY(cw_yaml_count(list, &count, r->error));
@@ -231,11 +249,9 @@ static cw_status read_each(reader *r, cw_yaml list, cw_status (*read_item)(reade
 }
 
 cw_status cw_read_obstacles(cw_yaml scene, cw_world *world, cw_error *error) {
-    const cw_yaml content = cw_yaml_get(scene, "world"), octomap = cw_yaml_get(content, "octomap");
+    const cw_yaml content = cw_yaml_get(scene, "world");
     CW_TRY(cw_yaml_expect_keys(content, "collision_objects octomap", error));
-    CW_TRY(cw_yaml_expect_keys(octomap, "header origin octomap", error));
-    CW_TRY(cw_yaml_expect_keys(cw_yaml_get(octomap, "octomap"), "header binary id resolution data", error));
-    CW_TRY(cw_refuse_unread(cw_yaml_get(cw_yaml_get(octomap, "octomap"), "data"), "octomaps", error));
+
     reader r = {.world = world, .error = error};
     r.meshes = (cw_mesh_reader){.arena = &world->arena,
                                 .warnings = &world->warnings,
@@ -243,6 +259,7 @@ cw_status cw_read_obstacles(cw_yaml scene, cw_world *world, cw_error *error) {
                                 .naming_file = cw_yaml_file_name(scene)};
     cw_status status = read_each(&r, cw_yaml_get(scene, "fixed_frame_transforms"), read_fixed_transform);
     if (status == CW_OK) status = read_each(&r, cw_yaml_get(content, "collision_objects"), read_object);
+    if (status == CW_OK) status = read_octomap(&r, cw_yaml_get(content, "octomap"));
     cw_arena_free(&r.scratch);
     return status;
 }

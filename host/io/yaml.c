@@ -107,19 +107,12 @@ bool cw_yaml_is_empty(cw_yaml value) {
     return text_of(value.node) ? value.node->data.scalar.length == 0 : item_count(value) + pair_count(value) == 0;
 }
 
-static bool has_word(const char *words, const char *word) {
-    const size_t length = strlen(word);
-    for (const char *at = words; length && (at = strstr(at, word)); at++)
-        if ((at == words || at[-1] == ' ') && (at[length] == ' ' || !at[length])) return true;
-    return false;
-}
-
 cw_status cw_yaml_expect_keys(cw_yaml map, const char *keys, cw_error *error) {
     if (map.node && !cw_yaml_is_map(map)) return CW_YAML_REFUSE(error, map, "'%s' must be a map", map.key);
     for (int i = 0; i < pair_count(map); i++) {
         const cw_yaml key = key_at(map, i);
         const char *text = text_of(key.node) ? text_of(key.node) : "";
-        if (!has_word(keys, text))
+        if (!cw_has_word(keys, text))
             return CW_YAML_REFUSE(error, key, "unknown key '%s' in %s, which takes: %s", text, map.key, keys);
         if (find_key(map, text) != i) return CW_YAML_REFUSE(error, key, "'%s' is given twice", text);
     }
@@ -163,8 +156,8 @@ cw_status cw_yaml_number(cw_yaml value, double *number, cw_error *error) {
 cw_status cw_yaml_bool(cw_yaml value, bool *truth, cw_error *error) {
     const char *text;
     CW_TRY(cw_yaml_text(value, &text, error));
-    *truth = has_word("true True TRUE yes Yes on 1", text);
-    if (*truth || has_word("false False FALSE no No off 0", text)) return CW_OK;
+    *truth = cw_has_word("true True TRUE yes Yes on 1", text);
+    if (*truth || cw_has_word("false False FALSE no No off 0", text)) return CW_OK;
     return CW_YAML_REFUSE(error, value, "'%s' in '%s' is not true or false", text, value.key);
 }
 

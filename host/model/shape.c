@@ -32,6 +32,15 @@ cw_bounds cw_shape_bounds(const cw_shape *shape) {
     return bounds;
 }
 
+double cw_signed_distance(const cw_shape *shape, cw_vec3 point) {
+    if (shape->kind == CW_SPHERE) return cw_norm(point) - shape->half_m.x;
+    cw_vec3 out = cw_sub(cw_abs(point), shape->half_m);
+    if (shape->kind == CW_CYLINDER)
+        out = cw_vec(sqrt(point.x * point.x + point.y * point.y) - shape->half_m.x, -INFINITY, out.z);
+    const double most = out.at[cw_largest_axis(out)];
+    return most <= 0 ? most : cw_norm(cw_vec(cw_max(out.x, 0), cw_max(out.y, 0), cw_max(out.z, 0)));
+}
+
 /* The sum of the triangles' solid angles, by Van Oosterom and Strackee's formula. */
 double cw_winding_number(const cw_mesh *mesh, cw_vec3 point) {
     double half_angles = 0;

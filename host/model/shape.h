@@ -11,7 +11,7 @@ typedef struct cw_mesh {
     int vertex_count, triangle_count;
 } cw_mesh;
 
-typedef enum cw_shape_kind { CW_BOX, CW_SPHERE, CW_CYLINDER, CW_MESH } cw_shape_kind;
+typedef enum cw_shape_kind { CW_BOX, CW_SPHERE, CW_CYLINDER, CW_MESH, CW_SENSED } cw_shape_kind;
 
 typedef struct cw_shape {
     cw_shape_kind kind;
@@ -19,6 +19,7 @@ typedef struct cw_shape {
     const cw_mesh *mesh;
     cw_pose pose; /* In its link's frame, or in the world's. */
     int owner;    /* A link, or past the links an obstacle. */
+    const struct cw_swarm *swarm;
 } cw_shape;
 
 static inline void cw_triangle_corners(const cw_mesh *mesh, int triangle, cw_vec3 corners[3]) {
@@ -30,6 +31,9 @@ cw_status cw_validate_shape(const cw_shape *shape, cw_error *error);
 
 /* In the shape's own frame. */
 cw_bounds cw_shape_bounds(const cw_shape *shape);
+
+/* From a point in its frame to a primitive; below zero inside. */
+double cw_signed_distance(const cw_shape *shape, cw_vec3 point);
 
 /* How often the surface wraps around the point: 0 outside a closed mesh, 1 or -1 inside, a fraction near a hole. */
 double cw_winding_number(const cw_mesh *mesh, cw_vec3 point);

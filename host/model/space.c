@@ -160,3 +160,12 @@ cw_status cw_copy_space(cw_arena *arena, const cw_space *space, cw_space *copy) 
     }
     return CW_OK;
 }
+
+cw_status cw_validate_states(const cw_space *space, const double *states, int count, cw_error *error) {
+    if (count < 0 || (count > 0 && !states)) return CW_REFUSE(error, "the states are missing");
+    for (size_t i = 0; i < (size_t)count * (size_t)space->dimension; i++)
+        if (!isfinite(states[i]))
+            return CW_REFUSE(error, "a value of joint '%s' is not a finite number",
+                             space->axes[i % space->dimension].name);
+    return CW_OK;
+}

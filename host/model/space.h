@@ -34,6 +34,9 @@ cw_status cw_space_of_joints(cw_arena *arena, const cw_robot *robot, const cw_se
 cw_axis cw_limited_axis(const char *name, double lower, double upper);
 cw_axis cw_endless_axis(const char *name, bool wraps);
 
+/* Refuses NaN and infinity. */
+cw_status cw_validate_states(const cw_space *space, const double *states, int count, cw_error *error);
+
 /* The first column that is beyond its limits or is not a number; -1 if there is none. */
 int cw_column_beyond_limits(const cw_space *space, const double *q);
 

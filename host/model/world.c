@@ -49,10 +49,17 @@ cw_status cw_world_add_shape(cw_world *world, const char *name, cw_shape shape, 
     return CW_OK;
 }
 
+cw_status cw_pose_of_placement(const cw_placement *placement, cw_pose *pose, cw_error *error) {
+    const double *p = placement->position_m, *q = placement->quaternion_xyzw;
+    if (!isfinite(q[0] + q[1] + q[2] + q[3])) return CW_REFUSE(error, "the quaternion must be finite");
+    *pose = cw_pose_from_quaternion(cw_vec(p[0], p[1], p[2]), q);
+    return cw_is_modest(pose->origin)
+               ? CW_OK
+               : CW_REFUSE(error, "the position must be finite and within %g m", CW_MAX_LENGTH_M);
+}
+
 static cw_status place(cw_world *world, const char *name, cw_shape shape, cw_placement placement, cw_error *error) {
-    const double *p = placement.position_m, *q = placement.quaternion_xyzw;
-    if (!isfinite(q[0] + q[1] + q[2] + q[3])) return CW_REFUSE(error, "the shape's quaternion must be finite");
-    shape.pose = cw_pose_from_quaternion(cw_vec(p[0], p[1], p[2]), q);
+    CW_TRY(cw_pose_of_placement(&placement, &shape.pose, error));
     return cw_finish(cw_world_add_shape(world, name, shape, error), error);
 }
 

@@ -24,7 +24,9 @@ struct cw_world {
 /* The owner of that name, or -1. An obstacle may share a link's name; they stay distinct. */
 int cw_find_obstacle(const cw_world *world, const char *name);
 
-/* A mesh must already belong to the world's arena. */
+cw_status cw_pose_of_placement(const cw_placement *placement, cw_pose *pose, cw_error *error);
+
+/* A mesh or a swarm must already belong to the world's arena. */
 cw_status cw_world_add_shape(cw_world *world, const char *name, cw_shape shape, cw_error *error);
 
 /* world may be NULL if the owner is a link. */

@@ -1,6 +1,8 @@
 /* A free edge costs far more to check than a blocked one, so no change is tried unless it would gain enough. */
 #include "path/simplify.h"
 
+#include "learn/risk.h"
+
 /* Shares of the path's length that one change, and then a whole round, must gain. Halving both would shorten an arm's
  * paths by a twentieth, for half as much time again. Routes are compared by length, so they are worth more. */
 #define LEAST_GAIN(keeps_class) ((keeps_class) ? 0.01 : 0.02)
@@ -17,7 +19,12 @@ typedef struct simplifier {
 } simplifier;
 
 static bool is_free(const simplifier *s, const double *from, const double *to) {
-    return cw_edge_free(&s->search->checker, from, to);
+    cw_search *search = s->search;
+    cw_assessor *a = search->assessor;
+    if (!a) return cw_edge_free(&search->checker, from, to);
+    const bool keeps_to_data = a->views.count > 0 && search->checker.scene == a->given.scene;
+    return (!keeps_to_data || cw_edge_free(&a->given, from, to)) &&
+           cw_is_within(a, from, to, search->kept_z, search->kept_cell_risk);
 }
 static double uniform(const simplifier *s, double low, double high) {
     return cw_random_between(&s->search->random, low, high);
@@ -101,10 +108,11 @@ static int locate(const cw_path *path, double along, double *q) {
     }
 }
 
-/* What a cut from a to b leaves of two segments is sampled at other states than they were. */
+/* What a cut from a to b leaves of two segments is sampled, or observed, at other states than they were. */
 static bool remnants_are_free(const simplifier *s, const double *before, const double *a, const double *b,
                               const double *after) {
-    return cw_frees_parts(&s->search->checker) || (is_free(s, before, a) && is_free(s, b, after));
+    const bool has_noise = s->search->assessor && s->search->assessor->views.count > 0;
+    return (cw_frees_parts(&s->search->checker) && !has_noise) || (is_free(s, before, a) && is_free(s, b, after));
 }
 
 /* Joins two random points of the path. One in six or so is an end. */

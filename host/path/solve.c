@@ -1,6 +1,8 @@
 /* A whole query: its ends are judged, a planner finds a path, and the simplifier shortens it. */
 #include "path/solve.h"
 
+#include "path/doubt.h"
+
 static cw_status admit_end(cw_search *search, const double *q, const char *which, cw_status refusal,
                            cw_contact *contact, cw_error *error) {
     cw_checker *checker = &search->checker;
@@ -39,26 +41,32 @@ cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class) {
     const uint64_t before = cw_workspace_usage(workspace).states_checked;
     if (search->options.simplify) CW_TRY(cw_simplify(search, path, keeps_class));
     workspace->scratch->states_checked -= cw_workspace_usage(workspace).states_checked - before;
-    for (int i = 1; i < path->count; i++)
-        cw_align_rotations(path->space, cw_waypoint(path, i - 1), cw_waypoint(path, i));
+    cw_align_path(path);
     return CW_OK;
 }
 
 void cw_report_path(const cw_search *search, const cw_path *path, cw_result *result) {
     result->waypoints = cw_waypoint(path, 0);
     result->waypoint_count = path->count;
+    result->certainty = 1;
     result->length = cw_path_length(path);
     result->proved = search->checker.scene->arm && search->options.check.mode == CW_CHECK_PROVED;
 }
 
-static cw_status find_path(cw_search *search, const double *start, const double *goal, cw_contact *contact,
-                           cw_error *error) {
+static cw_status answer(cw_search *search, const double *start, const double *goal, cw_result *result,
+                        cw_error *error) {
+    if (cw_is_in_doubt(search)) return cw_plan_in_doubt(search, start, goal, result, error);
     cw_ends ends;
-    CW_TRY(cw_admit_ends(search, start, goal, &ends, contact, error));
-    cw_path_reset(&search->memory->path, search->arena, search->space);
-    const cw_status status = search->planner->plan(search, ends.start, ends.goal, &search->memory->path);
+    cw_path *path = &search->memory->path;
+    CW_TRY(cw_admit_ends(search, start, goal, &ends, &result->contact, error));
+    cw_path_reset(path, search->arena, search->space);
+    const cw_status status = search->planner->plan(search, ends.start, ends.goal, path);
     cw_enter_phase(search, CW_PHASE_OTHER);
-    return cw_explain_search(search, status, error);
+    CW_TRY(cw_explain_search(search, status, error));
+    CW_TRY(cw_finish_path(search, path, false));
+    cw_report_path(search, path, result);
+    result->simplify_s = cw_now_s() - search->phase_began_s;
+    return CW_OK;
 }
 
 cw_status cw_plan(cw_workspace *workspace, const cw_scene *scene, const double *start, const double *goal,
@@ -67,11 +75,7 @@ cw_status cw_plan(cw_workspace *workspace, const cw_scene *scene, const double *
     *result = (cw_result){0};
     cw_search search;
     cw_status status = cw_begin_search(workspace, scene, options, &search, error);
-    if (status == CW_OK) status = find_path(&search, start, goal, &result->contact, error);
-    result->plan_s = cw_now_s() - began_s;
-    CW_TRY(cw_finish(status, error));
-    CW_TRY(cw_finish(cw_finish_path(&search, &search.memory->path, false), error));
-    cw_report_path(&search, &search.memory->path, result);
-    result->simplify_s = cw_now_s() - began_s - result->plan_s;
-    return CW_OK;
+    if (status == CW_OK) status = answer(&search, start, goal, result, error);
+    result->plan_s = cw_now_s() - began_s - result->simplify_s;
+    return cw_finish(status, error);
 }

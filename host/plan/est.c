@@ -1,41 +1,37 @@
-/* Expansive Space Trees (Hsu, Latombe and Motwani, 1997). */
+/* Expansive Space Trees (Hsu, Latombe and Motwani, 1997). A node's density is the count of nodes in its bubble. */
 #include "plan/growth.h"
 
-/* A new node adds to the crowds of only its nearest neighbours, so that its cost stays level as the tree fills. */
-enum { MOST_NEIGHBOURS = 16, DIRECTIONS = 2 };
+enum { DIRECTIONS = 3 };
 
-/* Gives each new node its crowd: itself, and the others within one range. */
-static cw_status count_crowds(cw_grower *g) {
-    cw_ints *crowds = &g->notes->crowds;
-    while (crowds->count <= cw_newest(g)) {
-        cw_neighbour near[MOST_NEIGHBOURS];
-        const int node = crowds->count;
-        const int count =
-            cw_nearest_find(&g->tree->index, cw_tree_state(g->tree, node), MOST_NEIGHBOURS, 1.001 * g->range, near);
-        CW_PUSH(g->search->arena, *crowds, count > 0 ? count : 1);
-        for (int i = 0; i < count; i++)
-            if (near[i].id < node) crowds->at[near[i].id]++;
+/* Puts each new node in a bubble, and in the ring of that bubble's nodes. */
+static cw_status join_bubbles(cw_grower *g) {
+    cw_tree_notes *notes = g->notes;
+    for (int node = notes->next_in_bubble.count; node <= cw_newest(g); node++) {
+        CW_TRY(cw_open_site(&notes->sites, g->tree->states.at, node, g->tree->parents.at[node]));
+        CW_PUSH(g->search->arena, notes->next_in_bubble, node);
+        const int bubble = notes->sites.nodes.at[node].bubble;
+        if (bubble == notes->last_selected.count) CW_PUSH(g->search->arena, notes->last_selected, node);
+        int *next = notes->next_in_bubble.at;
+        next[node] = next[notes->last_selected.at[bubble]], next[notes->last_selected.at[bubble]] = node;
     }
     return CW_OK;
 }
 
-/* With a chance in inverse proportion to its crowd. */
+/* Any bubble, and then its nodes in turn: so a node's chance is in inverse proportion to its density. */
 static int select_node(cw_grower *g) {
-    for (;;) {
-        const int node = cw_random_index(&g->search->random, g->notes->crowds.count);
-        if (cw_random_index(&g->search->random, g->notes->crowds.at[node]) == 0) return node;
-    }
+    int *last = &g->notes->last_selected.at[cw_random_index(&g->search->random, g->notes->last_selected.count)];
+    return *last = g->notes->next_in_bubble.at[*last];
 }
 
-/* Of a few steps, the one that ends furthest from the tree. */
+/* Of a few steps, the one that ends where the density is least. */
 static void select_step(cw_grower *g, int node, double *x_new) {
-    float most2 = -1;
-    for (int k = 0; k < DIRECTIONS; k++) {
+    const cw_sites *sites = &g->notes->sites;
+    for (int k = 0, least = INT32_MAX; k < DIRECTIONS; k++) {
         double q[CW_MAX_JOINTS];
         cw_sample_step(g, node, q);
-        cw_neighbour nearest = {0};
-        cw_nearest_find(&g->tree->index, q, 1, 2 * g->range, &nearest);
-        if (nearest.distance2 > most2) most2 = nearest.distance2, cw_copy_state(g->search->space, x_new, q);
+        const int bubble = cw_find_bubble(sites, g->tree->states.at, q),
+                  density = bubble < 0 ? 0 : sites->bubbles.at[bubble].sites;
+        if (density < least) least = density, cw_copy_state(g->search->space, x_new, q);
     }
 }
 
@@ -43,10 +39,11 @@ cw_status cw_est(cw_search *search, const double *start, const double *goal, cw_
     cw_grower g;
     CW_TRY(cw_plant(search, CW_FROM_START, start, &g));
     CW_TRY(cw_try_straight(&g, goal));
-    g.notes->crowds.count = 0;
+    cw_sites_reset(&g.notes->sites, search->arena, search->space, g.range * TUNE("EB", 1));
+    g.notes->next_in_bubble.count = g.notes->last_selected.count = 0;
     while (cw_goes_on(search)) {
         CW_TRY(cw_next_iterations(search, 1));
-        CW_TRY(count_crowds(&g));
+        CW_TRY(join_bubbles(&g));
         const int x_g = select_node(&g);
         double x_new[CW_MAX_JOINTS];
         select_step(&g, x_g, x_new);

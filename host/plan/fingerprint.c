@@ -64,8 +64,21 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
     for (int s = 0; s < scene->shape_count; s++) {
         const cw_shape *shape = &scene->world->shapes.at[s];
         mix_shape(&hash, shape);
+        if (shape->kind == CW_SENSED) mix(&hash, shape->swarm->hash);
         for (int v = 0; shape->kind == CW_MESH && v < shape->mesh->vertex_count; v++)
             mix_numbers(&hash, shape->mesh->vertices[v].at, 3);
     }
     return hash;
+}
+
+uint64_t cw_doubt_fingerprint(const cw_checker *given, const cw_plan_options *options) {
+    const cw_cell_model *m = &options->errors.cells;
+    uint64_t hash = cw_setting_fingerprint(given);
+    mix_numbers(&hash,
+                (double[]){m->error, m->method, m->free_rate, m->blocked_rate, m->prior, m->run,
+                           options->errors.position_m, options->certainty},
+                8);
+    for (int i = 0; i < options->errors.exact_count; i++)
+        mix_text(&hash, options->errors.exact_names[i] ? options->errors.exact_names[i] : "");
+    return hash | 1;
 }

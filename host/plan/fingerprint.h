@@ -2,6 +2,8 @@
 #ifndef CW_PLAN_FINGERPRINT_H
 #define CW_PLAN_FINGERPRINT_H
 
+#include <clearway/plan.h>
+
 #include "backend/checker.h"
 
 /* Of the URDF's names, joints and sizes; 0 for a bare scene. Saved roadmaps hold it, so it must never change. */
@@ -10,5 +12,8 @@ uint64_t cw_robot_fingerprint(const cw_scene *scene);
 /* Of all else that decides what is free: obstacles, held joints, collision rules and the check's options. No proof
  * rests on it, so a change here only makes saved roadmaps check their edges again. */
 uint64_t cw_setting_fingerprint(const cw_checker *checker);
+
+/* Likewise, of all that decides an edge's risk. */
+uint64_t cw_doubt_fingerprint(const cw_checker *given, const cw_plan_options *options);
 
 #endif

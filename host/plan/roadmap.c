@@ -5,8 +5,6 @@
 
 #include "plan/fingerprint.h"
 
-enum { DEFAULT_NODES = 1000 };
-
 cw_status cw_reset_roadmap(const cw_scene *scene, const cw_planner *planner, cw_roadmap **map) {
     if (!*map) CW_NEED(*map = calloc(1, sizeof **map));
     cw_roadmap *m = *map;
@@ -37,6 +35,7 @@ cw_model_options cw_planning_model_options(double smoothing, uint64_t seed) {
 
 static void forget(cw_roadmap *map) {
     for (int e = 0; e < map->graph.edges.count; e++) map->graph.edges.at[e].status = CW_EDGE_UNCHECKED;
+    map->risks.count = map->safe_draws = 0;
     map->is_stale = map->graph.edges.count > 0;
     cw_rebuild_components(&map->graph, false);
     cw_model_destroy(map->model); /* It would go on predicting obstacles that have gone. */
@@ -45,7 +44,7 @@ static void forget(cw_roadmap *map) {
 
 cw_status cw_open_builder(cw_search *search, cw_roadmap *map, cw_builder *builder) {
     *builder = (cw_builder){search, search->space, map->planner->strategy, map, &map->graph, -1, -1};
-    const uint64_t setting = cw_setting_fingerprint(&search->checker);
+    const uint64_t setting = search->setting ? search->setting : cw_setting_fingerprint(&search->checker);
     if (setting != map->setting) forget(map);
     map->setting = setting;
     if (++map->graph.call == 0) forget(map), map->graph.call = 1;
@@ -63,7 +62,7 @@ static cw_status build(cw_search *search, cw_roadmap **map, cw_error *error) {
     cw_builder b;
     CW_TRY(cw_reset_roadmap(search->checker.scene, search->planner, map));
     CW_TRY(cw_open_builder(search, *map, &b));
-    const int nodes = search->options.nodes ? search->options.nodes : DEFAULT_NODES;
+    const int nodes = search->options.nodes ? search->options.nodes : CW_DEFAULT_NODES;
     cw_status status = b.strategy->build ? b.strategy->build(&b) : CW_OK;
     while (status == CW_OK && !b.strategy->build && b.graph->nodes.count < nodes) status = cw_grow_roadmap(&b, nodes);
     if (status != CW_TIMEOUT && status != CW_NO_PATH) return status;

@@ -6,12 +6,20 @@
 
 #include "graph/ways.h"
 #include "learn/model.h"
+#include "learn/risk.h"
 #include "plan/deformation.h"
 #include "plan/search.h"
 
+enum { CW_DEFAULT_NODES = 1000 };
+
 typedef struct cw_builder cw_builder;
 
-typedef enum cw_edge_policy { CW_CHECK_EDGES, CW_DEFER_EDGES, CW_PREDICT_EDGES } cw_edge_policy;
+typedef enum cw_edge_policy {
+    CW_CHECK_EDGES,
+    CW_DEFER_EDGES,
+    CW_PREDICT_EDGES,
+    CW_IMPLY_EDGES /* They are made only when a search comes to them. */
+} cw_edge_policy;
 
 typedef struct cw_strategy {
     /* Leaves in the builder's samples about `count` states, which need not be free. */
@@ -21,7 +29,8 @@ typedef struct cw_strategy {
     cw_status (*build)(cw_builder *builder); /* For one that stops by its own rule; it samples only to mend. */
 } cw_strategy;
 
-extern const cw_strategy cw_prm, cw_bridge_prm, cw_lazy_prm, cw_model_prm, cw_predictive_prm, cw_visibility_prm, cw_pdr;
+extern const cw_strategy cw_prm, cw_bridge_prm, cw_lazy_prm, cw_model_prm, cw_predictive_prm, cw_visibility_prm, cw_pdr,
+    cw_uncertain_prm;
 
 typedef struct cw_node_pair {
     int from, to;
@@ -34,6 +43,13 @@ typedef struct cw_batch {
     int count;
 } cw_batch;
 
+typedef struct cw_risky_visit {
+    int joined_at; /* The count of nodes when it last got its edges. */
+    bool is_closed;
+    int by_edge;
+    double cost;
+} cw_risky_visit;
+
 struct cw_roadmap {
     cw_arena arena;
     const cw_planner *planner;
@@ -42,6 +58,11 @@ struct cw_roadmap {
     bool is_stale;           /* Whether it holds edges from another setting. */
     cw_graph graph;
     cw_model *model;
+
+    /* For uncertain-prm. */
+    CW_LIST(cw_risk) risks; /* Of the edges. */
+    CW_LIST(cw_risky_visit) visits;
+    int safe_draws;
 
     /* Scratch. */
     cw_batch samples, others;
@@ -104,6 +125,12 @@ static inline bool cw_is_solved(const cw_builder *b) {
 
 cw_status cw_sample_uniformly(cw_builder *b, int count);
 cw_plan_function cw_plan_on_roadmap;
+
+/* It needs the search's assessor, and leaves the way's nodes in the map's finder. The way may run any risk. */
+cw_plan_function cw_plan_with_risk;
+
+/* Of the edges that bear on these boxes. */
+void cw_forget_risks(cw_roadmap *map, const cw_assessor *assessor, const cw_bounds *boxes, int count);
 
 /* Opens the options' roadmap, or the workspace's afresh, and adds the two ends to it. */
 cw_status cw_open_query(cw_search *search, const double *start, const double *goal, cw_builder *b);

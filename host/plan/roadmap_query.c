@@ -24,11 +24,6 @@ static bool is_verified(const cw_builder *b, int edge) {
     return b->graph->edges.at[edge].status == CW_EDGE_FREE && b->graph->edges.at[edge].checked_in == b->graph->call;
 }
 
-static void edge_ends(const cw_builder *b, int edge, double *from, double *to) {
-    cw_copy_state(b->space, from, cw_node_state(b->graph, b->graph->edges.at[edge].ends[0]));
-    cw_nearest_image(b->space, from, cw_node_state(b->graph, b->graph->edges.at[edge].ends[1]), to);
-}
-
 /* The likeliest to fail goes first, so that little is spent on a way that fails: by the model, or else by length. */
 static cw_status queue_edges(cw_builder *b, const cw_ints *way) {
     cw_roadmap *map = b->map;
@@ -50,7 +45,7 @@ static cw_status queue_edges(cw_builder *b, const cw_ints *way) {
 static cw_status probe_edge(cw_builder *b, int edge, bool *may_be_free) {
     cw_batch *probe = &b->map->samples;
     double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
-    edge_ends(b, edge, from, to);
+    cw_edge_ends(b->graph, edge, from, to);
     CW_TRY(cw_resize_batch(b, probe, 1));
     cw_interpolate(b->space, from, to, 0.5, probe->states.at);
     cw_check_batch(b, probe);
@@ -67,7 +62,7 @@ static cw_status verify_way(cw_builder *b, const cw_ints *way, int *failed) {
         double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
         bool is_free = true;
         if (b->graph->edges.at[edge].status == CW_EDGE_UNCHECKED) CW_TRY(probe_edge(b, edge, &is_free));
-        edge_ends(b, edge, from, to);
+        cw_edge_ends(b->graph, edge, from, to);
         is_free = is_free && cw_edge_free(&b->search->checker, from, to);
         cw_mark_edge(b->graph, edge, is_free ? CW_EDGE_FREE : CW_EDGE_BLOCKED);
         if (!is_free) *failed = edge;
@@ -78,7 +73,7 @@ static cw_status verify_way(cw_builder *b, const cw_ints *way, int *failed) {
 /* Samples along a failed edge and about it, to find a way round and to show the model its mistake. */
 static cw_status repair(cw_builder *b, int edge) {
     double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
-    edge_ends(b, edge, from, to);
+    cw_edge_ends(b->graph, edge, from, to);
     CW_TRY(cw_resize_batch(b, &b->map->samples, REPAIR_SAMPLES));
     for (int i = 0; i < REPAIR_SAMPLES; i++) {
         double *q = cw_batch_state(b, &b->map->samples, i);
@@ -189,7 +184,7 @@ cw_status cw_open_query(cw_search *search, const double *start, const double *go
     CW_TRY(add_end(b, goal, &b->goal));
     b->poorer_end = b->goal;
     cw_allow_more_work(b);
-    return cw_connect_nodes(b, b->old_nodes, CW_CHECK_EDGES);
+    return b->strategy->edges == CW_IMPLY_EDGES ? CW_OK : cw_connect_nodes(b, b->old_nodes, CW_CHECK_EDGES);
 }
 
 /* Lists the nodes that the poorer end may reach, if those are so few that it seems cut off; else none. */

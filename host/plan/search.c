@@ -14,6 +14,7 @@ static const cw_planner planners[] = {
     {"predictive-prm", cw_plan_on_roadmap, &cw_predictive_prm},
     {"visibility-prm", cw_plan_on_roadmap, &cw_visibility_prm},
     {"pdr", cw_plan_on_roadmap, &cw_pdr},
+    {"uncertain-prm", cw_plan_with_risk, &cw_uncertain_prm},
 };
 
 const char *cw_planner_name(int index) {
@@ -32,7 +33,8 @@ cw_plan_options cw_default_plan_options(void) {
                              .timeout_s = 10,
                              .simplify = true,
                              .check = cw_default_check_options(),
-                             .expansion = 1};
+                             .expansion = 1,
+                             .certainty = 0.5};
 }
 
 static bool is_amount(double value, double most) { return value >= 0 && value <= most; }
@@ -48,6 +50,9 @@ cw_status cw_validate_plan_options(const cw_plan_options *options, cw_error *err
         return CW_REFUSE(error, "nodes must not be negative, and neighbours must be from 0 to 10000");
     if (options->guard_tries < 0 || options->cycle_tries < 0 || options->paths < 0)
         return CW_REFUSE(error, "counts of tries and paths must not be negative");
+    if (!(options->certainty >= 0 && options->certainty <= 1))
+        return CW_REFUSE(error, "the certainty must be from 0 to 1");
+    CW_TRY(cw_validate_errors(&options->errors, error));
     return cw_validate_check_options(&options->check, error);
 }
 
@@ -65,7 +70,8 @@ static void release_memory(cw_planner_memory *memory) { cw_roadmap_destroy(memor
 
 cw_status cw_begin_search(cw_workspace *workspace, const cw_scene *scene, const cw_plan_options *options,
                           cw_search *search, cw_error *error) {
-    *search = (cw_search){.options = options ? *options : cw_default_plan_options(), .phase_began_s = cw_now_s()};
+    *search = (cw_search){
+        .options = options ? *options : cw_default_plan_options(), .error = error, .phase_began_s = cw_now_s()};
     options = &search->options;
     CW_TRY(cw_make_checker(workspace, scene, &options->check, CW_TO_SEARCH, &search->checker, error));
     cw_begin_call(workspace);

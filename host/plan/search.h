@@ -12,8 +12,8 @@
 typedef struct cw_tree_notes {
     double scene_made_s; /* Of the scene that the tree grew in. */
     cw_ints numbers;     /* By which an observer knows them. */
-    cw_ints crowds;
     cw_sites sites;
+    cw_ints next_in_bubble, last_selected; /* For each node, and for each bubble. */
 } cw_tree_notes;
 
 /* Kept in the workspace, so that a warm plan allocates little. */
@@ -21,6 +21,7 @@ typedef struct cw_planner_memory {
     cw_tree trees[2];
     cw_tree_notes notes[2];
     cw_path path;
+    cw_boxes boxes;
     cw_roadmap *roadmap;
     struct cw_route_class *classes;
 } cw_planner_memory;
@@ -50,6 +51,13 @@ struct cw_search {
     uint64_t iterations;
     bool has_joined;             /* Whether the trees have met, or the lone tree has the goal. */
     int nodes_grown, node_limit; /* The limit is 0 unless the search explores. */
+    cw_error *error;             /* The caller's, which may be NULL. */
+
+    /* Where the data has errors. */
+    struct cw_assessor *assessor;
+    uint64_t setting;              /* In place of the checker's fingerprint, unless it is 0. */
+    double kept_z, kept_cell_risk; /* That the simplifier's new edges keep to. */
+
     cw_phase phase;
     bool holds_phase;
     double phase_began_s;

@@ -3,8 +3,7 @@
 
 #include "path/solve.h"
 #include "plan/growth.h"
-
-enum { DEFAULT_NODES = 1000 };
+#include "plan/roadmap.h"
 
 static cw_status explore(cw_search *search, const double *start, const double *goal, cw_error *error) {
     const cw_planner *planner = search->planner;
@@ -16,7 +15,7 @@ static cw_status explore(cw_search *search, const double *start, const double *g
 
     /* A range that is given is measured plainly, as the bubbles are. */
     search->options.range = cw_growth_range(search->space, search->options.range);
-    search->node_limit = search->options.nodes ? search->options.nodes : DEFAULT_NODES;
+    search->node_limit = search->options.nodes ? search->options.nodes : CW_DEFAULT_NODES;
     const cw_status status = planner->plan(search, ends.start, goal ? ends.goal : NULL, NULL);
     if (search->nodes_grown == search->node_limit && status == CW_NO_PATH) return CW_OK;
     if (status != CW_TIMEOUT && status != CW_NO_PATH) return cw_explain_search(search, status, error);

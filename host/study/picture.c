@@ -87,8 +87,7 @@ static void measure_height(const cw_arm *arm, const cw_pose *bodies, plane *foun
     found->bottom = INFINITY, found->top = -INFINITY;
     for (int s = 0; s < arm->robot->shapes.count; s++) {
         const int body = arm->body_of_link[arm->robot->shapes.at[s].owner];
-        const cw_pose in_world = cw_compose(&bodies[body], &arm->body_from_shape[s]),
-                      pose = cw_relative(&found->pose, &in_world);
+        const cw_pose in_world = cw_shape_pose(arm, bodies, s), pose = cw_relative(&found->pose, &in_world);
         const cw_placed shape = {&arm->robot->forms[s].piece, &pose, 1};
         if (body == 0) continue;
         found->bottom = cw_min(found->bottom, cw_support(&shape, cw_vec(0, 0, -1)).z - shape.piece->pad);
@@ -119,7 +118,7 @@ static bool find_plane(const picture *p, plane *found) {
 
 static bool is_same_pixel(cw_pixel a, cw_pixel b) { return a.x == b.x && a.y == b.y; }
 
-/* Draws what lies at the robot's height. A part of a mesh that is small in the picture is drawn once for its spot. */
+/* Draws what lies at the robot's height. A part that is small in the picture is drawn once for its spot. */
 static void draw_piece(picture *p, const plane *ground, const cw_world_piece *piece, unsigned char *painted) {
     const cw_pose pose = cw_relative(&ground->pose, &p->scene->world->shapes.at[piece->shape].pose);
     const cw_placed placed = {&piece->convex, &pose, 1};
@@ -127,6 +126,13 @@ static void draw_piece(picture *p, const plane *ground, const cw_world_piece *pi
     if (cw_support(&placed, cw_vec(0, 0, 1)).z + pad <= ground->bottom ||
         cw_support(&placed, cw_vec(0, 0, -1)).z - pad >= ground->top)
         return;
+    if (piece->convex.core == CW_CORE_NODE) {
+        cw_convex halves[2];
+        cw_halve_sensed(&piece->convex, halves);
+        for (int half = 0; half < 2; half++)
+            draw_piece(p, ground, &(cw_world_piece){halves[half], piece->shape}, painted);
+        return;
+    }
     cw_pixel outline[OUTLINE_POINTS];
     int count = 0;
     const bool is_triangle = piece->convex.core == CW_CORE_TRIANGLE;
@@ -140,7 +146,7 @@ static void draw_piece(picture *p, const plane *ground, const cw_world_piece *pi
     }
     const cw_vec3 centre = cw_apply(&pose, piece->convex.centre);
     const cw_pixel spot = to_pixel(p, centre.x, centre.y);
-    if (is_triangle && piece->convex.radius * p->size.x < 25 * (p->high[0] - p->low[0])) {
+    if (piece->convex.radius * p->size.x < 25 * (p->high[0] - p->low[0])) {
         if (spot.x < 0 || spot.y < 0 || spot.x >= FRAME || spot.y >= FRAME ||
             painted[spot.y / 16 * (FRAME / 16) + spot.x / 16])
             return;

@@ -4,6 +4,7 @@
 
 #include <clearway/arm.h>
 #include <clearway/check.h>
+#include <clearway/errors.h>
 #include <clearway/explore.h>
 #include <clearway/model.h>
 #include <clearway/plan.h>
@@ -12,6 +13,7 @@
 #include <clearway/robot.h>
 #include <clearway/routes.h>
 #include <clearway/scene.h>
+#include <clearway/sensed.h>
 #include <clearway/status.h>
 #include <clearway/workspace.h>
 #include <clearway/world.h>

@@ -2,7 +2,7 @@
 #ifndef CLEARWAY_PLAN_H
 #define CLEARWAY_PLAN_H
 
-#include <clearway/check.h>
+#include <clearway/errors.h>
 
 typedef struct cw_roadmap cw_roadmap;
 
@@ -49,6 +49,12 @@ typedef struct cw_plan_options {
     bool first_order; /* Leaves out that comparison, and keeps every cycle. */
     cw_facet_test facet_test;
     double resolution; /* Of the fan and of the visibility diagram, in joint space. */
+
+    /* Any planner reports its path's certainty under these errors. Only uncertain-prm seeks the most certain. */
+    cw_error_model errors;
+    double certainty;         /* That a path needs for CW_OK. */
+    cw_sense_callback *sense; /* For uncertain-prm to call where it finds none so certain; or NULL. */
+    void *sense_user;
 } cw_plan_options;
 
 CW_API cw_plan_options cw_default_plan_options(void);
@@ -64,13 +70,18 @@ typedef struct cw_result {
      * The workspace owns it until its next plan. */
     const double *waypoints;
     int waypoint_count;
-    double length; /* In joint space. */
-    bool proved;
+    double length;             /* In joint space. */
+    bool proved;               /* Whether it is free in the data as given. */
     double plan_s, simplify_s; /* Together, all the time of the call. */
     cw_contact contact;        /* For CW_INVALID_START and CW_INVALID_GOAL. */
+
+    double certainty;     /* Of the least certain edge; 1 where there are no errors. */
+    const cw_box *refine; /* [refine_count] to sense again, with CW_UNCERTAIN. The workspace owns them. */
+    int refine_count;
+    int edges_sensed, edges_weighed; /* Over all the paths that were found: the edges sensed again, and all. */
 } cw_result;
 
-/* start, goal: [joint_count]. CW_OK only for a whole path. *result is filled whatever the status. */
+/* start, goal: [joint_count]. CW_OK and CW_UNCERTAIN come with a whole path. *result is filled whatever the status. */
 CW_API cw_status cw_plan(cw_workspace *workspace, const cw_scene *scene, const double *start, const double *goal,
                          const cw_plan_options *options, cw_result *result, cw_error *error);
 

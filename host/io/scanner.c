@@ -1,0 +1,47 @@
+#include "io/scanner.h"
+
+#include <math.h>
+#include <string.h>
+
+static bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\r'; }
+
+bool cw_scan_word(cw_scanner *s, char word[CW_WORD_SIZE]) {
+    while (s->at < s->end && is_blank(*s->at)) s->at++;
+    int length = 0;
+    for (; s->at < s->end && !is_blank(*s->at) && *s->at != '\n'; s->at++) {
+        if (length == CW_WORD_SIZE - 1) word[length - 1] = '?';
+        else word[length++] = *s->at ? *s->at : '?';
+    }
+    word[length] = '\0';
+    return length > 0;
+}
+
+void cw_skip_line(cw_scanner *s) {
+    const char *end = memchr(s->at, '\n', cw_bytes_left(s));
+    s->at = end ? end + 1 : s->end;
+    s->line += end != NULL;
+}
+
+bool cw_skip_blanks(cw_scanner *s) {
+    while (s->at < s->end && (is_blank(*s->at) || *s->at == '\n' || *s->at == '#')) {
+        if (is_blank(*s->at)) s->at++;
+        else cw_skip_line(s);
+    }
+    return s->at < s->end;
+}
+
+cw_status cw_scan_number(cw_scanner *s, const char *what, double *number) {
+    char word[CW_WORD_SIZE];
+    if (!cw_scan_word(s, word)) return CW_SCAN_REFUSE(s, "%s is missing", what);
+    return cw_parse_number(word, number) ? CW_OK
+                                         : CW_SCAN_REFUSE(s, "%s is '%s', which is not a finite number", what, word);
+}
+
+cw_status cw_scan_count(cw_scanner *s, const char *what, int most, int *count) {
+    double number;
+    CW_TRY(cw_scan_number(s, what, &number));
+    if (number < 0 || number > most || number != floor(number))
+        return CW_SCAN_REFUSE(s, "%s is %.0f, but must be a whole number from 0 to %d", what, number, most);
+    *count = (int)number;
+    return CW_OK;
+}

@@ -1,0 +1,48 @@
+/* Sensed data as one shape: a cloud's balls, or a grid's occupied cells, under a tree of boxes in the data's own frame.
+ */
+#ifndef CW_MODEL_SWARM_H
+#define CW_MODEL_SWARM_H
+
+#include <clearway/sensed.h>
+
+#include "model/shape.h"
+#include "tables.h"
+
+/* As far as space that is unknown, and so blocked, is taken to reach. */
+#define CW_UNKNOWN_REACH_M 1e4
+
+typedef struct cw_point {
+    float at[4]; /* x, y, z, and the radius. */
+} cw_point;
+
+typedef CW_LIST(cw_point) cw_points;
+typedef CW_LIST(cw_bounds) cw_boxes;
+
+typedef struct cw_swarm {
+    CW_LIST(cw_swarm_row) nodes; /* None if there is nothing in it. */
+    cw_points points;            /* Leaf by leaf. */
+    uint64_t hash;
+
+    /* For a grid. Its cells' corners lie at multiples of the side. */
+    double cell_m;
+    bool has_columns; /* Its boxes are flat, and stand for columns of any height. */
+    cw_bounds known;  /* Of the cells that were mapped. */
+    bool is_blocked_outside;
+} cw_swarm;
+
+/* The points are finite. They are left in any order. */
+cw_status cw_swarm_of_points(cw_arena *arena, cw_point *points, int count, cw_swarm *swarm);
+
+/* The fields for a grid are set already. */
+cw_status cw_swarm_of_boxes(cw_arena *arena, const cw_bounds *boxes, int count, cw_swarm *swarm);
+
+cw_status cw_swarm_of_grid(cw_arena *arena, const cw_grid *grid, cw_unknown_space unknown, cw_swarm *swarm,
+                           cw_error *error);
+
+static inline bool cw_is_leaf(const cw_swarm *swarm, int node) { return swarm->nodes.at[node].skip == node + 1; }
+
+static inline cw_bounds cw_node_bounds(const cw_swarm_row *node) {
+    return (cw_bounds){cw_vec_of(node->low), cw_vec_of(node->high)};
+}
+
+#endif

@@ -1,0 +1,52 @@
+/* Errors of sensing, and the chance that they hide a collision, after Burns and Brock. docs/sensing.md has the models.
+ */
+#ifndef CLEARWAY_ERRORS_H
+#define CLEARWAY_ERRORS_H
+
+#include <clearway/check.h>
+
+typedef enum cw_cell_method {
+    CW_CELLS_HMM,   /* A hidden Markov model of each region of the robot. */
+    CW_CELLS_BAYES, /* Naive Bayes, on the same counts of cells. */
+    CW_CELLS_ANY    /* The paper's naive Bayes on whether any cell under the robot is occupied: a baseline. */
+} cw_cell_method;
+
+typedef struct cw_cell_model {
+    double error; /* The chance that a grid's cell is wrong, below 0.5. With 0, grids are exact. */
+    cw_cell_method method;
+
+    /* Each is derived from the error where it is 0. cw_fit_cell_model sets them all. */
+    double free_rate, blocked_rate; /* That a cell is seen as occupied in free space, and in an obstacle. */
+    double prior;                   /* That an edge is blocked. */
+    double run;                     /* The steps for which a region stays in an obstacle; at least 1. */
+} cw_cell_model;
+
+/* All zero means that everything is exact. Clouds always are. */
+typedef struct cw_error_model {
+    cw_cell_model cells;
+    double position_m; /* The standard deviation, on each axis, of where each obstacle of known shape is. */
+    const char *const *exact_names; /* [exact_count] obstacles that have no error, such as a floor. */
+    int exact_count;
+} cw_error_model;
+
+/* Along the world's axes. */
+typedef struct cw_box {
+    double min_m[3], max_m[3];
+} cw_box;
+
+/* Asked to sense the boxes again. It returns a scene of the same arm in which every cell within them, and every
+ * obstacle that reaches into them, is as it truly is, and likewise for all earlier boxes; or NULL if it cannot. That
+ * scene must last as long as the result is used. */
+typedef const cw_scene *cw_sense_callback(const cw_box *boxes, int count, void *user);
+
+/* For each edge, the chance that it is free: 0 if an exact obstacle, or the robot itself, blocks it.
+ * from, to: [count][joint_count]; certainties: [count]. */
+CW_API cw_status cw_edge_certainties(cw_workspace *workspace, const cw_scene *scene, const double *from,
+                                     const double *to, int count, const cw_check_options *options,
+                                     const cw_error_model *errors, double *certainties, cw_error *error);
+
+/* Fits the model's parameters to edges whose truth is known, some free and some not. Its error and method stay. */
+CW_API cw_status cw_fit_cell_model(cw_workspace *workspace, const cw_scene *scene, const double *from, const double *to,
+                                   const bool *is_free, int count, cw_cell_model *model, cw_error *error);
+
+#endif

@@ -1,0 +1,1 @@
+../office/scene0001.yaml
