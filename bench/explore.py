@@ -32,6 +32,7 @@ SEEDS = range(1, 11)
 RANGES = [1, 2, 4]
 NODES = {"walls": 10000, "maze": 10000, "hook": 10000}
 BIN = 200
+WALLS = [9, 3, -3, -9]
 IN_LAST_CHAMBER: dict[str, Callable[[list[float]], bool]] = {
     "walls": lambda q: q[0] < -9.5,
     "maze": lambda q: q[2] < -2.5,
@@ -43,8 +44,15 @@ def explore(scene: str, planner: str, length: float, seed: int, *more: object) -
     flags = ["--planner", planner, "--range", length, "--seed", seed, "--nodes", NODES[scene], "--bin", BIN]
     (line,) = run(CLEARWAY, "explore", *example_flags(scene), *flags, "--timeout", 100, "--json", *more)
     line["covers"] = covers_at(scene, line)
+    line["walls"] = (
+        len({x for x in WALLS for node in line["nodes"] if crosses(line, node, x)}) if scene == "walls" else 0
+    )
     del line["nodes"], line["bubbles"]
     return line
+
+
+def crosses(line: Line, node: Line, x: float) -> bool:
+    return node["parent"] is not None and (node["q"][0] < x) != (line["nodes"][node["parent"]]["q"][0] < x)
 
 
 def covers_at(scene: str, line: Line) -> float:
@@ -61,7 +69,12 @@ def best_runs(scene: str, planner: str) -> tuple[float, list[Line]]:
     runs = {length: [explore(scene, planner, length, seed) for seed in SEEDS] for length in RANGES}
     best = min(
         RANGES,
-        key=lambda r: (median(x["covers"] for x in runs[r]), sum(x["covers"] == math.inf for x in runs[r]), abs(r - 2)),
+        key=lambda r: (
+            median(x["covers"] for x in runs[r]),
+            sum(x["covers"] == math.inf for x in runs[r]),
+            -sum(x["walls"] for x in runs[r]),
+            abs(r - 2),
+        ),
     )
     return best, runs[best]
 
@@ -114,6 +127,7 @@ def figures(folder: Path) -> None:
                     length,
                     f"{covers:,.0f}" if covers < math.inf else "-",
                     sum(line["covers"] < math.inf for line in lines),
+                    f"{mean(line['walls'] for line in lines):.1f}" if scene == "walls" else "",
                     f"{totals[0]:.2f}",
                     f"{totals[1]:.0%}",
                     f"{totals[2]:,.0f}",
@@ -124,7 +138,17 @@ def figures(folder: Path) -> None:
         else:
             plot_bubbles(scene, runs, folder)
     print_table(
-        ["", "range", "median nodes to cover", "seeds that cover", "bubbles per site", "successful", "expansion"], rows
+        [
+            "",
+            "range",
+            "median nodes to cover",
+            "seeds that cover",
+            "walls passed",
+            "bubbles per site",
+            "successful",
+            "expansion",
+        ],
+        rows,
     )
 
 

@@ -58,7 +58,7 @@ typedef struct cw_swarm_row {
     float low[3], high[3];
     int skip;         /* As in cw_node_row. */
     float span;       /* Its longest side. */
-    int first, count; /* A leaf's points. With none, the leaf is a solid box. */
+    int first, count; /* Its points. With none, a leaf is a solid box. */
     float witness[4]; /* One of them, and its radius. */
     float pad;        /* Their largest radius. */
 } cw_swarm_row;

@@ -1,6 +1,6 @@
 """What can be known of the kernels on a GPU without one."""
 
-from program import CLEARWAY, PROBLEM, ROBOT, ROOT, SCENES, ProgramTest, json_lines
+from program import CLEARWAY, PROBLEM, ROBOT, ROOT, SCENES, ProgramTest, example, json_lines
 
 
 class Gpu(ProgramTest):
@@ -23,6 +23,10 @@ class Gpu(ProgramTest):
                     "clang", "-target", *target, *flags, "-S", "-o", "-", ROOT / "kernels/entries.cl"
                 )
                 self.assertIn(marker, done.stdout)
+
+    def test_sensed_data_runs_clean(self):
+        flags = [*example("yard"), "--cloud", ROOT / "tests/sensed/packed.pcd", "--map", ROOT / "tests/sensed/cells.bt"]
+        self.on_oclgrind("plan", *flags, "--cloud-pose", "0,0,-0.4", "--no-simplify")
 
     def on_oclgrind(self, *words):
         done = self.run_command(

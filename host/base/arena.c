@@ -4,6 +4,7 @@
 #include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 /* Each allocation is a block of its own, so that it can grow in place and a sanitizer sees its ends. */
 typedef struct cw_block {
@@ -17,6 +18,12 @@ static void link_block(cw_arena *arena, cw_block *block) {
     if (block->older) block->older->newer = block;
     if (block->newer) block->newer->older = block;
     else arena->newest = block;
+}
+
+/* To fill a large block costs more in page faults than in writing, unless the pages are large too. */
+static void ask_for_large_pages(void *block, size_t size) {
+    const size_t page = 4096, skipped = page - (uintptr_t)block % page;
+    if (size >= 4 << 20) madvise((char *)block + skipped, (size - skipped) / page * page, MADV_HUGEPAGE);
 }
 
 void *cw_arena_allocate(cw_arena *arena, size_t count, size_t size) {
@@ -34,7 +41,7 @@ bool cw_arena_grow(cw_arena *arena, void *array, int *capacity, size_t count, si
     memcpy(&items, array, sizeof(void *));
     cw_block *block = realloc(items ? items - 1 : NULL, sizeof *block + wanted * size);
     if (!block) return false;
-    if (!items) *block = (cw_block){.older = arena->newest};
+    if (!items) ask_for_large_pages(block, wanted * size), *block = (cw_block){.older = arena->newest};
     link_block(arena, block);
     items = block + 1;
     memcpy(array, &items, sizeof(void *));

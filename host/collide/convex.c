@@ -34,14 +34,32 @@ int cw_farthest_point(const cw_point_block *blocks, int block_count, cw_vec3 dir
     return scan_points(blocks, block_count, (float)direction.x, (float)direction.y, (float)direction.z);
 }
 
-static cw_vec3 run_support(const cw_convex *piece, cw_vec3 d) {
-    const cw_point *best = piece->run;
-    double most = -INFINITY;
-    for (const cw_point *p = piece->run; p < piece->run + piece->run_count; p++) {
-        const double along = cw_dot(cw_vec_of(p->at), d);
-        best = along > most ? p : best, most = cw_max(along, most);
+#define SUM_PAIRS(a, b)                                                                                                \
+    (__builtin_shufflevector(a, b, 0, 2, 8, 10, 4, 6, 12, 14) +                                                        \
+     __builtin_shufflevector(a, b, 1, 3, 9, 11, 5, 7, 13, 15))
+
+/* A vector holds two points. It reads up to seven past the last, which the swarm leaves room for. */
+CW_CLONED static int scan_run(const cw_point *run, int count, const float centre[3], const float direction[3]) {
+    const cw_float8 c = {centre[0], centre[1], centre[2], 0, centre[0], centre[1], centre[2], 0};
+    const cw_float8 d = {direction[0], direction[1], direction[2], 0, direction[0], direction[1], direction[2], 0};
+    cw_float8 best = -INFINITY + (cw_float8){0};
+    cw_int8 index = {0, 2, 4, 6, 1, 3, 5, 7}, best_index = {0};
+    for (int first = 0; first < count; first += 8, index += 8) {
+        const cw_float8 *pairs = (const cw_float8 *)(run + first);
+        const cw_float8 p0 = (pairs[0] - c) * d, p1 = (pairs[1] - c) * d, p2 = (pairs[2] - c) * d,
+                        p3 = (pairs[3] - c) * d;
+        const cw_float8 low = SUM_PAIRS(p0, p1), high = SUM_PAIRS(p2, p3), along = SUM_PAIRS(low, high);
+        const cw_int8 better = (along > best) & (index < count);
+        best = (cw_float8)CW_SELECT(better, along, best);
+        best_index = CW_SELECT(better, index, best_index);
     }
-    return cw_vec_of(best->at);
+    return cw_index_of_greatest(&best, &best_index);
+}
+
+static cw_vec3 run_support(const cw_convex *piece, cw_vec3 d) {
+    float centre[3], direction[3];
+    cw_store(centre, piece->centre), cw_store(direction, d);
+    return cw_vec_of(piece->run[scan_run(piece->run, piece->run_count, centre, direction)].at);
 }
 
 static inline cw_vec3 core_support(const cw_convex *piece, cw_vec3 d) {

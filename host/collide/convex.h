@@ -22,7 +22,7 @@ typedef enum cw_core {
 typedef struct cw_convex {
     cw_core core;
     union {
-        int block_count, node, run_count;
+        int block_count, node; /* A run that is only a part of a leaf has the node -1. */
     };
     double pad;
     cw_vec3 centre; /* Points are stored from here, so that their rounding shrinks with the piece. */
@@ -31,7 +31,10 @@ typedef struct cw_convex {
         cw_vec3 half;
         const cw_point_block *blocks;
         const cw_vec3 *corners;
-        const cw_point *run;
+        struct {
+            const cw_point *run;
+            int run_count;
+        };
     };
     union {
         const void *is_divisible;       /* NULL if it is exact. */
@@ -57,7 +60,7 @@ cw_convex cw_primitive_piece(const cw_shape *shape);
 cw_convex cw_triangle_piece(const cw_vec3 corners[3]);
 
 /* A column's radius leaves out its height, which no halving lessens. */
-cw_convex cw_swarm_piece(const cw_swarm *swarm, int node, double column_half_m);
+cw_convex cw_swarm_piece(const cw_swarm *swarm, int index, double column_half_m);
 const cw_convex *cw_halve_sensed(const cw_convex *piece, cw_convex halves[2]);
 
 /* The two halves of any divisible piece. They may be made in `room`. */

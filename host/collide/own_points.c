@@ -5,7 +5,7 @@
 enum { SIDE = 40 };
 
 /* A coarse grid around the robot. A cell has bit s % 64 set if shape s may come near it. */
-typedef struct filter {
+typedef struct cw_own_points {
     const cw_robot *robot;
     double padding_m;
     cw_pose *cloud_from_shape; /* [shapes.count] */
@@ -30,9 +30,12 @@ static void mark_cells(filter *f, int shape, cw_bounds b) {
                 f->cells[x + SIDE * (y + SIDE * z)] |= UINT64_C(1) << shape % 64;
 }
 
-static cw_status set_up(cw_arena *scratch, filter *f, const cw_arm *arm, const double *q,
-                        const cw_pose *world_from_cloud) {
-    const cw_robot *robot = f->robot;
+cw_status cw_find_own_points(cw_arena *scratch, const cw_arm *arm, const double *q, double padding_m,
+                             const cw_pose *world_from_cloud, filter **own) {
+    const cw_robot *robot = arm->robot;
+    CW_ALLOCATE(scratch, *own, 1);
+    filter *f = *own;
+    *f = (filter){robot, padding_m, .bounds = cw_empty_bounds()};
     CW_ALLOCATE(scratch, f->cloud_from_shape, robot->shapes.count);
     CW_ALLOCATE(scratch, f->cells, SIDE * SIDE * SIDE);
     cw_pose bodies[CW_MAX_BODIES];
@@ -68,24 +71,27 @@ static bool is_near_shape(const filter *f, int index, cw_vec3 point) {
     return may_be && (cw_is_near_surface(&form->piece, point, f->padding_m) || cw_is_inside(&form->piece, point));
 }
 
-static bool is_own(const filter *f, cw_vec3 p) {
-    if (!cw_holds(&f->bounds, p)) return false;
-    uint64_t near = f->cells[cell_along(f, 0, p.x) + SIDE * (cell_along(f, 1, p.y) + SIDE * cell_along(f, 2, p.z))];
-    for (; near; near &= near - 1)
-        for (int s = __builtin_ctzll(near); s < f->robot->shapes.count; s += 64)
-            if (is_near_shape(f, s, p)) return true;
-    return false;
+/* The shapes that may come near the box. */
+static uint64_t shapes_near(const filter *f, const cw_bounds *b) {
+    uint64_t near = 0;
+    for (int z = cell_along(f, 2, b->low.z); z <= cell_along(f, 2, b->high.z); z++)
+        for (int y = cell_along(f, 1, b->low.y); y <= cell_along(f, 1, b->high.y); y++)
+            for (int x = cell_along(f, 0, b->low.x), last = cell_along(f, 0, b->high.x); x <= last; x++)
+                near |= f->cells[x + SIDE * (y + SIDE * z)];
+    return near;
 }
 
-cw_status cw_drop_own_points(const cw_arm *arm, const double *q, double padding_m, const cw_pose *world_from_cloud,
-                             cw_points *points) {
-    cw_arena scratch = {0};
-    filter f = {arm->robot, padding_m, .bounds = cw_empty_bounds()};
-    const cw_status status = set_up(&scratch, &f, arm, q, world_from_cloud);
-    int kept = 0;
-    for (int i = 0; i < points->count && status == CW_OK; i++)
-        if (!is_own(&f, cw_vec_of(points->at[i].at))) points->at[kept++] = points->at[i];
-    points->count = kept;
-    cw_arena_free(&scratch);
-    return status;
+int cw_drop_own_points(cw_point *points, int count, void *user) {
+    const filter *f = user;
+    cw_bounds bounds = cw_empty_bounds();
+    for (int i = 0; i < count; i++) cw_include(&bounds, cw_vec_of(points[i].at));
+    const uint64_t near = cw_overlap_bounds(&f->bounds, &bounds) ? shapes_near(f, &bounds) : 0;
+    for (int s = 0; s < f->robot->shapes.count && near; s++) {
+        if (!(near >> s % 64 & 1)) continue;
+        int kept = 0;
+        for (int i = 0; i < count; i++)
+            if (!is_near_shape(f, s, cw_vec_of(points[i].at))) points[kept++] = points[i];
+        count = kept;
+    }
+    return count;
 }

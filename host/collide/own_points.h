@@ -4,8 +4,13 @@
 
 #include "collide/arm.h"
 
-/* Drops those that lie in a shape of the robot, or within the padding of one, and keeps the order of the rest. */
-cw_status cw_drop_own_points(const cw_arm *arm, const double *q, double padding_m, const cw_pose *world_from_cloud,
-                             cw_points *points);
+struct cw_own_points;
+
+/* Those that lie in a shape of the robot at q, or within the padding of one. */
+cw_status cw_find_own_points(cw_arena *scratch, const cw_arm *arm, const double *q, double padding_m,
+                             const cw_pose *world_from_cloud, struct cw_own_points **own);
+
+/* Its user is such a set. */
+cw_point_filter cw_drop_own_points;
 
 #endif

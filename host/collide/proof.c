@@ -33,7 +33,8 @@ static bool are_apart(cw_trial *trial, const cw_convex *a, const cw_pose *poses,
 /* The half that leans toward the other piece is the likelier to touch it, so it goes first. */
 static int likelier_half(const cw_convex halves[2], cw_vec3 toward) {
     cw_vec3 points[] = {halves[0].centre, halves[1].centre};
-    for (int half = 0; half < 2 && halves[1].core == CW_CORE_RUN; half++) /* Runs lie among each other. */
+    for (int half = 0; half < 2 && halves[1].core == CW_CORE_RUN && halves[1].node < 0;
+         half++) /* Runs lie among each other. */
         points[half] = cw_support(&(cw_placed){.piece = &halves[half]}, toward);
     return cw_dot(cw_sub(points[1], points[0]), toward) > 0;
 }

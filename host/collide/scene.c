@@ -41,14 +41,14 @@ static cw_status add_obstacles(cw_scene *scene) {
 
 /* It stands beside the world's tree, in a box that holds everything. To flatten its frame makes its cells columns. */
 static cw_status add_swarm(cw_scene *scene, int index, const cw_shape *shape) {
-    const int solid = scene->solids.rows.count++;
+    const int solid = scene->solids.rows.count;
     const float everywhere = 1e30F;
     const double distance_m = cw_norm(shape->pose.origin);
     cw_solid_row row = cw_solid(CW_SOLID_SWARM, cw_vec(everywhere, everywhere, everywhere), &shape->pose, shape->owner,
                                 scene->first_swarm + scene->swarm_node_count);
     row.first_ball = scene->swarm_node_count;
     for (int k = 2; k < 12 && shape->swarm->has_columns; k += 3) row.from_target[k] = 0;
-    scene->solids.rows.at[solid] = row;
+    CW_PUSH(&scene->arena, scene->solids.rows, row);
     scene->pieces[solid] =
         (cw_world_piece){cw_swarm_piece(shape->swarm, 0, distance_m + scene->arm->extent_m + 1), index};
     scene->swarm_node_count += shape->swarm->nodes.count;

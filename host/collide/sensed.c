@@ -36,31 +36,12 @@ static cw_status finish(addition *a, cw_status status, cw_error *error) {
     return cw_finish(status, error);
 }
 
-static cw_status gather_points(addition *a, const cw_cloud *cloud, cw_points *points, cw_error *error) {
-    const size_t stride = cloud->stride ? (size_t)cloud->stride : 3;
-    const float least = nextafterf((float)a->options.point_radius_m, INFINITY), most = CW_MAX_LENGTH_M;
-    CW_RESERVE(&a->scratch, *points, (size_t)cloud->count + 1);
-    cw_point *next = points->at;
-    for (int i = 0; i < cloud->count; i++) {
-        const float *p = cloud->xyz + i * stride,
-                    radius = cloud->radii && cloud->radii[i] > least ? cloud->radii[i] : least;
-        if (fabsf(p[0]) <= most && fabsf(p[1]) <= most && fabsf(p[2]) <= most && radius <= most)
-            *next++ = (cw_point){{p[0], p[1], p[2], radius}};
-        else if (!isnan(p[0]) && !isnan(p[1]) && !isnan(p[2]))
-            return CW_REFUSE(error, "point %d is infinite, or beyond %g m", i, CW_MAX_LENGTH_M);
-    }
-    points->count = (int)(next - points->at);
-    return CW_OK;
-}
-
 static cw_status make_cloud(addition *a, const cw_cloud *cloud, cw_error *error) {
-    if (!cloud || cloud->count < 0 || (cloud->count > 0 && !cloud->xyz) || (cloud->stride != 0 && cloud->stride < 3))
-        return CW_REFUSE(error, "a cloud needs its points, at a stride of at least 3");
-    cw_points points = {0};
-    CW_TRY(gather_points(a, cloud, &points, error));
-    if (a->options.arm)
-        CW_TRY(cw_drop_own_points(a->options.arm, a->options.state, a->options.padding_m, &a->pose, &points));
-    return cw_swarm_of_points(&a->world->arena, points.at, points.count, a->swarm);
+    const cw_sensed_options *o = &a->options;
+    struct cw_own_points *own = NULL;
+    if (o->arm) CW_TRY(cw_find_own_points(&a->scratch, o->arm, o->state, o->padding_m, &a->pose, &own));
+    return cw_swarm_of_cloud(&a->world->arena, cloud, o->point_radius_m, own ? cw_drop_own_points : NULL, own, a->swarm,
+                             error);
 }
 
 cw_status cw_world_add_cloud(cw_world *world, const char *name, const cw_cloud *cloud, const cw_sensed_options *options,

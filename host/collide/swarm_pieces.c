@@ -2,39 +2,42 @@
  * runs of a leaf's points, then single balls. */
 #include "collide/convex.h"
 
-static cw_convex run_piece(const cw_point *points, int count, cw_vec3 centre, double radius, double pad) {
+/* A hull of points fits a surface far better than a box does, but each of its supports looks at them all. */
+enum { MOST_IN_HULL = 1024 };
+
+static cw_convex cut_run(cw_convex piece, int first, int count) {
+    const cw_point *point = piece.run + first;
     if (count == 1)
         return (cw_convex){
-            .core = CW_CORE_BOX, .pad = points->at[3], .centre = cw_vec_of(points->at), .radius = points->at[3]};
-    return (cw_convex){.core = CW_CORE_RUN,
-                       .run_count = count,
-                       .pad = pad,
-                       .centre = centre,
-                       .radius = radius,
-                       .run = points,
-                       .is_divisible = points};
+            .core = CW_CORE_BOX, .pad = point->at[3], .centre = cw_vec_of(point->at), .radius = point->at[3]};
+    piece.run = point, piece.run_count = count;
+    return piece;
 }
 
 cw_convex cw_swarm_piece(const cw_swarm *swarm, int index, double column_half_m) {
     const cw_swarm_row *node = &swarm->nodes.at[index];
     const cw_bounds bounds = cw_node_bounds(node);
-    cw_convex piece = {.core = CW_CORE_BOX, .centre = cw_centre(&bounds), .half = cw_half(&bounds)};
+    const bool is_leaf = cw_is_leaf(swarm, index);
+    cw_convex piece = {CW_CORE_NODE, .node = is_leaf ? -1 : index, .centre = cw_centre(&bounds),
+                       .half = cw_half(&bounds), .swarm = swarm};
     piece.radius = cw_norm(piece.half);
-    if (node->count > 0)
-        return run_piece(swarm->points.at + node->first, node->count, piece.centre, piece.radius, node->pad);
+    if (node->count > 0 && (is_leaf || (node->count <= MOST_IN_HULL && node->span < 1))) {
+        piece.core = CW_CORE_RUN, piece.pad = node->pad, piece.run = swarm->points.at + node->first;
+        return cut_run(piece, 0, node->count);
+    }
     if (swarm->has_columns) piece.half.z = column_half_m;
-    if (!cw_is_leaf(swarm, index)) piece.core = CW_CORE_NODE, piece.node = index, piece.swarm = swarm;
+    if (is_leaf) piece.core = CW_CORE_BOX, piece.is_divisible = NULL;
     return piece;
 }
 
 const cw_convex *cw_halve_sensed(const cw_convex *piece, cw_convex halves[2]) {
-    if (piece->core == CW_CORE_NODE) {
-        halves[0] = cw_swarm_piece(piece->swarm, piece->node + 1, piece->half.z);
-        halves[1] = cw_swarm_piece(piece->swarm, piece->swarm->nodes.at[piece->node + 1].skip, piece->half.z);
+    if (piece->node < 0) {
+        halves[0] = cut_run(*piece, 0, piece->run_count / 2);
+        halves[1] = cut_run(*piece, piece->run_count / 2, piece->run_count - piece->run_count / 2);
         return halves;
     }
-    const int first = piece->run_count / 2;
-    halves[0] = run_piece(piece->run, first, piece->centre, piece->radius, piece->pad);
-    halves[1] = run_piece(piece->run + first, piece->run_count - first, piece->centre, piece->radius, piece->pad);
+    const double column_half_m = piece->swarm->has_columns ? piece->half.z : 0;
+    halves[0] = cw_swarm_piece(piece->swarm, piece->node + 1, column_half_m);
+    halves[1] = cw_swarm_piece(piece->swarm, piece->swarm->nodes.at[piece->node + 1].skip, column_half_m);
     return halves;
 }

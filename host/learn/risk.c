@@ -30,6 +30,7 @@ static double penetration_z(const cw_assessor *a, const double *from, const doub
 
 cw_status cw_narrow_risk(cw_assessor *a, const double *from, const double *to, cw_risk *risk) {
     const cw_risk blocked = {1, 1, (signed char)a->rung_count, true};
+    if (!a->misplaced.scene) *risk = (cw_risk){0}; /* The last such obstacle may have been sensed since. */
     if (risk->rung == 0) {
         if (needs_exact_check(a) && !cw_edge_free(&a->exact, from, to)) return *risk = blocked, CW_OK;
         CW_TRY(cell_risk(a, from, to, &risk->cells));

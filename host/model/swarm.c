@@ -8,14 +8,14 @@
 
 #include "base/partition.h"
 
-#define LEAF_SPAN_M 0.04F
-enum { LEAF_POINTS = 512, MOST_BITS = 18, AXIS_BITS = 8 };
+#define LEAF_SPAN_M 0.06
+enum { LEAF_POINTS = 512, MOST_BITS = 18, AXIS_BITS = 8, AHEAD = 32 };
 
 typedef float float4 __attribute__((vector_size(16), aligned(4), may_alias));
 typedef int int4 __attribute__((vector_size(16)));
 
 typedef struct extent {
-    cw_point low, high;
+    float4 low, high;
 } extent;
 
 /* A grid of 2^bits cells. A cell's key has a bit for each halving, the first highest. */
@@ -25,24 +25,46 @@ typedef struct lattice {
     unsigned keys[3][1 << AXIS_BITS];
 } lattice;
 
+/* Points as they were given, or as they were sorted before. */
+typedef struct source {
+    const float *xyz, *radii;
+    size_t stride, radius_stride;
+    float least_radius;
+    int count;
+} source;
+
 typedef struct builder {
     cw_arena *arena;
     cw_swarm *swarm;
-    cw_point *spare; /* As many as the points. */
+    cw_arena scratch;
+    CW_LIST(cw_point) spare;
+    CW_LIST(unsigned) keys;
 } builder;
 
-static extent extent_of(const cw_point *points, int count) {
-    extent e = {points[0], points[0]};
-    for (int i = 1; i < count; i++)
-#pragma omp simd
-        for (int k = 0; k < 4; k++) {
-            e.low.at[k] = points[i].at[k] < e.low.at[k] ? points[i].at[k] : e.low.at[k];
-            e.high.at[k] = points[i].at[k] > e.high.at[k] ? points[i].at[k] : e.high.at[k];
-        }
-    return e;
+static inline float4 centre_at(const source *s, int i) {
+    const float *p = s->xyz + i * s->stride;
+    return i + 1 < s->count ? (float4)((int4) * (const float4 *)p & (int4){-1, -1, -1, 0})
+                            : (float4){p[0], p[1], p[2], 0};
 }
 
-static cw_vec3 sides_of(const extent *e) { return cw_sub(cw_vec_of(e->high.at), cw_vec_of(e->low.at)); }
+static inline float4 point_at(const source *s, int i) {
+    const bool has_own = s->radii && s->radii[i * s->radius_stride] > s->least_radius;
+    return centre_at(s, i) + (float4){0, 0, 0, has_own ? s->radii[i * s->radius_stride] : s->least_radius};
+}
+
+static inline bool has_nan(float4 p) { return __builtin_isunordered(p[0], p[1]) | __builtin_isnan(p[2]); }
+
+/* A NaN leaves it as it was. */
+static inline void widen(extent *e, float4 point) {
+#ifdef __SSE__
+    e->low = __builtin_ia32_minps(point, e->low), e->high = __builtin_ia32_maxps(point, e->high);
+#else
+    for (int k = 0; k < 4; k++) e->low[k] = fminf(point[k], e->low[k]), e->high[k] = fmaxf(point[k], e->high[k]);
+#endif
+}
+
+static cw_vec3 vec_of(float4 p) { return cw_vec(p[0], p[1], p[2]); }
+static cw_vec3 sides_of(const extent *e) { return cw_sub(vec_of(e->high), vec_of(e->low)); }
 
 static void lay_out(lattice *l, const extent *e, int count) {
     int order[MOST_BITS], axis_bits[3] = {0};
@@ -53,7 +75,7 @@ static void lay_out(lattice *l, const extent *e, int count) {
         if (l->bits > 0 && (axis_bits[axis] == AXIS_BITS || is_fine)) break;
         order[l->bits] = axis, axis_bits[axis]++, cell.at[axis] /= 2;
     }
-    l->corner = *(const float4 *)e->low.at, l->cells_per_m = (float4){0};
+    l->corner = e->low, l->cells_per_m = (float4){0};
     for (int axis = 0; axis < 3; axis++) {
         if (axis_bits[axis]) l->cells_per_m[axis] = (float)(0.9999 / cw_max(cell.at[axis], 1e-30));
         l->keys[axis][0] = 0;
@@ -65,8 +87,10 @@ static void lay_out(lattice *l, const extent *e, int count) {
     }
 }
 
-static inline unsigned key_of(const lattice *l, const cw_point *point) {
-    const int4 cell = __builtin_convertvector((*(const float4 *)point->at - l->corner) * l->cells_per_m, int4);
+/* A point with a NaN goes to a cell past the last. */
+static inline unsigned key_of(const lattice *l, float4 centre) {
+    if (has_nan(centre)) return 1U << l->bits;
+    const int4 cell = __builtin_convertvector((centre - l->corner) * l->cells_per_m, int4);
     return l->keys[0][cell[0]] | l->keys[1][cell[1]] | l->keys[2][cell[2]];
 }
 
@@ -93,7 +117,10 @@ static cw_status add_leaf(builder *b, cw_swarm_row leaf) {
 static void close_node(cw_swarm *swarm, int index) {
     cw_swarm_row *node = &swarm->nodes.at[index];
     const cw_swarm_row *a = node + 1, *b = &swarm->nodes.at[a->skip];
-    *node = (cw_swarm_row){.skip = swarm->nodes.count};
+    *node = (cw_swarm_row){.skip = swarm->nodes.count,
+                           .first = a->first,
+                           .count = a->count + b->count,
+                           .pad = a->pad > b->pad ? a->pad : b->pad};
     for (int k = 0; k < 3; k++) {
         node->low[k] = a->low[k] < b->low[k] ? a->low[k] : b->low[k];
         node->high[k] = a->high[k] > b->high[k] ? a->high[k] : b->high[k];
@@ -101,13 +128,13 @@ static void close_node(cw_swarm *swarm, int index) {
     }
 }
 
-static cw_status add_points(builder *b, const cw_point *from, int first, int count);
+static cw_status add_points(builder *b, int first, int count);
 
 /* starts: [cells + 1], where each cell's points begin. */
 static cw_status add_cells(builder *b, const int *starts, int cells) {
     for (; cells > 1 && (starts[cells / 2] == starts[0] || starts[cells / 2] == starts[cells]); cells /= 2)
         if (starts[cells / 2] == starts[0]) starts += cells / 2;
-    if (cells == 1) return add_points(b, b->swarm->points.at + starts[0], starts[0], starts[1] - starts[0]);
+    if (cells == 1) return add_points(b, starts[0], starts[1] - starts[0]);
     const int node = b->swarm->nodes.count;
     CW_PUSH(b->arena, b->swarm->nodes, (cw_swarm_row){0});
     CW_TRY(add_cells(b, starts, cells / 2));
@@ -116,44 +143,86 @@ static cw_status add_cells(builder *b, const int *starts, int cells) {
     return CW_OK;
 }
 
-static cw_status sort_into_cells(builder *b, const cw_point *from, int first, int count, const extent *e) {
-    lattice l;
-    lay_out(&l, e, count);
-    const int cells = 1 << l.bits;
-    int *starts = calloc((size_t)cells + 2, sizeof *starts);
-    CW_NEED(starts);
-    cw_point *to = b->swarm->points.at;
-    if (from == to + first) from = memcpy(b->spare, from, (size_t)count * sizeof *from);
+/* starts: [cells + 3], all zero. The points end up from `first` on among the swarm's. */
+static void sort_into_cells(builder *b, source from, const lattice *l, int first, int *starts) {
+    unsigned *keys = b->keys.at;
+    float4 *to = (float4 *)b->swarm->points.at;
     starts[0] = starts[1] = first;
-    for (int i = 0; i < count; i++) starts[key_of(&l, &from[i]) + 2]++;
-    for (int cell = 0; cell < cells; cell++) starts[cell + 2] += starts[cell + 1];
-    for (int i = 0; i < count; i++) to[starts[key_of(&l, &from[i]) + 1]++] = from[i];
-    const cw_status status = add_cells(b, starts, cells);
+    for (int i = 0; i < from.count; i++) starts[(keys[i] = key_of(l, centre_at(&from, i))) + 2]++;
+    for (int cell = 0; cell < 1 << l->bits; cell++) starts[cell + 2] += starts[cell + 1];
+    for (int i = 0; i < from.count; i++) keys[i] = (unsigned)starts[keys[i] + 1]++;
+    for (int i = 0; i < from.count; i++) {
+        if (i + AHEAD < from.count) __builtin_prefetch(&to[keys[i + AHEAD]], 1);
+        to[keys[i]] = point_at(&from, i);
+    }
+}
+
+static void filter_cells(cw_point *points, int *starts, int cells, cw_point_filter *filter, void *user) {
+    for (int cell = 0, from = starts[0]; cell < cells; cell++) {
+        const int count = starts[cell + 1] - from, kept = count ? filter(points + from, count, user) : 0;
+        if (kept && from != starts[cell]) memmove(points + starts[cell], points + from, (size_t)kept * sizeof *points);
+        from += count, starts[cell + 1] = starts[cell] + kept;
+    }
+}
+
+static cw_status add_sorted(builder *b, source from, const extent *e, int first, cw_point_filter *filter, void *user) {
+    lattice l;
+    lay_out(&l, e, from.count);
+    const int cells = 1 << l.bits;
+    int *starts = calloc((size_t)cells + 3, sizeof *starts);
+    CW_NEED(starts);
+    sort_into_cells(b, from, &l, first, starts);
+    if (filter) filter_cells(b->swarm->points.at, starts, cells, filter, user);
+    const cw_status status = starts[cells] > first ? add_cells(b, starts, cells) : CW_OK;
     free(starts);
     return status;
 }
 
-/* They end up from `first` on among the swarm's. */
-static cw_status add_points(builder *b, const cw_point *from, int first, int count) {
-    const extent e = extent_of(from, count);
+static cw_status add_points(builder *b, int first, int count) {
+    const cw_point *points = b->swarm->points.at + first;
+    extent e = {*(const float4 *)points, *(const float4 *)points};
+    for (int i = 1; i < count; i++) widen(&e, *(const float4 *)points[i].at);
     const cw_vec3 sides = sides_of(&e);
     const double span = sides.at[cw_largest_axis(sides)];
-    if (span > LEAF_SPAN_M || (count > LEAF_POINTS && span > 1e-6)) return sort_into_cells(b, from, first, count, &e);
-    if (from != b->swarm->points.at + first) memcpy(b->swarm->points.at + first, from, (size_t)count * sizeof *from);
-    cw_swarm_row leaf = {.first = first, .count = count, .pad = e.high.at[3]};
+    if (span > LEAF_SPAN_M || (count > LEAF_POINTS && span > 1e-6)) {
+        CW_RESERVE(&b->scratch, b->spare, count);
+        const float *copy = memcpy(b->spare.at, points, (size_t)count * sizeof *points);
+        return add_sorted(b, (source){copy, copy + 3, 4, 4, 0, count}, &e, first, NULL, NULL);
+    }
+    cw_swarm_row leaf = {.first = first, .count = count, .pad = e.high[3]};
     const cw_vec3 pad = cw_vec(leaf.pad, leaf.pad, leaf.pad);
-    set_bounds(&leaf, cw_sub(cw_vec_of(e.low.at), pad), cw_add(cw_vec_of(e.high.at), pad));
-    memcpy(leaf.witness, from[count / 2].at, sizeof leaf.witness);
+    set_bounds(&leaf, cw_sub(vec_of(e.low), pad), cw_add(vec_of(e.high), pad));
+    memcpy(leaf.witness, points[count / 2].at, sizeof leaf.witness);
     return add_leaf(b, leaf);
 }
 
-cw_status cw_swarm_of_points(cw_arena *arena, cw_point *points, int count, cw_swarm *swarm) {
+static cw_status add_cloud(builder *b, source from, cw_point_filter *filter, void *user, cw_error *error) {
+    extent e = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+    for (int i = 0; i < from.count; i++) widen(&e, point_at(&from, i));
+    if (e.low[0] > e.high[0] || e.low[1] > e.high[1] || e.low[2] > e.high[2]) return CW_OK;
+    if (!cw_is_modest(vec_of(e.low)) || !cw_is_modest(vec_of(e.high)) || e.high[3] > CW_MAX_LENGTH_M)
+        return CW_REFUSE(error, "a point or its radius is infinite, or beyond %g m", CW_MAX_LENGTH_M);
+    CW_RESERVE(b->arena, b->swarm->points, (size_t)from.count + 8);
+    CW_RESERVE(&b->scratch, b->keys, from.count);
+    memset(b->swarm->points.at + from.count, 0, 8 * sizeof(cw_point));
+    return add_sorted(b, from, &e, 0, filter, user);
+}
+
+cw_status cw_swarm_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_radius_m, cw_point_filter *filter,
+                            void *user, cw_swarm *swarm, cw_error *error) {
     *swarm = (cw_swarm){0};
-    if (count == 0) return CW_OK;
-    CW_RESERVE(arena, swarm->points, count);
-    CW_RESERVE(arena, swarm->nodes, count / 12);
-    swarm->points.count = count;
-    return add_points(&(builder){arena, swarm, points}, points, 0, count);
+    if (!cloud || cloud->count < 0 || (cloud->count > 0 && !cloud->xyz) || (cloud->stride != 0 && cloud->stride < 3))
+        return CW_REFUSE(error, "a cloud needs its points, at a stride of at least 3");
+    const source from = {cloud->xyz,
+                         cloud->radii,
+                         cloud->stride ? (size_t)cloud->stride : 3,
+                         1,
+                         (float)(least_radius_m * (1 + FLT_EPSILON)),
+                         cloud->count};
+    builder b = {arena, swarm};
+    const cw_status status = add_cloud(&b, from, filter, user, error);
+    cw_arena_free(&b.scratch);
+    return status;
 }
 
 static cw_status add_boxes(builder *b, const cw_bounds *boxes, cw_item *items, int count) {
@@ -176,7 +245,7 @@ cw_status cw_swarm_of_boxes(cw_arena *arena, const cw_bounds *boxes, int count, 
     cw_item *items = malloc((size_t)count * sizeof *items);
     CW_NEED(items);
     for (int i = 0; i < count; i++) items[i] = (cw_item){cw_centre(&boxes[i]), i};
-    const cw_status status = add_boxes(&(builder){arena, swarm, NULL}, boxes, items, count);
+    const cw_status status = add_boxes(&(builder){arena, swarm}, boxes, items, count);
     free(items);
     return status;
 }

@@ -15,12 +15,11 @@ typedef struct cw_point {
     float at[4]; /* x, y, z, and the radius. */
 } cw_point;
 
-typedef CW_LIST(cw_point) cw_points;
 typedef CW_LIST(cw_bounds) cw_boxes;
 
 typedef struct cw_swarm {
     CW_LIST(cw_swarm_row) nodes; /* None if there is nothing in it. */
-    cw_points points;            /* Leaf by leaf. */
+    CW_LIST(cw_point) points;    /* Leaf by leaf. */
     uint64_t hash;
 
     /* For a grid. Its cells' corners lie at multiples of the side. */
@@ -30,8 +29,12 @@ typedef struct cw_swarm {
     bool is_blocked_outside;
 } cw_swarm;
 
-/* The points are finite. They are left in any order. */
-cw_status cw_swarm_of_points(cw_arena *arena, cw_point *points, int count, cw_swarm *swarm);
+/* Given some points that lie close together, moves those to keep to the front, and returns how many they are. */
+typedef int cw_point_filter(cw_point *points, int count, void *user);
+
+/* filter may be NULL. */
+cw_status cw_swarm_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_radius_m, cw_point_filter *filter,
+                            void *user, cw_swarm *swarm, cw_error *error);
 
 /* The fields for a grid are set already. */
 cw_status cw_swarm_of_boxes(cw_arena *arena, const cw_bounds *boxes, int count, cw_swarm *swarm);

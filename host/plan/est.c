@@ -39,7 +39,7 @@ cw_status cw_est(cw_search *search, const double *start, const double *goal, cw_
     cw_grower g;
     CW_TRY(cw_plant(search, CW_FROM_START, start, &g));
     CW_TRY(cw_try_straight(&g, goal));
-    cw_sites_reset(&g.notes->sites, search->arena, search->space, g.range * TUNE("EB", 1));
+    cw_sites_reset(&g.notes->sites, search->arena, search->space, g.range);
     g.notes->next_in_bubble.count = g.notes->last_selected.count = 0;
     while (cw_goes_on(search)) {
         CW_TRY(cw_next_iterations(search, 1));

@@ -1,0 +1,187 @@
+"""Burns and Brock's Figures 5 to 10 on errors of sensing, and the time from a raw cloud to a proved path."""
+
+import argparse
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import mean, median
+
+from common import (
+    BUILD,
+    RESULTS,
+    Line,
+    Robot,
+    add_robot_flags,
+    example_files,
+    find_robots,
+    print_machine,
+    print_table,
+    run,
+    scene_of,
+)
+from matplotlib import pyplot
+
+WORLDS = {"office": "cylinder", "courier": "mobile manipulator", "site": "torso"}
+ERRORS = {"cells": [0, 0.02, 0.05, 0.1, 0.15, 0.2], "position": [0.02, 0.05, 0.1, 0.2, 0.3]}
+LABELS = {"cells": "share of cells flipped", "position": "position error, m"}
+PLANNERS = ["prm", "uncertain-prm"]
+
+Trials = dict[tuple[str, str, float], list[Line]]
+
+
+def doubt(world: str, kind: str, error: float, *words: object) -> list[Line]:
+    files = example_files(world)
+    return run(BUILD / "bench/bench_doubt", files[0], *files[2:], kind, error, *words)
+
+
+def of(lines: list[Line], planner: str) -> list[Line]:
+    return [line for line in lines if line["planner"] == planner]
+
+
+def truly_free(lines: list[Line]) -> float:
+    return mean(float(line["free"]) for line in lines)
+
+
+def median_ms(lines: list[Line]) -> float:
+    times = [1e3 * float(line["s"]) for line in lines if line["has_path"]]
+    return median(times) if times else float("nan")
+
+
+def share_sensed(lines: list[Line]) -> float:
+    return sum(int(line["sensed"]) for line in lines) / max(1, sum(int(line["edges"]) for line in lines))
+
+
+def plot_models(folder: Path) -> None:
+    points = [(world, error) for world in WORLDS for error in ERRORS["cells"]]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        found = dict(zip(points, pool.map(lambda p: doubt(p[0], "cells", p[1], "models"), points), strict=True))
+    figure, axes = pyplot.subplots(1, 3, figsize=(12, 3), sharey=True, layout="constrained")
+    names = [line["model"] for line in found[points[0]]]
+    for axis, (world, robot) in zip(axes, WORLDS.items(), strict=True):
+        for index, name in enumerate(names):
+            rights = [found[world, error][index]["right"] for error in ERRORS["cells"]]
+            axis.plot(
+                ERRORS["cells"], rights, "--" if "fitted" in name else "-", color=f"C{(index + 1) // 2}", label=name
+            )
+        axis.set(title=robot, xlabel=LABELS["cells"])
+    axes[0].set_ylabel("edges predicted rightly")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center")
+    figure.savefig(folder / "sensing-models.png", dpi=80)
+    print_table(
+        ["right at 10% flipped", *names],
+        [[robot, *(f"{x['right']:.0%}" for x in found[world, 0.1])] for world, robot in WORLDS.items()],
+    )
+
+
+def plot_certainty(folder: Path) -> None:
+    figure, axis = pyplot.subplots(figsize=(6, 3.4), layout="constrained")
+    rows = [line["row"] for line in doubt("office", "position", 0.2, "map")]
+    figure.colorbar(axis.imshow(rows, cmap="gray", origin="lower", extent=(-8, 8, -5, 5)), label="certainty")
+    figure.savefig(folder / "sensing-certainty.png", dpi=80)
+
+
+def plot_trials(trials: Trials, folder: Path) -> None:
+    rows: list[tuple[str, Callable[[list[Line]], float], list[str]]] = [
+        ("truly free", truly_free, PLANNERS),
+        ("median ms", median_ms, PLANNERS),
+        ("edges sensed again", share_sensed, ["sensing"]),
+    ]
+    for kind, errors in ERRORS.items():
+        figure, axes = pyplot.subplots(3, 3, figsize=(11, 7), sharex=True, sharey="row", layout="constrained")
+        for row, (label, measure, planners) in zip(axes, rows, strict=True):
+            for axis, (world, robot) in zip(row, WORLDS.items(), strict=True):
+                for planner in planners:
+                    axis.plot(
+                        errors, [measure(of(trials[world, kind, e], planner)) for e in errors], "o-", label=planner
+                    )
+                axis.set(title=robot, yscale="log" if measure is median_ms else "linear")
+            row[0].set_ylabel(label)
+        axes[0][0].legend()
+        figure.supxlabel(LABELS[kind])
+        figure.savefig(folder / f"sensing-{kind}.png", dpi=80)
+
+
+def planning(folder: Path, queries: int) -> None:
+    trials = {
+        (world, kind, error): doubt(world, kind, error, "open", queries, *PLANNERS)
+        + doubt(world, kind, error, "open", 20, "sensing")
+        for world in WORLDS
+        for kind, errors in ERRORS.items()
+        for error in errors
+    }
+    plot_trials(trials, folder)
+    cases = [(f"{robot}, 10% of cells", trials[world, "cells", 0.1]) for world, robot in WORLDS.items()]
+    cases += [
+        (f"{WORLDS[world]}, 10% of cells, into the store", doubt(world, "cells", 0.1, "store", queries, *PLANNERS))
+        for world in ("office", "courier")
+    ]
+    cases += [
+        (f"{robot}, {100 * error:.0f} cm", trials[world, "position", error])
+        for error in (0.1, 0.2)
+        for world, robot in WORLDS.items()
+    ]
+    rows = []
+    for name, lines in cases:
+        plain, ours = (of(lines, planner) for planner in PLANNERS)
+        both = [(a["s"], b["s"]) for a, b in zip(plain, ours, strict=True) if a["has_path"] and b["has_path"]]
+        ratio = (
+            " / ".join(f"{f([b for _, b in both]) / f([a for a, _ in both]):.1f}" for f in (median, mean))
+            if len(both) > 4
+            else "-"
+        )
+        rows.append(
+            [
+                name,
+                f"{truly_free(plain):.0%}",
+                f"{truly_free(ours):.0%}",
+                f"{mean(x['solved'] for x in ours):.0%}",
+                f"{median_ms(ours):.2f}",
+                ratio,
+            ]
+        )
+    print_table(
+        ["", "prm: truly free", "uncertain-prm: truly free", "solved", "median ms", "median / mean, of prm's"], rows
+    )
+
+
+def clouds(robot: Robot) -> None:
+    requests = [
+        request for request in robot.requests() if int(request.stem[-4:]) in range(2, 22, 2)
+    ] or robot.requests()
+    files = [file for request in requests for file in (scene_of(request), request)]
+    rows = []
+    for count, with_robot in ((300_000, 0), (3_000_000, 0), (300_000, 1)):
+        lines = [
+            x for x in run(BUILD / "bench/bench_cloud", count, with_robot, robot.urdf, robot.srdf, *files) if x["valid"]
+        ]
+        rows.append(
+            [
+                f"{count:,}" + ", a tenth on the robot" * with_robot,
+                f"{sum(x['solved'] for x in lines)}/{len(lines)}",
+                *(f"{1e3 * median(x[key] for x in lines):.1f}" for key in ("build_s", "s")),
+            ]
+        )
+    print_table([f"{robot.name}: points", "proved", "median ms to a scene", "median ms to a path"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_robot_flags(parser)
+    parser.add_argument("--pictures", type=Path, default=RESULTS, help="the folder for the plots")
+    parser.add_argument("--queries", type=int, default=50, help="for each point")
+    parser.add_argument("--only", choices=["models", "planning", "clouds"])
+    arguments = parser.parse_args()
+    RESULTS.mkdir(exist_ok=True)
+    print_machine()
+    if arguments.only in (None, "clouds"):
+        clouds(find_robots(arguments)[0])
+    if arguments.only in (None, "planning"):
+        planning(arguments.pictures, arguments.queries)
+    if arguments.only in (None, "models"):
+        plot_models(arguments.pictures)
+        plot_certainty(arguments.pictures)
+
+
+if __name__ == "__main__":
+    main()
