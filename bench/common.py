@@ -89,8 +89,7 @@ def run(*words: object) -> list[Line]:
 def run_batch(name: str, *words: object) -> list[Line]:
     """Leaves the lines in the results folder too, for an outside check."""
     out = RESULTS / f"{name}.jsonl"
-    out.unlink(missing_ok=True)
-    run(CLEARWAY, "batch", *words, "--out", out, "--json")
+    run(CLEARWAY, "batch", *words, "--out", out, "--force", "--json")
     return parse_lines(out.read_text())
 
 

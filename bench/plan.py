@@ -40,7 +40,19 @@ def take_turns(robot: Robot, flags: list[str], peer: str | None) -> tuple[list[L
     out = RESULTS / f"{robot.name}.jsonl"
     for folder, requests in itertools.groupby(robot.requests(), lambda request: request.parent):
         _, used_mb = run_measured(
-            CLEARWAY, "batch", folder, *robot.flags(), "--out", out, "--threads", 1, "--json", "--timeout", 5, *flags
+            CLEARWAY,
+            "batch",
+            folder,
+            *robot.flags(),
+            "--out",
+            out,
+            "--force",
+            "--threads",
+            1,
+            "--json",
+            "--timeout",
+            5,
+            *flags,
         )
         peak_mb = max(peak_mb, used_mb)
         ours += parse_lines(out.read_text())

@@ -37,7 +37,8 @@ INLINE lanes triangle_distance2(points p, points size) {
     return lanes_max(in_plane2, past_ends2 + beyond2(p.y - 0.5F * apex_y, 0.5F * apex_y)) + p.z * p.z;
 }
 
-INLINE lanes solid_distance2(int kind, points p, points size) {
+/* Even a driver that is loath to inline must, or it tests the kind for every ball. */
+__attribute__((always_inline)) INLINE lanes solid_distance2(int kind, points p, points size) {
     if (kind == CW_SOLID_SPHERE) return sphere_distance2(p, size);
     if (kind == CW_SOLID_CYLINDER) return cylinder_distance2(p, size);
     if (kind == CW_SOLID_TRIANGLE) return triangle_distance2(p, size);

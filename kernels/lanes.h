@@ -1,5 +1,5 @@
-/* The one type that kernels compute with: LANES floats at a time. It is a compiler vector on the host, and float or
- * float16 in OpenCL. Kernels use + - * / on it, and the functions here. A mask has a bit for each lane. */
+/* The one type that kernels compute with: LANES floats at a time. It is a compiler vector on the host, and float,
+ * float8 or float16 in OpenCL. Kernels use + - * / on it, and the functions here. A mask has a bit for each lane. */
 #ifndef CW_KERNELS_LANES_H
 #define CW_KERNELS_LANES_H
 
@@ -8,8 +8,9 @@
 #ifdef __OPENCL_C_VERSION__
 
 #define INLINE static inline
-#define lanes_min fmin
-#define lanes_max fmax
+/* As on the host. fmin and fmax take three instructions on a CPU, for the sake of NaNs that do not arise here. */
+#define lanes_min min
+#define lanes_max max
 #define lanes_abs fabs
 #define lanes_sqrt sqrt
 #define lanes_power_of_two exp2
@@ -22,6 +23,17 @@ typedef float lanes;
 INLINE lanes lane_numbers(void) { return 0; }
 INLINE unsigned below(lanes a, lanes b) { return a < b; }
 INLINE bool any_below(lanes a, lanes b) { return a < b; }
+#elif LANES == 8
+typedef float8 lanes;
+#define lanes_load(from) vload8(0, from)
+#define lanes_store(to, a) vstore8(a, 0, to)
+INLINE lanes lane_numbers(void) { return (lanes)(0, 1, 2, 3, 4, 5, 6, 7); }
+INLINE unsigned below(lanes a, lanes b) {
+    const int8 bits = (a < b) & (int8)(1, 2, 4, 8, 16, 32, 64, 128);
+    const int4 four = bits.lo | bits.hi;
+    return (unsigned)(four.x | four.y | four.z | four.w);
+}
+INLINE bool any_below(lanes a, lanes b) { return any(a < b); }
 #else
 typedef float16 lanes;
 #define lanes_load(from) vload16(0, from)

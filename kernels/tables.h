@@ -84,15 +84,19 @@ typedef struct cw_counts {
     int owners; /* Links, then obstacles. */
 } cw_counts;
 
+enum { CW_ARM_TABLES = 6, CW_TABLES = 11 };
+
 typedef struct cw_tables {
     cw_counts count;
     CW_SMALL const cw_body_row *bodies;
     CW_SMALL const cw_cluster_row *clusters;
     CW_SMALL const cw_ball_row *balls;
     CW_SMALL const cw_term_row *terms;
+    CW_GLOBAL const cw_node_row *self_nodes;
+    CW_GLOBAL const cw_solid_row *self_solids;
     CW_SMALL const cw_pair_row *pairs;
-    CW_GLOBAL const cw_node_row *self_nodes, *world_nodes;
-    CW_GLOBAL const cw_solid_row *self_solids, *world_solids;
+    CW_GLOBAL const cw_node_row *world_nodes;
+    CW_GLOBAL const cw_solid_row *world_solids;
     CW_GLOBAL const unsigned char *checked; /* [link][owner] */
     CW_GLOBAL const cw_swarm_row *swarm_nodes;
 } cw_tables;
@@ -110,6 +114,20 @@ typedef struct cw_edge_row {
     int samples;      /* At least 2, both ends among them. */
     unsigned settled; /* A bit for each of the first 32 pairs of links, set if it is known to be free. */
 } cw_edge_row;
+
+/* Where a scene's tables lie in a pool of many, in bytes, in the order of cw_tables. */
+typedef struct cw_scene_row {
+    cw_counts count;
+    int offsets[CW_TABLES];
+} cw_scene_row;
+
+/* An edge, or some states, of any scene in the pool. */
+typedef struct cw_job_row {
+    int scene, first_value; /* The offset of its cw_scene_row, and its place among the values. */
+    cw_rules rules;
+    cw_edge_row edge;
+    int states, pitch; /* 0 for an edge. */
+} cw_job_row;
 
 /* Blocked is certain, and so is free. The exact test decides the rest. */
 enum { CW_FREE, CW_UNDECIDED, CW_BLOCKED };

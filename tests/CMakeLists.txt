@@ -6,7 +6,8 @@ target_link_libraries(test_support PUBLIC clearway_static internals PkgConfig::c
 target_compile_definitions(test_support PUBLIC SCENES="${PROJECT_SOURCE_DIR}/scenes")
 
 set(environment "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt:print_suppressions=0"
-                "CLEARWAY=$<TARGET_FILE:program>" "OMP_WAIT_POLICY=passive" "PYTHONDONTWRITEBYTECODE=1")
+                "CLEARWAY=$<TARGET_FILE:program>" "OMP_WAIT_POLICY=passive" "PYTHONDONTWRITEBYTECODE=1"
+                "CLEARWAY_CACHE=${PROJECT_BINARY_DIR}/cache")
 if(CLEARWAY_SANITIZE)
   list(APPEND environment CLEARWAY_SANITIZED=1)
 endif()
@@ -20,6 +21,8 @@ foreach(source IN LISTS c_tests)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
 endforeach()
 target_link_options(test_backends PRIVATE -Wl,--wrap=clEnqueueNDRangeKernel)
+
+add_library(failing_device MODULE failing_device.c)
 
 # Outside tools cannot load a sanitized program or library, and would learn nothing new from it.
 file(GLOB python_tests CONFIGURE_DEPENDS test_*.py)

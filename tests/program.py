@@ -19,6 +19,11 @@ def json_lines(text):
     return [json.loads(line) for line in text.splitlines()]
 
 
+def answers(lines):
+    """What must not depend on how a batch was split."""
+    return sorted((x["request"], x["planner"], x["seed"], x["status"], x["path"]) for x in lines)
+
+
 class ProgramTest(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()

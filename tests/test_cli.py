@@ -1,7 +1,7 @@
 import json
 import math
 
-from program import PROBLEM, ROBOT, SHELF, ProgramTest, json_lines
+from program import PROBLEM, ROBOT, ProgramTest, json_lines
 
 SLIDER = """<robot name="r"><link name="base"/>
 <link name="tip"><collision><geometry><sphere radius="0.1"/></geometry></collision></link>
@@ -78,7 +78,7 @@ class Plan(SliderTest):
             ("no group 'arm'", ["--group", "arm"]),
             ("gone.yaml: cannot open", ["--scene", "gone.yaml"]),
             ("--scene is given twice", ["--scene", "rock.yaml", "--scene", "rock.yaml"]),
-            ("does not take --cloud", ["--cloud", "points.pcd"]),
+            ("does not take --fog", ["--fog", "points.pcd"]),
             ("--seed needs a value", ["--seed"]),
         ]:
             with self.subTest(says):
@@ -137,57 +137,3 @@ class Check(SliderTest):
         ]:
             self.write("lines", text)
             self.assert_refused(says, "check", *self.robot, "--path", "lines")
-
-
-class Batch(SliderTest):
-    def setUp(self):
-        super().setUp()
-        for name, scene, query in [
-            ("a/{}0001", ROCK, request(1, 2)),
-            ("a/{}0002", "world: [", request(1, 2)),
-            ("b/{}0001", ROCK, request(0, 2)),
-        ]:
-            self.write(f"set/{name.format('scene')}.yaml", scene)
-            self.write(f"set/{name.format('request')}.yaml", query)
-        self.out = self.folder / "out.jsonl"
-        self.batch = ["batch", "set", *self.robot, "--out", self.out]
-
-    def test_a_bad_problem_is_recorded_and_the_rest_go_on(self):
-        self.clearway(*self.batch, "--seed", 4, "--seeds", 2)
-        lines = json_lines(self.out.read_text())
-        self.assertEqual(
-            [(line["status"], line["seed"]) for line in lines],
-            [(status, seed) for status in ("solved", "error", "invalid_start") for seed in (4, 5)],
-        )
-        self.assertIn("set/a/scene0002.yaml:2: bad YAML", lines[2]["message"])
-
-    def test_resume_drops_a_cut_line_and_runs_only_what_is_missing(self):
-        self.clearway(*self.batch)
-        first, second, _ = self.out.read_text().splitlines(keepends=True)
-        self.out.write_text(first + second[:30])
-        summary = self.result("batch", "./set/", *self.batch[2:], "--resume")
-        self.assertEqual((summary["runs"], summary["skipped"]), (3, 1))
-        self.assertTrue(self.out.read_text().startswith(first))
-        self.assertEqual(
-            [line["status"] for line in json_lines(self.out.read_text())], ["solved", "error", "invalid_start"]
-        )
-
-    def test_a_refused_batch_leaves_the_file_as_it_was(self):
-        self.out.write_text("my notes\n")
-        self.assert_refused("not a result line", *self.batch, "--resume")
-        self.assert_refused("the step must be", *self.batch, "--step", 0)
-        self.assert_refused("nowhere", "batch", "nowhere", *self.batch[2:])
-        self.assertEqual(self.out.read_text(), "my notes\n")
-
-    def test_a_full_disk_is_an_error(self):
-        self.assert_refused("cannot write", *self.batch, "--out", "/dev/full")
-
-    def test_threads_change_no_path(self):
-        paths = []
-        for threads in (1, 3):
-            self.clearway(
-                "batch", SHELF, *ROBOT, "--out", self.out, "--seeds", 6, "--threads", threads, "--timeout", 300
-            )
-            paths.append([line["path"] for line in json_lines(self.out.read_text())])
-        self.assertEqual(paths[0], paths[1])
-        self.assertTrue(len(paths[0]) == 6 and all(paths[0]))

@@ -1,15 +1,23 @@
 """What can be known of the kernels on a GPU without one."""
 
-from program import CLEARWAY, PROBLEM, ROBOT, ROOT, SCENES, ProgramTest, example, json_lines
+import re
+
+from program import CLEARWAY, PROBLEM, ROBOT, ROOT, SCENES, ProgramTest, answers, example, json_lines
 
 
 class Gpu(ProgramTest):
-    def test_the_kernels_compile_for_amd_and_nvidia(self):
+    def test_each_kernel_compiles_for_amd_and_nvidia(self):
+        source = ROOT / "kernels/entries.cl"
         for target, marker in [
-            (["amdgcn-amd-amdhsa", "-mcpu=gfx1030", "-nogpulib"], ".amdhsa_kernel edges"),
-            (["nvptx64-nvidia-nvcl"], ".entry edges"),
+            (["amdgcn-amd-amdhsa", "-mcpu=gfx1030", "-nogpulib"], ".amdhsa_kernel"),
+            (["nvptx64-nvidia-nvcl"], ".entry"),
         ]:
             for space in ("__constant", "__global"):
+                names = [
+                    name
+                    for name in re.findall(r"__kernel void (\w+)", source.read_text())
+                    if name != "jobs" or space == "__global"
+                ]
                 flags = [
                     "-cl-std=CL1.2",
                     "-Wall",
@@ -20,9 +28,18 @@ class Gpu(ProgramTest):
                     f"-DCW_SMALL={space}",
                 ]
                 done = self.run_command(
-                    "clang", "-target", *target, *flags, "-S", "-o", "-", ROOT / "kernels/entries.cl"
+                    "clang",
+                    "-target",
+                    *target,
+                    *flags,
+                    *(f"-DKERNEL_{name}" for name in names),
+                    "-S",
+                    "-o",
+                    "-",
+                    source,
                 )
-                self.assertIn(marker, done.stdout)
+                for name in names:
+                    self.assertIn(f"{marker} {name}", done.stdout)
 
     def test_sensed_data_runs_clean(self):
         flags = [*example("yard"), "--cloud", ROOT / "tests/sensed/packed.pcd", "--map", ROOT / "tests/sensed/cells.bt"]
@@ -67,3 +84,11 @@ class Gpu(ProgramTest):
         ]
         words = ["roadmap", *yard, "--guard-tries", 10, "--cycle-tries", 4, "--first-order", "--resolution", 2]
         self.assertEqual(self.on_oclgrind(*words)["edges"], self.result(*words)["edges"])
+
+    def test_oclgrind_passes_shared_launches(self):
+        flags = ["batch", SCENES / "yard", "--robot", SCENES / "yard/robot.urdf", "--seeds", 4, "--threads", 1, "--out"]
+        self.assertGreater(self.on_oclgrind(*flags, "device")["launches"], 0)
+        self.clearway(*flags, "cpu")
+        device, cpu = (json_lines((self.folder / name).read_text()) for name in ("device", "cpu"))
+        self.assertEqual(answers(device), answers(cpu))
+        self.assertEqual({line["backend"] for line in device}, {"opencl"})

@@ -24,7 +24,7 @@ class Shared(ProgramTest):
         return robot
 
     def assert_passes_referee(self, flags, *extra):
-        self.clearway("batch", *flags, *extra, "--out", "out", "--timeout", 100)
+        self.clearway("batch", *flags, *extra, "--out", "out", "--force", "--timeout", 100)
         verdict = json.loads(self.run_command(SHARED / "referee/referee", "check", *flags, "out").stdout)
         self.assertEqual((verdict["faulty"], verdict["missed"]), (0, 0))
         self.assertGreater(verdict["good"], 0)

@@ -1,6 +1,7 @@
 /* A check is the limits, then the shapes on the CPU or a device, then the user's callback. */
 #include <omp.h>
 
+#include "backend/company.h"
 #include "backend/shapes.h"
 
 /* A batch goes in slices, so that its staging stays small. */
@@ -135,47 +136,79 @@ static void check_state_slice(const cw_checker *checker, const double *states, i
     for (int i = 0; i < count; i++) is_free[i] = verdicts[i] == CW_FREE && is_accepted(checker, states + i * dimension);
 }
 
-static void settle_edge(const cw_checker *checker, int thread, const double *from, const double *to,
-                        unsigned char *verdict) {
-    if (*verdict == CW_UNDECIDED)
-        *verdict =
-            cw_edge_clears_shapes(checker, &checker->workspace->scratch[thread], from, to, NULL) ? CW_FREE : CW_BLOCKED;
+typedef struct edge_slice {
+    const cw_checker *checker;
+    const double *from, *to;
+    int count;
+    unsigned char *verdicts; /* [count] */
+} edge_slice;
+
+static void settle_edge(const edge_slice *s, int thread, size_t i) {
+    const size_t offset = i * s->checker->space->dimension;
+    if (s->verdicts[i] != CW_UNDECIDED) return;
+    const bool is_free = cw_edge_clears_shapes(s->checker, &s->checker->workspace->scratch[thread], s->from + offset,
+                                               s->to + offset, NULL);
+    s->verdicts[i] = is_free ? CW_FREE : CW_BLOCKED;
 }
 
-static void check_edge_slice(const cw_checker *checker, const double *from, const double *to, int count,
-                             bool *is_free) {
-    const size_t dimension = (size_t)checker->space->dimension;
-    unsigned char verdicts[SLICE];
-    for (int i = 0; i < count; i++)
-        verdicts[i] = !within_limits(checker, from + i * dimension) || !within_limits(checker, to + i * dimension)
-                          ? CW_BLOCKED
-                      : checker->scene->arm ? CW_UNDECIDED
-                                            : CW_FREE;
-    cw_device *device = checker->scene->arm ? cw_device_for(checker->workspace, count) : NULL;
-    if (device) cw_edges_on_device(checker, device, from, to, count, verdicts);
-    const int threads = threads_for(checker, count);
+static void settle_edges(void *slice) {
+    const edge_slice *s = slice;
+    const int threads = threads_for(s->checker, s->count);
     if (threads == 1) { /* Even a team of one costs as much to start as an edge does to check. */
-        for (int i = 0; i < count; i++) settle_edge(checker, 0, from + i * dimension, to + i * dimension, &verdicts[i]);
+        for (int i = 0; i < s->count; i++) settle_edge(s, 0, (size_t)i);
     } else {
 #pragma omp parallel for schedule(dynamic, 8) num_threads(threads)
-        for (int i = 0; i < count; i++)
-            settle_edge(checker, omp_get_thread_num(), from + i * dimension, to + i * dimension, &verdicts[i]);
+        for (int i = 0; i < s->count; i++) settle_edge(s, omp_get_thread_num(), (size_t)i);
     }
-    for (int i = 0; i < count; i++)
-        is_free[i] = verdicts[i] == CW_FREE && cw_first_rejected(checker, from + i * dimension, to + i * dimension) < 0;
+}
+
+static void check_edge_slice(edge_slice s, bool *is_free) {
+    const cw_checker *checker = s.checker;
+    const size_t dimension = (size_t)checker->space->dimension;
+    for (int i = 0; i < s.count; i++)
+        s.verdicts[i] = !within_limits(checker, s.from + i * dimension) || !within_limits(checker, s.to + i * dimension)
+                            ? CW_BLOCKED
+                        : checker->scene->arm ? CW_UNDECIDED
+                                              : CW_FREE;
+    cw_device *device = checker->scene->arm ? cw_device_for(checker->workspace, s.count) : NULL;
+    if (device) cw_edges_on_device(checker, device, s.from, s.to, s.count, s.verdicts);
+    cw_call_on_host_stack(checker->workspace->member, settle_edges, &s);
+    for (int i = 0; i < s.count; i++)
+        is_free[i] =
+            s.verdicts[i] == CW_FREE && cw_first_rejected(checker, s.from + i * dimension, s.to + i * dimension) < 0;
+}
+
+typedef struct stopwatch {
+    double began_s;
+    uint64_t launches;
+} stopwatch;
+
+static stopwatch start_watch(const cw_checker *checker) {
+    return (stopwatch){checker->workspace->device ? cw_now_s() : 0, checker->workspace->launches};
+}
+
+static void stop_watch(const cw_checker *checker, stopwatch watch, int items) {
+    if (watch.began_s > 0)
+        cw_time_batch(checker->workspace, checker->workspace->launches > watch.launches, items, watch.began_s);
 }
 
 void cw_states_free(const cw_checker *checker, const double *states, int count, bool *is_free) {
-    for (size_t first = 0; first < (size_t)count; first += SLICE)
-        check_state_slice(checker, states + first * checker->space->dimension,
-                          count - first < SLICE ? (int)(count - first) : SLICE, is_free + first);
+    for (size_t first = 0; first < (size_t)count; first += SLICE) {
+        const int size = count - first < SLICE ? (int)(count - first) : SLICE;
+        const stopwatch watch = start_watch(checker);
+        check_state_slice(checker, states + first * checker->space->dimension, size, is_free + first);
+        stop_watch(checker, watch, size);
+    }
 }
 
 void cw_edges_free(const cw_checker *checker, const double *from, const double *to, int count, bool *is_free) {
     for (size_t first = 0; first < (size_t)count; first += SLICE) {
         const size_t offset = first * checker->space->dimension;
-        check_edge_slice(checker, from + offset, to + offset, count - first < SLICE ? (int)(count - first) : SLICE,
-                         is_free + first);
+        const int size = count - first < SLICE ? (int)(count - first) : SLICE;
+        const stopwatch watch = start_watch(checker);
+        unsigned char verdicts[SLICE];
+        check_edge_slice((edge_slice){checker, from + offset, to + offset, size, verdicts}, is_free + first);
+        stop_watch(checker, watch, size);
     }
 }
 
@@ -187,6 +220,6 @@ bool cw_state_free(const cw_checker *checker, const double *q) {
 
 bool cw_edge_free(const cw_checker *checker, const double *from, const double *to) {
     bool is_free;
-    check_edge_slice(checker, from, to, 1, &is_free);
+    check_edge_slice((edge_slice){checker, from, to, 1, &(unsigned char){0}}, &is_free);
     return is_free;
 }

@@ -1,12 +1,10 @@
 #include "backend/device.h"
 
-#define CL_TARGET_OPENCL_VERSION 120
-#include <CL/cl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-extern const unsigned char cw_kernel_source[]; /* The build joins kernels/ into this. */
+#include "backend/program.h"
 
 enum { MAX_DEVICES = 64, MAX_KERNELS = 8, GROUP_SIZE = 64 };
 
@@ -14,11 +12,12 @@ struct cw_device {
     cl_device_id id;
     cl_context context;
     cl_command_queue queue;
-    cl_program program;
+    cw_program programs[MAX_KERNELS];
     cl_kernel kernels[MAX_KERNELS];
     const char *kernel_names[MAX_KERNELS];
     cl_mem buffers[CW_BUFFERS];
     size_t buffer_bytes[CW_BUFFERS];
+    cl_event reads[CW_BUFFERS];
     bool is_gpu;
     int lanes, bodies;
     bool uses_constant;
@@ -92,7 +91,9 @@ cw_status cw_open_device(int index, bool only_gpu, int lanes, cw_device **device
     CW_TRY(choose_device(index, only_gpu, &id, error));
     cw_device *d = *device = calloc(1, sizeof *d);
     if (!d) return CW_OUT_OF_MEMORY;
-    *d = (cw_device){.id = id, .is_gpu = is_gpu(id), .lanes = lanes ? lanes : is_gpu(id) ? 1 : 16};
+    cl_uint width = 0;
+    clGetDeviceInfo(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, sizeof width, &width, NULL);
+    *d = (cw_device){.id = id, .is_gpu = is_gpu(id), .lanes = lanes ? lanes : is_gpu(id) ? 1 : width >= 16 ? 16 : 8};
     clGetDeviceInfo(id, CL_DEVICE_MAX_CONSTANT_BUFFER_SIZE, sizeof d->constant_bytes, &d->constant_bytes, NULL);
     cl_int code;
     d->context = clCreateContext(NULL, 1, &id, NULL, NULL, &code);
@@ -101,18 +102,18 @@ cw_status cw_open_device(int index, bool only_gpu, int lanes, cw_device **device
     return CW_OK;
 }
 
-static void release_program(cw_device *device) {
+static void release_kernels(cw_device *device) {
     for (int k = 0; k < MAX_KERNELS; k++) {
         if (device->kernels[k]) clReleaseKernel(device->kernels[k]);
         device->kernels[k] = NULL;
+        device->programs[k].is_new &= !has_failed(device);
+        cw_release_program(&device->programs[k]);
     }
-    if (device->program) clReleaseProgram(device->program);
-    device->program = NULL;
 }
 
 void cw_close_device(cw_device *device) {
     if (!device) return;
-    release_program(device);
+    release_kernels(device);
     for (int b = 0; b < CW_BUFFERS; b++)
         if (device->buffers[b]) clReleaseMemObject(device->buffers[b]);
     if (device->queue) clReleaseCommandQueue(device->queue);
@@ -124,25 +125,12 @@ int cw_device_lanes(const cw_device *device) { return device->lanes; }
 
 void cw_device_prepare(cw_device *device, int bodies, size_t small_table_bytes) {
     const bool fits = small_table_bytes + 1024 <= device->constant_bytes; /* The compiler keeps constants there too. */
-    if (has_failed(device) || (device->program && bodies <= device->bodies && (fits || !device->uses_constant))) return;
-    release_program(device);
+    if (has_failed(device) || (bodies <= device->bodies && (fits || !device->uses_constant))) return;
+    release_kernels(device);
     /* Poses are private memory, of which a GPU has little. Coarse sizes let the driver's cache serve many robots. */
     const int grain = device->is_gpu ? 4 : 16;
     device->bodies = (bodies + grain - 1) / grain * grain;
     device->uses_constant = fits;
-    char options[128];
-    snprintf(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d -DMAX_BODIES=%d -DCW_SMALL=%s", device->lanes,
-             device->bodies, fits ? "__constant" : "__global");
-    const char *source = (const char *)cw_kernel_source;
-    cl_int code;
-    device->program = clCreateProgramWithSource(device->context, 1, &source, NULL, &code);
-    if (!succeeds(device, code, "loading the kernels")) return;
-    code = clBuildProgram(device->program, 1, &device->id, options, NULL, NULL);
-    char log[16384] = "";
-    if (code != CL_SUCCESS) {
-        clGetProgramBuildInfo(device->program, device->id, CL_PROGRAM_BUILD_LOG, sizeof log - 1, log, NULL);
-        cw_describe(&device->failure, "OpenCL error %d in building the kernels: %.300s", code, log);
-    }
 }
 
 void cw_device_write(cw_device *device, int buffer, const void *data, size_t bytes) {
@@ -150,15 +138,20 @@ void cw_device_write(cw_device *device, int buffer, const void *data, size_t byt
         if (device->buffers[buffer]) clReleaseMemObject(device->buffers[buffer]);
         cl_int code;
         /* A table is no larger than it must be, since constant memory is small; a batch has room to grow. */
-        device->buffer_bytes[buffer] = (buffer < CW_TABLE_BUFFERS ? bytes : 2 * bytes) + 64;
+        device->buffer_bytes[buffer] = (buffer < CW_BATCH_BUFFERS ? bytes : 2 * bytes) + 64;
         device->buffers[buffer] =
             clCreateBuffer(device->context, CL_MEM_READ_WRITE, device->buffer_bytes[buffer], NULL, &code);
         succeeds(device, code, "making a buffer");
     }
+    cw_device_write_at(device, buffer, 0, data, bytes);
+}
+
+void cw_device_write_at(cw_device *device, int buffer, size_t offset, const void *data, size_t bytes) {
     if (!has_failed(device) && data && bytes)
-        succeeds(device,
-                 clEnqueueWriteBuffer(device->queue, device->buffers[buffer], CL_FALSE, 0, bytes, data, 0, NULL, NULL),
-                 "writing a buffer");
+        succeeds(
+            device,
+            clEnqueueWriteBuffer(device->queue, device->buffers[buffer], CL_FALSE, offset, bytes, data, 0, NULL, NULL),
+            "writing a buffer");
 }
 
 bool cw_device_holds(cw_device *device, const void *address, double made_s) {
@@ -168,12 +161,19 @@ bool cw_device_holds(cw_device *device, const void *address, double made_s) {
     return holds;
 }
 
+/* Each kernel is a program of its own, so that none is compiled before it is needed. */
 static cl_kernel find_kernel(cw_device *device, const char *name) {
     int k = 0;
     while (device->kernels[k] && strcmp(device->kernel_names[k], name) != 0) k++;
-    cl_int code = CL_SUCCESS;
-    if (!device->kernels[k]) device->kernels[k] = clCreateKernel(device->program, name, &code);
-    device->kernel_names[k] = name;
+    if (device->kernels[k]) return device->kernels[k];
+    char options[128];
+    snprintf(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d -DMAX_BODIES=%d -DCW_SMALL=%s -DKERNEL_%s",
+             device->lanes, device->bodies,
+             device->uses_constant && strcmp(name, "jobs") != 0 ? "__constant" : "__global", name);
+    device->programs[k] = cw_build_program(device->context, device->id, options, &device->failure);
+    if (!device->programs[k].handle) return NULL;
+    cl_int code;
+    device->kernels[k] = clCreateKernel(device->programs[k].handle, name, &code), device->kernel_names[k] = name;
     succeeds(device, code, "finding a kernel");
     return device->kernels[k];
 }
@@ -203,12 +203,28 @@ int cw_device_launch(cw_device *device, const char *name, const cw_argument *arg
     return launches;
 }
 
-const char *cw_device_finish(cw_device *device, int buffer, void *data, size_t bytes) {
-    if (!has_failed(device))
-        succeeds(device,
-                 clEnqueueReadBuffer(device->queue, device->buffers[buffer], CL_TRUE, 0, bytes, data, 0, NULL, NULL),
-                 "reading a buffer");
+void cw_device_begin_read(cw_device *device, int buffer, void *data, size_t bytes) {
+    if (has_failed(device)) return;
+    succeeds(device,
+             clEnqueueReadBuffer(device->queue, device->buffers[buffer], CL_FALSE, 0, bytes, data, 0, NULL,
+                                 &device->reads[buffer]),
+             "reading a buffer");
+    succeeds(device, clFlush(device->queue), "sending the queue");
+}
+
+const char *cw_device_await(cw_device *device, int buffer) {
+    if (device->reads[buffer]) {
+        succeeds(device, clWaitForEvents(1, &device->reads[buffer]), "waiting for a read");
+        clReleaseEvent(device->reads[buffer]);
+        device->reads[buffer] = NULL;
+    }
     if (has_failed(device) && device->queue)
-        clFinish(device->queue); /* Copies under way still read the host's memory. */
+        clFinish(device->queue); /* Copies under way still use the host's memory. */
     return has_failed(device) ? device->failure.message : NULL;
+}
+
+const char *cw_device_finish(cw_device *device, int buffer, void *data, size_t bytes) {
+    if (bytes > 0) cw_device_begin_read(device, buffer, data, bytes);
+    else if (!has_failed(device)) succeeds(device, clFinish(device->queue), "ending the queue");
+    return cw_device_await(device, buffer);
 }

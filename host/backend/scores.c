@@ -1,6 +1,6 @@
 #include "backend/scores.h"
 
-enum { FITS = CW_TABLE_BUFFERS, AXES, CANDIDATES, CHANGES };
+enum { FITS = CW_BATCH_BUFFERS, AXES, CANDIDATES, CHANGES };
 
 /* Of a candidate and a reference: in a launch, and worth waking a second thread for. */
 enum { MAX_PAIRS = 1 << 26, PAIRS_FOR_THREADS = 1 << 15 };

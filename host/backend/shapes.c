@@ -1,5 +1,7 @@
 #include "backend/shapes.h"
 
+#include "backend/company.h"
+
 /* The allowance for the lanes' rounding counts on angles no larger than this plus pi. */
 #define MAX_TURN_RAD 12.0
 
@@ -187,20 +189,33 @@ unsigned cw_states_clear_shapes(const cw_checker *checker, cw_scratch *scratch, 
     return clear;
 }
 
-uint32_t cw_screen_states(const cw_checker *checker, const double *states, int count) {
+typedef struct screening {
+    const cw_checker *checker;
+    const double *states;
+    int count;
+    uint32_t blocked;
+} screening;
+
+static void screen(void *work) {
+    screening *s = work;
+    const cw_checker *checker = s->checker;
     const cw_variant *variant = &checker->workspace->variant;
     const int lanes = variant->info.lanes;
-    if (!checker->scene->arm) return 0;
-    uint32_t blocked = 0;
-    for (int first = 0; first < count; first += lanes) {
+    for (int first = 0; first < s->count; first += lanes) {
         float values[CW_MAX_BODIES * CW_MAX_LANES];
-        const int used = count - first < lanes ? count - first : lanes;
-        encode_lanes(checker, states + (size_t)first * checker->space->dimension, used, values);
+        const int used = s->count - first < lanes ? s->count - first : lanes;
+        encode_lanes(checker, s->states + (size_t)first * checker->space->dimension, used, values);
         cw_findings ignored = {0};
-        blocked |= (variant->kernels->check_states(&checker->scene->tables, &checker->rules, values, lanes, &ignored) &
-                    ((1U << used) - 1))
-                   << first;
+        s->blocked |=
+            (variant->kernels->check_states(&checker->scene->tables, &checker->rules, values, lanes, &ignored) &
+             ((1U << used) - 1))
+            << first;
     }
-    checker->workspace->scratch->states_checked += (uint64_t)count;
-    return blocked;
+    checker->workspace->scratch->states_checked += (uint64_t)s->count;
+}
+
+uint32_t cw_screen_states(const cw_checker *checker, const double *states, int count) {
+    screening s = {checker, states, count};
+    if (checker->scene->arm) cw_call_on_host_stack(checker->workspace->member, screen, &s);
+    return s.blocked;
 }

@@ -1,43 +1,24 @@
 /* The lanes' share of a batch of states, edges or fans, on a device. */
+#include "backend/company.h"
+#include "backend/pool.h"
 #include "backend/shapes.h"
 
-enum { ROWS = CW_TABLE_BUFFERS, VALUES, ANSWERS };
-
-/* In a launch: some milliseconds on a small GPU. */
-enum { MAX_ITEMS = 1 << 17 };
-
-/* On a GPU, so many work-items share an edge: a warp's worth. */
-enum { SCALAR_SHARE = 32 };
-
-enum { TABLE_ARGUMENTS = CW_TABLE_BUFFERS + 2 };
+enum { ROWS = CW_BATCH_BUFFERS, VALUES, ANSWERS };
+enum { TABLE_ARGUMENTS = CW_TABLES + 2 };
 
 /* Fills the arguments that all these kernels begin with. The tables stay on the device until the scene changes. */
 static void send_tables(const cw_checker *checker, cw_device *device, cw_argument *arguments) {
     const cw_scene *scene = checker->scene;
-    const cw_arm *arm = scene->arm;
     const cw_tables *t = &scene->tables;
-#define TABLE(rows, count)                                                                                             \
-    { rows, (size_t)(count) * sizeof *(rows) }
-    const cw_argument tables[CW_TABLE_BUFFERS] = {
-        TABLE(t->bodies, t->count.bodies),
-        TABLE(t->clusters, arm->clusters.count),
-        TABLE(t->balls, arm->balls.count),
-        TABLE(t->terms, arm->terms.count),
-        TABLE(t->pairs, t->count.pairs),
-        TABLE(t->self_nodes, arm->solids.nodes.count),
-        TABLE(t->world_nodes, scene->solids.nodes.count),
-        TABLE(t->self_solids, arm->solids.rows.count),
-        TABLE(t->world_solids, scene->solids.rows.count),
-        TABLE(t->checked, (size_t)arm->robot->links.count * (size_t)t->count.owners),
-        TABLE(t->swarm_nodes, scene->swarm_node_count)};
-#undef TABLE
-    size_t small_bytes = 0;
-    for (int b = 0; b < 5; b++) small_bytes += tables[b].size_or_buffer;
+    cw_argument tables[CW_TABLES];
+    cw_list_tables(scene, tables);
+    size_t small_bytes = tables[CW_ARM_TABLES].size_or_buffer; /* The pairs, and the first four. */
+    for (int b = 0; b < 4; b++) small_bytes += tables[b].size_or_buffer;
     cw_device_prepare(device, t->count.bodies, small_bytes);
     const bool is_there = cw_device_holds(device, scene, scene->made_s);
     arguments[0] = CW_VALUE(t->count);
     arguments[1] = CW_VALUE(checker->rules);
-    for (int b = 0; b < CW_TABLE_BUFFERS; b++) {
+    for (int b = 0; b < CW_TABLES; b++) {
         if (!is_there) cw_device_write(device, b, tables[b].value, tables[b].size_or_buffer);
         arguments[2 + b] = CW_BUFFER(b);
     }
@@ -49,8 +30,7 @@ static bool run(const cw_checker *checker, cw_device *device, const char *kernel
     send_tables(checker, device, arguments);
     cw_device_write(device, VALUES, w->values.at, values * sizeof(float));
     cw_device_write(device, ANSWERS, NULL, answers * sizeof(unsigned));
-    w->launches +=
-        (uint64_t)cw_device_launch(device, kernel, arguments, count, items, MAX_ITEMS / cw_device_lanes(device));
+    w->launches += (uint64_t)cw_device_launch(device, kernel, arguments, count, items, cw_most_items(device));
     return cw_collect(w, ANSWERS, w->answers.at, answers * sizeof(unsigned));
 }
 
@@ -65,7 +45,9 @@ bool cw_states_on_device(const cw_checker *checker, cw_device *device, const dou
         cw_encode_state(checker->scene->arm, states + (size_t)(i < count ? i : count - 1) * checker->space->dimension,
                         w->values.at + i, pitch);
     cw_argument arguments[] = {[TABLE_ARGUMENTS] = CW_BUFFER(VALUES), CW_VALUE(pitch), CW_BUFFER(ANSWERS)};
-    if (!run(checker, device, "states", arguments, CW_COUNT(arguments), values, items, (size_t)items)) return false;
+    if (w->member ? !cw_order_in_company(w->member, &(cw_order){checker, 0, pitch, (int)values, items})
+                  : !run(checker, device, "states", arguments, CW_COUNT(arguments), values, items, (size_t)items))
+        return false;
     for (int i = 0; i < count; i++) {
         const unsigned answer = w->answers.at[i / lanes] >> i % lanes;
         verdicts[i] = answer & 1 ? CW_BLOCKED : answer >> 16 & 1 ? CW_UNDECIDED : CW_FREE;
@@ -77,7 +59,7 @@ bool cw_states_on_device(const cw_checker *checker, cw_device *device, const dou
 bool cw_edges_on_device(const cw_checker *checker, cw_device *device, const double *from, const double *to, int count,
                         unsigned char *verdicts) {
     cw_workspace *w = checker->workspace;
-    const int share = cw_device_lanes(device) == 1 ? SCALAR_SHARE : 1, items = count * share;
+    const int share = cw_items_an_edge(device), items = count * share;
     const size_t dimension = (size_t)checker->space->dimension, width = 2 * (size_t)checker->scene->tables.count.bodies;
     if (!CW_HAS_ROOM(&w->arena, w->rows, count) || !CW_HAS_ROOM(&w->arena, w->values, count * width) ||
         !CW_HAS_ROOM(&w->arena, w->answers, items))
@@ -89,10 +71,11 @@ bool cw_edges_on_device(const cw_checker *checker, cw_device *device, const doub
                                                          &w->rows.at[i], w->values.at + i * width))
             w->rows.at[i] = (cw_edge_row){0}; /* No samples: the device passes it by. */
     }
-    cw_device_write(device, ROWS, w->rows.at, (size_t)count * sizeof *w->rows.at);
+    if (!w->member) cw_device_write(device, ROWS, w->rows.at, (size_t)count * sizeof *w->rows.at);
     cw_argument arguments[] = {
         [TABLE_ARGUMENTS] = CW_BUFFER(ROWS), CW_BUFFER(VALUES), CW_VALUE(share), CW_BUFFER(ANSWERS)};
-    if (!run(checker, device, "edges", arguments, CW_COUNT(arguments), count * width, items, (size_t)items))
+    if (w->member ? !cw_order_in_company(w->member, &(cw_order){checker, count, 0, (int)(count * width), items})
+                  : !run(checker, device, "edges", arguments, CW_COUNT(arguments), count * width, items, (size_t)items))
         return false;
     for (int i = 0; i < count; i++) {
         unsigned worst = CW_FREE, samples = 0;
@@ -108,7 +91,7 @@ bool cw_edges_on_device(const cw_checker *checker, cw_device *device, const doub
 
 bool cw_fans_on_device(const cw_checker *checker, cw_device *device, int count) {
     cw_workspace *w = checker->workspace;
-    const int share = cw_device_lanes(device) == 1 ? SCALAR_SHARE : 2, items = count * share;
+    const int share = cw_device_lanes(device) == 1 ? cw_items_an_edge(device) : 2, items = count * share;
     if (!CW_HAS_ROOM(&w->arena, w->answers, 2 * (size_t)items)) return false;
     cw_device_write(device, ROWS, w->fans.at, (size_t)count * sizeof *w->fans.at);
     cw_argument arguments[] = {

@@ -6,7 +6,7 @@
 
 extern const cw_kernels cw_avx512_kernels, cw_avx2_kernels, cw_baseline_kernels, cw_portable16_kernels;
 
-enum { MAX_VARIANTS = 6 };
+enum { MAX_VARIANTS = 7 };
 
 static int list_all(cw_variant variants[MAX_VARIANTS]) {
     int count = 0;
@@ -20,6 +20,7 @@ static int list_all(cw_variant variants[MAX_VARIANTS]) {
     /* AVX-512's width with no intrinsics, so that any machine tests 16 lanes, and the code that NEON runs. */
     variants[count++] = (cw_variant){{"portable16", CW_BACKEND_CPU, 16, true}, &cw_portable16_kernels};
     variants[count++] = (cw_variant){{"opencl-float16", CW_BACKEND_OPENCL, 16, true}, NULL};
+    variants[count++] = (cw_variant){{"opencl-float8", CW_BACKEND_OPENCL, 8, true}, NULL};
     variants[count++] = (cw_variant){{"opencl-float", CW_BACKEND_OPENCL, 1, true}, NULL};
     return count;
 }

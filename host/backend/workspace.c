@@ -45,7 +45,7 @@ cw_status cw_workspace_create(const cw_workspace_options *options, cw_workspace 
 void cw_workspace_destroy(cw_workspace *workspace) {
     if (!workspace) return;
     if (workspace->memory) workspace->release_memory(workspace->memory);
-    cw_close_device(workspace->device);
+    if (!workspace->member) cw_close_device(workspace->device);
     for (int t = 0; workspace->scratch && t < workspace->options.threads; t++)
         cw_arena_free(&workspace->scratch[t].arena);
     free(workspace->scratch);
@@ -84,14 +84,24 @@ cw_device *cw_device_for(cw_workspace *workspace, int items) {
         workspace->seeks_device = false;
         cw_open_device(workspace->options.device, true, 0, &workspace->device, NULL); /* With no GPU it stays NULL. */
     }
-    return workspace->device;
+    if (!workspace->device) return NULL;
+    const bool is_trial = workspace->batches % 64 < 4; /* In turns, now and then, since the batches change. */
+    return (is_trial ? workspace->batches % 2 : workspace->item_s[1] < workspace->item_s[0]) ? workspace->device : NULL;
+}
+
+void cw_time_batch(cw_workspace *workspace, bool on_device, int items, double began_s) {
+    if (!workspace->device || items < LARGE_BATCH) return;
+    if (workspace->batches++ % 64 < 4) workspace->item_s[on_device] = (cw_now_s() - began_s) / items;
+}
+
+void cw_give_up_device(cw_workspace *workspace, const char *failure) {
+    cw_warn(&workspace->warnings, "the device failed (%s), so the CPU takes over", failure);
+    if (!workspace->member) cw_close_device(workspace->device);
+    workspace->device = NULL;
 }
 
 bool cw_collect(cw_workspace *workspace, int buffer, void *data, size_t bytes) {
     const char *failure = cw_device_finish(workspace->device, buffer, data, bytes);
-    if (!failure) return true;
-    cw_warn(&workspace->warnings, "the device failed (%s), so the CPU takes over", failure);
-    cw_close_device(workspace->device);
-    workspace->device = NULL;
-    return false;
+    if (failure) cw_give_up_device(workspace, failure);
+    return !failure;
 }

@@ -30,6 +30,11 @@ struct cw_workspace {
     cw_device *device;
     bool seeks_device; /* With CW_BACKEND_AUTO, until it has looked. */
     uint64_t batched;  /* Items in large batches so far. */
+    int batches;       /* Of those that could have gone to the device. */
+    double item_s[2];  /* What an item of such a batch takes on the CPU, and on the device; 0 until it is known. */
+
+    struct cw_member *member; /* For a task among others, whose device is borrowed. */
+    double paused_s;          /* While the others ran. */
     CW_LIST(cw_edge_row) rows;
     cw_floats values;
     CW_LIST(unsigned) answers;
@@ -55,6 +60,17 @@ void cw_begin_call(cw_workspace *workspace);
 
 /* The device that should take a batch of this size; NULL for the CPU. */
 cw_device *cw_device_for(cw_workspace *workspace, int items);
+
+/* With CW_BACKEND_AUTO, this decides where later batches go. */
+void cw_time_batch(cw_workspace *workspace, bool on_device, int items, double began_s);
+
+/* The time that counts for this workspace's plans. */
+static inline double cw_clock_s(const cw_workspace *workspace) {
+    return cw_now_s() - (workspace ? workspace->paused_s : 0);
+}
+
+/* The CPU takes over for good. */
+void cw_give_up_device(cw_workspace *workspace, const char *failure);
 
 /* Reads back the device's answers. If it failed, the CPU takes over for good, and this returns false. */
 bool cw_collect(cw_workspace *workspace, int buffer, void *data, size_t bytes);

@@ -54,3 +54,13 @@ void cw_append(char *text, size_t size, const char *format, ...) {
     write_one_line(text + used, size - used, format, arguments);
     va_end(arguments);
 }
+
+const char *cw_status_name(cw_status status) {
+    static const char *const names[] = {[CW_OK] = "solved",
+                                        [CW_INVALID_START] = "invalid_start",
+                                        [CW_INVALID_GOAL] = "invalid_goal",
+                                        [CW_TIMEOUT] = "timeout",
+                                        [CW_NO_PATH] = "no_path",
+                                        [CW_UNCERTAIN] = "uncertain"};
+    return (unsigned)status <= CW_UNCERTAIN && names[status] ? names[status] : "error";
+}

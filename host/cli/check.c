@@ -1,7 +1,7 @@
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "lines.h"
 #include "sensors.h"
 
 /* A result line's path, as the library takes it. */
@@ -123,15 +123,15 @@ static void print_verdict(const settings *given, long number, const problem *tas
     json_decref(verdict);
 }
 
-static int check_line(worker *self, const char *text, size_t length, long number) {
-    json_error_t syntax;
-    json_t *line = json_loadb(text, length, JSON_REJECT_DUPLICATES, &syntax);
+static int check_line(worker *self, const lines *reader, json_t *line) {
+    const long number = reader->number;
     problem task = {.scene_file = self->settings->scene, .request_file = self->settings->request};
     claim path = {0};
     cw_contact contact = {0};
     cw_error error;
-    const cw_status status = line ? judge(self, line, &task, &path, &contact, &error)
-                                  : REFUSE(&error, "bad JSON (%s); each result must be one line of UTF-8", syntax.text);
+    const cw_status status =
+        line ? judge(self, line, &task, &path, &contact, &error)
+             : REFUSE(&error, "bad JSON (%s); each result must be one line of UTF-8", reader->syntax.text);
     const bool is_bad = status != CW_OK && status != CW_NOT_FREE && status != CW_NO_PATH;
     if (is_bad) complain("%s:%ld: %s", self->settings->path, number, error.message);
     print_verdict(self->settings, number, &task, status, &contact, error.message);
@@ -142,22 +142,16 @@ static int check_line(worker *self, const char *text, size_t length, long number
 }
 
 static int work(worker *self) {
-    const char *file = self->settings->path;
-    FILE *stream = strcmp(file, "-") == 0 ? stdin : fopen(file, "r");
-    if (!stream) return complain("%s: cannot open: %s", file, strerror(errno));
+    lines reader;
+    cw_error error;
     int worst = -1;
-    char *text = NULL;
-    size_t room = 0;
-    for (long number = 1, length; (length = getline(&text, &room, stream)) >= 0; number++) {
-        const long mark = strncmp(text, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
-        if ((long)strspn(text + mark, " \t\r\n") == length - mark) continue;
-        const int status = check_line(self, text + mark, (size_t)(length - mark), number);
-        worst = status > worst ? status : worst;
+    const cw_status status = open_lines(self->settings->path, &reader, &error);
+    for (json_t *line; status == CW_OK && next_line(&reader, &line);) {
+        const int own = check_line(self, &reader, line);
+        worst = own > worst ? own : worst;
     }
-    if (ferror(stream)) worst = complain("%s: cannot read: %s", file, strerror(errno));
-    free(text);
-    fclose(stream);
-    return worst < 0 ? complain("%s: there are no result lines", file) : worst;
+    if (close_lines(&reader, status, &error) != CW_OK) return complain("%s", error.message);
+    return worst < 0 ? complain("%s: there are no result lines", reader.file) : worst;
 }
 
 static int run(const settings *given) {

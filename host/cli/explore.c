@@ -106,7 +106,7 @@ static cw_status explore(worker *self, const problem *task, const char *planner,
                           (json_int_t)options.seed, "status",
                           status == CW_OK ? "grown"
                           : ran_out       ? "unfinished"
-                                          : status_name(status),
+                                          : cw_status_name(status),
                           "joint_names", json_joint_names(task->scene));
     add_usage(run->line, cw_workspace_usage(self->workspace));
     warn(cw_workspace_usage(self->workspace).warnings);

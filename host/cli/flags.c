@@ -6,10 +6,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
-#include "output.h"
+#include "experiment.h"
 
-typedef enum kind { SWITCH, TEXT, TEXTS, AMOUNT, COUNT, INDEX, LARGE_COUNT, NUMBERS, CHOICE, PLANNER } kind;
+typedef enum kind { SWITCH, TEXT, TEXTS, AMOUNT, COUNT, INDEX, LARGE_COUNT, NUMBERS, CHOICE, PLANNER, SHARD } kind;
 
 typedef struct flag {
     const char *name, *value; /* A choice's values are in the order of its enum. */
@@ -44,8 +45,17 @@ static const flag flags[] = {
     {"goal", "A,B,...", FOR_QUERY, NUMBERS, AT(goal), "likewise"},
     {"path", "FILE", FOR_PATH, TEXT, AT(path), "result lines to judge, or - for standard input (required)"},
     {"out", "FILE", FOR_BATCH, TEXT, AT(out), "where the result lines go (required)"},
-    {"seeds", "N", FOR_BATCH, COUNT, AT(seeds), "run each problem with N seeds, from --seed up (1)"},
+    {"shard", "I/N", FOR_RUNS, SHARD, AT(shard), "run only the Ith of N parts; I may count from 0 or from 1"},
+    {"seeds", "N", FOR_RUNS, COUNT, AT(seeds), "run each problem with N seeds, from --seed up (1)"},
     {"resume", NULL, FOR_BATCH, SWITCH, AT(resume), "keep the lines in --out, and run only what they lack"},
+    {"force", NULL, FOR_BATCH, SWITCH, AT(force), "replace --out if it exists"},
+    {"together", "N", FOR_BATCH, COUNT, AT(together), "with a device, the runs that each thread has under way (200)"},
+    {"csv", "FILE", FOR_REPORT, TEXT, AT(reports[CW_REPORT_CSV]), "write the table"},
+    {"html", "FILE", FOR_REPORT, TEXT, AT(reports[CW_REPORT_HTML]),
+     "write a page with plots, comparisons and the failures"},
+    {"ompl-log", "FILE", FOR_REPORT, TEXT, AT(reports[CW_REPORT_OMPL_LOG]),
+     "write OMPL's benchmark log, for Planner Arena"},
+    {"by-file", NULL, FOR_REPORT, SWITCH, AT(by_file), "compare the files too, where they hold the same planner"},
     {"out", "FILE", FOR_ROADMAP, TEXT, AT(out), "save the roadmap"},
     {"nodes", "N", FOR_ROADMAP, COUNT, AT(plan.nodes), "its size (1000)"},
     {"roadmap", "FILE", FOR_ANSWER, TEXT, AT(roadmap), "answer from a saved roadmap, with the planner that built it"},
@@ -101,6 +111,7 @@ static const flag flags[] = {
 };
 
 enum { FLAG_COUNT = sizeof flags / sizeof *flags, FIRST_CODE = 256 };
+_Static_assert(FLAG_COUNT <= (int)MAX_FLAGS, "the settings have a place for each flag");
 
 static bool parse_whole(const char *text, uint64_t most, uint64_t *value) {
     char *end;
@@ -120,6 +131,17 @@ static bool parse_numbers(const char *text, numbers *list) {
         if (!*text) return true;
     }
     return false;
+}
+
+static bool parse_shard(const char *text, shard *part) {
+    char index[32];
+    uint64_t wholes[2];
+    const char *slash = strchr(text, '/');
+    if (!slash || snprintf(index, sizeof index, "%.*s", (int)(slash - text), text) >= (int)sizeof index) return false;
+    if (!parse_whole(slash + 1, INT_MAX, &wholes[1]) || wholes[1] == 0 || !parse_whole(index, wholes[1], &wholes[0]))
+        return false;
+    *part = (shard){(int)wholes[0], (int)wholes[1]};
+    return true;
 }
 
 static bool parse_choice(const char *text, const char *choices, int *choice) {
@@ -154,7 +176,7 @@ static const char *store(const flag *f, const char *text, void *field) {
     uint64_t whole;
     texts *list = field;
     switch (f->kind) {
-    case SWITCH: *(bool *)field = true; return NULL;
+    case SWITCH: *(bool *)field = text != NULL; return NULL;
     case TEXT: *(const char **)field = text; return *text ? NULL : "a name";
     case PLANNER: return parse_planners(text, list) ? NULL : "a planner that --help lists, each once";
     case TEXTS:
@@ -171,9 +193,59 @@ static const char *store(const flag *f, const char *text, void *field) {
     /* Half of what JSON's integers hold, which leaves room for --seeds. */
     case LARGE_COUNT: return parse_whole(text, INT64_MAX / 2, field) ? NULL : "a whole number from 0 to 2^62 - 1";
     case NUMBERS: return parse_numbers(text, field) ? NULL : "finite numbers with commas between them";
+    case SHARD: return parse_shard(text, field) ? NULL : "I/N, with I from 0 to N";
     case CHOICE: return parse_choice(text, f->value, field) ? NULL : f->value;
     }
     return NULL;
+}
+
+cw_status set_flag(const flag *f, const char *text, settings *parsed, cw_error *error) {
+    const char *wanted = store(f, text, (char *)parsed + f->offset);
+    return wanted ? REFUSE(error, "--%s takes %s, not '%.500s'", f->name, wanted, text) : CW_OK;
+}
+
+static bool is_path(const flag *f) {
+    return f->value && (strcmp(f->value, "FILE") == 0 || strcmp(f->value, "DIR") == 0 || strcmp(f->value, "URDF") == 0);
+}
+
+flag_facts find_flag(int topics, const char *name) {
+    for (const flag *f = flags; f < flags + FLAG_COUNT; f++)
+        if (f->topic & topics && strcmp(f->name, name) == 0)
+            return (flag_facts){f, f->kind == SWITCH, is_path(f), f->kind == TEXTS};
+    return (flag_facts){0};
+}
+
+bool was_given(const settings *parsed, const flag *f) { return f && parsed->given[f - flags]; }
+
+static json_t *json_flag(const flag *f, const void *field) {
+    const texts *list = field;
+    const char *choice = f->value;
+    json_t *all;
+    switch (f->kind) {
+    case SWITCH: return json_boolean(*(const bool *)field);
+    case TEXT: return (is_path(f) ? json_path : json_text)(*(const char *const *)field);
+    case AMOUNT: return json_real(*(const double *)field);
+    case COUNT:
+    case INDEX: return json_integer(*(const int *)field);
+    case LARGE_COUNT: return json_integer((json_int_t) * (const uint64_t *)field);
+    case NUMBERS: return json_state(((const numbers *)field)->at, ((const numbers *)field)->count);
+    case SHARD: return json_sprintf("%d/%d", ((const shard *)field)->index, ((const shard *)field)->count);
+    case CHOICE:
+        for (int i = 0; i < *(const int *)field; i++) choice += strcspn(choice, "|") + 1;
+        return json_stringn(choice, strcspn(choice, "|"));
+    default:
+        all = json_array();
+        for (int i = 0; i < list->count; i++)
+            json_array_append_new(all, (is_path(f) ? json_path : json_text)(list->at[i]));
+        return all;
+    }
+}
+
+json_t *json_flags(const settings *parsed, int topics) {
+    json_t *all = json_object();
+    for (const flag *f = flags; f < flags + FLAG_COUNT; f++)
+        if (f->topic & topics) json_object_set_new(all, f->name, json_flag(f, (const char *)parsed + f->offset));
+    return all;
 }
 
 static bool take_flag(const command *self, int code, const char *word, settings *parsed) {
@@ -182,9 +254,12 @@ static bool take_flag(const command *self, int code, const char *word, settings 
     if (code < FIRST_CODE)
         return complain("%s does not take %s; see `clearway %s --help`", self->name, word, self->name), false;
     const flag *f = &flags[code - FIRST_CODE];
-    const char *wanted = store(f, optarg, (char *)parsed + f->offset);
-    if (wanted) complain("--%s takes %s, not '%s'", f->name, wanted, optarg);
-    return !wanted;
+    /* A second scene would otherwise replace the first, and its obstacles would be lost in silence. */
+    if (was_given(parsed, f) && f->topic & (FOR_SCENE | FOR_SENSORS) && f->kind != TEXTS)
+        return complain("--%s is given twice", f->name), false;
+    parsed->given[f - flags] = true;
+    cw_error error;
+    return set_flag(f, f->value ? optarg : "on", parsed, &error) == CW_OK || (complain("%s", error.message), false);
 }
 
 static void complete_plan(const command *self, settings *parsed) {
@@ -197,39 +272,51 @@ static void complete_plan(const command *self, settings *parsed) {
     plan->errors.exact_names = parsed->exact.at, plan->errors.exact_count = parsed->exact.count;
 }
 
-bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
-    *parsed = (settings){.plan = cw_default_plan_options(),
-                         .workspace = cw_default_workspace_options(),
-                         .seeds = 1,
-                         .count = 3,
-                         .sensed = {.point_radius_m = cw_default_sensed_options().point_radius_m, .own_padding_m = -1},
-                         .bin = cw_default_metrics_options().bin};
-
-    struct option options[FLAG_COUNT + 1] = {0};
-    bool given[FLAG_COUNT] = {0};
-    for (int i = 0, count = 0; i < FLAG_COUNT; i++)
-        if (flags[i].topic & (self->topics | FOR_ALL))
-            options[count++] = (struct option){flags[i].name, flags[i].value != NULL, NULL, FIRST_CODE + i};
-    for (int code; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
-        if (!take_flag(self, code, argv[optind - 1], parsed)) return false;
-        if (code < FIRST_CODE) continue;
-        /* A second scene would otherwise replace the first, and its obstacles would be lost in silence. */
-        if (given[code - FIRST_CODE] && flags[code - FIRST_CODE].topic & (FOR_SCENE | FOR_SENSORS) &&
-            flags[code - FIRST_CODE].kind != TEXTS)
-            return complain("--%s is given twice", flags[code - FIRST_CODE].name), false;
-        given[code - FIRST_CODE] = true;
-    }
-    complete_plan(self, parsed);
-    if (self->operand && optind < argc) parsed->operand = argv[optind++];
-    if (parsed->help) return true;
-    if (optind < argc) return complain("%s does not take '%s'", self->name, argv[optind]), false;
+static bool is_complete(const command *self, const settings *parsed) {
+    const bool takes_many = self->operand && strstr(self->operand, "...");
+    const int most = takes_many ? INT_MAX : self->operand != NULL;
+    if (parsed->operand_count > most)
+        return complain("%s does not take '%s'", self->name, parsed->operands[most]), false;
     if (parsed->planners.count > 1 && !self->compares_planners)
         return complain("%s takes one planner", self->name), false;
     if (parsed->bounds.count % 6 || parsed->bounds.count > 6)
         return complain("--bounds takes six numbers: xmin,ymin,zmin,xmax,ymax,zmax"), false;
     if (self->operand && !parsed->operand) return complain("%s needs a %s", self->name, self->operand), false;
     if (self->topics & FOR_ROBOT && !parsed->urdf) return complain("%s needs --robot URDF", self->name), false;
+    if (self->topics & FOR_BATCH && !parsed->out) return complain("%s needs --out FILE", self->name), false;
+    if (parsed->resume && parsed->force) return complain("give --resume or --force, but not both"), false;
     return true;
+}
+
+static bool is_plain_file(const char *name) {
+    struct stat facts;
+    return name && stat(name, &facts) == 0 && S_ISREG(facts.st_mode);
+}
+
+bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
+    *parsed = (settings){.plan = cw_default_plan_options(),
+                         .workspace = cw_default_workspace_options(),
+                         .seeds = 1,
+                         .count = 3,
+                         .sensed = {.point_radius_m = cw_default_sensed_options().point_radius_m, .own_padding_m = -1},
+                         .bin = cw_default_metrics_options().bin,
+                         .shard = {0, 1},
+                         .kept = json_array()};
+    struct option options[FLAG_COUNT + 1] = {0};
+    for (int i = 0, count = 0; i < FLAG_COUNT; i++)
+        if (flags[i].topic & (self->topics | FOR_ALL))
+            options[count++] = (struct option){flags[i].name, flags[i].value != NULL, NULL, FIRST_CODE + i};
+    optind = 0;
+    for (int code; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;)
+        if (!take_flag(self, code, argv[optind - 1], parsed)) return false;
+    parsed->operands = argv + optind, parsed->operand_count = argc - optind;
+    parsed->operand = optind < argc ? argv[optind] : NULL;
+    if (parsed->help) return true;
+    if (self->topics & FOR_BATCH && is_plain_file(parsed->operand) &&
+        !read_experiment_file(self, parsed->operand, parsed))
+        return false;
+    complete_plan(self, parsed);
+    return is_complete(self, parsed);
 }
 
 void print_help(const command *self) {

@@ -3,6 +3,7 @@
 #define CW_CLI_FLAGS_H
 
 #include <clearway/clearway.h>
+#include <jansson.h>
 
 enum { EXIT_DONE, EXIT_NOT_FOUND, EXIT_BAD_INPUT };
 
@@ -23,10 +24,12 @@ enum {
     FOR_EXPLORE = 1 << 12,
     FOR_SENSORS = 1 << 13,
     FOR_DOUBT = 1 << 14,
+    FOR_RUNS = 1 << 15,
+    FOR_REPORT = 1 << 16,
     FOR_ALL = 1 << 30
 };
 
-enum { MAX_TEXTS = 64 };
+enum { MAX_TEXTS = 64, MAX_FLAGS = 128 };
 
 typedef struct numbers {
     double at[CW_MAX_JOINTS];
@@ -38,6 +41,10 @@ typedef struct texts {
     int count;
 } texts;
 
+typedef struct shard {
+    int index, count;
+} shard;
+
 typedef struct sensors {
     texts clouds;
     const char *map;
@@ -47,7 +54,9 @@ typedef struct sensors {
 } sensors;
 
 typedef struct settings {
-    const char *operand;
+    const char *operand; /* The first of the operands. */
+    char **operands;
+    int operand_count;
     const char *urdf, *srdf, *group;
     texts package_paths;
     const char *scene, *request;
@@ -57,9 +66,15 @@ typedef struct settings {
     texts planners; /* The first is the plan's. */
     cw_plan_options plan;
     cw_workspace_options workspace;
-    bool no_simplify, no_expansion, json, csv, resume, help;
+    bool no_simplify, no_expansion, json, csv, resume, force, by_file, help;
     const char *out, *path, *roadmap, *svg, *axes;
-    int seeds, count, bin;
+    int seeds, count, bin, together;
+    shard shard;
+    const char *reports[CW_REPORT_OMPL_LOG + 1];
+
+    bool given[MAX_FLAGS]; /* On the command line. */
+    json_t *sweep;
+    json_t *kept; /* Owns what came from an experiment file. */
 } settings;
 
 typedef struct command {
@@ -70,11 +85,25 @@ typedef struct command {
     bool compares_planners;
 } command;
 
-/* Prints what is wrong and returns false on bad usage. */
+typedef struct flag_facts {
+    const struct flag *flag; /* NULL if there is none. */
+    bool is_switch, is_path, repeats;
+} flag_facts;
+
+flag_facts find_flag(int topics, const char *name);
+bool was_given(const settings *parsed, const struct flag *f);
+
+/* A switch is set by any text, and cleared by NULL. */
+cw_status set_flag(const struct flag *f, const char *text, settings *parsed, cw_error *error);
+
+/* The value of each flag of those topics. */
+json_t *json_flags(const settings *parsed, int topics);
+
+/* Prints what is wrong and returns false on bad usage. The caller releases parsed->kept either way. */
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed);
 void print_help(const command *self);
 
 extern const command plan_command, batch_command, check_command, roadmap_command, routes_command, explore_command,
-    devices_command;
+    report_command, devices_command;
 
 #endif

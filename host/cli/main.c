@@ -4,8 +4,9 @@
 #include "flags.h"
 #include "output.h"
 
-static const command *const commands[] = {&plan_command,   &batch_command,   &check_command,   &roadmap_command,
-                                          &routes_command, &explore_command, &devices_command, NULL};
+static const command *const commands[] = {&plan_command,    &batch_command,   &check_command,
+                                          &roadmap_command, &routes_command,  &explore_command,
+                                          &report_command,  &devices_command, NULL};
 
 static void print_usage(FILE *stream) {
     fprintf(
@@ -23,8 +24,12 @@ static int dispatch(int argc, char **argv) {
     for (int i = 0; commands[i]; i++) {
         if (strcmp(argv[1], commands[i]->name) != 0) continue;
         settings parsed;
-        if (!parse_flags(commands[i], argc - 1, argv + 1, &parsed)) return EXIT_BAD_INPUT;
-        return parsed.help ? (print_help(commands[i]), EXIT_DONE) : commands[i]->run(&parsed);
+        const bool is_good = parse_flags(commands[i], argc - 1, argv + 1, &parsed);
+        const int status = !is_good      ? EXIT_BAD_INPUT
+                           : parsed.help ? (print_help(commands[i]), EXIT_DONE)
+                                         : commands[i]->run(&parsed);
+        json_decref(parsed.kept);
+        return status;
     }
     return complain("there is no command '%s'; see `clearway --help`", argv[1]);
 }

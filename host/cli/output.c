@@ -1,8 +1,10 @@
 #include "output.h"
 
+#include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "flags.h"
 
@@ -106,4 +108,15 @@ void print_waypoints(const cw_scene *scene, const double *waypoints, int count) 
     for (int k = 0; k < dimension; k++) printf(k ? " " : "# "), print_plain(stdout, cw_scene_joint_name(scene, k));
     for (int i = 0; i < count * dimension; i++) printf("%s%10.6f", i % dimension ? " " : "\n", waypoints[i]);
     printf("\n");
+}
+
+json_t *json_path(const char *file) {
+    char resolved[PATH_MAX];
+    return json_text(file && realpath(file, resolved) ? resolved : file);
+}
+
+bool is_same_file(const char *a, const char *b) {
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
 }

@@ -31,4 +31,8 @@ bool print_json_line(FILE *stream, const json_t *value);
 const char *describe_proof(const cw_result *result, const cw_check_options *check);
 void print_waypoints(const cw_scene *scene, const double *waypoints, int count);
 
+/* With its links resolved, if it exists. */
+json_t *json_path(const char *file);
+bool is_same_file(const char *a, const char *b);
+
 #endif

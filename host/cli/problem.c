@@ -1,5 +1,6 @@
 #include "problem.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "sensors.h"
@@ -8,8 +9,17 @@ cw_status open_worker(worker *self, const cw_workspace_options *options, cw_erro
     return cw_workspace_create(options, &self->workspace, error);
 }
 
+enum { KEPT_ARMS = 8 };
+
+static void drop_arms(worker *self, int kept) {
+    for (kept_arm **link = &self->arms, *a; (a = *link);) {
+        if (a->users > 0 || kept-- > 0) link = &a->older;
+        else *link = a->older, cw_arm_destroy(a->arm), free(a);
+    }
+}
+
 void close_worker(worker *self) {
-    for (int i = 0; i < KEPT_ARMS; i++) cw_arm_destroy(self->arms[i]);
+    drop_arms(self, 0);
     cw_workspace_destroy(self->workspace);
 }
 
@@ -35,19 +45,18 @@ int with_worker(const settings *given, int (*work)(worker *)) {
 }
 
 /* The first arm is a part of loading the robot. Any later one is work for the problem that needs it. */
-static cw_status find_arm(worker *self, problem *task, const cw_arm_options *options, const cw_arm **arm,
-                          cw_error *error) {
-    for (int i = 0; i < KEPT_ARMS; i++) {
-        *arm = self->arms[i];
-        if (*arm && cw_arm_matches(*arm, options)) return CW_OK;
-    }
-    cw_arm **slot = &self->arms[self->arms_made % KEPT_ARMS];
+static cw_status find_arm(worker *self, problem *task, const cw_arm_options *options, cw_error *error) {
+    for (task->arm = self->arms; task->arm; task->arm = task->arm->older)
+        if (cw_arm_matches(task->arm->arm, options)) return task->arm->users++, CW_OK;
     const double began_s = cw_now_s();
-    cw_arm_destroy(*slot);
-    TRY(cw_arm_create(self->robot, options, slot, error));
-    *arm = *slot;
+    cw_arm *arm;
+    drop_arms(self, KEPT_ARMS);
+    TRY(cw_arm_create(self->robot, options, &arm, error));
+    if (!(task->arm = malloc(sizeof *task->arm))) return cw_arm_destroy(arm), REFUSE(error, "out of memory");
+    *task->arm = (kept_arm){arm, 1, self->arms};
     const double spent_s = cw_now_s() - began_s;
-    if (self->arms_made++ == 0) self->load_s += spent_s, task->scene_s -= spent_s;
+    if (!self->arms) self->load_s += spent_s, task->scene_s -= spent_s;
+    self->arms = task->arm;
     return CW_OK;
 }
 
@@ -79,8 +88,8 @@ cw_status open_problem(worker *self, problem *task, cw_error *error) {
     options.world = task->world;
     options.bounds_m = self->settings->bounds.count ? self->settings->bounds.at : NULL;
     options.self_margin_m = self->settings->plan.check.self_margin_m;
-    const cw_arm *arm;
-    TRY(find_arm(self, task, &options, &arm, error));
+    TRY(find_arm(self, task, &options, error));
+    const cw_arm *arm = task->arm->arm;
     const double reading_s = cw_now_s();
     TRY(add_sensors(self, task, arm, error));
     task->scene_s -= cw_now_s() - reading_s;
@@ -91,6 +100,7 @@ cw_status open_problem(worker *self, problem *task, cw_error *error) {
 
 void close_problem(problem *task) {
     cw_scene_destroy(task->scene);
+    if (task->arm) task->arm->users--;
     cw_request_destroy(task->request);
     cw_world_destroy(task->world);
 }
@@ -121,19 +131,13 @@ cw_status find_query(const worker *self, const problem *task, const double **sta
     return confirm_count(task->scene, "goal", &given->goal, error);
 }
 
-const char *status_name(cw_status status) {
-    switch (status) {
-    case CW_OK: return "solved";
-    case CW_INVALID_START: return "invalid_start";
-    case CW_INVALID_GOAL: return "invalid_goal";
-    case CW_TIMEOUT: return "timeout";
-    case CW_NO_PATH: return "no_path";
-    case CW_UNCERTAIN: return "uncertain";
-    default: return NULL;
-    }
-}
+bool is_answer(cw_status status) { return strcmp(cw_status_name(status), "error") != 0; }
 
-bool is_answer(cw_status status) { return status_name(status); }
+cw_status solve_request(cw_workspace *workspace, const problem *task, const cw_plan_options *options, cw_result *result,
+                        cw_error *error) {
+    return cw_plan(workspace, task->scene, cw_request_start(task->request), cw_request_goal(task->request), options,
+                   result, error);
+}
 
 static void add_certainty(json_t *line, const cw_result *result) {
     json_t *boxes = json_array();
@@ -156,8 +160,7 @@ json_t *result_line(const worker *self, const problem *task, const cw_plan_optio
     json_t *line = json_pack(
         "{so so ss sI ss sb so so sf sf sf sf sf}", "scene", json_text(task->scene_file), "request",
         json_text(task->request_file), "planner", options->planner, "seed", (json_int_t)options->seed, "status",
-        is_answer(status) ? status_name(status) : "error", "proved", result->proved, "joint_names",
-        json_joint_names(task->scene), "path",
+        cw_status_name(status), "proved", result->proved, "joint_names", json_joint_names(task->scene), "path",
         json_states(result->waypoints, result->waypoint_count, task->scene ? cw_scene_joint_count(task->scene) : 0),
         "length", result->length, "load_s", self->load_s, "scene_s", task->scene ? task->scene_s : 0, "plan_s",
         result->plan_s, "simplify_s", result->simplify_s);
@@ -171,7 +174,7 @@ json_t *result_line(const worker *self, const problem *task, const cw_plan_optio
 }
 
 static void print_failure(cw_status status, const char *message, const json_t *diagnosis) {
-    printf("%s: %s\n", status_name(status), message);
+    printf("%s: %s\n", cw_status_name(status), message);
     if (!diagnosis) return;
     const json_t *around = json_object_get(diagnosis, "around");
     printf("%s\nMost attempts failed around ", json_string_value(json_object_get(diagnosis, "summary")));

@@ -13,15 +13,19 @@
 
 #define REFUSE(error, ...) (snprintf((error)->message, sizeof(error)->message, __VA_ARGS__), CW_BAD_INPUT)
 
-enum { KEPT_ARMS = 8 };
+/* An arm is kept for later problems, and cannot go while an open one uses it. */
+typedef struct kept_arm {
+    cw_arm *arm;
+    int users;
+    struct kept_arm *older;
+} kept_arm;
 
 /* What one thread keeps from problem to problem. */
 typedef struct worker {
     const settings *settings;
     const cw_robot *robot;
     cw_workspace *workspace;
-    cw_arm *arms[KEPT_ARMS];
-    int arms_made;
+    kept_arm *arms;
     double load_s; /* Of the robot, and of its first arm. */
 } worker;
 
@@ -34,6 +38,7 @@ typedef struct problem {
     const double *start;   /* For the robot's own points; NULL for the query's. */
     cw_world *world;
     cw_request *request;
+    kept_arm *arm;
     cw_scene *scene;
     double scene_s;
 } problem;
@@ -51,8 +56,8 @@ void close_problem(problem *task);
 cw_status find_query(const worker *self, const problem *task, const double **start, const double **goal,
                      cw_error *error);
 
-/* NULL for one that is no answer. */
-const char *status_name(cw_status status);
+cw_status solve_request(cw_workspace *workspace, const problem *task, const cw_plan_options *options, cw_result *result,
+                        cw_error *error);
 
 /* Whether the status is an answer to the query, and not a fault in the input. */
 bool is_answer(cw_status status);

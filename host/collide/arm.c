@@ -135,7 +135,7 @@ static void weigh_axes(cw_arm *arm) {
 static cw_status build(cw_arm *arm, const cw_arm_options *options, cw_error *error) {
     if (!(options->self_margin_m >= 0 && options->self_margin_m <= CW_MAX_LENGTH_M))
         return CW_REFUSE(error, "the self margin must be from 0 to %g m", CW_MAX_LENGTH_M);
-    arm->self_margin_m = options->self_margin_m;
+    arm->self_margin_m = options->self_margin_m, arm->made_s = cw_now_s();
     CW_TRY(cw_select_joints(&arm->arena, arm->robot, options, &arm->selection, error));
     CW_TRY(cw_space_of_joints(&arm->arena, arm->robot, &arm->selection, &arm->space));
     CW_TRY(merge_links(arm, error));

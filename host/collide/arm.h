@@ -53,6 +53,7 @@ struct cw_arm {
     uint32_t always_settled;
     double self_margin_m; /* Up to which the gates hold. */
 
+    double made_s;           /* Tells it from an earlier arm at the same address. */
     double extent_m;         /* No point of the robot is ever further from the origin. */
     double step_m;           /* The travel between samples of an edge. */
     double lane_allowance_m; /* For the kernels' rounding. */

@@ -37,3 +37,10 @@ cw_status cw_page_close(cw_page *page, cw_status so_far, const char *file, cw_er
     free(page->text);
     return status;
 }
+
+void cw_page_cell(cw_page *page, const char *text) {
+    const char first = text[strspn(text, " ")];
+    cw_page_print(page, first && strchr("=+-@", first) ? "\"'" : "\"");
+    for (; *text; text++) cw_page_print(page, *text == '"' ? "\"\"" : "%c", (unsigned char)*text < ' ' ? '?' : *text);
+    cw_page_print(page, "\"");
+}

@@ -26,4 +26,8 @@ void cw_page_escape(cw_page *page, const char *text);
 /* Frees the page, after writing the file if all has gone well so far. */
 cw_status cw_page_close(cw_page *page, cw_status so_far, const char *file, cw_error *error);
 
+/* Likewise in a cell of CSV. A spreadsheet would take some first characters for a formula, so they get a quote before
+ * them. */
+void cw_page_cell(cw_page *page, const char *text);
+
 #endif

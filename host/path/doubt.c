@@ -220,10 +220,10 @@ static cw_status answer(query *q, const double *start, const double *goal, cw_re
     CW_TRY(take_scene(q, &given, start, goal, &result->contact));
     CW_TRY(find_path(q, result));
     cw_enter_phase(s, CW_PHASE_OTHER);
-    const double began_s = cw_now_s();
+    const double began_s = cw_clock_s(s->checker.workspace);
     if (s->options.simplify) CW_TRY(shorten(q));
     const cw_status status = report(q, result);
-    result->simplify_s = cw_now_s() - began_s;
+    result->simplify_s = cw_clock_s(s->checker.workspace) - began_s;
     return status;
 }
 

@@ -34,12 +34,12 @@ static void move_class(finder *f, int from, int to) {
 
 static cw_status shorten_candidate(finder *f) {
     route_class *candidate = &f->classes[f->count];
-    const double began_s = cw_now_s();
+    const double began_s = cw_clock_s(f->search.checker.workspace);
     cw_path_reset(&candidate->shortened, f->search.arena, f->search.space);
     CW_TRY(cw_path_splice(&candidate->shortened, 0, 0, cw_waypoint(&candidate->raw, 0), candidate->raw.count));
     CW_TRY(cw_finish_path(&f->search, &candidate->shortened, true));
     candidate->length = cw_path_length(&candidate->shortened);
-    f->simplify_s += cw_now_s() - began_s;
+    f->simplify_s += cw_clock_s(f->search.checker.workspace) - began_s;
     return CW_OK;
 }
 
@@ -70,8 +70,8 @@ static cw_status gather_routes(finder *f) {
         CW_TRY(i == 0 ? cw_first_way(ways, &b->map->arena, b->graph, b->start, b->goal)
                       : cw_next_way(ways, &b->map->arena, b->graph));
         /* After a time-out there is a tenth as long again, to make routes of what was built. */
-        if (ways->way.count == 0 ||
-            (f->count > 0 && cw_now_s() > f->search.deadline_s + 0.1 * f->search.options.timeout_s))
+        if (ways->way.count == 0 || (f->count > 0 && cw_clock_s(f->search.checker.workspace) >
+                                                         f->search.deadline_s + 0.1 * f->search.options.timeout_s))
             break;
         cw_path *raw = &f->classes[f->count].raw;
         cw_path_reset(raw, f->search.arena, f->search.space);
@@ -89,7 +89,9 @@ static cw_status gather_tree_paths(finder *f, const cw_ends *ends) {
         cw_path *raw = &f->classes[f->count].raw;
         cw_path_reset(raw, f->search.arena, f->search.space);
         const cw_status status = cw_rrt_connect(&f->search, ends->start, ends->goal, raw);
-        if (status == CW_TIMEOUT || status == CW_NO_PATH || cw_now_s() > f->search.deadline_s) return CW_OK;
+        if (status == CW_TIMEOUT || status == CW_NO_PATH ||
+            cw_clock_s(f->search.checker.workspace) > f->search.deadline_s)
+            return CW_OK;
         CW_TRY(status);
         CW_TRY(shorten_candidate(f));
         CW_TRY(judge_candidate(f));
@@ -121,7 +123,7 @@ static cw_status find_routes(finder *f, const cw_ends *ends, bool *ran_out) {
 cw_status cw_plan_routes(cw_workspace *workspace, const cw_scene *scene, const double *start, const double *goal,
                          int wanted, const cw_plan_options *options, cw_result *shortest, cw_routes *routes,
                          cw_error *error) {
-    const double began_s = cw_now_s();
+    const double began_s = cw_clock_s(workspace);
     cw_plan_options chosen = options ? *options : cw_default_plan_options();
     chosen.planner = "pdr";
     *shortest = (cw_result){0};
@@ -138,7 +140,7 @@ cw_status cw_plan_routes(cw_workspace *workspace, const cw_scene *scene, const d
     if (status == CW_OK) status = cw_explain_search(&f.search, find_routes(&f, &ends, &routes->ran_out), error);
     routes->roadmap = f.builder.map;
     shortest->simplify_s = f.simplify_s;
-    shortest->plan_s = cw_now_s() - began_s - f.simplify_s;
+    shortest->plan_s = cw_clock_s(workspace) - began_s - f.simplify_s;
     CW_TRY(cw_finish(status, error));
     cw_report_path(&f.search, &f.classes[0].shortened, shortest);
     for (; routes->count < f.count && routes->count < wanted; routes->count++) {

@@ -65,17 +65,17 @@ static cw_status answer(cw_search *search, const double *start, const double *go
     CW_TRY(cw_explain_search(search, status, error));
     CW_TRY(cw_finish_path(search, path, false));
     cw_report_path(search, path, result);
-    result->simplify_s = cw_now_s() - search->phase_began_s;
+    result->simplify_s = cw_clock_s(search->checker.workspace) - search->phase_began_s;
     return CW_OK;
 }
 
 cw_status cw_plan(cw_workspace *workspace, const cw_scene *scene, const double *start, const double *goal,
                   const cw_plan_options *options, cw_result *result, cw_error *error) {
-    const double began_s = cw_now_s();
+    const double began_s = cw_clock_s(workspace);
     *result = (cw_result){0};
     cw_search search;
     cw_status status = cw_begin_search(workspace, scene, options, &search, error);
     if (status == CW_OK) status = answer(&search, start, goal, result, error);
-    result->plan_s = cw_now_s() - began_s - result->simplify_s;
+    result->plan_s = cw_clock_s(workspace) - began_s - result->simplify_s;
     return cw_finish(status, error);
 }

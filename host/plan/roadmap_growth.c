@@ -25,7 +25,7 @@ static cw_status check_pairs(cw_builder *b) {
     CW_RESERVE(&map->arena, map->to.is_free, (size_t)map->pairs.count + 1);
     for (int first = 0; first < map->pairs.count; first += at_once) {
         const int count = map->pairs.count - first < at_once ? map->pairs.count - first : at_once;
-        if (first > 0 && cw_now_s() >= b->search->deadline_s) return CW_TIMEOUT;
+        if (first > 0 && cw_clock_s(b->search->checker.workspace) >= b->search->deadline_s) return CW_TIMEOUT;
         CW_TRY(cw_resize_batch(b, &map->from, count));
         CW_TRY(cw_resize_batch(b, &map->to, count));
         for (int i = 0; i < count; i++) {

@@ -70,8 +70,9 @@ static void release_memory(cw_planner_memory *memory) { cw_roadmap_destroy(memor
 
 cw_status cw_begin_search(cw_workspace *workspace, const cw_scene *scene, const cw_plan_options *options,
                           cw_search *search, cw_error *error) {
-    *search = (cw_search){
-        .options = options ? *options : cw_default_plan_options(), .error = error, .phase_began_s = cw_now_s()};
+    *search = (cw_search){.options = options ? *options : cw_default_plan_options(),
+                          .error = error,
+                          .phase_began_s = cw_clock_s(workspace)};
     options = &search->options;
     CW_TRY(cw_make_checker(workspace, scene, &options->check, CW_TO_SEARCH, &search->checker, error));
     cw_begin_call(workspace);
@@ -99,14 +100,15 @@ cw_status cw_confirm_bounded(const cw_space *space, cw_error *error) {
 }
 
 cw_status cw_next_iterations(cw_search *search, int count) {
+    if (search->options.cancel && __atomic_load_n(search->options.cancel, __ATOMIC_RELAXED)) return CW_CANCELLED;
     if (search->options.max_iterations && search->iterations >= search->options.max_iterations) return CW_NO_PATH;
     search->iterations += (uint64_t)count;
-    return cw_now_s() >= search->deadline_s ? CW_TIMEOUT : CW_OK;
+    return cw_clock_s(search->checker.workspace) >= search->deadline_s ? CW_TIMEOUT : CW_OK;
 }
 
 void cw_enter_phase(cw_search *search, cw_phase phase) {
     if (search->holds_phase) return;
-    const double now_s = cw_now_s();
+    const double now_s = cw_clock_s(search->checker.workspace);
     search->checker.workspace->phase_s[search->phase] += now_s - search->phase_began_s;
     search->phase = phase;
     search->phase_began_s = now_s;

@@ -70,7 +70,7 @@ cw_status cw_begin_search(cw_workspace *workspace, const cw_scene *scene, const 
 /* Refuses a space that cannot be sampled. */
 cw_status cw_confirm_bounded(const cw_space *space, cw_error *error);
 
-/* Counts iterations that are about to be made: CW_OK to go on, else CW_TIMEOUT or CW_NO_PATH. */
+/* Counts iterations that are about to be made: CW_OK to go on, else CW_TIMEOUT, CW_NO_PATH or CW_CANCELLED. */
 cw_status cw_next_iterations(cw_search *search, int count);
 
 /* The time from now on counts toward that phase. A held phase also takes the time of those entered within it. */

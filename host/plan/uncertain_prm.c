@@ -159,7 +159,8 @@ static cw_status seek_safe_way(query *q, bool *is_found) {
     q->most_risk = CW_SLIGHT_RISK;
     CW_TRY(a_star(q, is_found));
     for (int *drawn = &q->b.map->safe_draws; !*is_found && *drawn < DRAWS_A_JOINT * (2 + q->b.space->dimension);) {
-        if (cw_now_s() > s->deadline_s - s->options.timeout_s / 2) break;
+        if (cw_clock_s(s->checker.workspace) > s->deadline_s - s->options.timeout_s / 2) break;
+        if (*drawn >= 100 && q->b.graph->nodes.count - 2 < *drawn / 50) break; /* There is next to no safe space. */
         const int count = FIRST_DRAWS + *drawn;
         *drawn += count;
         CW_TRY(draw(q, count, CW_SLIGHT_RISK));

@@ -4,10 +4,12 @@
 
 #include <clearway/arm.h>
 #include <clearway/check.h>
+#include <clearway/company.h>
 #include <clearway/errors.h>
 #include <clearway/explore.h>
 #include <clearway/model.h>
 #include <clearway/plan.h>
+#include <clearway/report.h>
 #include <clearway/request.h>
 #include <clearway/roadmap.h>
 #include <clearway/robot.h>

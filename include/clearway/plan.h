@@ -28,8 +28,9 @@ typedef struct cw_plan_options {
     const char *planner; /* One of cw_planner_name's. */
     uint64_t seed;       /* The same seed, inputs and back end give the same path, unless the time runs out. */
     double timeout_s;
-    uint64_t max_iterations; /* A limit that does not depend on the machine's speed; 0 for none. */
-    double range;            /* The longest step by which a tree grows, in joint space; 0 to suit the space. */
+    uint64_t max_iterations;    /* A limit that does not depend on the machine's speed; 0 for none. */
+    const volatile int *cancel; /* NULL, or a flag that any thread or signal handler may set to end the search. */
+    double range;               /* The longest step by which a tree grows, in joint space; 0 to suit the space. */
     bool simplify;
     cw_check_options check;
     cw_growth_observer *observer; /* Told of all that a tree planner tries; or NULL. */

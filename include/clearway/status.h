@@ -25,11 +25,15 @@ typedef enum cw_status {
     CW_UNAVAILABLE,   /* This machine lacks the back end or kernel variant that was asked for. */
     CW_INVALID_START, /* In collision, or beyond a joint's limits. */
     CW_INVALID_GOAL,
-    CW_TIMEOUT,  /* The search stopped; a path may still exist. */
-    CW_NO_PATH,  /* The search spent its count of iterations; a path may still exist. */
-    CW_NOT_FREE, /* A checked state or path collides, leaves the limits, or cannot be proved free. */
-    CW_UNCERTAIN /* There is a path, but errors of sensing leave it less certain than was wanted. */
+    CW_TIMEOUT,   /* The search stopped; a path may still exist. */
+    CW_NO_PATH,   /* The search spent its count of iterations; a path may still exist. */
+    CW_NOT_FREE,  /* A checked state or path collides, leaves the limits, or cannot be proved free. */
+    CW_UNCERTAIN, /* There is a path, but errors of sensing leave it less certain than was wanted. */
+    CW_CANCELLED
 } cw_status;
+
+/* As a result line spells it: "solved", "timeout", and so on; "error" for a status that is no answer to a query. */
+CW_API const char *cw_status_name(cw_status status);
 
 typedef struct cw_error {
     char message[1024]; /* "arm.urdf:12: joint 'elbow' has no <limit>" */

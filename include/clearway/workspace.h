@@ -7,7 +7,7 @@
 typedef struct cw_workspace cw_workspace;
 
 typedef enum cw_backend {
-    CW_BACKEND_AUTO, /* The CPU, and a GPU for large batches if there is one. */
+    CW_BACKEND_AUTO, /* The CPU, and a GPU for large batches where it measures faster. */
     CW_BACKEND_CPU,
     CW_BACKEND_OPENCL
 } cw_backend;

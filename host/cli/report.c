@@ -1,0 +1,146 @@
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lines.h"
+
+static cw_status status_of(const char *name) {
+    for (cw_status status = CW_OK; status <= CW_UNCERTAIN; status++)
+        if (strcmp(cw_status_name(status), name) == 0) return status;
+    return CW_BAD_INPUT;
+}
+
+/* The planner, and the values that a sweep gave it. */
+static void name_contender(const char *file, const char *planner, json_t *options, char *name, size_t size) {
+    size_t used = (size_t)snprintf(name, size, "%s%s%s", file ? file : "", file ? ": " : "", planner);
+    const char *key;
+    json_t *value;
+    json_object_foreach(options, key, value) {
+        char *text = json_dumps(value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));
+        if (used < size)
+            used += (size_t)snprintf(name + used, size - used, " %s=%s", key,
+                                     json_is_string(value) ? json_string_value(value)
+                                     : text                ? text
+                                                           : "");
+        free(text);
+    }
+}
+
+static cw_status add_line(cw_report *report, const char *file, json_t *line, cw_error *error) {
+    const char *planner, *status;
+    json_int_t seed = 0, states = 0;
+    double times_s[3] = {0};
+    cw_run_record run = {0};
+    json_error_t fault;
+    if (json_unpack_ex(line, &fault, 0, "{ss ss s?I s?F s?F s?F s?I}", "planner", &planner, "status", &status, "seed",
+                       &seed, "scene_s", &times_s[0], "plan_s", &times_s[1], "simplify_s", &times_s[2],
+                       "states_checked", &states) != 0)
+        return REFUSE(error, "this is not a result line: %s", fault.text);
+    char name[2048];
+    name_contender(file, planner, json_object_get(line, "options"), name, sizeof name);
+    json_t *contender = json_text(name);
+    run = (cw_run_record){json_string_value(contender),
+                          json_string_value(json_object_get(line, "request")),
+                          (uint64_t)seed,
+                          status_of(status),
+                          json_string_value(json_object_get(line, "message")),
+                          times_s[0] + times_s[1] + times_s[2],
+                          json_number_value(json_object_get(line, "length")),
+                          (uint64_t)states};
+    if (!run.problem) run.problem = "";
+    const cw_status added = cw_report_add(report, &run, error);
+    json_decref(contender);
+    return added;
+}
+
+static cw_status add_file(const settings *given, cw_report *report, const char *file, cw_error *error) {
+    lines reader;
+    cw_status status = open_lines(file, &reader, error);
+    for (json_t *line; status == CW_OK && next_line(&reader, &line); json_decref(line)) {
+        cw_error cause;
+        if (!line && reader.is_cut && reader.number > 1)
+            complain("warning: %s:%ld: the last line is cut, and is left out", file, reader.number);
+        else if (!line)
+            status = REFUSE(error, "%s:%ld: bad JSON (%s); each result must be one line of UTF-8", file, reader.number,
+                            reader.syntax.text);
+        else if (add_line(report, given->by_file ? file : NULL, line, &cause) != CW_OK)
+            status = REFUSE(error, "%s:%ld: %.300s", file, reader.number, cause.message);
+    }
+    return close_lines(&reader, status, error);
+}
+
+static json_t *json_figure(double value) { return isfinite(value) ? json_real(value) : json_null(); }
+
+static json_t *json_estimate(cw_estimate e) {
+    return json_pack("{so so so}", "value", json_figure(e.value), "low", json_figure(e.low), "high",
+                     json_figure(e.high));
+}
+
+static void print_json(const cw_summary *summary) {
+    json_t *standings = json_array(), *pairings = json_array();
+    for (const cw_standing *s = summary->standings; s < summary->standings + summary->standing_count; s++)
+        json_array_append_new(
+            standings,
+            json_pack("{ss si si si si si si so so so so}", "planner", s->contender, "runs", s->runs, "solved",
+                      s->solved, "timed_out", s->timed_out, "unsolved", s->unsolved, "invalid", s->invalid, "errors",
+                      s->errors, "success", json_estimate(s->success), "median_s", json_estimate(s->median_time_s),
+                      "mean_s", json_figure(s->mean_time_s), "median_length", json_estimate(s->median_length)));
+    for (const cw_pairing *p = summary->pairings; p < summary->pairings + summary->pairing_count; p++)
+        json_array_append_new(pairings,
+                              json_pack("{ss ss si si si si si sf so so}", "first", p->first, "second", p->second,
+                                        "pairs", p->pairs, "only_first_solved", p->only_first_solved,
+                                        "only_second_solved", p->only_second_solved, "first_faster", p->first_faster,
+                                        "second_faster", p->second_faster, "p", p->p_value, "time_ratio",
+                                        json_estimate(p->time_ratio), "length_ratio", json_estimate(p->length_ratio)));
+    json_t *line = json_pack("{so so}", "planners", standings, "pairs", pairings);
+    print_json_line(stdout, line);
+    json_decref(line);
+}
+
+static void print_table(const cw_summary *summary) {
+    printf("   runs  solved timeout   other invalid  errors   median ms   (95%% interval)       mean ms    length  "
+           "planner\n");
+    for (const cw_standing *s = summary->standings; s < summary->standings + summary->standing_count; s++) {
+        printf("%7d %7d %7d %7d %7d %7d %11.4g (%8.4g to %-8.4g) %9.4g %9.4g  ", s->runs, s->solved, s->timed_out,
+               s->unsolved, s->invalid, s->errors, 1000 * s->median_time_s.value, 1000 * s->median_time_s.low,
+               1000 * s->median_time_s.high, 1000 * s->mean_time_s, s->median_length.value);
+        print_plain(stdout, s->contender), printf("\n");
+    }
+    for (const cw_pairing *p = summary->pairings; p < summary->pairings + summary->pairing_count; p++) {
+        if (p->pairs == 0) continue;
+        print_plain(stdout, p->second), printf(" takes %.3g (%.3g to %.3g) of the time of ", p->time_ratio.value,
+                                               p->time_ratio.low, p->time_ratio.high);
+        print_plain(stdout, p->first), printf(", and is faster in %d of %d pairs\n", p->second_faster, p->pairs);
+    }
+}
+
+static cw_status report_on(const settings *given, cw_report *report, cw_error *error) {
+    for (int i = 0; i < given->operand_count; i++) TRY(add_file(given, report, given->operands[i], error));
+    cw_summary summary;
+    for (cw_report_format format = CW_REPORT_CSV; format <= CW_REPORT_OMPL_LOG; format++)
+        for (int i = 0; i < given->operand_count && given->reports[format]; i++)
+            if (is_same_file(given->reports[format], given->operands[i]))
+                return REFUSE(error, "%s: a report would replace its own results", given->operands[i]);
+    TRY(cw_report_summarise(report, &summary, error));
+    if (summary.standing_count == 0) return REFUSE(error, "there are no result lines");
+    if (summary.repeats)
+        complain("warning: %d runs repeat a planner, problem and seed; --by-file keeps the files apart",
+                 summary.repeats);
+    for (cw_report_format format = CW_REPORT_CSV; format <= CW_REPORT_OMPL_LOG; format++)
+        if (given->reports[format]) TRY(cw_report_write(report, format, given->reports[format], error));
+    TRY(cw_report_summarise(report, &summary, error));
+    (given->json ? print_json : print_table)(&summary);
+    return CW_OK;
+}
+
+static int run(const settings *given) {
+    cw_report *report;
+    cw_error error;
+    const bool failed = cw_report_create(&report, &error) || report_on(given, report, &error);
+    cw_report_destroy(report);
+    return failed ? complain("%s", error.message) : EXIT_DONE;
+}
+
+const command report_command = {
+    "report",   "FILE...", "Compares the planners in result lines.", "clearway report results.jsonl --html report.html",
+    FOR_REPORT, run};

@@ -1,0 +1,62 @@
+#include "io/cache.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/random.h"
+
+/* Against accidents, not adversaries: whoever can write the cache can as well change the robot's files. */
+void cw_add_to_key(cw_cache_key *key, const void *bytes, size_t size) {
+    uint64_t a = key->words[0] + size, b = key->words[1];
+    for (size_t done = 0; done <= size; done += sizeof a) {
+        uint64_t word = 0;
+        if (done < size)
+            memcpy(&word, (const char *)bytes + done, size - done < sizeof word ? size - done : sizeof word);
+        a = cw_random_bits(&(cw_random){a ^ word});
+        b = (b << 23 | b >> 41) * 0x9fb21c651e98df25U + a;
+    }
+    *key = (cw_cache_key){{a, b}};
+}
+
+static bool find_folder(char folder[PATH_MAX]) {
+    const char *own = getenv("CLEARWAY_CACHE"), *shared = getenv("XDG_CACHE_HOME"), *home = getenv("HOME");
+    if (own) return *own && snprintf(folder, PATH_MAX, "%s", own) < PATH_MAX;
+    if (shared && *shared) return snprintf(folder, PATH_MAX, "%s/clearway", shared) < PATH_MAX;
+    return home && *home && snprintf(folder, PATH_MAX, "%s/.cache/clearway", home) < PATH_MAX;
+}
+
+bool cw_has_cache(void) {
+    char folder[PATH_MAX];
+    return find_folder(folder);
+}
+
+static bool name_entry(const char *kind, cw_cache_key key, char file[PATH_MAX]) {
+    char folder[PATH_MAX];
+    return find_folder(folder) &&
+           snprintf(file, PATH_MAX, "%s/%s-%016llx%016llx", folder, kind, (unsigned long long)key.words[0],
+                    (unsigned long long)key.words[1]) < PATH_MAX;
+}
+
+/* An entry ends in a hash of its key and its content. */
+bool cw_fetch_cached(cw_arena *arena, const char *kind, cw_cache_key key, cw_bytes *content) {
+    char file[PATH_MAX];
+    if (!name_entry(kind, key, file) || cw_read_file(arena, file, content, NULL) != CW_OK ||
+        content->count < (int)sizeof key)
+        return false;
+    content->count -= (int)sizeof key;
+    cw_add_to_key(&key, content->at, (size_t)content->count);
+    return memcmp(&key, content->at + content->count, sizeof key) == 0;
+}
+
+void cw_store_cached(const char *kind, cw_cache_key key, const void *bytes, size_t size) {
+    char file[PATH_MAX], *entry = name_entry(kind, key, file) ? malloc(size + sizeof key) : NULL;
+    if (!entry) return;
+    for (char *slash = file; (slash = strchr(slash + 1, '/')); *slash = '/') *slash = '\0', mkdir(file, 0700);
+    cw_add_to_key(&key, bytes, size);
+    memcpy(entry, bytes, size), memcpy(entry + size, &key, sizeof key);
+    cw_replace_file(file, entry, size + sizeof key, NULL);
+    free(entry);
+}

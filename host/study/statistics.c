@@ -1,0 +1,41 @@
+#include "study/statistics.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static int compare(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+void cw_sort_numbers(double *values, int count) {
+    if (count > 1) qsort(values, (size_t)count, sizeof *values, compare);
+}
+
+/* Of exactly k heads in n tosses. */
+static double chance_of_heads(int k, int n) {
+    int sign;
+    return exp(lgamma_r(n + 1, &sign) - lgamma_r(k + 1, &sign) - lgamma_r(n - k + 1, &sign) - n * log(2));
+}
+
+cw_estimate cw_estimate_median(double *values, int count) {
+    if (count == 0) return (cw_estimate){NAN, NAN, NAN};
+    cw_sort_numbers(values, count);
+    int rank = 0;
+    for (double tail = 0; (tail += chance_of_heads(rank, count)) <= 0.025;) rank++;
+    return (cw_estimate){(values[(count - 1) / 2] + values[count / 2]) / 2, rank ? values[rank - 1] : 0,
+                         rank ? values[count - rank] : INFINITY};
+}
+
+cw_estimate cw_estimate_share(int part, int whole) {
+    if (whole == 0) return (cw_estimate){NAN, NAN, NAN};
+    const double z = 1.959964, middle = part + z * z / 2,
+                 half = z * sqrt((double)part * (whole - part) / whole + z * z / 4);
+    return (cw_estimate){(double)part / whole, part ? (middle - half) / (whole + z * z) : 0,
+                         part < whole ? (middle + half) / (whole + z * z) : 1};
+}
+
+double cw_sign_test(int wins, int losses) {
+    double tail = 0;
+    for (int k = 0; k <= wins && k <= losses; k++) tail += chance_of_heads(k, wins + losses);
+    return fmin(2 * tail, 1);
+}

@@ -1,0 +1,63 @@
+/* Statistics over the runs of an experiment. docs/experiments.md says what each means. */
+#ifndef CLEARWAY_REPORT_H
+#define CLEARWAY_REPORT_H
+
+#include <clearway/status.h>
+
+typedef struct cw_report cw_report;
+
+typedef struct cw_run_record {
+    const char *contender; /* What is compared: a planner with its options. */
+    const char *problem;
+    uint64_t seed;
+    cw_status status;    /* As cw_plan gave it. Any that is no answer counts as an error. */
+    const char *message; /* For a failure; or NULL. */
+    double time_s, length;
+    uint64_t states_checked;
+} cw_run_record;
+
+CW_API cw_status cw_report_create(cw_report **report, cw_error *error);
+CW_API void cw_report_destroy(cw_report *report);
+
+/* Its texts are copied, and must be UTF-8. */
+CW_API cw_status cw_report_add(cw_report *report, const cw_run_record *run, cw_error *error);
+
+/* With a 95% confidence interval. A figure is NaN with no data, and infinite where it falls among the failures. */
+typedef struct cw_estimate {
+    double value, low, high;
+} cw_estimate;
+
+typedef struct cw_standing {
+    const char *contender;
+    int runs, solved, timed_out, unsolved, invalid, errors; /* The last five add up to the first. */
+    cw_estimate success, median_time_s;                     /* Of the runs that were neither invalid nor errors. */
+    double mean_time_s;                                     /* Likewise, with a failure at the time that it took. */
+    cw_estimate median_length;                              /* Of the solved. */
+} cw_standing;
+
+/* Over the problems and seeds that both ran. */
+typedef struct cw_pairing {
+    const char *first, *second;
+    int pairs, only_first_solved, only_second_solved;
+    int first_faster, second_faster; /* A failure is slower than any success. */
+    double p_value;                  /* Of the sign test on those two. */
+    cw_estimate time_ratio;          /* The median of the second's over the first's, where either solved. */
+    cw_estimate length_ratio;        /* Where both did. */
+} cw_pairing;
+
+/* It lasts until the report next changes. */
+typedef struct cw_summary {
+    const cw_standing *standings; /* In the order of first appearance. */
+    int standing_count;
+    const cw_pairing *pairings; /* Of every two; but with over eight contenders, of each with the first. */
+    int pairing_count;
+    int repeats; /* Runs with the contender, problem and seed of an earlier one. They count, but are not paired. */
+} cw_summary;
+
+CW_API cw_status cw_report_summarise(cw_report *report, cw_summary *summary, cw_error *error);
+
+typedef enum cw_report_format { CW_REPORT_CSV, CW_REPORT_HTML, CW_REPORT_OMPL_LOG } cw_report_format;
+
+CW_API cw_status cw_report_write(cw_report *report, cw_report_format format, const char *file, cw_error *error);
+
+#endif
