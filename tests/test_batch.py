@@ -252,11 +252,11 @@ class LargeBatch(ProgramTest):
         flags = ["--backend", "opencl", "--seeds", 1, "--force"]
         self.run_batch("out", *flags, CLEARWAY_CACHE=str(cache))
         (entry,) = cache.glob("kernels-*")
-        made = entry.stat().st_ino
+        made = entry.stat().st_mtime_ns
         self.run_batch("out", *flags, CLEARWAY_CACHE=str(cache))
-        self.assertEqual(entry.stat().st_ino, made)
-        entry.write_bytes(entry.read_bytes()[:-100])
+        self.assertEqual(entry.stat().st_mtime_ns, made)
+        entry.write_bytes(damaged := entry.read_bytes()[:-100])
         self.assertEqual(
             {line["backend"] for line in self.run_batch("out", *flags, CLEARWAY_CACHE=str(cache))[1]}, {"opencl"}
         )
-        self.assertNotEqual(entry.stat().st_ino, made)
+        self.assertNotEqual(entry.read_bytes(), damaged)
