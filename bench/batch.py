@@ -66,8 +66,9 @@ def in_turns(robot: Robot, seeds: int, *settings: list[object]) -> list[Line]:
 
 def threads_and_memory(robot: Robot) -> None:
     problems = len(robot.requests())
-    one, two = in_turns(robot, -(-10_000 // problems), ["--threads", 1], ["--threads", 2])
-    large = batch(robot, -(-100_000 // problems), "--threads", 2)
+    cpu = ["--backend", "cpu"]  # `auto` would load the OpenCL drivers, whose memory would hide any growth.
+    one, two = in_turns(robot, -(-10_000 // problems), *([*cpu, "--threads", n] for n in (1, 2)))
+    large = batch(robot, -(-100_000 // problems), *cpu, "--threads", 2)
     print_table(
         ["runs", "s on one thread", "s on two", "speed", "peak MB", f"peak MB for {large['runs']:,} runs", "ratio"],
         [

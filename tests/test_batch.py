@@ -142,7 +142,10 @@ class LargeBatch(ProgramTest):
     def setUp(self):
         super().setUp()
         for n in range(4):
-            post = f"{{id: post, primitives: [{{type: sphere, dimensions: [0.05]}}], primitive_poses: [{{position: [0.25, 0.05, {0.3 + 0.02 * n}]}}]}}"
+            place = {"position": [0.25, 0.05, 0.3 + 0.02 * n]}
+            post = json.dumps(
+                {"id": "post", "primitives": [{"type": "sphere", "dimensions": [0.05]}], "primitive_poses": [place]}
+            )
             scene = (
                 (SHELF / "scene0001.yaml")
                 .read_text()

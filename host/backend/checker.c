@@ -219,7 +219,7 @@ bool cw_state_free(const cw_checker *checker, const double *q) {
 }
 
 bool cw_edge_free(const cw_checker *checker, const double *from, const double *to) {
-    bool is_free;
+    bool is_free = false;
     check_edge_slice((edge_slice){checker, from, to, 1, &(unsigned char){0}}, &is_free);
     return is_free;
 }

@@ -23,7 +23,10 @@ typedef struct cw_member {
 } member;
 
 typedef struct team {
-    CW_LIST(member *) members;
+    struct {
+        member *at; /* They never move. */
+        int count;
+    } members;
     CW_LIST(cw_job_row) jobs;
     cw_floats values;
     CW_LIST(unsigned) answers;
@@ -65,9 +68,7 @@ static void work(void *argument) {
 }
 
 static cw_status hire(company *c, team *t) {
-    member *m;
-    CW_ALLOCATE(&c->arena, m, 1);
-    CW_PUSH(&c->arena, t->members, m);
+    member *m = &t->members.at[t->members.count++];
     *m = (member){c, .fiber.has_ended = true};
     CW_TRY(
         cw_workspace_create(&(cw_workspace_options){CW_BACKEND_CPU, .device = -1, .threads = 1}, &m->workspace, NULL));
@@ -105,7 +106,7 @@ static bool prepare(company *c, const team *t) {
     size_t bytes = 0;
     bool has_newcomer = false;
     for (int i = 0; i < t->members.count; i++) {
-        member *m = t->members.at[i];
+        member *m = &t->members.at[i];
         if (!m->order) continue;
         const cw_scene *scene = m->order->checker->scene;
         jobs += job_count(c, m->order), bytes += cw_bytes_to_place(&c->pool, scene, &m->hint);
@@ -125,7 +126,7 @@ static void launch(company *c, int index) {
     t->jobs.count = t->values.count = t->tables.count = t->launched = 0;
     if (!prepare(c, t)) return;
     for (int i = 0; i < t->members.count; i++)
-        if (t->members.at[i]->order) t->launched += add_jobs(c, t, t->members.at[i]) == CW_OK;
+        if (t->members.at[i].order) t->launched += add_jobs(c, t, &t->members.at[i]) == CW_OK;
     cw_send_pool(&c->pool, &t->tables);
     if (t->launched == 0) return;
 
@@ -167,9 +168,9 @@ static bool advance(company *c, int index) {
     c->usage.waiting_s += wait_s;
     bool waits = false;
     for (int i = 0; i < t->members.count; i++) {
-        member *m = t->members.at[i];
+        member *m = &t->members.at[i];
         if (m->fiber.has_ended) continue;
-        if (i + 1 < t->members.count) warm_up(t->members.at[i + 1]);
+        if (i + 1 < t->members.count) warm_up(&t->members.at[i + 1]);
         if (failure) m->first_answer = -1, cw_give_up_device(m->workspace, failure);
         if (m->first_answer >= 0) hand_out(c, t, m, wait_s);
         cw_resume_fiber(&m->fiber);
@@ -187,15 +188,19 @@ static double thread_time_s(void) {
 static void run(company *c, int most) {
     c->pool = (cw_pool){&c->arena, c->host->device};
     c->share = cw_items_an_edge(c->host->device);
-    for (int i = 0; i < most && !c->has_run_dry && hire(c, &c->teams[2 * i / most]) == CW_OK;) i++;
+    for (int index = 0; index < 2; index++)
+        c->teams[index].members.at = cw_arena_allocate(&c->arena, (size_t)most / 2 + 1, sizeof(member));
+    for (int i = 0; c->teams[0].members.at && c->teams[1].members.at && i < most && !c->has_run_dry &&
+                    hire(c, &c->teams[2 * i / most]) == CW_OK;)
+        i++;
     launch(c, 0), launch(c, 1);
     for (bool waits[] = {true, true}, index = 0; waits[0] || waits[1]; index = !index)
         if (waits[index] && (waits[index] = advance(c, index))) launch(c, index);
 
     for (int index = 0; index < 2; index++)
         for (int i = 0; i < c->teams[index].members.count; i++) {
-            cw_close_fiber(&c->teams[index].members.at[i]->fiber);
-            cw_workspace_destroy(c->teams[index].members.at[i]->workspace);
+            cw_close_fiber(&c->teams[index].members.at[i].fiber);
+            cw_workspace_destroy(c->teams[index].members.at[i].workspace);
         }
     const char *failure = cw_device_finish(c->host->device, 0, NULL, 0);
     if (failure) cw_give_up_device(c->host, failure);

@@ -194,7 +194,7 @@ static const char *store(const flag *f, const char *text, void *field) {
     case LARGE_COUNT: return parse_whole(text, INT64_MAX / 2, field) ? NULL : "a whole number from 0 to 2^62 - 1";
     case NUMBERS: return parse_numbers(text, field) ? NULL : "finite numbers with commas between them";
     case SHARD: return parse_shard(text, field) ? NULL : "I/N, with I from 0 to N";
-    case CHOICE: return parse_choice(text, f->value, field) ? NULL : f->value;
+    case CHOICE: return f->value && parse_choice(text, f->value, field) ? NULL : f->value;
     }
     return NULL;
 }

@@ -190,7 +190,7 @@ int close_ledger(ledger *book, cw_status so_far, const cw_company_usage *usage, 
     if (book->experiment && book->descriptor >= 0 && close(book->descriptor) != 0 && !book->write_error)
         book->write_error = errno;
     if (book->shown_s > book->began_s && isatty(STDERR_FILENO)) fputs("\033[K", stderr);
-    if (so_far != CW_OK) return complain("%s", error->message);
+    if (so_far != CW_OK || !book->experiment) return complain("%s", error->message);
     if (book->write_error)
         return complain("%s: cannot write: %s; %lld whole lines are kept, and --resume goes on from them",
                         book->experiment->settings->out, strerror(book->write_error), book->written + book->skipped);
