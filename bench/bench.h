@@ -27,7 +27,7 @@ static inline bench_problem load_problem(char *const *files) {
     bench_problem p;
     must(cw_robot_load(files[0], &(cw_robot_options){.srdf_file = files[1]}, &p.robot, &bench_error));
     must(cw_world_load(p.robot, files[2], &p.world, &bench_error));
-    must(cw_request_load(p.robot, p.world, files[3], &p.request, &bench_error));
+    must(cw_request_load(p.robot, p.world, files[3], NULL, &p.request, &bench_error));
     must(cw_arm_create(p.robot, &(cw_arm_options){.request = p.request}, &p.arm, &bench_error));
     must(cw_scene_create(p.arm, p.world, &p.scene, &bench_error));
     return p;

@@ -75,7 +75,7 @@ int main(int argc, char **argv) {
     bench_problem p = load_problem(argv + 3);
     for (int i = 5; i + 1 < argc; i += 2) {
         must(cw_world_load(p.robot, argv[i], &p.world, &bench_error));
-        must(cw_request_load(p.robot, p.world, argv[i + 1], &p.request, &bench_error));
+        must(cw_request_load(p.robot, p.world, argv[i + 1], NULL, &p.request, &bench_error));
         sense(&p, argv[2][0] == '1', xyz, count);
         run(&p, workspace, xyz, count, argv[2][0] == '1');
     }

@@ -97,8 +97,9 @@ INLINE void meet_pair(pass *p, int index, bool in_world) {
     CW_GLOBAL const cw_node_row *nodes = in_world ? tables->world_nodes : tables->self_nodes;
     const bool is_still = in_world || pair->target == 0;
     const sweep s = is_still ? p->sweeps[pair->mover] : pair_sweep(p, pair);
-    const float outer = p->rules.outer[!in_world] + s.sag;
-    const swelling by = {outer, p->rules.inner[!in_world], 0.25F * s.travel * s.travel, outer + 0.5F * s.travel};
+    const float outer = p->rules.outer[!in_world] + s.sag + 1.00001F * pair->padding;
+    const swelling by = {outer, p->rules.inner[!in_world] + 0.99999F * pair->padding, 0.25F * s.travel * s.travel,
+                         outer + 0.5F * s.travel};
     const points centre =
         is_still ? p->centres[pair->mover] : unplaced(&p->poses[pair->target], p->centres[pair->mover]);
     const lanes radius = splat(tables->bodies[pair->mover].radius + by.bound);

@@ -1,8 +1,9 @@
-/* A body's balls against sensed data. The body's bound goes down the data's tree until the boxes are its own size, then
- * its clusters go on, then their balls. */
+/* A body's balls against a mesh or sensed data. The body's bound goes down the data's tree until the boxes are its own
+ * size, then its clusters go on, then their balls. */
 #ifndef CW_KERNELS_SWARM_H
 #define CW_KERNELS_SWARM_H
 
+#include "distance.h"
 #include "findings.h"
 
 INLINE lanes gap2(lanes x, float low, float high) { return lanes_square(lanes_positive(lanes_max(low - x, x - high))); }
@@ -12,11 +13,20 @@ INLINE lanes node_distance2(CW_GLOBAL const cw_swarm_row *node, points p) {
            gap2(p.z, node->low[2], node->high[2]);
 }
 
+INLINE bool is_leaf_at(CW_GLOBAL const cw_swarm_row *nodes, int n) {
+    return nodes[n].skip == n + 1 || nodes[n].count == CW_HOLDS_TRIANGLE;
+}
+
+INLINE lanes distance2_to_triangle(CW_GLOBAL const float *solid, points p) {
+    const frames solid_from_swarm = FRAMES_AT(solid);
+    return triangle_distance2(placed(&solid_from_swarm, p), POINTS_AT(solid + 12));
+}
+
 /* The next subtree from n on that the ball meets, and that is a leaf or no larger than the ball; else `end`. */
 INLINE int next_subtree(CW_GLOBAL const cw_swarm_row *nodes, int n, int end, points centre, float radius, float span) {
     while (n < end) {
         if (!any_below(node_distance2(&nodes[n], centre), splat(radius * radius))) n = nodes[n].skip;
-        else if (nodes[n].skip == n + 1 || nodes[n].span <= span) break;
+        else if (is_leaf_at(nodes, n) || nodes[n].span <= span) break;
         else n++;
     }
     return n;
@@ -30,9 +40,14 @@ INLINE unsigned meet_leaves(pass *p, CW_GLOBAL const cw_swarm_row *nodes, int to
         CW_GLOBAL const cw_swarm_row *node = &nodes[n];
         const lanes distance2 = node_distance2(node, centre);
         const unsigned close = below(distance2, outer2), deep = below(distance2, inner2);
-        const bool meets = ((close & ~near) | (deep & ~p->hit)) != 0, is_leaf = node->skip == n + 1;
-        n = meets ? n + 1 : node->skip;
+        const bool meets = ((close & ~near) | (deep & ~p->hit)) != 0, is_leaf = is_leaf_at(nodes, n);
+        n = meets && !is_leaf ? n + 1 : node->skip;
         if (!meets || !is_leaf) continue;
+        if (node->count == CW_HOLDS_TRIANGLE) {
+            const lanes true_distance2 = distance2_to_triangle((CW_GLOBAL const float *)(node + 1), centre);
+            near |= below(true_distance2, outer2), p->hit |= below(true_distance2, inner2);
+            continue;
+        }
         near |= close;
         p->hit |= node->count == 0 ? deep
                                    : deep & below(norm2(minus(centre, POINTS_AT(node->witness))),

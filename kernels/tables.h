@@ -53,7 +53,9 @@ typedef struct cw_solid_row {
     int piece;                /* What the exact test takes in its place. */
 } cw_solid_row;
 
-/* A tree of boxes over sensed data, depth first. Its indices count from its own root. */
+enum { CW_HOLDS_TRIANGLE = -1 }; /* As a leaf's count. The next row holds that triangle's from_target and size. */
+
+/* A tree of boxes over a mesh or sensed data, depth first. Its indices count from its own root. */
 typedef struct cw_swarm_row {
     float low[3], high[3];
     int skip;         /* As in cw_node_row. */
@@ -75,6 +77,7 @@ typedef struct cw_pair_row {
     int mover, target;
     int first_node, end_node;
     int first_term, end_term; /* From the target to the mover. */
+    float padding;            /* Added to the margin. */
 } cw_pair_row;
 
 typedef struct cw_counts {
@@ -180,5 +183,29 @@ typedef struct cw_fan_row {
     cw_edge_row edge; /* Of every spoke. */
     int spokes;       /* At least 2, or 0 to pass the fan by. */
 } cw_fan_row;
+
+#ifndef __OPENCL_C_VERSION__
+enum { CW_SEEDS = 16, CW_MOST_HANDS = 8 };
+
+/* A body's joint has the value multiplier * variable + offset. */
+typedef struct cw_drive_row {
+    int variable;
+    float multiplier, offset;
+    int is_held;
+} cw_drive_row;
+
+/* Inverse kinematics, for frames on some bodies. */
+typedef struct cw_reach {
+    int body_count, variables, hand_count;
+    const cw_body_row *bodies;
+    const cw_drive_row *drives; /* [body_count] */
+    const float *lower, *upper; /* [variables] */
+    struct {
+        int body;
+        float frame[12];
+    } hands[CW_MOST_HANDS];
+} cw_reach;
+
+#endif
 
 #endif

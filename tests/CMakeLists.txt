@@ -34,3 +34,7 @@ foreach(source IN LISTS python_tests)
   add_test(NAME ${name} COMMAND Python3::Interpreter -m unittest -v ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900 SKIP_REGULAR_EXPRESSION "OK \\(skipped")
 endforeach()
+
+add_executable(pick_and_place ../examples/pick_and_place.c)
+target_link_libraries(pick_and_place PRIVATE clearway_static)
+add_test(NAME pick_and_place COMMAND pick_and_place WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})

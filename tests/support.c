@@ -49,7 +49,7 @@ static rig open_folder(const char *name, const char *robot, bool has_srdf) {
     rig r = open_rig_files(files[0], has_srdf ? files[1] : NULL);
     cw_world_destroy(r.world);
     OK(cw_world_load(r.robot, files[2], &r.world, &last_error));
-    OK(cw_request_load(r.robot, r.world, files[3], &r.request, &last_error));
+    OK(cw_request_load(r.robot, r.world, files[3], NULL, &r.request, &last_error));
     scene_of(&r);
     return r;
 }

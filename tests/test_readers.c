@@ -205,7 +205,7 @@ TEST(a_request_plans_its_goal_joints_and_holds_the_others_even_past_their_limits
                        write_file("request.yaml",
                                   "start_state: {joint_state: {name: [a, j], position: [4, 1]}}\n"
                                   "goal_constraints: [{joint_constraints: [{joint_name: j, position: 2}]}]"),
-                       &r.request, &last_error));
+                       NULL, &r.request, &last_error));
     NEAR(reach_x(&r, cw_request_start(r.request)), 1 + 4 + 0.25, 1e-7);
     NEAR(*cw_request_goal(r.request), 2, 0);
     assert_int_equal(cw_scene_joint_count(r.scene), 1);
@@ -260,9 +260,9 @@ TEST(nothing_that_changes_what_collides_is_dropped_from_a_scene) {
         {"world: {}\nworld: {}", "bad.yaml:3: 'world' is given twice"},
         {"---\nworld: {}", "a second YAML document"},
         {"world: {octomap: {octomap: {id: OcTree, resolution: 0.1, data: [1]}}}", "the octree is cut short"},
-        {"robot_state: {attached_collision_objects: [{link_name: tip}]}", "attached objects are not supported"},
-        {"link_padding: [{link_name: tip, padding: 0.01}]", "padding is not supported"},
-        {"link_scale: [{link_name: tip, scale: 2}]", "scale is not supported"},
+        {"robot_state: {attached_collision_objects: [{link_name: tip}]}", "'id' is missing"},
+        {"link_padding: [{link_name: tip, padding: -0.01}]", "its padding not below 0"},
+        {"link_scale: [{link_name: top, scale: 2}]", "no link 'top'"},
         {"robot_state: {multi_dof_joint_state: {joint_names: [v], transforms: [{translation: [1, 0, 0]}]}}",
          "needs the SRDF"},
         {"robot_state: {joint_state: {name: [j], position: []}}", "'name' has 1 entries but 'position' has 0"},
@@ -294,15 +294,16 @@ TEST(a_request_that_cannot_be_kept_is_refused) {
     static const bad_file cases[] = {
         {"group_name: arm", "no goal"},
         {GOAL("knee"), "bad.yaml:1: the robot has no joint 'knee'"},
-        {"goal_constraints: [{position_constraints: [{link_name: tip}]}]", "position constraints are not supported"},
-        {GOAL("j") "path_constraints: {joint_constraints: [{joint_name: j}]}", "path constraints are not supported"},
-        {GOAL("j") "start_state: {attached_collision_objects: [{}]}", "attached objects"},
+        {"goal_constraints: [{position_constraints: [{link_name: tip}]}]", "a position constraint needs a region"},
+        {GOAL("j") "path_constraints: {joint_constraints: [{joint_name: j}]}",
+         "joint constraints along a path are not supported"},
+        {GOAL("j") "start_state: {attached_collision_objects: [{}]}", "needs a world"},
     };
     rig r = open_rig(SLIDER(DOT), NULL);
     for (int i = 0; i < COUNT(cases); i++) {
-        assert_int_equal(
-            cw_request_load(r.robot, NULL, write_file("bad.yaml", "%s", cases[i].content), &r.request, &last_error),
-            CW_BAD_INPUT);
+        assert_int_equal(cw_request_load(r.robot, NULL, write_file("bad.yaml", "%s", cases[i].content), NULL,
+                                         &r.request, &last_error),
+                         CW_BAD_INPUT);
         SAYS(last_error.message, cases[i].says);
     }
     close_rig(&r);

@@ -29,6 +29,7 @@ cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const 
                             .workspace = workspace,
                             .options = options ? *options : cw_default_check_options()};
     CW_TRY(cw_validate_check_options(&checker->options, error));
+    CW_TRY(cw_finish(cw_resolve_uprights(checker, error), error));
     if (!scene->arm)
         return checker->options.is_valid ? CW_OK : CW_REFUSE(error, "a bare scene needs a validity callback");
     const double margins[] = {checker->options.margin_m, checker->options.self_margin_m};
@@ -67,6 +68,26 @@ cw_checker cw_widen_margins(const cw_checker *checker, double by_m) {
     cw_checker widened = cw_widen_world_margin(checker, by_m);
     widen(&widened, true, by_m);
     widened.uses_gates = false;
+    return widened;
+}
+
+cw_checker cw_allow_straying(const cw_checker *checker, const double *q, const double *strayed) {
+    const cw_arm *arm = checker->scene->arm;
+    cw_checker widened = *checker;
+    if (!arm) return widened;
+    cw_motion motion;
+    cw_motion_between(arm, q, strayed, &motion);
+    double between_links_m = 0;
+    for (int p = arm->world_pair_count; p < arm->pairs.count; p++)
+        between_links_m = cw_max(between_links_m, cw_pair_travel(arm, &arm->pairs.at[p], &motion));
+    widen(&widened, false, cw_most_travel(arm, &motion)), widen(&widened, true, between_links_m);
+    /* A gate holds for the joint's values, and not for a wider margin. So it is asked about all that the joint may
+     * stray to. */
+    for (int b = 1; b < arm->bodies.count; b++)
+        widened.straying_rad = cw_max(widened.straying_rad, fabs(motion.change[b]));
+    for (int i = 0; i < checker->options.upright_count; i++)
+        widened.tilt_margin_rad =
+            cw_max(widened.tilt_margin_rad, cw_bound_turning(arm, &checker->workspace->uprights[i], &motion));
     return widened;
 }
 
@@ -123,7 +144,9 @@ static void check_state_slice(const cw_checker *checker, const double *states, i
     cw_device *device = checker->scene->arm ? cw_device_for(checker->workspace, count) : NULL;
     if (device) cw_states_on_device(checker, device, states, count, verdicts);
     for (int i = 0; i < count; i++)
-        if (!within_limits(checker, states + i * dimension)) verdicts[i] = CW_BLOCKED;
+        if (!within_limits(checker, states + i * dimension) ||
+            cw_first_tipped(checker, states + i * dimension, states + i * dimension, NULL) >= 0)
+            verdicts[i] = CW_BLOCKED;
     const int threads = threads_for(checker, count / 8);
     if (threads == 1) {
         settle_states(checker, checker->workspace->scratch, states, count, verdicts);
@@ -166,7 +189,9 @@ static void check_edge_slice(edge_slice s, bool *is_free) {
     const cw_checker *checker = s.checker;
     const size_t dimension = (size_t)checker->space->dimension;
     for (int i = 0; i < s.count; i++)
-        s.verdicts[i] = !within_limits(checker, s.from + i * dimension) || !within_limits(checker, s.to + i * dimension)
+        s.verdicts[i] = !within_limits(checker, s.from + i * dimension) ||
+                                !within_limits(checker, s.to + i * dimension) ||
+                                cw_first_tipped(checker, s.from + i * dimension, s.to + i * dimension, NULL) >= 0
                             ? CW_BLOCKED
                         : checker->scene->arm ? CW_UNDECIDED
                                               : CW_FREE;

@@ -5,6 +5,7 @@
 #include <clearway/check.h>
 
 #include "backend/workspace.h"
+#include "collide/bound.h"
 #include "collide/scene.h"
 
 typedef enum cw_purpose {
@@ -21,6 +22,8 @@ typedef struct cw_checker {
     bool uses_gates;
     double allowance_m; /* As in cw_trial. */
     long budget;
+    double straying_rad;    /* Or metres: how far any joint may be from an edge. */
+    double tilt_margin_rad; /* To keep within the upright bounds. */
 } cw_checker;
 
 cw_status cw_validate_check_options(const cw_check_options *options, cw_error *error);
@@ -34,6 +37,17 @@ void cw_distrust_inner_balls(cw_checker *checker);
 cw_checker cw_widen_margins(const cw_checker *checker, double by_m);
 
 cw_checker cw_widen_world_margin(const cw_checker *checker, double by_m);
+
+/* One that passes an edge only if all stays free with each joint off it by as much as q and `strayed` differ. */
+cw_checker cw_allow_straying(const cw_checker *checker, const double *q, const double *strayed);
+
+cw_status cw_resolve_uprights(cw_checker *checker, cw_error *error);
+
+/* The fraction of an edge at which a link leaves its upright bound, or may; -1 if none does. link may be NULL. */
+double cw_first_tipped(const cw_checker *checker, const double *from, const double *to, const char **link);
+
+/* Moves q into the upright bounds, if there are any and it can. */
+void cw_steer_upright(const cw_checker *checker, double *q);
 
 /* Whether every part of a free edge is free too, as it is when nothing is sampled. */
 static inline bool cw_frees_parts(const cw_checker *checker) {

@@ -4,6 +4,7 @@
 
 #define MAX_BODIES CW_MAX_BODIES
 #include "fan.h"
+#include "inverse.h"
 #include "variance.h"
 
 static void score(cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis *axes, const float *candidates,
@@ -12,4 +13,4 @@ static void score(cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis 
 }
 
 extern const cw_kernels KERNELS;
-const cw_kernels KERNELS = {check_states, check_edge, check_fan, score};
+const cw_kernels KERNELS = {check_states, check_edge, check_fan, score, reach};

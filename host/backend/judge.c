@@ -76,6 +76,9 @@ cw_status cw_judge_edge(const cw_checker *checker, const double *from, const dou
     contact->fraction = 1;
     CW_TRY(judge_limits(checker->space, to, error));
     CW_TRY(judge_shapes(checker, from, to, contact, error));
+    const char *link;
+    if ((contact->fraction = cw_first_tipped(checker, from, to, &link)) >= 0)
+        return CW_FAIL(error, CW_NOT_FREE, "'%s' leaves its bound on orientation", link);
     const double rejected = cw_first_rejected(checker, from, to);
     contact->fraction = cw_max(rejected, 0);
     return rejected < 0 ? CW_OK : CW_FAIL(error, CW_NOT_FREE, "the validity callback rejects it");

@@ -30,7 +30,7 @@ bool cw_encode_edge(const cw_checker *checker, const double *from, const double 
             ? proved_samples(arm, motion)
             : 1 + cw_max(1, ceil(cw_segment_length(checker->space, from, to) / checker->options.step));
     if (samples > MAX_SAMPLES) return false;
-    *row = (cw_edge_row){(int)samples, checker->uses_gates ? cw_settled_pairs(arm, motion) : 0};
+    *row = (cw_edge_row){(int)samples, checker->uses_gates ? cw_settled_pairs(arm, motion, checker->straying_rad) : 0};
     return true;
 }
 
@@ -85,7 +85,8 @@ static bool gather_runs(cw_scratch *scratch, int count, int passes, int samples)
 int cw_open_trial(const cw_checker *checker, const cw_run *run, const cw_motion *motion, cw_trial *trial) {
     const cw_arm *arm = checker->scene->arm;
     *trial = (cw_trial){.arm = arm, .motion = motion, .allowance_m = checker->allowance_m, .budget = checker->budget};
-    trial->margin_m = run->pair < arm->world_pair_count ? checker->options.margin_m : checker->options.self_margin_m;
+    trial->margin_m = run->pair < arm->world_pair_count ? checker->options.margin_m + arm->pairs.at[run->pair].padding
+                                                        : checker->options.self_margin_m;
     return cw_aim_trial(checker->scene, run->pair, run->piece, trial);
 }
 
@@ -155,7 +156,7 @@ static bool suspects_are_clear(const cw_checker *checker, const cw_findings *fin
     const cw_arm *arm = checker->scene->arm;
     cw_motion motion;
     cw_motion_between(arm, q, q, &motion);
-    const uint32_t settled = checker->uses_gates ? cw_settled_pairs(arm, &motion) : 0;
+    const uint32_t settled = checker->uses_gates ? cw_settled_pairs(arm, &motion, 0) : 0;
     cw_run last = {.pair = -1};
     for (const cw_suspect *s = findings->suspects; s < findings->suspects + findings->count; s++) {
         const unsigned gate = (unsigned)(s->pair - arm->world_pair_count);

@@ -48,6 +48,8 @@ struct cw_workspace {
     cw_doubles facet_states;
     CW_LIST(bool) facet_answers;
 
+    struct cw_bound *uprights; /* [CW_MAX_BOUNDS], of the call under way. */
+    struct cw_timer *timer;    /* In the arena; path/ makes it on first use. */
     uint64_t launches;
     double phase_s[CW_PHASE_COUNT];
     cw_warnings warnings;

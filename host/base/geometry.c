@@ -56,3 +56,27 @@ cw_vec3 cw_nearest_on_triangle(cw_vec3 p, const cw_vec3 corners[3]) {
     if (least < INFINITY) return nearest;
     return cw_add_scaled(p, normal, cw_dot(cw_sub(corners[0], p), normal) / cw_dot(normal, normal));
 }
+
+/* Each row of the matrix below is the quaternion times one of its parts. That of the largest part loses the least. */
+void cw_quaternion_of(const cw_pose *p, double xyzw[4]) {
+    const double rows[4][4] = {{1 + p->x.x - p->y.y - p->z.z, p->x.y + p->y.x, p->x.z + p->z.x, p->y.z - p->z.y},
+                               {p->x.y + p->y.x, 1 - p->x.x + p->y.y - p->z.z, p->y.z + p->z.y, p->z.x - p->x.z},
+                               {p->x.z + p->z.x, p->y.z + p->z.y, 1 - p->x.x - p->y.y + p->z.z, p->x.y - p->y.x},
+                               {p->y.z - p->z.y, p->z.x - p->x.z, p->x.y - p->y.x, 1 + p->x.x + p->y.y + p->z.z}};
+    int largest = 0;
+    for (int k = 1; k < 4; k++) largest = rows[k][k] > rows[largest][largest] ? k : largest;
+    for (int k = 0; k < 4; k++)
+        xyzw[k] = rows[largest][k] * copysign(0.5, rows[largest][3]) / sqrt(rows[largest][largest]);
+}
+
+cw_pose cw_turn_by(cw_vec3 turn) {
+    return cw_norm(turn) > 1e-100 ? cw_turn_about(cw_unit(turn), cw_norm(turn)) : cw_identity();
+}
+
+cw_vec3 cw_turn_between(const cw_pose *from, const cw_pose *to) {
+    const cw_pose turn = cw_relative(from, to);
+    double q[4];
+    cw_quaternion_of(&turn, q);
+    const double sine = cw_norm(cw_vec(q[0], q[1], q[2]));
+    return cw_rotate(from, cw_scale(cw_vec(q[0], q[1], q[2]), sine > 1e-100 ? 2 * atan2(sine, q[3]) / sine : 0));
+}

@@ -132,4 +132,10 @@ bool cw_is_modest(cw_vec3 v);
 cw_vec3 cw_nearest_on_segment(cw_vec3 p, cw_vec3 a, cw_vec3 b);
 cw_vec3 cw_nearest_on_triangle(cw_vec3 p, const cw_vec3 corners[3]);
 
+void cw_quaternion_of(const cw_pose *pose, double xyzw[4]);
+
+/* Turns as vectors along their axes, as long as their angles. The one between two poses is in their common frame. */
+cw_pose cw_turn_by(cw_vec3 turn);
+cw_vec3 cw_turn_between(const cw_pose *from, const cw_pose *to);
+
 #endif

@@ -31,6 +31,7 @@ const command batch_command = {
     "FOLDER|EXPERIMENT",
     "Plans each requestNNNN.yaml under a folder, in the sceneNNNN.yaml beside it.",
     "clearway batch problems --robot arm.urdf --srdf arm.srdf --planner rrt-connect,prm --seeds 10 --out results.jsonl",
-    FOR_ROBOT | FOR_SENSORS | FOR_BATCH | FOR_RUNS | FOR_PLANNER | FOR_DOUBT | FOR_CHECK | FOR_BACKEND,
+    FOR_ROBOT | FOR_SENSORS | FOR_BATCH | FOR_RUNS | FOR_UPRIGHT | FOR_TIMING | FOR_PLANNER | FOR_DOUBT | FOR_CHECK |
+        FOR_BACKEND,
     run,
     .compares_planners = true};

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "lines.h"
+#include "motion.h"
 #include "sensors.h"
 
 /* A result line's path, as the library takes it. */
@@ -90,8 +91,11 @@ static cw_status judge(worker *self, const json_t *line, problem *task, claim *p
     TRY(open_problem(self, task, error));
     TRY(match_columns(task->scene, path, error));
     TRY(read_waypoints(rows, path, error));
-    const cw_status status = cw_check_path(self->workspace, task->scene, path->waypoints, path->count,
-                                           &self->settings->plan.check, contact, error);
+    cw_pose_bound uprights[CW_MAX_BOUNDS + 1];
+    cw_check_options options = self->settings->plan.check;
+    TRY(find_uprights(self->settings, task, path->waypoints, uprights, &options, error));
+    const cw_status status =
+        cw_check_path(self->workspace, task->scene, path->waypoints, path->count, &options, contact, error);
     warn(cw_workspace_usage(self->workspace).warnings);
     return status;
 }
@@ -162,5 +166,5 @@ const command check_command = {"check",
                                NULL,
                                "Judges the paths in result lines, each in the scene and request that it names.",
                                "clearway check --robot arm.urdf --srdf arm.srdf --path results.jsonl",
-                               FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_PATH | FOR_CHECK | FOR_BACKEND,
+                               FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_PATH | FOR_UPRIGHT | FOR_CHECK | FOR_BACKEND,
                                run};

@@ -27,6 +27,7 @@ static const flag flags[] = {
     {"srdf", "FILE", FOR_ROBOT, TEXT, AT(srdf), "its groups and collision rules"},
     {"group", "NAME", FOR_ROBOT, TEXT, AT(group), "the joints to plan when there is no request (all that move)"},
     {"package-path", "DIR", FOR_ROBOT, TEXTS, AT(package_paths), "where to seek meshes first; may be repeated"},
+    {"limits", "FILE", FOR_ROBOT, TEXT, AT(limits), "MoveIt's joint_limits.yaml, which overrides the URDF"},
     {"bounds", "XMIN,...,ZMAX", FOR_ROBOT, NUMBERS, AT(bounds),
      "the travel of planar and floating joints (the request's workspace)"},
     {"scene", "FILE", FOR_SCENE, TEXT, AT(scene), "a MoveIt planning scene in YAML"},
@@ -43,6 +44,24 @@ static const flag flags[] = {
      "the map's unknown space (blocked only inside a 2-D map)"},
     {"start", "A,B,...", FOR_QUERY, NUMBERS, AT(start), "in place of a request, a value for each planned joint"},
     {"goal", "A,B,...", FOR_QUERY, NUMBERS, AT(goal), "likewise"},
+    {"goal-pose", "X,...,QW", FOR_POSES, TEXTS, AT(goal_poses),
+     "in place of the goal: x,y,z, and qx,qy,qz,qw unless any turn will do"},
+    {"link", "NAME", FOR_POSES, TEXTS, AT(links), "that is to be there; repeat both for a second hand"},
+    {"position-tolerance", "METRES", FOR_POSES, AMOUNT, AT(position_tolerance_m),
+     "(0.0001; along a straight move 0.001)"},
+    {"turn-tolerance", "RADIANS", FOR_POSES, AMOUNT, AT(turn_tolerance_rad), "(0.001; along a straight move 0.01)"},
+    {"straight", NULL, FOR_POSES, SWITCH, AT(straight), "move the link there along a line"},
+    {"csv", "FILE", FOR_POSES, TEXT, AT(trajectory_files[CW_TRAJECTORY_CSV]), "write the trajectory"},
+    {"ros", "FILE", FOR_POSES, TEXT, AT(trajectory_files[CW_TRAJECTORY_ROS_YAML]),
+     "write it as a JointTrajectory in YAML"},
+    {"upright", "LINK", FOR_UPRIGHT, TEXT, AT(upright), "a link or a held object that must stay as level as it starts"},
+    {"tilt", "RADIANS", FOR_UPRIGHT, AMOUNT, AT(tilt_rad), "by which it may tilt (0.08)"},
+    {"trajectory", "HZ", FOR_TIMING, AMOUNT, AT(rate_hz), "round the path's corners and time it, in rows at this rate"},
+    {"speed-scale", "S", FOR_TIMING, AMOUNT, AT(speed_scale), "of the velocity limits (the request's, or 1)"},
+    {"acceleration-scale", "S", FOR_TIMING, AMOUNT, AT(acceleration_scale), "of the acceleration limits (likewise)"},
+    {"max-acceleration", "A", FOR_TIMING, AMOUNT, AT(most_acceleration),
+     "one limit for every joint, in place of the files'"},
+    {"no-rounding", NULL, FOR_TIMING, SWITCH, AT(no_rounding), "stop at each corner"},
     {"path", "FILE", FOR_PATH, TEXT, AT(path), "result lines to judge, or - for standard input (required)"},
     {"out", "FILE", FOR_BATCH, TEXT, AT(out), "where the result lines go (required)"},
     {"shard", "I/N", FOR_RUNS, SHARD, AT(shard), "run only the Ith of N parts; I may count from 0 or from 1"},
@@ -120,7 +139,7 @@ static bool parse_whole(const char *text, uint64_t most, uint64_t *value) {
     return *text >= '0' && *text <= '9' && !*end && errno == 0 && *value <= most;
 }
 
-static bool parse_numbers(const char *text, numbers *list) {
+bool parse_numbers(const char *text, numbers *list) {
     for (list->count = 0; list->count < CW_MAX_JOINTS; text++) {
         char word[128];
         const int length = (int)strcspn(text, ",");
@@ -301,6 +320,10 @@ bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
                          .sensed = {.point_radius_m = cw_default_sensed_options().point_radius_m, .own_padding_m = -1},
                          .bin = cw_default_metrics_options().bin,
                          .shard = {0, 1},
+                         .tilt_rad = 0.08,
+                         .rate_hz = -1,
+                         .speed_scale = -1,
+                         .acceleration_scale = -1,
                          .kept = json_array()};
     struct option options[FLAG_COUNT + 1] = {0};
     for (int i = 0, count = 0; i < FLAG_COUNT; i++)

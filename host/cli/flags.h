@@ -26,6 +26,9 @@ enum {
     FOR_DOUBT = 1 << 14,
     FOR_RUNS = 1 << 15,
     FOR_REPORT = 1 << 16,
+    FOR_POSES = 1 << 17,
+    FOR_TIMING = 1 << 18,
+    FOR_UPRIGHT = 1 << 19,
     FOR_ALL = 1 << 30
 };
 
@@ -70,6 +73,11 @@ typedef struct settings {
     const char *out, *path, *roadmap, *svg, *axes;
     int seeds, count, bin, together;
     shard shard;
+    texts goal_poses, links;
+    const char *limits, *upright, *trajectory_files[CW_TRAJECTORY_ROS_YAML + 1];
+    double position_tolerance_m, turn_tolerance_rad, tilt_rad, most_acceleration;
+    double rate_hz, speed_scale, acceleration_scale; /* Each is below zero unless it is given. */
+    bool straight, no_rounding;
     const char *reports[CW_REPORT_OMPL_LOG + 1];
 
     bool given[MAX_FLAGS]; /* On the command line. */
@@ -89,6 +97,8 @@ typedef struct flag_facts {
     const struct flag *flag; /* NULL if there is none. */
     bool is_switch, is_path, repeats;
 } flag_facts;
+
+bool parse_numbers(const char *text, numbers *list);
 
 flag_facts find_flag(int topics, const char *name);
 bool was_given(const settings *parsed, const struct flag *f);

@@ -1,4 +1,4 @@
-#include "problem.h"
+#include "motion.h"
 
 static void print_path(const cw_scene *scene, const cw_plan_options *options, cw_status status,
                        const cw_result *result) {
@@ -31,34 +31,49 @@ static json_t *json_diagnosis(const cw_diagnosis *d, int dimension) {
 }
 
 /* A diagnosis that fails in its turn only leaves the result as it was. */
-static void add_diagnosis(worker *self, const problem *task, const cw_plan_options *options, json_t *line) {
-    const double *start, *goal;
+static void add_diagnosis(worker *self, const problem *task, const cw_plan_options *asked, json_t *line) {
+    cw_plan_options options = *asked;
+    query q;
+    double goal[CW_MAX_JOINTS];
     cw_diagnosis diagnosis;
-    cw_error error;
-    if (find_query(self, task, &start, &goal, &error) == CW_OK &&
-        cw_diagnose(self->workspace, task->scene, start, goal, options, &diagnosis, &error) == CW_OK)
+    int count;
+    if (read_query(self, task, &options, &q, &(cw_error){0}) == CW_OK &&
+        (!q.goals->bound_count ||
+         cw_solve_pose(self->workspace, task->scene, q.start, q.goals, &options, goal, 1, &count, NULL) == CW_OK) &&
+        cw_diagnose(self->workspace, task->scene, q.start, q.goals->bound_count ? goal : q.goals->state, &options,
+                    &diagnosis, NULL) == CW_OK)
         json_object_set_new(line, "diagnosis", json_diagnosis(&diagnosis, cw_scene_joint_count(task->scene)));
 }
 
-static cw_status plan(worker *self, problem *task, cw_plan_options *options, cw_result *result, cw_error *error) {
-    const double *start, *goal;
+static cw_status plan(worker *self, problem *task, cw_plan_options *options, outcome *found, cw_error *error) {
+    const settings *given = self->settings;
+    if (given->rate_hz < 0 && (given->trajectory_files[0] || given->trajectory_files[1]))
+        return REFUSE(error, "--csv and --ros need --trajectory HZ");
     TRY(open_problem(self, task, error));
-    TRY(find_query(self, task, &start, &goal, error));
-    if (self->settings->roadmap) TRY(cw_roadmap_load(task->scene, self->settings->roadmap, &options->roadmap, error));
+    if (given->roadmap) TRY(cw_roadmap_load(task->scene, given->roadmap, &options->roadmap, error));
     if (options->roadmap) options->planner = cw_roadmap_describe(options->roadmap).planner;
-    return cw_plan(self->workspace, task->scene, start, goal, options, result, error);
+    TRY(solve_problem(self, task, options, found, error));
+    for (cw_trajectory_format format = CW_TRAJECTORY_CSV; format <= CW_TRAJECTORY_ROS_YAML; format++)
+        if (given->trajectory_files[format])
+            TRY(cw_trajectory_save(task->scene, &found->trajectory, format, given->trajectory_files[format], error));
+    return CW_OK;
 }
 
 static int work(worker *self) {
     problem task = {.scene_file = self->settings->scene, .request_file = self->settings->request};
     cw_plan_options options = self->settings->plan;
-    cw_result result = {0};
+    outcome found = {0};
     cw_error error;
-    const cw_status status = plan(self, &task, &options, &result, &error);
-    json_t *line = result_line(self, &task, &options, status, &result, &error);
-    if (status == CW_TIMEOUT || status == CW_NO_PATH) add_diagnosis(self, &task, &options, line);
+    const cw_status status = plan(self, &task, &options, &found, &error);
+    const cw_trajectory *t = &found.trajectory;
+    json_t *line = outcome_line(self, &task, &options, status, &found, &error);
+    if ((status == CW_TIMEOUT || status == CW_NO_PATH) && !self->settings->straight)
+        add_diagnosis(self, &task, &options, line);
     if (is_answer(status) && self->settings->json) print_json_line(stdout, line);
-    else if (result.waypoints) print_path(task.scene, &options, status, &result);
+    else if (status == CW_OK || status == CW_UNCERTAIN) print_path(task.scene, &options, status, &found.result);
+    if (status == CW_OK && t->row_count && !self->settings->json)
+        printf("the trajectory takes %.3f s in %d rows, with %d rounded corners and %d stops\n",
+               t->time_s[t->row_count - 1], t->row_count, t->rounded_corners, t->stops);
     cw_roadmap_destroy(options.roadmap);
     return conclude(self, &task, line, status, &error);
 }
@@ -70,5 +85,6 @@ const command plan_command = {
     NULL,
     "Plans a path from a start to a goal.",
     "clearway plan --robot arm.urdf --srdf arm.srdf --scene scene.yaml --request request.yaml",
-    FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_QUERY | FOR_ANSWER | FOR_PLANNER | FOR_DOUBT | FOR_CHECK | FOR_BACKEND,
+    FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_QUERY | FOR_POSES | FOR_UPRIGHT | FOR_TIMING | FOR_ANSWER | FOR_PLANNER |
+        FOR_DOUBT | FOR_CHECK | FOR_BACKEND,
     run};

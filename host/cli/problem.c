@@ -25,7 +25,7 @@ void close_worker(worker *self) {
 
 int with_worker(const settings *given, int (*work)(worker *)) {
     cw_robot_options options = cw_default_robot_options();
-    options.srdf_file = given->srdf;
+    options.srdf_file = given->srdf, options.limits_file = given->limits;
     options.package_paths = given->package_paths.at;
     options.package_path_count = given->package_paths.count;
     options.threads = given->workspace.threads;
@@ -68,7 +68,6 @@ static cw_status add_sensors(const worker *self, problem *task, const cw_arm *ar
                           : task->request && !task->joint_names ? cw_request_start(task->request)
                           : given->count                        ? given->at
                                                                 : NULL;
-    if (!task->world) TRY(cw_world_create(self->robot, &task->world, error));
     TRY(add_sensed_data(task->sensed, arm, start, task->world, error));
     warn(cw_world_warnings(task->world));
     return CW_OK;
@@ -76,8 +75,11 @@ static cw_status add_sensors(const worker *self, problem *task, const cw_arm *ar
 
 cw_status open_problem(worker *self, problem *task, cw_error *error) {
     if (task->scene_file) TRY(cw_world_load(self->robot, task->scene_file, &task->world, error));
-    if (task->world) warn(cw_world_warnings(task->world));
-    if (task->request_file) TRY(cw_request_load(self->robot, task->world, task->request_file, &task->request, error));
+    else TRY(cw_world_create(self->robot, &task->world, error));
+    if (task->request_file)
+        TRY(cw_request_load(self->robot, task->world, task->request_file, self->settings->group, &task->request,
+                            error));
+    warn(cw_world_warnings(task->world));
     if (task->request) warn(cw_request_warnings(task->request));
     const double began_s = cw_now_s();
     cw_arm_options options = cw_default_arm_options();
@@ -116,15 +118,15 @@ static cw_status confirm_count(const cw_scene *scene, const char *flag, const nu
     return CW_BAD_INPUT;
 }
 
-cw_status find_query(const worker *self, const problem *task, const double **start, const double **goal,
-                     cw_error *error) {
+cw_status find_ends(const worker *self, const problem *task, bool has_pose, const double **start, const double **goal,
+                    cw_error *error) {
     const settings *given = self->settings;
     *start = task->request ? cw_request_start(task->request) : given->start.at;
     *goal = task->request ? cw_request_goal(task->request) : given->goal.at;
     if (task->request && given->start.count + given->goal.count > 0)
         return REFUSE(error, "give --request, or --start and --goal, but not both");
     if (task->request) return CW_OK;
-    if (!given->start.count || (!given->goal.count && !task->needs_no_goal))
+    if (!given->start.count || (!given->goal.count && !has_pose))
         return REFUSE(error, "give --request FILE, or --start and --goal");
     TRY(confirm_count(task->scene, "start", &given->start, error));
     if (!given->goal.count) return *goal = NULL, CW_OK;
@@ -133,10 +135,12 @@ cw_status find_query(const worker *self, const problem *task, const double **sta
 
 bool is_answer(cw_status status) { return strcmp(cw_status_name(status), "error") != 0; }
 
-cw_status solve_request(cw_workspace *workspace, const problem *task, const cw_plan_options *options, cw_result *result,
-                        cw_error *error) {
-    return cw_plan(workspace, task->scene, cw_request_start(task->request), cw_request_goal(task->request), options,
-                   result, error);
+cw_status find_query(const worker *self, const problem *task, const double **start, const double **goal,
+                     cw_error *error) {
+    TRY(find_ends(self, task, task->needs_no_goal, start, goal, error));
+    return *goal || !task->request
+               ? CW_OK
+               : REFUSE(error, "this command takes one goal in joint space, and no path constraints");
 }
 
 static void add_certainty(json_t *line, const cw_result *result) {
@@ -209,4 +213,13 @@ cw_status find_picture_axes(const settings *given, const cw_scene *scene, int co
     return columns[0] >= 0 && columns[1] >= 0
                ? CW_OK
                : REFUSE(error, "--axes takes two planned joints with a comma between, not '%s'", given->axes);
+}
+
+cw_status read_placement(const numbers *pose, const char *flag, cw_placement *placement, cw_error *error) {
+    *placement = (cw_placement){0};
+    if (pose->count != 0 && pose->count != 3 && pose->count != 7)
+        return REFUSE(error, "--%s takes x,y,z or x,y,z,qx,qy,qz,qw", flag);
+    for (int k = 0; k < pose->count; k++)
+        *(k < 3 ? &placement->position_m[k] : &placement->quaternion_xyzw[k - 3]) = pose->at[k];
+    return CW_OK;
 }

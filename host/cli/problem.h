@@ -56,8 +56,11 @@ void close_problem(problem *task);
 cw_status find_query(const worker *self, const problem *task, const double **start, const double **goal,
                      cw_error *error);
 
-cw_status solve_request(cw_workspace *workspace, const problem *task, const cw_plan_options *options, cw_result *result,
-                        cw_error *error);
+/* The same, but the goal is NULL for a request that asks for more than a state, and may be missing if `has_pose`. */
+cw_status find_ends(const worker *self, const problem *task, bool has_pose, const double **start, const double **goal,
+                    cw_error *error);
+
+cw_status read_placement(const numbers *pose, const char *flag, cw_placement *placement, cw_error *error);
 
 /* Whether the status is an answer to the query, and not a fault in the input. */
 bool is_answer(cw_status status);

@@ -82,7 +82,8 @@ cw_status keep_record(const experiment *e, bool goes_on, const cw_workspace_opti
     const settings *given = e->settings;
     char file[PATH_MAX + 16];
     snprintf(file, sizeof file, "%s.meta.json", given->out);
-    json_t *now = json_flags(given, FOR_ROBOT | FOR_SENSORS | FOR_RUNS | FOR_PLANNER | FOR_DOUBT | FOR_CHECK);
+    json_t *now = json_flags(given, FOR_ROBOT | FOR_SENSORS | FOR_RUNS | FOR_UPRIGHT | FOR_TIMING | FOR_PLANNER |
+                                        FOR_DOUBT | FOR_CHECK);
     json_object_update_new(now, json_pack("{so sO?}", "problems", json_path(given->operand), "sweep", given->sweep));
     const bool has_old = goes_on && access(file, F_OK) == 0;
     if (goes_on && !has_old) complain("warning: there is no %s, so the earlier settings cannot be compared", file);

@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "motion.h"
+
 /* To try the device costs its start and twice TRIAL_RUNS, so `auto` does that only for a batch that is far larger. */
 enum { TRIAL_RUNS = 1024, WORTH_A_TRIAL = 8 * TRIAL_RUNS };
 #define TRIAL_TIMEOUT_S 0.02
@@ -67,15 +69,14 @@ static void do_run(const hand *h, cw_workspace *workspace, const job *j, long lo
     cw_plan_options options = who->options;
     options.seed = seed_of_run(h->experiment, run), options.cancel = &stop_signal;
     options.timeout_s = fmin(options.timeout_s, h->most_timeout_s);
-    cw_result result = {0};
-    cw_error error = j->error;
-    const cw_status status =
-        j->status != CW_OK ? j->status : solve_request(workspace, &j->task, &options, &result, &error);
-    if (status == CW_CANCELLED) return;
-    if (!is_answer(status) && isinf(h->most_timeout_s)) complain("%s", error.message);
+    outcome found = {0};
     worker self = h->worker;
     self.workspace = workspace;
-    json_t *line = result_line(&self, &j->task, &options, status, &result, &error);
+    cw_error error = j->error;
+    const cw_status status = j->status != CW_OK ? j->status : solve_problem(&self, &j->task, &options, &found, &error);
+    if (status == CW_CANCELLED) return;
+    if (!is_answer(status) && isinf(h->most_timeout_s)) complain("%s", error.message);
+    json_t *line = outcome_line(&self, &j->task, &options, status, &found, &error);
     if (json_object_size(who->point)) json_object_set_new(line, "options", json_deep_copy(who->point));
     give(h, status, line);
     json_decref(line);

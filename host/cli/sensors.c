@@ -4,15 +4,6 @@
 
 static const char *const unknown_rules[] = {"auto", "free", "blocked"};
 
-static cw_status place(const numbers *pose, const char *flag, cw_placement *placement, cw_error *error) {
-    *placement = (cw_placement){0};
-    if (pose->count != 0 && pose->count != 3 && pose->count != 7)
-        return REFUSE(error, "--%s takes x,y,z or x,y,z,qx,qy,qz,qw", flag);
-    for (int k = 0; k < pose->count; k++)
-        *(k < 3 ? &placement->position_m[k] : &placement->quaternion_xyzw[k - 3]) = pose->at[k];
-    return CW_OK;
-}
-
 cw_status add_sensed_data(const sensors *data, const cw_arm *arm, const double *start, cw_world *world,
                           cw_error *error) {
     cw_sensed_options options = cw_default_sensed_options();
@@ -20,10 +11,10 @@ cw_status add_sensed_data(const sensors *data, const cw_arm *arm, const double *
     if (data->own_padding_m >= 0 && !start)
         return REFUSE(error, "--remove-robot needs the start, to know where the robot stood");
     if (data->own_padding_m >= 0) options.arm = arm, options.state = start, options.padding_m = data->own_padding_m;
-    TRY(place(&data->cloud_pose, "cloud-pose", &options.placement, error));
+    TRY(read_placement(&data->cloud_pose, "cloud-pose", &options.placement, error));
     for (int i = 0; i < data->clouds.count; i++)
         TRY(cw_world_load_cloud(world, "cloud", data->clouds.at[i], &options, error));
-    TRY(place(&data->map_pose, "map-pose", &options.placement, error));
+    TRY(read_placement(&data->map_pose, "map-pose", &options.placement, error));
     return data->map ? cw_world_load_map(world, "map", data->map, &options, error) : CW_OK;
 }
 

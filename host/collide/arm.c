@@ -75,11 +75,14 @@ static cw_status merge_links(cw_arm *arm, cw_error *error) {
     const int links = robot->links.count;
     cw_pose *body_from_link;
     CW_ALLOCATE(&arm->arena, body_from_link, links);
+    CW_ALLOCATE(&arm->arena, arm->meets_world, links);
+    arm->body_from_link = body_from_link, arm->plain = arm;
     CW_ALLOCATE(&arm->arena, arm->body_of_link, links);
     CW_ALLOCATE(&arm->arena, arm->body_from_shape, robot->shapes.count);
     CW_ALLOCATE(&arm->arena, arm->checked, (size_t)links * (size_t)links);
     CW_PUSH(&arm->arena, arm->bodies, (cw_body){.parent = -1, .origin = cw_identity()});
     for (int i = 0; i < links; i++) CW_TRY(place_link(arm, robot->link_order[i], body_from_link, error));
+    for (int link = 0; link < links; link++) arm->meets_world[link] = arm->body_of_link[link] != 0;
     for (int s = 0; s < robot->shapes.count; s++)
         arm->body_from_shape[s] = cw_compose(&body_from_link[robot->shapes.at[s].owner], &robot->shapes.at[s].pose);
     for (int a = 0; a < links; a++)
@@ -132,6 +135,13 @@ static void weigh_axes(cw_arm *arm) {
         arm->space.axes[i].weight *= cw_max(sqrt(reaches[i]) / mean, 0.25);
 }
 
+cw_status cw_make_arm_tables(cw_arm *arm) {
+    CW_TRY(cw_add_shape_rows(arm));
+    CW_TRY(cw_add_pairs(arm));
+    set_scales(arm);
+    return CW_OK;
+}
+
 static cw_status build(cw_arm *arm, const cw_arm_options *options, cw_error *error) {
     if (!(options->self_margin_m >= 0 && options->self_margin_m <= CW_MAX_LENGTH_M))
         return CW_REFUSE(error, "the self margin must be from 0 to %g m", CW_MAX_LENGTH_M);
@@ -139,9 +149,7 @@ static cw_status build(cw_arm *arm, const cw_arm_options *options, cw_error *err
     CW_TRY(cw_select_joints(&arm->arena, arm->robot, options, &arm->selection, error));
     CW_TRY(cw_space_of_joints(&arm->arena, arm->robot, &arm->selection, &arm->space));
     CW_TRY(merge_links(arm, error));
-    CW_TRY(cw_add_shape_rows(arm));
-    CW_TRY(cw_add_pairs(arm));
-    set_scales(arm);
+    CW_TRY(cw_make_arm_tables(arm));
     weigh_axes(arm);
     cw_settle_pairs(arm);
     return CW_OK;

@@ -20,6 +20,7 @@ typedef struct cw_body {
     double least, most;       /* Of that value. */
     int first_ball, end_ball; /* Rows. */
     int first_node, end_node; /* Of its solids. */
+    double padding_m;         /* Added to its margin from the world. */
 } cw_body;
 
 /* A pair of bodies is free, whatever the other joints do, while one joint keeps out of some cells of its range. */
@@ -33,10 +34,13 @@ typedef struct cw_gate {
 struct cw_arm {
     cw_arena arena;
     const cw_robot *robot;
+    const cw_arm *plain; /* That this one was dressed from; else itself. */
     cw_selection selection;
     cw_space space;
     CW_LIST(cw_body) bodies;  /* Parents first. */
     int *body_of_link;        /* [links.count] */
+    cw_pose *body_from_link;  /* [links.count] */
+    bool *meets_world;        /* [links.count] */
     cw_pose *body_from_shape; /* [shapes.count] */
     unsigned char *checked;   /* [links.count][links.count] */
 
@@ -49,7 +53,7 @@ struct cw_arm {
     int world_pair_count;
 
     cw_gate gates[CW_MAX_GATES];
-    int gate_count;
+    int gate_count, settled_count;
     uint32_t always_settled;
     double self_margin_m; /* Up to which the gates hold. */
 
@@ -64,6 +68,10 @@ struct cw_arm {
 cw_status cw_add_shape_rows(cw_arm *arm);
 cw_status cw_add_pairs(cw_arm *arm);
 void cw_settle_pairs(cw_arm *arm);
+
+/* The first two of those, and the scales. A dressed arm then inherits what was settled. */
+cw_status cw_make_arm_tables(cw_arm *arm);
+void cw_inherit_gates(cw_arm *arm, const cw_arm *plain);
 
 /* A straight motion of the joints: at u, from 0 to 1, body b's has the value from[b] + u * change[b]. */
 typedef struct cw_motion {
@@ -84,6 +92,7 @@ cw_pose cw_pair_pose(const cw_arm *arm, const cw_pair_row *pair, const cw_motion
 /* poses: [bodies.count], in the world. */
 void cw_body_poses(const cw_arm *arm, const cw_motion *motion, double u, cw_pose *poses);
 
+cw_pose cw_body_pose(const cw_arm *arm, int body, const cw_motion *motion, double u);
 void cw_poses_at(const cw_arm *arm, const double *q, cw_pose *poses);
 
 /* Of one of the robot's shapes, in the world. */
@@ -102,7 +111,8 @@ double cw_most_travel(const cw_arm *arm, const cw_motion *motion);
 /* Whether some link of one body is checked against some link of the other. checked: [links.count][pitch]. */
 bool cw_bodies_checked(const cw_arm *arm, const unsigned char *checked, int pitch, int body, int other);
 
-/* A bit for each of the first 32 pairs of links that is known to be free throughout the motion. */
-uint32_t cw_settled_pairs(const cw_arm *arm, const cw_motion *motion);
+/* A bit for each of the first 32 pairs of links that is known to be free throughout the motion, with its joints off it
+ * by up to `straying`. */
+uint32_t cw_settled_pairs(const cw_arm *arm, const cw_motion *motion, double straying);
 
 #endif

@@ -63,6 +63,11 @@ cw_convex cw_triangle_piece(const cw_vec3 corners[3]);
 cw_convex cw_swarm_piece(const cw_swarm *swarm, int index, double column_half_m);
 const cw_convex *cw_halve_sensed(const cw_convex *piece, cw_convex halves[2]);
 
+/* Calls the function on each leaf of a mesh or a swarm that may reach into the box, until one returns true; or on any
+ * other piece itself. */
+typedef bool cw_piece_visitor(const cw_convex *piece, void *user);
+bool cw_visit_pieces(const cw_convex *piece, const cw_bounds *box, cw_piece_visitor *visit, void *user);
+
 /* The two halves of any divisible piece. They may be made in `room`. */
 static inline const cw_convex *cw_halves_of(const cw_convex *piece, cw_convex room[2]) {
     return piece->core >= CW_CORE_NODE ? cw_halve_sensed(piece, room) : piece->halves;

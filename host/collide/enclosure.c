@@ -7,18 +7,24 @@ typedef struct search {
     cw_pose bodies[CW_MAX_BODIES];
 } search;
 
-static void cross_world_mesh(const cw_scene *scene, int shape, cw_vec3 point, cw_crossings *c) {
-    const cw_pose *pose = &scene->world->shapes.at[shape].pose;
-    for (int n = 0; n < scene->solids.nodes.count;) {
-        const cw_node_row *node = &scene->solids.nodes.at[n];
-        const bool meets = fabs(point.y - node->centre[1]) <= node->size[1] + scene->lane_allowance_m &&
-                           fabs(point.z - node->centre[2]) <= node->size[2] + scene->lane_allowance_m;
-        n = meets ? n + 1 : node->skip;
-        if (!meets || node->solid < 0 || scene->pieces[node->solid].shape != shape) continue;
-        const cw_vec3 *corners = scene->pieces[node->solid].convex.corners;
-        cw_count_crossing(
-            point, (cw_vec3[]){cw_apply(pose, corners[0]), cw_apply(pose, corners[1]), cw_apply(pose, corners[2])}, c);
-    }
+typedef struct line {
+    cw_vec3 point;
+    cw_crossings crossings;
+} line;
+
+static bool cross_triangle(const cw_convex *triangle, void *user) {
+    line *l = user;
+    cw_count_crossing(l->point, triangle->corners, &l->crossings);
+    return false;
+}
+
+static bool is_in_world_mesh(const cw_shape *shape, cw_vec3 point) {
+    const cw_convex root = cw_swarm_piece(shape->swarm, 0, 0);
+    const cw_bounds all = cw_node_bounds(shape->swarm->nodes.at);
+    line l = {cw_unapply(&shape->pose, point)};
+    const cw_bounds along_x = {cw_vec(-INFINITY, l.point.y, l.point.z), cw_vec(INFINITY, l.point.y, l.point.z)};
+    if (cw_holds(&all, l.point)) cw_visit_pieces(&root, &along_x, cross_triangle, &l);
+    return cw_are_odd(l.crossings);
 }
 
 /* The robot's shapes, then the world's. */
@@ -62,11 +68,7 @@ static bool encloses_sensed(const cw_form *form, const cw_pose *world_from_outer
 
 static bool encloses(const search *s, int outer, const cw_pose *world_from_outer, int inner, cw_vec3 point) {
     const cw_robot *robot = s->scene->arm->robot;
-    if (outer >= robot->shapes.count) {
-        cw_crossings c = {0};
-        cross_world_mesh(s->scene, outer - robot->shapes.count, point, &c);
-        return cw_are_odd(c);
-    }
+    if (outer >= robot->shapes.count) return is_in_world_mesh(shape_at(s->scene, outer), point);
     const cw_form *form = &robot->forms[outer];
     if (shape_at(s->scene, inner)->kind == CW_SENSED)
         return encloses_sensed(form, world_from_outer, shape_at(s->scene, inner));

@@ -34,7 +34,7 @@ static int first_alike(const cw_robot *robot, const cw_shape *shape) {
 static cw_status make_forms(cw_robot *robot, int threads) {
     CW_ALLOCATE(&robot->arena, robot->forms, robot->shapes.count);
     /* 10 mm on an arm of a metre. Tighter covers cost more in balls than they save in exact tests. */
-    const double slack_m = 0.01 * robot_size_m(robot);
+    const double slack_m = robot->slack_m = 0.01 * robot_size_m(robot);
     bool failed = false;
 #pragma omp parallel for schedule(dynamic) num_threads(threads) reduction(|| : failed)
     for (int s = 0; s < robot->shapes.count; s++)
@@ -57,6 +57,7 @@ static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_o
     }
     CW_TRY(cw_read_urdf(scratch, urdf_file, robot, error));
     if (options->srdf_file) CW_TRY(cw_read_srdf(scratch, options->srdf_file, robot, error));
+    if (options->limits_file) CW_TRY(cw_read_joint_limits(options->limits_file, robot, error));
     return make_forms(robot, cw_thread_count(options->threads));
 }
 

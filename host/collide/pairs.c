@@ -69,6 +69,8 @@ cw_status cw_add_pairs(cw_arm *arm) {
             if (arm->bodies.at[b].depth == depth && arm->bodies.at[b].first_ball < arm->bodies.at[b].end_ball)
                 CW_TRY(add_pair(arm, b, 0));
     arm->world_pair_count = arm->pairs.count;
+    for (int p = 0; p < arm->pairs.count; p++)
+        arm->pairs.at[p].padding = (float)(arm->bodies.at[arm->pairs.at[p].mover].padding_m * 1.000001);
     for (int a = count - 1; a > 0; a--)
         for (int b = 0; b < a; b++) {
             if (!cw_bodies_checked(arm, arm->checked, arm->robot->links.count, a, b)) continue;
@@ -126,6 +128,12 @@ void cw_body_poses(const cw_arm *arm, const cw_motion *motion, double u, cw_pose
     poses[0] = cw_identity();
     for (int b = 1; b < arm->bodies.count; b++)
         poses[b] = pose_below(arm, &poses[arm->bodies.at[b].parent], b, motion, u);
+}
+
+cw_pose cw_body_pose(const cw_arm *arm, int body, const cw_motion *motion, double u) {
+    if (body == 0) return cw_identity();
+    const cw_pose parent = cw_body_pose(arm, arm->bodies.at[body].parent, motion, u);
+    return pose_below(arm, &parent, body, motion, u);
 }
 
 void cw_poses_at(const cw_arm *arm, const double *q, cw_pose *poses) {

@@ -3,35 +3,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static cw_status add_mesh(cw_scene *scene, int index, const cw_shape *shape) {
-    cw_vec3(*corners)[3];
-    CW_ALLOCATE(&scene->arena, corners, shape->mesh->triangle_count);
-    for (int t = 0; t < shape->mesh->triangle_count; t++) {
-        const int piece = scene->solids.rows.count++;
-        cw_triangle_corners(shape->mesh, t, corners[t]);
-        const cw_vec3 in_world[] = {cw_apply(&shape->pose, corners[t][0]), cw_apply(&shape->pose, corners[t][1]),
-                                    cw_apply(&shape->pose, corners[t][2])};
-        scene->pieces[piece] = (cw_world_piece){cw_triangle_piece(corners[t]), index};
-        scene->solids.rows.at[piece] = cw_triangle_solid(in_world, shape->owner, piece);
-    }
-    return CW_OK;
-}
-
-static cw_status add_obstacles(cw_scene *scene) {
-    size_t count = 0;
+static cw_status add_primitives(cw_scene *scene) {
+    CW_RESERVE(&scene->arena, scene->solids.rows, scene->shape_count);
+    CW_ALLOCATE(&scene->arena, scene->pieces, scene->shape_count);
     for (int s = 0; s < scene->shape_count; s++) {
         const cw_shape *shape = &scene->world->shapes.at[s];
-        count += shape->kind == CW_MESH ? (size_t)shape->mesh->triangle_count : 1;
-    }
-    CW_RESERVE(&scene->arena, scene->solids.rows, count);
-    CW_ALLOCATE(&scene->arena, scene->pieces, count);
-    for (int s = 0; s < scene->shape_count; s++) {
-        const cw_shape *shape = &scene->world->shapes.at[s];
-        if (shape->kind == CW_MESH) {
-            CW_TRY(add_mesh(scene, s, shape));
-            continue;
-        }
-        if (shape->kind == CW_SENSED) continue;
+        if (shape->swarm) continue;
         const int piece = scene->solids.rows.count++;
         scene->pieces[piece] = (cw_world_piece){cw_primitive_piece(shape), s};
         scene->solids.rows.at[piece] = cw_primitive_solid(shape, &shape->pose, piece);
@@ -39,7 +16,18 @@ static cw_status add_obstacles(cw_scene *scene) {
     return cw_add_box_tree(&scene->arena, &scene->solids, 0);
 }
 
-/* It stands beside the world's tree, in a box that holds everything. To flatten its frame makes its cells columns. */
+/* Around a mesh, in the world. */
+static void fit_node(cw_scene *scene, const cw_shape *shape, cw_node_row *node) {
+    const cw_bounds own = cw_node_bounds(shape->swarm->nodes.at);
+    const cw_pose *pose = &shape->pose, spread = {cw_abs(pose->x), cw_abs(pose->y), cw_abs(pose->z)};
+    const double rounding_m = 2e-6 * (cw_norm(pose->origin) + cw_norm(cw_centre(&own)) + cw_norm(cw_half(&own)));
+    cw_store(node->centre, cw_apply(pose, cw_centre(&own)));
+    cw_store(node->size, cw_add(cw_rotate(&spread, cw_half(&own)), cw_vec(rounding_m, rounding_m, rounding_m)));
+    scene->lane_allowance_m = cw_max(scene->lane_allowance_m, scene->arm->lane_allowance_m + rounding_m);
+}
+
+/* It stands beside the world's tree; sensed data in a box that holds everything. To flatten its frame makes its cells
+ * columns. */
 static cw_status add_swarm(cw_scene *scene, int index, const cw_shape *shape) {
     const int solid = scene->solids.rows.count;
     const float everywhere = 1e30F;
@@ -52,9 +40,10 @@ static cw_status add_swarm(cw_scene *scene, int index, const cw_shape *shape) {
     scene->pieces[solid] =
         (cw_world_piece){cw_swarm_piece(shape->swarm, 0, distance_m + scene->arm->extent_m + 1), index};
     scene->swarm_node_count += shape->swarm->nodes.count;
-    scene->lane_allowance_m += 2e-6 * distance_m;
-    CW_PUSH(&scene->arena, scene->solids.nodes,
-            (cw_node_row){.size = {everywhere, everywhere, everywhere}, scene->solids.nodes.count + 1, solid});
+    scene->lane_allowance_m = cw_max(scene->lane_allowance_m, scene->arm->lane_allowance_m + 2e-6 * distance_m);
+    cw_node_row node = {.size = {everywhere, everywhere, everywhere}, scene->solids.nodes.count + 1, solid};
+    if (shape->kind == CW_MESH) fit_node(scene, shape, &node);
+    CW_PUSH(&scene->arena, scene->solids.nodes, node);
     return CW_OK;
 }
 
@@ -67,7 +56,7 @@ static cw_status add_swarms(cw_scene *scene) {
     scene->first_swarm = scene->solids.rows.count;
     for (int s = 0; s < scene->shape_count; s++) {
         const cw_shape *shape = &scene->world->shapes.at[s];
-        if (shape->kind == CW_SENSED && shape->swarm->nodes.count > 0) CW_TRY(add_swarm(scene, s, shape));
+        if (shape->swarm && shape->swarm->nodes.count > 0) CW_TRY(add_swarm(scene, s, shape));
     }
     const int count = scene->solids.rows.count - scene->first_swarm;
     if (count == 1) scene->tables.swarm_nodes = swarm_of(scene, scene->first_swarm)->nodes.at;
@@ -83,6 +72,12 @@ static cw_status add_swarms(cw_scene *scene) {
     return CW_OK;
 }
 
+static bool meets_world(const cw_arm *arm, int body) {
+    for (int c = arm->body_rows.at[body].first_cluster; c < arm->body_rows.at[body].end_cluster; c++)
+        if (arm->meets_world[arm->clusters.at[c].link]) return true;
+    return false;
+}
+
 static cw_status choose_pairs(cw_scene *scene) {
     const cw_arm *arm = scene->arm;
     const int links = arm->robot->links.count, owners = scene->tables.count.owners;
@@ -92,7 +87,7 @@ static cw_status choose_pairs(cw_scene *scene) {
     CW_ALLOCATE(&scene->arena, pairs, arm->pairs.count);
     for (size_t link = 0; link < (size_t)links; link++) {
         memcpy(checked + link * owners, arm->checked + link * links, (size_t)links);
-        memset(checked + link * owners + links, arm->body_of_link[link] != 0, (size_t)(owners - links));
+        memset(checked + link * owners + links, arm->meets_world[link], (size_t)(owners - links));
     }
     bool changes_self = false;
     for (int i = 0; scene->world && i < scene->world->allowances.count; i++) {
@@ -103,7 +98,9 @@ static cw_status choose_pairs(cw_scene *scene) {
     }
     for (int p = 0; p < arm->pairs.count; p++) {
         pairs[p] = arm->pairs.at[p];
-        if (p < arm->world_pair_count) pairs[p].first_node = 0, pairs[p].end_node = scene->solids.nodes.count;
+        if (p < arm->world_pair_count)
+            pairs[p].first_node = 0,
+            pairs[p].end_node = meets_world(arm, pairs[p].mover) ? scene->solids.nodes.count : 0;
         else if (changes_self && !cw_bodies_checked(arm, checked, owners, pairs[p].mover, pairs[p].target))
             pairs[p].end_node = 0;
     }
@@ -112,16 +109,15 @@ static cw_status choose_pairs(cw_scene *scene) {
     return CW_OK;
 }
 
-static cw_status join(cw_scene *scene, const cw_arm *arm, const cw_world *world) {
-    *scene = (cw_scene){.space = arm->space,
-                        .arm = arm,
-                        .world = world,
-                        .shape_count = world ? world->shapes.count : 0,
-                        .lane_allowance_m = arm->lane_allowance_m,
-                        .made_s = cw_now_s()};
-    CW_TRY(add_obstacles(scene));
+static cw_status join(cw_scene *scene, const cw_arm *arm, const cw_world *world, cw_error *error) {
+    CW_TRY(cw_dress_arm(arm, world, &scene->outfit, &arm, error));
+    scene->arm = arm, scene->space = arm->space, scene->lane_allowance_m = arm->lane_allowance_m,
+    scene->made_s = cw_now_s();
+    if (world) CW_TRY(cw_take_snapshot(scene, world));
+    CW_TRY(add_primitives(scene));
     const cw_node_row *root = scene->solids.nodes.at;
-    if (root) scene->lane_allowance_m += 2e-6 * (cw_norm(cw_vec_of(root->centre)) + cw_norm(cw_vec_of(root->size)));
+    if (scene->solids.nodes.count > 0)
+        scene->lane_allowance_m += 2e-6 * (cw_norm(cw_vec_of(root->centre)) + cw_norm(cw_vec_of(root->size)));
     CW_TRY(add_swarms(scene));
     const int owners = arm->robot->links.count + (world ? world->obstacles.count : 0);
     scene->tables = (cw_tables){.count = {arm->bodies.count, arm->world_pair_count, arm->pairs.count, owners},
@@ -146,8 +142,8 @@ cw_status cw_scene_create(const cw_arm *arm, const cw_world *world, cw_scene **s
     *scene = NULL;
     if (!arm || (world && world->robot != arm->robot))
         return CW_REFUSE(error, "a scene needs an arm, and a world made for its robot");
-    *scene = malloc(sizeof **scene);
-    return keep_if_made(*scene ? join(*scene, arm, world) : CW_OUT_OF_MEMORY, scene, error);
+    *scene = calloc(1, sizeof **scene);
+    return keep_if_made(*scene ? join(*scene, arm, world, error) : CW_OUT_OF_MEMORY, scene, error);
 }
 
 static cw_status lay_out_bare(cw_scene *scene, const double *lower, const double *upper, const bool *wraps,
@@ -177,7 +173,10 @@ cw_status cw_scene_create_bare(int joint_count, const double *lower, const doubl
 }
 
 void cw_scene_destroy(cw_scene *scene) {
-    if (scene) cw_arena_free(&scene->arena);
+    if (!scene) return;
+    for (int s = 0; s < scene->kept.count; s++) cw_release_asset(scene->kept.at[s].asset);
+    cw_arena_free(&scene->outfit.arm.arena);
+    cw_arena_free(&scene->arena);
     free(scene);
 }
 
@@ -206,7 +205,7 @@ int cw_aim_trial(const cw_scene *scene, int pair, int piece, cw_trial *trial) {
     while (scene->solids.rows.at[solid].piece > piece) solid--;
     const cw_shape *shape = &scene->world->shapes.at[scene->pieces[solid].shape];
     trial->piece = &scene->pieces[solid].convex;
-    if (shape->kind == CW_SENSED) {
+    if (shape->swarm) {
         trial->sensed = cw_swarm_piece(shape->swarm, piece - scene->solids.rows.at[solid].piece,
                                        shape->swarm->has_columns ? trial->piece->half.z : 0);
         trial->piece = &trial->sensed;

@@ -4,6 +4,7 @@
 
 #include <clearway/scene.h>
 
+#include "collide/outfit.h"
 #include "collide/proof.h"
 
 /* What the exact test takes for one of the world's solids. */
@@ -15,17 +16,22 @@ typedef struct cw_world_piece {
 struct cw_scene {
     cw_arena arena;
     cw_space space;
-    const cw_arm *arm; /* NULL in a bare scene, which has nothing below. */
-    const cw_world *world;
-    int shape_count; /* The world's when the scene was made. */
+    const cw_arm *arm;     /* NULL in a bare scene, which has nothing below. */
+    const cw_world *world; /* Its own copy, without what the arm holds; or NULL. */
+    int shape_count;
+    cw_outfit outfit;
+    cw_shapes kept; /* Whose assets it uses. */
     cw_solids solids;
     cw_world_piece *pieces; /* [solids.rows.count] */
-    int first_swarm;        /* Among the solids, which end with the sensed data. */
+    int first_swarm;        /* Among the solids, which end with the meshes and the sensed data. */
     int swarm_node_count;
     cw_tables tables;
     double lane_allowance_m;
     double made_s; /* Tells it from an earlier scene at the same address. */
 };
+
+/* Sets the scene's world, once its arm is dressed. */
+cw_status cw_take_snapshot(cw_scene *scene, const cw_world *world);
 
 /* Sets the trial's pair and piece, and returns the piece's owner. */
 int cw_aim_trial(const cw_scene *scene, int pair, int piece, cw_trial *trial);

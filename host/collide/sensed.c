@@ -1,4 +1,5 @@
 /* Adding clouds and grids to a world, from memory or from files. */
+#include "collide/outfit.h"
 #include "collide/own_points.h"
 #include "io/sensed_files.h"
 
@@ -11,7 +12,8 @@ typedef struct addition {
     const char *name;
     cw_sensed_options options;
     cw_arena scratch;
-    cw_swarm *swarm;
+    cw_asset *asset;
+    cw_outfit outfit;
     cw_pose pose;
 } addition;
 
@@ -24,24 +26,28 @@ static cw_status begin(addition *a, const cw_sensed_options *options, cw_error *
     if (o->unknown > CW_UNKNOWN_BLOCKED) return CW_REFUSE(error, "there is no such rule for unknown space");
     if (o->arm && o->arm->robot != a->world->robot) return CW_REFUSE(error, "the arm is of another robot");
     if (o->arm) CW_TRY(cw_validate_states(&o->arm->space, o->state, 1, error));
-    CW_ALLOCATE(&a->world->arena, a->swarm, 1);
+    CW_NEED(a->asset = cw_new_asset());
     return cw_pose_of_placement(&o->placement, &a->pose, error);
 }
 
 static cw_status finish(addition *a, cw_status status, cw_error *error) {
-    cw_arena_free(&a->scratch);
+    cw_arena_free(&a->scratch), cw_arena_free(&a->outfit.arm.arena);
     if (status == CW_OK)
-        status = cw_world_add_shape(a->world, a->name,
-                                    (cw_shape){.kind = CW_SENSED, .swarm = a->swarm, .pose = a->pose}, error);
+        status = cw_world_add_shape(
+            a->world, a->name,
+            (cw_shape){.kind = CW_SENSED, .swarm = &a->asset->swarm, .pose = a->pose, .asset = a->asset}, error);
+    cw_release_asset(a->asset);
     return cw_finish(status, error);
 }
 
 static cw_status make_cloud(addition *a, const cw_cloud *cloud, cw_error *error) {
     const cw_sensed_options *o = &a->options;
     struct cw_own_points *own = NULL;
-    if (o->arm) CW_TRY(cw_find_own_points(&a->scratch, o->arm, o->state, o->padding_m, &a->pose, &own));
-    return cw_swarm_of_cloud(&a->world->arena, cloud, o->point_radius_m, own ? cw_drop_own_points : NULL, own, a->swarm,
-                             error);
+    const cw_arm *arm = NULL;
+    if (o->arm) CW_TRY(cw_dress_arm(o->arm, a->world, &a->outfit, &arm, error));
+    if (arm) CW_TRY(cw_find_own_points(&a->scratch, arm, o->state, o->padding_m, &a->pose, &own));
+    return cw_swarm_of_cloud(&a->asset->arena, cloud, o->point_radius_m, own ? cw_drop_own_points : NULL, own,
+                             &a->asset->swarm, error);
 }
 
 cw_status cw_world_add_cloud(cw_world *world, const char *name, const cw_cloud *cloud, const cw_sensed_options *options,
@@ -55,8 +61,10 @@ cw_status cw_world_add_grid(cw_world *world, const char *name, const cw_grid *gr
                             cw_error *error) {
     addition a = {world, name};
     const cw_status status = begin(&a, options, error);
-    return finish(
-        &a, status == CW_OK ? cw_swarm_of_grid(&world->arena, grid, a.options.unknown, a.swarm, error) : status, error);
+    return finish(&a,
+                  status == CW_OK ? cw_swarm_of_grid(&a.asset->arena, grid, a.options.unknown, &a.asset->swarm, error)
+                                  : status,
+                  error);
 }
 
 static cw_status load_cloud(addition *a, const char *file, cw_error *error) {
@@ -80,12 +88,12 @@ cw_status cw_world_load_cloud(cw_world *world, const char *name, const char *fil
 
 static cw_status load_map(addition *a, const char *file, cw_error *error) {
     if (file && (cw_has_extension(file, ".bt") || cw_has_extension(file, ".ot")))
-        return cw_read_octree_file(&a->scratch, &a->world->arena, file, a->options.unknown, a->swarm, error);
+        return cw_read_octree_file(&a->scratch, &a->asset->arena, file, a->options.unknown, &a->asset->swarm, error);
     cw_ros_map map = {.arena = &a->scratch, .warnings = &a->world->warnings};
     CW_TRY(cw_read_ros_map(file, &map, error));
     a->pose = cw_compose(&a->pose, &map.origin);
-    return cw_locate(cw_swarm_of_grid(&a->world->arena, &map.grid, a->options.unknown, a->swarm, error), error, file,
-                     0);
+    return cw_locate(cw_swarm_of_grid(&a->asset->arena, &map.grid, a->options.unknown, &a->asset->swarm, error), error,
+                     file, 0);
 }
 
 cw_status cw_world_load_map(cw_world *world, const char *name, const char *file, const cw_sensed_options *options,

@@ -137,10 +137,17 @@ static void add_gate(cw_arm *arm, const cw_pair_row *pair, int joint, uint32_t c
             index, bit, body->slides, cells, first_value(body) + cell_size(body) * CELLS / 2, 1 / cell_size(body)};
 }
 
+/* A pair's bit is its place after the world's pairs. */
+static void move_to_settled(cw_arm *arm, int index) {
+    const cw_pair_row pair = arm->pairs.at[index];
+    const int place = arm->world_pair_count + arm->settled_count++;
+    memmove(&arm->pairs.at[place + 1], &arm->pairs.at[place], (size_t)(index - place) * sizeof pair);
+    arm->pairs.at[place] = pair;
+}
+
 void cw_settle_pairs(cw_arm *arm) {
     cw_pair_row *pairs = arm->pairs.at;
-    for (int index = arm->world_pair_count, tried = 0, gates = 0; index < arm->pairs.count && tried < CW_MAX_GATES;
-         index++) {
+    for (int index = arm->world_pair_count, tried = 0; index < arm->pairs.count && tried < CW_MAX_GATES; index++) {
         const cw_pair_row pair = pairs[index];
         settling s = {.arm = arm, .pair = &pair, .joints = pair.end_term - pair.first_term, .budget = PAIR_BUDGET};
         if (s.joints > MAX_JOINTS) continue;
@@ -150,24 +157,34 @@ void cw_settle_pairs(cw_arm *arm) {
         for (int j = 1; j < s.joints; j++)
             best = __builtin_popcount(s.near[j]) < __builtin_popcount(s.near[best]) ? j : best;
         if (s.near[best] == UINT32_MAX) continue;
-        const int place = arm->world_pair_count + gates;
-        memmove(&pairs[place + 1], &pairs[place], (size_t)(index - place) * sizeof pair);
-        pairs[place] = pair;
-        add_gate(arm, &pair, best, s.near[best], gates++);
+        add_gate(arm, &pair, best, s.near[best], arm->settled_count);
+        move_to_settled(arm, index);
     }
 }
 
+void cw_inherit_gates(cw_arm *arm, const cw_arm *plain) {
+    for (const cw_pair_row *old = plain->pairs.at + plain->world_pair_count; arm->settled_count < plain->settled_count;
+         old++) {
+        int index = arm->world_pair_count;
+        while (arm->pairs.at[index].mover != old->mover || arm->pairs.at[index].target != old->target) index++;
+        move_to_settled(arm, index);
+    }
+    memcpy(arm->gates, plain->gates, sizeof arm->gates);
+    arm->gate_count = plain->gate_count, arm->always_settled = plain->always_settled;
+}
+
 /* The cells that a joint passes through. Its value comes wrapped, and is brought back into its range first. */
-static uint32_t cells_swept(const cw_gate *gate, const cw_motion *motion) {
+static uint32_t cells_swept(const cw_gate *gate, const cw_motion *motion, double straying) {
     const double off_middle = motion->from[gate->body] - gate->middle;
     const double from = (gate->slides ? off_middle : cw_wrap_angle(off_middle)) * gate->cells_per_value + 0.5 * CELLS;
     const double to = from + motion->change[gate->body] * gate->cells_per_value;
-    return cells_between(cw_min(from, to) - 1e-6, cw_max(from, to) + 1e-6);
+    const double more = 1e-6 + straying * gate->cells_per_value;
+    return cells_between(cw_min(from, to) - more, cw_max(from, to) + more);
 }
 
-uint32_t cw_settled_pairs(const cw_arm *arm, const cw_motion *motion) {
+uint32_t cw_settled_pairs(const cw_arm *arm, const cw_motion *motion, double straying) {
     uint32_t settled = arm->always_settled;
     for (const cw_gate *gate = arm->gates; gate < arm->gates + arm->gate_count; gate++)
-        settled |= (uint32_t)((cells_swept(gate, motion) & gate->cells) == 0) << gate->bit;
+        settled |= (uint32_t)((cells_swept(gate, motion, straying) & gate->cells) == 0) << gate->bit;
     return settled;
 }

@@ -16,6 +16,7 @@ static cw_convex cut_run(cw_convex piece, int first, int count) {
 
 cw_convex cw_swarm_piece(const cw_swarm *swarm, int index, double column_half_m) {
     const cw_swarm_row *node = &swarm->nodes.at[index];
+    if (node->count == CW_HOLDS_TRIANGLE) return cw_triangle_piece(swarm->triangles[node->first]);
     const cw_bounds bounds = cw_node_bounds(node);
     const bool is_leaf = cw_is_leaf(swarm, index);
     cw_convex piece = {CW_CORE_NODE, .node = is_leaf ? -1 : index, .centre = cw_centre(&bounds),
@@ -40,4 +41,13 @@ const cw_convex *cw_halve_sensed(const cw_convex *piece, cw_convex halves[2]) {
     halves[0] = cw_swarm_piece(piece->swarm, piece->node + 1, column_half_m);
     halves[1] = cw_swarm_piece(piece->swarm, piece->swarm->nodes.at[piece->node + 1].skip, column_half_m);
     return halves;
+}
+
+bool cw_visit_pieces(const cw_convex *piece, const cw_bounds *box, cw_piece_visitor *visit, void *user) {
+    if (piece->core != CW_CORE_NODE) return visit(piece, user);
+    if (!cw_overlap_bounds(box, &(cw_bounds){cw_sub(piece->centre, piece->half), cw_add(piece->centre, piece->half)}))
+        return false;
+    cw_convex halves[2];
+    cw_halve_sensed(piece, halves);
+    return cw_visit_pieces(&halves[0], box, visit, user) || cw_visit_pieces(&halves[1], box, visit, user);
 }

@@ -1,47 +1,66 @@
-/* A MotionPlanRequest with a goal in joint space. */
+/* A MotionPlanRequest. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "io/moveit.h"
-#include "model/request.h"
+#include "model/selection.h"
 
-static cw_status refuse_cartesian(cw_yaml constraints, cw_error *error) {
-    CW_TRY(cw_yaml_expect_keys(
-        constraints, "name joint_constraints position_constraints orientation_constraints visibility_constraints",
-        error));
-    CW_TRY(cw_refuse_unread(cw_yaml_get(constraints, "position_constraints"), "position constraints", error));
-    CW_TRY(cw_refuse_unread(cw_yaml_get(constraints, "orientation_constraints"), "orientation constraints", error));
-    return cw_refuse_unread(cw_yaml_get(constraints, "visibility_constraints"), "visibility constraints", error);
-}
+typedef struct reader {
+    cw_request *request;
+    cw_world *world;
+    const char *group;
+    bool *in_start; /* [joints.count] */
+    cw_constraint_reader constraints;
+} reader;
 
-static cw_status refuse_path_constraints(cw_yaml root, cw_error *error) {
+static cw_status read_path_constraints(reader *r, cw_yaml root, cw_error *error) {
     const cw_yaml path = cw_yaml_get(root, "path_constraints"),
                   trajectory = cw_yaml_get(root, "trajectory_constraints");
-    CW_TRY(refuse_cartesian(path, error));
-    CW_TRY(cw_refuse_unread(cw_yaml_get(path, "joint_constraints"), "path constraints", error));
+    const cw_yaml hand_speed = cw_yaml_get(root, "max_cartesian_speed");
+    double speed = 0;
+    if (hand_speed.node) CW_TRY(cw_yaml_number(hand_speed, &speed, error));
+    if (speed > 0)
+        return CW_YAML_REFUSE(error, hand_speed, "limits on a link's speed are not supported ('max_cartesian_speed')");
+    CW_TRY(cw_refuse_unread(cw_yaml_get(path, "joint_constraints"), "joint constraints along a path", error));
+    CW_TRY(cw_refuse_unread(cw_yaml_get(path, "position_constraints"), "position constraints along a path", error));
     CW_TRY(cw_yaml_expect_keys(trajectory, "constraints", error));
-    return cw_refuse_unread(cw_yaml_get(trajectory, "constraints"), "trajectory constraints", error);
+    CW_TRY(cw_refuse_unread(cw_yaml_get(trajectory, "constraints"), "trajectory constraints", error));
+    return cw_read_pose_bounds(&r->constraints, path, 0, &(int){0}, &r->request->path);
 }
 
-/* Sets the joint's first column, and adds its columns if it is new. */
-static cw_status find_columns(cw_request *request, int index, bool is_in_start, int *column) {
-    const cw_joint *joints = request->robot->joints.at;
-    *column = 0;
-    for (int i = 0; i < request->joints.count; *column += cw_joint_value_count(&joints[request->joints.at[i++]]))
-        if (request->joints.at[i] == index) return CW_OK;
-    const double *start = request->posture + joints[index].first_value;
-    if (!is_in_start)
-        cw_warn(&request->warnings, "the start state omits joint '%s'; it starts at %g", joints[index].name, *start);
+/* -1 if the joint is not planned. */
+static int first_column(const cw_request *request, int joint) {
+    return cw_driving_column(request->robot, &(cw_selection){request->joints}, joint);
+}
+
+static cw_status plan_joint(reader *r, int index) {
+    cw_request *request = r->request;
+    const cw_joint *joint = &request->robot->joints.at[index];
+    if (first_column(request, index) >= 0) return CW_OK;
+    const double *start = request->posture + joint->first_value;
+    if (!r->in_start[index])
+        cw_warn(&request->warnings, "the start state omits joint '%s'; it starts at %g", joint->name, *start);
     CW_PUSH(&request->arena, request->joints, index);
-    for (int k = 0; k < cw_joint_value_count(&joints[index]); k++) {
-        CW_PUSH(&request->arena, request->start, start[k]);
-        CW_PUSH(&request->arena, request->goal, start[k]);
-        CW_PUSH(&request->arena, request->has_goal, false);
-    }
+    for (int k = 0; k < cw_joint_value_count(joint); k++) CW_PUSH(&request->arena, request->start, start[k]);
     return CW_OK;
 }
 
-static cw_status read_joint_constraint(cw_yaml constraint, cw_request *request, const bool *in_start, cw_error *error) {
+/* A pose names no joints, so they are the group's; with no group, all that move. */
+static cw_status plan_group(reader *r, cw_yaml root, cw_error *error) {
+    cw_arm_options options = {.group = r->group};
+    const cw_yaml own = cw_yaml_get(root, "group_name");
+    if (!r->group && !cw_yaml_is_empty(own) && r->request->robot->groups.count > 0)
+        CW_TRY(cw_yaml_text(own, &options.group, error));
+    cw_selection selection;
+    CW_TRY(cw_locate(cw_select_joints(&r->request->arena, r->request->robot, &options, &selection, error), error,
+                     cw_yaml_file_name(root), own.line));
+    for (int i = 0; i < selection.joints.count; i++) CW_TRY(plan_joint(r, selection.joints.at[i]));
+    return CW_OK;
+}
+
+/* state: [value_count] by column, NaN where there is no goal yet. */
+static cw_status read_joint_constraint(reader *r, cw_yaml constraint, double *state, cw_error *error) {
+    cw_request *request = r->request;
     CW_TRY(cw_yaml_expect_keys(constraint, "joint_name position tolerance_above tolerance_below weight", error));
     const char *name;
     double position;
@@ -58,12 +77,15 @@ static cw_status read_joint_constraint(cw_yaml constraint, cw_request *request, 
     if (part < 0 && cw_joint_value_count(joint) > 1)
         return CW_YAML_REFUSE(error, constraint, "joint '%s' has several values; name each, as in '%s%s'", name, name,
                               cw_value_suffix(joint, 0));
-    int column;
-    CW_TRY(find_columns(request, index, in_start[index], &column));
-    column += part < 0 ? 0 : part;
-    if (request->has_goal.at[column]) return CW_YAML_REFUSE(error, constraint, "joint '%s' has two goals", name);
-    request->has_goal.at[column] = true;
-    request->goal.at[column] = position;
+    part = part < 0 ? 0 : part;
+    if (request->goals.count == 0) CW_TRY(plan_joint(r, index));
+    const int column = first_column(request, index);
+    if (column < 0 && position == request->posture[joint->first_value + part]) return CW_OK;
+    if (column < 0)
+        return CW_YAML_REFUSE(error, constraint,
+                              "joint '%s' is not among those of the first goal, which are the planned ones", name);
+    if (!isnan(state[column + part])) return CW_YAML_REFUSE(error, constraint, "joint '%s' has two goals", name);
+    state[column + part] = position;
     return CW_OK;
 }
 
@@ -77,22 +99,42 @@ static cw_status read_workspace(cw_yaml workspace, cw_request *request, cw_error
     return CW_OK;
 }
 
-static cw_status read_goal(cw_yaml goals, cw_request *request, const bool *in_start, cw_error *error) {
-    int count;
-    CW_TRY(cw_yaml_count(goals, &count, error));
-    if (count > 1) cw_warn(&request->warnings, "the request has %d goals; only the first is planned for", count);
-    const cw_yaml goal = cw_yaml_item(goals, 0), constraints = cw_yaml_get(goal, "joint_constraints");
-    CW_TRY(refuse_cartesian(goal, error));
+/* With no pose to reach, a column that the goal omits stays as it starts. */
+static cw_status read_goal(reader *r, cw_yaml root, cw_yaml value, cw_error *error) {
+    cw_request *request = r->request;
+    const cw_yaml constraints = cw_yaml_get(value, "joint_constraints");
+    cw_goal goal = {0};
+    int ways, count;
+    double *state;
+    CW_ALLOCATE(&request->arena, state, request->robot->value_count);
+    for (int i = 0; i < request->robot->value_count; i++) state[i] = NAN;
+    CW_TRY(cw_read_pose_bounds(&r->constraints, value, 0, &ways, &goal));
+    if (goal.bound_count > 0 && request->goals.count == 0) CW_TRY(plan_group(r, root, error));
     CW_TRY(cw_yaml_count(constraints, &count, error));
-    for (int i = 0; i < count; i++)
-        CW_TRY(read_joint_constraint(cw_yaml_item(constraints, i), request, in_start, error));
-    return request->joints.count ? CW_OK : CW_YAML_REFUSE(error, goal, "the request has no goal for a movable joint");
+    for (int i = 0; i < count; i++) CW_TRY(read_joint_constraint(r, cw_yaml_item(constraints, i), state, error));
+    if (request->joints.count == 0 || count + goal.bound_count == 0)
+        return CW_YAML_REFUSE(error, value, "the request has no goal for a movable joint");
+    for (int i = 0; i < request->start.count && goal.bound_count == 0; i++)
+        state[i] = isnan(state[i]) ? request->start.at[i] : state[i];
+    goal.state = state;
+    for (int choice = 0; choice < ways; choice++) {
+        if (choice > 0) CW_TRY(cw_read_pose_bounds(&r->constraints, value, choice, &ways, &goal));
+        CW_PUSH(&request->arena, request->goals, goal);
+    }
+    return CW_OK;
+}
+
+/* As in MoveIt, one out of range means 1. */
+static cw_status read_scale(cw_yaml value, double *scale, cw_error *error) {
+    if (value.node) CW_TRY(cw_yaml_number(value, scale, error));
+    if (!(*scale > 0 && *scale <= 1)) *scale = 1;
+    return CW_OK;
 }
 
 static cw_status read_request(cw_yaml root, void *target, cw_error *error) {
-    cw_request *request = target;
-    bool *in_start;
-    CW_ALLOCATE(&request->arena, in_start, request->robot->joints.count);
+    reader *r = target;
+    cw_request *request = r->request;
+    const cw_yaml state = cw_yaml_get(root, "start_state"), goals = cw_yaml_get(root, "goal_constraints");
     CW_TRY(cw_yaml_expect_keys(root,
                                "start_state goal_constraints path_constraints trajectory_constraints "
                                "reference_trajectories workspace_parameters pipeline_id planner_id group_name "
@@ -100,29 +142,40 @@ static cw_status read_request(cw_yaml root, void *target, cw_error *error) {
                                "max_acceleration_scaling_factor cartesian_speed_limited_link "
                                "cartesian_speed_end_effector_link max_cartesian_speed smoothness_level",
                                error));
-    CW_TRY(refuse_path_constraints(root, error));
     CW_TRY(read_workspace(cw_yaml_get(root, "workspace_parameters"), request, error));
-    CW_TRY(cw_read_robot_state(cw_yaml_get(root, "start_state"), request->robot, request->posture, in_start,
-                               &request->warnings, error));
-    return read_goal(cw_yaml_get(root, "goal_constraints"), request, in_start, error);
+    CW_TRY(read_scale(cw_yaml_get(root, "max_velocity_scaling_factor"), &request->speed_scale, error));
+    CW_TRY(read_scale(cw_yaml_get(root, "max_acceleration_scaling_factor"), &request->acceleration_scale, error));
+    CW_TRY(cw_read_robot_state(state, request->robot, request->posture, r->in_start, &request->warnings, error));
+    if (r->world) CW_TRY(cw_read_held_objects(state, r->world, request->posture, error));
+    else if (!cw_yaml_is_empty(cw_yaml_get(state, "attached_collision_objects")))
+        return CW_YAML_REFUSE(error, state, "the request holds objects, so it needs a world");
+    CW_TRY(read_path_constraints(r, root, error));
+    int count;
+    CW_TRY(cw_yaml_count(goals, &count, error));
+    for (int i = 0; i < count || i == 0; i++) CW_TRY(read_goal(r, root, cw_yaml_item(goals, i), error));
+    return CW_OK;
 }
 
-static cw_status load(const cw_world *world, const char *file, cw_request *request, cw_error *error) {
+static cw_status load(cw_world *world, const char *file, const char *group, cw_request *request, cw_error *error) {
     const cw_robot *robot = request->robot;
+    reader r = {request, world, group};
+    CW_ALLOCATE(&request->arena, r.in_start, robot->joints.count);
     CW_ALLOCATE(&request->arena, request->posture, robot->value_count);
     if (world) memcpy(request->posture, world->posture, (size_t)robot->value_count * sizeof(double));
     else cw_rest_posture(robot, request->posture);
-    return cw_read_yaml(file, read_request, request, error);
+    r.constraints =
+        (cw_constraint_reader){&request->arena, world ? world : &(cw_world){.robot = robot}, request->posture, error};
+    return cw_read_yaml(file, read_request, &r, error);
 }
 
-cw_status cw_request_load(const cw_robot *robot, const cw_world *world, const char *request_file, cw_request **request,
-                          cw_error *error) {
+cw_status cw_request_load(const cw_robot *robot, cw_world *world, const char *request_file, const char *group,
+                          cw_request **request, cw_error *error) {
     *request = NULL;
     if (!robot || (world && world->robot != robot))
         return CW_REFUSE(error, "a request needs a robot, and that robot's world");
     *request = calloc(1, sizeof **request);
     if (*request) (*request)->robot = robot;
-    const cw_status status = *request ? load(world, request_file, *request, error) : CW_OUT_OF_MEMORY;
+    const cw_status status = *request ? load(world, request_file, group, *request, error) : CW_OUT_OF_MEMORY;
     if (status != CW_OK) cw_request_destroy(*request), *request = NULL;
     return cw_finish(status, error);
 }

@@ -10,7 +10,7 @@ typedef struct matrix {
     cw_world *world;
     cw_arena scratch;
     int owner_count;
-    unsigned char *pairs;    /* [links.count][owner_count] of verdict. */
+    unsigned char *pairs;    /* [owner_count][owner_count] of verdict. */
     unsigned char *defaults; /* [owner_count] */
 } matrix;
 
@@ -45,8 +45,7 @@ static cw_status read_entries(matrix *m, cw_yaml names, cw_yaml rows, cw_error *
             return CW_YAML_REFUSE(error, row, "the matrix has %d names but this row has %d entries", count, given);
         for (int j = i + 1; j < count; j++) { /* MoveIt reads the upper triangle only. */
             const int link = owners[i] < owners[j] ? owners[i] : owners[j], other = owners[i] + owners[j] - link;
-            if (link >= 0 && link < m->world->robot->links.count)
-                CW_TRY(read_verdict(cw_yaml_item(row, j), &m->pairs[link * m->owner_count + other], error));
+            if (link >= 0) CW_TRY(read_verdict(cw_yaml_item(row, j), &m->pairs[link * m->owner_count + other], error));
         }
     }
     return CW_OK;
@@ -80,13 +79,14 @@ static cw_status read_matrix(matrix *m, cw_yaml value, cw_error *error) {
     cw_world *world = m->world;
     const int links = world->robot->links.count;
     CW_TRY(cw_yaml_expect_keys(value, "entry_names entry_values default_entry_names default_entry_values", error));
-    CW_ALLOCATE(&m->scratch, m->pairs, (size_t)links * (size_t)m->owner_count);
+    if (cw_yaml_is_empty(value)) return CW_OK;
+    CW_ALLOCATE(&m->scratch, m->pairs, (size_t)m->owner_count * (size_t)m->owner_count);
     CW_ALLOCATE(&m->scratch, m->defaults, m->owner_count);
     CW_TRY(read_entries(m, cw_yaml_get(value, "entry_names"), cw_yaml_get(value, "entry_values"), error));
     CW_TRY(
         read_defaults(m, cw_yaml_get(value, "default_entry_names"), cw_yaml_get(value, "default_entry_values"), error));
     bool warned = false;
-    for (int link = 0; link < links; link++)
+    for (int link = 0; link < m->owner_count; link++)
         for (int owner = link + 1; owner < m->owner_count; owner++) {
             const bool by_robot = owner < links && world->robot->allowed[link * links + owner];
             if (!by_robot && allows(m, link, owner))
@@ -101,16 +101,22 @@ static cw_status read_matrix(matrix *m, cw_yaml value, cw_error *error) {
     return CW_OK;
 }
 
-/* ROS lists every link here, mostly with the value that changes nothing. */
-static cw_status refuse_resizing(cw_yaml list, const char *key, double neutral, cw_error *error) {
+static cw_status read_sizes(cw_world *world, cw_yaml list, const char *key, cw_error *error) {
     int count;
     CW_TRY(cw_yaml_count(list, &count, error));
     for (int i = 0; i < count; i++) {
-        const cw_yaml entry = cw_yaml_get(cw_yaml_item(list, i), key);
+        const cw_yaml entry = cw_yaml_item(list, i);
+        const char *name;
         double value;
-        CW_TRY(cw_yaml_number(entry, &value, error));
-        if (value != neutral)
-            return CW_YAML_REFUSE(error, entry, "a link's %s is not supported; use a margin instead", key);
+        CW_TRY(cw_yaml_text(cw_yaml_get(entry, "link_name"), &name, error));
+        CW_TRY(cw_yaml_number(cw_yaml_get(entry, key), &value, error));
+        const int link = cw_find_link(world->robot, name);
+        const bool is_scale = strcmp(key, "scale") == 0;
+        if (value == is_scale) continue; /* ROS lists every link, mostly with the value that changes nothing. */
+        const cw_link_size old = link < 0 ? (cw_link_size){1, 0} : world->sizes[link];
+        CW_TRY(cw_locate(
+            cw_world_resize_link(world, name, is_scale ? value : old.scale, is_scale ? old.padding_m : value, error),
+            error, cw_yaml_file_name(entry), entry.line));
     }
     return CW_OK;
 }
@@ -121,11 +127,12 @@ static cw_status read_scene(cw_yaml scene, void *target, cw_error *error) {
                                "name world robot_state robot_model_name fixed_frame_transforms "
                                "allowed_collision_matrix link_padding link_scale object_colors is_diff",
                                error));
-    CW_TRY(refuse_resizing(cw_yaml_get(scene, "link_padding"), "padding", 0, error));
-    CW_TRY(refuse_resizing(cw_yaml_get(scene, "link_scale"), "scale", 1, error));
+    CW_TRY(read_sizes(world, cw_yaml_get(scene, "link_padding"), "padding", error));
+    CW_TRY(read_sizes(world, cw_yaml_get(scene, "link_scale"), "scale", error));
     CW_TRY(cw_read_robot_state(cw_yaml_get(scene, "robot_state"), world->robot, world->posture, NULL, &world->warnings,
                                error));
     CW_TRY(cw_read_obstacles(scene, world, error));
+    CW_TRY(cw_read_held_objects(cw_yaml_get(scene, "robot_state"), world, world->posture, error));
     matrix m = {.world = world, .owner_count = world->robot->links.count + world->obstacles.count};
     const cw_status status = read_matrix(&m, cw_yaml_get(scene, "allowed_collision_matrix"), error);
     cw_arena_free(&m.scratch);

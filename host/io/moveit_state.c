@@ -7,7 +7,7 @@ cw_status cw_refuse_unread(cw_yaml part, const char *what, cw_error *error) {
     return cw_yaml_is_empty(part) ? CW_OK : CW_YAML_REFUSE(error, part, "%s are not supported ('%s')", what, part.key);
 }
 
-static cw_status read_components(cw_yaml value, double *numbers, int count, cw_error *error) {
+cw_status cw_read_components(cw_yaml value, double *numbers, int count, cw_error *error) {
     static const char *const names[] = {"x", "y", "z", "w"};
     if (!cw_yaml_is_map(value)) return cw_yaml_numbers(value, numbers, count, error);
     CW_TRY(cw_yaml_expect_keys(value, count == 3 ? "x y z" : "x y z w", error));
@@ -20,7 +20,7 @@ static cw_status read_components(cw_yaml value, double *numbers, int count, cw_e
 }
 
 cw_status cw_read_point(cw_yaml value, cw_vec3 *point, cw_error *error) {
-    CW_TRY(read_components(value, point->at, 3, error));
+    CW_TRY(cw_read_components(value, point->at, 3, error));
     return cw_is_modest(*point) ? CW_OK
                                 : CW_YAML_REFUSE(error, value, "'%s' is beyond %g m", value.key, CW_MAX_LENGTH_M);
 }
@@ -33,7 +33,7 @@ static cw_status read_placement(cw_yaml value, cw_vec3 *position, double quatern
     *position = cw_vec(0, 0, 0);
     memset(quaternion, 0, 4 * sizeof *quaternion);
     if (where.node) CW_TRY(cw_read_point(where, position, error));
-    return turn.node ? read_components(turn, quaternion, 4, error) : CW_OK;
+    return turn.node ? cw_read_components(turn, quaternion, 4, error) : CW_OK;
 }
 
 cw_status cw_read_pose(cw_yaml value, cw_pose *pose, cw_error *error) {
@@ -121,7 +121,6 @@ static cw_status read_multi_dof_state(cw_yaml state, const cw_robot *robot, doub
 cw_status cw_read_robot_state(cw_yaml state, const cw_robot *robot, double *posture, bool *given, cw_warnings *warnings,
                               cw_error *error) {
     CW_TRY(cw_yaml_expect_keys(state, "joint_state multi_dof_joint_state attached_collision_objects is_diff", error));
-    CW_TRY(cw_refuse_unread(cw_yaml_get(state, "attached_collision_objects"), "attached objects", error));
     CW_TRY(read_joint_state(cw_yaml_get(state, "joint_state"), robot, posture, given, warnings, error));
     return read_multi_dof_state(cw_yaml_get(state, "multi_dof_joint_state"), robot, posture, given, error);
 }

@@ -8,4 +8,6 @@
 cw_status cw_read_urdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_error *error);
 cw_status cw_read_srdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_error *error);
 
+cw_status cw_read_joint_limits(const char *file, cw_robot *robot, cw_error *error);
+
 #endif

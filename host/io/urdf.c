@@ -148,6 +148,18 @@ static cw_status read_limits(const cw_element *element, cw_joint *joint, cw_warn
     return CW_OK;
 }
 
+static cw_status read_rates(const cw_element *element, cw_joint *joint, cw_error *error) {
+    const cw_element *limit = cw_xml_find(element->first_child, "limit");
+    double velocity = 0, acceleration = 0;
+    CW_TRY(cw_xml_numbers(limit, "velocity", &velocity, 1, error));
+    CW_TRY(cw_xml_numbers(limit, "acceleration", &acceleration, 1, error));
+    double deceleration = acceleration;
+    CW_TRY(cw_xml_numbers(limit, "deceleration", &deceleration, 1, error));
+    for (int k = 0; k < 3; k++)
+        joint->velocity[k] = fabs(velocity), joint->acceleration[k] = cw_min(fabs(acceleration), fabs(deceleration));
+    return CW_OK;
+}
+
 static cw_status read_joint(const cw_element *element, cw_robot *robot, cw_error *error) {
     cw_joint joint = {.leader = -1, .multiplier = 1, .line = element->line};
     CW_TRY(cw_xml_required(element, "name", &joint.name, error));
@@ -161,6 +173,7 @@ static cw_status read_joint(const cw_element *element, cw_robot *robot, cw_error
         return CW_XML_REFUSE(error, element, "link '%s' has a second parent joint", robot->links.at[joint.child].name);
     CW_TRY(read_origin(element, &joint.origin, error));
     CW_TRY(read_axis(element, &joint, &robot->warnings, error));
+    if (joint.kind != CW_FIXED) CW_TRY(read_rates(element, &joint, error));
     CW_TRY(read_limits(element, &joint, &robot->warnings, error));
     return cw_add_joint(robot, joint);
 }

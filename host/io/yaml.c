@@ -168,3 +168,10 @@ cw_status cw_yaml_numbers(cw_yaml list, double *numbers, int count, cw_error *er
     for (int i = 0; i < count; i++) CW_TRY(cw_yaml_number(cw_yaml_item(list, i), &numbers[i], error));
     return CW_OK;
 }
+
+bool cw_yaml_entry(cw_yaml map, int index, cw_yaml *value) {
+    if (index >= pair_count(map)) return false;
+    const char *key = text_of(key_at(map, index).node);
+    *value = value_at(map, map.node->data.mapping.pairs.start[index].value, key ? key : "");
+    return true;
+}

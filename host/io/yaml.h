@@ -32,6 +32,9 @@ cw_status cw_yaml_expect_keys(cw_yaml map, const char *keys, cw_error *error);
 /* Absent if the map lacks the key, or is no map. */
 cw_yaml cw_yaml_get(cw_yaml map, const char *key);
 
+/* A map's values in turn, each with its key; false past the last. */
+bool cw_yaml_entry(cw_yaml map, int index, cw_yaml *value);
+
 /* The value must be a list, or absent, which counts as empty. */
 cw_status cw_yaml_count(cw_yaml list, int *count, cw_error *error);
 

@@ -21,17 +21,27 @@ static bool is_named_exact(const cw_assessor *a, const cw_world *world, const cw
     return false;
 }
 
+typedef struct sighting {
+    cw_convex box;
+    const cw_pose *pose;
+} sighting;
+
+static bool is_in_box(const cw_convex *piece, void *user) {
+    const sighting *s = user;
+    cw_vec3 direction = cw_vec(0, 0, 1);
+    return cw_find_gap(&(cw_placed){piece, s->pose, 1}, &(cw_placed){.piece = &s->box}, 0, &direction).lower <= 0;
+}
+
 /* An obstacle of known shape is placed by any part of it that is sensed. is_placed: [owners] */
 static void find_placed(const cw_scene *scene, const cw_boxes *sensed, bool *is_placed) {
-    for (int p = 0; p < scene->first_swarm && sensed->count > 0; p++) {
+    for (int p = 0; p < scene->solids.rows.count && sensed->count > 0; p++) {
         const cw_shape *shape = &scene->world->shapes.at[scene->pieces[p].shape];
-        for (int b = 0; b < sensed->count && !is_placed[shape->owner]; b++) {
-            const cw_convex box = {
-                .core = CW_CORE_BOX, .centre = cw_centre(&sensed->at[b]), .half = cw_half(&sensed->at[b])};
-            cw_vec3 direction = cw_vec(0, 0, 1);
-            is_placed[shape->owner] = cw_find_gap(&(cw_placed){&scene->pieces[p].convex, &shape->pose, 1},
-                                                  &(cw_placed){.piece = &box}, 0, &direction)
-                                          .lower <= 0;
+        for (int b = 0; b < sensed->count && shape->kind != CW_SENSED && !is_placed[shape->owner]; b++) {
+            sighting s = {{.core = CW_CORE_BOX, .centre = cw_centre(&sensed->at[b]), .half = cw_half(&sensed->at[b])},
+                          &shape->pose};
+            const cw_vec3 centre = cw_unapply(&shape->pose, s.box.centre);
+            const cw_bounds near = cw_inflate((cw_bounds){centre, centre}, cw_norm(s.box.half));
+            is_placed[shape->owner] = cw_visit_pieces(&scene->pieces[p].convex, &near, is_in_box, &s);
         }
     }
 }

@@ -2,18 +2,34 @@
 
 enum { MOST_STEPS = 64 };
 
+typedef struct probe {
+    const cw_shape *shape;
+    cw_vec3 centre;
+    double distance_m;
+} probe;
+
+static bool measure(const cw_convex *piece, void *user) {
+    probe *p = user;
+    p->distance_m =
+        cw_min(p->distance_m, p->shape->kind == CW_MESH
+                                  ? cw_distance(p->centre, cw_nearest_on_triangle(p->centre, piece->corners))
+                                  : cw_signed_distance(p->shape, p->centre));
+    return false;
+}
+
 static double cluster_depth_m(const cw_scene *scene, const cw_cluster_row *cluster, const cw_pose *body,
                               const cw_world_piece *piece) {
     const cw_shape *shape = &scene->world->shapes.at[piece->shape];
-    if (!scene->tables.checked[cluster->link * scene->tables.count.owners + shape->owner]) return 0;
+    if (shape->kind == CW_SENSED || !scene->tables.checked[cluster->link * scene->tables.count.owners + shape->owner])
+        return 0;
     const cw_pose pose = cw_relative(&shape->pose, body);
     double depth_m = 0;
-    for (int b = cluster->first_ball; b < cluster->end_ball; b++) {
-        const cw_vec3 centre = cw_apply(&pose, cw_vec_of(scene->tables.balls[b].centre));
-        const double distance_m = shape->kind == CW_MESH
-                                      ? cw_distance(centre, cw_nearest_on_triangle(centre, piece->convex.corners))
-                                      : cw_signed_distance(shape, centre);
-        depth_m = cw_max(depth_m, scene->tables.balls[b].outer - distance_m);
+    for (const cw_ball_row *ball = scene->tables.balls + cluster->first_ball;
+         ball < scene->tables.balls + cluster->end_ball; ball++) {
+        probe p = {shape, cw_apply(&pose, cw_vec_of(ball->centre)), INFINITY};
+        const cw_bounds near = cw_inflate((cw_bounds){p.centre, p.centre}, ball->outer);
+        cw_visit_pieces(&piece->convex, &near, measure, &p);
+        depth_m = cw_max(depth_m, ball->outer - p.distance_m);
     }
     return depth_m;
 }
@@ -26,7 +42,7 @@ static double body_depth_m(const cw_scene *scene, const cw_body_row *body, const
         const cw_vec3 out = cw_sub(cw_abs(cw_sub(centre, cw_vec_of(node->centre))), cw_vec_of(node->size));
         const bool meets = out.at[cw_largest_axis(out)] < body->radius;
         n = meets ? n + 1 : node->skip;
-        if (!meets || node->solid < 0 || node->solid >= scene->first_swarm) continue;
+        if (!meets || node->solid < 0) continue;
         for (int c = body->first_cluster; c < body->end_cluster; c++)
             depth_m =
                 cw_max(depth_m, cluster_depth_m(scene, &scene->tables.clusters[c], pose, &scene->pieces[node->solid]));

@@ -9,4 +9,14 @@ void cw_request_destroy(cw_request *request) {
 
 const char *cw_request_warnings(const cw_request *request) { return request->warnings.text; }
 const double *cw_request_start(const cw_request *request) { return request->start.at; }
-const double *cw_request_goal(const cw_request *request) { return request->goal.at; }
+
+const double *cw_request_goal(const cw_request *request) {
+    return request->goals.count == 1 && request->goals.at->bound_count + request->path.bound_count == 0
+               ? request->goals.at->state
+               : NULL;
+}
+
+cw_request_info cw_request_describe(const cw_request *r) {
+    return (cw_request_info){r->goals.at,         r->goals.count, r->path.bounds,
+                             r->path.bound_count, r->speed_scale, r->acceleration_scale};
+}

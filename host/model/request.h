@@ -2,6 +2,7 @@
 #ifndef CW_MODEL_REQUEST_H
 #define CW_MODEL_REQUEST_H
 
+#include <clearway/pose.h>
 #include <clearway/request.h>
 
 #include "model/world.h"
@@ -12,9 +13,11 @@ struct cw_request {
     const cw_robot *robot;
     double *posture; /* [robot->value_count] at the start. */
     cw_ints joints;  /* Of the goal. */
-    cw_doubles start, goal;
-    CW_LIST(bool) has_goal; /* For each column; the others of a planar or floating joint stay as they start. */
-    double bounds_m[6];     /* Its workspace; all zero with none. */
+    cw_doubles start;
+    CW_LIST(cw_goal) goals;
+    cw_goal path; /* Its bounds hold all along. */
+    double speed_scale, acceleration_scale;
+    double bounds_m[6]; /* Its workspace; all zero with none. */
 };
 
 #endif

@@ -18,7 +18,8 @@ typedef struct cw_joint {
     double soft_lower, soft_upper; /* Within the limits; planners stay inside these. */
     int leader;                    /* -1, or the joint that it mimics, which itself mimics none. */
     double multiplier, offset;
-    int first_value; /* In a posture. */
+    double velocity[3], acceleration[3]; /* For each value of a planar joint, else in the first; 0 for no limit. */
+    int first_value;                     /* In a posture. */
     long line;
 } cw_joint;
 
@@ -45,6 +46,7 @@ struct cw_robot {
     bool *allowed;           /* [links.count][links.count] may touch. */
     const char *world_frame; /* The virtual joint's parent frame, or NULL. */
     int value_count;         /* In a posture, which holds the values of all joints. */
+    double slack_m;          /* Of their covers. */
     struct cw_form *forms;   /* [shapes.count] what collide/ makes of the shapes. */
 };
 

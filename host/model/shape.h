@@ -20,7 +20,10 @@ typedef struct cw_shape {
     cw_pose pose; /* In its link's frame, or in the world's. */
     int owner;    /* A link, or past the links an obstacle. */
     const struct cw_swarm *swarm;
+    struct cw_asset *asset; /* For a world's shape, what owns its mesh or its swarm. */
 } cw_shape;
+
+typedef CW_LIST(cw_shape) cw_shapes;
 
 static inline void cw_triangle_corners(const cw_mesh *mesh, int triangle, cw_vec3 corners[3]) {
     for (int k = 0; k < 3; k++) corners[k] = mesh->vertices[mesh->triangles[triangle][k]];

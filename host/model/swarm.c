@@ -119,7 +119,7 @@ static void close_node(cw_swarm *swarm, int index) {
     const cw_swarm_row *a = node + 1, *b = &swarm->nodes.at[a->skip];
     *node = (cw_swarm_row){.skip = swarm->nodes.count,
                            .first = a->first,
-                           .count = a->count + b->count,
+                           .count = swarm->triangles ? 0 : a->count + b->count,
                            .pad = a->pad > b->pad ? a->pad : b->pad};
     for (int k = 0; k < 3; k++) {
         node->low[k] = a->low[k] < b->low[k] ? a->low[k] : b->low[k];
@@ -227,9 +227,11 @@ cw_status cw_swarm_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least
 
 static cw_status add_boxes(builder *b, const cw_bounds *boxes, cw_item *items, int count) {
     if (count == 1) {
-        cw_swarm_row leaf = {0};
+        cw_swarm_row leaf = {.first = items->index, .count = b->swarm->triangles ? CW_HOLDS_TRIANGLE : 0};
         set_bounds(&leaf, boxes[items->index].low, boxes[items->index].high);
-        return add_leaf(b, leaf);
+        CW_TRY(add_leaf(b, leaf));
+        if (b->swarm->triangles) b->swarm->nodes.at[b->swarm->nodes.count++ - 1].skip++;
+        return CW_OK;
     }
     const int node = b->swarm->nodes.count++;
     cw_partition(items, count, count / 2);
@@ -241,7 +243,7 @@ static cw_status add_boxes(builder *b, const cw_bounds *boxes, cw_item *items, i
 
 cw_status cw_swarm_of_boxes(cw_arena *arena, const cw_bounds *boxes, int count, cw_swarm *swarm) {
     if (count == 0) return CW_OK;
-    CW_RESERVE(arena, swarm->nodes, 2 * (size_t)count);
+    CW_RESERVE(arena, swarm->nodes, (swarm->triangles ? 3 : 2) * (size_t)count);
     cw_item *items = malloc((size_t)count * sizeof *items);
     CW_NEED(items);
     for (int i = 0; i < count; i++) items[i] = (cw_item){cw_centre(&boxes[i]), i};

@@ -20,6 +20,7 @@ typedef CW_LIST(cw_bounds) cw_boxes;
 typedef struct cw_swarm {
     CW_LIST(cw_swarm_row) nodes; /* None if there is nothing in it. */
     CW_LIST(cw_point) points;    /* Leaf by leaf. */
+    cw_vec3 (*triangles)[3];     /* For a mesh: a leaf's is at its `first`. */
     uint64_t hash;
 
     /* For a grid. Its cells' corners lie at multiples of the side. */
@@ -36,13 +37,16 @@ typedef int cw_point_filter(cw_point *points, int count, void *user);
 cw_status cw_swarm_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_radius_m, cw_point_filter *filter,
                             void *user, cw_swarm *swarm, cw_error *error);
 
-/* The fields for a grid are set already. */
+/* The fields for a grid, or the triangles, are set already. A triangle's leaf is followed by a row for the caller to
+ * fill. */
 cw_status cw_swarm_of_boxes(cw_arena *arena, const cw_bounds *boxes, int count, cw_swarm *swarm);
 
 cw_status cw_swarm_of_grid(cw_arena *arena, const cw_grid *grid, cw_unknown_space unknown, cw_swarm *swarm,
                            cw_error *error);
 
-static inline bool cw_is_leaf(const cw_swarm *swarm, int node) { return swarm->nodes.at[node].skip == node + 1; }
+static inline bool cw_is_leaf(const cw_swarm *swarm, int node) {
+    return swarm->nodes.at[node].skip == node + 1 || swarm->nodes.at[node].count == CW_HOLDS_TRIANGLE;
+}
 
 static inline cw_bounds cw_node_bounds(const cw_swarm_row *node) {
     return (cw_bounds){cw_vec_of(node->low), cw_vec_of(node->high)};

@@ -8,18 +8,23 @@ cw_status cw_world_create(const cw_robot *robot, cw_world **world, cw_error *err
     if (!robot) return CW_REFUSE(error, "a world needs a robot");
     cw_world *made = calloc(1, sizeof *made);
     if (made) made->posture = cw_arena_allocate(&made->arena, (size_t)robot->value_count, sizeof(double));
-    if (!made || !made->posture) {
-        free(made);
+    if (made) made->sizes = cw_arena_allocate(&made->arena, (size_t)robot->links.count, sizeof *made->sizes);
+    if (!made || !made->posture || !made->sizes) {
+        cw_world_destroy(made);
         return cw_finish(CW_OUT_OF_MEMORY, error);
     }
     made->robot = robot;
+    for (int link = 0; link < robot->links.count; link++) made->sizes[link].scale = 1;
     cw_rest_posture(robot, made->posture);
     *world = made;
     return CW_OK;
 }
 
 void cw_world_destroy(cw_world *world) {
-    if (world) cw_arena_free(&world->arena);
+    if (!world) return;
+    for (int s = 0; s < world->shapes.count; s++) cw_release_asset(world->shapes.at[s].asset);
+    for (int s = 0; s < world->resized.count; s++) cw_release_asset(world->resized.at[s].asset);
+    cw_arena_free(&world->arena);
     free(world);
 }
 
@@ -27,26 +32,47 @@ const char *cw_world_warnings(const cw_world *world) { return world->warnings.te
 
 int cw_find_obstacle(const cw_world *world, const char *name) {
     for (int i = world->obstacles.count - 1; i >= 0; i--)
-        if (strcmp(world->obstacles.at[i], name) == 0) return world->robot->links.count + i;
+        if (*name && strcmp(world->obstacles.at[i].name.at, name) == 0) return world->robot->links.count + i;
     return -1;
 }
 
 const char *cw_owner_name(const cw_robot *robot, const cw_world *world, int owner) {
-    return owner < robot->links.count ? robot->links.at[owner].name : world->obstacles.at[owner - robot->links.count];
+    return owner < robot->links.count ? robot->links.at[owner].name
+                                      : world->obstacles.at[owner - robot->links.count].name.at;
+}
+
+static cw_status add_object(cw_world *world, const char *name, const cw_pose *pose, int *owner) {
+    int index = 0;
+    while (index < world->obstacles.count && world->obstacles.at[index].name.at[0]) index++;
+    cw_object object = {.pose = *pose, .link = -1};
+    if (index < world->obstacles.count) object.name = world->obstacles.at[index].name;
+    CW_RESERVE(&world->arena, world->obstacles, (size_t)index + 1);
+    CW_RESERVE(&world->arena, object.name, strlen(name) + 1);
+    memcpy(object.name.at, name, strlen(name) + 1);
+    world->obstacles.at[index] = object;
+    world->obstacles.count += index == world->obstacles.count;
+    *owner = world->robot->links.count + index;
+    return CW_OK;
 }
 
 cw_status cw_world_add_shape(cw_world *world, const char *name, cw_shape shape, cw_error *error) {
-    if (!name) return CW_REFUSE(error, "an obstacle needs a name");
+    if (!world || !name || !*name) return CW_REFUSE(error, "an obstacle needs a world and a name");
     CW_TRY(cw_validate_shape(&shape, error));
     shape.owner = cw_find_obstacle(world, name);
-    if (shape.owner < 0) {
-        const char *copy = cw_arena_copy_text(&world->arena, name);
-        CW_NEED(copy);
-        shape.owner = world->robot->links.count + world->obstacles.count;
-        CW_PUSH(&world->arena, world->obstacles, copy);
-    }
-    CW_PUSH(&world->arena, world->shapes, shape);
+    if (shape.owner < 0) CW_TRY(add_object(world, name, &shape.pose, &shape.owner));
+    if (shape.kind == CW_SENSED && cw_object_of(world, shape.owner)->link >= 0)
+        return CW_REFUSE(error, "sensed data cannot be held");
+    CW_RESERVE(&world->arena, world->shapes, (size_t)world->shapes.count + 1);
+    if (shape.asset) cw_retain_asset(shape.asset);
+    else CW_TRY(cw_give_asset(&shape));
+    world->shapes.at[world->shapes.count++] = shape;
     return CW_OK;
+}
+
+cw_placement cw_placement_of(const cw_pose *pose) {
+    cw_placement placement = {{pose->origin.x, pose->origin.y, pose->origin.z}};
+    cw_quaternion_of(pose, placement.quaternion_xyzw);
+    return placement;
 }
 
 cw_status cw_pose_of_placement(const cw_placement *placement, cw_pose *pose, cw_error *error) {
@@ -85,24 +111,6 @@ cw_status cw_world_add_mesh(cw_world *world, const char *name, const double *ver
                             const int *triangles, int triangle_count, cw_placement placement, cw_error *error) {
     if (!vertices_m || !triangles || vertex_count <= 0 || triangle_count <= 0)
         return CW_REFUSE(error, "a mesh needs vertices and triangles");
-    cw_mesh *mesh = cw_arena_allocate(&world->arena, 1, sizeof *mesh);
-    if (mesh)
-        *mesh = (cw_mesh){cw_arena_allocate(&world->arena, (size_t)vertex_count, sizeof *mesh->vertices),
-                          cw_arena_allocate(&world->arena, (size_t)triangle_count, sizeof *mesh->triangles),
-                          vertex_count, triangle_count};
-    if (!mesh || !mesh->vertices || !mesh->triangles) return cw_finish(CW_OUT_OF_MEMORY, error);
-    memcpy(mesh->vertices, vertices_m, (size_t)vertex_count * sizeof *mesh->vertices);
-    memcpy(mesh->triangles, triangles, (size_t)triangle_count * sizeof *mesh->triangles);
-    return place(world, name, (cw_shape){.kind = CW_MESH, .mesh = mesh}, placement, error);
-}
-
-cw_status cw_world_allow(cw_world *world, const char *link, const char *other, cw_error *error) {
-    cw_allowance allowance = {cw_find_link(world->robot, link), cw_find_obstacle(world, other)};
-    if (allowance.owner < 0) allowance.owner = cw_find_link(world->robot, other);
-    if (allowance.link < 0) return CW_REFUSE(error, "the robot has no link '%s'", link);
-    if (allowance.owner < 0) return CW_REFUSE(error, "there is no link or obstacle '%s'", other);
-    if (!CW_HAS_ROOM(&world->arena, world->allowances, world->allowances.count + 1))
-        return cw_finish(CW_OUT_OF_MEMORY, error);
-    world->allowances.at[world->allowances.count++] = allowance;
-    return CW_OK;
+    const cw_mesh borrowed = {(cw_vec3 *)vertices_m, (int(*)[3])triangles, vertex_count, triangle_count};
+    return place(world, name, (cw_shape){.kind = CW_MESH, .mesh = &borrowed}, placement, error);
 }

@@ -11,6 +11,8 @@ typedef struct query {
     cw_arena scratch;
     cw_assessor assessor;
     cw_boxes sensed;
+    const cw_goal *goals;
+    int goal_count;
     cw_ends ends;
     cw_path *path;
 
@@ -36,6 +38,24 @@ static cw_status admit_noisy_end(query *q, const double *end, cw_status refusal,
                    cause.message);
 }
 
+/* Of the states that meet the goals, the one that runs the least risk, and then the nearest. */
+static cw_status choose_goal(query *q, const double *start, const double **goal, cw_contact *contact) {
+    enum { SPELLS = 6 };
+    CW_TRY(cw_admit_ends(q->search, start, NULL, &q->ends, contact, q->error));
+    cw_goal_finder finder = cw_open_goal_finder(q->search, q->ends.start, q->goals, q->goal_count);
+    for (int spell = 0; spell < SPELLS; spell++) {
+        const cw_status status = cw_find_goal_states(&finder, contact, q->error);
+        CW_TRY(status == CW_BAD_INPUT ? status : cw_explain_search(q->search, status, q->error));
+    }
+    double least = INFINITY;
+    for (int i = 0; i < finder.found->count; i++) {
+        cw_risk risk = {0};
+        CW_TRY(cw_settle_risk(&q->assessor, cw_waypoint(finder.found, i), cw_waypoint(finder.found, i), &risk));
+        if (cw_chance(risk) < least - CW_SLIGHT_RISK) least = cw_chance(risk), *goal = cw_waypoint(finder.found, i);
+    }
+    return CW_OK;
+}
+
 /* Other planners go by the data as it is. */
 static cw_status take_scene(query *q, const cw_checker *given, const double *start, const double *goal,
                             cw_contact *contact) {
@@ -45,6 +65,7 @@ static cw_status take_scene(query *q, const cw_checker *given, const double *sta
     CW_TRY(cw_open_assessor(given, &s->options.errors, s->options.certainty, &q->sensed, a, q->error));
     s->assessor = a;
     s->checker = weighs_risks(s) ? a->exact : *given;
+    if (!goal) CW_TRY(choose_goal(q, start, &goal, contact));
     CW_TRY(cw_admit_ends(s, start, goal, &q->ends, contact, q->error));
     a->exact.rules = a->misplaced.rules = s->checker.rules;
     if (!weighs_risks(s)) return CW_OK;
@@ -111,7 +132,7 @@ static cw_status sense_again(query *q, cw_result *result, bool *has_sensed) {
     CW_TRY(find_boxes(q, boxes, &doubtful));
     const cw_scene *scene = s->options.sense((const cw_box *)boxes->at, boxes->count, s->options.sense_user);
     if (!(*has_sensed = scene)) return CW_OK;
-    if (scene->arm != q->assessor.given.scene->arm)
+    if (!scene->arm || scene->arm->plain != q->assessor.given.scene->arm->plain)
         return CW_REFUSE(q->error, "the sensing callback returned a scene of another arm");
     result->edges_sensed += doubtful;
     for (int b = 0; b < boxes->count; b++) CW_PUSH(&q->scratch, q->sensed, boxes->at[b]);
@@ -227,10 +248,10 @@ static cw_status answer(query *q, const double *start, const double *goal, cw_re
     return status;
 }
 
-cw_status cw_plan_in_doubt(cw_search *search, const double *start, const double *goal, cw_result *result,
-                           cw_error *error) {
-    query q = {search, error, .path = &search->memory->path};
-    const cw_status status = answer(&q, start, goal, result);
+cw_status cw_plan_in_doubt(cw_search *search, const double *start, const cw_goal *goals, int goal_count,
+                           cw_result *result, cw_error *error) {
+    query q = {search, error, .goals = goals, .goal_count = goal_count, .path = &search->memory->path};
+    const cw_status status = answer(&q, start, cw_is_one_state(goals, goal_count) ? goals->state : NULL, result);
     if (q.sensed.count > 0) search->options.roadmap->setting = 0; /* A later call does not know what was sensed. */
     search->assessor = NULL;
     cw_close_assessor(&q.assessor);

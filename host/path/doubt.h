@@ -8,7 +8,7 @@
 bool cw_is_in_doubt(const cw_search *search);
 
 /* Fills all of the result but plan_s. */
-cw_status cw_plan_in_doubt(cw_search *search, const double *start, const double *goal, cw_result *result,
-                           cw_error *error);
+cw_status cw_plan_in_doubt(cw_search *search, const double *start, const cw_goal *goals, int goal_count,
+                           cw_result *result, cw_error *error);
 
 #endif

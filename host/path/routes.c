@@ -132,6 +132,8 @@ cw_status cw_plan_routes(cw_workspace *workspace, const cw_scene *scene, const d
         return CW_REFUSE(error, "the count of routes must be from 1 to %d", CW_MAX_ROUTES);
     if (chosen.errors.cells.error > 0 || chosen.errors.position_m > 0)
         return CW_REFUSE(error, "routes take no errors of sensing");
+    if (!goal || chosen.check.upright_count)
+        return CW_REFUSE(error, "routes need a goal in joint space, and take no bounds along the path");
     if (chosen.roadmap) return CW_REFUSE(error, "routes come from a roadmap of their own");
     finder f = {.wanted = wanted};
     cw_ends ends;

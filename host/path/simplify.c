@@ -88,6 +88,7 @@ static void pull_waypoint(simplifier *s) {
     for (int k = 0; k < s->space->dimension; k++)
         if (s->space->axes[k].branch != branch || uniform(s, 0, 1) > share) q[k] = waypoint[k];
     cw_normalise_rotations(s->space, q);
+    cw_steer_upright(&s->search->checker, q);
     const double new_in = cw_segment_length(s->space, before, q), new_out = cw_segment_length(s->space, q, after);
     if (in + out - new_in - new_out < s->least_gain) return;
     if (is_free(s, new_in < new_out ? before : after, q) && is_free(s, new_in < new_out ? after : before, q) &&

@@ -38,6 +38,7 @@ static int propose_step(cw_grower *g, double *q) {
     const double obstruction = cw_obstruction(tally);
     if (cw_random_between(random, 0, 1) < 0.6 * obstruction) hold_some_joints(g, node, q);
     cw_steer(g->tree, node, g->range * (1 - cw_random_between(random, 0, obstruction / 2)), q);
+    cw_steer_upright(&g->search->checker, q);
     return node;
 }
 

@@ -32,6 +32,7 @@ static void veer(cw_grower *g, const double *origin, const double *aim, double d
         q[i] += cw_random_between(&s->random, -noise, noise) / g->tree->index.weights[i];
     cw_set_distance(g->tree, origin, distance, q);
     cw_clamp_state(s->space, q);
+    cw_steer_upright(&s->checker, q);
 }
 
 /* Seeks a free edge of that length near the direction to `aim`, and puts its end there. It must lead away from the

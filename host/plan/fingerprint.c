@@ -25,7 +25,7 @@ static void mix_shape(uint64_t *hash, const cw_shape *shape) {
 /* A sum over the parts, so that their order in the file does not count. */
 uint64_t cw_robot_fingerprint(const cw_scene *scene) {
     if (!scene->arm) return 0;
-    const cw_robot *robot = scene->arm->robot;
+    const cw_robot *robot = scene->arm->plain->robot;
     uint64_t sum = 0;
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];
@@ -56,6 +56,15 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
     mix_numbers(&hash,
                 (double[]){cw_frees_parts(checker) ? 0 : options->step, options->margin_m, options->self_margin_m}, 3);
     if (!scene->arm) return hash;
+    for (int i = 0; i < options->upright_count; i++) {
+        mix_text(&hash, options->upright[i].link), mix(&hash, options->upright[i].turn);
+        mix_numbers(&hash, options->upright[i].target_xyzw, 4),
+            mix_numbers(&hash, options->upright[i].tolerance_rad, 3);
+    }
+    for (int s = scene->arm->plain->robot->shapes.count; s < scene->arm->robot->shapes.count; s++)
+        mix_pose(&hash, &scene->arm->body_from_shape[s]);
+    for (int b = scene->arm->plain->bodies.count; b < scene->arm->bodies.count; b++)
+        mix_numbers(&hash, &scene->arm->bodies.at[b].padding_m, 1);
     const cw_robot *robot = scene->arm->robot;
     mix_numbers(&hash, scene->arm->selection.posture, robot->value_count);
     for (int i = 0; i < robot->links.count * scene->tables.count.owners; i++)

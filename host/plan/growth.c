@@ -3,8 +3,10 @@
 double cw_growth_range(const cw_space *space, double asked) { return asked > 0 ? asked : 0.1 * cw_space_extent(space); }
 
 static cw_grower open_grower(cw_search *search, cw_end end) {
+    /* An edge between two upright states bows out of the bound by the square of its length. */
+    const double share = search->options.range == 0 && search->options.check.upright_count > 0 ? 0.6 : 1;
     return (cw_grower){search, &search->memory->trees[end], &search->memory->notes[end],
-                       cw_growth_range(search->space, search->options.range), .attempts = 1};
+                       share * cw_growth_range(search->space, search->options.range), .attempts = 1};
 }
 
 static cw_status report(cw_grower *g, int node, const double *q, bool joins) {
@@ -23,7 +25,12 @@ cw_status cw_plant(cw_search *search, cw_end end, const double *root, cw_grower 
     grower->notes->numbers.count = 0;
     grower->notes->scene_made_s = search->checker.scene->made_s;
     CW_TRY(cw_tree_reset(grower->tree, search->arena, search->space, !(search->options.range > 0), root));
-    return is_watched(search) ? report(grower, -1, root, false) : CW_OK;
+    if (is_watched(search)) CW_TRY(report(grower, -1, root, false));
+    for (int i = 1; end == CW_FROM_GOAL && search->other_goals && i < search->other_goals->count; i++) {
+        CW_TRY(cw_tree_add(grower->tree, -1, cw_waypoint(search->other_goals, i)));
+        if (is_watched(search)) CW_TRY(report(grower, -1, cw_waypoint(search->other_goals, i), false));
+    }
+    return CW_OK;
 }
 
 cw_status cw_resume_tree(cw_search *search, cw_end end, const double *root, cw_grower *grower) {
@@ -67,6 +74,7 @@ int cw_step_toward_sample(cw_grower *g, double *q) {
     cw_sample_uniform(g->search->space, &g->search->random, q);
     const int q_near = cw_tree_nearest(g->tree, q);
     cw_steer(g->tree, q_near, g->range, q);
+    cw_steer_upright(&g->search->checker, q);
     return q_near;
 }
 
@@ -79,6 +87,7 @@ void cw_sample_step(cw_grower *g, int node, double *q) {
     cw_set_distance(g->tree, origin, g->range, q);
     cw_clamp_state(space, q);
     cw_steer(g->tree, node, g->range, q);
+    cw_steer_upright(&g->search->checker, q);
 }
 
 int cw_last_free_eighth(const cw_grower *g, int node, const double *q) {
@@ -105,7 +114,12 @@ static cw_status step_toward(cw_grower *g, int node, const double *target, doubl
     double q_new[CW_MAX_JOINTS];
     cw_copy_state(g->search->space, q_new, target);
     const bool reaches = cw_steer(g->tree, node, range, q_new);
-    const bool is_free = cw_edge_free(&g->search->checker, cw_tree_state(g->tree, node), q_new);
+    const double *q_near = cw_tree_state(g->tree, node);
+    if (!reaches) cw_steer_upright(&g->search->checker, q_new);
+    const bool is_nearer = reaches || g->search->checker.options.upright_count == 0 ||
+                           cw_shortest_length(g->search->space, q_new, target) <
+                               cw_shortest_length(g->search->space, q_near, target) - 0.1 * range;
+    const bool is_free = is_nearer && cw_edge_free(&g->search->checker, q_near, q_new);
     *result = !is_free ? CW_TRAPPED : reaches ? CW_REACHED : CW_ADVANCED;
     const bool joins = *result == CW_REACHED && !g->search->has_joined;
     g->search->has_joined |= joins;

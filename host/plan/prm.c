@@ -4,8 +4,10 @@
 
 cw_status cw_sample_uniformly(cw_builder *b, int count) {
     CW_TRY(cw_resize_batch(b, &b->map->samples, count));
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         cw_sample_uniform(b->space, &b->search->random, cw_batch_state(b, &b->map->samples, i));
+        cw_steer_upright(&b->search->checker, cw_batch_state(b, &b->map->samples, i));
+    }
     return CW_OK;
 }
 

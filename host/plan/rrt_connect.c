@@ -1,12 +1,17 @@
 /* RRT-Connect (Kuffner and LaValle, ICRA 2000). */
 #include "plan/extension.h"
 
+enum { STRAIGHT_TRIES = 4 };
+
 /* The paper's trees take turns. It is faster to work on the one that is smaller and has had to try harder. */
 static double ease(const cw_grower *g) { return (double)g->tree->parents.count * g->tree->parents.count / g->attempts; }
 
 cw_status cw_grow_together(cw_grower *from_start, cw_grower *from_goal, cw_proposer *propose, cw_path *path) {
     cw_search *search = from_start->search;
-    CW_TRY(cw_try_straight(from_start, cw_tree_state(from_goal->tree, 0)));
+    for (int root = 0; root <= cw_newest(from_goal) && root < STRAIGHT_TRIES; root++) {
+        CW_TRY(cw_try_straight(from_start, cw_tree_state(from_goal->tree, root)));
+        if (search->has_joined) return cw_trace_path(from_start, NULL, path);
+    }
     while (cw_goes_on(search)) {
         CW_TRY(cw_next_iterations(search, 1));
         /* The easier tree still gets some turns, for the other may be unable to grow at all. */

@@ -20,7 +20,7 @@ typedef struct cw_tree_notes {
 typedef struct cw_planner_memory {
     cw_tree trees[2];
     cw_tree_notes notes[2];
-    cw_path path;
+    cw_path path, goals;
     cw_boxes boxes;
     cw_roadmap *roadmap;
     struct cw_route_class *classes;
@@ -49,6 +49,7 @@ struct cw_search {
     cw_planner_memory *memory;
     double deadline_s;
     uint64_t iterations;
+    const cw_path *other_goals;  /* Any of which will do as well, for a planner that can take several; or NULL. */
     bool has_joined;             /* Whether the trees have met, or the lone tree has the goal. */
     int nodes_grown, node_limit; /* The limit is 0 unless the search explores. */
     cw_error *error;             /* The caller's, which may be NULL. */

@@ -152,6 +152,7 @@ static void put_in_words(const cw_search *search, cw_diagnosis *d) {
 
 static cw_status diagnose(cw_search *search, const double *start, const double *goal, cw_diagnosis *d,
                           cw_error *error) {
+    if (!goal) return CW_REFUSE(error, "a diagnosis needs a goal");
     cw_ends ends;
     cw_contact contact = {0};
     CW_TRY(cw_admit_ends(search, start, goal, &ends, &contact, error));

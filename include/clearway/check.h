@@ -2,7 +2,7 @@
 #ifndef CLEARWAY_CHECK_H
 #define CLEARWAY_CHECK_H
 
-#include <clearway/scene.h>
+#include <clearway/pose.h>
 #include <clearway/workspace.h>
 
 typedef enum cw_check_mode {
@@ -20,6 +20,9 @@ typedef struct cw_check_options {
     double self_margin_m;           /* And its checked links more than this from each other. */
     cw_validity_callback *is_valid; /* A further condition, sampled in either mode; or NULL. */
     void *user;
+    const cw_pose_bound
+        *upright; /* [upright_count] orientations that links keep to at every point; proved in either mode. */
+    int upright_count;
 } cw_check_options;
 
 CW_API cw_check_options cw_default_check_options(void);

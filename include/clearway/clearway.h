@@ -8,7 +8,9 @@
 #include <clearway/errors.h>
 #include <clearway/explore.h>
 #include <clearway/model.h>
+#include <clearway/motion.h>
 #include <clearway/plan.h>
+#include <clearway/pose.h>
 #include <clearway/report.h>
 #include <clearway/request.h>
 #include <clearway/roadmap.h>

@@ -86,4 +86,8 @@ typedef struct cw_result {
 CW_API cw_status cw_plan(cw_workspace *workspace, const cw_scene *scene, const double *start, const double *goal,
                          const cw_plan_options *options, cw_result *result, cw_error *error);
 
+/* The same, to any one of some goals, which may be poses. It prefers those near to the start. */
+CW_API cw_status cw_plan_to(cw_workspace *workspace, const cw_scene *scene, const double *start, const cw_goal *goals,
+                            int goal_count, const cw_plan_options *options, cw_result *result, cw_error *error);
+
 #endif

@@ -10,7 +10,8 @@ typedef struct cw_robot_options {
     const char *srdf_file;            /* Groups and collision rules, or NULL. */
     const char *const *package_paths; /* [package_path_count] folders to seek meshes in first. */
     int package_path_count;
-    int threads; /* For preparing the meshes; 0 for all cores. */
+    int threads;             /* For preparing the meshes; 0 for all cores. */
+    const char *limits_file; /* MoveIt's joint_limits.yaml, or NULL. */
 } cw_robot_options;
 
 CW_API cw_robot_options cw_default_robot_options(void);

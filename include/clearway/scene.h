@@ -6,7 +6,8 @@
 
 typedef struct cw_scene cw_scene;
 
-/* The arm and the world must outlive the scene. Later additions to the world are not in it. world may be NULL. */
+/* The arm must outlive the scene. The world, which may be NULL, is free to change or to go: the scene keeps it as it
+ * was. A mesh or a held shape is prepared by the first scene that has it, and by no later one. */
 CW_API cw_status cw_scene_create(const cw_arm *arm, const cw_world *world, cw_scene **scene, cw_error *error);
 
 /* A scene with no robot, for a validity callback alone. lower, upper, wraps: [joint_count]; wraps may be NULL.

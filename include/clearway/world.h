@@ -31,7 +31,19 @@ CW_API cw_status cw_world_add_cylinder(cw_world *world, const char *name, double
 CW_API cw_status cw_world_add_mesh(cw_world *world, const char *name, const double *vertices_m, int vertex_count,
                                    const int *triangles, int triangle_count, cw_placement placement, cw_error *error);
 
-/* Lets a link touch another link, or an obstacle that has been added. */
+/* An object's frame is that of its first shape, or the one that its file gives. A held one is placed in its link's
+ * frame. */
+CW_API cw_status cw_world_move(cw_world *world, const char *name, cw_placement placement, cw_error *error);
+CW_API cw_status cw_world_remove(cw_world *world, const char *name, cw_error *error);
+
+/* Against the world only, the link's shapes are scaled and then padded. What it holds grows with it. */
+CW_API cw_status cw_world_resize_link(cw_world *world, const char *name, double scale, double padding_m,
+                                      cw_error *error);
+
+/* Lets a link or an object touch another, such as a held cup the table that it stands on. */
 CW_API cw_status cw_world_allow(cw_world *world, const char *link, const char *other, cw_error *error);
+
+/* Takes that back. What the SRDF allows stays allowed. */
+CW_API cw_status cw_world_forbid(cw_world *world, const char *link, const char *other, cw_error *error);
 
 #endif

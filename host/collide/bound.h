@@ -1,0 +1,43 @@
+/* A bound on a link's pose, as it applies to an arm. */
+#ifndef CW_COLLIDE_BOUND_H
+#define CW_COLLIDE_BOUND_H
+
+#include <clearway/pose.h>
+
+#include "collide/arm.h"
+
+typedef struct cw_bound {
+    const char *name;
+    int body;
+    cw_pose body_from_link;
+    cw_region_kind region;
+    cw_vec3 point, half_m;
+    cw_pose place;
+    cw_turn_kind turn;
+    cw_pose target, frame;
+    cw_vec3 tolerance_rad;
+} cw_bound;
+
+/* What a solver should steer the link to. The error along each of the six directions counts by that one's length. */
+typedef struct cw_aim {
+    cw_pose pose; /* Its origin is for the bound's point. */
+    cw_vec3 directions[6];
+} cw_aim;
+
+cw_status cw_resolve_bound(const cw_arm *arm, const cw_pose_bound *given, cw_bound *bound, cw_error *error);
+
+/* The link's axes, with the origin at the bound's point. */
+cw_pose cw_bound_pose(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion, double u);
+cw_pose cw_bound_pose_at(const cw_arm *arm, const cw_bound *bound, const double *q);
+
+/* The nearest pose within that share of the tolerances. */
+cw_aim cw_aim_within(const cw_bound *bound, const cw_pose *pose, double share);
+
+/* An angle by which the link may turn any way and stay within the bound; below zero if it is outside. */
+double cw_turn_slack(const cw_bound *bound, const cw_pose *pose);
+bool cw_meets_bound(const cw_bound *bound, const cw_pose *pose);
+
+/* The most that the link can turn over the motion. */
+double cw_bound_turning(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion);
+
+#endif

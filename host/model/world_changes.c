@@ -1,0 +1,146 @@
+/* Moving, removing and holding objects, and resizing links. */
+#include "model/selection.h"
+
+static cw_status find_object(cw_world *world, const char *name, int *owner, cw_error *error) {
+    *owner = world && name ? cw_find_obstacle(world, name) : -1;
+    return *owner >= 0 ? CW_OK : CW_REFUSE(error, "there is no object '%s'", name ? name : "");
+}
+
+static void drop_shapes(cw_shapes *shapes, int owner) {
+    int kept = 0;
+    for (int s = 0; s < shapes->count; s++) {
+        if (shapes->at[s].owner == owner) cw_release_asset(shapes->at[s].asset);
+        else shapes->at[kept++] = shapes->at[s];
+    }
+    shapes->count = kept;
+}
+
+static void drop_allowances(cw_world *world, int owner, bool only_while_held) {
+    int kept = 0;
+    for (int i = 0; i < world->allowances.count; i++) {
+        const cw_allowance a = world->allowances.at[i];
+        if ((a.owner != owner && a.link != owner) || (only_while_held && !a.while_held))
+            world->allowances.at[kept++] = a;
+    }
+    world->allowances.count = kept;
+}
+
+void cw_remove_object(cw_world *world, int owner) {
+    drop_shapes(&world->shapes, owner);
+    drop_allowances(world, owner, false);
+    cw_object_of(world, owner)->name.at[0] = '\0';
+    cw_object_of(world, owner)->link = -1;
+}
+
+void cw_place_object(cw_world *world, int owner, const cw_pose *pose) {
+    cw_object *object = cw_object_of(world, owner);
+    for (cw_shape *shape = world->shapes.at; shape < world->shapes.at + world->shapes.count; shape++) {
+        const cw_pose in_object = cw_relative(&object->pose, &shape->pose);
+        if (shape->owner == owner) shape->pose = cw_compose(pose, &in_object);
+    }
+    object->pose = *pose;
+}
+
+cw_pose cw_object_in_world(const cw_world *world, int owner, const double *posture) {
+    const cw_object *object = cw_object_of(world, owner);
+    const cw_pose carrier = cw_world_from_link(world->robot, object->link, posture);
+    return cw_compose(&carrier, &object->pose);
+}
+
+cw_status cw_hand_object(cw_world *world, int owner, int link, const double *posture, cw_error *error) {
+    for (int s = 0; s < world->shapes.count && link >= 0; s++)
+        if (world->shapes.at[s].owner == owner && world->shapes.at[s].kind == CW_SENSED)
+            return CW_REFUSE(error, "sensed data cannot be held");
+    if (posture) {
+        const cw_pose in_world = cw_object_in_world(world, owner, posture),
+                      carrier = cw_world_from_link(world->robot, link, posture);
+        const cw_pose pose = cw_relative(&carrier, &in_world);
+        cw_place_object(world, owner, &pose);
+    }
+    drop_allowances(world, owner, true);
+    cw_object_of(world, owner)->link = link;
+    return CW_OK;
+}
+
+cw_status cw_world_remove(cw_world *world, const char *name, cw_error *error) {
+    int owner;
+    CW_TRY(find_object(world, name, &owner, error));
+    cw_remove_object(world, owner);
+    return CW_OK;
+}
+
+cw_status cw_world_move(cw_world *world, const char *name, cw_placement placement, cw_error *error) {
+    int owner;
+    cw_pose pose;
+    CW_TRY(find_object(world, name, &owner, error));
+    CW_TRY(cw_pose_of_placement(&placement, &pose, error));
+    cw_place_object(world, owner, &pose);
+    return CW_OK;
+}
+
+static cw_status resize_mesh(cw_shape *shape, double scale) {
+    CW_TRY(cw_give_asset(shape));
+    cw_vec3 mean = {0}, *vertices = shape->mesh->vertices;
+    for (int v = 0; v < shape->mesh->vertex_count; v++)
+        mean = cw_add_scaled(mean, vertices[v], 1.0 / shape->mesh->vertex_count);
+    for (int v = 0; v < shape->mesh->vertex_count; v++)
+        vertices[v] = cw_add_scaled(mean, cw_sub(vertices[v], mean), scale);
+    return CW_OK;
+}
+
+/* As in MoveIt, the scale comes first. A mesh is not padded here: it gets a margin. */
+static cw_status resize_shapes(cw_world *world, const cw_link *link, double scale, double padding_m) {
+    CW_RESERVE(&world->arena, world->resized, (size_t)world->resized.count + link->shape_count);
+    for (int s = link->first_shape; s < link->first_shape + link->shape_count; s++) {
+        cw_shape shape = world->robot->shapes.at[s];
+        for (int k = 0; k < 3; k++) shape.half_m.at[k] = shape.half_m.at[k] * scale + padding_m;
+        if (shape.kind != CW_MESH) CW_TRY(cw_give_asset(&shape));
+        else if (scale != 1) CW_TRY(resize_mesh(&shape, scale));
+        world->resized.at[world->resized.count++] = shape;
+    }
+    return CW_OK;
+}
+
+cw_status cw_world_resize_link(cw_world *world, const char *name, double scale, double padding_m, cw_error *error) {
+    const int link = world && name ? cw_find_link(world->robot, name) : -1;
+    if (link < 0) return CW_REFUSE(error, "the robot has no link '%s'", name ? name : "");
+    if (!(scale > 0 && scale <= 1000 && padding_m >= 0 && padding_m <= 1000))
+        return CW_REFUSE(error, "a link's scale must be above 0, its padding not below 0, and both at most 1000");
+    drop_shapes(&world->resized, link);
+    world->sizes[link] = (cw_link_size){1, 0};
+    const cw_status status =
+        scale != 1 || padding_m > 0 ? resize_shapes(world, &world->robot->links.at[link], scale, padding_m) : CW_OK;
+    if (status == CW_OK) world->sizes[link] = (cw_link_size){scale, padding_m};
+    else drop_shapes(&world->resized, link);
+    return cw_finish(status, error);
+}
+
+static cw_status find_pair(const cw_world *world, const char *link, const char *other, cw_allowance *pair,
+                           cw_error *error) {
+    if (!world || !link || !other) return CW_REFUSE(error, "a pair needs a world and two names");
+    *pair = (cw_allowance){cw_find_link(world->robot, link), cw_find_obstacle(world, other)};
+    if (pair->owner < 0) pair->owner = cw_find_link(world->robot, other);
+    if (pair->link < 0) pair->link = cw_find_obstacle(world, link);
+    if (pair->link < 0) return CW_REFUSE(error, "the robot has no link '%s'", link);
+    return pair->owner < 0 ? CW_REFUSE(error, "there is no link or obstacle '%s'", other) : CW_OK;
+}
+
+cw_status cw_world_allow(cw_world *world, const char *link, const char *other, cw_error *error) {
+    cw_allowance pair;
+    CW_TRY(find_pair(world, link, other, &pair, error));
+    if (!CW_HAS_ROOM(&world->arena, world->allowances, world->allowances.count + 1))
+        return cw_finish(CW_OUT_OF_MEMORY, error);
+    world->allowances.at[world->allowances.count++] = pair;
+    return CW_OK;
+}
+
+cw_status cw_world_forbid(cw_world *world, const char *link, const char *other, cw_error *error) {
+    cw_allowance pair, *all;
+    CW_TRY(find_pair(world, link, other, &pair, error));
+    all = world->allowances.at;
+    for (int i = world->allowances.count - 1; i >= 0; i--)
+        if ((all[i].link == pair.link && all[i].owner == pair.owner) ||
+            (all[i].link == pair.owner && all[i].owner == pair.link))
+            all[i] = all[--world->allowances.count];
+    return CW_OK;
+}

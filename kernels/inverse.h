@@ -1,0 +1,97 @@
+/* Inverse kinematics, a seed to a lane: Levenberg and Marquardt's steps, damped by the error as in Sugihara (2011). */
+#ifndef CW_KERNELS_INVERSE_H
+#define CW_KERNELS_INVERSE_H
+
+#include "kinematics.h"
+
+typedef struct reaching {
+    frames poses[MAX_BODIES];
+    lanes jacobian[MAX_BODIES][6 * CW_MOST_HANDS]; /* A variable's effect on each error. */
+    lanes errors[6 * CW_MOST_HANDS];
+} reaching;
+
+INLINE points cross(points a, points b) {
+    return make_points(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
+}
+
+INLINE points load_points(const float *from, int vector) {
+    from += (size_t)3 * CW_SEEDS * vector;
+    return make_points(lanes_load(from), lanes_load(from + CW_SEEDS), lanes_load(from + (size_t)2 * CW_SEEDS));
+}
+
+/* The turn's axis times twice the sine of its half, which unlike its own sine does not fade toward a half turn. */
+INLINE points turn_between(const frames *from, points x, points y, points z) {
+    const points twice_sine =
+        plus_times(plus_times(cross(from->x, x), cross(from->y, y), splat(1)), cross(from->z, z), splat(1));
+    const lanes trace = inner_product(from->x, x) + inner_product(from->y, y) + inner_product(from->z, z);
+    return times(twice_sine, 1.0F / lanes_sqrt(lanes_positive(1.0F + trace) + 1e-4F));
+}
+
+/* aim: [10][3][CW_SEEDS]: the pose's axes and origin, then the directions in which its errors count. */
+INLINE void measure_hand(reaching *r, const cw_reach *task, int hand, const float *aim) {
+    const frames in_body = FRAMES_AT(task->hands[hand].frame),
+                 pose = composed(&r->poses[task->hands[hand].body], &in_body);
+    const points shift = minus(load_points(aim, 3), pose.origin),
+                 turn = turn_between(&pose, load_points(aim, 0), load_points(aim, 1), load_points(aim, 2));
+    points directions[6];
+    for (int k = 0; k < 6; k++)
+        directions[k] = load_points(aim, 4 + k),
+        r->errors[6 * hand + k] = inner_product(directions[k], k < 3 ? shift : turn);
+    for (int b = task->hands[hand].body; b > 0; b = task->bodies[b].parent) {
+        const points axis = times(r->poses[b].z, splat(task->drives[b].is_held ? 0 : task->drives[b].multiplier));
+        const points moves = task->bodies[b].slides ? axis : cross(axis, minus(pose.origin, r->poses[b].origin));
+        lanes *column = r->jacobian[task->drives[b].variable] + (size_t)6 * hand;
+        for (int k = 0; k < (task->bodies[b].slides ? 3 : 6); k++)
+            column[k] += inner_product(directions[k], k < 3 ? moves : axis);
+    }
+}
+
+/* Solves (J J' + damping) x = errors in place, by Cholesky's method. */
+INLINE void solve_damped(reaching *r, int rows, int variables) {
+    lanes factor[6 * CW_MOST_HANDS][6 * CW_MOST_HANDS], damping = splat(2e-5F);
+    for (int i = 0; i < rows; i++) damping += 0.1F * r->errors[i] * r->errors[i];
+    for (int i = 0; i < rows; i++) {
+        for (int j = 0; j <= i; j++) {
+            lanes sum = i == j ? damping : splat(0);
+            for (int v = 0; v < variables; v++) sum += r->jacobian[v][i] * r->jacobian[v][j];
+            for (int k = 0; k < j; k++) sum -= factor[i][k] * factor[j][k];
+            if (i == j) factor[i][i] = 1.0F / lanes_sqrt(lanes_max(sum, damping));
+            else factor[i][j] = sum * factor[j][j], r->errors[i] -= factor[i][j] * r->errors[j];
+        }
+        r->errors[i] *= factor[i][i];
+    }
+    for (int i = rows - 1; i >= 0; i--) {
+        for (int j = i + 1; j < rows; j++) r->errors[i] -= factor[j][i] * r->errors[j];
+        r->errors[i] *= factor[i][i];
+    }
+}
+
+/* values: [variables][CW_SEEDS]; aims: [hands][10][3][CW_SEEDS]. Both begin at this call's first lane. */
+static void reach(const cw_reach *task, const float *aims, float *values, int steps) {
+    reaching r;
+    const float identity[] = {1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0};
+    const int rows = 6 * task->hand_count;
+    r.poses[0] = FRAMES_AT(identity);
+    for (int step = 0; step < steps; step++) {
+        for (int b = 1; b < task->body_count; b++) {
+            const cw_drive_row *drive = &task->drives[b];
+            lanes sine = lanes_load(values + (size_t)drive->variable * CW_SEEDS) * drive->multiplier + drive->offset,
+                  cosine = sine;
+            if (!task->bodies[b].slides) sine_cosine(sine, &sine, &cosine);
+            r.poses[b] = body_pose(&task->bodies[b], r.poses, sine, cosine);
+        }
+        for (int v = 0; v < task->variables; v++)
+            for (int i = 0; i < rows; i++) r.jacobian[v][i] = splat(0);
+        for (int hand = 0; hand < task->hand_count; hand++)
+            measure_hand(&r, task, hand, aims + (size_t)30 * CW_SEEDS * hand);
+        solve_damped(&r, rows, task->variables);
+        for (int v = 0; v < task->variables; v++) {
+            lanes value = lanes_load(values + (size_t)v * CW_SEEDS);
+            for (int i = 0; i < rows; i++) value += r.jacobian[v][i] * r.errors[i];
+            lanes_store(values + (size_t)v * CW_SEEDS,
+                        lanes_min(lanes_max(value, splat(task->lower[v])), splat(task->upper[v])));
+        }
+    }
+}
+
+#endif
