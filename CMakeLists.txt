@@ -4,6 +4,9 @@ string(REGEX MATCH "[0-9.]+" version "${version}")
 project(clearway VERSION ${version} DESCRIPTION "Motion planning with paths proved free of collision" LANGUAGES C)
 
 option(CLEARWAY_DEVELOP "Build the tests and benchmarks, with warnings as errors" OFF)
+option(CLEARWAY_MPI "Build clearway-mpi, if MPI is found" ON)
+set(CLEARWAY_THREE /usr/share/javascript/three CACHE PATH "three.js r111, with three.min.js and examples/js")
+set(CLEARWAY_THREE_LICENCE /usr/share/doc/libjs-three/copyright CACHE FILEPATH "Its licence")
 option(CLEARWAY_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -60,6 +63,14 @@ add_custom_command(
   DEPENDS ${kernel_files} cmake/embed.cmake
   VERBATIM)
 
+if(NOT EXISTS ${CLEARWAY_THREE}/three.min.js OR NOT EXISTS ${CLEARWAY_THREE_LICENCE})
+  message(FATAL_ERROR "The viewer needs three.js: install libjs-three, or set CLEARWAY_THREE and CLEARWAY_THREE_LICENCE")
+endif()
+file(GLOB embedded viewer/* scenes/shelf/*)
+set_source_files_properties(host/study/view.c host/cli/demo.c PROPERTIES
+  OBJECT_DEPENDS "${embedded};${CLEARWAY_THREE}/three.min.js"
+  COMPILE_DEFINITIONS "VIEWER=\"${PROJECT_SOURCE_DIR}/viewer\";DEMO=\"${PROJECT_SOURCE_DIR}/scenes/shelf\";THREE=\"${CLEARWAY_THREE}\";THREE_LICENCE=\"${CLEARWAY_THREE_LICENCE}\"")
+
 file(GLOB sources CONFIGURE_DEPENDS host/*/*.c)
 list(FILTER sources EXCLUDE REGEX "/host/(cli/[^/]*|backend/cpu.c)$")
 add_library(host OBJECT ${sources} kernel_source.c)
@@ -68,13 +79,14 @@ list(APPEND objects $<TARGET_OBJECTS:host>)
 
 add_library(clearway SHARED ${objects})
 set_target_properties(clearway PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-target_include_directories(clearway INTERFACE ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(clearway INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(clearway PRIVATE internals)
 
 # The program sees only the public headers, and stands alone when copied.
 add_library(clearway_static STATIC ${objects})
-target_include_directories(clearway_static INTERFACE ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(clearway_static PRIVATE internals)
+set_target_properties(clearway_static PROPERTIES OUTPUT_NAME clearway EXPORT_NAME static)
+target_include_directories(clearway_static INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(clearway_static PRIVATE $<BUILD_INTERFACE:internals> "$<INSTALL_INTERFACE:${libraries_LDFLAGS};${OpenMP_C_LIB_NAMES};m>")
 
 file(GLOB command_sources CONFIGURE_DEPENDS host/cli/*.c)
 list(FILTER command_sources EXCLUDE REGEX "/main.c$")
@@ -84,18 +96,21 @@ add_executable(program host/cli/main.c)
 set_target_properties(program PROPERTIES OUTPUT_NAME clearway)
 target_link_libraries(program PRIVATE commands)
 
-find_package(MPI QUIET COMPONENTS C)
+if(CLEARWAY_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
 if(MPI_FOUND)
   add_executable(clearway-mpi host/cli/mpi/main.c)
   target_link_libraries(clearway-mpi PRIVATE commands MPI::MPI_C)
   install(TARGETS clearway-mpi)
 endif()
 
-file(RELATIVE_PATH PREFIX_FROM_PC ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
-configure_file(cmake/clearway.pc.in clearway.pc @ONLY)
-install(TARGETS clearway program)
-install(DIRECTORY include/clearway TYPE INCLUDE)
-install(FILES ${PROJECT_BINARY_DIR}/clearway.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+if(SKBUILD OR (CLEARWAY_DEVELOP AND NOT CLEARWAY_SANITIZE AND NOT CMAKE_CROSSCOMPILING))
+  add_subdirectory(python)
+endif()
+if(NOT SKBUILD)
+  include(cmake/install.cmake)
+endif()
 
 if(CLEARWAY_DEVELOP)
   enable_testing()

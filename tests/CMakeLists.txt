@@ -1,5 +1,5 @@
 pkg_check_modules(cmocka REQUIRED IMPORTED_TARGET cmocka)
-find_package(Python3 REQUIRED)
+find_package(Python REQUIRED)
 
 add_library(test_support STATIC support.c reference.c random_robot.c plain_variance.c)
 target_link_libraries(test_support PUBLIC clearway_static internals PkgConfig::cmocka)
@@ -7,7 +7,7 @@ target_compile_definitions(test_support PUBLIC SCENES="${PROJECT_SOURCE_DIR}/sce
 
 set(environment "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt:print_suppressions=0"
                 "CLEARWAY=$<TARGET_FILE:program>" "OMP_WAIT_POLICY=passive" "PYTHONDONTWRITEBYTECODE=1"
-                "CLEARWAY_CACHE=${PROJECT_BINARY_DIR}/cache")
+                "PYTHONPATH=${PROJECT_BINARY_DIR}/python" "CLEARWAY_CACHE=${PROJECT_BINARY_DIR}/cache")
 if(CLEARWAY_SANITIZE)
   list(APPEND environment CLEARWAY_SANITIZED=1)
 endif()
@@ -27,11 +27,11 @@ add_library(failing_device MODULE failing_device.c)
 # Outside tools cannot load a sanitized program or library, and would learn nothing new from it.
 file(GLOB python_tests CONFIGURE_DEPENDS test_*.py)
 if(CLEARWAY_SANITIZE)
-  list(FILTER python_tests EXCLUDE REGEX "test_(gpu|install|shared).py$")
+  list(FILTER python_tests EXCLUDE REGEX "test_(gpu|install|shared|python.*|viewer|manual).py$")
 endif()
 foreach(source IN LISTS python_tests)
   get_filename_component(name ${source} NAME_WE)
-  add_test(NAME ${name} COMMAND Python3::Interpreter -m unittest -v ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  add_test(NAME ${name} COMMAND Python::Interpreter -m unittest -v ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900 SKIP_REGULAR_EXPRESSION "OK \\(skipped")
 endforeach()
 

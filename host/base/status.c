@@ -64,3 +64,5 @@ const char *cw_status_name(cw_status status) {
                                         [CW_UNCERTAIN] = "uncertain"};
     return (unsigned)status <= CW_UNCERTAIN && names[status] ? names[status] : "error";
 }
+
+const char *cw_version(void) { return CW_VERSION; }

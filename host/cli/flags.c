@@ -78,6 +78,14 @@ static const flag flags[] = {
     {"out", "FILE", FOR_ROADMAP, TEXT, AT(out), "save the roadmap"},
     {"nodes", "N", FOR_ROADMAP, COUNT, AT(plan.nodes), "its size (1000)"},
     {"roadmap", "FILE", FOR_ANSWER, TEXT, AT(roadmap), "answer from a saved roadmap, with the planner that built it"},
+    {"view", "FILE", FOR_PAGE, TEXT, AT(view), "write a page that plays the result"},
+    {"out", "FILE", FOR_VIEW, TEXT, AT(view), "the page (the result's name, with .html)"},
+    {"line", "N", FOR_VIEW, COUNT, AT(line), "of the results to show (1)"},
+    {"link", "NAME", FOR_VIEW, TEXTS, AT(links), "to trace (the one that travels farthest)"},
+    {"write-srdf", "FILE", FOR_INFO, TEXT, AT(out),
+     "write an SRDF that allows adjacent links, and those that always touch"},
+    {"force", NULL, FOR_INFO, SWITCH, AT(force), "replace it if it exists"},
+    {"out", "DIR", FOR_DEMO, TEXT, AT(out), "where the robot, the scene and the page go (clearway-demo)"},
     {"count", "K", FOR_ROUTES, COUNT, AT(count), "how many routes to seek (3)"},
     {"svg", "FILE", FOR_PICTURE, TEXT, AT(svg), "draw the roadmap, and any routes"},
     {"axes", "JOINT,JOINT", FOR_PICTURE, TEXT, AT(axes), "to draw over, by name or by column from 0 (the first two)"},
@@ -301,7 +309,8 @@ static bool is_complete(const command *self, const settings *parsed) {
     if (parsed->bounds.count % 6 || parsed->bounds.count > 6)
         return complain("--bounds takes six numbers: xmin,ymin,zmin,xmax,ymax,zmax"), false;
     if (self->operand && !parsed->operand) return complain("%s needs a %s", self->name, self->operand), false;
-    if (self->topics & FOR_ROBOT && !parsed->urdf) return complain("%s needs --robot URDF", self->name), false;
+    if ((self->topics & (FOR_ROBOT | FOR_VIEW)) == FOR_ROBOT && !parsed->urdf)
+        return complain("%s needs --robot URDF", self->name), false;
     if (self->topics & FOR_BATCH && !parsed->out) return complain("%s needs --out FILE", self->name), false;
     if (parsed->resume && parsed->force) return complain("give --resume or --force, but not both"), false;
     return true;
@@ -316,6 +325,7 @@ bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
     *parsed = (settings){.plan = cw_default_plan_options(),
                          .workspace = cw_default_workspace_options(),
                          .seeds = 1,
+                         .line = 1,
                          .count = 3,
                          .sensed = {.point_radius_m = cw_default_sensed_options().point_radius_m, .own_padding_m = -1},
                          .bin = cw_default_metrics_options().bin,
@@ -342,17 +352,23 @@ bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
     return is_complete(self, parsed);
 }
 
-void print_help(const command *self) {
-    printf("Usage: clearway %s%s%s [flags]\n\n%s\n\n  %s\n\n", self->name, self->operand ? " " : "",
-           self->operand ? self->operand : "", self->summary, self->example);
-    for (const flag *f = flags; f < flags + FLAG_COUNT; f++) {
-        if (!(f->topic & (self->topics | FOR_ALL))) continue;
-        printf("  --%s %-*s %s", f->name, 24 - (int)strlen(f->name), f->value ? f->value : "", f->help);
-        if (f->kind == PLANNER) printf(self->compares_planners ? "one or more, with commas between, of:" : "one of:");
-        for (int i = 0; f->kind == PLANNER && cw_planner_name(i); i++)
-            printf("%s%s", i % 4 ? ", " : "\n                              ", cw_planner_name(i));
-        if (f->kind == PLANNER) printf(" (%s)", self->planner ? self->planner : cw_planner_name(0));
-        printf("\n");
-    }
-    printf("\nExit status: 0 done; 1 no path, or a check failed; 2 bad usage or input.\n");
+void describe_flags(const command *self, void (*print)(const char *name, const char *value, const char *help)) {
+    char planners[512];
+    int used = snprintf(planners, sizeof planners,
+                        self->compares_planners ? "one or more, with commas between, of:" : "one of:");
+    for (int i = 0; cw_planner_name(i); i++)
+        used += snprintf(planners + used, sizeof planners - (size_t)used, "%s %s", i ? "," : "", cw_planner_name(i));
+    snprintf(planners + used, sizeof planners - (size_t)used, " (%s)",
+             self->planner ? self->planner : cw_planner_name(0));
+    for (const flag *f = flags; f < flags + FLAG_COUNT; f++)
+        if (f->topic & (self->topics | FOR_ALL))
+            print(f->name, f->value ? f->value : "", f->kind == PLANNER ? planners : f->help);
+}
+
+int run_command(const command *self, int argc, char **argv) {
+    settings parsed;
+    const bool is_good = parse_flags(self, argc, argv, &parsed);
+    const int status = !is_good ? EXIT_BAD_INPUT : parsed.help ? (print_help(self), EXIT_DONE) : self->run(&parsed);
+    json_decref(parsed.kept);
+    return status;
 }

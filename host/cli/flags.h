@@ -29,6 +29,10 @@ enum {
     FOR_POSES = 1 << 17,
     FOR_TIMING = 1 << 18,
     FOR_UPRIGHT = 1 << 19,
+    FOR_VIEW = 1 << 20,
+    FOR_PAGE = 1 << 21,
+    FOR_INFO = 1 << 22,
+    FOR_DEMO = 1 << 23,
     FOR_ALL = 1 << 30
 };
 
@@ -70,8 +74,8 @@ typedef struct settings {
     cw_plan_options plan;
     cw_workspace_options workspace;
     bool no_simplify, no_expansion, json, csv, resume, force, by_file, help;
-    const char *out, *path, *roadmap, *svg, *axes;
-    int seeds, count, bin, together;
+    const char *out, *path, *roadmap, *svg, *axes, *view;
+    int seeds, count, bin, together, line;
     shard shard;
     texts goal_poses, links;
     const char *limits, *upright, *trajectory_files[CW_TRAJECTORY_ROS_YAML + 1];
@@ -112,8 +116,15 @@ json_t *json_flags(const settings *parsed, int topics);
 /* Prints what is wrong and returns false on bad usage. The caller releases parsed->kept either way. */
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed);
 void print_help(const command *self);
+void describe_flags(const command *self, void (*print)(const char *name, const char *value, const char *help));
+
+/* commands: ends in NULL. */
+void print_manual(const command *const *commands);
+
+/* The first word is the command's name. Returns the exit status. */
+int run_command(const command *self, int argc, char **argv);
 
 extern const command plan_command, batch_command, check_command, roadmap_command, routes_command, explore_command,
-    report_command, devices_command;
+    report_command, devices_command, view_command, info_command, demo_command;
 
 #endif

@@ -4,9 +4,9 @@
 #include "flags.h"
 #include "output.h"
 
-static const command *const commands[] = {&plan_command,    &batch_command,   &check_command,
-                                          &roadmap_command, &routes_command,  &explore_command,
-                                          &report_command,  &devices_command, NULL};
+static const command *const commands[] = {&demo_command,    &info_command,   &plan_command,    &view_command,
+                                          &batch_command,   &check_command,  &roadmap_command, &routes_command,
+                                          &explore_command, &report_command, &devices_command, NULL};
 
 static void print_usage(FILE *stream) {
     fprintf(
@@ -21,16 +21,9 @@ static int dispatch(int argc, char **argv) {
     if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "help") == 0)
         return print_usage(stdout), EXIT_DONE;
     if (strcmp(argv[1], "--version") == 0) return puts("clearway " CW_VERSION), EXIT_DONE;
-    for (int i = 0; commands[i]; i++) {
-        if (strcmp(argv[1], commands[i]->name) != 0) continue;
-        settings parsed;
-        const bool is_good = parse_flags(commands[i], argc - 1, argv + 1, &parsed);
-        const int status = !is_good      ? EXIT_BAD_INPUT
-                           : parsed.help ? (print_help(commands[i]), EXIT_DONE)
-                                         : commands[i]->run(&parsed);
-        json_decref(parsed.kept);
-        return status;
-    }
+    if (strcmp(argv[1], "--man-page") == 0) return print_manual(commands), EXIT_DONE;
+    for (int i = 0; commands[i]; i++)
+        if (strcmp(argv[1], commands[i]->name) == 0) return run_command(commands[i], argc - 1, argv + 1);
     return complain("there is no command '%s'; see `clearway --help`", argv[1]);
 }
 

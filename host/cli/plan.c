@@ -85,6 +85,6 @@ const command plan_command = {
     NULL,
     "Plans a path from a start to a goal.",
     "clearway plan --robot arm.urdf --srdf arm.srdf --scene scene.yaml --request request.yaml",
-    FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_QUERY | FOR_POSES | FOR_UPRIGHT | FOR_TIMING | FOR_ANSWER | FOR_PLANNER |
-        FOR_DOUBT | FOR_CHECK | FOR_BACKEND,
+    FOR_ROBOT | FOR_PAGE | FOR_SENSORS | FOR_SCENE | FOR_QUERY | FOR_POSES | FOR_UPRIGHT | FOR_TIMING | FOR_ANSWER |
+        FOR_PLANNER | FOR_DOUBT | FOR_CHECK | FOR_BACKEND,
     run};

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "view.h"
+
 #include "sensors.h"
 
 cw_status open_worker(worker *self, const cw_workspace_options *options, cw_error *error) {
@@ -151,6 +153,16 @@ static void add_certainty(json_t *line, const cw_result *result) {
     json_object_update_new(line, json_pack("{sf so}", "certainty", result->certainty, "refine", boxes));
 }
 
+/* So that a failure can be looked at. */
+static void add_ends(const worker *self, const problem *task, const cw_result *result, json_t *line) {
+    const double *start, *goal;
+    if (!task->scene || find_ends(self, task, true, &start, &goal, &(cw_error){0}) != CW_OK) return;
+    const int dimension = cw_scene_joint_count(task->scene);
+    json_object_set_new(line, "start", json_state(start, dimension));
+    if (goal && !self->settings->links.count) json_object_set_new(line, "goal", json_state(goal, dimension));
+    if (result->blocked) json_object_set_new(line, "blocked", json_state(result->blocked, dimension));
+}
+
 bool has_certainty(const cw_plan_options *options) {
     return options->errors.cells.error > 0 || options->errors.position_m > 0 ||
            strcmp(options->planner, "uncertain-prm") == 0;
@@ -168,7 +180,10 @@ json_t *result_line(const worker *self, const problem *task, const cw_plan_optio
         json_states(result->waypoints, result->waypoint_count, task->scene ? cw_scene_joint_count(task->scene) : 0),
         "length", result->length, "load_s", self->load_s, "scene_s", task->scene ? task->scene_s : 0, "plan_s",
         result->plan_s, "simplify_s", result->simplify_s);
+    json_object_update_new(
+        line, json_pack("{so so}", "robot", json_text(self->settings->urdf), "srdf", json_text(self->settings->srdf)));
     add_usage(line, usage);
+    if (status != CW_OK && is_answer(status)) add_ends(self, task, result, line);
     if (result->waypoints && has_certainty(options)) add_certainty(line, result);
     if (has_sensed_data(&self->settings->sensed))
         json_object_set_new(line, "sensed", json_sensors(&self->settings->sensed));
@@ -190,8 +205,14 @@ static void print_failure(cw_status status, const char *message, const json_t *d
 int conclude(const worker *self, problem *task, json_t *line, cw_status status, const cw_error *error) {
     if (status != CW_OK && is_answer(status) && !self->settings->json)
         print_failure(status, error->message, json_object_get(line, "diagnosis"));
+    cw_error fault;
+    const bool shows = self->settings->view && line && is_answer(status),
+               is_shown = shows && save_view(self->settings, task->scene, line, &fault) == CW_OK;
+    if (is_shown && !self->settings->json)
+        printf("Open "), print_plain(stdout, self->settings->view), printf(" in a browser.\n");
     json_decref(line);
     close_problem(task);
+    if (shows && !is_shown) return complain("%s", fault.message);
     return status == CW_OK ? EXIT_DONE : is_answer(status) ? EXIT_NOT_FOUND : complain("%s", error->message);
 }
 

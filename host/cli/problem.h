@@ -70,7 +70,8 @@ bool has_certainty(const cw_plan_options *options);
 json_t *result_line(const worker *self, const problem *task, const cw_plan_options *options, cw_status status,
                     const cw_result *result, const cw_error *error);
 
-/* Prints a failure for people, frees the line and the problem, and returns the exit status. line may be NULL. */
+/* Prints a failure for people, writes any page, frees the line and the problem, and returns the exit status. line may
+ * be NULL. */
 int conclude(const worker *self, problem *task, json_t *line, cw_status status, const cw_error *error);
 
 cw_status find_picture_axes(const settings *given, const cw_scene *scene, int columns[2], cw_error *error);

@@ -9,7 +9,7 @@ static const char *shortfall(const settings *given, const cw_routes *found, char
     return found->count > 0 && found->count < given->count ? note : "";
 }
 
-static void print_json(const worker *self, const problem *task, json_t *line, const cw_routes *found) {
+static void add_routes(const worker *self, const problem *task, json_t *line, const cw_routes *found) {
     json_t *routes = json_array();
     for (const cw_route *route = found->routes; route < found->routes + found->count; route++)
         json_array_append_new(
@@ -20,7 +20,6 @@ static void print_json(const worker *self, const problem *task, json_t *line, co
     json_object_update_new(line, json_pack("{so si}", "routes", routes, "routes_wanted", self->settings->count));
     if (*shortfall(self->settings, found, note))
         json_object_set_new(line, "message", json_stringn(note, strlen(note) - 1));
-    print_json_line(stdout, line);
 }
 
 static void print_text(const settings *given, const problem *task, const cw_result *result, const cw_routes *found) {
@@ -58,7 +57,8 @@ static int work(worker *self) {
     const cw_status status = plan(self, &task, &result, &found, &error);
     json_t *line = result_line(self, &task, &self->settings->plan, status, &result, &error);
     warn(shortfall(self->settings, &found, note));
-    if (is_answer(status) && self->settings->json) print_json(self, &task, line, &found);
+    if (is_answer(status)) add_routes(self, &task, line, &found);
+    if (is_answer(status) && self->settings->json) print_json_line(stdout, line);
     else if (status == CW_OK) print_text(self->settings, &task, &result, &found);
     return conclude(self, &task, line, status, &error);
 }
@@ -70,6 +70,7 @@ const command routes_command = {
     NULL,
     "Finds several paths, no two of which deform into each other.",
     "clearway routes --robot arm.urdf --scene scene.yaml --request request.yaml --count 3 --svg routes.svg",
-    FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_QUERY | FOR_ROUTES | FOR_PICTURE | FOR_PLANNER | FOR_CHECK | FOR_BACKEND,
+    FOR_ROBOT | FOR_PAGE | FOR_SENSORS | FOR_SCENE | FOR_QUERY | FOR_ROUTES | FOR_PICTURE | FOR_PLANNER | FOR_CHECK |
+        FOR_BACKEND,
     run,
     .planner = "pdr"};

@@ -86,8 +86,12 @@ static void descend(descent *d, const cw_convex *a, const cw_convex *b) {
     if (a->halves || b->is_divisible) {
         cw_convex room[2];
         const cw_convex *halves = cw_halves_of(cw_halves_first(a, b) ? a : b, room);
-        for (int half = 0; half < 2; half++)
-            descend(d, cw_halves_first(a, b) ? &halves[half] : a, cw_halves_first(a, b) ? b : &halves[half]);
+        const cw_vec3 toward = cw_halves_first(a, b) ? cw_unapply(&d->pose, cw_support(&target, normal))
+                                                     : cw_support(&mover, cw_scale(normal, -1));
+        const int nearer = cw_distance2(halves[1].centre, toward) < cw_distance2(halves[0].centre, toward);
+        for (int k = 0; k < 2; k++)
+            descend(d, cw_halves_first(a, b) ? &halves[k ^ nearer] : a,
+                    cw_halves_first(a, b) ? b : &halves[k ^ nearer]);
         return;
     }
     cw_overlap overlap = {-gap.lower, cw_scale(normal, -1)};

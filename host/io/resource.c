@@ -51,8 +51,9 @@ static bool is_on_path(char *found, const char *variable, const char *middle, co
 
 bool cw_find_resource(const cw_robot *robot, const char *naming_file, const char *resource, char *found) {
     const char *scheme_end = strstr(resource, "://"), *name = scheme_end ? scheme_end + 3 : resource;
-    if (name[0] == '/') return is_file(found, "", 0, "", name);
     const bool in_package = scheme_end && strncmp(resource, "file:", 5) != 0;
+    if (name[0] == '/' && (is_file(found, "", 0, "", name) || !in_package)) return is_file(found, "", 0, "", name);
+    name += strspn(name, "/"); /* Some files have package:///. */
     for (int i = 0; i < robot->package_paths.count; i++) {
         const char *folder = robot->package_paths.at[i];
         if (is_under(found, folder, (int)strlen(folder), name, in_package)) return true;

@@ -117,6 +117,7 @@ static cw_status read_collision_rules(const cw_element *root, cw_robot *robot, c
 cw_status cw_read_srdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_error *error) {
     const cw_element *root;
     CW_TRY(cw_read_robot_xml(scratch, file, &root, error));
+    CW_NEED(robot->srdf_file = cw_arena_copy_text(&robot->arena, file));
     const cw_element *link = cw_xml_find(root->first_child, "link");
     if (link) return CW_XML_REFUSE(error, link, "this defines links, so it is a URDF and not an SRDF");
     CW_EACH_CHILD(joint, root, "virtual_joint") CW_TRY(read_virtual_joint(joint, robot, error));

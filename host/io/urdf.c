@@ -85,14 +85,11 @@ static cw_status read_link(cw_mesh_reader *meshes, const cw_element *element, cw
 }
 
 static cw_status read_joint_kind(const cw_element *element, cw_joint *joint, cw_error *error) {
-    static const char *const names[] = {
-        [CW_FIXED] = "fixed",         [CW_REVOLUTE] = "revolute", [CW_CONTINUOUS] = "continuous",
-        [CW_PRISMATIC] = "prismatic", [CW_PLANAR] = "planar",     [CW_FLOATING] = "floating"};
     const char *type;
     CW_TRY(cw_xml_required(element, "type", &type, error));
-    for (int kind = 0; kind < CW_COUNT(names); kind++) {
+    for (int kind = 0; cw_joint_kind_name(kind); kind++) {
         joint->kind = (cw_joint_kind)kind;
-        if (strcmp(type, names[kind]) == 0) return CW_OK;
+        if (strcmp(type, cw_joint_kind_name(kind)) == 0) return CW_OK;
     }
     return CW_XML_REFUSE(error, element, "joint '%s' has the unknown type '%s'", joint->name, type);
 }
@@ -249,7 +246,9 @@ static cw_status form_tree(const char *file, cw_robot *robot, cw_error *error) {
 cw_status cw_read_urdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_error *error) {
     const cw_element *root;
     CW_TRY(cw_read_robot_xml(scratch, file, &root, error));
-    const char *version = cw_xml_attribute(root, "version");
+    const char *version = cw_xml_attribute(root, "version"), *name = cw_xml_attribute(root, "name");
+    CW_NEED(robot->name = cw_arena_copy_text(&robot->arena, name ? name : "robot"));
+    CW_NEED(robot->urdf_file = cw_arena_copy_text(&robot->arena, file));
     if (version && strcmp(version, "1.0") != 0 && strcmp(version, "1.1") != 0 && strcmp(version, "1.2") != 0)
         return CW_XML_REFUSE(error, root, "URDF version '%s' is not supported; 1.0 to 1.2 are", version);
     cw_mesh_reader meshes = {.arena = &robot->arena, .warnings = &robot->warnings, .robot = robot, .naming_file = file};

@@ -17,6 +17,6 @@ const double *cw_request_goal(const cw_request *request) {
 }
 
 cw_request_info cw_request_describe(const cw_request *r) {
-    return (cw_request_info){r->goals.at,         r->goals.count, r->path.bounds,
-                             r->path.bound_count, r->speed_scale, r->acceleration_scale};
+    return (cw_request_info){r->goals.at,    r->goals.count, r->path.bounds,       r->path.bound_count,
+                             r->start.count, r->speed_scale, r->acceleration_scale};
 }

@@ -20,6 +20,11 @@ int cw_find_group(const cw_robot *robot, const char *name) {
     return -1;
 }
 
+const char *cw_joint_kind_name(int kind) {
+    static const char *const names[] = {"fixed", "revolute", "continuous", "prismatic", "planar", "floating"};
+    return kind < CW_COUNT(names) ? names[kind] : NULL;
+}
+
 int cw_joint_value_count(const cw_joint *joint) {
     return joint->kind == CW_FIXED ? 0 : joint->kind == CW_PLANAR ? 3 : joint->kind == CW_FLOATING ? 7 : 1;
 }

@@ -37,6 +37,7 @@ typedef struct cw_group {
 struct cw_robot {
     cw_arena arena;
     cw_warnings warnings;
+    const char *name, *urdf_file, *srdf_file; /* The last may be NULL. */
     CW_LIST(cw_link) links;
     CW_LIST(cw_joint) joints; /* As the URDF lists them. */
     CW_LIST(cw_shape) shapes;
@@ -54,6 +55,9 @@ struct cw_robot {
 int cw_find_link(const cw_robot *robot, const char *name);
 int cw_find_joint(const cw_robot *robot, const char *name);
 int cw_find_group(const cw_robot *robot, const char *name);
+
+/* As a URDF spells it; NULL past the last. */
+const char *cw_joint_kind_name(int kind);
 
 /* 3 for a planar joint (x, y, theta), 7 for a floating one (translation, quaternion x y z w). */
 int cw_joint_value_count(const cw_joint *joint);

@@ -11,7 +11,9 @@ static cw_status admit_end(cw_search *search, const double *q, const char *which
     if (!cw_state_free(checker, q)) {
         cw_error cause;
         const cw_status status = cw_judge_edge(checker, q, q, contact, &cause);
-        if (status == CW_NOT_FREE) return CW_FAIL(error, refusal, "the %s is not free: %s", which, cause.message);
+        if (status == CW_NOT_FREE)
+            return cw_refuse_end(search, q, contact,
+                                 CW_FAIL(error, refusal, "the %s is not free: %s", which, cause.message), error);
         CW_TRY(status);
         cw_distrust_inner_balls(checker);
     }
@@ -105,6 +107,7 @@ cw_status cw_plan_to(cw_workspace *workspace, const cw_scene *scene, const doubl
     cw_search search;
     cw_status status = cw_begin_search(workspace, scene, options, &search, error);
     if (status == CW_OK) status = answer(&search, start, goals, goal_count, result, error);
+    result->blocked = status == CW_INVALID_START || status == CW_INVALID_GOAL ? search.blocked : NULL;
     result->plan_s = cw_clock_s(workspace) - began_s - result->simplify_s;
     return cw_finish(status, error);
 }

@@ -78,8 +78,8 @@ static cw_status explain(const cw_goal_finder *f, cw_contact *contact, cw_error 
                        f->miss_rad);
     cw_error cause = {"a shape lies inside a mesh"};
     cw_judge_edge(&f->search->checker, f->blocked, f->blocked, contact, &cause);
-    return CW_FAIL(error, CW_INVALID_GOAL, "the goal was reached only in states that are not free; in one, %s",
-                   cause.message);
+    cw_describe(error, "the goal was reached only in states that are not free; in one, %s", cause.message);
+    return cw_refuse_end(f->search, f->blocked, contact, CW_INVALID_GOAL, error);
 }
 
 cw_status cw_find_goal_states(cw_goal_finder *f, cw_contact *contact, cw_error *error) {

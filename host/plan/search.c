@@ -1,3 +1,4 @@
+#include "collide/touching.h"
 #include "plan/fingerprint.h"
 #include "plan/roadmap.h"
 
@@ -123,4 +124,11 @@ void cw_hold_phase(cw_search *search, cw_phase phase) {
 void cw_release_phase(cw_search *search) {
     search->holds_phase = false;
     cw_enter_phase(search, CW_PHASE_OTHER);
+}
+
+cw_status cw_refuse_end(cw_search *search, const double *q, const cw_contact *contact, cw_status refusal,
+                        cw_error *error) {
+    search->blocked = memcpy(search->memory->blocked, q, (size_t)search->space->dimension * sizeof *q);
+    if (contact->link) cw_advise_srdf(search->checker.scene->arm->plain->robot, contact->link, contact->other, error);
+    return refusal;
 }

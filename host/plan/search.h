@@ -22,6 +22,7 @@ typedef struct cw_planner_memory {
     cw_tree_notes notes[2];
     cw_path path, goals;
     cw_boxes boxes;
+    double blocked[CW_MAX_JOINTS]; /* The last end that was refused. */
     cw_roadmap *roadmap;
     struct cw_route_class *classes;
 } cw_planner_memory;
@@ -59,6 +60,7 @@ struct cw_search {
     uint64_t setting;              /* In place of the checker's fingerprint, unless it is 0. */
     double kept_z, kept_cell_risk; /* That the simplifier's new edges keep to. */
 
+    const double *blocked; /* See cw_refuse_end. */
     cw_phase phase;
     bool holds_phase;
     double phase_began_s;
@@ -78,6 +80,10 @@ cw_status cw_next_iterations(cw_search *search, int count);
 void cw_enter_phase(cw_search *search, cw_phase phase);
 void cw_hold_phase(cw_search *search, cw_phase phase);
 void cw_release_phase(cw_search *search);
+
+/* For an end that is not free: keeps it for the result, and adds any advice to the message. */
+cw_status cw_refuse_end(cw_search *search, const double *q, const cw_contact *contact, cw_status refusal,
+                        cw_error *error);
 
 cw_plan_function cw_rrt_connect, cw_adaptive, cw_rrt, cw_est, cw_rpp;
 

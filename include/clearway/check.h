@@ -52,4 +52,17 @@ CW_API cw_status cw_check_states(cw_workspace *workspace, const cw_scene *scene,
 CW_API cw_status cw_check_edges(cw_workspace *workspace, const cw_scene *scene, const double *from, const double *to,
                                 int count, const cw_check_options *options, bool *is_free, cw_error *error);
 
+typedef struct cw_gap_report {
+    double distance_m;        /* Below zero, how deep they overlap. Infinite if there is no pair to check. */
+    const char *link, *other; /* The nearest pair, or NULL. */
+} cw_gap_report;
+
+typedef struct cw_clearance {
+    cw_gap_report world, self;
+} cw_clearance;
+
+/* Measured on the true shapes, so far dearer than a check. clearances: [count]. threads: 0 for all cores. */
+CW_API cw_status cw_measure_clearances(const cw_scene *scene, const double *states, int count, int threads,
+                                       cw_clearance *clearances, cw_error *error);
+
 #endif

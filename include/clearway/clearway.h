@@ -7,6 +7,7 @@
 #include <clearway/company.h>
 #include <clearway/errors.h>
 #include <clearway/explore.h>
+#include <clearway/inspect.h>
 #include <clearway/model.h>
 #include <clearway/motion.h>
 #include <clearway/plan.h>
@@ -19,6 +20,7 @@
 #include <clearway/scene.h>
 #include <clearway/sensed.h>
 #include <clearway/status.h>
+#include <clearway/view.h>
 #include <clearway/workspace.h>
 #include <clearway/world.h>
 

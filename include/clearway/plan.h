@@ -75,6 +75,7 @@ typedef struct cw_result {
     bool proved;               /* Whether it is free in the data as given. */
     double plan_s, simplify_s; /* Together, all the time of the call. */
     cw_contact contact;        /* For CW_INVALID_START and CW_INVALID_GOAL. */
+    const double *blocked;     /* [joint_count]: the state that is not free; or NULL. The workspace owns it too. */
 
     double certainty;     /* Of the least certain edge; 1 where there are no errors. */
     const cw_box *refine; /* [refine_count] to sense again, with CW_UNCERTAIN. The workspace owns them. */

@@ -24,6 +24,7 @@ typedef struct cw_request_info {
     int goal_count;
     const struct cw_pose_bound *upright; /* For cw_check_options. */
     int upright_count;
+    int joint_count;                        /* In its states. */
     double speed_scale, acceleration_scale; /* For cw_timing_options. */
 } cw_request_info;
 

@@ -18,6 +18,9 @@
 
 #define CW_VERSION "0.1.0"
 
+/* That of the library in use, which may be newer than these headers. */
+CW_API const char *cw_version(void);
+
 typedef enum cw_status {
     CW_OK = 0,
     CW_BAD_INPUT, /* A file or an argument is wrong, or asks for something that is not supported. */

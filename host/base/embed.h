@@ -1,0 +1,9 @@
+/* A file's text as a constant, put there by the assembler. The build makes the object depend on the file. */
+#ifndef CW_BASE_EMBED_H
+#define CW_BASE_EMBED_H
+
+#define CW_EMBED(name, file)                                                                                           \
+    __asm__(".pushsection .rodata\n" #name ":\n.incbin \"" file "\"\n.byte 0\n.popsection\n");                         \
+    extern const char name[] __attribute__((visibility("hidden"))) /* NOLINT(bugprone-macro-parentheses) */
+
+#endif

@@ -1,0 +1,81 @@
+#include "claim.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "sensors.h"
+
+cw_status read_file_name(const json_t *line, const char *key, const char **file, cw_error *error) {
+    const json_t *value = json_object_get(line, key);
+    if (*file || !value || json_is_null(value)) return CW_OK;
+    if (!json_is_string(value)) return REFUSE(error, "\"%s\" must be a file's name", key);
+    *file = json_string_length(value) ? json_string_value(value) : NULL;
+    return CW_OK;
+}
+
+static cw_status read_names(const json_t *names, claim *path, cw_error *error) {
+    if (!names) return CW_OK;
+    if (!json_array_size(names) || json_array_size(names) > CW_MAX_JOINTS)
+        return REFUSE(error, "\"joint_names\" must list 1 to %d joints", CW_MAX_JOINTS);
+    for (; path->dimension < (int)json_array_size(names); path->dimension++) {
+        path->names[path->dimension] = json_string_value(json_array_get(names, (size_t)path->dimension));
+        if (!path->names[path->dimension]) return REFUSE(error, "\"joint_names\" must hold strings");
+    }
+    return CW_OK;
+}
+
+/* The scene orders a planar or floating joint's columns its own way, and needs them all. */
+static cw_status match_columns(const cw_scene *scene, claim *path, cw_error *error) {
+    const int count = cw_scene_joint_count(scene);
+    for (int k = 0; k < count; k++) {
+        int *from = &path->sources[k];
+        for (*from = path->dimension ? 0 : k;
+             *from < path->dimension && strcmp(path->names[*from], cw_scene_joint_name(scene, k)) != 0;)
+            ++*from;
+        if (path->dimension && *from == path->dimension)
+            return REFUSE(error, "\"joint_names\" lacks '%s'", cw_scene_joint_name(scene, k));
+    }
+    if (path->dimension > count) return REFUSE(error, "\"joint_names\" names a column twice");
+    path->dimension = count;
+    return CW_OK;
+}
+
+cw_status read_waypoints(const claim *path, const json_t *rows, double **waypoints, cw_error *error) {
+    double *to = *waypoints = calloc(json_array_size(rows), (size_t)path->dimension * sizeof(double));
+    if (!to) return REFUSE(error, "out of memory");
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const json_t *row = json_array_get(rows, i);
+        bool is_good = json_array_size(row) == (size_t)path->dimension;
+        for (int k = 0; k < path->dimension && is_good; k++) {
+            is_good = json_is_number(json_array_get(row, (size_t)path->sources[k]));
+            *to++ = json_number_value(json_array_get(row, (size_t)path->sources[k]));
+        }
+        if (!is_good) return REFUSE(error, "waypoint %zu must be a list of %d numbers", i, path->dimension);
+    }
+    return CW_OK;
+}
+
+cw_status read_claim(const json_t *line, problem *task, cw_error *error) {
+    const json_t *rows = json_object_get(line, "path");
+    if (!rows && !json_object_get(line, "status"))
+        return REFUSE(error, "this is not a result: it has no \"path\" or \"status\"");
+    if (rows && !json_is_null(rows) && !json_is_array(rows))
+        return REFUSE(error, "\"path\" must be a list of waypoints");
+    TRY(read_file_name(line, "scene", &task->scene_file, error));
+    return read_file_name(line, "request", &task->request_file, error);
+}
+
+cw_status open_claim(worker *self, const json_t *line, const json_t *start, problem *task, claim *path,
+                     cw_error *error) {
+    TRY(read_names(json_object_get(line, "joint_names"), path, error));
+    task->joint_names = path->dimension ? path->names : NULL;
+    task->joint_count = path->dimension;
+    if (json_object_get(line, "sensed") && !has_sensed_data(&self->settings->sensed)) {
+        TRY(read_sensors(json_object_get(line, "sensed"), &path->sensed, error));
+        task->sensed = &path->sensed;
+    }
+    for (size_t k = 0; k < CW_MAX_JOINTS; k++) path->start[k] = json_number_value(json_array_get(start, k));
+    task->start = path->start;
+    TRY(open_problem(self, task, error));
+    return match_columns(task->scene, path, error);
+}

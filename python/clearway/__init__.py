@@ -1,0 +1,56 @@
+"""Motion planning for arms, with paths proved free of collision. Units are metres, radians and seconds."""
+
+from ._c import lib as _lib
+from ._c import text as _text
+from .checks import (
+    Clearances,
+    Contact,
+    check_edges,
+    check_facets,
+    check_path,
+    check_states,
+    clearances,
+    edge_certainties,
+    fit_cell_model,
+)
+from .errors import (
+    BadInput,
+    Cancelled,
+    Error,
+    InputWarning,
+    InvalidGoal,
+    InvalidStart,
+    NoPath,
+    NotFree,
+    OutOfMemory,
+    PlanFailed,
+    Timeout,
+    Unavailable,
+    Uncertain,
+)
+from .exploring import Diagnosis, Growth, Metrics, diagnose, explore, plot_metrics
+from .model import Model, Prediction
+from .motion import Trajectory, move_straight, solve_pose, time_path
+from .planning import PLANNERS, Path, plan, plan_routes
+from .poses import Bound, Goal
+from .reports import Report, Standing
+from .roadmaps import Roadmap, draw_svg
+from .robot import Joint, Link, Robot, TouchingPair
+from .scene import Arm, Scene
+from .viewer import Page, view
+from .workspace import Cancel, Workspace, devices, variants
+from .world import Request, World
+
+__version__: str = _text(_lib.cw_version())
+
+# fmt: off
+__all__ = [
+    "Arm", "BadInput", "Bound", "Cancel", "Cancelled", "Clearances", "Contact", "Diagnosis", "Error", "Goal",
+    "Growth", "InputWarning", "InvalidGoal", "InvalidStart", "Joint", "Link", "Metrics", "Model", "NoPath", "NotFree",
+    "OutOfMemory", "PLANNERS", "Page", "Path", "PlanFailed", "Prediction", "Report", "Request", "Roadmap", "Robot",
+    "Scene", "Standing", "Timeout", "TouchingPair", "Trajectory", "Unavailable", "Uncertain", "Workspace", "World",
+    "check_edges", "check_facets", "check_path", "check_states", "clearances", "devices", "diagnose", "draw_svg",
+    "edge_certainties", "explore", "fit_cell_model", "move_straight", "plan", "plan_routes", "plot_metrics",
+    "solve_pose", "time_path", "variants", "view",
+]
+# fmt: on

@@ -1,0 +1,124 @@
+"""The library, and the conversion of values to and from it."""
+
+import dataclasses
+import os
+import threading
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._ffi import ffi as ffi
+from .errors import BY_STATUS, BadInput, InputWarning
+
+lib: Any = ffi.dlopen(os.path.join(os.path.dirname(__file__), "_library.so"))
+os.register_at_fork(before=lib.cw_python_before_fork)
+
+Array = NDArray[np.float64]
+File = str | os.PathLike[str]
+T = TypeVar("T")
+NULL = ffi.NULL
+DOUBLES, ERROR = ffi.typeof("double[]"), ffi.typeof("cw_error *")
+
+
+def text(pointer: Any) -> Any:
+    return os.fsdecode(ffi.string(pointer)) if pointer else None
+
+
+def c_text(value: File | None) -> Any:
+    if value is None:
+        return NULL
+    if b"\0" in (encoded := os.fsencode(value)):
+        raise BadInput(f"{value!r} holds a zero byte")
+    return ffi.new("char[]", encoded)
+
+
+def c_texts(values: Iterable[File], keep: list[Any]) -> tuple[Any, int]:
+    texts = [c_text(value) for value in ([values] if isinstance(values, str) else values)]
+    keep += texts, (array := ffi.new("char *[]", texts))
+    return array, len(texts)
+
+
+def c_vector(values: ArrayLike, size: int, what: str = "a state") -> Any:
+    array = np.ascontiguousarray(values, np.float64)
+    if array.shape != (size,):
+        raise BadInput(f"{what} must have {size} values, not the shape {array.shape}")
+    return ffi.from_buffer(DOUBLES, array)
+
+
+def c_rows(values: ArrayLike, *shape: int, dtype: type = np.float64) -> tuple[Any, int]:
+    """Any number of items of that shape, and their count. One alone may come without the first axis."""
+    array: Any = np.ascontiguousarray(values, dtype)
+    if array.shape not in (shape, (0,)) and array.shape[1:] != shape:
+        raise BadInput(f"an array must have the shape {('n', *shape)}, not {array.shape}")
+    array = array.reshape(-1, *shape)
+    return ffi.from_buffer(
+        {"d": "double[]", "f": "float[]", "i": "int[]", "?": "bool[]"}[array.dtype.char], array
+    ), len(array)
+
+
+def c_placement(pose: ArrayLike) -> Any:
+    values = np.asarray(pose, np.float64)
+    if values.shape not in ((3,), (7,)):
+        raise BadInput("a pose must be x, y, z, or x, y, z, qx, qy, qz, qw")
+    return [values[:3].tolist(), values[3:].tolist() or [0, 0, 0, 1]]
+
+
+def short_names(enum: Any) -> dict[str, int]:
+    """CW_CHECK_PROVED is "proved"."""
+    common = os.path.commonprefix(list(enum.relements)).rfind("_") + 1
+    return {name[common:].lower(): value for name, value in enum.relements.items()}
+
+
+def c_choice(enum: Any, name: str) -> int:
+    if name not in (names := short_names(enum)):
+        raise BadInput(f"{name!r} is not one of {', '.join(sorted(names))}")
+    return names[name]
+
+
+def rows(pointer: Any, count: int, width: int) -> Array:
+    return np.frombuffer(bytearray(ffi.buffer(pointer, 8 * count * width)) if count else b"").reshape(count, width)
+
+
+def record(kind: type[T], struct: Any, **given: Any) -> T:
+    """A dataclass from the struct's fields of the same names, or from those given."""
+    ctype = ffi.typeof(struct)
+    fields = dict((ctype.item if ctype.kind == "pointer" else ctype).fields)
+    for name in (field.name for field in dataclasses.fields(kind) if field.name not in given):  # type: ignore[arg-type]
+        value, own = getattr(struct, name), fields[name].type
+        if own.kind == "enum":
+            value = next(short for short, number in short_names(own).items() if number == value)
+        elif own.kind in ("pointer", "array"):
+            value = text(value) if own.item.cname == "char" else tuple(value)
+        given[name] = value
+    return kind(**given)
+
+
+def fail(status: int, error: Any, result: Any = None) -> None:
+    if status:
+        failure = BY_STATUS[status](ffi.string(error.message).decode(errors="replace"))
+        failure.result = result
+        raise failure
+
+
+def call(function: Callable[..., int], *arguments: Any) -> None:
+    error = ffi.new(ERROR)
+    fail(function(*arguments, error), error)
+
+
+def warn(lines: Any) -> None:
+    for line in text(lines).splitlines():
+        warnings.warn(line, InputWarning, stacklevel=3)
+
+
+class Handle:
+    """Owns a C object. The library is not under the GIL, so one that can change is used under its lock."""
+
+    def _own(self, kind: str, create: Callable[..., int], *arguments: Any) -> None:
+        made, error = ffi.new(f"cw_{kind} **"), ffi.new(ERROR)
+        status = create(*arguments, made, error)
+        self._c = ffi.gc(made[0], getattr(lib, f"cw_{kind}_destroy"))
+        self._lock = threading.RLock()
+        fail(status, error)

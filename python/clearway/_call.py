@@ -1,0 +1,163 @@
+"""One call into the library: its options, its workspace, its callbacks, and Ctrl-C."""
+
+import os
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._c import ERROR, NULL, Array, Handle, c_choice, c_text, c_texts, c_vector, fail, ffi, lib, rows, warn
+from .errors import BadInput, Unavailable
+from .poses import c_bounds
+from .scene import Scene
+from .workspace import Workspace
+
+IDLE: list[Workspace] = []
+WATCHED: list[Any] = [NULL]  # The flags of the main thread's calls under way, the innermost last.
+FLAG = ffi.typeof("int *")
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    """A tree's root, or an attempt to grow it, as in cw_growth_event."""
+
+    parent: int
+    node: int
+    state: Array | None
+    joins: bool
+
+
+def find_fields(struct: Any, path: tuple[str, ...] = ()) -> dict[str, tuple[tuple[str, ...], str, Any]]:
+    """Nested structs are flattened."""
+    found: dict[str, tuple[tuple[str, ...], str, Any]] = {}
+    for name, field in struct.fields:
+        if field.type.kind == "struct":
+            found |= find_fields(field.type, (*path, name))
+        elif not name.endswith(("user", "_count")):
+            found["cell_" * ("cells" in path) + name] = path, name, field.type
+    return found
+
+
+class Kind:
+    """Of options."""
+
+    def __init__(self, name: str) -> None:
+        self.pointer, self.fields = ffi.typeof(f"cw_{name}_options *"), find_fields(ffi.typeof(f"cw_{name}_options"))
+        self.default = getattr(lib, f"cw_default_{name}_options")()
+
+
+CHECK, PLAN, STRAIGHT, TIMING = map(Kind, ("check", "plan", "straight", "timing"))
+
+
+class Call:
+    def __init__(self, kind: Kind, scene: Scene, given: Mapping[str, Any]) -> None:
+        self.scene, self.options, self.error = scene, ffi.new(kind.pointer, kind.default), ffi.new(ERROR)
+        self.keep: list[Any] = []
+        self.locked: list[Handle] = []
+        self.raised: BaseException | None = None
+        self.own: Workspace | None = given.get("workspace")
+        self.flag = given["cancel"]._flag if given.get("cancel") else ffi.new(FLAG)
+        if kind is PLAN:
+            self.options.cancel = self.flag
+        for key, value in given.items():
+            if key != "workspace" and key not in kind.fields:
+                raise TypeError(f"there is no option {key!r} here")
+            if key not in ("workspace", "cancel") and value is not None:
+                self.set(*kind.fields[key], value)
+
+    def set(self, path: tuple[str, ...], name: str, ctype: Any, value: Any) -> None:
+        struct = self.options
+        for part in path:
+            struct = getattr(struct, part)
+        if ctype.kind == "enum":
+            value = c_choice(ctype, value)
+        elif ctype.kind != "primitive":
+            self.keep.append(value := self.convert(struct, name, ctype, value))
+        setattr(struct, name, value)
+
+    def convert(self, struct: Any, name: str, ctype: Any, value: Any) -> Any:
+        width = self.scene._width
+        if name == "planner":
+            return c_text(value)
+        if name == "upright":
+            struct.upright_count = len(value)
+            return c_bounds(value, self.keep)
+        if name == "exact_names":
+            names, struct.exact_count = c_texts(value, self.keep)
+            return names
+        if name == "is_valid":
+            return self.callback(ctype, lambda q, _: bool(value(rows(q, 1, width)[0])), False)
+        if name == "sense":
+            return self.callback(
+                ctype, lambda boxes, count, _: self.adopt(value(rows(boxes, count, 6).reshape(-1, 2, 3))), NULL
+            )
+        if name in ("roadmap", "observer") and isinstance(value, Handle):
+            if type(value).__name__ != ("Roadmap" if name == "roadmap" else "Metrics") or value._width != width:  # type: ignore[attr-defined]
+                raise BadInput(f"the {name} is of another kind, or for other joints")
+            self.locked.append(value)
+            struct.observer_user = value._c if name == "observer" else struct.observer_user
+            return value._c if name == "roadmap" else lib.cw_metrics_observe
+        if name == "observer":
+            return self.callback(ctype, lambda event, _: self.observe(value, event), lib.CW_CANCELLED)
+        return c_vector(np.full(width, value) if np.ndim(value) == 0 else value, width, name)
+
+    def observe(self, observer: Callable[[Growth], None], e: Any) -> int:
+        observer(Growth(e.parent, e.node, rows(e.state, 1, self.scene._width)[0] if e.state else None, e.joins))
+        return 0
+
+    def adopt(self, scene: Scene | None) -> Any:
+        self.keep.append(scene)
+        return scene._c if scene else NULL
+
+    def callback(self, ctype: Any, function: Callable[..., Any], failure: Any) -> Any:
+        """What it raises ends the call, and is raised again from there."""
+
+        def note(_: object, raised: BaseException, __: object) -> None:
+            self.raised, self.flag[0] = self.raised or raised, 1
+
+        return ffi.callback(ctype, lambda *given: failure if self.raised else function(*given), failure, note)
+
+    def __enter__(self) -> "Call":
+        if not (workspace := self.own):
+            try:
+                workspace = IDLE.pop()
+            except IndexError:
+                workspace = Workspace("cpu")
+        elif workspace._only_in not in (None, os.getpid()):
+            raise Unavailable("a workspace that may use OpenCL cannot be used after a fork; start processes by 'spawn'")
+        with workspace._lock:
+            if workspace._is_busy:
+                raise BadInput("the workspace is in use by another call")
+            workspace._is_busy = True
+        self.workspace = workspace
+        for handle in self.locked:
+            handle._lock.acquire()
+        self.watches = threading.current_thread() is threading.main_thread()
+        if self.watches:
+            WATCHED.append(self.flag)
+            lib.cw_python_watch(self.flag)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.watches:
+            lib.cw_python_watch(WATCHED[-2])
+            WATCHED.pop()
+        for handle in self.locked:
+            handle._lock.release()
+        self.workspace._is_busy = False
+        if not self.own:
+            IDLE.append(self.workspace)
+
+    def status(self, function: Callable[..., int], *arguments: Any) -> int:
+        status = function(self.workspace._c, self.scene._c, *arguments, self.error)
+        if self.raised:
+            raise self.raised
+        self.usage = lib.cw_workspace_usage(self.workspace._c)
+        if self.usage.warnings[0] != b"\0":
+            warn(self.usage.warnings)
+        return status
+
+    def run(self, function: Callable[..., int], *arguments: Any) -> None:
+        fail(self.status(function, *arguments), self.error)

@@ -1,0 +1,93 @@
+"""Where links may be. A pose is x, y, z, or x, y, z, qx, qy, qz, qw, in the world's frame."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._c import NULL, c_choice, c_placement, c_text, c_vector, ffi, lib, record, rows
+from .errors import BadInput
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A cw_pose_bound. `Bound.at` and `Bound.upright` make the usual ones."""
+
+    link: str
+    region: Literal["anywhere", "in_ball", "in_box", "in_cylinder"] = "anywhere"
+    point_m: Sequence[float] = (0, 0, 0)
+    placement: Sequence[float] = (0, 0, 0)
+    half_m: Sequence[float] = (0, 0, 0)
+    turn: Literal["any_turn", "within_angle", "within_tilt", "within_euler", "within_rotation_vector"] = "any_turn"
+    target_xyzw: Sequence[float] = (0, 0, 0, 1)
+    frame_xyzw: Sequence[float] = (0, 0, 0, 1)
+    tolerance_rad: Sequence[float] = (0, 0, 0)
+
+    @staticmethod
+    def at(link: str, pose: ArrayLike) -> "Bound":
+        """To 0.1 mm and 0.001 rad. With a position alone, any orientation will do."""
+        bound = replace(read_bound(lib.cw_bound_at(NULL, c_placement(pose))), link=link)
+        return bound if np.size(pose) == 7 else replace(bound, turn="any_turn")
+
+    @staticmethod
+    def upright(link: str, pose: ArrayLike, tilt_rad: float = 0.08) -> "Bound":
+        """Within that tilt of how the link stands in the pose."""
+        return replace(read_bound(lib.cw_bound_upright(NULL, c_placement(pose), tilt_rad)), link=link)
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """All of it must hold. Beside bounds, a NaN in the state leaves that joint free."""
+
+    state: ArrayLike | None = None
+    bounds: Sequence[Bound] = ()
+
+
+# A list of goals or bounds gives alternatives.
+Goals = ArrayLike | Bound | Goal | Sequence[Bound | Goal]
+
+
+def read_bound(c: Any) -> Bound:
+    return record(Bound, c, placement=(*c.placement.position_m, *c.placement.quaternion_xyzw))
+
+
+def read_goal(c: Any, width: int) -> Goal:
+    return Goal(
+        rows(c.state, 1, width)[0] if c.state else None, [read_bound(c.bounds[i]) for i in range(c.bound_count)]
+    )
+
+
+def c_bounds(bounds: Sequence[Bound], keep: list[Any]) -> Any:
+    made = ffi.new("cw_pose_bound[]", len(bounds))
+    for c, bound in zip(made, bounds, strict=True):
+        keep.append(link := c_text(bound.link))
+        c.link, c.placement = link, c_placement(bound.placement)
+        c.region, c.turn = (
+            c_choice(ffi.typeof("cw_region_kind"), bound.region),
+            c_choice(ffi.typeof("cw_turn_kind"), bound.turn),
+        )
+        for name in ("point_m", "half_m", "target_xyzw", "frame_xyzw", "tolerance_rad"):
+            setattr(c, name, list(c_vector(getattr(bound, name), len(getattr(c, name)), name)))
+    keep.append(made)
+    return made
+
+
+GOALS = ffi.typeof("cw_goal[]")
+
+
+def c_goals(goals: Any, width: int, keep: list[Any]) -> Any:
+    if isinstance(goals, Bound | Goal):
+        goals = [goals]
+    if not (isinstance(goals, list | tuple) and goals and isinstance(goals[0], Bound | Goal)):
+        keep.append(state := c_vector(goals, width, "the goal"))
+        return ffi.new(GOALS, [[state]])
+    made = ffi.new(GOALS, len(goals))
+    for c, given in zip(made, goals, strict=True):
+        goal = Goal(bounds=[given]) if isinstance(given, Bound) else given
+        if not isinstance(goal, Goal):
+            raise BadInput("alternative goals must each be a Goal or a Bound")
+        keep.append(state := NULL if goal.state is None else c_vector(goal.state, width, "the goal"))
+        c.state, c.bounds, c.bound_count = state, c_bounds(goal.bounds, keep), len(goal.bounds)
+    return made

@@ -1,0 +1,248 @@
+"""The obstacles around a robot, and requests read from files."""
+
+import copy
+import functools
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._c import NULL, File, Handle, c_choice, c_placement, c_rows, c_text, c_texts, c_vector, call, ffi, lib, rows, warn
+from .errors import BadInput
+from .poses import read_bound, read_goal
+from .robot import Robot
+
+if TYPE_CHECKING:
+    from .scene import Arm
+
+P = ParamSpec("P")
+Unknown = Literal["auto", "free", "blocked"]
+Step = tuple[str, tuple[Any, ...], dict[str, Any]]
+ORIGIN = (0, 0, 0)
+
+
+def change(method: Callable[Concatenate["World", str, P], None]) -> Callable[Concatenate["World", str, P], None]:
+    """A world pickles as the steps that made it."""
+
+    @functools.wraps(method)
+    def changed(self: "World", name: str, /, *given: P.args, **named: P.kwargs) -> None:
+        with self._lock:
+            method(self, name, *given, **named)
+            self._note((method.__name__, (name, *map(kept, given)), {key: kept(value) for key, value in named.items()}))
+
+    return changed
+
+
+def kept(value: Any) -> Any:
+    return copy.deepcopy(value) if isinstance(value, np.ndarray | list) else value
+
+
+def rebuild(robot: Robot, file: File | None, steps: Sequence[Step]) -> "World":
+    world = World(robot, file)
+    for method, given, named in steps:
+        getattr(world, method)(*given, **named)
+    return world
+
+
+class World(Handle):
+    """Empty, or a MoveIt planning scene. Each `add_` and `load_` adds a shape to the object of that name."""
+
+    def __init__(self, robot: Robot, file: File | None = None) -> None:
+        if file is None:
+            self._own("world", lib.cw_world_create, robot._c)
+        else:
+            self._own("world", lib.cw_world_load, robot._c, c_text(file))
+        self.robot, self._file = robot, file and os.path.abspath(file)
+        self._steps: list[Step] = []
+        warn(lib.cw_world_warnings(self._c))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return rebuild, (self.robot, self._file, list(self._steps))
+
+    def _note(self, step: Step) -> None:
+        """Steps that a later one undoes are dropped, so that a world that keeps changing does not grow."""
+        method, (name, *_), _ = step
+        own = (
+            [i for i, (kind, given, _) in enumerate(self._steps) if given[0] == name and kind != "resize_link"]
+            if method in ("move", "remove")
+            else []
+        )
+        if method == "move" and own and self._steps[own[-1]][0] == "move":
+            del self._steps[own[-1]]
+        # What a file may name, or a pair, must still be there when the steps are taken again.
+        elif (
+            method == "remove"
+            and own
+            and not any(kind in ("allow", "forbid", "load_request") for kind, _, _ in self._steps)
+        ):
+            self._steps = [old for i, old in enumerate(self._steps) if i not in own]
+            step = ("_discard", *step[1:])
+            if not self._file:
+                return
+        self._steps.append(step)
+
+    def _discard(self, name: str) -> None:
+        lib.cw_world_remove(self._c, c_text(name), NULL)
+        self._steps.append(("_discard", (name,), {}))
+
+    @change
+    def add_box(self, name: str, sides_m: ArrayLike, pose: ArrayLike = ORIGIN) -> None:
+        call(lib.cw_world_add_box, self._c, c_text(name), c_vector(sides_m, 3, "a box's sides"), c_placement(pose))
+
+    @change
+    def add_sphere(self, name: str, radius_m: float, pose: ArrayLike = ORIGIN) -> None:
+        call(lib.cw_world_add_sphere, self._c, c_text(name), radius_m, c_placement(pose))
+
+    @change
+    def add_cylinder(self, name: str, radius_m: float, length_m: float, pose: ArrayLike = ORIGIN) -> None:
+        call(lib.cw_world_add_cylinder, self._c, c_text(name), radius_m, length_m, c_placement(pose))
+
+    @change
+    def add_mesh(self, name: str, vertices_m: ArrayLike, triangles: ArrayLike, pose: ArrayLike = ORIGIN) -> None:
+        call(
+            lib.cw_world_add_mesh,
+            self._c,
+            c_text(name),
+            *c_rows(vertices_m, 3),
+            *c_rows(triangles, 3, dtype=np.intc),
+            c_placement(pose),
+        )
+
+    def _sense(
+        self,
+        add: Any,
+        name: str,
+        data: Any,
+        pose: ArrayLike,
+        without: "tuple[Arm, ArrayLike] | None" = None,
+        **fields: Any,
+    ) -> None:
+        options = ffi.new("cw_sensed_options *", {"placement": c_placement(pose), **fields})
+        if without:
+            options.arm, options.state = without[0]._c, (_state := c_vector(without[1], without[0].joint_count))
+        call(add, self._c, c_text(name), data, options)
+        warn(lib.cw_world_warnings(self._c))
+
+    @change
+    def add_cloud(
+        self,
+        name: str,
+        points_m: ArrayLike,
+        radius_m: ArrayLike = 0.005,
+        pose: ArrayLike = ORIGIN,
+        without: "tuple[Arm, ArrayLike] | None" = None,
+        padding_m: float = 0.01,
+    ) -> None:
+        """One radius, or one for each point. `without` drops the points within the padding of an arm at a state."""
+        xyz, count = c_rows(points_m, 3, dtype=np.float32)
+        radii, given = c_rows(radius_m, dtype=np.float32) if np.ndim(radius_m) else (NULL, count)
+        if given != count:
+            raise BadInput(f"there are {count} points but {given} radii")
+        cloud = ffi.new("cw_cloud *", [xyz, radii, count])
+        self._sense(
+            lib.cw_world_add_cloud,
+            name,
+            cloud,
+            pose,
+            without,
+            point_radius_m=0 if radii else radius_m,
+            padding_m=padding_m,
+        )
+
+    @change
+    def add_grid(
+        self, name: str, cells: ArrayLike, cell_m: float, pose: ArrayLike = ORIGIN, unknown: Unknown = "auto"
+    ) -> None:
+        """cells[z][y][x], or cells[y][x] for columns: 0 is free, 2 unknown, and anything else occupied."""
+        given = np.asarray(cells)
+        if given.ndim not in (2, 3):
+            raise BadInput("a grid must have two or three axes")
+        states = ffi.from_buffer("unsigned char[]", np.ascontiguousarray(np.where(given == 2, 2, given != 0), np.uint8))
+        grid = ffi.new("cw_grid *", [states, [*given.shape[::-1], 1][:3], cell_m, given.ndim == 2])
+        self._sense(lib.cw_world_add_grid, name, grid, pose, unknown=c_choice(ffi.typeof("cw_unknown_space"), unknown))
+
+    @change
+    def load_cloud(
+        self,
+        name: str,
+        file: File,
+        radius_m: float = 0.005,
+        pose: ArrayLike = ORIGIN,
+        without: "tuple[Arm, ArrayLike] | None" = None,
+        padding_m: float = 0.01,
+    ) -> None:
+        """PCD or PLY."""
+        self._sense(
+            lib.cw_world_load_cloud, name, c_text(file), pose, without, point_radius_m=radius_m, padding_m=padding_m
+        )
+
+    @change
+    def load_map(self, name: str, file: File, pose: ArrayLike = ORIGIN, unknown: Unknown = "auto") -> None:
+        """An OctoMap, or the YAML of a ROS map."""
+        self._sense(
+            lib.cw_world_load_map, name, c_text(file), pose, unknown=c_choice(ffi.typeof("cw_unknown_space"), unknown)
+        )
+
+    @change
+    def move(self, name: str, pose: ArrayLike) -> None:
+        call(lib.cw_world_move, self._c, c_text(name), c_placement(pose))
+
+    @change
+    def remove(self, name: str) -> None:
+        call(lib.cw_world_remove, self._c, c_text(name))
+
+    @change
+    def attach(
+        self, name: str, link: str, at: "tuple[Arm, ArrayLike] | None" = None, touch_links: Sequence[str] = ()
+    ) -> None:
+        """It stays where it is with an arm at a state; without `at`, its pose is read in the link's frame."""
+        keep = [c_text(link), c_vector(at[1], at[0].joint_count) if at else NULL]
+        grasp = ffi.new("cw_grasp *", [keep[0], *c_texts(touch_links, keep), at[0]._c if at else NULL, keep[1]])
+        call(lib.cw_world_attach, self._c, c_text(name), grasp)
+
+    @change
+    def detach(self, name: str, at: "tuple[Arm, ArrayLike]") -> None:
+        call(lib.cw_world_detach, self._c, c_text(name), at[0]._c, c_vector(at[1], at[0].joint_count))
+
+    @change
+    def allow(self, name: str, other: str) -> None:
+        """Lets two links or objects touch."""
+        call(lib.cw_world_allow, self._c, c_text(name), c_text(other))
+
+    @change
+    def forbid(self, name: str, other: str) -> None:
+        call(lib.cw_world_forbid, self._c, c_text(name), c_text(other))
+
+    @change
+    def resize_link(self, name: str, scale: float = 1, padding_m: float = 0) -> None:
+        call(lib.cw_world_resize_link, self._c, c_text(name), scale, padding_m)
+
+    def load_request(self, file: File, group: str | None = None) -> "Request":
+        """A MoveIt motion plan request. What its start state holds is put into this world."""
+        return Request(self, file, group)
+
+
+class Request(Handle):
+    """Give it to an `Arm`, and its `start`, `goals` and `upright` to `plan`."""
+
+    def __init__(self, world: World, file: File, group: str | None = None) -> None:
+        with world._lock:
+            self._own("request", lib.cw_request_load, world.robot._c, world._c, c_text(file), c_text(group))
+            self._recipe = (world.robot, world._file, list(world._steps)), os.path.abspath(file), group
+            world._steps.append(("load_request", self._recipe[1:], {}))
+        warn(lib.cw_request_warnings(self._c))
+        info = lib.cw_request_describe(self._c)
+        self.start = rows(lib.cw_request_start(self._c), 1, info.joint_count)[0]
+        self.goals = [read_goal(info.goals[i], info.joint_count) for i in range(info.goal_count)]
+        self.upright = [read_bound(info.upright[i]) for i in range(info.upright_count)]
+        self.speed_scale: float = info.speed_scale
+        self.acceleration_scale: float = info.acceleration_scale
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reload_request, self._recipe
+
+
+def reload_request(world: tuple[Any, ...], file: File, group: str | None) -> Request:
+    return Request(rebuild(*world), file, group)
