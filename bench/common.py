@@ -51,6 +51,7 @@ def example_flags(name: str) -> list[object]:
 
 def add_robot_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared/data", help="holds robots.tsv and problems/")
+    parser.add_argument("--model", choices=["true", "spheres"], default="true", help="of the robots' shapes")
     parser.add_argument("--robots", nargs="+", metavar="NAME", help="only these")
 
 
@@ -60,7 +61,7 @@ def find_robots(arguments: argparse.Namespace) -> list[Robot]:
         print(f"{data} has no robots.tsv, so the real robots are skipped and the demo's arm runs.", file=sys.stderr)
         return [Robot("heron", SCENES / "shelf/arm.urdf", SCENES / "shelf/arm.srdf", SCENES / "shelf")]
     with open(data / "robots.tsv") as table:
-        rows = [row for row in csv.DictReader(table, delimiter="\t") if row["model"] == "true"]
+        rows = [row for row in csv.DictReader(table, delimiter="\t") if row["model"] == arguments.model]
     robots = [
         Robot(row["robot"], data / row["urdf"], data / row["srdf"], data / "problems" / row["robot"]) for row in rows
     ]

@@ -51,7 +51,7 @@ def take_turns(robot: Robot, flags: list[str], peer: str | None) -> tuple[list[L
             1,
             "--json",
             "--timeout",
-            5,
+            1,
             *flags,
         )
         peak_mb = max(peak_mb, used_mb)
@@ -84,11 +84,12 @@ def compare(our_lines: list[Line], their_lines: list[Line]) -> dict[str, str]:
     both = [request for request in ours if request in theirs and int(request.stem[-1]) % 2 == 0]
     figures = {"peer solved": str(len(theirs)), "compared on": str(len(both))}
     if both:
-        times = [median(microseconds(side[request]) for request in both) for side in (ours, theirs)]
+        for average in (median, mean):
+            times = [average([microseconds(side[request]) for request in both]) for side in (ours, theirs)]
+            figures[f"{average.__name__} µs, ours and peer's"] = f"{times[0]:,.0f}, {times[1]:,.0f}"
+            figures[f"{average.__name__} time ratio"] = f"{times[0] / times[1]:.2f}"
         lengths = [mean(side[request]["length"] for request in both) for side in (ours, theirs)]
-        figures["median µs, ours and peer's"] = f"{times[0]:,.0f}, {times[1]:,.0f}"
-        figures["time ratio"] = f"{times[0] / times[1]:.2f}"
-        figures["length ratio"] = f"{lengths[0] / lengths[1]:.2f}"
+        figures["length ratio"] = f"{lengths[0] / lengths[1]:.3f}"
     return figures
 
 

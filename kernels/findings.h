@@ -25,7 +25,7 @@ typedef struct pass {
 
 /* How the balls of one pair are swollen. */
 typedef struct swelling {
-    float outer, inner, half_travel2;
+    float outer, inner, shy, half_travel2;
     float bound; /* At least what the sphere rule adds to any ball. */
 } swelling;
 

@@ -30,28 +30,53 @@ static unsigned check_states(const cw_tables *tables, const cw_rules *rules, CW_
     return p.hit | p.near << 16;
 }
 
-/* The lanes are spread along the whole edge, so that a blocked one tends to fail in its first pass. This call makes
- * passes `first`, `first + skip` and so on, so that work-items can share an edge. Each joint's change is the edge's,
- * plus `veer` times its entry in veers. */
+/* Lane i takes the sample `offset + i * spacing`. Each joint's change is the edge's, plus `veer` times its entry in
+ * veers. */
+INLINE void check_samples(pass *p, cw_edge_row edge, CW_GLOBAL const float *values, CW_GLOBAL const float *veers,
+                          float veer, int spacing) {
+    const int bodies = p->tables->count.bodies;
+    const lanes u =
+        lanes_min((lane_numbers() * (float)spacing + (float)p->offset) * (1.0F / (float)(edge.samples - 1)), splat(1));
+    for (int body = 1; body < bodies; body++)
+        set_joint(p, body, values[body] + u * (values[bodies + body] + veer * veers[body]));
+    run_pass(p);
+}
+
+/* One pass with the lanes spread along the whole edge, which finds most of the edges that are blocked. */
+INLINE bool scout(pass *p, const cw_tables *tables, const cw_rules *rules, cw_edge_row edge,
+                  CW_GLOBAL const float *values, CW_GLOBAL const float *veers, float veer) {
+    cw_findings ignored = {0, 0, 0, 0};
+    const int spacing = (edge.samples + LANES - 1) / LANES;
+    begin(p, tables, rules, &ignored, false);
+    p->rules.effort = CW_SCOUT;
+    p->enough = ALL_LANES, p->settled = edge.settled, p->offset = (spacing - 1) / 2;
+    check_samples(p, edge, values, veers, veer, spacing);
+    return p->hit != 0;
+}
+
+/* A pass pays for all that is near any of its lanes, so after the scout each takes samples that lie together. This call
+ * makes passes `first`, `first + skip` and so on, so that work-items can share an edge. */
 static int check_spoke(const cw_tables *tables, const cw_rules *rules, cw_edge_row edge, CW_GLOBAL const float *values,
                        CW_GLOBAL const float *veers, float veer, int first, int skip, cw_findings *findings) {
     const int bodies = tables->count.bodies, passes = (edge.samples + LANES - 1) / LANES;
-    const float step = 1.0F / (float)(edge.samples - 1);
-    CW_GLOBAL const float *changes = values + bodies;
     pass p;
+    for (int body = 0; body < bodies; body++) p.strides[body] = 0;
+    const bool scouts =
+        LANES > 1 && first == 0 && (rules->effort == CW_SCOUT || (rules->effort == CW_SCOUT_AND_CHECK && passes > 1));
+    findings->count = 0, findings->samples = edge.samples < LANES ? edge.samples : LANES;
+    if (scouts && scout(&p, tables, rules, edge, values, veers, veer)) return CW_BLOCKED;
+    if (rules->effort == CW_SCOUT) return CW_UNDECIDED;
+
     for (int body = 0; body < bodies; body++)
-        p.strides[body] = scalar_abs(changes[body] + veer * veers[body]) * (step * rules->swept);
+        p.strides[body] =
+            scalar_abs(values[bodies + body] + veer * veers[body]) * (rules->swept / (float)(edge.samples - 1));
     begin(&p, tables, rules, findings, true);
-    p.enough = ALL_LANES;
-    p.settled = edge.settled;
+    p.enough = ALL_LANES, p.settled = edge.settled;
     for (int k = first; k < passes; k += skip) {
-        /* The far end first, then halfway between the samples so far. */
-        p.offset = (k % 2 ? passes / 2 : passes) - 1 - k / 2;
-        findings->samples += edge.samples == passes * LANES ? LANES : (edge.samples - p.offset + passes - 1) / passes;
-        const lanes u = lanes_min((lane_numbers() * (float)passes + (float)p.offset) * step, splat(1));
-        for (int body = 1; body < bodies; body++)
-            set_joint(&p, body, values[body] + u * (changes[body] + veer * veers[body]));
-        run_pass(&p);
+        p.offset =
+            LANES * (k % 2 ? k / 2 : passes - 1 - k / 2); /* From both ends inward, since ends are often tight. */
+        findings->samples += edge.samples - p.offset < LANES ? edge.samples - p.offset : LANES;
+        check_samples(&p, edge, values, veers, veer, 1);
         if (p.hit) return CW_BLOCKED;
     }
     return p.near ? CW_UNDECIDED : CW_FREE;

@@ -23,12 +23,13 @@ INLINE sweep pair_sweep(const pass *p, CW_SMALL const cw_pair_row *pair) {
 
 /* Lowers *hit below zero where inner balls meet, and returns a value below zero where outer balls do. */
 INLINE lanes meet_patch(const pass *p, CW_GLOBAL const cw_solid_row *patch, points centre, lanes outer, lanes inner,
-                        lanes *hit) {
+                        lanes shy, lanes *gap, lanes *hit) {
     lanes near = splat(1);
     for (int b = patch->first_ball; b < patch->end_ball; b++) {
         CW_SMALL const cw_ball_row *ball = &p->tables->balls[b];
         const lanes distance2 = norm2(minus(centre, POINTS_AT(ball->centre)));
         near = lanes_min(near, distance2 - lanes_square(outer + ball->outer));
+        *gap = lanes_min(*gap, distance2 - signed_square(shy + ball->outer));
         *hit = lanes_min(*hit, distance2 - signed_square(inner + ball->inner));
     }
     return near;
@@ -44,12 +45,15 @@ INLINE unsigned meet_cluster(pass *p, CW_SMALL const cw_cluster_row *cluster, co
         const lanes distance2 = solid_distance2(kind, centre, POINTS_AT(solid->size));
         const lanes outer2 = lanes_square(splat(ball->outer) + by.outer) + by.half_travel2,
                     inner = splat(ball->inner) + by.inner;
+        const lanes shy = splat(ball->outer) + by.shy;
         if (kind != CW_SOLID_PATCH) {
             near = lanes_min(near, distance2 - outer2);
-            hit = lanes_min(hit, distance2 - signed_square(inner));
+            hit = lanes_min(hit, distance2 - signed_square(lanes_max(inner, shy)));
         } else if (any_below(distance2, outer2)) {
-            near = lanes_min(
-                near, lanes_max(distance2 - outer2, meet_patch(p, solid, centre, lanes_sqrt(outer2), inner, &hit)));
+            lanes gap = splat(1);
+            near = lanes_min(near, lanes_max(distance2 - outer2,
+                                             meet_patch(p, solid, centre, lanes_sqrt(outer2), inner, shy, &gap, &hit)));
+            hit = lanes_min(hit, lanes_max(gap, distance2 - signed_square(shy)));
         }
     }
     p->hit |= below(hit, splat(0));
@@ -98,8 +102,8 @@ INLINE void meet_pair(pass *p, int index, bool in_world) {
     const bool is_still = in_world || pair->target == 0;
     const sweep s = is_still ? p->sweeps[pair->mover] : pair_sweep(p, pair);
     const float outer = p->rules.outer[!in_world] + s.sag + 1.00001F * pair->padding;
-    const swelling by = {outer, p->rules.inner[!in_world] + 0.99999F * pair->padding, 0.25F * s.travel * s.travel,
-                         outer + 0.5F * s.travel};
+    const swelling by = {outer, p->rules.inner[!in_world] + 0.99999F * pair->padding, p->rules.shy[!in_world],
+                         0.25F * s.travel * s.travel, outer + 0.5F * s.travel};
     const points centre =
         is_still ? p->centres[pair->mover] : unplaced(&p->poses[pair->target], p->centres[pair->mover]);
     const lanes radius = splat(tables->bodies[pair->mover].radius + by.bound);
@@ -151,6 +155,7 @@ static void run_pass(pass *p) {
     place_bodies(p);
     const cw_counts count = p->tables->count;
     for (int index = 0; index < count.world_pairs && !is_over(p); index++) meet_pair(p, index, true);
+    if (p->rules.effort == CW_SCOUT) return; /* Links seldom meet, and looking costs more than it saves. */
     unsigned settled = p->settled;
     for (int index = count.world_pairs; index < count.pairs && !is_over(p); index++, settled >>= 1) {
         CW_SMALL const cw_pair_row *pair = &p->tables->pairs[index];

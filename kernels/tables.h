@@ -104,12 +104,17 @@ typedef struct cw_tables {
     CW_GLOBAL const cw_swarm_row *swarm_nodes;
 } cw_tables;
 
+/* What is asked of an edge. A scout only finds some of those that are blocked. */
+enum { CW_SCOUT_AND_CHECK, CW_SCOUT, CW_CHECK };
+
 /* What is added to the balls' radii, against the world [0] and between links [1]. */
 typedef struct cw_rules {
     float outer[2];   /* The margin plus the allowance for rounding. */
     float inner[2];   /* The margin less the allowance; far below zero to trust no inner ball. */
+    float shy[2];     /* Outer balls that meet with this added count as a hit too; far below zero for none to. */
     float swept;      /* 1 to prove the steps between samples, 0 not to. */
     unsigned settled; /* As in cw_edge_row, for every state. */
+    int effort;
 } cw_rules;
 
 /* With it go the joints' values at the start, then their changes: [2][bodies]. */
@@ -138,7 +143,7 @@ enum { CW_FREE, CW_UNDECIDED, CW_BLOCKED };
 /* A link and a solid whose outer balls met in some lanes of a pass. */
 typedef struct cw_suspect {
     int pair, link, piece;
-    int offset; /* Lane i held sample i * passes + offset. */
+    int offset; /* Lane i held sample offset + i. */
     unsigned mask;
 } cw_suspect;
 

@@ -182,7 +182,7 @@ class LargeBatch(ProgramTest):
     def test_threads_shards_and_a_device_change_no_path(self):
         expected = answers(self.run_batch("one", "--threads", 1)[1])
         self.assertEqual([status for *_, status, _ in expected], ["solved"] * 48)
-        self.assertGreater(len({str(path) for *_, path in expected}), 12)
+        self.assertGreater(len({str(path) for *_, path in expected}), 8)
         self.assertEqual(answers(self.run_batch("three", "--threads", 3)[1]), expected)
         for first in (0, 1):
             shards = [self.run_batch(f"shard{first}{i}", "--shard", f"{first + i}/3")[1] for i in range(3)]

@@ -37,6 +37,7 @@ cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const 
         checker->rules.outer[i] = (float)(margins[i] * 1.00001 + scene->lane_allowance_m);
         checker->rules.inner[i] = (float)(margins[i] * 0.99999 - scene->lane_allowance_m);
     }
+    checker->rules.shy[0] = checker->rules.shy[1] = (float)CW_NO_INNER_BALL;
     checker->rules.swept = checker->options.mode == CW_CHECK_PROVED;
     checker->uses_gates = checker->options.self_margin_m <= scene->arm->self_margin_m;
     checker->rules.settled = checker->uses_gates ? scene->arm->always_settled : 0;
@@ -48,7 +49,8 @@ cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const 
 }
 
 void cw_distrust_inner_balls(cw_checker *checker) {
-    checker->rules.inner[0] = checker->rules.inner[1] = (float)CW_NO_INNER_BALL;
+    checker->rules.shy[0] = checker->rules.shy[1] = checker->rules.inner[0] = checker->rules.inner[1] =
+        (float)CW_NO_INNER_BALL;
 }
 
 static void widen(cw_checker *checker, bool between_links, double by_m) {

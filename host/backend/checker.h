@@ -76,7 +76,32 @@ bool cw_find_blocker(const cw_checker *checker, const double *from, const double
 /* Warns of a shape inside a mesh in a free state, and returns whether there is one. */
 bool cw_warn_of_enclosure(const cw_checker *checker, const double *q, const char *where);
 
-/* A cheap look at up to 32 states: a bit for each that is certainly not free. */
-uint32_t cw_screen_states(const cw_checker *checker, const double *states, int count);
+/* A cheap look at up to 32 states: a bit for each that is certainly not free. *near, unless it is NULL, gets one for
+ * each that is close to an obstacle. */
+uint32_t cw_screen_states(const cw_checker *checker, const double *states, int count, uint32_t *near);
+
+/* As cheap a look at an edge: false only if it is certainly not free. */
+bool cw_edge_may_be_free(const cw_checker *checker, const double *from, const double *to);
+
+/* In the hand's own frame. To shift it by d arm's lengths, joint i moves by of_joint[i] . d. */
+typedef struct cw_hand_moves {
+    cw_vec3 of_joint[CW_MAX_JOINTS];
+    cw_vec3 back, up; /* Along its last joint toward the arm; and the world's z. */
+} cw_hand_moves;
+
+/* The ends of the robot's longer chains. hands: [CW_MAX_JOINTS]. Returns their count. */
+int cw_list_hands(const cw_checker *checker, int *hands);
+void cw_find_hand_moves(const cw_checker *checker, int hand, const double *q, cw_hand_moves *moves);
+
+/* Against the world, and between links. All zero is not shy at all. */
+typedef struct cw_shyness {
+    bool is_set;
+    double levels[2];
+} cw_shyness;
+
+cw_shyness cw_choose_shyness(const cw_checker *checker, const double *start, const double *goal);
+
+/* A checker for searching only. After 2,000 iterations no shyness is left. */
+cw_checker cw_make_shy(const cw_checker *checker, cw_shyness shyness, uint64_t iterations);
 
 #endif

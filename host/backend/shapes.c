@@ -55,7 +55,7 @@ static cw_findings empty_findings(const cw_scratch *scratch) {
 }
 
 /* Joins the suspects of each link and piece into one run. */
-static bool gather_runs(cw_scratch *scratch, int count, int passes, int samples) {
+static bool gather_runs(cw_scratch *scratch, int count, int samples) {
     int slot_count = 16;
     while (slot_count < 2 * count) slot_count *= 2;
     if (!CW_HAS_ROOM(&scratch->arena, scratch->runs, count) ||
@@ -74,8 +74,7 @@ static bool gather_runs(cw_scratch *scratch, int count, int passes, int samples)
             scratch->runs.at[slots[slot] = scratch->runs.count++] =
                 (cw_run){s->pair, s->link, s->piece, samples - 1, 0};
         cw_run *run = &scratch->runs.at[slots[slot]];
-        const int first = __builtin_ctz(s->mask) * passes + s->offset,
-                  last = (31 - __builtin_clz(s->mask)) * passes + s->offset;
+        const int first = __builtin_ctz(s->mask) + s->offset, last = (31 - __builtin_clz(s->mask)) + s->offset;
         if (first < run->first) run->first = first;
         if (last > run->last) run->last = last < samples ? last : samples - 1;
     }
@@ -104,6 +103,11 @@ static bool trial_passes(cw_trial *trial, const cw_run *run, int samples, bool s
 static bool run_is_clear(const cw_checker *checker, const cw_run *run, const cw_motion *motion, int samples,
                          cw_failure *failure) {
     const cw_link *link = &checker->scene->arm->robot->links.at[run->link];
+    const double step = samples > 1 ? 1.0 / (samples - 1) : 0;
+    if (checker->uses_gates &&
+        cw_is_settled_between(checker->scene->arm, run->pair, motion, cw_max(0, (run->first - 1) * step),
+                              cw_min(1, (run->last + 1) * step), checker->straying_rad))
+        return true;
     cw_trial trial;
     cw_open_trial(checker, run, motion, &trial);
     for (trial.shape = link->first_shape; trial.shape < link->first_shape + link->shape_count; trial.shape++) {
@@ -144,9 +148,7 @@ bool cw_edge_clears_shapes(const cw_checker *checker, cw_scratch *scratch, const
     scratch->states_checked += (uint64_t)findings.samples;
     scratch->runs.count = 0;
     if (verdict != CW_UNDECIDED) return verdict == CW_FREE;
-    if (!gather_runs(scratch, findings.count, (row.samples + variant->info.lanes - 1) / variant->info.lanes,
-                     row.samples))
-        return false;
+    if (!gather_runs(scratch, findings.count, row.samples)) return false;
     for (int r = 0; r < scratch->runs.count; r++)
         if (!run_is_clear(checker, &scratch->runs.at[r], &motion, row.samples, failure)) return false;
     return true;
@@ -156,11 +158,9 @@ static bool suspects_are_clear(const cw_checker *checker, const cw_findings *fin
     const cw_arm *arm = checker->scene->arm;
     cw_motion motion;
     cw_motion_between(arm, q, q, &motion);
-    const uint32_t settled = checker->uses_gates ? cw_settled_pairs(arm, &motion, 0) : 0;
     cw_run last = {.pair = -1};
     for (const cw_suspect *s = findings->suspects; s < findings->suspects + findings->count; s++) {
-        const unsigned gate = (unsigned)(s->pair - arm->world_pair_count);
-        if (!(s->mask >> lane & 1) || (gate < CW_MAX_GATES && settled >> gate & 1)) continue;
+        if (!(s->mask >> lane & 1)) continue;
         if (s->pair == last.pair && s->link == last.link && s->piece == last.piece) continue;
         last = (cw_run){s->pair, s->link, s->piece, 0, 0};
         if (!run_is_clear(checker, &last, &motion, 1, NULL)) return false;
@@ -193,8 +193,8 @@ unsigned cw_states_clear_shapes(const cw_checker *checker, cw_scratch *scratch, 
 typedef struct screening {
     const cw_checker *checker;
     const double *states;
-    int count;
-    uint32_t blocked;
+    int count, effort;
+    uint32_t blocked, near;
 } screening;
 
 static void screen(void *work) {
@@ -207,16 +207,37 @@ static void screen(void *work) {
         const int used = s->count - first < lanes ? s->count - first : lanes;
         encode_lanes(checker, s->states + (size_t)first * checker->space->dimension, used, values);
         cw_findings ignored = {0};
-        s->blocked |=
-            (variant->kernels->check_states(&checker->scene->tables, &checker->rules, values, lanes, &ignored) &
-             ((1U << used) - 1))
-            << first;
+        cw_rules rules = checker->rules;
+        rules.effort = s->effort;
+        const unsigned answer =
+                           variant->kernels->check_states(&checker->scene->tables, &rules, values, lanes, &ignored),
+                       mask = (1U << used) - 1;
+        s->blocked |= (answer & mask) << first, s->near |= (answer >> 16 & mask) << first;
     }
     checker->workspace->scratch->states_checked += (uint64_t)s->count;
 }
 
-uint32_t cw_screen_states(const cw_checker *checker, const double *states, int count) {
-    screening s = {checker, states, count};
+uint32_t cw_look_at_states(const cw_checker *checker, int effort, const double *states, int count, uint32_t *near) {
+    screening s = {checker, states, count, effort};
     if (checker->scene->arm) cw_call_on_host_stack(checker->workspace->member, screen, &s);
+    if (near) *near = s.near & ~s.blocked;
     return s.blocked;
+}
+
+bool cw_edge_may_be_free(const cw_checker *checker, const double *from, const double *to) {
+    cw_motion motion;
+    cw_edge_row row;
+    float values[2 * CW_MAX_BODIES];
+    if (!checker->scene->arm || !cw_encode_edge(checker, from, to, &motion, &row, values)) return true;
+    cw_rules rules = checker->rules;
+    cw_findings findings = {0};
+    rules.effort = CW_SCOUT;
+    const int verdict =
+        checker->workspace->variant.kernels->check_edge(&checker->scene->tables, &rules, row, values, 0, 1, &findings);
+    checker->workspace->scratch->states_checked += (uint64_t)findings.samples;
+    return verdict != CW_BLOCKED;
+}
+
+uint32_t cw_screen_states(const cw_checker *checker, const double *states, int count, uint32_t *near) {
+    return cw_look_at_states(checker, CW_SCOUT, states, count, near);
 }

@@ -36,4 +36,7 @@ bool cw_edges_on_device(const cw_checker *checker, cw_device *device, const doub
 /* Of the workspace's fans and values; sets its open spokes. */
 bool cw_fans_on_device(const cw_checker *checker, cw_device *device, int count);
 
+/* As cw_screen_states, which is a scout and leaves out the pairs of links. */
+uint32_t cw_look_at_states(const cw_checker *checker, int effort, const double *states, int count, uint32_t *near);
+
 #endif

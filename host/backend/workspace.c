@@ -48,6 +48,8 @@ void cw_workspace_destroy(cw_workspace *workspace) {
     if (!workspace->member) cw_close_device(workspace->device);
     for (int t = 0; workspace->scratch && t < workspace->options.threads; t++)
         cw_arena_free(&workspace->scratch[t].arena);
+    for (int t = 0; workspace->racers && t < workspace->options.threads; t++)
+        cw_workspace_destroy(workspace->racers[t]);
     free(workspace->scratch);
     cw_arena_free(&workspace->arena);
     free(workspace);

@@ -48,8 +48,9 @@ struct cw_workspace {
     cw_doubles facet_states;
     CW_LIST(bool) facet_answers;
 
-    struct cw_bound *uprights; /* [CW_MAX_BOUNDS], of the call under way. */
-    struct cw_timer *timer;    /* In the arena; path/ makes it on first use. */
+    struct cw_bound *uprights;    /* [CW_MAX_BOUNDS], of the call under way. */
+    struct cw_timer *timer;       /* In the arena; path/ makes it on first use. */
+    struct cw_workspace **racers; /* [options.threads], once there has been a race. */
     uint64_t launches;
     double phase_s[CW_PHASE_COUNT];
     cw_warnings warnings;

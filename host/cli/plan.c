@@ -1,4 +1,5 @@
 #include "motion.h"
+#include "runner.h"
 
 static void print_path(const cw_scene *scene, const cw_plan_options *options, cw_status status,
                        const cw_result *result) {
@@ -62,6 +63,7 @@ static cw_status plan(worker *self, problem *task, cw_plan_options *options, out
 static int work(worker *self) {
     problem task = {.scene_file = self->settings->scene, .request_file = self->settings->request};
     cw_plan_options options = self->settings->plan;
+    if (options.optimize_s > 0) catch_stop_signals(), options.cancel = &stop_signal;
     outcome found = {0};
     cw_error error;
     const cw_status status = plan(self, &task, &options, &found, &error);

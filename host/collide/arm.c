@@ -117,7 +117,7 @@ static void set_scales(cw_arm *arm) {
         for (int i = arm->bodies.at[b].first_ball; i < arm->bodies.at[b].end_ball; i++)
             sum += arm->balls.at[i].outer, count++;
     /* At this travel the sphere rule adds about as much as a cover's own slack. */
-    arm->step_m = cw_max(1.5 * sum / cw_max(count, 1), 1e-6);
+    arm->step_m = cw_max(2.0 * sum / cw_max(count, 1), 1e-6);
 }
 
 /* A joint that sweeps the whole arm should take shorter steps than a wrist. The root of its reach does nearly as well

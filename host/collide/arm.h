@@ -52,7 +52,7 @@ struct cw_arm {
     cw_solids solids;
     int world_pair_count;
 
-    cw_gate gates[CW_MAX_GATES];
+    cw_gate gates[3 * CW_MAX_GATES];
     int gate_count, settled_count;
     uint32_t always_settled;
     double self_margin_m; /* Up to which the gates hold. */
@@ -114,5 +114,9 @@ bool cw_bodies_checked(const cw_arm *arm, const unsigned char *checked, int pitc
 /* A bit for each of the first 32 pairs of links that is known to be free throughout the motion, with its joints off it
  * by up to `straying`. */
 uint32_t cw_settled_pairs(const cw_arm *arm, const cw_motion *motion, double straying);
+
+/* The same of one pair, over a part of the motion. */
+bool cw_is_settled_between(const cw_arm *arm, int pair, const cw_motion *motion, double from_u, double to_u,
+                           double straying);
 
 #endif

@@ -3,7 +3,7 @@
 #include "base/partition.h"
 #include "collide/arm.h"
 
-enum { CLUSTER_BALLS = 5 };
+enum { CLUSTER_BALLS = 7 };
 
 typedef struct gathering {
     cw_arm *arm;

@@ -2,6 +2,8 @@
 #ifndef CW_COLLIDE_COVER_H
 #define CW_COLLIDE_COVER_H
 
+#include <stdint.h>
+
 #include "collide/convex.h"
 
 #define CW_NO_INNER_BALL (-1e9)
@@ -19,7 +21,8 @@ typedef struct cw_form {
     cw_convex piece; /* For a mesh, the root of its hull tree. */
     cw_balls balls;
     cw_bounds bounds;
-    cw_arena arena; /* Empty if the form is shared with an earlier shape. */
+    uint64_t key[2]; /* In the cache, for a robot's own shapes. */
+    cw_arena arena;  /* Empty if the form is shared with an earlier shape. */
 } cw_form;
 
 /* The outer balls hold a mesh's surface, or a primitive's volume, and stand out by about slack_m, or by more where

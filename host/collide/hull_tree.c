@@ -101,6 +101,49 @@ static cw_status wrap_triangles(builder *b, const cw_item *triangles, int count,
     return CW_OK;
 }
 
+static double area(const cw_bounds *box) {
+    const cw_vec3 half = cw_half(box);
+    return box->low.x > box->high.x ? 0 : half.x * half.y + half.y * half.z + half.z * half.x;
+}
+
+/* Where the two parts' boxes are smallest, which follows the mesh's hollows better than the median. Returns the first's
+ * count. */
+static int split(const builder *b, cw_item *triangles, int count) {
+    enum { BINS = 12 };
+    cw_bounds centres = cw_empty_bounds();
+    for (int i = 0; i < count; i++) cw_include(&centres, triangles[i].centre);
+    double least = INFINITY, place = 0;
+    int axis = -1;
+    for (int k = 0; k < 3; k++) {
+        const double width = (centres.high.at[k] - centres.low.at[k]) / BINS * 1.000001 + 1e-300;
+        cw_bounds boxes[BINS], below = cw_empty_bounds();
+        int counts[BINS] = {0};
+        for (int bin = 0; bin < BINS; bin++) boxes[bin] = below;
+        for (int i = 0; i < count; i++) {
+            const int bin = (int)((triangles[i].centre.at[k] - centres.low.at[k]) / width);
+            for (int c = 0; c < 3; c++)
+                cw_include(&boxes[bin], b->mesh->vertices[b->mesh->triangles[triangles[i].index][c]]);
+            counts[bin]++;
+        }
+        for (int bin = 1, first = 0; bin < BINS; bin++) {
+            cw_bounds above = cw_empty_bounds();
+            if (counts[bin - 1]) cw_include_bounds(&below, boxes[bin - 1]), first += counts[bin - 1];
+            for (int j = bin; j < BINS; j++)
+                if (counts[j]) cw_include_bounds(&above, boxes[j]);
+            const double cost = area(&below) * first + area(&above) * (count - first);
+            if (first > count / 32 && count - first > count / 32 && cost < least)
+                least = cost, axis = k, place = centres.low.at[k] + bin * width;
+        }
+    }
+    int first = 0;
+    for (int i = 0; i < count && axis >= 0; i++) {
+        const cw_item item = triangles[i];
+        if (item.centre.at[axis] < place) triangles[i] = triangles[first], triangles[first++] = item;
+    }
+    if (first == 0 || first == count) cw_partition(triangles, count, first = count / 2);
+    return first;
+}
+
 static cw_status build(builder *b, cw_item *triangles, int count, cw_convex *piece) {
     if (count == 1) {
         cw_triangle_corners(b->mesh, triangles->index, *b->corners);
@@ -111,9 +154,9 @@ static cw_status build(builder *b, cw_item *triangles, int count, cw_convex *pie
     cw_convex *halves = b->nodes;
     piece->halves = halves;
     b->nodes += 2;
-    cw_partition(triangles, count, count / 2);
-    CW_TRY(build(b, triangles, count / 2, &halves[0]));
-    return build(b, triangles + count / 2, count - count / 2, &halves[1]);
+    const int first = split(b, triangles, count);
+    CW_TRY(build(b, triangles, first, &halves[0]));
+    return build(b, triangles + first, count - first, &halves[1]);
 }
 
 static cw_status build_with(cw_arena *scratch, cw_arena *arena, const cw_mesh *mesh, cw_convex *root) {

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/threads.h"
-#include "collide/cover.h"
+#include "collide/form_cache.h"
 #include "io/robot_files.h"
 
 cw_robot_options cw_default_robot_options(void) { return (cw_robot_options){0}; }
@@ -33,13 +33,13 @@ static int first_alike(const cw_robot *robot, const cw_shape *shape) {
 
 static cw_status make_forms(cw_robot *robot, int threads) {
     CW_ALLOCATE(&robot->arena, robot->forms, robot->shapes.count);
-    /* 10 mm on an arm of a metre. Tighter covers cost more in balls than they save in exact tests. */
-    const double slack_m = robot->slack_m = 0.01 * robot_size_m(robot);
+    /* 7 mm on an arm of a metre. Tighter covers cost more in balls than they save in exact tests. */
+    const double slack_m = robot->slack_m = 0.007 * robot_size_m(robot);
     bool failed = false;
 #pragma omp parallel for schedule(dynamic) num_threads(threads) reduction(|| : failed)
     for (int s = 0; s < robot->shapes.count; s++)
         if (first_alike(robot, &robot->shapes.at[s]) == s &&
-            cw_make_form(&robot->shapes.at[s], slack_m, &robot->forms[s]) != CW_OK)
+            cw_find_form(&robot->shapes.at[s], slack_m, &robot->forms[s]) != CW_OK)
             failed = true;
     for (int s = 0; s < robot->shapes.count; s++) {
         const int first = first_alike(robot, &robot->shapes.at[s]);

@@ -104,8 +104,7 @@ static bool step_is_clear(cw_trial *trial, const cw_convex *a, const cw_convex *
     s.has_middle = true;
     const bool halve_a = cw_halves_first(a, b);
     const cw_convex *whole = halve_a ? a : b;
-    if (!whole->is_divisible || s.travel > (whole->core >= CW_CORE_NODE ? 4 : 1) * whole->radius)
-        return half_steps_clear(trial, a, b, &s);
+    if (!whole->is_divisible || s.travel > 4 * whole->radius) return half_steps_clear(trial, a, b, &s);
     cw_convex room[2];
     const cw_convex *halves = cw_halves_of(whole, room);
     return step_is_clear(trial, halve_a ? &halves[0] : a, halve_a ? b : &halves[0], &s) &&

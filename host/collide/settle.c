@@ -1,11 +1,12 @@
 /* Links with few joints between them are near in nearly every pose, and would take most of the exact tests. Each such
  * pair is settled once, over a grid of those joints: it is dropped if it never comes near, or else gets a gate. */
+#include "collide/form_cache.h"
 #include "collide/proof.h"
 
 /* In hull tests. What is not proved within them is left to be checked edge by edge. */
-enum { PAIR_BUDGET = 20000, BOX_BUDGET = 100 };
+enum { PAIR_BUDGET = 150000, BOX_BUDGET = 2000 };
 
-#define FINEST_CELL 0.25
+#define FINEST_CELL 0.06
 
 enum { CELLS = 32, MAX_JOINTS = 3 };
 
@@ -127,7 +128,43 @@ static void settle_box(settling *s, box b) {
     settle_box(s, b);
 }
 
-/* Keeps only the joint that settles the pair most often: asking the others would cost each edge more than it saves. */
+/* Of all that the pair's cells follow from, so that an arm with other held joints shares the entry if it can. */
+static cw_cache_key key_of(const settling *s) {
+    const cw_arm *arm = s->arm;
+    const cw_robot *robot = arm->robot;
+    cw_cache_key key = {0};
+    cw_add_to_key(&key, (double[]){PAIR_BUDGET, arm->self_margin_m, arm->exact_scale, s->pair->mover, s->pair->target},
+                  5 * sizeof(double));
+    for (int j = 0; j < s->joints; j++) {
+        const cw_body *body = body_of(s, j);
+        cw_add_to_key(&key, (double[]){term_of(s, j)->body, body->parent, body->slides, body->least, body->most},
+                      5 * sizeof(double));
+        cw_add_to_key(&key, &body->origin, sizeof body->origin);
+    }
+    for (int a = 0; a < robot->shapes.count; a++) {
+        const int link = robot->shapes.at[a].owner, body = arm->body_of_link[link];
+        if (body != s->pair->mover && body != s->pair->target) continue;
+        cw_add_to_key(&key, (int[]){link, body}, 2 * sizeof(int));
+        cw_add_to_key(&key, robot->forms[a].key, sizeof robot->forms[a].key);
+        cw_add_to_key(&key, &arm->body_from_shape[a], sizeof(cw_pose));
+        cw_add_to_key(&key, arm->checked + (size_t)link * robot->links.count, (size_t)robot->links.count);
+    }
+    return key;
+}
+
+static void settle_pair(settling *s) {
+    const cw_cache_key key = key_of(s);
+    cw_arena scratch = {0};
+    cw_bytes entry;
+    const bool is_known = cw_fetch_cached(&scratch, "pair", key, &entry) && entry.count == sizeof s->near;
+    if (is_known) memcpy(s->near, entry.at, sizeof s->near);
+    cw_arena_free(&scratch);
+    if (is_known) return;
+    const double began_s = cw_now_s();
+    settle_box(s, (box){.size = {CELLS, CELLS, CELLS}});
+    if (cw_now_s() - began_s > CW_WORTH_CACHING_S) cw_store_cached("pair", key, s->near, sizeof s->near);
+}
+
 static void add_gate(cw_arm *arm, const cw_pair_row *pair, int joint, uint32_t cells, int bit) {
     const int index = arm->terms.at[pair->first_term + joint].body;
     const cw_body *body = &arm->bodies.at[index];
@@ -152,12 +189,15 @@ void cw_settle_pairs(cw_arm *arm) {
         settling s = {.arm = arm, .pair = &pair, .joints = pair.end_term - pair.first_term, .budget = PAIR_BUDGET};
         if (s.joints > MAX_JOINTS) continue;
         tried++;
-        settle_box(&s, (box){.size = {CELLS, CELLS, CELLS}});
+        settle_pair(&s);
         int best = 0;
         for (int j = 1; j < s.joints; j++)
             best = __builtin_popcount(s.near[j]) < __builtin_popcount(s.near[best]) ? j : best;
         if (s.near[best] == UINT32_MAX) continue;
-        add_gate(arm, &pair, best, s.near[best], arm->settled_count);
+        for (int j = 0; j < s.joints;
+             j++) /* Asking a joint that seldom settles the pair would cost more than it saves. */
+            if (j == best || (s.near[best] && __builtin_popcount(s.near[j]) < 3 * CELLS / 4))
+                add_gate(arm, &pair, j, s.near[j], arm->settled_count);
         move_to_settled(arm, index);
     }
 }
@@ -174,10 +214,10 @@ void cw_inherit_gates(cw_arm *arm, const cw_arm *plain) {
 }
 
 /* The cells that a joint passes through. Its value comes wrapped, and is brought back into its range first. */
-static uint32_t cells_swept(const cw_gate *gate, const cw_motion *motion, double straying) {
-    const double off_middle = motion->from[gate->body] - gate->middle;
+static uint32_t cells_swept(const cw_gate *gate, double value, double change, double straying) {
+    const double off_middle = value - gate->middle;
     const double from = (gate->slides ? off_middle : cw_wrap_angle(off_middle)) * gate->cells_per_value + 0.5 * CELLS;
-    const double to = from + motion->change[gate->body] * gate->cells_per_value;
+    const double to = from + change * gate->cells_per_value;
     const double more = 1e-6 + straying * gate->cells_per_value;
     return cells_between(cw_min(from, to) - more, cw_max(from, to) + more);
 }
@@ -185,6 +225,20 @@ static uint32_t cells_swept(const cw_gate *gate, const cw_motion *motion, double
 uint32_t cw_settled_pairs(const cw_arm *arm, const cw_motion *motion, double straying) {
     uint32_t settled = arm->always_settled;
     for (const cw_gate *gate = arm->gates; gate < arm->gates + arm->gate_count; gate++)
-        settled |= (uint32_t)((cells_swept(gate, motion, straying) & gate->cells) == 0) << gate->bit;
+        settled |= (uint32_t)((cells_swept(gate, motion->from[gate->body], motion->change[gate->body], straying) &
+                               gate->cells) == 0)
+                   << gate->bit;
     return settled;
+}
+
+bool cw_is_settled_between(const cw_arm *arm, int pair, const cw_motion *motion, double from_u, double to_u,
+                           double straying) {
+    for (const cw_gate *gate = arm->gates; gate < arm->gates + arm->gate_count; gate++) {
+        const double change = motion->change[gate->body];
+        if (gate->bit == pair - arm->world_pair_count &&
+            !(cells_swept(gate, motion->from[gate->body] + from_u * change, (to_u - from_u) * change, straying) &
+              gate->cells))
+            return true;
+    }
+    return false;
 }

@@ -1,10 +1,12 @@
 #include "io/cache.h"
 
+#include <dirent.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/random.h"
 
@@ -51,6 +53,28 @@ bool cw_fetch_cached(cw_arena *arena, const char *kind, cw_cache_key key, cw_byt
     return memcmp(&key, content->at + content->count, sizeof key) == 0;
 }
 
+/* Drops the oldest entry while all together pass 1 GB. Only names that end in a key are ours. */
+static bool drop_oldest(void) {
+    char folder[PATH_MAX], oldest[NAME_MAX + 1] = "";
+    DIR *listing = find_folder(folder) ? opendir(folder) : NULL;
+    if (!listing) return false;
+    off_t total = 0;
+    time_t least = 0;
+    for (const struct dirent *entry; (entry = readdir(listing));) {
+        const char *key = strrchr(entry->d_name, '-');
+        struct stat facts;
+        if (!key || strlen(key) != 33 || strspn(key + 1, "0123456789abcdef") != 32 ||
+            fstatat(dirfd(listing), entry->d_name, &facts, 0) != 0)
+            continue;
+        total += facts.st_size;
+        if (!*oldest || facts.st_mtime < least)
+            least = facts.st_mtime, snprintf(oldest, sizeof oldest, "%s", entry->d_name);
+    }
+    const bool has_dropped = total > 1000000000 && unlinkat(dirfd(listing), oldest, 0) == 0;
+    closedir(listing);
+    return has_dropped;
+}
+
 void cw_store_cached(const char *kind, cw_cache_key key, const void *bytes, size_t size) {
     char file[PATH_MAX], *entry = name_entry(kind, key, file) ? malloc(size + sizeof key) : NULL;
     if (!entry) return;
@@ -59,4 +83,5 @@ void cw_store_cached(const char *kind, cw_cache_key key, const void *bytes, size
     memcpy(entry, bytes, size), memcpy(entry + size, &key, sizeof key);
     cw_replace_file(file, entry, size + sizeof key, NULL);
     free(entry);
+    while (size > 100000 && drop_oldest()) continue;
 }

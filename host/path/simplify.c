@@ -1,27 +1,28 @@
-/* A free edge costs far more to check than a blocked one, so no change is tried unless it would gain enough. */
+/* A free edge costs far more to check than a blocked one, so changes are tried in the order of their gain, and only if
+ * that is enough. */
 #include "path/simplify.h"
 
 #include "learn/risk.h"
 
-/* Shares of the path's length that one change, and then a whole round, must gain. Halving both would shorten an arm's
- * paths by a twentieth, for half as much time again. Routes are compared by length, so they are worth more. */
-#define LEAST_GAIN(keeps_class) ((keeps_class) ? 0.01 : 0.02)
-#define LEAST_ROUND_GAIN(keeps_class) ((keeps_class) ? 0.01 : 0.06)
-
-enum { MAX_ROUNDS = 12 };
+enum { MOST_ROUNDS = 200, DRAWS = 40, MOST_STATES = 3 };
 
 typedef struct simplifier {
     cw_search *search;
     const cw_space *space;
     cw_path *path;
     bool keeps_class;
-    double least_gain;
+    double least_share, least_gain; /* Of the path's length that a change must gain, and that in itself. */
+    const double *along;            /* [path->count]: the length up to each waypoint. */
+    double failures;                /* Of late. */
+    int changes;
+    double reach; /* Of a pull. */
+    cw_checker checker;
 } simplifier;
 
 static bool is_free(const simplifier *s, const double *from, const double *to) {
     cw_search *search = s->search;
     cw_assessor *a = search->assessor;
-    if (!a) return cw_edge_free(&search->checker, from, to);
+    if (!a) return cw_edge_free(&s->checker, from, to);
     const bool keeps_to_data = a->views.count > 0 && search->checker.scene == a->given.scene;
     return (!keeps_to_data || cw_edge_free(&a->given, from, to)) &&
            cw_is_within(a, from, to, search->kept_z, search->kept_cell_risk);
@@ -67,7 +68,7 @@ static cw_status try_to_skip(simplifier *s, int from, int to, bool *skipped) {
 
 /* From each waypoint to the farthest in sight; in a long path, to nearly the farthest. */
 static cw_status skip_waypoints(simplifier *s) {
-    for (int from = 0; from + 2 < s->path->count; from++) {
+    for (int from = 0; from + 2 < s->path->count && !cw_must_stop(s->search); from++) {
         bool skipped = false;
         for (int span = s->path->count - 1 - from; span > 1 && !skipped; span -= 1 + span / 16)
             CW_TRY(try_to_skip(s, from, from + span, &skipped));
@@ -75,38 +76,16 @@ static cw_status skip_waypoints(simplifier *s) {
     return CW_OK;
 }
 
-/* Moves some joints of one waypoint toward the line between its neighbours. An obstacle seldom needs all of them. */
-static void pull_waypoint(simplifier *s) {
-    const int index = 1 + cw_random_index(&s->search->random, s->path->count - 2);
-    const double *before = cw_waypoint(s->path, index - 1), *after = cw_waypoint(s->path, index + 1);
-    double *waypoint = cw_waypoint(s->path, index), q[CW_MAX_JOINTS];
-    const double in = cw_segment_length(s->space, before, waypoint), out = cw_segment_length(s->space, waypoint, after);
-    cw_interpolate(s->space, before, after, in / (in + out + 1e-12), q);
-    cw_interpolate(s->space, waypoint, q, uniform(s, 0.5, 1), q);
-    const int branch = s->space->axes[cw_random_index(&s->search->random, s->space->dimension)].branch;
-    const double share = uniform(s, 0.3, 0.7);
-    for (int k = 0; k < s->space->dimension; k++)
-        if (s->space->axes[k].branch != branch || uniform(s, 0, 1) > share) q[k] = waypoint[k];
-    cw_normalise_rotations(s->space, q);
-    cw_steer_upright(&s->search->checker, q);
-    const double new_in = cw_segment_length(s->space, before, q), new_out = cw_segment_length(s->space, q, after);
-    if (in + out - new_in - new_out < s->least_gain) return;
-    if (is_free(s, new_in < new_out ? before : after, q) && is_free(s, new_in < new_out ? after : before, q) &&
-        may_sweep(s, before, waypoint, q) && may_sweep(s, after, waypoint, q))
-        cw_copy_state(s->space, waypoint, q);
-}
-
-/* Sets q to the state that far along the path, and returns its segment. */
-static int locate(const cw_path *path, double along, double *q) {
-    for (int segment = 0;; segment++) {
-        const double *from = cw_waypoint(path, segment), *to = cw_waypoint(path, segment + 1);
-        const double length = cw_segment_length(path->space, from, to);
-        if (along <= length || segment + 2 == path->count) {
-            cw_interpolate(path->space, from, to, length > 0 ? cw_min(along / length, 1) : 0, q);
-            return segment;
-        }
-        along -= length;
-    }
+/* Sets q to the state that far along the path, or to that end of its segment. Returns its segment. */
+static int locate(const simplifier *s, double *along, bool at_waypoint, int end, double *q) {
+    int segment = 0;
+    while (segment + 2 < s->path->count && *along > s->along[segment + 1]) segment++;
+    const double length = s->along[segment + 1] - s->along[segment];
+    if (at_waypoint) cw_copy_state(s->space, q, cw_waypoint(s->path, segment + end)), *along = s->along[segment + end];
+    else
+        cw_interpolate(s->space, cw_waypoint(s->path, segment), cw_waypoint(s->path, segment + 1),
+                       length > 0 ? cw_min((*along - s->along[segment]) / length, 1) : 0, q);
+    return segment;
 }
 
 /* What a cut from a to b leaves of two segments is sampled, or observed, at other states than they were. */
@@ -114,19 +93,6 @@ static bool remnants_are_free(const simplifier *s, const double *before, const d
                               const double *after) {
     const bool has_noise = s->search->assessor && s->search->assessor->views.count > 0;
     return (cw_frees_parts(&s->search->checker) && !has_noise) || (is_free(s, before, a) && is_free(s, b, after));
-}
-
-/* Joins two random points of the path. One in six or so is an end. */
-static cw_status cut_across(simplifier *s) {
-    const double length = cw_path_length(s->path), x = uniform(s, -0.1, 1.1), y = uniform(s, -0.1, 1.1);
-    const double from = cw_clamp(cw_min(x, y), 0, 1) * length, to = cw_clamp(cw_max(x, y), 0, 1) * length;
-    double ends[2 * CW_MAX_JOINTS], *a = ends, *b = ends + s->space->dimension;
-    const int first = locate(s->path, from, a), last = locate(s->path, to, b);
-    if (first == last || to - from - cw_segment_length(s->space, a, b) < s->least_gain || !is_free(s, a, b))
-        return CW_OK;
-    if (!remnants_are_free(s, cw_waypoint(s->path, first), a, b, cw_waypoint(s->path, last + 1))) return CW_OK;
-    if (!may_sweep_along(s, a, first + 1, last, b)) return CW_OK;
-    return cw_path_splice(s->path, first + 1, last + 1, from == 0 ? b : a, (from > 0) + (to < length));
 }
 
 /* Cuts as much off one corner as it can, by halving. A long cut seldom keeps the class, so random ones do little there.
@@ -146,17 +112,120 @@ static cw_status trim_corner(simplifier *s, int index) {
     }
 }
 
-cw_status cw_simplify(cw_search *search, cw_path *path, bool keeps_class) {
-    simplifier s = {search, search->space, path, keeps_class, 0};
-    CW_TRY(skip_waypoints(&s));
-    for (int round = 0; round < MAX_ROUNDS && path->count > 2; round++) {
-        const double before = cw_path_length(path);
-        s.least_gain = LEAST_GAIN(keeps_class) * before / cw_max(1, path->count / 10.0);
-        for (int k = 0; k < 3 * path->count * s.space->dimension / 7; k++) pull_waypoint(&s);
-        for (int index = path->count - 2; index > 0 && keeps_class; index--) CW_TRY(trim_corner(&s, index));
-        for (int k = 0; k < 3 + s.space->dimension + path->count / 2; k++) CW_TRY(cut_across(&s));
-        CW_TRY(skip_waypoints(&s));
-        if (cw_path_length(path) > (1 - LEAST_ROUND_GAIN(keeps_class)) * before) break;
+/* A stretch of the path, and what would take its place. */
+typedef struct change {
+    int first, last; /* The segments in which it begins and ends. */
+    bool begins_at_waypoint, ends_at_waypoint;
+    int count; /* Of its states, with both ends. */
+    double *states;
+    double gain; /* Less a share for a second edge to prove. */
+} change;
+
+static double *state_of(const simplifier *s, const change *c, int index) {
+    return c->states + (size_t)index * s->space->dimension;
+}
+
+/* Joins two random points of the path, which are often waypoints. */
+static void draw_cut(simplifier *s, change *c) {
+    const double length = s->along[s->path->count - 1], x = uniform(s, -0.1, 1.1), y = uniform(s, -0.1, 1.1);
+    double from = cw_clamp(cw_min(x, y), 0, 1) * length, to = cw_clamp(cw_max(x, y), 0, 1) * length;
+    c->begins_at_waypoint = from == 0 || uniform(s, 0, 1) < 0.2;
+    c->ends_at_waypoint = to == length || uniform(s, 0, 1) < 0.2;
+    c->first = locate(s, &from, c->begins_at_waypoint, 0, state_of(s, c, 0));
+    c->last = locate(s, &to, c->ends_at_waypoint, 1, state_of(s, c, 1));
+    c->count = 2;
+    c->gain = c->first < c->last ? to - from - cw_segment_length(s->space, state_of(s, c, 0), state_of(s, c, 1)) : 0;
+}
+
+/* Moves some joints of a waypoint toward the line between its neighbours. An obstacle seldom needs all of them. */
+static void draw_pull(simplifier *s, change *c) {
+    cw_random *random = &s->search->random;
+    const int index = 1 + cw_random_index(random, s->path->count - 2),
+              branch = s->space->axes[cw_random_index(random, s->space->dimension)].branch;
+    const double *before = cw_waypoint(s->path, index - 1), *old = cw_waypoint(s->path, index),
+                 *after = cw_waypoint(s->path, index + 1);
+    *c = (change){index - 1, index, true, true, 3, c->states};
+    const double in = s->along[index] - s->along[index - 1], out = s->along[index + 1] - s->along[index];
+    const double share = uniform(s, 0.35, 0.7), slide = uniform(s, -1, 1) * 0.2;
+    double *q = state_of(s, c, 1);
+    cw_interpolate(s->space, before, after, cw_clamp(in / (in + out + 1e-12) + slide, 0, 1), q);
+    cw_interpolate(s->space, old, q, cw_min(uniform(s, 0.4, 1.2), 1) * s->reach, q);
+    for (int k = 0; k < s->space->dimension; k++)
+        if (s->space->axes[k].branch != branch || uniform(s, 0, 1) > share) q[k] = old[k];
+    cw_normalise_rotations(s->space, q);
+    cw_steer_upright(&s->checker, q);
+    c->gain = (in + out - cw_segment_length(s->space, before, q) - cw_segment_length(s->space, q, after)) / 1.2;
+    if (c->gain >= s->least_gain)
+        cw_copy_state(s->space, c->states, before), cw_copy_state(s->space, state_of(s, c, 2), after);
+}
+
+static bool is_sound(const simplifier *s, const change *c) {
+    const double *first = c->states, *last = state_of(s, c, c->count - 1);
+    for (int i = 1; i < c->count && c->count > 2 && !s->search->assessor; i++)
+        if (!cw_edge_may_be_free(&s->checker, state_of(s, c, i - 1), state_of(s, c, i))) return false;
+    for (int i = 1; i < c->count; i++)
+        if (!is_free(s, state_of(s, c, i - 1), state_of(s, c, i))) return false;
+    if (c->count > 2)
+        return may_sweep(s, first, cw_waypoint(s->path, c->last), state_of(s, c, 1)) &&
+               may_sweep(s, last, cw_waypoint(s->path, c->last), state_of(s, c, 1));
+    return remnants_are_free(s, cw_waypoint(s->path, c->first), first, last, cw_waypoint(s->path, c->last + 1)) &&
+           may_sweep_along(s, first, c->first + 1, c->last, last);
+}
+
+static cw_status measure_path(simplifier *s) {
+    cw_doubles *along = &s->search->memory->along;
+    CW_RESERVE(s->search->arena, *along, s->path->count);
+    along->at[0] = 0, s->along = along->at;
+    for (int i = 1; i < s->path->count; i++)
+        along->at[i] =
+            along->at[i - 1] + cw_segment_length(s->space, cw_waypoint(s->path, i - 1), cw_waypoint(s->path, i));
+    s->least_gain = s->least_share * s->along[s->path->count - 1] / cw_max(1, s->path->count / 10.0);
+    return CW_OK;
+}
+
+/* Draws some changes and tries them, the best first, until one is free. One that gains too little counts as a small
+ * failure. */
+static cw_status make_best_change(simplifier *s) {
+    CW_TRY(measure_path(s));
+    change changes[DRAWS];
+    int count = 0;
+    for (size_t k = 0; k < DRAWS; k++) {
+        change c = {.states = s->search->memory->changes.at + k * MOST_STATES * s->space->dimension};
+        (uniform(s, 0, 1) < 0.35 ? draw_cut : draw_pull)(s, &c);
+        if (!(c.gain >= s->least_gain && c.gain > 0)) {
+            s->failures += 0.3;
+            continue;
+        }
+        int place = count++;
+        for (; place > 0 && changes[place - 1].gain < c.gain; place--) changes[place] = changes[place - 1];
+        changes[place] = c;
+    }
+    for (const change *c = changes; c < changes + count && !cw_must_stop(s->search); c++, s->failures++) {
+        if (!is_sound(s, c)) continue;
+        s->failures *= 0.3, s->changes++;
+        return cw_path_splice(s->path, c->first + 1, c->last + 1, state_of(s, c, c->begins_at_waypoint),
+                              c->count - c->begins_at_waypoint - c->ends_at_waypoint);
     }
     return CW_OK;
+}
+
+cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort) {
+    static const double least_shares[] = {
+        [CW_QUICKLY] = 0.015, [CW_IN_ITS_CLASS] = 0.005, [CW_WELL] = 0.002, [CW_FINELY] = 0.0003};
+    const bool is_quick = effort == CW_QUICKLY;
+    simplifier s = {search, search->space, path, effort == CW_IN_ITS_CLASS, least_shares[effort]};
+    s.checker = is_quick ? cw_make_shy(&search->checker, search->shyness, search->iterations) : search->checker;
+    CW_RESERVE(search->arena, search->memory->changes, (size_t)DRAWS * MOST_STATES * s.space->dimension);
+    CW_TRY(skip_waypoints(&s));
+    const int most_changes = is_quick ? 5 + 3 * (int)cw_max(path->count - 8, 0) : MOST_ROUNDS,
+              patience = is_quick ? 42 : 70;
+    for (int round = 0; round < MOST_ROUNDS && path->count > 2 && s.failures < patience && s.changes < most_changes &&
+                        !cw_must_stop(search);
+         round++) {
+        s.reach = effort >= CW_WELL ? ldexp(1, -cw_random_index(&search->random, 4)) : 1;
+        CW_TRY(make_best_change(&s));
+        for (int index = path->count - 2; index > 0 && s.keeps_class && round % 4 == 0; index--)
+            CW_TRY(trim_corner(&s, index));
+    }
+    return skip_waypoints(&s);
 }

@@ -3,8 +3,11 @@
 
 #include "plan/search.h"
 
-/* Shortens a free path, and keeps it free. Its effort is a count, so the result does not depend on the clock.
- * With keeps_class, a change is made only if the facets that it sweeps are free too. */
-cw_status cw_simplify(cw_search *search, cw_path *path, bool keeps_class);
+/* In its class, a change is made only if the facets that it sweeps are free too. */
+typedef enum cw_effort { CW_QUICKLY, CW_IN_ITS_CLASS, CW_WELL, CW_FINELY } cw_effort;
+
+/* Shortens a free path, and keeps it free. Its effort is a count, so the result depends on the clock only if the time
+ * runs out. */
+cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort);
 
 #endif

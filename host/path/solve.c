@@ -1,6 +1,8 @@
 /* A whole query: its ends are judged, a planner finds a path, and the simplifier shortens it. */
 #include "path/solve.h"
 
+#include "path/optimize.h"
+
 #include <clearway/motion.h>
 
 #include "path/doubt.h"
@@ -43,7 +45,10 @@ cw_status cw_explain_search(const cw_search *search, cw_status status, cw_error 
 cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class) {
     cw_workspace *workspace = search->checker.workspace;
     const uint64_t before = cw_workspace_usage(workspace).states_checked;
-    if (search->options.simplify) CW_TRY(cw_simplify(search, path, keeps_class));
+    if (search->options.simplify) CW_TRY(cw_simplify(search, path, keeps_class ? CW_IN_ITS_CLASS : CW_QUICKLY));
+    if (search->options.optimize_s > 0 && !keeps_class)
+        CW_TRY(cw_optimize(search, path, search->other_goals,
+                           search->deadline_s - search->options.timeout_s + search->options.optimize_s));
     workspace->scratch->states_checked -= cw_workspace_usage(workspace).states_checked - before;
     cw_align_path(path);
     return CW_OK;
@@ -94,20 +99,36 @@ static cw_status answer(cw_search *search, const double *start, const cw_goal *g
                                     : plan_to_any(search, ends.start, goals, count, &result->contact, error);
     cw_enter_phase(search, CW_PHASE_OTHER);
     CW_TRY(status == CW_BAD_INPUT && !search->options.observer ? status : cw_explain_search(search, status, error));
+    if (search->is_over && search->options.optimize_s == 0 && __atomic_exchange_n(search->is_over, 1, __ATOMIC_RELAXED))
+        return CW_CANCELLED;
+    search->is_over = NULL;
     CW_TRY(cw_finish_path(search, path, false));
     cw_report_path(search, path, result);
     result->simplify_s = cw_clock_s(search->checker.workspace) - search->phase_began_s;
     return CW_OK;
 }
 
-cw_status cw_plan_to(cw_workspace *workspace, const cw_scene *scene, const double *start, const cw_goal *goals,
-                     int goal_count, const cw_plan_options *options, cw_result *result, cw_error *error) {
+cw_status cw_solve(cw_workspace *workspace, const cw_scene *scene, const double *start, const cw_goal *goals,
+                   int goal_count, const cw_plan_options *options, int *is_over, cw_result *result, cw_error *error) {
     const double began_s = cw_clock_s(workspace);
     *result = (cw_result){0};
     cw_search search;
     cw_status status = cw_begin_search(workspace, scene, options, &search, error);
+    search.is_over = is_over;
     if (status == CW_OK) status = answer(&search, start, goals, goal_count, result, error);
     result->blocked = status == CW_INVALID_START || status == CW_INVALID_GOAL ? search.blocked : NULL;
+    result->plan_s = cw_clock_s(workspace) - began_s - result->simplify_s;
+    return cw_finish(status, error);
+}
+
+cw_status cw_plan_to(cw_workspace *workspace, const cw_scene *scene, const double *start, const cw_goal *goals,
+                     int goal_count, const cw_plan_options *options, cw_result *result, cw_error *error) {
+    if (!workspace || !scene || !options || !options->race)
+        return cw_solve(workspace, scene, start, goals, goal_count, options, NULL, result, error);
+    const double began_s = cw_clock_s(workspace);
+    *result = (cw_result){0};
+    CW_TRY(cw_validate_plan_options(options, error));
+    const cw_status status = cw_race(workspace, scene, start, goals, goal_count, options, result, error);
     result->plan_s = cw_clock_s(workspace) - began_s - result->simplify_s;
     return cw_finish(status, error);
 }

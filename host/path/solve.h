@@ -5,11 +5,6 @@
 #include "path/simplify.h"
 #include "plan/goals.h"
 
-/* Copies, since the caller's may lie in the last result, which the search writes over. */
-typedef struct cw_ends {
-    double start[CW_MAX_JOINTS], goal[CW_MAX_JOINTS];
-} cw_ends;
-
 /* goal may be NULL. */
 cw_status cw_admit_ends(cw_search *search, const double *start, const double *goal, cw_ends *ends, cw_contact *contact,
                         cw_error *error);
@@ -22,5 +17,11 @@ cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class);
 void cw_report_path(const cw_search *search, const cw_path *path, cw_result *result);
 
 static inline bool cw_is_one_state(const cw_goal *goals, int count) { return count == 1 && goals->bound_count == 0; }
+
+/* cw_plan_to on one thread, and on all. is_over is as in cw_search. */
+cw_status cw_solve(cw_workspace *workspace, const cw_scene *scene, const double *start, const cw_goal *goals,
+                   int goal_count, const cw_plan_options *options, int *is_over, cw_result *result, cw_error *error);
+cw_status cw_race(cw_workspace *workspace, const cw_scene *scene, const double *start, const cw_goal *goals,
+                  int goal_count, const cw_plan_options *options, cw_result *result, cw_error *error);
 
 #endif

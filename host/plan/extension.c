@@ -1,8 +1,22 @@
 /* An arm that reaches into a shelf can make a long move in perhaps one direction of a thousand. So proposals are
- * screened a lane apiece before any edge is checked, and a tree that stays trapped climbs toward such a direction. */
+ * screened a lane apiece before any edge is checked, and a tree that is trapped draws its hands back. One that stays
+ * trapped climbs toward such a direction. */
 #include "plan/extension.h"
 
-enum { PROPOSALS = 8, EXTENSIONS_BEFORE_CLIMB = 6, CLIMB_PATIENCE = 6 };
+enum { PROPOSALS = 8, EXTENSIONS_BEFORE_CLIMB = 6, CLIMB_PATIENCE = 6, SHIFTS_IN_A_ROW = 2, PICKY_ITERATIONS = 300 };
+#define SHIFT 0.12 /* Of a hand, in lengths of its arm. */
+
+/* Returns those not to try. In a tuned search the order puts the ends with room around them first. */
+static uint32_t screen(cw_grower *g, const double *proposals, int *order) {
+    uint32_t near;
+    const uint32_t blocked = cw_screen_states(&g->search->checker, proposals, PROPOSALS, &near);
+    if (!g->other) near = 0;
+    for (int i = 0, count = 0; i < 2 * PROPOSALS; i++)
+        if ((near >> i % PROPOSALS & 1) == (i >= PROPOSALS)) order[count++] = i % PROPOSALS;
+    const bool is_picky =
+        near && g->search->iterations < PICKY_ITERATIONS && cw_random_between(&g->search->random, 0, 1) < 0.4;
+    return is_picky ? blocked | near : blocked;
+}
 
 /* The classic extension, several times over: the first that is free is kept. */
 static cw_status extend(cw_grower *g, cw_proposer *propose, cw_growth *result) {
@@ -11,12 +25,13 @@ static cw_status extend(cw_grower *g, cw_proposer *propose, cw_growth *result) {
     double proposals[PROPOSALS * CW_MAX_JOINTS];
     int nodes[PROPOSALS];
     for (int k = 0; k < PROPOSALS; k++) nodes[k] = propose(g, proposals + k * dimension);
-    const uint32_t blocked = cw_screen_states(&s->checker, proposals, PROPOSALS);
+    int order[PROPOSALS];
+    const uint32_t blocked = screen(g, proposals, order);
     *result = CW_TRAPPED;
-    for (int k = 0; k < PROPOSALS && *result == CW_TRAPPED; k++) {
+    for (int i = 0; i < PROPOSALS && *result == CW_TRAPPED; i++) {
+        const int k = order[i];
         const double *q = proposals + k * dimension;
-        if (!(blocked >> k & 1) && cw_edge_free(&s->checker, cw_tree_state(g->tree, nodes[k]), q))
-            *result = CW_ADVANCED;
+        if (!(blocked >> k & 1) && cw_step_is_good(g, nodes[k], q)) *result = CW_ADVANCED;
         CW_TRY(cw_end_attempt(g, nodes[k], *result == CW_ADVANCED ? q : NULL));
     }
     return CW_OK;
@@ -37,18 +52,21 @@ static void veer(cw_grower *g, const double *origin, const double *aim, double d
 
 /* Seeks a free edge of that length near the direction to `aim`, and puts its end there. It must lead away from the
  * tree's other nodes, or the climb would find again the ways that are known. */
-static bool lengthen(cw_grower *g, const double *origin, double *aim, double length, double spread) {
+static bool lengthen(cw_grower *g, int node, double *aim, double length, double spread) {
     cw_search *s = g->search;
     const size_t dimension = (size_t)s->space->dimension;
     double proposals[PROPOSALS * CW_MAX_JOINTS];
+    const double *origin = cw_tree_state(g->tree, node);
     for (int round = 0; round < CLIMB_PATIENCE; round++) {
         for (int k = 0; k < PROPOSALS; k++) veer(g, origin, aim, length, spread, proposals + k * dimension);
-        const uint32_t blocked = cw_screen_states(&s->checker, proposals, PROPOSALS);
-        for (int k = 0; k < PROPOSALS; k++) {
+        int order[PROPOSALS];
+        const uint32_t blocked = screen(g, proposals, order);
+        for (int i = 0; i < PROPOSALS; i++) {
+            const int k = order[i];
             const double *q = proposals + k * dimension;
             cw_neighbour known;
             if (blocked >> k & 1 || cw_nearest_find(&g->tree->index, q, 1, 0.8 * length, &known) ||
-                !cw_edge_free(&s->checker, origin, q))
+                !cw_step_is_good(g, node, q))
                 continue;
             cw_copy_state(s->space, aim, q);
             return true;
@@ -68,16 +86,77 @@ static cw_status climb(cw_grower *g, cw_growth *result) {
     cw_unwrap(s->space, origin, q);
     double length = ldexp(0.4 * g->range, -cw_random_index(&s->random, 1 + (int)cw_min(g->failed_climbs / 16.0, 10)));
     *result = CW_TRAPPED;
-    if (lengthen(g, origin, q, length, 2))
-        while (length < g->range && lengthen(g, origin, q, length = cw_min(1.6 * length, g->range), 0.7))
+    if (lengthen(g, node, q, length, 2))
+        while (length < g->range && lengthen(g, node, q, length = cw_min(1.6 * length, g->range), 0.7))
             *result = CW_ADVANCED;
     g->failed_climbs = *result == CW_TRAPPED ? g->failed_climbs + 1 : g->failed_climbs * 3 / 4;
     return cw_end_attempt(g, node, *result == CW_TRAPPED ? NULL : q);
 }
 
+/* Shifts the hand from the node, in the first of some directions that is free. They spread about the one given, or with
+ * none about back and up. It is left as the one taken. */
+static cw_status shift_hand(cw_grower *g, int node, int hand, double spread, cw_vec3 *direction, cw_growth *result) {
+    cw_search *s = g->search;
+    const size_t dimension = (size_t)s->space->dimension;
+    const double *origin = cw_tree_state(g->tree, node);
+    double proposals[PROPOSALS * CW_MAX_JOINTS];
+    cw_vec3 directions[PROPOSALS];
+    cw_hand_moves moves;
+    cw_find_hand_moves(&s->checker, hand, origin, &moves);
+    for (int k = 0; k < PROPOSALS; k++) {
+        double *q = proposals + k * dimension;
+        const cw_vec3 noise = {
+            {cw_random_normal(&s->random), cw_random_normal(&s->random), cw_random_normal(&s->random)}};
+        const cw_vec3 aim = cw_norm(*direction) > 0 ? *direction : k == PROPOSALS / 2 - 1 ? moves.up : moves.back;
+        directions[k] = cw_unit(
+            cw_add_scaled(aim, noise, k == 0 && node == 0 && g->shifts == 0 ? 0 : spread * (k + 1) / PROPOSALS));
+        for (size_t i = 0; i < dimension; i++) q[i] = origin[i] + SHIFT * cw_dot(moves.of_joint[i], directions[k]);
+        cw_steer(g->tree, node, g->range, q);
+        cw_clamp_state(s->space, q);
+    }
+    int order[PROPOSALS];
+    const uint32_t blocked = screen(g, proposals, order);
+    for (int i = 0; i < PROPOSALS; i++) {
+        const int k = order[i];
+        const double *q = proposals + k * dimension;
+        cw_neighbour known;
+        if (blocked >> k & 1 ||
+            cw_nearest_find(&g->tree->index, q, 1, 0.5 * cw_tree_distance(g->tree, origin, q), &known) ||
+            !cw_step_is_good(g, node, q))
+            continue;
+        *direction = directions[k], *result = CW_ADVANCED;
+        return cw_end_attempt(g, node, q);
+    }
+    *result = CW_TRAPPED;
+    return cw_end_attempt(g, node, NULL);
+}
+
+/* A hand that has reached into something mostly comes out along a line, which no line in joint space follows for long.
+ */
+static cw_status draw_out(cw_grower *g, cw_growth *result) {
+    cw_search *s = g->search;
+    int hands[CW_MAX_JOINTS];
+    const int count = cw_list_hands(&s->checker, hands), first = cw_random_index(&s->random, count);
+    double q[CW_MAX_JOINTS];
+    cw_sample_uniform(s->space, &s->random, q);
+    int node = cw_random_between(&s->random, 0, 1) < 0.5 ? cw_newest(g) : cw_tree_nearest(g->tree, q);
+    for (int h = 0; h < count; h++) {
+        cw_vec3 direction = {0};
+        cw_growth step = CW_ADVANCED;
+        for (int k = 0; k < SHIFTS_IN_A_ROW && step == CW_ADVANCED; k++) {
+            CW_TRY(shift_hand(g, node, hands[(first + h) % count], k ? 0.7 : 1.0, &direction, &step));
+            if (step == CW_ADVANCED) node = cw_newest(g), *result = CW_ADVANCED;
+        }
+    }
+    g->shifts++;
+    return CW_OK;
+}
+
 cw_status cw_extend(cw_grower *g, cw_proposer *propose, cw_growth *result) {
     const bool is_stuck = g->failed_extensions == EXTENSIONS_BEFORE_CLIMB;
-    CW_TRY(is_stuck ? climb(g, result) : extend(g, propose, result));
+    *result = CW_TRAPPED;
+    if (g->failed_extensions == 1 && g->other) CW_TRY(draw_out(g, result));
+    else CW_TRY(is_stuck ? climb(g, result) : extend(g, propose, result));
     g->failed_extensions = is_stuck || *result != CW_TRAPPED ? 0 : g->failed_extensions + 1;
     g->attempts++;
     return CW_OK;

@@ -70,8 +70,41 @@ bool cw_steer(const cw_tree *tree, int node, double range, double *q) {
     return reaches;
 }
 
+double cw_length_to(const cw_grower *g, int node, const double *q) {
+    double length = 0;
+    for (; node >= 0; q = cw_tree_state(g->tree, node), node = g->tree->parents.at[node])
+        length += cw_segment_length(g->search->space, cw_tree_state(g->tree, node), q);
+    return length;
+}
+
+bool cw_step_is_good(const cw_grower *g, int node, const double *q) {
+    const cw_search *s = g->search;
+    if (s->length_bound > 0 && g->other &&
+        cw_length_to(g, node, q) + cw_shortest_length(s->space, q, cw_tree_state(g->other->tree, 0)) > s->length_bound)
+        return false;
+    return cw_edge_free(&s->checker, cw_tree_state(g->tree, node), q);
+}
+
+/* Short paths lie near the line between the roots, so the first samples are drawn toward it. Under a bound on the
+ * length, they are drawn in until they could lie on such a path. */
+static void draw_toward_line(cw_grower *g, double *q) {
+    cw_search *s = g->search;
+    double share = 0.4 + 0.04 * (double)s->iterations, far[CW_MAX_JOINTS], between[CW_MAX_JOINTS];
+    if (share >= 1 && s->length_bound == 0) return;
+    const double *root = cw_tree_state(g->tree, 0);
+    cw_nearest_image(s->space, root, cw_tree_state(g->other->tree, 0), far);
+    cw_interpolate(s->space, root, far, cw_random_between(&s->random, 0, 1), between);
+    cw_unwrap(s->space, between, q);
+    cw_interpolate(s->space, between, q, cw_min(share, 1), q);
+    for (int i = 0; i < 20 && s->length_bound > 0 &&
+                    cw_segment_length(s->space, root, q) + cw_segment_length(s->space, q, far) > s->length_bound;
+         i++)
+        cw_interpolate(s->space, between, q, 0.7, q);
+}
+
 int cw_step_toward_sample(cw_grower *g, double *q) {
     cw_sample_uniform(g->search->space, &g->search->random, q);
+    if (g->other) draw_toward_line(g, q);
     const int q_near = cw_tree_nearest(g->tree, q);
     cw_steer(g->tree, q_near, g->range, q);
     cw_steer_upright(&g->search->checker, q);
@@ -96,7 +129,7 @@ int cw_last_free_eighth(const cw_grower *g, int node, const double *q) {
     const double *origin = cw_tree_state(g->tree, node);
     double eighths[8 * CW_MAX_JOINTS];
     for (size_t k = 0; k < 8; k++) cw_interpolate(s->space, origin, q, (double)(k + 1) / 8, eighths + k * dimension);
-    int free = 0, blocked = 1 + __builtin_ctz(cw_screen_states(&s->checker, eighths, 8) | 1U << 8);
+    int free = 0, blocked = 1 + __builtin_ctz(cw_screen_states(&s->checker, eighths, 8, NULL) | 1U << 8);
     for (int k = blocked - 1; k > free; k = (free + blocked) / 2)
         *(cw_edge_free(&s->checker, origin, eighths + (k - 1) * dimension) ? &free : &blocked) = k;
     return free;

@@ -16,6 +16,8 @@ typedef struct cw_grower {
     double range;
     bool keeps_sites;
     double attempts;
+    int shifts;                           /* Times that it has tried to shift its hands. */
+    const struct cw_grower *other;        /* The tree to meet, in a search that is tuned for speed; else NULL. */
     int failed_extensions, failed_climbs; /* Of late. */
 } cw_grower;
 
@@ -35,6 +37,12 @@ static inline int cw_newest(const cw_grower *g) { return g->tree->parents.count 
 
 /* Whether the planner should go on. One that explores stops only at its count of nodes. */
 static inline bool cw_goes_on(const cw_search *search) { return !search->has_joined || search->node_limit > 0; }
+
+/* Through the tree from its root to the node, and on to q. */
+double cw_length_to(const cw_grower *grower, int node, const double *q);
+
+/* Whether the step is free, and could lie on a path within the search's bound. */
+bool cw_step_is_good(const cw_grower *grower, int node, const double *q);
 
 /* Ends an attempt from the node, with a child at q or with NULL for none. CW_NO_PATH at the search's limit of nodes. */
 cw_status cw_end_attempt(cw_grower *grower, int node, const double *q);

@@ -6,23 +6,54 @@ enum { STRAIGHT_TRIES = 4 };
 /* The paper's trees take turns. It is faster to work on the one that is smaller and has had to try harder. */
 static double ease(const cw_grower *g) { return (double)g->tree->parents.count * g->tree->parents.count / g->attempts; }
 
+/* The paper's CONNECT. Its steps are dear and seldom used, so a tuned search mostly takes them only if a scout sees a
+ * way. */
+static cw_status connect(cw_grower *g, const cw_grower *other) {
+    cw_search *s = g->search;
+    const double *q_new = cw_tree_state(other->tree, cw_newest(other));
+    const int q_near = cw_tree_nearest(g->tree, q_new);
+    double q[CW_MAX_JOINTS];
+    cw_nearest_image(s->space, cw_tree_state(g->tree, q_near), q_new, q);
+    if (s->length_bound > 0 &&
+        cw_length_to(g, q_near, q) + cw_length_to(other, cw_newest(other), q_new) > s->length_bound)
+        return CW_OK;
+    const bool scouts = g->other && s->options.check.upright_count == 0 && cw_random_between(&s->random, 0, 1) > 0.2;
+    return scouts && !cw_edge_may_be_free(&s->checker, cw_tree_state(g->tree, q_near), q)
+               ? CW_OK
+               : cw_connect(g, q_near, q_new);
+}
+
+static cw_status grow(cw_grower *from_start, cw_grower *from_goal, cw_proposer *propose, const cw_checker *plain) {
+    cw_search *search = from_start->search;
+    while (cw_goes_on(search)) {
+        CW_TRY(cw_next_iterations(search, 1));
+        search->checker.rules = cw_make_shy(plain, search->shyness, search->iterations).rules;
+        /* The easier tree still gets some turns, for the other may be unable to grow at all. */
+        const bool goal_grows = (ease(from_goal) <= ease(from_start)) != (cw_random_index(&search->random, 200) == 0);
+        cw_grower *a = goal_grows ? from_goal : from_start, *b = goal_grows ? from_start : from_goal;
+        cw_growth result;
+        CW_TRY(cw_extend(a, propose, &result));
+        if (result != CW_TRAPPED) CW_TRY(connect(b, a));
+    }
+    return CW_OK;
+}
+
 cw_status cw_grow_together(cw_grower *from_start, cw_grower *from_goal, cw_proposer *propose, cw_path *path) {
     cw_search *search = from_start->search;
     for (int root = 0; root <= cw_newest(from_goal) && root < STRAIGHT_TRIES; root++) {
         CW_TRY(cw_try_straight(from_start, cw_tree_state(from_goal->tree, root)));
         if (search->has_joined) return cw_trace_path(from_start, NULL, path);
     }
-    while (cw_goes_on(search)) {
-        CW_TRY(cw_next_iterations(search, 1));
-        /* The easier tree still gets some turns, for the other may be unable to grow at all. */
-        const bool goal_grows = (ease(from_goal) <= ease(from_start)) != (cw_random_index(&search->random, 200) == 0);
-        cw_grower *a = goal_grows ? from_goal : from_start, *b = goal_grows ? from_start : from_goal;
-        cw_growth result;
-        CW_TRY(cw_extend(a, propose, &result));
-        const double *q_new = cw_tree_state(a->tree, cw_newest(a));
-        if (result != CW_TRAPPED) CW_TRY(cw_connect(b, cw_tree_nearest(b->tree, q_new), q_new));
+    const cw_checker plain = search->checker;
+    if (search->options.range == 0 && search->node_limit == 0) {
+        from_start->other = from_goal, from_goal->other = from_start;
+        if (search->options.check.upright_count == 0) from_start->range = from_goal->range = 0.7 * from_start->range;
+        search->shyness =
+            cw_choose_shyness(&plain, cw_tree_state(from_start->tree, 0), cw_tree_state(from_goal->tree, 0));
     }
-    return cw_trace_path(from_start, from_goal, path);
+    const cw_status status = grow(from_start, from_goal, propose, &plain);
+    search->checker = plain;
+    return status == CW_OK ? cw_trace_path(from_start, from_goal, path) : status;
 }
 
 cw_status cw_rrt_connect(cw_search *search, const double *start, const double *goal, cw_path *path) {

@@ -53,6 +53,14 @@ cw_status cw_validate_plan_options(const cw_plan_options *options, cw_error *err
         return CW_REFUSE(error, "counts of tries and paths must not be negative");
     if (!(options->certainty >= 0 && options->certainty <= 1))
         return CW_REFUSE(error, "the certainty must be from 0 to 1");
+    if (!is_amount(options->optimize_s, 1e300))
+        return CW_REFUSE(error, "the time to optimize must be finite and not negative");
+    const bool has_errors =
+        options->errors.cells.error > 0 || options->errors.position_m > 0 || planner->plan == cw_plan_with_risk;
+    if (options->optimize_s > 0 && has_errors)
+        return CW_REFUSE(error, "a path cannot be optimized under errors of sensing");
+    if (options->race && (has_errors || options->roadmap || options->observer || options->check.is_valid))
+        return CW_REFUSE(error, "a race takes no roadmap, observer, callback or errors of sensing");
     CW_TRY(cw_validate_errors(&options->errors, error));
     return cw_validate_check_options(&options->check, error);
 }
@@ -102,9 +110,15 @@ cw_status cw_confirm_bounded(const cw_space *space, cw_error *error) {
 
 cw_status cw_next_iterations(cw_search *search, int count) {
     if (search->options.cancel && __atomic_load_n(search->options.cancel, __ATOMIC_RELAXED)) return CW_CANCELLED;
+    if (search->is_over && __atomic_load_n(search->is_over, __ATOMIC_RELAXED)) return CW_CANCELLED;
     if (search->options.max_iterations && search->iterations >= search->options.max_iterations) return CW_NO_PATH;
     search->iterations += (uint64_t)count;
     return cw_clock_s(search->checker.workspace) >= search->deadline_s ? CW_TIMEOUT : CW_OK;
+}
+
+bool cw_must_stop(const cw_search *search) {
+    return (search->options.cancel && __atomic_load_n(search->options.cancel, __ATOMIC_RELAXED)) ||
+           cw_clock_s(search->checker.workspace) >= search->deadline_s;
 }
 
 void cw_enter_phase(cw_search *search, cw_phase phase) {

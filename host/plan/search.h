@@ -20,12 +20,18 @@ typedef struct cw_tree_notes {
 typedef struct cw_planner_memory {
     cw_tree trees[2];
     cw_tree_notes notes[2];
-    cw_path path, goals;
+    cw_path path, rival, goals;
     cw_boxes boxes;
+    cw_doubles changes, along;     /* The simplifier's. */
     double blocked[CW_MAX_JOINTS]; /* The last end that was refused. */
     cw_roadmap *roadmap;
     struct cw_route_class *classes;
 } cw_planner_memory;
+
+/* Copies, since the caller's may lie in the last result, which the search writes over. */
+typedef struct cw_ends {
+    double start[CW_MAX_JOINTS], goal[CW_MAX_JOINTS];
+} cw_ends;
 
 typedef struct cw_search cw_search;
 
@@ -50,7 +56,10 @@ struct cw_search {
     cw_planner_memory *memory;
     double deadline_s;
     uint64_t iterations;
-    const cw_path *other_goals;  /* Any of which will do as well, for a planner that can take several; or NULL. */
+    const cw_path *other_goals; /* Any of which will do as well, for a planner that can take several; or NULL. */
+    double length_bound;        /* That a path should keep within; 0 for none. */
+    cw_shyness shyness;
+    int *is_over;                /* In a race, set by the first to find a path; else NULL. */
     bool has_joined;             /* Whether the trees have met, or the lone tree has the goal. */
     int nodes_grown, node_limit; /* The limit is 0 unless the search explores. */
     cw_error *error;             /* The caller's, which may be NULL. */
@@ -75,6 +84,9 @@ cw_status cw_confirm_bounded(const cw_space *space, cw_error *error);
 
 /* Counts iterations that are about to be made: CW_OK to go on, else CW_TIMEOUT, CW_NO_PATH or CW_CANCELLED. */
 cw_status cw_next_iterations(cw_search *search, int count);
+
+/* Whether the time is up, or the search is cancelled. */
+bool cw_must_stop(const cw_search *search);
 
 /* The time from now on counts toward that phase. A held phase also takes the time of those entered within it. */
 void cw_enter_phase(cw_search *search, cw_phase phase);

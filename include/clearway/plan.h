@@ -32,6 +32,9 @@ typedef struct cw_plan_options {
     const volatile int *cancel; /* NULL, or a flag that any thread or signal handler may set to end the search. */
     double range;               /* The longest step by which a tree grows, in joint space; 0 to suit the space. */
     bool simplify;
+    double optimize_s; /* Goes on shortening the path until the call has taken so long. If cancelled, it gives its best
+                          with CW_OK. */
+    bool race; /* Searches on each of the workspace's threads, and takes the first path. Both depend on the clock. */
     cw_check_options check;
     cw_growth_observer *observer; /* Told of all that a tree planner tries; or NULL. */
     void *observer_user;

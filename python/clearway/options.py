@@ -44,6 +44,8 @@ class PlanOptions(ErrorOptions, total=False):
     cancel: Cancel
     range: float
     simplify: bool
+    optimize_s: float
+    race: bool
     observer: "Metrics | Callable[[Growth], None]"
     roadmap: "Roadmap"
     nodes: int

@@ -1,0 +1,57 @@
+/* Times the AVX2 lane kernel alone on random states, and a loop of nothing but multiply-adds. bench/kernels.py counts
+ * the kernel's arithmetic by running this under callgrind. */
+#include "backend/shapes.h"
+#include "bench.h"
+
+enum { PASSES = 4096 };
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+/* In vector instructions a second. Ten chains hide the latency. */
+__attribute__((target("avx2,fma"))) static double peak_rate(int rounds) {
+    __m256 sums[10], factor = _mm256_set1_ps(0.5F);
+    for (int k = 0; k < 10; k++) sums[k] = _mm256_set1_ps((float)k);
+    const double began_s = cw_now_s();
+    for (int round = 0; round < rounds; round++) {
+#pragma GCC unroll 10
+        for (int k = 0; k < 10; k++) {
+            sums[k] = _mm256_fmadd_ps(sums[k], factor, factor);
+            __asm__ volatile("" : "+x"(sums[k]));
+        }
+    }
+    return 10.0 * rounds / (cw_now_s() - began_s);
+}
+#else
+static double peak_rate(int rounds) { return 0 * rounds; }
+#endif
+
+/* Out of line, so that callgrind can count within it. */
+__attribute__((noinline)) double run_kernel(const cw_checker *checker, const float *values, int repeats);
+
+double run_kernel(const cw_checker *checker, const float *values, int repeats) {
+    const cw_tables *tables = &checker->scene->tables;
+    const double began_s = cw_now_s();
+    for (int i = 0; i < repeats * PASSES; i++)
+        checker->workspace->variant.kernels->check_states(
+            tables, &checker->rules, values + (size_t)(i % PASSES) * 8 * tables->count.bodies, 8, &(cw_findings){0});
+    return (cw_now_s() - began_s) / repeats;
+}
+
+int main(int argc, char **argv) {
+    if (argc != 6) return fputs("usage: bench_peak URDF SRDF SCENE REQUEST REPEATS\n", stderr), 2;
+    const bench_problem problem = load_problem(argv + 1);
+    const size_t bodies = (size_t)problem.arm->bodies.count;
+    const int repeats = (int)strtol(argv[5], NULL, 10);
+    static float values[PASSES * 8 * CW_MAX_BODIES];
+    cw_checker checker;
+    cw_random random = {1};
+    must(cw_make_checker(open_variant("avx2", 1), problem.scene, NULL, CW_TO_SEARCH, &checker, &bench_error));
+    for (size_t i = 0; i < (size_t)PASSES * 8; i++) {
+        double q[CW_MAX_JOINTS];
+        cw_sample_uniform(checker.space, &random, q);
+        cw_encode_state(problem.arm, q, values + i / 8 * 8 * bodies + i % 8, 8);
+    }
+    printf("{\"s\": %g, \"peak\": %g}\n", run_kernel(&checker, values, repeats), peak_rate(100000 * repeats));
+    return 0;
+}
