@@ -8,6 +8,7 @@ option(CLEARWAY_MPI "Build clearway-mpi, if MPI is found" ON)
 set(CLEARWAY_THREE /usr/share/javascript/three CACHE PATH "three.js r111, with three.min.js and examples/js")
 set(CLEARWAY_THREE_LICENCE /usr/share/doc/libjs-three/copyright CACHE FILEPATH "Its licence")
 option(CLEARWAY_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(CLEARWAY_FUZZ "With clang and both of those, build the fuzzers" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)
@@ -21,7 +22,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(GNUInstallDirs)
 find_package(OpenMP REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(libraries REQUIRED IMPORTED_TARGET OpenCL assimp ccd expat liblzf libpng yaml-0.1 zlib)
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET OpenCL ccd expat liblzf libpng yaml-0.1 zlib)
 pkg_check_modules(jansson REQUIRED IMPORTED_TARGET jansson)
 
 # No fast-math: the proof counts on IEEE rounding. No fused multiply-add outside the kernels, so that a seed gives
@@ -33,7 +34,10 @@ if(CLEARWAY_SANITIZE)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
 endif()
-if(CLEARWAY_DEVELOP)
+if(CLEARWAY_FUZZ)
+  # clang 14 counts NULL + 0, the end of an empty list, as an overflow. GCC's sanitized tests keep the check.
+  add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize=pointer-overflow)
+elseif(CLEARWAY_DEVELOP)
   add_compile_options(-Werror)
 endif()
 

@@ -6,3 +6,6 @@ foreach(source IN LISTS programs)
 endforeach()
 target_sources(bench_variance PRIVATE ../tests/plain_variance.c)
 target_include_directories(bench_variance PRIVATE ../tests)
+
+target_link_libraries(bench_soak PRIVATE test_support)
+target_include_directories(bench_soak PRIVATE ../tests)

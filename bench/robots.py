@@ -17,6 +17,7 @@ ROBOTS = {
     "anymal": "anymal_c_simple_description/urdf/anymal.urdf",
     "go2": "go2_description/urdf/go2.urdf",
     "solo": "solo_description/robots/solo12.urdf",
+    "hyq": "hyq_description/robots/hyq_no_sensors.urdf",
     "tiago": "tiago_description/robots/tiago_no_hand.urdf",
     "pr2": "pr2_description/urdf/pr2.urdf",
     "kinova": "kinova_description/robots/kinova.urdf",
@@ -30,7 +31,7 @@ PROBLEMS = 10
 def write_problem(folder: Path, number: int, arm: cw.Arm, draw: np.random.Generator) -> bool:
     """Four boxes where the robot's links pass, and two states that are free of them."""
     empty = cw.Scene(arm)
-    lower, upper = empty.joint_ranges
+    lower, upper = empty.joint_ranges.clip(-np.pi, np.pi)  # Some limits allow turns that the body does not.
     states = draw.uniform(lower, upper, (20000, arm.joint_count))
     states = states[cw.check_states(empty, states)]
     places = np.array([empty.link_pose(state, link.name)[:3] for state in states[:20] for link in arm.robot.links])
@@ -62,7 +63,7 @@ def measure(name: str, urdf: Path) -> list[object]:
     for number in range(PROBLEMS):
         while not write_problem(folder, number, arm, draw):
             pass
-    lines = solved(run_batch(name, folder, *files.flags(), "--threads", 1))
+    lines = solved(run_batch(name, folder, *files.flags(), "--threads", 1, "--timeout", 3))
     triangles, median_ms = (
         sum(link.triangles for link in arm.robot.links),
         1e3 * np.median([seconds(line) for line in lines]),

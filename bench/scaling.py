@@ -5,6 +5,7 @@ import itertools
 import os
 import subprocess
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from statistics import median
@@ -121,6 +122,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_robot_flags(parser)
     robots = find_robots(parser.parse_args())
+    warnings.simplefilter("ignore", cw.InputWarning)
     FOLDER.mkdir(parents=True, exist_ok=True)
     print_machine()
     arm = cw.Arm(cw.Robot(robots[0].urdf, robots[0].srdf))

@@ -22,12 +22,31 @@ foreach(source IN LISTS c_tests)
 endforeach()
 target_link_options(test_backends PRIVATE -Wl,--wrap=clEnqueueNDRangeKernel)
 
+add_library(readers OBJECT readers.c)
+target_link_libraries(readers PUBLIC commands internals)
+target_link_libraries(test_faults PRIVATE readers commands)
+file(STRINGS test_faults.c wrapped REGEX "^WRAP")
+list(TRANSFORM wrapped REPLACE "WRAP.([A-Za-z_]+),.*" "-Wl,--wrap=\\1")
+target_link_options(test_faults PRIVATE ${wrapped})
+
+add_library(fuzz OBJECT fuzz.c)
+target_link_libraries(fuzz PRIVATE internals)
+if(CLEARWAY_FUZZ)
+  add_executable(fuzzer)
+  target_link_libraries(fuzzer PRIVATE fuzz readers commands internals)
+  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+endif()
+
+add_executable(released_program released/program.c)
+target_link_libraries(released_program PRIVATE clearway m)
+add_test(NAME released_program COMMAND released_program ${PROJECT_BINARY_DIR}/released.roadmap WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+
 add_library(failing_device MODULE failing_device.c)
 
 # Outside tools cannot load a sanitized program or library, and would learn nothing new from it.
 file(GLOB python_tests CONFIGURE_DEPENDS test_*.py)
 if(CLEARWAY_SANITIZE)
-  list(FILTER python_tests EXCLUDE REGEX "test_(gpu|install|shared|python.*|viewer|manual).py$")
+  list(FILTER python_tests EXCLUDE REGEX "test_(gpu|install|shared|python.*|viewer|manual|released|limits|formats).py$")
 endif()
 foreach(source IN LISTS python_tests)
   get_filename_component(name ${source} NAME_WE)

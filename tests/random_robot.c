@@ -165,20 +165,21 @@ rig open_creature(const creature *c, bool may_touch_itself) {
     return r;
 }
 
-void set_obstacle(rig *r, const part *p) {
+void add_part(rig *r, const char *name, const part *p) {
     const vec turn = between((vec){0, 0, 0}, p->axis, sin(p->angle / 2));
     const cw_placement where = {{PARTS(p->at)}, {PARTS(turn), cos(p->angle / 2)}};
     int triangles[3 * MAX_TRIANGLES];
     double vertices[9 * MAX_TRIANGLES];
     for (int i = 0; i < 3 * MAX_TRIANGLES; i++) triangles[i] = i;
     memcpy(vertices, p->corners, sizeof vertices);
-    clear_world(r);
-    if (p->kind == BALL) OK(cw_world_add_sphere(r->world, "thing", p->half.x, where, &last_error));
+    if (p->kind == BALL) OK(cw_world_add_sphere(r->world, name, p->half.x, where, &last_error));
     if (p->kind == BRICK)
-        OK(cw_world_add_box(r->world, "thing", (double[]){2 * p->half.x, 2 * p->half.y, 2 * p->half.z}, where,
+        OK(cw_world_add_box(r->world, name, (double[]){2 * p->half.x, 2 * p->half.y, 2 * p->half.z}, where,
                             &last_error));
-    if (p->kind == DRUM) OK(cw_world_add_cylinder(r->world, "thing", p->half.x, 2 * p->half.z, where, &last_error));
+    if (p->kind == DRUM) OK(cw_world_add_cylinder(r->world, name, p->half.x, 2 * p->half.z, where, &last_error));
     if (p->kind == SHELL)
-        OK(cw_world_add_mesh(r->world, "thing", vertices, 3 * p->triangle_count, triangles, p->triangle_count, where,
+        OK(cw_world_add_mesh(r->world, name, vertices, 3 * p->triangle_count, triangles, p->triangle_count, where,
                              &last_error));
 }
+
+void set_obstacle(rig *r, const part *p) { clear_world(r), add_part(r, "thing", p); }

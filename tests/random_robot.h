@@ -17,6 +17,8 @@ void random_motion(uint64_t *seed, const creature *c, double share, double *from
 
 rig open_creature(const creature *c, bool may_touch_itself);
 
+void add_part(rig *r, const char *name, const part *p);
+
 /* Makes it the world's only obstacle. */
 void set_obstacle(rig *r, const part *p);
 

@@ -88,12 +88,13 @@ static vec onto_triangle(const vec *t, vec p) {
     const double det = dot(e, e) * dot(f, f) - dot(e, f) * dot(e, f);
     const double u = (dot(d, e) * dot(f, f) - dot(d, f) * dot(e, f)) / det,
                  v = (dot(d, f) * dot(e, e) - dot(d, e) * dot(e, f)) / det;
-    if (u >= 0 && v >= 0 && u + v <= 1) return plus(t[0], plus(times(e, u), times(f, v)));
+    if (det > 1e-12 * dot(e, e) * dot(f, f) && u >= 0 && v >= 0 && u + v <= 1)
+        return plus(t[0], plus(times(e, u), times(f, v)));
     vec best = t[0];
     for (int k = 0; k < 3; k++) {
         const vec side = minus(t[(k + 1) % 3], t[k]);
-        const vec on =
-            between(t[k], t[(k + 1) % 3], 0.5 + limit(dot(minus(p, t[k]), side) / dot(side, side) - 0.5, 0.5));
+        const vec on = between(t[k], t[(k + 1) % 3],
+                               0.5 + limit(dot(minus(p, t[k]), side) / fmax(dot(side, side), 1e-300) - 0.5, 0.5));
         if (dot(minus(on, p), minus(on, p)) < dot(minus(best, p), minus(best, p))) best = on;
     }
     return best;
@@ -162,6 +163,7 @@ static witness measure(const creature *c, const part *obstacle, const double *fr
             if (c->limbs[i].parent != j && rigid_with(c, i) != rigid_with(c, j))
                 approach_parts(&c->limbs[i].shape, places[i], &c->limbs[j].shape, places[j], rounds, &best);
     }
+    best.u = u;
     return best;
 }
 

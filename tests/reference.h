@@ -49,6 +49,7 @@ typedef struct creature {
 typedef struct witness {
     double distance;
     vec from, to; /* On the robot, and on the other. */
+    double u;     /* Along the motion. */
 } witness;
 
 vec between(vec from, vec to, double u);

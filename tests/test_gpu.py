@@ -42,7 +42,13 @@ class Gpu(ProgramTest):
                     self.assertIn(f"{marker} {name}", done.stdout)
 
     def test_sensed_data_runs_clean(self):
-        flags = [*example("yard"), "--cloud", ROOT / "tests/sensed/packed.pcd", "--map", ROOT / "tests/sensed/cells.bt"]
+        flags = [
+            *example("yard"),
+            "--cloud",
+            ROOT / "tests/corpus/cloud_pcd/packed.pcd",
+            "--map",
+            ROOT / "tests/corpus/octree/cells.bt",
+        ]
         self.on_oclgrind("plan", *flags, "--cloud-pose", "0,0,-0.4", "--no-simplify")
 
     def on_oclgrind(self, *words):

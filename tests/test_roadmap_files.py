@@ -1,7 +1,7 @@
 import json
 import zlib
 
-from program import CLEARWAY, PROBLEM, ROBOT, ROOT, SCENES, SHELF, ProgramTest
+from program import CLEARWAY, PROBLEM, ROBOT, SCENES, SHELF, ProgramTest
 
 SLIT = ["--robot", SCENES / "slit/robot.urdf", "--scene", SCENES / "slit/scene0001.yaml"]
 ACROSS = ["--request", SCENES / "slit/request0001.yaml"]
@@ -88,11 +88,6 @@ class RoadmapFiles(ProgramTest):
         self.assertEqual(built["status"], "unfinished")
         self.clearway("plan", *SLIT, *ACROSS, "--roadmap", "map")
         self.assert_refused("builds no roadmap", "roadmap", *SLIT, "--planner", "rrt-connect")
-
-    def test_a_file_of_format_1_opens(self):
-        line = self.result("plan", *SLIT, *ACROSS, "--roadmap", ROOT / "tests/slit-format-1.roadmap", "--timeout", 300)
-        self.assertEqual(line["planner"], "predictive-prm")
-        self.assert_free(SLIT[:2], line)
 
     def test_the_model_planners_run_on_opencl(self):
         for planner in ("model-prm", "predictive-prm"):

@@ -7,7 +7,7 @@ import zlib
 
 from program import ROOT, ProgramTest, json_lines
 
-SAMPLES = ROOT / "tests/sensed"
+SAMPLES = {file.name: file for file in (ROOT / "tests/corpus").glob("*/*")}
 POINTS = [(0.25 * i - 1, 0.125 * (i * i % 7), 0.5 - 0.125 * (i % 3)) for i in range(11)]
 CLOUDS = ["ascii.pcd", "binary.pcd", "packed.pcd", "ascii.ply", "binary.ply"]
 PCD = "VERSION .7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nWIDTH {0}\nHEIGHT 1\nPOINTS {0}\nDATA {1}\n"
@@ -63,7 +63,7 @@ class SensedFiles(ProgramTest):
         for name in CLOUDS:
             with self.subTest(name):
                 self.assert_feels(
-                    shifted(POINTS, z=0.0149), [*shifted(POINTS, z=0.0151), (0, 0, 0)], "--cloud", SAMPLES / name
+                    shifted(POINTS, z=0.0149), [*shifted(POINTS, z=0.0151), (0, 0, 0)], "--cloud", SAMPLES[name]
                 )
 
     def test_doubles_big_endian_lists_and_radii(self):
@@ -82,7 +82,7 @@ class SensedFiles(ProgramTest):
 
     def test_a_cloud_is_placed_and_sized(self):
         turned = [(1 - y, 2 + x, 3 + z) for x, y, z in POINTS]
-        flags = ["--cloud", SAMPLES / "packed.pcd", "--cloud-pose", "1,2,3,0,0,1,1", "--point-radius", 0.03]
+        flags = ["--cloud", SAMPLES["packed.pcd"], "--cloud-pose", "1,2,3,0,0,1,1", "--point-radius", 0.03]
         self.assert_feels(shifted(turned, z=0.039), [*shifted(turned, z=0.041), *POINTS], *flags)
 
     def test_an_empty_cloud_is_an_empty_world(self):
@@ -92,7 +92,7 @@ class SensedFiles(ProgramTest):
 
     def test_no_cut_file_is_read_short(self):
         for name in [*CLOUDS, "cells.bt", "cells.ot"]:
-            data = (SAMPLES / name).read_bytes()
+            data = (SAMPLES[name]).read_bytes()
             whole = len(data.rstrip(b"\0")) if name.endswith("pcd") else len(data)
             for size in (0, 20, whole // 2, whole - 40, whole - 9):
                 with self.subTest(name=name, size=size):
@@ -113,7 +113,7 @@ class SensedFiles(ProgramTest):
             "promises 999 nodes",
             "--map",
             "a.bt",
-            (SAMPLES / "cells.bt").read_bytes().replace(b"\nres", b"\nsize 999\nres"),
+            (SAMPLES["cells.bt"]).read_bytes().replace(b"\nres", b"\nsize 999\nres"),
         )
 
     def assert_feels_cells(self, *flags, x=0):
@@ -133,15 +133,15 @@ class SensedFiles(ProgramTest):
 
     def test_files_of_octomap_give_their_cells(self):
         for name in ("cells.bt", "cells.ot"):
-            self.assert_feels_cells("--map", SAMPLES / name)
+            self.assert_feels_cells("--map", SAMPLES[name])
             self.assert_feels(
-                [(2.2, 2.2, 2.491), (40, 0, 0)], [(2.2, 2.2, 2.489)], "--map", SAMPLES / name, "--unknown", "blocked"
+                [(2.2, 2.2, 2.491), (40, 0, 0)], [(2.2, 2.2, 2.489)], "--map", SAMPLES[name], "--unknown", "blocked"
             )
-        self.assert_feels_cells("--map", SAMPLES / "cells.bt", "--map-pose", "5,0,0", x=5)
+        self.assert_feels_cells("--map", SAMPLES["cells.bt"], "--map-pose", "5,0,0", x=5)
 
     def test_a_scene_gives_its_octomap(self):
         for name in ("cells.bt", "cells.ot"):
-            payload = (SAMPLES / name).read_bytes().split(b"\ndata\n", 1)[1]
+            payload = (SAMPLES[name]).read_bytes().split(b"\ndata\n", 1)[1]
             for data in (list(struct.unpack(f"{len(payload)}b", payload)), zlib.compress(payload).hex().upper()):
                 message = {"binary": name == "cells.bt", "id": "OcTree", "resolution": 0.125, "data": data}
                 scene = {"world": {"octomap": {"origin": {"position": [5, 0, 0]}, "octomap": message}}}
@@ -183,7 +183,7 @@ class SensedFiles(ProgramTest):
             "plan",
             *self.robot,
             "--cloud",
-            SAMPLES / "ascii.ply",
+            SAMPLES["ascii.ply"],
             "--start",
             "-1,0,0.5",
             "--goal",

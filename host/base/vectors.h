@@ -7,7 +7,8 @@
 typedef float cw_float8 __attribute__((vector_size(32), aligned(4), may_alias));
 typedef int32_t cw_int8 __attribute__((vector_size(32), aligned(4), may_alias));
 
-#if defined(__x86_64__) && defined(__gnu_linux__)
+/* Clones are chosen before ThreadSanitizer has started. */
+#if defined(__x86_64__) && defined(__gnu_linux__) && !defined(__SANITIZE_THREAD__)
 #define CW_CLONED __attribute__((target_clones("avx2", "default")))
 #else
 #define CW_CLONED

@@ -30,7 +30,7 @@ static const flag flags[] = {
     {"limits", "FILE", FOR_ROBOT, TEXT, AT(limits), "MoveIt's joint_limits.yaml, which overrides the URDF"},
     {"bounds", "XMIN,...,ZMAX", FOR_ROBOT, NUMBERS, AT(bounds),
      "the travel of planar and floating joints (the request's workspace)"},
-    {"scene", "FILE", FOR_SCENE, TEXT, AT(scene), "a MoveIt planning scene in YAML"},
+    {"scene", "FILE", FOR_SCENE, TEXT, AT(scene), "a MoveIt planning scene: YAML, or a .scene file"},
     {"request", "FILE", FOR_SCENE, TEXT, AT(request), "a MoveIt motion plan request in YAML"},
     {"cloud", "FILE", FOR_SENSORS, TEXTS, AT(sensed.clouds), "a point cloud in PCD or PLY; may be repeated"},
     {"point-radius", "METRES", FOR_SENSORS, AMOUNT, AT(sensed.point_radius_m), "of each point (0.005)"},

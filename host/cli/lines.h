@@ -11,6 +11,7 @@ typedef struct lines {
     off_t before; /* The bytes before it. */
     bool is_cut;  /* Whether it lacks its end. */
     json_error_t syntax;
+    const char *fault; /* Why it could not go on; or NULL. */
     char *text;
     size_t room;
     off_t read;

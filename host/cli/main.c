@@ -28,6 +28,7 @@ static int dispatch(int argc, char **argv) {
 }
 
 int main(int argc, char **argv) {
+    guard_json_memory();
     const int status = dispatch(argc, argv);
     return fflush(stdout) == 0 && !ferror(stdout) ? status : complain("cannot write the output: %s", strerror(errno));
 }

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "flags.h"
 
@@ -120,3 +121,12 @@ bool is_same_file(const char *a, const char *b) {
     return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
            first.st_ino == second.st_ino;
 }
+
+/* A result with some of its keys missing could pass for a whole one. */
+static void *allocate_or_exit(size_t size) {
+    void *block = malloc(size);
+    if (!block) complain("out of memory"), _exit(EXIT_BAD_INPUT);
+    return block;
+}
+
+void guard_json_memory(void) { json_set_alloc_funcs(allocate_or_exit, free); }

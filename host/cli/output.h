@@ -35,4 +35,7 @@ void print_waypoints(const cw_scene *scene, const double *waypoints, int count);
 json_t *json_path(const char *file);
 bool is_same_file(const char *a, const char *b);
 
+/* From now on the program ends, with a message, where JSON gets no memory. */
+void guard_json_memory(void);
+
 #endif

@@ -1,6 +1,7 @@
 #include "collide/bound.h"
 
 #include "collide/scene.h"
+#include "model/hint.h"
 
 /* The solver works in floats, and files write 1e-16 for "exactly". */
 #define LEAST_TOLERANCE 2e-5
@@ -27,7 +28,9 @@ static cw_status read_turn(const double *xyzw, cw_pose *pose, cw_error *error) {
 
 cw_status cw_resolve_bound(const cw_arm *arm, const cw_pose_bound *given, cw_bound *bound, cw_error *error) {
     const int link = arm && given->link ? cw_find_link(arm->robot, given->link) : -1;
-    if (link < 0) return CW_REFUSE(error, "there is no link or held object '%s'", given->link ? given->link : "");
+    if (link < 0)
+        return CW_REFUSE(error, "there is no link or held object '%s'%s", given->link ? given->link : "",
+                         cw_hint_for(given->link, arm ? arm->robot : NULL, CW_LINKS, NULL).text);
     if (given->region > CW_IN_CYLINDER || given->turn > CW_WITHIN_ROTATION_VECTOR)
         return CW_REFUSE(error, "there is no such kind of bound");
     *bound = (cw_bound){arm->robot->links.at[link].name, arm->body_of_link[link], arm->body_from_link[link],

@@ -1,10 +1,13 @@
 /* Picking an object up and putting it down, at a state of an arm. */
 #include "collide/arm.h"
 
+#include "model/hint.h"
+
 static cw_status hand_over(cw_world *world, const char *name, int link, const cw_arm *arm, const double *state,
                            cw_error *error) {
     const int owner = name ? cw_find_obstacle(world, name) : -1;
-    if (owner < 0) return CW_REFUSE(error, "there is no object '%s'", name ? name : "");
+    if (owner < 0)
+        return CW_REFUSE(error, "there is no object '%s'%s", name ? name : "", cw_hint_for(name, NULL, 0, world).text);
     if (!arm) return cw_hand_object(world, owner, link, NULL, error);
     if (arm->robot != world->robot) return CW_REFUSE(error, "the arm is of another robot");
     CW_TRY(cw_validate_states(&arm->space, state, 1, error));
@@ -25,7 +28,8 @@ static cw_status attach(cw_world *world, const char *name, const cw_grasp *grasp
     for (int i = -1; i < grasp->touch_link_count; i++) {
         const char *link = i < 0 ? grasp->link : grasp->touch_links ? grasp->touch_links[i] : NULL;
         if (!link || cw_find_link(world->robot, link) < 0)
-            return CW_REFUSE(error, "the robot has no link '%s'", link ? link : "");
+            return CW_REFUSE(error, "the robot has no link '%s'%s", link ? link : "",
+                             cw_hint_for(link, world->robot, CW_LINKS, NULL).text);
     }
     CW_TRY(hand_over(world, name, cw_find_link(world->robot, grasp->link), grasp->arm, grasp->state, error));
     for (int i = 0; i < grasp->touch_link_count && grasp->touch_links; i++)

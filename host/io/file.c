@@ -12,10 +12,19 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static cw_status read_stream(cw_arena *arena, FILE *stream, cw_bytes *content) {
-    for (size_t got = 1; got > 0; content->count += (int)got) {
-        CW_RESERVE(arena, *content, (size_t)content->count + 16384);
-        got = fread(content->at + content->count, 1, (size_t)(content->capacity - content->count - 1), stream);
+#include "base/geometry.h"
+#include "base/limits.h"
+
+/* A pipe or a device has no size to go by. */
+static cw_status read_stream(cw_arena *arena, FILE *stream, const char *file, cw_bytes *content, cw_error *error) {
+    struct stat facts = {0};
+    fstat(fileno(stream), &facts);
+    for (size_t got = 1, size = (size_t)facts.st_size; got > 0; size = (size_t)(content->count += (int)got)) {
+        if (size > CW_MAX_FILE_MB * 1000000UL)
+            return CW_REFUSE_AT(error, file, 0, "the file passes the limit of %d MB", CW_MAX_FILE_MB);
+        CW_RESERVE(arena, *content, size + 2);
+        got = fread(content->at + content->count, 1, (size_t)cw_min(content->capacity - content->count - 1, 1 << 26),
+                    stream);
     }
     content->at[content->count] = '\0';
     return CW_OK;
@@ -26,10 +35,14 @@ cw_status cw_read_file(cw_arena *arena, const char *file, cw_bytes *content, cw_
     if (!file) return CW_REFUSE(error, "no file was named");
     FILE *stream = fopen(file, "rb");
     if (!stream) return CW_REFUSE_AT(error, file, 0, "cannot open: %s", strerror(errno));
-    cw_status status = read_stream(arena, stream, content);
+    cw_status status = read_stream(arena, stream, file, content, error);
     if (ferror(stream)) status = CW_REFUSE_AT(error, file, 0, "cannot read: %s", strerror(errno));
     fclose(stream);
     return status;
+}
+
+bool cw_is_utf16(const cw_bytes *content) {
+    return strncmp(content->at, "\xff\xfe", 2) == 0 || strncmp(content->at, "\xfe\xff", 2) == 0;
 }
 
 cw_status cw_decode_text(cw_arena *arena, const char *file, cw_bytes *content, cw_error *error) {
@@ -37,7 +50,7 @@ cw_status cw_decode_text(cw_arena *arena, const char *file, cw_bytes *content, c
         content->count -= 3;
         memmove(content->at, content->at + 3, (size_t)content->count + 1);
     }
-    if (strncmp(content->at, "\xff\xfe", 2) != 0 && strncmp(content->at, "\xfe\xff", 2) != 0) return CW_OK;
+    if (!cw_is_utf16(content)) return CW_OK;
     cw_bytes text = {0};
     size_t left = (size_t)content->count, room = 2 * left;
     CW_RESERVE(arena, text, room + 1);
@@ -56,6 +69,7 @@ cw_status cw_decode_text(cw_arena *arena, const char *file, cw_bytes *content, c
 /* Closes the descriptor, and leaves the cause of a failure in errno. */
 static bool write_all(int descriptor, const char *bytes, size_t size, bool to_disk) {
     FILE *stream = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
+    if (!stream && descriptor >= 0) close(descriptor);
     if (!stream) return false;
     const bool is_written =
         fwrite(bytes, 1, size, stream) == size && fflush(stream) == 0 && (!to_disk || fsync(descriptor) == 0);

@@ -9,6 +9,8 @@ typedef CW_LIST(char) cw_bytes;
 /* A zero byte follows the content, and is not counted. */
 cw_status cw_read_file(cw_arena *arena, const char *file, cw_bytes *content, cw_error *error);
 
+bool cw_is_utf16(const cw_bytes *content);
+
 /* Turns UTF-16 with a byte-order mark into UTF-8, and drops a UTF-8 mark. */
 cw_status cw_decode_text(cw_arena *arena, const char *file, cw_bytes *content, cw_error *error);
 

@@ -7,7 +7,7 @@
 static cw_status make_room(cw_arena *arena, cw_scanner *s, double most_pixels, cw_image *image) {
     const double pixels = (double)image->width * image->height;
     if (pixels < 1 || pixels > CW_MAX_PIXELS)
-        return CW_REFUSE_AT(s->error, s->file, 0, "a map must have from 1 to %d pixels", CW_MAX_PIXELS);
+        return CW_REFUSE_AT(s->error, s->file, 0, "a map must have from 1 to the limit of %d pixels", CW_MAX_PIXELS);
     if (pixels > most_pixels)
         return CW_REFUSE_AT(s->error, s->file, 0, "the file is cut short: its header promises %d by %d pixels",
                             image->width, image->height);

@@ -10,6 +10,7 @@ typedef struct cw_mesh_reader {
     cw_warnings *warnings;
     const cw_robot *robot; /* For its package paths. */
     const char *naming_file;
+    double usual_m; /* A larger mesh gets a warning. */
     CW_LIST(struct cw_known_mesh) known;
 } cw_mesh_reader;
 

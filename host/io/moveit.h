@@ -43,4 +43,6 @@ typedef struct cw_constraint_reader {
 /* Sets the goal's bounds. Where a constraint has several regions, `choice` picks one of the *ways to combine them. */
 cw_status cw_read_pose_bounds(cw_constraint_reader *r, cw_yaml constraints, int choice, int *ways, cw_goal *goal);
 
+cw_status cw_read_text_scene(cw_arena *scratch, const char *file, cw_world *world, cw_error *error);
+
 #endif

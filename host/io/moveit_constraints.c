@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "io/moveit.h"
+#include "model/hint.h"
 
 enum { MOST_ALTERNATIVES = 256 };
 
@@ -10,7 +11,8 @@ static cw_status read_link(cw_constraint_reader *r, cw_yaml constraint, cw_pose_
     CW_TRY(cw_yaml_text(cw_yaml_get(constraint, "link_name"), &name, r->error));
     const int object = cw_find_obstacle(r->world, name);
     if (cw_find_link(r->world->robot, name) < 0 && (object < 0 || cw_object_of(r->world, object)->link < 0))
-        return CW_YAML_REFUSE(r->error, constraint, "there is no link or held object '%s'", name);
+        return CW_YAML_REFUSE(r->error, constraint, "there is no link or held object '%s'%s", name,
+                              cw_hint_for(name, r->world->robot, CW_LINKS, NULL).text);
     *bound = (cw_pose_bound){cw_arena_copy_text(r->arena, name)};
     CW_NEED(bound->link);
     return cw_read_frame(r->world, r->posture, cw_yaml_get(constraint, "header"), frame, r->error);

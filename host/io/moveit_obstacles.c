@@ -5,6 +5,7 @@
 #include "io/mesh.h"
 #include "io/moveit.h"
 #include "io/sensed_files.h"
+#include "model/hint.h"
 
 typedef struct reader {
     cw_world *world;
@@ -29,7 +30,9 @@ static cw_status find_pose(const cw_world *world, const double *posture, cw_yaml
     else if (object >= 0) *pose = cw_object_in_world(world, object, posture);
     else if (fixed >= 0) *pose = world->frames.at[fixed].pose;
     else if (!*name || strcmp(name, robot->world_frame ? robot->world_frame : "world") == 0) *pose = cw_identity();
-    else return CW_YAML_REFUSE(error, id, "frame '%s' is not a link, an earlier object or a fixed transform", name);
+    else
+        return CW_YAML_REFUSE(error, id, "frame '%s' is not a link, an earlier object or a fixed transform%s", name,
+                              cw_hint_for(name, robot, CW_LINKS, world).text);
     return CW_OK;
 }
 
@@ -61,6 +64,8 @@ static cw_status read_fixed_transform(reader *r, cw_yaml entry) {
     }
     made.name += made.name[0] == '/';
     if (robot_frame && strcmp(made.name, robot_frame) == 0) return CW_OK;
+    if (r->world->frames.count == CW_MAX_OBJECTS)
+        return CW_YAML_REFUSE(r->error, entry, "the scene passes the limit of %d fixed transforms", CW_MAX_OBJECTS);
     made.pose = cw_compose(&base, &transform);
     CW_NEED(made.name = cw_arena_copy_text(&r->world->arena, made.name));
     CW_PUSH(&r->world->arena, r->world->frames, made);
@@ -268,7 +273,9 @@ static cw_status read_held_object(reader *r, cw_yaml value) {
     CW_TRY(cw_yaml_text(cw_yaml_get(object, "id"), &name, r->error));
     CW_TRY(read_operation(r, object, &operation));
     const int link = cw_find_link(r->world->robot, link_name), old = cw_find_obstacle(r->world, name);
-    if (link < 0) return CW_YAML_REFUSE(r->error, value, "the robot has no link '%s'", link_name);
+    if (link < 0)
+        return CW_YAML_REFUSE(r->error, value, "the robot has no link '%s'%s", link_name,
+                              cw_hint_for(link_name, r->world->robot, CW_LINKS, NULL).text);
     if (old >= 0) CW_TRY(cw_hand_object(r->world, old, -1, r->posture, r->error));
     if (operation == REMOVE)
         return old >= 0 ? CW_OK : CW_YAML_REFUSE(r->error, value, "there is no object '%s' to detach", name);
@@ -291,7 +298,7 @@ static cw_status read_each(reader *r, cw_yaml list, cw_status (*read_item)(reade
 
 static void open_reader(reader *r, cw_world *world, const double *posture, cw_yaml source, cw_error *error) {
     *r = (reader){world, posture, .error = error, .default_frame = -1};
-    r->meshes = (cw_mesh_reader){&r->scratch, &world->warnings, world->robot, cw_yaml_file_name(source)};
+    r->meshes = (cw_mesh_reader){&r->scratch, &world->warnings, world->robot, cw_yaml_file_name(source), 50};
 }
 
 /* A state that lists its objects and is no diff replaces those that were held. One with no such list keeps them. */

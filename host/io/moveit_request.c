@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "io/moveit.h"
+#include "model/hint.h"
 #include "model/selection.h"
 
 typedef struct reader {
@@ -68,7 +69,9 @@ static cw_status read_joint_constraint(reader *r, cw_yaml constraint, double *st
     CW_TRY(cw_yaml_number(cw_yaml_get(constraint, "position"), &position, error));
     int part;
     const int index = cw_find_value(request->robot, name, &part);
-    if (index < 0) return CW_YAML_REFUSE(error, constraint, "the robot has no joint '%s'", name);
+    if (index < 0)
+        return CW_YAML_REFUSE(error, constraint, "the robot has no joint '%s'%s", name,
+                              cw_hint_for(name, request->robot, CW_JOINTS, NULL).text);
     const cw_joint *joint = &request->robot->joints.at[index];
     if (!cw_is_active(joint)) {
         cw_warn(&request->warnings, "the goal for joint '%s' is ignored: it is fixed or a mimic", name);

@@ -1,6 +1,7 @@
 /* A PlanningScene: the robot's state, the obstacles, and what may touch. */
 #include <string.h>
 
+#include "io/file.h"
 #include "io/moveit.h"
 
 typedef enum verdict { UNSAID, CHECKED, ALLOWED } verdict;
@@ -141,7 +142,11 @@ static cw_status read_scene(cw_yaml scene, void *target, cw_error *error) {
 
 cw_status cw_world_load(const cw_robot *robot, const char *scene_file, cw_world **world, cw_error *error) {
     CW_TRY(cw_world_create(robot, world, error));
-    const cw_status status = cw_read_yaml(scene_file, read_scene, *world, error);
+    cw_arena scratch = {0};
+    const cw_status status = scene_file && cw_has_extension(scene_file, ".scene")
+                                 ? cw_read_text_scene(&scratch, scene_file, *world, error)
+                                 : cw_read_yaml(scene_file, read_scene, *world, error);
+    cw_arena_free(&scratch);
     if (status != CW_OK) cw_world_destroy(*world), *world = NULL;
     return cw_finish(status, error);
 }

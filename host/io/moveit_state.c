@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "io/moveit.h"
+#include "model/hint.h"
 
 cw_status cw_refuse_unread(cw_yaml part, const char *what, cw_error *error) {
     return cw_yaml_is_empty(part) ? CW_OK : CW_YAML_REFUSE(error, part, "%s are not supported ('%s')", what, part.key);
@@ -68,11 +69,16 @@ static cw_status read_joint_state(cw_yaml state, const cw_robot *robot, double *
             return CW_YAML_REFUSE(error, positions, "joint '%s' is beyond %g", name, CW_MAX_LENGTH_M);
         int part;
         const int index = cw_find_value(robot, name, &part);
-        if (index < 0) cw_warn(warnings, "a state names joint '%s', which the robot lacks", name);
+        if (index < 0)
+            cw_warn(warnings, "a state names joint '%s', which the robot lacks%s", name,
+                    cw_hint_for(name, robot, CW_JOINTS, NULL).text);
         if (index < 0 || robot->joints.at[index].kind == CW_FIXED) continue;
         if (part < 0 && cw_joint_value_count(&robot->joints.at[index]) > 1)
             return CW_YAML_REFUSE(error, names, "joint '%s' belongs in multi_dof_joint_state", name);
-        posture[robot->joints.at[index].first_value + (part < 0 ? 0 : part)] = value;
+        const cw_joint *joint = &robot->joints.at[index];
+        if (joint->kind == CW_REVOLUTE && cw_looks_like_degrees(value, joint->lower, joint->upper))
+            cw_warn(warnings, "joint '%s' is at %g, which looks like degrees; angles are in radians", name, value);
+        posture[joint->first_value + (part < 0 ? 0 : part)] = value;
         if (given) given[index] = true;
     }
     return CW_OK;

@@ -4,7 +4,7 @@
 
 #include "io/sensed_files.h"
 
-enum { DEPTH = 16, MOST_UNPACKED = 1 << 30 };
+enum { DEPTH = 16, MOST_UNPACKED = CW_MAX_FILE_MB * 1000000 };
 enum { UNKNOWN, FREE, OCCUPIED, INNER };
 
 typedef struct decoder {
@@ -32,6 +32,8 @@ static cw_status add_leaf(decoder *d, cube c, int state) {
         box.low.at[k] = c.low[k] * d->swarm->cell_m,
         box.high.at[k] = (c.low[k] + (1 << (DEPTH - c.depth))) * d->swarm->cell_m;
     if (state != UNKNOWN) cw_include_bounds(&d->swarm->known, box);
+    if (d->boxes.count == CW_MAX_OCTREE_BOXES)
+        return CW_REFUSE(d->error, "the octree passes the limit of %d blocked boxes", CW_MAX_OCTREE_BOXES);
     if (state == OCCUPIED || (state == UNKNOWN && d->swarm->is_blocked_outside)) CW_PUSH(d->scratch, d->boxes, box);
     return CW_OK;
 }
@@ -144,7 +146,8 @@ static cw_status read_packed_bytes(cw_arena *scratch, cw_yaml value, const char 
         if (code == Z_OK) return bytes->count = (int)size, CW_OK;
         if (code != Z_BUF_ERROR) break;
     }
-    return CW_YAML_REFUSE(error, value, "the octree's compressed data is cut short or damaged");
+    return CW_YAML_REFUSE(
+        error, value, "the octree's compressed data is cut short, damaged, or past the limit of %d MB", CW_MAX_FILE_MB);
 }
 
 cw_status cw_read_octree_message(cw_arena *scratch, cw_arena *arena, cw_yaml message, cw_swarm *swarm,

@@ -77,6 +77,8 @@ static cw_status unpack(cw_point_reader *r, cw_records *points) {
     const size_t packed = cw_bytes_left(s) < 8 ? 0 : cw_word_at(s->at), size = width * points->count;
     if (cw_bytes_left(s) < 8 + packed)
         return CW_REFUSE_AT(s->error, s->file, 0, "the file is cut short within its compressed data");
+    if (size > CW_MAX_FILE_MB * 1000000UL)
+        return CW_REFUSE_AT(s->error, s->file, 0, "unpacked, the file passes the limit of %d MB", CW_MAX_FILE_MB);
     if (cw_word_at(s->at + 4) != size || size > 100 * packed) /* LZF shrinks nothing by more than 88 times. */
         return CW_REFUSE_AT(s->error, s->file, 0,
                             "the header promises %d points, but the compressed data has another size", points->count);

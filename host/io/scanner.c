@@ -41,7 +41,13 @@ cw_status cw_scan_count(cw_scanner *s, const char *what, int most, int *count) {
     double number;
     CW_TRY(cw_scan_number(s, what, &number));
     if (number < 0 || number > most || number != floor(number))
-        return CW_SCAN_REFUSE(s, "%s is %.0f, but must be a whole number from 0 to %d", what, number, most);
+        return CW_SCAN_REFUSE(s, "%s is %.0f, but must be a whole number from 0 to the limit of %d", what, number,
+                              most);
     *count = (int)number;
+    return CW_OK;
+}
+
+cw_status cw_scan_numbers(cw_scanner *s, const char *what, double *numbers, int count) {
+    for (int i = 0; i < count; i++) CW_TRY(cw_scan_number(s, what, &numbers[i]));
     return CW_OK;
 }

@@ -32,5 +32,6 @@ bool cw_skip_blanks(cw_scanner *s);
 /* The next word of this line, as a whole number up to `most`, or as any finite one. */
 cw_status cw_scan_count(cw_scanner *s, const char *what, int most, int *count);
 cw_status cw_scan_number(cw_scanner *s, const char *what, double *number);
+cw_status cw_scan_numbers(cw_scanner *s, const char *what, double *numbers, int count);
 
 #endif

@@ -2,11 +2,12 @@
 #ifndef CW_IO_SENSED_FILES_H
 #define CW_IO_SENSED_FILES_H
 
+#include "base/limits.h"
 #include "io/scanner.h"
 #include "io/yaml.h"
 #include "model/swarm.h"
 
-enum { CW_MAX_POINTS = 100000000, CW_MAX_FIELDS = 256, CW_MAX_PIXELS = 400000000 };
+enum { CW_MAX_FIELDS = 256 };
 
 /* A scalar type: 'F', 'I' or 'U', and its bytes. */
 typedef struct cw_scalar {

@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "base/limits.h"
 #include "io/robot_files.h"
 #include "io/xml.h"
 
@@ -68,6 +69,8 @@ static cw_status read_member(const cw_element *member, cw_robot *robot, bool *ha
 }
 
 static cw_status read_group(const cw_element *element, cw_robot *robot, cw_error *error) {
+    if (robot->groups.count == CW_MAX_GROUPS)
+        return CW_XML_REFUSE(error, element, "the file passes the limit of %d groups", CW_MAX_GROUPS);
     cw_group group;
     CW_TRY(cw_xml_required(element, "name", &group.name, error));
     if (cw_find_group(robot, group.name) >= 0)

@@ -1,8 +1,10 @@
 #include <string.h>
 
+#include "base/limits.h"
 #include "io/mesh.h"
 #include "io/robot_files.h"
 #include "io/xml.h"
+#include "model/hint.h"
 
 static cw_status read_origin(const cw_element *parent, cw_pose *pose, cw_error *error) {
     const cw_element *origin;
@@ -67,12 +69,16 @@ static cw_status read_collision(cw_mesh_reader *meshes, const cw_element *collis
 }
 
 static cw_status read_link(cw_mesh_reader *meshes, const cw_element *element, cw_robot *robot, cw_error *error) {
+    if (robot->links.count == CW_MAX_LINKS)
+        return CW_XML_REFUSE(error, element, "the robot passes the limit of %d links and joints", CW_MAX_LINKS);
     cw_link link = {.joint = -1, .first_shape = robot->shapes.count};
     CW_TRY(cw_xml_required(element, "name", &link.name, error));
     if (cw_find_link(robot, link.name) >= 0)
         return CW_XML_REFUSE(error, element, "link '%s' is defined twice", link.name);
     CW_NEED(link.name = cw_arena_copy_text(&robot->arena, link.name));
     CW_EACH_CHILD(collision, element, "collision") {
+        if (robot->shapes.count == CW_MAX_ROBOT_SHAPES)
+            return CW_XML_REFUSE(error, collision, "the robot passes the limit of %d shapes", CW_MAX_ROBOT_SHAPES);
         cw_shape shape = {.owner = robot->links.count};
         CW_TRY(read_collision(meshes, collision, &shape, error));
         CW_PUSH(&robot->arena, robot->shapes, shape);
@@ -102,7 +108,9 @@ static cw_status read_joint_end(const cw_element *joint, const char *end, const 
     if (!element) return CW_XML_REFUSE(error, joint, "joint '%s' has no <%s>", cw_xml_attribute(joint, "name"), end);
     CW_TRY(cw_xml_required(element, "link", &name, error));
     *link = cw_find_link(robot, name);
-    return *link >= 0 ? CW_OK : CW_XML_REFUSE(error, element, "there is no link '%s'", name);
+    return *link >= 0 ? CW_OK
+                      : CW_XML_REFUSE(error, element, "there is no link '%s'%s", name,
+                                      cw_hint_for(name, robot, CW_LINKS, NULL).text);
 }
 
 static cw_status read_axis(const cw_element *element, cw_joint *joint, cw_warnings *warnings, cw_error *error) {
@@ -185,7 +193,9 @@ static cw_status read_mimic(const cw_element *element, cw_robot *robot, cw_error
     CW_TRY(cw_xml_numbers(mimic, "multiplier", &joint->multiplier, 1, error));
     CW_TRY(cw_xml_numbers(mimic, "offset", &joint->offset, 1, error));
     joint->leader = cw_find_joint(robot, name);
-    if (joint->leader < 0) return CW_XML_REFUSE(error, mimic, "there is no joint '%s' to mimic", name);
+    if (joint->leader < 0)
+        return CW_XML_REFUSE(error, mimic, "there is no joint '%s' to mimic%s", name,
+                             cw_hint_for(name, robot, CW_JOINTS, NULL).text);
     if (cw_joint_value_count(joint) != 1 || cw_joint_value_count(&robot->joints.at[joint->leader]) != 1)
         return CW_XML_REFUSE(error, mimic, "joint '%s' and its leader '%s' must each have one axis", joint->name, name);
     return CW_OK;
@@ -251,7 +261,8 @@ cw_status cw_read_urdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_
     CW_NEED(robot->urdf_file = cw_arena_copy_text(&robot->arena, file));
     if (version && strcmp(version, "1.0") != 0 && strcmp(version, "1.1") != 0 && strcmp(version, "1.2") != 0)
         return CW_XML_REFUSE(error, root, "URDF version '%s' is not supported; 1.0 to 1.2 are", version);
-    cw_mesh_reader meshes = {.arena = &robot->arena, .warnings = &robot->warnings, .robot = robot, .naming_file = file};
+    cw_mesh_reader meshes = {
+        .arena = &robot->arena, .warnings = &robot->warnings, .robot = robot, .naming_file = file, .usual_m = 15};
     CW_EACH_CHILD(link, root, "link") CW_TRY(read_link(&meshes, link, robot, error));
     if (robot->links.count == 0) return CW_XML_REFUSE(error, root, "the robot has no <link>");
     if (robot->shapes.count == 0)

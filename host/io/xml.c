@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/limits.h"
 #include "io/file.h"
 
 static const char blanks[] = " \t\r\n";
@@ -14,6 +15,8 @@ typedef struct builder {
     XML_Parser parser;
     const char *file;
     long skipped_lines;
+    int depth, elements, entities;
+    bool is_robot; /* Whose text is dropped, and which must not be xacro. */
     cw_element document, *open;
     cw_status status;
     cw_error *error;
@@ -29,6 +32,12 @@ static char *copy_trimmed(cw_arena *arena, const char *text) {
 }
 
 static cw_status open_element(builder *b, const char *name, const char **attributes) {
+    if (++b->depth > CW_MAX_NESTING)
+        return CW_REFUSE_AT(b->error, b->file, current_line(b), "the nesting passes the limit of %d levels",
+                            CW_MAX_NESTING);
+    if (++b->elements > CW_MAX_XML_ELEMENTS)
+        return CW_REFUSE_AT(b->error, b->file, current_line(b), "the file passes the limit of %d elements",
+                            CW_MAX_XML_ELEMENTS);
     cw_element *element;
     CW_ALLOCATE(b->arena, element, 1);
     *element = (cw_element){.file = b->file, .line = current_line(b), .parent = b->open};
@@ -39,7 +48,7 @@ static cw_status open_element(builder *b, const char *name, const char **attribu
     for (int i = 0; i < count; i++) CW_NEED(element->attributes[i] = copy_trimmed(b->arena, attributes[i]));
     bool needs_xacro = strncmp(name, "xacro:", 6) == 0;
     for (int i = 1; i < count; i += 2) needs_xacro |= strstr(attributes[i], "${") || strstr(attributes[i], "$(");
-    if (needs_xacro)
+    if (needs_xacro && b->is_robot)
         return CW_XML_REFUSE(b->error, element, "<%s> is unexpanded xacro; run xacro on the file first", name);
     *(b->open->last_child ? &b->open->last_child->next : &b->open->first_child) = element;
     b->open->last_child = element;
@@ -56,7 +65,29 @@ static void on_start(void *user, const char *name, const char **attributes) {
 static void on_end(void *user, const char *name) {
     (void)name;
     builder *b = user;
-    if (b->status == CW_OK) b->open = b->open->parent;
+    if (b->status == CW_OK) b->open = b->open->parent, b->depth--;
+}
+
+static void on_text(void *user, const char *text, int length) {
+    builder *b = user;
+    cw_bytes *own = &b->open->text;
+    if (b->status != CW_OK || b->open->first_child) return;
+    if (!CW_HAS_ROOM(b->arena, *own, (size_t)own->count + length + 1)) {
+        b->status = CW_OUT_OF_MEMORY, XML_StopParser(b->parser, XML_FALSE);
+        return;
+    }
+    memcpy(own->at + own->count, text, (size_t)length);
+    own->at[own->count += length] = '\0';
+}
+
+static void on_entity(void *user, const char *name, int is_parameter, const char *value, int length, const char *base,
+                      const char *system, const char *public, const char *notation) {
+    (void)name, (void)is_parameter, (void)value, (void)length, (void)base, (void)system, (void)public, (void)notation;
+    builder *b = user;
+    if (++b->entities <= CW_MAX_XML_ENTITIES) return;
+    b->status = CW_REFUSE_AT(b->error, b->file, current_line(b), "the file passes the limit of %d entities",
+                             CW_MAX_XML_ENTITIES);
+    XML_StopParser(b->parser, XML_FALSE);
 }
 
 /* Expat knows UTF and Latin-1; iconv supplies the other single-byte code pages that a file may declare. */
@@ -81,16 +112,34 @@ static int on_external_entity(XML_Parser parser, const char *context, const char
     return XML_STATUS_ERROR;
 }
 
-cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const cw_element **root, cw_error *error) {
-    cw_bytes content;
-    CW_TRY(cw_read_file(arena, file, &content, error));
+static cw_status describe_syntax(const builder *b) {
+    const enum XML_Error code = XML_GetErrorCode(b->parser);
+    CW_NEED(code != XML_ERROR_NO_MEMORY);
+    if (code == XML_ERROR_AMPLIFICATION_LIMIT_BREACH)
+        return CW_REFUSE_AT(b->error, b->file, current_line(b),
+                            "its entities pass the limit of 8 MB and 100 times the file");
+    return CW_REFUSE_AT(b->error, b->file, current_line(b), "bad XML: %s", XML_ErrorString(code));
+}
+
+cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const char *root_name,
+                       const cw_element **root, cw_error *error) {
+    /* An editor that saves as UTF-16 or adds a mark leaves the declaration as it was, so the mark decides. */
+    const bool is_marked = cw_is_utf16(text) || strncmp(text->at, "\xef\xbb\xbf", 3) == 0;
+    CW_TRY(cw_decode_text(arena, file, text, error));
+    const cw_bytes content = *text;
     builder *b;
     CW_ALLOCATE(arena, b, 1);
-    *b =
-        (builder){.arena = arena, .parser = XML_ParserCreate(NULL), .file = file, .open = &b->document, .error = error};
+    *b = (builder){.arena = arena,
+                   .parser = XML_ParserCreate(is_marked ? "UTF-8" : NULL),
+                   .file = file,
+                   .open = &b->document,
+                   .error = error};
     CW_NEED(b->parser);
     XML_SetUserData(b->parser, b);
     XML_SetElementHandler(b->parser, on_start, on_end);
+    b->is_robot = strcmp(root_name, "robot") == 0;
+    XML_SetCharacterDataHandler(b->parser, b->is_robot ? NULL : on_text);
+    XML_SetEntityDeclHandler(b->parser, on_entity);
     XML_SetUnknownEncodingHandler(b->parser, on_unknown_encoding, NULL);
     XML_SetExternalEntityRefHandler(b->parser, on_external_entity);
     /* ROS's parser lets blank lines stand before the declaration. */
@@ -98,14 +147,19 @@ cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const cw_element 
     for (int i = 0; i < skipped; i++) b->skipped_lines += content.at[i] == '\n';
     if (XML_Parse(b->parser, content.at + skipped, content.count - skipped, XML_TRUE) != XML_STATUS_OK &&
         b->status == CW_OK)
-        b->status =
-            CW_REFUSE_AT(error, file, current_line(b), "bad XML: %s", XML_ErrorString(XML_GetErrorCode(b->parser)));
+        b->status = describe_syntax(b);
     XML_ParserFree(b->parser);
     CW_TRY(b->status);
     *root = b->document.first_child;
-    if (strcmp((*root)->name, "robot") != 0)
-        return CW_XML_REFUSE(error, *root, "the root element is <%s>, not <robot>", (*root)->name);
+    if (strcmp((*root)->name, root_name) != 0)
+        return CW_XML_REFUSE(error, *root, "the root element is <%s>, not <%s>", (*root)->name, root_name);
     return CW_OK;
+}
+
+cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const cw_element **root, cw_error *error) {
+    cw_bytes content;
+    CW_TRY(cw_read_file(arena, file, &content, error));
+    return cw_parse_xml(arena, file, &content, "robot", root, error);
 }
 
 const cw_element *cw_xml_find(const cw_element *from, const char *name) {
@@ -152,4 +206,19 @@ cw_status cw_xml_required_numbers(const cw_element *element, const char *name, d
     const char *text;
     CW_TRY(cw_xml_required(element, name, &text, error));
     return cw_xml_numbers(element, name, values, count, error);
+}
+
+cw_status cw_xml_list(cw_arena *arena, const cw_element *element, cw_doubles *numbers, cw_error *error) {
+    for (const char *rest = element->text.at; rest && *(rest += strspn(rest, blanks));) {
+        char word[128] = "";
+        double value;
+        const size_t length = strcspn(rest, blanks);
+        memcpy(word, rest, length < sizeof word ? length : 0);
+        if (!cw_parse_number(word, &value))
+            return CW_XML_REFUSE(error, element, "'%s' in <%s> is not a finite number with a decimal point", word,
+                                 element->name);
+        CW_PUSH(arena, *numbers, value);
+        rest += length;
+    }
+    return CW_OK;
 }

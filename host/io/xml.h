@@ -1,15 +1,24 @@
-/* An XML file as a tree of elements that know their place, for errors. Text between tags is dropped. */
+/* An XML file as a tree of elements that know their place, for errors. */
 #ifndef CW_IO_XML_H
 #define CW_IO_XML_H
 
 #include "base/arena.h"
 
+#include "io/file.h"
+
 typedef struct cw_element {
     const char *name, *file;
     long line;
     const char **attributes; /* Names and values in turn, then NULL. Values are trimmed. */
+    cw_bytes text;           /* Before its first child. A robot's files keep none. */
     struct cw_element *parent, *first_child, *last_child, *next;
 } cw_element;
+
+cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const char *root_name,
+                       const cw_element **root, cw_error *error);
+
+/* Appends the numbers of its text. */
+cw_status cw_xml_list(cw_arena *arena, const cw_element *element, cw_doubles *numbers, cw_error *error);
 
 /* Refuses a file whose root is not <robot>, and one that still needs xacro. */
 cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const cw_element **root, cw_error *error);

@@ -6,7 +6,7 @@
 
 typedef struct cw_yaml {
     struct cw_yaml_file *file;
-    struct yaml_node_s *node;
+    const struct cw_yaml_node *node;
     const char *key; /* The nearest key above it. */
     long line;       /* Its own, or its parent's if it is absent. */
 } cw_yaml;

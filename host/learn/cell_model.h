@@ -2,7 +2,7 @@
 #ifndef CW_LEARN_CELL_MODEL_H
 #define CW_LEARN_CELL_MODEL_H
 
-#include <clearway/errors.h>
+#include <clearway/uncertainty.h>
 
 #include "learn/regions.h"
 

@@ -86,4 +86,9 @@ void cw_rest_posture(const cw_robot *robot, double *posture);
 cw_pose cw_joint_pose(const cw_robot *robot, const cw_joint *joint, const double *posture);
 cw_pose cw_world_from_link(const cw_robot *robot, int link, const double *posture);
 
+static inline bool cw_looks_like_degrees(double value, double lower, double upper) {
+    return (value < lower - 2 || value > upper + 2) && value * CW_PI / 180 >= lower - 0.02 &&
+           value * CW_PI / 180 <= upper + 0.02;
+}
+
 #endif

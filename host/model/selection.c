@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "model/hint.h"
+
 int cw_driving_column(const cw_robot *robot, const cw_selection *selection, int joint) {
     const int leader = robot->joints.at[joint].leader;
     for (int i = 0, column = 0; i < selection->joints.count;
@@ -12,7 +14,8 @@ int cw_driving_column(const cw_robot *robot, const cw_selection *selection, int 
 
 static cw_status find_active_joint(const cw_robot *robot, const char *name, int *joint, int *value, cw_error *error) {
     *joint = cw_find_value(robot, name, value);
-    if (*joint < 0) return CW_REFUSE(error, "the robot has no joint '%s'", name);
+    if (*joint < 0)
+        return CW_REFUSE(error, "the robot has no joint '%s'%s", name, cw_hint_for(name, robot, CW_JOINTS, NULL).text);
     if (!cw_is_active(&robot->joints.at[*joint])) return CW_REFUSE(error, "joint '%s' is fixed or a mimic", name);
     return CW_OK;
 }
@@ -41,8 +44,9 @@ static cw_status select_planned(cw_arena *arena, const cw_robot *robot, const cw
                                 cw_selection *selection, cw_error *error) {
     const int group = options->group ? cw_find_group(robot, options->group) : -1;
     if (options->group && group < 0)
-        return CW_REFUSE(error, "there is no group '%s'%s", options->group,
-                         robot->groups.count ? " in the SRDF" : ": groups come from an SRDF");
+        return CW_REFUSE(error, "there is no group '%s'%s%s", options->group,
+                         robot->groups.count ? " in the SRDF" : ": groups come from an SRDF",
+                         cw_hint_for(options->group, robot, CW_GROUPS, NULL).text);
     if (options->joint_names) return select_named(arena, robot, options, selection, error);
     if (options->request) {
         for (int i = 0; i < options->request->joints.count; i++)

@@ -2,8 +2,12 @@
 
 #include <stdlib.h>
 
+#include "base/limits.h"
+
 static cw_status validate_mesh(const cw_mesh *mesh, cw_error *error) {
     if (mesh->triangle_count <= 0) return CW_REFUSE(error, "the mesh has no triangles");
+    if (mesh->triangle_count > CW_MAX_TRIANGLES)
+        return CW_REFUSE(error, "the mesh passes the limit of %d triangles", CW_MAX_TRIANGLES);
     for (int v = 0; v < mesh->vertex_count; v++)
         if (!cw_is_modest(mesh->vertices[v]))
             return CW_REFUSE(error, "vertex %d of the mesh is not a point within %g m", v, CW_MAX_LENGTH_M);

@@ -35,6 +35,7 @@ static cw_axis axis_of(const cw_robot *robot, int index) {
         return axis;
     }
     cw_axis axis = cw_limited_axis(joint->name, joint->lower, joint->upper);
+    axis.is_angle = joint->kind == CW_REVOLUTE;
     axis.lower = joint->soft_lower, axis.upper = joint->soft_upper;
     /* Limits of thousands of turns stand for none, and steps in proportion to them would find nothing. */
     if (joint->kind == CW_REVOLUTE && axis.lower < -100 && axis.upper > 100)

@@ -21,6 +21,7 @@ typedef struct cw_axis {
     int branch;          /* Columns of different branches move different links: the arms of a two-armed robot. */
     double weight;       /* How much a move of it counts when trees grow; about 1. */
     int quaternion_part; /* 1 to 4 for x to w of a floating joint's rotation, else 0. */
+    bool is_angle;       /* Of a revolute joint. */
 } cw_axis;
 
 typedef struct cw_space {

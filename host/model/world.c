@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/limits.h"
+
 cw_status cw_world_create(const cw_robot *robot, cw_world **world, cw_error *error) {
     *world = NULL;
     if (!robot) return CW_REFUSE(error, "a world needs a robot");
@@ -41,9 +43,11 @@ const char *cw_owner_name(const cw_robot *robot, const cw_world *world, int owne
                                       : world->obstacles.at[owner - robot->links.count].name.at;
 }
 
-static cw_status add_object(cw_world *world, const char *name, const cw_pose *pose, int *owner) {
+static cw_status add_object(cw_world *world, const char *name, const cw_pose *pose, int *owner, cw_error *error) {
     int index = 0;
     while (index < world->obstacles.count && world->obstacles.at[index].name.at[0]) index++;
+    if (index == CW_MAX_OBJECTS)
+        return CW_REFUSE(error, "the world passes the limit of %d objects; one may have many shapes", CW_MAX_OBJECTS);
     cw_object object = {.pose = *pose, .link = -1};
     if (index < world->obstacles.count) object.name = world->obstacles.at[index].name;
     CW_RESERVE(&world->arena, world->obstacles, (size_t)index + 1);
@@ -59,7 +63,7 @@ cw_status cw_world_add_shape(cw_world *world, const char *name, cw_shape shape, 
     if (!world || !name || !*name) return CW_REFUSE(error, "an obstacle needs a world and a name");
     CW_TRY(cw_validate_shape(&shape, error));
     shape.owner = cw_find_obstacle(world, name);
-    if (shape.owner < 0) CW_TRY(add_object(world, name, &shape.pose, &shape.owner));
+    if (shape.owner < 0) CW_TRY(add_object(world, name, &shape.pose, &shape.owner, error));
     if (shape.kind == CW_SENSED && cw_object_of(world, shape.owner)->link >= 0)
         return CW_REFUSE(error, "sensed data cannot be held");
     CW_RESERVE(&world->arena, world->shapes, (size_t)world->shapes.count + 1);

@@ -1,9 +1,13 @@
 /* Moving, removing and holding objects, and resizing links. */
 #include "model/selection.h"
 
+#include "model/hint.h"
+
 static cw_status find_object(cw_world *world, const char *name, int *owner, cw_error *error) {
     *owner = world && name ? cw_find_obstacle(world, name) : -1;
-    return *owner >= 0 ? CW_OK : CW_REFUSE(error, "there is no object '%s'", name ? name : "");
+    return *owner >= 0 ? CW_OK
+                       : CW_REFUSE(error, "there is no object '%s'%s", name ? name : "",
+                                   cw_hint_for(name, NULL, 0, world).text);
 }
 
 static void drop_shapes(cw_shapes *shapes, int owner) {
@@ -122,7 +126,9 @@ static cw_status find_pair(const cw_world *world, const char *link, const char *
     if (pair->owner < 0) pair->owner = cw_find_link(world->robot, other);
     if (pair->link < 0) pair->link = cw_find_obstacle(world, link);
     if (pair->link < 0) return CW_REFUSE(error, "the robot has no link '%s'", link);
-    return pair->owner < 0 ? CW_REFUSE(error, "there is no link or obstacle '%s'", other) : CW_OK;
+    return pair->owner < 0 ? CW_REFUSE(error, "there is no link or obstacle '%s'%s", other,
+                                       cw_hint_for(other, world->robot, CW_LINKS, world).text)
+                           : CW_OK;
 }
 
 cw_status cw_world_allow(cw_world *world, const char *link, const char *other, cw_error *error) {

@@ -37,20 +37,4 @@ CW_API void cw_arm_destroy(cw_arm *arm);
 /* Whether these options would make the same arm again. */
 CW_API bool cw_arm_matches(const cw_arm *arm, const cw_arm_options *options);
 
-typedef struct cw_grasp {
-    const char *link;
-    const char *const *touch_links; /* [touch_link_count] that may touch the object while it is held. */
-    int touch_link_count;
-    const cw_arm *arm; /* The object stays where it is with this arm at this state. With NULL, its placement is read in
-                          the link's frame. */
-    const double *state;
-} cw_grasp;
-
-/* A held object moves with its link, and is checked against the world, the robot and other held objects. */
-CW_API cw_status cw_world_attach(cw_world *world, const char *name, const cw_grasp *grasp, cw_error *error);
-
-/* It is left where it is at that state. */
-CW_API cw_status cw_world_detach(cw_world *world, const char *name, const cw_arm *arm, const double *state,
-                                 cw_error *error);
-
 #endif

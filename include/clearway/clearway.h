@@ -5,7 +5,6 @@
 #include <clearway/arm.h>
 #include <clearway/check.h>
 #include <clearway/company.h>
-#include <clearway/errors.h>
 #include <clearway/explore.h>
 #include <clearway/inspect.h>
 #include <clearway/model.h>
@@ -20,6 +19,7 @@
 #include <clearway/scene.h>
 #include <clearway/sensed.h>
 #include <clearway/status.h>
+#include <clearway/uncertainty.h>
 #include <clearway/view.h>
 #include <clearway/workspace.h>
 #include <clearway/world.h>

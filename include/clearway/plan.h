@@ -2,7 +2,7 @@
 #ifndef CLEARWAY_PLAN_H
 #define CLEARWAY_PLAN_H
 
-#include <clearway/errors.h>
+#include <clearway/uncertainty.h>
 
 typedef struct cw_roadmap cw_roadmap;
 

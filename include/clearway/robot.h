@@ -16,7 +16,7 @@ typedef struct cw_robot_options {
 
 CW_API cw_robot_options cw_default_robot_options(void);
 
-/* options may be NULL, here and wherever there are defaults. The robot must outlive all that is made from it. */
+/* The robot must outlive all that is made from it. */
 CW_API cw_status cw_robot_load(const char *urdf_file, const cw_robot_options *options, cw_robot **robot,
                                cw_error *error);
 CW_API void cw_robot_destroy(cw_robot *robot);

@@ -2,7 +2,9 @@
  *
  * A function that can fail returns a cw_status and, unless `error` is NULL, says there what went wrong. An object
  * that it was to create is then NULL. Pointers are borrowed for the call unless a comment says otherwise. Every
- * _destroy accepts NULL. Units are metres, radians and seconds. */
+ * _destroy accepts NULL; no other pointer may be NULL unless a comment says so, or it is to options, which then have
+ * their defaults. Later releases add fields only at the ends of structs, so start options from their cw_default_
+ * function. Units are metres, radians and seconds. */
 #ifndef CLEARWAY_STATUS_H
 #define CLEARWAY_STATUS_H
 

@@ -3,7 +3,7 @@
 #define CLEARWAY_VIEW_H
 
 #include <clearway/check.h>
-#include <clearway/errors.h>
+#include <clearway/uncertainty.h>
 
 typedef struct cw_view_path {
     const char *label;

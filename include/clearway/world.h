@@ -14,7 +14,7 @@ typedef struct cw_placement {
 
 CW_API cw_status cw_world_create(const cw_robot *robot, cw_world **world, cw_error *error);
 
-/* Reads a MoveIt planning scene in YAML. */
+/* Reads a MoveIt planning scene in YAML, or a .scene file. */
 CW_API cw_status cw_world_load(const cw_robot *robot, const char *scene_file, cw_world **world, cw_error *error);
 CW_API void cw_world_destroy(cw_world *world);
 CW_API const char *cw_world_warnings(const cw_world *world);
@@ -45,5 +45,21 @@ CW_API cw_status cw_world_allow(cw_world *world, const char *link, const char *o
 
 /* Takes that back. What the SRDF allows stays allowed. */
 CW_API cw_status cw_world_forbid(cw_world *world, const char *link, const char *other, cw_error *error);
+
+typedef struct cw_grasp {
+    const char *link;
+    const char *const *touch_links; /* [touch_link_count] that may touch the object while it is held. */
+    int touch_link_count;
+    const struct cw_arm *arm; /* The object stays where it is with this arm at this state. With NULL, its placement is
+                          read in the link's frame. */
+    const double *state;
+} cw_grasp;
+
+/* A held object moves with its link, and is checked against the world, the robot and other held objects. */
+CW_API cw_status cw_world_attach(cw_world *world, const char *name, const cw_grasp *grasp, cw_error *error);
+
+/* It is left where it is at that state. */
+CW_API cw_status cw_world_detach(cw_world *world, const char *name, const struct cw_arm *arm, const double *state,
+                                 cw_error *error);
 
 #endif

@@ -79,7 +79,10 @@ def c_choice(enum: Any, name: str) -> int:
 
 
 def rows(pointer: Any, count: int, width: int) -> Array:
-    return np.frombuffer(bytearray(ffi.buffer(pointer, 8 * count * width)) if count else b"").reshape(count, width)
+    array = np.empty((count, width))
+    if count:
+        ffi.memmove(array, pointer, 8 * count * width)
+    return array
 
 
 def record(kind: type[T], struct: Any, **given: Any) -> T:

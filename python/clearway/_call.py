@@ -45,6 +45,7 @@ class Kind:
 
     def __init__(self, name: str) -> None:
         self.pointer, self.fields = ffi.typeof(f"cw_{name}_options *"), find_fields(ffi.typeof(f"cw_{name}_options"))
+        self.plain = {key for key, (path, _, ctype) in self.fields.items() if not path and ctype.kind == "primitive"}
         self.default = getattr(lib, f"cw_default_{name}_options")()
 
 
@@ -52,19 +53,23 @@ CHECK, PLAN, STRAIGHT, TIMING = map(Kind, ("check", "plan", "straight", "timing"
 
 
 class Call:
+    __slots__ = "scene options error keep locked raised own flag workspace watches usage".split()
+
     def __init__(self, kind: Kind, scene: Scene, given: Mapping[str, Any]) -> None:
         self.scene, self.options, self.error = scene, ffi.new(kind.pointer, kind.default), ffi.new(ERROR)
         self.keep: list[Any] = []
         self.locked: list[Handle] = []
         self.raised: BaseException | None = None
         self.own: Workspace | None = given.get("workspace")
-        self.flag = given["cancel"]._flag if given.get("cancel") else ffi.new(FLAG)
+        self.flag = cancel._flag if (cancel := given.get("cancel")) else ffi.new(FLAG)
         if kind is PLAN:
             self.options.cancel = self.flag
         for key, value in given.items():
-            if key != "workspace" and key not in kind.fields:
+            if key in kind.plain and value is not None:
+                setattr(self.options, key, value)
+            elif key != "workspace" and key not in kind.fields:
                 raise TypeError(f"there is no option {key!r} here")
-            if key not in ("workspace", "cancel") and value is not None:
+            elif key not in ("workspace", "cancel") and value is not None:
                 self.set(*kind.fields[key], value)
 
     def set(self, path: tuple[str, ...], name: str, ctype: Any, value: Any) -> None:
@@ -127,14 +132,12 @@ class Call:
                 workspace = Workspace("cpu")
         elif workspace._only_in not in (None, os.getpid()):
             raise Unavailable("a workspace that may use OpenCL cannot be used after a fork; start processes by 'spawn'")
-        with workspace._lock:
-            if workspace._is_busy:
-                raise BadInput("the workspace is in use by another call")
-            workspace._is_busy = True
+        elif not workspace._in_use.acquire(blocking=False):
+            raise BadInput("the workspace is in use by another call")
         self.workspace = workspace
         for handle in self.locked:
             handle._lock.acquire()
-        self.watches = threading.current_thread() is threading.main_thread()
+        self.watches = threading.get_ident() == threading.main_thread().ident
         if self.watches:
             WATCHED.append(self.flag)
             lib.cw_python_watch(self.flag)
@@ -146,8 +149,9 @@ class Call:
             WATCHED.pop()
         for handle in self.locked:
             handle._lock.release()
-        self.workspace._is_busy = False
-        if not self.own:
+        if self.own:
+            self.own._in_use.release()
+        else:
             IDLE.append(self.workspace)
 
     def status(self, function: Callable[..., int], *arguments: Any) -> int:

@@ -76,7 +76,8 @@ def plan(scene: Scene, start: ArrayLike, goal: Goals, **options: Unpack[PlanOpti
             lib.cw_plan_to, c_vector(start, scene._width, "the start"), goals, len(goals), c.options, result
         )
         path = read_path(c, result, status)
-    fail(status, c.error, path)
+    if status:
+        fail(status, c.error, path)
     return path
 
 

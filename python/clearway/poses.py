@@ -74,13 +74,13 @@ def c_bounds(bounds: Sequence[Bound], keep: list[Any]) -> Any:
     return made
 
 
-GOALS = ffi.typeof("cw_goal[]")
+GOALS, KINDS, SEQUENCES = ffi.typeof("cw_goal[]"), (Bound, Goal), (list, tuple)
 
 
 def c_goals(goals: Any, width: int, keep: list[Any]) -> Any:
-    if isinstance(goals, Bound | Goal):
+    if isinstance(goals, KINDS):
         goals = [goals]
-    if not (isinstance(goals, list | tuple) and goals and isinstance(goals[0], Bound | Goal)):
+    if not (isinstance(goals, SEQUENCES) and goals and isinstance(goals[0], KINDS)):
         keep.append(state := c_vector(goals, width, "the goal"))
         return ffi.new(GOALS, [[state]])
     made = ffi.new(GOALS, len(goals))

@@ -1,6 +1,7 @@
 """Where calls run, and how to stop them."""
 
 import os
+import threading
 from dataclasses import dataclass
 from typing import Literal
 
@@ -50,7 +51,7 @@ class Workspace(Handle):
         self._own("workspace", lib.cw_workspace_create, options)
         # OpenCL does not survive a fork.
         self._only_in = None if backend == "cpu" else os.getpid()
-        self._is_busy = False
+        self._in_use = threading.Lock()
 
 
 class Cancel:

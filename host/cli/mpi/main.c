@@ -108,6 +108,7 @@ static int work(worker *first) {
 }
 
 int main(int argc, char **argv) {
+    guard_json_memory();
     int provided;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_SERIALIZED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank), MPI_Comm_size(MPI_COMM_WORLD, &ranks);

@@ -1,7 +1,7 @@
 /* Errors of sensing, and the chance that they hide a collision, after Burns and Brock. docs/sensing.md has the models.
  */
-#ifndef CLEARWAY_ERRORS_H
-#define CLEARWAY_ERRORS_H
+#ifndef CLEARWAY_UNCERTAINTY_H
+#define CLEARWAY_UNCERTAINTY_H
 
 #include <clearway/check.h>
 

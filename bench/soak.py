@@ -1,0 +1,35 @@
+"""Edges that graze, by the million: none may be called free."""
+
+import argparse
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+from common import BUILD, print_machine, print_table, run
+
+KEYS = ["touching", "on_device", "wrongly_free", "clear", "refused"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--edges", type=int, default=10_000_000, help="that touch; about as many again are clear")
+    parser.add_argument("--seed", type=int, default=1)
+    arguments, jobs = parser.parse_args(), os.cpu_count() or 1
+    print_machine()
+    with ThreadPoolExecutor(jobs) as pool:
+        parts = list(
+            pool.map(
+                lambda job: run(BUILD / "bench/bench_soak", arguments.seed + job, arguments.edges // jobs), range(jobs)
+            )
+        )
+    rows = {kind[0]["kind"]: [sum(line[key] for line in kind) for key in KEYS] for kind in zip(*parts, strict=True)}
+    rows["all"] = [sum(column) for column in zip(*rows.values(), strict=True)]
+    print_table(
+        ["", "edges that touch", "of those, on OpenCL", "called free", "edges clear by 0.1 mm", "refused"],
+        ([name, *(f"{count:,}" for count in row)] for name, row in rows.items()),
+    )
+    sys.exit(rows["all"][2] > 0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,42 @@
+/* Wavefront's OBJ: its vertices and faces. */
+#include <string.h>
+
+#include "base/limits.h"
+#include "io/scanner.h"
+#include "io/soup.h"
+
+/* A corner is "v", "v/t", "v//n" or "v/t/n". Below zero it counts from the last vertex. */
+static cw_status read_face(cw_soup *soup, cw_scanner *s, const cw_points *vertices) {
+    for (char word[CW_WORD_SIZE]; cw_scan_word(s, word) && word[0] != '#';) {
+        double index;
+        if (strcmp(word, "\\") == 0) {
+            cw_skip_line(s);
+            continue;
+        }
+        word[strcspn(word, "/")] = '\0';
+        if (!cw_parse_number(word, &index) || index != floor(index) || index == 0 || fabs(index) > vertices->count)
+            return CW_SCAN_REFUSE(s, "a face names the vertex '%s', but there are %d so far", word, vertices->count);
+        if (soup->polygon.count > CW_MAX_TRIANGLES) break;
+        CW_PUSH(soup->arena, soup->polygon, vertices->at[index > 0 ? (int)index - 1 : vertices->count + (int)index]);
+    }
+    return soup->polygon.count < 3 ? CW_SCAN_REFUSE(s, "a face has fewer than three corners") : cw_end_polygon(soup);
+}
+
+cw_status cw_read_obj(cw_soup *soup, cw_bytes *content) {
+    CW_TRY(cw_decode_text(soup->arena, soup->file, content, soup->error));
+    cw_scanner s = cw_scan(soup->file, content, soup->error);
+    cw_points vertices = {0};
+    for (char key[CW_WORD_SIZE]; cw_skip_blanks(&s) && cw_scan_word(&s, key); cw_skip_line(&s)) {
+        cw_vec3 p;
+        if (cw_has_word("f fo", key)) CW_TRY(read_face(soup, &s, &vertices));
+        else if (strcmp(key, "surf") == 0)
+            return CW_SCAN_REFUSE(&s, "curved surfaces are not supported; export triangles");
+        else if (strcmp(key, "v") != 0) continue;
+        if (key[0] == 'f') continue;
+        if (vertices.count == CW_MAX_TRIANGLES)
+            return CW_SCAN_REFUSE(&s, "the mesh passes the limit of %d vertices", CW_MAX_TRIANGLES);
+        CW_TRY(cw_scan_numbers(&s, "a coordinate", p.at, 3));
+        CW_PUSH(soup->arena, vertices, p);
+    }
+    return CW_OK;
+}

@@ -1,0 +1,57 @@
+/* STL, binary and text. */
+#include <string.h>
+#include <strings.h>
+
+#include "base/limits.h"
+#include "io/scanner.h"
+#include "io/soup.h"
+
+enum { HEADER = 84, RECORD = 50 };
+
+/* Bytes after the last triangle that are too few for another are let be. */
+static cw_status read_binary(cw_soup *soup, const cw_bytes *content) {
+    const uint32_t promised = cw_word_at(content->at + 80), present = (uint32_t)(content->count - HEADER) / RECORD;
+    if (promised != present)
+        return CW_REFUSE_AT(soup->error, soup->file, 0, "the header promises %u triangles but the file holds %u",
+                            promised, present);
+    if (promised > CW_MAX_TRIANGLES)
+        return CW_REFUSE_AT(soup->error, soup->file, 0, "the mesh passes the limit of %d triangles", CW_MAX_TRIANGLES);
+    for (size_t t = 0; t < promised; t++)
+        for (size_t k = 1; k <= 3; k++) {
+            const char *corner = content->at + HEADER + RECORD * t + 12 * k;
+            CW_PUSH(soup->arena, soup->corners,
+                    cw_vec(cw_float_at(corner), cw_float_at(corner + 4), cw_float_at(corner + 8)));
+        }
+    return CW_OK;
+}
+
+static cw_status read_text(cw_soup *soup, cw_scanner *s) {
+    bool has_ended = false;
+    for (char word[CW_WORD_SIZE]; cw_skip_blanks(s) && cw_scan_word(s, word);) {
+        cw_vec3 p;
+        if (strcasecmp(word, "vertex") == 0) {
+            if (soup->polygon.count == 3) return CW_SCAN_REFUSE(s, "a facet has more than three vertices");
+            CW_TRY(cw_scan_numbers(s, "a coordinate", p.at, 3));
+            CW_PUSH(soup->arena, soup->polygon, p);
+        } else if (strcasecmp(word, "endfacet") == 0) {
+            if (soup->polygon.count < 3) return CW_SCAN_REFUSE(s, "a facet has only %d vertices", soup->polygon.count);
+            CW_TRY(cw_end_polygon(soup));
+        }
+        has_ended = strncasecmp(word, "endsolid", 8) == 0;
+        if (has_ended || (strcasecmp(word, "solid") == 0 && memchr(s->at, '\n', cw_bytes_left(s))))
+            cw_skip_line(s); /* Its name. */
+    }
+    return has_ended && soup->polygon.count == 0
+               ? CW_OK
+               : CW_REFUSE_AT(soup->error, soup->file, 0, "the file is cut short: no 'endsolid'");
+}
+
+/* A binary file may begin with "solid" as text does, but text has no zero bytes, unless it is UTF-16. */
+cw_status cw_read_stl(cw_soup *soup, cw_bytes *content) {
+    const bool has_zeros = content->count >= HEADER && memchr(content->at, 0, (size_t)content->count);
+    const bool fits = has_zeros && (uint64_t)cw_word_at(content->at + 80) * RECORD + HEADER == (uint64_t)content->count;
+    if (has_zeros && (fits || !cw_is_utf16(content))) return read_binary(soup, content);
+    CW_TRY(cw_decode_text(soup->arena, soup->file, content, soup->error));
+    cw_scanner s = cw_scan(soup->file, content, soup->error);
+    return read_text(soup, &s);
+}

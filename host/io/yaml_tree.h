@@ -1,0 +1,27 @@
+/* libyaml's events as a tree. Its own loader has no limit on depth or on aliases, and takes several times the memory.
+ */
+#ifndef CW_IO_YAML_TREE_H
+#define CW_IO_YAML_TREE_H
+
+#include "io/file.h"
+
+typedef enum cw_yaml_kind { CW_YAML_NULL, CW_YAML_TEXT, CW_YAML_LIST, CW_YAML_MAP } cw_yaml_kind;
+
+typedef struct cw_yaml_node {
+    cw_yaml_kind kind;
+    int line;
+    int first, count; /* Its text, or its children; a map's are keys and values in turn. */
+    int weight;       /* The values in it, with aliases written out; 0 while it is open. */
+} cw_yaml_node;
+
+typedef struct cw_yaml_file {
+    const char *name;
+    CW_LIST(cw_yaml_node) nodes; /* The first is the root, unless there is none. */
+    cw_ints children;
+    cw_bytes texts;
+} cw_yaml_file;
+
+/* The file's name is set, and the rest is zero. */
+cw_status cw_parse_yaml(cw_arena *arena, const cw_bytes *content, cw_yaml_file *file, cw_error *error);
+
+#endif
