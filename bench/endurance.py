@@ -20,11 +20,10 @@ def robot_words(size: int) -> list[object]:
     """Twelve links a size, of which six move; each has a mesh of its own."""
     parts = ['<link name="0"/>']
     for i in range(12 * size):
-        shape = f'<collision><geometry><mesh filename="{SCENES}/shelf/fork.obj" scale="1 1 {1 + i / 1e4}"/></geometry></collision>'
+        mesh = f'<mesh filename="{SCENES}/shelf/fork.obj" scale="1 1 {1 + i / 1e4}"/>'
         joint = f'<parent link="{i}"/><child link="{i + 1}"/><origin xyz="0 0 {0.2}"/>'
-        parts.append(
-            f'<link name="{i + 1}">{shape}</link><joint name="{i}" type="{"continuous" if i < 6 else "fixed"}">{joint}</joint>'
-        )
+        parts.append(f'<link name="{i + 1}"><collision><geometry>{mesh}</geometry></collision></link>')
+        parts.append(f'<joint name="{i}" type="{"continuous" if i < 6 else "fixed"}">{joint}</joint>')
     (file := FOLDER / f"{size}.urdf").write_text(f"<robot>{''.join(parts)}</robot>")
     return ["plan", "--robot", file, "--start", "0,0,0,0,0,0", "--goal", "0,0,0,0,0,0", "--threads", 1]
 
@@ -127,9 +126,9 @@ def main() -> None:
     arguments = parser.parse_args()
     FOLDER.mkdir(parents=True, exist_ok=True)
     print_machine()
+    measure_memory(arguments.plans)  # First, so that growth cannot hide in memory that the others have freed.
     measure_reading()
     measure_stopping()
-    measure_memory(arguments.plans)
 
 
 if __name__ == "__main__":

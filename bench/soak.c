@@ -129,12 +129,13 @@ static void round_corner(soak *s) {
     cw_timing_options options = cw_default_timing_options();
     cw_trajectory rows;
     for (int k = 0; k < 3 * columns; k++) path[k] = s->ends[k / columns][k % columns], limits[k % columns] = 1;
-    options.acceleration_limits = limits, options.rate_hz = 2;
+    options.velocity_limits = options.acceleration_limits = limits, options.rate_hz = 2;
     for (int pushed = 0; pushed < 2; pushed++) {
         set_world(s, pushed ? &s->obstacle : &(part){NOTHING});
-        if (!is_free(&s->rig, path, 3) ||
-            cw_time_path(s->rig.workspace, s->rig.scene, path, 3, &options, &rows, NULL) != CW_OK)
-            return;
+        if (!is_free(&s->rig, path, 3)) return;
+        const cw_status status = cw_time_path(s->rig.workspace, s->rig.scene, path, 3, &options, &rows, &last_error);
+        if (status != CW_OK && strstr(last_error.message, "floating")) return; /* Such joints are not timed. */
+        OK(status);
         double a[MAX_COLUMNS], b[MAX_COLUMNS], sides[2] = {0};
         for (int k = 0; k < 2 * columns; k++)
             sides[k / columns] = hypot(sides[k / columns], path[k + columns] - path[k]);
@@ -165,7 +166,7 @@ static void soak_robot(soak *s) {
     }
     for (int i = 0; i < built.count && s->kind == HELD; i++) built.limbs[i].shape.kind = NOTHING;
     s->rig = open_creature(&built, s->kind != SELF);
-    for (int i = 0; i < CASES_A_ROBOT; i++, s->cases++) {
+    for (int i = 0; i < (s->kind == CORNER ? 6 : 1) * CASES_A_ROBOT; i++, s->cases++) {
         random_motion(&s->seed, &s->creature, pow(draw(&s->seed, 0, 1), 2), s->ends[0], s->ends[1]);
         random_state(&s->seed, &s->creature, s->ends[2]),
             state_between(&s->creature, s->ends[1], s->ends[2], 0.2, s->ends[2]);

@@ -28,7 +28,7 @@ def main() -> None:
         ["", "edges that touch", "of those, on OpenCL", "called free", "edges clear by 0.1 mm", "refused"],
         ([name, *(f"{count:,}" for count in row)] for name, row in rows.items()),
     )
-    sys.exit(rows["all"][2] > 0)
+    sys.exit(any(wrongly_free or not touching for touching, _, wrongly_free, *_ in rows.values()))
 
 
 if __name__ == "__main__":

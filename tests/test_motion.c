@@ -5,18 +5,18 @@
 #define TURN AXIS("0 0 1", "-3", "3")
 #define BALL SHAPE("sphere radius='0.05'", "0 0 0")
 /* Two links of a metre in a plane. */
-#define ELBOW(side, rest)                                                                                              \
-    LINK(side "upper", "")                                                                                             \
-    LINK(side "fore", BALL)                                                                                            \
-    LINK(side "hand", BALL) JOINT(side "a", "revolute", "base", side "upper", rest TURN)                               \
-        JOINT(side "b", "revolute", side "upper", side "fore", AFTER("1") TURN)                                        \
-            JOINT(side "c", "fixed", side "fore", side "hand", AFTER("1"))
+/* clang-format off */
+#define ELBOW(side, rest) \
+    LINK(side "upper", "") LINK(side "fore", BALL) LINK(side "hand", BALL) \
+    JOINT(side "a", "revolute", "base", side "upper", rest TURN) \
+    JOINT(side "b", "revolute", side "upper", side "fore", AFTER("1") TURN) \
+    JOINT(side "c", "fixed", side "fore", side "hand", AFTER("1"))
 #define ONE_ARM LINK("base", "") ELBOW("", "")
-#define TABLE                                                                                                          \
-    LINK("base", "")                                                                                                   \
-    LINK("mid", "")                                                                                                    \
-    LINK("tip", BALL) JOINT("x", "prismatic", "base", "mid", AXIS("1 0 0", "-5", "5"))                                 \
-        JOINT("y", "prismatic", "mid", "tip", AXIS("0 1 0", "-5", "5"))
+#define TABLE \
+    LINK("base", "") LINK("mid", "") LINK("tip", BALL) \
+    JOINT("x", "prismatic", "base", "mid", AXIS("1 0 0", "-5", "5")) \
+    JOINT("y", "prismatic", "mid", "tip", AXIS("0 1 0", "-5", "5"))
+/* clang-format on */
 
 static cw_pose_bound point_at(const char *link, cw_placement place) {
     cw_pose_bound bound = cw_bound_at(link, place);

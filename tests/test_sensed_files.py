@@ -100,7 +100,7 @@ class SensedFiles(ProgramTest):
 
     def test_a_header_must_agree_with_its_data(self):
         for says, text in (
-            ("promises 90000000 points, but it holds 1", PCD.format(90000000, "ascii") + "1 2 3\n"),
+            ("promises 20000000 points, but it holds 1", PCD.format(20000000, "ascii") + "1 2 3\n"),
             ("promises 3 points, but it holds 1", PCD.format(3, "binary") + "x" * 20),
             ("holds more than its header says", PCD.format(1, "ascii") + "1 2 3\n4 5 6\n"),
             ("holds more than its header says", PCD.format(1, "binary") + "0" * 24),

@@ -190,9 +190,11 @@ static void run(company *c, int most) {
     c->share = cw_items_an_edge(c->host->device);
     for (int index = 0; index < 2; index++)
         c->teams[index].members.at = cw_arena_allocate(&c->arena, (size_t)most / 2 + 1, sizeof(member));
-    for (int i = 0; c->teams[0].members.at && c->teams[1].members.at && i < most && !c->has_run_dry &&
-                    hire(c, &c->teams[2 * i / most]) == CW_OK;)
-        i++;
+    if (!c->teams[0].members.at || !c->teams[1].members.at) {
+        cw_arena_free(&c->arena);
+        return;
+    }
+    for (int i = 0; i < most && !c->has_run_dry && hire(c, &c->teams[2 * i / most]) == CW_OK;) i++;
     launch(c, 0), launch(c, 1);
     for (bool waits[] = {true, true}, index = 0; waits[0] || waits[1]; index = !index)
         if (waits[index] && (waits[index] = advance(c, index))) launch(c, index);

@@ -24,9 +24,9 @@ static cw_status find_form(const cw_robot *robot, const cw_shape *shape, cw_form
     for (int s = 0; s < robot->shapes.count && !shape->asset; s++)
         if (robot->shapes.at[s].mesh == shape->mesh) *form = robot->forms[s];
     if (!shape->asset) return CW_OK;
-    omp_set_lock(&shape->asset->lock);
+    pthread_mutex_lock(&shape->asset->lock);
     const cw_status status = shape->asset->form ? CW_OK : make_form(shape->asset, shape, robot->slack_m);
-    omp_unset_lock(&shape->asset->lock);
+    pthread_mutex_unlock(&shape->asset->lock);
     if (status == CW_OK) *form = *shape->asset->form;
     return status;
 }

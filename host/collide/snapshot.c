@@ -25,10 +25,10 @@ static cw_status make_mesh_tree(cw_arena *scratch, const cw_mesh *mesh, cw_asset
 
 static cw_status prepare_mesh(cw_shape *shape) {
     cw_arena scratch = {0};
-    omp_set_lock(&shape->asset->lock);
+    pthread_mutex_lock(&shape->asset->lock);
     const cw_status status =
         shape->asset->swarm.triangles ? CW_OK : make_mesh_tree(&scratch, shape->mesh, shape->asset);
-    omp_unset_lock(&shape->asset->lock);
+    pthread_mutex_unlock(&shape->asset->lock);
     cw_arena_free(&scratch);
     shape->swarm = &shape->asset->swarm;
     return status;

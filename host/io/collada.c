@@ -31,6 +31,7 @@ static cw_status list_ids(reader *r, const cw_element *element) {
             CW_APPEND(key, "%s#%s", element->name, id); /* Exporters give a node and its geometry one id. */
             CW_TRY(cw_number_name(r->soup->arena, &r->ids, key, &number));
         }
+        /* NOLINTNEXTLINE(bugprone-sizeof-expression): it is a list of pointers. */
         while (number >= r->named.count) CW_PUSH(r->soup->arena, r->named, element);
         CW_TRY(list_ids(r, element->first_child));
     }

@@ -77,6 +77,7 @@ static cw_status close_node(builder *b) {
     const int waiting = node->first;
     *node =
         (cw_yaml_node){node->kind, node->line, children->count, b->waiting.count - waiting, b->values - node->count};
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): libyaml ends only a node that it began. */
     for (int i = waiting; i < b->waiting.count; i++) CW_PUSH(b->arena, *children, b->waiting.at[i]);
     b->waiting.count = waiting;
     return CW_OK;

@@ -5,7 +5,7 @@
 
 cw_asset *cw_new_asset(void) {
     cw_asset *asset = calloc(1, sizeof *asset);
-    if (asset) asset->users = 1, omp_init_lock(&asset->lock);
+    if (asset) asset->users = 1, pthread_mutex_init(&asset->lock, NULL);
     return asset;
 }
 
@@ -15,7 +15,7 @@ void cw_retain_asset(cw_asset *asset) {
 
 void cw_release_asset(cw_asset *asset) {
     if (!asset || __atomic_sub_fetch(&asset->users, 1, __ATOMIC_ACQ_REL) > 0) return;
-    omp_destroy_lock(&asset->lock);
+    pthread_mutex_destroy(&asset->lock);
     cw_arena_free(&asset->arena), cw_arena_free(&asset->form_arena);
     free(asset);
 }

@@ -2,7 +2,7 @@
 #ifndef CW_MODEL_ASSET_H
 #define CW_MODEL_ASSET_H
 
-#include <omp.h>
+#include <pthread.h>
 
 #include "model/swarm.h"
 
@@ -11,7 +11,7 @@ typedef struct cw_asset {
     cw_arena arena;
     cw_swarm swarm; /* Sensed data; or a mesh's triangles, once a scene has needed them. */
 
-    omp_lock_t lock;      /* Held while a scene prepares the swarm or the form. */
+    pthread_mutex_t lock; /* Held while a scene prepares the swarm or the form. */
     struct cw_form *form; /* Once the shape has moved with the robot. */
     cw_arena form_arena;
 } cw_asset;

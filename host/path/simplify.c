@@ -68,7 +68,7 @@ static cw_status try_to_skip(simplifier *s, int from, int to, bool *skipped) {
 
 /* From each waypoint to the farthest in sight; in a long path, to nearly the farthest. */
 static cw_status skip_waypoints(simplifier *s) {
-    for (int from = 0; from + 2 < s->path->count && !cw_must_stop(s->search); from++) {
+    for (int from = 0; from + 2 < s->path->count && !cw_interruption(s->search); from++) {
         bool skipped = false;
         for (int span = s->path->count - 1 - from; span > 1 && !skipped; span -= 1 + span / 16)
             CW_TRY(try_to_skip(s, from, from + span, &skipped));
@@ -200,7 +200,7 @@ static cw_status make_best_change(simplifier *s) {
         for (; place > 0 && changes[place - 1].gain < c.gain; place--) changes[place] = changes[place - 1];
         changes[place] = c;
     }
-    for (const change *c = changes; c < changes + count && !cw_must_stop(s->search); c++, s->failures++) {
+    for (const change *c = changes; c < changes + count && !cw_interruption(s->search); c++, s->failures++) {
         if (!is_sound(s, c)) continue;
         s->failures *= 0.3, s->changes++;
         return cw_path_splice(s->path, c->first + 1, c->last + 1, state_of(s, c, c->begins_at_waypoint),
@@ -220,7 +220,7 @@ cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort) {
     const int most_changes = is_quick ? 5 + 3 * (int)cw_max(path->count - 8, 0) : MOST_ROUNDS,
               patience = is_quick ? 42 : 70;
     for (int round = 0; round < MOST_ROUNDS && path->count > 2 && s.failures < patience && s.changes < most_changes &&
-                        !cw_must_stop(search);
+                        !cw_interruption(search);
          round++) {
         s.reach = effort >= CW_WELL ? ldexp(1, -cw_random_index(&search->random, 4)) : 1;
         CW_TRY(make_best_change(&s));

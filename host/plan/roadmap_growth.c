@@ -3,6 +3,7 @@
 #include "plan/roadmap.h"
 
 enum { DEFAULT_NEIGHBOURS = 12, SMALLEST_ROUND = 8, LARGEST_ROUND = 4096, PAIRS_AT_ONCE = 16384 };
+enum { QUERY_BATCH = 256, MODEL_ROUND = 32 }; /* So that a query stops within milliseconds of being told to. */
 
 cw_status cw_resize_batch(cw_builder *b, cw_batch *batch, int count) {
     CW_RESERVE(&b->map->arena, batch->states, (size_t)count * b->space->dimension + 1);
@@ -21,11 +22,11 @@ void cw_check_batch(cw_builder *b, cw_batch *batch) {
  * short batches. */
 static cw_status check_pairs(cw_builder *b) {
     cw_roadmap *map = b->map;
-    const int at_once = b->search->options.check.is_valid ? 16 : PAIRS_AT_ONCE;
+    const int at_once = b->search->options.check.is_valid ? 16 : b->start >= 0 ? QUERY_BATCH : PAIRS_AT_ONCE;
     CW_RESERVE(&map->arena, map->to.is_free, (size_t)map->pairs.count + 1);
     for (int first = 0; first < map->pairs.count; first += at_once) {
         const int count = map->pairs.count - first < at_once ? map->pairs.count - first : at_once;
-        if (first > 0 && cw_clock_s(b->search->checker.workspace) >= b->search->deadline_s) return CW_TIMEOUT;
+        if (first > 0 || b->start >= 0) CW_TRY(cw_interruption(b->search));
         CW_TRY(cw_resize_batch(b, &map->from, count));
         CW_TRY(cw_resize_batch(b, &map->to, count));
         for (int i = 0; i < count; i++) {
@@ -42,12 +43,14 @@ static int threads_for(const cw_builder *b, int tasks) {
     return tasks < 64 ? 1 : b->search->checker.workspace->options.threads;
 }
 
+/* An interrupted query keeps the rest of the edges, unchecked like the others. */
 static cw_status predict_pairs(cw_builder *b) {
     cw_roadmap *map = b->map;
     CW_RESERVE(&map->arena, map->to.is_free, (size_t)map->pairs.count + 1);
 #pragma omp parallel for schedule(dynamic, 16) num_threads(threads_for(b, map->pairs.count))
     for (int i = 0; i < map->pairs.count; i++)
-        map->to.is_free.at[i] = cw_model_expects_free(map->model, cw_node_state(b->graph, map->pairs.at[i].from),
+        map->to.is_free.at[i] = (b->start >= 0 && cw_interruption(b->search)) ||
+                                cw_model_expects_free(map->model, cw_node_state(b->graph, map->pairs.at[i].from),
                                                       cw_node_state(b->graph, map->pairs.at[i].to));
     return CW_OK;
 }
@@ -135,7 +138,8 @@ cw_status cw_add_samples(cw_builder *b, int most_nodes) {
 /* A query's rounds are short, so that it stops soon after it could. */
 cw_status cw_grow_roadmap(cw_builder *b, int most_nodes) {
     const int nodes = b->graph->nodes.count, wanted = SMALLEST_ROUND + nodes / (b->start >= 0 || b->map->model ? 8 : 2);
-    const int count = wanted < LARGEST_ROUND ? wanted : LARGEST_ROUND;
+    const int most = b->start < 0 ? LARGEST_ROUND : b->map->model ? MODEL_ROUND : QUERY_BATCH;
+    const int count = wanted < most ? wanted : most;
     CW_TRY(cw_next_iterations(b->search, count));
     cw_enter_phase(b->search, CW_PHASE_SAMPLING);
     CW_TRY(b->strategy->sample(b, count));

@@ -7,7 +7,7 @@
 #define DOUBT 2.0
 #define GREED 2.0
 
-enum { FRONTIER_DRAWS = 8, NODES_BEFORE_EXPANSION = 256 };
+enum { FRONTIER_DRAWS = 8, NODES_BEFORE_EXPANSION = 256, LARGEST_EXPANSION = 256 };
 enum { REPAIR_SAMPLES = 4, REPAIRS_A_ROUND = 8, SURPRISE_SAMPLES = 8, SURPRISES_A_SEARCH = 8 };
 
 static int component_size(const cw_builder *b, int node) {
@@ -206,7 +206,7 @@ static cw_status find_pocket(cw_builder *b) {
 static cw_status grow_for_query(cw_builder *b) {
     CW_TRY(find_pocket(b));
     if (b->map->members.count > 0)
-        CW_TRY(expand(b, (int)cw_min(b->search->options.expansion * b->graph->nodes.count / 8, 4096)));
+        CW_TRY(expand(b, (int)cw_min(b->search->options.expansion * b->graph->nodes.count / 8, LARGEST_EXPANSION)));
     return cw_is_solved(b) ? CW_OK : cw_grow_roadmap(b, INT_MAX);
 }
 

@@ -108,17 +108,18 @@ cw_status cw_confirm_bounded(const cw_space *space, cw_error *error) {
                : CW_OK;
 }
 
-cw_status cw_next_iterations(cw_search *search, int count) {
+cw_status cw_interruption(const cw_search *search) {
     if (search->options.cancel && __atomic_load_n(search->options.cancel, __ATOMIC_RELAXED)) return CW_CANCELLED;
-    if (search->is_over && __atomic_load_n(search->is_over, __ATOMIC_RELAXED)) return CW_CANCELLED;
-    if (search->options.max_iterations && search->iterations >= search->options.max_iterations) return CW_NO_PATH;
-    search->iterations += (uint64_t)count;
     return cw_clock_s(search->checker.workspace) >= search->deadline_s ? CW_TIMEOUT : CW_OK;
 }
 
-bool cw_must_stop(const cw_search *search) {
-    return (search->options.cancel && __atomic_load_n(search->options.cancel, __ATOMIC_RELAXED)) ||
-           cw_clock_s(search->checker.workspace) >= search->deadline_s;
+cw_status cw_next_iterations(cw_search *search, int count) {
+    const cw_status interruption = cw_interruption(search);
+    if (interruption == CW_CANCELLED || (search->is_over && __atomic_load_n(search->is_over, __ATOMIC_RELAXED)))
+        return CW_CANCELLED;
+    if (search->options.max_iterations && search->iterations >= search->options.max_iterations) return CW_NO_PATH;
+    search->iterations += (uint64_t)count;
+    return interruption;
 }
 
 void cw_enter_phase(cw_search *search, cw_phase phase) {

@@ -85,8 +85,8 @@ cw_status cw_confirm_bounded(const cw_space *space, cw_error *error);
 /* Counts iterations that are about to be made: CW_OK to go on, else CW_TIMEOUT, CW_NO_PATH or CW_CANCELLED. */
 cw_status cw_next_iterations(cw_search *search, int count);
 
-/* Whether the time is up, or the search is cancelled. */
-bool cw_must_stop(const cw_search *search);
+/* CW_CANCELLED, CW_TIMEOUT or CW_OK. Long steps ask it every millisecond or so. */
+cw_status cw_interruption(const cw_search *search);
 
 /* The time from now on counts toward that phase. A held phase also takes the time of those entered within it. */
 void cw_enter_phase(cw_search *search, cw_phase phase);
