@@ -14,6 +14,7 @@ from motion import thing
 
 FOLDER = RESULTS / "endurance"
 SLIT = SCENES / "slit"
+AFTER_S = (0.013, 0.05, 0.21, 0.7, 3)
 
 
 def robot_words(size: int) -> list[object]:
@@ -97,7 +98,7 @@ def measure_stopping() -> None:
         [
             planner,
             *(
-                f"{max(0, *(lateness_ms(problem, planner, s, cancels) for s in (0.013, 0.05, 0.21, 0.7))):.1f}"
+                f"{max(0, *(lateness_ms(problem, planner, s, cancels) for s in AFTER_S)):.1f}"
                 for cancels in (True, False)
             ),
         ]

@@ -22,6 +22,10 @@ static cw_status place_references(cw_model *model, const double *given) {
     return CW_OK;
 }
 
+static void void_fits(cw_model *model) {
+    for (int r = 0; r < model->options.reference_count; r++) model->fitted[r] = -1;
+}
+
 static cw_status set_up(cw_model *model, const cw_space *space, cw_error *error) {
     const cw_model_options *options = &model->options;
     if (!(options->smoothing >= 0 && options->smoothing <= 1e12))
@@ -43,7 +47,8 @@ static cw_status set_up(cw_model *model, const cw_space *space, cw_error *error)
     CW_ALLOCATE(&model->arena, model->row_axes, cells);
     model->random = (cw_random){options->seed};
     model->smoothing = options->smoothing > 0 ? options->smoothing : 10;
-    model->fitted = -1;
+    CW_ALLOCATE(&model->arena, model->fitted, count);
+    void_fits(model);
     cw_nearest_reset(&model->index, &model->arena, &model->space, true);
     return place_references(model, options->references);
 }
@@ -121,7 +126,7 @@ cw_status cw_model_learn(cw_model *model, const double *states, const bool *is_f
     /* The sums are then made again, which comes to a constant cost for each sample. New references spread the
      * attention. */
     model->tuned_at = model->labels.count;
-    model->fitted = -1;
+    void_fits(model);
     if (model->options.smoothing == 0) choose_smoothing(model);
     return model->options.references ? CW_OK : place_references(model, NULL);
 }

@@ -22,7 +22,7 @@ struct cw_model {
     cw_nearest reference_index;
     cw_fit *fits; /* [reference_count] */
     cw_axis_sums *sums;
-    int fitted; /* How many samples the fits hold; they catch up when a score is asked for. */
+    int *fitted; /* How many samples each fit holds, or -1 if it is void. They catch up when a score is asked for. */
     cw_fit_row *rows;
     cw_fit_axis *row_axes;
     cw_floats staged, changes;
@@ -47,6 +47,10 @@ static inline double cw_model_offset(const cw_model *model, const double *from, 
     }
     return length2;
 }
+
+/* Brings one reference point's fit up to date. Scoring does it for all, which a caller who watches the clock can
+ * forestall. */
+void cw_catch_up(cw_model *model, int reference);
 
 /* cw_model_score, within a call that is under way. */
 cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const double *candidates,

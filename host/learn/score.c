@@ -19,17 +19,21 @@ static void to_cube(const cw_model *model, const double *q, double *point) {
     }
 }
 
-static void catch_up(cw_model *model, int reference, const int *order) {
+void cw_catch_up(cw_model *model, int reference) {
+    const int fitted = model->fitted[reference];
+    if (fitted == model->labels.count) return;
     const size_t dimension = (size_t)model->space.dimension, first = reference * dimension;
     cw_fit *fit = &model->fits[reference];
     double offset[CW_MAX_JOINTS];
-    if (model->fitted < 0)
-        *fit = (cw_fit){(int)dimension, memset(model->sums + first, 0, dimension * sizeof *model->sums)};
-    for (int sample = model->fitted < 0 ? 0 : model->fitted; sample < model->labels.count; sample++) {
+    if (fitted < 0) *fit = (cw_fit){(int)dimension, memset(model->sums + first, 0, dimension * sizeof *model->sums)};
+    for (int sample = fitted < 0 ? 0 : fitted; sample < model->labels.count; sample++) {
         const double exponent =
             model->smoothing * cw_model_offset(model, model->references + first, cw_model_state(model, sample), offset);
         if (exponent < 100) cw_fit_add(fit, offset, cw_model_label(model, sample), exp(-exponent));
     }
+    model->fitted[reference] = model->labels.count;
+    int order[CW_MAX_JOINTS];
+    order_axes(&model->space, order);
     to_cube(model, model->references + first, offset);
     cw_fit_tabulate(fit, offset, order, &model->rows[reference], model->row_axes + first);
 }
@@ -67,10 +71,9 @@ cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const 
                                 (float)model->smoothing};
     double before = 0;
     for (int r = 0; r < references; r++) {
-        if (model->fitted != model->labels.count) catch_up(model, r, order);
+        cw_catch_up(model, r);
         before += model->rows[r].variance;
     }
-    model->fitted = model->labels.count;
     memset(model->staged.at, 0, (dimension + 2) * pitch * sizeof(float));
     for (size_t i = 0; i < (size_t)count; i++) {
         const double *q = candidates + i * dimension;

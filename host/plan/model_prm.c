@@ -1,7 +1,25 @@
 /* Model-based motion planning (Burns and Brock, 2004): Figure 1, and with predicted edges Figure 3. */
 #include "plan/roadmap.h"
 
-enum { INITIAL_SAMPLES = 32, CANDIDATES = 16 };
+enum { INITIAL_SAMPLES = 32, CANDIDATES = 16, SCORED_IN_A_QUERY = 512 };
+
+/* A query does it piece by piece, so as to stop when it is told to. */
+static cw_status score_candidates(cw_builder *b) {
+    cw_roadmap *map = b->map;
+    const bool is_query = b->start >= 0;
+    const int count = map->samples.count, at_once = is_query ? SCORED_IN_A_QUERY : count;
+    CW_RESERVE(&map->arena, map->scores, count);
+    for (int r = 0; r < map->model->options.reference_count && is_query; r++) {
+        CW_TRY(cw_interruption(b->search));
+        cw_catch_up(map->model, r);
+    }
+    for (int first = 0; first < count; first += at_once) {
+        if (is_query) CW_TRY(cw_interruption(b->search));
+        CW_TRY(cw_expected_variances(b->search->checker.workspace, map->model, cw_batch_state(b, &map->samples, first),
+                                     NULL, count - first < at_once ? count - first : at_once, map->scores.at + first));
+    }
+    return CW_OK;
+}
 
 /* Each sample is the best of candidates of its own. The best few of one pool would all crowd at one reference point,
  * and this way every state keeps some chance. */
@@ -13,9 +31,7 @@ static cw_status sample_actively(cw_builder *b, int count) {
         CW_TRY(cw_model_learn(map->model, map->samples.states.at, map->samples.is_free.at, INITIAL_SAMPLES));
     }
     CW_TRY(cw_sample_uniformly(b, CANDIDATES * count));
-    CW_RESERVE(&map->arena, map->scores, map->samples.count);
-    CW_TRY(cw_expected_variances(b->search->checker.workspace, map->model, map->samples.states.at, NULL,
-                                 map->samples.count, map->scores.at));
+    CW_TRY(score_candidates(b));
     for (int i = 0; i < count; i++) {
         int best = CANDIDATES * i;
         for (int c = best + 1; c < CANDIDATES * (i + 1); c++)

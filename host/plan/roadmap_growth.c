@@ -3,7 +3,7 @@
 #include "plan/roadmap.h"
 
 enum { DEFAULT_NEIGHBOURS = 12, SMALLEST_ROUND = 8, LARGEST_ROUND = 4096, PAIRS_AT_ONCE = 16384 };
-enum { QUERY_BATCH = 256, MODEL_ROUND = 32 }; /* So that a query stops within milliseconds of being told to. */
+enum { QUERY_BATCH = 256 }; /* So that a query stops within milliseconds of being told to. */
 
 cw_status cw_resize_batch(cw_builder *b, cw_batch *batch, int count) {
     CW_RESERVE(&b->map->arena, batch->states, (size_t)count * b->space->dimension + 1);
@@ -138,7 +138,7 @@ cw_status cw_add_samples(cw_builder *b, int most_nodes) {
 /* A query's rounds are short, so that it stops soon after it could. */
 cw_status cw_grow_roadmap(cw_builder *b, int most_nodes) {
     const int nodes = b->graph->nodes.count, wanted = SMALLEST_ROUND + nodes / (b->start >= 0 || b->map->model ? 8 : 2);
-    const int most = b->start < 0 ? LARGEST_ROUND : b->map->model ? MODEL_ROUND : QUERY_BATCH;
+    const int most = b->start < 0 ? LARGEST_ROUND : QUERY_BATCH;
     const int count = wanted < most ? wanted : most;
     CW_TRY(cw_next_iterations(b->search, count));
     cw_enter_phase(b->search, CW_PHASE_SAMPLING);
