@@ -194,6 +194,10 @@ class Meshes(FormatTest):
             [0.4, 1, 1, 1],
         )
 
+    def test_a_comment_ends_at_any_line_end(self):
+        (self.folder / "a.obj").write_bytes(b"v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 2 3\n# the wall\rf 1 2 4\r")
+        near(self.probe("a.obj", (0.1, -1, 0.5)), 1)
+
     def test_collada_goes_through_nodes_and_instances(self):
         with self.warned("unit of 0.5"):
             near(self.probe(CORPUS / "collada/all.dae", (1.1, 0.9, 0), (3, 0, 3), (0, 1, 3)), [3, 1, 1])
@@ -268,7 +272,7 @@ class Scenes(FormatTest):
             *((f"{name} é.SCENE", (CORPUS / f"text_scene/{name}.scene").read_text()) for name in ("old", "new")),
         ]
         for name, text in forms:
-            for coding, ending in (("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n")):
+            for coding, ending in (("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")):
                 (self.folder / name).write_bytes(text.replace("\n", ending).encode(coding))
                 world = cw.World(robot, self.folder / name)
                 near(self.gaps(world, [1, 0]), 0.65)

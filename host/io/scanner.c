@@ -1,12 +1,16 @@
 #include "io/scanner.h"
 
 #include <math.h>
-#include <string.h>
 
 static bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\r'; }
 
+/* A lone CR ends a line too, or a comment would swallow the data after it. */
+static bool is_at_line_end(const cw_scanner *s) {
+    return *s->at == '\n' || (*s->at == '\r' && (s->at + 1 == s->end || (s->at[1] != '\n' && s->at[1] != '\r')));
+}
+
 bool cw_scan_word(cw_scanner *s, char word[CW_WORD_SIZE]) {
-    while (s->at < s->end && is_blank(*s->at)) s->at++;
+    while (s->at < s->end && is_blank(*s->at) && !is_at_line_end(s)) s->at++;
     int length = 0;
     for (; s->at < s->end && !is_blank(*s->at) && *s->at != '\n'; s->at++) {
         if (length == CW_WORD_SIZE - 1) word[length - 1] = '?';
@@ -17,14 +21,13 @@ bool cw_scan_word(cw_scanner *s, char word[CW_WORD_SIZE]) {
 }
 
 void cw_skip_line(cw_scanner *s) {
-    const char *end = memchr(s->at, '\n', cw_bytes_left(s));
-    s->at = end ? end + 1 : s->end;
-    s->line += end != NULL;
+    while (s->at < s->end && !is_at_line_end(s)) s->at++;
+    if (s->at < s->end) s->at++, s->line++;
 }
 
 bool cw_skip_blanks(cw_scanner *s) {
     while (s->at < s->end && (is_blank(*s->at) || *s->at == '\n' || *s->at == '#')) {
-        if (is_blank(*s->at)) s->at++;
+        if (is_blank(*s->at) && !is_at_line_end(s)) s->at++;
         else cw_skip_line(s);
     }
     return s->at < s->end;
