@@ -23,14 +23,14 @@ TEST(no_unchecked_edge_reaches_the_user) {
 }
 
 /* Scores round differently in each build and variant, so a seed draws other samples there, and the counts have long
- * tails. So it takes eighty seeds, which under a sanitizer would take minutes. */
+ * tails. So it takes two hundred seeds, which under a sanitizer would take minutes. */
 TEST(the_model_saves_checks_in_the_slit) {
     if (getenv("CLEARWAY_SANITIZED")) skip();
     rig r = open_example("slit", false);
     r.options.check.mode = CW_CHECK_SAMPLED;
     uint64_t states[COUNT(planners)] = {0};
     for (int p = 0; p < COUNT(planners); p += p ? 1 : 3)
-        for (r.options.planner = planners[p], r.options.seed = 1; r.options.seed <= 80; r.options.seed++)
+        for (r.options.planner = planners[p], r.options.seed = 1; r.options.seed <= 200; r.options.seed++)
             plan_request(&r), states[p] += cw_workspace_usage(r.workspace).states_checked;
     assert_true(states[3] < states[0] && 3 * states[4] < states[0]);
     close_rig(&r);

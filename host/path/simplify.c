@@ -27,6 +27,14 @@ static bool is_free(const simplifier *s, const double *from, const double *to) {
     return (!keeps_to_data || cw_edge_free(&a->given, from, to)) &&
            cw_is_within(a, from, to, search->kept_z, search->kept_cell_risk);
 }
+
+/* For an edge that has been scouted, or is part of one that was free. */
+static bool is_still_free(const simplifier *s, const double *from, const double *to) {
+    simplifier hopeful = *s;
+    hopeful.checker.rules.effort = CW_CHECK;
+    return is_free(&hopeful, from, to);
+}
+
 static double uniform(const simplifier *s, double low, double high) {
     return cw_random_between(&s->search->random, low, high);
 }
@@ -92,7 +100,8 @@ static int locate(const simplifier *s, double *along, bool at_waypoint, int end,
 static bool remnants_are_free(const simplifier *s, const double *before, const double *a, const double *b,
                               const double *after) {
     const bool has_noise = s->search->assessor && s->search->assessor->views.count > 0;
-    return (cw_frees_parts(&s->search->checker) && !has_noise) || (is_free(s, before, a) && is_free(s, b, after));
+    return (cw_frees_parts(&s->search->checker) && !has_noise) ||
+           (is_still_free(s, before, a) && is_still_free(s, b, after));
 }
 
 /* Cuts as much off one corner as it can, by halving. A long cut seldom keeps the class, so random ones do little there.
@@ -164,7 +173,7 @@ static bool is_sound(const simplifier *s, const change *c) {
     for (int i = 1; i < c->count && c->count > 2 && !s->search->assessor; i++)
         if (!cw_edge_may_be_free(&s->checker, state_of(s, c, i - 1), state_of(s, c, i))) return false;
     for (int i = 1; i < c->count; i++)
-        if (!is_free(s, state_of(s, c, i - 1), state_of(s, c, i))) return false;
+        if (!(c->count > 2 ? is_still_free : is_free)(s, state_of(s, c, i - 1), state_of(s, c, i))) return false;
     if (c->count > 2)
         return may_sweep(s, first, cw_waypoint(s->path, c->last), state_of(s, c, 1)) &&
                may_sweep(s, last, cw_waypoint(s->path, c->last), state_of(s, c, 1));
