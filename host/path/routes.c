@@ -5,7 +5,7 @@
 #include "plan/visibility.h"
 
 /* The shortest ways through the roadmap need not be the shortest once shortened, so a few more are found. */
-enum { SPARE = 2, WAYS_A_ROUTE = 12, TREES_A_ROUTE = 4 };
+enum { SPARE = 2, WAYS_A_ROUTE = 12, TREES_A_ROUTE = 4, DETOUR_ITERATIONS = 2000 };
 
 /* A class is known by its shortest path so far, and by the way through the roadmap that first showed it. */
 typedef struct cw_route_class {
@@ -83,12 +83,42 @@ static cw_status gather_routes(finder *f) {
     return CW_OK;
 }
 
+/* RRT-Connect finds much the same short path each time, unless it must pass a random state. That may be out of reach.
+ */
+static cw_status plan_detour(finder *f, const cw_ends *ends, cw_path *path) {
+    cw_search *s = &f->search;
+    cw_path *rest = &f->classes[f->count].shortened;
+    double via[CW_MAX_JOINTS], goal[CW_MAX_JOINTS];
+    do {
+        CW_TRY(cw_next_iterations(s, 1));
+        cw_sample_uniform(s->space, &s->random, via);
+        cw_unwrap(s->space, ends->start, via);
+    } while (!cw_state_free(&s->checker, via));
+    CW_TRY(cw_rrt_connect(s, ends->start, via, path));
+    cw_copy_state(s->space, via, cw_waypoint(path, path->count - 1));
+    cw_nearest_image(s->space, via, ends->goal, goal);
+    cw_path_reset(rest, s->arena, s->space);
+    CW_TRY(cw_rrt_connect(s, via, goal, rest));
+    return cw_path_splice(path, path->count - 1, path->count, cw_waypoint(rest, 0), rest->count);
+}
+
+static cw_status find_tree_path(finder *f, const cw_ends *ends, bool strays, cw_path *path) {
+    cw_search *s = &f->search;
+    cw_path_reset(path, s->arena, s->space);
+    if (!strays) return cw_rrt_connect(s, ends->start, ends->goal, path);
+    const uint64_t asked = s->options.max_iterations, bound = s->iterations + DETOUR_ITERATIONS;
+    s->options.max_iterations = asked && asked < bound ? asked : bound;
+    const cw_status status = plan_detour(f, ends, path);
+    s->options.max_iterations = asked;
+    return status;
+}
+
 /* Where samples seldom find a new cycle, as for an arm in a shelf, RRT-Connect's paths often differ by themselves. */
 static cw_status gather_tree_paths(finder *f, const cw_ends *ends) {
     for (int i = 0; i < TREES_A_ROUTE * f->wanted && f->count < f->wanted; i++) {
-        cw_path *raw = &f->classes[f->count].raw;
-        cw_path_reset(raw, f->search.arena, f->search.space);
-        const cw_status status = cw_rrt_connect(&f->search, ends->start, ends->goal, raw);
+        const bool strays = i >= f->wanted;
+        const cw_status status = find_tree_path(f, ends, strays, &f->classes[f->count].raw);
+        if (status == CW_NO_PATH && strays) continue;
         if (status == CW_TIMEOUT || status == CW_NO_PATH ||
             cw_clock_s(f->search.checker.workspace) > f->search.deadline_s)
             return CW_OK;
