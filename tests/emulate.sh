@@ -25,7 +25,7 @@ PKG_CONFIG_SYSROOT_DIR=$root PKG_CONFIG_LIBDIR=$root/usr/lib/aarch64-linux-gnu/p
   "-DCMAKE_EXE_LINKER_FLAGS=-Wl,-rpath-link,$root/lib/aarch64-linux-gnu" >/dev/null
 cmake --build build/aarch64 --target "${tests[@]/#/test_}" >&2
 
-export CLEARWAY_CACHE=''
+export CLEARWAY_CACHE='' CLEARWAY_EMULATED=1
 arm="qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$root/lib/aarch64-linux-gnu:$root/usr/lib/aarch64-linux-gnu"
 for name in "${tests[@]}"; do
   echo "$arm build/aarch64/tests/test_$name"

@@ -23,9 +23,9 @@ TEST(no_unchecked_edge_reaches_the_user) {
 }
 
 /* Scores round differently in each build and variant, so a seed draws other samples there, and the counts have long
- * tails. So it takes two hundred seeds, which under a sanitizer would take minutes. */
+ * tails. So it takes two hundred seeds, which under a sanitizer or an emulator would take many minutes. */
 TEST(the_model_saves_checks_in_the_slit) {
-    if (getenv("CLEARWAY_SANITIZED")) skip();
+    if (getenv("CLEARWAY_SANITIZED") || getenv("CLEARWAY_EMULATED")) skip();
     rig r = open_example("slit", false);
     r.options.check.mode = CW_CHECK_SAMPLED;
     uint64_t states[COUNT(planners)] = {0};

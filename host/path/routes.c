@@ -5,7 +5,7 @@
 #include "plan/visibility.h"
 
 /* The shortest ways through the roadmap need not be the shortest once shortened, so a few more are found. */
-enum { SPARE = 2, WAYS_A_ROUTE = 12, TREES_A_ROUTE = 4, DETOUR_ITERATIONS = 2000 };
+enum { SPARE = 2, WAYS_A_ROUTE = 12, TREES_A_ROUTE = 20, DETOUR_ITERATIONS = 2000 };
 
 /* A class is known by its shortest path so far, and by the way through the roadmap that first showed it. */
 typedef struct cw_route_class {
