@@ -108,6 +108,15 @@ class Batch(SliderTest):
         self.clearway(*words[1:], "--resume")
         self.assertEqual(len(json_lines(self.out.read_text())), 150)
 
+    def test_an_experiment_file_however_it_is_saved(self):
+        name = "bras é 🦾.urdf"
+        (self.folder / name).write_bytes(Path(self.robot[1]).read_bytes())
+        text = json.dumps({"format": 1, "problems": "set/b", "flags": {"robot": name}}, ensure_ascii=False, indent=1)
+        for coding in ("utf-8", "utf-16-le", "utf-16-be"):
+            (self.folder / "one.json").write_bytes(("\ufeff" + text.replace("\n", "\r\n")).encode(coding))
+            self.clearway("batch", self.folder / "one.json", "--out", self.out, "--force")
+            self.assertEqual(Path(json_lines(self.out.read_text())[0]["robot"]).name, name)
+
     def test_an_experiment_file_sweeps_options(self):
         flags = {"robot": "../" + Path(self.robot[1]).name, "planner": ["rrt-connect", "prm"], "seeds": 2, "timeout": 7}
         experiment = {

@@ -70,17 +70,39 @@ static cw_status take_file(const command *self, const char *file, json_t *root, 
     return CW_OK;
 }
 
+typedef struct wide_text {
+    FILE *stream;
+    bool is_big_endian;
+} wide_text;
+
+/* Outside ASCII, a unit of UTF-16 can only stand in a string, where JSON has an escape for it. */
+static size_t read_unit(void *buffer, size_t room, void *user) {
+    const wide_text *text = user;
+    unsigned char bytes[2];
+    const size_t count = fread(bytes, 1, 2, text->stream);
+    if (count < 2) return count ? (size_t)-1 : 0;
+    const int unit = bytes[!text->is_big_endian] << 8 | bytes[text->is_big_endian];
+    return (size_t)(unit < 128 ? snprintf(buffer, room, "%c", unit) : snprintf(buffer, room, "\\u%04x", unit));
+}
+
+static json_t *load_json(FILE *stream, json_error_t *syntax) {
+    char mark[3] = "";
+    const bool has_mark = fread(mark, 1, 2, stream) == 2;
+    if (has_mark && (strcmp(mark, "\xff\xfe") == 0 || strcmp(mark, "\xfe\xff") == 0))
+        return json_load_callback(read_unit, &(wide_text){stream, mark[0] == '\xfe'}, JSON_REJECT_DUPLICATES, syntax);
+    if (strcmp(mark, "\xef\xbb") != 0 || getc(stream) != 0xbf) rewind(stream);
+    return json_loadf(stream, JSON_REJECT_DUPLICATES, syntax);
+}
+
 bool read_experiment_file(const command *self, const char *file, settings *parsed) {
     FILE *stream = fopen(file, "r");
     if (!stream) return complain("%s: cannot open: %s", file, strerror(errno)), false;
-    char mark[3] = "";
-    if (fread(mark, 1, sizeof mark, stream) != sizeof mark || memcmp(mark, "\xef\xbb\xbf", sizeof mark) != 0)
-        rewind(stream);
     json_error_t syntax;
-    json_t *root = json_loadf(stream, JSON_REJECT_DUPLICATES, &syntax);
+    json_t *root = load_json(stream, &syntax);
     fclose(stream);
     if (!root)
-        return complain("%s:%d: bad JSON (%s); an experiment must be JSON in UTF-8", file, syntax.line, syntax.text),
+        return complain("%s:%d: bad JSON (%s); an experiment must be JSON in UTF-8 or UTF-16", file, syntax.line,
+                        syntax.text),
                false;
     cw_error error = {"out of memory"};
     if (json_array_append_new(parsed->kept, root) == 0 && take_file(self, file, root, parsed, &error) == CW_OK)
