@@ -50,6 +50,20 @@ static void veer(cw_grower *g, const double *origin, const double *aim, double d
     cw_steer_upright(&s->checker, q);
 }
 
+/* The first good step from the node whose end has no node within `room` plus that share of the step's length, or -1. */
+static int pick_new_step(cw_grower *g, int node, const double *proposals, double room, double share) {
+    int order[PROPOSALS];
+    const uint32_t blocked = screen(g, proposals, order);
+    for (int i = 0; i < PROPOSALS; i++) {
+        if (blocked >> order[i] & 1) continue;
+        const double *q = proposals + (size_t)order[i] * g->search->space->dimension;
+        const double radius = room + share * cw_tree_distance(g->tree, cw_tree_state(g->tree, node), q);
+        cw_neighbour known;
+        if (!cw_nearest_find(&g->tree->index, q, 1, radius, &known) && cw_step_is_good(g, node, q)) return order[i];
+    }
+    return -1;
+}
+
 /* Seeks a free edge of that length near the direction to `aim`, and puts its end there. It must lead away from the
  * tree's other nodes, or the climb would find again the ways that are known. */
 static bool lengthen(cw_grower *g, int node, double *aim, double length, double spread) {
@@ -59,18 +73,10 @@ static bool lengthen(cw_grower *g, int node, double *aim, double length, double 
     const double *origin = cw_tree_state(g->tree, node);
     for (int round = 0; round < CLIMB_PATIENCE; round++) {
         for (int k = 0; k < PROPOSALS; k++) veer(g, origin, aim, length, spread, proposals + k * dimension);
-        int order[PROPOSALS];
-        const uint32_t blocked = screen(g, proposals, order);
-        for (int i = 0; i < PROPOSALS; i++) {
-            const int k = order[i];
-            const double *q = proposals + k * dimension;
-            cw_neighbour known;
-            if (blocked >> k & 1 || cw_nearest_find(&g->tree->index, q, 1, 0.8 * length, &known) ||
-                !cw_step_is_good(g, node, q))
-                continue;
-            cw_copy_state(s->space, aim, q);
-            return true;
-        }
+        const int k = pick_new_step(g, node, proposals, 0.8 * length, 0);
+        if (k < 0) continue;
+        cw_copy_state(s->space, aim, proposals + k * dimension);
+        return true;
     }
     return false;
 }
@@ -114,21 +120,10 @@ static cw_status shift_hand(cw_grower *g, int node, int hand, double spread, cw_
         cw_steer(g->tree, node, g->range, q);
         cw_clamp_state(s->space, q);
     }
-    int order[PROPOSALS];
-    const uint32_t blocked = screen(g, proposals, order);
-    for (int i = 0; i < PROPOSALS; i++) {
-        const int k = order[i];
-        const double *q = proposals + k * dimension;
-        cw_neighbour known;
-        if (blocked >> k & 1 ||
-            cw_nearest_find(&g->tree->index, q, 1, 0.5 * cw_tree_distance(g->tree, origin, q), &known) ||
-            !cw_step_is_good(g, node, q))
-            continue;
-        *direction = directions[k], *result = CW_ADVANCED;
-        return cw_end_attempt(g, node, q);
-    }
-    *result = CW_TRAPPED;
-    return cw_end_attempt(g, node, NULL);
+    const int k = pick_new_step(g, node, proposals, 0, 0.5);
+    *result = k < 0 ? CW_TRAPPED : CW_ADVANCED;
+    if (k >= 0) *direction = directions[k];
+    return cw_end_attempt(g, node, k < 0 ? NULL : proposals + k * dimension);
 }
 
 /* A hand that has reached into something mostly comes out along a line, which no line in joint space follows for long.
