@@ -55,6 +55,7 @@ static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_o
         CW_NEED(folder);
         CW_PUSH(&robot->arena, robot->package_paths, folder);
     }
+    robot->use_visual = options->use_visual;
     CW_TRY(cw_read_urdf(scratch, urdf_file, robot, error));
     if (options->srdf_file) CW_TRY(cw_read_srdf(scratch, options->srdf_file, robot, error));
     if (options->limits_file) CW_TRY(cw_read_joint_limits(options->limits_file, robot, error));

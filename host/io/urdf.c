@@ -63,7 +63,7 @@ static cw_status read_collision(cw_mesh_reader *meshes, const cw_element *collis
     const cw_element *geometry;
     CW_TRY(cw_xml_only_child(collision, "geometry", &geometry, error));
     if (!geometry || !geometry->first_child || geometry->first_child->next)
-        return CW_XML_REFUSE(error, collision, "<collision> needs a <geometry> with exactly one shape");
+        return CW_XML_REFUSE(error, collision, "<%s> needs a <geometry> with exactly one shape", collision->name);
     CW_TRY(read_origin(collision, &shape->pose, error));
     return read_geometry(meshes, geometry->first_child, shape, error);
 }
@@ -76,7 +76,10 @@ static cw_status read_link(cw_mesh_reader *meshes, const cw_element *element, cw
     if (cw_find_link(robot, link.name) >= 0)
         return CW_XML_REFUSE(error, element, "link '%s' is defined twice", link.name);
     CW_NEED(link.name = cw_arena_copy_text(&robot->arena, link.name));
-    CW_EACH_CHILD(collision, element, "collision") {
+    link.is_visual_only =
+        !cw_xml_find(element->first_child, "collision") && cw_xml_find(element->first_child, "visual");
+    const char *checked = link.is_visual_only && robot->use_visual ? "visual" : "collision";
+    CW_EACH_CHILD(collision, element, checked) {
         if (robot->shapes.count == CW_MAX_ROBOT_SHAPES)
             return CW_XML_REFUSE(error, collision, "the robot passes the limit of %d shapes", CW_MAX_ROBOT_SHAPES);
         cw_shape shape = {.owner = robot->links.count};
@@ -84,7 +87,7 @@ static cw_status read_link(cw_mesh_reader *meshes, const cw_element *element, cw
         CW_PUSH(&robot->arena, robot->shapes, shape);
         link.shape_count++;
     }
-    if (link.shape_count == 0 && cw_xml_find(element->first_child, "visual"))
+    if (link.is_visual_only && !robot->use_visual)
         cw_warn(&robot->warnings, "link '%s' has a <visual> but no <collision>, so it is not checked", link.name);
     CW_PUSH(&robot->arena, robot->links, link);
     return CW_OK;

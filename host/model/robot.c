@@ -97,4 +97,12 @@ cw_pose cw_world_from_link(const cw_robot *robot, int link, const double *postur
 
 const char *cw_robot_warnings(const cw_robot *robot) { return robot->warnings.text; }
 
+const char *cw_robot_unchecked_link(const cw_robot *robot, int index) {
+    for (int i = 0; i < robot->links.count; i++) {
+        const cw_link *link = &robot->links.at[i];
+        if (link->is_visual_only && link->shape_count == 0 && index-- == 0) return link->name;
+    }
+    return NULL;
+}
+
 bool cw_robot_has_group(const cw_robot *robot, const char *name) { return cw_find_group(robot, name) >= 0; }

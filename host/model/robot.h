@@ -27,6 +27,7 @@ typedef struct cw_link {
     const char *name;
     int joint; /* Above it; -1 for a root with no virtual joint. */
     int first_shape, shape_count;
+    bool is_visual_only; /* It has a <visual> but no <collision>. */
 } cw_link;
 
 typedef struct cw_group {
@@ -43,6 +44,7 @@ struct cw_robot {
     CW_LIST(cw_shape) shapes;
     CW_LIST(cw_group) groups;
     CW_LIST(const char *) package_paths;
+    bool use_visual;         /* As in cw_robot_options. */
     int *link_order;         /* [links.count] depth first from the root, siblings by joint name, as in MoveIt. */
     bool *allowed;           /* [links.count][links.count] may touch. */
     const char *world_frame; /* The virtual joint's parent frame, or NULL. */

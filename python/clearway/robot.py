@@ -42,7 +42,11 @@ class TouchingPair:
 
 
 class Robot(Handle):
-    """A URDF, with its SRDF and MoveIt's joint_limits.yaml if it has them. It pickles as the names of its files."""
+    """A URDF, with its SRDF and MoveIt's joint_limits.yaml if it has them. It pickles as the names of its files.
+
+    `unchecked_links` names the links that have a visual but no collision shape. With `use_visual`, such a link is
+    checked by its visual shapes.
+    """
 
     def __init__(
         self,
@@ -51,6 +55,7 @@ class Robot(Handle):
         limits: File | None = None,
         package_paths: Sequence[File] = (),
         threads: int = 0,
+        use_visual: bool = False,
     ) -> None:
         keep = [c_text(srdf), c_text(limits)]
         paths, path_count = c_texts(package_paths, keep)
@@ -60,16 +65,20 @@ class Robot(Handle):
             "package_paths": paths,
             "package_path_count": path_count,
             "threads": threads,
+            "use_visual": bool(use_visual),
         }
         self._own("robot", lib.cw_robot_load, c_text(urdf), ffi.new("cw_robot_options *", options))
         files = [file and os.path.abspath(file) for file in (urdf, srdf, limits)]
-        self._recipe = (*files, [os.path.abspath(text(paths[i])) for i in range(path_count)], threads)
+        self._recipe = (*files, [os.path.abspath(text(paths[i])) for i in range(path_count)], threads, use_visual)
         warn(lib.cw_robot_warnings(self._c))
 
         info = lib.cw_robot_describe(self._c)
         self.name: str = text(info.name)
         self.links = [record(Link, lib.cw_robot_link(self._c, i)) for i in range(info.link_count)]
         self.joints = [record(Joint, lib.cw_robot_joint(self._c, i)) for i in range(info.joint_count)]
+        self.unchecked_links: list[str] = list(
+            takewhile(bool, (text(lib.cw_robot_unchecked_link(self._c, i)) for i in count()))
+        )
         self.groups: dict[str, list[str]] = {
             text(lib.cw_robot_group_name(self._c, g)): list(
                 takewhile(bool, (text(lib.cw_robot_group_joint(self._c, g, i)) for i in count()))
