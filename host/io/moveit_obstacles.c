@@ -233,7 +233,7 @@ static cw_status read_object(reader *r, cw_yaml value) {
 }
 
 /* It has MoveIt's name for it, which a matrix may use. */
-static cw_status read_octomap(reader *r, cw_yaml value) {
+static cw_status read_octomap(reader *r, cw_yaml value, cw_unknown_space unknown) {
     const cw_yaml message = cw_yaml_get(value, "octomap");
     CW_TRY(cw_yaml_expect_keys(value, "header origin octomap", r->error));
     CW_TRY(cw_yaml_expect_keys(message, "header binary id resolution data", r->error));
@@ -244,7 +244,7 @@ static cw_status read_octomap(reader *r, cw_yaml value) {
     cw_asset *asset = cw_new_asset();
     CW_NEED(asset);
     const cw_shape shape = {CW_SENSED, .pose = cw_compose(&base, &origin), .swarm = &asset->swarm, .asset = asset};
-    cw_status status = cw_read_octree_message(&r->scratch, &asset->arena, message, &asset->swarm, r->error);
+    cw_status status = cw_read_octree_message(&r->scratch, &asset->arena, message, unknown, &asset->swarm, r->error);
     if (status == CW_OK) status = cw_world_add_shape(r->world, "<octomap>", shape, r->error);
     cw_release_asset(asset);
     return status;
@@ -316,7 +316,7 @@ cw_status cw_read_held_objects(cw_yaml state, cw_world *world, const double *pos
     return status;
 }
 
-cw_status cw_read_obstacles(cw_yaml scene, cw_world *world, cw_error *error) {
+cw_status cw_read_obstacles(cw_yaml scene, cw_world *world, cw_unknown_space unknown, cw_error *error) {
     const cw_yaml content = cw_yaml_get(scene, "world");
     CW_TRY(cw_yaml_expect_keys(content, "collision_objects octomap", error));
 
@@ -324,7 +324,7 @@ cw_status cw_read_obstacles(cw_yaml scene, cw_world *world, cw_error *error) {
     open_reader(&r, world, world->posture, scene, error);
     cw_status status = read_each(&r, cw_yaml_get(scene, "fixed_frame_transforms"), read_fixed_transform);
     if (status == CW_OK) status = read_each(&r, cw_yaml_get(content, "collision_objects"), read_object);
-    if (status == CW_OK) status = read_octomap(&r, cw_yaml_get(content, "octomap"));
+    if (status == CW_OK) status = read_octomap(&r, cw_yaml_get(content, "octomap"), unknown);
     cw_arena_free(&r.scratch);
     return status;
 }

@@ -10,7 +10,6 @@ typedef struct reader {
     cw_request *request;
     cw_world *world;
     const char *group;
-    bool *in_start; /* [joints.count] */
     cw_constraint_reader constraints;
 } reader;
 
@@ -39,7 +38,7 @@ static cw_status plan_joint(reader *r, int index) {
     const cw_joint *joint = &request->robot->joints.at[index];
     if (first_column(request, index) >= 0) return CW_OK;
     const double *start = request->posture + joint->first_value;
-    if (!r->in_start[index])
+    if (!request->is_stated[joint->first_value])
         cw_warn(&request->warnings, "the start state omits joint '%s'; it starts at %g", joint->name, *start);
     CW_PUSH(&request->arena, request->joints, index);
     for (int k = 0; k < cw_joint_value_count(joint); k++) CW_PUSH(&request->arena, request->start, start[k]);
@@ -148,7 +147,7 @@ static cw_status read_request(cw_yaml root, void *target, cw_error *error) {
     CW_TRY(read_workspace(cw_yaml_get(root, "workspace_parameters"), request, error));
     CW_TRY(read_scale(cw_yaml_get(root, "max_velocity_scaling_factor"), &request->speed_scale, error));
     CW_TRY(read_scale(cw_yaml_get(root, "max_acceleration_scaling_factor"), &request->acceleration_scale, error));
-    CW_TRY(cw_read_robot_state(state, request->robot, request->posture, r->in_start, &request->warnings, error));
+    CW_TRY(cw_read_robot_state(state, request->robot, request->posture, request->is_stated, &request->warnings, error));
     if (r->world) CW_TRY(cw_read_held_objects(state, r->world, request->posture, error));
     else if (!cw_yaml_is_empty(cw_yaml_get(state, "attached_collision_objects")))
         return CW_YAML_REFUSE(error, state, "the request holds objects, so it needs a world");
@@ -162,7 +161,7 @@ static cw_status read_request(cw_yaml root, void *target, cw_error *error) {
 static cw_status load(cw_world *world, const char *file, const char *group, cw_request *request, cw_error *error) {
     const cw_robot *robot = request->robot;
     reader r = {request, world, group};
-    CW_ALLOCATE(&request->arena, r.in_start, robot->joints.count);
+    CW_ALLOCATE(&request->arena, request->is_stated, robot->value_count);
     CW_ALLOCATE(&request->arena, request->posture, robot->value_count);
     if (world) memcpy(request->posture, world->posture, (size_t)robot->value_count * sizeof(double));
     else cw_rest_posture(robot, request->posture);

@@ -122,17 +122,23 @@ static cw_status read_sizes(cw_world *world, cw_yaml list, const char *key, cw_e
     return CW_OK;
 }
 
+typedef struct scene_reader {
+    cw_world *world;
+    cw_world_options options;
+} scene_reader;
+
 static cw_status read_scene(cw_yaml scene, void *target, cw_error *error) {
-    cw_world *world = target;
+    const scene_reader *r = target;
+    cw_world *world = r->world;
     CW_TRY(cw_yaml_expect_keys(scene,
                                "name world robot_state robot_model_name fixed_frame_transforms "
                                "allowed_collision_matrix link_padding link_scale object_colors is_diff",
                                error));
     CW_TRY(read_sizes(world, cw_yaml_get(scene, "link_padding"), "padding", error));
     CW_TRY(read_sizes(world, cw_yaml_get(scene, "link_scale"), "scale", error));
-    CW_TRY(cw_read_robot_state(cw_yaml_get(scene, "robot_state"), world->robot, world->posture, NULL, &world->warnings,
-                               error));
-    CW_TRY(cw_read_obstacles(scene, world, error));
+    CW_TRY(cw_read_robot_state(cw_yaml_get(scene, "robot_state"), world->robot, world->posture, world->is_stated,
+                               &world->warnings, error));
+    CW_TRY(cw_read_obstacles(scene, world, r->options.unknown, error));
     CW_TRY(cw_read_held_objects(cw_yaml_get(scene, "robot_state"), world, world->posture, error));
     matrix m = {.world = world, .owner_count = world->robot->links.count + world->obstacles.count};
     const cw_status status = read_matrix(&m, cw_yaml_get(scene, "allowed_collision_matrix"), error);
@@ -140,13 +146,24 @@ static cw_status read_scene(cw_yaml scene, void *target, cw_error *error) {
     return status;
 }
 
-cw_status cw_world_load(const cw_robot *robot, const char *scene_file, cw_world **world, cw_error *error) {
-    CW_TRY(cw_world_create(robot, world, error));
+cw_world_options cw_default_world_options(void) { return (cw_world_options){CW_UNKNOWN_AUTO}; }
+
+cw_status cw_world_load_with(const cw_robot *robot, const char *scene_file, const cw_world_options *options,
+                             cw_world **world, cw_error *error) {
+    *world = NULL;
+    scene_reader r = {.options = options ? *options : cw_default_world_options()};
+    if (r.options.unknown > CW_UNKNOWN_BLOCKED) return CW_REFUSE(error, "there is no such rule for unknown space");
+    CW_TRY(cw_world_create(robot, &r.world, error));
     cw_arena scratch = {0};
     const cw_status status = scene_file && cw_has_extension(scene_file, ".scene")
-                                 ? cw_read_text_scene(&scratch, scene_file, *world, error)
-                                 : cw_read_yaml(scene_file, read_scene, *world, error);
+                                 ? cw_read_text_scene(&scratch, scene_file, r.world, error)
+                                 : cw_read_yaml(scene_file, read_scene, &r, error);
     cw_arena_free(&scratch);
-    if (status != CW_OK) cw_world_destroy(*world), *world = NULL;
+    if (status == CW_OK) *world = r.world;
+    else cw_world_destroy(r.world);
     return cw_finish(status, error);
+}
+
+cw_status cw_world_load(const cw_robot *robot, const char *scene_file, cw_world **world, cw_error *error) {
+    return cw_world_load_with(robot, scene_file, NULL, world, error);
 }

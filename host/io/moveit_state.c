@@ -79,7 +79,7 @@ static cw_status read_joint_state(cw_yaml state, const cw_robot *robot, double *
         if (joint->kind == CW_REVOLUTE && cw_looks_like_degrees(value, joint->lower, joint->upper))
             cw_warn(warnings, "joint '%s' is at %g, which looks like degrees; angles are in radians", name, value);
         posture[joint->first_value + (part < 0 ? 0 : part)] = value;
-        if (given) given[index] = true;
+        given[joint->first_value + (part < 0 ? 0 : part)] = true;
     }
     return CW_OK;
 }
@@ -119,7 +119,9 @@ static cw_status read_multi_dof_state(cw_yaml state, const cw_robot *robot, doub
         const int index = cw_find_joint(robot, name);
         CW_TRY(read_joint_transform(cw_yaml_item(transforms, i), name, index < 0 ? NULL : &robot->joints.at[index],
                                     posture, error));
-        if (given && index >= 0) given[index] = true;
+        const cw_joint *joint = index < 0 ? NULL : &robot->joints.at[index];
+        if (!joint || (joint->kind != CW_PLANAR && joint->kind != CW_FLOATING)) continue;
+        for (int k = 0; k < cw_joint_value_count(joint); k++) given[joint->first_value + k] = true;
     }
     return CW_OK;
 }

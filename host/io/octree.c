@@ -150,13 +150,13 @@ static cw_status read_packed_bytes(cw_arena *scratch, cw_yaml value, const char 
         error, value, "the octree's compressed data is cut short, damaged, or past the limit of %d MB", CW_MAX_FILE_MB);
 }
 
-cw_status cw_read_octree_message(cw_arena *scratch, cw_arena *arena, cw_yaml message, cw_swarm *swarm,
-                                 cw_error *error) {
+cw_status cw_read_octree_message(cw_arena *scratch, cw_arena *arena, cw_yaml message, cw_unknown_space unknown,
+                                 cw_swarm *swarm, cw_error *error) {
     const cw_yaml data = cw_yaml_get(message, "data");
     const char *id, *text;
     bool is_binary = false;
     cw_bytes bytes = {0};
-    *swarm = (cw_swarm){0};
+    *swarm = (cw_swarm){.is_blocked_outside = unknown == CW_UNKNOWN_BLOCKED};
     CW_TRY(cw_yaml_text(data, &text, NULL) == CW_OK ? read_packed_bytes(scratch, data, text, &bytes, error)
                                                     : read_signed_bytes(scratch, data, &bytes, error));
     if (bytes.count == 0) return CW_OK;

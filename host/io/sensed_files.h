@@ -56,7 +56,8 @@ cw_status cw_read_octree_file(cw_arena *scratch, cw_arena *arena, const char *fi
                               cw_swarm *swarm, cw_error *error);
 
 /* An octomap_msgs/Octomap. */
-cw_status cw_read_octree_message(cw_arena *scratch, cw_arena *arena, cw_yaml message, cw_swarm *swarm, cw_error *error);
+cw_status cw_read_octree_message(cw_arena *scratch, cw_arena *arena, cw_yaml message, cw_unknown_space unknown,
+                                 cw_swarm *swarm, cw_error *error);
 
 /* Rows from the top. Colours are averaged. */
 typedef struct cw_image {

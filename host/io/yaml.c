@@ -1,3 +1,4 @@
+/* Typed access to the values of a parsed YAML file. */
 #include "io/yaml.h"
 
 #include <string.h>
@@ -58,12 +59,24 @@ static int find_key(cw_yaml map, const char *key) {
 
 bool cw_yaml_is_empty(cw_yaml value) { return !value.node || value.node->count == 0; }
 
+/* Whether aliases elsewhere use the value, or each of the values in it. */
+static bool only_defines_anchors(cw_yaml value) {
+    if (!value.node) return false;
+    if (value.node->is_aliased) return true;
+    if (value.node->kind == CW_YAML_TEXT) return false;
+    const int step = cw_yaml_is_map(value) ? 2 : 1;
+    for (int i = step - 1; i < value.node->count; i += step)
+        if (!only_defines_anchors(child_of(value, i, value.key))) return false;
+    return value.node->count > 0;
+}
+
 cw_status cw_yaml_expect_keys(cw_yaml map, const char *keys, cw_error *error) {
     if (map.node && !cw_yaml_is_map(map)) return CW_YAML_REFUSE(error, map, "'%s' must be a map", map.key);
     for (int i = 0; i < pair_count(map); i++) {
         const cw_yaml key = key_at(map, i);
         const char *text = text_of(key) ? text_of(key) : "";
-        if (!cw_has_word(keys, text))
+        const bool is_root = map.node == map.file->nodes.at;
+        if (!cw_has_word(keys, text) && !(is_root && only_defines_anchors(child_of(map, 2 * i + 1, text))))
             return CW_YAML_REFUSE(error, key, "unknown key '%s' in %s, which takes: %s", text, map.key, keys);
         if (find_key(map, text) != i) return CW_YAML_REFUSE(error, key, "'%s' is given twice", text);
     }
@@ -88,8 +101,11 @@ cw_status cw_yaml_count(cw_yaml list, int *count, cw_error *error) {
     return CW_OK;
 }
 
-cw_status cw_yaml_text(cw_yaml value, const char **text, cw_error *error) {
+static cw_status read_scalar(cw_yaml value, const char **text, cw_error *error) {
     *text = text_of(value);
+    /* A zero byte alone is how ROS 2 echoes a byte of 0. Within a text it would cut the text short. */
+    if (*text && value.node->count > 1 && strlen(*text) < (size_t)value.node->count)
+        return CW_YAML_REFUSE(error, value, "'%s' holds a zero byte", value.key);
     if (*text && strlen(*text) == 131 && strcmp(*text + 128, "...") == 0)
         return CW_YAML_REFUSE(error, value, "'%s' is cut short; echo the message with --full-length", value.key);
     return *text ? CW_OK
@@ -97,10 +113,17 @@ cw_status cw_yaml_text(cw_yaml value, const char **text, cw_error *error) {
                                   value.key);
 }
 
+cw_status cw_yaml_text(cw_yaml value, const char **text, cw_error *error) {
+    CW_TRY(read_scalar(value, text, error));
+    if (value.node->tag != CW_TAG_DEGREES && value.node->tag != CW_TAG_RADIANS) return CW_OK;
+    return CW_YAML_REFUSE(error, value, "'%s' is not an angle, so it cannot have the tag !degrees or !radians",
+                          value.key);
+}
+
 cw_status cw_yaml_number(cw_yaml value, double *number, cw_error *error) {
     const char *text;
-    CW_TRY(cw_yaml_text(value, &text, error));
-    return cw_parse_number(text, number)
+    CW_TRY(read_scalar(value, &text, error));
+    return cw_parse_yaml_number(value.node->tag, text, number)
                ? CW_OK
                : CW_YAML_REFUSE(error, value, "'%s' in '%s' is not a finite number", text, value.key);
 }
@@ -108,8 +131,7 @@ cw_status cw_yaml_number(cw_yaml value, double *number, cw_error *error) {
 cw_status cw_yaml_bool(cw_yaml value, bool *truth, cw_error *error) {
     const char *text;
     CW_TRY(cw_yaml_text(value, &text, error));
-    *truth = cw_has_word("true True TRUE yes Yes on 1", text);
-    if (*truth || cw_has_word("false False FALSE no No off 0", text)) return CW_OK;
+    if (cw_parse_yaml_bool(text, truth)) return CW_OK;
     return CW_YAML_REFUSE(error, value, "'%s' in '%s' is not true or false", text, value.key);
 }
 

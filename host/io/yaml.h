@@ -26,7 +26,7 @@ bool cw_yaml_is_map(cw_yaml value);
 bool cw_yaml_is_empty(cw_yaml value);
 
 /* The value must be absent or a map whose keys are all among `keys`, which are set apart by spaces. A misspelt key
- * would otherwise drop an obstacle in silence. */
+ * would otherwise drop an obstacle in silence. The root may have other keys whose values are only there for aliases. */
 cw_status cw_yaml_expect_keys(cw_yaml map, const char *keys, cw_error *error);
 
 /* Absent if the map lacks the key, or is no map. */
@@ -41,7 +41,7 @@ cw_status cw_yaml_count(cw_yaml list, int *count, cw_error *error);
 /* Absent past the end. */
 cw_yaml cw_yaml_item(cw_yaml list, int index);
 
-/* Each of these refuses an absent value. */
+/* Each of these refuses an absent value. A number with the tag !degrees or !radians is given in radians. */
 cw_status cw_yaml_text(cw_yaml value, const char **text, cw_error *error);
 cw_status cw_yaml_number(cw_yaml value, double *number, cw_error *error);
 cw_status cw_yaml_bool(cw_yaml value, bool *truth, cw_error *error);

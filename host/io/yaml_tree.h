@@ -4,13 +4,15 @@
 #define CW_IO_YAML_TREE_H
 
 #include "io/file.h"
+#include "io/yaml_tags.h"
 
 typedef enum cw_yaml_kind { CW_YAML_NULL, CW_YAML_TEXT, CW_YAML_LIST, CW_YAML_MAP } cw_yaml_kind;
 
 typedef struct cw_yaml_node {
-    cw_yaml_kind kind;
+    unsigned char kind, tag; /* A cw_yaml_kind and a cw_yaml_tag. They are small because a file may hold millions. */
+    bool is_aliased;
     int line;
-    int first, count; /* Its text, or its children; a map's are keys and values in turn. */
+    int first, count; /* Its text, or its children; a map's are keys and values in turn, with merge keys resolved. */
     int weight;       /* The values in it, with aliases written out; 0 while it is open. */
 } cw_yaml_node;
 

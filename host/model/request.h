@@ -12,6 +12,7 @@ struct cw_request {
     cw_warnings warnings;
     const cw_robot *robot;
     double *posture; /* [robot->value_count] at the start. */
+    bool *is_stated; /* [robot->value_count] Whether its own start state gave that value. */
     cw_ints joints;  /* Of the goal. */
     cw_doubles start;
     CW_LIST(cw_goal) goals;

@@ -11,7 +11,8 @@ cw_status cw_world_create(const cw_robot *robot, cw_world **world, cw_error *err
     cw_world *made = calloc(1, sizeof *made);
     if (made) made->posture = cw_arena_allocate(&made->arena, (size_t)robot->value_count, sizeof(double));
     if (made) made->sizes = cw_arena_allocate(&made->arena, (size_t)robot->links.count, sizeof *made->sizes);
-    if (!made || !made->posture || !made->sizes) {
+    if (made) made->is_stated = cw_arena_allocate(&made->arena, (size_t)robot->value_count, sizeof(bool));
+    if (!made || !made->posture || !made->is_stated || !made->sizes) {
         cw_world_destroy(made);
         return cw_finish(CW_OUT_OF_MEMORY, error);
     }
@@ -36,6 +37,10 @@ int cw_find_obstacle(const cw_world *world, const char *name) {
     for (int i = world->obstacles.count - 1; i >= 0; i--)
         if (*name && strcmp(world->obstacles.at[i].name.at, name) == 0) return world->robot->links.count + i;
     return -1;
+}
+
+bool cw_world_has_object(const cw_world *world, const char *name) {
+    return world && name && cw_find_obstacle(world, name) >= 0;
 }
 
 const char *cw_owner_name(const cw_robot *robot, const cw_world *world, int owner) {

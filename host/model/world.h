@@ -39,6 +39,7 @@ struct cw_world {
     cw_shapes resized;        /* The shapes of the links whose size is not their own. */
     CW_LIST(cw_allowance) allowances;
     double *posture; /* [robot->value_count] */
+    bool *is_stated; /* [robot->value_count] Whether the scene's file gave that value. */
 };
 
 /* The owner of that name, or -1. An obstacle may share a link's name; they stay distinct. */

@@ -4,13 +4,6 @@
 
 #include <clearway/arm.h>
 
-typedef enum cw_unknown_space {
-    CW_UNKNOWN_AUTO, /* A grid's unknown cells are blocked. An octree's are free, as in MoveIt, and so is all outside.
-                      */
-    CW_UNKNOWN_FREE,
-    CW_UNKNOWN_BLOCKED /* Outside the map too, for 10 km. */
-} cw_unknown_space;
-
 typedef struct cw_sensed_options {
     cw_placement placement; /* Of the data's frame. */
     double point_radius_m;  /* Each point is a solid ball of this radius, or of its own if that is larger. */

@@ -12,12 +12,30 @@ typedef struct cw_placement {
     double quaternion_xyzw[4]; /* Normalised on use; all zero means no rotation. */
 } cw_placement;
 
+typedef enum cw_unknown_space {
+    CW_UNKNOWN_AUTO, /* A grid's unknown cells are blocked. An octree's are free, as in MoveIt, and so is all outside.
+                      */
+    CW_UNKNOWN_FREE,
+    CW_UNKNOWN_BLOCKED /* Outside the map too, for 10 km. */
+} cw_unknown_space;
+
+typedef struct cw_world_options {
+    cw_unknown_space unknown; /* For the scene's octomap, which is the object "<octomap>". */
+} cw_world_options;
+
+CW_API cw_world_options cw_default_world_options(void);
+
 CW_API cw_status cw_world_create(const cw_robot *robot, cw_world **world, cw_error *error);
 
 /* Reads a MoveIt planning scene in YAML, or a .scene file. */
 CW_API cw_status cw_world_load(const cw_robot *robot, const char *scene_file, cw_world **world, cw_error *error);
+
+/* With NULL for the options, this is cw_world_load. */
+CW_API cw_status cw_world_load_with(const cw_robot *robot, const char *scene_file, const cw_world_options *options,
+                                    cw_world **world, cw_error *error);
 CW_API void cw_world_destroy(cw_world *world);
 CW_API const char *cw_world_warnings(const cw_world *world);
+CW_API bool cw_world_has_object(const cw_world *world, const char *name);
 
 /* Each adds a shape to the obstacle of that name. Primitives are solid and centred; a cylinder runs along z. */
 CW_API cw_status cw_world_add_box(cw_world *world, const char *name, const double sides_m[3], cw_placement placement,
