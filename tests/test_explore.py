@@ -122,3 +122,24 @@ class Diagnosis(ProgramTest):
         found = self.result(*self.plan_with_pen("0,2", "4,2", "--timeout", 0), status=1)["diagnosis"]
         self.assertFalse(found["confined"])
         self.assertIn("longer time-out", found["advice"])
+
+    def two_turns(self, goal, **options):
+        """An arm with two turns of travel, which cannot swing through its base."""
+        limit = '<limit lower="-6.28" upper="6.28" velocity="1" effort="1"/>'
+        urdf = f"""<robot name="a"><link name="shoulder"/>
+<link name="base"><collision><origin xyz="0 0 -0.3"/><geometry><box size="0.2 0.2 0.2"/></geometry></collision></link>
+<link name="arm"><collision><origin xyz="0.3 0 0"/><geometry><box size="0.4 0.04 0.04"/></geometry></collision></link>
+<joint name="pan" type="revolute"><parent link="base"/><child link="shoulder"/><axis xyz="0 0 1"/>{limit}</joint>
+<joint name="lift" type="revolute"><parent link="shoulder"/><child link="arm"/><axis xyz="0 1 0"/>{limit}</joint></robot>"""
+        query = ["--robot", self.write("r.urdf", urdf), "--start", "0,-1.57", "--goal", goal, "--iterations", 500]
+        return self.clearway("plan", *query, status=1).stdout
+
+    def test_a_divided_range_is_named_and_no_collision_is_to_be_allowed(self):
+        for goal, nearer in (("0,4.71", "-1.57319"), ("0,3", "-3.28319")):
+            text = self.two_turns(goal)
+            self.assertIn("'base' divides the range of joint 'lift'", text)
+            self.assertIn(f"a full turn nearer: set 'lift' to {nearer}", text)
+            self.assertNotRegex(text, "(?i)allow|SRDF")
+
+    def test_a_pen_divides_no_range(self):
+        self.assertNotIn("divides", self.clearway(*self.plan_with_pen("-3,-3", "2,2"), status=1).stdout)

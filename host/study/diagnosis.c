@@ -4,6 +4,7 @@
 
 #include "path/solve.h"
 #include "plan/growth.h"
+#include "study/divided_range.h"
 
 enum { WARM_ATTEMPTS = 1500, WATCHED_ATTEMPTS = 500, REACH_SAMPLES = 256, MOST_DRAWS = 64 * REACH_SAMPLES };
 
@@ -123,7 +124,8 @@ static void append_blockers(cw_diagnosis *d, const char *heading, const cw_block
                   i + 1 < count ? "" : ".");
 }
 
-static void put_in_words(const cw_search *search, cw_diagnosis *d) {
+static void put_in_words(cw_search *search, const cw_ends *ends, cw_diagnosis *d) {
+    const bool is_divided = cw_explain_divided_range(search, ends, d);
     const char *end = d->is_goal ? "goal" : "start";
     CW_APPEND(d->summary,
               d->is_confined ? "The %s's tree was confined" : "Neither tree was confined. The %s's reached less", end);
@@ -135,14 +137,18 @@ static void put_in_words(const cw_search *search, cw_diagnosis *d) {
 
     const cw_check_options *check = &search->options.check;
     const bool is_single = !search->planner->is_bidirectional;
-    if (!d->is_confined || d->is_finding_new_space)
+    cw_advise_nearer_turns(search, ends, d);
+    if (is_divided)
+        CW_APPEND(d->advice, "Choose a goal on the start's side of that divide, or remove what causes it. ");
+    else if (!d->is_confined || d->is_finding_new_space)
         CW_APPEND(d->advice, "Allow a longer time-out or more iterations. ");
-    if (d->is_confined) {
+    if (d->is_confined && !is_divided) {
         CW_APPEND(d->advice, "Check that the %s is not shut in", end);
         if (d->obstacle_count > 0) CW_APPEND(d->advice, ", and move it or '%.64s'. ", d->obstacles[0].name);
-        else
-            CW_APPEND(d->advice, d->link_count > 0 ? " by links that the SRDF should allow to touch. "
-                                                   : " by the validity callback. ");
+        else if (d->link_count > 0) CW_APPEND(d->advice, " by the robot's own links. ");
+        else CW_APPEND(d->advice, check->is_valid ? " by the validity callback. " : " by the upright bounds. ");
+    }
+    if (d->is_confined || is_divided) {
         if (check->margin_m > 0 || check->self_margin_m > 0) CW_APPEND(d->advice, "Lower the margin. ");
         CW_APPEND(d->advice, "If there is a narrow way out, try a shorter range. ");
     }
@@ -172,7 +178,7 @@ static cw_status diagnose(cw_search *search, const double *start, const double *
     d->is_confined = !would_join && (d->reach < 0.1 || !d->is_finding_new_space);
     find_worst_bubble(&p->grower, d);
     CW_TRY(find_blockers(&p->grower, d));
-    put_in_words(search, d);
+    put_in_words(search, &ends, d);
     return CW_OK;
 }
 
