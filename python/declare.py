@@ -22,7 +22,8 @@ def declarations(header: Path, seen: set[Path]) -> str:
 
 ffi = FFI()
 read: set[Path] = set()
-ffi.cdef(declarations(HERE.parent / "include/clearway/clearway.h", read) + declarations(HERE / "process.h", read))
+headers = HERE.parent / "include/clearway/clearway.h", HERE / "process.h", HERE / "digest.h"
+ffi.cdef("".join(declarations(header, read) for header in headers))
 ffi.set_source("clearway._ffi", None)  # type: ignore[arg-type]
 Path(sys.argv[1]).unlink(missing_ok=True)
 ffi.emit_python_code(sys.argv[1])

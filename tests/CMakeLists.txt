@@ -46,7 +46,7 @@ add_library(failing_device MODULE failing_device.c)
 # Outside tools cannot load a sanitized program or library, and would learn nothing new from it.
 file(GLOB python_tests CONFIGURE_DEPENDS test_*.py)
 if(CLEARWAY_SANITIZE)
-  list(FILTER python_tests EXCLUDE REGEX "test_(gpu|install|shared|python.*|viewer|manual|released|limits|formats).py$")
+  list(FILTER python_tests EXCLUDE REGEX "test_(gpu|install|shared|python.*|kept_between_calls|same_world|viewer|manual|released|limits|formats).py$")
 endif()
 foreach(source IN LISTS python_tests)
   get_filename_component(name ${source} NAME_WE)

@@ -177,6 +177,33 @@ TEST(a_corner_is_rounded_as_far_as_its_gap_allows) {
     close_rig(&r);
 }
 
+static bool is_off_the_post(const double *q, void *user) {
+    (void)user;
+    return hypot(q[0], q[1]) > 0.7;
+}
+
+/* The timing options know nothing of the plan's margin or callback. */
+TEST(a_path_straight_from_a_plan_keeps_its_margin_and_its_callback) {
+    rig r = open_rig(TABLE, NULL);
+    OK(cw_world_add_sphere(r.world, "post", 0.45, AT(0, 0, 0), &last_error));
+    cw_timing_options timing = cw_default_timing_options();
+    timing.acceleration_limits = timing.velocity_limits = (double[]){1, 1};
+    for (r.options.seed = 0; r.options.seed < 20; r.options.seed++) {
+        const bool uses_callback = r.options.seed % 2;
+        r.options.check.margin_m = uses_callback ? 0 : 0.2;
+        r.options.check.is_valid = uses_callback ? is_off_the_post : NULL;
+        cw_result path;
+        cw_trajectory rows;
+        OK(cw_plan(r.workspace, scene_of(&r), (double[]){-2, 0}, (double[]){2, 0}, &r.options, &path, &last_error));
+        OK(cw_time_path(r.workspace, r.scene, path.waypoints, path.waypoint_count, &timing, &rows, &last_error));
+        for (const double *q = rows.position; q < rows.position + (size_t)2 * rows.row_count; q += 2)
+            assert_true(hypot(q[0], q[1]) > 0.699);
+        if (uses_callback) SAYS(cw_workspace_usage(r.workspace).warnings, "stops at each corner");
+        else assert_true(rows.rounded_corners > 0);
+    }
+    close_rig(&r);
+}
+
 TEST(a_continuous_joint_goes_the_short_way_from_where_it_is) {
     rig r = open_rig(LINK("base", "") LINK("tip", BALL) JOINT("j", "continuous", "base", "tip", "<axis xyz='0 0 1'/>"),
                      NULL);
@@ -202,6 +229,7 @@ int main(void) {
         cmocka_unit_test(an_edge_that_tips_between_upright_ends_is_refused),
         cmocka_unit_test(a_line_takes_the_time_of_a_trapezoid),
         cmocka_unit_test(a_corner_is_rounded_as_far_as_its_gap_allows),
+        cmocka_unit_test(a_path_straight_from_a_plan_keeps_its_margin_and_its_callback),
         cmocka_unit_test(a_continuous_joint_goes_the_short_way_from_where_it_is),
     };
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);

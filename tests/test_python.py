@@ -129,7 +129,7 @@ class Python(ProgramTest):
             self.world.remove("dust")
             self.world.move("ball", (0, 1 + i, 0))
             sizes.append(len(pickle.dumps(self.world)))
-        self.assertEqual(sizes[1], sizes[2])
+        self.assertAlmostEqual(sizes[1], sizes[2], delta=2)  # A digest may take a byte more or less.
         self.world.add_mesh("sheet", [[0, 4, -1], [-1, 4, 1], [1, 4, 1]], [[0, 1, 2]])
         self.assertAlmostEqual(cw.clearances(pickle.loads(pickle.dumps(self.scene())), [0, 0]).world_m[0], 0.8, 5)
 

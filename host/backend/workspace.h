@@ -3,6 +3,7 @@
 #define CW_BACKEND_WORKSPACE_H
 
 #include "backend/device.h"
+#include "backend/last_plan.h"
 #include "backend/variant.h"
 #include "base/arena.h"
 
@@ -51,6 +52,7 @@ struct cw_workspace {
     struct cw_bound *uprights;    /* [CW_MAX_BOUNDS], of the call under way. */
     struct cw_timer *timer;       /* In the arena; path/ makes it on first use. */
     struct cw_workspace **racers; /* [options.threads], once there has been a race. */
+    cw_last_plan last_plan;
     uint64_t launches;
     double phase_s[CW_PHASE_COUNT];
     cw_warnings warnings;

@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+#include "collide/arm_cache.h"
+
 cw_arm_options cw_default_arm_options(void) { return (cw_arm_options){0}; }
 
 /* One motion along or about an axis, of which a joint has one or several. */
@@ -142,32 +144,52 @@ cw_status cw_make_arm_tables(cw_arm *arm) {
     return CW_OK;
 }
 
-static cw_status build(cw_arm *arm, const cw_arm_options *options, cw_error *error) {
-    if (!(options->self_margin_m >= 0 && options->self_margin_m <= CW_MAX_LENGTH_M))
-        return CW_REFUSE(error, "the self margin must be from 0 to %g m", CW_MAX_LENGTH_M);
-    arm->self_margin_m = options->self_margin_m, arm->made_s = cw_now_s();
-    CW_TRY(cw_select_joints(&arm->arena, arm->robot, options, &arm->selection, error));
+/* All that follows from the arm's selection and its self margin. */
+static cw_status build(cw_arm *arm, cw_error *error) {
     CW_TRY(cw_space_of_joints(&arm->arena, arm->robot, &arm->selection, &arm->space));
     CW_TRY(merge_links(arm, error));
     CW_TRY(cw_make_arm_tables(arm));
     weigh_axes(arm);
     cw_settle_pairs(arm);
+    return cw_create_arm_cache(&arm->arena, &arm->cache);
+}
+
+static cw_status allocate(const cw_robot *robot, double self_margin_m, cw_arm **arm) {
+    CW_NEED(*arm = malloc(sizeof **arm));
+    **arm = (cw_arm){.robot = robot, .users = 1, .self_margin_m = self_margin_m, .made_s = cw_now_s()};
     return CW_OK;
+}
+
+static cw_status keep_if_made(cw_status status, cw_arm **arm, cw_error *error) {
+    if (status == CW_OK) return CW_OK;
+    cw_arm_destroy(*arm);
+    *arm = NULL;
+    return cw_finish(status, error);
 }
 
 cw_status cw_arm_create(const cw_robot *robot, const cw_arm_options *options, cw_arm **arm, cw_error *error) {
     const cw_arm_options chosen = options ? *options : cw_default_arm_options();
     *arm = NULL;
     if (!robot) return CW_REFUSE(error, "an arm needs a robot");
-    *arm = calloc(1, sizeof **arm);
-    if (*arm) (*arm)->robot = robot;
-    const cw_status status = *arm ? build(*arm, &chosen, error) : CW_OUT_OF_MEMORY;
-    if (status != CW_OK) cw_arm_destroy(*arm), *arm = NULL;
-    return cw_finish(status, error);
+    if (!(chosen.self_margin_m >= 0 && chosen.self_margin_m <= CW_MAX_LENGTH_M))
+        return CW_REFUSE(error, "the self margin must be from 0 to %g m", CW_MAX_LENGTH_M);
+    cw_status status = allocate(robot, chosen.self_margin_m, arm);
+    if (status == CW_OK) status = cw_select_joints(&(*arm)->arena, robot, &chosen, &(*arm)->selection, error);
+    if (status == CW_OK) status = build(*arm, error);
+    return keep_if_made(status, arm, error);
+}
+
+cw_status cw_create_arm_in_world(const cw_arm *arm, const cw_world *world, cw_arm **copy, cw_error *error) {
+    cw_status status = allocate(arm->robot, arm->self_margin_m, copy);
+    if (status == CW_OK) status = cw_select_in_world(&(*copy)->arena, &arm->selection, world, &(*copy)->selection);
+    if (status == CW_OK) status = build(*copy, error);
+    return keep_if_made(status, copy, error);
 }
 
 void cw_arm_destroy(cw_arm *arm) {
-    if (arm) cw_arena_free(&arm->arena);
+    if (!arm || __atomic_sub_fetch(&arm->users, 1, __ATOMIC_ACQ_REL) > 0) return;
+    cw_close_arm_cache(arm->cache);
+    cw_arena_free(&arm->arena);
     free(arm);
 }
 

@@ -34,7 +34,9 @@ typedef struct cw_gate {
 struct cw_arm {
     cw_arena arena;
     const cw_robot *robot;
-    const cw_arm *plain; /* That this one was dressed from; else itself. */
+    const cw_arm *plain;        /* That this one was dressed from; else itself. */
+    int users;                  /* Its maker, and the scenes that keep it. The last to let go frees it. */
+    struct cw_arm_cache *cache; /* Copies of it with the held joints elsewhere: see arm_cache.h. */
     cw_selection selection;
     cw_space space;
     CW_LIST(cw_body) bodies;  /* Parents first. */
@@ -63,6 +65,9 @@ struct cw_arm {
     double lane_allowance_m; /* For the kernels' rounding. */
     double exact_scale;      /* The exact test's rounding grows with the largest mesh: at least 1. */
 };
+
+/* Makes a copy of the arm with its held joints where the world's robot state puts them. */
+cw_status cw_create_arm_in_world(const cw_arm *arm, const cw_world *world, cw_arm **copy, cw_error *error);
 
 /* The stages of making an arm, in order. */
 cw_status cw_add_shape_rows(cw_arm *arm);

@@ -14,7 +14,7 @@ static cw_status hand_over(cw_world *world, const char *name, int link, const cw
     cw_arena scratch = {0};
     double *posture;
     CW_ALLOCATE(&scratch, posture, arm->robot->value_count);
-    memcpy(posture, arm->selection.posture, (size_t)arm->robot->value_count * sizeof *posture);
+    cw_posture_in_world(&arm->selection, world, posture);
     for (int i = 0; i < arm->selection.joints.count; i++) {
         const cw_joint *joint = &arm->robot->joints.at[arm->selection.joints.at[i]];
         for (int k = 0; k < cw_joint_value_count(joint); k++) posture[joint->first_value + k] = *state++;

@@ -1,5 +1,7 @@
 #include "collide/outfit.h"
 
+#include "collide/arm_cache.h"
+
 typedef struct dresser {
     const cw_arm *plain;
     const cw_world *world;
@@ -73,8 +75,10 @@ static cw_status add_link(dresser *d, int owner, int carrier, const cw_shapes *s
         robot->shapes.at[s] = *shape, robot->shapes.at[s].owner = link;
         arm->body_from_shape[s] = cw_compose(&arm->body_from_link[carrier], &shape->pose);
         CW_TRY(find_form(d->plain->robot, shape, &robot->forms[s]));
-        /* A held object takes its link's padding and scale as a margin. A mesh's mean lies within its ball. */
-        const double growth_m = (size.scale - 1) * robot->forms[s].piece.radius * (shape->kind == CW_MESH ? 2 : 1);
+        /* A held object takes its link's padding and scale as a margin. A margin cannot shrink it, so a scale below 1
+         * leaves it its own size. A mesh is scaled about its mean vertex, which lies within its bounding sphere. */
+        const double growth_m =
+            cw_max(size.scale - 1, 0) * robot->forms[s].piece.radius * (shape->kind == CW_MESH ? 2 : 1);
         if (owner != carrier) body.padding_m = cw_max(body.padding_m, size.padding_m + growth_m);
     }
     if (robot->shapes.count == first) return CW_OK;
@@ -118,6 +122,8 @@ static cw_status choose_checked(dresser *d) {
 
 cw_status cw_dress_arm(const cw_arm *arm, const cw_world *world, cw_outfit *outfit, const cw_arm **dressed,
                        cw_error *error) {
+    CW_TRY(cw_find_arm_in_world(arm, world, &outfit->moved, error));
+    if (outfit->moved) arm = outfit->moved;
     int held = 0;
     for (int i = 0; world && i < world->obstacles.count; i++) held += world->obstacles.at[i].link >= 0;
     *dressed = arm;
@@ -136,4 +142,9 @@ cw_status cw_dress_arm(const cw_arm *arm, const cw_world *world, cw_outfit *outf
     cw_inherit_gates(d.arm, arm);
     *dressed = d.arm;
     return CW_OK;
+}
+
+void cw_close_outfit(cw_outfit *outfit) {
+    cw_arena_free(&outfit->arm.arena);
+    cw_arm_destroy(outfit->moved);
 }

@@ -175,7 +175,7 @@ cw_status cw_scene_create_bare(int joint_count, const double *lower, const doubl
 void cw_scene_destroy(cw_scene *scene) {
     if (!scene) return;
     for (int s = 0; s < scene->kept.count; s++) cw_release_asset(scene->kept.at[s].asset);
-    cw_arena_free(&scene->outfit.arm.arena);
+    cw_close_outfit(&scene->outfit);
     cw_arena_free(&scene->arena);
     free(scene);
 }

@@ -31,7 +31,8 @@ static cw_status begin(addition *a, const cw_sensed_options *options, cw_error *
 }
 
 static cw_status finish(addition *a, cw_status status, cw_error *error) {
-    cw_arena_free(&a->scratch), cw_arena_free(&a->outfit.arm.arena);
+    cw_arena_free(&a->scratch);
+    cw_close_outfit(&a->outfit);
     if (status == CW_OK)
         status = cw_world_add_shape(
             a->world, a->name,

@@ -59,19 +59,39 @@ static cw_status select_planned(cw_arena *arena, const cw_robot *robot, const cw
     return CW_OK;
 }
 
-static cw_status hold_others(const cw_robot *robot, const cw_arm_options *options, double *posture, cw_error *error) {
-    const double *given = options->request ? options->request->posture
-                          : options->world ? options->world->posture
-                                           : NULL;
-    if (given) memcpy(posture, given, (size_t)robot->value_count * sizeof *posture);
+static bool world_states(const cw_selection *selection, const cw_world *world, int value) {
+    return selection->follows_world[value] && world->is_stated[value];
+}
+
+bool cw_world_moves_held_joints(const cw_selection *selection, const cw_world *world) {
+    for (int v = 0; world && v < world->robot->value_count; v++)
+        if (world_states(selection, world, v) && world->posture[v] != selection->posture[v]) return true;
+    return false;
+}
+
+void cw_posture_in_world(const cw_selection *selection, const cw_world *world, double *posture) {
+    for (int v = 0; v < world->robot->value_count; v++)
+        posture[v] = world_states(selection, world, v) ? world->posture[v] : selection->posture[v];
+}
+
+/* A value named in the options comes first, then the request's start state, then the world's robot state. */
+static cw_status hold_others(const cw_robot *robot, const cw_arm_options *options, cw_selection *selection,
+                             cw_error *error) {
+    const cw_request *request = options->request;
+    double *posture = selection->posture;
+    if (request) memcpy(posture, request->posture, (size_t)robot->value_count * sizeof *posture);
     else cw_rest_posture(robot, posture);
+    for (int v = 0; v < robot->value_count; v++) selection->follows_world[v] = !request || !request->is_stated[v];
+    if (options->world) cw_posture_in_world(selection, options->world, posture);
     for (int i = 0; i < options->held_count; i++) {
         int joint, value;
         CW_TRY(find_active_joint(robot, options->held_names[i], &joint, &value, error));
         if ((value < 0 && cw_joint_value_count(&robot->joints.at[joint]) != 1) ||
             !(fabs(options->held_values[i]) <= CW_MAX_LENGTH_M))
             return CW_REFUSE(error, "joint '%s' cannot be held at %g", options->held_names[i], options->held_values[i]);
-        posture[robot->joints.at[joint].first_value + (value < 0 ? 0 : value)] = options->held_values[i];
+        const int held = robot->joints.at[joint].first_value + (value < 0 ? 0 : value);
+        posture[held] = options->held_values[i];
+        selection->follows_world[held] = false;
     }
     return CW_OK;
 }
@@ -96,16 +116,33 @@ cw_status cw_select_joints(cw_arena *arena, const cw_robot *robot, const cw_arm_
         return CW_REFUSE(error, "the request or the world was made for another robot");
     *selection = (cw_selection){0};
     CW_ALLOCATE(arena, selection->posture, robot->value_count);
+    CW_ALLOCATE(arena, selection->follows_world, robot->value_count);
     CW_TRY(select_planned(arena, robot, options, selection, error));
     if (selection->joints.count == 0) return CW_REFUSE(error, "there is no movable joint to plan");
-    CW_TRY(hold_others(robot, options, selection->posture, error));
+    CW_TRY(hold_others(robot, options, selection, error));
     bool is_mobile = false;
     for (int i = 0; i < selection->joints.count; i++) {
         const cw_joint *joint = &robot->joints.at[selection->joints.at[i]];
-        memset(selection->posture + joint->first_value, 0, (size_t)cw_joint_value_count(joint) * sizeof(double));
+        for (int v = joint->first_value; v < joint->first_value + cw_joint_value_count(joint); v++) {
+            selection->posture[v] = 0;
+            selection->follows_world[v] = false;
+        }
         is_mobile |= cw_joint_value_count(joint) > 1;
     }
     return is_mobile ? choose_bounds(options, selection, error) : CW_OK;
+}
+
+cw_status cw_select_in_world(cw_arena *arena, const cw_selection *given, const cw_world *world,
+                             cw_selection *selection) {
+    const int values = world->robot->value_count;
+    *selection = *given;
+    selection->joints = (cw_ints){0};
+    for (int i = 0; i < given->joints.count; i++) CW_PUSH(arena, selection->joints, given->joints.at[i]);
+    CW_ALLOCATE(arena, selection->posture, values);
+    CW_ALLOCATE(arena, selection->follows_world, values);
+    cw_posture_in_world(given, world, selection->posture);
+    memcpy(selection->follows_world, given->follows_world, (size_t)values * sizeof(bool));
+    return CW_OK;
 }
 
 bool cw_same_selection(const cw_robot *robot, const cw_selection *a, const cw_selection *b) {
@@ -115,6 +152,6 @@ bool cw_same_selection(const cw_robot *robot, const cw_selection *a, const cw_se
     for (int i = 0; i < a->joints.count; i++)
         if (a->joints.at[i] != b->joints.at[i]) return false;
     for (int i = 0; i < robot->value_count; i++)
-        if (a->posture[i] != b->posture[i]) return false;
+        if (a->posture[i] != b->posture[i] || a->follows_world[i] != b->follows_world[i]) return false;
     return true;
 }

@@ -10,15 +10,26 @@
 #define CW_UNBOUNDED_M 1000.0
 
 typedef struct cw_selection {
-    cw_ints joints;  /* In the order of the columns. */
-    double *posture; /* [robot->value_count], with the planned joints at 0. */
-    bool has_bounds; /* False too if no planned joint needs them. */
+    cw_ints joints;      /* In the order of the columns. */
+    double *posture;     /* [robot->value_count], with the planned joints at 0. */
+    bool *follows_world; /* [robot->value_count]: the value is held, and neither the caller nor a request chose it. */
+    bool has_bounds;     /* False too if no planned joint needs them. */
     double bounds_m[6];
 } cw_selection;
 
 cw_status cw_select_joints(cw_arena *arena, const cw_robot *robot, const cw_arm_options *options,
                            cw_selection *selection, cw_error *error);
+
+/* A copy of a selection, with the held joints where the world's robot state puts them. */
+cw_status cw_select_in_world(cw_arena *arena, const cw_selection *given, const cw_world *world,
+                             cw_selection *selection);
 bool cw_same_selection(const cw_robot *robot, const cw_selection *a, const cw_selection *b);
+
+/* Whether the world's robot state puts a held joint elsewhere than the selection does. world may be NULL. */
+bool cw_world_moves_held_joints(const cw_selection *selection, const cw_world *world);
+
+/* Copies the selection's posture, with the held joints where the world's robot state puts them. */
+void cw_posture_in_world(const cw_selection *selection, const cw_world *world, double *posture);
 
 /* The first column whose value moves this joint, by itself or as its leader; -1 if the joint is held. */
 int cw_driving_column(const cw_robot *robot, const cw_selection *selection, int joint);

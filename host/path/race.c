@@ -47,6 +47,7 @@ cw_status cw_race(cw_workspace *workspace, const cw_scene *scene, const double *
         }
     }
     *result = best.result, workspace->warnings = workspace->racers[best.racer]->warnings;
+    workspace->last_plan = workspace->racers[best.racer]->last_plan;
     if (error && best.status != CW_OK) *error = best.error;
     return best.status;
 }

@@ -179,6 +179,7 @@ cw_status cw_plan_routes(cw_workspace *workspace, const cw_scene *scene, const d
         const route_class *found = &f.classes[routes->count];
         routes->routes[routes->count] =
             (cw_route){cw_waypoint(&found->shortened, 0), found->shortened.count, found->length};
+        workspace->last_plan.paths[workspace->last_plan.path_count++] = routes->routes[routes->count].waypoints;
     }
     return CW_OK;
 }

@@ -54,7 +54,21 @@ cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class) {
     return CW_OK;
 }
 
+static void note_last_plan(const cw_search *search, const double *waypoints) {
+    const cw_check_options *check = &search->options.check;
+    cw_last_plan *plan = &search->checker.workspace->last_plan;
+    plan->paths[0] = waypoints;
+    plan->path_count = 1;
+    plan->scene_made_s = search->checker.scene->made_s;
+    plan->margin_m = check->margin_m;
+    plan->self_margin_m = check->self_margin_m;
+    plan->had_callback = check->is_valid;
+    plan->had_constraints = check->upright_count > 0;
+    plan->had_sensing_errors = cw_is_in_doubt(search);
+}
+
 void cw_report_path(const cw_search *search, const cw_path *path, cw_result *result) {
+    note_last_plan(search, cw_waypoint(path, 0));
     result->waypoints = cw_waypoint(path, 0);
     result->waypoint_count = path->count;
     result->certainty = 1;

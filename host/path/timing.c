@@ -24,18 +24,28 @@ cw_timing_options cw_default_timing_options(void) {
     return (cw_timing_options){100, 1, 1, .rounds_corners = true, .check = cw_default_check_options()};
 }
 
-/* A follower's limits bind its leader too. */
-static void find_robot_limits(const cw_arm *arm, timer *t) {
+/* Lowers a column's limit so that a joint which it drives keeps both its own limit and the caller's. The caller's
+ * replaces the robot's only for the planned joint itself. A limit of 0 is none. */
+static void bind_column(const cw_joint *joint, double own, const double *given, int column, double *limits) {
+    const double asked = given ? given[column] : 0, gear = fabs(joint->multiplier);
+    if (asked > 0) limits[column] = cw_min(limits[column], asked / gear);
+    if (own > 0 && !(asked > 0 && joint->leader < 0)) limits[column] = cw_min(limits[column], own / gear);
+}
+
+static void find_joint_limits(timer *t, const cw_timing_options *o) {
+    const cw_arm *arm = t->checker.scene->arm;
+    for (int i = 0; i < t->checker.space->dimension; i++) {
+        const cw_joint direct = {.leader = -1, .multiplier = 1};
+        t->velocity_limits[i] = t->acceleration_limits[i] = INFINITY;
+        bind_column(&direct, 0, o->velocity_limits, i, t->velocity_limits);
+        bind_column(&direct, 0, o->acceleration_limits, i, t->acceleration_limits);
+    }
     for (int j = 0; arm && j < arm->robot->joints.count; j++) {
         const cw_joint *joint = &arm->robot->joints.at[j];
         const int column = joint->multiplier != 0 ? cw_driving_column(arm->robot, &arm->selection, j) : -1;
-        for (int k = 0; column >= 0 && k < cw_joint_value_count(joint) && k < 3; k++) {
-            if (joint->velocity[k] > 0)
-                t->velocity_limits[column + k] =
-                    cw_min(t->velocity_limits[column + k], joint->velocity[k] / fabs(joint->multiplier));
-            if (joint->acceleration[k] > 0)
-                t->acceleration_limits[column + k] =
-                    cw_min(t->acceleration_limits[column + k], joint->acceleration[k] / fabs(joint->multiplier));
+        for (int k = 0; column >= 0 && k < cw_joint_value_count(joint); k++) {
+            bind_column(joint, joint->velocity[k], o->velocity_limits, column + k, t->velocity_limits);
+            bind_column(joint, joint->acceleration[k], o->acceleration_limits, column + k, t->acceleration_limits);
         }
     }
 }
@@ -47,12 +57,13 @@ static cw_status find_limits(timer *t, const cw_timing_options *o, cw_error *err
         return CW_REFUSE(error, "the scale of the speed, and that of the acceleration, must be above 0 and at most 1");
     if (space->has_rotations) return CW_REFUSE(error, "timing a floating joint is not supported");
     t->rate_hz = o->rate_hz;
-    for (int i = 0; i < space->dimension; i++) t->velocity_limits[i] = t->acceleration_limits[i] = INFINITY;
-    find_robot_limits(t->checker.scene->arm, t);
+    find_joint_limits(t, o);
     for (int i = 0; i < space->dimension; i++) {
-        if (o->velocity_limits && o->velocity_limits[i] > 0) t->velocity_limits[i] = o->velocity_limits[i];
-        if (o->acceleration_limits && o->acceleration_limits[i] > 0)
-            t->acceleration_limits[i] = o->acceleration_limits[i];
+        if (isinf(t->velocity_limits[i]))
+            cw_warn(&t->checker.workspace->warnings,
+                    "joint '%s' has no speed limit, so only its acceleration is limited; give one with --limits "
+                    "joint_limits.yaml",
+                    space->axes[i].name);
         if (isinf(t->acceleration_limits[i]))
             return CW_REFUSE(error,
                              "joint '%s' has no acceleration limit; give one with --limits joint_limits.yaml, or with "
@@ -193,23 +204,63 @@ static cw_status time_path(timer *t, bool rounds_corners, cw_trajectory *traject
     return CW_OK;
 }
 
+/* A path that comes straight from this workspace's last plan keeps what it was planned under. Its margins can be
+ * carried over. Its callback and its bounds were only borrowed, so without them no corner can be rounded. */
+static void keep_plan_conditions(cw_workspace *workspace, cw_timing_options *options) {
+    const cw_last_plan *plan = &workspace->last_plan;
+    cw_check_options *check = &options->check;
+    if (check->margin_m >= 0) check->margin_m = cw_max(check->margin_m, plan->margin_m);
+    if (check->self_margin_m >= 0) check->self_margin_m = cw_max(check->self_margin_m, plan->self_margin_m);
+    if (plan->had_sensing_errors) options->rounds_corners = false;
+    if (!options->rounds_corners) return;
+    if ((plan->had_callback && !check->is_valid) || (plan->had_constraints && check->upright_count == 0)) {
+        options->rounds_corners = false;
+        cw_warn(&workspace->warnings, "the path was planned with a callback or upright bounds that the timing options "
+                                      "lack, so the arm stops at each corner");
+    }
+}
+
+/* Timing proves only what it adds to the path. A path from elsewhere may not be free here in the first place. */
+static cw_status warn_unless_free(const timer *t, const cw_check_options *check) {
+    cw_workspace *workspace = t->checker.workspace;
+    cw_checker validator;
+    cw_error cause;
+    CW_TRY(cw_make_checker(workspace, t->checker.scene, check, CW_TO_JUDGE, &validator, NULL));
+    for (int i = 0; i < t->path.count; i++) {
+        const double *from = cw_waypoint(&t->path, i ? i - 1 : 0), *to = cw_waypoint(&t->path, i);
+        if (cw_edge_free(&t->checker, from, to)) continue;
+        const cw_status status = cw_judge_edge(&validator, from, to, &(cw_contact){0}, &cause);
+        if (status == CW_OK) continue;
+        if (status != CW_NOT_FREE) return status;
+        cw_warn(&workspace->warnings, "the path is not free, and so neither is its trajectory: %s", cause.message);
+        break;
+    }
+    return CW_OK;
+}
+
 static cw_status begin_and_time(cw_workspace *workspace, const cw_scene *scene, const double *waypoints, int count,
-                                const cw_timing_options *options, cw_trajectory *trajectory, cw_error *error) {
+                                cw_timing_options *options, cw_trajectory *trajectory, cw_error *error) {
+    if (!workspace || !scene) return CW_REFUSE(error, "a workspace and a scene are needed");
+    cw_begin_call(workspace);
+    const cw_last_plan *plan = &workspace->last_plan;
+    const bool is_own = cw_is_from_last_plan(plan, waypoints);
+    if (is_own) keep_plan_conditions(workspace, options);
     cw_checker checker;
     CW_TRY(cw_make_checker(workspace, scene, &options->check, CW_TO_SEARCH, &checker, error));
-    cw_begin_call(workspace);
     if (count < 1) return CW_REFUSE(error, "a path needs a waypoint");
     CW_TRY(cw_validate_states(checker.space, waypoints, count, error));
     if (!workspace->timer) CW_ALLOCATE(&workspace->arena, workspace->timer, 1);
     workspace->timer->checker = checker;
     CW_TRY(find_limits(workspace->timer, options, error));
     CW_TRY(take_path(workspace->timer, &workspace->arena, waypoints, count));
+    if (!is_own || !cw_last_plan_vouches(plan, scene->made_s, &options->check))
+        CW_TRY(warn_unless_free(workspace->timer, &options->check));
     return time_path(workspace->timer, options->rounds_corners, trajectory, error);
 }
 
 cw_status cw_time_path(cw_workspace *workspace, const cw_scene *scene, const double *waypoints, int waypoint_count,
                        const cw_timing_options *options, cw_trajectory *trajectory, cw_error *error) {
-    const cw_timing_options chosen = options ? *options : cw_default_timing_options();
+    cw_timing_options chosen = options ? *options : cw_default_timing_options();
     const double began_s = cw_clock_s(workspace);
     *trajectory = (cw_trajectory){0};
     const cw_status status = begin_and_time(workspace, scene, waypoints, waypoint_count, &chosen, trajectory, error);

@@ -1,26 +1,6 @@
 #include "plan/fingerprint.h"
 
-static void mix(uint64_t *hash, uint64_t word) { *hash = cw_random_bits(&(cw_random){*hash ^ word}); }
-
-static void mix_text(uint64_t *hash, const char *text) {
-    do mix(hash, (unsigned char)*text);
-    while (*text++);
-}
-
-/* To a millionth, so that the last bits of a sine do not count. The offset keeps round numbers off the boundary. */
-static void mix_numbers(uint64_t *hash, const double *numbers, int count) {
-    for (int i = 0; i < count; i++) mix(hash, (uint64_t)(int64_t)floor(cw_clamp(numbers[i], -1e9, 1e9) * 1e6 + 0.3183));
-}
-
-static void mix_pose(uint64_t *hash, const cw_pose *pose) {
-    mix_numbers(hash, pose->x.at, 3), mix_numbers(hash, pose->y.at, 3), mix_numbers(hash, pose->origin.at, 3);
-}
-
-static void mix_shape(uint64_t *hash, const cw_shape *shape) {
-    mix(hash, shape->kind);
-    mix_numbers(hash, shape->half_m.at, 3);
-    mix_pose(hash, &shape->pose);
-}
+#include "model/hash.h"
 
 /* A sum over the parts, so that their order in the file does not count. */
 uint64_t cw_robot_fingerprint(const cw_scene *scene) {
@@ -31,19 +11,19 @@ uint64_t cw_robot_fingerprint(const cw_scene *scene) {
         const cw_joint *joint = &robot->joints.at[j];
         if (joint->parent < 0) continue; /* The SRDF's. */
         uint64_t hash = joint->kind;
-        mix_text(&hash, joint->name), mix_text(&hash, robot->links.at[joint->parent].name),
-            mix_text(&hash, robot->links.at[joint->child].name);
-        mix_pose(&hash, &joint->origin);
-        mix_numbers(&hash,
-                    (double[]){joint->axis.x, joint->axis.y, joint->axis.z, joint->lower, joint->upper,
-                               joint->multiplier, joint->offset},
-                    7);
+        cw_mix_text(&hash, joint->name), cw_mix_text(&hash, robot->links.at[joint->parent].name),
+            cw_mix_text(&hash, robot->links.at[joint->child].name);
+        cw_mix_pose(&hash, &joint->origin);
+        cw_mix_numbers(&hash,
+                       (double[]){joint->axis.x, joint->axis.y, joint->axis.z, joint->lower, joint->upper,
+                                  joint->multiplier, joint->offset},
+                       7);
         sum += hash;
     }
     for (int s = 0; s < robot->shapes.count; s++) {
         uint64_t hash = 0;
-        mix_text(&hash, robot->links.at[robot->shapes.at[s].owner].name);
-        mix_shape(&hash, &robot->shapes.at[s]);
+        cw_mix_text(&hash, robot->links.at[robot->shapes.at[s].owner].name);
+        cw_mix_shape(&hash, &robot->shapes.at[s]);
         sum += hash;
     }
     return sum;
@@ -53,29 +33,29 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
     const cw_scene *scene = checker->scene;
     const cw_check_options *options = &checker->options;
     uint64_t hash = options->mode + 2U * (options->is_valid != NULL);
-    mix_numbers(&hash,
-                (double[]){cw_frees_parts(checker) ? 0 : options->step, options->margin_m, options->self_margin_m}, 3);
+    cw_mix_numbers(
+        &hash, (double[]){cw_frees_parts(checker) ? 0 : options->step, options->margin_m, options->self_margin_m}, 3);
     if (!scene->arm) return hash;
     for (int i = 0; i < options->upright_count; i++) {
-        mix_text(&hash, options->upright[i].link), mix(&hash, options->upright[i].turn);
-        mix_numbers(&hash, options->upright[i].target_xyzw, 4),
-            mix_numbers(&hash, options->upright[i].tolerance_rad, 3);
+        cw_mix_text(&hash, options->upright[i].link), cw_mix(&hash, options->upright[i].turn);
+        cw_mix_numbers(&hash, options->upright[i].target_xyzw, 4),
+            cw_mix_numbers(&hash, options->upright[i].tolerance_rad, 3);
     }
     for (int s = scene->arm->plain->robot->shapes.count; s < scene->arm->robot->shapes.count; s++)
-        mix_pose(&hash, &scene->arm->body_from_shape[s]);
+        cw_mix_pose(&hash, &scene->arm->body_from_shape[s]);
     for (int b = scene->arm->plain->bodies.count; b < scene->arm->bodies.count; b++)
-        mix_numbers(&hash, &scene->arm->bodies.at[b].padding_m, 1);
+        cw_mix_numbers(&hash, &scene->arm->bodies.at[b].padding_m, 1);
     const cw_robot *robot = scene->arm->robot;
-    mix_numbers(&hash, scene->arm->selection.posture, robot->value_count);
+    cw_mix_numbers(&hash, scene->arm->selection.posture, robot->value_count);
     for (int i = 0; i < robot->links.count * scene->tables.count.owners; i++)
         hash = hash * 0x100000001b3U + scene->tables.checked[i];
-    for (int s = 0; s < robot->shapes.count; s++) mix_numbers(&hash, &robot->forms[s].piece.radius, 1);
+    for (int s = 0; s < robot->shapes.count; s++) cw_mix_numbers(&hash, &robot->forms[s].piece.radius, 1);
     for (int s = 0; s < scene->shape_count; s++) {
         const cw_shape *shape = &scene->world->shapes.at[s];
-        mix_shape(&hash, shape);
-        if (shape->kind == CW_SENSED) mix(&hash, shape->swarm->hash);
+        cw_mix_shape(&hash, shape);
+        if (shape->kind == CW_SENSED) cw_mix(&hash, shape->swarm->hash);
         for (int v = 0; shape->kind == CW_MESH && v < shape->mesh->vertex_count; v++)
-            mix_numbers(&hash, shape->mesh->vertices[v].at, 3);
+            cw_mix_numbers(&hash, shape->mesh->vertices[v].at, 3);
     }
     return hash;
 }
@@ -83,11 +63,11 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
 uint64_t cw_doubt_fingerprint(const cw_checker *given, const cw_plan_options *options) {
     const cw_cell_model *m = &options->errors.cells;
     uint64_t hash = cw_setting_fingerprint(given);
-    mix_numbers(&hash,
-                (double[]){m->error, m->method, m->free_rate, m->blocked_rate, m->prior, m->run,
-                           options->errors.position_m, options->certainty},
-                8);
+    cw_mix_numbers(&hash,
+                   (double[]){m->error, m->method, m->free_rate, m->blocked_rate, m->prior, m->run,
+                              options->errors.position_m, options->certainty},
+                   8);
     for (int i = 0; i < options->errors.exact_count; i++)
-        mix_text(&hash, options->errors.exact_names[i] ? options->errors.exact_names[i] : "");
+        cw_mix_text(&hash, options->errors.exact_names[i] ? options->errors.exact_names[i] : "");
     return hash | 1;
 }

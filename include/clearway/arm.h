@@ -26,7 +26,9 @@ typedef struct cw_arm_options {
      * workspace. With neither, such an arm can be checked but not planned for. */
     const double *bounds_m;
 
-    double self_margin_m; /* The largest that will be asked for. A larger one is still kept, but more slowly. */
+    /* Only a hint for speed: the largest cw_check_options.self_margin_m that calls will ask for. Each call keeps the
+     * margin in its own options, and keeps a larger one than this more slowly. */
+    double self_margin_m;
 } cw_arm_options;
 
 CW_API cw_arm_options cw_default_arm_options(void);

@@ -26,10 +26,11 @@ CW_API cw_status cw_move_straight(cw_workspace *workspace, const cw_scene *scene
 typedef struct cw_timing_options {
     double rate_hz;
     double speed_scale, acceleration_scale; /* Of the limits; above 0 and at most 1. */
-    const double *velocity_limits;          /* [joint_count], or NULL. Each that is above 0 overrides the robot's. */
-    const double *acceleration_limits;      /* Likewise. */
-    bool rounds_corners;                    /* If not, the arm stops at each. */
-    cw_check_options check;                 /* That the path was planned with. */
+    const double *velocity_limits; /* [joint_count], or NULL. One above 0 replaces the joint's own, and binds the joints
+                                      that mimic it too. */
+    const double *acceleration_limits; /* Likewise. */
+    bool rounds_corners;               /* If not, the arm stops at each. */
+    cw_check_options check;            /* That the path was planned with. */
 } cw_timing_options;
 
 CW_API cw_timing_options cw_default_timing_options(void);
@@ -44,8 +45,11 @@ typedef struct cw_trajectory {
     const double *radii; /* [waypoint_count]: how far before and after each waypoint the curve leaves the path. */
 } cw_trajectory;
 
-/* As fast as the limits allow, from rest to rest. The path must be free. What is added to it is checked here: the
- * curves that round its corners, and the chords between the rows. */
+/* As fast as the limits allow, from rest to rest. The curves that round the corners are proved free, and so are
+ * the chords between the points. A path that is not free itself gets a warning in cw_workspace_usage.
+ * Give the check options that the path was planned with. If `waypoints` is the very pointer that this workspace's last
+ * plan returned, that plan's margins are kept even if you do not, and a missing callback or bound stops the arm at each
+ * corner. */
 CW_API cw_status cw_time_path(cw_workspace *workspace, const cw_scene *scene, const double *waypoints,
                               int waypoint_count, const cw_timing_options *options, cw_trajectory *trajectory,
                               cw_error *error);

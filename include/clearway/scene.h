@@ -7,7 +7,9 @@
 typedef struct cw_scene cw_scene;
 
 /* The arm must outlive the scene. The world, which may be NULL, is free to change or to go: the scene keeps it as it
- * was. A mesh or a held shape is prepared by the first scene that has it, and by no later one. */
+ * was. A mesh or a held shape is prepared by the first scene that has it, and by no later one.
+ * If the world's file has a robot state, the joints that are not planned are held there, except those that the arm's
+ * held_names or its request's start state gave. The first scene with such a state takes as long as making an arm. */
 CW_API cw_status cw_scene_create(const cw_arm *arm, const cw_world *world, cw_scene **scene, cw_error *error);
 
 /* A scene with no robot, for a validity callback alone. lower, upper, wraps: [joint_count]; wraps may be NULL.

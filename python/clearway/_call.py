@@ -53,9 +53,12 @@ CHECK, PLAN, STRAIGHT, TIMING = map(Kind, ("check", "plan", "straight", "timing"
 
 
 class Call:
-    __slots__ = "scene options error keep locked raised own flag workspace watches usage".split()
+    __slots__ = "scene given options error keep locked raised own flag workspace watches usage".split()
 
     def __init__(self, kind: Kind, scene: Scene, given: Mapping[str, Any]) -> None:
+        if scene._self_margin_m and given.get("self_margin_m") is None:
+            given = {**given, "self_margin_m": scene._self_margin_m}
+        self.given = given
         self.scene, self.options, self.error = scene, ffi.new(kind.pointer, kind.default), ffi.new(ERROR)
         self.keep: list[Any] = []
         self.locked: list[Handle] = []

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._c import DOUBLES, Array, c_rows, call, fail, ffi, lib, record, text
 from ._call import CHECK, PLAN, Call
+from ._conditions import CHECK_KEYS, with_conditions
 from .errors import BadInput
 from .options import CheckOptions, ErrorOptions, PlanOptions
 from .scene import Scene
@@ -43,9 +44,13 @@ class Clearances:
 
 
 def check_path(scene: Scene, waypoints: ArrayLike, **options: Unpack[CheckOptions]) -> None:
-    """Proves a path, or one state, free; or raises `NotFree`."""
+    """Proves a path, or one state, free; or raises `NotFree`.
+
+    A path from this package is checked with the margins and constraints that it was planned with, unless the options
+    give others.
+    """
     contact = ffi.new("cw_contact *")
-    with Call(CHECK, scene, options) as c:
+    with Call(CHECK, scene, with_conditions(waypoints, CHECK_KEYS, options)) as c:
         status = c.status(lib.cw_check_path, *c_rows(waypoints, scene._width), c.options, contact)
         fail(status, c.error, record(Contact, contact) if status else None)
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._c import Array, File, c_choice, c_placement, c_rows, c_text, c_vector, call, fail, ffi, lib, rows
 from ._call import PLAN, STRAIGHT, TIMING, Call
+from ._conditions import TIMING_KEYS, conditions_from, remember, with_conditions
 from .errors import BadInput
 from .options import PlanOptions, StraightOptions, TimingOptions
 from .planning import RESULT, Path, read_path
@@ -77,23 +78,27 @@ def move_straight(
         status = c.status(
             lib.cw_move_straight, c_vector(start, scene._width), c_text(link), placement, c.options, result, fraction
         )
-        path = read_path(c, result, status)
+        path = read_path(c, result, status, conditions_from(c.given))
     path.fraction = fraction[0]
     fail(status, c.error, path)
     return path
 
 
 def time_path(scene: Scene, path: ArrayLike, **options: Unpack[TimingOptions]) -> Trajectory:
-    """Rounds a free path's corners and times it. Give the margins and bounds that it was planned with."""
+    """Rounds a free path's corners and times it.
+
+    A path from this package keeps the margins, constraints and request's scales that it was planned with, unless the
+    options give others. For any other array of states, give them here.
+    """
     (waypoints, count), t = c_rows(path, scene._width), ffi.new("cw_trajectory *")
-    with Call(TIMING, scene, options) as c:
+    with Call(TIMING, scene, with_conditions(path, TIMING_KEYS, options)) as c:
         c.run(lib.cw_time_path, waypoints, count, c.options, t)
         position, velocity, acceleration = (
             rows(part, t.row_count, scene._width) for part in (t.position, t.velocity, t.acceleration)
         )
         return Trajectory(
             rows(t.time_s, 1, t.row_count)[0],
-            position,
+            remember(position, conditions_from(c.given)),
             velocity,
             acceleration,
             rows(t.radii, 1, count)[0],

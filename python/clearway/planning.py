@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ._c import Array, c_vector, fail, ffi, lib, record, rows, text
 from ._call import PLAN, Call
+from ._conditions import conditions_from, remember, request_conditions
 from .checks import Contact
 from .options import PlanOptions
 from .poses import Goals, c_goals
@@ -26,7 +27,10 @@ NO_BOXES = np.empty((0, 2, 3))
 
 @dataclass(slots=True, eq=False)
 class Path:
-    """A cw_result. As an array it is its waypoints."""
+    """A cw_result. As an array it is its waypoints.
+
+    The waypoints remember the margins and constraints of the plan, and `time_path` and `check_path` keep to them.
+    """
 
     waypoints: Array
     length: float
@@ -46,11 +50,11 @@ class Path:
         return self.waypoints.astype(dtype or np.float64, copy=bool(copy))
 
 
-def read_path(c: Call, r: Any, status: int) -> Path:
+def read_path(c: Call, r: Any, status: int, conditions: dict[str, Any]) -> Path:
     width = c.scene._width
     boxes = rows(r.refine, r.refine_count, 6).reshape(-1, 2, 3) if r.refine_count else NO_BOXES
     path = Path(
-        rows(r.waypoints, r.waypoint_count, width),
+        remember(rows(r.waypoints, r.waypoint_count, width), conditions),
         r.length,
         r.proved,
         r.plan_s,
@@ -68,14 +72,20 @@ def read_path(c: Call, r: Any, status: int) -> Path:
 
 
 def plan(scene: Scene, start: ArrayLike, goal: Goals, **options: Unpack[PlanOptions]) -> Path:
-    """To a state, a `Bound`, a `Goal`, or any one of a list of bounds or goals."""
-    result = ffi.new(RESULT)
+    """To a state, a `Bound`, a `Goal`, or any one of a list of bounds or goals.
+
+    The goals of a `Request` bring its path constraints with them, unless `upright` is given.
+    """
+    result, asked = ffi.new(RESULT), request_conditions(goal)
+    if "upright" in asked and options.get("upright") is None:
+        options["upright"] = asked["upright"]
     with Call(PLAN, scene, options) as c:
         goals = c_goals(goal, scene._width, c.keep)
         status = c.status(
             lib.cw_plan_to, c_vector(start, scene._width, "the start"), goals, len(goals), c.options, result
         )
-        path = read_path(c, result, status)
+        scales = {key: value for key, value in asked.items() if key != "upright"}
+        path = read_path(c, result, status, scales | conditions_from(c.given))
     if status:
         fail(status, c.error, path)
     return path
@@ -96,5 +106,7 @@ def plan_routes(
             result,
             found,
         )
-        fail(status, c.error, read_path(c, result, status))
-        return [rows(route.waypoints, route.waypoint_count, width) for route in found.routes[0 : found.count]]
+        conditions = conditions_from(c.given)
+        fail(status, c.error, read_path(c, result, status, conditions))
+        routes = found.routes[0 : found.count]
+        return [remember(rows(route.waypoints, route.waypoint_count, width), conditions) for route in routes]

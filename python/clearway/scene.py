@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._c import NULL, Array, Handle, c_rows, c_text, c_texts, c_vector, call, ffi, lib, text
+from ._pickling import confirm_same, snapshot
 from .robot import Robot
 from .world import Request, World, rebuild
 
@@ -15,7 +16,8 @@ from .world import Request, World, rebuild
 class Arm(Handle):
     """A robot with some joints chosen for planning: those named, else the request's, else the group's, else all.
 
-    Another joint is held at its value in `held`, else the request's, else the world's. Keep an arm for all scenes.
+    Another joint is held at its value in `held`, else the request's, else the robot state of the scene's world.
+    `self_margin_m` is the default for every call in this arm's scenes. Keep an arm for all scenes.
     """
 
     def __init__(
@@ -29,7 +31,8 @@ class Arm(Handle):
         bounds_m: ArrayLike | None = None,
         self_margin_m: float = 0,
     ) -> None:
-        held = dict(held or {})
+        held = {name: float(value) for name, value in (held or {}).items()}
+        joint_names, bounds_m = snapshot(joint_names), snapshot(bounds_m)
         keep = [
             c_text(group),
             c_vector(list(held.values()), len(held)),
@@ -43,27 +46,36 @@ class Arm(Handle):
         options.held_names, options.held_count = c_texts(held, keep)
         options.request, options.world = request._c if request else NULL, world._c if world else NULL
         self._own("arm", lib.cw_arm_create, robot._c, options)
-        self.robot = robot
+        self.robot, self._self_margin_m = robot, float(self_margin_m)
         # Only its file's robot state bears on an arm.
-        self._recipe = robot, group, tuple(joint_names), held, request, world and world._file, bounds_m, self_margin_m
-        self.joint_count = len(Scene(self).joint_names)
+        self._recipe = robot, group, joint_names, held, request, world and world._file, bounds_m, float(self_margin_m)
+        empty = Scene(self)
+        self.joint_count, self._digest = len(empty.joint_names), lib.cw_python_scene_digest(empty._c)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return remake_arm, self._recipe
+        return remake_arm, (*self._recipe, self._digest)
 
 
 def remake_arm(*recipe: Any) -> Arm:
-    arguments: list[Any] = [*recipe[:5], World(recipe[0], recipe[5]), *recipe[6:]]
-    return Arm(*arguments)
+    arguments: list[Any] = [*recipe[:5], World(recipe[0], recipe[5]), *recipe[6:8]]
+    arm = Arm(*arguments)
+    confirm_same("arm", recipe[8] if len(recipe) > 8 else None, arm._digest)
+    return arm
 
 
 class Scene(Handle):
-    """An arm in a world as it now is. Making one takes microseconds, and threads may share it."""
+    """An arm in a world as it now is. Making one takes microseconds, and threads may share it.
+
+    The joints that are not planned are held where the world's robot state puts them, unless the arm says otherwise.
+    """
+
+    _self_margin_m = 0.0
 
     def __init__(self, arm: Arm, world: World | None = None) -> None:
         with world._lock if world else threading.RLock():
             self._own("scene", lib.cw_scene_create, arm._c, world._c if world else NULL)
-            self._recipe: tuple[Any, ...] = remake_scene, (arm, world and (world._file, list(world._steps)))
+            self._recipe: tuple[Any, ...] = remake_scene, (arm, world and world._recipe())
+        self._self_margin_m = arm._self_margin_m
         self._width: int = lib.cw_scene_joint_count(self._c)
 
     @classmethod
@@ -74,11 +86,12 @@ class Scene(Handle):
         self._own(
             "scene", lib.cw_scene_create_bare, width, c_vector(lower, width), c_vector(upper, width, "upper"), flags
         )
-        self._recipe, self._width = (cls.bare, (lower, upper, wraps)), width
+        self._recipe, self._width = (cls.bare, snapshot((lower, upper, wraps))), width
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._recipe
+        remake, arguments = self._recipe
+        return remake, (*arguments, lib.cw_python_scene_digest(self._c)) if remake is remake_scene else arguments
 
     @property
     def joint_names(self) -> list[str]:
@@ -100,5 +113,7 @@ class Scene(Handle):
         return np.array([*pose.position_m, *pose.quaternion_xyzw])
 
 
-def remake_scene(arm: Arm, world: tuple[Any, ...] | None) -> Scene:
-    return Scene(arm, rebuild(arm.robot, *world) if world else None)
+def remake_scene(arm: Arm, world: tuple[Any, ...] | None, digest: int | None = None) -> Scene:
+    scene = Scene(arm, rebuild(arm.robot, *world) if world else None)
+    confirm_same("scene", digest, lib.cw_python_scene_digest(scene._c))
+    return scene

@@ -1,17 +1,21 @@
 """The obstacles around a robot, and requests read from files."""
 
-import copy
 import functools
+import inspect
 import os
+import pathlib
+import zlib
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._c import NULL, File, Handle, c_choice, c_placement, c_rows, c_text, c_texts, c_vector, call, ffi, lib, rows, warn
+from ._pickling import confirm_same, snapshot
 from .errors import BadInput
-from .poses import read_bound, read_goal
+from .poses import Goal, read_bound, read_goal
 from .robot import Robot
 
 if TYPE_CHECKING:
@@ -24,57 +28,103 @@ ORIGIN = (0, 0, 0)
 
 
 def change(method: Callable[Concatenate["World", str, P], None]) -> Callable[Concatenate["World", str, P], None]:
-    """A world pickles as the steps that made it."""
+    """Records each call of the method, since a world pickles as the steps that made it."""
+    parameters = list(inspect.signature(method).parameters)[2:]
 
     @functools.wraps(method)
     def changed(self: "World", name: str, /, *given: P.args, **named: P.kwargs) -> None:
+        if len(given) > len(parameters) or not named.keys().isdisjoint(parameters[: len(given)]):
+            raise TypeError(f"{method.__name__} takes a name and {', '.join(parameters)}, each at most once")
+        arguments = {key: snapshot(value) for key, value in (*zip(parameters, given, strict=False), *named.items())}
         with self._lock:
-            method(self, name, *given, **named)
-            self._note((method.__name__, (name, *map(kept, given)), {key: kept(value) for key, value in named.items()}))
+            method(self, name, **arguments)
+            if "file" in arguments:
+                arguments["file"] = os.path.abspath(arguments["file"])
+            self._note((method.__name__, (name,), arguments))
 
     return changed
 
 
-def kept(value: Any) -> Any:
-    return copy.deepcopy(value) if isinstance(value, np.ndarray | list) else value
-
-
-def rebuild(robot: Robot, file: File | None, steps: Sequence[Step]) -> "World":
-    world = World(robot, file)
+def rebuild(
+    robot: Robot, file: File | None, steps: Sequence[Step], unknown: Unknown = "auto", digest: int | None = None
+) -> "World":
+    world = World(robot, file, unknown)
     for method, given, named in steps:
         getattr(world, method)(*given, **named)
+    confirm_same("world", digest, lib.cw_python_world_digest(world._c))
     return world
 
 
-class World(Handle):
-    """Empty, or a MoveIt planning scene. Each `add_` and `load_` adds a shape to the object of that name."""
+def c_indices(triangles: ArrayLike) -> tuple[Any, int]:
+    """A cast would silently turn a fraction or a huge number into the index of another vertex."""
+    given = np.asarray(triangles)
+    if given.size and not (np.all(abs(given) < 2**31) and np.array_equal(given, given.astype(np.intc))):
+        raise BadInput("a triangle must be three whole numbers, the indices of its vertices")
+    return c_rows(given, 3, dtype=np.intc)
 
-    def __init__(self, robot: Robot, file: File | None = None) -> None:
+
+def rounding_m(points_m: ArrayLike) -> float:
+    """A bound on how far any point moves when it is stored as floats."""
+    given = np.asarray(points_m)
+    if given.dtype == np.float32 or given.size == 0:
+        return 0.0
+    with np.errstate(over="ignore", invalid="ignore"):  # The library refuses infinite points, and drops NaNs.
+        moved = np.square(given - given.astype(np.float32)).reshape(-1, 3) @ np.ones(3)
+    return float(np.sqrt(np.max(moved, initial=0, where=np.isfinite(moved))))
+
+
+class World(Handle):
+    """Empty, or a MoveIt planning scene. Each `add_` and `load_` adds a shape to the object of that name.
+
+    `unknown` says what the space is that the scene's octomap has not seen.
+    """
+
+    def __init__(self, robot: Robot, file: File | None = None, unknown: Unknown = "auto") -> None:
         if file is None:
             self._own("world", lib.cw_world_create, robot._c)
         else:
-            self._own("world", lib.cw_world_load, robot._c, c_text(file))
-        self.robot, self._file = robot, file and os.path.abspath(file)
+            options = ffi.new("cw_world_options *", lib.cw_default_world_options())
+            options.unknown = c_choice(ffi.typeof("cw_unknown_space"), unknown)
+            self._own("world", lib.cw_world_load_with, robot._c, c_text(file), options)
+        if unknown != "auto" and not lib.cw_world_has_object(self._c, b"<octomap>"):
+            raise BadInput("`unknown` needs a scene file with an octomap; for other maps, give it to load_map")
+        self.robot, self._file, self._unknown = robot, file and os.path.abspath(file), unknown
         self._steps: list[Step] = []
         warn(lib.cw_world_warnings(self._c))
 
+    def _recipe(self) -> tuple[Any, ...]:
+        """The arguments with which `rebuild` makes this world for its robot."""
+        return self._file, list(self._steps), self._unknown
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return rebuild, (self.robot, self._file, list(self._steps))
+        with self._lock:
+            return rebuild, (self.robot, *self._recipe(), lib.cw_python_world_digest(self._c))
+
+    def _is_used_after(self, own: list[int], first: int) -> bool:
+        """Whether a step after `first` depends on the object whose steps are `own`.
+
+        A request may name any object. A cloud that drops the robot's own points drops those of held objects too.
+        """
+        methods = [self._steps[i][0] for i in own]
+        may_be_held = "attach" in methods or not any(method.startswith(("add_", "load_")) for method in methods)
+        later = self._steps[first + 1 :]
+        return any(method == "load_request" or (may_be_held and named.get("without")) for method, _, named in later)
 
     def _note(self, step: Step) -> None:
         """Steps that a later one undoes are dropped, so that a world that keeps changing does not grow."""
-        method, (name, *_), _ = step
+        method, (name,), _ = step
         own = (
             [i for i, (kind, given, _) in enumerate(self._steps) if given[0] == name and kind != "resize_link"]
             if method in ("move", "remove")
             else []
         )
-        if method == "move" and own and self._steps[own[-1]][0] == "move":
+        if method == "move" and own and self._steps[own[-1]][0] == "move" and not self._is_used_after(own, own[-1]):
             del self._steps[own[-1]]
-        # What a file may name, or a pair, must still be there when the steps are taken again.
+        # An object that a request or a pair names must still be there when the steps are taken again.
         elif (
             method == "remove"
             and own
+            and not self._is_used_after(own, own[0])
             and not any(kind in ("allow", "forbid", "load_request") for kind, _, _ in self._steps)
         ):
             self._steps = [old for i, old in enumerate(self._steps) if i not in own]
@@ -106,7 +156,7 @@ class World(Handle):
             self._c,
             c_text(name),
             *c_rows(vertices_m, 3),
-            *c_rows(triangles, 3, dtype=np.intc),
+            *c_indices(triangles),
             c_placement(pose),
         )
 
@@ -135,9 +185,17 @@ class World(Handle):
         without: "tuple[Arm, ArrayLike] | None" = None,
         padding_m: float = 0.01,
     ) -> None:
-        """One radius, or one for each point. `without` drops the points within the padding of an arm at a state."""
-        xyz, count = c_rows(points_m, 3, dtype=np.float32)
-        radii, given = c_rows(radius_m, dtype=np.float32) if np.ndim(radius_m) else (NULL, count)
+        """One radius, or one for each point. `without` drops the points within the padding of an arm at a state.
+
+        Points are stored as floats, and their radii grow by as much as that moves them.
+        """
+        with np.errstate(over="ignore"):
+            xyz, count = c_rows(points_m, 3, dtype=np.float32)
+        if not np.all(np.asarray(radius_m) >= 0):
+            raise BadInput("a point's radius must be a number, and not negative")
+        grown_m = np.asarray(radius_m, np.float64) + rounding_m(points_m)
+        rounded_up = grown_m * (1 + float(np.finfo(np.float32).eps))
+        radii, given = c_rows(rounded_up, dtype=np.float32) if np.ndim(radius_m) else (NULL, count)
         if given != count:
             raise BadInput(f"there are {count} points but {given} radii")
         cloud = ffi.new("cw_cloud *", [xyz, radii, count])
@@ -147,7 +205,7 @@ class World(Handle):
             cloud,
             pose,
             without,
-            point_radius_m=0 if radii else radius_m,
+            point_radius_m=0 if np.ndim(radius_m) else float(grown_m),
             padding_m=padding_m,
         )
 
@@ -224,25 +282,41 @@ class World(Handle):
         return Request(self, file, group)
 
 
+@dataclass(frozen=True, eq=False)
+class RequestGoal(Goal):
+    """A goal that brings along what its request asks of the whole path, so that `plan` cannot lose that."""
+
+    asked: dict[str, Any] = field(default_factory=dict, repr=False)
+
+
 class Request(Handle):
-    """Give it to an `Arm`, and its `start`, `goals` and `upright` to `plan`."""
+    """Give it to an `Arm`, and its `start` and `goals` to `plan`. The goals bring along its `upright` and scales."""
 
     def __init__(self, world: World, file: File, group: str | None = None) -> None:
         with world._lock:
             self._own("request", lib.cw_request_load, world.robot._c, world._c, c_text(file), c_text(group))
-            self._recipe = (world.robot, world._file, list(world._steps)), os.path.abspath(file), group
+            self._recipe = (world.robot, *world._recipe()), os.path.abspath(file), group
             world._steps.append(("load_request", self._recipe[1:], {}))
         warn(lib.cw_request_warnings(self._c))
         info = lib.cw_request_describe(self._c)
         self.start = rows(lib.cw_request_start(self._c), 1, info.joint_count)[0]
-        self.goals = [read_goal(info.goals[i], info.joint_count) for i in range(info.goal_count)]
         self.upright = [read_bound(info.upright[i]) for i in range(info.upright_count)]
         self.speed_scale: float = info.speed_scale
         self.acceleration_scale: float = info.acceleration_scale
+        scales = {"speed_scale": self.speed_scale, "acceleration_scale": self.acceleration_scale}
+        conditions: dict[str, Any] = {key: scale for key, scale in scales.items() if scale != 1}
+        if self.upright:
+            conditions["upright"] = tuple(self.upright)
+        goals = [read_goal(info.goals[i], info.joint_count) for i in range(info.goal_count)]
+        self.goals: list[Goal] = [RequestGoal(goal.state, goal.bounds, conditions) for goal in goals]
+        source = pathlib.Path(file)
+        self._digest = zlib.crc32(source.read_bytes()) if source.is_file() else None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reload_request, self._recipe
+        return reload_request, (*self._recipe, self._digest)
 
 
-def reload_request(world: tuple[Any, ...], file: File, group: str | None) -> Request:
-    return Request(rebuild(*world), file, group)
+def reload_request(world: tuple[Any, ...], file: File, group: str | None, digest: int | None = None) -> Request:
+    request = Request(rebuild(*world), file, group)
+    confirm_same("request", digest, request._digest)
+    return request

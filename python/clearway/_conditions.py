@@ -1,0 +1,79 @@
+"""What a path was planned under. It travels with the waypoints, so that timing or checking them keeps to it."""
+
+import pickle
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ._c import Array
+from .errors import BadInput
+
+CHECK_KEYS = ("margin_m", "self_margin_m", "upright", "is_valid")
+TIMING_KEYS = (*CHECK_KEYS, "speed_scale", "acceleration_scale", "rounds_corners")
+SENSING_ERROR_KEYS = ("position_m", "cell_error")
+
+
+class Waypoints(np.ndarray[Any, Any]):
+    """An array of states that remembers its options. So do its slices and copies, but not what is computed from it."""
+
+    conditions: dict[str, Any]
+
+    def __array_finalize__(self, source: Any) -> None:
+        self.conditions = getattr(source, "conditions", {})
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        plain = array.view(np.ndarray)
+        return plain[()] if plain.ndim == 0 else plain
+
+    def __repr__(self) -> str:
+        return repr(self.view(np.ndarray))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        conditions = dict(self.conditions)
+        try:
+            pickle.dumps(conditions.get("is_valid"))
+        except (pickle.PicklingError, AttributeError, TypeError):
+            # Without the callback nothing can vouch for a rounded corner.
+            del conditions["is_valid"]
+            conditions["rounds_corners"] = False
+        return remember, (self.view(np.ndarray), conditions)
+
+
+def remember(states: Array, conditions: dict[str, Any]) -> Array:
+    """The states, with the conditions attached if there are any."""
+    if not conditions:
+        return states
+    waypoints = states.view(Waypoints)
+    waypoints.conditions = conditions
+    return waypoints
+
+
+def conditions_from(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a call's options that its path must go on keeping to."""
+    conditions = {key: options[key] for key in CHECK_KEYS if options.get(key)}
+    if "upright" in conditions:
+        conditions["upright"] = tuple(conditions["upright"])
+    if "is_valid" in conditions and options.get("step"):
+        conditions["step"] = options["step"]
+    if any(options.get(key) for key in SENSING_ERROR_KEYS):
+        conditions["rounds_corners"] = False  # A curve could lower the path's certainty.
+    return conditions
+
+
+def with_conditions(path: Any, keys: tuple[str, ...], options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, and for those of the keys that they leave out, what the path was planned with."""
+    known = getattr(getattr(path, "waypoints", path), "conditions", {})
+    given = {key: value for key, value in options.items() if value is not None}
+    if "is_valid" in known and "step" in known:
+        keys = (*keys, "step")
+    return {key: known[key] for key in keys if key in known} | given
+
+
+def request_conditions(goals: Any) -> dict[str, Any]:
+    """What the request that these goals came from asks of the whole path; nothing for any other goals."""
+    alternatives = goals if isinstance(goals, list | tuple) else (goals,)
+    found: list[dict[str, Any]] = [goal.asked for goal in alternatives if hasattr(goal, "asked")]
+    if any(other != found[0] for other in found):
+        raise BadInput("the goals come from requests that ask for different path constraints or speeds")
+    return found[0] if found else {}
