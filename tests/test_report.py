@@ -89,6 +89,32 @@ class Report(ProgramTest):
         (pair,) = self.result("report", "one", "copy", "--by-file")["pairs"]
         self.assertEqual((pair["second"], pair["pairs"], pair["p"]), ("copy: a", 7, 1))
 
+    def test_what_is_not_known_is_said_in_words(self):
+        lines = [line("few", 1, "solved", 1), line("never", 1, "timeout", 1), line("broken", 1, "error", 0)]
+        self.write("more", "".join(json.dumps(x) + "\n" for x in lines))
+        text = self.clearway("report", "more", "one", "two", "--csv", "a.csv", "--html", "a.html").stdout
+        table = (self.folder / "a.csv").read_text()
+        page = " ".join(Page((self.folder / "a.html").read_text()).words)
+        for output in (text, table, page):
+            self.assertNotRegex(output, r"\b(inf|nan)\b|\u221e")
+        for output in (text, page):
+            for words in ("(too few runs)", "unsolved", "(2000 to 9000)", "(4000 or more)"):
+                self.assertIn(words, output)
+        self.assertIn("never alone solves 0, against 1 for few", text)
+        rows = {r["planner"]: r for r in csv.DictReader(table.splitlines())}
+        medians = {name: [rows[name][f"median_s{end}"] for end in ("", "_low", "_high")] for name in rows}
+        self.assertEqual((medians["few"], medians["never"], medians["b"]), (["1", "", ""], [""] * 3, ["11", "4", ""]))
+
+    def test_an_unknown_status_or_a_missing_figure_is_named(self):
+        bare = {"planner": "a", "status": "solved", "plan_s": 1}
+        self.write("odd", json.dumps(line("a", 1, "Solved", 1)) + "\n" + json.dumps(bare) + "\n")
+        done = self.clearway("report", "odd", "--json", "--html", "a.html")
+        self.assertIn("odd: the status 'Solved' is not one of a plan", done.stderr)
+        self.assertIn('no number as its "length"', done.stderr)
+        self.assertEqual(json.loads(done.stdout)["planners"][0]["errors"], 1)
+        self.assertIn("unknown status 'Solved'", "".join(Page((self.folder / "a.html").read_text()).words))
+        self.assertNotIn("status", self.clearway("report", "one", "two").stderr)
+
     def test_bad_input_is_refused(self):
         self.assert_refused(
             "bad:2: bad JSON", "report", self.write("bad", json.dumps(line("a", 1, "solved", 1)) + "\nwhat\n")

@@ -1,13 +1,34 @@
+/* `clearway report`: reads result lines into a report, and prints its table. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "../study/statistics.h"
 #include "lines.h"
 
 static cw_status status_of(const char *name) {
     for (cw_status status = CW_OK; status <= CW_UNCERTAIN; status++)
         if (strcmp(cw_status_name(status), name) == 0) return status;
     return CW_BAD_INPUT;
+}
+
+static bool is_known_status(const char *name) { return strcmp(cw_status_name(status_of(name)), name) == 0; }
+
+/* Each doubt is told once for a file. */
+static void warn_of_doubts(const char *file, const json_t *line, const char *status) {
+    static const char *const figures[] = {"plan_s", "length"};
+    char text[800];
+    if (!is_known_status(status)) {
+        snprintf(text, sizeof text, "%.500s: the status '%.64s' is not one of a plan, so its lines count as errors\n",
+                 file, status);
+        warn(text);
+    }
+    for (size_t i = 0; i < sizeof figures / sizeof *figures && status_of(status) == CW_OK; i++) {
+        if (json_is_number(json_object_get(line, figures[i]))) continue;
+        snprintf(text, sizeof text, "%.500s: a solved line has no number as its \"%s\", which counts as 0\n", file,
+                 figures[i]);
+        warn(text);
+    }
 }
 
 /* The planner, and the values that a sweep gave it. */
@@ -26,7 +47,7 @@ static void name_contender(const char *file, const char *planner, json_t *option
     }
 }
 
-static cw_status add_line(cw_report *report, const char *file, json_t *line, cw_error *error) {
+static cw_status add_line(const settings *given, cw_report *report, const char *file, json_t *line, cw_error *error) {
     const char *planner, *status;
     json_int_t seed = 0, states = 0;
     double times_s[3] = {0};
@@ -36,8 +57,11 @@ static cw_status add_line(cw_report *report, const char *file, json_t *line, cw_
                        &seed, "scene_s", &times_s[0], "plan_s", &times_s[1], "simplify_s", &times_s[2],
                        "states_checked", &states) != 0)
         return REFUSE(error, "this is not a result line: %s", fault.text);
+    if (states < 0 || times_s[0] < 0 || times_s[1] < 0 || times_s[2] < 0)
+        return REFUSE(error, "a time or a count of states is negative");
+    warn_of_doubts(file, line, status);
     char name[2048];
-    name_contender(file, planner, json_object_get(line, "options"), name, sizeof name);
+    name_contender(given->by_file ? file : NULL, planner, json_object_get(line, "options"), name, sizeof name);
     json_t *contender = json_text(name);
     run = (cw_run_record){json_string_value(contender),
                           json_string_value(json_object_get(line, "request")),
@@ -48,8 +72,13 @@ static cw_status add_line(cw_report *report, const char *file, json_t *line, cw_
                           json_number_value(json_object_get(line, "length")),
                           (uint64_t)states};
     if (!run.problem) run.problem = "";
+    json_t *note = is_known_status(status) ? NULL
+                                           : json_sprintf("unknown status '%s'%s%s", status, run.message ? ": " : "",
+                                                          run.message ? run.message : "");
+    if (note) run.message = json_string_value(note);
     const cw_status added = cw_report_add(report, &run, error);
     json_decref(contender);
+    json_decref(note);
     return added;
 }
 
@@ -63,7 +92,7 @@ static cw_status add_file(const settings *given, cw_report *report, const char *
         else if (!line)
             status = REFUSE(error, "%s:%ld: bad JSON (%s); each result must be one line of UTF-8", file, reader.number,
                             reader.syntax.text);
-        else if (add_line(report, given->by_file ? file : NULL, line, &cause) != CW_OK)
+        else if (add_line(given, report, file, line, &cause) != CW_OK)
             status = REFUSE(error, "%s:%ld: %.300s", file, reader.number, cause.message);
     }
     return close_lines(&reader, status, error);
@@ -97,21 +126,34 @@ static void print_json(const cw_summary *summary) {
     json_decref(line);
 }
 
+static void print_standing(const cw_standing *s) {
+    char cells[4][CW_FIGURE_SIZE];
+    printf("%7d %7d %7d %7d %7d %7d %11s %-22s %9s %9s  ", s->runs, s->solved, s->timed_out, s->unsolved, s->invalid,
+           s->errors, cw_spell_figure(1000 * s->median_time_s.value, cells[0]),
+           cw_spell_interval(s->median_time_s, 1000, cells[1]), cw_spell_figure(1000 * s->mean_time_s, cells[2]),
+           cw_spell_figure(s->median_length.value, cells[3]));
+    print_plain(stdout, s->contender);
+    printf("\n");
+}
+
+/* Where one of the two mostly fails, the ratio of their times is 0 or infinite, and counts say more. */
+static void print_pairing(const cw_pairing *p) {
+    char cells[2][CW_FIGURE_SIZE];
+    print_plain(stdout, p->second);
+    if (isfinite(p->time_ratio.value) && p->time_ratio.value > 0)
+        printf(" takes %s %s of the time of ", cw_spell_figure(p->time_ratio.value, cells[0]),
+               cw_spell_interval(p->time_ratio, 1, cells[1]));
+    else printf(" alone solves %d, against %d for ", p->only_second_solved, p->only_first_solved);
+    print_plain(stdout, p->first);
+    printf(", and is faster in %d of %d pairs\n", p->second_faster, p->pairs);
+}
+
 static void print_table(const cw_summary *summary) {
-    printf("   runs  solved timeout   other invalid  errors   median ms   (95%% interval)       mean ms    length  "
+    printf("   runs  solved timeout   other invalid  errors   median ms (95%% interval)           mean ms    length  "
            "planner\n");
-    for (const cw_standing *s = summary->standings; s < summary->standings + summary->standing_count; s++) {
-        printf("%7d %7d %7d %7d %7d %7d %11.4g (%8.4g to %-8.4g) %9.4g %9.4g  ", s->runs, s->solved, s->timed_out,
-               s->unsolved, s->invalid, s->errors, 1000 * s->median_time_s.value, 1000 * s->median_time_s.low,
-               1000 * s->median_time_s.high, 1000 * s->mean_time_s, s->median_length.value);
-        print_plain(stdout, s->contender), printf("\n");
-    }
-    for (const cw_pairing *p = summary->pairings; p < summary->pairings + summary->pairing_count; p++) {
-        if (p->pairs == 0) continue;
-        print_plain(stdout, p->second), printf(" takes %.3g (%.3g to %.3g) of the time of ", p->time_ratio.value,
-                                               p->time_ratio.low, p->time_ratio.high);
-        print_plain(stdout, p->first), printf(", and is faster in %d of %d pairs\n", p->second_faster, p->pairs);
-    }
+    for (int i = 0; i < summary->standing_count; i++) print_standing(&summary->standings[i]);
+    for (int i = 0; i < summary->pairing_count; i++)
+        if (summary->pairings[i].pairs > 0) print_pairing(&summary->pairings[i]);
 }
 
 static cw_status report_on(const settings *given, cw_report *report, cw_error *error) {

@@ -19,19 +19,20 @@ static void write_text_cell(cw_page *page, const char *text) {
 }
 
 static void write_number(cw_page *page, double value) {
-    cw_page_print(page, isnan(value) ? "&ndash;" : isinf(value) ? "&infin;" : value >= 1000 ? "%.0f" : "%.3g", value);
+    char text[CW_FIGURE_SIZE];
+    cw_page_print(page, "%s", cw_spell_figure(value, text));
 }
 
 static void write_estimate(cw_page *page, cw_estimate e, double scale) {
-    cw_page_print(page, "<td>"), write_number(page, scale * e.value);
-    if (isnan(e.value)) return;
-    cw_page_print(page, " <small>("), write_number(page, scale * e.low), cw_page_print(page, " to "),
-        write_number(page, scale * e.high);
-    cw_page_print(page, ")</small>");
+    char interval[CW_FIGURE_SIZE];
+    cw_page_print(page, "<td>");
+    write_number(page, scale * e.value);
+    if (*cw_spell_interval(e, scale, interval)) cw_page_print(page, " <small>%s</small>", interval);
 }
 
 static void write_standings(cw_page *page, const cw_summary *summary) {
-    cw_page_print(page, "<p>Brackets hold 95%% confidence intervals. A run that was not solved counts as infinitely "
+    cw_page_print(page, "<p>Brackets hold 95%% confidence intervals, which for a median take six runs. A run that was "
+                        "not solved counts as infinitely "
                         "slow in a median, and at "
                         "the time that it took in a mean. Invalid problems and errors count in "
                         "neither.\n<table><tr><th class=text>planner<th>runs"

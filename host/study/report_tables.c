@@ -3,11 +3,14 @@
 #include <time.h>
 
 #include "study/report.h"
+#include "study/statistics.h"
 
-static void write_cell(cw_page *page, double value) { cw_page_print(page, isnan(value) ? "," : ",%.9g", value); }
+static void write_cell(cw_page *page, double value) { cw_page_print(page, isfinite(value) ? ",%.9g" : ",", value); }
 
 static void write_estimate(cw_page *page, cw_estimate e) {
-    write_cell(page, e.value), write_cell(page, e.low), write_cell(page, e.high);
+    write_cell(page, e.value);
+    write_cell(page, cw_has_interval(e) ? e.low : NAN);
+    write_cell(page, e.high);
 }
 
 cw_status cw_write_report_csv(cw_report *report, const cw_summary *summary, cw_page *page) {

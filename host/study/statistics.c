@@ -1,6 +1,8 @@
+/* Medians, shares and their intervals, and how reports spell them. */
 #include "study/statistics.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 static int compare(const void *a, const void *b) {
@@ -24,6 +26,25 @@ cw_estimate cw_estimate_median(double *values, int count) {
     for (double tail = 0; (tail += chance_of_heads(rank, count)) <= 0.025;) rank++;
     return (cw_estimate){(values[(count - 1) / 2] + values[count / 2]) / 2, rank ? values[rank - 1] : 0,
                          rank ? values[count - rank] : INFINITY};
+}
+
+bool cw_has_interval(cw_estimate e) { return isfinite(e.low) && (e.low > 0 || isfinite(e.high)); }
+
+const char *cw_spell_figure(double value, char text[CW_FIGURE_SIZE]) {
+    if (!isfinite(value)) snprintf(text, CW_FIGURE_SIZE, "%s", isnan(value) ? "-" : "unsolved");
+    else snprintf(text, CW_FIGURE_SIZE, value >= 999.5 && value < 1e9 ? "%.0f" : "%.3g", value);
+    return text;
+}
+
+const char *cw_spell_interval(cw_estimate e, double scale, char text[CW_FIGURE_SIZE]) {
+    char low[CW_FIGURE_SIZE];
+    char high[CW_FIGURE_SIZE];
+    cw_spell_figure(scale * e.low, low);
+    cw_spell_figure(scale * e.high, high);
+    if (!cw_has_interval(e)) snprintf(text, CW_FIGURE_SIZE, "%s", isfinite(e.value) ? "(too few runs)" : "");
+    else if (isinf(e.high)) snprintf(text, CW_FIGURE_SIZE, "(%.20s or more)", low);
+    else snprintf(text, CW_FIGURE_SIZE, "(%.20s to %.20s)", low, high);
+    return text;
 }
 
 cw_estimate cw_estimate_share(int part, int whole) {

@@ -22,7 +22,8 @@ CW_API void cw_report_destroy(cw_report *report);
 /* Its texts are copied, and must be UTF-8. */
 CW_API cw_status cw_report_add(cw_report *report, const cw_run_record *run, cw_error *error);
 
-/* With a 95% confidence interval. A figure is NaN with no data, and infinite where it falls among the failures. */
+/* With a 95% confidence interval. A figure is NaN with no data, and infinite where it falls among the failures.
+ * A median of under six values has no interval, so `low` is 0 and `high` is infinite. */
 typedef struct cw_estimate {
     double value, low, high;
 } cw_estimate;

@@ -10,7 +10,7 @@ from .planning import Path
 
 @dataclass(frozen=True)
 class Estimate:
-    """With its 95% confidence interval."""
+    """With its 95% confidence interval. A median of under six values has none, so it runs from 0 to infinity."""
 
     value: float
     low: float
