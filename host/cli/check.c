@@ -1,81 +1,134 @@
-#include <stdlib.h>
+/* `clearway check`: a verdict for each result line, in the world and under the settings that the line records. */
+#include <math.h>
 #include <string.h>
 
-#include "claim.h"
 #include "lines.h"
-#include "motion.h"
-#include "sensors.h"
+#include "verdict.h"
 
-/* CW_NO_PATH if the line has none. */
-static cw_status judge(worker *self, const json_t *line, problem *task, claim *path, double **waypoints,
-                       cw_contact *contact, cw_error *error) {
-    const json_t *rows = json_object_get(line, "path");
-    TRY(read_claim(line, task, error));
-    if (json_array_size(rows) == 0) return CW_NO_PATH;
-    TRY(open_claim(self, line, json_array_get(rows, 0), task, path, error));
-    TRY(read_waypoints(path, rows, waypoints, error));
-    cw_pose_bound uprights[CW_MAX_BOUNDS + 1];
-    cw_check_options options = self->settings->plan.check;
-    TRY(find_uprights(self->settings, task, *waypoints, uprights, &options, error));
-    const cw_status status =
-        cw_check_path(self->workspace, task->scene, *waypoints, (int)json_array_size(rows), &options, contact, error);
-    warn(cw_workspace_usage(self->workspace).warnings);
+/* Lines may record different robots, so one is kept until a line needs another. */
+typedef struct checking {
+    const settings *flags;
+    worker worker;
+    cw_robot *robot;
+    json_t *robot_flags; /* That it was loaded with. */
+    bool lacks_robot;    /* It could not be loaded, which ends the command. */
+} checking;
+
+static cw_status find_robot(checking *c, cw_error *error) {
+    json_t *wanted = json_flags(c->worker.settings, FOR_ROBOT);
+    const bool is_loaded = json_equal(wanted, c->robot_flags);
+    json_decref(c->robot_flags);
+    c->robot_flags = wanted;
+    if (is_loaded) return CW_OK;
+    forget_arms(&c->worker);
+    cw_robot_destroy(c->robot);
+    c->robot = NULL;
+    const cw_status status = load_robot(&c->worker, &c->robot, error);
+    c->lacks_robot = status != CW_OK;
     return status;
 }
 
-static void print_verdict(const settings *given, long number, const problem *task, cw_status status,
-                          const cw_contact *contact, const char *message) {
-    const bool proved = status == CW_OK && given->plan.check.mode == CW_CHECK_PROVED;
-    if (!given->json) {
-        if (status == CW_OK) printf("line %ld: free, %s\n", number, proved ? "proved" : "at the sampled states");
-        if (status == CW_NO_PATH) printf("line %ld: no path\n", number);
-        if (status == CW_NOT_FREE)
-            printf("line %ld: NOT FREE at %.1f%% of segment %d: %s\n", number, 100 * contact->fraction,
-                   contact->segment, message);
-        return;
-    }
-    json_t *verdict = json_pack("{sI so so so sb}", "line", (json_int_t)number, "scene", json_text(task->scene_file),
-                                "request", json_text(task->request_file), "free",
-                                status == CW_OK         ? json_true()
-                                : status == CW_NOT_FREE ? json_false()
-                                                        : json_null(),
-                                "proved", proved);
-    if (status != CW_OK)
-        json_object_set_new(verdict, "message", json_text(status == CW_NO_PATH ? "the line has no path" : message));
-    if (status == CW_NOT_FREE)
-        json_object_update_new(verdict,
-                               json_pack("{si sf}", "segment", contact->segment, "fraction", contact->fraction));
-    if (contact->link) json_object_set_new(verdict, "contact", json_contact(contact));
-    print_json_line(stdout, verdict);
-    json_decref(verdict);
+static const char *last_part(const verdict *found) {
+    return json_string_value(json_array_get(found->judged, json_array_size(found->judged) - 1));
 }
 
-static int check_line(worker *self, const lines *reader, json_t *line) {
-    const long number = reader->number;
-    problem task = {.scene_file = self->settings->scene, .request_file = self->settings->request};
-    claim path = {0};
-    double *waypoints = NULL;
-    cw_contact contact = {0};
+/* CW_NO_PATH if the line has no whole path, and no fault in a partial one. */
+static cw_status judge(checking *c, const json_t *line, settings *own, problem *task, claim *columns, verdict *found,
+                       cw_error *error) {
+    TRY(read_claim(line, task, error));
+    if (!first_state(line)) return CW_NO_PATH;
+    TRY(inherit_settings(line, own, error));
+    TRY(find_robot(c, error));
+    TRY(open_claim(&c->worker, line, first_state(line), task, columns, error));
+    const cw_status status = judge_motions(&c->worker, task, columns, line, found, error);
+    const char *part = last_part(found);
+    if (status == CW_BAD_INPUT && part && strcmp(part, "path") != 0) {
+        const cw_error cause = *error;
+        return REFUSE(error, "in \"%s\": %.900s", part, cause.message);
+    }
+    const bool is_partial = json_array_size(found->judged) == 1 && strcmp(part, "partial_path") == 0;
+    return status == CW_OK && is_partial ? CW_NO_PATH : status;
+}
+
+static void print_fault(const verdict *found, const char *message) {
+    printf("NOT FREE at ");
+    if (found->corner)
+        printf("about %.3f s of the trajectory, in the curve at waypoint %d", found->time_s, found->corner);
+    else if (!isnan(found->time_s)) printf("%.3f s of the trajectory", found->time_s);
+    else printf("%.1f%% of segment %d", 100 * found->contact.fraction, found->contact.segment);
+    if (found->route) printf(" of route %d", found->route);
+    if (strcmp(last_part(found), "partial_path") == 0) printf(" of the partial path");
+    printf(": %s\n", message);
+}
+
+static void print_text(const checking *c, long number, cw_status status, const verdict *found, const char *message) {
+    printf("line %ld: ", number);
+    if (status == CW_NOT_FREE) {
+        print_fault(found, message);
+        return;
+    }
+    if (status == CW_NO_PATH) printf(last_part(found) ? "no path; its partial path is " : "no path");
+    if (last_part(found)) {
+        printf("free, %s", c->flags->plan.check.mode == CW_CHECK_PROVED ? "proved" : "at the sampled states");
+        print_unchecked_links(c->robot);
+    }
+    printf("\n");
+}
+
+static void add_fault(json_t *object, const verdict *found) {
+    json_object_update_new(object, json_pack("{ss si sf}", "part", last_part(found), "segment", found->contact.segment,
+                                             "fraction", found->contact.fraction));
+    if (found->route) json_object_set_new(object, "route", json_integer(found->route));
+    if (found->corner) json_object_set_new(object, "corner", json_integer(found->corner));
+    if (!isnan(found->time_s)) json_object_set_new(object, "time", json_real(found->time_s));
+    if (found->contact.link) json_object_set_new(object, "contact", json_contact(&found->contact));
+}
+
+static void print_json(const checking *c, long number, const problem *task, cw_status status, const verdict *found,
+                       const char *message) {
+    json_t *is_free = status == CW_OK || status == CW_NOT_FREE ? json_boolean(status == CW_OK) : json_null();
+    json_t *object =
+        json_pack("{sI so so so sb sO}", "line", (json_int_t)number, "scene", json_text(task->scene_file), "request",
+                  json_text(task->request_file), "free", is_free, "proved",
+                  status == CW_OK && c->flags->plan.check.mode == CW_CHECK_PROVED, "judged", found->judged);
+    if (status != CW_OK)
+        json_object_set_new(object, "message", json_text(status == CW_NO_PATH ? "the line has no path" : message));
+    if (status == CW_NOT_FREE) add_fault(object, found);
+    if (last_part(found)) add_unchecked_links(object, c->robot);
+    print_json_line(stdout, object);
+    json_decref(object);
+}
+
+static int check_line(checking *c, const lines *reader, json_t *line) {
+    settings own = *c->flags;
+    own.kept = json_array();
+    c->worker.settings = &own;
+    problem task = {.scene_file = own.scene, .request_file = own.request};
+    claim columns = {0};
+    verdict found = {json_array(), .time_s = NAN};
     cw_error error;
     const cw_status status =
-        line ? judge(self, line, &task, &path, &waypoints, &contact, &error)
+        line ? judge(c, line, &own, &task, &columns, &found, &error)
              : REFUSE(&error, "bad JSON (%s); each result must be one line of UTF-8", reader->syntax.text);
     const bool is_bad = status != CW_OK && status != CW_NOT_FREE && status != CW_NO_PATH;
-    if (is_bad) complain("%s:%ld: %s", self->settings->path, number, error.message);
-    print_verdict(self->settings, number, &task, status, &contact, error.message);
-    free(waypoints);
+    if (is_bad) complain("%s:%ld: %s", own.path, reader->number, error.message);
+    if (own.json && !c->lacks_robot) print_json(c, reader->number, &task, status, &found, error.message);
+    if (!own.json && !is_bad) print_text(c, reader->number, status, &found, error.message);
     close_problem(&task);
+    c->worker.settings = c->flags;
+    json_decref(found.judged);
+    json_decref(own.kept);
     json_decref(line);
     return is_bad ? EXIT_BAD_INPUT : status == CW_NOT_FREE ? EXIT_NOT_FOUND : EXIT_DONE;
 }
 
-static int work(worker *self) {
+static int check_lines(checking *c) {
     lines reader;
     cw_error error;
     int worst = -1;
-    const cw_status status = open_lines(self->settings->path, &reader, &error);
-    for (json_t *line; status == CW_OK && next_line(&reader, &line);) {
-        const int own = check_line(self, &reader, line);
+    const cw_status status = open_lines(c->flags->path, &reader, &error);
+    for (json_t *line; status == CW_OK && !c->lacks_robot && next_line(&reader, &line);) {
+        const int own = check_line(c, &reader, line);
         worst = own > worst ? own : worst;
     }
     if (close_lines(&reader, status, &error) != CW_OK) return complain("%s", error.message);
@@ -83,12 +136,20 @@ static int work(worker *self) {
 }
 
 static int run(const settings *given) {
-    return given->path ? with_worker(given, work) : complain("check needs --path FILE");
+    if (!given->path) return complain("check needs --path FILE");
+    checking c = {given, {.settings = given}};
+    cw_error error;
+    const int exit_status =
+        open_worker(&c.worker, &given->workspace, &error) == CW_OK ? check_lines(&c) : complain("%s", error.message);
+    close_worker(&c.worker);
+    cw_robot_destroy(c.robot);
+    json_decref(c.robot_flags);
+    return exit_status;
 }
 
 const command check_command = {"check",
                                NULL,
-                               "Judges the paths in result lines, each in the scene and request that it names.",
+                               "Judges the paths and trajectories in result lines, each in the world that it records.",
                                "clearway check --robot arm.urdf --srdf arm.srdf --path results.jsonl",
                                FOR_ROBOT | FOR_SENSORS | FOR_SCENE | FOR_PATH | FOR_UPRIGHT | FOR_CHECK | FOR_BACKEND,
                                run};

@@ -3,14 +3,46 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "flag_values.h"
+#include "needs.h"
 #include "sensors.h"
 
-cw_status read_file_name(const json_t *line, const char *key, const char **file, cw_error *error) {
+/* It leaves a name that is set already. */
+static cw_status read_file_name(const json_t *line, const char *key, const char **file, cw_error *error) {
     const json_t *value = json_object_get(line, key);
     if (*file || !value || json_is_null(value)) return CW_OK;
     if (!json_is_string(value)) return REFUSE(error, "\"%s\" must be a file's name", key);
     *file = json_string_length(value) ? json_string_value(value) : NULL;
     return CW_OK;
+}
+
+/* Another robot need not fit the line's SRDF, so --robot leaves that out. */
+static cw_status inherit_robot(const json_t *line, settings *given, cw_error *error) {
+    if (!given->urdf) TRY(read_file_name(line, "srdf", &given->srdf, error));
+    if (!given->srdf && json_string_length(json_object_get(line, "srdf")) > 0)
+        warn("a result was planned with an SRDF, and --robot leaves that out; give --srdf too, or neither\n");
+    TRY(read_file_name(line, "robot", &given->urdf, error));
+    return given->urdf ? CW_OK : REFUSE(error, "the result names no robot, so give --robot URDF");
+}
+
+static cw_status inherit_flags(json_t *recorded, settings *given, cw_error *error) {
+    if (!json_is_object(recorded)) return REFUSE(error, "it must be an object");
+    const char *name;
+    json_t *value;
+    json_object_foreach(recorded, name, value)
+        if (!was_given(given, find_flag(RECORDED, name).flag))
+            TRY(apply_flag(RECORDED, name, value, NULL, given, error));
+    return given->bounds.count == 0 || given->bounds.count == 6 ? CW_OK : REFUSE(error, "'bounds' takes six numbers");
+}
+
+cw_status inherit_settings(const json_t *line, settings *given, cw_error *error) {
+    json_t *recorded = json_object_get(line, "planned_with");
+    json_t *sensed = json_object_get(line, "sensed");
+    cw_error cause;
+    if (recorded && inherit_flags(recorded, given, &cause) != CW_OK)
+        return REFUSE(error, "in \"planned_with\": %.900s", cause.message);
+    if (sensed) TRY(inherit_sensors(sensed, given, error));
+    return inherit_robot(line, given, error);
 }
 
 static cw_status read_names(const json_t *names, claim *path, cw_error *error) {
@@ -55,12 +87,30 @@ cw_status read_waypoints(const claim *path, const json_t *rows, double **waypoin
     return CW_OK;
 }
 
+static bool is_absent(const json_t *value) { return !value || json_is_null(value); }
+
+/* A motion that could not be read would otherwise go unjudged beside a path that is called free. */
+static cw_status confirm_motions(const json_t *line, cw_error *error) {
+    const json_t *partial = json_object_get(line, "partial_path");
+    const json_t *trajectory = json_object_get(line, "trajectory");
+    const json_t *routes = json_object_get(line, "routes");
+    if (!is_absent(partial) && !json_is_array(partial))
+        return REFUSE(error, "\"partial_path\" must be a list of waypoints");
+    if (!is_absent(trajectory) && json_array_size(json_object_get(trajectory, "position")) == 0)
+        return REFUSE(error, "\"trajectory\" must have a list of states as its \"position\"");
+    bool are_paths = is_absent(routes) || json_is_array(routes);
+    for (size_t i = 0; i < json_array_size(routes); i++)
+        are_paths &= json_array_size(json_object_get(json_array_get(routes, i), "path")) > 0;
+    return are_paths ? CW_OK : REFUSE(error, "\"routes\" must be a list of objects, each with a \"path\"");
+}
+
 cw_status read_claim(const json_t *line, problem *task, cw_error *error) {
     const json_t *rows = json_object_get(line, "path");
     if (!rows && !json_object_get(line, "status"))
         return REFUSE(error, "this is not a result: it has no \"path\" or \"status\"");
     if (rows && !json_is_null(rows) && !json_is_array(rows))
         return REFUSE(error, "\"path\" must be a list of waypoints");
+    TRY(confirm_motions(line, error));
     TRY(read_file_name(line, "scene", &task->scene_file, error));
     return read_file_name(line, "request", &task->request_file, error);
 }
@@ -70,12 +120,9 @@ cw_status open_claim(worker *self, const json_t *line, const json_t *start, prob
     TRY(read_names(json_object_get(line, "joint_names"), path, error));
     task->joint_names = path->dimension ? path->names : NULL;
     task->joint_count = path->dimension;
-    if (json_object_get(line, "sensed") && !has_sensed_data(&self->settings->sensed)) {
-        TRY(read_sensors(json_object_get(line, "sensed"), &path->sensed, error));
-        task->sensed = &path->sensed;
-    }
     for (size_t k = 0; k < CW_MAX_JOINTS; k++) path->start[k] = json_number_value(json_array_get(start, k));
     task->start = path->start;
     TRY(open_problem(self, task, error));
+    TRY(confirm_problem_needs(self, task, NULL, error));
     return match_columns(task->scene, path, error);
 }

@@ -8,12 +8,12 @@ typedef struct claim {
     const char *names[CW_MAX_JOINTS];
     int dimension;              /* 0 until it is known. */
     int sources[CW_MAX_JOINTS]; /* The line's column for each of the scene's. */
-    sensors sensed;
     double start[CW_MAX_JOINTS];
 } claim;
 
-/* It leaves a name that is set already. */
-cw_status read_file_name(const json_t *line, const char *key, const char **file, cw_error *error);
+/* Takes the robot, the sensed data and the recorded flags from the line, where the command line does not give them.
+ * The line must last as long as the settings. */
+cw_status inherit_settings(const json_t *line, settings *given, cw_error *error);
 
 /* Refuses what is no result line, and sets the problem's files. */
 cw_status read_claim(const json_t *line, problem *task, cw_error *error);

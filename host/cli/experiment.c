@@ -2,54 +2,16 @@
 
 #include <errno.h>
 #include <fts.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "flag_values.h"
+#include "needs.h"
+#include "sensors.h"
+
 enum { FORMAT = 1, MOST_CONTENDERS = 10000 };
 #define MOST_RUNS 4e9
-
-/* As it would be typed: a list has commas between its items. */
-static bool spell(const json_t *value, char *text, size_t size) {
-    const size_t used = strlen(text);
-    if (json_is_string(value))
-        return (size_t)snprintf(text + used, size - used, "%s", json_string_value(value)) < size - used;
-    if (json_is_integer(value))
-        return (size_t)snprintf(text + used, size - used, "%lld", json_integer_value(value)) < size - used;
-    if (json_is_real(value))
-        return (size_t)snprintf(text + used, size - used, "%.17g", json_real_value(value)) < size - used;
-    for (size_t i = 0; i < json_array_size(value); i++) {
-        if (i > 0 && strlen(text) + 2 > size) return false;
-        if (i > 0) memcpy(text + strlen(text), ",", 2);
-        if (!spell(json_array_get(value, i), text, size)) return false;
-    }
-    return json_array_size(value) > 0;
-}
-
-/* A path starts from the experiment file's folder. The text lasts as long as the settings do. */
-static const char *keep_text(settings *parsed, const json_t *value, const char *file) {
-    char text[8192] = "";
-    const char *slash = file ? strrchr(file, '/') : NULL;
-    if (slash && json_is_string(value) && json_string_value(value)[0] != '/')
-        snprintf(text, sizeof text, "%.*s", (int)(slash + 1 - file), file);
-    json_t *kept = spell(value, text, sizeof text) ? json_string_nocheck(text) : NULL;
-    return json_array_append_new(parsed->kept, kept) == 0 ? json_string_value(kept) : NULL;
-}
-
-static cw_status apply(int topics, const char *name, const json_t *value, const char *file, settings *parsed,
-                       cw_error *error) {
-    const flag_facts facts = find_flag(topics, name);
-    if (!facts.flag) return REFUSE(error, "'%.64s' is not a flag that can stand there", name);
-    if (facts.is_switch != json_is_boolean(value))
-        return REFUSE(error, "'%s' %s true or false", name, facts.is_switch ? "takes" : "does not take");
-    if (facts.is_switch) return set_flag(facts.flag, json_is_true(value) ? "on" : NULL, parsed, error);
-    const bool is_list = facts.repeats && json_is_array(value);
-    for (size_t i = 0; i < (is_list ? json_array_size(value) : 1); i++) {
-        const char *text = keep_text(parsed, is_list ? json_array_get(value, i) : value, facts.is_path ? file : NULL);
-        if (!text) return REFUSE(error, "'%s' takes a number, a text or a list of them", name);
-        TRY(set_flag(facts.flag, text, parsed, error));
-    }
-    return CW_OK;
-}
 
 static cw_status take_file(const command *self, const char *file, json_t *root, settings *parsed, cw_error *error) {
     json_t *problems, *flags = NULL, *value;
@@ -64,9 +26,18 @@ static cw_status take_file(const command *self, const char *file, json_t *root, 
         (parsed->sweep && !json_is_object(parsed->sweep)))
         return REFUSE(error, "\"problems\" must be a folder's name, and \"flags\" and \"sweep\" must be objects");
     if (!(parsed->operand = keep_text(parsed, problems, file))) return REFUSE(error, "\"problems\" is too long");
-    json_object_foreach(flags, name, value)
-        if (!was_given(parsed, find_flag(self->topics, name).flag))
-            TRY(apply(self->topics, name, value, file, parsed, error));
+    json_object_foreach(flags, name, value) {
+        const struct flag *f = find_flag(self->topics, name).flag;
+        if (was_given(parsed, f)) continue;
+        TRY(apply_flag(self->topics, name, value, file, parsed, error));
+        if (!json_is_false(value)) note_from_file(parsed, f);
+        if (json_object_get(parsed->sweep, name))
+            complain("warning: '%.64s' is swept, so its value under \"flags\" has no effect", name);
+    }
+    json_object_foreach(parsed->sweep, name, value) {
+        const struct flag *f = find_flag(self->topics, name).flag;
+        if (f && !was_given(parsed, f)) note_from_file(parsed, f);
+    }
     return CW_OK;
 }
 
@@ -149,7 +120,7 @@ static cw_status make_contender(const settings *given, int index, int count, con
             return REFUSE(error, "'%s' cannot be swept; put it among the flags", name);
         if (was_given(given, find_flag(~0, name).flag))
             return REFUSE(error, "'%s' is swept, so --%s cannot be given too", name, name);
-        TRY(apply(FOR_PLANNER | FOR_CHECK | FOR_DOUBT, name, value, NULL, &own, error));
+        TRY(apply_flag(FOR_PLANNER | FOR_CHECK | FOR_DOUBT, name, value, NULL, &own, error));
         json_object_set(made->point, name, value);
     }
     made->options = own.plan;
@@ -188,6 +159,32 @@ cw_status open_experiment(const settings *given, experiment *e, cw_error *error)
         return REFUSE(error, "a batch may have at most %.0f runs", MOST_RUNS);
     e->runs = e->runs_a_problem * (long long)json_array_size(e->requests);
     return CW_OK;
+}
+
+void name_scene(const char *request_file, char scene_file[PATH_MAX]) {
+    const char *slash = strrchr(request_file, '/');
+    const char *name = slash ? slash + 1 : request_file;
+    snprintf(scene_file, PATH_MAX, "%.*sscene%s", (int)(name - request_file), request_file, name + strlen("request"));
+}
+
+/* A scene that cannot be read gets its error when its turn comes. */
+static bool has_any_octomap(const experiment *e, const cw_robot *robot) {
+    bool is_found = false;
+    for (size_t i = 0; i < json_array_size(e->requests) && !is_found; i++) {
+        char file[PATH_MAX];
+        cw_world *world = NULL;
+        name_scene(json_string_value(json_array_get(e->requests, i)), file);
+        is_found = cw_world_load(robot, file, &world, NULL) == CW_OK && has_octomap(world);
+        cw_world_destroy(world);
+    }
+    return is_found;
+}
+
+cw_status confirm_experiment_needs(const experiment *e, const cw_robot *robot, cw_error *error) {
+    int facts = HAS_SCENE | JUDGED_BY_PROBLEM;
+    for (int i = 0; i < e->contender_count; i++) facts |= facts_of_flags(e->settings, &e->contenders[i].options);
+    if (!(facts & HAS_CELLS) && is_needed(e->settings, HAS_CELLS) && has_any_octomap(e, robot)) facts |= HAS_CELLS;
+    return confirm_needs(e->settings, facts, error);
 }
 
 void close_experiment(experiment *e) {

@@ -2,6 +2,8 @@
 #ifndef CW_CLI_EXPERIMENT_H
 #define CW_CLI_EXPERIMENT_H
 
+#include <limits.h>
+
 #include "problem.h"
 
 /* A planner, at one point of the sweep. */
@@ -24,6 +26,12 @@ bool read_experiment_file(const command *self, const char *file, settings *parse
 /* Close it whatever the status. */
 cw_status open_experiment(const settings *given, experiment *e, cw_error *error);
 void close_experiment(experiment *e);
+
+/* A flag has an effect if it has one in any run. */
+cw_status confirm_experiment_needs(const experiment *e, const cw_robot *robot, cw_error *error);
+
+/* The scene that lies beside a request. */
+void name_scene(const char *request_file, char scene_file[PATH_MAX]);
 
 static inline const char *request_of_run(const experiment *e, long long run) {
     return json_string_value(json_array_get(e->requests, (size_t)(run / e->runs_a_problem)));

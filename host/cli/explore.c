@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "problem.h"
+#include "needs.h"
 
 static json_t *json_ratio(double value) { return isnan(value) ? json_null() : json_real(value); }
 static json_t *json_index(int index) { return index < 0 ? json_null() : json_integer(index); }
@@ -108,6 +108,7 @@ static cw_status explore(worker *self, const problem *task, const char *planner,
                           : ran_out       ? "unfinished"
                                           : cw_status_name(status),
                           "joint_names", json_joint_names(task->scene));
+    add_unchecked_links(run->line, self->robot);
     add_usage(run->line, cw_workspace_usage(self->workspace));
     warn(cw_workspace_usage(self->workspace).warnings);
     if (status != CW_OK) json_object_set_new(run->line, "message", json_text(error->message));
@@ -118,6 +119,7 @@ static cw_status explore_all(worker *self, problem *task, exploration *runs, cw_
     const texts *planners = &self->settings->planners;
     const cw_metrics *metrics[MAX_TEXTS];
     TRY(open_problem(self, task, error));
+    TRY(confirm_problem_needs(self, task, NULL, error));
     for (int i = 0; i < planners->count; i++) {
         TRY(explore(self, task, planners->at[i], &runs[i], error));
         metrics[i] = runs[i].metrics;

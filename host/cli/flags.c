@@ -23,29 +23,33 @@ typedef struct flag {
 #define AT(field) offsetof(settings, field)
 
 static const flag flags[] = {
-    {"robot", "URDF", FOR_ROBOT, TEXT, AT(urdf), "the robot (required)"},
+    {"robot", "URDF", FOR_ROBOT, TEXT, AT(urdf), "the robot (required, unless a result names it)"},
     {"srdf", "FILE", FOR_ROBOT, TEXT, AT(srdf), "its groups and collision rules"},
-    {"group", "NAME", FOR_ROBOT, TEXT, AT(group), "the joints to plan when there is no request (all that move)"},
-    {"package-path", "DIR", FOR_ROBOT, TEXTS, AT(package_paths), "where to seek meshes first; may be repeated"},
-    {"limits", "FILE", FOR_ROBOT, TEXT, AT(limits), "MoveIt's joint_limits.yaml, which overrides the URDF"},
-    {"bounds", "XMIN,...,ZMAX", FOR_ROBOT, NUMBERS, AT(bounds),
+    {"group", "NAME", FOR_ROBOT | RECORDED, TEXT, AT(group),
+     "the joints to plan when there is no request (all that move)"},
+    {"package-path", "DIR", FOR_ROBOT | RECORDED, TEXTS, AT(package_paths),
+     "where to seek meshes first; may be repeated"},
+    {"limits", "FILE", FOR_ROBOT | RECORDED, TEXT, AT(limits), "MoveIt's joint_limits.yaml, which overrides the URDF"},
+    {"use-visual", NULL, FOR_ROBOT | RECORDED, SWITCH, AT(use_visual),
+     "check a link that has no collision shape by its visual one"},
+    {"bounds", "XMIN,...,ZMAX", FOR_ROBOT | RECORDED, NUMBERS, AT(bounds),
      "the travel of planar and floating joints (the request's workspace)"},
     {"scene", "FILE", FOR_SCENE, TEXT, AT(scene), "a MoveIt planning scene: YAML, or a .scene file"},
     {"request", "FILE", FOR_SCENE, TEXT, AT(request), "a MoveIt motion plan request in YAML"},
     {"cloud", "FILE", FOR_SENSORS, TEXTS, AT(sensed.clouds), "a point cloud in PCD or PLY; may be repeated"},
     {"point-radius", "METRES", FOR_SENSORS, AMOUNT, AT(sensed.point_radius_m), "of each point (0.005)"},
     {"cloud-pose", "X,...,QW", FOR_SENSORS, NUMBERS, AT(sensed.cloud_pose),
-     "the clouds' frame: x,y,z, and then qx,qy,qz,qw if it is turned"},
+     "the clouds' frame in the world's: x,y,z, and then qx,qy,qz,qw if it is turned"},
     {"remove-robot", "METRES", FOR_SENSORS, AMOUNT, AT(sensed.own_padding_m),
      "drop the points this near to the robot at the start"},
     {"map", "FILE", FOR_SENSORS, TEXT, AT(sensed.map), "an OctoMap (.bt, .ot), or the YAML of a ROS map"},
-    {"map-pose", "X,...,QW", FOR_SENSORS, NUMBERS, AT(sensed.map_pose), "the map's frame"},
+    {"map-pose", "X,...,QW", FOR_SENSORS, NUMBERS, AT(sensed.map_pose), "the map's frame, likewise"},
     {"unknown", "auto|free|blocked", FOR_SENSORS, CHOICE, AT(sensed.unknown),
-     "the map's unknown space (blocked only inside a 2-D map)"},
+     "the unknown space of the map, and of the scene's octomap (blocked only inside a 2-D map)"},
     {"start", "A,B,...", FOR_QUERY, NUMBERS, AT(start), "in place of a request, a value for each planned joint"},
     {"goal", "A,B,...", FOR_QUERY, NUMBERS, AT(goal), "likewise"},
     {"goal-pose", "X,...,QW", FOR_POSES, TEXTS, AT(goal_poses),
-     "in place of the goal: x,y,z, and qx,qy,qz,qw unless any turn will do"},
+     "in place of the goal, in the world's frame: x,y,z, and qx,qy,qz,qw unless any turn will do"},
     {"link", "NAME", FOR_POSES, TEXTS, AT(links), "that is to be there; repeat both for a second hand"},
     {"position-tolerance", "METRES", FOR_POSES, AMOUNT, AT(position_tolerance_m),
      "(0.0001; along a straight move 0.001)"},
@@ -54,8 +58,9 @@ static const flag flags[] = {
     {"csv", "FILE", FOR_POSES, TEXT, AT(trajectory_files[CW_TRAJECTORY_CSV]), "write the trajectory"},
     {"ros", "FILE", FOR_POSES, TEXT, AT(trajectory_files[CW_TRAJECTORY_ROS_YAML]),
      "write it as a JointTrajectory in YAML"},
-    {"upright", "LINK", FOR_UPRIGHT, TEXT, AT(upright), "a link or a held object that must stay as level as it starts"},
-    {"tilt", "RADIANS", FOR_UPRIGHT, AMOUNT, AT(tilt_rad), "by which it may tilt (0.08)"},
+    {"upright", "LINK", FOR_UPRIGHT | RECORDED, TEXT, AT(upright),
+     "a link or a held object that must stay as level as it starts"},
+    {"tilt", "RADIANS", FOR_UPRIGHT | RECORDED, AMOUNT, AT(tilt_rad), "by which it may tilt (0.08)"},
     {"trajectory", "HZ", FOR_TIMING, AMOUNT, AT(rate_hz), "round the path's corners and time it, in rows at this rate"},
     {"speed-scale", "S", FOR_TIMING, AMOUNT, AT(speed_scale), "of the velocity limits (the request's, or 1)"},
     {"acceleration-scale", "S", FOR_TIMING, AMOUNT, AT(acceleration_scale), "of the acceleration limits (likewise)"},
@@ -129,8 +134,8 @@ static const flag flags[] = {
     {"check", "proved|sampled", FOR_CHECK, CHOICE, AT(plan.check.mode),
      "every point of a motion, or states a step apart (proved)"},
     {"step", "S", FOR_CHECK, AMOUNT, AT(plan.check.step), "for --check sampled, in joint space (0.03125)"},
-    {"margin", "METRES", FOR_CHECK, AMOUNT, AT(plan.check.margin_m), "to keep from the world (0)"},
-    {"self-margin", "METRES", FOR_CHECK, AMOUNT, AT(plan.check.self_margin_m), "to keep between links (0)"},
+    {"margin", "METRES", FOR_CHECK | RECORDED, AMOUNT, AT(plan.check.margin_m), "to keep from the world (0)"},
+    {"self-margin", "METRES", FOR_CHECK | RECORDED, AMOUNT, AT(plan.check.self_margin_m), "to keep between links (0)"},
     {"backend", "auto|cpu|opencl", FOR_BACKEND, CHOICE, AT(workspace.backend), "where the kernels run (auto)"},
     {"variant", "NAME", FOR_BACKEND, TEXT, AT(workspace.variant), "force a kernel variant from `clearway devices`"},
     {"device", "N", FOR_BACKEND, INDEX, AT(workspace.device),
@@ -245,15 +250,33 @@ flag_facts find_flag(int topics, const char *name) {
     return (flag_facts){0};
 }
 
-bool was_given(const settings *parsed, const flag *f) { return f && parsed->given[f - flags]; }
+flag_source source_of(const settings *parsed, const flag *f) { return f ? parsed->sources[f - flags] : NOT_GIVEN; }
 
-static json_t *json_flag(const flag *f, const void *field) {
+void note_from_file(settings *parsed, const flag *f) { parsed->sources[f - flags] = FROM_FILE; }
+
+settings default_settings(void) {
+    return (settings){.plan = cw_default_plan_options(),
+                      .workspace = cw_default_workspace_options(),
+                      .seeds = 1,
+                      .line = 1,
+                      .count = 3,
+                      .sensed = {.point_radius_m = cw_default_sensed_options().point_radius_m, .own_padding_m = -1},
+                      .bin = cw_default_metrics_options().bin,
+                      .shard = {0, 1},
+                      .tilt_rad = 0.08,
+                      .rate_hz = -1,
+                      .speed_scale = -1,
+                      .acceleration_scale = -1};
+}
+
+static json_t *json_flag(const flag *f, const settings *parsed, json_t *(*json_file)(const char *)) {
+    const void *field = (const char *)parsed + f->offset;
     const texts *list = field;
     const char *choice = f->value;
     json_t *all;
     switch (f->kind) {
     case SWITCH: return json_boolean(*(const bool *)field);
-    case TEXT: return (is_path(f) ? json_path : json_text)(*(const char *const *)field);
+    case TEXT: return (is_path(f) ? json_file : json_text)(*(const char *const *)field);
     case AMOUNT: return json_real(*(const double *)field);
     case COUNT:
     case INDEX: return json_integer(*(const int *)field);
@@ -266,7 +289,7 @@ static json_t *json_flag(const flag *f, const void *field) {
     default:
         all = json_array();
         for (int i = 0; i < list->count; i++)
-            json_array_append_new(all, (is_path(f) ? json_path : json_text)(list->at[i]));
+            json_array_append_new(all, (is_path(f) ? json_file : json_text)(list->at[i]));
         return all;
     }
 }
@@ -274,8 +297,42 @@ static json_t *json_flag(const flag *f, const void *field) {
 json_t *json_flags(const settings *parsed, int topics) {
     json_t *all = json_object();
     for (const flag *f = flags; f < flags + FLAG_COUNT; f++)
-        if (f->topic & topics) json_object_set_new(all, f->name, json_flag(f, (const char *)parsed + f->offset));
+        if (f->topic & topics) json_object_set_new(all, f->name, json_flag(f, parsed, json_path));
     return all;
+}
+
+static bool is_same_in(const flag *f, const settings *a, const settings *b) {
+    json_t *first = json_flag(f, a, json_text);
+    json_t *second = json_flag(f, b, json_text);
+    const bool is_same = json_equal(first, second);
+    json_decref(first);
+    json_decref(second);
+    return is_same;
+}
+
+bool is_default(const settings *parsed, const flag *f) {
+    const settings defaults = default_settings();
+    return is_same_in(f, parsed, &defaults);
+}
+
+json_t *json_recorded_flags(const settings *parsed) {
+    const settings defaults = default_settings();
+    json_t *all = json_object();
+    for (const flag *f = flags; f < flags + FLAG_COUNT; f++)
+        if (f->topic & RECORDED && !is_same_in(f, parsed, &defaults))
+            json_object_set_new(all, f->name, json_flag(f, parsed, json_text));
+    return all;
+}
+
+/* A flag's last value counts. But a second scene or upright link would replace the first, and the path would be proved
+ * without it. */
+static bool may_replace(const flag *f) {
+    if (f->topic & (FOR_SCENE | FOR_SENSORS) || f->offset == AT(upright)) {
+        complain("--%s is given twice", f->name);
+        return false;
+    }
+    if (is_path(f)) complain("warning: --%s is given twice, and only the last counts", f->name);
+    return true;
 }
 
 static bool take_flag(const command *self, int code, const char *word, settings *parsed) {
@@ -284,10 +341,8 @@ static bool take_flag(const command *self, int code, const char *word, settings 
     if (code < FIRST_CODE)
         return complain("%s does not take %s; see `clearway %s --help`", self->name, word, self->name), false;
     const flag *f = &flags[code - FIRST_CODE];
-    /* A second scene would otherwise replace the first, and its obstacles would be lost in silence. */
-    if (was_given(parsed, f) && f->topic & (FOR_SCENE | FOR_SENSORS) && f->kind != TEXTS)
-        return complain("--%s is given twice", f->name), false;
-    parsed->given[f - flags] = true;
+    if (was_given(parsed, f) && f->kind != TEXTS && !may_replace(f)) return false;
+    parsed->sources[f - flags] = ON_COMMAND_LINE;
     cw_error error;
     return set_flag(f, f->value ? optarg : "on", parsed, &error) == CW_OK || (complain("%s", error.message), false);
 }
@@ -312,7 +367,7 @@ static bool is_complete(const command *self, const settings *parsed) {
     if (parsed->bounds.count % 6 || parsed->bounds.count > 6)
         return complain("--bounds takes six numbers: xmin,ymin,zmin,xmax,ymax,zmax"), false;
     if (self->operand && !parsed->operand) return complain("%s needs a %s", self->name, self->operand), false;
-    if ((self->topics & (FOR_ROBOT | FOR_VIEW)) == FOR_ROBOT && !parsed->urdf)
+    if ((self->topics & (FOR_ROBOT | FOR_VIEW | FOR_PATH)) == FOR_ROBOT && !parsed->urdf)
         return complain("%s needs --robot URDF", self->name), false;
     if (self->topics & FOR_BATCH && !parsed->out) return complain("%s needs --out FILE", self->name), false;
     if (parsed->resume && parsed->force) return complain("give --resume or --force, but not both"), false;
@@ -325,19 +380,9 @@ static bool is_plain_file(const char *name) {
 }
 
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
-    *parsed = (settings){.plan = cw_default_plan_options(),
-                         .workspace = cw_default_workspace_options(),
-                         .seeds = 1,
-                         .line = 1,
-                         .count = 3,
-                         .sensed = {.point_radius_m = cw_default_sensed_options().point_radius_m, .own_padding_m = -1},
-                         .bin = cw_default_metrics_options().bin,
-                         .shard = {0, 1},
-                         .tilt_rad = 0.08,
-                         .rate_hz = -1,
-                         .speed_scale = -1,
-                         .acceleration_scale = -1,
-                         .kept = json_array()};
+    *parsed = default_settings();
+    parsed->command = self;
+    parsed->kept = json_array();
     struct option options[FLAG_COUNT + 1] = {0};
     for (int i = 0, count = 0; i < FLAG_COUNT; i++)
         if (flags[i].topic & (self->topics | FOR_ALL))

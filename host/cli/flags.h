@@ -33,6 +33,7 @@ enum {
     FOR_PAGE = 1 << 21,
     FOR_INFO = 1 << 22,
     FOR_DEMO = 1 << 23,
+    RECORDED = 1 << 24, /* Not a topic: a result line records the flag, and `check` and `view` take it from there. */
     FOR_ALL = 1 << 30
 };
 
@@ -60,12 +61,16 @@ typedef struct sensors {
     cw_unknown_space unknown;
 } sensors;
 
+typedef enum flag_source { NOT_GIVEN, FROM_FILE, ON_COMMAND_LINE } flag_source;
+
 typedef struct settings {
+    const struct command *command;
     const char *operand; /* The first of the operands. */
     char **operands;
     int operand_count;
     const char *urdf, *srdf, *group;
     texts package_paths;
+    bool use_visual;
     const char *scene, *request;
     sensors sensed;
     texts exact;
@@ -84,9 +89,9 @@ typedef struct settings {
     bool straight, no_rounding;
     const char *reports[CW_REPORT_OMPL_LOG + 1];
 
-    bool given[MAX_FLAGS]; /* On the command line. */
+    flag_source sources[MAX_FLAGS];
     json_t *sweep;
-    json_t *kept; /* Owns what came from an experiment file. */
+    json_t *kept; /* Owns what came from an experiment file or a result line. */
 } settings;
 
 typedef struct command {
@@ -105,13 +110,26 @@ typedef struct flag_facts {
 bool parse_numbers(const char *text, numbers *list);
 
 flag_facts find_flag(int topics, const char *name);
-bool was_given(const settings *parsed, const struct flag *f);
+
+/* Each takes NULL for a flag that was not given. */
+flag_source source_of(const settings *parsed, const struct flag *f);
+static inline bool was_given(const settings *parsed, const struct flag *f) {
+    return source_of(parsed, f) == ON_COMMAND_LINE;
+}
+
+/* The flag's value is that of an experiment file or a result line. */
+void note_from_file(settings *parsed, const struct flag *f);
+settings default_settings(void);
+bool is_default(const settings *parsed, const struct flag *f);
 
 /* A switch is set by any text, and cleared by NULL. */
 cw_status set_flag(const struct flag *f, const char *text, settings *parsed, cw_error *error);
 
 /* The value of each flag of those topics. */
 json_t *json_flags(const settings *parsed, int topics);
+
+/* The recorded flags that are not at their defaults, with files as they were named. */
+json_t *json_recorded_flags(const settings *parsed);
 
 /* Prints what is wrong and returns false on bad usage. The caller releases parsed->kept either way. */
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed);

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "problem.h"
+#include "needs.h"
 
 enum { MOST_PAIRS = 1000 };
 
@@ -55,6 +55,7 @@ static void print_json(const cw_robot *robot, const cw_touching_pair *pairs, int
     json_t *line = json_pack("{so so so so so sf}", "name", json_text(cw_robot_describe(robot).name), "joints",
                              json_joints(robot), "links", json_links(robot), "groups", json_groups(robot), "touching",
                              touching, "free_share", free_share);
+    add_unchecked_links(line, robot);
     print_json_line(stdout, line);
     json_decref(line);
 }
@@ -89,7 +90,9 @@ static void print_text(const cw_robot *robot, double free_share) {
             printf(i ? " " : ""), print_plain(stdout, cw_robot_group_joint(robot, g, i));
         printf("\n");
     }
-    printf("\nIt is free of itself in %.0f%% of random poses.\n", 100 * free_share);
+    printf("\nIt is free of itself in %.0f%% of random poses", 100 * free_share);
+    print_unchecked_links(robot);
+    printf(".\n");
     fflush(stdout);
 }
 
@@ -116,7 +119,8 @@ static int work(worker *self) {
     int count;
     double free_share;
     cw_error error;
-    if (cw_robot_find_touching(self->robot, pairs, MOST_PAIRS, &count, &free_share, &error) != CW_OK ||
+    if (confirm_needs(given, facts_of_flags(given, &given->plan), &error) != CW_OK ||
+        cw_robot_find_touching(self->robot, pairs, MOST_PAIRS, &count, &free_share, &error) != CW_OK ||
         (given->out && cw_robot_write_srdf(self->robot, given->out, &error) != CW_OK))
         return complain("%s", error.message);
     count = count < MOST_PAIRS ? count : MOST_PAIRS;

@@ -63,7 +63,9 @@ static cw_status time_path(const worker *self, const problem *task, const cw_pla
                                        accelerations,
                                        !given->no_rounding && !has_certainty(plan),
                                        plan->check};
-    return cw_time_path(self->workspace, task->scene, waypoints, count, &options, &found->trajectory, error);
+    TRY(cw_time_path(self->workspace, task->scene, waypoints, count, &options, &found->trajectory, error));
+    warn(cw_workspace_usage(self->workspace).warnings);
+    return CW_OK;
 }
 
 cw_status read_query(const worker *self, const problem *task, cw_plan_options *options, query *q, cw_error *error) {

@@ -104,6 +104,25 @@ const char *describe_proof(const cw_result *result, const cw_check_options *chec
                                              : "NOT free in the data as given";
 }
 
+void add_unchecked_links(json_t *line, const cw_robot *robot) {
+    if (!cw_robot_unchecked_link(robot, 0)) return;
+    json_t *links = json_array();
+    for (int i = 0; cw_robot_unchecked_link(robot, i); i++)
+        json_array_append_new(links, json_text(cw_robot_unchecked_link(robot, i)));
+    json_object_set_new(line, "unchecked_links", links);
+}
+
+void print_unchecked_links(const cw_robot *robot) {
+    if (!cw_robot_unchecked_link(robot, 0)) return;
+    printf(", except for links with only a visual, which were not checked:");
+    for (int i = 0; cw_robot_unchecked_link(robot, i); i++) {
+        printf(i ? ", '" : " '");
+        print_plain(stdout, cw_robot_unchecked_link(robot, i));
+        printf("'");
+    }
+    printf(" (--use-visual checks them)");
+}
+
 void print_waypoints(const cw_scene *scene, const double *waypoints, int count) {
     const int dimension = cw_scene_joint_count(scene);
     for (int k = 0; k < dimension; k++) printf(k ? " " : "# "), print_plain(stdout, cw_scene_joint_name(scene, k));

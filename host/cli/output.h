@@ -29,6 +29,11 @@ void add_usage(json_t *line, cw_usage usage);
 bool print_json_line(FILE *stream, const json_t *value);
 
 const char *describe_proof(const cw_result *result, const cw_check_options *check);
+
+/* Each names the links that no proof covers, if there are any: as "unchecked_links", or as a clause for people. */
+void add_unchecked_links(json_t *line, const cw_robot *robot);
+void print_unchecked_links(const cw_robot *robot);
+
 void print_waypoints(const cw_scene *scene, const double *waypoints, int count);
 
 /* With its links resolved, if it exists. */

@@ -1,11 +1,13 @@
 #include "motion.h"
+#include "needs.h"
 #include "runner.h"
 
-static void print_path(const cw_scene *scene, const cw_plan_options *options, cw_status status,
+static void print_path(const cw_robot *robot, const cw_scene *scene, const cw_plan_options *options, cw_status status,
                        const cw_result *result) {
     printf("%s in %.3f ms: %d waypoints, length %.3f, %s", status == CW_OK ? "solved" : "best path",
            1000 * (result->plan_s + result->simplify_s), result->waypoint_count, result->length,
            describe_proof(result, &options->check));
+    print_unchecked_links(robot);
     if (has_certainty(options)) printf("; certainty %.3f", result->certainty);
     printf("\n");
     print_waypoints(scene, result->waypoints, result->waypoint_count);
@@ -48,11 +50,10 @@ static void add_diagnosis(worker *self, const problem *task, const cw_plan_optio
 
 static cw_status plan(worker *self, problem *task, cw_plan_options *options, outcome *found, cw_error *error) {
     const settings *given = self->settings;
-    if (given->rate_hz < 0 && (given->trajectory_files[0] || given->trajectory_files[1]))
-        return REFUSE(error, "--csv and --ros need --trajectory HZ");
     TRY(open_problem(self, task, error));
     if (given->roadmap) TRY(cw_roadmap_load(task->scene, given->roadmap, &options->roadmap, error));
     if (options->roadmap) options->planner = cw_roadmap_describe(options->roadmap).planner;
+    TRY(confirm_problem_needs(self, task, options->planner, error));
     TRY(solve_problem(self, task, options, found, error));
     for (cw_trajectory_format format = CW_TRAJECTORY_CSV; format <= CW_TRAJECTORY_ROS_YAML; format++)
         if (given->trajectory_files[format])
@@ -72,7 +73,8 @@ static int work(worker *self) {
     if ((status == CW_TIMEOUT || status == CW_NO_PATH) && !self->settings->straight)
         add_diagnosis(self, &task, &options, line);
     if (is_answer(status) && self->settings->json) print_json_line(stdout, line);
-    else if (status == CW_OK || status == CW_UNCERTAIN) print_path(task.scene, &options, status, &found.result);
+    else if (status == CW_OK || status == CW_UNCERTAIN)
+        print_path(self->robot, task.scene, &options, status, &found.result);
     if (status == CW_OK && t->row_count && !self->settings->json)
         printf("the trajectory takes %.3f s in %d rows, with %d rounded corners and %d stops\n",
                t->time_s[t->row_count - 1], t->row_count, t->rounded_corners, t->stops);

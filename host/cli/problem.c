@@ -20,26 +20,36 @@ static void drop_arms(worker *self, int kept) {
     }
 }
 
+void forget_arms(worker *self) { drop_arms(self, 0); }
+
 void close_worker(worker *self) {
-    drop_arms(self, 0);
+    forget_arms(self);
     cw_workspace_destroy(self->workspace);
 }
 
-int with_worker(const settings *given, int (*work)(worker *)) {
+cw_status load_robot(worker *self, cw_robot **robot, cw_error *error) {
+    const settings *given = self->settings;
     cw_robot_options options = cw_default_robot_options();
-    options.srdf_file = given->srdf, options.limits_file = given->limits;
+    options.srdf_file = given->srdf;
+    options.limits_file = given->limits;
     options.package_paths = given->package_paths.at;
     options.package_path_count = given->package_paths.count;
     options.threads = given->workspace.threads;
+    options.use_visual = given->use_visual;
+    const double began_s = cw_now_s();
+    TRY(cw_robot_load(given->urdf, &options, robot, error));
+    self->robot = *robot;
+    self->load_s = cw_now_s() - began_s;
+    warn(cw_robot_warnings(*robot));
+    return CW_OK;
+}
+
+int with_worker(const settings *given, int (*work)(worker *)) {
     worker self = {.settings = given};
     cw_robot *robot = NULL;
     cw_error error;
     cw_status status = open_worker(&self, &given->workspace, &error);
-    const double began_s = cw_now_s();
-    if (status == CW_OK) status = cw_robot_load(given->urdf, &options, &robot, &error);
-    self.robot = robot;
-    self.load_s = cw_now_s() - began_s;
-    if (robot) warn(cw_robot_warnings(robot));
+    if (status == CW_OK) status = load_robot(&self, &robot, &error);
     const int exit_status = status == CW_OK ? work(&self) : complain("%s", error.message);
     close_worker(&self);
     cw_robot_destroy(robot);
@@ -63,20 +73,22 @@ static cw_status find_arm(worker *self, problem *task, const cw_arm_options *opt
 }
 
 static cw_status add_sensors(const worker *self, problem *task, const cw_arm *arm, cw_error *error) {
-    if (!task->sensed) task->sensed = &self->settings->sensed;
-    if (!has_sensed_data(task->sensed)) return CW_OK;
+    const sensors *sensed = &self->settings->sensed;
+    if (!has_sensed_data(sensed)) return CW_OK;
     const numbers *given = &self->settings->start;
     const double *start = task->start                           ? task->start
                           : task->request && !task->joint_names ? cw_request_start(task->request)
                           : given->count                        ? given->at
                                                                 : NULL;
-    TRY(add_sensed_data(task->sensed, arm, start, task->world, error));
+    TRY(add_sensed_data(sensed, arm, start, task->world, error));
     warn(cw_world_warnings(task->world));
     return CW_OK;
 }
 
 cw_status open_problem(worker *self, problem *task, cw_error *error) {
-    if (task->scene_file) TRY(cw_world_load(self->robot, task->scene_file, &task->world, error));
+    cw_world_options reading = cw_default_world_options();
+    reading.unknown = self->settings->sensed.unknown;
+    if (task->scene_file) TRY(cw_world_load_with(self->robot, task->scene_file, &reading, &task->world, error));
     else TRY(cw_world_create(self->robot, &task->world, error));
     if (task->request_file)
         TRY(cw_request_load(self->robot, task->world, task->request_file, self->settings->group, &task->request,
@@ -168,6 +180,17 @@ bool has_certainty(const cw_plan_options *options) {
            strcmp(options->planner, "uncertain-prm") == 0;
 }
 
+/* So that `check` and `view` see the same world. The options may differ from the flags' in a sweep. */
+static void add_settings(const settings *given, const cw_plan_options *options, json_t *line) {
+    if (has_sensed_data(&given->sensed) || given->sensed.unknown != CW_UNKNOWN_AUTO)
+        json_object_set_new(line, "sensed", json_sensors(&given->sensed));
+    settings used = *given;
+    used.plan = *options;
+    json_t *recorded = json_recorded_flags(&used);
+    if (json_object_size(recorded) > 0) json_object_set(line, "planned_with", recorded);
+    json_decref(recorded);
+}
+
 json_t *result_line(const worker *self, const problem *task, const cw_plan_options *options, cw_status status,
                     const cw_result *result, const cw_error *error) {
     const cw_usage usage =
@@ -185,8 +208,8 @@ json_t *result_line(const worker *self, const problem *task, const cw_plan_optio
     add_usage(line, usage);
     if (status != CW_OK && is_answer(status)) add_ends(self, task, result, line);
     if (result->waypoints && has_certainty(options)) add_certainty(line, result);
-    if (has_sensed_data(&self->settings->sensed))
-        json_object_set_new(line, "sensed", json_sensors(&self->settings->sensed));
+    add_settings(self->settings, options, line);
+    add_unchecked_links(line, self->robot);
     if (status != CW_OK) json_object_set_new(line, "message", json_text(error->message));
     if (result->contact.link) json_object_set_new(line, "contact", json_contact(&result->contact));
     return line;

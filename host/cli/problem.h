@@ -34,8 +34,7 @@ typedef struct problem {
     const char *const *joint_names;        /* NULL to plan the request's joints, or the group's. */
     int joint_count;
     bool needs_no_goal;
-    const sensors *sensed; /* NULL for the flags'. */
-    const double *start;   /* For the robot's own points; NULL for the query's. */
+    const double *start; /* For the robot's own points; NULL for the query's. */
     cw_world *world;
     cw_request *request;
     kept_arm *arm;
@@ -47,6 +46,10 @@ typedef struct problem {
 int with_worker(const settings *given, int (*work)(worker *));
 cw_status open_worker(worker *self, const cw_workspace_options *options, cw_error *error);
 void close_worker(worker *self);
+
+/* Loads the robot of the worker's settings, for the worker to use. The caller destroys it after the worker's arms. */
+cw_status load_robot(worker *self, cw_robot **robot, cw_error *error);
+void forget_arms(worker *self);
 
 /* The caller sets the files and the joints, and closes the problem whatever the status. */
 cw_status open_problem(worker *self, problem *task, cw_error *error);

@@ -8,6 +8,12 @@
 #include <time.h>
 #include <unistd.h>
 
+/* Those that decide the results. */
+enum {
+    RECORDED_TOPICS =
+        FOR_ROBOT | FOR_SENSORS | FOR_RUNS | FOR_UPRIGHT | FOR_TIMING | FOR_PLANNER | FOR_DOUBT | FOR_CHECK
+};
+
 static json_t *json_processor(void) {
     char line[512], name[256] = "unknown";
     FILE *stream = fopen("/proc/cpuinfo", "r");
@@ -50,6 +56,9 @@ static cw_status compare(const char *file, json_t *old, json_t *settings_now, cw
     json_t *was, *all = json_object_get(old, "settings");
     if (!json_is_object(all) || !json_is_array(json_object_get(old, "starts")))
         return REFUSE(error, "%.500s: this is not a batch's record", file);
+    /* A flag that the record lacks is newer than the record, so its runs had the default. */
+    const settings defaults = default_settings();
+    json_object_update_missing_new(all, json_flags(&defaults, RECORDED_TOPICS));
     json_object_foreach(all, name, was) {
         const json_t *is = json_object_get(settings_now, name);
         if (json_equal(was, is) || (strcmp(name, "seeds") == 0 && json_integer_value(is) > json_integer_value(was)))
@@ -82,8 +91,7 @@ cw_status keep_record(const experiment *e, bool goes_on, const cw_workspace_opti
     const settings *given = e->settings;
     char file[PATH_MAX + 16];
     snprintf(file, sizeof file, "%s.meta.json", given->out);
-    json_t *now = json_flags(given, FOR_ROBOT | FOR_SENSORS | FOR_RUNS | FOR_UPRIGHT | FOR_TIMING | FOR_PLANNER |
-                                        FOR_DOUBT | FOR_CHECK);
+    json_t *now = json_flags(given, RECORDED_TOPICS);
     json_object_update_new(now, json_pack("{so sO?}", "problems", json_path(given->operand), "sweep", given->sweep));
     const bool has_old = goes_on && access(file, F_OK) == 0;
     if (goes_on && !has_old) complain("warning: there is no %s, so the earlier settings cannot be compared", file);

@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "problem.h"
+#include "needs.h"
 
 static json_t *describe(const worker *self, const problem *task, cw_roadmap *roadmap, double build_s) {
     const cw_roadmap_info info = cw_roadmap_describe(roadmap);
@@ -17,6 +17,7 @@ static json_t *describe(const worker *self, const problem *task, cw_roadmap *roa
                   "seed", (json_int_t)self->settings->plan.seed, "joint_names", json_joint_names(task->scene), "nodes",
                   json_states(info.nodes, info.node_count, cw_scene_joint_count(task->scene)), "edges", pairs,
                   "checked_edges", checked, "components", info.components, "cycles", info.cycles, "build_s", build_s);
+    add_unchecked_links(line, self->robot);
     add_usage(line, cw_workspace_usage(self->workspace));
     return line;
 }
@@ -43,6 +44,7 @@ static cw_status report(const worker *self, const problem *task, cw_roadmap *roa
 /* A roadmap that ran out of time is still sound, so it is saved and printed too. */
 static cw_status build(worker *self, problem *task, cw_roadmap **roadmap, cw_error *error) {
     TRY(open_problem(self, task, error));
+    TRY(confirm_problem_needs(self, task, NULL, error));
     int columns[2];
     TRY(find_picture_axes(self->settings, task->scene, columns, error));
     const double began_s = cw_now_s();

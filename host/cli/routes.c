@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "problem.h"
+#include "needs.h"
 
 static const char *shortfall(const settings *given, const cw_routes *found, char note[160]) {
     snprintf(note, 160, "only %d of %d distinct routes %s\n", found->count, given->count,
@@ -22,9 +22,11 @@ static void add_routes(const worker *self, const problem *task, json_t *line, co
         json_object_set_new(line, "message", json_stringn(note, strlen(note) - 1));
 }
 
-static void print_text(const settings *given, const problem *task, const cw_result *result, const cw_routes *found) {
-    printf("%d routes in %.1f ms, %s\n", found->count, 1000 * (result->plan_s + result->simplify_s),
-           describe_proof(result, &given->plan.check));
+static void print_text(const worker *self, const problem *task, const cw_result *result, const cw_routes *found) {
+    printf("%d routes in %.1f ms, %s", found->count, 1000 * (result->plan_s + result->simplify_s),
+           describe_proof(result, &self->settings->plan.check));
+    print_unchecked_links(self->robot);
+    printf("\n");
     for (int r = 0; r < found->count; r++) {
         printf("route %d: %d waypoints, length %.3f\n", r + 1, found->routes[r].waypoint_count,
                found->routes[r].length);
@@ -38,6 +40,7 @@ static cw_status plan(worker *self, problem *task, cw_result *result, cw_routes 
     int columns[2];
     if (strcmp(given->plan.planner, "pdr") != 0) return REFUSE(error, "routes come from --planner pdr only");
     TRY(open_problem(self, task, error));
+    TRY(confirm_problem_needs(self, task, NULL, error));
     TRY(find_query(self, task, &start, &goal, error));
     TRY(find_picture_axes(given, task->scene, columns, error));
     const cw_status status =
@@ -59,7 +62,7 @@ static int work(worker *self) {
     warn(shortfall(self->settings, &found, note));
     if (is_answer(status)) add_routes(self, &task, line, &found);
     if (is_answer(status) && self->settings->json) print_json_line(stdout, line);
-    else if (status == CW_OK) print_text(self->settings, &task, &result, &found);
+    else if (status == CW_OK) print_text(self, &task, &result, &found);
     return conclude(self, &task, line, status, &error);
 }
 

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "motion.h"
+#include "needs.h"
 
 /* To try the device costs its start and twice TRIAL_RUNS, so `auto` does that only for a batch that is far larger. */
 enum { TRIAL_RUNS = 1024, WORTH_A_TRIAL = 8 * TRIAL_RUNS };
@@ -56,11 +57,12 @@ static job *take_job(hand *h) {
     j->count = h->work.take(h->work.user, j->runs);
     if (j->count == 0) return free(j), NULL;
     const char *request_file = request_of_run(h->experiment, j->runs[0]);
-    const char *slash = strrchr(request_file, '/'), *name = slash ? slash + 1 : request_file;
-    snprintf(j->scene_file, sizeof j->scene_file, "%.*sscene%s", (int)(name - request_file), request_file,
-             name + strlen("request"));
+    name_scene(request_file, j->scene_file);
     j->task = (problem){.scene_file = j->scene_file, .request_file = request_file};
     j->status = open_problem(&h->worker, &j->task, &j->error);
+    if (j->status == CW_OK)
+        j->status =
+            confirm_needs(h->worker.settings, ~JUDGED_BY_PROBLEM | facts_of_problem(&h->worker, &j->task), &j->error);
     return j;
 }
 
@@ -172,6 +174,7 @@ cw_status open_crew(const worker *first, const experiment *e, int threads, crew 
     if (e->settings->group && !cw_robot_has_group(first->robot, e->settings->group))
         return REFUSE(error, "there is no group '%s' in the SRDF", e->settings->group);
     if (e->settings->together > 16384) return REFUSE(error, "--together takes at most 16384");
+    TRY(confirm_experiment_needs(e, first->robot, error));
     c->count = threads, c->options.threads = 1;
     for (int t = 0; t < threads; t++)
         c->hands[t] = (hand){{.settings = e->settings, .robot = first->robot, .load_s = first->load_s}, e};

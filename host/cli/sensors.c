@@ -4,6 +4,21 @@
 
 static const char *const unknown_rules[] = {"auto", "free", "blocked"};
 
+enum { NAME_SIZE = 32 };
+
+/* Data that joined an object of the scene would take on its allowances, its pose and its exactness. */
+static void choose_name(const cw_world *world, const char *usual, char name[NAME_SIZE]) {
+    snprintf(name, NAME_SIZE, "%s", usual);
+    if (!cw_world_has_object(world, name)) return;
+    snprintf(name, NAME_SIZE, "<%s>", usual);
+    for (int number = 2; cw_world_has_object(world, name); number++)
+        snprintf(name, NAME_SIZE, "<%s %d>", usual, number);
+    char line[160];
+    snprintf(line, sizeof line, "the scene has an object '%s', so the data of --%s is named '%s'\n", usual, usual,
+             name);
+    warn(line);
+}
+
 cw_status add_sensed_data(const sensors *data, const cw_arm *arm, const double *start, cw_world *world,
                           cw_error *error) {
     cw_sensed_options options = cw_default_sensed_options();
@@ -12,10 +27,14 @@ cw_status add_sensed_data(const sensors *data, const cw_arm *arm, const double *
         return REFUSE(error, "--remove-robot needs the start, to know where the robot stood");
     if (data->own_padding_m >= 0) options.arm = arm, options.state = start, options.padding_m = data->own_padding_m;
     TRY(read_placement(&data->cloud_pose, "cloud-pose", &options.placement, error));
+    char name[NAME_SIZE];
+    if (data->clouds.count > 0) choose_name(world, "cloud", name);
     for (int i = 0; i < data->clouds.count; i++)
-        TRY(cw_world_load_cloud(world, "cloud", data->clouds.at[i], &options, error));
+        TRY(cw_world_load_cloud(world, name, data->clouds.at[i], &options, error));
     TRY(read_placement(&data->map_pose, "map-pose", &options.placement, error));
-    return data->map ? cw_world_load_map(world, "map", data->map, &options, error) : CW_OK;
+    if (!data->map) return CW_OK;
+    choose_name(world, "map", name);
+    return cw_world_load_map(world, name, data->map, &options, error);
 }
 
 json_t *json_sensors(const sensors *data) {
@@ -34,7 +53,7 @@ static bool read_pose(const json_t *list, numbers *pose) {
     return json_is_array(list) && json_array_size(list) == (size_t)pose->count;
 }
 
-cw_status read_sensors(json_t *value, sensors *data, cw_error *error) {
+static cw_status read_sensors(json_t *value, sensors *data, cw_error *error) {
     json_t *clouds, *cloud_pose, *padding, *map, *map_pose;
     const char *unknown;
     bool is_good = json_unpack(value, "{so so sF so so so ss}", "clouds", &clouds, "cloud_pose", &cloud_pose,
@@ -52,4 +71,24 @@ cw_status read_sensors(json_t *value, sensors *data, cw_error *error) {
     for (data->unknown = CW_UNKNOWN_AUTO; is_good && data->unknown <= CW_UNKNOWN_BLOCKED; data->unknown++)
         if (strcmp(unknown, unknown_rules[data->unknown]) == 0) return CW_OK;
     return REFUSE(error, "\"sensed\" is not as `plan` writes it");
+}
+
+static bool is_open(const settings *given, const char *name) {
+    return !was_given(given, find_flag(FOR_SENSORS, name).flag);
+}
+
+cw_status inherit_sensors(json_t *value, settings *given, cw_error *error) {
+    sensors recorded;
+    sensors *data = &given->sensed;
+    TRY(read_sensors(value, &recorded, error));
+    if (is_open(given, "cloud")) data->clouds = recorded.clouds;
+    if (is_open(given, "cloud-pose")) data->cloud_pose = recorded.cloud_pose;
+    if (is_open(given, "point-radius")) data->point_radius_m = recorded.point_radius_m;
+    if (is_open(given, "remove-robot")) data->own_padding_m = recorded.own_padding_m;
+    if (is_open(given, "map")) data->map = recorded.map;
+    if (is_open(given, "map-pose")) data->map_pose = recorded.map_pose;
+    if (is_open(given, "unknown")) data->unknown = recorded.unknown;
+    /* A batch takes --unknown though only some scenes have an octomap, so its lines may be checked with it too. */
+    else if (data->unknown == recorded.unknown) note_from_file(given, find_flag(FOR_SENSORS, "unknown").flag);
+    return CW_OK;
 }

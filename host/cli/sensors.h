@@ -10,9 +10,11 @@ cw_status add_sensed_data(const sensors *data, const cw_arm *arm, const double *
 
 static inline bool has_sensed_data(const sensors *data) { return data->clouds.count > 0 || data->map; }
 
+static inline bool has_octomap(const cw_world *world) { return cw_world_has_object(world, "<octomap>"); }
+
 json_t *json_sensors(const sensors *data);
 
-/* The names stay the value's. */
-cw_status read_sensors(json_t *value, sensors *data, cw_error *error);
+/* Takes from a line's "sensed" each field that no flag gives. The names stay the value's. */
+cw_status inherit_sensors(json_t *value, settings *given, cw_error *error);
 
 #endif

@@ -79,6 +79,14 @@ static void write_note(showing *s, const json_t *line) {
     else if (spent_s > 0)
         snprintf(s->note, sizeof s->note, "Planned in %.2f ms, %s.", 1000 * spent_s,
                  json_is_true(json_object_get(line, "proved")) ? "and proved free of collision" : "but not proved");
+    const json_t *unchecked = json_object_get(line, "unchecked_links");
+    for (size_t i = 0; i < json_array_size(unchecked); i++) {
+        const char *link = json_string_value(json_array_get(unchecked, i));
+        const size_t used = strlen(s->note);
+        snprintf(s->note + used, sizeof s->note - used, "%s%s%s",
+                 i ? ", " : " Links with only a visual were not checked: ", link ? link : "?",
+                 i + 1 < json_array_size(unchecked) ? "" : ".");
+    }
 }
 
 static cw_status show(const settings *given, const cw_scene *scene, const claim *columns, const json_t *line,
@@ -101,8 +109,7 @@ cw_status save_view(const settings *given, const cw_scene *scene, const json_t *
 
 static int work(worker *self) {
     const settings *given = self->settings;
-    const json_t *line = json_array_get(given->kept, json_array_size(given->kept) - 1),
-                 *first = json_array_get(json_object_get(line, "path"), 0);
+    const json_t *line = json_array_get(given->kept, 0), *first = json_array_get(json_object_get(line, "path"), 0);
     problem task = {.scene_file = given->scene, .request_file = given->request};
     claim columns = {0};
     cw_error error;
@@ -118,7 +125,7 @@ static int work(worker *self) {
     return EXIT_DONE;
 }
 
-/* The line goes into given->kept. It names the robot, unless the flags do. */
+/* The line becomes the first of given->kept. It names the robot, unless the flags do. */
 static cw_status find_line(lines *reader, settings *given, cw_error *error) {
     json_t *line = NULL;
     bool is_there = true;
@@ -128,9 +135,7 @@ static cw_status find_line(lines *reader, settings *given, cw_error *error) {
         return is_there ? REFUSE(error, "%s:%ld: bad JSON (%s)", reader->file, reader->number, reader->syntax.text)
                         : REFUSE(error, "%s has no line %d", reader->file, given->line);
     if (json_array_append_new(given->kept, line) != 0) return REFUSE(error, "out of memory");
-    if (!given->urdf) TRY(read_file_name(line, "srdf", &given->srdf, error));
-    TRY(read_file_name(line, "robot", &given->urdf, error));
-    return given->urdf ? CW_OK : REFUSE(error, "the result names no robot, so give --robot URDF");
+    return inherit_settings(line, given, error);
 }
 
 static int run(const settings *asked) {
@@ -143,6 +148,7 @@ static int run(const settings *asked) {
     snprintf(page, sizeof page, "%.*s.html", stem, given.operand);
     if (!given.view) given.view = strcmp(given.operand, "-") == 0 ? "result.html" : page;
     if (is_same_file(given.view, given.operand)) return complain("the page would replace the result; give --out FILE");
+    if (given.links.count > 1) warn("--link is given more than once, and only the first is traced\n");
     cw_status status = open_lines(given.operand, &reader, &error);
     if (status == CW_OK) status = find_line(&reader, &given, &error);
     return close_lines(&reader, status, &error) == CW_OK ? with_worker(&given, work) : complain("%s", error.message);
