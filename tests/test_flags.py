@@ -132,12 +132,14 @@ class Needs(PuckTest):
         self.clearway("roadmap", *ROBOT, "--nodes", 10, "--out", "map")
         pose = ["plan", *ROBOT, "--start", "0,0", "--link", "puck", "--goal-pose", "1,0,0"]
         group = [*ROBOT, "--srdf", "groups.srdf", "--group", "one"]
+        on_cpu = next(v["name"] for v in self.result("devices")["variants"] if v["backend"] == "cpu" and v["available"])
         for idle, words in [
             ("--planner --optimize --range", [*pose, "--straight", "--planner", "rrt", "--optimize", 1, "--range", 1]),
             ("--turn-tolerance", [*pose, "--turn-tolerance", 0.1, "--position-tolerance", 0.1]),
             ("--position-tolerance", [*pose, "--position-tolerance", 0]),
             ("--planner", ["plan", *ACROSS, "--roadmap", "map", "--planner", "rrt", "--neighbours", 5]),
             ("--device", ["plan", *ACROSS, "--backend", "cpu", "--device", 0]),
+            ("--device", ["plan", *ACROSS, "--variant", on_cpu, "--device", 0]),
             ("--race", ["plan", *ACROSS, "--race", "--threads", 1]),
             ("--group", ["plan", *group, "--request", "problems/request0001.yaml"]),
             ("--group", ["batch", "problems", *group, "--out", "out"]),
@@ -333,6 +335,12 @@ class Recorded(PuckTest):
         text = "\n".join(map(json.dumps, (beyond, limited, beyond)))
         verdicts = json_lines(self.clearway("check", *ROBOT, "--path", "-", "--json", stdin=text, status=1).stdout)
         self.assertEqual([verdict["free"] for verdict in verdicts], [True, False, True])
+
+    def test_a_robot_without_the_lines_srdf_is_judged_with_a_warning(self):
+        srdf = self.write("groups.srdf", "<robot name='puck'><group name='one'><joint name='x'/></group></robot>")
+        line = self.result("plan", *ROBOT, "--srdf", srdf, "--group", "one", "--start", 0, "--goal", 1)
+        self.assertEqual(self.clearway("check", "--path", "-", stdin=json.dumps(line)).stderr, "")
+        self.assertIn("give --srdf too", self.clearway("check", *ROBOT, "--path", "-", stdin=json.dumps(line)).stderr)
 
     def test_check_keeps_a_link_upright(self):
         robot = ["--robot", self.write("tilting.urdf", VISUAL_HAND.replace("0 0 1", "0 1 0"))]

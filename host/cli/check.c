@@ -46,7 +46,7 @@ static cw_status judge(checking *c, const json_t *line, settings *own, problem *
         const cw_error cause = *error;
         return REFUSE(error, "in \"%s\": %.900s", part, cause.message);
     }
-    const bool is_partial = json_array_size(found->judged) == 1 && strcmp(part, "partial_path") == 0;
+    const bool is_partial = json_array_size(found->judged) == 1 && part && strcmp(part, "partial_path") == 0;
     return status == CW_OK && is_partial ? CW_NO_PATH : status;
 }
 

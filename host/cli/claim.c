@@ -42,7 +42,10 @@ cw_status inherit_settings(const json_t *line, settings *given, cw_error *error)
     if (recorded && inherit_flags(recorded, given, &cause) != CW_OK)
         return REFUSE(error, "in \"planned_with\": %.900s", cause.message);
     if (sensed) TRY(inherit_sensors(sensed, given, error));
-    return inherit_robot(line, given, error);
+    TRY(inherit_robot(line, given, error));
+    /* Groups come from the SRDF, and the line names its joints anyway. */
+    if (!given->srdf && !was_given(given, find_flag(FOR_ROBOT, "group").flag)) given->group = NULL;
+    return CW_OK;
 }
 
 static cw_status read_names(const json_t *names, claim *path, cw_error *error) {

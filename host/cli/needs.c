@@ -5,7 +5,7 @@
 
 #include "sensors.h"
 
-enum { ANY_TOPIC = ~0, MOST_FLAGS_A_NEED = 8 };
+enum { ANY_TOPIC = ~0, MOST_FLAGS_A_NEED = 8, MOST_VARIANTS = 64 };
 
 /* Without what it needs, a flag is only idle, or it misleads about what was planned, proved or written. */
 typedef enum severity { IDLE, MISLEADS } severity;
@@ -53,7 +53,7 @@ static const need needs[] = {
     {HAS_ERRORS, IDLE, {"exact", "certainty"}, "--cell-error P or --position-error SIGMA"},
     {HAS_RISKS, IDLE, {"cell-error", "position-error"}, "a query, or --planner uncertain-prm"},
     {HAS_SAMPLED_CHECK, IDLE, {"step"}, "--check sampled"},
-    {HAS_DEVICE, IDLE, {"device", "together"}, "--backend opencl or auto"},
+    {HAS_DEVICE, IDLE, {"device", "together"}, "--backend opencl or auto, and no --variant of the CPU"},
     {HAS_THREADS, IDLE, {"race"}, "more than one thread"},
 };
 
@@ -62,7 +62,7 @@ enum { NEED_COUNT = sizeof needs / sizeof *needs };
 /* These take 0 for "not given". */
 static const char *const idle_at_zero[] = {"position-tolerance", "turn-tolerance", "max-acceleration"};
 
-static bool is_named(const char *planner, const char *name) { return strcmp(planner, name) == 0; }
+static bool is_named(const char *text, const char *name) { return strcmp(text, name) == 0; }
 
 static int when(bool condition, int facts) { return condition ? facts : 0; }
 
@@ -93,6 +93,14 @@ static bool has_goal_rotation(const settings *given) {
     return false;
 }
 
+static bool may_use_device(const cw_workspace_options *options) {
+    cw_variant_info variants[MOST_VARIANTS];
+    const int count = options->variant ? cw_list_variants(variants, MOST_VARIANTS) : 0;
+    for (int i = 0; i < count; i++)
+        if (is_named(variants[i].name, options->variant)) return variants[i].backend != CW_BACKEND_CPU;
+    return options->backend != CW_BACKEND_CPU;
+}
+
 int facts_of_flags(const settings *given, const cw_plan_options *plan) {
     const bool has_cell_error = plan->errors.cells.error > 0;
     return facts_of_planner(given, plan) | when(given->sensed.clouds.count > 0, HAS_CLOUD) |
@@ -101,8 +109,7 @@ int facts_of_flags(const settings *given, const cw_plan_options *plan) {
            when(given->rate_hz >= 0, HAS_TRAJECTORY) | when(given->svg, HAS_PICTURE) | when(given->out, HAS_OUTPUT) |
            when(has_cell_error, HAS_CELL_ERROR) | when(has_cell_error || plan->errors.position_m > 0, HAS_ERRORS) |
            when(plan->check.mode == CW_CHECK_SAMPLED, HAS_SAMPLED_CHECK) |
-           when(given->workspace.backend != CW_BACKEND_CPU, HAS_DEVICE) |
-           when(given->workspace.threads != 1, HAS_THREADS);
+           when(may_use_device(&given->workspace), HAS_DEVICE) | when(given->workspace.threads != 1, HAS_THREADS);
 }
 
 /* A planar or floating joint's columns are its name, a slash and a suffix. */
