@@ -314,12 +314,13 @@ class Recorded(PuckTest):
     def test_defaults_add_no_keys(self):
         self.assertFalse({"planned_with", "sensed", "unchecked_links"} & set(self.result("plan", *ACROSS)))
 
-    def test_check_keeps_the_margin_unless_a_flag_gives_another(self):
+    def test_check_goes_by_its_own_margin_and_tells_of_the_plans(self):
         line = self.result("plan", *ACROSS, "--margin", 0.06)
         self.assertEqual(line["planned_with"], {"margin": 0.06})
         scene = self.scene(ball("post", [0, 0.2, 0], 0.1))  # 50 mm clear.
-        self.assertIn("within the margin", self.verdict(line, *scene, status=1)["message"])
-        self.verdict(line, *scene, "--margin", 0)
+        self.assertIn("within the margin", self.verdict(line, *scene)["breaks_planned_with"])
+        self.assertIn("within the margin", self.verdict(line, *scene, "--margin", 0.06, status=1)["message"])
+        self.assertNotIn("breaks_planned_with", self.verdict(line, *scene, "--margin", 0))
 
     def test_a_sweep_records_each_runs_own_margin(self):
         self.problems()
@@ -348,7 +349,8 @@ class Recorded(PuckTest):
         self.verdict(line)
         self.verdict(line, "--tilt", 0.05, status=1)
         timed = line | {"trajectory": {"time": [0, 1, 2], "position": [[0], [0.3], [0.1]]}}
-        self.assertEqual(self.verdict(timed, status=1)["part"], "trajectory")
+        self.assertEqual(self.verdict(timed, "--tilt", 0.2, status=1)["part"], "trajectory")
+        self.assertIn("orientation", self.verdict(timed)["breaks_planned_with"])
 
     def test_view_finds_meshes_where_the_plan_did(self):
         self.write("elsewhere/parts/tip.obj", "v 0 0 0\nv 0.1 0 0\nv 0 0.1 0\nf 1 2 3\n")

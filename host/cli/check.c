@@ -32,6 +32,42 @@ static const char *last_part(const verdict *found) {
     return json_string_value(json_array_get(found->judged, json_array_size(found->judged) - 1));
 }
 
+static bool differs_in_conditions(const settings *a, const settings *b) {
+    return a->plan.check.margin_m != b->plan.check.margin_m ||
+           a->plan.check.self_margin_m != b->plan.check.self_margin_m || a->upright != b->upright ||
+           a->tilt_rad != b->tilt_rad;
+}
+
+static void take_conditions(settings *to, const settings *from) {
+    to->plan.check = from->plan.check;
+    if (was_given(from, find_flag(FOR_UPRIGHT, "tilt").flag)) return; /* It is for the line's link. */
+    to->upright = from->upright;
+    to->tilt_rad = from->tilt_rad;
+}
+
+/* The verdict goes by the margins and the upright link of the flags alone. A motion that passes those, but not the ones
+ * that its line was planned with, gets a warning. */
+static cw_status judge_under_flags(checking *c, const json_t *line, settings *own, const problem *task,
+                                   const claim *columns, verdict *found, cw_error *error) {
+    verdict as_planned = {json_array(), .time_s = NAN};
+    cw_error breach;
+    const bool is_breached = differs_in_conditions(own, c->flags) &&
+                             judge_motions(&c->worker, task, columns, line, &as_planned, &breach) == CW_NOT_FREE;
+    json_decref(as_planned.judged);
+    take_conditions(own, c->flags);
+    TRY(judge_motions(&c->worker, task, columns, line, found, error));
+    if (is_breached) {
+        found->breach = breach;
+        char text[sizeof breach.message + 200];
+        snprintf(text, sizeof text,
+                 "a line is free, but not under the margins or --upright that it was planned with: %s; give those "
+                 "flags to make that a failure\n",
+                 breach.message);
+        warn(text);
+    }
+    return CW_OK;
+}
+
 /* CW_NO_PATH if the line has no whole path, and no fault in a partial one. */
 static cw_status judge(checking *c, const json_t *line, settings *own, problem *task, claim *columns, verdict *found,
                        cw_error *error) {
@@ -40,7 +76,7 @@ static cw_status judge(checking *c, const json_t *line, settings *own, problem *
     TRY(inherit_settings(line, own, error));
     TRY(find_robot(c, error));
     TRY(open_claim(&c->worker, line, first_state(line), task, columns, error));
-    const cw_status status = judge_motions(&c->worker, task, columns, line, found, error);
+    const cw_status status = judge_under_flags(c, line, own, task, columns, found, error);
     const char *part = last_part(found);
     if (status == CW_BAD_INPUT && part && strcmp(part, "path") != 0) {
         const cw_error cause = *error;
@@ -94,6 +130,7 @@ static void print_json(const checking *c, long number, const problem *task, cw_s
     if (status != CW_OK)
         json_object_set_new(object, "message", json_text(status == CW_NO_PATH ? "the line has no path" : message));
     if (status == CW_NOT_FREE) add_fault(object, found);
+    if (found->breach.message[0]) json_object_set_new(object, "breaks_planned_with", json_text(found->breach.message));
     if (last_part(found)) add_unchecked_links(object, c->robot);
     print_json_line(stdout, object);
     json_decref(object);

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../study/statistics.h"
 #include "lines.h"
 
 static cw_status status_of(const char *name) {
@@ -129,9 +128,9 @@ static void print_json(const cw_summary *summary) {
 static void print_standing(const cw_standing *s) {
     char cells[4][CW_FIGURE_SIZE];
     printf("%7d %7d %7d %7d %7d %7d %11s %-22s %9s %9s  ", s->runs, s->solved, s->timed_out, s->unsolved, s->invalid,
-           s->errors, cw_spell_figure(1000 * s->median_time_s.value, cells[0]),
-           cw_spell_interval(s->median_time_s, 1000, cells[1]), cw_spell_figure(1000 * s->mean_time_s, cells[2]),
-           cw_spell_figure(s->median_length.value, cells[3]));
+           s->errors, cw_format_figure(1000 * s->median_time_s.value, cells[0]),
+           cw_format_interval(s->median_time_s, 1000, cells[1]), cw_format_figure(1000 * s->mean_time_s, cells[2]),
+           cw_format_figure(s->median_length.value, cells[3]));
     print_plain(stdout, s->contender);
     printf("\n");
 }
@@ -141,8 +140,8 @@ static void print_pairing(const cw_pairing *p) {
     char cells[2][CW_FIGURE_SIZE];
     print_plain(stdout, p->second);
     if (isfinite(p->time_ratio.value) && p->time_ratio.value > 0)
-        printf(" takes %s %s of the time of ", cw_spell_figure(p->time_ratio.value, cells[0]),
-               cw_spell_interval(p->time_ratio, 1, cells[1]));
+        printf(" takes %s %s of the time of ", cw_format_figure(p->time_ratio.value, cells[0]),
+               cw_format_interval(p->time_ratio, 1, cells[1]));
     else printf(" alone solves %d, against %d for ", p->only_second_solved, p->only_first_solved);
     print_plain(stdout, p->first);
     printf(", and is faster in %d of %d pairs\n", p->second_faster, p->pairs);

@@ -4,7 +4,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "../path/corners.h"
 #include "motion.h"
 
 /* The timer takes waypoints nearer than this for one. It also covers the rounding of a side's length. */

@@ -10,6 +10,7 @@ typedef struct verdict {
     int corner;     /* The waypoint whose rounding is at fault; else 0. */
     double time_s;  /* Of a fault in the trajectory; else NaN. */
     cw_contact contact;
+    cw_error breach; /* How a free line fails the margins or the upright link that it was planned with; else empty. */
 } verdict;
 
 /* Where the line's motions start; NULL if it has none. */

@@ -2,7 +2,7 @@
  * chords. */
 #include <clearway/motion.h>
 
-#include "path/curve.h"
+#include "path/corners.h"
 #include "plan/search.h"
 
 enum { MOST_HALVINGS = 6, MOST_SPLITS = 6, MOST_ROWS = 10000000 };
@@ -74,18 +74,13 @@ static cw_status find_limits(timer *t, const cw_timing_options *o, cw_error *err
     return CW_OK;
 }
 
-/* Each joint of a parabola is within an eighth of its second derivative of the chord, at the same instant. So the curve
- * is free if the chord is, by margins wider by what that can move the robot. */
+/* Splits the arc until each part's chord proves it. A whole corner's chord hardly ever does, so it is not tried. */
 static bool is_arc_free(const timer *t, const cw_piece *piece, double from_s, double to_s, int splits) {
-    const int dimension = t->checker.space->dimension;
-    double from[CW_MAX_JOINTS] = {0}, to[CW_MAX_JOINTS], strayed[CW_MAX_JOINTS] = {0};
-    cw_piece_state(piece, dimension, from_s, from), cw_piece_state(piece, dimension, to_s, to);
-    for (int i = 0; i < dimension; i++) strayed[i] = from[i] + piece->bend[i] * (to_s - from_s) * (to_s - from_s) / 8;
-    const cw_checker widened = cw_allow_straying(&t->checker, from, strayed);
-    if (splits >= 2 && cw_edge_free(&widened, from, to)) return true;
+    if (splits >= 2 && cw_chord_proves_arc(&t->checker, piece, from_s, to_s)) return true;
     const double middle_s = (from_s + to_s) / 2;
-    cw_piece_state(piece, dimension, middle_s, strayed);
-    return splits < MOST_SPLITS && (splits == 1 || cw_state_free(&t->checker, strayed)) &&
+    double middle[CW_MAX_JOINTS] = {0};
+    cw_piece_state(piece, t->checker.space->dimension, middle_s, middle);
+    return splits < MOST_SPLITS && (splits == 1 || cw_state_free(&t->checker, middle)) &&
            is_arc_free(t, piece, from_s, middle_s, splits + 1) && is_arc_free(t, piece, middle_s, to_s, splits + 1);
 }
 

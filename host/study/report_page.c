@@ -20,14 +20,14 @@ static void write_text_cell(cw_page *page, const char *text) {
 
 static void write_number(cw_page *page, double value) {
     char text[CW_FIGURE_SIZE];
-    cw_page_print(page, "%s", cw_spell_figure(value, text));
+    cw_page_print(page, "%s", cw_format_figure(value, text));
 }
 
 static void write_estimate(cw_page *page, cw_estimate e, double scale) {
     char interval[CW_FIGURE_SIZE];
     cw_page_print(page, "<td>");
     write_number(page, scale * e.value);
-    if (*cw_spell_interval(e, scale, interval)) cw_page_print(page, " <small>%s</small>", interval);
+    if (*cw_format_interval(e, scale, interval)) cw_page_print(page, " <small>%s</small>", interval);
 }
 
 static void write_standings(cw_page *page, const cw_summary *summary) {

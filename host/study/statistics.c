@@ -30,17 +30,17 @@ cw_estimate cw_estimate_median(double *values, int count) {
 
 bool cw_has_interval(cw_estimate e) { return isfinite(e.low) && (e.low > 0 || isfinite(e.high)); }
 
-const char *cw_spell_figure(double value, char text[CW_FIGURE_SIZE]) {
+const char *cw_format_figure(double value, char *text) {
     if (!isfinite(value)) snprintf(text, CW_FIGURE_SIZE, "%s", isnan(value) ? "-" : "unsolved");
     else snprintf(text, CW_FIGURE_SIZE, value >= 999.5 && value < 1e9 ? "%.0f" : "%.3g", value);
     return text;
 }
 
-const char *cw_spell_interval(cw_estimate e, double scale, char text[CW_FIGURE_SIZE]) {
+const char *cw_format_interval(cw_estimate e, double scale, char *text) {
     char low[CW_FIGURE_SIZE];
     char high[CW_FIGURE_SIZE];
-    cw_spell_figure(scale * e.low, low);
-    cw_spell_figure(scale * e.high, high);
+    cw_format_figure(scale * e.low, low);
+    cw_format_figure(scale * e.high, high);
     if (!cw_has_interval(e)) snprintf(text, CW_FIGURE_SIZE, "%s", isfinite(e.value) ? "(too few runs)" : "");
     else if (isinf(e.high)) snprintf(text, CW_FIGURE_SIZE, "(%.20s or more)", low);
     else snprintf(text, CW_FIGURE_SIZE, "(%.20s to %.20s)", low, high);

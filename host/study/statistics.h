@@ -13,13 +13,6 @@ cw_estimate cw_estimate_median(double *values, int count);
 /* False for one that runs from 0 to infinity, or whose ends are both infinite or unknown, since those say nothing. */
 bool cw_has_interval(cw_estimate e);
 
-enum { CW_FIGURE_SIZE = 64 };
-
-/* For people. A figure with no data is "-", and one that falls among the failures is "unsolved". Each returns `text`.
- */
-const char *cw_spell_figure(double value, char text[CW_FIGURE_SIZE]);
-const char *cw_spell_interval(cw_estimate e, double scale, char text[CW_FIGURE_SIZE]);
-
 /* With Wilson's interval. */
 cw_estimate cw_estimate_share(int part, int whole);
 

@@ -54,6 +54,17 @@ CW_API cw_status cw_time_path(cw_workspace *workspace, const cw_scene *scene, co
                               int waypoint_count, const cw_timing_options *options, cw_trajectory *trajectory,
                               cw_error *error);
 
+typedef struct cw_corner {
+    const double *before, *at, *after; /* [joint_count] each: a waypoint, and the distinct ones beside it. */
+    double radius;                     /* As in cw_trajectory. Above 0, and at most the length of either side. */
+} cw_corner;
+
+/* As cw_check_path, for the curve with which cw_time_path rounds a corner. With CW_NOT_FREE, the contact's fraction is
+ * along the curve, and `blocked` [joint_count] is the state there. `contact` and `blocked` may be NULL. */
+CW_API cw_status cw_check_corner(cw_workspace *workspace, const cw_scene *scene, const cw_corner *corner,
+                                 const cw_check_options *options, cw_contact *contact, double *blocked,
+                                 cw_error *error);
+
 typedef enum cw_trajectory_format { CW_TRAJECTORY_CSV, CW_TRAJECTORY_ROS_YAML } cw_trajectory_format;
 
 CW_API cw_status cw_trajectory_save(const cw_scene *scene, const cw_trajectory *trajectory, cw_trajectory_format format,

@@ -28,6 +28,13 @@ typedef struct cw_estimate {
     double value, low, high;
 } cw_estimate;
 
+#define CW_FIGURE_SIZE 64
+
+/* For people to read. A figure with no data is "-", and one that falls among the failures is "unsolved". The interval's
+ * ends are multiplied by `scale`. Each fills `text` [CW_FIGURE_SIZE], and returns it. */
+CW_API const char *cw_format_figure(double value, char *text);
+CW_API const char *cw_format_interval(cw_estimate e, double scale, char *text);
+
 typedef struct cw_standing {
     const char *contender;
     int runs, solved, timed_out, unsolved, invalid, errors; /* The last five add up to the first. */
