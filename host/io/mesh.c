@@ -23,19 +23,6 @@ static cw_status read_corners(cw_soup *soup) {
     return content.count == 0 ? CW_REFUSE_AT(soup->error, file, 0, "the file is empty") : read(soup, &content);
 }
 
-static cw_status refuse_missing(const cw_mesh_reader *reader, const char *resource, cw_error *error) {
-    cw_describe(error, "mesh '%s' is not found", resource);
-    if (!error || resource[0] == '/' || strncmp(resource, "file:///", 8) == 0) return CW_BAD_INPUT;
-    CW_APPEND(error->message, "; we looked under ");
-    for (int i = 0; i < reader->robot->package_paths.count; i++)
-        CW_APPEND(error->message, "%s, ", reader->robot->package_paths.at[i]);
-    CW_APPEND(error->message,
-              "the folder of %s and those above it, ROS_PACKAGE_PATH and AMENT_PREFIX_PATH. Give its package's folder "
-              "as --package-path",
-              reader->naming_file);
-    return CW_BAD_INPUT;
-}
-
 static cw_status make_mesh(cw_arena *arena, const cw_points *corners, cw_vec3 scale, cw_mesh *mesh, cw_error *error) {
     mesh->vertex_count = corners->count;
     mesh->triangle_count = corners->count / 3;
@@ -53,8 +40,7 @@ static cw_status make_mesh(cw_arena *arena, const cw_points *corners, cw_vec3 sc
 cw_status cw_read_mesh(cw_mesh_reader *reader, const char *resource, cw_vec3 scale, const cw_mesh **mesh,
                        cw_error *error) {
     char file[PATH_MAX];
-    if (!cw_find_resource(reader->robot, reader->naming_file, resource, file))
-        return refuse_missing(reader, resource, error);
+    CW_TRY(cw_find_resource(reader, resource, file, error));
     for (int i = 0; i < reader->known.count; i++) {
         *mesh = reader->known.at[i].mesh;
         if (strcmp(reader->known.at[i].file, file) == 0 && cw_distance2(reader->known.at[i].scale, scale) == 0)

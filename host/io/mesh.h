@@ -2,7 +2,7 @@
 #ifndef CW_IO_MESH_H
 #define CW_IO_MESH_H
 
-#include "model/robot.h"
+#include "io/packages.h"
 
 /* Reads meshes for one file that names them. A mesh that is named again at the same scale is shared. */
 typedef struct cw_mesh_reader {
@@ -12,6 +12,8 @@ typedef struct cw_mesh_reader {
     const char *naming_file;
     double usual_m; /* A larger mesh gets a warning. */
     CW_LIST(struct cw_known_mesh) known;
+    CW_LIST(struct cw_known_package) packages;
+    cw_folders above; /* The naming file. */
 } cw_mesh_reader;
 
 /* resource: a path, or a package://, model:// or file:// address. */
@@ -19,6 +21,6 @@ cw_status cw_read_mesh(cw_mesh_reader *reader, const char *resource, cw_vec3 sca
                        cw_error *error);
 
 /* Writes the file's path into found, which holds PATH_MAX. */
-bool cw_find_resource(const cw_robot *robot, const char *naming_file, const char *resource, char *found);
+cw_status cw_find_resource(cw_mesh_reader *reader, const char *resource, char *found, cw_error *error);
 
 #endif
