@@ -59,14 +59,15 @@ cw_status cw_read_octree_file(cw_arena *scratch, cw_arena *arena, const char *fi
 cw_status cw_read_octree_message(cw_arena *scratch, cw_arena *arena, cw_yaml message, cw_unknown_space unknown,
                                  cw_swarm *swarm, cw_error *error);
 
-/* Rows from the top. Colours are averaged. */
+/* Rows from the top. */
 typedef struct cw_image {
     int width, height;
-    unsigned char *greys; /* [height][width] */
+    unsigned char *greys; /* [height][width], the mean of each pixel's colours. */
+    unsigned char *lumas; /* Likewise, with the colours weighted by their brightness; NULL for a grey image. */
     bool *is_clear;       /* Likewise, for pixels that are not opaque; or NULL. */
 } cw_image;
 
-/* PGM or PNG. */
+/* PGM, PPM, PNG or BMP. */
 cw_status cw_read_image(cw_arena *arena, const char *file, cw_image *image, cw_error *error);
 
 typedef struct cw_ros_map {
