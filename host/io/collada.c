@@ -65,6 +65,14 @@ static cw_status read_list(reader *r, const cw_element *element, cw_doubles *num
     return cw_xml_list(r->soup->arena, element, numbers, r->error);
 }
 
+/* Counting is quick and takes no memory, so a list is judged against the limits before it is read. */
+static double count_numbers(const cw_element *element) {
+    const char *text = element ? element->text.at : NULL;
+    int count = 0;
+    for (int i = 0; text && i < element->text.count; i++) count += text[i] > ' ' && (i == 0 || text[i - 1] <= ' ');
+    return count;
+}
+
 static const cw_element *find_input(const cw_element *parent, const char *semantic) {
     CW_EACH_CHILD(input, parent, "input")
         if (cw_xml_attribute(input, "semantic") && strcmp(cw_xml_attribute(input, "semantic"), semantic) == 0)
@@ -86,7 +94,11 @@ static cw_status find_coordinates(reader *r, const cw_element *input) {
     CW_TRY(cw_xml_numbers(accessor, "offset", &r->first, 1, r->error));
     CW_TRY(cw_xml_numbers(accessor, "stride", &r->stride, 1, r->error));
     if (r->first < 0 || r->stride < 3) return CW_XML_REFUSE(r->error, source, "positions must have three coordinates");
-    return r->array == array ? CW_OK : read_list(r, r->array = array, &r->coordinates);
+    if (r->array == array) return CW_OK;
+    if ((count_numbers(array) - r->first) / r->stride > CW_MAX_TRIANGLES)
+        return CW_XML_REFUSE(r->error, array, "the mesh passes the limit of %d vertices", CW_MAX_TRIANGLES);
+    r->array = array;
+    return read_list(r, array, &r->coordinates);
 }
 
 /* The indices of one <p>: a group for each corner, of which one is the vertex's. */
@@ -125,6 +137,13 @@ static cw_status add_faces(reader *r, const corners *c, double *faces) {
     return CW_OK;
 }
 
+/* A face of n corners makes n - 2 triangles. A strip, a fan and one of <polygons> each fill a whole <p>. */
+static double count_triangles(const reader *r, const corners *c, const cw_element *list) {
+    const double count = count_numbers(list) / cw_max(c->group, 1);
+    if (is_a(c->element, "triangles")) return count / 3;
+    return count - 2 * (is_a(c->element, "polylist") ? r->counts.count : 1);
+}
+
 static cw_status read_faces(reader *r, const cw_element *element, const cw_pose *pose) {
     const cw_element *vertex = find_input(element, "VERTEX");
     corners c = {element, pose};
@@ -139,12 +158,16 @@ static cw_status read_faces(reader *r, const cw_element *element, const cw_pose 
         c.group = (int)cw_max(c.group, offset + 1), c.offset = input == vertex ? (int)offset : c.offset;
     }
     CW_TRY(find_coordinates(r, vertex));
-    CW_TRY(read_list(r, cw_xml_find(element->first_child, "vcount"), &r->counts));
+    const cw_element *sizes = cw_xml_find(element->first_child, "vcount");
+    CW_TRY(cw_confirm_room(r->soup, count_numbers(sizes)));
+    CW_TRY(read_list(r, sizes, &r->counts));
     for (const cw_element *child = element->first_child; child; child = child->next) {
         CW_TRY(spend(r, child, 100));
         if (!is_a(child, "p ph")) continue;
-        CW_TRY(read_list(r, is_a(child, "p") ? child : cw_xml_find(child->first_child, "p"),
-                         &r->indices)); /* A hole is filled. */
+        const cw_element *list =
+            is_a(child, "p") ? child : cw_xml_find(child->first_child, "p"); /* A hole is filled. */
+        CW_TRY(cw_confirm_room(r->soup, count_triangles(r, &c, list)));
+        CW_TRY(read_list(r, list, &r->indices));
         if (c.group == 0 || r->indices.count % c.group)
             return CW_XML_REFUSE(r->error, child, "the indices do not fit the inputs");
         c.count = r->indices.count / c.group;

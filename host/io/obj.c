@@ -16,7 +16,7 @@ static cw_status read_face(cw_soup *soup, cw_scanner *s, const cw_points *vertic
         word[strcspn(word, "/")] = '\0';
         if (!cw_parse_number(word, &index) || index != floor(index) || index == 0 || fabs(index) > vertices->count)
             return CW_SCAN_REFUSE(s, "a face names the vertex '%s', but there are %d so far", word, vertices->count);
-        if (soup->polygon.count > CW_MAX_TRIANGLES) break;
+        CW_TRY(cw_confirm_room(soup, soup->polygon.count - 1));
         CW_PUSH(soup->arena, soup->polygon, vertices->at[index > 0 ? (int)index - 1 : vertices->count + (int)index]);
     }
     return soup->polygon.count < 3 ? CW_SCAN_REFUSE(s, "a face has fewer than three corners") : cw_end_polygon(soup);

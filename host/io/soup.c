@@ -21,15 +21,20 @@ static bool is_ear(const cw_points *face, int index, cw_vec3 normal) {
     return is_empty;
 }
 
+cw_status cw_confirm_room(const cw_soup *soup, double triangles) {
+    if (soup->corners.count + 3 * triangles <= 3 * CW_MAX_TRIANGLES) return CW_OK;
+    return CW_REFUSE_AT(soup->error, soup->file, 0, "the mesh passes the limit of %d triangles", CW_MAX_TRIANGLES);
+}
+
 static cw_status add_triangle(cw_soup *soup, cw_vec3 a, cw_vec3 b, cw_vec3 c) {
-    if (soup->corners.count == 3 * CW_MAX_TRIANGLES)
-        return CW_REFUSE_AT(soup->error, soup->file, 0, "the mesh passes the limit of %d triangles", CW_MAX_TRIANGLES);
+    CW_TRY(cw_confirm_room(soup, 1));
     for (int k = 0; k < 3; k++) CW_PUSH(soup->arena, soup->corners, k == 0 ? a : k == 1 ? b : c);
     return CW_OK;
 }
 
 cw_status cw_end_polygon(cw_soup *soup) {
     cw_points *face = &soup->polygon;
+    CW_TRY(cw_confirm_room(soup, face->count - 2));
     cw_vec3 normal = {0};
     for (int i = 2; i < face->count && face->count > 3; i++)
         normal = cw_add(normal, cw_cross(cw_sub(face->at[i - 1], face->at[0]), cw_sub(face->at[i], face->at[0])));

@@ -17,6 +17,9 @@ typedef struct cw_soup {
     cw_points polygon; /* The face under way. */
 } cw_soup;
 
+/* Refuses the mesh if that many more triangles would pass the limit. */
+cw_status cw_confirm_room(const cw_soup *soup, double triangles);
+
 /* Cuts the face under way into triangles, and empties it. One of fewer than three corners is passed by. */
 cw_status cw_end_polygon(cw_soup *soup);
 

@@ -2,7 +2,6 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/limits.h"
 #include "io/scanner.h"
 #include "io/soup.h"
 
@@ -14,8 +13,7 @@ static cw_status read_binary(cw_soup *soup, const cw_bytes *content) {
     if (promised != present)
         return CW_REFUSE_AT(soup->error, soup->file, 0, "the header promises %u triangles but the file holds %u",
                             promised, present);
-    if (promised > CW_MAX_TRIANGLES)
-        return CW_REFUSE_AT(soup->error, soup->file, 0, "the mesh passes the limit of %d triangles", CW_MAX_TRIANGLES);
+    CW_TRY(cw_confirm_room(soup, promised));
     for (size_t t = 0; t < promised; t++)
         for (size_t k = 1; k <= 3; k++) {
             const char *corner = content->at + HEADER + RECORD * t + 12 * k;
