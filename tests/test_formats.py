@@ -111,18 +111,6 @@ class Robots(FormatTest):
         unlimited = cw.Scene(cw.Arm(self.robot(one_joint("prismatic", '<limit lower="0" upper="9" velocity="0"/>'))))
         self.assertAlmostEqual(cw.time_path(unlimited, [[0], [9]], acceleration_limits=1).time_s[-1], 6, delta=0.02)
 
-    def test_joint_limits_yaml_overrides_by_its_flags(self):
-        body = one_joint("revolute", '<limit lower="-1" upper="1" velocity="2"/>')
-        for entry, expected in (
-            ("max_velocity: 5, max_acceleration: 5", (1, 2, 0)),
-            ("has_velocity_limits: false, max_position: 3", (3, 0, 0)),
-            ("has_acceleration_limits: true, max_acceleration: 7", (1, 2, 7)),
-        ):
-            (j,) = self.robot(body, limits=f"joint_limits: {{j: {{{entry}}}}}").joints
-            self.assertEqual((j.upper, j.velocity, j.acceleration), expected)
-        with self.refused("no position limits"):
-            self.robot(one_joint("continuous"), limits="joint_limits: {j: {min_position: 0}}")
-
     def test_planar_floating_and_mimic_joints(self):
         with self.warned("x-y plane"):
             near(

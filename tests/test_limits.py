@@ -11,6 +11,7 @@ PUCK = ["--robot", SCENES / "slit/robot.urdf"]
 ENTITIES = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(60))
 DAE = (ROOT / "tests/corpus/collada/all.dae").read_text()
+BIG_BMP = struct.pack("<2s8xIIiiHH24x", b"BM", 54, 40, 20000, 20000, 1, 24)
 BALL = "<collision><geometry><sphere radius='1'/></geometry></collision>"
 
 
@@ -30,6 +31,17 @@ def chain(count):
 
 def scene(objects):
     return f"world: {{collision_objects: [{','.join(objects)}]}}"
+
+
+def collada(kind, indices, vertices=3):
+    return (
+        "<COLLADA><library_geometries><geometry id='g'><mesh>"
+        f"<source id='s'><float_array>{'0 0 0 ' * vertices}</float_array></source>"
+        "<vertices id='v'><input semantic='POSITION' source='#s'/></vertices>"
+        f"<{kind}><input semantic='VERTEX' source='#v' offset='0'/><p>{indices}</p></{kind}>"
+        "</mesh></geometry></library_geometries><library_visual_scenes><visual_scene>"
+        "<node><instance_geometry url='#g'/></node></visual_scene></library_visual_scenes></COLLADA>"
+    ).encode()
 
 
 def octree(depth):
@@ -96,6 +108,17 @@ class Limits(ProgramTest):
             "limit of 256 groups", "--srdf", "r.srdf", robot("".join(f"<group name='{i}'/>" for i in range(9999)))
         )
 
+    def test_info_needs_a_robot_or_a_group_that_an_arm_can_move(self):
+        self.write("r.urdf", chain(999))
+        self.refuses("limit of 128 moving joints", "info", "--robot", "r.urdf")
+        self.refuses("limit of 128 moving joints", "info", "--robot", "r.urdf", "--write-srdf", "new.srdf")
+        self.assertFalse((self.folder / "new.srdf").exists())
+        self.write("r.srdf", robot("<group name='all'><chain base_link='0' tip_link='129'/></group>"))
+        self.refuses("limit of 128 moving joints", "info", "--robot", "r.urdf", "--srdf", "r.srdf")
+        self.write("r.srdf", robot("<group name='most'><chain base_link='0' tip_link='128'/></group>"))
+        (group,) = self.result("info", "--robot", "r.urdf", "--srdf", "r.srdf")["groups"]
+        self.assertEqual(len(group["joints"]), 128)
+
     def test_yaml(self):
         for says, text in {
             "limit of 128 levels": "world: " + "[" * 10**6,
@@ -122,6 +145,11 @@ class Limits(ProgramTest):
             ("limit of 4000000 triangles", "a.stl", bytes(80) + struct.pack("<I", 4000001) + bytes(50 * 4000001)),
             ("limit of 4000000 triangles", "a.obj", b"v 0 0 0\n" + (b"f" + b" 1" * 1002 + b"\n") * 4001),
             ("limit of 4000000 vertices", "a.obj", b"v 0 0 0\n" * 4000001),
+            ("limit of 4000000 triangles", "a.obj", b"v 0 0 0\nf" + b" 1" * 4000003),
+            ("limit of 4000000 triangles", "a.dae", collada("triangles", "0 1 2 " * 4000001)),
+            ("limit of 4000000 triangles", "a.dae", collada("tristrips", "0 1 2 " * 4000001)),
+            ("limit of 4000000 triangles", "a.dae", collada("polygons", "0 1 2 " * 8000000)),
+            ("limit of 4000000 vertices", "a.dae", collada("triangles", "0 1 2", vertices=4000001)),
             ("limit of 128 levels", "a.dae", nodes(200, 1).encode()),
             ("instances written out", "a.dae", nodes(60, 2).encode()),
         ):
@@ -138,7 +166,7 @@ class Limits(ProgramTest):
             "a.bt",
             b"# Octomap OcTree binary file\nid OcTree\nsize 1\nres 0.1\ndata\n" + octree(7),
         )
-        for content in (b"P5 20000 20000 255\n", png_header(20000)):
+        for content in (b"P5 20000 20000 255\n", png_header(20000), b"P6 20000 20000 255\n", BIG_BMP):
             (self.folder / "map.pgm").write_bytes(content)
             self.plan_refuses(
                 "limit of 100000000 pixels", "--map", "m.yaml", (ROOT / "tests/corpus/map/all.yaml").read_text()

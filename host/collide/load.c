@@ -59,6 +59,11 @@ static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_o
     CW_TRY(cw_read_urdf(scratch, urdf_file, robot, error));
     if (options->srdf_file) CW_TRY(cw_read_srdf(scratch, options->srdf_file, robot, error));
     if (options->limits_file) CW_TRY(cw_read_joint_limits(options->limits_file, robot, error));
+    cw_find_joint_ranges(robot);
+    /* These come last, since there may be so many that they would crowd out the other warnings. */
+    for (int i = 0; cw_robot_unchecked_link(robot, i); i++)
+        cw_warn(&robot->warnings, "link '%s' has a <visual> but no <collision>, so it is not checked",
+                cw_robot_unchecked_link(robot, i));
     return make_forms(robot, cw_thread_count(options->threads));
 }
 

@@ -7,6 +7,9 @@
 
 enum { POSES = 300, FEW_POSES = 40 };
 
+/* Well above the gap at which the exact test takes two shapes to touch. */
+#define SPHERE_SLACK_M 1e-3
+
 static int shaped_parent(const cw_robot *robot, int link) {
     do link = cw_parent_link(robot, link);
     while (link >= 0 && robot->links.at[link].shape_count == 0);
@@ -19,11 +22,14 @@ bool cw_are_adjacent(const cw_robot *robot, int link, int other) {
 
 static void draw_posture(const cw_robot *robot, cw_random *random, double *posture) {
     cw_rest_posture(robot, posture);
-    for (const cw_joint *j = robot->joints.at; j < robot->joints.at + robot->joints.count; j++)
-        if (cw_joint_value_count(j) == 1)
-            posture[j->first_value] = j->kind == CW_CONTINUOUS
-                                          ? cw_random_between(random, -CW_PI, CW_PI)
-                                          : cw_random_between(random, j->soft_lower, j->soft_upper);
+    for (const cw_joint *j = robot->joints.at; j < robot->joints.at + robot->joints.count; j++) {
+        if (cw_joint_value_count(j) != 1) continue;
+        const cw_joint_range *range = &j->range;
+        const double rest = posture[j->first_value];
+        const double lower = isinf(range->soft_lower) ? cw_min(rest, range->soft_upper) - CW_PI : range->soft_lower;
+        const double upper = isinf(range->soft_upper) ? cw_max(rest, range->soft_lower) + CW_PI : range->soft_upper;
+        posture[j->first_value] = cw_random_between(random, lower, upper);
+    }
 }
 
 static bool links_touch(const cw_robot *robot, const cw_link *link, const cw_link *other,
@@ -45,30 +51,97 @@ int cw_rigid_root(const cw_robot *robot, int link) {
     return link;
 }
 
-cw_status cw_measure_touching(const cw_robot *robot, cw_arena *arena, double **shares, double *free_share) {
+/* A sphere about a link's origin holds its shapes, so that most pairs need no exact test. */
+typedef struct placed_link {
+    cw_pose pose;
+    double radius_m;
+    int rigid_root;
+} placed_link;
+
+static double link_radius_m(const cw_robot *robot, const cw_link *link) {
+    double radius_m = 0;
+    for (int s = link->first_shape; s < link->first_shape + link->shape_count; s++) {
+        const cw_bounds box = cw_shape_bounds(&robot->shapes.at[s]);
+        const double shape_m = cw_norm(cw_add(box.low, box.high)) / 2 + cw_norm(cw_half(&box));
+        radius_m = cw_max(radius_m, cw_norm(robot->shapes.at[s].pose.origin) + shape_m);
+    }
+    return radius_m + SPHERE_SLACK_M;
+}
+
+static void place_links(const cw_robot *robot, const double *posture, placed_link *placed) {
+    for (int i = 0; i < robot->links.count; i++) {
+        const int link = robot->link_order[i], joint = robot->links.at[link].joint,
+                  parent = cw_parent_link(robot, link);
+        const cw_pose step = joint < 0 ? cw_identity() : cw_joint_pose(robot, &robot->joints.at[joint], posture);
+        placed[link].pose = parent < 0 ? step : cw_compose(&placed[parent].pose, &step);
+    }
+}
+
+/* Adds one pose's share to each pair that touches. Returns whether none does. */
+static bool count_touching(const cw_robot *robot, const placed_link *placed, double *shares) {
+    const int links = robot->links.count;
+    bool is_free = true;
+    for (int a = 0; a < links; a++)
+        for (int b = a + 1; b < links && robot->links.at[a].shape_count; b++) {
+            const double reach_m = placed[a].radius_m + placed[b].radius_m;
+            if (!robot->links.at[b].shape_count || robot->allowed[a * links + b] ||
+                placed[a].rigid_root == placed[b].rigid_root ||
+                cw_distance2(placed[a].pose.origin, placed[b].pose.origin) > reach_m * reach_m)
+                continue;
+            const cw_pose pose = cw_relative(&placed[b].pose, &placed[a].pose);
+            if (!links_touch(robot, &robot->links.at[a], &robot->links.at[b], &pose)) continue;
+            shares[a * links + b] += 1.0 / POSES;
+            is_free = false;
+        }
+    return is_free;
+}
+
+/* With NULL, of all the joints but a virtual one, which is what an arm moves by default. */
+static int count_moving_joints(const cw_robot *robot, const cw_group *group) {
+    enum { FLOATING_COUNTS_AS = 8 };
+    int count = 0;
+    for (int j = 0; j < robot->joints.count; j++) {
+        const cw_joint *joint = &robot->joints.at[j];
+        if (group ? group->has_joint[joint->leader < 0 ? j : joint->leader] : joint->parent >= 0)
+            count += joint->kind == CW_FLOATING ? FLOATING_COUNTS_AS : cw_joint_value_count(joint);
+    }
+    return count;
+}
+
+static cw_status confirm_plannable(const cw_robot *robot, cw_error *error) {
+    const int moving = count_moving_joints(robot, NULL);
+    bool fits = moving <= CW_MAX_JOINTS;
+    for (int g = 0; g < robot->groups.count && !fits; g++) {
+        const int in_group = count_moving_joints(robot, &robot->groups.at[g]);
+        fits = in_group > 0 && in_group <= CW_MAX_JOINTS;
+    }
+    if (fits) return CW_OK;
+    return CW_REFUSE_AT(
+        error, robot->urdf_file, 0,
+        "the robot passes the limit of %d moving joints, with %d. An arm can move at most %d joints, so "
+        "give an SRDF with a group of fewer",
+        CW_MAX_JOINTS, moving, CW_MAX_JOINTS);
+}
+
+cw_status cw_measure_touching(const cw_robot *robot, cw_arena *arena, double **shares, double *free_share,
+                              cw_error *error) {
     const int links = robot->links.count;
     cw_random random = {1};
     double *posture;
-    cw_pose *poses;
+    placed_link *placed;
+    CW_TRY(confirm_plannable(robot, error));
     CW_ALLOCATE(arena, *shares, (size_t)links * links);
     CW_ALLOCATE(arena, posture, robot->value_count);
-    CW_ALLOCATE(arena, poses, links);
+    CW_ALLOCATE(arena, placed, links);
+    for (int link = 0; link < links; link++) {
+        placed[link].radius_m = link_radius_m(robot, &robot->links.at[link]);
+        placed[link].rigid_root = cw_rigid_root(robot, link);
+    }
     int free_poses = 0;
     for (int n = 0; n < POSES; n++) {
-        bool is_free = true;
         draw_posture(robot, &random, posture);
-        for (int b = 0; b < links; b++) {
-            poses[b] = cw_world_from_link(robot, b, posture);
-            for (int a = 0; a < b && robot->links.at[b].shape_count; a++) {
-                if (!robot->links.at[a].shape_count || robot->allowed[a * links + b] ||
-                    cw_rigid_root(robot, a) == cw_rigid_root(robot, b))
-                    continue;
-                const cw_pose pose = cw_relative(&poses[b], &poses[a]);
-                if (links_touch(robot, &robot->links.at[a], &robot->links.at[b], &pose))
-                    (*shares)[a * links + b] += 1.0 / POSES, is_free = false;
-            }
-        }
-        free_poses += is_free;
+        place_links(robot, posture, placed);
+        free_poses += count_touching(robot, placed, *shares);
     }
     *free_share = (double)free_poses / POSES;
     return CW_OK;
@@ -81,18 +154,17 @@ static int by_share(const void *first, const void *second) {
 }
 
 static cw_status find_touching(const cw_robot *robot, cw_arena *arena, cw_touching_pair *pairs, int capacity,
-                               int *count, double *free_share) {
+                               int *count, double *free_share, cw_error *error) {
     const int links = robot->links.count;
     CW_LIST(cw_touching_pair) all = {0};
     double *shares;
-    CW_TRY(cw_measure_touching(robot, arena, &shares, free_share));
+    CW_TRY(cw_measure_touching(robot, arena, &shares, free_share, error));
     for (int i = 0; i < links * links; i++) {
+        if (shares[i] == 0) continue;
         const bool is_adjacent = cw_are_adjacent(robot, i / links, i % links);
-        if (shares[i] > 0)
-            CW_PUSH(arena, all,
-                    (cw_touching_pair){robot->links.at[i / links].name, robot->links.at[i % links].name,
-                                       cw_min(shares[i], 1), is_adjacent,
-                                       is_adjacent || shares[i] >= CW_NEARLY_ALWAYS});
+        CW_PUSH(arena, all,
+                (cw_touching_pair){robot->links.at[i / links].name, robot->links.at[i % links].name,
+                                   cw_min(shares[i], 1), is_adjacent, is_adjacent || shares[i] >= CW_NEARLY_ALWAYS});
     }
     if (all.count > 0) qsort(all.at, (size_t)all.count, sizeof *all.at, by_share);
     for (int i = 0; i < all.count && i < capacity; i++) pairs[i] = all.at[i];
@@ -106,7 +178,7 @@ cw_status cw_robot_find_touching(const cw_robot *robot, cw_touching_pair *pairs,
     if (!robot || !count || (capacity > 0 && !pairs))
         return CW_REFUSE(error, "a robot, and room for its pairs, are needed");
     const cw_status status =
-        find_touching(robot, &scratch, pairs, capacity, count, free_share ? free_share : &(double){0});
+        find_touching(robot, &scratch, pairs, capacity, count, free_share ? free_share : &(double){0}, error);
     cw_arena_free(&scratch);
     return cw_finish(status, error);
 }

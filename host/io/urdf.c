@@ -1,3 +1,4 @@
+/* The URDF: links with their shapes, and the joints between them. */
 #include <string.h>
 
 #include "base/limits.h"
@@ -6,15 +7,17 @@
 #include "io/xml.h"
 #include "model/hint.h"
 
-static cw_status read_origin(const cw_element *parent, cw_pose *pose, cw_error *error) {
-    const cw_element *origin;
-    CW_TRY(cw_xml_only_child(parent, "origin", &origin, error));
+/* The elements that a link, a joint and a shape may hold. Those after the first few have no bearing on planning. */
+static const char link_parts[] = "collision visual inertial contact contact_coefficients material gazebo sensor "
+                                 "self_collision_checking collision_checking";
+static const char joint_parts[] = "parent child origin axis limit safety_controller mimic dynamics calibration "
+                                  "joint_properties hardwareInterface actuator mechanicalReduction gazebo";
+static const char shape_parts[] = "origin geometry material contact contact_coefficients surface verbose";
+
+static cw_status read_origin(const cw_element *parent, cw_pose *pose, cw_warnings *warnings, cw_error *error) {
+    const cw_element *origin = cw_xml_first_child(parent, "origin", "xyz rpy quat_xyzw", warnings);
     *pose = cw_identity();
     if (!origin) return CW_OK;
-    for (const char **name = origin->attributes; *name; name += 2)
-        if (strcmp(*name, "xyz") != 0 && strcmp(*name, "rpy") != 0 && strcmp(*name, "quat_xyzw") != 0 &&
-            !strchr(*name, ':'))
-            return CW_XML_REFUSE(error, origin, "<origin> has '%s', but takes only xyz, rpy and quat_xyzw", *name);
     cw_vec3 xyz = {0}, rpy = {0};
     double quaternion[4] = {0};
     CW_TRY(cw_xml_numbers(origin, "xyz", xyz.at, 3, error));
@@ -33,6 +36,7 @@ static cw_status read_mesh(cw_mesh_reader *meshes, const cw_element *element, cw
     cw_vec3 scale = cw_vec(1, 1, 1);
     CW_TRY(cw_xml_required(element, "filename", &resource, error));
     CW_TRY(cw_xml_numbers(element, "scale", scale.at, 3, error));
+    cw_xml_warn_of_attributes(element, "filename scale", meshes->warnings);
     shape->kind = CW_MESH;
     return cw_locate(cw_read_mesh(meshes, resource, scale, &shape->mesh, error), error, element->file, element->line);
 }
@@ -56,16 +60,27 @@ static cw_status read_geometry(cw_mesh_reader *meshes, const cw_element *element
     } else {
         return CW_XML_REFUSE(error, element, "<%s> is not supported; use box, cylinder, sphere or mesh", element->name);
     }
+    cw_xml_warn_of_attributes(element,
+                              shape->kind == CW_BOX      ? "size"
+                              : shape->kind == CW_SPHERE ? "radius"
+                                                         : "radius length",
+                              meshes->warnings);
     return cw_locate(cw_validate_shape(shape, error), error, element->file, element->line);
 }
 
 static cw_status read_collision(cw_mesh_reader *meshes, const cw_element *collision, cw_shape *shape, cw_error *error) {
-    const cw_element *geometry;
-    CW_TRY(cw_xml_only_child(collision, "geometry", &geometry, error));
-    if (!geometry || !geometry->first_child || geometry->first_child->next)
+    const cw_element *geometry = cw_xml_find(collision->first_child, "geometry");
+    cw_xml_warn_of_children(collision, shape_parts, meshes->warnings);
+    /* ROS would drop a second shape, and so leave a hole in the robot. */
+    if (!geometry || !geometry->first_child || geometry->first_child->next || cw_xml_find(geometry->next, "geometry"))
         return CW_XML_REFUSE(error, collision, "<%s> needs a <geometry> with exactly one shape", collision->name);
-    CW_TRY(read_origin(collision, &shape->pose, error));
+    CW_TRY(read_origin(collision, &shape->pose, meshes->warnings, error));
     return read_geometry(meshes, geometry->first_child, shape, error);
+}
+
+static bool has_shape(const cw_element *visual) {
+    const cw_element *geometry = cw_xml_find(visual->first_child, "geometry");
+    return geometry && geometry->first_child;
 }
 
 static cw_status read_link(cw_mesh_reader *meshes, const cw_element *element, cw_robot *robot, cw_error *error) {
@@ -76,10 +91,12 @@ static cw_status read_link(cw_mesh_reader *meshes, const cw_element *element, cw
     if (cw_find_link(robot, link.name) >= 0)
         return CW_XML_REFUSE(error, element, "link '%s' is defined twice", link.name);
     CW_NEED(link.name = cw_arena_copy_text(&robot->arena, link.name));
-    link.is_visual_only =
-        !cw_xml_find(element->first_child, "collision") && cw_xml_find(element->first_child, "visual");
+    cw_xml_warn_of_children(element, link_parts, &robot->warnings);
+    if (!cw_xml_find(element->first_child, "collision"))
+        CW_EACH_CHILD(visual, element, "visual") link.is_visual_only |= has_shape(visual);
     const char *checked = link.is_visual_only && robot->use_visual ? "visual" : "collision";
     CW_EACH_CHILD(collision, element, checked) {
+        if (link.is_visual_only && !has_shape(collision)) continue;
         if (robot->shapes.count == CW_MAX_ROBOT_SHAPES)
             return CW_XML_REFUSE(error, collision, "the robot passes the limit of %d shapes", CW_MAX_ROBOT_SHAPES);
         cw_shape shape = {.owner = robot->links.count};
@@ -87,8 +104,6 @@ static cw_status read_link(cw_mesh_reader *meshes, const cw_element *element, cw
         CW_PUSH(&robot->arena, robot->shapes, shape);
         link.shape_count++;
     }
-    if (link.is_visual_only && !robot->use_visual)
-        cw_warn(&robot->warnings, "link '%s' has a <visual> but no <collision>, so it is not checked", link.name);
     CW_PUSH(&robot->arena, robot->links, link);
     return CW_OK;
 }
@@ -103,11 +118,9 @@ static cw_status read_joint_kind(const cw_element *element, cw_joint *joint, cw_
     return CW_XML_REFUSE(error, element, "joint '%s' has the unknown type '%s'", joint->name, type);
 }
 
-static cw_status read_joint_end(const cw_element *joint, const char *end, const cw_robot *robot, int *link,
-                                cw_error *error) {
-    const cw_element *element;
+static cw_status read_joint_end(const cw_element *joint, const char *end, cw_robot *robot, int *link, cw_error *error) {
+    const cw_element *element = cw_xml_first_child(joint, end, "link", &robot->warnings);
     const char *name;
-    CW_TRY(cw_xml_only_child(joint, end, &element, error));
     if (!element) return CW_XML_REFUSE(error, joint, "joint '%s' has no <%s>", cw_xml_attribute(joint, "name"), end);
     CW_TRY(cw_xml_required(element, "link", &name, error));
     *link = cw_find_link(robot, name);
@@ -117,10 +130,10 @@ static cw_status read_joint_end(const cw_element *joint, const char *end, const 
 }
 
 static cw_status read_axis(const cw_element *element, cw_joint *joint, cw_warnings *warnings, cw_error *error) {
-    const cw_element *axis;
-    CW_TRY(cw_xml_only_child(element, "axis", &axis, error));
     joint->axis = joint->kind == CW_PLANAR ? cw_vec(0, 0, 1) : cw_vec(1, 0, 0);
-    if (!axis || joint->kind == CW_FIXED || joint->kind == CW_FLOATING) return CW_OK;
+    if (joint->kind == CW_FIXED || joint->kind == CW_FLOATING) return CW_OK;
+    const cw_element *axis = cw_xml_first_child(element, "axis", "xyz", warnings);
+    if (!axis) return CW_OK;
     CW_TRY(cw_xml_numbers(axis, "xyz", joint->axis.at, 3, error));
     const double length = cw_norm(joint->axis);
     if (length < 1e-9 || !isfinite(length))
@@ -133,39 +146,55 @@ static cw_status read_axis(const cw_element *element, cw_joint *joint, cw_warnin
     return CW_OK;
 }
 
-static cw_status read_limits(const cw_element *element, cw_joint *joint, cw_warnings *warnings, cw_error *error) {
-    if (joint->kind != CW_REVOLUTE && joint->kind != CW_PRISMATIC) return CW_OK;
-    const cw_element *limit, *safety;
-    CW_TRY(cw_xml_only_child(element, "limit", &limit, error));
-    CW_TRY(cw_xml_only_child(element, "safety_controller", &safety, error));
-    if (!limit) return CW_XML_REFUSE(error, element, "joint '%s' has no <limit>", joint->name);
-    CW_TRY(cw_xml_numbers(limit, "lower", &joint->lower, 1, error));
-    CW_TRY(cw_xml_numbers(limit, "upper", &joint->upper, 1, error));
-    if (joint->lower > joint->upper)
-        return CW_XML_REFUSE(error, limit, "the lower limit of joint '%s' is above the upper", joint->name);
-    if (joint->lower == joint->upper && !cw_xml_find(element->first_child, "mimic"))
-        cw_warn(warnings, "the limits of joint '%s' lock it at %g", joint->name, joint->lower);
-    /* Converters write 1e16 for "no limit". */
-    joint->soft_lower = joint->lower = cw_clamp(joint->lower, -CW_MAX_LENGTH_M, CW_MAX_LENGTH_M);
-    joint->soft_upper = joint->upper = cw_clamp(joint->upper, -CW_MAX_LENGTH_M, CW_MAX_LENGTH_M);
-    double soft[2] = {joint->lower, joint->upper};
-    CW_TRY(cw_xml_numbers(safety, "soft_lower_limit", &soft[0], 1, error));
-    CW_TRY(cw_xml_numbers(safety, "soft_upper_limit", &soft[1], 1, error));
-    if (cw_max(soft[0], joint->lower) < cw_min(soft[1], joint->upper))
-        joint->soft_lower = cw_max(soft[0], joint->lower), joint->soft_upper = cw_min(soft[1], joint->upper);
+static cw_status read_soft_limits(const cw_element *element, cw_joint *joint, cw_warnings *warnings, cw_error *error) {
+    const cw_element *safety = cw_xml_first_child(element, "safety_controller",
+                                                  "soft_lower_limit soft_upper_limit k_position k_velocity", warnings);
+    double lower = joint->soft_lower = joint->lower, upper = joint->soft_upper = joint->upper;
+    if (!safety || joint->lower >= joint->upper) return CW_OK;
+    CW_TRY(cw_xml_numbers(safety, "soft_lower_limit", &lower, 1, error));
+    CW_TRY(cw_xml_numbers(safety, "soft_upper_limit", &upper, 1, error));
+    if ((!cw_xml_attribute(safety, "soft_lower_limit") && lower < 0) ||
+        (!cw_xml_attribute(safety, "soft_upper_limit") && upper > 0))
+        cw_warn(warnings, "joint '%s' omits a soft limit, which MoveIt would take as 0; its <limit> is used",
+                joint->name);
+    if (cw_max(lower, joint->lower) >= cw_min(upper, joint->upper)) {
+        cw_warn(warnings, "the soft limits of joint '%s' leave it no room, and are ignored", joint->name);
+        return CW_OK;
+    }
+    joint->soft_lower = cw_max(lower, joint->lower);
+    joint->soft_upper = cw_min(upper, joint->upper);
     return CW_OK;
 }
 
-static cw_status read_rates(const cw_element *element, cw_joint *joint, cw_error *error) {
-    const cw_element *limit = cw_xml_find(element->first_child, "limit");
-    double velocity = 0, acceleration = 0;
+/* A rate of 0 stands for no limit, as in MoveIt. */
+static cw_status read_rates(const cw_element *limit, cw_joint *joint, cw_warnings *warnings, cw_error *error) {
+    double velocity = 0, acceleration = 0, deceleration = 0, jerk = 0;
     CW_TRY(cw_xml_numbers(limit, "velocity", &velocity, 1, error));
     CW_TRY(cw_xml_numbers(limit, "acceleration", &acceleration, 1, error));
-    double deceleration = acceleration;
     CW_TRY(cw_xml_numbers(limit, "deceleration", &deceleration, 1, error));
-    for (int k = 0; k < 3; k++)
-        joint->velocity[k] = fabs(velocity), joint->acceleration[k] = cw_min(fabs(acceleration), fabs(deceleration));
+    CW_TRY(cw_xml_numbers(limit, "jerk", &jerk, 1, error));
+    for (int k = 0; k < CW_COUNT(joint->velocity); k++) {
+        joint->velocity[k] = fabs(velocity);
+        joint->acceleration[k] = cw_stricter_rate(fabs(acceleration), fabs(deceleration));
+    }
+    if (jerk != 0) cw_warn(warnings, "%s: a trajectory does not keep to limits on jerk", limit->file);
     return CW_OK;
+}
+
+static cw_status read_limits(const cw_element *element, cw_joint *joint, cw_warnings *warnings, cw_error *error) {
+    if (joint->kind == CW_FIXED) return CW_OK;
+    const cw_element *limit =
+        cw_xml_first_child(element, "limit", "lower upper velocity acceleration deceleration jerk effort", warnings);
+    if (limit) CW_TRY(read_rates(limit, joint, warnings, error));
+    if (!cw_has_position_limits(joint)) return CW_OK;
+    if (!limit) return CW_XML_REFUSE(error, element, "joint '%s' has no <limit>", joint->name);
+    CW_TRY(cw_xml_numbers(limit, "lower", &joint->lower, 1, error));
+    CW_TRY(cw_xml_numbers(limit, "upper", &joint->upper, 1, error));
+    joint->omits_limits = !cw_xml_attribute(limit, "lower") && !cw_xml_attribute(limit, "upper");
+    /* Converters write 1e16 for "no limit". */
+    joint->lower = cw_clamp(joint->lower, -CW_MAX_LENGTH_M, CW_MAX_LENGTH_M);
+    joint->upper = cw_clamp(joint->upper, -CW_MAX_LENGTH_M, CW_MAX_LENGTH_M);
+    return read_soft_limits(element, joint, warnings, error);
 }
 
 static cw_status read_joint(const cw_element *element, cw_robot *robot, cw_error *error) {
@@ -179,28 +208,45 @@ static cw_status read_joint(const cw_element *element, cw_robot *robot, cw_error
     CW_TRY(read_joint_end(element, "child", robot, &joint.child, error));
     if (robot->links.at[joint.child].joint >= 0)
         return CW_XML_REFUSE(error, element, "link '%s' has a second parent joint", robot->links.at[joint.child].name);
-    CW_TRY(read_origin(element, &joint.origin, error));
+    cw_xml_warn_of_children(element, joint_parts, &robot->warnings);
+    CW_TRY(read_origin(element, &joint.origin, &robot->warnings, error));
     CW_TRY(read_axis(element, &joint, &robot->warnings, error));
-    if (joint.kind != CW_FIXED) CW_TRY(read_rates(element, &joint, error));
     CW_TRY(read_limits(element, &joint, &robot->warnings, error));
     return cw_add_joint(robot, joint);
 }
 
+/* As in MoveIt, a joint whose leader is missing or fixed moves on its own. */
 static cw_status read_mimic(const cw_element *element, cw_robot *robot, cw_error *error) {
     cw_joint *joint = &robot->joints.at[cw_find_joint(robot, cw_xml_attribute(element, "name"))];
-    const cw_element *mimic;
+    if (joint->kind == CW_FIXED) return CW_OK;
+    const cw_element *mimic = cw_xml_first_child(element, "mimic", "joint multiplier offset", &robot->warnings);
     const char *name;
-    CW_TRY(cw_xml_only_child(element, "mimic", &mimic, error));
-    if (!mimic || joint->kind == CW_FIXED) return CW_OK;
+    if (!mimic) return CW_OK;
     CW_TRY(cw_xml_required(mimic, "joint", &name, error));
-    CW_TRY(cw_xml_numbers(mimic, "multiplier", &joint->multiplier, 1, error));
-    CW_TRY(cw_xml_numbers(mimic, "offset", &joint->offset, 1, error));
-    joint->leader = cw_find_joint(robot, name);
-    if (joint->leader < 0)
-        return CW_XML_REFUSE(error, mimic, "there is no joint '%s' to mimic%s", name,
-                             cw_hint_for(name, robot, CW_JOINTS, NULL).text);
-    if (cw_joint_value_count(joint) != 1 || cw_joint_value_count(&robot->joints.at[joint->leader]) != 1)
+    const int leader = cw_find_joint(robot, name);
+    if (leader < 0 || robot->joints.at[leader].kind == CW_FIXED) {
+        cw_warn(&robot->warnings, "joint '%s' moves on its own, since there is no moving joint '%s' to mimic%s",
+                joint->name, name, leader < 0 ? cw_hint_for(name, robot, CW_JOINTS, NULL).text : "");
+        return CW_OK;
+    }
+    if (cw_joint_value_count(joint) != 1 || cw_joint_value_count(&robot->joints.at[leader]) != 1)
         return CW_XML_REFUSE(error, mimic, "joint '%s' and its leader '%s' must each have one axis", joint->name, name);
+    joint->leader = leader;
+    CW_TRY(cw_xml_numbers(mimic, "multiplier", &joint->multiplier, 1, error));
+    return cw_xml_numbers(mimic, "offset", &joint->offset, 1, error);
+}
+
+/* A mimic joint's limits are judged against its leader's, once all the files are read. */
+static cw_status check_limits(const char *file, cw_robot *robot, cw_error *error) {
+    for (int j = 0; j < robot->joints.count; j++) {
+        const cw_joint *joint = &robot->joints.at[j];
+        if (!cw_has_position_limits(joint) || joint->leader >= 0) continue;
+        if (joint->lower > joint->upper)
+            return CW_REFUSE_AT(error, file, joint->line, "the lower limit of joint '%s' is above the upper",
+                                joint->name);
+        if (joint->lower == joint->upper)
+            cw_warn(&robot->warnings, "the limits of joint '%s' lock it at %g", joint->name, joint->lower);
+    }
     return CW_OK;
 }
 
@@ -272,6 +318,10 @@ cw_status cw_read_urdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_
         cw_warn(&robot->warnings, "%s has no <collision> at all, so nothing is checked", file);
     CW_EACH_CHILD(joint, root, "joint") CW_TRY(read_joint(joint, robot, error));
     CW_EACH_CHILD(joint, root, "joint") CW_TRY(read_mimic(joint, robot, error));
+    for (const cw_element *other = root->first_child; other; other = other->next)
+        if (cw_has_word("loop_joint constraint include collision", other->name))
+            cw_warn(&robot->warnings, "%s: <%s> in <robot> is ignored, as in ROS", file, other->name);
+    CW_TRY(check_limits(file, robot, error));
     if (robot->joints.count > 0) CW_TRY(fold_mimic_chains(file, robot, error));
     return form_tree(file, robot, error);
 }

@@ -2,6 +2,7 @@
 
 #include <expat.h>
 #include <iconv.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -18,6 +19,7 @@ typedef struct builder {
     int depth, elements, entities;
     bool is_robot; /* Whose text is dropped, and which must not be xacro. */
     cw_element document, *open;
+    char *spare, *unread; /* Expat is done with the bytes between these, so they can hold the elements' text. */
     cw_status status;
     cw_error *error;
 } builder;
@@ -29,6 +31,13 @@ static char *copy_trimmed(cw_arena *arena, const char *text) {
     if (copy)
         for (size_t end = strlen(copy); end > 0 && strchr(blanks, copy[end - 1]); end--) copy[end - 1] = '\0';
     return copy;
+}
+
+/* Simulators and controllers fill in their own parts of a URDF later, so a ${...} there is no sign of xacro. */
+static bool is_for_other_programs(const cw_element *element) {
+    for (; element->name; element = element->parent)
+        if (cw_has_word("gazebo ros2_control transmission", element->name)) return true;
+    return false;
 }
 
 static cw_status open_element(builder *b, const char *name, const char **attributes) {
@@ -47,7 +56,8 @@ static cw_status open_element(builder *b, const char *name, const char **attribu
     CW_ALLOCATE(b->arena, element->attributes, count + 1);
     for (int i = 0; i < count; i++) CW_NEED(element->attributes[i] = copy_trimmed(b->arena, attributes[i]));
     bool needs_xacro = strncmp(name, "xacro:", 6) == 0;
-    for (int i = 1; i < count; i += 2) needs_xacro |= strstr(attributes[i], "${") || strstr(attributes[i], "$(");
+    for (int i = 1; i < count; i += 2)
+        needs_xacro |= (strstr(attributes[i], "${") || strstr(attributes[i], "$(")) && !is_for_other_programs(element);
     if (needs_xacro && b->is_robot)
         return CW_XML_REFUSE(b->error, element, "<%s> is unexpanded xacro; run xacro on the file first", name);
     *(b->open->last_child ? &b->open->last_child->next : &b->open->first_child) = element;
@@ -68,12 +78,29 @@ static void on_end(void *user, const char *name) {
     if (b->status == CW_OK) b->open = b->open->parent, b->depth--;
 }
 
+/* A text grows in the file's own memory while it fits there, and has no capacity until it moves to the arena. */
+static bool make_room_for_text(builder *b, cw_bytes *text, int length) {
+    if (text->capacity > 0) return CW_HAS_ROOM(b->arena, *text, (size_t)text->count + length + 1);
+    const char *old = text->at;
+    char *start = text->at ? text->at : b->spare;
+    if (b->unread - start > (ptrdiff_t)text->count + length) {
+        text->at = start;
+        b->spare = start + text->count + length + 1;
+        return true;
+    }
+    text->at = NULL;
+    if (!CW_HAS_ROOM(b->arena, *text, (size_t)text->count + length + 1)) return false;
+    if (old) memcpy(text->at, old, (size_t)text->count);
+    return true;
+}
+
 static void on_text(void *user, const char *text, int length) {
     builder *b = user;
     cw_bytes *own = &b->open->text;
     if (b->status != CW_OK || b->open->first_child) return;
-    if (!CW_HAS_ROOM(b->arena, *own, (size_t)own->count + length + 1)) {
-        b->status = CW_OUT_OF_MEMORY, XML_StopParser(b->parser, XML_FALSE);
+    if (!make_room_for_text(b, own, length)) {
+        b->status = CW_OUT_OF_MEMORY;
+        XML_StopParser(b->parser, XML_FALSE);
         return;
     }
     memcpy(own->at + own->count, text, (size_t)length);
@@ -121,6 +148,34 @@ static cw_status describe_syntax(const builder *b) {
     return CW_REFUSE_AT(b->error, b->file, current_line(b), "bad XML: %s", XML_ErrorString(code));
 }
 
+/* ROS's parser lets a comment hold anything, such as "--" or bytes of another encoding. The lines keep their numbers.
+ */
+static void blank_comments(char *text) {
+    for (char *at = strstr(text, "<!"); at; at = strstr(at + 1, "<!")) {
+        const bool is_comment = strncmp(at, "<!--", strlen("<!--")) == 0;
+        if (!is_comment && strncmp(at, "<![CDATA[", strlen("<![CDATA[")) != 0) continue;
+        char *end = strstr(at + strlen("<!--"), is_comment ? "-->" : "]]>");
+        if (!end) return;
+        for (end += 2; is_comment && at <= end; at++)
+            if (*at != '\n' && *at != '\r') *at = ' ';
+        at = end;
+    }
+}
+
+/* Expat works on a copy, so a large file goes to it in parts. */
+static bool parse_in_parts(builder *b, const char *end) {
+    enum { PART = 1 << 22 };
+    do {
+        const int size = end - b->unread > PART ? PART : (int)(end - b->unread);
+        void *copy = XML_GetBuffer(b->parser, size + 1);
+        if (!copy) return false;
+        memcpy(copy, b->unread, (size_t)size);
+        b->unread += size;
+        if (XML_ParseBuffer(b->parser, size, b->unread == end) != XML_STATUS_OK) return false;
+    } while (b->unread < end);
+    return true;
+}
+
 cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const char *root_name,
                        const cw_element **root, cw_error *error) {
     /* An editor that saves as UTF-16 or adds a mark leaves the declaration as it was, so the mark decides. */
@@ -142,12 +197,12 @@ cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const 
     XML_SetEntityDeclHandler(b->parser, on_entity);
     XML_SetUnknownEncodingHandler(b->parser, on_unknown_encoding, NULL);
     XML_SetExternalEntityRefHandler(b->parser, on_external_entity);
+    if (b->is_robot) blank_comments(content.at);
     /* ROS's parser lets blank lines stand before the declaration. */
     const int skipped = (int)strspn(content.at, blanks);
     for (int i = 0; i < skipped; i++) b->skipped_lines += content.at[i] == '\n';
-    if (XML_Parse(b->parser, content.at + skipped, content.count - skipped, XML_TRUE) != XML_STATUS_OK &&
-        b->status == CW_OK)
-        b->status = describe_syntax(b);
+    b->spare = b->unread = content.at + skipped;
+    if (!parse_in_parts(b, content.at + content.count) && b->status == CW_OK) b->status = describe_syntax(b);
     XML_ParserFree(b->parser);
     CW_TRY(b->status);
     *root = b->document.first_child;
@@ -167,10 +222,35 @@ const cw_element *cw_xml_find(const cw_element *from, const char *name) {
     return from;
 }
 
-cw_status cw_xml_only_child(const cw_element *element, const char *name, const cw_element **child, cw_error *error) {
-    *child = cw_xml_find(element->first_child, name);
-    const cw_element *second = *child ? cw_xml_find((*child)->next, name) : NULL;
-    return second ? CW_XML_REFUSE(error, second, "<%s> has a second <%s>", element->name, name) : CW_OK;
+/* A name with a prefix, such as drake:acceleration, is another program's. */
+static bool is_unknown(const char *name, const char *known) {
+    return !cw_has_word(known, name) && !strchr(name, ':') && strcmp(name, "xmlns") != 0;
+}
+
+void cw_xml_warn_of_attributes(const cw_element *element, const char *known, cw_warnings *warnings) {
+    for (const char **name = element->attributes; *name; name += 2)
+        if (is_unknown(*name, known) && strcmp(*name, "name") != 0)
+            cw_warn(warnings, "%s: '%s' in <%s> is ignored, as in ROS; it takes: %s", element->file, *name,
+                    element->name, known);
+}
+
+void cw_xml_warn_of_children(const cw_element *element, const char *known, cw_warnings *warnings) {
+    for (const cw_element *child = element->first_child; child; child = child->next)
+        if (is_unknown(child->name, known))
+            cw_warn(warnings, "%s: <%s> in <%s> is ignored, as in ROS", element->file, child->name, element->name);
+}
+
+const cw_element *cw_xml_first_child(const cw_element *element, const char *name, const char *attributes,
+                                     cw_warnings *warnings) {
+    const cw_element *first = cw_xml_find(element->first_child, name);
+    if (!first) return NULL;
+    const cw_element *second = cw_xml_find(first->next, name);
+    if (second)
+        cw_warn(warnings, "%s:%ld: the second <%s> in <%s> is ignored, as in ROS", second->file, second->line, name,
+                element->name);
+    cw_xml_warn_of_attributes(first, attributes, warnings);
+    cw_xml_warn_of_children(first, "", warnings);
+    return first;
 }
 
 const char *cw_xml_attribute(const cw_element *element, const char *name) {

@@ -14,6 +14,7 @@ typedef struct cw_element {
     struct cw_element *parent, *first_child, *last_child, *next;
 } cw_element;
 
+/* The text is overwritten, and must outlive the elements. */
 cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const char *root_name,
                        const cw_element **root, cw_error *error);
 
@@ -32,8 +33,13 @@ const cw_element *cw_xml_find(const cw_element *from, const char *name);
 
 #define CW_XML_REFUSE(error, element, ...) CW_REFUSE_AT(error, (element)->file, (element)->line, __VA_ARGS__)
 
-/* *child is NULL if there is none. Two are refused, since one would be dropped. */
-cw_status cw_xml_only_child(const cw_element *element, const char *name, const cw_element **child, cw_error *error);
+/* Each names what is not among the `known` words, which are set apart by spaces. */
+void cw_xml_warn_of_attributes(const cw_element *element, const char *known, cw_warnings *warnings);
+void cw_xml_warn_of_children(const cw_element *element, const char *known, cw_warnings *warnings);
+
+/* NULL if there is none. It warns of a second, which ROS drops, and of all in the first but those attributes. */
+const cw_element *cw_xml_first_child(const cw_element *element, const char *name, const char *attributes,
+                                     cw_warnings *warnings);
 
 /* NULL if it is absent, or if element is NULL. */
 const char *cw_xml_attribute(const cw_element *element, const char *name);

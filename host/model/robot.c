@@ -52,6 +52,7 @@ void cw_set_allowed(cw_robot *robot, int link, int other, bool allowed) {
 }
 
 cw_status cw_add_joint(cw_robot *robot, cw_joint joint) {
+    for (int k = 0; k < CW_COUNT(joint.bounds_m); k++) joint.bounds_m[k] = k < 3 ? -INFINITY : INFINITY;
     joint.first_value = robot->value_count;
     robot->value_count += cw_joint_value_count(&joint);
     robot->links.at[joint.child].joint = robot->joints.count;
@@ -64,8 +65,10 @@ void cw_rest_posture(const cw_robot *robot, double *posture) {
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];
         if (joint->kind == CW_FLOATING) posture[joint->first_value + 6] = 1;
-        if (joint->kind == CW_REVOLUTE || joint->kind == CW_PRISMATIC)
-            posture[joint->first_value] = cw_clamp(0, joint->lower, joint->upper);
+        if (cw_joint_value_count(joint) == 1)
+            posture[joint->first_value] = cw_clamp(0, joint->range.lower, joint->range.upper);
+        for (int k = 0; k < cw_translation_count(joint); k++)
+            posture[joint->first_value + k] = cw_clamp(0, joint->bounds_m[k], joint->bounds_m[k + 3]);
     }
 }
 

@@ -8,15 +8,24 @@
 
 typedef enum cw_joint_kind { CW_FIXED, CW_REVOLUTE, CW_CONTINUOUS, CW_PRISMATIC, CW_PLANAR, CW_FLOATING } cw_joint_kind;
 
+/* Where a joint of one value may move. It is infinite if nothing limits the joint. */
+typedef struct cw_joint_range {
+    double lower, upper;
+    double soft_lower, soft_upper; /* Within the limits; planners stay inside these. */
+    double tolerance;              /* By which a given state may pass a limit. */
+} cw_joint_range;
+
 typedef struct cw_joint {
     const char *name;
     cw_joint_kind kind;
     int parent, child; /* Links. A virtual joint's parent is -1, the world. */
     cw_pose origin;
     cw_vec3 axis;
-    double lower, upper;
-    double soft_lower, soft_upper; /* Within the limits; planners stay inside these. */
-    int leader;                    /* -1, or the joint that it mimics, which itself mimics none. */
+    double lower, upper, soft_lower, soft_upper; /* As the files give them. Stored roadmaps identify a robot by them. */
+    bool omits_limits;                           /* The files give neither lower nor upper. */
+    cw_joint_range range;                        /* Its limits, narrowed by those of the joints that mimic it. */
+    double bounds_m[6]; /* Of a planar or floating joint: the least x, y and z, then the greatest; may be infinite. */
+    int leader;         /* -1, or the joint that it mimics, which itself mimics none. */
     double multiplier, offset;
     double velocity[3], acceleration[3]; /* For each value of a planar joint, else in the first; 0 for no limit. */
     int first_value;                     /* In a posture. */
@@ -73,6 +82,18 @@ int cw_find_value(const cw_robot *robot, const char *name, int *value);
 /* Whether it moves by a value of its own. */
 static inline bool cw_is_active(const cw_joint *joint) { return joint->kind != CW_FIXED && joint->leader < 0; }
 
+static inline bool cw_has_position_limits(const cw_joint *joint) {
+    return joint->kind == CW_REVOLUTE || joint->kind == CW_PRISMATIC;
+}
+
+/* How many of a planar or floating joint's values, from the first, are lengths. */
+static inline int cw_translation_count(const cw_joint *joint) {
+    return joint->kind == CW_PLANAR ? 2 : joint->kind == CW_FLOATING ? 3 : 0;
+}
+
+/* The lower of two limits on a rate, where 0 stands for no limit. */
+static inline double cw_stricter_rate(double a, double b) { return a > 0 && b > 0 ? cw_min(a, b) : cw_max(a, b); }
+
 static inline int cw_parent_link(const cw_robot *robot, int link) {
     const int joint = robot->links.at[link].joint;
     return joint < 0 ? -1 : robot->joints.at[joint].parent;
@@ -80,6 +101,9 @@ static inline int cw_parent_link(const cw_robot *robot, int link) {
 
 void cw_set_allowed(cw_robot *robot, int link, int other, bool allowed);
 cw_status cw_add_joint(cw_robot *robot, cw_joint joint);
+
+/* Sets each joint's range, once all the files are read. */
+void cw_find_joint_ranges(cw_robot *robot);
 
 /* Every joint at 0, clamped into its limits. posture: [value_count]. */
 void cw_rest_posture(const cw_robot *robot, double *posture);

@@ -22,14 +22,13 @@ cw_link_info cw_robot_link(const cw_robot *robot, int link) {
 cw_joint_info cw_robot_joint(const cw_robot *robot, int joint) {
     if (joint < 0 || joint >= robot->joints.count) return (cw_joint_info){0};
     const cw_joint *j = &robot->joints.at[joint];
-    const bool has_limits = j->kind == CW_REVOLUTE || j->kind == CW_PRISMATIC;
     return (cw_joint_info){j->name,
                            cw_joint_kind_name(j->kind),
                            j->parent < 0 ? NULL : robot->links.at[j->parent].name,
                            robot->links.at[j->child].name,
                            j->leader < 0 ? NULL : robot->joints.at[j->leader].name,
-                           has_limits ? j->lower : -INFINITY,
-                           has_limits ? j->upper : INFINITY,
+                           j->range.lower,
+                           j->range.upper,
                            j->velocity[0],
                            j->acceleration[0]};
 }

@@ -8,7 +8,8 @@
 #define QUATERNION_TOLERANCE 0.02
 
 cw_axis cw_limited_axis(const char *name, double lower, double upper) {
-    return (cw_axis){name, lower, upper, lower - CW_LIMIT_TOLERANCE, upper + CW_LIMIT_TOLERANCE, false, 0, 1};
+    return (cw_axis){name,  lower, upper, lower - CW_LIMIT_TOLERANCE,     upper + CW_LIMIT_TOLERANCE,
+                     false, 0,     1,     .tolerance = CW_LIMIT_TOLERANCE};
 }
 
 cw_axis cw_endless_axis(const char *name, bool wraps) {
@@ -27,19 +28,23 @@ static bool comes_full_circle(const cw_robot *robot, int leader) {
 
 static cw_axis axis_of(const cw_robot *robot, int index) {
     const cw_joint *joint = &robot->joints.at[index];
-    if (joint->kind == CW_CONTINUOUS && comes_full_circle(robot, index)) return cw_endless_axis(joint->name, true);
-    if (joint->kind == CW_CONTINUOUS) {
-        /* A geared joint needs some bound, for the travel of what it slides. */
-        cw_axis axis = cw_limited_axis(joint->name, -CW_GEARED_TURNS * 2 * CW_PI, CW_GEARED_TURNS * 2 * CW_PI);
-        axis.lower = -2 * CW_PI, axis.upper = 2 * CW_PI;
-        return axis;
-    }
-    cw_axis axis = cw_limited_axis(joint->name, joint->lower, joint->upper);
+    const cw_joint_range *range = &joint->range;
+    const bool is_endless = isinf(range->lower) && isinf(range->upper);
+    if (is_endless && comes_full_circle(robot, index)) return cw_endless_axis(joint->name, true);
+    /* A geared joint needs some bound, for the travel of what it slides. */
+    const double rest = cw_clamp(0, range->soft_lower, range->soft_upper), geared = CW_GEARED_TURNS * 2 * CW_PI;
+    const double lower = range->lower < -CW_MAX_LENGTH_M ? rest - geared : range->lower;
+    const double upper = range->upper > CW_MAX_LENGTH_M ? rest + geared : range->upper;
+    cw_axis axis = cw_limited_axis(joint->name, cw_max(range->soft_lower, lower), cw_min(range->soft_upper, upper));
+    axis.tolerance = range->tolerance;
+    axis.least = lower - axis.tolerance;
+    axis.most = upper + axis.tolerance;
     axis.is_angle = joint->kind == CW_REVOLUTE;
-    axis.lower = joint->soft_lower, axis.upper = joint->soft_upper;
     /* Limits of thousands of turns stand for none, and steps in proportion to them would find nothing. */
-    if (joint->kind == CW_REVOLUTE && axis.lower < -100 && axis.upper > 100)
-        axis.lower = -2 * CW_PI, axis.upper = 2 * CW_PI;
+    if (joint->kind != CW_PRISMATIC && axis.lower < -100 && axis.upper > 100) {
+        axis.lower = -2 * CW_PI;
+        axis.upper = 2 * CW_PI;
+    }
     return axis;
 }
 
@@ -56,8 +61,9 @@ static int branch_of(const cw_robot *robot, const cw_selection *selection, int j
 
 static cw_axis mobile_axis(const cw_joint *joint, int value, const char *name, const double *bounds_m) {
     if (joint->kind == CW_PLANAR && value == 2) return cw_endless_axis(name, true);
-    if (value < 3) return cw_limited_axis(name, bounds_m[value], bounds_m[value + 3]);
-    return (cw_axis){name, -1, 1, -2, 2, .weight = 2, .quaternion_part = value - 2};
+    if (value >= 3) return (cw_axis){name, -1, 1, -2, 2, .weight = 2, .quaternion_part = value - 2};
+    const double lower = joint->bounds_m[value], upper = joint->bounds_m[value + 3];
+    return cw_limited_axis(name, cw_clamp(bounds_m[value], lower, upper), cw_clamp(bounds_m[value + 3], lower, upper));
 }
 
 static cw_status add_axes(cw_arena *arena, const cw_robot *robot, const cw_selection *selection, int index,
@@ -74,7 +80,8 @@ static cw_status add_axes(cw_arena *arena, const cw_robot *robot, const cw_selec
         space->axes[space->dimension++].branch = branch_of(robot, selection, index);
     }
     space->has_rotations |= joint->kind == CW_FLOATING;
-    space->lacks_bounds |= count > 1 && !selection->has_bounds;
+    for (int k = 0; k < cw_translation_count(joint); k++)
+        space->lacks_bounds |= !selection->has_bounds && isinf(joint->bounds_m[k + 3] - joint->bounds_m[k]);
     return CW_OK;
 }
 

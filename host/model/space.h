@@ -22,6 +22,7 @@ typedef struct cw_axis {
     double weight;       /* How much a move of it counts when trees grow; about 1. */
     int quaternion_part; /* 1 to 4 for x to w of a floating joint's rotation, else 0. */
     bool is_angle;       /* Of a revolute joint. */
+    double tolerance;    /* By which least and most lie beyond the limits. */
 } cw_axis;
 
 typedef struct cw_space {

@@ -26,10 +26,10 @@ static const char *reason_to_allow(const cw_robot *robot, int a, int b, double s
     return robot->allowed[a * robot->links.count + b] && robot->srdf_file ? "User" : NULL;
 }
 
-static cw_status print_srdf(cw_page *page, const cw_robot *robot, cw_arena *scratch) {
+static cw_status print_srdf(cw_page *page, const cw_robot *robot, cw_arena *scratch, cw_error *error) {
     const int links = robot->links.count;
     double *shares;
-    CW_TRY(cw_measure_touching(robot, scratch, &shares, &(double){0}));
+    CW_TRY(cw_measure_touching(robot, scratch, &shares, &(double){0}, error));
     print_attribute(page, "<?xml version=\"1.0\"?>\n<robot name", robot->name), cw_page_print(page, ">\n");
     if (robot->world_frame) {
         const cw_joint *joint = &robot->joints.at[robot->links.at[robot->link_order[0]].joint];
@@ -58,7 +58,7 @@ cw_status cw_robot_write_srdf(const cw_robot *robot, const char *file, cw_error 
     cw_page page;
     cw_arena scratch = {0};
     CW_TRY(cw_finish(cw_page_open(&page), error));
-    const cw_status status = cw_page_close(&page, print_srdf(&page, robot, &scratch), file, error);
+    const cw_status status = cw_page_close(&page, print_srdf(&page, robot, &scratch, error), file, error);
     cw_arena_free(&scratch);
     return cw_finish(status, error);
 }

@@ -18,7 +18,7 @@ typedef struct cw_joint_info {
     const char *name, *kind;       /* The kind is as the URDF spells it. */
     const char *parent, *child;    /* Links. A virtual joint has no parent. */
     const char *leader;            /* The joint that it mimics, or NULL. */
-    double lower, upper;           /* Infinite unless it is revolute or prismatic. */
+    double lower, upper;           /* Narrowed by the joints that mimic it; infinite if nothing limits it. */
     double velocity, acceleration; /* 0 for no limit. */
 } cw_joint_info;
 
