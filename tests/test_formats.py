@@ -109,7 +109,9 @@ class Robots(FormatTest):
         ).joints
         self.assertEqual((j.upper, j.velocity, j.acceleration), (math.inf, 2, 4))
         unlimited = cw.Scene(cw.Arm(self.robot(one_joint("prismatic", '<limit lower="0" upper="9" velocity="0"/>'))))
-        self.assertAlmostEqual(cw.time_path(unlimited, [[0], [9]], acceleration_limits=1).time_s[-1], 6, delta=0.02)
+        with self.warned("'j' has no speed limit"):
+            rows = cw.time_path(unlimited, [[0], [9]], acceleration_limits=1)
+        self.assertAlmostEqual(rows.time_s[-1], 6, delta=0.02)
 
     def test_planar_floating_and_mimic_joints(self):
         with self.warned("x-y plane"):
@@ -287,7 +289,7 @@ class Scenes(FormatTest):
         world = cw.World(self.robot(PUCK), CORPUS / "text_scene/old.scene")
         near(self.gaps(world, [1, 0]), 0.65)
         scene = cw.Scene(cw.Arm(world.robot), world)
-        rows = cw.time_path(scene, [[0.5, 0], [0.25, 1]], acceleration_limits=1)
+        rows = cw.time_path(scene, [[0.5, 0], [0.25, 1]], velocity_limits=1, acceleration_limits=1)
         rows.save(self.folder / "a.csv")
         near(np.loadtxt(self.folder / "a.csv", delimiter=",", skiprows=1)[0, :3], [0, 0.5, 0])
         self.assertIn('"state":[0.5,0]', cw.view(scene, rows).html)
