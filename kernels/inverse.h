@@ -2,6 +2,7 @@
 #ifndef CW_KERNELS_INVERSE_H
 #define CW_KERNELS_INVERSE_H
 
+#include "inverse_aims.h"
 #include "kinematics.h"
 
 typedef struct reaching {
@@ -27,18 +28,31 @@ INLINE points turn_between(const frames *from, points x, points y, points z) {
     return times(twice_sine, 1.0F / lanes_sqrt(lanes_positive(1.0F + trace) + 1e-4F));
 }
 
-/* aim: [10][3][CW_SEEDS]: the pose's axes and origin, then the directions in which its errors count. */
+/* A vector of the aim, rotated from its body's frame into the world's. */
+INLINE points load_direction(const reaching *r, const float *aim, int vector, int frame_body) {
+    return frame_body > 0 ? turned(&r->poses[frame_body], load_points(aim, vector)) : load_points(aim, vector);
+}
+
 INLINE void measure_hand(reaching *r, const cw_reach *task, int hand, const float *aim) {
+    const int frame_body = (int)aim[(size_t)CW_AIM_FRAME_BODY * CW_SEEDS];
     const frames in_body = FRAMES_AT(task->hands[hand].frame),
                  pose = composed(&r->poses[task->hands[hand].body], &in_body);
-    const points shift = minus(load_points(aim, 3), pose.origin),
-                 turn = turn_between(&pose, load_points(aim, 0), load_points(aim, 1), load_points(aim, 2));
+    const points origin = frame_body > 0 ? placed(&r->poses[frame_body], load_points(aim, 3)) : load_points(aim, 3);
+    const points shift = minus(origin, pose.origin),
+                 turn = turn_between(&pose, load_direction(r, aim, 0, frame_body),
+                                     load_direction(r, aim, 1, frame_body), load_direction(r, aim, 2, frame_body));
     points directions[6];
-    for (int k = 0; k < 6; k++)
-        directions[k] = load_points(aim, 4 + k),
+    for (int k = 0; k < 6; k++) {
+        directions[k] = load_direction(r, aim, 4 + k, frame_body);
         r->errors[6 * hand + k] = inner_product(directions[k], k < 3 ? shift : turn);
-    for (int b = task->hands[hand].body; b > 0; b = task->bodies[b].parent) {
-        const points axis = times(r->poses[b].z, splat(task->drives[b].is_held ? 0 : task->drives[b].multiplier));
+    }
+    /* Only the joints between the hand and the aim's body count, and those that carry the aim count in reverse. */
+    for (int own = task->hands[hand].body, other = frame_body; own != other;) {
+        const int b = own > other ? own : other;
+        const float rate = b == own ? task->drives[b].multiplier : -task->drives[b].multiplier;
+        if (b == own) own = task->bodies[b].parent;
+        else other = task->bodies[b].parent;
+        const points axis = times(r->poses[b].z, splat(task->drives[b].is_held ? 0 : rate));
         const points moves = task->bodies[b].slides ? axis : cross(axis, minus(pose.origin, r->poses[b].origin));
         lanes *column = r->jacobian[task->drives[b].variable] + (size_t)6 * hand;
         for (int k = 0; k < (task->bodies[b].slides ? 3 : 6); k++)
@@ -66,7 +80,7 @@ INLINE void solve_damped(reaching *r, int rows, int variables) {
     }
 }
 
-/* values: [variables][CW_SEEDS]; aims: [hands][10][3][CW_SEEDS]. Both begin at this call's first lane. */
+/* values: [variables][CW_SEEDS]; aims: [hands][CW_AIM_ROWS][CW_SEEDS]. Both begin at this call's first lane. */
 static void reach(const cw_reach *task, const float *aims, float *values, int steps) {
     reaching r;
     const float identity[] = {1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0};
@@ -83,7 +97,7 @@ static void reach(const cw_reach *task, const float *aims, float *values, int st
         for (int v = 0; v < task->variables; v++)
             for (int i = 0; i < rows; i++) r.jacobian[v][i] = splat(0);
         for (int hand = 0; hand < task->hand_count; hand++)
-            measure_hand(&r, task, hand, aims + (size_t)30 * CW_SEEDS * hand);
+            measure_hand(&r, task, hand, aims + (size_t)CW_AIM_ROWS * CW_SEEDS * hand);
         solve_damped(&r, rows, task->variables);
         for (int v = 0; v < task->variables; v++) {
             lanes value = lanes_load(values + (size_t)v * CW_SEEDS);

@@ -306,9 +306,8 @@ class Scenes(FormatTest):
                 cw.World(self.robot(PUCK), self.write("a.scene", text.replace(old, new)))
 
     def test_operations_and_poses(self):
-        near(
-            self.gaps(self.world(thing("a", (2, 0, 0)), thing("a", (0, 3, 0), operation=2)), [1, 0], [0, 2]), [0.4, 0.4]
-        )
+        more = thing("a", (-2, 3, 0), operation=2, pose={"position": [2, 0, 0]})
+        near(self.gaps(self.world(thing("a", (2, 0, 0)), more), [1, 0], [0, 2]), [0.4, 0.4])
         near(self.gaps(self.world(thing("a", (2, 0, 0)), {"id": "a", "operation": "\x01"}), [1, 0]), math.inf)
         with self.warned("replaces"):
             near(self.gaps(self.world(thing("a", (2, 0, 0)), thing("a", (4, 0, 0))), [1, 0]), 2.4)

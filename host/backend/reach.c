@@ -1,5 +1,6 @@
 #include "backend/reach.h"
 
+#include "inverse_aims.h"
 #include "model/rotation.h"
 
 /* The aims are set anew after each spell of steps, as the nearest pose within the bounds moves. */
@@ -65,8 +66,10 @@ static void encode_seed(const cw_reacher *r, const double *q, double share, floa
         const cw_pose pose = is_fixed ? b->target : cw_bound_pose_at(arm, b, q);
         const cw_aim aim = cw_aim_within(b, &pose, share);
         const cw_vec3 axes[] = {aim.pose.x, aim.pose.y, aim.pose.z, aim.pose.origin};
-        for (int k = 0; k < 30; k++, aims += CW_SEEDS)
+        for (int k = 0; k < CW_AIM_FRAME_BODY; k++, aims += CW_SEEDS)
             *aims = (float)(k < 12 ? axes[k / 3] : aim.directions[k / 3 - 4]).at[k % 3];
+        *aims = (float)b->frame_body;
+        aims += CW_SEEDS;
     }
 }
 
@@ -92,7 +95,7 @@ void cw_reach_from(const cw_reacher *r, double share, double *states, int count)
     const cw_variant *variant = &r->checker->workspace->variant;
     const size_t dimension = (size_t)r->checker->space->dimension;
     const int lanes = variant->info.lanes, padded = (count + lanes - 1) / lanes * lanes;
-    float values[CW_MAX_JOINTS * CW_SEEDS], aims[CW_MOST_HANDS * 30 * CW_SEEDS];
+    float values[CW_MAX_JOINTS * CW_SEEDS], aims[CW_MOST_HANDS * CW_AIM_ROWS * CW_SEEDS];
     for (size_t i = 0; i < count * dimension; i++)
         states[i] = is_held(r, (int)(i % dimension)) ? r->held[i % dimension] : states[i];
     for (int spell = 0; spell < SPELLS; spell++) {

@@ -48,18 +48,23 @@ double cw_first_tipped(const cw_checker *checker, const double *from, const doub
 static double turn_toward(const cw_arm *arm, const cw_bound *bound, double *q) {
     cw_pose bodies[CW_MAX_BODIES];
     cw_poses_at(arm, q, bodies);
-    const cw_pose pose = cw_compose(&bodies[bound->body], &bound->body_from_link);
+    const cw_pose *frame = &bodies[bound->frame_body],
+                  in_world = cw_compose(&bodies[bound->body], &bound->body_from_link);
+    const cw_pose pose = cw_relative(frame, &in_world);
     const cw_aim aim = cw_aim_within(bound, &pose, 0.3);
     const cw_pose weights = {aim.directions[3], aim.directions[4], aim.directions[5]};
     const cw_vec3 error = cw_unrotate(&weights, cw_turn_between(&pose, &aim.pose));
     const double damping = 1e-4 + 0.05 * cw_dot(error, error);
     cw_vec3 columns[CW_MAX_JOINTS], x = {{damping, 0, 0}}, y = {{0, damping, 0}}, z = {{0, 0, damping}};
     memset(columns, 0, (size_t)arm->space.dimension * sizeof *columns);
-    for (int b = bound->body; b > 0; b = arm->bodies.at[b].parent) {
+    for (int own_body = bound->body, frame_body = bound->frame_body; own_body != frame_body;) {
+        double sign;
+        const int b = cw_step_between(arm, &own_body, &frame_body, &sign);
+        const cw_vec3 axis = cw_unrotate(frame, bodies[b].z);
         const cw_body *body = &arm->bodies.at[b];
         if (!body->slides && !body->slerp_turn)
             columns[body->column] =
-                cw_add_scaled(columns[body->column], cw_unrotate(&weights, bodies[b].z), body->multiplier);
+                cw_add_scaled(columns[body->column], cw_unrotate(&weights, axis), sign * body->multiplier);
     }
     for (const cw_vec3 *c = columns; c < columns + arm->space.dimension; c++)
         x = cw_add_scaled(x, *c, c->x), y = cw_add_scaled(y, *c, c->y), z = cw_add_scaled(z, *c, c->z);

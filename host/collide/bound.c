@@ -1,3 +1,4 @@
+/* Bounds on a link's pose: whether one is met, by how much, and the nearest pose that meets it. */
 #include "collide/bound.h"
 
 #include "collide/scene.h"
@@ -26,11 +27,26 @@ static cw_status read_turn(const double *xyzw, cw_pose *pose, cw_error *error) {
     return cw_pose_of_placement(&(cw_placement){.quaternion_xyzw = {xyzw[0], xyzw[1], xyzw[2], xyzw[3]}}, pose, error);
 }
 
+static cw_status find_link(const cw_arm *arm, const char *name, int *link, cw_error *error) {
+    *link = arm && name ? cw_find_link(arm->robot, name) : -1;
+    if (*link >= 0) return CW_OK;
+    return CW_REFUSE(error, "there is no link or held object '%s'%s", name ? name : "",
+                     cw_hint_for(name, arm ? arm->robot : NULL, CW_LINKS, NULL).text);
+}
+
+static cw_status fix_to_link(const cw_arm *arm, const char *frame_link, cw_bound *bound, cw_error *error) {
+    int link;
+    CW_TRY(find_link(arm, frame_link, &link, error));
+    bound->frame_body = arm->body_of_link[link];
+    bound->place = cw_compose(&arm->body_from_link[link], &bound->place);
+    bound->target = cw_compose(&arm->body_from_link[link], &bound->target);
+    bound->frame = cw_compose(&arm->body_from_link[link], &bound->frame);
+    return CW_OK;
+}
+
 cw_status cw_resolve_bound(const cw_arm *arm, const cw_pose_bound *given, cw_bound *bound, cw_error *error) {
-    const int link = arm && given->link ? cw_find_link(arm->robot, given->link) : -1;
-    if (link < 0)
-        return CW_REFUSE(error, "there is no link or held object '%s'%s", given->link ? given->link : "",
-                         cw_hint_for(given->link, arm ? arm->robot : NULL, CW_LINKS, NULL).text);
+    int link;
+    CW_TRY(find_link(arm, given->link, &link, error));
     if (given->region > CW_IN_CYLINDER || given->turn > CW_WITHIN_ROTATION_VECTOR)
         return CW_REFUSE(error, "there is no such kind of bound");
     *bound = (cw_bound){arm->robot->links.at[link].name, arm->body_of_link[link], arm->body_from_link[link],
@@ -46,14 +62,17 @@ cw_status cw_resolve_bound(const cw_arm *arm, const cw_pose_bound *given, cw_bou
         return CW_REFUSE(error, "a link's point must be finite and within %g m", CW_MAX_LENGTH_M);
     CW_TRY(cw_pose_of_placement(&given->placement, &bound->place, error));
     CW_TRY(read_turn(given->target_xyzw, &bound->target, error));
-    return read_turn(given->frame_xyzw, &bound->frame, error);
+    CW_TRY(read_turn(given->frame_xyzw, &bound->frame, error));
+    return given->frame_link ? fix_to_link(arm, given->frame_link, bound, error) : CW_OK;
 }
 
 cw_pose cw_bound_pose(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion, double u) {
     const cw_pose body = cw_body_pose(arm, bound->body, motion, u);
     cw_pose pose = cw_compose(&body, &bound->body_from_link);
     pose.origin = cw_apply(&pose, bound->point);
-    return pose;
+    if (bound->frame_body == 0) return pose;
+    const cw_pose frame = cw_body_pose(arm, bound->frame_body, motion, u);
+    return cw_relative(&frame, &pose);
 }
 
 cw_pose cw_bound_pose_at(const cw_arm *arm, const cw_bound *bound, const double *q) {
@@ -163,9 +182,12 @@ bool cw_meets_bound(const cw_bound *bound, const cw_pose *pose) {
     return cw_distance2(clamp_point(bound, point, 1), point) == 0 && cw_turn_slack(bound, pose) >= 0;
 }
 
+/* The joints above both the link and the frame rotate the two alike, so only those between them count. */
 double cw_bound_turning(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion) {
-    double turning = 0;
-    for (int b = bound->body; b > 0; b = arm->bodies.at[b].parent)
+    double turning = 0, sign;
+    for (int body = bound->body, frame_body = bound->frame_body; body != frame_body;) {
+        const int b = cw_step_between(arm, &body, &frame_body, &sign);
         turning += arm->bodies.at[b].slides ? 0 : fabs(motion->change[b]);
+    }
     return turning;
 }

@@ -16,6 +16,8 @@ typedef struct cw_bound {
     cw_turn_kind turn;
     cw_pose target, frame;
     cw_vec3 tolerance_rad;
+    int frame_body; /* The place, the target, the frame and every pose below are in this body's frame; 0 is the world.
+                     */
 } cw_bound;
 
 /* What a solver should steer the link to. The error along each of the six directions counts by that one's length. */
@@ -37,7 +39,17 @@ cw_aim cw_aim_within(const cw_bound *bound, const cw_pose *pose, double share);
 double cw_turn_slack(const cw_bound *bound, const cw_pose *pose);
 bool cw_meets_bound(const cw_bound *bound, const cw_pose *pose);
 
-/* The most that the link can turn over the motion. */
+/* Steps along the chain of joints between a link's body and its frame's body, until the two are the same. Returns the
+ * body whose joint it passed, and sets the sign with which that joint moves the link against the frame. */
+static inline int cw_step_between(const cw_arm *arm, int *body, int *frame_body, double *sign) {
+    int *deeper = *body > *frame_body ? body : frame_body; /* Parents come first. */
+    const int passed = *deeper;
+    *sign = deeper == body ? 1 : -1;
+    *deeper = arm->bodies.at[passed].parent;
+    return passed;
+}
+
+/* The most that the link can turn against the bound's frame over the motion. */
 double cw_bound_turning(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion);
 
 #endif

@@ -4,122 +4,45 @@
 #include "io/file.h"
 #include "io/moveit.h"
 
-typedef enum verdict { UNSAID, CHECKED, ALLOWED } verdict;
-
-/* A matrix's word on each pair of a link and an owner, and its default for each owner. */
-typedef struct matrix {
-    cw_world *world;
-    cw_arena scratch;
-    int owner_count;
-    unsigned char *pairs;    /* [owner_count][owner_count] of verdict. */
-    unsigned char *defaults; /* [owner_count] */
-} matrix;
-
-/* -1 for a name that is neither: matrices outlive the objects that they name. */
-static cw_status read_owner(const cw_world *world, cw_yaml value, int *owner, cw_error *error) {
-    const char *name;
-    CW_TRY(cw_yaml_text(value, &name, error));
-    *owner = cw_find_link(world->robot, name);
-    if (*owner < 0) *owner = cw_find_obstacle(world, name);
-    return CW_OK;
-}
-
-static cw_status read_verdict(cw_yaml value, unsigned char *said, cw_error *error) {
-    bool allowed;
-    CW_TRY(cw_yaml_bool(value, &allowed, error));
-    *said = allowed ? ALLOWED : CHECKED;
-    return CW_OK;
-}
-
-static cw_status read_entries(matrix *m, cw_yaml names, cw_yaml rows, cw_error *error) {
-    int count, given, *owners;
-    CW_TRY(cw_yaml_count(names, &count, error));
-    CW_TRY(cw_yaml_count(rows, &given, error));
-    if (given != count) return CW_YAML_REFUSE(error, rows, "the matrix has %d names but %d rows", count, given);
-    CW_ALLOCATE(&m->scratch, owners, count);
-    for (int i = 0; i < count; i++) CW_TRY(read_owner(m->world, cw_yaml_item(names, i), &owners[i], error));
-    for (int i = 0; i < count; i++) {
-        cw_yaml row = cw_yaml_item(rows, i);
-        if (cw_yaml_is_map(row)) row = cw_yaml_get(row, "enabled");
-        CW_TRY(cw_yaml_count(row, &given, error));
-        if (given != count)
-            return CW_YAML_REFUSE(error, row, "the matrix has %d names but this row has %d entries", count, given);
-        for (int j = i + 1; j < count; j++) { /* MoveIt reads the upper triangle only. */
-            const int link = owners[i] < owners[j] ? owners[i] : owners[j], other = owners[i] + owners[j] - link;
-            if (link >= 0) CW_TRY(read_verdict(cw_yaml_item(row, j), &m->pairs[link * m->owner_count + other], error));
-        }
-    }
-    return CW_OK;
-}
-
-static cw_status read_defaults(matrix *m, cw_yaml names, cw_yaml values, cw_error *error) {
-    int count, given;
-    CW_TRY(cw_yaml_count(names, &count, error));
-    CW_TRY(cw_yaml_count(values, &given, error));
-    if (given != count) { /* Robowflex writes the wrong list of names. To ignore defaults only checks more. */
-        if (given > 0)
-            cw_warn(&m->world->warnings, "the matrix has %d default names but %d values; they are ignored", count,
-                    given);
-        return CW_OK;
-    }
-    for (int i = 0; i < count; i++) {
-        int owner;
-        CW_TRY(read_owner(m->world, cw_yaml_item(names, i), &owner, error));
-        if (owner >= 0) CW_TRY(read_verdict(cw_yaml_item(values, i), &m->defaults[owner], error));
-    }
-    return CW_OK;
-}
-
-/* A pair's entry beats the defaults; a lone default decides, and two must both allow. */
-static bool allows(const matrix *m, int link, int owner) {
-    const int said = m->pairs[link * m->owner_count + owner], a = m->defaults[link], b = m->defaults[owner];
-    return said != UNSAID ? said == ALLOWED : (a == ALLOWED || b == ALLOWED) && a != CHECKED && b != CHECKED;
-}
-
-static cw_status read_matrix(matrix *m, cw_yaml value, cw_error *error) {
-    cw_world *world = m->world;
-    const int links = world->robot->links.count;
-    CW_TRY(cw_yaml_expect_keys(value, "entry_names entry_values default_entry_names default_entry_values", error));
-    if (cw_yaml_is_empty(value)) return CW_OK;
-    CW_ALLOCATE(&m->scratch, m->pairs, (size_t)m->owner_count * (size_t)m->owner_count);
-    CW_ALLOCATE(&m->scratch, m->defaults, m->owner_count);
-    CW_TRY(read_entries(m, cw_yaml_get(value, "entry_names"), cw_yaml_get(value, "entry_values"), error));
-    CW_TRY(
-        read_defaults(m, cw_yaml_get(value, "default_entry_names"), cw_yaml_get(value, "default_entry_values"), error));
-    bool warned = false;
-    for (int link = 0; link < m->owner_count; link++)
-        for (int owner = link + 1; owner < m->owner_count; owner++) {
-            const bool by_robot = owner < links && world->robot->allowed[link * links + owner];
-            if (!by_robot && allows(m, link, owner))
-                CW_PUSH(&world->arena, world->allowances, (cw_allowance){link, owner});
-            if (warned || !by_robot || m->pairs[link * m->owner_count + owner] != CHECKED) continue;
-            cw_warn(
-                &world->warnings,
-                "the scene's matrix would check '%s' against '%s', but the robot allows that pair, so it is skipped",
-                world->robot->links.at[link].name, world->robot->links.at[owner].name);
-            warned = true;
-        }
-    return CW_OK;
-}
-
 static cw_status read_sizes(cw_world *world, cw_yaml list, const char *key, cw_error *error) {
+    const bool is_scale = strcmp(key, "scale") == 0;
     int count;
     CW_TRY(cw_yaml_count(list, &count, error));
     for (int i = 0; i < count; i++) {
         const cw_yaml entry = cw_yaml_item(list, i);
         const char *name;
         double value;
+        CW_TRY(cw_yaml_expect_keys(entry, is_scale ? "link_name scale" : "link_name padding", error));
         CW_TRY(cw_yaml_text(cw_yaml_get(entry, "link_name"), &name, error));
         CW_TRY(cw_yaml_number(cw_yaml_get(entry, key), &value, error));
         const int link = cw_find_link(world->robot, name);
-        const bool is_scale = strcmp(key, "scale") == 0;
-        if (value == is_scale) continue; /* ROS lists every link, mostly with the value that changes nothing. */
         const cw_link_size old = link < 0 ? (cw_link_size){1, 0} : world->sizes[link];
+        /* ROS lists every link, mostly with the value that changes nothing. */
+        if (value == (is_scale ? old.scale : old.padding_m)) continue;
         CW_TRY(cw_locate(
             cw_world_resize_link(world, name, is_scale ? value : old.scale, is_scale ? old.padding_m : value, error),
             error, cw_yaml_file_name(entry), entry.line));
     }
     return CW_OK;
+}
+
+static cw_status read_model_name(cw_world *world, cw_yaml value, cw_error *error) {
+    const char *name, *own = world->robot->name;
+    CW_TRY(cw_read_optional_text(value, &name, error));
+    if (*name && own && strcmp(name, own) != 0)
+        CW_YAML_WARN(&world->warnings, value, "the scene's 'robot_model_name' is '%s', but the robot is '%s'", name,
+                     own);
+    return CW_OK;
+}
+
+/* A mobile base may be placed in a fixed frame, and a fixed frame may be placed by a link. So the transforms are read
+ * both before and after the state. */
+static cw_status read_state_and_frames(cw_world *world, cw_yaml scene, cw_error *error) {
+    const cw_yaml transforms = cw_yaml_get(scene, "fixed_frame_transforms");
+    const cw_state_reader state = {world, world->posture, world->is_stated, &world->warnings, error};
+    CW_TRY(cw_read_fixed_transforms(transforms, world, error));
+    CW_TRY(cw_read_robot_state(&state, cw_yaml_get(scene, "robot_state")));
+    return cw_read_fixed_transforms(transforms, world, error);
 }
 
 typedef struct scene_reader {
@@ -136,14 +59,14 @@ static cw_status read_scene(cw_yaml scene, void *target, cw_error *error) {
                                error));
     CW_TRY(read_sizes(world, cw_yaml_get(scene, "link_padding"), "padding", error));
     CW_TRY(read_sizes(world, cw_yaml_get(scene, "link_scale"), "scale", error));
-    CW_TRY(cw_read_robot_state(cw_yaml_get(scene, "robot_state"), world->robot, world->posture, world->is_stated,
-                               &world->warnings, error));
-    CW_TRY(cw_read_obstacles(scene, world, r->options.unknown, error));
-    CW_TRY(cw_read_held_objects(cw_yaml_get(scene, "robot_state"), world, world->posture, error));
-    matrix m = {.world = world, .owner_count = world->robot->links.count + world->obstacles.count};
-    const cw_status status = read_matrix(&m, cw_yaml_get(scene, "allowed_collision_matrix"), error);
-    cw_arena_free(&m.scratch);
-    return status;
+    bool is_diff = false;
+    CW_TRY(cw_read_optional_bool(cw_yaml_get(scene, "is_diff"), &is_diff, error));
+    CW_TRY(read_model_name(world, cw_yaml_get(scene, "robot_model_name"), error));
+    CW_TRY(read_state_and_frames(world, scene, error));
+    /* The matrix comes before the objects, because to remove one erases its entries. */
+    CW_TRY(cw_read_matrix(cw_yaml_get(scene, "allowed_collision_matrix"), is_diff, world, error));
+    CW_TRY(cw_read_scene_objects(scene, world, r->options.unknown, error));
+    return cw_apply_matrix(world, -1);
 }
 
 cw_world_options cw_default_world_options(void) { return (cw_world_options){CW_UNKNOWN_AUTO}; }

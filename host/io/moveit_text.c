@@ -67,13 +67,31 @@ static cw_status read_shape(reader *r, cw_shape *shape) {
     return CW_OK;
 }
 
-static cw_status skip_subframes(cw_scanner *s) {
+static cw_status read_subframes(reader *r, int owner) {
+    cw_scanner *s = &r->text;
     int count;
     CW_TRY(read_count(s, "the count of subframes", CW_MAX_OBJECTS, &count));
+    cw_drop_subframes(r->world, owner);
     for (char name[CW_WORD_SIZE]; count > 0; count--) {
-        cw_skip_blanks(s), cw_scan_word(s, name);
-        CW_TRY(read_pose(s, &(cw_pose){0}));
+        cw_frame frame = {name};
+        cw_skip_blanks(s);
+        cw_scan_word(s, name);
+        CW_TRY(read_pose(s, &frame.pose));
+        CW_TRY(cw_locate(cw_set_subframe(r->world, owner, frame, s->error), s->error, s->file, s->line));
     }
+    return CW_OK;
+}
+
+/* As in MoveIt, a repeated id adds to the earlier object, and moves it to the new pose. */
+static cw_status place_object(reader *r, const char *name, const cw_pose *pose, int *owner) {
+    cw_scanner *s = &r->text;
+    if (!*name) return CW_SCAN_REFUSE(s, "the object's id is empty");
+    *owner = cw_find_obstacle(r->world, name);
+    if (*owner < 0) return cw_locate(cw_add_object(r->world, name, pose, owner, s->error), s->error, s->file, s->line);
+    if (!cw_is_same_pose(pose, &cw_object_of(r->world, *owner)->pose))
+        cw_warn(&r->world->warnings, "%s:%ld: '%s' is repeated, so its earlier shapes move to this pose, as in MoveIt",
+                s->file, (long)s->line, name);
+    cw_place_object(r->world, *owner, pose);
     return CW_OK;
 }
 
@@ -92,11 +110,12 @@ static cw_status read_object(reader *r, bool is_first) {
     cw_scanner *s = &r->text;
     char *name, word[CW_WORD_SIZE];
     cw_pose frame = cw_identity();
-    int count;
+    int count, owner;
     CW_TRY(read_name(r, &name));
     cw_scanner ahead = *s;
     if (is_first) r->has_poses = cw_skip_blanks(&ahead) && cw_scan_word(&ahead, word) && cw_scan_word(&ahead, word);
     if (r->has_poses) CW_TRY(read_pose(s, &frame));
+    CW_TRY(place_object(r, name, &frame, &owner));
     CW_TRY(read_count(s, "the count of shapes", 1000000, &count));
     for (int i = 0; i < count; i++) {
         cw_shape shape;
@@ -106,8 +125,7 @@ static cw_status read_object(reader *r, bool is_first) {
         shape.pose = cw_compose(&frame, &shape.pose);
         CW_TRY(cw_locate(cw_world_add_shape(r->world, name, shape, s->error), s->error, s->file, s->line));
     }
-    if (r->has_poses && count > 0) cw_object_of(r->world, cw_find_obstacle(r->world, name))->pose = frame;
-    return r->has_poses ? skip_subframes(s) : CW_OK;
+    return r->has_poses ? read_subframes(r, owner) : CW_OK;
 }
 
 cw_status cw_read_text_scene(cw_arena *scratch, const char *file, cw_world *world, cw_error *error) {

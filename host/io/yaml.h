@@ -20,6 +20,9 @@ const char *cw_yaml_file_name(cw_yaml value);
 
 #define CW_YAML_REFUSE(error, value, ...) CW_REFUSE_AT(error, cw_yaml_file_name(value), (value).line, __VA_ARGS__)
 
+#define CW_YAML_WARN(warnings, value, format, ...)                                                                     \
+    cw_warn(warnings, "%s:%ld: " format, cw_yaml_file_name(value), (value).line, ##__VA_ARGS__)
+
 bool cw_yaml_is_map(cw_yaml value);
 
 /* Absent, or a list, map or text with nothing in it. */

@@ -1,3 +1,4 @@
+/* Making a world, finding its objects and frames, and adding shapes to it. */
 #include "model/world.h"
 
 #include <stdlib.h>
@@ -48,7 +49,37 @@ const char *cw_owner_name(const cw_robot *robot, const cw_world *world, int owne
                                       : world->obstacles.at[owner - robot->links.count].name.at;
 }
 
-static cw_status add_object(cw_world *world, const char *name, const cw_pose *pose, int *owner, cw_error *error) {
+int cw_find_object_frame(const cw_world *world, const char *name, cw_pose *pose) {
+    const int owner = cw_find_obstacle(world, name);
+    *pose = cw_identity();
+    for (int i = 0; i < world->subframes.count && owner < 0; i++) {
+        const cw_subframe *subframe = &world->subframes.at[i];
+        const char *id = cw_object_of(world, subframe->owner)->name.at;
+        const size_t length = strlen(id);
+        if (strncmp(name, id, length) != 0 || name[length] != '/' ||
+            strcmp(name + length + 1, subframe->frame.name) != 0)
+            continue;
+        *pose = subframe->frame.pose;
+        return subframe->owner;
+    }
+    return owner;
+}
+
+cw_status cw_set_subframe(cw_world *world, int owner, cw_frame frame, cw_error *error) {
+    for (int i = 0; i < world->subframes.count; i++) {
+        cw_subframe *earlier = &world->subframes.at[i];
+        if (earlier->owner != owner || strcmp(earlier->frame.name, frame.name) != 0) continue;
+        earlier->frame.pose = frame.pose;
+        return CW_OK;
+    }
+    if (world->subframes.count == CW_MAX_OBJECTS)
+        return CW_REFUSE(error, "the world passes the limit of %d subframes", CW_MAX_OBJECTS);
+    CW_NEED(frame.name = cw_arena_copy_text(&world->arena, frame.name));
+    CW_PUSH(&world->arena, world->subframes, (cw_subframe){owner, frame});
+    return CW_OK;
+}
+
+cw_status cw_add_object(cw_world *world, const char *name, const cw_pose *pose, int *owner, cw_error *error) {
     int index = 0;
     while (index < world->obstacles.count && world->obstacles.at[index].name.at[0]) index++;
     if (index == CW_MAX_OBJECTS)
@@ -68,7 +99,7 @@ cw_status cw_world_add_shape(cw_world *world, const char *name, cw_shape shape, 
     if (!world || !name || !*name) return CW_REFUSE(error, "an obstacle needs a world and a name");
     CW_TRY(cw_validate_shape(&shape, error));
     shape.owner = cw_find_obstacle(world, name);
-    if (shape.owner < 0) CW_TRY(add_object(world, name, &shape.pose, &shape.owner, error));
+    if (shape.owner < 0) CW_TRY(cw_add_object(world, name, &shape.pose, &shape.owner, error));
     if (shape.kind == CW_SENSED && cw_object_of(world, shape.owner)->link >= 0)
         return CW_REFUSE(error, "sensed data cannot be held");
     CW_RESERVE(&world->arena, world->shapes, (size_t)world->shapes.count + 1);

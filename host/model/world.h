@@ -4,6 +4,7 @@
 
 #include <clearway/world.h>
 
+#include "base/names.h"
 #include "model/asset.h"
 #include "model/robot.h"
 
@@ -17,12 +18,27 @@ typedef struct cw_object {
     CW_LIST(char) name; /* Empty in a place that is free again. */
     cw_pose pose;       /* Like its shapes', in the world or in the link that holds it. */
     int link;           /* -1 if none does. */
+    bool is_in_matrix;  /* The scene's matrix covers only objects that came from a scene or a request. */
 } cw_object;
 
 typedef struct cw_frame {
     const char *name;
     cw_pose pose;
 } cw_frame;
+
+typedef struct cw_subframe {
+    int owner;
+    cw_frame frame; /* In the object's frame. */
+} cw_subframe;
+
+/* A scene file's allowed collision matrix. Its tables go by the numbers of names, and 0 in them means unstated. */
+typedef struct cw_collision_matrix {
+    cw_names names;
+    int entry_count, default_count;
+    unsigned char *entries;  /* [entry_count][entry_count] */
+    unsigned char *defaults; /* [default_count] */
+    cw_ints owner_names;     /* For each owner that the matrix covers, the number of its name, or -1. */
+} cw_collision_matrix;
 
 typedef struct cw_link_size {
     double scale, padding_m;
@@ -37,6 +53,8 @@ struct cw_world {
     CW_LIST(cw_frame) frames; /* A scene file's fixed transforms. */
     cw_link_size *sizes;      /* [links.count] */
     cw_shapes resized;        /* The shapes of the links whose size is not their own. */
+    CW_LIST(cw_subframe) subframes;
+    cw_collision_matrix matrix;
     CW_LIST(cw_allowance) allowances;
     double *posture; /* [robot->value_count] */
     bool *is_stated; /* [robot->value_count] Whether the scene's file gave that value. */
@@ -44,6 +62,16 @@ struct cw_world {
 
 /* The owner of that name, or -1. An obstacle may share a link's name; they stay distinct. */
 int cw_find_obstacle(const cw_world *world, const char *name);
+
+/* The owner of the frame "object" or "object/subframe", or -1. The pose is the frame's in its object. */
+int cw_find_object_frame(const cw_world *world, const char *name, cw_pose *pose);
+
+/* An object with no shapes yet. The name must be new, and not empty. */
+cw_status cw_add_object(cw_world *world, const char *name, const cw_pose *pose, int *owner, cw_error *error);
+
+/* Replaces the object's subframe of that name, if it has one. The name is copied. */
+cw_status cw_set_subframe(cw_world *world, int owner, cw_frame frame, cw_error *error);
+void cw_drop_subframes(cw_world *world, int owner);
 
 cw_status cw_pose_of_placement(const cw_placement *placement, cw_pose *pose, cw_error *error);
 
@@ -59,6 +87,8 @@ static inline cw_object *cw_object_of(const cw_world *world, int owner) {
     return &world->obstacles.at[owner - world->robot->links.count];
 }
 
+/* Lets go of the object and takes away its shapes and subframes. Its name and its lasting allowances stay. */
+void cw_clear_object(cw_world *world, int owner);
 void cw_remove_object(cw_world *world, int owner);
 void cw_place_object(cw_world *world, int owner, const cw_pose *pose);
 cw_pose cw_object_in_world(const cw_world *world, int owner, const double *posture);

@@ -1,4 +1,6 @@
 /* Moving, removing and holding objects, and resizing links. */
+#include <string.h>
+
 #include "model/selection.h"
 
 #include "model/hint.h"
@@ -29,11 +31,37 @@ static void drop_allowances(cw_world *world, int owner, bool only_while_held) {
     world->allowances.count = kept;
 }
 
-void cw_remove_object(cw_world *world, int owner) {
+void cw_drop_subframes(cw_world *world, int owner) {
+    int kept = 0;
+    for (int i = 0; i < world->subframes.count; i++)
+        if (world->subframes.at[i].owner != owner) world->subframes.at[kept++] = world->subframes.at[i];
+    world->subframes.count = kept;
+}
+
+void cw_clear_object(cw_world *world, int owner) {
     drop_shapes(&world->shapes, owner);
+    cw_drop_subframes(world, owner);
+    drop_allowances(world, owner, true);
+    cw_object_of(world, owner)->link = -1;
+}
+
+void cw_remove_object(cw_world *world, int owner) {
+    cw_clear_object(world, owner);
     drop_allowances(world, owner, false);
     cw_object_of(world, owner)->name.at[0] = '\0';
-    cw_object_of(world, owner)->link = -1;
+    cw_object_of(world, owner)->is_in_matrix = false;
+}
+
+/* As in MoveIt, a later object of that name does not inherit the entries. A link of that name keeps them. */
+static void erase_matrix_entries(cw_world *world, const char *name) {
+    cw_collision_matrix *m = &world->matrix;
+    for (int i = 0; i < m->entry_count && i < m->names.texts.count; i++) {
+        if (strcmp(m->names.texts.at[i], name) != 0 || cw_find_link(world->robot, name) >= 0) continue;
+        for (int j = 0; j < m->entry_count; j++) {
+            m->entries[i * m->entry_count + j] = 0;
+            m->entries[j * m->entry_count + i] = 0;
+        }
+    }
 }
 
 void cw_place_object(cw_world *world, int owner, const cw_pose *pose) {
@@ -69,6 +97,7 @@ cw_status cw_hand_object(cw_world *world, int owner, int link, const double *pos
 cw_status cw_world_remove(cw_world *world, const char *name, cw_error *error) {
     int owner;
     CW_TRY(find_object(world, name, &owner, error));
+    erase_matrix_entries(world, name);
     cw_remove_object(world, owner);
     return CW_OK;
 }

@@ -1,4 +1,5 @@
-/* Where a link may be, for goals and along paths. All is in the world's frame. A link may also be a held object. */
+/* Where a link may be, for goals and along paths. Poses are in the world's frame, unless a bound names another. A link
+ * may also be a held object. */
 #ifndef CLEARWAY_POSE_H
 #define CLEARWAY_POSE_H
 
@@ -25,6 +26,9 @@ typedef struct cw_pose_bound {
     cw_turn_kind turn;
     double target_xyzw[4], frame_xyzw[4]; /* All zero means no rotation. */
     double tolerance_rad[3];
+
+    /* NULL for the world. Otherwise the placement and both quaternions are in this link's frame, and move with it. */
+    const char *frame_link;
 } cw_pose_bound;
 
 /* Met to 0.1 mm and 0.001 rad. Set its turn to CW_ANY_TURN for a position alone. */

@@ -7,8 +7,8 @@
 typedef struct cw_request cw_request;
 
 /* Joints that the start state omits stay where the world's file puts them. The objects that it holds are put into the
- * world, which may be NULL if there are none. A pose goal plans the joints of `group`, or with NULL those of the
- * request's own. */
+ * world, which may be NULL if there are none; docs/moveit.md says which of the world's held objects stay. A pose goal
+ * plans the joints of `group`, or with NULL those of the request's own. */
 CW_API cw_status cw_request_load(const cw_robot *robot, cw_world *world, const char *request_file, const char *group,
                                  cw_request **request, cw_error *error);
 CW_API void cw_request_destroy(cw_request *request);

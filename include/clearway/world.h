@@ -37,7 +37,8 @@ CW_API void cw_world_destroy(cw_world *world);
 CW_API const char *cw_world_warnings(const cw_world *world);
 CW_API bool cw_world_has_object(const cw_world *world, const char *name);
 
-/* Each adds a shape to the obstacle of that name. Primitives are solid and centred; a cylinder runs along z. */
+/* Each adds a shape to the obstacle of that name, which shares that obstacle's allowances. Primitives are solid and
+ * centred; a cylinder runs along z. */
 CW_API cw_status cw_world_add_box(cw_world *world, const char *name, const double sides_m[3], cw_placement placement,
                                   cw_error *error);
 CW_API cw_status cw_world_add_sphere(cw_world *world, const char *name, double radius_m, cw_placement placement,

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._c import NULL, c_choice, c_placement, c_text, c_vector, ffi, lib, record, rows
+from ._c import NULL, c_choice, c_placement, c_text, c_vector, ffi, lib, record, rows, text
 from .errors import BadInput
 
 
@@ -24,6 +24,7 @@ class Bound:
     target_xyzw: Sequence[float] = (0, 0, 0, 1)
     frame_xyzw: Sequence[float] = (0, 0, 0, 1)
     tolerance_rad: Sequence[float] = (0, 0, 0)
+    frame_link: str | None = None  # The bound is in this link's frame and moves with it. None is the world.
 
     @staticmethod
     def at(link: str, pose: ArrayLike) -> "Bound":
@@ -50,7 +51,8 @@ Goals = ArrayLike | Bound | Goal | Sequence[Bound | Goal]
 
 
 def read_bound(c: Any) -> Bound:
-    return record(Bound, c, placement=(*c.placement.position_m, *c.placement.quaternion_xyzw))
+    placement = (*c.placement.position_m, *c.placement.quaternion_xyzw)
+    return record(Bound, c, placement=placement, frame_link=text(c.frame_link) if c.frame_link else None)
 
 
 def read_goal(c: Any, width: int) -> Goal:
@@ -63,7 +65,8 @@ def c_bounds(bounds: Sequence[Bound], keep: list[Any]) -> Any:
     made = ffi.new("cw_pose_bound[]", len(bounds))
     for c, bound in zip(made, bounds, strict=True):
         keep.append(link := c_text(bound.link))
-        c.link, c.placement = link, c_placement(bound.placement)
+        keep.append(frame_link := c_text(bound.frame_link))
+        c.link, c.frame_link, c.placement = link, frame_link, c_placement(bound.placement)
         c.region, c.turn = (
             c_choice(ffi.typeof("cw_region_kind"), bound.region),
             c_choice(ffi.typeof("cw_turn_kind"), bound.turn),

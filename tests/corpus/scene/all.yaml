@@ -14,6 +14,9 @@ world:
     - {id: box, operation: move, pose: {position: {x: 3}}}
     - id: sheet
       meshes: [{vertices: [[2, 0, 0], [2, 1, 0], [2, 0, 1]], triangles: [{vertex_indices: [0, 1, 2]}]}]
+    - {id: sheet, operation: move, mesh_poses: [{<<: *up, orientation: [0, 0, 0, !!float 1]}]}
+    - {id: peg, primitives: [{type: 2, dimensions: [0.1, 0]}], subframe_names: [end], subframe_poses: [*up]}
+    - {id: cap, header: {frame_id: peg/end}, primitives: [{type: 2, dimensions: [0.1]}], operation: !!binary AA==}
     - {id: gone, operation: remove}
   octomap: {octomap: {id: OcTree, binary: true, resolution: 0.1, data: [1, 0]}}
 allowed_collision_matrix:
