@@ -192,6 +192,12 @@ class Meshes(FormatTest):
         with self.warned("unit of 0.5"):
             near(self.probe(CORPUS / "collada/all.dae", (1.1, 0.9, 0), (3, 0, 3), (0, 1, 3)), [3, 1, 1])
 
+    def test_collada_text_may_outgrow_its_file(self):
+        text = (CORPUS / "collada/all.dae").read_text().replace("<p>", "<p>" + "&gap;" * 50)
+        self.write("a.dae", text.replace("<COLLADA", f'<!DOCTYPE COLLADA [<!ENTITY gap "{" " * 500}">]><COLLADA'))
+        with self.warned("unit of 0.5"):
+            near(self.probe("a.dae", (1.1, 0.9, 0), (3, 0, 3), (0, 1, 3)), [3, 1, 1])
+
     def test_stl_in_any_form(self):
         text, binary = ((CORPUS / f"stl/{name}.stl").read_bytes() for name in ("text", "binary"))
         for content in (

@@ -158,6 +158,7 @@ class Limits(ProgramTest):
 
     def test_sensed_data(self):
         self.plan_refuses("limit of 30000000", "--cloud", "a.pcd", "FIELDS x y z\nPOINTS 30000001\nDATA binary\n")
+        self.plan_refuses("limit of 30000000", "--cloud", "a.pcd", "WIDTH 6000\nHEIGHT 6000\nDATA binary\n")
         self.plan_refuses("limit of 30000000", "--cloud", "a.ply", "ply\nformat ascii 1.0\nelement vertex 2000000000\n")
         self.plan_refuses("beyond 1e+06 m", "--cloud", "a.pcd", "FIELDS x y z\nPOINTS 1\nDATA ascii\n1e9 0 0\n")
         self.plan_refuses(

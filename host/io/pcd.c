@@ -54,8 +54,9 @@ static cw_status read_header(cw_point_reader *r, header *h) {
         CW_TRY(read_header_line(r, h));
     }
     const double area = (double)h->width * h->height;
-    if (h->points.count < 0 && !(area >= 0 && area <= CW_MAX_POINTS))
-        return CW_SCAN_REFUSE(s, "the header lacks POINTS");
+    if (area > CW_MAX_POINTS)
+        return CW_SCAN_REFUSE(s, "WIDTH times HEIGHT passes the limit of %d points", CW_MAX_POINTS);
+    if (h->points.count < 0 && area < 0) return CW_SCAN_REFUSE(s, "the header lacks POINTS");
     if (h->points.count < 0) h->points.count = (int)area;
     if (h->width >= 0 && area != h->points.count)
         return CW_SCAN_REFUSE(s, "WIDTH times HEIGHT is %.0f, but POINTS is %d", area, h->points.count);

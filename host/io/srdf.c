@@ -107,7 +107,7 @@ static cw_status merge_subgroups(cw_arena *scratch, const cw_element **elements,
     const int groups = robot->groups.count;
     bool *holds; /* [groups][groups] */
     CW_ALLOCATE(scratch, holds, groups * groups);
-    for (int g = 0; g < groups; g++)
+    for (int g = 0; g < groups && elements[g]; g++)
         CW_EACH_CHILD(member, elements[g], "group") {
             const char *name = needed(member, "name", robot);
             const int subgroup = name ? cw_find_group(robot, name) : -1;

@@ -2,7 +2,6 @@
 
 #include <expat.h>
 #include <iconv.h>
-#include <stddef.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -80,17 +79,17 @@ static void on_end(void *user, const char *name) {
 
 /* A text grows in the file's own memory while it fits there, and has no capacity until it moves to the arena. */
 static bool make_room_for_text(builder *b, cw_bytes *text, int length) {
-    if (text->capacity > 0) return CW_HAS_ROOM(b->arena, *text, (size_t)text->count + length + 1);
-    const char *old = text->at;
+    const size_t size = (size_t)text->count + length + 1;
+    if (text->capacity > 0) return CW_HAS_ROOM(b->arena, *text, size);
     char *start = text->at ? text->at : b->spare;
-    if (b->unread - start > (ptrdiff_t)text->count + length) {
+    if (size <= (size_t)(b->unread - start)) {
         text->at = start;
-        b->spare = start + text->count + length + 1;
+        b->spare = start + size;
         return true;
     }
     text->at = NULL;
-    if (!CW_HAS_ROOM(b->arena, *text, (size_t)text->count + length + 1)) return false;
-    if (old) memcpy(text->at, old, (size_t)text->count);
+    if (!cw_arena_grow(b->arena, (void *)&text->at, &text->capacity, size, 1)) return false;
+    memcpy(text->at, start, (size_t)text->count);
     return true;
 }
 
