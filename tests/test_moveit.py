@@ -345,6 +345,15 @@ class HeldObjects(MoveItTest):
             self.request(request(start=holding({"id": "plank", "operation": 1}, is_diff=True)), world)
         self.assertAlmostEqual(self.gap(world, 0, 0, 0), 4.89, 4)
 
+    def test_a_refused_request_changes_nothing(self):
+        world = self.world(scene(self.WALL, robot_state=holding(self.PLANK)))
+        start = holding(spheres("a longer name", (1, 0, 0)), spheres("wall", (0, 1, 0)), spheres("pea", (0, 2, 0)))
+        with self.refused("no joint 'knee'"):
+            self.request(request(joints(knee=1), start=start), world)
+        self.assertAlmostEqual(self.gap(world, 0, 0, 0), 2.8, 4)
+        world.remove("plank")
+        self.assert_spheres_at(world, (5, 0, 0))
+
     def test_detaching_in_every_form(self):
         def detached(link, name, is_diff=True):
             held = holding(self.PLANK, is_diff=is_diff)
@@ -429,6 +438,7 @@ class Requests(MoveItTest):
         for says, content in {
             "velocity": moving(velocity=[0, 1, 0]),
             "effort": moving(effort=[0, 1, 0]),
+            "group_name": request(position("base", "ball", 1, 0, 0), group_name="arm"),
             "reference_trajectories": request(reference_trajectories=[{}]),
             "max_velocity_scaling_factor": request(max_velocity_scaling_factor=50),
             "has length 2": request(heading("base", "ball", orientation=[0, 0, 2, 0])),

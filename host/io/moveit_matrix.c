@@ -126,7 +126,7 @@ static cw_status apply_to_owner(cw_world *world, int owner, bool *has_warned) {
                 robot->links.at[other].name, robot->links.at[owner].name);
         *has_warned = true;
     }
-    CW_RESERVE(&world->arena, m->owner_names, (size_t)owner + 1);
+    while (m->owner_names.count <= owner) CW_PUSH(&world->arena, m->owner_names, -1);
     m->owner_names.at[owner] = own;
     if (owner >= links) cw_object_of(world, owner)->is_in_matrix = true;
     return CW_OK;

@@ -5,13 +5,15 @@
 #include "io/moveit.h"
 #include "model/hint.h"
 #include "model/selection.h"
+#include "model/world_checkpoint.h"
 
 typedef struct reader {
     cw_request *request;
     cw_world *world;
     const char *group;
     cw_constraint_reader constraints;
-    CW_LIST(double *) targets; /* For each goal, [value_count] as in a posture; NaN where it names no value. */
+    cw_world_checkpoint checkpoint; /* So that a request which is refused leaves the world as it was. */
+    CW_LIST(double *) targets;      /* For each goal, [value_count] as in a posture; NaN where it names no value. */
 } reader;
 
 static cw_status read_path_constraints(reader *r, cw_yaml root, cw_error *error) {
@@ -52,6 +54,9 @@ static cw_status plan_group(reader *r, cw_yaml root, cw_error *error) {
     const cw_yaml own = cw_yaml_get(root, "group_name");
     if (!r->group && !cw_yaml_is_empty(own) && r->request->robot->groups.count > 0)
         CW_TRY(cw_yaml_text(own, &options.group, error));
+    else if (!r->group && !cw_yaml_is_empty(own))
+        CW_YAML_WARN(&r->request->warnings, own,
+                     "'%s' is ignored, and all joints are planned: groups come from an SRDF", own.key);
     cw_selection selection;
     CW_TRY(cw_locate(cw_select_joints(&r->request->arena, r->request->robot, &options, &selection, error), error,
                      cw_yaml_file_name(root), own.line));
@@ -195,6 +200,8 @@ static cw_status read_request(cw_yaml root, void *target, cw_error *error) {
     const cw_state_reader start = {r->constraints.world, request->posture, request->is_stated, &request->warnings,
                                    error};
     CW_TRY(cw_read_robot_state(&start, state));
+    if (r->world && cw_yaml_get(state, "attached_collision_objects").node)
+        CW_TRY(cw_save_world(r->world, &r->checkpoint));
     if (r->world) CW_TRY(cw_read_start_objects(state, r->world, request->posture, &request->warnings, error));
     else if (!cw_yaml_is_empty(cw_yaml_get(state, "attached_collision_objects")))
         return CW_YAML_REFUSE(error, state, "the request holds objects, so it needs a world");
@@ -215,7 +222,9 @@ static cw_status load(cw_world *world, const char *file, const char *group, cw_r
     else cw_rest_posture(robot, request->posture);
     r.constraints = (cw_constraint_reader){&request->arena, world ? world : &(cw_world){.robot = robot},
                                            request->posture, &request->warnings, error};
-    return cw_read_yaml(file, read_request, &r, error);
+    const cw_status status = cw_read_yaml(file, read_request, &r, error);
+    cw_close_checkpoint(&r.checkpoint, world, status != CW_OK);
+    return status;
 }
 
 cw_status cw_request_load(const cw_robot *robot, cw_world *world, const char *request_file, const char *group,

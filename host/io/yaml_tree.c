@@ -135,6 +135,7 @@ static cw_status resolve_merge_key(builder *b, int first) {
     const cw_yaml_node *nodes = b->file->nodes.at, *merged = NULL;
     int *waiting = b->waiting.at, kept = first;
     for (int i = first; i < b->waiting.count; i += 2) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the open map itself waits, so the list is not empty. */
         if (nodes[waiting[i]].tag == CW_TAG_MERGE) {
             b->line = nodes[waiting[i]].line;
             if (merged) return REFUSE(b, "'<<' is given twice; give it a list of maps");
