@@ -137,7 +137,8 @@ static void write_joint(FILE *file, const creature *c, int index) {
             l->parent, index);
     fprintf(file, "<origin xyz='" XYZ "' rpy='" XYZ "'/><axis xyz='" XYZ "'/>", PARTS(l->at), PARTS(l->rpy),
             PARTS(l->axis));
-    fprintf(file, "<limit lower='%.17g' upper='%.17g'/>", c->lower[l->column], c->upper[l->column]);
+    if (l->leader) fprintf(file, "<limit/>"); /* A follower's own limits would narrow its leader's. */
+    else fprintf(file, "<limit lower='%.17g' upper='%.17g'/>", c->lower[l->column], c->upper[l->column]);
     if (l->leader)
         fprintf(file, "<mimic joint='j%d' multiplier='%.17g' offset='%.17g'/>", l->leader, l->multiplier, l->offset);
     fprintf(file, "</joint>\n");

@@ -141,5 +141,8 @@ class Diagnosis(ProgramTest):
             self.assertIn(f"a full turn nearer: set 'lift' to {nearer}", text)
             self.assertNotRegex(text, "(?i)allow|SRDF")
 
+    def test_a_start_in_a_real_collision_is_not_told_to_allow_it(self):
+        self.assertNotRegex(self.two_turns("0,1.57"), "(?i)allow|SRDF")
+
     def test_a_pen_divides_no_range(self):
         self.assertNotIn("divides", self.clearway(*self.plan_with_pen("-3,-3", "2,2"), status=1).stdout)

@@ -243,7 +243,7 @@ class Pickles(Puck):
         os.chdir("/")
         scene = self.scene()
         self.assert_same(scene, copy_of(scene))
-        changes = {"one.pcd": cloud % 1.1, "scene.yaml": MOVED_BASE % 1}
+        changes = {"one.pcd": cloud % 1.1, "scene.yaml": MOVED_BASE % 1, "puck.urdf": PUCK.replace("0.05", "0.04")}
         for name, text in changes.items():
             before = (self.folder / name).read_text()
             self.write(name, text)

@@ -9,7 +9,7 @@ static cw_status judge_limits(const cw_space *space, const double *q, cw_error *
     if (axis->quaternion_part)
         return CW_FAIL(error, CW_NOT_FREE, "the quaternion that holds '%s' is not of unit length", axis->name);
     return CW_FAIL(error, CW_NOT_FREE, "joint '%s' is at %g, outside its limits of %g to %g%s", axis->name, q[column],
-                   axis->least + CW_LIMIT_TOLERANCE, axis->most - CW_LIMIT_TOLERANCE,
+                   axis->least + axis->tolerance, axis->most - axis->tolerance,
                    axis->is_angle && cw_looks_like_degrees(q[column], axis->least, axis->most)
                        ? "; that looks like degrees, and angles are in radians"
                        : "");

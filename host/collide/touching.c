@@ -198,13 +198,21 @@ static bool always_touch(const cw_robot *robot, int link, int other) {
     return misses < 2;
 }
 
+/* Links on the two sides of one joint often overlap there. With two joints between, they can truly collide. */
+static bool is_parent(const cw_robot *robot, int link, int child) {
+    const int above = cw_parent_link(robot, cw_rigid_root(robot, child));
+    return above >= 0 && cw_rigid_root(robot, above) == cw_rigid_root(robot, link);
+}
+
 void cw_advise_srdf(const cw_robot *robot, const char *link, const char *other, cw_error *error) {
     int a = -1, b = -1;
     for (int i = 0; i < robot->links.count; i++) /* By address, since an obstacle may share a link's name. */
         a = robot->links.at[i].name == link ? i : a, b = robot->links.at[i].name == other ? i : b;
-    if (!error || a < 0 || b < 0 || !(cw_are_adjacent(robot, a, b) || always_touch(robot, a, b))) return;
+    if (!error || a < 0 || b < 0) return;
+    const bool share_a_joint = cw_are_adjacent(robot, a, b) && (is_parent(robot, a, b) || is_parent(robot, b, a));
+    if (!share_a_joint && !always_touch(robot, a, b)) return;
     CW_APPEND(error->message, "; they %s, and `clearway info --robot \"%s\"",
-              cw_are_adjacent(robot, a, b) ? "are adjacent" : "nearly always touch", robot->urdf_file);
+              share_a_joint ? "are adjacent" : "nearly always touch", robot->urdf_file);
     if (robot->srdf_file) CW_APPEND(error->message, " --srdf \"%s\"", robot->srdf_file);
     CW_APPEND(error->message, " --write-srdf new.srdf` writes an SRDF that allows such pairs");
 }

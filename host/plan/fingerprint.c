@@ -40,6 +40,8 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
         cw_mix_text(&hash, options->upright[i].link), cw_mix(&hash, options->upright[i].turn);
         cw_mix_numbers(&hash, options->upright[i].target_xyzw, 4),
             cw_mix_numbers(&hash, options->upright[i].tolerance_rad, 3);
+        if (options->upright[i].frame_link) cw_mix_text(&hash, options->upright[i].frame_link);
+        cw_mix_numbers(&hash, options->upright[i].frame_xyzw, 4);
     }
     for (int s = scene->arm->plain->robot->shapes.count; s < scene->arm->robot->shapes.count; s++)
         cw_mix_pose(&hash, &scene->arm->body_from_shape[s]);

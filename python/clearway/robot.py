@@ -7,6 +7,7 @@ from itertools import count, takewhile
 from typing import Any
 
 from ._c import NULL, File, Handle, c_text, c_texts, call, ffi, lib, record, text, warn
+from ._pickling import confirm_same
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ class Robot(Handle):
         }
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Robot, self._recipe
+        return reload_robot, (self._recipe, lib.cw_python_robot_digest(self._c))
 
     def touching_pairs(self) -> list[TouchingPair]:
         """The checked pairs of links that touch in some random poses, the most often first."""
@@ -99,3 +100,9 @@ class Robot(Handle):
     def write_srdf(self, file: File) -> None:
         """An SRDF to start from, which allows adjacent links and those that nearly always touch."""
         call(lib.cw_robot_write_srdf, self._c, c_text(file))
+
+
+def reload_robot(arguments: tuple[Any, ...], digest: int) -> Robot:
+    robot = Robot(*arguments)
+    confirm_same("robot", digest, lib.cw_python_robot_digest(robot._c))
+    return robot
