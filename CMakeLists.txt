@@ -59,7 +59,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_variant(avx512 16 -mavx512f -mfma)
 endif()
 
-set(kernel_files lanes.h tables.h kinematics.h distance.h findings.h swarm.h pass.h motions.h fan.h variance.h entries.cl)
+set(kernel_files lanes.h tables.h kinematics.h distance.h findings.h bvh.h pass.h motions.h fan.h variance.h entries.cl)
 list(TRANSFORM kernel_files PREPEND ${PROJECT_SOURCE_DIR}/kernels/)
 add_custom_command(
   OUTPUT kernel_source.c
@@ -71,12 +71,12 @@ if(NOT EXISTS ${CLEARWAY_THREE}/three.min.js OR NOT EXISTS ${CLEARWAY_THREE_LICE
   message(FATAL_ERROR "The viewer needs three.js: install libjs-three, or set CLEARWAY_THREE and CLEARWAY_THREE_LICENCE")
 endif()
 file(GLOB embedded viewer/* scenes/shelf/*)
-set_source_files_properties(host/study/view.c host/cli/demo.c PROPERTIES
+set_source_files_properties(host/view/view.c host/cli/demo.c PROPERTIES
   OBJECT_DEPENDS "${embedded};${CLEARWAY_THREE}/three.min.js"
   COMPILE_DEFINITIONS "VIEWER=\"${PROJECT_SOURCE_DIR}/viewer\";DEMO=\"${PROJECT_SOURCE_DIR}/scenes/shelf\";THREE=\"${CLEARWAY_THREE}\";THREE_LICENCE=\"${CLEARWAY_THREE_LICENCE}\"")
 
-file(GLOB sources CONFIGURE_DEPENDS host/*/*.c)
-list(FILTER sources EXCLUDE REGEX "/host/(cli/[^/]*|backend/cpu.c)$")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS host/*.c)
+list(FILTER sources EXCLUDE REGEX "/host/(cli/.*|backend/cpu.c)$")
 add_library(host OBJECT ${sources} kernel_source.c)
 target_link_libraries(host PRIVATE internals)
 list(APPEND objects $<TARGET_OBJECTS:host>)

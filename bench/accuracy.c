@@ -4,7 +4,7 @@
 
 enum { SEEDS = 20, TESTS = 200, CANDIDATES = 16, ROUND = 10, MOST = 6 };
 
-typedef struct trial {
+typedef struct test {
     cw_workspace *workspace;
     const cw_scene *scene;
     cw_random random;
@@ -12,25 +12,28 @@ typedef struct trial {
     double states[TESTS * MOST], from[TESTS * MOST], to[TESTS * MOST];
     bool state_is_free[TESTS], edge_is_free[TESTS];
     double state_check_s, edge_check_s;
-} trial;
+} test;
 
-static bool is_free(trial *t, const double *q) {
+static bool is_free(test *t, const double *q) {
     bool answer;
     must(cw_check_states(t->workspace, t->scene, q, 1, NULL, &answer, &bench_error));
     return answer;
 }
 
 /* Edges join free states that are no farther apart than a roadmap's neighbours: a fifth of the extent. */
-static void draw_tests(trial *t) {
+static void draw_tests(test *t) {
     const cw_space *space = &t->scene->space;
     for (size_t i = 0; i < TESTS; i++) {
-        double *from = t->from + i * space->dimension, *to = t->to + i * space->dimension;
+        double *from = t->from + i * space->dimension;
+        double *to = t->to + i * space->dimension;
         cw_sample_uniform(space, &t->random, t->states + i * space->dimension);
-        do
-            cw_sample_uniform(space, &t->random, from), cw_sample_uniform(space, &t->random, to),
-                cw_unwrap(space, from, to);
-        while (cw_segment_length(space, from, to) > 0.2 * cw_space_extent(space) || !is_free(t, from) ||
-               !is_free(t, to));
+        do {
+            cw_sample_uniform(space, &t->random, from);
+            cw_sample_uniform(space, &t->random, to);
+
+            cw_unwrap(space, from, to);
+        } while (cw_segment_length(space, from, to) > 0.2 * cw_space_extent(space) || !is_free(t, from) ||
+                 !is_free(t, to));
     }
     const double began_s = cw_now_s();
     must(cw_check_states(t->workspace, t->scene, t->states, TESTS, NULL, t->state_is_free, &bench_error));
@@ -39,7 +42,7 @@ static void draw_tests(trial *t) {
     t->edge_check_s = cw_now_s() - began_s - t->state_check_s;
 }
 
-static void train_round(trial *t) {
+static void train_round(test *t) {
     const size_t dimension = (size_t)t->scene->space.dimension;
     double candidates[ROUND * CANDIDATES * MOST], scores[ROUND * CANDIDATES];
     for (int c = 0; c < ROUND * CANDIDATES; c++)
@@ -47,25 +50,33 @@ static void train_round(trial *t) {
     must(cw_model_score(t->workspace, t->models[0], candidates, NULL, ROUND * CANDIDATES, scores, &bench_error));
     for (int first = 0; first < ROUND * CANDIDATES; first += CANDIDATES) {
         int best = first;
-        for (int c = first; c < first + CANDIDATES; c++) best = scores[c] < scores[best] ? c : best;
+        for (int c = first; c < first + CANDIDATES; c++)
+            best = scores[c] < scores[best] ? c : best;
         const bool label = is_free(t, candidates + best * dimension);
         for (int m = 0; m < 2; m++)
             must(cw_model_add(t->models[m], candidates + best * dimension, &label, 1, &bench_error));
     }
 }
 
-static void report(const trial *t, int per_axis) {
+static void report(const test *t, int per_axis) {
     const cw_model *model = t->models[per_axis];
     const size_t dimension = (size_t)t->scene->space.dimension;
-    double states = 0, edges = 0, free_states = 0, free_edges = 0;
+    double states = 0;
+    double edges = 0;
+    double free_states = 0;
+    double free_edges = 0;
     const double began_s = cw_now_s();
     for (int i = 0; i < TESTS; i++)
         states += (cw_model_predict(model, t->states + i * dimension).value >= 0) == t->state_is_free[i];
     const double between_s = cw_now_s();
     for (int i = 0; i < TESTS; i++)
         edges += cw_model_expects_free(model, t->from + i * dimension, t->to + i * dimension) == t->edge_is_free[i];
-    const double ended_s = cw_now_s(), us = 1e6 / TESTS;
-    for (int i = 0; i < TESTS; i++) free_states += t->state_is_free[i], free_edges += t->edge_is_free[i];
+    const double ended_s = cw_now_s();
+    const double us = 1e6 / TESTS;
+    for (int i = 0; i < TESTS; i++) {
+        free_states += t->state_is_free[i];
+        free_edges += t->edge_is_free[i];
+    }
     printf("{\"joints\": %zu, \"samples\": %d, \"per_axis\": %d, \"state_accuracy\": %g, \"edge_accuracy\": %g, "
            "\"state_us\": %g, \"edge_us\": %g, \"state_check_us\": %g, \"edge_check_us\": %g, \"state_free\": %g, "
            "\"edge_free\": %g}\n",
@@ -74,27 +85,35 @@ static void report(const trial *t, int per_axis) {
            free_edges / TESTS);
 }
 
-static void run_seed(trial *t, uint64_t seed) {
+static void run_seed(test *t, uint64_t seed) {
     static const int sizes[] = {50, 100, 200, 300, 500, 750, 1000};
     t->random = (cw_random){seed};
     draw_tests(t);
     cw_model_options options = cw_default_model_options();
     options.seed = ~seed;
-    for (int m = 0; m < 2; m++)
-        options.per_axis = m, must(cw_model_create(t->scene, &options, &t->models[m], &bench_error));
-    for (int s = 0; s < CW_COUNT(sizes); s++) {
-        while (cw_model_sample_count(t->models[0]) < sizes[s]) train_round(t);
-        report(t, 0), report(t, 1);
+    for (int m = 0; m < 2; m++) {
+        options.per_axis = m;
+        must(cw_model_create(t->scene, &options, &t->models[m], &bench_error));
     }
-    cw_model_destroy(t->models[0]), cw_model_destroy(t->models[1]);
+    for (int s = 0; s < CW_COUNT(sizes); s++) {
+        while (cw_model_sample_count(t->models[0]) < sizes[s])
+            train_round(t);
+        report(t, 0);
+        report(t, 1);
+    }
+    cw_model_destroy(t->models[0]);
+    cw_model_destroy(t->models[1]);
 }
 
 /* The arms of 3, 4 and 6 joints are the first joints of the ball-jointed arm, with the rest held straight. */
 int main(int argc, char **argv) {
     static const char *const names[] = {"pitch1", "roll1", "pitch2", "roll2", "twist1", "pitch3"};
-    if (argc != 5) return fputs("usage: bench_accuracy URDF SRDF SCENE REQUEST\n", stderr), 2;
+    if (argc != 5) {
+        fputs("usage: bench_accuracy URDF SRDF SCENE REQUEST\n", stderr);
+        return 2;
+    }
     const bench_problem problem = load_problem(argv + 1);
-    static trial t;
+    static test t;
     t.workspace = open_variant(NULL, 1);
     for (int joints = 3; joints <= MOST; joints += joints - 2) {
         cw_arm *arm;
@@ -103,8 +122,10 @@ int main(int argc, char **argv) {
                            &bench_error));
         must(cw_scene_create(arm, problem.world, &scene, &bench_error));
         t.scene = scene;
-        for (uint64_t seed = 1; seed <= SEEDS; seed++) run_seed(&t, seed);
-        cw_scene_destroy(scene), cw_arm_destroy(arm);
+        for (uint64_t seed = 1; seed <= SEEDS; seed++)
+            run_seed(&t, seed);
+        cw_scene_destroy(scene);
+        cw_arm_destroy(arm);
     }
     return 0;
 }

@@ -9,7 +9,8 @@
 static cw_error bench_error;
 
 static inline void must(cw_status status) {
-    if (status == CW_OK) return;
+    if (status == CW_OK)
+        return;
     fprintf(stderr, "bench: %s\n", bench_error.message);
     exit(2);
 }

@@ -14,7 +14,8 @@ static cw_vec3 point_on(const cw_shape *shape, cw_random *random) {
         const double root = sqrt(fabs(p.x));
         return cw_add_scaled(cw_add_scaled(c[0], cw_sub(c[1], c[0]), root), cw_sub(c[2], c[1]), root * fabs(p.y));
     }
-    if (shape->kind == CW_SPHERE) return cw_scale(cw_unit(p), h.x);
+    if (shape->kind == CW_SPHERE)
+        return cw_scale(cw_unit(p), h.x);
     if (shape->kind == CW_CYLINDER) {
         const bool is_end = cw_random_between(random, 0, h.x + 2 * h.z) < h.x;
         const double radius = is_end ? h.x * sqrt(fabs(p.y)) : h.x;
@@ -32,13 +33,15 @@ static void sense(const bench_problem *p, bool with_robot, float *xyz, int count
     cw_pose bodies[CW_MAX_BODIES];
     cw_poses_at(p->arm, cw_request_start(p->request), bodies);
     double largest = 0;
-    for (int s = 0; s < p->world->shapes.count; s++) largest = cw_max(largest, cw_norm(p->world->shapes.at[s].half_m));
+    for (int s = 0; s < p->world->shapes.count; s++)
+        largest = cw_max(largest, cw_norm(p->world->shapes.at[s].half_m));
     for (size_t i = 0; i < (size_t)count;) {
         const bool is_own = with_robot && i % 10 == 0;
         const int index = cw_random_index(&random, is_own ? p->robot->shapes.count : p->world->shapes.count);
         const cw_shape *shape = is_own ? &p->robot->shapes.at[index] : &p->world->shapes.at[index];
         const cw_vec3 h = shape->half_m;
-        if (!is_own && cw_random_between(&random, 0, largest * largest) > h.x * h.y + h.y * h.z + h.z * h.x) continue;
+        if (!is_own && cw_random_between(&random, 0, largest * largest) > h.x * h.y + h.y * h.z + h.z * h.x)
+            continue;
         const cw_pose pose = is_own ? cw_shape_pose(p->arm, bodies, index) : shape->pose;
         cw_store(xyz + 3 * i++, cw_apply(&pose, point_on(shape, &random)));
     }
@@ -47,7 +50,10 @@ static void sense(const bench_problem *p, bool with_robot, float *xyz, int count
 static void run(const bench_problem *p, cw_workspace *workspace, const float *xyz, int count, bool with_robot) {
     cw_sensed_options options = cw_default_sensed_options();
     options.point_radius_m = 0.0025;
-    if (with_robot) options.arm = p->arm, options.state = cw_request_start(p->request);
+    if (with_robot) {
+        options.arm = p->arm;
+        options.state = cw_request_start(p->request);
+    }
     cw_world *world;
     cw_scene *scene;
     cw_result result;
@@ -66,8 +72,10 @@ static void run(const bench_problem *p, cw_workspace *workspace, const float *xy
 }
 
 int main(int argc, char **argv) {
-    if (argc < 7)
-        return fprintf(stderr, "Usage: bench_cloud POINTS WITH_ROBOT URDF SRDF SCENE REQUEST [SCENE REQUEST]...\n"), 2;
+    if (argc < 7) {
+        fprintf(stderr, "Usage: bench_cloud POINTS WITH_ROBOT URDF SRDF SCENE REQUEST [SCENE REQUEST]...\n");
+        return 2;
+    }
     const int count = (int)strtol(argv[1], NULL, 10);
     float *xyz = calloc((size_t)count, 3 * sizeof *xyz);
     must(xyz ? CW_OK : CW_OUT_OF_MEMORY);

@@ -13,7 +13,8 @@ static void draw_edges(const cw_scene *scene) {
     cw_workspace *workspace = open_variant(NULL, 1);
     cw_random random = {1};
     for (size_t i = 0; i < COUNT; i++) {
-        double *a = from + i * space->dimension, *b = to + i * space->dimension;
+        double *a = from + i * space->dimension;
+        double *b = to + i * space->dimension;
         do {
             cw_sample_uniform(space, &random, a);
             must(cw_check_states(workspace, scene, a, 1, NULL, is_free, &bench_error));
@@ -37,17 +38,23 @@ static double time_ns(cw_workspace *workspace, const cw_scene *scene, bool edges
 }
 
 int main(int argc, char **argv) {
-    if (argc != 5) return fputs("usage: bench_kernels URDF SRDF SCENE REQUEST\n", stderr), 2;
+    if (argc != 5) {
+        fputs("usage: bench_kernels URDF SRDF SCENE REQUEST\n", stderr);
+        return 2;
+    }
     const bench_problem problem = load_problem(argv + 1);
     draw_edges(problem.scene);
     cw_variant_info variants[16];
     for (int v = 0, count = cw_list_variants(variants, 16); v < count; v++) {
         cw_workspace *workspace = open_variant(variants[v].name, 1);
-        if (!workspace) continue;
-        const double state_ns = time_ns(workspace, problem.scene, false),
-                     edge_ns = time_ns(workspace, problem.scene, true);
-        if (cw_workspace_usage(workspace).backend != variants[v].backend)
-            return fputs("bench: the device failed\n", stderr), 2;
+        if (!workspace)
+            continue;
+        const double state_ns = time_ns(workspace, problem.scene, false);
+        const double edge_ns = time_ns(workspace, problem.scene, true);
+        if (cw_workspace_usage(workspace).backend != variants[v].backend) {
+            fputs("bench: the device failed\n", stderr);
+            return 2;
+        }
         printf("{\"variant\": \"%s\", \"state_ns\": %.1f, \"edge_ns\": %.1f}\n", variants[v].name, state_ns, edge_ns);
         cw_workspace_destroy(workspace);
     }

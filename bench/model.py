@@ -114,7 +114,7 @@ def planners(out: Path) -> None:
     table: dict[str, list[str]] = {planner: [] for planner in [*PLANNERS, "rrt-connect"]}
     headings = []
     for column, joints in enumerate((9, 12)):
-        all_lines = run(BUILD / "bench/bench_dear", *example_files(f"ball{joints}"))
+        all_lines = run(BUILD / "bench/bench_expensive_test", *example_files(f"ball{joints}"))
         for row, checker in enumerate(("100 µs a state", "the proof")):
             lines = {planner: where(all_lines, dear=1 - row, planner=planner) for planner in table}
             prm_s, prm_median_s = mean_of(lines["prm"], "plan_s"), median(line["plan_s"] for line in lines["prm"])

@@ -1,7 +1,7 @@
 /* Times the AVX2 lane kernel alone on random states, and a loop of nothing but multiply-adds. bench/kernels.py counts
  * the kernel's arithmetic by running this under callgrind. */
-#include "backend/shapes.h"
 #include "bench.h"
+#include "validity/collision.h"
 
 enum { PASSES = 4096 };
 
@@ -10,8 +10,10 @@ enum { PASSES = 4096 };
 
 /* In vector instructions a second. Ten chains hide the latency. */
 __attribute__((target("avx2,fma"))) static double peak_rate(int rounds) {
-    __m256 sums[10], factor = _mm256_set1_ps(0.5F);
-    for (int k = 0; k < 10; k++) sums[k] = _mm256_set1_ps((float)k);
+    __m256 sums[10];
+    __m256 factor = _mm256_set1_ps(0.5F);
+    for (int k = 0; k < 10; k++)
+        sums[k] = _mm256_set1_ps((float)k);
     const double began_s = cw_now_s();
     for (int round = 0; round < rounds; round++) {
 #pragma GCC unroll 10
@@ -39,7 +41,10 @@ double run_kernel(const cw_checker *checker, const float *values, int repeats) {
 }
 
 int main(int argc, char **argv) {
-    if (argc != 6) return fputs("usage: bench_peak URDF SRDF SCENE REQUEST REPEATS\n", stderr), 2;
+    if (argc != 6) {
+        fputs("usage: bench_peak URDF SRDF SCENE REQUEST REPEATS\n", stderr);
+        return 2;
+    }
     const bench_problem problem = load_problem(argv + 1);
     const size_t bodies = (size_t)problem.arm->bodies.count;
     const int repeats = (int)strtol(argv[5], NULL, 10);

@@ -32,7 +32,7 @@ Trials = dict[tuple[str, str, float], list[Line]]
 
 def doubt(world: str, kind: str, error: float, *words: object) -> list[Line]:
     files = example_files(world)
-    return run(BUILD / "bench/bench_doubt", files[0], *files[2:], kind, error, *words)
+    return run(BUILD / "bench/bench_uncertainty", files[0], *files[2:], kind, error, *words)
 
 
 def of(lines: list[Line], planner: str) -> list[Line]:

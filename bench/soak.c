@@ -46,11 +46,14 @@ static void set_world(soak *s, const part *obstacle) {
                               &(cw_sensed_options){placement_of(obstacle)}, &last_error));
     }
     for (int i = 1; i < s->creature.count && s->kind == HELD; i++) {
-        const char name[] = {'h', (char)('0' + i), '\0'}, link[] = {'l', (char)('0' + i), '\0'};
-        if (s->creature.limbs[i].shape.kind == NOTHING) continue;
+        const char name[] = {'h', (char)('0' + i), '\0'};
+        const char link[] = {'l', (char)('0' + i), '\0'};
+        if (s->creature.limbs[i].shape.kind == NOTHING)
+            continue;
         add_part(&s->rig, name, &s->creature.limbs[i].shape);
         OK(cw_world_attach(s->rig.world, name, &(cw_grasp){link}, &last_error));
-        for (char other[] = "h1"; other[1] < name[1]; other[1]++) cw_world_allow(s->rig.world, name, other, NULL);
+        for (char other[] = "h1"; other[1] < name[1]; other[1]++)
+            cw_world_allow(s->rig.world, name, other, NULL);
     }
 }
 
@@ -59,11 +62,13 @@ static part draw_obstacle(soak *s) {
                           : s->kind == HUGE_SHAPE ? draw(&s->seed, 10, 100)
                                                   : draw(&s->seed, 0.02, 0.4);
     part p;
-    do p = random_part(&s->seed, size_m);
+    do
+        p = random_part(&s->seed, size_m);
     while ((s->kind == DEGENERATE || s->kind == CLOUD) && p.kind != SHELL);
     for (int t = 0; t < p.triangle_count && (s->kind == DEGENERATE || s->kind == CLOUD); t++) {
         p.corners[t][2] = p.corners[t][0];
-        if (s->kind == CLOUD || t % 3 == 0) p.corners[t][1] = p.corners[t][0];
+        if (s->kind == CLOUD || t % 3 == 0)
+            p.corners[t][1] = p.corners[t][0];
     }
     p.at = between((vec){0, 0, 0}, p.at,
                    (draw(&s->seed, 0.3, 1.2) + (s->kind == HUGE_SHAPE ? 2 * size_m : 0)) / length_of(p.at));
@@ -83,14 +88,16 @@ static int ask_parts(soak *s, double u, const cw_check_options *options, cw_work
     bool is_free[PARTS];
     uint64_t seed = s->seed;
     for (size_t i = 0; i < PARTS; i++) {
-        const double power = i % 4 < 2 ? 1 : 6, before = u * (1 - pow(draw(&seed, 0, 1), power)),
-                     after = u + (1 - u) * pow(draw(&seed, 0, 1), power);
+        const double power = i % 4 < 2 ? 1 : 6;
+        const double before = u * (1 - pow(draw(&seed, 0, 1), power));
+        const double after = u + (1 - u) * pow(draw(&seed, 0, 1), power);
         state_between(&s->creature, s->ends[0], s->ends[1], i % 2 ? before : after, from + i * s->creature.columns);
         state_between(&s->creature, s->ends[0], s->ends[1], i % 2 ? after : before, to + i * s->creature.columns);
     }
     OK(cw_check_edges(workspace, scene_of(&s->rig), from, to, PARTS, options, is_free, &last_error));
     int count = 0;
-    for (int i = 0; i < PARTS; i++) count += is_free[i];
+    for (int i = 0; i < PARTS; i++)
+        count += is_free[i];
     return count;
 }
 
@@ -98,11 +105,16 @@ static int ask_parts(soak *s, double u, const cw_check_options *options, cw_work
 static void graze(soak *s) {
     const part *other = s->kind == SELF ? NULL : &s->obstacle;
     witness w = nearest_along(&s->creature, other, s->ends[0], s->ends[1]);
-    const bool moves = other && (s->cases % 3 || s->kind == HUGE_SHAPE), on_device = s->cases % 16 == 0;
-    if (!(w.distance > 2 * CLEAR_M && w.distance < 1e3)) return;
-    if (s->kind == HUGE_SHAPE)
-        s->obstacle = moved(s->obstacle, &w, 0.1), w = nearest_along(&s->creature, other, s->ends[0], s->ends[1]);
-    if (!(w.distance > 2 * CLEAR_M)) return;
+    const bool moves = other && (s->cases % 3 || s->kind == HUGE_SHAPE);
+    const bool on_device = s->cases % 16 == 0;
+    if (!(w.distance > 2 * CLEAR_M && w.distance < 1e3))
+        return;
+    if (s->kind == HUGE_SHAPE) {
+        s->obstacle = moved(s->obstacle, &w, 0.1);
+        w = nearest_along(&s->creature, other, s->ends[0], s->ends[1]);
+    }
+    if (!(w.distance > 2 * CLEAR_M))
+        return;
     cw_workspace *workspace = s->workspaces[on_device ? s->cpu_count + s->cases / 16 % (s->count - s->cpu_count)
                                                       : (int)draw(&s->seed, 0, s->cpu_count)];
     tally *t = &s->tallies[s->kind];
@@ -112,12 +124,18 @@ static void graze(soak *s) {
         *(other ? &options.margin_m : &options.self_margin_m) = moves ? 0 : w.distance - is_clear * CLEAR_M;
         if (moves && is_clear && nearest_along(&s->creature, &placed, s->ends[0], s->ends[1]).distance < CLEAR_M)
             return;
-        if (other) set_world(s, &placed);
+        if (other)
+            set_world(s, &placed);
         const int free_parts = ask_parts(s, w.u, &options, workspace);
-        if (is_clear) t->clear += PARTS, t->refused += PARTS - free_parts;
-        else
-            t->touching += PARTS, t->wrongly_free += free_parts,
-                t->on_device += cw_workspace_usage(workspace).launches ? PARTS : 0;
+        if (is_clear) {
+            t->clear += PARTS;
+            t->refused += PARTS - free_parts;
+        } else {
+            t->touching += PARTS;
+            t->wrongly_free += free_parts;
+
+            t->on_device += cw_workspace_usage(workspace).launches ? PARTS : 0;
+        }
     }
 }
 
@@ -128,29 +146,43 @@ static void round_corner(soak *s) {
     double path[3 * MAX_COLUMNS], limits[MAX_COLUMNS], middle[MAX_COLUMNS];
     cw_timing_options options = cw_default_timing_options();
     cw_trajectory rows;
-    for (int k = 0; k < 3 * columns; k++) path[k] = s->ends[k / columns][k % columns], limits[k % columns] = 1;
-    options.velocity_limits = options.acceleration_limits = limits, options.rate_hz = 2;
+    for (int k = 0; k < 3 * columns; k++) {
+        path[k] = s->ends[k / columns][k % columns];
+        limits[k % columns] = 1;
+    }
+    options.velocity_limits = options.acceleration_limits = limits;
+    options.rate_hz = 2;
     for (int pushed = 0; pushed < 2; pushed++) {
         set_world(s, pushed ? &s->obstacle : &(part){NOTHING});
-        if (!is_free(&s->rig, path, 3)) return;
+        if (!is_free(&s->rig, path, 3))
+            return;
         const cw_status status = cw_time_path(s->rig.workspace, s->rig.scene, path, 3, &options, &rows, &last_error);
-        if (status != CW_OK && strstr(last_error.message, "floating")) return; /* Such joints are not timed. */
+        if (status != CW_OK && strstr(last_error.message, "floating"))
+            return; /* Such joints are not timed. */
         OK(status);
-        double a[MAX_COLUMNS], b[MAX_COLUMNS], sides[2] = {0};
+        double a[MAX_COLUMNS];
+        double b[MAX_COLUMNS];
+        double sides[2] = {0};
         for (int k = 0; k < 2 * columns; k++)
             sides[k / columns] = hypot(sides[k / columns], path[k + columns] - path[k]);
-        state_between(&s->creature, s->ends[1], s->ends[0], rows.radii[1] / sides[0], a),
-            state_between(&s->creature, s->ends[1], s->ends[2], rows.radii[1] / sides[1], b);
+        state_between(&s->creature, s->ends[1], s->ends[0], rows.radii[1] / sides[0], a);
+
+        state_between(&s->creature, s->ends[1], s->ends[2], rows.radii[1] / sides[1], b);
         witness least = {INFINITY};
         for (int i = 0; i <= 200; i++) { /* De Casteljau's construction. */
             double first[MAX_COLUMNS];
-            state_between(&s->creature, a, s->ends[1], i / 200.0, first),
-                state_between(&s->creature, s->ends[1], b, i / 200.0, middle);
+            state_between(&s->creature, a, s->ends[1], i / 200.0, first);
+
+            state_between(&s->creature, s->ends[1], b, i / 200.0, middle);
             const witness w = nearest_at(&s->creature, &s->obstacle, first, middle, i / 200.0);
             least = w.distance < least.distance ? w : least;
         }
-        if (pushed) s->tallies[CORNER].touching++, s->tallies[CORNER].wrongly_free += least.distance < 1e-7;
-        if (pushed || !(least.distance > CLEAR_M && least.distance < 1e3)) return;
+        if (pushed) {
+            s->tallies[CORNER].touching++;
+            s->tallies[CORNER].wrongly_free += least.distance < 1e-7;
+        }
+        if (pushed || !(least.distance > CLEAR_M && least.distance < 1e3))
+            return;
         s->obstacle = moved(s->obstacle, &least, 0);
     }
 }
@@ -158,18 +190,22 @@ static void round_corner(soak *s) {
 static void soak_robot(soak *s) {
     creature built = s->creature = random_creature(&s->seed);
     for (int i = 1; i < built.count; i++) {
-        if (s->kind == FAR && built.limbs[i].parent == 0) s->creature.limbs[i].at.x = built.limbs[i].at.x += 100;
-        if (s->kind == TINY && i % 2) s->creature.limbs[i].shape = built.limbs[i].shape = random_part(&s->seed, 1e-3);
+        if (s->kind == FAR && built.limbs[i].parent == 0)
+            s->creature.limbs[i].at.x = built.limbs[i].at.x += 100;
+        if (s->kind == TINY && i % 2)
+            s->creature.limbs[i].shape = built.limbs[i].shape = random_part(&s->seed, 1e-3);
         if (s->kind == DEGENERATE)
             s->creature.limbs[i].shape.corners[0][1] = built.limbs[i].shape.corners[0][1] =
                 built.limbs[i].shape.corners[0][0];
     }
-    for (int i = 0; i < built.count && s->kind == HELD; i++) built.limbs[i].shape.kind = NOTHING;
+    for (int i = 0; i < built.count && s->kind == HELD; i++)
+        built.limbs[i].shape.kind = NOTHING;
     s->rig = open_creature(&built, s->kind != SELF);
     for (int i = 0; i < (s->kind == CORNER ? 6 : 1) * CASES_A_ROBOT; i++, s->cases++) {
         random_motion(&s->seed, &s->creature, pow(draw(&s->seed, 0, 1), 2), s->ends[0], s->ends[1]);
-        random_state(&s->seed, &s->creature, s->ends[2]),
-            state_between(&s->creature, s->ends[1], s->ends[2], 0.2, s->ends[2]);
+        random_state(&s->seed, &s->creature, s->ends[2]);
+
+        state_between(&s->creature, s->ends[1], s->ends[2], 0.2, s->ends[2]);
         s->obstacle = draw_obstacle(s);
         (s->kind == CORNER ? round_corner : graze)(s);
     }
@@ -178,13 +214,18 @@ static void soak_robot(soak *s) {
 
 int main(int argc, char **argv) {
     static soak s;
-    if (argc != 3 || enter_folder(NULL) != 0) return fputs("usage: bench_soak SEED TOUCHING_EDGES\n", stderr), 2;
+    if (argc != 3 || enter_folder(NULL) != 0) {
+        fputs("usage: bench_soak SEED TOUCHING_EDGES\n", stderr);
+        return 2;
+    }
     s.seed = strtoull(argv[1], NULL, 10);
     cw_variant_info variants[16];
     for (int v = 0, count = cw_list_variants(variants, 16); v < count; v++)
         if (cw_workspace_create(&(cw_workspace_options){.variant = variants[v].name, .device = -1, .threads = 1},
-                                &s.workspaces[s.count], NULL) == CW_OK)
-            s.count++, s.cpu_count += variants[v].backend == CW_BACKEND_CPU;
+                                &s.workspaces[s.count], NULL) == CW_OK) {
+            s.count++;
+            s.cpu_count += variants[v].backend == CW_BACKEND_CPU;
+        }
     REQUIRE(s.count > s.cpu_count, "the soak needs an OpenCL device");
     for (long done = 0; done < strtol(argv[2], NULL, 10); s.kind = (s.kind + 1) % KINDS, s.cases++) {
         done -= s.tallies[s.kind].touching;

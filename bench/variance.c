@@ -15,7 +15,8 @@ static cw_prediction predictions[CANDIDATES];
 static plain_fit fits[REFERENCES];
 
 static void fill(cw_random *random, double *values, int count) {
-    for (int i = 0; i < count; i++) values[i] = cw_random_between(random, 0, 1);
+    for (int i = 0; i < count; i++)
+        values[i] = cw_random_between(random, 0, 1);
 }
 
 /* It too keeps its sums for each reference point, outside the time. */
@@ -31,39 +32,52 @@ static double time_plain_s(const plain_data *data) {
 }
 
 static void compare(const char *variant, cw_workspace *workspace, cw_model *model, const plain_data *data) {
-    double plain_s = INFINITY, kernel_s = INFINITY, error = 0;
+    double plain_s = INFINITY;
+    double kernel_s = INFINITY;
+    double error = 0;
     for (int repeat = 0; repeat < REPEATS; repeat++) {
         plain_s = fmin(plain_s, time_plain_s(data));
         const double began_s = cw_now_s();
         must(cw_model_score(workspace, model, candidates, predictions, CANDIDATES, scores, &bench_error));
         kernel_s = fmin(kernel_s, cw_now_s() - began_s);
     }
-    for (int c = 0; c < CANDIDATES; c++) error = fmax(error, fabs(scores[c] * REFERENCES / expected[c] - 1));
+    for (int c = 0; c < CANDIDATES; c++)
+        error = fmax(error, fabs(scores[c] * REFERENCES / expected[c] - 1));
     printf("{\"variant\": \"%s\", \"plain_s\": %g, \"kernel_s\": %g, \"error\": %g}\n", variant, plain_s, kernel_s,
            error);
 }
 
 int main(void) {
-    const double lower[JOINTS] = {0}, upper[JOINTS] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
+    const double lower[JOINTS] = {0};
+    const double upper[JOINTS] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
     const plain_data data = {JOINTS, SAMPLES, (bool[JOINTS]){false}, samples, labels, 6};
     cw_random random = {1};
-    fill(&random, samples, SAMPLES * JOINTS), fill(&random, references, REFERENCES * JOINTS),
-        fill(&random, candidates, CANDIDATES * JOINTS);
-    for (size_t n = 0; n < SAMPLES; n++)
-        is_free[n] = samples[n * JOINTS] > samples[n * JOINTS + 1], labels[n] = is_free[n] ? 1 : -1;
+    fill(&random, samples, SAMPLES * JOINTS);
+    fill(&random, references, REFERENCES * JOINTS);
+
+    fill(&random, candidates, CANDIDATES * JOINTS);
+    for (size_t n = 0; n < SAMPLES; n++) {
+        is_free[n] = samples[n * JOINTS] > samples[n * JOINTS + 1];
+        labels[n] = is_free[n] ? 1 : -1;
+    }
     cw_model_options options = cw_default_model_options();
-    options.smoothing = data.k, options.reference_count = REFERENCES, options.references = references;
+    options.smoothing = data.k;
+    options.reference_count = REFERENCES;
+    options.references = references;
     cw_scene *scene;
     cw_model *model;
     must(cw_scene_create_bare(JOINTS, lower, upper, NULL, &scene, &bench_error));
     must(cw_model_create(scene, &options, &model, &bench_error));
     must(cw_model_add(model, samples, is_free, SAMPLES, &bench_error));
-    for (size_t r = 0; r < REFERENCES; r++) fits[r] = plain_regression(&data, references + r * JOINTS);
-    for (size_t c = 0; c < CANDIDATES; c++) predictions[c] = cw_model_predict(model, candidates + c * JOINTS);
+    for (size_t r = 0; r < REFERENCES; r++)
+        fits[r] = plain_regression(&data, references + r * JOINTS);
+    for (size_t c = 0; c < CANDIDATES; c++)
+        predictions[c] = cw_model_predict(model, candidates + c * JOINTS);
     cw_variant_info variants[16];
     for (int v = 0, count = cw_list_variants(variants, 16); v < count; v++) {
         cw_workspace *workspace = open_variant(variants[v].name, 1);
-        if (workspace) compare(variants[v].name, workspace, model, &data);
+        if (workspace)
+            compare(variants[v].name, workspace, model, &data);
         cw_workspace_destroy(workspace);
     }
     return 0;

@@ -32,7 +32,8 @@ static cw_status follow(cell *c, const char *what, const cw_result *path) {
     options.check = c->check;
     const cw_status status =
         cw_time_path(c->workspace, c->scene, path->waypoints, path->waypoint_count, &options, &rows, &c->error);
-    if (status != CW_OK) return status;
+    if (status != CW_OK)
+        return status;
     printf("%-9s %.2f s in %d rows\n", what, rows.time_s[rows.row_count - 1], rows.row_count);
     memcpy(c->state, rows.position + (size_t)(rows.row_count - 1) * JOINTS, sizeof c->state);
     return CW_OK;
@@ -68,9 +69,11 @@ static bool pick(cell *c) {
 
 static bool carry(cell *c) {
     const cw_pose_bound upright = cw_bound_upright("hand", hand_at(0, 0), 0.08);
-    c->check.upright = &upright, c->check.upright_count = 1;
+    c->check.upright = &upright;
+    c->check.upright_count = 1;
     const bool failed = go(c, "carry", hand_at(0.66, 0.8));
-    c->check.upright = NULL, c->check.upright_count = 0;
+    c->check.upright = NULL;
+    c->check.upright_count = 0;
     return failed;
 }
 
@@ -91,7 +94,8 @@ int main(void) {
                         cw_arm_create(c.robot, NULL, &c.arm, &c.error) ||
                         cw_workspace_create(NULL, &c.workspace, &c.error) || look(&c) || pick(&c) || carry(&c) ||
                         place(&c);
-    if (failed) fprintf(stderr, "%s\n", c.error.message);
+    if (failed)
+        fprintf(stderr, "%s\n", c.error.message);
 
     cw_workspace_destroy(c.workspace);
     cw_scene_destroy(c.scene);

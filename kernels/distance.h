@@ -23,7 +23,9 @@ INLINE lanes side_distance2(lanes x, lanes y, lanes a, lanes b) {
 }
 
 INLINE lanes triangle_distance2(points p, points size) {
-    const lanes base = size.x, apex_x = size.y, apex_y = size.z;
+    const lanes base = size.x;
+    const lanes apex_x = size.y;
+    const lanes apex_y = size.z;
     const lanes past_ends2 = beyond2(p.x - 0.5F * base, 0.5F * base);
     const lanes to_sides2 =
         lanes_min(past_ends2 + p.y * p.y, lanes_min(side_distance2(p.x, p.y, apex_x, apex_y),
@@ -39,9 +41,12 @@ INLINE lanes triangle_distance2(points p, points size) {
 
 /* Even a driver that is loath to inline must, or it tests the kind for every ball. */
 __attribute__((always_inline)) INLINE lanes solid_distance2(int kind, points p, points size) {
-    if (kind == CW_SOLID_SPHERE) return sphere_distance2(p, size);
-    if (kind == CW_SOLID_CYLINDER) return cylinder_distance2(p, size);
-    if (kind == CW_SOLID_TRIANGLE) return triangle_distance2(p, size);
+    if (kind == CW_SOLID_SPHERE)
+        return sphere_distance2(p, size);
+    if (kind == CW_SOLID_CYLINDER)
+        return cylinder_distance2(p, size);
+    if (kind == CW_SOLID_TRIANGLE)
+        return triangle_distance2(p, size);
     return box_distance2(p, size);
 }
 

@@ -4,22 +4,24 @@
 
 #define TABLE_ARGUMENTS                                                                                                \
     cw_counts count, cw_rules rules, CW_SMALL const cw_body_row *bodies, CW_SMALL const cw_cluster_row *clusters,      \
-        CW_SMALL const cw_ball_row *balls, CW_SMALL const cw_term_row *terms, __global const cw_node_row *self_nodes,  \
-        __global const cw_solid_row *self_solids, CW_SMALL const cw_pair_row *pairs,                                   \
-        __global const cw_node_row *world_nodes, __global const cw_solid_row *world_solids,                            \
-        __global const unsigned char *checked, __global const cw_swarm_row *swarm_nodes
+        CW_SMALL const cw_sphere_row *spheres, CW_SMALL const cw_term_row *terms,                                      \
+        __global const cw_node_row *self_nodes, __global const cw_solid_row *self_solids,                              \
+        CW_SMALL const cw_pair_row *pairs, __global const cw_node_row *world_nodes,                                    \
+        __global const cw_solid_row *world_solids, __global const unsigned char *checked,                              \
+        __global const cw_bvh_row *bvh_nodes
 
 #define TABLES                                                                                                         \
     {                                                                                                                  \
-        count, bodies, clusters, balls, terms, self_nodes, self_solids, pairs, world_nodes, world_solids, checked,     \
-            swarm_nodes                                                                                                \
+        count, bodies, clusters, spheres, terms, self_nodes, self_solids, pairs, world_nodes, world_solids, checked,   \
+            bvh_nodes                                                                                                  \
     }
 
 #ifdef KERNEL_states
 /* A work-item takes LANES states. Neighbouring items read neighbouring values. */
 __kernel void states(TABLE_ARGUMENTS, __global const float *values, int pitch, __global unsigned *answers, int items) {
     const int item = (int)get_global_id(0);
-    if (item >= items) return;
+    if (item >= items)
+        return;
     const cw_tables tables = TABLES;
     const cw_rules own_rules = rules;
     cw_findings findings = {0, 0, 0, 0};
@@ -32,8 +34,10 @@ __kernel void states(TABLE_ARGUMENTS, __global const float *values, int pitch, _
  * verdict, and above it, from bit 2, how many samples it checked. */
 __kernel void edges(TABLE_ARGUMENTS, __global const cw_edge_row *rows, __global const float *values, int share,
                     __global unsigned *answers, int items) {
-    const int item = (int)get_global_id(0), edge = item / share;
-    if (item >= items) return;
+    const int item = (int)get_global_id(0);
+    const int edge = item / share;
+    if (item >= items)
+        return;
     const cw_tables tables = TABLES;
     const cw_rules own_rules = rules;
     cw_findings findings = {0, 0, 0, 0};
@@ -48,8 +52,10 @@ __kernel void edges(TABLE_ARGUMENTS, __global const cw_edge_row *rows, __global 
  * samples. */
 __kernel void fans(TABLE_ARGUMENTS, __global const cw_fan_row *rows, __global const float *values, int share,
                    __global unsigned *answers, int items) {
-    const int item = (int)get_global_id(0), fan = item / share;
-    if (item >= items) return;
+    const int item = (int)get_global_id(0);
+    const int fan = item / share;
+    if (item >= items)
+        return;
     const cw_tables tables = TABLES;
     const cw_rules own_rules = rules;
     int samples = 0;
@@ -75,8 +81,10 @@ __kernel void scores(cw_scoring scoring, __global const cw_fit_row *fits, __glob
 /* `share` neighbouring work-items take one job, and answer as in `states` or `edges`. */
 __kernel void jobs(__global const unsigned char *pool, __global const cw_job_row *rows, __global const float *values,
                    int share, __global unsigned *answers, int items) {
-    const int item = (int)get_global_id(0), part = item % share;
-    if (item >= items) return;
+    const int item = (int)get_global_id(0);
+    const int part = item % share;
+    if (item >= items)
+        return;
     const cw_job_row job = rows[item / share];
     __global const cw_scene_row *scene = (__global const void *)(pool + job.scene);
     const cw_tables tables = {scene->count, IN_POOL(0), IN_POOL(1), IN_POOL(2), IN_POOL(3), IN_POOL(4),

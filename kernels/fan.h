@@ -13,12 +13,15 @@ static unsigned check_fan(const cw_tables *tables, const cw_rules *rules, cw_fan
     for (int k = first; k < 32; k += skip) {
         const int spoke =
             (13 * k + 5) % 32; /* About the golden section, so each falls in a wide gap between the last. */
-        if (spoke >= fan.spokes) continue;
+        if (spoke >= fan.spokes)
+            continue;
         cw_findings findings = {0, 0, 0, 0};
         const int verdict = check_spoke(tables, rules, fan.edge, values, values + 2 * tables->count.bodies,
                                         (float)spoke / (float)(fan.spokes - 1), 0, 1, &findings);
-        if (verdict != CW_UNDECIDED) *samples += findings.samples;
-        if (verdict == CW_BLOCKED) return CW_FAN_BLOCKED;
+        if (verdict != CW_UNDECIDED)
+            *samples += findings.samples;
+        if (verdict == CW_BLOCKED)
+            return CW_FAN_BLOCKED;
         undecided |= (unsigned)(verdict == CW_UNDECIDED) << spoke;
     }
     return undecided;

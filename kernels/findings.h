@@ -17,24 +17,25 @@ typedef struct pass {
     points centres[MAX_BODIES]; /* Of the bodies' bounds. */
     float strides[MAX_BODIES];  /* Each joint's change over a step, unsigned. */
     sweep sweeps[MAX_BODIES];   /* Of the bodies in the world. */
-    unsigned settled;
+    unsigned skipped;
     int offset;
     unsigned enough; /* The pass ends once any of these lanes is hit, or all lanes are. */
     unsigned hit, near;
 } pass;
 
 /* How the balls of one pair are swollen. */
-typedef struct swelling {
-    float outer, inner, shy, half_travel2;
+typedef struct inflation {
+    float outer, inner, bias, half_travel2;
     float bound; /* At least what the sphere rule adds to any ball. */
-} swelling;
+} inflation;
 
 INLINE bool is_over(const pass *p) { return (p->hit & p->enough) != 0 || p->hit == ALL_LANES; }
 
 INLINE void report(pass *p, int pair, int link, int piece, unsigned mask) {
     cw_findings *findings = p->findings;
-    const cw_suspect suspect = {pair, link, piece, p->offset, mask};
-    if (findings->count < findings->capacity) findings->suspects[findings->count] = suspect;
+    const cw_candidate suspect = {pair, link, piece, p->offset, mask};
+    if (findings->count < findings->capacity)
+        findings->candidates[findings->count] = suspect;
     findings->count++;
     p->near |= mask;
 }

@@ -60,7 +60,8 @@ INLINE frames seen_from(const frames *a, const frames *b) {
 /* Taylor series in half the wrapped angle, whose first dropped terms are below 6e-8. Every variant runs this same
  * arithmetic, so one allowance for rounding serves them all. */
 INLINE void sine_cosine(lanes angle, lanes *sine, lanes *cosine) {
-    const lanes h = 0.5F * angle - 3.14159265F * lanes_round(angle * 0.159154943F), h2 = h * h;
+    const lanes h = 0.5F * angle - 3.14159265F * lanes_round(angle * 0.159154943F);
+    const lanes h2 = h * h;
     const lanes s =
         h + h * h2 *
                 (-1.66666667e-1F +
@@ -76,8 +77,10 @@ INLINE void sine_cosine(lanes angle, lanes *sine, lanes *cosine) {
 /* poses: [bodies], filled as far as the body's parent. A sliding joint gives its value as the sine. */
 INLINE frames body_pose(CW_SMALL const cw_body_row *body, const frames *poses, lanes sine, lanes cosine) {
     frames pose = FRAMES_AT(body->origin);
-    if (body->parent > 0) pose = composed(&poses[body->parent], &pose);
-    if (body->slides) return make_frames(pose.x, pose.y, pose.z, plus_times(pose.origin, pose.z, sine));
+    if (body->parent > 0)
+        pose = composed(&poses[body->parent], &pose);
+    if (body->is_prismatic)
+        return make_frames(pose.x, pose.y, pose.z, plus_times(pose.origin, pose.z, sine));
     return make_frames(plus_times(times(pose.x, cosine), pose.y, sine),
                        plus_times(times(pose.y, cosine), pose.x, -sine), pose.z, pose.origin);
 }

@@ -100,13 +100,15 @@ INLINE lanes lanes_min(lanes a, lanes b) { return (lanes)(((a < b) & (lane_bits)
 INLINE lanes lanes_max(lanes a, lanes b) { return (lanes)(((a > b) & (lane_bits)a) | (~(a > b) & (lane_bits)b)); }
 
 INLINE lanes lanes_sqrt(lanes a) {
-    for (int i = 0; i < LANES; i++) a[i] = __builtin_sqrtf(a[i]);
+    for (int i = 0; i < LANES; i++)
+        a[i] = __builtin_sqrtf(a[i]);
     return a;
 }
 
 INLINE unsigned below(lanes a, lanes b) {
     unsigned mask = 0;
-    for (int i = 0; i < LANES; i++) mask |= (unsigned)(a[i] < b[i]) << i;
+    for (int i = 0; i < LANES; i++)
+        mask |= (unsigned)(a[i] < b[i]) << i;
     return mask;
 }
 #endif

@@ -13,20 +13,20 @@
 typedef struct cw_body_row {
     float origin[12];        /* Its frame at a joint value of 0, in its parent's: x, y, z, origin. */
     float centre[3], radius; /* Holds all its balls. */
-    int parent, slides;
+    int parent, is_prismatic;
     int first_cluster, end_cluster;
 } cw_body_row;
 
 /* A few balls of one link. */
 typedef struct cw_cluster_row {
     float centre[3], radius; /* Holds its balls. */
-    int link, first_ball, end_ball;
+    int link, first_sphere, end_sphere;
 } cw_cluster_row;
 
 /* A shape's outer balls hold all of it. An inner ball lies within it; with none, `inner` is far below zero. */
-typedef struct cw_ball_row {
+typedef struct cw_sphere_row {
     float centre[3], outer, inner;
-} cw_ball_row;
+} cw_sphere_row;
 
 /* A tree of boxes, depth first, so that it is walked with no stack. */
 typedef struct cw_node_row {
@@ -40,41 +40,41 @@ enum {
     CW_SOLID_SPHERE,   /* size: r, r, r. */
     CW_SOLID_CYLINDER, /* size: r, r, half length. */
     CW_SOLID_TRIANGLE, /* Its corners are (0, 0), (size[0], 0) and (size[1], size[2]); the first side is the longest. */
-    CW_SOLID_PATCH,    /* A part of a link's mesh that lies within both a box and some balls. */
-    CW_SOLID_SWARM     /* Sensed data, whose tree begins at first_ball. Its node n is the piece `piece + n`. */
+    CW_SOLID_MESH_PART, /* A part of a link's mesh that lies within both a box and some balls. */
+    CW_SOLID_BVH        /* Sensed data, whose tree begins at first_sphere. Its node n is the piece `piece + n`. */
 };
 
 typedef struct cw_solid_row {
-    float from_target[12]; /* The frame of the body or world that carries it, in its own. */
+    float from_reference[12]; /* The frame of the body or world that carries it, in its own. */
     float size[3];
     int kind;
     int owner;
-    int first_ball, end_ball; /* A patch's, in its own frame. */
-    int piece;                /* What the exact test takes in its place. */
+    int first_sphere, end_sphere; /* A patch's, in its own frame. */
+    int piece;                    /* What the exact test takes in its place. */
 } cw_solid_row;
 
-enum { CW_HOLDS_TRIANGLE = -1 }; /* As a leaf's count. The next row holds that triangle's from_target and size. */
+enum { CW_HOLDS_TRIANGLE = -1 }; /* As a leaf's count. The next row holds that triangle's from_reference and size. */
 
 /* A tree of boxes over a mesh or sensed data, depth first. Its indices count from its own root. */
-typedef struct cw_swarm_row {
+typedef struct cw_bvh_row {
     float low[3], high[3];
     int skip;         /* As in cw_node_row. */
     float span;       /* Its longest side. */
     int first, count; /* Its points. With none, a leaf is a solid box. */
     float witness[4]; /* One of them, and its radius. */
     float pad;        /* Their largest radius. */
-} cw_swarm_row;
+} cw_bvh_row;
 
 /* A joint between the bodies of a pair. */
 typedef struct cw_term_row {
     int body;
-    float reach; /* Of the mover's points from a turning joint's axis; 1 for a sliding joint. */
-    float turns; /* 1 or 0. */
+    float reach;       /* Of the mover's points from a turning joint's axis; 1 for a sliding joint. */
+    float is_revolute; /* 1 or 0. */
 } cw_term_row;
 
 /* The balls of the mover are checked against the solids of the target, in the target's frame. */
 typedef struct cw_pair_row {
-    int mover, target;
+    int moving_body, reference_body;
     int first_node, end_node;
     int first_term, end_term; /* From the target to the mover. */
     float padding;            /* Added to the margin. */
@@ -93,7 +93,7 @@ typedef struct cw_tables {
     cw_counts count;
     CW_SMALL const cw_body_row *bodies;
     CW_SMALL const cw_cluster_row *clusters;
-    CW_SMALL const cw_ball_row *balls;
+    CW_SMALL const cw_sphere_row *spheres;
     CW_SMALL const cw_term_row *terms;
     CW_GLOBAL const cw_node_row *self_nodes;
     CW_GLOBAL const cw_solid_row *self_solids;
@@ -101,26 +101,26 @@ typedef struct cw_tables {
     CW_GLOBAL const cw_node_row *world_nodes;
     CW_GLOBAL const cw_solid_row *world_solids;
     CW_GLOBAL const unsigned char *checked; /* [link][owner] */
-    CW_GLOBAL const cw_swarm_row *swarm_nodes;
+    CW_GLOBAL const cw_bvh_row *bvh_nodes;
 } cw_tables;
 
 /* What is asked of an edge. A scout only finds some of those that are blocked. */
-enum { CW_SCOUT_AND_CHECK, CW_SCOUT, CW_CHECK };
+enum { CW_COARSE_THEN_FULL_CHECK, CW_COARSE_CHECK, CW_FULL_CHECK };
 
 /* What is added to the balls' radii, against the world [0] and between links [1]. */
 typedef struct cw_rules {
     float outer[2];   /* The margin plus the allowance for rounding. */
     float inner[2];   /* The margin less the allowance; far below zero to trust no inner ball. */
-    float shy[2];     /* Outer balls that meet with this added count as a hit too; far below zero for none to. */
+    float bias[2];    /* Outer balls that meet with this added count as a hit too; far below zero for none to. */
     float swept;      /* 1 to prove the steps between samples, 0 not to. */
-    unsigned settled; /* As in cw_edge_row, for every state. */
+    unsigned skipped; /* As in cw_edge_row, for every state. */
     int effort;
 } cw_rules;
 
 /* With it go the joints' values at the start, then their changes: [2][bodies]. */
 typedef struct cw_edge_row {
     int samples;      /* At least 2, both ends among them. */
-    unsigned settled; /* A bit for each of the first 32 pairs of links, set if it is known to be free. */
+    unsigned skipped; /* A bit for each of the first 32 pairs of links, set if it is known to be free. */
 } cw_edge_row;
 
 /* Where a scene's tables lie in a pool of many, in bytes, in the order of cw_tables. */
@@ -141,14 +141,14 @@ typedef struct cw_job_row {
 enum { CW_FREE, CW_UNDECIDED, CW_BLOCKED };
 
 /* A link and a solid whose outer balls met in some lanes of a pass. */
-typedef struct cw_suspect {
+typedef struct cw_candidate {
     int pair, link, piece;
     int offset; /* Lane i held sample offset + i. */
     unsigned mask;
-} cw_suspect;
+} cw_candidate;
 
 typedef struct cw_findings {
-    cw_suspect *suspects; /* [capacity]; a device keeps none. */
+    cw_candidate *candidates; /* [capacity]; a device keeps none. */
     int capacity;
     int count;   /* May exceed the capacity. */
     int samples; /* That were checked. */
@@ -190,7 +190,7 @@ typedef struct cw_fan_row {
 } cw_fan_row;
 
 #ifndef __OPENCL_C_VERSION__
-enum { CW_SEEDS = 16, CW_MOST_HANDS = 8 };
+enum { CW_IK_SEEDS = 16, CW_MAX_IK_FRAMES = 8 };
 
 /* A body's joint has the value multiplier * variable + offset. */
 typedef struct cw_drive_row {
@@ -200,16 +200,16 @@ typedef struct cw_drive_row {
 } cw_drive_row;
 
 /* Inverse kinematics, for frames on some bodies. */
-typedef struct cw_reach {
-    int body_count, variables, hand_count;
+typedef struct cw_ik_task {
+    int body_count, variables, frame_count;
     const cw_body_row *bodies;
     const cw_drive_row *drives; /* [body_count] */
     const float *lower, *upper; /* [variables] */
     struct {
         int body;
         float frame[12];
-    } hands[CW_MOST_HANDS];
-} cw_reach;
+    } end_frames[CW_MAX_IK_FRAMES];
+} cw_ik_task;
 
 #endif
 

@@ -10,7 +10,9 @@
 
 /* To 3e-6 of its value for arguments within 30, which is about what the argument's own rounding costs. */
 INLINE lanes lanes_exp(lanes x) {
-    const lanes whole = lanes_round(x * 1.44269504F), r = x - whole * 0.693147181F, r2 = r * r;
+    const lanes whole = lanes_round(x * 1.44269504F);
+    const lanes r = x - whole * 0.693147181F;
+    const lanes r2 = r * r;
     const lanes series = (1.0F + r) + r2 * ((0.5F + r * 0.166666667F) +
                                             r2 * ((4.16666667e-2F + r * 8.33333333e-3F) + r2 * 1.38888889e-3F));
     return series * lanes_power_of_two(whole);
@@ -24,9 +26,13 @@ typedef struct products {
 INLINE lanes variance_change(CW_GLOBAL const cw_fit_row *fit, float smoothing, products e, lanes value, lanes noise) {
     const lanes distance2 = e.e2 + 2.0F * e.mean + fit->mean2;
     const lanes odds = lanes_exp(lanes_max(lanes_min(fit->log_weight + smoothing * distance2, splat(30)), splat(-30)));
-    const lanes f = 1.0F / (1.0F + odds), g = odds * f; /* The candidate's share of the weight, and the old data's. */
-    if (!fit->is_known) return -f;
-    const lanes dy = value - fit->mean_y, scatter = f * (noise + dy * dy), fe2 = f * e.e2;
+    const lanes f = 1.0F / (1.0F + odds);
+    const lanes g = odds * f; /* The candidate's share of the weight, and the old data's. */
+    if (!fit->is_known)
+        return -f;
+    const lanes dy = value - fit->mean_y;
+    const lanes scatter = f * (noise + dy * dy);
+    const lanes fe2 = f * e.e2;
     /* Each of the next three lacks a factor of g. */
     const lanes per_variance_x = 1.0F / (fit->variance_x + fe2);
     const lanes covariance2 = fit->covariance2 + 2.0F * f * dy * e.covariance + scatter * fe2;
@@ -42,8 +48,8 @@ INLINE lanes variance_change(CW_GLOBAL const cw_fit_row *fit, float smoothing, p
 INLINE lanes score_candidates(cw_scoring scoring, CW_GLOBAL const cw_fit_row *fits, CW_GLOBAL const cw_fit_axis *axes,
                               CW_GLOBAL const float *candidates) {
     const size_t pitch = (size_t)scoring.pitch;
-    const lanes value = lanes_load(candidates + scoring.dimension * pitch),
-                noise = lanes_load(candidates + (scoring.dimension + 1) * pitch);
+    const lanes value = lanes_load(candidates + scoring.dimension * pitch);
+    const lanes noise = lanes_load(candidates + (scoring.dimension + 1) * pitch);
     lanes sum = splat(0);
     /* The products of a few references first, since the long chains of arithmetic after them can then overlap. */
     for (int first = 0; first < scoring.references; first += REFERENCES_AT_ONCE) {
@@ -54,7 +60,8 @@ INLINE lanes score_candidates(cw_scoring scoring, CW_GLOBAL const cw_fit_row *fi
             products p = {splat(0), splat(0), splat(0), splat(0)};
             for (int i = 0; i < scoring.dimension; i++, axes++) {
                 lanes e = lanes_load(candidates + i * pitch) - axes->centre;
-                if (i < scoring.wrapping) e -= lanes_round(e + axes->mean);
+                if (i < scoring.wrapping)
+                    e -= lanes_round(e + axes->mean);
                 p.e2 += e * e;
                 p.mean += e * axes->mean;
                 p.covariance += e * axes->covariance;

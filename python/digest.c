@@ -3,7 +3,7 @@
 #include "digest.h"
 
 #include "collide/scene.h"
-#include "model/hash.h"
+#include "geometry/hash.h"
 
 static uint64_t hash_name(const char *name) {
     uint64_t hash = 0;
@@ -20,11 +20,15 @@ static uint64_t hash_pair(const char *a, const char *b) {
 static uint64_t hash_shape(const char *owner, const cw_shape *shape) {
     uint64_t hash = hash_name(owner);
     cw_mix_shape(&hash, shape);
-    if (shape->kind == CW_SENSED) cw_mix(&hash, shape->swarm->hash);
-    if (shape->kind != CW_MESH) return hash;
-    for (int v = 0; v < shape->mesh->vertex_count; v++) cw_mix_numbers(&hash, shape->mesh->vertices[v].at, 3);
+    if (shape->kind == CW_SENSED)
+        cw_mix(&hash, shape->bvh->hash);
+    if (shape->kind != CW_MESH)
+        return hash;
+    for (int v = 0; v < shape->mesh->vertex_count; v++)
+        cw_mix_numbers(&hash, shape->mesh->vertices[v].at, 3);
     for (int t = 0; t < shape->mesh->triangle_count; t++)
-        for (int k = 0; k < 3; k++) cw_mix(&hash, (uint64_t)shape->mesh->triangles[t][k]);
+        for (int k = 0; k < 3; k++)
+            cw_mix(&hash, (uint64_t)shape->mesh->triangles[t][k]);
     return hash;
 }
 
@@ -49,10 +53,13 @@ static uint64_t hash_link_shapes(const cw_robot *robot, int first_shape) {
 
 uint64_t cw_python_robot_digest(const cw_robot *robot) {
     uint64_t hash = hash_link_shapes(robot, 0);
-    for (int j = 0; j < robot->joints.count; j++) cw_mix(&hash, hash_joint(&robot->joints.at[j]));
-    for (int i = 0; i < robot->links.count * robot->links.count; i++) cw_mix(&hash, robot->allowed[i]);
+    for (int j = 0; j < robot->joints.count; j++)
+        cw_mix(&hash, hash_joint(&robot->joints.at[j]));
+    for (int i = 0; i < robot->links.count * robot->links.count; i++)
+        cw_mix(&hash, robot->allowed[i]);
     for (int g = 0; g < robot->groups.count; g++)
-        for (int j = 0; j < robot->joints.count; j++) cw_mix(&hash, robot->groups.at[g].has_joint[j]);
+        for (int j = 0; j < robot->joints.count; j++)
+            cw_mix(&hash, robot->groups.at[g].has_joint[j]);
     return hash;
 }
 
@@ -86,7 +93,8 @@ uint64_t cw_python_scene_digest(const cw_scene *scene) {
         cw_mix_numbers(&part, (double[]){own->joint, arm->bodies.at[arm->body_of_link[link]].padding_m}, 2);
         hash += part;
     }
-    if (scene->world) hash += hash_obstacles(scene->world);
+    if (scene->world)
+        hash += hash_obstacles(scene->world);
     cw_mix_numbers(&hash, arm->selection.posture, arm->robot->value_count);
     for (int i = 0; i < scene->space.dimension; i++) {
         cw_mix_text(&hash, scene->space.axes[i].name);

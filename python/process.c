@@ -8,7 +8,8 @@ static int *volatile watched;
 static struct sigaction previous;
 
 static void on_interrupt(int number) {
-    if (watched) __atomic_store_n(watched, 1, __ATOMIC_RELAXED);
+    if (watched)
+        __atomic_store_n(watched, 1, __ATOMIC_RELAXED);
     previous.sa_handler(number);
 }
 
@@ -17,8 +18,10 @@ static void on_interrupt(int number) {
 void cw_python_watch(int *flag) {
     struct sigaction now;
     watched = flag;
-    if (!flag || sigaction(SIGINT, NULL, &now) != 0 || now.sa_flags & SA_SIGINFO) return;
-    if (now.sa_handler == on_interrupt || now.sa_handler == SIG_DFL || now.sa_handler == SIG_IGN) return;
+    if (!flag || sigaction(SIGINT, NULL, &now) != 0 || now.sa_flags & SA_SIGINFO)
+        return;
+    if (now.sa_handler == on_interrupt || now.sa_handler == SIG_DFL || now.sa_handler == SIG_IGN)
+        return;
     previous = now;
     now.sa_handler = on_interrupt;
     sigaction(SIGINT, &now, NULL);

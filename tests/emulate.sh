@@ -2,7 +2,7 @@
 # For `./dev emulate`. Neither machine has an OpenCL platform, so the tests that need one are left out.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-tests=(doubt geometry metrics motion plan proof properties readers roadmaps threads)
+tests=(uncertainty geometry metrics motion plan proof properties readers roadmaps threads)
 root=$PWD/build/aarch64/root
 packages=(libccd{2,-dev} libcmocka{0,-dev} libexpat1{,-dev} libjansson{4,-dev} liblzf{1,-dev} libpng{16-16,-dev}
   libyaml{-0-2,-dev} zlib1g{,-dev} ocl-icd-{libopencl1,opencl-dev} opencl-c-headers)

@@ -2,7 +2,9 @@
 
 static vec random_vec(uint64_t *seed, double low, double high) {
     vec v;
-    v.x = draw(seed, low, high), v.y = draw(seed, low, high), v.z = draw(seed, low, high);
+    v.x = draw(seed, low, high);
+    v.y = draw(seed, low, high);
+    v.z = draw(seed, low, high);
     return v;
 }
 
@@ -23,14 +25,16 @@ static void make_star(uint64_t *seed, part *p) {
     vec rim[MAX_TRIANGLES / 2];
     const int points = draw(seed, 0, 1) < 0.8 ? 6 : 20;
     for (int i = 0; i < points; i++) {
-        const double out = i % 2 ? draw(seed, 0.2, 0.6) : draw(seed, 1, 1.5), angle = 2 * M_PI * i / points;
+        const double out = i % 2 ? draw(seed, 0.2, 0.6) : draw(seed, 1, 1.5);
+        const double angle = 2 * M_PI * i / points;
         rim[i] = (vec){out * p->half.x * cos(angle), out * p->half.y * sin(angle), draw(seed, -0.3, 0.3) * p->half.z};
     }
     for (int i = 0; i < points; i++) {
         add_triangle(p, rim[i], rim[(i + 1) % points], (vec){0, 0, p->half.z});
         add_triangle(p, rim[(i + 1) % points], rim[i], (vec){0, 0, -p->half.z});
     }
-    if (draw(seed, 0, 1) < 0.3) p->triangle_count -= 5;
+    if (draw(seed, 0, 1) < 0.3)
+        p->triangle_count -= 5;
 }
 
 part random_part(uint64_t *seed, double size_m) {
@@ -39,26 +43,35 @@ part random_part(uint64_t *seed, double size_m) {
     p.at = random_vec(seed, -size_m, size_m);
     p.axis = random_axis(seed);
     p.angle = draw(seed, -3, 3);
-    if (p.kind != SHELL && draw(seed, 0, 1) < 0.3) p.half.z = 2.5e-5;
-    if (p.kind == SHELL) make_star(seed, &p);
+    if (p.kind != SHELL && draw(seed, 0, 1) < 0.3)
+        p.half.z = 2.5e-5;
+    if (p.kind == SHELL)
+        make_star(seed, &p);
     return p;
 }
 
 static void choose_drive(uint64_t *seed, creature *c, limb *l) {
     const int leader = (int)draw(seed, 0, (double)(l - c->limbs));
     l->multiplier = 1;
-    if (l->kind == WELDED) return;
+    if (l->kind == WELDED)
+        return;
     if (l->kind >= SKATING) {
-        l->column = c->columns, l->axis = (vec){0, 0, 1};
-        for (int k = 0; k < (l->kind == SKATING ? 3 : 7); k++, c->columns++)
-            c->upper[c->columns] = l->kind == SKATING && k == 2 ? 7 : 0.3, c->lower[c->columns] = -c->upper[c->columns];
+        l->column = c->columns;
+        l->axis = (vec){0, 0, 1};
+        for (int k = 0; k < (l->kind == SKATING ? 3 : 7); k++, c->columns++) {
+            c->upper[c->columns] = l->kind == SKATING && k == 2 ? 7 : 0.3;
+            c->lower[c->columns] = -c->upper[c->columns];
+        }
         return;
     }
     const limb *lead = &c->limbs[leader];
     if (lead->kind != WELDED && lead->kind < SKATING && !lead->leader && draw(seed, 0, 1) < 0.4) {
-        l->leader = leader, l->column = lead->column;
-        l->multiplier = draw(seed, -2, 2) * (l->kind == SLIDING ? 0.05 : 1), l->offset = draw(seed, -0.2, 0.2);
-        if (l->kind != SLIDING && draw(seed, 0, 1) < 0.5) l->multiplier = -2;
+        l->leader = leader;
+        l->column = lead->column;
+        l->multiplier = draw(seed, -2, 2) * (l->kind == SLIDING ? 0.05 : 1);
+        l->offset = draw(seed, -0.2, 0.2);
+        if (l->kind != SLIDING && draw(seed, 0, 1) < 0.5)
+            l->multiplier = -2;
         return;
     }
     l->column = c->columns++;
@@ -70,11 +83,14 @@ creature random_creature(uint64_t *seed) {
     creature c = {.count = (int)draw(seed, 3, MAX_LINKS)};
     for (int i = 0; i < c.count; i++) {
         limb *l = &c.limbs[i];
-        if (i == 1 || draw(seed, 0, 1) < 0.85) l->shape = random_part(seed, 0.08);
-        if (i == 0) continue;
+        if (i == 1 || draw(seed, 0, 1) < 0.85)
+            l->shape = random_part(seed, 0.08);
+        if (i == 0)
+            continue;
         l->parent = draw(seed, 0, 1) < 0.65 ? i - 1 : (int)draw(seed, 0, i);
         l->kind = (hinge_kind)(int)draw(seed, i == 1 ? TURNING : WELDED, SLIDING + 1);
-        if (draw(seed, 0, 1) < 0.15) l->kind = draw(seed, 0, 1) < 0.5 ? SKATING : FLYING;
+        if (draw(seed, 0, 1) < 0.15)
+            l->kind = draw(seed, 0, 1) < 0.5 ? SKATING : FLYING;
         l->at = random_vec(seed, -0.3, 0.3);
         l->rpy = random_vec(seed, -3, 3);
         l->axis = draw(seed, 0, 1) < 0.3 ? (vec){0, -1, 0} : random_axis(seed);
@@ -84,12 +100,15 @@ creature random_creature(uint64_t *seed) {
 }
 
 void random_state(uint64_t *seed, const creature *c, double *q) {
-    for (int k = 0; k < c->columns; k++) q[k] = draw(seed, c->lower[k], c->upper[k]);
+    for (int k = 0; k < c->columns; k++)
+        q[k] = draw(seed, c->lower[k], c->upper[k]);
     for (const limb *l = c->limbs; l < c->limbs + c->count; l++) {
-        if (l->kind != FLYING) continue;
+        if (l->kind != FLYING)
+            continue;
         double *turn = q + l->column + 3;
         const double length = hypot(hypot(turn[0], turn[1]), hypot(turn[2], turn[3]));
-        for (int k = 0; k < 4; k++) turn[k] /= length;
+        for (int k = 0; k < 4; k++)
+            turn[k] /= length;
     }
 }
 
@@ -109,9 +128,12 @@ static void write_mesh(const char *name, const part *p) {
     fwrite(header, sizeof header, 1, file);
     for (int t = 0; t < p->triangle_count; t++) {
         float record[13] = {0};
-        for (int k = 0; k < 3; k++)
-            record[3 * k + 3] = (float)p->corners[t][k].x, record[3 * k + 4] = (float)p->corners[t][k].y,
-                           record[3 * k + 5] = (float)p->corners[t][k].z;
+        for (int k = 0; k < 3; k++) {
+            record[3 * k + 3] = (float)p->corners[t][k].x;
+            record[3 * k + 4] = (float)p->corners[t][k].y;
+
+            record[3 * k + 5] = (float)p->corners[t][k].z;
+        }
         fwrite(record, 50, 1, file);
     }
     fclose(file);
@@ -123,10 +145,16 @@ static void write_collision(FILE *file, const part *p, int index) {
     const vec turn = between((vec){0, 0, 0}, p->axis, sin(p->angle / 2));
     fprintf(file, "<collision><origin xyz='" XYZ "' quat_xyzw='" XYZ " %.17g'/><geometry>", PARTS(p->at), PARTS(turn),
             cos(p->angle / 2));
-    if (p->kind == BALL) fprintf(file, "<sphere radius='%.17g'/>", p->half.x);
-    if (p->kind == BRICK) fprintf(file, "<box size='" XYZ "'/>", 2 * p->half.x, 2 * p->half.y, 2 * p->half.z);
-    if (p->kind == DRUM) fprintf(file, "<cylinder radius='%.17g' length='%.17g'/>", p->half.x, 2 * p->half.z);
-    if (p->kind == SHELL) write_mesh(mesh, p), fprintf(file, "<mesh filename='%s'/>", mesh);
+    if (p->kind == BALL)
+        fprintf(file, "<sphere radius='%.17g'/>", p->half.x);
+    if (p->kind == BRICK)
+        fprintf(file, "<box size='" XYZ "'/>", 2 * p->half.x, 2 * p->half.y, 2 * p->half.z);
+    if (p->kind == DRUM)
+        fprintf(file, "<cylinder radius='%.17g' length='%.17g'/>", p->half.x, 2 * p->half.z);
+    if (p->kind == SHELL) {
+        write_mesh(mesh, p);
+        fprintf(file, "<mesh filename='%s'/>", mesh);
+    }
     fprintf(file, "</geometry></collision>");
 }
 
@@ -137,8 +165,10 @@ static void write_joint(FILE *file, const creature *c, int index) {
             l->parent, index);
     fprintf(file, "<origin xyz='" XYZ "' rpy='" XYZ "'/><axis xyz='" XYZ "'/>", PARTS(l->at), PARTS(l->rpy),
             PARTS(l->axis));
-    if (l->leader) fprintf(file, "<limit/>"); /* A follower's own limits would narrow its leader's. */
-    else fprintf(file, "<limit lower='%.17g' upper='%.17g'/>", c->lower[l->column], c->upper[l->column]);
+    if (l->leader)
+        fprintf(file, "<limit/>"); /* A follower's own limits would narrow its leader's. */
+    else
+        fprintf(file, "<limit lower='%.17g' upper='%.17g'/>", c->lower[l->column], c->upper[l->column]);
     if (l->leader)
         fprintf(file, "<mimic joint='j%d' multiplier='%.17g' offset='%.17g'/>", l->leader, l->multiplier, l->offset);
     fprintf(file, "</joint>\n");
@@ -149,15 +179,18 @@ rig open_creature(const creature *c, bool may_touch_itself) {
     fprintf(file, "<robot name='creature' version='1.1'>\n");
     for (int i = 0; i < c->count; i++) {
         fprintf(file, "<link name='l%d'>", i);
-        if (c->limbs[i].shape.kind != NOTHING) write_collision(file, &c->limbs[i].shape, i);
+        if (c->limbs[i].shape.kind != NOTHING)
+            write_collision(file, &c->limbs[i].shape, i);
         fprintf(file, "</link>\n");
-        if (i > 0) write_joint(file, c, i);
+        if (i > 0)
+            write_joint(file, c, i);
     }
     fprintf(file, "</robot>\n");
     fclose(file);
     file = fopen("creature.srdf", "w");
     fprintf(file, "<robot name='creature'>\n");
-    for (int i = 0; i < c->count; i++) fprintf(file, "<disable_default_collisions link='l%d'/>\n", i);
+    for (int i = 0; i < c->count; i++)
+        fprintf(file, "<disable_default_collisions link='l%d'/>\n", i);
     fprintf(file, "</robot>\n");
     fclose(file);
     static const double bounds_m[] = {-0.3, -0.3, -0.3, 0.3, 0.3, 0.3};
@@ -171,16 +204,22 @@ void add_part(rig *r, const char *name, const part *p) {
     const cw_placement where = {{PARTS(p->at)}, {PARTS(turn), cos(p->angle / 2)}};
     int triangles[3 * MAX_TRIANGLES];
     double vertices[9 * MAX_TRIANGLES];
-    for (int i = 0; i < 3 * MAX_TRIANGLES; i++) triangles[i] = i;
+    for (int i = 0; i < 3 * MAX_TRIANGLES; i++)
+        triangles[i] = i;
     memcpy(vertices, p->corners, sizeof vertices);
-    if (p->kind == BALL) OK(cw_world_add_sphere(r->world, name, p->half.x, where, &last_error));
+    if (p->kind == BALL)
+        OK(cw_world_add_sphere(r->world, name, p->half.x, where, &last_error));
     if (p->kind == BRICK)
         OK(cw_world_add_box(r->world, name, (double[]){2 * p->half.x, 2 * p->half.y, 2 * p->half.z}, where,
                             &last_error));
-    if (p->kind == DRUM) OK(cw_world_add_cylinder(r->world, name, p->half.x, 2 * p->half.z, where, &last_error));
+    if (p->kind == DRUM)
+        OK(cw_world_add_cylinder(r->world, name, p->half.x, 2 * p->half.z, where, &last_error));
     if (p->kind == SHELL)
         OK(cw_world_add_mesh(r->world, name, vertices, 3 * p->triangle_count, triangles, p->triangle_count, where,
                              &last_error));
 }
 
-void set_obstacle(rig *r, const part *p) { clear_world(r), add_part(r, "thing", p); }
+void set_obstacle(rig *r, const part *p) {
+    clear_world(r);
+    add_part(r, "thing", p);
+}

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "cli/flags.h"
-#include "io/mesh.h"
-#include "io/robot_files.h"
-#include "io/sensed_files.h"
+#include "io/mesh/mesh.h"
+#include "io/robot/robot_files.h"
+#include "io/sensor/sensed_files.h"
 
 cw_error reader_error;
 static cw_robot *puck;
@@ -16,7 +16,8 @@ static cw_workspace *workspace;
 
 static void put(const char *file, const void *bytes, size_t size) {
     FILE *stream = fopen(file, "wb");
-    if (!stream || fwrite(bytes, 1, size, stream) != size || fclose(stream) != 0) abort();
+    if (!stream || fwrite(bytes, 1, size, stream) != size || fclose(stream) != 0)
+        abort();
 }
 
 void open_readers(void) {
@@ -27,7 +28,8 @@ void open_readers(void) {
         "<joint name='y' type='prismatic'><parent link='mid'/><child link='tip'/><axis xyz='0 1 0'/>"
         "<limit lower='-5' upper='5'/></joint></robot>";
     static const char map[] = "P2 2 1 255 0 254";
-    put("puck.urdf", urdf, strlen(urdf)), put("map.pgm", map, strlen(map));
+    put("puck.urdf", urdf, strlen(urdf));
+    put("map.pgm", map, strlen(map));
     if (cw_robot_load("puck.urdf", NULL, &puck, NULL) || cw_arm_create(puck, NULL, &arm, NULL) ||
         cw_scene_create(arm, NULL, &empty, NULL) ||
         cw_workspace_create(&(cw_workspace_options){CW_BACKEND_CPU, .threads = 1}, &workspace, NULL))
@@ -35,7 +37,10 @@ void open_readers(void) {
 }
 
 void close_readers(void) {
-    cw_workspace_destroy(workspace), cw_scene_destroy(empty), cw_arm_destroy(arm), cw_robot_destroy(puck);
+    cw_workspace_destroy(workspace);
+    cw_scene_destroy(empty);
+    cw_arm_destroy(arm);
+    cw_robot_destroy(puck);
 }
 
 static cw_status load_robot(const char *urdf, cw_robot_options options) {
@@ -43,8 +48,10 @@ static cw_status load_robot(const char *urdf, cw_robot_options options) {
     cw_arm *own = NULL;
     options.threads = 1;
     cw_status status = cw_robot_load(urdf, &options, &robot, &reader_error);
-    if (status == CW_OK) status = cw_arm_create(robot, NULL, &own, &reader_error);
-    cw_arm_destroy(own), cw_robot_destroy(robot);
+    if (status == CW_OK)
+        status = cw_arm_create(robot, NULL, &own, &reader_error);
+    cw_arm_destroy(own);
+    cw_robot_destroy(robot);
     return status;
 }
 
@@ -58,11 +65,13 @@ static cw_status read_limits(const char *file) {
 static cw_status use_world(cw_status status, cw_world *world) {
     cw_scene *scene = NULL;
     bool is_free;
-    if (status == CW_OK) status = cw_scene_create(arm, world, &scene, &reader_error);
+    if (status == CW_OK)
+        status = cw_scene_create(arm, world, &scene, &reader_error);
     if (status == CW_OK)
         status =
             cw_check_edges(workspace, scene, (double[]){-1, -1}, (double[]){2, 1}, 1, NULL, &is_free, &reader_error);
-    cw_scene_destroy(scene), cw_world_destroy(world);
+    cw_scene_destroy(scene);
+    cw_world_destroy(world);
     return status;
 }
 
@@ -76,7 +85,8 @@ static cw_status read_request(const char *file) {
     cw_world *world;
     cw_request *request = NULL;
     cw_status status = cw_world_create(puck, &world, &reader_error);
-    if (status == CW_OK) status = cw_request_load(puck, world, file, NULL, &request, &reader_error);
+    if (status == CW_OK)
+        status = cw_request_load(puck, world, file, NULL, &request, &reader_error);
     cw_request_destroy(request);
     return use_world(status, world);
 }
@@ -109,16 +119,17 @@ static cw_status read_image(const char *file) {
 static cw_status read_roadmap(const char *file) {
     cw_roadmap *roadmap;
     const cw_status status = cw_roadmap_load(empty, file, &roadmap, &reader_error);
-    if (roadmap) cw_roadmap_describe(roadmap);
+    if (roadmap)
+        cw_roadmap_describe(roadmap);
     cw_roadmap_destroy(roadmap);
     return status;
 }
 
 static cw_status read_results(const char *file) {
-    char *report[] = {"report", (char *)file, "--json"},
-         *check[] = {"check", "--robot", "puck.urdf", "--threads", "1", "--path", (char *)file};
-    const int first = run_command(&report_command, CW_COUNT(report), report),
-              second = run_command(&check_command, CW_COUNT(check), check);
+    char *report[] = {"report", (char *)file, "--json"};
+    char *check[] = {"check", "--robot", "puck.urdf", "--threads", "1", "--path", (char *)file};
+    const int first = run_command(&report_command, CW_COUNT(report), report);
+    const int second = run_command(&check_command, CW_COUNT(check), check);
     return first == EXIT_BAD_INPUT || second == EXIT_BAD_INPUT ? CW_REFUSE(&reader_error, "see stderr") : CW_OK;
 }
 

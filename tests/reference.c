@@ -12,11 +12,14 @@ vec between(vec from, vec to, double u) { return plus(from, times(minus(to, from
 double length_of(vec v) { return sqrt(dot(v, v)); }
 
 static place turn(vec axis, double angle, vec at) {
-    const double a[] = {axis.x, axis.y, axis.z}, skew[3][3] = {{0, -a[2], a[1]}, {a[2], 0, -a[0]}, {-a[1], a[0], 0}};
-    const double c = cos(angle), s = sin(angle);
+    const double a[] = {axis.x, axis.y, axis.z};
+    const double skew[3][3] = {{0, -a[2], a[1]}, {a[2], 0, -a[0]}, {-a[1], a[0], 0}};
+    const double c = cos(angle);
+    const double s = sin(angle);
     place p = {.at = at};
     for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++) p.m[i][j] = (i == j) * c + s * skew[i][j] + (1 - c) * a[i] * a[j];
+        for (int j = 0; j < 3; j++)
+            p.m[i][j] = (i == j) * c + s * skew[i][j] + (1 - c) * a[i] * a[j];
     return p;
 }
 
@@ -32,28 +35,33 @@ static vec inward(const place *p, vec v) {
 
 static place then(place a, place b) {
     place p = {.at = outward(&a, b.at)};
-    for (int i = 0; i < 27; i++) p.m[i / 9][i % 3] += a.m[i / 9][i / 3 % 3] * b.m[i / 3 % 3][i % 3];
+    for (int i = 0; i < 27; i++)
+        p.m[i / 9][i % 3] += a.m[i / 9][i / 3 % 3] * b.m[i / 3 % 3][i % 3];
     return p;
 }
 
 /* Shoemake's formula, the short way. */
 static void slerp(const double *a, const double *b, double u, double *q) {
-    const double cosine = a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3],
-                 angle = fmax(acos(fmin(fabs(cosine), 1)), 1e-9);
+    const double cosine = a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3];
+    const double angle = fmax(acos(fmin(fabs(cosine), 1)), 1e-9);
     for (int k = 0; k < 4; k++)
         q[k] = (sin((1 - u) * angle) * a[k] + copysign(1, cosine) * sin(u * angle) * b[k]) / sin(angle);
 }
 
 void state_between(const creature *c, const double *from, const double *to, double u, double *q) {
-    for (int k = 0; k < c->columns; k++) q[k] = (1 - u) * from[k] + u * to[k];
+    for (int k = 0; k < c->columns; k++)
+        q[k] = (1 - u) * from[k] + u * to[k];
     for (const limb *l = c->limbs; l < c->limbs + c->count; l++)
-        if (l->kind == FLYING) slerp(from + l->column + 3, to + l->column + 3, u, q + l->column + 3);
+        if (l->kind == FLYING)
+            slerp(from + l->column + 3, to + l->column + 3, u, q + l->column + 3);
 }
 
 static place move_limb(const limb *l, const double *q) {
     const vec zero = {0, 0, 0};
-    if (l->kind == WELDED) return turn(zero, 0, zero);
-    if (l->kind == SKATING) return turn((vec){0, 0, 1}, q[2], (vec){q[0], q[1], 0});
+    if (l->kind == WELDED)
+        return turn(zero, 0, zero);
+    if (l->kind == SKATING)
+        return turn((vec){0, 0, 1}, q[2], (vec){q[0], q[1], 0});
     if (l->kind == FLYING) {
         const vec axis = {q[3], q[4], q[5]};
         return turn(times(axis, 1 / length_of(axis)), 2 * atan2(length_of(axis), q[6]), (vec){q[0], q[1], q[2]});
@@ -84,10 +92,12 @@ typedef struct convex {
 } convex;
 
 static vec onto_triangle(const vec *t, vec p) {
-    const vec e = minus(t[1], t[0]), f = minus(t[2], t[0]), d = minus(p, t[0]);
+    const vec e = minus(t[1], t[0]);
+    const vec f = minus(t[2], t[0]);
+    const vec d = minus(p, t[0]);
     const double det = dot(e, e) * dot(f, f) - dot(e, f) * dot(e, f);
-    const double u = (dot(d, e) * dot(f, f) - dot(d, f) * dot(e, f)) / det,
-                 v = (dot(d, f) * dot(e, e) - dot(d, e) * dot(e, f)) / det;
+    const double u = (dot(d, e) * dot(f, f) - dot(d, f) * dot(e, f)) / det;
+    const double v = (dot(d, f) * dot(e, e) - dot(d, e) * dot(e, f)) / det;
     if (det > 1e-12 * dot(e, e) * dot(f, f) && u >= 0 && v >= 0 && u + v <= 1)
         return plus(t[0], plus(times(e, u), times(f, v)));
     vec best = t[0];
@@ -95,17 +105,21 @@ static vec onto_triangle(const vec *t, vec p) {
         const vec side = minus(t[(k + 1) % 3], t[k]);
         const vec on = between(t[k], t[(k + 1) % 3],
                                0.5 + limit(dot(minus(p, t[k]), side) / fmax(dot(side, side), 1e-300) - 0.5, 0.5));
-        if (dot(minus(on, p), minus(on, p)) < dot(minus(best, p), minus(best, p))) best = on;
+        if (dot(minus(on, p), minus(on, p)) < dot(minus(best, p), minus(best, p)))
+            best = on;
     }
     return best;
 }
 
 static vec project(const convex *c, vec p) {
-    if (c->part->kind == SHELL) return onto_triangle(c->corners, p);
-    const vec half = c->part->half, v = inward(c->place, p);
+    if (c->part->kind == SHELL)
+        return onto_triangle(c->corners, p);
+    const vec half = c->part->half;
+    const vec v = inward(c->place, p);
     if (c->part->kind == BRICK)
         return outward(c->place, (vec){limit(v.x, half.x), limit(v.y, half.y), limit(v.z, half.z)});
-    if (c->part->kind == BALL) return outward(c->place, times(v, fmin(1, half.x / length_of(v))));
+    if (c->part->kind == BALL)
+        return outward(c->place, times(v, fmin(1, half.x / length_of(v))));
     const double k = fmin(1, half.x / sqrt(v.x * v.x + v.y * v.y));
     return outward(c->place, (vec){k * v.x, k * v.y, limit(v.z, half.z)});
 }
@@ -120,31 +134,37 @@ static int break_up(const part *p, const place *where, convex *parts) {
         *c = (convex){.part = p};
         for (int k = 0; k < 3; k++)
             c->centre = plus(c->centre, times(c->corners[k] = outward(where, p->corners[t][k]), 1.0 / 3));
-        for (int k = 0; k < 3; k++) c->radius = fmax(c->radius, length_of(minus(c->corners[k], c->centre)));
+        for (int k = 0; k < 3; k++)
+            c->radius = fmax(c->radius, length_of(minus(c->corners[k], c->centre)));
     }
     return p->triangle_count;
 }
 
 /* Stops early once the gains, kept up, would not beat the best. */
 static void approach(const convex *a, const convex *b, int rounds, witness *best) {
-    if (length_of(minus(a->centre, b->centre)) - a->radius - b->radius >= best->distance) return;
+    if (length_of(minus(a->centre, b->centre)) - a->radius - b->radius >= best->distance)
+        return;
     witness w = {INFINITY, a->centre, b->centre};
     for (int round = 0; round < rounds; round++) {
         const double before = w.distance;
         w.from = project(a, w.to);
         w.to = project(b, w.from);
         w.distance = length_of(minus(w.to, w.from));
-        if (before - w.distance < 1e-11 || w.distance - (before - w.distance) * rounds > best->distance) break;
+        if (before - w.distance < 1e-11 || w.distance - (before - w.distance) * rounds > best->distance)
+            break;
     }
-    if (w.distance < best->distance) *best = w;
+    if (w.distance < best->distance)
+        *best = w;
 }
 
 static void approach_parts(const part *a, place where_a, const part *b, place where_b, int rounds, witness *best) {
     convex of_a[MAX_TRIANGLES], of_b[MAX_TRIANGLES];
     where_a = then(where_a, turn(a->axis, a->angle, a->at));
     where_b = then(where_b, turn(b->axis, b->angle, b->at));
-    const int count_a = break_up(a, &where_a, of_a), count_b = break_up(b, &where_b, of_b);
-    for (int i = 0; i < count_a * count_b; i++) approach(&of_a[i / count_b], &of_b[i % count_b], rounds, best);
+    const int count_a = break_up(a, &where_a, of_a);
+    const int count_b = break_up(b, &where_b, of_b);
+    for (int i = 0; i < count_a * count_b; i++)
+        approach(&of_a[i / count_b], &of_b[i % count_b], rounds, best);
 }
 
 static int rigid_with(const creature *c, int i) {
@@ -173,7 +193,8 @@ witness nearest_at(const creature *c, const part *obstacle, const double *from, 
 
 witness nearest_along(const creature *c, const part *obstacle, const double *from, const double *to) {
     enum { SAMPLES = 60, ROUNDS = 100 };
-    double best_u = 0, least = INFINITY;
+    double best_u = 0;
+    double least = INFINITY;
     for (int i = 0; i <= SAMPLES + 24 && least > 0; i++) {
         /* Evenly at first, then ever closer either side of the best. */
         const int refinement = i - SAMPLES - 1;
@@ -181,7 +202,10 @@ witness nearest_along(const creature *c, const part *obstacle, const double *fro
                              ? (double)i / SAMPLES
                              : fmin(1, fmax(0, best_u + ldexp(refinement % 2 ? 0.5 : -0.5, -refinement / 2) / SAMPLES));
         const double distance = measure(c, obstacle, from, to, u, ROUNDS).distance;
-        if (distance < least) least = distance, best_u = u;
+        if (distance < least) {
+            least = distance;
+            best_u = u;
+        }
     }
     return nearest_at(c, obstacle, from, to, best_u);
 }

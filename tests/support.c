@@ -9,7 +9,9 @@ static char folder[] = "/tmp/clearway-test-XXXXXX";
 int enter_folder(void **state __attribute__((unused))) { return mkdtemp(folder) ? chdir(folder) : -1; }
 
 static int remove_entry(const char *path, const struct stat *facts, int kind, struct FTW *place) {
-    (void)facts, (void)kind, (void)place;
+    (void)facts;
+    (void)kind;
+    (void)place;
     return remove(path);
 }
 

@@ -15,7 +15,8 @@
 /* cmocka 1.1 does not tell an analyser that a failure ends the test. */
 #define REQUIRE(condition, ...)                                                                                        \
     do {                                                                                                               \
-        if (condition) break;                                                                                          \
+        if (condition)                                                                                                 \
+            break;                                                                                                     \
         print_error(__VA_ARGS__);                                                                                      \
         print_error("\n");                                                                                             \
         fail();                                                                                                        \

@@ -14,7 +14,8 @@ launcher real_launch __asm__("__real_clEnqueueNDRangeKernel"), failing_launch __
 cl_int failing_launch(cl_command_queue queue, cl_kernel kernel, cl_uint dimensions, const size_t *offset,
                       const size_t *size, const size_t *group, cl_uint waits, const cl_event *wait_list,
                       cl_event *event) {
-    if (launches_until_failure >= 0 && launches_until_failure-- == 0) return CL_OUT_OF_RESOURCES;
+    if (launches_until_failure >= 0 && launches_until_failure-- == 0)
+        return CL_OUT_OF_RESOURCES;
     return real_launch(queue, kernel, dimensions, offset, size, group, waits, wait_list, event);
 }
 
@@ -28,9 +29,14 @@ typedef struct batch {
 /* The states' answers are the reference's, and the edges' those of the exact test with no inner balls. */
 static void fill_batch(uint64_t *seed, rig *r, const creature *c, const part *obstacle, batch *b) {
     for (int i = 0; i < BATCH; i++) {
-        double ends[2 * MAX_COLUMNS], *from = b->from + i * c->columns, *to = b->to + i * c->columns;
+        double ends[2 * MAX_COLUMNS];
+        double *from = b->from + i * c->columns;
+        double *to = b->to + i * c->columns;
         random_motion(seed, c, 0.3, from, to);
-        for (int k = 0; k < c->columns; k++) ends[k] = from[k], ends[c->columns + k] = to[k];
+        for (int k = 0; k < c->columns; k++) {
+            ends[k] = from[k];
+            ends[c->columns + k] = to[k];
+        }
         b->states[i] = nearest_at(c, obstacle, from, from, 0).distance > r->options.check.margin_m &&
                        nearest_at(c, NULL, from, from, 0).distance > r->options.check.self_margin_m;
         b->edges[i] = is_free(r, ends, 2);
@@ -59,17 +65,20 @@ TEST(every_variant_agrees_with_the_reference) {
     for (int robot = 0; robot < 8; robot++) {
         const creature c = random_creature(&seed);
         part obstacle = random_part(&seed, 0.3);
-        obstacle.at = c.limbs[1].at, obstacle.at.x += 0.3;
+        obstacle.at = c.limbs[1].at;
+        obstacle.at.x += 0.3;
         rig r = open_creature(&c, false);
         r.options.check = (cw_check_options){robot % 4 == 3 ? CW_CHECK_SAMPLED : CW_CHECK_PROVED, 0.05, 0.03, 0.02};
         r.arm_options.self_margin_m = 0.02;
         set_obstacle(&r, &obstacle);
         fill_batch(&seed, &r, &c, &obstacle, &b);
-        for (int i = 0; i < BATCH; i++) free_states += b.states[i];
+        for (int i = 0; i < BATCH; i++)
+            free_states += b.states[i];
         for (int v = 0; v < count; v++) {
             if (!variants[v].available && robot == 0)
                 print_message("skipped: this CPU cannot run %s\n", variants[v].name);
-            if (!variants[v].available) continue;
+            if (!variants[v].available)
+                continue;
             use_variant(&r, variants[v].name, 1 + robot % 3);
             compare_variant(&r, &b, &variants[v]);
         }

@@ -7,7 +7,8 @@ static void take_short_way(const rig *r, const creature *c, const double *near, 
     for (int k = 0; k < c->columns; k++) {
         double lower, upper;
         cw_scene_joint_range(r->scene, k, &lower, &upper);
-        if (upper == M_PI) q[k] = near[k] + remainder(q[k] - near[k], 2 * M_PI);
+        if (upper == M_PI)
+            q[k] = near[k] + remainder(q[k] - near[k], 2 * M_PI);
     }
 }
 
@@ -21,7 +22,8 @@ static void find_spoke(const rig *r, const creature *c, const double *corners, d
 
 /* By dense sampling with the reference. */
 static double facet_clearance(const rig *r, const creature *c, const part *obstacle, const double *corners) {
-    double least = INFINITY, end[MAX_COLUMNS];
+    double least = INFINITY;
+    double end[MAX_COLUMNS];
     for (int t = 0; t <= GRID && least > 0; t++) {
         find_spoke(r, c, corners, (double)t / GRID, end);
         for (int s = 0; s <= GRID; s++)
@@ -32,12 +34,17 @@ static double facet_clearance(const rig *r, const creature *c, const part *obsta
 
 /* With `wraps`, a wrapping joint's base straddles the state half a turn from the apex. */
 static void random_facet(uint64_t *seed, const creature *c, bool wraps, double *corners) {
-    double far[MAX_COLUMNS], *a = corners + c->columns, *b = a + c->columns;
+    double far[MAX_COLUMNS];
+    double *a = corners + c->columns;
+    double *b = a + c->columns;
     random_motion(seed, c, 0.15, corners, a);
     random_state(seed, c, far);
     state_between(c, corners, far, 0.15, b);
     for (int k = 0; k < c->columns && wraps; k++)
-        if (c->upper[k] == 7) a[k] = corners[k] + 2.9, b[k] = corners[k] - 3;
+        if (c->upper[k] == 7) {
+            a[k] = corners[k] + 2.9;
+            b[k] = corners[k] - 3;
+        }
 }
 
 static bool facet_is_free(rig *r, const double *corners) {
@@ -48,7 +55,8 @@ static bool facet_is_free(rig *r, const double *corners) {
 
 TEST(balls_never_cover_a_facet_in_which_dense_sampling_finds_a_collision) {
     uint64_t seed = 21;
-    int covered = 0, refused = 0;
+    int covered = 0;
+    int refused = 0;
     for (int robot = 0; robot < 16; robot++) {
         const creature c = random_creature(&seed);
         rig r = open_creature(&c, true);
@@ -57,13 +65,15 @@ TEST(balls_never_cover_a_facet_in_which_dense_sampling_finds_a_collision) {
             part obstacle = random_part(&seed, 0.05);
             obstacle.at = between((vec){0, 0, 0}, obstacle.at, 0.9 / length_of(obstacle.at));
             double corners[3 * MAX_COLUMNS];
-            set_obstacle(&r, &obstacle), scene_of(&r);
+            set_obstacle(&r, &obstacle);
+            scene_of(&r);
             random_facet(&seed, &c, f % 2, corners);
             const double clearance = facet_clearance(&r, &c, &obstacle, corners);
             r.options.check.margin_m = clearance; /* So that its nearest sample just collides. */
             REQUIRE(!facet_is_free(&r, corners), "robot %d, facet %d is wrongly free", robot, f);
             r.options.check.margin_m = clearance / 2;
-            covered += facet_is_free(&r, corners), refused++;
+            covered += facet_is_free(&r, corners);
+            refused++;
         }
         close_rig(&r);
     }
@@ -100,13 +110,18 @@ TEST(balls_find_a_speck_that_lies_between_the_spokes_of_a_fan) {
 
 /* The plain fan: each spoke as a path of its own. With no wrap and no slerp its spokes are these. */
 static bool plain_fan_is_free(rig *r, const double *corners) {
-    double length2 = 0, ends[14];
-    for (int k = 0; k < 7; k++) length2 += pow(corners[14 + k] - corners[7 + k], 2);
+    double length2 = 0;
+    double ends[14];
+    for (int k = 0; k < 7; k++)
+        length2 += pow(corners[14 + k] - corners[7 + k], 2);
     const int steps = (int)ceil(sqrt(length2) / r->options.resolution);
     for (int spoke = 0; spoke <= steps; spoke++) {
-        for (int k = 0; k < 7; k++)
-            ends[k] = corners[k], ends[7 + k] = corners[7 + k] + (corners[14 + k] - corners[7 + k]) * spoke / steps;
-        if (!is_free(r, ends, 2)) return false;
+        for (int k = 0; k < 7; k++) {
+            ends[k] = corners[k];
+            ends[7 + k] = corners[7 + k] + (corners[14 + k] - corners[7 + k]) * spoke / steps;
+        }
+        if (!is_free(r, ends, 2))
+            return false;
     }
     return true;
 }
@@ -114,7 +129,8 @@ static bool plain_fan_is_free(rig *r, const double *corners) {
 TEST(every_variant_of_the_fan_agrees_with_the_plain_one) {
     enum { FANS = 120 };
     rig r = open_shelf();
-    r.options.facet_test = CW_FACETS_FAN, r.options.resolution = 0.1;
+    r.options.facet_test = CW_FACETS_FAN;
+    r.options.resolution = 0.1;
     uint64_t seed = 22;
     static double corners[FANS * 21];
     bool expected[FANS], answers[FANS];
@@ -127,7 +143,8 @@ TEST(every_variant_of_the_fan_agrees_with_the_plain_one) {
     assert_in_range(free_count, FANS / 5, FANS - FANS / 5);
     cw_variant_info variants[16];
     for (int v = 0, count = cw_list_variants(variants, COUNT(variants)); v < count; v++) {
-        if (!variants[v].available) continue;
+        if (!variants[v].available)
+            continue;
         use_variant(&r, variants[v].name, 1 + v % 2);
         OK(cw_check_facets(r.workspace, r.scene, corners, FANS, &r.options, answers, &last_error));
         assert_memory_equal(answers, expected, sizeof answers);

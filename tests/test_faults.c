@@ -19,7 +19,8 @@ static bool fails(fault kind) { return armed == kind && __atomic_fetch_sub(&coun
 /* Returns whether the fault struck since the last call. */
 static bool arm_fault(fault kind, long after) {
     const bool has_struck = armed != NONE && countdown < 0;
-    armed = kind, countdown = after;
+    armed = kind;
+    countdown = after;
     return has_struck;
 }
 
@@ -32,12 +33,16 @@ static bool arm_fault(fault kind, long after) {
         return fails(kind) ? (failure) : real_##name(a, b, c, d, e, f, g, h, i);                                       \
     }
 
-static intptr_t failing_with(int cause, intptr_t value) { return errno = cause, value; }
+static intptr_t failing_with(int cause, intptr_t value) {
+    errno = cause;
+    return value;
+}
 
 static intptr_t no_handle(intptr_t where) {
     int *code;
     memcpy(&code, &where, sizeof code);
-    if (code) *code = -5;
+    if (code)
+        *code = -5;
     return 0;
 }
 
@@ -89,7 +94,8 @@ static void for_each_sample(sample_test *test) {
             const cw_status status = feed_reader(r, sample.at, (size_t)sample.count);
             REQUIRE(status == (strstr(found.gl_pathv[i], "/bad") ? CW_BAD_INPUT : CW_OK), "%s: %s", found.gl_pathv[i],
                     reader_error.message);
-            if (status == CW_OK) test(r, &sample);
+            if (status == CW_OK)
+                test(r, &sample);
             cw_arena_free(&arena);
         }
         globfree(&found);
@@ -115,7 +121,8 @@ static void starve(const reader *r, const cw_bytes *sample) {
     for (long n = 0;; n++) {
         arm_fault(MEMORY, n);
         const cw_status status = feed_reader(r, sample->at, (size_t)sample->count);
-        if (!arm_fault(NONE, 0)) return;
+        if (!arm_fault(NONE, 0))
+            return;
         REQUIRE(status == CW_OK || strstr(reader_error.message, "out of memory") ||
                     strstr(reader_error.message, "see stderr"),
                 "%s, allocation %ld: %s", r->name, n, reader_error.message);
@@ -144,10 +151,13 @@ static cw_status plan_and_time(rig *r, cw_workspace *workspace, int kind) {
     cw_plan_options options = r->options;
     cw_result path;
     cw_trajectory rows;
-    timing.acceleration_limits = (double[]){1, 1}, timing.rate_hz = 5;
-    options.planner = cw_planner_name(kind) ? cw_planner_name(kind) : "rrt-connect",
+    timing.acceleration_limits = (double[]){1, 1};
+    timing.rate_hz = 5;
+    options.planner = cw_planner_name(kind) ? cw_planner_name(kind) : "rrt-connect";
+
     options.race = !cw_planner_name(kind);
-    if (strcmp(options.planner, "uncertain-prm") == 0) options.errors.position_m = 0.01;
+    if (strcmp(options.planner, "uncertain-prm") == 0)
+        options.errors.position_m = 0.01;
     CW_TRY(cw_plan_to(workspace, r->scene, start, kind % 2 ? &(cw_goal){goal} : &(cw_goal){NULL, &there, 1}, 1,
                       &options, &path, &last_error));
     CW_TRY(cw_time_path(workspace, r->scene, path.waypoints, path.waypoint_count, &timing, &rows, &last_error));
@@ -162,12 +172,15 @@ static cw_status study(rig *r, cw_workspace *workspace, int kind) {
     if (kind == 0)
         return cw_plan_routes(workspace, r->scene, start, goal, 2, &options, &(cw_result){0}, &(cw_routes){0},
                               &last_error);
-    if (kind == 1) return cw_diagnose(workspace, r->scene, start, goal, &options, &(cw_diagnosis){0}, &last_error);
+    if (kind == 1)
+        return cw_diagnose(workspace, r->scene, start, goal, &options, &(cw_diagnosis){0}, &last_error);
     if (kind == 2)
         return cw_move_straight(workspace, r->scene, start, "tip", AT(-2, 1, 0), NULL, &(cw_result){0}, NULL,
                                 &last_error);
     CW_TRY(cw_metrics_create(r->scene, NULL, &metrics, &last_error));
-    options.observer = cw_metrics_observe, options.observer_user = metrics, options.nodes = 50;
+    options.observer = cw_metrics_observe;
+    options.observer_user = metrics;
+    options.nodes = 50;
     const cw_status status = cw_explore(workspace, r->scene, start, goal, &options, &last_error);
     cw_metrics_destroy(metrics);
     return status;
@@ -177,7 +190,8 @@ static cw_status study(rig *r, cw_workspace *workspace, int kind) {
 TEST(each_allocation_of_each_planner_may_fail) {
     rig r = open_wall();
     int planners = 0;
-    while (cw_planner_name(planners)) planners++;
+    while (cw_planner_name(planners))
+        planners++;
     for (int kind = -4; kind <= planners; kind++)
         for (long n = 0, has_struck = true; has_struck; n += 1 + n / 200) {
             cw_workspace *workspace;
@@ -190,7 +204,8 @@ TEST(each_allocation_of_each_planner_may_fail) {
             REQUIRE(status == CW_OK ||
                         (status == CW_OUT_OF_MEMORY && has_struck && strstr(last_error.message, "out of memory")),
                     "kind %d, allocation %ld: %s", kind, n, last_error.message);
-            if (status != CW_OK && workspace) OK(plan_and_time(&r, workspace, kind < 0 ? 0 : kind));
+            if (status != CW_OK && workspace)
+                OK(plan_and_time(&r, workspace, kind < 0 ? 0 : kind));
             cw_workspace_destroy(workspace);
         }
     close_rig(&r);
@@ -200,17 +215,22 @@ static cw_status write_report(void) {
     cw_report *report;
     CW_TRY(cw_report_create(&report, &last_error));
     cw_status status = cw_report_add(report, &(cw_run_record){"a", "p", .time_s = 1}, &last_error);
-    if (status == CW_OK) status = cw_report_write(report, CW_REPORT_HTML, "out/file", &last_error);
+    if (status == CW_OK)
+        status = cw_report_write(report, CW_REPORT_HTML, "out/file", &last_error);
     cw_report_destroy(report);
     return status;
 }
 
 static cw_status write_kind(rig *r, const cw_roadmap *roadmap, int kind) {
     const cw_view_path pose = {"a", start, 1};
-    if (kind == 0) return cw_roadmap_save(roadmap, "out/file", &last_error);
-    if (kind == 1) return cw_draw_svg(r->scene, roadmap, NULL, 0, 0, 1, "out/file", &last_error);
-    if (kind == 2) return cw_view_save(r->scene, &(cw_view){.paths = &pose, .path_count = 1}, "out/file", &last_error);
-    if (kind == 3) return cw_robot_write_srdf(r->robot, "out/file", &last_error);
+    if (kind == 0)
+        return cw_roadmap_save(roadmap, "out/file", &last_error);
+    if (kind == 1)
+        return cw_draw_svg(r->scene, roadmap, NULL, 0, 0, 1, "out/file", &last_error);
+    if (kind == 2)
+        return cw_view_save(r->scene, &(cw_view){.paths = &pose, .path_count = 1}, "out/file", &last_error);
+    if (kind == 3)
+        return cw_robot_write_srdf(r->robot, "out/file", &last_error);
     return kind == 4 ? cw_trajectory_save(r->scene, &(cw_trajectory){1, start, start, start, start}, CW_TRAJECTORY_CSV,
                                           "out/file", &last_error)
                      : write_report();
@@ -219,7 +239,8 @@ static cw_status write_kind(rig *r, const cw_roadmap *roadmap, int kind) {
 TEST(a_write_that_fails_leaves_the_old_file_and_nothing_else) {
     rig r = open_wall();
     cw_roadmap *roadmap;
-    r.options.planner = "prm", r.options.nodes = 20;
+    r.options.planner = "prm";
+    r.options.nodes = 20;
     OK(cw_roadmap_build(r.workspace, r.scene, &r.options, &roadmap, &last_error));
     mkdir("out", 0777);
     for (int kind = 0; kind < 12; kind++)
@@ -241,15 +262,16 @@ TEST(a_write_that_fails_leaves_the_old_file_and_nothing_else) {
     close_rig(&r);
 }
 
-typedef struct errand {
+typedef struct outside_call {
     rig *rig;
     int left;
-} errand;
+} outside_call;
 
 static bool check_two_edges(cw_workspace *workspace, void *user) {
-    errand *e = user;
+    outside_call *e = user;
     bool is_free[2] = {true, false};
-    if (e->left-- <= 0) return false;
+    if (e->left-- <= 0)
+        return false;
     OK(cw_check_edges(workspace, e->rig->scene, (double[]){-2, 0, -2, 2}, (double[]){2, 0, 2, 2}, 2, NULL, is_free,
                       &last_error));
     assert_true(!is_free[0] && is_free[1]);
@@ -266,9 +288,9 @@ TEST(each_opencl_call_may_fail) {
             &(cw_workspace_options){CW_BACKEND_OPENCL, .device = -1, .threads = 1}, &workspace, &last_error);
         REQUIRE(status == CW_OK || status == CW_UNAVAILABLE, "call %ld: %s", n, last_error.message);
         if (workspace) {
-            check_two_edges(workspace, &(errand){&r, 1});
+            check_two_edges(workspace, &(outside_call){&r, 1});
             fallbacks += cw_workspace_usage(workspace).backend == CW_BACKEND_CPU;
-            OK(cw_run_together(workspace, 2, check_two_edges, &(errand){&r, 2}, NULL, &last_error));
+            OK(cw_run_together(workspace, 2, check_two_edges, &(outside_call){&r, 2}, NULL, &last_error));
         }
         cw_workspace_destroy(workspace);
         has_struck = arm_fault(NONE, 0);

@@ -1,7 +1,7 @@
 /* The parts of the proof, one by one. */
 #include <ccd/ccd.h>
 
-#include "collide/cover.h"
+#include "geometry/sphere_cover.h"
 #include "graph/nearest.h"
 #include "random_robot.h"
 
@@ -10,7 +10,8 @@
 
 static cw_vec3 random_point(uint64_t *seed, double size) {
     cw_vec3 p;
-    for (int k = 0; k < 3; k++) p.at[k] = draw(seed, -size, size);
+    for (int k = 0; k < 3; k++)
+        p.at[k] = draw(seed, -size, size);
     return p;
 }
 
@@ -20,11 +21,17 @@ static cw_mesh make_potato(cw_arena *arena) {
     cw_mesh mesh = {cw_arena_allocate(arena, N * N, sizeof(cw_vec3)),
                     cw_arena_allocate(arena, 2 * N * N, sizeof(int[3])), N * N, 0};
     for (int i = 0; i < N * N; i++) {
-        const int ring = i / N, next = ring * N + (i + 1) % N, faces[][3] = {{i, i + N, next + N}, {i, next + N, next}};
-        const double up = M_PI * ring / (N - 1), around = 2 * M_PI * (i % N) / N,
-                     out = 0.1 + 0.03 * sin(5 * around) * sin(3 * up);
+        const int ring = i / N;
+        const int next = ring * N + (i + 1) % N;
+        const int faces[][3] = {{i, i + N, next + N}, {i, next + N, next}};
+        const double up = M_PI * ring / (N - 1);
+        const double around = 2 * M_PI * (i % N) / N;
+        const double out = 0.1 + 0.03 * sin(5 * around) * sin(3 * up);
         mesh.vertices[i] = cw_vec(out * sin(up) * cos(around), out * sin(up) * sin(around), 2 * out * cos(up));
-        if (ring + 1 < N) memcpy(mesh.triangles + mesh.triangle_count, faces, sizeof faces), mesh.triangle_count += 2;
+        if (ring + 1 < N) {
+            memcpy(mesh.triangles + mesh.triangle_count, faces, sizeof faces);
+            mesh.triangle_count += 2;
+        }
     }
     return mesh;
 }
@@ -32,7 +39,8 @@ static cw_mesh make_potato(cw_arena *arena) {
 /* Most lie on corners and edges, where a cover is tightest. */
 static cw_vec3 point_of(uint64_t *seed, const cw_shape *shape) {
     cw_vec3 p = random_point(seed, 2);
-    for (int k = 0; k < 3; k++) p.at[k] = cw_clamp(p.at[k], -1, 1);
+    for (int k = 0; k < 3; k++)
+        p.at[k] = cw_clamp(p.at[k], -1, 1);
     if (shape->kind == CW_MESH) {
         cw_vec3 c[3];
         cw_triangle_corners(shape->mesh, (int)draw(seed, 0, shape->mesh->triangle_count), c);
@@ -51,20 +59,23 @@ TEST(outer_balls_hold_the_whole_shape_and_no_surface_enters_an_inner_one) {
                                {CW_MESH, .mesh = &potato}};
     uint64_t seed = 1;
     for (const cw_shape *shape = shapes; shape < shapes + COUNT(shapes); shape++) {
-        cw_form form;
-        OK(cw_make_form(shape, 0.01, &form));
+        cw_collision_geometry geometry;
+        OK(cw_make_collision_geometry(shape, 0.01, &geometry));
         for (int i = 0; i < 20000; i++) {
             const cw_vec3 p = point_of(&seed, shape);
             const bool on_surface = shape->kind == CW_MESH || fabs(p.z) == shape->half_m.z;
             bool is_held = false;
-            for (const cw_ball *ball = form.balls.at; ball < form.balls.at + form.balls.count; ball++) {
-                const cw_vec3 out = cw_sub(cw_abs(cw_sub(p, cw_centre(&ball->held))), cw_half(&ball->held));
-                is_held |= cw_distance(p, ball->centre) <= ball->outer + 1e-12 && out.at[cw_largest_axis(out)] <= 1e-12;
-                if (on_surface) assert_true(cw_distance(p, ball->centre) >= ball->inner - 1e-12);
+            for (const cw_sphere *sphere = geometry.spheres.at; sphere < geometry.spheres.at + geometry.spheres.count;
+                 sphere++) {
+                const cw_vec3 out = cw_sub(cw_abs(cw_sub(p, cw_centre(&sphere->held))), cw_half(&sphere->held));
+                is_held |=
+                    cw_distance(p, sphere->centre) <= sphere->outer + 1e-12 && out.at[cw_largest_axis(out)] <= 1e-12;
+                if (on_surface)
+                    assert_true(cw_distance(p, sphere->centre) >= sphere->inner - 1e-12);
             }
             assert_true(is_held);
         }
-        cw_arena_free(&form.arena);
+        cw_arena_free(&geometry.arena);
     }
     cw_arena_free(&arena);
 }
@@ -72,7 +83,10 @@ TEST(outer_balls_hold_the_whole_shape_and_no_surface_enters_an_inner_one) {
 /* Returns how far the triangles below the piece reach along the direction. */
 static double confirm_holds(const cw_convex *piece, cw_vec3 direction, int *triangles) {
     const double own = cw_dot(cw_support(&(cw_placed){.piece = piece}, direction), direction) + piece->pad;
-    if (!piece->halves) return ++*triangles, own;
+    if (!piece->halves) {
+        ++*triangles;
+        return own;
+    }
     const double below = cw_max(confirm_holds(&piece->halves[0], direction, triangles),
                                 confirm_holds(&piece->halves[1], direction, triangles));
     assert_true(own >= below - 3e-7 * piece->radius);
@@ -83,15 +97,15 @@ static double confirm_holds(const cw_convex *piece, cw_vec3 direction, int *tria
 TEST(every_hull_holds_the_triangles_below_it) {
     cw_arena arena = {0};
     const cw_mesh potato = make_potato(&arena);
-    cw_form form;
-    OK(cw_make_form(&(cw_shape){CW_MESH, .mesh = &potato}, 0.01, &form));
+    cw_collision_geometry geometry;
+    OK(cw_make_collision_geometry(&(cw_shape){CW_MESH, .mesh = &potato}, 0.01, &geometry));
     uint64_t seed = 2;
     for (int i = 0; i < 200; i++) {
         int triangles = 0;
-        confirm_holds(&form.piece, cw_unit(random_point(&seed, 1)), &triangles);
+        confirm_holds(&geometry.piece, cw_unit(random_point(&seed, 1)), &triangles);
         assert_int_equal(triangles, potato.triangle_count);
     }
-    cw_arena_free(&form.arena);
+    cw_arena_free(&geometry.arena);
     cw_arena_free(&arena);
 }
 
@@ -120,11 +134,13 @@ TEST(libccd_sees_shapes_meet_when_one_swells_by_their_gap) {
             cw_primitive_piece(&(cw_shape){(cw_shape_kind)(i / 3 % 3), cw_abs(random_point(&seed, 0.3))});
         const cw_vec3 at = random_point(&seed, 0.5);
         const cw_pose pose = cw_pose_from_rpy(at, random_point(&seed, 3));
-        swollen first = {{&a, &pose, 1}, 0}, second = {{.piece = &b}, 0};
+        swollen first = {{&a, &pose, 1}, 0};
+        swollen second = {{.piece = &b}, 0};
         const cw_gap gap = cw_find_gap(&first.placed, &second.placed, -1, &(cw_vec3){{1, 0, 0}});
         first.by = cw_max(gap.upper, 0) + 1e-4;
         assert_true(ccdGJKIntersect(&first, &second, &ccd));
-        if (gap.upper < 1e-4) continue;
+        if (gap.upper < 1e-4)
+            continue;
         NEAR(gap.lower, gap.upper, 1e-6);
         first.by = gap.lower - 1e-5;
         assert_false(ccdGJKIntersect(&first, &second, &ccd));
@@ -153,7 +169,8 @@ TEST(nearest_neighbours_are_those_of_a_plain_scan_across_the_wrap) {
     uint64_t seed = 4;
     for (int dimension = 1; dimension <= MOST; dimension += 5) {
         cw_axis axes[MOST];
-        for (int k = 0; k < dimension; k++) axes[k] = cw_endless_axis("q", k % 2 == 0);
+        for (int k = 0; k < dimension; k++)
+            axes[k] = cw_endless_axis("q", k % 2 == 0);
         const cw_space space = {.dimension = dimension, .axes = axes};
         cw_arena arena = {0};
         cw_nearest index = {0};
@@ -167,12 +184,15 @@ TEST(nearest_neighbours_are_those_of_a_plain_scan_across_the_wrap) {
                     distances[i] += pow(remainder(stored[i][k] - stored[n][k], k % 2 ? 1e9 : 2 * M_PI), 2);
             }
             cw_neighbour found[K];
-            const int wanted = n % 20 == 1 ? 1 : K,
-                      count = n % 10 == 1 ? cw_nearest_find(&index, stored[n], wanted, INFINITY, found) : 0;
-            for (int i = 0; i < count; i++) NEAR(found[i].distance2, distances[found[i].id], 1e-3);
+            const int wanted = n % 20 == 1 ? 1 : K;
+            const int count = n % 10 == 1 ? cw_nearest_find(&index, stored[n], wanted, INFINITY, found) : 0;
+            for (int i = 0; i < count; i++)
+                NEAR(found[i].distance2, distances[found[i].id], 1e-3);
             qsort(distances, count ? (size_t)n : 0, sizeof *distances, by_value);
-            for (int i = 0; i < count; i++) NEAR(found[i].distance2, distances[i], 1e-3);
-            if (n % 10 == 1) assert_int_equal(count, n < wanted ? n : wanted);
+            for (int i = 0; i < count; i++)
+                NEAR(found[i].distance2, distances[i], 1e-3);
+            if (n % 10 == 1)
+                assert_int_equal(count, n < wanted ? n : wanted);
             OK(cw_nearest_add(&index, stored[n]));
         }
         cw_arena_free(&arena);

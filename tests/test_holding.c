@@ -22,8 +22,10 @@ TEST(a_held_object_meets_every_kind_of_obstacle_on_every_back_end) {
         clear_world(&r);
         hold_ball(&r, "ball", "tip", AT(0, 1, 0));
         const cw_sensed_options sensed = {.placement = AT(2, 0.5, -0.5)};
-        if (kind == 0) OK(cw_world_add_cylinder(r.world, "it", 0.5, 1, AT(2.5, 1, 0), &last_error));
-        if (kind == 1) OK(cw_world_add_mesh(r.world, "it", tetrahedron, 4, faces, 4, AT(2.1, 1, 0), &last_error));
+        if (kind == 0)
+            OK(cw_world_add_cylinder(r.world, "it", 0.5, 1, AT(2.5, 1, 0), &last_error));
+        if (kind == 1)
+            OK(cw_world_add_mesh(r.world, "it", tetrahedron, 4, faces, 4, AT(2.1, 1, 0), &last_error));
         if (kind == 2)
             OK(cw_world_add_cloud(r.world, "it", &(cw_cloud){(float[]){0, 0.5F, 0.5F}, NULL, 1}, &sensed, &last_error));
         if (kind == 3)

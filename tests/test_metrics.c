@@ -25,8 +25,11 @@ static void attempt(cw_metrics *m, int parent, const double *q, bool joins) {
  *         1 */
 static cw_metrics *grow_paper_tree(const cw_scene *scene, bool expansion) {
     cw_metrics_options options = cw_default_metrics_options();
-    options.range = 2, options.bin = 4, options.expansion = expansion;
-    options.check.is_valid = is_off_the_wall, options.check.step = 0.005;
+    options.range = 2;
+    options.bin = 4;
+    options.expansion = expansion;
+    options.check.is_valid = is_off_the_wall;
+    options.check.step = 0.005;
     cw_metrics *m;
     OK(cw_metrics_create(scene, &options, &m, &last_error));
     attempt(m, -1, (double[]){-1, 0}, false);
@@ -46,8 +49,10 @@ static cw_metrics *grow_paper_tree(const cw_scene *scene, bool expansion) {
 }
 
 static void assert_ratio(double value, double expected) {
-    if (isnan(expected)) assert_true(isnan(value));
-    else NEAR(value, expected, 1e-12);
+    if (isnan(expected))
+        assert_true(isnan(value));
+    else
+        NEAR(value, expected, 1e-12);
 }
 
 TEST(each_node_of_a_paper_tree_has_its_local_metrics) {
@@ -59,14 +64,16 @@ TEST(each_node_of_a_paper_tree_has_its_local_metrics) {
         {NULL, 2, 1, 3, 2, 1.0 / 3, 1, CW_NODE_EXPAND}, {NULL, 4, -1, 0, 0, NAN, 0, CW_NODE_OVERSAMPLE},
         {NULL, 4, 0, 1, 0, 1, 0.5, CW_NODE_MERGE}};
     for (int n = 0; n < COUNT(expected); n++) {
-        const cw_node_metrics got = cw_metrics_node(m, n), *want = &expected[n];
+        const cw_node_metrics got = cw_metrics_node(m, n);
+        const cw_node_metrics *want = &expected[n];
         REQUIRE(got.parent == want->parent && got.bubble == want->bubble && got.attempts == want->attempts &&
                     got.successes == want->successes && got.kind == want->kind,
                 "node %d", n);
         assert_ratio(got.obstruction, want->obstruction);
         assert_ratio(got.expansion, want->expansion);
     }
-    const cw_bubble_metrics first = cw_metrics_bubble(m, 0), second = cw_metrics_bubble(m, 1);
+    const cw_bubble_metrics first = cw_metrics_bubble(m, 0);
+    const cw_bubble_metrics second = cw_metrics_bubble(m, 1);
     assert_true(first.centre == 0 && first.sites == 4 && first.attempts == 8 && first.successes == 4);
     assert_true(second.centre == 4 && second.sites == 1 && second.attempts == 3 && second.successes == 2);
     assert_ratio(first.obstruction, 0.5);
@@ -95,8 +102,10 @@ TEST(each_bin_of_a_paper_tree_has_its_global_metrics) {
                                          0.4, 0.5, 1.5 + off};
         assert_int_equal(cw_metrics_describe(m).bin_count, 2);
         NEAR(cw_metrics_describe(m).bubble_radius, 2.3, 1e-12);
-        assert_growth(cw_metrics_bin(m, 0).own, first), assert_growth(cw_metrics_bin(m, 0).total, first);
-        assert_growth(cw_metrics_bin(m, 1).own, second), assert_growth(cw_metrics_bin(m, 1).total, total);
+        assert_growth(cw_metrics_bin(m, 0).own, first);
+        assert_growth(cw_metrics_bin(m, 0).total, first);
+        assert_growth(cw_metrics_bin(m, 1).own, second);
+        assert_growth(cw_metrics_bin(m, 1).total, total);
         assert_growth(cw_metrics_describe(m).total, total);
         assert_int_equal(cw_metrics_node(m, 4).kind, expansion ? CW_NODE_EXPAND : CW_NODE_UNCLASSED);
         assert_int_equal(cw_metrics_observe(&(cw_growth_event){7, -1}, m), CW_BAD_INPUT);
@@ -112,17 +121,20 @@ TEST(watching_changes_neither_the_path_nor_the_count_of_checks) {
     rig r = open_example("arm6", false);
     cw_metrics *m;
     OK(cw_metrics_create(scene_of(&r), NULL, &m, &last_error));
-    r.options.simplify = false, r.options.timeout_s = 500;
+    r.options.simplify = false;
+    r.options.timeout_s = 500;
     for (int p = 0; p < COUNT(tree_planners); p++) {
         double lengths[2];
         uint64_t states[2];
-        r.options.planner = tree_planners[p], r.options.observer_user = m;
+        r.options.planner = tree_planners[p];
+        r.options.observer_user = m;
         for (int watched = 0; watched < 2; watched++) {
             r.options.observer = watched ? cw_metrics_observe : NULL;
             cw_result result;
             OK(cw_plan(r.workspace, r.scene, cw_request_start(r.request), cw_request_goal(r.request), &r.options,
                        &result, &last_error));
-            lengths[watched] = result.length, states[watched] = cw_workspace_usage(r.workspace).states_checked;
+            lengths[watched] = result.length;
+            states[watched] = cw_workspace_usage(r.workspace).states_checked;
             assert_memory_equal(result.waypoints, cw_request_start(r.request), 6 * sizeof(double));
             for (int k = 0; k < 6; k++)
                 NEAR(remainder(result.waypoints[6 * (result.waypoint_count - 1) + k] - cw_request_goal(r.request)[k],
@@ -150,11 +162,15 @@ TEST(rpp_descends_into_a_cup_and_walks_out_of_it) {
     OK(cw_workspace_create(NULL, &workspace, &last_error));
     OK(cw_metrics_create(scene, &(cw_metrics_options){.range = 0.5, .bin = 50}, &m, &last_error));
     cw_plan_options options = cw_default_plan_options();
-    options.planner = "rpp", options.range = 0.5, options.check.is_valid = is_off_the_cup;
-    options.observer = cw_metrics_observe, options.observer_user = m;
+    options.planner = "rpp";
+    options.range = 0.5;
+    options.check.is_valid = is_off_the_cup;
+    options.observer = cw_metrics_observe;
+    options.observer_user = m;
     cw_result result;
     OK(cw_plan(workspace, scene, (double[]){-3.2, 0}, (double[]){4, 0}, &options, &result, &last_error));
-    for (int n = 0; n <= 8; n++) NEAR(cw_metrics_node(m, n).state[0], -3.2 + 0.5 * n, 1e-9);
+    for (int n = 0; n <= 8; n++)
+        NEAR(cw_metrics_node(m, n).state[0], -3.2 + 0.5 * n, 1e-9);
     assert_true(result.length > hypot(1.7, 2.2) + 2.7 + hypot(2.8, 2.2) - 0.1);
     cw_metrics_destroy(m);
     cw_workspace_destroy(workspace);

@@ -14,23 +14,35 @@ typedef struct bench {
 
 static const double *as_states(const double *points, int values) {
     static double states[SAMPLES * MOST];
-    for (int i = 0; i < values; i++) states[i] = 2 * M_PI * (points[i] - 0.5);
+    for (int i = 0; i < values; i++)
+        states[i] = 2 * M_PI * (points[i] - 0.5);
     return states;
 }
 
 static void set_up(bench *b, int dimension, double k) {
     uint64_t seed = (uint64_t)dimension;
     double lower[MOST], upper[MOST];
-    for (int i = 0; i < dimension; i++) lower[i] = -M_PI, upper[i] = M_PI, b->wraps[i] = i % 3 == 1;
-    for (int i = 0; i < SAMPLES * MOST; i++) b->x[i] = draw(&seed, 0, 1);
-    for (int i = 0; i < REFERENCES * MOST; i++) b->references[i] = draw(&seed, 0, 1);
-    for (int i = 0; i < CANDIDATES * MOST; i++) b->candidates[i] = draw(&seed, 0, 1);
-    for (int n = 0; n < SAMPLES; n++)
-        b->is_free[n] = sin(14 * b->x[n * dimension]) + b->x[(n + 1) * dimension - 1] > 0.5,
+    for (int i = 0; i < dimension; i++) {
+        lower[i] = -M_PI;
+        upper[i] = M_PI;
+        b->wraps[i] = i % 3 == 1;
+    }
+    for (int i = 0; i < SAMPLES * MOST; i++)
+        b->x[i] = draw(&seed, 0, 1);
+    for (int i = 0; i < REFERENCES * MOST; i++)
+        b->references[i] = draw(&seed, 0, 1);
+    for (int i = 0; i < CANDIDATES * MOST; i++)
+        b->candidates[i] = draw(&seed, 0, 1);
+    for (int n = 0; n < SAMPLES; n++) {
+        b->is_free[n] = sin(14 * b->x[n * dimension]) + b->x[(n + 1) * dimension - 1] > 0.5;
+
         b->y[n] = b->is_free[n] ? 1 : -1;
+    }
     b->data = (plain_data){dimension, SAMPLES, b->wraps, b->x, b->y, k};
     cw_model_options options = cw_default_model_options();
-    options.smoothing = k, options.reference_count = REFERENCES,
+    options.smoothing = k;
+    options.reference_count = REFERENCES;
+
     options.references = as_states(b->references, REFERENCES * dimension);
     OK(cw_scene_create_bare(dimension, lower, upper, b->wraps, &b->scene, &last_error));
     OK(cw_model_create(b->scene, &options, &b->model, &last_error));
@@ -46,7 +58,10 @@ static void train(bench *b, cw_workspace *workspace) {
                     SAMPLES - 100, &last_error));
 }
 
-static void tear_down(bench *b) { cw_model_destroy(b->model), cw_scene_destroy(b->scene); }
+static void tear_down(bench *b) {
+    cw_model_destroy(b->model);
+    cw_scene_destroy(b->scene);
+}
 
 /* The definition: add the candidate with the label a deviation above its prediction, then below, and average. */
 static double refitted_variance(bench *b, const double *reference, const double *candidate,
@@ -84,20 +99,25 @@ static void compare_scores(bench *b, const char *variant, const double *expected
     cw_workspace_options options = cw_default_workspace_options();
     options.variant = variant;
     OK(cw_workspace_create(&options, &workspace, &last_error));
-    if (cw_model_sample_count(b->model) == 0) train(b, workspace);
+    if (cw_model_sample_count(b->model) == 0)
+        train(b, workspace);
     const double *states = as_states(b->candidates, CANDIDATES * dimension);
     cw_prediction predictions[CANDIDATES];
-    double scores[CANDIDATES], least = INFINITY, most = 0;
+    double scores[CANDIDATES];
+    double least = INFINITY;
+    double most = 0;
     for (int c = 0; c < CANDIDATES; c++) {
         const plain_fit own = plain_regression(&b->data, b->candidates + c * dimension);
         predictions[c] = cw_model_predict(b->model, states + c * dimension);
         NEAR(predictions[c].value, own.value, 1e-9);
         NEAR(predictions[c].variance, fmin(own.variance, 1), 1e-9);
-        least = fmin(least, expected[c]), most = fmax(most, expected[c]);
+        least = fmin(least, expected[c]);
+        most = fmax(most, expected[c]);
     }
     OK(cw_model_score(workspace, b->model, states, predictions, CANDIDATES, scores, &last_error));
     assert_int_equal(cw_workspace_usage(workspace).launches, strncmp(variant, "opencl", 6) == 0);
-    for (int c = 0; c < CANDIDATES; c++) NEAR(scores[c], expected[c], 1e-5 * expected[c]);
+    for (int c = 0; c < CANDIDATES; c++)
+        NEAR(scores[c], expected[c], 1e-5 * expected[c]);
     assert_true(most - least > 1e-2 * most); /* So the tolerance is a thousandth of what tells candidates apart. */
     cw_workspace_destroy(workspace);
 }
@@ -115,7 +135,8 @@ TEST(every_variant_scores_as_the_closed_form_and_the_refit_do) {
         set_up(&b, cases[i].dimension, cases[i].k);
         find_expected(&b, expected);
         for (int v = 0; v < count; v++)
-            if (variants[v].available) compare_scores(&b, variants[v].name, expected);
+            if (variants[v].available)
+                compare_scores(&b, variants[v].name, expected);
         tear_down(&b);
     }
 }
@@ -127,14 +148,15 @@ TEST(far_from_all_data_the_answer_is_unknown_and_never_nan) {
     cw_workspace *workspace;
     OK(cw_workspace_create(NULL, &workspace, &last_error));
     train(&b, workspace);
-    const cw_prediction far = cw_model_predict(b.model, b.candidates),
-                        on_a_sample = cw_model_predict(b.model, as_states(b.x, 5));
+    const cw_prediction far = cw_model_predict(b.model, b.candidates);
+    const cw_prediction on_a_sample = cw_model_predict(b.model, as_states(b.x, 5));
     assert_true(!far.is_known && far.value == 0 && far.variance == 1);
     assert_true(on_a_sample.is_known && on_a_sample.value == b.y[0]);
     assert_false(cw_model_predict(b.model, (double[]){0, NAN, 0, 0, 0}).is_known);
     double scores[CANDIDATES];
     OK(cw_model_score(workspace, b.model, b.candidates, NULL, CANDIDATES, scores, &last_error));
-    for (int c = 0; c < CANDIDATES; c++) NEAR(scores[c], 1, 1e-6);
+    for (int c = 0; c < CANDIDATES; c++)
+        NEAR(scores[c], 1, 1e-6);
     cw_workspace_destroy(workspace);
     tear_down(&b);
 }
@@ -147,9 +169,11 @@ TEST(a_model_tunes_itself_and_learns_a_band_across_the_wrap) {
     uint64_t seed = 5;
     double early = 0;
     for (int n = 0; n < 600; n++) { /* Blocked from 2.8 on round to -2, but seen only on the negative side. */
-        const double angle = draw(&seed, -M_PI, 2.5), q[] = {angle, draw(&seed, 0, 50)};
+        const double angle = draw(&seed, -M_PI, 2.5);
+        const double q[] = {angle, draw(&seed, 0, 50)};
         OK(cw_model_add(model, q, &(bool){angle > -2}, 1, &last_error));
-        if (n == 40) early = cw_model_smoothing(model);
+        if (n == 40)
+            early = cw_model_smoothing(model);
     }
     assert_true(cw_model_smoothing(model) > 3 * early);
     assert_true(cw_model_predict(model, (double[]){3.1, 25}).value < -0.5);
@@ -158,7 +182,8 @@ TEST(a_model_tunes_itself_and_learns_a_band_across_the_wrap) {
     assert_true(cw_model_expects_free(model, (double[]){-1, 10}, (double[]){1, 40}));
     assert_false(
         cw_model_expects_free(model, (double[]){-1.5, 25}, (double[]){2, 25})); /* The short way is through the band. */
-    cw_model_destroy(model), cw_scene_destroy(scene);
+    cw_model_destroy(model);
+    cw_scene_destroy(scene);
 }
 
 int main(void) {

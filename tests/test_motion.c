@@ -56,8 +56,10 @@ TEST(both_elbows_are_found_and_the_nearer_comes_first_in_every_variant) {
 
 TEST(a_goal_out_of_reach_says_how_near_and_a_blocked_one_what_touches) {
     rig r = open_rig(ONE_ARM, NULL);
-    const cw_pose_bound far = point_at("hand", AT(0, 2.25, 0)), near = point_at("hand", AT(1, 1, 0));
-    const double start[] = {-1, 0}, *end;
+    const cw_pose_bound far = point_at("hand", AT(0, 2.25, 0));
+    const cw_pose_bound near = point_at("hand", AT(1, 1, 0));
+    const double start[] = {-1, 0};
+    const double *end;
     assert_int_equal(plan_to(&r, start, &(cw_goal){NULL, &far, 1}, 1, &end), CW_INVALID_GOAL);
     SAYS(last_error.message, "within 249.9 mm");
     OK(cw_world_add_sphere(r.world, "post", 0.1, AT(1, 0, 0), &last_error));
@@ -78,7 +80,8 @@ TEST(two_hands_each_reach_their_pose) {
                                     cw_bound_at("left_hand", (cw_placement){{1, 1, 1}, {0, 0, 1, 1}})};
     const double *end;
     OK(plan_to(&r, (double[]){-1, 1, 2, -1}, &(cw_goal){NULL, bounds, 2}, 1, &end));
-    for (int i = 0; i < 4; i++) NEAR(end[i], ((double[]){M_PI / 2, -M_PI / 2, 0, M_PI / 2})[i], 1e-3);
+    for (int i = 0; i < 4; i++)
+        NEAR(end[i], ((double[]){M_PI / 2, -M_PI / 2, 0, M_PI / 2})[i], 1e-3);
     close_rig(&r);
 }
 
@@ -87,7 +90,8 @@ TEST(a_mimic_joint_follows_in_inverse_kinematics) {
                          JOINT("k", "prismatic", "tip", "hand",
                                AXIS("0 1 0", "-20", "20") "<mimic joint='j' multiplier='2' offset='1'/>"),
                      NULL);
-    const cw_pose_bound on = cw_bound_at("hand", AT(2, 5, 0)), beyond = cw_bound_at("hand", AT(6, 13, 0));
+    const cw_pose_bound on = cw_bound_at("hand", AT(2, 5, 0));
+    const cw_pose_bound beyond = cw_bound_at("hand", AT(6, 13, 0));
     const double *end;
     OK(plan_to(&r, (double[]){0}, &(cw_goal){NULL, &on, 1}, 1, &end));
     NEAR(end[0], 2, 1e-4);
@@ -101,7 +105,8 @@ TEST(a_floating_body_reaches_a_pose) {
     const cw_pose_bound bound = cw_bound_at("tip", (cw_placement){{1, -1, 0.5}, {0.5, -0.5, 0.5, 0.5}});
     const double *end;
     OK(plan_to(&r, (double[]){0, 0, 0, 0, 0, 0, 1}, &(cw_goal){NULL, &bound, 1}, 1, &end));
-    for (int i = 0; i < 7; i++) NEAR(end[i], ((double[]){1, -1, 0.5, 0.5, -0.5, 0.5, 0.5})[i], 1e-3);
+    for (int i = 0; i < 7; i++)
+        NEAR(end[i], ((double[]){1, -1, 0.5, 0.5, -0.5, 0.5, 0.5})[i], 1e-3);
     close_rig(&r);
 }
 
@@ -127,7 +132,8 @@ TEST(an_edge_that_tips_between_upright_ends_is_refused) {
     rig r = open_rig(LINK("base", "") LINK("tip", BALL) JOINT("j", "continuous", "base", "tip", "<axis xyz='1 0 0'/>"),
                      NULL);
     const cw_pose_bound upright = cw_bound_upright("tip", AT(0, 0, 0), 0.1);
-    r.options.check.upright = &upright, r.options.check.upright_count = 1;
+    r.options.check.upright = &upright;
+    r.options.check.upright_count = 1;
     assert_true(moves_freely(&r, -0.099, 0.099));
     assert_false(moves_freely(&r, 0, 0.101));
     assert_false(moves_freely(&r, 0, 4 * M_PI));
@@ -137,7 +143,9 @@ TEST(an_edge_that_tips_between_upright_ends_is_refused) {
 
 static cw_trajectory time_path(rig *r, const double *waypoints, int count, double speed_scale) {
     cw_timing_options options = cw_default_timing_options();
-    options.velocity_limits = (double[]){1, 1}, options.acceleration_limits = (double[]){2, 2},
+    options.velocity_limits = (double[]){1, 1};
+    options.acceleration_limits = (double[]){2, 2};
+
     options.speed_scale = speed_scale;
     cw_trajectory rows;
     OK(cw_time_path(r->workspace, scene_of(r), waypoints, count, &options, &rows, &last_error));
@@ -198,8 +206,10 @@ TEST(a_path_straight_from_a_plan_keeps_its_margin_and_its_callback) {
         OK(cw_time_path(r.workspace, r.scene, path.waypoints, path.waypoint_count, &timing, &rows, &last_error));
         for (const double *q = rows.position; q < rows.position + (size_t)2 * rows.row_count; q += 2)
             assert_true(hypot(q[0], q[1]) > 0.699);
-        if (uses_callback) SAYS(cw_workspace_usage(r.workspace).warnings, "stops at each corner");
-        else assert_true(rows.rounded_corners > 0);
+        if (uses_callback)
+            SAYS(cw_workspace_usage(r.workspace).warnings, "stops at each corner");
+        else
+            assert_true(rows.rounded_corners > 0);
     }
     close_rig(&r);
 }
@@ -208,7 +218,8 @@ TEST(a_continuous_joint_goes_the_short_way_from_where_it_is) {
     rig r = open_rig(LINK("base", "") LINK("tip", BALL) JOINT("j", "continuous", "base", "tip", "<axis xyz='0 0 1'/>"),
                      NULL);
     for (int i = 0; i < 2; i++) {
-        const double start = i ? 7 : 3.1, goal = i ? 0.5 : -3.1;
+        const double start = i ? 7 : 3.1;
+        const double goal = i ? 0.5 : -3.1;
         cw_result result;
         OK(cw_plan(r.workspace, scene_of(&r), &start, &goal, NULL, &result, &last_error));
         const cw_trajectory rows = time_path(&r, result.waypoints, result.waypoint_count, 1);

@@ -6,7 +6,8 @@ static cw_status plan(rig *r, const double *start, const double *goal, cw_result
 
 TEST(check_accepts_what_plan_returns) {
     rig r = open_shelf();
-    const double *start = cw_request_start(r.request), *goal = cw_request_goal(r.request);
+    const double *start = cw_request_start(r.request);
+    const double *goal = cw_request_goal(r.request);
     for (r.options.seed = 1; r.options.seed <= 24; r.options.seed++) {
         r.options.check.mode = r.options.seed % 3 ? CW_CHECK_PROVED : CW_CHECK_SAMPLED;
         r.options.check.margin_m = r.options.seed % 2 ? 0 : 0.008;
@@ -26,7 +27,8 @@ TEST(a_seed_gives_the_same_path_in_a_fresh_workspace_or_a_used_one) {
     double lengths[4];
     for (int i = 0; i < 4; i++) {
         cw_result result;
-        if (i == 3) use_variant(&r, NULL, 3);
+        if (i == 3)
+            use_variant(&r, NULL, 3);
         r.options.seed = i == 1 ? 6 : 5;
         OK(plan(&r, cw_request_start(r.request), cw_request_goal(r.request), &result));
         lengths[i] = result.length;
@@ -84,7 +86,10 @@ TEST(each_way_of_failing_has_its_status) {
     close_rig(&r);
 }
 
-static bool outside_disc(const double *q, void *calls) { return ++*(int *)calls, hypot(q[0], q[1]) > 1; }
+static bool outside_disc(const double *q, void *calls) {
+    ++*(int *)calls;
+    return hypot(q[0], q[1]) > 1;
+}
 
 TEST(a_callback_alone_is_planned_around) {
     rig r = open_rig(SLIDER(""), NULL);
@@ -92,7 +97,9 @@ TEST(a_callback_alone_is_planned_around) {
     cw_result result;
     assert_int_equal(plan(&r, (double[]){-2, 0}, (double[]){2, 0}, &result), CW_BAD_INPUT);
     int calls = 0;
-    r.options.check.is_valid = outside_disc, r.options.check.user = &calls, r.options.check.step = 0.01;
+    r.options.check.is_valid = outside_disc;
+    r.options.check.user = &calls;
+    r.options.check.step = 0.01;
     const double shortest = 2 * sqrt(3) + M_PI / 3; /* Two tangents and an arc. */
     for (r.options.seed = 1; r.options.seed <= 10; r.options.seed++) {
         OK(plan(&r, (double[]){-2, 0}, (double[]){2, 0}, &result));
@@ -100,7 +107,9 @@ TEST(a_callback_alone_is_planned_around) {
         OK(cw_check_path(r.workspace, r.scene, result.waypoints, result.waypoint_count, &r.options.check, NULL,
                          &last_error));
     }
-    r.options.simplify = false, r.options.range = 0.2, calls = 0;
+    r.options.simplify = false;
+    r.options.range = 0.2;
+    calls = 0;
     OK(plan(&r, (double[]){-2, 0}, (double[]){2, 0}, &result));
     assert_int_equal(cw_workspace_usage(r.workspace).states_checked, calls);
     for (const double *q = result.waypoints; q < result.waypoints + 2 * (result.waypoint_count - 1); q += 2)
@@ -108,7 +117,10 @@ TEST(a_callback_alone_is_planned_around) {
     close_rig(&r);
 }
 
-static bool turns_left_only(const double *q, void *user) { return (void)user, q[0] >= -0.01; }
+static bool turns_left_only(const double *q, void *user) {
+    (void)user;
+    return q[0] >= -0.01;
+}
 
 TEST(a_callback_adds_to_the_proof) {
     rig r = open_shelf();
@@ -116,7 +128,8 @@ TEST(a_callback_adds_to_the_proof) {
     for (r.options.seed = 1; r.options.seed <= 5; r.options.seed++) {
         cw_result result;
         OK(plan(&r, cw_request_start(r.request), cw_request_goal(r.request), &result));
-        for (int i = 0; i < result.waypoint_count; i++) assert_true(result.waypoints[7 * i] >= -0.01);
+        for (int i = 0; i < result.waypoint_count; i++)
+            assert_true(result.waypoints[7 * i] >= -0.01);
         assert_true(result.proved && is_free(&r, result.waypoints, result.waypoint_count));
     }
     close_rig(&r);
@@ -126,7 +139,8 @@ TEST(a_callback_adds_to_the_proof) {
 static bool in_tube(const double *q, void *user) {
     (void)user;
     bool is_inside = fabs(q[1] - fmin(fmax(q[0], 0.1), 0.2)) < 0.02;
-    for (int k = 2; k < 6; k++) is_inside &= fabs(q[k]) < 0.02;
+    for (int k = 2; k < 6; k++)
+        is_inside &= fabs(q[k]) < 0.02;
     return is_inside || q[0] > 0.3;
 }
 
@@ -134,7 +148,9 @@ TEST(a_tree_finds_its_way_out_of_a_tube_far_narrower_than_its_range) {
     rig r = open_rig(SLIDER(""), NULL);
     OK(cw_scene_create_bare(6, (double[]){0, -3, -3, -3, -3, -3}, (double[]){3, 3, 3, 3, 3, 3}, NULL, &r.scene,
                             &last_error));
-    r.options.check.is_valid = in_tube, r.options.check.step = 0.005, r.options.max_iterations = 300000;
+    r.options.check.is_valid = in_tube;
+    r.options.check.step = 0.005;
+    r.options.max_iterations = 300000;
     cw_result result;
     OK(plan(&r, (double[]){0, 0.1, 0, 0, 0, 0}, (double[]){2, -2, 1, 1, 1, 1}, &result));
     OK(cw_check_path(r.workspace, r.scene, result.waypoints, result.waypoint_count, &r.options.check, NULL,

@@ -10,10 +10,13 @@ TEST(a_2_mm_ball_does_not_jump_a_wall_of_a_twentieth_of_a_mm) {
     uint64_t seed = 1;
     int jumped_when_sampled = 0;
     for (int i = 0; i < 200; i++) {
-        const double x = draw(&seed, -3, 3), sheet[] = {x, -1, -1, x, 2, -1, x, -1, 2};
+        const double x = draw(&seed, -3, 3);
+        const double sheet[] = {x, -1, -1, x, 2, -1, x, -1, 2};
         clear_world(&r);
-        if (i % 2) add_wall(&r, 5e-5, x);
-        else OK(cw_world_add_mesh(r.world, "wall", sheet, 3, (int[]){0, 1, 2}, 1, AT(0, 0, 0), &last_error));
+        if (i % 2)
+            add_wall(&r, 5e-5, x);
+        else
+            OK(cw_world_add_mesh(r.world, "wall", sheet, 3, (int[]){0, 1, 2}, 1, AT(0, 0, 0), &last_error));
         r.options.check.mode = CW_CHECK_PROVED;
         assert_false(moves_freely(&r, -4, 4));
         NEAR(-4 + 8 * r.contact.fraction, x, 0.00103);
@@ -72,9 +75,12 @@ TEST(depths_are_right_where_shapes_meet_squarely) {
             cw_placement where = {0};
             where.position_m[k % 3] = 0.2 - depth_m;
             clear_world(&r);
-            if (k / 3 % 3 == 0) OK(cw_world_add_sphere(r.world, "o", 0.1, where, &last_error));
-            if (k / 3 % 3 == 1) OK(cw_world_add_box(r.world, "o", (double[]){0.2, 0.2, 0.2}, where, &last_error));
-            if (k / 3 % 3 == 2) OK(cw_world_add_cylinder(r.world, "o", 0.1, 0.2, where, &last_error));
+            if (k / 3 % 3 == 0)
+                OK(cw_world_add_sphere(r.world, "o", 0.1, where, &last_error));
+            if (k / 3 % 3 == 1)
+                OK(cw_world_add_box(r.world, "o", (double[]){0.2, 0.2, 0.2}, where, &last_error));
+            if (k / 3 % 3 == 2)
+                OK(cw_world_add_cylinder(r.world, "o", 0.1, 0.2, where, &last_error));
             NEAR(gap_at(&r, (double[]){0}), -depth_m, 0.01 * depth_m);
         }
         close_rig(&r);

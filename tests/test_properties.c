@@ -38,18 +38,22 @@ static void must_accept(trial *t, const part *obstacle, double margin_m) {
 
 static void graze_by_margin(trial *t, const part *obstacle, double *margin_m) {
     const double distance = nearest_along(&t->creature, obstacle, t->from, t->to).distance;
-    if (isinf(distance)) return;
+    if (isinf(distance))
+        return;
     *margin_m = distance < 1e-9 ? 0 : distance;
     must_refuse(t);
     *margin_m = fmax(0, distance - PROMISE_M);
-    if (distance > PROMISE_M) must_accept(t, obstacle, *margin_m);
+    if (distance > PROMISE_M)
+        must_accept(t, obstacle, *margin_m);
     *margin_m = 0;
 }
 
 static void graze_by_moving(trial *t, part obstacle) {
     const witness w = nearest_along(&t->creature, &obstacle, t->from, t->to);
-    if (w.distance < 2 * PROMISE_M) return;
-    const vec at = obstacle.at, way = {w.from.x - w.to.x, w.from.y - w.to.y, w.from.z - w.to.z};
+    if (w.distance < 2 * PROMISE_M)
+        return;
+    const vec at = obstacle.at;
+    const vec way = {w.from.x - w.to.x, w.from.y - w.to.y, w.from.z - w.to.z};
     const vec touching = {at.x + way.x, at.y + way.y, at.z + way.z};
     obstacle.at = touching;
     set_obstacle(&t->rig, &obstacle);
@@ -60,7 +64,8 @@ static void graze_by_moving(trial *t, part obstacle) {
 }
 
 static void choose_motion(trial *t, uint64_t *seed) {
-    t->from = t->ends, t->to = t->ends + t->creature.columns;
+    t->from = t->ends;
+    t->to = t->ends + t->creature.columns;
     random_motion(seed, &t->creature, pow(draw(seed, 0, 1), 3), t->from, t->to);
 }
 
@@ -75,7 +80,8 @@ static void try_world(trial *t, uint64_t *seed) {
 static void try_self(trial *t, uint64_t *seed) {
     /* Now and then the arm is made for the margin, so that its gates are put to the test. */
     const double distance = nearest_along(&t->creature, NULL, t->from, t->to).distance;
-    if (isfinite(distance) && draw(seed, 0, 1) < 0.3) t->rig.arm_options.self_margin_m = distance;
+    if (isfinite(distance) && draw(seed, 0, 1) < 0.3)
+        t->rig.arm_options.self_margin_m = distance;
     graze_by_margin(t, NULL, &t->rig.options.check.self_margin_m);
 }
 
@@ -85,7 +91,8 @@ static void try_robots(uint64_t seed, bool in_world) {
     cw_variant_info variants[16];
     int variant_count = 0;
     for (int i = 0, count = cw_list_variants(variants, COUNT(variants)); i < count; i++)
-        if (variants[i].available && variants[i].backend == CW_BACKEND_CPU) variants[variant_count++] = variants[i];
+        if (variants[i].available && variants[i].backend == CW_BACKEND_CPU)
+            variants[variant_count++] = variants[i];
     REQUIRE(variant_count > 0, "no variant runs here");
     static trial t;
     for (t = (trial){0}; t.number < robots; t.number++) {

@@ -60,7 +60,10 @@ TEST(collada_keeps_its_unit_and_node_transforms_but_not_its_up_axis) {
 }
 
 TEST(a_package_is_found_with_or_without_its_name) {
-    mkdir("parts", 0700), mkdir("prefix", 0700), mkdir("prefix/share", 0700), mkdir("prefix/share/far", 0700);
+    mkdir("parts", 0700);
+    mkdir("prefix", 0700);
+    mkdir("prefix/share", 0700);
+    mkdir("prefix/share/far", 0700);
     write_file("parts/e.stl", "solid a\n" FACET "endsolid a\n");
     write_file("prefix/share/far/f.stl", "solid a\n" FACET "endsolid a\n");
     mesh_reaches("filename='package://parts/e.stl'", 1.5);
@@ -85,9 +88,12 @@ TEST(mimic_chains_fold_and_held_joints_rest_within_their_limits) {
                                  JOINT("d", "prismatic", "c", "d", AXIS("1 0 0", "2", "3")),
                  NULL);
     SAYS(cw_robot_warnings(r.robot), "the axis of joint 'a' has length 4");
-    r.arm_options.joint_names = (const char *[]){"a"}, r.arm_options.joint_count = 1;
+    r.arm_options.joint_names = (const char *[]){"a"};
+    r.arm_options.joint_count = 1;
     NEAR(reach_x(&r, (double[]){0.5}), 0.5 + 1.01 + 3.13 + 2, 1e-7);
-    r.arm_options.held_names = (const char *[]){"d"}, r.arm_options.held_values = (double[]){7},
+    r.arm_options.held_names = (const char *[]){"d"};
+    r.arm_options.held_values = (double[]){7};
+
     r.arm_options.held_count = 1;
     NEAR(reach_x(&r, (double[]){0.5}), 0.5 + 1.01 + 3.13 + 7, 1e-7);
     close_rig(&r);
@@ -102,7 +108,8 @@ TEST(mimic_chains_fold_and_held_joints_rest_within_their_limits) {
 static void group_is(rig *r, const char *group, const char *expected) {
     r->arm_options.group = group;
     char names[8] = {0};
-    for (int i = 0; i < cw_scene_joint_count(scene_of(r)); i++) names[i] = *cw_scene_joint_name(r->scene, i);
+    for (int i = 0; i < cw_scene_joint_count(scene_of(r)); i++)
+        names[i] = *cw_scene_joint_name(r->scene, i);
     assert_string_equal(names, expected);
 }
 
@@ -119,7 +126,8 @@ TEST(groups_are_ordered_as_in_moveit) {
 
 static void overlap_is_allowed(const char *srdf, const char *yaml, bool expected) {
     rig r = open_rig(TREE, srdf);
-    if (yaml) load_world(&r, yaml);
+    if (yaml)
+        load_world(&r, yaml);
     assert_int_equal(is_free(&r, (double[]){0, 0, 0}, 1), expected);
     close_rig(&r);
 }

@@ -1,4 +1,4 @@
-#include "graph/ways.h"
+#include "graph/shortest_paths.h"
 #include "support.h"
 
 static const char *const planners[] = {"prm", "bridge-prm", "lazy-prm", "model-prm", "predictive-prm"};
@@ -16,29 +16,36 @@ TEST(no_unchecked_edge_reaches_the_user) {
     rig rigs[] = {open_example("slit", false), open_example("ball9", true)};
     for (int i = 0; i < 4 * COUNT(planners); i++) {
         rig *r = &rigs[i % 2];
-        r->options.planner = planners[i / 4], r->options.seed = (uint64_t)i, r->options.simplify = false;
+        r->options.planner = planners[i / 4];
+        r->options.seed = (uint64_t)i;
+        r->options.simplify = false;
         plans_freely(r);
     }
-    close_rig(&rigs[0]), close_rig(&rigs[1]);
+    close_rig(&rigs[0]);
+    close_rig(&rigs[1]);
 }
 
 /* Scores round differently in each build and variant, so a seed draws other samples there, and the counts have long
  * tails. So it takes two hundred seeds, which under a sanitizer or an emulator would take many minutes. */
 TEST(the_model_saves_checks_in_the_slit) {
-    if (getenv("CLEARWAY_SANITIZED") || getenv("CLEARWAY_EMULATED")) skip();
+    if (getenv("CLEARWAY_SANITIZED") || getenv("CLEARWAY_EMULATED"))
+        skip();
     rig r = open_example("slit", false);
     r.options.check.mode = CW_CHECK_SAMPLED;
     uint64_t states[COUNT(planners)] = {0};
     for (int p = 0; p < COUNT(planners); p += p ? 1 : 3)
-        for (r.options.planner = planners[p], r.options.seed = 1; r.options.seed <= 200; r.options.seed++)
-            plan_request(&r), states[p] += cw_workspace_usage(r.workspace).states_checked;
+        for (r.options.planner = planners[p], r.options.seed = 1; r.options.seed <= 200; r.options.seed++) {
+            plan_request(&r);
+            states[p] += cw_workspace_usage(r.workspace).states_checked;
+        }
     assert_true(states[3] < states[0] && 3 * states[4] < states[0]);
     close_rig(&r);
 }
 
 static cw_roadmap *build(rig *r, const char *planner, int nodes) {
     cw_roadmap *map;
-    r->options.planner = planner, r->options.nodes = nodes;
+    r->options.planner = planner;
+    r->options.nodes = nodes;
     OK(cw_roadmap_build(r->workspace, r->scene, &r->options, &map, &last_error));
     assert_int_equal(cw_roadmap_describe(map).node_count, nodes);
     return map;
@@ -46,11 +53,13 @@ static cw_roadmap *build(rig *r, const char *planner, int nodes) {
 
 static void assert_same_graph(cw_roadmap *a, cw_roadmap *b, int dimension) {
     static cw_roadmap_edge edges[2][20000];
-    const cw_roadmap_info first = cw_roadmap_describe(a), second = cw_roadmap_describe(b);
+    const cw_roadmap_info first = cw_roadmap_describe(a);
+    const cw_roadmap_info second = cw_roadmap_describe(b);
     assert_true(first.node_count == second.node_count && first.edge_count == second.edge_count &&
                 first.edge_count <= COUNT(edges[0]));
     assert_memory_equal(first.nodes, second.nodes, (size_t)first.node_count * dimension * sizeof(double));
-    cw_roadmap_edges(a, edges[0]), cw_roadmap_edges(b, edges[1]);
+    cw_roadmap_edges(a, edges[0]);
+    cw_roadmap_edges(b, edges[1]);
     for (int e = 0; e < first.edge_count; e++)
         assert_true(edges[0][e].from == edges[1][e].from && edges[0][e].to == edges[1][e].to &&
                     edges[0][e].is_checked == edges[1][e].is_checked);
@@ -60,19 +69,23 @@ TEST(threads_and_a_file_change_no_graph) {
     rig r = open_shelf();
     for (int p = 0; p < COUNT(planners); p++) {
         use_variant(&r, NULL, 1);
-        cw_roadmap *alone = build(&r, planners[p], 600), *loaded;
+        cw_roadmap *alone = build(&r, planners[p], 600);
+        cw_roadmap *loaded;
         use_variant(&r, NULL, 3);
         cw_roadmap *together = build(&r, planners[p], 600);
         assert_same_graph(alone, together, 7);
         OK(cw_roadmap_save(alone, "map", &last_error));
         OK(cw_roadmap_load(r.scene, "map", &loaded, &last_error));
         assert_same_graph(alone, loaded, 7);
-        const cw_model *before = cw_roadmap_describe(alone).model, *after = cw_roadmap_describe(loaded).model;
+        const cw_model *before = cw_roadmap_describe(alone).model;
+        const cw_model *after = cw_roadmap_describe(loaded).model;
         assert_int_equal(after != NULL, p >= 3);
         if (after)
             NEAR(cw_model_predict(after, cw_request_goal(r.request)).value,
                  cw_model_predict(before, cw_request_goal(r.request)).value, 1e-12);
-        cw_roadmap_destroy(alone), cw_roadmap_destroy(together), cw_roadmap_destroy(loaded);
+        cw_roadmap_destroy(alone);
+        cw_roadmap_destroy(together);
+        cw_roadmap_destroy(loaded);
     }
     close_rig(&r);
 }
@@ -80,7 +93,8 @@ TEST(threads_and_a_file_change_no_graph) {
 TEST(a_kept_roadmap_follows_a_changing_scene) {
     for (int p = 0; p < COUNT(planners); p++) {
         rig r = open_example("slit", false);
-        clear_world(&r), scene_of(&r);
+        clear_world(&r);
+        scene_of(&r);
         r.options.roadmap = build(&r, planners[p], 300);
         r.options.simplify = false;
         for (int round = 0; round < 4; round++) { /* A thin wall, open at one end and then at the other. */
@@ -103,8 +117,11 @@ static bool outside_disc(const double *q, void *radius) { return hypot(q[0], q[1
 TEST(a_change_that_no_fingerprint_sees_is_still_caught) {
     rig r = open_example("slit", false);
     double radius = 0;
-    clear_world(&r), scene_of(&r);
-    r.options.check.is_valid = outside_disc, r.options.check.user = &radius, r.options.simplify = false;
+    clear_world(&r);
+    scene_of(&r);
+    r.options.check.is_valid = outside_disc;
+    r.options.check.user = &radius;
+    r.options.simplify = false;
     r.options.roadmap = build(&r, "prm", 300);
     plans_freely(&r);
     radius = 1;
@@ -116,7 +133,8 @@ TEST(a_change_that_no_fingerprint_sees_is_still_caught) {
 enum { CORNERS = 7 };
 
 static void list_lengths(const cw_graph *graph, int node, unsigned seen, double length, double *lengths, int *count) {
-    if (node == CORNERS - 1) lengths[(*count)++] = length;
+    if (node == CORNERS - 1)
+        lengths[(*count)++] = length;
     else
         CW_EACH_EDGE(e, graph, node) {
             const int other = cw_other_end(&graph->edges.at[e], node);
@@ -132,26 +150,32 @@ TEST(the_next_shortest_ways_are_all_the_ways_in_order) {
     for (int round = 0; round < 20; round++) {
         cw_arena arena = {0};
         cw_graph graph = {0};
-        cw_wayfinder finder = {0};
+        cw_path_finder finder = {0};
         cw_graph_reset(&graph, &arena, &space);
         for (int n = 0; n < CORNERS; n++) {
             const double x = draw(&seed, -3, 3);
             OK(cw_add_node(&graph, (double[]){x, draw(&seed, -3, 3)}));
             for (int other = 0; other < n; other++)
-                if (draw(&seed, 0, 1) < 0.7) OK(cw_add_edge(&graph, n, other, CW_EDGE_FREE));
+                if (draw(&seed, 0, 1) < 0.7)
+                    OK(cw_add_edge(&graph, n, other, CW_EDGE_FREE));
         }
-        double lengths[400], last = 0;
-        int count = 0, found = 0;
+        double lengths[400];
+        double last = 0;
+        int count = 0;
+        int found = 0;
         list_lengths(&graph, 0, 1, 0, lengths, &count);
-        for (cw_first_way(&finder, &arena, &graph, 0, CORNERS - 1); finder.way.count > 0;
-             cw_next_way(&finder, &arena, &graph), found++) {
+        for (cw_first_ranked_path(&finder, &arena, &graph, 0, CORNERS - 1); finder.path_nodes.count > 0;
+             cw_next_ranked_path(&finder, &arena, &graph), found++) {
             double length = 0;
-            for (int i = 1; i < finder.way.count; i++)
-                length += graph.edges.at[cw_find_edge(&graph, finder.way.at[i - 1], finder.way.at[i])].length;
+            for (int i = 1; i < finder.path_nodes.count; i++)
+                length +=
+                    graph.edges.at[cw_find_edge(&graph, finder.path_nodes.at[i - 1], finder.path_nodes.at[i])].length;
             int match = 0;
-            while (match < count && lengths[match] != length) match++;
+            while (match < count && lengths[match] != length)
+                match++;
             REQUIRE(match < count && length >= last - 1e-5, "way %d is out of place", found);
-            lengths[match] = -1, last = length;
+            lengths[match] = -1;
+            last = length;
         }
         assert_int_equal(found, count);
         cw_arena_free(&arena);

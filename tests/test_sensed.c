@@ -21,19 +21,23 @@ static rig open_skate(bool is_mesh) {
 }
 
 static double gap_to_point(const double *q, double cosine, double sine, const float *p) {
-    const double dx = p[0] - q[0], dy = p[1] - q[1];
-    const double x = fmax(fabs(cosine * dx + sine * dy) - HALF_X, 0),
-                 y = fmax(fabs(cosine * dy - sine * dx) - HALF_Y, 0);
+    const double dx = p[0] - q[0];
+    const double dy = p[1] - q[1];
+    const double x = fmax(fabs(cosine * dx + sine * dy) - HALF_X, 0);
+    const double y = fmax(fabs(cosine * dy - sine * dx) - HALF_Y, 0);
     const double z = fmax(fabsf(p[2]) - HALF_Z, 0);
     return sqrt(x * x + y * y + z * z);
 }
 
 /* To every point, at `steps` + 1 states of the edge. Only a point that could beat the least so far is followed. */
 static double gap_to_cloud(const double *from, const double *to, int steps, const float *xyz, int count) {
-    double least = INFINITY, q[201][5];
+    double least = INFINITY;
+    double q[201][5];
     for (int step = 0; step <= steps; step++) {
-        for (int k = 0; k < 3; k++) q[step][k] = from[k] + (to[k] - from[k]) * step / fmax(steps, 1);
-        q[step][3] = cos(q[step][2]), q[step][4] = sin(q[step][2]);
+        for (int k = 0; k < 3; k++)
+            q[step][k] = from[k] + (to[k] - from[k]) * step / fmax(steps, 1);
+        q[step][3] = cos(q[step][2]);
+        q[step][4] = sin(q[step][2]);
     }
     for (const float *p = xyz; p < xyz + 3 * (size_t)count; p += 3)
         for (int step = 0; step <= steps;) {
@@ -49,13 +53,16 @@ static float *draw_cloud(int count, uint64_t *seed) {
     float *xyz = calloc(3 * (size_t)count + 1, sizeof *xyz);
     REQUIRE(xyz, "no memory");
     for (int i = 0; i < count; i++) {
-        const double u = draw(seed, -1, 1), v = draw(seed, -1, 1), w = draw(seed, -1, 1);
+        const double u = draw(seed, -1, 1);
+        const double v = draw(seed, -1, 1);
+        const double w = draw(seed, -1, 1);
         const double kinds[][3] = {{1 + 0.4 * u, u + 0.002 * w, 0.5 * v},
                                    {-1 + 0.1 * cos(4 * u), 0.1 * sin(4 * u), 0.3 * v},
                                    {0, -1, 0.02},
                                    {2 * u, 1.5 + 0.5 * v, 0.06 + 0.01 * v + 0.01},
                                    {100 * u * u * u, 100 * v, w}};
-        for (int k = 0; k < 3; k++) xyz[3 * i + k] = (float)kinds[i % 100 == 99 ? 4 : i % 4][k];
+        for (int k = 0; k < 3; k++)
+            xyz[3 * i + k] = (float)kinds[i % 100 == 99 ? 4 : i % 4][k];
     }
     return xyz;
 }
@@ -75,17 +82,22 @@ static int compare_verdicts(rig *r, const float *xyz, int count, bool is_mesh, u
     for (int trial = 0; trial < 30; trial++) {
         const bool is_state = trial % 2;
         double ends[2][3];
-        for (int k = 0; k < 3; k++)
-            ends[0][k] = draw(seed, -1.6, 1.6), ends[1][k] = ends[0][k] + !is_state * draw(seed, -0.15, 0.15);
-        const double gap = gap_to_cloud(ends[0], ends[1], is_state ? 0 : 200, xyz, count),
-                     slack = is_state ? 5e-5 : 1e-3;
-        if (count == 0) assert_true(passes(r, ends[0], ends[1], is_state, 0));
-        if (count == 0 || (is_mesh && gap <= -RADIUS)) continue; /* A point may lie inside a mesh. */
+        for (int k = 0; k < 3; k++) {
+            ends[0][k] = draw(seed, -1.6, 1.6);
+            ends[1][k] = ends[0][k] + !is_state * draw(seed, -0.15, 0.15);
+        }
+        const double gap = gap_to_cloud(ends[0], ends[1], is_state ? 0 : 200, xyz, count);
+        const double slack = is_state ? 5e-5 : 1e-3;
+        if (count == 0)
+            assert_true(passes(r, ends[0], ends[1], is_state, 0));
+        if (count == 0 || (is_mesh && gap <= -RADIUS))
+            continue; /* A point may lie inside a mesh. */
         touching += gap <= 0;
         REQUIRE(!passes(r, ends[0], ends[1], is_state, fmax(gap + 1e-6, 0)), "trial %d, with a gap of %g, passes",
                 trial, gap);
         REQUIRE(!is_free(r, ends[0], 2), "trial %d, with a gap of %g, is judged free", trial, gap);
-        if (gap <= slack) continue;
+        if (gap <= slack)
+            continue;
         r->options.check.margin_m = gap - slack;
         REQUIRE(is_free(r, ends[0], 2), "trial %d, with a gap of %g, is refused", trial, gap);
         if (gap < 0.3)
@@ -124,7 +136,8 @@ TEST(verdicts_match_a_test_of_every_point) {
 }
 
 TEST(exactly_the_points_near_the_robot_are_removed) {
-    const double q[] = {0.5, -0.2, 0.7}, padding_m = 0.02;
+    const double q[] = {0.5, -0.2, 0.7};
+    const double padding_m = 0.02;
     uint64_t seed = 3;
     for (int is_mesh = 0; is_mesh < 2; is_mesh++) {
         rig r = open_skate(is_mesh);
@@ -158,9 +171,12 @@ TEST(a_grid_collides_as_its_cells_do_as_boxes) {
     uint64_t seed = 5;
     for (int has_columns = 0; has_columns < 2; has_columns++) {
         unsigned char cells[Z * Y * X];
-        rig grid = open_skate(true), boxes = open_skate(true);
+        rig grid = open_skate(true);
+        rig boxes = open_skate(true);
         for (int i = 0; i < (has_columns ? 1 : Z) * Y * X; i++) {
-            const int x = i % X, y = i / X % Y, z = i / X / Y;
+            const int x = i % X;
+            const int y = i / X % Y;
+            const int z = i / X / Y;
             cells[i] = draw(&seed, 0, 1) < 0.08 || (x > 5 && y > 3) ? CW_CELL_OCCUPIED : CW_CELL_FREE;
             if (cells[i])
                 OK(cw_world_add_box(boxes.world, "cell", (double[]){0.3, 0.3, has_columns ? 9 : 0.3},
@@ -170,14 +186,17 @@ TEST(a_grid_collides_as_its_cells_do_as_boxes) {
         OK(cw_world_add_grid(grid.world, "grid", &(cw_grid){cells, {X, Y, has_columns ? 1 : Z}, 0.3, has_columns},
                              &turned, &last_error));
         double ends[2][EDGES * 3];
-        for (int i = 0; i < EDGES * 3; i++)
-            ends[0][i] = draw(&seed, -2, 2), ends[1][i] = ends[0][i] + draw(&seed, -0.4, 0.4);
+        for (int i = 0; i < EDGES * 3; i++) {
+            ends[0][i] = draw(&seed, -2, 2);
+            ends[1][i] = ends[0][i] + draw(&seed, -0.4, 0.4);
+        }
         bool answers[2][EDGES];
         OK(cw_check_edges(grid.workspace, scene_of(&grid), ends[0], ends[1], EDGES, NULL, answers[0], &last_error));
         OK(cw_check_edges(boxes.workspace, scene_of(&boxes), ends[0], ends[1], EDGES, NULL, answers[1], &last_error));
         assert_memory_equal(answers[0], answers[1], EDGES);
         assert_true(memchr(answers[0], true, EDGES) && memchr(answers[0], false, EDGES));
-        close_rig(&grid), close_rig(&boxes);
+        close_rig(&grid);
+        close_rig(&boxes);
     }
 }
 

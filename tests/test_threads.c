@@ -18,7 +18,8 @@ static void *work(void *user) {
     cw_workspace *workspace;
     cw_scene *own;
     cw_plan_options options = j->rig->options;
-    options.planner = (const char *[]){"rrt-connect", "adaptive", "lazy-prm", "prm"}[j->planner % 4],
+    options.planner = (const char *[]){"rrt-connect", "adaptive", "lazy-prm", "prm"}[j->planner % 4];
+
     options.seed = (uint64_t)j->planner;
     if (cw_workspace_create(&(cw_workspace_options){CW_BACKEND_CPU, .threads = 1}, &workspace, NULL) ||
         cw_scene_create(j->rig->arm, j->rig->world, &own, NULL))
@@ -29,7 +30,8 @@ static void *work(void *user) {
                 &options, &result, NULL);
         j->lengths[i] = result.length;
     }
-    cw_scene_destroy(own), cw_workspace_destroy(workspace);
+    cw_scene_destroy(own);
+    cw_workspace_destroy(workspace);
     return NULL;
 }
 
@@ -39,10 +41,14 @@ TEST(eight_threads_get_what_each_would_alone) {
                          AT(0, 0, 0), &last_error));
     pthread_t threads[THREADS];
     job jobs[THREADS];
-    for (int t = 0; t < THREADS; t++) jobs[t] = (job){&r, t}, pthread_create(&threads[t], NULL, work, &jobs[t]);
+    for (int t = 0; t < THREADS; t++) {
+        jobs[t] = (job){&r, t};
+        pthread_create(&threads[t], NULL, work, &jobs[t]);
+    }
     for (int t = 0; t < THREADS; t++) {
         job alone = {&r, t};
-        pthread_join(threads[t], NULL), work(&alone);
+        pthread_join(threads[t], NULL);
+        work(&alone);
         assert_true(alone.lengths[0] > 0);
         assert_memory_equal(jobs[t].lengths, alone.lengths, sizeof alone.lengths);
     }
@@ -58,7 +64,8 @@ static void *cancel_soon(void *flag) {
 TEST(every_planner_is_cancelled_from_another_thread) {
     rig r = open_rig(SLIDER(SHAPE("sphere radius='0.1'", "0 0 0")), NULL);
     OK(cw_world_add_sphere(r.world, "stop", 1, AT(0, 0, 0), &last_error));
-    r.options.timeout_s = 1e6, r.options.guard_tries = r.options.cycle_tries = 2000000000;
+    r.options.timeout_s = 1e6;
+    r.options.guard_tries = r.options.cycle_tries = 2000000000;
     for (int i = 0; (r.options.planner = cw_planner_name(i)); i++) {
         int flag = 0;
         pthread_t thread;

@@ -23,14 +23,15 @@ struct cw_device {
     bool uses_constant;
     cl_ulong constant_bytes;
     const void *tables;
-    double tables_made_s;
+    double tables_created_s;
     cw_error failure;
 };
 
 /* A loader with no platform reports an error, where one might expect a count of zero. Both mean no devices. */
 static int find_devices(cl_device_id ids[MAX_DEVICES]) {
     cl_platform_id platforms[MAX_DEVICES];
-    cl_uint platform_count = 0, count = 0;
+    cl_uint platform_count = 0;
+    cl_uint count = 0;
 #pragma omp critical(cw_opencl) /* Some drivers start up unsafely when two threads ask at once. */
     if (clGetPlatformIDs(MAX_DEVICES, platforms, &platform_count) == CL_SUCCESS)
         for (cl_uint p = 0; p < platform_count && p < MAX_DEVICES && count < MAX_DEVICES; p++) {
@@ -68,7 +69,8 @@ int cw_list_devices(cw_device_info *devices, int capacity) {
 static bool has_failed(const cw_device *device) { return device->failure.message[0]; }
 
 static bool succeeds(cw_device *device, cl_int code, const char *step) {
-    if (code != CL_SUCCESS && !has_failed(device)) cw_describe(&device->failure, "OpenCL error %d in %s", code, step);
+    if (code != CL_SUCCESS && !has_failed(device))
+        cw_describe(&device->failure, "OpenCL error %d in %s", code, step);
     return !has_failed(device);
 }
 
@@ -82,7 +84,8 @@ static cw_status choose_device(int index, bool only_gpu, cl_device_id *id, cw_er
         return CW_FAIL(error, CW_UNAVAILABLE, "there is no OpenCL device %d; they run from 0 to %d", index, count - 1);
     *id = ids[index < 0 ? 0 : index];
     for (int i = count - 1; i >= 0 && index < 0; i--)
-        if (is_gpu(ids[i])) *id = ids[i];
+        if (is_gpu(ids[i]))
+            *id = ids[i];
     return only_gpu && !is_gpu(*id) ? CW_FAIL(error, CW_UNAVAILABLE, "the OpenCL device is not a GPU") : CW_OK;
 }
 
@@ -90,21 +93,24 @@ cw_status cw_open_device(int index, bool only_gpu, int lanes, cw_device **device
     cl_device_id id;
     CW_TRY(choose_device(index, only_gpu, &id, error));
     cw_device *d = *device = calloc(1, sizeof *d);
-    if (!d) return CW_OUT_OF_MEMORY;
+    if (!d)
+        return CW_OUT_OF_MEMORY;
     cl_uint width = 0;
     clGetDeviceInfo(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, sizeof width, &width, NULL);
     *d = (cw_device){.id = id, .is_gpu = is_gpu(id), .lanes = lanes ? lanes : is_gpu(id) ? 1 : width >= 16 ? 16 : 8};
     clGetDeviceInfo(id, CL_DEVICE_MAX_CONSTANT_BUFFER_SIZE, sizeof d->constant_bytes, &d->constant_bytes, NULL);
     cl_int code;
     d->context = clCreateContext(NULL, 1, &id, NULL, NULL, &code);
-    if (succeeds(d, code, "making a context")) d->queue = clCreateCommandQueue(d->context, id, 0, &code);
+    if (succeeds(d, code, "making a context"))
+        d->queue = clCreateCommandQueue(d->context, id, 0, &code);
     succeeds(d, code, "making a queue");
     return CW_OK;
 }
 
 static void release_kernels(cw_device *device) {
     for (int k = 0; k < MAX_KERNELS; k++) {
-        if (device->kernels[k]) clReleaseKernel(device->kernels[k]);
+        if (device->kernels[k])
+            clReleaseKernel(device->kernels[k]);
         device->kernels[k] = NULL;
         device->programs[k].is_new &= !has_failed(device);
         cw_release_program(&device->programs[k]);
@@ -112,12 +118,16 @@ static void release_kernels(cw_device *device) {
 }
 
 void cw_close_device(cw_device *device) {
-    if (!device) return;
+    if (!device)
+        return;
     release_kernels(device);
     for (int b = 0; b < CW_BUFFERS; b++)
-        if (device->buffers[b]) clReleaseMemObject(device->buffers[b]);
-    if (device->queue) clReleaseCommandQueue(device->queue);
-    if (device->context) clReleaseContext(device->context);
+        if (device->buffers[b])
+            clReleaseMemObject(device->buffers[b]);
+    if (device->queue)
+        clReleaseCommandQueue(device->queue);
+    if (device->context)
+        clReleaseContext(device->context);
     free(device);
 }
 
@@ -125,7 +135,8 @@ int cw_device_lanes(const cw_device *device) { return device->lanes; }
 
 void cw_device_prepare(cw_device *device, int bodies, size_t small_table_bytes) {
     const bool fits = small_table_bytes + 1024 <= device->constant_bytes; /* The compiler keeps constants there too. */
-    if (has_failed(device) || (bodies <= device->bodies && (fits || !device->uses_constant))) return;
+    if (has_failed(device) || (bodies <= device->bodies && (fits || !device->uses_constant)))
+        return;
     release_kernels(device);
     /* Poses are private memory, of which a GPU has little. Coarse sizes let the driver's cache serve many robots. */
     const int grain = device->is_gpu ? 4 : 16;
@@ -135,7 +146,8 @@ void cw_device_prepare(cw_device *device, int bodies, size_t small_table_bytes) 
 
 void cw_device_write(cw_device *device, int buffer, const void *data, size_t bytes) {
     if (!has_failed(device) && bytes >= device->buffer_bytes[buffer]) {
-        if (device->buffers[buffer]) clReleaseMemObject(device->buffers[buffer]);
+        if (device->buffers[buffer])
+            clReleaseMemObject(device->buffers[buffer]);
         cl_int code;
         /* A table is no larger than it must be, since constant memory is small; a batch has room to grow. */
         device->buffer_bytes[buffer] = (buffer < CW_BATCH_BUFFERS ? bytes : 2 * bytes) + 64;
@@ -154,26 +166,30 @@ void cw_device_write_at(cw_device *device, int buffer, size_t offset, const void
             "writing a buffer");
 }
 
-bool cw_device_holds(cw_device *device, const void *address, double made_s) {
-    const bool holds = device->tables == address && device->tables_made_s == made_s;
+bool cw_device_holds(cw_device *device, const void *address, double created_s) {
+    const bool holds = device->tables == address && device->tables_created_s == created_s;
     device->tables = address;
-    device->tables_made_s = made_s;
+    device->tables_created_s = created_s;
     return holds;
 }
 
 /* Each kernel is a program of its own, so that none is compiled before it is needed. */
 static cl_kernel find_kernel(cw_device *device, const char *name) {
     int k = 0;
-    while (device->kernels[k] && strcmp(device->kernel_names[k], name) != 0) k++;
-    if (device->kernels[k]) return device->kernels[k];
+    while (device->kernels[k] && strcmp(device->kernel_names[k], name) != 0)
+        k++;
+    if (device->kernels[k])
+        return device->kernels[k];
     char options[128];
     snprintf(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d -DMAX_BODIES=%d -DCW_SMALL=%s -DKERNEL_%s",
              device->lanes, device->bodies,
              device->uses_constant && strcmp(name, "jobs") != 0 ? "__constant" : "__global", name);
     device->programs[k] = cw_build_program(device->context, device->id, options, &device->failure);
-    if (!device->programs[k].handle) return NULL;
+    if (!device->programs[k].handle)
+        return NULL;
     cl_int code;
-    device->kernels[k] = clCreateKernel(device->programs[k].handle, name, &code), device->kernel_names[k] = name;
+    device->kernels[k] = clCreateKernel(device->programs[k].handle, name, &code);
+    device->kernel_names[k] = name;
     succeeds(device, code, "finding a kernel");
     return device->kernels[k];
 }
@@ -204,7 +220,8 @@ int cw_device_launch(cw_device *device, const char *name, const cw_argument *arg
 }
 
 void cw_device_begin_read(cw_device *device, int buffer, void *data, size_t bytes) {
-    if (has_failed(device)) return;
+    if (has_failed(device))
+        return;
     succeeds(device,
              clEnqueueReadBuffer(device->queue, device->buffers[buffer], CL_FALSE, 0, bytes, data, 0, NULL,
                                  &device->reads[buffer]),
@@ -224,7 +241,9 @@ const char *cw_device_await(cw_device *device, int buffer) {
 }
 
 const char *cw_device_finish(cw_device *device, int buffer, void *data, size_t bytes) {
-    if (bytes > 0) cw_device_begin_read(device, buffer, data, bytes);
-    else if (!has_failed(device)) succeeds(device, clFinish(device->queue), "ending the queue");
+    if (bytes > 0)
+        cw_device_begin_read(device, buffer, data, bytes);
+    else if (!has_failed(device))
+        succeeds(device, clFinish(device->queue), "ending the queue");
     return cw_device_await(device, buffer);
 }

@@ -29,8 +29,8 @@ static inline int cw_most_items(const cw_device *device) { return (1 << 17) / cw
 enum {
     CW_POOL_BUFFER = CW_TABLES,
     CW_BATCH_BUFFERS,
-    CW_TEAM_BUFFERS = CW_BATCH_BUFFERS + 4,
-    CW_BUFFERS = CW_TEAM_BUFFERS + 6
+    CW_TASK_GROUP_BUFFERS = CW_BATCH_BUFFERS + 4,
+    CW_BUFFERS = CW_TASK_GROUP_BUFFERS + 6
 };
 
 /* Starts a copy into a buffer, which grows as needed. data must last until cw_device_finish; NULL only makes room. */
@@ -40,7 +40,7 @@ void cw_device_write(cw_device *device, int buffer, const void *data, size_t byt
 void cw_device_write_at(cw_device *device, int buffer, size_t offset, const void *data, size_t bytes);
 
 /* Whether the table buffers already hold the tables with this key. From now on they are taken to. */
-bool cw_device_holds(cw_device *device, const void *address, double made_s);
+bool cw_device_holds(cw_device *device, const void *address, double created_s);
 
 /* A value, or with no value the buffer of that number. */
 typedef struct cw_argument {

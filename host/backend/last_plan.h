@@ -7,20 +7,22 @@
 typedef struct cw_last_plan {
     const double *paths[CW_MAX_ROUTES + 1]; /* The waypoints that were handed out: the result's, then any routes'. */
     int path_count;
-    double scene_made_s; /* Tells its scene from any other. */
+    double scene_created_s; /* Tells its scene from any other. */
     double margin_m, self_margin_m;
     bool had_callback, had_constraints, had_sensing_errors;
 } cw_last_plan;
 
 static inline bool cw_is_from_last_plan(const cw_last_plan *plan, const double *waypoints) {
     for (int i = 0; i < plan->path_count; i++)
-        if (plan->paths[i] == waypoints) return true;
+        if (plan->paths[i] == waypoints)
+            return true;
     return false;
 }
 
 /* Whether the plan has already checked its paths in this scene, and for all that these options ask. */
-static inline bool cw_last_plan_vouches(const cw_last_plan *plan, double scene_made_s, const cw_check_options *check) {
-    return plan->scene_made_s == scene_made_s && check->margin_m <= plan->margin_m &&
+static inline bool cw_last_plan_covers(const cw_last_plan *plan, double scene_created_s,
+                                       const cw_check_options *check) {
+    return plan->scene_created_s == scene_created_s && check->margin_m <= plan->margin_m &&
            check->self_margin_m <= plan->self_margin_m && (plan->had_callback || !check->is_valid) &&
            (plan->had_constraints || check->upright_count == 0);
 }

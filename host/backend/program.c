@@ -20,11 +20,13 @@ static cw_cache_key key_of(cl_device_id device, const char *options) {
 static cl_program load(cw_arena *scratch, cl_context context, cl_device_id device, const char *options,
                        cw_cache_key key) {
     cw_bytes binary;
-    if (!cw_fetch_cached(scratch, "kernels", key, &binary)) return NULL;
+    if (!cw_fetch_cached(scratch, "kernels", key, &binary))
+        return NULL;
     const size_t size = (size_t)binary.count;
     const unsigned char *bytes = (const unsigned char *)binary.at;
     cl_program program = clCreateProgramWithBinary(context, 1, &device, &size, &bytes, NULL, NULL);
-    if (!program || clBuildProgram(program, 1, &device, options, NULL, NULL) == CL_SUCCESS) return program;
+    if (!program || clBuildProgram(program, 1, &device, options, NULL, NULL) == CL_SUCCESS)
+        return program;
     clReleaseProgram(program);
     return NULL;
 }
@@ -44,10 +46,13 @@ static cl_program compile(cl_context context, cl_device_id device, const char *o
     char log[16384] = "";
     cl_int code;
     cl_program program = clCreateProgramWithSource(context, 1, &source, NULL, &code);
-    if (program && (code = clBuildProgram(program, 1, &device, options, NULL, NULL)) == CL_SUCCESS) return program;
-    if (program)
-        clGetProgramBuildInfo(program, device, CL_PROGRAM_BUILD_LOG, sizeof log - 1, log, NULL),
-            clReleaseProgram(program);
+    if (program && (code = clBuildProgram(program, 1, &device, options, NULL, NULL)) == CL_SUCCESS)
+        return program;
+    if (program) {
+        clGetProgramBuildInfo(program, device, CL_PROGRAM_BUILD_LOG, sizeof log - 1, log, NULL);
+
+        clReleaseProgram(program);
+    }
     cw_describe(failure, "OpenCL error %d in building the kernels: %.300s", code, log);
     return NULL;
 }
@@ -64,8 +69,10 @@ cw_program cw_build_program(cl_context context, cl_device_id device, const char 
 
 void cw_release_program(cw_program *program) {
     cw_arena scratch = {0};
-    if (program->handle && program->is_new) save(&scratch, program->handle, program->key);
-    if (program->handle) clReleaseProgram(program->handle);
+    if (program->handle && program->is_new)
+        save(&scratch, program->handle, program->key);
+    if (program->handle)
+        clReleaseProgram(program->handle);
     cw_arena_free(&scratch);
     *program = (cw_program){0};
 }

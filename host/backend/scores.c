@@ -27,7 +27,8 @@ void cw_score_batch(cw_workspace *workspace, cw_scoring scoring, const cw_fit_ro
     /* A device rounds differently, and a score picks a sample. So `auto`, which must not change a path, keeps to the
      * CPU. */
     cw_device *device = workspace->options.backend == CW_BACKEND_OPENCL ? workspace->device : NULL;
-    if (device && score_on_device(workspace, device, scoring, fits, axes, candidates, changes)) return;
+    if (device && score_on_device(workspace, device, scoring, fits, axes, candidates, changes))
+        return;
     const cw_variant *variant = &workspace->variant;
 #pragma omp parallel for schedule(static)                                                                              \
     num_threads(workspace->options.threads) if ((int64_t)scoring.pitch * scoring.references >= PAIRS_FOR_THREADS)

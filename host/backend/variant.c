@@ -29,7 +29,8 @@ int cw_list_variants(cw_variant_info *variants, int capacity) {
     cw_variant all[MAX_VARIANTS];
     const int count = list_all(all);
     int filled = 0;
-    for (; filled < count && filled < capacity; filled++) variants[filled] = all[filled].info;
+    for (; filled < count && filled < capacity; filled++)
+        variants[filled] = all[filled].info;
     return filled;
 }
 
@@ -37,7 +38,8 @@ cw_status cw_find_variant(const char *name, cw_variant *variant, cw_error *error
     cw_variant all[MAX_VARIANTS];
     for (int i = 0, count = list_all(all); i < count; i++) {
         *variant = all[i];
-        if (name ? strcmp(name, variant->info.name) != 0 : !variant->info.available) continue;
+        if (name ? strcmp(name, variant->info.name) != 0 : !variant->info.available)
+            continue;
         return variant->info.available
                    ? CW_OK
                    : CW_FAIL(error, CW_UNAVAILABLE, "this CPU cannot run the %s kernels", variant->info.name);

@@ -14,7 +14,7 @@ typedef struct cw_kernels {
     int (*check_edge)(const cw_tables *, const cw_rules *, cw_edge_row, const float *, int, int, cw_findings *);
     unsigned (*check_fan)(const cw_tables *, const cw_rules *, cw_fan_row, const float *, int, int, int *);
     void (*score)(cw_scoring, const cw_fit_row *, const cw_fit_axis *, const float *, float *);
-    void (*reach)(const cw_reach *, const float *, float *, int);
+    void (*reach)(const cw_ik_task *, const float *, float *, int);
 } cw_kernels;
 
 typedef struct cw_variant {

@@ -30,7 +30,8 @@ static cw_status set_up(cw_workspace *workspace, cw_workspace_options options, c
     const size_t bytes = (size_t)options.threads * sizeof(cw_scratch);
     CW_NEED(workspace->scratch = aligned_alloc(_Alignof(cw_scratch), bytes));
     memset(workspace->scratch, 0, bytes);
-    if (options.backend != CW_BACKEND_OPENCL) return CW_OK;
+    if (options.backend != CW_BACKEND_OPENCL)
+        return CW_OK;
     return cw_open_device(options.device, false, forced.kernels ? 0 : forced.info.lanes, &workspace->device, error);
 }
 
@@ -38,25 +39,32 @@ cw_status cw_workspace_create(const cw_workspace_options *options, cw_workspace 
     *workspace = calloc(1, sizeof **workspace);
     const cw_status status =
         *workspace ? set_up(*workspace, options ? *options : cw_default_workspace_options(), error) : CW_OUT_OF_MEMORY;
-    if (status != CW_OK) cw_workspace_destroy(*workspace), *workspace = NULL;
+    if (status != CW_OK) {
+        cw_workspace_destroy(*workspace);
+        *workspace = NULL;
+    }
     return cw_finish(status, error);
 }
 
 void cw_workspace_destroy(cw_workspace *workspace) {
-    if (!workspace) return;
-    if (workspace->memory) workspace->release_memory(workspace->memory);
-    if (!workspace->member) cw_close_device(workspace->device);
+    if (!workspace)
+        return;
+    if (workspace->memory)
+        workspace->release_memory(workspace->memory);
+    if (!workspace->group_task)
+        cw_close_device(workspace->device);
     for (int t = 0; workspace->scratch && t < workspace->options.threads; t++)
         cw_arena_free(&workspace->scratch[t].arena);
-    for (int t = 0; workspace->racers && t < workspace->options.threads; t++)
-        cw_workspace_destroy(workspace->racers[t]);
+    for (int t = 0; workspace->race_workspaces && t < workspace->options.threads; t++)
+        cw_workspace_destroy(workspace->race_workspaces[t]);
     free(workspace->scratch);
     cw_arena_free(&workspace->arena);
     free(workspace);
 }
 
 void cw_begin_call(cw_workspace *workspace) {
-    for (int t = 0; t < workspace->options.threads; t++) workspace->scratch[t].states_checked = 0;
+    for (int t = 0; t < workspace->options.threads; t++)
+        workspace->scratch[t].states_checked = 0;
     memset(workspace->phase_s, 0, sizeof workspace->phase_s);
     workspace->launches = 0;
     workspace->warnings.text[0] = '\0';
@@ -74,36 +82,44 @@ cw_usage cw_workspace_usage(const cw_workspace *workspace) {
         workspace->device && (workspace->launches > 0 || workspace->options.backend == CW_BACKEND_OPENCL);
     cw_usage usage = {on_device ? CW_BACKEND_OPENCL : CW_BACKEND_CPU, 0, workspace->launches, workspace->warnings.text,
                       workspace->phase_s};
-    for (int t = 0; t < workspace->options.threads; t++) usage.states_checked += workspace->scratch[t].states_checked;
+    for (int t = 0; t < workspace->options.threads; t++)
+        usage.states_checked += workspace->scratch[t].states_checked;
     return usage;
 }
 
 cw_device *cw_device_for(cw_workspace *workspace, int items) {
-    if (workspace->options.backend == CW_BACKEND_OPENCL) return workspace->device;
-    if (items < LARGE_BATCH) return NULL;
+    if (workspace->options.backend == CW_BACKEND_OPENCL)
+        return workspace->device;
+    if (items < LARGE_BATCH)
+        return NULL;
     workspace->batched += (uint64_t)items;
     if (workspace->seeks_device && workspace->batched >= WORTH_STARTING) {
         workspace->seeks_device = false;
         cw_open_device(workspace->options.device, true, 0, &workspace->device, NULL); /* With no GPU it stays NULL. */
     }
-    if (!workspace->device) return NULL;
+    if (!workspace->device)
+        return NULL;
     const bool is_trial = workspace->batches % 64 < 4; /* In turns, now and then, since the batches change. */
     return (is_trial ? workspace->batches % 2 : workspace->item_s[1] < workspace->item_s[0]) ? workspace->device : NULL;
 }
 
 void cw_time_batch(cw_workspace *workspace, bool on_device, int items, double began_s) {
-    if (!workspace->device || items < LARGE_BATCH) return;
-    if (workspace->batches++ % 64 < 4) workspace->item_s[on_device] = (cw_now_s() - began_s) / items;
+    if (!workspace->device || items < LARGE_BATCH)
+        return;
+    if (workspace->batches++ % 64 < 4)
+        workspace->item_s[on_device] = (cw_now_s() - began_s) / items;
 }
 
 void cw_give_up_device(cw_workspace *workspace, const char *failure) {
     cw_warn(&workspace->warnings, "the device failed (%s), so the CPU takes over", failure);
-    if (!workspace->member) cw_close_device(workspace->device);
+    if (!workspace->group_task)
+        cw_close_device(workspace->device);
     workspace->device = NULL;
 }
 
 bool cw_collect(cw_workspace *workspace, int buffer, void *data, size_t bytes) {
     const char *failure = cw_device_finish(workspace->device, buffer, data, bytes);
-    if (failure) cw_give_up_device(workspace, failure);
+    if (failure)
+        cw_give_up_device(workspace, failure);
     return !failure;
 }

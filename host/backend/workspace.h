@@ -8,16 +8,16 @@
 #include "base/arena.h"
 
 /* The samples at which one link was near one piece. */
-typedef struct cw_run {
+typedef struct cw_candidate_span {
     int pair, link, piece;
     int first, last;
-} cw_run;
+} cw_candidate_span;
 
 /* One for each thread of a batch. */
 typedef struct cw_scratch {
     _Alignas(64) cw_arena arena;
-    CW_LIST(cw_suspect) suspects;
-    CW_LIST(cw_run) runs;
+    CW_LIST(cw_candidate) candidates;
+    CW_LIST(cw_candidate_span) runs;
     cw_ints slots;
     uint64_t states_checked;
 } cw_scratch;
@@ -34,8 +34,8 @@ struct cw_workspace {
     int batches;       /* Of those that could have gone to the device. */
     double item_s[2];  /* What an item of such a batch takes on the CPU, and on the device; 0 until it is known. */
 
-    struct cw_member *member; /* For a task among others, whose device is borrowed. */
-    double paused_s;          /* While the others ran. */
+    struct cw_group_task *group_task; /* For a task among others, whose device is borrowed. */
+    double paused_s;                  /* While the others ran. */
     CW_LIST(cw_edge_row) rows;
     cw_floats values;
     CW_LIST(unsigned) answers;
@@ -45,13 +45,13 @@ struct cw_workspace {
     cw_ints owners;
     CW_LIST(cw_fan_row) fans;
     CW_LIST(unsigned) open_spokes;
-    CW_LIST(struct cw_patch) patches;
+    CW_LIST(struct cw_facet_cell) facet_cells;
     cw_doubles facet_states;
     CW_LIST(bool) facet_answers;
 
-    struct cw_bound *uprights;    /* [CW_MAX_BOUNDS], of the call under way. */
-    struct cw_timer *timer;       /* In the arena; path/ makes it on first use. */
-    struct cw_workspace **racers; /* [options.threads], once there has been a race. */
+    struct cw_bound *path_bounds;          /* [CW_MAX_BOUNDS], of the call under way. */
+    struct cw_timing_state *timer;         /* In the arena; path/ makes it on first use. */
+    struct cw_workspace **race_workspaces; /* [options.threads], once there has been a race. */
     cw_last_plan last_plan;
     uint64_t launches;
     double phase_s[CW_PHASE_COUNT];

@@ -15,33 +15,45 @@ typedef struct cw_block {
 static bool fits(size_t count, size_t size) { return count <= (PTRDIFF_MAX - sizeof(cw_block)) / size; }
 
 static void link_block(cw_arena *arena, cw_block *block) {
-    if (block->older) block->older->newer = block;
-    if (block->newer) block->newer->older = block;
-    else arena->newest = block;
+    if (block->older)
+        block->older->newer = block;
+    if (block->newer)
+        block->newer->older = block;
+    else
+        arena->newest = block;
 }
 
 /* To fill a large block costs more in page faults than in writing, unless the pages are large too. */
 static void ask_for_large_pages(void *block, size_t size) {
-    const size_t page = 4096, skipped = page - (uintptr_t)block % page;
-    if (size >= 4 << 20) madvise((char *)block + skipped, (size - skipped) / page * page, MADV_HUGEPAGE);
+    const size_t page = 4096;
+    const size_t skipped = page - (uintptr_t)block % page;
+    if (size >= 4 << 20)
+        madvise((char *)block + skipped, (size - skipped) / page * page, MADV_HUGEPAGE);
 }
 
 void *cw_arena_allocate(cw_arena *arena, size_t count, size_t size) {
     cw_block *block = fits(count, size) ? calloc(1, sizeof *block + count * size) : NULL;
-    if (!block) return NULL;
+    if (!block)
+        return NULL;
     block->older = arena->newest;
     link_block(arena, block);
     return block + 1;
 }
 
 bool cw_arena_grow(cw_arena *arena, void *array, int *capacity, size_t count, size_t size) {
-    const size_t doubled = 2 * (size_t)*capacity + 8, wanted = count > doubled ? count : doubled;
-    if (wanted > INT_MAX || !fits(wanted, size)) return false;
+    const size_t doubled = 2 * (size_t)*capacity + 8;
+    const size_t wanted = count > doubled ? count : doubled;
+    if (wanted > INT_MAX || !fits(wanted, size))
+        return false;
     cw_block *items;
     memcpy(&items, array, sizeof(void *));
     cw_block *block = realloc(items ? items - 1 : NULL, sizeof *block + wanted * size);
-    if (!block) return false;
-    if (!items) ask_for_large_pages(block, wanted * size), *block = (cw_block){.older = arena->newest};
+    if (!block)
+        return false;
+    if (!items) {
+        ask_for_large_pages(block, wanted * size);
+        *block = (cw_block){.older = arena->newest};
+    }
     link_block(arena, block);
     items = block + 1;
     memcpy(array, &items, sizeof(void *));

@@ -30,20 +30,22 @@ static void enter(unsigned high, unsigned low) {
 static void switch_in(cw_fiber *fiber, const ucontext_t *entry) {
     void *kept;
     __sanitizer_start_switch_fiber(&kept, fiber->stack + GUARD_BYTES, STACK_BYTES);
-    if (_setjmp(fiber->caller) == 0) entry ? (void)setcontext(entry) : _longjmp(fiber->own, 1);
+    if (_setjmp(fiber->caller) == 0)
+        entry ? (void)setcontext(entry) : _longjmp(fiber->own, 1);
     __sanitizer_finish_switch_fiber(kept, NULL, NULL);
 }
 
 static void run(cw_fiber *fiber, const ucontext_t *entry) {
-    for (switch_in(fiber, entry); fiber->errand; switch_in(fiber, NULL)) {
-        fiber->errand(fiber->errand_argument);
-        fiber->errand = NULL;
+    for (switch_in(fiber, entry); fiber->outside_call; switch_in(fiber, NULL)) {
+        fiber->outside_call(fiber->outside_argument);
+        fiber->outside_call = NULL;
     }
 }
 
 static cw_status start(cw_fiber *fiber) {
     ucontext_t entry;
-    if (getcontext(&entry) != 0) return CW_OUT_OF_MEMORY;
+    if (getcontext(&entry) != 0)
+        return CW_OUT_OF_MEMORY;
     /* Stacks whose tops all lay at one place in a page would fight over the same few lines of the cache. */
     const size_t skew = (uintptr_t)fiber->stack / 4096 * 2654435761U / 256 % 64 * 64;
     entry.uc_stack = (stack_t){.ss_sp = fiber->stack + GUARD_BYTES, .ss_size = STACK_BYTES - skew};
@@ -68,15 +70,18 @@ void cw_resume_fiber(cw_fiber *fiber) { run(fiber, NULL); }
 void cw_pause_fiber(cw_fiber *fiber) {
     void *kept;
     __sanitizer_start_switch_fiber(&kept, fiber->caller_stack, fiber->caller_stack_size);
-    if (_setjmp(fiber->own) == 0) _longjmp(fiber->caller, 1);
+    if (_setjmp(fiber->own) == 0)
+        _longjmp(fiber->caller, 1);
     __sanitizer_finish_switch_fiber(kept, &fiber->caller_stack, &fiber->caller_stack_size);
 }
 
-void cw_call_outside(cw_fiber *fiber, void (*errand)(void *), void *argument) {
-    fiber->errand = errand, fiber->errand_argument = argument;
+void cw_call_outside(cw_fiber *fiber, void (*outside_call)(void *), void *argument) {
+    fiber->outside_call = outside_call;
+    fiber->outside_argument = argument;
     cw_pause_fiber(fiber);
 }
 
 void cw_close_fiber(cw_fiber *fiber) {
-    if (fiber->stack) munmap(fiber->stack, GUARD_BYTES + STACK_BYTES);
+    if (fiber->stack)
+        munmap(fiber->stack, GUARD_BYTES + STACK_BYTES);
 }

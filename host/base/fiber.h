@@ -10,8 +10,8 @@ typedef struct cw_fiber {
     jmp_buf own, caller;
     void (*function)(void *);
     void *argument;
-    void (*errand)(void *); /* For the caller to run, with this argument. */
-    void *errand_argument;
+    void (*outside_call)(void *); /* For the caller to run, with this argument. */
+    void *outside_argument;
     char *stack;
     bool has_ended;
     const void *caller_stack; /* For AddressSanitizer, and so is its size. */
@@ -26,7 +26,7 @@ void cw_resume_fiber(cw_fiber *fiber);
 void cw_pause_fiber(cw_fiber *fiber);
 
 /* From within the fiber: calls the function on the stack of whoever resumed it, which is warm in the cache. */
-void cw_call_outside(cw_fiber *fiber, void (*errand)(void *), void *argument);
+void cw_call_outside(cw_fiber *fiber, void (*outside_call)(void *), void *argument);
 
 /* For one that has ended, or is all zero. */
 void cw_close_fiber(cw_fiber *fiber);

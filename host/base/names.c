@@ -4,10 +4,12 @@
 
 static int *find_slot(const cw_names *names, const char *text) {
     uint64_t hash = 0xcbf29ce484222325U;
-    for (const char *c = text; *c; c++) hash = (hash ^ (unsigned char)*c) * 0x100000001b3U;
+    for (const char *c = text; *c; c++)
+        hash = (hash ^ (unsigned char)*c) * 0x100000001b3U;
     for (hash ^= hash >> 32;; hash++) {
         int *slot = &names->slots.at[hash & (unsigned)(names->slots.count - 1)];
-        if (*slot == 0 || strcmp(names->texts.at[*slot - 1], text) == 0) return slot;
+        if (*slot == 0 || strcmp(names->texts.at[*slot - 1], text) == 0)
+            return slot;
     }
 }
 
@@ -17,7 +19,8 @@ cw_status cw_number_name(cw_arena *arena, cw_names *names, const char *text, int
         CW_RESERVE(arena, names->slots, count);
         memset(names->slots.at, 0, count * sizeof(int));
         names->slots.count = (int)count;
-        for (int i = 0; i < names->texts.count; i++) *find_slot(names, names->texts.at[i]) = i + 1;
+        for (int i = 0; i < names->texts.count; i++)
+            *find_slot(names, names->texts.at[i]) = i + 1;
     }
     int *slot = find_slot(names, text);
     if (*slot == 0) {

@@ -2,7 +2,7 @@
 #ifndef CW_BASE_PARTITION_H
 #define CW_BASE_PARTITION_H
 
-#include "base/geometry.h"
+#include "base/spatial.h"
 
 typedef struct cw_item {
     cw_vec3 centre;

@@ -7,11 +7,13 @@
 static void write_one_line(char *line, size_t size, const char *format, va_list arguments) {
     vsnprintf(line, size, format, arguments);
     for (char *c = line; *c; c++)
-        if ((unsigned char)*c < ' ' || *c == '\x7f') *c = '?';
+        if ((unsigned char)*c < ' ' || *c == '\x7f')
+            *c = '?';
 }
 
 void cw_describe(cw_error *error, const char *format, ...) {
-    if (!error) return;
+    if (!error)
+        return;
     va_list arguments;
     va_start(arguments, format);
     write_one_line(error->message, sizeof error->message, format, arguments);
@@ -19,7 +21,8 @@ void cw_describe(cw_error *error, const char *format, ...) {
 }
 
 void cw_describe_at(cw_error *error, const char *file, long line, const char *format, ...) {
-    if (!error) return;
+    if (!error)
+        return;
     va_list arguments;
     va_start(arguments, format);
     write_one_line(error->message, sizeof error->message, format, arguments);
@@ -28,10 +31,13 @@ void cw_describe_at(cw_error *error, const char *file, long line, const char *fo
 }
 
 cw_status cw_locate(cw_status status, cw_error *error, const char *file, long line) {
-    if (status != CW_BAD_INPUT || !error) return status;
+    if (status != CW_BAD_INPUT || !error)
+        return status;
     const cw_error cause = *error;
-    if (line > 0) cw_describe(error, "%s:%ld: %s", file, line, cause.message);
-    else cw_describe(error, "%s: %s", file, cause.message);
+    if (line > 0)
+        cw_describe(error, "%s:%ld: %s", file, line, cause.message);
+    else
+        cw_describe(error, "%s: %s", file, cause.message);
     return status;
 }
 
@@ -42,8 +48,10 @@ void cw_warn(cw_warnings *warnings, const char *format, ...) {
     va_start(arguments, format);
     write_one_line(line, sizeof line, format, arguments);
     va_end(arguments);
-    if (strstr(warnings->text, line) || strstr(warnings->text, full)) return;
-    const size_t used = strlen(warnings->text), room = sizeof warnings->text - used;
+    if (strstr(warnings->text, line) || strstr(warnings->text, full))
+        return;
+    const size_t used = strlen(warnings->text);
+    const size_t room = sizeof warnings->text - used;
     snprintf(warnings->text + used, room, "%s\n", strlen(line) + sizeof full + 2 < room ? line : full);
 }
 

@@ -10,7 +10,8 @@
 #define CW_TRY(call)                                                                                                   \
     do {                                                                                                               \
         const cw_status tried = (call);                                                                                \
-        if (tried != CW_OK) return tried;                                                                              \
+        if (tried != CW_OK)                                                                                            \
+            return tried;                                                                                              \
     } while (0)
 
 void cw_describe(cw_error *error, const char *format, ...) CW_PRINTF(2);
@@ -28,7 +29,8 @@ cw_status cw_locate(cw_status status, cw_error *error, const char *file, long li
 
 /* Allocations fail without a message; a public function passes its status through this. */
 static inline cw_status cw_finish(cw_status status, cw_error *error) {
-    if (status == CW_CANCELLED) return CW_FAIL(error, status, "it was cancelled");
+    if (status == CW_CANCELLED)
+        return CW_FAIL(error, status, "it was cancelled");
     return status == CW_OUT_OF_MEMORY ? CW_FAIL(error, status, "out of memory") : status;
 }
 

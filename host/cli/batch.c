@@ -4,17 +4,19 @@
 
 /* The file is opened last: options that no problem could run with must not cost the user an existing one. */
 static int work(worker *first) {
-    const int asked = first->settings->workspace.threads, threads = asked == 0     ? omp_get_max_threads()
-                                                                    : asked < 1024 ? asked
-                                                                                   : 1024;
+    const int asked = first->settings->workspace.threads;
+    const int threads = asked == 0 ? omp_get_max_threads() : asked < 1024 ? asked : 1024;
     experiment e;
     crew hands = {0};
     ledger book = {0};
     cw_error error;
     cw_status status = open_experiment(first->settings, &e, &error);
-    if (status == CW_OK) status = open_crew(first, &e, threads, &hands, &error);
-    if (status == CW_OK) status = open_ledger(&e, &hands.options, 1, threads, &book, &error);
-    if (status == CW_OK) run_crew(&hands, (dispatcher){take_from_ledger, write_in_ledger, &book});
+    if (status == CW_OK)
+        status = open_crew(first, &e, threads, &hands, &error);
+    if (status == CW_OK)
+        status = open_ledger(&e, &hands.options, 1, threads, &book, &error);
+    if (status == CW_OK)
+        run_crew(&hands, (dispatcher){take_from_ledger, write_in_ledger, &book});
     const int exit_status = close_ledger(&book, status, &hands.usage, &error);
     close_crew(&hands);
     close_experiment(&e);

@@ -19,7 +19,8 @@ static cw_status find_robot(checking *c, cw_error *error) {
     const bool is_loaded = json_equal(wanted, c->robot_flags);
     json_decref(c->robot_flags);
     c->robot_flags = wanted;
-    if (is_loaded) return CW_OK;
+    if (is_loaded)
+        return CW_OK;
     forget_arms(&c->worker);
     cw_robot_destroy(c->robot);
     c->robot = NULL;
@@ -40,7 +41,8 @@ static bool differs_in_conditions(const settings *a, const settings *b) {
 
 static void take_conditions(settings *to, const settings *from) {
     to->plan.check = from->plan.check;
-    if (was_given(from, find_flag(FOR_UPRIGHT, "tilt").flag)) return; /* It is for the line's link. */
+    if (was_given(from, find_flag(FOR_UPRIGHT, "tilt").flag))
+        return; /* It is for the line's link. */
     to->upright = from->upright;
     to->tilt_rad = from->tilt_rad;
 }
@@ -72,7 +74,8 @@ static cw_status judge_under_flags(checking *c, const json_t *line, settings *ow
 static cw_status judge(checking *c, const json_t *line, settings *own, problem *task, claim *columns, verdict *found,
                        cw_error *error) {
     TRY(read_claim(line, task, error));
-    if (!first_state(line)) return CW_NO_PATH;
+    if (!first_state(line))
+        return CW_NO_PATH;
     TRY(inherit_settings(line, own, error));
     TRY(find_robot(c, error));
     TRY(open_claim(&c->worker, line, first_state(line), task, columns, error));
@@ -90,10 +93,14 @@ static void print_fault(const verdict *found, const char *message) {
     printf("NOT FREE at ");
     if (found->corner)
         printf("about %.3f s of the trajectory, in the curve at waypoint %d", found->time_s, found->corner);
-    else if (!isnan(found->time_s)) printf("%.3f s of the trajectory", found->time_s);
-    else printf("%.1f%% of segment %d", 100 * found->contact.fraction, found->contact.segment);
-    if (found->route) printf(" of route %d", found->route);
-    if (strcmp(last_part(found), "partial_path") == 0) printf(" of the partial path");
+    else if (!isnan(found->time_s))
+        printf("%.3f s of the trajectory", found->time_s);
+    else
+        printf("%.1f%% of segment %d", 100 * found->contact.fraction, found->contact.segment);
+    if (found->route)
+        printf(" of route %d", found->route);
+    if (strcmp(last_part(found), "partial_path") == 0)
+        printf(" of the partial path");
     printf(": %s\n", message);
 }
 
@@ -103,7 +110,8 @@ static void print_text(const checking *c, long number, cw_status status, const v
         print_fault(found, message);
         return;
     }
-    if (status == CW_NO_PATH) printf(last_part(found) ? "no path; its partial path is " : "no path");
+    if (status == CW_NO_PATH)
+        printf(last_part(found) ? "no path; its partial path is " : "no path");
     if (last_part(found)) {
         printf("free, %s", c->flags->plan.check.mode == CW_CHECK_PROVED ? "proved" : "at the sampled states");
         print_unchecked_links(c->robot);
@@ -114,10 +122,14 @@ static void print_text(const checking *c, long number, cw_status status, const v
 static void add_fault(json_t *object, const verdict *found) {
     json_object_update_new(object, json_pack("{ss si sf}", "part", last_part(found), "segment", found->contact.segment,
                                              "fraction", found->contact.fraction));
-    if (found->route) json_object_set_new(object, "route", json_integer(found->route));
-    if (found->corner) json_object_set_new(object, "corner", json_integer(found->corner));
-    if (!isnan(found->time_s)) json_object_set_new(object, "time", json_real(found->time_s));
-    if (found->contact.link) json_object_set_new(object, "contact", json_contact(&found->contact));
+    if (found->route)
+        json_object_set_new(object, "route", json_integer(found->route));
+    if (found->corner)
+        json_object_set_new(object, "corner", json_integer(found->corner));
+    if (!isnan(found->time_s))
+        json_object_set_new(object, "time", json_real(found->time_s));
+    if (found->contact.link)
+        json_object_set_new(object, "contact", json_contact(&found->contact));
 }
 
 static void print_json(const checking *c, long number, const problem *task, cw_status status, const verdict *found,
@@ -129,9 +141,12 @@ static void print_json(const checking *c, long number, const problem *task, cw_s
                   status == CW_OK && c->flags->plan.check.mode == CW_CHECK_PROVED, "judged", found->judged);
     if (status != CW_OK)
         json_object_set_new(object, "message", json_text(status == CW_NO_PATH ? "the line has no path" : message));
-    if (status == CW_NOT_FREE) add_fault(object, found);
-    if (found->breach.message[0]) json_object_set_new(object, "breaks_planned_with", json_text(found->breach.message));
-    if (last_part(found)) add_unchecked_links(object, c->robot);
+    if (status == CW_NOT_FREE)
+        add_fault(object, found);
+    if (found->breach.message[0])
+        json_object_set_new(object, "breaks_planned_with", json_text(found->breach.message));
+    if (last_part(found))
+        add_unchecked_links(object, c->robot);
     print_json_line(stdout, object);
     json_decref(object);
 }
@@ -148,9 +163,12 @@ static int check_line(checking *c, const lines *reader, json_t *line) {
         line ? judge(c, line, &own, &task, &columns, &found, &error)
              : REFUSE(&error, "bad JSON (%s); each result must be one line of UTF-8", reader->syntax.text);
     const bool is_bad = status != CW_OK && status != CW_NOT_FREE && status != CW_NO_PATH;
-    if (is_bad) complain("%s:%ld: %s", own.path, reader->number, error.message);
-    if (own.json && !c->lacks_robot) print_json(c, reader->number, &task, status, &found, error.message);
-    if (!own.json && !is_bad) print_text(c, reader->number, status, &found, error.message);
+    if (is_bad)
+        complain("%s:%ld: %s", own.path, reader->number, error.message);
+    if (own.json && !c->lacks_robot)
+        print_json(c, reader->number, &task, status, &found, error.message);
+    if (!own.json && !is_bad)
+        print_text(c, reader->number, status, &found, error.message);
     close_problem(&task);
     c->worker.settings = c->flags;
     json_decref(found.judged);
@@ -168,12 +186,14 @@ static int check_lines(checking *c) {
         const int own = check_line(c, &reader, line);
         worst = own > worst ? own : worst;
     }
-    if (close_lines(&reader, status, &error) != CW_OK) return complain("%s", error.message);
+    if (close_lines(&reader, status, &error) != CW_OK)
+        return complain("%s", error.message);
     return worst < 0 ? complain("%s: there are no result lines", reader.file) : worst;
 }
 
 static int run(const settings *given) {
-    if (!given->path) return complain("check needs --path FILE");
+    if (!given->path)
+        return complain("check needs --path FILE");
     checking c = {given, {.settings = given}};
     cw_error error;
     const int exit_status =

@@ -10,15 +10,18 @@
 /* It leaves a name that is set already. */
 static cw_status read_file_name(const json_t *line, const char *key, const char **file, cw_error *error) {
     const json_t *value = json_object_get(line, key);
-    if (*file || !value || json_is_null(value)) return CW_OK;
-    if (!json_is_string(value)) return REFUSE(error, "\"%s\" must be a file's name", key);
+    if (*file || !value || json_is_null(value))
+        return CW_OK;
+    if (!json_is_string(value))
+        return REFUSE(error, "\"%s\" must be a file's name", key);
     *file = json_string_length(value) ? json_string_value(value) : NULL;
     return CW_OK;
 }
 
 /* Another robot need not fit the line's SRDF, so --robot leaves that out. */
 static cw_status inherit_robot(const json_t *line, settings *given, cw_error *error) {
-    if (!given->urdf) TRY(read_file_name(line, "srdf", &given->srdf, error));
+    if (!given->urdf)
+        TRY(read_file_name(line, "srdf", &given->srdf, error));
     if (!given->srdf && json_string_length(json_object_get(line, "srdf")) > 0)
         warn("a result was planned with an SRDF, and --robot leaves that out; give --srdf too, or neither\n");
     TRY(read_file_name(line, "robot", &given->urdf, error));
@@ -26,7 +29,8 @@ static cw_status inherit_robot(const json_t *line, settings *given, cw_error *er
 }
 
 static cw_status inherit_flags(json_t *recorded, settings *given, cw_error *error) {
-    if (!json_is_object(recorded)) return REFUSE(error, "it must be an object");
+    if (!json_is_object(recorded))
+        return REFUSE(error, "it must be an object");
     const char *name;
     json_t *value;
     json_object_foreach(recorded, name, value)
@@ -41,20 +45,24 @@ cw_status inherit_settings(const json_t *line, settings *given, cw_error *error)
     cw_error cause;
     if (recorded && inherit_flags(recorded, given, &cause) != CW_OK)
         return REFUSE(error, "in \"planned_with\": %.900s", cause.message);
-    if (sensed) TRY(inherit_sensors(sensed, given, error));
+    if (sensed)
+        TRY(inherit_sensors(sensed, given, error));
     TRY(inherit_robot(line, given, error));
     /* Groups come from the SRDF, and the line names its joints anyway. */
-    if (!given->srdf && !was_given(given, find_flag(FOR_ROBOT, "group").flag)) given->group = NULL;
+    if (!given->srdf && !was_given(given, find_flag(FOR_ROBOT, "group").flag))
+        given->group = NULL;
     return CW_OK;
 }
 
 static cw_status read_names(const json_t *names, claim *path, cw_error *error) {
-    if (!names) return CW_OK;
+    if (!names)
+        return CW_OK;
     if (!json_array_size(names) || json_array_size(names) > CW_MAX_JOINTS)
         return REFUSE(error, "\"joint_names\" must list 1 to %d joints", CW_MAX_JOINTS);
     for (; path->dimension < (int)json_array_size(names); path->dimension++) {
         path->names[path->dimension] = json_string_value(json_array_get(names, (size_t)path->dimension));
-        if (!path->names[path->dimension]) return REFUSE(error, "\"joint_names\" must hold strings");
+        if (!path->names[path->dimension])
+            return REFUSE(error, "\"joint_names\" must hold strings");
     }
     return CW_OK;
 }
@@ -70,14 +78,16 @@ static cw_status match_columns(const cw_scene *scene, claim *path, cw_error *err
         if (path->dimension && *from == path->dimension)
             return REFUSE(error, "\"joint_names\" lacks '%s'", cw_scene_joint_name(scene, k));
     }
-    if (path->dimension > count) return REFUSE(error, "\"joint_names\" names a column twice");
+    if (path->dimension > count)
+        return REFUSE(error, "\"joint_names\" names a column twice");
     path->dimension = count;
     return CW_OK;
 }
 
 cw_status read_waypoints(const claim *path, const json_t *rows, double **waypoints, cw_error *error) {
     double *to = *waypoints = calloc(json_array_size(rows), (size_t)path->dimension * sizeof(double));
-    if (!to) return REFUSE(error, "out of memory");
+    if (!to)
+        return REFUSE(error, "out of memory");
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
         bool is_good = json_array_size(row) == (size_t)path->dimension;
@@ -85,7 +95,8 @@ cw_status read_waypoints(const claim *path, const json_t *rows, double **waypoin
             is_good = json_is_number(json_array_get(row, (size_t)path->sources[k]));
             *to++ = json_number_value(json_array_get(row, (size_t)path->sources[k]));
         }
-        if (!is_good) return REFUSE(error, "waypoint %zu must be a list of %d numbers", i, path->dimension);
+        if (!is_good)
+            return REFUSE(error, "waypoint %zu must be a list of %d numbers", i, path->dimension);
     }
     return CW_OK;
 }
@@ -123,7 +134,8 @@ cw_status open_claim(worker *self, const json_t *line, const json_t *start, prob
     TRY(read_names(json_object_get(line, "joint_names"), path, error));
     task->joint_names = path->dimension ? path->names : NULL;
     task->joint_count = path->dimension;
-    for (size_t k = 0; k < CW_MAX_JOINTS; k++) path->start[k] = json_number_value(json_array_get(start, k));
+    for (size_t k = 0; k < CW_MAX_JOINTS; k++)
+        path->start[k] = json_number_value(json_array_get(start, k));
     task->start = path->start;
     TRY(open_problem(self, task, error));
     TRY(confirm_problem_needs(self, task, NULL, error));

@@ -30,25 +30,32 @@ enum { FILE_COUNT = sizeof files / sizeof *files };
 /* A file that is there stays, since the user may have been trying things in it. */
 static bool unpack(const char *file, const char *text) {
     FILE *stream = fopen(file, "wx");
-    if (!stream) return errno == EEXIST;
+    if (!stream)
+        return errno == EEXIST;
     const bool is_written = fputs(text, stream) >= 0;
-    if (fclose(stream) == 0 && is_written) return true;
+    if (fclose(stream) == 0 && is_written)
+        return true;
     const int cause = errno;
     unlink(file);
-    return errno = cause, false;
+    errno = cause;
+    return false;
 }
 
 static int run(const settings *given) {
     const char *folder = given->out ? given->out : "clearway-demo";
-    char paths[FILE_COUNT][PATH_MAX],
-        *words[2 * FILE_COUNT + 8] = {"plan", "--margin", "0.005", "--trajectory", "100", "--json"};
+    char paths[FILE_COUNT][PATH_MAX];
+    char *words[2 * FILE_COUNT + 8] = {"plan", "--margin", "0.005", "--trajectory", "100", "--json"};
     int count = 5 + given->json;
-    if (mkdir(folder, 0777) != 0 && errno != EEXIST) return complain("cannot make %s: %s", folder, strerror(errno));
+    if (mkdir(folder, 0777) != 0 && errno != EEXIST)
+        return complain("cannot make %s: %s", folder, strerror(errno));
     for (int i = 0; i < FILE_COUNT; i++) {
         snprintf(paths[i], PATH_MAX, "%s/%s", folder, files[i].name);
         if (files[i].text && !unpack(paths[i], files[i].text))
             return complain("cannot write %s: %s", paths[i], strerror(errno));
-        if (files[i].flag) words[count++] = (char *)files[i].flag, words[count++] = paths[i];
+        if (files[i].flag) {
+            words[count++] = (char *)files[i].flag;
+            words[count++] = paths[i];
+        }
     }
     for (int i = 0; i < count && !given->json; i++)
         printf("%s%s%s", i ? " " : "$ clearway ", words[i], i + 1 < count ? "" : "\n");

@@ -34,7 +34,8 @@ static void print_text(const cw_variant_info *variants, int variant_count, const
 static int run(const settings *given) {
     cw_variant_info variants[MOST];
     cw_device_info devices[MOST];
-    const int variant_count = cw_list_variants(variants, MOST), device_count = cw_list_devices(devices, MOST);
+    const int variant_count = cw_list_variants(variants, MOST);
+    const int device_count = cw_list_devices(devices, MOST);
     for (int i = 0; i < variant_count; i++)
         variants[i].available &= variants[i].backend == CW_BACKEND_CPU || device_count > 0;
     (given->json ? print_json : print_text)(variants, variant_count, devices, device_count);

@@ -14,29 +14,36 @@ enum { FORMAT = 1, MOST_CONTENDERS = 10000 };
 #define MOST_RUNS 4e9
 
 static cw_status take_file(const command *self, const char *file, json_t *root, settings *parsed, cw_error *error) {
-    json_t *problems, *flags = NULL, *value;
+    json_t *problems;
+    json_t *flags = NULL;
+    json_t *value;
     const char *name;
     int format = FORMAT;
     json_error_t fault;
     if (json_unpack_ex(root, &fault, JSON_STRICT, "{s?i so s?o s?o}", "format", &format, "problems", &problems, "flags",
                        &flags, "sweep", &parsed->sweep) != 0)
         return REFUSE(error, "%s; an experiment has format, problems, flags and sweep", fault.text);
-    if (format != FORMAT) return REFUSE(error, "its format is %d, and this version reads %d", format, FORMAT);
+    if (format != FORMAT)
+        return REFUSE(error, "its format is %d, and this version reads %d", format, FORMAT);
     if (!json_is_string(problems) || (flags && !json_is_object(flags)) ||
         (parsed->sweep && !json_is_object(parsed->sweep)))
         return REFUSE(error, "\"problems\" must be a folder's name, and \"flags\" and \"sweep\" must be objects");
-    if (!(parsed->operand = keep_text(parsed, problems, file))) return REFUSE(error, "\"problems\" is too long");
+    if (!(parsed->operand = keep_text(parsed, problems, file)))
+        return REFUSE(error, "\"problems\" is too long");
     json_object_foreach(flags, name, value) {
         const struct flag *f = find_flag(self->topics, name).flag;
-        if (was_given(parsed, f)) continue;
+        if (was_given(parsed, f))
+            continue;
         TRY(apply_flag(self->topics, name, value, file, parsed, error));
-        if (!json_is_false(value)) note_from_file(parsed, f);
+        if (!json_is_false(value))
+            note_from_file(parsed, f);
         if (json_object_get(parsed->sweep, name))
             complain("warning: '%.64s' is swept, so its value under \"flags\" has no effect", name);
     }
     json_object_foreach(parsed->sweep, name, value) {
         const struct flag *f = find_flag(self->topics, name).flag;
-        if (f && !was_given(parsed, f)) note_from_file(parsed, f);
+        if (f && !was_given(parsed, f))
+            note_from_file(parsed, f);
     }
     return CW_OK;
 }
@@ -51,7 +58,8 @@ static size_t read_unit(void *buffer, size_t room, void *user) {
     const wide_text *text = user;
     unsigned char bytes[2];
     const size_t count = fread(bytes, 1, 2, text->stream);
-    if (count < 2) return count ? (size_t)-1 : 0;
+    if (count < 2)
+        return count ? (size_t)-1 : 0;
     const int unit = bytes[!text->is_big_endian] << 8 | bytes[text->is_big_endian];
     return (size_t)(unit < 128 ? snprintf(buffer, room, "%c", unit) : snprintf(buffer, room, "\\u%04x", unit));
 }
@@ -61,28 +69,34 @@ static json_t *load_json(FILE *stream, json_error_t *syntax) {
     const bool has_mark = fread(mark, 1, 2, stream) == 2;
     if (has_mark && (strcmp(mark, "\xff\xfe") == 0 || strcmp(mark, "\xfe\xff") == 0))
         return json_load_callback(read_unit, &(wide_text){stream, mark[0] == '\xfe'}, JSON_REJECT_DUPLICATES, syntax);
-    if (strcmp(mark, "\xef\xbb") != 0 || getc(stream) != 0xbf) rewind(stream);
+    if (strcmp(mark, "\xef\xbb") != 0 || getc(stream) != 0xbf)
+        rewind(stream);
     return json_loadf(stream, JSON_REJECT_DUPLICATES, syntax);
 }
 
 bool read_experiment_file(const command *self, const char *file, settings *parsed) {
     FILE *stream = fopen(file, "r");
-    if (!stream) return complain("%s: cannot open: %s", file, strerror(errno)), false;
+    if (!stream) {
+        complain("%s: cannot open: %s", file, strerror(errno));
+        return false;
+    }
     json_error_t syntax;
     json_t *root = load_json(stream, &syntax);
     fclose(stream);
-    if (!root)
-        return complain("%s:%d: bad JSON (%s); an experiment must be JSON in UTF-8 or UTF-16", file, syntax.line,
-                        syntax.text),
-               false;
+    if (!root) {
+        complain("%s:%d: bad JSON (%s); an experiment must be JSON in UTF-8 or UTF-16", file, syntax.line, syntax.text);
+        return false;
+    }
     cw_error error = {"out of memory"};
     if (json_array_append_new(parsed->kept, root) == 0 && take_file(self, file, root, parsed, &error) == CW_OK)
         return true;
-    return complain("%s: %s", file, error.message), false;
+    complain("%s: %s", file, error.message);
+    return false;
 }
 
 static bool is_request(const char *name) {
-    if (strncmp(name, "request", 7) != 0) return false;
+    if (strncmp(name, "request", 7) != 0)
+        return false;
     const size_t digits = strspn(name + 7, "0123456789");
     return digits > 0 && strcmp(name + 7 + digits, ".yaml") == 0;
 }
@@ -91,7 +105,8 @@ static int by_name(const FTSENT **a, const FTSENT **b) { return strcmp((*a)->fts
 
 static cw_status find_requests(const char *folder, json_t *requests, cw_error *error) {
     FTS *walk = fts_open((char *[]){(char *)folder, NULL}, FTS_LOGICAL | FTS_NOCHDIR, by_name);
-    if (!walk) return REFUSE(error, "%s: %s", folder, strerror(errno));
+    if (!walk)
+        return REFUSE(error, "%s: %s", folder, strerror(errno));
     cw_status status = CW_OK;
     for (const FTSENT *entry; status == CW_OK && (entry = fts_read(walk));) {
         if (entry->fts_info == FTS_DNR || entry->fts_info == FTS_ERR ||
@@ -150,9 +165,11 @@ cw_status open_experiment(const settings *given, experiment *e, cw_error *error)
     *e = (experiment){given, json_array()};
     int count;
     TRY(count_contenders(given, &count, error));
-    if (!(e->contenders = calloc((size_t)count, sizeof *e->contenders))) return REFUSE(error, "out of memory");
+    if (!(e->contenders = calloc((size_t)count, sizeof *e->contenders)))
+        return REFUSE(error, "out of memory");
     e->contender_count = count;
-    for (int i = 0; i < count; i++) TRY(make_contender(given, i, count, &e->contenders[i], error));
+    for (int i = 0; i < count; i++)
+        TRY(make_contender(given, i, count, &e->contenders[i], error));
     TRY(find_requests(given->operand, e->requests, error));
     e->runs_a_problem = (long long)count * given->seeds;
     if ((double)e->runs_a_problem * (double)json_array_size(e->requests) > MOST_RUNS)
@@ -182,13 +199,16 @@ static bool has_any_octomap(const experiment *e, const cw_robot *robot) {
 
 cw_status confirm_experiment_needs(const experiment *e, const cw_robot *robot, cw_error *error) {
     int facts = HAS_SCENE | JUDGED_BY_PROBLEM;
-    for (int i = 0; i < e->contender_count; i++) facts |= facts_of_flags(e->settings, &e->contenders[i].options);
-    if (!(facts & HAS_CELLS) && is_needed(e->settings, HAS_CELLS) && has_any_octomap(e, robot)) facts |= HAS_CELLS;
+    for (int i = 0; i < e->contender_count; i++)
+        facts |= facts_of_flags(e->settings, &e->contenders[i].options);
+    if (!(facts & HAS_CELLS) && is_needed(e->settings, HAS_CELLS) && has_any_octomap(e, robot))
+        facts |= HAS_CELLS;
     return confirm_needs(e->settings, facts, error);
 }
 
 void close_experiment(experiment *e) {
-    for (int i = 0; i < e->contender_count; i++) json_decref(e->contenders[i].point);
+    for (int i = 0; i < e->contender_count; i++)
+        json_decref(e->contenders[i].point);
     free(e->contenders);
     json_decref(e->requests);
 }

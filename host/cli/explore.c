@@ -23,7 +23,9 @@ static json_t *json_node(cw_node_metrics n, int dimension) {
 
 static void add_metrics(json_t *line, const cw_metrics *metrics, int dimension) {
     const cw_metrics_info info = cw_metrics_describe(metrics);
-    json_t *nodes = json_array(), *bubbles = json_array(), *bins = json_array();
+    json_t *nodes = json_array();
+    json_t *bubbles = json_array();
+    json_t *bins = json_array();
     for (int n = 0; n < info.total.nodes; n++)
         json_array_append_new(nodes, json_node(cw_metrics_node(metrics, n), dimension));
     for (int i = 0; i < info.total.bubbles; i++) {
@@ -45,12 +47,16 @@ static void add_metrics(json_t *line, const cw_metrics *metrics, int dimension) 
 }
 
 static void print_cells(const cw_growth_metrics *g, const char *heading_prefix) {
-    json_t *cells = json_growth(g), *value;
+    json_t *cells = json_growth(g);
+    json_t *value;
     const char *key;
     json_object_foreach(cells, key, value) {
-        if (heading_prefix) printf(",%s%s", heading_prefix, key);
-        else if (json_is_null(value)) printf(",");
-        else printf(",%.12g", json_number_value(value));
+        if (heading_prefix)
+            printf(",%s%s", heading_prefix, key);
+        else if (json_is_null(value))
+            printf(",");
+        else
+            printf(",%.12g", json_number_value(value));
     }
     json_decref(cells);
 }
@@ -58,8 +64,10 @@ static void print_cells(const cw_growth_metrics *g, const char *heading_prefix) 
 static void print_csv(const char *planner, const cw_metrics *metrics, bool is_first) {
     for (int i = is_first ? -1 : 0; i < cw_metrics_describe(metrics).bin_count; i++) {
         const cw_bin_metrics bin = cw_metrics_bin(metrics, i);
-        if (i < 0) printf("planner,bin");
-        else printf("%s,%d", planner, i);
+        if (i < 0)
+            printf("planner,bin");
+        else
+            printf("%s,%d", planner, i);
         print_cells(&bin.own, i < 0 ? "" : NULL);
         print_cells(&bin.total, i < 0 ? "total_" : NULL);
         printf("\n");
@@ -70,9 +78,11 @@ static void print_summary(const char *planner, const cw_metrics *metrics) {
     const cw_metrics_info info = cw_metrics_describe(metrics);
     const cw_growth_metrics *t = &info.total;
     int classes[CW_NODE_OVERSAMPLE + 1] = {0};
-    for (int n = 0; n < t->nodes; n++) classes[cw_metrics_node(metrics, n).kind]++;
+    for (int n = 0; n < t->nodes; n++)
+        classes[cw_metrics_node(metrics, n).kind]++;
     printf("%s: %d nodes from %lld attempts\n", planner, t->nodes, (long long)t->attempts);
-    if (t->attempts == 0) return;
+    if (t->attempts == 0)
+        return;
     printf("  %.0f%% of the attempts succeeded; the mean obstruction is %.2f\n", 100 * t->success_share,
            t->mean_obstruction);
     printf("  %d growth sites in %d bubbles of radius %.3g: %.2f bubbles per site\n", t->sites, t->bubbles,
@@ -97,9 +107,12 @@ static cw_status explore(worker *self, const problem *task, const char *planner,
     const cw_metrics_options asked = {given->plan.range, given->bin, !given->no_expansion, given->plan.check};
     TRY(cw_metrics_create(task->scene, &asked, &run->metrics, error));
     cw_plan_options options = given->plan;
-    options.planner = planner, options.observer = cw_metrics_observe, options.observer_user = run->metrics;
+    options.planner = planner;
+    options.observer = cw_metrics_observe;
+    options.observer_user = run->metrics;
     const cw_status status = cw_explore(self->workspace, task->scene, start, goal, &options, error);
-    if (!is_answer(status)) return status;
+    if (!is_answer(status))
+        return status;
 
     const bool ran_out = status == CW_TIMEOUT || status == CW_NO_PATH;
     run->line = json_pack("{so ss sI ss so}", "scene", json_text(task->scene_file), "planner", planner, "seed",
@@ -111,7 +124,8 @@ static cw_status explore(worker *self, const problem *task, const char *planner,
     add_unchecked_links(run->line, self->robot);
     add_usage(run->line, cw_workspace_usage(self->workspace));
     warn(cw_workspace_usage(self->workspace).warnings);
-    if (status != CW_OK) json_object_set_new(run->line, "message", json_text(error->message));
+    if (status != CW_OK)
+        json_object_set_new(run->line, "message", json_text(error->message));
     return CW_OK;
 }
 
@@ -129,13 +143,17 @@ static cw_status explore_all(worker *self, problem *task, exploration *runs, cw_
 }
 
 static int print_run(const settings *given, const problem *task, int index, exploration *run) {
-    const char *planner = given->planners.at[index],
-               *message = json_string_value(json_object_get(run->line, "message"));
-    if (given->json)
-        add_metrics(run->line, run->metrics, cw_scene_joint_count(task->scene)), print_json_line(stdout, run->line);
-    else if (given->csv) print_csv(planner, run->metrics, index == 0);
-    else print_summary(planner, run->metrics);
-    if (message && !given->json) complain("%s: %s", planner, message);
+    const char *planner = given->planners.at[index];
+    const char *message = json_string_value(json_object_get(run->line, "message"));
+    if (given->json) {
+        add_metrics(run->line, run->metrics, cw_scene_joint_count(task->scene));
+        print_json_line(stdout, run->line);
+    } else if (given->csv)
+        print_csv(planner, run->metrics, index == 0);
+    else
+        print_summary(planner, run->metrics);
+    if (message && !given->json)
+        complain("%s: %s", planner, message);
     return message ? EXIT_NOT_FOUND : EXIT_DONE;
 }
 
@@ -147,7 +165,8 @@ static int work(worker *self) {
     const cw_status status = explore_all(self, &task, runs, &error);
     int exit_status = status == CW_OK ? EXIT_DONE : complain("%s", error.message);
     for (int i = 0; i < self->settings->planners.count; i++) {
-        if (status == CW_OK) exit_status |= print_run(self->settings, &task, i, &runs[i]);
+        if (status == CW_OK)
+            exit_status |= print_run(self->settings, &task, i, &runs[i]);
         json_decref(runs[i].line);
         cw_metrics_destroy(runs[i].metrics);
     }

@@ -163,7 +163,8 @@ bool parse_numbers(const char *text, numbers *list) {
             !cw_parse_number(word, &list->at[list->count++]))
             return false;
         text += length;
-        if (!*text) return true;
+        if (!*text)
+            return true;
     }
     return false;
 }
@@ -172,7 +173,8 @@ static bool parse_shard(const char *text, shard *part) {
     char index[32];
     uint64_t wholes[2];
     const char *slash = strchr(text, '/');
-    if (!slash || snprintf(index, sizeof index, "%.*s", (int)(slash - text), text) >= (int)sizeof index) return false;
+    if (!slash || snprintf(index, sizeof index, "%.*s", (int)(slash - text), text) >= (int)sizeof index)
+        return false;
     if (!parse_whole(slash + 1, INT_MAX, &wholes[1]) || wholes[1] == 0 || !parse_whole(index, wholes[1], &wholes[0]))
         return false;
     *part = (shard){(int)wholes[0], (int)wholes[1]};
@@ -182,7 +184,8 @@ static bool parse_shard(const char *text, shard *part) {
 static bool parse_choice(const char *text, const char *choices, int *choice) {
     for (*choice = 0; *choices; ++*choice) {
         const size_t length = strcspn(choices, "|");
-        if (strlen(text) == length && strncmp(text, choices, length) == 0) return true;
+        if (strlen(text) == length && strncmp(text, choices, length) == 0)
+            return true;
         choices += length + (choices[length] == '|');
     }
     return false;
@@ -199,9 +202,11 @@ static bool parse_planners(const char *text, texts *list) {
     for (list->count = 0; list->count < MAX_TEXTS; text++) {
         const size_t length = strcspn(text, ",");
         const char *name = list->at[list->count++] = find_planner(text, length);
-        for (int i = 0; i + 1 < list->count; i++) name = list->at[i] == name ? NULL : name;
+        for (int i = 0; i + 1 < list->count; i++)
+            name = list->at[i] == name ? NULL : name;
         text += length;
-        if (!name || !*text) return name;
+        if (!name || !*text)
+            return name;
     }
     return false;
 }
@@ -211,14 +216,21 @@ static const char *store(const flag *f, const char *text, void *field) {
     uint64_t whole;
     texts *list = field;
     switch (f->kind) {
-    case SWITCH: *(bool *)field = text != NULL; return NULL;
-    case TEXT: *(const char **)field = text; return *text ? NULL : "a name";
-    case PLANNER: return parse_planners(text, list) ? NULL : "a planner that --help lists, each once";
+    case SWITCH:
+        *(bool *)field = text != NULL;
+        return NULL;
+    case TEXT:
+        *(const char **)field = text;
+        return *text ? NULL : "a name";
+    case PLANNER:
+        return parse_planners(text, list) ? NULL : "a planner that --help lists, each once";
     case TEXTS:
-        if (list->count == MAX_TEXTS) return "fewer repeats";
+        if (list->count == MAX_TEXTS)
+            return "fewer repeats";
         list->at[list->count++] = text;
         return NULL;
-    case AMOUNT: return cw_parse_number(text, field) && *(double *)field >= 0 ? NULL : "a finite number, not negative";
+    case AMOUNT:
+        return cw_parse_number(text, field) && *(double *)field >= 0 ? NULL : "a finite number, not negative";
     case COUNT:
     case INDEX:
         if (!parse_whole(text, INT_MAX, &whole) || (f->kind == COUNT && whole == 0))
@@ -226,10 +238,14 @@ static const char *store(const flag *f, const char *text, void *field) {
         *(int *)field = (int)whole;
         return NULL;
     /* Half of what JSON's integers hold, which leaves room for --seeds. */
-    case LARGE_COUNT: return parse_whole(text, INT64_MAX / 2, field) ? NULL : "a whole number from 0 to 2^62 - 1";
-    case NUMBERS: return parse_numbers(text, field) ? NULL : "finite numbers with commas between them";
-    case SHARD: return parse_shard(text, field) ? NULL : "I/N, with I from 0 to N";
-    case CHOICE: return f->value && parse_choice(text, f->value, field) ? NULL : f->value;
+    case LARGE_COUNT:
+        return parse_whole(text, INT64_MAX / 2, field) ? NULL : "a whole number from 0 to 2^62 - 1";
+    case NUMBERS:
+        return parse_numbers(text, field) ? NULL : "finite numbers with commas between them";
+    case SHARD:
+        return parse_shard(text, field) ? NULL : "I/N, with I from 0 to N";
+    case CHOICE:
+        return f->value && parse_choice(text, f->value, field) ? NULL : f->value;
     }
     return NULL;
 }
@@ -275,16 +291,24 @@ static json_t *json_flag(const flag *f, const settings *parsed, json_t *(*json_f
     const char *choice = f->value;
     json_t *all;
     switch (f->kind) {
-    case SWITCH: return json_boolean(*(const bool *)field);
-    case TEXT: return (is_path(f) ? json_file : json_text)(*(const char *const *)field);
-    case AMOUNT: return json_real(*(const double *)field);
+    case SWITCH:
+        return json_boolean(*(const bool *)field);
+    case TEXT:
+        return (is_path(f) ? json_file : json_text)(*(const char *const *)field);
+    case AMOUNT:
+        return json_real(*(const double *)field);
     case COUNT:
-    case INDEX: return json_integer(*(const int *)field);
-    case LARGE_COUNT: return json_integer((json_int_t) * (const uint64_t *)field);
-    case NUMBERS: return json_state(((const numbers *)field)->at, ((const numbers *)field)->count);
-    case SHARD: return json_sprintf("%d/%d", ((const shard *)field)->index, ((const shard *)field)->count);
+    case INDEX:
+        return json_integer(*(const int *)field);
+    case LARGE_COUNT:
+        return json_integer((json_int_t) * (const uint64_t *)field);
+    case NUMBERS:
+        return json_state(((const numbers *)field)->at, ((const numbers *)field)->count);
+    case SHARD:
+        return json_sprintf("%d/%d", ((const shard *)field)->index, ((const shard *)field)->count);
     case CHOICE:
-        for (int i = 0; i < *(const int *)field; i++) choice += strcspn(choice, "|") + 1;
+        for (int i = 0; i < *(const int *)field; i++)
+            choice += strcspn(choice, "|") + 1;
         return json_stringn(choice, strcspn(choice, "|"));
     default:
         all = json_array();
@@ -297,7 +321,8 @@ static json_t *json_flag(const flag *f, const settings *parsed, json_t *(*json_f
 json_t *json_flags(const settings *parsed, int topics) {
     json_t *all = json_object();
     for (const flag *f = flags; f < flags + FLAG_COUNT; f++)
-        if (f->topic & topics) json_object_set_new(all, f->name, json_flag(f, parsed, json_path));
+        if (f->topic & topics)
+            json_object_set_new(all, f->name, json_flag(f, parsed, json_path));
     return all;
 }
 
@@ -331,17 +356,25 @@ static bool may_replace(const flag *f) {
         complain("--%s is given twice", f->name);
         return false;
     }
-    if (is_path(f)) complain("warning: --%s is given twice, and only the last counts", f->name);
+    if (is_path(f))
+        complain("warning: --%s is given twice, and only the last counts", f->name);
     return true;
 }
 
 static bool take_flag(const command *self, int code, const char *word, settings *parsed) {
-    if (code == ':') return complain("%s needs a value", word), false;
-    if (code == 'h') return parsed->help = true;
-    if (code < FIRST_CODE)
-        return complain("%s does not take %s; see `clearway %s --help`", self->name, word, self->name), false;
+    if (code == ':') {
+        complain("%s needs a value", word);
+        return false;
+    }
+    if (code == 'h')
+        return parsed->help = true;
+    if (code < FIRST_CODE) {
+        complain("%s does not take %s; see `clearway %s --help`", self->name, word, self->name);
+        return false;
+    }
     const flag *f = &flags[code - FIRST_CODE];
-    if (was_given(parsed, f) && f->kind != TEXTS && !may_replace(f)) return false;
+    if (was_given(parsed, f) && f->kind != TEXTS && !may_replace(f))
+        return false;
     parsed->sources[f - flags] = ON_COMMAND_LINE;
     cw_error error;
     return set_flag(f, f->value ? optarg : "on", parsed, &error) == CW_OK || (complain("%s", error.message), false);
@@ -354,23 +387,41 @@ static void complete_plan(const command *self, settings *parsed) {
         parsed->planners = (texts){{has_errors ? "uncertain-prm" : self->planner ? self->planner : plan->planner}, 1};
     plan->planner = parsed->planners.at[0];
     plan->simplify = !parsed->no_simplify;
-    plan->errors.exact_names = parsed->exact.at, plan->errors.exact_count = parsed->exact.count;
+    plan->errors.exact_names = parsed->exact.at;
+    plan->errors.exact_count = parsed->exact.count;
 }
 
 static bool is_complete(const command *self, const settings *parsed) {
     const bool takes_many = self->operand && strstr(self->operand, "...");
     const int most = takes_many ? INT_MAX : self->operand != NULL;
-    if (parsed->operand_count > most)
-        return complain("%s does not take '%s'", self->name, parsed->operands[most]), false;
-    if (parsed->planners.count > 1 && !self->compares_planners)
-        return complain("%s takes one planner", self->name), false;
-    if (parsed->bounds.count % 6 || parsed->bounds.count > 6)
-        return complain("--bounds takes six numbers: xmin,ymin,zmin,xmax,ymax,zmax"), false;
-    if (self->operand && !parsed->operand) return complain("%s needs a %s", self->name, self->operand), false;
-    if ((self->topics & (FOR_ROBOT | FOR_VIEW | FOR_PATH)) == FOR_ROBOT && !parsed->urdf)
-        return complain("%s needs --robot URDF", self->name), false;
-    if (self->topics & FOR_BATCH && !parsed->out) return complain("%s needs --out FILE", self->name), false;
-    if (parsed->resume && parsed->force) return complain("give --resume or --force, but not both"), false;
+    if (parsed->operand_count > most) {
+        complain("%s does not take '%s'", self->name, parsed->operands[most]);
+        return false;
+    }
+    if (parsed->planners.count > 1 && !self->compares_planners) {
+        complain("%s takes one planner", self->name);
+        return false;
+    }
+    if (parsed->bounds.count % 6 || parsed->bounds.count > 6) {
+        complain("--bounds takes six numbers: xmin,ymin,zmin,xmax,ymax,zmax");
+        return false;
+    }
+    if (self->operand && !parsed->operand) {
+        complain("%s needs a %s", self->name, self->operand);
+        return false;
+    }
+    if ((self->topics & (FOR_ROBOT | FOR_VIEW | FOR_PATH)) == FOR_ROBOT && !parsed->urdf) {
+        complain("%s needs --robot URDF", self->name);
+        return false;
+    }
+    if (self->topics & FOR_BATCH && !parsed->out) {
+        complain("%s needs --out FILE", self->name);
+        return false;
+    }
+    if (parsed->resume && parsed->force) {
+        complain("give --resume or --force, but not both");
+        return false;
+    }
     return true;
 }
 
@@ -389,10 +440,13 @@ bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
             options[count++] = (struct option){flags[i].name, flags[i].value != NULL, NULL, FIRST_CODE + i};
     optind = 0;
     for (int code; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;)
-        if (!take_flag(self, code, argv[optind - 1], parsed)) return false;
-    parsed->operands = argv + optind, parsed->operand_count = argc - optind;
+        if (!take_flag(self, code, argv[optind - 1], parsed))
+            return false;
+    parsed->operands = argv + optind;
+    parsed->operand_count = argc - optind;
     parsed->operand = optind < argc ? argv[optind] : NULL;
-    if (parsed->help) return true;
+    if (parsed->help)
+        return true;
     if (self->topics & FOR_BATCH && is_plain_file(parsed->operand) &&
         !read_experiment_file(self, parsed->operand, parsed))
         return false;

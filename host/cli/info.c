@@ -61,33 +61,46 @@ static void print_json(const cw_robot *robot, const cw_touching_pair *pairs, int
 }
 
 static void print_name(const char *name) {
-    printf("  "), print_plain(stdout, name), printf("%*s ", strlen(name) < 32 ? 32 - (int)strlen(name) : 0, "");
+    printf("  ");
+    print_plain(stdout, name);
+    printf("%*s ", strlen(name) < 32 ? 32 - (int)strlen(name) : 0, "");
 }
 
 static void print_number(double value, bool exists) { exists ? printf(" %9.4g", value) : printf(" %9s", "-"); }
 
 static void print_text(const cw_robot *robot, double free_share) {
     const cw_robot_info all = cw_robot_describe(robot);
-    print_plain(stdout, all.name),
-        printf("\n\n%-35s%-10s %9s %9s %9s %9s\n", "Joints that move", "kind", "lower", "upper", "velocity", "accel.");
+    print_plain(stdout, all.name);
+
+    printf("\n\n%-35s%-10s %9s %9s %9s %9s\n", "Joints that move", "kind", "lower", "upper", "velocity", "accel.");
     for (int i = 0; i < all.joint_count; i++) {
         const cw_joint_info j = cw_robot_joint(robot, i);
-        if (strcmp(j.kind, "fixed") == 0) continue;
-        print_name(j.name), printf("%-10s", j.kind), print_number(j.lower, isfinite(j.lower)),
-            print_number(j.upper, isfinite(j.upper));
-        print_number(j.velocity, j.velocity > 0), print_number(j.acceleration, j.acceleration > 0);
-        printf(j.leader ? "  mimics " : ""), print_plain(stdout, j.leader ? j.leader : ""), printf("\n");
+        if (strcmp(j.kind, "fixed") == 0)
+            continue;
+        print_name(j.name);
+        printf("%-10s", j.kind);
+        print_number(j.lower, isfinite(j.lower));
+
+        print_number(j.upper, isfinite(j.upper));
+        print_number(j.velocity, j.velocity > 0);
+        print_number(j.acceleration, j.acceleration > 0);
+        printf(j.leader ? "  mimics " : "");
+        print_plain(stdout, j.leader ? j.leader : "");
+        printf("\n");
     }
     printf("\n%-35s%9s %9s %9s %9s %9s\n", "Links", "boxes", "spheres", "cylinders", "meshes", "triangles");
     for (int i = 0; i < all.link_count; i++) {
         const cw_link_info k = cw_robot_link(robot, i);
-        print_name(k.name), printf("%9d %9d %9d %9d %9d\n", k.boxes, k.spheres, k.cylinders, k.meshes, k.triangles);
+        print_name(k.name);
+        printf("%9d %9d %9d %9d %9d\n", k.boxes, k.spheres, k.cylinders, k.meshes, k.triangles);
     }
     printf(all.group_count ? "\nGroups\n" : "\nIt has no groups, so all its joints are planned.\n");
     for (int g = 0; g < all.group_count; g++) {
         print_name(cw_robot_group_name(robot, g));
-        for (int i = 0; cw_robot_group_joint(robot, g, i); i++)
-            printf(i ? " " : ""), print_plain(stdout, cw_robot_group_joint(robot, g, i));
+        for (int i = 0; cw_robot_group_joint(robot, g, i); i++) {
+            printf(i ? " " : "");
+            print_plain(stdout, cw_robot_group_joint(robot, g, i));
+        }
         printf("\n");
     }
     printf("\nIt is free of itself in %.0f%% of random poses", 100 * free_share);
@@ -102,7 +115,8 @@ static void warn_of_faults(const cw_robot *robot, const cw_touching_pair *pairs,
         snprintf(line, sizeof line, "'%.200s' and '%.200s' %stouch in %.0f%% of poses%s\n", p->link, p->other,
                  p->is_adjacent ? "are adjacent, and " : "", 100 * p->share,
                  p->is_hopeless ? "; --write-srdf FILE allows that" : "");
-        if (p->is_hopeless || p->share >= 0.5) warn(line);
+        if (p->is_hopeless || p->share >= 0.5)
+            warn(line);
     }
     for (int i = 0; i < cw_robot_describe(robot).joint_count; i++) {
         const cw_joint_info j = cw_robot_joint(robot, i);
@@ -124,11 +138,16 @@ static int work(worker *self) {
         (given->out && cw_robot_write_srdf(self->robot, given->out, &error) != CW_OK))
         return complain("%s", error.message);
     count = count < MOST_PAIRS ? count : MOST_PAIRS;
-    if (given->json) print_json(self->robot, pairs, count, free_share);
-    else print_text(self->robot, free_share);
+    if (given->json)
+        print_json(self->robot, pairs, count, free_share);
+    else
+        print_text(self->robot, free_share);
     warn_of_faults(self->robot, pairs, count);
-    if (given->out && !given->json)
-        printf("Wrote "), print_plain(stdout, given->out), printf(". Read it over, and give it as --srdf.\n");
+    if (given->out && !given->json) {
+        printf("Wrote ");
+        print_plain(stdout, given->out);
+        printf(". Read it over, and give it as --srdf.\n");
+    }
     return EXIT_DONE;
 }
 

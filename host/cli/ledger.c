@@ -19,7 +19,8 @@
 /* A number for each request, under its name as a line spells it, and under its folder's true name. */
 static const char *key_of(const char *request_file, char key[2 * PATH_MAX]) {
     char folder[PATH_MAX], resolved[PATH_MAX];
-    const char *slash = strrchr(request_file, '/'), *name = slash ? slash + 1 : request_file;
+    const char *slash = strrchr(request_file, '/');
+    const char *name = slash ? slash + 1 : request_file;
     snprintf(folder, sizeof folder, "%.*s.", (int)(name - request_file), request_file);
     snprintf(key, 2 * (size_t)PATH_MAX, "%s/%.64s", realpath(folder, resolved) ? resolved : folder, name);
     return key;
@@ -30,7 +31,8 @@ static json_t *number_requests(const experiment *e) {
     for (size_t i = 0; i < json_array_size(e->requests); i++) {
         char key[2 * PATH_MAX];
         const char *file = json_string_value(json_array_get(e->requests, i));
-        json_t *as_written = json_text(file), *number = json_integer((json_int_t)i);
+        json_t *as_written = json_text(file);
+        json_t *number = json_integer((json_int_t)i);
         json_object_set(places, json_string_value(as_written), number);
         json_object_set_new_nocheck(places, key_of(file, key), number);
         json_decref(as_written);
@@ -67,7 +69,8 @@ static cw_status read_lines(ledger *book, const char *file, cw_error *error) {
     json_t *places = number_requests(book->experiment);
     cw_status status = open_lines(file, &reader, error);
     for (json_t *line; status == CW_OK && next_line(&reader, &line); json_decref(line)) {
-        if (reader.is_cut && (reader.number > 1 || reader.text[0] == '{')) continue;
+        if (reader.is_cut && (reader.number > 1 || reader.text[0] == '{'))
+            continue;
         if (!note_line(book, places, line))
             status =
                 REFUSE(error, "%s:%ld: this is not a result line, so the file is left as it is", file, reader.number);
@@ -87,7 +90,8 @@ static cw_status open_file(ledger *book, cw_error *error) {
     if (book->descriptor < 0 || fstat(book->descriptor, &facts) != 0)
         return REFUSE(error, "%s: cannot open: %s", file, strerror(errno));
     book->is_plain = S_ISREG(facts.st_mode) && strncmp(file, "/dev/std", 8) != 0;
-    if (!book->is_plain) return given->resume ? REFUSE(error, "%s: only a plain file can be resumed", file) : CW_OK;
+    if (!book->is_plain)
+        return given->resume ? REFUSE(error, "%s: only a plain file can be resumed", file) : CW_OK;
     if (flock(book->descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
         return REFUSE(error, "%s: another batch is writing it", file);
     if (facts.st_size > 0 && !given->resume && !given->force)
@@ -104,15 +108,18 @@ static cw_status drop_the_rest(const ledger *book, cw_error *error) {
 cw_status open_ledger(const experiment *e, const cw_workspace_options *used, int ranks, int takers, ledger *book,
                       cw_error *error) {
     *book = (ledger){e, -1, .done = calloc((size_t)(e->runs / 8 + 1), 1), .takers = takers};
-    if (!book->done) return REFUSE(error, "out of memory");
+    if (!book->done)
+        return REFUSE(error, "out of memory");
     TRY(open_file(book, error));
     if (book->is_plain) { /* At no moment may old lines lie beside a new record. */
-        if (book->size == 0) TRY(drop_the_rest(book, error));
+        if (book->size == 0)
+            TRY(drop_the_rest(book, error));
         TRY(keep_record(e, book->size > 0, used, ranks, error));
         TRY(drop_the_rest(book, error));
     }
     for (long long run = 0; run < e->runs; run++)
-        if (is_in_shard(e, run)) ++*(is_done(book, run) ? &book->skipped : &book->wanted);
+        if (is_in_shard(e, run))
+            ++*(is_done(book, run) ? &book->skipped : &book->wanted);
     book->began_s = book->shown_s = book->synced_s = cw_now_s();
     return CW_OK;
 }
@@ -125,15 +132,18 @@ int take_from_ledger(void *user, long long runs[MOST_TAKEN]) {
     int count = 0;
     for (; book->next < e->runs && count < most && count < MOST_TAKEN && !book->write_error && !stop_signal;
          book->next++) {
-        if (count > 0 && book->next % e->runs_a_problem == 0) break;
-        if (is_in_shard(e, book->next) && !is_done(book, book->next)) runs[count++] = book->next;
+        if (count > 0 && book->next % e->runs_a_problem == 0)
+            break;
+        if (is_in_shard(e, book->next) && !is_done(book, book->next))
+            runs[count++] = book->next;
     }
     book->handed_out += count;
     return count;
 }
 
 static void show_progress(ledger *book, double now_s) {
-    if (now_s < book->shown_s + SHOW_EVERY_S) return;
+    if (now_s < book->shown_s + SHOW_EVERY_S)
+        return;
     book->shown_s = now_s;
     const long long left_s =
         llround((now_s - book->began_s) * (double)(book->wanted - book->written) / (double)book->written);
@@ -145,15 +155,21 @@ static void show_progress(ledger *book, double now_s) {
 /* A line that does not fit is taken back. */
 void write_in_ledger(void *user, cw_status status, const char *text, size_t size) {
     ledger *book = user;
-    if (!text && !book->write_error) book->write_error = ENOMEM;
+    if (!text && !book->write_error)
+        book->write_error = ENOMEM;
     for (size_t sent = 0; sent < size && !book->write_error;) {
         const ssize_t count = write(book->descriptor, text + sent, size - sent);
-        if (count < 0 && errno != EINTR) book->write_error = errno;
+        if (count < 0 && errno != EINTR)
+            book->write_error = errno;
         sent += count > 0 ? (size_t)count : 0;
     }
-    if (book->write_error && book->is_plain) drop_the_rest(book, &(cw_error){0});
-    if (book->write_error) return;
-    book->size += (off_t)size, book->written++, book->statuses[is_answer(status) ? status : CW_BAD_INPUT]++;
+    if (book->write_error && book->is_plain)
+        drop_the_rest(book, &(cw_error){0});
+    if (book->write_error)
+        return;
+    book->size += (off_t)size;
+    book->written++;
+    book->statuses[is_answer(status) ? status : CW_BAD_INPUT]++;
     const double now_s = cw_now_s();
     if (book->is_plain && now_s > book->synced_s + SYNC_EVERY_S &&
         (book->synced_s = now_s, fdatasync(book->descriptor) != 0))
@@ -164,7 +180,8 @@ void write_in_ledger(void *user, cw_status status, const char *text, size_t size
 static void print_summary(const ledger *book, const cw_company_usage *usage) {
     json_t *statuses = json_object();
     for (cw_status s = CW_OK; s < CW_CANCELLED; s++)
-        if (book->statuses[s]) json_object_set_new(statuses, cw_status_name(s), json_integer(book->statuses[s]));
+        if (book->statuses[s])
+            json_object_set_new(statuses, cw_status_name(s), json_integer(book->statuses[s]));
     json_t *summary = json_pack("{so sI sI so sf}", "out", json_text(book->experiment->settings->out), "runs",
                                 book->written + book->skipped, "skipped", book->skipped, "statuses", statuses, "run_s",
                                 cw_now_s() - book->began_s);
@@ -179,7 +196,8 @@ static void print_summary(const ledger *book, const cw_company_usage *usage) {
         const char *status;
         json_t *count;
         printf("%lld runs", book->written + book->skipped);
-        json_object_foreach(statuses, status, count) printf(", %lld %s", json_integer_value(count), status);
+        json_object_foreach(statuses, status, count)
+            printf(", %lld %s", json_integer_value(count), status);
         printf(book->skipped ? ", %lld done before\n" : "\n", book->skipped);
     }
     json_decref(summary);
@@ -189,13 +207,16 @@ int close_ledger(ledger *book, cw_status so_far, const cw_company_usage *usage, 
     free(book->done);
     if (book->experiment && book->descriptor >= 0 && close(book->descriptor) != 0 && !book->write_error)
         book->write_error = errno;
-    if (book->shown_s > book->began_s && isatty(STDERR_FILENO)) fputs("\033[K", stderr);
-    if (so_far != CW_OK || !book->experiment) return complain("%s", error->message);
+    if (book->shown_s > book->began_s && isatty(STDERR_FILENO))
+        fputs("\033[K", stderr);
+    if (so_far != CW_OK || !book->experiment)
+        return complain("%s", error->message);
     if (book->write_error)
         return complain("%s: cannot write: %s; %lld whole lines are kept, and --resume goes on from them",
                         book->experiment->settings->out, strerror(book->write_error), book->written + book->skipped);
     print_summary(book, usage);
-    if (book->written == book->wanted) return EXIT_DONE;
+    if (book->written == book->wanted)
+        return EXIT_DONE;
     complain("stopped with %lld runs to go; --resume goes on", book->wanted - book->written);
     return 128 + (stop_signal ? stop_signal : SIGTERM);
 }

@@ -12,18 +12,31 @@ static void print_usage(FILE *stream) {
     fprintf(
         stream,
         "Usage: clearway COMMAND [flags]\n\nPlans motions for a URDF robot, and proves them free of collision.\n\n");
-    for (int i = 0; commands[i]; i++) fprintf(stream, "  %-9s%s\n", commands[i]->name, commands[i]->summary);
+    for (int i = 0; commands[i]; i++)
+        fprintf(stream, "  %-9s%s\n", commands[i]->name, commands[i]->summary);
     fprintf(stream, "\nEach has --help. `clearway --version` prints the version.\n");
 }
 
 static int dispatch(int argc, char **argv) {
-    if (argc < 2) return print_usage(stderr), EXIT_BAD_INPUT;
-    if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "help") == 0)
-        return print_usage(stdout), EXIT_DONE;
-    if (strcmp(argv[1], "--version") == 0) return puts("clearway " CW_VERSION), EXIT_DONE;
-    if (strcmp(argv[1], "--man-page") == 0) return print_manual(commands), EXIT_DONE;
+    if (argc < 2) {
+        print_usage(stderr);
+        return EXIT_BAD_INPUT;
+    }
+    if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "help") == 0) {
+        print_usage(stdout);
+        return EXIT_DONE;
+    }
+    if (strcmp(argv[1], "--version") == 0) {
+        puts("clearway " CW_VERSION);
+        return EXIT_DONE;
+    }
+    if (strcmp(argv[1], "--man-page") == 0) {
+        print_manual(commands);
+        return EXIT_DONE;
+    }
     for (int i = 0; commands[i]; i++)
-        if (strcmp(argv[1], commands[i]->name) == 0) return run_command(commands[i], argc - 1, argv + 1);
+        if (strcmp(argv[1], commands[i]->name) == 0)
+            return run_command(commands[i], argc - 1, argv + 1);
     return complain("there is no command '%s'; see `clearway --help`", argv[1]);
 }
 

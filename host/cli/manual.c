@@ -6,12 +6,19 @@
 
 static void print_roff(const char *text) {
     printf("\\&");
-    for (; *text; text++) printf(*text == '-' || *text == '\\' ? "\\%c" : "%c", *text);
+    for (; *text; text++)
+        printf(*text == '-' || *text == '\\' ? "\\%c" : "%c", *text);
 }
 
 static void print_flag(const char *name, const char *value, const char *help) {
-    printf(".TP\n\\fB\\-\\-"), print_roff(name), printf("\\fR "), print_roff(value), printf("\n"), print_roff(help),
-        printf("\n");
+    printf(".TP\n\\fB\\-\\-");
+    print_roff(name);
+    printf("\\fR ");
+    print_roff(value);
+    printf("\n");
+    print_roff(help);
+
+    printf("\n");
 }
 
 void print_manual(const command *const *commands) {
@@ -19,8 +26,11 @@ void print_manual(const command *const *commands) {
          "\"\n.SH NAME\nclearway \\- plan motions for a URDF robot, and prove them free of collision\n"
          ".SH SYNOPSIS\n.B clearway\n.I COMMAND\n[flags]\n.SH COMMANDS");
     for (const command *self; (self = *commands); commands++) {
-        printf(".SS %s %s\n", self->name, self->operand ? self->operand : ""), print_roff(self->summary);
-        printf("\n.IP\n"), print_roff(self->example), printf("\n");
+        printf(".SS %s %s\n", self->name, self->operand ? self->operand : "");
+        print_roff(self->summary);
+        printf("\n.IP\n");
+        print_roff(self->example);
+        printf("\n");
         describe_flags(self, print_flag);
     }
     puts(".SH EXIT STATUS\n0 when done; 1 for no path or a failed check; 2 for bad usage or input.\n.SH ENVIRONMENT\n"

@@ -5,9 +5,12 @@
 cw_status find_uprights(const settings *given, const problem *task, const double *start, cw_pose_bound *bounds,
                         cw_check_options *check, cw_error *error) {
     const cw_request_info asked = task->request ? cw_request_describe(task->request) : (cw_request_info){0};
-    for (int i = 0; i < asked.upright_count; i++) bounds[i] = asked.upright[i];
-    check->upright = bounds, check->upright_count = asked.upright_count;
-    if (!given->upright) return CW_OK;
+    for (int i = 0; i < asked.upright_count; i++)
+        bounds[i] = asked.upright[i];
+    check->upright = bounds;
+    check->upright_count = asked.upright_count;
+    if (!given->upright)
+        return CW_OK;
     cw_placement pose;
     TRY(cw_link_pose(task->scene, start, given->upright, &pose, error));
     bounds[check->upright_count++] = cw_bound_upright(given->upright, pose, given->tilt_rad);
@@ -20,12 +23,16 @@ static cw_status read_goal_poses(const settings *given, cw_pose_bound *bounds, c
     for (int i = 0; i < given->links.count; i++) {
         numbers values;
         cw_placement pose;
-        if (!parse_numbers(given->goal_poses.at[i], &values)) values.count = 1;
+        if (!parse_numbers(given->goal_poses.at[i], &values))
+            values.count = 1;
         TRY(read_placement(&values, "goal-pose", &pose, error));
         bounds[i] = cw_bound_at(given->links.at[i], pose);
-        if (values.count == 3) bounds[i].turn = CW_ANY_TURN;
-        if (given->position_tolerance_m > 0) bounds[i].half_m[0] = given->position_tolerance_m;
-        if (given->turn_tolerance_rad > 0) bounds[i].tolerance_rad[0] = given->turn_tolerance_rad;
+        if (values.count == 3)
+            bounds[i].turn = CW_ANY_TURN;
+        if (given->position_tolerance_m > 0)
+            bounds[i].half_m[0] = given->position_tolerance_m;
+        if (given->turn_tolerance_rad > 0)
+            bounds[i].tolerance_rad[0] = given->turn_tolerance_rad;
     }
     return CW_OK;
 }
@@ -39,9 +46,12 @@ static cw_status move_straight(const worker *self, const problem *task, const do
     cw_straight_options options = cw_default_straight_options();
     cw_placement pose = to->placement;
     options.check = *check;
-    if (given->position_tolerance_m > 0) options.tolerance_m = given->position_tolerance_m;
-    if (given->turn_tolerance_rad > 0) options.tolerance_rad = given->turn_tolerance_rad;
-    if (to->turn == CW_ANY_TURN) TRY(cw_link_pose(task->scene, start, to->link, &pose, error));
+    if (given->position_tolerance_m > 0)
+        options.tolerance_m = given->position_tolerance_m;
+    if (given->turn_tolerance_rad > 0)
+        options.tolerance_rad = given->turn_tolerance_rad;
+    if (to->turn == CW_ANY_TURN)
+        TRY(cw_link_pose(task->scene, start, to->link, &pose, error));
     memcpy(pose.position_m, to->placement.position_m, sizeof pose.position_m);
     return cw_move_straight(self->workspace, task->scene, start, to->link, pose, &options, &found->result,
                             &found->fraction, error);
@@ -54,7 +64,8 @@ static cw_status time_path(const worker *self, const problem *task, const cw_pla
     const cw_request_info asked = task->request ? cw_request_describe(task->request)
                                                 : (cw_request_info){.speed_scale = 1, .acceleration_scale = 1};
     double accelerations[CW_MAX_JOINTS];
-    for (int i = 0; i < CW_MAX_JOINTS; i++) accelerations[i] = given->most_acceleration;
+    for (int i = 0; i < CW_MAX_JOINTS; i++)
+        accelerations[i] = given->most_acceleration;
     const cw_timing_options options = {given->rate_hz,
                                        given->speed_scale >= 0 ? given->speed_scale : asked.speed_scale,
                                        given->acceleration_scale >= 0 ? given->acceleration_scale
@@ -73,12 +84,15 @@ cw_status read_query(const worker *self, const problem *task, cw_plan_options *o
     const double *state;
     *q = (query){.goals = &q->own, .goal_count = 1};
     TRY(read_goal_poses(given, q->poses, error));
-    if (given->links.count && given->goal.count) return REFUSE(error, "give --goal or --goal-pose, but not both");
+    if (given->links.count && given->goal.count)
+        return REFUSE(error, "give --goal or --goal-pose, but not both");
     TRY(find_ends(self, task, given->links.count > 0, &q->start, &state, error));
     q->own = (cw_goal){given->links.count ? NULL : state, q->poses, given->links.count};
-    if (task->request && !given->links.count)
-        q->goals = cw_request_describe(task->request).goals,
+    if (task->request && !given->links.count) {
+        q->goals = cw_request_describe(task->request).goals;
+
         q->goal_count = cw_request_describe(task->request).goal_count;
+    }
     return find_uprights(given, task, q->start, q->uprights, &options->check, error);
 }
 
@@ -89,13 +103,15 @@ cw_status solve_problem(const worker *self, const problem *task, const cw_plan_o
     query q;
     TRY(read_query(self, task, &options, &q, error));
     /* A missing limit need not wait for a plan. */
-    if (given->rate_hz >= 0) TRY(time_path(self, task, &options, q.start, 1, &(outcome){0}, error));
+    if (given->rate_hz >= 0)
+        TRY(time_path(self, task, &options, q.start, 1, &(outcome){0}, error));
     const cw_status status = given->straight ? move_straight(self, task, q.start, q.poses, &options.check, found, error)
                                              : cw_plan_to(self->workspace, task->scene, q.start, q.goals, q.goal_count,
                                                           &options, &found->result, error);
     found->usage = cw_workspace_usage(self->workspace);
     warn(found->usage.warnings);
-    if (status != CW_OK || given->rate_hz < 0) return status;
+    if (status != CW_OK || given->rate_hz < 0)
+        return status;
     return time_path(self, task, &options, found->result.waypoints, found->result.waypoint_count, found, error);
 }
 
@@ -108,7 +124,8 @@ json_t *outcome_line(const worker *self, const problem *task, const cw_plan_opti
     if (self->settings->straight && status != CW_OK) /* So that no script takes it for a whole path. */
         json_object_update_new(
             line, json_pack("{sO s[] sb}", "partial_path", json_object_get(line, "path"), "path", "proved", false));
-    if (t->row_count == 0) return line;
+    if (t->row_count == 0)
+        return line;
     const int dimension = cw_scene_joint_count(task->scene);
     json_object_update_new(line, json_pack("{sI sI sf s{so so so so so si si}}", "states_checked",
                                            (json_int_t)found->usage.states_checked, "launches",

@@ -67,7 +67,8 @@ static bool is_named(const char *text, const char *name) { return strcmp(text, n
 static int when(bool condition, int facts) { return condition ? facts : 0; }
 
 static int facts_of_planner(const settings *given, const cw_plan_options *plan) {
-    if (given->straight) return HAS_NAMED_PLANNER | HAS_PATH;
+    if (given->straight)
+        return HAS_NAMED_PLANNER | HAS_PATH;
     const char *name = plan->planner;
     const int topics = given->command->topics;
     const bool has_cycles = is_named(name, "pdr");
@@ -88,7 +89,8 @@ static int facts_of_planner(const settings *given, const cw_plan_options *plan) 
 static bool has_goal_rotation(const settings *given) {
     for (int i = 0; i < given->goal_poses.count; i++) {
         numbers pose;
-        if (given->straight || (parse_numbers(given->goal_poses.at[i], &pose) && pose.count > 3)) return true;
+        if (given->straight || (parse_numbers(given->goal_poses.at[i], &pose) && pose.count > 3))
+            return true;
     }
     return false;
 }
@@ -97,7 +99,8 @@ static bool may_use_device(const cw_workspace_options *options) {
     cw_variant_info variants[MOST_VARIANTS];
     const int count = options->variant ? cw_list_variants(variants, MOST_VARIANTS) : 0;
     for (int i = 0; i < count; i++)
-        if (is_named(variants[i].name, options->variant)) return variants[i].backend != CW_BACKEND_CPU;
+        if (is_named(variants[i].name, options->variant))
+            return variants[i].backend != CW_BACKEND_CPU;
     return options->backend != CW_BACKEND_CPU;
 }
 
@@ -125,11 +128,13 @@ static int count_columns(const cw_scene *scene, const char *joint) {
 
 static bool is_group_planned(const cw_robot *robot, const cw_scene *scene, const char *name) {
     int group = 0;
-    while (cw_robot_group_name(robot, group) && !is_named(cw_robot_group_name(robot, group), name)) group++;
+    while (cw_robot_group_name(robot, group) && !is_named(cw_robot_group_name(robot, group), name))
+        group++;
     int columns = 0;
     for (int i = 0; cw_robot_group_joint(robot, group, i); i++) {
         const int own = count_columns(scene, cw_robot_group_joint(robot, group, i));
-        if (own == 0) return false;
+        if (own == 0)
+            return false;
         columns += own;
     }
     return columns >= cw_scene_joint_count(scene);
@@ -139,7 +144,8 @@ static bool plans_mobile_joint(const cw_robot *robot, const cw_scene *scene) {
     for (int i = 0; i < cw_robot_describe(robot).joint_count; i++) {
         const cw_joint_info joint = cw_robot_joint(robot, i);
         const bool is_mobile = is_named(joint.kind, "planar") || is_named(joint.kind, "floating");
-        if (is_mobile && count_columns(scene, joint.name) > 0) return true;
+        if (is_mobile && count_columns(scene, joint.name) > 0)
+            return true;
     }
     return false;
 }
@@ -147,7 +153,8 @@ static bool plans_mobile_joint(const cw_robot *robot, const cw_scene *scene) {
 static bool requests_pose(const cw_request *request) {
     const cw_request_info asked = request ? cw_request_describe(request) : (cw_request_info){0};
     for (int i = 0; i < asked.goal_count; i++)
-        if (asked.goals[i].bound_count > 0) return true;
+        if (asked.goals[i].bound_count > 0)
+            return true;
     return false;
 }
 
@@ -180,12 +187,15 @@ cw_status confirm_needs(const settings *given, int facts, cw_error *error) {
     for (const need *n = needs; n < needs + NEED_COUNT; n++)
         for (int i = 0; i < MOST_FLAGS_A_NEED && !(facts & n->fact); i++) {
             const struct flag *f = find_given(given, n->topics, n->flags[i]);
-            if (f && misleads(given, n, f)) return REFUSE(error, "--%s needs %s", n->flags[i], n->wanted);
-            if (f) warn_of_idle_flag(n->flags[i], n->wanted);
+            if (f && misleads(given, n, f))
+                return REFUSE(error, "--%s needs %s", n->flags[i], n->wanted);
+            if (f)
+                warn_of_idle_flag(n->flags[i], n->wanted);
         }
     for (size_t i = 0; i < sizeof idle_at_zero / sizeof *idle_at_zero; i++) {
         const struct flag *f = find_given(given, ANY_TOPIC, idle_at_zero[i]);
-        if (f && is_default(given, f)) warn_of_idle_flag(idle_at_zero[i], "a value above 0");
+        if (f && is_default(given, f))
+            warn_of_idle_flag(idle_at_zero[i], "a value above 0");
     }
     return CW_OK;
 }
@@ -204,6 +214,7 @@ cw_status confirm_problem_needs(const worker *self, const problem *task, const c
 bool is_needed(const settings *given, int facts) {
     for (const need *n = needs; n < needs + NEED_COUNT; n++)
         for (int i = 0; i < MOST_FLAGS_A_NEED && facts & n->fact; i++)
-            if (find_given(given, n->topics, n->flags[i])) return true;
+            if (find_given(given, n->topics, n->flags[i]))
+                return true;
     return false;
 }

@@ -10,7 +10,8 @@
 #include "flags.h"
 
 void print_plain(FILE *stream, const char *text) {
-    for (; *text; text++) fputc((unsigned char)*text < ' ' || *text == '\x7f' ? '?' : *text, stream);
+    for (; *text; text++)
+        fputc((unsigned char)*text < ' ' || *text == '\x7f' ? '?' : *text, stream);
 }
 
 static void print_message(const char *heading, const char *text) {
@@ -38,7 +39,8 @@ void warn(const char *lines) {
         snprintf(line, sizeof line, "%.*s", (int)(end - lines), lines);
 #pragma omp critical(warn)
         if (!json_object_get(printed, line)) {
-            if (!printed) printed = json_object();
+            if (!printed)
+                printed = json_object();
             json_object_set_new_nocheck(printed, line, json_true());
             print_message("clearway: warning: ", line);
         }
@@ -46,12 +48,15 @@ void warn(const char *lines) {
 }
 
 json_t *json_text(const char *text) {
-    if (!text) return json_null();
+    if (!text)
+        return json_null();
     json_t *value = json_string(text);
     char *copy = value ? NULL : strdup(text);
-    if (!copy) return value;
+    if (!copy)
+        return value;
     for (char *c = copy; *c; c++)
-        if (*c & 0x80) *c = '?';
+        if (*c & 0x80)
+            *c = '?';
     value = json_string(copy);
     free(copy);
     return value;
@@ -59,13 +64,15 @@ json_t *json_text(const char *text) {
 
 json_t *json_state(const double *state, int dimension) {
     json_t *row = json_array();
-    for (int k = 0; k < dimension; k++) json_array_append_new(row, json_real(state[k]));
+    for (int k = 0; k < dimension; k++)
+        json_array_append_new(row, json_real(state[k]));
     return row;
 }
 
 json_t *json_states(const double *states, int count, int dimension) {
     json_t *rows = json_array();
-    for (int i = 0; i < count; i++) json_array_append_new(rows, json_state(states + (size_t)i * dimension, dimension));
+    for (int i = 0; i < count; i++)
+        json_array_append_new(rows, json_state(states + (size_t)i * dimension, dimension));
     return rows;
 }
 
@@ -90,7 +97,8 @@ void add_usage(json_t *line, cw_usage usage) {
     for (int phase = 0; phase < CW_PHASE_COUNT && usage.phase_s; phase++)
         if (usage.phase_s[phase] > 0)
             json_object_set_new(phases, cw_phase_name((cw_phase)phase), json_real(usage.phase_s[phase]));
-    if (json_object_size(phases) > 1) json_object_set(line, "phase_s", phases);
+    if (json_object_size(phases) > 1)
+        json_object_set(line, "phase_s", phases);
     json_decref(phases);
 }
 
@@ -105,7 +113,8 @@ const char *describe_proof(const cw_result *result, const cw_check_options *chec
 }
 
 void add_unchecked_links(json_t *line, const cw_robot *robot) {
-    if (!cw_robot_unchecked_link(robot, 0)) return;
+    if (!cw_robot_unchecked_link(robot, 0))
+        return;
     json_t *links = json_array();
     for (int i = 0; cw_robot_unchecked_link(robot, i); i++)
         json_array_append_new(links, json_text(cw_robot_unchecked_link(robot, i)));
@@ -113,7 +122,8 @@ void add_unchecked_links(json_t *line, const cw_robot *robot) {
 }
 
 void print_unchecked_links(const cw_robot *robot) {
-    if (!cw_robot_unchecked_link(robot, 0)) return;
+    if (!cw_robot_unchecked_link(robot, 0))
+        return;
     printf(", except for links with only a visual, which were not checked:");
     for (int i = 0; cw_robot_unchecked_link(robot, i); i++) {
         printf(i ? ", '" : " '");
@@ -125,8 +135,12 @@ void print_unchecked_links(const cw_robot *robot) {
 
 void print_waypoints(const cw_scene *scene, const double *waypoints, int count) {
     const int dimension = cw_scene_joint_count(scene);
-    for (int k = 0; k < dimension; k++) printf(k ? " " : "# "), print_plain(stdout, cw_scene_joint_name(scene, k));
-    for (int i = 0; i < count * dimension; i++) printf("%s%10.6f", i % dimension ? " " : "\n", waypoints[i]);
+    for (int k = 0; k < dimension; k++) {
+        printf(k ? " " : "# ");
+        print_plain(stdout, cw_scene_joint_name(scene, k));
+    }
+    for (int i = 0; i < count * dimension; i++)
+        printf("%s%10.6f", i % dimension ? " " : "\n", waypoints[i]);
     printf("\n");
 }
 
@@ -144,7 +158,10 @@ bool is_same_file(const char *a, const char *b) {
 /* A result with some of its keys missing could pass for a whole one. */
 static void *allocate_or_exit(size_t size) {
     void *block = malloc(size);
-    if (!block) complain("out of memory"), _exit(EXIT_BAD_INPUT);
+    if (!block) {
+        complain("out of memory");
+        _exit(EXIT_BAD_INPUT);
+    }
     return block;
 }
 

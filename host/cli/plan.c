@@ -8,7 +8,8 @@ static void print_path(const cw_robot *robot, const cw_scene *scene, const cw_pl
            1000 * (result->plan_s + result->simplify_s), result->waypoint_count, result->length,
            describe_proof(result, &options->check));
     print_unchecked_links(robot);
-    if (has_certainty(options)) printf("; certainty %.3f", result->certainty);
+    if (has_certainty(options))
+        printf("; certainty %.3f", result->certainty);
     printf("\n");
     print_waypoints(scene, result->waypoints, result->waypoint_count);
     for (const cw_box *b = result->refine; b < result->refine + result->refine_count; b++)
@@ -51,8 +52,10 @@ static void add_diagnosis(worker *self, const problem *task, const cw_plan_optio
 static cw_status plan(worker *self, problem *task, cw_plan_options *options, outcome *found, cw_error *error) {
     const settings *given = self->settings;
     TRY(open_problem(self, task, error));
-    if (given->roadmap) TRY(cw_roadmap_load(task->scene, given->roadmap, &options->roadmap, error));
-    if (options->roadmap) options->planner = cw_roadmap_describe(options->roadmap).planner;
+    if (given->roadmap)
+        TRY(cw_roadmap_load(task->scene, given->roadmap, &options->roadmap, error));
+    if (options->roadmap)
+        options->planner = cw_roadmap_describe(options->roadmap).planner;
     TRY(confirm_problem_needs(self, task, options->planner, error));
     TRY(solve_problem(self, task, options, found, error));
     for (cw_trajectory_format format = CW_TRAJECTORY_CSV; format <= CW_TRAJECTORY_ROS_YAML; format++)
@@ -64,7 +67,10 @@ static cw_status plan(worker *self, problem *task, cw_plan_options *options, out
 static int work(worker *self) {
     problem task = {.scene_file = self->settings->scene, .request_file = self->settings->request};
     cw_plan_options options = self->settings->plan;
-    if (options.optimize_s > 0) catch_stop_signals(), options.cancel = &stop_signal;
+    if (options.optimize_s > 0) {
+        catch_stop_signals();
+        options.cancel = &stop_signal;
+    }
     outcome found = {0};
     cw_error error;
     const cw_status status = plan(self, &task, &options, &found, &error);
@@ -72,7 +78,8 @@ static int work(worker *self) {
     json_t *line = outcome_line(self, &task, &options, status, &found, &error);
     if ((status == CW_TIMEOUT || status == CW_NO_PATH) && !self->settings->straight)
         add_diagnosis(self, &task, &options, line);
-    if (is_answer(status) && self->settings->json) print_json_line(stdout, line);
+    if (is_answer(status) && self->settings->json)
+        print_json_line(stdout, line);
     else if (status == CW_OK || status == CW_UNCERTAIN)
         print_path(self->robot, task.scene, &options, status, &found.result);
     if (status == CW_OK && t->row_count && !self->settings->json)

@@ -15,8 +15,13 @@ enum { KEPT_ARMS = 8 };
 
 static void drop_arms(worker *self, int kept) {
     for (kept_arm **link = &self->arms, *a; (a = *link);) {
-        if (a->users > 0 || kept-- > 0) link = &a->older;
-        else *link = a->older, cw_arm_destroy(a->arm), free(a);
+        if (a->users > 0 || kept-- > 0)
+            link = &a->older;
+        else {
+            *link = a->older;
+            cw_arm_destroy(a->arm);
+            free(a);
+        }
     }
 }
 
@@ -49,7 +54,8 @@ int with_worker(const settings *given, int (*work)(worker *)) {
     cw_robot *robot = NULL;
     cw_error error;
     cw_status status = open_worker(&self, &given->workspace, &error);
-    if (status == CW_OK) status = load_robot(&self, &robot, &error);
+    if (status == CW_OK)
+        status = load_robot(&self, &robot, &error);
     const int exit_status = status == CW_OK ? work(&self) : complain("%s", error.message);
     close_worker(&self);
     cw_robot_destroy(robot);
@@ -59,22 +65,32 @@ int with_worker(const settings *given, int (*work)(worker *)) {
 /* The first arm is a part of loading the robot. Any later one is work for the problem that needs it. */
 static cw_status find_arm(worker *self, problem *task, const cw_arm_options *options, cw_error *error) {
     for (task->arm = self->arms; task->arm; task->arm = task->arm->older)
-        if (cw_arm_matches(task->arm->arm, options)) return task->arm->users++, CW_OK;
+        if (cw_arm_matches(task->arm->arm, options)) {
+            task->arm->users++;
+            return CW_OK;
+        }
     const double began_s = cw_now_s();
     cw_arm *arm;
     drop_arms(self, KEPT_ARMS);
     TRY(cw_arm_create(self->robot, options, &arm, error));
-    if (!(task->arm = malloc(sizeof *task->arm))) return cw_arm_destroy(arm), REFUSE(error, "out of memory");
+    if (!(task->arm = malloc(sizeof *task->arm))) {
+        cw_arm_destroy(arm);
+        return REFUSE(error, "out of memory");
+    }
     *task->arm = (kept_arm){arm, 1, self->arms};
     const double spent_s = cw_now_s() - began_s;
-    if (!self->arms) self->load_s += spent_s, task->scene_s -= spent_s;
+    if (!self->arms) {
+        self->load_s += spent_s;
+        task->scene_s -= spent_s;
+    }
     self->arms = task->arm;
     return CW_OK;
 }
 
 static cw_status add_sensors(const worker *self, problem *task, const cw_arm *arm, cw_error *error) {
     const sensors *sensed = &self->settings->sensed;
-    if (!has_sensed_data(sensed)) return CW_OK;
+    if (!has_sensed_data(sensed))
+        return CW_OK;
     const numbers *given = &self->settings->start;
     const double *start = task->start                           ? task->start
                           : task->request && !task->joint_names ? cw_request_start(task->request)
@@ -88,13 +104,16 @@ static cw_status add_sensors(const worker *self, problem *task, const cw_arm *ar
 cw_status open_problem(worker *self, problem *task, cw_error *error) {
     cw_world_options reading = cw_default_world_options();
     reading.unknown = self->settings->sensed.unknown;
-    if (task->scene_file) TRY(cw_world_load_with(self->robot, task->scene_file, &reading, &task->world, error));
-    else TRY(cw_world_create(self->robot, &task->world, error));
+    if (task->scene_file)
+        TRY(cw_world_load_with(self->robot, task->scene_file, &reading, &task->world, error));
+    else
+        TRY(cw_world_create(self->robot, &task->world, error));
     if (task->request_file)
         TRY(cw_request_load(self->robot, task->world, task->request_file, self->settings->group, &task->request,
                             error));
     warn(cw_world_warnings(task->world));
-    if (task->request) warn(cw_request_warnings(task->request));
+    if (task->request)
+        warn(cw_request_warnings(task->request));
     const double began_s = cw_now_s();
     cw_arm_options options = cw_default_arm_options();
     options.joint_names = task->joint_names;
@@ -116,14 +135,16 @@ cw_status open_problem(worker *self, problem *task, cw_error *error) {
 
 void close_problem(problem *task) {
     cw_scene_destroy(task->scene);
-    if (task->arm) task->arm->users--;
+    if (task->arm)
+        task->arm->users--;
     cw_request_destroy(task->request);
     cw_world_destroy(task->world);
 }
 
 static cw_status confirm_count(const cw_scene *scene, const char *flag, const numbers *given, cw_error *error) {
     const int count = cw_scene_joint_count(scene);
-    if (given->count == count) return CW_OK;
+    if (given->count == count)
+        return CW_OK;
     size_t used = (size_t)snprintf(error->message, sizeof error->message,
                                    "--%s has %d values, but %d joints are planned:", flag, given->count, count);
     for (int i = 0; i < count && used < sizeof error->message; i++)
@@ -139,11 +160,15 @@ cw_status find_ends(const worker *self, const problem *task, bool has_pose, cons
     *goal = task->request ? cw_request_goal(task->request) : given->goal.at;
     if (task->request && given->start.count + given->goal.count > 0)
         return REFUSE(error, "give --request, or --start and --goal, but not both");
-    if (task->request) return CW_OK;
+    if (task->request)
+        return CW_OK;
     if (!given->start.count || (!given->goal.count && !has_pose))
         return REFUSE(error, "give --request FILE, or --start and --goal");
     TRY(confirm_count(task->scene, "start", &given->start, error));
-    if (!given->goal.count) return *goal = NULL, CW_OK;
+    if (!given->goal.count) {
+        *goal = NULL;
+        return CW_OK;
+    }
     return confirm_count(task->scene, "goal", &given->goal, error);
 }
 
@@ -168,11 +193,14 @@ static void add_certainty(json_t *line, const cw_result *result) {
 /* So that a failure can be looked at. */
 static void add_ends(const worker *self, const problem *task, const cw_result *result, json_t *line) {
     const double *start, *goal;
-    if (!task->scene || find_ends(self, task, true, &start, &goal, &(cw_error){0}) != CW_OK) return;
+    if (!task->scene || find_ends(self, task, true, &start, &goal, &(cw_error){0}) != CW_OK)
+        return;
     const int dimension = cw_scene_joint_count(task->scene);
     json_object_set_new(line, "start", json_state(start, dimension));
-    if (goal && !self->settings->links.count) json_object_set_new(line, "goal", json_state(goal, dimension));
-    if (result->blocked) json_object_set_new(line, "blocked", json_state(result->blocked, dimension));
+    if (goal && !self->settings->links.count)
+        json_object_set_new(line, "goal", json_state(goal, dimension));
+    if (result->blocked)
+        json_object_set_new(line, "blocked", json_state(result->blocked, dimension));
 }
 
 bool has_certainty(const cw_plan_options *options) {
@@ -187,7 +215,8 @@ static void add_settings(const settings *given, const cw_plan_options *options, 
     settings used = *given;
     used.plan = *options;
     json_t *recorded = json_recorded_flags(&used);
-    if (json_object_size(recorded) > 0) json_object_set(line, "planned_with", recorded);
+    if (json_object_size(recorded) > 0)
+        json_object_set(line, "planned_with", recorded);
     json_decref(recorded);
 }
 
@@ -206,18 +235,23 @@ json_t *result_line(const worker *self, const problem *task, const cw_plan_optio
     json_object_update_new(
         line, json_pack("{so so}", "robot", json_text(self->settings->urdf), "srdf", json_text(self->settings->srdf)));
     add_usage(line, usage);
-    if (status != CW_OK && is_answer(status)) add_ends(self, task, result, line);
-    if (result->waypoints && has_certainty(options)) add_certainty(line, result);
+    if (status != CW_OK && is_answer(status))
+        add_ends(self, task, result, line);
+    if (result->waypoints && has_certainty(options))
+        add_certainty(line, result);
     add_settings(self->settings, options, line);
     add_unchecked_links(line, self->robot);
-    if (status != CW_OK) json_object_set_new(line, "message", json_text(error->message));
-    if (result->contact.link) json_object_set_new(line, "contact", json_contact(&result->contact));
+    if (status != CW_OK)
+        json_object_set_new(line, "message", json_text(error->message));
+    if (result->contact.link)
+        json_object_set_new(line, "contact", json_contact(&result->contact));
     return line;
 }
 
 static void print_failure(cw_status status, const char *message, const json_t *diagnosis) {
     printf("%s: %s\n", cw_status_name(status), message);
-    if (!diagnosis) return;
+    if (!diagnosis)
+        return;
     const json_t *around = json_object_get(diagnosis, "around");
     printf("%s\nMost attempts failed around ", json_string_value(json_object_get(diagnosis, "summary")));
     for (size_t k = 0; k < json_array_size(around); k++)
@@ -229,13 +263,17 @@ int conclude(const worker *self, problem *task, json_t *line, cw_status status, 
     if (status != CW_OK && is_answer(status) && !self->settings->json)
         print_failure(status, error->message, json_object_get(line, "diagnosis"));
     cw_error fault;
-    const bool shows = self->settings->view && line && is_answer(status),
-               is_shown = shows && save_view(self->settings, task->scene, line, &fault) == CW_OK;
-    if (is_shown && !self->settings->json)
-        printf("Open "), print_plain(stdout, self->settings->view), printf(" in a browser.\n");
+    const bool shows = self->settings->view && line && is_answer(status);
+    const bool is_shown = shows && save_view(self->settings, task->scene, line, &fault) == CW_OK;
+    if (is_shown && !self->settings->json) {
+        printf("Open ");
+        print_plain(stdout, self->settings->view);
+        printf(" in a browser.\n");
+    }
     json_decref(line);
     close_problem(task);
-    if (shows && !is_shown) return complain("%s", fault.message);
+    if (shows && !is_shown)
+        return complain("%s", fault.message);
     return status == CW_OK ? EXIT_DONE : is_answer(status) ? EXIT_NOT_FOUND : complain("%s", error->message);
 }
 
@@ -245,7 +283,8 @@ static int find_column(const cw_scene *scene, const char *word, size_t length) {
             char number[16];
             snprintf(number, sizeof number, "%d", column);
             const char *name = by_number ? number : cw_scene_joint_name(scene, column);
-            if (strlen(name) == length && strncmp(name, word, length) == 0) return column;
+            if (strlen(name) == length && strncmp(name, word, length) == 0)
+                return column;
         }
     return -1;
 }

@@ -8,7 +8,8 @@
 #define TRY(call)                                                                                                      \
     do {                                                                                                               \
         const cw_status tried = (call);                                                                                \
-        if (tried != CW_OK) return tried;                                                                              \
+        if (tried != CW_OK)                                                                                            \
+            return tried;                                                                                              \
     } while (0)
 
 #define REFUSE(error, ...) (snprintf((error)->message, sizeof(error)->message, __VA_ARGS__), CW_BAD_INPUT)

@@ -7,7 +7,8 @@
 
 static cw_status status_of(const char *name) {
     for (cw_status status = CW_OK; status <= CW_UNCERTAIN; status++)
-        if (strcmp(cw_status_name(status), name) == 0) return status;
+        if (strcmp(cw_status_name(status), name) == 0)
+            return status;
     return CW_BAD_INPUT;
 }
 
@@ -23,7 +24,8 @@ static void warn_of_doubts(const char *file, const json_t *line, const char *sta
         warn(text);
     }
     for (size_t i = 0; i < sizeof figures / sizeof *figures && status_of(status) == CW_OK; i++) {
-        if (json_is_number(json_object_get(line, figures[i]))) continue;
+        if (json_is_number(json_object_get(line, figures[i])))
+            continue;
         snprintf(text, sizeof text, "%.500s: a solved line has no number as its \"%s\", which counts as 0\n", file,
                  figures[i]);
         warn(text);
@@ -48,7 +50,8 @@ static void name_contender(const char *file, const char *planner, json_t *option
 
 static cw_status add_line(const settings *given, cw_report *report, const char *file, json_t *line, cw_error *error) {
     const char *planner, *status;
-    json_int_t seed = 0, states = 0;
+    json_int_t seed = 0;
+    json_int_t states = 0;
     double times_s[3] = {0};
     cw_run_record run = {0};
     json_error_t fault;
@@ -70,11 +73,13 @@ static cw_status add_line(const settings *given, cw_report *report, const char *
                           times_s[0] + times_s[1] + times_s[2],
                           json_number_value(json_object_get(line, "length")),
                           (uint64_t)states};
-    if (!run.problem) run.problem = "";
+    if (!run.problem)
+        run.problem = "";
     json_t *note = is_known_status(status) ? NULL
                                            : json_sprintf("unknown status '%s'%s%s", status, run.message ? ": " : "",
                                                           run.message ? run.message : "");
-    if (note) run.message = json_string_value(note);
+    if (note)
+        run.message = json_string_value(note);
     const cw_status added = cw_report_add(report, &run, error);
     json_decref(contender);
     json_decref(note);
@@ -105,7 +110,8 @@ static json_t *json_estimate(cw_estimate e) {
 }
 
 static void print_json(const cw_summary *summary) {
-    json_t *standings = json_array(), *pairings = json_array();
+    json_t *standings = json_array();
+    json_t *pairings = json_array();
     for (const cw_standing *s = summary->standings; s < summary->standings + summary->standing_count; s++)
         json_array_append_new(
             standings,
@@ -142,7 +148,8 @@ static void print_pairing(const cw_pairing *p) {
     if (isfinite(p->time_ratio.value) && p->time_ratio.value > 0)
         printf(" takes %s %s of the time of ", cw_format_figure(p->time_ratio.value, cells[0]),
                cw_format_interval(p->time_ratio, 1, cells[1]));
-    else printf(" alone solves %d, against %d for ", p->only_second_solved, p->only_first_solved);
+    else
+        printf(" alone solves %d, against %d for ", p->only_second_solved, p->only_first_solved);
     print_plain(stdout, p->first);
     printf(", and is faster in %d of %d pairs\n", p->second_faster, p->pairs);
 }
@@ -150,25 +157,30 @@ static void print_pairing(const cw_pairing *p) {
 static void print_table(const cw_summary *summary) {
     printf("   runs  solved timeout   other invalid  errors   median ms (95%% interval)           mean ms    length  "
            "planner\n");
-    for (int i = 0; i < summary->standing_count; i++) print_standing(&summary->standings[i]);
+    for (int i = 0; i < summary->standing_count; i++)
+        print_standing(&summary->standings[i]);
     for (int i = 0; i < summary->pairing_count; i++)
-        if (summary->pairings[i].pairs > 0) print_pairing(&summary->pairings[i]);
+        if (summary->pairings[i].pairs > 0)
+            print_pairing(&summary->pairings[i]);
 }
 
 static cw_status report_on(const settings *given, cw_report *report, cw_error *error) {
-    for (int i = 0; i < given->operand_count; i++) TRY(add_file(given, report, given->operands[i], error));
+    for (int i = 0; i < given->operand_count; i++)
+        TRY(add_file(given, report, given->operands[i], error));
     cw_summary summary;
     for (cw_report_format format = CW_REPORT_CSV; format <= CW_REPORT_OMPL_LOG; format++)
         for (int i = 0; i < given->operand_count && given->reports[format]; i++)
             if (is_same_file(given->reports[format], given->operands[i]))
                 return REFUSE(error, "%s: a report would replace its own results", given->operands[i]);
     TRY(cw_report_summarise(report, &summary, error));
-    if (summary.standing_count == 0) return REFUSE(error, "there are no result lines");
+    if (summary.standing_count == 0)
+        return REFUSE(error, "there are no result lines");
     if (summary.repeats)
         complain("warning: %d runs repeat a planner, problem and seed; --by-file keeps the files apart",
                  summary.repeats);
     for (cw_report_format format = CW_REPORT_CSV; format <= CW_REPORT_OMPL_LOG; format++)
-        if (given->reports[format]) TRY(cw_report_write(report, format, given->reports[format], error));
+        if (given->reports[format])
+            TRY(cw_report_write(report, format, given->reports[format], error));
     TRY(cw_report_summarise(report, &summary, error));
     (given->json ? print_json : print_table)(&summary);
     return CW_OK;

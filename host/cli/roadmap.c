@@ -5,12 +5,15 @@
 static json_t *describe(const worker *self, const problem *task, cw_roadmap *roadmap, double build_s) {
     const cw_roadmap_info info = cw_roadmap_describe(roadmap);
     cw_roadmap_edge *edges = calloc((size_t)info.edge_count + 1, sizeof *edges);
-    if (!edges) return NULL;
+    if (!edges)
+        return NULL;
     cw_roadmap_edges(roadmap, edges);
     json_t *pairs = json_array();
     int checked = 0;
-    for (int e = 0; e < info.edge_count; e++)
-        checked += edges[e].is_checked, json_array_append_new(pairs, json_pack("[ii]", edges[e].from, edges[e].to));
+    for (int e = 0; e < info.edge_count; e++) {
+        checked += edges[e].is_checked;
+        json_array_append_new(pairs, json_pack("[ii]", edges[e].from, edges[e].to));
+    }
     free(edges);
     json_t *line =
         json_pack("{so ss sI so so so si si si sf}", "scene", json_text(task->scene_file), "planner", info.planner,
@@ -29,13 +32,16 @@ static cw_status report(const worker *self, const problem *task, cw_roadmap *roa
         const cw_roadmap_info info = cw_roadmap_describe(roadmap);
         printf("%s: %d nodes, %d edges, %d components, %d cycles, in %.3f s\n", info.planner, info.node_count,
                info.edge_count, info.components, info.cycles, build_s);
-        if (shortfall) printf("%s\n", shortfall);
+        if (shortfall)
+            printf("%s\n", shortfall);
         return CW_OK;
     }
     json_t *line = describe(self, task, roadmap, build_s);
-    if (!line) return REFUSE(error, "out of memory");
+    if (!line)
+        return REFUSE(error, "out of memory");
     json_object_set_new(line, "status", json_string(shortfall ? "unfinished" : "built"));
-    if (shortfall) json_object_set_new(line, "message", json_text(shortfall));
+    if (shortfall)
+        json_object_set_new(line, "message", json_text(shortfall));
     print_json_line(stdout, line);
     json_decref(line);
     return CW_OK;
@@ -50,8 +56,10 @@ static cw_status build(worker *self, problem *task, cw_roadmap **roadmap, cw_err
     const double began_s = cw_now_s();
     const cw_status status = cw_roadmap_build(self->workspace, task->scene, &self->settings->plan, roadmap, error);
     const double build_s = cw_now_s() - began_s;
-    if (!*roadmap) return status;
-    if (self->settings->out) TRY(cw_roadmap_save(*roadmap, self->settings->out, error));
+    if (!*roadmap)
+        return status;
+    if (self->settings->out)
+        TRY(cw_roadmap_save(*roadmap, self->settings->out, error));
     if (self->settings->svg)
         TRY(cw_draw_svg(task->scene, *roadmap, NULL, 0, columns[0], columns[1], self->settings->svg, error));
     TRY(report(self, task, *roadmap, build_s, status == CW_OK ? NULL : error->message, error));

@@ -38,7 +38,8 @@ static cw_status plan(worker *self, problem *task, cw_result *result, cw_routes 
     const settings *given = self->settings;
     const double *start, *goal;
     int columns[2];
-    if (strcmp(given->plan.planner, "pdr") != 0) return REFUSE(error, "routes come from --planner pdr only");
+    if (strcmp(given->plan.planner, "pdr") != 0)
+        return REFUSE(error, "routes come from --planner pdr only");
     TRY(open_problem(self, task, error));
     TRY(confirm_problem_needs(self, task, NULL, error));
     TRY(find_query(self, task, &start, &goal, error));
@@ -60,9 +61,12 @@ static int work(worker *self) {
     const cw_status status = plan(self, &task, &result, &found, &error);
     json_t *line = result_line(self, &task, &self->settings->plan, status, &result, &error);
     warn(shortfall(self->settings, &found, note));
-    if (is_answer(status)) add_routes(self, &task, line, &found);
-    if (is_answer(status) && self->settings->json) print_json_line(stdout, line);
-    else if (status == CW_OK) print_text(self, &task, &result, &found);
+    if (is_answer(status))
+        add_routes(self, &task, line, &found);
+    if (is_answer(status) && self->settings->json)
+        print_json_line(stdout, line);
+    else if (status == CW_OK)
+        print_text(self, &task, &result, &found);
     return conclude(self, &task, line, status, &error);
 }
 

@@ -37,14 +37,16 @@ static void note_signal(int number) { __atomic_store_n(&stop_signal, number, __A
 
 void catch_stop_signals(void) {
     const struct sigaction once = {.sa_handler = note_signal, .sa_flags = (int)SA_RESETHAND | SA_RESTART};
-    sigaction(SIGINT, &once, NULL), sigaction(SIGTERM, &once, NULL);
+    sigaction(SIGINT, &once, NULL);
+    sigaction(SIGTERM, &once, NULL);
     signal(SIGXFSZ, SIG_IGN); /* So that a limit on a file's size is an error like a full disk. */
 }
 
 static void give(const hand *h, cw_status status, const json_t *line) {
     char *text = line ? json_dumps(line, 0) : NULL;
     const size_t size = text ? strlen(text) + 1 : 0;
-    if (text) text[size - 1] = '\n';
+    if (text)
+        text[size - 1] = '\n';
 #pragma omp critical(dispatcher)
     h->work.give(h->work.user, status, text, size);
     free(text);
@@ -52,10 +54,16 @@ static void give(const hand *h, cw_status status, const json_t *line) {
 
 static job *take_job(hand *h) {
     job *j = calloc(1, sizeof *j);
-    if (!j) return give(h, CW_OUT_OF_MEMORY, NULL), NULL;
+    if (!j) {
+        give(h, CW_OUT_OF_MEMORY, NULL);
+        return NULL;
+    }
 #pragma omp critical(dispatcher)
     j->count = h->work.take(h->work.user, j->runs);
-    if (j->count == 0) return free(j), NULL;
+    if (j->count == 0) {
+        free(j);
+        return NULL;
+    }
     const char *request_file = request_of_run(h->experiment, j->runs[0]);
     name_scene(request_file, j->scene_file);
     j->task = (problem){.scene_file = j->scene_file, .request_file = request_file};
@@ -69,17 +77,21 @@ static job *take_job(hand *h) {
 static void do_run(const hand *h, cw_workspace *workspace, const job *j, long long run) {
     const contender *who = contender_of_run(h->experiment, run);
     cw_plan_options options = who->options;
-    options.seed = seed_of_run(h->experiment, run), options.cancel = &stop_signal;
+    options.seed = seed_of_run(h->experiment, run);
+    options.cancel = &stop_signal;
     options.timeout_s = fmin(options.timeout_s, h->most_timeout_s);
     outcome found = {0};
     worker self = h->worker;
     self.workspace = workspace;
     cw_error error = j->error;
     const cw_status status = j->status != CW_OK ? j->status : solve_problem(&self, &j->task, &options, &found, &error);
-    if (status == CW_CANCELLED) return;
-    if (!is_answer(status) && isinf(h->most_timeout_s)) complain("%s", error.message);
+    if (status == CW_CANCELLED)
+        return;
+    if (!is_answer(status) && isinf(h->most_timeout_s))
+        complain("%s", error.message);
     json_t *line = outcome_line(&self, &j->task, &options, status, &found, &error);
-    if (json_object_size(who->point)) json_object_set_new(line, "options", json_deep_copy(who->point));
+    if (json_object_size(who->point))
+        json_object_set_new(line, "options", json_deep_copy(who->point));
     give(h, status, line);
     json_decref(line);
 }
@@ -87,11 +99,16 @@ static void do_run(const hand *h, cw_workspace *workspace, const job *j, long lo
 static bool do_next_run(cw_workspace *workspace, void *user) {
     hand *h = user;
     job *j = h->job ? h->job : take_job(h);
-    if (!j) return false;
+    if (!j)
+        return false;
     const long long run = j->runs[j->begun++];
     h->job = j->begun < j->count ? j : NULL;
-    if (!stop_signal) do_run(h, workspace, j, run);
-    if (++j->ended == j->count) close_problem(&j->task), free(j);
+    if (!stop_signal)
+        do_run(h, workspace, j, run);
+    if (++j->ended == j->count) {
+        close_problem(&j->task);
+        free(j);
+    }
     return true;
 }
 
@@ -105,8 +122,11 @@ void run_crew(crew *c, dispatcher work) {
         cw_run_together(h->worker.workspace, c->experiment->settings->together, do_next_run, h, &own, NULL);
         warn(cw_workspace_usage(h->worker.workspace).warnings);
 #pragma omp critical(dispatcher)
-        c->usage.launches += own.launches, c->usage.states += own.states, c->usage.host_s += own.host_s,
-            c->usage.waiting_s += own.waiting_s;
+        c->usage.launches += own.launches;
+        c->usage.states += own.states;
+        c->usage.host_s += own.host_s;
+
+        c->usage.waiting_s += own.waiting_s;
     }
 }
 
@@ -138,12 +158,16 @@ static int take_for_trial(void *user, long long runs[MOST_TAKEN]) {
 }
 
 static void ignore_line(void *user, cw_status status, const char *text, size_t size) {
-    (void)user, (void)status, (void)text, (void)size;
+    (void)user;
+    (void)status;
+    (void)text;
+    (void)size;
 }
 
 /* After a few runs that build the kernels and the arms. */
 static double time_trial(crew *c, cw_backend backend) {
-    if (equip(c, backend, TRIAL_TIMEOUT_S, NULL) != CW_OK) return INFINITY;
+    if (equip(c, backend, TRIAL_TIMEOUT_S, NULL) != CW_OK)
+        return INFINITY;
     run_crew(c, (dispatcher){take_for_trial, ignore_line, &(trial){c->experiment, 0, 8 * c->count}});
     const double began_s = cw_now_s();
     run_crew(c, (dispatcher){take_for_trial, ignore_line, &(trial){c->experiment, 0, TRIAL_RUNS}});
@@ -160,22 +184,27 @@ static bool is_worth_a_trial(const crew *c) {
         if (strcmp(e->contenders[i].options.planner, "model-prm") == 0 ||
             strcmp(e->contenders[i].options.planner, "predictive-prm") == 0)
             return false;
-    if (c->options.device >= 0) return true;
+    if (c->options.device >= 0)
+        return true;
     cw_device_info devices[64];
     bool has_gpu = false;
-    for (int i = 0, count = cw_list_devices(devices, 64); i < count; i++) has_gpu |= devices[i].is_gpu;
+    for (int i = 0, count = cw_list_devices(devices, 64); i < count; i++)
+        has_gpu |= devices[i].is_gpu;
     return has_gpu;
 }
 
 /* The threads share out the runs, so each plans alone. */
 cw_status open_crew(const worker *first, const experiment *e, int threads, crew *c, cw_error *error) {
     *c = (crew){e, e->settings->workspace, calloc((size_t)threads, sizeof *c->hands)};
-    if (!c->hands) return REFUSE(error, "out of memory");
+    if (!c->hands)
+        return REFUSE(error, "out of memory");
     if (e->settings->group && !cw_robot_has_group(first->robot, e->settings->group))
         return REFUSE(error, "there is no group '%s' in the SRDF", e->settings->group);
-    if (e->settings->together > 16384) return REFUSE(error, "--together takes at most 16384");
+    if (e->settings->together > 16384)
+        return REFUSE(error, "--together takes at most 16384");
     TRY(confirm_experiment_needs(e, first->robot, error));
-    c->count = threads, c->options.threads = 1;
+    c->count = threads;
+    c->options.threads = 1;
     for (int t = 0; t < threads; t++)
         c->hands[t] = (hand){{.settings = e->settings, .robot = first->robot, .load_s = first->load_s}, e};
     cw_backend backend = c->options.backend;
@@ -186,6 +215,7 @@ cw_status open_crew(const worker *first, const experiment *e, int threads, crew 
 }
 
 void close_crew(crew *c) {
-    for (int t = 0; t < c->count; t++) close_worker(&c->hands[t].worker);
+    for (int t = 0; t < c->count; t++)
+        close_worker(&c->hands[t].worker);
     free(c->hands);
 }

@@ -9,7 +9,8 @@ enum { NAME_SIZE = 32 };
 /* Data that joined an object of the scene would take on its allowances, its pose and its exactness. */
 static void choose_name(const cw_world *world, const char *usual, char name[NAME_SIZE]) {
     snprintf(name, NAME_SIZE, "%s", usual);
-    if (!cw_world_has_object(world, name)) return;
+    if (!cw_world_has_object(world, name))
+        return;
     snprintf(name, NAME_SIZE, "<%s>", usual);
     for (int number = 2; cw_world_has_object(world, name); number++)
         snprintf(name, NAME_SIZE, "<%s %d>", usual, number);
@@ -22,24 +23,32 @@ static void choose_name(const cw_world *world, const char *usual, char name[NAME
 cw_status add_sensed_data(const sensors *data, const cw_arm *arm, const double *start, cw_world *world,
                           cw_error *error) {
     cw_sensed_options options = cw_default_sensed_options();
-    options.point_radius_m = data->point_radius_m, options.unknown = data->unknown;
+    options.point_radius_m = data->point_radius_m;
+    options.unknown = data->unknown;
     if (data->own_padding_m >= 0 && !start)
         return REFUSE(error, "--remove-robot needs the start, to know where the robot stood");
-    if (data->own_padding_m >= 0) options.arm = arm, options.state = start, options.padding_m = data->own_padding_m;
+    if (data->own_padding_m >= 0) {
+        options.arm = arm;
+        options.state = start;
+        options.padding_m = data->own_padding_m;
+    }
     TRY(read_placement(&data->cloud_pose, "cloud-pose", &options.placement, error));
     char name[NAME_SIZE];
-    if (data->clouds.count > 0) choose_name(world, "cloud", name);
+    if (data->clouds.count > 0)
+        choose_name(world, "cloud", name);
     for (int i = 0; i < data->clouds.count; i++)
         TRY(cw_world_load_cloud(world, name, data->clouds.at[i], &options, error));
     TRY(read_placement(&data->map_pose, "map-pose", &options.placement, error));
-    if (!data->map) return CW_OK;
+    if (!data->map)
+        return CW_OK;
     choose_name(world, "map", name);
     return cw_world_load_map(world, name, data->map, &options, error);
 }
 
 json_t *json_sensors(const sensors *data) {
     json_t *clouds = json_array();
-    for (int i = 0; i < data->clouds.count; i++) json_array_append_new(clouds, json_text(data->clouds.at[i]));
+    for (int i = 0; i < data->clouds.count; i++)
+        json_array_append_new(clouds, json_text(data->clouds.at[i]));
     return json_pack("{so so sf so so so ss}", "clouds", clouds, "cloud_pose",
                      json_state(data->cloud_pose.at, data->cloud_pose.count), "point_radius", data->point_radius_m,
                      "remove_robot", data->own_padding_m >= 0 ? json_real(data->own_padding_m) : json_null(), "map",
@@ -62,14 +71,16 @@ static cw_status read_sensors(json_t *value, sensors *data, cw_error *error) {
                    json_is_array(clouds) && json_array_size(clouds) <= MAX_TEXTS &&
                    read_pose(cloud_pose, &data->cloud_pose) && read_pose(map_pose, &data->map_pose) &&
                    (json_is_null(map) || json_is_string(map));
-    if (!is_good) return REFUSE(error, "\"sensed\" is not as `plan` writes it");
+    if (!is_good)
+        return REFUSE(error, "\"sensed\" is not as `plan` writes it");
     data->map = json_string_value(map);
     data->own_padding_m = json_is_number(padding) ? json_number_value(padding) : -1;
     for (data->clouds.count = 0; data->clouds.count < (int)json_array_size(clouds); data->clouds.count++)
         is_good &= (data->clouds.at[data->clouds.count] =
                         json_string_value(json_array_get(clouds, (size_t)data->clouds.count))) != NULL;
     for (data->unknown = CW_UNKNOWN_AUTO; is_good && data->unknown <= CW_UNKNOWN_BLOCKED; data->unknown++)
-        if (strcmp(unknown, unknown_rules[data->unknown]) == 0) return CW_OK;
+        if (strcmp(unknown, unknown_rules[data->unknown]) == 0)
+            return CW_OK;
     return REFUSE(error, "\"sensed\" is not as `plan` writes it");
 }
 
@@ -81,14 +92,22 @@ cw_status inherit_sensors(json_t *value, settings *given, cw_error *error) {
     sensors recorded;
     sensors *data = &given->sensed;
     TRY(read_sensors(value, &recorded, error));
-    if (is_open(given, "cloud")) data->clouds = recorded.clouds;
-    if (is_open(given, "cloud-pose")) data->cloud_pose = recorded.cloud_pose;
-    if (is_open(given, "point-radius")) data->point_radius_m = recorded.point_radius_m;
-    if (is_open(given, "remove-robot")) data->own_padding_m = recorded.own_padding_m;
-    if (is_open(given, "map")) data->map = recorded.map;
-    if (is_open(given, "map-pose")) data->map_pose = recorded.map_pose;
-    if (is_open(given, "unknown")) data->unknown = recorded.unknown;
+    if (is_open(given, "cloud"))
+        data->clouds = recorded.clouds;
+    if (is_open(given, "cloud-pose"))
+        data->cloud_pose = recorded.cloud_pose;
+    if (is_open(given, "point-radius"))
+        data->point_radius_m = recorded.point_radius_m;
+    if (is_open(given, "remove-robot"))
+        data->own_padding_m = recorded.own_padding_m;
+    if (is_open(given, "map"))
+        data->map = recorded.map;
+    if (is_open(given, "map-pose"))
+        data->map_pose = recorded.map_pose;
+    if (is_open(given, "unknown"))
+        data->unknown = recorded.unknown;
     /* A batch takes --unknown though only some scenes have an octomap, so its lines may be checked with it too. */
-    else if (data->unknown == recorded.unknown) note_from_file(given, find_flag(FOR_SENSORS, "unknown").flag);
+    else if (data->unknown == recorded.unknown)
+        note_from_file(given, find_flag(FOR_SENSORS, "unknown").flag);
     return CW_OK;
 }

@@ -1,39 +1,20 @@
 /* Keeps the copies of an arm that worlds' robot states have called for, and replaces the oldest when it is full. */
 #include "collide/arm_cache.h"
-
-enum { KEPT_ARMS = 4 }; /* More would serve more robot states in turn, at the memory of an arm for each. */
-
-struct cw_arm_cache {
-    pthread_mutex_t lock;
-    cw_arm *arms[KEPT_ARMS];
-    int oldest;
-};
-
-cw_status cw_create_arm_cache(cw_arena *arena, cw_arm_cache **cache) {
-    CW_ALLOCATE(arena, *cache, 1);
-    pthread_mutex_init(&(*cache)->lock, NULL);
-    return CW_OK;
-}
-
-void cw_close_arm_cache(cw_arm_cache *cache) {
-    if (!cache) return;
-    for (int i = 0; i < KEPT_ARMS; i++) cw_arm_destroy(cache->arms[i]);
-    pthread_mutex_destroy(&cache->lock);
-}
+#include "collide/arm_build.h"
 
 static cw_status find_or_create(cw_arena *scratch, const cw_arm *arm, const cw_world *world, cw_arm **moved,
                                 cw_error *error) {
     cw_arm_cache *cache = arm->cache;
     cw_selection wanted;
     CW_TRY(cw_select_in_world(scratch, &arm->selection, world, &wanted));
-    for (int i = 0; i < KEPT_ARMS && !*moved; i++)
+    for (int i = 0; i < CW_KEPT_ARMS && !*moved; i++)
         if (cache->arms[i] && cw_same_selection(arm->robot, &cache->arms[i]->selection, &wanted))
             *moved = cache->arms[i];
     if (!*moved) {
         CW_TRY(cw_create_arm_in_world(arm, world, moved, error));
         cw_arm_destroy(cache->arms[cache->oldest]);
         cache->arms[cache->oldest] = *moved;
-        cache->oldest = (cache->oldest + 1) % KEPT_ARMS;
+        cache->oldest = (cache->oldest + 1) % CW_KEPT_ARMS;
     }
     __atomic_add_fetch(&(*moved)->users, 1, __ATOMIC_RELAXED);
     return CW_OK;
@@ -41,7 +22,8 @@ static cw_status find_or_create(cw_arena *scratch, const cw_arm *arm, const cw_w
 
 cw_status cw_find_arm_in_world(const cw_arm *arm, const cw_world *world, cw_arm **moved, cw_error *error) {
     *moved = NULL;
-    if (!cw_world_moves_held_joints(&arm->selection, world)) return CW_OK;
+    if (!cw_world_moves_held_joints(&arm->selection, world))
+        return CW_OK;
     cw_arena scratch = {0};
     pthread_mutex_lock(&arm->cache->lock);
     const cw_status status = find_or_create(&scratch, arm, world, moved, error);

@@ -5,13 +5,6 @@
 
 #include "collide/arm.h"
 
-typedef struct cw_arm_cache cw_arm_cache;
-
-cw_status cw_create_arm_cache(cw_arena *arena, cw_arm_cache **cache);
-
-/* Accepts NULL. */
-void cw_close_arm_cache(cw_arm_cache *cache);
-
 /* Sets *moved to the arm with its held joints where the world puts them, or to NULL if the given arm is right as it
  * is. Release it with cw_arm_destroy. Any thread may call this, and world may be NULL. */
 cw_status cw_find_arm_in_world(const cw_arm *arm, const cw_world *world, cw_arm **moved, cw_error *error);

@@ -13,27 +13,28 @@ typedef struct nearest {
 static void approach(const cw_scene *scene, int pair, int piece, const cw_motion *motion, const cw_pose *bodies,
                      nearest *best) {
     const cw_arm *arm = scene->arm;
-    cw_trial trial = {.arm = arm, .motion = motion};
-    const int owner = cw_aim_trial(scene, pair, piece, &trial);
-    const cw_pose place = cw_compose(&bodies[trial.pair->target], trial.target_from_piece);
-    for (trial.shape = 0; trial.shape < arm->robot->shapes.count; trial.shape++) {
-        const int link = arm->robot->shapes.at[trial.shape].owner;
-        if (arm->body_of_link[link] != trial.pair->mover ||
+    cw_pair_test test = {.arm = arm, .motion = motion};
+    const int owner = cw_select_test_pair(scene, pair, piece, &test);
+    const cw_pose place = cw_compose(&bodies[test.pair->reference_body], test.reference_from_piece);
+    for (test.shape = 0; test.shape < arm->robot->shapes.count; test.shape++) {
+        const int link = arm->robot->shapes.at[test.shape].owner;
+        if (arm->body_of_link[link] != test.pair->moving_body ||
             !scene->tables.checked[link * scene->tables.count.owners + owner])
             continue;
-        const cw_convex *own = &arm->robot->forms[trial.shape].piece;
-        const cw_pose pose = cw_shape_pose(arm, bodies, trial.shape);
-        const double apart_m = cw_distance(cw_apply(&pose, own->centre), cw_apply(&place, trial.piece->centre)) -
-                               own->radius - trial.piece->radius;
-        cw_overlap overlap = {.depth_m = -best->distance_m - trial.pair->padding};
-        if ((trial.piece != &trial.sensed && -apart_m <= overlap.depth_m) || !cw_find_deeper(&trial, 0, &overlap))
+        const cw_convex *own = &arm->robot->geometries[test.shape].piece;
+        const cw_pose pose = cw_shape_pose(arm, bodies, test.shape);
+        const double apart_m = cw_distance(cw_apply(&pose, own->centre), cw_apply(&place, test.piece->centre)) -
+                               own->radius - test.piece->radius;
+        cw_overlap overlap = {.depth_m = -best->distance_m - test.pair->padding};
+        if ((test.piece != &test.sensed && -apart_m <= overlap.depth_m) || !cw_find_deeper(&test, 0, &overlap))
             continue;
-        *best = (nearest){-overlap.depth_m - trial.pair->padding, link, owner};
+        *best = (nearest){-overlap.depth_m - test.pair->padding, link, owner};
     }
 }
 
 static cw_gap_report report(const cw_scene *scene, nearest found) {
-    if (found.link < 0) return (cw_gap_report){INFINITY};
+    if (found.link < 0)
+        return (cw_gap_report){INFINITY};
     return (cw_gap_report){found.distance_m, scene->arm->robot->links.at[found.link].name,
                            cw_owner_name(scene->arm->robot, scene->world, found.owner)};
 }
@@ -44,22 +45,25 @@ static cw_clearance measure(const cw_scene *scene, const double *q) {
     cw_pose bodies[CW_MAX_BODIES];
     cw_motion_between(arm, q, q, &motion);
     cw_body_poses(arm, &motion, 0, bodies);
-    nearest world = {INFINITY, -1}, self = world;
+    nearest world = {INFINITY, -1};
+    nearest self = world;
     for (int p = 0; p < arm->world_pair_count; p++)
         for (int s = 0; s < scene->solids.rows.count; s++)
             approach(scene, p, scene->solids.rows.at[s].piece, &motion, bodies, &world);
     for (int p = arm->world_pair_count; p < arm->pairs.count; p++)
         for (int s = 0; s < arm->robot->shapes.count; s++)
-            if (arm->body_of_link[arm->robot->shapes.at[s].owner] == arm->pairs.at[p].target)
+            if (arm->body_of_link[arm->robot->shapes.at[s].owner] == arm->pairs.at[p].reference_body)
                 approach(scene, p, s, &motion, bodies, &self);
     return (cw_clearance){report(scene, world), report(scene, self)};
 }
 
 cw_status cw_measure_clearances(const cw_scene *scene, const double *states, int count, int threads,
                                 cw_clearance *clearances, cw_error *error) {
-    if (!scene || !scene->arm || !clearances) return CW_REFUSE(error, "clearances need a scene with a robot, and room");
+    if (!scene || !scene->arm || !clearances)
+        return CW_REFUSE(error, "clearances need a scene with a robot, and room");
     CW_TRY(cw_validate_states(&scene->space, states, count, error));
 #pragma omp parallel for schedule(dynamic) num_threads(cw_thread_count(threads)) if (count > 8)
-    for (int i = 0; i < count; i++) clearances[i] = measure(scene, states + (size_t)i * scene->space.dimension);
+    for (int i = 0; i < count; i++)
+        clearances[i] = measure(scene, states + (size_t)i * scene->space.dimension);
     return CW_OK;
 }

@@ -16,8 +16,8 @@ typedef struct object {
 
 static void support(const void *user, const ccd_vec3_t *direction, ccd_vec3_t *point) {
     const object *o = user;
-    const cw_vec3 d = cw_vec(direction->v[0], direction->v[1], direction->v[2]),
-                  unit = cw_norm(d) > 1e-150 ? cw_unit(d) : cw_vec(1, 0, 0);
+    const cw_vec3 d = cw_vec(direction->v[0], direction->v[1], direction->v[2]);
+    const cw_vec3 unit = cw_norm(d) > 1e-150 ? cw_unit(d) : cw_vec(1, 0, 0);
     if (--*o->supports_left >= 0)
         *o->last = cw_scale(cw_add_scaled(cw_support(&o->placed, unit), unit, o->placed.piece->pad), MM_PER_M);
     ccdVec3Set(point, o->last->x, o->last->y, o->last->z);
@@ -25,7 +25,8 @@ static void support(const void *user, const ccd_vec3_t *direction, ccd_vec3_t *p
 
 /* Along an axis, as libccd would begin, symmetric shapes give a flat simplex, which it takes for a depth of 0. */
 static void look_askew(const void *a, const void *b, ccd_vec3_t *direction) {
-    (void)a, (void)b;
+    (void)a;
+    (void)b;
     ccdVec3Set(direction, 0.5377, 0.3188, 0.7805);
 }
 
@@ -45,7 +46,8 @@ static cw_overlap polish(const cw_placed *a, const cw_placed *b, cw_vec3 directi
         cw_vec3 normal = cw_scale(best.direction, -1);
         cw_find_gap(&(cw_placed){a->piece, &parted, 1}, b, -1, &normal);
         const cw_overlap next = overlap_along(a, b, cw_scale(normal, -1));
-        if (!(next.depth_m < best.depth_m - 1e-9)) break;
+        if (!(next.depth_m < best.depth_m - 1e-9))
+            break;
         best = next;
     }
     return best;
@@ -78,29 +80,36 @@ typedef struct descent {
 } descent;
 
 static void descend(descent *d, const cw_convex *a, const cw_convex *b) {
-    const cw_placed mover = {a, &d->pose, 1}, target = {.piece = b};
+    const cw_placed moving_body = {a, &d->pose, 1};
+    const cw_placed target = {.piece = b};
     cw_vec3 normal = cw_vec(0, 0, 1);
-    const cw_gap gap = cw_find_gap(&mover, &target, -1, &normal);
+    const cw_gap gap = cw_find_gap(&moving_body, &target, -1, &normal);
     if (d->pairs_left <= 0 || -gap.lower <= d->deepest->depth_m)
         return; /* No plane shows less overlap than there is. */
     if (a->halves || b->is_divisible) {
         cw_convex room[2];
-        const cw_convex *halves = cw_halves_of(cw_halves_first(a, b) ? a : b, room);
-        const cw_vec3 toward = cw_halves_first(a, b) ? cw_unapply(&d->pose, cw_support(&target, normal))
-                                                     : cw_support(&mover, cw_scale(normal, -1));
+        const cw_convex *halves = cw_children_of(cw_splits_first(a, b) ? a : b, room);
+        const cw_vec3 toward = cw_splits_first(a, b) ? cw_unapply(&d->pose, cw_support(&target, normal))
+                                                     : cw_support(&moving_body, cw_scale(normal, -1));
         const int nearer = cw_distance2(halves[1].centre, toward) < cw_distance2(halves[0].centre, toward);
         for (int k = 0; k < 2; k++)
-            descend(d, cw_halves_first(a, b) ? &halves[k ^ nearer] : a,
-                    cw_halves_first(a, b) ? b : &halves[k ^ nearer]);
+            descend(d, cw_splits_first(a, b) ? &halves[k ^ nearer] : a,
+                    cw_splits_first(a, b) ? b : &halves[k ^ nearer]);
         return;
     }
     cw_overlap overlap = {-gap.lower, cw_scale(normal, -1)};
-    if (gap.lower <= 0) d->pairs_left--, overlap = penetrate(&mover, &target, overlap.direction);
-    if (overlap.depth_m > d->deepest->depth_m) *d->deepest = overlap, d->found = true;
+    if (gap.lower <= 0) {
+        d->pairs_left--;
+        overlap = penetrate(&moving_body, &target, overlap.direction);
+    }
+    if (overlap.depth_m > d->deepest->depth_m) {
+        *d->deepest = overlap;
+        d->found = true;
+    }
 }
 
-bool cw_find_deeper(const cw_trial *trial, double u, cw_overlap *deepest) {
-    descent d = {cw_trial_pose(trial, u), deepest, false, MAX_PAIRS};
-    descend(&d, &trial->arm->robot->forms[trial->shape].piece, trial->piece);
+bool cw_find_deeper(const cw_pair_test *test, double u, cw_overlap *deepest) {
+    descent d = {cw_pair_test_pose(test, u), deepest, false, MAX_PAIRS};
+    descend(&d, &test->arm->robot->geometries[test->shape].piece, test->piece);
     return d.found;
 }

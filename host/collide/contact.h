@@ -2,7 +2,7 @@
 #ifndef CW_COLLIDE_CONTACT_H
 #define CW_COLLIDE_CONTACT_H
 
-#include "collide/proof.h"
+#include "collide/exact_test.h"
 
 typedef struct cw_overlap {
     double depth_m;    /* Below zero, it is a distance. */
@@ -10,6 +10,6 @@ typedef struct cw_overlap {
 } cw_overlap;
 
 /* The deepest among the trial's triangles and primitives at u, if that is deeper than *deepest already is. */
-bool cw_find_deeper(const cw_trial *trial, double u, cw_overlap *deepest);
+bool cw_find_deeper(const cw_pair_test *test, double u, cw_overlap *deepest);
 
 #endif

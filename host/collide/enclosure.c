@@ -1,6 +1,6 @@
 /* A mesh is only its surface, so a shape inside it does not touch it. That is rarely what the user meant. */
-#include "collide/hull_tree.h"
-#include "collide/scene.h"
+#include "collide/enclosure.h"
+#include "geometry/hull_tree.h"
 
 typedef struct search {
     const cw_scene *scene;
@@ -19,11 +19,12 @@ static bool cross_triangle(const cw_convex *triangle, void *user) {
 }
 
 static bool is_in_world_mesh(const cw_shape *shape, cw_vec3 point) {
-    const cw_convex root = cw_swarm_piece(shape->swarm, 0, 0);
-    const cw_bounds all = cw_node_bounds(shape->swarm->nodes.at);
+    const cw_convex root = cw_bvh_piece(shape->bvh, 0, 0);
+    const cw_bounds all = cw_node_bounds(shape->bvh->nodes.at);
     line l = {cw_unapply(&shape->pose, point)};
     const cw_bounds along_x = {cw_vec(-INFINITY, l.point.y, l.point.z), cw_vec(INFINITY, l.point.y, l.point.z)};
-    if (cw_holds(&all, l.point)) cw_visit_pieces(&root, &along_x, cross_triangle, &l);
+    if (cw_holds(&all, l.point))
+        cw_visit_pieces(&root, &along_x, cross_triangle, &l);
     return cw_are_odd(l.crossings);
 }
 
@@ -48,18 +49,20 @@ static cw_vec3 point_of(const search *s, int index) {
 }
 
 /* Looks at one point of each leaf, since a cloud seldom enters a link without touching it. */
-static bool encloses_sensed(const cw_form *form, const cw_pose *world_from_outer, const cw_shape *sensed) {
-    const cw_swarm *swarm = sensed->swarm;
+static bool encloses_sensed(const cw_collision_geometry *geometry, const cw_pose *world_from_outer,
+                            const cw_shape *sensed) {
+    const cw_bvh *bvh = sensed->bvh;
     const cw_pose pose = cw_relative(&sensed->pose, world_from_outer);
-    const cw_vec3 centre = cw_apply(&pose, form->piece.centre);
-    const cw_bounds near = cw_inflate((cw_bounds){centre, centre}, form->piece.radius);
-    for (int n = 0; n < swarm->nodes.count && !swarm->has_columns;) {
-        const cw_swarm_row *node = &swarm->nodes.at[n];
+    const cw_vec3 centre = cw_apply(&pose, geometry->piece.centre);
+    const cw_bounds near = cw_inflate((cw_bounds){centre, centre}, geometry->piece.radius);
+    for (int n = 0; n < bvh->nodes.count && !bvh->has_columns;) {
+        const cw_bvh_row *node = &bvh->nodes.at[n];
         const cw_bounds bounds = cw_node_bounds(node);
         const bool meets = cw_overlap_bounds(&near, &bounds);
-        if (meets && cw_is_leaf(swarm, n)) {
+        if (meets && cw_is_leaf(bvh, n)) {
             const cw_vec3 point = cw_unapply(&pose, node->count ? cw_vec_of(node->witness) : cw_centre(&bounds));
-            if (cw_holds(&form->bounds, point) && cw_is_inside(&form->piece, point)) return true;
+            if (cw_holds(&geometry->bounds, point) && cw_is_inside(&geometry->piece, point))
+                return true;
         }
         n = meets ? n + 1 : node->skip;
     }
@@ -68,12 +71,13 @@ static bool encloses_sensed(const cw_form *form, const cw_pose *world_from_outer
 
 static bool encloses(const search *s, int outer, const cw_pose *world_from_outer, int inner, cw_vec3 point) {
     const cw_robot *robot = s->scene->arm->robot;
-    if (outer >= robot->shapes.count) return is_in_world_mesh(shape_at(s->scene, outer), point);
-    const cw_form *form = &robot->forms[outer];
+    if (outer >= robot->shapes.count)
+        return is_in_world_mesh(shape_at(s->scene, outer), point);
+    const cw_collision_geometry *geometry = &robot->geometries[outer];
     if (shape_at(s->scene, inner)->kind == CW_SENSED)
-        return encloses_sensed(form, world_from_outer, shape_at(s->scene, inner));
+        return encloses_sensed(geometry, world_from_outer, shape_at(s->scene, inner));
     point = cw_unapply(world_from_outer, point);
-    return cw_holds(&form->bounds, point) && cw_is_inside(&form->piece, point);
+    return cw_holds(&geometry->bounds, point) && cw_is_inside(&geometry->piece, point);
 }
 
 static bool is_checked(const cw_scene *scene, int a, int b) {
@@ -91,9 +95,11 @@ bool cw_find_enclosed(const cw_scene *scene, const double *q, int *inner_owner, 
     for (int first = 0; first < count; first += CHUNK) {
         const int end = first + CHUNK < count ? first + CHUNK : count;
         cw_vec3 points[CHUNK];
-        for (int inner = first; inner < end; inner++) points[inner - first] = point_of(&s, inner);
+        for (int inner = first; inner < end; inner++)
+            points[inner - first] = point_of(&s, inner);
         for (int outer = 0; outer < count; outer++) {
-            if (shape_at(scene, outer)->kind != CW_MESH) continue;
+            if (shape_at(scene, outer)->kind != CW_MESH)
+                continue;
             const cw_pose pose = world_from_shape(&s, outer);
             *outer_owner = shape_at(scene, outer)->owner;
             for (int inner = first; inner < end; inner++) {

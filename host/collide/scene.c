@@ -1,5 +1,6 @@
 #include "collide/scene.h"
 
+#include "collide/arm_pairs.h"
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -8,7 +9,8 @@ static cw_status add_primitives(cw_scene *scene) {
     CW_ALLOCATE(&scene->arena, scene->pieces, scene->shape_count);
     for (int s = 0; s < scene->shape_count; s++) {
         const cw_shape *shape = &scene->world->shapes.at[s];
-        if (shape->swarm) continue;
+        if (shape->bvh)
+            continue;
         const int piece = scene->solids.rows.count++;
         scene->pieces[piece] = (cw_world_piece){cw_primitive_piece(shape), s};
         scene->solids.rows.at[piece] = cw_primitive_solid(shape, &shape->pose, piece);
@@ -18,8 +20,9 @@ static cw_status add_primitives(cw_scene *scene) {
 
 /* Around a mesh, in the world. */
 static void fit_node(cw_scene *scene, const cw_shape *shape, cw_node_row *node) {
-    const cw_bounds own = cw_node_bounds(shape->swarm->nodes.at);
-    const cw_pose *pose = &shape->pose, spread = {cw_abs(pose->x), cw_abs(pose->y), cw_abs(pose->z)};
+    const cw_bounds own = cw_node_bounds(shape->bvh->nodes.at);
+    const cw_pose *pose = &shape->pose;
+    const cw_pose spread = {cw_abs(pose->x), cw_abs(pose->y), cw_abs(pose->z)};
     const double rounding_m = 2e-6 * (cw_norm(pose->origin) + cw_norm(cw_centre(&own)) + cw_norm(cw_half(&own)));
     cw_store(node->centre, cw_apply(pose, cw_centre(&own)));
     cw_store(node->size, cw_add(cw_rotate(&spread, cw_half(&own)), cw_vec(rounding_m, rounding_m, rounding_m)));
@@ -28,59 +31,64 @@ static void fit_node(cw_scene *scene, const cw_shape *shape, cw_node_row *node) 
 
 /* It stands beside the world's tree; sensed data in a box that holds everything. To flatten its frame makes its cells
  * columns. */
-static cw_status add_swarm(cw_scene *scene, int index, const cw_shape *shape) {
+static cw_status add_bvh(cw_scene *scene, int index, const cw_shape *shape) {
     const int solid = scene->solids.rows.count;
     const float everywhere = 1e30F;
     const double distance_m = cw_norm(shape->pose.origin);
-    cw_solid_row row = cw_solid(CW_SOLID_SWARM, cw_vec(everywhere, everywhere, everywhere), &shape->pose, shape->owner,
-                                scene->first_swarm + scene->swarm_node_count);
-    row.first_ball = scene->swarm_node_count;
-    for (int k = 2; k < 12 && shape->swarm->has_columns; k += 3) row.from_target[k] = 0;
+    cw_solid_row row = cw_solid(CW_SOLID_BVH, cw_vec(everywhere, everywhere, everywhere), &shape->pose, shape->owner,
+                                scene->first_bvh + scene->bvh_node_count);
+    row.first_sphere = scene->bvh_node_count;
+    for (int k = 2; k < 12 && shape->bvh->has_columns; k += 3)
+        row.from_reference[k] = 0;
     CW_PUSH(&scene->arena, scene->solids.rows, row);
-    scene->pieces[solid] =
-        (cw_world_piece){cw_swarm_piece(shape->swarm, 0, distance_m + scene->arm->extent_m + 1), index};
-    scene->swarm_node_count += shape->swarm->nodes.count;
+    scene->pieces[solid] = (cw_world_piece){cw_bvh_piece(shape->bvh, 0, distance_m + scene->arm->extent_m + 1), index};
+    scene->bvh_node_count += shape->bvh->nodes.count;
     scene->lane_allowance_m = cw_max(scene->lane_allowance_m, scene->arm->lane_allowance_m + 2e-6 * distance_m);
     cw_node_row node = {.size = {everywhere, everywhere, everywhere}, scene->solids.nodes.count + 1, solid};
-    if (shape->kind == CW_MESH) fit_node(scene, shape, &node);
+    if (shape->kind == CW_MESH)
+        fit_node(scene, shape, &node);
     CW_PUSH(&scene->arena, scene->solids.nodes, node);
     return CW_OK;
 }
 
-static const cw_swarm *swarm_of(const cw_scene *scene, int solid) {
-    return scene->world->shapes.at[scene->pieces[solid].shape].swarm;
+static const cw_bvh *bvh_of(const cw_scene *scene, int solid) {
+    return scene->world->shapes.at[scene->pieces[solid].shape].bvh;
 }
 
 /* The kernels want the trees in one array. A lone one is that already. */
-static cw_status add_swarms(cw_scene *scene) {
-    scene->first_swarm = scene->solids.rows.count;
+static cw_status add_bvhs(cw_scene *scene) {
+    scene->first_bvh = scene->solids.rows.count;
     for (int s = 0; s < scene->shape_count; s++) {
         const cw_shape *shape = &scene->world->shapes.at[s];
-        if (shape->swarm && shape->swarm->nodes.count > 0) CW_TRY(add_swarm(scene, s, shape));
+        if (shape->bvh && shape->bvh->nodes.count > 0)
+            CW_TRY(add_bvh(scene, s, shape));
     }
-    const int count = scene->solids.rows.count - scene->first_swarm;
-    if (count == 1) scene->tables.swarm_nodes = swarm_of(scene, scene->first_swarm)->nodes.at;
-    if (count <= 1) return CW_OK;
-    cw_swarm_row *all;
-    CW_ALLOCATE(&scene->arena, all, scene->swarm_node_count);
-    for (int solid = scene->first_swarm; solid < scene->solids.rows.count; solid++) {
-        const cw_swarm *swarm = swarm_of(scene, solid);
-        memcpy(all + scene->solids.rows.at[solid].first_ball, swarm->nodes.at,
-               (size_t)swarm->nodes.count * sizeof *all);
+    const int count = scene->solids.rows.count - scene->first_bvh;
+    if (count == 1)
+        scene->tables.bvh_nodes = bvh_of(scene, scene->first_bvh)->nodes.at;
+    if (count <= 1)
+        return CW_OK;
+    cw_bvh_row *all;
+    CW_ALLOCATE(&scene->arena, all, scene->bvh_node_count);
+    for (int solid = scene->first_bvh; solid < scene->solids.rows.count; solid++) {
+        const cw_bvh *bvh = bvh_of(scene, solid);
+        memcpy(all + scene->solids.rows.at[solid].first_sphere, bvh->nodes.at, (size_t)bvh->nodes.count * sizeof *all);
     }
-    scene->tables.swarm_nodes = all;
+    scene->tables.bvh_nodes = all;
     return CW_OK;
 }
 
 static bool meets_world(const cw_arm *arm, int body) {
     for (int c = arm->body_rows.at[body].first_cluster; c < arm->body_rows.at[body].end_cluster; c++)
-        if (arm->meets_world[arm->clusters.at[c].link]) return true;
+        if (arm->meets_world[arm->clusters.at[c].link])
+            return true;
     return false;
 }
 
 static cw_status choose_pairs(cw_scene *scene) {
     const cw_arm *arm = scene->arm;
-    const int links = arm->robot->links.count, owners = scene->tables.count.owners;
+    const int links = arm->robot->links.count;
+    const int owners = scene->tables.count.owners;
     unsigned char *checked;
     cw_pair_row *pairs;
     CW_ALLOCATE(&scene->arena, checked, (size_t)links * (size_t)owners);
@@ -94,14 +102,17 @@ static cw_status choose_pairs(cw_scene *scene) {
         const cw_allowance allowed = scene->world->allowances.at[i];
         changes_self |= allowed.owner < links && checked[allowed.link * owners + allowed.owner];
         checked[allowed.link * owners + allowed.owner] = 0;
-        if (allowed.owner < links) checked[allowed.owner * owners + allowed.link] = 0;
+        if (allowed.owner < links)
+            checked[allowed.owner * owners + allowed.link] = 0;
     }
     for (int p = 0; p < arm->pairs.count; p++) {
         pairs[p] = arm->pairs.at[p];
-        if (p < arm->world_pair_count)
-            pairs[p].first_node = 0,
-            pairs[p].end_node = meets_world(arm, pairs[p].mover) ? scene->solids.nodes.count : 0;
-        else if (changes_self && !cw_bodies_checked(arm, checked, owners, pairs[p].mover, pairs[p].target))
+        if (p < arm->world_pair_count) {
+            pairs[p].first_node = 0;
+
+            pairs[p].end_node = meets_world(arm, pairs[p].moving_body) ? scene->solids.nodes.count : 0;
+        } else if (changes_self &&
+                   !cw_bodies_checked(arm, checked, owners, pairs[p].moving_body, pairs[p].reference_body))
             pairs[p].end_node = 0;
     }
     scene->tables.checked = checked;
@@ -110,31 +121,38 @@ static cw_status choose_pairs(cw_scene *scene) {
 }
 
 static cw_status join(cw_scene *scene, const cw_arm *arm, const cw_world *world, cw_error *error) {
-    CW_TRY(cw_dress_arm(arm, world, &scene->outfit, &arm, error));
-    scene->arm = arm, scene->space = arm->space, scene->lane_allowance_m = arm->lane_allowance_m,
-    scene->made_s = cw_now_s();
-    if (world) CW_TRY(cw_take_snapshot(scene, world));
+    CW_TRY(cw_attach_to_arm(arm, world, &scene->attachments, &arm, error));
+    scene->arm = arm;
+    scene->space = arm->space;
+    scene->lane_allowance_m = arm->lane_allowance_m;
+
+    scene->created_s = cw_now_s();
+    if (world)
+        CW_TRY(cw_take_snapshot(scene, world));
     CW_TRY(add_primitives(scene));
     const cw_node_row *root = scene->solids.nodes.at;
     if (scene->solids.nodes.count > 0)
         scene->lane_allowance_m += 2e-6 * (cw_norm(cw_vec_of(root->centre)) + cw_norm(cw_vec_of(root->size)));
-    CW_TRY(add_swarms(scene));
+    CW_TRY(add_bvhs(scene));
     const int owners = arm->robot->links.count + (world ? world->obstacles.count : 0);
     scene->tables = (cw_tables){.count = {arm->bodies.count, arm->world_pair_count, arm->pairs.count, owners},
                                 .bodies = arm->body_rows.at,
                                 .clusters = arm->clusters.at,
-                                .balls = arm->balls.at,
+                                .spheres = arm->spheres.at,
                                 .terms = arm->terms.at,
                                 .self_nodes = arm->solids.nodes.at,
                                 .world_nodes = scene->solids.nodes.at,
                                 .self_solids = arm->solids.rows.at,
                                 .world_solids = scene->solids.rows.at,
-                                .swarm_nodes = scene->tables.swarm_nodes};
+                                .bvh_nodes = scene->tables.bvh_nodes};
     return choose_pairs(scene);
 }
 
 static cw_status keep_if_made(cw_status status, cw_scene **scene, cw_error *error) {
-    if (status != CW_OK) cw_scene_destroy(*scene), *scene = NULL;
+    if (status != CW_OK) {
+        cw_scene_destroy(*scene);
+        *scene = NULL;
+    }
     return cw_finish(status, error);
 }
 
@@ -155,7 +173,7 @@ static cw_status lay_out_bare(cw_scene *scene, const double *lower, const double
         const char *name = cw_arena_copy_text(&scene->arena, text);
         CW_NEED(name);
         const bool is_endless = wraps && wraps[i];
-        if (!is_endless && !(cw_is_modest(cw_vec(lower[i], upper[i], 0)) && lower[i] <= upper[i]))
+        if (!is_endless && !(cw_is_within_max_length(cw_vec(lower[i], upper[i], 0)) && lower[i] <= upper[i]))
             return CW_REFUSE(error, "the limits of joint %d must be in order and within %g", i, CW_MAX_LENGTH_M);
         scene->space.axes[i] = is_endless ? cw_endless_axis(name, true) : cw_limited_axis(name, lower[i], upper[i]);
     }
@@ -168,14 +186,19 @@ cw_status cw_scene_create_bare(int joint_count, const double *lower, const doubl
     if (joint_count < 1 || joint_count > CW_MAX_JOINTS || !lower || !upper)
         return CW_REFUSE(error, "a bare scene needs limits for 1 to %d joints", CW_MAX_JOINTS);
     *scene = calloc(1, sizeof **scene);
-    if (*scene) (*scene)->space.dimension = joint_count, (*scene)->made_s = cw_now_s();
+    if (*scene) {
+        (*scene)->space.dimension = joint_count;
+        (*scene)->created_s = cw_now_s();
+    }
     return keep_if_made(*scene ? lay_out_bare(*scene, lower, upper, wraps, error) : CW_OUT_OF_MEMORY, scene, error);
 }
 
 void cw_scene_destroy(cw_scene *scene) {
-    if (!scene) return;
-    for (int s = 0; s < scene->kept.count; s++) cw_release_asset(scene->kept.at[s].asset);
-    cw_close_outfit(&scene->outfit);
+    if (!scene)
+        return;
+    for (int s = 0; s < scene->kept.count; s++)
+        cw_release_asset(scene->kept.at[s].asset);
+    cw_close_attachments(&scene->attachments);
     cw_arena_free(&scene->arena);
     free(scene);
 }
@@ -192,24 +215,25 @@ void cw_scene_joint_range(const cw_scene *scene, int column, double *lower, doub
     *upper = exists ? scene->space.axes[column].upper : NAN;
 }
 
-int cw_aim_trial(const cw_scene *scene, int pair, int piece, cw_trial *trial) {
+int cw_select_test_pair(const cw_scene *scene, int pair, int piece, cw_pair_test *test) {
     const cw_arm *arm = scene->arm;
-    trial->pair = &arm->pairs.at[pair];
-    trial->direction = cw_vec(0, 0, 0);
+    test->pair = &arm->pairs.at[pair];
+    test->direction = cw_vec(0, 0, 0);
     if (pair >= arm->world_pair_count) {
-        trial->piece = &arm->robot->forms[piece].piece;
-        trial->target_from_piece = &arm->body_from_shape[piece];
+        test->piece = &arm->robot->geometries[piece].piece;
+        test->reference_from_piece = &arm->body_from_shape[piece];
         return arm->robot->shapes.at[piece].owner;
     }
-    int solid = piece < scene->first_swarm ? piece : scene->solids.rows.count - 1;
-    while (scene->solids.rows.at[solid].piece > piece) solid--;
+    int solid = piece < scene->first_bvh ? piece : scene->solids.rows.count - 1;
+    while (scene->solids.rows.at[solid].piece > piece)
+        solid--;
     const cw_shape *shape = &scene->world->shapes.at[scene->pieces[solid].shape];
-    trial->piece = &scene->pieces[solid].convex;
-    if (shape->swarm) {
-        trial->sensed = cw_swarm_piece(shape->swarm, piece - scene->solids.rows.at[solid].piece,
-                                       shape->swarm->has_columns ? trial->piece->half.z : 0);
-        trial->piece = &trial->sensed;
+    test->piece = &scene->pieces[solid].convex;
+    if (shape->bvh) {
+        test->sensed = cw_bvh_piece(shape->bvh, piece - scene->solids.rows.at[solid].piece,
+                                    shape->bvh->has_columns ? test->piece->half.z : 0);
+        test->piece = &test->sensed;
     }
-    trial->target_from_piece = &shape->pose;
+    test->reference_from_piece = &shape->pose;
     return shape->owner;
 }

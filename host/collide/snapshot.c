@@ -3,54 +3,59 @@
 
 /* Its leaves are followed by their triangles, as the kernels take them. */
 static cw_status make_mesh_tree(cw_arena *scratch, const cw_mesh *mesh, cw_asset *asset) {
-    cw_swarm swarm = {0};
+    cw_bvh bvh = {0};
     cw_bounds *boxes;
-    CW_ALLOCATE(&asset->arena, swarm.triangles, mesh->triangle_count);
+    CW_ALLOCATE(&asset->arena, bvh.triangles, mesh->triangle_count);
     CW_ALLOCATE(scratch, boxes, mesh->triangle_count);
     for (int t = 0; t < mesh->triangle_count; t++) {
-        cw_triangle_corners(mesh, t, swarm.triangles[t]);
+        cw_triangle_corners(mesh, t, bvh.triangles[t]);
         boxes[t] = cw_empty_bounds();
-        for (int k = 0; k < 3; k++) cw_include(&boxes[t], swarm.triangles[t][k]);
+        for (int k = 0; k < 3; k++)
+            cw_include(&boxes[t], bvh.triangles[t][k]);
     }
-    CW_TRY(cw_swarm_of_boxes(&asset->arena, boxes, mesh->triangle_count, &swarm));
-    for (int n = 0; n < swarm.nodes.count; n++) {
-        if (swarm.nodes.at[n].count != CW_HOLDS_TRIANGLE) continue;
-        const cw_solid_row solid = cw_triangle_solid(swarm.triangles[swarm.nodes.at[n].first], 0, 0);
-        _Static_assert(sizeof(cw_swarm_row) == offsetof(cw_solid_row, kind), "a row holds a solid's frame and size");
-        memcpy(&swarm.nodes.at[++n], &solid, sizeof(cw_swarm_row));
+    CW_TRY(cw_bvh_of_boxes(&asset->arena, boxes, mesh->triangle_count, &bvh));
+    for (int n = 0; n < bvh.nodes.count; n++) {
+        if (bvh.nodes.at[n].count != CW_HOLDS_TRIANGLE)
+            continue;
+        const cw_solid_row solid = cw_triangle_solid(bvh.triangles[bvh.nodes.at[n].first], 0, 0);
+        _Static_assert(sizeof(cw_bvh_row) == offsetof(cw_solid_row, kind), "a row holds a solid's frame and size");
+        memcpy(&bvh.nodes.at[++n], &solid, sizeof(cw_bvh_row));
     }
-    asset->swarm = swarm;
+    asset->bvh = bvh;
     return CW_OK;
 }
 
 static cw_status prepare_mesh(cw_shape *shape) {
     cw_arena scratch = {0};
     pthread_mutex_lock(&shape->asset->lock);
-    const cw_status status =
-        shape->asset->swarm.triangles ? CW_OK : make_mesh_tree(&scratch, shape->mesh, shape->asset);
+    const cw_status status = shape->asset->bvh.triangles ? CW_OK : make_mesh_tree(&scratch, shape->mesh, shape->asset);
     pthread_mutex_unlock(&shape->asset->lock);
     cw_arena_free(&scratch);
-    shape->swarm = &shape->asset->swarm;
+    shape->bvh = &shape->asset->bvh;
     return status;
 }
 
 /* A held object is a link now, and the obstacles come after more links than they did. */
 static int renumber(const cw_scene *scene, const cw_world *world, int owner) {
     const int links = world->robot->links.count;
-    for (int i = 0; i < scene->outfit.sources.count && owner >= links; i++)
-        if (scene->outfit.sources.at[i] == owner) return links + i;
-    return owner < links ? owner : owner + scene->outfit.sources.count;
+    for (int i = 0; i < scene->attachments.sources.count && owner >= links; i++)
+        if (scene->attachments.sources.at[i] == owner)
+            return links + i;
+    return owner < links ? owner : owner + scene->attachments.sources.count;
 }
 
 static cw_status copy_allowances(cw_scene *scene, const cw_world *world, cw_world *own) {
-    const int links = world->robot->links.count, all_links = own->robot->links.count;
+    const int links = world->robot->links.count;
+    const int all_links = own->robot->links.count;
     for (const cw_allowance *given = world->allowances.at; given < world->allowances.at + world->allowances.count;
          given++) {
-        const int a = renumber(scene, world, given->link), b = renumber(scene, world, given->owner),
-                  link = a < b ? a : b;
-        if (link < all_links) CW_PUSH(&scene->arena, own->allowances, (cw_allowance){link, a + b - link});
+        const int a = renumber(scene, world, given->link);
+        const int b = renumber(scene, world, given->owner);
+        const int link = a < b ? a : b;
+        if (link < all_links)
+            CW_PUSH(&scene->arena, own->allowances, (cw_allowance){link, a + b - link});
         for (int copy = links; copy < all_links && link < links; copy++)
-            if (scene->outfit.sources.at[copy - links] == link)
+            if (scene->attachments.sources.at[copy - links] == link)
                 CW_PUSH(&scene->arena, own->allowances, (cw_allowance){copy, a + b - link});
     }
     return CW_OK;
@@ -59,7 +64,8 @@ static cw_status copy_allowances(cw_scene *scene, const cw_world *world, cw_worl
 static cw_status copy_names(cw_scene *scene, const cw_world *world, cw_world *own) {
     size_t size = 0;
     char *text;
-    for (int i = 0; i < world->obstacles.count; i++) size += strlen(world->obstacles.at[i].name.at) + 1;
+    for (int i = 0; i < world->obstacles.count; i++)
+        size += strlen(world->obstacles.at[i].name.at) + 1;
     CW_ALLOCATE(&scene->arena, text, size);
     CW_RESERVE(&scene->arena, own->obstacles, world->obstacles.count);
     for (const cw_object *object = world->obstacles.at; object < world->obstacles.at + world->obstacles.count;
@@ -73,7 +79,8 @@ static cw_status copy_names(cw_scene *scene, const cw_world *world, cw_world *ow
 cw_status cw_take_snapshot(cw_scene *scene, const cw_world *world) {
     cw_world *own;
     CW_ALLOCATE(&scene->arena, own, 1);
-    scene->world = own, own->robot = scene->arm->robot;
+    scene->world = own;
+    own->robot = scene->arm->robot;
     CW_RESERVE(&scene->arena, own->shapes, world->shapes.count);
     CW_RESERVE(&scene->arena, scene->kept, (size_t)world->shapes.count + world->resized.count);
     for (int s = 0; s < world->shapes.count + world->resized.count; s++) {
@@ -81,8 +88,10 @@ cw_status cw_take_snapshot(cw_scene *scene, const cw_world *world) {
         scene->kept.at[scene->kept.count++] = shape;
         cw_retain_asset(shape.asset);
         shape.owner = renumber(scene, world, shape.owner);
-        if (shape.owner < own->robot->links.count) continue;
-        if (shape.kind == CW_MESH) CW_TRY(prepare_mesh(&shape));
+        if (shape.owner < own->robot->links.count)
+            continue;
+        if (shape.kind == CW_MESH)
+            CW_TRY(prepare_mesh(&shape));
         own->shapes.at[own->shapes.count++] = shape;
     }
     scene->shape_count = own->shapes.count;

@@ -5,13 +5,16 @@
 #include "base/partition.h"
 
 void cw_store_pose(float row[12], const cw_pose *pose) {
-    cw_store(row, pose->x), cw_store(row + 3, pose->y), cw_store(row + 6, pose->z), cw_store(row + 9, pose->origin);
+    cw_store(row, pose->x);
+    cw_store(row + 3, pose->y);
+    cw_store(row + 6, pose->z);
+    cw_store(row + 9, pose->origin);
 }
 
 cw_solid_row cw_solid(int kind, cw_vec3 size, const cw_pose *pose, int owner, int piece) {
     cw_solid_row row = {.kind = kind, .owner = owner, .piece = piece};
     const cw_pose inverse = cw_inverse(pose);
-    cw_store_pose(row.from_target, &inverse);
+    cw_store_pose(row.from_reference, &inverse);
     cw_store(row.size, size);
     return row;
 }
@@ -26,8 +29,8 @@ cw_solid_row cw_primitive_solid(const cw_shape *shape, const cw_pose *pose, int 
 cw_solid_row cw_triangle_solid(const cw_vec3 corners[3], int owner, int piece) {
     const int first = cw_largest_axis(cw_vec(cw_distance2(corners[0], corners[1]), cw_distance2(corners[1], corners[2]),
                                              cw_distance2(corners[2], corners[0])));
-    const cw_vec3 base = cw_sub(corners[(first + 1) % 3], corners[first]),
-                  apex = cw_sub(corners[(first + 2) % 3], corners[first]);
+    const cw_vec3 base = cw_sub(corners[(first + 1) % 3], corners[first]);
+    const cw_vec3 apex = cw_sub(corners[(first + 2) % 3], corners[first]);
     /* The apex is placed by its angle about the base, which gives a true frame even for a triangle with no area. */
     const cw_pose along = cw_frame_along(cw_norm(base) > 1e-100 ? cw_unit(base) : cw_vec(1, 0, 0));
     const cw_vec3 local = cw_unrotate(&along, apex);
@@ -38,9 +41,10 @@ cw_solid_row cw_triangle_solid(const cw_vec3 corners[3], int owner, int piece) {
 }
 
 static cw_bounds bounds_of(const cw_solid_row *row) {
-    const float *m = row->from_target;
+    const float *m = row->from_reference;
     const cw_pose inverse = {cw_vec_of(m), cw_vec_of(m + 3), cw_vec_of(m + 6), cw_vec_of(m + 9)};
-    const cw_vec3 size = cw_vec_of(row->size), centre = cw_unapply(&inverse, cw_vec(0, 0, 0));
+    const cw_vec3 size = cw_vec_of(row->size);
+    const cw_vec3 centre = cw_unapply(&inverse, cw_vec(0, 0, 0));
     cw_bounds bounds = {centre, centre};
     if (row->kind == CW_SOLID_TRIANGLE) {
         cw_include(&bounds, cw_unapply(&inverse, cw_vec(size.x, 0, 0)));
@@ -72,7 +76,8 @@ static cw_bounds add_subtree(cw_solids *solids, cw_item *items, int count) {
 
 cw_status cw_add_box_tree(cw_arena *arena, cw_solids *solids, int first_row) {
     const int count = solids->rows.count - first_row;
-    if (count <= 0) return CW_OK;
+    if (count <= 0)
+        return CW_OK;
     CW_RESERVE(arena, solids->nodes, (size_t)solids->nodes.count + 2 * (size_t)count);
     cw_item *items = malloc((size_t)count * sizeof *items);
     CW_NEED(items);

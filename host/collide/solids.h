@@ -2,7 +2,7 @@
 #ifndef CW_COLLIDE_SOLIDS_H
 #define CW_COLLIDE_SOLIDS_H
 
-#include "model/shape.h"
+#include "geometry/shape.h"
 #include "tables.h"
 
 typedef struct cw_solids {

@@ -3,7 +3,7 @@
 #include <clearway/inspect.h>
 #include <stdlib.h>
 
-#include "collide/proof.h"
+#include "collide/exact_test.h"
 
 enum { POSES = 300, FEW_POSES = 40 };
 
@@ -11,7 +11,8 @@ enum { POSES = 300, FEW_POSES = 40 };
 #define SPHERE_SLACK_M 1e-3
 
 static int shaped_parent(const cw_robot *robot, int link) {
-    do link = cw_parent_link(robot, link);
+    do
+        link = cw_parent_link(robot, link);
     while (link >= 0 && robot->links.at[link].shape_count == 0);
     return link;
 }
@@ -23,7 +24,8 @@ bool cw_are_adjacent(const cw_robot *robot, int link, int other) {
 static void draw_posture(const cw_robot *robot, cw_random *random, double *posture) {
     cw_rest_posture(robot, posture);
     for (const cw_joint *j = robot->joints.at; j < robot->joints.at + robot->joints.count; j++) {
-        if (cw_joint_value_count(j) != 1) continue;
+        if (cw_joint_value_count(j) != 1)
+            continue;
         const cw_joint_range *range = &j->range;
         const double rest = posture[j->first_value];
         const double lower = isinf(range->soft_lower) ? cw_min(rest, range->soft_upper) - CW_PI : range->soft_lower;
@@ -36,11 +38,12 @@ static bool links_touch(const cw_robot *robot, const cw_link *link, const cw_lin
                         const cw_pose *other_from_link) {
     for (int a = link->first_shape; a < link->first_shape + link->shape_count; a++)
         for (int b = other->first_shape; b < other->first_shape + other->shape_count; b++) {
-            const cw_pose in_other = cw_compose(other_from_link, &robot->shapes.at[a].pose),
-                          pose = cw_relative(&robot->shapes.at[b].pose, &in_other);
-            cw_trial trial = {
-                .arm = &(cw_arm){.robot = robot}, .shape = a, .piece = &robot->forms[b].piece, .budget = 1000000};
-            if (!cw_poses_are_clear(&trial, &pose, 1, 1e-5)) return true;
+            const cw_pose in_other = cw_compose(other_from_link, &robot->shapes.at[a].pose);
+            const cw_pose pose = cw_relative(&robot->shapes.at[b].pose, &in_other);
+            cw_pair_test test = {
+                .arm = &(cw_arm){.robot = robot}, .shape = a, .piece = &robot->geometries[b].piece, .budget = 1000000};
+            if (!cw_poses_are_clear(&test, &pose, 1, 1e-5))
+                return true;
         }
     return false;
 }
@@ -70,8 +73,9 @@ static double link_radius_m(const cw_robot *robot, const cw_link *link) {
 
 static void place_links(const cw_robot *robot, const double *posture, placed_link *placed) {
     for (int i = 0; i < robot->links.count; i++) {
-        const int link = robot->link_order[i], joint = robot->links.at[link].joint,
-                  parent = cw_parent_link(robot, link);
+        const int link = robot->link_order[i];
+        const int joint = robot->links.at[link].joint;
+        const int parent = cw_parent_link(robot, link);
         const cw_pose step = joint < 0 ? cw_identity() : cw_joint_pose(robot, &robot->joints.at[joint], posture);
         placed[link].pose = parent < 0 ? step : cw_compose(&placed[parent].pose, &step);
     }
@@ -89,7 +93,8 @@ static bool count_touching(const cw_robot *robot, const placed_link *placed, dou
                 cw_distance2(placed[a].pose.origin, placed[b].pose.origin) > reach_m * reach_m)
                 continue;
             const cw_pose pose = cw_relative(&placed[b].pose, &placed[a].pose);
-            if (!links_touch(robot, &robot->links.at[a], &robot->links.at[b], &pose)) continue;
+            if (!links_touch(robot, &robot->links.at[a], &robot->links.at[b], &pose))
+                continue;
             shares[a * links + b] += 1.0 / POSES;
             is_free = false;
         }
@@ -115,7 +120,8 @@ static cw_status confirm_plannable(const cw_robot *robot, cw_error *error) {
         const int in_group = count_moving_joints(robot, &robot->groups.at[g]);
         fits = in_group > 0 && in_group <= CW_MAX_JOINTS;
     }
-    if (fits) return CW_OK;
+    if (fits)
+        return CW_OK;
     return CW_REFUSE_AT(
         error, robot->urdf_file, 0,
         "the robot passes the limit of %d moving joints, with %d. An arm can move at most %d joints, so "
@@ -148,8 +154,10 @@ cw_status cw_measure_touching(const cw_robot *robot, cw_arena *arena, double **s
 }
 
 static int by_share(const void *first, const void *second) {
-    const cw_touching_pair *a = first, *b = second;
-    if (a->share != b->share) return a->share < b->share ? 1 : -1;
+    const cw_touching_pair *a = first;
+    const cw_touching_pair *b = second;
+    if (a->share != b->share)
+        return a->share < b->share ? 1 : -1;
     return a->link != b->link ? strcmp(a->link, b->link) : strcmp(a->other, b->other);
 }
 
@@ -160,14 +168,17 @@ static cw_status find_touching(const cw_robot *robot, cw_arena *arena, cw_touchi
     double *shares;
     CW_TRY(cw_measure_touching(robot, arena, &shares, free_share, error));
     for (int i = 0; i < links * links; i++) {
-        if (shares[i] == 0) continue;
+        if (shares[i] == 0)
+            continue;
         const bool is_adjacent = cw_are_adjacent(robot, i / links, i % links);
         CW_PUSH(arena, all,
                 (cw_touching_pair){robot->links.at[i / links].name, robot->links.at[i % links].name,
                                    cw_min(shares[i], 1), is_adjacent, is_adjacent || shares[i] >= CW_NEARLY_ALWAYS});
     }
-    if (all.count > 0) qsort(all.at, (size_t)all.count, sizeof *all.at, by_share);
-    for (int i = 0; i < all.count && i < capacity; i++) pairs[i] = all.at[i];
+    if (all.count > 0)
+        qsort(all.at, (size_t)all.count, sizeof *all.at, by_share);
+    for (int i = 0; i < all.count && i < capacity; i++)
+        pairs[i] = all.at[i];
     *count = all.count;
     return CW_OK;
 }
@@ -186,12 +197,14 @@ cw_status cw_robot_find_touching(const cw_robot *robot, cw_touching_pair *pairs,
 static bool always_touch(const cw_robot *robot, int link, int other) {
     cw_random random = {1};
     double *posture = calloc((size_t)robot->value_count + 1, sizeof *posture);
-    if (!posture) return false;
+    if (!posture)
+        return false;
     int misses = 0;
     for (int n = 0; n < FEW_POSES && misses < 2; n++) {
         draw_posture(robot, &random, posture);
-        const cw_pose a = cw_world_from_link(robot, link, posture), b = cw_world_from_link(robot, other, posture),
-                      pose = cw_relative(&b, &a);
+        const cw_pose a = cw_world_from_link(robot, link, posture);
+        const cw_pose b = cw_world_from_link(robot, other, posture);
+        const cw_pose pose = cw_relative(&b, &a);
         misses += !links_touch(robot, &robot->links.at[link], &robot->links.at[other], &pose);
     }
     free(posture);
@@ -205,14 +218,21 @@ static bool is_parent(const cw_robot *robot, int link, int child) {
 }
 
 void cw_advise_srdf(const cw_robot *robot, const char *link, const char *other, cw_error *error) {
-    int a = -1, b = -1;
+    int a = -1;
+    int b = -1;
     for (int i = 0; i < robot->links.count; i++) /* By address, since an obstacle may share a link's name. */
-        a = robot->links.at[i].name == link ? i : a, b = robot->links.at[i].name == other ? i : b;
-    if (!error || a < 0 || b < 0) return;
+    {
+        a = robot->links.at[i].name == link ? i : a;
+        b = robot->links.at[i].name == other ? i : b;
+    }
+    if (!error || a < 0 || b < 0)
+        return;
     const bool share_a_joint = cw_are_adjacent(robot, a, b) && (is_parent(robot, a, b) || is_parent(robot, b, a));
-    if (!share_a_joint && !always_touch(robot, a, b)) return;
+    if (!share_a_joint && !always_touch(robot, a, b))
+        return;
     CW_APPEND(error->message, "; they %s, and `clearway info --robot \"%s\"",
               share_a_joint ? "are adjacent" : "nearly always touch", robot->urdf_file);
-    if (robot->srdf_file) CW_APPEND(error->message, " --srdf \"%s\"", robot->srdf_file);
+    if (robot->srdf_file)
+        CW_APPEND(error->message, " --srdf \"%s\"", robot->srdf_file);
     CW_APPEND(error->message, " --write-srdf new.srdf` writes an SRDF that allows such pairs");
 }

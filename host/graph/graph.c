@@ -17,16 +17,19 @@ cw_status cw_add_node(cw_graph *graph, const double *q) {
 
 int cw_component(cw_graph *graph, int node) {
     cw_node *nodes = graph->nodes.at;
-    while (nodes[node].leader != node) node = nodes[node].leader = nodes[nodes[node].leader].leader;
+    while (nodes[node].leader != node)
+        node = nodes[node].leader = nodes[nodes[node].leader].leader;
     return node;
 }
 
 static void unite(cw_graph *graph, const cw_edge *edge) {
-    cw_node *a = &graph->nodes.at[cw_component(graph, edge->ends[0])],
-            *b = &graph->nodes.at[cw_component(graph, edge->ends[1])];
-    if (a == b) return;
+    cw_node *a = &graph->nodes.at[cw_component(graph, edge->ends[0])];
+    cw_node *b = &graph->nodes.at[cw_component(graph, edge->ends[1])];
+    if (a == b)
+        return;
     const int after_a = a->next_member;
-    a->next_member = b->next_member, b->next_member = after_a;
+    a->next_member = b->next_member;
+    b->next_member = after_a;
     a->leader = b->leader = a->size >= b->size ? a->leader : b->leader;
     a->size = b->size = a->size + b->size;
 }
@@ -34,11 +37,13 @@ static void unite(cw_graph *graph, const cw_edge *edge) {
 void cw_rebuild_components(cw_graph *graph, bool with_unchecked) {
     for (int n = 0; n < graph->nodes.count; n++) {
         cw_node *node = &graph->nodes.at[n];
-        node->leader = node->next_member = n, node->size = 1;
+        node->leader = node->next_member = n;
+        node->size = 1;
     }
     for (int e = 0; e < graph->edges.count; e++) {
         const cw_edge *edge = &graph->edges.at[e];
-        if (edge->status == CW_EDGE_FREE || (with_unchecked && edge->status == CW_EDGE_UNCHECKED)) unite(graph, edge);
+        if (edge->status == CW_EDGE_FREE || (with_unchecked && edge->status == CW_EDGE_UNCHECKED))
+            unite(graph, edge);
     }
 }
 
@@ -47,8 +52,10 @@ void cw_mark_edge(cw_graph *graph, int edge, cw_edge_status status) {
     const bool parts = marked->status == CW_EDGE_FREE && status != CW_EDGE_FREE;
     marked->status = status;
     marked->checked_in = graph->call;
-    if (parts) cw_rebuild_components(graph, false);
-    if (status == CW_EDGE_FREE) unite(graph, marked);
+    if (parts)
+        cw_rebuild_components(graph, false);
+    if (status == CW_EDGE_FREE)
+        unite(graph, marked);
 }
 
 cw_status cw_add_edge(cw_graph *graph, int from, int to, cw_edge_status status) {
@@ -63,7 +70,8 @@ cw_status cw_add_edge(cw_graph *graph, int from, int to, cw_edge_status status) 
 
 int cw_find_edge(const cw_graph *graph, int from, int to) {
     CW_EACH_EDGE(e, graph, from)
-        if (cw_other_end(&graph->edges.at[e], from) == to) return e;
+        if (cw_other_end(&graph->edges.at[e], from) == to)
+            return e;
     return -1;
 }
 
@@ -76,7 +84,8 @@ cw_status cw_trace_nodes(const cw_graph *graph, const int *nodes, int count, cw_
         double q[CW_MAX_JOINTS];
         cw_nearest_image(space, before, cw_node_state(graph, nodes[i]), q);
         for (int k = 0; k < space->dimension && i > 0; k++)
-            if (space->axes[k].wraps) q[k] += cw_waypoint(path, i - 1)[k] - before[k];
+            if (space->axes[k].wraps)
+                q[k] += cw_waypoint(path, i - 1)[k] - before[k];
         CW_TRY(cw_path_splice(path, i, i, q, 1));
     }
     return CW_OK;

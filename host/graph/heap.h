@@ -27,7 +27,8 @@ static inline int cw_heap_pop(cw_heap *heap) {
     int place = 0;
     for (int child; (child = 2 * place + 1) < heap->count; place = child) {
         child += child + 1 < heap->count && heap->at[child + 1].priority < heap->at[child].priority;
-        if (heap->at[child].priority >= last.priority) break;
+        if (heap->at[child].priority >= last.priority)
+            break;
         heap->at[place] = heap->at[child];
     }
     heap->at[place] = last;

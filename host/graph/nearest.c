@@ -1,7 +1,7 @@
 #include "graph/nearest.h"
 
 #include "base/partition.h"
-#include "base/vectors.h"
+#include "base/simd.h"
 
 enum { SLOTS = 64 };
 
@@ -50,13 +50,17 @@ static cw_status add_leaf(cw_nearest *index, int leaf) {
     CW_RESERVE(index->arena, index->boxes, 2 * ((size_t)index->cells.count + 1) * index->width);
     index->ids.count = (int)leaves * SLOTS;
     float *box = box_of(index, index->cells.count);
-    for (int i = 0; i < index->width; i++) box[i] = FAR, box[index->width + i] = -FAR;
+    for (int i = 0; i < index->width; i++) {
+        box[i] = FAR;
+        box[index->width + i] = -FAR;
+    }
     CW_PUSH(index->arena, index->cells, (cw_cell){.leaf = leaf});
     return CW_OK;
 }
 
 static void widen_box(const cw_nearest *index, int cell, const float *point) {
-    float *low = box_of(index, cell), *high = low + index->width;
+    float *low = box_of(index, cell);
+    float *high = low + index->width;
     for (int i = 0; i < index->width; i++) {
         low[i] = point[i] < low[i] ? point[i] : low[i];
         high[i] = point[i] > high[i] ? point[i] : high[i];
@@ -64,10 +68,12 @@ static void widen_box(const cw_nearest *index, int cell, const float *point) {
 }
 
 static void put(cw_nearest *index, int cell, const float *point, int id) {
-    const int leaf = index->cells.at[cell].leaf, slot = index->cells.at[cell].count++;
+    const int leaf = index->cells.at[cell].leaf;
+    const int slot = index->cells.at[cell].count++;
     float *points = points_of(index, leaf);
     for (int i = 0; i < index->space->dimension; i++) {
-        for (int empty = 1; empty < 8 && slot % 8 == 0; empty++) points[i * SLOTS + slot + empty] = FAR;
+        for (int empty = 1; empty < 8 && slot % 8 == 0; empty++)
+            points[i * SLOTS + slot + empty] = FAR;
         points[i * SLOTS + slot] = point[i];
     }
     index->ids.at[leaf * SLOTS + slot] = id;
@@ -76,21 +82,29 @@ static void put(cw_nearest *index, int cell, const float *point, int id) {
 
 /* At the median of the widest axis. */
 static cw_status split_leaf(cw_nearest *index, int cell) {
-    const int dimension = index->space->dimension, leaf = index->cells.at[cell].leaf, children = index->cells.count;
-    const float *low = box_of(index, cell), *high = low + index->width;
-    int axis = 0, ids[SLOTS];
-    for (int i = 1; i < dimension; i++) axis = high[i] - low[i] > high[axis] - low[axis] ? i : axis;
-    float old[SLOTS * CW_MAX_JOINTS], point[CW_MAX_JOINTS] = {0};
+    const int dimension = index->space->dimension;
+    const int leaf = index->cells.at[cell].leaf;
+    const int children = index->cells.count;
+    const float *low = box_of(index, cell);
+    const float *high = low + index->width;
+    int axis = 0;
+    int ids[SLOTS];
+    for (int i = 1; i < dimension; i++)
+        axis = high[i] - low[i] > high[axis] - low[axis] ? i : axis;
+    float old[SLOTS * CW_MAX_JOINTS];
+    float point[CW_MAX_JOINTS] = {0};
     memcpy(old, points_of(index, leaf), sizeof(float) * SLOTS * dimension);
     memcpy(ids, &index->ids.at[(size_t)leaf * SLOTS], sizeof ids);
     cw_item items[SLOTS];
-    for (int slot = 0; slot < SLOTS; slot++) items[slot] = (cw_item){cw_vec(old[axis * SLOTS + slot], 0, 0), slot};
+    for (int slot = 0; slot < SLOTS; slot++)
+        items[slot] = (cw_item){cw_vec(old[axis * SLOTS + slot], 0, 0), slot};
     cw_partition(items, SLOTS, SLOTS / 2);
     CW_TRY(add_leaf(index, leaf));
     CW_TRY(add_leaf(index, index->ids.count / SLOTS));
     index->cells.at[cell] = (cw_cell){.children = children, .axis = axis, .split = (float)items[SLOTS / 2].centre.x};
     for (int rank = 0; rank < SLOTS; rank++) {
-        for (int i = 0; i < dimension; i++) point[i] = old[i * SLOTS + items[rank].index];
+        for (int i = 0; i < dimension; i++)
+            point[i] = old[i * SLOTS + items[rank].index];
         put(index, children + (rank >= SLOTS / 2), point, ids[items[rank].index]);
     }
     return CW_OK;
@@ -99,7 +113,8 @@ static cw_status split_leaf(cw_nearest *index, int cell) {
 cw_status cw_nearest_add(cw_nearest *index, const double *q) {
     float point[CW_MAX_JOINTS] = {0};
     to_point(index, q, point);
-    if (index->cells.count == 0) CW_TRY(add_leaf(index, 0));
+    if (index->cells.count == 0)
+        CW_TRY(add_leaf(index, 0));
     int cell = 0;
     for (const cw_cell *c = index->cells.at; c->children; c = &index->cells.at[cell]) {
         widen_box(index, cell, point);
@@ -129,10 +144,12 @@ typedef struct query {
     } while (0)
 
 INLINE float box_distance2(const query *s, int cell) {
-    const float *low = box_of(s->index, cell), *high = low + s->index->width;
+    const float *low = box_of(s->index, cell);
+    const float *high = low + s->index->width;
     cw_float8 sum = {0};
     for (int i = 0; i < s->index->width; i += 8) {
-        const cw_float8 from = *(const cw_float8 *)(low + i), to = *(const cw_float8 *)(high + i);
+        const cw_float8 from = *(const cw_float8 *)(low + i);
+        const cw_float8 to = *(const cw_float8 *)(high + i);
         cw_float8 gap = ABS(*(const cw_float8 *)(s->point + i) - 0.5F * (from + to));
         SHORT_WAY(gap, *(const cw_float8 *)(s->index->periods + i));
         gap -= 0.5F * (to - from);
@@ -145,16 +162,21 @@ INLINE float box_distance2(const query *s, int cell) {
 }
 
 INLINE void offer(query *s, int id, float distance2) {
-    if (!(distance2 < s->bound2)) return;
+    if (!(distance2 < s->bound2))
+        return;
     for (int i = 0; i < s->count && s->is_mirrored; i++) {
-        if (s->found[i].id != id) continue;
-        if (s->found[i].distance2 <= distance2) return;
+        if (s->found[i].id != id)
+            continue;
+        if (s->found[i].distance2 <= distance2)
+            return;
         memmove(&s->found[i], &s->found[i + 1], (size_t)(--s->count - i) * sizeof *s->found);
     }
     int place = s->count < s->k ? s->count++ : s->k - 1;
-    for (; place > 0 && s->found[place - 1].distance2 > distance2; place--) s->found[place] = s->found[place - 1];
+    for (; place > 0 && s->found[place - 1].distance2 > distance2; place--)
+        s->found[place] = s->found[place - 1];
     s->found[place] = (cw_neighbour){id, distance2};
-    if (s->count == s->k) s->bound2 = s->found[s->k - 1].distance2;
+    if (s->count == s->k)
+        s->bound2 = s->found[s->k - 1].distance2;
 }
 
 INLINE void scan_leaf(query *s, const cw_cell *cell, bool wraps) {
@@ -164,7 +186,8 @@ INLINE void scan_leaf(query *s, const cw_cell *cell, bool wraps) {
     float distances2[SLOTS];
     distances2[0] = INFINITY;
     cw_float8 best = -FAR * FAR + (cw_float8){0}; /* Negated, so that the greatest is the nearest. */
-    cw_int8 slots = {0, 1, 2, 3, 4, 5, 6, 7}, best_slots = {0};
+    cw_int8 slots = {0, 1, 2, 3, 4, 5, 6, 7};
+    cw_int8 best_slots = {0};
     for (int first = 0; first < cell->count; first += 8, slots += 8) {
         cw_float8 sum = {0};
         for (int i = 0; i < index->space->dimension; i++) {
@@ -181,9 +204,11 @@ INLINE void scan_leaf(query *s, const cw_cell *cell, bool wraps) {
         best_slots = CW_SELECT(nearer, slots, best_slots);
     }
     const int nearest = cw_index_of_greatest(&best, &best_slots);
-    if (s->k == 1) offer(s, ids[nearest], distances2[nearest]);
+    if (s->k == 1)
+        offer(s, ids[nearest], distances2[nearest]);
     else if (distances2[nearest] < s->bound2)
-        for (int slot = 0; slot < cell->count; slot++) offer(s, ids[slot], distances2[slot]);
+        for (int slot = 0; slot < cell->count; slot++)
+            offer(s, ids[slot], distances2[slot]);
 }
 
 CW_CLONED static void search(query *s, int cell) {
@@ -191,25 +216,35 @@ CW_CLONED static void search(query *s, int cell) {
         const int children = s->index->cells.at[cell].children;
         const float distances2[] = {box_distance2(s, children), box_distance2(s, children + 1)};
         const int nearer = distances2[1] < distances2[0];
-        if (distances2[nearer] >= s->bound2) return;
+        if (distances2[nearer] >= s->bound2)
+            return;
         search(s, children + nearer);
-        if (distances2[!nearer] >= s->bound2) return;
+        if (distances2[!nearer] >= s->bound2)
+            return;
         cell = children + !nearer;
     }
-    if (s->index->wraps) scan_leaf(s, &s->index->cells.at[cell], true);
-    else scan_leaf(s, &s->index->cells.at[cell], false);
+    if (s->index->wraps)
+        scan_leaf(s, &s->index->cells.at[cell], true);
+    else
+        scan_leaf(s, &s->index->cells.at[cell], false);
 }
 
 int cw_nearest_find(const cw_nearest *index, const double *q, int k, double radius, cw_neighbour *found) {
-    if (index->count == 0 || k <= 0) return 0;
+    if (index->count == 0 || k <= 0)
+        return 0;
     query s;
-    s.index = index, s.found = found, s.count = 0, s.k = k, s.bound2 = (float)cw_min(radius * radius, 1e28);
+    s.index = index;
+    s.found = found;
+    s.count = 0;
+    s.k = k;
+    s.bound2 = (float)cw_min(radius * radius, 1e28);
     to_point(index, q, s.point);
     s.is_mirrored = false;
     search(&s, 0);
     s.is_mirrored = index->space->has_rotations;
     for (int i = 0; i < index->space->dimension && s.is_mirrored; i++)
         s.point[i] *= index->space->axes[i].quaternion_part ? -1.0F : 1.0F;
-    if (s.is_mirrored) search(&s, 0);
+    if (s.is_mirrored)
+        search(&s, 0);
     return s.count;
 }

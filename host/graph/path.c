@@ -5,14 +5,16 @@ cw_status cw_path_splice(cw_path *path, int first, int end, const double *states
     const int total = path->count - (end - first) + count;
     CW_RESERVE(path->arena, path->values, total * dimension + 1);
     memmove(cw_waypoint(path, first + count), cw_waypoint(path, end), (path->count - end) * dimension * sizeof(double));
-    if (count > 0) memcpy(cw_waypoint(path, first), states, count * dimension * sizeof(double));
+    if (count > 0)
+        memcpy(cw_waypoint(path, first), states, count * dimension * sizeof(double));
     path->count = total;
     return CW_OK;
 }
 
 cw_status cw_path_extend(cw_path *path, const double *q) {
     CW_TRY(cw_path_splice(path, path->count, path->count, q, 1));
-    if (path->count > 1) cw_unwrap(path->space, cw_waypoint(path, path->count - 2), cw_waypoint(path, path->count - 1));
+    if (path->count > 1)
+        cw_unwrap(path->space, cw_waypoint(path, path->count - 2), cw_waypoint(path, path->count - 1));
     return CW_OK;
 }
 

@@ -13,7 +13,9 @@ typedef struct cw_path {
 
 /* Empties the path and keeps its memory. */
 static inline void cw_path_reset(cw_path *path, cw_arena *arena, const cw_space *space) {
-    path->arena = arena, path->space = space, path->count = 0;
+    path->arena = arena;
+    path->space = space;
+    path->count = 0;
 }
 
 static inline double *cw_waypoint(const cw_path *path, int index) {

@@ -18,26 +18,32 @@ int cw_find_bubble(const cw_sites *sites, const double *states, const double *q)
     for (int k = 1, tried = 0; tried < CW_COUNT(near); k = CW_COUNT(near)) {
         const int count = cw_nearest_find(&sites->centres, q, k, 1.001 * sites->radius + 1e-5, near);
         for (int i = 0; i < count; i++)
-            if (holds(sites, states, near[i].id, q)) return near[i].id;
-        if (count < k) return -1;
+            if (holds(sites, states, near[i].id, q))
+                return near[i].id;
+        if (count < k)
+            return -1;
         tried = count;
     }
     for (int bubble = 0; bubble < sites->bubbles.count; bubble++)
-        if (holds(sites, states, bubble, q)) return bubble;
+        if (holds(sites, states, bubble, q))
+            return bubble;
     return -1;
 }
 
 cw_status cw_open_site(cw_sites *sites, const double *states, int node, int parent) {
     cw_arena *arena = sites->centres.arena;
-    while (sites->nodes.count <= node) CW_PUSH(arena, sites->nodes, (cw_site){.bubble = -1});
-    if (sites->nodes.at[node].bubble >= 0) return CW_OK;
+    while (sites->nodes.count <= node)
+        CW_PUSH(arena, sites->nodes, (cw_site){.bubble = -1});
+    if (sites->nodes.at[node].bubble >= 0)
+        return CW_OK;
 
     const double *q = states + (size_t)node * sites->centres.space->dimension;
     int bubble = cw_site_of(sites, parent).bubble;
-    if (bubble < 0 || !holds(sites, states, bubble, q)) bubble = cw_find_bubble(sites, states, q);
+    if (bubble < 0 || !holds(sites, states, bubble, q))
+        bubble = cw_find_bubble(sites, states, q);
     if (bubble < 0) {
         bubble = sites->bubbles.count;
-        CW_PUSH(arena, sites->bubbles, (cw_site_group){.centre = node});
+        CW_PUSH(arena, sites->bubbles, (cw_bubble){.centre = node});
         CW_TRY(cw_nearest_add(&sites->centres, q));
     }
     sites->nodes.at[node].bubble = bubble;

@@ -7,24 +7,24 @@
 
 #define CW_BUBBLE_RANGES 1.15
 
-typedef struct cw_tally {
+typedef struct cw_attempt_counts {
     int64_t attempts, successes;
-} cw_tally;
+} cw_attempt_counts;
 
 typedef struct cw_site {
-    cw_tally tally;
+    cw_attempt_counts tally;
     int bubble; /* -1 for a node that has not been tried. */
 } cw_site;
 
-typedef struct cw_site_group {
-    cw_tally tally;
+typedef struct cw_bubble {
+    cw_attempt_counts tally;
     int centre, sites;
-} cw_site_group;
+} cw_bubble;
 
 typedef struct cw_sites {
     double radius;
     CW_LIST(cw_site) nodes; /* As far as the last that was tried. */
-    CW_LIST(cw_site_group) bubbles;
+    CW_LIST(cw_bubble) bubbles;
     cw_nearest centres;
 } cw_sites;
 
@@ -38,9 +38,12 @@ int cw_find_bubble(const cw_sites *sites, const double *states, const double *q)
 cw_status cw_open_site(cw_sites *sites, const double *states, int node, int parent);
 
 static inline void cw_count_attempt(cw_sites *sites, int node, bool succeeded) {
-    cw_tally *own = &sites->nodes.at[node].tally, *shared = &sites->bubbles.at[sites->nodes.at[node].bubble].tally;
-    own->attempts++, own->successes += succeeded;
-    shared->attempts++, shared->successes += succeeded;
+    cw_attempt_counts *own = &sites->nodes.at[node].tally;
+    cw_attempt_counts *shared = &sites->bubbles.at[sites->nodes.at[node].bubble].tally;
+    own->attempts++;
+    own->successes += succeeded;
+    shared->attempts++;
+    shared->successes += succeeded;
 }
 
 static inline cw_site cw_site_of(const cw_sites *sites, int node) {
@@ -48,7 +51,7 @@ static inline cw_site cw_site_of(const cw_sites *sites, int node) {
 }
 
 /* NaN with no attempts. */
-static inline double cw_obstruction(cw_tally tally) {
+static inline double cw_obstruction(cw_attempt_counts tally) {
     return tally.attempts ? 1 - (double)tally.successes / (double)tally.attempts : NAN;
 }
 

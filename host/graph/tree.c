@@ -18,12 +18,14 @@ cw_status cw_tree_trace(const cw_tree *tree, int node, cw_path *path) {
     const cw_space *space = path->space;
     double shift[CW_MAX_JOINTS], q[CW_MAX_JOINTS];
     cw_copy_state(space, shift, cw_tree_state(tree, node));
-    if (path->count > 0) cw_unwrap(space, cw_waypoint(path, path->count - 1), shift);
+    if (path->count > 0)
+        cw_unwrap(space, cw_waypoint(path, path->count - 1), shift);
     for (int i = 0; i < space->dimension; i++)
         shift[i] = space->axes[i].wraps ? shift[i] - cw_tree_state(tree, node)[i] : 0;
     /* The trees meet in one state, which the path has already. */
     for (node = path->count > 0 ? tree->parents.at[node] : node; node >= 0; node = tree->parents.at[node]) {
-        for (int i = 0; i < space->dimension; i++) q[i] = cw_tree_state(tree, node)[i] + shift[i];
+        for (int i = 0; i < space->dimension; i++)
+            q[i] = cw_tree_state(tree, node)[i] + shift[i];
         CW_TRY(cw_path_splice(path, path->count, path->count, q, 1));
     }
     return CW_OK;

@@ -23,7 +23,8 @@ static inline const double *cw_tree_state(const cw_tree *tree, int node) {
 
 /* Along the straight segment, in the metric of the tree's index. */
 static inline double cw_tree_distance(const cw_tree *tree, const double *a, const double *b) {
-    if (tree->index.space->has_rotations) return cw_length_with_rotations(tree->index.space, tree->index.weights, a, b);
+    if (tree->index.space->has_rotations)
+        return cw_length_with_rotations(tree->index.space, tree->index.weights, a, b);
     double sum = 0;
     for (int i = 0; i < tree->index.space->dimension; i++) {
         const double gap = tree->index.weights[i] * (b[i] - a[i]);

@@ -12,7 +12,8 @@
 
 /* Against accidents, not adversaries: whoever can write the cache can as well change the robot's files. */
 void cw_add_to_key(cw_cache_key *key, const void *bytes, size_t size) {
-    uint64_t a = key->words[0] + size, b = key->words[1];
+    uint64_t a = key->words[0] + size;
+    uint64_t b = key->words[1];
     for (size_t done = 0; done <= size; done += sizeof a) {
         uint64_t word = 0;
         if (done < size)
@@ -24,9 +25,13 @@ void cw_add_to_key(cw_cache_key *key, const void *bytes, size_t size) {
 }
 
 static bool find_folder(char folder[PATH_MAX]) {
-    const char *own = getenv("CLEARWAY_CACHE"), *shared = getenv("XDG_CACHE_HOME"), *home = getenv("HOME");
-    if (own) return *own && snprintf(folder, PATH_MAX, "%s", own) < PATH_MAX;
-    if (shared && *shared) return snprintf(folder, PATH_MAX, "%s/clearway", shared) < PATH_MAX;
+    const char *own = getenv("CLEARWAY_CACHE");
+    const char *shared = getenv("XDG_CACHE_HOME");
+    const char *home = getenv("HOME");
+    if (own)
+        return *own && snprintf(folder, PATH_MAX, "%s", own) < PATH_MAX;
+    if (shared && *shared)
+        return snprintf(folder, PATH_MAX, "%s/clearway", shared) < PATH_MAX;
     return home && *home && snprintf(folder, PATH_MAX, "%s/.cache/clearway", home) < PATH_MAX;
 }
 
@@ -55,9 +60,11 @@ bool cw_fetch_cached(cw_arena *arena, const char *kind, cw_cache_key key, cw_byt
 
 /* Drops the oldest entry while all together pass 1 GB. Only names that end in a key are ours. */
 static bool drop_oldest(void) {
-    char folder[PATH_MAX], oldest[NAME_MAX + 1] = "";
+    char folder[PATH_MAX];
+    char oldest[NAME_MAX + 1] = "";
     DIR *listing = find_folder(folder) ? opendir(folder) : NULL;
-    if (!listing) return false;
+    if (!listing)
+        return false;
     off_t total = 0;
     time_t least = 0;
     for (const struct dirent *entry; (entry = readdir(listing));) {
@@ -67,8 +74,10 @@ static bool drop_oldest(void) {
             fstatat(dirfd(listing), entry->d_name, &facts, 0) != 0)
             continue;
         total += facts.st_size;
-        if (!*oldest || facts.st_mtime < least)
-            least = facts.st_mtime, snprintf(oldest, sizeof oldest, "%s", entry->d_name);
+        if (!*oldest || facts.st_mtime < least) {
+            least = facts.st_mtime;
+            snprintf(oldest, sizeof oldest, "%s", entry->d_name);
+        }
     }
     const bool has_dropped = total > 1000000000 && unlinkat(dirfd(listing), oldest, 0) == 0;
     closedir(listing);
@@ -76,12 +85,19 @@ static bool drop_oldest(void) {
 }
 
 void cw_store_cached(const char *kind, cw_cache_key key, const void *bytes, size_t size) {
-    char file[PATH_MAX], *entry = name_entry(kind, key, file) ? malloc(size + sizeof key) : NULL;
-    if (!entry) return;
-    for (char *slash = file; (slash = strchr(slash + 1, '/')); *slash = '/') *slash = '\0', mkdir(file, 0700);
+    char file[PATH_MAX];
+    char *entry = name_entry(kind, key, file) ? malloc(size + sizeof key) : NULL;
+    if (!entry)
+        return;
+    for (char *slash = file; (slash = strchr(slash + 1, '/')); *slash = '/') {
+        *slash = '\0';
+        mkdir(file, 0700);
+    }
     cw_add_to_key(&key, bytes, size);
-    memcpy(entry, bytes, size), memcpy(entry + size, &key, sizeof key);
+    memcpy(entry, bytes, size);
+    memcpy(entry + size, &key, sizeof key);
     cw_replace_file(file, entry, size + sizeof key, NULL);
     free(entry);
-    while (size > 100000 && drop_oldest()) continue;
+    while (size > 100000 && drop_oldest())
+        continue;
 }

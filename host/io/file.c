@@ -12,8 +12,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/geometry.h"
 #include "base/limits.h"
+#include "base/spatial.h"
 
 /* A pipe or a device has no size to go by. */
 static cw_status read_stream(cw_arena *arena, FILE *stream, const char *file, cw_bytes *content, cw_error *error) {
@@ -32,11 +32,14 @@ static cw_status read_stream(cw_arena *arena, FILE *stream, const char *file, cw
 
 cw_status cw_read_file(cw_arena *arena, const char *file, cw_bytes *content, cw_error *error) {
     *content = (cw_bytes){0};
-    if (!file) return CW_REFUSE(error, "no file was named");
+    if (!file)
+        return CW_REFUSE(error, "no file was named");
     FILE *stream = fopen(file, "rb");
-    if (!stream) return CW_REFUSE_AT(error, file, 0, "cannot open: %s", strerror(errno));
+    if (!stream)
+        return CW_REFUSE_AT(error, file, 0, "cannot open: %s", strerror(errno));
     cw_status status = read_stream(arena, stream, file, content, error);
-    if (ferror(stream)) status = CW_REFUSE_AT(error, file, 0, "cannot read: %s", strerror(errno));
+    if (ferror(stream))
+        status = CW_REFUSE_AT(error, file, 0, "cannot read: %s", strerror(errno));
     fclose(stream);
     return status;
 }
@@ -50,16 +53,20 @@ cw_status cw_decode_text(cw_arena *arena, const char *file, cw_bytes *content, c
         content->count -= 3;
         memmove(content->at, content->at + 3, (size_t)content->count + 1);
     }
-    if (!cw_is_utf16(content)) return CW_OK;
+    if (!cw_is_utf16(content))
+        return CW_OK;
     cw_bytes text = {0};
-    size_t left = (size_t)content->count, room = 2 * left;
+    size_t left = (size_t)content->count;
+    size_t room = 2 * left;
     CW_RESERVE(arena, text, room + 1);
-    char *from = content->at, *to = text.at;
+    char *from = content->at;
+    char *to = text.at;
     iconv_t converter = iconv_open("UTF-8", "UTF-16");
     CW_NEED((intptr_t)converter != -1);
     const size_t converted = iconv(converter, &from, &left, &to, &room);
     iconv_close(converter);
-    if (converted == (size_t)-1) return CW_REFUSE_AT(error, file, 0, "begins as UTF-16 but is not; save it as UTF-8");
+    if (converted == (size_t)-1)
+        return CW_REFUSE_AT(error, file, 0, "begins as UTF-16 but is not; save it as UTF-8");
     *to = '\0';
     text.count = (int)(to - text.at);
     *content = text;
@@ -69,8 +76,10 @@ cw_status cw_decode_text(cw_arena *arena, const char *file, cw_bytes *content, c
 /* Closes the descriptor, and leaves the cause of a failure in errno. */
 static bool write_all(int descriptor, const char *bytes, size_t size, bool to_disk) {
     FILE *stream = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
-    if (!stream && descriptor >= 0) close(descriptor);
-    if (!stream) return false;
+    if (!stream && descriptor >= 0)
+        close(descriptor);
+    if (!stream)
+        return false;
     const bool is_written =
         fwrite(bytes, 1, size, stream) == size && fflush(stream) == 0 && (!to_disk || fsync(descriptor) == 0);
     return fclose(stream) == 0 && is_written;
@@ -87,9 +96,11 @@ cw_status cw_replace_file(const char *file, const char *bytes, size_t size, cw_e
     const char *target = realpath(file, resolved) ? resolved : file;
     snprintf(draft, sizeof draft, "%s.%ld-%.0f.part", target, (long)getpid(), 1e9 * cw_now_s());
     const int descriptor = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? old.st_mode & 0777 : 0666);
-    if (write_all(descriptor, bytes, size, true) && rename(draft, target) == 0) return CW_OK;
+    if (write_all(descriptor, bytes, size, true) && rename(draft, target) == 0)
+        return CW_OK;
     cw_describe_at(error, file, 0, "cannot write: %s", strerror(errno));
-    if (descriptor >= 0) unlink(draft);
+    if (descriptor >= 0)
+        unlink(draft);
     return CW_BAD_INPUT;
 }
 
@@ -101,7 +112,8 @@ bool cw_has_extension(const char *file, const char *extension) {
 bool cw_has_word(const char *words, const char *word) {
     const size_t length = strlen(word);
     for (const char *at = words; length && (at = strstr(at, word)); at++)
-        if ((at == words || at[-1] == ' ') && (at[length] == ' ' || !at[length])) return true;
+        if ((at == words || at[-1] == ' ') && (at[length] == ' ' || !at[length]))
+            return true;
     return false;
 }
 

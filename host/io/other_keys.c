@@ -4,7 +4,8 @@
 #include "io/file.h"
 
 cw_status cw_warn_of_other_keys(cw_yaml map, const char *keys, cw_warnings *warnings, cw_error *error) {
-    if (map.node && !cw_yaml_is_map(map)) return CW_YAML_REFUSE(error, map, "'%s' must be a map", map.key);
+    if (map.node && !cw_yaml_is_map(map))
+        return CW_YAML_REFUSE(error, map, "'%s' must be a map", map.key);
     cw_yaml entry;
     for (int i = 0; cw_yaml_entry(map, i, &entry); i++) {
         if (!cw_has_word(keys, entry.key))

@@ -21,12 +21,17 @@ typedef struct stream {
 
 /* Little-endian. A failure while reading is CW_BAD_INPUT, with no message. */
 static cw_status pass_word(stream *s, uint64_t *word, size_t size) {
-    if (s->is_reading && s->at + size > (size_t)s->bytes.count) return CW_BAD_INPUT;
-    if (s->is_reading) *word = 0;
-    else CW_RESERVE(s->arena, s->bytes, s->at + size);
+    if (s->is_reading && s->at + size > (size_t)s->bytes.count)
+        return CW_BAD_INPUT;
+    if (s->is_reading)
+        *word = 0;
+    else
+        CW_RESERVE(s->arena, s->bytes, s->at + size);
     for (size_t i = 0; i < size; i++, s->at++) {
-        if (s->is_reading) *word |= (uint64_t)(unsigned char)s->bytes.at[s->at] << 8 * i;
-        else s->bytes.at[s->at] = (char)(*word >> 8 * i);
+        if (s->is_reading)
+            *word |= (uint64_t)(unsigned char)s->bytes.at[s->at] << 8 * i;
+        else
+            s->bytes.at[s->at] = (char)(*word >> 8 * i);
     }
     return CW_OK;
 }
@@ -46,7 +51,8 @@ static cw_status pass_count(stream *s, int *count, size_t item_bytes) {
 static cw_status pass_flag(stream *s, bool *flag) {
     int value = *flag;
     CW_TRY(pass_int(s, &value, 1, 1));
-    if (s->is_reading) *flag = value;
+    if (s->is_reading)
+        *flag = value;
     return CW_OK;
 }
 
@@ -54,7 +60,8 @@ static cw_status pass_double(stream *s, double *value) {
     uint64_t word;
     memcpy(&word, value, sizeof word);
     CW_TRY(pass_word(s, &word, sizeof word));
-    if (s->is_reading) memcpy(value, &word, sizeof word);
+    if (s->is_reading)
+        memcpy(value, &word, sizeof word);
     return fabs(*value) <= 1e12 ? CW_OK : CW_BAD_INPUT;
 }
 
@@ -74,21 +81,27 @@ static cw_status pass_text(stream *s, const char **text) {
 
 static cw_status pass_states(stream *s, cw_stored_states *stored, size_t dimension) {
     CW_TRY(pass_count(s, &stored->count, 8 * dimension + 1));
-    if (s->is_reading) CW_ALLOCATE(s->arena, stored->states, stored->count * dimension);
-    if (s->is_reading) CW_ALLOCATE(s->arena, stored->flags, stored->count);
-    for (size_t i = 0; i < stored->count * dimension; i++) CW_TRY(pass_double(s, &stored->states[i]));
-    for (int i = 0; i < stored->count; i++) CW_TRY(pass_flag(s, &stored->flags[i]));
+    if (s->is_reading)
+        CW_ALLOCATE(s->arena, stored->states, stored->count * dimension);
+    if (s->is_reading)
+        CW_ALLOCATE(s->arena, stored->flags, stored->count);
+    for (size_t i = 0; i < stored->count * dimension; i++)
+        CW_TRY(pass_double(s, &stored->states[i]));
+    for (int i = 0; i < stored->count; i++)
+        CW_TRY(pass_flag(s, &stored->flags[i]));
     return CW_OK;
 }
 
 static cw_status pass_edges(stream *s, cw_stored_roadmap *stored) {
     CW_TRY(pass_count(s, &stored->edge_count, 9));
-    if (s->is_reading) CW_ALLOCATE(s->arena, stored->edges, stored->edge_count);
+    if (s->is_reading)
+        CW_ALLOCATE(s->arena, stored->edges, stored->edge_count);
     for (cw_stored_edge *edge = stored->edges; edge < stored->edges + stored->edge_count; edge++) {
         CW_TRY(pass_int(s, &edge->from, 4, stored->nodes.count - 1));
         CW_TRY(pass_int(s, &edge->to, 4, stored->nodes.count - 1));
         CW_TRY(pass_int(s, &edge->status, 1, 2));
-        if (edge->from == edge->to) return CW_BAD_INPUT;
+        if (edge->from == edge->to)
+            return CW_BAD_INPUT;
     }
     return CW_OK;
 }
@@ -98,7 +111,8 @@ static cw_status pass_content(stream *s, cw_stored_roadmap *stored) {
     CW_TRY(pass_word(s, &stored->robot, 8));
     CW_TRY(pass_word(s, &stored->setting, 8));
     CW_TRY(pass_int(s, &stored->dimension, 4, CW_MAX_JOINTS));
-    for (int i = 0; i < stored->dimension; i++) CW_TRY(pass_text(s, &stored->joint_names[i]));
+    for (int i = 0; i < stored->dimension; i++)
+        CW_TRY(pass_text(s, &stored->joint_names[i]));
     CW_TRY(pass_states(s, &stored->nodes, (size_t)stored->dimension));
     CW_TRY(pass_edges(s, stored));
     CW_TRY(pass_double(s, &stored->smoothing));

@@ -28,14 +28,16 @@ static long current_line(const builder *b) { return b->skipped_lines + (long)XML
 static char *copy_trimmed(cw_arena *arena, const char *text) {
     char *copy = cw_arena_copy_text(arena, text + strspn(text, blanks));
     if (copy)
-        for (size_t end = strlen(copy); end > 0 && strchr(blanks, copy[end - 1]); end--) copy[end - 1] = '\0';
+        for (size_t end = strlen(copy); end > 0 && strchr(blanks, copy[end - 1]); end--)
+            copy[end - 1] = '\0';
     return copy;
 }
 
 /* Simulators and controllers fill in their own parts of a URDF later, so a ${...} there is no sign of xacro. */
 static bool is_for_other_programs(const cw_element *element) {
     for (; element->name; element = element->parent)
-        if (cw_has_word("gazebo ros2_control transmission", element->name)) return true;
+        if (cw_has_word("gazebo ros2_control transmission", element->name))
+            return true;
     return false;
 }
 
@@ -51,9 +53,11 @@ static cw_status open_element(builder *b, const char *name, const char **attribu
     *element = (cw_element){.file = b->file, .line = current_line(b), .parent = b->open};
     CW_NEED(element->name = cw_arena_copy_text(b->arena, name));
     int count = 0;
-    while (attributes[count]) count++;
+    while (attributes[count])
+        count++;
     CW_ALLOCATE(b->arena, element->attributes, count + 1);
-    for (int i = 0; i < count; i++) CW_NEED(element->attributes[i] = copy_trimmed(b->arena, attributes[i]));
+    for (int i = 0; i < count; i++)
+        CW_NEED(element->attributes[i] = copy_trimmed(b->arena, attributes[i]));
     bool needs_xacro = strncmp(name, "xacro:", 6) == 0;
     for (int i = 1; i < count; i += 2)
         needs_xacro |= (strstr(attributes[i], "${") || strstr(attributes[i], "$(")) && !is_for_other_programs(element);
@@ -67,20 +71,26 @@ static cw_status open_element(builder *b, const char *name, const char **attribu
 
 static void on_start(void *user, const char *name, const char **attributes) {
     builder *b = user;
-    if (b->status == CW_OK) b->status = open_element(b, name, attributes);
-    if (b->status != CW_OK) XML_StopParser(b->parser, XML_FALSE);
+    if (b->status == CW_OK)
+        b->status = open_element(b, name, attributes);
+    if (b->status != CW_OK)
+        XML_StopParser(b->parser, XML_FALSE);
 }
 
 static void on_end(void *user, const char *name) {
     (void)name;
     builder *b = user;
-    if (b->status == CW_OK) b->open = b->open->parent, b->depth--;
+    if (b->status == CW_OK) {
+        b->open = b->open->parent;
+        b->depth--;
+    }
 }
 
 /* A text grows in the file's own memory while it fits there, and has no capacity until it moves to the arena. */
 static bool make_room_for_text(builder *b, cw_bytes *text, int length) {
     const size_t size = (size_t)text->count + length + 1;
-    if (text->capacity > 0) return CW_HAS_ROOM(b->arena, *text, size);
+    if (text->capacity > 0)
+        return CW_HAS_ROOM(b->arena, *text, size);
     char *start = text->at ? text->at : b->spare;
     if (size <= (size_t)(b->unread - start)) {
         text->at = start;
@@ -88,7 +98,8 @@ static bool make_room_for_text(builder *b, cw_bytes *text, int length) {
         return true;
     }
     text->at = NULL;
-    if (!cw_arena_grow(b->arena, (void *)&text->at, &text->capacity, size, 1)) return false;
+    if (!cw_arena_grow(b->arena, (void *)&text->at, &text->capacity, size, 1))
+        return false;
     memcpy(text->at, start, (size_t)text->count);
     return true;
 }
@@ -96,7 +107,8 @@ static bool make_room_for_text(builder *b, cw_bytes *text, int length) {
 static void on_text(void *user, const char *text, int length) {
     builder *b = user;
     cw_bytes *own = &b->open->text;
-    if (b->status != CW_OK || b->open->first_child) return;
+    if (b->status != CW_OK || b->open->first_child)
+        return;
     if (!make_room_for_text(b, own, length)) {
         b->status = CW_OUT_OF_MEMORY;
         XML_StopParser(b->parser, XML_FALSE);
@@ -108,9 +120,17 @@ static void on_text(void *user, const char *text, int length) {
 
 static void on_entity(void *user, const char *name, int is_parameter, const char *value, int length, const char *base,
                       const char *system, const char *public, const char *notation) {
-    (void)name, (void)is_parameter, (void)value, (void)length, (void)base, (void)system, (void)public, (void)notation;
+    (void)name;
+    (void)is_parameter;
+    (void)value;
+    (void)length;
+    (void)base;
+    (void)system;
+    (void)public;
+    (void)notation;
     builder *b = user;
-    if (++b->entities <= CW_MAX_XML_ENTITIES) return;
+    if (++b->entities <= CW_MAX_XML_ENTITIES)
+        return;
     b->status = CW_REFUSE_AT(b->error, b->file, current_line(b), "the file passes the limit of %d entities",
                              CW_MAX_XML_ENTITIES);
     XML_StopParser(b->parser, XML_FALSE);
@@ -120,11 +140,15 @@ static void on_entity(void *user, const char *name, int is_parameter, const char
 static int on_unknown_encoding(void *user, const char *name, XML_Encoding *encoding) {
     (void)user;
     iconv_t converter = iconv_open("WCHAR_T", name);
-    if ((intptr_t)converter == -1) return XML_STATUS_ERROR;
+    if ((intptr_t)converter == -1)
+        return XML_STATUS_ERROR;
     for (int byte = 0; byte < 256; byte++) {
         wchar_t wide = 0;
-        char narrow = (char)byte, *from = &narrow, *to = (char *)&wide;
-        size_t left = 1, room = sizeof wide;
+        char narrow = (char)byte;
+        char *from = &narrow;
+        char *to = (char *)&wide;
+        size_t left = 1;
+        size_t room = sizeof wide;
         encoding->map[byte] = iconv(converter, &from, &left, &to, &room) == (size_t)-1 ? -1 : (int)wide;
     }
     iconv_close(converter);
@@ -134,7 +158,11 @@ static int on_unknown_encoding(void *user, const char *name, XML_Encoding *encod
 /* An external entity would be skipped in silence, with whatever links it holds. */
 static int on_external_entity(XML_Parser parser, const char *context, const char *base, const char *system,
                               const char *public) {
-    (void)parser, (void)context, (void)base, (void)system, (void)public;
+    (void)parser;
+    (void)context;
+    (void)base;
+    (void)system;
+    (void)public;
     return XML_STATUS_ERROR;
 }
 
@@ -152,11 +180,14 @@ static cw_status describe_syntax(const builder *b) {
 static void blank_comments(char *text) {
     for (char *at = strstr(text, "<!"); at; at = strstr(at + 1, "<!")) {
         const bool is_comment = strncmp(at, "<!--", strlen("<!--")) == 0;
-        if (!is_comment && strncmp(at, "<![CDATA[", strlen("<![CDATA[")) != 0) continue;
+        if (!is_comment && strncmp(at, "<![CDATA[", strlen("<![CDATA[")) != 0)
+            continue;
         char *end = strstr(at + strlen("<!--"), is_comment ? "-->" : "]]>");
-        if (!end) return;
+        if (!end)
+            return;
         for (end += 2; is_comment && at <= end; at++)
-            if (*at != '\n' && *at != '\r') *at = ' ';
+            if (*at != '\n' && *at != '\r')
+                *at = ' ';
         at = end;
     }
 }
@@ -167,10 +198,12 @@ static bool parse_in_parts(builder *b, const char *end) {
     do {
         const int size = end - b->unread > PART ? PART : (int)(end - b->unread);
         void *copy = XML_GetBuffer(b->parser, size + 1);
-        if (!copy) return false;
+        if (!copy)
+            return false;
         memcpy(copy, b->unread, (size_t)size);
         b->unread += size;
-        if (XML_ParseBuffer(b->parser, size, b->unread == end) != XML_STATUS_OK) return false;
+        if (XML_ParseBuffer(b->parser, size, b->unread == end) != XML_STATUS_OK)
+            return false;
     } while (b->unread < end);
     return true;
 }
@@ -196,12 +229,15 @@ cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const 
     XML_SetEntityDeclHandler(b->parser, on_entity);
     XML_SetUnknownEncodingHandler(b->parser, on_unknown_encoding, NULL);
     XML_SetExternalEntityRefHandler(b->parser, on_external_entity);
-    if (b->is_robot) blank_comments(content.at);
+    if (b->is_robot)
+        blank_comments(content.at);
     /* ROS's parser lets blank lines stand before the declaration. */
     const int skipped = (int)strspn(content.at, blanks);
-    for (int i = 0; i < skipped; i++) b->skipped_lines += content.at[i] == '\n';
+    for (int i = 0; i < skipped; i++)
+        b->skipped_lines += content.at[i] == '\n';
     b->spare = b->unread = content.at + skipped;
-    if (!parse_in_parts(b, content.at + content.count) && b->status == CW_OK) b->status = describe_syntax(b);
+    if (!parse_in_parts(b, content.at + content.count) && b->status == CW_OK)
+        b->status = describe_syntax(b);
     XML_ParserFree(b->parser);
     CW_TRY(b->status);
     *root = b->document.first_child;
@@ -217,7 +253,8 @@ cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const cw_element 
 }
 
 const cw_element *cw_xml_find(const cw_element *from, const char *name) {
-    while (from && strcmp(from->name, name) != 0) from = from->next;
+    while (from && strcmp(from->name, name) != 0)
+        from = from->next;
     return from;
 }
 
@@ -242,7 +279,8 @@ void cw_xml_warn_of_children(const cw_element *element, const char *known, cw_wa
 const cw_element *cw_xml_first_child(const cw_element *element, const char *name, const char *attributes,
                                      cw_warnings *warnings) {
     const cw_element *first = cw_xml_find(element->first_child, name);
-    if (!first) return NULL;
+    if (!first)
+        return NULL;
     const cw_element *second = cw_xml_find(first->next, name);
     if (second)
         cw_warn(warnings, "%s:%ld: the second <%s> in <%s> is ignored, as in ROS", second->file, second->line, name,
@@ -254,7 +292,8 @@ const cw_element *cw_xml_first_child(const cw_element *element, const char *name
 
 const char *cw_xml_attribute(const cw_element *element, const char *name) {
     for (int i = 0; element && element->attributes[i]; i += 2)
-        if (strcmp(element->attributes[i], name) == 0) return element->attributes[i + 1];
+        if (strcmp(element->attributes[i], name) == 0)
+            return element->attributes[i + 1];
     return NULL;
 }
 
@@ -264,18 +303,23 @@ cw_status cw_xml_required(const cw_element *element, const char *name, const cha
 }
 
 cw_status cw_xml_numbers(const cw_element *element, const char *name, double *values, int count, cw_error *error) {
-    const char *text = cw_xml_attribute(element, name), *rest = text;
-    if (!text) return CW_OK;
+    const char *text = cw_xml_attribute(element, name);
+    const char *rest = text;
+    if (!text)
+        return CW_OK;
     int read = 0;
     for (; read < count; read++) {
         char word[128];
         const int length = (int)strcspn(rest, blanks);
-        if (snprintf(word, sizeof word, "%.*s", length, rest) >= (int)sizeof word) break;
-        if (!cw_parse_number(word, &values[read])) break;
+        if (snprintf(word, sizeof word, "%.*s", length, rest) >= (int)sizeof word)
+            break;
+        if (!cw_parse_number(word, &values[read]))
+            break;
         rest += length;
         rest += strspn(rest, blanks);
     }
-    if (read == count && !*rest) return CW_OK;
+    if (read == count && !*rest)
+        return CW_OK;
     return CW_XML_REFUSE(error, element, "<%s %s=\"%s\"> must be %d finite number%s with a decimal point",
                          element->name, name, text, count, count == 1 ? "" : "s");
 }

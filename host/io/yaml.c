@@ -52,7 +52,8 @@ static cw_yaml key_at(cw_yaml map, int index) { return child_of(map, 2 * index, 
 static int find_key(cw_yaml map, const char *key) {
     for (int i = 0; i < pair_count(map); i++) {
         const char *text = text_of(key_at(map, i));
-        if (text && strcmp(text, key) == 0) return i;
+        if (text && strcmp(text, key) == 0)
+            return i;
     }
     return -1;
 }
@@ -61,24 +62,30 @@ bool cw_yaml_is_empty(cw_yaml value) { return !value.node || value.node->count =
 
 /* Whether aliases elsewhere use the value, or each of the values in it. */
 static bool only_defines_anchors(cw_yaml value) {
-    if (!value.node) return false;
-    if (value.node->is_aliased) return true;
-    if (value.node->kind == CW_YAML_TEXT) return false;
+    if (!value.node)
+        return false;
+    if (value.node->is_aliased)
+        return true;
+    if (value.node->kind == CW_YAML_TEXT)
+        return false;
     const int step = cw_yaml_is_map(value) ? 2 : 1;
     for (int i = step - 1; i < value.node->count; i += step)
-        if (!only_defines_anchors(child_of(value, i, value.key))) return false;
+        if (!only_defines_anchors(child_of(value, i, value.key)))
+            return false;
     return value.node->count > 0;
 }
 
 cw_status cw_yaml_expect_keys(cw_yaml map, const char *keys, cw_error *error) {
-    if (map.node && !cw_yaml_is_map(map)) return CW_YAML_REFUSE(error, map, "'%s' must be a map", map.key);
+    if (map.node && !cw_yaml_is_map(map))
+        return CW_YAML_REFUSE(error, map, "'%s' must be a map", map.key);
     for (int i = 0; i < pair_count(map); i++) {
         const cw_yaml key = key_at(map, i);
         const char *text = text_of(key) ? text_of(key) : "";
         const bool is_root = map.node == map.file->nodes.at;
         if (!cw_has_word(keys, text) && !(is_root && only_defines_anchors(child_of(map, 2 * i + 1, text))))
             return CW_YAML_REFUSE(error, key, "unknown key '%s' in %s, which takes: %s", text, map.key, keys);
-        if (find_key(map, text) != i) return CW_YAML_REFUSE(error, key, "'%s' is given twice", text);
+        if (find_key(map, text) != i)
+            return CW_YAML_REFUSE(error, key, "'%s' is given twice", text);
     }
     return CW_OK;
 }
@@ -94,7 +101,8 @@ cw_yaml cw_yaml_item(cw_yaml list, int index) {
 
 cw_status cw_yaml_count(cw_yaml list, int *count, cw_error *error) {
     *count = item_count(list);
-    if (list.node && !is_list(list)) return CW_YAML_REFUSE(error, list, "'%s' must be a list", list.key);
+    if (list.node && !is_list(list))
+        return CW_YAML_REFUSE(error, list, "'%s' must be a list", list.key);
     const char *last = text_of(cw_yaml_item(list, *count - 1));
     if (last && strcmp(last, "...") == 0)
         return CW_YAML_REFUSE(error, list, "'%s' is cut short; echo the message with --full-length", list.key);
@@ -115,7 +123,8 @@ static cw_status read_scalar(cw_yaml value, const char **text, cw_error *error) 
 
 cw_status cw_yaml_text(cw_yaml value, const char **text, cw_error *error) {
     CW_TRY(read_scalar(value, text, error));
-    if (value.node->tag != CW_TAG_DEGREES && value.node->tag != CW_TAG_RADIANS) return CW_OK;
+    if (value.node->tag != CW_TAG_DEGREES && value.node->tag != CW_TAG_RADIANS)
+        return CW_OK;
     return CW_YAML_REFUSE(error, value, "'%s' is not an angle, so it cannot have the tag !degrees or !radians",
                           value.key);
 }
@@ -131,20 +140,24 @@ cw_status cw_yaml_number(cw_yaml value, double *number, cw_error *error) {
 cw_status cw_yaml_bool(cw_yaml value, bool *truth, cw_error *error) {
     const char *text;
     CW_TRY(cw_yaml_text(value, &text, error));
-    if (cw_parse_yaml_bool(text, truth)) return CW_OK;
+    if (cw_parse_yaml_bool(text, truth))
+        return CW_OK;
     return CW_YAML_REFUSE(error, value, "'%s' in '%s' is not true or false", text, value.key);
 }
 
 cw_status cw_yaml_numbers(cw_yaml list, double *numbers, int count, cw_error *error) {
     int given;
     CW_TRY(cw_yaml_count(list, &given, error));
-    if (given != count) return CW_YAML_REFUSE(error, list, "'%s' has %d numbers but needs %d", list.key, given, count);
-    for (int i = 0; i < count; i++) CW_TRY(cw_yaml_number(cw_yaml_item(list, i), &numbers[i], error));
+    if (given != count)
+        return CW_YAML_REFUSE(error, list, "'%s' has %d numbers but needs %d", list.key, given, count);
+    for (int i = 0; i < count; i++)
+        CW_TRY(cw_yaml_number(cw_yaml_item(list, i), &numbers[i], error));
     return CW_OK;
 }
 
 bool cw_yaml_entry(cw_yaml map, int index, cw_yaml *value) {
-    if (index >= pair_count(map)) return false;
+    if (index >= pair_count(map))
+        return false;
     const char *key = text_of(key_at(map, index));
     *value = child_of(map, 2 * index + 1, key ? key : "");
     return true;

@@ -4,8 +4,8 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "base/geometry.h"
 #include "base/limits.h"
+#include "base/spatial.h"
 #include "io/file.h"
 
 enum { LONGEST_NUMBER = 64 };
@@ -23,12 +23,16 @@ cw_yaml_tag cw_find_yaml_tag(const char *name) {
                     {"float", CW_TAG_FLOAT},   {"bool", CW_TAG_BOOL},     {"null", CW_TAG_NULL},
                     {"binary", CW_TAG_BINARY}, {"merge", CW_TAG_MERGE},   {"seq", CW_TAG_SEQ},
                     {"map", CW_TAG_MAP}};
-    if (!name || strcmp(name, "!") == 0) return CW_TAG_NONE;
-    if (strcmp(name, "!degrees") == 0) return CW_TAG_DEGREES;
-    if (strcmp(name, "!radians") == 0) return CW_TAG_RADIANS;
+    if (!name || strcmp(name, "!") == 0)
+        return CW_TAG_NONE;
+    if (strcmp(name, "!degrees") == 0)
+        return CW_TAG_DEGREES;
+    if (strcmp(name, "!radians") == 0)
+        return CW_TAG_RADIANS;
     const char *type = cw_standard_yaml_tag(name);
     for (int i = 0; type && i < CW_COUNT(standard); i++)
-        if (strcmp(type, standard[i].name) == 0) return standard[i].tag;
+        if (strcmp(type, standard[i].name) == 0)
+            return standard[i].tag;
     return CW_TAG_UNKNOWN;
 }
 
@@ -45,7 +49,8 @@ typedef struct expression {
 
 static bool take(expression *e, const char *token) {
     e->at += strspn(e->at, " \t\r\n");
-    if (strncmp(e->at, token, strlen(token)) != 0) return false;
+    if (strncmp(e->at, token, strlen(token)) != 0)
+        return false;
     e->at += strlen(token);
     return true;
 }
@@ -59,7 +64,8 @@ static double parse_literal(expression *e) {
     }
     char text[LONGEST_NUMBER + 1] = "";
     double number;
-    if (length > LONGEST_NUMBER) return NAN;
+    if (length > LONGEST_NUMBER)
+        return NAN;
     memcpy(text, e->at, length);
     e->at += length;
     return cw_parse_number(text, &number) ? number : NAN;
@@ -69,10 +75,14 @@ static double parse_sum(expression *e);
 
 static double parse_factor(expression *e) {
     const double sign = take(e, "-") ? -1 : 1;
-    if (sign > 0) take(e, "+");
-    if (take(e, "pi") || take(e, "math.pi")) return sign * CW_PI;
-    if (!take(e, "(")) return sign * parse_literal(e);
-    if (++e->depth > CW_MAX_NESTING) return NAN;
+    if (sign > 0)
+        take(e, "+");
+    if (take(e, "pi") || take(e, "math.pi"))
+        return sign * CW_PI;
+    if (!take(e, "("))
+        return sign * parse_literal(e);
+    if (++e->depth > CW_MAX_NESTING)
+        return NAN;
     const double inner = parse_sum(e);
     e->depth--;
     return take(e, ")") ? sign * inner : NAN;
@@ -81,9 +91,12 @@ static double parse_factor(expression *e) {
 static double parse_product(expression *e) {
     double product = parse_factor(e);
     while (isfinite(product)) {
-        if (take(e, "*")) product *= parse_factor(e);
-        else if (take(e, "/")) product /= parse_factor(e);
-        else return product;
+        if (take(e, "*"))
+            product *= parse_factor(e);
+        else if (take(e, "/"))
+            product /= parse_factor(e);
+        else
+            return product;
     }
     return NAN;
 }
@@ -91,15 +104,19 @@ static double parse_product(expression *e) {
 static double parse_sum(expression *e) {
     double sum = parse_product(e);
     while (isfinite(sum)) {
-        if (take(e, "+")) sum += parse_product(e);
-        else if (take(e, "-")) sum -= parse_product(e);
-        else return sum;
+        if (take(e, "+"))
+            sum += parse_product(e);
+        else if (take(e, "-"))
+            sum -= parse_product(e);
+        else
+            return sum;
     }
     return NAN;
 }
 
 bool cw_parse_yaml_number(cw_yaml_tag tag, const char *text, double *number) {
-    if (tag != CW_TAG_DEGREES && tag != CW_TAG_RADIANS) return cw_parse_number(text, number);
+    if (tag != CW_TAG_DEGREES && tag != CW_TAG_RADIANS)
+        return cw_parse_number(text, number);
     expression e = {text};
     *number = parse_sum(&e) * (tag == CW_TAG_DEGREES ? CW_PI / 180 : 1);
     return isfinite(*number) && *e.at == '\0';
@@ -108,19 +125,26 @@ bool cw_parse_yaml_number(cw_yaml_tag tag, const char *text, double *number) {
 bool cw_fits_yaml_tag(cw_yaml_tag tag, const char *text) {
     double number;
     switch (tag) {
-    case CW_TAG_INT: return cw_parse_number(text, &number) && !strpbrk(text, ".eE");
+    case CW_TAG_INT:
+        return cw_parse_number(text, &number) && !strpbrk(text, ".eE");
     case CW_TAG_FLOAT:
         /* These are floats in YAML. A reader that needs a finite number refuses them itself. */
         return cw_parse_number(text, &number) ||
                cw_has_word(".inf .Inf .INF .nan .NaN .NAN", text + (*text == '-' || *text == '+'));
     case CW_TAG_DEGREES:
-    case CW_TAG_RADIANS: return cw_parse_yaml_number(tag, text, &number);
-    case CW_TAG_BOOL: return cw_parse_yaml_bool(text, &(bool){0});
-    case CW_TAG_NULL: return !*text || cw_has_word("~ null Null NULL", text);
-    case CW_TAG_MERGE: return strcmp(text, "<<") == 0;
+    case CW_TAG_RADIANS:
+        return cw_parse_yaml_number(tag, text, &number);
+    case CW_TAG_BOOL:
+        return cw_parse_yaml_bool(text, &(bool){0});
+    case CW_TAG_NULL:
+        return !*text || cw_has_word("~ null Null NULL", text);
+    case CW_TAG_MERGE:
+        return strcmp(text, "<<") == 0;
     case CW_TAG_SEQ:
-    case CW_TAG_MAP: return false;
-    default: return true;
+    case CW_TAG_MAP:
+        return false;
+    default:
+        return true;
     }
 }
 
@@ -128,19 +152,24 @@ int cw_decode_base64(char *text) {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     enum { BITS_PER_DIGIT = 6, BITS_PER_BYTE = 8 };
     unsigned bits = 0;
-    int bit_count = 0, length = 0;
+    int bit_count = 0;
+    int length = 0;
     const char *at = text;
     for (; *at && *at != '='; at++) {
-        if (isspace((unsigned char)*at)) continue;
+        if (isspace((unsigned char)*at))
+            continue;
         const char *digit = strchr(digits, *at);
-        if (!digit) return -1;
+        if (!digit)
+            return -1;
         bits = bits << BITS_PER_DIGIT | (unsigned)(digit - digits);
         bit_count += BITS_PER_DIGIT;
-        if (bit_count < BITS_PER_BYTE) continue;
+        if (bit_count < BITS_PER_BYTE)
+            continue;
         bit_count -= BITS_PER_BYTE;
         text[length++] = (char)(bits >> bit_count);
     }
-    if (bit_count == BITS_PER_DIGIT || at[strspn(at, "= \t\r\n")]) return -1;
+    if (bit_count == BITS_PER_DIGIT || at[strspn(at, "= \t\r\n")])
+        return -1;
     text[length] = '\0';
     return length;
 }

@@ -1,6 +1,6 @@
 #include "learn/fit.h"
 
-#include "base/geometry.h"
+#include "base/spatial.h"
 
 /* Less weight than this is "far from all data"; its square still fits in a double. */
 #define LEAST_WEIGHT 1e-30
@@ -13,15 +13,22 @@ void cw_fit_add(cw_fit *fit, const double *offset, double label, double weight) 
     for (int i = 0; i < fit->dimension; i++) {
         const double wx = weight * offset[i];
         cw_axis_sums *axis = &fit->axes[i];
-        axis->wx += wx, axis->wxx += wx * offset[i], axis->wxy += wx * label, axis->wwx += wx * weight;
+        axis->wx += wx;
+        axis->wxx += wx * offset[i];
+        axis->wxy += wx * label;
+        axis->wwx += wx * weight;
         length2 += offset[i] * offset[i];
     }
-    fit->w += weight, fit->wy += weight * label, fit->wyy += weight * label * label;
-    fit->ww += weight * weight, fit->wwxx += weight * weight * length2;
+    fit->w += weight;
+    fit->wy += weight * label;
+    fit->wyy += weight * label * label;
+    fit->ww += weight * weight;
+    fit->wwxx += weight * weight * length2;
 }
 
 void cw_fit_mean(const cw_fit *fit, double *offset) {
-    for (int i = 0; i < fit->dimension; i++) offset[i] = fit->w >= LEAST_WEIGHT ? fit->axes[i].wx / fit->w : 0;
+    for (int i = 0; i < fit->dimension; i++)
+        offset[i] = fit->w >= LEAST_WEIGHT ? fit->axes[i].wx / fit->w : 0;
 }
 
 /* As in cw_fit_row and cw_fit_axis. */
@@ -49,8 +56,11 @@ static void find_moments(const cw_fit *fit, moments *m) {
 }
 
 static cw_prediction predict(const cw_fit *fit, const moments *m, const double *offset, bool per_axis) {
-    if (m->variance_x < LEAST_VARIANCE_X) return (cw_prediction){true, m->mean_y, 1, m->variance_y};
-    double value = m->mean_y, conditional = m->variance_y, off_mean2 = 0;
+    if (m->variance_x < LEAST_VARIANCE_X)
+        return (cw_prediction){true, m->mean_y, 1, m->variance_y};
+    double value = m->mean_y;
+    double conditional = m->variance_y;
+    double off_mean2 = 0;
     for (int i = 0; i < fit->dimension; i++) {
         const double off_mean = (offset ? offset[i] : 0) - m->mean[i];
         const double variance = per_axis ? fit->axes[i].wxx / fit->w - m->mean[i] * m->mean[i] : m->variance_x;
@@ -65,7 +75,8 @@ static cw_prediction predict(const cw_fit *fit, const moments *m, const double *
 }
 
 cw_prediction cw_fit_predict(const cw_fit *fit, const double *offset, bool per_axis) {
-    if (!(fit->w >= LEAST_WEIGHT)) return (cw_prediction){false, 0, 1, 1};
+    if (!(fit->w >= LEAST_WEIGHT))
+        return (cw_prediction){false, 0, 1, 1};
     moments m;
     find_moments(fit, &m);
     return predict(fit, &m, offset, per_axis);
@@ -73,10 +84,12 @@ cw_prediction cw_fit_predict(const cw_fit *fit, const double *offset, bool per_a
 
 void cw_fit_tabulate(const cw_fit *fit, const double *point, const int *order, cw_fit_row *row, cw_fit_axis *axes) {
     moments m;
-    if (fit->w >= LEAST_WEIGHT) find_moments(fit, &m);
+    if (fit->w >= LEAST_WEIGHT)
+        find_moments(fit, &m);
     if (fit->w < LEAST_WEIGHT || m.variance_x < LEAST_VARIANCE_X) {
         *row = (cw_fit_row){.variance = 1};
-        for (int i = 0; i < fit->dimension; i++) axes[i] = (cw_fit_axis){.centre = (float)point[order[i]]};
+        for (int i = 0; i < fit->dimension; i++)
+            axes[i] = (cw_fit_axis){.centre = (float)point[order[i]]};
         return;
     }
     *row = (cw_fit_row){true,

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "backend/checker.h"
+#include "validity/checker.h"
 
 cw_model_options cw_default_model_options(void) {
     return (cw_model_options){
@@ -11,19 +11,23 @@ cw_model_options cw_default_model_options(void) {
 }
 
 static cw_status place_references(cw_model *model, const double *given) {
-    const size_t count = (size_t)model->options.reference_count, dimension = (size_t)model->space.dimension;
+    const size_t count = (size_t)model->options.reference_count;
+    const size_t dimension = (size_t)model->space.dimension;
     cw_nearest_reset(&model->reference_index, &model->arena, &model->space, true);
     for (size_t r = 0; r < count; r++) {
         double *reference = model->references + r * dimension;
-        if (given) cw_copy_state(&model->space, reference, given + r * dimension);
-        else cw_sample_uniform(&model->space, &model->random, reference);
+        if (given)
+            cw_copy_state(&model->space, reference, given + r * dimension);
+        else
+            cw_sample_uniform(&model->space, &model->random, reference);
         CW_TRY(cw_nearest_add(&model->reference_index, reference));
     }
     return CW_OK;
 }
 
 static void void_fits(cw_model *model) {
-    for (int r = 0; r < model->options.reference_count; r++) model->fitted[r] = -1;
+    for (int r = 0; r < model->options.reference_count; r++)
+        model->fitted[r] = -1;
 }
 
 static cw_status set_up(cw_model *model, const cw_space *space, cw_error *error) {
@@ -35,11 +39,13 @@ static cw_status set_up(cw_model *model, const cw_space *space, cw_error *error)
     if (!(fabs(options->min_obstructed_probability - 0.75) <= 0.25 &&
           fabs(options->min_free_probability - 0.75) <= 0.25))
         return CW_REFUSE(error, "a model's probabilities must be from 0.5 to 1");
-    if (options->references) CW_TRY(cw_validate_states(space, options->references, options->reference_count, error));
+    if (options->references)
+        CW_TRY(cw_validate_states(space, options->references, options->reference_count, error));
     CW_TRY(cw_copy_space(&model->arena, space, &model->space));
     for (cw_axis *axis = model->space.axes; axis < model->space.axes + space->dimension; axis++)
         axis->weight = axis->upper - axis->lower > 1e-6 ? 1 / (axis->upper - axis->lower) : 1;
-    const size_t count = (size_t)options->reference_count, cells = count * (size_t)space->dimension;
+    const size_t count = (size_t)options->reference_count;
+    const size_t cells = count * (size_t)space->dimension;
     CW_ALLOCATE(&model->arena, model->references, cells);
     CW_ALLOCATE(&model->arena, model->fits, count);
     CW_ALLOCATE(&model->arena, model->sums, cells);
@@ -55,9 +61,13 @@ static cw_status set_up(cw_model *model, const cw_space *space, cw_error *error)
 
 cw_status cw_model_of_space(const cw_space *space, const cw_model_options *options, cw_model **model, cw_error *error) {
     *model = calloc(1, sizeof **model);
-    if (*model) (*model)->options = options ? *options : cw_default_model_options();
+    if (*model)
+        (*model)->options = options ? *options : cw_default_model_options();
     const cw_status status = *model ? set_up(*model, space, error) : CW_OUT_OF_MEMORY;
-    if (status != CW_OK) cw_model_destroy(*model), *model = NULL;
+    if (status != CW_OK) {
+        cw_model_destroy(*model);
+        *model = NULL;
+    }
     return cw_finish(status, error);
 }
 
@@ -67,7 +77,8 @@ cw_status cw_model_create(const cw_scene *scene, const cw_model_options *options
 }
 
 void cw_model_destroy(cw_model *model) {
-    if (model) cw_arena_free(&model->arena);
+    if (model)
+        cw_arena_free(&model->arena);
     free(model);
 }
 
@@ -79,7 +90,7 @@ enum { HELD_OUT = 96, TUNING_NEIGHBOURS = 33, LADDER = 7 };
 /* Adds to each rung's error at predicting a sample from its neighbours alone. */
 static void add_errors(const cw_model *model, int sample, const cw_neighbour *near, int count, double lowest,
                        double errors[LADDER]) {
-    for (int rung = 0; rung < LADDER; rung++) {
+    for (int level = 0; level < LADDER; level++) {
         cw_axis_sums axes[CW_MAX_JOINTS];
         cw_fit fit = {model->space.dimension, memset(axes, 0, (size_t)model->space.dimension * sizeof *axes)};
         for (int n = 0; n < count; n++) {
@@ -87,29 +98,35 @@ static void add_errors(const cw_model *model, int sample, const cw_neighbour *ne
             const double distance2 =
                 cw_model_offset(model, cw_model_state(model, sample), cw_model_state(model, near[n].id), offset);
             if (near[n].id != sample)
-                cw_fit_add(&fit, offset, cw_model_label(model, near[n].id), exp(-ldexp(lowest, rung) * distance2));
+                cw_fit_add(&fit, offset, cw_model_label(model, near[n].id), exp(-ldexp(lowest, level) * distance2));
         }
-        errors[rung] += pow(cw_clamp(cw_fit_predict(&fit, NULL, model->options.per_axis).value, -1, 1) -
-                                cw_model_label(model, sample),
-                            2);
+        errors[level] += pow(cw_clamp(cw_fit_predict(&fit, NULL, model->options.per_axis).value, -1, 1) -
+                                 cw_model_label(model, sample),
+                             2);
     }
 }
 
 /* By leave-one-out error, over a ladder that starts where the farthest neighbour still has a seventh of the weight. */
 static void choose_smoothing(cw_model *model) {
-    const int total = model->labels.count, held = total < HELD_OUT ? total : HELD_OUT;
+    const int total = model->labels.count;
+    const int held = total < HELD_OUT ? total : HELD_OUT;
     cw_neighbour near[HELD_OUT][TUNING_NEIGHBOURS];
-    int count = 0, best = 0;
-    double reach2 = 0, errors[LADDER] = {0};
+    int count = 0;
+    int best = 0;
+    double reach2 = 0;
+    double errors[LADDER] = {0};
     for (int h = 0; h < held; h++) {
         count = cw_nearest_find(&model->index, cw_model_state(model, (int)((int64_t)h * total / held)),
                                 TUNING_NEIGHBOURS, INFINITY, near[h]);
-        if (count != (total < TUNING_NEIGHBOURS ? total : TUNING_NEIGHBOURS)) return; /* Samples absurdly far apart. */
+        if (count != (total < TUNING_NEIGHBOURS ? total : TUNING_NEIGHBOURS))
+            return; /* Samples absurdly far apart. */
         reach2 += (double)near[h][count - 1].distance2 / held;
     }
     const double lowest = 2 / cw_max(reach2, 1e-9);
-    for (int h = 0; h < held; h++) add_errors(model, (int)((int64_t)h * total / held), near[h], count, lowest, errors);
-    for (int rung = 1; rung < LADDER; rung++) best = errors[rung] < errors[best] ? rung : best;
+    for (int h = 0; h < held; h++)
+        add_errors(model, (int)((int64_t)h * total / held), near[h], count, lowest, errors);
+    for (int level = 1; level < LADDER; level++)
+        best = errors[level] < errors[best] ? level : best;
     model->smoothing = ldexp(lowest, best);
 }
 
@@ -122,12 +139,14 @@ cw_status cw_model_learn(cw_model *model, const double *states, const bool *is_f
         cw_copy_state(&model->space, model->states.at + model->labels.count * dimension, states + i * dimension);
         model->labels.at[model->labels.count++] = is_free[i];
     }
-    if (model->labels.count < 2 * model->tuned_at + 4) return CW_OK;
+    if (model->labels.count < 2 * model->tuned_at + 4)
+        return CW_OK;
     /* The sums are then made again, which comes to a constant cost for each sample. New references spread the
      * attention. */
     model->tuned_at = model->labels.count;
     void_fits(model);
-    if (model->options.smoothing == 0) choose_smoothing(model);
+    if (model->options.smoothing == 0)
+        choose_smoothing(model);
     return model->options.references ? CW_OK : place_references(model, NULL);
 }
 

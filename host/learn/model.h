@@ -50,7 +50,7 @@ static inline double cw_model_offset(const cw_model *model, const double *from, 
 
 /* Brings one reference point's fit up to date. Scoring does it for all, which a caller who watches the clock can
  * forestall. */
-void cw_catch_up(cw_model *model, int reference);
+void cw_update_fit(cw_model *model, int reference);
 
 /* cw_model_score, within a call that is under way. */
 cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const double *candidates,

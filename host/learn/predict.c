@@ -26,8 +26,10 @@ static void open_query(const cw_model *model, const double *from, const double *
 /* Moves the offset to the nearest point of the edge's part from `first` to `last`, which run from -0.5 to 0.5. Returns
  * the squared distance moved. */
 static double nearest_point(const query *q, double first, double last, const double *offset, double *nearest) {
-    double along = 0, distance2 = 0;
-    for (int i = 0; i < q->model->space.dimension; i++) along += offset[i] * q->line[i];
+    double along = 0;
+    double distance2 = 0;
+    for (int i = 0; i < q->model->space.dimension; i++)
+        along += offset[i] * q->line[i];
     along = q->length2 > 0 ? cw_clamp(along / q->length2, first, last) : 0;
     for (int i = 0; i < q->model->space.dimension; i++) {
         nearest[i] = along * q->line[i];
@@ -45,7 +47,8 @@ static cw_prediction predict_part(const query *q, double first, double last) {
         const int sample = q->is_listed ? q->near[n].id : n;
         cw_model_offset(model, q->middle, cw_model_state(model, sample), offset);
         const double exponent = model->smoothing * nearest_point(q, first, last, offset, nearest);
-        if (exponent < 100) cw_fit_add(&fit, offset, cw_model_label(model, sample), exp(-exponent));
+        if (exponent < 100)
+            cw_fit_add(&fit, offset, cw_model_label(model, sample), exp(-exponent));
     }
     cw_fit_mean(&fit, offset);
     nearest_point(q, first, last, offset, nearest);
@@ -66,9 +69,12 @@ cw_prediction cw_model_predict(const cw_model *model, const double *state) {
  * There the bar is lower: even odds by default. What is unknown is hoped to be free, since a check will follow. */
 static bool part_seems_free(const query *q, double first, double last) {
     const cw_model_options *options = &q->model->options;
-    const double obstructed = (1 - predict_part(q, first, last).value) / 2, part = last - first;
-    if (obstructed > options->min_obstructed_probability) return false;
-    if (1 - obstructed > options->min_free_probability) return true;
+    const double obstructed = (1 - predict_part(q, first, last).value) / 2;
+    const double part = last - first;
+    if (obstructed > options->min_obstructed_probability)
+        return false;
+    if (1 - obstructed > options->min_free_probability)
+        return true;
     if (!(part * part * q->length2 * q->model->smoothing > 1) || part < 0.02)
         return obstructed <= cw_max(0.5, 1.6 * options->min_obstructed_probability - 0.7);
     return part_seems_free(q, first, first + part / 2) && part_seems_free(q, first + part / 2, last);

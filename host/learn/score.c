@@ -1,13 +1,16 @@
 /* Scoring candidates by the variance that they would leave (Burns and Brock, section 3.2). */
-#include "backend/checker.h"
 #include "backend/scores.h"
 #include "learn/model.h"
+#include "validity/checker.h"
 
 /* The kernel takes the axes that wrap first. Returns how many do. */
 static int order_axes(const cw_space *space, int *order) {
-    int wrapping = 0, count = 0;
-    for (int i = 0; i < space->dimension; i++) wrapping += space->axes[i].wraps;
-    for (int i = 0, rest = wrapping; i < space->dimension; i++) order[space->axes[i].wraps ? count++ : rest++] = i;
+    int wrapping = 0;
+    int count = 0;
+    for (int i = 0; i < space->dimension; i++)
+        wrapping += space->axes[i].wraps;
+    for (int i = 0, rest = wrapping; i < space->dimension; i++)
+        order[space->axes[i].wraps ? count++ : rest++] = i;
     return wrapping;
 }
 
@@ -19,17 +22,21 @@ static void to_cube(const cw_model *model, const double *q, double *point) {
     }
 }
 
-void cw_catch_up(cw_model *model, int reference) {
+void cw_update_fit(cw_model *model, int reference) {
     const int fitted = model->fitted[reference];
-    if (fitted == model->labels.count) return;
-    const size_t dimension = (size_t)model->space.dimension, first = reference * dimension;
+    if (fitted == model->labels.count)
+        return;
+    const size_t dimension = (size_t)model->space.dimension;
+    const size_t first = reference * dimension;
     cw_fit *fit = &model->fits[reference];
     double offset[CW_MAX_JOINTS];
-    if (fitted < 0) *fit = (cw_fit){(int)dimension, memset(model->sums + first, 0, dimension * sizeof *model->sums)};
+    if (fitted < 0)
+        *fit = (cw_fit){(int)dimension, memset(model->sums + first, 0, dimension * sizeof *model->sums)};
     for (int sample = fitted < 0 ? 0 : fitted; sample < model->labels.count; sample++) {
         const double exponent =
             model->smoothing * cw_model_offset(model, model->references + first, cw_model_state(model, sample), offset);
-        if (exponent < 100) cw_fit_add(fit, offset, cw_model_label(model, sample), exp(-exponent));
+        if (exponent < 100)
+            cw_fit_add(fit, offset, cw_model_label(model, sample), exp(-exponent));
     }
     model->fitted[reference] = model->labels.count;
     int order[CW_MAX_JOINTS];
@@ -53,25 +60,28 @@ static void stage(const cw_model *model, const double *q, cw_prediction predicti
     const int dimension = model->space.dimension;
     double point[CW_MAX_JOINTS];
     to_cube(model, q, point);
-    for (int i = 0; i < dimension; i++) column[i * pitch] = (float)point[order[i]];
+    for (int i = 0; i < dimension; i++)
+        column[i * pitch] = (float)point[order[i]];
     column[dimension * pitch] = (float)prediction.value;
     column[(dimension + 1) * pitch] = (float)prediction.conditional_variance;
 }
 
 cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const double *candidates,
                                 const cw_prediction *predictions, int count, double *scores) {
-    const int dimension = model->space.dimension, references = model->options.reference_count;
+    const int dimension = model->space.dimension;
+    const int references = model->options.reference_count;
     int order[CW_MAX_JOINTS];
     /* An odd count of cache lines, or a candidate's coordinates would all fall in one set of the cache. */
     const size_t pitch = (((size_t)count + CW_MAX_LANES - 1) / CW_MAX_LANES | (count > 256)) * CW_MAX_LANES;
-    if (count == 0) return CW_OK;
+    if (count == 0)
+        return CW_OK;
     CW_RESERVE(&model->arena, model->staged, (dimension + 2) * pitch);
     CW_RESERVE(&model->arena, model->changes, pitch);
     const cw_scoring scoring = {dimension, order_axes(&model->space, order), references, (int)pitch,
                                 (float)model->smoothing};
     double before = 0;
     for (int r = 0; r < references; r++) {
-        cw_catch_up(model, r);
+        cw_update_fit(model, r);
         before += model->rows[r].variance;
     }
     memset(model->staged.at, 0, (dimension + 2) * pitch * sizeof(float));
@@ -81,17 +91,19 @@ cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const 
               pitch);
     }
     cw_score_batch(workspace, scoring, model->rows, model->row_axes, model->staged.at, model->changes.at);
-    for (int i = 0; i < count; i++) scores[i] = (before + model->changes.at[i]) / references;
+    for (int i = 0; i < count; i++)
+        scores[i] = (before + model->changes.at[i]) / references;
     return CW_OK;
 }
 
 cw_status cw_model_score(cw_workspace *workspace, cw_model *model, const double *candidates,
                          const cw_prediction *predictions, int count, double *scores, cw_error *error) {
-    if (!workspace || !model) return CW_REFUSE(error, "a workspace and a model are needed");
+    if (!workspace || !model)
+        return CW_REFUSE(error, "a workspace and a model are needed");
     cw_begin_call(workspace);
     CW_TRY(cw_validate_states(&model->space, candidates, count, error));
     for (int i = 0; predictions && i < count; i++)
-        if (!cw_is_modest(cw_vec(predictions[i].value, predictions[i].conditional_variance, 0)))
+        if (!cw_is_within_max_length(cw_vec(predictions[i].value, predictions[i].conditional_variance, 0)))
             return CW_REFUSE(error, "prediction %d is out of range", i);
     return cw_finish(cw_expected_variances(workspace, model, candidates, predictions, count, scores), error);
 }

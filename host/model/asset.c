@@ -5,18 +5,24 @@
 
 cw_asset *cw_new_asset(void) {
     cw_asset *asset = calloc(1, sizeof *asset);
-    if (asset) asset->users = 1, pthread_mutex_init(&asset->lock, NULL);
+    if (asset) {
+        asset->users = 1;
+        pthread_mutex_init(&asset->lock, NULL);
+    }
     return asset;
 }
 
 void cw_retain_asset(cw_asset *asset) {
-    if (asset) __atomic_add_fetch(&asset->users, 1, __ATOMIC_RELAXED);
+    if (asset)
+        __atomic_add_fetch(&asset->users, 1, __ATOMIC_RELAXED);
 }
 
 void cw_release_asset(cw_asset *asset) {
-    if (!asset || __atomic_sub_fetch(&asset->users, 1, __ATOMIC_ACQ_REL) > 0) return;
+    if (!asset || __atomic_sub_fetch(&asset->users, 1, __ATOMIC_ACQ_REL) > 0)
+        return;
     pthread_mutex_destroy(&asset->lock);
-    cw_arena_free(&asset->arena), cw_arena_free(&asset->form_arena);
+    cw_arena_free(&asset->arena);
+    cw_arena_free(&asset->geometry_arena);
     free(asset);
 }
 
@@ -35,6 +41,9 @@ static cw_status copy_mesh(cw_arena *arena, const cw_mesh **mesh) {
 cw_status cw_give_asset(cw_shape *shape) {
     CW_NEED(shape->asset = cw_new_asset());
     const cw_status status = shape->kind == CW_MESH ? copy_mesh(&shape->asset->arena, &shape->mesh) : CW_OK;
-    if (status != CW_OK) cw_release_asset(shape->asset), shape->asset = NULL;
+    if (status != CW_OK) {
+        cw_release_asset(shape->asset);
+        shape->asset = NULL;
+    }
     return status;
 }

@@ -4,16 +4,16 @@
 
 #include <pthread.h>
 
-#include "model/swarm.h"
+#include "geometry/bvh.h"
 
 typedef struct cw_asset {
     int users;
     cw_arena arena;
-    cw_swarm swarm; /* Sensed data; or a mesh's triangles, once a scene has needed them. */
+    cw_bvh bvh; /* Sensed data; or a mesh's triangles, once a scene has needed them. */
 
-    pthread_mutex_t lock; /* Held while a scene prepares the swarm or the form. */
-    struct cw_form *form; /* Once the shape has moved with the robot. */
-    cw_arena form_arena;
+    pthread_mutex_t lock;                   /* Held while a scene prepares the swarm or the form. */
+    struct cw_collision_geometry *geometry; /* Once the shape has moved with the robot. */
+    cw_arena geometry_arena;
 } cw_asset;
 
 /* With one user; NULL if there is no memory. */

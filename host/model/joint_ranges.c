@@ -37,11 +37,15 @@ static bool always_fits(const cw_joint *follower, const cw_joint_range *range) {
 
 /* Returns false, and changes nothing, if the follower's limits leave the leader no room. */
 static bool narrow_limits(const cw_joint *follower, cw_joint_range *range) {
-    if (always_fits(follower, range)) return true;
-    if (follower->multiplier == 0) return false;
-    const interval own = {range->lower, range->upper}, allowed = of_leader(follower, follower->lower, follower->upper);
+    if (always_fits(follower, range))
+        return true;
+    if (follower->multiplier == 0)
+        return false;
+    const interval own = {range->lower, range->upper};
+    const interval allowed = of_leader(follower, follower->lower, follower->upper);
     const interval both = intersect(own, allowed);
-    if (!leave_room(own, allowed) || both.lower >= CW_MAX_LENGTH_M || both.upper <= -CW_MAX_LENGTH_M) return false;
+    if (!leave_room(own, allowed) || both.lower >= CW_MAX_LENGTH_M || both.upper <= -CW_MAX_LENGTH_M)
+        return false;
     range->lower = both.lower;
     range->upper = both.upper;
     range->tolerance = cw_min(range->tolerance, CW_LIMIT_TOLERANCE / fabs(follower->multiplier));
@@ -55,7 +59,8 @@ static void narrow_soft_limits(const cw_joint *follower, cw_joint_range *range) 
     if (follower->multiplier != 0 &&
         (follower->soft_lower > follower->lower || follower->soft_upper < follower->upper)) {
         const interval allowed = of_leader(follower, follower->soft_lower, follower->soft_upper);
-        if (leave_room(soft, allowed)) soft = intersect(soft, allowed);
+        if (leave_room(soft, allowed))
+            soft = intersect(soft, allowed);
     }
     range->soft_lower = soft.lower;
     range->soft_upper = soft.upper;
@@ -71,9 +76,11 @@ void cw_find_joint_ranges(cw_robot *robot) {
     }
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *follower = &robot->joints.at[j];
-        if (follower->leader < 0 || !cw_has_position_limits(follower) || follower->omits_limits) continue;
+        if (follower->leader < 0 || !cw_has_position_limits(follower) || follower->omits_limits)
+            continue;
         cw_joint *leader = &robot->joints.at[follower->leader];
-        if (narrow_limits(follower, &leader->range)) narrow_soft_limits(follower, &leader->range);
+        if (narrow_limits(follower, &leader->range))
+            narrow_soft_limits(follower, &leader->range);
         else
             cw_warn(&robot->warnings,
                     "the limits of mimic joint '%s', %g to %g, contradict those of its leader '%s' and are ignored",

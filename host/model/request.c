@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 void cw_request_destroy(cw_request *request) {
-    if (request) cw_arena_free(&request->arena);
+    if (request)
+        cw_arena_free(&request->arena);
     free(request);
 }
 

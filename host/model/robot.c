@@ -4,19 +4,22 @@
 
 int cw_find_link(const cw_robot *robot, const char *name) {
     for (int i = 0; i < robot->links.count; i++)
-        if (strcmp(robot->links.at[i].name, name) == 0) return i;
+        if (strcmp(robot->links.at[i].name, name) == 0)
+            return i;
     return -1;
 }
 
 int cw_find_joint(const cw_robot *robot, const char *name) {
     for (int i = 0; i < robot->joints.count; i++)
-        if (strcmp(robot->joints.at[i].name, name) == 0) return i;
+        if (strcmp(robot->joints.at[i].name, name) == 0)
+            return i;
     return -1;
 }
 
 int cw_find_group(const cw_robot *robot, const char *name) {
     for (int i = 0; i < robot->groups.count; i++)
-        if (strcmp(robot->groups.at[i].name, name) == 0) return i;
+        if (strcmp(robot->groups.at[i].name, name) == 0)
+            return i;
     return -1;
 }
 
@@ -41,7 +44,8 @@ int cw_find_value(const cw_robot *robot, const char *name, int *value) {
         const cw_joint *joint = &robot->joints.at[j];
         const size_t length = strlen(joint->name);
         for (*value = 0; strncmp(name, joint->name, length) == 0 && *value < cw_joint_value_count(joint); ++*value)
-            if (strcmp(name + length, cw_value_suffix(joint, *value)) == 0) return j;
+            if (strcmp(name + length, cw_value_suffix(joint, *value)) == 0)
+                return j;
     }
     *value = -1;
     return named;
@@ -52,7 +56,8 @@ void cw_set_allowed(cw_robot *robot, int link, int other, bool allowed) {
 }
 
 cw_status cw_add_joint(cw_robot *robot, cw_joint joint) {
-    for (int k = 0; k < CW_COUNT(joint.bounds_m); k++) joint.bounds_m[k] = k < 3 ? -INFINITY : INFINITY;
+    for (int k = 0; k < CW_COUNT(joint.bounds_m); k++)
+        joint.bounds_m[k] = k < 3 ? -INFINITY : INFINITY;
     joint.first_value = robot->value_count;
     robot->value_count += cw_joint_value_count(&joint);
     robot->links.at[joint.child].joint = robot->joints.count;
@@ -64,7 +69,8 @@ void cw_rest_posture(const cw_robot *robot, double *posture) {
     memset(posture, 0, (size_t)robot->value_count * sizeof *posture);
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];
-        if (joint->kind == CW_FLOATING) posture[joint->first_value + 6] = 1;
+        if (joint->kind == CW_FLOATING)
+            posture[joint->first_value + 6] = 1;
         if (cw_joint_value_count(joint) == 1)
             posture[joint->first_value] = cw_clamp(0, joint->range.lower, joint->range.upper);
         for (int k = 0; k < cw_translation_count(joint); k++)
@@ -80,8 +86,10 @@ cw_pose cw_joint_pose(const cw_robot *robot, const cw_joint *joint, const double
         values = &followed;
     }
     cw_pose motion = cw_identity();
-    if (joint->kind == CW_REVOLUTE || joint->kind == CW_CONTINUOUS) motion = cw_turn_about(joint->axis, values[0]);
-    else if (joint->kind == CW_PRISMATIC) motion.origin = cw_scale(joint->axis, values[0]);
+    if (joint->kind == CW_REVOLUTE || joint->kind == CW_CONTINUOUS)
+        motion = cw_rotation_about(joint->axis, values[0]);
+    else if (joint->kind == CW_PRISMATIC)
+        motion.origin = cw_scale(joint->axis, values[0]);
     else if (joint->leader < 0 && joint->kind == CW_PLANAR)
         motion = cw_pose_from_rpy(cw_vec(values[0], values[1], 0), cw_vec(0, 0, values[2]));
     else if (joint->leader < 0 && joint->kind == CW_FLOATING)
@@ -103,7 +111,8 @@ const char *cw_robot_warnings(const cw_robot *robot) { return robot->warnings.te
 const char *cw_robot_unchecked_link(const cw_robot *robot, int index) {
     for (int i = 0; i < robot->links.count; i++) {
         const cw_link *link = &robot->links.at[i];
-        if (link->is_visual_only && link->shape_count == 0 && index-- == 0) return link->name;
+        if (link->is_visual_only && link->shape_count == 0 && index-- == 0)
+            return link->name;
     }
     return NULL;
 }

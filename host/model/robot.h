@@ -4,7 +4,7 @@
 
 #include <clearway/robot.h>
 
-#include "model/shape.h"
+#include "geometry/shape.h"
 
 typedef enum cw_joint_kind { CW_FIXED, CW_REVOLUTE, CW_CONTINUOUS, CW_PRISMATIC, CW_PLANAR, CW_FLOATING } cw_joint_kind;
 
@@ -59,7 +59,7 @@ struct cw_robot {
     const char *world_frame; /* The virtual joint's parent frame, or NULL. */
     int value_count;         /* In a posture, which holds the values of all joints. */
     double slack_m;          /* Of their covers. */
-    struct cw_form *forms;   /* [shapes.count] what collide/ makes of the shapes. */
+    struct cw_collision_geometry *geometries; /* [shapes.count] what collide/ makes of the shapes. */
 };
 
 /* Each is -1 if there is none of that name. */

@@ -8,7 +8,8 @@ int cw_driving_column(const cw_robot *robot, const cw_selection *selection, int 
     const int leader = robot->joints.at[joint].leader;
     for (int i = 0, column = 0; i < selection->joints.count;
          column += cw_joint_value_count(&robot->joints.at[selection->joints.at[i++]]))
-        if (selection->joints.at[i] == (leader < 0 ? joint : leader)) return column;
+        if (selection->joints.at[i] == (leader < 0 ? joint : leader))
+            return column;
     return -1;
 }
 
@@ -16,7 +17,8 @@ static cw_status find_active_joint(const cw_robot *robot, const char *name, int 
     *joint = cw_find_value(robot, name, value);
     if (*joint < 0)
         return CW_REFUSE(error, "the robot has no joint '%s'%s", name, cw_hint_for(name, robot, CW_JOINTS, NULL).text);
-    if (!cw_is_active(&robot->joints.at[*joint])) return CW_REFUSE(error, "joint '%s' is fixed or a mimic", name);
+    if (!cw_is_active(&robot->joints.at[*joint]))
+        return CW_REFUSE(error, "joint '%s' is fixed or a mimic", name);
     return CW_OK;
 }
 
@@ -25,8 +27,10 @@ static cw_status select_named(cw_arena *arena, const cw_robot *robot, const cw_a
     for (int i = 0; i < options->joint_count; i++) {
         int joint, value;
         CW_TRY(find_active_joint(robot, options->joint_names[i], &joint, &value, error));
-        if (cw_driving_column(robot, selection, joint) < 0) CW_PUSH(arena, selection->joints, joint);
-        else if (value < 0) return CW_REFUSE(error, "joint '%s' is named twice", options->joint_names[i]);
+        if (cw_driving_column(robot, selection, joint) < 0)
+            CW_PUSH(arena, selection->joints, joint);
+        else if (value < 0)
+            return CW_REFUSE(error, "joint '%s' is named twice", options->joint_names[i]);
     }
     return CW_OK;
 }
@@ -47,15 +51,18 @@ static cw_status select_planned(cw_arena *arena, const cw_robot *robot, const cw
         return CW_REFUSE(error, "there is no group '%s'%s%s", options->group,
                          robot->groups.count ? " in the SRDF" : ": groups come from an SRDF",
                          cw_hint_for(options->group, robot, CW_GROUPS, NULL).text);
-    if (options->joint_names) return select_named(arena, robot, options, selection, error);
+    if (options->joint_names)
+        return select_named(arena, robot, options, selection, error);
     if (options->request) {
         for (int i = 0; i < options->request->joints.count; i++)
             CW_PUSH(arena, selection->joints, options->request->joints.at[i]);
         return CW_OK;
     }
-    if (group >= 0) return select_group(arena, robot, &robot->groups.at[group], &selection->joints);
+    if (group >= 0)
+        return select_group(arena, robot, &robot->groups.at[group], &selection->joints);
     for (int j = 0; j < robot->joints.count; j++)
-        if (cw_is_active(&robot->joints.at[j]) && robot->joints.at[j].parent >= 0) CW_PUSH(arena, selection->joints, j);
+        if (cw_is_active(&robot->joints.at[j]) && robot->joints.at[j].parent >= 0)
+            CW_PUSH(arena, selection->joints, j);
     return CW_OK;
 }
 
@@ -65,7 +72,8 @@ static bool world_states(const cw_selection *selection, const cw_world *world, i
 
 bool cw_world_moves_held_joints(const cw_selection *selection, const cw_world *world) {
     for (int v = 0; world && v < world->robot->value_count; v++)
-        if (world_states(selection, world, v) && world->posture[v] != selection->posture[v]) return true;
+        if (world_states(selection, world, v) && world->posture[v] != selection->posture[v])
+            return true;
     return false;
 }
 
@@ -79,10 +87,14 @@ static cw_status hold_others(const cw_robot *robot, const cw_arm_options *option
                              cw_error *error) {
     const cw_request *request = options->request;
     double *posture = selection->posture;
-    if (request) memcpy(posture, request->posture, (size_t)robot->value_count * sizeof *posture);
-    else cw_rest_posture(robot, posture);
-    for (int v = 0; v < robot->value_count; v++) selection->follows_world[v] = !request || !request->is_stated[v];
-    if (options->world) cw_posture_in_world(selection, options->world, posture);
+    if (request)
+        memcpy(posture, request->posture, (size_t)robot->value_count * sizeof *posture);
+    else
+        cw_rest_posture(robot, posture);
+    for (int v = 0; v < robot->value_count; v++)
+        selection->follows_world[v] = !request || !request->is_stated[v];
+    if (options->world)
+        cw_posture_in_world(selection, options->world, posture);
     for (int i = 0; i < options->held_count; i++) {
         int joint, value;
         CW_TRY(find_active_joint(robot, options->held_names[i], &joint, &value, error));
@@ -103,7 +115,7 @@ static cw_status choose_bounds(const cw_arm_options *options, cw_selection *sele
     for (int k = 0; k < 3; k++) {
         selection->bounds_m[k] = bounds ? bounds[k] : -CW_UNBOUNDED_M;
         selection->bounds_m[k + 3] = bounds ? bounds[k + 3] : CW_UNBOUNDED_M;
-        if (bounds && !(cw_is_modest(cw_vec(bounds[k], bounds[k + 3], 0)) && bounds[k] <= bounds[k + 3]))
+        if (bounds && !(cw_is_within_max_length(cw_vec(bounds[k], bounds[k + 3], 0)) && bounds[k] <= bounds[k + 3]))
             return CW_REFUSE(error,
                              "the bounds must be xmin, ymin, zmin, xmax, ymax, zmax, each minimum at most its maximum");
     }
@@ -118,7 +130,8 @@ cw_status cw_select_joints(cw_arena *arena, const cw_robot *robot, const cw_arm_
     CW_ALLOCATE(arena, selection->posture, robot->value_count);
     CW_ALLOCATE(arena, selection->follows_world, robot->value_count);
     CW_TRY(select_planned(arena, robot, options, selection, error));
-    if (selection->joints.count == 0) return CW_REFUSE(error, "there is no movable joint to plan");
+    if (selection->joints.count == 0)
+        return CW_REFUSE(error, "there is no movable joint to plan");
     CW_TRY(hold_others(robot, options, selection, error));
     bool is_mobile = false;
     for (int i = 0; i < selection->joints.count; i++) {
@@ -137,7 +150,8 @@ cw_status cw_select_in_world(cw_arena *arena, const cw_selection *given, const c
     const int values = world->robot->value_count;
     *selection = *given;
     selection->joints = (cw_ints){0};
-    for (int i = 0; i < given->joints.count; i++) CW_PUSH(arena, selection->joints, given->joints.at[i]);
+    for (int i = 0; i < given->joints.count; i++)
+        CW_PUSH(arena, selection->joints, given->joints.at[i]);
     CW_ALLOCATE(arena, selection->posture, values);
     CW_ALLOCATE(arena, selection->follows_world, values);
     cw_posture_in_world(given, world, selection->posture);
@@ -146,12 +160,16 @@ cw_status cw_select_in_world(cw_arena *arena, const cw_selection *given, const c
 }
 
 bool cw_same_selection(const cw_robot *robot, const cw_selection *a, const cw_selection *b) {
-    if (a->joints.count != b->joints.count || a->has_bounds != b->has_bounds) return false;
+    if (a->joints.count != b->joints.count || a->has_bounds != b->has_bounds)
+        return false;
     for (int k = 0; k < 6; k++)
-        if (a->bounds_m[k] != b->bounds_m[k]) return false;
+        if (a->bounds_m[k] != b->bounds_m[k])
+            return false;
     for (int i = 0; i < a->joints.count; i++)
-        if (a->joints.at[i] != b->joints.at[i]) return false;
+        if (a->joints.at[i] != b->joints.at[i])
+            return false;
     for (int i = 0; i < robot->value_count; i++)
-        if (a->posture[i] != b->posture[i] || a->follows_world[i] != b->follows_world[i]) return false;
+        if (a->posture[i] != b->posture[i] || a->follows_world[i] != b->follows_world[i])
+            return false;
     return true;
 }

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "model/rotation.h"
+#include "base/quaternion.h"
 
 /* Quaternions are typed with few digits. */
 #define QUATERNION_TOLERANCE 0.02
@@ -20,8 +20,10 @@ cw_axis cw_endless_axis(const char *name, bool wraps) {
 static bool comes_full_circle(const cw_robot *robot, int leader) {
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];
-        if (joint->leader != leader || joint->multiplier == 0) continue;
-        if (joint->kind == CW_PRISMATIC || joint->multiplier != round(joint->multiplier)) return false;
+        if (joint->leader != leader || joint->multiplier == 0)
+            continue;
+        if (joint->kind == CW_PRISMATIC || joint->multiplier != round(joint->multiplier))
+            return false;
     }
     return true;
 }
@@ -30,9 +32,11 @@ static cw_axis axis_of(const cw_robot *robot, int index) {
     const cw_joint *joint = &robot->joints.at[index];
     const cw_joint_range *range = &joint->range;
     const bool is_endless = isinf(range->lower) && isinf(range->upper);
-    if (is_endless && comes_full_circle(robot, index)) return cw_endless_axis(joint->name, true);
+    if (is_endless && comes_full_circle(robot, index))
+        return cw_endless_axis(joint->name, true);
     /* A geared joint needs some bound, for the travel of what it slides. */
-    const double rest = cw_clamp(0, range->soft_lower, range->soft_upper), geared = CW_GEARED_TURNS * 2 * CW_PI;
+    const double rest = cw_clamp(0, range->soft_lower, range->soft_upper);
+    const double geared = CW_GEARED_TURNS * 2 * CW_PI;
     const double lower = range->lower < -CW_MAX_LENGTH_M ? rest - geared : range->lower;
     const double upper = range->upper > CW_MAX_LENGTH_M ? rest + geared : range->upper;
     cw_axis axis = cw_limited_axis(joint->name, cw_max(range->soft_lower, lower), cw_min(range->soft_upper, upper));
@@ -54,15 +58,19 @@ static int branch_of(const cw_robot *robot, const cw_selection *selection, int j
     for (int link = robot->joints.at[joint].child; link >= 0; link = cw_parent_link(robot, link)) {
         const int above = robot->links.at[link].joint;
         const int column = above < 0 ? -1 : cw_driving_column(robot, selection, above);
-        if (column >= 0) branch = column;
+        if (column >= 0)
+            branch = column;
     }
     return branch;
 }
 
 static cw_axis mobile_axis(const cw_joint *joint, int value, const char *name, const double *bounds_m) {
-    if (joint->kind == CW_PLANAR && value == 2) return cw_endless_axis(name, true);
-    if (value >= 3) return (cw_axis){name, -1, 1, -2, 2, .weight = 2, .quaternion_part = value - 2};
-    const double lower = joint->bounds_m[value], upper = joint->bounds_m[value + 3];
+    if (joint->kind == CW_PLANAR && value == 2)
+        return cw_endless_axis(name, true);
+    if (value >= 3)
+        return (cw_axis){name, -1, 1, -2, 2, .weight = 2, .quaternion_part = value - 2};
+    const double lower = joint->bounds_m[value];
+    const double upper = joint->bounds_m[value + 3];
     return cw_limited_axis(name, cw_clamp(bounds_m[value], lower, upper), cw_clamp(bounds_m[value + 3], lower, upper));
 }
 
@@ -95,7 +103,8 @@ cw_status cw_space_of_joints(cw_arena *arena, const cw_robot *robot, const cw_se
 
 int cw_column_beyond_limits(const cw_space *space, const double *q) {
     for (int i = 0; i < space->dimension; i++) {
-        if (!(q[i] >= space->axes[i].least && q[i] <= space->axes[i].most)) return i;
+        if (!(q[i] >= space->axes[i].least && q[i] <= space->axes[i].most))
+            return i;
         if (space->axes[i].quaternion_part == 1 && !(fabs(cw_dot4(q + i, q + i) - 1) <= 2 * QUATERNION_TOLERANCE))
             return i;
     }
@@ -106,20 +115,23 @@ int cw_column_beyond_limits(const cw_space *space, const double *q) {
 void cw_sample_uniform(const cw_space *space, cw_random *random, double *q) {
     for (int i = 0; i < space->dimension; i++) {
         q[i] = cw_random_between(random, space->axes[i].lower, space->axes[i].upper);
-        if (space->axes[i].quaternion_part == 4 && cw_dot4(q + i - 3, q + i - 3) > 1) i -= 4;
+        if (space->axes[i].quaternion_part == 4 && cw_dot4(q + i - 3, q + i - 3) > 1)
+            i -= 4;
     }
     cw_normalise_rotations(space, q);
 }
 
 void cw_normalise_rotations(const cw_space *space, double *q) {
     for (int i = 0; i < space->dimension && space->has_rotations; i++)
-        if (space->axes[i].quaternion_part == 1) cw_normalise_quaternion(q + i);
+        if (space->axes[i].quaternion_part == 1)
+            cw_normalise_quaternion(q + i);
 }
 
 void cw_align_rotations(const cw_space *space, const double *near, double *q) {
     for (int i = 0; i < space->dimension; i++)
         if (space->axes[i].quaternion_part == 1 && cw_dot4(near + i, q + i) < 0)
-            for (int k = i; k < i + 4; k++) q[k] = -q[k];
+            for (int k = i; k < i + 4; k++)
+                q[k] = -q[k];
 }
 
 double cw_length_with_rotations(const cw_space *space, const double *weights, const double *a, const double *b) {
@@ -136,26 +148,31 @@ double cw_length_with_rotations(const cw_space *space, const double *weights, co
 
 void cw_interpolate_with_rotations(const cw_space *space, const double *a, const double *b, double u, double *q) {
     for (int i = 0; i < space->dimension; i += space->axes[i].quaternion_part ? 4 : 1) {
-        if (space->axes[i].quaternion_part) cw_slerp(a + i, b + i, u, q + i);
-        else q[i] = a[i] + u * (b[i] - a[i]);
+        if (space->axes[i].quaternion_part)
+            cw_slerp(a + i, b + i, u, q + i);
+        else
+            q[i] = a[i] + u * (b[i] - a[i]);
     }
 }
 
 double cw_space_extent(const cw_space *space) {
     double sum = 0;
-    for (int i = 0; i < space->dimension; i++) sum += pow(space->axes[i].upper - space->axes[i].lower, 2);
+    for (int i = 0; i < space->dimension; i++)
+        sum += pow(space->axes[i].upper - space->axes[i].lower, 2);
     return sqrt(sum);
 }
 
 void cw_clamp_state(const cw_space *space, double *q) {
     cw_normalise_rotations(space, q);
     for (int i = 0; i < space->dimension; i++)
-        if (!space->axes[i].wraps) q[i] = cw_clamp(q[i], space->axes[i].lower, space->axes[i].upper);
+        if (!space->axes[i].wraps)
+            q[i] = cw_clamp(q[i], space->axes[i].lower, space->axes[i].upper);
 }
 
 void cw_sample_near(const cw_space *space, cw_random *random, double distance, double *q) {
     const double most = distance * sqrt(3.0 / space->dimension);
-    for (int i = 0; i < space->dimension; i++) q[i] += cw_random_between(random, -most, most);
+    for (int i = 0; i < space->dimension; i++)
+        q[i] += cw_random_between(random, -most, most);
     cw_clamp_state(space, q);
 }
 
@@ -170,7 +187,8 @@ cw_status cw_copy_space(cw_arena *arena, const cw_space *space, cw_space *copy) 
 }
 
 cw_status cw_validate_states(const cw_space *space, const double *states, int count, cw_error *error) {
-    if (count < 0 || (count > 0 && !states)) return CW_REFUSE(error, "the states are missing");
+    if (count < 0 || (count > 0 && !states))
+        return CW_REFUSE(error, "the states are missing");
     for (size_t i = 0; i < (size_t)count * (size_t)space->dimension; i++)
         if (!isfinite(states[i]))
             return CW_REFUSE(error, "a value of joint '%s' is not a finite number",

@@ -74,9 +74,11 @@ void cw_interpolate_with_rotations(const cw_space *space, const double *a, const
 
 /* Adds whole turns to q's wrapping joints, so that the straight segment from `near` to q is the shortest. */
 static inline void cw_unwrap(const cw_space *space, const double *near, double *q) {
-    if (space->has_rotations) cw_align_rotations(space, near, q);
+    if (space->has_rotations)
+        cw_align_rotations(space, near, q);
     for (int i = 0; i < space->dimension; i++)
-        if (space->axes[i].wraps) q[i] -= 2 * CW_PI * cw_round((q[i] - near[i]) / (2 * CW_PI));
+        if (space->axes[i].wraps)
+            q[i] -= 2 * CW_PI * cw_round((q[i] - near[i]) / (2 * CW_PI));
 }
 
 static inline void cw_nearest_image(const cw_space *space, const double *near, const double *q, double *image) {
@@ -86,16 +88,20 @@ static inline void cw_nearest_image(const cw_space *space, const double *near, c
 
 /* These two take the straight segment as it is: unwrap first for the shortest. A slerp always takes the short way. */
 static inline double cw_segment_length(const cw_space *space, const double *a, const double *b) {
-    if (space->has_rotations) return cw_length_with_rotations(space, NULL, a, b);
+    if (space->has_rotations)
+        return cw_length_with_rotations(space, NULL, a, b);
     double sum = 0;
-    for (int i = 0; i < space->dimension; i++) sum += (b[i] - a[i]) * (b[i] - a[i]);
+    for (int i = 0; i < space->dimension; i++)
+        sum += (b[i] - a[i]) * (b[i] - a[i]);
     return sqrt(sum);
 }
 
 static inline void cw_interpolate(const cw_space *space, const double *a, const double *b, double u, double *q) {
-    if (space->has_rotations) cw_interpolate_with_rotations(space, a, b, u, q);
+    if (space->has_rotations)
+        cw_interpolate_with_rotations(space, a, b, u, q);
     else
-        for (int i = 0; i < space->dimension; i++) q[i] = a[i] + u * (b[i] - a[i]);
+        for (int i = 0; i < space->dimension; i++)
+            q[i] = a[i] + u * (b[i] - a[i]);
 }
 
 static inline double cw_shortest_length(const cw_space *space, const double *a, const double *b) {
@@ -106,9 +112,11 @@ static inline double cw_shortest_length(const cw_space *space, const double *a, 
 
 /* The one spelling of a state that indexes and models use: its angles are wrapped, and no rot_w is negative. */
 static inline void cw_embed_state(const cw_space *space, const double *q, double *point) {
-    for (int i = 0; i < space->dimension; i++) point[i] = space->axes[i].wraps ? cw_wrap_angle(q[i]) : q[i];
+    for (int i = 0; i < space->dimension; i++)
+        point[i] = space->axes[i].wraps ? cw_wrap_angle(q[i]) : q[i];
     for (int i = 0; i < space->dimension && space->has_rotations; i++)
-        if (space->axes[i].quaternion_part && q[i + 4 - space->axes[i].quaternion_part] < 0) point[i] = -q[i];
+        if (space->axes[i].quaternion_part && q[i + 4 - space->axes[i].quaternion_part] < 0)
+            point[i] = -q[i];
 }
 
 #endif

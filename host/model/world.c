@@ -8,26 +8,34 @@
 
 cw_status cw_world_create(const cw_robot *robot, cw_world **world, cw_error *error) {
     *world = NULL;
-    if (!robot) return CW_REFUSE(error, "a world needs a robot");
+    if (!robot)
+        return CW_REFUSE(error, "a world needs a robot");
     cw_world *made = calloc(1, sizeof *made);
-    if (made) made->posture = cw_arena_allocate(&made->arena, (size_t)robot->value_count, sizeof(double));
-    if (made) made->sizes = cw_arena_allocate(&made->arena, (size_t)robot->links.count, sizeof *made->sizes);
-    if (made) made->is_stated = cw_arena_allocate(&made->arena, (size_t)robot->value_count, sizeof(bool));
+    if (made)
+        made->posture = cw_arena_allocate(&made->arena, (size_t)robot->value_count, sizeof(double));
+    if (made)
+        made->sizes = cw_arena_allocate(&made->arena, (size_t)robot->links.count, sizeof *made->sizes);
+    if (made)
+        made->is_stated = cw_arena_allocate(&made->arena, (size_t)robot->value_count, sizeof(bool));
     if (!made || !made->posture || !made->is_stated || !made->sizes) {
         cw_world_destroy(made);
         return cw_finish(CW_OUT_OF_MEMORY, error);
     }
     made->robot = robot;
-    for (int link = 0; link < robot->links.count; link++) made->sizes[link].scale = 1;
+    for (int link = 0; link < robot->links.count; link++)
+        made->sizes[link].scale = 1;
     cw_rest_posture(robot, made->posture);
     *world = made;
     return CW_OK;
 }
 
 void cw_world_destroy(cw_world *world) {
-    if (!world) return;
-    for (int s = 0; s < world->shapes.count; s++) cw_release_asset(world->shapes.at[s].asset);
-    for (int s = 0; s < world->resized.count; s++) cw_release_asset(world->resized.at[s].asset);
+    if (!world)
+        return;
+    for (int s = 0; s < world->shapes.count; s++)
+        cw_release_asset(world->shapes.at[s].asset);
+    for (int s = 0; s < world->resized.count; s++)
+        cw_release_asset(world->resized.at[s].asset);
     cw_arena_free(&world->arena);
     free(world);
 }
@@ -36,7 +44,8 @@ const char *cw_world_warnings(const cw_world *world) { return world->warnings.te
 
 int cw_find_obstacle(const cw_world *world, const char *name) {
     for (int i = world->obstacles.count - 1; i >= 0; i--)
-        if (*name && strcmp(world->obstacles.at[i].name.at, name) == 0) return world->robot->links.count + i;
+        if (*name && strcmp(world->obstacles.at[i].name.at, name) == 0)
+            return world->robot->links.count + i;
     return -1;
 }
 
@@ -68,7 +77,8 @@ int cw_find_object_frame(const cw_world *world, const char *name, cw_pose *pose)
 cw_status cw_set_subframe(cw_world *world, int owner, cw_frame frame, cw_error *error) {
     for (int i = 0; i < world->subframes.count; i++) {
         cw_subframe *earlier = &world->subframes.at[i];
-        if (earlier->owner != owner || strcmp(earlier->frame.name, frame.name) != 0) continue;
+        if (earlier->owner != owner || strcmp(earlier->frame.name, frame.name) != 0)
+            continue;
         earlier->frame.pose = frame.pose;
         return CW_OK;
     }
@@ -81,11 +91,13 @@ cw_status cw_set_subframe(cw_world *world, int owner, cw_frame frame, cw_error *
 
 cw_status cw_add_object(cw_world *world, const char *name, const cw_pose *pose, int *owner, cw_error *error) {
     int index = 0;
-    while (index < world->obstacles.count && world->obstacles.at[index].name.at[0]) index++;
+    while (index < world->obstacles.count && world->obstacles.at[index].name.at[0])
+        index++;
     if (index == CW_MAX_OBJECTS)
         return CW_REFUSE(error, "the world passes the limit of %d objects; one may have many shapes", CW_MAX_OBJECTS);
     cw_object object = {.pose = *pose, .link = -1};
-    if (index < world->obstacles.count) object.name = world->obstacles.at[index].name;
+    if (index < world->obstacles.count)
+        object.name = world->obstacles.at[index].name;
     CW_RESERVE(&world->arena, world->obstacles, (size_t)index + 1);
     CW_RESERVE(&world->arena, object.name, strlen(name) + 1);
     memcpy(object.name.at, name, strlen(name) + 1);
@@ -96,15 +108,19 @@ cw_status cw_add_object(cw_world *world, const char *name, const cw_pose *pose, 
 }
 
 cw_status cw_world_add_shape(cw_world *world, const char *name, cw_shape shape, cw_error *error) {
-    if (!world || !name || !*name) return CW_REFUSE(error, "an obstacle needs a world and a name");
+    if (!world || !name || !*name)
+        return CW_REFUSE(error, "an obstacle needs a world and a name");
     CW_TRY(cw_validate_shape(&shape, error));
     shape.owner = cw_find_obstacle(world, name);
-    if (shape.owner < 0) CW_TRY(cw_add_object(world, name, &shape.pose, &shape.owner, error));
+    if (shape.owner < 0)
+        CW_TRY(cw_add_object(world, name, &shape.pose, &shape.owner, error));
     if (shape.kind == CW_SENSED && cw_object_of(world, shape.owner)->link >= 0)
         return CW_REFUSE(error, "sensed data cannot be held");
     CW_RESERVE(&world->arena, world->shapes, (size_t)world->shapes.count + 1);
-    if (shape.asset) cw_retain_asset(shape.asset);
-    else CW_TRY(cw_give_asset(&shape));
+    if (shape.asset)
+        cw_retain_asset(shape.asset);
+    else
+        CW_TRY(cw_give_asset(&shape));
     world->shapes.at[world->shapes.count++] = shape;
     return CW_OK;
 }
@@ -116,10 +132,12 @@ cw_placement cw_placement_of(const cw_pose *pose) {
 }
 
 cw_status cw_pose_of_placement(const cw_placement *placement, cw_pose *pose, cw_error *error) {
-    const double *p = placement->position_m, *q = placement->quaternion_xyzw;
-    if (!isfinite(q[0] + q[1] + q[2] + q[3])) return CW_REFUSE(error, "the quaternion must be finite");
+    const double *p = placement->position_m;
+    const double *q = placement->quaternion_xyzw;
+    if (!isfinite(q[0] + q[1] + q[2] + q[3]))
+        return CW_REFUSE(error, "the quaternion must be finite");
     *pose = cw_pose_from_quaternion(cw_vec(p[0], p[1], p[2]), q);
-    return cw_is_modest(pose->origin)
+    return cw_is_within_max_length(pose->origin)
                ? CW_OK
                : CW_REFUSE(error, "the position must be finite and within %g m", CW_MAX_LENGTH_M);
 }

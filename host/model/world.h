@@ -95,6 +95,6 @@ cw_pose cw_object_in_world(const cw_world *world, int owner, const double *postu
 
 /* To a link, or with -1 to the world. It stays where it is at that posture; with NULL, its pose is read in the new
  * frame. */
-cw_status cw_hand_object(cw_world *world, int owner, int link, const double *posture, cw_error *error);
+cw_status cw_reparent_object(cw_world *world, int owner, int link, const double *posture, cw_error *error);
 
 #endif

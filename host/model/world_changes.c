@@ -15,8 +15,10 @@ static cw_status find_object(cw_world *world, const char *name, int *owner, cw_e
 static void drop_shapes(cw_shapes *shapes, int owner) {
     int kept = 0;
     for (int s = 0; s < shapes->count; s++) {
-        if (shapes->at[s].owner == owner) cw_release_asset(shapes->at[s].asset);
-        else shapes->at[kept++] = shapes->at[s];
+        if (shapes->at[s].owner == owner)
+            cw_release_asset(shapes->at[s].asset);
+        else
+            shapes->at[kept++] = shapes->at[s];
     }
     shapes->count = kept;
 }
@@ -34,7 +36,8 @@ static void drop_allowances(cw_world *world, int owner, bool only_while_held) {
 void cw_drop_subframes(cw_world *world, int owner) {
     int kept = 0;
     for (int i = 0; i < world->subframes.count; i++)
-        if (world->subframes.at[i].owner != owner) world->subframes.at[kept++] = world->subframes.at[i];
+        if (world->subframes.at[i].owner != owner)
+            world->subframes.at[kept++] = world->subframes.at[i];
     world->subframes.count = kept;
 }
 
@@ -56,7 +59,8 @@ void cw_remove_object(cw_world *world, int owner) {
 static void erase_matrix_entries(cw_world *world, const char *name) {
     cw_collision_matrix *m = &world->matrix;
     for (int i = 0; i < m->entry_count && i < m->names.texts.count; i++) {
-        if (strcmp(m->names.texts.at[i], name) != 0 || cw_find_link(world->robot, name) >= 0) continue;
+        if (strcmp(m->names.texts.at[i], name) != 0 || cw_find_link(world->robot, name) >= 0)
+            continue;
         for (int j = 0; j < m->entry_count; j++) {
             m->entries[i * m->entry_count + j] = 0;
             m->entries[j * m->entry_count + i] = 0;
@@ -68,7 +72,8 @@ void cw_place_object(cw_world *world, int owner, const cw_pose *pose) {
     cw_object *object = cw_object_of(world, owner);
     for (cw_shape *shape = world->shapes.at; shape < world->shapes.at + world->shapes.count; shape++) {
         const cw_pose in_object = cw_relative(&object->pose, &shape->pose);
-        if (shape->owner == owner) shape->pose = cw_compose(pose, &in_object);
+        if (shape->owner == owner)
+            shape->pose = cw_compose(pose, &in_object);
     }
     object->pose = *pose;
 }
@@ -79,13 +84,13 @@ cw_pose cw_object_in_world(const cw_world *world, int owner, const double *postu
     return cw_compose(&carrier, &object->pose);
 }
 
-cw_status cw_hand_object(cw_world *world, int owner, int link, const double *posture, cw_error *error) {
+cw_status cw_reparent_object(cw_world *world, int owner, int link, const double *posture, cw_error *error) {
     for (int s = 0; s < world->shapes.count && link >= 0; s++)
         if (world->shapes.at[s].owner == owner && world->shapes.at[s].kind == CW_SENSED)
             return CW_REFUSE(error, "sensed data cannot be held");
     if (posture) {
-        const cw_pose in_world = cw_object_in_world(world, owner, posture),
-                      carrier = cw_world_from_link(world->robot, link, posture);
+        const cw_pose in_world = cw_object_in_world(world, owner, posture);
+        const cw_pose carrier = cw_world_from_link(world->robot, link, posture);
         const cw_pose pose = cw_relative(&carrier, &in_world);
         cw_place_object(world, owner, &pose);
     }
@@ -113,7 +118,8 @@ cw_status cw_world_move(cw_world *world, const char *name, cw_placement placemen
 
 static cw_status resize_mesh(cw_shape *shape, double scale) {
     CW_TRY(cw_give_asset(shape));
-    cw_vec3 mean = {0}, *vertices = shape->mesh->vertices;
+    cw_vec3 mean = {0};
+    cw_vec3 *vertices = shape->mesh->vertices;
     for (int v = 0; v < shape->mesh->vertex_count; v++)
         mean = cw_add_scaled(mean, vertices[v], 1.0 / shape->mesh->vertex_count);
     for (int v = 0; v < shape->mesh->vertex_count; v++)
@@ -126,9 +132,12 @@ static cw_status resize_shapes(cw_world *world, const cw_link *link, double scal
     CW_RESERVE(&world->arena, world->resized, (size_t)world->resized.count + link->shape_count);
     for (int s = link->first_shape; s < link->first_shape + link->shape_count; s++) {
         cw_shape shape = world->robot->shapes.at[s];
-        for (int k = 0; k < 3; k++) shape.half_m.at[k] = shape.half_m.at[k] * scale + padding_m;
-        if (shape.kind != CW_MESH) CW_TRY(cw_give_asset(&shape));
-        else if (scale != 1) CW_TRY(resize_mesh(&shape, scale));
+        for (int k = 0; k < 3; k++)
+            shape.half_m.at[k] = shape.half_m.at[k] * scale + padding_m;
+        if (shape.kind != CW_MESH)
+            CW_TRY(cw_give_asset(&shape));
+        else if (scale != 1)
+            CW_TRY(resize_mesh(&shape, scale));
         world->resized.at[world->resized.count++] = shape;
     }
     return CW_OK;
@@ -136,25 +145,32 @@ static cw_status resize_shapes(cw_world *world, const cw_link *link, double scal
 
 cw_status cw_world_resize_link(cw_world *world, const char *name, double scale, double padding_m, cw_error *error) {
     const int link = world && name ? cw_find_link(world->robot, name) : -1;
-    if (link < 0) return CW_REFUSE(error, "the robot has no link '%s'", name ? name : "");
+    if (link < 0)
+        return CW_REFUSE(error, "the robot has no link '%s'", name ? name : "");
     if (!(scale > 0 && scale <= 1000 && padding_m >= 0 && padding_m <= 1000))
         return CW_REFUSE(error, "a link's scale must be above 0, its padding not below 0, and both at most 1000");
     drop_shapes(&world->resized, link);
     world->sizes[link] = (cw_link_size){1, 0};
     const cw_status status =
         scale != 1 || padding_m > 0 ? resize_shapes(world, &world->robot->links.at[link], scale, padding_m) : CW_OK;
-    if (status == CW_OK) world->sizes[link] = (cw_link_size){scale, padding_m};
-    else drop_shapes(&world->resized, link);
+    if (status == CW_OK)
+        world->sizes[link] = (cw_link_size){scale, padding_m};
+    else
+        drop_shapes(&world->resized, link);
     return cw_finish(status, error);
 }
 
 static cw_status find_pair(const cw_world *world, const char *link, const char *other, cw_allowance *pair,
                            cw_error *error) {
-    if (!world || !link || !other) return CW_REFUSE(error, "a pair needs a world and two names");
+    if (!world || !link || !other)
+        return CW_REFUSE(error, "a pair needs a world and two names");
     *pair = (cw_allowance){cw_find_link(world->robot, link), cw_find_obstacle(world, other)};
-    if (pair->owner < 0) pair->owner = cw_find_link(world->robot, other);
-    if (pair->link < 0) pair->link = cw_find_obstacle(world, link);
-    if (pair->link < 0) return CW_REFUSE(error, "the robot has no link '%s'", link);
+    if (pair->owner < 0)
+        pair->owner = cw_find_link(world->robot, other);
+    if (pair->link < 0)
+        pair->link = cw_find_obstacle(world, link);
+    if (pair->link < 0)
+        return CW_REFUSE(error, "the robot has no link '%s'", link);
     return pair->owner < 0 ? CW_REFUSE(error, "there is no link or obstacle '%s'%s", other,
                                        cw_hint_for(other, world->robot, CW_LINKS, world).text)
                            : CW_OK;

@@ -7,7 +7,8 @@
 #define COPY_LIST(to, from)                                                                                            \
     do {                                                                                                               \
         (to).count = (from).count;                                                                                     \
-        if ((from).count > 0) memcpy((to).at, (from).at, (size_t)(from).count * sizeof *(from).at);                    \
+        if ((from).count > 0)                                                                                          \
+            memcpy((to).at, (from).at, (size_t)(from).count * sizeof *(from).at);                                      \
     } while (0)
 
 static void copy_references(cw_world *to, const cw_world *from) {
@@ -18,7 +19,8 @@ static void copy_references(cw_world *to, const cw_world *from) {
 }
 
 static void release_shapes(const cw_world *world) {
-    for (int s = 0; s < world->shapes.count; s++) cw_release_asset(world->shapes.at[s].asset);
+    for (int s = 0; s < world->shapes.count; s++)
+        cw_release_asset(world->shapes.at[s].asset);
 }
 
 cw_status cw_save_world(const cw_world *world, cw_world_checkpoint *checkpoint) {
@@ -35,7 +37,8 @@ cw_status cw_save_world(const cw_world *world, cw_world_checkpoint *checkpoint) 
         CW_PUSH(arena, saved->obstacles, object);
     }
     copy_references(saved, world);
-    for (int s = 0; s < saved->shapes.count; s++) cw_retain_asset(saved->shapes.at[s].asset);
+    for (int s = 0; s < saved->shapes.count; s++)
+        cw_retain_asset(saved->shapes.at[s].asset);
     checkpoint->saved = saved;
     return CW_OK;
 }
@@ -54,7 +57,9 @@ static void restore(cw_world *world, const cw_world *saved) {
 }
 
 void cw_close_checkpoint(cw_world_checkpoint *checkpoint, cw_world *world, bool restores) {
-    if (checkpoint->saved && restores) restore(world, checkpoint->saved);
-    else if (checkpoint->saved) release_shapes(checkpoint->saved);
+    if (checkpoint->saved && restores)
+        restore(world, checkpoint->saved);
+    else if (checkpoint->saved)
+        release_shapes(checkpoint->saved);
     cw_arena_free(&checkpoint->arena);
 }

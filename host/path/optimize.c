@@ -1,6 +1,8 @@
 /* As in AORRTC (Wilson, Thomason, Kingston and Gammell, 2025): search again and again within the best length so far,
  * from the states that could lie on such a path, and simplify what is found. */
 #include "path/optimize.h"
+#include "plan/endpoints.h"
+#include "plan/tree/tree_planners.h"
 
 /* A tree's path may be this much over the best, since simplifying may take off as much. */
 #define MOST_SLACK 0.8
@@ -13,34 +15,41 @@ static cw_status keep_if_shorter(cw_path *best, const cw_path *rival) {
                : CW_OK;
 }
 
-static cw_status search_within(cw_search *search, const cw_ends *ends, int round, cw_path *best, cw_path *rival) {
+static cw_status search_within(cw_search *search, const cw_endpoints *ends, int round, cw_path *best, cw_path *rival) {
     const double length = cw_path_length(best);
     search->length_bound = length * (1 + cw_random_between(&search->random, 0, MOST_SLACK));
-    search->iterations = 0, search->options.max_iterations = 60 + (uint64_t)round;
+    search->iterations = 0;
+    search->options.max_iterations = 60 + (uint64_t)round;
     rival->count = 0;
     const cw_status status = cw_rrt_connect(search, ends->start, ends->goal, rival);
     search->options.max_iterations = 0;
     CW_TRY(status);
-    CW_TRY(cw_simplify(search, rival, CW_QUICKLY));
-    if (cw_path_length(rival) < PROMISING * length) CW_TRY(cw_simplify(search, rival, CW_WELL));
+    CW_TRY(cw_simplify(search, rival, CW_SIMPLIFY_QUICK));
+    if (cw_path_length(rival) < PROMISING * length)
+        CW_TRY(cw_simplify(search, rival, CW_SIMPLIFY_THOROUGH));
     return keep_if_shorter(best, rival);
 }
 
 cw_status cw_optimize(cw_search *search, cw_path *path, const cw_path *other_goals, double deadline_s) {
     cw_path *rival = &search->memory->rival;
-    cw_ends ends;
+    cw_endpoints ends;
     cw_path_reset(rival, search->arena, search->space);
     cw_copy_state(search->space, ends.start, cw_waypoint(path, 0));
-    search->deadline_s = deadline_s, search->other_goals = NULL;
-    search->options.max_iterations = 0, search->options.observer = NULL;
+    search->deadline_s = deadline_s;
+    search->other_goals = NULL;
+    search->options.max_iterations = 0;
+    search->options.observer = NULL;
     for (int round = 0; cw_next_iterations(search, 0) == CW_OK && (path->count > 2 || other_goals); round++) {
         const double *goal = other_goals && round % 2
                                  ? cw_waypoint(other_goals, cw_random_index(&search->random, other_goals->count))
                                  : cw_waypoint(path, path->count - 1);
         cw_nearest_image(search->space, ends.start, goal, ends.goal);
-        if (round % 24 == 0) CW_TRY(cw_simplify(search, path, round ? CW_FINELY : CW_WELL));
-        if (cw_segment_length(search->space, ends.start, ends.goal) >= cw_path_length(path) - 1e-9) continue;
-        if (search_within(search, &ends, round, path, rival) == CW_OUT_OF_MEMORY) return CW_OUT_OF_MEMORY;
+        if (round % 24 == 0)
+            CW_TRY(cw_simplify(search, path, round ? CW_SIMPLIFY_FINE : CW_SIMPLIFY_THOROUGH));
+        if (cw_segment_length(search->space, ends.start, ends.goal) >= cw_path_length(path) - 1e-9)
+            continue;
+        if (search_within(search, &ends, round, path, rival) == CW_OUT_OF_MEMORY)
+            return CW_OUT_OF_MEMORY;
     }
     return CW_OK;
 }

@@ -4,7 +4,12 @@
 #include "plan/search.h"
 
 /* In its class, a change is made only if the facets that it sweeps are free too. */
-typedef enum cw_effort { CW_QUICKLY, CW_IN_ITS_CLASS, CW_WELL, CW_FINELY } cw_effort;
+typedef enum cw_effort {
+    CW_SIMPLIFY_QUICK,
+    CW_SIMPLIFY_WITHIN_CLASS,
+    CW_SIMPLIFY_THOROUGH,
+    CW_SIMPLIFY_FINE
+} cw_effort;
 
 /* Shortens a free path, and keeps it free. Its effort is a count, so the result depends on the clock only if the time
  * runs out. */

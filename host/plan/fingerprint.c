@@ -1,18 +1,22 @@
 #include "plan/fingerprint.h"
 
-#include "model/hash.h"
+#include "geometry/hash.h"
 
 /* A sum over the parts, so that their order in the file does not count. */
 uint64_t cw_robot_fingerprint(const cw_scene *scene) {
-    if (!scene->arm) return 0;
+    if (!scene->arm)
+        return 0;
     const cw_robot *robot = scene->arm->plain->robot;
     uint64_t sum = 0;
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];
-        if (joint->parent < 0) continue; /* The SRDF's. */
+        if (joint->parent < 0)
+            continue; /* The SRDF's. */
         uint64_t hash = joint->kind;
-        cw_mix_text(&hash, joint->name), cw_mix_text(&hash, robot->links.at[joint->parent].name),
-            cw_mix_text(&hash, robot->links.at[joint->child].name);
+        cw_mix_text(&hash, joint->name);
+        cw_mix_text(&hash, robot->links.at[joint->parent].name);
+
+        cw_mix_text(&hash, robot->links.at[joint->child].name);
         cw_mix_pose(&hash, &joint->origin);
         cw_mix_numbers(&hash,
                        (double[]){joint->axis.x, joint->axis.y, joint->axis.z, joint->lower, joint->upper,
@@ -34,13 +38,18 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
     const cw_check_options *options = &checker->options;
     uint64_t hash = options->mode + 2U * (options->is_valid != NULL);
     cw_mix_numbers(
-        &hash, (double[]){cw_frees_parts(checker) ? 0 : options->step, options->margin_m, options->self_margin_m}, 3);
-    if (!scene->arm) return hash;
+        &hash, (double[]){cw_proves_subedges(checker) ? 0 : options->step, options->margin_m, options->self_margin_m},
+        3);
+    if (!scene->arm)
+        return hash;
     for (int i = 0; i < options->upright_count; i++) {
-        cw_mix_text(&hash, options->upright[i].link), cw_mix(&hash, options->upright[i].turn);
-        cw_mix_numbers(&hash, options->upright[i].target_xyzw, 4),
-            cw_mix_numbers(&hash, options->upright[i].tolerance_rad, 3);
-        if (options->upright[i].frame_link) cw_mix_text(&hash, options->upright[i].frame_link);
+        cw_mix_text(&hash, options->upright[i].link);
+        cw_mix(&hash, options->upright[i].turn);
+        cw_mix_numbers(&hash, options->upright[i].target_xyzw, 4);
+
+        cw_mix_numbers(&hash, options->upright[i].tolerance_rad, 3);
+        if (options->upright[i].frame_link)
+            cw_mix_text(&hash, options->upright[i].frame_link);
         cw_mix_numbers(&hash, options->upright[i].frame_xyzw, 4);
     }
     for (int s = scene->arm->plain->robot->shapes.count; s < scene->arm->robot->shapes.count; s++)
@@ -51,18 +60,20 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
     cw_mix_numbers(&hash, scene->arm->selection.posture, robot->value_count);
     for (int i = 0; i < robot->links.count * scene->tables.count.owners; i++)
         hash = hash * 0x100000001b3U + scene->tables.checked[i];
-    for (int s = 0; s < robot->shapes.count; s++) cw_mix_numbers(&hash, &robot->forms[s].piece.radius, 1);
+    for (int s = 0; s < robot->shapes.count; s++)
+        cw_mix_numbers(&hash, &robot->geometries[s].piece.radius, 1);
     for (int s = 0; s < scene->shape_count; s++) {
         const cw_shape *shape = &scene->world->shapes.at[s];
         cw_mix_shape(&hash, shape);
-        if (shape->kind == CW_SENSED) cw_mix(&hash, shape->swarm->hash);
+        if (shape->kind == CW_SENSED)
+            cw_mix(&hash, shape->bvh->hash);
         for (int v = 0; shape->kind == CW_MESH && v < shape->mesh->vertex_count; v++)
             cw_mix_numbers(&hash, shape->mesh->vertices[v].at, 3);
     }
     return hash;
 }
 
-uint64_t cw_doubt_fingerprint(const cw_checker *given, const cw_plan_options *options) {
+uint64_t cw_uncertainty_fingerprint(const cw_checker *given, const cw_plan_options *options) {
     const cw_cell_model *m = &options->errors.cells;
     uint64_t hash = cw_setting_fingerprint(given);
     cw_mix_numbers(&hash,

@@ -4,7 +4,7 @@
 
 #include <clearway/plan.h>
 
-#include "backend/checker.h"
+#include "validity/checker.h"
 
 /* Of the URDF's names, joints and sizes; 0 for a bare scene. Saved roadmaps hold it, so it must never change. */
 uint64_t cw_robot_fingerprint(const cw_scene *scene);
@@ -14,6 +14,6 @@ uint64_t cw_robot_fingerprint(const cw_scene *scene);
 uint64_t cw_setting_fingerprint(const cw_checker *checker);
 
 /* Likewise, of all that decides an edge's risk. */
-uint64_t cw_doubt_fingerprint(const cw_checker *given, const cw_plan_options *options);
+uint64_t cw_uncertainty_fingerprint(const cw_checker *given, const cw_plan_options *options);
 
 #endif

@@ -24,4 +24,6 @@ cw_goal_finder cw_open_goal_finder(cw_search *search, const double *start, const
 /* Adds some, for the search's checker. With none found at all: CW_INVALID_GOAL and why, or CW_TIMEOUT. */
 cw_status cw_find_goal_states(cw_goal_finder *finder, cw_contact *contact, cw_error *error);
 
+static inline bool cw_is_one_state(const cw_goal *goals, int count) { return count == 1 && goals->bound_count == 0; }
+
 #endif

@@ -2,27 +2,29 @@
 #include <clearway/explore.h>
 #include <stdio.h>
 
-#include "path/solve.h"
-#include "plan/growth.h"
+#include "plan/setup.h"
+#include "plan/tree/growth.h"
 #include "study/divided_range.h"
+#include "validity/validator.h"
+#include "validity/validity.h"
 
 enum { WARM_ATTEMPTS = 1500, WATCHED_ATTEMPTS = 500, REACH_SAMPLES = 256, MOST_DRAWS = 64 * REACH_SAMPLES };
 
 typedef struct probe {
-    cw_grower grower;
+    cw_growing_tree grower;
     int new_bubbles; /* In the watched attempts. */
     int reached;
 } probe;
 
 /* Every node counts as a site here, so that the bubbles hold all the space that the tree has found. */
-static cw_status cover_nodes(cw_grower *g) {
+static cw_status cover_nodes(cw_growing_tree *g) {
     cw_sites *sites = &g->notes->sites;
-    for (int node = sites->nodes.count; node <= cw_newest(g); node++)
+    for (int node = sites->nodes.count; node <= cw_newest_node(g); node++)
         CW_TRY(cw_open_site(sites, g->tree->states.at, node, g->tree->parents.at[node]));
     return CW_OK;
 }
 
-static cw_status grow_further(cw_grower *g, int attempts) {
+static cw_status grow_further(cw_growing_tree *g, int attempts) {
     for (; attempts > 0; attempts--) {
         double q[CW_MAX_JOINTS];
         cw_growth result;
@@ -43,7 +45,7 @@ static cw_status probe_end(cw_search *search, cw_end end, const double *root, pr
     return CW_OK;
 }
 
-static bool sees(const cw_grower *g, const double *q) {
+static bool sees(const cw_growing_tree *g, const double *q) {
     const double *nearest = cw_tree_state(g->tree, cw_tree_nearest(g->tree, q));
     double end[CW_MAX_JOINTS];
     cw_nearest_image(g->search->space, nearest, q, end);
@@ -56,35 +58,44 @@ static int measure_reach(cw_search *search, probe probes[2], bool *would_join) {
     for (int draw = 0; draw < MOST_DRAWS && tried < REACH_SAMPLES; draw++) {
         double q[CW_MAX_JOINTS];
         cw_sample_uniform(search->space, &search->random, q);
-        if (!cw_state_free(&search->checker, q)) continue;
+        if (!cw_state_free(&search->checker, q))
+            continue;
         const bool seen[] = {sees(&probes[0].grower, q), sees(&probes[1].grower, q)};
-        tried++, probes[0].reached += seen[0], probes[1].reached += seen[1];
+        tried++;
+        probes[0].reached += seen[0];
+        probes[1].reached += seen[1];
         *would_join |= seen[0] && seen[1];
     }
     return tried;
 }
 
-static void find_worst_bubble(const cw_grower *g, cw_diagnosis *d) {
+static void find_worst_bubble(const cw_growing_tree *g, cw_diagnosis *d) {
     const cw_sites *sites = &g->notes->sites;
-    const cw_site_group *worst = sites->bubbles.at;
-    for (const cw_site_group *b = worst; b < sites->bubbles.at + sites->bubbles.count; b++)
-        if (b->tally.attempts - b->tally.successes > worst->tally.attempts - worst->tally.successes) worst = b;
+    const cw_bubble *worst = sites->bubbles.at;
+    for (const cw_bubble *b = worst; b < sites->bubbles.at + sites->bubbles.count; b++)
+        if (b->tally.attempts - b->tally.successes > worst->tally.attempts - worst->tally.successes)
+            worst = b;
     cw_copy_state(g->search->space, d->around, cw_tree_state(g->tree, worst->centre));
     d->obstruction = cw_obstruction(worst->tally);
 }
 
 /* counts: [owners], for each link and obstacle. Looks where a step first stops being free; returns how many did. */
-static int count_blockers(cw_grower *g, int *counts) {
+static int count_blockers(cw_growing_tree *g, int *counts) {
     const cw_space *space = g->search->space;
     int blocked = 0;
     for (int k = 0; k < WATCHED_ATTEMPTS; k++) {
         double q[CW_MAX_JOINTS], from[CW_MAX_JOINTS];
-        const int node = cw_step_toward_sample(g, q), eighths = cw_last_free_eighth(g, node, q);
-        if (eighths == 8) continue;
+        const int node = cw_step_toward_sample(g, q);
+        const int eighths = cw_last_free_eighth(g, node, q);
+        if (eighths == 8)
+            continue;
         cw_interpolate(space, cw_tree_state(g->tree, node), q, eighths / 8.0, from);
         cw_interpolate(space, cw_tree_state(g->tree, node), q, (eighths + 1) / 8.0, q);
         int link, other;
-        if (cw_find_blocker(&g->search->checker, from, q, &link, &other)) counts[link]++, counts[other]++;
+        if (cw_find_blocker(&g->search->checker, from, q, &link, &other)) {
+            counts[link]++;
+            counts[other]++;
+        }
         blocked++;
     }
     return blocked;
@@ -95,8 +106,10 @@ static int rank_blockers(const cw_scene *scene, int *counts, int first, int end,
     int found = 0;
     for (; found < CW_MAX_BLOCKERS && first < end; found++) {
         int worst = first;
-        for (int owner = first; owner < end; owner++) worst = counts[owner] > counts[worst] ? owner : worst;
-        if (counts[worst] == 0) break;
+        for (int owner = first; owner < end; owner++)
+            worst = counts[owner] > counts[worst] ? owner : worst;
+        if (counts[worst] == 0)
+            break;
         blockers[found] =
             (cw_blocker){cw_owner_name(scene->arm->robot, scene->world, worst), (double)counts[worst] / total};
         counts[worst] = 0;
@@ -104,10 +117,12 @@ static int rank_blockers(const cw_scene *scene, int *counts, int first, int end,
     return found;
 }
 
-static cw_status find_blockers(cw_grower *g, cw_diagnosis *d) {
+static cw_status find_blockers(cw_growing_tree *g, cw_diagnosis *d) {
     const cw_scene *scene = g->search->checker.scene;
-    if (!scene->arm) return CW_OK;
-    const int links = scene->arm->robot->links.count, owners = scene->tables.count.owners;
+    if (!scene->arm)
+        return CW_OK;
+    const int links = scene->arm->robot->links.count;
+    const int owners = scene->tables.count.owners;
     cw_arena scratch = {0};
     int *counts;
     CW_ALLOCATE(&scratch, counts, owners);
@@ -124,7 +139,7 @@ static void append_blockers(cw_diagnosis *d, const char *heading, const cw_block
                   i + 1 < count ? "" : ".");
 }
 
-static void put_in_words(cw_search *search, const cw_ends *ends, cw_diagnosis *d) {
+static void put_in_words(cw_search *search, const cw_endpoints *ends, cw_diagnosis *d) {
     const bool is_divided = cw_explain_divided_range(search, ends, d);
     const char *end = d->is_goal ? "goal" : "start";
     CW_APPEND(d->summary,
@@ -144,24 +159,30 @@ static void put_in_words(cw_search *search, const cw_ends *ends, cw_diagnosis *d
         CW_APPEND(d->advice, "Allow a longer time-out or more iterations. ");
     if (d->is_confined && !is_divided) {
         CW_APPEND(d->advice, "Check that the %s is not shut in", end);
-        if (d->obstacle_count > 0) CW_APPEND(d->advice, ", and move it or '%.64s'. ", d->obstacles[0].name);
-        else if (d->link_count > 0) CW_APPEND(d->advice, " by the robot's own links. ");
-        else CW_APPEND(d->advice, check->is_valid ? " by the validity callback. " : " by the upright bounds. ");
+        if (d->obstacle_count > 0)
+            CW_APPEND(d->advice, ", and move it or '%.64s'. ", d->obstacles[0].name);
+        else if (d->link_count > 0)
+            CW_APPEND(d->advice, " by the robot's own links. ");
+        else
+            CW_APPEND(d->advice, check->is_valid ? " by the validity callback. " : " by the upright bounds. ");
     }
     if (d->is_confined || is_divided) {
-        if (check->margin_m > 0 || check->self_margin_m > 0) CW_APPEND(d->advice, "Lower the margin. ");
+        if (check->margin_m > 0 || check->self_margin_m > 0)
+            CW_APPEND(d->advice, "Lower the margin. ");
         CW_APPEND(d->advice, "If there is a narrow way out, try a shorter range. ");
     }
-    if (is_single) CW_APPEND(d->advice, "Try the planner rrt-connect or adaptive. ");
+    if (is_single)
+        CW_APPEND(d->advice, "Try the planner rrt-connect or adaptive. ");
     d->advice[strlen(d->advice) - 1] = '\0';
 }
 
 static cw_status diagnose(cw_search *search, const double *start, const double *goal, cw_diagnosis *d,
                           cw_error *error) {
-    if (!goal) return CW_REFUSE(error, "a diagnosis needs a goal");
-    cw_ends ends;
+    if (!goal)
+        return CW_REFUSE(error, "a diagnosis needs a goal");
+    cw_endpoints ends;
     cw_contact contact = {0};
-    CW_TRY(cw_admit_ends(search, start, goal, &ends, &contact, error));
+    CW_TRY(cw_validate_endpoints(search, start, goal, &ends, &contact, error));
     probe probes[2] = {0};
     CW_TRY(probe_end(search, CW_FROM_START, ends.start, &probes[CW_FROM_START]));
     CW_TRY(probe_end(search, CW_FROM_GOAL, ends.goal, &probes[CW_FROM_GOAL]));
@@ -173,8 +194,10 @@ static cw_status diagnose(cw_search *search, const double *start, const double *
         probes[0].reached != probes[1].reached ? probes[1].reached < probes[0].reached : bubbles[1] <= bubbles[0];
     probe *p = &probes[d->is_goal];
     d->is_finding_new_space = 100 * p->new_bubbles > WATCHED_ATTEMPTS;
-    d->nodes = p->grower.tree->parents.count, d->bubbles = bubbles[d->is_goal];
-    d->reach = p->reached / samples, d->other_reach = probes[!d->is_goal].reached / samples;
+    d->nodes = p->grower.tree->parents.count;
+    d->bubbles = bubbles[d->is_goal];
+    d->reach = p->reached / samples;
+    d->other_reach = probes[!d->is_goal].reached / samples;
     d->is_confined = !would_join && (d->reach < 0.1 || !d->is_finding_new_space);
     find_worst_bubble(&p->grower, d);
     CW_TRY(find_blockers(&p->grower, d));

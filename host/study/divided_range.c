@@ -1,6 +1,8 @@
 /* Finds a joint whose range an obstacle or a link cuts in two. A UR's shoulder is an example: it has two turns of
  * travel, but cannot swing through its own base. */
 #include "study/divided_range.h"
+#include "validity/validator.h"
+#include "validity/validity.h"
 
 enum {
     VALUES_TRIED = 64, /* Of one joint, between the start and the goal. More would find thinner obstacles. */
@@ -14,43 +16,52 @@ typedef struct barrier {
 
 /* A state with the joint at that value. The first ones have the other joints between the start and the goal, where
  * free states are likeliest. */
-static void sample_slice(cw_search *search, const cw_ends *ends, int draw, int joint, double value, double *q) {
+static void sample_slice(cw_search *search, const cw_endpoints *ends, int draw, int joint, double value, double *q) {
     enum { ON_THE_LINE = 9 };
-    if (draw < ON_THE_LINE) cw_interpolate(search->space, ends->start, ends->goal, draw / (ON_THE_LINE - 1.0), q);
-    else cw_sample_uniform(search->space, &search->random, q);
+    if (draw < ON_THE_LINE)
+        cw_interpolate(search->space, ends->start, ends->goal, draw / (ON_THE_LINE - 1.0), q);
+    else
+        cw_sample_uniform(search->space, &search->random, q);
     q[joint] = value;
 }
 
-static bool is_slice_blocked(cw_search *search, const cw_ends *ends, int joint, double value) {
+static bool is_slice_blocked(cw_search *search, const cw_endpoints *ends, int joint, double value) {
     for (int draw = 0; draw < STATES_TRIED; draw++) {
         double q[CW_MAX_JOINTS];
         sample_slice(search, ends, draw, joint, value, q);
-        if (cw_state_free(&search->checker, q)) return false;
+        if (cw_state_free(&search->checker, q))
+            return false;
     }
     return true;
 }
 
 /* Whether one link or obstacle is to blame for most of the slice. If not, it may only be cluttered. The candidate is
  * chosen by Boyer and Moore's majority vote, and then counted. */
-static bool find_culprit(cw_search *search, const cw_ends *ends, int joint, barrier *found) {
+static bool find_culprit(cw_search *search, const cw_endpoints *ends, int joint, barrier *found) {
     barrier seen[STATES_TRIED];
-    int count = 0, votes = 0, blamed = 0;
+    int count = 0;
+    int votes = 0;
+    int blamed = 0;
     for (int draw = 0; draw < STATES_TRIED; draw++) {
         double q[CW_MAX_JOINTS];
         barrier *hit = &seen[count];
         hit->value = found->value;
         sample_slice(search, ends, draw, joint, found->value, q);
-        if (!cw_find_blocker(&search->checker, q, q, &hit->link, &hit->other)) continue;
-        if (votes == 0) *found = *hit;
+        if (!cw_find_blocker(&search->checker, q, q, &hit->link, &hit->other))
+            continue;
+        if (votes == 0)
+            *found = *hit;
         votes += hit->other == found->other ? 1 : -1;
         count++;
     }
-    for (int i = 0; i < count; i++) blamed += seen[i].other == found->other;
+    for (int i = 0; i < count; i++)
+        blamed += seen[i].other == found->other;
     return 2 * blamed > STATES_TRIED;
 }
 
-static bool find_barrier(cw_search *search, const cw_ends *ends, int joint, barrier *found) {
-    const double from = ends->start[joint], to = ends->goal[joint];
+static bool find_barrier(cw_search *search, const cw_endpoints *ends, int joint, barrier *found) {
+    const double from = ends->start[joint];
+    const double to = ends->goal[joint];
     for (int i = 0; i < VALUES_TRIED && from != to; i++) {
         found->value = from + (to - from) * (i + 0.5) / VALUES_TRIED;
         if (is_slice_blocked(search, ends, joint, found->value) && find_culprit(search, ends, joint, found))
@@ -59,13 +70,14 @@ static bool find_barrier(cw_search *search, const cw_ends *ends, int joint, barr
     return false;
 }
 
-bool cw_explain_divided_range(cw_search *search, const cw_ends *ends, cw_diagnosis *diagnosis) {
+bool cw_explain_divided_range(cw_search *search, const cw_endpoints *ends, cw_diagnosis *diagnosis) {
     const cw_scene *scene = search->checker.scene;
     for (int joint = 0; scene->arm && joint < search->space->dimension; joint++) {
         const cw_axis *axis = &search->space->axes[joint];
         barrier found = {0};
         /* A joint that wraps around, or a rotation, can go the other way round. */
-        if (axis->wraps || axis->quaternion_part || !find_barrier(search, ends, joint, &found)) continue;
+        if (axis->wraps || axis->quaternion_part || !find_barrier(search, ends, joint, &found))
+            continue;
         CW_APPEND(diagnosis->summary,
                   "'%.64s' divides the range of joint '%.64s': at %.3g, between the start and the goal, none of %d "
                   "states was free, and '%.64s' hit it. ",
@@ -89,7 +101,7 @@ static bool is_same_pose(const cw_arm *arm, const double *a, const double *b) {
     return true;
 }
 
-void cw_advise_nearer_turns(const cw_search *search, const cw_ends *ends, cw_diagnosis *diagnosis) {
+void cw_advise_nearer_turns(const cw_search *search, const cw_endpoints *ends, cw_diagnosis *diagnosis) {
     const cw_arm *arm = search->checker.scene->arm;
     for (int joint = 0; arm && joint < search->space->dimension; joint++) {
         const cw_axis *axis = &search->space->axes[joint];

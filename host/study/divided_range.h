@@ -4,13 +4,14 @@
 
 #include <clearway/explore.h>
 
+#include "plan/endpoints.h"
 #include "plan/search.h"
 
 /* Looks for a value that a joint must pass on its way to the goal, and at which it collides whatever the other joints
  * do. Adds that to the summary, and returns whether there is one. */
-bool cw_explain_divided_range(cw_search *search, const cw_ends *ends, cw_diagnosis *diagnosis);
+bool cw_explain_divided_range(cw_search *search, const cw_endpoints *ends, cw_diagnosis *diagnosis);
 
 /* Adds to the advice each joint that reaches the goal's pose a whole turn nearer to the start. */
-void cw_advise_nearer_turns(const cw_search *search, const cw_ends *ends, cw_diagnosis *diagnosis);
+void cw_advise_nearer_turns(const cw_search *search, const cw_endpoints *ends, cw_diagnosis *diagnosis);
 
 #endif

@@ -13,7 +13,8 @@ cw_status cw_report_create(cw_report **report, cw_error *error) {
 }
 
 void cw_report_destroy(cw_report *report) {
-    if (report) cw_arena_free(&report->arena);
+    if (report)
+        cw_arena_free(&report->arena);
     free(report);
 }
 
@@ -40,7 +41,8 @@ static int compare_trials(const cw_stored_run *a, const cw_stored_run *b) {
 }
 
 static int compare_runs(const void *first, const void *second) {
-    const cw_stored_run *a = first, *b = second;
+    const cw_stored_run *a = first;
+    const cw_stored_run *b = second;
     return a->contender != b->contender ? a->contender - b->contender
            : compare_trials(a, b)       ? compare_trials(a, b)
                                         : a->order - b->order;
@@ -50,18 +52,26 @@ static double time_to_solve(const cw_stored_run *run) { return run->status == CW
 
 static cw_standing stand(const cw_report *r, int contender) {
     cw_standing s = {r->contenders.texts.at[contender], r->starts.at[contender + 1] - r->starts.at[contender]};
-    double *times = r->values[0].at, *lengths = r->values[1].at, spent_s = 0;
+    double *times = r->values[0].at;
+    double *lengths = r->values[1].at;
+    double spent_s = 0;
     int attempts = 0;
     for (const cw_stored_run *run = r->runs.at + r->starts.at[contender];
          run < r->runs.at + r->starts.at[contender + 1]; run++) {
-        if (cw_is_attempt(run->status)) times[attempts++] = time_to_solve(run), spent_s += run->time_s;
-        if (run->status == CW_OK) lengths[s.solved++] = run->length;
+        if (cw_is_attempt(run->status)) {
+            times[attempts++] = time_to_solve(run);
+            spent_s += run->time_s;
+        }
+        if (run->status == CW_OK)
+            lengths[s.solved++] = run->length;
         s.timed_out += run->status == CW_TIMEOUT;
         s.invalid += run->status == CW_INVALID_START || run->status == CW_INVALID_GOAL;
     }
-    s.unsolved = attempts - s.solved - s.timed_out, s.errors = s.runs - attempts - s.invalid;
+    s.unsolved = attempts - s.solved - s.timed_out;
+    s.errors = s.runs - attempts - s.invalid;
     s.success = cw_estimate_share(s.solved, attempts);
-    s.median_time_s = cw_estimate_median(times, attempts), s.mean_time_s = attempts ? spent_s / attempts : NAN;
+    s.median_time_s = cw_estimate_median(times, attempts);
+    s.mean_time_s = attempts ? spent_s / attempts : NAN;
     s.median_length = cw_estimate_median(lengths, s.solved);
     return s;
 }
@@ -70,43 +80,59 @@ static double ratio(double second, double first) { return second == first ? 1 : 
 
 static cw_pairing pair(const cw_report *r, int first, int second) {
     cw_pairing p = {r->contenders.texts.at[first], r->contenders.texts.at[second]};
-    const cw_stored_run *a = r->runs.at + r->starts.at[first], *a_end = r->runs.at + r->starts.at[first + 1];
-    const cw_stored_run *b = r->runs.at + r->starts.at[second], *b_end = r->runs.at + r->starts.at[second + 1];
-    int timed = 0, both = 0;
+    const cw_stored_run *a = r->runs.at + r->starts.at[first];
+    const cw_stored_run *a_end = r->runs.at + r->starts.at[first + 1];
+    const cw_stored_run *b = r->runs.at + r->starts.at[second];
+    const cw_stored_run *b_end = r->runs.at + r->starts.at[second + 1];
+    int timed = 0;
+    int both = 0;
     for (const cw_stored_run *last = NULL; a < a_end && b < b_end;) {
         const int order = compare_trials(a, b);
         if (order == 0 && (!last || compare_trials(last, a) != 0) && cw_is_attempt(a->status) &&
             cw_is_attempt(b->status)) {
-            const double a_s = time_to_solve(a), b_s = time_to_solve(b);
-            p.pairs++, p.first_faster += a_s < b_s, p.second_faster += b_s < a_s;
-            p.only_first_solved += a->status == CW_OK && b->status != CW_OK,
-                p.only_second_solved += a->status != CW_OK && b->status == CW_OK;
-            if (a->status == CW_OK || b->status == CW_OK) r->values[0].at[timed++] = ratio(b_s, a_s);
-            if (a->status == CW_OK && b->status == CW_OK) r->values[1].at[both++] = ratio(b->length, a->length);
+            const double a_s = time_to_solve(a);
+            const double b_s = time_to_solve(b);
+            p.pairs++;
+            p.first_faster += a_s < b_s;
+            p.second_faster += b_s < a_s;
+            p.only_first_solved += a->status == CW_OK && b->status != CW_OK;
+
+            p.only_second_solved += a->status != CW_OK && b->status == CW_OK;
+            if (a->status == CW_OK || b->status == CW_OK)
+                r->values[0].at[timed++] = ratio(b_s, a_s);
+            if (a->status == CW_OK && b->status == CW_OK)
+                r->values[1].at[both++] = ratio(b->length, a->length);
             last = a;
         }
-        a += order <= 0, b += order >= 0;
+        a += order <= 0;
+        b += order >= 0;
     }
     p.p_value = cw_sign_test(p.first_faster, p.second_faster);
-    p.time_ratio = cw_estimate_median(r->values[0].at, timed),
+    p.time_ratio = cw_estimate_median(r->values[0].at, timed);
+
     p.length_ratio = cw_estimate_median(r->values[1].at, both);
     return p;
 }
 
 static cw_status summarise(cw_report *r, cw_summary *summary) {
     const int count = r->contenders.texts.count;
-    if (r->runs.count > 1) qsort(r->runs.at, (size_t)r->runs.count, sizeof *r->runs.at, compare_runs);
-    for (int i = 0; i < 2; i++) CW_RESERVE(&r->arena, r->values[i], r->runs.count);
+    if (r->runs.count > 1)
+        qsort(r->runs.at, (size_t)r->runs.count, sizeof *r->runs.at, compare_runs);
+    for (int i = 0; i < 2; i++)
+        CW_RESERVE(&r->arena, r->values[i], r->runs.count);
     r->starts.count = r->standings.count = r->pairings.count = 0;
     for (int i = 0; i <= r->runs.count; i++) {
         const int contender = i < r->runs.count ? r->runs.at[i].contender : count;
         if (r->starts.count > contender && i < r->runs.count)
             summary->repeats += compare_trials(&r->runs.at[i - 1], &r->runs.at[i]) == 0;
-        while (r->starts.count <= contender) CW_PUSH(&r->arena, r->starts, i);
+        while (r->starts.count <= contender)
+            CW_PUSH(&r->arena, r->starts, i);
     }
-    for (int c = 0; c < count; c++) CW_PUSH(&r->arena, r->standings, stand(r, c));
+    for (int c = 0; c < count; c++)
+        CW_PUSH(&r->arena, r->standings, stand(r, c));
     for (int first = 0; first < (count > MOST_FOR_ALL_PAIRS ? 1 : count); first++)
-        for (int second = first + 1; second < count; second++) CW_PUSH(&r->arena, r->pairings, pair(r, first, second));
+        for (int second = first + 1; second < count; second++)
+            CW_PUSH(&r->arena, r->pairings, pair(r, first, second));
     *summary = (cw_summary){r->standings.at, count, r->pairings.at, r->pairings.count, summary->repeats};
     return CW_OK;
 }
@@ -118,7 +144,8 @@ cw_status cw_report_summarise(cw_report *report, cw_summary *summary, cw_error *
 
 cw_status cw_report_write(cw_report *report, cw_report_format format, const char *file, cw_error *error) {
     static cw_report_writer *const writers[] = {cw_write_report_csv, cw_write_report_html, cw_write_ompl_log};
-    if (format > CW_REPORT_OMPL_LOG || !file) return CW_REFUSE(error, "a report needs a known format and a file");
+    if (format > CW_REPORT_OMPL_LOG || !file)
+        return CW_REFUSE(error, "a report needs a known format and a file");
     cw_summary summary;
     cw_page page;
     CW_TRY(cw_report_summarise(report, &summary, error));

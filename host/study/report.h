@@ -5,7 +5,7 @@
 #include <clearway/report.h>
 
 #include "base/names.h"
-#include "io/page.h"
+#include "io/output/page.h"
 
 typedef struct cw_stored_run {
     int contender, problem, message, order;

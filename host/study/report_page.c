@@ -1,7 +1,7 @@
 /* A report for people: one HTML page with no script, and nothing to fetch. */
 #include <math.h>
 
-#include "io/chart.h"
+#include "io/output/chart.h"
 #include "study/report.h"
 #include "study/statistics.h"
 
@@ -15,7 +15,8 @@ static const char style[] =
     "svg{max-width:100%;height:auto}h2{margin-top:1.6em}";
 
 static void write_text_cell(cw_page *page, const char *text) {
-    cw_page_print(page, "<td class=text>"), cw_page_escape(page, text);
+    cw_page_print(page, "<td class=text>");
+    cw_page_escape(page, text);
 }
 
 static void write_number(cw_page *page, double value) {
@@ -27,7 +28,8 @@ static void write_estimate(cw_page *page, cw_estimate e, double scale) {
     char interval[CW_FIGURE_SIZE];
     cw_page_print(page, "<td>");
     write_number(page, scale * e.value);
-    if (*cw_format_interval(e, scale, interval)) cw_page_print(page, " <small>%s</small>", interval);
+    if (*cw_format_interval(e, scale, interval))
+        cw_page_print(page, " <small>%s</small>", interval);
 }
 
 static void write_standings(cw_page *page, const cw_summary *summary) {
@@ -39,30 +41,38 @@ static void write_standings(cw_page *page, const cw_summary *summary) {
                         "<th>solved<th>timed out<th>other failures<th>invalid<th>errors<th>success, %%<th>median "
                         "ms<th>mean ms<th>median length\n");
     for (const cw_standing *s = summary->standings; s < summary->standings + summary->standing_count; s++) {
-        cw_page_print(page, "<tr>"), write_text_cell(page, s->contender);
+        cw_page_print(page, "<tr>");
+        write_text_cell(page, s->contender);
         cw_page_print(page, "<td>%d<td>%d<td>%d<td>%d<td>%d<td>%d", s->runs, s->solved, s->timed_out, s->unsolved,
                       s->invalid, s->errors);
-        write_estimate(page, s->success, 100), write_estimate(page, s->median_time_s, 1000);
-        cw_page_print(page, "<td>"), write_number(page, 1000 * s->mean_time_s),
-            write_estimate(page, s->median_length, 1);
+        write_estimate(page, s->success, 100);
+        write_estimate(page, s->median_time_s, 1000);
+        cw_page_print(page, "<td>");
+        write_number(page, 1000 * s->mean_time_s);
+
+        write_estimate(page, s->median_length, 1);
         cw_page_print(page, "\n");
     }
     cw_page_print(page, "</table>\n");
 }
 
 static void write_pairings(cw_page *page, const cw_summary *summary) {
-    if (summary->pairing_count == 0) return;
+    if (summary->pairing_count == 0)
+        return;
     cw_page_print(page, "<h2>Paired comparisons</h2>\n<p>On the problems and seeds that both ran. Ratios are medians "
                         "of B over A, and p is of the "
                         "sign test.\n<table><tr><th class=text>A<th class=text>B<th>pairs<th>only A solved<th>only "
                         "B<th>A faster<th>B faster<th>p"
                         "<th>time ratio<th>length ratio\n");
     for (const cw_pairing *p = summary->pairings; p < summary->pairings + summary->pairing_count; p++) {
-        cw_page_print(page, "<tr>"), write_text_cell(page, p->first), write_text_cell(page, p->second);
+        cw_page_print(page, "<tr>");
+        write_text_cell(page, p->first);
+        write_text_cell(page, p->second);
         cw_page_print(page, "<td>%d<td>%d<td>%d<td>%d<td>%d", p->pairs, p->only_first_solved, p->only_second_solved,
                       p->first_faster, p->second_faster);
         cw_page_print(page, p->p_value < 0.001 ? "<td>&lt;0.001" : "<td>%.3f", p->p_value);
-        write_estimate(page, p->time_ratio, 1), write_estimate(page, p->length_ratio, 1);
+        write_estimate(page, p->time_ratio, 1);
+        write_estimate(page, p->length_ratio, 1);
         cw_page_print(page, "\n");
     }
     cw_page_print(page, "</table>\n");
@@ -70,7 +80,8 @@ static void write_pairings(cw_page *page, const cw_summary *summary) {
 
 /* The percentage of the whole that lies at or below each value. */
 static cw_status accumulate(cw_arena *arena, const double *sorted, int count, int whole, cw_series *series) {
-    if (count > 0) CW_PUSH(arena, series->points, (cw_chart_point){sorted[0], 0});
+    if (count > 0)
+        CW_PUSH(arena, series->points, (cw_chart_point){sorted[0], 0});
     for (int i = (count - 1) % (1 + count / CURVE_POINTS); i < count && count > 0; i += 1 + count / CURVE_POINTS)
         CW_PUSH(arena, series->points, (cw_chart_point){sorted[i], 100.0 * (i + 1) / whole});
     return CW_OK;
@@ -79,7 +90,8 @@ static cw_status accumulate(cw_arena *arena, const double *sorted, int count, in
 static cw_status bin_times(cw_arena *arena, const double *sorted, int count, int whole, cw_series *series) {
     for (int i = 0, bin = count ? (int)floor(BINS_A_DECADE * log10(sorted[0])) : 0, first = -1;
          first < count && count > 0; bin++) {
-        for (first = i; i < count && sorted[i] < pow(10, (bin + 1.0) / BINS_A_DECADE);) i++;
+        for (first = i; i < count && sorted[i] < pow(10, (bin + 1.0) / BINS_A_DECADE);)
+            i++;
         if (series->points.count == 0)
             CW_PUSH(arena, series->points, (cw_chart_point){pow(10, (double)bin / BINS_A_DECADE), 0});
         CW_PUSH(arena, series->points,
@@ -91,18 +103,29 @@ static cw_status bin_times(cw_arena *arena, const double *sorted, int count, int
 /* series: [3][contenders] */
 static cw_status trace_contender(cw_arena *arena, cw_report *r, int contender, cw_series *series) {
     const size_t pitch = (size_t)r->standings.count;
-    double *times_ms = r->values[0].at, *lengths = r->values[1].at, longest_ms = 0;
-    int solved = 0, attempts = 0;
+    double *times_ms = r->values[0].at;
+    double *lengths = r->values[1].at;
+    double longest_ms = 0;
+    int solved = 0;
+    int attempts = 0;
     for (const cw_stored_run *run = r->runs.at + r->starts.at[contender];
          run < r->runs.at + r->starts.at[contender + 1]; run++) {
-        if (cw_is_attempt(run->status)) attempts++, longest_ms = fmax(longest_ms, 1000 * run->time_s);
-        if (run->status == CW_OK) times_ms[solved] = fmax(1000 * run->time_s, 1e-3), lengths[solved++] = run->length;
+        if (cw_is_attempt(run->status)) {
+            attempts++;
+            longest_ms = fmax(longest_ms, 1000 * run->time_s);
+        }
+        if (run->status == CW_OK) {
+            times_ms[solved] = fmax(1000 * run->time_s, 1e-3);
+            lengths[solved++] = run->length;
+        }
     }
-    cw_sort_numbers(times_ms, solved), cw_sort_numbers(lengths, solved);
+    cw_sort_numbers(times_ms, solved);
+    cw_sort_numbers(lengths, solved);
     series += contender;
     series[0].name = r->contenders.texts.at[contender];
     CW_TRY(accumulate(arena, times_ms, solved, attempts, &series[0]));
-    if (attempts > 0) CW_PUSH(arena, series[0].points, (cw_chart_point){longest_ms, 100.0 * solved / attempts});
+    if (attempts > 0)
+        CW_PUSH(arena, series[0].points, (cw_chart_point){longest_ms, 100.0 * solved / attempts});
     CW_TRY(bin_times(arena, times_ms, solved, attempts, &series[pitch]));
     return accumulate(arena, lengths, solved, solved, &series[2 * pitch]);
 }
@@ -111,7 +134,8 @@ static cw_status write_charts(cw_arena *arena, cw_report *r, cw_page *page) {
     const int count = r->standings.count;
     cw_series *series;
     CW_ALLOCATE(arena, series, 3 * (size_t)count);
-    for (int c = 0; c < count; c++) CW_TRY(trace_contender(arena, r, c, series));
+    for (int c = 0; c < count; c++)
+        CW_TRY(trace_contender(arena, r, c, series));
     const cw_chart charts[] = {
         {"solved within a time, %", "ms", true, true, 100, series, count},
         {"times of the solved, % of all", "ms", true, true, 0, series + count, count},
@@ -123,10 +147,12 @@ static cw_status write_charts(cw_arena *arena, cw_report *r, cw_page *page) {
 
 /* Seeds that fail alike share a row. */
 static void write_failures(const cw_report *r, cw_page *page) {
-    int rows = 0, left_out = 0;
+    int rows = 0;
+    int left_out = 0;
     cw_page_print(page, "<h2>Failures</h2>\n");
     for (const cw_stored_run *run = r->runs.at, *last = NULL; run < r->runs.at + r->runs.count; run++) {
-        if (run->status == CW_OK) continue;
+        if (run->status == CW_OK)
+            continue;
         const bool is_alike = last && last->contender == run->contender && last->problem == run->problem &&
                               last->message == run->message && last->status == run->status;
         last = run;
@@ -139,15 +165,19 @@ static void write_failures(const cw_report *r, cw_page *page) {
                 page,
                 "<table><tr><th class=text>planner<th class=text>problem<th>status<th class=text>message<th>seeds");
         if (!is_alike) {
-            cw_page_print(page, "\n<tr>"), write_text_cell(page, r->contenders.texts.at[run->contender]),
-                write_text_cell(page, r->problems.texts.at[run->problem]);
-            cw_page_print(page, "<td>%s", cw_status_name(run->status)),
-                write_text_cell(page, r->messages.texts.at[run->message]);
+            cw_page_print(page, "\n<tr>");
+            write_text_cell(page, r->contenders.texts.at[run->contender]);
+
+            write_text_cell(page, r->problems.texts.at[run->problem]);
+            cw_page_print(page, "<td>%s", cw_status_name(run->status));
+
+            write_text_cell(page, r->messages.texts.at[run->message]);
         }
         cw_page_print(page, "%s%llu", is_alike ? ", " : "<td>", (unsigned long long)run->seed);
     }
     cw_page_print(page, rows ? "\n</table>\n" : "<p>None.\n");
-    if (left_out) cw_page_print(page, "<p>%d more are counted above but not listed.\n", left_out);
+    if (left_out)
+        cw_page_print(page, "<p>%d more are counted above but not listed.\n", left_out);
 }
 
 cw_status cw_write_report_html(cw_report *report, const cw_summary *summary, cw_page *page) {

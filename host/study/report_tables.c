@@ -22,8 +22,11 @@ cw_status cw_write_report_csv(cw_report *report, const cw_summary *summary, cw_p
     for (const cw_standing *s = summary->standings; s < summary->standings + summary->standing_count; s++) {
         cw_page_cell(page, s->contender);
         cw_page_print(page, ",%d,%d,%d,%d,%d,%d", s->runs, s->solved, s->timed_out, s->unsolved, s->invalid, s->errors);
-        write_estimate(page, s->success), write_estimate(page, s->median_time_s), write_cell(page, s->mean_time_s),
-            write_estimate(page, s->median_length);
+        write_estimate(page, s->success);
+        write_estimate(page, s->median_time_s);
+        write_cell(page, s->mean_time_s);
+
+        write_estimate(page, s->median_length);
         cw_page_print(page, "\n");
     }
     return CW_OK;
@@ -58,15 +61,19 @@ static void write_ompl_planner(const cw_report *r, int contender, cw_page *page)
 }
 
 cw_status cw_write_ompl_log(cw_report *r, const cw_summary *summary, cw_page *page) {
-    double longest_s = 0, total_s = 0;
+    double longest_s = 0;
+    double total_s = 0;
     int most_runs = 0;
-    for (int i = 0; i < r->runs.count; i++)
-        longest_s = fmax(longest_s, r->runs.at[i].time_s), total_s += r->runs.at[i].time_s;
+    for (int i = 0; i < r->runs.count; i++) {
+        longest_s = fmax(longest_s, r->runs.at[i].time_s);
+        total_s += r->runs.at[i].time_s;
+    }
     for (int c = 0; c < summary->standing_count; c++)
         most_runs = summary->standings[c].runs > most_runs ? summary->standings[c].runs : most_runs;
     char date[32] = "";
     struct tm now;
-    if (gmtime_r(&(time_t){time(NULL)}, &now)) strftime(date, sizeof date, "%F %T", &now);
+    if (gmtime_r(&(time_t){time(NULL)}, &now))
+        strftime(date, sizeof date, "%F %T", &now);
     cw_page_print(page,
                   "clearway version " CW_VERSION
                   "\nExperiment clearway\n0 experiment properties\nRunning on unknown\nStarting at %s\n<<<|\n",
@@ -83,6 +90,7 @@ cw_status cw_write_ompl_log(cw_report *r, const cw_summary *summary, cw_page *pa
                   "type|Timeout|Approximate solution|Exact solution|Crash\n"
                   "%d planners\n",
                   longest_s, most_runs, total_s, summary->standing_count);
-    for (int c = 0; c < summary->standing_count; c++) write_ompl_planner(r, c, page);
+    for (int c = 0; c < summary->standing_count; c++)
+        write_ompl_planner(r, c, page);
     return CW_OK;
 }

@@ -10,7 +10,8 @@ static int compare(const void *a, const void *b) {
 }
 
 void cw_sort_numbers(double *values, int count) {
-    if (count > 1) qsort(values, (size_t)count, sizeof *values, compare);
+    if (count > 1)
+        qsort(values, (size_t)count, sizeof *values, compare);
 }
 
 /* Of exactly k heads in n tosses. */
@@ -20,10 +21,12 @@ static double chance_of_heads(int k, int n) {
 }
 
 cw_estimate cw_estimate_median(double *values, int count) {
-    if (count == 0) return (cw_estimate){NAN, NAN, NAN};
+    if (count == 0)
+        return (cw_estimate){NAN, NAN, NAN};
     cw_sort_numbers(values, count);
     int rank = 0;
-    for (double tail = 0; (tail += chance_of_heads(rank, count)) <= 0.025;) rank++;
+    for (double tail = 0; (tail += chance_of_heads(rank, count)) <= 0.025;)
+        rank++;
     return (cw_estimate){(values[(count - 1) / 2] + values[count / 2]) / 2, rank ? values[rank - 1] : 0,
                          rank ? values[count - rank] : INFINITY};
 }
@@ -31,8 +34,10 @@ cw_estimate cw_estimate_median(double *values, int count) {
 bool cw_has_interval(cw_estimate e) { return isfinite(e.low) && (e.low > 0 || isfinite(e.high)); }
 
 const char *cw_format_figure(double value, char *text) {
-    if (!isfinite(value)) snprintf(text, CW_FIGURE_SIZE, "%s", isnan(value) ? "-" : "unsolved");
-    else snprintf(text, CW_FIGURE_SIZE, value >= 999.5 && value < 1e9 ? "%.0f" : "%.3g", value);
+    if (!isfinite(value))
+        snprintf(text, CW_FIGURE_SIZE, "%s", isnan(value) ? "-" : "unsolved");
+    else
+        snprintf(text, CW_FIGURE_SIZE, value >= 999.5 && value < 1e9 ? "%.0f" : "%.3g", value);
     return text;
 }
 
@@ -41,22 +46,28 @@ const char *cw_format_interval(cw_estimate e, double scale, char *text) {
     char high[CW_FIGURE_SIZE];
     cw_format_figure(scale * e.low, low);
     cw_format_figure(scale * e.high, high);
-    if (!cw_has_interval(e)) snprintf(text, CW_FIGURE_SIZE, "%s", isfinite(e.value) ? "(too few runs)" : "");
-    else if (isinf(e.high)) snprintf(text, CW_FIGURE_SIZE, "(%.20s or more)", low);
-    else snprintf(text, CW_FIGURE_SIZE, "(%.20s to %.20s)", low, high);
+    if (!cw_has_interval(e))
+        snprintf(text, CW_FIGURE_SIZE, "%s", isfinite(e.value) ? "(too few runs)" : "");
+    else if (isinf(e.high))
+        snprintf(text, CW_FIGURE_SIZE, "(%.20s or more)", low);
+    else
+        snprintf(text, CW_FIGURE_SIZE, "(%.20s to %.20s)", low, high);
     return text;
 }
 
 cw_estimate cw_estimate_share(int part, int whole) {
-    if (whole == 0) return (cw_estimate){NAN, NAN, NAN};
-    const double z = 1.959964, middle = part + z * z / 2,
-                 half = z * sqrt((double)part * (whole - part) / whole + z * z / 4);
+    if (whole == 0)
+        return (cw_estimate){NAN, NAN, NAN};
+    const double z = 1.959964;
+    const double middle = part + z * z / 2;
+    const double half = z * sqrt((double)part * (whole - part) / whole + z * z / 4);
     return (cw_estimate){(double)part / whole, part ? (middle - half) / (whole + z * z) : 0,
                          part < whole ? (middle + half) / (whole + z * z) : 1};
 }
 
 double cw_sign_test(int wins, int losses) {
     double tail = 0;
-    for (int k = 0; k <= wins && k <= losses; k++) tail += chance_of_heads(k, wins + losses);
+    for (int k = 0; k <= wins && k <= losses; k++)
+        tail += chance_of_heads(k, wins + losses);
     return fmin(2 * tail, 1);
 }

@@ -1,0 +1,258 @@
+/* Burns and Brock's experiments on sensing errors, in one world and at one error. It prints a JSON line for each trial.
+ */
+#include <string.h>
+
+#include "base/random.h"
+#include "bench.h"
+#include "collide/scene.h"
+
+#define CELL_M 0.05
+#define END_CLEARANCE_M 0.05
+enum { EDGES = 1000, MOST_SCENES = 4096 };
+
+typedef struct test {
+    bench_problem truth;
+    cw_workspace *workspace;
+    cw_random random;
+    int dimension;
+    bool has_cells;
+    double error;
+    cw_bounds bounds;
+    cw_grid grid;
+    unsigned char *true_cells, *cells;
+    cw_shape shapes[64]; /* As they are sensed. */
+    cw_world *worlds[MOST_SCENES];
+    cw_scene *scenes[MOST_SCENES];
+    int scene_count;
+} test;
+
+static size_t cell_count(const test *t) { return (size_t)t->grid.size[0] * t->grid.size[1] * t->grid.size[2]; }
+
+static cw_vec3 cell_centre(const test *t, size_t i) {
+    const size_t x = i % t->grid.size[0];
+    const size_t y = i / t->grid.size[0] % t->grid.size[1];
+    const size_t z = i / t->grid.size[0] / t->grid.size[1];
+    return cw_add_scaled(t->bounds.low,
+                         cw_vec((double)x + 0.5, (double)y + 0.5, t->grid.has_columns ? 7 : (double)z + 0.5), CELL_M);
+}
+
+/* The worlds hold upright boxes only. */
+static cw_bounds bounds_of(const cw_shape *box) {
+    return (cw_bounds){cw_sub(box->pose.origin, box->half_m), cw_add(box->pose.origin, box->half_m)};
+}
+
+/* A cell is occupied if its centre is. */
+static void make_true_grid(test *t) {
+    const cw_world *world = t->truth.world;
+    t->bounds = cw_empty_bounds();
+    for (int s = 0; s < world->shapes.count; s++)
+        cw_include_bounds(&t->bounds, bounds_of(&world->shapes.at[s]));
+    t->grid = (cw_grid){.cell_m = CELL_M, .has_columns = t->dimension == 2};
+    for (int k = 0; k < 3; k++)
+        t->grid.size[k] = k == 2 && t->grid.has_columns ? 1 : (int)lround(2 * cw_half(&t->bounds).at[k] / CELL_M);
+    t->true_cells = calloc(2, cell_count(t));
+    must(t->true_cells ? CW_OK : CW_OUT_OF_MEMORY);
+    t->grid.cells = t->cells = t->true_cells + cell_count(t);
+    for (int s = 0; s < world->shapes.count; s++) {
+        const cw_bounds box = bounds_of(&world->shapes.at[s]);
+        for (size_t i = 0; i < cell_count(t); i++)
+            t->true_cells[i] |= cw_holds(&box, cell_centre(t, i));
+    }
+}
+
+static const cw_scene *make_scene(test *t) {
+    if (t->scene_count == MOST_SCENES)
+        return NULL;
+    cw_world **world = &t->worlds[t->scene_count];
+    must(cw_world_create(t->truth.robot, world, &bench_error));
+    cw_sensed_options options = cw_default_sensed_options();
+    memcpy(options.placement.position_m, t->bounds.low.at, sizeof t->bounds.low.at);
+    if (t->has_cells)
+        must(cw_world_add_grid(*world, "grid", &t->grid, &options, &bench_error));
+    for (int s = 0; s < t->truth.world->shapes.count && !t->has_cells; s++)
+        must(cw_world_add_shape(*world, cw_owner_name(t->truth.robot, t->truth.world, t->shapes[s].owner), t->shapes[s],
+                                &bench_error));
+    must(cw_scene_create(t->truth.arm, *world, &t->scenes[t->scene_count], &bench_error));
+    return t->scenes[t->scene_count++];
+}
+
+static double gaussian(cw_random *random) {
+    const double u = 1 - cw_random_between(random, 0, 1);
+    return sqrt(-2 * log(u)) * cos(cw_random_between(random, 0, 2 * CW_PI));
+}
+
+static const cw_scene *sense_with_errors(test *t) {
+    for (; t->scene_count > 0; t->scene_count--) {
+        cw_scene_destroy(t->scenes[t->scene_count - 1]);
+        cw_world_destroy(t->worlds[t->scene_count - 1]);
+    }
+    for (size_t i = 0; i < cell_count(t) && t->has_cells; i++)
+        t->cells[i] = t->true_cells[i] ^ (cw_random_between(&t->random, 0, 1) < t->error);
+    for (int s = 0; s < t->truth.world->shapes.count; s++) {
+        t->shapes[s] = t->truth.world->shapes.at[s];
+        for (int k = 0; k < 3; k++)
+            t->shapes[s].pose.origin.at[k] += t->error * gaussian(&t->random);
+    }
+    return make_scene(t);
+}
+
+static const cw_scene *sense_truly(const cw_box *boxes, int count, void *user) {
+    test *t = user;
+    for (const cw_box *b = boxes; b < boxes + count; b++) {
+        const cw_bounds box = {cw_vec(b->min_m[0], b->min_m[1], b->min_m[2]),
+                               cw_vec(b->max_m[0], b->max_m[1], b->max_m[2])};
+        for (size_t i = 0; i < cell_count(t) && t->has_cells; i++)
+            if (t->cells[i] != t->true_cells[i] && cw_holds(&box, cell_centre(t, i)))
+                t->cells[i] = t->true_cells[i];
+        for (int s = 0; s < t->truth.world->shapes.count; s++) {
+            const cw_bounds seen = bounds_of(&t->shapes[s]);
+            const cw_bounds real = bounds_of(&t->truth.world->shapes.at[s]);
+            if (cw_overlap_bounds(&box, &seen) || cw_overlap_bounds(&box, &real))
+                t->shapes[s] = t->truth.world->shapes.at[s];
+        }
+    }
+    return make_scene(t);
+}
+
+static bool is_truly_free(const test *t, const double *waypoints, int count, double margin_m) {
+    cw_check_options check = cw_default_check_options();
+    check.margin_m = margin_m;
+    bool is_free = true;
+    for (size_t i = 0; i < (size_t)count && is_free; i++)
+        must(cw_check_edges(t->workspace, t->truth.scene, waypoints + (i ? i - 1 : 0) * t->dimension,
+                            waypoints + i * t->dimension, 1, &check, &is_free, &bench_error));
+    return is_free;
+}
+
+/* A robot that travels is put between the two x. */
+static void draw_state(test *t, double low_x, double high_x, double *q) {
+    do {
+        cw_sample_uniform(&t->truth.scene->space, &t->random, q);
+        if (t->truth.arm->bodies.at[1].is_prismatic)
+            q[0] = cw_random_between(&t->random, low_x, high_x);
+    } while (!is_truly_free(t, q, 1, END_CLEARANCE_M));
+}
+
+static void plan_once(test *t, const cw_scene *scene, const char *planner, const double *start, const double *goal,
+                      int seed) {
+    cw_plan_options options = cw_default_plan_options();
+    const bool is_plain = strcmp(planner, "prm") == 0;
+    const bool senses = strcmp(planner, "sensing") == 0;
+    options.planner = is_plain ? "prm" : "uncertain-prm";
+    options.seed = (uint64_t)seed;
+    if (!is_plain)
+        *(t->has_cells ? &options.errors.cells.error : &options.errors.position_m) = t->error;
+    if (senses) {
+        options.sense = sense_truly;
+        options.sense_user = t;
+        options.certainty = 0.95;
+    }
+    cw_result r;
+    const cw_status status = cw_plan(t->workspace, scene, start, goal, &options, &r, &bench_error);
+    if (status == CW_BAD_INPUT)
+        must(status);
+    printf("{\"planner\": \"%s\", \"solved\": %d, \"has_path\": %d, \"free\": %d, \"s\": %g, \"certainty\": %g, "
+           "\"length\": %g, \"sensed\": %d, \"edges\": %d, \"status\": %d}\n",
+           planner, status == CW_OK, r.waypoint_count > 0,
+           r.waypoint_count > 0 && is_truly_free(t, r.waypoints, r.waypoint_count, 0), r.plan_s + r.simplify_s,
+           r.certainty, r.length, r.edges_sensed, r.edges_weighed, status);
+}
+
+/* From the middle of the office: to the far side of its partition, or through the store's door. */
+static void run_queries(test *t, bool to_store, int count, int planner_count, char **planners) {
+    for (int query = 1; query <= count; query++) {
+        double start[CW_MAX_JOINTS], goal[CW_MAX_JOINTS];
+        draw_state(t, -3, 1, start);
+        draw_state(t, to_store ? -8 : 3, to_store ? -5 : 8, goal);
+        const cw_scene *scene = sense_with_errors(t);
+        for (int p = 0; p < planner_count; p++)
+            plan_once(t, scene, planners[p], start, goal, query);
+    }
+}
+
+/* Free and blocked in turn, a tenth of the space's diagonal long at most, and clear of the robot itself. */
+static void draw_edges(test *t, double *from, double *to, bool *is_free) {
+    const cw_space *space = &t->truth.scene->space;
+    cw_scene *empty;
+    must(cw_scene_create(t->truth.arm, NULL, &empty, &bench_error));
+    for (size_t i = 0; i < EDGES;) {
+        double *a = from + i * t->dimension;
+        double *b = to + i * t->dimension;
+        draw_state(t, -8, 8, a);
+        cw_copy_state(space, b, a);
+        cw_sample_near(space, &t->random, cw_random_between(&t->random, 0, 0.1) * cw_space_extent(space), b);
+        bool is_possible;
+        must(cw_check_edges(t->workspace, empty, a, b, 1, NULL, &is_possible, &bench_error));
+        must(cw_check_edges(t->workspace, t->truth.scene, a, b, 1, NULL, &is_free[i], &bench_error));
+        i += is_possible && is_free[i] == i % 2;
+    }
+    cw_scene_destroy(empty);
+}
+
+static void print_accuracy(const char *model, const double *certainties, const bool *is_free) {
+    int right = 0;
+    for (int i = 0; i < EDGES; i++)
+        right += (certainties[i] >= 0.5) == is_free[i];
+    printf("{\"model\": \"%s\", \"right\": %g}\n", model, (double)right / EDGES);
+}
+
+/* A fitted model learns from other edges, in another copy of the noise. */
+static void judge_models(test *t) {
+    static const char *const names[][2] = {{"hmm", "hmm, fitted"}, {"bayes", "bayes, fitted"}, {"any", "any, fitted"}};
+    static double from[EDGES * 16], to[EDGES * 16], certainties[EDGES];
+    bool is_free[EDGES];
+    cw_cell_model fitted[3];
+    draw_edges(t, from, to, is_free);
+    const cw_scene *scene = sense_with_errors(t);
+    for (cw_cell_method m = CW_CELLS_HMM; m <= CW_CELLS_ANY; m++) {
+        fitted[m] = (cw_cell_model){cw_max(t->error, 1e-6), m};
+        must(cw_fit_cell_model(t->workspace, scene, from, to, is_free, EDGES / 2, &fitted[m], &bench_error));
+    }
+    draw_edges(t, from, to, is_free);
+    scene = sense_with_errors(t);
+    for (int m = -1; m < 6; m++) {
+        const cw_error_model errors = {m < 0   ? (cw_cell_model){0}
+                                       : m % 2 ? fitted[m / 2]
+                                               : (cw_cell_model){cw_max(t->error, 1e-6), m / 2}};
+        must(cw_edge_certainties(t->workspace, scene, from, to, EDGES, NULL, &errors, certainties, &bench_error));
+        print_accuracy(m < 0 ? "plain check" : names[m / 2][m % 2], certainties, is_free);
+    }
+}
+
+static void map_certainty(test *t) {
+    for (int y = 0; y < 200; y++) {
+        double states[320][2], certainties[320];
+        for (int x = 0; x < 320; x++) {
+            states[x][0] = -8 + (x + 0.5) * CELL_M;
+            states[x][1] = -5 + (y + 0.5) * CELL_M;
+        }
+        must(cw_edge_certainties(t->workspace, t->truth.scene, *states, *states, 320, NULL,
+                                 &(cw_error_model){.position_m = t->error}, certainties, &bench_error));
+        for (int x = 0; x < 320; x++)
+            printf("%s%.3f", x ? ", " : "{\"row\": [", certainties[x]);
+        printf("]}\n");
+    }
+}
+
+int main(int argc, char **argv) {
+    if (argc < 7) {
+        fprintf(stderr, "Usage: bench_doubt URDF SCENE REQUEST cells|position ERROR (models | map | open|store "
+                        "COUNT PLANNER...)\n");
+        return 2;
+    }
+    static test t;
+    t.truth = load_problem((char *[]){argv[1], NULL, argv[2], argv[3]});
+    t.workspace = open_variant(NULL, 1);
+    t.random.state = 1;
+    t.dimension = cw_scene_joint_count(t.truth.scene);
+    t.has_cells = strcmp(argv[4], "cells") == 0;
+    t.error = strtod(argv[5], NULL);
+    make_true_grid(&t);
+    if (strcmp(argv[6], "models") == 0)
+        judge_models(&t);
+    else if (strcmp(argv[6], "map") == 0)
+        map_certainty(&t);
+    else if (argc > 8)
+        run_queries(&t, strcmp(argv[6], "store") == 0, (int)strtol(argv[7], NULL, 10), argc - 8, argv + 8);
+    return 0;
+}

@@ -1,0 +1,42 @@
+/* Eight floats at a time, for the host's own scans over points. Every clone of a scan gives the same bits. */
+#ifndef CW_BASE_SIMD_H
+#define CW_BASE_SIMD_H
+
+#include <stdint.h>
+
+typedef float cw_float8 __attribute__((vector_size(32), aligned(4), may_alias));
+typedef int32_t cw_int8 __attribute__((vector_size(32), aligned(4), may_alias));
+
+/* Clones are chosen before ThreadSanitizer has started. */
+#if defined(__x86_64__) && defined(__gnu_linux__) && !defined(__SANITIZE_THREAD__)
+#define CW_CLONED __attribute__((target_clones("avx2", "default")))
+#else
+#define CW_CLONED
+#endif
+
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ < 12
+#define __builtin_shufflevector(a, b, ...) __builtin_shuffle(a, b, (cw_int8){__VA_ARGS__})
+#endif
+
+/* Lane by lane: a where mask is set, else b. */
+#define CW_SELECT(mask, a, b) (((mask) & (cw_int8)(a)) | (~(mask) & (cw_int8)(b)))
+
+/* The index beside the greatest value, by three rounds of a knock-out, which has no branch to mispredict. */
+static inline __attribute__((always_inline)) int cw_index_of_greatest(const cw_float8 *values, const cw_int8 *indices) {
+    cw_float8 value = *values;
+    cw_int8 index = *indices;
+#define CW_KNOCK_OUT(...)                                                                                              \
+    do {                                                                                                               \
+        const cw_float8 rival = __builtin_shufflevector(value, value, __VA_ARGS__);                                    \
+        const cw_int8 beaten = rival > value;                                                                          \
+        index = CW_SELECT(beaten, __builtin_shufflevector(index, index, __VA_ARGS__), index);                          \
+        value = (cw_float8)CW_SELECT(beaten, rival, value);                                                            \
+    } while (0)
+    CW_KNOCK_OUT(4, 5, 6, 7, 0, 1, 2, 3);
+    CW_KNOCK_OUT(2, 3, 0, 1, 6, 7, 4, 5);
+    CW_KNOCK_OUT(1, 0, 3, 2, 5, 4, 7, 6);
+#undef CW_KNOCK_OUT
+    return index[0];
+}
+
+#endif

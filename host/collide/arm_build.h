@@ -1,0 +1,13 @@
+/* Makes an arm from a robot and a selection of its joints. */
+#ifndef CW_COLLIDE_ARM_BUILD_H
+#define CW_COLLIDE_ARM_BUILD_H
+
+#include "collide/arm.h"
+
+/* Makes a copy of the arm with its held joints where the world's robot state puts them. */
+cw_status cw_create_arm_in_world(const cw_arm *arm, const cw_world *world, cw_arm **copy, cw_error *error);
+
+/* The first two of those, and the scales. A dressed arm then inherits what was settled. */
+cw_status cw_make_arm_tables(cw_arm *arm);
+
+#endif

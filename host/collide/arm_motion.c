@@ -1,0 +1,100 @@
+/* Poses of the arm's bodies in double precision, and the travel and sag bounds of docs/proof.md. */
+#include "collide/arm_motion.h"
+#include "base/quaternion.h"
+
+void cw_motion_between(const cw_arm *arm, const double *from, const double *to, cw_motion *motion) {
+    motion->from[0] = motion->change[0] = 0;
+    for (int b = 1; b < arm->bodies.count; b++) {
+        const cw_body *body = &arm->bodies.at[b];
+        motion->from[b] = cw_body_value(body, from);
+        motion->change[b] = body->multiplier * (to[body->column] - from[body->column]);
+    }
+    for (int b = 1; b < arm->bodies.count && arm->space.has_rotations; b++) {
+        if (arm->bodies.at[b].slerp_axis != 1)
+            continue;
+        const double angle =
+            cw_slerp_as_rotations(from + arm->bodies.at[b].column, to + arm->bodies.at[b].column, motion->from + b);
+        for (int k = 0; k < 5; k++) {
+            motion->from[b + k] = cw_wrap_angle(motion->from[b + k]);
+            motion->change[b + k] = k == 2 ? angle : 0;
+        }
+    }
+}
+
+static inline void move_joint(cw_pose *pose, bool is_prismatic, double value) {
+    if (is_prismatic) {
+        pose->origin = cw_add_scaled(pose->origin, pose->z, value);
+        return;
+    }
+    const double sine = sin(value);
+    const double cosine = cos(value);
+    const cw_vec3 x = pose->x;
+    pose->x = cw_add_scaled(cw_scale(x, cosine), pose->y, sine);
+    pose->y = cw_add_scaled(cw_scale(pose->y, cosine), x, -sine);
+}
+
+static cw_pose pose_below(const cw_arm *arm, const cw_pose *parent, int b, const cw_motion *motion, double u) {
+    cw_pose pose = cw_compose(parent, &arm->bodies.at[b].origin);
+    move_joint(&pose, arm->bodies.at[b].is_prismatic, motion->from[b] + u * motion->change[b]);
+    return pose;
+}
+
+cw_pose cw_pair_pose(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *motion, double u) {
+    const cw_term_row *terms = arm->terms.at;
+    int fork = pair->first_term;
+    for (int b = pair->reference_body; fork < pair->end_term && terms[fork].body == b; b = arm->bodies.at[b].parent)
+        fork++;
+    cw_pose reference_body = cw_identity();
+    cw_pose moving_body = cw_identity();
+    for (int t = fork - 1; t >= pair->first_term; t--)
+        reference_body = pose_below(arm, &reference_body, terms[t].body, motion, u);
+    for (int t = fork; t < pair->end_term; t++)
+        moving_body = pose_below(arm, &moving_body, terms[t].body, motion, u);
+    return fork == pair->first_term ? moving_body : cw_relative(&reference_body, &moving_body);
+}
+
+void cw_body_poses(const cw_arm *arm, const cw_motion *motion, double u, cw_pose *poses) {
+    poses[0] = cw_identity();
+    for (int b = 1; b < arm->bodies.count; b++)
+        poses[b] = pose_below(arm, &poses[arm->bodies.at[b].parent], b, motion, u);
+}
+
+cw_pose cw_body_pose(const cw_arm *arm, int body, const cw_motion *motion, double u) {
+    if (body == 0)
+        return cw_identity();
+    const cw_pose parent = cw_body_pose(arm, arm->bodies.at[body].parent, motion, u);
+    return pose_below(arm, &parent, body, motion, u);
+}
+
+void cw_poses_at(const cw_arm *arm, const double *q, cw_pose *poses) {
+    cw_motion motion;
+    cw_motion_between(arm, q, q, &motion);
+    cw_body_poses(arm, &motion, 0, poses);
+}
+
+double cw_pair_travel(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *motion) {
+    double travel = 0;
+    for (int t = pair->first_term; t < pair->end_term; t++)
+        travel += fabs(motion->change[arm->terms.at[t].body]) * arm->terms.at[t].reach;
+    return travel;
+}
+
+double cw_pair_sag(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *motion) {
+    double sag = 0;
+    double turned_before = 0;
+    for (int t = pair->first_term; t < pair->end_term; t++) {
+        const cw_term_row *term = &arm->terms.at[t];
+        const double stride = fabs(motion->change[term->body]);
+        const double turn = stride * term->is_revolute;
+        sag += stride * term->reach * (turn + 2 * turned_before) / 8;
+        turned_before += turn;
+    }
+    return sag;
+}
+
+double cw_most_travel(const cw_arm *arm, const cw_motion *motion) {
+    double travel = 0;
+    for (int p = 0; p < arm->world_pair_count; p++)
+        travel = cw_max(travel, cw_pair_travel(arm, &arm->pairs.at[p], motion));
+    return travel;
+}

@@ -1,0 +1,12 @@
+/* Lists the pairs of bodies that an arm must check. */
+#ifndef CW_COLLIDE_ARM_PAIRS_H
+#define CW_COLLIDE_ARM_PAIRS_H
+
+#include "collide/arm.h"
+
+cw_status cw_add_pairs(cw_arm *arm);
+
+/* Whether some link of one body is checked against some link of the other. checked: [links.count][pitch]. */
+bool cw_bodies_checked(const cw_arm *arm, const unsigned char *checked, int pitch, int body, int other);
+
+#endif

@@ -1,0 +1,10 @@
+/* Writes an arm's shapes into the kernels' tables. */
+#ifndef CW_COLLIDE_ARM_SHAPES_H
+#define CW_COLLIDE_ARM_SHAPES_H
+
+#include "collide/arm.h"
+
+/* The stages of making an arm, in order. */
+cw_status cw_add_shape_rows(cw_arm *arm);
+
+#endif

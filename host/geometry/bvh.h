@@ -1,0 +1,54 @@
+/* Sensed data as one shape: a cloud's balls, or a grid's occupied cells, under a tree of boxes in the data's own frame.
+ */
+#ifndef CW_GEOMETRY_BVH_H
+#define CW_GEOMETRY_BVH_H
+
+#include <clearway/sensed.h>
+
+#include "geometry/shape.h"
+#include "tables.h"
+
+/* As far as space that is unknown, and so blocked, is taken to reach. */
+#define CW_UNKNOWN_REACH_M 1e4
+
+typedef struct cw_point {
+    float at[4]; /* x, y, z, and the radius. */
+} cw_point;
+
+typedef CW_LIST(cw_bounds) cw_boxes;
+
+typedef struct cw_bvh {
+    CW_LIST(cw_bvh_row) nodes; /* None if there is nothing in it. */
+    CW_LIST(cw_point) points;  /* Leaf by leaf. */
+    cw_vec3 (*triangles)[3];   /* For a mesh: a leaf's is at its `first`. */
+    uint64_t hash;
+
+    /* For a grid. Its cells' corners lie at multiples of the side. */
+    double cell_m;
+    bool has_columns; /* Its boxes are flat, and stand for columns of any height. */
+    cw_bounds known;  /* Of the cells that were mapped. */
+    bool is_blocked_outside;
+} cw_bvh;
+
+/* Given some points that lie close together, moves those to keep to the front, and returns how many they are. */
+typedef int cw_point_filter(cw_point *points, int count, void *user);
+
+/* filter may be NULL. */
+cw_status cw_bvh_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_radius_m, cw_point_filter *filter,
+                          void *user, cw_bvh *bvh, cw_error *error);
+
+/* The fields for a grid, or the triangles, are set already. A triangle's leaf is followed by a row for the caller to
+ * fill. */
+cw_status cw_bvh_of_boxes(cw_arena *arena, const cw_bounds *boxes, int count, cw_bvh *bvh);
+
+cw_status cw_bvh_of_grid(cw_arena *arena, const cw_grid *grid, cw_unknown_space unknown, cw_bvh *bvh, cw_error *error);
+
+static inline bool cw_is_leaf(const cw_bvh *bvh, int node) {
+    return bvh->nodes.at[node].skip == node + 1 || bvh->nodes.at[node].count == CW_HOLDS_TRIANGLE;
+}
+
+static inline cw_bounds cw_node_bounds(const cw_bvh_row *node) {
+    return (cw_bounds){cw_vec_of(node->low), cw_vec_of(node->high)};
+}
+
+#endif

@@ -1,0 +1,259 @@
+/* A piece is not the true hull of its triangles, which may have thousands of corners. It is the hull of a few of
+ * them, with a pad that is the measured distance to all the others. */
+#include "geometry/hull_tree.h"
+
+#include <string.h>
+
+#include "base/partition.h"
+
+enum { MAX_POINTS = 64, FEW_POINTS = 16, POOL_BLOCKS = 1024 };
+
+typedef struct builder {
+    cw_arena *arena;
+    const cw_mesh *mesh;
+    cw_convex *nodes;      /* The next unused. */
+    cw_vec3 (*corners)[3]; /* The next unused. */
+    cw_point_block *pool;
+    int pool_left;
+    double tolerance; /* A pad this small is not worth more points. */
+    /* Scratch, for one piece at a time. */
+    int *seen_by, visit;
+    cw_vec3 *points;
+    cw_point_block *all;
+    double *distances;
+} builder;
+
+static void put_point(cw_point_block *blocks, int index, cw_vec3 point) {
+    cw_point_block *block = &blocks[index / 8];
+    for (int lane = index % 8; lane < (index % 8 ? index % 8 + 1 : 8); lane++) {
+        block->x[lane] = (float)point.x;
+        block->y[lane] = (float)point.y;
+        block->z[lane] = (float)point.z;
+    }
+}
+
+/* Sets the piece's ball, and returns how many distinct vertices it left in b->points. */
+static int gather_vertices(builder *b, const cw_item *triangles, int count, cw_convex *piece) {
+    cw_bounds bounds = cw_empty_bounds();
+    int found = 0;
+    b->visit++;
+    for (int i = 0; i < 3 * count; i++) {
+        const int vertex = b->mesh->triangles[triangles[i / 3].index][i % 3];
+        if (b->seen_by[vertex] == b->visit)
+            continue;
+        b->seen_by[vertex] = b->visit;
+        cw_include(&bounds, b->points[found++] = b->mesh->vertices[vertex]);
+    }
+    piece->centre = cw_centre(&bounds);
+    for (int i = 0; i < found; i++) {
+        piece->radius = cw_max(piece->radius, cw_distance(b->points[i], piece->centre));
+        put_point(b->all, i, cw_sub(b->points[i], piece->centre));
+    }
+    return found;
+}
+
+/* Adds corners to the piece until this point is within the tolerance of it, or there is no room. Returns a bound on
+ * the point's distance, which later corners can only lower. */
+static double draw_in(const builder *b, int count, cw_vec3 point, double tolerance, cw_convex *piece,
+                      cw_point_block *chosen, int *used) {
+    const cw_convex dot = {.core = CW_CORE_BOX, .centre = point};
+    const cw_placed from = {.piece = &dot};
+    const cw_placed to = {.piece = piece};
+    cw_vec3 direction = cw_unit(cw_add(cw_sub(point, piece->centre), cw_vec(1e-9, 2e-9, 3e-9)));
+    for (;;) {
+        const cw_gap gap = cw_find_gap(&from, &to, *used < MAX_POINTS ? tolerance : -1, &direction);
+        if (gap.lower <= tolerance || *used == MAX_POINTS)
+            return gap.upper;
+        const int farthest = cw_farthest_point(b->all, (count + 7) / 8, direction);
+        put_point(chosen, (*used)++, cw_sub(b->points[farthest], piece->centre));
+        piece->block_count = (*used + 7) / 8;
+    }
+}
+
+/* Tightens by rounds, so that the corners are spread evenly if they run out. */
+static void choose_corners(const builder *b, int count, cw_convex *piece, cw_point_block *chosen) {
+    int used = 1;
+    put_point(chosen, 0, cw_sub(b->points[cw_farthest_point(b->all, (count + 7) / 8, cw_vec(1, 0, 0))], piece->centre));
+    piece->blocks = chosen;
+    piece->block_count = 1;
+    for (int i = 0; i < count; i++)
+        b->distances[i] = INFINITY;
+    const double goal = cw_min(b->tolerance, 0.04 * piece->radius);
+    double tolerance = goal;
+    while (tolerance < 0.02 * piece->radius)
+        tolerance *= 2.5;
+    for (; tolerance > 0.99 * goal && used < MAX_POINTS && goal > 0; tolerance /= 2.5)
+        for (int i = 0; i < count; i++)
+            if (b->distances[i] > tolerance)
+                b->distances[i] = draw_in(b, count, b->points[i], tolerance, piece, chosen, &used);
+    double pad = 0;
+    for (int i = 0; i < count; i++)
+        pad = cw_max(pad, cw_min(b->distances[i], 2 * piece->radius));
+    piece->pad = pad;
+}
+
+static cw_status wrap_triangles(builder *b, const cw_item *triangles, int count, cw_convex *piece) {
+    *piece = (cw_convex){.core = CW_CORE_POINTS};
+    const int found = gather_vertices(b, triangles, count, piece);
+    if (b->pool_left < MAX_POINTS / 8) {
+        b->pool_left = count < POOL_BLOCKS ? count + MAX_POINTS : POOL_BLOCKS;
+        CW_ALLOCATE(b->arena, b->pool, b->pool_left);
+    }
+    if (found > FEW_POINTS) {
+        choose_corners(b, found, piece, b->pool);
+    } else {
+        piece->block_count = (found + 7) / 8;
+        piece->blocks = memcpy(b->pool, b->all, (size_t)piece->block_count * sizeof *b->pool);
+    }
+    b->pool += piece->block_count;
+    b->pool_left -= piece->block_count;
+    return CW_OK;
+}
+
+static double area(const cw_bounds *box) {
+    const cw_vec3 half = cw_half(box);
+    return box->low.x > box->high.x ? 0 : half.x * half.y + half.y * half.z + half.z * half.x;
+}
+
+/* Where the two parts' boxes are smallest, which follows the mesh's hollows better than the median. Returns the first's
+ * count. */
+static int split(const builder *b, cw_item *triangles, int count) {
+    enum { BINS = 12 };
+    cw_bounds centres = cw_empty_bounds();
+    for (int i = 0; i < count; i++)
+        cw_include(&centres, triangles[i].centre);
+    double least = INFINITY;
+    double place = 0;
+    int axis = -1;
+    for (int k = 0; k < 3; k++) {
+        const double width = (centres.high.at[k] - centres.low.at[k]) / BINS * 1.000001 + 1e-300;
+        cw_bounds boxes[BINS];
+        cw_bounds below = cw_empty_bounds();
+        int counts[BINS] = {0};
+        for (int bin = 0; bin < BINS; bin++)
+            boxes[bin] = below;
+        for (int i = 0; i < count; i++) {
+            const int bin = (int)((triangles[i].centre.at[k] - centres.low.at[k]) / width);
+            for (int c = 0; c < 3; c++)
+                cw_include(&boxes[bin], b->mesh->vertices[b->mesh->triangles[triangles[i].index][c]]);
+            counts[bin]++;
+        }
+        for (int bin = 1, first = 0; bin < BINS; bin++) {
+            cw_bounds above = cw_empty_bounds();
+            if (counts[bin - 1]) {
+                cw_include_bounds(&below, boxes[bin - 1]);
+                first += counts[bin - 1];
+            }
+            for (int j = bin; j < BINS; j++)
+                if (counts[j])
+                    cw_include_bounds(&above, boxes[j]);
+            const double cost = area(&below) * first + area(&above) * (count - first);
+            if (first > count / 32 && count - first > count / 32 && cost < least) {
+                least = cost;
+                axis = k;
+                place = centres.low.at[k] + bin * width;
+            }
+        }
+    }
+    int first = 0;
+    for (int i = 0; i < count && axis >= 0; i++) {
+        const cw_item item = triangles[i];
+        if (item.centre.at[axis] < place) {
+            triangles[i] = triangles[first];
+            triangles[first++] = item;
+        }
+    }
+    if (first == 0 || first == count)
+        cw_partition(triangles, count, first = count / 2);
+    return first;
+}
+
+static cw_status build(builder *b, cw_item *triangles, int count, cw_convex *piece) {
+    if (count == 1) {
+        cw_triangle_corners(b->mesh, triangles->index, *b->corners);
+        *piece = cw_triangle_piece(*b->corners++);
+        return CW_OK;
+    }
+    CW_TRY(wrap_triangles(b, triangles, count, piece));
+    cw_convex *halves = b->nodes;
+    piece->halves = halves;
+    b->nodes += 2;
+    const int first = split(b, triangles, count);
+    CW_TRY(build(b, triangles, first, &halves[0]));
+    return build(b, triangles + first, count - first, &halves[1]);
+}
+
+static cw_status build_with(cw_arena *scratch, cw_arena *arena, const cw_mesh *mesh, cw_convex *root) {
+    const cw_bounds bounds = cw_shape_bounds(&(cw_shape){.kind = CW_MESH, .mesh = mesh});
+    builder b = {.arena = arena, .mesh = mesh, .tolerance = 0.004 * cw_norm(cw_half(&bounds))};
+    cw_item *triangles;
+    CW_ALLOCATE(arena, b.nodes, 2 * (size_t)mesh->triangle_count);
+    CW_ALLOCATE(arena, b.corners, mesh->triangle_count);
+    CW_ALLOCATE(scratch, triangles, mesh->triangle_count);
+    CW_ALLOCATE(scratch, b.seen_by, mesh->vertex_count);
+    CW_ALLOCATE(scratch, b.points, mesh->vertex_count);
+    CW_ALLOCATE(scratch, b.distances, mesh->vertex_count);
+    CW_ALLOCATE(scratch, b.all, mesh->vertex_count / 8 + 1);
+    for (int t = 0; t < mesh->triangle_count; t++) {
+        cw_vec3 corners[3];
+        cw_triangle_corners(mesh, t, corners);
+        triangles[t] = (cw_item){cw_triangle_piece(corners).centre, t};
+    }
+    return build(&b, triangles, mesh->triangle_count, root);
+}
+
+cw_status cw_build_hull_tree(cw_arena *arena, const cw_mesh *mesh, cw_convex *root) {
+    cw_arena scratch = {0};
+    const cw_status status = build_with(&scratch, arena, mesh, root);
+    cw_arena_free(&scratch);
+    return status;
+}
+
+double cw_distance_to_surface(const cw_convex *tree, cw_vec3 point, double limit) {
+    if (cw_distance(point, tree->centre) - tree->radius >= limit)
+        return limit;
+    if (!tree->halves)
+        return cw_min(limit, cw_distance(point, cw_nearest_on_triangle(point, tree->corners)));
+    const int nearer = cw_distance2(point, tree->halves[1].centre) < cw_distance2(point, tree->halves[0].centre);
+    return cw_distance_to_surface(&tree->halves[!nearer], point,
+                                  cw_distance_to_surface(&tree->halves[nearer], point, limit));
+}
+
+void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *c) {
+    double weights[3];
+    double x = 0;
+    for (int k = 0; k < 3; k++) {
+        const cw_vec3 a = cw_sub(corners[(k + 1) % 3], point);
+        const cw_vec3 b = cw_sub(corners[(k + 2) % 3], point);
+        weights[k] = a.y * b.z - a.z * b.y;
+        x += weights[k] * (corners[k].x - point.x);
+    }
+    if (weights[0] * weights[1] > 0 && weights[0] * weights[2] > 0)
+        c->count[x * weights[0] > 0]++;
+}
+
+static void cross_hull_tree(const cw_convex *tree, cw_vec3 point, cw_crossings *c) {
+    const cw_vec3 off = cw_sub(point, tree->centre);
+    if (off.y * off.y + off.z * off.z > tree->radius * tree->radius)
+        return;
+    if (!tree->halves)
+        cw_count_crossing(point, tree->corners, c);
+    for (int half = 0; half < 2 && tree->halves; half++)
+        cross_hull_tree(&tree->halves[half], point, c);
+}
+
+bool cw_is_inside(const cw_convex *tree, cw_vec3 point) {
+    cw_crossings c = {0};
+    cross_hull_tree(tree, point, &c);
+    return cw_are_odd(c);
+}
+
+bool cw_is_near_surface(const cw_convex *tree, cw_vec3 point, double distance) {
+    if (cw_distance2(point, tree->centre) > (tree->radius + distance) * (tree->radius + distance))
+        return false;
+    if (!tree->halves)
+        return cw_distance(point, cw_nearest_on_triangle(point, tree->corners)) <= distance;
+    const int nearer = cw_distance2(point, tree->halves[1].centre) < cw_distance2(point, tree->halves[0].centre);
+    return cw_is_near_surface(&tree->halves[nearer], point, distance) ||
+           cw_is_near_surface(&tree->halves[!nearer], point, distance);
+}

@@ -1,0 +1,24 @@
+/* A mesh as a binary tree of convex pieces that ends in its triangles. */
+#ifndef CW_GEOMETRY_HULL_TREE_H
+#define CW_GEOMETRY_HULL_TREE_H
+
+#include "geometry/convex.h"
+
+cw_status cw_build_hull_tree(cw_arena *arena, const cw_mesh *mesh, cw_convex *root);
+
+/* The distance to the nearest triangle, or `limit` if none is nearer. */
+double cw_distance_to_surface(const cw_convex *tree, cw_vec3 point, double limit);
+
+bool cw_is_near_surface(const cw_convex *tree, cw_vec3 point, double distance);
+
+/* Of a line along x through a point: the triangles crossed before the point [0] and after it [1]. */
+typedef struct cw_crossings {
+    int count[2];
+} cw_crossings;
+
+void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *c);
+static inline bool cw_are_odd(cw_crossings c) { return c.count[0] % 2 && c.count[1] % 2; }
+
+bool cw_is_inside(const cw_convex *tree, cw_vec3 point);
+
+#endif

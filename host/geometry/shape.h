@@ -1,0 +1,48 @@
+/* Collision shapes, as the files give them. */
+#ifndef CW_GEOMETRY_SHAPE_H
+#define CW_GEOMETRY_SHAPE_H
+
+#include "base/arena.h"
+#include "base/spatial.h"
+
+typedef struct cw_mesh {
+    cw_vec3 *vertices; /* [vertex_count] */
+    int (*triangles)[3];
+    int vertex_count, triangle_count;
+} cw_mesh;
+
+typedef enum cw_shape_kind { CW_BOX, CW_SPHERE, CW_CYLINDER, CW_MESH, CW_SENSED } cw_shape_kind;
+
+typedef struct cw_shape {
+    cw_shape_kind kind;
+    cw_vec3 half_m; /* A primitive's half sizes: (r, r, r) for a sphere, (r, r, length / 2) for a cylinder. */
+    const cw_mesh *mesh;
+    cw_pose pose; /* In its link's frame, or in the world's. */
+    int owner;    /* A link, or past the links an obstacle. */
+    const struct cw_bvh *bvh;
+    struct cw_asset *asset; /* For a world's shape, what owns its mesh or its swarm. */
+} cw_shape;
+
+typedef CW_LIST(cw_shape) cw_shapes;
+
+static inline void cw_triangle_corners(const cw_mesh *mesh, int triangle, cw_vec3 corners[3]) {
+    for (int k = 0; k < 3; k++)
+        corners[k] = mesh->vertices[mesh->triangles[triangle][k]];
+}
+
+/* Refuses sizes that are negative or absurd, and meshes that are empty or index no vertex. */
+cw_status cw_validate_shape(const cw_shape *shape, cw_error *error);
+
+/* In the shape's own frame. */
+cw_bounds cw_shape_bounds(const cw_shape *shape);
+
+/* From a point in its frame to a primitive; below zero inside. */
+double cw_signed_distance(const cw_shape *shape, cw_vec3 point);
+
+/* How often the surface wraps around the point: 0 outside a closed mesh, 1 or -1 inside, a fraction near a hole. */
+double cw_winding_number(const cw_mesh *mesh, cw_vec3 point);
+
+/* Merges equal vertices and drops unused ones. */
+cw_status cw_weld_mesh(cw_mesh *mesh);
+
+#endif

@@ -1,0 +1,69 @@
+#include "io/mesh/mesh.h"
+
+#include <limits.h>
+#include <string.h>
+
+#include "io/mesh/triangle_list.h"
+
+typedef struct cw_known_mesh {
+    const char *file;
+    cw_vec3 scale;
+    const cw_mesh *mesh;
+} cw_known_mesh;
+
+static cw_status read_corners(cw_triangle_list *list) {
+    const char *file = list->file;
+    cw_status (*read)(cw_triangle_list *, cw_bytes *) = cw_has_extension(file, ".stl")   ? cw_read_stl
+                                                        : cw_has_extension(file, ".obj") ? cw_read_obj
+                                                        : cw_has_extension(file, ".dae") ? cw_read_collada
+                                                                                         : NULL;
+    if (!read)
+        return CW_REFUSE_AT(list->error, file, 0, "a mesh must be STL, OBJ or Collada (.dae)");
+    cw_bytes content;
+    CW_TRY(cw_read_file(list->arena, file, &content, list->error));
+    return content.count == 0 ? CW_REFUSE_AT(list->error, file, 0, "the file is empty") : read(list, &content);
+}
+
+static cw_status make_mesh(cw_arena *arena, const cw_points *corners, cw_vec3 scale, cw_mesh *mesh, cw_error *error) {
+    mesh->vertex_count = corners->count;
+    mesh->triangle_count = corners->count / 3;
+    CW_ALLOCATE(arena, mesh->vertices, mesh->vertex_count);
+    CW_ALLOCATE(arena, mesh->triangles, mesh->triangle_count);
+    const bool mirrored = scale.x * scale.y * scale.z < 0;
+    for (int i = 0; i < corners->count; i++) {
+        mesh->vertices[i] = cw_vec(corners->at[i].x * scale.x, corners->at[i].y * scale.y, corners->at[i].z * scale.z);
+        mesh->triangles[i / 3][mirrored ? 2 - i % 3 : i % 3] = i;
+    }
+    CW_TRY(cw_validate_shape(&(cw_shape){.kind = CW_MESH, .mesh = mesh}, error));
+    return cw_weld_mesh(mesh);
+}
+
+cw_status cw_read_mesh(cw_mesh_reader *reader, const char *resource, cw_vec3 scale, const cw_mesh **mesh,
+                       cw_error *error) {
+    char file[PATH_MAX];
+    CW_TRY(cw_find_resource(reader, resource, file, error));
+    for (int i = 0; i < reader->known.count; i++) {
+        *mesh = reader->known.at[i].mesh;
+        if (strcmp(reader->known.at[i].file, file) == 0 && cw_distance2(reader->known.at[i].scale, scale) == 0)
+            return CW_OK;
+    }
+    cw_mesh *made;
+    CW_ALLOCATE(reader->arena, made, 1);
+    cw_arena scratch = {0};
+    cw_triangle_list list = {&scratch, file, reader->warnings, error};
+    cw_status status = read_corners(&list);
+    if (status == CW_OK)
+        status = cw_locate(make_mesh(reader->arena, &list.corners, scale, made, error), error, file, 0);
+    cw_arena_free(&scratch);
+    CW_TRY(status);
+    const cw_bounds box = cw_shape_bounds(&(cw_shape){CW_MESH, .mesh = made});
+    const cw_vec3 sides = cw_sub(box.high, box.low);
+    if (sides.at[cw_largest_axis(sides)] > reader->usual_m)
+        cw_warn(reader->warnings, "%s is %.4g m across; if it is in millimetres, give it a scale of 0.001", file,
+                sides.at[cw_largest_axis(sides)]);
+    const cw_known_mesh known = {cw_arena_copy_text(reader->arena, file), scale, made};
+    CW_NEED(known.file);
+    CW_PUSH(reader->arena, reader->known, known);
+    *mesh = made;
+    return CW_OK;
+}

@@ -1,0 +1,184 @@
+/* Finding the folders of ROS packages, in source trees and in installed ones. */
+#include "io/mesh/packages.h"
+
+#include <dirent.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "io/xml.h"
+
+enum {
+    WORKSPACE_DEPTH = 5, /* A workspace keeps packages in repositories, and those in folders of their own. */
+    NEAR_FOLDERS = 4,    /* So many folders above a file have their children's package.xml read. */
+    MOST_VISITS = 20000  /* A package path may be as wide as a home folder. */
+};
+
+typedef struct search {
+    cw_arena *arena;
+    const char *name;
+    bool is_given;
+    int visits;
+    cw_folders found;
+    cw_folders namesakes; /* Folders deep in a tree that only have the name. They rank last. */
+} search;
+
+const char *cw_base_name(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+static bool join(char path[PATH_MAX], const char *folder, const char *name) {
+    return snprintf(path, PATH_MAX, "%s/%s", folder, name) < PATH_MAX;
+}
+
+static bool holds(const char *folder, const char *name, mode_t kind) {
+    char path[PATH_MAX];
+    struct stat facts;
+    return join(path, folder, name) && stat(path, &facts) == 0 && (facts.st_mode & S_IFMT) == kind;
+}
+
+static cw_status add_once(cw_arena *arena, cw_folders *folders, const char *path, bool is_given) {
+    for (int i = 0; i < folders->count; i++)
+        if (strcmp(folders->at[i].path, path) == 0)
+            return CW_OK;
+    const cw_folder folder = {cw_arena_copy_text(arena, path), is_given};
+    CW_NEED(folder.path);
+    CW_PUSH(arena, *folders, folder);
+    return CW_OK;
+}
+
+/* The root folder is listed as "". */
+static cw_status add_ancestors(cw_arena *arena, char *path, cw_folders *folders) {
+    for (char *slash = strrchr(path, '/'); slash; slash = strrchr(path, '/')) {
+        *slash = '\0';
+        CW_TRY(add_once(arena, folders, path, false));
+    }
+    return CW_OK;
+}
+
+cw_status cw_list_folders_above(cw_arena *arena, const char *file, cw_folders *folders) {
+    char folder[PATH_MAX], resolved[PATH_MAX];
+    snprintf(folder, sizeof folder, "%.*s.", (int)(cw_base_name(file) - file), file);
+    if (realpath(folder, resolved)) {
+        CW_TRY(add_once(arena, folders, resolved, false));
+        CW_TRY(add_ancestors(arena, resolved, folders));
+    }
+    return realpath(file, resolved) ? add_ancestors(arena, resolved, folders) : CW_OK;
+}
+
+const char *cw_package_name(cw_arena *arena, const char *folder) {
+    char file[PATH_MAX];
+    cw_arena scratch = {0};
+    cw_bytes content;
+    const cw_element *root;
+    const cw_element *element = NULL;
+    if (holds(folder, "package.xml", S_IFREG) && join(file, folder, "package.xml") &&
+        cw_read_file(&scratch, file, &content, NULL) == CW_OK &&
+        cw_parse_xml(&scratch, file, &content, "package", &root, NULL) == CW_OK)
+        element = cw_xml_find(root->first_child, "name");
+    static const char blanks[] = " \t\r\n";
+    const char *text = element ? element->text.at : NULL;
+    char *name = text ? cw_arena_copy_text(arena, text + strspn(text, blanks)) : NULL;
+    if (name)
+        name[strcspn(name, blanks)] = '\0';
+    cw_arena_free(&scratch);
+    return name;
+}
+
+/* Adds the folder if it is the package: to `by_name` if only its own name says so. */
+static cw_status consider(search *s, const char *folder, cw_folders *by_name) {
+    char resolved[PATH_MAX];
+    if (!holds(folder, ".", S_IFDIR))
+        return CW_OK;
+    const char *declared = cw_package_name(s->arena, folder);
+    if (strcmp(declared ? declared : cw_base_name(folder), s->name) != 0 || !realpath(folder, resolved))
+        return CW_OK;
+    return add_once(s->arena, declared ? &s->found : by_name, resolved, s->is_given);
+}
+
+static int may_be_folder(const struct dirent *entry) { return entry->d_name[0] != '.' && entry->d_type != DT_REG; }
+
+static int by_entry_name(const struct dirent **a, const struct dirent **b) {
+    return strcmp((*a)->d_name, (*b)->d_name);
+}
+
+static bool is_ignored(const char *folder) {
+    return holds(folder, "COLCON_IGNORE", S_IFREG) || holds(folder, "CATKIN_IGNORE", S_IFREG) ||
+           holds(folder, "AMENT_IGNORE", S_IFREG);
+}
+
+/* As ROS's tools do, it does not look inside a package, nor into a folder that is marked to be ignored. */
+static cw_status crawl(search *s, const char *folder, int depth) {
+    if (depth == 0 || holds(folder, "package.xml", S_IFREG))
+        return CW_OK;
+    struct dirent **entries = NULL;
+    const int count = scandir(folder, &entries, may_be_folder, by_entry_name);
+    cw_status status = CW_OK;
+    for (int i = 0; i < count; i++) {
+        char child[PATH_MAX];
+        if (status == CW_OK && s->visits++ < MOST_VISITS && join(child, folder, entries[i]->d_name) &&
+            !is_ignored(child)) {
+            status = consider(s, child, &s->namesakes);
+            if (status == CW_OK)
+                status = crawl(s, child, depth - 1);
+        }
+        free(entries[i]);
+    }
+    free((void *)entries);
+    return status;
+}
+
+/* The folder may be the package, its parent, an install prefix, or colcon's folder of prefixes. */
+static cw_status search_folder(search *s, const char *folder, int depth) {
+    char path[PATH_MAX];
+    CW_TRY(consider(s, folder, &s->found));
+    if (join(path, folder, s->name))
+        CW_TRY(consider(s, path, &s->found));
+    if (snprintf(path, sizeof path, "%s/share/%s", folder, s->name) < PATH_MAX)
+        CW_TRY(consider(s, path, &s->found));
+    if (snprintf(path, sizeof path, "%s/%s/share/%s", folder, s->name, s->name) < PATH_MAX)
+        CW_TRY(consider(s, path, &s->found));
+    s->visits = 0;
+    return crawl(s, folder, depth);
+}
+
+/* A path such as "." or "a/" has the name of the folder that it leads to. */
+static cw_status search_path(search *s, const char *path, int depth) {
+    char resolved[PATH_MAX];
+    CW_TRY(consider(s, path, &s->found));
+    return realpath(path, resolved) ? search_folder(s, resolved, depth) : CW_OK;
+}
+
+static cw_status search_variable(search *s, const char *variable, int depth) {
+    for (const char *rest = getenv(variable); rest && *rest;) {
+        char folder[PATH_MAX], parent[PATH_MAX];
+        const int length = (int)strcspn(rest, ":");
+        snprintf(folder, sizeof folder, "%.*s", length, rest);
+        CW_TRY(length > 0 ? search_path(s, folder, depth) : CW_OK);
+        /* ROS 1 may list one package's own folder, beside which the others lie. */
+        CW_TRY(length > 0 && join(parent, folder, "..") ? search_path(s, parent, 0) : CW_OK);
+        rest += length + (rest[length] == ':');
+    }
+    return CW_OK;
+}
+
+cw_status cw_find_package(cw_arena *arena, const cw_robot *robot, const cw_folders *above, const char *name,
+                          cw_folders *found) {
+    search s = {.arena = arena, .name = name, .is_given = true};
+    for (int i = 0; i < robot->package_paths.count; i++)
+        CW_TRY(search_path(&s, robot->package_paths.at[i], WORKSPACE_DEPTH));
+    s.is_given = false;
+    for (int i = 0; i < above->count; i++) {
+        const bool is_workspace = strcmp(cw_base_name(above->at[i].path), "src") == 0;
+        CW_TRY(search_folder(&s, above->at[i].path, is_workspace ? WORKSPACE_DEPTH : i < NEAR_FOLDERS));
+    }
+    CW_TRY(search_variable(&s, "ROS_PACKAGE_PATH", WORKSPACE_DEPTH));
+    CW_TRY(search_variable(&s, "AMENT_PREFIX_PATH", 0));
+    for (int i = 0; i < s.namesakes.count; i++)
+        CW_TRY(add_once(arena, &s.found, s.namesakes.at[i].path, s.namesakes.at[i].is_given));
+    *found = s.found;
+    return CW_OK;
+}

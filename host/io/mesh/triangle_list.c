@@ -1,0 +1,56 @@
+#include "io/mesh/triangle_list.h"
+
+#include <string.h>
+
+#include "base/limits.h"
+
+/* A face with more corners becomes a fan, which holds all of it, and more if it is hollow. */
+enum { MOST_TO_CLIP = 128 };
+
+static bool turns_left(cw_vec3 a, cw_vec3 b, cw_vec3 c, cw_vec3 normal) {
+    return cw_dot(cw_cross(cw_sub(b, a), cw_sub(c, a)), normal) > 0;
+}
+
+static bool is_ear(const cw_points *face, int index, cw_vec3 normal) {
+    const cw_vec3 a = face->at[index - 1];
+    const cw_vec3 b = face->at[index];
+    const cw_vec3 c = face->at[(index + 1) % face->count];
+    bool is_empty = turns_left(a, b, c, normal);
+    for (int k = index + 2; k < index + face->count - 1 && is_empty; k++) {
+        const cw_vec3 p = face->at[k % face->count];
+        is_empty = turns_left(b, a, p, normal) || turns_left(c, b, p, normal) || turns_left(a, c, p, normal);
+    }
+    return is_empty;
+}
+
+cw_status cw_confirm_room(const cw_triangle_list *list, double triangles) {
+    if (list->corners.count + 3 * triangles <= 3 * CW_MAX_TRIANGLES)
+        return CW_OK;
+    return CW_REFUSE_AT(list->error, list->file, 0, "the mesh passes the limit of %d triangles", CW_MAX_TRIANGLES);
+}
+
+static cw_status add_triangle(cw_triangle_list *list, cw_vec3 a, cw_vec3 b, cw_vec3 c) {
+    CW_TRY(cw_confirm_room(list, 1));
+    for (int k = 0; k < 3; k++)
+        CW_PUSH(list->arena, list->corners, k == 0 ? a : k == 1 ? b : c);
+    return CW_OK;
+}
+
+cw_status cw_end_polygon(cw_triangle_list *list) {
+    cw_points *face = &list->polygon;
+    CW_TRY(cw_confirm_room(list, face->count - 2));
+    cw_vec3 normal = {0};
+    for (int i = 2; i < face->count && face->count > 3; i++)
+        normal = cw_add(normal, cw_cross(cw_sub(face->at[i - 1], face->at[0]), cw_sub(face->at[i], face->at[0])));
+    for (int i = 1; i < face->count && face->count > 3 && face->count <= MOST_TO_CLIP; i++) {
+        if (!is_ear(face, i, normal))
+            continue;
+        CW_TRY(add_triangle(list, face->at[i - 1], face->at[i], face->at[(i + 1) % face->count]));
+        memmove(face->at + i, face->at + i + 1, (size_t)(--face->count - i) * sizeof *face->at);
+        i = 0;
+    }
+    for (int i = 2; i < face->count; i++)
+        CW_TRY(add_triangle(list, face->at[0], face->at[i - 1], face->at[i]));
+    face->count = 0;
+    return CW_OK;
+}

@@ -1,0 +1,56 @@
+/* What the readers of a scene's obstacles and of a state's attached objects share. */
+#ifndef CW_IO_MOVEIT_OBJECTS_H
+#define CW_IO_MOVEIT_OBJECTS_H
+
+#include "io/mesh/mesh.h"
+#include "io/moveit/moveit.h"
+
+typedef struct cw_object_reader {
+    cw_world *world;
+    const double *posture; /* That places the links' frames. */
+    cw_warnings *warnings;
+    cw_error *error;
+    bool is_request; /* MoveIt reads a request's attached objects by other rules than a scene's. */
+    cw_arena scratch;
+    cw_mesh_reader meshes;
+} cw_object_reader;
+
+typedef enum cw_operation { CW_ADD, CW_REMOVE, CW_APPEND_SHAPES, CW_MOVE } cw_operation;
+
+/* A CollisionObject, with the fields that every operation needs. */
+typedef struct cw_object_message {
+    cw_yaml value;
+    const char *id; /* Empty only for a removal of all. */
+    cw_operation operation;
+    int shape_count;
+    bool has_pose;        /* MoveIt takes an identity pose as none. */
+    bool uses_shape_pose; /* A lone shape's pose stands for the object's, and the shape lies at the object's origin. */
+    cw_pose pose;         /* In the header's frame. */
+} cw_object_message;
+
+/* The reader must not move. Free its scratch afterwards. */
+void cw_open_object_reader(cw_object_reader *r, cw_yaml source);
+
+cw_status cw_read_object_message(cw_object_reader *r, cw_yaml value, cw_object_message *message);
+
+/* The message's pose in the world. With a link of 0 or more, a header that names no frame stands for that link. */
+cw_status cw_read_object_pose(cw_object_reader *r, const cw_object_message *message, int link, cw_pose *pose);
+
+/* Adds the message's shapes and subframes to the object, in the frame that the object has. */
+cw_status cw_read_object_parts(cw_object_reader *r, const cw_object_message *message, int owner);
+
+/* Makes the object of that name anew at that pose, outside any link. An earlier one passes on its allowances. */
+cw_status cw_make_object(cw_object_reader *r, const cw_object_message *message, const char *name, const cw_pose *pose,
+                         int *owner);
+
+/* The object must not be held. */
+cw_status cw_move_object(cw_object_reader *r, const cw_object_message *message, int owner, const cw_pose *pose);
+
+/* Warns if an append has a pose that MoveIt does not use. */
+void cw_warn_of_appended_pose(cw_object_reader *r, const cw_object_message *message);
+
+/* Applies a RobotState's attached objects from *next on. With stops_early, it stops at the first that needs an object
+ * which the world lacks, and leaves *next there. */
+cw_status cw_read_held_objects(cw_object_reader *r, cw_yaml state, bool stops_early, int *next);
+
+#endif

@@ -1,0 +1,266 @@
+/* A MotionPlanRequest. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/moveit/moveit.h"
+#include "model/hint.h"
+#include "model/selection.h"
+#include "model/world_checkpoint.h"
+
+typedef struct reader {
+    cw_request *request;
+    cw_world *world;
+    const char *group;
+    cw_constraint_reader constraints;
+    cw_world_checkpoint checkpoint; /* So that a request which is refused leaves the world as it was. */
+    CW_LIST(double *) targets;      /* For each goal, [value_count] as in a posture; NaN where it names no value. */
+} reader;
+
+static cw_status read_path_constraints(reader *r, cw_yaml root, cw_error *error) {
+    const cw_yaml path = cw_yaml_get(root, "path_constraints");
+    const cw_yaml trajectory = cw_yaml_get(root, "trajectory_constraints");
+    const cw_yaml hand_speed = cw_yaml_get(root, "max_cartesian_speed");
+    double speed = 0;
+    if (hand_speed.node)
+        CW_TRY(cw_yaml_number(hand_speed, &speed, error));
+    if (speed > 0)
+        return CW_YAML_REFUSE(error, hand_speed, "limits on a link's speed are not supported ('max_cartesian_speed')");
+    CW_TRY(cw_refuse_unread(cw_yaml_get(path, "joint_constraints"), "joint constraints along a path", error));
+    CW_TRY(cw_refuse_unread(cw_yaml_get(path, "position_constraints"), "position constraints along a path", error));
+    CW_TRY(cw_yaml_expect_keys(trajectory, "constraints", error));
+    CW_TRY(cw_refuse_unread(cw_yaml_get(trajectory, "constraints"), "trajectory constraints", error));
+    return cw_read_pose_bounds(&r->constraints, path, 0, &(int){0}, &r->request->path);
+}
+
+/* -1 if the joint is not planned. */
+static int first_column(const cw_request *request, int joint) {
+    return cw_driving_column(request->robot, &(cw_selection){request->joints}, joint);
+}
+
+static cw_status plan_joint(reader *r, int index) {
+    cw_request *request = r->request;
+    const cw_joint *joint = &request->robot->joints.at[index];
+    if (first_column(request, index) >= 0)
+        return CW_OK;
+    const double *start = request->posture + joint->first_value;
+    if (!request->is_stated[joint->first_value])
+        cw_warn(&request->warnings, "the start state omits joint '%s'; it starts at %g", joint->name, *start);
+    CW_PUSH(&request->arena, request->joints, index);
+    for (int k = 0; k < cw_joint_value_count(joint); k++)
+        CW_PUSH(&request->arena, request->start, start[k]);
+    return CW_OK;
+}
+
+/* A pose names no joints, so they are the group's; with no group, all that move. */
+static cw_status plan_group(reader *r, cw_yaml root, cw_error *error) {
+    cw_arm_options options = {.group = r->group};
+    const cw_yaml own = cw_yaml_get(root, "group_name");
+    if (!r->group && !cw_yaml_is_empty(own) && r->request->robot->groups.count > 0)
+        CW_TRY(cw_yaml_text(own, &options.group, error));
+    else if (!r->group && !cw_yaml_is_empty(own))
+        CW_YAML_WARN(&r->request->warnings, own,
+                     "'%s' is ignored, and all joints are planned: groups come from an SRDF", own.key);
+    cw_selection selection;
+    CW_TRY(cw_locate(cw_select_joints(&r->request->arena, r->request->robot, &options, &selection, error), error,
+                     cw_yaml_file_name(root), own.line));
+    for (int i = 0; i < selection.joints.count; i++)
+        CW_TRY(plan_joint(r, selection.joints.at[i]));
+    return CW_OK;
+}
+
+/* The position is the target, unless the joint's limits cut it off and leave some of its tolerance. */
+static cw_status read_joint_target(cw_yaml constraint, const cw_joint *joint, double *target, cw_error *error) {
+    double above = 0;
+    double below = 0;
+    CW_TRY(cw_yaml_number(cw_yaml_get(constraint, "position"), target, error));
+    CW_TRY(cw_read_optional_number(cw_yaml_get(constraint, "tolerance_above"), &above, error));
+    CW_TRY(cw_read_optional_number(cw_yaml_get(constraint, "tolerance_below"), &below, error));
+    if (above < 0 || below < 0)
+        return CW_YAML_REFUSE(error, constraint, "a tolerance of joint '%s' is negative", joint->name);
+    if (joint->kind != CW_REVOLUTE && joint->kind != CW_PRISMATIC)
+        return CW_OK;
+    const double nearest = cw_clamp(*target, joint->lower, joint->upper);
+    if (nearest >= *target - below && nearest <= *target + above)
+        *target = nearest;
+    return CW_OK;
+}
+
+/* A joint that only a later goal names is planned if that goal moves it. */
+static cw_status read_joint_constraint(reader *r, cw_yaml constraint, double *targets, cw_error *error) {
+    cw_request *request = r->request;
+    CW_TRY(cw_yaml_expect_keys(constraint, "joint_name position tolerance_above tolerance_below weight", error));
+    const char *name;
+    CW_TRY(cw_yaml_text(cw_yaml_get(constraint, "joint_name"), &name, error));
+    int part;
+    const int index = cw_find_value(request->robot, name, &part);
+    if (index < 0)
+        return CW_YAML_REFUSE(error, constraint, "the robot has no joint '%s'%s", name,
+                              cw_hint_for(name, request->robot, CW_JOINTS, NULL).text);
+    const cw_joint *joint = &request->robot->joints.at[index];
+    if (!cw_is_active(joint)) {
+        cw_warn(&request->warnings, "the goal for joint '%s' is ignored: it is fixed or a mimic", name);
+        return CW_OK;
+    }
+    if (part < 0 && cw_joint_value_count(joint) > 1)
+        return CW_YAML_REFUSE(error, constraint, "joint '%s' has several values; name each, as in '%s%s'", name, name,
+                              cw_value_suffix(joint, 0));
+    const int value = joint->first_value + (part < 0 ? 0 : part);
+    if (!isnan(targets[value]))
+        return CW_YAML_REFUSE(error, constraint, "joint '%s' has two goals", name);
+    CW_TRY(read_joint_target(constraint, joint, &targets[value], error));
+    return request->goals.count == 0 || targets[value] != request->posture[value] ? plan_joint(r, index) : CW_OK;
+}
+
+static cw_status read_workspace(reader *r, cw_yaml workspace, cw_error *error) {
+    cw_request *request = r->request;
+    CW_TRY(cw_yaml_expect_keys(workspace, "header min_corner max_corner", error));
+    for (size_t k = 0; k < 2; k++) {
+        const cw_yaml corner = cw_yaml_get(workspace, k ? "max_corner" : "min_corner");
+        cw_vec3 point = {0};
+        if (corner.node)
+            CW_TRY(cw_read_point(corner, &point, error));
+        memcpy(request->bounds_m + 3 * k, point.at, sizeof point.at);
+    }
+    bool is_mobile = false;
+    for (int i = 0; i < request->joints.count; i++)
+        is_mobile |= cw_joint_value_count(&request->robot->joints.at[request->joints.at[i]]) > 1;
+    if (!is_mobile ||
+        (cw_is_all_zero(cw_yaml_get(workspace, "min_corner")) && cw_is_all_zero(cw_yaml_get(workspace, "max_corner"))))
+        return CW_OK;
+    if (request->bounds_m[0] >= request->bounds_m[3])
+        CW_YAML_WARN(&request->warnings, workspace, "'%s' is ignored: it has no extent in x", workspace.key);
+    const char *name;
+    cw_link_frame frame;
+    CW_TRY(cw_read_frame_name(cw_yaml_get(workspace, "header"), &name, error));
+    if (!cw_find_frame(r->constraints.world, name, &frame) || frame.link >= 0 || !cw_is_identity(&frame.pose))
+        CW_YAML_WARN(&request->warnings, workspace,
+                     "the frame '%s' of '%s' is ignored, as in MoveIt: the corners bound a mobile joint's own values",
+                     name, workspace.key);
+    return CW_OK;
+}
+
+static cw_status read_goal(reader *r, cw_yaml root, cw_yaml value, cw_error *error) {
+    cw_request *request = r->request;
+    const cw_yaml constraints = cw_yaml_get(value, "joint_constraints");
+    cw_goal goal = {0};
+    int ways, count;
+    double *targets;
+    CW_ALLOCATE(&request->arena, targets, request->robot->value_count);
+    for (int i = 0; i < request->robot->value_count; i++)
+        targets[i] = NAN;
+    CW_TRY(cw_read_pose_bounds(&r->constraints, value, 0, &ways, &goal));
+    if (goal.bound_count > 0 && request->goals.count == 0)
+        CW_TRY(plan_group(r, root, error));
+    CW_TRY(cw_yaml_count(constraints, &count, error));
+    for (int i = 0; i < count; i++)
+        CW_TRY(read_joint_constraint(r, cw_yaml_item(constraints, i), targets, error));
+    if (request->joints.count == 0 || count + goal.bound_count == 0)
+        return CW_YAML_REFUSE(error, value, "the request has no goal for a movable joint");
+    for (int choice = 0; choice < ways; choice++) {
+        if (choice > 0)
+            CW_TRY(cw_read_pose_bounds(&r->constraints, value, choice, &ways, &goal));
+        CW_PUSH(&request->arena, request->goals, goal);
+        CW_PUSH(&request->arena, r->targets, targets);
+    }
+    return CW_OK;
+}
+
+/* Once the planned joints are known. With no pose to reach, a column that the goal omits stays as it starts. */
+static cw_status set_goal_state(cw_request *request, const double *targets, cw_goal *goal) {
+    double *state;
+    CW_ALLOCATE(&request->arena, state, request->start.count);
+    goal->state = state;
+    for (int i = 0; i < request->joints.count; i++) {
+        const cw_joint *joint = &request->robot->joints.at[request->joints.at[i]];
+        for (int value = joint->first_value; value < joint->first_value + cw_joint_value_count(joint); value++)
+            *state++ = isnan(targets[value]) && goal->bound_count == 0 ? request->posture[value] : targets[value];
+    }
+    return CW_OK;
+}
+
+/* As in MoveIt, one out of range means 1. A message that leaves it unset has 0. */
+static cw_status read_scale(cw_request *request, cw_yaml value, double *scale, cw_error *error) {
+    CW_TRY(cw_read_optional_number(value, scale, error));
+    if (*scale < 0 || *scale > 1)
+        CW_YAML_WARN(&request->warnings, value, "'%s' is not between 0 and 1, so it is taken as 1, as in MoveIt",
+                     value.key);
+    if (!(*scale > 0 && *scale <= 1))
+        *scale = 1;
+    return CW_OK;
+}
+
+static void warn_of_unused_fields(cw_request *request, cw_yaml root) {
+    const cw_yaml references = cw_yaml_get(root, "reference_trajectories");
+    const cw_yaml level = cw_yaml_get(root, "smoothness_level");
+    if (!cw_yaml_is_empty(references))
+        CW_YAML_WARN(&request->warnings, references, "'%s' is ignored", references.key);
+    if (!cw_is_all_zero(level))
+        CW_YAML_WARN(&request->warnings, level, "'%s' is ignored", level.key);
+}
+
+static cw_status read_request(cw_yaml root, void *target, cw_error *error) {
+    reader *r = target;
+    cw_request *request = r->request;
+    const cw_yaml state = cw_yaml_get(root, "start_state");
+    const cw_yaml goals = cw_yaml_get(root, "goal_constraints");
+    CW_TRY(cw_yaml_expect_keys(root,
+                               "start_state goal_constraints path_constraints trajectory_constraints "
+                               "reference_trajectories workspace_parameters pipeline_id planner_id group_name "
+                               "num_planning_attempts allowed_planning_time max_velocity_scaling_factor "
+                               "max_acceleration_scaling_factor cartesian_speed_limited_link "
+                               "cartesian_speed_end_effector_link max_cartesian_speed smoothness_level",
+                               error));
+    warn_of_unused_fields(request, root);
+    CW_TRY(read_scale(request, cw_yaml_get(root, "max_velocity_scaling_factor"), &request->speed_scale, error));
+    CW_TRY(
+        read_scale(request, cw_yaml_get(root, "max_acceleration_scaling_factor"), &request->acceleration_scale, error));
+    const cw_state_reader start = {r->constraints.world, request->posture, request->is_stated, &request->warnings,
+                                   error};
+    CW_TRY(cw_read_robot_state(&start, state));
+    if (r->world && cw_yaml_get(state, "attached_collision_objects").node)
+        CW_TRY(cw_save_world(r->world, &r->checkpoint));
+    if (r->world)
+        CW_TRY(cw_read_start_objects(state, r->world, request->posture, &request->warnings, error));
+    else if (!cw_yaml_is_empty(cw_yaml_get(state, "attached_collision_objects")))
+        return CW_YAML_REFUSE(error, state, "the request holds objects, so it needs a world");
+    CW_TRY(read_path_constraints(r, root, error));
+    int count;
+    CW_TRY(cw_yaml_count(goals, &count, error));
+    for (int i = 0; i < count || i == 0; i++)
+        CW_TRY(read_goal(r, root, cw_yaml_item(goals, i), error));
+    for (int i = 0; i < r->targets.count; i++)
+        CW_TRY(set_goal_state(request, r->targets.at[i], &request->goals.at[i]));
+    return read_workspace(r, cw_yaml_get(root, "workspace_parameters"), error);
+}
+
+static cw_status load(cw_world *world, const char *file, const char *group, cw_request *request, cw_error *error) {
+    const cw_robot *robot = request->robot;
+    reader r = {request, world, group};
+    CW_ALLOCATE(&request->arena, request->is_stated, robot->value_count);
+    CW_ALLOCATE(&request->arena, request->posture, robot->value_count);
+    if (world)
+        memcpy(request->posture, world->posture, (size_t)robot->value_count * sizeof(double));
+    else
+        cw_rest_posture(robot, request->posture);
+    r.constraints = (cw_constraint_reader){&request->arena, world ? world : &(cw_world){.robot = robot},
+                                           request->posture, &request->warnings, error};
+    const cw_status status = cw_read_yaml(file, read_request, &r, error);
+    cw_close_checkpoint(&r.checkpoint, world, status != CW_OK);
+    return status;
+}
+
+cw_status cw_request_load(const cw_robot *robot, cw_world *world, const char *request_file, const char *group,
+                          cw_request **request, cw_error *error) {
+    *request = NULL;
+    if (!robot || (world && world->robot != robot))
+        return CW_REFUSE(error, "a request needs a robot, and that robot's world");
+    *request = calloc(1, sizeof **request);
+    if (*request)
+        (*request)->robot = robot;
+    const cw_status status = *request ? load(world, request_file, group, *request, error) : CW_OUT_OF_MEMORY;
+    if (status != CW_OK) {
+        cw_request_destroy(*request);
+        *request = NULL;
+    }
+    return cw_finish(status, error);
+}

@@ -1,0 +1,61 @@
+/* A trajectory as CSV, or as ROS 2's JointTrajectory message in YAML. */
+#include <clearway/motion.h>
+#include <math.h>
+
+#include "io/output/page.h"
+
+static void write_csv(cw_page *page, const cw_scene *scene, const cw_trajectory *t) {
+    static const char *const suffixes[] = {"", " velocity", " acceleration"};
+    const double *const tables[] = {t->position, t->velocity, t->acceleration};
+    const int count = cw_scene_joint_count(scene);
+    cw_page_print(page, "time");
+    for (int i = 0; i < 3 * count; i++) {
+        cw_error name;
+        cw_describe(&name, "%s%s", cw_scene_joint_name(scene, i % count), suffixes[i / count]);
+        cw_page_print(page, ",");
+        cw_page_cell(page, name.message);
+    }
+    for (int row = 0; row < t->row_count; row++) {
+        cw_page_print(page, "\n%.12g", t->time_s[row]);
+        for (int i = 0; i < 3 * count; i++)
+            cw_page_print(page, ",%.17g", tables[i / count][(size_t)row * count + i % count]);
+    }
+    cw_page_print(page, "\n");
+}
+
+/* YAML 1.1 takes a number for a float only if it has a point. */
+static void write_list(cw_page *page, const char *key, const double *values, int count) {
+    for (int i = 0; i < count; i++)
+        cw_page_print(page, "%s%#.17g", i ? ", " : key, values[i]);
+    cw_page_print(page, "]\n");
+}
+
+static void write_message(cw_page *page, const cw_scene *scene, const cw_trajectory *t) {
+    const int count = cw_scene_joint_count(scene);
+    cw_page_print(page, "joint_names:\n");
+    for (int i = 0; i < count; i++) {
+        cw_page_print(page, "- \"");
+        for (const char *c = cw_scene_joint_name(scene, i); *c; c++)
+            cw_page_print(page, (unsigned char)*c < ' ' || *c == '"' || *c == '\\' || *c == '\x7f' ? "\\x%02x" : "%c",
+                          *c);
+        cw_page_print(page, "\"\n");
+    }
+    cw_page_print(page, "points:\n");
+    for (size_t row = 0; row < (size_t)t->row_count; row++) {
+        const long long ns = llround(1e9 * t->time_s[row]);
+        write_list(page, "- positions: [", t->position + row * count, count);
+        write_list(page, "  velocities: [", t->velocity + row * count, count);
+        write_list(page, "  accelerations: [", t->acceleration + row * count, count);
+        cw_page_print(page, "  time_from_start: {sec: %lld, nanosec: %lld}\n", ns / 1000000000, ns % 1000000000);
+    }
+}
+
+cw_status cw_trajectory_save(const cw_scene *scene, const cw_trajectory *trajectory, cw_trajectory_format format,
+                             const char *file, cw_error *error) {
+    if (!scene || !trajectory || !file || format > CW_TRAJECTORY_ROS_YAML)
+        return CW_REFUSE(error, "saving needs a scene, a trajectory, a known format and a file");
+    cw_page page;
+    CW_TRY(cw_finish(cw_page_open(&page), error));
+    (format == CW_TRAJECTORY_CSV ? write_csv : write_message)(&page, scene, trajectory);
+    return cw_finish(cw_page_close(&page, CW_OK, file, error), error);
+}

@@ -1,0 +1,39 @@
+/* Shortens a path as the options ask, and fills in the result. */
+#include "path/finish.h"
+#include "path/optimize.h"
+#include "path/simplify.h"
+
+cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class) {
+    cw_workspace *workspace = search->checker.workspace;
+    const uint64_t before = cw_workspace_usage(workspace).states_checked;
+    if (search->options.simplify)
+        CW_TRY(cw_simplify(search, path, keeps_class ? CW_SIMPLIFY_WITHIN_CLASS : CW_SIMPLIFY_QUICK));
+    if (search->options.optimize_s > 0 && !keeps_class)
+        CW_TRY(cw_optimize(search, path, search->other_goals,
+                           search->deadline_s - search->options.timeout_s + search->options.optimize_s));
+    workspace->scratch->states_checked -= cw_workspace_usage(workspace).states_checked - before;
+    cw_align_path(path);
+    return CW_OK;
+}
+
+static void note_last_plan(const cw_search *search, const double *waypoints) {
+    const cw_check_options *check = &search->options.check;
+    cw_last_plan *plan = &search->checker.workspace->last_plan;
+    plan->paths[0] = waypoints;
+    plan->path_count = 1;
+    plan->scene_created_s = search->checker.scene->created_s;
+    plan->margin_m = check->margin_m;
+    plan->self_margin_m = check->self_margin_m;
+    plan->had_callback = check->is_valid;
+    plan->had_constraints = check->upright_count > 0;
+    plan->had_sensing_errors = cw_has_sensing_errors(search);
+}
+
+void cw_report_path(const cw_search *search, const cw_path *path, cw_result *result) {
+    note_last_plan(search, cw_waypoint(path, 0));
+    result->waypoints = cw_waypoint(path, 0);
+    result->waypoint_count = path->count;
+    result->certainty = 1;
+    result->length = cw_path_length(path);
+    result->proved = search->checker.scene->arm && search->options.check.mode == CW_CHECK_PROVED;
+}

@@ -1,0 +1,52 @@
+/* Picking an object up and putting it down, at a state of an arm. */
+#include "collide/arm.h"
+
+#include "model/hint.h"
+
+static cw_status hand_over(cw_world *world, const char *name, int link, const cw_arm *arm, const double *state,
+                           cw_error *error) {
+    const int owner = name ? cw_find_obstacle(world, name) : -1;
+    if (owner < 0)
+        return CW_REFUSE(error, "there is no object '%s'%s", name ? name : "", cw_hint_for(name, NULL, 0, world).text);
+    if (!arm)
+        return cw_reparent_object(world, owner, link, NULL, error);
+    if (arm->robot != world->robot)
+        return CW_REFUSE(error, "the arm is of another robot");
+    CW_TRY(cw_validate_states(&arm->space, state, 1, error));
+    cw_arena scratch = {0};
+    double *posture;
+    CW_ALLOCATE(&scratch, posture, arm->robot->value_count);
+    cw_posture_in_world(&arm->selection, world, posture);
+    for (int i = 0; i < arm->selection.joints.count; i++) {
+        const cw_joint *joint = &arm->robot->joints.at[arm->selection.joints.at[i]];
+        for (int k = 0; k < cw_joint_value_count(joint); k++)
+            posture[joint->first_value + k] = *state++;
+    }
+    const cw_status status = cw_reparent_object(world, owner, link, posture, error);
+    cw_arena_free(&scratch);
+    return status;
+}
+
+static cw_status attach(cw_world *world, const char *name, const cw_grasp *grasp, cw_error *error) {
+    for (int i = -1; i < grasp->touch_link_count; i++) {
+        const char *link = i < 0 ? grasp->link : grasp->touch_links ? grasp->touch_links[i] : NULL;
+        if (!link || cw_find_link(world->robot, link) < 0)
+            return CW_REFUSE(error, "the robot has no link '%s'%s", link ? link : "",
+                             cw_hint_for(link, world->robot, CW_LINKS, NULL).text);
+    }
+    CW_TRY(hand_over(world, name, cw_find_link(world->robot, grasp->link), grasp->arm, grasp->state, error));
+    for (int i = 0; i < grasp->touch_link_count && grasp->touch_links; i++)
+        CW_PUSH(&world->arena, world->allowances,
+                (cw_allowance){cw_find_link(world->robot, grasp->touch_links[i]), cw_find_obstacle(world, name), true});
+    return CW_OK;
+}
+
+cw_status cw_world_attach(cw_world *world, const char *name, const cw_grasp *grasp, cw_error *error) {
+    return world && grasp ? cw_finish(attach(world, name, grasp, error), error)
+                          : CW_REFUSE(error, "attaching needs a world and a grasp");
+}
+
+cw_status cw_world_detach(cw_world *world, const char *name, const cw_arm *arm, const double *state, cw_error *error) {
+    return world && arm ? cw_finish(hand_over(world, name, -1, arm, state, error), error)
+                        : CW_REFUSE(error, "detaching needs a world and an arm");
+}

@@ -1,0 +1,99 @@
+/* Loading a robot: its files, then a form for each of its shapes. */
+
+#include <stdlib.h>
+
+#include "base/threads.h"
+#include "collide/geometry_cache.h"
+#include "io/robot/robot_files.h"
+
+cw_robot_options cw_default_robot_options(void) { return (cw_robot_options){0}; }
+
+/* The longest way from the root to the far side of a shape, which sets the scale of the covers. */
+static double robot_size_m(const cw_robot *robot) {
+    double size = 0;
+    for (int s = 0; s < robot->shapes.count; s++) {
+        const cw_shape *shape = &robot->shapes.at[s];
+        const cw_bounds bounds = cw_shape_bounds(shape);
+        double path_nodes = cw_norm(cw_half(&bounds));
+        double unshaped = 0;
+        for (int link = shape->owner; cw_parent_link(robot, link) >= 0; link = cw_parent_link(robot, link)) {
+            unshaped += cw_norm(robot->joints.at[robot->links.at[link].joint].origin.origin);
+            if (robot->links.at[cw_parent_link(robot, link)].shape_count > 0) {
+                path_nodes += unshaped;
+                unshaped = 0;
+            }
+        }
+        size = cw_max(size, path_nodes);
+    }
+    return size;
+}
+
+static int first_alike(const cw_robot *robot, const cw_shape *shape) {
+    const cw_shape *first = robot->shapes.at;
+    while (first->kind != shape->kind || first->mesh != shape->mesh || cw_distance2(first->half_m, shape->half_m) > 0)
+        first++;
+    return (int)(first - robot->shapes.at);
+}
+
+static cw_status make_forms(cw_robot *robot, int threads) {
+    CW_ALLOCATE(&robot->arena, robot->geometries, robot->shapes.count);
+    /* 7 mm on an arm of a metre. Tighter covers cost more in balls than they save in exact tests. */
+    const double slack_m = robot->slack_m = 0.007 * robot_size_m(robot);
+    bool failed = false;
+#pragma omp parallel for schedule(dynamic) num_threads(threads) reduction(|| : failed)
+    for (int s = 0; s < robot->shapes.count; s++)
+        if (first_alike(robot, &robot->shapes.at[s]) == s &&
+            cw_find_collision_geometry(&robot->shapes.at[s], slack_m, &robot->geometries[s]) != CW_OK)
+            failed = true;
+    for (int s = 0; s < robot->shapes.count; s++) {
+        const int first = first_alike(robot, &robot->shapes.at[s]);
+        if (first != s) {
+            robot->geometries[s] = robot->geometries[first];
+            robot->geometries[s].arena = (cw_arena){0};
+        }
+    }
+    return failed ? CW_OUT_OF_MEMORY : CW_OK;
+}
+
+static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_options *options, cw_robot *robot,
+                      cw_error *error) {
+    for (int i = 0; i < options->package_path_count; i++) {
+        const char *folder = cw_arena_copy_text(&robot->arena, options->package_paths[i]);
+        CW_NEED(folder);
+        CW_PUSH(&robot->arena, robot->package_paths, folder);
+    }
+    robot->use_visual = options->use_visual;
+    CW_TRY(cw_read_urdf(scratch, urdf_file, robot, error));
+    if (options->srdf_file)
+        CW_TRY(cw_read_srdf(scratch, options->srdf_file, robot, error));
+    if (options->limits_file)
+        CW_TRY(cw_read_joint_limits(options->limits_file, robot, error));
+    cw_find_joint_ranges(robot);
+    /* These come last, since there may be so many that they would crowd out the other warnings. */
+    for (int i = 0; cw_robot_unchecked_link(robot, i); i++)
+        cw_warn(&robot->warnings, "link '%s' has a <visual> but no <collision>, so it is not checked",
+                cw_robot_unchecked_link(robot, i));
+    return make_forms(robot, cw_thread_count(options->threads));
+}
+
+cw_status cw_robot_load(const char *urdf_file, const cw_robot_options *options, cw_robot **robot, cw_error *error) {
+    const cw_robot_options chosen = options ? *options : cw_default_robot_options();
+    cw_arena scratch = {0};
+    *robot = calloc(1, sizeof **robot);
+    const cw_status status = *robot ? load(&scratch, urdf_file, &chosen, *robot, error) : CW_OUT_OF_MEMORY;
+    cw_arena_free(&scratch);
+    if (status != CW_OK) {
+        cw_robot_destroy(*robot);
+        *robot = NULL;
+    }
+    return cw_finish(status, error);
+}
+
+void cw_robot_destroy(cw_robot *robot) {
+    if (!robot)
+        return;
+    for (int s = 0; robot->geometries && s < robot->shapes.count; s++)
+        cw_arena_free(&robot->geometries[s].arena);
+    cw_arena_free(&robot->arena);
+    free(robot);
+}

@@ -1,0 +1,273 @@
+#include "validity/collision.h"
+
+#include "backend/task_group.h"
+#include "collide/pair_pruning.h"
+
+/* The allowance for the lanes' rounding counts on angles no larger than this plus pi. */
+#define MAX_TURN_RAD 12.0
+
+enum { MAX_PROVED_SAMPLES = 128, MAX_SAMPLES = 4096 };
+
+static int proved_samples(const cw_arm *arm, const cw_motion *motion) {
+    double travel = 0;
+    const int depth = arm->world_pair_count ? arm->bodies.at[arm->pairs.at[0].moving_body].depth : 0;
+    for (int p = 0; p < arm->world_pair_count && arm->bodies.at[arm->pairs.at[p].moving_body].depth == depth; p++)
+        travel = cw_max(travel, cw_pair_travel(arm, &arm->pairs.at[p], motion));
+    /* Whole passes of eight, whatever the variant, so that all variants check the same states. */
+    return 8 * (1 + (int)cw_min((travel / arm->step_m + 1) / 8, MAX_PROVED_SAMPLES / 8.0 - 1));
+}
+
+bool cw_encode_edge(const cw_checker *checker, const double *from, const double *to, cw_motion *motion,
+                    cw_edge_row *row, float *values) {
+    const cw_arm *arm = checker->scene->arm;
+    cw_motion_between(arm, from, to, motion);
+    for (int b = 0; b < arm->bodies.count; b++) {
+        if (fabs(motion->change[b]) > MAX_TURN_RAD && !arm->bodies.at[b].is_prismatic)
+            return false;
+        values[b] = (float)motion->from[b];
+        values[arm->bodies.count + b] = (float)motion->change[b];
+    }
+    const double samples =
+        checker->options.mode == CW_CHECK_PROVED
+            ? proved_samples(arm, motion)
+            : 1 + cw_max(1, ceil(cw_segment_length(checker->space, from, to) / checker->options.step));
+    if (samples > MAX_SAMPLES)
+        return false;
+    *row = (cw_edge_row){(int)samples,
+                         checker->uses_skip_ranges ? cw_skipped_pairs(arm, motion, checker->deviation_rad) : 0};
+    return true;
+}
+
+void cw_encode_state(const cw_arm *arm, const double *q, float *values, int pitch) {
+    cw_motion motion;
+    if (arm->space.has_rotations)
+        cw_motion_between(arm, q, q, &motion);
+    for (int b = 1; b < arm->bodies.count; b++)
+        values[(size_t)b * pitch] =
+            (float)(arm->space.has_rotations ? motion.from[b] : cw_body_value(&arm->bodies.at[b], q));
+}
+
+/* Spare lanes repeat the first state. */
+static void encode_lanes(const cw_checker *checker, const double *states, int count, float *values) {
+    const int lanes = checker->workspace->variant.info.lanes;
+    for (int lane = 0; lane < lanes; lane++)
+        cw_encode_state(checker->scene->arm, states + (size_t)(lane < count ? lane : 0) * checker->space->dimension,
+                        values + lane, lanes);
+}
+
+static cw_findings empty_findings(const cw_scratch *scratch) {
+    return (cw_findings){scratch->candidates.at, scratch->candidates.capacity, 0, 0};
+}
+
+/* Joins the suspects of each link and piece into one run. */
+static bool gather_runs(cw_scratch *scratch, int count, int samples) {
+    int slot_count = 16;
+    while (slot_count < 2 * count)
+        slot_count *= 2;
+    if (!CW_HAS_ROOM(&scratch->arena, scratch->runs, count) ||
+        !CW_HAS_ROOM(&scratch->arena, scratch->slots, slot_count))
+        return false;
+    int *slots = memset(scratch->slots.at, -1, (size_t)slot_count * sizeof *slots);
+    scratch->runs.count = 0;
+    for (const cw_candidate *s = scratch->candidates.at; s < scratch->candidates.at + count; s++) {
+        unsigned slot =
+            ((unsigned)s->piece * 40503U + (unsigned)s->link * 97U + (unsigned)s->pair) & (unsigned)(slot_count - 1);
+        for (; slots[slot] >= 0; slot = (slot + 1) & (unsigned)(slot_count - 1)) {
+            const cw_candidate_span *run = &scratch->runs.at[slots[slot]];
+            if (run->pair == s->pair && run->link == s->link && run->piece == s->piece)
+                break;
+        }
+        if (slots[slot] < 0)
+            scratch->runs.at[slots[slot] = scratch->runs.count++] =
+                (cw_candidate_span){s->pair, s->link, s->piece, samples - 1, 0};
+        cw_candidate_span *run = &scratch->runs.at[slots[slot]];
+        const int first = __builtin_ctz(s->mask) + s->offset;
+        const int last = (31 - __builtin_clz(s->mask)) + s->offset;
+        if (first < run->first)
+            run->first = first;
+        if (last > run->last)
+            run->last = last < samples ? last : samples - 1;
+    }
+    return true;
+}
+
+int cw_open_pair_test(const cw_checker *checker, const cw_candidate_span *run, const cw_motion *motion,
+                      cw_pair_test *test) {
+    const cw_arm *arm = checker->scene->arm;
+    *test =
+        (cw_pair_test){.arm = arm, .motion = motion, .allowance_m = checker->allowance_m, .budget = checker->budget};
+    test->margin_m = run->pair < arm->world_pair_count ? checker->options.margin_m + arm->pairs.at[run->pair].padding
+                                                       : checker->options.self_margin_m;
+    return cw_select_test_pair(checker->scene, run->pair, run->piece, test);
+}
+
+/* A sample that is near leaves the steps on both its sides unproved. */
+static bool trial_passes(cw_pair_test *test, const cw_candidate_span *run, int samples, bool swept) {
+    const double step = samples > 1 ? 1.0 / (samples - 1) : 0;
+    if (swept)
+        return cw_sweep_is_clear(test, cw_max(0, (run->first - 1) * step),
+                                 run->last + 2 >= samples ? 1 : (run->last + 1) * step);
+    for (int sample = run->first; sample <= run->last; sample++)
+        if (!cw_state_is_clear(test, sample * step))
+            return false;
+    return true;
+}
+
+static bool run_is_clear(const cw_checker *checker, const cw_candidate_span *run, const cw_motion *motion, int samples,
+                         cw_failure *failure) {
+    const cw_link *link = &checker->scene->arm->robot->links.at[run->link];
+    const double step = samples > 1 ? 1.0 / (samples - 1) : 0;
+    if (checker->uses_skip_ranges &&
+        cw_is_skipped_between(checker->scene->arm, run->pair, motion, cw_max(0, (run->first - 1) * step),
+                              cw_min(1, (run->last + 1) * step), checker->deviation_rad))
+        return true;
+    cw_pair_test test;
+    cw_open_pair_test(checker, run, motion, &test);
+    for (test.shape = link->first_shape; test.shape < link->first_shape + link->shape_count; test.shape++) {
+        if (trial_passes(&test, run, samples, samples > 1 && checker->options.mode == CW_CHECK_PROVED))
+            continue;
+        if (failure)
+            *failure = (cw_failure){test.failed_at, *run};
+        return false;
+    }
+    return true;
+}
+
+static bool halves_clear_shapes(const cw_checker *checker, cw_scratch *scratch, const double *from, const double *to,
+                                cw_failure *failure) {
+    double middle[CW_MAX_JOINTS];
+    cw_interpolate(checker->space, from, to, 0.5, middle);
+    for (int half = 0; half < 2; half++) {
+        if (cw_edge_clears_shapes(checker, scratch, half ? middle : from, half ? to : middle, failure))
+            continue;
+        if (failure)
+            failure->u = (half + failure->u) / 2;
+        return false;
+    }
+    return true;
+}
+
+bool cw_edge_clears_shapes(const cw_checker *checker, cw_scratch *scratch, const double *from, const double *to,
+                           cw_failure *failure) {
+    const cw_variant *variant = &checker->workspace->variant;
+    cw_motion motion;
+    cw_edge_row row;
+    float values[2 * CW_MAX_BODIES];
+    if (!cw_encode_edge(checker, from, to, &motion, &row, values))
+        return halves_clear_shapes(checker, scratch, from, to, failure);
+    cw_findings findings;
+    int verdict;
+    do {
+        findings = empty_findings(scratch);
+        verdict = variant->kernels->check_edge(&checker->scene->tables, &checker->rules, row, values, 0, 1, &findings);
+        if (verdict == CW_UNDECIDED && !CW_HAS_ROOM(&scratch->arena, scratch->candidates, findings.count))
+            return false;
+    } while (verdict == CW_UNDECIDED && findings.count > findings.capacity);
+    scratch->states_checked += (uint64_t)findings.samples;
+    scratch->runs.count = 0;
+    if (verdict != CW_UNDECIDED)
+        return verdict == CW_FREE;
+    if (!gather_runs(scratch, findings.count, row.samples))
+        return false;
+    for (int r = 0; r < scratch->runs.count; r++)
+        if (!run_is_clear(checker, &scratch->runs.at[r], &motion, row.samples, failure))
+            return false;
+    return true;
+}
+
+static bool suspects_are_clear(const cw_checker *checker, const cw_findings *findings, int lane, const double *q) {
+    const cw_arm *arm = checker->scene->arm;
+    cw_motion motion;
+    cw_motion_between(arm, q, q, &motion);
+    cw_candidate_span last = {.pair = -1};
+    for (const cw_candidate *s = findings->candidates; s < findings->candidates + findings->count; s++) {
+        if (!(s->mask >> lane & 1))
+            continue;
+        if (s->pair == last.pair && s->link == last.link && s->piece == last.piece)
+            continue;
+        last = (cw_candidate_span){s->pair, s->link, s->piece, 0, 0};
+        if (!run_is_clear(checker, &last, &motion, 1, NULL))
+            return false;
+    }
+    return true;
+}
+
+unsigned cw_states_clear_shapes(const cw_checker *checker, cw_scratch *scratch, const double *states, int count) {
+    const cw_variant *variant = &checker->workspace->variant;
+    const size_t dimension = (size_t)checker->space->dimension;
+    float values[CW_MAX_BODIES * CW_MAX_LANES];
+    encode_lanes(checker, states, count, values);
+    cw_findings findings;
+    unsigned answer;
+    do {
+        findings = empty_findings(scratch);
+        answer = variant->kernels->check_states(&checker->scene->tables, &checker->rules, values, variant->info.lanes,
+                                                &findings);
+        if (!CW_HAS_ROOM(&scratch->arena, scratch->candidates, findings.count))
+            return 0;
+    } while (findings.count > findings.capacity);
+    scratch->states_checked += (uint64_t)count;
+    unsigned clear = ~answer & ((1U << count) - 1);
+    for (unsigned near = clear & answer >> 16; near; near &= near - 1) {
+        const int lane = __builtin_ctz(near);
+        if (!suspects_are_clear(checker, &findings, lane, states + lane * dimension))
+            clear &= ~(1U << lane);
+    }
+    return clear;
+}
+
+typedef struct screening {
+    const cw_checker *checker;
+    const double *states;
+    int count, effort;
+    uint32_t blocked, near;
+} screening;
+
+static void screen(void *work) {
+    screening *s = work;
+    const cw_checker *checker = s->checker;
+    const cw_variant *variant = &checker->workspace->variant;
+    const int lanes = variant->info.lanes;
+    for (int first = 0; first < s->count; first += lanes) {
+        float values[CW_MAX_BODIES * CW_MAX_LANES];
+        const int used = s->count - first < lanes ? s->count - first : lanes;
+        encode_lanes(checker, s->states + (size_t)first * checker->space->dimension, used, values);
+        cw_findings ignored = {0};
+        cw_rules rules = checker->rules;
+        rules.effort = s->effort;
+        const unsigned answer =
+            variant->kernels->check_states(&checker->scene->tables, &rules, values, lanes, &ignored);
+        const unsigned mask = (1U << used) - 1;
+        s->blocked |= (answer & mask) << first;
+        s->near |= (answer >> 16 & mask) << first;
+    }
+    checker->workspace->scratch->states_checked += (uint64_t)s->count;
+}
+
+uint32_t cw_check_spheres_only(const cw_checker *checker, int effort, const double *states, int count, uint32_t *near) {
+    screening s = {checker, states, count, effort};
+    if (checker->scene->arm)
+        cw_call_on_host_stack(checker->workspace->group_task, screen, &s);
+    if (near)
+        *near = s.near & ~s.blocked;
+    return s.blocked;
+}
+
+bool cw_edge_may_be_free(const cw_checker *checker, const double *from, const double *to) {
+    cw_motion motion;
+    cw_edge_row row;
+    float values[2 * CW_MAX_BODIES];
+    if (!checker->scene->arm || !cw_encode_edge(checker, from, to, &motion, &row, values))
+        return true;
+    cw_rules rules = checker->rules;
+    cw_findings findings = {0};
+    rules.effort = CW_COARSE_CHECK;
+    const int verdict =
+        checker->workspace->variant.kernels->check_edge(&checker->scene->tables, &rules, row, values, 0, 1, &findings);
+    checker->workspace->scratch->states_checked += (uint64_t)findings.samples;
+    return verdict != CW_BLOCKED;
+}
+
+uint32_t cw_coarse_check_states(const cw_checker *checker, const double *states, int count, uint32_t *near) {
+    return cw_check_spheres_only(checker, CW_COARSE_CHECK, states, count, near);
+}

@@ -1,0 +1,22 @@
+/* Path constraints on links' orientations. */
+#ifndef CW_VALIDITY_CONSTRAINTS_H
+#define CW_VALIDITY_CONSTRAINTS_H
+
+#include "kinematics/ik.h"
+#include "validity/checker.h"
+
+/* The fraction of an edge at which a link leaves its upright bound, or may; -1 if none does. link may be NULL. */
+double cw_first_constraint_violation(const cw_checker *checker, const double *from, const double *to,
+                                     const char **link);
+
+/* Moves q into the upright bounds, if there are any and it can. */
+void cw_project_to_constraints(const cw_checker *checker, double *q);
+
+/* Sets up inverse kinematics for a goal, within the checker's path constraints. */
+static inline cw_status cw_open_constrained_ik(const cw_checker *checker, const cw_goal *goal, cw_ik_solver *solver,
+                                               cw_error *error) {
+    return cw_open_ik_solver(checker->scene->arm, &checker->workspace->variant, checker->workspace->path_bounds,
+                             checker->options.upright_count, goal, solver, error);
+}
+
+#endif

@@ -1,0 +1,100 @@
+/* Checking facets as fans of edges: the fan kernel over all pieces, then the spokes that it left, as ordinary edges. */
+#include <omp.h>
+
+#include "validity/collision.h"
+#include "validity/collision_device.h"
+#include "validity/facets.h"
+#include "validity/validity.h"
+
+static int spoke_count(const cw_facet_checker *facets, int piece) {
+    const double length = cw_segment_length(facets->checker->space, cw_piece_corner(facets->checker, piece, 1),
+                                            cw_piece_corner(facets->checker, piece, 2));
+    return (int)cw_clamp(1 + ceil(length / facets->spacing), 2, CW_MAX_SPOKES);
+}
+
+/* Leaves a row with no spokes where the kernel cannot serve: a slerp is not linear in the joints that stand for it. */
+static void encode_fan(const cw_facet_checker *facets, int piece, cw_fan_row *row, float *values) {
+    const cw_checker *checker = facets->checker;
+    const size_t bodies = (size_t)checker->scene->tables.count.bodies;
+    const double *apex = cw_piece_corner(checker, piece, 0);
+    cw_motion motion;
+    cw_edge_row first, last;
+    *row = (cw_fan_row){0};
+    memset(values, 0, 3 * bodies * sizeof *values);
+    if (checker->space->has_rotations ||
+        !cw_encode_edge(checker, apex, cw_piece_corner(checker, piece, 2), &motion, &last, values + bodies) ||
+        !cw_encode_edge(checker, apex, cw_piece_corner(checker, piece, 1), &motion, &first, values))
+        return;
+    for (size_t b = 0; b < bodies; b++)
+        values[2 * bodies + b] -= values[bodies + b];
+    /* Each joint's range over the facet is that of its two outer spokes together. */
+    *row = (cw_fan_row){{first.samples > last.samples ? first.samples : last.samples, first.skipped & last.skipped},
+                        spoke_count(facets, piece)};
+}
+
+static void run_fans_on_cpu(const cw_checker *checker, int count) {
+    cw_workspace *w = checker->workspace;
+    const size_t width = 3 * (size_t)checker->scene->tables.count.bodies;
+#pragma omp parallel for schedule(dynamic) num_threads(w->options.threads) if (count >= 8)
+    for (int piece = 0; piece < count; piece++) {
+        int samples = 0;
+        w->open_spokes.at[piece] = w->variant.kernels->check_fan(
+            &checker->scene->tables, &checker->rules, w->fans.at[piece], w->values.at + piece * width, 0, 1, &samples);
+        w->scratch[omp_get_thread_num()].states_checked += (uint64_t)samples;
+    }
+}
+
+/* Sets the open spokes of each piece. */
+static cw_status run_fans(const cw_facet_checker *facets) {
+    const cw_checker *checker = facets->checker;
+    cw_workspace *w = checker->workspace;
+    const int count = w->owners.count;
+    const size_t width = 3 * (size_t)checker->scene->tables.count.bodies;
+    CW_RESERVE(&w->arena, w->open_spokes, count);
+    CW_RESERVE(&w->arena, w->fans, count);
+    if (checker->scene->arm) {
+        CW_RESERVE(&w->arena, w->values, count * width);
+        for (int piece = 0; piece < count; piece++)
+            encode_fan(facets, piece, &w->fans.at[piece], w->values.at + piece * width);
+        cw_device *device = cw_device_for(w, count);
+        if (!device || !cw_fans_on_device(checker, device, count))
+            run_fans_on_cpu(checker, count);
+    }
+    for (int piece = 0; piece < count; piece++)
+        if (!checker->scene->arm || w->fans.at[piece].spokes == 0 ||
+            (checker->options.is_valid && w->open_spokes.at[piece] != CW_FAN_BLOCKED))
+            w->open_spokes.at[piece] = (1U << spoke_count(facets, piece)) - 1;
+    return CW_OK;
+}
+
+cw_status cw_fan_pieces(const cw_facet_checker *facets, bool *is_free) {
+    const cw_checker *checker = facets->checker;
+    cw_workspace *w = checker->workspace;
+    if (w->owners.count == 0)
+        return CW_OK;
+    CW_TRY(run_fans(facets));
+    for (int piece = 0; piece < w->owners.count; piece++)
+        is_free[w->owners.at[piece]] &= w->open_spokes.at[piece] != CW_FAN_BLOCKED;
+    /* The device has looked at these already, unless the kernel could not take them. */
+    const bool is_seen = checker->scene->arm && !checker->space->has_rotations && !checker->options.is_valid;
+#pragma omp parallel for schedule(dynamic) num_threads(w->options.threads) if (is_seen && w->owners.count >= 8)
+    for (int piece = 0; piece < w->owners.count; piece++) {
+        const double *apex = cw_piece_corner(checker, piece, 0);
+        const int spokes = spoke_count(facets, piece);
+        unsigned open = is_free[w->owners.at[piece]] ? w->open_spokes.at[piece] : 0;
+        for (; open; open &= open - 1) {
+            double end[CW_MAX_JOINTS];
+            cw_interpolate(checker->space, cw_piece_corner(checker, piece, 1), cw_piece_corner(checker, piece, 2),
+                           __builtin_ctz(open) / (spokes - 1.0), end);
+            if (!(is_seen ? cw_edge_clears_shapes(checker, &w->scratch[omp_get_thread_num()], apex, end, NULL)
+                          : cw_edge_free(checker, apex, end)))
+                break;
+        }
+        w->open_spokes.at[piece] = open;
+    }
+    for (int piece = 0; piece < w->owners.count; piece++)
+        is_free[w->owners.at[piece]] &=
+            w->open_spokes.at[piece] == 0 &&
+            cw_first_rejected(checker, cw_piece_corner(checker, piece, 0), cw_piece_corner(checker, piece, 0)) < 0;
+    return CW_OK;
+}

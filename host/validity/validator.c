@@ -1,0 +1,175 @@
+/* The public checks, and the reasons that they give. */
+#include "validity/validator.h"
+#include "collide/contact.h"
+#include "collide/enclosure.h"
+#include "validity/collision.h"
+#include "validity/collision_device.h"
+#include "validity/constraints.h"
+#include "validity/validity.h"
+
+static cw_status judge_limits(const cw_space *space, const double *q, cw_error *error) {
+    const int column = cw_column_beyond_limits(space, q);
+    if (column < 0)
+        return CW_OK;
+    const cw_axis *axis = &space->axes[column];
+    if (axis->quaternion_part)
+        return CW_FAIL(error, CW_NOT_FREE, "the quaternion that holds '%s' is not of unit length", axis->name);
+    return CW_FAIL(error, CW_NOT_FREE, "joint '%s' is at %g, outside its limits of %g to %g%s", axis->name, q[column],
+                   axis->least + axis->tolerance, axis->most - axis->tolerance,
+                   axis->is_angle && cw_looks_like_degrees(q[column], axis->least, axis->most)
+                       ? "; that looks like degrees, and angles are in radians"
+                       : "");
+}
+
+/* Keeps whichever pair is furthest inside its margin. */
+static void weigh_run(const cw_checker *checker, const cw_candidate_span *run, const cw_motion *motion, double *worst_m,
+                      cw_contact *contact) {
+    const cw_arm *arm = checker->scene->arm;
+    const cw_link *link = &arm->robot->links.at[run->link];
+    cw_pair_test test;
+    const int owner = cw_open_pair_test(checker, run, motion, &test);
+    cw_overlap overlap = {.depth_m = *worst_m - test.margin_m};
+    bool is_worse = false;
+    for (test.shape = link->first_shape; test.shape < link->first_shape + link->shape_count; test.shape++)
+        is_worse |= cw_find_deeper(&test, 0, &overlap);
+    if (!is_worse)
+        return;
+    cw_pose bodies[CW_MAX_BODIES];
+    cw_body_poses(arm, motion, 0, bodies);
+    const cw_vec3 direction =
+        cw_rotate(&bodies[test.pair->reference_body], cw_rotate(test.reference_from_piece, overlap.direction));
+    *worst_m = overlap.depth_m + test.margin_m;
+    contact->link = link->name;
+    contact->other = cw_owner_name(arm->robot, checker->scene->world, owner);
+    contact->depth_m = cw_max(overlap.depth_m, 0);
+    contact->distance_m = cw_max(-overlap.depth_m, 0);
+    memcpy(contact->direction, direction.at, sizeof contact->direction);
+}
+
+static cw_status describe_failure(const cw_checker *checker, const double *q, const cw_candidate_span *failed,
+                                  cw_contact *contact, cw_error *error) {
+    cw_scratch *scratch = checker->workspace->scratch;
+    cw_motion motion;
+    cw_motion_between(checker->scene->arm, q, q, &motion);
+    double worst_m = -INFINITY;
+    weigh_run(checker, failed, &motion, &worst_m, contact);
+    cw_edge_clears_shapes(checker, scratch, q, q, NULL);
+    for (int r = 0; r < scratch->runs.count; r++)
+        weigh_run(checker, &scratch->runs.at[r], &motion, &worst_m, contact);
+    if (contact->depth_m > 0 || contact->distance_m == 0)
+        return CW_FAIL(error, CW_NOT_FREE, "'%s' and '%s' collide, %.3g mm deep", contact->link, contact->other,
+                       1000 * contact->depth_m);
+    return CW_FAIL(error, CW_NOT_FREE, "'%s' and '%s' are %.3g mm apart, %s", contact->link, contact->other,
+                   1000 * contact->distance_m, worst_m >= 0 ? "within the margin" : "too near to prove free");
+}
+
+static cw_status judge_shapes(const cw_checker *checker, const double *from, const double *to, cw_contact *contact,
+                              cw_error *error) {
+    if (!checker->scene->arm)
+        return CW_OK;
+    unsigned char verdict = CW_UNDECIDED;
+    cw_device *device = cw_device_for(checker->workspace, 1);
+    if (device)
+        cw_edges_on_device(checker, device, from, to, 1, &verdict);
+    cw_checker thorough = *checker;
+    cw_ignore_inner_spheres(&thorough);
+    cw_failure failure = {.run.pair = -1};
+    if (verdict == CW_FREE || cw_edge_clears_shapes(&thorough, checker->workspace->scratch, from, to, &failure))
+        return CW_OK;
+    CW_NEED(failure.run.pair >= 0);
+    double q[CW_MAX_JOINTS];
+    cw_interpolate(checker->space, from, to, contact->fraction = failure.u, q);
+    return describe_failure(&thorough, q, &failure.run, contact, error);
+}
+
+cw_status cw_validate_edge(const cw_checker *checker, const double *from, const double *to, cw_contact *contact,
+                           cw_error *error) {
+    *contact = (cw_contact){.segment = contact->segment};
+    CW_TRY(judge_limits(checker->space, from, error));
+    contact->fraction = 1;
+    CW_TRY(judge_limits(checker->space, to, error));
+    CW_TRY(judge_shapes(checker, from, to, contact, error));
+    const char *link;
+    if ((contact->fraction = cw_first_constraint_violation(checker, from, to, &link)) >= 0)
+        return CW_FAIL(error, CW_NOT_FREE, "'%s' leaves its bound on orientation", link);
+    const double rejected = cw_first_rejected(checker, from, to);
+    contact->fraction = cw_max(rejected, 0);
+    return rejected < 0 ? CW_OK : CW_FAIL(error, CW_NOT_FREE, "the validity callback rejects it");
+}
+
+bool cw_find_blocker(const cw_checker *checker, const double *from, const double *to, int *link, int *other) {
+    cw_checker thorough = *checker;
+    cw_ignore_inner_spheres(&thorough);
+    cw_failure failure = {.run.pair = -1};
+    if (cw_edge_clears_shapes(&thorough, checker->workspace->scratch, from, to, &failure) || failure.run.pair < 0)
+        return false;
+    cw_pair_test test;
+    *link = failure.run.link;
+    *other = cw_select_test_pair(checker->scene, failure.run.pair, failure.run.piece, &test);
+    return true;
+}
+
+bool cw_warn_of_enclosure(const cw_checker *checker, const double *q, const char *where) {
+    const cw_scene *scene = checker->scene;
+    int inner, outer;
+    if (!scene->arm || !cw_find_enclosed(scene, q, &inner, &outer))
+        return false;
+    cw_warn(&checker->workspace->warnings,
+            "at the %s, a shape of '%s' is wholly inside the mesh of '%s'; a mesh is only its surface, so they do not "
+            "touch",
+            where, cw_owner_name(scene->arm->robot, scene->world, inner),
+            cw_owner_name(scene->arm->robot, scene->world, outer));
+    return true;
+}
+
+static cw_status judge_path(const cw_checker *checker, const double *waypoints, int count, cw_contact *contact,
+                            cw_error *error) {
+    const size_t dimension = (size_t)checker->space->dimension;
+    CW_TRY(cw_validate_edge(checker, waypoints, waypoints, contact, error));
+    contact->fraction = 0;
+    for (; contact->segment + 1 < count; contact->segment++)
+        CW_TRY(cw_validate_edge(checker, waypoints + contact->segment * dimension,
+                                waypoints + (contact->segment + 1) * dimension, contact, error));
+    *contact = (cw_contact){0};
+    cw_warn_of_enclosure(checker, waypoints, "start");
+    return CW_OK;
+}
+
+cw_status cw_check_path(cw_workspace *workspace, const cw_scene *scene, const double *waypoints, int waypoint_count,
+                        const cw_check_options *options, cw_contact *contact, cw_error *error) {
+    cw_contact own;
+    contact = contact ? contact : &own;
+    *contact = (cw_contact){0};
+    cw_checker checker;
+    CW_TRY(cw_make_checker(workspace, scene, options, CW_TO_VALIDATE, &checker, error));
+    cw_begin_call(workspace);
+    if (waypoint_count < 1)
+        return CW_REFUSE(error, "a path needs a waypoint");
+    CW_TRY(cw_validate_states(checker.space, waypoints, waypoint_count, error));
+    return cw_finish(judge_path(&checker, waypoints, waypoint_count, contact, error), error);
+}
+
+cw_status cw_check_states(cw_workspace *workspace, const cw_scene *scene, const double *states, int count,
+                          const cw_check_options *options, bool *is_free, cw_error *error) {
+    cw_checker checker;
+    CW_TRY(cw_make_checker(workspace, scene, options, CW_TO_SEARCH, &checker, error));
+    cw_begin_call(workspace);
+    CW_TRY(cw_validate_states(checker.space, states, count, error));
+    cw_states_free(&checker, states, count, is_free);
+    return CW_OK;
+}
+
+cw_status cw_check_edges(cw_workspace *workspace, const cw_scene *scene, const double *from, const double *to,
+                         int count, const cw_check_options *options, bool *is_free, cw_error *error) {
+    cw_checker checker;
+    CW_TRY(cw_make_checker(workspace, scene, options, CW_TO_SEARCH, &checker, error));
+    cw_begin_call(workspace);
+    CW_TRY(cw_validate_states(checker.space, from, count, error));
+    CW_TRY(cw_validate_states(checker.space, to, count, error));
+    cw_edges_free(&checker, from, to, count, is_free);
+    for (size_t i = 0; i < (size_t)count && checker.options.is_valid; i++) {
+        const double *start = from + i * checker.space->dimension;
+        is_free[i] = is_free[i] && cw_first_rejected(&checker, start, start) < 0;
+    }
+    return CW_OK;
+}
