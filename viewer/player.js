@@ -1,6 +1,8 @@
-// The controls and the plots. Names come from users' files, so they only ever become textContent.
+// Plays a path, and plots its clearance and joint values. A "share" is a fraction of the path, from 0 to 1.
+// Names come from users' files, so they only ever become textContent.
 
 const data = JSON.parse(document.getElementById("data").textContent);
+const UNTIMED_PLAY_S = 4; // A path with no times plays for this long.
 const byId = (id) => document.getElementById(id);
 
 function add(parent, tag, attributes = {}, text = "") {
@@ -11,7 +13,7 @@ function add(parent, tag, attributes = {}, text = "") {
   return parent.appendChild(element);
 }
 
-// curves: [{name, values}], with a value for each share of the path. Returns a function that moves its cursor.
+// Plots curves, [{name, values}], with a value for each entry of shares. Returns a function that moves the cursor.
 function plot(element, shares, curves, digits, least = Infinity) {
   const LEFT = 36, WIDTH = 264, HEIGHT = 120;
   const all = curves.flatMap((curve) => curve.values);
@@ -58,7 +60,8 @@ class Player {
   }
 
   choose(index) {
-    const { frames } = (this.path = data.paths[index]);
+    this.path = data.paths[index];
+    const { frames } = this.path;
     this.total = frames[frames.length - 1].time;
     this.shares = frames.map((frame) => frame.time / (this.total || 1));
     const gaps = [["world", "obstacles"], ["self", "itself"]].filter(([key]) => frames[0][key][0] !== null);
@@ -77,11 +80,11 @@ class Player {
     this.show(Math.min(Math.max(share, 0), 1));
   }
 
-  // A path with no times takes four seconds.
   play(isPlaying) {
     cancelAnimationFrame(this.request);
-    byId("play").textContent = (this.isPlaying = isPlaying) ? "Pause" : "Play";
-    const lasts = 1000 * (this.path.timed ? this.total : 4), began = performance.now() - (this.share % 1) * lasts;
+    this.isPlaying = isPlaying;
+    byId("play").textContent = isPlaying ? "Pause" : "Play";
+    const lasts = 1000 * (this.path.timed ? this.total : UNTIMED_PLAY_S), began = performance.now() - (this.share % 1) * lasts;
     const step = () => {
       this.show(Math.min((performance.now() - began) / lasts, 1));
       if (this.share < 1) this.request = requestAnimationFrame(step);
@@ -112,7 +115,8 @@ function openStage() {
     return undefined;
   }
   const stage = new Stage(byId("stage"), data);
-  const hint = (byId("hover").textContent = "Drag to orbit, scroll to zoom");
+  const hint = "Drag to orbit, scroll to zoom";
+  byId("hover").textContent = hint;
   byId("stage").onpointermove = (event) => {
     if (!event.buttons) byId("hover").textContent = stage.nameAt(event.offsetX, event.offsetY) || hint;
   };

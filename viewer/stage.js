@@ -1,4 +1,4 @@
-// The scene in three dimensions: the shapes, the hand's traces and the camera.
+// Draws the scene with three.js: the shapes, the end effector's trace along each path, and the camera.
 "use strict";
 
 const COLOURS = ["#1f6feb", "#e8710a", "#1a9c5b", "#a347d1", "#d1246f", "#0aa2b0", "#8a6d1d", "#5b6b7c"];
@@ -18,7 +18,7 @@ function geometryOf(shape) {
   return geometry;
 }
 
-// corners: each box's low one, then its high one.
+// Builds one geometry of many boxes. corners has six numbers for each: its low corner, then its high corner.
 function boxesOf(corners) {
   const faces = [0, 2, 1, 1, 2, 3, 4, 5, 6, 5, 7, 6, 0, 1, 4, 1, 5, 4, 2, 6, 3, 3, 6, 7, 0, 4, 2, 2, 4, 6, 1, 3, 5, 3, 7, 5];
   const vertices = [], triangles = [];
@@ -30,14 +30,21 @@ function boxesOf(corners) {
   return geometryOf({ vertices, triangles });
 }
 
+// The robot's bodies alternate between two colours, so that its joints stand out.
+function shapeColour(shape) {
+  if (shape.held) return "#e8b10a";
+  if (shape.body < 0) return "#a9b6c4";
+  return shape.body % 2 ? "#e9edf2" : "#3d7fe0";
+}
+
 function partOf(shape) {
   const geometry = geometryOf(shape), isRobot = shape.body >= 0;
-  const color = shape.held ? "#e8b10a" : !isRobot ? "#a9b6c4" : shape.body % 2 ? "#e9edf2" : "#3d7fe0";
+  const color = shapeColour(shape);
   const flatShading = !shape.half, side = THREE.DoubleSide;
   const part = shape.kind === "cloud"
     ? new THREE.Points(geometry, new THREE.PointsMaterial({ color: "#5b6b7c", size: Math.max(3 * shape.radius, 0.006) }))
     : new THREE.Mesh(geometry, new THREE.MeshPhongMaterial({ color, flatShading, side, shininess: 25, specular: 0x181818 }));
-  if (!isRobot && shape.kind === "box") { // So that a shelf does not hide the hand.
+  if (!isRobot && shape.kind === "box") { // Boxes are translucent, so that a shelf does not hide the robot.
     Object.assign(part.material, { transparent: true, opacity: 0.42, depthWrite: false, side: THREE.FrontSide });
     part.add(new THREE.LineSegments(new THREE.EdgesGeometry(geometry), new THREE.LineBasicMaterial({ color: "#8493a3" })));
   }
@@ -56,8 +63,8 @@ class Stage {
     this.parts = data.shapes.map(partOf);
     this.parts.forEach((part, i) => (this.bodies[data.shapes[i].body] || this.scene).add(part));
     this.scene.add(...this.bodies);
-    const doubt = new THREE.MeshBasicMaterial({ color: "#f59f00", transparent: true, opacity: 0.3, depthWrite: false });
-    if (data.boxes.length) this.scene.add(new THREE.Mesh(boxesOf(data.boxes), doubt));
+    const uncertain = new THREE.MeshBasicMaterial({ color: "#f59f00", transparent: true, opacity: 0.3, depthWrite: false });
+    if (data.boxes.length) this.scene.add(new THREE.Mesh(boxesOf(data.boxes), uncertain));
 
     const { center, radius } = this.reachOf(data.paths);
     this.traces = data.paths.map((path, i) => this.addTrace(path, colourOf(i), radius / 220));
@@ -70,7 +77,7 @@ class Stage {
     new ResizeObserver(() => this.resize(element.clientWidth, element.clientHeight)).observe(element);
   }
 
-  // A sphere around all that the robot sweeps.
+  // Returns a sphere around the volume that the robot sweeps, from a sample of the frames.
   reachOf(paths) {
     const box = new THREE.Box3();
     for (const { frames } of paths)
@@ -123,6 +130,7 @@ class Stage {
     this.draw();
   }
 
+  // Poses the bodies between two frames. Each body has seven numbers: a position and a quaternion.
   place(frame, next, share) {
     this.bodies.forEach((body, i) => {
       body.position.lerpVectors(vector(frame.bodies, 7 * i), vector(next.bodies, 7 * i), share);
@@ -130,6 +138,7 @@ class Stage {
     });
   }
 
+  // Colours the named links and obstacles red, and restores the colours of the rest.
   mark(names) {
     for (const { material, userData } of this.parts) material.color.set(names.includes(userData.name) ? "#e5303b" : userData.colour);
   }

@@ -1,3 +1,4 @@
+/* The disk cache. Each entry is one file, named by its kind and its key. */
 #include "io/cache.h"
 
 #include <dirent.h>
@@ -10,7 +11,13 @@
 
 #include "base/random.h"
 
-/* Against accidents, not adversaries: whoever can write the cache can as well change the robot's files. */
+enum {
+    KEY_DIGITS = 32,              /* The hexadecimal digits of a key in a file's name. */
+    MAX_CACHE_BYTES = 1000000000, /* A larger cache saves more work and takes more of the disk. */
+    SMALL_ENTRY_BYTES = 100000    /* Storing an entry up to this size is not worth a scan of the folder. */
+};
+
+/* The hash guards against accidents, not attacks: whoever can write the cache can also change the robot's files. */
 void cw_add_to_key(cw_cache_key *key, const void *bytes, size_t size) {
     uint64_t a = key->words[0] + size;
     uint64_t b = key->words[1];
@@ -58,7 +65,8 @@ bool cw_fetch_cached(cw_arena *arena, const char *kind, cw_cache_key key, cw_byt
     return memcmp(&key, content->at + content->count, sizeof key) == 0;
 }
 
-/* Drops the oldest entry while all together pass 1 GB. Only names that end in a key are ours. */
+/* Deletes the oldest entry if the cache is too large, and returns whether it did. A file whose name does not end in a
+ * key is not ours, and is left alone. */
 static bool drop_oldest(void) {
     char folder[PATH_MAX];
     char oldest[NAME_MAX + 1] = "";
@@ -66,22 +74,30 @@ static bool drop_oldest(void) {
     if (!listing)
         return false;
     off_t total = 0;
-    time_t least = 0;
-    for (const struct dirent *entry; (entry = readdir(listing));) {
+    time_t oldest_time = 0;
+    for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
         const char *key = strrchr(entry->d_name, '-');
-        struct stat facts;
-        if (!key || strlen(key) != 33 || strspn(key + 1, "0123456789abcdef") != 32 ||
-            fstatat(dirfd(listing), entry->d_name, &facts, 0) != 0)
+        struct stat info;
+        if (!key || strlen(key) != 1 + KEY_DIGITS || strspn(key + 1, "0123456789abcdef") != KEY_DIGITS ||
+            fstatat(dirfd(listing), entry->d_name, &info, 0) != 0)
             continue;
-        total += facts.st_size;
-        if (!*oldest || facts.st_mtime < least) {
-            least = facts.st_mtime;
+        total += info.st_size;
+        if (!*oldest || info.st_mtime < oldest_time) {
+            oldest_time = info.st_mtime;
             snprintf(oldest, sizeof oldest, "%s", entry->d_name);
         }
     }
-    const bool has_dropped = total > 1000000000 && unlinkat(dirfd(listing), oldest, 0) == 0;
+    const bool has_dropped = total > MAX_CACHE_BYTES && unlinkat(dirfd(listing), oldest, 0) == 0;
     closedir(listing);
     return has_dropped;
+}
+
+static void make_parent_folders(char *file) {
+    for (char *slash = strchr(file + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        mkdir(file, 0700);
+        *slash = '/';
+    }
 }
 
 void cw_store_cached(const char *kind, cw_cache_key key, const void *bytes, size_t size) {
@@ -89,15 +105,14 @@ void cw_store_cached(const char *kind, cw_cache_key key, const void *bytes, size
     char *entry = name_entry(kind, key, file) ? malloc(size + sizeof key) : NULL;
     if (!entry)
         return;
-    for (char *slash = file; (slash = strchr(slash + 1, '/')); *slash = '/') {
-        *slash = '\0';
-        mkdir(file, 0700);
-    }
+    make_parent_folders(file);
     cw_add_to_key(&key, bytes, size);
     memcpy(entry, bytes, size);
     memcpy(entry + size, &key, sizeof key);
     cw_replace_file(file, entry, size + sizeof key, NULL);
     free(entry);
-    while (size > 100000 && drop_oldest())
+    if (size <= SMALL_ENTRY_BYTES)
+        return;
+    while (drop_oldest())
         continue;
 }

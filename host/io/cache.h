@@ -1,22 +1,23 @@
-/* What is dear to make, kept on disk under $CLEARWAY_CACHE, or else $XDG_CACHE_HOME/clearway or ~/.cache/clearway. An
- * empty $CLEARWAY_CACHE turns it off. It can only save time, so nothing here fails: an entry that is missing, cut or
- * damaged is simply not found. */
+/* A disk cache for results that are expensive to compute. It is in $CLEARWAY_CACHE, or else $XDG_CACHE_HOME/clearway or
+ * ~/.cache/clearway. An empty $CLEARWAY_CACHE turns it off. The cache only saves time, so nothing here fails: an entry
+ * that is missing, truncated or damaged is simply not found. */
 #ifndef CW_IO_CACHE_H
 #define CW_IO_CACHE_H
 
 #include "io/file.h"
 
-/* Of all that an entry was made from. All zero at first. */
+/* A hash of all the inputs that an entry was computed from. Start from zero, and add each input. */
 typedef struct cw_cache_key {
     uint64_t words[2];
 } cw_cache_key;
 
 void cw_add_to_key(cw_cache_key *key, const void *bytes, size_t size);
 
-/* kind: a word for the file's name. */
+/* Returns whether the entry was found. `kind` is a word that begins the name of the entry's file. */
 bool cw_fetch_cached(cw_arena *arena, const char *kind, cw_cache_key key, cw_bytes *content);
 void cw_store_cached(const char *kind, cw_cache_key key, const void *bytes, size_t size);
 
+/* Returns false if the cache is turned off, or if the environment names no folder for it. */
 bool cw_has_cache(void);
 
 #endif

@@ -1,3 +1,4 @@
+/* Reads and replaces whole files, decodes their text, and has small helpers that the format readers share. */
 #include "io/file.h"
 
 #include <endian.h>
@@ -15,17 +16,23 @@
 #include "base/limits.h"
 #include "base/spatial.h"
 
-/* A pipe or a device has no size to go by. */
+enum { READ_CHUNK_BYTES = 1 << 26 }; /* Bounds how far an endless stream is read past the size limit. */
+
+/* Reads until the stream ends. The file's size is only a first guess, because a pipe or a device has none. */
 static cw_status read_stream(cw_arena *arena, FILE *stream, const char *file, cw_bytes *content, cw_error *error) {
-    struct stat facts = {0};
-    fstat(fileno(stream), &facts);
-    for (size_t got = 1, size = (size_t)facts.st_size; got > 0; size = (size_t)(content->count += (int)got)) {
+    struct stat info = {0};
+    fstat(fileno(stream), &info);
+    size_t size = (size_t)info.st_size;
+    size_t got;
+    do {
         if (size > CW_MAX_FILE_MB * 1000000UL)
             return CW_REFUSE_AT(error, file, 0, "the file passes the limit of %d MB", CW_MAX_FILE_MB);
         CW_RESERVE(arena, *content, size + 2);
-        got = fread(content->at + content->count, 1, (size_t)cw_min(content->capacity - content->count - 1, 1 << 26),
-                    stream);
-    }
+        got = fread(content->at + content->count, 1,
+                    (size_t)cw_min(content->capacity - content->count - 1, READ_CHUNK_BYTES), stream);
+        content->count += (int)got;
+        size = (size_t)content->count;
+    } while (got > 0);
     content->at[content->count] = '\0';
     return CW_OK;
 }
@@ -92,15 +99,15 @@ cw_status cw_replace_file(const char *file, const char *bytes, size_t size, cw_e
         return write_all(open(file, O_WRONLY | O_CLOEXEC), bytes, size, false)
                    ? CW_OK
                    : CW_REFUSE_AT(error, file, 0, "cannot write: %s", strerror(errno));
-    char resolved[PATH_MAX], draft[PATH_MAX + 64];
-    const char *target = realpath(file, resolved) ? resolved : file;
-    snprintf(draft, sizeof draft, "%s.%ld-%.0f.part", target, (long)getpid(), 1e9 * cw_now_s());
-    const int descriptor = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? old.st_mode & 0777 : 0666);
-    if (write_all(descriptor, bytes, size, true) && rename(draft, target) == 0)
+    char resolved[PATH_MAX], temporary[PATH_MAX + 64];
+    const char *destination = realpath(file, resolved) ? resolved : file;
+    snprintf(temporary, sizeof temporary, "%s.%ld-%.0f.part", destination, (long)getpid(), 1e9 * cw_now_s());
+    const int descriptor = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? old.st_mode & 0777 : 0666);
+    if (write_all(descriptor, bytes, size, true) && rename(temporary, destination) == 0)
         return CW_OK;
     cw_describe_at(error, file, 0, "cannot write: %s", strerror(errno));
     if (descriptor >= 0)
-        unlink(draft);
+        unlink(temporary);
     return CW_BAD_INPUT;
 }
 

@@ -1,4 +1,4 @@
-/* Naming the keys of a YAML map that are not read, since one may be misspelt. */
+/* Warns of the keys in a YAML map that are not read, since one may be misspelt. */
 #include "io/other_keys.h"
 
 #include "io/file.h"

@@ -1,4 +1,4 @@
-/* For the YAML files in which ROS passes over the keys that it does not know. */
+/* Checks the keys of those YAML files in which ROS ignores unknown keys, so that we may only warn of them. */
 #ifndef CW_IO_OTHER_KEYS_H
 #define CW_IO_OTHER_KEYS_H
 

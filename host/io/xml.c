@@ -1,3 +1,5 @@
+/* Builds a tree of elements from Expat's events, within limits on its size, and reads attributes and numbers from it.
+ */
 #include "io/xml.h"
 
 #include <expat.h>
@@ -10,20 +12,22 @@
 
 static const char blanks[] = " \t\r\n";
 
-typedef struct builder {
+typedef struct tree_builder {
     cw_arena *arena;
     XML_Parser parser;
     const char *file;
-    long skipped_lines;
+    long skipped_lines; /* Blank lines at the start, which Expat does not see. */
     int depth, elements, entities;
-    bool is_robot; /* Whose text is dropped, and which must not be xacro. */
+    bool is_robot; /* In a URDF or SRDF, text is dropped and unexpanded xacro is refused. */
     cw_element document, *open;
     char *spare, *unread; /* Expat is done with the bytes between these, so they can hold the elements' text. */
     cw_status status;
     cw_error *error;
-} builder;
+} tree_builder;
 
-static long current_line(const builder *b) { return b->skipped_lines + (long)XML_GetCurrentLineNumber(b->parser); }
+static long current_line(const tree_builder *builder) {
+    return builder->skipped_lines + (long)XML_GetCurrentLineNumber(builder->parser);
+}
 
 static char *copy_trimmed(cw_arena *arena, const char *text) {
     char *copy = cw_arena_copy_text(arena, text + strspn(text, blanks));
@@ -41,81 +45,85 @@ static bool is_for_other_programs(const cw_element *element) {
     return false;
 }
 
-static cw_status open_element(builder *b, const char *name, const char **attributes) {
-    if (++b->depth > CW_MAX_NESTING)
-        return CW_REFUSE_AT(b->error, b->file, current_line(b), "the nesting passes the limit of %d levels",
-                            CW_MAX_NESTING);
-    if (++b->elements > CW_MAX_XML_ELEMENTS)
-        return CW_REFUSE_AT(b->error, b->file, current_line(b), "the file passes the limit of %d elements",
-                            CW_MAX_XML_ELEMENTS);
+static cw_status open_element(tree_builder *builder, const char *name, const char **attributes) {
+    if (++builder->depth > CW_MAX_NESTING)
+        return CW_REFUSE_AT(builder->error, builder->file, current_line(builder),
+                            "the nesting passes the limit of %d levels", CW_MAX_NESTING);
+    if (++builder->elements > CW_MAX_XML_ELEMENTS)
+        return CW_REFUSE_AT(builder->error, builder->file, current_line(builder),
+                            "the file passes the limit of %d elements", CW_MAX_XML_ELEMENTS);
     cw_element *element;
-    CW_ALLOCATE(b->arena, element, 1);
-    *element = (cw_element){.file = b->file, .line = current_line(b), .parent = b->open};
-    CW_NEED(element->name = cw_arena_copy_text(b->arena, name));
+    CW_ALLOCATE(builder->arena, element, 1);
+    *element = (cw_element){.file = builder->file, .line = current_line(builder), .parent = builder->open};
+    CW_NEED(element->name = cw_arena_copy_text(builder->arena, name));
     int count = 0;
     while (attributes[count])
         count++;
-    CW_ALLOCATE(b->arena, element->attributes, count + 1);
+    CW_ALLOCATE(builder->arena, element->attributes, count + 1);
     for (int i = 0; i < count; i++)
-        CW_NEED(element->attributes[i] = copy_trimmed(b->arena, attributes[i]));
+        CW_NEED(element->attributes[i] = copy_trimmed(builder->arena, attributes[i]));
     bool needs_xacro = strncmp(name, "xacro:", 6) == 0;
     for (int i = 1; i < count; i += 2)
         needs_xacro |= (strstr(attributes[i], "${") || strstr(attributes[i], "$(")) && !is_for_other_programs(element);
-    if (needs_xacro && b->is_robot)
-        return CW_XML_REFUSE(b->error, element, "<%s> is unexpanded xacro; run xacro on the file first", name);
-    *(b->open->last_child ? &b->open->last_child->next : &b->open->first_child) = element;
-    b->open->last_child = element;
-    b->open = element;
+    if (needs_xacro && builder->is_robot)
+        return CW_XML_REFUSE(builder->error, element, "<%s> is unexpanded xacro; run xacro on the file first", name);
+    if (builder->open->last_child)
+        builder->open->last_child->next = element;
+    else
+        builder->open->first_child = element;
+    builder->open->last_child = element;
+    builder->open = element;
     return CW_OK;
 }
 
 static void on_start(void *user, const char *name, const char **attributes) {
-    builder *b = user;
-    if (b->status == CW_OK)
-        b->status = open_element(b, name, attributes);
-    if (b->status != CW_OK)
-        XML_StopParser(b->parser, XML_FALSE);
+    tree_builder *builder = user;
+    if (builder->status == CW_OK)
+        builder->status = open_element(builder, name, attributes);
+    if (builder->status != CW_OK)
+        XML_StopParser(builder->parser, XML_FALSE);
 }
 
 static void on_end(void *user, const char *name) {
     (void)name;
-    builder *b = user;
-    if (b->status == CW_OK) {
-        b->open = b->open->parent;
-        b->depth--;
+    tree_builder *builder = user;
+    if (builder->status == CW_OK) {
+        builder->open = builder->open->parent;
+        builder->depth--;
     }
 }
 
 /* A text grows in the file's own memory while it fits there, and has no capacity until it moves to the arena. */
-static bool make_room_for_text(builder *b, cw_bytes *text, int length) {
+static bool make_room_for_text(tree_builder *builder, cw_bytes *text, int length) {
     const size_t size = (size_t)text->count + length + 1;
     if (text->capacity > 0)
-        return CW_HAS_ROOM(b->arena, *text, size);
-    char *start = text->at ? text->at : b->spare;
-    if (size <= (size_t)(b->unread - start)) {
+        return CW_HAS_ROOM(builder->arena, *text, size);
+    char *start = text->at ? text->at : builder->spare;
+    if (size <= (size_t)(builder->unread - start)) {
         text->at = start;
-        b->spare = start + size;
+        builder->spare = start + size;
         return true;
     }
     text->at = NULL;
-    if (!cw_arena_grow(b->arena, (void *)&text->at, &text->capacity, size, 1))
+    if (!cw_arena_grow(builder->arena, (void *)&text->at, &text->capacity, size, 1))
         return false;
     memcpy(text->at, start, (size_t)text->count);
     return true;
 }
 
 static void on_text(void *user, const char *text, int length) {
-    builder *b = user;
-    cw_bytes *own = &b->open->text;
-    if (b->status != CW_OK || b->open->first_child)
+    tree_builder *builder = user;
+    cw_bytes *own = &builder->open->text;
+    if (builder->status != CW_OK || builder->open->first_child)
         return;
-    if (!make_room_for_text(b, own, length)) {
-        b->status = CW_OUT_OF_MEMORY;
-        XML_StopParser(b->parser, XML_FALSE);
+    if (!make_room_for_text(builder, own, length)) {
+        builder->status = CW_OUT_OF_MEMORY;
+        XML_StopParser(builder->parser, XML_FALSE);
         return;
     }
     memcpy(own->at + own->count, text, (size_t)length);
-    own->at[own->count += length] = '\0';
+    own->count += length;
+    own->at[own->count] = '\0';
 }
 
 static void on_entity(void *user, const char *name, int is_parameter, const char *value, int length, const char *base,
@@ -128,12 +136,12 @@ static void on_entity(void *user, const char *name, int is_parameter, const char
     (void)system;
     (void)public;
     (void)notation;
-    builder *b = user;
-    if (++b->entities <= CW_MAX_XML_ENTITIES)
+    tree_builder *builder = user;
+    if (++builder->entities <= CW_MAX_XML_ENTITIES)
         return;
-    b->status = CW_REFUSE_AT(b->error, b->file, current_line(b), "the file passes the limit of %d entities",
-                             CW_MAX_XML_ENTITIES);
-    XML_StopParser(b->parser, XML_FALSE);
+    builder->status = CW_REFUSE_AT(builder->error, builder->file, current_line(builder),
+                                   "the file passes the limit of %d entities", CW_MAX_XML_ENTITIES);
+    XML_StopParser(builder->parser, XML_FALSE);
 }
 
 /* Expat knows UTF and Latin-1; iconv supplies the other single-byte code pages that a file may declare. */
@@ -166,13 +174,13 @@ static int on_external_entity(XML_Parser parser, const char *context, const char
     return XML_STATUS_ERROR;
 }
 
-static cw_status describe_syntax(const builder *b) {
-    const enum XML_Error code = XML_GetErrorCode(b->parser);
+static cw_status describe_syntax(const tree_builder *builder) {
+    const enum XML_Error code = XML_GetErrorCode(builder->parser);
     CW_NEED(code != XML_ERROR_NO_MEMORY);
     if (code == XML_ERROR_AMPLIFICATION_LIMIT_BREACH)
-        return CW_REFUSE_AT(b->error, b->file, current_line(b),
+        return CW_REFUSE_AT(builder->error, builder->file, current_line(builder),
                             "its entities pass the limit of 8 MB and 100 times the file");
-    return CW_REFUSE_AT(b->error, b->file, current_line(b), "bad XML: %s", XML_ErrorString(code));
+    return CW_REFUSE_AT(builder->error, builder->file, current_line(builder), "bad XML: %s", XML_ErrorString(code));
 }
 
 /* ROS's parser lets a comment hold anything, such as "--" or bytes of another encoding. The lines keep their numbers.
@@ -193,54 +201,55 @@ static void blank_comments(char *text) {
 }
 
 /* Expat works on a copy, so a large file goes to it in parts. */
-static bool parse_in_parts(builder *b, const char *end) {
+static bool parse_in_parts(tree_builder *builder, const char *end) {
     enum { PART = 1 << 22 };
     do {
-        const int size = end - b->unread > PART ? PART : (int)(end - b->unread);
-        void *copy = XML_GetBuffer(b->parser, size + 1);
+        const int size = end - builder->unread > PART ? PART : (int)(end - builder->unread);
+        void *copy = XML_GetBuffer(builder->parser, size + 1);
         if (!copy)
             return false;
-        memcpy(copy, b->unread, (size_t)size);
-        b->unread += size;
-        if (XML_ParseBuffer(b->parser, size, b->unread == end) != XML_STATUS_OK)
+        memcpy(copy, builder->unread, (size_t)size);
+        builder->unread += size;
+        if (XML_ParseBuffer(builder->parser, size, builder->unread == end) != XML_STATUS_OK)
             return false;
-    } while (b->unread < end);
+    } while (builder->unread < end);
     return true;
 }
 
 cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const char *root_name,
                        const cw_element **root, cw_error *error) {
-    /* An editor that saves as UTF-16 or adds a mark leaves the declaration as it was, so the mark decides. */
+    /* An editor that saves as UTF-16 or adds a byte-order mark leaves the declared encoding as it was, so the mark
+     * decides. */
     const bool is_marked = cw_is_utf16(text) || strncmp(text->at, "\xef\xbb\xbf", 3) == 0;
     CW_TRY(cw_decode_text(arena, file, text, error));
     const cw_bytes content = *text;
-    builder *b;
-    CW_ALLOCATE(arena, b, 1);
-    *b = (builder){.arena = arena,
-                   .parser = XML_ParserCreate(is_marked ? "UTF-8" : NULL),
-                   .file = file,
-                   .open = &b->document,
-                   .error = error};
-    CW_NEED(b->parser);
-    XML_SetUserData(b->parser, b);
-    XML_SetElementHandler(b->parser, on_start, on_end);
-    b->is_robot = strcmp(root_name, "robot") == 0;
-    XML_SetCharacterDataHandler(b->parser, b->is_robot ? NULL : on_text);
-    XML_SetEntityDeclHandler(b->parser, on_entity);
-    XML_SetUnknownEncodingHandler(b->parser, on_unknown_encoding, NULL);
-    XML_SetExternalEntityRefHandler(b->parser, on_external_entity);
-    if (b->is_robot)
+    tree_builder *builder;
+    CW_ALLOCATE(arena, builder, 1);
+    *builder = (tree_builder){.arena = arena,
+                              .parser = XML_ParserCreate(is_marked ? "UTF-8" : NULL),
+                              .file = file,
+                              .open = &builder->document,
+                              .error = error};
+    CW_NEED(builder->parser);
+    XML_SetUserData(builder->parser, builder);
+    XML_SetElementHandler(builder->parser, on_start, on_end);
+    builder->is_robot = strcmp(root_name, "robot") == 0;
+    XML_SetCharacterDataHandler(builder->parser, builder->is_robot ? NULL : on_text);
+    XML_SetEntityDeclHandler(builder->parser, on_entity);
+    XML_SetUnknownEncodingHandler(builder->parser, on_unknown_encoding, NULL);
+    XML_SetExternalEntityRefHandler(builder->parser, on_external_entity);
+    if (builder->is_robot)
         blank_comments(content.at);
     /* ROS's parser lets blank lines stand before the declaration. */
     const int skipped = (int)strspn(content.at, blanks);
     for (int i = 0; i < skipped; i++)
-        b->skipped_lines += content.at[i] == '\n';
-    b->spare = b->unread = content.at + skipped;
-    if (!parse_in_parts(b, content.at + content.count) && b->status == CW_OK)
-        b->status = describe_syntax(b);
-    XML_ParserFree(b->parser);
-    CW_TRY(b->status);
-    *root = b->document.first_child;
+        builder->skipped_lines += content.at[i] == '\n';
+    builder->spare = builder->unread = content.at + skipped;
+    if (!parse_in_parts(builder, content.at + content.count) && builder->status == CW_OK)
+        builder->status = describe_syntax(builder);
+    XML_ParserFree(builder->parser);
+    CW_TRY(builder->status);
+    *root = builder->document.first_child;
     if (strcmp((*root)->name, root_name) != 0)
         return CW_XML_REFUSE(error, *root, "the root element is <%s>, not <%s>", (*root)->name, root_name);
     return CW_OK;
@@ -332,7 +341,10 @@ cw_status cw_xml_required_numbers(const cw_element *element, const char *name, d
 }
 
 cw_status cw_xml_list(cw_arena *arena, const cw_element *element, cw_doubles *numbers, cw_error *error) {
-    for (const char *rest = element->text.at; rest && *(rest += strspn(rest, blanks));) {
+    const char *rest = element->text.at;
+    if (!rest)
+        return CW_OK;
+    for (rest += strspn(rest, blanks); *rest; rest += strspn(rest, blanks)) {
         char word[128] = "";
         double value;
         const size_t length = strcspn(rest, blanks);

@@ -1,4 +1,4 @@
-/* An XML file as a tree of elements that know their place, for errors. */
+/* Parses an XML file into a tree of elements. Each knows its file and line, for error messages. */
 #ifndef CW_IO_XML_H
 #define CW_IO_XML_H
 
@@ -10,21 +10,22 @@ typedef struct cw_element {
     const char *name, *file;
     long line;
     const char **attributes; /* Names and values in turn, then NULL. Values are trimmed. */
-    cw_bytes text;           /* Before its first child. A robot's files keep none. */
+    cw_bytes text;           /* The text before its first child. It is not kept for a URDF or SRDF. */
     struct cw_element *parent, *first_child, *last_child, *next;
 } cw_element;
 
-/* The text is overwritten, and must outlive the elements. */
+/* Parses the text, and refuses it unless its root is `root_name`. The text is overwritten, and must outlive the
+ * elements. */
 cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const char *root_name,
                        const cw_element **root, cw_error *error);
 
-/* Appends the numbers of its text. */
+/* Appends the numbers in the element's text to the list. */
 cw_status cw_xml_list(cw_arena *arena, const cw_element *element, cw_doubles *numbers, cw_error *error);
 
-/* Refuses a file whose root is not <robot>, and one that still needs xacro. */
+/* Reads a URDF or SRDF. Refuses a file whose root is not <robot>, and one that still needs xacro. */
 cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const cw_element **root, cw_error *error);
 
-/* The first of `from` and its later siblings with that name; NULL if there is none. */
+/* Returns the first element with that name among `from` and its later siblings, or NULL. */
 const cw_element *cw_xml_find(const cw_element *from, const char *name);
 
 #define CW_EACH_CHILD(child, element, name)                                                                            \
@@ -33,19 +34,21 @@ const cw_element *cw_xml_find(const cw_element *from, const char *name);
 
 #define CW_XML_REFUSE(error, element, ...) CW_REFUSE_AT(error, (element)->file, (element)->line, __VA_ARGS__)
 
-/* Each names what is not among the `known` words, which are set apart by spaces. */
+/* These warn of each attribute or child that is not in the space-separated list `known`. */
 void cw_xml_warn_of_attributes(const cw_element *element, const char *known, cw_warnings *warnings);
 void cw_xml_warn_of_children(const cw_element *element, const char *known, cw_warnings *warnings);
 
-/* NULL if there is none. It warns of a second, which ROS drops, and of all in the first but those attributes. */
+/* Returns the first child with that name, or NULL. Warns of a second one, which ROS drops, and of anything in the first
+ * other than the listed attributes. */
 const cw_element *cw_xml_first_child(const cw_element *element, const char *name, const char *attributes,
                                      cw_warnings *warnings);
 
-/* NULL if it is absent, or if element is NULL. */
+/* Returns the attribute's value, or NULL if it is absent or the element is NULL. */
 const char *cw_xml_attribute(const cw_element *element, const char *name);
+/* Refuses an attribute that is absent or empty. */
 cw_status cw_xml_required(const cw_element *element, const char *name, const char **value, cw_error *error);
 
-/* Exactly `count` numbers. An absent attribute, or a NULL element, leaves the values as they are. */
+/* Reads exactly `count` numbers. An absent attribute, or a NULL element, leaves the values as they are. */
 cw_status cw_xml_numbers(const cw_element *element, const char *name, double *values, int count, cw_error *error);
 cw_status cw_xml_required_numbers(const cw_element *element, const char *name, double *values, int count,
                                   cw_error *error);

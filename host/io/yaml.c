@@ -1,9 +1,11 @@
-/* Typed access to the values of a parsed YAML file. */
+/* Gives typed access to the values of a parsed YAML file. */
 #include "io/yaml.h"
 
 #include <string.h>
 
 #include "io/yaml_tree.h"
+
+enum { ECHO_TEXT_LENGTH = 128 }; /* `ros2 topic echo` cuts a longer text here, and adds "...". */
 
 const char *cw_yaml_file_name(cw_yaml value) { return value.file->name; }
 
@@ -11,7 +13,7 @@ static const char *text_of(cw_yaml value) {
     return value.node && value.node->kind == CW_YAML_TEXT ? value.file->texts.at + value.node->first : NULL;
 }
 
-/* With an index of -1, an absent one. */
+/* An index of -1 gives an absent value. */
 static cw_yaml child_of(cw_yaml parent, int index, const char *key) {
     const cw_yaml_node *node =
         index < 0 ? NULL : &parent.file->nodes.at[parent.file->children.at[parent.node->first + index]];
@@ -19,7 +21,7 @@ static cw_yaml child_of(cw_yaml parent, int index, const char *key) {
                      node ? node->line : parent.line};
 }
 
-static cw_status parse_and_read(cw_arena *scratch, const char *name, cw_yaml_reader *read, void *target,
+static cw_status parse_and_read(cw_arena *scratch, const char *name, cw_yaml_reader *read, void *context,
                                 cw_error *error) {
     cw_bytes content;
     cw_yaml_file file = {name};
@@ -29,12 +31,13 @@ static cw_status parse_and_read(cw_arena *scratch, const char *name, cw_yaml_rea
     if (file.nodes.count == 0 || file.nodes.at->kind == CW_YAML_NULL)
         return CW_REFUSE_AT(error, name, 0, "the file is empty");
     const cw_yaml root = {&file, file.nodes.at, "the file", file.nodes.at->line};
-    return cw_yaml_is_map(root) ? read(root, target, error) : CW_YAML_REFUSE(error, root, "the file is not a YAML map");
+    return cw_yaml_is_map(root) ? read(root, context, error)
+                                : CW_YAML_REFUSE(error, root, "the file is not a YAML map");
 }
 
-cw_status cw_read_yaml(const char *file, cw_yaml_reader *read, void *target, cw_error *error) {
+cw_status cw_read_yaml(const char *file, cw_yaml_reader *read, void *context, cw_error *error) {
     cw_arena scratch = {0};
-    const cw_status status = parse_and_read(&scratch, file, read, target, error);
+    const cw_status status = parse_and_read(&scratch, file, read, context, error);
     cw_arena_free(&scratch);
     return status;
 }
@@ -60,7 +63,7 @@ static int find_key(cw_yaml map, const char *key) {
 
 bool cw_yaml_is_empty(cw_yaml value) { return !value.node || value.node->count == 0; }
 
-/* Whether aliases elsewhere use the value, or each of the values in it. */
+/* Returns whether aliases elsewhere use the value, or each of the values in it. */
 static bool only_defines_anchors(cw_yaml value) {
     if (!value.node)
         return false;
@@ -114,7 +117,7 @@ static cw_status read_scalar(cw_yaml value, const char **text, cw_error *error) 
     /* A zero byte alone is how ROS 2 echoes a byte of 0. Within a text it would cut the text short. */
     if (*text && value.node->count > 1 && strlen(*text) < (size_t)value.node->count)
         return CW_YAML_REFUSE(error, value, "'%s' holds a zero byte", value.key);
-    if (*text && strlen(*text) == 131 && strcmp(*text + 128, "...") == 0)
+    if (*text && strlen(*text) == ECHO_TEXT_LENGTH + strlen("...") && strcmp(*text + ECHO_TEXT_LENGTH, "...") == 0)
         return CW_YAML_REFUSE(error, value, "'%s' is cut short; echo the message with --full-length", value.key);
     return *text ? CW_OK
                  : CW_YAML_REFUSE(error, value, value.node ? "'%s' must be a single value" : "'%s' is missing",

@@ -1,4 +1,5 @@
-/* A YAML file as values that know their place, for errors. An absent or null value has no node. */
+/* Reads a YAML file as values that know their file and line, for error messages. An absent or null value has no node.
+ */
 #ifndef CW_IO_YAML_H
 #define CW_IO_YAML_H
 
@@ -8,13 +9,13 @@ typedef struct cw_yaml {
     struct cw_yaml_file *file;
     const struct cw_yaml_node *node;
     const char *key; /* The nearest key above it. */
-    long line;       /* Its own, or its parent's if it is absent. */
+    long line;       /* The value's line, or its parent's if it is absent. */
 } cw_yaml;
 
-typedef cw_status cw_yaml_reader(cw_yaml root, void *target, cw_error *error);
+typedef cw_status cw_yaml_reader(cw_yaml root, void *context, cw_error *error);
 
-/* Parses the file, whose root must be a map, and hands it to `read`. Values die when that returns. */
-cw_status cw_read_yaml(const char *file, cw_yaml_reader *read, void *target, cw_error *error);
+/* Parses the file, whose root must be a map, and calls `read` on it. The values are freed when that returns. */
+cw_status cw_read_yaml(const char *file, cw_yaml_reader *read, void *context, cw_error *error);
 
 const char *cw_yaml_file_name(cw_yaml value);
 
@@ -25,23 +26,23 @@ const char *cw_yaml_file_name(cw_yaml value);
 
 bool cw_yaml_is_map(cw_yaml value);
 
-/* Absent, or a list, map or text with nothing in it. */
+/* Returns whether the value is absent, or is a list, map or text with nothing in it. */
 bool cw_yaml_is_empty(cw_yaml value);
 
 /* The value must be absent or a map whose keys are all among `keys`, which are set apart by spaces. A misspelt key
  * would otherwise drop an obstacle in silence. The root may have other keys whose values are only there for aliases. */
 cw_status cw_yaml_expect_keys(cw_yaml map, const char *keys, cw_error *error);
 
-/* Absent if the map lacks the key, or is no map. */
+/* The result is absent if the map lacks the key, or is not a map. */
 cw_yaml cw_yaml_get(cw_yaml map, const char *key);
 
-/* A map's values in turn, each with its key; false past the last. */
+/* Gets the map's value at that index, with its key. Returns false past the last. */
 bool cw_yaml_entry(cw_yaml map, int index, cw_yaml *value);
 
 /* The value must be a list, or absent, which counts as empty. */
 cw_status cw_yaml_count(cw_yaml list, int *count, cw_error *error);
 
-/* Absent past the end. */
+/* The result is absent if the index is past the end. */
 cw_yaml cw_yaml_item(cw_yaml list, int index);
 
 /* Each of these refuses an absent value. A number with the tag !degrees or !radians is given in radians. */

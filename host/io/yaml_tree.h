@@ -1,5 +1,5 @@
-/* libyaml's events as a tree. Its own loader has no limit on depth or on aliases, and takes several times the memory.
- */
+/* Builds a tree from libyaml's events. libyaml's own loader has no limit on depth or on aliases, and takes several
+ * times the memory. */
 #ifndef CW_IO_YAML_TREE_H
 #define CW_IO_YAML_TREE_H
 
@@ -12,18 +12,19 @@ typedef struct cw_yaml_node {
     unsigned char kind, tag; /* A cw_yaml_kind and a cw_yaml_tag. They are small because a file may hold millions. */
     bool is_aliased;
     int line;
-    int first, count; /* Its text, or its children; a map's are keys and values in turn, with merge keys resolved. */
-    int weight;       /* The values in it, with aliases written out; 0 while it is open. */
+    int first, count; /* A range in the file's `texts` or `children`. A map's children alternate between keys and
+                         values, with merge keys resolved. */
+    int weight;       /* The number of values in it, with aliases expanded; 0 while it is being parsed. */
 } cw_yaml_node;
 
 typedef struct cw_yaml_file {
     const char *name;
     CW_LIST(cw_yaml_node) nodes; /* The first is the root, unless there is none. */
-    cw_ints children;
-    cw_bytes texts;
+    cw_ints children;            /* Node indices. Each list or map has one run of them. */
+    cw_bytes texts;              /* The scalars' texts, each ended by a zero byte. */
 } cw_yaml_file;
 
-/* The file's name is set, and the rest is zero. */
+/* The caller sets the file's name, and zeroes the rest of the struct. */
 cw_status cw_parse_yaml(cw_arena *arena, const cw_bytes *content, cw_yaml_file *file, cw_error *error);
 
 #endif

@@ -1,7 +1,10 @@
-/* The curves of Morales, Pearce and Amato's Figures 5 to 7: a chart for each metric, and a line for each run. */
+/* Plots exploration metrics as in Figures 5 to 7 of Morales, Pearce and Amato, with a chart for each metric and a line
+ * for each run. */
 #include <clearway/explore.h>
 
 #include "io/output/chart.h"
+
+enum { CHARTS_PER_ROW = 3 };
 
 static const struct {
     const char *title;
@@ -36,7 +39,7 @@ static cw_status plot(cw_arena *scratch, const cw_metrics *const *metrics, const
             CW_TRY(trace_curve(scratch, metrics[run], curves[c].offset, &series[run]));
         }
     }
-    cw_draw_charts(page, charts, CW_COUNT(charts), 3);
+    cw_draw_charts(page, charts, CW_COUNT(charts), CHARTS_PER_ROW);
     return CW_OK;
 }
 

@@ -1,11 +1,14 @@
+/* Prints texts, poses and shapes as the JSON that viewer/stage.js reads. */
 #include "view/view_shapes.h"
 
 #include <string.h>
 
 #include "geometry/bvh.h"
 
-/* A browser draws so many with ease. Of more, an even share is shown. */
-enum { MOST_POINTS = 200000, MOST_CELLS = 100000 };
+/* A browser draws this many with ease. Larger clouds and maps are thinned evenly. */
+enum { MAX_POINTS = 200000, MAX_CELLS = 100000 };
+#define MAX_CELL_SPAN_M (CW_UNKNOWN_REACH_M / 20) /* A larger box is the blocked space around a map. */
+#define COLUMN_HEIGHT_M 0.5 /* The cells of a 2-D map are drawn this high, so that they do not hide the robot. */
 
 void cw_print_json_text(cw_page *page, const char *text) {
     cw_page_print(page, text ? "\"" : "null");
@@ -37,23 +40,29 @@ static void print_mesh(cw_page *page, const cw_mesh *mesh) {
 
 static void print_cloud(cw_page *page, const cw_bvh *bvh) {
     cw_page_print(page, "\"kind\":\"cloud\",\"radius\":%g,\"points\":[", bvh->nodes.at->pad);
-    for (int i = 0; i < bvh->points.count; i += 1 + bvh->points.count / MOST_POINTS) {
+    for (int i = 0; i < bvh->points.count; i += 1 + bvh->points.count / MAX_POINTS) {
         const float *p = bvh->points.at[i].at;
         cw_page_print(page, "%s%.3f,%.3f,%.3f", i ? "," : "", p[0], p[1], p[2]);
     }
 }
 
-/* The blocked space around a map is left out, and columns are drawn half a metre high. */
+/* Prints the leaves of a map's BVH as boxes, without the blocked space around the map. */
 static void print_cells(cw_page *page, const cw_bvh *bvh) {
     cw_page_print(page, "\"kind\":\"cells\",\"boxes\":[");
-    for (int n = 0, leaves = 0, printed = 0; n < bvh->nodes.count; n++) {
+    const int leaf_step = 1 + bvh->nodes.count / 2 / MAX_CELLS;
+    int leaves = 0;
+    int printed = 0;
+    for (int n = 0; n < bvh->nodes.count; n++) {
         cw_bounds box = cw_node_bounds(&bvh->nodes.at[n]);
-        if (!cw_is_leaf(bvh, n) || bvh->nodes.at[n].span > CW_UNKNOWN_REACH_M / 20 ||
-            leaves++ % (1 + bvh->nodes.count / 2 / MOST_CELLS))
+        if (!cw_is_leaf(bvh, n) || bvh->nodes.at[n].span > MAX_CELL_SPAN_M)
+            continue;
+        const bool is_shown = leaves % leaf_step == 0;
+        leaves++;
+        if (!is_shown)
             continue;
         if (bvh->has_columns) {
             box.low.z = 0;
-            box.high.z = 0.5;
+            box.high.z = COLUMN_HEIGHT_M;
         }
         cw_page_print(page, printed++ ? "," : "");
         print_point(page, box.low);
@@ -61,6 +70,12 @@ static void print_cells(cw_page *page, const cw_bvh *bvh) {
 
         print_point(page, box.high);
     }
+}
+
+static void print_primitive(cw_page *page, const cw_shape *shape) {
+    static const char *const names[] = {[CW_BOX] = "box", [CW_SPHERE] = "sphere", [CW_CYLINDER] = "cylinder"};
+    cw_page_print(page, "\"kind\":\"%s\",\"half\":[", names[shape->kind]);
+    print_point(page, shape->half_m);
 }
 
 void cw_print_shape(cw_page *page, const cw_shape *shape, const char *name, int body, const cw_pose *pose,
@@ -73,15 +88,11 @@ void cw_print_shape(cw_page *page, const cw_shape *shape, const char *name, int 
     cw_page_print(page, "],");
     if (shape->kind == CW_MESH)
         print_mesh(page, shape->mesh);
+    else if (shape->kind == CW_SENSED && shape->bvh->points.count > 0)
+        print_cloud(page, shape->bvh);
     else if (shape->kind == CW_SENSED)
-        (shape->bvh->points.count ? print_cloud : print_cells)(page, shape->bvh);
-    else {
-        cw_page_print(page, "\"kind\":\"%s\",\"half\":[",
-                      shape->kind == CW_BOX      ? "box"
-                      : shape->kind == CW_SPHERE ? "sphere"
-                                                 : "cylinder");
-
-        print_point(page, shape->half_m);
-    }
+        print_cells(page, shape->bvh);
+    else
+        print_primitive(page, shape);
     cw_page_print(page, "]}");
 }

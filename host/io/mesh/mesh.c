@@ -1,3 +1,4 @@
+/* Loads a mesh file in any supported format, scales it, and shares it among the shapes that name it. */
 #include "io/mesh/mesh.h"
 
 #include <limits.h>
@@ -11,12 +12,19 @@ typedef struct cw_known_mesh {
     const cw_mesh *mesh;
 } cw_known_mesh;
 
+typedef cw_status format_reader(cw_triangle_list *list, cw_bytes *content);
+
+static format_reader *reader_for(const char *file) {
+    if (cw_has_extension(file, ".stl"))
+        return cw_read_stl;
+    if (cw_has_extension(file, ".obj"))
+        return cw_read_obj;
+    return cw_has_extension(file, ".dae") ? cw_read_collada : NULL;
+}
+
 static cw_status read_corners(cw_triangle_list *list) {
     const char *file = list->file;
-    cw_status (*read)(cw_triangle_list *, cw_bytes *) = cw_has_extension(file, ".stl")   ? cw_read_stl
-                                                        : cw_has_extension(file, ".obj") ? cw_read_obj
-                                                        : cw_has_extension(file, ".dae") ? cw_read_collada
-                                                                                         : NULL;
+    format_reader *read = reader_for(file);
     if (!read)
         return CW_REFUSE_AT(list->error, file, 0, "a mesh must be STL, OBJ or Collada (.dae)");
     cw_bytes content;
@@ -29,6 +37,7 @@ static cw_status make_mesh(cw_arena *arena, const cw_points *corners, cw_vec3 sc
     mesh->triangle_count = corners->count / 3;
     CW_ALLOCATE(arena, mesh->vertices, mesh->vertex_count);
     CW_ALLOCATE(arena, mesh->triangles, mesh->triangle_count);
+    /* A scale that mirrors the mesh would turn it inside out, so the winding is then reversed. */
     const bool mirrored = scale.x * scale.y * scale.z < 0;
     for (int i = 0; i < corners->count; i++) {
         mesh->vertices[i] = cw_vec(corners->at[i].x * scale.x, corners->at[i].y * scale.y, corners->at[i].z * scale.z);
@@ -50,7 +59,7 @@ cw_status cw_read_mesh(cw_mesh_reader *reader, const char *resource, cw_vec3 sca
     cw_mesh *made;
     CW_ALLOCATE(reader->arena, made, 1);
     cw_arena scratch = {0};
-    cw_triangle_list list = {&scratch, file, reader->warnings, error};
+    cw_triangle_list list = {.arena = &scratch, .file = file, .warnings = reader->warnings, .error = error};
     cw_status status = read_corners(&list);
     if (status == CW_OK)
         status = cw_locate(make_mesh(reader->arena, &list.corners, scale, made, error), error, file, 0);

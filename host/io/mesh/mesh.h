@@ -1,4 +1,4 @@
-/* Finding and reading mesh files. */
+/* Finds and loads the mesh files that a URDF or a scene names. */
 #ifndef CW_IO_MESH_MESH_H
 #define CW_IO_MESH_MESH_H
 
@@ -6,21 +6,21 @@
 
 /* Reads meshes for one file that names them. A mesh that is named again at the same scale is shared. */
 typedef struct cw_mesh_reader {
-    cw_arena *arena; /* That keeps the meshes. */
+    cw_arena *arena; /* The meshes are allocated here. */
     cw_warnings *warnings;
-    const cw_robot *robot; /* For its package paths. */
-    const char *naming_file;
-    double usual_m; /* A larger mesh gets a warning. */
-    CW_LIST(struct cw_known_mesh) known;
-    CW_LIST(struct cw_known_package) packages;
-    cw_folders above; /* The naming file. */
+    const cw_robot *robot;               /* Only its package paths are used. */
+    const char *naming_file;             /* The URDF or scene that names the meshes. */
+    double usual_m;                      /* A mesh larger than this gets a warning, since it may be in millimetres. */
+    CW_LIST(struct cw_known_mesh) known; /* The meshes loaded so far. */
+    CW_LIST(struct cw_known_package) packages; /* The ROS packages looked up so far. */
+    cw_folders above;                          /* The folders above naming_file, the nearest first. */
 } cw_mesh_reader;
 
-/* resource: a path, or a package://, model:// or file:// address. */
+/* `resource` is a path, or a package://, model:// or file:// URL. */
 cw_status cw_read_mesh(cw_mesh_reader *reader, const char *resource, cw_vec3 scale, const cw_mesh **mesh,
                        cw_error *error);
 
-/* Writes the file's path into found, which holds PATH_MAX. */
+/* Resolves the resource to a file, and writes its path into found[PATH_MAX]. */
 cw_status cw_find_resource(cw_mesh_reader *reader, const char *resource, char *found, cw_error *error);
 
 #endif

@@ -1,44 +1,44 @@
-/* Wavefront's OBJ: its vertices and faces. */
+/* Reads the vertices and faces of a Wavefront OBJ file. */
 #include <string.h>
 
 #include "base/limits.h"
 #include "io/mesh/triangle_list.h"
 #include "io/scanner.h"
 
-/* A corner is "v", "v/t", "v//n" or "v/t/n". Below zero it counts from the last vertex. */
-static cw_status read_face(cw_triangle_list *list, cw_scanner *s, const cw_points *vertices) {
-    for (char word[CW_WORD_SIZE]; cw_scan_word(s, word) && word[0] != '#';) {
+/* A corner is "v", "v/t", "v//n" or "v/t/n". A negative index counts back from the last vertex. */
+static cw_status read_face(cw_triangle_list *list, cw_scanner *scanner, const cw_points *vertices) {
+    for (char word[CW_WORD_SIZE]; cw_scan_word(scanner, word) && word[0] != '#';) {
         double index;
         if (strcmp(word, "\\") == 0) {
-            cw_skip_line(s);
+            cw_skip_line(scanner);
             continue;
         }
         word[strcspn(word, "/")] = '\0';
         if (!cw_parse_number(word, &index) || index != floor(index) || index == 0 || fabs(index) > vertices->count)
-            return CW_SCAN_REFUSE(s, "a face names the vertex '%s', but there are %d so far", word, vertices->count);
+            return CW_SCAN_REFUSE(scanner, "a face names the vertex '%s', but there are %d so far", word,
+                                  vertices->count);
         CW_TRY(cw_confirm_room(list, list->polygon.count - 1));
         CW_PUSH(list->arena, list->polygon, vertices->at[index > 0 ? (int)index - 1 : vertices->count + (int)index]);
     }
-    return list->polygon.count < 3 ? CW_SCAN_REFUSE(s, "a face has fewer than three corners") : cw_end_polygon(list);
+    return list->polygon.count < 3 ? CW_SCAN_REFUSE(scanner, "a face has fewer than three corners")
+                                   : cw_end_polygon(list);
 }
 
 cw_status cw_read_obj(cw_triangle_list *list, cw_bytes *content) {
     CW_TRY(cw_decode_text(list->arena, list->file, content, list->error));
-    cw_scanner s = cw_scan(list->file, content, list->error);
+    cw_scanner scanner = cw_scan(list->file, content, list->error);
     cw_points vertices = {0};
-    for (char key[CW_WORD_SIZE]; cw_skip_blanks(&s) && cw_scan_word(&s, key); cw_skip_line(&s)) {
+    for (char key[CW_WORD_SIZE]; cw_skip_blanks(&scanner) && cw_scan_word(&scanner, key); cw_skip_line(&scanner)) {
         cw_vec3 p;
+        if (strcmp(key, "surf") == 0)
+            return CW_SCAN_REFUSE(&scanner, "curved surfaces are not supported; export triangles");
         if (cw_has_word("f fo", key))
-            CW_TRY(read_face(list, &s, &vertices));
-        else if (strcmp(key, "surf") == 0)
-            return CW_SCAN_REFUSE(&s, "curved surfaces are not supported; export triangles");
-        else if (strcmp(key, "v") != 0)
-            continue;
-        if (key[0] == 'f')
+            CW_TRY(read_face(list, &scanner, &vertices));
+        if (strcmp(key, "v") != 0)
             continue;
         if (vertices.count == CW_MAX_TRIANGLES)
-            return CW_SCAN_REFUSE(&s, "the mesh passes the limit of %d vertices", CW_MAX_TRIANGLES);
-        CW_TRY(cw_scan_numbers(&s, "a coordinate", p.at, 3));
+            return CW_SCAN_REFUSE(&scanner, "the mesh passes the limit of %d vertices", CW_MAX_TRIANGLES);
+        CW_TRY(cw_scan_numbers(&scanner, "a coordinate", p.at, 3));
         CW_PUSH(list->arena, vertices, p);
     }
     return CW_OK;

@@ -1,4 +1,4 @@
-/* Finding the folders of ROS packages, in source trees and in installed ones. */
+/* Finds the folders of ROS packages, in source trees and in installed ones. */
 #include "io/mesh/packages.h"
 
 #include <dirent.h>
@@ -11,19 +11,19 @@
 #include "io/xml.h"
 
 enum {
-    WORKSPACE_DEPTH = 5, /* A workspace keeps packages in repositories, and those in folders of their own. */
-    NEAR_FOLDERS = 4,    /* So many folders above a file have their children's package.xml read. */
-    MOST_VISITS = 20000  /* A package path may be as wide as a home folder. */
+    WORKSPACE_DEPTH = 5, /* Deep enough for packages that are nested in repositories. */
+    NEAR_FOLDERS = 4,    /* The children of this many folders above a file are searched. */
+    MAX_VISITS = 20000   /* Bounds the time, since a path may be a whole home folder. */
 };
 
-typedef struct search {
+typedef struct package_search {
     cw_arena *arena;
     const char *name;
-    bool is_given;
+    bool is_given; /* The search is under one of the caller's package paths. */
     int visits;
     cw_folders found;
-    cw_folders namesakes; /* Folders deep in a tree that only have the name. They rank last. */
-} search;
+    cw_folders name_matches; /* Folders with the right name but no package.xml. They rank last. */
+} package_search;
 
 const char *cw_base_name(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -34,10 +34,11 @@ static bool join(char path[PATH_MAX], const char *folder, const char *name) {
     return snprintf(path, PATH_MAX, "%s/%s", folder, name) < PATH_MAX;
 }
 
+/* Returns whether the folder has an entry of that name and file type, such as S_IFREG. */
 static bool holds(const char *folder, const char *name, mode_t kind) {
     char path[PATH_MAX];
-    struct stat facts;
-    return join(path, folder, name) && stat(path, &facts) == 0 && (facts.st_mode & S_IFMT) == kind;
+    struct stat info;
+    return join(path, folder, name) && stat(path, &info) == 0 && (info.st_mode & S_IFMT) == kind;
 }
 
 static cw_status add_once(cw_arena *arena, cw_folders *folders, const char *path, bool is_given) {
@@ -88,15 +89,16 @@ const char *cw_package_name(cw_arena *arena, const char *folder) {
     return name;
 }
 
-/* Adds the folder if it is the package: to `by_name` if only its own name says so. */
-static cw_status consider(search *s, const char *folder, cw_folders *by_name) {
+/* Adds the folder to the results if it is the package. If it has no package.xml and only its name matches, it goes to
+ * `by_name` instead. */
+static cw_status consider(package_search *search, const char *folder, cw_folders *by_name) {
     char resolved[PATH_MAX];
     if (!holds(folder, ".", S_IFDIR))
         return CW_OK;
-    const char *declared = cw_package_name(s->arena, folder);
-    if (strcmp(declared ? declared : cw_base_name(folder), s->name) != 0 || !realpath(folder, resolved))
+    const char *declared = cw_package_name(search->arena, folder);
+    if (strcmp(declared ? declared : cw_base_name(folder), search->name) != 0 || !realpath(folder, resolved))
         return CW_OK;
-    return add_once(s->arena, declared ? &s->found : by_name, resolved, s->is_given);
+    return add_once(search->arena, declared ? &search->found : by_name, resolved, search->is_given);
 }
 
 static int may_be_folder(const struct dirent *entry) { return entry->d_name[0] != '.' && entry->d_type != DT_REG; }
@@ -110,8 +112,9 @@ static bool is_ignored(const char *folder) {
            holds(folder, "AMENT_IGNORE", S_IFREG);
 }
 
-/* As ROS's tools do, it does not look inside a package, nor into a folder that is marked to be ignored. */
-static cw_status crawl(search *s, const char *folder, int depth) {
+/* Searches the folder's subfolders to that depth. Like ROS's tools, it skips the inside of a package, and folders that
+ * are marked to be ignored. */
+static cw_status crawl(package_search *search, const char *folder, int depth) {
     if (depth == 0 || holds(folder, "package.xml", S_IFREG))
         return CW_OK;
     struct dirent **entries = NULL;
@@ -119,11 +122,11 @@ static cw_status crawl(search *s, const char *folder, int depth) {
     cw_status status = CW_OK;
     for (int i = 0; i < count; i++) {
         char child[PATH_MAX];
-        if (status == CW_OK && s->visits++ < MOST_VISITS && join(child, folder, entries[i]->d_name) &&
+        if (status == CW_OK && search->visits++ < MAX_VISITS && join(child, folder, entries[i]->d_name) &&
             !is_ignored(child)) {
-            status = consider(s, child, &s->namesakes);
+            status = consider(search, child, &search->name_matches);
             if (status == CW_OK)
-                status = crawl(s, child, depth - 1);
+                status = crawl(search, child, depth - 1);
         }
         free(entries[i]);
     }
@@ -132,34 +135,34 @@ static cw_status crawl(search *s, const char *folder, int depth) {
 }
 
 /* The folder may be the package, its parent, an install prefix, or colcon's folder of prefixes. */
-static cw_status search_folder(search *s, const char *folder, int depth) {
+static cw_status search_folder(package_search *search, const char *folder, int depth) {
     char path[PATH_MAX];
-    CW_TRY(consider(s, folder, &s->found));
-    if (join(path, folder, s->name))
-        CW_TRY(consider(s, path, &s->found));
-    if (snprintf(path, sizeof path, "%s/share/%s", folder, s->name) < PATH_MAX)
-        CW_TRY(consider(s, path, &s->found));
-    if (snprintf(path, sizeof path, "%s/%s/share/%s", folder, s->name, s->name) < PATH_MAX)
-        CW_TRY(consider(s, path, &s->found));
-    s->visits = 0;
-    return crawl(s, folder, depth);
+    CW_TRY(consider(search, folder, &search->found));
+    if (join(path, folder, search->name))
+        CW_TRY(consider(search, path, &search->found));
+    if (snprintf(path, sizeof path, "%s/share/%s", folder, search->name) < PATH_MAX)
+        CW_TRY(consider(search, path, &search->found));
+    if (snprintf(path, sizeof path, "%s/%s/share/%s", folder, search->name, search->name) < PATH_MAX)
+        CW_TRY(consider(search, path, &search->found));
+    search->visits = 0;
+    return crawl(search, folder, depth);
 }
 
 /* A path such as "." or "a/" has the name of the folder that it leads to. */
-static cw_status search_path(search *s, const char *path, int depth) {
+static cw_status search_path(package_search *search, const char *path, int depth) {
     char resolved[PATH_MAX];
-    CW_TRY(consider(s, path, &s->found));
-    return realpath(path, resolved) ? search_folder(s, resolved, depth) : CW_OK;
+    CW_TRY(consider(search, path, &search->found));
+    return realpath(path, resolved) ? search_folder(search, resolved, depth) : CW_OK;
 }
 
-static cw_status search_variable(search *s, const char *variable, int depth) {
+static cw_status search_variable(package_search *search, const char *variable, int depth) {
     for (const char *rest = getenv(variable); rest && *rest;) {
         char folder[PATH_MAX], parent[PATH_MAX];
         const int length = (int)strcspn(rest, ":");
         snprintf(folder, sizeof folder, "%.*s", length, rest);
-        CW_TRY(length > 0 ? search_path(s, folder, depth) : CW_OK);
+        CW_TRY(length > 0 ? search_path(search, folder, depth) : CW_OK);
         /* ROS 1 may list one package's own folder, beside which the others lie. */
-        CW_TRY(length > 0 && join(parent, folder, "..") ? search_path(s, parent, 0) : CW_OK);
+        CW_TRY(length > 0 && join(parent, folder, "..") ? search_path(search, parent, 0) : CW_OK);
         rest += length + (rest[length] == ':');
     }
     return CW_OK;
@@ -167,18 +170,19 @@ static cw_status search_variable(search *s, const char *variable, int depth) {
 
 cw_status cw_find_package(cw_arena *arena, const cw_robot *robot, const cw_folders *above, const char *name,
                           cw_folders *found) {
-    search s = {.arena = arena, .name = name, .is_given = true};
+    package_search search = {.arena = arena, .name = name, .is_given = true};
     for (int i = 0; i < robot->package_paths.count; i++)
-        CW_TRY(search_path(&s, robot->package_paths.at[i], WORKSPACE_DEPTH));
-    s.is_given = false;
+        CW_TRY(search_path(&search, robot->package_paths.at[i], WORKSPACE_DEPTH));
+    search.is_given = false;
     for (int i = 0; i < above->count; i++) {
         const bool is_workspace = strcmp(cw_base_name(above->at[i].path), "src") == 0;
-        CW_TRY(search_folder(&s, above->at[i].path, is_workspace ? WORKSPACE_DEPTH : i < NEAR_FOLDERS));
+        const int plain_depth = i < NEAR_FOLDERS ? 1 : 0;
+        CW_TRY(search_folder(&search, above->at[i].path, is_workspace ? WORKSPACE_DEPTH : plain_depth));
     }
-    CW_TRY(search_variable(&s, "ROS_PACKAGE_PATH", WORKSPACE_DEPTH));
-    CW_TRY(search_variable(&s, "AMENT_PREFIX_PATH", 0));
-    for (int i = 0; i < s.namesakes.count; i++)
-        CW_TRY(add_once(arena, &s.found, s.namesakes.at[i].path, s.namesakes.at[i].is_given));
-    *found = s.found;
+    CW_TRY(search_variable(&search, "ROS_PACKAGE_PATH", WORKSPACE_DEPTH));
+    CW_TRY(search_variable(&search, "AMENT_PREFIX_PATH", 0));
+    for (int i = 0; i < search.name_matches.count; i++)
+        CW_TRY(add_once(arena, &search.found, search.name_matches.at[i].path, search.name_matches.at[i].is_given));
+    *found = search.found;
     return CW_OK;
 }

@@ -1,5 +1,5 @@
-/* Where a mesh's address leads. Packages often hold files of the same name, so a match that is not certain gets a
- * warning, and one in another package is no match. */
+/* Resolves a mesh's path or URL to a file. Different packages often hold files of the same name, so an uncertain match
+ * gets a warning, and a file in another package is never accepted. */
 #include <ctype.h>
 #include <limits.h>
 #include <stdio.h>
@@ -16,20 +16,21 @@ typedef struct cw_known_package {
     cw_folders folders;
 } cw_known_package;
 
-/* Each function below leaves `found` empty if it finds nothing. */
-typedef struct lookup {
+/* The state of one lookup. Each function below leaves `found` empty if it finds nothing. */
+typedef struct mesh_lookup {
     cw_mesh_reader *reader;
     const char *resource;
     char *found;
     cw_error *error;
-} lookup;
+} mesh_lookup;
 
 static bool is_file(const char *path) {
-    struct stat facts;
-    return stat(path, &facts) == 0 && !S_ISDIR(facts.st_mode);
+    struct stat info;
+    return stat(path, &info) == 0 && !S_ISDIR(info.st_mode);
 }
 
-static bool is_in(char path[PATH_MAX], const char *folder, const char *name) {
+/* Sets path to folder/name if that file exists, and empties it otherwise. */
+static bool find_in_folder(char path[PATH_MAX], const char *folder, const char *name) {
     if (snprintf(path, PATH_MAX, "%s/%s", folder, name) < PATH_MAX && is_file(path))
         return true;
     path[0] = '\0';
@@ -47,17 +48,18 @@ static bool have_same_content(const char *file, const char *other) {
 }
 
 /* Returns the first folder that holds the file, or NULL. The caller's package paths override the rest on purpose. */
-static const cw_folder *choose_among(const lookup *l, const cw_folders *folders, const char *name) {
+static const cw_folder *choose_among(const mesh_lookup *lookup, const cw_folders *folders, const char *name) {
     const cw_folder *chosen = NULL;
     for (int i = 0; i < folders->count; i++) {
         char other[PATH_MAX];
         const cw_folder *folder = &folders->at[i];
         if (!chosen) {
-            chosen = is_in(l->found, folder->path, name) ? folder : NULL;
-        } else if ((folder->is_given || !chosen->is_given) && is_in(other, folder->path, name) &&
-                   !have_same_content(l->found, other)) {
-            cw_warn(l->reader->warnings, "meshes are ambiguous: those under %s are used, and those under %s differ",
-                    chosen->path, folder->path);
+            chosen = find_in_folder(lookup->found, folder->path, name) ? folder : NULL;
+        } else if ((folder->is_given || !chosen->is_given) && find_in_folder(other, folder->path, name) &&
+                   !have_same_content(lookup->found, other)) {
+            cw_warn(lookup->reader->warnings,
+                    "meshes are ambiguous: those under %s are used, and those under %s differ", chosen->path,
+                    folder->path);
         }
     }
     return chosen;
@@ -107,7 +109,7 @@ static cw_status lies_in_another_package(cw_mesh_reader *reader, const char *fil
     return status;
 }
 
-/* The package paths, then the folders above the naming file. */
+/* Returns the folders to search, by index: the package paths, then the folders above the naming file, then NULL. */
 static const char *search_root(const cw_mesh_reader *reader, int index) {
     const int given = reader->robot->package_paths.count;
     if (index < given)
@@ -115,92 +117,96 @@ static const char *search_root(const cw_mesh_reader *reader, int index) {
     return index - given < reader->above.count ? reader->above.at[index - given].path : NULL;
 }
 
-static cw_status refuse_missing(const lookup *l) {
-    cw_describe(l->error, "mesh '%s' is not found; we looked under ", l->resource);
-    if (!l->error)
+static cw_status refuse_missing(const mesh_lookup *lookup) {
+    cw_describe(lookup->error, "mesh '%s' is not found; we looked under ", lookup->resource);
+    if (!lookup->error)
         return CW_BAD_INPUT;
-    for (int i = 0; i < l->reader->robot->package_paths.count; i++)
-        CW_APPEND(l->error->message, "%s, ", l->reader->robot->package_paths.at[i]);
-    CW_APPEND(l->error->message,
+    for (int i = 0; i < lookup->reader->robot->package_paths.count; i++)
+        CW_APPEND(lookup->error->message, "%s, ", lookup->reader->robot->package_paths.at[i]);
+    CW_APPEND(lookup->error->message,
               "the folder of %s and those above it, ROS_PACKAGE_PATH and AMENT_PREFIX_PATH. Give its package's folder "
               "as --package-path",
-              l->reader->naming_file);
+              lookup->reader->naming_file);
     return CW_BAD_INPUT;
 }
 
 /* A package that was copied out of ROS often lies in a folder of another name. */
-static cw_status guess_package(const lookup *l, const char *package, const char *rest) {
-    for (int i = 0; search_root(l->reader, i); i++) {
+static cw_status guess_package(const mesh_lookup *lookup, const char *package, const char *rest) {
+    for (int i = 0; search_root(lookup->reader, i); i++) {
         bool is_foreign;
-        if (!is_in(l->found, search_root(l->reader, i), rest))
+        if (!find_in_folder(lookup->found, search_root(lookup->reader, i), rest))
             continue;
-        CW_TRY(lies_in_another_package(l->reader, l->found, package, &is_foreign));
+        CW_TRY(lies_in_another_package(lookup->reader, lookup->found, package, &is_foreign));
         if (is_foreign)
-            return CW_REFUSE(l->error,
+            return CW_REFUSE(lookup->error,
                              "mesh '%s' is not found: there is no package '%s', and %s belongs to another. Give the "
                              "folder that holds '%s' as --package-path",
-                             l->resource, package, l->found, package);
-        cw_warn(l->reader->warnings, "package '%s' is not found, so %s is taken for it", package,
-                search_root(l->reader, i));
+                             lookup->resource, package, lookup->found, package);
+        cw_warn(lookup->reader->warnings, "package '%s' is not found, so %s is taken for it", package,
+                search_root(lookup->reader, i));
         return CW_OK;
     }
     return CW_OK;
 }
 
-/* name: "package/rest", which is cut in two. */
-static cw_status find_in_package(const lookup *l, char *name) {
+/* `name` has the form "package/rest", and is split in place. */
+static cw_status find_in_package(const mesh_lookup *lookup, char *name) {
     char *rest = strchr(name, '/');
     cw_folders folders;
     *rest++ = '\0';
-    CW_TRY(find_package(l->reader, name, &folders));
+    CW_TRY(find_package(lookup->reader, name, &folders));
     if (folders.count == 0)
-        return guess_package(l, name, rest);
-    if (choose_among(l, &folders, rest))
+        return guess_package(lookup, name, rest);
+    if (choose_among(lookup, &folders, rest))
         return CW_OK;
-    return CW_REFUSE(l->error, "mesh '%s' is not found: package '%s' is at %s, which has no %s", l->resource, name,
-                     folders.at[0].path, rest);
+    return CW_REFUSE(lookup->error, "mesh '%s' is not found: package '%s' is at %s, which has no %s", lookup->resource,
+                     name, folders.at[0].path, rest);
 }
 
 /* A path that xacro made on another machine holds the package's name among its folders. */
-static cw_status find_moved(const lookup *l, char *path) {
-    for (char *name = path, *slash; (slash = strchr(name, '/')); name = slash + 1) {
+static cw_status find_moved(const mesh_lookup *lookup, char *path) {
+    for (char *name = path; strchr(name, '/'); name += strlen(name) + 1) {
+        char *slash = strchr(name, '/');
         cw_folders folders;
         *slash = '\0';
         if (cw_has_word("meshes mesh urdf visual collision", name))
-            break; /* Every package has these. */
+            break; /* Every package has folders of these names, so they identify none. */
         if (name[0] == '\0' || name[0] == '.')
             continue;
-        CW_TRY(find_package(l->reader, name, &folders));
-        const cw_folder *chosen = choose_among(l, &folders, slash + 1);
+        CW_TRY(find_package(lookup->reader, name, &folders));
+        const cw_folder *chosen = choose_among(lookup, &folders, slash + 1);
         char parent[PATH_MAX];
         if (!chosen)
             continue;
         snprintf(parent, sizeof parent, "%.*s", (int)(cw_base_name(chosen->path) - chosen->path - 1), chosen->path);
-        if (!cw_package_name(l->reader->arena, chosen->path) && is_another_package(l->reader, parent, name))
+        if (!cw_package_name(lookup->reader->arena, chosen->path) && is_another_package(lookup->reader, parent, name))
             continue;
-        cw_warn(l->reader->warnings, "%s names meshes by a path that does not exist here; package '%s' at %s is used",
-                l->reader->naming_file, name, chosen->path);
+        cw_warn(lookup->reader->warnings,
+                "%s names meshes by a path that does not exist here; package '%s' at %s is used",
+                lookup->reader->naming_file, name, chosen->path);
         return CW_OK;
     }
-    l->found[0] = '\0';
+    lookup->found[0] = '\0';
     return CW_OK;
 }
 
-static cw_status find_relative(const lookup *l, char *name) {
-    const int given = l->reader->robot->package_paths.count;
-    for (int i = 0; search_root(l->reader, i); i++) {
+static cw_status find_relative(const mesh_lookup *lookup, char *name) {
+    const int given = lookup->reader->robot->package_paths.count;
+    for (int i = 0; search_root(lookup->reader, i); i++) {
         char beside[PATH_MAX];
-        const char *root = search_root(l->reader, i);
-        if (!is_in(l->found, root, name))
+        const char *root = search_root(lookup->reader, i);
+        if (!find_in_folder(lookup->found, root, name))
             continue;
-        if (i < given && search_root(l->reader, given) && is_in(beside, search_root(l->reader, given), name) &&
-            !have_same_content(l->found, beside))
-            cw_warn(l->reader->warnings, "meshes are ambiguous: those under %s are used, and those beside %s differ",
-                    root, l->reader->naming_file);
+        if (i < given && search_root(lookup->reader, given) &&
+            find_in_folder(beside, search_root(lookup->reader, given), name) &&
+            !have_same_content(lookup->found, beside))
+            cw_warn(lookup->reader->warnings,
+                    "meshes are ambiguous: those under %s are used, and those beside %s differ", root,
+                    lookup->reader->naming_file);
         /* A URDF usually lies beside its meshes, or in a folder that does. */
         if (i > given + 1)
-            cw_warn(l->reader->warnings, "%s names meshes that are not beside it; those under %s are used",
-                    l->reader->naming_file, root);
+            cw_warn(lookup->reader->warnings, "%s names meshes that are not beside it; those under %s are used",
+                    lookup->reader->naming_file, root);
         return CW_OK;
     }
     /* The path may begin with a package's name. */
@@ -209,25 +215,28 @@ static cw_status find_relative(const lookup *l, char *name) {
     if (!slash || name[0] == '.')
         return CW_OK;
     *slash = '\0';
-    CW_TRY(find_package(l->reader, name, &folders));
+    CW_TRY(find_package(lookup->reader, name, &folders));
     if (!cw_has_word("meshes mesh", name))
-        choose_among(l, &folders, slash + 1);
+        choose_among(lookup, &folders, slash + 1);
     return CW_OK;
 }
 
-/* Undoes a URL's escapes, such as %20, and turns Windows's backslashes. */
+/* Decodes URL escapes such as %20, and replaces backslashes with slashes. */
 static void normalise(char *path) {
-    for (const char *from = path; (*path = *from); path++, from++) {
+    for (const char *from = path; *from; from++) {
+        char decoded = *from;
         if (*from == '\\')
-            *path = '/';
-        if (*from != '%' || !isxdigit((unsigned char)from[1]) || !isxdigit((unsigned char)from[2]))
-            continue;
-        *path = (char)strtol((char[]){from[1], from[2], '\0'}, NULL, 16);
-        from += 2;
+            decoded = '/';
+        if (*from == '%' && isxdigit((unsigned char)from[1]) && isxdigit((unsigned char)from[2])) {
+            decoded = (char)strtol((char[]){from[1], from[2], '\0'}, NULL, 16);
+            from += 2;
+        }
+        *path++ = decoded;
     }
+    *path = '\0';
 }
 
-static cw_status find_address(const lookup *l, const char *address) {
+static cw_status find_address(const mesh_lookup *lookup, const char *address) {
     char copy[PATH_MAX];
     snprintf(copy, sizeof copy, "%s", address);
     char *scheme_end = strstr(copy, "://");
@@ -235,25 +244,25 @@ static cw_status find_address(const lookup *l, const char *address) {
     const bool in_package = scheme_end && strncasecmp(copy, "file:", strlen("file:")) != 0;
     if (!in_package && scheme_end && strncmp(name, "localhost/", strlen("localhost/")) == 0)
         name += strlen("localhost");
-    l->found[0] = '\0';
-    if (name[0] == '/' && is_in(l->found, "", name + 1))
+    lookup->found[0] = '\0';
+    if (name[0] == '/' && find_in_folder(lookup->found, "", name + 1))
         return CW_OK;
     if (!in_package)
-        return name[0] == '/' || (name[0] && name[1] == ':') ? find_moved(l, name) : find_relative(l, name);
+        return name[0] == '/' || (name[0] && name[1] == ':') ? find_moved(lookup, name) : find_relative(lookup, name);
     name += strspn(name, "/"); /* Some files have package:///. */
-    return strchr(name, '/') && name[0] != '.' ? find_in_package(l, name) : find_relative(l, name);
+    return strchr(name, '/') && name[0] != '.' ? find_in_package(lookup, name) : find_relative(lookup, name);
 }
 
 cw_status cw_find_resource(cw_mesh_reader *reader, const char *resource, char *found, cw_error *error) {
-    const lookup l = {reader, resource, found, error};
+    const mesh_lookup lookup = {reader, resource, found, error};
     char normal[PATH_MAX];
     if (snprintf(normal, sizeof normal, "%s", resource) >= PATH_MAX)
         return CW_REFUSE(error, "a mesh's address is longer than %d characters", PATH_MAX - 1);
     if (reader->above.count == 0)
         CW_TRY(cw_list_folders_above(reader->arena, reader->naming_file, &reader->above));
     normalise(normal);
-    cw_status status = find_address(&l, resource);
+    cw_status status = find_address(&lookup, resource);
     if ((status != CW_OK || !found[0]) && strcmp(normal, resource) != 0)
-        status = find_address(&l, normal);
-    return status == CW_OK && !found[0] ? refuse_missing(&l) : status;
+        status = find_address(&lookup, normal);
+    return status == CW_OK && !found[0] ? refuse_missing(&lookup) : status;
 }

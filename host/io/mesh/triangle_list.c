@@ -1,11 +1,13 @@
+/* Collects a mesh's triangles, and triangulates its polygons by ear clipping. */
 #include "io/mesh/triangle_list.h"
 
 #include <string.h>
 
 #include "base/limits.h"
 
-/* A face with more corners becomes a fan, which holds all of it, and more if it is hollow. */
-enum { MOST_TO_CLIP = 128 };
+/* Ear clipping is slow for large faces. One with more corners than this becomes a triangle fan, which covers all of the
+ * face, and more if the face is concave. */
+enum { MAX_CORNERS_TO_CLIP = 128 };
 
 static bool turns_left(cw_vec3 a, cw_vec3 b, cw_vec3 c, cw_vec3 normal) {
     return cw_dot(cw_cross(cw_sub(b, a), cw_sub(c, a)), normal) > 0;
@@ -31,24 +33,34 @@ cw_status cw_confirm_room(const cw_triangle_list *list, double triangles) {
 
 static cw_status add_triangle(cw_triangle_list *list, cw_vec3 a, cw_vec3 b, cw_vec3 c) {
     CW_TRY(cw_confirm_room(list, 1));
-    for (int k = 0; k < 3; k++)
-        CW_PUSH(list->arena, list->corners, k == 0 ? a : k == 1 ? b : c);
+    CW_PUSH(list->arena, list->corners, a);
+    CW_PUSH(list->arena, list->corners, b);
+    CW_PUSH(list->arena, list->corners, c);
+    return CW_OK;
+}
+
+/* Cuts ears off the current face until it is a triangle or has no ear. */
+static cw_status clip_ears(cw_triangle_list *list) {
+    cw_points *face = &list->polygon;
+    cw_vec3 normal = {0};
+    for (int i = 2; i < face->count; i++)
+        normal = cw_add(normal, cw_cross(cw_sub(face->at[i - 1], face->at[0]), cw_sub(face->at[i], face->at[0])));
+    for (int i = 1; i < face->count && face->count > 3; i++) {
+        if (!is_ear(face, i, normal))
+            continue;
+        CW_TRY(add_triangle(list, face->at[i - 1], face->at[i], face->at[(i + 1) % face->count]));
+        face->count--;
+        memmove(face->at + i, face->at + i + 1, (size_t)(face->count - i) * sizeof *face->at);
+        i = 0; /* Start again, since the cut may have made an earlier corner an ear. */
+    }
     return CW_OK;
 }
 
 cw_status cw_end_polygon(cw_triangle_list *list) {
     cw_points *face = &list->polygon;
     CW_TRY(cw_confirm_room(list, face->count - 2));
-    cw_vec3 normal = {0};
-    for (int i = 2; i < face->count && face->count > 3; i++)
-        normal = cw_add(normal, cw_cross(cw_sub(face->at[i - 1], face->at[0]), cw_sub(face->at[i], face->at[0])));
-    for (int i = 1; i < face->count && face->count > 3 && face->count <= MOST_TO_CLIP; i++) {
-        if (!is_ear(face, i, normal))
-            continue;
-        CW_TRY(add_triangle(list, face->at[i - 1], face->at[i], face->at[(i + 1) % face->count]));
-        memmove(face->at + i, face->at + i + 1, (size_t)(--face->count - i) * sizeof *face->at);
-        i = 0;
-    }
+    if (face->count > 3 && face->count <= MAX_CORNERS_TO_CLIP)
+        CW_TRY(clip_ears(list));
     for (int i = 2; i < face->count; i++)
         CW_TRY(add_triangle(list, face->at[0], face->at[i - 1], face->at[i]));
     face->count = 0;

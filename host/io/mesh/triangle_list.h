@@ -1,5 +1,5 @@
-/* Triangles as the mesh formats give them. The readers are our own: a general importer keeps what it can of a damaged
- * file, and a lost triangle is a hole in the proof. */
+/* The triangle list that each mesh reader fills. The readers are our own, because a general importer keeps what it can
+ * of a damaged file, and a lost triangle could hide a collision. */
 #ifndef CW_IO_MESH_TRIANGLE_LIST_H
 #define CW_IO_MESH_TRIANGLE_LIST_H
 
@@ -13,16 +13,17 @@ typedef struct cw_triangle_list {
     const char *file;
     cw_warnings *warnings;
     cw_error *error;
-    cw_points corners; /* Three a triangle. */
-    cw_points polygon; /* The face under way. */
+    cw_points corners; /* Each triangle has three in a row. */
+    cw_points polygon; /* The corners of the face that is being read. */
 } cw_triangle_list;
 
 /* Refuses the mesh if that many more triangles would pass the limit. */
 cw_status cw_confirm_room(const cw_triangle_list *list, double triangles);
 
-/* Cuts the face under way into triangles, and empties it. One of fewer than three corners is passed by. */
+/* Triangulates `polygon` into `corners`, and empties it. A face with fewer than three corners is skipped. */
 cw_status cw_end_polygon(cw_triangle_list *list);
 
+/* Each of these appends the triangles in a file's content to the list, and may overwrite the content. */
 cw_status cw_read_stl(cw_triangle_list *list, cw_bytes *content);
 cw_status cw_read_obj(cw_triangle_list *list, cw_bytes *content);
 cw_status cw_read_collada(cw_triangle_list *list, cw_bytes *content);

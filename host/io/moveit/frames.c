@@ -1,4 +1,4 @@
-/* The frames that a header may name, and a scene's fixed transforms. */
+/* Resolves the frames that a message's header may name, and reads a scene's fixed transforms. */
 #include <string.h>
 
 #include "base/limits.h"
@@ -54,8 +54,8 @@ bool cw_find_frame(const cw_world *world, const char *name, cw_link_frame *frame
 }
 
 cw_pose cw_frame_in_world(const cw_world *world, const cw_link_frame *frame, const double *posture) {
-    const cw_pose carrier = cw_world_from_link(world->robot, frame->link, posture);
-    return cw_compose(&carrier, &frame->pose);
+    const cw_pose world_from_link = cw_world_from_link(world->robot, frame->link, posture);
+    return cw_compose(&world_from_link, &frame->pose);
 }
 
 cw_status cw_read_frame_name(cw_yaml header, const char **name, cw_error *error) {
@@ -82,7 +82,7 @@ cw_status cw_read_frame(const cw_world *world, cw_yaml header, cw_link_frame *fr
     return CW_OK;
 }
 
-/* The new frame lies at the transform from the base frame. The robot's own frames cannot be moved that way. */
+/* Defines the frame `name` by the entry's transform from the base frame. The robot's own frames cannot be redefined. */
 static cw_status define_frame(cw_world *world, cw_yaml entry, const char *name, const char *base_name,
                               cw_error *error) {
     cw_link_frame frame, existing;

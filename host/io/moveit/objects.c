@@ -1,17 +1,21 @@
-/* A CollisionObject: its operation, its pose, and its shapes and subframes. */
+/* Reads a MoveIt CollisionObject: its operation, its pose, and its shapes and subframes. */
 #include "io/moveit/objects.h"
 
 #include <string.h>
 #include <strings.h>
 
-#define USUAL_MESH_SIZE_M 50
+#define USUAL_MESH_SIZE_M 50 /* A larger mesh gets a warning, since it may be in millimetres. */
 
-void cw_open_object_reader(cw_object_reader *r, cw_yaml source) {
-    r->meshes =
-        (cw_mesh_reader){&r->scratch, r->warnings, r->world->robot, cw_yaml_file_name(source), USUAL_MESH_SIZE_M};
+void cw_open_object_reader(cw_object_reader *reader, cw_yaml source) {
+    reader->meshes = (cw_mesh_reader){.arena = &reader->scratch,
+                                      .warnings = reader->warnings,
+                                      .robot = reader->world->robot,
+                                      .naming_file = cw_yaml_file_name(source),
+                                      .usual_m = USUAL_MESH_SIZE_M};
 }
 
-/* A word, its number from `first`, or the one-character string in which ROS 2 echoes a byte. */
+/* Reads an enumeration whose numbers begin at `first`. It may be written as a word, as its number, or as the
+ * one-character string in which ROS 2 echoes a byte. */
 static cw_status read_choice(cw_yaml value, const char *const *words, int count, int first, int *choice,
                              cw_error *error) {
     const char *text;
@@ -25,7 +29,7 @@ static cw_status read_choice(cw_yaml value, const char *const *words, int count,
     return CW_YAML_REFUSE(error, value, "'%s' is not a known %s", text, value.key);
 }
 
-/* MoveIt reads as many as the shape needs. */
+/* MoveIt reads only as many dimensions as the shape needs, so extra ones are not an error. */
 static cw_status read_dimensions(cw_yaml list, double *sizes, int count, cw_warnings *warnings, cw_error *error) {
     int given;
     CW_TRY(cw_yaml_count(list, &given, error));
@@ -52,17 +56,20 @@ cw_status cw_read_primitive(cw_yaml primitive, cw_shape *shape, cw_warnings *war
     CW_TRY(read_choice(cw_yaml_get(primitive, "type"), types, CW_COUNT(types), 1, &type, error));
     if (type >= CW_COUNT(size_counts))
         return CW_YAML_REFUSE(error, primitive, "a %s is not supported; use a cylinder, a box or a mesh", types[type]);
-    double d[3] = {0};
-    CW_TRY(read_dimensions(cw_yaml_get(primitive, "dimensions"), d, size_counts[type], warnings, error));
+    double sizes[3] = {0};
+    CW_TRY(read_dimensions(cw_yaml_get(primitive, "dimensions"), sizes, size_counts[type], warnings, error));
     shape->kind = (cw_shape_kind)type;
-    shape->half_m = type == CW_BOX      ? cw_vec(d[0] / 2, d[1] / 2, d[2] / 2)
-                    : type == CW_SPHERE ? cw_vec(d[0], d[0], d[0])
-                                        : cw_vec(d[1], d[1], d[0] / 2);
+    if (type == CW_BOX)
+        shape->half_m = cw_vec(sizes[0] / 2, sizes[1] / 2, sizes[2] / 2);
+    else if (type == CW_SPHERE)
+        shape->half_m = cw_vec(sizes[0], sizes[0], sizes[0]);
+    else /* A cylinder has its height first, then its radius. */
+        shape->half_m = cw_vec(sizes[1], sizes[1], sizes[0] / 2);
     return CW_OK;
 }
 
-static cw_status read_primitive(cw_object_reader *r, cw_yaml value, cw_shape *shape) {
-    return cw_read_primitive(value, shape, r->warnings, r->error);
+static cw_status read_primitive(cw_object_reader *reader, cw_yaml value, cw_shape *shape) {
+    return cw_read_primitive(value, shape, reader->warnings, reader->error);
 }
 
 static cw_status read_triangle(cw_yaml triangle, int indices[3], cw_error *error) {
@@ -79,200 +86,201 @@ static cw_status read_triangle(cw_yaml triangle, int indices[3], cw_error *error
     return CW_OK;
 }
 
-static cw_status read_mesh_resource(cw_object_reader *r, cw_yaml value, cw_shape *shape) {
-    CW_TRY(cw_yaml_expect_keys(value, "resource dimensions", r->error));
+static cw_status read_mesh_resource(cw_object_reader *reader, cw_yaml value, cw_shape *shape) {
+    CW_TRY(cw_yaml_expect_keys(value, "resource dimensions", reader->error));
     const char *resource;
     cw_vec3 scale = cw_vec(1, 1, 1);
-    CW_TRY(cw_yaml_text(cw_yaml_get(value, "resource"), &resource, r->error));
+    CW_TRY(cw_yaml_text(cw_yaml_get(value, "resource"), &resource, reader->error));
     if (cw_yaml_get(value, "dimensions").node)
-        CW_TRY(cw_read_point(cw_yaml_get(value, "dimensions"), &scale, r->error));
-    return cw_locate(cw_read_mesh(&r->meshes, resource, scale, &shape->mesh, r->error), r->error,
+        CW_TRY(cw_read_point(cw_yaml_get(value, "dimensions"), &scale, reader->error));
+    return cw_locate(cw_read_mesh(&reader->meshes, resource, scale, &shape->mesh, reader->error), reader->error,
                      cw_yaml_file_name(value), value.line);
 }
 
-static cw_status read_mesh(cw_object_reader *r, cw_yaml value, cw_shape *shape) {
+static cw_status read_mesh(cw_object_reader *reader, cw_yaml value, cw_shape *shape) {
     shape->kind = CW_MESH;
     if (cw_yaml_get(value, "resource").node)
-        return read_mesh_resource(r, value, shape);
-    CW_TRY(cw_yaml_expect_keys(value, "vertices triangles resource", r->error));
+        return read_mesh_resource(reader, value, shape);
+    CW_TRY(cw_yaml_expect_keys(value, "vertices triangles resource", reader->error));
     const cw_yaml vertices = cw_yaml_get(value, "vertices");
     const cw_yaml triangles = cw_yaml_get(value, "triangles");
     cw_mesh *mesh;
-    CW_ALLOCATE(&r->scratch, mesh, 1);
-    CW_TRY(cw_yaml_count(vertices, &mesh->vertex_count, r->error));
-    CW_TRY(cw_yaml_count(triangles, &mesh->triangle_count, r->error));
-    CW_ALLOCATE(&r->scratch, mesh->vertices, mesh->vertex_count);
-    CW_ALLOCATE(&r->scratch, mesh->triangles, mesh->triangle_count);
+    CW_ALLOCATE(&reader->scratch, mesh, 1);
+    CW_TRY(cw_yaml_count(vertices, &mesh->vertex_count, reader->error));
+    CW_TRY(cw_yaml_count(triangles, &mesh->triangle_count, reader->error));
+    CW_ALLOCATE(&reader->scratch, mesh->vertices, mesh->vertex_count);
+    CW_ALLOCATE(&reader->scratch, mesh->triangles, mesh->triangle_count);
     for (int v = 0; v < mesh->vertex_count; v++)
-        CW_TRY(cw_read_point(cw_yaml_item(vertices, v), &mesh->vertices[v], r->error));
+        CW_TRY(cw_read_point(cw_yaml_item(vertices, v), &mesh->vertices[v], reader->error));
     for (int t = 0; t < mesh->triangle_count; t++)
-        CW_TRY(read_triangle(cw_yaml_item(triangles, t), mesh->triangles[t], r->error));
+        CW_TRY(read_triangle(cw_yaml_item(triangles, t), mesh->triangles[t], reader->error));
     shape->mesh = mesh;
     return CW_OK;
 }
 
-/* In the order in which MoveIt numbers an object's shapes. */
+/* The lists are in the order in which MoveIt numbers an object's shapes. */
 static const struct shape_list {
     const char *shapes, *poses;
-    cw_status (*read)(cw_object_reader *r, cw_yaml value, cw_shape *shape);
+    cw_status (*read)(cw_object_reader *reader, cw_yaml value, cw_shape *shape);
 } shape_lists[] = {{"primitives", "primitive_poses", read_primitive}, {"meshes", "mesh_poses", read_mesh}};
 
-static cw_status read_shapes(cw_object_reader *r, const cw_object_message *message, const struct shape_list *list,
+static cw_status read_shapes(cw_object_reader *reader, const cw_object_message *message, const struct shape_list *list,
                              int owner) {
     const cw_yaml shapes = cw_yaml_get(message->value, list->shapes);
     const cw_yaml poses = cw_yaml_get(message->value, list->poses);
-    const cw_object *object = cw_object_of(r->world, owner);
+    const cw_object *object = cw_object_of(reader->world, owner);
     int count, pose_count;
-    CW_TRY(cw_yaml_count(shapes, &count, r->error));
-    CW_TRY(cw_yaml_count(poses, &pose_count, r->error));
+    CW_TRY(cw_yaml_count(shapes, &count, reader->error));
+    CW_TRY(cw_yaml_count(poses, &pose_count, reader->error));
     if (pose_count > count)
-        return CW_YAML_REFUSE(r->error, poses, "'%s' has more entries than '%s'", poses.key, shapes.key);
+        return CW_YAML_REFUSE(reader->error, poses, "'%s' has more entries than '%s'", poses.key, shapes.key);
     for (int i = 0; i < count; i++) {
         const cw_yaml value = cw_yaml_item(shapes, i);
         cw_shape shape = {0};
-        CW_TRY(list->read(r, value, &shape));
-        CW_TRY(cw_read_pose(cw_yaml_item(poses, i), &shape.pose, r->error));
+        CW_TRY(list->read(reader, value, &shape));
+        CW_TRY(cw_read_pose(cw_yaml_item(poses, i), &shape.pose, reader->error));
         shape.pose = message->uses_shape_pose ? object->pose : cw_compose(&object->pose, &shape.pose);
-        CW_TRY(cw_locate(cw_world_add_shape(r->world, object->name.at, shape, r->error), r->error,
+        CW_TRY(cw_locate(cw_world_add_shape(reader->world, object->name.at, shape, reader->error), reader->error,
                          cw_yaml_file_name(value), value.line));
     }
     return CW_OK;
 }
 
-static cw_status read_subframes(cw_object_reader *r, cw_yaml value, int owner) {
+static cw_status read_subframes(cw_object_reader *reader, cw_yaml value, int owner) {
     const cw_yaml names = cw_yaml_get(value, "subframe_names");
     const cw_yaml poses = cw_yaml_get(value, "subframe_poses");
     int count;
-    CW_TRY(cw_count_pairs(names, poses, &count, r->error));
+    CW_TRY(cw_count_pairs(names, poses, &count, reader->error));
     for (int i = 0; i < count; i++) {
         cw_frame frame;
-        CW_TRY(cw_yaml_text(cw_yaml_item(names, i), &frame.name, r->error));
-        CW_TRY(cw_read_pose(cw_yaml_item(poses, i), &frame.pose, r->error));
-        CW_TRY(cw_locate(cw_set_subframe(r->world, owner, frame, r->error), r->error, cw_yaml_file_name(names),
-                         names.line));
+        CW_TRY(cw_yaml_text(cw_yaml_item(names, i), &frame.name, reader->error));
+        CW_TRY(cw_read_pose(cw_yaml_item(poses, i), &frame.pose, reader->error));
+        CW_TRY(cw_locate(cw_set_subframe(reader->world, owner, frame, reader->error), reader->error,
+                         cw_yaml_file_name(names), names.line));
     }
     return CW_OK;
 }
 
-cw_status cw_read_object_parts(cw_object_reader *r, const cw_object_message *message, int owner) {
+cw_status cw_read_object_parts(cw_object_reader *reader, const cw_object_message *message, int owner) {
     if (message->shape_count == 0)
-        return CW_YAML_REFUSE(r->error, message->value, "object '%s' has no shape", message->id);
+        return CW_YAML_REFUSE(reader->error, message->value, "object '%s' has no shape", message->id);
     for (int k = 0; k < CW_COUNT(shape_lists); k++)
-        CW_TRY(read_shapes(r, message, &shape_lists[k], owner));
-    return read_subframes(r, message->value, owner);
+        CW_TRY(read_shapes(reader, message, &shape_lists[k], owner));
+    return read_subframes(reader, message->value, owner);
 }
 
 /* A request's explicit pose is always the object's, since MoveIt swaps the two poses only in a scene. */
-static cw_status read_own_pose(cw_object_reader *r, cw_object_message *message) {
+static cw_status read_own_pose(cw_object_reader *reader, cw_object_message *message) {
     cw_yaml pose = cw_yaml_get(message->value, "pose");
     message->has_pose = !cw_is_unset_pose(pose);
-    CW_TRY(cw_read_pose(pose, &message->pose, r->error));
+    CW_TRY(cw_read_pose(pose, &message->pose, reader->error));
     message->uses_shape_pose = message->shape_count == 1 && message->operation != CW_MOVE && !message->has_pose &&
-                               !(r->is_request && pose.node);
+                               !(reader->is_request && pose.node);
     if (!message->uses_shape_pose)
         return CW_OK;
-    const struct shape_list *list = &shape_lists[cw_yaml_is_empty(cw_yaml_get(message->value, "primitives"))];
-    return cw_read_pose(cw_yaml_item(cw_yaml_get(message->value, list->poses), 0), &message->pose, r->error);
+    const bool is_mesh = cw_yaml_is_empty(cw_yaml_get(message->value, "primitives"));
+    const struct shape_list *list = &shape_lists[is_mesh ? 1 : 0];
+    return cw_read_pose(cw_yaml_item(cw_yaml_get(message->value, list->poses), 0), &message->pose, reader->error);
 }
 
-cw_status cw_read_object_message(cw_object_reader *r, cw_yaml value, cw_object_message *message) {
+cw_status cw_read_object_message(cw_object_reader *reader, cw_yaml value, cw_object_message *message) {
     static const char *const operations[] = {
         [CW_ADD] = "add", [CW_REMOVE] = "remove", [CW_APPEND_SHAPES] = "append", [CW_MOVE] = "move"};
     CW_TRY(cw_yaml_expect_keys(value,
                                "id header pose type primitives primitive_poses meshes mesh_poses planes "
                                "plane_poses subframe_names subframe_poses operation",
-                               r->error));
+                               reader->error));
     const cw_yaml id = cw_yaml_get(value, "id");
     const cw_yaml given = cw_yaml_get(value, "operation");
     int operation = CW_ADD;
     if (given.node)
-        CW_TRY(read_choice(given, operations, CW_COUNT(operations), 0, &operation, r->error));
+        CW_TRY(read_choice(given, operations, CW_COUNT(operations), 0, &operation, reader->error));
     *message = (cw_object_message){value, "", (cw_operation)operation};
     if (id.node || operation != CW_REMOVE)
-        CW_TRY(cw_yaml_text(id, &message->id, r->error));
+        CW_TRY(cw_yaml_text(id, &message->id, reader->error));
     if (strcmp(message->id, CW_OCTOMAP_NAME) == 0)
-        return CW_YAML_REFUSE(r->error, id, "the id '%s' is reserved for the scene's octomap", message->id);
+        return CW_YAML_REFUSE(reader->error, id, "the id '%s' is reserved for the scene's octomap", message->id);
     if (operation == CW_REMOVE)
         return CW_OK;
     if (!*message->id)
-        return CW_YAML_REFUSE(r->error, value, "the object's id is empty");
-    CW_TRY(cw_refuse_unread(cw_yaml_get(value, "planes"), "planes", r->error));
-    CW_TRY(cw_refuse_unread(cw_yaml_get(value, "plane_poses"), "planes", r->error));
+        return CW_YAML_REFUSE(reader->error, value, "the object's id is empty");
+    CW_TRY(cw_refuse_unread(cw_yaml_get(value, "planes"), "planes", reader->error));
+    CW_TRY(cw_refuse_unread(cw_yaml_get(value, "plane_poses"), "planes", reader->error));
     for (int k = 0; k < CW_COUNT(shape_lists); k++) {
         int count;
-        CW_TRY(cw_yaml_count(cw_yaml_get(value, shape_lists[k].shapes), &count, r->error));
+        CW_TRY(cw_yaml_count(cw_yaml_get(value, shape_lists[k].shapes), &count, reader->error));
         message->shape_count += count;
     }
-    return read_own_pose(r, message);
+    return read_own_pose(reader, message);
 }
 
-cw_status cw_read_object_pose(cw_object_reader *r, const cw_object_message *message, int link, cw_pose *pose) {
+cw_status cw_read_object_pose(cw_object_reader *reader, const cw_object_message *message, int link, cw_pose *pose) {
     const cw_yaml header = cw_yaml_get(message->value, "header");
     cw_link_frame frame;
-    CW_TRY(cw_read_frame(r->world, header, &frame, r->error));
+    CW_TRY(cw_read_frame(reader->world, header, &frame, reader->error));
     if (link >= 0 && cw_yaml_is_empty(cw_yaml_get(header, "frame_id")))
         frame = (cw_link_frame){link, cw_identity()};
-    const cw_pose base = cw_frame_in_world(r->world, &frame, r->posture);
+    const cw_pose base = cw_frame_in_world(reader->world, &frame, reader->posture);
     *pose = cw_compose(&base, &message->pose);
     return CW_OK;
 }
 
-cw_status cw_make_object(cw_object_reader *r, const cw_object_message *message, const char *name, const cw_pose *pose,
-                         int *owner) {
-    *owner = cw_find_obstacle(r->world, name);
+cw_status cw_make_object(cw_object_reader *reader, const cw_object_message *message, const char *name,
+                         const cw_pose *pose, int *owner) {
+    *owner = cw_find_obstacle(reader->world, name);
     if (*owner >= 0)
-        cw_clear_object(r->world, *owner);
+        cw_clear_object(reader->world, *owner);
     else
-        CW_TRY(cw_locate(cw_add_object(r->world, name, pose, owner, r->error), r->error,
+        CW_TRY(cw_locate(cw_add_object(reader->world, name, pose, owner, reader->error), reader->error,
                          cw_yaml_file_name(message->value), message->value.line));
-    cw_object_of(r->world, *owner)->pose = *pose;
-    return cw_read_object_parts(r, message, *owner);
+    cw_object_of(reader->world, *owner)->pose = *pose;
+    return cw_read_object_parts(reader, message, *owner);
 }
 
 /* The poses of the primitives, and then of the meshes, go to the object's shapes in the order of their adding. */
-static cw_status move_shapes(cw_object_reader *r, const cw_object_message *message, int owner) {
+static cw_status move_shapes(cw_object_reader *reader, const cw_object_message *message, int owner) {
     const cw_yaml first = cw_yaml_get(message->value, "primitive_poses");
     const cw_yaml rest = cw_yaml_get(message->value, "mesh_poses");
     int first_count;
     int rest_count;
     int moved = 0;
-    CW_TRY(cw_yaml_count(first, &first_count, r->error));
-    CW_TRY(cw_yaml_count(rest, &rest_count, r->error));
+    CW_TRY(cw_yaml_count(first, &first_count, reader->error));
+    CW_TRY(cw_yaml_count(rest, &rest_count, reader->error));
     if (first_count + rest_count == 0)
         return CW_OK;
-    for (int s = 0; s < r->world->shapes.count; s++) {
-        cw_shape *shape = &r->world->shapes.at[s];
+    for (int s = 0; s < reader->world->shapes.count; s++) {
+        cw_shape *shape = &reader->world->shapes.at[s];
         if (shape->owner != owner)
             continue;
         cw_pose pose;
         CW_TRY(cw_read_pose(moved < first_count ? cw_yaml_item(first, moved) : cw_yaml_item(rest, moved - first_count),
-                            &pose, r->error));
-        shape->pose = cw_compose(&cw_object_of(r->world, owner)->pose, &pose);
+                            &pose, reader->error));
+        shape->pose = cw_compose(&cw_object_of(reader->world, owner)->pose, &pose);
         moved++;
     }
     if (moved == first_count + rest_count)
         return CW_OK;
-    return CW_YAML_REFUSE(r->error, message->value, "the move has %d shape poses, but object '%s' has %d shapes",
+    return CW_YAML_REFUSE(reader->error, message->value, "the move has %d shape poses, but object '%s' has %d shapes",
                           first_count + rest_count, message->id, moved);
 }
 
-cw_status cw_move_object(cw_object_reader *r, const cw_object_message *message, int owner, const cw_pose *pose) {
+cw_status cw_move_object(cw_object_reader *reader, const cw_object_message *message, int owner, const cw_pose *pose) {
     if (message->shape_count > 0 || !cw_yaml_is_empty(cw_yaml_get(message->value, "subframe_names")))
-        CW_YAML_WARN(r->warnings, message->value,
+        CW_YAML_WARN(reader->warnings, message->value,
                      "a move ignores the shapes and subframes that it gives for '%s', as in MoveIt", message->id);
-    cw_place_object(r->world, owner, pose);
-    return move_shapes(r, message, owner);
+    cw_place_object(reader->world, owner, pose);
+    return move_shapes(reader, message, owner);
 }
 
-void cw_warn_of_appended_pose(cw_object_reader *r, const cw_object_message *message) {
+void cw_warn_of_appended_pose(cw_object_reader *reader, const cw_object_message *message) {
     if (message->uses_shape_pose)
         CW_YAML_WARN(
-            r->warnings, message->value,
+            reader->warnings, message->value,
             "as in MoveIt, a lone shape appended with no 'pose' lies at the origin of '%s', whatever its own pose",
             message->id);
     else
         CW_YAML_WARN(
-            r->warnings, message->value,
+            reader->warnings, message->value,
             "as in MoveIt, appended shapes lie in the frame of '%s', and the append's 'header' and 'pose' are ignored",
             message->id);
 }

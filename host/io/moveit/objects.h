@@ -1,4 +1,5 @@
-/* What the readers of a scene's obstacles and of a state's attached objects share. */
+/* The CollisionObject reader, which serves both a scene's obstacles and a state's attached objects. An `owner` is the
+ * index of an object in the world, where the objects are numbered after the robot's links. */
 #ifndef CW_IO_MOVEIT_OBJECTS_H
 #define CW_IO_MOVEIT_OBJECTS_H
 
@@ -7,7 +8,7 @@
 
 typedef struct cw_object_reader {
     cw_world *world;
-    const double *posture; /* That places the links' frames. */
+    const double *posture; /* The joint values at which the links' frames are evaluated. */
     cw_warnings *warnings;
     cw_error *error;
     bool is_request; /* MoveIt reads a request's attached objects by other rules than a scene's. */
@@ -20,37 +21,37 @@ typedef enum cw_operation { CW_ADD, CW_REMOVE, CW_APPEND_SHAPES, CW_MOVE } cw_op
 /* A CollisionObject, with the fields that every operation needs. */
 typedef struct cw_object_message {
     cw_yaml value;
-    const char *id; /* Empty only for a removal of all. */
+    const char *id; /* It is empty only in a message that removes all objects. */
     cw_operation operation;
     int shape_count;
     bool has_pose;        /* MoveIt takes an identity pose as none. */
     bool uses_shape_pose; /* A lone shape's pose stands for the object's, and the shape lies at the object's origin. */
-    cw_pose pose;         /* In the header's frame. */
+    cw_pose pose;         /* The object's pose in the header's frame. */
 } cw_object_message;
 
-/* The reader must not move. Free its scratch afterwards. */
-void cw_open_object_reader(cw_object_reader *r, cw_yaml source);
+/* Prepares the mesh reader. The struct must not move after this, and the caller frees its scratch. */
+void cw_open_object_reader(cw_object_reader *reader, cw_yaml source);
 
-cw_status cw_read_object_message(cw_object_reader *r, cw_yaml value, cw_object_message *message);
+cw_status cw_read_object_message(cw_object_reader *reader, cw_yaml value, cw_object_message *message);
 
-/* The message's pose in the world. With a link of 0 or more, a header that names no frame stands for that link. */
-cw_status cw_read_object_pose(cw_object_reader *r, const cw_object_message *message, int link, cw_pose *pose);
+/* Finds the message's pose in the world. If link is 0 or more, a header that names no frame means that link. */
+cw_status cw_read_object_pose(cw_object_reader *reader, const cw_object_message *message, int link, cw_pose *pose);
 
 /* Adds the message's shapes and subframes to the object, in the frame that the object has. */
-cw_status cw_read_object_parts(cw_object_reader *r, const cw_object_message *message, int owner);
+cw_status cw_read_object_parts(cw_object_reader *reader, const cw_object_message *message, int owner);
 
-/* Makes the object of that name anew at that pose, outside any link. An earlier one passes on its allowances. */
-cw_status cw_make_object(cw_object_reader *r, const cw_object_message *message, const char *name, const cw_pose *pose,
-                         int *owner);
+/* Creates an unattached object at that pose. If it replaces one of the same name, the allowed collisions carry over. */
+cw_status cw_make_object(cw_object_reader *reader, const cw_object_message *message, const char *name,
+                         const cw_pose *pose, int *owner);
 
-/* The object must not be held. */
-cw_status cw_move_object(cw_object_reader *r, const cw_object_message *message, int owner, const cw_pose *pose);
+/* Applies a MOVE operation. The object must not be attached. */
+cw_status cw_move_object(cw_object_reader *reader, const cw_object_message *message, int owner, const cw_pose *pose);
 
 /* Warns if an append has a pose that MoveIt does not use. */
-void cw_warn_of_appended_pose(cw_object_reader *r, const cw_object_message *message);
+void cw_warn_of_appended_pose(cw_object_reader *reader, const cw_object_message *message);
 
 /* Applies a RobotState's attached objects from *next on. With stops_early, it stops at the first that needs an object
  * which the world lacks, and leaves *next there. */
-cw_status cw_read_held_objects(cw_object_reader *r, cw_yaml state, bool stops_early, int *next);
+cw_status cw_read_held_objects(cw_object_reader *reader, cw_yaml state, bool stops_early, int *next);
 
 #endif

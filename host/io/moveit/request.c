@@ -1,4 +1,4 @@
-/* A MotionPlanRequest. */
+/* Reads a MoveIt MotionPlanRequest: the start state, the goals, the path constraints and the workspace. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,38 +7,39 @@
 #include "model/selection.h"
 #include "model/world_checkpoint.h"
 
-typedef struct reader {
+typedef struct request_reader {
     cw_request *request;
     cw_world *world;
     const char *group;
     cw_constraint_reader constraints;
-    cw_world_checkpoint checkpoint; /* So that a request which is refused leaves the world as it was. */
-    CW_LIST(double *) targets;      /* For each goal, [value_count] as in a posture; NaN where it names no value. */
-} reader;
+    cw_world_checkpoint checkpoint; /* Restores the world if the request is refused. */
+    CW_LIST(double *) targets;      /* For each goal, [value_count] joint values; NaN where it names none. */
+} request_reader;
 
-static cw_status read_path_constraints(reader *r, cw_yaml root, cw_error *error) {
+static cw_status read_path_constraints(request_reader *reader, cw_yaml root, cw_error *error) {
     const cw_yaml path = cw_yaml_get(root, "path_constraints");
     const cw_yaml trajectory = cw_yaml_get(root, "trajectory_constraints");
-    const cw_yaml hand_speed = cw_yaml_get(root, "max_cartesian_speed");
+    const cw_yaml link_speed = cw_yaml_get(root, "max_cartesian_speed");
     double speed = 0;
-    if (hand_speed.node)
-        CW_TRY(cw_yaml_number(hand_speed, &speed, error));
+    if (link_speed.node)
+        CW_TRY(cw_yaml_number(link_speed, &speed, error));
     if (speed > 0)
-        return CW_YAML_REFUSE(error, hand_speed, "limits on a link's speed are not supported ('max_cartesian_speed')");
+        return CW_YAML_REFUSE(error, link_speed, "limits on a link's speed are not supported ('max_cartesian_speed')");
     CW_TRY(cw_refuse_unread(cw_yaml_get(path, "joint_constraints"), "joint constraints along a path", error));
     CW_TRY(cw_refuse_unread(cw_yaml_get(path, "position_constraints"), "position constraints along a path", error));
     CW_TRY(cw_yaml_expect_keys(trajectory, "constraints", error));
     CW_TRY(cw_refuse_unread(cw_yaml_get(trajectory, "constraints"), "trajectory constraints", error));
-    return cw_read_pose_bounds(&r->constraints, path, 0, &(int){0}, &r->request->path);
+    return cw_read_pose_bounds(&reader->constraints, path, 0, &(int){0}, &reader->request->path);
 }
 
-/* -1 if the joint is not planned. */
+/* Returns the index of the joint's first value in a planned state, or -1 if the joint is not planned. */
 static int first_column(const cw_request *request, int joint) {
     return cw_driving_column(request->robot, &(cw_selection){request->joints}, joint);
 }
 
-static cw_status plan_joint(reader *r, int index) {
-    cw_request *request = r->request;
+/* Adds the joint to the planned joints, unless it is among them. */
+static cw_status plan_joint(request_reader *reader, int index) {
+    cw_request *request = reader->request;
     const cw_joint *joint = &request->robot->joints.at[index];
     if (first_column(request, index) >= 0)
         return CW_OK;
@@ -51,24 +52,24 @@ static cw_status plan_joint(reader *r, int index) {
     return CW_OK;
 }
 
-/* A pose names no joints, so they are the group's; with no group, all that move. */
-static cw_status plan_group(reader *r, cw_yaml root, cw_error *error) {
-    cw_arm_options options = {.group = r->group};
+/* A pose goal names no joints, so the group's joints are planned, or all movable joints if there is no group. */
+static cw_status plan_group(request_reader *reader, cw_yaml root, cw_error *error) {
+    cw_arm_options options = {.group = reader->group};
     const cw_yaml own = cw_yaml_get(root, "group_name");
-    if (!r->group && !cw_yaml_is_empty(own) && r->request->robot->groups.count > 0)
+    if (!reader->group && !cw_yaml_is_empty(own) && reader->request->robot->groups.count > 0)
         CW_TRY(cw_yaml_text(own, &options.group, error));
-    else if (!r->group && !cw_yaml_is_empty(own))
-        CW_YAML_WARN(&r->request->warnings, own,
+    else if (!reader->group && !cw_yaml_is_empty(own))
+        CW_YAML_WARN(&reader->request->warnings, own,
                      "'%s' is ignored, and all joints are planned: groups come from an SRDF", own.key);
     cw_selection selection;
-    CW_TRY(cw_locate(cw_select_joints(&r->request->arena, r->request->robot, &options, &selection, error), error,
-                     cw_yaml_file_name(root), own.line));
+    CW_TRY(cw_locate(cw_select_joints(&reader->request->arena, reader->request->robot, &options, &selection, error),
+                     error, cw_yaml_file_name(root), own.line));
     for (int i = 0; i < selection.joints.count; i++)
-        CW_TRY(plan_joint(r, selection.joints.at[i]));
+        CW_TRY(plan_joint(reader, selection.joints.at[i]));
     return CW_OK;
 }
 
-/* The position is the target, unless the joint's limits cut it off and leave some of its tolerance. */
+/* Reads the goal position. If it is outside the joint's limits but its tolerance reaches them, the limit is used. */
 static cw_status read_joint_target(cw_yaml constraint, const cw_joint *joint, double *target, cw_error *error) {
     double above = 0;
     double below = 0;
@@ -86,8 +87,8 @@ static cw_status read_joint_target(cw_yaml constraint, const cw_joint *joint, do
 }
 
 /* A joint that only a later goal names is planned if that goal moves it. */
-static cw_status read_joint_constraint(reader *r, cw_yaml constraint, double *targets, cw_error *error) {
-    cw_request *request = r->request;
+static cw_status read_joint_constraint(request_reader *reader, cw_yaml constraint, double *targets, cw_error *error) {
+    cw_request *request = reader->request;
     CW_TRY(cw_yaml_expect_keys(constraint, "joint_name position tolerance_above tolerance_below weight", error));
     const char *name;
     CW_TRY(cw_yaml_text(cw_yaml_get(constraint, "joint_name"), &name, error));
@@ -108,11 +109,11 @@ static cw_status read_joint_constraint(reader *r, cw_yaml constraint, double *ta
     if (!isnan(targets[value]))
         return CW_YAML_REFUSE(error, constraint, "joint '%s' has two goals", name);
     CW_TRY(read_joint_target(constraint, joint, &targets[value], error));
-    return request->goals.count == 0 || targets[value] != request->posture[value] ? plan_joint(r, index) : CW_OK;
+    return request->goals.count == 0 || targets[value] != request->posture[value] ? plan_joint(reader, index) : CW_OK;
 }
 
-static cw_status read_workspace(reader *r, cw_yaml workspace, cw_error *error) {
-    cw_request *request = r->request;
+static cw_status read_workspace(request_reader *reader, cw_yaml workspace, cw_error *error) {
+    cw_request *request = reader->request;
     CW_TRY(cw_yaml_expect_keys(workspace, "header min_corner max_corner", error));
     for (size_t k = 0; k < 2; k++) {
         const cw_yaml corner = cw_yaml_get(workspace, k ? "max_corner" : "min_corner");
@@ -132,40 +133,41 @@ static cw_status read_workspace(reader *r, cw_yaml workspace, cw_error *error) {
     const char *name;
     cw_link_frame frame;
     CW_TRY(cw_read_frame_name(cw_yaml_get(workspace, "header"), &name, error));
-    if (!cw_find_frame(r->constraints.world, name, &frame) || frame.link >= 0 || !cw_is_identity(&frame.pose))
+    if (!cw_find_frame(reader->constraints.world, name, &frame) || frame.link >= 0 || !cw_is_identity(&frame.pose))
         CW_YAML_WARN(&request->warnings, workspace,
                      "the frame '%s' of '%s' is ignored, as in MoveIt: the corners bound a mobile joint's own values",
                      name, workspace.key);
     return CW_OK;
 }
 
-static cw_status read_goal(reader *r, cw_yaml root, cw_yaml value, cw_error *error) {
-    cw_request *request = r->request;
+static cw_status read_goal(request_reader *reader, cw_yaml root, cw_yaml value, cw_error *error) {
+    cw_request *request = reader->request;
     const cw_yaml constraints = cw_yaml_get(value, "joint_constraints");
     cw_goal goal = {0};
-    int ways, count;
+    int combinations, count;
     double *targets;
     CW_ALLOCATE(&request->arena, targets, request->robot->value_count);
     for (int i = 0; i < request->robot->value_count; i++)
         targets[i] = NAN;
-    CW_TRY(cw_read_pose_bounds(&r->constraints, value, 0, &ways, &goal));
+    CW_TRY(cw_read_pose_bounds(&reader->constraints, value, 0, &combinations, &goal));
     if (goal.bound_count > 0 && request->goals.count == 0)
-        CW_TRY(plan_group(r, root, error));
+        CW_TRY(plan_group(reader, root, error));
     CW_TRY(cw_yaml_count(constraints, &count, error));
     for (int i = 0; i < count; i++)
-        CW_TRY(read_joint_constraint(r, cw_yaml_item(constraints, i), targets, error));
+        CW_TRY(read_joint_constraint(reader, cw_yaml_item(constraints, i), targets, error));
     if (request->joints.count == 0 || count + goal.bound_count == 0)
         return CW_YAML_REFUSE(error, value, "the request has no goal for a movable joint");
-    for (int choice = 0; choice < ways; choice++) {
+    for (int choice = 0; choice < combinations; choice++) {
         if (choice > 0)
-            CW_TRY(cw_read_pose_bounds(&r->constraints, value, choice, &ways, &goal));
+            CW_TRY(cw_read_pose_bounds(&reader->constraints, value, choice, &combinations, &goal));
         CW_PUSH(&request->arena, request->goals, goal);
-        CW_PUSH(&request->arena, r->targets, targets);
+        CW_PUSH(&request->arena, reader->targets, targets);
     }
     return CW_OK;
 }
 
-/* Once the planned joints are known. With no pose to reach, a column that the goal omits stays as it starts. */
+/* Builds the goal's state, once the planned joints are known. Unless the goal has a pose to reach, a joint that it
+ * omits keeps its start value. */
 static cw_status set_goal_state(cw_request *request, const double *targets, cw_goal *goal) {
     double *state;
     CW_ALLOCATE(&request->arena, state, request->start.count);
@@ -178,7 +180,7 @@ static cw_status set_goal_state(cw_request *request, const double *targets, cw_g
     return CW_OK;
 }
 
-/* As in MoveIt, one out of range means 1. A message that leaves it unset has 0. */
+/* As in MoveIt, a scaling factor that is out of range means 1. A message that leaves it unset has 0. */
 static cw_status read_scale(cw_request *request, cw_yaml value, double *scale, cw_error *error) {
     CW_TRY(cw_read_optional_number(value, scale, error));
     if (*scale < 0 || *scale > 1)
@@ -198,9 +200,9 @@ static void warn_of_unused_fields(cw_request *request, cw_yaml root) {
         CW_YAML_WARN(&request->warnings, level, "'%s' is ignored", level.key);
 }
 
-static cw_status read_request(cw_yaml root, void *target, cw_error *error) {
-    reader *r = target;
-    cw_request *request = r->request;
+static cw_status read_request(cw_yaml root, void *context, cw_error *error) {
+    request_reader *reader = context;
+    cw_request *request = reader->request;
     const cw_yaml state = cw_yaml_get(root, "start_state");
     const cw_yaml goals = cw_yaml_get(root, "goal_constraints");
     CW_TRY(cw_yaml_expect_keys(root,
@@ -214,38 +216,45 @@ static cw_status read_request(cw_yaml root, void *target, cw_error *error) {
     CW_TRY(read_scale(request, cw_yaml_get(root, "max_velocity_scaling_factor"), &request->speed_scale, error));
     CW_TRY(
         read_scale(request, cw_yaml_get(root, "max_acceleration_scaling_factor"), &request->acceleration_scale, error));
-    const cw_state_reader start = {r->constraints.world, request->posture, request->is_stated, &request->warnings,
-                                   error};
+    const cw_state_reader start = {.world = reader->constraints.world,
+                                   .posture = request->posture,
+                                   .is_stated = request->is_stated,
+                                   .warnings = &request->warnings,
+                                   .error = error};
     CW_TRY(cw_read_robot_state(&start, state));
-    if (r->world && cw_yaml_get(state, "attached_collision_objects").node)
-        CW_TRY(cw_save_world(r->world, &r->checkpoint));
-    if (r->world)
-        CW_TRY(cw_read_start_objects(state, r->world, request->posture, &request->warnings, error));
+    if (reader->world && cw_yaml_get(state, "attached_collision_objects").node)
+        CW_TRY(cw_save_world(reader->world, &reader->checkpoint));
+    if (reader->world)
+        CW_TRY(cw_read_start_objects(state, reader->world, request->posture, &request->warnings, error));
     else if (!cw_yaml_is_empty(cw_yaml_get(state, "attached_collision_objects")))
         return CW_YAML_REFUSE(error, state, "the request holds objects, so it needs a world");
-    CW_TRY(read_path_constraints(r, root, error));
+    CW_TRY(read_path_constraints(reader, root, error));
     int count;
     CW_TRY(cw_yaml_count(goals, &count, error));
+    /* The first goal is read even if there is none, so that its absence is reported. */
     for (int i = 0; i < count || i == 0; i++)
-        CW_TRY(read_goal(r, root, cw_yaml_item(goals, i), error));
-    for (int i = 0; i < r->targets.count; i++)
-        CW_TRY(set_goal_state(request, r->targets.at[i], &request->goals.at[i]));
-    return read_workspace(r, cw_yaml_get(root, "workspace_parameters"), error);
+        CW_TRY(read_goal(reader, root, cw_yaml_item(goals, i), error));
+    for (int i = 0; i < reader->targets.count; i++)
+        CW_TRY(set_goal_state(request, reader->targets.at[i], &request->goals.at[i]));
+    return read_workspace(reader, cw_yaml_get(root, "workspace_parameters"), error);
 }
 
 static cw_status load(cw_world *world, const char *file, const char *group, cw_request *request, cw_error *error) {
     const cw_robot *robot = request->robot;
-    reader r = {request, world, group};
+    request_reader reader = {.request = request, .world = world, .group = group};
     CW_ALLOCATE(&request->arena, request->is_stated, robot->value_count);
     CW_ALLOCATE(&request->arena, request->posture, robot->value_count);
     if (world)
         memcpy(request->posture, world->posture, (size_t)robot->value_count * sizeof(double));
     else
         cw_rest_posture(robot, request->posture);
-    r.constraints = (cw_constraint_reader){&request->arena, world ? world : &(cw_world){.robot = robot},
-                                           request->posture, &request->warnings, error};
-    const cw_status status = cw_read_yaml(file, read_request, &r, error);
-    cw_close_checkpoint(&r.checkpoint, world, status != CW_OK);
+    reader.constraints = (cw_constraint_reader){.arena = &request->arena,
+                                                .world = world ? world : &(cw_world){.robot = robot},
+                                                .posture = request->posture,
+                                                .warnings = &request->warnings,
+                                                .error = error};
+    const cw_status status = cw_read_yaml(file, read_request, &reader, error);
+    cw_close_checkpoint(&reader.checkpoint, world, status != CW_OK);
     return status;
 }
 

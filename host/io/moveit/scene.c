@@ -1,9 +1,10 @@
-/* A PlanningScene: the robot's state, the obstacles, and what may touch. */
+/* Loads a world from a MoveIt PlanningScene: the robot's state, the obstacles, and the allowed collisions. */
 #include <string.h>
 
 #include "io/file.h"
 #include "io/moveit/moveit.h"
 
+/* Reads link_padding or link_scale. `key` is "padding" or "scale". */
 static cw_status read_sizes(cw_world *world, cw_yaml list, const char *key, cw_error *error) {
     const bool is_scale = strcmp(key, "scale") == 0;
     int count;
@@ -41,7 +42,11 @@ static cw_status read_model_name(cw_world *world, cw_yaml value, cw_error *error
  * both before and after the state. */
 static cw_status read_state_and_frames(cw_world *world, cw_yaml scene, cw_error *error) {
     const cw_yaml transforms = cw_yaml_get(scene, "fixed_frame_transforms");
-    const cw_state_reader state = {world, world->posture, world->is_stated, &world->warnings, error};
+    const cw_state_reader state = {.world = world,
+                                   .posture = world->posture,
+                                   .is_stated = world->is_stated,
+                                   .warnings = &world->warnings,
+                                   .error = error};
     CW_TRY(cw_read_fixed_transforms(transforms, world, error));
     CW_TRY(cw_read_robot_state(&state, cw_yaml_get(scene, "robot_state")));
     return cw_read_fixed_transforms(transforms, world, error);
@@ -52,9 +57,9 @@ typedef struct scene_reader {
     cw_world_options options;
 } scene_reader;
 
-static cw_status read_scene(cw_yaml scene, void *target, cw_error *error) {
-    const scene_reader *r = target;
-    cw_world *world = r->world;
+static cw_status read_scene(cw_yaml scene, void *context, cw_error *error) {
+    const scene_reader *reader = context;
+    cw_world *world = reader->world;
     CW_TRY(cw_yaml_expect_keys(scene,
                                "name world robot_state robot_model_name fixed_frame_transforms "
                                "allowed_collision_matrix link_padding link_scale object_colors is_diff",
@@ -67,7 +72,7 @@ static cw_status read_scene(cw_yaml scene, void *target, cw_error *error) {
     CW_TRY(read_state_and_frames(world, scene, error));
     /* The matrix comes before the objects, because to remove one erases its entries. */
     CW_TRY(cw_read_matrix(cw_yaml_get(scene, "allowed_collision_matrix"), is_diff, world, error));
-    CW_TRY(cw_read_scene_objects(scene, world, r->options.unknown, error));
+    CW_TRY(cw_read_scene_objects(scene, world, reader->options.unknown, error));
     return cw_apply_matrix(world, -1);
 }
 
@@ -76,19 +81,19 @@ cw_world_options cw_default_world_options(void) { return (cw_world_options){CW_U
 cw_status cw_world_load_with(const cw_robot *robot, const char *scene_file, const cw_world_options *options,
                              cw_world **world, cw_error *error) {
     *world = NULL;
-    scene_reader r = {.options = options ? *options : cw_default_world_options()};
-    if (r.options.unknown > CW_UNKNOWN_BLOCKED)
+    scene_reader reader = {.options = options ? *options : cw_default_world_options()};
+    if (reader.options.unknown > CW_UNKNOWN_BLOCKED)
         return CW_REFUSE(error, "there is no such rule for unknown space");
-    CW_TRY(cw_world_create(robot, &r.world, error));
+    CW_TRY(cw_world_create(robot, &reader.world, error));
     cw_arena scratch = {0};
     const cw_status status = scene_file && cw_has_extension(scene_file, ".scene")
-                                 ? cw_read_text_scene(&scratch, scene_file, r.world, error)
-                                 : cw_read_yaml(scene_file, read_scene, &r, error);
+                                 ? cw_read_text_scene(&scratch, scene_file, reader.world, error)
+                                 : cw_read_yaml(scene_file, read_scene, &reader, error);
     cw_arena_free(&scratch);
     if (status == CW_OK)
-        *world = r.world;
+        *world = reader.world;
     else
-        cw_world_destroy(r.world);
+        cw_world_destroy(reader.world);
     return cw_finish(status, error);
 }
 

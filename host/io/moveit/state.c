@@ -1,8 +1,13 @@
-/* Points, poses and robot states. */
+/* Reads the points, poses and robot states in MoveIt's messages. */
 #include <string.h>
 
 #include "io/moveit/moveit.h"
 #include "model/hint.h"
+
+/* These allow for rounding in a transform that should lie in the plane, or should be the identity. */
+#define HEIGHT_TOLERANCE_M 1e-6
+#define POSITION_TOLERANCE_M 1e-9
+#define COSINE_TOLERANCE 1e-12
 
 cw_status cw_refuse_unread(cw_yaml part, const char *what, cw_error *error) {
     return cw_yaml_is_empty(part) ? CW_OK : CW_YAML_REFUSE(error, part, "%s are not supported ('%s')", what, part.key);
@@ -30,7 +35,7 @@ bool cw_is_all_zero(cw_yaml value) {
         if (!cw_is_all_zero(part))
             return false;
     int count;
-    (void)cw_yaml_count(value, &count, NULL); /* What is no list counts as empty. */
+    (void)cw_yaml_count(value, &count, NULL); /* A value that is not a list counts as empty. */
     for (int i = 0; i < count; i++)
         if (!cw_is_all_zero(cw_yaml_item(value, i)))
             return false;
@@ -44,7 +49,7 @@ cw_status cw_read_components(cw_yaml value, double *numbers, int count, cw_error
     CW_TRY(cw_yaml_expect_keys(value, count == 3 ? "x y z" : "x y z w", error));
     for (int k = 0; k < count; k++) {
         const cw_yaml component = cw_yaml_get(value, names[k]);
-        numbers[k] = 0; /* As in a ROS message. */
+        numbers[k] = 0; /* An absent field is zero, as in a ROS message. */
         if (component.node)
             CW_TRY(cw_yaml_number(component, &numbers[k], error));
     }
@@ -62,12 +67,12 @@ static cw_status read_placement(cw_yaml value, cw_vec3 *position, double quatern
     const bool is_transform = cw_yaml_get(value, "translation").node || cw_yaml_get(value, "rotation").node;
     CW_TRY(cw_yaml_expect_keys(value, is_transform ? "translation rotation" : "position orientation", error));
     const cw_yaml where = cw_yaml_get(value, is_transform ? "translation" : "position");
-    const cw_yaml turn = cw_yaml_get(value, is_transform ? "rotation" : "orientation");
+    const cw_yaml rotation = cw_yaml_get(value, is_transform ? "rotation" : "orientation");
     *position = cw_vec(0, 0, 0);
     memset(quaternion, 0, 4 * sizeof *quaternion);
     if (where.node)
         CW_TRY(cw_read_point(where, position, error));
-    return turn.node ? cw_read_components(turn, quaternion, 4, error) : CW_OK;
+    return rotation.node ? cw_read_components(rotation, quaternion, 4, error) : CW_OK;
 }
 
 cw_status cw_read_pose(cw_yaml value, cw_pose *pose, cw_error *error) {
@@ -95,79 +100,81 @@ cw_status cw_count_pairs(cw_yaml names, cw_yaml values, int *count, cw_error *er
                           value_count);
 }
 
-static void warn_of_motion(const cw_state_reader *r, cw_yaml rates, cw_yaml forces) {
+static void warn_of_motion(const cw_state_reader *reader, cw_yaml rates, cw_yaml forces) {
     if (!cw_is_all_zero(rates))
-        CW_YAML_WARN(r->warnings, rates, "the state's '%s' is ignored: a motion starts from rest", rates.key);
+        CW_YAML_WARN(reader->warnings, rates, "the state's '%s' is ignored: a motion starts from rest", rates.key);
     if (!cw_is_all_zero(forces))
-        CW_YAML_WARN(r->warnings, forces, "the state's '%s' is ignored: no force or torque is checked", forces.key);
+        CW_YAML_WARN(reader->warnings, forces, "the state's '%s' is ignored: no force or torque is checked",
+                     forces.key);
 }
 
-static void state_values(const cw_state_reader *r, int first, const double *values, int count) {
+static void set_values(const cw_state_reader *reader, int first, const double *values, int count) {
     for (int k = 0; k < count; k++) {
-        r->posture[first + k] = values[k];
-        r->is_stated[first + k] = true;
+        reader->posture[first + k] = values[k];
+        reader->is_stated[first + k] = true;
     }
 }
 
-static cw_status read_joint_state(const cw_state_reader *r, cw_yaml state) {
-    const cw_robot *robot = r->world->robot;
-    CW_TRY(cw_yaml_expect_keys(state, "header name position velocity effort", r->error));
+static cw_status read_joint_state(const cw_state_reader *reader, cw_yaml state) {
+    const cw_robot *robot = reader->world->robot;
+    CW_TRY(cw_yaml_expect_keys(state, "header name position velocity effort", reader->error));
     const cw_yaml names = cw_yaml_get(state, "name");
     const cw_yaml positions = cw_yaml_get(state, "position");
     int count;
-    CW_TRY(cw_count_pairs(names, positions, &count, r->error));
-    warn_of_motion(r, cw_yaml_get(state, "velocity"), cw_yaml_get(state, "effort"));
+    CW_TRY(cw_count_pairs(names, positions, &count, reader->error));
+    warn_of_motion(reader, cw_yaml_get(state, "velocity"), cw_yaml_get(state, "effort"));
     for (int i = 0; i < count; i++) {
         const char *name;
         double value;
-        CW_TRY(cw_yaml_text(cw_yaml_item(names, i), &name, r->error));
-        CW_TRY(cw_yaml_number(cw_yaml_item(positions, i), &value, r->error));
+        CW_TRY(cw_yaml_text(cw_yaml_item(names, i), &name, reader->error));
+        CW_TRY(cw_yaml_number(cw_yaml_item(positions, i), &value, reader->error));
         if (fabs(value) > CW_MAX_LENGTH_M)
-            return CW_YAML_REFUSE(r->error, positions, "joint '%s' is beyond %g", name, CW_MAX_LENGTH_M);
+            return CW_YAML_REFUSE(reader->error, positions, "joint '%s' is beyond %g", name, CW_MAX_LENGTH_M);
         int part;
         const int index = cw_find_value(robot, name, &part);
         if (index < 0)
-            cw_warn(r->warnings, "a state names joint '%s', which the robot lacks%s", name,
+            cw_warn(reader->warnings, "a state names joint '%s', which the robot lacks%s", name,
                     cw_hint_for(name, robot, CW_JOINTS, NULL).text);
         if (index < 0 || robot->joints.at[index].kind == CW_FIXED)
             continue;
         const cw_joint *joint = &robot->joints.at[index];
         if (part < 0 && cw_joint_value_count(joint) > 1)
-            return CW_YAML_REFUSE(r->error, names, "joint '%s' belongs in multi_dof_joint_state", name);
+            return CW_YAML_REFUSE(reader->error, names, "joint '%s' belongs in multi_dof_joint_state", name);
         if (joint->kind == CW_REVOLUTE && cw_looks_like_degrees(value, joint->lower, joint->upper))
-            cw_warn(r->warnings, "joint '%s' is at %g, which looks like degrees; angles are in radians", name, value);
-        state_values(r, joint->first_value + (part < 0 ? 0 : part), &value, 1);
+            cw_warn(reader->warnings, "joint '%s' is at %g, which looks like degrees; angles are in radians", name,
+                    value);
+        set_values(reader, joint->first_value + (part < 0 ? 0 : part), &value, 1);
     }
     return CW_OK;
 }
 
 /* The correction is NULL unless the header's frame differs from the planning frame. */
-static cw_status read_joint_transform(const cw_state_reader *r, cw_yaml transform, const char *name,
+static cw_status read_joint_transform(const cw_state_reader *reader, cw_yaml transform, const char *name,
                                       const cw_pose *correction) {
-    const int index = cw_find_joint(r->world->robot, name);
-    const cw_joint *joint = index < 0 ? NULL : &r->world->robot->joints.at[index];
+    const int index = cw_find_joint(reader->world->robot, name);
+    const cw_joint *joint = index < 0 ? NULL : &reader->world->robot->joints.at[index];
     cw_vec3 at;
     double q[4];
-    CW_TRY(read_placement(transform, &at, q, r->error));
+    CW_TRY(read_placement(transform, &at, q, reader->error));
     cw_pose pose = cw_pose_from_quaternion(at, q);
     if (correction) {
         pose = cw_compose(&pose, correction);
         at = pose.origin;
         cw_quaternion_of(&pose, q);
     }
-    const bool is_level = fabs(at.z) < 1e-6 && pose.z.z > 1 - 1e-12;
+    const bool is_level = fabs(at.z) < HEIGHT_TOLERANCE_M && pose.z.z > 1 - COSINE_TOLERANCE;
     if (joint && joint->kind == CW_FLOATING) {
         const double values[] = {at.x, at.y, at.z, q[0], q[1], q[2], q[0] == 0 && q[1] == 0 && q[2] == 0 ? 1 : q[3]};
-        state_values(r, joint->first_value, values, CW_COUNT(values));
+        set_values(reader, joint->first_value, values, CW_COUNT(values));
     } else if (joint && joint->kind == CW_PLANAR) {
         if (!is_level)
-            return CW_YAML_REFUSE(r->error, transform, "planar joint '%s' is moved out of its plane", name);
+            return CW_YAML_REFUSE(reader->error, transform, "planar joint '%s' is moved out of its plane", name);
         const double values[] = {at.x, at.y, atan2(pose.x.y, pose.x.x)};
-        state_values(r, joint->first_value, values, CW_COUNT(values));
+        set_values(reader, joint->first_value, values, CW_COUNT(values));
     } else if (joint && joint->kind != CW_FIXED) {
-        return CW_YAML_REFUSE(r->error, transform, "joint '%s' belongs in joint_state", name);
-    } else if (cw_norm(at) > 1e-9 || !is_level || pose.x.x < 1 - 1e-12) {
-        return CW_YAML_REFUSE(r->error, transform,
+        return CW_YAML_REFUSE(reader->error, transform, "joint '%s' belongs in joint_state", name);
+    } else if (cw_norm(at) > POSITION_TOLERANCE_M || !is_level || pose.x.x < 1 - COSINE_TOLERANCE) {
+        return CW_YAML_REFUSE(reader->error, transform,
                               "'%s' is moved, but the robot has no such planar or floating joint; "
                               "a virtual joint needs the SRDF",
                               name);
@@ -177,47 +184,47 @@ static cw_status read_joint_transform(const cw_state_reader *r, cw_yaml transfor
 
 /* MoveIt multiplies each transform on the right by the inverse of the header's frame. That is seldom what a file's
  * author expects, so it gets a warning. */
-static cw_status read_correction(const cw_state_reader *r, cw_yaml header, cw_pose *correction) {
+static cw_status read_correction(const cw_state_reader *reader, cw_yaml header, cw_pose *correction) {
     const char *name;
     cw_link_frame frame;
-    CW_TRY(cw_read_frame_name(header, &name, r->error));
-    if (!cw_find_frame(r->world, name, &frame))
-        CW_YAML_WARN(r->warnings, header,
+    CW_TRY(cw_read_frame_name(header, &name, reader->error));
+    if (!cw_find_frame(reader->world, name, &frame))
+        CW_YAML_WARN(reader->warnings, header,
                      "the frame '%s' of multi_dof_joint_state is unknown, so the planning frame is used, as in MoveIt",
                      name);
-    const cw_pose pose = cw_frame_in_world(r->world, &frame, r->posture);
+    const cw_pose pose = cw_frame_in_world(reader->world, &frame, reader->posture);
     *correction = cw_inverse(&pose);
     if (!cw_is_identity(correction))
-        CW_YAML_WARN(r->warnings, header,
+        CW_YAML_WARN(reader->warnings, header,
                      "multi_dof_joint_state is not in the planning frame; as in MoveIt, each transform is followed by "
                      "the inverse of '%s'",
                      name);
     return CW_OK;
 }
 
-static cw_status read_multi_dof_state(const cw_state_reader *r, cw_yaml state) {
-    CW_TRY(cw_yaml_expect_keys(state, "header joint_names transforms twist wrench", r->error));
+static cw_status read_multi_dof_state(const cw_state_reader *reader, cw_yaml state) {
+    CW_TRY(cw_yaml_expect_keys(state, "header joint_names transforms twist wrench", reader->error));
     const cw_yaml names = cw_yaml_get(state, "joint_names");
     const cw_yaml transforms = cw_yaml_get(state, "transforms");
     int count;
     cw_pose correction;
-    CW_TRY(cw_count_pairs(names, transforms, &count, r->error));
+    CW_TRY(cw_count_pairs(names, transforms, &count, reader->error));
     if (count == 0)
         return CW_OK;
-    CW_TRY(read_correction(r, cw_yaml_get(state, "header"), &correction));
-    warn_of_motion(r, cw_yaml_get(state, "twist"), cw_yaml_get(state, "wrench"));
+    CW_TRY(read_correction(reader, cw_yaml_get(state, "header"), &correction));
+    warn_of_motion(reader, cw_yaml_get(state, "twist"), cw_yaml_get(state, "wrench"));
     for (int i = 0; i < count; i++) {
         const char *name;
-        CW_TRY(cw_yaml_text(cw_yaml_item(names, i), &name, r->error));
-        CW_TRY(read_joint_transform(r, cw_yaml_item(transforms, i), name,
+        CW_TRY(cw_yaml_text(cw_yaml_item(names, i), &name, reader->error));
+        CW_TRY(read_joint_transform(reader, cw_yaml_item(transforms, i), name,
                                     cw_is_identity(&correction) ? NULL : &correction));
     }
     return CW_OK;
 }
 
-cw_status cw_read_robot_state(const cw_state_reader *r, cw_yaml state) {
-    CW_TRY(
-        cw_yaml_expect_keys(state, "joint_state multi_dof_joint_state attached_collision_objects is_diff", r->error));
-    CW_TRY(read_joint_state(r, cw_yaml_get(state, "joint_state")));
-    return read_multi_dof_state(r, cw_yaml_get(state, "multi_dof_joint_state"));
+cw_status cw_read_robot_state(const cw_state_reader *reader, cw_yaml state) {
+    CW_TRY(cw_yaml_expect_keys(state, "joint_state multi_dof_joint_state attached_collision_objects is_diff",
+                               reader->error));
+    CW_TRY(read_joint_state(reader, cw_yaml_get(state, "joint_state")));
+    return read_multi_dof_state(reader, cw_yaml_get(state, "multi_dof_joint_state"));
 }

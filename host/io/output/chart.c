@@ -1,10 +1,14 @@
+/* Draws line charts in SVG: it fits the axes to the data, and adds a grid and a legend. */
 #include "io/output/chart.h"
 
 #include "base/spatial.h"
 
+/* The size of one chart, its margins, and the height of a line of the legend are in pixels. */
 enum { WIDTH = 380, HEIGHT = 270, LEFT = 52, RIGHT = 18, TOP = 30, BOTTOM = 46, LEGEND_LINE = 18, COLOURS = 7 };
+/* An axis has at most this many intervals between ticks. More are easier to read values from, but crowd the labels. */
+enum { LINEAR_INTERVALS = 5, LOG_INTERVALS = 6 };
 
-/* In the logarithm, if the axis is. */
+/* An axis's range and the step between its ticks. On a logarithmic axis they are powers of ten. */
 typedef struct axis {
     double low, high, tick;
     bool is_log;
@@ -16,17 +20,26 @@ const char *cw_series_colour(int index) {
     return colours[index % COLOURS];
 }
 
+/* Rounds up to 1, 2, 5 or 10, with some slack for rounding errors. */
+static double round_tick(double leading) {
+    if (leading <= 1.001)
+        return 1;
+    if (leading <= 2.001)
+        return 2;
+    return leading <= 5.001 ? 5 : 10;
+}
+
 static axis fit_axis(double low, double high, bool is_log) {
     if (is_log && low <= high) {
         const double first = floor(log10(low));
         const double last = cw_max(ceil(log10(high)), first + 1);
-        return (axis){first, last, ceil((last - first) / 6), true};
+        return (axis){first, last, ceil((last - first) / LOG_INTERVALS), true};
     }
     if (!(high > 0))
         high = 1;
-    const double power = pow(10, floor(log10(high / 5)));
-    const double leading = high / 5 / power;
-    const double tick = power * (leading <= 1.001 ? 1 : leading <= 2.001 ? 2 : leading <= 5.001 ? 5 : 10);
+    const double power = pow(10, floor(log10(high / LINEAR_INTERVALS)));
+    const double leading = high / LINEAR_INTERVALS / power;
+    const double tick = power * round_tick(leading);
     return (axis){0, tick * ceil(high / tick - 1e-9), tick, false};
 }
 
@@ -44,22 +57,22 @@ static void fit_axes(const cw_chart *chart, axis *x, axis *y) {
     *y = fit_axis(0, cw_max(bounds.high.y, chart->top), false);
 }
 
-static double across(axis a, double value) {
+static double pixel_x(axis a, double value) {
     return LEFT + (value - a.low) / (a.high - a.low) * (WIDTH - LEFT - RIGHT);
 }
-static double down(axis a, double value) { return HEIGHT - BOTTOM - value / a.high * (HEIGHT - TOP - BOTTOM); }
+static double pixel_y(axis a, double value) { return HEIGHT - BOTTOM - value / a.high * (HEIGHT - TOP - BOTTOM); }
 
 static void draw_frame(cw_page *page, const cw_chart *chart, axis x, axis y) {
     cw_page_print(page, "<text x='%d' y='18' font-weight='bold'>%s</text><text x='%d' y='%d'>%s</text>\n",
                   (WIDTH + LEFT - RIGHT) / 2, chart->title, (WIDTH + LEFT - RIGHT) / 2, HEIGHT - 12, chart->x_label);
     for (int k = 0; x.low + k * x.tick <= x.high + x.tick / 2 - 1e-6; k++) {
         const double value = x.low + k * x.tick;
-        cw_page_print(page, "<path d='M%.1f %dV%d' stroke='#ddd'/><text x='%.1f' y='%d'>%g</text>\n", across(x, value),
-                      TOP, HEIGHT - BOTTOM, across(x, value), HEIGHT - BOTTOM + 16, x.is_log ? pow(10, value) : value);
+        cw_page_print(page, "<path d='M%.1f %dV%d' stroke='#ddd'/><text x='%.1f' y='%d'>%g</text>\n", pixel_x(x, value),
+                      TOP, HEIGHT - BOTTOM, pixel_x(x, value), HEIGHT - BOTTOM + 16, x.is_log ? pow(10, value) : value);
     }
     for (int k = 0; k * y.tick <= y.high + y.tick / 2; k++)
         cw_page_print(page, "<path d='M%d %.1fH%d' stroke='#ddd'/><text x='%d' y='%.1f' text-anchor='end'>%g</text>\n",
-                      LEFT, down(y, k * y.tick), WIDTH - RIGHT, LEFT - 6, down(y, k * y.tick) + 4, k * y.tick);
+                      LEFT, pixel_y(y, k * y.tick), WIDTH - RIGHT, LEFT - 6, pixel_y(y, k * y.tick) + 4, k * y.tick);
 }
 
 /* Past the last colour, lines are dashed. */
@@ -76,12 +89,10 @@ static void draw_series(cw_page *page, const cw_chart *chart, int index, axis x,
         const cw_chart_point p = series->points.at[i];
         if (!is_drawn(chart, p))
             continue;
-        const bool goes_on = i > 0 && is_drawn(chart, series->points.at[i - 1]);
-        cw_page_print(page,
-                      !goes_on            ? "M%.1f %.1fh0"
-                      : chart->is_stepped ? "H%.1fV%.1f"
-                                          : "L%.1f %.1f",
-                      across(x, x.is_log ? log10(p.x) : p.x), down(y, p.y));
+        const bool continues_line = i > 0 && is_drawn(chart, series->points.at[i - 1]);
+        const char *line_to = chart->is_stepped ? "H%.1fV%.1f" : "L%.1f %.1f";
+        cw_page_print(page, continues_line ? line_to : "M%.1f %.1fh0", pixel_x(x, x.is_log ? log10(p.x) : p.x),
+                      pixel_y(y, p.y));
     }
     cw_page_print(page, "'/>\n");
 }

@@ -10,11 +10,11 @@ typedef struct cw_chart_point {
 } cw_chart_point;
 
 typedef struct cw_series {
-    const char *name; /* Users' text. */
+    const char *name; /* It may come from the user, and is escaped. */
     CW_LIST(cw_chart_point) points;
 } cw_series;
 
-/* Its y runs from 0 to the greatest, or to `top` if that is more. */
+/* The y axis runs from 0 to the greatest value, or to `top` if that is more. */
 typedef struct cw_chart {
     const char *title, *x_label;
     bool is_log_x, is_stepped;
@@ -23,10 +23,10 @@ typedef struct cw_chart {
     int series_count;
 } cw_chart;
 
-/* A colour for each index, in a set that colour-blind readers can tell apart. */
+/* Returns a colour for the index, from a set that colour-blind readers can tell apart. */
 const char *cw_series_colour(int index);
 
-/* One <svg> with the charts in a grid. They have the same series, and share a legend. */
+/* Prints one <svg> with the charts in a grid. They must have the same series, because they share a legend. */
 void cw_draw_charts(cw_page *page, const cw_chart *charts, int count, int columns);
 
 #endif

@@ -1,3 +1,4 @@
+/* Builds a text file in memory, and escapes the user's text for XML, HTML and CSV. */
 #include "io/output/page.h"
 
 #include <stdlib.h>

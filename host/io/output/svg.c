@@ -1,18 +1,25 @@
+/* Writes an SVG drawing with a frame and two labelled axes. */
 #include "io/output/svg.h"
 
-enum { BORDER = 300 };
+enum {
+    BORDER = 300,       /* The space for the labels, at the left and the bottom, in the drawing's units. */
+    MARGIN = 50,        /* The space at the top and the right. */
+    UNITS_PER_PIXEL = 8 /* Coordinates are integers, so they are finer than the screen's pixels. */
+};
 
 cw_status cw_svg_open(cw_page *svg, cw_pixel size, const char *const labels[2], const double low[2],
                       const double high[2]) {
     CW_TRY(cw_page_open(svg));
+    const int width = size.x + BORDER + MARGIN;
+    const int height = size.y + BORDER + MARGIN;
     cw_page_print(
         svg,
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 %d %d' width='%d' height='%d' font-family='sans-serif' "
         "font-size='130' text-anchor='middle'>\n<rect width='100%%' height='100%%' fill='white'/>\n",
-        size.x + BORDER + 50, size.y + BORDER + 50, (size.x + BORDER + 50) / 8, (size.y + BORDER + 50) / 8);
+        width, height, width / UNITS_PER_PIXEL, height / UNITS_PER_PIXEL);
     for (int k = 0; k < 2; k++) {
         cw_page_print(svg, "<text transform='translate(%d %d) rotate(%d)'>", k ? BORDER - 100 : BORDER + size.x / 2,
-                      k ? 50 + size.y / 2 : size.y + BORDER - 50, -90 * k);
+                      k ? MARGIN + size.y / 2 : size.y + BORDER - 50, -90 * k);
         cw_page_escape(svg, labels[k]);
         cw_page_print(svg, ", from %.2f to %.2f</text>\n", low[k], high[k]);
     }

@@ -1,12 +1,12 @@
-/* A trajectory as CSV, or as ROS 2's JointTrajectory message in YAML. */
+/* Writes a trajectory as CSV, or as ROS 2's JointTrajectory message in YAML. */
 #include <clearway/motion.h>
 #include <math.h>
 
 #include "io/output/page.h"
 
-static void write_csv(cw_page *page, const cw_scene *scene, const cw_trajectory *t) {
+static void write_csv(cw_page *page, const cw_scene *scene, const cw_trajectory *trajectory) {
     static const char *const suffixes[] = {"", " velocity", " acceleration"};
-    const double *const tables[] = {t->position, t->velocity, t->acceleration};
+    const double *const tables[] = {trajectory->position, trajectory->velocity, trajectory->acceleration};
     const int count = cw_scene_joint_count(scene);
     cw_page_print(page, "time");
     for (int i = 0; i < 3 * count; i++) {
@@ -15,10 +15,10 @@ static void write_csv(cw_page *page, const cw_scene *scene, const cw_trajectory 
         cw_page_print(page, ",");
         cw_page_cell(page, name.message);
     }
-    for (int row = 0; row < t->row_count; row++) {
-        cw_page_print(page, "\n%.12g", t->time_s[row]);
+    for (int sample = 0; sample < trajectory->row_count; sample++) {
+        cw_page_print(page, "\n%.12g", trajectory->time_s[sample]);
         for (int i = 0; i < 3 * count; i++)
-            cw_page_print(page, ",%.17g", tables[i / count][(size_t)row * count + i % count]);
+            cw_page_print(page, ",%.17g", tables[i / count][(size_t)sample * count + i % count]);
     }
     cw_page_print(page, "\n");
 }
@@ -30,7 +30,7 @@ static void write_list(cw_page *page, const char *key, const double *values, int
     cw_page_print(page, "]\n");
 }
 
-static void write_message(cw_page *page, const cw_scene *scene, const cw_trajectory *t) {
+static void write_message(cw_page *page, const cw_scene *scene, const cw_trajectory *trajectory) {
     const int count = cw_scene_joint_count(scene);
     cw_page_print(page, "joint_names:\n");
     for (int i = 0; i < count; i++) {
@@ -41,11 +41,11 @@ static void write_message(cw_page *page, const cw_scene *scene, const cw_traject
         cw_page_print(page, "\"\n");
     }
     cw_page_print(page, "points:\n");
-    for (size_t row = 0; row < (size_t)t->row_count; row++) {
-        const long long ns = llround(1e9 * t->time_s[row]);
-        write_list(page, "- positions: [", t->position + row * count, count);
-        write_list(page, "  velocities: [", t->velocity + row * count, count);
-        write_list(page, "  accelerations: [", t->acceleration + row * count, count);
+    for (size_t sample = 0; sample < (size_t)trajectory->row_count; sample++) {
+        const long long ns = llround(1e9 * trajectory->time_s[sample]);
+        write_list(page, "- positions: [", trajectory->position + sample * count, count);
+        write_list(page, "  velocities: [", trajectory->velocity + sample * count, count);
+        write_list(page, "  accelerations: [", trajectory->acceleration + sample * count, count);
         cw_page_print(page, "  time_from_start: {sec: %lld, nanosec: %lld}\n", ns / 1000000000, ns % 1000000000);
     }
 }
@@ -56,6 +56,9 @@ cw_status cw_trajectory_save(const cw_scene *scene, const cw_trajectory *traject
         return CW_REFUSE(error, "saving needs a scene, a trajectory, a known format and a file");
     cw_page page;
     CW_TRY(cw_finish(cw_page_open(&page), error));
-    (format == CW_TRAJECTORY_CSV ? write_csv : write_message)(&page, scene, trajectory);
+    if (format == CW_TRAJECTORY_CSV)
+        write_csv(&page, scene, trajectory);
+    else
+        write_message(&page, scene, trajectory);
     return cw_finish(cw_page_close(&page, CW_OK, file, error), error);
 }

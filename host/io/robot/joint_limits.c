@@ -1,10 +1,10 @@
-/* MoveIt's joint_limits.yaml, which overrides the URDF. What MoveIt passes over is passed over with a warning. */
+/* Reads MoveIt's joint_limits.yaml, which overrides the URDF. What MoveIt ignores is ignored with a warning. */
 #include <string.h>
 
 #include "io/other_keys.h"
 #include "io/robot/robot_files.h"
 
-/* No revolute joint's limit in radians is likely to pass two turns. */
+/* A limit beyond two revolutions was probably written in degrees. */
 #define LIKELY_RADIANS (4 * CW_PI + 0.1)
 
 static const char root_keys[] = "joint_limits default_velocity_scaling_factor default_acceleration_scaling_factor";
@@ -38,7 +38,7 @@ static cw_status read_rate(cw_yaml entry, const char *flag, const char *key, dou
     return CW_OK;
 }
 
-/* part: the value of a planar or floating joint that the entry names, or -1 for all. */
+/* `part` is the value of a planar or floating joint that the entry names, or -1 for all its values. */
 static cw_status read_rates(cw_yaml entry, cw_joint *joint, int part, cw_warnings *warnings, cw_error *error) {
     for (int k = 0; k < CW_COUNT(joint->velocity); k++) {
         if (part >= 0 && k != part)
@@ -143,8 +143,8 @@ static cw_yaml unwrap(cw_yaml root) {
     return cw_yaml_get(inner, "joint_limits").node ? inner : root;
 }
 
-static cw_status read_file(cw_yaml file, void *target, cw_error *error) {
-    cw_robot *robot = target;
+static cw_status read_file(cw_yaml file, void *context, cw_error *error) {
+    cw_robot *robot = context;
     const cw_yaml root = unwrap(file);
     const cw_yaml joints = cw_yaml_get(root, "joint_limits");
     if (!cw_yaml_is_map(joints))

@@ -1,4 +1,4 @@
-/* The files that describe a robot. Each fills in a robot whose package paths are set. */
+/* Readers for the files that describe a robot. Each fills in a robot whose package paths are already set. */
 #ifndef CW_IO_ROBOT_ROBOT_FILES_H
 #define CW_IO_ROBOT_ROBOT_FILES_H
 

@@ -1,5 +1,5 @@
-/* The SRDF: groups, the virtual joint and the collision rules. SRDFs are often shared between variants of a robot, so
- * an entry that cannot be used is passed over with a warning, as in MoveIt. */
+/* Reads an SRDF: the groups, the virtual joint and the collision rules. SRDFs are often shared between variants of a
+ * robot, so an entry that cannot be used is skipped with a warning, as in MoveIt. */
 #include <string.h>
 #include <strings.h>
 
@@ -7,12 +7,12 @@
 #include "io/robot/robot_files.h"
 #include "io/xml.h"
 
-/* Those from group_state on change neither what collides nor what moves. */
+/* The known elements. Those from group_state on affect neither collisions nor motion. */
 static const char srdf_parts[] = "virtual_joint group disable_default_collisions enable_collisions disable_collisions "
                                  "joint_property group_state end_effector passive_joint link_sphere_approximation";
 
-/* NULL, with a warning, if it is absent or empty. */
-static const char *needed(const cw_element *element, const char *attribute, cw_robot *robot) {
+/* Returns the attribute, or warns and returns NULL if it is absent or empty. */
+static const char *required_attribute(const cw_element *element, const char *attribute, cw_robot *robot) {
     const char *value = cw_xml_attribute(element, attribute);
     if (value && *value)
         return value;
@@ -21,9 +21,9 @@ static const char *needed(const cw_element *element, const char *attribute, cw_r
     return NULL;
 }
 
-/* -1, with a warning, if there is none. */
+/* Returns the link that the attribute names, or warns and returns -1. */
 static int named_link(const cw_element *element, const char *attribute, cw_robot *robot) {
-    const char *name = needed(element, attribute, robot);
+    const char *name = required_attribute(element, attribute, robot);
     const int link = name ? cw_find_link(robot, name) : -1;
     if (name && link < 0)
         cw_warn(&robot->warnings, "%s: the URDF has no link '%s'", element->file, name);
@@ -33,10 +33,10 @@ static int named_link(const cw_element *element, const char *attribute, cw_robot
 static cw_status read_virtual_joint(const cw_element *element, cw_robot *robot) {
     cw_joint joint = {
         .parent = -1, .child = robot->link_order[0], .origin = cw_identity(), .leader = -1, .multiplier = 1};
-    joint.name = needed(element, "name", robot);
-    const char *type = needed(element, "type", robot);
-    const char *frame = needed(element, "parent_frame", robot);
-    const char *child = needed(element, "child_link", robot);
+    joint.name = required_attribute(element, "name", robot);
+    const char *type = required_attribute(element, "type", robot);
+    const char *frame = required_attribute(element, "parent_frame", robot);
+    const char *child = required_attribute(element, "child_link", robot);
     if (!joint.name || !type || !frame || !child)
         return CW_OK;
     if (cw_find_link(robot, child) != joint.child || robot->world_frame || cw_find_joint(robot, joint.name) >= 0) {
@@ -45,9 +45,11 @@ static cw_status read_virtual_joint(const cw_element *element, cw_robot *robot) 
                 element->file, element->line, joint.name, robot->links.at[joint.child].name);
         return CW_OK;
     }
-    joint.kind = strcasecmp(type, "planar") == 0     ? CW_PLANAR
-                 : strcasecmp(type, "floating") == 0 ? CW_FLOATING
-                                                     : CW_FIXED;
+    joint.kind = CW_FIXED;
+    if (strcasecmp(type, "planar") == 0)
+        joint.kind = CW_PLANAR;
+    else if (strcasecmp(type, "floating") == 0)
+        joint.kind = CW_FLOATING;
     if (joint.kind == CW_FIXED && strcasecmp(type, "fixed") != 0)
         cw_warn(&robot->warnings, "%s:%ld: virtual joint type '%s' is taken as fixed", element->file, element->line,
                 type);
@@ -56,15 +58,15 @@ static cw_status read_virtual_joint(const cw_element *element, cw_robot *robot) 
     return cw_add_joint(robot, joint);
 }
 
-static bool is_above(const cw_robot *robot, int ancestor, int link) {
+static bool is_ancestor(const cw_robot *robot, int ancestor, int link) {
     while (link >= 0 && link != ancestor)
         link = cw_parent_link(robot, link);
     return link >= 0;
 }
 
-/* The joints from `link` up to its common ancestor with `other`. */
+/* Marks the joints from `link` up to its common ancestor with `other`. */
 static void add_joints_up(const cw_robot *robot, int link, int other, bool *has_joint) {
-    for (; !is_above(robot, link, other); link = cw_parent_link(robot, link))
+    for (; !is_ancestor(robot, link, other); link = cw_parent_link(robot, link))
         has_joint[robot->links.at[link].joint] = true;
 }
 
@@ -81,7 +83,7 @@ static void read_member(const cw_element *member, cw_robot *robot, bool *has_joi
         if (link >= 0 && robot->links.at[link].joint >= 0)
             has_joint[robot->links.at[link].joint] = true;
     } else if (strcmp(member->name, "joint") == 0) {
-        const char *name = needed(member, "name", robot);
+        const char *name = required_attribute(member, "name", robot);
         const int joint = name ? cw_find_joint(robot, name) : -1;
         if (joint >= 0)
             has_joint[joint] = true;
@@ -90,11 +92,11 @@ static void read_member(const cw_element *member, cw_robot *robot, bool *has_joi
     }
 }
 
-/* elements: [CW_MAX_GROUPS], where each group is defined. */
+/* Adds a group without its subgroups, and records its element in elements[CW_MAX_GROUPS]. */
 static cw_status read_group(const cw_element *element, cw_robot *robot, const cw_element **elements, cw_error *error) {
     if (robot->groups.count == CW_MAX_GROUPS)
         return CW_XML_REFUSE(error, element, "the file passes the limit of %d groups", CW_MAX_GROUPS);
-    cw_group group = {needed(element, "name", robot)};
+    cw_group group = {required_attribute(element, "name", robot)};
     if (!group.name)
         return CW_OK;
     if (cw_find_group(robot, group.name) >= 0) {
@@ -118,14 +120,14 @@ static cw_status merge_subgroups(cw_arena *scratch, const cw_element **elements,
     CW_ALLOCATE(scratch, holds, groups * groups);
     for (int g = 0; g < groups && elements[g]; g++)
         CW_EACH_CHILD(member, elements[g], "group") {
-            const char *name = needed(member, "name", robot);
+            const char *name = required_attribute(member, "name", robot);
             const int subgroup = name ? cw_find_group(robot, name) : -1;
             if (subgroup >= 0)
                 holds[g * groups + subgroup] = true;
             else if (name)
                 cw_warn(&robot->warnings, "%s: there is no group '%s'", member->file, name);
         }
-    /* Warshall's algorithm, which carries the joints along. */
+    /* Warshall's algorithm finds the transitive closure, and each group gains the joints of its subgroups. */
     for (int via = 0; via < groups; via++)
         for (int g = 0; g < groups; g++) {
             if (!holds[g * groups + via])
@@ -161,9 +163,9 @@ static void read_collision_rules(const cw_element *root, cw_robot *robot) {
 
 /* MoveIt's other two properties only tune its metric and its interpolation. */
 static void warn_of_property(const cw_element *element, cw_robot *robot) {
-    const char *joint = needed(element, "joint_name", robot);
-    const char *name = needed(element, "property_name", robot);
-    const char *value = needed(element, "value", robot);
+    const char *joint = required_attribute(element, "joint_name", robot);
+    const char *name = required_attribute(element, "property_name", robot);
+    const char *value = required_attribute(element, "value", robot);
     if (!joint || !name || !value || cw_has_word("angular_distance_weight min_translational_distance", name))
         return;
     if (strcmp(name, "motion_model") != 0)

@@ -1,4 +1,4 @@
-/* The URDF: links with their shapes, and the joints between them. */
+/* Reads a URDF: the links with their collision shapes, and the joints between them. */
 #include <string.h>
 
 #include "base/limits.h"
@@ -6,6 +6,11 @@
 #include "io/robot/robot_files.h"
 #include "io/xml.h"
 #include "model/hint.h"
+
+#define USUAL_MESH_SIZE_M 15       /* A larger mesh gets a warning, since it may be in millimetres. */
+#define MIN_AXIS_LENGTH 1e-9       /* A shorter axis has no reliable direction. */
+#define AXIS_LENGTH_TOLERANCE 1e-3 /* An axis this near to unit length was only rounded, and gets no warning. */
+#define AXIS_COSINE_TOLERANCE 1e-9 /* A planar joint's axis this near to z counts as z. */
 
 /* The elements that a link, a joint and a shape may hold. Those after the first few have no bearing on planning. */
 static const char link_parts[] = "collision visual inertial contact contact_coefficients material gazebo sensor "
@@ -46,29 +51,29 @@ static cw_status read_mesh(cw_mesh_reader *meshes, const cw_element *element, cw
 
 static cw_status read_geometry(cw_mesh_reader *meshes, const cw_element *element, cw_shape *shape, cw_error *error) {
     cw_vec3 *half = &shape->half_m;
+    const char *attributes;
     if (strcmp(element->name, "mesh") == 0)
         return read_mesh(meshes, element, shape, error);
     if (strcmp(element->name, "box") == 0) {
         shape->kind = CW_BOX;
+        attributes = "size";
         CW_TRY(cw_xml_required_numbers(element, "size", half->at, 3, error));
         *half = cw_scale(*half, 0.5);
     } else if (strcmp(element->name, "sphere") == 0) {
         shape->kind = CW_SPHERE;
+        attributes = "radius";
         CW_TRY(cw_xml_required_numbers(element, "radius", &half->x, 1, error));
         half->y = half->z = half->x;
     } else if (strcmp(element->name, "cylinder") == 0) {
         shape->kind = CW_CYLINDER;
+        attributes = "radius length";
         CW_TRY(cw_xml_required_numbers(element, "radius", &half->x, 1, error));
         CW_TRY(cw_xml_required_numbers(element, "length", &half->z, 1, error));
         *half = cw_vec(half->x, half->x, half->z / 2);
     } else {
         return CW_XML_REFUSE(error, element, "<%s> is not supported; use box, cylinder, sphere or mesh", element->name);
     }
-    cw_xml_warn_of_attributes(element,
-                              shape->kind == CW_BOX      ? "size"
-                              : shape->kind == CW_SPHERE ? "radius"
-                                                         : "radius length",
-                              meshes->warnings);
+    cw_xml_warn_of_attributes(element, attributes, meshes->warnings);
     return cw_locate(cw_validate_shape(shape, error), error, element->file, element->line);
 }
 
@@ -146,12 +151,12 @@ static cw_status read_axis(const cw_element *element, cw_joint *joint, cw_warnin
         return CW_OK;
     CW_TRY(cw_xml_numbers(axis, "xyz", joint->axis.at, 3, error));
     const double length = cw_norm(joint->axis);
-    if (length < 1e-9 || !isfinite(length))
+    if (length < MIN_AXIS_LENGTH || !isfinite(length))
         return CW_XML_REFUSE(error, axis, "joint '%s' has an axis with no direction", joint->name);
-    if (fabs(length - 1) > 1e-3)
+    if (fabs(length - 1) > AXIS_LENGTH_TOLERANCE)
         cw_warn(warnings, "the axis of joint '%s' has length %g; it is normalised", joint->name, length);
     joint->axis = cw_unit(joint->axis);
-    if (joint->kind == CW_PLANAR && joint->axis.z < 1 - 1e-9)
+    if (joint->kind == CW_PLANAR && joint->axis.z < 1 - AXIS_COSINE_TOLERANCE)
         cw_warn(warnings, "planar joint '%s' moves in its x-y plane whatever its axis, as in MoveIt", joint->name);
     return CW_OK;
 }
@@ -159,8 +164,10 @@ static cw_status read_axis(const cw_element *element, cw_joint *joint, cw_warnin
 static cw_status read_soft_limits(const cw_element *element, cw_joint *joint, cw_warnings *warnings, cw_error *error) {
     const cw_element *safety = cw_xml_first_child(element, "safety_controller",
                                                   "soft_lower_limit soft_upper_limit k_position k_velocity", warnings);
-    double lower = joint->soft_lower = joint->lower;
-    double upper = joint->soft_upper = joint->upper;
+    joint->soft_lower = joint->lower;
+    joint->soft_upper = joint->upper;
+    double lower = joint->lower;
+    double upper = joint->upper;
     if (!safety || joint->lower >= joint->upper)
         return CW_OK;
     CW_TRY(cw_xml_numbers(safety, "soft_lower_limit", &lower, 1, error));
@@ -235,7 +242,7 @@ static cw_status read_joint(const cw_element *element, cw_robot *robot, cw_error
     return cw_add_joint(robot, joint);
 }
 
-/* As in MoveIt, a joint whose leader is missing or fixed moves on its own. */
+/* Reads a <mimic>. As in MoveIt, a joint moves on its own if its leader (the joint it mimics) is missing or fixed. */
 static cw_status read_mimic(const cw_element *element, cw_robot *robot, cw_error *error) {
     cw_joint *joint = &robot->joints.at[cw_find_joint(robot, cw_xml_attribute(element, "name"))];
     if (joint->kind == CW_FIXED)
@@ -258,7 +265,7 @@ static cw_status read_mimic(const cw_element *element, cw_robot *robot, cw_error
     return cw_xml_numbers(mimic, "offset", &joint->offset, 1, error);
 }
 
-/* A mimic joint's limits are judged against its leader's, once all the files are read. */
+/* Mimic joints are skipped here. Their limits are compared with their leaders' once all the files are read. */
 static cw_status check_limits(const char *file, cw_robot *robot, cw_error *error) {
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];
@@ -273,6 +280,7 @@ static cw_status check_limits(const char *file, cw_robot *robot, cw_error *error
     return CW_OK;
 }
 
+/* Makes each mimic joint follow an independent joint directly, by composing the multipliers and offsets. */
 static cw_status fold_mimic_chains(const char *file, cw_robot *robot, cw_error *error) {
     for (cw_joint *joint = robot->joints.at; joint < robot->joints.at + robot->joints.count; joint++) {
         for (int hops = 0; joint->leader >= 0 && robot->joints.at[joint->leader].leader >= 0; hops++) {
@@ -290,7 +298,7 @@ static cw_status fold_mimic_chains(const char *file, cw_robot *robot, cw_error *
     return CW_OK;
 }
 
-/* The joint below `link` whose name comes next after `after`; NULL past the last. */
+/* Returns the child joint of `link` whose name comes next after `after`, or NULL past the last. */
 static const cw_joint *next_joint_below(const cw_robot *robot, int link, const char *after) {
     const cw_joint *next = NULL;
     for (const cw_joint *joint = robot->joints.at; joint < robot->joints.at + robot->joints.count; joint++)
@@ -299,6 +307,7 @@ static const cw_joint *next_joint_below(const cw_robot *robot, int link, const c
     return next;
 }
 
+/* Appends the subtree to link_order, depth first, and allows each link to touch its children. Returns the new count. */
 static int order_links(cw_robot *robot, int link, int count) {
     robot->link_order[count++] = link;
     for (const cw_joint *joint = next_joint_below(robot, link, ""); joint;
@@ -309,7 +318,7 @@ static int order_links(cw_robot *robot, int link, int count) {
     return count;
 }
 
-static cw_status form_tree(const char *file, cw_robot *robot, cw_error *error) {
+static cw_status build_tree(const char *file, cw_robot *robot, cw_error *error) {
     int root = -1;
     for (int link = 0; link < robot->links.count; link++) {
         if (robot->links.at[link].joint >= 0)
@@ -335,8 +344,11 @@ cw_status cw_read_urdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_
     CW_NEED(robot->urdf_file = cw_arena_copy_text(&robot->arena, file));
     if (version && strcmp(version, "1.0") != 0 && strcmp(version, "1.1") != 0 && strcmp(version, "1.2") != 0)
         return CW_XML_REFUSE(error, root, "URDF version '%s' is not supported; 1.0 to 1.2 are", version);
-    cw_mesh_reader meshes = {
-        .arena = &robot->arena, .warnings = &robot->warnings, .robot = robot, .naming_file = file, .usual_m = 15};
+    cw_mesh_reader meshes = {.arena = &robot->arena,
+                             .warnings = &robot->warnings,
+                             .robot = robot,
+                             .naming_file = file,
+                             .usual_m = USUAL_MESH_SIZE_M};
     CW_EACH_CHILD(link, root, "link")
         CW_TRY(read_link(&meshes, link, robot, error));
     if (robot->links.count == 0)
@@ -353,5 +365,5 @@ cw_status cw_read_urdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_
     CW_TRY(check_limits(file, robot, error));
     if (robot->joints.count > 0)
         CW_TRY(fold_mimic_chains(file, robot, error));
-    return form_tree(file, robot, error);
+    return build_tree(file, robot, error);
 }

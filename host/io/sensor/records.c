@@ -1,8 +1,11 @@
-/* The records of PCD and PLY, which differ only in their headers. */
+/* Reads the data records of PCD and PLY files, which differ only in their headers. */
 #include <string.h>
 #include <strings.h>
 
 #include "io/sensor/sensed_files.h"
+
+#define RADIUS_ROUND_UP 1.000001 /* Keeps a radius from shrinking when it becomes a float. */
+#define MAX_RADIUS_M 1e30        /* Keeps a radius within a float's range. */
 
 int cw_column_of_field(const char *name) {
     static const char *const names[] = {"x", "y", "z", "radius"};
@@ -30,80 +33,87 @@ static double decode(const unsigned char *bytes, cw_scalar type, cw_coding codin
     return type.kind == 'I' && whole >= span / 2 ? whole - span : whole;
 }
 
-/* CW_NO_PATH where the file or the line ends. With no value it is only passed. */
-static cw_status read_value(cw_scanner *s, cw_scalar type, cw_coding coding, double *value) {
+/* Reads one scalar, or skips it if `value` is NULL. In this file, CW_NO_PATH means that the file or the line ended
+ * early, and cw_read_records turns it into a message. */
+static cw_status read_value(cw_scanner *scanner, cw_scalar type, cw_coding coding, double *value) {
     if (coding != CW_AS_TEXT) {
-        if (cw_bytes_left(s) < (size_t)type.size)
+        if (cw_bytes_left(scanner) < (size_t)type.size)
             return CW_NO_PATH;
         if (value)
-            *value = decode((const unsigned char *)s->at, type, coding);
-        s->at += type.size;
+            *value = decode((const unsigned char *)scanner->at, type, coding);
+        scanner->at += type.size;
         return CW_OK;
     }
     char word[CW_WORD_SIZE];
-    if (!cw_scan_word(s, word))
+    if (!cw_scan_word(scanner, word))
         return CW_NO_PATH;
     if (!value || cw_parse_number(word, value))
         return CW_OK;
     *value = NAN;
-    return strcasecmp(word + (word[0] == '-'), "nan") == 0 ? CW_OK
-                                                           : CW_SCAN_REFUSE(s, "'%s' is not a finite number", word);
+    return strcasecmp(word + (word[0] == '-'), "nan") == 0
+               ? CW_OK
+               : CW_SCAN_REFUSE(scanner, "'%s' is not a finite number", word);
 }
 
-static cw_status read_record(cw_scanner *s, const cw_records *records, cw_coding coding, double point[4]) {
-    if (coding == CW_AS_TEXT && !cw_skip_blanks(s))
+static cw_status read_record(cw_scanner *scanner, const cw_records *records, cw_coding coding, double point[4]) {
+    if (coding == CW_AS_TEXT && !cw_skip_blanks(scanner))
         return CW_NO_PATH;
-    for (const cw_field *f = records->fields.at; f < records->fields.at + records->fields.count; f++) {
-        double count = f->count;
-        if (f->count_type.size)
-            CW_TRY(read_value(s, f->count_type, coding, &count));
-        if (!(count >= 0 && count <= (double)cw_bytes_left(s)))
+    for (const cw_field *field = records->fields.at; field < records->fields.at + records->fields.count; field++) {
+        double count = field->count;
+        if (field->count_type.size)
+            CW_TRY(read_value(scanner, field->count_type, coding, &count));
+        if (!(count >= 0 && count <= (double)cw_bytes_left(scanner)))
             return CW_NO_PATH;
         for (int i = 0; i < (int)count; i++)
-            CW_TRY(read_value(s, f->type, coding, records->are_points && f->column >= 0 ? &point[f->column] : NULL));
+            CW_TRY(read_value(scanner, field->type, coding,
+                              records->are_points && field->column >= 0 ? &point[field->column] : NULL));
     }
     char word[CW_WORD_SIZE];
-    if (coding == CW_AS_TEXT && cw_scan_word(s, word))
-        return CW_SCAN_REFUSE(s, "the line has more values than the header has fields");
+    if (coding == CW_AS_TEXT && cw_scan_word(scanner, word))
+        return CW_SCAN_REFUSE(scanner, "the line has more values than the header has fields");
     return CW_OK;
 }
 
-static cw_status keep_point(cw_point_reader *r, const double point[4], bool has_radius) {
+/* Stores the point as floats, and records how far the rounding moved it, so that collision checks can allow for that.
+ */
+static cw_status keep_point(cw_point_reader *reader, const double point[4], bool has_radius) {
     cw_vec3 moved;
     for (int k = 0; k < 3; k++) {
         const float rounded = fabs(point[k]) > CW_MAX_LENGTH_M ? INFINITY : (float)point[k];
         moved.at[k] = isfinite(rounded) ? point[k] - rounded : 0;
-        CW_PUSH(r->arena, r->xyz, rounded);
+        CW_PUSH(reader->arena, reader->xyz, rounded);
     }
-    r->rounding_m = cw_max(r->rounding_m, cw_norm(moved));
+    reader->rounding_m = cw_max(reader->rounding_m, cw_norm(moved));
     if (has_radius)
-        CW_PUSH(r->arena, r->radii, point[3] > 0 ? (float)cw_min(1.000001 * point[3] + cw_norm(moved), 1e30) : 0);
+        CW_PUSH(reader->arena, reader->radii,
+                point[3] > 0 ? (float)cw_min(RADIUS_ROUND_UP * point[3] + cw_norm(moved), MAX_RADIUS_M) : 0);
     return CW_OK;
 }
 
-static cw_status find_columns(cw_scanner *s, const cw_records *records, bool *has_radius) {
+static cw_status find_columns(cw_scanner *scanner, const cw_records *records, bool *has_radius) {
     int seen[4] = {0};
-    for (const cw_field *f = records->fields.at; f < records->fields.at + records->fields.count; f++)
-        if (f->column >= 0)
-            seen[f->column] += f->count == 1 && !f->count_type.size ? 1 : 2;
+    for (const cw_field *field = records->fields.at; field < records->fields.at + records->fields.count; field++)
+        if (field->column >= 0)
+            /* A field with several values counts twice, so that it is refused below. */
+            seen[field->column] += field->count == 1 && !field->count_type.size ? 1 : 2;
     *has_radius = seen[3];
     return seen[0] == 1 && seen[1] == 1 && seen[2] == 1 && seen[3] <= 1
                ? CW_OK
-               : CW_REFUSE_AT(s->error, s->file, 0, "the points must have one x, one y and one z");
+               : CW_REFUSE_AT(scanner->error, scanner->file, 0, "the points must have one x, one y and one z");
 }
 
 cw_status cw_read_records(cw_point_reader *reader, const cw_records *records, cw_coding coding) {
-    cw_scanner *s = &reader->text;
+    cw_scanner *scanner = &reader->text;
     bool has_radius = false;
     if (records->are_points && records->count > 0)
-        CW_TRY(find_columns(s, records, &has_radius));
+        CW_TRY(find_columns(scanner, records, &has_radius));
     for (int i = 0; i < records->count && records->fields.count > 0; i++) {
         double point[4] = {0};
-        const cw_status status = read_record(s, records, coding, point);
-        if (status == CW_NO_PATH && coding == CW_AS_TEXT && s->at < s->end)
-            return CW_SCAN_REFUSE(s, "the line has fewer values than the header has fields");
+        const cw_status status = read_record(scanner, records, coding, point);
+        if (status == CW_NO_PATH && coding == CW_AS_TEXT && scanner->at < scanner->end)
+            return CW_SCAN_REFUSE(scanner, "the line has fewer values than the header has fields");
         if (status == CW_NO_PATH)
-            return CW_REFUSE_AT(s->error, s->file, 0,
+            return CW_REFUSE_AT(scanner->error, scanner->file, 0,
                                 "the file is cut short: its header promises %d %s, but it holds %d", records->count,
                                 records->name, i);
         CW_TRY(status);

@@ -1,4 +1,4 @@
-/* The 2-D map of ROS's map servers: YAML that names an image. */
+/* Reads the 2-D occupancy map of ROS's map servers, which is a YAML file that names an image. */
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
@@ -7,17 +7,19 @@
 #include "io/other_keys.h"
 #include "io/sensor/sensed_files.h"
 
+/* Map savers write an unknown cell as grey 205. An occupancy runs from 0 to CERTAIN. */
 enum { GREYS = 256, SAVED_AS_UNKNOWN = 205, CERTAIN = 100 };
 
 typedef enum map_mode { TRINARY, SCALE, RAW } map_mode;
 
-/* Floats, as in nav2, so that a grey which lies on a threshold falls on the same side. */
-typedef struct legend {
+/* The rules that turn a grey level into a cell. The thresholds are floats, as in nav2, so that a grey which lies on one
+ * falls on the same side. */
+typedef struct grey_rules {
     map_mode mode;
     bool negate;
     float occupied, free;
     unsigned char cells[GREYS];
-} legend;
+} grey_rules;
 
 static cw_status read_mode(cw_yaml value, map_mode *mode, cw_error *error) {
     static const char *const names[] = {"trinary", "scale", "raw"};
@@ -42,50 +44,55 @@ static cw_status read_negate(cw_yaml value, bool *negate, cw_error *error) {
 
 /* nav2 gives a scaled or raw cell an occupancy from 0 to 100. We have only three kinds of cell, so one between the
  * thresholds is unknown. Releases of nav2 differ on a cell that meets both thresholds, which we take as occupied. */
-static unsigned char cell_of_grey(const legend *l, int grey) {
-    if (l->mode == RAW && (grey == 0 || grey >= CERTAIN))
-        return grey == 0 ? CW_CELL_FREE : grey == CERTAIN ? CW_CELL_OCCUPIED : CW_CELL_UNKNOWN;
-    const float shade = (float)grey / 255;
-    const float p = l->mode == RAW ? (float)grey / CERTAIN : l->negate ? shade : 1 - shade;
-    if (p >= l->occupied)
-        return CW_CELL_OCCUPIED;
-    if (p <= l->free)
+static unsigned char cell_of_grey(const grey_rules *rules, int grey) {
+    if (rules->mode == RAW && grey == 0)
         return CW_CELL_FREE;
-    if (l->mode != SCALE)
+    if (rules->mode == RAW && grey >= CERTAIN)
+        return grey == CERTAIN ? CW_CELL_OCCUPIED : CW_CELL_UNKNOWN;
+    const float shade = (float)grey / 255;
+    const float darkness = rules->negate ? shade : 1 - shade;
+    const float occupancy = rules->mode == RAW ? (float)grey / CERTAIN : darkness;
+    if (occupancy >= rules->occupied)
+        return CW_CELL_OCCUPIED;
+    if (occupancy <= rules->free)
+        return CW_CELL_FREE;
+    if (rules->mode != SCALE)
         return CW_CELL_UNKNOWN;
-    const float scaled = roundf((p - l->free) / (l->occupied - l->free) * CERTAIN);
-    return scaled == CERTAIN ? CW_CELL_OCCUPIED : scaled == 0 ? CW_CELL_FREE : CW_CELL_UNKNOWN;
+    const float scaled = roundf((occupancy - rules->free) / (rules->occupied - rules->free) * CERTAIN);
+    if (scaled == CERTAIN)
+        return CW_CELL_OCCUPIED;
+    return scaled == 0 ? CW_CELL_FREE : CW_CELL_UNKNOWN;
 }
 
-static cw_status read_legend(cw_yaml root, legend *l, cw_warnings *warnings, cw_error *error) {
+static cw_status read_grey_rules(cw_yaml root, grey_rules *rules, cw_warnings *warnings, cw_error *error) {
     double occupied, free;
-    CW_TRY(read_mode(cw_yaml_get(root, "mode"), &l->mode, error));
-    CW_TRY(read_negate(cw_yaml_get(root, "negate"), &l->negate, error));
+    CW_TRY(read_mode(cw_yaml_get(root, "mode"), &rules->mode, error));
+    CW_TRY(read_negate(cw_yaml_get(root, "negate"), &rules->negate, error));
     CW_TRY(cw_yaml_number(cw_yaml_get(root, "occupied_thresh"), &occupied, error));
     CW_TRY(cw_yaml_number(cw_yaml_get(root, "free_thresh"), &free, error));
-    if (free > 1 && l->mode != RAW)
+    if (free > 1 && rules->mode != RAW)
         return CW_YAML_REFUSE(error, cw_yaml_get(root, "free_thresh"),
                               "the thresholds must lie from 0 to 1; a free_thresh of %g makes every cell free", free);
     if (free > occupied || occupied > 1)
         cw_warn(warnings, "%s: occupied_thresh should lie from free_thresh to 1, but is %g", cw_yaml_file_name(root),
                 occupied);
     /* A threshold far outside 0 to 1 need not fit a float. */
-    l->occupied = (float)cw_clamp(occupied, -CERTAIN, CERTAIN);
-    l->free = (float)cw_clamp(free, -CERTAIN, CERTAIN);
+    rules->occupied = (float)cw_clamp(occupied, -CERTAIN, CERTAIN);
+    rules->free = (float)cw_clamp(free, -CERTAIN, CERTAIN);
     for (int grey = 0; grey < GREYS; grey++)
-        l->cells[grey] = cell_of_grey(l, grey);
+        rules->cells[grey] = cell_of_grey(rules, grey);
     return CW_OK;
 }
 
 /* Older map servers average a pixel's colours, and newer ones take its luma. The more blocked reading is used. */
-static unsigned char cell_of_pixel(const legend *l, const cw_image *image, size_t pixel, bool *is_disputed) {
-    if (l->mode != RAW && image->is_clear && image->is_clear[pixel])
+static unsigned char cell_of_pixel(const grey_rules *rules, const cw_image *image, size_t pixel, bool *is_ambiguous) {
+    if (rules->mode != RAW && image->is_clear && image->is_clear[pixel])
         return CW_CELL_UNKNOWN;
-    const unsigned char by_mean = l->cells[image->greys[pixel]];
-    const unsigned char by_luma = image->lumas ? l->cells[image->lumas[pixel]] : by_mean;
+    const unsigned char by_mean = rules->cells[image->greys[pixel]];
+    const unsigned char by_luma = image->lumas ? rules->cells[image->lumas[pixel]] : by_mean;
     if (by_mean == by_luma)
         return by_mean;
-    *is_disputed = true;
+    *is_ambiguous = true;
     return by_mean == CW_CELL_OCCUPIED || by_luma == CW_CELL_OCCUPIED ? CW_CELL_OCCUPIED : CW_CELL_UNKNOWN;
 }
 
@@ -99,28 +106,28 @@ static cw_status read_named_image(cw_yaml root, cw_arena *arena, cw_image *image
     return cw_read_image(arena, file, image, error);
 }
 
-static cw_status read_map(cw_yaml root, void *target, cw_error *error) {
-    cw_ros_map *map = target;
+static cw_status read_map(cw_yaml root, void *context, cw_error *error) {
+    cw_ros_map *map = context;
     CW_TRY(cw_warn_of_other_keys(root, "image resolution origin negate occupied_thresh free_thresh mode", map->warnings,
                                  error));
-    legend l;
+    grey_rules rules;
     unsigned char *cells;
     double origin[3], resolution;
     cw_image image;
-    CW_TRY(read_legend(root, &l, map->warnings, error));
+    CW_TRY(read_grey_rules(root, &rules, map->warnings, error));
     CW_TRY(cw_yaml_number(cw_yaml_get(root, "resolution"), &resolution, error));
     CW_TRY(cw_yaml_numbers(cw_yaml_get(root, "origin"), origin, 3, error));
     CW_TRY(read_named_image(root, map->arena, &image, error));
     const size_t width = (size_t)image.width;
     const size_t pixels = width * image.height;
     CW_ALLOCATE(map->arena, cells, pixels);
-    bool is_disputed = false;
+    bool is_ambiguous = false;
     for (size_t i = 0; i < pixels; i++)
-        cells[(image.height - 1 - i / width) * width + i % width] = cell_of_pixel(&l, &image, i, &is_disputed);
-    if (is_disputed)
+        cells[(image.height - 1 - i / width) * width + i % width] = cell_of_pixel(&rules, &image, i, &is_ambiguous);
+    if (is_ambiguous)
         cw_warn(map->warnings, "%s: map servers differ on some of its colours; the more blocked reading is used",
                 cw_yaml_file_name(root));
-    if (l.cells[SAVED_AS_UNKNOWN] == CW_CELL_FREE && l.cells[255] == CW_CELL_FREE &&
+    if (rules.cells[SAVED_AS_UNKNOWN] == CW_CELL_FREE && rules.cells[255] == CW_CELL_FREE &&
         memchr(image.greys, SAVED_AS_UNKNOWN, pixels))
         cw_warn(map->warnings, "%s: its free_thresh reads grey 205, which stands for unknown, as free",
                 cw_yaml_file_name(root));
