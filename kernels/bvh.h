@@ -1,10 +1,14 @@
-/* A body's balls against a mesh or sensed data. The body's bound goes down the data's tree until the boxes are its own
- * size, then its clusters go on, then their balls. */
+/* Checks a body's spheres against the BVH of a mesh or of sensed data. The body's bounding sphere descends the BVH
+ * until the boxes are about its own size. Its clusters go on from there, and then their spheres. */
 #ifndef CW_KERNELS_BVH_H
 #define CW_KERNELS_BVH_H
 
 #include "distance.h"
 #include "findings.h"
+
+/* A bounding sphere stops descending at boxes whose longest side is this many times its radius. Going deeper prunes
+ * more, but leaves more subtrees to visit with each of the smaller spheres. */
+enum { BODY_STOP_RADII = 3, CLUSTER_STOP_RADII = 2 };
 
 INLINE lanes gap2(lanes x, float low, float high) { return lanes_square(lanes_positive(lanes_max(low - x, x - high))); }
 
@@ -17,12 +21,14 @@ INLINE bool is_leaf_at(CW_GLOBAL const cw_bvh_row *nodes, int n) {
     return nodes[n].skip == n + 1 || nodes[n].count == CW_HOLDS_TRIANGLE;
 }
 
+/* solid: the 12 floats of a cw_solid_row's from_reference, then the 3 of its size. */
 INLINE lanes distance2_to_triangle(CW_GLOBAL const float *solid, points p) {
     const frames solid_from_bvh = FRAMES_AT(solid);
-    return triangle_distance2(placed(&solid_from_bvh, p), POINTS_AT(solid + 12));
+    return triangle_distance2(transformed(&solid_from_bvh, p), POINTS_AT(solid + 12));
 }
 
-/* The next subtree from n on that the ball meets, and that is a leaf or no larger than the ball; else `end`. */
+/* Returns the next node from n on that the sphere overlaps, and that is a leaf or no longer than `span`. Returns `end`
+ * if there is none. */
 INLINE int next_subtree(CW_GLOBAL const cw_bvh_row *nodes, int n, int end, points centre, float radius, float span) {
     while (n < end) {
         if (!any_below(node_distance2(&nodes[n], centre), splat(radius * radius)))
@@ -35,19 +41,20 @@ INLINE int next_subtree(CW_GLOBAL const cw_bvh_row *nodes, int n, int end, point
     return n;
 }
 
-/* Adds to the lanes that are near. Those need look further only for a hit. */
-INLINE unsigned meet_leaves(pass *p, CW_GLOBAL const cw_bvh_row *nodes, int top, points centre, lanes outer2,
-                            lanes inner, unsigned near) {
+/* Checks one sphere against the leaves below `top`, and returns `near` with the lanes added in which it overlaps one. A
+ * lane that is already near descends further only where it may find a certain collision. */
+INLINE unsigned check_leaves(pass *p, CW_GLOBAL const cw_bvh_row *nodes, int top, points centre, lanes outer2,
+                             lanes inner, unsigned near) {
     const lanes inner2 = signed_square(inner);
     for (int n = top, end = nodes[top].skip; n < end && !is_over(p);) {
         CW_GLOBAL const cw_bvh_row *node = &nodes[n];
         const lanes distance2 = node_distance2(node, centre);
         const unsigned close = below(distance2, outer2);
         const unsigned deep = below(distance2, inner2);
-        const bool meets = ((close & ~near) | (deep & ~p->hit)) != 0;
+        const bool overlaps = ((close & ~near) | (deep & ~p->hit)) != 0;
         const bool is_leaf = is_leaf_at(nodes, n);
-        n = meets && !is_leaf ? n + 1 : node->skip;
-        if (!meets || !is_leaf)
+        n = overlaps && !is_leaf ? n + 1 : node->skip;
+        if (!overlaps || !is_leaf)
             continue;
         if (node->count == CW_HOLDS_TRIANGLE) {
             const lanes true_distance2 = distance2_to_triangle((CW_GLOBAL const float *)(node + 1), centre);
@@ -63,42 +70,44 @@ INLINE unsigned meet_leaves(pass *p, CW_GLOBAL const cw_bvh_row *nodes, int top,
     return near;
 }
 
-INLINE void meet_subtree(pass *p, int index, CW_SMALL const cw_cluster_row *cluster, const frames *pose,
-                         CW_GLOBAL const cw_solid_row *solid, int top, inflation by) {
+/* Checks one cluster against the subtree below `top`. pose: the moving body's, in the BVH's frame. */
+INLINE void check_subtree(pass *p, int pair_index, CW_SMALL const cw_cluster_row *cluster, const frames *pose,
+                          CW_GLOBAL const cw_solid_row *solid, int top, inflation by) {
     CW_GLOBAL const cw_bvh_row *nodes = p->tables->bvh_nodes + solid->first_sphere;
-    const points centre = placed(pose, POINTS_AT(cluster->centre));
+    const points centre = transformed(pose, POINTS_AT(cluster->centre));
     const int end = nodes[top].skip;
-    for (int n = top; (n = next_subtree(nodes, n, end, centre, cluster->radius + by.bound, 2 * cluster->radius)) < end;
+    for (int n = top; (n = next_subtree(nodes, n, end, centre, cluster->radius + by.bound,
+                                        CLUSTER_STOP_RADII * cluster->radius)) < end;
          n = nodes[n].skip) {
         unsigned near = 0;
         for (int b = cluster->first_sphere; b < cluster->end_sphere; b++) {
             CW_SMALL const cw_sphere_row *sphere = &p->tables->spheres[b];
-            near = meet_leaves(p, nodes, n, placed(pose, POINTS_AT(sphere->centre)),
-                               lanes_square(splat(sphere->outer) + by.outer) + by.half_travel2,
-                               splat(sphere->inner) + by.inner, near);
+            near = check_leaves(p, nodes, n, transformed(pose, POINTS_AT(sphere->centre)),
+                                lanes_square(splat(sphere->outer) + by.outer) + by.half_travel2,
+                                splat(sphere->inner) + by.inner, near);
         }
         if (is_over(p))
             return;
         if (near)
-            report(p, index, cluster->link, solid->piece + n, near);
+            add_candidate(p, pair_index, cluster->link, solid->piece + n, near);
     }
 }
 
-static void meet_bvh(pass *p, int index, const frames *world_from_moving, CW_GLOBAL const cw_solid_row *solid,
-                     inflation by) {
+static void check_bvh(pass *p, int pair_index, const frames *world_from_moving, CW_GLOBAL const cw_solid_row *solid,
+                      inflation by) {
     const cw_tables *tables = p->tables;
-    CW_SMALL const cw_body_row *moving_body = &tables->bodies[tables->pairs[index].moving_body];
+    CW_SMALL const cw_body_row *moving_body = &tables->bodies[tables->pairs[pair_index].moving_body];
     CW_GLOBAL const cw_bvh_row *nodes = tables->bvh_nodes + solid->first_sphere;
     const frames solid_from_world = FRAMES_AT(solid->from_reference);
     const frames pose = composed(&solid_from_world, world_from_moving);
-    const points centre = placed(&pose, POINTS_AT(moving_body->centre));
+    const points centre = transformed(&pose, POINTS_AT(moving_body->centre));
     const int end = nodes->skip;
-    for (int n = 0;
-         (n = next_subtree(nodes, n, end, centre, moving_body->radius + by.bound, 3 * moving_body->radius)) < end;
+    for (int n = 0; (n = next_subtree(nodes, n, end, centre, moving_body->radius + by.bound,
+                                      BODY_STOP_RADII * moving_body->radius)) < end;
          n = nodes[n].skip)
         for (int c = moving_body->first_cluster; c < moving_body->end_cluster; c++) {
             if (tables->checked[tables->clusters[c].link * tables->count.owners + solid->owner])
-                meet_subtree(p, index, &tables->clusters[c], &pose, solid, n, by);
+                check_subtree(p, pair_index, &tables->clusters[c], &pose, solid, n, by);
             if (is_over(p))
                 return;
         }

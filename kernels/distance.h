@@ -4,6 +4,10 @@
 
 #include "kinematics.h"
 
+#define TINY_LENGTH2 1e-30F /* Prevents a division by zero for a side of no length. */
+#define OUTSIDE_SCALE 1e18F /* Makes almost any positive number exceed any squared distance. */
+
+/* Returns the squared distance from x to the interval from -half_size to half_size. */
 INLINE lanes beyond2(lanes x, lanes half_size) { return lanes_square(lanes_positive(lanes_abs(x) - half_size)); }
 
 INLINE lanes box_distance2(points p, points size) {
@@ -16,9 +20,9 @@ INLINE lanes cylinder_distance2(points p, points size) {
     return beyond2(lanes_sqrt(p.x * p.x + p.y * p.y), size.x) + beyond2(p.z, size.z);
 }
 
-/* In the plane, to the segment from the origin to (a, b). */
+/* Returns the squared distance from (x, y) to the segment from the origin to (a, b). */
 INLINE lanes side_distance2(lanes x, lanes y, lanes a, lanes b) {
-    const lanes along = lanes_min(lanes_positive((x * a + y * b) / (a * a + b * b + 1e-30F)), splat(1));
+    const lanes along = lanes_min(lanes_positive((x * a + y * b) / (a * a + b * b + TINY_LENGTH2)), splat(1));
     return lanes_square(x - along * a) + lanes_square(y - along * b);
 }
 
@@ -30,16 +34,16 @@ INLINE lanes triangle_distance2(points p, points size) {
     const lanes to_sides2 =
         lanes_min(past_ends2 + p.y * p.y, lanes_min(side_distance2(p.x, p.y, apex_x, apex_y),
                                                     side_distance2(p.x - base, p.y, apex_x - base, apex_y)));
-    /* Positive outside a side, and then scaled to exceed any distance. A point so near a side that this falls short
-     * is called nearer than it is, which is safe. */
+    /* This is positive outside a side, and is then scaled to exceed any distance, which avoids a branch. A point so
+     * near a side that the scaling falls short is reported nearer than it is, which is safe. */
     const lanes outside =
         lanes_max(-p.y, lanes_max(p.y * apex_x - p.x * apex_y, (p.x - base) * apex_y + p.y * (base - apex_x)));
-    const lanes in_plane2 = lanes_min(to_sides2, lanes_positive(outside) * 1e18F);
+    const lanes in_plane2 = lanes_min(to_sides2, lanes_positive(outside) * OUTSIDE_SCALE);
     /* A triangle with no area has no sides to be outside of, but its bounding rectangle still holds. */
     return lanes_max(in_plane2, past_ends2 + beyond2(p.y - 0.5F * apex_y, 0.5F * apex_y)) + p.z * p.z;
 }
 
-/* Even a driver that is loath to inline must, or it tests the kind for every ball. */
+/* Inlining is forced, since otherwise some drivers test the kind again for every sphere. */
 __attribute__((always_inline)) INLINE lanes solid_distance2(int kind, points p, points size) {
     if (kind == CW_SOLID_SPHERE)
         return sphere_distance2(p, size);

@@ -1,4 +1,5 @@
-/* OpenCL's way into the kernels. The build options define LANES, MAX_BODIES, CW_SMALL, and the one kernel to build. */
+/* The OpenCL entry points of the kernels. The build options define LANES, MAX_BODIES, CW_SMALL, and KERNEL_<name> for
+ * the one kernel to build. Launches are rounded up to whole work-groups, so work-items from `items` on do nothing. */
 #include "fan.h"
 #include "variance.h"
 
@@ -31,7 +32,7 @@ __kernel void states(TABLE_ARGUMENTS, __global const float *values, int pitch, _
 
 #ifdef KERNEL_edges
 /* `share` neighbouring work-items take one edge, so that they follow much the same branches. Each answers with its
- * verdict, and above it, from bit 2, how many samples it checked. */
+ * verdict, and above that, from CW_VERDICT_BITS up, how many samples it checked. */
 __kernel void edges(TABLE_ARGUMENTS, __global const cw_edge_row *rows, __global const float *values, int share,
                     __global unsigned *answers, int items) {
     const int item = (int)get_global_id(0);
@@ -43,13 +44,13 @@ __kernel void edges(TABLE_ARGUMENTS, __global const cw_edge_row *rows, __global 
     cw_findings findings = {0, 0, 0, 0};
     const int verdict =
         check_edge(&tables, &own_rules, rows[edge], values + 2 * edge * count.bodies, item % share, share, &findings);
-    answers[item] = (unsigned)(verdict | findings.samples << 2);
+    answers[item] = (unsigned)(verdict | findings.samples << CW_VERDICT_BITS);
 }
 #endif
 
 #ifdef KERNEL_fans
-/* `share` neighbouring work-items take the spokes of one fan. Each answers with check_fan's word, then a count of
- * samples. */
+/* `share` neighbouring work-items take the spokes of one fan. Each writes two answers: check_fan's result, then how
+ * many samples it checked. */
 __kernel void fans(TABLE_ARGUMENTS, __global const cw_fan_row *rows, __global const float *values, int share,
                    __global unsigned *answers, int items) {
     const int item = (int)get_global_id(0);
@@ -75,7 +76,7 @@ __kernel void scores(cw_scoring scoring, __global const cw_fit_row *fits, __glob
 }
 #endif
 
-#ifdef KERNEL_jobs /* Its CW_SMALL is __global. */
+#ifdef KERNEL_jobs /* For this kernel CW_SMALL is __global, since all tables lie in one buffer. */
 #define IN_POOL(index) (__global const void *)(pool + scene->offsets[index])
 
 /* `share` neighbouring work-items take one job, and answer as in `states` or `edges`. */
@@ -90,9 +91,10 @@ __kernel void jobs(__global const unsigned char *pool, __global const cw_job_row
     const cw_tables tables = {scene->count, IN_POOL(0), IN_POOL(1), IN_POOL(2), IN_POOL(3), IN_POOL(4),
                               IN_POOL(5),   IN_POOL(6), IN_POOL(7), IN_POOL(8), IN_POOL(9), IN_POOL(10)};
     cw_findings findings = {0, 0, 0, 0};
-    if (job.pitch == 0) {
+    const bool is_edge = job.pitch == 0;
+    if (is_edge) {
         const int verdict = check_edge(&tables, &job.rules, job.edge, values + job.first_value, part, share, &findings);
-        answers[item] = (unsigned)(verdict | findings.samples << 2);
+        answers[item] = (unsigned)(verdict | findings.samples << CW_VERDICT_BITS);
     } else if (part * LANES < job.states) {
         answers[item] =
             check_states(&tables, &job.rules, values + job.first_value + part * LANES, job.pitch, &findings);

@@ -1,18 +1,21 @@
-/* The discretised facet test (Jaillet and Simeon, section 5.1.2): a fan of edges from an apex to the states of a base.
- */
+/* The discretised facet test (Jaillet and Simeon, section 5.1.2). It checks a fan: edges, called spokes, from an apex
+ * to evenly spaced states of a base edge. */
 #ifndef CW_KERNELS_FAN_H
 #define CW_KERNELS_FAN_H
 
 #include "motions.h"
+
+/* Spokes are visited in steps of about the golden section of the slots, so each falls in a wide gap between the
+ * earlier ones. */
+enum { SPOKE_SLOTS = CW_MAX_SPOKES + 1, SPOKE_STEP = 13, FIRST_SPOKE = 5 };
 
 /* Checks spokes `first`, `first + skip` and so on of an order that spreads them, so that an obstacle
  * inside the facet is met early. Returns CW_FAN_BLOCKED, or a bit for each spoke that is undecided. */
 static unsigned check_fan(const cw_tables *tables, const cw_rules *rules, cw_fan_row fan, CW_GLOBAL const float *values,
                           int first, int skip, int *samples) {
     unsigned undecided = 0;
-    for (int k = first; k < 32; k += skip) {
-        const int spoke =
-            (13 * k + 5) % 32; /* About the golden section, so each falls in a wide gap between the last. */
+    for (int k = first; k < SPOKE_SLOTS; k += skip) {
+        const int spoke = (SPOKE_STEP * k + FIRST_SPOKE) % SPOKE_SLOTS;
         if (spoke >= fan.spokes)
             continue;
         cw_findings findings = {0, 0, 0, 0};

@@ -1,10 +1,10 @@
-/* The layout of what the inverse kinematics kernel steers each end effector toward. */
+/* The layout of the targets that the inverse kinematics kernel moves each end effector toward. */
 #ifndef CW_KERNELS_INVERSE_AIMS_H
 #define CW_KERNELS_INVERSE_AIMS_H
 
-/* An aim is [CW_AIM_ROWS][CW_IK_SEEDS]. It begins with ten vectors: the pose's axes and origin, then the six directions
- * in which its errors count. The last row holds the index of the body in whose frame they are, which all seeds share.
- */
+/* A target is [CW_AIM_ROWS][CW_IK_SEEDS]. It begins with ten vectors: the target pose's three axes and its origin, then
+ * three directions in which position errors count and three in which rotation errors do. The last row holds the index
+ * of the body in whose frame they are given, which all seeds share. */
 enum { CW_AIM_FRAME_BODY = 30, CW_AIM_ROWS };
 
 #endif

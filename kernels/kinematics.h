@@ -1,19 +1,22 @@
-/* Forward kinematics, a state to a lane. */
+/* Vectors, poses and forward kinematics, with one state in each lane. */
 #ifndef CW_KERNELS_KINEMATICS_H
 #define CW_KERNELS_KINEMATICS_H
 
 #include "lanes.h"
 #include "tables.h"
 
+/* One 3D vector for each lane. */
 typedef struct points {
     lanes x, y, z;
 } points;
 
+/* One pose for each lane: three axes and an origin. */
 typedef struct frames {
     points x, y, z, origin;
 } frames;
 
-/* Tables lie in several address spaces, and in OpenCL C 1.2 a function takes pointers into only one. */
+/* These copy a table's vector or pose into every lane. They are macros because tables lie in several address spaces,
+ * and in OpenCL C 1.2 a function takes pointers into only one. */
 #define POINTS_AT(row) make_points(splat((row)[0]), splat((row)[1]), splat((row)[2]))
 #define FRAMES_AT(row) make_frames(POINTS_AT(row), POINTS_AT((row) + 3), POINTS_AT((row) + 6), POINTS_AT((row) + 9))
 
@@ -35,26 +38,27 @@ INLINE points minus(points a, points b) { return make_points(a.x - b.x, a.y - b.
 INLINE lanes inner_product(points a, points b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
 INLINE lanes norm2(points a) { return inner_product(a, a); }
 
-INLINE points turned(const frames *f, points v) {
+INLINE points rotated(const frames *f, points v) {
     return plus_times(plus_times(times(f->x, v.x), f->y, v.y), f->z, v.z);
 }
 
-INLINE points placed(const frames *f, points p) {
+INLINE points transformed(const frames *f, points p) {
     return plus_times(plus_times(plus_times(f->origin, f->x, p.x), f->y, p.y), f->z, p.z);
 }
 
-INLINE points unturned(const frames *f, points v) {
+INLINE points unrotated(const frames *f, points v) {
     return make_points(inner_product(f->x, v), inner_product(f->y, v), inner_product(f->z, v));
 }
 
-INLINE points unplaced(const frames *f, points p) { return unturned(f, minus(p, f->origin)); }
+INLINE points untransformed(const frames *f, points p) { return unrotated(f, minus(p, f->origin)); }
 
 INLINE frames composed(const frames *a, const frames *b) {
-    return make_frames(turned(a, b->x), turned(a, b->y), turned(a, b->z), placed(a, b->origin));
+    return make_frames(rotated(a, b->x), rotated(a, b->y), rotated(a, b->z), transformed(a, b->origin));
 }
 
-INLINE frames seen_from(const frames *a, const frames *b) {
-    return make_frames(unturned(a, b->x), unturned(a, b->y), unturned(a, b->z), unplaced(a, b->origin));
+/* Returns the pose of b in the frame of a. */
+INLINE frames relative_pose(const frames *a, const frames *b) {
+    return make_frames(unrotated(a, b->x), unrotated(a, b->y), unrotated(a, b->z), untransformed(a, b->origin));
 }
 
 /* Taylor series in half the wrapped angle, whose first dropped terms are below 6e-8. Every variant runs this same
@@ -74,7 +78,8 @@ INLINE void sine_cosine(lanes angle, lanes *sine, lanes *cosine) {
     *cosine = (c - s) * (c + s);
 }
 
-/* poses: [bodies], filled as far as the body's parent. A sliding joint gives its value as the sine. */
+/* Returns a body's pose in the world. poses: [bodies], filled as far as the body's parent. For a prismatic joint, pass
+ * its value as `sine`. */
 INLINE frames body_pose(CW_SMALL const cw_body_row *body, const frames *poses, lanes sine, lanes cosine) {
     frames pose = FRAMES_AT(body->origin);
     if (body->parent > 0)

@@ -1,5 +1,6 @@
-/* The one type that kernels compute with: LANES floats at a time. It is a compiler vector on the host, and float,
- * float8 or float16 in OpenCL. Kernels use + - * / on it, and the functions here. A mask has a bit for each lane. */
+/* The SIMD type that kernels compute with: LANES floats at a time, each of which is a "lane". It is a compiler vector
+ * on the host, and float, float8 or float16 in OpenCL. Kernels use + - * / on it, and the functions here. below(a, b)
+ * returns a mask with a bit for each lane in which a < b, and splat(x) puts x in every lane. */
 #ifndef CW_KERNELS_LANES_H
 #define CW_KERNELS_LANES_H
 
@@ -8,7 +9,7 @@
 #ifdef __OPENCL_C_VERSION__
 
 #define INLINE static inline
-/* As on the host. fmin and fmax take three instructions on a CPU, for the sake of NaNs that do not arise here. */
+/* These match the host. fmin and fmax take three instructions on a CPU, to handle NaNs that do not arise here. */
 #define lanes_min min
 #define lanes_max max
 #define lanes_abs fabs
@@ -64,7 +65,7 @@ INLINE lanes splat(float x) { return x - (lanes){0}; }
 INLINE lanes lanes_abs(lanes a) { return (lanes)((lane_bits)a & 0x7fffffff); }
 INLINE void lanes_store(float *to, lanes a) { memcpy(to, &a, sizeof a); }
 
-/* For a whole number within 126: it is written straight into the exponent. */
+/* a must be a whole number from -126 to 126, since it is written straight into the exponent. */
 INLINE lanes lanes_power_of_two(lanes a) { return (lanes)((__builtin_convertvector(a, lane_bits) + 127) << 23); }
 
 INLINE lanes lanes_load(const float *from) {
@@ -119,7 +120,7 @@ INLINE bool any_below(lanes a, lanes b) { return below(a, b) != 0; }
 INLINE lanes lanes_square(lanes a) { return a * a; }
 INLINE lanes lanes_positive(lanes a) { return lanes_max(a, splat(0)); }
 
-/* Adding 1.5 * 2^23 leaves no bits for the fraction. For magnitudes below 2^22. */
+/* Adding 1.5 * 2^23 leaves no bits for the fraction. The magnitude of a must be below 2^22. */
 INLINE lanes lanes_round(lanes a) { return (a + 12582912.0F) - 12582912.0F; }
 
 #endif

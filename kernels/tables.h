@@ -1,38 +1,41 @@
-/* The robot and the world as kernels see them: rows of floats and ints, laid out alike on the host and a device. */
+/* The robot and the world as the kernels see them: tables of floats and ints, with the same layout on the host and on
+ * an OpenCL device. A "row" is one entry of a table, and a first_x, end_x pair is a half-open range of rows. Lengths
+ * are in metres. docs/proof.md explains the sphere rule, travel and sag. */
 #ifndef CW_KERNELS_TABLES_H
 #define CW_KERNELS_TABLES_H
 
 #ifdef __OPENCL_C_VERSION__
-#define CW_GLOBAL __global /* CW_SMALL is __constant where the tables fit there; the build options say. */
+#define CW_GLOBAL __global /* The build options define CW_SMALL, as __constant if the small tables fit there. */
 #else
 #define CW_GLOBAL
 #define CW_SMALL
 #endif
 
-/* A body is the links that move as one. Body 0 stands still; each other has a joint along its own z. */
+/* A body is a set of links that move as one. Body 0 is fixed. Every other body has a joint along its own z axis. */
 typedef struct cw_body_row {
-    float origin[12];        /* Its frame at a joint value of 0, in its parent's: x, y, z, origin. */
-    float centre[3], radius; /* Holds all its balls. */
+    float origin[12];        /* Its pose in its parent at a joint value of 0: x, y and z axes, then origin. */
+    float centre[3], radius; /* The bounding sphere of all its spheres. */
     int parent, is_prismatic;
     int first_cluster, end_cluster;
 } cw_body_row;
 
-/* A few balls of one link. */
+/* A cluster is a few neighbouring spheres of one link. */
 typedef struct cw_cluster_row {
-    float centre[3], radius; /* Holds its balls. */
+    float centre[3], radius; /* The bounding sphere of its spheres. */
     int link, first_sphere, end_sphere;
 } cw_cluster_row;
 
-/* A shape's outer balls hold all of it. An inner ball lies within it; with none, `inner` is far below zero. */
+/* Two concentric spheres. A shape's outer spheres together contain it, so they can prove it free. An inner sphere lies
+ * inside the shape, so it can prove a collision. Where there is no inner sphere, `inner` is far below zero. */
 typedef struct cw_sphere_row {
     float centre[3], outer, inner;
 } cw_sphere_row;
 
-/* A tree of boxes, depth first, so that it is walked with no stack. */
+/* A node of the AABB tree over some solids. Nodes are in depth-first order, so that traversal needs no stack. */
 typedef struct cw_node_row {
     float centre[3], size[3]; /* Half sides. */
     int skip;                 /* The first node that is not below this one. */
-    int solid;                /* A leaf's, else -1. */
+    int solid;                /* The solid of a leaf, or -1. */
 } cw_node_row;
 
 enum {
@@ -40,53 +43,59 @@ enum {
     CW_SOLID_SPHERE,   /* size: r, r, r. */
     CW_SOLID_CYLINDER, /* size: r, r, half length. */
     CW_SOLID_TRIANGLE, /* Its corners are (0, 0), (size[0], 0) and (size[1], size[2]); the first side is the longest. */
-    CW_SOLID_MESH_PART, /* A part of a link's mesh that lies within both a box and some balls. */
-    CW_SOLID_BVH        /* Sensed data, whose tree begins at first_sphere. Its node n is the piece `piece + n`. */
+    CW_SOLID_MESH_PART, /* A part of a link's mesh, bounded by both a box and some spheres. */
+    CW_SOLID_BVH        /* A mesh or sensed data in the world, with a BVH of its own. */
 };
 
+/* A solid is a shape, or a part of one, that spheres are checked against. */
 typedef struct cw_solid_row {
-    float from_reference[12]; /* The frame of the body or world that carries it, in its own. */
+    float from_reference[12]; /* The pose, in the solid's frame, of the body or world that carries it. */
     float size[3];
     int kind;
-    int owner;
-    int first_sphere, end_sphere; /* A patch's, in its own frame. */
-    int piece;                    /* What the exact test takes in its place. */
+    int owner; /* The link or obstacle that it belongs to. */
+    /* The spheres of a mesh part, in the solid's frame. For a BVH, first_sphere is the index of its root in
+     * bvh_nodes. */
+    int first_sphere, end_sphere;
+    int piece; /* Identifies its true shape to the exact test. Node n of a BVH is the piece `piece + n`. */
 } cw_solid_row;
 
-enum { CW_HOLDS_TRIANGLE = -1 }; /* As a leaf's count. The next row holds that triangle's from_reference and size. */
+/* The `count` of a BVH leaf that is a triangle. The next row holds the triangle's from_reference and size. */
+enum { CW_HOLDS_TRIANGLE = -1 };
 
-/* A tree of boxes over a mesh or sensed data, depth first. Its indices count from its own root. */
+/* A node of the BVH over a mesh or sensed data, in depth-first order. Indices count from the BVH's own root. */
 typedef struct cw_bvh_row {
     float low[3], high[3];
     int skip;         /* As in cw_node_row. */
     float span;       /* Its longest side. */
-    int first, count; /* Its points. With none, a leaf is a solid box. */
-    float witness[4]; /* One of them, and its radius. */
-    float pad;        /* Their largest radius. */
+    int first, count; /* The range of its points. A leaf with no points is a solid box. */
+    float witness[4]; /* The centre and radius of one of its points, which can prove a collision. */
+    float pad;        /* The largest radius of its points. */
 } cw_bvh_row;
 
-/* A joint between the bodies of a pair. */
+/* A joint between the bodies of a pair. It adds one term to the sums for travel and sag. */
 typedef struct cw_term_row {
     int body;
-    float reach;       /* Of the mover's points from a turning joint's axis; 1 for a sliding joint. */
+    float reach;       /* The moving body's greatest distance from a revolute joint's axis; 1 for a prismatic joint. */
     float is_revolute; /* 1 or 0. */
 } cw_term_row;
 
-/* The balls of the mover are checked against the solids of the target, in the target's frame. */
+/* A pair to check: the spheres of the moving body against the solids of the reference body or of the world, in the
+ * reference frame. */
 typedef struct cw_pair_row {
     int moving_body, reference_body;
-    int first_node, end_node;
-    int first_term, end_term; /* From the target to the mover. */
+    int first_node, end_node; /* The AABB tree over the solids. */
+    int first_term, end_term; /* The joints in order from the reference body to the moving body. */
     float padding;            /* Added to the margin. */
 } cw_pair_row;
 
 typedef struct cw_counts {
     int bodies;
-    int world_pairs; /* These come first, one for each moving body with a shape. */
+    int world_pairs; /* The pairs with the world come first, one for each moving body that has a shape. */
     int pairs;
-    int owners; /* Links, then obstacles. */
+    int owners; /* The number of links and obstacles. As owners of shapes, links are numbered first. */
 } cw_counts;
 
+/* The first CW_ARM_TABLES of the tables below depend only on the arm, and the rest on the scene. */
 enum { CW_ARM_TABLES = 6, CW_TABLES = 11 };
 
 typedef struct cw_tables {
@@ -100,93 +109,107 @@ typedef struct cw_tables {
     CW_SMALL const cw_pair_row *pairs;
     CW_GLOBAL const cw_node_row *world_nodes;
     CW_GLOBAL const cw_solid_row *world_solids;
-    CW_GLOBAL const unsigned char *checked; /* [link][owner] */
+    CW_GLOBAL const unsigned char *checked; /* [link][owner]: whether the two are checked against each other. */
     CW_GLOBAL const cw_bvh_row *bvh_nodes;
 } cw_tables;
 
-/* What is asked of an edge. A scout only finds some of those that are blocked. */
+/* How thoroughly to check. A coarse check is one pass against the world, and finds only some of the collisions. */
 enum { CW_COARSE_THEN_FULL_CHECK, CW_COARSE_CHECK, CW_FULL_CHECK };
 
-/* What is added to the balls' radii, against the world [0] and between links [1]. */
+/* The settings of a check. Each array holds what is added to the spheres' radii: [0] against the world, and [1] between
+ * links. */
 typedef struct cw_rules {
-    float outer[2];   /* The margin plus the allowance for rounding. */
-    float inner[2];   /* The margin less the allowance; far below zero to trust no inner ball. */
-    float bias[2];    /* Outer balls that meet with this added count as a hit too; far below zero for none to. */
-    float swept;      /* 1 to prove the steps between samples, 0 not to. */
+    float outer[2]; /* The margin plus the allowance for rounding. */
+    float inner[2]; /* The margin less the allowance, or far below zero to ignore inner spheres. */
+    /* The clearance bias: outer spheres that overlap with this added count as a collision. Far below zero turns it
+     * off. */
+    float bias[2];
+    float swept;      /* 1 to prove the motion between samples, or 0 to check only the samples. */
     unsigned skipped; /* As in cw_edge_row, for every state. */
-    int effort;
+    int effort;       /* CW_COARSE_THEN_FULL_CHECK, CW_COARSE_CHECK or CW_FULL_CHECK. */
 } cw_rules;
 
-/* With it go the joints' values at the start, then their changes: [2][bodies]. */
+/* An edge to check. It comes with a [2][bodies] array: the joint values at its start, then their changes. */
 typedef struct cw_edge_row {
     int samples;      /* At least 2, both ends among them. */
     unsigned skipped; /* A bit for each of the first 32 pairs of links, set if it is known to be free. */
 } cw_edge_row;
 
-/* Where a scene's tables lie in a pool of many, in bytes, in the order of cw_tables. */
+/* The byte offsets of a scene's tables in a buffer that many scenes share (the pool), in the order of cw_tables. */
 typedef struct cw_scene_row {
     cw_counts count;
     int offsets[CW_TABLES];
 } cw_scene_row;
 
-/* An edge, or some states, of any scene in the pool. */
+/* A job is one edge, or some states, of any scene in the pool. */
 typedef struct cw_job_row {
-    int scene, first_value; /* The offset of its cw_scene_row, and its place among the values. */
+    int scene, first_value; /* The offset of its cw_scene_row, and the index of its first joint value. */
     cw_rules rules;
     cw_edge_row edge;
-    int states, pitch; /* 0 for an edge. */
+    int states, pitch; /* The number of states, and the row length of their array. Both are 0 for an edge. */
 } cw_job_row;
 
-/* Blocked is certain, and so is free. The exact test decides the rest. */
+/* The verdict of a kernel. Free and blocked are certain; the exact test on the host decides the rest. */
 enum { CW_FREE, CW_UNDECIDED, CW_BLOCKED };
 
-/* A link and a solid whose outer balls met in some lanes of a pass. */
+/* The answer for some states has a bit for each blocked lane, and from this bit up, one for each undecided lane. */
+enum { CW_NEAR_SHIFT = 16 };
+
+/* A device's answer for an edge has the verdict in its low bits, and the number of samples checked above them. */
+enum { CW_VERDICT_BITS = 2, CW_VERDICT_MASK = (1 << CW_VERDICT_BITS) - 1 };
+
+/* A candidate is a link and a piece whose outer spheres overlap in some lanes, so that it needs the exact test. */
 typedef struct cw_candidate {
     int pair, link, piece;
-    int offset; /* Lane i held sample offset + i. */
-    unsigned mask;
+    int offset;    /* Lane i held sample offset + i. */
+    unsigned mask; /* A bit for each lane in which they overlap. */
 } cw_candidate;
 
+/* What a kernel reports besides its verdict. */
 typedef struct cw_findings {
     cw_candidate *candidates; /* [capacity]; a device keeps none. */
     int capacity;
-    int count;   /* May exceed the capacity. */
-    int samples; /* That were checked. */
+    int count;   /* The number of candidates found, which may exceed the capacity. */
+    int samples; /* The number of states checked. */
 } cw_findings;
 
-/* The regression at a reference point. With w a sample's share of the weight and x its offset from their mean: */
+/* The locally weighted regression at one reference point (docs/model.md). Below, w is a sample's share of the weight, x
+ * is its offset from the weighted mean, and y is its value. A name that ends in 2 is a squared length. */
 typedef struct cw_fit_row {
-    int is_known;
-    float log_weight; /* Of the sum of the weights. */
+    int is_known;     /* 0 if the reference point has no data to fit. */
+    float log_weight; /* The logarithm of the sum of the weights. */
     float mean2;      /* The mean's squared distance from the reference point. */
     float variance_x, covariance2;
     float mean_y, variance_y;
     float concentration; /* The sum of w^2. */
     float spread;        /* The sum of w^2 x.x */
-    float variance;      /* Of the prediction there. */
+    float variance;      /* The variance of the prediction at the reference point. */
 } cw_fit_row;
 
+/* One axis of the vectors that belong to a cw_fit_row. */
 typedef struct cw_fit_axis {
     float centre; /* The mean, in the unit cube. */
-    float mean;   /* And as an offset from the reference point. */
+    float mean;   /* The mean, as an offset from the reference point. */
     float covariance;
     float skew; /* The sum of w^2 x. */
 } cw_fit_axis;
 
+/* The sizes and settings for scoring candidate samples by expected variance. */
 typedef struct cw_scoring {
-    int dimension, wrapping; /* The axes that wrap come first. */
-    int references, pitch;
-    float smoothing;
+    int dimension, wrapping; /* The number of axes, and how many of them wrap. Those come first. */
+    int references, pitch;   /* The number of reference points, and the row length of the candidates' array. */
+    float smoothing;         /* A sample's weight is exp(-smoothing * distance^2). */
 } cw_scoring;
 
+/* A fan's answer has a bit for each spoke, and the top bit says that it is blocked. */
 enum { CW_MAX_SPOKES = 31 };
 #define CW_FAN_BLOCKED 0x80000000U
 
-/* With it go the joints' values at the apex, their changes along the first spoke, and from the first spoke's end to the
- * last's: [3][bodies]. */
+/* A fan is a set of edges (spokes) from one apex to evenly spaced states of a base edge. It comes with a [3][bodies]
+ * array: the joint values at the apex, their changes along the first spoke, and their changes along the base. */
 typedef struct cw_fan_row {
-    cw_edge_row edge; /* Of every spoke. */
-    int spokes;       /* At least 2, or 0 to pass the fan by. */
+    cw_edge_row edge; /* Shared by all the spokes. */
+    int spokes;       /* At least 2, or 0 to skip the fan. */
 } cw_fan_row;
 
 #ifndef __OPENCL_C_VERSION__
@@ -196,10 +219,10 @@ enum { CW_IK_SEEDS = 16, CW_MAX_IK_FRAMES = 8 };
 typedef struct cw_drive_row {
     int variable;
     float multiplier, offset;
-    int is_held;
+    int is_held; /* The solver must not move this joint. */
 } cw_drive_row;
 
-/* Inverse kinematics, for frames on some bodies. */
+/* An inverse kinematics problem, for one or more end effectors. */
 typedef struct cw_ik_task {
     int body_count, variables, frame_count;
     const cw_body_row *bodies;
@@ -207,7 +230,7 @@ typedef struct cw_ik_task {
     const float *lower, *upper; /* [variables] */
     struct {
         int body;
-        float frame[12];
+        float frame[12]; /* The end effector's pose in that body. */
     } end_frames[CW_MAX_IK_FRAMES];
 } cw_ik_task;
 

@@ -1,5 +1,5 @@
-/* The expected variance of locally weighted regression once a candidate is added (Cohn, Ghahramani and Jordan, 1996),
- * a candidate to a lane. docs/model.md derives this form, in which no weight can underflow. */
+/* The expected variance of locally weighted regression once a candidate sample is added (Cohn, Ghahramani and Jordan,
+ * 1996), with one candidate in each lane. docs/model.md derives these formulas, in which no weight can underflow. */
 #ifndef CW_KERNELS_VARIANCE_H
 #define CW_KERNELS_VARIANCE_H
 
@@ -8,7 +8,10 @@
 
 #define REFERENCES_AT_ONCE (LANES == 1 ? 1 : 16)
 
-/* To 3e-6 of its value for arguments within 30, which is about what the argument's own rounding costs. */
+#define MAX_LOG_ODDS 30 /* Keeps the exponential within the range in which it is accurate. */
+
+/* The relative error is within 3e-6 for arguments from -30 to 30, about the same as the argument's own rounding
+ * causes. */
 INLINE lanes lanes_exp(lanes x) {
     const lanes whole = lanes_round(x * 1.44269504F);
     const lanes r = x - whole * 0.693147181F;
@@ -18,16 +21,18 @@ INLINE lanes lanes_exp(lanes x) {
     return series * lanes_power_of_two(whole);
 }
 
-/* With e the candidate's offset from a fit's mean: e.e, and e's products with the mean, the covariance and the skew. */
+/* Dot products of e, the candidate's offset from a fit's mean: with itself, the mean, the covariance and the skew. */
 typedef struct products {
     lanes e2, mean, covariance, skew;
 } products;
 
+/* Returns how the variance at one reference point is expected to change if the candidate is added. */
 INLINE lanes variance_change(CW_GLOBAL const cw_fit_row *fit, float smoothing, products e, lanes value, lanes noise) {
     const lanes distance2 = e.e2 + 2.0F * e.mean + fit->mean2;
-    const lanes odds = lanes_exp(lanes_max(lanes_min(fit->log_weight + smoothing * distance2, splat(30)), splat(-30)));
+    const lanes odds = lanes_exp(
+        lanes_max(lanes_min(fit->log_weight + smoothing * distance2, splat(MAX_LOG_ODDS)), splat(-MAX_LOG_ODDS)));
     const lanes f = 1.0F / (1.0F + odds);
-    const lanes g = odds * f; /* The candidate's share of the weight, and the old data's. */
+    const lanes g = odds * f; /* f is the candidate's share of the weight, and g is the old data's. */
     if (!fit->is_known)
         return -f;
     const lanes dy = value - fit->mean_y;
@@ -51,7 +56,8 @@ INLINE lanes score_candidates(cw_scoring scoring, CW_GLOBAL const cw_fit_row *fi
     const lanes value = lanes_load(candidates + scoring.dimension * pitch);
     const lanes noise = lanes_load(candidates + (scoring.dimension + 1) * pitch);
     lanes sum = splat(0);
-    /* The products of a few references first, since the long chains of arithmetic after them can then overlap. */
+    /* The products of a few references are computed first, so that the CPU can overlap the long chains of arithmetic
+     * that follow. */
     for (int first = 0; first < scoring.references; first += REFERENCES_AT_ONCE) {
         const int count =
             scoring.references - first < REFERENCES_AT_ONCE ? scoring.references - first : REFERENCES_AT_ONCE;

@@ -1,4 +1,5 @@
-/* The kernels as host code. The build compiles this once for each variant, and defines LANES and KERNELS. */
+/* Compiles the kernels as host code. The build compiles this file once for each instruction set, and defines LANES and
+ * KERNELS. */
 #include "backend/variant.h"
 #include "collide/arm.h"
 
@@ -13,4 +14,4 @@ static void score(cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis 
 }
 
 extern const cw_kernels KERNELS;
-const cw_kernels KERNELS = {check_states, check_edge, check_fan, score, reach};
+const cw_kernels KERNELS = {check_states, check_edge, check_fan, score, solve_ik};

@@ -1,3 +1,5 @@
+/* Finds and opens OpenCL devices, and runs kernels on them. The first OpenCL error is kept, and turns all later calls
+ * into no-ops. */
 #include "backend/device.h"
 
 #include <stdio.h>
@@ -8,6 +10,13 @@
 
 enum { MAX_DEVICES = 64, MAX_KERNELS = 8, GROUP_SIZE = 64 };
 
+enum { COMPILER_CONSTANT_BYTES = 1024 }; /* Constant memory that is left for the compiler's own constants. */
+enum { BUFFER_SPARE_BYTES = 64 };        /* OpenCL refuses an empty buffer. */
+
+/* Kernels are built for a multiple of this many bodies. Coarse steps let one cached build serve many robots, but poses
+ * take private memory, of which a GPU has little. */
+enum { GPU_BODY_STEP = 4, CPU_BODY_STEP = 16 };
+
 struct cw_device {
     cl_device_id id;
     cl_context context;
@@ -17,12 +26,12 @@ struct cw_device {
     const char *kernel_names[MAX_KERNELS];
     cl_mem buffers[CW_BUFFERS];
     size_t buffer_bytes[CW_BUFFERS];
-    cl_event reads[CW_BUFFERS];
+    cl_event reads[CW_BUFFERS]; /* The read in progress from each buffer, or NULL. */
     bool is_gpu;
-    int lanes, bodies;
-    bool uses_constant;
+    int lanes, bodies;  /* The LANES and MAX_BODIES that the kernels are built with. */
+    bool uses_constant; /* Whether the kernels keep the small tables in constant memory. */
     cl_ulong constant_bytes;
-    const void *tables;
+    const void *tables; /* With tables_created_s, identifies the scene whose tables are on the device. */
     double tables_created_s;
     cw_error failure;
 };
@@ -68,12 +77,14 @@ int cw_list_devices(cw_device_info *devices, int capacity) {
 
 static bool has_failed(const cw_device *device) { return device->failure.message[0]; }
 
+/* Records the first error, and returns whether there has been none. */
 static bool succeeds(cw_device *device, cl_int code, const char *step) {
     if (code != CL_SUCCESS && !has_failed(device))
         cw_describe(&device->failure, "OpenCL error %d in %s", code, step);
     return !has_failed(device);
 }
 
+/* A negative index chooses the first GPU, or the first device if there is no GPU. */
 static cw_status choose_device(int index, bool only_gpu, cl_device_id *id, cw_error *error) {
     cl_device_id ids[MAX_DEVICES];
     const int count = find_devices(ids);
@@ -89,21 +100,29 @@ static cw_status choose_device(int index, bool only_gpu, cl_device_id *id, cw_er
     return only_gpu && !is_gpu(*id) ? CW_FAIL(error, CW_UNAVAILABLE, "the OpenCL device is not a GPU") : CW_OK;
 }
 
+/* A GPU's work-items are its SIMD lanes already. A CPU's driver needs explicit vectors. */
+static int default_lanes(cl_device_id id) {
+    if (is_gpu(id))
+        return 1;
+    cl_uint width = 0;
+    clGetDeviceInfo(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, sizeof width, &width, NULL);
+    return width >= 16 ? 16 : 8;
+}
+
 cw_status cw_open_device(int index, bool only_gpu, int lanes, cw_device **device, cw_error *error) {
     cl_device_id id;
     CW_TRY(choose_device(index, only_gpu, &id, error));
-    cw_device *d = *device = calloc(1, sizeof *d);
-    if (!d)
+    cw_device *opened = *device = calloc(1, sizeof *opened);
+    if (!opened)
         return CW_OUT_OF_MEMORY;
-    cl_uint width = 0;
-    clGetDeviceInfo(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, sizeof width, &width, NULL);
-    *d = (cw_device){.id = id, .is_gpu = is_gpu(id), .lanes = lanes ? lanes : is_gpu(id) ? 1 : width >= 16 ? 16 : 8};
-    clGetDeviceInfo(id, CL_DEVICE_MAX_CONSTANT_BUFFER_SIZE, sizeof d->constant_bytes, &d->constant_bytes, NULL);
+    *opened = (cw_device){.id = id, .is_gpu = is_gpu(id), .lanes = lanes ? lanes : default_lanes(id)};
+    clGetDeviceInfo(id, CL_DEVICE_MAX_CONSTANT_BUFFER_SIZE, sizeof opened->constant_bytes, &opened->constant_bytes,
+                    NULL);
     cl_int code;
-    d->context = clCreateContext(NULL, 1, &id, NULL, NULL, &code);
-    if (succeeds(d, code, "making a context"))
-        d->queue = clCreateCommandQueue(d->context, id, 0, &code);
-    succeeds(d, code, "making a queue");
+    opened->context = clCreateContext(NULL, 1, &id, NULL, NULL, &code);
+    if (succeeds(opened, code, "making a context"))
+        opened->queue = clCreateCommandQueue(opened->context, id, 0, &code);
+    succeeds(opened, code, "making a queue");
     return CW_OK;
 }
 
@@ -134,13 +153,12 @@ void cw_close_device(cw_device *device) {
 int cw_device_lanes(const cw_device *device) { return device->lanes; }
 
 void cw_device_prepare(cw_device *device, int bodies, size_t small_table_bytes) {
-    const bool fits = small_table_bytes + 1024 <= device->constant_bytes; /* The compiler keeps constants there too. */
+    const bool fits = small_table_bytes + COMPILER_CONSTANT_BYTES <= device->constant_bytes;
     if (has_failed(device) || (bodies <= device->bodies && (fits || !device->uses_constant)))
         return;
     release_kernels(device);
-    /* Poses are private memory, of which a GPU has little. Coarse sizes let the driver's cache serve many robots. */
-    const int grain = device->is_gpu ? 4 : 16;
-    device->bodies = (bodies + grain - 1) / grain * grain;
+    const int step = device->is_gpu ? GPU_BODY_STEP : CPU_BODY_STEP;
+    device->bodies = (bodies + step - 1) / step * step;
     device->uses_constant = fits;
 }
 
@@ -150,7 +168,7 @@ void cw_device_write(cw_device *device, int buffer, const void *data, size_t byt
             clReleaseMemObject(device->buffers[buffer]);
         cl_int code;
         /* A table is no larger than it must be, since constant memory is small; a batch has room to grow. */
-        device->buffer_bytes[buffer] = (buffer < CW_BATCH_BUFFERS ? bytes : 2 * bytes) + 64;
+        device->buffer_bytes[buffer] = (buffer < CW_BATCH_BUFFERS ? bytes : 2 * bytes) + BUFFER_SPARE_BYTES;
         device->buffers[buffer] =
             clCreateBuffer(device->context, CL_MEM_READ_WRITE, device->buffer_bytes[buffer], NULL, &code);
         succeeds(device, code, "making a buffer");
@@ -204,7 +222,8 @@ int cw_device_launch(cw_device *device, const char *name, const cw_argument *arg
                          : clSetKernelArg(kernel, (cl_uint)i, sizeof(cl_mem), &device->buffers[a.size_or_buffer]),
                  "setting an argument");
     }
-    /* One fixed size, because a CPU's driver compiles the kernel again for each. There the lanes are the group. */
+    /* The work-group size is fixed, because a CPU's driver compiles the kernel again for each size. On a CPU it is 1,
+     * since the lanes already fill the vector unit. */
     size_t group = 1;
     if (device->is_gpu && !has_failed(device))
         clGetKernelWorkGroupInfo(kernel, device->id, CL_KERNEL_WORK_GROUP_SIZE, sizeof group, &group, NULL);
@@ -236,7 +255,7 @@ const char *cw_device_await(cw_device *device, int buffer) {
         device->reads[buffer] = NULL;
     }
     if (has_failed(device) && device->queue)
-        clFinish(device->queue); /* Copies under way still use the host's memory. */
+        clFinish(device->queue); /* Copies in progress still use the host's memory. */
     return has_failed(device) ? device->failure.message : NULL;
 }
 

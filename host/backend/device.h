@@ -1,4 +1,4 @@
-/* An OpenCL device: its queue, the program built for it, and buffers that stay on it. */
+/* An OpenCL device: its queue, the kernels built for it, and the buffers that stay on it. */
 #ifndef CW_BACKEND_DEVICE_H
 #define CW_BACKEND_DEVICE_H
 
@@ -14,18 +14,26 @@ cw_status cw_open_device(int index, bool only_gpu, int lanes, cw_device **device
 void cw_close_device(cw_device *device);
 int cw_device_lanes(const cw_device *device);
 
-/* After a failure every call below does nothing, and cw_device_finish reports it. */
+/* After a failure every call below does nothing, and cw_device_finish reports the failure. */
 
-/* Kernels will be built again if they were built for fewer bodies, or for tables that fitted in constant memory. */
+/* Call this before a launch. It has the kernels rebuilt if they were built for fewer bodies, or for constant memory and
+ * the small tables do not fit there. */
 void cw_device_prepare(cw_device *device, int bodies, size_t small_table_bytes);
 
-/* On a GPU, a warp's worth of work-items share an edge. */
-static inline int cw_items_an_edge(const cw_device *device) { return cw_device_lanes(device) == 1 ? 32 : 1; }
+/* Returns how many work-items share one edge. On a GPU that is one warp. */
+static inline int cw_items_an_edge(const cw_device *device) {
+    enum { WARP_SIZE = 32 };
+    return cw_device_lanes(device) == 1 ? WARP_SIZE : 1;
+}
 
-/* In a launch: some milliseconds on a small GPU. */
-static inline int cw_most_items(const cw_device *device) { return (1 << 17) / cw_device_lanes(device); }
+/* Returns the most work-items for one launch, which then takes some milliseconds on a small GPU. */
+static inline int cw_most_items(const cw_device *device) {
+    enum { LANES_PER_LAUNCH = 1 << 17 };
+    return LANES_PER_LAUNCH / cw_device_lanes(device);
+}
 
-/* One scene's tables, the pool of many, four for a batch, and three for each of two teams. */
+/* The numbers of the device's buffers: one for each table of a scene, one for the pooled tables of many scenes, four
+ * for a batch, and three for each half of a task group. */
 enum {
     CW_POOL_BUFFER = CW_TABLES,
     CW_BATCH_BUFFERS,
@@ -33,16 +41,18 @@ enum {
     CW_BUFFERS = CW_TASK_GROUP_BUFFERS + 6
 };
 
-/* Starts a copy into a buffer, which grows as needed. data must last until cw_device_finish; NULL only makes room. */
+/* Starts a copy into a buffer, which grows as needed. data must stay valid until cw_device_finish. If it is NULL, this
+ * only sizes the buffer. */
 void cw_device_write(cw_device *device, int buffer, const void *data, size_t bytes);
 
-/* Likewise, into a part of a buffer that has the room. */
+/* Starts a copy into a part of a buffer that is already large enough. */
 void cw_device_write_at(cw_device *device, int buffer, size_t offset, const void *data, size_t bytes);
 
-/* Whether the table buffers already hold the tables with this key. From now on they are taken to. */
+/* Returns whether the table buffers already hold the scene with this address and creation time. If they do not, the
+ * caller must write its tables, since the next call assumes so. */
 bool cw_device_holds(cw_device *device, const void *address, double created_s);
 
-/* A value, or with no value the buffer of that number. */
+/* A kernel argument: a value and its size in bytes, or if `value` is NULL, the number of a buffer. */
 typedef struct cw_argument {
     const void *value;
     size_t size_or_buffer;
@@ -55,10 +65,11 @@ typedef struct cw_argument {
  * argument, which is not among these, receives `items`. Returns the number of launches. */
 int cw_device_launch(cw_device *device, const char *name, const cw_argument *arguments, int count, int items, int most);
 
-/* Reads a buffer back once all before it is done. Returns NULL, or what failed. */
+/* Reads a buffer back once all earlier work is done. Returns NULL, or a message that says what failed. */
 const char *cw_device_finish(cw_device *device, int buffer, void *data, size_t bytes);
 
-/* The same in two steps, between which the host is free. With no read under way there is nothing to wait for. */
+/* These are cw_device_finish in two steps, between which the host can do other work. If no read has begun,
+ * cw_device_await does not wait. */
 void cw_device_begin_read(cw_device *device, int buffer, void *data, size_t bytes);
 const char *cw_device_await(cw_device *device, int buffer);
 

@@ -1,13 +1,15 @@
-/* What a workspace's last plan was asked to keep to, so that timing the path does not give that up. */
+/* Records the conditions that a workspace's last plan had to meet, so that turning its path into a trajectory does not
+ * silently drop them. */
 #ifndef CW_BACKEND_LAST_PLAN_H
 #define CW_BACKEND_LAST_PLAN_H
 
 #include <clearway/routes.h>
 
 typedef struct cw_last_plan {
-    const double *paths[CW_MAX_ROUTES + 1]; /* The waypoints that were handed out: the result's, then any routes'. */
+    /* The waypoint arrays that were returned: the result's, then those of any routes. */
+    const double *paths[CW_MAX_ROUTES + 1];
     int path_count;
-    double scene_created_s; /* Tells its scene from any other. */
+    double scene_created_s; /* Identifies the scene that was planned in. */
     double margin_m, self_margin_m;
     bool had_callback, had_constraints, had_sensing_errors;
 } cw_last_plan;

@@ -1,8 +1,10 @@
+/* Compiles the kernels for an OpenCL device. Binaries are cached on disk, keyed by the source, the options and the
+ * driver. */
 #include "backend/program.h"
 
 #include <string.h>
 
-extern const unsigned char cw_kernel_source[]; /* The build joins kernels/ into this. */
+extern const unsigned char cw_kernel_source[]; /* The build concatenates the files of kernels/ into this string. */
 
 static cw_cache_key key_of(cl_device_id device, const char *options) {
     static const cl_device_info facts[] = {CL_DEVICE_NAME, CL_DEVICE_VENDOR, CL_DEVICE_VERSION, CL_DRIVER_VERSION};
@@ -46,11 +48,12 @@ static cl_program compile(cl_context context, cl_device_id device, const char *o
     char log[16384] = "";
     cl_int code;
     cl_program program = clCreateProgramWithSource(context, 1, &source, NULL, &code);
-    if (program && (code = clBuildProgram(program, 1, &device, options, NULL, NULL)) == CL_SUCCESS)
+    if (program)
+        code = clBuildProgram(program, 1, &device, options, NULL, NULL);
+    if (program && code == CL_SUCCESS)
         return program;
     if (program) {
         clGetProgramBuildInfo(program, device, CL_PROGRAM_BUILD_LOG, sizeof log - 1, log, NULL);
-
         clReleaseProgram(program);
     }
     cw_describe(failure, "OpenCL error %d in building the kernels: %.300s", code, log);
@@ -61,8 +64,12 @@ cw_program cw_build_program(cl_context context, cl_device_id device, const char 
     cw_program program = {.key = key_of(device, options)};
     cw_arena scratch = {0};
 #pragma omp critical(cw_program) /* So that a second thread finds the first one's work in the driver's own cache. */
-    if ((program.is_new = !(program.handle = load(&scratch, context, device, options, program.key))))
-        program.handle = compile(context, device, options, failure);
+    {
+        program.handle = load(&scratch, context, device, options, program.key);
+        program.is_new = !program.handle;
+        if (program.is_new)
+            program.handle = compile(context, device, options, failure);
+    }
     cw_arena_free(&scratch);
     return program;
 }

@@ -1,4 +1,4 @@
-/* The kernels, built for a device or taken from the cache on disk. */
+/* Builds the OpenCL program of the kernels for a device, or loads it from the cache on disk. */
 #ifndef CW_BACKEND_PROGRAM_H
 #define CW_BACKEND_PROGRAM_H
 
@@ -8,15 +8,16 @@
 #include "io/cache.h"
 
 typedef struct cw_program {
-    cl_program handle; /* NULL if it failed, with the cause in `failure`. */
+    cl_program handle; /* NULL if the build failed. */
     cw_cache_key key;
-    bool is_new;
+    bool is_new; /* It was compiled from source, so it is not in the cache yet. */
 } cw_program;
 
+/* options: for the OpenCL compiler. If the build fails, `failure` receives the cause. */
 cw_program cw_build_program(cl_context context, cl_device_id device, const char *options, cw_error *failure);
 
-/* A new one is cached only now: to ask for its binary can take seconds, and by now that holds what launches compiled.
- */
+/* Releases the program, and first caches it if it is new. Caching waits until here because asking for the binary can
+ * take seconds, and because the binary then includes what the driver compiled during launches. */
 void cw_release_program(cw_program *program);
 
 #endif

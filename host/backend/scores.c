@@ -1,8 +1,10 @@
+/* Runs the expected-variance kernel over a batch of candidate samples, on the CPU or on an OpenCL device. */
 #include "backend/scores.h"
 
-enum { FITS = CW_BATCH_BUFFERS, AXES, CANDIDATES, CHANGES };
+enum { FITS = CW_BATCH_BUFFERS, AXES, CANDIDATES, CHANGES }; /* The device's buffers. */
 
-/* Of a candidate and a reference: in a launch, and worth waking a second thread for. */
+/* These count pairs of a candidate and a reference point: the most in one launch, and the fewest that are worth
+ * starting more threads for. */
 enum { MAX_PAIRS = 1 << 26, PAIRS_FOR_THREADS = 1 << 15 };
 
 static bool score_on_device(cw_workspace *workspace, cw_device *device, cw_scoring scoring, const cw_fit_row *fits,
@@ -24,8 +26,8 @@ static bool score_on_device(cw_workspace *workspace, cw_device *device, cw_scori
 
 void cw_score_batch(cw_workspace *workspace, cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis *axes,
                     const float *candidates, float *changes) {
-    /* A device rounds differently, and a score picks a sample. So `auto`, which must not change a path, keeps to the
-     * CPU. */
+    /* A device rounds differently, and the scores decide which sample is taken. The automatic back end must not change
+     * a path, so it stays on the CPU. */
     cw_device *device = workspace->options.backend == CW_BACKEND_OPENCL ? workspace->device : NULL;
     if (device && score_on_device(workspace, device, scoring, fits, axes, candidates, changes))
         return;

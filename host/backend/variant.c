@@ -1,3 +1,4 @@
+/* Lists the kernel variants, fastest first, and finds which of them this CPU can run. */
 #include "backend/variant.h"
 
 #include <string.h>
@@ -17,7 +18,8 @@ static int list_all(cw_variant variants[MAX_VARIANTS]) {
     variants[count++] = (cw_variant){{"avx2", CW_BACKEND_CPU, 8, has_avx2}, &cw_avx2_kernels};
 #endif
     variants[count++] = (cw_variant){{"baseline", CW_BACKEND_CPU, 4, true}, &cw_baseline_kernels};
-    /* AVX-512's width with no intrinsics, so that any machine tests 16 lanes, and the code that NEON runs. */
+    /* This has AVX-512's width but no intrinsics, so that any machine can test 16 lanes and the code that runs on
+     * NEON. */
     variants[count++] = (cw_variant){{"portable16", CW_BACKEND_CPU, 16, true}, &cw_portable16_kernels};
     variants[count++] = (cw_variant){{"opencl-float16", CW_BACKEND_OPENCL, 16, true}, NULL};
     variants[count++] = (cw_variant){{"opencl-float8", CW_BACKEND_OPENCL, 8, true}, NULL};

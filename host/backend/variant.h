@@ -1,4 +1,4 @@
-/* The kernels, compiled once for each instruction set. */
+/* A variant is the kernels compiled for one instruction set, or for one OpenCL vector width. */
 #ifndef CW_BACKEND_VARIANT_H
 #define CW_BACKEND_VARIANT_H
 
@@ -8,7 +8,8 @@
 
 enum { CW_MAX_LANES = 16 };
 
-/* The functions are those of kernels/. */
+/* The kernels of one CPU variant. Their arguments are described in kernels/: motions.h, fan.h, variance.h and
+ * inverse.h. */
 typedef struct cw_kernels {
     unsigned (*check_states)(const cw_tables *, const cw_rules *, const float *, int, cw_findings *);
     int (*check_edge)(const cw_tables *, const cw_rules *, cw_edge_row, const float *, int, int, cw_findings *);
@@ -19,10 +20,10 @@ typedef struct cw_kernels {
 
 typedef struct cw_variant {
     cw_variant_info info;
-    const cw_kernels *kernels; /* NULL for OpenCL's. */
+    const cw_kernels *kernels; /* NULL for an OpenCL variant. */
 } cw_variant;
 
-/* With no name, the fastest that this CPU runs. */
+/* If name is NULL, this finds the fastest variant that this CPU can run. */
 cw_status cw_find_variant(const char *name, cw_variant *variant, cw_error *error);
 
 #endif

@@ -1,3 +1,4 @@
+/* Creates workspaces, and decides whether a batch goes to the CPU or to an OpenCL device. */
 #include "backend/workspace.h"
 
 #include <stdlib.h>
@@ -5,8 +6,13 @@
 
 #include "base/threads.h"
 
-/* A launch costs as much as some hundred edges on the CPU, and starting OpenCL as much as some hundred thousand. */
+/* A launch costs as much as some hundreds of edges on the CPU, so only a large batch goes to a device. Starting OpenCL
+ * costs as much as some hundred thousand, so it waits until large batches have held that many items. */
 enum { LARGE_BATCH = 2048, WORTH_STARTING = 500000 };
+
+/* The first TIMED_BATCHES of every TIMING_PERIOD large batches alternate between the CPU and the device, to measure
+ * which is faster. Timing more often follows a changing workload sooner, but sends more batches to the slower one. */
+enum { TIMING_PERIOD = 64, TIMED_BATCHES = 4 };
 
 cw_workspace_options cw_default_workspace_options(void) {
     return (cw_workspace_options){.backend = CW_BACKEND_AUTO, .device = -1};
@@ -28,7 +34,8 @@ static cw_status set_up(cw_workspace *workspace, cw_workspace_options options, c
     workspace->options = options;
     workspace->seeks_device = options.backend == CW_BACKEND_AUTO;
     const size_t bytes = (size_t)options.threads * sizeof(cw_scratch);
-    CW_NEED(workspace->scratch = aligned_alloc(_Alignof(cw_scratch), bytes));
+    workspace->scratch = aligned_alloc(_Alignof(cw_scratch), bytes);
+    CW_NEED(workspace->scratch);
     memset(workspace->scratch, 0, bytes);
     if (options.backend != CW_BACKEND_OPENCL)
         return CW_OK;
@@ -87,6 +94,8 @@ cw_usage cw_workspace_usage(const cw_workspace *workspace) {
     return usage;
 }
 
+static bool is_timed_batch(const cw_workspace *workspace) { return workspace->batches % TIMING_PERIOD < TIMED_BATCHES; }
+
 cw_device *cw_device_for(cw_workspace *workspace, int items) {
     if (workspace->options.backend == CW_BACKEND_OPENCL)
         return workspace->device;
@@ -99,15 +108,22 @@ cw_device *cw_device_for(cw_workspace *workspace, int items) {
     }
     if (!workspace->device)
         return NULL;
-    const bool is_trial = workspace->batches % 64 < 4; /* In turns, now and then, since the batches change. */
-    return (is_trial ? workspace->batches % 2 : workspace->item_s[1] < workspace->item_s[0]) ? workspace->device : NULL;
+    if (is_timed_batch(workspace))
+        return workspace->batches % 2 ? workspace->device : NULL;
+    return workspace->device_item_s < workspace->cpu_item_s ? workspace->device : NULL;
 }
 
 void cw_time_batch(cw_workspace *workspace, bool on_device, int items, double began_s) {
     if (!workspace->device || items < LARGE_BATCH)
         return;
-    if (workspace->batches++ % 64 < 4)
-        workspace->item_s[on_device] = (cw_now_s() - began_s) / items;
+    if (is_timed_batch(workspace)) {
+        const double item_s = (cw_now_s() - began_s) / items;
+        if (on_device)
+            workspace->device_item_s = item_s;
+        else
+            workspace->cpu_item_s = item_s;
+    }
+    workspace->batches++;
 }
 
 void cw_give_up_device(cw_workspace *workspace, const char *failure) {

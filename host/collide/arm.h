@@ -8,7 +8,10 @@
 
 #define CW_MAX_BODIES (CW_MAX_JOINTS + 1)
 
-enum { CW_MAX_PRUNED_PAIRS = 32 };
+enum { CW_MAX_PRUNED_PAIRS = 32 }; /* One for each bit of a mask. */
+
+/* A slerp is modelled as five revolute joints, numbered from 1. Only the middle one moves; the others aim its axis. */
+enum { CW_SLERP_AXES = 5, CW_MOVING_SLERP_AXIS = 3 };
 
 typedef struct cw_body {
     int parent, depth;

@@ -1,4 +1,5 @@
-/* What a planner knows of the robot and the world: a space, and whether states and straight edges in it are free. */
+/* The checker is all that a planner knows of the robot and the world: a state space, and the settings with which states
+ * and straight edges in it are checked. */
 #ifndef CW_VALIDITY_CHECKER_H
 #define CW_VALIDITY_CHECKER_H
 
@@ -9,8 +10,9 @@
 #include "kinematics/pose_bound.h"
 
 typedef enum cw_purpose {
-    CW_TO_SEARCH,  /* Trusts inner balls, gives up on a dear proof, and asks for some microns more. */
-    CW_TO_VALIDATE /* Refuses only what the true shapes refute, so it accepts all that a search does. */
+    /* Trusts inner spheres, gives up on an expensive proof, and asks for a few more microns of clearance. */
+    CW_TO_SEARCH,
+    CW_TO_VALIDATE /* Rejects only what the true shapes rule out, so it accepts all that a search accepts. */
 } cw_purpose;
 
 typedef struct cw_checker {
@@ -18,28 +20,32 @@ typedef struct cw_checker {
     const cw_scene *scene;
     cw_workspace *workspace;
     cw_check_options options;
-    cw_rules rules;
-    bool uses_skip_ranges;
-    double allowance_m; /* As in cw_pair_test. */
-    long budget;
-    double deviation_rad;   /* Or metres: how far any joint may be from an edge. */
-    double tilt_margin_rad; /* To keep within the upright bounds. */
+    cw_rules rules;         /* The options, as the kernels take them. */
+    bool uses_skip_ranges;  /* Whether pairs of links may be skipped in the joint ranges where they were proved free. */
+    double allowance_m;     /* The exact test's allowance for rounding. */
+    long budget;            /* The most hull tests for one pair test. Running out counts as a collision. */
+    double deviation_rad;   /* How far any joint may be from the edge; in metres for a prismatic joint. */
+    double tilt_margin_rad; /* The margin to keep from the limits of the orientation constraints. */
 } cw_checker;
 
 cw_status cw_validate_check_options(const cw_check_options *options, cw_error *error);
+
+/* options may be NULL for the defaults. The checker borrows the workspace and the scene, and needs no clean-up. */
 cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const cw_check_options *options,
                           cw_purpose purpose, cw_checker *checker, cw_error *error);
 
-/* An inner ball proves a hit only if the other shape reaches outside the mesh, which an enclosed one does not. */
+/* Stops trusting inner spheres. One proves a collision only if the other shape reaches outside the mesh, which a wholly
+ * enclosed shape does not. */
 void cw_ignore_inner_spheres(cw_checker *checker);
 
-/* For states only: a checker whose margins are both wider by that much. */
+/* Returns a checker whose world margin and self margin are both wider. Use it only for states, not for edges. */
 cw_checker cw_widen_margins(const cw_checker *checker, double by_m);
 
 cw_checker cw_widen_world_margin(const cw_checker *checker, double by_m);
 
-/* One that passes an edge only if all stays free with each joint off it by as much as q and `strayed` differ. */
-cw_checker cw_allow_deviation(const cw_checker *checker, const double *q, const double *strayed);
+/* Returns a checker that accepts an edge only if it stays valid when each joint deviates from it by as much as q and
+ * `deviated` differ. */
+cw_checker cw_allow_deviation(const cw_checker *checker, const double *q, const double *deviated);
 
 /* Whether every part of a free edge is free too, as it is when nothing is sampled. */
 static inline bool cw_proves_subedges(const cw_checker *checker) {

@@ -1,18 +1,23 @@
-/* Keeps a search away from obstacles at first. */
+/* The clearance bias makes a search reject edges that pass close to obstacles at first, since those are slow to
+ * prove. */
 #ifndef CW_VALIDITY_CLEARANCE_BIAS_H
 #define CW_VALIDITY_CLEARANCE_BIAS_H
 
 #include "validity/checker.h"
 
-/* Against the world, and between links. All zero is not shy at all. */
+/* A zeroed struct means no bias. */
 typedef struct cw_clearance_bias {
     bool is_set;
+    /* What is added to the outer spheres, in units of the robot's slack_m: [0] against the world, and [1] between
+     * links. At 0, any overlap of outer spheres is rejected; lower levels reject less. */
     double levels[2];
 } cw_clearance_bias;
 
+/* Returns the strongest bias that the start and the goal both pass with some room to spare. */
 cw_clearance_bias cw_choose_clearance_bias(const cw_checker *checker, const double *start, const double *goal);
 
-/* A checker for searching only. After 2,000 iterations no shyness is left. */
+/* Returns a checker with the bias that is left after that many iterations; none is left after 2,000. Use it only for
+ * searching, since it rejects some free edges. */
 cw_checker cw_with_clearance_bias(const cw_checker *checker, cw_clearance_bias clearance_bias, uint64_t iterations);
 
 #endif

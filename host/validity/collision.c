@@ -1,20 +1,32 @@
+/* Checks states and edges for collision on the CPU. It runs the sphere kernels, merges the candidates that they report
+ * (a link and a piece whose spheres overlap), and gives those to the exact test. */
 #include "validity/collision.h"
 
 #include "backend/task_group.h"
 #include "collide/pair_pruning.h"
 
-/* The allowance for the lanes' rounding counts on angles no larger than this plus pi. */
-#define MAX_TURN_RAD 12.0
+/* A longer rotation is split in two, since the kernels' allowance for rounding assumes angles no larger than this plus
+ * pi. */
+#define MAX_ROTATION_RAD 12.0
 
+/* A proof holds for any number of samples, so the limit only trades kernel time against exact tests. A sampled edge
+ * that needs more than MAX_SAMPLES is split in two. */
 enum { MAX_PROVED_SAMPLES = 128, MAX_SAMPLES = 4096 };
 
+/* A proved edge has a multiple of this many samples, whatever the SIMD width, so all variants check the same states. */
+enum { SAMPLE_MULTIPLE = 8 };
+
+/* For the hash table that merges candidates. */
+enum { MIN_SLOTS = 16, PIECE_HASH = 40503, LINK_HASH = 97 };
+
+/* Chooses the number of samples from the travel of the outermost bodies, whose pairs come first. */
 static int proved_samples(const cw_arm *arm, const cw_motion *motion) {
     double travel = 0;
     const int depth = arm->world_pair_count ? arm->bodies.at[arm->pairs.at[0].moving_body].depth : 0;
     for (int p = 0; p < arm->world_pair_count && arm->bodies.at[arm->pairs.at[p].moving_body].depth == depth; p++)
         travel = cw_max(travel, cw_pair_travel(arm, &arm->pairs.at[p], motion));
-    /* Whole passes of eight, whatever the variant, so that all variants check the same states. */
-    return 8 * (1 + (int)cw_min((travel / arm->step_m + 1) / 8, MAX_PROVED_SAMPLES / 8.0 - 1));
+    const double multiples = (travel / arm->step_m + 1) / SAMPLE_MULTIPLE;
+    return SAMPLE_MULTIPLE * (1 + (int)cw_min(multiples, (double)MAX_PROVED_SAMPLES / SAMPLE_MULTIPLE - 1));
 }
 
 bool cw_encode_edge(const cw_checker *checker, const double *from, const double *to, cw_motion *motion,
@@ -22,7 +34,7 @@ bool cw_encode_edge(const cw_checker *checker, const double *from, const double 
     const cw_arm *arm = checker->scene->arm;
     cw_motion_between(arm, from, to, motion);
     for (int b = 0; b < arm->bodies.count; b++) {
-        if (fabs(motion->change[b]) > MAX_TURN_RAD && !arm->bodies.at[b].is_prismatic)
+        if (fabs(motion->change[b]) > MAX_ROTATION_RAD && !arm->bodies.at[b].is_prismatic)
             return false;
         values[b] = (float)motion->from[b];
         values[arm->bodies.count + b] = (float)motion->change[b];
@@ -59,75 +71,80 @@ static cw_findings empty_findings(const cw_scratch *scratch) {
     return (cw_findings){scratch->candidates.at, scratch->candidates.capacity, 0, 0};
 }
 
-/* Joins the suspects of each link and piece into one run. */
-static bool gather_runs(cw_scratch *scratch, int count, int samples) {
-    int slot_count = 16;
+/* Merges the candidates of each link and piece into one span of samples. Returns false if memory runs out. */
+static bool merge_candidates(cw_scratch *scratch, int count, int samples) {
+    int slot_count = MIN_SLOTS;
     while (slot_count < 2 * count)
         slot_count *= 2;
-    if (!CW_HAS_ROOM(&scratch->arena, scratch->runs, count) ||
+    if (!CW_HAS_ROOM(&scratch->arena, scratch->spans, count) ||
         !CW_HAS_ROOM(&scratch->arena, scratch->slots, slot_count))
         return false;
     int *slots = memset(scratch->slots.at, -1, (size_t)slot_count * sizeof *slots);
-    scratch->runs.count = 0;
-    for (const cw_candidate *s = scratch->candidates.at; s < scratch->candidates.at + count; s++) {
-        unsigned slot =
-            ((unsigned)s->piece * 40503U + (unsigned)s->link * 97U + (unsigned)s->pair) & (unsigned)(slot_count - 1);
+    scratch->spans.count = 0;
+    for (const cw_candidate *candidate = scratch->candidates.at; candidate < scratch->candidates.at + count;
+         candidate++) {
+        unsigned slot = ((unsigned)candidate->piece * PIECE_HASH + (unsigned)candidate->link * LINK_HASH +
+                         (unsigned)candidate->pair) &
+                        (unsigned)(slot_count - 1);
         for (; slots[slot] >= 0; slot = (slot + 1) & (unsigned)(slot_count - 1)) {
-            const cw_candidate_span *run = &scratch->runs.at[slots[slot]];
-            if (run->pair == s->pair && run->link == s->link && run->piece == s->piece)
+            const cw_candidate_span *span = &scratch->spans.at[slots[slot]];
+            if (span->pair == candidate->pair && span->link == candidate->link && span->piece == candidate->piece)
                 break;
         }
-        if (slots[slot] < 0)
-            scratch->runs.at[slots[slot] = scratch->runs.count++] =
-                (cw_candidate_span){s->pair, s->link, s->piece, samples - 1, 0};
-        cw_candidate_span *run = &scratch->runs.at[slots[slot]];
-        const int first = __builtin_ctz(s->mask) + s->offset;
-        const int last = (31 - __builtin_clz(s->mask)) + s->offset;
-        if (first < run->first)
-            run->first = first;
-        if (last > run->last)
-            run->last = last < samples ? last : samples - 1;
+        if (slots[slot] < 0) {
+            slots[slot] = scratch->spans.count++;
+            scratch->spans.at[slots[slot]] = (cw_candidate_span){candidate->pair, candidate->link, candidate->piece,
+                                                                 .first = samples - 1, .last = 0};
+        }
+        cw_candidate_span *span = &scratch->spans.at[slots[slot]];
+        const int first = __builtin_ctz(candidate->mask) + candidate->offset;
+        const int last = (31 - __builtin_clz(candidate->mask)) + candidate->offset;
+        if (first < span->first)
+            span->first = first;
+        if (last > span->last)
+            span->last = last < samples ? last : samples - 1;
     }
     return true;
 }
 
-int cw_open_pair_test(const cw_checker *checker, const cw_candidate_span *run, const cw_motion *motion,
+int cw_open_pair_test(const cw_checker *checker, const cw_candidate_span *span, const cw_motion *motion,
                       cw_pair_test *test) {
     const cw_arm *arm = checker->scene->arm;
     *test =
         (cw_pair_test){.arm = arm, .motion = motion, .allowance_m = checker->allowance_m, .budget = checker->budget};
-    test->margin_m = run->pair < arm->world_pair_count ? checker->options.margin_m + arm->pairs.at[run->pair].padding
-                                                       : checker->options.self_margin_m;
-    return cw_select_test_pair(checker->scene, run->pair, run->piece, test);
+    test->margin_m = span->pair < arm->world_pair_count ? checker->options.margin_m + arm->pairs.at[span->pair].padding
+                                                        : checker->options.self_margin_m;
+    return cw_select_test_pair(checker->scene, span->pair, span->piece, test);
 }
 
-/* A sample that is near leaves the steps on both its sides unproved. */
-static bool trial_passes(cw_pair_test *test, const cw_candidate_span *run, int samples, bool swept) {
+/* An undecided sample leaves the steps on both its sides unproved, so a swept test reaches one sample further each
+ * way. */
+static bool pair_test_passes(cw_pair_test *test, const cw_candidate_span *span, int samples, bool swept) {
     const double step = samples > 1 ? 1.0 / (samples - 1) : 0;
     if (swept)
-        return cw_sweep_is_clear(test, cw_max(0, (run->first - 1) * step),
-                                 run->last + 2 >= samples ? 1 : (run->last + 1) * step);
-    for (int sample = run->first; sample <= run->last; sample++)
+        return cw_sweep_is_clear(test, cw_max(0, (span->first - 1) * step),
+                                 span->last + 2 >= samples ? 1 : (span->last + 1) * step);
+    for (int sample = span->first; sample <= span->last; sample++)
         if (!cw_state_is_clear(test, sample * step))
             return false;
     return true;
 }
 
-static bool run_is_clear(const cw_checker *checker, const cw_candidate_span *run, const cw_motion *motion, int samples,
-                         cw_failure *failure) {
-    const cw_link *link = &checker->scene->arm->robot->links.at[run->link];
+static bool span_is_clear(const cw_checker *checker, const cw_candidate_span *span, const cw_motion *motion,
+                          int samples, cw_failure *failure) {
+    const cw_link *link = &checker->scene->arm->robot->links.at[span->link];
     const double step = samples > 1 ? 1.0 / (samples - 1) : 0;
     if (checker->uses_skip_ranges &&
-        cw_is_skipped_between(checker->scene->arm, run->pair, motion, cw_max(0, (run->first - 1) * step),
-                              cw_min(1, (run->last + 1) * step), checker->deviation_rad))
+        cw_is_skipped_between(checker->scene->arm, span->pair, motion, cw_max(0, (span->first - 1) * step),
+                              cw_min(1, (span->last + 1) * step), checker->deviation_rad))
         return true;
     cw_pair_test test;
-    cw_open_pair_test(checker, run, motion, &test);
+    cw_open_pair_test(checker, span, motion, &test);
     for (test.shape = link->first_shape; test.shape < link->first_shape + link->shape_count; test.shape++) {
-        if (trial_passes(&test, run, samples, samples > 1 && checker->options.mode == CW_CHECK_PROVED))
+        if (pair_test_passes(&test, span, samples, samples > 1 && checker->options.mode == CW_CHECK_PROVED))
             continue;
         if (failure)
-            *failure = (cw_failure){test.failed_at, *run};
+            *failure = (cw_failure){test.failed_at, *span};
         return false;
     }
     return true;
@@ -157,6 +174,7 @@ bool cw_edge_clears_shapes(const cw_checker *checker, cw_scratch *scratch, const
         return halves_clear_shapes(checker, scratch, from, to, failure);
     cw_findings findings;
     int verdict;
+    /* If the candidates do not fit, the list is enlarged and the kernel runs again. */
     do {
         findings = empty_findings(scratch);
         verdict = variant->kernels->check_edge(&checker->scene->tables, &checker->rules, row, values, 0, 1, &findings);
@@ -164,29 +182,30 @@ bool cw_edge_clears_shapes(const cw_checker *checker, cw_scratch *scratch, const
             return false;
     } while (verdict == CW_UNDECIDED && findings.count > findings.capacity);
     scratch->states_checked += (uint64_t)findings.samples;
-    scratch->runs.count = 0;
+    scratch->spans.count = 0;
     if (verdict != CW_UNDECIDED)
         return verdict == CW_FREE;
-    if (!gather_runs(scratch, findings.count, row.samples))
+    if (!merge_candidates(scratch, findings.count, row.samples))
         return false;
-    for (int r = 0; r < scratch->runs.count; r++)
-        if (!run_is_clear(checker, &scratch->runs.at[r], &motion, row.samples, failure))
+    for (int r = 0; r < scratch->spans.count; r++)
+        if (!span_is_clear(checker, &scratch->spans.at[r], &motion, row.samples, failure))
             return false;
     return true;
 }
 
-static bool suspects_are_clear(const cw_checker *checker, const cw_findings *findings, int lane, const double *q) {
+static bool candidates_are_clear(const cw_checker *checker, const cw_findings *findings, int lane, const double *q) {
     const cw_arm *arm = checker->scene->arm;
     cw_motion motion;
     cw_motion_between(arm, q, q, &motion);
     cw_candidate_span last = {.pair = -1};
-    for (const cw_candidate *s = findings->candidates; s < findings->candidates + findings->count; s++) {
-        if (!(s->mask >> lane & 1))
+    for (const cw_candidate *candidate = findings->candidates; candidate < findings->candidates + findings->count;
+         candidate++) {
+        if (!(candidate->mask >> lane & 1))
             continue;
-        if (s->pair == last.pair && s->link == last.link && s->piece == last.piece)
+        if (candidate->pair == last.pair && candidate->link == last.link && candidate->piece == last.piece)
             continue;
-        last = (cw_candidate_span){s->pair, s->link, s->piece, 0, 0};
-        if (!run_is_clear(checker, &last, &motion, 1, NULL))
+        last = (cw_candidate_span){candidate->pair, candidate->link, candidate->piece, 0, 0};
+        if (!span_is_clear(checker, &last, &motion, 1, NULL))
             return false;
     }
     return true;
@@ -208,49 +227,50 @@ unsigned cw_states_clear_shapes(const cw_checker *checker, cw_scratch *scratch, 
     } while (findings.count > findings.capacity);
     scratch->states_checked += (uint64_t)count;
     unsigned clear = ~answer & ((1U << count) - 1);
-    for (unsigned near = clear & answer >> 16; near; near &= near - 1) {
+    for (unsigned near = clear & answer >> CW_NEAR_SHIFT; near; near &= near - 1) {
         const int lane = __builtin_ctz(near);
-        if (!suspects_are_clear(checker, &findings, lane, states + lane * dimension))
+        if (!candidates_are_clear(checker, &findings, lane, states + lane * dimension))
             clear &= ~(1U << lane);
     }
     return clear;
 }
 
-typedef struct screening {
+/* The arguments and results of cw_check_spheres_only, which runs on the thread's own stack. */
+typedef struct sphere_check {
     const cw_checker *checker;
     const double *states;
     int count, effort;
     uint32_t blocked, near;
-} screening;
+} sphere_check;
 
-static void screen(void *work) {
-    screening *s = work;
-    const cw_checker *checker = s->checker;
+static void run_sphere_check(void *work) {
+    sphere_check *check = work;
+    const cw_checker *checker = check->checker;
     const cw_variant *variant = &checker->workspace->variant;
     const int lanes = variant->info.lanes;
-    for (int first = 0; first < s->count; first += lanes) {
+    for (int first = 0; first < check->count; first += lanes) {
         float values[CW_MAX_BODIES * CW_MAX_LANES];
-        const int used = s->count - first < lanes ? s->count - first : lanes;
-        encode_lanes(checker, s->states + (size_t)first * checker->space->dimension, used, values);
+        const int used = check->count - first < lanes ? check->count - first : lanes;
+        encode_lanes(checker, check->states + (size_t)first * checker->space->dimension, used, values);
         cw_findings ignored = {0};
         cw_rules rules = checker->rules;
-        rules.effort = s->effort;
+        rules.effort = check->effort;
         const unsigned answer =
             variant->kernels->check_states(&checker->scene->tables, &rules, values, lanes, &ignored);
         const unsigned mask = (1U << used) - 1;
-        s->blocked |= (answer & mask) << first;
-        s->near |= (answer >> 16 & mask) << first;
+        check->blocked |= (answer & mask) << first;
+        check->near |= (answer >> CW_NEAR_SHIFT & mask) << first;
     }
-    checker->workspace->scratch->states_checked += (uint64_t)s->count;
+    checker->workspace->scratch->states_checked += (uint64_t)check->count;
 }
 
 uint32_t cw_check_spheres_only(const cw_checker *checker, int effort, const double *states, int count, uint32_t *near) {
-    screening s = {checker, states, count, effort};
+    sphere_check check = {checker, states, count, effort};
     if (checker->scene->arm)
-        cw_call_on_host_stack(checker->workspace->group_task, screen, &s);
+        cw_call_on_host_stack(checker->workspace->group_task, run_sphere_check, &check);
     if (near)
-        *near = s.near & ~s.blocked;
-    return s.blocked;
+        *near = check.near & ~check.blocked;
+    return check.blocked;
 }
 
 bool cw_edge_may_be_free(const cw_checker *checker, const double *from, const double *to) {

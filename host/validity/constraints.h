@@ -5,11 +5,12 @@
 #include "kinematics/ik.h"
 #include "validity/checker.h"
 
-/* The fraction of an edge at which a link leaves its upright bound, or may; -1 if none does. link may be NULL. */
+/* Returns a fraction of the edge at which a link violates an orientation constraint, or may do so; -1 if none does.
+ * *link, unless link is NULL, receives that link's name. */
 double cw_first_constraint_violation(const cw_checker *checker, const double *from, const double *to,
                                      const char **link);
 
-/* Moves q into the upright bounds, if there are any and it can. */
+/* Tries to move q so that it meets the orientation constraints, if there are any. It may fail, so check q afterward. */
 void cw_project_to_constraints(const cw_checker *checker, double *q);
 
 /* Sets up inverse kinematics for a goal, within the checker's path constraints. */

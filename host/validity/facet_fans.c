@@ -1,4 +1,5 @@
-/* Checking facets as fans of edges: the fan kernel over all pieces, then the spokes that it left, as ordinary edges. */
+/* Checks facets as fans of edges (spokes) from the apex to the base. The fan kernel runs over all pieces first, and the
+ * spokes that it leaves undecided are then checked as ordinary edges. */
 #include <omp.h>
 
 #include "validity/collision.h"
@@ -6,13 +7,16 @@
 #include "validity/facets.h"
 #include "validity/validity.h"
 
+enum { MIN_FANS_FOR_THREADS = 8 }; /* Fewer are not worth starting threads for. */
+
 static int spoke_count(const cw_facet_checker *facets, int piece) {
     const double length = cw_segment_length(facets->checker->space, cw_piece_corner(facets->checker, piece, 1),
                                             cw_piece_corner(facets->checker, piece, 2));
     return (int)cw_clamp(1 + ceil(length / facets->spacing), 2, CW_MAX_SPOKES);
 }
 
-/* Leaves a row with no spokes where the kernel cannot serve: a slerp is not linear in the joints that stand for it. */
+/* Converts a piece to the fan kernel's input. The row gets no spokes if the kernel cannot check it: if a spoke is too
+ * long, or the space has a quaternion, since a slerp is not linear in the joints that stand for it. */
 static void encode_fan(const cw_facet_checker *facets, int piece, cw_fan_row *row, float *values) {
     const cw_checker *checker = facets->checker;
     const size_t bodies = (size_t)checker->scene->tables.count.bodies;
@@ -33,68 +37,72 @@ static void encode_fan(const cw_facet_checker *facets, int piece, cw_fan_row *ro
 }
 
 static void run_fans_on_cpu(const cw_checker *checker, int count) {
-    cw_workspace *w = checker->workspace;
+    cw_workspace *workspace = checker->workspace;
     const size_t width = 3 * (size_t)checker->scene->tables.count.bodies;
-#pragma omp parallel for schedule(dynamic) num_threads(w->options.threads) if (count >= 8)
+#pragma omp parallel for schedule(dynamic) num_threads(workspace->options.threads) if (count >= MIN_FANS_FOR_THREADS)
     for (int piece = 0; piece < count; piece++) {
         int samples = 0;
-        w->open_spokes.at[piece] = w->variant.kernels->check_fan(
-            &checker->scene->tables, &checker->rules, w->fans.at[piece], w->values.at + piece * width, 0, 1, &samples);
-        w->scratch[omp_get_thread_num()].states_checked += (uint64_t)samples;
+        workspace->open_spokes.at[piece] =
+            workspace->variant.kernels->check_fan(&checker->scene->tables, &checker->rules, workspace->fans.at[piece],
+                                                  workspace->values.at + piece * width, 0, 1, &samples);
+        workspace->scratch[omp_get_thread_num()].states_checked += (uint64_t)samples;
     }
 }
 
-/* Sets the open spokes of each piece. */
+/* Sets workspace->open_spokes: for each piece, CW_FAN_BLOCKED or a bit for each spoke that is still to be checked. */
 static cw_status run_fans(const cw_facet_checker *facets) {
     const cw_checker *checker = facets->checker;
-    cw_workspace *w = checker->workspace;
-    const int count = w->owners.count;
+    cw_workspace *workspace = checker->workspace;
+    const int count = workspace->owners.count;
     const size_t width = 3 * (size_t)checker->scene->tables.count.bodies;
-    CW_RESERVE(&w->arena, w->open_spokes, count);
-    CW_RESERVE(&w->arena, w->fans, count);
+    CW_RESERVE(&workspace->arena, workspace->open_spokes, count);
+    CW_RESERVE(&workspace->arena, workspace->fans, count);
     if (checker->scene->arm) {
-        CW_RESERVE(&w->arena, w->values, count * width);
+        CW_RESERVE(&workspace->arena, workspace->values, count * width);
         for (int piece = 0; piece < count; piece++)
-            encode_fan(facets, piece, &w->fans.at[piece], w->values.at + piece * width);
-        cw_device *device = cw_device_for(w, count);
+            encode_fan(facets, piece, &workspace->fans.at[piece], workspace->values.at + piece * width);
+        cw_device *device = cw_device_for(workspace, count);
         if (!device || !cw_fans_on_device(checker, device, count))
             run_fans_on_cpu(checker, count);
     }
     for (int piece = 0; piece < count; piece++)
-        if (!checker->scene->arm || w->fans.at[piece].spokes == 0 ||
-            (checker->options.is_valid && w->open_spokes.at[piece] != CW_FAN_BLOCKED))
-            w->open_spokes.at[piece] = (1U << spoke_count(facets, piece)) - 1;
+        if (!checker->scene->arm || workspace->fans.at[piece].spokes == 0 ||
+            (checker->options.is_valid && workspace->open_spokes.at[piece] != CW_FAN_BLOCKED))
+            workspace->open_spokes.at[piece] = (1U << spoke_count(facets, piece)) - 1;
     return CW_OK;
 }
 
 cw_status cw_fan_pieces(const cw_facet_checker *facets, bool *is_free) {
     const cw_checker *checker = facets->checker;
-    cw_workspace *w = checker->workspace;
-    if (w->owners.count == 0)
+    cw_workspace *workspace = checker->workspace;
+    if (workspace->owners.count == 0)
         return CW_OK;
     CW_TRY(run_fans(facets));
-    for (int piece = 0; piece < w->owners.count; piece++)
-        is_free[w->owners.at[piece]] &= w->open_spokes.at[piece] != CW_FAN_BLOCKED;
-    /* The device has looked at these already, unless the kernel could not take them. */
-    const bool is_seen = checker->scene->arm && !checker->space->has_rotations && !checker->options.is_valid;
-#pragma omp parallel for schedule(dynamic) num_threads(w->options.threads) if (is_seen && w->owners.count >= 8)
-    for (int piece = 0; piece < w->owners.count; piece++) {
+    for (int piece = 0; piece < workspace->owners.count; piece++)
+        is_free[workspace->owners.at[piece]] &= workspace->open_spokes.at[piece] != CW_FAN_BLOCKED;
+    /* If the kernel has seen the spokes and there is no callback, only the CPU's collision check is left, and that can
+     * run in parallel. */
+    const bool needs_only_shapes = checker->scene->arm && !checker->space->has_rotations && !checker->options.is_valid;
+#pragma omp parallel for schedule(dynamic)                                                                             \
+    num_threads(workspace->options.threads) if (needs_only_shapes && workspace->owners.count >= MIN_FANS_FOR_THREADS)
+    for (int piece = 0; piece < workspace->owners.count; piece++) {
         const double *apex = cw_piece_corner(checker, piece, 0);
         const int spokes = spoke_count(facets, piece);
-        unsigned open = is_free[w->owners.at[piece]] ? w->open_spokes.at[piece] : 0;
+        unsigned open = is_free[workspace->owners.at[piece]] ? workspace->open_spokes.at[piece] : 0;
         for (; open; open &= open - 1) {
             double end[CW_MAX_JOINTS];
             cw_interpolate(checker->space, cw_piece_corner(checker, piece, 1), cw_piece_corner(checker, piece, 2),
                            __builtin_ctz(open) / (spokes - 1.0), end);
-            if (!(is_seen ? cw_edge_clears_shapes(checker, &w->scratch[omp_get_thread_num()], apex, end, NULL)
-                          : cw_edge_free(checker, apex, end)))
+            if (!(needs_only_shapes
+                      ? cw_edge_clears_shapes(checker, &workspace->scratch[omp_get_thread_num()], apex, end, NULL)
+                      : cw_edge_free(checker, apex, end)))
                 break;
         }
-        w->open_spokes.at[piece] = open;
+        workspace->open_spokes.at[piece] = open;
     }
-    for (int piece = 0; piece < w->owners.count; piece++)
-        is_free[w->owners.at[piece]] &=
-            w->open_spokes.at[piece] == 0 &&
+    for (int piece = 0; piece < workspace->owners.count; piece++)
+        is_free[workspace->owners.at[piece]] &=
+            workspace->open_spokes.at[piece] == 0 &&
             cw_first_rejected(checker, cw_piece_corner(checker, piece, 0), cw_piece_corner(checker, piece, 0)) < 0;
     return CW_OK;
 }

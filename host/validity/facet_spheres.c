@@ -1,100 +1,111 @@
-/* Covering a facet with free balls. A state whose clearance exceeds d is the centre of a free ball: all the states that
- * the robot's reach keeps from moving any point by d. The radii halve level by level, so a level is one batch of states
- * checked with one margin. */
+/* Proves a facet free by covering it with free spheres in joint space. A state whose clearance exceeds d is the centre
+ * of such a sphere: it holds all states in which no point of the robot has moved by more than d. The radius halves at
+ * each level, so a level is one batch of states that are checked with one margin. */
 #include "validity/facets.h"
 #include "validity/validity.h"
 
-enum { MAX_PATCHES = 1 << 15 };
+/* A facet that needs more cells, or a radius below the arm's step_m over FINEST_DIVISOR, counts as blocked. Higher
+ * limits prove more facets that graze an obstacle, and take longer to give up. */
+enum { MAX_CELLS = 1 << 15, FINEST_DIVISOR = 64 };
 
-/* A point of the facet lies the fraction s along the spoke to the fraction t of the base. */
+/* The first radius is the travel across the facet over this. Larger spheres are fewer, but are seldom free. */
+enum { FIRST_DIVISOR = 6 };
+
+/* A cell is a range of s and a range of t. The point (s, t) lies at the fraction s of the spoke that ends at the
+ * fraction t of the base. */
 typedef struct cw_facet_cell {
     double s[2], t[2];
 } cw_facet_cell;
 
-typedef struct cover {
+typedef struct facet_piece {
     const cw_checker *checker;
-    const double *apex, *a, *b;
+    const double *apex, *a, *b; /* The base runs from a to b. */
     double spoke_m, base_m; /* The most that a point of the robot travels along a whole spoke, and along the base. */
-} cover;
+} facet_piece;
 
-static double travel_m(const cw_checker *checker, const double *from, const double *to, double turn_share) {
+/* Returns a bound on how far any checked point of the robot travels. A slerp is taken to rotate by at least
+ * min_slerp_share times pi. */
+static double travel_m(const cw_checker *checker, const double *from, const double *to, double min_slerp_share) {
     const cw_arm *arm = checker->scene->arm;
     cw_motion motion;
     cw_motion_between(arm, from, to, &motion);
     for (int b = 1; b < arm->bodies.count; b++)
-        if (arm->bodies.at[b].slerp_axis == 3)
-            motion.change[b] = cw_max(motion.change[b], turn_share * CW_PI);
+        if (arm->bodies.at[b].slerp_axis == CW_MOVING_SLERP_AXIS)
+            motion.change[b] = cw_max(motion.change[b], min_slerp_share * CW_PI);
     double most = 0;
     for (int p = 0; p < arm->pairs.count; p++) {
-        const unsigned skip_range = (unsigned)(p - arm->world_pair_count);
-        if (skip_range >= CW_MAX_PRUNED_PAIRS || !(checker->rules.skipped >> skip_range & 1))
+        const unsigned bit = (unsigned)(p - arm->world_pair_count);
+        if (bit >= CW_MAX_PRUNED_PAIRS || !(checker->rules.skipped >> bit & 1))
             most = cw_max(most, cw_pair_travel(arm, &arm->pairs.at[p], &motion));
     }
     return most;
 }
 
-/* Adds patches that together make this one, each within the radius of its middle. Across the spokes the travel shrinks
- * toward the apex in proportion; between slerps of at most half a turn it is at most pi/2 times that. */
-static cw_status add_patches(const cover *c, cw_facet_cell patch, double radius_m) {
-    cw_workspace *w = c->checker->workspace;
-    const double along_m = (patch.s[1] - patch.s[0]) / 2 * c->spoke_m;
-    const double across_m =
-        (patch.t[1] - patch.t[0]) / 2 * c->base_m * patch.s[1] * (c->checker->space->has_rotations ? CW_PI / 2 : 1);
-    if (along_m + across_m <= radius_m || w->facet_cells.count > MAX_PATCHES) {
-        CW_PUSH(&w->arena, w->facet_cells, patch);
+/* Splits a cell until each part is within the radius of its own middle, and appends the parts. The travel across the
+ * spokes shrinks in proportion toward the apex; between slerps of at most pi it is at most pi/2 times that. */
+static cw_status add_cells(const facet_piece *facet, cw_facet_cell cell, double radius_m) {
+    cw_workspace *workspace = facet->checker->workspace;
+    const double along_m = (cell.s[1] - cell.s[0]) / 2 * facet->spoke_m;
+    const double across_m = (cell.t[1] - cell.t[0]) / 2 * facet->base_m * cell.s[1] *
+                            (facet->checker->space->has_rotations ? CW_PI / 2 : 1);
+    if (along_m + across_m <= radius_m || workspace->facet_cells.count > MAX_CELLS) {
+        CW_PUSH(&workspace->arena, workspace->facet_cells, cell);
         return CW_OK;
     }
-    cw_facet_cell halves[] = {patch, patch};
+    cw_facet_cell halves[] = {cell, cell};
     if (along_m > across_m)
-        halves[0].s[1] = halves[1].s[0] = (patch.s[0] + patch.s[1]) / 2;
+        halves[0].s[1] = halves[1].s[0] = (cell.s[0] + cell.s[1]) / 2;
     else
-        halves[0].t[1] = halves[1].t[0] = (patch.t[0] + patch.t[1]) / 2;
-    CW_TRY(add_patches(c, halves[0], radius_m));
-    return add_patches(c, halves[1], radius_m);
+        halves[0].t[1] = halves[1].t[0] = (cell.t[0] + cell.t[1]) / 2;
+    CW_TRY(add_cells(facet, halves[0], radius_m));
+    return add_cells(facet, halves[1], radius_m);
 }
 
-/* Whether the middles of the patches are free, with the margins widened by the radius. */
-static cw_status check_middles(const cover *c, double radius_m) {
-    const cw_space *space = c->checker->space;
-    cw_workspace *w = c->checker->workspace;
-    CW_RESERVE(&w->arena, w->facet_states, (size_t)w->facet_cells.count * space->dimension);
-    CW_RESERVE(&w->arena, w->facet_answers, w->facet_cells.count);
-    for (size_t i = 0; i < (size_t)w->facet_cells.count; i++) {
-        const cw_facet_cell *patch = &w->facet_cells.at[i];
-        double *q = w->facet_states.at + i * space->dimension;
-        cw_interpolate(space, c->a, c->b, (patch->t[0] + patch->t[1]) / 2, q);
-        cw_interpolate(space, c->apex, q, (patch->s[0] + patch->s[1]) / 2, q);
+/* Sets facet_answers to whether the middle of each cell is free, with the margins widened by the radius. */
+static cw_status check_middles(const facet_piece *facet, double radius_m) {
+    const cw_space *space = facet->checker->space;
+    cw_workspace *workspace = facet->checker->workspace;
+    CW_RESERVE(&workspace->arena, workspace->facet_states, (size_t)workspace->facet_cells.count * space->dimension);
+    CW_RESERVE(&workspace->arena, workspace->facet_answers, workspace->facet_cells.count);
+    for (size_t i = 0; i < (size_t)workspace->facet_cells.count; i++) {
+        const cw_facet_cell *cell = &workspace->facet_cells.at[i];
+        double *q = workspace->facet_states.at + i * space->dimension;
+        cw_interpolate(space, facet->a, facet->b, (cell->t[0] + cell->t[1]) / 2, q);
+        cw_interpolate(space, facet->apex, q, (cell->s[0] + cell->s[1]) / 2, q);
     }
-    const cw_checker widened = cw_widen_margins(c->checker, radius_m);
-    cw_states_free(&widened, w->facet_states.at, w->facet_cells.count, w->facet_answers.at);
+    const cw_checker widened = cw_widen_margins(facet->checker, radius_m);
+    cw_states_free(&widened, workspace->facet_states.at, workspace->facet_cells.count, workspace->facet_answers.at);
     return CW_OK;
 }
 
-static cw_status cover_piece(const cover *c, bool *is_free) {
-    cw_workspace *w = c->checker->workspace;
-    double radius_m = (c->spoke_m + c->base_m) / 6;
-    w->facet_cells.count = 0;
-    CW_TRY(add_patches(c, (cw_facet_cell){{0, 1}, {0, 1}}, radius_m));
-    for (*is_free = false; w->facet_cells.count <= MAX_PATCHES;) {
-        CW_TRY(check_middles(c, radius_m));
+static cw_status cover_piece(const facet_piece *facet, bool *is_free) {
+    cw_workspace *workspace = facet->checker->workspace;
+    double radius_m = (facet->spoke_m + facet->base_m) / FIRST_DIVISOR;
+    workspace->facet_cells.count = 0;
+    CW_TRY(add_cells(facet, (cw_facet_cell){{0, 1}, {0, 1}}, radius_m));
+    *is_free = false;
+    while (workspace->facet_cells.count <= MAX_CELLS) {
+        CW_TRY(check_middles(facet, radius_m));
         int left = 0;
-        for (int i = 0; i < w->facet_cells.count; i++)
-            if (!w->facet_answers.at[i])
-                w->facet_cells.at[left++] = w->facet_cells.at[i];
-        w->facet_cells.count = left;
+        for (int i = 0; i < workspace->facet_cells.count; i++)
+            if (!workspace->facet_answers.at[i])
+                workspace->facet_cells.at[left++] = workspace->facet_cells.at[i];
+        workspace->facet_cells.count = left;
         *is_free = left == 0;
-        if (left == 0 || radius_m < c->checker->scene->arm->step_m / 64)
+        if (left == 0 || radius_m < facet->checker->scene->arm->step_m / FINEST_DIVISOR)
             return CW_OK;
-        CW_TRY(check_middles(c, 0));
-        if (memchr(w->facet_answers.at, false, (size_t)left))
+        /* If a middle collides even with no widening, the facet is blocked. */
+        CW_TRY(check_middles(facet, 0));
+        if (memchr(workspace->facet_answers.at, false, (size_t)left))
             return CW_OK;
         radius_m /= 2;
         for (int i = 0; i < left; i++)
-            CW_TRY(add_patches(c, w->facet_cells.at[i], radius_m));
-        if (w->facet_cells.count > MAX_PATCHES)
+            CW_TRY(add_cells(facet, workspace->facet_cells.at[i], radius_m));
+        if (workspace->facet_cells.count > MAX_CELLS)
             return CW_OK;
-        w->facet_cells.count -= left;
-        memmove(w->facet_cells.at, w->facet_cells.at + left, (size_t)w->facet_cells.count * sizeof *w->facet_cells.at);
+        workspace->facet_cells.count -= left;
+        memmove(workspace->facet_cells.at, workspace->facet_cells.at + left,
+                (size_t)workspace->facet_cells.count * sizeof *workspace->facet_cells.at);
     }
     return CW_OK;
 }
@@ -105,12 +116,13 @@ cw_status cw_cover_pieces(const cw_facet_checker *facets, bool *is_free) {
     for (int piece = 0; piece < owners->count; piece++) {
         if (!is_free[owners->at[piece]])
             continue;
-        cover c = {checker, cw_piece_corner(checker, piece, 0), cw_piece_corner(checker, piece, 1),
-                   cw_piece_corner(checker, piece, 2)};
-        /* Travel is convex along the base, but for a slerp's angle, which is therefore taken at its worst. */
-        c.spoke_m = cw_max(travel_m(checker, c.apex, c.a, 1), travel_m(checker, c.apex, c.b, 1));
-        c.base_m = travel_m(checker, c.a, c.b, 0);
-        CW_TRY(cover_piece(&c, &is_free[owners->at[piece]]));
+        facet_piece facet = {checker, cw_piece_corner(checker, piece, 0), cw_piece_corner(checker, piece, 1),
+                             cw_piece_corner(checker, piece, 2)};
+        /* Travel is convex along the base, so it is greatest on an outer spoke. A slerp's angle is not, so it is taken
+         * at its worst. */
+        facet.spoke_m = cw_max(travel_m(checker, facet.apex, facet.a, 1), travel_m(checker, facet.apex, facet.b, 1));
+        facet.base_m = travel_m(checker, facet.a, facet.b, 0);
+        CW_TRY(cover_piece(&facet, &is_free[owners->at[piece]]));
     }
     return CW_OK;
 }

@@ -1,4 +1,4 @@
-/* The public checks, and the reasons that they give. */
+/* The public functions that check paths, states and edges, and the messages that say why a path is not valid. */
 #include "validity/validator.h"
 #include "collide/contact.h"
 #include "collide/enclosure.h"
@@ -7,7 +7,7 @@
 #include "validity/constraints.h"
 #include "validity/validity.h"
 
-static cw_status judge_limits(const cw_space *space, const double *q, cw_error *error) {
+static cw_status validate_limits(const cw_space *space, const double *q, cw_error *error) {
     const int column = cw_column_beyond_limits(space, q);
     if (column < 0)
         return CW_OK;
@@ -21,13 +21,13 @@ static cw_status judge_limits(const cw_space *space, const double *q, cw_error *
                        : "");
 }
 
-/* Keeps whichever pair is furthest inside its margin. */
-static void weigh_run(const cw_checker *checker, const cw_candidate_span *run, const cw_motion *motion, double *worst_m,
-                      cw_contact *contact) {
+/* Replaces *contact if this span's pair is further inside its margin than *worst_m, and then updates *worst_m. */
+static void keep_worst_contact(const cw_checker *checker, const cw_candidate_span *span, const cw_motion *motion,
+                               double *worst_m, cw_contact *contact) {
     const cw_arm *arm = checker->scene->arm;
-    const cw_link *link = &arm->robot->links.at[run->link];
+    const cw_link *link = &arm->robot->links.at[span->link];
     cw_pair_test test;
-    const int owner = cw_open_pair_test(checker, run, motion, &test);
+    const int owner = cw_open_pair_test(checker, span, motion, &test);
     cw_overlap overlap = {.depth_m = *worst_m - test.margin_m};
     bool is_worse = false;
     for (test.shape = link->first_shape; test.shape < link->first_shape + link->shape_count; test.shape++)
@@ -46,16 +46,17 @@ static void weigh_run(const cw_checker *checker, const cw_candidate_span *run, c
     memcpy(contact->direction, direction.at, sizeof contact->direction);
 }
 
+/* Reports the worst pair at the state q, which need not be the pair whose test failed first. */
 static cw_status describe_failure(const cw_checker *checker, const double *q, const cw_candidate_span *failed,
                                   cw_contact *contact, cw_error *error) {
     cw_scratch *scratch = checker->workspace->scratch;
     cw_motion motion;
     cw_motion_between(checker->scene->arm, q, q, &motion);
     double worst_m = -INFINITY;
-    weigh_run(checker, failed, &motion, &worst_m, contact);
+    keep_worst_contact(checker, failed, &motion, &worst_m, contact);
     cw_edge_clears_shapes(checker, scratch, q, q, NULL);
-    for (int r = 0; r < scratch->runs.count; r++)
-        weigh_run(checker, &scratch->runs.at[r], &motion, &worst_m, contact);
+    for (int r = 0; r < scratch->spans.count; r++)
+        keep_worst_contact(checker, &scratch->spans.at[r], &motion, &worst_m, contact);
     if (contact->depth_m > 0 || contact->distance_m == 0)
         return CW_FAIL(error, CW_NOT_FREE, "'%s' and '%s' collide, %.3g mm deep", contact->link, contact->other,
                        1000 * contact->depth_m);
@@ -63,8 +64,8 @@ static cw_status describe_failure(const cw_checker *checker, const double *q, co
                    1000 * contact->distance_m, worst_m >= 0 ? "within the margin" : "too near to prove free");
 }
 
-static cw_status judge_shapes(const cw_checker *checker, const double *from, const double *to, cw_contact *contact,
-                              cw_error *error) {
+static cw_status validate_shapes(const cw_checker *checker, const double *from, const double *to, cw_contact *contact,
+                                 cw_error *error) {
     if (!checker->scene->arm)
         return CW_OK;
     unsigned char verdict = CW_UNDECIDED;
@@ -73,24 +74,26 @@ static cw_status judge_shapes(const cw_checker *checker, const double *from, con
         cw_edges_on_device(checker, device, from, to, 1, &verdict);
     cw_checker thorough = *checker;
     cw_ignore_inner_spheres(&thorough);
-    cw_failure failure = {.run.pair = -1};
+    cw_failure failure = {.span.pair = -1};
     if (verdict == CW_FREE || cw_edge_clears_shapes(&thorough, checker->workspace->scratch, from, to, &failure))
         return CW_OK;
-    CW_NEED(failure.run.pair >= 0);
+    CW_NEED(failure.span.pair >= 0);
     double q[CW_MAX_JOINTS];
-    cw_interpolate(checker->space, from, to, contact->fraction = failure.u, q);
-    return describe_failure(&thorough, q, &failure.run, contact, error);
+    contact->fraction = failure.u;
+    cw_interpolate(checker->space, from, to, failure.u, q);
+    return describe_failure(&thorough, q, &failure.span, contact, error);
 }
 
 cw_status cw_validate_edge(const cw_checker *checker, const double *from, const double *to, cw_contact *contact,
                            cw_error *error) {
     *contact = (cw_contact){.segment = contact->segment};
-    CW_TRY(judge_limits(checker->space, from, error));
+    CW_TRY(validate_limits(checker->space, from, error));
     contact->fraction = 1;
-    CW_TRY(judge_limits(checker->space, to, error));
-    CW_TRY(judge_shapes(checker, from, to, contact, error));
+    CW_TRY(validate_limits(checker->space, to, error));
+    CW_TRY(validate_shapes(checker, from, to, contact, error));
     const char *link;
-    if ((contact->fraction = cw_first_constraint_violation(checker, from, to, &link)) >= 0)
+    contact->fraction = cw_first_constraint_violation(checker, from, to, &link);
+    if (contact->fraction >= 0)
         return CW_FAIL(error, CW_NOT_FREE, "'%s' leaves its bound on orientation", link);
     const double rejected = cw_first_rejected(checker, from, to);
     contact->fraction = cw_max(rejected, 0);
@@ -100,12 +103,12 @@ cw_status cw_validate_edge(const cw_checker *checker, const double *from, const 
 bool cw_find_blocker(const cw_checker *checker, const double *from, const double *to, int *link, int *other) {
     cw_checker thorough = *checker;
     cw_ignore_inner_spheres(&thorough);
-    cw_failure failure = {.run.pair = -1};
-    if (cw_edge_clears_shapes(&thorough, checker->workspace->scratch, from, to, &failure) || failure.run.pair < 0)
+    cw_failure failure = {.span.pair = -1};
+    if (cw_edge_clears_shapes(&thorough, checker->workspace->scratch, from, to, &failure) || failure.span.pair < 0)
         return false;
     cw_pair_test test;
-    *link = failure.run.link;
-    *other = cw_select_test_pair(checker->scene, failure.run.pair, failure.run.piece, &test);
+    *link = failure.span.link;
+    *other = cw_select_test_pair(checker->scene, failure.span.pair, failure.span.piece, &test);
     return true;
 }
 
@@ -122,8 +125,8 @@ bool cw_warn_of_enclosure(const cw_checker *checker, const double *q, const char
     return true;
 }
 
-static cw_status judge_path(const cw_checker *checker, const double *waypoints, int count, cw_contact *contact,
-                            cw_error *error) {
+static cw_status validate_path(const cw_checker *checker, const double *waypoints, int count, cw_contact *contact,
+                               cw_error *error) {
     const size_t dimension = (size_t)checker->space->dimension;
     CW_TRY(cw_validate_edge(checker, waypoints, waypoints, contact, error));
     contact->fraction = 0;
@@ -146,7 +149,7 @@ cw_status cw_check_path(cw_workspace *workspace, const cw_scene *scene, const do
     if (waypoint_count < 1)
         return CW_REFUSE(error, "a path needs a waypoint");
     CW_TRY(cw_validate_states(checker.space, waypoints, waypoint_count, error));
-    return cw_finish(judge_path(&checker, waypoints, waypoint_count, contact, error), error);
+    return cw_finish(validate_path(&checker, waypoints, waypoint_count, contact, error), error);
 }
 
 cw_status cw_check_states(cw_workspace *workspace, const cw_scene *scene, const double *states, int count,
@@ -167,7 +170,10 @@ cw_status cw_check_edges(cw_workspace *workspace, const cw_scene *scene, const d
     CW_TRY(cw_validate_states(checker.space, from, count, error));
     CW_TRY(cw_validate_states(checker.space, to, count, error));
     cw_edges_free(&checker, from, to, count, is_free);
-    for (size_t i = 0; i < (size_t)count && checker.options.is_valid; i++) {
+    if (!checker.options.is_valid)
+        return CW_OK;
+    /* cw_edges_free does not give the edges' starts to the callback. */
+    for (size_t i = 0; i < (size_t)count; i++) {
         const double *start = from + i * checker.space->dimension;
         is_free[i] = is_free[i] && cw_first_rejected(&checker, start, start) < 0;
     }

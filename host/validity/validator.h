@@ -4,15 +4,16 @@
 
 #include "validity/checker.h"
 
-/* CW_OK, or CW_NOT_FREE with the cause. A state is an edge from itself to itself. The contact's segment is left alone.
- */
+/* Returns CW_OK, or CW_NOT_FREE with the cause in *contact and *error. To validate a state, pass it as both ends.
+ * contact->segment is left unchanged. */
 cw_status cw_validate_edge(const cw_checker *checker, const double *from, const double *to, cw_contact *contact,
                            cw_error *error);
 
-/* A link, and the link or obstacle that it meets on the edge. False if no shapes stop it. */
+/* Finds a link, and the link or obstacle that it collides with on the edge. Returns false if there is no collision. */
 bool cw_find_blocker(const cw_checker *checker, const double *from, const double *to, int *link, int *other);
 
-/* Warns of a shape inside a mesh in a free state, and returns whether there is one. */
+/* Warns if a shape lies wholly inside a mesh in the free state q, and returns whether one does. `where` names the state
+ * in the warning. */
 bool cw_warn_of_enclosure(const cw_checker *checker, const double *q, const char *where);
 
 #endif

@@ -1,4 +1,5 @@
-/* A check is the limits, then the shapes on the CPU or a device, then the user's callback. */
+/* Checks states and edges, singly or in batches. A check covers the joint limits and path constraints, then collisions
+ * on the CPU or a device, and last the user's callback. */
 #include "validity/validity.h"
 #include "backend/task_group.h"
 #include "validity/collision.h"
@@ -6,14 +7,21 @@
 #include "validity/constraints.h"
 #include <omp.h>
 
-/* A batch goes in slices, so that its staging stays small. */
+/* A batch is checked in slices of this size, so that its buffers stay small. */
 enum { SLICE = 16384 };
+
+/* A batch of fewer edges than this is not worth starting threads for. An edge costs about STATES_PER_EDGE states. */
+enum { MIN_EDGES_FOR_THREADS = 32, STATES_PER_EDGE = 8 };
+
+/* A thread takes this many at a time. Larger chunks cost less to schedule, but balance the load less well. */
+enum { STATES_PER_CHUNK = 64, EDGES_PER_CHUNK = 8 };
 
 static bool within_limits(const cw_checker *checker, const double *q) {
     return cw_column_beyond_limits(checker->space, q) < 0;
 }
 
-/* With shapes, their check has counted the states. */
+/* Asks the user's callback. The state is counted here only in a scene with no robot, since otherwise the collision
+ * check has counted it. */
 static bool is_accepted(const cw_checker *checker, const double *q) {
     if (!checker->options.is_valid)
         return true;
@@ -40,12 +48,12 @@ double cw_first_rejected(const cw_checker *checker, const double *from, const do
     return -1;
 }
 
-static int threads_for(const cw_checker *checker, int tasks) {
-    return tasks < 32 ? 1 : checker->workspace->options.threads;
+static int threads_for(const cw_checker *checker, int edges) {
+    return edges < MIN_EDGES_FOR_THREADS ? 1 : checker->workspace->options.threads;
 }
 
-/* Checks the undecided among some states, packed into the lanes. */
-static void settle_states(const cw_checker *checker, cw_scratch *scratch, const double *states, int count,
+/* Decides the states that are still CW_UNDECIDED, packing them together so that no SIMD lane is wasted. */
+static void decide_states(const cw_checker *checker, cw_scratch *scratch, const double *states, int count,
                           unsigned char *verdicts) {
     const size_t dimension = (size_t)checker->space->dimension;
     double packed[CW_MAX_LANES * CW_MAX_JOINTS];
@@ -65,7 +73,6 @@ static void settle_states(const cw_checker *checker, cw_scratch *scratch, const 
 }
 
 static void check_state_slice(const cw_checker *checker, const double *states, int count, bool *is_free) {
-    enum { TASK = 64 };
     const size_t dimension = (size_t)checker->space->dimension;
     unsigned char verdicts[SLICE];
     memset(verdicts, checker->scene->arm ? CW_UNDECIDED : CW_FREE, (size_t)count);
@@ -76,14 +83,14 @@ static void check_state_slice(const cw_checker *checker, const double *states, i
         if (!within_limits(checker, states + i * dimension) ||
             cw_first_constraint_violation(checker, states + i * dimension, states + i * dimension, NULL) >= 0)
             verdicts[i] = CW_BLOCKED;
-    const int threads = threads_for(checker, count / 8);
+    const int threads = threads_for(checker, count / STATES_PER_EDGE);
     if (threads == 1) {
-        settle_states(checker, checker->workspace->scratch, states, count, verdicts);
+        decide_states(checker, checker->workspace->scratch, states, count, verdicts);
     } else {
 #pragma omp parallel for schedule(dynamic) num_threads(threads)
-        for (int first = 0; first < count; first += TASK)
-            settle_states(checker, &checker->workspace->scratch[omp_get_thread_num()], states + first * dimension,
-                          count - first < TASK ? count - first : TASK, verdicts + first);
+        for (int first = 0; first < count; first += STATES_PER_CHUNK)
+            decide_states(checker, &checker->workspace->scratch[omp_get_thread_num()], states + first * dimension,
+                          count - first < STATES_PER_CHUNK ? count - first : STATES_PER_CHUNK, verdicts + first);
     }
     for (int i = 0; i < count; i++)
         is_free[i] = verdicts[i] == CW_FREE && is_accepted(checker, states + i * dimension);
@@ -96,58 +103,65 @@ typedef struct edge_slice {
     unsigned char *verdicts; /* [count] */
 } edge_slice;
 
-static void settle_edge(const edge_slice *s, int thread, size_t i) {
-    const size_t offset = i * s->checker->space->dimension;
-    if (s->verdicts[i] != CW_UNDECIDED)
+static void decide_edge(const edge_slice *slice, int thread, size_t i) {
+    const size_t offset = i * slice->checker->space->dimension;
+    if (slice->verdicts[i] != CW_UNDECIDED)
         return;
-    const bool is_free = cw_edge_clears_shapes(s->checker, &s->checker->workspace->scratch[thread], s->from + offset,
-                                               s->to + offset, NULL);
-    s->verdicts[i] = is_free ? CW_FREE : CW_BLOCKED;
+    const bool is_free = cw_edge_clears_shapes(slice->checker, &slice->checker->workspace->scratch[thread],
+                                               slice->from + offset, slice->to + offset, NULL);
+    slice->verdicts[i] = is_free ? CW_FREE : CW_BLOCKED;
 }
 
-static void settle_edges(void *slice) {
-    const edge_slice *s = slice;
-    const int threads = threads_for(s->checker, s->count);
-    if (threads == 1) { /* Even a team of one costs as much to start as an edge does to check. */
-        for (int i = 0; i < s->count; i++)
-            settle_edge(s, 0, (size_t)i);
+static void decide_edges(void *argument) {
+    const edge_slice *slice = argument;
+    const int threads = threads_for(slice->checker, slice->count);
+    if (threads == 1) { /* Even one OpenMP thread costs as much to start as an edge does to check. */
+        for (int i = 0; i < slice->count; i++)
+            decide_edge(slice, 0, (size_t)i);
     } else {
-#pragma omp parallel for schedule(dynamic, 8) num_threads(threads)
-        for (int i = 0; i < s->count; i++)
-            settle_edge(s, omp_get_thread_num(), (size_t)i);
+#pragma omp parallel for schedule(dynamic, EDGES_PER_CHUNK) num_threads(threads)
+        for (int i = 0; i < slice->count; i++)
+            decide_edge(slice, omp_get_thread_num(), (size_t)i);
     }
 }
 
-static void check_edge_slice(edge_slice s, bool *is_free) {
-    const cw_checker *checker = s.checker;
-    const size_t dimension = (size_t)checker->space->dimension;
-    for (int i = 0; i < s.count; i++)
-        s.verdicts[i] =
-            !within_limits(checker, s.from + i * dimension) || !within_limits(checker, s.to + i * dimension) ||
-                    cw_first_constraint_violation(checker, s.from + i * dimension, s.to + i * dimension, NULL) >= 0
-                ? CW_BLOCKED
-            : checker->scene->arm ? CW_UNDECIDED
-                                  : CW_FREE;
-    cw_device *device = checker->scene->arm ? cw_device_for(checker->workspace, s.count) : NULL;
-    if (device)
-        cw_edges_on_device(checker, device, s.from, s.to, s.count, s.verdicts);
-    cw_call_on_host_stack(checker->workspace->group_task, settle_edges, &s);
-    for (int i = 0; i < s.count; i++)
-        is_free[i] =
-            s.verdicts[i] == CW_FREE && cw_first_rejected(checker, s.from + i * dimension, s.to + i * dimension) < 0;
+/* Returns the verdict of the joint limits and the path constraints alone. */
+static unsigned char verdict_before_collisions(const cw_checker *checker, const double *from, const double *to) {
+    if (!within_limits(checker, from) || !within_limits(checker, to) ||
+        cw_first_constraint_violation(checker, from, to, NULL) >= 0)
+        return CW_BLOCKED;
+    return checker->scene->arm ? CW_UNDECIDED : CW_FREE;
 }
 
+static void check_edge_slice(edge_slice slice, bool *is_free) {
+    const cw_checker *checker = slice.checker;
+    const size_t dimension = (size_t)checker->space->dimension;
+    for (int i = 0; i < slice.count; i++)
+        slice.verdicts[i] = verdict_before_collisions(checker, slice.from + i * dimension, slice.to + i * dimension);
+    cw_device *device = checker->scene->arm ? cw_device_for(checker->workspace, slice.count) : NULL;
+    if (device)
+        cw_edges_on_device(checker, device, slice.from, slice.to, slice.count, slice.verdicts);
+    cw_call_on_host_stack(checker->workspace->group_task, decide_edges, &slice);
+    for (int i = 0; i < slice.count; i++)
+        is_free[i] = slice.verdicts[i] == CW_FREE &&
+                     cw_first_rejected(checker, slice.from + i * dimension, slice.to + i * dimension) < 0;
+}
+
+/* Times a batch, so that the workspace learns whether the CPU or the device is faster. */
 typedef struct stopwatch {
+    bool is_running; /* Only a workspace with a device has a choice to make. */
     double began_s;
     uint64_t launches;
 } stopwatch;
 
 static stopwatch start_watch(const cw_checker *checker) {
-    return (stopwatch){checker->workspace->device ? cw_now_s() : 0, checker->workspace->launches};
+    if (!checker->workspace->device)
+        return (stopwatch){.is_running = false};
+    return (stopwatch){.is_running = true, .began_s = cw_now_s(), .launches = checker->workspace->launches};
 }
 
 static void stop_watch(const cw_checker *checker, stopwatch watch, int items) {
-    if (watch.began_s > 0)
+    if (watch.is_running)
         cw_time_batch(checker->workspace, checker->workspace->launches > watch.launches, items, watch.began_s);
 }
 

@@ -5,9 +5,10 @@
 
 #include "validity/checker.h"
 
-/* An edge's start must have passed the callback before. Running out of memory counts as a collision. */
+/* In all of these, running out of memory counts as a collision. */
 bool cw_state_free(const cw_checker *checker, const double *q);
 
+/* The callback is not asked about an edge's start, so it must have accepted that state before. */
 bool cw_edge_free(const cw_checker *checker, const double *from, const double *to);
 
 /* states, from, to: [count][dimension]; is_free: [count]. */
@@ -15,7 +16,8 @@ void cw_states_free(const cw_checker *checker, const double *states, int count, 
 
 void cw_edges_free(const cw_checker *checker, const double *from, const double *to, int count, bool *is_free);
 
-/* The fraction of an edge, its start aside, at which the callback rejects a state; -1 if it rejects none. */
+/* Returns a fraction of the edge at which the callback rejects a state, or -1 if it rejects none. The start is not
+ * tested. */
 double cw_first_rejected(const cw_checker *checker, const double *from, const double *to);
 
 #endif
