@@ -1,3 +1,4 @@
+/* Lets Ctrl-C cancel a call that Python made into the library, and makes OpenMP safe across a fork. */
 #include "process.h"
 
 #include <omp.h>

@@ -1,13 +1,14 @@
-/* What Python needs of the whole process, and the library proper leaves alone. */
+/* Signal and fork handling for the Python package. These affect the whole process, so the C library leaves them out. */
 #ifndef CW_PYTHON_PROCESS_H
 #define CW_PYTHON_PROCESS_H
 
 #include <clearway/status.h>
 
-/* From now on Ctrl-C sets this flag, and then does what it did before. NULL ends that. For the main thread only. */
+/* Makes Ctrl-C set this flag before it runs the previous handler. NULL stops that. Call it from the main thread only.
+ */
 CW_API void cw_python_watch(int *flag);
 
-/* OpenMP's threads do not survive a fork, and a child would wait for them for ever. */
+/* Stops OpenMP's threads. They do not survive a fork, and a child would wait for them for ever. */
 CW_API void cw_python_before_fork(void);
 
 #endif

@@ -1,4 +1,7 @@
-"""The library, and the conversion of values to and from it."""
+"""Loads the C library, and converts values to and from C.
+
+A `keep` argument is a list that holds C buffers alive for as long as a struct points to them.
+"""
 
 import dataclasses
 import os
@@ -24,6 +27,7 @@ DOUBLES, ERROR = ffi.typeof("double[]"), ffi.typeof("cw_error *")
 
 
 def text(pointer: Any) -> Any:
+    """Returns a C string as a str, or None for NULL."""
     return os.fsdecode(ffi.string(pointer)) if pointer else None
 
 
@@ -49,7 +53,7 @@ def c_vector(values: ArrayLike, size: int, what: str = "a state") -> Any:
 
 
 def c_rows(values: ArrayLike, *shape: int, dtype: type = np.float64) -> tuple[Any, int]:
-    """Any number of items of that shape, and their count. One alone may come without the first axis."""
+    """Returns a C array of any number of items of that shape, and their count. A single item needs no first axis."""
     array: Any = np.ascontiguousarray(values, dtype)
     if array.shape not in (shape, (0,)) and array.shape[1:] != shape:
         raise BadInput(f"an array must have the shape {('n', *shape)}, not {array.shape}")
@@ -67,7 +71,7 @@ def c_placement(pose: ArrayLike) -> Any:
 
 
 def short_names(enum: Any) -> dict[str, int]:
-    """CW_CHECK_PROVED is "proved"."""
+    """Maps the Python name of each enum constant to its value. For example, CW_CHECK_PROVED is named "proved"."""
     common = os.path.commonprefix(list(enum.relements)).rfind("_") + 1
     return {name[common:].lower(): value for name, value in enum.relements.items()}
 
@@ -79,6 +83,7 @@ def c_choice(enum: Any, name: str) -> int:
 
 
 def rows(pointer: Any, count: int, width: int) -> Array:
+    """Copies a C array of doubles into a new array with shape (count, width)."""
     array = np.empty((count, width))
     if count:
         ffi.memmove(array, pointer, 8 * count * width)
@@ -86,7 +91,7 @@ def rows(pointer: Any, count: int, width: int) -> Array:
 
 
 def record(kind: type[T], struct: Any, **given: Any) -> T:
-    """A dataclass from the struct's fields of the same names, or from those given."""
+    """Builds a dataclass from the struct's fields of the same names. Keywords override those fields."""
     ctype = ffi.typeof(struct)
     fields = dict((ctype.item if ctype.kind == "pointer" else ctype).fields)
     for name in (field.name for field in dataclasses.fields(kind) if field.name not in given):  # type: ignore[arg-type]
@@ -100,6 +105,7 @@ def record(kind: type[T], struct: Any, **given: Any) -> T:
 
 
 def fail(status: int, error: Any, result: Any = None) -> None:
+    """Raises the exception for a status, unless it is CW_OK."""
     if status:
         failure = BY_STATUS[status](ffi.string(error.message).decode(errors="replace"))
         failure.result = result
@@ -117,7 +123,7 @@ def warn(lines: Any) -> None:
 
 
 class Handle:
-    """Owns a C object. The library is not under the GIL, so one that can change is used under its lock."""
+    """Owns a C object. Calls into the library release the GIL, so an object that can change is used under its lock."""
 
     def _own(self, kind: str, create: Callable[..., int], *arguments: Any) -> None:
         made, error = ffi.new(f"cw_{kind} **"), ffi.new(ERROR)

@@ -14,14 +14,21 @@ from .poses import c_bounds
 from .scene import Scene
 from .workspace import Workspace
 
-IDLE: list[Workspace] = []
-WATCHED: list[Any] = [NULL]  # The flags of the main thread's calls under way, the innermost last.
+IDLE: list[Workspace] = []  # Lent to calls that are given no workspace.
+WATCHED: list[Any] = [NULL]  # The cancel flags of the main thread's running calls, the innermost last.
 FLAG = ffi.typeof("int *")
 
 
 @dataclass(frozen=True, eq=False)
 class Growth:
-    """A tree's root, or an attempt to grow it, as in cw_growth_event."""
+    """The creation of a tree's root, or one attempt to grow a tree. The option `observer` receives these.
+
+    Attributes:
+        parent: The node from which the attempt started, or -1 for a root.
+        node: The new node, or -1 if the attempt failed. Nodes count from 0 across all the trees of a search.
+        state: The new node's state, or None.
+        joins: True if the node is the first to reach the other tree or the goal.
+    """
 
     parent: int
     node: int
@@ -30,7 +37,7 @@ class Growth:
 
 
 def find_fields(struct: Any, path: tuple[str, ...] = ()) -> dict[str, tuple[tuple[str, ...], str, Any]]:
-    """Nested structs are flattened."""
+    """Maps each keyword to its field in an options struct, as (enclosing structs, field name, C type)."""
     found: dict[str, tuple[tuple[str, ...], str, Any]] = {}
     for name, field in struct.fields:
         if field.type.kind == "struct":
@@ -41,7 +48,7 @@ def find_fields(struct: Any, path: tuple[str, ...] = ()) -> dict[str, tuple[tupl
 
 
 class Kind:
-    """Of options."""
+    """One of the C API's options structs, with its fields and its defaults."""
 
     def __init__(self, name: str) -> None:
         self.pointer, self.fields = ffi.typeof(f"cw_{name}_options *"), find_fields(ffi.typeof(f"cw_{name}_options"))
@@ -53,6 +60,8 @@ CHECK, PLAN, STRAIGHT, TIMING = map(Kind, ("check", "plan", "straight", "timing"
 
 
 class Call:
+    """Converts keywords to a C options struct. As a context manager, it holds a workspace and watches for Ctrl-C."""
+
     __slots__ = "scene given options error keep locked raised own flag workspace watches usage".split()
 
     def __init__(self, kind: Kind, scene: Scene, given: Mapping[str, Any]) -> None:
@@ -86,6 +95,7 @@ class Call:
         setattr(struct, name, value)
 
     def convert(self, struct: Any, name: str, ctype: Any, value: Any) -> Any:
+        """Returns the C pointer for an option that is neither a number nor an enum."""
         width = self.scene._width
         if name == "planner":
             return c_text(value)
@@ -116,11 +126,12 @@ class Call:
         return 0
 
     def adopt(self, scene: Scene | None) -> Any:
+        """Keeps the scene that the `sense` callback returned alive until the call ends."""
         self.keep.append(scene)
         return scene._c if scene else NULL
 
     def callback(self, ctype: Any, function: Callable[..., Any], failure: Any) -> Any:
-        """What it raises ends the call, and is raised again from there."""
+        """Wraps a function for C. An exception in it cancels the call, and `status` raises that exception again."""
 
         def note(_: object, raised: BaseException, __: object) -> None:
             self.raised, self.flag[0] = self.raised or raised, 1
@@ -158,6 +169,7 @@ class Call:
             IDLE.append(self.workspace)
 
     def status(self, function: Callable[..., int], *arguments: Any) -> int:
+        """Calls a C function with the workspace and the scene, issues its warnings, and returns its status."""
         status = function(self.workspace._c, self.scene._c, *arguments, self.error)
         if self.raised:
             raise self.raised

@@ -1,4 +1,4 @@
-"""What a path was planned under. It travels with the waypoints, so that timing or checking them keeps to it."""
+"""The margins and constraints of a plan. They stay with its waypoints, so that timing and checking keep to them."""
 
 import pickle
 from collections.abc import Mapping
@@ -34,7 +34,7 @@ class Waypoints(np.ndarray[Any, Any]):
         try:
             pickle.dumps(conditions.get("is_valid"))
         except (pickle.PicklingError, AttributeError, TypeError):
-            # Without the callback nothing can vouch for a rounded corner.
+            # Without the callback a rounded corner cannot be checked.
             del conditions["is_valid"]
             conditions["rounds_corners"] = False
         return remember, (self.view(np.ndarray), conditions)
@@ -50,7 +50,7 @@ def remember(states: Array, conditions: dict[str, Any]) -> Array:
 
 
 def conditions_from(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of a call's options that its path must go on keeping to."""
+    """Returns the options of a call that later checks and timing of its path must keep to."""
     conditions = {key: options[key] for key in CHECK_KEYS if options.get(key)}
     if "upright" in conditions:
         conditions["upright"] = tuple(conditions["upright"])
@@ -62,7 +62,7 @@ def conditions_from(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def with_conditions(path: Any, keys: tuple[str, ...], options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options, and for those of the keys that they leave out, what the path was planned with."""
+    """Returns the options. Any of `keys` that they leave out takes the value that the path was planned with."""
     known = getattr(getattr(path, "waypoints", path), "conditions", {})
     given = {key: value for key, value in options.items() if value is not None}
     if "is_valid" in known and "step" in known:
@@ -71,7 +71,7 @@ def with_conditions(path: Any, keys: tuple[str, ...], options: Mapping[str, Any]
 
 
 def request_conditions(goals: Any) -> dict[str, Any]:
-    """What the request that these goals came from asks of the whole path; nothing for any other goals."""
+    """Returns the path constraints and scaling factors of the goals' request, or nothing for other goals."""
     alternatives = goals if isinstance(goals, list | tuple) else (goals,)
     found: list[dict[str, Any]] = [goal.asked for goal in alternatives if hasattr(goal, "asked")]
     if any(other != found[0] for other in found):

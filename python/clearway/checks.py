@@ -19,11 +19,25 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Mask = NDArray[np.bool_]
-SLICE = 1 << 14  # Between slices of a batch, Ctrl-C gets its turn.
+# States per call into the library. Larger slices have less overhead, but Ctrl-C waits for the end of one.
+SLICE = 1 << 14
+CLEARANCE_SLICE = 256
 
 
 @dataclass(frozen=True)
 class Contact:
+    """The reason why a state or a path is not free.
+
+    Attributes:
+        link: The link at fault, or None if the cause is a joint limit or `is_valid`.
+        other: The link or obstacle that it hits.
+        depth_m: The penetration depth, or 0 if the two are only within the margin.
+        distance_m: The distance between them, or 0 if they overlap.
+        direction: The direction in the world frame in which to move `other` to separate them.
+        segment: The index of the path's segment, from 0.
+        fraction: The position along that segment, from 0 to 1.
+    """
+
     link: str | None
     other: str | None
     depth_m: float
@@ -35,7 +49,13 @@ class Contact:
 
 @dataclass(frozen=True, eq=False)
 class Clearances:
-    """For each state: below zero is a depth, and infinity means that there is no pair."""
+    """Signed distances, one for each state. A negative one is a penetration depth, and infinity means no pair.
+
+    Attributes:
+        world_m: The distance from the robot to the nearest obstacle.
+        self_m: The distance between the nearest two links that are checked against each other.
+        world_pairs, self_pairs: The names of those nearest pairs, or (None, None).
+    """
 
     world_m: Array
     self_m: Array
@@ -44,10 +64,16 @@ class Clearances:
 
 
 def check_path(scene: Scene, waypoints: ArrayLike, **options: Unpack[CheckOptions]) -> None:
-    """Proves a path, or one state, free; or raises `NotFree`.
+    """Proves that a path is free of collision, and returns nothing if it is.
 
-    A path from this package is checked with the margins and constraints that it was planned with, unless the options
-    give others.
+    Args:
+        scene: The arm and its obstacles.
+        waypoints: A `Path`, an array with shape (n, joints), or one state.
+        options: See `CheckOptions`. A path from this package is checked with the margins and constraints that it was
+            planned with, unless you give others.
+
+    Raises:
+        NotFree: The path is not free. The exception's `result` is the `Contact`.
     """
     contact = ffi.new("cw_contact *")
     with Call(CHECK, scene, with_conditions(waypoints, CHECK_KEYS, options)) as c:
@@ -63,6 +89,7 @@ def c_edges(scene: Scene, starts: ArrayLike, ends: ArrayLike) -> tuple[Any, Any,
 
 
 def in_slices(scene: Scene, function: Any, arrays: list[Any], count: int, options: CheckOptions) -> Mask:
+    """Runs a batch check in slices, so that Python can handle Ctrl-C between them."""
     answers = np.zeros(count, np.bool_)
     with Call(CHECK, scene, options) as c:
         for i in range(0, count, SLICE):
@@ -72,19 +99,33 @@ def in_slices(scene: Scene, function: Any, arrays: list[Any], count: int, option
 
 
 def check_states(scene: Scene, states: ArrayLike, **options: Unpack[CheckOptions]) -> Mask:
-    """True for each state that is certainly free."""
+    """Returns an array of bools, true for each of `states` (n, joints) that is certainly free in `scene`.
+
+    The check is conservative: it may reject a free state. `check_path` decides such a case, and names the cause.
+    """
     array, count = c_rows(states, scene._width)
     return in_slices(scene, lib.cw_check_states, [array], count, options)
 
 
 def check_edges(scene: Scene, starts: ArrayLike, ends: ArrayLike, **options: Unpack[CheckOptions]) -> Mask:
-    """True for each straight edge that is proved free."""
+    """Returns an array of bools, true for each straight edge in joint space that is proved free in `scene`.
+
+    Edge i runs from row i of `starts` to row i of `ends`, both with shape (n, joints). A free edge is rejected if its
+    proof is too expensive. `check_path` decides such a case.
+    """
     *arrays, count = c_edges(scene, starts, ends)
     return in_slices(scene, lib.cw_check_edges, arrays, count, options)
 
 
 def check_facets(scene: Scene, corners: ArrayLike, **options: Unpack[PlanOptions]) -> Mask:
-    """corners[i] is an apex and the two ends of an edge."""
+    """Checks triangles in joint space, and returns an array of bools that is true for each free one.
+
+    Args:
+        scene: The arm and its obstacles.
+        corners: An array with shape (n, 3, joints). Each triangle is an apex and the two ends of an edge. It is free if
+            a free straight line joins the apex to every state of that edge.
+        options: Those of `CheckOptions`, with `facet_test` and `resolution`. Only `facet_test="balls"` is a proof.
+    """
     array, count = c_rows(corners, 3, scene._width)
     answers = np.zeros(count, np.bool_)
     with Call(PLAN, scene, options) as c:
@@ -93,18 +134,26 @@ def check_facets(scene: Scene, corners: ArrayLike, **options: Unpack[PlanOptions
 
 
 def clearances(scene: Scene, states: ArrayLike, threads: int = 0) -> Clearances:
-    """Distances between the true shapes."""
+    """Returns the `Clearances` of `states` (n, joints) in `scene`. This is much slower than `check_states`.
+
+    The distances are measured on the exact shapes, using that many `threads`, or all cores for 0.
+    """
     array, count = c_rows(states, scene._width)
     found = ffi.new("cw_clearance[]", count)
-    for i in range(0, count, 256):
-        call(lib.cw_measure_clearances, scene._c, array + i * scene._width, min(256, count - i), threads, found + i)
+    for i in range(0, count, CLEARANCE_SLICE):
+        size = min(CLEARANCE_SLICE, count - i)
+        call(lib.cw_measure_clearances, scene._c, array + i * scene._width, size, threads, found + i)
     sides = [one.world for one in found], [one.self for one in found]
     world_m, self_m = (np.array([gap.distance_m for gap in side]) for side in sides)
     return Clearances(world_m, self_m, *([(text(gap.link), text(gap.other)) for gap in side] for side in sides))
 
 
 def edge_certainties(scene: Scene, starts: ArrayLike, ends: ArrayLike, **options: Unpack[ErrorOptions]) -> Array:
-    """The chance that each edge is free, under errors of sensing."""
+    """Returns the probability that each edge is free in `scene`, under the sensing errors in the options.
+
+    The arrays `starts` and `ends` are as in `check_edges`. An edge that an exact obstacle or the robot itself blocks
+    gets 0.
+    """
     edges = c_edges(scene, starts, ends)
     answers = np.zeros(edges[2])
     with Call(PLAN, scene, options) as c:
@@ -116,7 +165,17 @@ def edge_certainties(scene: Scene, starts: ArrayLike, ends: ArrayLike, **options
 def fit_cell_model(
     scene: Scene, starts: ArrayLike, ends: ArrayLike, is_free: ArrayLike, **options: Unpack[ErrorOptions]
 ) -> ErrorOptions:
-    """The options, with the cell model's parameters fitted to edges whose truth is known."""
+    """Fits the error model of occupancy grids to edges whose true status is known.
+
+    Args:
+        scene: The arm and the grid as it was sensed.
+        starts, ends: The edges, as in `check_edges`.
+        is_free: Whether each edge is really free. Some must be free and some not.
+        options: See `ErrorOptions`.
+
+    Returns:
+        The options with the fitted `cell_` values added, to pass on to `plan` as keywords.
+    """
     (*edges, count), (truths, given) = c_edges(scene, starts, ends), c_rows(is_free, dtype=np.bool_)
     if given != count:
         raise BadInput(f"there are {count} edges but {given} truths")

@@ -1,10 +1,14 @@
-"""What the library's statuses become."""
+"""The exceptions that stand for the C library's status codes."""
 
 from typing import Any
 
 
 class Error(Exception):
-    """It carries the library's message. After a plan, `result` is the `Path` as far as there is one."""
+    """The base class of this package's exceptions. Its message names the cause.
+
+    Attributes:
+        result: After a failed plan, the `Path` with whatever was found. It is None if there is nothing to give.
+    """
 
     result: Any = None
 
@@ -14,27 +18,27 @@ class BadInput(Error, ValueError):
 
 
 class OutOfMemory(Error, MemoryError):
-    pass
+    """The library could not allocate memory."""
 
 
 class Unavailable(Error):
-    """This machine lacks the back end or kernel variant."""
+    """The back end, device or kernel variant that was asked for cannot be used here."""
 
 
 class PlanFailed(Error):
-    """The query was sound, and has no answer."""
+    """The base class for a well-formed query that gave no path. Its `result` is a `Path` with the details."""
 
 
 class InvalidStart(PlanFailed):
-    pass
+    """The start is in collision, or breaks a limit or a constraint. `result.contact` names any collision."""
 
 
 class InvalidGoal(PlanFailed):
-    pass
+    """The goal is in collision, breaks a limit or a constraint, or is a pose that was not reached."""
 
 
 class Timeout(PlanFailed):
-    """A path may still exist."""
+    """The search ran out of time. A path may still exist."""
 
 
 class NoPath(PlanFailed):
@@ -42,19 +46,19 @@ class NoPath(PlanFailed):
 
 
 class Uncertain(PlanFailed):
-    """`result` is the best path, with the boxes to sense again."""
+    """No path is certain enough. `result` is the best path, and `result.refine` has the boxes to sense again."""
 
 
 class NotFree(Error):
-    """`result` is the `Contact`."""
+    """The path given to `check_path` is not free. `result` is the `Contact`."""
 
 
 class Cancelled(Error):
-    pass
+    """The call was ended through its `Cancel`."""
 
 
 class InputWarning(UserWarning):
-    """Something odd in a file or a query."""
+    """A warning of something odd in a file or a query, which did not stop the call."""
 
 
 # In the order of cw_status.

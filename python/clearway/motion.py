@@ -23,6 +23,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
+    """A timed motion from rest to rest. Joint values are in radians, or in metres for prismatic joints.
+
+    Attributes:
+        time_s: The time of each sample, 1 / `rate_hz` apart.
+        position, velocity, acceleration: The joint values and their derivatives, with shape (samples, joints).
+        radii: For each waypoint of the path, how far before and after it the blend leaves the path, in joint space.
+        rounded_corners: The number of corners that were blended.
+        stops: The number of corners at which the arm stops.
+        scene: The scene in which it was made.
+    """
+
     time_s: Array
     position: Array
     velocity: Array
@@ -33,6 +44,7 @@ class Trajectory:
     scene: Scene = field(repr=False)
 
     def save(self, file: File, format: Literal["csv", "ros_yaml"] = "csv") -> None:
+        """Writes the samples to `file`. The `format` is "csv", or "ros_yaml" for a ROS JointTrajectory message."""
         arrays = [
             c_rows(self.time_s),
             *(c_rows(part, self.scene._width) for part in (self.position, self.velocity, self.acceleration)),
@@ -52,7 +64,18 @@ class Trajectory:
 def solve_pose(
     scene: Scene, near: ArrayLike, goal: Bound | Goal, most: int = 1, **options: Unpack[PlanOptions]
 ) -> Array:
-    """Up to `most` free states that meet the goal, the nearest first."""
+    """Solves inverse kinematics, and returns collision-free solutions with shape (n, joints), the nearest first.
+
+    Args:
+        scene: The arm and its obstacles.
+        near: The state to which the solutions should be close.
+        goal: The pose to reach, such as `Bound.at(link, pose)`.
+        most: The largest number of solutions to return.
+        options: Those of `CheckOptions`, with `seed` and `timeout_s`.
+
+    Raises:
+        InvalidGoal: No solution was found. The message says how close the link came, or what collides.
+    """
     states, count = ffi.new("double[]", max(most, 1) * scene._width), ffi.new("int *")
     with Call(PLAN, scene, options) as c:
         c.run(
@@ -70,7 +93,18 @@ def solve_pose(
 def move_straight(
     scene: Scene, start: ArrayLike, link: str, pose: ArrayLike, **options: Unpack[StraightOptions]
 ) -> Path:
-    """With a position alone the link keeps its orientation. A `NoPath` has the path as far as it got."""
+    """Moves a link along a straight line in space, rotating it evenly, and returns the `Path`.
+
+    Args:
+        scene: The arm and its obstacles.
+        start: The start state.
+        link: The link whose origin follows the line.
+        pose: The pose at which it ends. With a position alone, it keeps its orientation.
+        options: See `StraightOptions`.
+
+    Raises:
+        NoPath: The move cannot be completed. The exception's `result` is the path as far as it got.
+    """
     placement, result, fraction = c_placement(pose), ffi.new(RESULT), ffi.new("double *")
     if np.size(pose) == 3:
         placement[1] = scene.link_pose(start, link)[3:].tolist()
@@ -85,10 +119,15 @@ def move_straight(
 
 
 def time_path(scene: Scene, path: ArrayLike, **options: Unpack[TimingOptions]) -> Trajectory:
-    """Rounds a free path's corners and times it.
+    """Turns a free path into a `Trajectory` that is as fast as the joint limits allow.
 
-    A path from this package keeps the margins, constraints and request's scales that it was planned with, unless the
-    options give others. For any other array of states, give them here.
+    The curves that blend the corners are proved free. A path that is not free itself gives an `InputWarning`.
+
+    Args:
+        scene: The arm and its obstacles.
+        path: A `Path`, or an array with shape (n, joints).
+        options: See `TimingOptions`. A path from this package keeps the margins, constraints and scaling factors that
+            it was planned with, unless you give others. For any other array, give them here.
     """
     (waypoints, count), t = c_rows(path, scene._width), ffi.new("cw_trajectory *")
     with Call(TIMING, scene, with_conditions(path, TIMING_KEYS, options)) as c:

@@ -1,4 +1,4 @@
-"""The keywords of the calls. Each is the field of that name in the C API's options, with the same default."""
+"""The keyword options of the package's functions. Each sets the matching field in the C API's options."""
 
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Literal, TypedDict
@@ -16,6 +16,19 @@ if TYPE_CHECKING:
 
 
 class CheckOptions(TypedDict, total=False):
+    """The keywords that say what counts as free. Every check and every planner takes them.
+
+    Keywords:
+        workspace: The `Workspace` to run in. By default the call borrows one on the CPU.
+        mode: "proved" (the default) covers every point of a motion. "sampled" checks only states `step` apart.
+        step: The distance in joint space between samples, for "sampled" and for `is_valid`. The default is 1/32.
+        margin_m: The distance to keep between the robot and obstacles. The default is 0.
+        self_margin_m: The distance to keep between the robot's checked links. The default is the arm's.
+        is_valid: A function that takes a state and returns true if it is acceptable. It is sampled in both modes. An
+            exception in it ends the call and is raised from there.
+        upright: Orientation constraints that hold along the whole path, such as `[Bound.upright(link, pose)]`.
+    """
+
     workspace: Workspace
     mode: Literal["proved", "sampled"]
     step: float
@@ -26,6 +39,22 @@ class CheckOptions(TypedDict, total=False):
 
 
 class ErrorOptions(CheckOptions, total=False):
+    """The keywords that describe sensing errors, besides those of `CheckOptions`. By default everything is exact.
+
+    The four parameters that `fit_cell_model` fits are derived from `cell_error` if you leave them out.
+
+    Keywords:
+        position_m: The standard deviation, on each axis, of the position of each obstacle of known shape.
+        exact_names: The obstacles that have no error, such as the floor.
+        cell_error: The probability that a cell of a grid is wrong. It must be below 0.5.
+        cell_method: "hmm" (the default) is a hidden Markov model of each region of the robot. "bayes" is naive Bayes on
+            the same cell counts. "any" is a baseline that asks only whether any cell under the robot is occupied.
+        cell_free_rate: The probability that a cell in free space is seen as occupied.
+        cell_blocked_rate: The probability that a cell in an obstacle is seen as occupied.
+        cell_prior: The prior probability that an edge is blocked.
+        cell_run: The number of steps for which a region of the robot stays in an obstacle. It is at least 1.
+    """
+
     position_m: float
     exact_names: Sequence[str]
     cell_error: float
@@ -37,6 +66,40 @@ class ErrorOptions(CheckOptions, total=False):
 
 
 class PlanOptions(ErrorOptions, total=False):
+    """The keywords of the planners, besides those of `CheckOptions` and `ErrorOptions`.
+
+    Leave out a count or a distance, or give 0, to let the planner choose it.
+
+    Keywords:
+        planner: One of the names in `clearway.PLANNERS`. The default is the first.
+        seed: The random seed, 1 by default. The same seed, inputs and back end give the same path, unless time runs
+            out.
+        timeout_s: The time limit. The default is 10.
+        max_iterations: A limit that does not depend on the machine's speed. By default there is none.
+        cancel: A `Cancel` with which another thread can end the call.
+        range: The longest step by which a tree grows, in joint space.
+        simplify: Whether to shorten the path that was found. The default is true.
+        optimize_s: Keep shortening the path until the call has taken this long.
+        race: Search on all of the workspace's threads, and take the first path. The result is not repeatable.
+        observer: A `Metrics`, or a function that takes a `Growth`. It is told of each attempt to grow a tree.
+        roadmap: A `Roadmap` from which to answer the query. It grows if it has to.
+        nodes: The number of nodes that `Roadmap` or `explore` makes.
+        neighbours: The number of nodes to which a new roadmap node tries to connect.
+        expansion: The steps tried from a start or goal that is cut off from the roadmap, for each sample drawn. The
+            default is 1.
+        smoothing: As in `Model`, for the planners that use one.
+        guard_tries: A visibility roadmap is complete after this many samples in a row add no guard.
+        cycle_tries: The search for useful cycles ends after this many samples in a row add none.
+        paths: The number of shortest paths with which a new cycle is compared.
+        first_order: Skip that comparison, and keep every cycle.
+        facet_test: How a triangle in joint space is checked. "balls" covers it with free balls, which proves it. "fan"
+            checks edges across it. "auto" (the default) uses the fan, except to shorten routes of up to two joints.
+        resolution: The spacing in joint space of the fan's edges and of the visibility diagram.
+        certainty: The certainty that a path needs under sensing errors. The default is 0.5.
+        sense: A function that "uncertain-prm" calls when no path is certain enough. It takes boxes as in `Path.refine`.
+            It returns a scene of the same arm that is exact in these and all earlier boxes, or None if it cannot.
+    """
+
     planner: str
     seed: int
     timeout_s: float
@@ -59,16 +122,35 @@ class PlanOptions(ErrorOptions, total=False):
     facet_test: Literal["auto", "balls", "fan"]
     resolution: float
     certainty: float
-    sense: Callable[[Array], Scene | None]  # Given boxes[i] = (low corner, high corner).
+    sense: Callable[[Array], Scene | None]
 
 
 class StraightOptions(CheckOptions, total=False):
+    """The keywords of `move_straight`, besides those of `CheckOptions`.
+
+    Keywords:
+        tolerance_m: How far the link may stray from the line. The default is 0.001.
+        tolerance_rad: How far it may stray from the even rotation. The default is 0.01.
+        largest_step: The most that any joint may move between two waypoints. A move that needs more fails as a jump.
+            The default is 0.1.
+    """
+
     tolerance_m: float
     tolerance_rad: float
     largest_step: float
 
 
 class TimingOptions(CheckOptions, total=False):
+    """The keywords of `time_path`, besides those of `CheckOptions`.
+
+    Keywords:
+        rate_hz: The number of samples per second. The default is 100.
+        speed_scale, acceleration_scale: The fraction of the limits to use, above 0 and at most 1 (the default).
+        velocity_limits, acceleration_limits: One limit for all joints or one for each, in radians or metres per second
+            and per second squared. A value above 0 replaces the robot's own.
+        rounds_corners: Whether to blend the corners (the default). If false, the arm stops at each.
+    """
+
     rate_hz: float
     speed_scale: float
     acceleration_scale: float

@@ -27,9 +27,24 @@ NO_BOXES = np.empty((0, 2, 3))
 
 @dataclass(slots=True, eq=False)
 class Path:
-    """A cw_result. As an array it is its waypoints.
+    """The result of planning. NumPy treats it as its array of waypoints.
 
     The waypoints remember the margins and constraints of the plan, and `time_path` and `check_path` keep to them.
+
+    Attributes:
+        waypoints: The states from start to goal, with shape (n, joints), joined by straight segments in joint space.
+            Continuous joints are unwrapped. It is empty if no path was found.
+        length: The length in joint space.
+        proved: True if every point of the path is proved free of the obstacles as they were given.
+        plan_s, simplify_s: The time spent in searching, and in shortening the path.
+        states_checked: The number of states that the search checked.
+        launches: The number of OpenCL kernel launches.
+        certainty: The probability that the least certain edge is free. It is 1 if no sensing error was given.
+        refine: With `Uncertain`, the boxes to sense again, with shape (n, 2, 3): the low and high corners in metres.
+        edges_sensed: The number of edges that were sensed again through the option `sense`.
+        contact: After a failure, the collision that caused it, or None.
+        blocked: After a failure, the state that is not free, or None.
+        fraction: How much of a `move_straight` was completed, from 0 to 1.
     """
 
     waypoints: Array
@@ -40,11 +55,11 @@ class Path:
     states_checked: int
     launches: int
     certainty: float
-    refine: Array  # refine[i] = (low corner, high corner) of a box to sense again.
+    refine: Array
     edges_sensed: int
     contact: Contact | None = None
     blocked: Array | None = None
-    fraction: float = 1  # Of a straight move.
+    fraction: float = 1
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return self.waypoints.astype(dtype or np.float64, copy=bool(copy))
@@ -72,9 +87,20 @@ def read_path(c: Call, r: Any, status: int, conditions: dict[str, Any]) -> Path:
 
 
 def plan(scene: Scene, start: ArrayLike, goal: Goals, **options: Unpack[PlanOptions]) -> Path:
-    """To a state, a `Bound`, a `Goal`, or any one of a list of bounds or goals.
+    """Plans a collision-free path, and returns it as a `Path`.
 
-    The goals of a `Request` bring its path constraints with them, unless `upright` is given.
+    Args:
+        scene: The arm and its obstacles.
+        start: The start state.
+        goal: A state, a `Bound`, a `Goal`, or a list of bounds or goals of which any one will do. The goals of a
+            `Request` bring its path constraints with them, unless `upright` is given.
+        options: See `PlanOptions`.
+
+    Raises:
+        InvalidStart, InvalidGoal: That end is not valid.
+        Timeout, NoPath: The time or the iterations ran out.
+        Uncertain: The best path is less certain than the option `certainty`.
+        Cancelled: The option `cancel` was set.
     """
     result, asked = ffi.new(RESULT), request_conditions(goal)
     if "upright" in asked and options.get("upright") is None:
@@ -94,7 +120,20 @@ def plan(scene: Scene, start: ArrayLike, goal: Goals, **options: Unpack[PlanOpti
 def plan_routes(
     scene: Scene, start: ArrayLike, goal: ArrayLike, wanted: int = 3, **options: Unpack[PlanOptions]
 ) -> list[Array]:
-    """Up to `wanted` paths that do not deform into each other, the shortest first."""
+    """Finds paths that cannot be deformed into each other, such as one on each side of a pillar.
+
+    Args:
+        scene: The arm and its obstacles.
+        start, goal: The two states to join.
+        wanted: The largest number of paths to find.
+        options: See `PlanOptions`. The planner is always "pdr", and `roadmap` must not be given.
+
+    Returns:
+        At least one array of waypoints, the shortest first.
+
+    Raises:
+        PlanFailed: No path was found, as in `plan`.
+    """
     result, found, width = ffi.new(RESULT), ffi.new("cw_routes *"), scene._width
     with Call(PLAN, scene, options) as c:
         status = c.status(

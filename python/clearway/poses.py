@@ -1,4 +1,4 @@
-"""Where links may be. A pose is x, y, z, or x, y, z, qx, qy, qz, qw, in the world's frame."""
+"""Pose constraints and goals. A pose is x, y, z, or x, y, z, qx, qy, qz, qw, in the world frame."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +13,24 @@ from .errors import BadInput
 
 @dataclass(frozen=True)
 class Bound:
-    """A cw_pose_bound. `Bound.at` and `Bound.upright` make the usual ones."""
+    """A constraint on the position and orientation of a link. `Bound.at` and `Bound.upright` make the usual ones.
+
+    Attributes:
+        link: The name of a link or an attached object.
+        region: The shape of the region in which the link's point must lie.
+        point_m: That point, in the link's frame.
+        placement: The pose of the region.
+        half_m: Half the sides of a box. Item 0 is the radius of a sphere or a cylinder, and item 2 is half a cylinder's
+            length.
+        turn: The orientation constraint. "within_angle" limits the angle from the target. "within_tilt" allows any
+            rotation about the z axis of `frame_xyzw`, and limits the tilt from it. "within_euler" limits each intrinsic
+            XYZ angle from the target. "within_rotation_vector" limits each component of the rotation vector, in that
+            frame.
+        target_xyzw: The target orientation, as a quaternion.
+        frame_xyzw: The frame in which a tilt or a rotation vector is measured, as a quaternion.
+        tolerance_rad: The three limits. "within_angle" and "within_tilt" use only the first.
+        frame_link: The link in whose moving frame the constraint is given, or None for the world frame.
+    """
 
     link: str
     region: Literal["anywhere", "in_ball", "in_box", "in_cylinder"] = "anywhere"
@@ -24,23 +41,31 @@ class Bound:
     target_xyzw: Sequence[float] = (0, 0, 0, 1)
     frame_xyzw: Sequence[float] = (0, 0, 0, 1)
     tolerance_rad: Sequence[float] = (0, 0, 0)
-    frame_link: str | None = None  # The bound is in this link's frame and moves with it. None is the world.
+    frame_link: str | None = None
 
     @staticmethod
     def at(link: str, pose: ArrayLike) -> "Bound":
-        """To 0.1 mm and 0.001 rad. With a position alone, any orientation will do."""
+        """Returns a goal that puts `link` at `pose`, to 0.1 mm and 0.001 rad. A position leaves the rotation free."""
         bound = replace(read_bound(lib.cw_bound_at(NULL, c_placement(pose))), link=link)
         return bound if np.size(pose) == 7 else replace(bound, turn="any_turn")
 
     @staticmethod
     def upright(link: str, pose: ArrayLike, tilt_rad: float = 0.08) -> "Bound":
-        """Within that tilt of how the link stands in the pose."""
+        """Returns a constraint for the option `upright`, such as for carrying a cup.
+
+        It lets `link` rotate about the world's z axis, but tilt at most `tilt_rad` from its orientation in `pose`.
+        """
         return replace(read_bound(lib.cw_bound_upright(NULL, c_placement(pose), tilt_rad)), link=link)
 
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """All of it must hold. Beside bounds, a NaN in the state leaves that joint free."""
+    """A goal made of joint values, pose constraints or both. All of them must hold.
+
+    Attributes:
+        state: The joint values to reach, or None. If there are bounds too, a NaN leaves that joint free.
+        bounds: The pose constraints to meet.
+    """
 
     state: ArrayLike | None = None
     bounds: Sequence[Bound] = ()

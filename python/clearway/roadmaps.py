@@ -21,7 +21,16 @@ if TYPE_CHECKING:
 
 
 class Roadmap(Handle):
-    """Give it to `plan` as `roadmap`. If time runs out in building it, the exception's `result` is what there is."""
+    """A roadmap that is built once and answers many queries. Give it to `plan` as the option `roadmap`.
+
+    Args:
+        scene: The scene in which to build it.
+        options: See `PlanOptions`. The planner must be one that builds a roadmap, and is "prm" by default.
+
+    Raises:
+        Timeout, NoPath: The time or the iterations ran out. The exception's `result` is the roadmap so far, which can
+            be used.
+    """
 
     def __init__(self, scene: Scene, **options: Unpack[PlanOptions]) -> None:
         self._scene, self._width = scene, scene._width
@@ -37,12 +46,17 @@ class Roadmap(Handle):
 
     @classmethod
     def load(cls, scene: Scene, file: File) -> Roadmap:
+        """Returns the roadmap saved in `file`.
+
+        Raises `BadInput` unless `scene` has the same robot and planned joints. Its obstacles may differ.
+        """
         self = cls.__new__(cls)
         self._scene, self._width = scene, scene._width
         self._own("roadmap", lib.cw_roadmap_load, scene._c, c_text(file))
         return self
 
     def save(self, file: File) -> None:
+        """Writes the roadmap to `file`, which is replaced whole or not at all."""
         with self._lock:
             call(lib.cw_roadmap_save, self._c, c_text(file))
 
@@ -53,13 +67,14 @@ class Roadmap(Handle):
 
     @property
     def nodes(self) -> Array:
+        """The state of each node, with shape (n, joints)."""
         with self._lock:
             info = lib.cw_roadmap_describe(self._c)
             return rows(info.nodes, info.node_count, self._width)
 
     @property
     def edges(self) -> NDArray[np.int64]:
-        """Pairs of nodes, without those known to be blocked."""
+        """The node indices of each edge, with shape (n, 2). Edges that are known to be blocked are left out."""
         with self._lock:
             lib.cw_roadmap_edges(
                 self._c, found := ffi.new("cw_roadmap_edge[]", lib.cw_roadmap_describe(self._c).edge_count)
@@ -68,11 +83,13 @@ class Roadmap(Handle):
 
     @property
     def cycles(self) -> int:
+        """The number of independent cycles in the graph."""
         with self._lock:
             return int(lib.cw_roadmap_describe(self._c).cycles)
 
 
 def unpack(scene: Scene, content: bytes) -> Roadmap:
+    """Restores a pickled roadmap. Pickles refer to this function by name."""
     with tempfile.NamedTemporaryFile(buffering=0) as file:
         file.write(content)
         return Roadmap.load(scene, file.name)
@@ -85,7 +102,15 @@ def draw_svg(
     routes: Sequence[ArrayLike] = (),
     columns: tuple[int, int] = (0, 1),
 ) -> None:
-    """A roadmap and routes, over two columns of the state."""
+    """Draws a roadmap and paths over two values of the state, as an SVG picture.
+
+    Args:
+        scene: The scene. Its obstacles are drawn if the two values move the whole robot in a plane.
+        file: The file to write.
+        roadmap: The roadmap to draw, or None.
+        routes: The paths to draw.
+        columns: The indices in a state of the values on the x and y axes.
+    """
     if roadmap and roadmap._width != scene._width:
         raise BadInput("the roadmap is for other joints")
     arrays = [c_rows(route, scene._width) for route in routes]

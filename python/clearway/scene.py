@@ -14,10 +14,28 @@ from .world import Request, World, rebuild
 
 
 class Arm(Handle):
-    """A robot with some joints chosen for planning: those named, else the request's, else the group's, else all.
+    """A robot with some joints chosen for planning, and the others held still.
 
-    Another joint is held at its value in `held`, else the request's, else the robot state of the scene's world.
-    `self_margin_m` is the default for every call in this arm's scenes. Keep an arm for all scenes.
+    The planned joints come from `joint_names`, else from `request`, else from `group`. With none of these, all movable
+    joints are planned. Making an arm can take a few tenths of a second, so reuse it for all scenes.
+
+    Args:
+        robot: The robot.
+        group: The name of a planning group in the SRDF.
+        joint_names: The joints to plan for.
+        held: Values by name, in radians or metres, for joints that are not planned. A joint that is not listed takes
+            its value from the request, else from the robot state of the scene's world, else 0 within its limits.
+        request: A motion plan request, whose joints are planned.
+        world: A world whose robot state gives the values of the joints that are not planned.
+        bounds_m: The travel of planar and floating joints, as xmin, ymin, zmin, xmax, ymax, zmax. The default is the
+            request's workspace. Such joints cannot be planned for without bounds.
+        self_margin_m: The default of the option `self_margin_m` for every call in this arm's scenes.
+
+    Attributes:
+        joint_count: The number of values in a state.
+
+    Raises:
+        BadInput: A joint or the group does not exist.
     """
 
     def __init__(
@@ -47,7 +65,7 @@ class Arm(Handle):
         options.request, options.world = request._c if request else NULL, world._c if world else NULL
         self._own("arm", lib.cw_arm_create, robot._c, options)
         self.robot, self._self_margin_m = robot, float(self_margin_m)
-        # Only its file's robot state bears on an arm.
+        # An arm depends only on the robot state in the world's file, so the world's later changes are not pickled.
         self._recipe = robot, group, joint_names, held, request, world and world._file, bounds_m, float(self_margin_m)
         empty = Scene(self)
         self.joint_count, self._digest = len(empty.joint_names), lib.cw_python_scene_digest(empty._c)
@@ -57,6 +75,7 @@ class Arm(Handle):
 
 
 def remake_arm(*recipe: Any) -> Arm:
+    """Restores a pickled arm. Pickles refer to this function by name."""
     arguments: list[Any] = [*recipe[:5], World(recipe[0], recipe[5]), *recipe[6:8]]
     arm = Arm(*arguments)
     confirm_same("arm", recipe[8] if len(recipe) > 8 else None, arm._digest)
@@ -64,9 +83,15 @@ def remake_arm(*recipe: Any) -> Arm:
 
 
 class Scene(Handle):
-    """An arm in a world as it now is. Making one takes microseconds, and threads may share it.
+    """An arm among obstacles, which is what checks and planners take.
 
-    The joints that are not planned are held where the world's robot state puts them, unless the arm says otherwise.
+    A scene keeps the world as it was when the scene was made, so make a new scene after you change the world. That
+    usually takes microseconds. Threads may share a scene.
+
+    Args:
+        arm: The robot and its planned joints.
+        world: The obstacles, or None for empty space. The joints that are not planned are held where its robot state
+            puts them, unless the arm gives them values.
     """
 
     _self_margin_m = 0.0
@@ -80,7 +105,13 @@ class Scene(Handle):
 
     @classmethod
     def bare(cls, lower: ArrayLike, upper: ArrayLike, wraps: ArrayLike = False) -> "Scene":
-        """With no robot, for an `is_valid` of your own."""
+        """Returns a scene with no robot, in which your `is_valid` function alone says which states are free.
+
+        Args:
+            lower, upper: The limits of each value of a state.
+            wraps: Whether a value is an angle with a period of 2 pi and no limits. Give one flag, or one for each
+                value.
+        """
         self, width = cls.__new__(cls), np.size(lower)
         flags, _ = c_rows(np.broadcast_to(wraps, width), dtype=np.bool_)
         self._own(
@@ -95,25 +126,26 @@ class Scene(Handle):
 
     @property
     def joint_names(self) -> list[str]:
-        """The columns of a state."""
+        """The name of each value of a state, in order. A planar or floating joint has several, such as "base/x"."""
         return [text(lib.cw_scene_joint_name(self._c, i)) for i in range(self._width)]
 
     @property
     def joint_ranges(self) -> Array:
-        """The lower ends, and then the upper, of what planners sample."""
+        """The ranges that planners sample, with shape (2, joints): the lower ends, then the upper ends."""
         ends = ffi.new("double[]", 2 * self._width)
         for i in range(self._width):
             lib.cw_scene_joint_range(self._c, i, ends + i, ends + self._width + i)
         return np.reshape(list(ends), (2, -1))
 
     def link_pose(self, state: ArrayLike, link: str) -> Array:
-        """Forward kinematics: x, y, z, qx, qy, qz, qw."""
+        """Returns the world pose (x, y, z, qx, qy, qz, qw) at `state` of `link`, which may be an attached object."""
         pose = ffi.new("cw_placement *")
         call(lib.cw_link_pose, self._c, c_vector(state, self._width), c_text(link), pose)
         return np.array([*pose.position_m, *pose.quaternion_xyzw])
 
 
 def remake_scene(arm: Arm, world: tuple[Any, ...] | None, digest: int | None = None) -> Scene:
+    """Restores a pickled scene. Pickles refer to this function by name."""
     scene = Scene(arm, rebuild(arm.robot, *world) if world else None)
     confirm_same("scene", digest, lib.cw_python_scene_digest(scene._c))
     return scene

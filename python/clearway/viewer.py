@@ -18,9 +18,16 @@ from .scene import Scene
 
 @dataclass(frozen=True, repr=False)
 class Page:
+    """A web page that plays paths in 3D. It works offline, and a notebook shows it inline.
+
+    Attributes:
+        html: The text of the page.
+    """
+
     html: str
 
     def save(self, file: File) -> None:
+        """Writes the page to `file`."""
         pathlib.Path(file).write_text(self.html, "utf-8")
 
     def _repr_html_(self) -> str:
@@ -31,7 +38,14 @@ class Page:
 def view(
     scene: Scene, *shown: ArrayLike | Trajectory | PlanFailed, title: str | None = None, hand: str | None = None
 ) -> Page:
-    """Of paths, states, trajectories, and what failed plans raised."""
+    """Returns a `Page` that shows the robot moving in its scene.
+
+    Args:
+        scene: The arm and its obstacles.
+        shown: Any number of states, paths, trajectories and `PlanFailed` exceptions.
+        title: The title of the page.
+        hand: The link whose trace is drawn. By default it is the one that travels farthest.
+    """
     keep: list[Any] = [c_text(title), c_text(hand)]
     made = ffi.new("cw_view *", {"title": keep[0], "hand": keep[1]})
     paths = []

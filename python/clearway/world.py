@@ -28,7 +28,7 @@ ORIGIN = (0, 0, 0)
 
 
 def change(method: Callable[Concatenate["World", str, P], None]) -> Callable[Concatenate["World", str, P], None]:
-    """Records each call of the method, since a world pickles as the steps that made it."""
+    """Wraps a method that changes a world so that its calls are recorded, since a world pickles as those calls."""
     parameters = list(inspect.signature(method).parameters)[2:]
 
     @functools.wraps(method)
@@ -48,6 +48,7 @@ def change(method: Callable[Concatenate["World", str, P], None]) -> Callable[Con
 def rebuild(
     robot: Robot, file: File | None, steps: Sequence[Step], unknown: Unknown = "auto", digest: int | None = None
 ) -> "World":
+    """Restores a pickled world by repeating its steps. Pickles refer to this function by name."""
     world = World(robot, file, unknown)
     for method, given, named in steps:
         getattr(world, method)(*given, **named)
@@ -56,7 +57,7 @@ def rebuild(
 
 
 def c_indices(triangles: ArrayLike) -> tuple[Any, int]:
-    """A cast would silently turn a fraction or a huge number into the index of another vertex."""
+    """Converts vertex indices, refusing a fraction or a huge number that a cast would turn into another index."""
     given = np.asarray(triangles)
     if given.size and not (np.all(abs(given) < 2**31) and np.array_equal(given, given.astype(np.intc))):
         raise BadInput("a triangle must be three whole numbers, the indices of its vertices")
@@ -74,9 +75,19 @@ def rounding_m(points_m: ArrayLike) -> float:
 
 
 class World(Handle):
-    """Empty, or a MoveIt planning scene. Each `add_` and `load_` adds a shape to the object of that name.
+    """The obstacles around a robot, and the objects attached to it, as in a MoveIt planning scene.
 
-    `unknown` says what the space is that the scene's octomap has not seen.
+    Each `add_` and `load_` method but `load_request` adds a shape to the object called `name`, and creates the object
+    if it is new. The shape is placed at `pose` in the world frame. Scenes that exist already do not see a change.
+
+    Args:
+        robot: The robot.
+        file: A MoveIt planning scene in YAML or a .scene file, or None for an empty world.
+        unknown: Whether space that the file's octomap has not seen is "free" or "blocked". "auto" is free, as in
+            MoveIt.
+
+    Raises:
+        BadInput: The file cannot be read or is not valid.
     """
 
     def __init__(self, robot: Robot, file: File | None = None, unknown: Unknown = "auto") -> None:
@@ -111,7 +122,7 @@ class World(Handle):
         return any(method == "load_request" or (may_be_held and named.get("without")) for method, _, named in later)
 
     def _note(self, step: Step) -> None:
-        """Steps that a later one undoes are dropped, so that a world that keeps changing does not grow."""
+        """Records a step. Steps that it undoes are dropped, so that a world that keeps changing does not grow."""
         method, (name,), _ = step
         own = (
             [i for i, (kind, given, _) in enumerate(self._steps) if given[0] == name and kind != "resize_link"]
@@ -139,18 +150,28 @@ class World(Handle):
 
     @change
     def add_box(self, name: str, sides_m: ArrayLike, pose: ArrayLike = ORIGIN) -> None:
+        """Adds a solid box to the object `name`. It is centred at `pose`, with the sides `sides_m` along x, y and z."""
         call(lib.cw_world_add_box, self._c, c_text(name), c_vector(sides_m, 3, "a box's sides"), c_placement(pose))
 
     @change
     def add_sphere(self, name: str, radius_m: float, pose: ArrayLike = ORIGIN) -> None:
+        """Adds a solid sphere of radius `radius_m`, centred at `pose`, to the object `name`."""
         call(lib.cw_world_add_sphere, self._c, c_text(name), radius_m, c_placement(pose))
 
     @change
     def add_cylinder(self, name: str, radius_m: float, length_m: float, pose: ArrayLike = ORIGIN) -> None:
+        """Adds a solid cylinder of `radius_m` and `length_m` to the object `name`. It is centred at `pose`, along z."""
         call(lib.cw_world_add_cylinder, self._c, c_text(name), radius_m, length_m, c_placement(pose))
 
     @change
     def add_mesh(self, name: str, vertices_m: ArrayLike, triangles: ArrayLike, pose: ArrayLike = ORIGIN) -> None:
+        """Adds a triangle mesh to the object `name`. Only its surface is an obstacle.
+
+        Args:
+            vertices_m: The vertices, with shape (n, 3).
+            triangles: The vertex indices of each triangle, with shape (m, 3).
+            pose: The pose of the mesh's frame.
+        """
         call(
             lib.cw_world_add_mesh,
             self._c,
@@ -185,9 +206,16 @@ class World(Handle):
         without: "tuple[Arm, ArrayLike] | None" = None,
         padding_m: float = 0.01,
     ) -> None:
-        """One radius, or one for each point. `without` drops the points within the padding of an arm at a state.
+        """Adds a point cloud to the object `name`. Each point is a solid sphere.
 
-        Points are stored as floats, and their radii grow by as much as that moves them.
+        Points are stored in single precision, and their radii grow by as much as that moves them.
+
+        Args:
+            points_m: The points, with shape (n, 3). A point with a NaN is dropped.
+            radius_m: One radius for all points, or one for each.
+            pose: The pose of the cloud's frame, such as the camera's.
+            without: A pair (arm, state). The points that belong to the robot at that state are dropped.
+            padding_m: With `without`, points this close to the robot are dropped too.
         """
         with np.errstate(over="ignore"):
             xyz, count = c_rows(points_m, 3, dtype=np.float32)
@@ -213,7 +241,16 @@ class World(Handle):
     def add_grid(
         self, name: str, cells: ArrayLike, cell_m: float, pose: ArrayLike = ORIGIN, unknown: Unknown = "auto"
     ) -> None:
-        """cells[z][y][x], or cells[y][x] for columns: 0 is free, 2 unknown, and anything else occupied."""
+        """Adds an occupancy grid to the object `name`.
+
+        Args:
+            cells: An array indexed [z][y][x], in which 0 is free, 2 is unknown and any other value is occupied. An
+                array indexed [y][x] is a floor plan, whose cells reach up and down without limit.
+            cell_m: The side of a cell.
+            pose: The pose of the first cell's low corner.
+            unknown: With "auto", unknown cells are blocked and space outside the grid is free. With "free" or
+                "blocked", both are free or both are blocked.
+        """
         given = np.asarray(cells)
         if given.ndim not in (2, 3):
             raise BadInput("a grid must have two or three axes")
@@ -231,66 +268,107 @@ class World(Handle):
         without: "tuple[Arm, ArrayLike] | None" = None,
         padding_m: float = 0.01,
     ) -> None:
-        """PCD or PLY."""
+        """Adds the cloud in a PCD or PLY `file` to the object `name`.
+
+        The arguments `radius_m`, `pose`, `without` and `padding_m` are as in `add_cloud`, with one radius for all
+        points.
+        """
         self._sense(
             lib.cw_world_load_cloud, name, c_text(file), pose, without, point_radius_m=radius_m, padding_m=padding_m
         )
 
     @change
     def load_map(self, name: str, file: File, pose: ArrayLike = ORIGIN, unknown: Unknown = "auto") -> None:
-        """An OctoMap, or the YAML of a ROS map."""
+        """Adds an occupancy map to the object `name`.
+
+        Args:
+            file: An OctoMap (.bt or .ot), or the YAML file of a ROS map.
+            pose: The pose of the map's frame.
+            unknown: Whether unseen space is "free" or "blocked". With "auto", it is free in an OctoMap and outside any
+                map, and blocked within a ROS map.
+        """
         self._sense(
             lib.cw_world_load_map, name, c_text(file), pose, unknown=c_choice(ffi.typeof("cw_unknown_space"), unknown)
         )
 
     @change
     def move(self, name: str, pose: ArrayLike) -> None:
+        """Moves the object `name` to `pose`, which for an attached object is in its link's frame.
+
+        An object's frame is the one that its file gives, or else that of its first shape.
+        """
         call(lib.cw_world_move, self._c, c_text(name), c_placement(pose))
 
     @change
     def remove(self, name: str) -> None:
+        """Removes the object `name`. Raises `BadInput` if there is none."""
         call(lib.cw_world_remove, self._c, c_text(name))
 
     @change
     def attach(
         self, name: str, link: str, at: "tuple[Arm, ArrayLike] | None" = None, touch_links: Sequence[str] = ()
     ) -> None:
-        """It stays where it is with an arm at a state; without `at`, its pose is read in the link's frame."""
+        """Attaches the object `name` to a link. It then moves with the link, and is checked as part of the robot.
+
+        Args:
+            link: The link that holds the object.
+            at: A pair (arm, state) at which the object is grasped where it lies. With None, the object's pose is taken
+                to be in the link's frame.
+            touch_links: Links that may touch the object while it is attached, such as the fingers.
+        """
         keep = [c_text(link), c_vector(at[1], at[0].joint_count) if at else NULL]
         grasp = ffi.new("cw_grasp *", [keep[0], *c_texts(touch_links, keep), at[0]._c if at else NULL, keep[1]])
         call(lib.cw_world_attach, self._c, c_text(name), grasp)
 
     @change
     def detach(self, name: str, at: "tuple[Arm, ArrayLike]") -> None:
+        """Detaches the object `name`, and leaves it where it is with the robot `at` the pair (arm, state)."""
         call(lib.cw_world_detach, self._c, c_text(name), at[0]._c, c_vector(at[1], at[0].joint_count))
 
     @change
     def allow(self, name: str, other: str) -> None:
-        """Lets two links or objects touch."""
+        """Allows collisions between `name` and `other`, each of which is a link or an object."""
         call(lib.cw_world_allow, self._c, c_text(name), c_text(other))
 
     @change
     def forbid(self, name: str, other: str) -> None:
+        """Undoes `allow` for `name` and `other`. What the SRDF allows stays allowed."""
         call(lib.cw_world_forbid, self._c, c_text(name), c_text(other))
 
     @change
     def resize_link(self, name: str, scale: float = 1, padding_m: float = 0) -> None:
+        """Scales the link `name` by `scale` and then pads it by `padding_m`, for checks against the world only."""
         call(lib.cw_world_resize_link, self._c, c_text(name), scale, padding_m)
 
     def load_request(self, file: File, group: str | None = None) -> "Request":
-        """A MoveIt motion plan request. What its start state holds is put into this world."""
+        """Returns the `Request` in `file`, as `Request(world, file, group)` does for `group` and this world."""
         return Request(self, file, group)
 
 
 @dataclass(frozen=True, eq=False)
 class RequestGoal(Goal):
-    """A goal that brings along what its request asks of the whole path, so that `plan` cannot lose that."""
+    """A goal that carries its request's path constraints and scaling factors, so that `plan` cannot lose them."""
 
     asked: dict[str, Any] = field(default_factory=dict, repr=False)
 
 
 class Request(Handle):
-    """Give it to an `Arm`, and its `start` and `goals` to `plan`. The goals bring along its `upright` and scales."""
+    """A MoveIt motion plan request. Make an `Arm` with it, and give its `start` and `goals` to `plan`.
+
+    Args:
+        world: The world. Objects that are attached in the request's start state are put into it.
+        file: The request, in YAML.
+        group: The planning group for a pose goal, or None for the one that the request names.
+
+    Attributes:
+        start: The start state.
+        goals: The alternative goals. They carry `upright` to `plan`, and the scaling factors on to `time_path`.
+        upright: The path constraints, as a list of `Bound`.
+        speed_scale, acceleration_scale: The scaling factors for the joint limits.
+
+    Raises:
+        BadInput: The file cannot be read, is not valid, or asks for something that is not supported.
+    """
 
     def __init__(self, world: World, file: File, group: str | None = None) -> None:
         with world._lock:
@@ -317,6 +395,7 @@ class Request(Handle):
 
 
 def reload_request(world: tuple[Any, ...], file: File, group: str | None, digest: int | None = None) -> Request:
+    """Restores a pickled request. Pickles refer to this function by name."""
     request = Request(rebuild(*world), file, group)
     confirm_same("request", digest, request._digest)
     return request
