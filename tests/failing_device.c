@@ -1,4 +1,4 @@
-/* Loaded before OpenCL's own library, this makes the device fail from its 300th launch on. */
+/* A library that tests preload before OpenCL. It makes the device fail from its 300th launch on. */
 #include <dlfcn.h>
 #include <stddef.h>
 

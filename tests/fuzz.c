@@ -1,5 +1,5 @@
-/* libFuzzer's way into a reader: the one that the program is named after, as fuzz_urdf. It writes into the working
- * folder. */
+/* The entry points for libFuzzer. The program's name chooses the file reader: fuzz_urdf fuzzes the URDF reader. It
+ * writes files into the working folder. */
 #include <stdlib.h>
 #include <string.h>
 

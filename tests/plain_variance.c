@@ -1,10 +1,11 @@
+/* A direct implementation of locally weighted regression and its expected variance, to test the model against. */
 #include "plain_variance.h"
 
 #include <math.h>
 #include <stddef.h>
 
-/* Sets the offset, and returns its weight. */
-static inline double weigh(const plain_data *data, const double *at, const double *x, double *offset) {
+/* Sets `offset` to x - at, allowing for axes that wrap, and returns the sample's Gaussian weight. */
+static inline double offset_and_weight(const plain_data *data, const double *at, const double *x, double *offset) {
     double length2 = 0;
     for (int i = 0; i < data->dimension; i++) {
         offset[i] = x[i] - at[i];
@@ -22,7 +23,7 @@ plain_fit plain_regression(const plain_data *data, const double *at) {
     double covariance2 = 0;
     double mean2 = 0;
     for (int n = 0; n < data->count; n++) {
-        const double w = weigh(data, at, data->x + (size_t)n * data->dimension, x);
+        const double w = offset_and_weight(data, at, data->x + (size_t)n * data->dimension, x);
         f.w += w;
         f.w2 += w * w;
         f.mean_y += w * data->y[n];
@@ -38,7 +39,7 @@ plain_fit plain_regression(const plain_data *data, const double *at) {
         f.at[i] = at[i];
     }
     for (int n = 0; n < data->count; n++) {
-        const double w = weigh(data, at, data->x + (size_t)n * data->dimension, x);
+        const double w = offset_and_weight(data, at, data->x + (size_t)n * data->dimension, x);
         const double dy = data->y[n] - f.mean_y;
         f.variance_y += w * dy * dy / f.w;
         for (int i = 0; i < data->dimension; i++) {
@@ -62,7 +63,7 @@ plain_fit plain_regression(const plain_data *data, const double *at) {
 double plain_expected_variance(const plain_data *data, const plain_fit *fit, const double *candidate, double value,
                                double noise) {
     double x[PLAIN_AXES];
-    const double w = weigh(data, fit->at, candidate, x);
+    const double w = offset_and_weight(data, fit->at, candidate, x);
     const double per_total = 1 / (fit->w + w);
     const double old = fit->w * per_total;
     const double share = w * per_total;

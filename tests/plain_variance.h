@@ -1,4 +1,4 @@
-/* The paper's formulas in plain double precision, in the unit cube. It shares no code with the library. */
+/* Burns and Brock's regression formulas, in double precision on the unit cube. They share no code with the library. */
 #ifndef CW_TESTS_PLAIN_VARIANCE_H
 #define CW_TESTS_PLAIN_VARIANCE_H
 
@@ -22,7 +22,7 @@ typedef struct plain_fit {
 
 plain_fit plain_regression(const plain_data *data, const double *at);
 
-/* The closed form, for a candidate whose label has this mean and variance. */
+/* Computes the variance expected after adding a candidate whose label has mean `value` and variance `noise`. */
 double plain_expected_variance(const plain_data *data, const plain_fit *fit, const double *candidate, double value,
                                double noise);
 

@@ -1,4 +1,4 @@
-"""Runs the program under test, in a folder of its own."""
+"""Helpers for the Python tests, which run the clearway program in a temporary folder."""
 
 import json
 import os
@@ -20,7 +20,7 @@ def json_lines(text):
 
 
 def answers(lines):
-    """What must not depend on how a batch was split."""
+    """Returns the parts of the results that must not depend on how a batch was split."""
     return sorted((x["request"], x["planner"], x["seed"], x["status"], x["path"]) for x in lines)
 
 

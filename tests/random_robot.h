@@ -1,25 +1,26 @@
-/* Random robots and obstacles, in the reference's terms and the library's. */
+/* Random robots and obstacles, for comparing the library with the reference checker in reference.h. */
 #ifndef CW_TESTS_RANDOM_ROBOT_H
 #define CW_TESTS_RANDOM_ROBOT_H
 
 #include "reference.h"
 #include "support.h"
 
-/* Some are thin, and the meshes are concave or open. */
-part random_part(uint64_t *seed, double size_m);
+/* Returns a shape of any type. Some primitives are very thin, and the meshes are concave or open. */
+test_shape random_shape(uint64_t *seed, double size_m);
 
-/* A tree with joints of every kind. */
-creature random_creature(uint64_t *seed);
-void random_state(uint64_t *seed, const creature *c, double *q);
+/* Returns a kinematic tree with joints of every kind. */
+test_robot random_robot(uint64_t *seed);
+void random_state(uint64_t *seed, const test_robot *c, double *q);
 
-/* That share of the way between two random states. */
-void random_motion(uint64_t *seed, const creature *c, double share, double *from, double *to);
+/* Sets `from` to a random state, and `to` to the state at the fraction `share` from it toward another. */
+void random_motion(uint64_t *seed, const test_robot *c, double share, double *from, double *to);
 
-rig open_creature(const creature *c, bool may_touch_itself);
+/* Loads the robot into the library. With `may_touch_itself`, self-collision checks are disabled. */
+rig open_test_robot(const test_robot *c, bool may_touch_itself);
 
-void add_part(rig *r, const char *name, const part *p);
+void add_shape(rig *r, const char *name, const test_shape *p);
 
-/* Makes it the world's only obstacle. */
-void set_obstacle(rig *r, const part *p);
+/* Makes the shape the world's only obstacle. */
+void set_obstacle(rig *r, const test_shape *p);
 
 #endif

@@ -1,3 +1,4 @@
+/* The reference collision checker: forward kinematics, and distances by alternating projection. */
 #include "reference.h"
 
 #include <math.h>
@@ -11,36 +12,36 @@ static double limit(double x, double most) { return x > most ? most : x < -most 
 vec between(vec from, vec to, double u) { return plus(from, times(minus(to, from), u)); }
 double length_of(vec v) { return sqrt(dot(v, v)); }
 
-static place turn(vec axis, double angle, vec at) {
+static transform from_axis_angle(vec axis, double angle, vec at) {
     const double a[] = {axis.x, axis.y, axis.z};
     const double skew[3][3] = {{0, -a[2], a[1]}, {a[2], 0, -a[0]}, {-a[1], a[0], 0}};
     const double c = cos(angle);
     const double s = sin(angle);
-    place p = {.at = at};
+    transform p = {.at = at};
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++)
             p.m[i][j] = (i == j) * c + s * skew[i][j] + (1 - c) * a[i] * a[j];
     return p;
 }
 
-static vec row(const place *p, int i) { return (vec){p->m[i][0], p->m[i][1], p->m[i][2]}; }
-static vec outward(const place *p, vec v) {
+static vec row(const transform *p, int i) { return (vec){p->m[i][0], p->m[i][1], p->m[i][2]}; }
+static vec to_world(const transform *p, vec v) {
     return plus(p->at, (vec){dot(row(p, 0), v), dot(row(p, 1), v), dot(row(p, 2), v)});
 }
 
-static vec inward(const place *p, vec v) {
+static vec to_local(const transform *p, vec v) {
     v = minus(v, p->at);
     return plus(times(row(p, 0), v.x), plus(times(row(p, 1), v.y), times(row(p, 2), v.z)));
 }
 
-static place then(place a, place b) {
-    place p = {.at = outward(&a, b.at)};
+static transform compose(transform a, transform b) {
+    transform p = {.at = to_world(&a, b.at)};
     for (int i = 0; i < 27; i++)
         p.m[i / 9][i % 3] += a.m[i / 9][i / 3 % 3] * b.m[i / 3 % 3][i % 3];
     return p;
 }
 
-/* Shoemake's formula, the short way. */
+/* Interpolates quaternions along the shorter arc, by Shoemake's formula. */
 static void slerp(const double *a, const double *b, double u, double *q) {
     const double cosine = a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3];
     const double angle = fmax(acos(fmin(fabs(cosine), 1)), 1e-9);
@@ -48,45 +49,48 @@ static void slerp(const double *a, const double *b, double u, double *q) {
         q[k] = (sin((1 - u) * angle) * a[k] + copysign(1, cosine) * sin(u * angle) * b[k]) / sin(angle);
 }
 
-void state_between(const creature *c, const double *from, const double *to, double u, double *q) {
+void state_between(const test_robot *c, const double *from, const double *to, double u, double *q) {
     for (int k = 0; k < c->columns; k++)
         q[k] = (1 - u) * from[k] + u * to[k];
-    for (const limb *l = c->limbs; l < c->limbs + c->count; l++)
-        if (l->kind == FLYING)
+    for (const test_link *l = c->links; l < c->links + c->count; l++)
+        if (l->kind == FLOATING)
             slerp(from + l->column + 3, to + l->column + 3, u, q + l->column + 3);
 }
 
-static place move_limb(const limb *l, const double *q) {
+static transform joint_transform(const test_link *l, const double *q) {
     const vec zero = {0, 0, 0};
-    if (l->kind == WELDED)
-        return turn(zero, 0, zero);
-    if (l->kind == SKATING)
-        return turn((vec){0, 0, 1}, q[2], (vec){q[0], q[1], 0});
-    if (l->kind == FLYING) {
+    if (l->kind == FIXED)
+        return from_axis_angle(zero, 0, zero);
+    if (l->kind == PLANAR)
+        return from_axis_angle((vec){0, 0, 1}, q[2], (vec){q[0], q[1], 0});
+    if (l->kind == FLOATING) {
         const vec axis = {q[3], q[4], q[5]};
-        return turn(times(axis, 1 / length_of(axis)), 2 * atan2(length_of(axis), q[6]), (vec){q[0], q[1], q[2]});
+        return from_axis_angle(times(axis, 1 / length_of(axis)), 2 * atan2(length_of(axis), q[6]),
+                               (vec){q[0], q[1], q[2]});
     }
     const double value = l->multiplier * q[0] + l->offset;
-    return l->kind == SLIDING ? turn(zero, 0, times(l->axis, value)) : turn(l->axis, value, zero);
+    return l->kind == PRISMATIC ? from_axis_angle(zero, 0, times(l->axis, value))
+                                : from_axis_angle(l->axis, value, zero);
 }
 
-static void place_limbs(const creature *c, const double *from, const double *to, double u, place *places) {
+static void forward_kinematics(const test_robot *c, const double *from, const double *to, double u, transform *poses) {
     const vec zero = {0, 0, 0};
     double q[MAX_COLUMNS] = {0};
     state_between(c, from, to, u, q);
-    places[0] = turn(zero, 0, zero);
+    poses[0] = from_axis_angle(zero, 0, zero);
     for (int i = 1; i < c->count; i++) {
-        const limb *l = &c->limbs[i];
-        const place origin = then(turn((vec){0, 0, 1}, l->rpy.z, l->at),
-                                  then(turn((vec){0, 1, 0}, l->rpy.y, zero), turn((vec){1, 0, 0}, l->rpy.x, zero)));
-        places[i] = then(then(places[l->parent], origin), move_limb(l, q + l->column));
+        const test_link *l = &c->links[i];
+        const transform origin = compose(
+            from_axis_angle((vec){0, 0, 1}, l->rpy.z, l->at),
+            compose(from_axis_angle((vec){0, 1, 0}, l->rpy.y, zero), from_axis_angle((vec){1, 0, 0}, l->rpy.x, zero)));
+        poses[i] = compose(compose(poses[l->parent], origin), joint_transform(l, q + l->column));
     }
 }
 
-/* A solid, or one triangle of a shell, in the world. */
+/* A primitive, or one triangle of a mesh, in the world frame. */
 typedef struct convex {
-    const part *part;
-    const place *place;
+    const test_shape *shape;
+    const transform *pose;
     vec corners[3], centre;
     double radius;
 } convex;
@@ -112,36 +116,36 @@ static vec onto_triangle(const vec *t, vec p) {
 }
 
 static vec project(const convex *c, vec p) {
-    if (c->part->kind == SHELL)
+    if (c->shape->kind == MESH)
         return onto_triangle(c->corners, p);
-    const vec half = c->part->half;
-    const vec v = inward(c->place, p);
-    if (c->part->kind == BRICK)
-        return outward(c->place, (vec){limit(v.x, half.x), limit(v.y, half.y), limit(v.z, half.z)});
-    if (c->part->kind == BALL)
-        return outward(c->place, times(v, fmin(1, half.x / length_of(v))));
+    const vec half = c->shape->half;
+    const vec v = to_local(c->pose, p);
+    if (c->shape->kind == BOX)
+        return to_world(c->pose, (vec){limit(v.x, half.x), limit(v.y, half.y), limit(v.z, half.z)});
+    if (c->shape->kind == SPHERE)
+        return to_world(c->pose, times(v, fmin(1, half.x / length_of(v))));
     const double k = fmin(1, half.x / sqrt(v.x * v.x + v.y * v.y));
-    return outward(c->place, (vec){k * v.x, k * v.y, limit(v.z, half.z)});
+    return to_world(c->pose, (vec){k * v.x, k * v.y, limit(v.z, half.z)});
 }
 
-static int break_up(const part *p, const place *where, convex *parts) {
-    if (p->kind != SHELL) {
+static int split_into_convex(const test_shape *p, const transform *where, convex *parts) {
+    if (p->kind != MESH) {
         parts[0] = (convex){p, where, .centre = where->at, .radius = length_of(p->half)};
-        return p->kind != NOTHING;
+        return p->kind != NO_SHAPE;
     }
     for (int t = 0; t < p->triangle_count; t++) {
         convex *c = &parts[t];
-        *c = (convex){.part = p};
+        *c = (convex){.shape = p};
         for (int k = 0; k < 3; k++)
-            c->centre = plus(c->centre, times(c->corners[k] = outward(where, p->corners[t][k]), 1.0 / 3));
+            c->centre = plus(c->centre, times(c->corners[k] = to_world(where, p->corners[t][k]), 1.0 / 3));
         for (int k = 0; k < 3; k++)
             c->radius = fmax(c->radius, length_of(minus(c->corners[k], c->centre)));
     }
     return p->triangle_count;
 }
 
-/* Stops early once the gains, kept up, would not beat the best. */
-static void approach(const convex *a, const convex *b, int rounds, witness *best) {
+/* Projects onto each convex shape alternately. It stops early if its rate of progress cannot beat `best`. */
+static void update_nearest(const convex *a, const convex *b, int rounds, witness *best) {
     if (length_of(minus(a->centre, b->centre)) - a->radius - b->radius >= best->distance)
         return;
     witness w = {INFINITY, a->centre, b->centre};
@@ -157,46 +161,47 @@ static void approach(const convex *a, const convex *b, int rounds, witness *best
         *best = w;
 }
 
-static void approach_parts(const part *a, place where_a, const part *b, place where_b, int rounds, witness *best) {
+static void update_nearest_shapes(const test_shape *a, transform where_a, const test_shape *b, transform where_b,
+                                  int rounds, witness *best) {
     convex of_a[MAX_TRIANGLES], of_b[MAX_TRIANGLES];
-    where_a = then(where_a, turn(a->axis, a->angle, a->at));
-    where_b = then(where_b, turn(b->axis, b->angle, b->at));
-    const int count_a = break_up(a, &where_a, of_a);
-    const int count_b = break_up(b, &where_b, of_b);
+    where_a = compose(where_a, from_axis_angle(a->axis, a->angle, a->at));
+    where_b = compose(where_b, from_axis_angle(b->axis, b->angle, b->at));
+    const int count_a = split_into_convex(a, &where_a, of_a);
+    const int count_b = split_into_convex(b, &where_b, of_b);
     for (int i = 0; i < count_a * count_b; i++)
-        approach(&of_a[i / count_b], &of_b[i % count_b], rounds, best);
+        update_nearest(&of_a[i / count_b], &of_b[i % count_b], rounds, best);
 }
 
-static int rigid_with(const creature *c, int i) {
-    return i > 0 && c->limbs[i].kind == WELDED ? rigid_with(c, c->limbs[i].parent) : i;
+static int rigid_with(const test_robot *c, int i) {
+    return i > 0 && c->links[i].kind == FIXED ? rigid_with(c, c->links[i].parent) : i;
 }
 
-static witness measure(const creature *c, const part *obstacle, const double *from, const double *to, double u,
+static witness measure(const test_robot *c, const test_shape *obstacle, const double *from, const double *to, double u,
                        int rounds) {
-    place places[MAX_LINKS];
-    place_limbs(c, from, to, u, places);
+    transform poses[MAX_LINKS];
+    forward_kinematics(c, from, to, u, poses);
     witness best = {.distance = INFINITY};
     for (int i = c->count - 1; i > 0; i--) {
         if (obstacle && rigid_with(c, i) != 0)
-            approach_parts(&c->limbs[i].shape, places[i], obstacle, places[0], rounds, &best);
+            update_nearest_shapes(&c->links[i].shape, poses[i], obstacle, poses[0], rounds, &best);
         for (int j = 0; j < i && !obstacle; j++)
-            if (c->limbs[i].parent != j && rigid_with(c, i) != rigid_with(c, j))
-                approach_parts(&c->limbs[i].shape, places[i], &c->limbs[j].shape, places[j], rounds, &best);
+            if (c->links[i].parent != j && rigid_with(c, i) != rigid_with(c, j))
+                update_nearest_shapes(&c->links[i].shape, poses[i], &c->links[j].shape, poses[j], rounds, &best);
     }
     best.u = u;
     return best;
 }
 
-witness nearest_at(const creature *c, const part *obstacle, const double *from, const double *to, double u) {
+witness nearest_at(const test_robot *c, const test_shape *obstacle, const double *from, const double *to, double u) {
     return measure(c, obstacle, from, to, u, 100000);
 }
 
-witness nearest_along(const creature *c, const part *obstacle, const double *from, const double *to) {
+witness nearest_along(const test_robot *c, const test_shape *obstacle, const double *from, const double *to) {
     enum { SAMPLES = 60, ROUNDS = 100 };
     double best_u = 0;
     double least = INFINITY;
     for (int i = 0; i <= SAMPLES + 24 && least > 0; i++) {
-        /* Evenly at first, then ever closer either side of the best. */
+        /* Sample evenly at first, and compose ever closer on each side of the best sample. */
         const int refinement = i - SAMPLES - 1;
         const double u = refinement < 0
                              ? (double)i / SAMPLES

@@ -1,5 +1,5 @@
-/* A plain check in double precision, which shares no code or method with the library: poses by Rodrigues' formula,
- * distances by projecting to and fro between convex parts, motions by dense sampling. */
+/* A reference collision checker in double precision, which shares no code or method with the library. It finds poses by
+ * Rodrigues' formula and distances by alternating projection, and it samples motions densely. */
 #ifndef CW_TESTS_REFERENCE_H
 #define CW_TESTS_REFERENCE_H
 
@@ -11,53 +11,55 @@ typedef struct vec {
     double x, y, z;
 } vec;
 
-typedef struct place {
+typedef struct transform {
     double m[3][3];
     vec at;
-} place;
+} transform;
 
-typedef enum part_kind { NOTHING, BALL, BRICK, DRUM, SHELL } part_kind;
+typedef enum shape_type { NO_SHAPE, SPHERE, BOX, CYLINDER, MESH } shape_type;
 
-typedef struct part {
-    part_kind kind;
-    vec half; /* x is a ball's or a drum's radius. */
+typedef struct test_shape {
+    shape_type kind;
+    vec half; /* Half extents. x is the radius of a sphere or a cylinder. */
     int triangle_count;
     vec corners[MAX_TRIANGLES][3];
-    vec at, axis; /* Its place: a turn by `angle` about the axis, then a shift. */
+    vec at, axis; /* Its pose is a rotation by `angle` about `axis`, then a translation by `at`. */
     double angle;
-} part;
+} test_shape;
 
-typedef enum hinge_kind { WELDED, TURNING, SPINNING, SLIDING, SKATING, FLYING } hinge_kind;
+typedef enum joint_type { FIXED, REVOLUTE, CONTINUOUS, PRISMATIC, PLANAR, FLOATING } joint_type;
 
-typedef struct limb {
+/* A link, with the joint that connects it to its parent. */
+typedef struct test_link {
     int parent;
-    hinge_kind kind;
+    joint_type kind;
     vec at, rpy, axis;
-    int column; /* Its value is multiplier * q[column] + offset. */
-    int leader; /* The limb that it mimics, or 0. */
+    int column; /* The joint's value is multiplier * q[column] + offset. */
+    int leader; /* The link whose joint this one mimics, or 0. */
     double multiplier, offset;
-    part shape;
-} limb;
+    test_shape shape;
+} test_link;
 
-typedef struct creature {
-    limb limbs[MAX_LINKS];
+typedef struct test_robot {
+    test_link links[MAX_LINKS];
     int count, columns;
     double lower[MAX_COLUMNS], upper[MAX_COLUMNS];
-} creature;
+} test_robot;
 
 /* Two points of the shapes are `distance` apart, so the true distance is no greater. */
 typedef struct witness {
     double distance;
-    vec from, to; /* On the robot, and on the other. */
-    double u;     /* Along the motion. */
+    vec from, to; /* The points on the robot and on the other shape. */
+    double u;     /* The position along the motion, from 0 to 1. */
 } witness;
 
 vec between(vec from, vec to, double u);
-void state_between(const creature *c, const double *from, const double *to, double u, double *q);
+void state_between(const test_robot *c, const double *from, const double *to, double u, double *q);
 double length_of(vec v);
 
-/* To the obstacle, or with NULL between the links that are checked when there is no SRDF. */
-witness nearest_at(const creature *c, const part *obstacle, const double *from, const double *to, double u);
-witness nearest_along(const creature *c, const part *obstacle, const double *from, const double *to);
+/* Each finds the nearest points of the robot and the obstacle, at the fraction u of a motion or along all of it. With a
+ * NULL obstacle, it uses the pairs of links that are checked when there is no SRDF. */
+witness nearest_at(const test_robot *c, const test_shape *obstacle, const double *from, const double *to, double u);
+witness nearest_along(const test_robot *c, const test_shape *obstacle, const double *from, const double *to);
 
 #endif

@@ -1,3 +1,4 @@
+/* The helpers that the C tests share. support.h describes them. */
 #include "support.h"
 
 #include <ftw.h>

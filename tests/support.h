@@ -1,4 +1,4 @@
-/* What the C tests share: cmocka, files in a folder of their own, and a robot set up in one call. */
+/* Helpers for the C tests: assertions, a temporary folder, URDF fragments, and a fixture that holds a robot. */
 #ifndef CW_TESTS_SUPPORT_H
 #define CW_TESTS_SUPPORT_H
 
@@ -38,7 +38,7 @@ extern cw_error last_error;
 int enter_folder(void **state);
 int leave_folder(void **state);
 
-/* Returns the name. */
+/* Writes formatted text to a file, and returns the file's name. */
 const char *write_file(const char *name, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 #define SHAPE(geometry, xyz) "<collision><origin xyz='" xyz "'/><geometry><" geometry "/></geometry></collision>"
@@ -47,12 +47,13 @@ const char *write_file(const char *name, const char *format, ...) __attribute__(
     "<joint name='" name "' type='" type "'><parent link='" parent "'/><child link='" child "'/>" rest "</joint>"
 #define AXIS(xyz, lower, upper) "<axis xyz='" xyz "'/><limit lower='" lower "' upper='" upper "'/>"
 
-/* One link that turns about z, or slides along x. */
+/* Robots with one joint: CRANK rotates about z, and SLIDER moves along x. */
 #define CRANK(shapes)                                                                                                  \
     LINK("base", "") LINK("tip", shapes) JOINT("j", "revolute", "base", "tip", AXIS("0 0 1", "-3", "3"))
 #define SLIDER(shapes)                                                                                                 \
     LINK("base", "") LINK("tip", shapes) JOINT("j", "prismatic", "base", "tip", AXIS("1 0 0", "-5", "5"))
 
+/* The test fixture: a robot and everything needed to check and plan for it. */
 typedef struct rig {
     cw_robot *robot;
     cw_world *world;
@@ -75,23 +76,23 @@ void clear_world(rig *r);
 void load_world(rig *r, const char *yaml);
 void use_variant(rig *r, const char *variant, int threads);
 
-/* Of the world as it now is, for the arm that the options now ask for. */
+/* Makes a new scene from the current world and arm options. */
 const cw_scene *scene_of(rig *r);
 
-/* By cw_check_path, which leaves r->contact and last_error. */
+/* These call cw_check_path, which sets r->contact and last_error. */
 bool is_free(rig *r, const double *waypoints, int count);
 bool moves_freely(rig *r, double from, double to);
 
-/* The gap from the robot to the world, or less than zero its depth, as a contact report gives it. */
+/* Returns the signed distance from the robot to the world, as a contact reports it. */
 double gap_at(rig *r, const double *q);
 
-/* The tests' own generator, seeded by its argument. */
+/* Returns a uniform random number and advances the seed. It does not use the library's generator. */
 double draw(uint64_t *seed, double low, double high);
 
-/* One of scenes/, whose robot has an SRDF if has_srdf. */
+/* Loads the first problem in the folder scenes/<name>. */
 rig open_example(const char *name, bool has_srdf);
 
-/* Must succeed. */
+/* Plans the loaded request, and fails the test if there is no path. */
 cw_result plan_request(rig *r);
 
 #endif

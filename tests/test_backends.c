@@ -19,15 +19,16 @@ cl_int failing_launch(cl_command_queue queue, cl_kernel kernel, cl_uint dimensio
     return real_launch(queue, kernel, dimensions, offset, size, group, waits, wait_list, event);
 }
 
-enum { BATCH = 403 }; /* Not a whole number of any variant's lanes. */
+enum { BATCH = 403 }; /* This is not a multiple of any variant's SIMD width. */
 
 typedef struct batch {
     double from[BATCH * MAX_COLUMNS], to[BATCH * MAX_COLUMNS];
     bool states[BATCH], edges[BATCH];
 } batch;
 
-/* The states' answers are the reference's, and the edges' those of the exact test with no inner balls. */
-static void fill_batch(uint64_t *seed, rig *r, const creature *c, const part *obstacle, batch *b) {
+/* The expected answers come from the reference checker for states, and from cw_check_path for edges. That uses the
+ * exact test and no inner spheres. */
+static void fill_batch(uint64_t *seed, rig *r, const test_robot *c, const test_shape *obstacle, batch *b) {
     for (int i = 0; i < BATCH; i++) {
         double ends[2 * MAX_COLUMNS];
         double *from = b->from + i * c->columns;
@@ -63,11 +64,11 @@ TEST(every_variant_agrees_with_the_reference) {
     uint64_t seed = 11;
     int free_states = 0;
     for (int robot = 0; robot < 8; robot++) {
-        const creature c = random_creature(&seed);
-        part obstacle = random_part(&seed, 0.3);
-        obstacle.at = c.limbs[1].at;
+        const test_robot c = random_robot(&seed);
+        test_shape obstacle = random_shape(&seed, 0.3);
+        obstacle.at = c.links[1].at;
         obstacle.at.x += 0.3;
-        rig r = open_creature(&c, false);
+        rig r = open_test_robot(&c, false);
         r.options.check = (cw_check_options){robot % 4 == 3 ? CW_CHECK_SAMPLED : CW_CHECK_PROVED, 0.05, 0.03, 0.02};
         r.arm_options.self_margin_m = 0.02;
         set_obstacle(&r, &obstacle);

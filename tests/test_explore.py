@@ -1,4 +1,4 @@
-"""`explore`, and the diagnosis of a plan that fails."""
+"""Tests the `explore` command, and the diagnosis of a plan that fails."""
 
 import collections
 import csv
@@ -124,7 +124,7 @@ class Diagnosis(ProgramTest):
         self.assertIn("longer time-out", found["advice"])
 
     def two_turns(self, goal, **options):
-        """An arm with two turns of travel, which cannot swing through its base."""
+        """The arm has two revolutions of travel, but cannot swing through its base."""
         limit = '<limit lower="-6.28" upper="6.28" velocity="1" effort="1"/>'
         urdf = f"""<robot name="a"><link name="shoulder"/>
 <link name="base"><collision><origin xyz="0 0 -0.3"/><geometry><box size="0.2 0.2 0.2"/></geometry></collision></link>

@@ -1,9 +1,10 @@
+/* Tests cw_check_facets, which checks triangles in joint space by a cover of free balls or by a fan of edges. */
 #include "random_robot.h"
 
 enum { GRID = 12 };
 
 /* Brings q within half a turn of `near` on each joint that wraps, as the library's scene reports them. */
-static void take_short_way(const rig *r, const creature *c, const double *near, double *q) {
+static void unwrap_near(const rig *r, const test_robot *c, const double *near, double *q) {
     for (int k = 0; k < c->columns; k++) {
         double lower, upper;
         cw_scene_joint_range(r->scene, k, &lower, &upper);
@@ -12,16 +13,16 @@ static void take_short_way(const rig *r, const creature *c, const double *near, 
     }
 }
 
-static void find_spoke(const rig *r, const creature *c, const double *corners, double t, double *end) {
+static void find_spoke(const rig *r, const test_robot *c, const double *corners, double t, double *end) {
     double b[MAX_COLUMNS];
     memcpy(b, corners + 2 * c->columns, (size_t)c->columns * sizeof *b);
-    take_short_way(r, c, corners + c->columns, b);
+    unwrap_near(r, c, corners + c->columns, b);
     state_between(c, corners + c->columns, b, t, end);
-    take_short_way(r, c, corners, end);
+    unwrap_near(r, c, corners, end);
 }
 
-/* By dense sampling with the reference. */
-static double facet_clearance(const rig *r, const creature *c, const part *obstacle, const double *corners) {
+/* Measures the clearance by dense sampling with the reference checker. */
+static double facet_clearance(const rig *r, const test_robot *c, const test_shape *obstacle, const double *corners) {
     double least = INFINITY;
     double end[MAX_COLUMNS];
     for (int t = 0; t <= GRID && least > 0; t++) {
@@ -32,8 +33,8 @@ static double facet_clearance(const rig *r, const creature *c, const part *obsta
     return least;
 }
 
-/* With `wraps`, a wrapping joint's base straddles the state half a turn from the apex. */
-static void random_facet(uint64_t *seed, const creature *c, bool wraps, double *corners) {
+/* With `wraps`, the triangle's base crosses the angle opposite the apex on each continuous joint. */
+static void random_facet(uint64_t *seed, const test_robot *c, bool wraps, double *corners) {
     double far[MAX_COLUMNS];
     double *a = corners + c->columns;
     double *b = a + c->columns;
@@ -58,18 +59,18 @@ TEST(balls_never_cover_a_facet_in_which_dense_sampling_finds_a_collision) {
     int covered = 0;
     int refused = 0;
     for (int robot = 0; robot < 16; robot++) {
-        const creature c = random_creature(&seed);
-        rig r = open_creature(&c, true);
+        const test_robot c = random_robot(&seed);
+        rig r = open_test_robot(&c, true);
         r.options.facet_test = CW_FACETS_BALLS;
         for (int f = 0; f < 6; f++) {
-            part obstacle = random_part(&seed, 0.05);
+            test_shape obstacle = random_shape(&seed, 0.05);
             obstacle.at = between((vec){0, 0, 0}, obstacle.at, 0.9 / length_of(obstacle.at));
             double corners[3 * MAX_COLUMNS];
             set_obstacle(&r, &obstacle);
             scene_of(&r);
             random_facet(&seed, &c, f % 2, corners);
             const double clearance = facet_clearance(&r, &c, &obstacle, corners);
-            r.options.check.margin_m = clearance; /* So that its nearest sample just collides. */
+            r.options.check.margin_m = clearance; /* The nearest sample then just collides. */
             REQUIRE(!facet_is_free(&r, corners), "robot %d, facet %d is wrongly free", robot, f);
             r.options.check.margin_m = clearance / 2;
             covered += facet_is_free(&r, corners);
@@ -89,7 +90,8 @@ TEST(a_facet_splits_where_a_joint_wraps) {
     for (int test = CW_FACETS_BALLS; test <= CW_FACETS_FAN; test++) {
         r.options.facet_test = (cw_facet_test)test;
         assert_true(facet_is_free(&r, (double[]){0, 2.9, 3.1}));
-        assert_false(facet_is_free(&r, (double[]){0, 2.9, 3.3})); /* Past pi the short way from 0 passes the post. */
+        assert_false(
+            facet_is_free(&r, (double[]){0, 2.9, 3.3})); /* Beyond pi, the shorter arc from 0 passes the post. */
         assert_true(facet_is_free(&r, (double[]){1, 2.9, -2.9}));
     }
     close_rig(&r);
@@ -100,7 +102,7 @@ TEST(balls_find_a_speck_that_lies_between_the_spokes_of_a_fan) {
     clear_world(&r);
     OK(cw_world_add_sphere(r.world, "speck", 0.001, AT(2, 0, 0), &last_error));
     const double corners[] = {-4, 0, 4, -2, 4, 2};
-    r.options.resolution = 4; /* Two spokes. */
+    r.options.resolution = 4; /* This gives two spokes. */
     r.options.facet_test = CW_FACETS_FAN;
     assert_true(facet_is_free(&r, corners));
     r.options.facet_test = CW_FACETS_BALLS;
@@ -108,7 +110,7 @@ TEST(balls_find_a_speck_that_lies_between_the_spokes_of_a_fan) {
     close_rig(&r);
 }
 
-/* The plain fan: each spoke as a path of its own. With no wrap and no slerp its spokes are these. */
+/* Checks each spoke as a path of its own. The library uses the same spokes if no joint wraps or floats. */
 static bool plain_fan_is_free(rig *r, const double *corners) {
     double length2 = 0;
     double ends[14];

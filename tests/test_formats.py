@@ -1,4 +1,4 @@
-"""Facts of the formats that are easy to get wrong, and files as people really have them. test_readers.c has the plain cases."""
+"""Tests details of the file formats that are easy to get wrong. test_readers.c has the plain cases."""
 
 import json
 import locale
@@ -13,7 +13,7 @@ import numpy as np
 from program import ROOT, ProgramTest
 
 CORPUS = ROOT / "tests/corpus"
-BALL = '<collision><geometry><sphere radius="0.1"/></geometry></collision>'
+SPHERE = '<collision><geometry><sphere radius="0.1"/></geometry></collision>'
 WIDE = '<limit lower="-9" upper="9"/>'
 HALF = math.sqrt(0.5)
 
@@ -22,7 +22,7 @@ def joint(name, kind, parent, child, rest=WIDE):
     return f'<joint name="{name}" type="{kind}"><parent link="{parent}"/><child link="{child}"/>{rest}</joint>'
 
 
-def one_joint(kind, rest=WIDE, shapes=BALL):
+def one_joint(kind, rest=WIDE, shapes=SPHERE):
     return f'<link name="base"/><link name="tip">{shapes}</link>' + joint("j", kind, "base", "tip", rest)
 
 
@@ -42,7 +42,7 @@ def near(value, expected):
     np.testing.assert_allclose(value, expected, atol=2e-5)
 
 
-PUCK = f'<link name="base"/><link name="mid"/><link name="tip">{BALL}</link>'
+PUCK = f'<link name="base"/><link name="mid"/><link name="tip">{SPHERE}</link>'
 PUCK += joint("x", "prismatic", "base", "mid") + joint("y", "prismatic", "mid", "tip", '<axis xyz="0 1 0"/>' + WIDE)
 
 
@@ -128,7 +128,7 @@ class Robots(FormatTest):
         nested = (
             '<!-- xacro: ${made} --><transmission><joint name="t"/></transmission><gazebo><link name="g"/></gazebo>'
         )
-        robot = self.robot(one_joint("revolute", shapes=BALL + junk + BALL) + nested)
+        robot = self.robot(one_joint("revolute", shapes=SPHERE + junk + SPHERE) + nested)
         self.assertEqual(([link.spheres for link in robot.links], len(robot.joints)), ([0, 2], 1))
         for size in ("1 1", "1 1 1 1", "1,5 1 1", "1 1 1m"):
             with self.refused("3 finite numbers"):
@@ -170,7 +170,7 @@ class Robots(FormatTest):
 
 class Meshes(FormatTest):
     def probe(self, file, *places, scale="1 1 1"):
-        """The distance from each place to the mesh."""
+        """Returns the distance from each place to the mesh."""
         arm, gaps = cw.Arm(self.robot(one_joint("prismatic", shapes=mesh(file, scale)))), []
         for place in places:
             world = cw.World(arm.robot)
@@ -198,7 +198,7 @@ class Meshes(FormatTest):
         with self.warned("unit of 0.5"):
             near(self.probe("a.dae", (1.1, 0.9, 0), (3, 0, 3), (0, 1, 3)), [3, 1, 1])
 
-    def test_stl_in_any_form(self):
+    def test_stl_in_any_encoding(self):
         text, binary = ((CORPUS / f"stl/{name}.stl").read_bytes() for name in ("text", "binary"))
         for content in (
             text,
@@ -260,7 +260,7 @@ ROS2 = (
 
 
 class Scenes(FormatTest):
-    def test_each_form_of_a_scene_puts_the_post_in_one_place_however_it_is_saved(self):
+    def test_each_format_of_a_scene_puts_the_post_in_one_place_however_it_is_saved(self):
         robot = self.robot(PUCK)
         forms = [
             ("a.yaml", ROS1),
@@ -324,7 +324,7 @@ class Scenes(FormatTest):
             self.gaps(self.world({"id": "a", "meshes": [{"resource": "l.obj", "dimensions": [2, 1, 1]}]}), [5, 0]), 0.9
         )
 
-    def test_the_matrix(self):
+    def test_the_allowed_collision_matrix(self):
         def gap(**matrix):
             return self.gaps(self.world(thing("a", (2, 0, 0)), allowed_collision_matrix=matrix), [0, 0])
 
@@ -344,7 +344,7 @@ class Scenes(FormatTest):
         with self.warned("ignored"):
             near(gap(default_entry_names=["a", "tip"], default_entry_values=[True]), 1.4)
 
-    def test_held_objects_and_start_states(self):
+    def test_attached_objects_and_start_states(self):
         def holding(name, **more):
             return {"attached_collision_objects": [{"link_name": "tip", "object": thing(name, **more)}]}
 
@@ -366,7 +366,7 @@ class Scenes(FormatTest):
 
 
 class NearMisses(FormatTest):
-    def test_each_names_its_cause(self):
+    def test_each_error_names_its_cause(self):
         wrist = one_joint("revolute", '<limit lower="-2" upper="2"/>').replace('"j"', '"left_wrist"')
         cases = {
             "unexpanded xacro": lambda: self.robot('<xacro:arm xmlns:xacro="x"/>'),

@@ -1,4 +1,4 @@
-/* The parts of the proof, one by one. */
+/* Tests the geometry under the collision proof: sphere covers, convex hulls, GJK, sines and nearest neighbours. */
 #include <ccd/ccd.h>
 
 #include "geometry/sphere_cover.h"
@@ -15,8 +15,8 @@ static cw_vec3 random_point(uint64_t *seed, double size) {
     return p;
 }
 
-/* A lumpy ball, of thousands of triangles. */
-static cw_mesh make_potato(cw_arena *arena) {
+/* Makes a lumpy ellipsoid of thousands of triangles. */
+static cw_mesh make_lumpy_mesh(cw_arena *arena) {
     enum { N = 40 };
     cw_mesh mesh = {cw_arena_allocate(arena, N * N, sizeof(cw_vec3)),
                     cw_arena_allocate(arena, 2 * N * N, sizeof(int[3])), N * N, 0};
@@ -36,7 +36,7 @@ static cw_mesh make_potato(cw_arena *arena) {
     return mesh;
 }
 
-/* Most lie on corners and edges, where a cover is tightest. */
+/* Returns a random point of the shape. Most lie on corners and edges, where a cover is tightest. */
 static cw_vec3 point_of(uint64_t *seed, const cw_shape *shape) {
     cw_vec3 p = random_point(seed, 2);
     for (int k = 0; k < 3; k++)
@@ -50,13 +50,13 @@ static cw_vec3 point_of(uint64_t *seed, const cw_shape *shape) {
     return cw_vec(p.x / out * shape->half_m.x, p.y / out * shape->half_m.y, p.z * shape->half_m.z);
 }
 
-TEST(outer_balls_hold_the_whole_shape_and_no_surface_enters_an_inner_one) {
+TEST(outer_spheres_hold_the_whole_shape_and_no_surface_enters_an_inner_one) {
     cw_arena arena = {0};
-    const cw_mesh potato = make_potato(&arena);
+    const cw_mesh lumpy = make_lumpy_mesh(&arena);
     const cw_shape shapes[] = {{CW_BOX, {{0.3, 0.1, 0.05}}},
                                {CW_BOX, {{0.2, 0.2, 0}}},
                                {CW_CYLINDER, {{0.06, 0.06, 0.2}}},
-                               {CW_MESH, .mesh = &potato}};
+                               {CW_MESH, .mesh = &lumpy}};
     uint64_t seed = 1;
     for (const cw_shape *shape = shapes; shape < shapes + COUNT(shapes); shape++) {
         cw_collision_geometry geometry;
@@ -96,32 +96,32 @@ static double confirm_holds(const cw_convex *piece, cw_vec3 direction, int *tria
 
 TEST(every_hull_holds_the_triangles_below_it) {
     cw_arena arena = {0};
-    const cw_mesh potato = make_potato(&arena);
+    const cw_mesh lumpy = make_lumpy_mesh(&arena);
     cw_collision_geometry geometry;
-    OK(cw_make_collision_geometry(&(cw_shape){CW_MESH, .mesh = &potato}, 0.01, &geometry));
+    OK(cw_make_collision_geometry(&(cw_shape){CW_MESH, .mesh = &lumpy}, 0.01, &geometry));
     uint64_t seed = 2;
     for (int i = 0; i < 200; i++) {
         int triangles = 0;
         confirm_holds(&geometry.piece, cw_unit(random_point(&seed, 1)), &triangles);
-        assert_int_equal(triangles, potato.triangle_count);
+        assert_int_equal(triangles, lumpy.triangle_count);
     }
     cw_arena_free(&geometry.arena);
     cw_arena_free(&arena);
 }
 
-typedef struct swollen {
+typedef struct inflated {
     cw_placed placed;
     double by;
-} swollen;
+} inflated;
 
 static void support_in_mm(const void *object, const ccd_vec3_t *direction, ccd_vec3_t *point) {
-    const swollen *s = object;
+    const inflated *s = object;
     const cw_vec3 d = cw_unit(cw_vec(direction->v[0], direction->v[1], direction->v[2]));
     const cw_vec3 p = cw_scale(cw_add_scaled(cw_support(&s->placed, d), d, s->placed.piece->pad + s->by), 1000);
     ccdVec3Set(point, p.x, p.y, p.z);
 }
 
-TEST(libccd_sees_shapes_meet_when_one_swells_by_their_gap) {
+TEST(libccd_sees_shapes_meet_when_one_is_inflated_by_their_gap) {
     ccd_t ccd;
     CCD_INIT(&ccd);
     ccd.support1 = ccd.support2 = support_in_mm;
@@ -134,8 +134,8 @@ TEST(libccd_sees_shapes_meet_when_one_swells_by_their_gap) {
             cw_primitive_piece(&(cw_shape){(cw_shape_kind)(i / 3 % 3), cw_abs(random_point(&seed, 0.3))});
         const cw_vec3 at = random_point(&seed, 0.5);
         const cw_pose pose = cw_pose_from_rpy(at, random_point(&seed, 3));
-        swollen first = {{&a, &pose, 1}, 0};
-        swollen second = {{.piece = &b}, 0};
+        inflated first = {{&a, &pose, 1}, 0};
+        inflated second = {{.piece = &b}, 0};
         const cw_gap gap = cw_find_gap(&first.placed, &second.placed, -1, &(cw_vec3){{1, 0, 0}});
         first.by = cw_max(gap.upper, 0) + 1e-4;
         assert_true(ccdGJKIntersect(&first, &second, &ccd));
@@ -151,7 +151,7 @@ TEST(libccd_sees_shapes_meet_when_one_swells_by_their_gap) {
 
 TEST(the_kernels_sine_is_within_its_allowance) {
     for (int i = -200000; i <= 200000; i++) {
-        const float angle = (float)i * 7.6e-5F; /* Out to 12 + pi. */
+        const float angle = (float)i * 7.6e-5F; /* The angles reach 12 + pi. */
         lanes sine, cosine;
         sine_cosine(splat(angle), &sine, &cosine);
         NEAR(sine[0], sin(angle * 1.0), 1.5e-6);
@@ -177,7 +177,7 @@ TEST(nearest_neighbours_are_those_of_a_plain_scan_across_the_wrap) {
         cw_nearest_reset(&index, &arena, &space, false);
         for (int n = 0; n < POINTS; n++) {
             for (int k = 0; k < dimension; k++)
-                stored[n][k] = n % 7 == 0 ? 1 : draw(&seed, -9, 9); /* Many are the same. */
+                stored[n][k] = n % 7 == 0 ? 1 : draw(&seed, -9, 9); /* Many points coincide. */
             for (int i = 0; i < n && n % 10 == 1; i++) {
                 distances[i] = 0;
                 for (int k = 0; k < dimension; k++)
@@ -201,9 +201,9 @@ TEST(nearest_neighbours_are_those_of_a_plain_scan_across_the_wrap) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(outer_balls_hold_the_whole_shape_and_no_surface_enters_an_inner_one),
+        cmocka_unit_test(outer_spheres_hold_the_whole_shape_and_no_surface_enters_an_inner_one),
         cmocka_unit_test(every_hull_holds_the_triangles_below_it),
-        cmocka_unit_test(libccd_sees_shapes_meet_when_one_swells_by_their_gap),
+        cmocka_unit_test(libccd_sees_shapes_meet_when_one_is_inflated_by_their_gap),
         cmocka_unit_test(the_kernels_sine_is_within_its_allowance),
         cmocka_unit_test(nearest_neighbours_are_those_of_a_plain_scan_across_the_wrap),
     };

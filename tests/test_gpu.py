@@ -1,4 +1,4 @@
-"""What can be known of the kernels on a GPU without one."""
+"""Tests the OpenCL kernels without a GPU, by compiling them for GPUs and running them in Oclgrind."""
 
 import re
 

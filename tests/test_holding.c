@@ -1,26 +1,26 @@
-/* Held objects, resized links and a changing world, on geometry worked out on paper. */
+/* Tests attached objects, resized links and a changing world, on geometry worked out on paper. */
 #include "support.h"
 
-#define BALL(radius, xyz) SHAPE("sphere radius='" radius "'", xyz)
+#define SPHERE(radius, xyz) SHAPE("sphere radius='" radius "'", xyz)
 #define TWO_SLIDERS                                                                                                    \
-    SLIDER(BALL("0.1", "0 0 0"))                                                                                       \
-    LINK("other", BALL("0.1", "0 1 0")) JOINT("k", "prismatic", "base", "other", AXIS("1 0 0", "-5", "5"))
+    SLIDER(SPHERE("0.1", "0 0 0"))                                                                                     \
+    LINK("other", SPHERE("0.1", "0 1 0")) JOINT("k", "prismatic", "base", "other", AXIS("1 0 0", "-5", "5"))
 
 static const double tetrahedron[] = {0.3, 0, 0, -0.1, 0.2, 0, -0.1, -0.1, 0.1, -0.1, -0.1, -0.1};
 static const int faces[] = {0, 1, 2, 0, 2, 3, 0, 3, 1, 1, 3, 2};
 
-static void hold_ball(rig *r, const char *name, const char *link, cw_placement place) {
+static void attach_sphere(rig *r, const char *name, const char *link, cw_placement place) {
     OK(cw_world_add_sphere(r->world, name, 0.2, place, &last_error));
     OK(cw_world_attach(r->world, name, &(cw_grasp){link}, &last_error));
 }
 
 static void add_wall(rig *r) { OK(cw_world_add_box(r->world, "wall", (double[]){2, 9, 9}, AT(3, 0, 0), &last_error)); }
 
-TEST(a_held_object_meets_every_kind_of_obstacle_on_every_back_end) {
-    rig r = open_rig(SLIDER(BALL("0.1", "0 0 0")), NULL);
+TEST(an_attached_object_meets_every_kind_of_obstacle_on_every_back_end) {
+    rig r = open_rig(SLIDER(SPHERE("0.1", "0 0 0")), NULL);
     for (int kind = 0; kind < 4; kind++) {
         clear_world(&r);
-        hold_ball(&r, "ball", "tip", AT(0, 1, 0));
+        attach_sphere(&r, "ball", "tip", AT(0, 1, 0));
         const cw_sensed_options sensed = {.placement = AT(2, 0.5, -0.5)};
         if (kind == 0)
             OK(cw_world_add_cylinder(r.world, "it", 0.5, 1, AT(2.5, 1, 0), &last_error));
@@ -41,16 +41,16 @@ TEST(a_held_object_meets_every_kind_of_obstacle_on_every_back_end) {
     close_rig(&r);
 }
 
-TEST(held_objects_meet_the_robot_and_each_other_but_not_their_touch_links) {
+TEST(attached_objects_meet_the_robot_and_each_other_but_not_their_touch_links) {
     rig r = open_rig(TWO_SLIDERS, NULL);
     const double passing[] = {-2, 0, 2, 0};
     assert_true(is_free(&r, passing, 2));
-    hold_ball(&r, "ball", "tip", AT(0, 0.71, 0));
+    attach_sphere(&r, "ball", "tip", AT(0, 0.71, 0));
     assert_false(is_free(&r, passing, 2));
     OK(cw_world_attach(r.world, "ball", &(cw_grasp){"tip", (const char *[]){"other"}, 1}, &last_error));
     assert_true(is_free(&r, passing, 2));
-    hold_ball(&r, "twin", "tip", AT(0, 0.1, 0)); /* It overlaps its own link. */
-    hold_ball(&r, "second", "other", AT(0, 0.71, 0.401));
+    attach_sphere(&r, "twin", "tip", AT(0, 0.1, 0)); /* It overlaps its own link. */
+    attach_sphere(&r, "second", "other", AT(0, 0.71, 0.401));
     assert_true(is_free(&r, passing, 2));
     OK(cw_world_move(r.world, "second", AT(0, 0.71, 0.399), &last_error));
     assert_false(is_free(&r, passing, 2));
@@ -58,7 +58,7 @@ TEST(held_objects_meet_the_robot_and_each_other_but_not_their_touch_links) {
 }
 
 TEST(an_object_is_picked_up_and_put_down_where_it_is) {
-    rig r = open_rig(SLIDER(BALL("0.1", "0 0 0")), NULL);
+    rig r = open_rig(SLIDER(SPHERE("0.1", "0 0 0")), NULL);
     add_wall(&r);
     OK(cw_world_add_mesh(r.world, "part", tetrahedron, 4, faces, 4, AT(1, 0, 0), &last_error));
     NEAR(gap_at(&r, (double[]){0}), 0.8, 1e-5);
@@ -78,9 +78,9 @@ TEST(an_object_is_picked_up_and_put_down_where_it_is) {
 }
 
 TEST(a_scene_keeps_its_world_as_it_was) {
-    rig r = open_rig(SLIDER(BALL("0.1", "0 0 0")), NULL);
+    rig r = open_rig(SLIDER(SPHERE("0.1", "0 0 0")), NULL);
     OK(cw_world_add_mesh(r.world, "part", tetrahedron, 4, faces, 4, AT(1, 0, 0), &last_error));
-    hold_ball(&r, "ball", "tip", AT(0, 0, 0));
+    attach_sphere(&r, "ball", "tip", AT(0, 0, 0));
     scene_of(&r);
     clear_world(&r);
     assert_int_equal(cw_check_path(r.workspace, r.scene, (double[]){0, 0.75}, 2, NULL, &r.contact, &last_error),
@@ -118,8 +118,8 @@ TEST(a_mesh_link_is_scaled_about_its_mean_vertex) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_held_object_meets_every_kind_of_obstacle_on_every_back_end),
-        cmocka_unit_test(held_objects_meet_the_robot_and_each_other_but_not_their_touch_links),
+        cmocka_unit_test(an_attached_object_meets_every_kind_of_obstacle_on_every_back_end),
+        cmocka_unit_test(attached_objects_meet_the_robot_and_each_other_but_not_their_touch_links),
         cmocka_unit_test(an_object_is_picked_up_and_put_down_where_it_is),
         cmocka_unit_test(a_scene_keeps_its_world_as_it_was),
         cmocka_unit_test(scale_comes_before_padding_and_counts_only_against_the_world),

@@ -1,11 +1,11 @@
-"""From a bare URDF to a plan."""
+"""Tests the `info` command, which takes a user from a bare URDF to an SRDF that can be planned with."""
 
 from xml.etree import ElementTree
 
 from program import ROBOT, ProgramTest
 
 
-def ball(name, x):
+def sphere(name, x):
     return f'<link name="{name}"><collision><origin xyz="{x} 0 0"/><geometry><sphere radius="0.1"/></geometry></collision></link>'
 
 
@@ -14,7 +14,7 @@ def hinge(name, parent, child):
 
 
 # The cap always overlaps the base. The two fingers touch within 2 asin(0.1) of each other: 6.4% of poses.
-LINKS = ball("base", 0) + ball("a&amp;b", 0) + ball("cap", 0) + ball("left", 1) + ball("right", 1)
+LINKS = sphere("base", 0) + sphere("a&amp;b", 0) + sphere("cap", 0) + sphere("left", 1) + sphere("right", 1)
 JOINTS = (
     hinge("i", "base", "a&amp;b")
     + hinge("j", "a&amp;b", "cap")

@@ -1,4 +1,4 @@
-"""The installed library and program, as a user would meet them."""
+"""Tests the installed library and program, as a user would meet them."""
 
 import re
 

@@ -31,7 +31,7 @@ def copy_of(thing):
 
 
 def clearance_m(states, centre=(0, 0), radius_m=0.2):
-    """Of the puck from a sphere."""
+    """Returns the puck's clearance from a sphere."""
     return np.linalg.norm(np.asarray(states) - centre, axis=1).min() - radius_m - 0.05
 
 
@@ -59,7 +59,7 @@ class Paths(Puck):
             cut_without += clearance_m(cw.time_path(scene, path, margin_m=0).position) < 0.05
         self.assertGreater(cut_without, 0)
 
-    def test_routes_keep_it_too(self):
+    def test_routes_keep_their_margin(self):
         for route in cw.plan_routes(self.scene(), [-1, 0], [1, 0], 2, margin_m=0.05):
             self.assertGreater(clearance_m(cw.time_path(self.scene(), route).position), 0.05)
 

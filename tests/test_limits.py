@@ -12,7 +12,7 @@ ENTITIES = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
 ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(60))
 DAE = (ROOT / "tests/corpus/collada/all.dae").read_text()
 BIG_BMP = struct.pack("<2s8xIIiiHH24x", b"BM", 54, 40, 20000, 20000, 1, 24)
-BALL = "<collision><geometry><sphere radius='1'/></geometry></collision>"
+SPHERE = "<collision><geometry><sphere radius='1'/></geometry></collision>"
 
 
 def cap():
@@ -100,8 +100,10 @@ class Limits(ProgramTest):
             + "]><robot/>",
             "limit of 1000 links and joints": chain(50000),
             "at most 128 joints": chain(999),
-            "limit of 10000 shapes": robot(f"<link name='a'>{BALL * 10001}</link>"),
-            "beyond 1e+06 m": robot(f"<link name='a'>{BALL.replace('<geo', '''<origin xyz='2e6 0 0'/><geo''')}</link>"),
+            "limit of 10000 shapes": robot(f"<link name='a'>{SPHERE * 10001}</link>"),
+            "beyond 1e+06 m": robot(
+                f"<link name='a'>{SPHERE.replace('<geo', '''<origin xyz='2e6 0 0'/><geo''')}</link>"
+            ),
         }.items():
             self.plan_refuses(says, "--robot", "r.urdf", text)
         self.plan_refuses(

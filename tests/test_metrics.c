@@ -1,6 +1,7 @@
+/* Tests the exploration metrics on a tree that is worked out on paper, and the planners that report to them. */
 #include "support.h"
 
-/* A wall along x = 0, from y = -1 to 1. */
+/* The obstacle is a wall along x = 0, from y = -1 to 1. */
 static bool is_off_the_wall(const double *q, void *unused) {
     (void)unused;
     return fabs(q[0]) > 0.05 || fabs(q[1]) > 1;
@@ -117,7 +118,7 @@ TEST(each_bin_of_a_paper_tree_has_its_global_metrics) {
 
 static const char *const tree_planners[] = {"rrt-connect", "adaptive", "rrt", "est", "rpp"};
 
-TEST(watching_changes_neither_the_path_nor_the_count_of_checks) {
+TEST(an_observer_changes_neither_the_path_nor_the_count_of_checks) {
     rig r = open_example("arm6", false);
     cw_metrics *m;
     OK(cw_metrics_create(scene_of(&r), NULL, &m, &last_error));
@@ -149,7 +150,7 @@ TEST(watching_changes_neither_the_path_nor_the_count_of_checks) {
     close_rig(&r);
 }
 
-/* Open toward the start, so that the way down the potential ends at its bottom. */
+/* The cup opens toward the start, so descending the potential ends in a local minimum at its bottom. */
 static bool is_off_the_cup(const double *q, void *unused) {
     (void)unused;
     return !(q[0] > -1.5 && q[0] < 1.2 && fabs(q[1]) < 2.2) || (q[0] < 1 && fabs(q[1]) < 2);
@@ -181,7 +182,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_node_of_a_paper_tree_has_its_local_metrics),
         cmocka_unit_test(each_bin_of_a_paper_tree_has_its_global_metrics),
-        cmocka_unit_test(watching_changes_neither_the_path_nor_the_count_of_checks),
+        cmocka_unit_test(an_observer_changes_neither_the_path_nor_the_count_of_checks),
         cmocka_unit_test(rpp_descends_into_a_cup_and_walks_out_of_it),
     };
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);

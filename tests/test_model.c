@@ -1,16 +1,17 @@
+/* Tests the regression model of free space against the direct formulas in plain_variance.c. */
 #include "plain_variance.h"
 #include "support.h"
 
 enum { SAMPLES = 150, REFERENCES = 37, CANDIDATES = 53, MOST = 12 };
 
-/* Points of the unit cube, and the same as states: from -pi to pi, with every third axis wrapping. */
-typedef struct bench {
+/* The samples are points of the unit cube. As states they run from -pi to pi, with every third axis wrapping. */
+typedef struct fixture {
     cw_scene *scene;
     cw_model *model;
     plain_data data;
     bool wraps[MOST], is_free[SAMPLES];
     double x[(SAMPLES + 1) * MOST], y[SAMPLES + 1], references[REFERENCES * MOST], candidates[CANDIDATES * MOST];
-} bench;
+} fixture;
 
 static const double *as_states(const double *points, int values) {
     static double states[SAMPLES * MOST];
@@ -19,7 +20,7 @@ static const double *as_states(const double *points, int values) {
     return states;
 }
 
-static void set_up(bench *b, int dimension, double k) {
+static void set_up(fixture *b, int dimension, double k) {
     uint64_t seed = (uint64_t)dimension;
     double lower[MOST], upper[MOST];
     for (int i = 0; i < dimension; i++) {
@@ -48,8 +49,8 @@ static void set_up(bench *b, int dimension, double k) {
     OK(cw_model_create(b->scene, &options, &b->model, &last_error));
 }
 
-/* In two parts with a score between, so that the running sums have to catch up. */
-static void train(bench *b, cw_workspace *workspace) {
+/* Adds the samples in two parts with a score between them, so that the running sums have to catch up. */
+static void train(fixture *b, cw_workspace *workspace) {
     const int dimension = b->data.dimension;
     double score;
     OK(cw_model_add(b->model, as_states(b->x, 100 * dimension), b->is_free, 100, &last_error));
@@ -58,13 +59,14 @@ static void train(bench *b, cw_workspace *workspace) {
                     SAMPLES - 100, &last_error));
 }
 
-static void tear_down(bench *b) {
+static void tear_down(fixture *b) {
     cw_model_destroy(b->model);
     cw_scene_destroy(b->scene);
 }
 
-/* The definition: add the candidate with the label a deviation above its prediction, then below, and average. */
-static double refitted_variance(bench *b, const double *reference, const double *candidate,
+/* Computes the expected variance by its definition. It refits with the candidate's label one standard deviation above
+ * its prediction, then one below, and takes the mean. */
+static double refitted_variance(fixture *b, const double *reference, const double *candidate,
                                 const plain_fit *at_candidate) {
     plain_data more = b->data;
     more.count++;
@@ -77,7 +79,7 @@ static double refitted_variance(bench *b, const double *reference, const double 
     return sum / 2;
 }
 
-static void find_expected(bench *b, double *expected) {
+static void find_expected(fixture *b, double *expected) {
     const int dimension = b->data.dimension;
     for (int c = 0; c < CANDIDATES; c++) {
         const double *candidate = b->candidates + c * dimension;
@@ -93,7 +95,7 @@ static void find_expected(bench *b, double *expected) {
     }
 }
 
-static void compare_scores(bench *b, const char *variant, const double *expected) {
+static void compare_scores(fixture *b, const char *variant, const double *expected) {
     const int dimension = b->data.dimension;
     cw_workspace *workspace;
     cw_workspace_options options = cw_default_workspace_options();
@@ -118,12 +120,12 @@ static void compare_scores(bench *b, const char *variant, const double *expected
     assert_int_equal(cw_workspace_usage(workspace).launches, strncmp(variant, "opencl", 6) == 0);
     for (int c = 0; c < CANDIDATES; c++)
         NEAR(scores[c], expected[c], 1e-5 * expected[c]);
-    assert_true(most - least > 1e-2 * most); /* So the tolerance is a thousandth of what tells candidates apart. */
+    assert_true(most - least > 1e-2 * most); /* The tolerance is a thousandth of the scores' spread. */
     cw_workspace_destroy(workspace);
 }
 
 TEST(every_variant_scores_as_the_closed_form_and_the_refit_do) {
-    static bench b;
+    static fixture b;
     static const struct {
         int dimension;
         double k;
@@ -142,7 +144,7 @@ TEST(every_variant_scores_as_the_closed_form_and_the_refit_do) {
 }
 
 TEST(far_from_all_data_the_answer_is_unknown_and_never_nan) {
-    static bench b;
+    static fixture b;
     set_up(&b, 5, 1e7);
     assert_false(cw_model_predict(b.model, b.candidates).is_known);
     cw_workspace *workspace;
@@ -168,7 +170,8 @@ TEST(a_model_tunes_itself_and_learns_a_band_across_the_wrap) {
     OK(cw_model_create(scene, NULL, &model, &last_error));
     uint64_t seed = 5;
     double early = 0;
-    for (int n = 0; n < 600; n++) { /* Blocked from 2.8 on round to -2, but seen only on the negative side. */
+    for (int n = 0; n < 600; n++) {
+        /* Angles from 2.8 through pi to -2 are blocked, but only the negative ones are sampled. */
         const double angle = draw(&seed, -M_PI, 2.5);
         const double q[] = {angle, draw(&seed, 0, 50)};
         OK(cw_model_add(model, q, &(bool){angle > -2}, 1, &last_error));
@@ -181,7 +184,7 @@ TEST(a_model_tunes_itself_and_learns_a_band_across_the_wrap) {
     assert_true(cw_model_predict_edge(model, (double[]){-1, 10}, (double[]){1, 40}).value > 0.9);
     assert_true(cw_model_expects_free(model, (double[]){-1, 10}, (double[]){1, 40}));
     assert_false(
-        cw_model_expects_free(model, (double[]){-1.5, 25}, (double[]){2, 25})); /* The short way is through the band. */
+        cw_model_expects_free(model, (double[]){-1.5, 25}, (double[]){2, 25})); /* The shorter arc crosses the band. */
     cw_model_destroy(model);
     cw_scene_destroy(scene);
 }

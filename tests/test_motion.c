@@ -1,19 +1,19 @@
-/* Pose goals, straight and upright moves, and timing, on arms whose answers are known on paper. */
+/* Tests pose goals, straight and upright moves, and timing, on arms whose answers are known on paper. */
 #include "support.h"
 
 #define AFTER(x) "<origin xyz='" x " 0 0'/>"
-#define TURN AXIS("0 0 1", "-3", "3")
-#define BALL SHAPE("sphere radius='0.05'", "0 0 0")
-/* Two links of a metre in a plane. */
+#define ABOUT_Z AXIS("0 0 1", "-3", "3")
+#define SPHERE SHAPE("sphere radius='0.05'", "0 0 0")
+/* ELBOW is a planar arm with two links of one metre. */
 /* clang-format off */
 #define ELBOW(side, rest) \
-    LINK(side "upper", "") LINK(side "fore", BALL) LINK(side "hand", BALL) \
-    JOINT(side "a", "revolute", "base", side "upper", rest TURN) \
-    JOINT(side "b", "revolute", side "upper", side "fore", AFTER("1") TURN) \
+    LINK(side "upper", "") LINK(side "fore", SPHERE) LINK(side "hand", SPHERE) \
+    JOINT(side "a", "revolute", "base", side "upper", rest ABOUT_Z) \
+    JOINT(side "b", "revolute", side "upper", side "fore", AFTER("1") ABOUT_Z) \
     JOINT(side "c", "fixed", side "fore", side "hand", AFTER("1"))
 #define ONE_ARM LINK("base", "") ELBOW("", "")
 #define TABLE \
-    LINK("base", "") LINK("mid", "") LINK("tip", BALL) \
+    LINK("base", "") LINK("mid", "") LINK("tip", SPHERE) \
     JOINT("x", "prismatic", "base", "mid", AXIS("1 0 0", "-5", "5")) \
     JOINT("y", "prismatic", "mid", "tip", AXIS("0 1 0", "-5", "5"))
 /* clang-format on */
@@ -74,7 +74,7 @@ TEST(a_goal_out_of_reach_says_how_near_and_a_blocked_one_what_touches) {
     close_rig(&r);
 }
 
-TEST(two_hands_each_reach_their_pose) {
+TEST(two_end_effectors_each_reach_their_pose) {
     rig r = open_rig(ONE_ARM ELBOW("left_", "<origin xyz='0 0 1'/>"), NULL);
     const cw_pose_bound bounds[] = {cw_bound_at("hand", AT(1, 1, 0)),
                                     cw_bound_at("left_hand", (cw_placement){{1, 1, 1}, {0, 0, 1, 1}})};
@@ -86,7 +86,7 @@ TEST(two_hands_each_reach_their_pose) {
 }
 
 TEST(a_mimic_joint_follows_in_inverse_kinematics) {
-    rig r = open_rig(SLIDER("") LINK("hand", BALL)
+    rig r = open_rig(SLIDER("") LINK("hand", SPHERE)
                          JOINT("k", "prismatic", "tip", "hand",
                                AXIS("0 1 0", "-20", "20") "<mimic joint='j' multiplier='2' offset='1'/>"),
                      NULL);
@@ -100,7 +100,7 @@ TEST(a_mimic_joint_follows_in_inverse_kinematics) {
 }
 
 TEST(a_floating_body_reaches_a_pose) {
-    rig r = open_rig(LINK("base", "") LINK("tip", BALL) JOINT("j", "floating", "base", "tip", ""), NULL);
+    rig r = open_rig(LINK("base", "") LINK("tip", SPHERE) JOINT("j", "floating", "base", "tip", ""), NULL);
     r.arm_options.bounds_m = (double[]){-2, -2, -2, 2, 2, 2};
     const cw_pose_bound bound = cw_bound_at("tip", (cw_placement){{1, -1, 0.5}, {0.5, -0.5, 0.5, 0.5}});
     const double *end;
@@ -129,8 +129,8 @@ TEST(a_straight_move_says_how_far_it_got) {
 }
 
 TEST(an_edge_that_tips_between_upright_ends_is_refused) {
-    rig r = open_rig(LINK("base", "") LINK("tip", BALL) JOINT("j", "continuous", "base", "tip", "<axis xyz='1 0 0'/>"),
-                     NULL);
+    rig r = open_rig(
+        LINK("base", "") LINK("tip", SPHERE) JOINT("j", "continuous", "base", "tip", "<axis xyz='1 0 0'/>"), NULL);
     const cw_pose_bound upright = cw_bound_upright("tip", AT(0, 0, 0), 0.1);
     r.options.check.upright = &upright;
     r.options.check.upright_count = 1;
@@ -147,28 +147,28 @@ static cw_trajectory time_path(rig *r, const double *waypoints, int count, doubl
     options.acceleration_limits = (double[]){2, 2};
 
     options.speed_scale = speed_scale;
-    cw_trajectory rows;
-    OK(cw_time_path(r->workspace, scene_of(r), waypoints, count, &options, &rows, &last_error));
-    return rows;
+    cw_trajectory trajectory;
+    OK(cw_time_path(r->workspace, scene_of(r), waypoints, count, &options, &trajectory, &last_error));
+    return trajectory;
 }
 
-static double duration_s(cw_trajectory rows) { return rows.time_s[rows.row_count - 1]; }
+static double duration_s(cw_trajectory trajectory) { return trajectory.time_s[trajectory.row_count - 1]; }
 
 TEST(a_line_takes_the_time_of_a_trapezoid) {
     rig r = open_rig(TABLE, NULL);
     NEAR(duration_s(time_path(&r, (double[]){0, 0, 3, 1}, 2, 1)), 3.5, 0.021);
     NEAR(duration_s(time_path(&r, (double[]){0, 0, 3, 1}, 2, 0.5)), 6.25, 0.03);
     NEAR(duration_s(time_path(&r, (double[]){0, 0, 0, 0, 0.125, 0}, 3, 1)), 0.5, 0.011);
-    NEAR(duration_s(time_path(&r, (double[]){0, 0, 3, 0, 0, 0}, 3, 1)), 4.3, 0.1); /* It turns back at 1.65. */
+    NEAR(duration_s(time_path(&r, (double[]){0, 0, 3, 0, 0, 0}, 3, 1)), 4.3, 0.1); /* It reverses at 1.65. */
     assert_int_equal(time_path(&r, (double[]){1, 1}, 1, 1).row_count, 1);
-    cw_trajectory rows;
-    assert_int_equal(cw_time_path(r.workspace, r.scene, (double[]){0, 0, 1, 1}, 2, NULL, &rows, &last_error),
+    cw_trajectory trajectory;
+    assert_int_equal(cw_time_path(r.workspace, r.scene, (double[]){0, 0, 1, 1}, 2, NULL, &trajectory, &last_error),
                      CW_BAD_INPUT);
     SAYS(last_error.message, "joint 'x' has no acceleration limit");
     close_rig(&r);
 }
 
-/* A block in the corner leaves the ball a gap. */
+/* A block stands inside the corner, at a given gap from the robot's sphere. */
 TEST(a_corner_is_rounded_as_far_as_its_gap_allows) {
     rig r = open_rig(TABLE, NULL);
     const double corner[] = {0, 0, 2, 0, 2, 2};
@@ -176,11 +176,11 @@ TEST(a_corner_is_rounded_as_far_as_its_gap_allows) {
         const double gap = (double[]){1, 0.1, 0.01, 1e-4}[i];
         clear_world(&r);
         OK(cw_world_add_box(r.world, "block", (double[]){1, 1, 1}, AT(1.45 - gap, 0.55 + gap, 0), &last_error));
-        const cw_trajectory rows = time_path(&r, corner, 3, 1);
-        assert_true(duration_s(rows) < (i < 2 ? 4.8 : 5.05));
-        for (const double *q = rows.position; q < rows.position + (size_t)2 * rows.row_count; q += 2)
+        const cw_trajectory trajectory = time_path(&r, corner, 3, 1);
+        assert_true(duration_s(trajectory) < (i < 2 ? 4.8 : 5.05));
+        for (const double *q = trajectory.position; q < trajectory.position + (size_t)2 * trajectory.row_count; q += 2)
             assert_true(hypot(fmax(q[0] - (1.95 - gap), 0), fmax(0.05 + gap - q[1], 0)) > 0.05);
-        assert_true(is_free(&r, rows.position, rows.row_count));
+        assert_true(is_free(&r, trajectory.position, trajectory.row_count));
     }
     close_rig(&r);
 }
@@ -201,30 +201,30 @@ TEST(a_path_straight_from_a_plan_keeps_its_margin_and_its_callback) {
         r.options.check.margin_m = uses_callback ? 0 : 0.2;
         r.options.check.is_valid = uses_callback ? is_off_the_post : NULL;
         cw_result path;
-        cw_trajectory rows;
+        cw_trajectory trajectory;
         OK(cw_plan(r.workspace, scene_of(&r), (double[]){-2, 0}, (double[]){2, 0}, &r.options, &path, &last_error));
-        OK(cw_time_path(r.workspace, r.scene, path.waypoints, path.waypoint_count, &timing, &rows, &last_error));
-        for (const double *q = rows.position; q < rows.position + (size_t)2 * rows.row_count; q += 2)
+        OK(cw_time_path(r.workspace, r.scene, path.waypoints, path.waypoint_count, &timing, &trajectory, &last_error));
+        for (const double *q = trajectory.position; q < trajectory.position + (size_t)2 * trajectory.row_count; q += 2)
             assert_true(hypot(q[0], q[1]) > 0.699);
         if (uses_callback)
             SAYS(cw_workspace_usage(r.workspace).warnings, "stops at each corner");
         else
-            assert_true(rows.rounded_corners > 0);
+            assert_true(trajectory.rounded_corners > 0);
     }
     close_rig(&r);
 }
 
-TEST(a_continuous_joint_goes_the_short_way_from_where_it_is) {
-    rig r = open_rig(LINK("base", "") LINK("tip", BALL) JOINT("j", "continuous", "base", "tip", "<axis xyz='0 0 1'/>"),
-                     NULL);
+TEST(a_continuous_joint_takes_the_shorter_arc_from_where_it_is) {
+    rig r = open_rig(
+        LINK("base", "") LINK("tip", SPHERE) JOINT("j", "continuous", "base", "tip", "<axis xyz='0 0 1'/>"), NULL);
     for (int i = 0; i < 2; i++) {
         const double start = i ? 7 : 3.1;
         const double goal = i ? 0.5 : -3.1;
         cw_result result;
         OK(cw_plan(r.workspace, scene_of(&r), &start, &goal, NULL, &result, &last_error));
-        const cw_trajectory rows = time_path(&r, result.waypoints, result.waypoint_count, 1);
-        NEAR(rows.position[0], start, 0);
-        NEAR(rows.position[rows.row_count - 1], goal + 2 * M_PI, 1e-12);
+        const cw_trajectory trajectory = time_path(&r, result.waypoints, result.waypoint_count, 1);
+        NEAR(trajectory.position[0], start, 0);
+        NEAR(trajectory.position[trajectory.row_count - 1], goal + 2 * M_PI, 1e-12);
     }
     close_rig(&r);
 }
@@ -233,7 +233,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(both_elbows_are_found_and_the_nearer_comes_first_in_every_variant),
         cmocka_unit_test(a_goal_out_of_reach_says_how_near_and_a_blocked_one_what_touches),
-        cmocka_unit_test(two_hands_each_reach_their_pose),
+        cmocka_unit_test(two_end_effectors_each_reach_their_pose),
         cmocka_unit_test(a_mimic_joint_follows_in_inverse_kinematics),
         cmocka_unit_test(a_floating_body_reaches_a_pose),
         cmocka_unit_test(a_straight_move_says_how_far_it_got),
@@ -241,7 +241,7 @@ int main(void) {
         cmocka_unit_test(a_line_takes_the_time_of_a_trapezoid),
         cmocka_unit_test(a_corner_is_rounded_as_far_as_its_gap_allows),
         cmocka_unit_test(a_path_straight_from_a_plan_keeps_its_margin_and_its_callback),
-        cmocka_unit_test(a_continuous_joint_goes_the_short_way_from_where_it_is),
+        cmocka_unit_test(a_continuous_joint_takes_the_shorter_arc_from_where_it_is),
     };
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);
 }

@@ -1,4 +1,4 @@
-"""Poses and trajectories from the command line, judged by kinematics that is not the library's."""
+"""Tests poses and trajectories from the command line, against forward kinematics that is not the library's."""
 
 import csv
 import json
@@ -16,7 +16,7 @@ LIMITS = ["--limits", SHELF / "joint_limits.yaml"]
 FORWARD = about([0, 1, 0], math.pi / 2)
 
 
-def ball(*centre):
+def sphere(*centre):
     region = {"primitives": [{"type": "sphere", "dimensions": [0.01]}], "primitive_poses": [{"position": centre}]}
     return {"header": {"frame_id": "base"}, "link_name": "hand", "constraint_region": region}
 
@@ -49,10 +49,10 @@ class Motion(ProgramTest):
             self.assertLessEqual(angle_between(turn, FORWARD), 1e-3)
 
     def test_a_request_has_alternatives_an_offset_and_tolerances(self):
-        tip = ball(0.3, 0.4, 0.3) | {"target_point_offset": [0, 0, 0.1]}
+        tip = sphere(0.3, 0.4, 0.3) | {"target_point_offset": [0, 0, 0.1]}
         down = facing([1, 0, 0, 0], [0.01, 0.01, 3.15])
         goals = (
-            {"position_constraints": [ball(3, 0, 0)]},
+            {"position_constraints": [sphere(3, 0, 0)]},
             {"position_constraints": [tip], "orientation_constraints": [down]},
         )
         place, turn = poses(self.result(*self.request(*goals))["path"])[-1]
@@ -60,9 +60,9 @@ class Motion(ProgramTest):
         self.assertLess(tilt([1, 0, 0, 0], turn), 0.015)
 
     def test_what_is_not_supported_is_refused(self):
-        goal = {"position_constraints": [ball(0.3, 0.4, 0.3)]}
+        goal = {"position_constraints": [sphere(0.3, 0.4, 0.3)]}
         for key in ("position_constraints", "joint_constraints", "visibility_constraints"):
-            self.assert_refused("not supported", *self.request(goal, path_constraints={key: [ball(0, 0, 0)]}))
+            self.assert_refused("not supported", *self.request(goal, path_constraints={key: [sphere(0, 0, 0)]}))
         self.assert_refused("not supported", *self.request(goal, max_cartesian_speed=0.1))
         self.assert_refused(
             "joint 'turn' has no acceleration limit; give one with --limits",
@@ -80,7 +80,7 @@ class Motion(ProgramTest):
             "primitives": [{"type": "box", "dimensions": [0.01, 0.8, 0.01]}],
         }
         words = self.request(
-            {"position_constraints": [ball(0.3, 0.4, 0.3)]}, held=[{"link_name": "hand", "object": rod}]
+            {"position_constraints": [sphere(0.3, 0.4, 0.3)]}, held=[{"link_name": "hand", "object": rod}]
         )
         line = self.result(*words, status=1)
         self.assertEqual((line["status"], line["contact"]["link"]), ("invalid_start", "rod"))
@@ -98,8 +98,11 @@ class Motion(ProgramTest):
         self.assertEqual((line["path"], line["contact"]["other"]), ([], "middle_board"))
         self.assertAlmostEqual(poses(line["partial_path"])[-1][0][2], z * (1 - line["fraction"]), delta=1e-3)
 
-    def test_a_cup_stays_upright_in_every_row(self):
-        goal = {"position_constraints": [ball(0.69, 0, 0.48)], "orientation_constraints": [facing(FORWARD, [0.01] * 3)]}
+    def test_a_cup_stays_upright_at_every_sample(self):
+        goal = {
+            "position_constraints": [sphere(0.69, 0, 0.48)],
+            "orientation_constraints": [facing(FORWARD, [0.01] * 3)],
+        }
         by_flag = [*self.request(goal), "--upright", "hand"]
         for seed, kind in enumerate((None, 0, 1)):
             level = {
@@ -109,7 +112,7 @@ class Motion(ProgramTest):
             rows = self.result(*words, "--seed", seed, "--trajectory", 200, *LIMITS)["trajectory"]["position"]
             self.assertLess(max(tilt(FORWARD, turn) for _, turn in poses(rows)), 0.087)
 
-    def test_rows_keep_to_the_limits_and_are_written_three_ways(self):
+    def test_samples_keep_to_the_limits_and_are_written_in_three_formats(self):
         for seed, scale in ((1, 1), (2, 1), (3, 0.25)):
             line = self.result(
                 "plan",

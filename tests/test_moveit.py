@@ -175,7 +175,7 @@ class Yaml(MoveItTest):
         with self.refused("'id' is not an angle"):
             self.world("world: {collision_objects: [{id: !degrees 1}]}")
 
-    def test_merge_keys_give_way_to_own_keys_and_to_earlier_maps(self):
+    def test_merge_keys_yield_to_own_keys_and_to_earlier_maps(self):
         text = """
             parts:
               one: &one {id: a, pose: {position: [1, 0, 0]}}
@@ -233,7 +233,7 @@ class Objects(MoveItTest):
         with self.warned("a move ignores the shapes"):
             self.world(scene(pair, move | {"primitives": pair["primitives"]}))
 
-    def test_removal_spares_what_is_held(self):
+    def test_removal_spares_attached_objects(self):
         cup = holding(spheres("cup", (1, 0, 0)), is_diff=True)
         for name in ("cup", ""):
             world = self.world(scene({"id": name, "operation": 1}, spheres("wall", (3, 0, 0)), robot_state=cup))
@@ -242,12 +242,12 @@ class Objects(MoveItTest):
         self.assertEqual(self.gap(world, 0, 0, 0), math.inf)
 
     def test_spare_dimensions(self):
-        def ball(*sizes):
+        def sphere_scene(*sizes):
             return scene(spheres("a", (1, 1, 0)) | {"primitives": [{"type": 2, "dimensions": sizes}]})
 
-        self.assert_goal_blocked(ball(0.1, 0, 0), (1, 1, 0))
+        self.assert_goal_blocked(sphere_scene(0.1, 0, 0), (1, 1, 0))
         with self.warned("uses only the first 1"):
-            self.assert_spheres_at(self.world(ball(0.1, 5)), (1, 1, 0))
+            self.assert_spheres_at(self.world(sphere_scene(0.1, 5)), (1, 1, 0))
 
     def test_subframes_follow_their_object(self):
         a = spheres("a", (1, 1, 0), subframe_names=["tip"], subframe_poses=[at(1, 0, 1)])
@@ -326,7 +326,7 @@ class Objects(MoveItTest):
                 self.world(content)
 
 
-class HeldObjects(MoveItTest):
+class AttachedObjects(MoveItTest):
     WALL = spheres("wall", (5, 0, 0))
     PLANK = spheres("plank", (2, 0, 0))
 
@@ -354,7 +354,7 @@ class HeldObjects(MoveItTest):
         world.remove("plank")
         self.assert_spheres_at(world, (5, 0, 0))
 
-    def test_detaching_in_every_form(self):
+    def test_detaching_in_every_notation(self):
         def detached(link, name, is_diff=True):
             held = holding(self.PLANK, is_diff=is_diff)
             held["attached_collision_objects"].append({"link_name": link, "object": {"id": name, "operation": 1}})
@@ -374,7 +374,7 @@ class HeldObjects(MoveItTest):
             world = self.world(scene(self.WALL, robot_state=holding(self.PLANK, addition, is_diff=True)))
             self.assertAlmostEqual(self.gap(world, 0, 0, 0), gap, 4)
 
-    def test_an_obstacle_may_use_a_held_objects_frame_or_id(self):
+    def test_an_obstacle_may_use_an_attached_objects_frame_or_id(self):
         world = self.world(scene(spheres("a", (0, 1, 0), frame="plank"), robot_state=holding(self.PLANK)))
         self.assertAlmostEqual(self.gap(world, 0, 0, 0), 0.8, 4)
         with self.warned("both attached and in the world"):
@@ -425,7 +425,7 @@ class Requests(MoveItTest):
         with self.refused("negative"):
             self.request(goal(-1))
 
-    def test_a_held_objects_subframe_is_steered(self):
+    def test_an_attached_objects_subframe_is_steered(self):
         tool = spheres("tool", (1, 0, 0), subframe_names=["tip"], subframe_poses=[at(0, 2, 0)])
         end = self.plan(request(position("base", "tool/tip", 5, 5, 5)), self.world({"robot_state": holding(tool)}))[-1]
         np.testing.assert_allclose(end, [4, 3, 5], atol=2e-3)
@@ -467,7 +467,7 @@ class MovingFrames(MoveItTest):
         path = cw.plan(cw.Scene(cw.Arm(self.robot)), [0, 0, 0], pickle.loads(pickle.dumps(bound)))
         self.assertAlmostEqual(path.waypoints[-1, 2], -math.pi / 2, delta=1e-3)
 
-    def test_held_objects_move_and_obstacles_do_not(self):
+    def test_attached_objects_move_and_obstacles_do_not(self):
         turned = {"subframe_names": ["s"], "subframe_poses": [at(0, 0, 0, orientation=QUARTER_TURN)]}
         held = holding(spheres("tray", (0, 0, 1), **turned), link="torso")
         world = self.world(scene(spheres("post", (0, 0, 3), frame="torso"), robot_state=held))

@@ -1,3 +1,4 @@
+/* Tests cw_plan: its paths, statuses and seeds, continuous joints, and validity callbacks. */
 #include "support.h"
 
 static cw_status plan(rig *r, const double *start, const double *goal, cw_result *result) {
@@ -44,7 +45,7 @@ TEST(a_seed_gives_the_same_path_in_a_fresh_workspace_or_a_used_one) {
     JOINT("j", "continuous", "base", "tip", "<axis xyz='0 0 1'/>") extra
 // clang-format on
 
-TEST(a_continuous_joint_takes_the_short_way_and_is_written_unwrapped) {
+TEST(a_continuous_joint_takes_the_shorter_arc_and_is_written_unwrapped) {
     rig r = open_rig(SPINNER(""), NULL);
     cw_result result;
     OK(plan(&r, (double[]){3}, (double[]){-3}, &result));
@@ -58,7 +59,7 @@ TEST(a_continuous_joint_takes_the_short_way_and_is_written_unwrapped) {
     close_rig(&r);
 }
 
-TEST(a_continuous_joint_with_a_geared_follower_does_not_wrap) {
+TEST(a_continuous_joint_with_a_geared_mimic_joint_does_not_wrap) {
     rig r = open_rig(
         SPINNER(LINK("cog", "") JOINT("k", "continuous", "base", "cog", "<mimic joint='j' multiplier='0.5'/>")), NULL);
     cw_result result;
@@ -67,7 +68,7 @@ TEST(a_continuous_joint_with_a_geared_follower_does_not_wrap) {
     close_rig(&r);
 }
 
-TEST(each_way_of_failing_has_its_status) {
+TEST(each_kind_of_failure_has_its_status) {
     rig r = open_rig(SLIDER(SHAPE("sphere radius='0.1'", "0 0 0")), NULL);
     OK(cw_world_add_sphere(r.world, "rock", 0.2, AT(0, 0, 0), &last_error));
     cw_result result;
@@ -100,7 +101,7 @@ TEST(a_callback_alone_is_planned_around) {
     r.options.check.is_valid = outside_disc;
     r.options.check.user = &calls;
     r.options.check.step = 0.01;
-    const double shortest = 2 * sqrt(3) + M_PI / 3; /* Two tangents and an arc. */
+    const double shortest = 2 * sqrt(3) + M_PI / 3; /* The shortest path is two tangents and an arc. */
     for (r.options.seed = 1; r.options.seed <= 10; r.options.seed++) {
         OK(plan(&r, (double[]){-2, 0}, (double[]){2, 0}, &result));
         assert_true(!result.proved && result.length > shortest - 1e-3 && result.length < 1.15 * shortest);
@@ -135,7 +136,7 @@ TEST(a_callback_adds_to_the_proof) {
     close_rig(&r);
 }
 
-/* A square tube of 6 dimensions, 0.04 wide, with two bends: no long step fits in it. */
+/* The free space is a square tube in 6 dimensions, 0.04 wide, with two bends. No long step fits in it. */
 static bool in_tube(const double *q, void *user) {
     (void)user;
     bool is_inside = fabs(q[1] - fmin(fmax(q[0], 0.1), 0.2)) < 0.02;
@@ -144,7 +145,7 @@ static bool in_tube(const double *q, void *user) {
     return is_inside || q[0] > 0.3;
 }
 
-TEST(a_tree_finds_its_way_out_of_a_tube_far_narrower_than_its_range) {
+TEST(a_tree_grows_out_of_a_tube_far_narrower_than_its_range) {
     rig r = open_rig(SLIDER(""), NULL);
     OK(cw_scene_create_bare(6, (double[]){0, -3, -3, -3, -3, -3}, (double[]){3, 3, 3, 3, 3, 3}, NULL, &r.scene,
                             &last_error));
@@ -162,12 +163,12 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(check_accepts_what_plan_returns),
         cmocka_unit_test(a_seed_gives_the_same_path_in_a_fresh_workspace_or_a_used_one),
-        cmocka_unit_test(a_continuous_joint_takes_the_short_way_and_is_written_unwrapped),
-        cmocka_unit_test(a_continuous_joint_with_a_geared_follower_does_not_wrap),
-        cmocka_unit_test(each_way_of_failing_has_its_status),
+        cmocka_unit_test(a_continuous_joint_takes_the_shorter_arc_and_is_written_unwrapped),
+        cmocka_unit_test(a_continuous_joint_with_a_geared_mimic_joint_does_not_wrap),
+        cmocka_unit_test(each_kind_of_failure_has_its_status),
         cmocka_unit_test(a_callback_alone_is_planned_around),
         cmocka_unit_test(a_callback_adds_to_the_proof),
-        cmocka_unit_test(a_tree_finds_its_way_out_of_a_tube_far_narrower_than_its_range),
+        cmocka_unit_test(a_tree_grows_out_of_a_tube_far_narrower_than_its_range),
     };
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);
 }

@@ -1,11 +1,11 @@
-/* The proof on shapes whose answers can be worked out on paper. */
+/* Tests the collision proof on shapes whose answers can be worked out on paper. */
 #include "support.h"
 
 static void add_wall(rig *r, double thickness_m, double x) {
     OK(cw_world_add_box(r->world, "wall", (double[]){thickness_m, 4, 4}, AT(x, 0, 0), &last_error));
 }
 
-TEST(a_2_mm_ball_does_not_jump_a_wall_of_a_twentieth_of_a_mm) {
+TEST(a_2_mm_sphere_does_not_jump_a_wall_of_a_twentieth_of_a_mm) {
     rig r = open_rig(SLIDER(SHAPE("sphere radius='0.001'", "0 0 0")), NULL);
     uint64_t seed = 1;
     int jumped_when_sampled = 0;
@@ -24,11 +24,12 @@ TEST(a_2_mm_ball_does_not_jump_a_wall_of_a_twentieth_of_a_mm) {
         r.options.check.mode = CW_CHECK_SAMPLED;
         jumped_when_sampled += moves_freely(&r, -4, 4);
     }
-    assert_in_range(jumped_when_sampled, 170, 199); /* It meets the wall in 2 mm of every 31. */
+    assert_in_range(jumped_when_sampled, 170, 199); /* Samples 31 mm apart seldom hit a 2 mm contact. */
     close_rig(&r);
 }
 
-/* The ball's arc bulges toward the wall between any two samples, so this fails if either rule loses its sag. */
+/* The sphere's arc bulges toward the wall between any two samples. So this fails if the proof leaves out the sag, which
+ * is its bound on the distance between an arc and its chord. */
 static void swing_past_wall(const char *urdf, double outermost_m, double margin_m) {
     rig r = open_rig(urdf, NULL);
     r.options.check.margin_m = margin_m;
@@ -44,7 +45,7 @@ static void swing_past_wall(const char *urdf, double outermost_m, double margin_
 TEST(an_arc_is_not_taken_for_its_chord) {
     swing_past_wall(CRANK(SHAPE("sphere radius='0.05'", "1 0 0")), 1.05, 0);
     swing_past_wall(CRANK(SHAPE("sphere radius='0.05'", "0.1 0 0")), 0.15, 1);
-    swing_past_wall(CRANK(SHAPE("box size='0.2 0.6 0.1'", "0.3 0 0")), 0.5, 0); /* A corner at (0.4, 0.3). */
+    swing_past_wall(CRANK(SHAPE("box size='0.2 0.6 0.1'", "0.3 0 0")), 0.5, 0); /* It has a corner at (0.4, 0.3). */
 }
 
 TEST(a_contact_names_both_parts_with_its_depth_and_direction) {
@@ -125,7 +126,7 @@ TEST(a_robot_inside_a_mesh_obstacle_is_warned_of) {
     close_rig(&r);
 }
 
-/* Two balls on cranks whose axes are 1 m apart, 0.3 m out: at their nearest, 0.4 m less the two radii. */
+/* Two spheres rotate at a radius of 0.3 m about axes 1 m apart. Their least gap is 0.4 m less the two radii. */
 // clang-format off
 #define TWO_CRANKS \
     LINK("base", "") \
@@ -147,8 +148,8 @@ TEST(a_self_margin_holds_whatever_the_arm_was_made_for) {
     close_rig(&r);
 }
 
-TEST(a_motion_of_many_turns_is_checked_to_its_end) {
-    /* A screw: the ball advances 10 mm a radian. */
+TEST(a_motion_of_many_revolutions_is_checked_to_its_end) {
+    /* The robot is a screw, whose sphere advances 10 mm per radian. */
     rig r = open_rig(LINK("base", "") LINK("nut", "") LINK("tip", SHAPE("sphere radius='0.01'", "0 0.1 0"))
                          JOINT("turn", "continuous", "base", "nut", "")
                              JOINT("feed", "prismatic", "nut", "tip",
@@ -188,7 +189,7 @@ TEST(triangles_with_no_area_still_collide) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_2_mm_ball_does_not_jump_a_wall_of_a_twentieth_of_a_mm),
+        cmocka_unit_test(a_2_mm_sphere_does_not_jump_a_wall_of_a_twentieth_of_a_mm),
         cmocka_unit_test(an_arc_is_not_taken_for_its_chord),
         cmocka_unit_test(a_contact_names_both_parts_with_its_depth_and_direction),
         cmocka_unit_test(depths_are_right_where_shapes_meet_squarely),
@@ -196,7 +197,7 @@ int main(void) {
         cmocka_unit_test(a_primitive_is_solid_and_a_mesh_is_hollow),
         cmocka_unit_test(a_robot_inside_a_mesh_obstacle_is_warned_of),
         cmocka_unit_test(a_self_margin_holds_whatever_the_arm_was_made_for),
-        cmocka_unit_test(a_motion_of_many_turns_is_checked_to_its_end),
+        cmocka_unit_test(a_motion_of_many_revolutions_is_checked_to_its_end),
         cmocka_unit_test(a_path_beyond_a_limit_is_not_free_and_nan_is_refused),
         cmocka_unit_test(triangles_with_no_area_still_collide),
     };

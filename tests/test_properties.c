@@ -1,43 +1,44 @@
-/* The proof against the reference, on random robots. Each motion is made to graze: by a margin set at its true
- * clearance, or by an obstacle moved up to it. CLEARWAY_ROBOTS asks for a longer run. */
+/* Compares the collision proof with the reference checker on random robots. Each motion is made to graze, either by a
+ * margin equal to its true clearance or by moving an obstacle up to it. Set CLEARWAY_ROBOTS to the number of robots for
+ * a longer run. */
 #include "random_robot.h"
 
 #define PROMISE_M 1e-4 /* A motion that clears everything by this much is never refused. */
 
 enum { MOTIONS = 10 };
 
-typedef struct trial {
+typedef struct test_case {
     rig rig;
-    creature creature;
+    test_robot robot;
     double ends[2 * MAX_COLUMNS], *from, *to;
     int number, refusals, acceptances;
-} trial;
+} test_case;
 
-static bool batch_accepts(trial *t) {
+static bool batch_accepts(test_case *t) {
     bool is_accepted;
     OK(cw_check_edges(t->rig.workspace, scene_of(&t->rig), t->from, t->to, 1, &t->rig.options.check, &is_accepted,
                       &last_error));
     return is_accepted;
 }
 
-static void must_refuse(trial *t) {
+static void must_refuse(test_case *t) {
     REQUIRE(!is_free(&t->rig, t->ends, 2) && !batch_accepts(t), "robot %d: a motion is wrongly free", t->number);
     t->refusals++;
 }
 
-/* The reference may have missed the nearest pass, so it looks again where the library points. */
-static void must_accept(trial *t, const part *obstacle, double margin_m) {
+/* The reference may have missed the closest update_nearest, so it measures again at the library's contact. */
+static void must_accept(test_case *t, const test_shape *obstacle, double margin_m) {
     if (is_free(&t->rig, t->ends, 2)) {
         t->acceptances++;
         return;
     }
-    const double distance = nearest_at(&t->creature, obstacle, t->from, t->to, t->rig.contact.fraction).distance;
+    const double distance = nearest_at(&t->robot, obstacle, t->from, t->to, t->rig.contact.fraction).distance;
     REQUIRE(distance < margin_m + PROMISE_M, "robot %d: refused at %g m, with a margin of %g m: %s", t->number,
             distance, margin_m, last_error.message);
 }
 
-static void graze_by_margin(trial *t, const part *obstacle, double *margin_m) {
-    const double distance = nearest_along(&t->creature, obstacle, t->from, t->to).distance;
+static void graze_by_margin(test_case *t, const test_shape *obstacle, double *margin_m) {
+    const double distance = nearest_along(&t->robot, obstacle, t->from, t->to).distance;
     if (isinf(distance))
         return;
     *margin_m = distance < 1e-9 ? 0 : distance;
@@ -48,13 +49,13 @@ static void graze_by_margin(trial *t, const part *obstacle, double *margin_m) {
     *margin_m = 0;
 }
 
-static void graze_by_moving(trial *t, part obstacle) {
-    const witness w = nearest_along(&t->creature, &obstacle, t->from, t->to);
+static void graze_by_moving(test_case *t, test_shape obstacle) {
+    const witness w = nearest_along(&t->robot, &obstacle, t->from, t->to);
     if (w.distance < 2 * PROMISE_M)
         return;
     const vec at = obstacle.at;
-    const vec way = {w.from.x - w.to.x, w.from.y - w.to.y, w.from.z - w.to.z};
-    const vec touching = {at.x + way.x, at.y + way.y, at.z + way.z};
+    const vec shift = {w.from.x - w.to.x, w.from.y - w.to.y, w.from.z - w.to.z};
+    const vec touching = {at.x + shift.x, at.y + shift.y, at.z + shift.z};
     obstacle.at = touching;
     set_obstacle(&t->rig, &obstacle);
     must_refuse(t);
@@ -63,23 +64,23 @@ static void graze_by_moving(trial *t, part obstacle) {
     must_accept(t, &obstacle, 0);
 }
 
-static void choose_motion(trial *t, uint64_t *seed) {
+static void choose_motion(test_case *t, uint64_t *seed) {
     t->from = t->ends;
-    t->to = t->ends + t->creature.columns;
-    random_motion(seed, &t->creature, pow(draw(seed, 0, 1), 3), t->from, t->to);
+    t->to = t->ends + t->robot.columns;
+    random_motion(seed, &t->robot, pow(draw(seed, 0, 1), 3), t->from, t->to);
 }
 
-static void try_world(trial *t, uint64_t *seed) {
-    part obstacle = random_part(seed, draw(seed, 0.02, 0.4));
+static void try_world(test_case *t, uint64_t *seed) {
+    test_shape obstacle = random_shape(seed, draw(seed, 0.02, 0.4));
     obstacle.at = between((vec){0, 0, 0}, obstacle.at, draw(seed, 0.3, 1.2) / length_of(obstacle.at));
     set_obstacle(&t->rig, &obstacle);
     graze_by_margin(t, &obstacle, &t->rig.options.check.margin_m);
     graze_by_moving(t, obstacle);
 }
 
-static void try_self(trial *t, uint64_t *seed) {
-    /* Now and then the arm is made for the margin, so that its gates are put to the test. */
-    const double distance = nearest_along(&t->creature, NULL, t->from, t->to).distance;
+static void try_self(test_case *t, uint64_t *seed) {
+    /* Sometimes the arm is made for this margin. That tests the joint ranges in which it skips a pair of links. */
+    const double distance = nearest_along(&t->robot, NULL, t->from, t->to).distance;
     if (isfinite(distance) && draw(seed, 0, 1) < 0.3)
         t->rig.arm_options.self_margin_m = distance;
     graze_by_margin(t, NULL, &t->rig.options.check.self_margin_m);
@@ -94,10 +95,10 @@ static void try_robots(uint64_t seed, bool in_world) {
         if (variants[i].available && variants[i].backend == CW_BACKEND_CPU)
             variants[variant_count++] = variants[i];
     REQUIRE(variant_count > 0, "no variant runs here");
-    static trial t;
-    for (t = (trial){0}; t.number < robots; t.number++) {
-        t.creature = random_creature(&seed);
-        t.rig = open_creature(&t.creature, in_world);
+    static test_case t;
+    for (t = (test_case){0}; t.number < robots; t.number++) {
+        t.robot = random_robot(&seed);
+        t.rig = open_test_robot(&t.robot, in_world);
         for (int motion = 0; motion < MOTIONS; motion++) {
             use_variant(&t.rig, variants[motion % variant_count].name, 1);
             choose_motion(&t, &seed);
@@ -109,13 +110,13 @@ static void try_robots(uint64_t seed, bool in_world) {
     assert_true(t.refusals > robots * MOTIONS / 2 && t.acceptances > robots * MOTIONS / 3);
 }
 
-TEST(passes_by_an_obstacle_are_judged_as_the_reference_does) { try_robots(1, true); }
-TEST(passes_between_links_are_judged_as_the_reference_does) { try_robots(2, false); }
+TEST(motions_that_graze_an_obstacle_agree_with_the_reference) { try_robots(1, true); }
+TEST(motions_that_graze_another_link_agree_with_the_reference) { try_robots(2, false); }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(passes_by_an_obstacle_are_judged_as_the_reference_does),
-        cmocka_unit_test(passes_between_links_are_judged_as_the_reference_does),
+        cmocka_unit_test(motions_that_graze_an_obstacle_agree_with_the_reference),
+        cmocka_unit_test(motions_that_graze_another_link_agree_with_the_reference),
     };
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);
 }

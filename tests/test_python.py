@@ -1,4 +1,4 @@
-"""The Python package, as a user calls it."""
+"""Tests the Python package as a user calls it."""
 
 import math
 import multiprocessing
@@ -45,7 +45,7 @@ class Python(ProgramTest):
             self.world.add_box("wall", (1, wall_m, 1))
         return cw.Scene(self.arm, self.world)
 
-    def test_a_plan_is_the_commands(self):
+    def test_a_plan_equals_that_of_the_command_line(self):
         scene, request = shelf()
         path = cw.plan(scene, request.start, request.goals, seed=3, margin_m=0.002)
         line = self.result("plan", *ROBOT, *PROBLEM, "--seed", 3, "--margin", 0.002)
@@ -71,7 +71,7 @@ class Python(ProgramTest):
             cw.check_path(scene, path)
         self.assertEqual(sorted(np.sign(route[1, 1]) for route in cw.plan_routes(scene, [-2, 0], [2, 0], 2)), [-1, 1])
 
-    def test_batches_and_clearances_agree_with_paper(self):
+    def test_batches_and_clearances_agree_with_geometry_worked_out_on_paper(self):
         scene, states = self.scene(2), np.random.default_rng(1).uniform(-2, 2, (20000, 2))
         gaps = np.linalg.norm(np.maximum(abs(states) - [0.5, 1], 0), axis=1) - 0.1
         sure = abs(gaps) > 1e-4
@@ -153,12 +153,14 @@ class Python(ProgramTest):
     def test_a_callback_senses_again(self):
         self.world.add_box("wall", (0.2, 20, 1))
         asked, truth = [], cw.Scene(self.arm, cw.World(self.arm.robot))
-        doubt = {"planner": "uncertain-prm", "position_m": 0.3, "certainty": 0.9, "timeout_s": 100}
+        uncertain = {"planner": "uncertain-prm", "position_m": 0.3, "certainty": 0.9, "timeout_s": 100}
         with self.assertRaises(cw.Uncertain) as caught:
-            cw.plan(self.scene(), [-3, 0], [3, 0], **doubt)
+            cw.plan(self.scene(), [-3, 0], [3, 0], **uncertain)
         self.assertEqual(caught.exception.result.refine.shape[1:], (2, 3))
         self.assertGreaterEqual(
-            cw.plan(self.scene(), [-3, 0], [3, 0], sense=lambda boxes: asked.append(boxes) or truth, **doubt).certainty,
+            cw.plan(
+                self.scene(), [-3, 0], [3, 0], sense=lambda boxes: asked.append(boxes) or truth, **uncertain
+            ).certainty,
             0.9,
         )
         self.assertTrue(asked)

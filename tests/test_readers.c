@@ -1,4 +1,4 @@
-/* What the files mean, seen by where the shapes end up; and what is said of bad ones. */
+/* Tests the file readers by measuring where the shapes end up, and checks the messages for bad files. */
 #include <sys/stat.h>
 
 #include "support.h"
@@ -6,7 +6,7 @@
 #define DOT SHAPE("sphere radius='0'", "0 0 0")
 #define ORIGIN ((double[]){0})
 
-/* How far the robot reaches along x, from its gap to a far wall. */
+/* Returns how far the robot reaches along x, measured by its gap to a far wall. */
 static double reach_x(rig *r, const double *q) {
     OK(cw_world_add_box(r->world, "ruler", (double[]){2, 200, 200}, AT(51, 0, 0), &last_error));
     return 50 - gap_at(r, q);
@@ -37,7 +37,7 @@ TEST(meshes_of_each_format_are_read_and_scaled) {
     write_file("a.STL", "solid a\n" FACET "endsolid a\n");
     mesh_reaches("filename='a.STL'", 1.5);
     mesh_reaches("filename='a.STL' scale='-0.5 1 1'", 1);
-    write_binary_stl("b.stl", 1, 84 + 50 + 6); /* With bytes to spare. */
+    write_binary_stl("b.stl", 1, 84 + 50 + 6); /* The file has trailing bytes. */
     mesh_reaches("filename='b.stl'", 1.5);
     write_file("c.obj", "\xef\xbb\xbfv 0 0 0\r\nv 0 1 0\r\nv 0.25 1 0\r\nv 0.75 0 0\r\nf 1 2 3 4\r\n");
     mesh_reaches("filename='c.obj'", 0.75);
@@ -99,11 +99,11 @@ TEST(mimic_chains_fold_and_held_joints_rest_within_their_limits) {
     close_rig(&r);
 }
 
-#define BALL SHAPE("sphere radius='0.1'", "0 0 0")
+#define SPHERE SHAPE("sphere radius='0.1'", "0 0 0")
 #define SPIN(name, parent, child) JOINT(name, "continuous", parent, child, "")
 #define TREE                                                                                                           \
-    LINK("base", BALL)                                                                                                 \
-    LINK("a", BALL) LINK("b", "") LINK("c", "") SPIN("z", "base", "a") SPIN("y", "base", "b") SPIN("x", "b", "c")
+    LINK("base", SPHERE)                                                                                               \
+    LINK("a", SPHERE) LINK("b", "") LINK("c", "") SPIN("z", "base", "a") SPIN("y", "base", "b") SPIN("x", "b", "c")
 
 static void group_is(rig *r, const char *group, const char *expected) {
     r->arm_options.group = group;

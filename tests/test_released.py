@@ -85,7 +85,7 @@ class Released(ProgramTest):
         line = self.result("plan", *example("slit"), "--roadmap", RELEASED / "slit.roadmap", "--timeout", 300)
         self.assertEqual((line["planner"], line["proved"]), ("predictive-prm", True))
 
-    def test_results_are_judged_reported_shown_and_keep_their_keys(self):
+    def test_results_are_validated_reported_shown_and_keep_their_keys(self):
         file, robot = self.stored / "results.jsonl", ["--robot", "scenes/slit/robot.urdf"]
         verdicts = json_lines(self.clearway("check", *robot, "--path", file, "--json").stdout)
         self.assertEqual([verdict["free"] for verdict in verdicts], [True, None])

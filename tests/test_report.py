@@ -1,4 +1,4 @@
-"""`report`, on lines whose statistics are worked out on paper."""
+"""Tests the `report` command on result lines whose statistics are worked out on paper."""
 
 import csv
 import html.parser

@@ -1,3 +1,5 @@
+"""Tests building, saving and loading roadmaps from the command line, including damaged files."""
+
 import json
 import zlib
 
@@ -52,7 +54,7 @@ class RoadmapFiles(ProgramTest):
         self.clearway("roadmap", *robot, *SLIT[2:], "--request", "high.yaml", "--out", "map")
         self.assert_free(robot, self.result("plan", *robot, *SLIT[2:], *ACROSS, "--roadmap", "map", "--no-simplify"))
 
-    def test_a_bad_file_exits_2_and_says_which_way(self):
+    def test_a_bad_file_exits_2_and_says_what_is_wrong(self):
         self.clearway("roadmap", *SLIT, "--planner", "model-prm", "--nodes", 20, "--out", "map")
         good = (self.folder / "map").read_bytes()
 

@@ -1,3 +1,4 @@
+/* Tests the roadmap planners, roadmaps that are reused in a changing scene, and the k shortest paths. */
 #include "graph/shortest_paths.h"
 #include "support.h"
 
@@ -97,7 +98,7 @@ TEST(a_kept_roadmap_follows_a_changing_scene) {
         scene_of(&r);
         r.options.roadmap = build(&r, planners[p], 300);
         r.options.simplify = false;
-        for (int round = 0; round < 4; round++) { /* A thin wall, open at one end and then at the other. */
+        for (int round = 0; round < 4; round++) { /* The thin wall is open at alternate ends. */
             clear_world(&r);
             OK(cw_world_add_box(r.world, "wall", (double[]){0.001, 4, 1}, AT(0, round % 2 ? -0.7 : 0.7, 0),
                                 &last_error));
@@ -143,7 +144,7 @@ static void list_lengths(const cw_graph *graph, int node, unsigned seen, double 
         }
 }
 
-TEST(the_next_shortest_ways_are_all_the_ways_in_order) {
+TEST(the_k_shortest_paths_are_all_the_paths_in_order) {
     cw_axis axes[] = {cw_endless_axis("x", false), cw_endless_axis("y", true)};
     const cw_space space = {.dimension = 2, .axes = axes};
     uint64_t seed = 6;
@@ -173,7 +174,7 @@ TEST(the_next_shortest_ways_are_all_the_ways_in_order) {
             int match = 0;
             while (match < count && lengths[match] != length)
                 match++;
-            REQUIRE(match < count && length >= last - 1e-5, "way %d is out of place", found);
+            REQUIRE(match < count && length >= last - 1e-5, "path %d is out of place", found);
             lengths[match] = -1;
             last = length;
         }
@@ -189,7 +190,7 @@ int main(void) {
         cmocka_unit_test(threads_and_a_file_change_no_graph),
         cmocka_unit_test(a_kept_roadmap_follows_a_changing_scene),
         cmocka_unit_test(a_change_that_no_fingerprint_sees_is_still_caught),
-        cmocka_unit_test(the_next_shortest_ways_are_all_the_ways_in_order),
+        cmocka_unit_test(the_k_shortest_paths_are_all_the_paths_in_order),
     };
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);
 }

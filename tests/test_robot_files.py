@@ -12,7 +12,7 @@ import numpy as np
 from program import ProgramTest
 from test_sensed_files import png
 
-BALL = '<collision><geometry><sphere radius="0.01"/></geometry></collision>'
+SPHERE = '<collision><geometry><sphere radius="0.01"/></geometry></collision>'
 ROD = '<collision><origin xyz="0.5 0 0"/><geometry><box size="1 0.05 0.05"/></geometry></collision>'
 DEGREES = """joint_limits:
   j:
@@ -38,7 +38,7 @@ def mimic(leader, multiplier, offset=0):
     return f'<mimic joint="{leader}" multiplier="{multiplier}" offset="{offset}"/>'
 
 
-def chain(*joints, tip=BALL):
+def chain(*joints, tip=SPHERE):
     """Each joint is its name, its kind and its content, and its child link has the same name."""
     text, parent = '<link name="base"/>', "base"
     for i, (name, kind, content) in enumerate(joints):
@@ -306,7 +306,7 @@ class Packages(RobotFileTest):
 
 class UnreadParts(RobotFileTest):
     def test_a_visual_is_checked_only_if_asked(self):
-        urdf = SWING.replace("collision", "visual").replace('"base"/>', f'"base">{BALL}<visual/></link>', 1)
+        urdf = SWING.replace("collision", "visual").replace('"base"/>', f'"base">{SPHERE}<visual/></link>', 1)
         for use_visual, unchecked, gap in ((False, ["j"], math.inf), (True, [], 0.9)):
             says = [f"link '{name}' has a <visual>" for name in unchecked]
             original = self.robot(urdf, use_visual=use_visual, says=says)
@@ -368,7 +368,7 @@ def bmp(bits, row, palette=b""):
 
 class Maps(RobotFileTest):
     def cells(self, image, count, says=(), **keys):
-        """A row of cells of a metre: '#' for occupied, '?' for unknown and '.' for free."""
+        """Returns a row of one-metre cells, with '#' for occupied, '?' for unknown and '.' for free."""
         keys = {"negate": 0, "occupied_thresh": 0.65, "free_thresh": 0.2} | keys
         (self.folder / "image").write_bytes(image)
         text = "image: image\nresolution: 1\norigin: [0, 0, 0]\n" + "".join(f"{k}: {v}\n" for k, v in keys.items())

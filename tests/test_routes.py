@@ -1,3 +1,5 @@
+"""Tests that path deformation roadmaps and routes cover the homotopy classes, as counted by windings.py."""
+
 import json
 import math
 import os
@@ -7,7 +9,7 @@ from xml.etree import ElementTree
 from program import SCENES, ProgramTest, example
 from windings import ISLANDS, PILLARS, circled, square_classes, windings
 
-# A sanitized run looks for faults of memory, which the first seeds show as well as all.
+# A sanitized run looks for memory errors, and the first few seeds are enough for that.
 SEEDS = range(1, 3 if os.environ.get("CLEARWAY_SANITIZED") else 11)
 PATIENT = ["--timeout", 600]
 PLANNERS = ["rrt-connect", "prm", "bridge-prm", "lazy-prm", "model-prm", "predictive-prm", "visibility-prm", "pdr"]
@@ -38,7 +40,7 @@ class Roadmaps(ProgramTest):
         self.assertEqual(circled(built["nodes"], built["edges"], PILLARS), 8)
         self.assertLessEqual(len(built["nodes"]), 50)
 
-    def test_the_square_passes_in_four_ways(self):
+    def test_the_square_passes_in_four_orientations(self):
         maps = [self.build("square", seed) for seed in SEEDS]
         self.assertLessEqual(sum(square_classes(built["nodes"], built["edges"]) < 4 for built in maps), 1)
         if len(maps) == 10:
@@ -66,7 +68,7 @@ class Routes(ProgramTest):
         lines = "\n".join(json.dumps(line | route) for route in line.get("routes", [{}]))
         self.clearway("check", *flags, "--path", "-", stdin=lines)
 
-    def test_five_routes_wind_in_five_ways(self):
+    def test_five_routes_have_five_different_winding_numbers(self):
         for seed in SEEDS:
             line = self.result("routes", *example("pillars"), "--count", 5, "--seed", seed, *PATIENT)
             lengths = [route["length"] for route in line["routes"]]
@@ -122,7 +124,7 @@ class Routes(ProgramTest):
                     self.assertEqual(line["joint_names"][-1], last)
                     self.assert_all_free(example(name), line)
 
-    def test_a_floating_joint_turns_the_short_way_and_needs_bounds(self):
+    def test_a_floating_joint_rotates_by_the_shorter_arc_and_needs_bounds(self):
         flyer = [*example("flyer")[:4], "--group", "all", "--start", "0,0,0,0,0,0,1"]
         bounds = ["--bounds", "-1,-1,-1,3,1,1"]
         line = self.result("plan", *flyer, *bounds, "--goal", "2,0,0,0,0,-0.6,-0.8")

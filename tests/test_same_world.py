@@ -1,4 +1,4 @@
-"""One random world, described in many ways, gives the verdicts that its geometry gives on paper."""
+"""However a random world is described, checks in it must agree with distances computed directly from its geometry."""
 
 import json
 import math
@@ -36,7 +36,7 @@ def random_pose(draw):
 
 
 def random_world(draw):
-    """Objects by name, each a list of (kind, MoveIt's dimensions, pose in the world)."""
+    """Returns objects by name, each a list of (kind, MoveIt's dimensions, pose in the world)."""
     sizes = {"box": 3, "sphere": 1, "cylinder": 2}
     return {
         f"object{i}": [
@@ -81,7 +81,7 @@ def plainly(world, draw):
 
 
 def in_other_frames(world, draw):
-    """A link at the scene's robot state, a fixed transform, an earlier object, and a subframe of one."""
+    """Uses the frames of a link, a fixed transform, an earlier object, and an object's subframe."""
     (a, b, c, d), origins = world.items(), [random_pose(draw) for _ in world]
     x, fixed, subframe = draw.uniform(-1, 1), random_pose(draw), random_pose(draw)
     camera = [x, 0, 1], [0, 0, math.sqrt(0.5), math.sqrt(0.5)]
@@ -174,7 +174,7 @@ def in_python(robot, world, draw):
 
 
 def in_c(robot, world):
-    """By the C functions themselves."""
+    """Builds the world by calling the C functions directly."""
     made = cw.World(robot)
     for name, shapes in world.items():
         for kind, size, pose in shapes:
@@ -205,11 +205,11 @@ class SameWorld(ProgramTest):
             for describe in (plainly, in_other_frames, by_appending, by_moving, as_a_diff, with_tags, as_scene_text):
                 name = describe.__name__
                 file = self.write(name + (".scene" if describe is as_scene_text else ".yaml"), describe(world, draw))
-                with self.subTest(seed=seed, way=name + ", by the command"):
+                with self.subTest(seed=seed, description=name + ", by the command"):
                     self.assertEqual(self.verdicts_by_command(file, states[:40].tolist()), is_free[:40])
                     worlds[name] = cw.World(robot, file)
             scenes = {name: cw.Scene(arm, made) for name, made in worlds.items()}
             scenes |= {name + ", pickled": pickle.loads(pickle.dumps(made)) for name, made in scenes.items()}
             for name, made in (scenes | {"c": cw.Scene(arm, in_c(robot, world))}).items():
-                with self.subTest(seed=seed, way=name):
+                with self.subTest(seed=seed, description=name):
                     self.assertEqual(cw.check_states(made, states).tolist(), is_free)

@@ -1,3 +1,4 @@
+/* Tests point clouds and occupancy grids against a brute-force check of every point and cell. */
 #include "support.h"
 
 #define HALF_X 0.3
@@ -6,18 +7,18 @@
 #define RADIUS 0.004
 
 // clang-format off
-#define SKATE(geometry) \
+#define PLANAR_ROBOT(geometry) \
     LINK("base", "") LINK("a", "") LINK("b", "") LINK("skate", SHAPE(geometry, "0 0 0")) \
     JOINT("x", "prismatic", "base", "a", AXIS("1 0 0", "-3", "3")) \
     JOINT("y", "prismatic", "a", "b", AXIS("0 1 0", "-3", "3")) \
     JOINT("turn", "revolute", "b", "skate", AXIS("0 0 1", "-4", "4"))
 // clang-format on
 
-static rig open_skate(bool is_mesh) {
+static rig open_planar_robot(bool is_mesh) {
     write_file("box.obj", "v -0.3 -0.1 -0.05\nv 0.3 -0.1 -0.05\nv 0.3 0.1 -0.05\nv -0.3 0.1 -0.05\nv -0.3 -0.1 0.05\nv "
                           "0.3 -0.1 0.05\nv 0.3 0.1 0.05\n"
                           "v -0.3 0.1 0.05\nf 4 3 2 1\nf 5 6 7 8\nf 1 2 6 5\nf 2 3 7 6\nf 3 4 8 7\nf 4 1 5 8\n");
-    return open_rig(is_mesh ? SKATE("mesh filename='box.obj'") : SKATE("box size='0.6 0.2 0.1'"), NULL);
+    return open_rig(is_mesh ? PLANAR_ROBOT("mesh filename='box.obj'") : PLANAR_ROBOT("box size='0.6 0.2 0.1'"), NULL);
 }
 
 static double gap_to_point(const double *q, double cosine, double sine, const float *p) {
@@ -29,7 +30,8 @@ static double gap_to_point(const double *q, double cosine, double sine, const fl
     return sqrt(x * x + y * y + z * z);
 }
 
-/* To every point, at `steps` + 1 states of the edge. Only a point that could beat the least so far is followed. */
+/* Returns the least distance to any point, over `steps` + 1 states of the edge. It skips the states at which a point
+ * cannot be nearer than the least so far. */
 static double gap_to_cloud(const double *from, const double *to, int steps, const float *xyz, int count) {
     double least = INFINITY;
     double q[201][5];
@@ -43,12 +45,12 @@ static double gap_to_cloud(const double *from, const double *to, int steps, cons
         for (int step = 0; step <= steps;) {
             const double gap = gap_to_point(q[step], q[step][3], q[step][4], p);
             least = fmin(least, gap);
-            step += 1 + (int)((gap - least) / 0.0015); /* No point of the skate moves further in a step. */
+            step += 1 + (int)((gap - least) / 0.0015); /* No point of the robot moves more than 1.5 mm in a step. */
         }
     return least - RADIUS;
 }
 
-/* A slanted wall, a post, a crowd at one spot, a ceiling, and strays as far as 100 m off. */
+/* The cloud has a slanted wall, a post, many coincident points, a ceiling, and outliers up to 100 m away. */
 static float *draw_cloud(int count, uint64_t *seed) {
     float *xyz = calloc(3 * (size_t)count + 1, sizeof *xyz);
     REQUIRE(xyz, "no memory");
@@ -75,12 +77,13 @@ static bool passes(rig *r, const double *from, const double *to, bool is_state, 
     return is_clear;
 }
 
-/* Each motion is made to graze, by a margin just above and just below its gap. Returns how many touched as they were.
+/* Checks random motions with margins just above and just below their clearance. Returns how many of them collide with
+ * no margin.
  */
 static int compare_verdicts(rig *r, const float *xyz, int count, bool is_mesh, uint64_t *seed) {
     int touching = 0;
-    for (int trial = 0; trial < 30; trial++) {
-        const bool is_state = trial % 2;
+    for (int motion = 0; motion < 30; motion++) {
+        const bool is_state = motion % 2;
         double ends[2][3];
         for (int k = 0; k < 3; k++) {
             ends[0][k] = draw(seed, -1.6, 1.6);
@@ -93,15 +96,15 @@ static int compare_verdicts(rig *r, const float *xyz, int count, bool is_mesh, u
         if (count == 0 || (is_mesh && gap <= -RADIUS))
             continue; /* A point may lie inside a mesh. */
         touching += gap <= 0;
-        REQUIRE(!passes(r, ends[0], ends[1], is_state, fmax(gap + 1e-6, 0)), "trial %d, with a gap of %g, passes",
-                trial, gap);
-        REQUIRE(!is_free(r, ends[0], 2), "trial %d, with a gap of %g, is judged free", trial, gap);
+        REQUIRE(!passes(r, ends[0], ends[1], is_state, fmax(gap + 1e-6, 0)), "motion %d, with a gap of %g, passes",
+                motion, gap);
+        REQUIRE(!is_free(r, ends[0], 2), "motion %d, with a gap of %g, is reported free", motion, gap);
         if (gap <= slack)
             continue;
         r->options.check.margin_m = gap - slack;
-        REQUIRE(is_free(r, ends[0], 2), "trial %d, with a gap of %g, is refused", trial, gap);
+        REQUIRE(is_free(r, ends[0], 2), "motion %d, with a gap of %g, is refused", motion, gap);
         if (gap < 0.3)
-            REQUIRE(passes(r, ends[0], ends[1], is_state, gap - slack), "trial %d, with a gap of %g, fails", trial,
+            REQUIRE(passes(r, ends[0], ends[1], is_state, gap - slack), "motion %d, with a gap of %g, fails", motion,
                     gap);
     }
     return touching;
@@ -113,12 +116,12 @@ TEST(verdicts_match_a_test_of_every_point) {
     uint64_t seed = 7;
     int touching = 0;
     for (int is_mesh = 0; is_mesh < 2; is_mesh++) {
-        rig r = open_skate(is_mesh);
+        rig r = open_planar_robot(is_mesh);
         for (int v = 0; v < COUNT(variants); v++) {
             use_variant(&r, variants[v], 1);
             for (int c = 0; c < COUNT(counts); c++) {
                 float *xyz = draw_cloud(counts[c], &seed);
-                const int first = v % 2 * counts[c] / 2; /* Every other time, in two clouds. */
+                const int first = v % 2 * counts[c] / 2; /* Every other variant gets two clouds. */
                 const cw_sensed_options options = {.point_radius_m = RADIUS};
                 clear_world(&r);
                 OK(cw_world_add_cloud(r.world, "a", &(cw_cloud){xyz, NULL, first}, &options, &last_error));
@@ -140,12 +143,12 @@ TEST(exactly_the_points_near_the_robot_are_removed) {
     const double padding_m = 0.02;
     uint64_t seed = 3;
     for (int is_mesh = 0; is_mesh < 2; is_mesh++) {
-        rig r = open_skate(is_mesh);
+        rig r = open_planar_robot(is_mesh);
         scene_of(&r);
         const cw_arm *arm = r.arm;
         cw_sensed_options options = {AT(0, 0, 1), 0, .arm = arm, .state = q, .padding_m = padding_m};
         int removed = 0;
-        for (int trial = 0; trial < 300; trial++) {
+        for (int motion = 0; motion < 300; motion++) {
             const float p[] = {(float)draw(&seed, 0.2, 0.8), (float)draw(&seed, -0.45, 0.05),
                                (float)draw(&seed, -0.09, 0.09)};
             const float seen[] = {p[0], p[1], p[2] - 1};
@@ -171,8 +174,8 @@ TEST(a_grid_collides_as_its_cells_do_as_boxes) {
     uint64_t seed = 5;
     for (int has_columns = 0; has_columns < 2; has_columns++) {
         unsigned char cells[Z * Y * X];
-        rig grid = open_skate(true);
-        rig boxes = open_skate(true);
+        rig grid = open_planar_robot(true);
+        rig boxes = open_planar_robot(true);
         for (int i = 0; i < (has_columns ? 1 : Z) * Y * X; i++) {
             const int x = i % X;
             const int y = i / X % Y;

@@ -1,4 +1,4 @@
-"""Clouds and maps from files. A ball of 1 cm feels for what was read."""
+"""Tests the readers of point clouds and maps, by probing what was read with a sphere of 1 cm."""
 
 import json
 import math
@@ -31,9 +31,9 @@ def png(rows, colour_type, pixel):
 class SensedFiles(ProgramTest):
     def setUp(self):
         super().setUp()
-        ball = "<collision><geometry><sphere radius='0.01'/></geometry></collision>"
+        sphere = "<collision><geometry><sphere radius='0.01'/></geometry></collision>"
         joints = "".join(
-            f"<link name='{axis}'>{ball * (axis == 'z')}</link><joint name='{axis}' type='prismatic'>"
+            f"<link name='{axis}'>{sphere * (axis == 'z')}</link><joint name='{axis}' type='prismatic'>"
             f"<parent link='{parent}'/><child link='{axis}'/>"
             f"<axis xyz='{along}'/><limit lower='-50' upper='50'/></joint>"
             for parent, axis, along in (("o", "x", "1 0 0"), ("x", "y", "0 1 0"), ("y", "z", "0 0 1"))

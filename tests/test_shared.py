@@ -1,4 +1,4 @@
-"""Real robots and problems, judged by an outside referee. They are not in the repository."""
+"""Validates plans for real robots with an outside checker. The robots and problems are not in the repository."""
 
 import csv
 import json

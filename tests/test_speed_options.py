@@ -1,4 +1,4 @@
-"""--optimize, --race, and the cache of prepared robots."""
+"""Tests --optimize, --race, and the cache of prepared robots."""
 
 import math
 import signal
@@ -15,7 +15,7 @@ PUCK = """<robot name="r"><link name="base"/><link name="mid"/>
 POST = "world: {collision_objects: [{id: post, primitives: [{type: cylinder, dimensions: [1, 0.9]}], primitive_poses: [{position: [0, 0.4, 0]}]}]}"
 
 
-def ball_mesh(radius):
+def sphere_mesh(radius):
     rings = [(math.sin(i * math.pi / 40), math.cos(i * math.pi / 40)) for i in range(41)]
     points = [(r * math.cos(k * math.pi / 40), r * math.sin(k * math.pi / 40), z) for r, z in rings for k in range(80)]
     faces = [(80 * i + k + 1, 80 * i + (k + 1) % 80 + 1) for i in range(40) for k in range(80)]
@@ -64,7 +64,7 @@ class SpeedOptions(ProgramTest):
             self.folder / "cache",
         )
         for radius in (0.1, 0.5):
-            self.write("ball.obj", ball_mesh(radius))
+            self.write("ball.obj", sphere_mesh(radius))
             expected = self.result(*words, CLEARWAY_CACHE="")["path"]
             for harm in (
                 None,

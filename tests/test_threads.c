@@ -1,4 +1,4 @@
-/* Threads that share a scene, and cancelling. `./dev threads` runs this under ThreadSanitizer. */
+/* Tests threads that share a scene, and cancelling. `./dev threads` runs this under ThreadSanitizer. */
 #include <pthread.h>
 #include <unistd.h>
 
@@ -12,7 +12,7 @@ typedef struct job {
     double lengths[2];
 } job;
 
-/* In the shared scene, and in one of its own from the shared world, whose mesh all of them prepare at once. */
+/* Plans in the shared scene, and in a new scene of the shared world. All threads prepare that world's mesh at once. */
 static void *work(void *user) {
     job *j = user;
     cw_workspace *workspace;

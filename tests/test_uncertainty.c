@@ -1,3 +1,4 @@
+/* Tests planning under sensing errors: collision probabilities, sensing again, and fitting the model of grid cells. */
 #include "support.h"
 
 #define PUCK SCENES "/yard/robot.urdf"
@@ -9,7 +10,7 @@ static void add_wall(cw_world *world, const char *name, double low_y, double hig
     OK(cw_world_add_box(world, name, (double[]){0.2, high_y - low_y, 2}, AT(0, (low_y + high_y) / 2, 0), &last_error));
 }
 
-/* A wall along x = 0, with a door at that y which leaves 3 cm on each side of the puck. */
+/* Adds a wall along x = 0, with a door at y that leaves 3 cm on each side of the puck. */
 static void add_door(cw_world *world, double y, bool has_detour) {
     add_wall(world, "south", -6, y - PUCK_RADIUS - 0.03);
     add_wall(world, "north", y + PUCK_RADIUS + 0.03, has_detour ? 2.5 : 6);
@@ -45,7 +46,7 @@ TEST(certainty_is_the_gaussian_of_the_clearance) {
         const double gap = cm / 100.0;
         const double from[] = {-2, 3};
         const double to[] = {-0.1 - PUCK_RADIUS - gap, 3.5};
-        const double slack = gap > 0 ? 0 : 0.03; /* A depth is that of the balls around the puck. */
+        const double slack = gap > 0 ? 0 : 0.03; /* Depth is measured on the spheres that cover the puck. */
         double certainty;
         OK(cw_edge_certainties(r.workspace, scene_of(&r), from, to, 1, NULL, &r.options.errors, &certainty,
                                &last_error));
@@ -66,7 +67,7 @@ TEST(a_wide_detour_beats_a_tight_door) {
         assert_true(crossing_y(&result) > 2.5 && result.proved && result.certainty >= raw.certainty &&
                     result.length <= raw.length);
         assert_true(result.certainty >= 0.95);
-        r.options.check.margin_m = 0.1645; /* 1.645 deviations hold 95%. */
+        r.options.check.margin_m = 0.1645; /* The 95% quantile is 1.645 standard deviations. */
         assert_true(is_free(&r, result.waypoints, result.waypoint_count));
         r.options.check.margin_m = 0;
     }
@@ -121,7 +122,7 @@ TEST(a_lone_tight_door_is_uncertain_until_it_is_sensed) {
     close_rig(&r);
 }
 
-TEST(an_exact_obstacle_is_proved_and_has_no_doubt) {
+TEST(an_exact_obstacle_is_proved_and_adds_no_collision_probability) {
     rig r = open_door(false);
     cw_result result;
     r.options.errors.exact_names = (const char *[]){"north", "south"};
@@ -144,7 +145,7 @@ TEST(another_planner_only_reports_its_certainty) {
     close_rig(&r);
 }
 
-TEST(a_link_that_does_not_move_has_no_doubt) {
+TEST(a_link_that_does_not_move_adds_no_collision_probability) {
     rig r =
         open_rig(LINK("base", SHAPE("sphere radius='0.5'", "0 0 0")) LINK("tip", SHAPE("sphere radius='0.1'", "0 0 2"))
                      JOINT("j", "prismatic", "base", "tip", AXIS("1 0 0", "-5", "5")),
@@ -179,7 +180,8 @@ TEST(a_kept_roadmap_answers_again_from_its_cache) {
 
 enum { SIDE = 200 };
 
-/* A wall 20 cm thick with one door, 0.8 m wide, in cells of 5 cm. Some are flipped, but none in the boxes. */
+/* Adds a wall 20 cm thick with one door, 0.8 m wide, in cells of 5 cm. Cells outside the boxes are flipped with
+ * probability `error`. */
 static void add_noisy_wall(cw_world *world, double error, uint64_t seed, const cw_box *boxes, int count) {
     static unsigned char cells[SIDE * SIDE];
     for (int i = 0; i < SIDE * SIDE; i++) {
@@ -306,9 +308,9 @@ int main(void) {
         cmocka_unit_test(certainty_is_the_gaussian_of_the_clearance),
         cmocka_unit_test(a_wide_detour_beats_a_tight_door),
         cmocka_unit_test(a_lone_tight_door_is_uncertain_until_it_is_sensed),
-        cmocka_unit_test(an_exact_obstacle_is_proved_and_has_no_doubt),
+        cmocka_unit_test(an_exact_obstacle_is_proved_and_adds_no_collision_probability),
         cmocka_unit_test(another_planner_only_reports_its_certainty),
-        cmocka_unit_test(a_link_that_does_not_move_has_no_doubt),
+        cmocka_unit_test(a_link_that_does_not_move_adds_no_collision_probability),
         cmocka_unit_test(a_kept_roadmap_answers_again_from_its_cache),
         cmocka_unit_test(noise_closes_no_door_and_hides_no_wall),
         cmocka_unit_test(sensed_cells_are_proved),

@@ -1,4 +1,4 @@
-"""The page, in headless Chromium."""
+"""Tests the viewer's page in headless Chromium."""
 
 import json
 import shutil
