@@ -201,7 +201,7 @@ witness nearest_along(const test_robot *c, const test_shape *obstacle, const dou
     double best_u = 0;
     double least = INFINITY;
     for (int i = 0; i <= SAMPLES + 24 && least > 0; i++) {
-        /* Sample evenly at first, and compose ever closer on each side of the best sample. */
+        /* Sample evenly at first, and then ever closer on each side of the best sample. */
         const int refinement = i - SAMPLES - 1;
         const double u = refinement < 0
                              ? (double)i / SAMPLES
