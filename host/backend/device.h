@@ -21,13 +21,13 @@ int cw_device_lanes(const cw_device *device);
 void cw_device_prepare(cw_device *device, int bodies, size_t small_table_bytes);
 
 /* Returns how many work-items share one edge. On a GPU that is one warp. */
-static inline int cw_items_an_edge(const cw_device *device) {
+static inline int cw_items_per_edge(const cw_device *device) {
     enum { WARP_SIZE = 32 };
     return cw_device_lanes(device) == 1 ? WARP_SIZE : 1;
 }
 
 /* Returns the most work-items for one launch, which then takes some milliseconds on a small GPU. */
-static inline int cw_most_items(const cw_device *device) {
+static inline int cw_max_launch_items(const cw_device *device) {
     enum { LANES_PER_LAUNCH = 1 << 17 };
     return LANES_PER_LAUNCH / cw_device_lanes(device);
 }

@@ -11,7 +11,7 @@
 
 enum { DEFAULT_TASKS = 200, MAX_TASKS = 16384 };
 
-/* A launch with fewer than FEWEST_JOBS is left to the CPU, once every waiting task has had LAUNCHES_BEFORE_LEAVING
+/* A launch with fewer than FEWEST_JOBS is left to the CPU, once every waiting task has had LAUNCHES_BEFORE_CPU
  * launches. Otherwise the last few problems of a batch would each pay for thousands of nearly empty launches. */
 enum { FEWEST_JOBS = 24, LAUNCHES_BEFORE_CPU = 16 };
 
@@ -173,7 +173,7 @@ static void launch(task_group *group, int index) {
     const cw_argument arguments[] = {CW_BUFFER(CW_POOL_BUFFER), CW_BUFFER(jobs), CW_BUFFER(values),
                                      CW_VALUE(group->share), CW_BUFFER(answers)};
     group->usage.launches +=
-        (uint64_t)cw_device_launch(device, "jobs", arguments, CW_COUNT(arguments), items, cw_most_items(device));
+        (uint64_t)cw_device_launch(device, "jobs", arguments, CW_COUNT(arguments), items, cw_max_launch_items(device));
     cw_device_begin_read(device, answers, half->answers.at, (size_t)items * sizeof(unsigned));
 }
 
@@ -234,7 +234,7 @@ static double thread_time_s(void) {
 
 static void run(task_group *group, int max_tasks) {
     group->pool = (cw_pool){&group->arena, group->host->device};
-    group->share = cw_items_an_edge(group->host->device);
+    group->share = cw_items_per_edge(group->host->device);
     for (int index = 0; index < 2; index++)
         group->halves[index].tasks.at = cw_arena_allocate(&group->arena, (size_t)max_tasks / 2 + 1, sizeof(group_task));
     if (!group->halves[0].tasks.at || !group->halves[1].tasks.at) {

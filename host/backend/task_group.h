@@ -17,10 +17,10 @@ typedef struct cw_check_request {
 } cw_check_request;
 
 /* Pauses the task until the device has answered. Returns false if the CPU should do the checks instead. */
-bool cw_submit_to_task_group(struct cw_group_task *group_task, const cw_check_request *request);
+bool cw_submit_to_task_group(struct cw_group_task *member, const cw_check_request *request);
 
 /* Calls a function on the thread's own stack. Use it for work that needs a deep stack and never pauses, since a fiber's
- * stack would be out of the cache, and much slower. group_task may be NULL. */
-void cw_call_on_host_stack(struct cw_group_task *group_task, void (*function)(void *), void *argument);
+ * stack would be out of the cache, and much slower. member may be NULL. */
+void cw_call_on_host_stack(struct cw_group_task *member, void (*function)(void *), void *argument);
 
 #endif

@@ -1,4 +1,6 @@
-/* The arm as the checks see it: bodies on joints along z, the pairs of them to check, and the kernels' tables. */
+/* The arm as collision checking sees it: a tree of bodies, the pairs of them to check, and the kernels' tables
+ * (kernels/tables.h). A body is a set of links that move as one. Body 0 is fixed, and every other body has one joint
+ * along or about its own z axis. */
 #ifndef CW_COLLIDE_ARM_H
 #define CW_COLLIDE_ARM_H
 
@@ -13,25 +15,30 @@ enum { CW_MAX_PRUNED_PAIRS = 32 }; /* One for each bit of a mask. */
 /* A slerp is modelled as five revolute joints, numbered from 1. Only the middle one moves; the others aim its axis. */
 enum { CW_SLERP_AXES = 5, CW_MOVING_SLERP_AXIS = 3 };
 
+/* More clearance than the exact test ever asks for, before it is multiplied by the arm's exact_scale. */
+#define CW_ABOVE_EXACT_ALLOWANCE_M 2e-5
+
 typedef struct cw_body {
     int parent, depth;
     bool is_prismatic;
-    cw_pose origin; /* At a value of 0, in its parent's frame. */
+    cw_pose origin; /* Its pose in its parent's frame, at a joint value of 0. */
     int column;     /* Its joint's value is multiplier * state[column] + offset. */
     double multiplier, offset;
-    int slerp_axis; /* 1 to 5 among the turns that stand for a slerp, whose quaternion begins at the column; else 0. */
-    double least, most;           /* Of that value. */
-    int first_sphere, end_sphere; /* Rows. */
-    int first_node, end_node;     /* Of its solids. */
+    /* From 1 to CW_SLERP_AXES if the joint is part of a slerp, whose quaternion begins at `column`; otherwise 0. */
+    int slerp_axis;
+    double least, most;           /* The range of the joint's value. */
+    int first_sphere, end_sphere; /* Its range in the arm's `spheres`. */
+    int first_node, end_node;     /* The AABB tree over its solids, in the arm's `solids.nodes`. */
     double padding_m;             /* Added to its margin from the world. */
 } cw_body;
 
-/* A pair of bodies is free, whatever the other joints do, while one joint keeps out of some cells of its range. */
+/* A skip range says where a pair of bodies need not be checked. One joint's range is cut into 32 cells, and the pair is
+ * proved free, whatever the other joints do, while that joint keeps out of the marked cells. */
 typedef struct cw_skip_range {
-    int body, bit; /* The joint's body, and the pair's place after the world's pairs. */
+    int body, bit; /* The joint's body, and the pair's index counted from the end of the world pairs. */
     bool is_prismatic;
-    uint32_t cells;
-    double middle, cells_per_value;
+    uint32_t cells;                 /* A bit for each cell in which the pair may collide. */
+    double middle, cells_per_value; /* The middle of the joint's range, and the cells per radian or metre. */
 } cw_skip_range;
 
 enum { CW_KEPT_ARMS = 4 }; /* More would serve more robot states in turn, at the memory of an arm for each. */
@@ -46,36 +53,39 @@ typedef struct cw_arm_cache {
 struct cw_arm {
     cw_arena arena;
     const cw_robot *robot;
-    const cw_arm *plain; /* That this one was dressed from; else itself. */
-    int users;           /* Its maker, and the scenes that keep it. The last to let go frees it. */
-    cw_arm_cache *cache; /* NULL in an arm with attached objects. */
-    cw_selection selection;
+    const cw_arm *plain;    /* The arm without attached objects that this one was made from, or itself. */
+    int users;              /* A reference count: its creator, and the scenes and caches that keep it. */
+    cw_arm_cache *cache;    /* NULL in an arm with attached objects. */
+    cw_selection selection; /* Which joints are planned, and where the others are held. */
     cw_space space;
     CW_LIST(cw_body) bodies;  /* Parents first. */
     int *body_of_link;        /* [links.count] */
     cw_pose *body_from_link;  /* [links.count] */
-    bool *meets_world;        /* [links.count] */
+    bool *meets_world;        /* [links.count]: whether the link is checked against the world. */
     cw_pose *body_from_shape; /* [shapes.count] */
-    unsigned char *checked;   /* [links.count][links.count] */
+    unsigned char *checked;   /* [links.count][links.count]: whether two links are checked against each other. */
 
+    /* The kernels' tables. */
     CW_LIST(cw_body_row) body_rows;
     CW_LIST(cw_cluster_row) clusters;
     CW_LIST(cw_sphere_row) spheres;
     CW_LIST(cw_term_row) terms;
     CW_LIST(cw_pair_row) pairs;
     cw_solids solids;
-    int world_pair_count;
+    int world_pair_count; /* The first pairs are with the world, and the rest are between links. */
 
     cw_skip_range skip_ranges[3 * CW_MAX_PRUNED_PAIRS];
-    int skip_range_count, pruned_count;
-    uint32_t always_skipped;
-    double self_margin_m; /* Up to which the gates hold. */
+    int skip_range_count;
+    int pruned_count;        /* The pairs that can be skipped somewhere. They come straight after the world pairs. */
+    uint32_t always_skipped; /* A bit for each of those that is free in every state. */
+    double self_margin_m;    /* The largest self margin for which pairs may be skipped. */
 
-    double created_s;        /* Tells it from an earlier arm at the same address. */
+    double created_s;        /* Tells it apart from an earlier arm at the same address. */
     double extent_m;         /* No point of the robot is ever further from the origin. */
     double step_m;           /* The travel between samples of an edge. */
-    double lane_allowance_m; /* For the kernels' rounding. */
-    double exact_scale;      /* The exact test's rounding grows with the largest mesh: at least 1. */
+    double lane_allowance_m; /* Added to margins to cover the rounding of the SIMD kernels. */
+    /* Multiplies the exact test's allowances, since its rounding grows with the largest mesh. It is at least 1. */
+    double exact_scale;
 };
 
 #endif

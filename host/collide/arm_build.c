@@ -1,4 +1,5 @@
-/* Making an arm: links merge into bodies, and every joint's axis is turned onto z. */
+/* Builds an arm from a robot. Links that no planned joint separates merge into one body, and each body's frame is
+ * rotated so that its joint's axis is z. */
 #include "collide/arm_build.h"
 
 #include "collide/arm_pairs.h"
@@ -6,16 +7,30 @@
 #include "collide/pair_pruning.h"
 #include <stdlib.h>
 
+enum { MAX_FREEDOMS = 3 + CW_SLERP_AXES }; /* Those of a floating joint. */
+
+/* The kernels' rounding for each joint, as a share of the arm's extent. An angle reaches the kernels within 4e-6 rad
+ * and their arithmetic adds under 1e-6, for each of the two bodies of a pair. */
+#define ROUNDING_PER_JOINT 1e-5
+
+/* The travel between an edge's samples, in mean sphere radii. Here the sphere rule inflates the spheres by about as
+ * much as they already stand out from the shapes. Longer steps need fewer samples, but more exact tests. */
+#define STEP_IN_RADII 2.0
+#define MIN_STEP_M 1e-6
+
+#define MIN_AXIS_WEIGHT 0.25 /* Keeps a joint that moves little of the robot from taking very long steps. */
+
 cw_arm_options cw_default_arm_options(void) { return (cw_arm_options){0}; }
 
-/* One motion along or about an axis, of which a joint has one or several. */
+/* One degree of freedom: a motion along or about an axis. Each becomes a body. */
 typedef struct freedom {
     cw_vec3 axis;
     bool is_prismatic;
-    int value, slerp_axis;
+    int value;      /* Which of the joint's values drives it. */
+    int slerp_axis; /* As in cw_body. */
 } freedom;
 
-static int list_freedoms(const cw_joint *joint, freedom freedoms[8]) {
+static int list_freedoms(const cw_joint *joint, freedom freedoms[MAX_FREEDOMS]) {
     const cw_vec3 x = {{1, 0, 0}};
     const cw_vec3 y = {{0, 1, 0}};
     const cw_vec3 z = {{0, 0, 1}};
@@ -34,7 +49,8 @@ static int list_freedoms(const cw_joint *joint, freedom freedoms[8]) {
     return 1;
 }
 
-/* *body and *frame, which lies in that body, move on to the far side of the freedom. */
+/* Adds a body for one degree of freedom. On entry, *frame is the joint's pose in the body *body. On return, both refer
+ * to the new body. */
 static cw_status add_body(cw_arm *arm, const cw_joint *joint, const freedom *f, int column, int *body, cw_pose *frame,
                           cw_error *error) {
     if (arm->bodies.count == CW_MAX_BODIES)
@@ -58,7 +74,8 @@ static cw_status add_body(cw_arm *arm, const cw_joint *joint, const freedom *f, 
     return CW_OK;
 }
 
-/* body_from_link: [links.count], filled as far as the link's parent. */
+/* Assigns a link to a body, and adds bodies if its joint is planned. body_from_link: [links.count], filled as far as
+ * the link's parent. */
 static cw_status place_link(cw_arm *arm, int link, cw_pose *body_from_link, cw_error *error) {
     const cw_robot *robot = arm->robot;
     const int index = robot->links.at[link].joint;
@@ -75,7 +92,7 @@ static cw_status place_link(cw_arm *arm, int link, cw_pose *body_from_link, cw_e
         body_from_link[link] = cw_compose(&above, &held);
         return CW_OK;
     }
-    freedom freedoms[8];
+    freedom freedoms[MAX_FREEDOMS];
     arm->body_of_link[link] = body;
     body_from_link[link] = cw_compose(&above, &joint->origin);
     for (int f = 0, count = list_freedoms(joint, freedoms); f < count; f++)
@@ -109,7 +126,7 @@ static cw_status merge_links(cw_arm *arm, cw_error *error) {
     return CW_OK;
 }
 
-/* The farthest from the world's origin that the kernels compute with. */
+/* Returns a bound on the distance of the body's points from the world's origin, in any state. */
 static double extent_m(const cw_arm *arm, int body) {
     double extent = cw_norm(cw_vec_of(arm->body_rows.at[body].centre)) + arm->body_rows.at[body].radius;
     for (const cw_body *b = &arm->bodies.at[body]; b->parent >= 0; b = &arm->bodies.at[b->parent])
@@ -117,18 +134,19 @@ static double extent_m(const cw_arm *arm, int body) {
     return extent;
 }
 
+/* Sets the arm's extent, its step, and its allowances for rounding. */
 static void set_scales(cw_arm *arm) {
-    /* A joint's angle reaches a lane within 4e-6 rad and its arithmetic adds under 1e-6, for each of two bodies. */
     for (int b = 0; b < arm->bodies.count; b++)
-        arm->lane_allowance_m = cw_max(arm->lane_allowance_m, 1e-5 * (arm->bodies.at[b].depth + 2) * extent_m(arm, b));
+        arm->lane_allowance_m =
+            cw_max(arm->lane_allowance_m, ROUNDING_PER_JOINT * (arm->bodies.at[b].depth + 2) * extent_m(arm, b));
     for (int b = 0; b < arm->bodies.count; b++)
         arm->extent_m = cw_max(arm->extent_m, extent_m(arm, b));
     arm->exact_scale = 1;
     for (int s = 0; s < arm->robot->shapes.count; s++)
         if (arm->robot->shapes.at[s].kind == CW_MESH)
             arm->exact_scale = cw_max(arm->exact_scale, arm->robot->geometries[s].piece.radius);
-    /* More than the exact test ever asks, so that what the lanes call free the exact test would too. */
-    arm->lane_allowance_m += 2e-5 * arm->exact_scale;
+    /* With this added, the exact test would accept whatever the kernels call free. */
+    arm->lane_allowance_m += CW_ABOVE_EXACT_ALLOWANCE_M * arm->exact_scale;
     double sum = 0;
     double count = 0;
     for (int b = 1; b < arm->bodies.count; b++)
@@ -136,16 +154,16 @@ static void set_scales(cw_arm *arm) {
             sum += arm->spheres.at[i].outer;
             count++;
         }
-    /* At this travel the sphere rule adds about as much as a cover's own slack. */
-    arm->step_m = cw_max(2.0 * sum / cw_max(count, 1), 1e-6);
+    arm->step_m = cw_max(STEP_IN_RADII * sum / cw_max(count, 1), MIN_STEP_M);
 }
 
-/* A joint that sweeps the whole arm should take shorter steps than a wrist. The root of its reach does nearly as well
- * as the reach itself at leaving a pocket, and gives shorter paths. */
-static void weigh_axes(cw_arm *arm) {
+/* Weights the metric, so that a joint that moves the whole arm takes shorter steps than a wrist. The square root of a
+ * joint's reach does nearly as well as the reach itself at escaping a confined space, and gives shorter paths. */
+static void set_axis_weights(cw_arm *arm) {
     double reaches[CW_MAX_JOINTS] = {0};
     double mean = 0;
-    for (int t = 0; arm->world_pair_count && t < arm->pairs.at[arm->world_pair_count - 1].end_term; t++) {
+    const int world_terms = arm->world_pair_count ? arm->pairs.at[arm->world_pair_count - 1].end_term : 0;
+    for (int t = 0; t < world_terms; t++) {
         const cw_body *body = &arm->bodies.at[arm->terms.at[t].body];
         reaches[body->column] = cw_max(reaches[body->column], fabs(body->multiplier) * arm->terms.at[t].reach);
     }
@@ -154,8 +172,10 @@ static void weigh_axes(cw_arm *arm) {
             reaches[i] = reaches[i - 1];
     for (int i = 0; i < arm->space.dimension; i++)
         mean += sqrt(reaches[i]) / arm->space.dimension;
-    for (int i = 0; i < arm->space.dimension && mean > 0; i++)
-        arm->space.axes[i].weight *= cw_max(sqrt(reaches[i]) / mean, 0.25);
+    if (!(mean > 0))
+        return;
+    for (int i = 0; i < arm->space.dimension; i++)
+        arm->space.axes[i].weight *= cw_max(sqrt(reaches[i]) / mean, MIN_AXIS_WEIGHT);
 }
 
 cw_status cw_make_arm_tables(cw_arm *arm) {
@@ -165,12 +185,12 @@ cw_status cw_make_arm_tables(cw_arm *arm) {
     return CW_OK;
 }
 
-/* All that follows from the arm's selection and its self margin. */
+/* Builds everything that follows from the arm's selection of joints and its self margin. */
 static cw_status build(cw_arm *arm, cw_error *error) {
     CW_TRY(cw_space_of_joints(&arm->arena, arm->robot, &arm->selection, &arm->space));
     CW_TRY(merge_links(arm, error));
     CW_TRY(cw_make_arm_tables(arm));
-    weigh_axes(arm);
+    set_axis_weights(arm);
     cw_prune_pairs(arm);
     CW_ALLOCATE(&arm->arena, arm->cache, 1);
     pthread_mutex_init(&arm->cache->lock, NULL);
@@ -178,7 +198,8 @@ static cw_status build(cw_arm *arm, cw_error *error) {
 }
 
 static cw_status allocate(const cw_robot *robot, double self_margin_m, cw_arm **arm) {
-    CW_NEED(*arm = malloc(sizeof **arm));
+    *arm = malloc(sizeof **arm);
+    CW_NEED(*arm);
     **arm = (cw_arm){.robot = robot, .users = 1, .self_margin_m = self_margin_m, .created_s = cw_now_s()};
     return CW_OK;
 }

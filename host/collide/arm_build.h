@@ -7,7 +7,8 @@
 /* Makes a copy of the arm with its held joints where the world's robot state puts them. */
 cw_status cw_create_arm_in_world(const cw_arm *arm, const cw_world *world, cw_arm **copy, cw_error *error);
 
-/* The first two of those, and the scales. A dressed arm then inherits what was settled. */
+/* Builds the kernels' tables, the step and the rounding allowances from the arm's bodies and shapes. It does not prune
+ * pairs. */
 cw_status cw_make_arm_tables(cw_arm *arm);
 
 #endif

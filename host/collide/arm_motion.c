@@ -9,14 +9,16 @@ void cw_motion_between(const cw_arm *arm, const double *from, const double *to, 
         motion->from[b] = cw_body_value(body, from);
         motion->change[b] = body->multiplier * (to[body->column] - from[body->column]);
     }
-    for (int b = 1; b < arm->bodies.count && arm->space.has_rotations; b++) {
+    if (!arm->space.has_rotations)
+        return;
+    for (int b = 1; b < arm->bodies.count; b++) {
         if (arm->bodies.at[b].slerp_axis != 1)
             continue;
         const double angle =
             cw_slerp_as_rotations(from + arm->bodies.at[b].column, to + arm->bodies.at[b].column, motion->from + b);
-        for (int k = 0; k < 5; k++) {
+        for (int k = 0; k < CW_SLERP_AXES; k++) {
             motion->from[b + k] = cw_wrap_angle(motion->from[b + k]);
-            motion->change[b + k] = k == 2 ? angle : 0;
+            motion->change[b + k] = k + 1 == CW_MOVING_SLERP_AXIS ? angle : 0;
         }
     }
 }
@@ -33,7 +35,7 @@ static inline void move_joint(cw_pose *pose, bool is_prismatic, double value) {
     pose->y = cw_add_scaled(cw_scale(pose->y, cosine), x, -sine);
 }
 
-static cw_pose pose_below(const cw_arm *arm, const cw_pose *parent, int b, const cw_motion *motion, double u) {
+static cw_pose child_pose(const cw_arm *arm, const cw_pose *parent, int b, const cw_motion *motion, double u) {
     cw_pose pose = cw_compose(parent, &arm->bodies.at[b].origin);
     move_joint(&pose, arm->bodies.at[b].is_prismatic, motion->from[b] + u * motion->change[b]);
     return pose;
@@ -41,29 +43,31 @@ static cw_pose pose_below(const cw_arm *arm, const cw_pose *parent, int b, const
 
 cw_pose cw_pair_pose(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *motion, double u) {
     const cw_term_row *terms = arm->terms.at;
+    /* The terms before `fork` go up from the reference body to the common ancestor, and the rest go down to the moving
+     * body. */
     int fork = pair->first_term;
     for (int b = pair->reference_body; fork < pair->end_term && terms[fork].body == b; b = arm->bodies.at[b].parent)
         fork++;
     cw_pose reference_body = cw_identity();
     cw_pose moving_body = cw_identity();
     for (int t = fork - 1; t >= pair->first_term; t--)
-        reference_body = pose_below(arm, &reference_body, terms[t].body, motion, u);
+        reference_body = child_pose(arm, &reference_body, terms[t].body, motion, u);
     for (int t = fork; t < pair->end_term; t++)
-        moving_body = pose_below(arm, &moving_body, terms[t].body, motion, u);
+        moving_body = child_pose(arm, &moving_body, terms[t].body, motion, u);
     return fork == pair->first_term ? moving_body : cw_relative(&reference_body, &moving_body);
 }
 
 void cw_body_poses(const cw_arm *arm, const cw_motion *motion, double u, cw_pose *poses) {
     poses[0] = cw_identity();
     for (int b = 1; b < arm->bodies.count; b++)
-        poses[b] = pose_below(arm, &poses[arm->bodies.at[b].parent], b, motion, u);
+        poses[b] = child_pose(arm, &poses[arm->bodies.at[b].parent], b, motion, u);
 }
 
 cw_pose cw_body_pose(const cw_arm *arm, int body, const cw_motion *motion, double u) {
     if (body == 0)
         return cw_identity();
     const cw_pose parent = cw_body_pose(arm, arm->bodies.at[body].parent, motion, u);
-    return pose_below(arm, &parent, body, motion, u);
+    return child_pose(arm, &parent, body, motion, u);
 }
 
 void cw_poses_at(const cw_arm *arm, const double *q, cw_pose *poses) {
@@ -81,13 +85,13 @@ double cw_pair_travel(const cw_arm *arm, const cw_pair_row *pair, const cw_motio
 
 double cw_pair_sag(const cw_arm *arm, const cw_pair_row *pair, const cw_motion *motion) {
     double sag = 0;
-    double turned_before = 0;
+    double rotation_before = 0;
     for (int t = pair->first_term; t < pair->end_term; t++) {
         const cw_term_row *term = &arm->terms.at[t];
         const double stride = fabs(motion->change[term->body]);
-        const double turn = stride * term->is_revolute;
-        sag += stride * term->reach * (turn + 2 * turned_before) / 8;
-        turned_before += turn;
+        const double rotation = stride * term->is_revolute;
+        sag += stride * term->reach * (rotation + 2 * rotation_before) / 8;
+        rotation_before += rotation;
     }
     return sag;
 }

@@ -1,15 +1,23 @@
-/* The pairs of bodies that are checked, the joints between them, and how far those joints carry the mover. */
+/* Lists the pairs of bodies to check. For each it lists the joints between the two (its terms), and each joint's reach:
+ * how far the moving body's points can be from that joint's axis. */
 #include "collide/arm_pairs.h"
 
+#define REACH_ROUND_UP 1.0001     /* Outweighs the rounding of the kernels' sums. */
+#define PADDING_ROUND_UP 1.000001 /* Outweighs rounding to a float. */
+
 bool cw_bodies_checked(const cw_arm *arm, const unsigned char *checked, int pitch, int body, int other) {
-    for (int a = 0; a < arm->robot->links.count; a++)
-        for (int b = 0; b < arm->robot->links.count && arm->body_of_link[a] == body; b++)
+    for (int a = 0; a < arm->robot->links.count; a++) {
+        if (arm->body_of_link[a] != body)
+            continue;
+        for (int b = 0; b < arm->robot->links.count; b++)
             if (arm->body_of_link[b] == other && checked[a * pitch + b])
                 return true;
+    }
     return false;
 }
 
-/* The terms before the common ancestor are passed from child to parent. */
+/* Returns whether the chain from the reference body to the moving body crosses this body's joint from child to parent,
+ * as it does up to their common ancestor. */
 static bool is_passed_upward(const cw_arm *arm, const cw_pair_row *pair, int body) {
     int above = pair->reference_body;
     while (above > body)
@@ -17,7 +25,8 @@ static bool is_passed_upward(const cw_arm *arm, const cw_pair_row *pair, int bod
     return above == body;
 }
 
-/* Carries one ball from the mover to the target. Past each joint it grows to hold all that the joint can make of it. */
+/* Carries one sphere from the moving body's frame to the reference body's, and raises each joint's reach to cover it.
+ * At each joint the sphere grows to contain all that it can sweep. */
 static void raise_reaches(cw_arm *arm, const cw_pair_row *pair, const cw_sphere_row *sphere) {
     cw_vec3 centre = cw_vec_of(sphere->centre);
     double radius = sphere->outer;
@@ -34,8 +43,7 @@ static void raise_reaches(cw_arm *arm, const cw_pair_row *pair, const cw_sphere_
             radius += hypot(centre.x, centre.y);
             centre.x = centre.y = 0;
         }
-        /* The factor outweighs the rounding of the kernels' sums. */
-        term->reach = (float)cw_max(term->reach, 1.0001 * (body->is_prismatic ? 1 : radius));
+        term->reach = (float)cw_max(term->reach, REACH_ROUND_UP * (body->is_prismatic ? 1 : radius));
         if (!upward)
             centre = cw_apply(&body->origin, centre);
     }
@@ -49,23 +57,21 @@ static cw_status add_term(cw_arm *arm, int body) {
 
 static cw_status add_pair(cw_arm *arm, int moving_body, int reference_body) {
     const cw_body *bodies = arm->bodies.at;
-    cw_pair_row pair = {moving_body,
-                        reference_body,
-                        bodies[reference_body].first_node,
-                        bodies[reference_body].end_node,
-                        arm->terms.count,
-                        0};
+    cw_pair_row pair = {.moving_body = moving_body,
+                        .reference_body = reference_body,
+                        .first_node = bodies[reference_body].first_node,
+                        .end_node = bodies[reference_body].end_node,
+                        .first_term = arm->terms.count};
     int downward[CW_MAX_BODIES];
     int count = 0;
     for (int a = reference_body, b = moving_body; a != b;) {
-        if (a > b)
+        if (a > b) {
             CW_TRY(add_term(arm, a));
-        else
-            downward[count++] = b;
-        if (a > b)
             a = bodies[a].parent;
-        else
+        } else {
+            downward[count++] = b;
             b = bodies[b].parent;
+        }
     }
     while (count > 0)
         CW_TRY(add_term(arm, downward[--count]));
@@ -76,7 +82,7 @@ static cw_status add_pair(cw_arm *arm, int moving_body, int reference_body) {
     return CW_OK;
 }
 
-/* The bodies far out on the arm come first, since they hit things most. */
+/* The bodies farthest from the base come first, since they collide most often. */
 cw_status cw_add_pairs(cw_arm *arm) {
     const int count = arm->bodies.count;
     for (int depth = count; depth > 0; depth--)
@@ -85,12 +91,13 @@ cw_status cw_add_pairs(cw_arm *arm) {
                 CW_TRY(add_pair(arm, b, 0));
     arm->world_pair_count = arm->pairs.count;
     for (int p = 0; p < arm->pairs.count; p++)
-        arm->pairs.at[p].padding = (float)(arm->bodies.at[arm->pairs.at[p].moving_body].padding_m * 1.000001);
+        arm->pairs.at[p].padding = (float)(arm->bodies.at[arm->pairs.at[p].moving_body].padding_m * PADDING_ROUND_UP);
     for (int a = count - 1; a > 0; a--)
         for (int b = 0; b < a; b++) {
             if (!cw_bodies_checked(arm, arm->checked, arm->robot->links.count, a, b))
                 continue;
-            /* The larger is the target: boxes fit it better than balls, and the smaller has less reach. */
+            /* The larger body is the reference, since boxes fit it better than spheres do, and the smaller has less
+             * reach. */
             const bool a_moves = b == 0 || arm->body_rows.at[a].radius <= arm->body_rows.at[b].radius;
             CW_TRY(add_pair(arm, a_moves ? a : b, a_moves ? b : a));
         }

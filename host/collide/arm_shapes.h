@@ -4,7 +4,7 @@
 
 #include "collide/arm.h"
 
-/* The stages of making an arm, in order. */
+/* Fills the arm's `body_rows`, `clusters`, `spheres` and `solids`, once its bodies are made. */
 cw_status cw_add_shape_rows(cw_arm *arm);
 
 #endif

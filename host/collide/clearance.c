@@ -1,4 +1,5 @@
-/* How far a state is from touching, on the true shapes. */
+/* Measures a state's clearance on the true shapes: the least distance from the robot to the world, and between its
+ * links. */
 #include <clearway/check.h>
 
 #include "base/threads.h"
@@ -10,8 +11,9 @@ typedef struct nearest {
     int link, owner;
 } nearest;
 
-static void approach(const cw_scene *scene, int pair, int piece, const cw_motion *motion, const cw_pose *bodies,
-                     nearest *best) {
+/* Replaces *best if a shape of the pair's moving body is nearer to this piece. */
+static void update_nearest(const cw_scene *scene, int pair, int piece, const cw_motion *motion, const cw_pose *bodies,
+                           nearest *best) {
     const cw_arm *arm = scene->arm;
     cw_pair_test test = {.arm = arm, .motion = motion};
     const int owner = cw_select_test_pair(scene, pair, piece, &test);
@@ -26,6 +28,7 @@ static void approach(const cw_scene *scene, int pair, int piece, const cw_motion
         const double apart_m = cw_distance(cw_apply(&pose, own->centre), cw_apply(&place, test.piece->centre)) -
                                own->radius - test.piece->radius;
         cw_overlap overlap = {.depth_m = -best->distance_m - test.pair->padding};
+        /* Bounding spheres rule out most shapes. They are not used for a piece of a BVH. */
         if ((test.piece != &test.sensed && -apart_m <= overlap.depth_m) || !cw_find_deeper(&test, 0, &overlap))
             continue;
         *best = (nearest){-overlap.depth_m - test.pair->padding, link, owner};
@@ -49,11 +52,11 @@ static cw_clearance measure(const cw_scene *scene, const double *q) {
     nearest self = world;
     for (int p = 0; p < arm->world_pair_count; p++)
         for (int s = 0; s < scene->solids.rows.count; s++)
-            approach(scene, p, scene->solids.rows.at[s].piece, &motion, bodies, &world);
+            update_nearest(scene, p, scene->solids.rows.at[s].piece, &motion, bodies, &world);
     for (int p = arm->world_pair_count; p < arm->pairs.count; p++)
         for (int s = 0; s < arm->robot->shapes.count; s++)
             if (arm->body_of_link[arm->robot->shapes.at[s].owner] == arm->pairs.at[p].reference_body)
-                approach(scene, p, s, &motion, bodies, &self);
+                update_nearest(scene, p, s, &motion, bodies, &self);
     return (cw_clearance){report(scene, world), report(scene, self)};
 }
 

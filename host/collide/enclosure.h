@@ -4,7 +4,8 @@
 
 #include "collide/scene.h"
 
-/* Looks for a shape that lies wholly inside a mesh that it is checked against, in a state that is free. */
+/* Returns whether a shape lies wholly inside a mesh that it is checked against, and if so sets the links or obstacles
+ * that own the two. The state q must be free. */
 bool cw_find_enclosed(const cw_scene *scene, const double *q, int *inner_owner, int *outer_owner);
 
 #endif

@@ -1,8 +1,10 @@
+/* Writes collision geometry to the cache and reads it back. An entry is the struct, then its spheres, then its hull
+ * tree. */
 #include "collide/geometry_cache.h"
 
 #include <string.h>
 
-/* Raise it when forms are made or laid out differently. */
+/* Raise this whenever collision geometry is computed or stored differently. */
 enum { LAYOUT = 1 };
 
 cw_cache_key cw_shape_key(const cw_shape *shape, double slack_m) {
@@ -27,13 +29,13 @@ static cw_status append(cw_arena *arena, cw_bytes *entry, const void *bytes, siz
 }
 
 static size_t points_size(const cw_convex *piece) {
-    return piece->core == CW_CORE_POINTS     ? piece->block_count * sizeof(cw_point_block)
-           : piece->core == CW_CORE_TRIANGLE ? 3 * sizeof(cw_vec3)
-                                             : 0;
+    if (piece->core == CW_CORE_POINTS)
+        return piece->block_count * sizeof(cw_point_block);
+    return piece->core == CW_CORE_TRIANGLE ? 3 * sizeof(cw_vec3) : 0;
 }
 
-/* All that the piece points to, depth first. The pointers are written as they are, and tell the reader only what is
- * there. */
+/* Appends all that the piece points to, depth first. Pointers are written as they are, and the reader uses them only to
+ * tell whether they were NULL. */
 static cw_status write_below(cw_arena *arena, const cw_convex *piece, cw_bytes *entry) {
     if (points_size(piece))
         CW_TRY(append(arena, entry, piece->blocks, points_size(piece)));
@@ -44,7 +46,7 @@ static cw_status write_below(cw_arena *arena, const cw_convex *piece, cw_bytes *
     return write_below(arena, &piece->halves[1], entry);
 }
 
-/* In place. Returns where the next piece's part begins. */
+/* Points the piece and its descendants into the entry, from `next` on. Returns where the next piece's data begins. */
 static char *read_below(cw_convex *piece, char *next) {
     if (points_size(piece))
         piece->blocks = (const void *)next;

@@ -1,65 +1,82 @@
-/* Links with few joints between them are near in nearly every pose, and would take most of the exact tests. Each such
- * pair is settled once, over a grid of those joints: it is dropped if it never comes near, or else gets a gate. */
+/* Links with few joints between them are close in nearly every state, and would take most of the exact tests. So each
+ * such pair is tested once, over a grid of those joints. A pair that is free everywhere is always skipped. Otherwise it
+ * gets skip ranges: the cells of a joint's range in which it is free, whatever the other joints do. */
 #include "collide/pair_pruning.h"
 #include "collide/exact_test.h"
 #include "collide/geometry_cache.h"
 
-/* In hull tests. What is not proved within them is left to be checked edge by edge. */
+/* The most hull tests for one pair of bodies, and for two shapes in one box of the grid. More skips more, but makes an
+ * arm slower to build. What is not proved within them is checked edge by edge. */
 enum { PAIR_BUDGET = 150000, BOX_BUDGET = 2000 };
 
-#define FINEST_CELL 0.06
+#define FINEST_CELL 0.06 /* In cells. Splitting boxes further proves a little more, at the cost of more tests. */
 
+/* A joint's range has one cell for each bit of a mask. The grid grows too fast to prune pairs with more joints. */
 enum { CELLS = 32, MAX_JOINTS = 3 };
 
-typedef struct settling {
+/* Besides a pair's best joint, another gets a skip range only if the pair may collide in fewer of its cells than this.
+ * Testing a joint that seldom allows a skip costs more than it saves. */
+enum { MAX_NEAR_CELLS = 3 * CELLS / 4 };
+
+enum { POSITIVE_OFFSET = 4 * CELLS }; /* Whole circles, added so that a conversion to int rounds down. */
+#define END_INSET_CELLS 0.01          /* Keeps a box that ends on a cell's boundary out of the next cell. */
+#define ROUNDING_CELLS 1e-6           /* Widens a motion's range of cells, to cover rounding. */
+#define MIN_RANGE 1e-9                /* Gives a cell some size even if the joint's limits are equal. */
+
+typedef struct pair_pruner {
     const cw_arm *arm;
     const cw_pair_row *pair;
-    int joints;
+    int joints;                /* The number of joints between the two bodies. */
     uint32_t near[MAX_JOINTS]; /* The cells of each joint in which the pair may come near. */
     long budget;
     cw_motion motion;
-} settling;
+} pair_pruner;
 
-/* In cells. */
+/* A box of joint values, measured in cells. */
 typedef struct box {
     double low[MAX_JOINTS], size[MAX_JOINTS];
 } box;
 
-static bool turns_fully(const cw_body *body) { return !body->is_prismatic && body->most - body->least >= 2 * CW_PI; }
-static double first_value(const cw_body *body) { return turns_fully(body) ? -CW_PI : body->least; }
+static bool covers_full_circle(const cw_body *body) {
+    return !body->is_prismatic && body->most - body->least >= 2 * CW_PI;
+}
+static double first_value(const cw_body *body) { return covers_full_circle(body) ? -CW_PI : body->least; }
 
 static double cell_size(const cw_body *body) {
-    return cw_max(turns_fully(body) ? 2 * CW_PI : body->most - body->least, 1e-9) / CELLS;
+    return cw_max(covers_full_circle(body) ? 2 * CW_PI : body->most - body->least, MIN_RANGE) / CELLS;
 }
 
-/* The cells from `first` to `last`, around the circle if they pass its end. */
+/* Returns a bit for each cell from `first` to `last`, wrapping around at the end of the range. */
 static uint32_t cells_between(double first, double last) {
     if (last - first >= CELLS - 1)
         return UINT32_MAX;
-    const unsigned from = (unsigned)(int)(first + 4 * CELLS);
-    const unsigned to = (unsigned)(int)(last + 4 * CELLS);
-    const uint64_t run = ((UINT64_C(2) << (to - from)) - 1) << from % CELLS;
-    return (uint32_t)(run | run >> CELLS);
+    const unsigned from = (unsigned)(int)(first + POSITIVE_OFFSET);
+    const unsigned to = (unsigned)(int)(last + POSITIVE_OFFSET);
+    const uint64_t bits = ((UINT64_C(2) << (to - from)) - 1) << from % CELLS;
+    return (uint32_t)(bits | bits >> CELLS);
 }
 
-static const cw_term_row *term_of(const settling *s, int joint) {
-    return &s->arm->terms.at[s->pair->first_term + joint];
+static const cw_term_row *term_of(const pair_pruner *pruner, int joint) {
+    return &pruner->arm->terms.at[pruner->pair->first_term + joint];
 }
-static const cw_body *body_of(const settling *s, int joint) { return &s->arm->bodies.at[term_of(s, joint)->body]; }
+static const cw_body *body_of(const pair_pruner *pruner, int joint) {
+    return &pruner->arm->bodies.at[term_of(pruner, joint)->body];
+}
 static uint32_t cells_of(const box *b, int joint) {
-    return cells_between(b->low[joint], b->low[joint] + b->size[joint] - 0.01);
+    return cells_between(b->low[joint], b->low[joint] + b->size[joint] - END_INSET_CELLS);
 }
 
-/* part: [joints], from 0 to 1 across the box. */
-static cw_pose pose_in(settling *s, const box *b, const double *part) {
-    for (int j = 0; j < s->joints; j++)
-        s->motion.from[term_of(s, j)->body] =
-            first_value(body_of(s, j)) + cell_size(body_of(s, j)) * (b->low[j] + part[j] * b->size[j]);
-    return cw_pair_pose(s->arm, s->pair, &s->motion, 0);
+/* Returns the pair's relative pose at a point of the box. part: [joints], each from 0 to 1 across the box. */
+static cw_pose pose_in(pair_pruner *pruner, const box *b, const double *part) {
+    for (int j = 0; j < pruner->joints; j++)
+        pruner->motion.from[term_of(pruner, j)->body] =
+            first_value(body_of(pruner, j)) + cell_size(body_of(pruner, j)) * (b->low[j] + part[j] * b->size[j]);
+    return cw_pair_pose(pruner->arm, pruner->pair, &pruner->motion, 0);
 }
 
-static bool shapes_clear(settling *s, int shape, int other, const cw_pose *body_poses, int count, double distance_m) {
-    const cw_arm *arm = s->arm;
+static bool shapes_clear(pair_pruner *pruner, int shape, int other, const cw_pose *body_poses, int count,
+                         double distance_m) {
+    const cw_arm *arm = pruner->arm;
     cw_pair_test test = {
         .arm = arm, .shape = shape, .piece = &arm->robot->geometries[other].piece, .budget = BOX_BUDGET};
     cw_pose poses[1 << MAX_JOINTS];
@@ -68,50 +85,57 @@ static bool shapes_clear(settling *s, int shape, int other, const cw_pose *body_
         poses[i] = cw_relative(&arm->body_from_shape[other], &pose);
     }
     const bool is_clear = cw_poses_are_clear(&test, poses, count, distance_m);
-    s->budget -= BOX_BUDGET - test.budget;
+    pruner->budget -= BOX_BUDGET - test.budget;
     return is_clear;
 }
 
-static bool bodies_clear(settling *s, const cw_pose *poses, int count, double sag) {
-    const cw_arm *arm = s->arm;
+static bool bodies_clear(pair_pruner *pruner, const cw_pose *poses, int count, double sag) {
+    const cw_arm *arm = pruner->arm;
     const cw_robot *robot = arm->robot;
     for (int a = 0; a < robot->shapes.count; a++) {
         const int link = robot->shapes.at[a].owner;
-        for (int b = 0; b < robot->shapes.count && arm->body_of_link[link] == s->pair->moving_body; b++) {
+        if (arm->body_of_link[link] != pruner->pair->moving_body)
+            continue;
+        for (int b = 0; b < robot->shapes.count; b++) {
             const int other = robot->shapes.at[b].owner;
-            if (arm->body_of_link[other] != s->pair->reference_body || !arm->checked[link * robot->links.count + other])
+            if (arm->body_of_link[other] != pruner->pair->reference_body ||
+                !arm->checked[link * robot->links.count + other])
                 continue;
-            if (!shapes_clear(s, a, b, poses, count, arm->self_margin_m + 2e-5 * arm->exact_scale + sag))
+            if (!shapes_clear(pruner, a, b, poses, count,
+                              arm->self_margin_m + CW_ABOVE_EXACT_ALLOWANCE_M * arm->exact_scale + sag))
                 return false;
         }
     }
     return true;
 }
 
-/* The hull rule over a box. Interpolating between its corners joint by joint leaves no cross terms in the sag. */
-static bool box_is_clear(settling *s, const box *b) {
+/* Applies the hull rule of docs/proof.md to a whole box. Interpolating between its corners one joint at a time leaves
+ * no cross terms in the sag. */
+static bool box_is_clear(pair_pruner *pruner, const box *b) {
     cw_pose poses[1 << MAX_JOINTS];
     double sag = 0;
-    for (int j = 0; j < s->joints; j++)
-        sag += pow(b->size[j] * cell_size(body_of(s, j)), 2) * term_of(s, j)->reach * term_of(s, j)->is_revolute / 8;
-    if (sag > s->arm->body_rows.at[s->pair->moving_body].radius)
-        return false; /* Hopeless, so not worth the tests. */
-    for (int corner = 0; corner < 1 << s->joints; corner++)
-        poses[corner] = pose_in(s, b, (double[]){corner & 1, corner >> 1 & 1, corner >> 2 & 1});
-    return bodies_clear(s, poses, 1 << s->joints, sag);
+    for (int j = 0; j < pruner->joints; j++)
+        sag += pow(b->size[j] * cell_size(body_of(pruner, j)), 2) * term_of(pruner, j)->reach *
+               term_of(pruner, j)->is_revolute / 8;
+    if (sag > pruner->arm->body_rows.at[pruner->pair->moving_body].radius)
+        return false; /* With this much sag the tests would almost surely fail. */
+    for (int corner = 0; corner < 1 << pruner->joints; corner++)
+        poses[corner] = pose_in(pruner, b, (double[]){corner & 1, corner >> 1 & 1, corner >> 2 & 1});
+    return bodies_clear(pruner, poses, 1 << pruner->joints, sag);
 }
 
-static bool middle_is_clear(settling *s, const box *b) {
-    const cw_pose pose = pose_in(s, b, (double[]){0.5, 0.5, 0.5});
-    return bodies_clear(s, &pose, 1, 0);
+static bool middle_is_clear(pair_pruner *pruner, const box *b) {
+    const cw_pose pose = pose_in(pruner, b, (double[]){0.5, 0.5, 0.5});
+    return bodies_clear(pruner, &pose, 1, 0);
 }
 
-/* The joint that moves the mover most within the box, of those wider than `finest`; -1 if none is. */
-static int joint_to_split(const settling *s, const box *b, double finest) {
+/* Of the joints along which the box is wider than `finest`, returns the one that moves the body most; -1 if there is
+ * none. */
+static int joint_to_split(const pair_pruner *pruner, const box *b, double finest) {
     int widest = -1;
     double most = -1;
-    for (int j = 0; j < s->joints; j++) {
-        const double travel = b->size[j] * cell_size(body_of(s, j)) * term_of(s, j)->reach;
+    for (int j = 0; j < pruner->joints; j++) {
+        const double travel = b->size[j] * cell_size(body_of(pruner, j)) * term_of(pruner, j)->reach;
         if (b->size[j] > finest && travel > most) {
             most = travel;
             widest = j;
@@ -120,46 +144,47 @@ static int joint_to_split(const settling *s, const box *b, double finest) {
     return widest;
 }
 
-static void settle_box(settling *s, box b) {
-    bool is_news = false;
-    for (int j = 0; j < s->joints; j++)
-        is_news |= (cells_of(&b, j) & ~s->near[j]) != 0;
-    if (!is_news)
+/* Marks the cells of the box in which the pair cannot be proved free, splitting it as far as the budget allows. */
+static void mark_near_cells(pair_pruner *pruner, box b) {
+    bool has_unmarked_cells = false;
+    for (int j = 0; j < pruner->joints; j++)
+        has_unmarked_cells |= (cells_of(&b, j) & ~pruner->near[j]) != 0;
+    if (!has_unmarked_cells)
         return;
-    const bool may_be_clear = s->budget > 0 && middle_is_clear(s, &b);
-    if (may_be_clear && box_is_clear(s, &b))
+    const bool may_be_clear = pruner->budget > 0 && middle_is_clear(pruner, &b);
+    if (may_be_clear && box_is_clear(pruner, &b))
         return;
-    const int split = s->budget > 0 ? joint_to_split(s, &b, may_be_clear ? FINEST_CELL : 1) : -1;
+    const int split = pruner->budget > 0 ? joint_to_split(pruner, &b, may_be_clear ? FINEST_CELL : 1) : -1;
     if (split < 0) {
-        for (int j = 0; j < s->joints; j++)
-            s->near[j] |= cells_of(&b, j);
+        for (int j = 0; j < pruner->joints; j++)
+            pruner->near[j] |= cells_of(&b, j);
         return;
     }
     b.size[split] /= 2;
-    settle_box(s, b);
+    mark_near_cells(pruner, b);
     b.low[split] += b.size[split];
-    settle_box(s, b);
+    mark_near_cells(pruner, b);
 }
 
-/* Of all that the pair's cells follow from, so that an arm with other held joints shares the entry if it can. */
-static cw_cache_key key_of(const settling *s) {
-    const cw_arm *arm = s->arm;
+/* Hashes only what the pair's cells depend on, so that an arm with other held joints shares the cache entry if it
+ * can. */
+static cw_cache_key key_of(const pair_pruner *pruner) {
+    const cw_arm *arm = pruner->arm;
     const cw_robot *robot = arm->robot;
     cw_cache_key key = {0};
-    cw_add_to_key(
-        &key,
-        (double[]){PAIR_BUDGET, arm->self_margin_m, arm->exact_scale, s->pair->moving_body, s->pair->reference_body},
-        5 * sizeof(double));
-    for (int j = 0; j < s->joints; j++) {
-        const cw_body *body = body_of(s, j);
-        cw_add_to_key(&key, (double[]){term_of(s, j)->body, body->parent, body->is_prismatic, body->least, body->most},
-                      5 * sizeof(double));
+    const double settings[] = {PAIR_BUDGET, arm->self_margin_m, arm->exact_scale, pruner->pair->moving_body,
+                               pruner->pair->reference_body};
+    cw_add_to_key(&key, settings, sizeof settings);
+    for (int j = 0; j < pruner->joints; j++) {
+        const cw_body *body = body_of(pruner, j);
+        const double joint[] = {term_of(pruner, j)->body, body->parent, body->is_prismatic, body->least, body->most};
+        cw_add_to_key(&key, joint, sizeof joint);
         cw_add_to_key(&key, &body->origin, sizeof body->origin);
     }
     for (int a = 0; a < robot->shapes.count; a++) {
         const int link = robot->shapes.at[a].owner;
         const int body = arm->body_of_link[link];
-        if (body != s->pair->moving_body && body != s->pair->reference_body)
+        if (body != pruner->pair->moving_body && body != pruner->pair->reference_body)
             continue;
         cw_add_to_key(&key, (int[]){link, body}, 2 * sizeof(int));
         cw_add_to_key(&key, robot->geometries[a].key, sizeof robot->geometries[a].key);
@@ -169,38 +194,39 @@ static cw_cache_key key_of(const settling *s) {
     return key;
 }
 
-static void settle_pair(settling *s) {
-    const cw_cache_key key = key_of(s);
+static void find_near_cells(pair_pruner *pruner) {
+    const cw_cache_key key = key_of(pruner);
     cw_arena scratch = {0};
     cw_bytes entry;
-    const bool is_known = cw_fetch_cached(&scratch, "pair", key, &entry) && entry.count == sizeof s->near;
+    const bool is_known = cw_fetch_cached(&scratch, "pair", key, &entry) && entry.count == sizeof pruner->near;
     if (is_known)
-        memcpy(s->near, entry.at, sizeof s->near);
+        memcpy(pruner->near, entry.at, sizeof pruner->near);
     cw_arena_free(&scratch);
     if (is_known)
         return;
     const double began_s = cw_now_s();
-    settle_box(s, (box){.size = {CELLS, CELLS, CELLS}});
+    mark_near_cells(pruner, (box){.size = {CELLS, CELLS, CELLS}});
     if (cw_now_s() - began_s > CW_WORTH_CACHING_S)
-        cw_store_cached("pair", key, s->near, sizeof s->near);
+        cw_store_cached("pair", key, pruner->near, sizeof pruner->near);
 }
 
-static void add_gate(cw_arm *arm, const cw_pair_row *pair, int joint, uint32_t cells, int bit) {
+static void add_skip_range(cw_arm *arm, const cw_pair_row *pair, int joint, uint32_t cells, int bit) {
     const int index = arm->terms.at[pair->first_term + joint].body;
     const cw_body *body = &arm->bodies.at[index];
     if (cells == 0)
         arm->always_skipped |= 1U << bit;
     else
-        arm->skip_ranges[arm->skip_range_count++] = (cw_skip_range){index,
-                                                                    bit,
-                                                                    body->is_prismatic,
-                                                                    cells,
-                                                                    first_value(body) + cell_size(body) * CELLS / 2,
-                                                                    1 / cell_size(body)};
+        arm->skip_ranges[arm->skip_range_count++] =
+            (cw_skip_range){.body = index,
+                            .bit = bit,
+                            .is_prismatic = body->is_prismatic,
+                            .cells = cells,
+                            .middle = first_value(body) + cell_size(body) * CELLS / 2,
+                            .cells_per_value = 1 / cell_size(body)};
 }
 
-/* A pair's bit is its place after the world's pairs. */
-static void move_to_settled(cw_arm *arm, int index) {
+/* Moves a pair to the end of the pruned pairs. Its place among them is its bit in a mask of skipped pairs. */
+static void move_to_pruned(cw_arm *arm, int index) {
     const cw_pair_row pair = arm->pairs.at[index];
     const int place = arm->world_pair_count + arm->pruned_count++;
     memmove(&arm->pairs.at[place + 1], &arm->pairs.at[place], (size_t)(index - place) * sizeof pair);
@@ -212,21 +238,21 @@ void cw_prune_pairs(cw_arm *arm) {
     for (int index = arm->world_pair_count, tried = 0; index < arm->pairs.count && tried < CW_MAX_PRUNED_PAIRS;
          index++) {
         const cw_pair_row pair = pairs[index];
-        settling s = {.arm = arm, .pair = &pair, .joints = pair.end_term - pair.first_term, .budget = PAIR_BUDGET};
-        if (s.joints > MAX_JOINTS)
+        pair_pruner pruner = {
+            .arm = arm, .pair = &pair, .joints = pair.end_term - pair.first_term, .budget = PAIR_BUDGET};
+        if (pruner.joints > MAX_JOINTS)
             continue;
         tried++;
-        settle_pair(&s);
+        find_near_cells(&pruner);
         int best = 0;
-        for (int j = 1; j < s.joints; j++)
-            best = __builtin_popcount(s.near[j]) < __builtin_popcount(s.near[best]) ? j : best;
-        if (s.near[best] == UINT32_MAX)
+        for (int j = 1; j < pruner.joints; j++)
+            best = __builtin_popcount(pruner.near[j]) < __builtin_popcount(pruner.near[best]) ? j : best;
+        if (pruner.near[best] == UINT32_MAX)
             continue;
-        for (int j = 0; j < s.joints;
-             j++) /* Asking a joint that seldom settles the pair would cost more than it saves. */
-            if (j == best || (s.near[best] && __builtin_popcount(s.near[j]) < 3 * CELLS / 4))
-                add_gate(arm, &pair, j, s.near[j], arm->pruned_count);
-        move_to_settled(arm, index);
+        for (int j = 0; j < pruner.joints; j++)
+            if (j == best || (pruner.near[best] && __builtin_popcount(pruner.near[j]) < MAX_NEAR_CELLS))
+                add_skip_range(arm, &pair, j, pruner.near[j], arm->pruned_count);
+        move_to_pruned(arm, index);
     }
 }
 
@@ -237,31 +263,32 @@ void cw_inherit_skip_ranges(cw_arm *arm, const cw_arm *plain) {
         while (arm->pairs.at[index].moving_body != old->moving_body ||
                arm->pairs.at[index].reference_body != old->reference_body)
             index++;
-        move_to_settled(arm, index);
+        move_to_pruned(arm, index);
     }
     memcpy(arm->skip_ranges, plain->skip_ranges, sizeof arm->skip_ranges);
     arm->skip_range_count = plain->skip_range_count;
     arm->always_skipped = plain->always_skipped;
 }
 
-/* The cells that a joint passes through. Its value comes wrapped, and is brought back into its range first. */
+/* Returns the cells that a joint passes through. An angle arrives wrapped, so it is first brought back into the joint's
+ * range. */
 static uint32_t cells_swept(const cw_skip_range *skip_range, double value, double change, double deviation) {
     const double off_middle = value - skip_range->middle;
     const double from =
         (skip_range->is_prismatic ? off_middle : cw_wrap_angle(off_middle)) * skip_range->cells_per_value + 0.5 * CELLS;
     const double to = from + change * skip_range->cells_per_value;
-    const double more = 1e-6 + deviation * skip_range->cells_per_value;
+    const double more = ROUNDING_CELLS + deviation * skip_range->cells_per_value;
     return cells_between(cw_min(from, to) - more, cw_max(from, to) + more);
 }
 
 uint32_t cw_skipped_pairs(const cw_arm *arm, const cw_motion *motion, double deviation) {
     uint32_t skipped = arm->always_skipped;
     for (const cw_skip_range *skip_range = arm->skip_ranges; skip_range < arm->skip_ranges + arm->skip_range_count;
-         skip_range++)
-        skipped |= (uint32_t)((cells_swept(skip_range, motion->from[skip_range->body], motion->change[skip_range->body],
-                                           deviation) &
-                               skip_range->cells) == 0)
-                   << skip_range->bit;
+         skip_range++) {
+        const int body = skip_range->body;
+        const uint32_t swept = cells_swept(skip_range, motion->from[body], motion->change[body], deviation);
+        skipped |= (uint32_t)((swept & skip_range->cells) == 0) << skip_range->bit;
+    }
     return skipped;
 }
 

@@ -1,8 +1,13 @@
+/* Builds scenes: turns a world's shapes into solids for the kernels, and decides which pairs are checked. A bare scene
+ * has only joint limits, for planning with a validity callback. */
 #include "collide/scene.h"
 
 #include "collide/arm_pairs.h"
 #include <stdio.h>
 #include <stdlib.h>
+
+/* The rounding of a position that is stored and transformed as floats, as a share of its distance from the origin. */
+#define RELATIVE_ROUNDING 2e-6
 
 static cw_status add_primitives(cw_scene *scene) {
     CW_RESERVE(&scene->arena, scene->solids.rows, scene->shape_count);
@@ -18,19 +23,20 @@ static cw_status add_primitives(cw_scene *scene) {
     return cw_add_box_tree(&scene->arena, &scene->solids, 0);
 }
 
-/* Around a mesh, in the world. */
+/* Sets the node to the AABB of a mesh, in the world. */
 static void fit_node(cw_scene *scene, const cw_shape *shape, cw_node_row *node) {
     const cw_bounds own = cw_node_bounds(shape->bvh->nodes.at);
     const cw_pose *pose = &shape->pose;
     const cw_pose spread = {cw_abs(pose->x), cw_abs(pose->y), cw_abs(pose->z)};
-    const double rounding_m = 2e-6 * (cw_norm(pose->origin) + cw_norm(cw_centre(&own)) + cw_norm(cw_half(&own)));
+    const double rounding_m =
+        RELATIVE_ROUNDING * (cw_norm(pose->origin) + cw_norm(cw_centre(&own)) + cw_norm(cw_half(&own)));
     cw_store(node->centre, cw_apply(pose, cw_centre(&own)));
     cw_store(node->size, cw_add(cw_rotate(&spread, cw_half(&own)), cw_vec(rounding_m, rounding_m, rounding_m)));
     scene->lane_allowance_m = cw_max(scene->lane_allowance_m, scene->arm->lane_allowance_m + rounding_m);
 }
 
-/* It stands beside the world's tree; sensed data in a box that holds everything. To flatten its frame makes its cells
- * columns. */
+/* Adds a mesh or sensed data as one solid, with a node of its own after the AABB tree of the primitives. The node of
+ * sensed data is unbounded. */
 static cw_status add_bvh(cw_scene *scene, int index, const cw_shape *shape) {
     const int solid = scene->solids.rows.count;
     const float everywhere = 1e30F;
@@ -38,13 +44,18 @@ static cw_status add_bvh(cw_scene *scene, int index, const cw_shape *shape) {
     cw_solid_row row = cw_solid(CW_SOLID_BVH, cw_vec(everywhere, everywhere, everywhere), &shape->pose, shape->owner,
                                 scene->first_bvh + scene->bvh_node_count);
     row.first_sphere = scene->bvh_node_count;
-    for (int k = 2; k < 12 && shape->bvh->has_columns; k += 3)
-        row.from_reference[k] = 0;
+    /* Zeroing the z row of the transform projects every point onto the plane, which makes flat cells into columns. */
+    if (shape->bvh->has_columns)
+        for (int k = 2; k < 12; k += 3)
+            row.from_reference[k] = 0;
     CW_PUSH(&scene->arena, scene->solids.rows, row);
-    scene->pieces[solid] = (cw_world_piece){cw_bvh_piece(shape->bvh, 0, distance_m + scene->arm->extent_m + 1), index};
+    const double column_half_m = distance_m + scene->arm->extent_m + 1; /* Beyond the robot's reach. */
+    scene->pieces[solid] = (cw_world_piece){cw_bvh_piece(shape->bvh, 0, column_half_m), index};
     scene->bvh_node_count += shape->bvh->nodes.count;
-    scene->lane_allowance_m = cw_max(scene->lane_allowance_m, scene->arm->lane_allowance_m + 2e-6 * distance_m);
-    cw_node_row node = {.size = {everywhere, everywhere, everywhere}, scene->solids.nodes.count + 1, solid};
+    scene->lane_allowance_m =
+        cw_max(scene->lane_allowance_m, scene->arm->lane_allowance_m + RELATIVE_ROUNDING * distance_m);
+    cw_node_row node = {
+        .size = {everywhere, everywhere, everywhere}, .skip = scene->solids.nodes.count + 1, .solid = solid};
     if (shape->kind == CW_MESH)
         fit_node(scene, shape, &node);
     CW_PUSH(&scene->arena, scene->solids.nodes, node);
@@ -55,7 +66,7 @@ static const cw_bvh *bvh_of(const cw_scene *scene, int solid) {
     return scene->world->shapes.at[scene->pieces[solid].shape].bvh;
 }
 
-/* The kernels want the trees in one array. A lone one is that already. */
+/* The kernels need all BVH nodes in one array. A single BVH is used in place, and several are copied. */
 static cw_status add_bvhs(cw_scene *scene) {
     scene->first_bvh = scene->solids.rows.count;
     for (int s = 0; s < scene->shape_count; s++) {
@@ -85,6 +96,8 @@ static bool meets_world(const cw_arm *arm, int body) {
     return false;
 }
 
+/* Applies the world's allowed collisions to the arm's pairs. A pair with nothing to check gets an empty range of
+ * nodes. */
 static cw_status choose_pairs(cw_scene *scene) {
     const cw_arm *arm = scene->arm;
     const int links = arm->robot->links.count;
@@ -109,7 +122,6 @@ static cw_status choose_pairs(cw_scene *scene) {
         pairs[p] = arm->pairs.at[p];
         if (p < arm->world_pair_count) {
             pairs[p].first_node = 0;
-
             pairs[p].end_node = meets_world(arm, pairs[p].moving_body) ? scene->solids.nodes.count : 0;
         } else if (changes_self &&
                    !cw_bodies_checked(arm, checked, owners, pairs[p].moving_body, pairs[p].reference_body))
@@ -132,7 +144,8 @@ static cw_status join(cw_scene *scene, const cw_arm *arm, const cw_world *world,
     CW_TRY(add_primitives(scene));
     const cw_node_row *root = scene->solids.nodes.at;
     if (scene->solids.nodes.count > 0)
-        scene->lane_allowance_m += 2e-6 * (cw_norm(cw_vec_of(root->centre)) + cw_norm(cw_vec_of(root->size)));
+        scene->lane_allowance_m +=
+            RELATIVE_ROUNDING * (cw_norm(cw_vec_of(root->centre)) + cw_norm(cw_vec_of(root->size)));
     CW_TRY(add_bvhs(scene));
     const int owners = arm->robot->links.count + (world ? world->obstacles.count : 0);
     scene->tables = (cw_tables){.count = {arm->bodies.count, arm->world_pair_count, arm->pairs.count, owners},
@@ -164,8 +177,8 @@ cw_status cw_scene_create(const cw_arm *arm, const cw_world *world, cw_scene **s
     return keep_if_made(*scene ? join(*scene, arm, world, error) : CW_OUT_OF_MEMORY, scene, error);
 }
 
-static cw_status lay_out_bare(cw_scene *scene, const double *lower, const double *upper, const bool *wraps,
-                              cw_error *error) {
+static cw_status set_bare_axes(cw_scene *scene, const double *lower, const double *upper, const bool *wraps,
+                               cw_error *error) {
     CW_ALLOCATE(&scene->arena, scene->space.axes, scene->space.dimension);
     for (int i = 0; i < scene->space.dimension; i++) {
         char text[16];
@@ -190,7 +203,7 @@ cw_status cw_scene_create_bare(int joint_count, const double *lower, const doubl
         (*scene)->space.dimension = joint_count;
         (*scene)->created_s = cw_now_s();
     }
-    return keep_if_made(*scene ? lay_out_bare(*scene, lower, upper, wraps, error) : CW_OUT_OF_MEMORY, scene, error);
+    return keep_if_made(*scene ? set_bare_axes(*scene, lower, upper, wraps, error) : CW_OUT_OF_MEMORY, scene, error);
 }
 
 void cw_scene_destroy(cw_scene *scene) {

@@ -1,4 +1,4 @@
-/* An arm and a world, joined into the kernels' tables. */
+/* A scene joins an arm and a world into the tables that the collision kernels read. */
 #ifndef CW_COLLIDE_SCENE_H
 #define CW_COLLIDE_SCENE_H
 
@@ -7,33 +7,34 @@
 #include "collide/attachments.h"
 #include "collide/exact_test.h"
 
-/* What the exact test takes for one of the world's solids. */
+/* The true shape that the exact test uses for one of the world's solids. */
 typedef struct cw_world_piece {
     cw_convex convex;
-    int shape;
+    int shape; /* An index into the world's shapes. */
 } cw_world_piece;
 
 struct cw_scene {
     cw_arena arena;
     cw_space space;
-    const cw_arm *arm;     /* NULL in a bare scene, which has nothing below. */
-    const cw_world *world; /* Its own copy, without what the arm holds; or NULL. */
-    int shape_count;
+    const cw_arm *arm;     /* NULL in a bare scene, which has only a space and a creation time. */
+    const cw_world *world; /* The scene's own copy, without the attached objects; or NULL. */
+    int shape_count;       /* The number of shapes in that copy. */
     cw_attachments attachments;
-    cw_shapes kept; /* Whose assets it uses. */
+    cw_shapes kept; /* The shapes whose assets the scene holds a reference to. */
     cw_solids solids;
     cw_world_piece *pieces; /* [solids.rows.count] */
-    int first_bvh;          /* Among the solids, which end with the meshes and the sensed data. */
+    int first_bvh; /* The index of the first solid that has a BVH. Meshes and sensed data follow the primitives. */
     int bvh_node_count;
     cw_tables tables;
-    double lane_allowance_m;
-    double created_s; /* Tells it from an earlier scene at the same address. */
+    double lane_allowance_m; /* Added to margins to cover the rounding of the SIMD kernels. */
+    double created_s;        /* Tells it apart from an earlier scene at the same address. */
 };
 
-/* Sets the scene's world, once its arm is dressed. */
+/* Copies the world into the scene. The scene's arm must have its attached objects already. */
 cw_status cw_take_snapshot(cw_scene *scene, const cw_world *world);
 
-/* Sets the trial's pair and piece, and returns the piece's owner. */
+/* Sets the test's pair and piece from the indices that the kernels report, and returns the link or obstacle that owns
+ * the piece. */
 int cw_select_test_pair(const cw_scene *scene, int pair, int piece, cw_pair_test *test);
 
 #endif

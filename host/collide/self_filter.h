@@ -1,4 +1,4 @@
-/* Telling the points that a sensor took of the robot itself. */
+/* The self filter removes from a point cloud the points that lie on the robot itself. */
 #ifndef CW_COLLIDE_SELF_FILTER_H
 #define CW_COLLIDE_SELF_FILTER_H
 
@@ -6,11 +6,12 @@
 
 struct cw_self_filter;
 
-/* Those that lie in a shape of the robot at q, or within the padding of one. */
+/* Creates a filter for the points that lie in a shape of the robot at q, or within padding_m of one. It lives in the
+ * arena. */
 cw_status cw_open_self_filter(cw_arena *scratch, const cw_arm *arm, const double *q, double padding_m,
-                              const cw_pose *world_from_cloud, struct cw_self_filter **own);
+                              const cw_pose *world_from_cloud, struct cw_self_filter **result);
 
-/* Its user is such a set. */
+/* Removes those points and returns how many are left. Its `user` argument is a cw_self_filter. */
 cw_point_filter cw_filter_robot_points;
 
 #endif

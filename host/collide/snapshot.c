@@ -1,7 +1,7 @@
-/* A scene's own copy of its world, so that the world is free to change. */
+/* Gives a scene its own copy of a world, so that the caller may change or destroy the world afterward. */
 #include "collide/scene.h"
 
-/* Its leaves are followed by their triangles, as the kernels take them. */
+/* Builds a mesh's BVH. Each leaf is followed by a row that holds its triangle, as the kernels expect. */
 static cw_status make_mesh_tree(cw_arena *scratch, const cw_mesh *mesh, cw_asset *asset) {
     cw_bvh bvh = {0};
     cw_bounds *boxes;
@@ -19,12 +19,14 @@ static cw_status make_mesh_tree(cw_arena *scratch, const cw_mesh *mesh, cw_asset
             continue;
         const cw_solid_row solid = cw_triangle_solid(bvh.triangles[bvh.nodes.at[n].first], 0, 0);
         _Static_assert(sizeof(cw_bvh_row) == offsetof(cw_solid_row, kind), "a row holds a solid's frame and size");
-        memcpy(&bvh.nodes.at[++n], &solid, sizeof(cw_bvh_row));
+        n++;
+        memcpy(&bvh.nodes.at[n], &solid, sizeof(cw_bvh_row));
     }
     asset->bvh = bvh;
     return CW_OK;
 }
 
+/* The BVH is built once and kept in the mesh's asset, which scenes share. */
 static cw_status prepare_mesh(cw_shape *shape) {
     cw_arena scratch = {0};
     pthread_mutex_lock(&shape->asset->lock);
@@ -35,15 +37,19 @@ static cw_status prepare_mesh(cw_shape *shape) {
     return status;
 }
 
-/* A held object is a link now, and the obstacles come after more links than they did. */
+/* Converts an owner index from the world's numbering to the scene's. There, attached objects are links, so the
+ * obstacles come after more links. */
 static int renumber(const cw_scene *scene, const cw_world *world, int owner) {
     const int links = world->robot->links.count;
-    for (int i = 0; i < scene->attachments.sources.count && owner >= links; i++)
+    if (owner < links)
+        return owner;
+    for (int i = 0; i < scene->attachments.sources.count; i++)
         if (scene->attachments.sources.at[i] == owner)
             return links + i;
-    return owner < links ? owner : owner + scene->attachments.sources.count;
+    return owner + scene->attachments.sources.count;
 }
 
+/* Copies the allowed collisions. A resized copy of a link is allowed whatever the link is. */
 static cw_status copy_allowances(cw_scene *scene, const cw_world *world, cw_world *own) {
     const int links = world->robot->links.count;
     const int all_links = own->robot->links.count;
@@ -52,11 +58,14 @@ static cw_status copy_allowances(cw_scene *scene, const cw_world *world, cw_worl
         const int a = renumber(scene, world, given->link);
         const int b = renumber(scene, world, given->owner);
         const int link = a < b ? a : b;
+        const int other = a < b ? b : a;
         if (link < all_links)
-            CW_PUSH(&scene->arena, own->allowances, (cw_allowance){link, a + b - link});
-        for (int copy = links; copy < all_links && link < links; copy++)
+            CW_PUSH(&scene->arena, own->allowances, (cw_allowance){link, other});
+        if (link >= links)
+            continue;
+        for (int copy = links; copy < all_links; copy++)
             if (scene->attachments.sources.at[copy - links] == link)
-                CW_PUSH(&scene->arena, own->allowances, (cw_allowance){copy, a + b - link});
+                CW_PUSH(&scene->arena, own->allowances, (cw_allowance){copy, other});
     }
     return CW_OK;
 }

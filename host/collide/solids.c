@@ -1,8 +1,11 @@
+/* Converts shapes and triangles to the kernels' solids, and builds an AABB tree over them by median splits. */
 #include "collide/solids.h"
 
 #include <stdlib.h>
 
 #include "base/partition.h"
+
+#define MIN_LENGTH_M 1e-100 /* A shorter vector gives no direction. */
 
 void cw_store_pose(float row[12], const cw_pose *pose) {
     cw_store(row, pose->x);
@@ -19,11 +22,14 @@ cw_solid_row cw_solid(int kind, cw_vec3 size, const cw_pose *pose, int owner, in
     return row;
 }
 
+static int solid_kind(const cw_shape *primitive) {
+    if (primitive->kind == CW_BOX)
+        return CW_SOLID_BOX;
+    return primitive->kind == CW_SPHERE ? CW_SOLID_SPHERE : CW_SOLID_CYLINDER;
+}
+
 cw_solid_row cw_primitive_solid(const cw_shape *shape, const cw_pose *pose, int piece) {
-    const int kind = shape->kind == CW_BOX      ? CW_SOLID_BOX
-                     : shape->kind == CW_SPHERE ? CW_SOLID_SPHERE
-                                                : CW_SOLID_CYLINDER;
-    return cw_solid(kind, shape->half_m, pose, shape->owner, piece);
+    return cw_solid(solid_kind(shape), shape->half_m, pose, shape->owner, piece);
 }
 
 cw_solid_row cw_triangle_solid(const cw_vec3 corners[3], int owner, int piece) {
@@ -31,11 +37,13 @@ cw_solid_row cw_triangle_solid(const cw_vec3 corners[3], int owner, int piece) {
                                              cw_distance2(corners[2], corners[0])));
     const cw_vec3 base = cw_sub(corners[(first + 1) % 3], corners[first]);
     const cw_vec3 apex = cw_sub(corners[(first + 2) % 3], corners[first]);
-    /* The apex is placed by its angle about the base, which gives a true frame even for a triangle with no area. */
-    const cw_pose along = cw_frame_along(cw_norm(base) > 1e-100 ? cw_unit(base) : cw_vec(1, 0, 0));
+    /* The apex is placed by its angle about the base, which gives an orthonormal frame even for a triangle with no
+     * area. */
+    const cw_pose along = cw_frame_along(cw_norm(base) > MIN_LENGTH_M ? cw_unit(base) : cw_vec(1, 0, 0));
     const cw_vec3 local = cw_unrotate(&along, apex);
     const double height = hypot(local.x, local.y);
-    const cw_vec3 up = height > 1e-100 ? cw_rotate(&along, cw_vec(local.x / height, local.y / height, 0)) : along.x;
+    const cw_vec3 up =
+        height > MIN_LENGTH_M ? cw_rotate(&along, cw_vec(local.x / height, local.y / height, 0)) : along.x;
     const cw_pose pose = {along.z, up, cw_cross(along.z, up), corners[first]};
     return cw_solid(CW_SOLID_TRIANGLE, cw_vec(cw_norm(base), local.z, height), &pose, owner, piece);
 }

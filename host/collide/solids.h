@@ -1,4 +1,5 @@
-/* Rows for the things that balls are checked against, and the tree of boxes above them. */
+/* Solids are the shapes that the kernels check spheres against. This makes their table rows, and the AABB tree over
+ * them. */
 #ifndef CW_COLLIDE_SOLIDS_H
 #define CW_COLLIDE_SOLIDS_H
 
@@ -10,9 +11,11 @@ typedef struct cw_solids {
     CW_LIST(cw_node_row) nodes;
 } cw_solids;
 
+/* Stores the x, y and z axes, then the origin. */
 void cw_store_pose(float row[12], const cw_pose *pose);
 
-/* pose: of the solid, in the frame of what carries it. */
+/* pose is the solid's, in the frame of the body or world that carries it. The other arguments are as in
+ * cw_solid_row. */
 cw_solid_row cw_solid(int kind, cw_vec3 size, const cw_pose *pose, int owner, int piece);
 cw_solid_row cw_primitive_solid(const cw_shape *shape, const cw_pose *pose, int piece);
 cw_solid_row cw_triangle_solid(const cw_vec3 corners[3], int owner, int piece);

@@ -1,3 +1,4 @@
+/* Samples random postures of a robot to find the links that touch, much as MoveIt's Setup Assistant does. */
 #include "collide/touching.h"
 
 #include <clearway/inspect.h>
@@ -5,11 +6,17 @@
 
 #include "collide/exact_test.h"
 
-enum { POSES = 300, FEW_POSES = 40 };
+/* The postures sampled for the whole robot, and for advice on one pair. More give better estimates, and take longer. */
+enum { POSTURES = 300, FEW_POSTURES = 40 };
+enum { MAX_MISSES = 1 }; /* A pair nearly always touches if it is apart in at most this many of FEW_POSTURES. */
 
-/* Well above the gap at which the exact test takes two shapes to touch. */
+#define TOUCHING_GAP_M 1e-5          /* Shapes that are closer count as touching. */
+enum { HULL_TEST_BUDGET = 1000000 }; /* Running out counts as touching too. */
+
+/* Added to the links' bounding spheres. It is well above TOUCHING_GAP_M. */
 #define SPHERE_SLACK_M 1e-3
 
+/* Returns the nearest ancestor that has a shape, or -1. */
 static int shaped_parent(const cw_robot *robot, int link) {
     do
         link = cw_parent_link(robot, link);
@@ -40,9 +47,11 @@ static bool links_touch(const cw_robot *robot, const cw_link *link, const cw_lin
         for (int b = other->first_shape; b < other->first_shape + other->shape_count; b++) {
             const cw_pose in_other = cw_compose(other_from_link, &robot->shapes.at[a].pose);
             const cw_pose pose = cw_relative(&robot->shapes.at[b].pose, &in_other);
-            cw_pair_test test = {
-                .arm = &(cw_arm){.robot = robot}, .shape = a, .piece = &robot->geometries[b].piece, .budget = 1000000};
-            if (!cw_poses_are_clear(&test, &pose, 1, 1e-5))
+            cw_pair_test test = {.arm = &(cw_arm){.robot = robot},
+                                 .shape = a,
+                                 .piece = &robot->geometries[b].piece,
+                                 .budget = HULL_TEST_BUDGET};
+            if (!cw_poses_are_clear(&test, &pose, 1, TOUCHING_GAP_M))
                 return true;
         }
     return false;
@@ -81,12 +90,14 @@ static void place_links(const cw_robot *robot, const double *posture, placed_lin
     }
 }
 
-/* Adds one pose's share to each pair that touches. Returns whether none does. */
+/* Adds one posture's share to each pair that touches. Returns whether none does. */
 static bool count_touching(const cw_robot *robot, const placed_link *placed, double *shares) {
     const int links = robot->links.count;
     bool is_free = true;
-    for (int a = 0; a < links; a++)
-        for (int b = a + 1; b < links && robot->links.at[a].shape_count; b++) {
+    for (int a = 0; a < links; a++) {
+        if (robot->links.at[a].shape_count == 0)
+            continue;
+        for (int b = a + 1; b < links; b++) {
             const double reach_m = placed[a].radius_m + placed[b].radius_m;
             if (!robot->links.at[b].shape_count || robot->allowed[a * links + b] ||
                 placed[a].rigid_root == placed[b].rigid_root ||
@@ -95,15 +106,17 @@ static bool count_touching(const cw_robot *robot, const placed_link *placed, dou
             const cw_pose pose = cw_relative(&placed[b].pose, &placed[a].pose);
             if (!links_touch(robot, &robot->links.at[a], &robot->links.at[b], &pose))
                 continue;
-            shares[a * links + b] += 1.0 / POSES;
+            shares[a * links + b] += 1.0 / POSTURES;
             is_free = false;
         }
+    }
     return is_free;
 }
 
-/* With NULL, of all the joints but a virtual one, which is what an arm moves by default. */
+/* Counts a group's moving joints. If group is NULL, it counts all joints but a virtual one, which is what an arm moves
+ * by default. */
 static int count_moving_joints(const cw_robot *robot, const cw_group *group) {
-    enum { FLOATING_COUNTS_AS = 8 };
+    enum { FLOATING_COUNTS_AS = 3 + CW_SLERP_AXES };
     int count = 0;
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];
@@ -143,13 +156,13 @@ cw_status cw_measure_touching(const cw_robot *robot, cw_arena *arena, double **s
         placed[link].radius_m = link_radius_m(robot, &robot->links.at[link]);
         placed[link].rigid_root = cw_rigid_root(robot, link);
     }
-    int free_poses = 0;
-    for (int n = 0; n < POSES; n++) {
+    int free_postures = 0;
+    for (int n = 0; n < POSTURES; n++) {
         draw_posture(robot, &random, posture);
         place_links(robot, posture, placed);
-        free_poses += count_touching(robot, placed, *shares);
+        free_postures += count_touching(robot, placed, *shares);
     }
-    *free_share = (double)free_poses / POSES;
+    *free_share = (double)free_postures / POSTURES;
     return CW_OK;
 }
 
@@ -200,7 +213,7 @@ static bool always_touch(const cw_robot *robot, int link, int other) {
     if (!posture)
         return false;
     int misses = 0;
-    for (int n = 0; n < FEW_POSES && misses < 2; n++) {
+    for (int n = 0; n < FEW_POSTURES && misses <= MAX_MISSES; n++) {
         draw_posture(robot, &random, posture);
         const cw_pose a = cw_world_from_link(robot, link, posture);
         const cw_pose b = cw_world_from_link(robot, other, posture);
@@ -208,7 +221,7 @@ static bool always_touch(const cw_robot *robot, int link, int other) {
         misses += !links_touch(robot, &robot->links.at[link], &robot->links.at[other], &pose);
     }
     free(posture);
-    return misses < 2;
+    return misses <= MAX_MISSES;
 }
 
 /* Links on the two sides of one joint often overlap there. With two joints between, they can truly collide. */
@@ -220,8 +233,8 @@ static bool is_parent(const cw_robot *robot, int link, int child) {
 void cw_advise_srdf(const cw_robot *robot, const char *link, const char *other, cw_error *error) {
     int a = -1;
     int b = -1;
-    for (int i = 0; i < robot->links.count; i++) /* By address, since an obstacle may share a link's name. */
-    {
+    /* Names are compared by address, since an obstacle may have the same name as a link. */
+    for (int i = 0; i < robot->links.count; i++) {
         a = robot->links.at[i].name == link ? i : a;
         b = robot->links.at[i].name == other ? i : b;
     }

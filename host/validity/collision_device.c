@@ -36,7 +36,8 @@ static bool run_kernel(const cw_checker *checker, cw_device *device, const char 
     send_tables(checker, device, arguments);
     cw_device_write(device, VALUES, workspace->values.at, values * sizeof(float));
     cw_device_write(device, ANSWERS, NULL, answers * sizeof(unsigned));
-    workspace->launches += (uint64_t)cw_device_launch(device, kernel, arguments, count, items, cw_most_items(device));
+    workspace->launches +=
+        (uint64_t)cw_device_launch(device, kernel, arguments, count, items, cw_max_launch_items(device));
     return cw_collect(workspace, ANSWERS, workspace->answers.at, answers * sizeof(unsigned));
 }
 
@@ -80,7 +81,7 @@ bool cw_states_on_device(const cw_checker *checker, cw_device *device, const dou
 bool cw_edges_on_device(const cw_checker *checker, cw_device *device, const double *from, const double *to, int count,
                         unsigned char *verdicts) {
     cw_workspace *workspace = checker->workspace;
-    const int share = cw_items_an_edge(device);
+    const int share = cw_items_per_edge(device);
     const int items = count * share;
     const size_t dimension = (size_t)checker->space->dimension;
     const size_t width = 2 * (size_t)checker->scene->tables.count.bodies;
@@ -128,7 +129,7 @@ bool cw_edges_on_device(const cw_checker *checker, cw_device *device, const doub
 
 bool cw_fans_on_device(const cw_checker *checker, cw_device *device, int count) {
     cw_workspace *workspace = checker->workspace;
-    const int share = cw_device_lanes(device) == 1 ? cw_items_an_edge(device) : CPU_ITEMS_PER_FAN;
+    const int share = cw_device_lanes(device) == 1 ? cw_items_per_edge(device) : CPU_ITEMS_PER_FAN;
     const int items = count * share;
     if (!CW_HAS_ROOM(&workspace->arena, workspace->answers, 2 * (size_t)items))
         return false;
