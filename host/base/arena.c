@@ -1,3 +1,4 @@
+/* The arena allocator: a doubly linked list of heap blocks that are freed together. */
 #include "base/arena.h"
 
 #include <limits.h>
@@ -5,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+
+enum { HUGE_PAGE_THRESHOLD_BYTES = 4 << 20 }; /* A smaller block may not contain a whole huge page. */
 
 /* Each allocation is a block of its own, so that it can grow in place and a sanitizer sees its ends. */
 typedef struct cw_block {
@@ -23,11 +26,11 @@ static void link_block(cw_arena *arena, cw_block *block) {
         arena->newest = block;
 }
 
-/* To fill a large block costs more in page faults than in writing, unless the pages are large too. */
+/* Filling a large block costs more in page faults than in writes, unless it uses huge pages. */
 static void ask_for_large_pages(void *block, size_t size) {
     const size_t page = 4096;
     const size_t skipped = page - (uintptr_t)block % page;
-    if (size >= 4 << 20)
+    if (size >= HUGE_PAGE_THRESHOLD_BYTES)
         madvise((char *)block + skipped, (size - skipped) / page * page, MADV_HUGEPAGE);
 }
 

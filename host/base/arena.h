@@ -8,7 +8,7 @@ typedef struct cw_arena {
     struct cw_block *newest;
 } cw_arena;
 
-/* Zeroed memory; NULL if there is none. */
+/* Returns zeroed memory for `count` items of `size` bytes, or NULL if memory runs out. */
 void *cw_arena_allocate(cw_arena *arena, size_t count, size_t size);
 
 /* Grows the array whose pointer is stored at `array` to hold at least `count` items. New items are not zeroed. */
@@ -16,6 +16,7 @@ bool cw_arena_grow(cw_arena *arena, void *array, int *capacity, size_t count, si
 void cw_arena_free(cw_arena *arena);
 char *cw_arena_copy_text(cw_arena *arena, const char *text);
 
+/* A growable array whose memory belongs to an arena. All zero is an empty list. */
 #define CW_LIST(type)                                                                                                  \
     struct {                                                                                                           \
         type *at;                                                                                                      \
@@ -26,6 +27,7 @@ typedef CW_LIST(int) cw_ints;
 typedef CW_LIST(float) cw_floats;
 typedef CW_LIST(double) cw_doubles;
 
+/* Grows the list's capacity to at least `items`. It is false if memory runs out. */
 #define CW_HAS_ROOM(arena, list, items)                                                                                \
     ((size_t)(items) <= (size_t)(list).capacity ||                                                                     \
      cw_arena_grow(arena, &(list).at, &(list).capacity, (size_t)(items), sizeof *(list).at))

@@ -1,3 +1,4 @@
+/* The monotonic clock by which the library measures time. */
 #include <clearway/status.h>
 #include <time.h>
 

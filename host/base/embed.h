@@ -1,4 +1,4 @@
-/* A file's text as a constant, put there by the assembler. The build makes the object depend on the file. */
+/* Embeds a file's text as a string constant, using the assembler. The build makes the object depend on the file. */
 #ifndef CW_BASE_EMBED_H
 #define CW_BASE_EMBED_H
 

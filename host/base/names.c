@@ -1,7 +1,9 @@
+/* String interning, with an open-addressing hash table that is kept at most half full. */
 #include "base/names.h"
 
 #include <string.h>
 
+/* Returns the slot that holds the text, or the empty slot where it belongs. The hash is FNV-1a. */
 static int *find_slot(const cw_names *names, const char *text) {
     uint64_t hash = 0xcbf29ce484222325U;
     for (const char *c = text; *c; c++)

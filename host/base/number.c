@@ -1,3 +1,4 @@
+/* Parses decimal numbers in the same way in every locale. */
 #include <clearway/status.h>
 #include <locale.h>
 #include <math.h>

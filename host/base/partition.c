@@ -1,6 +1,7 @@
+/* Splits a set of points at a given rank along its widest axis. */
 #include "base/partition.h"
 
-/* Hoare's selection. */
+/* Hoare's quickselect: puts the item of that rank in its sorted place, with no greater item before it. */
 static void select_rank(cw_item *items, int count, int rank, int axis) {
     for (int low = 0, high = count - 1; low < high;) {
         const double pivot = items[rank].centre.at[axis];

@@ -1,4 +1,4 @@
-/* Splitting items at a rank, for the trees of boxes, hulls and neighbours. */
+/* The splitting step that the BVHs, the hull trees and the k-d tree share. */
 #ifndef CW_BASE_PARTITION_H
 #define CW_BASE_PARTITION_H
 

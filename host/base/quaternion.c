@@ -1,11 +1,14 @@
+/* Quaternion arithmetic: normalisation, angles and spherical linear interpolation (slerp). */
 #include "base/quaternion.h"
 
 #include <string.h>
 
 void cw_normalise_quaternion(double *q) {
     const double length = sqrt(cw_dot4(q, q));
-    for (int k = 0; k < 4; k++)
-        q[k] = length > 1e-100 ? q[k] / length : k == 3;
+    for (int k = 0; k < 4; k++) {
+        const double identity = k == 3 ? 1 : 0;
+        q[k] = length > CW_TINY_LENGTH ? q[k] / length : identity;
+    }
 }
 
 static void multiply(const double *a, const double *b, double *product) {
@@ -15,24 +18,26 @@ static void multiply(const double *a, const double *b, double *product) {
     memcpy(product, (double[]){vector.x, vector.y, vector.z, a[3] * b[3] - cw_dot(u, v)}, 4 * sizeof *product);
 }
 
-/* Returns the angle, and sets the unit axis in a's frame. */
-static double turn_between(const double *a, const double *b, cw_vec3 *axis) {
-    double turn[4];
-    multiply((double[]){-a[0], -a[1], -a[2], a[3]}, b, turn);
-    const double sine = cw_norm(cw_vec(turn[0], turn[1], turn[2]));
+/* Returns the angle of the shorter rotation from a to b, and sets its unit axis in a's frame. */
+static double rotation_between(const double *a, const double *b, cw_vec3 *axis) {
+    double relative[4];
+    multiply((double[]){-a[0], -a[1], -a[2], a[3]}, b, relative);
+    const double sine = cw_norm(cw_vec(relative[0], relative[1], relative[2]));
     const double cosine = cw_dot4(a, b);
-    *axis = sine > 1e-100 ? cw_scale(cw_vec(turn[0], turn[1], turn[2]), (cosine < 0 ? -1 : 1) / sine) : cw_vec(0, 0, 1);
+    const double sign = cosine < 0 ? -1 : 1;
+    *axis =
+        sine > CW_TINY_LENGTH ? cw_scale(cw_vec(relative[0], relative[1], relative[2]), sign / sine) : cw_vec(0, 0, 1);
     return 2 * atan2(sine, fabs(cosine));
 }
 
 double cw_angle_between(const double *a, const double *b) {
     cw_vec3 axis;
-    return turn_between(a, b, &axis);
+    return rotation_between(a, b, &axis);
 }
 
 void cw_slerp(const double *a, const double *b, double u, double *q) {
     cw_vec3 axis;
-    const double half = u * turn_between(a, b, &axis) / 2;
+    const double half = u * rotation_between(a, b, &axis) / 2;
     axis = cw_scale(axis, sin(half));
     multiply(a, (double[]){axis.x, axis.y, axis.z, cos(half)}, q);
     cw_normalise_quaternion(q);
@@ -41,7 +46,7 @@ void cw_slerp(const double *a, const double *b, double u, double *q) {
 /* With A = Rz(azimuth) Ry(tilt) taking z to the axis, the slerp is (a A) Rz(u angle) A^-1, and a A has Euler angles. */
 double cw_slerp_as_rotations(const double *a, const double *b, double angles[5]) {
     cw_vec3 axis;
-    const double angle = turn_between(a, b, &axis);
+    const double angle = rotation_between(a, b, &axis);
     const double azimuth = atan2(axis.y, axis.x);
     const double tilt = atan2(hypot(axis.x, axis.y), axis.z);
     double p[4];

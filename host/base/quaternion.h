@@ -7,16 +7,18 @@
 static inline double cw_dot4(const double *a, const double *b) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3];
 }
+
+/* A quaternion of zero length becomes the identity. */
 void cw_normalise_quaternion(double *q);
 
-/* From 0 to pi. */
+/* Returns the angle of the rotation from a to b, from 0 to pi. */
 double cw_angle_between(const double *a, const double *b);
 
-/* The short way from a to b. q may be either. */
+/* Sets q to the rotation at fraction u of the shorter arc from a to b. q may alias a or b. */
 void cw_slerp(const double *a, const double *b, double u, double *q);
 
-/* Writes that slerp as five turns in a row, about z, y, z, y and z, of which only the third changes: by u times the
- * angle returned. So the kernels and the proof need no joint but the turning one. */
+/* Writes the slerp from a to b as five successive rotations, about z, y, z, y and z. Only the third changes along the
+ * slerp, by u times the returned angle. So the kernels and the proof can treat it as revolute joints. */
 double cw_slerp_as_rotations(const double *a, const double *b, double angles[5]);
 
 #endif

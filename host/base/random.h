@@ -19,12 +19,13 @@ static inline double cw_random_between(cw_random *random, double low, double hig
     return low + (high - low) * 0x1p-53 * (double)(int64_t)(cw_random_bits(random) >> 11);
 }
 
-/* From 0 to count - 1. */
+/* Returns a uniform integer from 0 to count - 1. */
 static inline int cw_random_index(cw_random *random, int count) {
     return (int)(((cw_random_bits(random) >> 32) * (uint64_t)count) >> 32);
 }
 
-/* Nearly normal, with a deviation of 1: the sum of four uniform numbers. */
+/* Returns a nearly normal number with a standard deviation of 1. It is the sum of four uniform 16-bit numbers, centred
+ * and scaled by sqrt(3). */
 static inline double cw_random_normal(cw_random *random) {
     const uint64_t bits = cw_random_bits(random);
     const int sum = (int)((bits & 0xffff) + (bits >> 16 & 0xffff) + (bits >> 32 & 0xffff) + (bits >> 48));

@@ -1,4 +1,4 @@
-/* Eight floats at a time, for the host's own scans over points. Every clone of a scan gives the same bits. */
+/* Vectors of eight floats, for scans over points outside the kernels. Results are bit-identical on every CPU. */
 #ifndef CW_BASE_SIMD_H
 #define CW_BASE_SIMD_H
 
@@ -7,7 +7,8 @@
 typedef float cw_float8 __attribute__((vector_size(32), aligned(4), may_alias));
 typedef int32_t cw_int8 __attribute__((vector_size(32), aligned(4), may_alias));
 
-/* Clones are chosen before ThreadSanitizer has started. */
+/* CW_CLONED compiles a function once per instruction set, and picks one at load time. That happens before
+ * ThreadSanitizer has started, so it is off in such builds. */
 #if defined(__x86_64__) && defined(__gnu_linux__) && !defined(__SANITIZE_THREAD__)
 #define CW_CLONED __attribute__((target_clones("avx2", "default")))
 #else
@@ -21,21 +22,21 @@ typedef int32_t cw_int8 __attribute__((vector_size(32), aligned(4), may_alias));
 /* Lane by lane: a where mask is set, else b. */
 #define CW_SELECT(mask, a, b) (((mask) & (cw_int8)(a)) | (~(mask) & (cw_int8)(b)))
 
-/* The index beside the greatest value, by three rounds of a knock-out, which has no branch to mispredict. */
+/* Returns the index in the lane that has the greatest value. The three-round reduction has no branch to mispredict. */
 static inline __attribute__((always_inline)) int cw_index_of_greatest(const cw_float8 *values, const cw_int8 *indices) {
     cw_float8 value = *values;
     cw_int8 index = *indices;
-#define CW_KNOCK_OUT(...)                                                                                              \
+#define CW_REDUCE_STEP(...)                                                                                            \
     do {                                                                                                               \
-        const cw_float8 rival = __builtin_shufflevector(value, value, __VA_ARGS__);                                    \
-        const cw_int8 beaten = rival > value;                                                                          \
-        index = CW_SELECT(beaten, __builtin_shufflevector(index, index, __VA_ARGS__), index);                          \
-        value = (cw_float8)CW_SELECT(beaten, rival, value);                                                            \
+        const cw_float8 other = __builtin_shufflevector(value, value, __VA_ARGS__);                                    \
+        const cw_int8 is_greater = other > value;                                                                      \
+        index = CW_SELECT(is_greater, __builtin_shufflevector(index, index, __VA_ARGS__), index);                      \
+        value = (cw_float8)CW_SELECT(is_greater, other, value);                                                        \
     } while (0)
-    CW_KNOCK_OUT(4, 5, 6, 7, 0, 1, 2, 3);
-    CW_KNOCK_OUT(2, 3, 0, 1, 6, 7, 4, 5);
-    CW_KNOCK_OUT(1, 0, 3, 2, 5, 4, 7, 6);
-#undef CW_KNOCK_OUT
+    CW_REDUCE_STEP(4, 5, 6, 7, 0, 1, 2, 3);
+    CW_REDUCE_STEP(2, 3, 0, 1, 6, 7, 4, 5);
+    CW_REDUCE_STEP(1, 0, 3, 2, 5, 4, 7, 6);
+#undef CW_REDUCE_STEP
     return index[0];
 }
 

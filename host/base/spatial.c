@@ -1,3 +1,4 @@
+/* Conversions between representations of rotations, and nearest points on segments and triangles. */
 #include "base/spatial.h"
 
 cw_pose cw_pose_from_quaternion(cw_vec3 origin, const double xyzw[4]) {
@@ -47,7 +48,9 @@ cw_vec3 cw_nearest_on_segment(cw_vec3 p, cw_vec3 a, cw_vec3 b) {
     const cw_vec3 side = cw_sub(b, a);
     const double along = cw_dot(cw_sub(p, a), side);
     const double length2 = cw_dot(side, side);
-    return along <= 0 ? a : along >= length2 ? b : cw_add_scaled(a, side, along / length2);
+    if (along <= 0)
+        return a;
+    return along >= length2 ? b : cw_add_scaled(a, side, along / length2);
 }
 
 cw_vec3 cw_nearest_on_triangle(cw_vec3 p, const cw_vec3 corners[3]) {
@@ -60,15 +63,18 @@ cw_vec3 cw_nearest_on_triangle(cw_vec3 p, const cw_vec3 corners[3]) {
         if (cw_dot(cw_cross(cw_sub(b, a), cw_sub(p, a)), normal) > 0)
             continue;
         const cw_vec3 on_side = cw_nearest_on_segment(p, a, b);
-        if (cw_distance2(p, on_side) < least)
-            least = cw_distance2(p, nearest = on_side);
+        if (cw_distance2(p, on_side) < least) {
+            nearest = on_side;
+            least = cw_distance2(p, on_side);
+        }
     }
     if (least < INFINITY)
         return nearest;
     return cw_add_scaled(p, normal, cw_dot(cw_sub(corners[0], p), normal) / cw_dot(normal, normal));
 }
 
-/* Each row of the matrix below is the quaternion times one of its parts. That of the largest part loses the least. */
+/* Each row of the matrix below is the quaternion scaled by one of its components. The row of the largest component has
+ * the least rounding error. */
 void cw_quaternion_of(const cw_pose *p, double xyzw[4]) {
     const double rows[4][4] = {{1 + p->x.x - p->y.y - p->z.z, p->x.y + p->y.x, p->x.z + p->z.x, p->y.z - p->z.y},
                                {p->x.y + p->y.x, 1 - p->x.x + p->y.y - p->z.z, p->y.z + p->z.y, p->z.x - p->x.z},
@@ -81,14 +87,15 @@ void cw_quaternion_of(const cw_pose *p, double xyzw[4]) {
         xyzw[k] = rows[largest][k] * copysign(0.5, rows[largest][3]) / sqrt(rows[largest][largest]);
 }
 
-cw_pose cw_rotation_from_vector(cw_vec3 turn) {
-    return cw_norm(turn) > 1e-100 ? cw_rotation_about(cw_unit(turn), cw_norm(turn)) : cw_identity();
+cw_pose cw_rotation_from_vector(cw_vec3 rotation) {
+    return cw_norm(rotation) > CW_TINY_LENGTH ? cw_rotation_about(cw_unit(rotation), cw_norm(rotation)) : cw_identity();
 }
 
 cw_vec3 cw_rotation_vector_between(const cw_pose *from, const cw_pose *to) {
-    const cw_pose turn = cw_relative(from, to);
+    const cw_pose rotation = cw_relative(from, to);
     double q[4];
-    cw_quaternion_of(&turn, q);
+    cw_quaternion_of(&rotation, q);
     const double sine = cw_norm(cw_vec(q[0], q[1], q[2]));
-    return cw_rotate(from, cw_scale(cw_vec(q[0], q[1], q[2]), sine > 1e-100 ? 2 * atan2(sine, q[3]) / sine : 0));
+    return cw_rotate(from,
+                     cw_scale(cw_vec(q[0], q[1], q[2]), sine > CW_TINY_LENGTH ? 2 * atan2(sine, q[3]) / sine : 0));
 }

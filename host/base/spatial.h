@@ -10,6 +10,9 @@
 /* Lengths and coordinates beyond this are refused: their squares must stay far inside a float's range. */
 #define CW_MAX_LENGTH_M 1e6
 
+/* A vector shorter than this is taken to have no direction, which avoids dividing by zero. */
+#define CW_TINY_LENGTH 1e-100
+
 typedef union cw_vec3 {
     struct {
         double x, y, z;
@@ -22,6 +25,7 @@ typedef struct cw_pose {
     cw_vec3 x, y, z, origin;
 } cw_pose;
 
+/* An axis-aligned bounding box. */
 typedef struct cw_bounds {
     cw_vec3 low, high;
 } cw_bounds;
@@ -54,7 +58,11 @@ static inline void cw_store(float *to, cw_vec3 v) {
         to[k] = (float)v.at[k];
 }
 
-static inline int cw_largest_axis(cw_vec3 v) { return v.x >= v.y && v.x >= v.z ? 0 : v.y >= v.z ? 1 : 2; }
+static inline int cw_largest_axis(cw_vec3 v) {
+    if (v.x >= v.y && v.x >= v.z)
+        return 0;
+    return v.y >= v.z ? 1 : 2;
+}
 
 static inline cw_pose cw_identity(void) { return (cw_pose){{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}, {{0, 0, 0}}}; }
 
@@ -66,6 +74,7 @@ static inline cw_vec3 cw_unrotate(const cw_pose *pose, cw_vec3 v) {
     return cw_vec(cw_dot(pose->x, v), cw_dot(pose->y, v), cw_dot(pose->z, v));
 }
 
+/* cw_apply transforms a point by the pose, and cw_unapply by its inverse. */
 static inline cw_vec3 cw_apply(const cw_pose *pose, cw_vec3 p) { return cw_add(cw_rotate(pose, p), pose->origin); }
 static inline cw_vec3 cw_unapply(const cw_pose *pose, cw_vec3 p) { return cw_unrotate(pose, cw_sub(p, pose->origin)); }
 
@@ -73,7 +82,7 @@ static inline cw_pose cw_compose(const cw_pose *a, const cw_pose *b) {
     return (cw_pose){cw_rotate(a, b->x), cw_rotate(a, b->y), cw_rotate(a, b->z), cw_apply(a, b->origin)};
 }
 
-/* The inverse of a, then b: b as seen from a. */
+/* Returns inverse(a) * b, which is pose b in the frame of a. */
 static inline cw_pose cw_relative(const cw_pose *a, const cw_pose *b) {
     return (cw_pose){cw_unrotate(a, b->x), cw_unrotate(a, b->y), cw_unrotate(a, b->z), cw_unapply(a, b->origin)};
 }
@@ -87,6 +96,7 @@ static inline cw_bounds cw_empty_bounds(void) {
     return (cw_bounds){{{INFINITY, INFINITY, INFINITY}}, {{-INFINITY, -INFINITY, -INFINITY}}};
 }
 
+/* Grows the box to contain the point. */
 static inline void cw_include(cw_bounds *bounds, cw_vec3 p) {
     for (int k = 0; k < 3; k++) {
         bounds->low.at[k] = cw_min(bounds->low.at[k], p.at[k]);
@@ -125,7 +135,7 @@ cw_pose cw_pose_from_quaternion(cw_vec3 origin, const double xyzw[4]);
 cw_pose cw_pose_from_rpy(cw_vec3 origin, cw_vec3 rpy_rad);
 cw_pose cw_rotation_about(cw_vec3 unit_axis, double angle_rad);
 
-/* A rotation that takes z to the axis, and principal axes to principal axes if it can. */
+/* Returns a rotation that takes z to the axis. If that is a coordinate axis, x and y go to coordinate axes too. */
 cw_pose cw_frame_along(cw_vec3 unit_axis);
 
 /* Whether every coordinate is a number within CW_MAX_LENGTH_M. */
@@ -136,8 +146,9 @@ cw_vec3 cw_nearest_on_triangle(cw_vec3 p, const cw_vec3 corners[3]);
 
 void cw_quaternion_of(const cw_pose *pose, double xyzw[4]);
 
-/* Turns as vectors along their axes, as long as their angles. The one between two poses is in their common frame. */
-cw_pose cw_rotation_from_vector(cw_vec3 turn);
+/* A rotation vector lies along the rotation's axis, and its length is the angle. The one between two poses is given in
+ * their common parent frame. */
+cw_pose cw_rotation_from_vector(cw_vec3 rotation);
 cw_vec3 cw_rotation_vector_between(const cw_pose *from, const cw_pose *to);
 
 #endif

@@ -1,9 +1,10 @@
+/* Formats error messages and warnings, and names the statuses. */
 #include "base/status.h"
 
 #include <stdio.h>
 #include <string.h>
 
-/* Names come from users' files, and must not break a log's line or steer a terminal. */
+/* Replaces control characters, because names from users' files must not break a log line or control a terminal. */
 static void write_one_line(char *line, size_t size, const char *format, va_list arguments) {
     vsnprintf(line, size, format, arguments);
     for (char *c = line; *c; c++)

@@ -1,5 +1,6 @@
-/* A cloud is sorted into cells in the order of a binary tree over them. That takes two passes over the points where
- * splitting at medians would take a dozen. A cell that is still too wide or too full is sorted in its turn. */
+/* Builds BVHs over point clouds and boxes. A cloud is counting-sorted into grid cells in Morton order, which takes two
+ * passes over the points where median splits would take a dozen. A cell that is still too wide or too full is sorted
+ * again. */
 #include "geometry/bvh.h"
 
 #include <float.h>
@@ -8,8 +9,18 @@
 
 #include "base/partition.h"
 
+/* A leaf is at most this wide and this full. Smaller leaves prune better, but the tree takes longer to build. */
 #define LEAF_SPAN_M 0.06
-enum { LEAF_POINTS = 512, MOST_BITS = 18, AXIS_BITS = 8, AHEAD = 32 };
+enum { LEAF_POINTS = 512 };
+
+#define COINCIDENT_M 1e-6       /* Points this close together are not split, however many they are. */
+#define INSIDE_LAST_CELL 0.9999 /* Keeps the farthest point from rounding into a cell past the grid. */
+
+enum {
+    MAX_KEY_BITS = 18,     /* Limits the table of cell counts to a megabyte. */
+    AXIS_BITS = 8,         /* The most halvings along one axis. */
+    PREFETCH_DISTANCE = 32 /* In points. */
+};
 
 typedef float float4 __attribute__((vector_size(16), aligned(4), may_alias));
 typedef int int4 __attribute__((vector_size(16)));
@@ -18,14 +29,14 @@ typedef struct extent {
     float4 low, high;
 } extent;
 
-/* A grid of 2^bits cells. A cell's key has a bit for each halving, the first highest. */
-typedef struct lattice {
+/* A grid of 2^bits cells. A cell's key has one bit for each halving of the grid, with the first as the highest bit. */
+typedef struct morton_grid {
     int bits;
     float4 corner, cells_per_m;
     unsigned keys[3][1 << AXIS_BITS];
-} lattice;
+} morton_grid;
 
-/* Points as they were given, or as they were sorted before. */
+/* A strided view of points: either the user's, or a copy of one cell's. */
 typedef struct source {
     const float *xyz, *radii;
     size_t stride, radius_stride;
@@ -41,6 +52,7 @@ typedef struct builder {
     CW_LIST(unsigned) keys;
 } builder;
 
+/* Loads four floats at once and masks off the fourth, except at the last point, where that would overrun the array. */
 static inline float4 centre_at(const source *s, int i) {
     const float *p = s->xyz + i * s->stride;
     return i + 1 < s->count ? (float4)((int4) * (const float4 *)p & (int4){-1, -1, -1, 0})
@@ -54,60 +66,60 @@ static inline float4 point_at(const source *s, int i) {
 
 static inline bool has_nan(float4 p) { return __builtin_isunordered(p[0], p[1]) | __builtin_isnan(p[2]); }
 
-/* A NaN leaves it as it was. */
-static inline void widen(extent *e, float4 point) {
+/* Grows the box to hold the point. A NaN leaves the box unchanged. */
+static inline void widen(extent *box, float4 point) {
 #ifdef __SSE__
-    e->low = __builtin_ia32_minps(point, e->low);
-    e->high = __builtin_ia32_maxps(point, e->high);
+    box->low = __builtin_ia32_minps(point, box->low);
+    box->high = __builtin_ia32_maxps(point, box->high);
 #else
     for (int k = 0; k < 4; k++) {
-        e->low[k] = fminf(point[k], e->low[k]);
-        e->high[k] = fmaxf(point[k], e->high[k]);
+        box->low[k] = fminf(point[k], box->low[k]);
+        box->high[k] = fmaxf(point[k], box->high[k]);
     }
 #endif
 }
 
 static cw_vec3 vec_of(float4 p) { return cw_vec(p[0], p[1], p[2]); }
-static cw_vec3 sides_of(const extent *e) { return cw_sub(vec_of(e->high), vec_of(e->low)); }
+static cw_vec3 sides_of(const extent *box) { return cw_sub(vec_of(box->high), vec_of(box->low)); }
 
-static void lay_out(lattice *l, const extent *e, int count) {
-    int order[MOST_BITS];
+static void size_grid(morton_grid *grid, const extent *box, int count) {
+    int order[MAX_KEY_BITS];
     int axis_bits[3] = {0};
-    cw_vec3 cell = sides_of(e);
-    for (l->bits = 0; l->bits < MOST_BITS && 1 << l->bits < count; l->bits++) {
+    cw_vec3 cell = sides_of(box);
+    for (grid->bits = 0; grid->bits < MAX_KEY_BITS && 1 << grid->bits < count; grid->bits++) {
         const int axis = cw_largest_axis(cell);
-        const bool is_fine = cell.at[axis] <= LEAF_SPAN_M && count >> l->bits <= LEAF_POINTS / 4;
-        if (l->bits > 0 && (axis_bits[axis] == AXIS_BITS || is_fine))
+        const bool is_fine = cell.at[axis] <= LEAF_SPAN_M && count >> grid->bits <= LEAF_POINTS / 4;
+        if (grid->bits > 0 && (axis_bits[axis] == AXIS_BITS || is_fine))
             break;
-        order[l->bits] = axis;
+        order[grid->bits] = axis;
         axis_bits[axis]++;
         cell.at[axis] /= 2;
     }
-    l->corner = e->low;
-    l->cells_per_m = (float4){0};
+    grid->corner = box->low;
+    grid->cells_per_m = (float4){0};
     for (int axis = 0; axis < 3; axis++) {
         if (axis_bits[axis])
-            l->cells_per_m[axis] = (float)(0.9999 / cw_max(cell.at[axis], 1e-30));
-        l->keys[axis][0] = 0;
-        for (int bit = l->bits - 1, filled = 1; bit >= 0; bit--) {
+            grid->cells_per_m[axis] = (float)(INSIDE_LAST_CELL / cw_max(cell.at[axis], 1e-30));
+        grid->keys[axis][0] = 0;
+        for (int bit = grid->bits - 1, filled = 1; bit >= 0; bit--) {
             if (order[bit] != axis)
                 continue;
             for (int i = 0; i < filled; i++)
-                l->keys[axis][filled + i] = l->keys[axis][i] | 1U << (l->bits - 1 - bit);
+                grid->keys[axis][filled + i] = grid->keys[axis][i] | 1U << (grid->bits - 1 - bit);
             filled *= 2;
         }
     }
 }
 
 /* A point with a NaN goes to a cell past the last. */
-static inline unsigned key_of(const lattice *l, float4 centre) {
+static inline unsigned key_of(const morton_grid *grid, float4 centre) {
     if (has_nan(centre))
-        return 1U << l->bits;
-    const int4 cell = __builtin_convertvector((centre - l->corner) * l->cells_per_m, int4);
-    return l->keys[0][cell[0]] | l->keys[1][cell[1]] | l->keys[2][cell[2]];
+        return 1U << grid->bits;
+    const int4 cell = __builtin_convertvector((centre - grid->corner) * grid->cells_per_m, int4);
+    return grid->keys[0][cell[0]] | grid->keys[1][cell[1]] | grid->keys[2][cell[2]];
 }
 
-/* Outward, by more than the rounding to a float. */
+/* Widens the bounds by more than the error of rounding them to floats. */
 static void set_bounds(cw_bvh_row *node, cw_vec3 low, cw_vec3 high) {
     for (int k = 0; k < 3; k++) {
         node->low[k] = (float)(low.at[k] - FLT_EPSILON * fabs(low.at[k]));
@@ -125,7 +137,7 @@ static cw_status add_leaf(builder *b, cw_bvh_row leaf) {
     return CW_OK;
 }
 
-/* Its two subtrees follow it. */
+/* Fills in an inner node, once its two subtrees have been added after it. */
 static void close_node(cw_bvh *bvh, int index) {
     cw_bvh_row *node = &bvh->nodes.at[index];
     const cw_bvh_row *a = node + 1;
@@ -158,20 +170,23 @@ static cw_status add_cells(builder *b, const int *starts, int cells) {
     return CW_OK;
 }
 
-/* starts: [cells + 3], all zero. The points end up from `first` on among the swarm's. */
-static void sort_into_cells(builder *b, source from, const lattice *l, int first, int *starts) {
+/* A counting sort into the BVH's points, from index `first` on. starts: [cells + 3], all zero on entry. */
+static void sort_into_cells(builder *b, source from, const morton_grid *grid, int first, int *starts) {
     unsigned *keys = b->keys.at;
     float4 *to = (float4 *)b->bvh->points.at;
     starts[0] = starts[1] = first;
-    for (int i = 0; i < from.count; i++)
-        starts[(keys[i] = key_of(l, centre_at(&from, i))) + 2]++;
-    for (int cell = 0; cell < 1 << l->bits; cell++)
+    for (int i = 0; i < from.count; i++) {
+        const unsigned key = key_of(grid, centre_at(&from, i));
+        keys[i] = key;
+        starts[key + 2]++;
+    }
+    for (int cell = 0; cell < 1 << grid->bits; cell++)
         starts[cell + 2] += starts[cell + 1];
     for (int i = 0; i < from.count; i++)
         keys[i] = (unsigned)starts[keys[i] + 1]++;
     for (int i = 0; i < from.count; i++) {
-        if (i + AHEAD < from.count)
-            __builtin_prefetch(&to[keys[i + AHEAD]], 1);
+        if (i + PREFETCH_DISTANCE < from.count)
+            __builtin_prefetch(&to[keys[i + PREFETCH_DISTANCE]], 1);
         to[keys[i]] = point_at(&from, i);
     }
 }
@@ -187,13 +202,14 @@ static void filter_cells(cw_point *points, int *starts, int cells, cw_point_filt
     }
 }
 
-static cw_status add_sorted(builder *b, source from, const extent *e, int first, cw_point_filter *filter, void *user) {
-    lattice l;
-    lay_out(&l, e, from.count);
-    const int cells = 1 << l.bits;
+static cw_status add_sorted(builder *b, source from, const extent *box, int first, cw_point_filter *filter,
+                            void *user) {
+    morton_grid grid;
+    size_grid(&grid, box, from.count);
+    const int cells = 1 << grid.bits;
     int *starts = calloc((size_t)cells + 3, sizeof *starts);
     CW_NEED(starts);
-    sort_into_cells(b, from, &l, first, starts);
+    sort_into_cells(b, from, &grid, first, starts);
     if (filter)
         filter_cells(b->bvh->points.at, starts, cells, filter, user);
     const cw_status status = starts[cells] > first ? add_cells(b, starts, cells) : CW_OK;
@@ -203,36 +219,37 @@ static cw_status add_sorted(builder *b, source from, const extent *e, int first,
 
 static cw_status add_points(builder *b, int first, int count) {
     const cw_point *points = b->bvh->points.at + first;
-    extent e = {*(const float4 *)points, *(const float4 *)points};
+    extent box = {*(const float4 *)points, *(const float4 *)points};
     for (int i = 1; i < count; i++)
-        widen(&e, *(const float4 *)points[i].at);
-    const cw_vec3 sides = sides_of(&e);
+        widen(&box, *(const float4 *)points[i].at);
+    const cw_vec3 sides = sides_of(&box);
     const double span = sides.at[cw_largest_axis(sides)];
-    if (span > LEAF_SPAN_M || (count > LEAF_POINTS && span > 1e-6)) {
+    if (span > LEAF_SPAN_M || (count > LEAF_POINTS && span > COINCIDENT_M)) {
         CW_RESERVE(&b->scratch, b->spare, count);
         const float *copy = memcpy(b->spare.at, points, (size_t)count * sizeof *points);
-        return add_sorted(b, (source){copy, copy + 3, 4, 4, 0, count}, &e, first, NULL, NULL);
+        const source cell = {.xyz = copy, .radii = copy + 3, .stride = 4, .radius_stride = 4, .count = count};
+        return add_sorted(b, cell, &box, first, NULL, NULL);
     }
-    cw_bvh_row leaf = {.first = first, .count = count, .pad = e.high[3]};
+    cw_bvh_row leaf = {.first = first, .count = count, .pad = box.high[3]};
     const cw_vec3 pad = cw_vec(leaf.pad, leaf.pad, leaf.pad);
-    set_bounds(&leaf, cw_sub(vec_of(e.low), pad), cw_add(vec_of(e.high), pad));
+    set_bounds(&leaf, cw_sub(vec_of(box.low), pad), cw_add(vec_of(box.high), pad));
     memcpy(leaf.witness, points[count / 2].at, sizeof leaf.witness);
     return add_leaf(b, leaf);
 }
 
 static cw_status add_cloud(builder *b, source from, cw_point_filter *filter, void *user, cw_error *error) {
-    extent e = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+    extent box = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
     for (int i = 0; i < from.count; i++)
-        widen(&e, point_at(&from, i));
-    if (e.low[0] > e.high[0] || e.low[1] > e.high[1] || e.low[2] > e.high[2])
+        widen(&box, point_at(&from, i));
+    if (box.low[0] > box.high[0] || box.low[1] > box.high[1] || box.low[2] > box.high[2])
         return CW_OK;
-    if (!cw_is_within_max_length(vec_of(e.low)) || !cw_is_within_max_length(vec_of(e.high)) ||
-        e.high[3] > CW_MAX_LENGTH_M)
+    if (!cw_is_within_max_length(vec_of(box.low)) || !cw_is_within_max_length(vec_of(box.high)) ||
+        box.high[3] > CW_MAX_LENGTH_M)
         return CW_REFUSE(error, "a point or its radius is infinite, or beyond %g m", CW_MAX_LENGTH_M);
     CW_RESERVE(b->arena, b->bvh->points, (size_t)from.count + 8);
     CW_RESERVE(&b->scratch, b->keys, from.count);
     memset(b->bvh->points.at + from.count, 0, 8 * sizeof(cw_point));
-    return add_sorted(b, from, &e, 0, filter, user);
+    return add_sorted(b, from, &box, 0, filter, user);
 }
 
 cw_status cw_bvh_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_radius_m, cw_point_filter *filter,
@@ -240,12 +257,12 @@ cw_status cw_bvh_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_r
     *bvh = (cw_bvh){0};
     if (!cloud || cloud->count < 0 || (cloud->count > 0 && !cloud->xyz) || (cloud->stride != 0 && cloud->stride < 3))
         return CW_REFUSE(error, "a cloud needs its points, at a stride of at least 3");
-    const source from = {cloud->xyz,
-                         cloud->radii,
-                         cloud->stride ? (size_t)cloud->stride : 3,
-                         1,
-                         (float)(least_radius_m * (1 + FLT_EPSILON)),
-                         cloud->count};
+    const source from = {.xyz = cloud->xyz,
+                         .radii = cloud->radii,
+                         .stride = cloud->stride ? (size_t)cloud->stride : 3,
+                         .radius_stride = 1,
+                         .least_radius = (float)(least_radius_m * (1 + FLT_EPSILON)),
+                         .count = cloud->count};
     builder b = {arena, bvh};
     const cw_status status = add_cloud(&b, from, filter, user, error);
     cw_arena_free(&b.scratch);
@@ -257,8 +274,10 @@ static cw_status add_boxes(builder *b, const cw_bounds *boxes, cw_item *items, i
         cw_bvh_row leaf = {.first = items->index, .count = b->bvh->triangles ? CW_HOLDS_TRIANGLE : 0};
         set_bounds(&leaf, boxes[items->index].low, boxes[items->index].high);
         CW_TRY(add_leaf(b, leaf));
-        if (b->bvh->triangles)
-            b->bvh->nodes.at[b->bvh->nodes.count++ - 1].skip++;
+        if (b->bvh->triangles) { /* Reserve the row that follows a triangle's leaf. */
+            b->bvh->nodes.at[b->bvh->nodes.count - 1].skip++;
+            b->bvh->nodes.count++;
+        }
         return CW_OK;
     }
     const int node = b->bvh->nodes.count++;

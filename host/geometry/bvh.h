@@ -1,5 +1,5 @@
-/* Sensed data as one shape: a cloud's balls, or a grid's occupied cells, under a tree of boxes in the data's own frame.
- */
+/* A bounding volume hierarchy (BVH) of axis-aligned boxes, in the data's own frame. It holds a point cloud's spheres, a
+ * grid's occupied cells, or a mesh's triangles. */
 #ifndef CW_GEOMETRY_BVH_H
 #define CW_GEOMETRY_BVH_H
 
@@ -8,7 +8,7 @@
 #include "geometry/shape.h"
 #include "tables.h"
 
-/* As far as space that is unknown, and so blocked, is taken to reach. */
+/* How far blocked unknown space is taken to extend beyond a map. */
 #define CW_UNKNOWN_REACH_M 1e4
 
 typedef struct cw_point {
@@ -18,27 +18,27 @@ typedef struct cw_point {
 typedef CW_LIST(cw_bounds) cw_boxes;
 
 typedef struct cw_bvh {
-    CW_LIST(cw_bvh_row) nodes; /* None if there is nothing in it. */
-    CW_LIST(cw_point) points;  /* Leaf by leaf. */
-    cw_vec3 (*triangles)[3];   /* For a mesh: a leaf's is at its `first`. */
-    uint64_t hash;
+    CW_LIST(cw_bvh_row) nodes; /* In depth-first order; empty if the BVH holds nothing. */
+    CW_LIST(cw_point) points;  /* A cloud's points, in the order of the leaves. */
+    cw_vec3 (*triangles)[3];   /* A mesh's triangles, indexed by a leaf's `first`; otherwise NULL. */
+    uint64_t hash;             /* A hash of the leaves, which identifies the data. */
 
-    /* For a grid. Its cells' corners lie at multiples of the side. */
+    /* The remaining fields are for a grid. The corners of its cells lie at multiples of cell_m. */
     double cell_m;
     bool has_columns; /* Its boxes are flat, and stand for columns of any height. */
-    cw_bounds known;  /* Of the cells that were mapped. */
+    cw_bounds known;  /* The bounds of the mapped cells. */
     bool is_blocked_outside;
 } cw_bvh;
 
 /* Given some points that lie close together, moves those to keep to the front, and returns how many they are. */
 typedef int cw_point_filter(cw_point *points, int count, void *user);
 
-/* filter may be NULL. */
+/* Each point becomes a sphere of at least least_radius_m. filter may be NULL. */
 cw_status cw_bvh_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_radius_m, cw_point_filter *filter,
                           void *user, cw_bvh *bvh, cw_error *error);
 
-/* The fields for a grid, or the triangles, are set already. A triangle's leaf is followed by a row for the caller to
- * fill. */
+/* The caller first sets the BVH's grid fields or its triangles. Each triangle's leaf is followed by a spare row for the
+ * caller to fill. */
 cw_status cw_bvh_of_boxes(cw_arena *arena, const cw_bounds *boxes, int count, cw_bvh *bvh);
 
 cw_status cw_bvh_of_grid(cw_arena *arena, const cw_grid *grid, cw_unknown_space unknown, cw_bvh *bvh, cw_error *error);

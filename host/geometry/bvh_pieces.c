@@ -1,9 +1,11 @@
-/* Sensed data as a tree of convex pieces, which are made only as the exact test comes to them: boxes, then the hulls of
- * runs of a leaf's points, then single balls. */
+/* Presents a BVH as a tree of convex pieces, which are made only when the pair test reaches them. From the root down
+ * they are boxes, then the convex hulls of runs of consecutive points, then single spheres. */
 #include "geometry/convex.h"
 
-/* A hull of points fits a surface far better than a box does, but each of its supports looks at them all. */
+/* A convex hull fits a surface far better than a box does, but its support function scans every point. So only nodes
+ * within these limits become hulls. */
 enum { MOST_IN_HULL = 1024 };
+#define MAX_HULL_SPAN_M 1
 
 static cw_convex cut_run(cw_convex piece, int first, int count) {
     const cw_point *point = piece.run + first;
@@ -24,7 +26,7 @@ cw_convex cw_bvh_piece(const cw_bvh *bvh, int index, double column_half_m) {
     cw_convex piece = {CW_CORE_NODE, .node = is_leaf ? -1 : index, .centre = cw_centre(&bounds),
                        .half = cw_half(&bounds), .bvh = bvh};
     piece.radius = cw_norm(piece.half);
-    if (node->count > 0 && (is_leaf || (node->count <= MOST_IN_HULL && node->span < 1))) {
+    if (node->count > 0 && (is_leaf || (node->count <= MOST_IN_HULL && node->span < MAX_HULL_SPAN_M))) {
         piece.core = CW_CORE_RUN;
         piece.pad = node->pad;
         piece.run = bvh->points.at + node->first;

@@ -1,6 +1,10 @@
+/* Support functions of convex pieces, and the GJK algorithm for the distance between two pieces. */
 #include "geometry/convex.h"
 
 #include "base/simd.h"
+
+#define CONVERGED_M 1e-9 /* GJK stops when its two bounds are this close. */
+#define TOUCHING_M 1e-12 /* Cores this close have no reliable separating direction. */
 
 cw_convex cw_primitive_piece(const cw_shape *shape) {
     const cw_vec3 half = shape->half_m;
@@ -42,7 +46,8 @@ int cw_farthest_point(const cw_point_block *blocks, int block_count, cw_vec3 dir
     (__builtin_shufflevector(a, b, 0, 2, 8, 10, 4, 6, 12, 14) +                                                        \
      __builtin_shufflevector(a, b, 1, 3, 9, 11, 5, 7, 13, 15))
 
-/* A vector holds two points. It reads up to seven past the last, which the swarm leaves room for. */
+/* Returns the index of the point farthest along the direction. Each vector holds two points. The scan reads up to seven
+ * points past the last, for which the BVH leaves room. */
 CW_CLONED static int scan_run(const cw_point *run, int count, const float centre[3], const float direction[3]) {
     const cw_float8 c = {centre[0], centre[1], centre[2], 0, centre[0], centre[1], centre[2], 0};
     const cw_float8 d = {direction[0], direction[1], direction[2], 0, direction[0], direction[1], direction[2], 0};
@@ -82,7 +87,8 @@ static inline cw_vec3 core_support(const cw_convex *piece, cw_vec3 d) {
         const double a = cw_dot(piece->corners[0], d);
         const double b = cw_dot(piece->corners[1], d);
         const double c = cw_dot(piece->corners[2], d);
-        return piece->corners[c > cw_max(a, b) ? 2 : b > a];
+        const int better_of_two = b > a ? 1 : 0;
+        return piece->corners[c > cw_max(a, b) ? 2 : better_of_two];
     }
     const cw_vec3 half = piece->half;
     if (piece->core == CW_CORE_RUN)
@@ -90,7 +96,7 @@ static inline cw_vec3 core_support(const cw_convex *piece, cw_vec3 d) {
     if (piece->core != CW_CORE_CYLINDER)
         return cw_add(piece->centre, cw_vec(copysign(half.x, d.x), copysign(half.y, d.y), copysign(half.z, d.z)));
     const double across = sqrt(d.x * d.x + d.y * d.y);
-    const double k = across > 1e-100 ? half.x / across : 0;
+    const double k = across > CW_TINY_LENGTH ? half.x / across : 0;
     return cw_vec(k * d.x, k * d.y, copysign(half.z, d.z));
 }
 
@@ -107,8 +113,9 @@ cw_vec3 cw_support(const cw_placed *placed, cw_vec3 direction) {
     return best;
 }
 
-/* Each `nearest` below returns a convex combination of the corners, so its length is an upper bound on the distance
- * even where rounding picks the wrong face. It also drops the corners that it does not use. */
+/* GJK's simplex. Each nearest_of_ function finds its point nearest to the origin, and drops the unused corners. The
+ * point is a convex combination of the corners, so its length is an upper bound on the distance even where rounding
+ * picks the wrong face. */
 typedef struct simplex {
     cw_vec3 corners[4]; /* The newest is last. */
     int count;
@@ -121,7 +128,7 @@ static cw_vec3 nearest_of_segment(cw_vec3 a, cw_vec3 newest, simplex *kept) {
     const bool is_inside = along > 0 && along < length2;
     kept->corners[0] = along <= 0 ? newest : a;
     kept->corners[1] = newest;
-    kept->count = 1 + is_inside;
+    kept->count = is_inside ? 2 : 1;
     return is_inside ? cw_add_scaled(newest, side, along / length2) : kept->corners[0];
 }
 
@@ -170,7 +177,9 @@ static cw_vec3 nearest_of_tetrahedron(simplex *s) {
         } else
             keep_nearer(nearest_of_triangle(whole.corners[j], whole.corners[k], newest, &face), &face, &nearest, s);
     }
-    return s->count < 4 ? nearest : sum <= 1 ? inside : newest;
+    if (s->count < 4)
+        return nearest;
+    return sum <= 1 ? inside : newest;
 }
 
 static cw_vec3 add_corner(simplex *s, cw_vec3 corner) {
@@ -184,7 +193,7 @@ static cw_vec3 add_corner(simplex *s, cw_vec3 corner) {
     return nearest_of_tetrahedron(s);
 }
 
-/* Gilbert, Johnson and Keerthi's algorithm, on the cores. */
+/* The GJK algorithm (Gilbert, Johnson and Keerthi) runs on the cores, and the pads are subtracted afterwards. */
 cw_gap cw_find_gap(const cw_placed *a, const cw_placed *b, double enough, cw_vec3 *direction) {
     enum { MAX_ROUNDS = 100 }; /* Two cylinders that graze need some 40. */
     const double pads = a->piece->pad + b->piece->pad;
@@ -199,14 +208,14 @@ cw_gap cw_find_gap(const cw_placed *a, const cw_placed *b, double enough, cw_vec
             gap.lower = cw_dot(corner, normal);
             *direction = normal;
         }
-        if (gap.lower > wanted || gap.upper - gap.lower < 1e-9)
+        if (gap.lower > wanted || gap.upper - gap.lower < CONVERGED_M)
             break;
         const cw_vec3 nearest = add_corner(&s, corner);
         const double distance = cw_norm(nearest);
         if (!(distance < gap.upper))
             break;
         gap.upper = distance;
-        if (distance < 1e-12 || (enough >= 0 && distance <= wanted))
+        if (distance < TOUCHING_M || (enough >= 0 && distance <= wanted))
             break;
         normal = cw_scale(nearest, 1 / distance);
     }

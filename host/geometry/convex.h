@@ -4,31 +4,32 @@
 
 #include "geometry/bvh.h"
 
-/* Eight points. A set repeats its first to fill the last block. */
+/* Eight points, stored for SIMD. Unused lanes of a set's last block repeat that block's first point. */
 typedef struct cw_point_block {
     float x[8], y[8], z[8];
 } cw_point_block;
 
+/* The kinds of core. A core is a convex piece without its padding. */
 typedef enum cw_core {
     CW_CORE_BOX,
     CW_CORE_CYLINDER,
-    CW_CORE_POINTS,
+    CW_CORE_POINTS, /* The convex hull of the points in `blocks`. */
     CW_CORE_TRIANGLE,
-    CW_CORE_NODE, /* A box of sensed data, with more below it. */
-    CW_CORE_RUN   /* Some points of a cloud, as they lie. */
+    CW_CORE_NODE, /* The box of an inner node of a BVH. */
+    CW_CORE_RUN   /* The convex hull of consecutive points of a cloud, read in place. */
 } cw_core;
 
-/* All that lies within `pad` of a core. A sphere is a box of no size with a pad. */
+/* A convex piece: all points within `pad` of a core. A sphere is a box of zero size with a pad. */
 typedef struct cw_convex {
     cw_core core;
     union {
-        int block_count, node; /* A run that is only a part of a leaf has the node -1. */
+        int block_count, node; /* `node` indexes the BVH. It is -1 for a leaf, or a part of one. */
     };
     double pad;
-    cw_vec3 centre; /* Points are stored from here, so that their rounding shrinks with the piece. */
-    double radius;  /* Of a ball about the centre that holds what the piece stands for. */
+    cw_vec3 centre; /* `blocks` are relative to this, so that their rounding error shrinks with the piece. */
+    double radius;  /* The radius of a sphere about the centre that holds the geometry which the piece bounds. */
     union {
-        cw_vec3 half;
+        cw_vec3 half; /* The half sizes of a box, a cylinder or a BVH node. */
         const cw_point_block *blocks;
         const cw_vec3 *corners;
         struct {
@@ -37,19 +38,20 @@ typedef struct cw_convex {
         };
     };
     union {
-        const void *is_divisible;       /* NULL if it is exact. */
-        const struct cw_convex *halves; /* [2] that together hold the same triangles more tightly. */
+        const void *is_divisible;       /* NULL if the piece is exact geometry, and not a bound on smaller pieces. */
+        const struct cw_convex *halves; /* [2] children that together bound the same triangles more tightly. */
         const cw_bvh *bvh;
     };
 } cw_convex;
 
-/* The hull of a piece at one or more poses. */
+/* The convex hull of a piece placed at one or more poses. */
 typedef struct cw_placed {
     const cw_convex *piece;
     const cw_pose *poses; /* [pose_count]; with none, it is in its own frame. */
     int pose_count;
 } cw_placed;
 
+/* Bounds on the distance between two pieces, in metres. */
 typedef struct cw_gap {
     double lower, upper;
 } cw_gap;
@@ -59,16 +61,17 @@ cw_convex cw_primitive_piece(const cw_shape *shape);
 /* The corners are borrowed. */
 cw_convex cw_triangle_piece(const cw_vec3 corners[3]);
 
-/* A column's radius leaves out its height, which no halving lessens. */
+/* Returns the piece for a BVH node. In a grid of columns its half height is column_half_m. Its radius leaves that
+ * height out, because splitting never reduces it. */
 cw_convex cw_bvh_piece(const cw_bvh *bvh, int index, double column_half_m);
 const cw_convex *cw_split_bvh_piece(const cw_convex *piece, cw_convex halves[2]);
 
-/* Calls the function on each leaf of a mesh or a swarm that may reach into the box, until one returns true; or on any
- * other piece itself. */
+/* Calls the visitor on each piece of a BVH that may overlap the box, until one call returns true. A piece that is not
+ * an inner BVH node is visited itself. */
 typedef bool cw_piece_visitor(const cw_convex *piece, void *user);
 bool cw_visit_pieces(const cw_convex *piece, const cw_bounds *box, cw_piece_visitor *visit, void *user);
 
-/* The two halves of any divisible piece. They may be made in `room`. */
+/* Returns the two children of a divisible piece. They may be stored in `room`. */
 static inline const cw_convex *cw_children_of(const cw_convex *piece, cw_convex room[2]) {
     return piece->core >= CW_CORE_NODE ? cw_split_bvh_piece(piece, room) : piece->halves;
 }
@@ -76,12 +79,12 @@ static inline const cw_convex *cw_children_of(const cw_convex *piece, cw_convex 
 /* The index of the point that lies farthest along the direction, which must be of about unit length. */
 int cw_farthest_point(const cw_point_block *blocks, int block_count, cw_vec3 direction);
 
-/* The core's farthest point along the direction, without the pad. */
+/* The support function: returns the core's farthest point along the direction, without the pad. */
 cw_vec3 cw_support(const cw_placed *placed, cw_vec3 direction);
 
-/* Narrows the distance until it is known to be above `enough` or not; a negative `enough` narrows it all the way.
- * The lower bound comes from a separating plane, so it holds however badly the search converges.
- * *direction is a first guess at, and then the best found of, the unit normal from b to a. */
+/* Tightens bounds on the distance until they show whether it exceeds `enough`, or until they converge if `enough` is
+ * negative. The lower bound comes from a separating plane, so it holds however badly the search converges. *direction
+ * is the unit normal from b to a: a first guess on entry, and the best one found on return. */
 cw_gap cw_find_gap(const cw_placed *a, const cw_placed *b, double enough, cw_vec3 *direction);
 
 #endif

@@ -13,7 +13,8 @@ static inline void cw_mix_text(uint64_t *hash, const char *text) {
     while (*text++);
 }
 
-/* To a millionth, so that the last bits of a sine do not count. The offset keeps round numbers off the boundary. */
+/* Rounds to a millionth, so that the last bits of a sine do not count. The offset keeps round numbers away from the
+ * rounding boundary. */
 static inline void cw_mix_numbers(uint64_t *hash, const double *numbers, int count) {
     const double largest = 1e9;
     const double steps_per_unit = 1e6;
@@ -28,7 +29,7 @@ static inline void cw_mix_pose(uint64_t *hash, const cw_pose *pose) {
     cw_mix_numbers(hash, pose->origin.at, 3);
 }
 
-/* Its kind, its sizes and its pose, but not a mesh's vertices. */
+/* Mixes in the shape's kind, sizes and pose, but not a mesh's vertices. */
 static inline void cw_mix_shape(uint64_t *hash, const cw_shape *shape) {
     cw_mix(hash, shape->kind);
     cw_mix_numbers(hash, shape->half_m.at, 3);

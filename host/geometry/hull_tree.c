@@ -1,38 +1,54 @@
-/* A piece is not the true hull of its triangles, which may have thousands of corners. It is the hull of a few of
- * them, with a pad that is the measured distance to all the others. */
+/* Builds and queries a mesh's tree of convex hulls. The true hull of a node's triangles may have thousands of vertices.
+ * So a node is the hull of a few of them, padded by the measured distance to all the others. */
 #include "geometry/hull_tree.h"
 
 #include <string.h>
 
 #include "base/partition.h"
 
-enum { MAX_POINTS = 64, FEW_POINTS = 16, POOL_BLOCKS = 1024 };
+enum {
+    MAX_POINTS = 64,    /* Per hull. More fit better, but slow the support function. */
+    FEW_POINTS = 16,    /* A node with no more vertices than this keeps them all. */
+    POOL_BLOCKS = 1024, /* Point blocks are allocated this many at a time. */
+    MAX_IMBALANCE = 32  /* Each side of a split gets over 1 in this many triangles, which limits the depth. */
+};
+
+/* The pad to aim for is the smaller of these fractions of the mesh's radius and of the node's. A smaller pad fits
+ * better, but takes more points. */
+#define PAD_OF_MESH 0.004
+#define PAD_OF_NODE 0.04
+
+/* The tolerance starts at no less than this fraction of the node's radius, and shrinks by the factor each round. */
+#define FIRST_TOLERANCE 0.02
+#define TIGHTENING 2.5
 
 typedef struct builder {
     cw_arena *arena;
     const cw_mesh *mesh;
-    cw_convex *nodes;      /* The next unused. */
-    cw_vec3 (*corners)[3]; /* The next unused. */
+    cw_convex *nodes;      /* The next unused node. */
+    cw_vec3 (*corners)[3]; /* The next unused triangle. */
     cw_point_block *pool;
     int pool_left;
     double tolerance; /* A pad this small is not worth more points. */
     /* Scratch, for one piece at a time. */
-    int *seen_by, visit;
+    int *seen_by, visit; /* seen_by[v] equals visit if vertex v has been gathered for this piece. */
     cw_vec3 *points;
     cw_point_block *all;
     double *distances;
 } builder;
 
+/* The first point of a block fills all its lanes, so that unused lanes hold a valid point. */
 static void put_point(cw_point_block *blocks, int index, cw_vec3 point) {
     cw_point_block *block = &blocks[index / 8];
-    for (int lane = index % 8; lane < (index % 8 ? index % 8 + 1 : 8); lane++) {
+    const int end = index % 8 == 0 ? 8 : index % 8 + 1;
+    for (int lane = index % 8; lane < end; lane++) {
         block->x[lane] = (float)point.x;
         block->y[lane] = (float)point.y;
         block->z[lane] = (float)point.z;
     }
 }
 
-/* Sets the piece's ball, and returns how many distinct vertices it left in b->points. */
+/* Sets the piece's bounding sphere, puts its distinct vertices in b->points, and returns their count. */
 static int gather_vertices(builder *b, const cw_item *triangles, int count, cw_convex *piece) {
     cw_bounds bounds = cw_empty_bounds();
     int found = 0;
@@ -42,7 +58,8 @@ static int gather_vertices(builder *b, const cw_item *triangles, int count, cw_c
         if (b->seen_by[vertex] == b->visit)
             continue;
         b->seen_by[vertex] = b->visit;
-        cw_include(&bounds, b->points[found++] = b->mesh->vertices[vertex]);
+        b->points[found++] = b->mesh->vertices[vertex];
+        cw_include(&bounds, b->mesh->vertices[vertex]);
     }
     piece->centre = cw_centre(&bounds);
     for (int i = 0; i < found; i++) {
@@ -54,11 +71,12 @@ static int gather_vertices(builder *b, const cw_item *triangles, int count, cw_c
 
 /* Adds corners to the piece until this point is within the tolerance of it, or there is no room. Returns a bound on
  * the point's distance, which later corners can only lower. */
-static double draw_in(const builder *b, int count, cw_vec3 point, double tolerance, cw_convex *piece,
-                      cw_point_block *chosen, int *used) {
-    const cw_convex dot = {.core = CW_CORE_BOX, .centre = point};
-    const cw_placed from = {.piece = &dot};
+static double grow_hull_toward(const builder *b, int count, cw_vec3 point, double tolerance, cw_convex *piece,
+                               cw_point_block *chosen, int *used) {
+    const cw_convex query = {.core = CW_CORE_BOX, .centre = point};
+    const cw_placed from = {.piece = &query};
     const cw_placed to = {.piece = piece};
+    /* The tiny offset gives a direction even to a point at the centre. */
     cw_vec3 direction = cw_unit(cw_add(cw_sub(point, piece->centre), cw_vec(1e-9, 2e-9, 3e-9)));
     for (;;) {
         const cw_gap gap = cw_find_gap(&from, &to, *used < MAX_POINTS ? tolerance : -1, &direction);
@@ -70,7 +88,7 @@ static double draw_in(const builder *b, int count, cw_vec3 point, double toleran
     }
 }
 
-/* Tightens by rounds, so that the corners are spread evenly if they run out. */
+/* Chooses the hull's vertices. The tolerance tightens in rounds, so that they are spread evenly if they run out. */
 static void choose_corners(const builder *b, int count, cw_convex *piece, cw_point_block *chosen) {
     int used = 1;
     put_point(chosen, 0, cw_sub(b->points[cw_farthest_point(b->all, (count + 7) / 8, cw_vec(1, 0, 0))], piece->centre));
@@ -78,21 +96,22 @@ static void choose_corners(const builder *b, int count, cw_convex *piece, cw_poi
     piece->block_count = 1;
     for (int i = 0; i < count; i++)
         b->distances[i] = INFINITY;
-    const double goal = cw_min(b->tolerance, 0.04 * piece->radius);
+    const double goal = cw_min(b->tolerance, PAD_OF_NODE * piece->radius);
     double tolerance = goal;
-    while (tolerance < 0.02 * piece->radius)
-        tolerance *= 2.5;
-    for (; tolerance > 0.99 * goal && used < MAX_POINTS && goal > 0; tolerance /= 2.5)
+    while (tolerance < FIRST_TOLERANCE * piece->radius)
+        tolerance *= TIGHTENING;
+    /* The 0.99 keeps rounding from skipping the last round. */
+    for (; tolerance > 0.99 * goal && used < MAX_POINTS && goal > 0; tolerance /= TIGHTENING)
         for (int i = 0; i < count; i++)
             if (b->distances[i] > tolerance)
-                b->distances[i] = draw_in(b, count, b->points[i], tolerance, piece, chosen, &used);
+                b->distances[i] = grow_hull_toward(b, count, b->points[i], tolerance, piece, chosen, &used);
     double pad = 0;
     for (int i = 0; i < count; i++)
         pad = cw_max(pad, cw_min(b->distances[i], 2 * piece->radius));
     piece->pad = pad;
 }
 
-static cw_status wrap_triangles(builder *b, const cw_item *triangles, int count, cw_convex *piece) {
+static cw_status bound_triangles(builder *b, const cw_item *triangles, int count, cw_convex *piece) {
     *piece = (cw_convex){.core = CW_CORE_POINTS};
     const int found = gather_vertices(b, triangles, count, piece);
     if (b->pool_left < MAX_POINTS / 8) {
@@ -115,15 +134,15 @@ static double area(const cw_bounds *box) {
     return box->low.x > box->high.x ? 0 : half.x * half.y + half.y * half.z + half.z * half.x;
 }
 
-/* Where the two parts' boxes are smallest, which follows the mesh's hollows better than the median. Returns the first's
- * count. */
+/* Splits the triangles by the binned surface area heuristic, which follows a mesh's concavities better than the median
+ * does. Returns the size of the first part. */
 static int split(const builder *b, cw_item *triangles, int count) {
     enum { BINS = 12 };
     cw_bounds centres = cw_empty_bounds();
     for (int i = 0; i < count; i++)
         cw_include(&centres, triangles[i].centre);
     double least = INFINITY;
-    double place = 0;
+    double split_at = 0;
     int axis = -1;
     for (int k = 0; k < 3; k++) {
         const double width = (centres.high.at[k] - centres.low.at[k]) / BINS * 1.000001 + 1e-300;
@@ -148,23 +167,25 @@ static int split(const builder *b, cw_item *triangles, int count) {
                 if (counts[j])
                     cw_include_bounds(&above, boxes[j]);
             const double cost = area(&below) * first + area(&above) * (count - first);
-            if (first > count / 32 && count - first > count / 32 && cost < least) {
+            if (first > count / MAX_IMBALANCE && count - first > count / MAX_IMBALANCE && cost < least) {
                 least = cost;
                 axis = k;
-                place = centres.low.at[k] + bin * width;
+                split_at = centres.low.at[k] + bin * width;
             }
         }
     }
     int first = 0;
     for (int i = 0; i < count && axis >= 0; i++) {
         const cw_item item = triangles[i];
-        if (item.centre.at[axis] < place) {
+        if (item.centre.at[axis] < split_at) {
             triangles[i] = triangles[first];
             triangles[first++] = item;
         }
     }
-    if (first == 0 || first == count)
-        cw_partition(triangles, count, first = count / 2);
+    if (first == 0 || first == count) {
+        first = count / 2;
+        cw_partition(triangles, count, first);
+    }
     return first;
 }
 
@@ -174,7 +195,7 @@ static cw_status build(builder *b, cw_item *triangles, int count, cw_convex *pie
         *piece = cw_triangle_piece(*b->corners++);
         return CW_OK;
     }
-    CW_TRY(wrap_triangles(b, triangles, count, piece));
+    CW_TRY(bound_triangles(b, triangles, count, piece));
     cw_convex *halves = b->nodes;
     piece->halves = halves;
     b->nodes += 2;
@@ -185,7 +206,7 @@ static cw_status build(builder *b, cw_item *triangles, int count, cw_convex *pie
 
 static cw_status build_with(cw_arena *scratch, cw_arena *arena, const cw_mesh *mesh, cw_convex *root) {
     const cw_bounds bounds = cw_shape_bounds(&(cw_shape){.kind = CW_MESH, .mesh = mesh});
-    builder b = {.arena = arena, .mesh = mesh, .tolerance = 0.004 * cw_norm(cw_half(&bounds))};
+    builder b = {.arena = arena, .mesh = mesh, .tolerance = PAD_OF_MESH * cw_norm(cw_half(&bounds))};
     cw_item *triangles;
     CW_ALLOCATE(arena, b.nodes, 2 * (size_t)mesh->triangle_count);
     CW_ALLOCATE(arena, b.corners, mesh->triangle_count);
@@ -215,7 +236,7 @@ double cw_distance_to_surface(const cw_convex *tree, cw_vec3 point, double limit
     if (!tree->halves)
         return cw_min(limit, cw_distance(point, cw_nearest_on_triangle(point, tree->corners)));
     const int nearer = cw_distance2(point, tree->halves[1].centre) < cw_distance2(point, tree->halves[0].centre);
-    return cw_distance_to_surface(&tree->halves[!nearer], point,
+    return cw_distance_to_surface(&tree->halves[1 - nearer], point,
                                   cw_distance_to_surface(&tree->halves[nearer], point, limit));
 }
 
@@ -229,16 +250,18 @@ void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *c)
         x += weights[k] * (corners[k].x - point.x);
     }
     if (weights[0] * weights[1] > 0 && weights[0] * weights[2] > 0)
-        c->count[x * weights[0] > 0]++;
+        c->count[x * weights[0] > 0 ? 1 : 0]++;
 }
 
 static void cross_hull_tree(const cw_convex *tree, cw_vec3 point, cw_crossings *c) {
     const cw_vec3 off = cw_sub(point, tree->centre);
     if (off.y * off.y + off.z * off.z > tree->radius * tree->radius)
         return;
-    if (!tree->halves)
+    if (!tree->halves) {
         cw_count_crossing(point, tree->corners, c);
-    for (int half = 0; half < 2 && tree->halves; half++)
+        return;
+    }
+    for (int half = 0; half < 2; half++)
         cross_hull_tree(&tree->halves[half], point, c);
 }
 
@@ -255,5 +278,5 @@ bool cw_is_near_surface(const cw_convex *tree, cw_vec3 point, double distance) {
         return cw_distance(point, cw_nearest_on_triangle(point, tree->corners)) <= distance;
     const int nearer = cw_distance2(point, tree->halves[1].centre) < cw_distance2(point, tree->halves[0].centre);
     return cw_is_near_surface(&tree->halves[nearer], point, distance) ||
-           cw_is_near_surface(&tree->halves[!nearer], point, distance);
+           cw_is_near_surface(&tree->halves[1 - nearer], point, distance);
 }

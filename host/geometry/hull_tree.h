@@ -1,4 +1,4 @@
-/* A mesh as a binary tree of convex pieces that ends in its triangles. */
+/* A hull tree: a mesh as a binary tree of convex pieces, whose leaves are its triangles. */
 #ifndef CW_GEOMETRY_HULL_TREE_H
 #define CW_GEOMETRY_HULL_TREE_H
 
@@ -11,7 +11,7 @@ double cw_distance_to_surface(const cw_convex *tree, cw_vec3 point, double limit
 
 bool cw_is_near_surface(const cw_convex *tree, cw_vec3 point, double distance);
 
-/* Of a line along x through a point: the triangles crossed before the point [0] and after it [1]. */
+/* For the ray parity test: how many triangles a line along x crosses before a point [0] and after it [1]. */
 typedef struct cw_crossings {
     int count[2];
 } cw_crossings;
@@ -19,6 +19,7 @@ typedef struct cw_crossings {
 void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *c);
 static inline bool cw_are_odd(cw_crossings c) { return c.count[0] % 2 && c.count[1] % 2; }
 
+/* Returns whether the mesh encloses the point: the rays in both directions cross it an odd number of times. */
 bool cw_is_inside(const cw_convex *tree, cw_vec3 point);
 
 #endif

@@ -1,3 +1,4 @@
+/* Validates and measures collision shapes, and welds the vertices of meshes. */
 #include "geometry/shape.h"
 
 #include <stdlib.h>

@@ -17,10 +17,10 @@ typedef struct cw_shape {
     cw_shape_kind kind;
     cw_vec3 half_m; /* A primitive's half sizes: (r, r, r) for a sphere, (r, r, length / 2) for a cylinder. */
     const cw_mesh *mesh;
-    cw_pose pose; /* In its link's frame, or in the world's. */
-    int owner;    /* A link, or past the links an obstacle. */
-    const struct cw_bvh *bvh;
-    struct cw_asset *asset; /* For a world's shape, what owns its mesh or its swarm. */
+    cw_pose pose;             /* In its link's frame, or in the world's. */
+    int owner;                /* A link's index, or the number of links plus an obstacle's index. */
+    const struct cw_bvh *bvh; /* The data of a CW_SENSED shape: a point cloud or a grid. */
+    struct cw_asset *asset;   /* For a world's shape, the owner of its mesh or BVH. */
 } cw_shape;
 
 typedef CW_LIST(cw_shape) cw_shapes;
@@ -30,13 +30,13 @@ static inline void cw_triangle_corners(const cw_mesh *mesh, int triangle, cw_vec
         corners[k] = mesh->vertices[mesh->triangles[triangle][k]];
 }
 
-/* Refuses sizes that are negative or absurd, and meshes that are empty or index no vertex. */
+/* Refuses sizes that are negative or too large, and meshes that are empty or have an index out of range. */
 cw_status cw_validate_shape(const cw_shape *shape, cw_error *error);
 
-/* In the shape's own frame. */
+/* Returns the bounding box in the shape's own frame. */
 cw_bounds cw_shape_bounds(const cw_shape *shape);
 
-/* From a point in its frame to a primitive; below zero inside. */
+/* Returns the distance to a primitive from a point in its frame. It is negative inside. */
 double cw_signed_distance(const cw_shape *shape, cw_vec3 point);
 
 /* How often the surface wraps around the point: 0 outside a closed mesh, 1 or -1 inside, a fraction near a hole. */

@@ -1,5 +1,5 @@
-/* Balls are chosen by a greedy set cover over a sketch of the shape. Only the fitting afterwards is exact: it gives
- * every bit of the shape to a ball, and sizes the ball to hold it. */
+/* Covers a shape with spheres. A greedy set cover chooses them, from sample points of a voxel approximation. Only the
+ * fitting afterwards is exact: it assigns every part of the shape to a sphere, and sizes the sphere to hold it. */
 #include "geometry/sphere_cover.h"
 
 #include <stdlib.h>
@@ -8,9 +8,24 @@
 #include "geometry/hull_tree.h"
 #include "geometry/voxels.h"
 
-enum { MAX_SPHERES = 40, MAX_TARGETS = 2048, MAX_CANDIDATES = 2048, PRISM_SIDES = 32 };
+enum {
+    MAX_SPHERES = 40,      /* Per shape. More fit better, but each costs time in every check. */
+    MAX_SAMPLES = 2048,    /* Points to cover. More give a better cover, which takes longer to choose. */
+    MAX_CANDIDATES = 2048, /* Sphere centres to choose from, with the same trade. */
+    PRISM_SIDES = 32       /* Of the prism that bounds a cylinder. */
+};
 
-/* A prism around a box or a cylinder: its lower corners, its upper ones, and the middles of its two ends. */
+/* The slack is how far a sphere may protrude. It is kept between these fractions of the shape's radius. */
+#define MIN_SLACK 0.03
+#define MAX_SLACK 0.15
+#define SLACK_GROWTH 1.25  /* Applied each time that a cover takes too many spheres. */
+#define EXTRA_SLACK 1.25   /* Without it, the last spheres would each cover only a few leftover points. */
+#define FIT_RESOLUTION 0.5 /* As a fraction of the slack. A finer fit is tighter but slower. */
+#define WELL_INSIDE 0.25   /* A simplex this many resolutions inside a sphere needs no more splitting. */
+#define MIN_WINDING 0.98   /* A mesh has an inner sphere only where it is this nearly closed. */
+
+/* Makes a prism that encloses a box or a cylinder. Its vertices are the lower corners, the upper corners, and the
+ * centres of the two ends. */
 static cw_status wrap_primitive(cw_arena *arena, const cw_shape *shape, cw_mesh *mesh) {
     const int n = shape->kind == CW_BOX ? 4 : PRISM_SIDES;
     const cw_vec3 half = shape->half_m;
@@ -32,13 +47,13 @@ static cw_status wrap_primitive(cw_arena *arena, const cw_shape *shape, cw_mesh 
     return CW_OK;
 }
 
-typedef struct targets {
-    float x[MAX_TARGETS], y[MAX_TARGETS], z[MAX_TARGETS];
+typedef struct sample_set {
+    float x[MAX_SAMPLES], y[MAX_SAMPLES], z[MAX_SAMPLES];
     int count;
-} targets;
+} sample_set;
 
-/* Takes all the points if they fit in `room`, else a random share. */
-static void add_targets(targets *t, const cw_vec3 *points, int count, int room) {
+/* Adds all the points if they fit in `room`, and otherwise a random subset. */
+static void add_samples(sample_set *t, const cw_vec3 *points, int count, int room) {
     cw_random random = {1};
     for (int i = 0; i < count; i++) {
         if (cw_random_index(&random, count - i) >= room)
@@ -51,23 +66,23 @@ static void add_targets(targets *t, const cw_vec3 *points, int count, int room) 
     }
 }
 
-static inline bool holds(const targets *t, int i, const float *centre, float radius) {
+static inline bool holds(const sample_set *t, int i, const float *centre, float radius) {
     const float x = t->x[i] - centre[0];
     const float y = t->y[i] - centre[1];
     const float z = t->z[i] - centre[2];
     return x * x + y * y + z * z <= radius * radius;
 }
 
-static int count_held(const targets *t, const cw_medial_point *spot, double slack_m) {
+static int count_held(const sample_set *t, const cw_medial_point *candidate, double slack_m) {
     float centre[3];
-    cw_store(centre, spot->point);
+    cw_store(centre, candidate->point);
     int held = 0;
     for (int i = 0; i < t->count; i++)
-        held += holds(t, i, centre, (float)(spot->depth + slack_m));
+        held += holds(t, i, centre, (float)(candidate->depth + slack_m));
     return held;
 }
 
-static void remove_held(targets *t, const cw_sphere *sphere) {
+static void remove_held(sample_set *t, const cw_sphere *sphere) {
     float centre[3];
     cw_store(centre, sphere->centre);
     int kept = 0;
@@ -80,94 +95,96 @@ static void remove_held(targets *t, const cw_sphere *sphere) {
     t->count = kept;
 }
 
-/* A gain only falls as targets go, so a stale one that cannot win is not counted again. */
-static const cw_medial_point *best_spot(const cw_voxel_summary *sketch, const targets *left, double slack_m,
-                                        int *gains) {
+/* Lazy greedy choice: a candidate's gain only falls as points get covered, so it is recounted only if it could win. */
+static const cw_medial_point *best_candidate(const cw_voxel_summary *voxels, const sample_set *uncovered,
+                                             double slack_m, int *gains) {
     const cw_medial_point *best = NULL;
     int most = 0;
-    for (int c = 0; c < sketch->medial_axis.count; c++) {
+    for (int c = 0; c < voxels->medial_axis.count; c++) {
         if (gains[c] > most)
-            gains[c] = count_held(left, &sketch->medial_axis.at[c], slack_m);
+            gains[c] = count_held(uncovered, &voxels->medial_axis.at[c], slack_m);
         if (gains[c] > most) {
             most = gains[c];
-            best = &sketch->medial_axis.at[c];
+            best = &voxels->medial_axis.at[c];
         }
     }
     return best;
 }
 
-/* False if it takes too many balls. */
-static bool choose_spheres(const cw_voxel_summary *sketch, targets left, double slack_m, cw_spheres *spheres) {
+/* Returns false if the cover would take more than MAX_SPHERES. */
+static bool choose_spheres(const cw_voxel_summary *voxels, sample_set uncovered, double slack_m, cw_spheres *spheres) {
     int gains[MAX_CANDIDATES];
     for (int c = 0; c < MAX_CANDIDATES; c++)
-        gains[c] = MAX_TARGETS;
-    for (spheres->count = 0; left.count > 0; spheres->count++) {
+        gains[c] = MAX_SAMPLES;
+    for (spheres->count = 0; uncovered.count > 0; spheres->count++) {
         if (spheres->count == MAX_SPHERES)
             return false;
-        const cw_medial_point *best = best_spot(sketch, &left, slack_m, gains);
-        const cw_medial_point spot = best ? *best : (cw_medial_point){cw_vec(left.x[0], left.y[0], left.z[0]), 0};
-        /* A little over, or the last balls would each be spent on a few crumbs. */
-        spheres->at[spheres->count] =
-            (cw_sphere){.centre = spot.point, .outer = spot.depth + 1.25 * slack_m, .held = cw_empty_bounds()};
-        remove_held(&left, &spheres->at[spheres->count]);
+        const cw_medial_point *best = best_candidate(voxels, &uncovered, slack_m, gains);
+        const cw_medial_point candidate =
+            best ? *best : (cw_medial_point){cw_vec(uncovered.x[0], uncovered.y[0], uncovered.z[0]), 0};
+        spheres->at[spheres->count] = (cw_sphere){
+            .centre = candidate.point, .outer = candidate.depth + EXTRA_SLACK * slack_m, .held = cw_empty_bounds()};
+        remove_held(&uncovered, &spheres->at[spheres->count]);
     }
     return true;
 }
 
-static void thin_ridge(cw_voxel_summary *sketch) {
+/* Cuts the candidates down to MAX_CANDIDATES, each time dropping the shallower of two random ones. */
+static void thin_medial_axis(cw_voxel_summary *voxels) {
     cw_random random = {1};
-    for (; sketch->medial_axis.count > MAX_CANDIDATES; sketch->medial_axis.count--) {
-        const int a = cw_random_index(&random, sketch->medial_axis.count);
-        const int b = cw_random_index(&random, sketch->medial_axis.count);
-        sketch->medial_axis.at[sketch->medial_axis.at[a].depth < sketch->medial_axis.at[b].depth ? a : b] =
-            sketch->medial_axis.at[sketch->medial_axis.count - 1];
+    for (; voxels->medial_axis.count > MAX_CANDIDATES; voxels->medial_axis.count--) {
+        const int a = cw_random_index(&random, voxels->medial_axis.count);
+        const int b = cw_random_index(&random, voxels->medial_axis.count);
+        voxels->medial_axis.at[voxels->medial_axis.at[a].depth < voxels->medial_axis.at[b].depth ? a : b] =
+            voxels->medial_axis.at[voxels->medial_axis.count - 1];
     }
 }
 
 typedef struct fitting {
     cw_spheres *spheres;
-    double needed[MAX_SPHERES]; /* The radius that holds what each has been given. */
-    double grain_m;             /* A simplex this small is not cut again. */
+    double needed[MAX_SPHERES]; /* For each sphere, the radius that holds all that is assigned to it. */
+    double resolution_m;        /* A simplex this small is not cut again. */
 } fitting;
 
-/* A ball is convex, so it holds a simplex if it holds the corners. */
-static void give_out(fitting *f, const cw_vec3 *corners, int count) {
+/* Assigns a triangle or tetrahedron to the sphere that it protrudes from least, splitting it if need be. A sphere is
+ * convex, so it holds a simplex if it holds the corners. */
+static void assign_simplex(fitting *fit, const cw_vec3 *corners, int count) {
     int best = 0;
     double least_excess = INFINITY;
-    for (int b = 0; b < f->spheres->count; b++) {
+    for (int b = 0; b < fit->spheres->count; b++) {
         double farthest2 = 0;
         for (int k = 0; k < count; k++)
-            farthest2 = cw_max(farthest2, cw_distance2(corners[k], f->spheres->at[b].centre));
-        const double excess = sqrt(farthest2) - f->spheres->at[b].outer;
+            farthest2 = cw_max(farthest2, cw_distance2(corners[k], fit->spheres->at[b].centre));
+        const double excess = sqrt(farthest2) - fit->spheres->at[b].outer;
         if (excess < least_excess) {
             least_excess = excess;
             best = b;
         }
     }
-    cw_sphere *sphere = &f->spheres->at[best];
+    cw_sphere *sphere = &fit->spheres->at[best];
     cw_vec3 halves[2][4];
-    if (least_excess > -0.25 * f->grain_m && cw_bisect(corners, count, halves) > f->grain_m) {
-        give_out(f, halves[0], count);
-        give_out(f, halves[1], count);
+    if (least_excess > -WELL_INSIDE * fit->resolution_m && cw_bisect(corners, count, halves) > fit->resolution_m) {
+        assign_simplex(fit, halves[0], count);
+        assign_simplex(fit, halves[1], count);
         return;
     }
     for (int k = 0; k < count; k++) {
-        f->needed[best] = cw_max(f->needed[best], cw_distance(corners[k], sphere->centre));
+        fit->needed[best] = cw_max(fit->needed[best], cw_distance(corners[k], sphere->centre));
         cw_include(&sphere->held, corners[k]);
     }
 }
 
-/* A solid is the tetrahedra from its centre to its faces. */
+/* Sizes the spheres exactly, and drops unused ones. A solid is split into tetrahedra from its centre to its faces. */
 static void fit_spheres(const cw_mesh *mesh, bool is_solid, double slack_m, cw_spheres *spheres) {
-    fitting f = {.spheres = spheres, .grain_m = 0.5 * slack_m};
+    fitting fit = {.spheres = spheres, .resolution_m = FIT_RESOLUTION * slack_m};
     for (int t = 0; t < mesh->triangle_count; t++) {
         cw_vec3 corners[4] = {0};
         cw_triangle_corners(mesh, t, corners);
-        give_out(&f, corners, is_solid ? 4 : 3);
+        assign_simplex(&fit, corners, is_solid ? 4 : 3);
     }
     int kept = 0;
     for (int b = 0; b < spheres->count; b++) {
-        spheres->at[b].outer = f.needed[b];
+        spheres->at[b].outer = fit.needed[b];
         if (spheres->at[b].held.low.x < INFINITY)
             spheres->at[kept++] = spheres->at[b];
     }
@@ -177,7 +194,7 @@ static void fit_spheres(const cw_mesh *mesh, bool is_solid, double slack_m, cw_s
 static double inner_radius(const cw_shape *shape, const cw_convex *tree, cw_vec3 centre) {
     double depth =
         shape->kind == CW_MESH ? cw_distance_to_surface(tree, centre, INFINITY) : -cw_signed_distance(shape, centre);
-    if (shape->kind == CW_MESH && depth > 1e-9 && fabs(cw_winding_number(shape->mesh, centre)) < 0.98)
+    if (shape->kind == CW_MESH && depth > 1e-9 && fabs(cw_winding_number(shape->mesh, centre)) < MIN_WINDING)
         depth = -1;
     return depth >= 0 ? depth : CW_NO_INNER_SPHERE;
 }
@@ -188,18 +205,19 @@ static cw_status cover(cw_arena *scratch, const cw_shape *shape, double slack_m,
     if (is_solid)
         CW_TRY(wrap_primitive(scratch, shape, &prism));
     const cw_mesh *mesh = is_solid ? &prism : shape->mesh;
-    cw_voxel_summary sketch;
-    CW_TRY(cw_voxelise_mesh(scratch, mesh, &sketch));
-    thin_ridge(&sketch);
-    targets *all;
+    cw_voxel_summary voxels;
+    CW_TRY(cw_voxelise_mesh(scratch, mesh, &voxels));
+    thin_medial_axis(&voxels);
+    sample_set *all;
     CW_ALLOCATE(scratch, all, 1);
     if (is_solid)
-        add_targets(all, sketch.interior.at, sketch.interior.count, MAX_TARGETS / 8);
-    add_targets(all, sketch.surface.at, sketch.surface.count, MAX_TARGETS - all->count);
-    slack_m = cw_clamp(slack_m, 0.03 * geometry->piece.radius, 0.15 * geometry->piece.radius) +
+        add_samples(all, voxels.interior.at, voxels.interior.count, MAX_SAMPLES / 8);
+    add_samples(all, voxels.surface.at, voxels.surface.count, MAX_SAMPLES - all->count);
+    /* The last term exceeds the rounding of the samples to floats. */
+    slack_m = cw_clamp(slack_m, MIN_SLACK * geometry->piece.radius, MAX_SLACK * geometry->piece.radius) +
               1e-6 * (1 + cw_norm(geometry->piece.centre));
-    while (!choose_spheres(&sketch, *all, slack_m, &geometry->spheres))
-        slack_m *= 1.25;
+    while (!choose_spheres(&voxels, *all, slack_m, &geometry->spheres))
+        slack_m *= SLACK_GROWTH;
     fit_spheres(mesh, is_solid, slack_m, &geometry->spheres);
     for (int b = 0; b < geometry->spheres.count; b++)
         geometry->spheres.at[b].inner = inner_radius(shape, &geometry->piece, geometry->spheres.at[b].centre);

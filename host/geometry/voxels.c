@@ -1,6 +1,20 @@
+/* Voxelises a mesh, and finds its approximate medial axis with a distance transform. */
 #include "geometry/voxels.h"
 
-enum { MAX_CELLS = 40000, BORDER = 2 };
+enum {
+    MAX_CELLS = 40000, /* More resolve finer detail, but take longer. */
+    BORDER = 2         /* Layers of empty cells around the mesh, so that every cell inside it has all its neighbours. */
+};
+
+#define CELLS_PER_RADIUS 100 /* The finest resolution that is tried. */
+#define CELL_GROWTH 1.05     /* Applied until the grid has at most MAX_CELLS. */
+
+/* With triangle sides below this fraction of a cell, no step between cell centres crosses the surface unmarked. */
+#define MAX_TRIANGLE_SIDE 0.85
+
+/* A cell is off the medial axis if the depth rises this steeply to a neighbour. A higher value keeps more cells. */
+#define MEDIAL_SLOPE 0.85
+
 typedef enum cell_kind { ENCLOSED, SURFACE, SKIN, OUTSIDE } cell_kind; /* Skin is surface that the outside touches. */
 
 typedef struct cell {
@@ -13,7 +27,7 @@ typedef struct cell {
 typedef struct grid {
     cell *cells;
     int size[3], count;
-    int steps[27]; /* To a cell's neighbours and itself. */
+    int steps[27]; /* The index offsets of a cell's 26 neighbours and itself. */
     cw_vec3 corner;
     double side;
 } grid;
@@ -25,85 +39,91 @@ double cw_bisect(const cw_vec3 *corners, int count, cw_vec3 halves[2][4]) {
     for (int i = 0; i < count; i++) {
         halves[0][i] = halves[1][i] = corners[i];
         for (int j = 0; j < i; j++)
-            if (cw_distance2(corners[i], corners[j]) > longest2)
-                longest2 = cw_distance2(corners[from = i], corners[to = j]);
+            if (cw_distance2(corners[i], corners[j]) > longest2) {
+                from = i;
+                to = j;
+                longest2 = cw_distance2(corners[i], corners[j]);
+            }
     }
     halves[0][from] = halves[1][to] = cw_middle(corners[from], corners[to]);
     return sqrt(longest2);
 }
 
-static cw_status lay_out(cw_arena *arena, const cw_mesh *mesh, grid *g) {
+static cw_status size_grid(cw_arena *arena, const cw_mesh *mesh, grid *voxels) {
     const cw_bounds bounds = cw_shape_bounds(&(cw_shape){.kind = CW_MESH, .mesh = mesh});
     const cw_vec3 half = cw_half(&bounds);
-    g->side = cw_max(cw_norm(half) / 100, 1e-6);
+    voxels->side = cw_max(cw_norm(half) / CELLS_PER_RADIUS, 1e-6);
     do {
-        g->side *= 1.05;
+        voxels->side *= CELL_GROWTH;
         for (int k = 0; k < 3; k++) {
-            g->size[k] = 2 * ((int)(half.at[k] / g->side + 0.501) + BORDER) + 1; /* Odd, so that a cell is central. */
-            g->corner.at[k] = cw_centre(&bounds).at[k] - g->side * g->size[k] / 2;
+            voxels->size[k] =
+                2 * ((int)(half.at[k] / voxels->side + 0.501) + BORDER) + 1; /* Odd, so that a cell is central. */
+            voxels->corner.at[k] = cw_centre(&bounds).at[k] - voxels->side * voxels->size[k] / 2;
         }
-        g->count = g->size[0] * g->size[1] * g->size[2];
-    } while (g->count > MAX_CELLS);
-    CW_ALLOCATE(arena, g->cells, g->count);
-    for (int i = 0; i < g->count; i++) {
-        const int x = i % g->size[0];
-        const int y = i / g->size[0] % g->size[1];
-        const int z = i / g->size[0] / g->size[1];
-        g->cells[i].point = cw_add_scaled(g->corner, cw_vec(x + 0.5, y + 0.5, z + 0.5), g->side);
+        voxels->count = voxels->size[0] * voxels->size[1] * voxels->size[2];
+    } while (voxels->count > MAX_CELLS);
+    CW_ALLOCATE(arena, voxels->cells, voxels->count);
+    for (int i = 0; i < voxels->count; i++) {
+        const int x = i % voxels->size[0];
+        const int y = i / voxels->size[0] % voxels->size[1];
+        const int z = i / voxels->size[0] / voxels->size[1];
+        voxels->cells[i].point = cw_add_scaled(voxels->corner, cw_vec(x + 0.5, y + 0.5, z + 0.5), voxels->side);
     }
     for (int i = 0; i < 27; i++)
-        g->steps[i] = (i % 3 - 1) + g->size[0] * ((i / 3 % 3 - 1) + g->size[1] * (i / 9 - 1));
+        voxels->steps[i] = (i % 3 - 1) + voxels->size[0] * ((i / 3 % 3 - 1) + voxels->size[1] * (i / 9 - 1));
     return CW_OK;
 }
 
-/* With sides under 0.85 of a cell, no step between two cells' centres crosses the surface unmarked. */
-static void mark_surface(grid *g, const cw_vec3 *corners) {
+/* Marks the cells that a triangle crosses, by splitting it until its corners are dense enough. */
+static void mark_surface(grid *voxels, const cw_vec3 *corners) {
     cw_vec3 halves[2][4];
-    if (cw_bisect(corners, 3, halves) > 0.85 * g->side) {
-        mark_surface(g, halves[0]);
-        mark_surface(g, halves[1]);
+    if (cw_bisect(corners, 3, halves) > MAX_TRIANGLE_SIDE * voxels->side) {
+        mark_surface(voxels, halves[0]);
+        mark_surface(voxels, halves[1]);
         return;
     }
     for (int k = 0; k < 3; k++) {
-        const cw_vec3 at = cw_scale(cw_sub(corners[k], g->corner), 1 / g->side);
-        g->cells[(int)at.x + g->size[0] * ((int)at.y + g->size[1] * (int)at.z)] =
+        const cw_vec3 at = cw_scale(cw_sub(corners[k], voxels->corner), 1 / voxels->side);
+        voxels->cells[(int)at.x + voxels->size[0] * ((int)at.y + voxels->size[1] * (int)at.z)] =
             (cell){.kind = SURFACE, .point = corners[k]};
     }
 }
 
-static cw_status flood_outside(cw_arena *arena, grid *g) {
-    static const int faces[] = {4, 10, 12, 14, 16, 22};
+static cw_status flood_outside(cw_arena *arena, grid *voxels) {
+    static const int faces[] = {4, 10, 12, 14, 16, 22}; /* The steps to the six face neighbours. */
     int *stack;
     int height = 1;
-    CW_ALLOCATE(arena, stack, g->count);
-    g->cells[0].kind = OUTSIDE;
+    CW_ALLOCATE(arena, stack, voxels->count);
+    voxels->cells[0].kind = OUTSIDE;
     while (height > 0) {
         const int from = stack[--height];
         for (int f = 0; f < CW_COUNT(faces); f++) {
-            const int to = from + g->steps[faces[f]]; /* A step off one side lands in the opposite border. */
-            if (to < 0 || to >= g->count)
+            const int to = from + voxels->steps[faces[f]]; /* A step off one side lands in the opposite border. */
+            if (to < 0 || to >= voxels->count)
                 continue;
-            if (g->cells[to].kind == SURFACE) {
-                g->cells[to].kind = SKIN;
-                g->cells[to].nearest = to;
+            if (voxels->cells[to].kind == SURFACE) {
+                voxels->cells[to].kind = SKIN;
+                voxels->cells[to].nearest = to;
             }
-            if (g->cells[to].kind == ENCLOSED)
-                g->cells[stack[height++] = to].kind = OUTSIDE;
+            if (voxels->cells[to].kind == ENCLOSED) {
+                voxels->cells[to].kind = OUTSIDE;
+                stack[height++] = to;
+            }
         }
     }
     return CW_OK;
 }
 
-/* Each cell tries its neighbours' nearest skin points, in a sweep each way. */
-static void measure_depths(grid *g) {
-    for (int visit = 0; visit < 2 * g->count; visit++) {
-        const int i = visit < g->count ? visit : 2 * g->count - 1 - visit;
-        cell *c = &g->cells[i];
+/* The distance transform. In one sweep forward and one back, each cell tries its neighbours' nearest skin points. */
+static void measure_depths(grid *voxels) {
+    for (int visit = 0; visit < 2 * voxels->count; visit++) {
+        const int i = visit < voxels->count ? visit : 2 * voxels->count - 1 - visit;
+        cell *c = &voxels->cells[i];
         for (int n = 0; n < 27 && c->kind < SKIN; n++) {
-            const int skin = g->cells[i + g->steps[n]].nearest;
+            const int skin = voxels->cells[i + voxels->steps[n]].nearest;
             if (skin == 0 || skin == c->nearest)
                 continue;
-            const double depth = cw_distance(c->point, g->cells[skin].point);
+            const double depth = cw_distance(c->point, voxels->cells[skin].point);
             if (c->nearest == 0 || depth < c->depth) {
                 c->nearest = skin;
                 c->depth = depth;
@@ -112,37 +132,37 @@ static void measure_depths(grid *g) {
     }
 }
 
-static bool is_on_ridge(const grid *g, int i) {
-    const cell *c = &g->cells[i];
+static bool is_on_medial_axis(const grid *voxels, int i) {
+    const cell *c = &voxels->cells[i];
     for (int n = 0; n < 27; n++) {
-        const cell *other = &g->cells[i + g->steps[n]];
-        if (other->kind != OUTSIDE && other->depth > c->depth + 0.85 * cw_distance(c->point, other->point))
+        const cell *other = &voxels->cells[i + voxels->steps[n]];
+        if (other->kind != OUTSIDE && other->depth > c->depth + MEDIAL_SLOPE * cw_distance(c->point, other->point))
             return false;
     }
     return true;
 }
 
-cw_status cw_voxelise_mesh(cw_arena *arena, const cw_mesh *mesh, cw_voxel_summary *sketch) {
-    grid g;
-    CW_TRY(lay_out(arena, mesh, &g));
+cw_status cw_voxelise_mesh(cw_arena *arena, const cw_mesh *mesh, cw_voxel_summary *summary) {
+    grid voxels;
+    CW_TRY(size_grid(arena, mesh, &voxels));
     for (int t = 0; t < mesh->triangle_count; t++) {
         cw_vec3 corners[3];
         cw_triangle_corners(mesh, t, corners);
-        mark_surface(&g, corners);
+        mark_surface(&voxels, corners);
     }
-    CW_TRY(flood_outside(arena, &g));
-    measure_depths(&g);
-    *sketch = (cw_voxel_summary){0};
-    for (int i = 0; i < g.count; i++) {
-        const cell *c = &g.cells[i];
+    CW_TRY(flood_outside(arena, &voxels));
+    measure_depths(&voxels);
+    *summary = (cw_voxel_summary){0};
+    for (int i = 0; i < voxels.count; i++) {
+        const cell *c = &voxels.cells[i];
         if (c->kind == OUTSIDE)
             continue;
         if (c->kind == ENCLOSED)
-            CW_PUSH(arena, sketch->interior, c->point);
+            CW_PUSH(arena, summary->interior, c->point);
         else
-            CW_PUSH(arena, sketch->surface, c->point);
-        if (is_on_ridge(&g, i))
-            CW_PUSH(arena, sketch->medial_axis, (cw_medial_point){c->point, c->depth});
+            CW_PUSH(arena, summary->surface, c->point);
+        if (is_on_medial_axis(&voxels, i))
+            CW_PUSH(arena, summary->medial_axis, (cw_medial_point){c->point, c->depth});
     }
     return CW_OK;
 }

@@ -1,3 +1,4 @@
+/* A roadmap's graph: adjacency lists, and a union-find structure for its connected components. */
 #include "graph/graph.h"
 
 void cw_graph_reset(cw_graph *graph, cw_arena *arena, const cw_space *space) {
@@ -17,8 +18,10 @@ cw_status cw_add_node(cw_graph *graph, const double *q) {
 
 int cw_component(cw_graph *graph, int node) {
     cw_node *nodes = graph->nodes.at;
-    while (nodes[node].leader != node)
-        node = nodes[node].leader = nodes[nodes[node].leader].leader;
+    while (nodes[node].leader != node) {
+        nodes[node].leader = nodes[nodes[node].leader].leader; /* Path halving. */
+        node = nodes[node].leader;
+    }
     return node;
 }
 
@@ -49,10 +52,10 @@ void cw_rebuild_components(cw_graph *graph, bool with_unchecked) {
 
 void cw_mark_edge(cw_graph *graph, int edge, cw_edge_status status) {
     cw_edge *marked = &graph->edges.at[edge];
-    const bool parts = marked->status == CW_EDGE_FREE && status != CW_EDGE_FREE;
+    const bool may_disconnect = marked->status == CW_EDGE_FREE && status != CW_EDGE_FREE;
     marked->status = status;
     marked->checked_in = graph->call;
-    if (parts)
+    if (may_disconnect)
         cw_rebuild_components(graph, false);
     if (status == CW_EDGE_FREE)
         unite(graph, marked);
@@ -61,8 +64,9 @@ void cw_mark_edge(cw_graph *graph, int edge, cw_edge_status status) {
 cw_status cw_add_edge(cw_graph *graph, int from, int to, cw_edge_status status) {
     cw_node *nodes = graph->nodes.at;
     const double length = cw_shortest_length(graph->space, cw_node_state(graph, from), cw_node_state(graph, to));
-    CW_PUSH(graph->arena, graph->edges,
-            (cw_edge){{from, to}, {nodes[from].first_edge, nodes[to].first_edge}, (float)length});
+    CW_PUSH(
+        graph->arena, graph->edges,
+        (cw_edge){.ends = {from, to}, .next = {nodes[from].first_edge, nodes[to].first_edge}, .length = (float)length});
     nodes[from].first_edge = nodes[to].first_edge = graph->edges.count - 1;
     cw_mark_edge(graph, graph->edges.count - 1, status);
     return CW_OK;
@@ -79,7 +83,7 @@ cw_status cw_trace_nodes(const cw_graph *graph, const int *nodes, int count, cw_
     const cw_space *space = graph->space;
     path->count = 0;
     for (int i = 0; i < count; i++) {
-        /* The step is taken between the nodes as they are stored, so that half a turn goes the way that was checked. */
+        /* Unwrap between the stored nodes, so that a rotation of exactly pi keeps the direction that was checked. */
         const double *before = cw_node_state(graph, nodes[i > 0 ? i - 1 : 0]);
         double q[CW_MAX_JOINTS];
         cw_nearest_image(space, before, cw_node_state(graph, nodes[i]), q);

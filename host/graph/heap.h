@@ -1,4 +1,4 @@
-/* A priority queue for A*. */
+/* A binary min-heap, the priority queue of A*. */
 #ifndef CW_GRAPH_HEAP_H
 #define CW_GRAPH_HEAP_H
 
@@ -20,16 +20,19 @@ static inline cw_status cw_heap_push(cw_arena *arena, cw_heap *heap, double prio
     return CW_OK;
 }
 
-/* The item of the lowest priority. The heap is not empty. */
+/* Removes and returns the item with the lowest priority value. The heap must not be empty. */
 static inline int cw_heap_pop(cw_heap *heap) {
     const int item = heap->at[0].item;
     const cw_entry last = heap->at[--heap->count];
     int place = 0;
-    for (int child; (child = 2 * place + 1) < heap->count; place = child) {
+    while (2 * place + 1 < heap->count) {
+        int child = 2 * place + 1;
+        /* Adding the comparison picks the smaller child without a branch. */
         child += child + 1 < heap->count && heap->at[child + 1].priority < heap->at[child].priority;
         if (heap->at[child].priority >= last.priority)
             break;
         heap->at[place] = heap->at[child];
+        place = child;
     }
     heap->at[place] = last;
     return item;

@@ -1,18 +1,32 @@
+/* An incremental k-d tree for nearest-neighbour queries. Each cell keeps a tight bounding box, and each leaf stores its
+ * points axis by axis, so that eight are compared at once. */
 #include "graph/nearest.h"
 
 #include "base/partition.h"
 #include "base/simd.h"
 
-enum { SLOTS = 64 };
+enum { SLOTS = 64 }; /* Points per leaf. Larger leaves mean fewer boxes to test but longer scans. */
 
 typedef struct cw_cell {
     int children; /* The first of two, or 0 for a leaf. */
     int axis;
     float split;
-    int leaf, count;
+    int leaf, count; /* For a leaf: its index in `points` and `ids`, and how many slots are filled. */
 } cw_cell;
 
-#define FAR 1e15F /* Of an empty slot, and the period of an axis that does not wrap. */
+/* The coordinate of an empty slot. It also sets the period of an axis that does not wrap. */
+#define FAR 1e15F
+
+/* The largest squared search radius. It is below FAR squared, so that no empty slot is ever found. */
+#define MAX_RADIUS2 1e28
+
+static double axis_weight(const cw_space *space, int axis, bool is_weighted) {
+    if (axis >= space->dimension)
+        return 1;
+    if (is_weighted)
+        return space->axes[axis].weight;
+    return space->axes[axis].quaternion_part ? 2 : 1;
+}
 
 void cw_nearest_reset(cw_nearest *index, cw_arena *arena, const cw_space *space, bool is_weighted) {
     index->arena = arena;
@@ -21,10 +35,7 @@ void cw_nearest_reset(cw_nearest *index, cw_arena *arena, const cw_space *space,
     index->wraps = false;
     for (int i = 0; i < index->width; i++) {
         const bool wraps = i < space->dimension && space->axes[i].wraps;
-        index->weights[i] = i >= space->dimension            ? 1
-                            : is_weighted                    ? space->axes[i].weight
-                            : space->axes[i].quaternion_part ? 2
-                                                             : 1;
+        index->weights[i] = axis_weight(space, i, is_weighted);
         index->periods[i] = wraps ? (float)(2 * CW_PI * index->weights[i]) : 4 * FAR;
         index->wraps |= wraps;
     }
@@ -67,7 +78,7 @@ static void widen_box(const cw_nearest *index, int cell, const float *point) {
     }
 }
 
-static void put(cw_nearest *index, int cell, const float *point, int id) {
+static void insert_point(cw_nearest *index, int cell, const float *point, int id) {
     const int leaf = index->cells.at[cell].leaf;
     const int slot = index->cells.at[cell].count++;
     float *points = points_of(index, leaf);
@@ -80,7 +91,7 @@ static void put(cw_nearest *index, int cell, const float *point, int id) {
     widen_box(index, cell, point);
 }
 
-/* At the median of the widest axis. */
+/* Splits a full leaf at the median of its widest axis. */
 static cw_status split_leaf(cw_nearest *index, int cell) {
     const int dimension = index->space->dimension;
     const int leaf = index->cells.at[cell].leaf;
@@ -105,7 +116,7 @@ static cw_status split_leaf(cw_nearest *index, int cell) {
     for (int rank = 0; rank < SLOTS; rank++) {
         for (int i = 0; i < dimension; i++)
             point[i] = old[i * SLOTS + items[rank].index];
-        put(index, children + (rank >= SLOTS / 2), point, ids[items[rank].index]);
+        insert_point(index, rank < SLOTS / 2 ? children : children + 1, point, ids[items[rank].index]);
     }
     return CW_OK;
 }
@@ -120,7 +131,7 @@ cw_status cw_nearest_add(cw_nearest *index, const double *q) {
         widen_box(index, cell, point);
         cell = c->children + (point[c->axis] >= c->split);
     }
-    put(index, cell, point, index->count++);
+    insert_point(index, cell, point, index->count++);
     return index->cells.at[cell].count == SLOTS ? split_leaf(index, cell) : CW_OK;
 }
 
@@ -130,28 +141,28 @@ typedef struct query {
     cw_neighbour *found;
     int count, k;
     bool is_mirrored; /* Whether this is the second search, for the other sign of the quaternions. */
-    float bound2;     /* Only what is nearer can still get in. */
+    float bound2;     /* The squared distance that a point must beat to be among the k nearest. */
 } query;
 
 #define INLINE static inline __attribute__((always_inline))
 #define ABS(v) ((cw_float8)((cw_int8)(v)&0x7fffffff))
 
-/* Lengths along axes, the short way around. They are not negative, so their bits order as integers do. */
-#define SHORT_WAY(length, period)                                                                                      \
+/* Replaces each distance along an axis with the distance around the other side, where that is shorter. */
+#define WRAP_DISTANCE(length, period)                                                                                  \
     do {                                                                                                               \
         const cw_float8 around = ABS((period) - (length));                                                             \
         (length) = (cw_float8)CW_SELECT(around < (length), around, length);                                            \
     } while (0)
 
-INLINE float box_distance2(const query *s, int cell) {
-    const float *low = box_of(s->index, cell);
-    const float *high = low + s->index->width;
+INLINE float box_distance2(const query *request, int cell) {
+    const float *low = box_of(request->index, cell);
+    const float *high = low + request->index->width;
     cw_float8 sum = {0};
-    for (int i = 0; i < s->index->width; i += 8) {
+    for (int i = 0; i < request->index->width; i += 8) {
         const cw_float8 from = *(const cw_float8 *)(low + i);
         const cw_float8 to = *(const cw_float8 *)(high + i);
-        cw_float8 gap = ABS(*(const cw_float8 *)(s->point + i) - 0.5F * (from + to));
-        SHORT_WAY(gap, *(const cw_float8 *)(s->index->periods + i));
+        cw_float8 gap = ABS(*(const cw_float8 *)(request->point + i) - 0.5F * (from + to));
+        WRAP_DISTANCE(gap, *(const cw_float8 *)(request->index->periods + i));
         gap -= 0.5F * (to - from);
         gap = (cw_float8)((gap > 0) & (cw_int8)gap);
         sum += gap * gap;
@@ -161,26 +172,27 @@ INLINE float box_distance2(const query *s, int cell) {
     return sum[0] + sum[1];
 }
 
-INLINE void offer(query *s, int id, float distance2) {
-    if (!(distance2 < s->bound2))
+/* Keeps `found` sorted. A point that both searches find is listed once, at its smaller distance. */
+INLINE void insert_neighbour(query *request, int id, float distance2) {
+    if (!(distance2 < request->bound2))
         return;
-    for (int i = 0; i < s->count && s->is_mirrored; i++) {
-        if (s->found[i].id != id)
+    for (int i = 0; i < request->count && request->is_mirrored; i++) {
+        if (request->found[i].id != id)
             continue;
-        if (s->found[i].distance2 <= distance2)
+        if (request->found[i].distance2 <= distance2)
             return;
-        memmove(&s->found[i], &s->found[i + 1], (size_t)(--s->count - i) * sizeof *s->found);
+        memmove(&request->found[i], &request->found[i + 1], (size_t)(--request->count - i) * sizeof *request->found);
     }
-    int place = s->count < s->k ? s->count++ : s->k - 1;
-    for (; place > 0 && s->found[place - 1].distance2 > distance2; place--)
-        s->found[place] = s->found[place - 1];
-    s->found[place] = (cw_neighbour){id, distance2};
-    if (s->count == s->k)
-        s->bound2 = s->found[s->k - 1].distance2;
+    int place = request->count < request->k ? request->count++ : request->k - 1;
+    for (; place > 0 && request->found[place - 1].distance2 > distance2; place--)
+        request->found[place] = request->found[place - 1];
+    request->found[place] = (cw_neighbour){id, distance2};
+    if (request->count == request->k)
+        request->bound2 = request->found[request->k - 1].distance2;
 }
 
-INLINE void scan_leaf(query *s, const cw_cell *cell, bool wraps) {
-    const cw_nearest *index = s->index;
+INLINE void scan_leaf(query *request, const cw_cell *cell, bool wraps) {
+    const cw_nearest *index = request->index;
     const float *points = points_of(index, cell->leaf);
     const int *ids = &index->ids.at[(size_t)cell->leaf * SLOTS];
     float distances2[SLOTS];
@@ -191,10 +203,10 @@ INLINE void scan_leaf(query *s, const cw_cell *cell, bool wraps) {
     for (int first = 0; first < cell->count; first += 8, slots += 8) {
         cw_float8 sum = {0};
         for (int i = 0; i < index->space->dimension; i++) {
-            cw_float8 gap = *(const cw_float8 *)&points[i * SLOTS + first] - s->point[i];
+            cw_float8 gap = *(const cw_float8 *)&points[i * SLOTS + first] - request->point[i];
             if (wraps) {
                 gap = ABS(gap);
-                SHORT_WAY(gap, index->periods[i]);
+                WRAP_DISTANCE(gap, index->periods[i]);
             }
             sum += gap * gap;
         }
@@ -204,47 +216,49 @@ INLINE void scan_leaf(query *s, const cw_cell *cell, bool wraps) {
         best_slots = CW_SELECT(nearer, slots, best_slots);
     }
     const int nearest = cw_index_of_greatest(&best, &best_slots);
-    if (s->k == 1)
-        offer(s, ids[nearest], distances2[nearest]);
-    else if (distances2[nearest] < s->bound2)
+    if (request->k == 1)
+        insert_neighbour(request, ids[nearest], distances2[nearest]);
+    else if (distances2[nearest] < request->bound2)
         for (int slot = 0; slot < cell->count; slot++)
-            offer(s, ids[slot], distances2[slot]);
+            insert_neighbour(request, ids[slot], distances2[slot]);
 }
 
-CW_CLONED static void search(query *s, int cell) {
-    while (s->index->cells.at[cell].children) {
-        const int children = s->index->cells.at[cell].children;
-        const float distances2[] = {box_distance2(s, children), box_distance2(s, children + 1)};
-        const int nearer = distances2[1] < distances2[0];
-        if (distances2[nearer] >= s->bound2)
+CW_CLONED static void search(query *request, int cell) {
+    while (request->index->cells.at[cell].children) {
+        const int children = request->index->cells.at[cell].children;
+        const float distances2[] = {box_distance2(request, children), box_distance2(request, children + 1)};
+        const int nearer = distances2[1] < distances2[0] ? 1 : 0;
+        const int farther = 1 - nearer;
+        if (distances2[nearer] >= request->bound2)
             return;
-        search(s, children + nearer);
-        if (distances2[!nearer] >= s->bound2)
+        search(request, children + nearer);
+        if (distances2[farther] >= request->bound2)
             return;
-        cell = children + !nearer;
+        cell = children + farther;
     }
-    if (s->index->wraps)
-        scan_leaf(s, &s->index->cells.at[cell], true);
+    if (request->index->wraps)
+        scan_leaf(request, &request->index->cells.at[cell], true);
     else
-        scan_leaf(s, &s->index->cells.at[cell], false);
+        scan_leaf(request, &request->index->cells.at[cell], false);
 }
 
 int cw_nearest_find(const cw_nearest *index, const double *q, int k, double radius, cw_neighbour *found) {
     if (index->count == 0 || k <= 0)
         return 0;
-    query s;
-    s.index = index;
-    s.found = found;
-    s.count = 0;
-    s.k = k;
-    s.bound2 = (float)cw_min(radius * radius, 1e28);
-    to_point(index, q, s.point);
-    s.is_mirrored = false;
-    search(&s, 0);
-    s.is_mirrored = index->space->has_rotations;
-    for (int i = 0; i < index->space->dimension && s.is_mirrored; i++)
-        s.point[i] *= index->space->axes[i].quaternion_part ? -1.0F : 1.0F;
-    if (s.is_mirrored)
-        search(&s, 0);
-    return s.count;
+    query request;
+    request.index = index;
+    request.found = found;
+    request.count = 0;
+    request.k = k;
+    request.bound2 = (float)cw_min(radius * radius, MAX_RADIUS2);
+    to_point(index, q, request.point);
+    request.is_mirrored = false;
+    search(&request, 0);
+    if (index->space->has_rotations) {
+        request.is_mirrored = true;
+        for (int i = 0; i < index->space->dimension; i++)
+            request.point[i] *= index->space->axes[i].quaternion_part ? -1.0F : 1.0F;
+        search(&request, 0);
+    }
+    return request.count;
 }

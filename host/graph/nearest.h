@@ -7,10 +7,12 @@
 typedef struct cw_nearest {
     cw_arena *arena;
     const cw_space *space;
-    int width; /* The dimension, rounded up to whole vectors. */
-    bool wraps;
+    int width;  /* The dimension, rounded up to whole vectors. */
+    bool wraps; /* Whether any axis wraps around. */
     int count;
-    double weights[CW_MAX_JOINTS]; /* The axes' own, or 1; but 2 for a quaternion, whose chord is half its angle. */
+    /* The space's own weights if the index is weighted. Otherwise 1, or 2 for a quaternion, whose chord is about half
+     * its angle. */
+    double weights[CW_MAX_JOINTS];
     float periods[CW_MAX_JOINTS];
     CW_LIST(struct cw_cell) cells;
     cw_floats boxes;  /* [cells.count][2][width] */
@@ -20,10 +22,10 @@ typedef struct cw_nearest {
 
 typedef struct cw_neighbour {
     int id;
-    float distance2;
+    float distance2; /* The squared distance, in the index's metric. */
 } cw_neighbour;
 
-/* Empties the index and keeps its memory. It must be all zero at first, and keep to one arena. */
+/* Empties the index and keeps its memory. It must be all zero before the first call, and always use the same arena. */
 void cw_nearest_reset(cw_nearest *index, cw_arena *arena, const cw_space *space, bool is_weighted);
 
 /* Ids count from 0 in the order of adding. */

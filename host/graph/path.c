@@ -1,3 +1,4 @@
+/* Editing and measuring a path of waypoints. */
 #include "graph/path.h"
 
 cw_status cw_path_splice(cw_path *path, int first, int end, const double *states, int count) {

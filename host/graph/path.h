@@ -1,4 +1,4 @@
-/* Waypoints joined by straight segments: wrapping joints are unwrapped. */
+/* A path: waypoints joined by straight segments in joint space. Joints that wrap around are stored unwrapped. */
 #ifndef CW_GRAPH_PATH_H
 #define CW_GRAPH_PATH_H
 
@@ -22,7 +22,7 @@ static inline double *cw_waypoint(const cw_path *path, int index) {
     return path->values.at + (size_t)index * path->space->dimension;
 }
 
-/* Adds q as the shortest step from the last waypoint. */
+/* Appends q, unwrapped so that the step from the last waypoint is the shortest. */
 cw_status cw_path_extend(cw_path *path, const double *q);
 
 /* Puts `count` states, which must not lie in the path, in place of the waypoints from `first` up to `end`. */

@@ -1,4 +1,11 @@
+/* Groups the nodes that a planner has tried to extend into bubbles, which are spheres in joint space. */
 #include "graph/sites.h"
+
+/* The search radius is widened by these, so that the index's rounding cannot hide a bubble. */
+#define RADIUS_FACTOR 1.001
+#define RADIUS_PADDING 1e-5
+
+enum { MAX_CANDIDATES = 32 }; /* If none of this many neighbours holds the state, all bubbles are scanned. */
 
 void cw_sites_reset(cw_sites *sites, cw_arena *arena, const cw_space *space, double range) {
     sites->radius = CW_BUBBLE_RANGES * range;
@@ -12,11 +19,12 @@ static bool holds(const cw_sites *sites, const double *states, int bubble, const
     return cw_shortest_length(space, centre, q) <= sites->radius;
 }
 
-/* The index works in floats, and takes a turn's chord for its angle. So it only lists candidates. */
+/* The index works in floats and approximates a rotation's angle by its chord, so each neighbour is checked exactly. The
+ * nearest alone is tried first, since it usually holds the state. */
 int cw_find_bubble(const cw_sites *sites, const double *states, const double *q) {
-    cw_neighbour near[32];
+    cw_neighbour near[MAX_CANDIDATES];
     for (int k = 1, tried = 0; tried < CW_COUNT(near); k = CW_COUNT(near)) {
-        const int count = cw_nearest_find(&sites->centres, q, k, 1.001 * sites->radius + 1e-5, near);
+        const int count = cw_nearest_find(&sites->centres, q, k, RADIUS_FACTOR * sites->radius + RADIUS_PADDING, near);
         for (int i = 0; i < count; i++)
             if (holds(sites, states, near[i].id, q))
                 return near[i].id;

@@ -5,7 +5,7 @@
 
 #include "graph/nearest.h"
 
-#define CW_BUBBLE_RANGES 1.15
+#define CW_BUBBLE_RANGES 1.15 /* A bubble's radius, as a multiple of the planner's range. */
 
 typedef struct cw_attempt_counts {
     int64_t attempts, successes;
@@ -18,20 +18,20 @@ typedef struct cw_site {
 
 typedef struct cw_bubble {
     cw_attempt_counts tally;
-    int centre, sites;
+    int centre, sites; /* The node at its centre, and how many sites it holds. */
 } cw_bubble;
 
 typedef struct cw_sites {
     double radius;
-    CW_LIST(cw_site) nodes; /* As far as the last that was tried. */
+    CW_LIST(cw_site) nodes; /* Indexed by node, up to the last one that was tried. */
     CW_LIST(cw_bubble) bubbles;
     cw_nearest centres;
 } cw_sites;
 
-/* Empties them and keeps their memory. They must be all zero at first. */
+/* Empties the sites and keeps their memory. The struct must be all zero before the first call. */
 void cw_sites_reset(cw_sites *sites, cw_arena *arena, const cw_space *space, double range);
 
-/* One that holds q; -1 if none does. states: those of the nodes. */
+/* Returns a bubble that holds q, or -1 if none does. states: [node count][dimension]. */
 int cw_find_bubble(const cw_sites *sites, const double *states, const double *q);
 
 /* Makes the node a site if it is none yet. states: [node + 1][dimension]; parent: -1 for a root. */
@@ -50,7 +50,7 @@ static inline cw_site cw_site_of(const cw_sites *sites, int node) {
     return node >= 0 && node < sites->nodes.count ? sites->nodes.at[node] : (cw_site){.bubble = -1};
 }
 
-/* NaN with no attempts. */
+/* Returns the fraction of attempts that failed, or NaN if there were none. */
 static inline double cw_obstruction(cw_attempt_counts tally) {
     return tally.attempts ? 1 - (double)tally.successes / (double)tally.attempts : NAN;
 }

@@ -1,3 +1,4 @@
+/* The search tree that the tree planners grow, with its nearest-neighbour index. */
 #include "graph/tree.h"
 
 cw_status cw_tree_reset(cw_tree *tree, cw_arena *arena, const cw_space *space, bool is_weighted, const double *root) {

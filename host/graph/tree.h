@@ -21,7 +21,7 @@ static inline const double *cw_tree_state(const cw_tree *tree, int node) {
     return tree->states.at + (size_t)node * tree->index.space->dimension;
 }
 
-/* Along the straight segment, in the metric of the tree's index. */
+/* Returns the length of the straight segment from a to b, in the metric of the tree's index. */
 static inline double cw_tree_distance(const cw_tree *tree, const double *a, const double *b) {
     if (tree->index.space->has_rotations)
         return cw_length_with_rotations(tree->index.space, tree->index.weights, a, b);
@@ -39,7 +39,8 @@ static inline int cw_tree_nearest(const cw_tree *tree, const double *q) {
     return nearest.id;
 }
 
-/* Appends the way from the node up to the root, shifted by whole turns to join the path's end if it has one. */
+/* Appends the path from the node up to the root. Wrapping joints are shifted by multiples of 2 pi to continue from the
+ * path's last waypoint, if it has one. */
 cw_status cw_tree_trace(const cw_tree *tree, int node, cw_path *path);
 
 #endif

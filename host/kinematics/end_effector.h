@@ -4,15 +4,17 @@
 
 #include "collide/arm.h"
 
-/* In the hand's own frame. To shift it by d arm's lengths, joint i moves by of_joint[i] . d. */
+/* All vectors are in the end effector's frame. To translate it by the vector d, measured in arm lengths, joint i moves
+ * by dot(of_joint[i], d). */
 typedef struct cw_translation_basis {
     cw_vec3 of_joint[CW_MAX_JOINTS];
-    cw_vec3 back, up; /* Along its last joint toward the arm; and the world's z. */
+    cw_vec3 back, up; /* The direction along its last joint's axis toward the arm, and the world's z. */
 } cw_translation_basis;
 
-/* The ends of the robot's longer chains. hands: [CW_MAX_JOINTS]. Returns their count. */
-int cw_list_end_effectors(const cw_arm *arm, int *hands);
+/* Lists the bodies at the ends of the robot's longer chains, and returns their count. end_effectors:
+ * [CW_MAX_JOINTS]. */
+int cw_list_end_effectors(const cw_arm *arm, int *end_effectors);
 
-void cw_find_translation_basis(const cw_arm *arm, int hand, const double *q, cw_translation_basis *moves);
+void cw_find_translation_basis(const cw_arm *arm, int end_effector, const double *q, cw_translation_basis *basis);
 
 #endif

@@ -1,4 +1,5 @@
-/* The inverse kinematics kernel, on a round of seeds. It always runs on the CPU: a round is far less than a launch. */
+/* An IK solver that refines a batch of seeds at once. It always runs on the CPU, because a batch costs far less than an
+ * OpenCL launch. */
 #ifndef CW_KINEMATICS_IK_H
 #define CW_KINEMATICS_IK_H
 
@@ -10,20 +11,22 @@ typedef struct cw_ik_solver {
     const cw_variant *variant;
     cw_bound bounds[CW_MAX_IK_FRAMES];
     int bound_count;
-    const double *held; /* [dimension] of values or NaN; or NULL. */
-    cw_ik_task task;
+    const double *held; /* [dimension] values at which joints are held, NaN for a free joint; or NULL. */
+    cw_ik_task task;    /* The kernel's input. It points into the arrays below. */
     cw_drive_row drives[CW_MAX_BODIES];
     float lower[CW_MAX_JOINTS], upper[CW_MAX_JOINTS];
 } cw_ik_solver;
 
-/* The path's own bounds are added to the goal's. The reacher must not move. */
+/* Prepares to solve for the goal's bounds and the path constraints together. The solver must then stay at its
+ * address. */
 cw_status cw_open_ik_solver(const cw_arm *arm, const cw_variant *variant, const cw_bound *path_bounds,
                             int path_bound_count, const cw_goal *goal, cw_ik_solver *solver, cw_error *error);
 
-/* Moves each state toward that share of the bounds' tolerances. states: [count][dimension], at most CW_IK_SEEDS. */
-void cw_solve_ik(const cw_ik_solver *solver, double share, double *states, int count);
+/* Moves each state toward a pose within the bounds, whose tolerances are multiplied by tolerance_scale. states:
+ * [count][dimension], with count at most CW_IK_SEEDS. */
+void cw_solve_ik(const cw_ik_solver *solver, double tolerance_scale, double *states, int count);
 
-/* Whether the state meets all the bounds. If not, it gives by how much it misses the worst. */
+/* Returns whether the state meets all the bounds, and gives the largest errors in position and orientation. */
 bool cw_meets_ik_goal(const cw_ik_solver *solver, const double *q, double *miss_m, double *miss_rad);
 
 #endif

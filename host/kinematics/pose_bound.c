@@ -4,15 +4,23 @@
 #include "collide/scene.h"
 #include "model/hint.h"
 
-/* The solver works in floats, and files write 1e-16 for "exactly". */
+/* Tolerances are raised to this, because the solver works in floats and files write 1e-16 to mean "exactly". */
 #define LEAST_TOLERANCE 2e-5
 
-/* A direction in which the link is within bounds still holds the solver a little, unless nothing bounds it. */
-#define LOOSE 0.1
+/* Any angular tolerance above pi allows every orientation, so larger ones are lowered to this. */
+#define LARGEST_TOLERANCE_RAD 4
+
+/* The solver's weight for a direction in which the link is already within its bound. More keeps the link from
+ * drifting out again, but leaves less freedom to meet the other directions. */
+#define SATISFIED_WEIGHT 0.1
 
 cw_pose_bound cw_bound_at(const char *link, cw_placement pose) {
-    cw_pose_bound bound = {
-        link, CW_IN_BALL, .placement = pose, .half_m = {1e-4}, .turn = CW_WITHIN_ANGLE, .tolerance_rad = {1e-3}};
+    cw_pose_bound bound = {.link = link,
+                           .region = CW_IN_BALL,
+                           .placement = pose,
+                           .half_m = {1e-4},
+                           .turn = CW_WITHIN_ANGLE,
+                           .tolerance_rad = {1e-3}};
     memcpy(bound.target_xyzw, pose.quaternion_xyzw, sizeof bound.target_xyzw);
     return bound;
 }
@@ -25,7 +33,7 @@ cw_pose_bound cw_bound_upright(const char *link, cw_placement pose, double tilt_
     return bound;
 }
 
-static cw_status read_turn(const double *xyzw, cw_pose *pose, cw_error *error) {
+static cw_status read_rotation(const double *xyzw, cw_pose *pose, cw_error *error) {
     return cw_pose_of_placement(&(cw_placement){.quaternion_xyzw = {xyzw[0], xyzw[1], xyzw[2], xyzw[3]}}, pose, error);
 }
 
@@ -52,20 +60,23 @@ cw_status cw_resolve_bound(const cw_arm *arm, const cw_pose_bound *given, cw_bou
     CW_TRY(find_link(arm, given->link, &link, error));
     if (given->region > CW_IN_CYLINDER || given->turn > CW_WITHIN_ROTATION_VECTOR)
         return CW_REFUSE(error, "there is no such kind of bound");
-    *bound = (cw_bound){arm->robot->links.at[link].name, arm->body_of_link[link], arm->body_from_link[link],
-                        given->region, .turn = given->turn};
+    *bound = (cw_bound){.name = arm->robot->links.at[link].name,
+                        .body = arm->body_of_link[link],
+                        .body_from_link = arm->body_from_link[link],
+                        .region = given->region,
+                        .turn = given->turn};
     for (int k = 0; k < 3; k++) {
         if (!(given->half_m[k] >= 0 && given->tolerance_rad[k] >= 0))
             return CW_REFUSE(error, "a tolerance must be a number, and not negative");
         bound->point.at[k] = given->point_m[k];
         bound->half_m.at[k] = cw_clamp(given->half_m[k], LEAST_TOLERANCE, CW_MAX_LENGTH_M);
-        bound->tolerance_rad.at[k] = cw_clamp(given->tolerance_rad[k], LEAST_TOLERANCE, 4);
+        bound->tolerance_rad.at[k] = cw_clamp(given->tolerance_rad[k], LEAST_TOLERANCE, LARGEST_TOLERANCE_RAD);
     }
     if (!cw_is_within_max_length(bound->point))
         return CW_REFUSE(error, "a link's point must be finite and within %g m", CW_MAX_LENGTH_M);
     CW_TRY(cw_pose_of_placement(&given->placement, &bound->place, error));
-    CW_TRY(read_turn(given->target_xyzw, &bound->target, error));
-    CW_TRY(read_turn(given->frame_xyzw, &bound->frame, error));
+    CW_TRY(read_rotation(given->target_xyzw, &bound->target, error));
+    CW_TRY(read_rotation(given->frame_xyzw, &bound->frame, error));
     return given->frame_link ? fix_to_link(arm, given->frame_link, bound, error) : CW_OK;
 }
 
@@ -95,22 +106,23 @@ cw_status cw_link_pose(const cw_scene *scene, const double *state, const char *l
     return CW_OK;
 }
 
-static cw_vec3 shorten(cw_vec3 v, double most) { return cw_norm(v) > most ? cw_scale(v, most / cw_norm(v)) : v; }
+static cw_vec3 clamp_norm(cw_vec3 v, double most) { return cw_norm(v) > most ? cw_scale(v, most / cw_norm(v)) : v; }
 
-/* In the region's frame. */
-static cw_vec3 clamp_point(const cw_bound *b, cw_vec3 p, double share) {
+/* Returns the point of the scaled region that is nearest to p. Both are in the region's frame. */
+static cw_vec3 clamp_point(const cw_bound *b, cw_vec3 p, double tolerance_scale) {
     if (b->region == CW_ANYWHERE)
         return p;
     if (b->region == CW_IN_BALL)
-        return shorten(p, share * b->half_m.x);
-    cw_vec3 inside = shorten(cw_vec(p.x, p.y, 0), share * b->half_m.x);
+        return clamp_norm(p, tolerance_scale * b->half_m.x);
+    cw_vec3 inside = clamp_norm(cw_vec(p.x, p.y, 0), tolerance_scale * b->half_m.x);
     for (int k = b->region == CW_IN_BOX ? 0 : 2; k < 3; k++)
-        inside.at[k] = cw_clamp(p.at[k], -share * b->half_m.at[k], share * b->half_m.at[k]);
+        inside.at[k] = cw_clamp(p.at[k], -tolerance_scale * b->half_m.at[k], tolerance_scale * b->half_m.at[k]);
     return inside;
 }
 
-/* The three numbers that the bound limits. */
-static cw_vec3 turn_parts(const cw_bound *b, const cw_pose *pose) {
+/* Returns the three numbers that the bound limits: Euler angles, a rotation vector, or the tilt as a rotation
+ * vector. */
+static cw_vec3 orientation_error(const cw_bound *b, const cw_pose *pose) {
     if (b->turn == CW_WITHIN_EULER) {
         const cw_pose e = cw_relative(&b->target, pose);
         return cw_vec(atan2(-e.z.y, e.z.z), asin(cw_clamp(e.z.x, -1, 1)), atan2(-e.y.x, e.x.x));
@@ -123,68 +135,76 @@ static cw_vec3 turn_parts(const cw_bound *b, const cw_pose *pose) {
     return sine > 1e-12 ? cw_vec(-up.y * angle / sine, up.x * angle / sine, 0) : cw_vec(angle, 0, 0);
 }
 
-static bool is_free_part(const cw_bound *b, int k) {
+static bool is_unbounded_component(const cw_bound *b, int k) {
     if (b->turn <= CW_WITHIN_TILT)
         return b->turn == CW_ANY_TURN || b->tolerance_rad.x >= CW_PI || (b->turn == CW_WITHIN_TILT && k == 2);
     return b->tolerance_rad.at[k] >= (b->turn == CW_WITHIN_EULER && k == 1 ? CW_PI / 2 : CW_PI);
 }
 
-static cw_pose turn_to(const cw_bound *b, const cw_pose *pose, cw_vec3 parts, cw_vec3 kept) {
+static cw_pose corrected_orientation(const cw_bound *b, const cw_pose *pose, cw_vec3 components, cw_vec3 clamped) {
     if (b->turn == CW_WITHIN_EULER) {
-        cw_pose turned = b->target;
+        cw_pose rotated = b->target;
         for (int k = 0; k < 3; k++) {
-            const cw_pose step = cw_rotation_about(cw_vec(k == 0, k == 1, k == 2), kept.at[k]);
-            turned = cw_compose(&turned, &step);
+            const cw_pose step = cw_rotation_about(cw_vec(k == 0, k == 1, k == 2), clamped.at[k]);
+            rotated = cw_compose(&rotated, &step);
         }
-        return turned;
+        return rotated;
     }
     const bool is_tilt = b->turn == CW_WITHIN_TILT;
-    const cw_pose step = cw_rotation_from_vector(cw_rotate(&b->frame, is_tilt ? cw_sub(kept, parts) : kept));
+    const cw_pose step = cw_rotation_from_vector(cw_rotate(&b->frame, is_tilt ? cw_sub(clamped, components) : clamped));
     return cw_compose(&step, is_tilt ? pose : &b->target);
 }
 
-cw_ik_target cw_ik_target_within(const cw_bound *b, const cw_pose *pose, double share) {
+static double direction_weight(bool is_unbounded, bool is_satisfied, double tolerance_scale) {
+    if (is_unbounded)
+        return 0;
+    return is_satisfied && tolerance_scale > 0 ? SATISFIED_WEIGHT : 1;
+}
+
+cw_ik_target cw_ik_target_within(const cw_bound *b, const cw_pose *pose, double tolerance_scale) {
     const cw_vec3 point = cw_unapply(&b->place, pose->origin);
-    const cw_vec3 inside = clamp_point(b, point, share);
-    const cw_vec3 parts = turn_parts(b, pose);
-    cw_vec3 kept = is_free_part(b, 0) ? parts : shorten(parts, share * b->tolerance_rad.x);
+    const cw_vec3 inside = clamp_point(b, point, tolerance_scale);
+    const cw_vec3 components = orientation_error(b, pose);
+    cw_vec3 clamped =
+        is_unbounded_component(b, 0) ? components : clamp_norm(components, tolerance_scale * b->tolerance_rad.x);
     for (int k = 0; k < 3 && b->turn >= CW_WITHIN_EULER; k++)
-        kept.at[k] = is_free_part(b, k)
-                         ? parts.at[k]
-                         : cw_clamp(parts.at[k], -share * b->tolerance_rad.at[k], share * b->tolerance_rad.at[k]);
-    cw_ik_target aim = {turn_to(b, pose, parts, kept)};
-    aim.pose.origin = cw_apply(&b->place, inside);
+        clamped.at[k] = is_unbounded_component(b, k)
+                            ? components.at[k]
+                            : cw_clamp(components.at[k], -tolerance_scale * b->tolerance_rad.at[k],
+                                       tolerance_scale * b->tolerance_rad.at[k]);
+    cw_ik_target target = {corrected_orientation(b, pose, components, clamped)};
+    target.pose.origin = cw_apply(&b->place, inside);
     for (int k = 0; k < 3; k++) {
         const cw_vec3 axis = cw_vec(k == 0, k == 1, k == 2);
         const bool is_round = b->turn < CW_WITHIN_EULER;
-        const bool is_loose = is_round ? cw_distance2(kept, parts) == 0 : kept.at[k] == parts.at[k];
+        const bool is_loose = is_round ? cw_distance2(clamped, components) == 0 : clamped.at[k] == components.at[k];
         const bool is_within = b->region == CW_IN_BOX ? inside.at[k] == point.at[k] : cw_distance2(inside, point) == 0;
-        aim.directions[k] = cw_scale(cw_rotate(&b->place, axis), b->region == CW_ANYWHERE ? 0
-                                                                 : is_within && share > 0 ? LOOSE
-                                                                                          : 1);
-        aim.directions[3 + k] = cw_scale(cw_rotate(b->turn == CW_WITHIN_EULER ? &aim.pose : &b->frame, axis),
-                                         is_free_part(b, k)      ? 0
-                                         : is_loose && share > 0 ? LOOSE
-                                                                 : 1);
+        target.directions[k] = cw_scale(cw_rotate(&b->place, axis),
+                                        direction_weight(b->region == CW_ANYWHERE, is_within, tolerance_scale));
+        target.directions[3 + k] = cw_scale(cw_rotate(b->turn == CW_WITHIN_EULER ? &target.pose : &b->frame, axis),
+                                            direction_weight(is_unbounded_component(b, k), is_loose, tolerance_scale));
     }
-    return aim;
+    return target;
 }
 
-/* A turn by d changes a rotation vector by at most d pi/2, the middle Euler angle by d, and the other two by d over
- * that one's cosine. */
+/* A rotation by d changes a rotation vector by at most d pi/2, the middle Euler angle by at most d, and the other two
+ * by at most d over the cosine of the middle one. */
 double cw_rotation_slack(const cw_bound *b, const cw_pose *pose) {
-    const cw_vec3 parts = cw_abs(turn_parts(b, pose));
+    const cw_vec3 components = cw_abs(orientation_error(b, pose));
     if (b->turn < CW_WITHIN_EULER)
-        return is_free_part(b, 0) ? INFINITY : b->tolerance_rad.x - cw_norm(parts);
+        return is_unbounded_component(b, 0) ? INFINITY : b->tolerance_rad.x - cw_norm(components);
     double slack = INFINITY;
     for (int k = 0; k < 3; k++) {
-        const double room = b->tolerance_rad.at[k] - parts.at[k];
-        const double most = cw_min(room, (CW_PI / 2 - parts.y) / 2);
-        if (is_free_part(b, k))
+        const double room = b->tolerance_rad.at[k] - components.at[k];
+        const double most = cw_min(room, (CW_PI / 2 - components.y) / 2);
+        if (is_unbounded_component(b, k))
             continue;
-        slack = cw_min(slack, b->turn != CW_WITHIN_EULER ? room * 2 / CW_PI
-                              : k == 1 || room < 0       ? room
-                                                         : most * cos(parts.y + most));
+        if (b->turn != CW_WITHIN_EULER)
+            slack = cw_min(slack, room * 2 / CW_PI);
+        else if (k == 1 || room < 0)
+            slack = cw_min(slack, room);
+        else
+            slack = cw_min(slack, most * cos(components.y + most));
     }
     return slack;
 }
@@ -196,11 +216,11 @@ bool cw_meets_bound(const cw_bound *bound, const cw_pose *pose) {
 
 /* The joints above both the link and the frame rotate the two alike, so only those between them count. */
 double cw_max_link_rotation(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion) {
-    double turning = 0;
+    double rotation_rad = 0;
     double sign;
     for (int body = bound->body, frame_body = bound->frame_body; body != frame_body;) {
         const int b = cw_step_between(arm, &body, &frame_body, &sign);
-        turning += arm->bodies.at[b].is_prismatic ? 0 : fabs(motion->change[b]);
+        rotation_rad += arm->bodies.at[b].is_prismatic ? 0 : fabs(motion->change[b]);
     }
-    return turning;
+    return rotation_rad;
 }

@@ -1,3 +1,4 @@
+/* Reference counting for the geometry that worlds and scenes share. */
 #include "model/asset.h"
 
 #include <stdlib.h>
@@ -39,7 +40,8 @@ static cw_status copy_mesh(cw_arena *arena, const cw_mesh **mesh) {
 }
 
 cw_status cw_give_asset(cw_shape *shape) {
-    CW_NEED(shape->asset = cw_new_asset());
+    shape->asset = cw_new_asset();
+    CW_NEED(shape->asset);
     const cw_status status = shape->kind == CW_MESH ? copy_mesh(&shape->asset->arena, &shape->mesh) : CW_OK;
     if (status != CW_OK) {
         cw_release_asset(shape->asset);

@@ -1,4 +1,4 @@
-/* A shape's geometry, and what has been prepared of it. Worlds and scenes share it, and the last to let go frees it. */
+/* An asset is a shape's geometry with the data prepared from it. Worlds and scenes share it by reference counting. */
 #ifndef CW_MODEL_ASSET_H
 #define CW_MODEL_ASSET_H
 
@@ -7,16 +7,16 @@
 #include "geometry/bvh.h"
 
 typedef struct cw_asset {
-    int users;
+    int users; /* The reference count. */
     cw_arena arena;
     cw_bvh bvh; /* Sensed data; or a mesh's triangles, once a scene has needed them. */
 
-    pthread_mutex_t lock;                   /* Held while a scene prepares the swarm or the form. */
-    struct cw_collision_geometry *geometry; /* Once the shape has moved with the robot. */
+    pthread_mutex_t lock;                   /* Held while a scene prepares the BVH or the collision geometry. */
+    struct cw_collision_geometry *geometry; /* NULL until the shape has moved with the robot. */
     cw_arena geometry_arena;
 } cw_asset;
 
-/* With one user; NULL if there is no memory. */
+/* Returns an asset with one reference, or NULL if memory runs out. */
 cw_asset *cw_new_asset(void);
 
 /* Both accept NULL. */

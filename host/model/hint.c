@@ -1,11 +1,12 @@
+/* Suggests the closest known name for one that was misspelt. */
 #include "model/hint.h"
 
 #include <stdio.h>
 #include <string.h>
 
-enum { LONGEST = 100 };
+enum { LONGEST = 100 }; /* Longer names get no suggestion. */
 
-/* Levenshtein's distance, without regard to case. */
+/* The Levenshtein distance. Setting bit 32 makes it ignore the case of letters. */
 static int edit_distance(const char *a, const char *b) {
     int row[LONGEST + 1];
     const int width = (int)strlen(b);
@@ -21,7 +22,8 @@ static int edit_distance(const char *a, const char *b) {
     return row[width];
 }
 
-/* A name with a prefix that the other lacks is a near miss, however long that is. */
+/* Keeps the candidate if it is the closest so far. A name that contains the other counts as similar, however long the
+ * extra prefix or suffix is. */
 static void consider(const char *name, const char *candidate, cw_hint *best) {
     if (!*candidate || strlen(candidate) > LONGEST)
         return;

@@ -1,4 +1,4 @@
-/* For a name that is not found: "; did you mean 'x'?", or "" if nothing is much like it. */
+/* Hints for error messages about unknown names: "; did you mean 'x'?", or "" if no name is similar. */
 #ifndef CW_MODEL_HINT_H
 #define CW_MODEL_HINT_H
 
@@ -11,7 +11,8 @@ typedef struct cw_hint {
 
 enum { CW_LINKS = 1, CW_JOINTS = 2, CW_GROUPS = 4 };
 
-/* Among those kinds of the robot's names, and the world's objects and frames unless it is NULL. name may be NULL. */
+/* Searches the robot's names of the given kinds (a mask of the flags above), and the world's objects and frames. Any of
+ * the pointers may be NULL. */
 cw_hint cw_hint_for(const char *name, const cw_robot *robot, int kinds, const cw_world *world);
 
 #endif

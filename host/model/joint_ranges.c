@@ -2,7 +2,8 @@
 #include "model/robot.h"
 #include "model/space.h"
 
-/* Ranges that share less than this part of the narrower one meet only at an end, and would lock the leader. */
+/* A mimic joint's leader is the joint that it follows. If their ranges share less than this fraction of the narrower
+ * one, they meet only at an end, which would lock the leader. */
 #define LEAST_SHARED 0.01
 
 typedef struct interval {
@@ -15,19 +16,19 @@ static interval intersect(interval a, interval b) {
     return (interval){cw_max(a.lower, b.lower), cw_min(a.upper, b.upper)};
 }
 
-/* The leader's values that keep the follower within those limits. A limit as large as any length stands for none. */
-static interval of_leader(const cw_joint *follower, double lower, double upper) {
+/* Returns the leader's values that keep the follower within those limits. A limit of CW_MAX_LENGTH_M means none. */
+static interval leader_interval(const cw_joint *follower, double lower, double upper) {
     const double a = ((lower <= -CW_MAX_LENGTH_M ? -INFINITY : lower) - follower->offset) / follower->multiplier;
     const double b = ((upper >= CW_MAX_LENGTH_M ? INFINITY : upper) - follower->offset) / follower->multiplier;
     return follower->multiplier > 0 ? (interval){a, b} : (interval){b, a};
 }
 
-static bool leave_room(interval a, interval b) {
+static bool overlap_enough(interval a, interval b) {
     const double shared = width(intersect(a, b));
     return shared > 0 && shared >= LEAST_SHARED * cw_min(width(a), width(b));
 }
 
-/* Whether the follower keeps its limits all over the range, but for the rounding in files. */
+/* Returns whether the follower keeps its limits over the leader's whole range, allowing for rounding in files. */
 static bool always_fits(const cw_joint *follower, const cw_joint_range *range) {
     const bool moves = follower->multiplier != 0;
     const double a = follower->offset + (moves ? follower->multiplier * range->lower : 0);
@@ -42,9 +43,9 @@ static bool narrow_limits(const cw_joint *follower, cw_joint_range *range) {
     if (follower->multiplier == 0)
         return false;
     const interval own = {range->lower, range->upper};
-    const interval allowed = of_leader(follower, follower->lower, follower->upper);
+    const interval allowed = leader_interval(follower, follower->lower, follower->upper);
     const interval both = intersect(own, allowed);
-    if (!leave_room(own, allowed) || both.lower >= CW_MAX_LENGTH_M || both.upper <= -CW_MAX_LENGTH_M)
+    if (!overlap_enough(own, allowed) || both.lower >= CW_MAX_LENGTH_M || both.upper <= -CW_MAX_LENGTH_M)
         return false;
     range->lower = both.lower;
     range->upper = both.upper;
@@ -58,8 +59,8 @@ static void narrow_soft_limits(const cw_joint *follower, cw_joint_range *range) 
     soft = width(intersect(soft, hard)) > 0 ? intersect(soft, hard) : hard;
     if (follower->multiplier != 0 &&
         (follower->soft_lower > follower->lower || follower->soft_upper < follower->upper)) {
-        const interval allowed = of_leader(follower, follower->soft_lower, follower->soft_upper);
-        if (leave_room(soft, allowed))
+        const interval allowed = leader_interval(follower, follower->soft_lower, follower->soft_upper);
+        if (overlap_enough(soft, allowed))
             soft = intersect(soft, allowed);
     }
     range->soft_lower = soft.lower;

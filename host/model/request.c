@@ -1,3 +1,4 @@
+/* The public accessors of a loaded motion plan request. */
 #include "model/request.h"
 
 #include <stdlib.h>
@@ -17,7 +18,12 @@ const double *cw_request_goal(const cw_request *request) {
                : NULL;
 }
 
-cw_request_info cw_request_describe(const cw_request *r) {
-    return (cw_request_info){r->goals.at,    r->goals.count, r->path.bounds,       r->path.bound_count,
-                             r->start.count, r->speed_scale, r->acceleration_scale};
+cw_request_info cw_request_describe(const cw_request *request) {
+    return (cw_request_info){.goals = request->goals.at,
+                             .goal_count = request->goals.count,
+                             .upright = request->path.bounds,
+                             .upright_count = request->path.bound_count,
+                             .joint_count = request->start.count,
+                             .speed_scale = request->speed_scale,
+                             .acceleration_scale = request->acceleration_scale};
 }

@@ -1,4 +1,4 @@
-/* A start for the whole robot, and a goal for some of its joints. */
+/* A motion plan request: a start for the whole robot, and goals for some of its joints. */
 #ifndef CW_MODEL_REQUEST_H
 #define CW_MODEL_REQUEST_H
 
@@ -11,14 +11,14 @@ struct cw_request {
     cw_arena arena;
     cw_warnings warnings;
     const cw_robot *robot;
-    double *posture; /* [robot->value_count] at the start. */
-    bool *is_stated; /* [robot->value_count] Whether its own start state gave that value. */
-    cw_ints joints;  /* Of the goal. */
-    cw_doubles start;
+    double *posture;  /* [robot->value_count] The values of all joints at the start. */
+    bool *is_stated;  /* [robot->value_count] Whether its own start state gave that value. */
+    cw_ints joints;   /* The joints to plan. */
+    cw_doubles start; /* The start state, for the planned joints only. */
     CW_LIST(cw_goal) goals;
-    cw_goal path; /* Its bounds hold all along. */
+    cw_goal path; /* The path constraints: bounds that hold along the whole path. */
     double speed_scale, acceleration_scale;
-    double bounds_m[6]; /* Its workspace; all zero with none. */
+    double bounds_m[6]; /* The workspace's minimum and maximum corners; all zero if there is none. */
 };
 
 #endif

@@ -1,3 +1,4 @@
+/* Looks up a robot's links, joints and groups, and computes its forward kinematics in double precision. */
 #include "model/robot.h"
 
 #include <string.h>
@@ -29,13 +30,24 @@ const char *cw_joint_kind_name(int kind) {
 }
 
 int cw_joint_value_count(const cw_joint *joint) {
-    return joint->kind == CW_FIXED ? 0 : joint->kind == CW_PLANAR ? 3 : joint->kind == CW_FLOATING ? 7 : 1;
+    switch (joint->kind) {
+    case CW_FIXED:
+        return 0;
+    case CW_PLANAR:
+        return 3;
+    case CW_FLOATING:
+        return 7;
+    default:
+        return 1;
+    }
 }
 
 const char *cw_value_suffix(const cw_joint *joint, int value) {
     static const char *const planar[] = {"/x", "/y", "/theta"};
     static const char *const floating[] = {"/trans_x", "/trans_y", "/trans_z", "/rot_x", "/rot_y", "/rot_z", "/rot_w"};
-    return joint->kind == CW_PLANAR ? planar[value] : joint->kind == CW_FLOATING ? floating[value] : "";
+    if (joint->kind == CW_PLANAR)
+        return planar[value];
+    return joint->kind == CW_FLOATING ? floating[value] : "";
 }
 
 int cw_find_value(const cw_robot *robot, const char *name, int *value) {

@@ -1,4 +1,4 @@
-/* The robot as its URDF and SRDF describe it. */
+/* The robot as its URDF and SRDF describe it. A posture is an array of the values of all its joints. */
 #ifndef CW_MODEL_ROBOT_H
 #define CW_MODEL_ROBOT_H
 
@@ -8,11 +8,11 @@
 
 typedef enum cw_joint_kind { CW_FIXED, CW_REVOLUTE, CW_CONTINUOUS, CW_PRISMATIC, CW_PLANAR, CW_FLOATING } cw_joint_kind;
 
-/* Where a joint of one value may move. It is infinite if nothing limits the joint. */
+/* The range of a joint that has one value. It is infinite if nothing limits the joint. */
 typedef struct cw_joint_range {
     double lower, upper;
     double soft_lower, soft_upper; /* Within the limits; planners stay inside these. */
-    double tolerance;              /* By which a given state may pass a limit. */
+    double tolerance;              /* How far a given state may exceed a limit. */
 } cw_joint_range;
 
 typedef struct cw_joint {
@@ -24,17 +24,18 @@ typedef struct cw_joint {
     double lower, upper, soft_lower, soft_upper; /* As the files give them. Stored roadmaps identify a robot by them. */
     bool omits_limits;                           /* The files give neither lower nor upper. */
     cw_joint_range range;                        /* Its limits, narrowed by those of the joints that mimic it. */
-    double bounds_m[6]; /* Of a planar or floating joint: the least x, y and z, then the greatest; may be infinite. */
-    int leader;         /* -1, or the joint that it mimics, which itself mimics none. */
-    double multiplier, offset;
-    double velocity[3], acceleration[3]; /* For each value of a planar joint, else in the first; 0 for no limit. */
-    int first_value;                     /* In a posture. */
-    long line;
+    /* For a planar or floating joint, the least x, y and z, then the greatest. They may be infinite. */
+    double bounds_m[6];
+    int leader;                          /* The joint that it mimics, which itself mimics none; or -1. */
+    double multiplier, offset;           /* A mimic joint's value is multiplier * leader + offset. */
+    double velocity[3], acceleration[3]; /* Limits; 0 means none. Only a planar joint uses more than the first. */
+    int first_value;                     /* The index of its first value in a posture. */
+    long line;                           /* Its line in the file, for messages. */
 } cw_joint;
 
 typedef struct cw_link {
     const char *name;
-    int joint; /* Above it; -1 for a root with no virtual joint. */
+    int joint; /* Its parent joint; -1 for a root with no virtual joint. */
     int first_shape, shape_count;
     bool is_visual_only; /* It has a <visual> but no <collision>. */
 } cw_link;
@@ -47,7 +48,7 @@ typedef struct cw_group {
 struct cw_robot {
     cw_arena arena;
     cw_warnings warnings;
-    const char *name, *urdf_file, *srdf_file; /* The last may be NULL. */
+    const char *name, *urdf_file, *srdf_file; /* srdf_file may be NULL. */
     CW_LIST(cw_link) links;
     CW_LIST(cw_joint) joints; /* As the URDF lists them. */
     CW_LIST(cw_shape) shapes;
@@ -55,31 +56,33 @@ struct cw_robot {
     CW_LIST(const char *) package_paths;
     bool use_visual;         /* As in cw_robot_options. */
     int *link_order;         /* [links.count] depth first from the root, siblings by joint name, as in MoveIt. */
-    bool *allowed;           /* [links.count][links.count] may touch. */
+    bool *allowed;           /* [links.count][links.count] Whether two links may touch. */
     const char *world_frame; /* The virtual joint's parent frame, or NULL. */
-    int value_count;         /* In a posture, which holds the values of all joints. */
-    double slack_m;          /* Of their covers. */
-    struct cw_collision_geometry *geometries; /* [shapes.count] what collide/ makes of the shapes. */
+    int value_count;         /* The length of a posture. */
+    double slack_m;          /* How far the sphere covers may protrude from the shapes. */
+    struct cw_collision_geometry *geometries; /* [shapes.count] The shapes as prepared for collision checking. */
 };
 
-/* Each is -1 if there is none of that name. */
+/* Each returns an index, or -1 if nothing has that name. */
 int cw_find_link(const cw_robot *robot, const char *name);
 int cw_find_joint(const cw_robot *robot, const char *name);
 int cw_find_group(const cw_robot *robot, const char *name);
 
-/* As a URDF spells it; NULL past the last. */
+/* Returns the kind as a URDF spells it, or NULL past the last kind. */
 const char *cw_joint_kind_name(int kind);
 
-/* 3 for a planar joint (x, y, theta), 7 for a floating one (translation, quaternion x y z w). */
+/* Returns 0 for a fixed joint, 3 for a planar one (x, y, theta), 7 for a floating one (translation, then quaternion x y
+ * z w), and otherwise 1. */
 int cw_joint_value_count(const cw_joint *joint);
 
 /* What follows the joint's name in the name of a value, such as "/theta"; "" for a joint of one value. */
 const char *cw_value_suffix(const cw_joint *joint, int value);
 
-/* The joint of that name, with *value -1, or the joint that has a value of that name; -1 if there is neither. */
+/* Finds a joint by its own name, and sets *value to -1; or by the name of one of its values, such as "base/x", and sets
+ * *value to that value's index. Returns -1 if there is neither. */
 int cw_find_value(const cw_robot *robot, const char *name, int *value);
 
-/* Whether it moves by a value of its own. */
+/* Returns whether the joint is neither fixed nor a mimic. */
 static inline bool cw_is_active(const cw_joint *joint) { return joint->kind != CW_FIXED && joint->leader < 0; }
 
 static inline bool cw_has_position_limits(const cw_joint *joint) {
@@ -88,7 +91,9 @@ static inline bool cw_has_position_limits(const cw_joint *joint) {
 
 /* How many of a planar or floating joint's values, from the first, are lengths. */
 static inline int cw_translation_count(const cw_joint *joint) {
-    return joint->kind == CW_PLANAR ? 2 : joint->kind == CW_FLOATING ? 3 : 0;
+    if (joint->kind == CW_PLANAR)
+        return 2;
+    return joint->kind == CW_FLOATING ? 3 : 0;
 }
 
 /* The lower of two limits on a rate, where 0 stands for no limit. */
@@ -105,16 +110,20 @@ cw_status cw_add_joint(cw_robot *robot, cw_joint joint);
 /* Sets each joint's range, once all the files are read. */
 void cw_find_joint_ranges(cw_robot *robot);
 
-/* Every joint at 0, clamped into its limits. posture: [value_count]. */
+/* Sets every joint to 0, clamped into its limits. posture: [value_count]. */
 void cw_rest_posture(const cw_robot *robot, double *posture);
 
-/* The child's frame in the parent's. */
+/* Returns the pose of the child link in the parent link's frame. */
 cw_pose cw_joint_pose(const cw_robot *robot, const cw_joint *joint, const double *posture);
 cw_pose cw_world_from_link(const cw_robot *robot, int link, const double *posture);
 
+/* For a hint in messages: whether a value is far outside the limits as radians, but would be inside as degrees. */
 static inline bool cw_looks_like_degrees(double value, double lower, double upper) {
-    return (value < lower - 2 || value > upper + 2) && value * CW_PI / 180 >= lower - 0.02 &&
-           value * CW_PI / 180 <= upper + 0.02;
+    const double far_rad = 2;
+    const double rounding_rad = 0.02;
+    const double as_rad = value * CW_PI / 180;
+    return (value < lower - far_rad || value > upper + far_rad) && as_rad >= lower - rounding_rad &&
+           as_rad <= upper + rounding_rad;
 }
 
 #endif

@@ -15,7 +15,6 @@ cw_link_info cw_robot_link(const cw_robot *robot, int link) {
         const cw_shape *shape = &robot->shapes.at[robot->links.at[link].first_shape + s];
         info.boxes += shape->kind == CW_BOX;
         info.spheres += shape->kind == CW_SPHERE;
-
         info.cylinders += shape->kind == CW_CYLINDER;
         if (shape->kind == CW_MESH) {
             info.meshes++;
@@ -29,15 +28,15 @@ cw_joint_info cw_robot_joint(const cw_robot *robot, int joint) {
     if (joint < 0 || joint >= robot->joints.count)
         return (cw_joint_info){0};
     const cw_joint *j = &robot->joints.at[joint];
-    return (cw_joint_info){j->name,
-                           cw_joint_kind_name(j->kind),
-                           j->parent < 0 ? NULL : robot->links.at[j->parent].name,
-                           robot->links.at[j->child].name,
-                           j->leader < 0 ? NULL : robot->joints.at[j->leader].name,
-                           j->range.lower,
-                           j->range.upper,
-                           j->velocity[0],
-                           j->acceleration[0]};
+    return (cw_joint_info){.name = j->name,
+                           .kind = cw_joint_kind_name(j->kind),
+                           .parent = j->parent < 0 ? NULL : robot->links.at[j->parent].name,
+                           .child = robot->links.at[j->child].name,
+                           .leader = j->leader < 0 ? NULL : robot->joints.at[j->leader].name,
+                           .lower = j->range.lower,
+                           .upper = j->range.upper,
+                           .velocity = j->velocity[0],
+                           .acceleration = j->acceleration[0]};
 }
 
 const char *cw_robot_group_name(const cw_robot *robot, int group) {

@@ -1,3 +1,4 @@
+/* Works out from an arm's options which joints are planned, and the values at which the others are held. */
 #include "model/selection.h"
 
 #include <string.h>
@@ -6,10 +7,12 @@
 
 int cw_driving_column(const cw_robot *robot, const cw_selection *selection, int joint) {
     const int leader = robot->joints.at[joint].leader;
-    for (int i = 0, column = 0; i < selection->joints.count;
-         column += cw_joint_value_count(&robot->joints.at[selection->joints.at[i++]]))
+    int column = 0;
+    for (int i = 0; i < selection->joints.count; i++) {
         if (selection->joints.at[i] == (leader < 0 ? joint : leader))
             return column;
+        column += cw_joint_value_count(&robot->joints.at[selection->joints.at[i]]);
+    }
     return -1;
 }
 
@@ -66,20 +69,20 @@ static cw_status select_planned(cw_arena *arena, const cw_robot *robot, const cw
     return CW_OK;
 }
 
-static bool world_states(const cw_selection *selection, const cw_world *world, int value) {
+static bool is_set_by_world(const cw_selection *selection, const cw_world *world, int value) {
     return selection->follows_world[value] && world->is_stated[value];
 }
 
 bool cw_world_moves_held_joints(const cw_selection *selection, const cw_world *world) {
     for (int v = 0; world && v < world->robot->value_count; v++)
-        if (world_states(selection, world, v) && world->posture[v] != selection->posture[v])
+        if (is_set_by_world(selection, world, v) && world->posture[v] != selection->posture[v])
             return true;
     return false;
 }
 
 void cw_posture_in_world(const cw_selection *selection, const cw_world *world, double *posture) {
     for (int v = 0; v < world->robot->value_count; v++)
-        posture[v] = world_states(selection, world, v) ? world->posture[v] : selection->posture[v];
+        posture[v] = is_set_by_world(selection, world, v) ? world->posture[v] : selection->posture[v];
 }
 
 /* A value named in the options comes first, then the request's start state, then the world's robot state. */
@@ -110,8 +113,10 @@ static cw_status hold_others(const cw_robot *robot, const cw_arm_options *option
 
 static cw_status choose_bounds(const cw_arm_options *options, cw_selection *selection, cw_error *error) {
     const double *asked = options->request ? options->request->bounds_m : NULL;
-    const double *bounds = options->bounds_m ? options->bounds_m : asked && asked[0] < asked[3] ? asked : NULL;
-    selection->has_bounds = bounds;
+    const double *bounds = options->bounds_m;
+    if (!bounds && asked && asked[0] < asked[3])
+        bounds = asked;
+    selection->has_bounds = bounds != NULL;
     for (int k = 0; k < 3; k++) {
         selection->bounds_m[k] = bounds ? bounds[k] : -CW_UNBOUNDED_M;
         selection->bounds_m[k + 3] = bounds ? bounds[k + 3] : CW_UNBOUNDED_M;

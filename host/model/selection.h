@@ -10,11 +10,11 @@
 #define CW_UNBOUNDED_M 1000.0
 
 typedef struct cw_selection {
-    cw_ints joints;      /* In the order of the columns. */
+    cw_ints joints;      /* The planned joints, in the order of a state's columns. */
     double *posture;     /* [robot->value_count], with the planned joints at 0. */
     bool *follows_world; /* [robot->value_count]: the value is held, and neither the caller nor a request chose it. */
     bool has_bounds;     /* False too if no planned joint needs them. */
-    double bounds_m[6];
+    double bounds_m[6];  /* The least x, y and z of planar and floating joints, then the greatest. */
 } cw_selection;
 
 cw_status cw_select_joints(cw_arena *arena, const cw_robot *robot, const cw_arm_options *options,

@@ -1,23 +1,38 @@
+/* Builds the configuration space of the planned joints, and samples, measures and interpolates states in it. */
 #include "model/space.h"
 
 #include <stdio.h>
 
 #include "base/quaternion.h"
 
-/* Quaternions are typed with few digits. */
+/* How far from unit length a given quaternion may be, since people type them with few digits. */
 #define QUATERNION_TOLERANCE 0.02
 
+/* Limits beyond this on both sides stand for none. Steps in proportion to such a range would find nothing. */
+#define HUGE_LIMIT_RAD 100
+
 cw_axis cw_limited_axis(const char *name, double lower, double upper) {
-    return (cw_axis){name,  lower, upper, lower - CW_LIMIT_TOLERANCE,     upper + CW_LIMIT_TOLERANCE,
-                     false, 0,     1,     .tolerance = CW_LIMIT_TOLERANCE};
+    return (cw_axis){.name = name,
+                     .lower = lower,
+                     .upper = upper,
+                     .least = lower - CW_LIMIT_TOLERANCE,
+                     .most = upper + CW_LIMIT_TOLERANCE,
+                     .weight = 1,
+                     .tolerance = CW_LIMIT_TOLERANCE};
 }
 
 cw_axis cw_endless_axis(const char *name, bool wraps) {
-    return (cw_axis){name, -CW_PI, CW_PI, -CW_MAX_LENGTH_M, CW_MAX_LENGTH_M, wraps, 0, 1};
+    return (cw_axis){.name = name,
+                     .lower = -CW_PI,
+                     .upper = CW_PI,
+                     .least = -CW_MAX_LENGTH_M,
+                     .most = CW_MAX_LENGTH_M,
+                     .wraps = wraps,
+                     .weight = 1};
 }
 
-/* A whole turn of a continuous joint leaves the robot as it was only if all its followers make whole turns too. */
-static bool comes_full_circle(const cw_robot *robot, int leader) {
+/* A revolution of a continuous joint restores the robot's pose only if all its mimic joints make whole revolutions. */
+static bool is_periodic(const cw_robot *robot, int leader) {
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];
         if (joint->leader != leader || joint->multiplier == 0)
@@ -32,9 +47,9 @@ static cw_axis axis_of(const cw_robot *robot, int index) {
     const cw_joint *joint = &robot->joints.at[index];
     const cw_joint_range *range = &joint->range;
     const bool is_endless = isinf(range->lower) && isinf(range->upper);
-    if (is_endless && comes_full_circle(robot, index))
+    if (is_endless && is_periodic(robot, index))
         return cw_endless_axis(joint->name, true);
-    /* A geared joint needs some bound, for the travel of what it slides. */
+    /* A continuous joint that is not periodic needs finite limits, to bound the travel of the joints that mimic it. */
     const double rest = cw_clamp(0, range->soft_lower, range->soft_upper);
     const double geared = CW_GEARED_TURNS * 2 * CW_PI;
     const double lower = range->lower < -CW_MAX_LENGTH_M ? rest - geared : range->lower;
@@ -44,15 +59,14 @@ static cw_axis axis_of(const cw_robot *robot, int index) {
     axis.least = lower - axis.tolerance;
     axis.most = upper + axis.tolerance;
     axis.is_angle = joint->kind == CW_REVOLUTE;
-    /* Limits of thousands of turns stand for none, and steps in proportion to them would find nothing. */
-    if (joint->kind != CW_PRISMATIC && axis.lower < -100 && axis.upper > 100) {
+    if (joint->kind != CW_PRISMATIC && axis.lower < -HUGE_LIMIT_RAD && axis.upper > HUGE_LIMIT_RAD) {
         axis.lower = -2 * CW_PI;
         axis.upper = 2 * CW_PI;
     }
     return axis;
 }
 
-/* The column of the highest planned joint above this one, itself included. */
+/* Returns the column of the planned joint nearest to the root on the chain to this joint, which may be itself. */
 static int branch_of(const cw_robot *robot, const cw_selection *selection, int joint) {
     int branch = -1;
     for (int link = robot->joints.at[joint].child; link >= 0; link = cw_parent_link(robot, link)) {
@@ -68,7 +82,8 @@ static cw_axis mobile_axis(const cw_joint *joint, int value, const char *name, c
     if (joint->kind == CW_PLANAR && value == 2)
         return cw_endless_axis(name, true);
     if (value >= 3)
-        return (cw_axis){name, -1, 1, -2, 2, .weight = 2, .quaternion_part = value - 2};
+        return (cw_axis){
+            .name = name, .lower = -1, .upper = 1, .least = -2, .most = 2, .weight = 2, .quaternion_part = value - 2};
     const double lower = joint->bounds_m[value];
     const double upper = joint->bounds_m[value + 3];
     return cw_limited_axis(name, cw_clamp(bounds_m[value], lower, upper), cw_clamp(bounds_m[value + 3], lower, upper));
@@ -111,7 +126,7 @@ int cw_column_beyond_limits(const cw_space *space, const double *q) {
     return -1;
 }
 
-/* A quaternion is drawn again until it lies in the unit ball, so that its direction is uniform. */
+/* A quaternion is drawn again until its length is at most 1, so that its direction is uniform. */
 void cw_sample_uniform(const cw_space *space, cw_random *random, double *q) {
     for (int i = 0; i < space->dimension; i++) {
         q[i] = cw_random_between(random, space->axes[i].lower, space->axes[i].upper);
@@ -137,10 +152,10 @@ void cw_align_rotations(const cw_space *space, const double *near, double *q) {
 double cw_length_with_rotations(const cw_space *space, const double *weights, const double *a, const double *b) {
     double sum = 0;
     for (int i = 0; i < space->dimension; i += space->axes[i].quaternion_part ? 4 : 1) {
-        const bool turns = space->axes[i].quaternion_part;
-        const double gap = (turns ? cw_angle_between(a + i, b + i) : b[i] - a[i]) * (!weights ? 1
-                                                                                     : turns  ? weights[i] / 2
-                                                                                              : weights[i]);
+        const bool is_rotation = space->axes[i].quaternion_part;
+        double gap = is_rotation ? cw_angle_between(a + i, b + i) : b[i] - a[i];
+        if (weights)
+            gap *= is_rotation ? weights[i] / 2 : weights[i];
         sum += gap * gap;
     }
     return sqrt(sum);
@@ -181,7 +196,8 @@ cw_status cw_copy_space(cw_arena *arena, const cw_space *space, cw_space *copy) 
     CW_ALLOCATE(arena, copy->axes, space->dimension);
     for (int i = 0; i < space->dimension; i++) {
         copy->axes[i] = space->axes[i];
-        CW_NEED(copy->axes[i].name = cw_arena_copy_text(arena, space->axes[i].name));
+        copy->axes[i].name = cw_arena_copy_text(arena, space->axes[i].name);
+        CW_NEED(copy->axes[i].name);
     }
     return CW_OK;
 }

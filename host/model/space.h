@@ -10,26 +10,27 @@
 /* A given state may pass a limit by this much, since files round their numbers. */
 #define CW_LIMIT_TOLERANCE 1e-3
 
-/* How far either way a continuous joint may turn if its followers keep it from wrapping around. */
+/* How many revolutions a continuous joint may make in each direction, if its mimic joints keep it from wrapping. */
 #define CW_GEARED_TURNS 16
 
+/* Describes one column, which is one value of a state. */
 typedef struct cw_axis {
     const char *name;
     double lower, upper; /* Planners sample between these. */
     double least, most;  /* No checked state lies outside these; the proof's tables rely on it. */
-    bool wraps;          /* With a period of 2 pi. */
-    int branch;          /* Columns of different branches move different links: the arms of a two-armed robot. */
-    double weight;       /* How much a move of it counts when trees grow; about 1. */
+    bool wraps;          /* Whether it wraps around, with a period of 2 pi. */
+    int branch;          /* Columns of different branches move different links, as in a robot with two arms. */
+    double weight;       /* Its weight in the metric by which trees grow; about 1. */
     int quaternion_part; /* 1 to 4 for x to w of a floating joint's rotation, else 0. */
-    bool is_angle;       /* Of a revolute joint. */
-    double tolerance;    /* By which least and most lie beyond the limits. */
+    bool is_angle;       /* Whether it belongs to a revolute joint. */
+    double tolerance;    /* How far least and most lie beyond the joint's limits. */
 } cw_axis;
 
 typedef struct cw_space {
     int dimension;
     cw_axis *axes;
-    bool has_rotations;
-    bool lacks_bounds; /* So it cannot be sampled. */
+    bool has_rotations; /* Whether any columns form a quaternion. */
+    bool lacks_bounds;  /* A planar or floating joint is unbounded, so the space cannot be sampled. */
 } cw_space;
 
 cw_status cw_space_of_joints(cw_arena *arena, const cw_robot *robot, const cw_selection *selection, cw_space *space);
@@ -47,10 +48,10 @@ void cw_sample_uniform(const cw_space *space, cw_random *random, double *q);
 /* Moves q at random by about that distance, within the sampled ranges. */
 void cw_sample_near(const cw_space *space, cw_random *random, double distance, double *q);
 
-/* With its names, so that the copy can outlive the robot. */
+/* Copies the names too, so that the copy can outlive the robot. */
 cw_status cw_copy_space(cw_arena *arena, const cw_space *space, cw_space *copy);
 
-/* Into the sampled ranges. */
+/* Clamps q into the sampled ranges, and normalises its quaternions. */
 void cw_clamp_state(const cw_space *space, double *q);
 
 /* The length of the diagonal of the sampled box. */
@@ -66,13 +67,14 @@ static inline double cw_wrap_angle(double angle_rad) {
     return angle_rad - 2 * CW_PI * cw_round(angle_rad * (0.5 / CW_PI));
 }
 
-/* The rotations' share of the functions below. A rotation's length is its angle, times half its columns' weight. */
+/* Helpers of the functions below, for spaces with quaternions. A rotation's length is its angle times half the weight
+ * of its columns. Aligning gives each quaternion of q the sign that is closer to `near`. */
 void cw_align_rotations(const cw_space *space, const double *near, double *q);
 void cw_normalise_rotations(const cw_space *space, double *q);
 double cw_length_with_rotations(const cw_space *space, const double *weights, const double *a, const double *b);
 void cw_interpolate_with_rotations(const cw_space *space, const double *a, const double *b, double u, double *q);
 
-/* Adds whole turns to q's wrapping joints, so that the straight segment from `near` to q is the shortest. */
+/* Adds multiples of 2 pi to q's wrapping joints, so that the straight segment from `near` to q is the shortest. */
 static inline void cw_unwrap(const cw_space *space, const double *near, double *q) {
     if (space->has_rotations)
         cw_align_rotations(space, near, q);
@@ -81,12 +83,14 @@ static inline void cw_unwrap(const cw_space *space, const double *near, double *
             q[i] -= 2 * CW_PI * cw_round((q[i] - near[i]) / (2 * CW_PI));
 }
 
+/* Sets `image` to a copy of q that is unwrapped toward `near`. */
 static inline void cw_nearest_image(const cw_space *space, const double *near, const double *q, double *image) {
     cw_copy_state(space, image, q);
     cw_unwrap(space, near, image);
 }
 
-/* These two take the straight segment as it is: unwrap first for the shortest. A slerp always takes the short way. */
+/* cw_segment_length and cw_interpolate do not wrap joints, so unwrap first for the shortest motion. Quaternions always
+ * take the shorter arc. */
 static inline double cw_segment_length(const cw_space *space, const double *a, const double *b) {
     if (space->has_rotations)
         return cw_length_with_rotations(space, NULL, a, b);
@@ -104,13 +108,14 @@ static inline void cw_interpolate(const cw_space *space, const double *a, const 
             q[i] = a[i] + u * (b[i] - a[i]);
 }
 
+/* Returns the distance between two states, allowing for joints that wrap around. */
 static inline double cw_shortest_length(const cw_space *space, const double *a, const double *b) {
     double near[CW_MAX_JOINTS];
     cw_nearest_image(space, a, b, near);
     return cw_segment_length(space, a, near);
 }
 
-/* The one spelling of a state that indexes and models use: its angles are wrapped, and no rot_w is negative. */
+/* Writes the canonical coordinates that indexes and models use: angles are wrapped, and no rot_w is negative. */
 static inline void cw_embed_state(const cw_space *space, const double *q, double *point) {
     for (int i = 0; i < space->dimension; i++)
         point[i] = space->axes[i].wraps ? cw_wrap_angle(q[i]) : q[i];

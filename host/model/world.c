@@ -84,7 +84,8 @@ cw_status cw_set_subframe(cw_world *world, int owner, cw_frame frame, cw_error *
     }
     if (world->subframes.count == CW_MAX_OBJECTS)
         return CW_REFUSE(error, "the world passes the limit of %d subframes", CW_MAX_OBJECTS);
-    CW_NEED(frame.name = cw_arena_copy_text(&world->arena, frame.name));
+    frame.name = cw_arena_copy_text(&world->arena, frame.name);
+    CW_NEED(frame.name);
     CW_PUSH(&world->arena, world->subframes, (cw_subframe){owner, frame});
     return CW_OK;
 }
@@ -102,7 +103,8 @@ cw_status cw_add_object(cw_world *world, const char *name, const cw_pose *pose, 
     CW_RESERVE(&world->arena, object.name, strlen(name) + 1);
     memcpy(object.name.at, name, strlen(name) + 1);
     world->obstacles.at[index] = object;
-    world->obstacles.count += index == world->obstacles.count;
+    if (index == world->obstacles.count)
+        world->obstacles.count++;
     *owner = world->robot->links.count + index;
     return CW_OK;
 }

@@ -8,16 +8,17 @@
 #include "model/asset.h"
 #include "model/robot.h"
 
-/* Owners are the robot's links, then the obstacles. */
+/* A pair that is allowed to touch. An owner is the index of whatever has shapes: the robot's links come first, and then
+ * the obstacles. */
 typedef struct cw_allowance {
-    int link, owner; /* The first may be an object too, which counts once one of them is held. */
-    bool while_held;
+    int link, owner; /* `link` may be an object too. The pair then matters once one of the two is attached. */
+    bool while_held; /* The allowance ends when the object is detached. */
 } cw_allowance;
 
 typedef struct cw_object {
-    CW_LIST(char) name; /* Empty in a place that is free again. */
-    cw_pose pose;       /* Like its shapes', in the world or in the link that holds it. */
-    int link;           /* -1 if none does. */
+    CW_LIST(char) name; /* Empty if the object was removed and its slot is free. */
+    cw_pose pose;       /* In the world's frame, or in that of the link it is attached to. So are its shapes' poses. */
+    int link;           /* The link that it is attached to, or -1. */
     bool is_in_matrix;  /* The scene's matrix covers only objects that came from a scene or a request. */
 } cw_object;
 
@@ -31,7 +32,7 @@ typedef struct cw_subframe {
     cw_frame frame; /* In the object's frame. */
 } cw_subframe;
 
-/* A scene file's allowed collision matrix. Its tables go by the numbers of names, and 0 in them means unstated. */
+/* A scene file's allowed collision matrix. Its tables are indexed by the numbers in `names`, and 0 means unstated. */
 typedef struct cw_collision_matrix {
     cw_names names;
     int entry_count, default_count;
@@ -52,21 +53,21 @@ struct cw_world {
     cw_shapes shapes;
     CW_LIST(cw_frame) frames; /* A scene file's fixed transforms. */
     cw_link_size *sizes;      /* [links.count] */
-    cw_shapes resized;        /* The shapes of the links whose size is not their own. */
+    cw_shapes resized;        /* The shapes of the links that are scaled or padded. */
     CW_LIST(cw_subframe) subframes;
     cw_collision_matrix matrix;
     CW_LIST(cw_allowance) allowances;
-    double *posture; /* [robot->value_count] */
+    double *posture; /* [robot->value_count] The values of all joints. */
     bool *is_stated; /* [robot->value_count] Whether the scene's file gave that value. */
 };
 
-/* The owner of that name, or -1. An obstacle may share a link's name; they stay distinct. */
+/* Returns the obstacle's owner index, or -1. An obstacle may share a link's name; they stay distinct. */
 int cw_find_obstacle(const cw_world *world, const char *name);
 
 /* The owner of the frame "object" or "object/subframe", or -1. The pose is the frame's in its object. */
 int cw_find_object_frame(const cw_world *world, const char *name, cw_pose *pose);
 
-/* An object with no shapes yet. The name must be new, and not empty. */
+/* Adds an object with no shapes. The name must be new, and not empty. */
 cw_status cw_add_object(cw_world *world, const char *name, const cw_pose *pose, int *owner, cw_error *error);
 
 /* Replaces the object's subframe of that name, if it has one. The name is copied. */
@@ -87,14 +88,15 @@ static inline cw_object *cw_object_of(const cw_world *world, int owner) {
     return &world->obstacles.at[owner - world->robot->links.count];
 }
 
-/* Lets go of the object and takes away its shapes and subframes. Its name and its lasting allowances stay. */
+/* Detaches the object and removes its shapes and subframes. It keeps its name, and the allowances that do not depend on
+ * being attached. */
 void cw_clear_object(cw_world *world, int owner);
 void cw_remove_object(cw_world *world, int owner);
 void cw_place_object(cw_world *world, int owner, const cw_pose *pose);
 cw_pose cw_object_in_world(const cw_world *world, int owner, const double *posture);
 
-/* To a link, or with -1 to the world. It stays where it is at that posture; with NULL, its pose is read in the new
- * frame. */
+/* Attaches the object to a link, or to the world if link is -1. It stays where it is at that posture. If posture is
+ * NULL, its pose is reinterpreted in the new frame. */
 cw_status cw_reparent_object(cw_world *world, int owner, int link, const double *posture, cw_error *error);
 
 #endif

@@ -5,6 +5,8 @@
 
 #include "model/hint.h"
 
+enum { MAX_RESIZE = 1000 }; /* The largest scale of a link, and its largest padding in metres. */
+
 static cw_status find_object(cw_world *world, const char *name, int *owner, cw_error *error) {
     *owner = world && name ? cw_find_obstacle(world, name) : -1;
     return *owner >= 0 ? CW_OK
@@ -147,8 +149,9 @@ cw_status cw_world_resize_link(cw_world *world, const char *name, double scale, 
     const int link = world && name ? cw_find_link(world->robot, name) : -1;
     if (link < 0)
         return CW_REFUSE(error, "the robot has no link '%s'", name ? name : "");
-    if (!(scale > 0 && scale <= 1000 && padding_m >= 0 && padding_m <= 1000))
-        return CW_REFUSE(error, "a link's scale must be above 0, its padding not below 0, and both at most 1000");
+    if (!(scale > 0 && scale <= MAX_RESIZE && padding_m >= 0 && padding_m <= MAX_RESIZE))
+        return CW_REFUSE(error, "a link's scale must be above 0, its padding not below 0, and both at most %d",
+                         MAX_RESIZE);
     drop_shapes(&world->resized, link);
     world->sizes[link] = (cw_link_size){1, 0};
     const cw_status status =
@@ -186,9 +189,9 @@ cw_status cw_world_allow(cw_world *world, const char *link, const char *other, c
 }
 
 cw_status cw_world_forbid(cw_world *world, const char *link, const char *other, cw_error *error) {
-    cw_allowance pair, *all;
+    cw_allowance pair;
     CW_TRY(find_pair(world, link, other, &pair, error));
-    all = world->allowances.at;
+    cw_allowance *all = world->allowances.at;
     for (int i = world->allowances.count - 1; i >= 0; i--)
         if ((all[i].link == pair.link && all[i].owner == pair.owner) ||
             (all[i].link == pair.owner && all[i].owner == pair.link))

@@ -33,7 +33,8 @@ cw_status cw_save_world(const cw_world *world, cw_world_checkpoint *checkpoint) 
     CW_ALLOCATE(arena, saved->matrix.owner_names.at, world->matrix.owner_names.count);
     for (int i = 0; i < world->obstacles.count; i++) {
         cw_object object = world->obstacles.at[i];
-        CW_NEED(object.name.at = cw_arena_copy_text(arena, object.name.at));
+        object.name.at = cw_arena_copy_text(arena, object.name.at);
+        CW_NEED(object.name.at);
         CW_PUSH(arena, saved->obstacles, object);
     }
     copy_references(saved, world);

@@ -6,7 +6,7 @@
 
 typedef struct cw_world_checkpoint {
     cw_arena arena;
-    cw_world *saved; /* Only its objects and what refers to them. NULL until the checkpoint is whole. */
+    cw_world *saved; /* Holds only the objects and what refers to them. NULL until the checkpoint is complete. */
 } cw_world_checkpoint;
 
 /* The checkpoint must be all zero. Close it whatever the status. */
