@@ -44,24 +44,25 @@ typedef struct source {
     int count;
 } source;
 
-typedef struct builder {
+typedef struct tree_builder {
     cw_arena *arena;
     cw_bvh *bvh;
     cw_arena scratch;
     CW_LIST(cw_point) spare;
     CW_LIST(unsigned) keys;
-} builder;
+} tree_builder;
 
 /* Loads four floats at once and masks off the fourth, except at the last point, where that would overrun the array. */
-static inline float4 centre_at(const source *s, int i) {
-    const float *p = s->xyz + i * s->stride;
-    return i + 1 < s->count ? (float4)((int4) * (const float4 *)p & (int4){-1, -1, -1, 0})
-                            : (float4){p[0], p[1], p[2], 0};
+static inline float4 centre_at(const source *cloud, int i) {
+    const float *p = cloud->xyz + i * cloud->stride;
+    return i + 1 < cloud->count ? (float4)((int4) * (const float4 *)p & (int4){-1, -1, -1, 0})
+                                : (float4){p[0], p[1], p[2], 0};
 }
 
-static inline float4 point_at(const source *s, int i) {
-    const bool has_own = s->radii && s->radii[i * s->radius_stride] > s->least_radius;
-    return centre_at(s, i) + (float4){0, 0, 0, has_own ? s->radii[i * s->radius_stride] : s->least_radius};
+static inline float4 point_at(const source *cloud, int i) {
+    const bool has_own = cloud->radii && cloud->radii[i * cloud->radius_stride] > cloud->least_radius;
+    return centre_at(cloud, i) +
+           (float4){0, 0, 0, has_own ? cloud->radii[i * cloud->radius_stride] : cloud->least_radius};
 }
 
 static inline bool has_nan(float4 p) { return __builtin_isunordered(p[0], p[1]) | __builtin_isnan(p[2]); }
@@ -128,12 +129,13 @@ static void set_bounds(cw_bvh_row *node, cw_vec3 low, cw_vec3 high) {
     node->span = (float)cw_max(cw_max(high.x - low.x, high.y - low.y), high.z - low.z);
 }
 
-static cw_status add_leaf(builder *b, cw_bvh_row leaf) {
+static cw_status add_leaf(tree_builder *builder, cw_bvh_row leaf) {
     uint64_t words[4];
     memcpy(words, &leaf, sizeof words);
-    b->bvh->hash = (b->bvh->hash ^ (words[0] + 3 * words[1] + 5 * words[2]) ^ (unsigned)leaf.count) * 0x100000001b3U;
-    leaf.skip = b->bvh->nodes.count + 1;
-    CW_PUSH(b->arena, b->bvh->nodes, leaf);
+    builder->bvh->hash =
+        (builder->bvh->hash ^ (words[0] + 3 * words[1] + 5 * words[2]) ^ (unsigned)leaf.count) * 0x100000001b3U;
+    leaf.skip = builder->bvh->nodes.count + 1;
+    CW_PUSH(builder->arena, builder->bvh->nodes, leaf);
     return CW_OK;
 }
 
@@ -153,27 +155,27 @@ static void close_node(cw_bvh *bvh, int index) {
     }
 }
 
-static cw_status add_points(builder *b, int first, int count);
+static cw_status add_points(tree_builder *b, int first, int count);
 
 /* starts: [cells + 1], where each cell's points begin. */
-static cw_status add_cells(builder *b, const int *starts, int cells) {
+static cw_status add_cells(tree_builder *builder, const int *starts, int cells) {
     for (; cells > 1 && (starts[cells / 2] == starts[0] || starts[cells / 2] == starts[cells]); cells /= 2)
         if (starts[cells / 2] == starts[0])
             starts += cells / 2;
     if (cells == 1)
-        return add_points(b, starts[0], starts[1] - starts[0]);
-    const int node = b->bvh->nodes.count;
-    CW_PUSH(b->arena, b->bvh->nodes, (cw_bvh_row){0});
-    CW_TRY(add_cells(b, starts, cells / 2));
-    CW_TRY(add_cells(b, starts + cells / 2, cells / 2));
-    close_node(b->bvh, node);
+        return add_points(builder, starts[0], starts[1] - starts[0]);
+    const int node = builder->bvh->nodes.count;
+    CW_PUSH(builder->arena, builder->bvh->nodes, (cw_bvh_row){0});
+    CW_TRY(add_cells(builder, starts, cells / 2));
+    CW_TRY(add_cells(builder, starts + cells / 2, cells / 2));
+    close_node(builder->bvh, node);
     return CW_OK;
 }
 
 /* A counting sort into the BVH's points, from index `first` on. starts: [cells + 3], all zero on entry. */
-static void sort_into_cells(builder *b, source from, const morton_grid *grid, int first, int *starts) {
-    unsigned *keys = b->keys.at;
-    float4 *to = (float4 *)b->bvh->points.at;
+static void sort_into_cells(tree_builder *builder, source from, const morton_grid *grid, int first, int *starts) {
+    unsigned *keys = builder->keys.at;
+    float4 *to = (float4 *)builder->bvh->points.at;
     starts[0] = starts[1] = first;
     for (int i = 0; i < from.count; i++) {
         const unsigned key = key_of(grid, centre_at(&from, i));
@@ -202,42 +204,42 @@ static void filter_cells(cw_point *points, int *starts, int cells, cw_point_filt
     }
 }
 
-static cw_status add_sorted(builder *b, source from, const extent *box, int first, cw_point_filter *filter,
+static cw_status add_sorted(tree_builder *builder, source from, const extent *box, int first, cw_point_filter *filter,
                             void *user) {
     morton_grid grid;
     size_grid(&grid, box, from.count);
     const int cells = 1 << grid.bits;
     int *starts = calloc((size_t)cells + 3, sizeof *starts);
     CW_NEED(starts);
-    sort_into_cells(b, from, &grid, first, starts);
+    sort_into_cells(builder, from, &grid, first, starts);
     if (filter)
-        filter_cells(b->bvh->points.at, starts, cells, filter, user);
-    const cw_status status = starts[cells] > first ? add_cells(b, starts, cells) : CW_OK;
+        filter_cells(builder->bvh->points.at, starts, cells, filter, user);
+    const cw_status status = starts[cells] > first ? add_cells(builder, starts, cells) : CW_OK;
     free(starts);
     return status;
 }
 
-static cw_status add_points(builder *b, int first, int count) {
-    const cw_point *points = b->bvh->points.at + first;
+static cw_status add_points(tree_builder *builder, int first, int count) {
+    const cw_point *points = builder->bvh->points.at + first;
     extent box = {*(const float4 *)points, *(const float4 *)points};
     for (int i = 1; i < count; i++)
         widen(&box, *(const float4 *)points[i].at);
     const cw_vec3 sides = sides_of(&box);
     const double span = sides.at[cw_largest_axis(sides)];
     if (span > LEAF_SPAN_M || (count > LEAF_POINTS && span > COINCIDENT_M)) {
-        CW_RESERVE(&b->scratch, b->spare, count);
-        const float *copy = memcpy(b->spare.at, points, (size_t)count * sizeof *points);
+        CW_RESERVE(&builder->scratch, builder->spare, count);
+        const float *copy = memcpy(builder->spare.at, points, (size_t)count * sizeof *points);
         const source cell = {.xyz = copy, .radii = copy + 3, .stride = 4, .radius_stride = 4, .count = count};
-        return add_sorted(b, cell, &box, first, NULL, NULL);
+        return add_sorted(builder, cell, &box, first, NULL, NULL);
     }
     cw_bvh_row leaf = {.first = first, .count = count, .pad = box.high[3]};
     const cw_vec3 pad = cw_vec(leaf.pad, leaf.pad, leaf.pad);
     set_bounds(&leaf, cw_sub(vec_of(box.low), pad), cw_add(vec_of(box.high), pad));
     memcpy(leaf.witness, points[count / 2].at, sizeof leaf.witness);
-    return add_leaf(b, leaf);
+    return add_leaf(builder, leaf);
 }
 
-static cw_status add_cloud(builder *b, source from, cw_point_filter *filter, void *user, cw_error *error) {
+static cw_status add_cloud(tree_builder *builder, source from, cw_point_filter *filter, void *user, cw_error *error) {
     extent box = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
     for (int i = 0; i < from.count; i++)
         widen(&box, point_at(&from, i));
@@ -246,10 +248,10 @@ static cw_status add_cloud(builder *b, source from, cw_point_filter *filter, voi
     if (!cw_is_within_max_length(vec_of(box.low)) || !cw_is_within_max_length(vec_of(box.high)) ||
         box.high[3] > CW_MAX_LENGTH_M)
         return CW_REFUSE(error, "a point or its radius is infinite, or beyond %g m", CW_MAX_LENGTH_M);
-    CW_RESERVE(b->arena, b->bvh->points, (size_t)from.count + 8);
-    CW_RESERVE(&b->scratch, b->keys, from.count);
-    memset(b->bvh->points.at + from.count, 0, 8 * sizeof(cw_point));
-    return add_sorted(b, from, &box, 0, filter, user);
+    CW_RESERVE(builder->arena, builder->bvh->points, (size_t)from.count + 8);
+    CW_RESERVE(&builder->scratch, builder->keys, from.count);
+    memset(builder->bvh->points.at + from.count, 0, 8 * sizeof(cw_point));
+    return add_sorted(builder, from, &box, 0, filter, user);
 }
 
 cw_status cw_bvh_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_radius_m, cw_point_filter *filter,
@@ -263,28 +265,28 @@ cw_status cw_bvh_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_r
                          .radius_stride = 1,
                          .least_radius = (float)(least_radius_m * (1 + FLT_EPSILON)),
                          .count = cloud->count};
-    builder b = {arena, bvh};
+    tree_builder b = {arena, bvh};
     const cw_status status = add_cloud(&b, from, filter, user, error);
     cw_arena_free(&b.scratch);
     return status;
 }
 
-static cw_status add_boxes(builder *b, const cw_bounds *boxes, cw_item *items, int count) {
+static cw_status add_boxes(tree_builder *builder, const cw_bounds *boxes, cw_item *items, int count) {
     if (count == 1) {
-        cw_bvh_row leaf = {.first = items->index, .count = b->bvh->triangles ? CW_HOLDS_TRIANGLE : 0};
+        cw_bvh_row leaf = {.first = items->index, .count = builder->bvh->triangles ? CW_HOLDS_TRIANGLE : 0};
         set_bounds(&leaf, boxes[items->index].low, boxes[items->index].high);
-        CW_TRY(add_leaf(b, leaf));
-        if (b->bvh->triangles) { /* Reserve the row that follows a triangle's leaf. */
-            b->bvh->nodes.at[b->bvh->nodes.count - 1].skip++;
-            b->bvh->nodes.count++;
+        CW_TRY(add_leaf(builder, leaf));
+        if (builder->bvh->triangles) { /* Reserve the row that follows a triangle's leaf. */
+            builder->bvh->nodes.at[builder->bvh->nodes.count - 1].skip++;
+            builder->bvh->nodes.count++;
         }
         return CW_OK;
     }
-    const int node = b->bvh->nodes.count++;
+    const int node = builder->bvh->nodes.count++;
     cw_partition(items, count, count / 2);
-    CW_TRY(add_boxes(b, boxes, items, count / 2));
-    CW_TRY(add_boxes(b, boxes, items + count / 2, count - count / 2));
-    close_node(b->bvh, node);
+    CW_TRY(add_boxes(builder, boxes, items, count / 2));
+    CW_TRY(add_boxes(builder, boxes, items + count / 2, count - count / 2));
+    close_node(builder->bvh, node);
     return CW_OK;
 }
 
@@ -296,7 +298,7 @@ cw_status cw_bvh_of_boxes(cw_arena *arena, const cw_bounds *boxes, int count, cw
     CW_NEED(items);
     for (int i = 0; i < count; i++)
         items[i] = (cw_item){cw_centre(&boxes[i]), i};
-    const cw_status status = add_boxes(&(builder){arena, bvh}, boxes, items, count);
+    const cw_status status = add_boxes(&(tree_builder){arena, bvh}, boxes, items, count);
     free(items);
     return status;
 }

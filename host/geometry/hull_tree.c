@@ -22,7 +22,7 @@ enum {
 #define FIRST_TOLERANCE 0.02
 #define TIGHTENING 2.5
 
-typedef struct builder {
+typedef struct tree_builder {
     cw_arena *arena;
     const cw_mesh *mesh;
     cw_convex *nodes;      /* The next unused node. */
@@ -35,7 +35,7 @@ typedef struct builder {
     cw_vec3 *points;
     cw_point_block *all;
     double *distances;
-} builder;
+} tree_builder;
 
 /* The first point of a block fills all its lanes, so that unused lanes hold a valid point. */
 static void put_point(cw_point_block *blocks, int index, cw_vec3 point) {
@@ -48,31 +48,31 @@ static void put_point(cw_point_block *blocks, int index, cw_vec3 point) {
     }
 }
 
-/* Sets the piece's bounding sphere, puts its distinct vertices in b->points, and returns their count. */
-static int gather_vertices(builder *b, const cw_item *triangles, int count, cw_convex *piece) {
+/* Sets the piece's bounding sphere, puts its distinct vertices in builder->points, and returns their count. */
+static int gather_vertices(tree_builder *builder, const cw_item *triangles, int count, cw_convex *piece) {
     cw_bounds bounds = cw_empty_bounds();
     int found = 0;
-    b->visit++;
+    builder->visit++;
     for (int i = 0; i < 3 * count; i++) {
-        const int vertex = b->mesh->triangles[triangles[i / 3].index][i % 3];
-        if (b->seen_by[vertex] == b->visit)
+        const int vertex = builder->mesh->triangles[triangles[i / 3].index][i % 3];
+        if (builder->seen_by[vertex] == builder->visit)
             continue;
-        b->seen_by[vertex] = b->visit;
-        b->points[found++] = b->mesh->vertices[vertex];
-        cw_include(&bounds, b->mesh->vertices[vertex]);
+        builder->seen_by[vertex] = builder->visit;
+        builder->points[found++] = builder->mesh->vertices[vertex];
+        cw_include(&bounds, builder->mesh->vertices[vertex]);
     }
     piece->centre = cw_centre(&bounds);
     for (int i = 0; i < found; i++) {
-        piece->radius = cw_max(piece->radius, cw_distance(b->points[i], piece->centre));
-        put_point(b->all, i, cw_sub(b->points[i], piece->centre));
+        piece->radius = cw_max(piece->radius, cw_distance(builder->points[i], piece->centre));
+        put_point(builder->all, i, cw_sub(builder->points[i], piece->centre));
     }
     return found;
 }
 
 /* Adds corners to the piece until this point is within the tolerance of it, or there is no room. Returns a bound on
  * the point's distance, which later corners can only lower. */
-static double grow_hull_toward(const builder *b, int count, cw_vec3 point, double tolerance, cw_convex *piece,
-                               cw_point_block *chosen, int *used) {
+static double grow_hull_toward(const tree_builder *builder, int count, cw_vec3 point, double tolerance,
+                               cw_convex *piece, cw_point_block *chosen, int *used) {
     const cw_convex query = {.core = CW_CORE_BOX, .centre = point};
     const cw_placed from = {.piece = &query};
     const cw_placed to = {.piece = piece};
@@ -82,50 +82,53 @@ static double grow_hull_toward(const builder *b, int count, cw_vec3 point, doubl
         const cw_gap gap = cw_find_gap(&from, &to, *used < MAX_POINTS ? tolerance : -1, &direction);
         if (gap.lower <= tolerance || *used == MAX_POINTS)
             return gap.upper;
-        const int farthest = cw_farthest_point(b->all, (count + 7) / 8, direction);
-        put_point(chosen, (*used)++, cw_sub(b->points[farthest], piece->centre));
+        const int farthest = cw_farthest_point(builder->all, (count + 7) / 8, direction);
+        put_point(chosen, (*used)++, cw_sub(builder->points[farthest], piece->centre));
         piece->block_count = (*used + 7) / 8;
     }
 }
 
 /* Chooses the hull's vertices. The tolerance tightens in rounds, so that they are spread evenly if they run out. */
-static void choose_corners(const builder *b, int count, cw_convex *piece, cw_point_block *chosen) {
+static void choose_corners(const tree_builder *builder, int count, cw_convex *piece, cw_point_block *chosen) {
     int used = 1;
-    put_point(chosen, 0, cw_sub(b->points[cw_farthest_point(b->all, (count + 7) / 8, cw_vec(1, 0, 0))], piece->centre));
+    put_point(
+        chosen, 0,
+        cw_sub(builder->points[cw_farthest_point(builder->all, (count + 7) / 8, cw_vec(1, 0, 0))], piece->centre));
     piece->blocks = chosen;
     piece->block_count = 1;
     for (int i = 0; i < count; i++)
-        b->distances[i] = INFINITY;
-    const double goal = cw_min(b->tolerance, PAD_OF_NODE * piece->radius);
+        builder->distances[i] = INFINITY;
+    const double goal = cw_min(builder->tolerance, PAD_OF_NODE * piece->radius);
     double tolerance = goal;
     while (tolerance < FIRST_TOLERANCE * piece->radius)
         tolerance *= TIGHTENING;
     /* The 0.99 keeps rounding from skipping the last round. */
     for (; tolerance > 0.99 * goal && used < MAX_POINTS && goal > 0; tolerance /= TIGHTENING)
         for (int i = 0; i < count; i++)
-            if (b->distances[i] > tolerance)
-                b->distances[i] = grow_hull_toward(b, count, b->points[i], tolerance, piece, chosen, &used);
+            if (builder->distances[i] > tolerance)
+                builder->distances[i] =
+                    grow_hull_toward(builder, count, builder->points[i], tolerance, piece, chosen, &used);
     double pad = 0;
     for (int i = 0; i < count; i++)
-        pad = cw_max(pad, cw_min(b->distances[i], 2 * piece->radius));
+        pad = cw_max(pad, cw_min(builder->distances[i], 2 * piece->radius));
     piece->pad = pad;
 }
 
-static cw_status bound_triangles(builder *b, const cw_item *triangles, int count, cw_convex *piece) {
+static cw_status bound_triangles(tree_builder *builder, const cw_item *triangles, int count, cw_convex *piece) {
     *piece = (cw_convex){.core = CW_CORE_POINTS};
-    const int found = gather_vertices(b, triangles, count, piece);
-    if (b->pool_left < MAX_POINTS / 8) {
-        b->pool_left = count < POOL_BLOCKS ? count + MAX_POINTS : POOL_BLOCKS;
-        CW_ALLOCATE(b->arena, b->pool, b->pool_left);
+    const int found = gather_vertices(builder, triangles, count, piece);
+    if (builder->pool_left < MAX_POINTS / 8) {
+        builder->pool_left = count < POOL_BLOCKS ? count + MAX_POINTS : POOL_BLOCKS;
+        CW_ALLOCATE(builder->arena, builder->pool, builder->pool_left);
     }
     if (found > FEW_POINTS) {
-        choose_corners(b, found, piece, b->pool);
+        choose_corners(builder, found, piece, builder->pool);
     } else {
         piece->block_count = (found + 7) / 8;
-        piece->blocks = memcpy(b->pool, b->all, (size_t)piece->block_count * sizeof *b->pool);
+        piece->blocks = memcpy(builder->pool, builder->all, (size_t)piece->block_count * sizeof *builder->pool);
     }
-    b->pool += piece->block_count;
-    b->pool_left -= piece->block_count;
+    builder->pool += piece->block_count;
+    builder->pool_left -= piece->block_count;
     return CW_OK;
 }
 
@@ -136,7 +139,7 @@ static double area(const cw_bounds *box) {
 
 /* Splits the triangles by the binned surface area heuristic, which follows a mesh's concavities better than the median
  * does. Returns the size of the first part. */
-static int split(const builder *b, cw_item *triangles, int count) {
+static int split(const tree_builder *builder, cw_item *triangles, int count) {
     enum { BINS = 12 };
     cw_bounds centres = cw_empty_bounds();
     for (int i = 0; i < count; i++)
@@ -154,7 +157,7 @@ static int split(const builder *b, cw_item *triangles, int count) {
         for (int i = 0; i < count; i++) {
             const int bin = (int)((triangles[i].centre.at[k] - centres.low.at[k]) / width);
             for (int c = 0; c < 3; c++)
-                cw_include(&boxes[bin], b->mesh->vertices[b->mesh->triangles[triangles[i].index][c]]);
+                cw_include(&boxes[bin], builder->mesh->vertices[builder->mesh->triangles[triangles[i].index][c]]);
             counts[bin]++;
         }
         for (int bin = 1, first = 0; bin < BINS; bin++) {
@@ -189,24 +192,24 @@ static int split(const builder *b, cw_item *triangles, int count) {
     return first;
 }
 
-static cw_status build(builder *b, cw_item *triangles, int count, cw_convex *piece) {
+static cw_status build(tree_builder *builder, cw_item *triangles, int count, cw_convex *piece) {
     if (count == 1) {
-        cw_triangle_corners(b->mesh, triangles->index, *b->corners);
-        *piece = cw_triangle_piece(*b->corners++);
+        cw_triangle_corners(builder->mesh, triangles->index, *builder->corners);
+        *piece = cw_triangle_piece(*builder->corners++);
         return CW_OK;
     }
-    CW_TRY(bound_triangles(b, triangles, count, piece));
-    cw_convex *halves = b->nodes;
+    CW_TRY(bound_triangles(builder, triangles, count, piece));
+    cw_convex *halves = builder->nodes;
     piece->halves = halves;
-    b->nodes += 2;
-    const int first = split(b, triangles, count);
-    CW_TRY(build(b, triangles, first, &halves[0]));
-    return build(b, triangles + first, count - first, &halves[1]);
+    builder->nodes += 2;
+    const int first = split(builder, triangles, count);
+    CW_TRY(build(builder, triangles, first, &halves[0]));
+    return build(builder, triangles + first, count - first, &halves[1]);
 }
 
 static cw_status build_with(cw_arena *scratch, cw_arena *arena, const cw_mesh *mesh, cw_convex *root) {
     const cw_bounds bounds = cw_shape_bounds(&(cw_shape){.kind = CW_MESH, .mesh = mesh});
-    builder b = {.arena = arena, .mesh = mesh, .tolerance = PAD_OF_MESH * cw_norm(cw_half(&bounds))};
+    tree_builder b = {.arena = arena, .mesh = mesh, .tolerance = PAD_OF_MESH * cw_norm(cw_half(&bounds))};
     cw_item *triangles;
     CW_ALLOCATE(arena, b.nodes, 2 * (size_t)mesh->triangle_count);
     CW_ALLOCATE(arena, b.corners, mesh->triangle_count);
@@ -240,7 +243,7 @@ double cw_distance_to_surface(const cw_convex *tree, cw_vec3 point, double limit
                                   cw_distance_to_surface(&tree->halves[nearer], point, limit));
 }
 
-void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *c) {
+void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *crossings) {
     double weights[3];
     double x = 0;
     for (int k = 0; k < 3; k++) {
@@ -250,19 +253,19 @@ void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *c)
         x += weights[k] * (corners[k].x - point.x);
     }
     if (weights[0] * weights[1] > 0 && weights[0] * weights[2] > 0)
-        c->count[x * weights[0] > 0 ? 1 : 0]++;
+        crossings->count[x * weights[0] > 0 ? 1 : 0]++;
 }
 
-static void cross_hull_tree(const cw_convex *tree, cw_vec3 point, cw_crossings *c) {
+static void cross_hull_tree(const cw_convex *tree, cw_vec3 point, cw_crossings *crossings) {
     const cw_vec3 off = cw_sub(point, tree->centre);
     if (off.y * off.y + off.z * off.z > tree->radius * tree->radius)
         return;
     if (!tree->halves) {
-        cw_count_crossing(point, tree->corners, c);
+        cw_count_crossing(point, tree->corners, crossings);
         return;
     }
     for (int half = 0; half < 2; half++)
-        cross_hull_tree(&tree->halves[half], point, c);
+        cross_hull_tree(&tree->halves[half], point, crossings);
 }
 
 bool cw_is_inside(const cw_convex *tree, cw_vec3 point) {

@@ -16,7 +16,7 @@ typedef struct cw_crossings {
     int count[2];
 } cw_crossings;
 
-void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *c);
+void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *crossings);
 static inline bool cw_are_odd(cw_crossings c) { return c.count[0] % 2 && c.count[1] % 2; }
 
 /* Returns whether the mesh encloses the point: the rays in both directions cross it an odd number of times. */

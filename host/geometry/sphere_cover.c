@@ -12,7 +12,7 @@ enum {
     MAX_SPHERES = 40,      /* Per shape. More fit better, but each costs time in every check. */
     MAX_SAMPLES = 2048,    /* Points to cover. More give a better cover, which takes longer to choose. */
     MAX_CANDIDATES = 2048, /* Sphere centres to choose from, with the same trade. */
-    PRISM_SIDES = 32       /* Of the prism that bounds a cylinder. */
+    PRISM_SIDES = 32       /* A cylinder is bounded by a prism with this many sides. */
 };
 
 /* The slack is how far a sphere may protrude. It is kept between these fractions of the shape's radius. */
@@ -53,46 +53,46 @@ typedef struct sample_set {
 } sample_set;
 
 /* Adds all the points if they fit in `room`, and otherwise a random subset. */
-static void add_samples(sample_set *t, const cw_vec3 *points, int count, int room) {
+static void add_samples(sample_set *samples, const cw_vec3 *points, int count, int room) {
     cw_random random = {1};
     for (int i = 0; i < count; i++) {
         if (cw_random_index(&random, count - i) >= room)
             continue;
-        t->x[t->count] = (float)points[i].x;
-        t->y[t->count] = (float)points[i].y;
-        t->z[t->count] = (float)points[i].z;
-        t->count++;
+        samples->x[samples->count] = (float)points[i].x;
+        samples->y[samples->count] = (float)points[i].y;
+        samples->z[samples->count] = (float)points[i].z;
+        samples->count++;
         room--;
     }
 }
 
-static inline bool holds(const sample_set *t, int i, const float *centre, float radius) {
-    const float x = t->x[i] - centre[0];
-    const float y = t->y[i] - centre[1];
-    const float z = t->z[i] - centre[2];
+static inline bool holds(const sample_set *samples, int i, const float *centre, float radius) {
+    const float x = samples->x[i] - centre[0];
+    const float y = samples->y[i] - centre[1];
+    const float z = samples->z[i] - centre[2];
     return x * x + y * y + z * z <= radius * radius;
 }
 
-static int count_held(const sample_set *t, const cw_medial_point *candidate, double slack_m) {
+static int count_held(const sample_set *samples, const cw_medial_point *candidate, double slack_m) {
     float centre[3];
     cw_store(centre, candidate->point);
     int held = 0;
-    for (int i = 0; i < t->count; i++)
-        held += holds(t, i, centre, (float)(candidate->depth + slack_m));
+    for (int i = 0; i < samples->count; i++)
+        held += holds(samples, i, centre, (float)(candidate->depth + slack_m));
     return held;
 }
 
-static void remove_held(sample_set *t, const cw_sphere *sphere) {
+static void remove_held(sample_set *samples, const cw_sphere *sphere) {
     float centre[3];
     cw_store(centre, sphere->centre);
     int kept = 0;
-    for (int i = 0; i < t->count; i++)
-        if (!holds(t, i, centre, (float)sphere->outer)) {
-            t->x[kept] = t->x[i];
-            t->y[kept] = t->y[i];
-            t->z[kept++] = t->z[i];
+    for (int i = 0; i < samples->count; i++)
+        if (!holds(samples, i, centre, (float)sphere->outer)) {
+            samples->x[kept] = samples->x[i];
+            samples->y[kept] = samples->y[i];
+            samples->z[kept++] = samples->z[i];
         }
-    t->count = kept;
+    samples->count = kept;
 }
 
 /* Lazy greedy choice: a candidate's gain only falls as points get covered, so it is recounted only if it could win. */

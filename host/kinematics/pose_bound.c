@@ -109,50 +109,52 @@ cw_status cw_link_pose(const cw_scene *scene, const double *state, const char *l
 static cw_vec3 clamp_norm(cw_vec3 v, double most) { return cw_norm(v) > most ? cw_scale(v, most / cw_norm(v)) : v; }
 
 /* Returns the point of the scaled region that is nearest to p. Both are in the region's frame. */
-static cw_vec3 clamp_point(const cw_bound *b, cw_vec3 p, double tolerance_scale) {
-    if (b->region == CW_ANYWHERE)
+static cw_vec3 clamp_point(const cw_bound *bound, cw_vec3 p, double tolerance_scale) {
+    if (bound->region == CW_ANYWHERE)
         return p;
-    if (b->region == CW_IN_BALL)
-        return clamp_norm(p, tolerance_scale * b->half_m.x);
-    cw_vec3 inside = clamp_norm(cw_vec(p.x, p.y, 0), tolerance_scale * b->half_m.x);
-    for (int k = b->region == CW_IN_BOX ? 0 : 2; k < 3; k++)
-        inside.at[k] = cw_clamp(p.at[k], -tolerance_scale * b->half_m.at[k], tolerance_scale * b->half_m.at[k]);
+    if (bound->region == CW_IN_BALL)
+        return clamp_norm(p, tolerance_scale * bound->half_m.x);
+    cw_vec3 inside = clamp_norm(cw_vec(p.x, p.y, 0), tolerance_scale * bound->half_m.x);
+    for (int k = bound->region == CW_IN_BOX ? 0 : 2; k < 3; k++)
+        inside.at[k] = cw_clamp(p.at[k], -tolerance_scale * bound->half_m.at[k], tolerance_scale * bound->half_m.at[k]);
     return inside;
 }
 
 /* Returns the three numbers that the bound limits: Euler angles, a rotation vector, or the tilt as a rotation
  * vector. */
-static cw_vec3 orientation_error(const cw_bound *b, const cw_pose *pose) {
-    if (b->turn == CW_WITHIN_EULER) {
-        const cw_pose e = cw_relative(&b->target, pose);
+static cw_vec3 orientation_error(const cw_bound *bound, const cw_pose *pose) {
+    if (bound->turn == CW_WITHIN_EULER) {
+        const cw_pose e = cw_relative(&bound->target, pose);
         return cw_vec(atan2(-e.z.y, e.z.z), asin(cw_clamp(e.z.x, -1, 1)), atan2(-e.y.x, e.x.x));
     }
-    if (b->turn != CW_WITHIN_TILT)
-        return cw_unrotate(&b->frame, cw_rotation_vector_between(&b->target, pose));
-    const cw_vec3 up = cw_unrotate(&b->frame, cw_rotate(pose, cw_unrotate(&b->target, b->frame.z)));
+    if (bound->turn != CW_WITHIN_TILT)
+        return cw_unrotate(&bound->frame, cw_rotation_vector_between(&bound->target, pose));
+    const cw_vec3 up = cw_unrotate(&bound->frame, cw_rotate(pose, cw_unrotate(&bound->target, bound->frame.z)));
     const double sine = sqrt(up.x * up.x + up.y * up.y);
     const double angle = atan2(sine, up.z);
     return sine > 1e-12 ? cw_vec(-up.y * angle / sine, up.x * angle / sine, 0) : cw_vec(angle, 0, 0);
 }
 
-static bool is_unbounded_component(const cw_bound *b, int k) {
-    if (b->turn <= CW_WITHIN_TILT)
-        return b->turn == CW_ANY_TURN || b->tolerance_rad.x >= CW_PI || (b->turn == CW_WITHIN_TILT && k == 2);
-    return b->tolerance_rad.at[k] >= (b->turn == CW_WITHIN_EULER && k == 1 ? CW_PI / 2 : CW_PI);
+static bool is_unbounded_component(const cw_bound *bound, int k) {
+    if (bound->turn <= CW_WITHIN_TILT)
+        return bound->turn == CW_ANY_TURN || bound->tolerance_rad.x >= CW_PI ||
+               (bound->turn == CW_WITHIN_TILT && k == 2);
+    return bound->tolerance_rad.at[k] >= (bound->turn == CW_WITHIN_EULER && k == 1 ? CW_PI / 2 : CW_PI);
 }
 
-static cw_pose corrected_orientation(const cw_bound *b, const cw_pose *pose, cw_vec3 components, cw_vec3 clamped) {
-    if (b->turn == CW_WITHIN_EULER) {
-        cw_pose rotated = b->target;
+static cw_pose corrected_orientation(const cw_bound *bound, const cw_pose *pose, cw_vec3 components, cw_vec3 clamped) {
+    if (bound->turn == CW_WITHIN_EULER) {
+        cw_pose rotated = bound->target;
         for (int k = 0; k < 3; k++) {
             const cw_pose step = cw_rotation_about(cw_vec(k == 0, k == 1, k == 2), clamped.at[k]);
             rotated = cw_compose(&rotated, &step);
         }
         return rotated;
     }
-    const bool is_tilt = b->turn == CW_WITHIN_TILT;
-    const cw_pose step = cw_rotation_from_vector(cw_rotate(&b->frame, is_tilt ? cw_sub(clamped, components) : clamped));
-    return cw_compose(&step, is_tilt ? pose : &b->target);
+    const bool is_tilt = bound->turn == CW_WITHIN_TILT;
+    const cw_pose step =
+        cw_rotation_from_vector(cw_rotate(&bound->frame, is_tilt ? cw_sub(clamped, components) : clamped));
+    return cw_compose(&step, is_tilt ? pose : &bound->target);
 }
 
 static double direction_weight(bool is_unbounded, bool is_satisfied, double tolerance_scale) {
@@ -161,45 +163,48 @@ static double direction_weight(bool is_unbounded, bool is_satisfied, double tole
     return is_satisfied && tolerance_scale > 0 ? SATISFIED_WEIGHT : 1;
 }
 
-cw_ik_target cw_ik_target_within(const cw_bound *b, const cw_pose *pose, double tolerance_scale) {
-    const cw_vec3 point = cw_unapply(&b->place, pose->origin);
-    const cw_vec3 inside = clamp_point(b, point, tolerance_scale);
-    const cw_vec3 components = orientation_error(b, pose);
-    cw_vec3 clamped =
-        is_unbounded_component(b, 0) ? components : clamp_norm(components, tolerance_scale * b->tolerance_rad.x);
-    for (int k = 0; k < 3 && b->turn >= CW_WITHIN_EULER; k++)
-        clamped.at[k] = is_unbounded_component(b, k)
+cw_ik_target cw_ik_target_within(const cw_bound *bound, const cw_pose *pose, double tolerance_scale) {
+    const cw_vec3 point = cw_unapply(&bound->place, pose->origin);
+    const cw_vec3 inside = clamp_point(bound, point, tolerance_scale);
+    const cw_vec3 components = orientation_error(bound, pose);
+    cw_vec3 clamped = is_unbounded_component(bound, 0)
+                          ? components
+                          : clamp_norm(components, tolerance_scale * bound->tolerance_rad.x);
+    for (int k = 0; k < 3 && bound->turn >= CW_WITHIN_EULER; k++)
+        clamped.at[k] = is_unbounded_component(bound, k)
                             ? components.at[k]
-                            : cw_clamp(components.at[k], -tolerance_scale * b->tolerance_rad.at[k],
-                                       tolerance_scale * b->tolerance_rad.at[k]);
-    cw_ik_target target = {corrected_orientation(b, pose, components, clamped)};
-    target.pose.origin = cw_apply(&b->place, inside);
+                            : cw_clamp(components.at[k], -tolerance_scale * bound->tolerance_rad.at[k],
+                                       tolerance_scale * bound->tolerance_rad.at[k]);
+    cw_ik_target target = {corrected_orientation(bound, pose, components, clamped)};
+    target.pose.origin = cw_apply(&bound->place, inside);
     for (int k = 0; k < 3; k++) {
         const cw_vec3 axis = cw_vec(k == 0, k == 1, k == 2);
-        const bool is_round = b->turn < CW_WITHIN_EULER;
+        const bool is_round = bound->turn < CW_WITHIN_EULER;
         const bool is_loose = is_round ? cw_distance2(clamped, components) == 0 : clamped.at[k] == components.at[k];
-        const bool is_within = b->region == CW_IN_BOX ? inside.at[k] == point.at[k] : cw_distance2(inside, point) == 0;
-        target.directions[k] = cw_scale(cw_rotate(&b->place, axis),
-                                        direction_weight(b->region == CW_ANYWHERE, is_within, tolerance_scale));
-        target.directions[3 + k] = cw_scale(cw_rotate(b->turn == CW_WITHIN_EULER ? &target.pose : &b->frame, axis),
-                                            direction_weight(is_unbounded_component(b, k), is_loose, tolerance_scale));
+        const bool is_within =
+            bound->region == CW_IN_BOX ? inside.at[k] == point.at[k] : cw_distance2(inside, point) == 0;
+        target.directions[k] = cw_scale(cw_rotate(&bound->place, axis),
+                                        direction_weight(bound->region == CW_ANYWHERE, is_within, tolerance_scale));
+        target.directions[3 + k] =
+            cw_scale(cw_rotate(bound->turn == CW_WITHIN_EULER ? &target.pose : &bound->frame, axis),
+                     direction_weight(is_unbounded_component(bound, k), is_loose, tolerance_scale));
     }
     return target;
 }
 
 /* A rotation by d changes a rotation vector by at most d pi/2, the middle Euler angle by at most d, and the other two
  * by at most d over the cosine of the middle one. */
-double cw_rotation_slack(const cw_bound *b, const cw_pose *pose) {
-    const cw_vec3 components = cw_abs(orientation_error(b, pose));
-    if (b->turn < CW_WITHIN_EULER)
-        return is_unbounded_component(b, 0) ? INFINITY : b->tolerance_rad.x - cw_norm(components);
+double cw_rotation_slack(const cw_bound *bound, const cw_pose *pose) {
+    const cw_vec3 components = cw_abs(orientation_error(bound, pose));
+    if (bound->turn < CW_WITHIN_EULER)
+        return is_unbounded_component(bound, 0) ? INFINITY : bound->tolerance_rad.x - cw_norm(components);
     double slack = INFINITY;
     for (int k = 0; k < 3; k++) {
-        const double room = b->tolerance_rad.at[k] - components.at[k];
+        const double room = bound->tolerance_rad.at[k] - components.at[k];
         const double most = cw_min(room, (CW_PI / 2 - components.y) / 2);
-        if (is_unbounded_component(b, k))
+        if (is_unbounded_component(bound, k))
             continue;
-        if (b->turn != CW_WITHIN_EULER)
+        if (bound->turn != CW_WITHIN_EULER)
             slack = cw_min(slack, room * 2 / CW_PI);
         else if (k == 1 || room < 0)
             slack = cw_min(slack, room);

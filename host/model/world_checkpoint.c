@@ -1,5 +1,4 @@
-/* Saving and restoring a world's objects. A world's lists never shrink, so restoring needs no memory and cannot fail.
- */
+/* Saves and restores a world's objects. Its lists never shrink, so restoring needs no memory and cannot fail. */
 #include "model/world_checkpoint.h"
 
 #include <string.h>
