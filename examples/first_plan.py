@@ -11,6 +11,6 @@ scene = cw.Scene(cw.Arm(robot), world)
 
 start = [0, 0.6, 0, 1.4, 0, -0.4, 0]
 path = cw.plan(scene, start, cw.Bound.at("hand", (-0.3, 0.6, 0.3)), margin_m=0.01)
-rows = cw.time_path(scene, path, rate_hz=100, margin_m=0.01)
-print(f"{len(path.waypoints)} waypoints, proved: {path.proved}; the move takes {rows.time_s[-1]:.2f} s")
-cw.view(scene, rows).save(sys.argv[1] if len(sys.argv) > 1 else "path.html")
+trajectory = cw.time_path(scene, path, rate_hz=100, margin_m=0.01)
+print(f"{len(path.waypoints)} waypoints, proved: {path.proved}; the move takes {trajectory.time_s[-1]:.2f} s")
+cw.view(scene, trajectory).save(sys.argv[1] if len(sys.argv) > 1 else "path.html")

@@ -1,4 +1,5 @@
-/* Checks of states, edges and paths. A state is a double for each of the scene's joints. */
+/* Collision checks of states, edges and paths. A state is an array with one double for each of the scene's joints. An
+ * edge is the straight motion between two states in joint space. */
 #ifndef CLEARWAY_CHECK_H
 #define CLEARWAY_CHECK_H
 
@@ -6,62 +7,64 @@
 #include <clearway/workspace.h>
 
 typedef enum cw_check_mode {
-    CW_CHECK_PROVED, /* Every point of the motion, on the true shapes. */
-    CW_CHECK_SAMPLED /* The true shapes, but only at states `step` apart. */
+    CW_CHECK_PROVED, /* Proves every point of the motion free, on the exact shapes. */
+    CW_CHECK_SAMPLED /* Checks the exact shapes, but only at states `step` apart. */
 } cw_check_mode;
 
-/* True if the state is acceptable. Called on the thread that called the library. */
+/* Returns true if the state is acceptable. It is called on the thread that called the library. */
 typedef bool cw_validity_callback(const double *state, void *user);
 
 typedef struct cw_check_options {
     cw_check_mode mode;
-    double step;                    /* In joint space, for CW_CHECK_SAMPLED and the callback. */
-    double margin_m;                /* The robot stays more than this from the world. */
-    double self_margin_m;           /* And its checked links more than this from each other. */
-    cw_validity_callback *is_valid; /* A further condition, sampled in either mode; or NULL. */
-    void *user;
-    const cw_pose_bound
-        *upright; /* [upright_count] orientations that links keep to at every point; proved in either mode. */
+    double step;          /* The joint-space distance between samples, for CW_CHECK_SAMPLED and the callback. */
+    double margin_m;      /* The robot must stay more than this far from obstacles. */
+    double self_margin_m; /* Its checked pairs of links must stay more than this far apart. */
+    cw_validity_callback *is_valid; /* Your own extra condition, or NULL. It is only sampled, in either mode. */
+    void *user;                     /* Passed to is_valid. */
+    /* [upright_count] orientation constraints that must hold along the whole path. They are proved in either mode. */
+    const cw_pose_bound *upright;
     int upright_count;
 } cw_check_options;
 
 CW_API cw_check_options cw_default_check_options(void);
 
-/* Why something is not free. The names belong to the robot and the world. */
+/* Says why a state or a path is not free. The robot and the world own the names. */
 typedef struct cw_contact {
-    const char *link;    /* NULL if the cause is a joint limit or the callback. */
+    const char *link;    /* The link or obstacle that it hits. */
     const char *other;   /* A link or an obstacle. */
     double depth_m;      /* How far the two overlap; 0 if they are only within the margin. */
-    double distance_m;   /* How far they are apart; 0 if they overlap. */
-    double direction[3]; /* In the world's frame: moving `other` this way parts them. */
-    int segment;         /* The path's segment, from 0. */
-    double fraction;     /* Along that segment, from 0 to 1. */
+    double distance_m;   /* How far apart they are; 0 if they overlap. */
+    double direction[3]; /* Moving `other` in this direction separates them. It is in the world's frame. */
+    int segment;         /* The index of the path's segment, from 0. */
+    double fraction;     /* The position along that segment, from 0 to 1. */
 } cw_contact;
 
-/* waypoints: [waypoint_count][joint_count], joined by straight segments; a single waypoint checks a state.
- * CW_OK if the path is free. CW_NOT_FREE if not, with the cause in `contact`, which may be NULL, and `error`. */
+/* Checks a path. waypoints: [waypoint_count][joint_count], joined by straight segments; pass one waypoint to check a
+ * state. Returns CW_OK if the path is free. Otherwise it returns CW_NOT_FREE, with the cause in `contact` and `error`.
+ * contact may be NULL. */
 CW_API cw_status cw_check_path(cw_workspace *workspace, const cw_scene *scene, const double *waypoints,
                                int waypoint_count, const cw_check_options *options, cw_contact *contact,
                                cw_error *error);
 
-/* Batches, checked as planners check them, across threads or on the device. states, from, to: [count][joint_count];
- * is_free: [count]. True is as certain as CW_OK above. False may also mean a shape enclosed in a link's mesh, or a
- * proof that was too dear: cw_check_path settles those. */
+/* These check many states or edges as the planners do, on several threads or on the OpenCL device. states, from, to:
+ * [count][joint_count]; is_free: [count]. True is as certain as CW_OK from cw_check_path. False may also mean that a
+ * shape is enclosed in a link's mesh, or that the proof was too expensive; cw_check_path decides those cases. */
 CW_API cw_status cw_check_states(cw_workspace *workspace, const cw_scene *scene, const double *states, int count,
                                  const cw_check_options *options, bool *is_free, cw_error *error);
 CW_API cw_status cw_check_edges(cw_workspace *workspace, const cw_scene *scene, const double *from, const double *to,
                                 int count, const cw_check_options *options, bool *is_free, cw_error *error);
 
 typedef struct cw_gap_report {
-    double distance_m;        /* Below zero, how deep they overlap. Infinite if there is no pair to check. */
+    double distance_m;        /* If negative, the depth of the overlap. Infinite if there is no pair to check. */
     const char *link, *other; /* The nearest pair, or NULL. */
 } cw_gap_report;
 
 typedef struct cw_clearance {
-    cw_gap_report world, self;
+    cw_gap_report world, self; /* The smallest distance to an obstacle, and between the robot's own links. */
 } cw_clearance;
 
-/* Measured on the true shapes, so far dearer than a check. clearances: [count]. threads: 0 for all cores. */
+/* Measures each state's clearance on the exact shapes, which is much slower than a check. states: [count][joint_count];
+ * clearances: [count]. Pass 0 threads to use all cores. */
 CW_API cw_status cw_measure_clearances(const cw_scene *scene, const double *states, int count, int threads,
                                        cw_clearance *clearances, cw_error *error);
 

@@ -1,4 +1,5 @@
-/* clearway: motion planning for arms, with paths proved free of collision. docs/api.md has a whole program. */
+/* clearway: motion planning for arms, with paths proved free of collision. This header includes the whole API. status.h
+ * states its conventions, and docs/api.md has a complete program. */
 #ifndef CLEARWAY_H
 #define CLEARWAY_H
 

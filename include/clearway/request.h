@@ -6,16 +6,18 @@
 
 typedef struct cw_request cw_request;
 
-/* Joints that the start state omits stay where the world's file puts them. The objects that it holds are put into the
- * world, which may be NULL if there are none; docs/moveit.md says which of the world's held objects stay. A pose goal
- * plans the joints of `group`, or with NULL those of the request's own. */
+/* Loads a request. Joints that its start state omits stay where the world's file puts them. Its attached objects are
+ * added to the world, which may be NULL if there are none; docs/moveit.md says which of the world's attached objects
+ * stay. A pose goal plans the joints of `group`, or of the request's own group if that is NULL. */
 CW_API cw_status cw_request_load(const cw_robot *robot, cw_world *world, const char *request_file, const char *group,
                                  cw_request **request, cw_error *error);
 CW_API void cw_request_destroy(cw_request *request);
+
+/* Returns warnings about the file, one to a line; "" if there are none. The request owns the text. */
 CW_API const char *cw_request_warnings(const cw_request *request);
 
-/* A value for each planned joint: the columns of an arm made for this request. The goal is NULL unless it is all that
- * the request asks: one state, with no bounds on poses or on the path. */
+/* These return one value for each planned joint, in the order of an arm created for this request. The goal is NULL
+ * unless the request asks for just one state, with no pose goal or path constraint. Use cw_request_describe then. */
 CW_API const double *cw_request_start(const cw_request *request);
 CW_API const double *cw_request_goal(const cw_request *request);
 
@@ -24,7 +26,7 @@ typedef struct cw_request_info {
     int goal_count;
     const struct cw_pose_bound *upright; /* For cw_check_options. */
     int upright_count;
-    int joint_count;                        /* In its states. */
+    int joint_count;                        /* The length of its states. */
     double speed_scale, acceleration_scale; /* For cw_timing_options. */
 } cw_request_info;
 

@@ -1,4 +1,4 @@
-/* Several really different ways from a start to a goal, from a path deformation roadmap. See docs/routes.md. */
+/* Finds several distinct routes from a start to a goal, using a path deformation roadmap. See docs/routes.md. */
 #ifndef CLEARWAY_ROUTES_H
 #define CLEARWAY_ROUTES_H
 
@@ -16,24 +16,27 @@ typedef struct cw_route {
 typedef struct cw_routes {
     cw_route routes[CW_MAX_ROUTES]; /* Shortest first. */
     int count;
-    bool ran_out; /* With fewer than were wanted: whether time or iterations ended the search, and not its own rule. */
-    cw_roadmap *roadmap; /* That they came from, or NULL. */
+    /* If there are fewer than wanted: true if time or iterations ran out, false if the search finished. */
+    bool ran_out;
+    cw_roadmap *roadmap; /* The roadmap that they came from, or NULL. */
 } cw_routes;
 
-/* Finds up to `wanted` routes, no two of which deform into each other. *shortest and the status are as from cw_plan:
- * CW_OK with one route or more. The planner is "pdr" whatever the options say, and they must hold no roadmap. */
+/* Finds up to `wanted` routes, no two of which can be deformed into each other. *shortest and the status are as from
+ * cw_plan, with CW_OK if there is at least one route. The planner is always "pdr", and options->roadmap must be
+ * NULL. */
 CW_API cw_status cw_plan_routes(cw_workspace *workspace, const cw_scene *scene, const double *start, const double *goal,
                                 int wanted, const cw_plan_options *options, cw_result *shortest, cw_routes *routes,
                                 cw_error *error);
 
-/* Whether every state of each edge can be reached in a straight line, the short way round, from an apex.
- * corners: [count][3][joint_count], the apex first; is_free: [count]. It reads the options' check, facet test and
- * resolution. With CW_FACETS_BALLS true is a proof; the fan checks only its spokes. */
+/* Checks facets, which are triangles in joint space. A facet is free if its apex reaches every state of the opposite
+ * edge in a straight line; joints that wrap take the shorter direction. corners: [count][3][joint_count], the apex
+ * first; is_free: [count]. Only the options' check, facet_test and resolution are used. With CW_FACETS_BALLS, true is a
+ * proof. The fan checks only sampled edges from the apex. */
 CW_API cw_status cw_check_facets(cw_workspace *workspace, const cw_scene *scene, const double *corners, int count,
                                  const cw_plan_options *options, bool *is_free, cw_error *error);
 
-/* Draws a roadmap, which may be NULL, and some routes, over two columns of the state. If those slide the whole robot
- * in a plane, the obstacles are drawn too. */
+/* Draws a roadmap, which may be NULL, and some routes. x_column and y_column are the indices in a state of the two
+ * values to plot. If those translate the whole robot in a plane, the obstacles are drawn too. */
 CW_API cw_status cw_draw_svg(const cw_scene *scene, const cw_roadmap *roadmap, const cw_route *routes, int route_count,
                              int x_column, int y_column, const char *file, cw_error *error);
 

@@ -20,7 +20,7 @@
 
 #define CW_VERSION "0.1.0"
 
-/* That of the library in use, which may be newer than these headers. */
+/* Returns the version of the library in use, which may be newer than these headers. */
 CW_API const char *cw_version(void);
 
 typedef enum cw_status {
@@ -28,26 +28,27 @@ typedef enum cw_status {
     CW_BAD_INPUT, /* A file or an argument is wrong, or asks for something that is not supported. */
     CW_OUT_OF_MEMORY,
     CW_UNAVAILABLE,   /* This machine lacks the back end or kernel variant that was asked for. */
-    CW_INVALID_START, /* In collision, or beyond a joint's limits. */
-    CW_INVALID_GOAL,
-    CW_TIMEOUT,   /* The search stopped; a path may still exist. */
-    CW_NO_PATH,   /* The search spent its count of iterations; a path may still exist. */
-    CW_NOT_FREE,  /* A checked state or path collides, leaves the limits, or cannot be proved free. */
-    CW_UNCERTAIN, /* There is a path, but errors of sensing leave it less certain than was wanted. */
+    CW_INVALID_START, /* The start is in collision, or beyond a joint's limits. */
+    CW_INVALID_GOAL,  /* The same for the goal, or no free state was found for a goal pose. */
+    CW_TIMEOUT,       /* The search ran out of time; a path may still exist. */
+    CW_NO_PATH,       /* The search ran out of iterations; a path may still exist. */
+    CW_NOT_FREE,      /* A checked state or path collides, leaves the limits, or cannot be proved free. */
+    CW_UNCERTAIN,     /* There is a path, but sensing errors make it less certain than was asked for. */
     CW_CANCELLED
 } cw_status;
 
-/* As a result line spells it: "solved", "timeout", and so on; "error" for a status that is no answer to a query. */
+/* Returns the status as results files spell it: "solved", "timeout", and so on. A status that does not answer a query
+ * is "error". */
 CW_API const char *cw_status_name(cw_status status);
 
 typedef struct cw_error {
     char message[1024]; /* "arm.urdf:12: joint 'elbow' has no <limit>" */
 } cw_error;
 
-/* Reads a finite decimal number, with a point in every locale. False if the text is anything else. */
+/* Parses a finite decimal number, with a decimal point in every locale. Returns false for any other text. */
 CW_API bool cw_parse_number(const char *text, double *value);
 
-/* Seconds on the steady clock by which the library times itself. */
+/* Returns the seconds on the monotonic clock by which the library times itself. */
 CW_API double cw_now_s(void);
 
 #endif

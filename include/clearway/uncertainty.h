@@ -1,10 +1,10 @@
-/* Errors of sensing, and the chance that they hide a collision, after Burns and Brock. docs/sensing.md has the models.
- */
+/* Sensing errors, and the probability that they hide a collision (Burns and Brock). docs/sensing.md has the models. */
 #ifndef CLEARWAY_UNCERTAINTY_H
 #define CLEARWAY_UNCERTAINTY_H
 
 #include <clearway/check.h>
 
+/* How the grid cells that an edge sweeps are turned into a probability of collision. */
 typedef enum cw_cell_method {
     CW_CELLS_HMM,   /* A hidden Markov model of each region of the robot. */
     CW_CELLS_BAYES, /* Naive Bayes, on the same counts of cells. */
@@ -12,40 +12,42 @@ typedef enum cw_cell_method {
 } cw_cell_method;
 
 typedef struct cw_cell_model {
-    double error; /* The chance that a grid's cell is wrong, below 0.5. With 0, grids are exact. */
+    double error; /* The probability that a grid's cell is wrong, below 0.5. With 0, grids are exact. */
     cw_cell_method method;
 
-    /* Each is derived from the error where it is 0. cw_fit_cell_model sets them all. */
-    double free_rate, blocked_rate; /* That a cell is seen as occupied in free space, and in an obstacle. */
-    double prior;                   /* That an edge is blocked. */
-    double run;                     /* The steps for which a region stays in an obstacle; at least 1. */
+    /* Each field below is derived from `error` if it is 0. cw_fit_cell_model sets them all. */
+    /* The probability that a cell is seen as occupied: in free space, and in an obstacle. */
+    double free_rate, blocked_rate;
+    double prior; /* The prior probability that an edge is blocked. */
+    double run;   /* For how many steps a region of the robot stays in an obstacle; at least 1. */
 } cw_cell_model;
 
-/* All zero means that everything is exact. Clouds always are. */
+/* All zero means that there are no errors. Point clouds are always taken as exact. */
 typedef struct cw_error_model {
     cw_cell_model cells;
-    double position_m; /* The standard deviation, on each axis, of where each obstacle of known shape is. */
+    double position_m; /* The standard deviation, on each axis, of the position of each obstacle of known shape. */
     const char *const *exact_names; /* [exact_count] obstacles that have no error, such as a floor. */
     int exact_count;
 } cw_error_model;
 
-/* Along the world's axes. */
+/* A box aligned with the world's axes. */
 typedef struct cw_box {
     double min_m[3], max_m[3];
 } cw_box;
 
-/* Asked to sense the boxes again. It returns a scene of the same arm in which every cell within them, and every
- * obstacle that reaches into them, is as it truly is, and likewise for all earlier boxes; or NULL if it cannot. That
+/* Called to sense the boxes again. It must return a scene of the same arm in which every cell within them, and every
+ * obstacle that reaches into them, is exact, and likewise for all earlier boxes. It returns NULL if it cannot. That
  * scene must last as long as the result is used. */
 typedef const cw_scene *cw_sense_callback(const cw_box *boxes, int count, void *user);
 
-/* For each edge, the chance that it is free: 0 if an exact obstacle, or the robot itself, blocks it.
+/* Computes each edge's probability of being free. It is 0 if an exact obstacle, or the robot itself, blocks the edge.
  * from, to: [count][joint_count]; certainties: [count]. */
 CW_API cw_status cw_edge_certainties(cw_workspace *workspace, const cw_scene *scene, const double *from,
                                      const double *to, int count, const cw_check_options *options,
                                      const cw_error_model *errors, double *certainties, cw_error *error);
 
-/* Fits the model's parameters to edges whose truth is known, some free and some not. Its error and method stay. */
+/* Fits the model's parameters to edges whose true status is known, some free and some not. It keeps the model's error
+ * and method. from, to: [count][joint_count]; is_free: [count]. */
 CW_API cw_status cw_fit_cell_model(cw_workspace *workspace, const cw_scene *scene, const double *from, const double *to,
                                    const bool *is_free, int count, cw_cell_model *model, cw_error *error);
 

@@ -1,4 +1,4 @@
-/* One HTML page that plays paths in their scene. It works offline. */
+/* Writes one HTML page that animates paths in their scene. The page works offline. */
 #ifndef CLEARWAY_VIEW_H
 #define CLEARWAY_VIEW_H
 
@@ -7,18 +7,18 @@
 
 typedef struct cw_view_path {
     const char *label;
-    const double *waypoints; /* [waypoint_count][joint_count]; one alone is a pose. */
+    const double *waypoints; /* [waypoint_count][joint_count]. A single waypoint shows a still robot. */
     int waypoint_count;
-    const double *time_s; /* [waypoint_count], rising; or NULL for an even pace. */
+    const double *time_s; /* [waypoint_count], increasing; or NULL for a constant speed. */
 } cw_view_path;
 
 typedef struct cw_view {
     const char *title, *note; /* Either may be NULL. */
     const cw_view_path *paths;
     int path_count;
-    const char *hand;    /* The link to trace; with NULL, the one that travels farthest. */
-    cw_contact contact;  /* Its two parts are marked, as are any that touch along a path. */
-    const cw_box *boxes; /* [box_count] to sense again. */
+    const char *hand;    /* The link whose trail is drawn; NULL picks the one that travels farthest. */
+    cw_contact contact;  /* Its two parts are highlighted, as are any that touch along a path. */
+    const cw_box *boxes; /* [box_count] regions to mark for sensing again. */
     int box_count;
 } cw_view;
 

@@ -1,4 +1,4 @@
-/* A workspace: the scratch memory and the back end that checks and plans run on. One per calling thread. */
+/* A workspace holds the scratch memory and the back end that checks and plans run on. Use one per thread. */
 #ifndef CLEARWAY_WORKSPACE_H
 #define CLEARWAY_WORKSPACE_H
 
@@ -16,24 +16,24 @@ typedef struct cw_workspace_options {
     cw_backend backend;
     const char *variant; /* Forces a kernel variant by its name in cw_list_variants; NULL for the fastest. */
     int device;          /* An index into cw_list_devices; -1 for the first GPU, else the first device. */
-    int threads;         /* Across a batch; 0 for all cores. */
+    int threads;         /* How many threads share a batch; 0 for all cores. */
 } cw_workspace_options;
 
 CW_API cw_workspace_options cw_default_workspace_options(void);
 
-/* CW_UNAVAILABLE if OpenCL, a device or a variant is asked for and is not there. */
+/* Returns CW_UNAVAILABLE if the options ask for OpenCL, a device or a variant that this machine lacks. */
 CW_API cw_status cw_workspace_create(const cw_workspace_options *options, cw_workspace **workspace, cw_error *error);
 CW_API void cw_workspace_destroy(cw_workspace *workspace);
 
-/* Where a roadmap planner's time goes. */
+/* The phases in which a roadmap planner spends its time. */
 typedef enum cw_phase {
     CW_PHASE_OTHER,
-    CW_PHASE_SAMPLING, /* With the model's upkeep and scores. */
+    CW_PHASE_SAMPLING, /* This includes updating the learned model and scoring samples. */
     CW_PHASE_STATES,
     CW_PHASE_NEIGHBOURS,
     CW_PHASE_EDGES,
     CW_PHASE_PREDICTION,
-    CW_PHASE_EXTRACTION, /* Searching the roadmap, checking the way found, and repairing it. */
+    CW_PHASE_EXTRACTION, /* Searching the roadmap, checking the path found, and repairing it. */
     CW_PHASE_VISIBILITY,
     CW_PHASE_SUBROADMAP,
     CW_PHASE_REDUNDANCY
@@ -43,21 +43,22 @@ enum { CW_PHASE_COUNT = CW_PHASE_REDUNDANCY + 1 };
 
 CW_API const char *cw_phase_name(cw_phase phase);
 
-/* About the last call that used the workspace, and valid until the next. */
+/* Statistics of the last call that used the workspace. The pointers are valid until the next call. */
 typedef struct cw_usage {
     cw_backend backend;      /* OPENCL if a device did the work and has not failed; else CPU. */
-    uint64_t states_checked; /* Without the simplifier's, and without padding lanes. */
-    uint64_t launches;       /* Of OpenCL kernels. */
-    const char *warnings;    /* A line each; "" if there are none. */
-    const double *phase_s;   /* [CW_PHASE_COUNT], without the simplifier. */
+    uint64_t states_checked; /* This leaves out the simplifier's states, and unused SIMD lanes. */
+    uint64_t launches;       /* The number of OpenCL kernel launches. */
+    const char *warnings;    /* One to a line; "" if there are none. */
+    const double *phase_s;   /* [CW_PHASE_COUNT] times, without the simplifier's. */
 } cw_usage;
 
 CW_API cw_usage cw_workspace_usage(const cw_workspace *workspace);
 
+/* A variant is one build of the collision kernels, for an instruction set or for OpenCL. */
 typedef struct cw_variant_info {
     const char *name;
     cw_backend backend;
-    int lanes;
+    int lanes;      /* How many states it checks at once. */
     bool available; /* Whether this CPU has the instructions. OpenCL's variants need a device as well. */
 } cw_variant_info;
 
