@@ -71,7 +71,7 @@ if(NOT EXISTS ${CLEARWAY_THREE}/three.min.js OR NOT EXISTS ${CLEARWAY_THREE_LICE
   message(FATAL_ERROR "The viewer needs three.js: install libjs-three, or set CLEARWAY_THREE and CLEARWAY_THREE_LICENCE")
 endif()
 file(GLOB embedded viewer/* scenes/shelf/*)
-set_source_files_properties(host/view/view.c host/cli/demo.c PROPERTIES
+set_source_files_properties(host/view/view.c host/cli/commands/demo.c PROPERTIES
   OBJECT_DEPENDS "${embedded};${CLEARWAY_THREE}/three.min.js"
   COMPILE_DEFINITIONS "VIEWER=\"${PROJECT_SOURCE_DIR}/viewer\";DEMO=\"${PROJECT_SOURCE_DIR}/scenes/shelf\";THREE=\"${CLEARWAY_THREE}\";THREE_LICENCE=\"${CLEARWAY_THREE_LICENCE}\"")
 
@@ -92,7 +92,7 @@ set_target_properties(clearway_static PROPERTIES OUTPUT_NAME clearway EXPORT_NAM
 target_include_directories(clearway_static INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(clearway_static PRIVATE $<BUILD_INTERFACE:internals> "$<INSTALL_INTERFACE:${libraries_LDFLAGS};${OpenMP_C_LIB_NAMES};m>")
 
-file(GLOB command_sources CONFIGURE_DEPENDS host/cli/*.c)
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS host/cli/*.c)
 list(FILTER command_sources EXCLUDE REGEX "/main.c$")
 add_library(commands OBJECT ${command_sources})
 target_link_libraries(commands PUBLIC clearway_static PkgConfig::jansson OpenMP::OpenMP_C)

@@ -1,9 +1,11 @@
+/* One entry point for each file format that clearway reads. The fuzzers and test_faults.c feed bytes to them. */
 #include "readers.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/flags.h"
+#include "cli/commands/commands.h"
+#include "cli/flags/parser.h"
 #include "io/mesh/mesh.h"
 #include "io/robot/robot_files.h"
 #include "io/sensor/sensed_files.h"
@@ -11,10 +13,10 @@
 cw_error reader_error;
 static cw_robot *puck;
 static cw_arm *arm;
-static cw_scene *empty;
+static cw_scene *empty_scene;
 static cw_workspace *workspace;
 
-static void put(const char *file, const void *bytes, size_t size) {
+static void write_bytes(const char *file, const void *bytes, size_t size) {
     FILE *stream = fopen(file, "wb");
     if (!stream || fwrite(bytes, 1, size, stream) != size || fclose(stream) != 0)
         abort();
@@ -28,17 +30,17 @@ void open_readers(void) {
         "<joint name='y' type='prismatic'><parent link='mid'/><child link='tip'/><axis xyz='0 1 0'/>"
         "<limit lower='-5' upper='5'/></joint></robot>";
     static const char map[] = "P2 2 1 255 0 254";
-    put("puck.urdf", urdf, strlen(urdf));
-    put("map.pgm", map, strlen(map));
+    write_bytes("puck.urdf", urdf, strlen(urdf));
+    write_bytes("map.pgm", map, strlen(map));
     if (cw_robot_load("puck.urdf", NULL, &puck, NULL) || cw_arm_create(puck, NULL, &arm, NULL) ||
-        cw_scene_create(arm, NULL, &empty, NULL) ||
+        cw_scene_create(arm, NULL, &empty_scene, NULL) ||
         cw_workspace_create(&(cw_workspace_options){CW_BACKEND_CPU, .threads = 1}, &workspace, NULL))
         abort();
 }
 
 void close_readers(void) {
     cw_workspace_destroy(workspace);
-    cw_scene_destroy(empty);
+    cw_scene_destroy(empty_scene);
     cw_arm_destroy(arm);
     cw_robot_destroy(puck);
 }
@@ -61,7 +63,7 @@ static cw_status read_limits(const char *file) {
     return load_robot("puck.urdf", (cw_robot_options){.limits_file = file});
 }
 
-/* What was read must also be fit to check against. */
+/* Checks an edge in the world, because whatever was read must also be usable. It destroys the world. */
 static cw_status use_world(cw_status status, cw_world *world) {
     cw_scene *scene = NULL;
     bool is_free;
@@ -118,7 +120,7 @@ static cw_status read_image(const char *file) {
 
 static cw_status read_roadmap(const char *file) {
     cw_roadmap *roadmap;
-    const cw_status status = cw_roadmap_load(empty, file, &roadmap, &reader_error);
+    const cw_status status = cw_roadmap_load(empty_scene, file, &roadmap, &reader_error);
     if (roadmap)
         cw_roadmap_describe(roadmap);
     cw_roadmap_destroy(roadmap);
@@ -133,7 +135,7 @@ static cw_status read_results(const char *file) {
     return first == EXIT_BAD_INPUT || second == EXIT_BAD_INPUT ? CW_REFUSE(&reader_error, "see stderr") : CW_OK;
 }
 
-/* It is read, and not run. */
+/* The experiment is parsed, but not run. */
 static cw_status read_experiment(const char *file) {
     static settings parsed;
     const bool is_good = parse_flags(&batch_command, 2, (char *[]){"batch", (char *)file, NULL}, &parsed);
@@ -160,8 +162,8 @@ const reader readers[] = {{"urdf", "in.urdf", read_urdf},
                           {"experiment", "in.json", read_experiment},
                           {0}};
 
-cw_status feed_reader(const reader *r, const void *bytes, size_t size) {
-    put(r->file, bytes, size);
+cw_status feed_reader(const reader *format, const void *bytes, size_t size) {
+    write_bytes(format->file, bytes, size);
     reader_error.message[0] = '\0';
-    return r->read(r->file);
+    return format->read(format->file);
 }

@@ -1,4 +1,4 @@
-"""Batches: the same answer however the work is split, and nothing lost."""
+"""A batch gives the same results however its work is split, and loses none when it is interrupted."""
 
 import contextlib
 import json
@@ -55,7 +55,7 @@ class Batch(SliderTest):
         )
         self.assertIn("set/a/scene0002.yaml:2: bad YAML", lines[2]["message"])
 
-    def test_resume_drops_a_cut_line_and_runs_only_what_is_missing(self):
+    def test_resume_drops_a_truncated_line_and_runs_only_what_is_missing(self):
         self.clearway(*self.batch)
         first, second, _ = self.out.read_text().splitlines(keepends=True)
         self.out.write_text(first + second[:30])
@@ -94,7 +94,7 @@ class Batch(SliderTest):
         self.assertIn(record["version"], self.clearway("--version").stdout)
         self.assertEqual(self.result(*self.batch, "--force")["skipped"], 0)
 
-    def test_a_line_that_does_not_fit_is_taken_back(self):
+    def test_a_partly_written_line_is_removed(self):
         words = [str(word) for word in (CLEARWAY, *self.batch, "--seeds", 50)]
         done = subprocess.run(
             words,
@@ -108,7 +108,7 @@ class Batch(SliderTest):
         self.clearway(*words[1:], "--resume")
         self.assertEqual(len(json_lines(self.out.read_text())), 150)
 
-    def test_an_experiment_file_however_it_is_saved(self):
+    def test_an_experiment_file_is_read_in_utf8_and_utf16(self):
         name = "bras é 🦾.urdf"
         (self.folder / name).write_bytes(Path(self.robot[1]).read_bytes())
         text = json.dumps({"format": 1, "problems": "set/b", "flags": {"robot": name}}, ensure_ascii=False, indent=1)
@@ -146,7 +146,7 @@ class Batch(SliderTest):
 
 
 class LargeBatch(ProgramTest):
-    """In scenes that differ, so that a problem given another's tables would get another path."""
+    """The scenes differ, so a problem that was given another's collision tables would get a different path."""
 
     def setUp(self):
         super().setUp()
@@ -203,7 +203,7 @@ class LargeBatch(ProgramTest):
             self.assertEqual({line["backend"] for line in lines}, {"opencl"})
             self.assertEqual(summary["launches"] < sum(line["launches"] for line in lines), together > 1)
 
-    def test_killed_at_any_moment_it_resumes_to_each_run_once(self):
+    def test_a_batch_killed_at_any_moment_resumes_and_does_each_run_once(self):
         self.flags += ["--seeds", 20]
         expected, draw = answers(self.run_batch("whole")[1]), random.Random(1)
         for _ in range(4 if SANITIZED else 20):
@@ -213,7 +213,7 @@ class LargeBatch(ProgramTest):
             process.wait()
         self.assertEqual(answers(self.run_batch("out", "--resume")[1]), expected)
 
-    def test_a_signal_stops_it_cleanly_in_the_midst_of_a_plan(self):
+    def test_a_signal_stops_a_batch_cleanly_during_a_plan(self):
         slider = ["--robot", self.write("slider.urdf", SLIDER)]
         for n, goal in ((1, 2), (2, -2)):
             self.write(f"rock/scene{n}.yaml", ROCK)
@@ -237,7 +237,7 @@ class LargeBatch(ProgramTest):
             self.assertRegex(shown.read(200), rb"\d+ of 800000 runs, \d+:\d\d:\d\d left")
 
     @unittest.skipIf(SANITIZED, "a sanitizer's library must be the first to be loaded")
-    def test_a_device_that_fails_hands_its_runs_to_the_cpu(self):
+    def test_a_device_that_fails_falls_back_to_the_cpu(self):
         expected = answers(self.run_batch("cpu")[1])
         failing = {"LD_PRELOAD": str(CLEARWAY.parent / "tests/libfailing_device.so")}
         _, lines = self.run_batch("out", "--backend", "opencl", "--together", 4, "--threads", 1, **failing)

@@ -1,3 +1,5 @@
+"""The basics of `plan` and `check`: result keys, exit statuses, usage errors and help."""
+
 import json
 import math
 

@@ -1,6 +1,6 @@
-"""Every flag takes effect or says what it needs, and `check` judges what a result records.
+"""Every flag takes effect or says what it needs, and `check` validates what a result records.
 
-The robot is a sphere of 50 mm on two slides, so each distance here is worked out on paper.
+The robot is a sphere of radius 50 mm on two prismatic joints, so each distance here is worked out on paper.
 """
 
 import json
@@ -28,7 +28,7 @@ ROBOT = ["--robot", "puck.urdf"]
 ACROSS = [*ROBOT, "--start", "-1,0", "--goal", "1,0"]
 
 
-def ball(name, centre, radius):
+def sphere(name, centre, radius):
     return {
         "id": name,
         "primitives": [{"type": "sphere", "dimensions": [radius]}],
@@ -61,17 +61,17 @@ class PuckTest(ProgramTest):
         self.scene(name="problems/scene0001.yaml")
 
 
-# With a robot, a query and nothing else, each of these is refused, or warned of, or has its effect.
+# With only a robot and a query, the flags in REFUSED are errors, and those in NO_EFFECT get a warning.
 REFUSED = {
     "--point-radius": 0.1, "--cloud-pose": "0,0,1", "--remove-robot": 0.1, "--map-pose": "0,0,1", "--unknown": "blocked",
     "--cell-error": 0.1, "--tilt": 0.1, "--ros": "a.yaml",
 }  # fmt: skip
-IDLE = {
+NO_EFFECT = {
     "--bounds": "-1,-1,-1,1,1,1", "--position-tolerance": 0.1, "--turn-tolerance": 0.1, "--speed-scale": 0.5,
     "--acceleration-scale": 0.5, "--max-acceleration": 1, "--no-rounding": None, "--axes": "x,y", "--smoothing": 1,
     "--cell-model": "bayes", "--exact": "floor", "--certainty": 0.9, "--step": 0.1,
 }  # fmt: skip
-# These are idle for some commands' default planners, and have their effect in the commands that are listed.
+# These have an effect with the default planners of the listed commands, and get a warning in the others.
 TUNING = {
     "--range": (1, "plan batch explore routes"),
     "--neighbours": (5, "roadmap routes"),
@@ -92,7 +92,7 @@ OTHERS = """--robot --srdf --group --package-path --limits --use-visual --scene 
 --threads --json --help""".split()
 
 
-class Needs(PuckTest):
+class Requirements(PuckTest):
     def test_each_flag_of_each_command_says_what_it_lacks(self):
         self.problems()
         self.write("line", json.dumps(self.result("plan", *ACROSS)))
@@ -108,7 +108,7 @@ class Needs(PuckTest):
         }
         for command in re.findall(r"^  (\w+)", self.clearway("--help").stdout, re.M):
             flags = re.findall(r"^  (--\S+)", self.clearway(command, "--help").stdout, re.M)
-            self.assertLessEqual(set(flags), {*REFUSED, *IDLE, *TUNING, *OTHERS}, "say what the new flag needs")
+            self.assertLessEqual(set(flags), {*REFUSED, *NO_EFFECT, *TUNING, *OTHERS}, "say what the new flag needs")
             if command not in plain:
                 self.assertLessEqual(set(flags), set(OTHERS))
                 continue
@@ -117,23 +117,23 @@ class Needs(PuckTest):
             for flag in set(flags) & set(REFUSED):
                 with self.subTest(command=command, flag=flag):
                     self.assert_refused(f"{flag} needs", *words, flag, REFUSED[flag])
-            values = IDLE | {flag: value for flag, (value, _) in TUNING.items()}
+            values = NO_EFFECT | {flag: value for flag, (value, _) in TUNING.items()}
             given = {flag: value for flag, value in values.items() if flag in flags}
-            idle = {flag for flag in given if flag in IDLE or command not in TUNING[flag][1].split()}
+            ignored = {flag for flag in given if flag in NO_EFFECT or command not in TUNING[flag][1].split()}
             done = self.clearway(*words, *(word for pair in given.items() for word in pair if word is not None))
-            self.assertEqual(set(re.findall(r"(--\S+) has no effect", done.stderr)), idle, command)
+            self.assertEqual(set(re.findall(r"(--\S+) has no effect", done.stderr)), ignored, command)
 
-    def idle_flags(self, *words):
+    def flags_without_effect(self, *words):
         return set(re.findall(r"(--\S+) has no effect", self.clearway(*words).stderr))
 
-    def test_a_mode_leaves_flags_idle(self):
+    def test_a_flag_that_the_mode_ignores_gets_a_warning(self):
         self.write("groups.srdf", "<robot name='puck'><group name='one'><joint name='x'/></group></robot>")
         self.problems()
         self.clearway("roadmap", *ROBOT, "--nodes", 10, "--out", "map")
         pose = ["plan", *ROBOT, "--start", "0,0", "--link", "puck", "--goal-pose", "1,0,0"]
         group = [*ROBOT, "--srdf", "groups.srdf", "--group", "one"]
         on_cpu = next(v["name"] for v in self.result("devices")["variants"] if v["backend"] == "cpu" and v["available"])
-        for idle, words in [
+        for ignored, words in [
             ("--planner --optimize --range", [*pose, "--straight", "--planner", "rrt", "--optimize", 1, "--range", 1]),
             ("--turn-tolerance", [*pose, "--turn-tolerance", 0.1, "--position-tolerance", 0.1]),
             ("--position-tolerance", [*pose, "--position-tolerance", 0]),
@@ -151,9 +151,9 @@ class Needs(PuckTest):
             ("", ["plan", *ACROSS, "--map", "tree.bt", "--cell-error", 0.01, "--certainty", 0.1, "--exact", "map"]),
         ]:
             with self.subTest(words):
-                self.assertEqual(self.idle_flags(*words), set(idle.split()))
+                self.assertEqual(self.flags_without_effect(*words), set(ignored.split()))
 
-    def test_the_timers_warning_is_printed(self):
+    def test_a_warning_from_timing_the_path_is_printed(self):
         self.write("puck.urdf", PUCK.replace('velocity="1" ', ""))
         self.assertIn("'x' has no speed limit", self.clearway("plan", *ACROSS, "--trajectory", 10).stderr)
 
@@ -181,9 +181,9 @@ class Needs(PuckTest):
         flags = {"robot": "puck.urdf", "planner": ["rrt-connect", "prm"], "range": 1, "point-radius": 0.1, "step": 0.1}
         sweep = {"neighbours": [5], "paths": [1, 2], "check": ["proved", "sampled"]}
         file = self.write("e.json", json.dumps({"problems": "problems", "flags": flags, "sweep": sweep}))
-        self.assertEqual(self.idle_flags("batch", file, "--out", "out"), {"--point-radius", "--paths"})
+        self.assertEqual(self.flags_without_effect("batch", file, "--out", "out"), {"--point-radius", "--paths"})
 
-    def test_a_batch_is_not_resumed_with_a_flag_that_its_record_lacks(self):
+    def test_a_batch_is_not_resumed_with_a_flag_that_its_metadata_lacks(self):
         self.problems()
         words = ["batch", "problems", *ROBOT, "--out", "out"]
         self.clearway(*words)
@@ -230,10 +230,10 @@ class SensedData(PuckTest):
         clouded = self.result("plan", *ACROSS, "--cloud", "one.pcd") | {"path": [[0, 0.1]]}
         self.assertEqual(self.verdict(clouded, "--map", "tree.bt", status=1)["contact"]["other"], "cloud")
 
-    def test_an_object_of_the_same_name_lends_sensed_data_nothing(self):
+    def test_sensed_data_does_not_inherit_allowed_collisions_from_an_object_of_its_name(self):
         for name, data in [("cloud", ["--cloud", "one.pcd"]), ("map", ["--map", "tree.bt", "--unknown", "blocked"])]:
             allowed = {"entry_names": ["puck", name], "entry_values": [[False, True], [True, False]]}
-            scene = self.scene(ball(name, [0, 0.1, 0], 0.1), allowed_collision_matrix=allowed)
+            scene = self.scene(sphere(name, [0, 0.1, 0], 0.1), allowed_collision_matrix=allowed)
             query = ["plan", *ROBOT, *scene, "--start", "0,0.1", "--goal", "1,0"]
             self.clearway(*query)
             self.assertEqual(self.result(*query, *data, status=1)["contact"]["other"], f"<{name}>")
@@ -241,12 +241,12 @@ class SensedData(PuckTest):
 
 class Motions(PuckTest):
     def corner(self, positions):
-        """Its curve is the parabola from (-0.8, 0) to (0, 0.8), whose middle is at (-0.2, 0.2)."""
+        """A result line whose rounded corner is the parabola from (-0.8, 0) to (0, 0.8), with its middle at (-0.2, 0.2)."""
         trajectory = {"time": list(range(len(positions))), "position": positions, "radii": [0, 0.8, 0]}
         return {"robot": "puck.urdf", "path": [[-1, 0], [0, 0], [0, 1]], "trajectory": trajectory}
 
     def test_an_obstacle_inside_a_rounded_corner_is_found(self):
-        line = self.result("plan", *ACROSS, *self.scene(ball("post", [0, 0, 0], 0.5)), "--trajectory", 100)
+        line = self.result("plan", *ACROSS, *self.scene(sphere("post", [0, 0, 0], 0.5)), "--trajectory", 100)
         self.assertEqual(self.verdict(line)["judged"], ["path", "trajectory"])
 
         def from_path(point):
@@ -257,37 +257,40 @@ class Motions(PuckTest):
                 for k in range(501)
             )
 
-        rows = line["trajectory"]
-        time, point = max(zip(rows["time"][::5], rows["position"][::5], strict=True), key=lambda row: from_path(row[1]))
-        # Above the plane, it reaches the puck only within `reach` of that point, which the path never is.
+        trajectory = line["trajectory"]
+        time, point = max(
+            zip(trajectory["time"][::5], trajectory["position"][::5], strict=True), key=lambda pair: from_path(pair[1])
+        )
+        # The speck lies above the plane, and touches the puck only within `reach` of that point.
+        # The path never comes that close.
         reach = from_path(point) / 2
-        speck = self.scene(ball("speck", [*point, math.sqrt(0.15**2 - reach**2)], 0.1), name="new.yaml")
+        speck = self.scene(sphere("speck", [*point, math.sqrt(0.15**2 - reach**2)], 0.1), name="new.yaml")
         verdict = self.verdict(line, *speck, status=1)
         self.assertEqual((verdict["free"], verdict["part"]), (False, "trajectory"))
         self.assertAlmostEqual(verdict["time"], time, delta=0.2)
         del line["trajectory"]
         self.assertIs(self.verdict(line, *speck)["free"], True)
 
-    def test_a_chord_is_judged_with_the_margin(self):
+    def test_a_chord_is_checked_with_the_margin(self):
         line = self.corner([[-1, 0], [-0.8, 0], [0, 0.8], [0, 1]])
-        scene = self.scene(ball("speck", [-0.5, 0.5, 0], 0.05))  # 41 mm clear of the puck on the chord.
+        scene = self.scene(sphere("speck", [-0.5, 0.5, 0], 0.05))  # 41 mm clear of the puck on the chord.
         self.verdict(line, *scene, "--margin", 0.04)
         verdict = self.verdict(line, *scene, "--margin", 0.042, status=1)
         self.assertEqual((verdict["part"], verdict["segment"]), ("trajectory", 1))
         self.assertAlmostEqual(verdict["time"], 1.5, delta=0.02)
 
-    def test_the_curve_is_judged_where_path_and_chords_are_free(self):
+    def test_the_curve_is_checked_where_path_and_chords_are_free(self):
         line = self.corner([[-1, 0], [-0.8, 0], [0, 0.8], [0, 1]])
-        self.verdict(line, *self.scene(ball("speck", [-0.2, 0.2, 0.1001], 0.05)))
-        scene = self.scene(ball("speck", [-0.2, 0.2, 0.0999], 0.05))
+        self.verdict(line, *self.scene(sphere("speck", [-0.2, 0.2, 0.1001], 0.05)))
+        scene = self.scene(sphere("speck", [-0.2, 0.2, 0.0999], 0.05))
         verdict = self.verdict(line, *scene, status=1)
         self.assertEqual((verdict["corner"], verdict["contact"]["other"]), (1, "speck"))
         self.assertAlmostEqual(verdict["fraction"], 0.5, delta=0.01)
         line["trajectory"]["radii"][1] = 1.5
         self.assertIn("do not fit", self.clearway("check", "--path", "-", *scene, stdin=json.dumps(line)).stderr)
 
-    def test_routes_and_partial_paths_are_judged(self):
-        scene = [*ROBOT, *self.scene(ball("post", [0, 0, 0], 0.1))]
+    def test_routes_and_partial_paths_are_checked(self):
+        scene = [*ROBOT, *self.scene(sphere("post", [0, 0, 0], 0.1))]
         around, through = [[-1, 0], [0, 1], [1, 0]], [[-1, 0], [1, 0]]
         verdict = self.verdict({"path": around, "routes": [{"path": around}, {"path": through}]}, *scene, status=1)
         self.assertEqual((verdict["part"], verdict["route"]), ("routes", 2))
@@ -314,10 +317,10 @@ class Recorded(PuckTest):
     def test_defaults_add_no_keys(self):
         self.assertFalse({"planned_with", "sensed", "unchecked_links"} & set(self.result("plan", *ACROSS)))
 
-    def test_check_goes_by_its_own_margin_and_tells_of_the_plans(self):
+    def test_check_uses_its_own_margin_and_reports_the_planned_one(self):
         line = self.result("plan", *ACROSS, "--margin", 0.06)
         self.assertEqual(line["planned_with"], {"margin": 0.06})
-        scene = self.scene(ball("post", [0, 0.2, 0], 0.1))  # 50 mm clear.
+        scene = self.scene(sphere("post", [0, 0.2, 0], 0.1))  # 50 mm clear.
         self.assertIn("within the margin", self.verdict(line, *scene)["breaks_planned_with"])
         self.assertIn("within the margin", self.verdict(line, *scene, "--margin", 0.06, status=1)["message"])
         self.assertNotIn("breaks_planned_with", self.verdict(line, *scene, "--margin", 0))
@@ -337,7 +340,7 @@ class Recorded(PuckTest):
         verdicts = json_lines(self.clearway("check", *ROBOT, "--path", "-", "--json", stdin=text, status=1).stdout)
         self.assertEqual([verdict["free"] for verdict in verdicts], [True, False, True])
 
-    def test_a_robot_without_the_lines_srdf_is_judged_with_a_warning(self):
+    def test_a_robot_without_the_lines_srdf_is_checked_with_a_warning(self):
         srdf = self.write("groups.srdf", "<robot name='puck'><group name='one'><joint name='x'/></group></robot>")
         line = self.result("plan", *ROBOT, "--srdf", srdf, "--group", "one", "--start", 0, "--goal", 1)
         self.assertEqual(self.clearway("check", "--path", "-", stdin=json.dumps(line)).stderr, "")
@@ -363,7 +366,7 @@ class Recorded(PuckTest):
 
     def test_links_with_only_a_visual_are_named_or_checked(self):
         robot = ["--robot", self.write("hand.urdf", VISUAL_HAND)]
-        query = ["plan", *robot, *self.scene(ball("post", [0.62, 0, 0], 0.03)), "--start", -1]
+        query = ["plan", *robot, *self.scene(sphere("post", [0.62, 0, 0], 0.03)), "--start", -1]
         line = self.result(*query, "--goal", 1, "--view", "page.html")
         for value in (line, self.verdict(line), self.result("info", *robot)):
             self.assertEqual(value["unchecked_links"], ["hand"])
@@ -384,4 +387,4 @@ class Recorded(PuckTest):
         line = self.result("plan", *query, "--goal-pose", "0.5,0.5,0")
         self.assertLess(math.dist(line["path"][-1], [0.5, -0.5]), 2e-4)
         self.assertRegex(self.clearway("plan", "--help").stdout, "--goal-pose.*world's frame")
-        self.verdict(line, *self.scene(ball("post", [0.5, 0.5, 0], 0.1), name="b.yaml", robot_state=moved), status=1)
+        self.verdict(line, *self.scene(sphere("post", [0.5, 0.5, 0], 0.1), name="b.yaml", robot_state=moved), status=1)

@@ -1,7 +1,9 @@
+/* The `clearway` program. It picks the command that the first argument names. */
 #include <errno.h>
 #include <string.h>
 
-#include "flags.h"
+#include "commands/commands.h"
+#include "flags/help.h"
 #include "output.h"
 
 static const command *const commands[] = {&demo_command,    &info_command,   &plan_command,    &view_command,
@@ -14,7 +16,8 @@ static void print_usage(FILE *stream) {
         "Usage: clearway COMMAND [flags]\n\nPlans motions for a URDF robot, and proves them free of collision.\n\n");
     for (int i = 0; commands[i]; i++)
         fprintf(stream, "  %-9s%s\n", commands[i]->name, commands[i]->summary);
-    fprintf(stream, "\nEach has --help. `clearway --version` prints the version.\n");
+    fprintf(stream,
+            "\n`clearway COMMAND --help` lists the flags of a command.\n`clearway --version` prints the version.\n");
 }
 
 static int dispatch(int argc, char **argv) {
@@ -37,11 +40,12 @@ static int dispatch(int argc, char **argv) {
     for (int i = 0; commands[i]; i++)
         if (strcmp(argv[1], commands[i]->name) == 0)
             return run_command(commands[i], argc - 1, argv + 1);
-    return complain("there is no command '%s'; see `clearway --help`", argv[1]);
+    return print_error("there is no command '%s'; see `clearway --help`", argv[1]);
 }
 
 int main(int argc, char **argv) {
     guard_json_memory();
     const int status = dispatch(argc, argv);
-    return fflush(stdout) == 0 && !ferror(stdout) ? status : complain("cannot write the output: %s", strerror(errno));
+    return fflush(stdout) == 0 && !ferror(stdout) ? status
+                                                  : print_error("cannot write the output: %s", strerror(errno));
 }

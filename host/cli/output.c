@@ -1,3 +1,4 @@
+/* Prints messages and results, and converts the library's values to JSON. */
 #include "output.h"
 
 #include <limits.h>
@@ -7,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "flags.h"
+#include "status.h"
 
 void print_plain(FILE *stream, const char *text) {
     for (; *text; text++)
@@ -22,7 +23,7 @@ static void print_message(const char *heading, const char *text) {
     funlockfile(stderr);
 }
 
-int complain(const char *format, ...) {
+int print_error(const char *format, ...) {
     char text[2048];
     va_list arguments;
     va_start(arguments, format);
@@ -34,9 +35,10 @@ int complain(const char *format, ...) {
 
 void warn(const char *lines) {
     static json_t *printed;
-    for (const char *end; (end = strchr(lines, '\n')); lines = end + 1) {
+    for (const char *end = strchr(lines, '\n'); end; end = strchr(lines, '\n')) {
         char line[1024];
         snprintf(line, sizeof line, "%.*s", (int)(end - lines), lines);
+        lines = end + 1;
 #pragma omp critical(warn)
         if (!json_object_get(printed, line)) {
             if (!printed)
@@ -63,17 +65,17 @@ json_t *json_text(const char *text) {
 }
 
 json_t *json_state(const double *state, int dimension) {
-    json_t *row = json_array();
+    json_t *point = json_array();
     for (int k = 0; k < dimension; k++)
-        json_array_append_new(row, json_real(state[k]));
-    return row;
+        json_array_append_new(point, json_real(state[k]));
+    return point;
 }
 
 json_t *json_states(const double *states, int count, int dimension) {
-    json_t *rows = json_array();
+    json_t *points = json_array();
     for (int i = 0; i < count; i++)
-        json_array_append_new(rows, json_state(states + (size_t)i * dimension, dimension));
-    return rows;
+        json_array_append_new(points, json_state(states + (size_t)i * dimension, dimension));
+    return points;
 }
 
 json_t *json_joint_names(const cw_scene *scene) {
@@ -107,9 +109,9 @@ bool print_json_line(FILE *stream, const json_t *value) {
 }
 
 const char *describe_proof(const cw_result *result, const cw_check_options *check) {
-    return result->proved                    ? "proved free of collision"
-           : check->mode == CW_CHECK_SAMPLED ? "sampled but not proved"
-                                             : "NOT free in the data as given";
+    if (result->proved)
+        return "proved free of collision";
+    return check->mode == CW_CHECK_SAMPLED ? "sampled but not proved" : "NOT free in the data as given";
 }
 
 void add_unchecked_links(json_t *line, const cw_robot *robot) {
@@ -155,11 +157,11 @@ bool is_same_file(const char *a, const char *b) {
            first.st_ino == second.st_ino;
 }
 
-/* A result with some of its keys missing could pass for a whole one. */
+/* Exits, because a result with some keys missing could be taken for a complete one. */
 static void *allocate_or_exit(size_t size) {
     void *block = malloc(size);
     if (!block) {
-        complain("out of memory");
+        print_error("out of memory");
         _exit(EXIT_BAD_INPUT);
     }
     return block;

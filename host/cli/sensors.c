@@ -1,12 +1,17 @@
+/* Loads sensed data into a world, and converts its settings to and from the "sensed" key of a result line. */
 #include "sensors.h"
 
 #include <string.h>
+
+#include "flags/text_values.h"
+#include "output.h"
 
 static const char *const unknown_rules[] = {"auto", "free", "blocked"};
 
 enum { NAME_SIZE = 32 };
 
-/* Data that joined an object of the scene would take on its allowances, its pose and its exactness. */
+/* Picks a name that no object has. Data added to an existing object would inherit its allowed collisions, its pose and
+ * its --exact. */
 static void choose_name(const cw_world *world, const char *usual, char name[NAME_SIZE]) {
     snprintf(name, NAME_SIZE, "%s", usual);
     if (!cw_world_has_object(world, name))
@@ -25,12 +30,12 @@ cw_status add_sensed_data(const sensors *data, const cw_arm *arm, const double *
     cw_sensed_options options = cw_default_sensed_options();
     options.point_radius_m = data->point_radius_m;
     options.unknown = data->unknown;
-    if (data->own_padding_m >= 0 && !start)
-        return REFUSE(error, "--remove-robot needs the start, to know where the robot stood");
-    if (data->own_padding_m >= 0) {
+    if (removes_robot(data) && !start)
+        return REFUSE(error, "--remove-robot needs the start, to know where the robot was");
+    if (removes_robot(data)) {
         options.arm = arm;
         options.state = start;
-        options.padding_m = data->own_padding_m;
+        options.padding_m = data->robot_padding_m;
     }
     TRY(read_placement(&data->cloud_pose, "cloud-pose", &options.placement, error));
     char name[NAME_SIZE];
@@ -51,7 +56,7 @@ json_t *json_sensors(const sensors *data) {
         json_array_append_new(clouds, json_text(data->clouds.at[i]));
     return json_pack("{so so sf so so so ss}", "clouds", clouds, "cloud_pose",
                      json_state(data->cloud_pose.at, data->cloud_pose.count), "point_radius", data->point_radius_m,
-                     "remove_robot", data->own_padding_m >= 0 ? json_real(data->own_padding_m) : json_null(), "map",
+                     "remove_robot", removes_robot(data) ? json_real(data->robot_padding_m) : json_null(), "map",
                      json_text(data->map), "map_pose", json_state(data->map_pose.at, data->map_pose.count), "unknown",
                      unknown_rules[data->unknown]);
 }
@@ -74,17 +79,19 @@ static cw_status read_sensors(json_t *value, sensors *data, cw_error *error) {
     if (!is_good)
         return REFUSE(error, "\"sensed\" is not as `plan` writes it");
     data->map = json_string_value(map);
-    data->own_padding_m = json_is_number(padding) ? json_number_value(padding) : -1;
-    for (data->clouds.count = 0; data->clouds.count < (int)json_array_size(clouds); data->clouds.count++)
-        is_good &= (data->clouds.at[data->clouds.count] =
-                        json_string_value(json_array_get(clouds, (size_t)data->clouds.count))) != NULL;
+    data->robot_padding_m = json_is_number(padding) ? json_number_value(padding) : -1;
+    data->clouds.count = (int)json_array_size(clouds);
+    for (int i = 0; i < data->clouds.count; i++) {
+        data->clouds.at[i] = json_string_value(json_array_get(clouds, (size_t)i));
+        is_good &= data->clouds.at[i] != NULL;
+    }
     for (data->unknown = CW_UNKNOWN_AUTO; is_good && data->unknown <= CW_UNKNOWN_BLOCKED; data->unknown++)
         if (strcmp(unknown, unknown_rules[data->unknown]) == 0)
             return CW_OK;
     return REFUSE(error, "\"sensed\" is not as `plan` writes it");
 }
 
-static bool is_open(const settings *given, const char *name) {
+static bool is_unset(const settings *given, const char *name) {
     return !was_given(given, find_flag(FOR_SENSORS, name).flag);
 }
 
@@ -92,21 +99,22 @@ cw_status inherit_sensors(json_t *value, settings *given, cw_error *error) {
     sensors recorded;
     sensors *data = &given->sensed;
     TRY(read_sensors(value, &recorded, error));
-    if (is_open(given, "cloud"))
+    if (is_unset(given, "cloud"))
         data->clouds = recorded.clouds;
-    if (is_open(given, "cloud-pose"))
+    if (is_unset(given, "cloud-pose"))
         data->cloud_pose = recorded.cloud_pose;
-    if (is_open(given, "point-radius"))
+    if (is_unset(given, "point-radius"))
         data->point_radius_m = recorded.point_radius_m;
-    if (is_open(given, "remove-robot"))
-        data->own_padding_m = recorded.own_padding_m;
-    if (is_open(given, "map"))
+    if (is_unset(given, "remove-robot"))
+        data->robot_padding_m = recorded.robot_padding_m;
+    if (is_unset(given, "map"))
         data->map = recorded.map;
-    if (is_open(given, "map-pose"))
+    if (is_unset(given, "map-pose"))
         data->map_pose = recorded.map_pose;
-    if (is_open(given, "unknown"))
+    if (is_unset(given, "unknown"))
         data->unknown = recorded.unknown;
-    /* A batch takes --unknown though only some scenes have an octomap, so its lines may be checked with it too. */
+    /* A batch accepts --unknown even if only some scenes have an octomap, so `check` must accept the same value for all
+     * its lines. */
     else if (data->unknown == recorded.unknown)
         note_from_file(given, find_flag(FOR_SENSORS, "unknown").flag);
     return CW_OK;

@@ -1,10 +1,10 @@
-/* The sensed data of a problem: from flags or a result line, into the world, and back into a result line. */
+/* Adds the point clouds and the map that the flags name to a world, and records them in result lines. */
 #ifndef CW_CLI_SENSORS_H
 #define CW_CLI_SENSORS_H
 
-#include "problem.h"
+#include "flags/table.h"
 
-/* The robot's own points are taken at `start`, which may be NULL if they are to stay. */
+/* With --remove-robot, points on the robot at `start` are dropped. Without it, `start` may be NULL. */
 cw_status add_sensed_data(const sensors *data, const cw_arm *arm, const double *start, cw_world *world,
                           cw_error *error);
 
@@ -14,7 +14,7 @@ static inline bool has_octomap(const cw_world *world) { return cw_world_has_obje
 
 json_t *json_sensors(const sensors *data);
 
-/* Takes from a line's "sensed" each field that no flag gives. The names stay the value's. */
+/* Takes each setting that no flag gives from a result line's "sensed" value. The value must outlive the settings. */
 cw_status inherit_sensors(json_t *value, settings *given, cw_error *error);
 
 #endif

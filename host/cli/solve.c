@@ -1,0 +1,144 @@
+/* Turns the flags and the request into a query, solves it, and times the path. */
+#include "solve.h"
+
+#include <string.h>
+
+#include "flags/text_values.h"
+#include "results/result_line.h"
+
+cw_status find_uprights(const settings *given, const problem *task, const double *start, cw_pose_bound *bounds,
+                        cw_check_options *check, cw_error *error) {
+    const cw_request_info asked = task->request ? cw_request_describe(task->request) : (cw_request_info){0};
+    for (int i = 0; i < asked.upright_count; i++)
+        bounds[i] = asked.upright[i];
+    check->upright = bounds;
+    check->upright_count = asked.upright_count;
+    if (!given->upright)
+        return CW_OK;
+    cw_placement pose;
+    TRY(cw_link_pose(task->scene, start, given->upright, &pose, error));
+    bounds[check->upright_count++] = cw_bound_upright(given->upright, pose, given->tilt_rad);
+    return CW_OK;
+}
+
+static cw_status read_goal_poses(const settings *given, cw_pose_bound *bounds, cw_error *error) {
+    if (given->goal_poses.count != given->links.count || given->links.count > CW_MAX_BOUNDS)
+        return REFUSE(error, "each --goal-pose needs a --link of its own, and there may be up to %d", CW_MAX_BOUNDS);
+    for (int i = 0; i < given->links.count; i++) {
+        numbers values;
+        cw_placement pose;
+        if (!parse_numbers(given->goal_poses.at[i], &values))
+            values.count = 1;
+        TRY(read_placement(&values, "goal-pose", &pose, error));
+        bounds[i] = cw_bound_at(given->links.at[i], pose);
+        if (values.count == 3)
+            bounds[i].turn = CW_ANY_TURN;
+        if (given->position_tolerance_m > 0)
+            bounds[i].half_m[0] = given->position_tolerance_m;
+        if (given->rotation_tolerance_rad > 0)
+            bounds[i].tolerance_rad[0] = given->rotation_tolerance_rad;
+    }
+    return CW_OK;
+}
+
+/* If the goal is only a position, the link keeps its orientation. */
+static cw_status move_straight(const worker *self, const problem *task, const double *start, const cw_pose_bound *to,
+                               const cw_check_options *check, outcome *found, cw_error *error) {
+    const settings *given = self->settings;
+    if (given->links.count != 1 || has_certainty(&given->plan))
+        return REFUSE(error, "--straight takes one --goal-pose, and no --cell-error or --position-error");
+    cw_straight_options options = cw_default_straight_options();
+    cw_placement pose = to->placement;
+    options.check = *check;
+    if (given->position_tolerance_m > 0)
+        options.tolerance_m = given->position_tolerance_m;
+    if (given->rotation_tolerance_rad > 0)
+        options.tolerance_rad = given->rotation_tolerance_rad;
+    if (to->turn == CW_ANY_TURN)
+        TRY(cw_link_pose(task->scene, start, to->link, &pose, error));
+    memcpy(pose.position_m, to->placement.position_m, sizeof pose.position_m);
+    return cw_move_straight(self->workspace, task->scene, start, to->link, pose, &options, &found->result,
+                            &found->fraction, error);
+}
+
+/* Rounding a corner could lower the path's certainty, so with sensing errors the robot stops at each corner. */
+static cw_status time_path(const worker *self, const problem *task, const cw_plan_options *plan,
+                           const double *waypoints, int count, outcome *found, cw_error *error) {
+    const settings *given = self->settings;
+    const cw_request_info asked = task->request ? cw_request_describe(task->request)
+                                                : (cw_request_info){.speed_scale = 1, .acceleration_scale = 1};
+    double accelerations[CW_MAX_JOINTS];
+    for (int i = 0; i < CW_MAX_JOINTS; i++)
+        accelerations[i] = given->max_acceleration;
+    const cw_timing_options options = {.rate_hz = given->rate_hz,
+                                       .speed_scale = given->speed_scale >= 0 ? given->speed_scale : asked.speed_scale,
+                                       .acceleration_scale = given->acceleration_scale >= 0 ? given->acceleration_scale
+                                                                                            : asked.acceleration_scale,
+                                       .acceleration_limits = accelerations,
+                                       .rounds_corners = !given->no_rounding && !has_certainty(plan),
+                                       .check = plan->check};
+    TRY(cw_time_path(self->workspace, task->scene, waypoints, count, &options, &found->trajectory, error));
+    warn(cw_workspace_usage(self->workspace).warnings);
+    return CW_OK;
+}
+
+cw_status read_query(const worker *self, const problem *task, cw_plan_options *options, query *q, cw_error *error) {
+    const settings *given = self->settings;
+    const double *state;
+    *q = (query){.goals = &q->own, .goal_count = 1};
+    TRY(read_goal_poses(given, q->poses, error));
+    if (given->links.count && given->goal.count)
+        return REFUSE(error, "give --goal or --goal-pose, but not both");
+    TRY(find_ends(self, task, given->links.count > 0, &q->start, &state, error));
+    q->own = (cw_goal){given->links.count ? NULL : state, q->poses, given->links.count};
+    if (task->request && !given->links.count) {
+        q->goals = cw_request_describe(task->request).goals;
+
+        q->goal_count = cw_request_describe(task->request).goal_count;
+    }
+    return find_uprights(given, task, q->start, q->uprights, &options->check, error);
+}
+
+cw_status solve_problem(const worker *self, const problem *task, const cw_plan_options *asked, outcome *found,
+                        cw_error *error) {
+    const settings *given = self->settings;
+    cw_plan_options options = *asked;
+    query q;
+    TRY(read_query(self, task, &options, &q, error));
+    /* Time the start alone first, so that a missing joint limit is reported before the search. */
+    if (wants_trajectory(given))
+        TRY(time_path(self, task, &options, q.start, 1, &(outcome){0}, error));
+    const cw_status status = given->straight ? move_straight(self, task, q.start, q.poses, &options.check, found, error)
+                                             : cw_plan_to(self->workspace, task->scene, q.start, q.goals, q.goal_count,
+                                                          &options, &found->result, error);
+    found->usage = cw_workspace_usage(self->workspace);
+    warn(found->usage.warnings);
+    if (status != CW_OK || !wants_trajectory(given))
+        return status;
+    return time_path(self, task, &options, found->result.waypoints, found->result.waypoint_count, found, error);
+}
+
+json_t *outcome_line(const worker *self, const problem *task, const cw_plan_options *options, cw_status status,
+                     const outcome *found, const cw_error *error) {
+    json_t *line = result_line(self, task, options, status, &found->result, error);
+    const cw_trajectory *t = &found->trajectory;
+    if (self->settings->straight && is_answer(status))
+        json_object_update_new(line, json_pack("{ss sf}", "planner", "straight", "fraction", found->fraction));
+    if (self->settings->straight &&
+        status != CW_OK) /* Move the path to another key, so that no script takes it for a complete one. */
+        json_object_update_new(
+            line, json_pack("{sO s[] sb}", "partial_path", json_object_get(line, "path"), "path", "proved", false));
+    if (t->row_count == 0)
+        return line;
+    const int dimension = cw_scene_joint_count(task->scene);
+    json_object_update_new(line, json_pack("{sI sI sf s{so so so so so si si}}", "states_checked",
+                                           (json_int_t)found->usage.states_checked, "launches",
+                                           (json_int_t)found->usage.launches, "timing_s", t->spent_s, "trajectory",
+                                           "time", json_state(t->time_s, t->row_count), "position",
+                                           json_states(t->position, t->row_count, dimension), "velocity",
+                                           json_states(t->velocity, t->row_count, dimension), "acceleration",
+                                           json_states(t->acceleration, t->row_count, dimension), "radii",
+                                           json_state(t->radii, found->result.waypoint_count), "rounded_corners",
+                                           t->rounded_corners, "stops", t->stops));
+    return line;
+}
