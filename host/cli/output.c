@@ -96,8 +96,8 @@ void add_usage(json_t *line, cw_usage usage) {
                                            usage.backend == CW_BACKEND_OPENCL ? "opencl" : "cpu", "states_checked",
                                            (json_int_t)usage.states_checked, "launches", (json_int_t)usage.launches));
     json_t *phases = json_object();
-    for (int phase = 0; phase < CW_PHASE_COUNT && usage.phase_s; phase++)
-        if (usage.phase_s[phase] > 0)
+    for (int phase = 0; phase < CW_PHASE_COUNT; phase++)
+        if (usage.phase_s && usage.phase_s[phase] > 0)
             json_object_set_new(phases, cw_phase_name((cw_phase)phase), json_real(usage.phase_s[phase]));
     if (json_object_size(phases) > 1)
         json_object_set(line, "phase_s", phases);

@@ -32,8 +32,9 @@ static json_t *json_device(const cw_workspace_options *used) {
     cw_device_info devices[64];
     const int count = used->backend == CW_BACKEND_OPENCL ? cw_list_devices(devices, 64) : 0;
     int index = used->device < 0 ? 0 : used->device;
-    for (int i = count - 1; i >= 0 && used->device < 0; i--)
-        index = devices[i].is_gpu ? i : index;
+    if (used->device < 0) /* The default is the first GPU. */
+        for (int i = count - 1; i >= 0; i--)
+            index = devices[i].is_gpu ? i : index;
     return index < count ? json_pack("{so so}", "name", json_text(devices[index].name), "platform",
                                      json_text(devices[index].platform))
                          : json_null();

@@ -18,7 +18,8 @@
     8LL /* A take is small enough to leave this many for each taker. More balances the load better, but loads problems \
            more often. */
 #define SHOW_EVERY_S 0.2
-#define SYNC_EVERY_S 10.0
+#define SYNC_EVERY_S 10.0    /* A shorter time loses fewer lines in a power cut, but waits more for the disk. */
+#define SIGNAL_EXIT_BASE 128 /* A shell reports a death by signal as this plus the signal's number. */
 
 /* Names a request by the real path of its folder, so that a batch can resume with the folder spelled differently. */
 static const char *key_of(const char *request_file, char key[2 * PATH_MAX]) {
@@ -59,7 +60,9 @@ static bool mark_done(results_file *results, const json_t *request_numbers, json
                                ? json_object_get(request_numbers, request)
                                : json_object_get(request_numbers, key_of(request, key));
     const uint64_t nth = (uint64_t)seed - batch->settings->plan.seed;
-    for (int c = 0; c < batch->config_count && number && nth < (uint64_t)batch->settings->seeds; c++) {
+    if (!number || nth >= (uint64_t)batch->settings->seeds)
+        return true;
+    for (int c = 0; c < batch->config_count; c++) {
         const long long run = json_integer_value(number) * batch->runs_per_problem +
                               (long long)c * batch->settings->seeds + (long long)nth;
         if (strcmp(batch->configs[c].options.planner, planner) == 0 &&
@@ -133,7 +136,9 @@ cw_status open_results_file(const experiment *batch, const cw_workspace_options 
         else
             results->wanted++;
     }
-    results->began_s = results->shown_s = results->synced_s = cw_now_s();
+    results->began_s = cw_now_s();
+    results->shown_s = results->began_s;
+    results->synced_s = results->began_s;
     return CW_OK;
 }
 
@@ -235,5 +240,5 @@ int close_results_file(results_file *results, cw_status so_far, const cw_company
     if (results->written == results->wanted)
         return EXIT_DONE;
     print_error("stopped with %lld runs to go; give --resume to continue", results->wanted - results->written);
-    return 128 + (stop_signal ? stop_signal : SIGTERM);
+    return SIGNAL_EXIT_BASE + (stop_signal ? stop_signal : SIGTERM);
 }

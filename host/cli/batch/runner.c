@@ -24,7 +24,7 @@ typedef struct job {
     cw_status status;
     cw_error error;
     long long runs[MAX_TAKEN];
-    int count, begun, ended;
+    int count, begun, ended; /* With a device, several runs of a job are in progress at once. */
 } job;
 
 typedef struct runner_thread {
@@ -46,20 +46,20 @@ void catch_stop_signals(void) {
     signal(SIGXFSZ, SIG_IGN); /* A limit on file size then gives a write error, as a full disk does. */
 }
 
-static void give(const runner_thread *thread, cw_status status, const json_t *line) {
+static void emit_line(const runner_thread *thread, cw_status status, const json_t *line) {
     char *text = line ? json_dumps(line, 0) : NULL;
     const size_t size = text ? strlen(text) + 1 : 0;
     if (text)
         text[size - 1] = '\n';
 #pragma omp critical(dispatcher)
-    thread->work.give(thread->work.user, status, text, size);
+    thread->work.write(thread->work.user, status, text, size);
     free(text);
 }
 
 static job *take_job(runner_thread *thread) {
     job *current = calloc(1, sizeof *current);
     if (!current) {
-        give(thread, CW_OUT_OF_MEMORY, NULL);
+        emit_line(thread, CW_OUT_OF_MEMORY, NULL);
         return NULL;
     }
 #pragma omp critical(dispatcher)
@@ -98,7 +98,7 @@ static void do_run(const runner_thread *thread, cw_workspace *workspace, const j
     json_t *line = outcome_line(&self, &current->task, &options, status, &found, &error);
     if (json_object_size(config->swept_values))
         json_object_set_new(line, "options", json_deep_copy(config->swept_values));
-    give(thread, status, line);
+    emit_line(thread, status, line);
     json_decref(line);
 }
 
@@ -150,7 +150,7 @@ static cw_status create_workspaces(runner *self, cw_backend backend, double max_
 
 typedef struct calibration {
     const experiment *experiment;
-    int next, end;
+    int next, end; /* These count the runs of the sample, not those of the batch. */
 } calibration;
 
 /* Takes a few runs at a time, from all over the batch. */
@@ -159,10 +159,11 @@ static int take_for_calibration(void *user, long long runs[MAX_TAKEN]) {
     const experiment *batch = sample->experiment;
     const long long first = sample->next * (batch->runs / CALIBRATION_RUNS);
     int count = 0;
-    for (; sample->next < sample->end && count < CALIBRATION_TAKE &&
-           (first + count) / batch->runs_per_problem == first / batch->runs_per_problem;
-         count++) {
+    while (sample->next < sample->end && count < CALIBRATION_TAKE) {
+        if ((first + count) / batch->runs_per_problem != first / batch->runs_per_problem)
+            break;
         runs[count] = first + count;
+        count++;
         sample->next++;
     }
     return count;

@@ -18,7 +18,7 @@ typedef void line_writer(void *user, cw_status status, const char *text, size_t 
 /* Only one thread calls these at a time. */
 typedef struct dispatcher {
     run_taker *take;
-    line_writer *give;
+    line_writer *write;
     void *user;
 } dispatcher;
 

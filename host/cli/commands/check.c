@@ -188,15 +188,17 @@ static int check_line(check_state *state, const line_reader *reader, json_t *lin
 static int check_lines(check_state *state) {
     line_reader reader;
     cw_error error;
-    int worst = -1;
+    int worst = EXIT_DONE;
+    bool has_lines = false;
     const cw_status status = open_lines(state->flags->path, &reader, &error);
     for (json_t *line; status == CW_OK && !state->lacks_robot && next_line(&reader, &line);) {
         const int own = check_line(state, &reader, line);
+        has_lines = true;
         worst = own > worst ? own : worst;
     }
     if (close_lines(&reader, status, &error) != CW_OK)
         return print_error("%s", error.message);
-    return worst < 0 ? print_error("%s: there are no result lines", reader.file) : worst;
+    return has_lines ? worst : print_error("%s: there are no result lines", reader.file);
 }
 
 static int run(const settings *given) {

@@ -61,8 +61,9 @@ static int run(const settings *given) {
             words[count++] = paths[i];
         }
     }
-    for (int i = 0; i < count && !given->json; i++)
-        printf("%s%s%s", i ? " " : "$ clearway ", words[i], i + 1 < count ? "" : "\n");
+    if (!given->json)
+        for (int i = 0; i < count; i++)
+            printf("%s%s%s", i ? " " : "$ clearway ", words[i], i + 1 < count ? "" : "\n");
     return run_command(&plan_command, count, words);
 }
 

@@ -25,8 +25,8 @@ static void warn_of_odd_values(const char *file, const json_t *line, const char 
                  file, status);
         warn(text);
     }
-    for (size_t i = 0; i < sizeof figures / sizeof *figures && status_of(status) == CW_OK; i++) {
-        if (json_is_number(json_object_get(line, figures[i])))
+    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++) {
+        if (status_of(status) != CW_OK || json_is_number(json_object_get(line, figures[i])))
             continue;
         snprintf(text, sizeof text, "%.500s: a solved line has no number as its \"%s\", which counts as 0\n", file,
                  figures[i]);
@@ -170,8 +170,8 @@ static cw_status report_on(const settings *given, cw_report *report, cw_error *e
         TRY(add_file(given, report, given->operands[i], error));
     cw_summary summary;
     for (cw_report_format format = CW_REPORT_CSV; format <= CW_REPORT_OMPL_LOG; format++)
-        for (int i = 0; i < given->operand_count && given->reports[format]; i++)
-            if (is_same_file(given->reports[format], given->operands[i]))
+        for (int i = 0; i < given->operand_count; i++)
+            if (given->reports[format] && is_same_file(given->reports[format], given->operands[i]))
                 return REFUSE(error, "%s: a report would replace its own results", given->operands[i]);
     TRY(cw_report_summarise(report, &summary, error));
     if (summary.standing_count == 0)

@@ -196,14 +196,17 @@ static bool misleads(const settings *given, const requirement *rule, const struc
 }
 
 cw_status check_requirements(const settings *given, int facts, cw_error *error) {
-    for (const requirement *rule = requirements; rule < requirements + NEED_COUNT; rule++)
-        for (int i = 0; i < MAX_FLAGS_PER_RULE && !(facts & rule->fact); i++) {
+    for (const requirement *rule = requirements; rule < requirements + NEED_COUNT; rule++) {
+        if (facts & rule->fact)
+            continue;
+        for (int i = 0; i < MAX_FLAGS_PER_RULE; i++) {
             const struct flag *f = find_given(given, rule->topics, rule->flags[i]);
             if (f && misleads(given, rule, f))
                 return REFUSE(error, "--%s needs %s", rule->flags[i], rule->wanted);
             if (f)
                 warn_of_no_effect(rule->flags[i], rule->wanted);
         }
+    }
     for (size_t i = 0; i < sizeof unset_at_zero / sizeof *unset_at_zero; i++) {
         const struct flag *f = find_given(given, ANY_TOPIC, unset_at_zero[i]);
         if (f && is_default(given, f))
@@ -225,8 +228,8 @@ cw_status check_problem_requirements(const worker *self, const problem *task, co
 
 bool is_needed(const settings *given, int facts) {
     for (const requirement *rule = requirements; rule < requirements + NEED_COUNT; rule++)
-        for (int i = 0; i < MAX_FLAGS_PER_RULE && facts & rule->fact; i++)
-            if (find_given(given, rule->topics, rule->flags[i]))
+        for (int i = 0; i < MAX_FLAGS_PER_RULE; i++)
+            if (facts & rule->fact && find_given(given, rule->topics, rule->flags[i]))
                 return true;
     return false;
 }
