@@ -162,8 +162,8 @@ const reader readers[] = {{"urdf", "in.urdf", read_urdf},
                           {"experiment", "in.json", read_experiment},
                           {0}};
 
-cw_status feed_reader(const reader *format, const void *bytes, size_t size) {
-    write_bytes(format->file, bytes, size);
+cw_status feed_reader(const reader *r, const void *bytes, size_t size) {
+    write_bytes(r->file, bytes, size);
     reader_error.message[0] = '\0';
-    return format->read(format->file);
+    return r->read(r->file);
 }
