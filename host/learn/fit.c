@@ -1,12 +1,15 @@
+/* Turns the running sums of a locally weighted regression into moments, and the moments into a prediction with its
+ * variance. */
 #include "learn/fit.h"
 
 #include "base/spatial.h"
 
-/* Less weight than this is "far from all data"; its square still fits in a double. */
-#define LEAST_WEIGHT 1e-30
+/* With less total weight the point is far from all data, and nothing is predicted. Its square still fits in a
+ * double. */
+#define MIN_WEIGHT 1e-30
 
-/* Less spread than this is one sample in effect, through which no slope can be fitted. */
-#define LEAST_VARIANCE_X 1e-10
+/* With less variance the samples are in effect one point, through which no slope can be fitted. */
+#define MIN_VARIANCE_X 1e-10
 
 void cw_fit_add(cw_fit *fit, const double *offset, double label, double weight) {
     double length2 = 0;
@@ -28,23 +31,31 @@ void cw_fit_add(cw_fit *fit, const double *offset, double label, double weight) 
 
 void cw_fit_mean(const cw_fit *fit, double *offset) {
     for (int i = 0; i < fit->dimension; i++)
-        offset[i] = fit->w >= LEAST_WEIGHT ? fit->axes[i].wx / fit->w : 0;
+        offset[i] = fit->w >= MIN_WEIGHT ? fit->axes[i].wx / fit->w : 0;
 }
 
-/* As in cw_fit_row and cw_fit_axis. */
+/* The weighted moments of the offsets x and the labels y. */
 typedef struct moments {
-    double mean[CW_MAX_JOINTS], covariance[CW_MAX_JOINTS];
-    double mean2, variance_x, covariance2, mean_y, variance_y, concentration, spread;
+    double mean[CW_MAX_JOINTS];       /* The mean of x. */
+    double covariance[CW_MAX_JOINTS]; /* The covariance of x with y. */
+    double mean2, covariance2;        /* The squared lengths of those two vectors. */
+    double variance_x;                /* Summed over the axes. */
+    double mean_y, variance_y;
+    double concentration; /* sum(w^2) / sum(w)^2 */
+    double spread;        /* sum(w^2 |x - mean|^2) / sum(w)^2 */
 } moments;
 
 static void find_moments(const cw_fit *fit, moments *m) {
     const double per_w = 1 / fit->w;
     m->mean_y = fit->wy * per_w;
     m->variance_y = cw_max(fit->wyy * per_w - m->mean_y * m->mean_y, 0);
-    m->mean2 = m->variance_x = m->covariance2 = 0;
+    m->mean2 = 0;
+    m->variance_x = 0;
+    m->covariance2 = 0;
     double mean_by_wwx = 0;
     for (int i = 0; i < fit->dimension; i++) {
-        const double mean = m->mean[i] = fit->axes[i].wx * per_w;
+        const double mean = fit->axes[i].wx * per_w;
+        m->mean[i] = mean;
         m->covariance[i] = fit->axes[i].wxy * per_w - mean * m->mean_y;
         m->mean2 += mean * mean;
         m->variance_x += fit->axes[i].wxx * per_w - mean * mean;
@@ -56,27 +67,31 @@ static void find_moments(const cw_fit *fit, moments *m) {
 }
 
 static cw_prediction predict(const cw_fit *fit, const moments *m, const double *offset, bool per_axis) {
-    if (m->variance_x < LEAST_VARIANCE_X)
-        return (cw_prediction){true, m->mean_y, 1, m->variance_y};
+    if (m->variance_x < MIN_VARIANCE_X)
+        return (cw_prediction){
+            .is_known = true, .value = m->mean_y, .variance = 1, .conditional_variance = m->variance_y};
     double value = m->mean_y;
     double conditional = m->variance_y;
     double off_mean2 = 0;
     for (int i = 0; i < fit->dimension; i++) {
         const double off_mean = (offset ? offset[i] : 0) - m->mean[i];
         const double variance = per_axis ? fit->axes[i].wxx / fit->w - m->mean[i] * m->mean[i] : m->variance_x;
-        const double slope = variance < LEAST_VARIANCE_X ? 0 : m->covariance[i] / variance;
+        const double slope = variance < MIN_VARIANCE_X ? 0 : m->covariance[i] / variance;
         value += slope * off_mean;
         conditional -= slope * m->covariance[i];
         off_mean2 += off_mean * off_mean;
     }
     conditional = cw_max(conditional, 0);
     const double leverage = m->concentration + off_mean2 * m->spread / (m->variance_x * m->variance_x);
-    return (cw_prediction){true, value, cw_min(conditional * leverage, 1), conditional};
+    return (cw_prediction){.is_known = true,
+                           .value = value,
+                           .variance = cw_min(conditional * leverage, 1),
+                           .conditional_variance = conditional};
 }
 
 cw_prediction cw_fit_predict(const cw_fit *fit, const double *offset, bool per_axis) {
-    if (!(fit->w >= LEAST_WEIGHT))
-        return (cw_prediction){false, 0, 1, 1};
+    if (!(fit->w >= MIN_WEIGHT))
+        return (cw_prediction){.is_known = false, .value = 0, .variance = 1, .conditional_variance = 1};
     moments m;
     find_moments(fit, &m);
     return predict(fit, &m, offset, per_axis);
@@ -84,24 +99,24 @@ cw_prediction cw_fit_predict(const cw_fit *fit, const double *offset, bool per_a
 
 void cw_fit_tabulate(const cw_fit *fit, const double *point, const int *order, cw_fit_row *row, cw_fit_axis *axes) {
     moments m;
-    if (fit->w >= LEAST_WEIGHT)
+    if (fit->w >= MIN_WEIGHT)
         find_moments(fit, &m);
-    if (fit->w < LEAST_WEIGHT || m.variance_x < LEAST_VARIANCE_X) {
+    if (fit->w < MIN_WEIGHT || m.variance_x < MIN_VARIANCE_X) {
         *row = (cw_fit_row){.variance = 1};
         for (int i = 0; i < fit->dimension; i++)
             axes[i] = (cw_fit_axis){.centre = (float)point[order[i]]};
         return;
     }
-    *row = (cw_fit_row){true,
-                        (float)log(fit->w),
-                        (float)m.mean2,
-                        (float)m.variance_x,
-                        (float)m.covariance2,
-                        (float)m.mean_y,
-                        (float)m.variance_y,
-                        (float)m.concentration,
-                        (float)m.spread,
-                        (float)predict(fit, &m, NULL, false).variance};
+    *row = (cw_fit_row){.is_known = true,
+                        .log_weight = (float)log(fit->w),
+                        .mean2 = (float)m.mean2,
+                        .variance_x = (float)m.variance_x,
+                        .covariance2 = (float)m.covariance2,
+                        .mean_y = (float)m.mean_y,
+                        .variance_y = (float)m.variance_y,
+                        .concentration = (float)m.concentration,
+                        .spread = (float)m.spread,
+                        .variance = (float)predict(fit, &m, NULL, false).variance};
     for (int i = 0; i < fit->dimension; i++) {
         const int axis = order[i];
         const double skew = (fit->axes[axis].wwx - m.mean[axis] * fit->ww) / (fit->w * fit->w);

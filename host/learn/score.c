@@ -1,16 +1,28 @@
-/* Scoring candidates by the variance that they would leave (Burns and Brock, section 3.2). */
+/* Scores each candidate sample by the variance that the model is expected to have after learning it (Burns and
+ * Brock, 2004, section 3.2). This file prepares the data, and the variance kernel does the arithmetic. */
 #include "backend/scores.h"
 #include "learn/model.h"
 #include "validity/checker.h"
 
-/* The kernel takes the axes that wrap first. Returns how many do. */
+/* Coordinates in the unit cube are clamped to this, so that the kernel's floats cannot overflow. */
+#define MAX_COORDINATE 1e3
+
+/* A batch this small stays in the cache anyway, so padding it would only add work. */
+enum { MAX_UNPADDED_COUNT = 256 };
+
+/* Fills order, [dimension], with the axes that wrap and then the rest, as the kernel expects. Returns how many wrap. */
 static int order_axes(const cw_space *space, int *order) {
     int wrapping = 0;
-    int count = 0;
     for (int i = 0; i < space->dimension; i++)
         wrapping += space->axes[i].wraps;
-    for (int i = 0, rest = wrapping; i < space->dimension; i++)
-        order[space->axes[i].wraps ? count++ : rest++] = i;
+    int next_wrapping = 0;
+    int next_bounded = wrapping;
+    for (int i = 0; i < space->dimension; i++) {
+        if (space->axes[i].wraps)
+            order[next_wrapping++] = i;
+        else
+            order[next_bounded++] = i;
+    }
     return wrapping;
 }
 
@@ -18,7 +30,8 @@ static void to_cube(const cw_model *model, const double *q, double *point) {
     cw_embed_state(&model->space, q, point);
     for (int i = 0; i < model->space.dimension; i++) {
         const cw_axis *axis = &model->space.axes[i];
-        point[i] = cw_clamp((point[i] - (axis->lower + axis->upper) / 2) * axis->weight, -1e3, 1e3);
+        point[i] =
+            cw_clamp((point[i] - (axis->lower + axis->upper) / 2) * axis->weight, -MAX_COORDINATE, MAX_COORDINATE);
     }
 }
 
@@ -30,12 +43,12 @@ void cw_update_fit(cw_model *model, int reference) {
     const size_t first = reference * dimension;
     cw_fit *fit = &model->fits[reference];
     double offset[CW_MAX_JOINTS];
-    if (fitted < 0)
+    if (fitted == CW_FIT_OUTDATED)
         *fit = (cw_fit){(int)dimension, memset(model->sums + first, 0, dimension * sizeof *model->sums)};
-    for (int sample = fitted < 0 ? 0 : fitted; sample < model->labels.count; sample++) {
+    for (int sample = fitted == CW_FIT_OUTDATED ? 0 : fitted; sample < model->labels.count; sample++) {
         const double exponent =
             model->smoothing * cw_model_offset(model, model->references + first, cw_model_state(model, sample), offset);
-        if (exponent < 100)
+        if (exponent < CW_MAX_WEIGHT_EXPONENT)
             cw_fit_add(fit, offset, cw_model_label(model, sample), exp(-exponent));
     }
     model->fitted[reference] = model->labels.count;
@@ -45,6 +58,7 @@ void cw_update_fit(cw_model *model, int reference) {
     cw_fit_tabulate(fit, offset, order, &model->rows[reference], model->row_axes + first);
 }
 
+/* Predicts from the fit of the nearest reference point, which is much cheaper than a new regression. */
 static cw_prediction predict_from_reference(const cw_model *model, const double *q) {
     cw_neighbour nearest = {0};
     double offset[CW_MAX_JOINTS];
@@ -55,8 +69,9 @@ static cw_prediction predict_from_reference(const cw_model *model, const double 
     return prediction;
 }
 
-static void stage(const cw_model *model, const double *q, cw_prediction prediction, const int *order, float *column,
-                  size_t pitch) {
+/* Writes one candidate into the kernel's input. Its values lie `pitch` floats apart. */
+static void stage_candidate(const cw_model *model, const double *q, cw_prediction prediction, const int *order,
+                            float *column, size_t pitch) {
     const int dimension = model->space.dimension;
     double point[CW_MAX_JOINTS];
     to_cube(model, q, point);
@@ -66,13 +81,21 @@ static void stage(const cw_model *model, const double *q, cw_prediction predicti
     column[(dimension + 1) * pitch] = (float)prediction.conditional_variance;
 }
 
+/* A large batch is padded to an odd number of cache lines. Otherwise all of a candidate's coordinates could fall in one
+ * set of the cache. */
+static size_t staging_pitch(int count) {
+    size_t lines = ((size_t)count + CW_MAX_LANES - 1) / CW_MAX_LANES;
+    if (count > MAX_UNPADDED_COUNT && lines % 2 == 0)
+        lines++;
+    return lines * CW_MAX_LANES;
+}
+
 cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const double *candidates,
                                 const cw_prediction *predictions, int count, double *scores) {
     const int dimension = model->space.dimension;
     const int references = model->options.reference_count;
     int order[CW_MAX_JOINTS];
-    /* An odd count of cache lines, or a candidate's coordinates would all fall in one set of the cache. */
-    const size_t pitch = (((size_t)count + CW_MAX_LANES - 1) / CW_MAX_LANES | (count > 256)) * CW_MAX_LANES;
+    const size_t pitch = staging_pitch(count);
     if (count == 0)
         return CW_OK;
     CW_RESERVE(&model->arena, model->staged, (dimension + 2) * pitch);
@@ -87,8 +110,8 @@ cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const 
     memset(model->staged.at, 0, (dimension + 2) * pitch * sizeof(float));
     for (size_t i = 0; i < (size_t)count; i++) {
         const double *q = candidates + i * dimension;
-        stage(model, q, predictions ? predictions[i] : predict_from_reference(model, q), order, model->staged.at + i,
-              pitch);
+        stage_candidate(model, q, predictions ? predictions[i] : predict_from_reference(model, q), order,
+                        model->staged.at + i, pitch);
     }
     cw_score_batch(workspace, scoring, model->rows, model->row_axes, model->staged.at, model->changes.at);
     for (int i = 0; i < count; i++)

@@ -1,68 +1,90 @@
-/* Fitting a cell model to examples: the rates and the run by counting, and then the prior by its likelihood. */
+/* Fits the noise model of an occupancy grid to edges that are known to be free or blocked. The rates and the run
+ * length are counted, and then the prior is chosen by maximum likelihood. */
 #include "sensing/risk.h"
 
-typedef struct examples {
+/* The odds of the priors that are tried are the powers of two in this range. */
+#define MIN_PRIOR_POWER (-24)
+enum { MAX_PRIOR_POWER = 4 };
+
+/* This is added to the likelihood of each edge, so that one confident mistake cannot decide the fit. */
+#define LIKELIHOOD_FLOOR 1e-3
+
+typedef struct labelled_edges {
     const double *from, *to;
     const bool *is_free;
     int count, dimension;
-} examples;
+} labelled_edges;
+
+typedef struct cell_counts {
+    double cells, occupied;
+} cell_counts;
 
 typedef struct counts {
-    double cells[2], occupied[2]; /* In obstacles [0], and along free edges [1]. */
-    double steps_within, regions_within;
+    cell_counts in_obstacles, along_free_edges;
+    double steps_within;   /* The steps that regions spent in an obstacle. */
+    double regions_within; /* The regions that spent any step there. */
 } counts;
 
+static void add_cells(counts *totals, bool is_free, int cells, int occupied) {
+    cell_counts *sum = is_free ? &totals->along_free_edges : &totals->in_obstacles;
+    sum->cells += cells;
+    sum->occupied += occupied;
+}
+
+/* Laplace's rule of succession keeps the rate away from 0 and 1. */
+static double occupied_rate(cell_counts sum) { return (sum.occupied + 1) / (sum.cells + 2); }
+
 /* Along a blocked edge, only the steps that are more than half occupied are taken to lie in the obstacle. */
-static void count_region(const cw_grid_view *view, bool is_free, counts *c) {
+static void count_region(const cw_grid_view *view, bool is_free, counts *totals) {
     int within = 0;
     for (const cw_observation *o = view->seen.at; o < view->seen.at + view->seen.count; o++) {
         if (!is_free && 2 * o->occupied <= o->cells)
             continue;
-        c->cells[is_free] += o->cells;
-        c->occupied[is_free] += o->occupied;
-        within += !is_free;
+        add_cells(totals, is_free, o->cells, o->occupied);
+        if (!is_free)
+            within++;
     }
-    c->steps_within += within;
-    c->regions_within += within > 0;
+    totals->steps_within += within;
+    totals->regions_within += within > 0;
 }
 
-static cw_status count_examples(cw_risk_model *a, const examples *e, counts *c) {
-    cw_grid_view *view = a->views.at;
-    for (size_t i = 0; i < (size_t)e->count; i++) {
-        const double *from = e->from + i * e->dimension;
-        const double *to = e->to + i * e->dimension;
-        if (a->errors.cells.method == CW_CELLS_ANY) {
+static cw_status count_examples(cw_risk_model *risk_model, const labelled_edges *edges, counts *totals) {
+    cw_grid_view *view = risk_model->views.at;
+    for (size_t i = 0; i < (size_t)edges->count; i++) {
+        const double *from = edges->from + i * edges->dimension;
+        const double *to = edges->to + i * edges->dimension;
+        if (risk_model->errors.cells.method == CW_CELLS_ANY) {
             int count, obstructed;
-            cw_observe_states(a->likelihoods, view, from, to, &count, &obstructed);
-            c->cells[e->is_free[i]] += count;
-            c->occupied[e->is_free[i]] += obstructed;
+            cw_observe_states(risk_model->likelihoods, view, from, to, &count, &obstructed);
+            add_cells(totals, edges->is_free[i], count, obstructed);
             continue;
         }
         CW_TRY(cw_view_edge(view, from, to));
         for (int r = 0; r < view->shells[CW_SHELLS - 1].count; r++) {
             cw_observe(view, &view->shells[CW_SHELLS - 1].at[r]);
-            count_region(view, e->is_free[i], c);
+            count_region(view, edges->is_free[i], totals);
         }
     }
     return CW_OK;
 }
 
 /* The regions overlap, so their evidence is counted more than once. The prior that fits best makes up for that. */
-static cw_status fit_prior(cw_risk_model *a, const examples *e, double *prior) {
+static cw_status fit_prior(cw_risk_model *risk_model, const labelled_edges *edges, double *prior) {
     double(*evidence)[CW_SHELLS];
     double best = -INFINITY;
-    CW_ALLOCATE(&a->arena, evidence, e->count);
-    for (size_t i = 0; i < (size_t)e->count; i++) {
-        CW_TRY(cw_view_edge(a->views.at, e->from + i * e->dimension, e->to + i * e->dimension));
+    CW_ALLOCATE(&risk_model->arena, evidence, edges->count);
+    for (size_t i = 0; i < (size_t)edges->count; i++) {
+        CW_TRY(
+            cw_view_edge(risk_model->views.at, edges->from + i * edges->dimension, edges->to + i * edges->dimension));
         for (int shell = 0; shell < CW_SHELLS; shell++)
-            evidence[i][shell] = cw_shell_evidence(a->likelihoods, a->views.at, shell);
+            evidence[i][shell] = cw_shell_evidence(risk_model->likelihoods, risk_model->views.at, shell);
     }
-    for (int power = -24; power <= 4; power++) {
+    for (int power = MIN_PRIOR_POWER; power <= MAX_PRIOR_POWER; power++) {
         const double tried = 1 / (1 + ldexp(1, -power));
         double log_likelihood = 0;
-        for (int i = 0; i < e->count; i++) {
+        for (int i = 0; i < edges->count; i++) {
             const double risk = cw_risk_of_evidence(tried, evidence[i]);
-            log_likelihood += log(1e-3 + (e->is_free[i] ? 1 - risk : risk));
+            log_likelihood += log(LIKELIHOOD_FLOOR + (edges->is_free[i] ? 1 - risk : risk));
         }
         if (log_likelihood > best) {
             best = log_likelihood;
@@ -72,23 +94,23 @@ static cw_status fit_prior(cw_risk_model *a, const examples *e, double *prior) {
     return CW_OK;
 }
 
-static cw_status fit(cw_risk_model *a, const examples *e, cw_cell_model *model, cw_error *error) {
+static cw_status fit(cw_risk_model *risk_model, const labelled_edges *edges, cw_cell_model *model, cw_error *error) {
     int blocked = 0;
-    for (int i = 0; i < e->count; i++)
-        blocked += !e->is_free[i];
-    if (a->views.count != 1 || blocked == 0 || blocked == e->count)
+    for (int i = 0; i < edges->count; i++)
+        blocked += !edges->is_free[i];
+    if (risk_model->views.count != 1 || blocked == 0 || blocked == edges->count)
         return CW_REFUSE(error, "a fit needs a cell error, a scene with one grid, and both free and blocked edges");
-    counts c = {0};
-    CW_TRY(count_examples(a, e, &c));
-    cw_cell_model fitted = {model->error,
-                            model->method,
-                            (c.occupied[1] + 1) / (c.cells[1] + 2),
-                            (c.occupied[0] + 1) / (c.cells[0] + 2),
-                            (double)blocked / e->count,
-                            (c.steps_within + 2) / (c.regions_within + 1)};
-    cw_set_cell_model(a->likelihoods, fitted, a->views.at);
+    counts totals = {0};
+    CW_TRY(count_examples(risk_model, edges, &totals));
+    cw_cell_model fitted = {.error = model->error,
+                            .method = model->method,
+                            .free_rate = occupied_rate(totals.along_free_edges),
+                            .blocked_rate = occupied_rate(totals.in_obstacles),
+                            .prior = (double)blocked / edges->count,
+                            .run = (totals.steps_within + 2) / (totals.regions_within + 1)};
+    cw_set_cell_model(risk_model->likelihoods, fitted, risk_model->views.at);
     if (model->method != CW_CELLS_ANY)
-        CW_TRY(fit_prior(a, e, &fitted.prior));
+        CW_TRY(fit_prior(risk_model, edges, &fitted.prior));
     *model = fitted;
     return CW_OK;
 }
@@ -97,11 +119,11 @@ cw_status cw_fit_cell_model(cw_workspace *workspace, const cw_scene *scene, cons
                             const bool *is_free, int count, cw_cell_model *model, cw_error *error) {
     if (!model || !is_free)
         return CW_REFUSE(error, "a fit needs a model and the edges' truth");
-    cw_risk_model a;
+    cw_risk_model risk_model;
     cw_status status =
-        cw_begin_risk_call(workspace, scene, from, to, count, NULL, &(cw_error_model){*model}, &a, error);
+        cw_begin_risk_call(workspace, scene, from, to, count, NULL, &(cw_error_model){*model}, &risk_model, error);
     if (status == CW_OK)
-        status = fit(&a, &(examples){from, to, is_free, count, scene->space.dimension}, model, error);
-    cw_close_risk_model(&a);
+        status = fit(&risk_model, &(labelled_edges){from, to, is_free, count, scene->space.dimension}, model, error);
+    cw_close_risk_model(&risk_model);
     return cw_finish(status, error);
 }

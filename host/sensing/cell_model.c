@@ -1,13 +1,39 @@
+/* Turns observations of a noisy grid into a probability of collision, by naive Bayes or a hidden Markov model over
+ * the regions' observations, or by the paper's test of whether any cell under the robot is occupied (CW_CELLS_ANY). */
 #include "sensing/cell_model.h"
 #include "validity/validity.h"
 
-/* Ratios of likelihoods are multiplied, not added as logarithms, and stop here before they can overflow. */
-#define SURE 1e100
+/* Likelihood ratios are multiplied, which is faster than adding logarithms, so they are capped before they overflow. */
+#define MAX_RATIO 1e100
+#define MAX_LOG_RATIO 200
 
-/* The chance of a collision, given that the shells up to each one meet an obstacle, grows by these. */
+/* Once a shell's mean ratio is this high, its other regions cannot change the answer and are skipped. */
+#define DECISIVE_RATIO 1e8
+
+/* Inner shells are skipped if the one outside them is less likely than this to meet an obstacle. A higher value is
+ * faster, and drops more small risks. */
+#define MIN_SHELL_POSTERIOR 0.05
+
+/* Rates stay this far from 0 and 1, so that no single cell is proof. */
+#define MIN_RATE 1e-6
+
+/* The defaults for a model that was not fitted. A higher prior is more cautious. The run is the mean number of
+ * consecutive steps in an obstacle. */
+#define DEFAULT_PRIOR 0.05
+#define DEFAULT_PRIOR_ANY 0.5
+enum { DEFAULT_RUN = 2 };
+
+/* For CW_CELLS_ANY, one in this many states of a blocked edge is taken to be in the obstacle. */
+enum { STATES_PER_BLOCKED_STATE = 3 };
+
+/* This bounds the time spent on one very long edge. */
+enum { MAX_STATES = 4096 };
+
+/* Each shell that meets an obstacle adds its share to the probability of collision, if those outside it meet one
+ * too. */
 static const double shell_shares[CW_SHELLS] = {0.04, 0.36, 0.6};
 
-/* How many cells lie under the robot, by random points about each moving body. */
+/* Estimates how many cells the robot covers, by Monte Carlo sampling around each moving body. */
 static double cells_under_robot(const cw_grid_view *view) {
     enum { DRAWS = 512 };
     const cw_arm *arm = view->arm;
@@ -25,79 +51,89 @@ static double cells_under_robot(const cw_grid_view *view) {
                 const cw_vec3 off = cw_sub(point, cw_vec_of(arm->spheres.at[b].centre));
                 is_in |= cw_norm(cw_vec(off.x, off.y, is_flat ? 0 : off.z)) < arm->spheres.at[b].outer;
             }
-            count += is_in * pow(2 * row->radius / view->shape->bvh->cell_m, is_flat ? 2 : 3) / DRAWS;
+            if (is_in)
+                count += pow(2 * row->radius / view->shape->bvh->cell_m, is_flat ? 2 : 3) / DRAWS;
         }
     }
     return cw_max(count, 1);
 }
 
-void cw_set_cell_model(cw_cell_likelihoods *likelihoods, cw_cell_model m, const cw_grid_view *view) {
-    const bool is_any = m.method == CW_CELLS_ANY;
-    if (m.free_rate == 0)
-        m.free_rate = is_any ? 1 - pow(1 - m.error, cells_under_robot(view)) : m.error;
-    if (m.blocked_rate == 0)
-        m.blocked_rate = is_any ? m.free_rate + (1 - m.free_rate) / 3 : 1 - m.error;
-    if (m.prior == 0)
-        m.prior = is_any ? 0.5 : 0.05;
-    if (m.run == 0)
-        m.run = 2;
-    m.free_rate = cw_clamp(m.free_rate, 1e-6, 1 - 1e-6);
-    m.blocked_rate = cw_clamp(m.blocked_rate, 1e-6, 1 - 1e-6);
-    likelihoods->model = m;
-    for (int half = 0; half < 2; half++) {
-        const double rate = half ? (m.free_rate + m.blocked_rate) / 2 : m.blocked_rate;
-        likelihoods->occupied[half][0] = likelihoods->free[half][0] = 1;
-        for (int n = 1; n < 256; n++) {
-            likelihoods->occupied[half][n] =
-                cw_min(likelihoods->occupied[half][n - 1] * rate / m.free_rate, SURE * SURE);
-            likelihoods->free[half][n] =
-                cw_clamp(likelihoods->free[half][n - 1] * (1 - rate) / (1 - m.free_rate), 1 / SURE, SURE);
+void cw_set_cell_model(cw_cell_likelihoods *likelihoods, cw_cell_model model, const cw_grid_view *view) {
+    const bool is_any = model.method == CW_CELLS_ANY;
+    if (model.free_rate == 0)
+        model.free_rate = is_any ? 1 - pow(1 - model.error, cells_under_robot(view)) : model.error;
+    if (model.blocked_rate == 0)
+        model.blocked_rate =
+            is_any ? model.free_rate + (1 - model.free_rate) / STATES_PER_BLOCKED_STATE : 1 - model.error;
+    if (model.prior == 0)
+        model.prior = is_any ? DEFAULT_PRIOR_ANY : DEFAULT_PRIOR;
+    if (model.run == 0)
+        model.run = DEFAULT_RUN;
+    model.free_rate = cw_clamp(model.free_rate, MIN_RATE, 1 - MIN_RATE);
+    model.blocked_rate = cw_clamp(model.blocked_rate, MIN_RATE, 1 - MIN_RATE);
+    likelihoods->model = model;
+    for (int overlap = 0; overlap < CW_OVERLAPS; overlap++) {
+        const double rate = overlap == CW_HALF_INSIDE ? (model.free_rate + model.blocked_rate) / 2 : model.blocked_rate;
+        likelihoods->occupied[overlap][0] = 1;
+        likelihoods->free[overlap][0] = 1;
+        for (int n = 1; n < CW_CELL_COUNTS; n++) {
+            likelihoods->occupied[overlap][n] =
+                cw_min(likelihoods->occupied[overlap][n - 1] * rate / model.free_rate, MAX_RATIO * MAX_RATIO);
+            likelihoods->free[overlap][n] = cw_clamp(
+                likelihoods->free[overlap][n - 1] * (1 - rate) / (1 - model.free_rate), 1 / MAX_RATIO, MAX_RATIO);
         }
     }
 }
 
-/* Of two binomials, whose coefficients cancel. */
-static double likelihood_ratio(const cw_cell_likelihoods *j, cw_observation o) {
-    const int k = o.occupied;
-    const int rest = o.cells - o.occupied;
-    return cw_min(0.5 * (j->occupied[0][k] * j->free[0][rest] + j->occupied[1][k] * j->free[1][rest]), SURE);
+/* The likelihood ratio of one observation. Both likelihoods are binomial, so their coefficients cancel. */
+static double likelihood_ratio(const cw_cell_likelihoods *likelihoods, cw_observation observation) {
+    const int k = observation.occupied;
+    const int rest = observation.cells - observation.occupied;
+    return cw_min(0.5 * (likelihoods->occupied[CW_WHOLLY_INSIDE][k] * likelihoods->free[CW_WHOLLY_INSIDE][rest] +
+                         likelihoods->occupied[CW_HALF_INSIDE][k] * likelihoods->free[CW_HALF_INSIDE][rest]),
+                  MAX_RATIO);
 }
 
-/* Each step of a blocked edge is in the obstacle by the same chance, whatever the steps before it were. */
-static double naive_bayes(const cw_cell_likelihoods *j, const cw_observation *seen, int count) {
-    const double share = cw_min(j->model.run / count, 0.5);
+/* Treats the steps as independent: each step of a blocked edge is in the obstacle with the same probability. */
+static double naive_bayes(const cw_cell_likelihoods *likelihoods, const cw_observation *seen, int count) {
+    const double share = cw_min(likelihoods->model.run / count, 0.5);
     double ratio = 1;
     for (int i = 0; i < count; i++)
-        ratio = cw_min(ratio * (1 - share + share * likelihood_ratio(j, seen[i])), SURE);
+        ratio = cw_min(ratio * (1 - share + share * likelihood_ratio(likelihoods, seen[i])), MAX_RATIO);
     return ratio;
 }
 
-/* The likeliest sequence that enters an obstacle, at any step and for `run` steps on average, over that which does not.
- */
-static double viterbi(const cw_cell_likelihoods *j, const cw_observation *seen, int count) {
+/* The hidden Markov model. Returns the likelihood of the best sequence of states that enters an obstacle, relative
+ * to the sequence that stays free. It may enter at any step, and stays for `run` steps on average. */
+static double viterbi(const cw_cell_likelihoods *likelihoods, const cw_observation *seen, int count) {
     const double enter = 1.0 / count;
-    const double leave = 1 / j->model.run;
+    const double leave = 1 / likelihoods->model.run;
     double within = 0;
     double past = 0;
     for (int i = 0; i < count; i++) {
         past = cw_max(past, within * leave);
-        within = cw_min(cw_max(enter, within * (1 - leave)) * likelihood_ratio(j, seen[i]), SURE);
+        within = cw_min(cw_max(enter, within * (1 - leave)) * likelihood_ratio(likelihoods, seen[i]), MAX_RATIO);
     }
     return cw_max(within, past);
 }
 
-/* A blocked edge is blocked at some region, and any is as likely as another. */
+/* The result is the mean over the regions, because each is equally likely to be the one that meets the obstacle. */
 double cw_shell_evidence(const cw_cell_likelihoods *likelihoods, cw_grid_view *view, int shell) {
     const int count = view->shells[shell].count;
     double sum = 0;
-    for (int r = 0; r < count && sum < 1e8 * count; r++) {
+    for (int r = 0; r < count; r++) {
+        if (sum >= DECISIVE_RATIO * count)
+            break;
         cw_observe(view, &view->shells[shell].at[r]);
         int cells = 0;
         for (int i = 0; i < view->seen.count; i++)
             cells += view->seen.at[i].cells;
-        if (cells > 0)
-            sum += (likelihoods->model.method == CW_CELLS_HMM ? viterbi : naive_bayes)(likelihoods, view->seen.at,
-                                                                                       view->seen.count);
+        if (cells == 0)
+            continue;
+        if (likelihoods->model.method == CW_CELLS_HMM)
+            sum += viterbi(likelihoods, view->seen.at, view->seen.count);
+        else
+            sum += naive_bayes(likelihoods, view->seen.at, view->seen.count);
     }
     return sum / cw_max(count, 1);
 }
@@ -118,7 +154,7 @@ void cw_observe_states(const cw_cell_likelihoods *likelihoods, const cw_grid_vie
                        const double *to, int *count, int *obstructed) {
     cw_motion motion;
     cw_motion_between(view->arm, from, to, &motion);
-    *count = 1 + (int)cw_min(ceil(cw_most_travel(view->arm, &motion) / view->shape->bvh->cell_m), 4096);
+    *count = 1 + (int)cw_min(ceil(cw_most_travel(view->arm, &motion) / view->shape->bvh->cell_m), MAX_STATES);
     *obstructed = 0;
     for (int i = 0; i < *count; i++) {
         double q[CW_MAX_JOINTS];
@@ -129,19 +165,22 @@ void cw_observe_states(const cw_cell_likelihoods *likelihoods, const cw_grid_vie
 
 cw_status cw_cell_risk(const cw_cell_likelihoods *likelihoods, cw_grid_view *view, const double *from, const double *to,
                        double *risk) {
-    const cw_cell_model *m = &likelihoods->model;
-    if (m->method == CW_CELLS_ANY) {
+    const cw_cell_model *model = &likelihoods->model;
+    if (model->method == CW_CELLS_ANY) {
         int count, obstructed;
         cw_observe_states(likelihoods, view, from, to, &count, &obstructed);
-        const double log_ratio = obstructed * log(m->blocked_rate / m->free_rate) +
-                                 (count - obstructed) * log((1 - m->blocked_rate) / (1 - m->free_rate));
-        *risk = posterior(m->prior, exp(cw_min(log_ratio, 200)));
+        const double log_ratio = obstructed * log(model->blocked_rate / model->free_rate) +
+                                 (count - obstructed) * log((1 - model->blocked_rate) / (1 - model->free_rate));
+        *risk = posterior(model->prior, exp(cw_min(log_ratio, MAX_LOG_RATIO)));
         return CW_OK;
     }
     CW_TRY(cw_view_edge(view, from, to));
-    double evidence[CW_SHELLS] = {0}; /* An obstacle cannot reach a shell but through those outside it. */
-    for (int shell = 0; shell < CW_SHELLS && (shell == 0 || posterior(m->prior, evidence[shell - 1]) > 0.05); shell++)
+    double evidence[CW_SHELLS] = {0};
+    for (int shell = 0; shell < CW_SHELLS; shell++) {
         evidence[shell] = cw_shell_evidence(likelihoods, view, shell);
-    *risk = cw_risk_of_evidence(m->prior, evidence);
+        if (!(posterior(model->prior, evidence[shell]) > MIN_SHELL_POSTERIOR))
+            break; /* An obstacle can reach the inner shells only through this one. */
+    }
+    *risk = cw_risk_of_evidence(model->prior, evidence);
     return CW_OK;
 }

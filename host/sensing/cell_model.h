@@ -1,4 +1,5 @@
-/* The chance that a noisy grid blocks an edge (Burns and Brock, 2006, section 4.1). */
+/* The probability that an edge is blocked, given an occupancy grid with noisy cells (Burns and Brock, 2006, section
+ * 4.1). regions.h defines the regions and shells whose observations are the evidence. */
 #ifndef CW_SENSING_CELL_MODEL_H
 #define CW_SENSING_CELL_MODEL_H
 
@@ -6,28 +7,36 @@
 
 #include "sensing/regions.h"
 
-typedef struct cw_cell_likelihoods {
-    cw_cell_model model; /* With all its parameters. */
-    cw_checker given;    /* Of the data as it is, for the paper's observation. */
+/* A region that meets an obstacle is taken to lie wholly or half inside it, with equal probability. */
+enum { CW_WHOLLY_INSIDE, CW_HALF_INSIDE, CW_OVERLAPS };
 
-    /* For a region wholly [0] or half [1] in an obstacle: by the count of cells seen as occupied, and as free, how much
-     * likelier that is than in free space. */
-    double occupied[2][256], free[2][256];
+enum { CW_CELL_COUNTS = 256 }; /* A region has fewer cells than this. */
+
+typedef struct cw_cell_likelihoods {
+    cw_cell_model model; /* No parameter is left at 0. */
+    cw_checker given;    /* Checks against the grid as given, for the paper's observation. */
+
+    /* Likelihood ratios: how much likelier it is to see that many cells as occupied, or as free, in an obstacle than in
+     * free space. */
+    double occupied[CW_OVERLAPS][CW_CELL_COUNTS], free[CW_OVERLAPS][CW_CELL_COUNTS];
 } cw_cell_likelihoods;
 
-/* Sets the model, with what it lacks derived. */
+/* Sets the model, derives the parameters that are 0, and fills the tables. */
 void cw_set_cell_model(cw_cell_likelihoods *likelihoods, cw_cell_model model, const cw_grid_view *view);
 
-/* Of the view's edge: how much likelier the shell's observations are if it meets an obstacle than if not. */
+/* Returns the likelihood ratio of a shell's observations along the view's current edge: how much likelier they are
+ * if it meets an obstacle than if not. */
 double cw_shell_evidence(const cw_cell_likelihoods *likelihoods, cw_grid_view *view, int shell);
 
-/* evidence: [CW_SHELLS] */
+/* Combines the likelihood ratios of the shells, [CW_SHELLS], into a probability of collision. */
 double cw_risk_of_evidence(double prior, const double *evidence);
 
-/* The paper's observations along an edge, a cell apart: how many there are, and how many of them are obstructed. */
+/* Makes the paper's observations: checks states about one cell apart along the edge, and counts them and the
+ * obstructed ones. */
 void cw_observe_states(const cw_cell_likelihoods *likelihoods, const cw_grid_view *view, const double *from,
                        const double *to, int *count, int *obstructed);
 
+/* Sets *risk to the probability that the view's grid blocks the edge. */
 cw_status cw_cell_risk(const cw_cell_likelihoods *likelihoods, cw_grid_view *view, const double *from, const double *to,
                        double *risk);
 

@@ -1,19 +1,21 @@
+/* Measures penetration depth by walking the scene's BVH with the robot's spheres, at states along an edge. */
 #include "sensing/penetration.h"
 
-enum { MOST_STEPS = 64 };
+/* More states along a long edge would find its deepest point better, but the depth only ranks edges. */
+enum { MAX_STEPS = 64 };
 
-typedef struct probe {
+typedef struct distance_query {
     const cw_shape *shape;
     cw_vec3 centre;
     double distance_m;
-} probe;
+} distance_query;
 
-static bool measure(const cw_convex *piece, void *user) {
-    probe *p = user;
-    p->distance_m =
-        cw_min(p->distance_m, p->shape->kind == CW_MESH
-                                  ? cw_distance(p->centre, cw_nearest_on_triangle(p->centre, piece->corners))
-                                  : cw_signed_distance(p->shape, p->centre));
+static bool update_distance(const cw_convex *piece, void *user) {
+    distance_query *query = user;
+    query->distance_m = cw_min(query->distance_m,
+                               query->shape->kind == CW_MESH
+                                   ? cw_distance(query->centre, cw_nearest_on_triangle(query->centre, piece->corners))
+                                   : cw_signed_distance(query->shape, query->centre));
     return false;
 }
 
@@ -26,10 +28,10 @@ static double cluster_depth_m(const cw_scene *scene, const cw_cluster_row *clust
     double depth_m = 0;
     for (const cw_sphere_row *sphere = scene->tables.spheres + cluster->first_sphere;
          sphere < scene->tables.spheres + cluster->end_sphere; sphere++) {
-        probe p = {shape, cw_apply(&pose, cw_vec_of(sphere->centre)), INFINITY};
-        const cw_bounds near = cw_inflate((cw_bounds){p.centre, p.centre}, sphere->outer);
-        cw_visit_pieces(&piece->convex, &near, measure, &p);
-        depth_m = cw_max(depth_m, sphere->outer - p.distance_m);
+        distance_query query = {shape, cw_apply(&pose, cw_vec_of(sphere->centre)), INFINITY};
+        const cw_bounds near = cw_inflate((cw_bounds){query.centre, query.centre}, sphere->outer);
+        cw_visit_pieces(&piece->convex, &near, update_distance, &query);
+        depth_m = cw_max(depth_m, sphere->outer - query.distance_m);
     }
     return depth_m;
 }
@@ -55,7 +57,7 @@ double cw_penetration_m(const cw_scene *scene, const double *from, const double 
     const cw_arm *arm = scene->arm;
     cw_motion motion;
     cw_motion_between(arm, from, to, &motion);
-    const int steps = (int)cw_min(ceil(2 * cw_most_travel(arm, &motion) / arm->step_m), MOST_STEPS);
+    const int steps = (int)cw_min(ceil(2 * cw_most_travel(arm, &motion) / arm->step_m), MAX_STEPS);
     double depth_m = 0;
     for (int step = 0; step <= steps; step++) {
         cw_pose poses[CW_MAX_BODIES];

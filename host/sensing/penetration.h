@@ -1,10 +1,12 @@
-/* How deep an edge takes the robot into the world's obstacles, for ranking edges that the data says are blocked. */
+/* Estimates how deep an edge takes the robot into the obstacles. This ranks edges that are blocked according to the
+ * sensed data. */
 #ifndef CW_SENSING_PENETRATION_H
 #define CW_SENSING_PENETRATION_H
 
 #include "collide/scene.h"
 
-/* An estimate: the deepest of the robot's outer balls, at states along the edge. Never below zero. */
+/* Returns the greatest depth of any of the robot's outer spheres, at states sampled along the edge. It is never
+ * negative. */
 double cw_penetration_m(const cw_scene *scene, const double *from, const double *to);
 
 #endif

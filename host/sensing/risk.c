@@ -1,142 +1,172 @@
+/* Evaluates the risk of edges and states, that is their probability of collision under sensing errors (Burns and
+ * Brock, 2006, section 4). A clearance z is in standard deviations of the position error. */
 #include "sensing/risk.h"
 
 #include "sensing/penetration.h"
 #include "validity/validity.h"
 
-/* The robot is checked against itself here too. */
-static bool has_clearance(const cw_risk_model *a, const double *from, const double *to, double z) {
-    const cw_checker widened = cw_widen_world_margin(&a->misplaced, z * a->errors.position_m);
+/* An edge that is blocked in the given data penetrates by at least this, so it ranks behind every free edge. */
+#define MIN_PENETRATION_Z 0.01
+
+/* Bisection finds z to within this times 1 + z^2, since the probability changes little at large z. Each halving of
+ * it costs one more proof. */
+#define Z_TOLERANCE 0.01
+
+/* The states along an edge that cw_risk_bounds encloses. More give a tighter box. */
+enum { BOUNDS_STEPS = 16 };
+
+/* This also checks the robot against itself, so a scene with no exact obstacles needs no other check. */
+static bool has_clearance(const cw_risk_model *risk_model, const double *from, const double *to, double z) {
+    const cw_checker widened = cw_widen_world_margin(&risk_model->misplaced, z * risk_model->errors.position_m);
     return cw_edge_free(&widened, from, to);
 }
 
-static bool needs_exact_check(const cw_risk_model *a) { return a->has_exact_shapes || !a->misplaced.scene; }
+static bool needs_exact_check(const cw_risk_model *risk_model) {
+    return risk_model->has_exact_shapes || !cw_has_position_errors(risk_model);
+}
 
-static cw_status cell_risk(cw_risk_model *a, const double *from, const double *to, float *risk) {
+static cw_status cell_risk(cw_risk_model *risk_model, const double *from, const double *to, float *risk) {
     double certainty = 1;
-    for (int v = 0; v < a->views.count; v++) {
+    for (int v = 0; v < risk_model->views.count; v++) {
         double own;
-        CW_TRY(cw_cell_risk(a->likelihoods, &a->views.at[v], from, to, &own));
+        CW_TRY(cw_cell_risk(risk_model->likelihoods, &risk_model->views.at[v], from, to, &own));
         certainty *= 1 - own;
     }
     *risk = (float)(1 - certainty);
     return CW_OK;
 }
 
-/* The paper's interval of errors that leave an overlap is open at its far end here: an obstacle that moves through the
- * robot at one state still lies across the edge. */
-static double penetration_z(const cw_risk_model *a, const double *from, const double *to) {
-    return -cw_max((cw_penetration_m(a->misplaced.scene, from, to) + a->given.options.margin_m) / a->errors.position_m,
-                   0.01);
+/* Returns the negative clearance of a blocked edge. The paper integrates over the bounded interval of errors that
+ * leave an overlap. We leave its far end open, because an obstacle that has passed through the robot at one state
+ * still lies across the edge. */
+static double penetration_z(const cw_risk_model *risk_model, const double *from, const double *to) {
+    return -cw_max((cw_penetration_m(risk_model->misplaced.scene, from, to) + risk_model->given.options.margin_m) /
+                       risk_model->errors.position_m,
+                   MIN_PENETRATION_Z);
 }
 
-cw_status cw_refine_risk(cw_risk_model *a, const double *from, const double *to, cw_risk *risk) {
-    const cw_risk blocked = {1, 1, (signed char)a->level_count, true};
-    if (!a->misplaced.scene)
-        *risk = (cw_risk){0}; /* The last such obstacle may have been sensed since. */
+cw_status cw_refine_risk(cw_risk_model *risk_model, const double *from, const double *to, cw_risk *risk) {
+    const cw_risk blocked = {
+        .cells = 1, .position = 1, .level = (signed char)risk_model->level_count, .is_final = true};
+    if (!cw_has_position_errors(risk_model))
+        *risk = (cw_risk){0}; /* The last uncertain obstacle may have been sensed since the previous step. */
     if (risk->level == 0) {
-        if (needs_exact_check(a) && !cw_edge_free(&a->exact, from, to)) {
+        if (needs_exact_check(risk_model) && !cw_edge_free(&risk_model->exact, from, to)) {
             *risk = blocked;
             return CW_OK;
         }
-        CW_TRY(cell_risk(a, from, to, &risk->cells));
-        if (!a->misplaced.scene) {
+        CW_TRY(cell_risk(risk_model, from, to, &risk->cells));
+        if (!cw_has_position_errors(risk_model)) {
             risk->is_final = true;
             return CW_OK;
         }
     }
-    if (risk->level == a->level_count) {
-        if (!needs_exact_check(a) && !cw_edge_free(&a->exact, from, to)) {
+    if (risk->level == risk_model->level_count) {
+        if (!needs_exact_check(risk_model) && !cw_edge_free(&risk_model->exact, from, to)) {
             *risk = blocked;
             return CW_OK;
         }
-        risk->position = (float)cw_phi(-penetration_z(a, from, to));
+        risk->position = (float)cw_phi(-penetration_z(risk_model, from, to));
         risk->is_final = true;
         return CW_OK;
     }
-    risk->is_final = has_clearance(a, from, to, a->levels[risk->level]);
-    risk->level += !risk->is_final;
-    risk->position = (float)cw_phi(risk->level < a->level_count ? -a->levels[risk->level] : 0.01);
+    risk->is_final = has_clearance(risk_model, from, to, risk_model->levels[risk->level]);
+    if (!risk->is_final)
+        risk->level++;
+    risk->position =
+        (float)cw_phi(risk->level < risk_model->level_count ? -risk_model->levels[risk->level] : MIN_PENETRATION_Z);
     return CW_OK;
 }
 
-cw_status cw_evaluate_risk(cw_risk_model *a, const double *from, const double *to, cw_risk *risk) {
+cw_status cw_evaluate_risk(cw_risk_model *risk_model, const double *from, const double *to, cw_risk *risk) {
     while (!risk->is_final)
-        CW_TRY(cw_refine_risk(a, from, to, risk));
+        CW_TRY(cw_refine_risk(risk_model, from, to, risk));
     return CW_OK;
 }
 
-double cw_clearance_z(const cw_risk_model *a, const double *from, const double *to, cw_risk risk, double most) {
-    if (!a->misplaced.scene)
-        return most;
-    if (risk.level == a->level_count)
-        return cw_min(most, penetration_z(a, from, to));
-    double low = a->levels[risk.level];
-    double high = risk.level > 0 ? cw_min(a->levels[risk.level - 1], most) : most;
-    if (low >= most || (high == most && has_clearance(a, from, to, most)))
-        return most;
-    while (high - low > 0.01 * (1 + low * low))
-        *(has_clearance(a, from, to, (low + high) / 2) ? &low : &high) = (low + high) / 2;
+double cw_clearance_z(const cw_risk_model *risk_model, const double *from, const double *to, cw_risk risk,
+                      double max_z) {
+    if (!cw_has_position_errors(risk_model))
+        return max_z;
+    if (risk.level == risk_model->level_count)
+        return cw_min(max_z, penetration_z(risk_model, from, to));
+    double low = risk_model->levels[risk.level];
+    double high = risk.level > 0 ? cw_min(risk_model->levels[risk.level - 1], max_z) : max_z;
+    if (low >= max_z || (high == max_z && has_clearance(risk_model, from, to, max_z)))
+        return max_z;
+    while (high - low > Z_TOLERANCE * (1 + low * low)) {
+        const double middle = (low + high) / 2;
+        if (has_clearance(risk_model, from, to, middle))
+            low = middle;
+        else
+            high = middle;
+    }
     return low;
 }
 
-double cw_certainty(const cw_risk_model *a, cw_risk risk, double z) {
-    return (1.0 - risk.cells) * (a->misplaced.scene ? cw_phi(z) : 1);
+double cw_certainty(const cw_risk_model *risk_model, cw_risk risk, double z) {
+    return (1.0 - risk.cells) * (cw_has_position_errors(risk_model) ? cw_phi(z) : 1);
 }
 
-bool cw_is_within(cw_risk_model *a, const double *from, const double *to, double z, double most_cell_risk) {
+bool cw_is_within(cw_risk_model *risk_model, const double *from, const double *to, double z, double max_cell_risk) {
     float risk;
-    return (!a->misplaced.scene || has_clearance(a, from, to, z)) &&
-           (!needs_exact_check(a) || cw_edge_free(&a->exact, from, to)) && cell_risk(a, from, to, &risk) == CW_OK &&
-           risk <= most_cell_risk;
+    return (!cw_has_position_errors(risk_model) || has_clearance(risk_model, from, to, z)) &&
+           (!needs_exact_check(risk_model) || cw_edge_free(&risk_model->exact, from, to)) &&
+           cell_risk(risk_model, from, to, &risk) == CW_OK && risk <= max_cell_risk;
 }
 
-cw_status cw_states_within(cw_risk_model *a, const double *states, int count, double risk, bool *is_within) {
+cw_status cw_states_within(cw_risk_model *risk_model, const double *states, int count, double risk, bool *is_within) {
     int level = 0;
-    while (level + 1 < a->level_count && cw_phi(-a->levels[level + 1]) <= risk)
+    while (level + 1 < risk_model->level_count && cw_phi(-risk_model->levels[level + 1]) <= risk)
         level++;
-    const bool is_clear = a->misplaced.scene && risk <= 0.5;
+    const bool needs_clearance = cw_has_position_errors(risk_model) && risk <= 0.5;
     const cw_checker first =
-        is_clear ? cw_widen_world_margin(&a->misplaced, a->levels[level] * a->errors.position_m) : a->exact;
+        needs_clearance
+            ? cw_widen_world_margin(&risk_model->misplaced, risk_model->levels[level] * risk_model->errors.position_m)
+            : risk_model->exact;
     cw_states_free(&first, states, count, is_within);
     for (int i = 0; i < count; i++) {
         const double *q = states + (size_t)i * first.space->dimension;
         float own = 0;
-        if (is_within[i] && is_clear && a->has_exact_shapes)
-            is_within[i] = cw_state_free(&a->exact, q);
+        if (is_within[i] && needs_clearance && risk_model->has_exact_shapes)
+            is_within[i] = cw_state_free(&risk_model->exact, q);
         if (is_within[i])
-            CW_TRY(cell_risk(a, q, q, &own));
+            CW_TRY(cell_risk(risk_model, q, q, &own));
         is_within[i] &= own <= risk;
     }
     return CW_OK;
 }
 
-cw_bounds cw_risk_bounds(const cw_risk_model *a, const double *from, const double *to) {
-    enum { STEPS = 16 };
-    const cw_arm *arm = a->given.scene->arm;
+cw_bounds cw_risk_bounds(const cw_risk_model *risk_model, const double *from, const double *to) {
+
+    const cw_arm *arm = risk_model->given.scene->arm;
     cw_motion motion;
     cw_motion_between(arm, from, to, &motion);
     cw_bounds bounds = cw_empty_bounds();
-    for (int step = 0; step <= STEPS; step++) {
+    for (int step = 0; step <= BOUNDS_STEPS; step++) {
         cw_pose poses[CW_MAX_BODIES];
-        cw_body_poses(arm, &motion, (double)step / STEPS, poses);
+        cw_body_poses(arm, &motion, (double)step / BOUNDS_STEPS, poses);
         for (int b = 1; b < arm->bodies.count; b++)
             for (int c = arm->body_rows.at[b].first_cluster; c < arm->body_rows.at[b].end_cluster; c++) {
                 const cw_vec3 centre = cw_apply(&poses[b], cw_vec_of(arm->clusters.at[c].centre));
                 cw_include_bounds(&bounds, cw_inflate((cw_bounds){centre, centre}, arm->clusters.at[c].radius));
             }
     }
-    double reach_m = a->misplaced.scene ? a->top_z * a->errors.position_m : 0;
-    for (int v = 0; v < a->views.count; v++)
-        reach_m = cw_max(reach_m, cw_view_reach_m(&a->views.at[v]));
-    return cw_inflate(bounds, reach_m + a->given.options.margin_m + cw_most_travel(arm, &motion) / (2 * STEPS));
+    double reach_m = cw_has_position_errors(risk_model) ? risk_model->top_z * risk_model->errors.position_m : 0;
+    for (int v = 0; v < risk_model->views.count; v++)
+        reach_m = cw_max(reach_m, cw_view_reach_m(&risk_model->views.at[v]));
+    return cw_inflate(bounds,
+                      reach_m + risk_model->given.options.margin_m + cw_most_travel(arm, &motion) / (2 * BOUNDS_STEPS));
 }
 
-static cw_status find_certainties(cw_risk_model *a, const double *from, const double *to, int count,
+static cw_status find_certainties(cw_risk_model *risk_model, const double *from, const double *to, int count,
                                   double *certainties) {
-    for (int i = 0; i < count; i++, from += a->given.space->dimension, to += a->given.space->dimension) {
+    for (int i = 0; i < count; i++) {
         cw_risk risk = {0};
-        CW_TRY(cw_evaluate_risk(a, from, to, &risk));
-        certainties[i] = cw_certainty(a, risk, cw_clearance_z(a, from, to, risk, a->top_z));
+        CW_TRY(cw_evaluate_risk(risk_model, from, to, &risk));
+        certainties[i] = cw_certainty(risk_model, risk, cw_clearance_z(risk_model, from, to, risk, risk_model->top_z));
+        from += risk_model->given.space->dimension;
+        to += risk_model->given.space->dimension;
     }
     return CW_OK;
 }
@@ -144,10 +174,10 @@ static cw_status find_certainties(cw_risk_model *a, const double *from, const do
 cw_status cw_edge_certainties(cw_workspace *workspace, const cw_scene *scene, const double *from, const double *to,
                               int count, const cw_check_options *options, const cw_error_model *errors,
                               double *certainties, cw_error *error) {
-    cw_risk_model a;
-    cw_status status = cw_begin_risk_call(workspace, scene, from, to, count, options, errors, &a, error);
+    cw_risk_model risk_model;
+    cw_status status = cw_begin_risk_call(workspace, scene, from, to, count, options, errors, &risk_model, error);
     if (status == CW_OK)
-        status = find_certainties(&a, from, to, count, certainties);
-    cw_close_risk_model(&a);
+        status = find_certainties(&risk_model, from, to, count, certainties);
+    cw_close_risk_model(&risk_model);
     return cw_finish(status, error);
 }

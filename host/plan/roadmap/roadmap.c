@@ -1,19 +1,23 @@
-/* A roadmap's life: made, opened for a call, described. */
+/* Creates and destroys a roadmap, opens it for a call, and describes it to the user. */
 #include "plan/roadmap/roadmap.h"
 
 #include <stdlib.h>
 
 #include "plan/fingerprint.h"
 
+/* The first budget of a query on a visibility roadmap, in edge checks. More finds more cycles, but answers later. */
+enum { MIN_WORK_BUDGET = 10000 };
+
 cw_status cw_reset_roadmap(const cw_scene *scene, const cw_planner *planner, cw_roadmap **map) {
     if (!*map)
-        CW_NEED(*map = calloc(1, sizeof **map));
-    cw_roadmap *m = *map;
-    cw_model_destroy(m->model);
-    cw_arena_free(&m->arena);
-    *m = (cw_roadmap){.planner = planner, .robot = cw_robot_fingerprint(scene)};
-    CW_TRY(cw_copy_space(&m->arena, &scene->space, &m->space));
-    cw_graph_reset(&m->graph, &m->arena, &m->space);
+        *map = calloc(1, sizeof **map);
+    CW_NEED(*map);
+    cw_roadmap *roadmap = *map;
+    cw_model_destroy(roadmap->model);
+    cw_arena_free(&roadmap->arena);
+    *roadmap = (cw_roadmap){.planner = planner, .robot = cw_robot_fingerprint(scene)};
+    CW_TRY(cw_copy_space(&roadmap->arena, &scene->space, &roadmap->space));
+    cw_graph_reset(&roadmap->graph, &roadmap->arena, &roadmap->space);
     return CW_OK;
 }
 
@@ -25,20 +29,18 @@ void cw_roadmap_destroy(cw_roadmap *roadmap) {
     free(roadmap);
 }
 
-cw_model_options cw_planning_model_options(double smoothing, uint64_t seed) {
-    cw_model_options options = cw_default_model_options();
-    options.smoothing = smoothing;
-    options.seed = ~seed; /* Not the planner's own stream, or references would fall on samples. */
-    options.neighbours = 48;
-    /* To refuse a free edge can shut a passage for good, while to admit a blocked one costs a state or two. */
-    options.min_obstructed_probability = 0.98;
-    return options;
+void cw_allow_more_work(cw_builder *builder) {
+    cw_deformation_progress *progress = &builder->progress;
+    const uint64_t budget = progress->work > MIN_WORK_BUDGET ? progress->work : MIN_WORK_BUDGET;
+    progress->work_limit = cw_is_query(builder) ? progress->work + budget : UINT64_MAX;
 }
 
-static void forget(cw_roadmap *map) {
+/* Keeps the nodes and edges, but drops all that was learned about collisions. */
+static void forget_checks(cw_roadmap *map) {
     for (int e = 0; e < map->graph.edges.count; e++)
         map->graph.edges.at[e].status = CW_EDGE_UNCHECKED;
-    map->risks.count = map->safe_draws = 0;
+    map->risks.count = 0;
+    map->uncertainty.safe_draws = 0;
     map->is_stale = map->graph.edges.count > 0;
     cw_rebuild_components(&map->graph, false);
     cw_model_destroy(map->model); /* It would go on predicting obstacles that have gone. */
@@ -46,21 +48,29 @@ static void forget(cw_roadmap *map) {
 }
 
 cw_status cw_open_builder(cw_search *search, cw_roadmap *map, cw_builder *builder) {
-    *builder = (cw_builder){search, search->space, map->planner->strategy, map, &map->graph, -1, -1};
+    *builder = (cw_builder){.search = search,
+                            .space = search->space,
+                            .strategy = map->planner->strategy,
+                            .map = map,
+                            .graph = &map->graph,
+                            .start = CW_NO_NODE,
+                            .goal = CW_NO_NODE};
     const uint64_t setting = search->setting ? search->setting : cw_setting_fingerprint(&search->checker);
     if (setting != map->setting)
-        forget(map);
+        forget_checks(map);
     map->setting = setting;
-    if (++map->graph.call == 0) {
-        forget(map);
+    map->graph.call++;
+    if (map->graph.call == 0) { /* The counter has wrapped, so old checks could pass for new ones. */
+        forget_checks(map);
         map->graph.call = 1;
     }
     cw_allow_more_work(builder);
     builder->old_nodes = map->graph.nodes.count;
     builder->has_unchecked = builder->strategy->edges != CW_CHECK_EDGES || map->is_stale;
+    if (!builder->strategy->has_model || map->model)
+        return CW_OK;
     const cw_model_options options = cw_planning_model_options(search->options.smoothing, search->options.seed);
-    return builder->strategy->has_model && !map->model ? cw_model_of_space(search->space, &options, &map->model, NULL)
-                                                       : CW_OK;
+    return cw_model_of_space(search->space, &options, &map->model, NULL);
 }
 
 cw_roadmap_info cw_roadmap_describe(cw_roadmap *roadmap) {

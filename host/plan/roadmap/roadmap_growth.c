@@ -1,158 +1,186 @@
-/* Adding nodes and edges to a roadmap. States and edges go to the back end in batches, whose sizes depend on the
- * roadmap alone, so that any count of threads builds the same graph. */
+/* PRM's construction loop: sample, add the free states as nodes, and connect each to its nearest neighbours. States
+ * and edges are checked in batches whose sizes depend only on the roadmap, so any number of threads builds the same
+ * graph. */
 #include "plan/roadmap/roadmap.h"
 #include "validity/validity.h"
 
-enum { DEFAULT_NEIGHBOURS = 12, SMALLEST_ROUND = 8, LARGEST_ROUND = 4096, PAIRS_AT_ONCE = 16384 };
-enum { QUERY_BATCH = 256 }; /* So that a query stops within milliseconds of being told to. */
+/* PRM's k. More neighbours connect the roadmap with fewer nodes, but with more edge checks. */
+enum { DEFAULT_NEIGHBOURS = 12 };
 
-cw_status cw_resize_batch(cw_builder *b, cw_batch *batch, int count) {
-    CW_RESERVE(&b->map->arena, batch->states, (size_t)count * b->space->dimension + 1);
-    CW_RESERVE(&b->map->arena, batch->is_free, (size_t)count + 1);
+/* A round draws SMALLEST_ROUND samples, plus the node count over a divisor. Large rounds check faster. Short ones
+ * let a query stop soon after it is solved, and let a model learn before it chooses again. */
+enum { SMALLEST_ROUND = 8 };
+enum { LARGEST_ROUND = 4096 };
+enum { SHORT_ROUND_DIVISOR = 8 };
+enum { LONG_ROUND_DIVISOR = 2 };
+
+/* How many checks run between looks at the clock. Large batches are faster, but a query must stop within
+ * milliseconds of being told to, and a user's validity callback may be slow. */
+enum { BUILD_BATCH = 16384 };
+enum { QUERY_BATCH = 256 };
+enum { CALLBACK_BATCH = 16 };
+
+/* Fewer tasks do not repay starting threads. */
+enum { MIN_PARALLEL_TASKS = 64 };
+
+/* A thread takes this many tasks at a time. Fewer balance the load better, with more overhead. */
+enum { TASKS_PER_CHUNK = 16 };
+
+cw_status cw_resize_batch(cw_builder *builder, cw_batch *batch, int count) {
+    CW_RESERVE(&builder->map->arena, batch->states, (size_t)count * builder->space->dimension + 1);
+    CW_RESERVE(&builder->map->arena, batch->is_free, (size_t)count + 1);
     batch->count = count;
     return CW_OK;
 }
 
-void cw_check_batch(cw_builder *b, cw_batch *batch) {
-    cw_enter_phase(b->search, CW_PHASE_STATES);
-    cw_states_free(&b->search->checker, batch->states.at, batch->count, batch->is_free.at);
-    cw_enter_phase(b->search, CW_PHASE_SAMPLING);
+void cw_check_batch(cw_builder *builder, cw_batch *batch) {
+    cw_enter_phase(builder->search, CW_PHASE_STATES);
+    cw_states_free(&builder->search->checker, batch->states.at, batch->count, batch->is_free.at);
+    cw_enter_phase(builder->search, CW_PHASE_SAMPLING);
 }
 
-/* Leaves in map->to.is_free whether each pair's edge is free. A callback may be slow, so then the clock is read between
- * short batches. */
-static cw_status check_pairs(cw_builder *b) {
-    cw_roadmap *map = b->map;
-    const int at_once = b->search->options.check.is_valid ? 16 : b->start >= 0 ? QUERY_BATCH : PAIRS_AT_ONCE;
+static int edge_batch_size(const cw_builder *builder) {
+    if (builder->search->options.check.is_valid)
+        return CALLBACK_BATCH;
+    return cw_is_query(builder) ? QUERY_BATCH : BUILD_BATCH;
+}
+
+/* Checks the edge of each of map->pairs, and puts the results in map->to.is_free. */
+static cw_status check_pairs(cw_builder *builder) {
+    cw_roadmap *map = builder->map;
+    const int batch_size = edge_batch_size(builder);
     CW_RESERVE(&map->arena, map->to.is_free, (size_t)map->pairs.count + 1);
-    for (int first = 0; first < map->pairs.count; first += at_once) {
-        const int count = map->pairs.count - first < at_once ? map->pairs.count - first : at_once;
-        if (first > 0 || b->start >= 0)
-            CW_TRY(cw_interruption(b->search));
-        CW_TRY(cw_resize_batch(b, &map->from, count));
-        CW_TRY(cw_resize_batch(b, &map->to, count));
+    for (int first = 0; first < map->pairs.count; first += batch_size) {
+        const int count = map->pairs.count - first < batch_size ? map->pairs.count - first : batch_size;
+        if (first > 0 || cw_is_query(builder))
+            CW_TRY(cw_interruption(builder->search));
+        CW_TRY(cw_resize_batch(builder, &map->from, count));
+        CW_TRY(cw_resize_batch(builder, &map->to, count));
         for (int i = 0; i < count; i++) {
-            double *from = cw_batch_state(b, &map->from, i);
-            double *to = cw_batch_state(b, &map->to, i);
-            cw_copy_state(b->space, from, cw_node_state(b->graph, map->pairs.at[first + i].from));
-            cw_nearest_image(b->space, from, cw_node_state(b->graph, map->pairs.at[first + i].to), to);
+            double *from = cw_batch_state(builder, &map->from, i);
+            double *to = cw_batch_state(builder, &map->to, i);
+            cw_copy_state(builder->space, from, cw_node_state(builder->graph, map->pairs.at[first + i].from));
+            cw_nearest_image(builder->space, from, cw_node_state(builder->graph, map->pairs.at[first + i].to), to);
         }
-        cw_edges_free(&b->search->checker, map->from.states.at, map->to.states.at, count, map->to.is_free.at + first);
+        cw_edges_free(&builder->search->checker, map->from.states.at, map->to.states.at, count,
+                      map->to.is_free.at + first);
     }
     return CW_OK;
 }
 
-static int threads_for(const cw_builder *b, int tasks) {
-    return tasks < 64 ? 1 : b->search->checker.workspace->options.threads;
+static int threads_for(const cw_builder *builder, int tasks) {
+    return tasks < MIN_PARALLEL_TASKS ? 1 : builder->search->checker.workspace->options.threads;
 }
 
-/* An interrupted query keeps the rest of the edges, unchecked like the others. */
-static cw_status predict_pairs(cw_builder *b) {
-    cw_roadmap *map = b->map;
+/* Like check_pairs, but asks the model. Once a query is interrupted, the remaining edges are accepted without a
+ * prediction. That is safe, because they are added as unchecked. */
+static cw_status predict_pairs(cw_builder *builder) {
+    cw_roadmap *map = builder->map;
     CW_RESERVE(&map->arena, map->to.is_free, (size_t)map->pairs.count + 1);
-#pragma omp parallel for schedule(dynamic, 16) num_threads(threads_for(b, map->pairs.count))
+#pragma omp parallel for schedule(dynamic, TASKS_PER_CHUNK) num_threads(threads_for(builder, map->pairs.count))
     for (int i = 0; i < map->pairs.count; i++)
-        map->to.is_free.at[i] = (b->start >= 0 && cw_interruption(b->search)) ||
-                                cw_model_expects_free(map->model, cw_node_state(b->graph, map->pairs.at[i].from),
-                                                      cw_node_state(b->graph, map->pairs.at[i].to));
+        map->to.is_free.at[i] = (cw_is_query(builder) && cw_interruption(builder->search)) ||
+                                cw_model_expects_free(map->model, cw_node_state(builder->graph, map->pairs.at[i].from),
+                                                      cw_node_state(builder->graph, map->pairs.at[i].to));
     return CW_OK;
 }
 
-static cw_status add_pairs(cw_builder *b, cw_edge_policy policy) {
-    cw_roadmap *map = b->map;
-    cw_enter_phase(b->search, policy == CW_PREDICT_EDGES ? CW_PHASE_PREDICTION : CW_PHASE_EDGES);
+/* Adds the edges of map->pairs that the policy accepts, and empties the list. */
+static cw_status add_pairs(cw_builder *builder, cw_edge_policy policy) {
+    cw_roadmap *map = builder->map;
+    cw_enter_phase(builder->search, policy == CW_PREDICT_EDGES ? CW_PHASE_PREDICTION : CW_PHASE_EDGES);
     if (policy == CW_CHECK_EDGES)
-        CW_TRY(check_pairs(b));
+        CW_TRY(check_pairs(builder));
     if (policy == CW_PREDICT_EDGES)
-        CW_TRY(predict_pairs(b));
-    cw_enter_phase(b->search, CW_PHASE_OTHER);
+        CW_TRY(predict_pairs(builder));
+    cw_enter_phase(builder->search, CW_PHASE_OTHER);
     for (int i = 0; i < map->pairs.count; i++)
         if (policy == CW_DEFER_EDGES || map->to.is_free.at[i])
-            CW_TRY(cw_add_edge(b->graph, map->pairs.at[i].from, map->pairs.at[i].to,
+            CW_TRY(cw_add_edge(builder->graph, map->pairs.at[i].from, map->pairs.at[i].to,
                                policy == CW_CHECK_EDGES ? CW_EDGE_FREE : CW_EDGE_UNCHECKED));
     map->pairs.count = 0;
     return CW_OK;
 }
 
-/* Fills map->neighbours, [new nodes][k], in which a node finds itself too. */
-static cw_status find_neighbours(cw_builder *b, int first, int k) {
-    const int count = b->graph->nodes.count - first;
-    cw_enter_phase(b->search, CW_PHASE_NEIGHBOURS);
-    CW_RESERVE(&b->map->arena, b->map->neighbours, (size_t)count * k);
-#pragma omp parallel for schedule(dynamic, 16) num_threads(threads_for(b, count))
+/* Fills map->neighbours, [new nodes][k]. Each list includes the node itself, which also pads a short list. */
+static cw_status find_neighbours(cw_builder *builder, int first, int k) {
+    const int count = builder->graph->nodes.count - first;
+    cw_enter_phase(builder->search, CW_PHASE_NEIGHBOURS);
+    CW_RESERVE(&builder->map->arena, builder->map->neighbours, (size_t)count * k);
+#pragma omp parallel for schedule(dynamic, TASKS_PER_CHUNK) num_threads(threads_for(builder, count))
     for (int i = 0; i < count; i++) {
-        cw_neighbour *found = b->map->neighbours.at + (size_t)i * k;
-        for (int n = cw_nearest_find(&b->graph->index, cw_node_state(b->graph, first + i), k, INFINITY, found); n < k;
-             n++)
+        cw_neighbour *found = builder->map->neighbours.at + (size_t)i * k;
+        const int found_count =
+            cw_nearest_find(&builder->graph->index, cw_node_state(builder->graph, first + i), k, INFINITY, found);
+        for (int n = found_count; n < k; n++)
             found[n] = (cw_neighbour){first + i, 0};
     }
     return CW_OK;
 }
 
-/* Two new nodes that list each other are tried once, by the later. */
-static bool is_left_to_other(const cw_builder *b, int first, int k, int node, int other) {
-    for (int n = 0; n < k && other > node; n++)
-        if (b->map->neighbours.at[(size_t)(other - first) * k + n].id == node)
+/* When two new nodes list each other as neighbours, only the later one tries the edge. */
+static bool is_duplicate_pair(const cw_builder *builder, int first, int k, int node, int other) {
+    if (other <= node)
+        return other == node;
+    for (int n = 0; n < k; n++)
+        if (builder->map->neighbours.at[(size_t)(other - first) * k + n].id == node)
             return true;
-    return other == node;
+    return false;
 }
 
-/* For a query, checks go rank by rank, nearest first, and skip nodes that are joined already. */
-cw_status cw_connect_nodes(cw_builder *b, int first, cw_edge_policy policy) {
-    /* The nodes of a visibility roadmap are few, and the one in sight need not be near. */
-    const int usual = b->strategy->build && first == b->old_nodes ? b->graph->nodes.count : DEFAULT_NEIGHBOURS;
-    const int asked = b->search->options.neighbours ? b->search->options.neighbours : usual;
-    const int k = asked < b->graph->nodes.count ? asked + 1 : b->graph->nodes.count;
-    const int end = b->graph->nodes.count;
-    const bool is_sparing = b->start >= 0 && policy == CW_CHECK_EDGES;
-    CW_TRY(find_neighbours(b, first, k));
-    b->map->pairs.count = 0;
-    for (int rank = 0; rank < k && !(is_sparing && cw_is_solved(b)); rank++) {
+/* A query needs only one path. So it checks all the nearest neighbours, then all the second nearest, and so on, skips
+ * pairs that are already in one component, and stops when it is solved. */
+cw_status cw_connect_nodes(cw_builder *builder, int first, cw_edge_policy policy) {
+    /* A visibility roadmap has few nodes, and the one that the start or goal sees need not be near, so try them all. */
+    const bool tries_all = cw_has_own_construction(builder->strategy) && first == builder->old_nodes;
+    const int usual = tries_all ? builder->graph->nodes.count : DEFAULT_NEIGHBOURS;
+    const int asked = builder->search->options.neighbours ? builder->search->options.neighbours : usual;
+    const int k = asked < builder->graph->nodes.count ? asked + 1 : builder->graph->nodes.count;
+    const int end = builder->graph->nodes.count;
+    const bool needs_one_path = cw_is_query(builder) && policy == CW_CHECK_EDGES;
+    CW_TRY(find_neighbours(builder, first, k));
+    builder->map->pairs.count = 0;
+    for (int rank = 0; rank < k; rank++) {
+        if (needs_one_path && cw_is_solved(builder))
+            break;
         for (int node = first; node < end; node++) {
-            const int other = b->map->neighbours.at[(size_t)(node - first) * k + rank].id;
-            if (is_left_to_other(b, first, k, node, other) ||
-                (is_sparing && cw_component(b->graph, node) == cw_component(b->graph, other)))
+            const int other = builder->map->neighbours.at[(size_t)(node - first) * k + rank].id;
+            if (is_duplicate_pair(builder, first, k, node, other) ||
+                (needs_one_path && cw_component(builder->graph, node) == cw_component(builder->graph, other)))
                 continue;
-            CW_PUSH(&b->map->arena, b->map->pairs, (cw_node_pair){node, other});
+            CW_PUSH(&builder->map->arena, builder->map->pairs, (cw_node_pair){node, other});
         }
-        if (is_sparing)
-            CW_TRY(add_pairs(b, policy));
+        if (needs_one_path)
+            CW_TRY(add_pairs(builder, policy));
     }
-    return add_pairs(b, policy);
+    return add_pairs(builder, policy);
 }
 
-/* A free state where the model expected an obstacle may lie in a passage that the model would rule out. */
-static cw_status note_surprise(cw_builder *b, const double *q) {
-    if (b->start >= 0 && b->strategy->edges == CW_PREDICT_EDGES && cw_model_predict(b->map->model, q).value < -0.4)
-        CW_PUSH(&b->map->arena, b->map->surprises, b->graph->nodes.count);
-    return CW_OK;
-}
-
-cw_status cw_add_samples(cw_builder *b, int most_nodes) {
-    cw_batch *samples = &b->map->samples;
-    const int first = b->graph->nodes.count;
-    cw_check_batch(b, samples);
-    cw_enter_phase(b->search, CW_PHASE_NEIGHBOURS);
-    for (int i = 0; i < samples->count && b->graph->nodes.count < most_nodes; i++) {
+cw_status cw_add_samples(cw_builder *builder, int max_nodes) {
+    cw_batch *samples = &builder->map->samples;
+    const int first = builder->graph->nodes.count;
+    cw_check_batch(builder, samples);
+    cw_enter_phase(builder->search, CW_PHASE_NEIGHBOURS);
+    for (int i = 0; i < samples->count && builder->graph->nodes.count < max_nodes; i++) {
         if (!samples->is_free.at[i])
             continue;
-        CW_TRY(note_surprise(b, cw_batch_state(b, samples, i)));
-        CW_TRY(cw_add_node(b->graph, cw_batch_state(b, samples, i)));
+        CW_TRY(cw_note_surprise(builder, cw_batch_state(builder, samples, i)));
+        CW_TRY(cw_add_node(builder->graph, cw_batch_state(builder, samples, i)));
     }
-    cw_enter_phase(b->search, CW_PHASE_SAMPLING);
-    if (b->map->model)
-        CW_TRY(cw_model_learn(b->map->model, samples->states.at, samples->is_free.at, samples->count));
-    return cw_connect_nodes(b, first, b->strategy->edges);
+    cw_enter_phase(builder->search, CW_PHASE_SAMPLING);
+    if (builder->map->model)
+        CW_TRY(cw_model_learn(builder->map->model, samples->states.at, samples->is_free.at, samples->count));
+    return cw_connect_nodes(builder, first, builder->strategy->edges);
 }
 
-/* A query's rounds are short, so that it stops soon after it could. */
-cw_status cw_grow_roadmap(cw_builder *b, int most_nodes) {
-    const int nodes = b->graph->nodes.count;
-    const int wanted = SMALLEST_ROUND + nodes / (b->start >= 0 || b->map->model ? 8 : 2);
-    const int most = b->start < 0 ? LARGEST_ROUND : QUERY_BATCH;
-    const int count = wanted < most ? wanted : most;
-    CW_TRY(cw_next_iterations(b->search, count));
-    cw_enter_phase(b->search, CW_PHASE_SAMPLING);
-    CW_TRY(b->strategy->sample(b, count));
-    return cw_add_samples(b, most_nodes);
+cw_status cw_grow_roadmap(cw_builder *builder, int max_nodes) {
+    const int nodes = builder->graph->nodes.count;
+    const bool is_short = cw_is_query(builder) || builder->map->model != NULL;
+    const int wanted = SMALLEST_ROUND + nodes / (is_short ? SHORT_ROUND_DIVISOR : LONG_ROUND_DIVISOR);
+    const int limit = cw_is_query(builder) ? QUERY_BATCH : LARGEST_ROUND;
+    const int count = wanted < limit ? wanted : limit;
+    CW_TRY(cw_next_iterations(builder->search, count));
+    cw_enter_phase(builder->search, CW_PHASE_SAMPLING);
+    CW_TRY(builder->strategy->sample(builder, count));
+    return cw_add_samples(builder, max_nodes);
 }

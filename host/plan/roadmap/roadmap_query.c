@@ -1,248 +1,280 @@
-/* Answering a query from a roadmap (Burns and Brock, Figure 3), which grows until it can. */
+/* Answers a query from a roadmap, as in Lazy PRM and in Figure 3 of Burns and Brock (2004): find a shortest path,
+ * check its edges, repair the roadmap where one is blocked, and search again. The roadmap grows whenever no path is
+ * left. */
 #include <limits.h>
 
 #include "plan/roadmap/roadmap.h"
 #include "validity/validity.h"
 
-/* The search prefers a checked edge to an unchecked one of half the length. It is greedy, as the simplifier follows. */
-#define DOUBT 2.0
-#define GREED 2.0
+/* An unchecked edge costs this many times its length. A higher factor saves edge checks and gives longer paths. */
+#define UNCHECKED_COST_FACTOR 2.0
 
-enum { FRONTIER_DRAWS = 8, NODES_BEFORE_EXPANSION = 256, LARGEST_EXPANSION = 256 };
-enum { REPAIR_SAMPLES = 4, REPAIRS_A_ROUND = 8, SURPRISE_SAMPLES = 8, SURPRISES_A_SEARCH = 8 };
+/* Weighted A* is faster, and its longer paths matter little because they are simplified afterwards. */
+#define HEURISTIC_WEIGHT 2.0
 
-static int component_size(const cw_builder *b, int node) {
-    return b->graph->nodes.at[cw_component(b->graph, node)].size;
+/* Samples around a blocked edge, and repairs between two rounds of growth. More mend a nearly free path sooner, but
+ * waste more where there is no passage. */
+enum { REPAIR_SAMPLES = 4 };
+enum { REPAIRS_PER_ROUND = 8 };
+
+/* Repair samples start from this part of the edge, away from its nodes, and move by up to this fraction of its
+ * length. */
+#define REPAIR_FROM 0.2
+#define REPAIR_TO 0.8
+#define REPAIR_REACH 0.25
+
+/* A pocket is the component of the start or the goal, if it has less than 1 / POCKET_DIVISOR of the nodes. In a
+ * smaller roadmap than this, a small component means nothing yet. */
+enum { NODES_BEFORE_EXPANSION = 256 };
+enum { POCKET_DIVISOR = 8 };
+
+/* An expansion takes options.expansion steps for every EXPANSION_DIVISOR nodes, up to a limit. More steps leave a
+ * pocket sooner, at the cost of uniform samples. */
+enum { EXPANSION_DIVISOR = 8 };
+enum { LARGEST_EXPANSION = 256 };
+
+/* An expansion step covers this fraction of the distance to a random state. Short steps are free more often, and
+ * long ones gain more. */
+#define MIN_EXPANSION_STEP 0.05
+#define MAX_EXPANSION_STEP 0.4
+
+/* More draws favour the pocket's boundary more strongly, and cost more distance computations. */
+enum { FRONTIER_DRAWS = 8 };
+
+/* The nearest-neighbour index rounds to floats, so an equal state is looked for within this distance. */
+#define SAME_STATE_RADIUS 1e-3
+
+static int component_size(const cw_builder *builder, int node) {
+    return builder->graph->nodes.at[cw_component(builder->graph, node)].size;
 }
 
-/* In a changed scene the node itself may be blocked, which spares a search for each of its other edges. */
-static void block_if_covered(cw_builder *b, int node) {
-    if (node >= b->old_nodes || cw_state_free(&b->search->checker, cw_node_state(b->graph, node)))
+/* After the scene has changed, an old node may itself be in collision. Blocking all its edges at once saves a graph
+ * search for each. */
+static void block_edges_if_in_collision(cw_builder *builder, int node) {
+    if (node >= builder->old_nodes || cw_state_free(&builder->search->checker, cw_node_state(builder->graph, node)))
         return;
-    CW_EACH_EDGE(e, b->graph, node)
-        cw_mark_edge(b->graph, e, CW_EDGE_BLOCKED);
+    CW_EACH_EDGE(e, builder->graph, node)
+        cw_mark_edge(builder->graph, e, CW_EDGE_BLOCKED);
 }
 
-static bool is_verified(const cw_builder *b, int edge) {
-    return b->graph->edges.at[edge].status == CW_EDGE_FREE && b->graph->edges.at[edge].checked_in == b->graph->call;
+static bool is_verified(const cw_builder *builder, int edge) {
+    return builder->graph->edges.at[edge].status == CW_EDGE_FREE &&
+           builder->graph->edges.at[edge].checked_in == builder->graph->call;
 }
 
-/* The likeliest to fail goes first, so that little is spent on a way that fails: by the model, or else by length. */
-static cw_status queue_edges(cw_builder *b, const cw_ints *path_nodes) {
-    cw_roadmap *map = b->map;
+/* Queues the path's unverified edges, the likeliest to be blocked first, so that a bad path costs few checks.
+ * Without a model to predict that, the longest goes first. */
+static cw_status queue_edges(cw_builder *builder, const cw_ints *path_nodes) {
+    cw_roadmap *map = builder->map;
     map->queue.count = 0;
     for (int i = 1; i < path_nodes->count; i++) {
-        const int index = cw_find_edge(b->graph, path_nodes->at[i - 1], path_nodes->at[i]);
-        if (is_verified(b, index))
+        const int index = cw_find_edge(builder->graph, path_nodes->at[i - 1], path_nodes->at[i]);
+        if (is_verified(builder, index))
             continue;
-        const double *from = cw_node_state(b->graph, path_nodes->at[i - 1]);
-        const double *to = cw_node_state(b->graph, path_nodes->at[i]);
-        const bool is_predicted = b->strategy->edges == CW_PREDICT_EDGES;
+        const double *from = cw_node_state(builder->graph, path_nodes->at[i - 1]);
+        const double *to = cw_node_state(builder->graph, path_nodes->at[i]);
+        const bool is_predicted = builder->strategy->edges == CW_PREDICT_EDGES;
         CW_TRY(cw_heap_push(&map->arena, &map->queue,
                             is_predicted ? cw_model_predict_edge(map->model, from, to).value
-                                         : -b->graph->edges.at[index].length,
+                                         : -builder->graph->edges.at[index].length,
                             index));
     }
     return CW_OK;
 }
 
-/* One state often refutes an unchecked edge, and tells the model where it was wrong. */
-static cw_status probe_edge(cw_builder *b, int edge, bool *may_be_free) {
-    cw_batch *probe = &b->map->samples;
+/* Checks only the midpoint. That often shows an edge to be blocked, and it tells the model where it was wrong. */
+static cw_status check_midpoint(cw_builder *builder, int edge, bool *may_be_free) {
+    cw_batch *probe = &builder->map->samples;
     double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
-    cw_edge_ends(b->graph, edge, from, to);
-    CW_TRY(cw_resize_batch(b, probe, 1));
-    cw_interpolate(b->space, from, to, 0.5, probe->states.at);
-    cw_check_batch(b, probe);
+    cw_edge_ends(builder->graph, edge, from, to);
+    CW_TRY(cw_resize_batch(builder, probe, 1));
+    cw_interpolate(builder->space, from, to, 0.5, probe->states.at);
+    cw_check_batch(builder, probe);
     *may_be_free = probe->is_free.at[0];
-    return b->map->model && !*may_be_free ? cw_model_learn(b->map->model, probe->states.at, may_be_free, 1) : CW_OK;
+    return builder->map->model && !*may_be_free ? cw_model_learn(builder->map->model, probe->states.at, may_be_free, 1)
+                                                : CW_OK;
 }
 
-/* Checks each edge of the way that this call has not: no file and no prediction is taken on trust. Sets *failed to one
- * that is blocked, or to -1. */
-static cw_status verify_way(cw_builder *b, const cw_ints *path_nodes, int *failed) {
-    CW_TRY(queue_edges(b, path_nodes));
-    for (*failed = -1; b->map->queue.count > 0 && *failed < 0;) {
-        const int edge = cw_heap_pop(&b->map->queue);
+/* Checks each edge of the path that this call has not checked yet, because neither a stored roadmap nor a prediction
+ * is trusted. Sets *failed to a blocked edge, or to -1 if all are free. */
+static cw_status verify_path(cw_builder *builder, const cw_ints *path_nodes, int *failed) {
+    CW_TRY(queue_edges(builder, path_nodes));
+    *failed = -1;
+    while (builder->map->queue.count > 0 && *failed < 0) {
+        const int edge = cw_heap_pop(&builder->map->queue);
         double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
         bool is_free = true;
-        if (b->graph->edges.at[edge].status == CW_EDGE_UNCHECKED)
-            CW_TRY(probe_edge(b, edge, &is_free));
-        cw_edge_ends(b->graph, edge, from, to);
-        is_free = is_free && cw_edge_free(&b->search->checker, from, to);
-        cw_mark_edge(b->graph, edge, is_free ? CW_EDGE_FREE : CW_EDGE_BLOCKED);
+        if (builder->graph->edges.at[edge].status == CW_EDGE_UNCHECKED)
+            CW_TRY(check_midpoint(builder, edge, &is_free));
+        cw_edge_ends(builder->graph, edge, from, to);
+        is_free = is_free && cw_edge_free(&builder->search->checker, from, to);
+        cw_mark_edge(builder->graph, edge, is_free ? CW_EDGE_FREE : CW_EDGE_BLOCKED);
         if (!is_free)
             *failed = edge;
     }
     return CW_OK;
 }
 
-/* Samples along a failed edge and about it, to find a way round and to show the model its mistake. */
-static cw_status repair(cw_builder *b, int edge) {
+/* Samples around a blocked edge, to find a detour and to correct the model. */
+static cw_status repair(cw_builder *builder, int edge) {
     double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
-    cw_edge_ends(b->graph, edge, from, to);
-    CW_TRY(cw_resize_batch(b, &b->map->samples, REPAIR_SAMPLES));
+    cw_edge_ends(builder->graph, edge, from, to);
+    CW_TRY(cw_resize_batch(builder, &builder->map->samples, REPAIR_SAMPLES));
     for (int i = 0; i < REPAIR_SAMPLES; i++) {
-        double *q = cw_batch_state(b, &b->map->samples, i);
-        cw_interpolate(b->space, from, to, cw_random_between(&b->search->random, 0.2, 0.8), q);
-        cw_sample_near(b->space, &b->search->random, 0.25 * b->graph->edges.at[edge].length * (i + 1) / REPAIR_SAMPLES,
+        double *q = cw_batch_state(builder, &builder->map->samples, i);
+        cw_interpolate(builder->space, from, to, cw_random_between(&builder->search->random, REPAIR_FROM, REPAIR_TO),
                        q);
+        cw_sample_near(builder->space, &builder->search->random,
+                       REPAIR_REACH * builder->graph->edges.at[edge].length * (i + 1) / REPAIR_SAMPLES, q);
     }
-    return cw_add_samples(b, INT_MAX);
+    return cw_add_samples(builder, INT_MAX);
 }
 
-/* Samples about each node that the model had not expected to be free, which follows a passage to its mouths. */
-static cw_status follow_surprises(cw_builder *b) {
-    cw_ints *surprises = &b->map->surprises;
-    for (int s = 0; s < surprises->count && s < SURPRISES_A_SEARCH; s++) {
-        const double *q = cw_node_state(b->graph, surprises->at[s]);
-        cw_neighbour near[12];
-        const int count = cw_nearest_find(&b->graph->index, q, CW_COUNT(near), INFINITY, near);
-        const double room = count > 0 ? sqrt((double)near[count - 1].distance2) : 0;
-        CW_TRY(cw_resize_batch(b, &b->map->samples, SURPRISE_SAMPLES));
-        for (int i = 0; i < SURPRISE_SAMPLES; i++) {
-            cw_copy_state(b->space, cw_batch_state(b, &b->map->samples, i), q);
-            cw_sample_near(b->space, &b->search->random, room * cw_random_between(&b->search->random, 0.3, 1),
-                           cw_batch_state(b, &b->map->samples, i));
-        }
-        CW_TRY(cw_add_samples(b, INT_MAX));
-    }
-    surprises->count = 0;
-    return CW_OK;
-}
-
-/* Searches and verifies until a way holds, or none is left. Only the first few failures are repaired, so that growth
- * is resumed when repair does not help. */
-static cw_status extract_path(cw_builder *b, cw_path *path) {
-    cw_path_finder *finder = &b->map->finder;
-    for (int failures = 0; b->has_unchecked || cw_is_solved(b); failures++) {
-        CW_TRY(follow_surprises(b));
-        const int from = b->smaller_end;
-        const int to = b->start + b->goal - from;
-        CW_TRY(cw_find_shortest_path(finder, &b->map->arena, b->graph, from, to, DOUBT, b->has_unchecked ? GREED : 1));
+/* Searches and verifies until a path is free or none is left. Only the first few blocked edges are repaired, so that
+ * the roadmap goes back to growing when repair does not help. */
+static cw_status extract_path(cw_builder *builder, cw_path *path) {
+    cw_path_finder *finder = &builder->map->finder;
+    for (int failures = 0; builder->has_unchecked || cw_is_solved(builder); failures++) {
+        CW_TRY(cw_sample_near_surprises(builder));
+        const int from = builder->smaller_end;
+        const int to = from == builder->goal ? builder->start : builder->goal;
+        CW_TRY(cw_find_shortest_path(finder, &builder->map->arena, builder->graph, from, to, UNCHECKED_COST_FACTOR,
+                                     builder->has_unchecked ? HEURISTIC_WEIGHT : 1));
         if (finder->path_nodes.count == 0)
             return CW_OK;
         int failed;
-        CW_TRY(verify_way(b, &finder->path_nodes, &failed));
+        CW_TRY(verify_path(builder, &finder->path_nodes, &failed));
         if (failed < 0) {
-            if (from == b->goal)
+            if (from == builder->goal)
                 cw_reverse_nodes(&finder->path_nodes);
-            return cw_trace_nodes(b->graph, finder->path_nodes.at, finder->path_nodes.count, path);
+            return cw_trace_nodes(builder->graph, finder->path_nodes.at, finder->path_nodes.count, path);
         }
-        CW_TRY(cw_next_iterations(b->search, 1));
-        const cw_edge edge = b->graph->edges.at[failed];
-        block_if_covered(b, edge.ends[0]);
-        block_if_covered(b, edge.ends[1]);
-        if (failures < REPAIRS_A_ROUND && b->strategy->edges != CW_CHECK_EDGES)
-            CW_TRY(repair(b, failed));
+        CW_TRY(cw_next_iterations(builder->search, 1));
+        const cw_edge edge = builder->graph->edges.at[failed];
+        block_edges_if_in_collision(builder, edge.ends[0]);
+        block_edges_if_in_collision(builder, edge.ends[1]);
+        if (failures < REPAIRS_PER_ROUND && builder->strategy->edges != CW_CHECK_EDGES)
+            CW_TRY(repair(builder, failed));
     }
     return CW_OK;
 }
 
-/* Of a few members, the nearest to q, which favours those on the rim. */
-static int frontier_member(cw_builder *b, const double *q) {
-    const cw_ints *members = &b->map->members;
-    int best = members->at[0];
-    double least = INFINITY;
+/* Returns the nearest to q of a few random nodes of the pocket, which favours nodes on its boundary. */
+static int frontier_node(cw_builder *builder, const double *q) {
+    const cw_ints *pocket = &builder->map->pocket;
+    int best = pocket->at[0];
+    double best_distance = INFINITY;
     for (int draw = 0; draw < FRONTIER_DRAWS; draw++) {
-        const int member = members->at[cw_random_index(&b->search->random, members->count)];
-        const double distance = cw_shortest_length(b->space, q, cw_node_state(b->graph, member));
-        if (distance < least) {
-            least = distance;
-            best = member;
+        const int node = pocket->at[cw_random_index(&builder->search->random, pocket->count)];
+        const double distance = cw_shortest_length(builder->space, q, cw_node_state(builder->graph, node));
+        if (distance < best_distance) {
+            best_distance = distance;
+            best = node;
         }
     }
     return best;
 }
 
-/* Kavraki's expansion step, for an end in a pocket that samples would hardly ever hit: steps out from its component. */
-static cw_status expand(cw_builder *b, int count) {
-    cw_roadmap *map = b->map;
+/* The expansion step of Kavraki et al. It takes short steps out of a pocket that uniform samples would hardly ever
+ * hit. */
+static cw_status expand_pocket(cw_builder *builder, int count) {
+    cw_roadmap *map = builder->map;
     map->pairs.count = 0;
-    CW_TRY(cw_resize_batch(b, &map->others, count));
-    CW_TRY(cw_resize_batch(b, &map->samples, count));
+    CW_TRY(cw_resize_batch(builder, &map->others, count));
+    CW_TRY(cw_resize_batch(builder, &map->samples, count));
     for (int i = 0; i < count; i++) {
-        double *from = cw_batch_state(b, &map->others, i);
-        double *to = cw_batch_state(b, &map->samples, i);
-        cw_sample_uniform(b->space, &b->search->random, to);
-        CW_PUSH(&map->arena, map->pairs, (cw_node_pair){frontier_member(b, to), -1});
-        cw_copy_state(b->space, from, cw_node_state(b->graph, map->pairs.at[i].from));
-        cw_unwrap(b->space, from, to);
-        cw_interpolate(b->space, from, to, cw_random_between(&b->search->random, 0.05, 0.4), to);
+        double *from = cw_batch_state(builder, &map->others, i);
+        double *to = cw_batch_state(builder, &map->samples, i);
+        cw_sample_uniform(builder->space, &builder->search->random, to);
+        CW_PUSH(&map->arena, map->pairs, (cw_node_pair){frontier_node(builder, to), CW_NO_NODE});
+        cw_copy_state(builder->space, from, cw_node_state(builder->graph, map->pairs.at[i].from));
+        cw_unwrap(builder->space, from, to);
+        cw_interpolate(builder->space, from, to,
+                       cw_random_between(&builder->search->random, MIN_EXPANSION_STEP, MAX_EXPANSION_STEP), to);
     }
-    cw_enter_phase(b->search, CW_PHASE_EDGES);
-    cw_edges_free(&b->search->checker, map->others.states.at, map->samples.states.at, count, map->samples.is_free.at);
-    const int first = b->graph->nodes.count;
+    cw_enter_phase(builder->search, CW_PHASE_EDGES);
+    cw_edges_free(&builder->search->checker, map->others.states.at, map->samples.states.at, count,
+                  map->samples.is_free.at);
+    const int first = builder->graph->nodes.count;
     for (int i = 0; i < count; i++) {
         if (!map->samples.is_free.at[i])
             continue;
-        CW_TRY(cw_add_node(b->graph, cw_batch_state(b, &map->samples, i)));
-        CW_TRY(cw_add_edge(b->graph, map->pairs.at[i].from, b->graph->nodes.count - 1, CW_EDGE_FREE));
+        CW_TRY(cw_add_node(builder->graph, cw_batch_state(builder, &map->samples, i)));
+        CW_TRY(cw_add_edge(builder->graph, map->pairs.at[i].from, builder->graph->nodes.count - 1, CW_EDGE_FREE));
     }
-    return cw_connect_nodes(b, first, b->strategy->edges == CW_CHECK_EDGES ? CW_CHECK_EDGES : CW_DEFER_EDGES);
+    return cw_connect_nodes(builder, first,
+                            builder->strategy->edges == CW_CHECK_EDGES ? CW_CHECK_EDGES : CW_DEFER_EDGES);
 }
 
-/* An end that a query has brought before is used again, so that a kept roadmap does not swell with repeats. */
-static cw_status add_end(cw_builder *b, const double *q, int *node) {
+/* Adds the start or the goal. One that an earlier query added is used again, so that repeated queries do not enlarge
+ * a stored roadmap. */
+static cw_status add_end(cw_builder *builder, const double *q, int *node) {
     cw_neighbour nearest;
-    const bool is_known = cw_nearest_find(&b->graph->index, q, 1, 1e-3, &nearest) &&
-                          cw_segment_length(b->space, q, cw_node_state(b->graph, nearest.id)) == 0;
-    *node = is_known ? nearest.id : b->graph->nodes.count;
+    const bool is_known = cw_nearest_find(&builder->graph->index, q, 1, SAME_STATE_RADIUS, &nearest) &&
+                          cw_segment_length(builder->space, q, cw_node_state(builder->graph, nearest.id)) == 0;
+    *node = is_known ? nearest.id : builder->graph->nodes.count;
     if (!is_known)
-        CW_TRY(cw_add_node(b->graph, q));
-    b->graph->nodes.at[*node].is_guard = true;
+        CW_TRY(cw_add_node(builder->graph, q));
+    builder->graph->nodes.at[*node].is_guard = true;
     return CW_OK;
 }
 
-cw_status cw_open_query(cw_search *search, const double *start, const double *goal, cw_builder *b) {
+cw_status cw_open_query(cw_search *search, const double *start, const double *goal, cw_builder *builder) {
     if (!search->options.roadmap)
         CW_TRY(cw_reset_roadmap(search->checker.scene, search->planner, &search->memory->roadmap));
-    CW_TRY(cw_open_builder(search, search->options.roadmap ? search->options.roadmap : search->memory->roadmap, b));
-    CW_TRY(add_end(b, start, &b->start));
-    CW_TRY(add_end(b, goal, &b->goal));
-    b->smaller_end = b->goal;
-    cw_allow_more_work(b);
-    return b->strategy->edges == CW_IMPLY_EDGES ? CW_OK : cw_connect_nodes(b, b->old_nodes, CW_CHECK_EDGES);
+    CW_TRY(
+        cw_open_builder(search, search->options.roadmap ? search->options.roadmap : search->memory->roadmap, builder));
+    CW_TRY(add_end(builder, start, &builder->start));
+    CW_TRY(add_end(builder, goal, &builder->goal));
+    builder->smaller_end = builder->goal;
+    cw_allow_more_work(builder);
+    return builder->strategy->edges == CW_IMPLY_EDGES ? CW_OK
+                                                      : cw_connect_nodes(builder, builder->old_nodes, CW_CHECK_EDGES);
 }
 
-/* Lists the nodes that the poorer end may reach, if those are so few that it seems cut off; else none. */
-static cw_status find_pocket(cw_builder *b) {
-    cw_ints *members = &b->map->members;
-    members->count = 0;
-    if (b->graph->nodes.count < NODES_BEFORE_EXPANSION)
+/* Fills map->pocket with the component of the start or the goal, whichever is smaller, if it is so small that it
+ * seems cut off. Otherwise the list is left empty. Unchecked edges count as connections here. */
+static cw_status find_pocket(cw_builder *builder) {
+    cw_ints *pocket = &builder->map->pocket;
+    pocket->count = 0;
+    if (builder->graph->nodes.count < NODES_BEFORE_EXPANSION)
         return CW_OK;
-    CW_RESERVE(&b->map->arena, *members, b->graph->nodes.count);
-    if (b->has_unchecked)
-        cw_rebuild_components(b->graph, true);
-    const int end = b->smaller_end = component_size(b, b->goal) <= component_size(b, b->start) ? b->goal : b->start;
-    const int size = component_size(b, end);
-    for (int node = end; members->count < size && 8 * size < b->graph->nodes.count;
-         node = b->graph->nodes.at[node].next_member)
-        members->at[members->count++] = node;
-    if (b->has_unchecked)
-        cw_rebuild_components(b->graph, false);
+    CW_RESERVE(&builder->map->arena, *pocket, builder->graph->nodes.count);
+    if (builder->has_unchecked)
+        cw_rebuild_components(builder->graph, true);
+    builder->smaller_end = component_size(builder, builder->goal) <= component_size(builder, builder->start)
+                               ? builder->goal
+                               : builder->start;
+    const int size = component_size(builder, builder->smaller_end);
+    if (POCKET_DIVISOR * size < builder->graph->nodes.count)
+        for (int node = builder->smaller_end; pocket->count < size; node = builder->graph->nodes.at[node].next_member)
+            pocket->at[pocket->count++] = node;
+    if (builder->has_unchecked)
+        cw_rebuild_components(builder->graph, false);
     return CW_OK;
 }
 
-static cw_status grow_for_query(cw_builder *b) {
-    CW_TRY(find_pocket(b));
-    if (b->map->members.count > 0)
-        CW_TRY(expand(b, (int)cw_min(b->search->options.expansion * b->graph->nodes.count / 8, LARGEST_EXPANSION)));
-    return cw_is_solved(b) ? CW_OK : cw_grow_roadmap(b, INT_MAX);
+static cw_status grow_for_query(cw_builder *builder) {
+    CW_TRY(find_pocket(builder));
+    if (builder->map->pocket.count > 0)
+        CW_TRY(expand_pocket(
+            builder, (int)cw_min(builder->search->options.expansion * builder->graph->nodes.count / EXPANSION_DIVISOR,
+                                 LARGEST_EXPANSION)));
+    return cw_is_solved(builder) ? CW_OK : cw_grow_roadmap(builder, INT_MAX);
 }
 
 cw_status cw_plan_on_roadmap(cw_search *search, const double *start, const double *goal, cw_path *path) {
-    cw_builder b;
-    CW_TRY(cw_open_query(search, start, goal, &b));
-    if (b.strategy->build && b.old_nodes == 0 && !cw_is_solved(&b))
-        CW_TRY(b.strategy->build(&b));
+    cw_builder builder;
+    CW_TRY(cw_open_query(search, start, goal, &builder));
+    if (cw_has_own_construction(builder.strategy) && builder.old_nodes == 0 && !cw_is_solved(&builder))
+        CW_TRY(builder.strategy->build(&builder));
     for (;;) {
         cw_hold_phase(search, CW_PHASE_EXTRACTION);
-        const cw_status status = extract_path(&b, path);
+        const cw_status status = extract_path(&builder, path);
         cw_release_phase(search);
         CW_TRY(status);
         if (path->count > 0)
             return path->count > 1 ? CW_OK : cw_path_extend(path, goal);
-        CW_TRY(grow_for_query(&b));
+        CW_TRY(grow_for_query(&builder));
     }
 }
