@@ -1,15 +1,19 @@
-/* Burns and Brock's Figures 4 to 7: how well and how fast an actively trained model predicts, as its data grows. */
+/* Repeats Figures 4 to 7 of Burns and Brock (2004): how well and how fast an actively trained model predicts, as its
+ * data grows. */
 #include "bench.h"
 #include "collide/scene.h"
 
-enum { SEEDS = 20, TESTS = 200, CANDIDATES = 16, ROUND = 10, MOST = 6 };
+enum { SEEDS = 20, TESTS = 200, CANDIDATES = 16, SAMPLES_PER_ROUND = 10, MAX_JOINTS = 6 };
+
+/* As a fraction of the space's diagonal. It is about the distance between a roadmap's neighbours. */
+#define MAX_EDGE_LENGTH 0.2
 
 typedef struct test {
     cw_workspace *workspace;
     const cw_scene *scene;
     cw_random random;
-    cw_model *models[2]; /* With one variance, and with one for each axis. They get the same data. */
-    double states[TESTS * MOST], from[TESTS * MOST], to[TESTS * MOST];
+    cw_model *models[2]; /* One has a single variance and one a variance per axis. */
+    double states[TESTS * MAX_JOINTS], from[TESTS * MAX_JOINTS], to[TESTS * MAX_JOINTS];
     bool state_is_free[TESTS], edge_is_free[TESTS];
     double state_check_s, edge_check_s;
 } test;
@@ -20,7 +24,7 @@ static bool is_free(test *t, const double *q) {
     return answer;
 }
 
-/* Edges join free states that are no farther apart than a roadmap's neighbours: a fifth of the extent. */
+/* Draws the test states and edges, and checks them. An edge joins two free states. */
 static void draw_tests(test *t) {
     const cw_space *space = &t->scene->space;
     for (size_t i = 0; i < TESTS; i++) {
@@ -32,7 +36,7 @@ static void draw_tests(test *t) {
             cw_sample_uniform(space, &t->random, to);
 
             cw_unwrap(space, from, to);
-        } while (cw_segment_length(space, from, to) > 0.2 * cw_space_extent(space) || !is_free(t, from) ||
+        } while (cw_segment_length(space, from, to) > MAX_EDGE_LENGTH * cw_space_extent(space) || !is_free(t, from) ||
                  !is_free(t, to));
     }
     const double began_s = cw_now_s();
@@ -44,11 +48,12 @@ static void draw_tests(test *t) {
 
 static void train_round(test *t) {
     const size_t dimension = (size_t)t->scene->space.dimension;
-    double candidates[ROUND * CANDIDATES * MOST], scores[ROUND * CANDIDATES];
-    for (int c = 0; c < ROUND * CANDIDATES; c++)
+    double candidates[SAMPLES_PER_ROUND * CANDIDATES * MAX_JOINTS], scores[SAMPLES_PER_ROUND * CANDIDATES];
+    for (int c = 0; c < SAMPLES_PER_ROUND * CANDIDATES; c++)
         cw_sample_uniform(&t->scene->space, &t->random, candidates + c * dimension);
-    must(cw_model_score(t->workspace, t->models[0], candidates, NULL, ROUND * CANDIDATES, scores, &bench_error));
-    for (int first = 0; first < ROUND * CANDIDATES; first += CANDIDATES) {
+    must(cw_model_score(t->workspace, t->models[0], candidates, NULL, SAMPLES_PER_ROUND * CANDIDATES, scores,
+                        &bench_error));
+    for (int first = 0; first < SAMPLES_PER_ROUND * CANDIDATES; first += CANDIDATES) {
         int best = first;
         for (int c = first; c < first + CANDIDATES; c++)
             best = scores[c] < scores[best] ? c : best;
@@ -115,7 +120,9 @@ int main(int argc, char **argv) {
     const bench_problem problem = load_problem(argv + 1);
     static test t;
     t.workspace = open_variant(NULL, 1);
-    for (int joints = 3; joints <= MOST; joints += joints - 2) {
+    static const int joint_counts[] = {3, 4, MAX_JOINTS};
+    for (int i = 0; i < CW_COUNT(joint_counts); i++) {
+        const int joints = joint_counts[i];
         cw_arm *arm;
         cw_scene *scene;
         must(cw_arm_create(problem.robot, &(cw_arm_options){.joint_names = names, .joint_count = joints}, &arm,

@@ -1,4 +1,4 @@
-"""Batches: threads, memory, ways of splitting the work, and a device beside the CPU. --device measures your own GPU."""
+"""Measures batches by threads, memory, division of the work and device. --device measures your own GPU."""
 
 import argparse
 import re
@@ -26,7 +26,7 @@ ROUNDS = 3
 
 
 def batch(robot: Robot, seeds: int, *more: object, program: tuple[object, ...] = (CLEARWAY, "batch")) -> Line:
-    """Its summary, with the whole process's time and memory."""
+    """Runs a batch, and returns its summary with the whole process's time and memory."""
     began = time.perf_counter()
     text, peak_mb = run_measured(
         *program, robot.problems, *robot.flags(), "--seeds", seeds, "--out", OUT, "--force", "--json", *more
@@ -39,14 +39,14 @@ def answers() -> list[tuple[object, ...]]:
 
 
 def splits(robot: Robot, device: list[object]) -> None:
-    ways: dict[str, list[list[object]]] = {
+    divisions: dict[str, list[list[object]]] = {
         "one thread": [["--threads", 1]],
         "two threads": [["--threads", 2]],
         "three shards": [["--shard", f"{i}/3"] for i in range(3)],
         "OpenCL, in company": [["--backend", "opencl", *device]],
     }
-    found: dict[str, list[tuple[object, ...]]] = {name: [] for name in ways}
-    for name, parts in ways.items():
+    found: dict[str, list[tuple[object, ...]]] = {name: [] for name in divisions}
+    for name, parts in divisions.items():
         for flags in parts:
             batch(robot, 5, *flags)
             found[name] = sorted(found[name] + answers())
@@ -113,7 +113,7 @@ def beside_the_cpu(robot: Robot, device: list[object]) -> None:
 
 
 def registers() -> None:
-    """For an arm of up to 11 joints, as a GPU gets it."""
+    """Reports the registers that the kernels need on a GPU, for an arm of up to 11 joints."""
     library = next(Path("/usr/lib").glob("**/clc/amdgcn--amdhsa.bc"))
     flags = [
         "-target",

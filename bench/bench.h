@@ -1,4 +1,4 @@
-/* What the C benchmarks share. */
+/* Helpers that the C benchmarks share: loading a problem, opening a workspace, and stopping at an error. */
 #ifndef CW_BENCH_H
 #define CW_BENCH_H
 
@@ -6,8 +6,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+enum { MAX_VARIANTS = 16 }; /* More kernel variants than any build has. */
+
 static cw_error bench_error;
 
+/* Ends the program with the message in bench_error, unless the status is CW_OK. */
 static inline void must(cw_status status) {
     if (status == CW_OK)
         return;
@@ -23,7 +26,7 @@ typedef struct bench_problem {
     cw_scene *scene;
 } bench_problem;
 
-/* files: the URDF, SRDF, scene and request. It lasts until the program ends. */
+/* files: the URDF, SRDF, scene and request. The problem is never freed. */
 static inline bench_problem load_problem(char *const *files) {
     bench_problem p;
     must(cw_robot_load(files[0], &(cw_robot_options){.srdf_file = files[1]}, &p.robot, &bench_error));
@@ -34,7 +37,7 @@ static inline bench_problem load_problem(char *const *files) {
     return p;
 }
 
-/* NULL if this machine cannot run the variant. */
+/* Returns a workspace for that kernel variant, or NULL if this machine cannot run it. */
 static inline cw_workspace *open_variant(const char *variant, int threads) {
     cw_workspace_options options = cw_default_workspace_options();
     options.variant = variant;

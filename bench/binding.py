@@ -1,4 +1,4 @@
-"""What the Python package adds to a plan, and what two Python threads gain."""
+"""Measures the time that the Python package adds to a plan, and what two Python threads gain."""
 
 import argparse
 import time

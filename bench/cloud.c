@@ -1,9 +1,16 @@
-/* From raw points in memory to a proved path. The points lie on the obstacles of each problem, as a perfect sensor
- * would give them from all sides, in no order. */
+/* Measures the time from a raw point cloud in memory to a proved path. The points lie on each problem's obstacles in
+ * random order, as a perfect sensor would see them from all sides. */
 #include "base/random.h"
 #include "bench.h"
 #include "collide/scene.h"
 
+/* Each point is inflated by this, to close the gaps between points. */
+#define POINT_RADIUS_M 0.0025
+
+/* When the sensor also sees the robot, one point in this many lies on it. */
+enum { POINTS_PER_ROBOT_POINT = 10 };
+
+/* Returns a random point on the shape's surface, in the shape's frame. */
 static cw_vec3 point_on(const cw_shape *shape, cw_random *random) {
     const cw_vec3 h = shape->half_m;
     cw_vec3 p =
@@ -22,12 +29,16 @@ static cw_vec3 point_on(const cw_shape *shape, cw_random *random) {
         return cw_vec(radius * cos(CW_PI * p.x), radius * sin(CW_PI * p.x), h.z * (is_end ? copysign(1, p.z) : p.z));
     }
     const double pick = cw_random_between(random, 0, h.y * h.z + h.x * h.z + h.x * h.y);
-    const int face = pick < h.y * h.z ? 0 : pick < h.y * h.z + h.x * h.z ? 1 : 2;
+    int face = 2;
+    if (pick < h.y * h.z)
+        face = 0;
+    else if (pick < h.y * h.z + h.x * h.z)
+        face = 1;
     p.at[face] = copysign(1, p.at[face]);
     return cw_vec(p.x * h.x, p.y * h.y, p.z * h.z);
 }
 
-/* With the robot, one point in ten lies on it at the start. */
+/* Fills xyz, [count][3]. Larger obstacles get more points. with_robot adds points on the robot in its start state. */
 static void sense(const bench_problem *p, bool with_robot, float *xyz, int count) {
     cw_random random = {1};
     cw_pose bodies[CW_MAX_BODIES];
@@ -36,20 +47,21 @@ static void sense(const bench_problem *p, bool with_robot, float *xyz, int count
     for (int s = 0; s < p->world->shapes.count; s++)
         largest = cw_max(largest, cw_norm(p->world->shapes.at[s].half_m));
     for (size_t i = 0; i < (size_t)count;) {
-        const bool is_own = with_robot && i % 10 == 0;
-        const int index = cw_random_index(&random, is_own ? p->robot->shapes.count : p->world->shapes.count);
-        const cw_shape *shape = is_own ? &p->robot->shapes.at[index] : &p->world->shapes.at[index];
+        const bool is_on_robot = with_robot && i % POINTS_PER_ROBOT_POINT == 0;
+        const int index = cw_random_index(&random, is_on_robot ? p->robot->shapes.count : p->world->shapes.count);
+        const cw_shape *shape = is_on_robot ? &p->robot->shapes.at[index] : &p->world->shapes.at[index];
         const cw_vec3 h = shape->half_m;
-        if (!is_own && cw_random_between(&random, 0, largest * largest) > h.x * h.y + h.y * h.z + h.z * h.x)
+        if (!is_on_robot && cw_random_between(&random, 0, largest * largest) > h.x * h.y + h.y * h.z + h.z * h.x)
             continue;
-        const cw_pose pose = is_own ? cw_shape_pose(p->arm, bodies, index) : shape->pose;
-        cw_store(xyz + 3 * i++, cw_apply(&pose, point_on(shape, &random)));
+        const cw_pose pose = is_on_robot ? cw_shape_pose(p->arm, bodies, index) : shape->pose;
+        cw_store(xyz + 3 * i, cw_apply(&pose, point_on(shape, &random)));
+        i++;
     }
 }
 
 static void run(const bench_problem *p, cw_workspace *workspace, const float *xyz, int count, bool with_robot) {
     cw_sensed_options options = cw_default_sensed_options();
-    options.point_radius_m = 0.0025;
+    options.point_radius_m = POINT_RADIUS_M;
     if (with_robot) {
         options.arm = p->arm;
         options.state = cw_request_start(p->request);

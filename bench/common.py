@@ -1,4 +1,4 @@
-"""What the benchmarks share: the robots and their problems, running programs, and printing tables."""
+"""Helpers that the benchmarks share, to find robots and their problems, run programs and print tables."""
 
 import argparse
 import csv
@@ -88,7 +88,7 @@ def run(*words: object) -> list[Line]:
 
 
 def run_batch(name: str, *words: object) -> list[Line]:
-    """Leaves the lines in the results folder too, for an outside check."""
+    """Runs a batch. Its result lines also stay in the results folder, for an independent check."""
     out = RESULTS / f"{name}.jsonl"
     run(CLEARWAY, "batch", *words, "--out", out, "--force", "--json")
     return parse_lines(out.read_text())
@@ -99,7 +99,7 @@ def seconds(line: Line) -> float:
 
 
 def first_problems(robot: Robot, count: int) -> Path:
-    """A folder of links to the first few problems of each scenario."""
+    """Returns a folder of links to the first few problems of each scenario."""
     folder = RESULTS / f"{robot.name}-first-{count}"
     for request in robot.requests():
         for file in (request, scene_of(request)) if int(request.stem[-4:]) <= count else ():

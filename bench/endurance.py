@@ -1,4 +1,4 @@
-"""Reading ten times as much, stopping in time, and memory over a million plans."""
+"""Measures how loading scales with the input, how promptly a plan stops, and memory over a million plans."""
 
 import argparse
 import contextlib
@@ -18,7 +18,7 @@ AFTER_S = (0.013, 0.05, 0.21, 0.7, 3)
 
 
 def robot_words(size: int) -> list[object]:
-    """Twelve links a size, of which six move; each has a mesh of its own."""
+    """Writes a robot with 12 * size links, of which six move, each with its own mesh. Returns the arguments for it."""
     parts = ['<link name="0"/>']
     for i in range(12 * size):
         mesh = f'<mesh filename="{SCENES}/shelf/fork.obj" scale="1 1 {1 + i / 1e4}"/>'
@@ -58,8 +58,8 @@ def measure_reading() -> None:
         ("10,000 results", results_words),
     ):
         both = make(1), make(10)
-        turns = [[*cost(both[0]), *cost(both[1])] for _ in range(5)]
-        s, mb, large_s, large_mb = (median(column) for column in zip(*turns, strict=True))
+        repeats = [[*cost(both[0]), *cost(both[1])] for _ in range(5)]
+        s, mb, large_s, large_mb = (median(column) for column in zip(*repeats, strict=True))
         rows.append([name, f"{1e3 * s:.0f}", f"{mb:.0f}", f"{large_s / s:.1f}", f"{large_mb / mb:.1f}"])
     print_table(["a whole process reads", "ms", "peak MB", "time for ten times as much, of that", "and memory"], rows)
 
@@ -81,7 +81,7 @@ def lateness_ms(
 
 
 def shut_in() -> tuple[cw.Scene, list[float], list[float]]:
-    """The demo's arm, with its elbow on either side of a fence that it cannot pass."""
+    """Returns a query with no solution: the demo arm's elbow must cross a fence that it cannot pass."""
     robot = cw.Robot(SCENES / "shelf/arm.urdf", SCENES / "shelf/arm.srdf")
     world = cw.World(robot, SCENES / "shelf/scene0001.yaml")
     world.add_box("fence", (0.01, 3, 3), (0, 0, 1.95))
@@ -108,7 +108,7 @@ def measure_stopping() -> None:
 
 
 def measure_memory(plans: int) -> None:
-    """Each plan is in a scene of its own, after the world has changed."""
+    """Measures memory over many plans. The world changes before each, so each has a new scene."""
     robot = cw.Robot(SLIT / "robot.urdf")
     arm, world, sizes = cw.Arm(robot), cw.World(robot), []
     lower, upper = cw.Scene(arm).joint_ranges

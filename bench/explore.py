@@ -1,4 +1,4 @@
-"""Morales, Pearce and Amato's Figures 5 to 7, what the metrics cost, and the tree planners on real robots."""
+"""Repeats Figures 5 to 7 of Morales, Pearce and Amato, times their metrics, and runs tree planners on real robots."""
 
 import argparse
 import math
@@ -56,7 +56,7 @@ def crosses(line: Line, node: Line, x: float) -> bool:
 
 
 def covers_at(scene: str, line: Line) -> float:
-    """The count of nodes when one component first spans the first chamber and the last."""
+    """Returns the number of nodes at which one component first spans the first chamber and the last."""
     is_lone = line["planner"] != "rrt-connect"
     for index, node in enumerate(line["nodes"]):
         if node["class"] == "merge" or (is_lone and IN_LAST_CHAMBER[scene](node["q"])):
@@ -153,7 +153,7 @@ def figures(folder: Path) -> None:
 
 
 def count_instructions(planner: str, nodes: int, watched: bool) -> tuple[int, int]:
-    """In cw_explore, and of those in the functions that end an attempt, without what they call."""
+    """Counts the instructions in cw_explore, and those in the hooks for metrics, not counting what the hooks call."""
     out = RESULTS / "callgrind.out"
     files = example_files("walls")
     tool = ["valgrind", "--tool=callgrind", "--toggle-collect=cw_explore", f"--callgrind-out-file={out}"]

@@ -1,4 +1,4 @@
-/* Times each variant on the same random states and edges, and prints a JSON line for each. */
+/* Times each kernel variant on the same random states and edges, and prints a JSON line for each. */
 #include "bench.h"
 #include "collide/scene.h"
 
@@ -7,7 +7,7 @@ enum { COUNT = 16384, REPEATS = 5 };
 static double from[COUNT * CW_MAX_JOINTS], to[COUNT * CW_MAX_JOINTS];
 static bool is_free[COUNT];
 
-/* Free states, each with an edge of length 1 in a random direction. */
+/* Draws free states, each with an edge of length 1 in a random direction. */
 static void draw_edges(const cw_scene *scene) {
     const cw_space *space = &scene->space;
     cw_workspace *workspace = open_variant(NULL, 1);
@@ -25,7 +25,7 @@ static void draw_edges(const cw_scene *scene) {
     cw_workspace_destroy(workspace);
 }
 
-/* The best of several runs, since the first builds the OpenCL program. */
+/* Returns the best time of several runs, because the first also builds the OpenCL program. */
 static double time_ns(cw_workspace *workspace, const cw_scene *scene, bool edges) {
     double best_s = INFINITY;
     for (int repeat = 0; repeat < REPEATS; repeat++) {
@@ -44,8 +44,9 @@ int main(int argc, char **argv) {
     }
     const bench_problem problem = load_problem(argv + 1);
     draw_edges(problem.scene);
-    cw_variant_info variants[16];
-    for (int v = 0, count = cw_list_variants(variants, 16); v < count; v++) {
+    cw_variant_info variants[MAX_VARIANTS];
+    const int count = cw_list_variants(variants, MAX_VARIANTS);
+    for (int v = 0; v < count; v++) {
         cw_workspace *workspace = open_variant(variants[v].name, 1);
         if (!workspace)
             continue;

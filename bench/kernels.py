@@ -1,4 +1,4 @@
-"""Nanoseconds per state and per edge, for each kernel variant, in each robot's first problem."""
+"""Measures nanoseconds per state and per edge, for each kernel variant, in each robot's first problem."""
 
 import argparse
 import re
@@ -18,7 +18,7 @@ from common import (
 
 
 def share_of_peak(robot: Robot) -> str:
-    """Floating-point operations in the kernel, by callgrind's count of each instruction, over what the core can do."""
+    """Returns the kernel's rate of floating-point operations, counted by callgrind, as a share of the core's peak."""
     program, counts = BUILD / "bench/bench_peak", RESULTS / "peak.callgrind"
     words = [program, robot.urdf, robot.srdf, scene_of(robot.requests()[0]), robot.requests()[0]]
     (native,) = run(*words, 50)

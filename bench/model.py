@@ -1,4 +1,4 @@
-"""The model-based planners: the variance kernel, the slit, and Burns and Brock's Figures 4 to 7 and 9."""
+"""Measures the model-based planners and the variance kernel, and repeats Figures 4 to 7 and 9 of Burns and Brock."""
 
 import argparse
 from collections.abc import Iterable
@@ -116,7 +116,7 @@ def planners(out: Path) -> None:
     for column, joints in enumerate((9, 12)):
         all_lines = run(BUILD / "bench/bench_expensive_test", *example_files(f"ball{joints}"))
         for row, checker in enumerate(("100 µs a state", "the proof")):
-            lines = {planner: where(all_lines, dear=1 - row, planner=planner) for planner in table}
+            lines = {planner: where(all_lines, expensive=1 - row, planner=planner) for planner in table}
             prm_s, prm_median_s = mean_of(lines["prm"], "plan_s"), median(line["plan_s"] for line in lines["prm"])
             headings.append(f"{joints} joints, {checker} (prm: {1e3 * prm_s:.1f} ms)")
             for planner, own in lines.items():

@@ -1,4 +1,4 @@
-"""Pose goals, the timing of paths beside toppra, a held rod, and a cup kept upright."""
+"""Measures planning to pose goals, with a held rod and with an upright cup, and compares path timing with toppra."""
 
 import argparse
 import json
@@ -34,7 +34,7 @@ from common import (
 )
 from scipy.interpolate import PPoly  # type: ignore[import-untyped]
 
-HANDS = {"panda": "panda_link8", "ur5": "ee_link", "fetch": "gripper_link", "heron": "hand"}
+END_EFFECTORS = {"panda": "panda_link8", "ur5": "ee_link", "fetch": "gripper_link", "heron": "hand"}
 SHELF = SCENES / "shelf"
 HERON = Robot("heron", SHELF / "arm.urdf", SHELF / "arm.srdf", SHELF)
 HERON_JOINTS = ["turn", "lift", "twist", "bend", "roll", "pitch", "spin"]
@@ -56,19 +56,19 @@ def joint_goal(names: list[str], state: Vector) -> Line:
     return {"joint_constraints": [{"joint_name": n, "position": v} for n, v in zip(names, state, strict=True)]}
 
 
-def pose_goal(link: str, frame: str, place: Vector, turn: Vector) -> Line:
-    """Within 0.1 mm, and 0.001 rad about any axis."""
+def pose_goal(link: str, frame: str, place: Vector, orientation: Vector) -> Line:
+    """Returns goal constraints that hold the link within 0.1 mm of the pose, and 0.001 rad about any axis."""
     common = {"header": {"frame_id": frame}, "link_name": link}
     region = {"primitives": [{"type": "sphere", "dimensions": [1e-4]}], "primitive_poses": [{"position": place}]}
     tolerances = {f"absolute_{axis}_axis_tolerance": 5.7e-4 for axis in "xyz"}
     return {
         "position_constraints": [common | {"constraint_region": region}],
-        "orientation_constraints": [common | tolerances | {"orientation": turn}],
+        "orientation_constraints": [common | tolerances | {"orientation": orientation}],
     }
 
 
 def faults(name: str, robot: Robot, lines: list[Line], scene: Path | None = None) -> object:
-    """The outside check knows joint goals only, so each request's goal becomes its path's end."""
+    """Runs the independent check. It knows only joint goals, so each request's goal is replaced by its path's end."""
     if not REFEREE.exists():
         return "skipped"
     rewritten = []
@@ -90,20 +90,20 @@ def solved(lines: list[Line]) -> list[Line]:
 
 
 def as_poses(robot: Robot) -> tuple[Path, dict[str, tuple[Vector, Vector]]]:
-    folder, chain, wanted = RESULTS / f"{robot.name}-poses", Chain(robot.urdf, HANDS[robot.name]), {}
+    folder, chain, wanted = RESULTS / f"{robot.name}-poses", Chain(robot.urdf, END_EFFECTORS[robot.name]), {}
     for file in robot.requests():
         request, copy = read(file), folder / file.parent.name / file.name
         start = request["start_state"]["joint_state"]
         goal = {c["joint_name"]: c["position"] for c in request["goal_constraints"][0]["joint_constraints"]}
         wanted[str(copy)] = pose = chain.pose(dict(zip(start["name"], start["position"], strict=True)) | goal)
-        write(copy, request | {"goal_constraints": [pose_goal(HANDS[robot.name], chain.root, *pose)]})
+        write(copy, request | {"goal_constraints": [pose_goal(END_EFFECTORS[robot.name], chain.root, *pose)]})
         scene_of(copy).write_text(scene_of(file).read_text())
     return folder, wanted
 
 
 def measure_poses(robot: Robot) -> list[object]:
     folder, wanted = as_poses(robot)
-    chain = Chain(robot.urdf, HANDS[robot.name])
+    chain = Chain(robot.urdf, END_EFFECTORS[robot.name])
     lines = run_batch("poses", folder, *robot.flags(), "--timeout", 1, "--threads", 1)
     good = solved(lines)
     ends = [(wanted[x["request"]], next(chain.poses(x["joint_names"], x["path"][-1:]))) for x in good]
@@ -119,16 +119,22 @@ def measure_poses(robot: Robot) -> list[object]:
 
 
 def legs(line: Line) -> Iterator[Any]:
-    """The curve from each stop to the next, as polynomials in the length along the path."""
+    """Yields the curve from each stop to the next, as polynomials in the length along the path."""
     path, radii = np.array(line["path"]), line["trajectory"]["radii"]
-    ways = [(b - a) / np.linalg.norm(b - a) for a, b in pairwise(path)]
+    directions = [(b - a) / np.linalg.norm(b - a) for a, b in pairwise(path)]
     pieces, lengths = [], [0.0]
-    for i, way in enumerate(ways):
+    for i, direction in enumerate(directions):
         if radii[i] > 0:
-            pieces.append([(way - ways[i - 1]) / (4 * radii[i]), ways[i - 1], path[i] - radii[i] * ways[i - 1]])
+            pieces.append(
+                [
+                    (direction - directions[i - 1]) / (4 * radii[i]),
+                    directions[i - 1],
+                    path[i] - radii[i] * directions[i - 1],
+                ]
+            )
             lengths.append(2 * radii[i])
         if (straight := np.linalg.norm(path[i + 1] - path[i]) - radii[i] - radii[i + 1]) > 1e-9:
-            pieces.append([0 * way, way, path[i] + radii[i] * way])
+            pieces.append([0 * direction, direction, path[i] + radii[i] * direction])
             lengths.append(straight)
         if radii[i + 1] == 0:
             yield PPoly(np.array(pieces).transpose(1, 0, 2), np.cumsum(lengths))
@@ -213,7 +219,7 @@ def heron_request(start: Vector, goal: Line) -> Line:
 
 
 def measure_rod() -> list[object]:
-    """From between two posts of a ring to between two others. For the outside check the rod is a link."""
+    """Moves a held rod from one gap in a ring of posts to another. The independent check treats the rod as a link."""
     posts = [
         thing(f"post{i}", "cylinder", [2.4, 0.004], [0.55 * math.cos(a), 0.55 * math.sin(a), 0])
         for i in range(10)
@@ -242,7 +248,7 @@ def measure_rod() -> list[object]:
 
 
 def measure_cup() -> list[object]:
-    """From one side of the shelf to the other side of the other board."""
+    """Carries an upright cup from one side of the shelf to the opposite side of the other board."""
     draw, hand = random.Random(1), Chain(HERON.urdf, "hand")
     shelf = [x for x in read(SHELF / "scene0001.yaml")["world"]["collision_objects"] if x["id"] not in ("can", "jar")]
     scene = holding(shelf, thing("cup", "box", [0.1, 0.06, 0.06], [0, 0, 0.09], "hand"))
@@ -285,7 +291,11 @@ def measure_cup() -> list[object]:
         1,
     ]
     lines = solved(run_batch("cup", RESULTS / "cup", *HERON.flags(), *words))
-    worst = max(tilt(FORWARD, turn) for x in lines for _, turn in hand.poses(HERON_JOINTS, x["trajectory"]["position"]))
+    worst = max(
+        tilt(FORWARD, orientation)
+        for x in lines
+        for _, orientation in hand.poses(HERON_JOINTS, x["trajectory"]["position"])
+    )
     return [
         "a cup across a shelf",
         len(lines),
@@ -300,7 +310,7 @@ def main() -> None:
     add_robot_flags(parser)
     parser.add_argument("--only", choices=["poses", "timing", "held"])
     arguments = parser.parse_args()
-    robots = [robot for robot in find_robots(arguments) if robot.name in HANDS]
+    robots = [robot for robot in find_robots(arguments) if robot.name in END_EFFECTORS]
     print_machine()
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     if arguments.only in (None, "poses"):

@@ -1,4 +1,4 @@
-"""Path deformation roadmaps: Jaillet and Siméon's Tables 1 to 3 on one core, their pictures, and an arm's routes."""
+"""Repeats Tables 1 to 3 of Jaillet and Siméon on one core, draws the roadmaps, and finds distinct routes for an arm."""
 
 import argparse
 import json
@@ -20,8 +20,8 @@ from common import (
 )
 from windings import ISLANDS, PILLARS, circled, square_classes
 
-# A heading, the scene, how many seeds, and further flags. For the flyer, or among 70,000 triangles the default
-# counts would take minutes a seed.
+# Each case has a heading, a scene, a number of seeds and further flags. The flyer and the interior, with its 70,000
+# triangles, use fewer tries because the defaults would take minutes for each seed.
 CASES: list[tuple[str, str, int, list[object]]] = [
     ("yard, tree", "yard", 10, ["--planner", "visibility-prm"]),
     ("yard, first order", "yard", 10, ["--first-order"]),
@@ -107,7 +107,7 @@ def table_3(squares: list[Line]) -> None:
 
 
 def arm_routes(robot: Robot) -> None:
-    """Ten shelf and cage problems. Each route also goes into a file as a result line, for an outside judge."""
+    """Finds routes in ten shelf and cage problems, and writes each as a result line for an independent check."""
     chosen = [
         request
         for request in robot.requests()

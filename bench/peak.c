@@ -3,12 +3,12 @@
 #include "bench.h"
 #include "validity/collision.h"
 
-enum { PASSES = 4096 };
+enum { AVX2_LANES = 8, PASSES = 4096 };
 
 #ifdef __x86_64__
 #include <immintrin.h>
 
-/* In vector instructions a second. Ten chains hide the latency. */
+/* Returns the core's peak rate in vector instructions per second. Ten independent sums hide the latency. */
 __attribute__((target("avx2,fma"))) static double peak_rate(int rounds) {
     __m256 sums[10];
     __m256 factor = _mm256_set1_ps(0.5F);
@@ -28,7 +28,7 @@ __attribute__((target("avx2,fma"))) static double peak_rate(int rounds) {
 static double peak_rate(int rounds) { return 0 * rounds; }
 #endif
 
-/* Out of line, so that callgrind can count within it. */
+/* This is not inlined, so that callgrind can count within it. */
 __attribute__((noinline)) double run_kernel(const cw_checker *checker, const float *values, int repeats);
 
 double run_kernel(const cw_checker *checker, const float *values, int repeats) {
@@ -36,7 +36,8 @@ double run_kernel(const cw_checker *checker, const float *values, int repeats) {
     const double began_s = cw_now_s();
     for (int i = 0; i < repeats * PASSES; i++)
         checker->workspace->variant.kernels->check_states(
-            tables, &checker->rules, values + (size_t)(i % PASSES) * 8 * tables->count.bodies, 8, &(cw_findings){0});
+            tables, &checker->rules, values + (size_t)(i % PASSES) * AVX2_LANES * tables->count.bodies, AVX2_LANES,
+            &(cw_findings){0});
     return (cw_now_s() - began_s) / repeats;
 }
 
@@ -48,14 +49,14 @@ int main(int argc, char **argv) {
     const bench_problem problem = load_problem(argv + 1);
     const size_t bodies = (size_t)problem.arm->bodies.count;
     const int repeats = (int)strtol(argv[5], NULL, 10);
-    static float values[PASSES * 8 * CW_MAX_BODIES];
+    static float values[PASSES * AVX2_LANES * CW_MAX_BODIES];
     cw_checker checker;
     cw_random random = {1};
     must(cw_make_checker(open_variant("avx2", 1), problem.scene, NULL, CW_TO_SEARCH, &checker, &bench_error));
-    for (size_t i = 0; i < (size_t)PASSES * 8; i++) {
+    for (size_t i = 0; i < (size_t)PASSES * AVX2_LANES; i++) {
         double q[CW_MAX_JOINTS];
         cw_sample_uniform(checker.space, &random, q);
-        cw_encode_state(problem.arm, q, values + i / 8 * 8 * bodies + i % 8, 8);
+        cw_encode_state(problem.arm, q, values + i / AVX2_LANES * AVX2_LANES * bodies + i % AVX2_LANES, AVX2_LANES);
     }
     printf("{\"s\": %g, \"peak\": %g}\n", run_kernel(&checker, values, repeats), peak_rate(100000 * repeats));
     return 0;

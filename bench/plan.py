@@ -1,4 +1,4 @@
-"""Time, length and success for each robot on one core, alone or in turns with a peer."""
+"""Measures time, path length and success for each robot on one core, alone or alternating with another planner."""
 
 import argparse
 import itertools
@@ -32,8 +32,8 @@ def solved(lines: list[Line]) -> dict[Path, Line]:
     return {Path(line["request"]): line for line in lines if line["status"] == "solved"}
 
 
-def take_turns(robot: Robot, flags: list[str], peer: str | None) -> tuple[list[Line], list[Line], float]:
-    """A scenario each in turn, so that a change in the machine's speed falls on both. Also returns our MB."""
+def run_alternately(robot: Robot, flags: list[str], peer: str | None) -> tuple[list[Line], list[Line], float]:
+    """Alternates by scenario, so that a change in the machine's speed affects both. Also returns our peak MB."""
     ours: list[Line] = []
     theirs: list[Line] = []
     peak_mb = 0.0
@@ -79,7 +79,7 @@ def describe(lines: list[Line], peak_mb: float) -> dict[str, str]:
 
 
 def compare(our_lines: list[Line], their_lines: list[Line]) -> dict[str, str]:
-    """On the even-numbered problems that both solved; tuning uses the odd."""
+    """Compares the even-numbered problems that both solved. The odd ones are kept for tuning."""
     ours, theirs = solved(our_lines), solved(their_lines)
     both = [request for request in ours if request in theirs and int(request.stem[-1]) % 2 == 0]
     figures = {"peer solved": str(len(theirs)), "compared on": str(len(both))}
@@ -106,7 +106,7 @@ def main() -> None:
     RESULTS.mkdir(exist_ok=True)
     columns = []
     for robot in robots:
-        ours, theirs, peak_mb = take_turns(robot, flags, arguments.peer)
+        ours, theirs, peak_mb = run_alternately(robot, flags, arguments.peer)
         columns.append(describe(ours, peak_mb) | (compare(ours, theirs) if arguments.peer else {}))
     names = dict.fromkeys(name for column in columns for name in column)
     print_table(

@@ -1,4 +1,4 @@
-"""How a roadmap's cost grows with its size and falls with threads, in each robot's first problem."""
+"""Measures how a roadmap's cost grows with its size and falls with threads, in each robot's first problem."""
 
 import argparse
 import hashlib
@@ -51,8 +51,10 @@ def main() -> None:
     RESULTS.mkdir(exist_ok=True)
     rows = []
     for robot in robots:
-        turns = [[build(robot, *size) for size in ((1, 1), (10_000, 1), (100_000, 1), (100_000, 2))] for _ in range(2)]
-        empty, small, large, shared = (min(runs) for runs in zip(*turns, strict=True))
+        repeats = [
+            [build(robot, *size) for size in ((1, 1), (10_000, 1), (100_000, 1), (100_000, 2))] for _ in range(2)
+        ]
+        empty, small, large, shared = (min(runs) for runs in zip(*repeats, strict=True))
         rows.append(
             [
                 robot.name,

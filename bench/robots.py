@@ -1,4 +1,4 @@
-"""Robots of the example-robot-data package, unedited, between random free states among obstacles."""
+"""Plans for the unedited robots of the example-robot-data package, between random free states among obstacles."""
 
 import argparse
 import time
@@ -29,9 +29,9 @@ PROBLEMS = 10
 
 
 def write_problem(folder: Path, number: int, arm: cw.Arm, draw: np.random.Generator) -> bool:
-    """Four boxes where the robot's links pass, and two states that are free of them."""
+    """Writes a problem with four boxes where the robot's links pass, and a free start and goal."""
     empty = cw.Scene(arm)
-    lower, upper = empty.joint_ranges.clip(-np.pi, np.pi)  # Some limits allow turns that the body does not.
+    lower, upper = empty.joint_ranges.clip(-np.pi, np.pi)  # Some limits exceed what the body allows.
     states = draw.uniform(lower, upper, (20000, arm.joint_count))
     states = states[cw.check_states(empty, states)]
     places = np.array([empty.link_pose(state, link.name)[:3] for state in states[:20] for link in arm.robot.links])

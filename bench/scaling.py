@@ -1,4 +1,4 @@
-"""How the cost grows with obstacles, triangles and joints; a whole process; and what a race gains."""
+"""Measures how cost grows with obstacles, triangles and joints, the time of a whole process, and racing planners."""
 
 import argparse
 import itertools
@@ -28,7 +28,7 @@ def in_turns(*tasks: Callable[[], object], rounds: int = 7) -> list[float]:
 
 
 def scatter(arm: cw.Arm, count: int, side_m: float, size_m: float, seed: int = 1) -> cw.Scene:
-    """Boxes in a cube about the base, but for those close to it."""
+    """Returns a scene of random boxes in a cube around the base, leaving out those close to it."""
     world, draw = cw.World(arm.robot), np.random.default_rng(seed)
     places = (p for p in draw.uniform(-side_m / 2, side_m / 2, (9 * count, 3)) if np.linalg.norm(p) > 0.4)
     for i, place in enumerate(itertools.islice(places, count)):
@@ -43,18 +43,18 @@ def free_states(scene: cw.Scene, count: int) -> NDArray[np.float64]:
 
 
 def edge_task(arm: cw.Arm, count: int) -> Callable[[], object]:
-    """Edges of length 1 from free states, in five worlds of one density."""
+    """Returns a task that checks edges of length 1 from free states, in five worlds of equal density."""
     tasks = []
     for seed in range(5):
         scene = scatter(arm, count, 2.4 * (count / 100) ** (1 / 3), 0.1, seed)
         starts = free_states(scene, 2000)
-        ways = starts[::-1] - starts
+        directions = starts[::-1] - starts
         tasks.append(
             partial(
                 cw.check_edges,
                 scene,
                 starts,
-                starts + ways / np.linalg.norm(ways, axis=1)[:, None],
+                starts + directions / np.linalg.norm(directions, axis=1)[:, None],
                 workspace=cw.Workspace("cpu", threads=1),
             )
         )
@@ -62,14 +62,14 @@ def edge_task(arm: cw.Arm, count: int) -> Callable[[], object]:
 
 
 def chain(joints: int, facets: int) -> cw.Arm:
-    """A metre long, with joints that bend by turns about x and y. A link is a tube of 4 facets² triangles."""
+    """Returns a 1 m arm whose joints bend alternately about x and y. Each link is a tube of 4 facets² triangles."""
     length, name = 1 / joints, FOLDER / f"chain-{joints}-{facets}"
-    turns, heights = np.linspace(0, 2 * np.pi, 2 * facets, endpoint=False), np.linspace(0, np.pi, facets + 1)
+    azimuths, heights = np.linspace(0, 2 * np.pi, 2 * facets, endpoint=False), np.linspace(0, np.pi, facets + 1)
     radius = min(0.04, 0.3 * length)
     points = [
         (radius * np.sin(h) ** 0.5 * np.cos(t), radius * np.sin(h) ** 0.5 * np.sin(t), length * (1 - np.cos(h)) / 2)
         for h in heights
-        for t in turns
+        for t in azimuths
     ]
     quads = [
         (a, b, b + 2 * facets, a + 2 * facets)
@@ -94,7 +94,7 @@ def chain(joints: int, facets: int) -> cw.Arm:
 
 
 def plan_task(arm: cw.Arm, like: cw.Arm | None = None) -> Callable[[], list[cw.Path]]:
-    """100 queries among 40 boxes, between states that are free for both arms."""
+    """Returns a task that plans 100 queries among 40 boxes, between states that are free for both arms."""
     scene, other = (scatter(one, 40, 2, 0.15) for one in (arm, like or arm))
     states = free_states(other, 400)
     states = states[cw.check_states(other, states, margin_m=0.005, self_margin_m=0.005)]

@@ -1,4 +1,4 @@
-"""Burns and Brock's Figures 5 to 10 on errors of sensing, and the time from a raw cloud to a proved path."""
+"""Repeats Figures 5 to 10 of Burns and Brock (2006) on sensing errors, and times planning from a raw point cloud."""
 
 import argparse
 import os
@@ -27,10 +27,10 @@ ERRORS = {"cells": [0, 0.02, 0.05, 0.1, 0.15, 0.2], "position": [0.02, 0.05, 0.1
 LABELS = {"cells": "share of cells flipped", "position": "position error, m"}
 PLANNERS = ["prm", "uncertain-prm"]
 
-Trials = dict[tuple[str, str, float], list[Line]]
+Runs = dict[tuple[str, str, float], list[Line]]
 
 
-def doubt(world: str, kind: str, error: float, *words: object) -> list[Line]:
+def run_experiment(world: str, kind: str, error: float, *words: object) -> list[Line]:
     files = example_files(world)
     return run(BUILD / "bench/bench_uncertainty", files[0], *files[2:], kind, error, *words)
 
@@ -55,7 +55,9 @@ def share_sensed(lines: list[Line]) -> float:
 def plot_models(folder: Path) -> None:
     points = [(world, error) for world in WORLDS for error in ERRORS["cells"]]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        found = dict(zip(points, pool.map(lambda p: doubt(p[0], "cells", p[1], "models"), points), strict=True))
+        found = dict(
+            zip(points, pool.map(lambda p: run_experiment(p[0], "cells", p[1], "models"), points), strict=True)
+        )
     figure, axes = pyplot.subplots(1, 3, figsize=(12, 3), sharey=True, layout="constrained")
     names = [line["model"] for line in found[points[0]]]
     for axis, (world, robot) in zip(axes, WORLDS.items(), strict=True):
@@ -76,12 +78,12 @@ def plot_models(folder: Path) -> None:
 
 def plot_certainty(folder: Path) -> None:
     figure, axis = pyplot.subplots(figsize=(6, 3.4), layout="constrained")
-    rows = [line["row"] for line in doubt("office", "position", 0.2, "map")]
+    rows = [line["row"] for line in run_experiment("office", "position", 0.2, "map")]
     figure.colorbar(axis.imshow(rows, cmap="gray", origin="lower", extent=(-8, 8, -5, 5)), label="certainty")
     figure.savefig(folder / "sensing-certainty.png", dpi=80)
 
 
-def plot_trials(trials: Trials, folder: Path) -> None:
+def plot_runs(runs: Runs, folder: Path) -> None:
     rows: list[tuple[str, Callable[[list[Line]], float], list[str]]] = [
         ("truly free", truly_free, PLANNERS),
         ("median ms", median_ms, PLANNERS),
@@ -92,9 +94,7 @@ def plot_trials(trials: Trials, folder: Path) -> None:
         for row, (label, measure, planners) in zip(axes, rows, strict=True):
             for axis, (world, robot) in zip(row, WORLDS.items(), strict=True):
                 for planner in planners:
-                    axis.plot(
-                        errors, [measure(of(trials[world, kind, e], planner)) for e in errors], "o-", label=planner
-                    )
+                    axis.plot(errors, [measure(of(runs[world, kind, e], planner)) for e in errors], "o-", label=planner)
                 axis.set(title=robot, yscale="log" if measure is median_ms else "linear")
             row[0].set_ylabel(label)
         axes[0][0].legend()
@@ -103,21 +103,24 @@ def plot_trials(trials: Trials, folder: Path) -> None:
 
 
 def planning(folder: Path, queries: int) -> None:
-    trials = {
-        (world, kind, error): doubt(world, kind, error, "open", queries, *PLANNERS)
-        + doubt(world, kind, error, "open", 20, "sensing")
+    runs = {
+        (world, kind, error): run_experiment(world, kind, error, "open", queries, *PLANNERS)
+        + run_experiment(world, kind, error, "open", 20, "sensing")
         for world in WORLDS
         for kind, errors in ERRORS.items()
         for error in errors
     }
-    plot_trials(trials, folder)
-    cases = [(f"{robot}, 10% of cells", trials[world, "cells", 0.1]) for world, robot in WORLDS.items()]
+    plot_runs(runs, folder)
+    cases = [(f"{robot}, 10% of cells", runs[world, "cells", 0.1]) for world, robot in WORLDS.items()]
     cases += [
-        (f"{WORLDS[world]}, 10% of cells, into the store", doubt(world, "cells", 0.1, "store", queries, *PLANNERS))
+        (
+            f"{WORLDS[world]}, 10% of cells, into the store",
+            run_experiment(world, "cells", 0.1, "store", queries, *PLANNERS),
+        )
         for world in ("office", "courier")
     ]
     cases += [
-        (f"{robot}, {100 * error:.0f} cm", trials[world, "position", error])
+        (f"{robot}, {100 * error:.0f} cm", runs[world, "position", error])
         for error in (0.1, 0.2)
         for world, robot in WORLDS.items()
     ]

@@ -1,10 +1,10 @@
-/* A soak of the proof, against the tests' reference. A case is a random robot's motion, with something pushed up to it
- * until the two touch at one instant. Every part of the motion that holds that instant must be refused; and each is
- * asked again with the gap opened to 0.1 mm. It prints a JSON line for each kind of case. */
+/* A soak test of the proof against the tests' reference geometry. Each case is a motion of a random robot, with an
+ * obstacle moved up until the two touch at one instant. Every part of the motion that contains that instant must be
+ * rejected. The parts are then checked again with a gap of 0.1 mm. It prints a JSON line for each kind of case. */
 #include "random_robot.h"
 
 #define CLEAR_M 1e-4
-enum { PARTS = 250, CASES_A_ROBOT = 24 };
+enum { MAX_VARIANTS = 16, CURVE_STEPS = 200, PARTS = 250, CASES_PER_ROBOT = 24 };
 
 typedef enum kind { PLAIN, TINY, HUGE_SHAPE, FAR, DEGENERATE, HELD, CLOUD, SELF, CORNER, KINDS } kind;
 static const char *const names[] = {"primitives and meshes", "tiny shapes",  "huge shapes", "100 m out",
@@ -20,7 +20,7 @@ typedef struct soak {
     kind kind;
     creature creature;
     rig rig;
-    cw_workspace *workspaces[16];
+    cw_workspace *workspaces[MAX_VARIANTS];
     int cpu_count, count, cases;
     part obstacle;
     double ends[3][MAX_COLUMNS];
@@ -28,11 +28,11 @@ typedef struct soak {
 } soak;
 
 static cw_placement placement_of(const part *p) {
-    const vec turn = between((vec){0, 0, 0}, p->axis, sin(p->angle / 2));
-    return (cw_placement){{p->at.x, p->at.y, p->at.z}, {turn.x, turn.y, turn.z, cos(p->angle / 2)}};
+    const vec rotation = between((vec){0, 0, 0}, p->axis, sin(p->angle / 2));
+    return (cw_placement){{p->at.x, p->at.y, p->at.z}, {rotation.x, rotation.y, rotation.z, cos(p->angle / 2)}};
 }
 
-/* A cloud's point is a triangle of no size to the reference. */
+/* The reference geometry treats each point of a cloud as a triangle of no size. */
 static void set_world(soak *s, const part *obstacle) {
     set_obstacle(&s->rig, s->kind == CLOUD ? &(part){NOTHING} : obstacle);
     if (s->kind == CLOUD) {
@@ -57,10 +57,14 @@ static void set_world(soak *s, const part *obstacle) {
     }
 }
 
+static double draw_size_m(soak *s) {
+    if (s->kind == TINY)
+        return pow(10, draw(&s->seed, -5, -3));
+    return s->kind == HUGE_SHAPE ? draw(&s->seed, 10, 100) : draw(&s->seed, 0.02, 0.4);
+}
+
 static part draw_obstacle(soak *s) {
-    const double size_m = s->kind == TINY         ? pow(10, draw(&s->seed, -5, -3))
-                          : s->kind == HUGE_SHAPE ? draw(&s->seed, 10, 100)
-                                                  : draw(&s->seed, 0.02, 0.4);
+    const double size_m = draw_size_m(s);
     part p;
     do
         p = random_part(&s->seed, size_m);
@@ -82,8 +86,9 @@ static part moved(part p, const witness *w, double gap_m) {
     return p;
 }
 
-/* Half of the parts begin or end close to the instant. Returns how many are called free. */
-static int ask_parts(soak *s, double u, const cw_check_options *options, cw_workspace *workspace) {
+/* Checks random parts of the motion that contain the instant u, and returns how many are called free. Half of them
+ * begin or end close to that instant. */
+static int check_parts(soak *s, double u, const cw_check_options *options, cw_workspace *workspace) {
     static double from[PARTS * MAX_COLUMNS], to[PARTS * MAX_COLUMNS];
     bool is_free[PARTS];
     uint64_t seed = s->seed;
@@ -101,7 +106,8 @@ static int ask_parts(soak *s, double u, const cw_check_options *options, cw_work
     return count;
 }
 
-/* Against the world, the obstacle is moved or the margin is raised to the gap, by turns. */
+/* Runs one case, first touching and then clear. The gap is closed either by moving the obstacle or by raising the
+ * margin. */
 static void graze(soak *s) {
     const part *other = s->kind == SELF ? NULL : &s->obstacle;
     witness w = nearest_along(&s->creature, other, s->ends[0], s->ends[1]);
@@ -118,15 +124,20 @@ static void graze(soak *s) {
     cw_workspace *workspace = s->workspaces[on_device ? s->cpu_count + s->cases / 16 % (s->count - s->cpu_count)
                                                       : (int)draw(&s->seed, 0, s->cpu_count)];
     tally *t = &s->tallies[s->kind];
+    /* is_clear is 0 or 1, and scales the gap. */
     for (int is_clear = 0; is_clear < 2; is_clear++) {
         cw_check_options options = cw_default_check_options();
         const part placed = moves ? moved(s->obstacle, &w, is_clear * 1.001 * CLEAR_M) : s->obstacle;
-        *(other ? &options.margin_m : &options.self_margin_m) = moves ? 0 : w.distance - is_clear * CLEAR_M;
+        const double margin_m = moves ? 0 : w.distance - is_clear * CLEAR_M;
+        if (other)
+            options.margin_m = margin_m;
+        else
+            options.self_margin_m = margin_m;
         if (moves && is_clear && nearest_along(&s->creature, &placed, s->ends[0], s->ends[1]).distance < CLEAR_M)
             return;
         if (other)
             set_world(s, &placed);
-        const int free_parts = ask_parts(s, w.u, &options, workspace);
+        const int free_parts = check_parts(s, w.u, &options, workspace);
         if (is_clear) {
             t->clear += PARTS;
             t->refused += PARTS - free_parts;
@@ -139,13 +150,13 @@ static void graze(soak *s) {
     }
 }
 
-/* The obstacle touches the curve that would be taken without it. The reference then looks along the curve that is
- * taken. */
+/* Runs one case for a rounded corner. The obstacle is moved to touch the curve that the trajectory would take
+ * without it. The reference then measures the clearance of the curve that is really taken. */
 static void round_corner(soak *s) {
     const int columns = s->creature.columns;
     double path[3 * MAX_COLUMNS], limits[MAX_COLUMNS], middle[MAX_COLUMNS];
     cw_timing_options options = cw_default_timing_options();
-    cw_trajectory rows;
+    cw_trajectory trajectory;
     for (int k = 0; k < 3 * columns; k++) {
         path[k] = s->ends[k / columns][k % columns];
         limits[k % columns] = 1;
@@ -156,7 +167,8 @@ static void round_corner(soak *s) {
         set_world(s, pushed ? &s->obstacle : &(part){NOTHING});
         if (!is_free(&s->rig, path, 3))
             return;
-        const cw_status status = cw_time_path(s->rig.workspace, s->rig.scene, path, 3, &options, &rows, &last_error);
+        const cw_status status =
+            cw_time_path(s->rig.workspace, s->rig.scene, path, 3, &options, &trajectory, &last_error);
         if (status != CW_OK && strstr(last_error.message, "floating"))
             return; /* Such joints are not timed. */
         OK(status);
@@ -165,16 +177,16 @@ static void round_corner(soak *s) {
         double sides[2] = {0};
         for (int k = 0; k < 2 * columns; k++)
             sides[k / columns] = hypot(sides[k / columns], path[k + columns] - path[k]);
-        state_between(&s->creature, s->ends[1], s->ends[0], rows.radii[1] / sides[0], a);
+        state_between(&s->creature, s->ends[1], s->ends[0], trajectory.radii[1] / sides[0], a);
 
-        state_between(&s->creature, s->ends[1], s->ends[2], rows.radii[1] / sides[1], b);
+        state_between(&s->creature, s->ends[1], s->ends[2], trajectory.radii[1] / sides[1], b);
         witness least = {INFINITY};
-        for (int i = 0; i <= 200; i++) { /* De Casteljau's construction. */
+        for (int i = 0; i <= CURVE_STEPS; i++) { /* De Casteljau's construction. */
             double first[MAX_COLUMNS];
-            state_between(&s->creature, a, s->ends[1], i / 200.0, first);
+            state_between(&s->creature, a, s->ends[1], (double)i / CURVE_STEPS, first);
 
-            state_between(&s->creature, s->ends[1], b, i / 200.0, middle);
-            const witness w = nearest_at(&s->creature, &s->obstacle, first, middle, i / 200.0);
+            state_between(&s->creature, s->ends[1], b, (double)i / CURVE_STEPS, middle);
+            const witness w = nearest_at(&s->creature, &s->obstacle, first, middle, (double)i / CURVE_STEPS);
             least = w.distance < least.distance ? w : least;
         }
         if (pushed) {
@@ -188,7 +200,8 @@ static void round_corner(soak *s) {
 }
 
 static void soak_robot(soak *s) {
-    creature built = s->creature = random_creature(&s->seed);
+    s->creature = random_creature(&s->seed);
+    creature built = s->creature;
     for (int i = 1; i < built.count; i++) {
         if (s->kind == FAR && built.limbs[i].parent == 0)
             s->creature.limbs[i].at.x = built.limbs[i].at.x += 100;
@@ -201,13 +214,17 @@ static void soak_robot(soak *s) {
     for (int i = 0; i < built.count && s->kind == HELD; i++)
         built.limbs[i].shape.kind = NOTHING;
     s->rig = open_creature(&built, s->kind != SELF);
-    for (int i = 0; i < (s->kind == CORNER ? 6 : 1) * CASES_A_ROBOT; i++, s->cases++) {
+    for (int i = 0; i < (s->kind == CORNER ? 6 : 1) * CASES_PER_ROBOT; i++) {
         random_motion(&s->seed, &s->creature, pow(draw(&s->seed, 0, 1), 2), s->ends[0], s->ends[1]);
         random_state(&s->seed, &s->creature, s->ends[2]);
 
         state_between(&s->creature, s->ends[1], s->ends[2], 0.2, s->ends[2]);
         s->obstacle = draw_obstacle(s);
-        (s->kind == CORNER ? round_corner : graze)(s);
+        if (s->kind == CORNER)
+            round_corner(s);
+        else
+            graze(s);
+        s->cases++;
     }
     close_rig(&s->rig);
 }
@@ -219,18 +236,22 @@ int main(int argc, char **argv) {
         return 2;
     }
     s.seed = strtoull(argv[1], NULL, 10);
-    cw_variant_info variants[16];
-    for (int v = 0, count = cw_list_variants(variants, 16); v < count; v++)
+    cw_variant_info variants[MAX_VARIANTS];
+    const int count = cw_list_variants(variants, MAX_VARIANTS);
+    for (int v = 0; v < count; v++)
         if (cw_workspace_create(&(cw_workspace_options){.variant = variants[v].name, .device = -1, .threads = 1},
                                 &s.workspaces[s.count], NULL) == CW_OK) {
             s.count++;
             s.cpu_count += variants[v].backend == CW_BACKEND_CPU;
         }
     REQUIRE(s.count > s.cpu_count, "the soak needs an OpenCL device");
-    for (long done = 0; done < strtol(argv[2], NULL, 10); s.kind = (s.kind + 1) % KINDS, s.cases++) {
+    long done = 0;
+    while (done < strtol(argv[2], NULL, 10)) {
         done -= s.tallies[s.kind].touching;
         soak_robot(&s);
         done += s.tallies[s.kind].touching;
+        s.kind = (s.kind + 1) % KINDS;
+        s.cases++;
     }
     for (const tally *t = s.tallies; t < s.tallies + KINDS; t++)
         printf("{\"kind\": \"%s\", \"touching\": %ld, \"on_device\": %ld, \"wrongly_free\": %ld, \"clear\": %ld, "

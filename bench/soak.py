@@ -1,4 +1,4 @@
-"""Edges that graze, by the million: none may be called free."""
+"""Checks millions of edges that just touch an obstacle. None may be called free."""
 
 import argparse
 import os

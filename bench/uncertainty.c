@@ -1,5 +1,5 @@
-/* Burns and Brock's experiments on sensing errors, in one world and at one error. It prints a JSON line for each trial.
- */
+/* Repeats the experiments of Burns and Brock (2006) on sensing errors, for one world and one size of error. It
+ * prints a JSON line for each run. */
 #include <string.h>
 
 #include "base/random.h"
@@ -8,7 +8,20 @@
 
 #define CELL_M 0.05
 #define END_CLEARANCE_M 0.05
-enum { EDGES = 1000, MOST_SCENES = 4096 };
+enum { EDGES = 1000, MAX_SCENES = 4096 };
+
+/* As a fraction of the space's diagonal. */
+#define MAX_EDGE_LENGTH 0.1
+
+/* The certainty that the planner is asked for when it may sense again. */
+#define SENSING_CERTAINTY 0.95
+
+/* An error of 0 would switch the noise model off. */
+#define MIN_CELL_ERROR 1e-6
+
+/* The floor of the office, in cells. */
+enum { MAP_COLUMNS = 320 };
+enum { MAP_ROWS = 200 };
 
 typedef struct test {
     bench_problem truth;
@@ -20,9 +33,9 @@ typedef struct test {
     cw_bounds bounds;
     cw_grid grid;
     unsigned char *true_cells, *cells;
-    cw_shape shapes[64]; /* As they are sensed. */
-    cw_world *worlds[MOST_SCENES];
-    cw_scene *scenes[MOST_SCENES];
+    cw_shape shapes[64]; /* The obstacles where they are sensed to be. */
+    cw_world *worlds[MAX_SCENES];
+    cw_scene *scenes[MAX_SCENES];
     int scene_count;
 } test;
 
@@ -52,7 +65,8 @@ static void make_true_grid(test *t) {
         t->grid.size[k] = k == 2 && t->grid.has_columns ? 1 : (int)lround(2 * cw_half(&t->bounds).at[k] / CELL_M);
     t->true_cells = calloc(2, cell_count(t));
     must(t->true_cells ? CW_OK : CW_OUT_OF_MEMORY);
-    t->grid.cells = t->cells = t->true_cells + cell_count(t);
+    t->cells = t->true_cells + cell_count(t);
+    t->grid.cells = t->cells;
     for (int s = 0; s < world->shapes.count; s++) {
         const cw_bounds box = bounds_of(&world->shapes.at[s]);
         for (size_t i = 0; i < cell_count(t); i++)
@@ -61,7 +75,7 @@ static void make_true_grid(test *t) {
 }
 
 static const cw_scene *make_scene(test *t) {
-    if (t->scene_count == MOST_SCENES)
+    if (t->scene_count == MAX_SCENES)
         return NULL;
     cw_world **world = &t->worlds[t->scene_count];
     must(cw_world_create(t->truth.robot, world, &bench_error));
@@ -96,6 +110,7 @@ static const cw_scene *sense_with_errors(test *t) {
     return make_scene(t);
 }
 
+/* The planner's sensing callback. It corrects the data within the boxes. */
 static const cw_scene *sense_truly(const cw_box *boxes, int count, void *user) {
     test *t = user;
     for (const cw_box *b = boxes; b < boxes + count; b++) {
@@ -124,7 +139,7 @@ static bool is_truly_free(const test *t, const double *waypoints, int count, dou
     return is_free;
 }
 
-/* A robot that travels is put between the two x. */
+/* Draws a state that is truly free. A mobile robot is placed with its x between low_x and high_x. */
 static void draw_state(test *t, double low_x, double high_x, double *q) {
     do {
         cw_sample_uniform(&t->truth.scene->space, &t->random, q);
@@ -140,12 +155,14 @@ static void plan_once(test *t, const cw_scene *scene, const char *planner, const
     const bool senses = strcmp(planner, "sensing") == 0;
     options.planner = is_plain ? "prm" : "uncertain-prm";
     options.seed = (uint64_t)seed;
-    if (!is_plain)
-        *(t->has_cells ? &options.errors.cells.error : &options.errors.position_m) = t->error;
+    if (!is_plain && t->has_cells)
+        options.errors.cells.error = t->error;
+    else if (!is_plain)
+        options.errors.position_m = t->error;
     if (senses) {
         options.sense = sense_truly;
         options.sense_user = t;
-        options.certainty = 0.95;
+        options.certainty = SENSING_CERTAINTY;
     }
     cw_result r;
     const cw_status status = cw_plan(t->workspace, scene, start, goal, &options, &r, &bench_error);
@@ -158,7 +175,7 @@ static void plan_once(test *t, const cw_scene *scene, const char *planner, const
            r.certainty, r.length, r.edges_sensed, r.edges_weighed, status);
 }
 
-/* From the middle of the office: to the far side of its partition, or through the store's door. */
+/* Plans from the middle of the office, either to the far side of its partition or through the store's door. */
 static void run_queries(test *t, bool to_store, int count, int planner_count, char **planners) {
     for (int query = 1; query <= count; query++) {
         double start[CW_MAX_JOINTS], goal[CW_MAX_JOINTS];
@@ -170,7 +187,7 @@ static void run_queries(test *t, bool to_store, int count, int planner_count, ch
     }
 }
 
-/* Free and blocked in turn, a tenth of the space's diagonal long at most, and clear of the robot itself. */
+/* Draws edges that are alternately free and blocked by an obstacle. None has a self-collision. */
 static void draw_edges(test *t, double *from, double *to, bool *is_free) {
     const cw_space *space = &t->truth.scene->space;
     cw_scene *empty;
@@ -180,11 +197,13 @@ static void draw_edges(test *t, double *from, double *to, bool *is_free) {
         double *b = to + i * t->dimension;
         draw_state(t, -8, 8, a);
         cw_copy_state(space, b, a);
-        cw_sample_near(space, &t->random, cw_random_between(&t->random, 0, 0.1) * cw_space_extent(space), b);
+        cw_sample_near(space, &t->random, cw_random_between(&t->random, 0, MAX_EDGE_LENGTH) * cw_space_extent(space),
+                       b);
         bool is_possible;
         must(cw_check_edges(t->workspace, empty, a, b, 1, NULL, &is_possible, &bench_error));
         must(cw_check_edges(t->workspace, t->truth.scene, a, b, 1, NULL, &is_free[i], &bench_error));
-        i += is_possible && is_free[i] == i % 2;
+        if (is_possible && is_free[i] == (i % 2 == 1))
+            i++;
     }
     cw_scene_destroy(empty);
 }
@@ -196,8 +215,9 @@ static void print_accuracy(const char *model, const double *certainties, const b
     printf("{\"model\": \"%s\", \"right\": %g}\n", model, (double)right / EDGES);
 }
 
-/* A fitted model learns from other edges, in another copy of the noise. */
-static void judge_models(test *t) {
+/* Prints how often each noise model classifies an edge correctly. A fitted model is trained on other edges and other
+ * noise. */
+static void compare_models(test *t) {
     static const char *const names[][2] = {{"hmm", "hmm, fitted"}, {"bayes", "bayes, fitted"}, {"any", "any, fitted"}};
     static double from[EDGES * 16], to[EDGES * 16], certainties[EDGES];
     bool is_free[EDGES];
@@ -205,30 +225,34 @@ static void judge_models(test *t) {
     draw_edges(t, from, to, is_free);
     const cw_scene *scene = sense_with_errors(t);
     for (cw_cell_method m = CW_CELLS_HMM; m <= CW_CELLS_ANY; m++) {
-        fitted[m] = (cw_cell_model){cw_max(t->error, 1e-6), m};
+        fitted[m] = (cw_cell_model){cw_max(t->error, MIN_CELL_ERROR), m};
         must(cw_fit_cell_model(t->workspace, scene, from, to, is_free, EDGES / 2, &fitted[m], &bench_error));
     }
     draw_edges(t, from, to, is_free);
     scene = sense_with_errors(t);
-    for (int m = -1; m < 6; m++) {
-        const cw_error_model errors = {m < 0   ? (cw_cell_model){0}
-                                       : m % 2 ? fitted[m / 2]
-                                               : (cw_cell_model){cw_max(t->error, 1e-6), m / 2}};
-        must(cw_edge_certainties(t->workspace, scene, from, to, EDGES, NULL, &errors, certainties, &bench_error));
-        print_accuracy(m < 0 ? "plain check" : names[m / 2][m % 2], certainties, is_free);
+    must(cw_edge_certainties(t->workspace, scene, from, to, EDGES, NULL, &(cw_error_model){0}, certainties,
+                             &bench_error));
+    print_accuracy("plain check", certainties, is_free);
+    for (cw_cell_method m = CW_CELLS_HMM; m <= CW_CELLS_ANY; m++) {
+        const cw_error_model errors[] = {{.cells = {cw_max(t->error, MIN_CELL_ERROR), m}}, {.cells = fitted[m]}};
+        for (int i = 0; i < CW_COUNT(errors); i++) {
+            must(
+                cw_edge_certainties(t->workspace, scene, from, to, EDGES, NULL, &errors[i], certainties, &bench_error));
+            print_accuracy(names[m][i], certainties, is_free);
+        }
     }
 }
 
 static void map_certainty(test *t) {
-    for (int y = 0; y < 200; y++) {
-        double states[320][2], certainties[320];
-        for (int x = 0; x < 320; x++) {
+    for (int y = 0; y < MAP_ROWS; y++) {
+        double states[MAP_COLUMNS][2], certainties[MAP_COLUMNS];
+        for (int x = 0; x < MAP_COLUMNS; x++) {
             states[x][0] = -8 + (x + 0.5) * CELL_M;
             states[x][1] = -5 + (y + 0.5) * CELL_M;
         }
-        must(cw_edge_certainties(t->workspace, t->truth.scene, *states, *states, 320, NULL,
+        must(cw_edge_certainties(t->workspace, t->truth.scene, *states, *states, MAP_COLUMNS, NULL,
                                  &(cw_error_model){.position_m = t->error}, certainties, &bench_error));
-        for (int x = 0; x < 320; x++)
+        for (int x = 0; x < MAP_COLUMNS; x++)
             printf("%s%.3f", x ? ", " : "{\"row\": [", certainties[x]);
         printf("]}\n");
     }
@@ -236,7 +260,7 @@ static void map_certainty(test *t) {
 
 int main(int argc, char **argv) {
     if (argc < 7) {
-        fprintf(stderr, "Usage: bench_doubt URDF SCENE REQUEST cells|position ERROR (models | map | open|store "
+        fprintf(stderr, "Usage: bench_uncertainty URDF SCENE REQUEST cells|position ERROR (models | map | open|store "
                         "COUNT PLANNER...)\n");
         return 2;
     }
@@ -249,7 +273,7 @@ int main(int argc, char **argv) {
     t.error = strtod(argv[5], NULL);
     make_true_grid(&t);
     if (strcmp(argv[6], "models") == 0)
-        judge_models(&t);
+        compare_models(&t);
     else if (strcmp(argv[6], "map") == 0)
         map_certainty(&t);
     else if (argc > 8)

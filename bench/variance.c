@@ -1,4 +1,5 @@
-/* The variance kernel on one core beside the plain double-precision version, a JSON line for each. */
+/* Compares the variance kernel on one core with a plain double-precision version, and prints a JSON line for each
+ * variant. */
 #include <math.h>
 
 #include "base/random.h"
@@ -19,7 +20,7 @@ static void fill(cw_random *random, double *values, int count) {
         values[i] = cw_random_between(random, 0, 1);
 }
 
-/* It too keeps its sums for each reference point, outside the time. */
+/* Like the kernel, the plain version is given its fits at the reference points, so that they are not timed. */
 static double time_plain_s(const plain_data *data) {
     const double began_s = cw_now_s();
     for (size_t c = 0; c < CANDIDATES; c++) {
@@ -73,8 +74,9 @@ int main(void) {
         fits[r] = plain_regression(&data, references + r * JOINTS);
     for (size_t c = 0; c < CANDIDATES; c++)
         predictions[c] = cw_model_predict(model, candidates + c * JOINTS);
-    cw_variant_info variants[16];
-    for (int v = 0, count = cw_list_variants(variants, 16); v < count; v++) {
+    cw_variant_info variants[MAX_VARIANTS];
+    const int count = cw_list_variants(variants, MAX_VARIANTS);
+    for (int v = 0; v < count; v++) {
         cw_workspace *workspace = open_variant(variants[v].name, 1);
         if (workspace)
             compare(variants[v].name, workspace, model, &data);

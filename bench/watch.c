@@ -1,4 +1,5 @@
-/* Grows trees once, with metrics or without, for a tool to count its instructions. */
+/* Grows a planner's trees once, with or without exploration metrics, so that callgrind can count what the metrics
+ * cost. */
 #include "bench.h"
 
 int main(int argc, char **argv) {
