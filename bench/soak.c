@@ -18,23 +18,23 @@ typedef struct tally {
 typedef struct soak {
     uint64_t seed;
     kind kind;
-    creature creature;
+    test_robot robot;
     rig rig;
     cw_workspace *workspaces[MAX_VARIANTS];
     int cpu_count, count, cases;
-    part obstacle;
+    test_shape obstacle;
     double ends[3][MAX_COLUMNS];
     tally tallies[KINDS];
 } soak;
 
-static cw_placement placement_of(const part *p) {
+static cw_placement placement_of(const test_shape *p) {
     const vec rotation = between((vec){0, 0, 0}, p->axis, sin(p->angle / 2));
     return (cw_placement){{p->at.x, p->at.y, p->at.z}, {rotation.x, rotation.y, rotation.z, cos(p->angle / 2)}};
 }
 
 /* The reference geometry treats each point of a cloud as a triangle of no size. */
-static void set_world(soak *s, const part *obstacle) {
-    set_obstacle(&s->rig, s->kind == CLOUD ? &(part){NOTHING} : obstacle);
+static void set_world(soak *s, const test_shape *obstacle) {
+    set_obstacle(&s->rig, s->kind == CLOUD ? &(test_shape){NO_SHAPE} : obstacle);
     if (s->kind == CLOUD) {
         float points[MAX_TRIANGLES][3];
         for (int t = 0; t < obstacle->triangle_count; t++)
@@ -45,12 +45,12 @@ static void set_world(soak *s, const part *obstacle) {
         OK(cw_world_add_cloud(s->rig.world, "thing", &(cw_cloud){*points, NULL, obstacle->triangle_count},
                               &(cw_sensed_options){placement_of(obstacle)}, &last_error));
     }
-    for (int i = 1; i < s->creature.count && s->kind == HELD; i++) {
+    for (int i = 1; i < s->robot.count && s->kind == HELD; i++) {
         const char name[] = {'h', (char)('0' + i), '\0'};
         const char link[] = {'l', (char)('0' + i), '\0'};
-        if (s->creature.limbs[i].shape.kind == NOTHING)
+        if (s->robot.links[i].shape.kind == NO_SHAPE)
             continue;
-        add_part(&s->rig, name, &s->creature.limbs[i].shape);
+        add_shape(&s->rig, name, &s->robot.links[i].shape);
         OK(cw_world_attach(s->rig.world, name, &(cw_grasp){link}, &last_error));
         for (char other[] = "h1"; other[1] < name[1]; other[1]++)
             cw_world_allow(s->rig.world, name, other, NULL);
@@ -63,12 +63,12 @@ static double draw_size_m(soak *s) {
     return s->kind == HUGE_SHAPE ? draw(&s->seed, 10, 100) : draw(&s->seed, 0.02, 0.4);
 }
 
-static part draw_obstacle(soak *s) {
+static test_shape draw_obstacle(soak *s) {
     const double size_m = draw_size_m(s);
-    part p;
+    test_shape p;
     do
-        p = random_part(&s->seed, size_m);
-    while ((s->kind == DEGENERATE || s->kind == CLOUD) && p.kind != SHELL);
+        p = random_shape(&s->seed, size_m);
+    while ((s->kind == DEGENERATE || s->kind == CLOUD) && p.kind != MESH);
     for (int t = 0; t < p.triangle_count && (s->kind == DEGENERATE || s->kind == CLOUD); t++) {
         p.corners[t][2] = p.corners[t][0];
         if (s->kind == CLOUD || t % 3 == 0)
@@ -80,7 +80,7 @@ static part draw_obstacle(soak *s) {
     return p;
 }
 
-static part moved(part p, const witness *w, double gap_m) {
+static test_shape moved(test_shape p, const witness *w, double gap_m) {
     const vec to = {p.at.x + w->from.x - w->to.x, p.at.y + w->from.y - w->to.y, p.at.z + w->from.z - w->to.z};
     p.at = between(to, p.at, gap_m / w->distance);
     return p;
@@ -96,8 +96,8 @@ static int check_parts(soak *s, double u, const cw_check_options *options, cw_wo
         const double power = i % 4 < 2 ? 1 : 6;
         const double before = u * (1 - pow(draw(&seed, 0, 1), power));
         const double after = u + (1 - u) * pow(draw(&seed, 0, 1), power);
-        state_between(&s->creature, s->ends[0], s->ends[1], i % 2 ? before : after, from + i * s->creature.columns);
-        state_between(&s->creature, s->ends[0], s->ends[1], i % 2 ? after : before, to + i * s->creature.columns);
+        state_between(&s->robot, s->ends[0], s->ends[1], i % 2 ? before : after, from + i * s->robot.columns);
+        state_between(&s->robot, s->ends[0], s->ends[1], i % 2 ? after : before, to + i * s->robot.columns);
     }
     OK(cw_check_edges(workspace, scene_of(&s->rig), from, to, PARTS, options, is_free, &last_error));
     int count = 0;
@@ -109,15 +109,15 @@ static int check_parts(soak *s, double u, const cw_check_options *options, cw_wo
 /* Runs one case, first touching and then clear. The gap is closed either by moving the obstacle or by raising the
  * margin. */
 static void graze(soak *s) {
-    const part *other = s->kind == SELF ? NULL : &s->obstacle;
-    witness w = nearest_along(&s->creature, other, s->ends[0], s->ends[1]);
+    const test_shape *other = s->kind == SELF ? NULL : &s->obstacle;
+    witness w = nearest_along(&s->robot, other, s->ends[0], s->ends[1]);
     const bool moves = other && (s->cases % 3 || s->kind == HUGE_SHAPE);
     const bool on_device = s->cases % 16 == 0;
     if (!(w.distance > 2 * CLEAR_M && w.distance < 1e3))
         return;
     if (s->kind == HUGE_SHAPE) {
         s->obstacle = moved(s->obstacle, &w, 0.1);
-        w = nearest_along(&s->creature, other, s->ends[0], s->ends[1]);
+        w = nearest_along(&s->robot, other, s->ends[0], s->ends[1]);
     }
     if (!(w.distance > 2 * CLEAR_M))
         return;
@@ -127,13 +127,13 @@ static void graze(soak *s) {
     /* is_clear is 0 or 1, and scales the gap. */
     for (int is_clear = 0; is_clear < 2; is_clear++) {
         cw_check_options options = cw_default_check_options();
-        const part placed = moves ? moved(s->obstacle, &w, is_clear * 1.001 * CLEAR_M) : s->obstacle;
+        const test_shape placed = moves ? moved(s->obstacle, &w, is_clear * 1.001 * CLEAR_M) : s->obstacle;
         const double margin_m = moves ? 0 : w.distance - is_clear * CLEAR_M;
         if (other)
             options.margin_m = margin_m;
         else
             options.self_margin_m = margin_m;
-        if (moves && is_clear && nearest_along(&s->creature, &placed, s->ends[0], s->ends[1]).distance < CLEAR_M)
+        if (moves && is_clear && nearest_along(&s->robot, &placed, s->ends[0], s->ends[1]).distance < CLEAR_M)
             return;
         if (other)
             set_world(s, &placed);
@@ -153,7 +153,7 @@ static void graze(soak *s) {
 /* Runs one case for a rounded corner. The obstacle is moved to touch the curve that the trajectory would take
  * without it. The reference then measures the clearance of the curve that is really taken. */
 static void round_corner(soak *s) {
-    const int columns = s->creature.columns;
+    const int columns = s->robot.columns;
     double path[3 * MAX_COLUMNS], limits[MAX_COLUMNS], middle[MAX_COLUMNS];
     cw_timing_options options = cw_default_timing_options();
     cw_trajectory trajectory;
@@ -164,7 +164,7 @@ static void round_corner(soak *s) {
     options.velocity_limits = options.acceleration_limits = limits;
     options.rate_hz = 2;
     for (int pushed = 0; pushed < 2; pushed++) {
-        set_world(s, pushed ? &s->obstacle : &(part){NOTHING});
+        set_world(s, pushed ? &s->obstacle : &(test_shape){NO_SHAPE});
         if (!is_free(&s->rig, path, 3))
             return;
         const cw_status status =
@@ -177,16 +177,16 @@ static void round_corner(soak *s) {
         double sides[2] = {0};
         for (int k = 0; k < 2 * columns; k++)
             sides[k / columns] = hypot(sides[k / columns], path[k + columns] - path[k]);
-        state_between(&s->creature, s->ends[1], s->ends[0], trajectory.radii[1] / sides[0], a);
+        state_between(&s->robot, s->ends[1], s->ends[0], trajectory.radii[1] / sides[0], a);
 
-        state_between(&s->creature, s->ends[1], s->ends[2], trajectory.radii[1] / sides[1], b);
+        state_between(&s->robot, s->ends[1], s->ends[2], trajectory.radii[1] / sides[1], b);
         witness least = {INFINITY};
         for (int i = 0; i <= CURVE_STEPS; i++) { /* De Casteljau's construction. */
             double first[MAX_COLUMNS];
-            state_between(&s->creature, a, s->ends[1], (double)i / CURVE_STEPS, first);
+            state_between(&s->robot, a, s->ends[1], (double)i / CURVE_STEPS, first);
 
-            state_between(&s->creature, s->ends[1], b, (double)i / CURVE_STEPS, middle);
-            const witness w = nearest_at(&s->creature, &s->obstacle, first, middle, (double)i / CURVE_STEPS);
+            state_between(&s->robot, s->ends[1], b, (double)i / CURVE_STEPS, middle);
+            const witness w = nearest_at(&s->robot, &s->obstacle, first, middle, (double)i / CURVE_STEPS);
             least = w.distance < least.distance ? w : least;
         }
         if (pushed) {
@@ -200,25 +200,25 @@ static void round_corner(soak *s) {
 }
 
 static void soak_robot(soak *s) {
-    s->creature = random_creature(&s->seed);
-    creature built = s->creature;
+    s->robot = random_robot(&s->seed);
+    test_robot built = s->robot;
     for (int i = 1; i < built.count; i++) {
-        if (s->kind == FAR && built.limbs[i].parent == 0)
-            s->creature.limbs[i].at.x = built.limbs[i].at.x += 100;
+        if (s->kind == FAR && built.links[i].parent == 0)
+            s->robot.links[i].at.x = built.links[i].at.x += 100;
         if (s->kind == TINY && i % 2)
-            s->creature.limbs[i].shape = built.limbs[i].shape = random_part(&s->seed, 1e-3);
+            s->robot.links[i].shape = built.links[i].shape = random_shape(&s->seed, 1e-3);
         if (s->kind == DEGENERATE)
-            s->creature.limbs[i].shape.corners[0][1] = built.limbs[i].shape.corners[0][1] =
-                built.limbs[i].shape.corners[0][0];
+            s->robot.links[i].shape.corners[0][1] = built.links[i].shape.corners[0][1] =
+                built.links[i].shape.corners[0][0];
     }
     for (int i = 0; i < built.count && s->kind == HELD; i++)
-        built.limbs[i].shape.kind = NOTHING;
-    s->rig = open_creature(&built, s->kind != SELF);
+        built.links[i].shape.kind = NO_SHAPE;
+    s->rig = open_test_robot(&built, s->kind != SELF);
     for (int i = 0; i < (s->kind == CORNER ? 6 : 1) * CASES_PER_ROBOT; i++) {
-        random_motion(&s->seed, &s->creature, pow(draw(&s->seed, 0, 1), 2), s->ends[0], s->ends[1]);
-        random_state(&s->seed, &s->creature, s->ends[2]);
+        random_motion(&s->seed, &s->robot, pow(draw(&s->seed, 0, 1), 2), s->ends[0], s->ends[1]);
+        random_state(&s->seed, &s->robot, s->ends[2]);
 
-        state_between(&s->creature, s->ends[1], s->ends[2], 0.2, s->ends[2]);
+        state_between(&s->robot, s->ends[1], s->ends[2], 0.2, s->ends[2]);
         s->obstacle = draw_obstacle(s);
         if (s->kind == CORNER)
             round_corner(s);

@@ -19,7 +19,7 @@ typedef struct cw_fit {
     double w, wy, wyy, ww, wwxx; /* Named as in cw_axis_sums. Here xx is the squared length of the offset. */
 } cw_fit;
 
-/* A sample weighs exp(-exponent). Beyond this exponent it counts for nothing, and is skipped to save time. */
+/* A sample's weight is exp(-exponent). Beyond this exponent it counts for nothing, and is skipped to save time. */
 #define CW_MAX_WEIGHT_EXPONENT 100
 
 /* Adds one sample. offset: [dimension]; label: 1 for free, -1 for blocked. */

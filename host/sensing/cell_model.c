@@ -29,6 +29,9 @@ enum { STATES_PER_BLOCKED_STATE = 3 };
 /* This bounds the time spent on one very long edge. */
 enum { MAX_STATES = 4096 };
 
+/* Naive Bayes takes at most this share of the steps to lie in the obstacle, however short the edge is. */
+#define MAX_BLOCKED_SHARE 0.5
+
 /* Each shell that meets an obstacle adds its share to the probability of collision, if those outside it meet one
  * too. */
 static const double shell_shares[CW_SHELLS] = {0.04, 0.36, 0.6};
@@ -96,7 +99,7 @@ static double likelihood_ratio(const cw_cell_likelihoods *likelihoods, cw_observ
 
 /* Treats the steps as independent: each step of a blocked edge is in the obstacle with the same probability. */
 static double naive_bayes(const cw_cell_likelihoods *likelihoods, const cw_observation *seen, int count) {
-    const double share = cw_min(likelihoods->model.run / count, 0.5);
+    const double share = cw_min(likelihoods->model.run / count, MAX_BLOCKED_SHARE);
     double ratio = 1;
     for (int i = 0; i < count; i++)
         ratio = cw_min(ratio * (1 - share + share * likelihood_ratio(likelihoods, seen[i])), MAX_RATIO);

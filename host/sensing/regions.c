@@ -36,6 +36,9 @@ enum { MIN_SIDE = 3 };
 enum { MAX_SIDE_2D = 15 };
 enum { MAX_SIDE_3D = 6 };
 
+/* The most that the robot moves between poses, in region sides. Shorter steps follow curves better, more slowly. */
+#define STEP_LENGTH 0.5
+
 /* How far each shell's region centres lie outside the robot's surface, in region sides. */
 static const double shell_offsets[CW_SHELLS] = {0.5, 0.2, -0.1};
 
@@ -200,7 +203,8 @@ cw_status cw_view_edge(cw_grid_view *view, const double *from, const double *to)
     cw_motion motion;
     cw_motion_between(arm, from, to, &motion);
     view->steps =
-        1 + (int)cw_min(ceil(cw_most_travel(arm, &motion) / (0.5 * view->side * view->shape->bvh->cell_m)), MAX_STEPS);
+        1 + (int)cw_min(ceil(cw_most_travel(arm, &motion) / (STEP_LENGTH * view->side * view->shape->bvh->cell_m)),
+                        MAX_STEPS);
     CW_RESERVE(view->arena, view->poses, (size_t)view->steps * arm->bodies.count);
     CW_RESERVE(view->arena, view->seen, view->steps);
     for (int step = 0; step < view->steps; step++) {

@@ -24,7 +24,7 @@ typedef struct cw_risk_model {
     CW_LIST(cw_grid_view) views;             /* One for each noisy grid. */
     cw_cell_likelihoods *likelihoods;
     double top_z;                           /* Any greater clearance is reported as this. */
-    double levels[CW_MAX_CLEARANCE_LEVELS]; /* The values of z to try, in descending order down to 0. */
+    double levels[CW_MAX_CLEARANCE_LEVELS]; /* The values of z to try, in descending order to 0. */
     int level_count;
 } cw_risk_model;
 
@@ -35,8 +35,8 @@ static inline bool cw_has_position_errors(const cw_risk_model *risk_model) {
 /* What is known so far of an edge's risk. It starts as all zero, and refining it never lowers it. */
 typedef struct cw_risk {
     float cells, position; /* The risks from noisy cells and from position errors. */
-    signed char
-        level; /* The next clearance level to try. Once final, the level that held, or level_count if none did. */
+    /* The next clearance level to try. Once final, the level that held, or level_count if none did. */
+    signed char level;
     bool is_final;
 } cw_risk;
 

@@ -105,7 +105,7 @@ static cw_status test_visible_subroadmap(cw_builder *builder, const double *q_v,
     if (builder->map->deformation.guards.count < 2)
         return CW_OK;
     CW_TRY(mark_visible_nodes(builder, q_v, CW_CONNECTORS));
-    /* Facet tests are expensive, and hidden nodes alone often disconnect the subroadmap, so try without them first. */
+    /* Lines 7 to 14. Hidden nodes alone often disconnect the subroadmap, which saves the expensive facet tests. */
     CW_TRY(reach_visible_nodes(builder, q_v, ASSUME_EDGES_VISIBLE));
     if (unreached_guard(builder->map) == CW_NO_NODE)
         CW_TRY(reach_visible_nodes(builder, q_v, TEST_FACETS));
@@ -173,6 +173,7 @@ static cw_status try_cycle(cw_builder *builder) {
         CW_TRY(test_redundancy(builder, n1, q_v, n2, &is_redundant));
     if (is_redundant)
         return CW_OK;
+    /* As the paper's text says, only a new cycle resets the count. Line 12 would reset it for a redundant path too. */
     builder->progress.cycle_tries = 0;
     return cw_add_connector(builder, q_v, n1, n2);
 }

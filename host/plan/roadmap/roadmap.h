@@ -62,6 +62,7 @@ struct cw_roadmap {
     cw_uncertainty_state uncertainty;
     cw_deformation_state deformation;
 
+    /* The query layer reads these as well. */
     cw_model *model;        /* The learned model of the free space; NULL for a planner that has none. */
     CW_LIST(cw_risk) risks; /* [edges]: what is known of each edge's collision probability. */
     cw_diagram diagram;     /* The visibility diagram of the last deformation test. */
