@@ -9,13 +9,13 @@ from program import CLEARWAY, ROOT, SCENES, ProgramTest
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
-# These pages need no example of their own: the first is generated, and the second is a table of commands.
-WITHOUT_EXAMPLE = {"docs/python-reference.md", "docs/benchmarks.md"}
+# The summary of the benchmarks is a table of commands, and has no example of its own.
+WITHOUT_EXAMPLE = {"docs/benchmarks.md"}
 EXIT_STATUS = {"docs/failures.md": 1}
 # For output that depends on the machine or on the path of a random search, only the first line is compared.
 FIRST_LINE_ONLY = {"docs/backends.md", "docs/failures.md"}
 
-FENCED_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?", re.S | re.M)
+FENCED_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n(?:\n(?:It prints:\n\n)?```text\n(.*?)^```\n)?", re.S | re.M)
 NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 
 
@@ -84,8 +84,6 @@ class Manual(ProgramTest):
     def test_the_examples_print_what_their_pages_show(self):
         # The C example is built and run by test_install.py.
         for page in PAGES:
-            if name_of(page) in WITHOUT_EXAMPLE:
-                continue
             for example in filter(is_runnable, examples(page)):
                 with self.subTest(name_of(page)):
                     self.assert_prints(page, example)
