@@ -16,7 +16,8 @@ cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class) {
     return CW_OK;
 }
 
-static void note_last_plan(const cw_search *search, const double *waypoints) {
+/* Timing reads this record, so that a trajectory keeps the conditions of its path. */
+static void record_last_plan(const cw_search *search, const double *waypoints) {
     const cw_check_options *check = &search->options.check;
     cw_last_plan *plan = &search->checker.workspace->last_plan;
     plan->paths[0] = waypoints;
@@ -30,7 +31,7 @@ static void note_last_plan(const cw_search *search, const double *waypoints) {
 }
 
 void cw_report_path(const cw_search *search, const cw_path *path, cw_result *result) {
-    note_last_plan(search, cw_waypoint(path, 0));
+    record_last_plan(search, cw_waypoint(path, 0));
     result->waypoints = cw_waypoint(path, 0);
     result->waypoint_count = path->count;
     result->certainty = 1;

@@ -1,13 +1,19 @@
-/* As in AORRTC (Wilson, Thomason, Kingston and Gammell, 2025): search again and again within the best length so far,
- * from the states that could lie on such a path, and simplify what is found. */
+/* Anytime optimisation as in AORRTC (Wilson, Thomason, Kingston and Gammell, 2025): search repeatedly within the best
+ * length so far, sampling only states that could lie on such a path, and simplify what is found. */
 #include "path/optimize.h"
 #include "plan/endpoints.h"
 #include "plan/tree/tree_planners.h"
 
-/* A tree's path may be this much over the best, since simplifying may take off as much. */
-#define MOST_SLACK 0.8
-/* A path that comes this close is polished before it is judged. */
-#define PROMISING 1.08
+/* A new path may be this share longer than the best, since simplifying may take off as much. */
+#define MAX_SLACK 0.8
+/* A path within this factor of the best is simplified thoroughly before the two are compared. */
+#define PROMISING_RATIO 1.08
+#define LENGTH_TOLERANCE 1e-9 /* A path within rounding error of the straight line cannot be improved. */
+
+enum {
+    FIRST_ITERATIONS = 60, /* Per search, plus one per round. Many short searches gain more than a few long ones. */
+    ROUNDS_PER_POLISH = 24 /* How often the best path is simplified again, which takes time from the searches. */
+};
 
 static cw_status keep_if_shorter(cw_path *best, const cw_path *rival) {
     return cw_path_length(rival) < cw_path_length(best)
@@ -17,15 +23,15 @@ static cw_status keep_if_shorter(cw_path *best, const cw_path *rival) {
 
 static cw_status search_within(cw_search *search, const cw_endpoints *ends, int round, cw_path *best, cw_path *rival) {
     const double length = cw_path_length(best);
-    search->length_bound = length * (1 + cw_random_between(&search->random, 0, MOST_SLACK));
+    search->length_bound = length * (1 + cw_random_between(&search->random, 0, MAX_SLACK));
     search->iterations = 0;
-    search->options.max_iterations = 60 + (uint64_t)round;
+    search->options.max_iterations = FIRST_ITERATIONS + (uint64_t)round;
     rival->count = 0;
     const cw_status status = cw_rrt_connect(search, ends->start, ends->goal, rival);
     search->options.max_iterations = 0;
     CW_TRY(status);
     CW_TRY(cw_simplify(search, rival, CW_SIMPLIFY_QUICK));
-    if (cw_path_length(rival) < PROMISING * length)
+    if (cw_path_length(rival) < PROMISING_RATIO * length)
         CW_TRY(cw_simplify(search, rival, CW_SIMPLIFY_THOROUGH));
     return keep_if_shorter(best, rival);
 }
@@ -40,13 +46,14 @@ cw_status cw_optimize(cw_search *search, cw_path *path, const cw_path *other_goa
     search->options.max_iterations = 0;
     search->options.observer = NULL;
     for (int round = 0; cw_next_iterations(search, 0) == CW_OK && (path->count > 2 || other_goals); round++) {
+        /* Every second round tries a random goal instead of the best path's. */
         const double *goal = other_goals && round % 2
                                  ? cw_waypoint(other_goals, cw_random_index(&search->random, other_goals->count))
                                  : cw_waypoint(path, path->count - 1);
         cw_nearest_image(search->space, ends.start, goal, ends.goal);
-        if (round % 24 == 0)
+        if (round % ROUNDS_PER_POLISH == 0)
             CW_TRY(cw_simplify(search, path, round ? CW_SIMPLIFY_FINE : CW_SIMPLIFY_THOROUGH));
-        if (cw_segment_length(search->space, ends.start, ends.goal) >= cw_path_length(path) - 1e-9)
+        if (cw_segment_length(search->space, ends.start, ends.goal) >= cw_path_length(path) - LENGTH_TOLERANCE)
             continue;
         if (search_within(search, &ends, round, path, rival) == CW_OUT_OF_MEMORY)
             return CW_OUT_OF_MEMORY;

@@ -1,9 +1,11 @@
+/* Shortens a planner's path by shortcuts. */
 #ifndef CW_PATH_SIMPLIFY_H
 #define CW_PATH_SIMPLIFY_H
 
 #include "plan/search.h"
 
-/* In its class, a change is made only if the facets that it sweeps are free too. */
+/* How hard to work. CW_SIMPLIFY_WITHIN_CLASS keeps the path in its deformation class: a change is made only if the
+ * facets (triangles in joint space) between the old and the new path are free too. */
 typedef enum cw_effort {
     CW_SIMPLIFY_QUICK,
     CW_SIMPLIFY_WITHIN_CLASS,
@@ -11,8 +13,8 @@ typedef enum cw_effort {
     CW_SIMPLIFY_FINE
 } cw_effort;
 
-/* Shortens a free path, and keeps it free. Its effort is a count, so the result depends on the clock only if the time
- * runs out. */
+/* Shortens a free path, and keeps it free. The effort is limited by counts, so the result depends on the clock only if
+ * the time runs out. */
 cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort);
 
 #endif

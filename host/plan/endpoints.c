@@ -20,8 +20,10 @@ cw_status cw_refuse_endpoint(cw_search *search, const double *q, const cw_contac
     return refusal;
 }
 
-static cw_status admit_end(cw_search *search, const double *q, const char *which, cw_status refusal,
-                           cw_contact *contact, cw_error *error) {
+/* The search's check is conservative, so the validator decides about a state that it rejects. If such a state is free
+ * after all, or a shape is enclosed in it, the inner spheres would block every edge from it and are turned off. */
+static cw_status validate_endpoint(cw_search *search, const double *q, const char *which, cw_status refusal,
+                                   cw_contact *contact, cw_error *error) {
     cw_checker *checker = &search->checker;
     if (!cw_state_free(checker, q)) {
         cw_error cause;
@@ -46,6 +48,6 @@ cw_status cw_validate_endpoints(cw_search *search, const double *start, const do
     cw_copy_state(search->space, ends->start, start);
     if (goal)
         cw_copy_state(search->space, ends->goal, goal);
-    CW_TRY(admit_end(search, ends->start, "start", CW_INVALID_START, contact, error));
-    return goal ? admit_end(search, ends->goal, "goal", CW_INVALID_GOAL, contact, error) : CW_OK;
+    CW_TRY(validate_endpoint(search, ends->start, "start", CW_INVALID_START, contact, error));
+    return goal ? validate_endpoint(search, ends->goal, "goal", CW_INVALID_GOAL, contact, error) : CW_OK;
 }

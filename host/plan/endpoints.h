@@ -4,7 +4,7 @@
 
 #include "plan/search.h"
 
-/* Copies, since the caller's may lie in the last result, which the search writes over. */
+/* Copies of the start and goal. The caller's arrays may lie in the last result, which the search overwrites. */
 typedef struct cw_endpoints {
     double start[CW_MAX_JOINTS], goal[CW_MAX_JOINTS];
 } cw_endpoints;
@@ -12,11 +12,12 @@ typedef struct cw_endpoints {
 /* Refuses a space that cannot be sampled. */
 cw_status cw_confirm_bounded(const cw_space *space, cw_error *error);
 
-/* For an end that is not free: keeps it for the result, and adds any advice to the message. */
+/* Refuses a start or goal that is not free: keeps the state for the result, adds any advice to the message, and returns
+ * `refusal`. */
 cw_status cw_refuse_endpoint(cw_search *search, const double *q, const cw_contact *contact, cw_status refusal,
                              cw_error *error);
 
-/* goal may be NULL. */
+/* Copies the start and goal into ends, and refuses either if it is out of limits or not free. goal may be NULL. */
 cw_status cw_validate_endpoints(cw_search *search, const double *start, const double *goal, cw_endpoints *ends,
                                 cw_contact *contact, cw_error *error);
 

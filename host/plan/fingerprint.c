@@ -1,8 +1,11 @@
+/* Hashes a robot, and the conditions under which a roadmap's edges were checked. */
 #include "plan/fingerprint.h"
 
 #include "geometry/hash.h"
 
-/* A sum over the parts, so that their order in the file does not count. */
+#define FNV_PRIME 0x100000001b3U /* The multiplier of the 64-bit FNV hash. */
+
+/* The parts' hashes are summed, so that their order in the file does not matter. */
 uint64_t cw_robot_fingerprint(const cw_scene *scene) {
     if (!scene->arm)
         return 0;
@@ -11,17 +14,16 @@ uint64_t cw_robot_fingerprint(const cw_scene *scene) {
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];
         if (joint->parent < 0)
-            continue; /* The SRDF's. */
+            continue; /* A virtual joint comes from the SRDF, not the URDF. */
         uint64_t hash = joint->kind;
         cw_mix_text(&hash, joint->name);
         cw_mix_text(&hash, robot->links.at[joint->parent].name);
 
         cw_mix_text(&hash, robot->links.at[joint->child].name);
         cw_mix_pose(&hash, &joint->origin);
-        cw_mix_numbers(&hash,
-                       (double[]){joint->axis.x, joint->axis.y, joint->axis.z, joint->lower, joint->upper,
-                                  joint->multiplier, joint->offset},
-                       7);
+        const double numbers[] = {joint->axis.x, joint->axis.y,     joint->axis.z, joint->lower,
+                                  joint->upper,  joint->multiplier, joint->offset};
+        cw_mix_numbers(&hash, numbers, CW_COUNT(numbers));
         sum += hash;
     }
     for (int s = 0; s < robot->shapes.count; s++) {
@@ -59,7 +61,7 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
     const cw_robot *robot = scene->arm->robot;
     cw_mix_numbers(&hash, scene->arm->selection.posture, robot->value_count);
     for (int i = 0; i < robot->links.count * scene->tables.count.owners; i++)
-        hash = hash * 0x100000001b3U + scene->tables.checked[i];
+        hash = hash * FNV_PRIME + scene->tables.checked[i];
     for (int s = 0; s < robot->shapes.count; s++)
         cw_mix_numbers(&hash, &robot->geometries[s].piece.radius, 1);
     for (int s = 0; s < scene->shape_count; s++) {
@@ -74,12 +76,11 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
 }
 
 uint64_t cw_uncertainty_fingerprint(const cw_checker *given, const cw_plan_options *options) {
-    const cw_cell_model *m = &options->errors.cells;
+    const cw_cell_model *cells = &options->errors.cells;
     uint64_t hash = cw_setting_fingerprint(given);
-    cw_mix_numbers(&hash,
-                   (double[]){m->error, m->method, m->free_rate, m->blocked_rate, m->prior, m->run,
-                              options->errors.position_m, options->certainty},
-                   8);
+    const double numbers[] = {cells->error, cells->method, cells->free_rate,           cells->blocked_rate,
+                              cells->prior, cells->run,    options->errors.position_m, options->certainty};
+    cw_mix_numbers(&hash, numbers, CW_COUNT(numbers));
     for (int i = 0; i < options->errors.exact_count; i++)
         cw_mix_text(&hash, options->errors.exact_names[i] ? options->errors.exact_names[i] : "");
     return hash | 1;

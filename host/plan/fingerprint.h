@@ -6,14 +6,15 @@
 
 #include "validity/checker.h"
 
-/* Of the URDF's names, joints and sizes; 0 for a bare scene. Saved roadmaps hold it, so it must never change. */
+/* Hashes the URDF's names, joints and sizes; 0 for a scene with no robot. Saved roadmaps hold this value, so it must
+ * never change. */
 uint64_t cw_robot_fingerprint(const cw_scene *scene);
 
-/* Of all else that decides what is free: obstacles, held joints, collision rules and the check's options. No proof
- * rests on it, so a change here only makes saved roadmaps check their edges again. */
+/* Hashes everything else that decides what is free: obstacles, unplanned joints, collision rules and the check's
+ * options. No proof rests on it, so a change here only makes saved roadmaps check their edges again. */
 uint64_t cw_setting_fingerprint(const cw_checker *checker);
 
-/* Likewise, of all that decides an edge's risk. */
+/* Hashes the same, and also the error model, which decides an edge's collision probability. It is never 0. */
 uint64_t cw_uncertainty_fingerprint(const cw_checker *given, const cw_plan_options *options);
 
 #endif

@@ -16,7 +16,7 @@ static const cw_planner planners[] = {
     {"predictive-prm", cw_plan_on_roadmap, &cw_predictive_prm},
     {"visibility-prm", cw_plan_on_roadmap, &cw_visibility_prm},
     {"pdr", cw_plan_on_roadmap, &cw_pdr},
-    {"uncertain-prm", cw_plan_with_risk, &cw_uncertain_prm, .weighs_risk = true},
+    {"uncertain-prm", cw_plan_with_risk, &cw_uncertain_prm, .minimises_risk = true},
 };
 
 const char *cw_planner_name(int index) {
@@ -24,8 +24,10 @@ const char *cw_planner_name(int index) {
 }
 
 cw_status cw_find_planner(const char *name, const cw_planner **planner, cw_error *error) {
-    for (*planner = planners; *planner < planners + CW_COUNT(planners) && name; ++*planner)
-        if (strcmp(name, (*planner)->name) == 0)
+    for (int i = 0; name && i < CW_COUNT(planners); i++) {
+        *planner = &planners[i];
+        if (strcmp(name, planners[i].name) == 0)
             return CW_OK;
+    }
     return CW_REFUSE(error, "there is no planner '%s'", name ? name : "");
 }

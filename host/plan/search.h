@@ -1,4 +1,5 @@
-/* What every planner is given. */
+/* The state of one search, which every planner is given: the space, the collision checker, the options and the budget.
+ */
 #ifndef CW_PLAN_SEARCH_H
 #define CW_PLAN_SEARCH_H
 
@@ -11,35 +12,39 @@
 
 /* What some planners and observers keep about a tree's nodes. */
 typedef struct cw_tree_records {
-    double scene_created_s; /* Of the scene that the tree grew in. */
-    cw_ints numbers;        /* By which an observer knows them. */
-    cw_sites sites;
-    cw_ints next_in_bubble, last_selected; /* For each node, and for each bubble. */
+    double scene_created_s; /* Identifies the scene that the tree grew in. */
+    cw_ints numbers;        /* [nodes]: each node's number in the observer's events. */
+    cw_sites sites;         /* The attempts from each node, and the bubbles that group nearby nodes. */
+    cw_ints next_in_bubble; /* [nodes]: EST's circular list of each bubble's nodes. */
+    cw_ints last_selected;  /* [bubbles]: the node that EST last expanded. */
 } cw_tree_records;
 
-/* Kept in the workspace, so that a warm plan allocates little. */
+/* Storage that the workspace keeps between plans, so that later plans allocate little. */
 typedef struct cw_planner_memory {
-    cw_tree trees[2];
-    cw_tree_records notes[2];
-    cw_path path, rival, goals;
-    cw_boxes boxes;
-    cw_doubles changes, along;     /* The simplifier's. */
-    double blocked[CW_MAX_JOINTS]; /* The last end that was refused. */
-    cw_roadmap *roadmap;
-    struct cw_route_class *classes;
+    cw_tree trees[2]; /* The start's and the goal's. */
+    cw_tree_records records[2];
+    cw_path path;                   /* The path that the result points into. */
+    cw_path rival;                  /* The optimiser's latest path, to compare with the best. */
+    cw_path goals;                  /* The goal states found so far. */
+    cw_boxes boxes;                 /* The regions that should be sensed again. */
+    cw_doubles changes, along;      /* The simplifier's proposed states, and the length up to each waypoint. */
+    double blocked[CW_MAX_JOINTS];  /* The last start or goal that was refused. */
+    cw_roadmap *roadmap;            /* Used when the caller gives none. */
+    struct cw_route_class *classes; /* The distinct routes of cw_plan_routes. */
 } cw_planner_memory;
 
 typedef struct cw_search cw_search;
 
-/* start and goal are free. The path is empty, and on CW_OK runs from one to the other. */
+/* A planner. start and goal are known to be free. path is empty, and on CW_OK runs from one to the other. */
 typedef cw_status cw_plan_function(cw_search *search, const double *start, const double *goal, cw_path *path);
 
 typedef struct cw_planner {
     const char *name;
     cw_plan_function *plan;
     const struct cw_strategy *strategy; /* NULL unless it builds a roadmap. */
-    bool is_bidirectional, needs_no_goal;
-    bool weighs_risk; /* Whether it seeks the path that is likeliest to be free under errors of sensing. */
+    bool is_bidirectional;              /* Whether it grows a tree from the goal too, and so can take several goals. */
+    bool needs_no_goal;                 /* Whether it can explore without a goal. */
+    bool minimises_risk; /* Whether it seeks the path that is most likely to be free under sensing errors. */
 } cw_planner;
 
 struct cw_search {
@@ -53,21 +58,22 @@ struct cw_search {
     cw_planner_memory *memory;
     double deadline_s;
     uint64_t iterations;
-    const cw_path *other_goals; /* Any of which will do as well, for a planner that can take several; or NULL. */
-    double length_bound;        /* That a path should keep within; 0 for none. */
+    const cw_path *other_goals; /* All the acceptable goal states, for a planner that takes several; or NULL. */
+    double length_bound;        /* Only paths within this length are wanted; 0 for no bound. */
     cw_clearance_bias clearance_bias;
-    int *is_over;                /* In a race, set by the first to find a path; else NULL. */
-    bool has_joined;             /* Whether the trees have met, or the lone tree has the goal. */
+    int *is_over;                /* Shared by racing searches, and set by the first to find a path; else NULL. */
+    bool has_joined;             /* Whether the trees have met, or a single tree has reached the goal. */
     int nodes_grown, node_limit; /* The limit is 0 unless the search explores. */
     cw_error *error;             /* The caller's, which may be NULL. */
 
-    /* Where the data has errors. */
+    /* These are set only when planning under sensing errors. */
     struct cw_risk_model *risk_model;
-    uint64_t setting;              /* In place of the checker's fingerprint, unless it is 0. */
-    double kept_z, kept_cell_risk; /* That the simplifier's new edges keep to. */
+    uint64_t setting;      /* Replaces the checker's fingerprint in a roadmap, unless it is 0. */
+    double kept_z;         /* The clearance that a shortcut must keep, in standard deviations of the position error. */
+    double kept_cell_risk; /* The most collision probability that a shortcut may have from noisy cells. */
 
     const double *blocked; /* See cw_refuse_endpoint. */
-    cw_phase phase;
+    cw_phase phase;        /* The phase that the time currently counts toward. */
     bool holds_phase;
     double phase_began_s;
 };
@@ -75,7 +81,7 @@ struct cw_search {
 /* Counts iterations that are about to be made: CW_OK to go on, else CW_TIMEOUT, CW_NO_PATH or CW_CANCELLED. */
 cw_status cw_next_iterations(cw_search *search, int count);
 
-/* CW_CANCELLED, CW_TIMEOUT or CW_OK. Long steps ask it every millisecond or so. */
+/* Returns CW_CANCELLED, CW_TIMEOUT or CW_OK. Long steps should call it every millisecond or so. */
 cw_status cw_interruption(const cw_search *search);
 
 /* The time from now on counts toward that phase. A held phase also takes the time of those entered within it. */
@@ -83,12 +89,19 @@ void cw_enter_phase(cw_search *search, cw_phase phase);
 void cw_hold_phase(cw_search *search, cw_phase phase);
 void cw_release_phase(cw_search *search);
 
-/* Gives a message to CW_TIMEOUT and CW_NO_PATH. */
+/* Returns the status that a planner ended with, and writes the message for it. */
 cw_status cw_explain_search(const cw_search *search, cw_status status, cw_error *error);
+
+/* Whether the search grows trees to a node limit, for cw_explore, instead of stopping at a path. */
+static inline bool cw_is_exploring(const cw_search *search) { return search->node_limit > 0; }
+
+static inline bool cw_has_length_bound(const cw_search *search) { return search->length_bound > 0; }
+
+static inline bool cw_has_path_constraints(const cw_search *search) { return search->options.check.upright_count > 0; }
 
 /* Whether the query is planned under errors of sensing. */
 static inline bool cw_has_sensing_errors(const cw_search *search) {
-    return search->planner->weighs_risk || search->options.errors.cells.error > 0 ||
+    return search->planner->minimises_risk || search->options.errors.cells.error > 0 ||
            search->options.errors.position_m > 0;
 }
 

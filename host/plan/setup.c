@@ -4,38 +4,43 @@
 #include "plan/registry.h"
 #include "plan/roadmap/roadmap.h"
 
+#define DEFAULT_TIMEOUT_S 10
+#define DEFAULT_CERTAINTY 0.5
+#define MAX_FINITE 1e300 /* Leaves room to add to a value without overflow. */
+
 cw_plan_options cw_default_plan_options(void) {
     return (cw_plan_options){.planner = cw_planner_name(0),
                              .seed = 1,
-                             .timeout_s = 10,
+                             .timeout_s = DEFAULT_TIMEOUT_S,
                              .simplify = true,
                              .check = cw_default_check_options(),
                              .expansion = 1,
-                             .certainty = 0.5};
+                             .certainty = DEFAULT_CERTAINTY};
 }
 
-static bool is_amount(double value, double most) { return value >= 0 && value <= most; }
+static bool is_from_zero_to(double value, double limit) { return value >= 0 && value <= limit; }
 
 cw_status cw_validate_plan_options(const cw_plan_options *options, cw_error *error) {
     const cw_planner *planner;
     CW_TRY(cw_find_planner(options->planner, &planner, error));
-    if (!is_amount(options->timeout_s, 1e300))
+    if (!is_from_zero_to(options->timeout_s, MAX_FINITE))
         return CW_REFUSE(error, "the time-out must be finite and not negative");
-    if (!is_amount(options->range, 1e300))
+    if (!is_from_zero_to(options->range, MAX_FINITE))
         return CW_REFUSE(error, "the range must be finite and not negative");
-    if (!is_amount(options->smoothing, 1e12))
+    if (!is_from_zero_to(options->smoothing, 1e12))
         return CW_REFUSE(error, "the smoothing must be from 0 to 1e12");
-    if (!is_amount(options->expansion, 1000))
+    if (!is_from_zero_to(options->expansion, 1000))
         return CW_REFUSE(error, "the expansion must be from 0 to 1000");
-    if (options->nodes < 0 || !is_amount(options->neighbours, 10000))
+    if (options->nodes < 0 || !is_from_zero_to(options->neighbours, 10000))
         return CW_REFUSE(error, "nodes must not be negative, and neighbours must be from 0 to 10000");
     if (options->guard_tries < 0 || options->cycle_tries < 0 || options->paths < 0)
         return CW_REFUSE(error, "counts of tries and paths must not be negative");
     if (!(options->certainty >= 0 && options->certainty <= 1))
         return CW_REFUSE(error, "the certainty must be from 0 to 1");
-    if (!is_amount(options->optimize_s, 1e300))
+    if (!is_from_zero_to(options->optimize_s, MAX_FINITE))
         return CW_REFUSE(error, "the time to optimize must be finite and not negative");
-    const bool has_errors = options->errors.cells.error > 0 || options->errors.position_m > 0 || planner->weighs_risk;
+    const bool has_errors =
+        options->errors.cells.error > 0 || options->errors.position_m > 0 || planner->minimises_risk;
     if (options->optimize_s > 0 && has_errors)
         return CW_REFUSE(error, "a path cannot be optimized under errors of sensing");
     if (options->race && (has_errors || options->roadmap || options->observer || options->check.is_valid))
@@ -44,7 +49,7 @@ cw_status cw_validate_plan_options(const cw_plan_options *options, cw_error *err
     return cw_validate_check_options(&options->check, error);
 }
 
-static cw_status confirm_fits(const cw_roadmap *roadmap, const cw_scene *scene, cw_error *error) {
+static cw_status validate_roadmap(const cw_roadmap *roadmap, const cw_scene *scene, cw_error *error) {
     if (roadmap->robot != cw_robot_fingerprint(scene))
         return CW_REFUSE(error, "the roadmap was built for another robot");
     bool is_same = roadmap->space.dimension == scene->space.dimension;
@@ -66,7 +71,7 @@ cw_status cw_begin_search(cw_workspace *workspace, const cw_scene *scene, const 
     cw_begin_call(workspace);
     CW_TRY(cw_validate_plan_options(options, error));
     if (options->roadmap)
-        CW_TRY(confirm_fits(options->roadmap, scene, error));
+        CW_TRY(validate_roadmap(options->roadmap, scene, error));
     CW_TRY(cw_find_planner(options->roadmap ? options->roadmap->planner->name : options->planner, &search->planner,
                            error));
     CW_TRY(cw_make_facet_checker(&search->checker, options->facet_test, options->resolution, &search->facets, error));

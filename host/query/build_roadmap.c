@@ -1,4 +1,4 @@
-/* Builds a roadmap to keep, with no query. */
+/* Builds a roadmap with no query, for the caller to keep and reuse. */
 #include "plan/endpoints.h"
 #include "plan/roadmap/roadmap.h"
 #include "plan/setup.h"
@@ -7,17 +7,17 @@ static cw_status build(cw_search *search, cw_roadmap **map, cw_error *error) {
     if (!search->planner->strategy)
         return CW_REFUSE(error, "planner '%s' builds no roadmap", search->planner->name);
     CW_TRY(cw_confirm_bounded(search->space, error));
-    cw_builder b;
+    cw_builder builder;
     CW_TRY(cw_reset_roadmap(search->checker.scene, search->planner, map));
-    CW_TRY(cw_open_builder(search, *map, &b));
+    CW_TRY(cw_open_builder(search, *map, &builder));
     const int nodes = search->options.nodes ? search->options.nodes : CW_DEFAULT_NODES;
-    cw_status status = b.strategy->build ? b.strategy->build(&b) : CW_OK;
-    while (status == CW_OK && !b.strategy->build && b.graph->nodes.count < nodes)
-        status = cw_grow_roadmap(&b, nodes);
+    cw_status status = builder.strategy->build ? builder.strategy->build(&builder) : CW_OK;
+    while (status == CW_OK && !builder.strategy->build && builder.graph->nodes.count < nodes)
+        status = cw_grow_roadmap(&builder, nodes);
     if (status != CW_TIMEOUT && status != CW_NO_PATH)
         return status;
     return CW_FAIL(error, status, "the %s ran out at %d nodes", status == CW_TIMEOUT ? "time" : "iterations",
-                   b.graph->nodes.count);
+                   builder.graph->nodes.count);
 }
 
 cw_status cw_roadmap_build(cw_workspace *workspace, const cw_scene *scene, const cw_plan_options *options,

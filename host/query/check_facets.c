@@ -1,4 +1,4 @@
-/* The public check of facets. */
+/* The public collision check of facets, which are triangles in joint space. */
 #include "plan/setup.h"
 #include <clearway/routes.h>
 

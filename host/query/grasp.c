@@ -1,10 +1,12 @@
-/* Picking an object up and putting it down, at a state of an arm. */
+/* Attaches an object to a link, or detaches it, at a given state of an arm. */
 #include "collide/arm.h"
 
 #include "model/hint.h"
 
-static cw_status hand_over(cw_world *world, const char *name, int link, const cw_arm *arm, const double *state,
-                           cw_error *error) {
+/* Makes the link the object's parent, or the world if link is -1. With an arm, the object stays where it is at that
+ * state. */
+static cw_status reparent(cw_world *world, const char *name, int link, const cw_arm *arm, const double *state,
+                          cw_error *error) {
     const int owner = name ? cw_find_obstacle(world, name) : -1;
     if (owner < 0)
         return CW_REFUSE(error, "there is no object '%s'%s", name ? name : "", cw_hint_for(name, NULL, 0, world).text);
@@ -27,14 +29,18 @@ static cw_status hand_over(cw_world *world, const char *name, int link, const cw
     return status;
 }
 
+static cw_status validate_link(const cw_robot *robot, const char *link, cw_error *error) {
+    if (!link || cw_find_link(robot, link) < 0)
+        return CW_REFUSE(error, "the robot has no link '%s'%s", link ? link : "",
+                         cw_hint_for(link, robot, CW_LINKS, NULL).text);
+    return CW_OK;
+}
+
 static cw_status attach(cw_world *world, const char *name, const cw_grasp *grasp, cw_error *error) {
-    for (int i = -1; i < grasp->touch_link_count; i++) {
-        const char *link = i < 0 ? grasp->link : grasp->touch_links ? grasp->touch_links[i] : NULL;
-        if (!link || cw_find_link(world->robot, link) < 0)
-            return CW_REFUSE(error, "the robot has no link '%s'%s", link ? link : "",
-                             cw_hint_for(link, world->robot, CW_LINKS, NULL).text);
-    }
-    CW_TRY(hand_over(world, name, cw_find_link(world->robot, grasp->link), grasp->arm, grasp->state, error));
+    CW_TRY(validate_link(world->robot, grasp->link, error));
+    for (int i = 0; i < grasp->touch_link_count; i++)
+        CW_TRY(validate_link(world->robot, grasp->touch_links ? grasp->touch_links[i] : NULL, error));
+    CW_TRY(reparent(world, name, cw_find_link(world->robot, grasp->link), grasp->arm, grasp->state, error));
     for (int i = 0; i < grasp->touch_link_count && grasp->touch_links; i++)
         CW_PUSH(&world->arena, world->allowances,
                 (cw_allowance){cw_find_link(world->robot, grasp->touch_links[i]), cw_find_obstacle(world, name), true});
@@ -47,6 +53,6 @@ cw_status cw_world_attach(cw_world *world, const char *name, const cw_grasp *gra
 }
 
 cw_status cw_world_detach(cw_world *world, const char *name, const cw_arm *arm, const double *state, cw_error *error) {
-    return world && arm ? cw_finish(hand_over(world, name, -1, arm, state, error), error)
+    return world && arm ? cw_finish(reparent(world, name, -1, arm, state, error), error)
                         : CW_REFUSE(error, "detaching needs a world and an arm");
 }

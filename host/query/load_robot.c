@@ -1,55 +1,60 @@
-/* Loading a robot: its files, then a form for each of its shapes. */
-
+/* Loads a robot: reads its files, and then builds the collision geometry of each of its shapes. */
 #include <stdlib.h>
 
 #include "base/threads.h"
 #include "collide/geometry_cache.h"
 #include "io/robot/robot_files.h"
 
+/* How far a cover of spheres may stand out from its shape, as a share of the robot's size: 7 mm on an arm of a metre.
+ * Tighter covers cost more in spheres than they save in exact tests. */
+#define COVER_SLACK 0.007
+
 cw_robot_options cw_default_robot_options(void) { return (cw_robot_options){0}; }
 
-/* The longest way from the root to the far side of a shape, which sets the scale of the covers. */
+/* The length of the longest chain from the root to the far side of a shape. Offsets before the first link that has a
+ * shape do not count. */
 static double robot_size_m(const cw_robot *robot) {
     double size = 0;
     for (int s = 0; s < robot->shapes.count; s++) {
         const cw_shape *shape = &robot->shapes.at[s];
         const cw_bounds bounds = cw_shape_bounds(shape);
-        double path_nodes = cw_norm(cw_half(&bounds));
-        double unshaped = 0;
+        double chain_m = cw_norm(cw_half(&bounds));
+        double pending_m = 0;
         for (int link = shape->owner; cw_parent_link(robot, link) >= 0; link = cw_parent_link(robot, link)) {
-            unshaped += cw_norm(robot->joints.at[robot->links.at[link].joint].origin.origin);
+            pending_m += cw_norm(robot->joints.at[robot->links.at[link].joint].origin.origin);
             if (robot->links.at[cw_parent_link(robot, link)].shape_count > 0) {
-                path_nodes += unshaped;
-                unshaped = 0;
+                chain_m += pending_m;
+                pending_m = 0;
             }
         }
-        size = cw_max(size, path_nodes);
+        size = cw_max(size, chain_m);
     }
     return size;
 }
 
-static int first_alike(const cw_robot *robot, const cw_shape *shape) {
+/* The index of the robot's first shape with the same geometry. Such shapes share one collision geometry. */
+static int first_identical_shape(const cw_robot *robot, const cw_shape *shape) {
     const cw_shape *first = robot->shapes.at;
     while (first->kind != shape->kind || first->mesh != shape->mesh || cw_distance2(first->half_m, shape->half_m) > 0)
         first++;
     return (int)(first - robot->shapes.at);
 }
 
-static cw_status make_forms(cw_robot *robot, int threads) {
+static cw_status build_collision_geometry(cw_robot *robot, int threads) {
     CW_ALLOCATE(&robot->arena, robot->geometries, robot->shapes.count);
-    /* 7 mm on an arm of a metre. Tighter covers cost more in balls than they save in exact tests. */
-    const double slack_m = robot->slack_m = 0.007 * robot_size_m(robot);
+    robot->slack_m = COVER_SLACK * robot_size_m(robot);
+    const double slack_m = robot->slack_m;
     bool failed = false;
 #pragma omp parallel for schedule(dynamic) num_threads(threads) reduction(|| : failed)
     for (int s = 0; s < robot->shapes.count; s++)
-        if (first_alike(robot, &robot->shapes.at[s]) == s &&
+        if (first_identical_shape(robot, &robot->shapes.at[s]) == s &&
             cw_find_collision_geometry(&robot->shapes.at[s], slack_m, &robot->geometries[s]) != CW_OK)
             failed = true;
     for (int s = 0; s < robot->shapes.count; s++) {
-        const int first = first_alike(robot, &robot->shapes.at[s]);
+        const int first = first_identical_shape(robot, &robot->shapes.at[s]);
         if (first != s) {
             robot->geometries[s] = robot->geometries[first];
-            robot->geometries[s].arena = (cw_arena){0};
+            robot->geometries[s].arena = (cw_arena){0}; /* The first shape owns the memory. */
         }
     }
     return failed ? CW_OUT_OF_MEMORY : CW_OK;
@@ -73,7 +78,7 @@ static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_o
     for (int i = 0; cw_robot_unchecked_link(robot, i); i++)
         cw_warn(&robot->warnings, "link '%s' has a <visual> but no <collision>, so it is not checked",
                 cw_robot_unchecked_link(robot, i));
-    return make_forms(robot, cw_thread_count(options->threads));
+    return build_collision_geometry(robot, cw_thread_count(options->threads));
 }
 
 cw_status cw_robot_load(const char *urdf_file, const cw_robot_options *options, cw_robot **robot, cw_error *error) {

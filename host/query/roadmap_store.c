@@ -1,4 +1,4 @@
-/* Between a roadmap and what its file holds. */
+/* Saves and loads roadmaps, by converting between a roadmap and the plain arrays that its file holds. */
 #include "io/roadmap_file.h"
 #include "plan/fingerprint.h"
 #include "plan/registry.h"
@@ -6,10 +6,10 @@
 
 static cw_status save(cw_arena *scratch, const cw_roadmap *map, const char *file, cw_error *error) {
     const cw_graph *graph = &map->graph;
-    cw_stored_roadmap stored = {map->planner->name,
-                                map->robot,
-                                map->setting,
-                                map->space.dimension,
+    cw_stored_roadmap stored = {.planner = map->planner->name,
+                                .robot = map->robot,
+                                .setting = map->setting,
+                                .dimension = map->space.dimension,
                                 .nodes = {graph->nodes.count, graph->states.at},
                                 .edge_count = graph->edges.count};
     for (int i = 0; i < stored.dimension; i++)
@@ -38,14 +38,14 @@ cw_status cw_roadmap_save(const cw_roadmap *roadmap, const char *file, cw_error 
     return cw_finish(status, error);
 }
 
-/* columns: [dimension], the file's for each of the scene's. */
+/* Matches the joints by name. columns: [dimension], set to the file's index of each of the scene's joints. */
 static cw_status match_joints(const cw_stored_roadmap *stored, const cw_space *space, int *columns, cw_error *error) {
     if (stored->dimension != space->dimension)
         return CW_REFUSE(error, "the roadmap is for other joints: it has %d, and the query plans %d", stored->dimension,
                          space->dimension);
     for (int i = 0; i < space->dimension; i++) {
-        for (columns[i] = 0;
-             columns[i] < stored->dimension && strcmp(stored->joint_names[columns[i]], space->axes[i].name) != 0;)
+        columns[i] = 0;
+        while (columns[i] < stored->dimension && strcmp(stored->joint_names[columns[i]], space->axes[i].name) != 0)
             columns[i]++;
         if (columns[i] == stored->dimension)
             return CW_REFUSE(error, "the roadmap is for other joints: it lacks '%s'", space->axes[i].name);

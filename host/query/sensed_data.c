@@ -1,4 +1,4 @@
-/* Adding clouds and grids to a world, from memory or from files. */
+/* Adds point clouds and occupancy grids to a world, from memory or from files. */
 #include "collide/attachments.h"
 #include "collide/self_filter.h"
 #include "io/sensor/sensed_files.h"
@@ -7,6 +7,7 @@ cw_sensed_options cw_default_sensed_options(void) {
     return (cw_sensed_options){.point_radius_m = 0.005, .padding_m = 0.02};
 }
 
+/* The state of one call that adds sensed data. Each call runs begin, builds the asset's BVH, and runs finish. */
 typedef struct addition {
     cw_world *world;
     const char *name;
@@ -17,95 +18,104 @@ typedef struct addition {
     cw_pose pose;
 } addition;
 
-static cw_status begin(addition *a, const cw_sensed_options *options, cw_error *error) {
-    const cw_sensed_options *o = &a->options;
-    a->options = options ? *options : cw_default_sensed_options();
-    if (!a->world)
+static cw_status begin(addition *adding, const cw_sensed_options *options, cw_error *error) {
+    const cw_sensed_options *chosen = &adding->options;
+    adding->options = options ? *options : cw_default_sensed_options();
+    if (!adding->world)
         return CW_REFUSE(error, "sensed data needs a world");
-    if (!cw_is_within_max_length(cw_vec(o->point_radius_m, o->padding_m, 0)) || o->point_radius_m < 0 ||
-        o->padding_m < 0)
+    if (!cw_is_within_max_length(cw_vec(chosen->point_radius_m, chosen->padding_m, 0)) || chosen->point_radius_m < 0 ||
+        chosen->padding_m < 0)
         return CW_REFUSE(error, "the points' radius and the padding must be from 0 to %g m", CW_MAX_LENGTH_M);
-    if (o->unknown > CW_UNKNOWN_BLOCKED)
+    if (chosen->unknown > CW_UNKNOWN_BLOCKED)
         return CW_REFUSE(error, "there is no such rule for unknown space");
-    if (o->arm && o->arm->robot != a->world->robot)
+    if (chosen->arm && chosen->arm->robot != adding->world->robot)
         return CW_REFUSE(error, "the arm is of another robot");
-    if (o->arm)
-        CW_TRY(cw_validate_states(&o->arm->space, o->state, 1, error));
-    CW_NEED(a->asset = cw_new_asset());
-    return cw_pose_of_placement(&o->placement, &a->pose, error);
+    if (chosen->arm)
+        CW_TRY(cw_validate_states(&chosen->arm->space, chosen->state, 1, error));
+    adding->asset = cw_new_asset();
+    CW_NEED(adding->asset);
+    return cw_pose_of_placement(&chosen->placement, &adding->pose, error);
 }
 
-static cw_status finish(addition *a, cw_status status, cw_error *error) {
-    cw_arena_free(&a->scratch);
-    cw_close_attachments(&a->attachments);
+/* Adds the shape to the world if status is CW_OK, and releases the call's memory in any case. */
+static cw_status finish(addition *adding, cw_status status, cw_error *error) {
+    cw_arena_free(&adding->scratch);
+    cw_close_attachments(&adding->attachments);
     if (status == CW_OK)
         status = cw_world_add_shape(
-            a->world, a->name, (cw_shape){.kind = CW_SENSED, .bvh = &a->asset->bvh, .pose = a->pose, .asset = a->asset},
+            adding->world, adding->name,
+            (cw_shape){.kind = CW_SENSED, .bvh = &adding->asset->bvh, .pose = adding->pose, .asset = adding->asset},
             error);
-    cw_release_asset(a->asset);
+    cw_release_asset(adding->asset);
     return cw_finish(status, error);
 }
 
-static cw_status make_cloud(addition *a, const cw_cloud *cloud, cw_error *error) {
-    const cw_sensed_options *o = &a->options;
-    struct cw_self_filter *own = NULL;
+/* Builds the cloud's BVH. If the options give an arm, the points on the robot and its attached objects are left out. */
+static cw_status make_cloud(addition *adding, const cw_cloud *cloud, cw_error *error) {
+    const cw_sensed_options *chosen = &adding->options;
+    struct cw_self_filter *self_filter = NULL;
     const cw_arm *arm = NULL;
-    if (o->arm)
-        CW_TRY(cw_attach_to_arm(o->arm, a->world, &a->attachments, &arm, error));
+    if (chosen->arm)
+        CW_TRY(cw_attach_to_arm(chosen->arm, adding->world, &adding->attachments, &arm, error));
     if (arm)
-        CW_TRY(cw_open_self_filter(&a->scratch, arm, o->state, o->padding_m, &a->pose, &own));
-    return cw_bvh_of_cloud(&a->asset->arena, cloud, o->point_radius_m, own ? cw_filter_robot_points : NULL, own,
-                           &a->asset->bvh, error);
+        CW_TRY(
+            cw_open_self_filter(&adding->scratch, arm, chosen->state, chosen->padding_m, &adding->pose, &self_filter));
+    return cw_bvh_of_cloud(&adding->asset->arena, cloud, chosen->point_radius_m,
+                           self_filter ? cw_filter_robot_points : NULL, self_filter, &adding->asset->bvh, error);
 }
 
 cw_status cw_world_add_cloud(cw_world *world, const char *name, const cw_cloud *cloud, const cw_sensed_options *options,
                              cw_error *error) {
-    addition a = {world, name};
-    const cw_status status = begin(&a, options, error);
-    return finish(&a, status == CW_OK ? make_cloud(&a, cloud, error) : status, error);
+    addition adding = {world, name};
+    const cw_status status = begin(&adding, options, error);
+    return finish(&adding, status == CW_OK ? make_cloud(&adding, cloud, error) : status, error);
 }
 
 cw_status cw_world_add_grid(cw_world *world, const char *name, const cw_grid *grid, const cw_sensed_options *options,
                             cw_error *error) {
-    addition a = {world, name};
-    const cw_status status = begin(&a, options, error);
-    return finish(
-        &a, status == CW_OK ? cw_bvh_of_grid(&a.asset->arena, grid, a.options.unknown, &a.asset->bvh, error) : status,
-        error);
+    addition adding = {world, name};
+    const cw_status status = begin(&adding, options, error);
+    return finish(&adding,
+                  status == CW_OK
+                      ? cw_bvh_of_grid(&adding.asset->arena, grid, adding.options.unknown, &adding.asset->bvh, error)
+                      : status,
+                  error);
 }
 
-static cw_status load_cloud(addition *a, const char *file, cw_error *error) {
+static cw_status load_cloud(addition *adding, const char *file, cw_error *error) {
     cw_bytes content;
-    CW_TRY(cw_read_file(&a->scratch, file, &content, error));
-    CW_TRY(cw_decode_text(&a->scratch, file, &content, error));
-    cw_point_reader reader = {.arena = &a->scratch, .text = cw_scan(file, &content, error)};
+    CW_TRY(cw_read_file(&adding->scratch, file, &content, error));
+    CW_TRY(cw_decode_text(&adding->scratch, file, &content, error));
+    cw_point_reader reader = {.arena = &adding->scratch, .text = cw_scan(file, &content, error)};
     const bool is_ply = strncmp(content.at, "ply", 3) == 0 || cw_has_extension(file, ".ply");
     CW_TRY(is_ply ? cw_read_ply(&reader) : cw_read_pcd(&reader));
-    a->options.point_radius_m += reader.rounding_m;
-    return cw_locate(make_cloud(a, &(cw_cloud){reader.xyz.at, reader.radii.at, reader.xyz.count / 3, 3}, error), error,
-                     file, 0);
+    adding->options.point_radius_m += reader.rounding_m;
+    return cw_locate(make_cloud(adding, &(cw_cloud){reader.xyz.at, reader.radii.at, reader.xyz.count / 3, 3}, error),
+                     error, file, 0);
 }
 
 cw_status cw_world_load_cloud(cw_world *world, const char *name, const char *file, const cw_sensed_options *options,
                               cw_error *error) {
-    addition a = {world, name};
-    const cw_status status = begin(&a, options, error);
-    return finish(&a, status == CW_OK ? load_cloud(&a, file, error) : status, error);
+    addition adding = {world, name};
+    const cw_status status = begin(&adding, options, error);
+    return finish(&adding, status == CW_OK ? load_cloud(&adding, file, error) : status, error);
 }
 
-static cw_status load_map(addition *a, const char *file, cw_error *error) {
+static cw_status load_map(addition *adding, const char *file, cw_error *error) {
     if (file && (cw_has_extension(file, ".bt") || cw_has_extension(file, ".ot")))
-        return cw_read_octree_file(&a->scratch, &a->asset->arena, file, a->options.unknown, &a->asset->bvh, error);
-    cw_ros_map map = {.arena = &a->scratch, .warnings = &a->world->warnings};
+        return cw_read_octree_file(&adding->scratch, &adding->asset->arena, file, adding->options.unknown,
+                                   &adding->asset->bvh, error);
+    cw_ros_map map = {.arena = &adding->scratch, .warnings = &adding->world->warnings};
     CW_TRY(cw_read_ros_map(file, &map, error));
-    a->pose = cw_compose(&a->pose, &map.origin);
-    return cw_locate(cw_bvh_of_grid(&a->asset->arena, &map.grid, a->options.unknown, &a->asset->bvh, error), error,
-                     file, 0);
+    adding->pose = cw_compose(&adding->pose, &map.origin);
+    return cw_locate(
+        cw_bvh_of_grid(&adding->asset->arena, &map.grid, adding->options.unknown, &adding->asset->bvh, error), error,
+        file, 0);
 }
 
 cw_status cw_world_load_map(cw_world *world, const char *name, const char *file, const cw_sensed_options *options,
                             cw_error *error) {
-    addition a = {world, name};
-    const cw_status status = begin(&a, options, error);
-    return finish(&a, status == CW_OK ? load_map(&a, file, error) : status, error);
+    addition adding = {world, name};
+    const cw_status status = begin(&adding, options, error);
+    return finish(&adding, status == CW_OK ? load_map(&adding, file, error) : status, error);
 }

@@ -1,4 +1,4 @@
-/* Finds a joint whose range an obstacle or a link cuts in two. A UR's shoulder is an example: it has two turns of
+/* Finds a joint whose range an obstacle or a link cuts in two. A UR's shoulder is an example: it has two revolutions of
  * travel, but cannot swing through its own base. */
 #include "study/divided_range.h"
 #include "validity/validator.h"
@@ -9,6 +9,7 @@ enum {
     STATES_TRIED = 500 /* At each value. More would mistake fewer narrow passages for walls. */
 };
 
+/* A value of one joint at which every state seems to collide. The states with that value are called a slice. */
 typedef struct barrier {
     double value;
     int link, other; /* The pair that collides most often there. */
@@ -35,7 +36,7 @@ static bool is_slice_blocked(cw_search *search, const cw_endpoints *ends, int jo
     return true;
 }
 
-/* Whether one link or obstacle is to blame for most of the slice. If not, it may only be cluttered. The candidate is
+/* Whether one link or obstacle is to blame for most of the slice. If not, it may only be cluttered. The suspect is
  * chosen by Boyer and Moore's majority vote, and then counted. */
 static bool find_culprit(cw_search *search, const cw_endpoints *ends, int joint, barrier *found) {
     barrier seen[STATES_TRIED];
@@ -75,7 +76,7 @@ bool cw_explain_divided_range(cw_search *search, const cw_endpoints *ends, cw_di
     for (int joint = 0; scene->arm && joint < search->space->dimension; joint++) {
         const cw_axis *axis = &search->space->axes[joint];
         barrier found = {0};
-        /* A joint that wraps around, or a rotation, can go the other way round. */
+        /* A joint that wraps around, or a rotation, can go round in the other direction. */
         if (axis->wraps || axis->quaternion_part || !find_barrier(search, ends, joint, &found))
             continue;
         CW_APPEND(diagnosis->summary,
@@ -88,7 +89,7 @@ bool cw_explain_divided_range(cw_search *search, const cw_endpoints *ends, cw_di
     return false;
 }
 
-/* A whole turn of a joint changes the pose if a mimic joint is geared to it by a fraction, or slides. */
+/* A whole revolution of a joint changes the pose if a mimic joint is geared to it by a fraction, or slides. */
 static bool is_same_pose(const cw_arm *arm, const double *a, const double *b) {
     const double tolerance = 1e-9;
     cw_pose first[CW_MAX_BODIES], second[CW_MAX_BODIES];
@@ -101,7 +102,7 @@ static bool is_same_pose(const cw_arm *arm, const double *a, const double *b) {
     return true;
 }
 
-void cw_advise_nearer_turns(const cw_search *search, const cw_endpoints *ends, cw_diagnosis *diagnosis) {
+void cw_advise_nearer_revolutions(const cw_search *search, const cw_endpoints *ends, cw_diagnosis *diagnosis) {
     const cw_arm *arm = search->checker.scene->arm;
     for (int joint = 0; arm && joint < search->space->dimension; joint++) {
         const cw_axis *axis = &search->space->axes[joint];

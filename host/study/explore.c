@@ -1,4 +1,4 @@
-/* Growing trees for their own sake. */
+/* Grows a planner's trees to a set number of nodes, so that an observer can study how it explores. */
 #include <clearway/explore.h>
 
 #include "plan/endpoints.h"
@@ -16,7 +16,7 @@ static cw_status explore(cw_search *search, const double *start, const double *g
     cw_contact contact = {0};
     CW_TRY(cw_validate_endpoints(search, start, goal ? goal : start, &ends, &contact, error));
 
-    /* A range that is given is measured plainly, as the bubbles are. */
+    /* With an explicit range the tree uses the unweighted metric, as the exploration metrics do. */
     search->options.range = cw_growth_range(search->space, search->options.range);
     search->node_limit = search->options.nodes ? search->options.nodes : CW_DEFAULT_NODES;
     const cw_status status = planner->plan(search, ends.start, goal ? ends.goal : NULL, NULL);

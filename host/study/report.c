@@ -1,3 +1,4 @@
+/* Collects benchmark runs, and summarises them for each contender and for pairs of contenders. */
 #include "study/report.h"
 
 #include <math.h>
@@ -5,7 +6,7 @@
 
 #include "study/statistics.h"
 
-enum { MOST_FOR_ALL_PAIRS = 8 };
+enum { MAX_FOR_ALL_PAIRS = 8 }; /* With more contenders, each is compared only with the first. */
 
 cw_status cw_report_create(cw_report **report, cw_error *error) {
     *report = calloc(1, sizeof **report);
@@ -18,13 +19,17 @@ void cw_report_destroy(cw_report *report) {
     free(report);
 }
 
-static cw_status add(cw_report *r, const cw_run_record *run) {
-    cw_stored_run stored = {
-        .order = r->runs.count, run->status, run->seed, run->states_checked, run->time_s, run->length};
-    CW_TRY(cw_number_name(&r->arena, &r->problems, run->problem, &stored.problem));
-    CW_TRY(cw_number_name(&r->arena, &r->messages, run->message ? run->message : "", &stored.message));
-    CW_TRY(cw_number_name(&r->arena, &r->contenders, run->contender, &stored.contender));
-    CW_PUSH(&r->arena, r->runs, stored);
+static cw_status add(cw_report *report, const cw_run_record *run) {
+    cw_stored_run stored = {.order = report->runs.count,
+                            .status = run->status,
+                            .seed = run->seed,
+                            .states_checked = run->states_checked,
+                            .time_s = run->time_s,
+                            .length = run->length};
+    CW_TRY(cw_number_name(&report->arena, &report->problems, run->problem, &stored.problem));
+    CW_TRY(cw_number_name(&report->arena, &report->messages, run->message ? run->message : "", &stored.message));
+    CW_TRY(cw_number_name(&report->arena, &report->contenders, run->contender, &stored.contender));
+    CW_PUSH(&report->arena, report->runs, stored);
     return CW_OK;
 }
 
@@ -36,104 +41,111 @@ cw_status cw_report_add(cw_report *report, const cw_run_record *run, cw_error *e
     return cw_finish(add(report, run), error);
 }
 
-static int compare_trials(const cw_stored_run *a, const cw_stored_run *b) {
+static int compare_problem_and_seed(const cw_stored_run *a, const cw_stored_run *b) {
     return a->problem != b->problem ? a->problem - b->problem : (a->seed > b->seed) - (a->seed < b->seed);
 }
 
 static int compare_runs(const void *first, const void *second) {
     const cw_stored_run *a = first;
     const cw_stored_run *b = second;
-    return a->contender != b->contender ? a->contender - b->contender
-           : compare_trials(a, b)       ? compare_trials(a, b)
-                                        : a->order - b->order;
+    if (a->contender != b->contender)
+        return a->contender - b->contender;
+    const int order = compare_problem_and_seed(a, b);
+    return order != 0 ? order : a->order - b->order;
 }
 
 static double time_to_solve(const cw_stored_run *run) { return run->status == CW_OK ? run->time_s : INFINITY; }
 
-static cw_standing stand(const cw_report *r, int contender) {
-    cw_standing s = {r->contenders.texts.at[contender], r->starts.at[contender + 1] - r->starts.at[contender]};
-    double *times = r->values[0].at;
-    double *lengths = r->values[1].at;
+static cw_standing summarise_contender(const cw_report *report, int contender) {
+    cw_standing standing = {report->contenders.texts.at[contender],
+                            report->starts.at[contender + 1] - report->starts.at[contender]};
+    double *times = report->values[0].at;
+    double *lengths = report->values[1].at;
     double spent_s = 0;
     int attempts = 0;
-    for (const cw_stored_run *run = r->runs.at + r->starts.at[contender];
-         run < r->runs.at + r->starts.at[contender + 1]; run++) {
+    for (const cw_stored_run *run = report->runs.at + report->starts.at[contender];
+         run < report->runs.at + report->starts.at[contender + 1]; run++) {
         if (cw_is_attempt(run->status)) {
             times[attempts++] = time_to_solve(run);
             spent_s += run->time_s;
         }
         if (run->status == CW_OK)
-            lengths[s.solved++] = run->length;
-        s.timed_out += run->status == CW_TIMEOUT;
-        s.invalid += run->status == CW_INVALID_START || run->status == CW_INVALID_GOAL;
+            lengths[standing.solved++] = run->length;
+        standing.timed_out += run->status == CW_TIMEOUT;
+        standing.invalid += run->status == CW_INVALID_START || run->status == CW_INVALID_GOAL;
     }
-    s.unsolved = attempts - s.solved - s.timed_out;
-    s.errors = s.runs - attempts - s.invalid;
-    s.success = cw_estimate_share(s.solved, attempts);
-    s.median_time_s = cw_estimate_median(times, attempts);
-    s.mean_time_s = attempts ? spent_s / attempts : NAN;
-    s.median_length = cw_estimate_median(lengths, s.solved);
-    return s;
+    standing.unsolved = attempts - standing.solved - standing.timed_out;
+    standing.errors = standing.runs - attempts - standing.invalid;
+    standing.success = cw_estimate_share(standing.solved, attempts);
+    standing.median_time_s = cw_estimate_median(times, attempts);
+    standing.mean_time_s = attempts ? spent_s / attempts : NAN;
+    standing.median_length = cw_estimate_median(lengths, standing.solved);
+    return standing;
 }
 
 static double ratio(double second, double first) { return second == first ? 1 : second / first; }
 
-static cw_pairing pair(const cw_report *r, int first, int second) {
-    cw_pairing p = {r->contenders.texts.at[first], r->contenders.texts.at[second]};
-    const cw_stored_run *a = r->runs.at + r->starts.at[first];
-    const cw_stored_run *a_end = r->runs.at + r->starts.at[first + 1];
-    const cw_stored_run *b = r->runs.at + r->starts.at[second];
-    const cw_stored_run *b_end = r->runs.at + r->starts.at[second + 1];
+/* Compares two contenders on each problem and seed that both ran, by merging their sorted runs. A repeated run counts
+ * once. */
+static cw_pairing compare_contenders(const cw_report *report, int first, int second) {
+    cw_pairing pairing = {report->contenders.texts.at[first], report->contenders.texts.at[second]};
+    const cw_stored_run *a = report->runs.at + report->starts.at[first];
+    const cw_stored_run *a_end = report->runs.at + report->starts.at[first + 1];
+    const cw_stored_run *b = report->runs.at + report->starts.at[second];
+    const cw_stored_run *b_end = report->runs.at + report->starts.at[second + 1];
     int timed = 0;
     int both = 0;
-    for (const cw_stored_run *last = NULL; a < a_end && b < b_end;) {
-        const int order = compare_trials(a, b);
-        if (order == 0 && (!last || compare_trials(last, a) != 0) && cw_is_attempt(a->status) &&
+    const cw_stored_run *last = NULL;
+    while (a < a_end && b < b_end) {
+        const int order = compare_problem_and_seed(a, b);
+        if (order == 0 && (!last || compare_problem_and_seed(last, a) != 0) && cw_is_attempt(a->status) &&
             cw_is_attempt(b->status)) {
             const double a_s = time_to_solve(a);
             const double b_s = time_to_solve(b);
-            p.pairs++;
-            p.first_faster += a_s < b_s;
-            p.second_faster += b_s < a_s;
-            p.only_first_solved += a->status == CW_OK && b->status != CW_OK;
+            pairing.pairs++;
+            pairing.first_faster += a_s < b_s;
+            pairing.second_faster += b_s < a_s;
+            pairing.only_first_solved += a->status == CW_OK && b->status != CW_OK;
 
-            p.only_second_solved += a->status != CW_OK && b->status == CW_OK;
+            pairing.only_second_solved += a->status != CW_OK && b->status == CW_OK;
             if (a->status == CW_OK || b->status == CW_OK)
-                r->values[0].at[timed++] = ratio(b_s, a_s);
+                report->values[0].at[timed++] = ratio(b_s, a_s);
             if (a->status == CW_OK && b->status == CW_OK)
-                r->values[1].at[both++] = ratio(b->length, a->length);
+                report->values[1].at[both++] = ratio(b->length, a->length);
             last = a;
         }
-        a += order <= 0;
-        b += order >= 0;
+        if (order <= 0)
+            a++;
+        if (order >= 0)
+            b++;
     }
-    p.p_value = cw_sign_test(p.first_faster, p.second_faster);
-    p.time_ratio = cw_estimate_median(r->values[0].at, timed);
+    pairing.p_value = cw_sign_test(pairing.first_faster, pairing.second_faster);
+    pairing.time_ratio = cw_estimate_median(report->values[0].at, timed);
 
-    p.length_ratio = cw_estimate_median(r->values[1].at, both);
-    return p;
+    pairing.length_ratio = cw_estimate_median(report->values[1].at, both);
+    return pairing;
 }
 
-static cw_status summarise(cw_report *r, cw_summary *summary) {
-    const int count = r->contenders.texts.count;
-    if (r->runs.count > 1)
-        qsort(r->runs.at, (size_t)r->runs.count, sizeof *r->runs.at, compare_runs);
+static cw_status summarise(cw_report *report, cw_summary *summary) {
+    const int count = report->contenders.texts.count;
+    if (report->runs.count > 1)
+        qsort(report->runs.at, (size_t)report->runs.count, sizeof *report->runs.at, compare_runs);
     for (int i = 0; i < 2; i++)
-        CW_RESERVE(&r->arena, r->values[i], r->runs.count);
-    r->starts.count = r->standings.count = r->pairings.count = 0;
-    for (int i = 0; i <= r->runs.count; i++) {
-        const int contender = i < r->runs.count ? r->runs.at[i].contender : count;
-        if (r->starts.count > contender && i < r->runs.count)
-            summary->repeats += compare_trials(&r->runs.at[i - 1], &r->runs.at[i]) == 0;
-        while (r->starts.count <= contender)
-            CW_PUSH(&r->arena, r->starts, i);
+        CW_RESERVE(&report->arena, report->values[i], report->runs.count);
+    report->starts.count = report->standings.count = report->pairings.count = 0;
+    for (int i = 0; i <= report->runs.count; i++) {
+        const int contender = i < report->runs.count ? report->runs.at[i].contender : count;
+        if (report->starts.count > contender && i < report->runs.count)
+            summary->repeats += compare_problem_and_seed(&report->runs.at[i - 1], &report->runs.at[i]) == 0;
+        while (report->starts.count <= contender)
+            CW_PUSH(&report->arena, report->starts, i);
     }
     for (int c = 0; c < count; c++)
-        CW_PUSH(&r->arena, r->standings, stand(r, c));
-    for (int first = 0; first < (count > MOST_FOR_ALL_PAIRS ? 1 : count); first++)
+        CW_PUSH(&report->arena, report->standings, summarise_contender(report, c));
+    for (int first = 0; first < (count > MAX_FOR_ALL_PAIRS ? 1 : count); first++)
         for (int second = first + 1; second < count; second++)
-            CW_PUSH(&r->arena, r->pairings, pair(r, first, second));
-    *summary = (cw_summary){r->standings.at, count, r->pairings.at, r->pairings.count, summary->repeats};
+            CW_PUSH(&report->arena, report->pairings, compare_contenders(report, first, second));
+    *summary = (cw_summary){report->standings.at, count, report->pairings.at, report->pairings.count, summary->repeats};
     return CW_OK;
 }
 

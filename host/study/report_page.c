@@ -1,11 +1,14 @@
-/* A report for people: one HTML page with no script, and nothing to fetch. */
+/* Writes a benchmark report for people to read: one HTML page with no script, and nothing to fetch. */
 #include <math.h>
 
 #include "io/output/chart.h"
 #include "study/report.h"
 #include "study/statistics.h"
 
-enum { CURVE_POINTS = 400, BINS_A_DECADE = 5, MOST_FAILURES = 2000 };
+/* Larger values show more detail, but make the page larger. */
+enum { CURVE_POINTS = 400, BINS_PER_DECADE = 5, MAX_FAILURE_ROWS = 2000 };
+
+#define MIN_TIME_MS 1e-3 /* A logarithmic axis cannot show 0. */
 
 static const char style[] =
     "body{font:15px/1.45 system-ui,sans-serif;color:#1c2430;max-width:1160px;margin:2em auto;padding:0 1em}"
@@ -24,11 +27,11 @@ static void write_number(cw_page *page, double value) {
     cw_page_print(page, "%s", cw_format_figure(value, text));
 }
 
-static void write_estimate(cw_page *page, cw_estimate e, double scale) {
+static void write_estimate(cw_page *page, cw_estimate estimate, double scale) {
     char interval[CW_FIGURE_SIZE];
     cw_page_print(page, "<td>");
-    write_number(page, scale * e.value);
-    if (*cw_format_interval(e, scale, interval))
+    write_number(page, scale * estimate.value);
+    if (*cw_format_interval(estimate, scale, interval))
         cw_page_print(page, " <small>%s</small>", interval);
 }
 
@@ -40,17 +43,18 @@ static void write_standings(cw_page *page, const cw_summary *summary) {
                         "neither.\n<table><tr><th class=text>planner<th>runs"
                         "<th>solved<th>timed out<th>other failures<th>invalid<th>errors<th>success, %%<th>median "
                         "ms<th>mean ms<th>median length\n");
-    for (const cw_standing *s = summary->standings; s < summary->standings + summary->standing_count; s++) {
+    for (const cw_standing *standing = summary->standings; standing < summary->standings + summary->standing_count;
+         standing++) {
         cw_page_print(page, "<tr>");
-        write_text_cell(page, s->contender);
-        cw_page_print(page, "<td>%d<td>%d<td>%d<td>%d<td>%d<td>%d", s->runs, s->solved, s->timed_out, s->unsolved,
-                      s->invalid, s->errors);
-        write_estimate(page, s->success, 100);
-        write_estimate(page, s->median_time_s, 1000);
+        write_text_cell(page, standing->contender);
+        cw_page_print(page, "<td>%d<td>%d<td>%d<td>%d<td>%d<td>%d", standing->runs, standing->solved,
+                      standing->timed_out, standing->unsolved, standing->invalid, standing->errors);
+        write_estimate(page, standing->success, 100);
+        write_estimate(page, standing->median_time_s, 1000);
         cw_page_print(page, "<td>");
-        write_number(page, 1000 * s->mean_time_s);
+        write_number(page, 1000 * standing->mean_time_s);
 
-        write_estimate(page, s->median_length, 1);
+        write_estimate(page, standing->median_length, 1);
         cw_page_print(page, "\n");
     }
     cw_page_print(page, "</table>\n");
@@ -64,65 +68,73 @@ static void write_pairings(cw_page *page, const cw_summary *summary) {
                         "sign test.\n<table><tr><th class=text>A<th class=text>B<th>pairs<th>only A solved<th>only "
                         "B<th>A faster<th>B faster<th>p"
                         "<th>time ratio<th>length ratio\n");
-    for (const cw_pairing *p = summary->pairings; p < summary->pairings + summary->pairing_count; p++) {
+    for (const cw_pairing *pairing = summary->pairings; pairing < summary->pairings + summary->pairing_count;
+         pairing++) {
         cw_page_print(page, "<tr>");
-        write_text_cell(page, p->first);
-        write_text_cell(page, p->second);
-        cw_page_print(page, "<td>%d<td>%d<td>%d<td>%d<td>%d", p->pairs, p->only_first_solved, p->only_second_solved,
-                      p->first_faster, p->second_faster);
-        cw_page_print(page, p->p_value < 0.001 ? "<td>&lt;0.001" : "<td>%.3f", p->p_value);
-        write_estimate(page, p->time_ratio, 1);
-        write_estimate(page, p->length_ratio, 1);
+        write_text_cell(page, pairing->first);
+        write_text_cell(page, pairing->second);
+        cw_page_print(page, "<td>%d<td>%d<td>%d<td>%d<td>%d", pairing->pairs, pairing->only_first_solved,
+                      pairing->only_second_solved, pairing->first_faster, pairing->second_faster);
+        cw_page_print(page, pairing->p_value < 0.001 ? "<td>&lt;0.001" : "<td>%.3f", pairing->p_value);
+        write_estimate(page, pairing->time_ratio, 1);
+        write_estimate(page, pairing->length_ratio, 1);
         cw_page_print(page, "\n");
     }
     cw_page_print(page, "</table>\n");
 }
 
-/* The percentage of the whole that lies at or below each value. */
+/* Adds a cumulative distribution to the series: the percentage of `whole` that lies at or below each value. */
 static cw_status accumulate(cw_arena *arena, const double *sorted, int count, int whole, cw_series *series) {
-    if (count > 0)
-        CW_PUSH(arena, series->points, (cw_chart_point){sorted[0], 0});
-    for (int i = (count - 1) % (1 + count / CURVE_POINTS); i < count && count > 0; i += 1 + count / CURVE_POINTS)
+    if (count == 0)
+        return CW_OK;
+    CW_PUSH(arena, series->points, (cw_chart_point){sorted[0], 0});
+    const int stride = 1 + count / CURVE_POINTS;
+    for (int i = (count - 1) % stride; i < count; i += stride)
         CW_PUSH(arena, series->points, (cw_chart_point){sorted[i], 100.0 * (i + 1) / whole});
     return CW_OK;
 }
 
+/* Adds a histogram with logarithmic bins to the series. It ends with an empty bin, so that the line returns to 0. */
 static cw_status bin_times(cw_arena *arena, const double *sorted, int count, int whole, cw_series *series) {
-    for (int i = 0, bin = count ? (int)floor(BINS_A_DECADE * log10(sorted[0])) : 0, first = -1;
-         first < count && count > 0; bin++) {
-        for (first = i; i < count && sorted[i] < pow(10, (bin + 1.0) / BINS_A_DECADE);)
+    if (count == 0)
+        return CW_OK;
+    int i = 0;
+    int first = -1; /* The index of the current bin's first value. */
+    for (int bin = (int)floor(BINS_PER_DECADE * log10(sorted[0])); first < count; bin++) {
+        first = i;
+        while (i < count && sorted[i] < pow(10, (bin + 1.0) / BINS_PER_DECADE))
             i++;
         if (series->points.count == 0)
-            CW_PUSH(arena, series->points, (cw_chart_point){pow(10, (double)bin / BINS_A_DECADE), 0});
+            CW_PUSH(arena, series->points, (cw_chart_point){pow(10, (double)bin / BINS_PER_DECADE), 0});
         CW_PUSH(arena, series->points,
-                (cw_chart_point){pow(10, (double)bin / BINS_A_DECADE), 100.0 * (i - first) / whole});
+                (cw_chart_point){pow(10, (double)bin / BINS_PER_DECADE), 100.0 * (i - first) / whole});
     }
     return CW_OK;
 }
 
-/* series: [3][contenders] */
-static cw_status trace_contender(cw_arena *arena, cw_report *r, int contender, cw_series *series) {
-    const size_t pitch = (size_t)r->standings.count;
-    double *times_ms = r->values[0].at;
-    double *lengths = r->values[1].at;
+/* Fills in one contender's line in each of the three charts. series: [3][contenders]. */
+static cw_status trace_contender(cw_arena *arena, cw_report *report, int contender, cw_series *series) {
+    const size_t pitch = (size_t)report->standings.count;
+    double *times_ms = report->values[0].at;
+    double *lengths = report->values[1].at;
     double longest_ms = 0;
     int solved = 0;
     int attempts = 0;
-    for (const cw_stored_run *run = r->runs.at + r->starts.at[contender];
-         run < r->runs.at + r->starts.at[contender + 1]; run++) {
+    for (const cw_stored_run *run = report->runs.at + report->starts.at[contender];
+         run < report->runs.at + report->starts.at[contender + 1]; run++) {
         if (cw_is_attempt(run->status)) {
             attempts++;
             longest_ms = fmax(longest_ms, 1000 * run->time_s);
         }
         if (run->status == CW_OK) {
-            times_ms[solved] = fmax(1000 * run->time_s, 1e-3);
+            times_ms[solved] = fmax(1000 * run->time_s, MIN_TIME_MS);
             lengths[solved++] = run->length;
         }
     }
     cw_sort_numbers(times_ms, solved);
     cw_sort_numbers(lengths, solved);
     series += contender;
-    series[0].name = r->contenders.texts.at[contender];
+    series[0].name = report->contenders.texts.at[contender];
     CW_TRY(accumulate(arena, times_ms, solved, attempts, &series[0]));
     if (attempts > 0)
         CW_PUSH(arena, series[0].points, (cw_chart_point){longest_ms, 100.0 * solved / attempts});
@@ -130,12 +142,12 @@ static cw_status trace_contender(cw_arena *arena, cw_report *r, int contender, c
     return accumulate(arena, lengths, solved, solved, &series[2 * pitch]);
 }
 
-static cw_status write_charts(cw_arena *arena, cw_report *r, cw_page *page) {
-    const int count = r->standings.count;
+static cw_status write_charts(cw_arena *arena, cw_report *report, cw_page *page) {
+    const int count = report->standings.count;
     cw_series *series;
     CW_ALLOCATE(arena, series, 3 * (size_t)count);
     for (int c = 0; c < count; c++)
-        CW_TRY(trace_contender(arena, r, c, series));
+        CW_TRY(trace_contender(arena, report, c, series));
     const cw_chart charts[] = {
         {"solved within a time, %", "ms", true, true, 100, series, count},
         {"times of the solved, % of all", "ms", true, true, 0, series + count, count},
@@ -145,18 +157,20 @@ static cw_status write_charts(cw_arena *arena, cw_report *r, cw_page *page) {
     return CW_OK;
 }
 
-/* Seeds that fail alike share a row. */
-static void write_failures(const cw_report *r, cw_page *page) {
+/* Lists the failed runs. Seeds that fail with the same message share a row of the table. */
+static void write_failures(const cw_report *report, cw_page *page) {
     int rows = 0;
     int left_out = 0;
     cw_page_print(page, "<h2>Failures</h2>\n");
-    for (const cw_stored_run *run = r->runs.at, *last = NULL; run < r->runs.at + r->runs.count; run++) {
+    for (const cw_stored_run *run = report->runs.at, *last = NULL; run < report->runs.at + report->runs.count; run++) {
         if (run->status == CW_OK)
             continue;
         const bool is_alike = last && last->contender == run->contender && last->problem == run->problem &&
                               last->message == run->message && last->status == run->status;
         last = run;
-        if ((rows += !is_alike) > MOST_FAILURES) {
+        if (!is_alike)
+            rows++;
+        if (rows > MAX_FAILURE_ROWS) {
             left_out++;
             continue;
         }
@@ -166,12 +180,12 @@ static void write_failures(const cw_report *r, cw_page *page) {
                 "<table><tr><th class=text>planner<th class=text>problem<th>status<th class=text>message<th>seeds");
         if (!is_alike) {
             cw_page_print(page, "\n<tr>");
-            write_text_cell(page, r->contenders.texts.at[run->contender]);
+            write_text_cell(page, report->contenders.texts.at[run->contender]);
 
-            write_text_cell(page, r->problems.texts.at[run->problem]);
+            write_text_cell(page, report->problems.texts.at[run->problem]);
             cw_page_print(page, "<td>%s", cw_status_name(run->status));
 
-            write_text_cell(page, r->messages.texts.at[run->message]);
+            write_text_cell(page, report->messages.texts.at[run->message]);
         }
         cw_page_print(page, "%s%llu", is_alike ? ", " : "<td>", (unsigned long long)run->seed);
     }

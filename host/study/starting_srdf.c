@@ -1,4 +1,4 @@
-/* Writing an SRDF to start from. */
+/* Writes a first SRDF for a robot: its groups, and the link pairs whose collisions should be disabled. */
 #include <clearway/inspect.h>
 
 #include "collide/touching.h"
@@ -10,7 +10,7 @@ static void print_attribute(cw_page *page, const char *before, const char *value
     cw_page_print(page, "\"");
 }
 
-/* With NULL, of all the joints that move but a virtual one. */
+/* If group is NULL, prints a group of all the movable joints except a virtual one. */
 static void print_group(cw_page *page, const cw_robot *robot, const cw_group *group) {
     print_attribute(page, "  <group name", group ? group->name : "all");
     cw_page_print(page, ">\n");
@@ -22,7 +22,8 @@ static void print_group(cw_page *page, const cw_robot *robot, const cw_group *gr
     cw_page_print(page, "  </group>\n");
 }
 
-/* Other tools do check links that are fixed to each other. */
+/* The reason to disable a pair's collisions, or NULL. Links that are fixed to each other are listed because other tools
+ * check them. `share` is how often the pair touches. */
 static const char *reason_to_allow(const cw_robot *robot, int a, int b, double share) {
     const bool has_shapes = robot->links.at[a].shape_count && robot->links.at[b].shape_count;
     if (has_shapes && cw_are_adjacent(robot, a, b))
@@ -50,8 +51,10 @@ static cw_status print_srdf(cw_page *page, const cw_robot *robot, cw_arena *scra
         print_attribute(page, " child_link", robot->links.at[joint->child].name);
         cw_page_print(page, "/>\n");
     }
-    for (int g = 0; g < robot->groups.count || g == 0; g++)
-        print_group(page, robot, robot->groups.count ? &robot->groups.at[g] : NULL);
+    if (robot->groups.count == 0)
+        print_group(page, robot, NULL);
+    for (int g = 0; g < robot->groups.count; g++)
+        print_group(page, robot, &robot->groups.at[g]);
     for (int a = 0; a < links; a++)
         for (int b = a + 1; b < links; b++) {
             const char *reason = reason_to_allow(robot, a, b, shares[a * links + b]);

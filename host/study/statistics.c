@@ -1,9 +1,13 @@
-/* Medians, shares and their intervals, and how reports spell them. */
+/* Computes medians, proportions and their confidence intervals, and formats them for reports. */
 #include "study/statistics.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+/* A 95% interval leaves this probability in each tail, which is this many standard deviations out. */
+#define TAIL_PROBABILITY 0.025
+#define TAIL_Z 1.959964
 
 static int compare(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
@@ -14,7 +18,7 @@ void cw_sort_numbers(double *values, int count) {
         qsort(values, (size_t)count, sizeof *values, compare);
 }
 
-/* Of exactly k heads in n tosses. */
+/* The probability of exactly k heads in n tosses of a fair coin. */
 static double chance_of_heads(int k, int n) {
     int sign;
     return exp(lgamma_r(n + 1, &sign) - lgamma_r(k + 1, &sign) - lgamma_r(n - k + 1, &sign) - n * log(2));
@@ -25,8 +29,11 @@ cw_estimate cw_estimate_median(double *values, int count) {
         return (cw_estimate){NAN, NAN, NAN};
     cw_sort_numbers(values, count);
     int rank = 0;
-    for (double tail = 0; (tail += chance_of_heads(rank, count)) <= 0.025;)
+    double tail = chance_of_heads(0, count);
+    while (tail <= TAIL_PROBABILITY) {
         rank++;
+        tail += chance_of_heads(rank, count);
+    }
     return (cw_estimate){(values[(count - 1) / 2] + values[count / 2]) / 2, rank ? values[rank - 1] : 0,
                          rank ? values[count - rank] : INFINITY};
 }
@@ -58,7 +65,7 @@ const char *cw_format_interval(cw_estimate e, double scale, char *text) {
 cw_estimate cw_estimate_share(int part, int whole) {
     if (whole == 0)
         return (cw_estimate){NAN, NAN, NAN};
-    const double z = 1.959964;
+    const double z = TAIL_Z;
     const double middle = part + z * z / 2;
     const double half = z * sqrt((double)part * (whole - part) / whole + z * z / 4);
     return (cw_estimate){(double)part / whole, part ? (middle - half) / (whole + z * z) : 0,

@@ -1,78 +1,107 @@
+/* Grows a tree step by step for the tree planners, and reports each attempt to the search's observer. */
 #include "plan/tree/growth.h"
 #include "validity/collision.h"
 #include "validity/constraints.h"
 #include "validity/validity.h"
 
-double cw_growth_range(const cw_space *space, double asked) { return asked > 0 ? asked : 0.1 * cw_space_extent(space); }
+#define DEFAULT_RANGE 0.1 /* In extents of the space. Longer steps cover it sooner, but are blocked more often. */
+/* Under path constraints the default range is scaled by this, since an edge between two states that meet them strays by
+ * the square of its length. */
+#define CONSTRAINED_RANGE_SCALE 0.6
+/* A step that is projected onto the constraints must come this many ranges nearer, or CONNECT might never end. */
+#define MIN_PROGRESS 0.1
+/* A sample keeps this share of its distance from the line between the roots. A small share finds short paths early, and
+ * it grows with each iteration so that the whole space is soon sampled. */
+#define FIRST_SAMPLE_SPREAD 0.4
+#define SAMPLE_SPREAD_GROWTH 0.04
+/* A sample beyond the length bound is contracted by this factor until it fits. Nearer to 1 takes more contractions, but
+ * leaves it nearer to the bound. */
+#define CONTRACTION 0.7
+#define DIRECTION_OFFSET 0.01 /* Sets a direction only. It is small so that a quaternion stays nearly a unit. */
+#define MIN_DISTANCE 1e-300   /* Avoids a division by zero. */
 
-static cw_growing_tree open_grower(cw_search *search, cw_end end) {
-    /* An edge between two upright states bows out of the bound by the square of its length. */
-    const double share = search->options.range == 0 && search->options.check.upright_count > 0 ? 0.6 : 1;
-    return (cw_growing_tree){search, &search->memory->trees[end], &search->memory->notes[end],
-                             share * cw_growth_range(search->space, search->options.range), .attempts = 1};
+enum {
+    MAX_CONTRACTIONS = 20,
+    GOAL_BIAS_ODDS = 20 /* A single tree tries for the goal after one step in this many. Fewer would explore less. */
+};
+
+double cw_growth_range(const cw_space *space, double asked) {
+    return asked > 0 ? asked : DEFAULT_RANGE * cw_space_extent(space);
 }
 
-static cw_status report(cw_growing_tree *g, int node, const double *q, bool joins) {
-    cw_search *s = g->search;
-    const cw_growth_event event = {node < 0 ? -1 : g->notes->numbers.at[node], q ? s->nodes_grown : -1, q, joins};
+static cw_growing_tree open_tree(cw_search *search, cw_end end) {
+    const double scale = search->options.range == 0 && cw_has_path_constraints(search) ? CONSTRAINED_RANGE_SCALE : 1;
+    return (cw_growing_tree){.search = search,
+                             .tree = &search->memory->trees[end],
+                             .records = &search->memory->records[end],
+                             .range = scale * cw_growth_range(search->space, search->options.range),
+                             .attempts = 1};
+}
+
+/* Tells the observer of an attempt from the node, which is -1 for a root. q is the new node's state, or NULL. */
+static cw_status report_attempt(cw_growing_tree *growing, int node, const double *q, bool joins) {
+    cw_search *search = growing->search;
+    const cw_growth_event event = {node < 0 ? -1 : growing->records->numbers.at[node], q ? search->nodes_grown : -1, q,
+                                   joins};
     if (q)
-        CW_PUSH(s->arena, g->notes->numbers, s->nodes_grown++);
-    if (s->options.observer)
-        CW_TRY(s->options.observer(&event, s->options.observer_user));
-    return s->nodes_grown == s->node_limit ? CW_NO_PATH : CW_OK;
+        CW_PUSH(search->arena, growing->records->numbers, search->nodes_grown++);
+    if (search->options.observer)
+        CW_TRY(search->options.observer(&event, search->options.observer_user));
+    return search->nodes_grown == search->node_limit ? CW_NO_PATH : CW_OK;
 }
 
-static bool is_watched(const cw_search *search) { return search->options.observer || search->node_limit > 0; }
+static bool is_observed(const cw_search *search) { return search->options.observer || cw_is_exploring(search); }
 
-cw_status cw_init_tree(cw_search *search, cw_end end, const double *root, cw_growing_tree *grower) {
-    *grower = open_grower(search, end);
+cw_status cw_init_tree(cw_search *search, cw_end end, const double *root, cw_growing_tree *growing) {
+    *growing = open_tree(search, end);
     if (end == CW_FROM_START) {
         search->nodes_grown = 0;
         search->has_joined = false;
     }
-    grower->notes->numbers.count = 0;
-    grower->notes->scene_created_s = search->checker.scene->created_s;
-    CW_TRY(cw_tree_reset(grower->tree, search->arena, search->space, !(search->options.range > 0), root));
-    if (is_watched(search))
-        CW_TRY(report(grower, -1, root, false));
+    growing->records->numbers.count = 0;
+    growing->records->scene_created_s = search->checker.scene->created_s;
+    CW_TRY(cw_tree_reset(growing->tree, search->arena, search->space, !(search->options.range > 0), root));
+    if (is_observed(search))
+        CW_TRY(report_attempt(growing, -1, root, false));
     for (int i = 1; end == CW_FROM_GOAL && search->other_goals && i < search->other_goals->count; i++) {
-        CW_TRY(cw_tree_add(grower->tree, -1, cw_waypoint(search->other_goals, i)));
-        if (is_watched(search))
-            CW_TRY(report(grower, -1, cw_waypoint(search->other_goals, i), false));
+        CW_TRY(cw_tree_add(growing->tree, -1, cw_waypoint(search->other_goals, i)));
+        if (is_observed(search))
+            CW_TRY(report_attempt(growing, -1, cw_waypoint(search->other_goals, i), false));
     }
     return CW_OK;
 }
 
-cw_status cw_resume_tree(cw_search *search, cw_end end, const double *root, cw_growing_tree *grower) {
-    *grower = open_grower(search, end);
-    const bool is_there = grower->tree->index.space == search->space &&
-                          grower->notes->scene_created_s == search->checker.scene->created_s &&
-                          cw_segment_length(search->space, cw_tree_state(grower->tree, 0), root) == 0;
-    return is_there ? CW_OK : cw_init_tree(search, end, root, grower);
+cw_status cw_resume_tree(cw_search *search, cw_end end, const double *root, cw_growing_tree *growing) {
+    *growing = open_tree(search, end);
+    const bool is_reusable = growing->tree->index.space == search->space &&
+                             growing->records->scene_created_s == search->checker.scene->created_s &&
+                             cw_segment_length(search->space, cw_tree_state(growing->tree, 0), root) == 0;
+    return is_reusable ? CW_OK : cw_init_tree(search, end, root, growing);
 }
 
-void cw_keep_sites(cw_growing_tree *g) {
-    g->keeps_sites = true;
-    cw_sites_reset(&g->notes->sites, g->search->arena, g->search->space, g->range);
+void cw_keep_sites(cw_growing_tree *growing) {
+    growing->keeps_sites = true;
+    cw_sites_reset(&growing->records->sites, growing->search->arena, growing->search->space, growing->range);
 }
 
 /* Kept out of line, so that a count of instructions can tell what an absent observer costs. */
-__attribute__((noinline)) static cw_status end_attempt(cw_growing_tree *g, int node, const double *q, bool joins) {
-    if (g->keeps_sites) {
-        CW_TRY(cw_open_site(&g->notes->sites, g->tree->states.at, node, g->tree->parents.at[node]));
-        cw_count_attempt(&g->notes->sites, node, q);
+__attribute__((noinline)) static cw_status end_attempt(cw_growing_tree *growing, int node, const double *q,
+                                                       bool joins) {
+    if (growing->keeps_sites) {
+        CW_TRY(cw_open_site(&growing->records->sites, growing->tree->states.at, node, growing->tree->parents.at[node]));
+        cw_count_attempt(&growing->records->sites, node, q);
     }
     if (q)
-        CW_TRY(cw_tree_add(g->tree, node, q));
-    return is_watched(g->search) ? report(g, node, q, joins) : CW_OK;
+        CW_TRY(cw_tree_add(growing->tree, node, q));
+    return is_observed(growing->search) ? report_attempt(growing, node, q, joins) : CW_OK;
 }
 
-cw_status cw_end_attempt(cw_growing_tree *grower, int node, const double *q) {
-    return end_attempt(grower, node, q, false);
+cw_status cw_end_attempt(cw_growing_tree *growing, int node, const double *q) {
+    return end_attempt(growing, node, q, false);
 }
 
 void cw_set_distance(const cw_tree *tree, const double *origin, double distance, double *q) {
-    cw_interpolate(tree->index.space, origin, q, distance / cw_max(cw_tree_distance(tree, origin, q), 1e-300), q);
+    cw_interpolate(tree->index.space, origin, q, distance / cw_max(cw_tree_distance(tree, origin, q), MIN_DISTANCE), q);
 }
 
 bool cw_steer(const cw_tree *tree, int node, double range, double *q) {
@@ -84,125 +113,147 @@ bool cw_steer(const cw_tree *tree, int node, double range, double *q) {
     return reaches;
 }
 
-double cw_length_to(const cw_growing_tree *g, int node, const double *q) {
+double cw_length_to(const cw_growing_tree *growing, int node, const double *q) {
     double length = 0;
-    for (; node >= 0; q = cw_tree_state(g->tree, node), node = g->tree->parents.at[node])
-        length += cw_segment_length(g->search->space, cw_tree_state(g->tree, node), q);
+    for (; node >= 0; node = growing->tree->parents.at[node]) {
+        const double *state = cw_tree_state(growing->tree, node);
+        length += cw_segment_length(growing->search->space, state, q);
+        q = state;
+    }
     return length;
 }
 
-bool cw_step_is_good(const cw_growing_tree *g, int node, const double *q) {
-    const cw_search *s = g->search;
-    if (s->length_bound > 0 && g->other &&
-        cw_length_to(g, node, q) + cw_shortest_length(s->space, q, cw_tree_state(g->other->tree, 0)) > s->length_bound)
+bool cw_step_is_valid(const cw_growing_tree *growing, int node, const double *q) {
+    const cw_search *search = growing->search;
+    if (cw_has_length_bound(search) && growing->uses_heuristics &&
+        cw_length_to(growing, node, q) +
+                cw_shortest_length(search->space, q, cw_tree_state(growing->opposite->tree, 0)) >
+            search->length_bound)
         return false;
-    return cw_edge_free(&s->checker, cw_tree_state(g->tree, node), q);
+    return cw_edge_free(&search->checker, cw_tree_state(growing->tree, node), q);
 }
 
-/* Short paths lie near the line between the roots, so the first samples are drawn toward it. Under a bound on the
- * length, they are drawn in until they could lie on such a path. */
-static void draw_toward_line(cw_growing_tree *g, double *q) {
-    cw_search *s = g->search;
-    double share = 0.4 + 0.04 * (double)s->iterations;
-    double far[CW_MAX_JOINTS];
-    double between[CW_MAX_JOINTS];
-    if (share >= 1 && s->length_bound == 0)
+/* Short paths lie near the line between the roots, so the first samples are pulled toward it. Under a length bound, a
+ * sample is pulled in until it could lie on a path within the bound. */
+static void bias_toward_line(cw_growing_tree *growing, double *q) {
+    cw_search *search = growing->search;
+    const double spread = FIRST_SAMPLE_SPREAD + SAMPLE_SPREAD_GROWTH * (double)search->iterations;
+    double opposite_root[CW_MAX_JOINTS];
+    double on_line[CW_MAX_JOINTS];
+    if (spread >= 1 && !cw_has_length_bound(search))
         return;
-    const double *root = cw_tree_state(g->tree, 0);
-    cw_nearest_image(s->space, root, cw_tree_state(g->other->tree, 0), far);
-    cw_interpolate(s->space, root, far, cw_random_between(&s->random, 0, 1), between);
-    cw_unwrap(s->space, between, q);
-    cw_interpolate(s->space, between, q, cw_min(share, 1), q);
-    for (int i = 0; i < 20 && s->length_bound > 0 &&
-                    cw_segment_length(s->space, root, q) + cw_segment_length(s->space, q, far) > s->length_bound;
-         i++)
-        cw_interpolate(s->space, between, q, 0.7, q);
+    const double *root = cw_tree_state(growing->tree, 0);
+    cw_nearest_image(search->space, root, cw_tree_state(growing->opposite->tree, 0), opposite_root);
+    cw_interpolate(search->space, root, opposite_root, cw_random_between(&search->random, 0, 1), on_line);
+    cw_unwrap(search->space, on_line, q);
+    cw_interpolate(search->space, on_line, q, cw_min(spread, 1), q);
+    if (!cw_has_length_bound(search))
+        return;
+    for (int i = 0; i < MAX_CONTRACTIONS; i++) {
+        if (cw_segment_length(search->space, root, q) + cw_segment_length(search->space, q, opposite_root) <=
+            search->length_bound)
+            break;
+        cw_interpolate(search->space, on_line, q, CONTRACTION, q);
+    }
 }
 
-int cw_step_toward_sample(cw_growing_tree *g, double *q) {
-    cw_sample_uniform(g->search->space, &g->search->random, q);
-    if (g->other)
-        draw_toward_line(g, q);
-    const int q_near = cw_tree_nearest(g->tree, q);
-    cw_steer(g->tree, q_near, g->range, q);
-    cw_project_to_constraints(&g->search->checker, q);
+int cw_step_toward_sample(cw_growing_tree *growing, double *q) {
+    cw_sample_uniform(growing->search->space, &growing->search->random, q);
+    if (growing->uses_heuristics)
+        bias_toward_line(growing, q);
+    const int q_near = cw_tree_nearest(growing->tree, q);
+    cw_steer(growing->tree, q_near, growing->range, q);
+    cw_project_to_constraints(&growing->search->checker, q);
     return q_near;
 }
 
-void cw_sample_step(cw_growing_tree *g, int node, double *q) {
-    const cw_space *space = g->search->space;
-    const double *origin = cw_tree_state(g->tree, node);
+void cw_sample_step(cw_growing_tree *growing, int node, double *q) {
+    const cw_space *space = growing->search->space;
+    const double *origin = cw_tree_state(growing->tree, node);
     for (int i = 0; i < space->dimension; i++)
-        q[i] = origin[i] + 0.01 * cw_random_normal(&g->search->random) / g->tree->index.weights[i];
+        q[i] =
+            origin[i] + DIRECTION_OFFSET * cw_random_normal(&growing->search->random) / growing->tree->index.weights[i];
     cw_normalise_rotations(space, q);
-    cw_set_distance(g->tree, origin, g->range, q);
+    cw_set_distance(growing->tree, origin, growing->range, q);
     cw_clamp_state(space, q);
-    cw_steer(g->tree, node, g->range, q);
-    cw_project_to_constraints(&g->search->checker, q);
+    cw_steer(growing->tree, node, growing->range, q);
+    cw_project_to_constraints(&growing->search->checker, q);
 }
 
-int cw_last_free_eighth(const cw_growing_tree *g, int node, const double *q) {
-    const cw_search *s = g->search;
-    const size_t dimension = (size_t)s->space->dimension;
-    const double *origin = cw_tree_state(g->tree, node);
-    double eighths[8 * CW_MAX_JOINTS];
-    for (size_t k = 0; k < 8; k++)
-        cw_interpolate(s->space, origin, q, (double)(k + 1) / 8, eighths + k * dimension);
+int cw_count_free_parts(const cw_growing_tree *growing, int node, const double *q) {
+    const cw_search *search = growing->search;
+    const size_t dimension = (size_t)search->space->dimension;
+    const double *origin = cw_tree_state(growing->tree, node);
+    double ends[CW_STEP_PARTS * CW_MAX_JOINTS];
+    for (size_t k = 0; k < CW_STEP_PARTS; k++)
+        cw_interpolate(search->space, origin, q, (double)(k + 1) / CW_STEP_PARTS, ends + k * dimension);
+    /* Bisect between a count of parts that is free and one that is blocked. The coarse check gives the first guess. */
+    const uint32_t hits = cw_coarse_check_states(&search->checker, ends, CW_STEP_PARTS, NULL);
     int free = 0;
-    int blocked = 1 + __builtin_ctz(cw_coarse_check_states(&s->checker, eighths, 8, NULL) | 1U << 8);
-    for (int k = blocked - 1; k > free; k = (free + blocked) / 2)
-        *(cw_edge_free(&s->checker, origin, eighths + (k - 1) * dimension) ? &free : &blocked) = k;
+    int blocked = 1 + __builtin_ctz(hits | 1U << CW_STEP_PARTS);
+    for (int k = blocked - 1; k > free; k = (free + blocked) / 2) {
+        if (cw_edge_free(&search->checker, origin, ends + (k - 1) * dimension))
+            free = k;
+        else
+            blocked = k;
+    }
     return free;
 }
 
-cw_status cw_advance(cw_growing_tree *g, int node, const double *q, cw_growth *result) {
-    const int eighths = cw_last_free_eighth(g, node, q);
+cw_status cw_advance(cw_growing_tree *growing, int node, const double *q, cw_growth *result) {
+    const int free_parts = cw_count_free_parts(growing, node, q);
     double q_new[CW_MAX_JOINTS];
-    cw_interpolate(g->search->space, cw_tree_state(g->tree, node), q, eighths / 8.0, q_new);
-    *result = eighths ? CW_ADVANCED : CW_TRAPPED;
-    return cw_end_attempt(g, node, eighths ? q_new : NULL);
+    cw_interpolate(growing->search->space, cw_tree_state(growing->tree, node), q, (double)free_parts / CW_STEP_PARTS,
+                   q_new);
+    *result = free_parts ? CW_ADVANCED : CW_TRAPPED;
+    return cw_end_attempt(growing, node, free_parts ? q_new : NULL);
 }
 
-static cw_status step_toward(cw_growing_tree *g, int node, const double *target, double range, cw_growth *result) {
+/* One step of at most `range` from the node toward the target. It is added only if all of it is free. */
+static cw_status step_toward(cw_growing_tree *growing, int node, const double *target, double range,
+                             cw_growth *result) {
     double q_new[CW_MAX_JOINTS];
-    cw_copy_state(g->search->space, q_new, target);
-    const bool reaches = cw_steer(g->tree, node, range, q_new);
-    const double *q_near = cw_tree_state(g->tree, node);
+    cw_copy_state(growing->search->space, q_new, target);
+    const bool reaches = cw_steer(growing->tree, node, range, q_new);
+    const double *q_near = cw_tree_state(growing->tree, node);
     if (!reaches)
-        cw_project_to_constraints(&g->search->checker, q_new);
-    const bool is_nearer = reaches || g->search->checker.options.upright_count == 0 ||
-                           cw_shortest_length(g->search->space, q_new, target) <
-                               cw_shortest_length(g->search->space, q_near, target) - 0.1 * range;
-    const bool is_free = is_nearer && cw_edge_free(&g->search->checker, q_near, q_new);
-    *result = !is_free ? CW_TRAPPED : reaches ? CW_REACHED : CW_ADVANCED;
-    const bool joins = *result == CW_REACHED && !g->search->has_joined;
-    g->search->has_joined |= joins;
-    return end_attempt(g, node, is_free ? q_new : NULL, joins);
+        cw_project_to_constraints(&growing->search->checker, q_new);
+    const bool is_nearer = reaches || !cw_has_path_constraints(growing->search) ||
+                           cw_shortest_length(growing->search->space, q_new, target) <
+                               cw_shortest_length(growing->search->space, q_near, target) - MIN_PROGRESS * range;
+    const bool is_free = is_nearer && cw_edge_free(&growing->search->checker, q_near, q_new);
+    *result = CW_TRAPPED;
+    if (is_free)
+        *result = reaches ? CW_REACHED : CW_ADVANCED;
+    const bool joins = *result == CW_REACHED && !growing->search->has_joined;
+    growing->search->has_joined |= joins;
+    return end_attempt(growing, node, is_free ? q_new : NULL, joins);
 }
 
-cw_status cw_connect(cw_growing_tree *g, int node, const double *target) {
+cw_status cw_connect(cw_growing_tree *growing, int node, const double *target) {
     cw_growth result;
-    CW_TRY(step_toward(g, node, target, g->range, &result));
+    CW_TRY(step_toward(growing, node, target, growing->range, &result));
     while (result == CW_ADVANCED) {
-        CW_TRY(cw_next_iterations(g->search, 1));
-        CW_TRY(step_toward(g, cw_newest_node(g), target, g->range, &result));
+        CW_TRY(cw_next_iterations(growing->search, 1));
+        CW_TRY(step_toward(growing, cw_newest_node(growing), target, growing->range, &result));
     }
     return CW_OK;
 }
 
 cw_status cw_try_straight(cw_growing_tree *from_start, const double *goal) {
     cw_growth result;
-    return from_start->search->node_limit > 0 ? CW_OK : step_toward(from_start, 0, goal, INFINITY, &result);
+    return cw_is_exploring(from_start->search) ? CW_OK : step_toward(from_start, 0, goal, INFINITY, &result);
 }
 
-/* A search that explores is to show the planner without a bias. */
-cw_status cw_seek_goal(cw_growing_tree *g, const double *goal, cw_growth last) {
-    cw_search *s = g->search;
-    if (!goal || s->has_joined || last == CW_TRAPPED)
+cw_status cw_seek_goal(cw_growing_tree *growing, const double *goal, cw_growth last) {
+    cw_search *search = growing->search;
+    if (!goal || search->has_joined || last == CW_TRAPPED)
         return CW_OK;
-    const bool is_near = cw_shortest_length(s->space, cw_tree_state(g->tree, cw_newest_node(g)), goal) <= g->range;
-    const bool is_time = s->node_limit == 0 && cw_random_index(&s->random, 20) == 0;
-    return is_near || is_time ? cw_connect(g, cw_newest_node(g), goal) : CW_OK;
+    const bool is_near = cw_shortest_length(search->space, cw_tree_state(growing->tree, cw_newest_node(growing)),
+                                            goal) <= growing->range;
+    /* A search that explores should show the planner's own behaviour, so it has no goal bias. */
+    const bool is_goal_biased = !cw_is_exploring(search) && cw_random_index(&search->random, GOAL_BIAS_ODDS) == 0;
+    return is_near || is_goal_biased ? cw_connect(growing, cw_newest_node(growing), goal) : CW_OK;
 }
 
 cw_status cw_trace_path(const cw_growing_tree *from_start, const cw_growing_tree *from_goal, cw_path *path) {

@@ -1,0 +1,85 @@
+/* Finds a short free edge from a node, and then ever longer ones in nearly the same direction. Only an edge that was
+ * lengthened is kept, since a tree cluttered with short edges wastes its attempts. */
+#include "plan/tree/direction_search.h"
+#include "plan/tree/step_batch.h"
+#include "validity/constraints.h"
+
+enum {
+    BATCHES_PER_LENGTH = 6,    /* More find rarer directions, but take longer to fail. */
+    FAILURES_PER_HALVING = 16, /* After each such count of failed searches, the first edge may be half as long. */
+    MAX_HALVINGS = 10
+};
+
+#define FIRST_LENGTH 0.4   /* In ranges. A shorter first edge is easier to find, but takes more rounds to lengthen. */
+#define LENGTH_GROWTH 1.6  /* Per round. Faster growth takes fewer rounds, but each fails more often. */
+#define NODE_SPACING 0.8   /* In edge lengths. An end that is nearer to a node would only find known space again. */
+#define FAILURES_KEPT 0.75 /* The share of the count of failures that is left after a success. */
+
+/* How far a direction is perturbed: widely to find the first edge, and then narrowly to stay in its passage. */
+#define MIN_SPREAD_RAD 0.1
+#define FIRST_SPREAD_RAD 2.0
+#define LATER_SPREAD_RAD 0.7
+
+/* Sets q to a state at that distance from the origin, in a direction up to about spread_rad from that of `aim`. */
+static void perturb_direction(cw_growing_tree *growing, const double *origin, const double *aim, double distance,
+                              double spread_rad, double *q) {
+    cw_search *search = growing->search;
+    /* A uniform draw from -1 to 1 has a variance of 1/3, so this scales the noise vector to about the drawn angle. */
+    const double noise =
+        cw_random_between(&search->random, MIN_SPREAD_RAD, spread_rad) * sqrt(3.0 / search->space->dimension);
+    cw_copy_state(search->space, q, aim);
+    cw_set_distance(growing->tree, origin, 1, q);
+    for (int i = 0; i < search->space->dimension; i++)
+        q[i] += cw_random_between(&search->random, -noise, noise) / growing->tree->index.weights[i];
+    cw_set_distance(growing->tree, origin, distance, q);
+    cw_clamp_state(search->space, q);
+    cw_project_to_constraints(&search->checker, q);
+}
+
+/* Looks for a free edge of that length from the node, roughly toward `aim`. On success, moves `aim` to its end. */
+static bool find_edge_near(cw_growing_tree *growing, int node, double *aim, double length, double spread_rad) {
+    const cw_space *space = growing->search->space;
+    const size_t dimension = (size_t)space->dimension;
+    double ends[CW_BATCH_STEPS * CW_MAX_JOINTS];
+    const double *origin = cw_tree_state(growing->tree, node);
+    for (int batch = 0; batch < BATCHES_PER_LENGTH; batch++) {
+        for (int k = 0; k < CW_BATCH_STEPS; k++)
+            perturb_direction(growing, origin, aim, length, spread_rad, ends + k * dimension);
+        const int picked = cw_pick_novel_step(growing, node, ends, NODE_SPACING * length, 0);
+        if (picked >= 0) {
+            cw_copy_state(space, aim, ends + picked * dimension);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The longer these searches go on failing, the shorter some of them begin. */
+static double sample_first_length(cw_growing_tree *growing) {
+    const int max_halvings =
+        (int)cw_min((double)growing->failed_direction_searches / FAILURES_PER_HALVING, MAX_HALVINGS);
+    return ldexp(FIRST_LENGTH * growing->range, -cw_random_index(&growing->search->random, 1 + max_halvings));
+}
+
+cw_status cw_search_for_direction(cw_growing_tree *growing, cw_growth *result) {
+    cw_search *search = growing->search;
+    double q[CW_MAX_JOINTS];
+    cw_sample_uniform(search->space, &search->random, q);
+    const int node = cw_tree_nearest(growing->tree, q);
+    cw_unwrap(search->space, cw_tree_state(growing->tree, node), q);
+    double length = sample_first_length(growing);
+    *result = CW_TRAPPED;
+    bool is_free = find_edge_near(growing, node, q, length, FIRST_SPREAD_RAD);
+    while (is_free && length < growing->range) {
+        length = cw_min(LENGTH_GROWTH * length, growing->range);
+        is_free = find_edge_near(growing, node, q, length, LATER_SPREAD_RAD);
+        if (is_free)
+            *result = CW_ADVANCED;
+    }
+    if (*result == CW_TRAPPED) {
+        growing->failed_direction_searches++;
+        return cw_end_attempt(growing, node, NULL);
+    }
+    growing->failed_direction_searches = (int)(FAILURES_KEPT * growing->failed_direction_searches);
+    return cw_end_attempt(growing, node, q);
+}
