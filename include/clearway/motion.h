@@ -1,5 +1,5 @@
-/* Inverse kinematics, Cartesian moves of a link, and turning paths into timed trajectories. docs/motion.md describes
- * the methods. */
+/* Inverse kinematics, Cartesian moves of a link, and turning paths into timed trajectories. The methods are in
+ * docs/pose-goals.md, docs/cartesian.md and docs/trajectories.md. */
 #ifndef CLEARWAY_MOTION_H
 #define CLEARWAY_MOTION_H
 

@@ -1,4 +1,5 @@
-/* Sensing errors, and the probability that they hide a collision (Burns and Brock). docs/sensing.md has the models. */
+/* Sensing errors, and the probability that they hide a collision (Burns and Brock). docs/uncertainty.md has the models.
+ */
 #ifndef CLEARWAY_UNCERTAINTY_H
 #define CLEARWAY_UNCERTAINTY_H
 
