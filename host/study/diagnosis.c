@@ -189,7 +189,7 @@ static void write_summary_and_advice(cw_search *search, const cw_endpoints *ends
     if (diagnosis->is_confined || is_divided) {
         if (check->margin_m > 0 || check->self_margin_m > 0)
             CW_APPEND(diagnosis->advice, "Lower the margin. ");
-        CW_APPEND(diagnosis->advice, "If there is a narrow way out, try a shorter range. ");
+        CW_APPEND(diagnosis->advice, "If there is a narrow passage out, try a shorter range. ");
     }
     if (is_single)
         CW_APPEND(diagnosis->advice, "Try the planner rrt-connect or adaptive. ");

@@ -89,7 +89,7 @@ static int work(worker *self) {
     else if (status == CW_OK || status == CW_UNCERTAIN)
         print_path(self->robot, task.scene, &options, status, &found.result);
     if (status == CW_OK && t->row_count && !self->settings->json)
-        printf("the trajectory takes %.3f s in %d rows, with %d rounded corners and %d stops\n",
+        printf("the trajectory takes %.3f s in %d points, with %d rounded corners and %d stops\n",
                t->time_s[t->row_count - 1], t->row_count, t->rounded_corners, t->stops);
     cw_roadmap_destroy(options.roadmap);
     return finish_problem(self, &task, line, status, &error);
