@@ -30,6 +30,13 @@ cw_status cw_validate_check_options(const cw_check_options *options, cw_error *e
     if (!cw_is_within_max_length(cw_vec(options->margin_m, options->self_margin_m, 0)) || options->margin_m < 0 ||
         options->self_margin_m < 0)
         return CW_REFUSE(error, "a margin must be from 0 to %g m", CW_MAX_LENGTH_M);
+    if (options->is_valid != cw_batched_validity)
+        return CW_OK;
+    const cw_batched_test *test = options->user;
+    if (!test || !test->are_valid)
+        return CW_REFUSE(error, "cw_batched_validity needs `user` to point to a cw_batched_test with a callback");
+    if (test->batch_size < 0 || test->batch_size > CW_MAX_BATCH_SIZE)
+        return CW_REFUSE(error, "the batch size must be from 0 to %d", CW_MAX_BATCH_SIZE);
     return CW_OK;
 }
 

@@ -170,12 +170,6 @@ cw_status cw_check_edges(cw_workspace *workspace, const cw_scene *scene, const d
     CW_TRY(cw_validate_states(checker.space, from, count, error));
     CW_TRY(cw_validate_states(checker.space, to, count, error));
     cw_edges_free(&checker, from, to, count, is_free);
-    if (!checker.options.is_valid)
-        return CW_OK;
-    /* cw_edges_free does not give the edges' starts to the callback. */
-    for (size_t i = 0; i < (size_t)count; i++) {
-        const double *start = from + i * checker.space->dimension;
-        is_free[i] = is_free[i] && cw_first_rejected(&checker, start, start) < 0;
-    }
+    cw_ask_about_states(&checker, from, count, is_free); /* cw_edges_free does not ask about the edges' starts. */
     return CW_OK;
 }

@@ -20,34 +20,6 @@ static bool within_limits(const cw_checker *checker, const double *q) {
     return cw_column_beyond_limits(checker->space, q) < 0;
 }
 
-/* Asks the user's callback. The state is counted here only in a scene with no robot, since otherwise the collision
- * check has counted it. */
-static bool is_accepted(const cw_checker *checker, const double *q) {
-    if (!checker->options.is_valid)
-        return true;
-    checker->workspace->scratch->states_checked += !checker->scene->arm;
-    return checker->options.is_valid(q, checker->options.user);
-}
-
-double cw_first_rejected(const cw_checker *checker, const double *from, const double *to) {
-    if (!checker->options.is_valid)
-        return -1;
-    if (!is_accepted(checker, to))
-        return 1;
-    const int64_t steps = (int64_t)ceil(cw_segment_length(checker->space, from, to) / checker->options.step);
-    int64_t stride = 1;
-    while (2 * stride < steps)
-        stride *= 2;
-    for (; stride > 0; stride /= 2) /* Coarse to fine, so that a blocked edge fails early. */
-        for (int64_t i = stride; i < steps; i += 2 * stride) {
-            double q[CW_MAX_JOINTS];
-            cw_interpolate(checker->space, from, to, (double)i / (double)steps, q);
-            if (!is_accepted(checker, q))
-                return (double)i / (double)steps;
-        }
-    return -1;
-}
-
 static int threads_for(const cw_checker *checker, int edges) {
     return edges < MIN_EDGES_FOR_THREADS ? 1 : checker->workspace->options.threads;
 }
@@ -93,7 +65,8 @@ static void check_state_slice(const cw_checker *checker, const double *states, i
                           count - first < STATES_PER_CHUNK ? count - first : STATES_PER_CHUNK, verdicts + first);
     }
     for (int i = 0; i < count; i++)
-        is_free[i] = verdicts[i] == CW_FREE && is_accepted(checker, states + i * dimension);
+        is_free[i] = verdicts[i] == CW_FREE;
+    cw_ask_about_states(checker, states, count, is_free);
 }
 
 typedef struct edge_slice {
@@ -143,8 +116,8 @@ static void check_edge_slice(edge_slice slice, bool *is_free) {
         cw_edges_on_device(checker, device, slice.from, slice.to, slice.count, slice.verdicts);
     cw_call_on_host_stack(checker->workspace->group_task, decide_edges, &slice);
     for (int i = 0; i < slice.count; i++)
-        is_free[i] = slice.verdicts[i] == CW_FREE &&
-                     cw_first_rejected(checker, slice.from + i * dimension, slice.to + i * dimension) < 0;
+        is_free[i] = slice.verdicts[i] == CW_FREE;
+    cw_ask_about_edges(checker, slice.from, slice.to, slice.count, is_free);
 }
 
 /* Times a batch, so that the workspace learns whether the CPU or the device is faster. */

@@ -3,7 +3,7 @@
 #ifndef CW_VALIDITY_VALIDITY_H
 #define CW_VALIDITY_VALIDITY_H
 
-#include "validity/checker.h"
+#include "validity/callback.h"
 
 /* In all of these, running out of memory counts as a collision. */
 bool cw_state_free(const cw_checker *checker, const double *q);
@@ -15,9 +15,5 @@ bool cw_edge_free(const cw_checker *checker, const double *from, const double *t
 void cw_states_free(const cw_checker *checker, const double *states, int count, bool *is_free);
 
 void cw_edges_free(const cw_checker *checker, const double *from, const double *to, int count, bool *is_free);
-
-/* Returns a fraction of the edge at which the callback rejects a state, or -1 if it rejects none. The start is not
- * tested. */
-double cw_first_rejected(const cw_checker *checker, const double *from, const double *to);
 
 #endif

@@ -14,6 +14,22 @@ typedef enum cw_check_mode {
 /* Returns true if the state is acceptable. It is called on the thread that called the library. */
 typedef bool cw_validity_callback(const double *state, void *user);
 
+/* Sets is_valid, [count], for states, [count][joint_count]. It is called on the thread that called the library. */
+typedef void cw_batch_callback(const double *states, int count, bool *is_valid, void *user);
+
+enum { CW_MAX_BATCH_SIZE = 65536 };
+
+/* A validity test that takes many states at once, such as a simulator or a network. To use one, set is_valid to
+ * cw_batched_validity in the check options, and point `user` to this struct. */
+typedef struct cw_batched_test {
+    cw_batch_callback *are_valid;
+    void *user;     /* Passed to are_valid. */
+    int batch_size; /* The most states in one call; 0 for 32. More waste more on an edge that is blocked. */
+} cw_batched_test;
+
+/* Tests one state with a cw_batched_test. The library recognises this callback, and calls are_valid in batches. */
+CW_API bool cw_batched_validity(const double *state, void *test);
+
 typedef struct cw_check_options {
     cw_check_mode mode;
     double step;          /* The joint-space distance between samples, for CW_CHECK_SAMPLED and the callback. */

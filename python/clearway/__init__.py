@@ -2,6 +2,7 @@
 
 from ._c import lib as _lib
 from ._c import text as _text
+from .batched import Batched
 from .checks import (
     Clearances,
     Contact,
@@ -45,7 +46,7 @@ __version__: str = _text(_lib.cw_version())
 
 # fmt: off
 __all__ = [
-    "Arm", "BadInput", "Bound", "Cancel", "Cancelled", "Clearances", "Contact", "Diagnosis", "Error", "Goal",
+    "Arm", "BadInput", "Batched", "Bound", "Cancel", "Cancelled", "Clearances", "Contact", "Diagnosis", "Error", "Goal",
     "Growth", "InputWarning", "InvalidGoal", "InvalidStart", "Joint", "Link", "Metrics", "Model", "NoPath", "NotFree",
     "OutOfMemory", "PLANNERS", "Page", "Path", "PlanFailed", "Prediction", "Report", "Request", "Roadmap", "Robot",
     "Scene", "Standing", "Timeout", "TouchingPair", "Trajectory", "Unavailable", "Uncertain", "Workspace", "World",

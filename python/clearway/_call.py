@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._c import ERROR, NULL, Array, Handle, c_choice, c_text, c_texts, c_vector, fail, ffi, lib, rows, warn
+from .batched import Batched
 from .errors import BadInput, Unavailable
 from .poses import c_bounds
 from .scene import Scene
@@ -105,6 +106,9 @@ class Call:
         if name == "exact_names":
             names, struct.exact_count = c_texts(value, self.keep)
             return names
+        if name == "is_valid" and isinstance(value, Batched):
+            struct.user = self.batched_test(value)
+            return lib.cw_batched_validity
         if name == "is_valid":
             return self.callback(ctype, lambda q, _: bool(value(rows(q, 1, width)[0])), False)
         if name == "sense":
@@ -120,6 +124,14 @@ class Call:
         if name == "observer":
             return self.callback(ctype, lambda event, _: self.observe(value, event), lib.CW_CANCELLED)
         return c_vector(np.full(width, value) if np.ndim(value) == 0 else value, width, name)
+
+    def batched_test(self, test: Batched) -> Any:
+        def answer(states: Any, count: int, is_valid: Any, _: object) -> None:
+            ffi.memmove(is_valid, test._answers(rows(states, count, self.scene._width)), count)
+
+        callback = self.callback(ffi.typeof("cw_batch_callback *"), answer, None)
+        self.keep += callback, (struct := ffi.new("cw_batched_test *", [callback, NULL, test.batch_size]))
+        return struct
 
     def observe(self, observer: Callable[[Growth], None], e: Any) -> int:
         observer(Growth(e.parent, e.node, rows(e.state, 1, self.scene._width)[0] if e.state else None, e.joins))

@@ -25,7 +25,7 @@ class CheckOptions(TypedDict, total=False):
         margin_m: The distance to keep between the robot and obstacles. The default is 0.
         self_margin_m: The distance to keep between the robot's checked links. The default is the arm's.
         is_valid: A function that takes a state and returns true if it is acceptable. It is sampled in both modes. An
-            exception in it ends the call and is raised from there.
+            exception in it ends the call and is raised from there. Wrap it in `Batched` if it takes many states.
         upright: Orientation constraints that hold along the whole path, such as `[Bound.upright(link, pose)]`.
     """
 
