@@ -308,7 +308,7 @@ class Objects(MoveItTest):
         for says, content in {
             "robot_model_name": {"robot_model_name": "other"},
             "no earlier object 'a' to remove": scene({"id": "a", "operation": 1}),
-            "weight": {"robot_state": {"attached_collision_objects": [cup | {"weight": 2}]}},
+            "weight": {"robot_state": {"attached_collision_objects": [cup | {"weight": -2}]}},
             "detach_posture": {
                 "robot_state": {"attached_collision_objects": [cup | {"detach_posture": {"joint_names": ["x"]}}]}
             },
@@ -435,8 +435,10 @@ class Requests(MoveItTest):
             return request(start={"joint_state": state(x=0, y=0, z=0)["joint_state"] | rates})
 
         self.request(moving(velocity=[0, 0, 0], effort=[".nan"] * 3) | {"reference_trajectories": []})
+        self.assertEqual(self.request(moving(velocity=[0, 1, 0])).start_velocity.tolist(), [0, 1, 0])
+        with self.refused("'name' has 3 entries but 'velocity' has 2"):
+            self.request(moving(velocity=[0, 1]))
         for says, content in {
-            "velocity": moving(velocity=[0, 1, 0]),
             "effort": moving(effort=[0, 1, 0]),
             "group_name": request(position("base", "ball", 1, 0, 0), group_name="arm"),
             "reference_trajectories": request(reference_trajectories=[{}]),

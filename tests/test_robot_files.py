@@ -100,7 +100,7 @@ class Limits(RobotFileTest):
             ("has_acceleration_limits: true, max_acceleration: 0", (2, 0), "max_acceleration of joint 'j' is 0"),
             ("has_velocity_limits: true", (2, 0), "max_velocity of joint 'j' is missing"),
             ("has_deceleration_limits: true, max_deceleration: -3", (2, 3), ()),
-            ("has_jerk_limits: true, max_jerk: 3", (2, 0), "jerk"),
+            ("has_jerk_limits: true, max_jerk: 3", (2, 0), ()),
             ("max_velocty: 1", (2, 0), "'max_velocty' is not used"),
             ("has_effort_limits: true, max_effort: 3", (2, 0), ()),
         ):
@@ -323,7 +323,6 @@ class UnreadParts(RobotFileTest):
             ("<axis", '<mimics joint="k"/><axis', "<mimics> in <joint>"),
             ("<axis", '<safety_controller k_velocity="1"/><axis', "'j' omits a soft limit"),
             ("<axis", soft(2, 3) + "<axis", "soft limits of joint 'j' leave it no room"),
-            ("effort", 'jerk="5" effort', "jerk"),
             ("<box", '<box scale="2 2 2"', "'scale' in <box>"),
             ("<collision>", "<colision/><collision>", "<colision> in <link>"),
             ("<geometry>", "<pose/><geometry>", "<pose> in <collision>"),

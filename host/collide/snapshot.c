@@ -79,7 +79,7 @@ static cw_status copy_names(cw_scene *scene, const cw_world *world, cw_world *ow
     CW_RESERVE(&scene->arena, own->obstacles, world->obstacles.count);
     for (const cw_object *object = world->obstacles.at; object < world->obstacles.at + world->obstacles.count;
          object++) {
-        own->obstacles.at[own->obstacles.count++] = (cw_object){{text}, object->pose, -1};
+        own->obstacles.at[own->obstacles.count++] = (cw_object){{text}, object->pose, -1, .mass_kg = object->mass_kg};
         text = stpcpy(text, object->name.at) + 1;
     }
     return CW_OK;

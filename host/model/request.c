@@ -25,5 +25,8 @@ cw_request_info cw_request_describe(const cw_request *request) {
                              .upright_count = request->path.bound_count,
                              .joint_count = request->start.count,
                              .speed_scale = request->speed_scale,
-                             .acceleration_scale = request->acceleration_scale};
+                             .acceleration_scale = request->acceleration_scale,
+                             .start_velocity = request->start_velocity,
+                             .tool_link = request->tool_link,
+                             .max_tool_speed = request->max_tool_speed};
 }

@@ -18,6 +18,9 @@ struct cw_request {
     CW_LIST(cw_goal) goals;
     cw_goal path; /* The path constraints: bounds that hold along the whole path. */
     double speed_scale, acceleration_scale;
+    double *start_velocity; /* Like `start`; or NULL if the planned joints are at rest. */
+    const char *tool_link;  /* The link whose speed is limited to max_tool_speed; or NULL. */
+    double max_tool_speed;
     double bounds_m[6]; /* The workspace's minimum and maximum corners; all zero if there is none. */
 };
 

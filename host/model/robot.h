@@ -5,6 +5,7 @@
 #include <clearway/robot.h>
 
 #include "geometry/shape.h"
+#include "model/inertia.h"
 
 typedef enum cw_joint_kind { CW_FIXED, CW_REVOLUTE, CW_CONTINUOUS, CW_PRISMATIC, CW_PLANAR, CW_FLOATING } cw_joint_kind;
 
@@ -29,6 +30,7 @@ typedef struct cw_joint {
     int leader;                          /* The joint that it mimics, which itself mimics none; or -1. */
     double multiplier, offset;           /* A mimic joint's value is multiplier * leader + offset. */
     double velocity[3], acceleration[3]; /* Limits; 0 means none. Only a planar joint uses more than the first. */
+    double jerk[3], effort[3];           /* The same. An effort is in N m, or in N for a translation. */
     int first_value;                     /* The index of its first value in a posture. */
     long line;                           /* Its line in the file, for messages. */
 } cw_joint;
@@ -38,6 +40,7 @@ typedef struct cw_link {
     int joint; /* Its parent joint; -1 for a root with no virtual joint. */
     int first_shape, shape_count;
     bool is_visual_only; /* It has a <visual> but no <collision>. */
+    cw_inertia inertia;  /* In the link's frame. Its mass is NaN if the file's <inertial> is not valid. */
 } cw_link;
 
 typedef struct cw_group {

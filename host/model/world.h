@@ -20,6 +20,7 @@ typedef struct cw_object {
     cw_pose pose;       /* In the world's frame, or in that of the link it is attached to. So are its shapes' poses. */
     int link;           /* The link that it is attached to, or -1. */
     bool is_in_matrix;  /* The scene's matrix covers only objects that came from a scene or a request. */
+    double mass_kg;     /* It counts toward the joints' torques while the object is attached. */
 } cw_object;
 
 typedef struct cw_frame {

@@ -101,6 +101,15 @@ cw_status cw_reparent_object(cw_world *world, int owner, int link, const double 
     return CW_OK;
 }
 
+cw_status cw_world_set_mass(cw_world *world, const char *name, double mass_kg, cw_error *error) {
+    int owner;
+    CW_TRY(find_object(world, name, &owner, error));
+    if (!(mass_kg >= 0 && isfinite(mass_kg)))
+        return CW_REFUSE(error, "the mass of '%s' must be finite and not negative", name);
+    cw_object_of(world, owner)->mass_kg = mass_kg;
+    return CW_OK;
+}
+
 cw_status cw_world_remove(cw_world *world, const char *name, cw_error *error) {
     int owner;
     CW_TRY(find_object(world, name, &owner, error));

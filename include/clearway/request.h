@@ -27,7 +27,10 @@ typedef struct cw_request_info {
     const struct cw_pose_bound *upright; /* For cw_check_options. */
     int upright_count;
     int joint_count;                        /* The length of its states. */
-    double speed_scale, acceleration_scale; /* For cw_timing_options. */
+    double speed_scale, acceleration_scale; /* For cw_timing_options, as are the fields below. */
+    const double *start_velocity;           /* [joint_count], or NULL if the start is at rest. */
+    const char *tool_link;                  /* NULL unless the request limits a link's speed. */
+    double max_tool_speed;
 } cw_request_info;
 
 CW_API cw_request_info cw_request_describe(const cw_request *request);

@@ -60,6 +60,10 @@ CW_API cw_status cw_world_add_mesh(cw_world *world, const char *name, const doub
 CW_API cw_status cw_world_move(cw_world *world, const char *name, cw_placement placement, cw_error *error);
 CW_API cw_status cw_world_remove(cw_world *world, const char *name, cw_error *error);
 
+/* Sets an object's mass, which is 0 at first. While the object is attached, its mass counts toward the joints' torques.
+ * It is spread evenly over the object's shapes, with a mesh taken as its bounding box. */
+CW_API cw_status cw_world_set_mass(cw_world *world, const char *name, double mass_kg, cw_error *error);
+
 /* Scales and then pads the link's shapes, for checks against obstacles only. Its attached objects grow with it. */
 CW_API cw_status cw_world_resize_link(cw_world *world, const char *name, double scale, double padding_m,
                                       cw_error *error);

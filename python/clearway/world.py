@@ -300,6 +300,11 @@ class World(Handle):
         call(lib.cw_world_move, self._c, c_text(name), c_placement(pose))
 
     @change
+    def set_mass(self, name: str, mass_kg: float) -> None:
+        """Sets the mass of the object `name`, which counts toward the joints' torques while the object is attached."""
+        call(lib.cw_world_set_mass, self._c, c_text(name), mass_kg)
+
+    @change
     def remove(self, name: str) -> None:
         """Removes the object `name`. Raises `BadInput` if there is none."""
         call(lib.cw_world_remove, self._c, c_text(name))
@@ -365,6 +370,8 @@ class Request(Handle):
         goals: The alternative goals. They carry `upright` to `plan`, and the scaling factors on to `time_path`.
         upright: The path constraints, as a list of `Bound`.
         speed_scale, acceleration_scale: The scaling factors for the joint limits.
+        start_velocity: The velocity of the start state, or None if it is at rest.
+        tool_link, max_tool_speed: The link whose speed is limited, and that limit in m/s; or None and 0.
 
     Raises:
         BadInput: The file cannot be read, is not valid, or asks for something that is not supported.
@@ -383,6 +390,9 @@ class Request(Handle):
         self.acceleration_scale: float = info.acceleration_scale
         scales = {"speed_scale": self.speed_scale, "acceleration_scale": self.acceleration_scale}
         conditions: dict[str, Any] = {key: scale for key, scale in scales.items() if scale != 1}
+        self.start_velocity = rows(info.start_velocity, 1, info.joint_count)[0] if info.start_velocity else None
+        self.tool_link: str | None = ffi.string(info.tool_link).decode() if info.tool_link else None
+        self.max_tool_speed: float = info.max_tool_speed
         if self.upright:
             conditions["upright"] = tuple(self.upright)
         goals = [read_goal(info.goals[i], info.joint_count) for i in range(info.goal_count)]

@@ -110,13 +110,17 @@ static cw_status read_held_object(cw_object_reader *reader, cw_yaml value, const
                               cw_hint_for(link_name, reader->world->robot, CW_LINKS, NULL).text);
     if (message->operation == CW_REMOVE)
         return detach(reader, message, link);
-    if (!cw_is_all_zero(cw_yaml_get(value, "weight")))
-        CW_YAML_WARN(reader->warnings, value, "the 'weight' of '%s' is ignored: no torque is checked", message->id);
+    double mass_kg = 0;
+    CW_TRY(cw_read_optional_number(cw_yaml_get(value, "weight"), &mass_kg, reader->error));
+    if (mass_kg < 0)
+        CW_YAML_WARN(reader->warnings, value, "the 'weight' of '%s' is negative, and is ignored", message->id);
     if (!cw_yaml_is_empty(cw_yaml_get(cw_yaml_get(value, "detach_posture"), "joint_names")))
         CW_YAML_WARN(reader->warnings, value, "the 'detach_posture' of '%s' is ignored: no release is planned",
                      message->id);
     int owner;
     CW_TRY(attach(reader, message, link, &owner));
+    if (mass_kg > 0) /* A message that does not know the weight has 0. */
+        cw_object_of(reader->world, owner)->mass_kg = mass_kg;
     return read_touch_links(reader, cw_yaml_get(value, "touch_links"), owner);
 }
 

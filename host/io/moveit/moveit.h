@@ -66,6 +66,7 @@ typedef struct cw_state_reader {
     bool *is_stated; /* [value_count] set for each value that the state gives. */
     cw_warnings *warnings;
     cw_error *error;
+    double *velocity; /* [value_count] for the state's velocities; or NULL, and then they get a warning. */
 } cw_state_reader;
 
 /* Reads the joints of a RobotState, but not its attached objects. */

@@ -19,12 +19,6 @@ typedef struct request_reader {
 static cw_status read_path_constraints(request_reader *reader, cw_yaml root, cw_error *error) {
     const cw_yaml path = cw_yaml_get(root, "path_constraints");
     const cw_yaml trajectory = cw_yaml_get(root, "trajectory_constraints");
-    const cw_yaml link_speed = cw_yaml_get(root, "max_cartesian_speed");
-    double speed = 0;
-    if (link_speed.node)
-        CW_TRY(cw_yaml_number(link_speed, &speed, error));
-    if (speed > 0)
-        return CW_YAML_REFUSE(error, link_speed, "limits on a link's speed are not supported ('max_cartesian_speed')");
     CW_TRY(cw_refuse_unread(cw_yaml_get(path, "joint_constraints"), "joint constraints along a path", error));
     CW_TRY(cw_refuse_unread(cw_yaml_get(path, "position_constraints"), "position constraints along a path", error));
     CW_TRY(cw_yaml_expect_keys(trajectory, "constraints", error));
@@ -191,6 +185,44 @@ static cw_status read_scale(cw_request *request, cw_yaml value, double *scale, c
     return CW_OK;
 }
 
+/* ROS 1 and early ROS 2 call the link cartesian_speed_end_effector_link. A speed of 0 or less means no limit. */
+static cw_status read_tool_speed(cw_request *request, cw_yaml root, cw_error *error) {
+    const cw_yaml speed = cw_yaml_get(root, "max_cartesian_speed");
+    double limit = 0;
+    const char *name;
+    CW_TRY(cw_read_optional_number(speed, &limit, error));
+    if (limit <= 0)
+        return CW_OK;
+    CW_TRY(cw_read_optional_text(cw_yaml_get(root, "cartesian_speed_limited_link"), &name, error));
+    if (!*name)
+        CW_TRY(cw_read_optional_text(cw_yaml_get(root, "cartesian_speed_end_effector_link"), &name, error));
+    if (!*name)
+        return CW_YAML_REFUSE(error, speed, "'max_cartesian_speed' needs a 'cartesian_speed_limited_link'");
+    request->max_tool_speed = limit;
+    CW_NEED(request->tool_link = cw_arena_copy_text(&request->arena, name));
+    return CW_OK;
+}
+
+/* Keeps the velocities of the planned joints. velocity: [value_count]. */
+static cw_status keep_start_velocity(cw_request *request, const double *velocity) {
+    for (int j = 0; j < request->robot->joints.count; j++) {
+        const cw_joint *joint = &request->robot->joints.at[j];
+        const int column = first_column(request, j);
+        for (int k = 0; k < cw_joint_value_count(joint); k++) {
+            if (velocity[joint->first_value + k] == 0 || (column >= 0 && joint->leader >= 0))
+                continue;
+            if (column < 0) {
+                cw_warn(&request->warnings, "joint '%s' is not planned, so its velocity is ignored", joint->name);
+                continue;
+            }
+            if (!request->start_velocity)
+                CW_ALLOCATE(&request->arena, request->start_velocity, request->start.count);
+            request->start_velocity[column + k] = velocity[joint->first_value + k];
+        }
+    }
+    return CW_OK;
+}
+
 static void warn_of_unused_fields(cw_request *request, cw_yaml root) {
     const cw_yaml references = cw_yaml_get(root, "reference_trajectories");
     const cw_yaml level = cw_yaml_get(root, "smoothness_level");
@@ -216,11 +248,13 @@ static cw_status read_request(cw_yaml root, void *context, cw_error *error) {
     CW_TRY(read_scale(request, cw_yaml_get(root, "max_velocity_scaling_factor"), &request->speed_scale, error));
     CW_TRY(
         read_scale(request, cw_yaml_get(root, "max_acceleration_scaling_factor"), &request->acceleration_scale, error));
-    const cw_state_reader start = {.world = reader->constraints.world,
-                                   .posture = request->posture,
-                                   .is_stated = request->is_stated,
-                                   .warnings = &request->warnings,
-                                   .error = error};
+    CW_TRY(read_tool_speed(request, root, error));
+    cw_state_reader start = {.world = reader->constraints.world,
+                             .posture = request->posture,
+                             .is_stated = request->is_stated,
+                             .warnings = &request->warnings,
+                             .error = error};
+    CW_ALLOCATE(&request->arena, start.velocity, request->robot->value_count);
     CW_TRY(cw_read_robot_state(&start, state));
     if (reader->world && cw_yaml_get(state, "attached_collision_objects").node)
         CW_TRY(cw_save_world(reader->world, &reader->checkpoint));
@@ -236,6 +270,7 @@ static cw_status read_request(cw_yaml root, void *context, cw_error *error) {
         CW_TRY(read_goal(reader, root, cw_yaml_item(goals, i), error));
     for (int i = 0; i < reader->targets.count; i++)
         CW_TRY(set_goal_state(request, reader->targets.at[i], &request->goals.at[i]));
+    CW_TRY(keep_start_velocity(request, start.velocity));
     return read_workspace(reader, cw_yaml_get(root, "workspace_parameters"), error);
 }
 

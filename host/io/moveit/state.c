@@ -100,11 +100,12 @@ cw_status cw_count_pairs(cw_yaml names, cw_yaml values, int *count, cw_error *er
                           value_count);
 }
 
-static void warn_of_motion(const cw_state_reader *reader, cw_yaml rates, cw_yaml forces) {
-    if (!cw_is_all_zero(rates))
-        CW_YAML_WARN(reader->warnings, rates, "the state's '%s' is ignored: a motion starts from rest", rates.key);
+static void warn_of_motion(const cw_state_reader *reader, cw_yaml rates, bool reads_rates, cw_yaml forces) {
+    if (!reads_rates && !cw_is_all_zero(rates))
+        CW_YAML_WARN(reader->warnings, rates,
+                     "the state's '%s' is ignored: only a request's joint_state can start a motion", rates.key);
     if (!cw_is_all_zero(forces))
-        CW_YAML_WARN(reader->warnings, forces, "the state's '%s' is ignored: no force or torque is checked",
+        CW_YAML_WARN(reader->warnings, forces, "the state's '%s' is ignored: torques are computed from the motion",
                      forces.key);
 }
 
@@ -122,7 +123,11 @@ static cw_status read_joint_state(const cw_state_reader *reader, cw_yaml state) 
     const cw_yaml positions = cw_yaml_get(state, "position");
     int count;
     CW_TRY(cw_count_pairs(names, positions, &count, reader->error));
-    warn_of_motion(reader, cw_yaml_get(state, "velocity"), cw_yaml_get(state, "effort"));
+    const cw_yaml velocities = cw_yaml_get(state, "velocity");
+    const bool is_moving = reader->velocity && !cw_is_all_zero(velocities);
+    if (is_moving)
+        CW_TRY(cw_count_pairs(names, velocities, &count, reader->error));
+    warn_of_motion(reader, velocities, is_moving, cw_yaml_get(state, "effort"));
     for (int i = 0; i < count; i++) {
         const char *name;
         double value;
@@ -143,7 +148,10 @@ static cw_status read_joint_state(const cw_state_reader *reader, cw_yaml state) 
         if (joint->kind == CW_REVOLUTE && cw_looks_like_degrees(value, joint->lower, joint->upper))
             cw_warn(reader->warnings, "joint '%s' is at %g, which looks like degrees; angles are in radians", name,
                     value);
-        set_values(reader, joint->first_value + (part < 0 ? 0 : part), &value, 1);
+        const int slot = joint->first_value + (part < 0 ? 0 : part);
+        set_values(reader, slot, &value, 1);
+        if (is_moving)
+            CW_TRY(cw_yaml_number(cw_yaml_item(velocities, i), &reader->velocity[slot], reader->error));
     }
     return CW_OK;
 }
@@ -212,7 +220,7 @@ static cw_status read_multi_dof_state(const cw_state_reader *reader, cw_yaml sta
     if (count == 0)
         return CW_OK;
     CW_TRY(read_correction(reader, cw_yaml_get(state, "header"), &correction));
-    warn_of_motion(reader, cw_yaml_get(state, "twist"), cw_yaml_get(state, "wrench"));
+    warn_of_motion(reader, cw_yaml_get(state, "twist"), false, cw_yaml_get(state, "wrench"));
     for (int i = 0; i < count; i++) {
         const char *name;
         CW_TRY(cw_yaml_text(cw_yaml_item(names, i), &name, reader->error));

@@ -9,7 +9,7 @@
 
 static const char root_keys[] = "joint_limits default_velocity_scaling_factor default_acceleration_scaling_factor";
 
-/* The keys from has_effort_limits on are ros2_control's, and have no bearing on a path or its timing. */
+/* The keys from angle_wraparound on are ros2_control's, and have no bearing on a path or its timing. */
 static const char joint_keys[] =
     "has_position_limits min_position max_position has_velocity_limits max_velocity has_acceleration_limits "
     "max_acceleration has_deceleration_limits max_deceleration has_jerk_limits max_jerk "
@@ -45,14 +45,12 @@ static cw_status read_rates(cw_yaml entry, cw_joint *joint, int part, cw_warning
             continue;
         double *acceleration = &joint->acceleration[k];
         double deceleration = 0;
-        double jerk = 0;
         CW_TRY(read_rate(entry, "has_velocity_limits", "max_velocity", &joint->velocity[k], warnings, error));
         CW_TRY(read_rate(entry, "has_acceleration_limits", "max_acceleration", acceleration, warnings, error));
         CW_TRY(read_rate(entry, "has_deceleration_limits", "max_deceleration", &deceleration, warnings, error));
-        CW_TRY(read_rate(entry, "has_jerk_limits", "max_jerk", &jerk, warnings, error));
+        CW_TRY(read_rate(entry, "has_jerk_limits", "max_jerk", &joint->jerk[k], warnings, error));
+        CW_TRY(read_rate(entry, "has_effort_limits", "max_effort", &joint->effort[k], warnings, error));
         *acceleration = cw_stricter_rate(*acceleration, deceleration);
-        if (jerk > 0)
-            cw_warn(warnings, "%s: a trajectory does not keep to limits on jerk", cw_yaml_file_name(entry));
     }
     return CW_OK;
 }

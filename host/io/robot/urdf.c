@@ -87,6 +87,20 @@ static cw_status read_collision(cw_mesh_reader *meshes, const cw_element *collis
     return read_geometry(meshes, geometry->first_child, shape, error);
 }
 
+static cw_status read_inertial(const cw_element *inertial, cw_inertia *inertia) {
+    static const char *const keys[3][3] = {{"ixx", "ixy", "ixz"}, {"ixy", "iyy", "iyz"}, {"ixz", "iyz", "izz"}};
+    const cw_element *tensor = cw_xml_find(inertial->first_child, "inertia");
+    cw_inertia centred = {.mass_kg = -1};
+    cw_pose centre;
+    CW_TRY(cw_xml_numbers(cw_xml_find(inertial->first_child, "mass"), "value", &centred.mass_kg, 1, NULL));
+    CW_TRY(read_origin(inertial, &centre, &(cw_warnings){0}, NULL));
+    for (int row = 0; row < 3; row++)
+        for (int column = 0; column < 3; column++)
+            CW_TRY(cw_xml_numbers(tensor, keys[row][column], &centred.tensor_kg_m2[row].at[column], 1, NULL));
+    cw_add_inertia(inertia, &centre, &centred);
+    return centred.mass_kg >= 0 ? CW_OK : CW_BAD_INPUT;
+}
+
 static bool has_shape(const cw_element *visual) {
     const cw_element *geometry = cw_xml_find(visual->first_child, "geometry");
     return geometry && geometry->first_child;
@@ -101,6 +115,10 @@ static cw_status read_link(cw_mesh_reader *meshes, const cw_element *element, cw
         return CW_XML_REFUSE(error, element, "link '%s' is defined twice", link.name);
     CW_NEED(link.name = cw_arena_copy_text(&robot->arena, link.name));
     cw_xml_warn_of_children(element, link_parts, &robot->warnings);
+    /* Only limits on torque need the inertia, so a bad one is not refused until they are asked for. */
+    const cw_element *inertial = cw_xml_find(element->first_child, "inertial");
+    if (inertial && inertial->first_child && read_inertial(inertial, &link.inertia) != CW_OK)
+        link.inertia.mass_kg = NAN;
     if (!cw_xml_find(element->first_child, "collision"))
         CW_EACH_CHILD(visual, element, "visual")
             link.is_visual_only |= has_shape(visual);
@@ -195,12 +213,15 @@ static cw_status read_rates(const cw_element *limit, cw_joint *joint, cw_warning
     CW_TRY(cw_xml_numbers(limit, "acceleration", &acceleration, 1, error));
     CW_TRY(cw_xml_numbers(limit, "deceleration", &deceleration, 1, error));
     CW_TRY(cw_xml_numbers(limit, "jerk", &jerk, 1, error));
+    double effort = 0;
+    if (cw_xml_numbers(limit, "effort", &effort, 1, NULL) != CW_OK)
+        cw_warn(warnings, "the effort of joint '%s' is not a number, and is ignored", joint->name);
     for (int k = 0; k < CW_COUNT(joint->velocity); k++) {
         joint->velocity[k] = fabs(velocity);
+        joint->jerk[k] = fabs(jerk);
+        joint->effort[k] = fabs(effort);
         joint->acceleration[k] = cw_stricter_rate(fabs(acceleration), fabs(deceleration));
     }
-    if (jerk != 0)
-        cw_warn(warnings, "%s: a trajectory does not keep to limits on jerk", limit->file);
     return CW_OK;
 }
 
