@@ -64,7 +64,7 @@ class PuckTest(ProgramTest):
 # With only a robot and a query, the flags in REFUSED are errors, and those in NO_EFFECT get a warning.
 REFUSED = {
     "--point-radius": 0.1, "--cloud-pose": "0,0,1", "--remove-robot": 0.1, "--map-pose": "0,0,1", "--unknown": "blocked",
-    "--cell-error": 0.1, "--tilt": 0.1, "--ros": "a.yaml",
+    "--cell-error": 0.1, "--tilt": 0.1, "--ros": "a.yaml", "--xacro-arg": "a:=1",
 }  # fmt: skip
 NO_EFFECT = {
     "--bounds": "-1,-1,-1,1,1,1", "--position-tolerance": 0.1, "--turn-tolerance": 0.1, "--speed-scale": 0.5,

@@ -114,7 +114,18 @@ const char *describe_proof(const cw_result *result, const cw_check_options *chec
     return check->mode == CW_CHECK_SAMPLED ? "sampled but not proved" : "NOT free in the data as given";
 }
 
+static void add_always_touching(json_t *line, const cw_robot *robot) {
+    const char *names[2];
+    if (!cw_robot_always_touching(robot, 0, names))
+        return;
+    json_t *pairs = json_array();
+    for (int i = 0; cw_robot_always_touching(robot, i, names); i++)
+        json_array_append_new(pairs, json_pack("[oo]", json_text(names[0]), json_text(names[1])));
+    json_object_set_new(line, "always_touching", pairs);
+}
+
 void add_unchecked_links(json_t *line, const cw_robot *robot) {
+    add_always_touching(line, robot);
     if (!cw_robot_unchecked_link(robot, 0))
         return;
     json_t *links = json_array();
@@ -123,7 +134,19 @@ void add_unchecked_links(json_t *line, const cw_robot *robot) {
     json_object_set_new(line, "unchecked_links", links);
 }
 
+static void print_always_touching(const cw_robot *robot) {
+    const char *names[2];
+    for (int i = 0; cw_robot_always_touching(robot, i, names); i++) {
+        printf(i ? ", '" : ", except between links that always touch: '");
+        print_plain(stdout, names[0]);
+        printf("' and '");
+        print_plain(stdout, names[1]);
+        printf("'");
+    }
+}
+
 void print_unchecked_links(const cw_robot *robot) {
+    print_always_touching(robot);
     if (!cw_robot_unchecked_link(robot, 0))
         return;
     printf(", except for links with only a visual, which were not checked:");

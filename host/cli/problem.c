@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "converter.h"
 #include "sensors.h"
 
 cw_status open_worker(worker *self, const cw_workspace_options *options, cw_error *error) {
@@ -43,7 +44,7 @@ cw_status load_robot(worker *self, cw_robot **robot, cw_error *error) {
     options.threads = given->workspace.threads;
     options.use_visual = given->use_visual;
     const double began_s = cw_now_s();
-    TRY(cw_robot_load(given->urdf, &options, robot, error));
+    TRY(load_any_robot(given, options, robot, error));
     self->robot = *robot;
     self->load_s = cw_now_s() - began_s;
     warn(cw_robot_warnings(*robot));
@@ -90,13 +91,37 @@ static cw_status find_arm(worker *self, problem *task, const cw_arm_options *opt
     return CW_OK;
 }
 
+static const double *flag_start(const settings *given, const problem *task) {
+    return given->start.name ? task->named_start : given->start.at;
+}
+
+/* A named goal leaves the joints that it does not name where they start. */
+static cw_status look_up_states(const settings *given, const cw_scene *scene, problem *task, cw_error *error) {
+    if (given->start.name)
+        TRY(cw_state_from_name(scene, given->start.name, NULL, task->named_start, error));
+    if (given->goal.name)
+        TRY(cw_state_from_name(scene, given->goal.name, flag_start(given, task), task->named_goal, error));
+    return CW_OK;
+}
+
+/* This cannot wait for the problem's scene, since the start says which sensed points are the robot's own. */
+static cw_status find_named_states(const settings *given, problem *task, cw_error *error) {
+    if (!given->start.name && !given->goal.name)
+        return CW_OK;
+    cw_scene *scene;
+    TRY(cw_scene_create(task->arm->arm, task->world, &scene, error));
+    const cw_status status = look_up_states(given, scene, task, error);
+    cw_scene_destroy(scene);
+    return status;
+}
+
 /* Returns where the robot stood when the data was sensed, or NULL if that is unknown. */
 static const double *state_when_sensed(const settings *given, const problem *task) {
     if (task->start)
         return task->start;
     if (task->request && !task->joint_names)
         return cw_request_start(task->request);
-    return given->start.count > 0 ? given->start.at : NULL;
+    return has_state(&given->start) ? flag_start(given, task) : NULL;
 }
 
 static cw_status add_sensors(const worker *self, problem *task, const cw_arm *arm, cw_error *error) {
@@ -131,6 +156,7 @@ cw_status open_problem(worker *self, problem *task, cw_error *error) {
     options.bounds_m = self->settings->bounds.count ? self->settings->bounds.at : NULL;
     options.self_margin_m = self->settings->plan.check.self_margin_m;
     TRY(find_arm(self, task, &options, error));
+    TRY(find_named_states(self->settings, task, error));
     const cw_arm *arm = task->arm->arm;
     const double reading_s = cw_now_s();
     TRY(add_sensors(self, task, arm, error));
@@ -150,7 +176,7 @@ void close_problem(problem *task) {
 
 static cw_status confirm_count(const cw_scene *scene, const char *flag_name, const numbers *given, cw_error *error) {
     const int count = cw_scene_joint_count(scene);
-    if (given->count == count)
+    if (given->name || given->count == count)
         return CW_OK;
     size_t used = (size_t)snprintf(error->message, sizeof error->message,
                                    "--%s has %d values, but %d joints are planned:", flag_name, given->count, count);
@@ -163,16 +189,17 @@ static cw_status confirm_count(const cw_scene *scene, const char *flag_name, con
 cw_status find_ends(const worker *self, const problem *task, bool has_pose, const double **start, const double **goal,
                     cw_error *error) {
     const settings *given = self->settings;
-    *start = task->request ? cw_request_start(task->request) : given->start.at;
-    *goal = task->request ? cw_request_goal(task->request) : given->goal.at;
-    if (task->request && given->start.count + given->goal.count > 0)
+    *start = task->request ? cw_request_start(task->request) : flag_start(given, task);
+    const double *flag_goal = given->goal.name ? task->named_goal : given->goal.at;
+    *goal = task->request ? cw_request_goal(task->request) : flag_goal;
+    if (task->request && (has_state(&given->start) || has_state(&given->goal)))
         return REFUSE(error, "give --request, or --start and --goal, but not both");
     if (task->request)
         return CW_OK;
-    if (!given->start.count || (!given->goal.count && !has_pose))
+    if (!has_state(&given->start) || (!has_state(&given->goal) && !has_pose))
         return REFUSE(error, "give --request FILE, or --start and --goal");
     TRY(confirm_count(task->scene, "start", &given->start, error));
-    if (!given->goal.count) {
+    if (!has_state(&given->goal)) {
         *goal = NULL;
         return CW_OK;
     }

@@ -29,6 +29,7 @@ typedef struct problem {
     bool needs_no_goal;
     const double *start; /* The state at which the robot's own points are removed from sensed data. NULL means the
                             query's start. */
+    double named_start[CW_MAX_JOINTS], named_goal[CW_MAX_JOINTS]; /* The states that --start and --goal name. */
     cw_world *world;
     cw_request *request;
     cached_arm *arm;
@@ -48,6 +49,8 @@ void forget_arms(worker *self);
 /* The caller first sets the files and the joints, and closes the problem even if this fails. */
 cw_status open_problem(worker *self, problem *task, cw_error *error);
 void close_problem(problem *task);
+
+static inline bool has_state(const numbers *given) { return given->count > 0 || given->name; }
 
 /* Finds the start and the goal state in the request, or else in the flags. */
 cw_status find_query(const worker *self, const problem *task, const double **start, const double **goal,

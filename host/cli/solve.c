@@ -87,7 +87,7 @@ cw_status read_query(const worker *self, const problem *task, cw_plan_options *o
     const double *state;
     *q = (query){.goals = &q->own, .goal_count = 1};
     TRY(read_goal_poses(given, q->poses, error));
-    if (given->links.count && given->goal.count)
+    if (given->links.count && has_state(&given->goal))
         return REFUSE(error, "give --goal or --goal-pose, but not both");
     TRY(find_ends(self, task, given->links.count > 0, &q->start, &state, error));
     q->own = (cw_goal){given->links.count ? NULL : state, q->poses, given->links.count};

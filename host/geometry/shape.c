@@ -5,6 +5,13 @@
 
 #include "base/limits.h"
 
+cw_colour cw_colour_of(const double *rgba) {
+    cw_colour colour = {.is_given = rgba != NULL};
+    for (int k = 0; rgba && k < CW_COUNT(colour.rgba); k++)
+        colour.rgba[k] = (float)cw_clamp(rgba[k], 0, 1);
+    return colour;
+}
+
 static cw_status validate_mesh(const cw_mesh *mesh, cw_error *error) {
     if (mesh->triangle_count <= 0)
         return CW_REFUSE(error, "the mesh has no triangles");

@@ -5,10 +5,24 @@
 #include "base/arena.h"
 #include "base/spatial.h"
 
+/* A colour for the viewer: red, green, blue and opacity, each from 0 to 1. */
+typedef struct cw_colour {
+    float rgba[4];
+    bool is_given;
+} cw_colour;
+
+/* The colour of a mesh's triangles, from one of them up to the next paint's first. */
+typedef struct cw_paint {
+    int first_triangle;
+    cw_colour colour;
+} cw_paint;
+
 typedef struct cw_mesh {
     cw_vec3 *vertices; /* [vertex_count] */
     int (*triangles)[3];
     int vertex_count, triangle_count;
+    const cw_paint *paints; /* [paint_count]. Only a mesh that was read for the viewer has any. */
+    int paint_count;
 } cw_mesh;
 
 typedef enum cw_shape_kind { CW_BOX, CW_SPHERE, CW_CYLINDER, CW_MESH, CW_SENSED } cw_shape_kind;
@@ -29,6 +43,9 @@ static inline void cw_triangle_corners(const cw_mesh *mesh, int triangle, cw_vec
     for (int k = 0; k < 3; k++)
         corners[k] = mesh->vertices[mesh->triangles[triangle][k]];
 }
+
+/* Clamps the components into their range. If rgba is NULL, no colour is given. */
+cw_colour cw_colour_of(const double *rgba);
 
 /* Refuses sizes that are negative or too large, and meshes that are empty or have an index out of range. */
 cw_status cw_validate_shape(const cw_shape *shape, cw_error *error);

@@ -51,6 +51,17 @@ cw_status cw_read_file(cw_arena *arena, const char *file, cw_bytes *content, cw_
     return status;
 }
 
+cw_status cw_read_source(cw_arena *arena, const char *file, const char *text, cw_bytes *content, cw_error *error) {
+    if (!text || !file)
+        return cw_read_file(arena, file, content, error);
+    const size_t size = strlen(text);
+    if (size > CW_MAX_FILE_MB * 1000000UL)
+        return CW_REFUSE_AT(error, file, 0, "the text passes the limit of %d MB", CW_MAX_FILE_MB);
+    *content = (cw_bytes){.count = (int)size};
+    CW_NEED(content->at = cw_arena_copy_text(arena, text));
+    return CW_OK;
+}
+
 bool cw_is_utf16(const cw_bytes *content) {
     return strncmp(content->at, "\xff\xfe", 2) == 0 || strncmp(content->at, "\xfe\xff", 2) == 0;
 }

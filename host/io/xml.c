@@ -18,7 +18,8 @@ typedef struct tree_builder {
     const char *file;
     long skipped_lines; /* Blank lines at the start, which Expat does not see. */
     int depth, elements, entities;
-    bool is_robot; /* In a URDF or SRDF, text is dropped and unexpanded xacro is refused. */
+    bool is_robot;   /* In a URDF or SRDF, text is dropped and unexpanded xacro is refused. */
+    bool *has_xacro; /* Set when that happens. */
     cw_element document, *open;
     char *spare, *unread; /* Expat is done with the bytes between these, so they can hold the elements' text. */
     cw_status status;
@@ -65,8 +66,11 @@ static cw_status open_element(tree_builder *builder, const char *name, const cha
     bool needs_xacro = strncmp(name, "xacro:", 6) == 0;
     for (int i = 1; i < count; i += 2)
         needs_xacro |= (strstr(attributes[i], "${") || strstr(attributes[i], "$(")) && !is_for_other_programs(element);
-    if (needs_xacro && builder->is_robot)
-        return CW_XML_REFUSE(builder->error, element, "<%s> is unexpanded xacro; run xacro on the file first", name);
+    *builder->has_xacro = needs_xacro && builder->is_robot;
+    if (*builder->has_xacro)
+        return CW_XML_REFUSE(builder->error, element,
+                             "<%s> is unexpanded xacro; `pip install xacrodoc`, and run: xacrodoc \"%s\" -o robot.urdf",
+                             name, builder->file);
     if (builder->open->last_child)
         builder->open->last_child->next = element;
     else
@@ -216,7 +220,7 @@ static bool parse_in_parts(tree_builder *builder, const char *end) {
     return true;
 }
 
-cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const char *root_name,
+static cw_status parse(cw_arena *arena, const char *file, cw_bytes *text, const char *root_name, bool *has_xacro,
                        const cw_element **root, cw_error *error) {
     /* An editor that saves as UTF-16 or adds a byte-order mark leaves the declared encoding as it was, so the mark
      * decides. */
@@ -230,6 +234,7 @@ cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const 
                               .file = file,
                               .open = &builder->document,
                               .error = error};
+    builder->has_xacro = has_xacro;
     CW_NEED(builder->parser);
     XML_SetUserData(builder->parser, builder);
     XML_SetElementHandler(builder->parser, on_start, on_end);
@@ -250,14 +255,30 @@ cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const 
     XML_ParserFree(builder->parser);
     CW_TRY(builder->status);
     *root = builder->document.first_child;
+    if (builder->is_robot && strcmp((*root)->name, "mujoco") == 0)
+        return CW_XML_REFUSE(
+            error, *root,
+            "this is MJCF; with clearway's pip package, run: clearway-convert --robot \"%s\" --out converted", file);
     if (strcmp((*root)->name, root_name) != 0)
         return CW_XML_REFUSE(error, *root, "the root element is <%s>, not <%s>", (*root)->name, root_name);
     return CW_OK;
 }
 
-cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const cw_element **root, cw_error *error) {
+cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const char *root_name,
+                       const cw_element **root, cw_error *error) {
+    return parse(arena, file, text, root_name, &(bool){false}, root, error);
+}
+
+bool cw_needs_xacro(cw_arena *arena, const char *file, cw_bytes *text) {
+    const cw_element *root;
+    bool has_xacro = false;
+    return parse(arena, file, text, "robot", &has_xacro, &root, NULL) != CW_OK && has_xacro;
+}
+
+cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const char *text, const cw_element **root,
+                            cw_error *error) {
     cw_bytes content;
-    CW_TRY(cw_read_file(arena, file, &content, error));
+    CW_TRY(cw_read_source(arena, file, text, &content, error));
     return cw_parse_xml(arena, file, &content, "robot", root, error);
 }
 

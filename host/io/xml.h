@@ -22,8 +22,13 @@ cw_status cw_parse_xml(cw_arena *arena, const char *file, cw_bytes *text, const 
 /* Appends the numbers in the element's text to the list. */
 cw_status cw_xml_list(cw_arena *arena, const cw_element *element, cw_doubles *numbers, cw_error *error);
 
-/* Reads a URDF or SRDF. Refuses a file whose root is not <robot>, and one that still needs xacro. */
-cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const cw_element **root, cw_error *error);
+/* Returns whether the text is a URDF or SRDF with unexpanded xacro in it. The text is overwritten. */
+bool cw_needs_xacro(cw_arena *arena, const char *file, cw_bytes *text);
+
+/* Reads a URDF or SRDF, from `text` unless that is NULL. Refuses a file whose root is not <robot>, and one that still
+ * needs xacro. */
+cw_status cw_read_robot_xml(cw_arena *arena, const char *file, const char *text, const cw_element **root,
+                            cw_error *error);
 
 /* Returns the first element with that name among `from` and its later siblings, or NULL. */
 const cw_element *cw_xml_find(const cw_element *from, const char *name);

@@ -21,11 +21,11 @@ static cw_yaml child_of(cw_yaml parent, int index, const char *key) {
                      node ? node->line : parent.line};
 }
 
-static cw_status parse_and_read(cw_arena *scratch, const char *name, cw_yaml_reader *read, void *context,
-                                cw_error *error) {
+static cw_status parse_and_read(cw_arena *scratch, const char *name, const char *text, cw_yaml_reader *read,
+                                void *context, cw_error *error) {
     cw_bytes content;
     cw_yaml_file file = {name};
-    CW_TRY(cw_read_file(scratch, name, &content, error));
+    CW_TRY(cw_read_source(scratch, name, text, &content, error));
     CW_TRY(cw_decode_text(scratch, name, &content, error));
     CW_TRY(cw_parse_yaml(scratch, &content, &file, error));
     if (file.nodes.count == 0 || file.nodes.at->kind == CW_YAML_NULL)
@@ -35,11 +35,16 @@ static cw_status parse_and_read(cw_arena *scratch, const char *name, cw_yaml_rea
                                 : CW_YAML_REFUSE(error, root, "the file is not a YAML map");
 }
 
-cw_status cw_read_yaml(const char *file, cw_yaml_reader *read, void *context, cw_error *error) {
+cw_status cw_read_yaml_source(const char *file, const char *text, cw_yaml_reader *read, void *context,
+                              cw_error *error) {
     cw_arena scratch = {0};
-    const cw_status status = parse_and_read(&scratch, file, read, context, error);
+    const cw_status status = parse_and_read(&scratch, file, text, read, context, error);
     cw_arena_free(&scratch);
     return status;
+}
+
+cw_status cw_read_yaml(const char *file, cw_yaml_reader *read, void *context, cw_error *error) {
+    return cw_read_yaml_source(file, NULL, read, context, error);
 }
 
 bool cw_yaml_is_map(cw_yaml value) { return value.node && value.node->kind == CW_YAML_MAP; }

@@ -17,6 +17,9 @@ typedef cw_status cw_yaml_reader(cw_yaml root, void *context, cw_error *error);
 /* Parses the file, whose root must be a map, and calls `read` on it. The values are freed when that returns. */
 cw_status cw_read_yaml(const char *file, cw_yaml_reader *read, void *context, cw_error *error);
 
+/* Likewise, but if there is a text, that is parsed instead of the file. */
+cw_status cw_read_yaml_source(const char *file, const char *text, cw_yaml_reader *read, void *context, cw_error *error);
+
 const char *cw_yaml_file_name(cw_yaml value);
 
 #define CW_YAML_REFUSE(error, value, ...) CW_REFUSE_AT(error, cw_yaml_file_name(value), (value).line, __VA_ARGS__)

@@ -63,6 +63,12 @@ int cw_find_value(const cw_robot *robot, const char *name, int *value) {
     return named;
 }
 
+bool cw_is_below(const cw_robot *robot, int link, int ancestor) {
+    while (link >= 0 && link != ancestor)
+        link = cw_parent_link(robot, link);
+    return link >= 0;
+}
+
 void cw_set_allowed(cw_robot *robot, int link, int other, bool allowed) {
     robot->allowed[link * robot->links.count + other] = robot->allowed[other * robot->links.count + link] = allowed;
 }
@@ -127,6 +133,14 @@ const char *cw_robot_unchecked_link(const cw_robot *robot, int index) {
             return link->name;
     }
     return NULL;
+}
+
+bool cw_robot_always_touching(const cw_robot *robot, int index, const char **names) {
+    if (index < 0 || index >= robot->always_touching.count)
+        return false;
+    names[0] = robot->links.at[robot->always_touching.at[index].link].name;
+    names[1] = robot->links.at[robot->always_touching.at[index].other].name;
+    return true;
 }
 
 bool cw_robot_has_group(const cw_robot *robot, const char *name) { return cw_find_group(robot, name) >= 0; }

@@ -2,7 +2,7 @@
 #ifndef CW_MODEL_ROBOT_H
 #define CW_MODEL_ROBOT_H
 
-#include <clearway/robot.h>
+#include <clearway/states.h>
 
 #include "geometry/shape.h"
 #include "model/inertia.h"
@@ -48,6 +48,28 @@ typedef struct cw_group {
     bool *has_joint; /* [joints.count] */
 } cw_group;
 
+/* A link's <visual>. Its mesh is opened only for the viewer. */
+typedef struct cw_visual {
+    cw_shape shape;
+    const char *resource; /* The address of its mesh, or NULL for a primitive. */
+    cw_vec3 scale;
+    cw_colour colour;
+} cw_visual;
+
+/* An obstacle that came with the robot, from an MJCF. Every world of the robot begins with it. */
+typedef struct cw_robot_obstacle {
+    const char *name;
+    cw_pose pose; /* In the world's frame, as its shapes' poses are. */
+    cw_shapes shapes;
+    cw_ints allowed_links;
+} cw_robot_obstacle;
+
+typedef struct cw_link_pair {
+    int link, other; /* link < other. */
+} cw_link_pair;
+
+typedef CW_LIST(cw_link_pair) cw_link_pairs;
+
 struct cw_robot {
     cw_arena arena;
     cw_warnings warnings;
@@ -56,6 +78,12 @@ struct cw_robot {
     CW_LIST(cw_joint) joints; /* As the URDF lists them. */
     CW_LIST(cw_shape) shapes;
     CW_LIST(cw_group) groups;
+    CW_LIST(cw_named_state) named_states;
+    CW_LIST(cw_visual) visuals;
+    CW_LIST(cw_robot_obstacle) obstacles;
+    const char *absolute_file;   /* The URDF's, for meshes that are found after the current folder may have changed. */
+    bool allows_always_touching; /* There is no SRDF, or it was made from an MJCF. */
+    cw_link_pairs always_touching; /* The pairs that are allowed for that reason alone. */
     CW_LIST(const char *) package_paths;
     bool use_visual;         /* As in cw_robot_options. */
     int *link_order;         /* [links.count] depth first from the root, siblings by joint name, as in MoveIt. */
@@ -106,6 +134,9 @@ static inline int cw_parent_link(const cw_robot *robot, int link) {
     const int joint = robot->links.at[link].joint;
     return joint < 0 ? -1 : robot->joints.at[joint].parent;
 }
+
+/* Returns whether `link` is `ancestor`, or lies below it. */
+bool cw_is_below(const cw_robot *robot, int link, int ancestor);
 
 void cw_set_allowed(cw_robot *robot, int link, int other, bool allowed);
 cw_status cw_add_joint(cw_robot *robot, cw_joint joint);

@@ -4,7 +4,8 @@
 #include "model/robot.h"
 
 cw_robot_info cw_robot_describe(const cw_robot *robot) {
-    return (cw_robot_info){robot->name, robot->links.count, robot->joints.count, robot->groups.count};
+    return (cw_robot_info){robot->name, robot->links.count, robot->joints.count, robot->groups.count,
+                           robot->obstacles.count};
 }
 
 cw_link_info cw_robot_link(const cw_robot *robot, int link) {

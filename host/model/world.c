@@ -6,6 +6,19 @@
 
 #include "base/limits.h"
 
+static cw_status add_robot_obstacles(cw_world *world, cw_error *error) {
+    const cw_robot *robot = world->robot;
+    for (const cw_robot_obstacle *o = robot->obstacles.at; o < robot->obstacles.at + robot->obstacles.count; o++) {
+        int owner;
+        CW_TRY(cw_add_object(world, o->name, &o->pose, &owner, error));
+        for (int s = 0; s < o->shapes.count; s++)
+            CW_TRY(cw_world_add_shape(world, o->name, o->shapes.at[s], error));
+        for (int i = 0; i < o->allowed_links.count; i++)
+            CW_PUSH(&world->arena, world->allowances, (cw_allowance){o->allowed_links.at[i], owner});
+    }
+    return CW_OK;
+}
+
 cw_status cw_world_create(const cw_robot *robot, cw_world **world, cw_error *error) {
     *world = NULL;
     if (!robot)
@@ -25,8 +38,12 @@ cw_status cw_world_create(const cw_robot *robot, cw_world **world, cw_error *err
     for (int link = 0; link < robot->links.count; link++)
         made->sizes[link].scale = 1;
     cw_rest_posture(robot, made->posture);
-    *world = made;
-    return CW_OK;
+    const cw_status status = add_robot_obstacles(made, error);
+    if (status == CW_OK)
+        *world = made;
+    else
+        cw_world_destroy(made);
+    return cw_finish(status, error);
 }
 
 void cw_world_destroy(cw_world *world) {

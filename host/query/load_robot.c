@@ -1,8 +1,11 @@
 /* Loads a robot: reads its files, and then builds the collision geometry of each of its shapes. */
+#include <limits.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/threads.h"
 #include "collide/geometry_cache.h"
+#include "collide/touching.h"
 #include "io/robot/robot_files.h"
 
 /* How far a cover of spheres may stand out from its shape, as a share of the robot's size: 7 mm on an arm of a metre.
@@ -60,6 +63,15 @@ static cw_status build_collision_geometry(cw_robot *robot, int threads) {
     return failed ? CW_OUT_OF_MEMORY : CW_OK;
 }
 
+static cw_status note_absolute_file(cw_robot *robot) {
+    char path[2 * PATH_MAX] = "";
+    if (robot->urdf_file[0] != '/' && getcwd(path, PATH_MAX))
+        CW_APPEND(path, "/");
+    CW_APPEND(path, "%s", robot->urdf_file);
+    CW_NEED(robot->absolute_file = cw_arena_copy_text(&robot->arena, path));
+    return CW_OK;
+}
+
 static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_options *options, cw_robot *robot,
                       cw_error *error) {
     for (int i = 0; i < options->package_path_count; i++) {
@@ -68,17 +80,25 @@ static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_o
         CW_PUSH(&robot->arena, robot->package_paths, folder);
     }
     robot->use_visual = options->use_visual;
-    CW_TRY(cw_read_urdf(scratch, urdf_file, robot, error));
-    if (options->srdf_file)
-        CW_TRY(cw_read_srdf(scratch, options->srdf_file, robot, error));
+    robot->allows_always_touching = true;
+    if (!urdf_file && options->urdf_text)
+        urdf_file = "(URDF text)";
+    CW_TRY(cw_read_urdf(scratch, urdf_file, options->urdf_text, robot, error));
+    CW_TRY(note_absolute_file(robot));
+    if (options->srdf_file || options->srdf_text)
+        CW_TRY(cw_read_srdf(scratch, options->srdf_file ? options->srdf_file : "(SRDF text)", options->srdf_text, robot,
+                            error));
     if (options->limits_file)
         CW_TRY(cw_read_joint_limits(options->limits_file, robot, error));
     cw_find_joint_ranges(robot);
+    CW_TRY(build_collision_geometry(robot, cw_thread_count(options->threads)));
+    if (robot->allows_always_touching)
+        CW_TRY(cw_allow_always_touching(scratch, robot));
     /* These come last, since there may be so many that they would crowd out the other warnings. */
     for (int i = 0; cw_robot_unchecked_link(robot, i); i++)
         cw_warn(&robot->warnings, "link '%s' has a <visual> but no <collision>, so it is not checked",
                 cw_robot_unchecked_link(robot, i));
-    return build_collision_geometry(robot, cw_thread_count(options->threads));
+    return CW_OK;
 }
 
 cw_status cw_robot_load(const char *urdf_file, const cw_robot_options *options, cw_robot **robot, cw_error *error) {

@@ -19,6 +19,7 @@
 #include <clearway/routes.h>
 #include <clearway/scene.h>
 #include <clearway/sensed.h>
+#include <clearway/states.h>
 #include <clearway/status.h>
 #include <clearway/uncertainty.h>
 #include <clearway/view.h>

@@ -8,6 +8,7 @@
 typedef struct cw_robot_info {
     const char *name;
     int link_count, joint_count, group_count; /* Fixed joints count too. */
+    int obstacle_count; /* Those of the MJCF that it was converted from. Every world of the robot begins with them. */
 } cw_robot_info;
 
 typedef struct cw_link_info {
@@ -36,19 +37,24 @@ CW_API const char *cw_robot_group_joint(const cw_robot *robot, int group, int pl
 typedef struct cw_touching_pair {
     const char *link, *other;
     double share;     /* The fraction of random states in which the two touch. */
-    bool is_adjacent; /* No link with a shape lies between them. */
-    bool is_hopeless; /* They are adjacent or nearly always touch, so cw_robot_write_srdf allows them. */
+    bool is_adjacent; /* One moving joint and no link with a shape lies between them. */
+    bool is_hopeless; /* cw_robot_write_srdf allows them. */
+    /* Why it does: "Adjacent", "Always", "Gripper" if they touch as a gripper opens or closes, or "Default" if they
+     * touch with every joint at rest. Otherwise NULL. */
+    const char *reason;
+    bool needs_decision; /* They often touch but are not allowed, so the user should look at them. */
 } cw_touching_pair;
 
-/* Finds the checked pairs of links that touch in any of 300 random states, the most frequent first. It fills at most
- * `capacity` pairs, and sets *count to the number found. *free_share is the fraction of states in which no pair
- * touches; free_share may be NULL. */
+/* Finds the checked pairs of links that touch at rest, as a gripper closes or in any of 300 random states, the most
+ * frequent first. It fills at most `capacity` pairs, and sets *count to the number found. *free_share is the fraction
+ * of states in which no pair touches; free_share may be NULL. */
 CW_API cw_status cw_robot_find_touching(const cw_robot *robot, cw_touching_pair *pairs, int capacity, int *count,
                                         double *free_share, cw_error *error);
 
-/* Writes an SRDF to start from. It keeps the robot's groups and collision rules, and disables checks of adjacent pairs
- * and of those that nearly always touch. It does not disable a pair merely because it was never seen to touch, since
- * that would be a guess. */
+/* Writes an SRDF to start from. It keeps the robot's groups, named states and collision rules. A robot with no groups
+ * gets one for each arm and gripper. It disables checks of the pairs that have a reason above, and lists those that
+ * need a decision as comments. It does not disable a pair merely because it was never seen to touch, since that would
+ * be a guess. */
 CW_API cw_status cw_robot_write_srdf(const cw_robot *robot, const char *file, cw_error *error);
 
 #endif

@@ -11,6 +11,10 @@ typedef struct cw_request cw_request;
  * stay. A pose goal plans the joints of `group`, or of the request's own group if that is NULL. */
 CW_API cw_status cw_request_load(const cw_robot *robot, cw_world *world, const char *request_file, const char *group,
                                  cw_request **request, cw_error *error);
+
+/* Likewise, from a text in YAML or JSON. `name` stands for its file in messages. */
+CW_API cw_status cw_request_parse(const cw_robot *robot, cw_world *world, const char *name, const char *text,
+                                  const char *group, cw_request **request, cw_error *error);
 CW_API void cw_request_destroy(cw_request *request);
 
 /* Returns warnings about the file, one to a line; "" if there are none. The request owns the text. */

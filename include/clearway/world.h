@@ -22,11 +22,12 @@ typedef enum cw_unknown_space {
 
 typedef struct cw_world_options {
     cw_unknown_space unknown; /* For the scene's octomap, which is the object "<octomap>". */
+    const char *text; /* The scene in YAML or JSON, or NULL. With a text, the file's name serves only in messages. */
 } cw_world_options;
 
 CW_API cw_world_options cw_default_world_options(void);
 
-/* Creates an empty world. */
+/* Creates a world. It is empty, unless the robot was converted from an MJCF that has obstacles. */
 CW_API cw_status cw_world_create(const cw_robot *robot, cw_world **world, cw_error *error);
 
 /* Reads a MoveIt planning scene in YAML, or a .scene file. */
@@ -59,6 +60,11 @@ CW_API cw_status cw_world_add_mesh(cw_world *world, const char *name, const doub
  * an attached object, the placement is in its link's frame. */
 CW_API cw_status cw_world_move(cw_world *world, const char *name, cw_placement placement, cw_error *error);
 CW_API cw_status cw_world_remove(cw_world *world, const char *name, cw_error *error);
+
+/* Adds the mesh in an STL, OBJ, Collada, glTF or GLB file, which may be a package:// URL. scale: [3], or NULL for 1.
+ * Any warnings are added to cw_world_warnings. */
+CW_API cw_status cw_world_load_mesh(cw_world *world, const char *name, const char *file, const double scale[3],
+                                    cw_placement placement, cw_error *error);
 
 /* Sets an object's mass, which is 0 at first. While the object is attached, its mass counts toward the joints' torques.
  * It is spread evenly over the object's shapes, with a mesh taken as its bounding box. */

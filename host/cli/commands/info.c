@@ -8,7 +8,6 @@
 #include "commands.h"
 
 enum { MAX_PAIRS = 1000 };
-#define WARNING_SHARE 0.5 /* A pair of links that touches in this share of random postures gets a warning. */
 
 static json_t *json_limit(double value) { return isfinite(value) ? json_real(value) : json_null(); }
 
@@ -49,15 +48,31 @@ static json_t *json_groups(const cw_robot *robot) {
     return list;
 }
 
+static json_t *json_named_states(const cw_robot *robot) {
+    json_t *list = json_array();
+    for (int i = 0; cw_robot_named_state(robot, i).name; i++) {
+        const cw_named_state state = cw_robot_named_state(robot, i);
+        json_t *names = json_array();
+        for (int k = 0; k < state.count; k++)
+            json_array_append_new(names, json_text(state.joint_names[k]));
+        json_array_append_new(list,
+                              json_pack("{so so so so}", "name", json_text(state.name), "group", json_text(state.group),
+                                        "joints", names, "values", json_state(state.values, state.count)));
+    }
+    return list;
+}
+
 static void print_json(const cw_robot *robot, const cw_touching_pair *pairs, int count, double free_share) {
     json_t *touching = json_array();
     for (const cw_touching_pair *pair = pairs; pair < pairs + count; pair++)
-        json_array_append_new(touching, json_pack("{so so sf sb sb}", "link", json_text(pair->link), "other",
+        json_array_append_new(touching, json_pack("{so so sf sb sb so sb}", "link", json_text(pair->link), "other",
                                                   json_text(pair->other), "share", pair->share, "adjacent",
-                                                  pair->is_adjacent, "hopeless", pair->is_hopeless));
+                                                  pair->is_adjacent, "hopeless", pair->is_hopeless, "reason",
+                                                  json_text(pair->reason), "needs_decision", pair->needs_decision));
     json_t *line = json_pack("{so so so so so sf}", "name", json_text(cw_robot_describe(robot).name), "joints",
                              json_joints(robot), "links", json_links(robot), "groups", json_groups(robot), "touching",
                              touching, "free_share", free_share);
+    json_object_set_new(line, "named_states", json_named_states(robot));
     add_unchecked_links(line, robot);
     print_json_line(stdout, line);
     json_decref(line);
@@ -74,6 +89,15 @@ static void print_number(double value, bool exists) {
         printf(" %9.4g", value);
     else
         printf(" %9s", "-");
+}
+
+static void print_named_states(const cw_robot *robot) {
+    for (int i = 0; cw_robot_named_state(robot, i).name; i++) {
+        printf(i ? "" : "\nNamed states                       group\n");
+        print_name(cw_robot_named_state(robot, i).name);
+        print_plain(stdout, cw_robot_named_state(robot, i).group);
+        printf("\n");
+    }
 }
 
 static void print_text(const cw_robot *robot, double free_share) {
@@ -111,19 +135,29 @@ static void print_text(const cw_robot *robot, double free_share) {
         }
         printf("\n");
     }
+    print_named_states(robot);
     printf("\nIt is free of self-collision in %.0f%% of random poses", 100 * free_share);
     print_unchecked_links(robot);
     printf(".\n");
     fflush(stdout);
 }
 
+/* Returns what to say of a pair besides how often it touches. */
+static const char *describe_reason(const char *reason) {
+    if (strcmp(reason, "Adjacent") == 0)
+        return "are adjacent, and ";
+    if (strcmp(reason, "Gripper") == 0)
+        return "meet as the gripper moves, and ";
+    return strcmp(reason, "Default") == 0 ? "touch at rest, and " : "";
+}
+
 static void warn_of_faults(const cw_robot *robot, const cw_touching_pair *pairs, int count) {
     char line[1000];
     for (const cw_touching_pair *pair = pairs; pair < pairs + count; pair++) {
-        snprintf(line, sizeof line, "'%.200s' and '%.200s' %stouch in %.0f%% of poses%s\n", pair->link, pair->other,
-                 pair->is_adjacent ? "are adjacent, and " : "", 100 * pair->share,
-                 pair->is_hopeless ? "; --write-srdf FILE allows that" : "");
-        if (pair->is_hopeless || pair->share >= WARNING_SHARE)
+        snprintf(line, sizeof line, "'%.200s' and '%.200s' %stouch in %.0f%% of poses; %s\n", pair->link, pair->other,
+                 pair->reason ? describe_reason(pair->reason) : "", 100 * pair->share,
+                 pair->reason ? "--write-srdf FILE allows that" : "decide yourself whether an SRDF should allow that");
+        if (pair->reason || pair->needs_decision)
             warn(line);
     }
     for (int i = 0; i < cw_robot_describe(robot).joint_count; i++) {

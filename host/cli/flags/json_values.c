@@ -72,7 +72,10 @@ static json_t *json_flag(const flag *f, const settings *parsed, json_t *(*json_f
         return json_integer(*(const int *)field);
     case LARGE_COUNT:
         return json_integer((json_int_t) * (const uint64_t *)field);
+    case STATE:
     case NUMBERS:
+        if (((const numbers *)field)->name)
+            return json_text(((const numbers *)field)->name);
         return json_state(((const numbers *)field)->at, ((const numbers *)field)->count);
     case SHARD:
         return json_sprintf("%d/%d", ((const shard *)field)->index, ((const shard *)field)->count);

@@ -44,6 +44,7 @@ enum { MAX_TEXTS = 64, MAX_FLAGS = 128, MAX_BATCH_THREADS = 1024 };
 typedef struct numbers {
     double at[CW_MAX_JOINTS];
     int count;
+    const char *name; /* A state may be given by its name instead. */
 } numbers;
 
 typedef struct texts {
@@ -74,7 +75,7 @@ typedef struct settings {
     char **operands;
     int operand_count;
     const char *urdf, *srdf, *group;
-    texts package_paths;
+    texts package_paths, xacro_args;
     bool use_visual;
     const char *scene, *request;
     sensors sensed;

@@ -8,12 +8,16 @@
 #define AT(field) offsetof(settings, field)
 
 const flag flag_table[] = {
-    {"robot", "URDF", FOR_ROBOT, TEXT, AT(urdf), "the robot's URDF file (required, unless a result names it)"},
+    {"robot", "URDF", FOR_ROBOT, TEXT, AT(urdf),
+     "the robot's URDF; with the pip package also xacro, MJCF or a MoveIt configuration package (required, unless a "
+     "result names it)"},
+    {"xacro-arg", "NAME:=VALUE", FOR_ROBOT | RECORDED, TEXTS, AT(xacro_args),
+     "an argument for a xacro file; may be repeated"},
     {"srdf", "FILE", FOR_ROBOT, TEXT, AT(srdf), "the robot's SRDF file, with its groups and allowed collisions"},
     {"group", "NAME", FOR_ROBOT | RECORDED, TEXT, AT(group),
      "the SRDF group to plan when there is no request (default: all moving joints)"},
     {"package-path", "DIR", FOR_ROBOT | RECORDED, TEXTS, AT(package_paths),
-     "a folder to search first for meshes; may be repeated"},
+     "a folder to search first for meshes and packages; may be repeated"},
     {"limits", "FILE", FOR_ROBOT | RECORDED, TEXT, AT(limits),
      "MoveIt's joint_limits.yaml, which overrides the limits in the URDF"},
     {"use-visual", NULL, FOR_ROBOT | RECORDED, SWITCH, AT(use_visual),
@@ -35,9 +39,9 @@ const flag flag_table[] = {
     {"unknown", "auto|free|blocked", FOR_SENSORS, CHOICE, AT(sensed.unknown),
      "how to treat unknown space in the map and in the scene's octomap (default: auto, which blocks it only inside a "
      "2-D map)"},
-    {"start", "A,B,...", FOR_QUERY, NUMBERS, AT(start),
-     "the start, as one value for each planned joint; use it instead of --request"},
-    {"goal", "A,B,...", FOR_QUERY, NUMBERS, AT(goal), "the goal, as one value for each planned joint"},
+    {"start", "A,B,...", FOR_QUERY, STATE, AT(start),
+     "the start, as one value for each planned joint, a named state of the SRDF, or rest; use it instead of --request"},
+    {"goal", "A,B,...", FOR_QUERY, STATE, AT(goal), "the goal, as one value for each planned joint, or a named state"},
     {"goal-pose", "X,...,QW", FOR_POSES, TEXTS, AT(goal_poses),
      "a goal for --link in the world's frame: x,y,z,qx,qy,qz,qw, or x,y,z for any orientation; use it instead of "
      "--goal"},
@@ -88,7 +92,7 @@ const flag flag_table[] = {
     {"link", "NAME", FOR_VIEW, TEXTS, AT(links),
      "the link whose path is drawn (default: the one that travels farthest)"},
     {"write-srdf", "FILE", FOR_INFO, TEXT, AT(out),
-     "write an SRDF that allows collisions between adjacent links, and between links that always touch"},
+     "write an SRDF with a group for each arm and gripper, which allows the links that must touch"},
     {"force", NULL, FOR_INFO, SWITCH, AT(force), "replace the --write-srdf file if it exists"},
     {"out", "DIR", FOR_DEMO, TEXT, AT(out),
      "the folder for the robot, the scene and the page (default: clearway-demo)"},

@@ -14,6 +14,7 @@ typedef enum kind {
     INDEX,       /* An int from 0. */
     LARGE_COUNT, /* A uint64_t. */
     NUMBERS,     /* A list of numbers, typed with commas between them. */
+    STATE,       /* Such a list, or the name of a state. */
     CHOICE,      /* An enum. */
     PLANNER,     /* A list of planner names, typed with commas between them. */
     SHARD        /* A shard, typed as I/N. */

@@ -1,6 +1,7 @@
 /* Parses and range-checks the text of each kind of flag. */
 #include "text_values.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -25,6 +26,15 @@ bool parse_numbers(const char *text, numbers *list) {
             return true;
     }
     return false;
+}
+
+/* A name begins with a letter. Words that would be read as numbers elsewhere are not names. */
+static bool parse_state(const char *text, numbers *state) {
+    char *end;
+    strtod(text, &end);
+    const bool is_name = (isalpha((unsigned char)*text) || *text == '_' || *text & 0x80) && *end && !strchr(text, ',');
+    *state = (numbers){.name = is_name ? text : NULL};
+    return is_name || parse_numbers(text, state);
 }
 
 static bool parse_shard(const char *text, shard *part) {
@@ -102,6 +112,8 @@ static const char *store(const flag *f, const char *text, void *field) {
         return parse_integer(text, INT64_MAX / 2, field) ? NULL : "a whole number from 0 to 2^62 - 1";
     case NUMBERS:
         return parse_numbers(text, field) ? NULL : "finite numbers with commas between them";
+    case STATE:
+        return parse_state(text, field) ? NULL : "finite numbers with commas between them, or a state's name";
     case SHARD:
         return parse_shard(text, field) ? NULL : "I/N, with I from 0 to N";
     case CHOICE:

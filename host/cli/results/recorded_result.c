@@ -29,13 +29,18 @@ static cw_status inherit_robot(const json_t *line, settings *given, cw_error *er
     return given->urdf ? CW_OK : REFUSE(error, "the result names no robot, so give --robot URDF");
 }
 
+/* With --robot, the line's xacro arguments are used only if that robot is xacro too. */
+static bool is_for_another_robot(const settings *given, const char *flag_name) {
+    return given->urdf && strcmp(flag_name, "xacro-arg") == 0 && cw_robot_format_of(given->urdf) == CW_ROBOT_URDF;
+}
+
 static cw_status inherit_flags(json_t *recorded, settings *given, cw_error *error) {
     if (!json_is_object(recorded))
         return REFUSE(error, "it must be an object");
     const char *name;
     json_t *value;
     json_object_foreach(recorded, name, value)
-        if (!was_given(given, find_flag(RECORDED, name).flag))
+        if (!was_given(given, find_flag(RECORDED, name).flag) && !is_for_another_robot(given, name))
             TRY(apply_flag(RECORDED, name, value, NULL, given, error));
     return given->bounds.count == 0 || given->bounds.count == 6 ? CW_OK : REFUSE(error, "'bounds' takes six numbers");
 }

@@ -30,7 +30,7 @@ static cw_status list_ids(collada_reader *reader, const cw_element *element) {
     for (; element; element = element->next) {
         const char *id = cw_xml_attribute(element, "id");
         int number = -1;
-        if (id && is_a(element, "visual_scene node geometry source float_array vertices")) {
+        if (id && is_a(element, "visual_scene node geometry source float_array vertices material effect")) {
             char key[1024] = "";
             CW_APPEND(key, "%s#%s", element->name, id); /* Exporters give a node and its geometry one id. */
             CW_TRY(cw_number_name(reader->list->arena, &reader->ids, key, &number));
@@ -221,14 +221,50 @@ static cw_status read_faces(collada_reader *reader, const cw_element *element, c
                                declared, faces);
 }
 
-static cw_status read_geometry(collada_reader *reader, const cw_element *geometry, const cw_pose *pose) {
+/* Returns the first element of that name below this one, or NULL. */
+static const cw_element *find_below(const cw_element *element, const char *name) {
+    for (const cw_element *child = element ? element->first_child : NULL; child; child = child->next) {
+        const cw_element *found = is_a(child, name) ? child : find_below(child, name);
+        if (found)
+            return found;
+    }
+    return NULL;
+}
+
+/* Returns the diffuse <color> of the material that the instance binds to the symbol, or NULL. */
+static const cw_element *find_colour(collada_reader *reader, const cw_element *instance, const char *symbol) {
+    const cw_element *binding = symbol ? find_below(instance, "instance_material") : NULL;
+    while (binding && !(cw_xml_attribute(binding, "symbol") && !strcmp(cw_xml_attribute(binding, "symbol"), symbol)))
+        binding = binding->next;
+    const cw_element *material, *effect;
+    if (!binding || follow(reader, binding, "target", "material", &material) != CW_OK)
+        return NULL;
+    const cw_element *link = find_below(material, "instance_effect");
+    if (!link || follow(reader, link, "url", "effect", &effect) != CW_OK)
+        return NULL;
+    return find_below(find_below(effect, "diffuse"), "color");
+}
+
+/* A colour that cannot be read is left out, since it has no bearing on collisions. */
+static cw_status read_painted_faces(collada_reader *reader, const cw_element *instance, const cw_element *faces,
+                                    const cw_pose *pose) {
+    const cw_element *colour =
+        reader->list->reads_colours ? find_colour(reader, instance, cw_xml_attribute(faces, "material")) : NULL;
+    const bool is_read = colour && read_list(reader, colour, &reader->counts) == CW_OK && reader->counts.count >= 3;
+    const double *rgb = reader->counts.at;
+    CW_TRY(cw_paint_next(reader->list, is_read ? (double[]){rgb[0], rgb[1], rgb[2], 1} : NULL));
+    return read_faces(reader, faces, pose);
+}
+
+static cw_status read_geometry(collada_reader *reader, const cw_element *instance, const cw_element *geometry,
+                               const cw_pose *pose) {
     for (const cw_element *kind = geometry->first_child; kind; kind = kind->next) {
         CW_TRY(charge_work(reader, kind, ELEMENT_WORK));
         if (is_a(kind, "convex_mesh brep"))
             return CW_XML_REFUSE(reader->error, kind, "<%s> is not supported; export triangles", kind->name);
         for (const cw_element *part = is_a(kind, "mesh") ? kind->first_child : NULL; part; part = part->next)
             CW_TRY(is_a(part, "triangles polylist polygons tristrips trifans")
-                       ? read_faces(reader, part, pose)
+                       ? read_painted_faces(reader, instance, part, pose)
                        : charge_work(reader, part, ELEMENT_WORK));
     }
     return CW_OK;
@@ -282,7 +318,7 @@ static cw_status read_node(collada_reader *reader, const cw_element *node, cw_po
             continue;
         CW_TRY(follow(reader, child, "url", child->name + strlen("instance_"), &instanced));
         CW_TRY(is_a(instanced, "node") ? read_node(reader, instanced, pose, depth + 1)
-                                       : read_geometry(reader, instanced, &pose));
+                                       : read_geometry(reader, child, instanced, &pose));
     }
     return unsupported && reader->list->corners.count > before
                ? CW_XML_REFUSE(reader->error, unsupported, "<%s> is not supported above a mesh", unsupported->name)

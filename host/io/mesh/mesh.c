@@ -4,10 +4,11 @@
 #include <limits.h>
 #include <string.h>
 
+#include "io/mesh/data_uri.h"
 #include "io/mesh/triangle_list.h"
 
 typedef struct cw_known_mesh {
-    const char *file;
+    const char *address; /* Its file, or its data URI. */
     cw_vec3 scale;
     const cw_mesh *mesh;
 } cw_known_mesh;
@@ -22,14 +23,28 @@ static format_reader *reader_for(const char *file) {
     return cw_has_extension(file, ".dae") ? cw_read_collada : NULL;
 }
 
-static cw_status read_corners(cw_triangle_list *list) {
-    const char *file = list->file;
-    format_reader *read = reader_for(file);
-    if (!read)
-        return CW_REFUSE_AT(list->error, file, 0, "a mesh must be STL, OBJ or Collada (.dae)");
+/* `address` is a file, or a data URI. */
+static cw_status read_corners(cw_triangle_list *list, const char *address) {
     cw_bytes content;
-    CW_TRY(cw_read_file(list->arena, file, &content, list->error));
-    return content.count == 0 ? CW_REFUSE_AT(list->error, file, 0, "the file is empty") : read(list, &content);
+    if (cw_is_data_uri(address)) {
+        CW_TRY(cw_decode_data_uri(list->arena, address, &content, list->error));
+        return cw_read_stl(list, &content);
+    }
+    format_reader *read = reader_for(address);
+    if (!read)
+        return CW_REFUSE_AT(list->error, address, 0, "a mesh must be STL, OBJ or Collada (.dae)");
+    CW_TRY(cw_read_file(list->arena, address, &content, list->error));
+    return content.count == 0 ? CW_REFUSE_AT(list->error, address, 0, "the file is empty") : read(list, &content);
+}
+
+static cw_status copy_paints(cw_arena *arena, const cw_triangle_list *list, cw_mesh *mesh) {
+    cw_paint *paints;
+    if (list->paints.count == 0)
+        return CW_OK;
+    CW_ALLOCATE(arena, paints, list->paints.count);
+    mesh->paints = memcpy(paints, list->paints.at, (size_t)list->paints.count * sizeof *paints);
+    mesh->paint_count = list->paints.count;
+    return CW_OK;
 }
 
 static cw_status make_mesh(cw_arena *arena, const cw_points *corners, cw_vec3 scale, cw_mesh *mesh, cw_error *error) {
@@ -47,31 +62,45 @@ static cw_status make_mesh(cw_arena *arena, const cw_points *corners, cw_vec3 sc
     return cw_weld_mesh(mesh);
 }
 
+static cw_status load_mesh(const cw_mesh_reader *reader, const char *address, cw_vec3 scale, cw_mesh *mesh,
+                           cw_error *error) {
+    cw_arena scratch = {0};
+    cw_triangle_list list = {.arena = &scratch,
+                             .file = cw_is_data_uri(address) ? "an embedded mesh" : address,
+                             .warnings = reader->warnings,
+                             .error = error,
+                             .reads_colours = reader->reads_colours};
+    cw_status status = read_corners(&list, address);
+    if (status == CW_OK)
+        status = cw_locate(make_mesh(reader->arena, &list.corners, scale, mesh, error), error, list.file, 0);
+    if (status == CW_OK)
+        status = copy_paints(reader->arena, &list, mesh);
+    cw_arena_free(&scratch);
+    CW_TRY(status);
+    const cw_bounds box = cw_shape_bounds(&(cw_shape){CW_MESH, .mesh = mesh});
+    const cw_vec3 sides = cw_sub(box.high, box.low);
+    if (sides.at[cw_largest_axis(sides)] > reader->usual_m)
+        cw_warn(reader->warnings, "%s is %.4g m across; if it is in millimetres, give it a scale of 0.001", list.file,
+                sides.at[cw_largest_axis(sides)]);
+    return CW_OK;
+}
+
 cw_status cw_read_mesh(cw_mesh_reader *reader, const char *resource, cw_vec3 scale, const cw_mesh **mesh,
                        cw_error *error) {
     char file[PATH_MAX];
-    CW_TRY(cw_find_resource(reader, resource, file, error));
+    const char *address = cw_is_data_uri(resource) ? resource : file;
+    if (address == file)
+        CW_TRY(cw_find_resource(reader, resource, file, error));
     for (int i = 0; i < reader->known.count; i++) {
         *mesh = reader->known.at[i].mesh;
-        if (strcmp(reader->known.at[i].file, file) == 0 && cw_distance2(reader->known.at[i].scale, scale) == 0)
+        if (strcmp(reader->known.at[i].address, address) == 0 && cw_distance2(reader->known.at[i].scale, scale) == 0)
             return CW_OK;
     }
     cw_mesh *made;
     CW_ALLOCATE(reader->arena, made, 1);
-    cw_arena scratch = {0};
-    cw_triangle_list list = {.arena = &scratch, .file = file, .warnings = reader->warnings, .error = error};
-    cw_status status = read_corners(&list);
-    if (status == CW_OK)
-        status = cw_locate(make_mesh(reader->arena, &list.corners, scale, made, error), error, file, 0);
-    cw_arena_free(&scratch);
-    CW_TRY(status);
-    const cw_bounds box = cw_shape_bounds(&(cw_shape){CW_MESH, .mesh = made});
-    const cw_vec3 sides = cw_sub(box.high, box.low);
-    if (sides.at[cw_largest_axis(sides)] > reader->usual_m)
-        cw_warn(reader->warnings, "%s is %.4g m across; if it is in millimetres, give it a scale of 0.001", file,
-                sides.at[cw_largest_axis(sides)]);
-    const cw_known_mesh known = {cw_arena_copy_text(reader->arena, file), scale, made};
-    CW_NEED(known.file);
+    CW_TRY(load_mesh(reader, address, scale, made, error));
+    const cw_known_mesh known = {address == file ? cw_arena_copy_text(reader->arena, file) : resource, scale, made};
+    CW_NEED(known.address);
     CW_PUSH(reader->arena, reader->known, known);
     *mesh = made;
     return CW_OK;

@@ -13,6 +13,7 @@
 enum {
     WORKSPACE_DEPTH = 5, /* Deep enough for packages that are nested in repositories. */
     NEAR_FOLDERS = 4,    /* The children of this many folders above a file are searched. */
+    NEIGHBOUR_DEPTH = 2, /* A repository, and a package in it. */
     MAX_VISITS = 20000   /* Bounds the time, since a path may be a whole home folder. */
 };
 
@@ -168,6 +169,21 @@ static cw_status search_variable(package_search *search, const char *variable, i
     return CW_OK;
 }
 
+/* Makers spread a robot over repositories that are cloned side by side, each with several packages. So as a last
+ * resort, this looks deeper under the two folders above the package that holds the file. */
+static cw_status search_neighbours(package_search *search, const cw_folders *above) {
+    int own = 0;
+    while (own < above->count && !holds(above->at[own].path, "package.xml", S_IFREG))
+        own++;
+    const int name_matches = search->name_matches.count;
+    for (int i = own + 1; i <= own + 2 && i < above->count && search->found.count == 0; i++) {
+        search->visits = 0;
+        CW_TRY(crawl(search, above->at[i].path, NEIGHBOUR_DEPTH));
+    }
+    search->name_matches.count = name_matches; /* So far away, a folder's name alone is no evidence. */
+    return CW_OK;
+}
+
 cw_status cw_find_package(cw_arena *arena, const cw_robot *robot, const cw_folders *above, const char *name,
                           cw_folders *found) {
     package_search search = {.arena = arena, .name = name, .is_given = true};
@@ -181,6 +197,8 @@ cw_status cw_find_package(cw_arena *arena, const cw_robot *robot, const cw_folde
     }
     CW_TRY(search_variable(&search, "ROS_PACKAGE_PATH", WORKSPACE_DEPTH));
     CW_TRY(search_variable(&search, "AMENT_PREFIX_PATH", 0));
+    if (search.found.count + search.name_matches.count == 0)
+        CW_TRY(search_neighbours(&search, above));
     for (int i = 0; i < search.name_matches.count; i++)
         CW_TRY(add_once(arena, &search.found, search.name_matches.at[i].path, search.name_matches.at[i].is_given));
     *found = search.found;

@@ -236,6 +236,14 @@ static void normalise(char *path) {
     *path = '\0';
 }
 
+bool cw_find_beside(const char *mesh_file, const char *name, char *found) {
+    char folder[PATH_MAX], normal[PATH_MAX];
+    snprintf(folder, sizeof folder, "%.*s.", (int)(cw_base_name(mesh_file) - mesh_file), mesh_file);
+    snprintf(normal, sizeof normal, "%s", name);
+    normalise(normal);
+    return find_in_folder(found, folder, name) || find_in_folder(found, folder, normal);
+}
+
 static cw_status find_address(const mesh_lookup *lookup, const char *address) {
     char copy[PATH_MAX];
     snprintf(copy, sizeof copy, "%s", address);

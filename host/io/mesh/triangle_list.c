@@ -66,3 +66,9 @@ cw_status cw_end_polygon(cw_triangle_list *list) {
     face->count = 0;
     return CW_OK;
 }
+
+cw_status cw_paint_next(cw_triangle_list *list, const double *rgba) {
+    if (list->reads_colours)
+        CW_PUSH(list->arena, list->paints, (cw_paint){list->corners.count / 3, cw_colour_of(rgba)});
+    return CW_OK;
+}

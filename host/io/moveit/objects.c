@@ -4,14 +4,12 @@
 #include <string.h>
 #include <strings.h>
 
-#define USUAL_MESH_SIZE_M 50 /* A larger mesh gets a warning, since it may be in millimetres. */
-
 void cw_open_object_reader(cw_object_reader *reader, cw_yaml source) {
     reader->meshes = (cw_mesh_reader){.arena = &reader->scratch,
                                       .warnings = reader->warnings,
                                       .robot = reader->world->robot,
                                       .naming_file = cw_yaml_file_name(source),
-                                      .usual_m = USUAL_MESH_SIZE_M};
+                                      .usual_m = CW_USUAL_OBSTACLE_M};
 }
 
 /* Reads an enumeration whose numbers begin at `first`. It may be written as a word, as its number, or as the

@@ -274,7 +274,8 @@ static cw_status read_request(cw_yaml root, void *context, cw_error *error) {
     return read_workspace(reader, cw_yaml_get(root, "workspace_parameters"), error);
 }
 
-static cw_status load(cw_world *world, const char *file, const char *group, cw_request *request, cw_error *error) {
+static cw_status load(cw_world *world, const char *file, const char *text, const char *group, cw_request *request,
+                      cw_error *error) {
     const cw_robot *robot = request->robot;
     request_reader reader = {.request = request, .world = world, .group = group};
     CW_ALLOCATE(&request->arena, request->is_stated, robot->value_count);
@@ -288,23 +289,28 @@ static cw_status load(cw_world *world, const char *file, const char *group, cw_r
                                                 .posture = request->posture,
                                                 .warnings = &request->warnings,
                                                 .error = error};
-    const cw_status status = cw_read_yaml(file, read_request, &reader, error);
+    const cw_status status = cw_read_yaml_source(file, text, read_request, &reader, error);
     cw_close_checkpoint(&reader.checkpoint, world, status != CW_OK);
     return status;
 }
 
-cw_status cw_request_load(const cw_robot *robot, cw_world *world, const char *request_file, const char *group,
-                          cw_request **request, cw_error *error) {
+cw_status cw_request_parse(const cw_robot *robot, cw_world *world, const char *name, const char *text,
+                           const char *group, cw_request **request, cw_error *error) {
     *request = NULL;
     if (!robot || (world && world->robot != robot))
         return CW_REFUSE(error, "a request needs a robot, and that robot's world");
     *request = calloc(1, sizeof **request);
     if (*request)
         (*request)->robot = robot;
-    const cw_status status = *request ? load(world, request_file, group, *request, error) : CW_OUT_OF_MEMORY;
+    const cw_status status = *request ? load(world, name, text, group, *request, error) : CW_OUT_OF_MEMORY;
     if (status != CW_OK) {
         cw_request_destroy(*request);
         *request = NULL;
     }
     return cw_finish(status, error);
+}
+
+cw_status cw_request_load(const cw_robot *robot, cw_world *world, const char *request_file, const char *group,
+                          cw_request **request, cw_error *error) {
+    return cw_request_parse(robot, world, request_file, NULL, group, request, error);
 }

@@ -86,9 +86,9 @@ cw_status cw_world_load_with(const cw_robot *robot, const char *scene_file, cons
         return CW_REFUSE(error, "there is no such rule for unknown space");
     CW_TRY(cw_world_create(robot, &reader.world, error));
     cw_arena scratch = {0};
-    const cw_status status = scene_file && cw_has_extension(scene_file, ".scene")
+    const cw_status status = scene_file && !reader.options.text && cw_has_extension(scene_file, ".scene")
                                  ? cw_read_text_scene(&scratch, scene_file, reader.world, error)
-                                 : cw_read_yaml(scene_file, read_scene, &reader, error);
+                                 : cw_read_yaml_source(scene_file, reader.options.text, read_scene, &reader, error);
     cw_arena_free(&scratch);
     if (status == CW_OK)
         *world = reader.world;

@@ -1,5 +1,5 @@
-/* Reads an SRDF: the groups, the virtual joint and the collision rules. SRDFs are often shared between variants of a
- * robot, so an entry that cannot be used is skipped with a warning, as in MoveIt. */
+/* Reads an SRDF: the groups, the named states, the virtual joint and the collision rules. SRDFs are often shared
+ * between variants of a robot, so an entry that cannot be used is skipped with a warning, as in MoveIt. */
 #include <string.h>
 #include <strings.h>
 
@@ -7,7 +7,7 @@
 #include "io/robot/robot_files.h"
 #include "io/xml.h"
 
-/* The known elements. Those from group_state on affect neither collisions nor motion. */
+/* The known elements. Those from end_effector on affect neither collisions nor motion. */
 static const char srdf_parts[] = "virtual_joint group disable_default_collisions enable_collisions disable_collisions "
                                  "joint_property group_state end_effector passive_joint link_sphere_approximation";
 
@@ -58,15 +58,9 @@ static cw_status read_virtual_joint(const cw_element *element, cw_robot *robot) 
     return cw_add_joint(robot, joint);
 }
 
-static bool is_ancestor(const cw_robot *robot, int ancestor, int link) {
-    while (link >= 0 && link != ancestor)
-        link = cw_parent_link(robot, link);
-    return link >= 0;
-}
-
 /* Marks the joints from `link` up to its common ancestor with `other`. */
 static void add_joints_up(const cw_robot *robot, int link, int other, bool *has_joint) {
-    for (; !is_ancestor(robot, link, other); link = cw_parent_link(robot, link))
+    for (; !cw_is_below(robot, other, link); link = cw_parent_link(robot, link))
         has_joint[robot->links.at[link].joint] = true;
 }
 
@@ -176,10 +170,10 @@ static void warn_of_property(const cw_element *element, cw_robot *robot) {
                 value, joint);
 }
 
-cw_status cw_read_srdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_error *error) {
+cw_status cw_read_srdf(cw_arena *scratch, const char *file, const char *text, cw_robot *robot, cw_error *error) {
     const cw_element *root;
     const cw_element *groups[CW_MAX_GROUPS] = {0};
-    CW_TRY(cw_read_robot_xml(scratch, file, &root, error));
+    CW_TRY(cw_read_robot_xml(scratch, file, text, &root, error));
     CW_NEED(robot->srdf_file = cw_arena_copy_text(&robot->arena, file));
     const cw_element *link = cw_xml_find(root->first_child, "link");
     if (link)
@@ -192,6 +186,9 @@ cw_status cw_read_srdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_
     CW_EACH_CHILD(group, root, "group")
         CW_TRY(read_group(group, robot, groups, error));
     CW_TRY(merge_subgroups(scratch, groups, robot));
+    CW_EACH_CHILD(state, root, "group_state")
+        CW_TRY(cw_read_named_state(state, robot));
     read_collision_rules(root, robot);
+    robot->allows_always_touching = cw_xml_find(root->first_child, "clearway:allow_always_touching");
     return CW_OK;
 }

@@ -2,9 +2,8 @@
 #include <string.h>
 
 #include "base/limits.h"
-#include "io/mesh/mesh.h"
 #include "io/robot/robot_files.h"
-#include "io/xml.h"
+#include "io/robot/urdf_shapes.h"
 #include "model/hint.h"
 
 #define USUAL_MESH_SIZE_M 15       /* A larger mesh gets a warning, since it may be in millimetres. */
@@ -12,80 +11,11 @@
 #define AXIS_LENGTH_TOLERANCE 1e-3 /* An axis this near to unit length was only rounded, and gets no warning. */
 #define AXIS_COSINE_TOLERANCE 1e-9 /* A planar joint's axis this near to z counts as z. */
 
-/* The elements that a link, a joint and a shape may hold. Those after the first few have no bearing on planning. */
+/* The elements that a link and a joint may hold. Those after the first few have no bearing on planning. */
 static const char link_parts[] = "collision visual inertial contact contact_coefficients material gazebo sensor "
                                  "self_collision_checking collision_checking";
 static const char joint_parts[] = "parent child origin axis limit safety_controller mimic dynamics calibration "
                                   "joint_properties hardwareInterface actuator mechanicalReduction gazebo";
-static const char shape_parts[] = "origin geometry material contact contact_coefficients surface verbose";
-
-static cw_status read_origin(const cw_element *parent, cw_pose *pose, cw_warnings *warnings, cw_error *error) {
-    const cw_element *origin = cw_xml_first_child(parent, "origin", "xyz rpy quat_xyzw", warnings);
-    *pose = cw_identity();
-    if (!origin)
-        return CW_OK;
-    cw_vec3 xyz = {0};
-    cw_vec3 rpy = {0};
-    double quaternion[4] = {0};
-    CW_TRY(cw_xml_numbers(origin, "xyz", xyz.at, 3, error));
-    CW_TRY(cw_xml_numbers(origin, "rpy", rpy.at, 3, error));
-    CW_TRY(cw_xml_numbers(origin, "quat_xyzw", quaternion, 4, error));
-    const bool has_quaternion = cw_xml_attribute(origin, "quat_xyzw");
-    if (has_quaternion && cw_xml_attribute(origin, "rpy"))
-        return CW_XML_REFUSE(error, origin, "<origin> has both rpy and quat_xyzw");
-    if (!cw_is_within_max_length(xyz))
-        return CW_XML_REFUSE(error, origin, "<origin> is beyond %g m", CW_MAX_LENGTH_M);
-    *pose = has_quaternion ? cw_pose_from_quaternion(xyz, quaternion) : cw_pose_from_rpy(xyz, rpy);
-    return CW_OK;
-}
-
-static cw_status read_mesh(cw_mesh_reader *meshes, const cw_element *element, cw_shape *shape, cw_error *error) {
-    const char *resource;
-    cw_vec3 scale = cw_vec(1, 1, 1);
-    CW_TRY(cw_xml_required(element, "filename", &resource, error));
-    CW_TRY(cw_xml_numbers(element, "scale", scale.at, 3, error));
-    cw_xml_warn_of_attributes(element, "filename scale", meshes->warnings);
-    shape->kind = CW_MESH;
-    return cw_locate(cw_read_mesh(meshes, resource, scale, &shape->mesh, error), error, element->file, element->line);
-}
-
-static cw_status read_geometry(cw_mesh_reader *meshes, const cw_element *element, cw_shape *shape, cw_error *error) {
-    cw_vec3 *half = &shape->half_m;
-    const char *attributes;
-    if (strcmp(element->name, "mesh") == 0)
-        return read_mesh(meshes, element, shape, error);
-    if (strcmp(element->name, "box") == 0) {
-        shape->kind = CW_BOX;
-        attributes = "size";
-        CW_TRY(cw_xml_required_numbers(element, "size", half->at, 3, error));
-        *half = cw_scale(*half, 0.5);
-    } else if (strcmp(element->name, "sphere") == 0) {
-        shape->kind = CW_SPHERE;
-        attributes = "radius";
-        CW_TRY(cw_xml_required_numbers(element, "radius", &half->x, 1, error));
-        half->y = half->z = half->x;
-    } else if (strcmp(element->name, "cylinder") == 0) {
-        shape->kind = CW_CYLINDER;
-        attributes = "radius length";
-        CW_TRY(cw_xml_required_numbers(element, "radius", &half->x, 1, error));
-        CW_TRY(cw_xml_required_numbers(element, "length", &half->z, 1, error));
-        *half = cw_vec(half->x, half->x, half->z / 2);
-    } else {
-        return CW_XML_REFUSE(error, element, "<%s> is not supported; use box, cylinder, sphere or mesh", element->name);
-    }
-    cw_xml_warn_of_attributes(element, attributes, meshes->warnings);
-    return cw_locate(cw_validate_shape(shape, error), error, element->file, element->line);
-}
-
-static cw_status read_collision(cw_mesh_reader *meshes, const cw_element *collision, cw_shape *shape, cw_error *error) {
-    const cw_element *geometry = cw_xml_find(collision->first_child, "geometry");
-    cw_xml_warn_of_children(collision, shape_parts, meshes->warnings);
-    /* ROS would drop a second shape, and so leave a hole in the robot. */
-    if (!geometry || !geometry->first_child || geometry->first_child->next || cw_xml_find(geometry->next, "geometry"))
-        return CW_XML_REFUSE(error, collision, "<%s> needs a <geometry> with exactly one shape", collision->name);
-    CW_TRY(read_origin(collision, &shape->pose, meshes->warnings, error));
-    return read_geometry(meshes, geometry->first_child, shape, error);
-}
 
 static cw_status read_inertial(const cw_element *inertial, cw_inertia *inertia) {
     static const char *const keys[3][3] = {{"ixx", "ixy", "ixz"}, {"ixy", "iyy", "iyz"}, {"ixz", "iyz", "izz"}};
@@ -93,7 +23,7 @@ static cw_status read_inertial(const cw_element *inertial, cw_inertia *inertia) 
     cw_inertia centred = {.mass_kg = -1};
     cw_pose centre;
     CW_TRY(cw_xml_numbers(cw_xml_find(inertial->first_child, "mass"), "value", &centred.mass_kg, 1, NULL));
-    CW_TRY(read_origin(inertial, &centre, &(cw_warnings){0}, NULL));
+    CW_TRY(cw_read_origin(inertial, &centre, &(cw_warnings){0}, NULL));
     for (int row = 0; row < 3; row++)
         for (int column = 0; column < 3; column++)
             CW_TRY(cw_xml_numbers(tensor, keys[row][column], &centred.tensor_kg_m2[row].at[column], 1, NULL));
@@ -129,7 +59,7 @@ static cw_status read_link(cw_mesh_reader *meshes, const cw_element *element, cw
         if (robot->shapes.count == CW_MAX_ROBOT_SHAPES)
             return CW_XML_REFUSE(error, collision, "the robot passes the limit of %d shapes", CW_MAX_ROBOT_SHAPES);
         cw_shape shape = {.owner = robot->links.count};
-        CW_TRY(read_collision(meshes, collision, &shape, error));
+        CW_TRY(cw_read_link_shape(meshes, collision, &shape, error));
         CW_PUSH(&robot->arena, robot->shapes, shape);
         link.shape_count++;
     }
@@ -257,7 +187,7 @@ static cw_status read_joint(const cw_element *element, cw_robot *robot, cw_error
     if (robot->links.at[joint.child].joint >= 0)
         return CW_XML_REFUSE(error, element, "link '%s' has a second parent joint", robot->links.at[joint.child].name);
     cw_xml_warn_of_children(element, joint_parts, &robot->warnings);
-    CW_TRY(read_origin(element, &joint.origin, &robot->warnings, error));
+    CW_TRY(cw_read_origin(element, &joint.origin, &robot->warnings, error));
     CW_TRY(read_axis(element, &joint, &robot->warnings, error));
     CW_TRY(read_limits(element, &joint, &robot->warnings, error));
     return cw_add_joint(robot, joint);
@@ -356,9 +286,9 @@ static cw_status build_tree(const char *file, cw_robot *robot, cw_error *error) 
     return CW_OK;
 }
 
-cw_status cw_read_urdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_error *error) {
+cw_status cw_read_urdf(cw_arena *scratch, const char *file, const char *text, cw_robot *robot, cw_error *error) {
     const cw_element *root;
-    CW_TRY(cw_read_robot_xml(scratch, file, &root, error));
+    CW_TRY(cw_read_robot_xml(scratch, file, text, &root, error));
     const char *version = cw_xml_attribute(root, "version");
     const char *name = cw_xml_attribute(root, "name");
     CW_NEED(robot->name = cw_arena_copy_text(&robot->arena, name ? name : "robot"));
@@ -376,6 +306,8 @@ cw_status cw_read_urdf(cw_arena *scratch, const char *file, cw_robot *robot, cw_
         return CW_XML_REFUSE(error, root, "the robot has no <link>");
     if (robot->shapes.count == 0)
         cw_warn(&robot->warnings, "%s has no <collision> at all, so nothing is checked", file);
+    CW_TRY(cw_read_visuals(root, robot));
+    CW_TRY(cw_read_obstacles(&meshes, root, robot, error));
     CW_EACH_CHILD(joint, root, "joint")
         CW_TRY(read_joint(joint, robot, error));
     CW_EACH_CHILD(joint, root, "joint")
