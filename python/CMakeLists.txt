@@ -2,7 +2,7 @@
 find_package(Python REQUIRED COMPONENTS Interpreter)
 set(package ${CMAKE_CURRENT_BINARY_DIR}/clearway)
 
-add_library(python_library MODULE process.c digest.c ${objects})
+add_library(python_library MODULE process.c digest.c packages.c ${objects})
 target_link_libraries(python_library PRIVATE internals)
 set_target_properties(python_library PROPERTIES PREFIX "" OUTPUT_NAME _library LIBRARY_OUTPUT_DIRECTORY ${package})
 
@@ -12,7 +12,7 @@ add_custom_command(
   OUTPUT ${package}/_ffi.py
   COMMAND ${CMAKE_COMMAND} -E copy ${modules} ${package}
   COMMAND Python::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/declare.py ${package}/_ffi.py
-  DEPENDS declare.py process.h digest.h ${headers} ${modules})
+  DEPENDS declare.py process.h digest.h packages.h ${headers} ${modules})
 add_custom_target(python_package ALL DEPENDS ${package}/_ffi.py)
 
 if(SKBUILD)

@@ -22,7 +22,7 @@ def declarations(header: Path, seen: set[Path]) -> str:
 
 ffi = FFI()
 read: set[Path] = set()
-headers = HERE.parent / "include/clearway/clearway.h", HERE / "process.h", HERE / "digest.h"
+headers = HERE.parent / "include/clearway/clearway.h", HERE / "process.h", HERE / "digest.h", HERE / "packages.h"
 ffi.cdef("".join(declarations(header, read) for header in headers))
 ffi.set_source("clearway._ffi", None)  # type: ignore[arg-type]
 Path(sys.argv[1]).unlink(missing_ok=True)

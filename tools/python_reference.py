@@ -19,7 +19,7 @@ TASKS = {
     "Plan a path": "plan Path Goal Bound PlanOptions Cancel",
     "Check for collisions": "check_path check_states check_edges clearances Contact Clearances CheckOptions",
     "Reach a pose": "solve_pose move_straight StraightOptions",
-    "Make a trajectory": "time_path Trajectory TimingOptions",
+    "Make a trajectory": "time_path fill_joint_trajectory Trajectory TimingOptions",
     "Show the result": "view Page draw_svg",
     "Use roadmaps and find several routes": "Roadmap plan_routes check_facets",
     "Allow for sensing errors": "edge_certainties fit_cell_model ErrorOptions",
@@ -27,8 +27,8 @@ TASKS = {
     "Predict free space": "Model Prediction",
     "Compare planners": "Report Standing Estimate",
     "Choose the hardware": "Workspace variants Variant devices Device",
-    "Handle errors": "Error BadInput PlanFailed InvalidStart InvalidGoal Timeout NoPath Uncertain NotFree Cancelled "
-    "Unavailable OutOfMemory InputWarning",
+    "Handle errors": "Error BadInput WrongType PlanFailed InvalidStart InvalidGoal Timeout NoPath Uncertain NotFree "
+    "Cancelled Unavailable OutOfMemory InputWarning",
 }
 
 INTRODUCTION = """\
@@ -57,8 +57,9 @@ proved free: True
 7 joints, sampled every 0.01 s
 ```
 
-Units are metres, radians and seconds. A *state* is an array with one value for each of `Scene.joint_names`. A *pose* is
-`(x, y, z)` or `(x, y, z, qx, qy, qz, qw)`. Any call may raise `BadInput` for a wrong argument.
+Units are metres, radians and seconds. A *state* is an array with one value for each of `Scene.joint_names`, a dict of
+those values, or the name of a state. A *pose* is `(x, y, z)`, `(x, y, z, qx, qy, qz, qw)` or a 4×4 matrix.
+Any call may raise `BadInput` for a wrong argument.
 `clearway.PLANNERS` holds the names of the planners. [The Python guide](python.md) covers threads and pickling.
 
 This page is made from the docstrings. To change it, edit them and run `python3 tools/python_reference.py`.

@@ -1,7 +1,19 @@
-"""Motion planning for arms, with paths proved free of collision. Units are metres, radians and seconds."""
+"""Motion planning for arms, with paths proved free of collision. Units are metres, radians and seconds.
+
+    robot = clearway.Robot("arm.urdf")
+    world = clearway.World(robot)
+    world.add_box("crate", (0.2, 0.2, 0.8), pose=(0.3, 0.5, 0.4))
+    scene = clearway.Scene(clearway.Arm(robot), world)
+    path = clearway.plan(scene, "rest", clearway.Bound.at("hand", (-0.3, 0.6, 0.3)))
+    clearway.view(scene, path).save("path.html")
+
+A state is a list with a value for each of `Scene.joint_names`, a dict of those values, or the name of a state in the
+SRDF. A pose is (x, y, z), (x, y, z, qx, qy, qz, qw) or a 4 x 4 matrix.
+"""
 
 from ._c import lib as _lib
 from ._c import text as _text
+from ._public import publish as _publish
 from .batched import Batched
 from .checks import (
     Clearances,
@@ -28,6 +40,7 @@ from .errors import (
     Timeout,
     Unavailable,
     Uncertain,
+    WrongType,
 )
 from .exploring import Diagnosis, Growth, Metrics, diagnose, explore, plot_metrics
 from .model import Model, Prediction
@@ -37,6 +50,7 @@ from .poses import Bound, Goal
 from .reports import Report, Standing
 from .roadmaps import Roadmap, draw_svg
 from .robot import Joint, Link, Robot, TouchingPair
+from .ros import fill_joint_trajectory
 from .scene import Arm, Scene
 from .viewer import Page, view
 from .workspace import Cancel, Workspace, devices, variants
@@ -53,5 +67,8 @@ __all__ = [
     "check_edges", "check_facets", "check_path", "check_states", "clearances", "devices", "diagnose", "draw_svg",
     "edge_certainties", "explore", "fit_cell_model", "move_straight", "plan", "plan_routes", "plot_metrics",
     "solve_pose", "time_path", "variants", "view",
+    "WrongType", "fill_joint_trajectory",
 ]
 # fmt: on
+
+_publish(globals())

@@ -5,16 +5,19 @@ A `keep` argument is a list that holds C buffers alive for as long as a struct p
 
 import dataclasses
 import os
+import reprlib
+import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._ffi import ffi as ffi
-from .errors import BY_STATUS, BadInput, InputWarning
+from ._transforms import pose_of
+from .errors import BY_STATUS, BadInput, InputWarning, WrongType
 
 lib: Any = ffi.dlopen(os.path.join(os.path.dirname(__file__), "_library.so"))
 os.register_at_fork(before=lib.cw_python_before_fork)
@@ -45,16 +48,48 @@ def c_texts(values: Iterable[File], keep: list[Any]) -> tuple[Any, int]:
     return array, len(texts)
 
 
-def c_vector(values: ArrayLike, size: int, what: str = "a state") -> Any:
-    array = np.ascontiguousarray(values, np.float64)
+class Width(int):
+    """The number of values in a state. Given as the size of an array, it lets the array's states be given by name."""
+
+    def look_up(self, given: Any, base: Any = None) -> Array | None:
+        """Returns the state that `given` names, or None if it is not of a kind that names one."""
+        raise NotImplementedError
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return int, (int(self),)
+
+
+def with_states(values: Any, width: Width) -> Any:
+    """Replaces the states that are given by name in nested lists."""
+    if isinstance(values, list | tuple):
+        return [with_states(value, width) for value in values]
+    state = width.look_up(values)
+    return values if state is None else state
+
+
+def as_array(values: Any, dtype: type, what: str, width: int = 0) -> Any:
+    """NumPy would take None for NaN, and a text for the number that it spells, so it gets neither."""
+    if not (values is None or isinstance(values, str)):
+        try:
+            return np.ascontiguousarray(values, dtype)
+        except (TypeError, ValueError, OverflowError):
+            pass
+    if isinstance(width, Width) and values is not None:
+        return as_array(with_states(values, width), dtype, what)
+    found = reprlib.repr(values) if isinstance(values, str | list | tuple | None) else type(values).__name__
+    raise WrongType(f"{what} must be numbers, in rows of equal length if there are several, not {found}")
+
+
+def c_vector(values: ArrayLike | Mapping[str, float], size: int, what: str = "a state") -> Any:
+    array = as_array(values, np.float64, what, size)
     if array.shape != (size,):
         raise BadInput(f"{what} must have {size} values, not the shape {array.shape}")
     return ffi.from_buffer(DOUBLES, array)
 
 
-def c_rows(values: ArrayLike, *shape: int, dtype: type = np.float64) -> tuple[Any, int]:
+def c_rows(values: Any, *shape: int, dtype: type = np.float64) -> tuple[Any, int]:
     """Returns a C array of any number of items of that shape, and their count. A single item needs no first axis."""
-    array: Any = np.ascontiguousarray(values, dtype)
+    array = as_array(values, dtype, "an array", shape[-1] if shape else 0)
     if array.shape not in (shape, (0,)) and array.shape[1:] != shape:
         raise BadInput(f"an array must have the shape {('n', *shape)}, not {array.shape}")
     array = array.reshape(-1, *shape)
@@ -64,9 +99,11 @@ def c_rows(values: ArrayLike, *shape: int, dtype: type = np.float64) -> tuple[An
 
 
 def c_placement(pose: ArrayLike) -> Any:
-    values = np.asarray(pose, np.float64)
+    values = as_array(pose, np.float64, "a pose")
+    if values.shape == (4, 4):
+        values = pose_of(values)
     if values.shape not in ((3,), (7,)):
-        raise BadInput("a pose must be x, y, z, or x, y, z, qx, qy, qz, qw")
+        raise BadInput("a pose must be x, y, z, or x, y, z, qx, qy, qz, qw, or a 4 x 4 matrix")
     return [values[:3].tolist(), values[3:].tolist() or [0, 0, 0, 1]]
 
 
@@ -117,9 +154,17 @@ def call(function: Callable[..., int], *arguments: Any) -> None:
     fail(function(*arguments, error), error)
 
 
+def warn_of(lines: Iterable[str]) -> None:
+    """Issues warnings that point at the line of the user's program that called the package."""
+    for line in lines:
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__package__") == __package__:
+            frame, level = frame.f_back, level + 1
+        warnings.warn(line, InputWarning, stacklevel=level)
+
+
 def warn(lines: Any) -> None:
-    for line in text(lines).splitlines():
-        warnings.warn(line, InputWarning, stacklevel=3)
+    warn_of(text(lines).splitlines())
 
 
 class Handle:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ._c import Handle
+from ._states import values_by_name
 from .errors import BadInput
 
 
@@ -16,6 +17,8 @@ def snapshot(value: Any) -> Any:
         return value
     if isinstance(value, tuple | list | Set | Iterator):
         return tuple(map(snapshot, value))
+    if (values := values_by_name(value)) is not None:
+        return dict(values)
     array = np.array(value)
     return array.item() if array.ndim == 0 else array
 

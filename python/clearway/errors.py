@@ -17,6 +17,10 @@ class BadInput(Error, ValueError):
     """A file or an argument is wrong, or asks for something that is not supported."""
 
 
+class WrongType(BadInput, TypeError):
+    """An argument is not of a type that the call takes."""
+
+
 class OutOfMemory(Error, MemoryError):
     """The library could not allocate memory."""
 

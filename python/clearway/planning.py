@@ -7,11 +7,11 @@ from itertools import count, takewhile
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ._c import Array, c_vector, fail, ffi, lib, record, rows, text
 from ._call import PLAN, Call
 from ._conditions import conditions_from, remember, request_conditions
+from ._states import State
 from .checks import Contact
 from .options import PlanOptions
 from .poses import Goals, c_goals
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 PLANNERS: tuple[str, ...] = tuple(takewhile(bool, (text(lib.cw_planner_name(i)) for i in count())))
 RESULT = ffi.typeof("cw_result *")
+NAMED_STATES = (str, dict)
 NO_BOXES = np.empty((0, 2, 3))
 
 
@@ -86,14 +87,15 @@ def read_path(c: Call, r: Any, status: int, conditions: dict[str, Any]) -> Path:
     return path
 
 
-def plan(scene: Scene, start: ArrayLike, goal: Goals, **options: Unpack[PlanOptions]) -> Path:
+def plan(scene: Scene, start: State, goal: Goals | State, **options: Unpack[PlanOptions]) -> Path:
     """Plans a collision-free path, and returns it as a `Path`.
 
     Args:
         scene: The arm and its obstacles.
         start: The start state.
         goal: A state, a `Bound`, a `Goal`, or a list of bounds or goals of which any one will do. The goals of a
-            `Request` bring its path constraints with them, unless `upright` is given.
+            `Request` bring its path constraints with them, unless `upright` is given. A dict or a named state leaves
+            the joints that it does not name where they start.
         options: See `PlanOptions`.
 
     Raises:
@@ -102,6 +104,8 @@ def plan(scene: Scene, start: ArrayLike, goal: Goals, **options: Unpack[PlanOpti
         Uncertain: The best path is less certain than the option `certainty`.
         Cancelled: The option `cancel` was set.
     """
+    if isinstance(goal, NAMED_STATES):
+        goal = scene.state(goal, start)
     result, asked = ffi.new(RESULT), request_conditions(goal)
     if "upright" in asked and options.get("upright") is None:
         options["upright"] = asked["upright"]
@@ -118,7 +122,7 @@ def plan(scene: Scene, start: ArrayLike, goal: Goals, **options: Unpack[PlanOpti
 
 
 def plan_routes(
-    scene: Scene, start: ArrayLike, goal: ArrayLike, wanted: int = 3, **options: Unpack[PlanOptions]
+    scene: Scene, start: State, goal: State, wanted: int = 3, **options: Unpack[PlanOptions]
 ) -> list[Array]:
     """Finds paths that cannot be deformed into each other, such as one on each side of a pillar.
 

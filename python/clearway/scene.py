@@ -7,10 +7,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._c import NULL, Array, Handle, c_rows, c_text, c_texts, c_vector, call, ffi, lib, text
+from ._c import NULL, Array, Handle, as_array, c_rows, c_text, c_texts, c_vector, call, ffi, lib, rows, text
 from ._pickling import confirm_same, snapshot
+from ._states import SceneWidth, State, values_by_name
+from ._transforms import matrices_of
+from .errors import BadInput, WrongType
 from .robot import Robot
 from .world import Request, World, rebuild
+
+
+def empty_scene(arm: Any) -> Any:
+    """Returns a C scene of the arm alone."""
+    made = ffi.new("cw_scene **")
+    call(lib.cw_scene_create, arm, NULL, made)
+    return ffi.gc(made[0], lib.cw_scene_destroy)
+
+
+def held_values(robot: Robot, held: Any) -> dict[str, float]:
+    """A JointState or an MjData lists mimic joints too, which follow their leaders and cannot be held."""
+    if isinstance(held, str) and held not in robot.named_states:
+        raise BadInput(f"there is no state named {held!r}; there are: {', '.join(robot.named_states) or 'none'}")
+    values = robot.named_states[held] if isinstance(held, str) else values_by_name({} if held is None else held)
+    if values is None:
+        raise WrongType(f"`held` must be a dict of joint values or the name of a state, not {type(held).__name__}")
+    followers = () if isinstance(held, Mapping) else [joint.name for joint in robot.joints if joint.leader]
+    numbers = c_vector(list(values.values()), len(values), "the held values")
+    return {name: value for name, value in zip(values, numbers, strict=True) if name not in followers}
 
 
 class Arm(Handle):
@@ -23,8 +45,9 @@ class Arm(Handle):
         robot: The robot.
         group: The name of a planning group in the SRDF.
         joint_names: The joints to plan for.
-        held: Values by name, in radians or metres, for joints that are not planned. A joint that is not listed takes
-            its value from the request, else from the robot state of the scene's world, else 0 within its limits.
+        held: Values by name, in radians or metres, for joints that are not planned; or the name of a state. A joint
+            that is not listed takes its value from the request, else from the robot state of the scene's world, else 0
+            within its limits.
         request: A motion plan request, whose joints are planned.
         world: A world whose robot state gives the values of the joints that are not planned.
         bounds_m: The travel of planar and floating joints, as xmin, ymin, zmin, xmax, ymax, zmax. The default is the
@@ -43,13 +66,13 @@ class Arm(Handle):
         robot: Robot,
         group: str | None = None,
         joint_names: Sequence[str] = (),
-        held: Mapping[str, float] | None = None,
+        held: Mapping[str, float] | str | None = None,
         request: Request | None = None,
         world: World | None = None,
         bounds_m: ArrayLike | None = None,
         self_margin_m: float = 0,
     ) -> None:
-        held = {name: float(value) for name, value in (held or {}).items()}
+        held = held_values(robot, held or None)
         joint_names, bounds_m = snapshot(joint_names), snapshot(bounds_m)
         keep = [
             c_text(group),
@@ -67,8 +90,9 @@ class Arm(Handle):
         self.robot, self._self_margin_m = robot, float(self_margin_m)
         # An arm depends only on the robot state in the world's file, so the world's later changes are not pickled.
         self._recipe = robot, group, joint_names, held, request, world and world._file, bounds_m, float(self_margin_m)
-        empty = Scene(self)
-        self.joint_count, self._digest = len(empty.joint_names), lib.cw_python_scene_digest(empty._c)
+        self._width = SceneWidth(empty_scene(self._c), (self._c, robot))
+        self.joint_count: int = self._width
+        self._digest = lib.cw_python_scene_digest(self._width.scene)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return remake_arm, (*self._recipe, self._digest)
@@ -90,18 +114,20 @@ class Scene(Handle):
 
     Args:
         arm: The robot and its planned joints.
-        world: The obstacles, or None for empty space. The joints that are not planned are held where its robot state
-            puts them, unless the arm gives them values.
+        world: The obstacles, or None for none but those of the robot's MJCF. The joints that are not planned are held
+            where its robot state puts them, unless the arm gives them values.
     """
 
     _self_margin_m = 0.0
 
     def __init__(self, arm: Arm, world: World | None = None) -> None:
+        if world is None and arm.robot._has_obstacles:
+            world = World(arm.robot)
         with world._lock if world else threading.RLock():
             self._own("scene", lib.cw_scene_create, arm._c, world._c if world else NULL)
             self._recipe: tuple[Any, ...] = remake_scene, (arm, world and world._recipe())
         self._self_margin_m = arm._self_margin_m
-        self._width: int = lib.cw_scene_joint_count(self._c)
+        self._width = SceneWidth(self._c, arm)
 
     @classmethod
     def bare(cls, lower: ArrayLike, upper: ArrayLike, wraps: ArrayLike = False) -> "Scene":
@@ -117,7 +143,7 @@ class Scene(Handle):
         self._own(
             "scene", lib.cw_scene_create_bare, width, c_vector(lower, width), c_vector(upper, width, "upper"), flags
         )
-        self._recipe, self._width = (cls.bare, snapshot((lower, upper, wraps))), width
+        self._recipe, self._width = (cls.bare, snapshot((lower, upper, wraps))), SceneWidth(self._c)
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -137,11 +163,33 @@ class Scene(Handle):
             lib.cw_scene_joint_range(self._c, i, ends + i, ends + self._width + i)
         return np.reshape(list(ends), (2, -1))
 
-    def link_pose(self, state: ArrayLike, link: str) -> Array:
-        """Returns the world pose (x, y, z, qx, qy, qz, qw) at `state` of `link`, which may be an attached object."""
-        pose = ffi.new("cw_placement *")
-        call(lib.cw_link_pose, self._c, c_vector(state, self._width), c_text(link), pose)
-        return np.array([*pose.position_m, *pose.quaternion_xyzw])
+    def state(self, given: State, base: State | None = None) -> Array:
+        """Returns a state as an array. Every function that takes a state converts it in this way.
+
+        Args:
+            given: An array, a dict of joint values, a ROS JointState or a `mujoco.MjData`. It may also be the name of
+                a state in `Robot.named_states`, or "rest" for every joint at 0 within its limits. A joint that is not
+                planned must have the value at which it is held.
+            base: The state from which the joints that `given` leaves out are taken. Without it, a named state leaves
+                them at rest, and for any other it is an error.
+        """
+        named = self._width.look_up(given, base)
+        return rows(c_vector(given, self._width), 1, self._width).ravel() if named is None else named
+
+    def link_pose(self, state: State | Sequence[State], link: str, as_matrix: bool = False) -> Array:
+        """Returns the world pose (x, y, z, qx, qy, qz, qw) of a link, or with `as_matrix` its 4 x 4 matrix.
+
+        Args:
+            state: A state, or any array or list of states. There is then a pose for each.
+            link: The name of a link or an attached object.
+        """
+        states = as_array(state, np.float64, "a state", self._width)
+        if states.shape[-1] != self._width:
+            raise BadInput(f"a state must have {self._width} values, not the shape {states.shape}")
+        poses = np.empty((*states.shape[:-1], 7))
+        found = ffi.from_buffer("cw_placement[]", poses)
+        call(lib.cw_link_poses, self._c, *c_rows(states.reshape(-1, self._width), self._width), c_text(link), found)
+        return matrices_of(poses) if as_matrix else poses
 
 
 def remake_scene(arm: Arm, world: tuple[Any, ...] | None, digest: int | None = None) -> Scene:

@@ -12,7 +12,24 @@ from typing import TYPE_CHECKING, Any, Concatenate, Literal, ParamSpec
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._c import NULL, File, Handle, c_choice, c_placement, c_rows, c_text, c_texts, c_vector, call, ffi, lib, rows, warn
+from ._c import (
+    NULL,
+    File,
+    Handle,
+    as_array,
+    c_choice,
+    c_placement,
+    c_rows,
+    c_text,
+    c_texts,
+    c_vector,
+    call,
+    ffi,
+    lib,
+    rows,
+    warn,
+)
+from ._messages import message_text
 from ._pickling import confirm_same, snapshot
 from .errors import BadInput
 from .poses import Goal, read_bound, read_goal
@@ -38,7 +55,7 @@ def change(method: Callable[Concatenate["World", str, P], None]) -> Callable[Con
         arguments = {key: snapshot(value) for key, value in (*zip(parameters, given, strict=False), *named.items())}
         with self._lock:
             method(self, name, **arguments)
-            if "file" in arguments:
+            if "file" in arguments and "://" not in os.fsdecode(arguments["file"]):
                 arguments["file"] = os.path.abspath(arguments["file"])
             self._note((method.__name__, (name,), arguments))
 
@@ -58,7 +75,7 @@ def rebuild(
 
 def c_indices(triangles: ArrayLike) -> tuple[Any, int]:
     """Converts vertex indices, refusing a fraction or a huge number that a cast would turn into another index."""
-    given = np.asarray(triangles)
+    given = as_array(triangles, np.float64, "the triangles")
     if given.size and not (np.all(abs(given) < 2**31) and np.array_equal(given, given.astype(np.intc))):
         raise BadInput("a triangle must be three whole numbers, the indices of its vertices")
     return c_rows(given, 3, dtype=np.intc)
@@ -82,7 +99,9 @@ class World(Handle):
 
     Args:
         robot: The robot.
-        file: A MoveIt planning scene in YAML or a .scene file, or None for an empty world.
+        file: A MoveIt planning scene: a YAML or .scene file, a `PlanningScene` message, or a dict with its fields. With
+            None, the world has only the obstacles of the robot's MJCF, if any. A `mujoco.MjData` puts those obstacles,
+            and the joints that are not planned, where they are in the simulation.
         unknown: Whether space that the file's octomap has not seen is "free" or "blocked". "auto" is free, as in
             MoveIt.
 
@@ -90,16 +109,20 @@ class World(Handle):
         BadInput: The file cannot be read or is not valid.
     """
 
-    def __init__(self, robot: Robot, file: File | None = None, unknown: Unknown = "auto") -> None:
+    def __init__(self, robot: Robot, file: File | Any = None, unknown: Unknown = "auto") -> None:
+        message = message_text(file, "PlanningScene")
         if file is None:
             self._own("world", lib.cw_world_create, robot._c)
         else:
             options = ffi.new("cw_world_options *", lib.cw_default_world_options())
             options.unknown = c_choice(ffi.typeof("cw_unknown_space"), unknown)
-            self._own("world", lib.cw_world_load_with, robot._c, c_text(file), options)
+            options.text = (_text := c_text(message))
+            self._own(
+                "world", lib.cw_world_load_with, robot._c, c_text("(PlanningScene)" if message else file), options
+            )
         if unknown != "auto" and not lib.cw_world_has_object(self._c, b"<octomap>"):
             raise BadInput("`unknown` needs a scene file with an octomap; for other maps, give it to load_map")
-        self.robot, self._file, self._unknown = robot, file and os.path.abspath(file), unknown
+        self.robot, self._file, self._unknown = robot, message or (file and os.path.abspath(file)), unknown
         self._steps: list[Step] = []
         warn(lib.cw_world_warnings(self._c))
 
@@ -181,6 +204,19 @@ class World(Handle):
             c_placement(pose),
         )
 
+    @change
+    def load_mesh(self, name: str, file: File, scale: ArrayLike = 1, pose: ArrayLike = ORIGIN) -> None:
+        """Adds the mesh in a file to the object `name`. Only its surface is an obstacle.
+
+        Args:
+            file: An STL, OBJ, Collada, glTF or GLB file, or a package:// URL.
+            scale: One factor, or one for each axis. A mesh in millimetres needs 0.001.
+            pose: The pose of the mesh's frame.
+        """
+        factors = c_vector([scale] * 3 if np.ndim(scale) == 0 else scale, 3, "a scale")  # type: ignore[arg-type]
+        call(lib.cw_world_load_mesh, self._c, c_text(name), c_text(file), factors, c_placement(pose))
+        warn(lib.cw_world_warnings(self._c))
+
     def _sense(
         self,
         add: Any,
@@ -219,7 +255,7 @@ class World(Handle):
         """
         with np.errstate(over="ignore"):
             xyz, count = c_rows(points_m, 3, dtype=np.float32)
-        if not np.all(np.asarray(radius_m) >= 0):
+        if not np.all(as_array(radius_m, np.float64, "a radius") >= 0):
             raise BadInput("a point's radius must be a number, and not negative")
         grown_m = np.asarray(radius_m, np.float64) + rounding_m(points_m)
         rounded_up = grown_m * (1 + float(np.finfo(np.float32).eps))
@@ -251,7 +287,7 @@ class World(Handle):
             unknown: With "auto", unknown cells are blocked and space outside the grid is free. With "free" or
                 "blocked", both are free or both are blocked.
         """
-        given = np.asarray(cells)
+        given = cells if isinstance(cells, np.ndarray) else as_array(cells, np.float64, "a grid")
         if given.ndim not in (2, 3):
             raise BadInput("a grid must have two or three axes")
         states = ffi.from_buffer("unsigned char[]", np.ascontiguousarray(np.where(given == 2, 2, given != 0), np.uint8))
@@ -345,7 +381,7 @@ class World(Handle):
         """Scales the link `name` by `scale` and then pads it by `padding_m`, for checks against the world only."""
         call(lib.cw_world_resize_link, self._c, c_text(name), scale, padding_m)
 
-    def load_request(self, file: File, group: str | None = None) -> "Request":
+    def load_request(self, file: File | Any, group: str | None = None) -> "Request":
         """Returns the `Request` in `file`, as `Request(world, file, group)` does for `group` and this world."""
         return Request(self, file, group)
 
@@ -362,7 +398,7 @@ class Request(Handle):
 
     Args:
         world: The world. Objects that are attached in the request's start state are put into it.
-        file: The request, in YAML.
+        file: The request: a YAML file, a `MotionPlanRequest` message, or a dict with its fields.
         group: The planning group for a pose goal, or None for the one that the request names.
 
     Attributes:
@@ -377,10 +413,12 @@ class Request(Handle):
         BadInput: The file cannot be read, is not valid, or asks for something that is not supported.
     """
 
-    def __init__(self, world: World, file: File, group: str | None = None) -> None:
+    def __init__(self, world: World, file: File | Any, group: str | None = None) -> None:
+        message = message_text(file, "MotionPlanRequest")
+        source = c_text("(MotionPlanRequest)" if message else file), c_text(message)
         with world._lock:
-            self._own("request", lib.cw_request_load, world.robot._c, world._c, c_text(file), c_text(group))
-            self._recipe = (world.robot, *world._recipe()), os.path.abspath(file), group
+            self._own("request", lib.cw_request_parse, world.robot._c, world._c, *source, c_text(group))
+            self._recipe = (world.robot, *world._recipe()), message or os.path.abspath(file), group
             world._steps.append(("load_request", self._recipe[1:], {}))
         warn(lib.cw_request_warnings(self._c))
         info = lib.cw_request_describe(self._c)
@@ -397,8 +435,8 @@ class Request(Handle):
             conditions["upright"] = tuple(self.upright)
         goals = [read_goal(info.goals[i], info.joint_count) for i in range(info.goal_count)]
         self.goals: list[Goal] = [RequestGoal(goal.state, goal.bounds, conditions) for goal in goals]
-        source = pathlib.Path(file)
-        self._digest = zlib.crc32(source.read_bytes()) if source.is_file() else None
+        is_file = not message and os.path.isfile(file)
+        self._digest = zlib.crc32(pathlib.Path(file).read_bytes()) if is_file else None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return reload_request, (*self._recipe, self._digest)
