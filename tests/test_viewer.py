@@ -9,6 +9,30 @@ from program import ROBOT, SHELF, ProgramTest, example
 
 NASTY = "</script><i>"
 
+# A slide along x, whose link has a sphere to collide and three visuals.
+SLIDER = """<robot name="slider"><material name="red"><color rgba="1 0 0 1"/></material><link name="base">
+<collision><geometry><box size="0.1 0.1 0.1"/></geometry></collision>
+<visual><geometry><mesh filename="missing.stl"/></geometry></visual></link>
+<link name="tip"><collision><origin xyz="0 0 0.5"/><geometry><sphere radius="0.1"/></geometry></collision>
+<visual><geometry><box size="0.2 0.2 0.2"/></geometry><material name="red"/></visual>
+<visual><geometry><mesh filename="two.obj"/></geometry><material name="red"/></visual>
+<visual><geometry><mesh filename="one.dae"/></geometry></visual></link>
+<joint name="x" type="prismatic"><parent link="base"/><child link="tip"/><limit lower="-2" upper="2" velocity="1"/></joint></robot>"""
+OBJ = "mtllib two.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nusemtl green\nf 1 2 3\nusemtl blue\nf 1 2 4\nusemtl green\nf 1 3 4\n"
+MTL = "newmtl blue\nKa 1 1 1\nKd 0 0 1\nnewmtl green\nKd 0 1 0\n"
+COLLADA = """<COLLADA><library_effects><effect id="e"><profile_COMMON><technique><phong><emission><color>0 0 0 1</color></emission>
+<diffuse><color>1 1 0 1</color></diffuse></phong></technique></profile_COMMON></effect></library_effects>
+<library_materials><material id="m"><instance_effect url="#e"/></material></library_materials>
+<library_geometries><geometry id="g"><mesh><source id="s"><float_array>0 0 0 1 0 0 0 1 1</float_array></source>
+<vertices id="v"><input semantic="POSITION" source="#s"/></vertices>
+<triangles material="paint" count="1"><input semantic="VERTEX" source="#v"/><p>0 1 2</p></triangles></mesh></geometry></library_geometries>
+<library_visual_scenes><visual_scene><node><instance_geometry url="#g"><bind_material><technique_common>
+<instance_material symbol="paint" target="#m"/></technique_common></bind_material></instance_geometry></node></visual_scene></library_visual_scenes></COLLADA>"""
+PICTURE = "player.stage.draw(), player.stage.renderer.domElement.toDataURL()"
+PLACE_OF = (
+    "(object) => object.getWorldPosition(new THREE.Vector3()).toArray().map((x) => Math.round(100 * x) / 100 + 0)"
+)
+
 
 class Viewer(ProgramTest):
     @classmethod
@@ -32,6 +56,98 @@ class Viewer(ProgramTest):
         self.addCleanup(lambda: (page.close(), self.assertEqual(faults, [])))
         page.goto(address)
         return page
+
+    def slider(self):
+        for name, text in {"two.obj": OBJ, "two.mtl": MTL, "one.dae": COLLADA}.items():
+            self.write(name, text)
+        return cw.Robot(self.write("slider.urdf", SLIDER))
+
+    def show(self, view):
+        view.save(self.folder / "view.html")
+        return self.open("view.html")
+
+    def place_of(self, page, name):
+        return page.evaluate(f"player.stage.shownParts().filter((p) => p.userData.name == '{name}').map({PLACE_OF})")
+
+    def test_visuals_have_their_colours_beside_the_floor_and_the_goal(self):
+        page = self.show(cw.view(cw.Scene(cw.Arm(self.slider())), [[0], [1.5]]))
+        shown = "player.stage.shownParts().map((p) => [p.userData.name, p.material.color.getHexString(), p.geometry.index.count / 3])"
+        base, *tip = page.evaluate(shown)
+        self.assertEqual(tip, [["tip", "ff0000", 12], ["tip", "00ff00", 2], ["tip", "0000ff", 1], ["tip", "ffff00", 1]])
+        self.assertEqual((base[0], base[2]), ("base", 12))
+        self.assertIn("missing.stl", page.text_content("#fault"))
+        self.assertEqual(
+            page.evaluate(f"[player.stage.ghost[1], ...player.stage.goalMarks].map({PLACE_OF})"), [[1.5, 0, 0]] * 2
+        )
+        pictures = [page.evaluate(PICTURE)]
+        for switch in ("#collision", "#goal", "#floor"):
+            page.click(switch)
+            pictures.append(page.evaluate(PICTURE))
+        self.assertEqual(len(set(pictures)), 4)
+        self.assertEqual(self.place_of(page, "tip"), [[0, 0, 0.5]])
+
+    def test_an_object_changes_hands_between_stages(self):
+        robot = self.slider()
+        arm, world = cw.Arm(robot), cw.World(robot)
+        world.add_sphere("ball", 0.05, (1, 0.3, 0.5))
+        stages = [(cw.Scene(arm, world), [[0], [1]], "reach")]
+        world.attach("ball", "tip", at=(arm, [1]))
+        stages.append((cw.Scene(arm, world), [[1], [-1]], NASTY))
+        world.detach("ball", at=(arm, [-1]))
+        stages.append((cw.Scene(arm, world), [[-1], [0]]))
+        page = self.show(cw.view(stages))
+        for share, tip_x, ball_x, stage in ((0.125, 0.5, 1, "reach"), (0.5, 0, 0, NASTY), (0.875, -0.5, -1, "stage 3")):
+            page.fill("#scrub", str(share))
+            self.assertEqual(
+                (self.place_of(page, "tip")[0][0], self.place_of(page, "ball")), (tip_x, [[ball_x, 0.3, 0.5]])
+            )
+            self.assertEqual(page.text_content("#paths [aria-pressed=true]"), stage)
+        page.click("#paths button:nth-child(2)")
+        self.assertEqual(page.input_value("#scrub"), "0.25")
+
+    def test_an_obstacle_moves_and_its_clearance_follows(self):
+        robot = self.slider()
+        world = cw.World(robot)
+        world.add_sphere("ball", 0.1, (0, 0, 0.5))
+        scene = cw.Scene(cw.Arm(robot), world)
+        motion = cw.time_path(cw.Scene(cw.Arm(robot)), [[0], [1]], acceleration_limits=1)
+        page = self.show(
+            cw.view(scene, motion, moving={"ball": ([0, motion.time_s[-1]], [(0, 1, 0.5), (1, 0.5, 0.5)])})
+        )
+        page.fill("#scrub", "1")
+        self.assertEqual(self.place_of(page, "ball"), [[1, 0.5, 0.5]])
+        self.assertEqual(page.locator("#clearance output").first.text_content(), "300.0")
+        with self.assertRaisesRegex(cw.BadInput, "no obstacle 'bell'"):
+            cw.view(scene, motion, moving={"bell": ([0], [(0, 0, 0)])})
+
+    def test_a_failure_lists_its_state_and_marks_the_goal_in_place_of_empty_plots(self):
+        scene = cw.Scene(cw.Arm(self.slider()))
+        with self.assertRaises(cw.PlanFailed) as caught:
+            cw.plan(scene, [0.25], cw.Bound.at("tip", (0, 1, 0)), timeout_s=0.01)
+        cw.view(scene, caught.exception).save(self.folder / "a.html")
+        self.clearway(
+            "plan",
+            "--robot",
+            "slider.urdf",
+            "--start",
+            0.25,
+            "--link",
+            "tip",
+            "--goal-pose",
+            "0,1,0",
+            "--timeout",
+            0.01,
+            "--view",
+            "b.html",
+            status=1,
+        )
+        for page in map(self.open, ("a.html", "b.html")):
+            self.assertEqual(
+                (page.locator("aside svg").count(), page.is_visible("#bar"), page.is_visible("#gaps")),
+                (0, False, False),
+            )
+            self.assertEqual(page.text_content("#joints"), "x0.25")
+            self.assertEqual(page.evaluate(f"player.stage.goalMarks.map({PLACE_OF})"), [[0, 1, 0]])
 
     def test_the_demo_plays_scrubs_and_orbits(self):
         self.assertTrue(self.clearway("demo").stdout.endswith("Open clearway-demo/path.html in a browser.\n"))

@@ -3,6 +3,7 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const UNTIMED_PLAY_S = 4; // A path with no times plays for this long.
+const LEAST_STAGE = 0.5; // A stage with no times counts as at least this long, or closing fingers would be too quick to see.
 const byId = (id) => document.getElementById(id);
 
 function add(parent, tag, attributes = {}, text = "") {
@@ -45,12 +46,57 @@ function plot(element, shares, curves, digits, least = Infinity) {
   };
 }
 
+// Lists the values of a single state, which has nothing to plot.
+function list(element, curves, digits) {
+  element.replaceChildren();
+  const legend = add(element, "div", { class: "legend" });
+  curves.forEach(({ name, values }, i) => {
+    const entry = add(legend, "div", { style: `border-color: ${colourOf(i)}` });
+    add(entry, "span", {}, name);
+    add(entry, "output", {}, values[0].toFixed(digits));
+  });
+  return () => {};
+}
+
+// Joins the stages of a sequence into one path, and notes on each frame the stage that it belongs to.
+function joinStages(stages) {
+  let began = 0;
+  const frames = stages.flatMap((stage, index) => {
+    const own = stage.frames.length > 1 ? stage.frames : [stage.frames[0], { ...stage.frames[0], time: 1e-9 }];
+    const length = own[own.length - 1].time, lasts = stage.timed ? length : Math.max(length, LEAST_STAGE);
+    stage.began = began;
+    began += lasts;
+    return own.map((frame) => ({ ...frame, stage: index, time: stage.began + lasts * (frame.time / (length || 1)) }));
+  });
+  return { frames, timed: stages.every((stage) => stage.timed), lastsItsLength: true };
+}
+
+// Fills each gap in the values with the value before it, or else with the first. A stage may plan only some joints.
+function filled(values) {
+  let last = values.find((value) => value !== undefined);
+  return values.map((value) => (last = value ?? last));
+}
+
+function jointCurves(frames) {
+  const namesOf = (frame) => data.scenes[frame.scene].joints;
+  const names = [...new Set(frames.flatMap(namesOf))];
+  return names.map((name) => ({ name, values: filled(frames.map((frame) => frame.state[namesOf(frame).indexOf(name)])) }));
+}
+
+function clearanceCurves(frames) {
+  const curves = [["world", "obstacles"], ["self", "itself"]].map(([key, name]) =>
+    ({ name, values: filled(frames.map((frame) => (frame[key][0] === null ? undefined : 1000 * frame[key][0]))) }));
+  return curves.filter(({ values }) => values[0] !== undefined);
+}
+
 class Player {
-  constructor(stage) {
+  constructor(stage, paths) {
     this.stage = stage;
+    this.paths = paths;
     this.buttons = data.paths.map((path, i) => {
-      const button = add(byId("paths"), "button", { style: `border-left-color: ${colourOf(i)}` }, path.label || `path ${i + 1}`);
-      button.onclick = () => this.choose(i);
+      const label = path.label || `${data.isSequence ? "stage" : "path"} ${i + 1}`;
+      const button = add(byId("paths"), "button", { style: `border-left-color: ${colourOf(data.isSequence ? 0 : i)}` }, label);
+      button.onclick = () => (data.isSequence ? this.seek(path.began / (this.total || 1)) : this.choose(i));
       return button;
     });
     byId("paths").hidden = data.paths.length < 2;
@@ -59,19 +105,29 @@ class Player {
     this.choose(0);
   }
 
+  press(index) {
+    this.buttons.forEach((button, i) => button.setAttribute("aria-pressed", i === index));
+  }
+
+  // A path leads to its own end. A lone state, such as a failure's, is shown with the goal that was asked for.
+  goalFrame() {
+    const asked = data.paths.find((path) => path.label === "goal");
+    if (asked) return asked === this.path ? undefined : asked.frames[0];
+    return this.total && !data.goals.length ? this.path.frames[this.path.frames.length - 1] : undefined;
+  }
+
   choose(index) {
-    this.path = data.paths[index];
-    const { frames } = this.path;
+    this.path = this.paths[index];
+    const { frames } = this.path, gaps = clearanceCurves(frames);
     this.total = frames[frames.length - 1].time;
     this.shares = frames.map((frame) => frame.time / (this.total || 1));
-    const gaps = [["world", "obstacles"], ["self", "itself"]].filter(([key]) => frames[0][key][0] !== null);
-    this.cursors = [
-      plot(byId("clearance"), this.shares, gaps.map(([key, name]) => ({ name, values: frames.map((f) => 1000 * f[key][0]) })), 1, 0),
-      plot(byId("joints"), this.shares, data.joints.map((name, k) => ({ name, values: frames.map((f) => f.state[k]) })), 2),
-    ];
-    this.buttons.forEach((button, i) => button.setAttribute("aria-pressed", i === index));
-    byId("play").disabled = byId("scrub").disabled = !this.total;
+    const draw = (id, curves, digits, least) => (this.total ? plot(byId(id), this.shares, curves, digits, least) : list(byId(id), curves, digits));
+    this.cursors = [draw("clearance", gaps, 1, 0), draw("joints", jointCurves(frames), 2)];
+    byId("gaps").hidden = !gaps.length;
+    byId("bar").hidden = !this.total;
+    this.press(index);
     this.stage?.choose(index);
+    this.stage?.placeGoal(this.goalFrame());
     this.seek(0);
   }
 
@@ -84,7 +140,7 @@ class Player {
     cancelAnimationFrame(this.request);
     this.isPlaying = isPlaying;
     byId("play").textContent = isPlaying ? "Pause" : "Play";
-    const lasts = 1000 * (this.path.timed ? this.total : UNTIMED_PLAY_S), began = performance.now() - (this.share % 1) * lasts;
+    const lasts = 1000 * (this.path.timed || this.path.lastsItsLength ? this.total : UNTIMED_PLAY_S), began = performance.now() - (this.share % 1) * lasts;
     const step = () => {
       this.show(Math.min((performance.now() - began) / lasts, 1));
       if (this.share < 1) this.request = requestAnimationFrame(step);
@@ -95,13 +151,14 @@ class Player {
 
   show(share) {
     const { frames, timed } = this.path, after = this.shares.findIndex((own) => own > share);
-    const at = after < 0 ? frames.length - 1 : Math.max(after - 1, 0), next = after < 0 ? at : after;
+    const at = after < 0 ? frames.length - 1 : Math.max(after - 1, 0), next = after < 0 || frames[after].scene !== frames[at].scene ? at : after;
     const gaps = [frames[at].world, frames[at].self].filter(([gap]) => gap !== null).sort((a, b) => a[0] - b[0]);
     const touching = gaps.filter(([gap]) => gap <= 0).flatMap((gap) => gap.slice(1));
     byId("scrub").value = this.share = share;
     byId("clock").textContent = `${(share * this.total).toFixed(2)} of ${this.total.toFixed(2)}${timed ? " s" : ""}`;
     byId("nearest").textContent = gaps.length ? `${touching.length ? "Touching" : "Nearest"}: ${gaps[0][1]} and ${gaps[0][2]}` : "";
     byId("nearest").classList.toggle("touches", touching.length > 0);
+    if (data.isSequence) this.press(frames[at].stage);
     for (const move of this.cursors) move(share, at);
     this.stage?.place(frames[at], frames[next], (share - this.shares[at]) / (this.shares[next] - this.shares[at] || 1));
     this.stage?.mark([...touching, ...data.marked]);
@@ -109,12 +166,24 @@ class Player {
   }
 }
 
-function openStage() {
+// Connects a checkbox to what it changes in the scene.
+function connect(id, stage, change) {
+  change(byId(id).checked);
+  byId(id).onchange = () => (change(byId(id).checked), stage.draw());
+}
+
+function openStage(paths) {
   if (!document.createElement("canvas").getContext("webgl")) {
     byId("hover").textContent = "This browser has no WebGL, so only the plots are shown.";
     return undefined;
   }
-  const stage = new Stage(byId("stage"), data);
+  const stage = new Stage(byId("stage"), data, paths);
+  byId("switches").hidden = false;
+  byId("collision").parentElement.hidden = !data.robot.some((shape) => shape.isVisual);
+  byId("cell").textContent = `Grid, ${stage.cell} m`;
+  connect("collision", stage, (isOn) => stage.showCollisionShapes(isOn));
+  connect("goal", stage, (isOn) => (stage.goal.visible = isOn));
+  connect("floor", stage, (isOn) => (stage.floor.visible = isOn));
   const hint = "Drag to orbit, scroll to zoom";
   byId("hover").textContent = hint;
   byId("stage").onpointermove = (event) => {
@@ -125,4 +194,7 @@ function openStage() {
 
 document.title = byId("title").textContent = data.title || "clearway";
 byId("note").textContent = (data.note || "") + (data.boxes.length ? " Sense the orange boxes again." : "");
-const player = new Player(openStage());
+if (data.visualFault) byId("fault").textContent = `Some links are drawn by their collision shapes: ${data.visualFault}`;
+for (const { frames, scene } of data.paths) for (const frame of frames) frame.scene = scene;
+const paths = data.isSequence ? [joinStages(data.paths)] : data.paths;
+const player = new Player(openStage(paths), paths);

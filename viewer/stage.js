@@ -1,73 +1,36 @@
-// Draws the scene with three.js: the shapes, the end effector's trace along each path, and the camera.
-"use strict";
+// Draws the scene with three.js: the robot, the objects, the floor, the goal, the end effector's traces and the camera.
 
 const COLOURS = ["#1f6feb", "#e8710a", "#1a9c5b", "#a347d1", "#d1246f", "#0aa2b0", "#8a6d1d", "#5b6b7c"];
+const GOAL_COLOUR = "#1a9c5b";
 const colourOf = (index) => COLOURS[index % COLOURS.length];
-const vector = (numbers, at = 0) => new THREE.Vector3().fromArray(numbers, at);
-const quaternion = (numbers, at) => new THREE.Quaternion().fromArray(numbers, at).normalize();
 
-function geometryOf(shape) {
-  const [x, y, z] = shape.half || [];
-  if (shape.kind === "box") return new THREE.BoxBufferGeometry(2 * x, 2 * y, 2 * z);
-  if (shape.kind === "sphere") return new THREE.SphereBufferGeometry(x, 32, 20);
-  if (shape.kind === "cylinder") return new THREE.CylinderBufferGeometry(x, x, 2 * z, 40).rotateX(Math.PI / 2);
-  if (shape.kind === "cells") return boxesOf(shape.boxes);
-  const geometry = new THREE.BufferGeometry();
-  geometry.setAttribute("position", new THREE.Float32BufferAttribute(shape.vertices || shape.points, 3));
-  if (shape.triangles) geometry.setIndex(shape.triangles);
-  return geometry;
+// The pose of a body between two frames of one scene. Body -1 is the world.
+function bodyMatrix(frame, next, share, body) {
+  if (body < 0) return new THREE.Matrix4();
+  const position = vector(frame.bodies, 7 * body).lerp(vector(next.bodies, 7 * body), share);
+  const rotation = quaternion(frame.bodies, 7 * body + 3).slerp(quaternion(next.bodies, 7 * body + 3), share);
+  return new THREE.Matrix4().compose(position, rotation, vector([1, 1, 1]));
 }
 
-// Builds one geometry of many boxes. corners has six numbers for each: its low corner, then its high corner.
-function boxesOf(corners) {
-  const faces = [0, 2, 1, 1, 2, 3, 4, 5, 6, 5, 7, 6, 0, 1, 4, 1, 5, 4, 2, 6, 3, 3, 6, 7, 0, 4, 2, 2, 4, 6, 1, 3, 5, 3, 7, 5];
-  const vertices = [], triangles = [];
-  for (let at = 0; at < corners.length; at += 6) {
-    for (const corner of faces) triangles.push(vertices.length / 3 + corner);
-    for (let corner = 0; corner < 8; corner++)
-      for (let k = 0; k < 3; k++) vertices.push(corners[at + k + 3 * ((corner >> k) & 1)]);
-  }
-  return geometryOf({ vertices, triangles });
-}
-
-// The robot's bodies alternate between two colours, so that its joints stand out.
-function shapeColour(shape) {
-  if (shape.held) return "#e8b10a";
-  if (shape.body < 0) return "#a9b6c4";
-  return shape.body % 2 ? "#e9edf2" : "#3d7fe0";
-}
-
-function partOf(shape) {
-  const geometry = geometryOf(shape), isRobot = shape.body >= 0;
-  const color = shapeColour(shape);
-  const flatShading = !shape.half, side = THREE.DoubleSide;
-  const part = shape.kind === "cloud"
-    ? new THREE.Points(geometry, new THREE.PointsMaterial({ color: "#5b6b7c", size: Math.max(3 * shape.radius, 0.006) }))
-    : new THREE.Mesh(geometry, new THREE.MeshPhongMaterial({ color, flatShading, side, shininess: 25, specular: 0x181818 }));
-  if (!isRobot && shape.kind === "box") { // Boxes are translucent, so that a shelf does not hide the robot.
-    Object.assign(part.material, { transparent: true, opacity: 0.42, depthWrite: false, side: THREE.FrontSide });
-    part.add(new THREE.LineSegments(new THREE.EdgesGeometry(geometry), new THREE.LineBasicMaterial({ color: "#8493a3" })));
-  }
-  part.position.fromArray(shape.pose);
-  part.quaternion.copy(quaternion(shape.pose, 3));
-  part.castShadow = isRobot;
-  part.receiveShadow = !isRobot;
-  part.userData = { name: shape.name, colour: part.material.color.clone() };
-  return part;
-}
+// A group that is placed by its matrix.
+const carrierOf = (parts) => parts.reduce((group, part) => group.add(part), Object.assign(new THREE.Group(), { matrixAutoUpdate: false }));
 
 class Stage {
-  constructor(element, data) {
+  // `paths` are those that can be chosen. Each of their frames has the index of its scene.
+  constructor(element, data, paths) {
+    this.data = data;
     this.scene = new THREE.Scene();
-    this.bodies = Array.from({ length: data.paths[0].frames[0].bodies.length / 7 }, () => new THREE.Group());
-    this.parts = data.shapes.map(partOf);
-    this.parts.forEach((part, i) => (this.bodies[data.shapes[i].body] || this.scene).add(part));
-    this.scene.add(...this.bodies);
+    this.parts = [];
+    this.addRobot();
+    this.addObjects();
     const uncertain = new THREE.MeshBasicMaterial({ color: "#f59f00", transparent: true, opacity: 0.3, depthWrite: false });
     if (data.boxes.length) this.scene.add(new THREE.Mesh(boxesOf(data.boxes), uncertain));
 
-    const { center, radius } = this.reachOf(data.paths);
-    this.traces = data.paths.map((path, i) => this.addTrace(path, colourOf(i), radius / 220));
+    const reach = this.reachOf(paths), { center } = reach.getBoundingSphere(new THREE.Sphere());
+    const radius = Math.max(reach.getBoundingSphere(new THREE.Sphere()).radius, 0.05);
+    this.traces = paths.map((path, i) => this.addTrace(path, colourOf(i), radius / 220));
+    this.addFloor(center, radius, reach.min.z);
+    this.addGoal(radius);
     this.addLights(center, radius);
     this.renderer = new THREE.WebGLRenderer({ antialias: true, alpha: true });
     this.renderer.shadowMap.enabled = true;
@@ -77,18 +40,75 @@ class Stage {
     new ResizeObserver(() => this.resize(element.clientWidth, element.clientHeight)).observe(element);
   }
 
-  // Returns a sphere around the volume that the robot sweeps, from a sample of the frames.
+  addParts(shape, plain, isObstacle) {
+    const parts = partsOf(shape, this.data.geometries[shape.geometry], plain, isObstacle);
+    this.parts.push(...parts);
+    return parts;
+  }
+
+  // The collision shapes of the robot's bodies alternate between two colours, so that its joints stand out.
+  addRobot() {
+    const { robot, scenes } = this.data, bodies = scenes.map(({ links }) => links.map(({ body }) => body));
+    const most = bodies.reduce((a, b) => (new Set(b).size > new Set(a).size ? b : a));
+    const plainOf = (shape) => (shape.isVisual ? UNPAINTED_COLOUR : ["#3d7fe0", "#e9edf2"][most[shape.link] % 2]);
+    this.links = most.map((_, link) =>
+      carrierOf(robot.filter((shape) => shape.link === link).flatMap((shape) => this.addParts(shape, plainOf(shape), false))));
+    this.scene.add(...this.links);
+  }
+
+  // Each scene has its own objects, and only those of the current one are shown. So an object changes hands between
+  // two stages. It has the held objects' colour throughout, if any stage holds it.
+  addObjects() {
+    const held = new Set(this.data.scenes.flatMap(({ objects }) => objects.filter((o) => o.isHeld).map((o) => o.name)));
+    this.objects = this.data.scenes.map(({ objects }) => {
+      const group = new THREE.Group();
+      for (const shape of objects) {
+        const isCarried = held.has(shape.name), carrier = carrierOf(this.addParts(shape, isCarried ? HELD_COLOUR : OBSTACLE_COLOUR, !isCarried));
+        group.add(Object.assign(carrier, { userData: shape }));
+      }
+      this.scene.add(group);
+      return group;
+    });
+  }
+
+  // Returns a box around the goals and the volume that the robot sweeps, from a sample of the frames.
   reachOf(paths) {
     const box = new THREE.Box3();
+    for (const goal of this.data.goals) box.expandByPoint(vector(goal));
     for (const { frames } of paths)
       frames.forEach((frame, i) => {
         if (i % 20 && i + 1 < frames.length) return;
         this.place(frame, frame, 0);
+        this.scene.updateMatrixWorld(true);
         box.expandByPoint(vector(frame.hand));
-        for (const body of this.bodies) box.expandByObject(body);
+        for (const link of this.links) box.expandByObject(link);
       });
-    const sphere = box.getBoundingSphere(new THREE.Sphere());
-    return { center: sphere.center, radius: Math.max(sphere.radius, 0.05) };
+    return box;
+  }
+
+  // The grid's cells are a power of ten in metres. It lies at z = 0, unless the robot reaches well below that.
+  addFloor(centre, radius, lowest) {
+    this.cell = 10 ** Math.round(Math.log10(radius / 6));
+    const cells = 2 * Math.ceil((2 * radius) / this.cell), snap = (value) => this.cell * Math.round(value / this.cell);
+    const grid = new THREE.GridHelper(cells * this.cell, cells, "#c2ccd8", "#c2ccd8").rotateX(Math.PI / 2);
+    grid.position.set(snap(centre.x), snap(centre.y), (lowest < -radius / 4 ? lowest : 0) - radius / 2000);
+    this.floor = new THREE.Group().add(grid, axesOf(radius / 3));
+    this.scene.add(this.floor);
+  }
+
+  // The goal is a translucent copy of the robot, and a mark at each goal pose.
+  addGoal(radius) {
+    const material = new THREE.MeshBasicMaterial({ color: GOAL_COLOUR, transparent: true, opacity: 0.13, depthWrite: false });
+    const copy = (part) => Object.assign(part.clone(false), { material, castShadow: false, userData: part.userData });
+    this.ghost = this.links.map((link) => carrierOf(link.children.map(copy)));
+    const dot = new THREE.Mesh(new THREE.SphereBufferGeometry(radius / 60, 16, 12), new THREE.MeshBasicMaterial({ color: GOAL_COLOUR }));
+    const markOf = (pose) => {
+      const mark = setPose(new THREE.Group().add(dot.clone()), pose);
+      return pose.slice(3).some(Boolean) ? mark.add(axesOf(radius / 7)) : mark;
+    };
+    this.goalMarks = (this.data.goals.length ? this.data.goals : [[0, 0, 0, 0, 0, 0, 1]]).map(markOf);
+    this.goal = new THREE.Group().add(...this.ghost, ...this.goalMarks);
+    this.scene.add(this.goal);
   }
 
   addTrace(path, color, width) {
@@ -130,12 +150,35 @@ class Stage {
     this.draw();
   }
 
-  // Poses the bodies between two frames. Each body has seven numbers: a position and a quaternion.
-  place(frame, next, share) {
-    this.bodies.forEach((body, i) => {
-      body.position.lerpVectors(vector(frame.bodies, 7 * i), vector(next.bodies, 7 * i), share);
-      body.quaternion.copy(quaternion(frame.bodies, 7 * i + 3).slerp(quaternion(next.bodies, 7 * i + 3), share));
+  placeLinks(links, frame, next, share) {
+    this.data.scenes[frame.scene].links.forEach(({ body, pose }, i) => {
+      const onBody = new THREE.Matrix4().compose(vector(pose), quaternion(pose, 3), vector([1, 1, 1]));
+      links[i].matrix.multiplyMatrices(bodyMatrix(frame, next, share, body), onBody);
     });
+  }
+
+  // Poses the robot and the objects between two frames of one scene.
+  place(frame, next, share) {
+    this.placeLinks(this.links, frame, next, share);
+    this.objects.forEach((group, scene) => (group.visible = scene === frame.scene));
+    for (const carrier of this.objects[frame.scene].children) carrier.matrix = bodyMatrix(frame, next, share, carrier.userData.body);
+  }
+
+  // Puts the goal at a frame. With none, only the goal poses that the page was given are shown.
+  placeGoal(frame) {
+    for (const link of this.ghost) link.visible = Boolean(frame);
+    if (frame) this.placeLinks(this.ghost, frame, frame, 0);
+    if (this.data.goals.length) return;
+    this.goalMarks[0].visible = Boolean(frame);
+    if (frame) setPose(this.goalMarks[0], frame.hand);
+  }
+
+  // A link with no visual shapes is drawn by its collision shapes in either case.
+  showCollisionShapes(showsCollision) {
+    for (const { children } of [...this.links, ...this.ghost]) {
+      const showsVisual = !showsCollision && children.some((part) => part.userData.isVisual);
+      for (const part of children) part.visible = Boolean(part.userData.isVisual) === showsVisual;
+    }
   }
 
   // Colours the named links and obstacles red, and restores the colours of the rest.
@@ -147,10 +190,14 @@ class Stage {
     this.traces.forEach((trace, i) => (trace.material.opacity = i === index ? 1 : 0.4));
   }
 
+  shownParts() {
+    return this.parts.filter((part) => part.visible && part.parent.parent.visible);
+  }
+
   nameAt(x, y) {
     const ray = new THREE.Raycaster(), { clientWidth, clientHeight } = this.renderer.domElement;
     ray.setFromCamera({ x: (2 * x) / clientWidth - 1, y: 1 - (2 * y) / clientHeight }, this.camera);
-    const [hit] = ray.intersectObjects(this.parts.filter((part) => part.isMesh));
+    const [hit] = ray.intersectObjects(this.shownParts().filter((part) => part.isMesh));
     return hit ? hit.object.userData.name : "";
   }
 

@@ -1,6 +1,7 @@
-/* Prints texts, poses and shapes as the JSON that viewer/stage.js reads. */
+/* Prints texts, poses and shapes as the JSON that viewer/shapes.js reads. */
 #include "view/view_shapes.h"
 
+#include <endian.h>
 #include <string.h>
 
 #include "geometry/bvh.h"
@@ -27,15 +28,45 @@ void cw_print_pose(cw_page *page, const cw_pose *pose) {
                   q[1], q[2], q[3]);
 }
 
-static void print_mesh(cw_page *page, const cw_mesh *mesh) {
-    cw_page_print(page, "\"kind\":\"mesh\",\"vertices\":[");
-    for (int v = 0; v < mesh->vertex_count; v++) {
-        cw_page_print(page, v ? "," : "");
-        print_point(page, mesh->vertices[v]);
+void cw_print_colour(cw_page *page, cw_colour colour) {
+    const float *c = colour.rgba;
+    if (colour.is_given)
+        cw_page_print(page, "[%.3f,%.3f,%.3f,%.3f]", c[0], c[1], c[2], c[3]);
+    else
+        cw_page_print(page, "null");
+}
+
+/* Prints three little-endian words in base64. They make a whole number of digits, so such runs can be joined. */
+static void print_words(cw_page *page, const uint32_t words[3]) {
+    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    const uint32_t stored[] = {htole32(words[0]), htole32(words[1]), htole32(words[2])};
+    const unsigned char *bytes = (const unsigned char *)stored;
+    char text[sizeof stored * 4 / 3];
+    for (size_t i = 0; i < sizeof text; i++) {
+        const unsigned char *group = bytes + i / 4 * 3;
+        text[i] = digits[(group[0] << 16 | group[1] << 8 | group[2]) >> (18 - 6 * (i % 4)) & 63];
     }
-    cw_page_print(page, "],\"triangles\":[");
-    for (int i = 0; i < 3 * mesh->triangle_count; i++)
-        cw_page_print(page, i ? ",%d" : "%d", mesh->triangles[i / 3][i % 3]);
+    fwrite(text, 1, sizeof text, page->stream);
+}
+
+/* Makers' meshes are large, so their floats and indices go into the page in base64. */
+static void print_mesh(cw_page *page, const cw_mesh *mesh) {
+    uint32_t words[3];
+    cw_page_print(page, "\"kind\":\"mesh\",\"vertices\":\"");
+    for (int v = 0; v < mesh->vertex_count; v++) {
+        float point[3];
+        cw_store(point, mesh->vertices[v]);
+        print_words(page, memcpy(words, point, sizeof words));
+    }
+    cw_page_print(page, "\",\"triangles\":\"");
+    for (int t = 0; t < mesh->triangle_count; t++)
+        print_words(page, memcpy(words, mesh->triangles[t], sizeof words));
+    cw_page_print(page, "\",\"paints\":[");
+    for (int i = 0; i < mesh->paint_count; i++) {
+        cw_page_print(page, "%s{\"first\":%d,\"colour\":", i ? "," : "", mesh->paints[i].first_triangle);
+        cw_print_colour(page, mesh->paints[i].colour);
+        cw_page_print(page, "}");
+    }
 }
 
 static void print_cloud(cw_page *page, const cw_bvh *bvh) {
@@ -78,21 +109,40 @@ static void print_primitive(cw_page *page, const cw_shape *shape) {
     print_point(page, shape->half_m);
 }
 
-void cw_print_shape(cw_page *page, const cw_shape *shape, const char *name, int body, const cw_pose *pose,
-                    bool is_held) {
-    cw_page_print(page, "{\"name\":");
-    cw_print_json_text(page, name);
-    cw_page_print(page, ",\"body\":%d,\"held\":%d,\"pose\":[", body, is_held);
-    cw_print_pose(page, pose);
+static bool is_same_geometry(const cw_shape *a, const cw_shape *b) {
+    return a->kind == b->kind && a->mesh == b->mesh && (a->mesh || a->bvh == b->bvh) &&
+           cw_distance2(a->half_m, b->half_m) == 0;
+}
 
-    cw_page_print(page, "],");
-    if (shape->kind == CW_MESH)
-        print_mesh(page, shape->mesh);
-    else if (shape->kind == CW_SENSED && shape->bvh->points.count > 0)
-        print_cloud(page, shape->bvh);
-    else if (shape->kind == CW_SENSED)
-        print_cells(page, shape->bvh);
-    else
-        print_primitive(page, shape);
-    cw_page_print(page, "]}");
+cw_status cw_open_shape(cw_shape_printer *printer, const cw_shape *shape, const char *name, const cw_pose *pose) {
+    int index = 0;
+    while (index < printer->geometries.count && !is_same_geometry(&printer->geometries.at[index], shape))
+        index++;
+    if (index == printer->geometries.count)
+        CW_PUSH(printer->arena, printer->geometries, *shape);
+    cw_page_print(printer->page, "%s{\"name\":", printer->listed++ ? ",\n" : "");
+    cw_print_json_text(printer->page, name);
+    cw_page_print(printer->page, ",\"geometry\":%d,\"pose\":[", index);
+    cw_print_pose(printer->page, pose);
+    cw_page_print(printer->page, "]");
+    return CW_OK;
+}
+
+void cw_print_geometries(const cw_shape_printer *printer) {
+    cw_page *page = printer->page;
+    cw_page_print(page, "[");
+    for (int i = 0; i < printer->geometries.count; i++) {
+        const cw_shape *shape = &printer->geometries.at[i];
+        cw_page_print(page, i ? ",\n{" : "{");
+        if (shape->kind == CW_MESH)
+            print_mesh(page, shape->mesh);
+        else if (shape->kind == CW_SENSED && shape->bvh->points.count > 0)
+            print_cloud(page, shape->bvh);
+        else if (shape->kind == CW_SENSED)
+            print_cells(page, shape->bvh);
+        else
+            print_primitive(page, shape);
+        cw_page_print(page, "]}");
+    }
+    cw_page_print(page, "]");
 }

@@ -46,6 +46,7 @@ class Path:
         contact: After a failure, the collision that caused it, or None.
         blocked: After a failure, the state that is not free, or None.
         fraction: How much of a `move_straight` was completed, from 0 to 1.
+        start, goal: After a failure of `plan`, what was asked for, so that `view` can show it.
     """
 
     waypoints: Array
@@ -61,6 +62,8 @@ class Path:
     contact: Contact | None = None
     blocked: Array | None = None
     fraction: float = 1
+    start: Array | None = None
+    goal: Any = None
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return self.waypoints.astype(dtype or np.float64, copy=bool(copy))
@@ -117,6 +120,7 @@ def plan(scene: Scene, start: State, goal: Goals | State, **options: Unpack[Plan
         scales = {key: value for key, value in asked.items() if key != "upright"}
         path = read_path(c, result, status, scales | conditions_from(c.given))
     if status:
+        path.start, path.goal = scene.state(start), goal
         fail(status, c.error, path)
     return path
 

@@ -14,6 +14,7 @@ typedef struct page_contents {
     double *numbers[MAX_PATHS], *times_s;
     char labels[MAX_PATHS][64], note[1200];
     cw_box *boxes;
+    cw_placement goal_poses[CW_MAX_BOUNDS];
 } page_contents;
 
 static cw_status add_path(page_contents *page, const json_t *points, const char *label, cw_error *error) {
@@ -61,6 +62,17 @@ static cw_status add_paths(page_contents *page, const json_t *line, cw_error *er
     return add_state(page, line, "goal", error);
 }
 
+static void add_goal_poses(page_contents *page, const json_t *line) {
+    const json_t *poses = json_object_get(line, "goal_poses");
+    page->view.goal_poses = page->goal_poses;
+    for (size_t i = 0; i < json_array_size(poses) && i < CW_MAX_BOUNDS; i++) {
+        cw_placement *pose = &page->goal_poses[page->view.goal_pose_count++];
+        for (size_t k = 0; k < 7; k++)
+            *(k < 3 ? &pose->position_m[k] : &pose->quaternion_xyzw[k - 3]) =
+                json_number_value(json_array_get(json_array_get(poses, i), k));
+    }
+}
+
 static cw_status add_marks(page_contents *page, const json_t *line, cw_error *error) {
     const json_t *contact = json_object_get(line, "contact");
     const json_t *boxes = json_object_get(line, "refine");
@@ -102,6 +114,7 @@ cw_status save_recorded_view(const settings *given, const cw_scene *scene, const
     page_contents page = {
         columns, {.note = page.note, .paths = page.paths, .hand = given->links.count ? given->links.at[0] : NULL}};
     write_note(&page, line);
+    add_goal_poses(&page, line);
     cw_status status = add_paths(&page, line, error);
     if (status == CW_OK)
         status = add_marks(&page, line, error);

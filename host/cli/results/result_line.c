@@ -2,6 +2,7 @@
 #include "result_line.h"
 
 #include "../flags/json_values.h"
+#include "../flags/text_values.h"
 #include "../sensors.h"
 #include "page.h"
 
@@ -13,6 +14,26 @@ static void add_certainty(json_t *line, const cw_result *result) {
     json_object_update_new(line, json_pack("{sf so}", "certainty", result->certainty, "refine", boxes));
 }
 
+/* Adds the goal poses of the flags or of the request. One that leaves the rotation free has three numbers. */
+static void add_goal_poses(const settings *given, const problem *task, json_t *line) {
+    json_t *poses = json_array();
+    numbers values;
+    for (int i = 0; i < given->goal_poses.count; i++)
+        if (parse_numbers(given->goal_poses.at[i], &values))
+            json_array_append_new(poses, json_state(values.at, values.count));
+    const cw_request_info asked =
+        task->request && !given->links.count ? cw_request_describe(task->request) : (cw_request_info){0};
+    for (int g = 0; g < asked.goal_count; g++)
+        for (int b = 0; b < asked.goals[g].bound_count; b++) {
+            const cw_pose_bound *bound = &asked.goals[g].bounds[b];
+            if (bound->region != CW_ANYWHERE && !bound->frame_link)
+                json_array_append_new(poses, json_state(bound->placement.position_m, 3));
+        }
+    if (json_array_size(poses) > 0)
+        json_object_set(line, "goal_poses", poses);
+    json_decref(poses);
+}
+
 /* Adds the start, the goal and the blocked state, so that the viewer can show a failure. */
 static void add_ends(const worker *self, const problem *task, const cw_result *result, json_t *line) {
     const double *start, *goal;
@@ -22,6 +43,7 @@ static void add_ends(const worker *self, const problem *task, const cw_result *r
     json_object_set_new(line, "start", json_state(start, dimension));
     if (goal && !self->settings->links.count)
         json_object_set_new(line, "goal", json_state(goal, dimension));
+    add_goal_poses(self->settings, task, line);
     if (result->blocked)
         json_object_set_new(line, "blocked", json_state(result->blocked, dimension));
 }
