@@ -48,6 +48,12 @@ def median_ms(lines: list[Line]) -> float:
     return median(times) if times else float("nan")
 
 
+def time_ratios(plain: list[Line], ours: list[Line]) -> str:
+    """Compares the median and the mean times, on the queries for which both planners found a path."""
+    both = [(a["s"], b["s"]) for a, b in zip(plain, ours, strict=True) if a["has_path"] and b["has_path"]]
+    return " / ".join(f"{f([b for _, b in both]) / f([a for a, _ in both]):.1f}" for f in (median, mean))
+
+
 def share_sensed(lines: list[Line]) -> float:
     return sum(int(line["sensed"]) for line in lines) / max(1, sum(int(line["edges"]) for line in lines))
 
@@ -119,20 +125,9 @@ def planning(folder: Path, queries: int) -> None:
         )
         for world in ("office", "courier")
     ]
-    cases += [
-        (f"{robot}, {100 * error:.0f} cm", runs[world, "position", error])
-        for error in (0.1, 0.2)
-        for world, robot in WORLDS.items()
-    ]
     rows = []
     for name, lines in cases:
         plain, ours = (of(lines, planner) for planner in PLANNERS)
-        both = [(a["s"], b["s"]) for a, b in zip(plain, ours, strict=True) if a["has_path"] and b["has_path"]]
-        ratio = (
-            " / ".join(f"{f([b for _, b in both]) / f([a for a, _ in both]):.1f}" for f in (median, mean))
-            if len(both) > 4
-            else "-"
-        )
         rows.append(
             [
                 name,
@@ -140,12 +135,62 @@ def planning(folder: Path, queries: int) -> None:
                 f"{truly_free(ours):.0%}",
                 f"{mean(x['solved'] for x in ours):.0%}",
                 f"{median_ms(ours):.2f}",
-                ratio,
+                f"{mean(x['survival'] for x in ours):.0%}",
             ]
         )
-    print_table(
-        ["", "prm: truly free", "uncertain-prm: truly free", "solved", "median ms", "median / mean, of prm's"], rows
-    )
+    print_table(["", "prm: truly free", "uncertain-prm: truly free", "solved", "median ms", "mean survival"], rows)
+
+
+def calibration(name: str, lines: list[Line]) -> list[str]:
+    """Returns a row that compares the reported survival with how often paths are truly free, in fifths of its range."""
+    fifths = [[x for x in lines if x["has_path"] and min(int(5 * x["survival"]), 4) == k] for k in range(5)]
+    return [name] + [
+        f"{mean(x['survival'] for x in own):.1%} / {truly_free(own):.1%} of {len(own):,}" if own else "-"
+        for own in fifths
+    ]
+
+
+def check_survival(queries: int) -> None:
+    points = [(world, error) for world in WORLDS for error in (0.1, 0.2, 0.3)]
+    rows = [
+        calibration(
+            name,
+            [
+                line
+                for world, error in points
+                for line in run_experiment(world, "position", error, ends, queries, "weighed-prm", "uncertain-prm")
+            ],
+        )
+        for name, ends in (
+            ("true world drawn from the model", "modelled"),
+            ("true world fixed, ends 5 cm clear", "open"),
+            ("true world fixed, any free ends", "anywhere"),
+        )
+    ]
+    print_table(["reported / truly free", *(f"{20 * k} to {20 * k + 20}%" for k in range(5))], rows)
+
+
+def maximize_survival(queries: int) -> None:
+    rows = []
+    for error in (0.1, 0.2):
+        for world, robot in WORLDS.items():
+            lines = run_experiment(world, "position", error, "open", queries, *PLANNERS, "surviving")
+            plain, ours, moved = (of(lines, planner) for planner in (*PLANNERS, "surviving"))
+            rows.append(
+                [
+                    f"{robot}, {100 * error:.0f} cm",
+                    f"{truly_free(plain):.0%}",
+                    f"{truly_free(ours):.0%}",
+                    f"{median_ms(ours):.1f}",
+                    time_ratios(plain, ours),
+                    f"{truly_free(moved):.0%}",
+                    f"{mean(x['survival'] for x in moved):.0%}",
+                    f"{median_ms(moved):.1f}",
+                    f"{mean(x['length'] for x in moved) / mean(x['length'] for x in ours):.2f}",
+                ]
+            )
+    headings = ["", "prm: truly free", "uncertain-prm: truly free", "median ms", "median / mean, of prm's"]
+    print_table([*headings, "maximized: truly free", "reported", "median ms", "relative length"], rows)
 
 
 def clouds(robot: Robot) -> None:
@@ -173,7 +218,7 @@ def main() -> None:
     add_robot_flags(parser)
     parser.add_argument("--pictures", type=Path, default=RESULTS, help="the folder for the plots")
     parser.add_argument("--queries", type=int, default=50, help="for each point")
-    parser.add_argument("--only", choices=["models", "planning", "clouds"])
+    parser.add_argument("--only", choices=["models", "planning", "survival", "calibration", "clouds"])
     arguments = parser.parse_args()
     RESULTS.mkdir(exist_ok=True)
     print_machine()
@@ -181,6 +226,10 @@ def main() -> None:
         clouds(find_robots(arguments)[0])
     if arguments.only in (None, "planning"):
         planning(arguments.pictures, arguments.queries)
+    if arguments.only in (None, "survival"):
+        maximize_survival(4 * arguments.queries)
+    if arguments.only in (None, "calibration"):
+        check_survival(4 * arguments.queries)
     if arguments.only in (None, "models"):
         plot_models(arguments.pictures)
         plot_certainty(arguments.pictures)

@@ -25,11 +25,13 @@ enum { MAP_ROWS = 200 };
 
 typedef struct test {
     bench_problem truth;
+    const cw_scene *true_scene;
     cw_workspace *workspace;
     cw_random random;
     int dimension;
     bool has_cells;
     double error;
+    double end_clearance_m; /* That a start or goal has in the true world. */
     cw_bounds bounds;
     cw_grid grid;
     unsigned char *true_cells, *cells;
@@ -134,7 +136,7 @@ static bool is_truly_free(const test *t, const double *waypoints, int count, dou
     check.margin_m = margin_m;
     bool is_free = true;
     for (size_t i = 0; i < (size_t)count && is_free; i++)
-        must(cw_check_edges(t->workspace, t->truth.scene, waypoints + (i ? i - 1 : 0) * t->dimension,
+        must(cw_check_edges(t->workspace, t->true_scene, waypoints + (i ? i - 1 : 0) * t->dimension,
                             waypoints + i * t->dimension, 1, &check, &is_free, &bench_error));
     return is_free;
 }
@@ -145,20 +147,23 @@ static void draw_state(test *t, double low_x, double high_x, double *q) {
         cw_sample_uniform(&t->truth.scene->space, &t->random, q);
         if (t->truth.arm->bodies.at[1].is_prismatic)
             q[0] = cw_random_between(&t->random, low_x, high_x);
-    } while (!is_truly_free(t, q, 1, END_CLEARANCE_M));
+    } while (!is_truly_free(t, q, 1, t->end_clearance_m));
 }
 
+/* planner: "prm", which is not told of the errors; "weighed-prm", which is; or "uncertain-prm", alone, "sensing" again
+ * or "surviving" as much as it can. */
 static void plan_once(test *t, const cw_scene *scene, const char *planner, const double *start, const double *goal,
                       int seed) {
     cw_plan_options options = cw_default_plan_options();
     const bool is_plain = strcmp(planner, "prm") == 0;
     const bool senses = strcmp(planner, "sensing") == 0;
-    options.planner = is_plain ? "prm" : "uncertain-prm";
+    options.planner = is_plain || strcmp(planner, "weighed-prm") == 0 ? "prm" : "uncertain-prm";
     options.seed = (uint64_t)seed;
     if (!is_plain && t->has_cells)
         options.errors.cells.error = t->error;
     else if (!is_plain)
         options.errors.position_m = t->error;
+    options.maximize_survival = strcmp(planner, "surviving") == 0;
     if (senses) {
         options.sense = sense_truly;
         options.sense_user = t;
@@ -169,10 +174,10 @@ static void plan_once(test *t, const cw_scene *scene, const char *planner, const
     if (status == CW_BAD_INPUT)
         must(status);
     printf("{\"planner\": \"%s\", \"solved\": %d, \"has_path\": %d, \"free\": %d, \"s\": %g, \"certainty\": %g, "
-           "\"length\": %g, \"sensed\": %d, \"edges\": %d, \"status\": %d}\n",
+           "\"length\": %g, \"sensed\": %d, \"edges\": %d, \"status\": %d, \"survival\": %g}\n",
            planner, status == CW_OK, r.waypoint_count > 0,
            r.waypoint_count > 0 && is_truly_free(t, r.waypoints, r.waypoint_count, 0), r.plan_s + r.simplify_s,
-           r.certainty, r.length, r.edges_sensed, r.edges_weighed, status);
+           r.certainty, r.length, r.edges_sensed, r.edges_weighed, status, r.survival);
 }
 
 /* Plans from the middle of the office, either to the far side of its partition or through the store's door. */
@@ -184,6 +189,21 @@ static void run_queries(test *t, bool to_store, int count, int planner_count, ch
         const cw_scene *scene = sense_with_errors(t);
         for (int p = 0; p < planner_count; p++)
             plan_once(t, scene, planners[p], start, goal, query);
+    }
+}
+
+/* Takes the scene file as the data, and draws the true world from the error model, as survival assumes. The world is
+ * drawn again with the ends until they are free. */
+static void run_modelled_queries(test *t, int count, int planner_count, char **planners) {
+    for (int query = 1; query <= count; query++) {
+        double start[CW_MAX_JOINTS], goal[CW_MAX_JOINTS];
+        do {
+            t->true_scene = sense_with_errors(t);
+            cw_sample_uniform(&t->truth.scene->space, &t->random, start);
+            cw_sample_uniform(&t->truth.scene->space, &t->random, goal);
+        } while (!is_truly_free(t, start, 1, 0) || !is_truly_free(t, goal, 1, 0));
+        for (int p = 0; p < planner_count; p++)
+            plan_once(t, t->truth.scene, planners[p], start, goal, query);
     }
 }
 
@@ -260,22 +280,27 @@ static void map_certainty(test *t) {
 
 int main(int argc, char **argv) {
     if (argc < 7) {
-        fprintf(stderr, "Usage: bench_uncertainty URDF SCENE REQUEST cells|position ERROR (models | map | open|store "
+        fprintf(stderr, "Usage: bench_uncertainty URDF SCENE REQUEST cells|position ERROR (models | map | "
+                        "open|store|anywhere|modelled "
                         "COUNT PLANNER...)\n");
         return 2;
     }
     static test t;
     t.truth = load_problem((char *[]){argv[1], NULL, argv[2], argv[3]});
+    t.true_scene = t.truth.scene;
     t.workspace = open_variant(NULL, 1);
     t.random.state = 1;
     t.dimension = cw_scene_joint_count(t.truth.scene);
     t.has_cells = strcmp(argv[4], "cells") == 0;
     t.error = strtod(argv[5], NULL);
+    t.end_clearance_m = strcmp(argv[6], "anywhere") == 0 ? 0 : END_CLEARANCE_M;
     make_true_grid(&t);
     if (strcmp(argv[6], "models") == 0)
         compare_models(&t);
     else if (strcmp(argv[6], "map") == 0)
         map_certainty(&t);
+    else if (argc > 8 && strcmp(argv[6], "modelled") == 0)
+        run_modelled_queries(&t, (int)strtol(argv[7], NULL, 10), argc - 8, argv + 8);
     else if (argc > 8)
         run_queries(&t, strcmp(argv[6], "store") == 0, (int)strtol(argv[7], NULL, 10), argc - 8, argv + 8);
     return 0;

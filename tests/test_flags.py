@@ -89,7 +89,7 @@ OTHERS = """--robot --srdf --group --package-path --limits --use-visual --scene 
 --goal-pose --link --straight --csv --upright --trajectory --path --out --shard --seeds --resume --force --together --html
 --ompl-log --by-file --nodes --roadmap --view --line --write-srdf --count --svg --bin --no-expansion --planner --seed
 --timeout --iterations --optimize --race --position-error --check --margin --self-margin --backend --variant --device
---threads --json --help""".split()
+--maximize-survival --threads --json --help""".split()
 
 
 class Requirements(PuckTest):

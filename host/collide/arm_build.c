@@ -134,8 +134,7 @@ static double extent_m(const cw_arm *arm, int body) {
     return extent;
 }
 
-/* Sets the arm's extent, its step, and its allowances for rounding. */
-static void set_scales(cw_arm *arm) {
+void cw_set_arm_scales(cw_arm *arm) {
     for (int b = 0; b < arm->bodies.count; b++)
         arm->lane_allowance_m =
             cw_max(arm->lane_allowance_m, ROUNDING_PER_JOINT * (arm->bodies.at[b].depth + 2) * extent_m(arm, b));
@@ -181,7 +180,7 @@ static void set_axis_weights(cw_arm *arm) {
 cw_status cw_make_arm_tables(cw_arm *arm) {
     CW_TRY(cw_add_shape_rows(arm));
     CW_TRY(cw_add_pairs(arm));
-    set_scales(arm);
+    cw_set_arm_scales(arm);
     return CW_OK;
 }
 

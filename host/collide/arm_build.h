@@ -11,4 +11,7 @@ cw_status cw_create_arm_in_world(const cw_arm *arm, const cw_world *world, cw_ar
  * pairs. */
 cw_status cw_make_arm_tables(cw_arm *arm);
 
+/* Sets the extent, the step and the rounding allowances from the tables. */
+void cw_set_arm_scales(cw_arm *arm);
+
 #endif

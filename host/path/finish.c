@@ -35,6 +35,7 @@ void cw_report_path(const cw_search *search, const cw_path *path, cw_result *res
     result->waypoints = cw_waypoint(path, 0);
     result->waypoint_count = path->count;
     result->certainty = 1;
+    result->survival = 1;
     result->length = cw_path_length(path);
     result->proved = search->checker.scene->arm && search->options.check.mode == CW_CHECK_PROVED;
 }

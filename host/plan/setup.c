@@ -43,6 +43,8 @@ cw_status cw_validate_plan_options(const cw_plan_options *options, cw_error *err
         options->errors.cells.error > 0 || options->errors.position_m > 0 || planner->minimises_risk;
     if (options->optimize_s > 0 && has_errors)
         return CW_REFUSE(error, "a path cannot be optimized under errors of sensing");
+    if (options->maximize_survival && !(options->errors.position_m > 0))
+        return CW_REFUSE(error, "survival can be maximized only under a position error");
     if (options->race && (has_errors || options->roadmap || options->observer || options->check.is_valid))
         return CW_REFUSE(error, "a race takes no roadmap, observer, callback or errors of sensing");
     CW_TRY(cw_validate_errors(&options->errors, error));

@@ -4,10 +4,12 @@
 #include "query/uncertain_query.h"
 
 #include "path/finish.h"
+#include "path/maximize_survival.h"
 #include "plan/endpoints.h"
 #include "plan/fingerprint.h"
 #include "plan/goals.h"
 #include "plan/roadmap/roadmap.h"
+#include "sensing/survival.h"
 #include "validity/validator.h"
 #include "validity/validity.h"
 
@@ -17,6 +19,7 @@ enum {
 };
 
 #define CERTAINTY_TOLERANCE 1e-6 /* Risks are stored in single precision. */
+#define SURE_SURVIVAL 0.999      /* A path that survives this share is not worth moving. */
 #define MERGED_VOLUME 0.75       /* Two boxes merge if the result is under this share of their summed volumes. */
 
 _Static_assert(sizeof(cw_box) == sizeof(cw_bounds), "bounds are handed out as boxes");
@@ -35,6 +38,7 @@ typedef struct uncertain_query {
     /* What evaluate_path last found: each edge's risk, the lowest clearance, and the path's certainty. */
     CW_LIST(cw_risk) risks;
     double min_z, certainty;
+    double survival;
 } uncertain_query;
 
 /* A start or goal that the data blocks is refused only if no sensing error could explain that. */
@@ -270,6 +274,44 @@ static cw_status shorten(uncertain_query *query) {
     return evaluate_path(query);
 }
 
+/* Moves the waypoints to survive more worlds. The path keeps the wanted certainty if it has it, and stays free in the
+ * data as given if it is. It is restored unless it survives more. */
+static cw_status raise_survival(uncertain_query *query) {
+    cw_search *search = query->search;
+    cw_risk_model *model = &query->risk_model;
+    const double needed_certainty = query->certainty >= search->options.certainty ? search->options.certainty : 0;
+    const bool is_free_as_given = query->min_z >= 0 || !search->planner->minimises_risk;
+    search->kept_z = !is_free_as_given ? -1 : query->min_z >= model->wanted_z ? model->wanted_z : 0;
+    search->kept_cell_risk = 0;
+    for (int i = 0; i < query->risks.count; i++)
+        search->kept_cell_risk = cw_max(search->kept_cell_risk, query->risks.at[i].cells);
+    cw_path old = {&query->scratch, query->path->space};
+    double survival;
+    CW_TRY(cw_path_splice(&old, 0, 0, cw_waypoint(query->path, 0), query->path->count));
+    CW_TRY(cw_maximize_survival(search, query->path));
+    CW_TRY(evaluate_path(query));
+    CW_TRY(cw_estimate_survival(model, query->path, search->options.seed, &survival));
+    if (survival > query->survival && query->certainty >= needed_certainty && !has_blocked_edge(query)) {
+        query->survival = survival;
+        return CW_OK;
+    }
+    CW_TRY(cw_path_splice(query->path, 0, query->path->count, cw_waypoint(&old, 0), old.count));
+    return evaluate_path(query);
+}
+
+/* Like the simplifier's, these checks are left out of the search's count. */
+static cw_status weigh_whole_path(uncertain_query *query) {
+    cw_search *search = query->search;
+    cw_workspace *workspace = search->checker.workspace;
+    const uint64_t before = cw_workspace_usage(workspace).states_checked;
+    CW_TRY(cw_estimate_survival(&query->risk_model, query->path, search->options.seed, &query->survival));
+    if (search->options.maximize_survival && cw_has_position_errors(&query->risk_model) &&
+        query->survival < SURE_SURVIVAL)
+        CW_TRY(raise_survival(query));
+    workspace->scratch->states_checked -= cw_workspace_usage(workspace).states_checked - before;
+    return CW_OK;
+}
+
 static cw_status report(uncertain_query *query, cw_result *result) {
     cw_search *search = query->search;
     cw_align_path(query->path);
@@ -280,6 +322,7 @@ static cw_status report(uncertain_query *query, cw_result *result) {
             result->proved =
                 cw_edge_free(&query->risk_model.given, cw_waypoint(query->path, i - 1), cw_waypoint(query->path, i));
     result->certainty = query->certainty;
+    result->survival = query->survival;
     if (query->certainty >= search->options.certainty)
         return CW_OK;
     int uncertain_edges;
@@ -303,6 +346,7 @@ static cw_status answer_query(uncertain_query *query, const double *start, const
     const double began_s = cw_clock_s(search->checker.workspace);
     if (search->options.simplify)
         CW_TRY(shorten(query));
+    CW_TRY(weigh_whole_path(query));
     const cw_status status = report(query, result);
     result->simplify_s = cw_clock_s(search->checker.workspace) - began_s;
     return status;

@@ -53,13 +53,13 @@ static double body_depth_m(const cw_scene *scene, const cw_body_row *body, const
     return depth_m;
 }
 
-double cw_penetration_m(const cw_scene *scene, const double *from, const double *to) {
+double cw_penetration_m(const cw_scene *scene, const double *from, const double *to, int stride) {
     const cw_arm *arm = scene->arm;
     cw_motion motion;
     cw_motion_between(arm, from, to, &motion);
     const int steps = (int)cw_min(ceil(2 * cw_most_travel(arm, &motion) / arm->step_m), MAX_STEPS);
     double depth_m = 0;
-    for (int step = 0; step <= steps; step++) {
+    for (int step = stride / 2; step <= steps; step += stride) {
         cw_pose poses[CW_MAX_BODIES];
         cw_body_poses(arm, &motion, step / cw_max(steps, 1), poses);
         for (int b = 1; b < arm->bodies.count; b++)

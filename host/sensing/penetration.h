@@ -6,7 +6,7 @@
 #include "collide/scene.h"
 
 /* Returns the greatest depth of any of the robot's outer spheres, at states sampled along the edge. It is never
- * negative. */
-double cw_penetration_m(const cw_scene *scene, const double *from, const double *to);
+ * negative. A stride above 1 takes only some of those states, which gives a quick lower bound. */
+double cw_penetration_m(const cw_scene *scene, const double *from, const double *to, int stride);
 
 #endif

@@ -8,6 +8,10 @@
 /* An edge that is blocked in the given data penetrates by at least this, so it ranks behind every free edge. */
 #define MIN_PENETRATION_Z 0.01
 
+/* A depth is first bounded from one in this many states, which is enough to rank most blocked edges behind the others.
+ */
+enum { ROUGH_STRIDE = 12 };
+
 /* Bisection finds z to within this times 1 + z^2, since the probability changes little at large z. Each halving of
  * it costs one more proof. */
 #define Z_TOLERANCE 0.01
@@ -25,7 +29,7 @@ static bool needs_exact_check(const cw_risk_model *risk_model) {
     return risk_model->has_exact_shapes || !cw_has_position_errors(risk_model);
 }
 
-static cw_status cell_risk(cw_risk_model *risk_model, const double *from, const double *to, float *risk) {
+cw_status cw_risk_from_cells(cw_risk_model *risk_model, const double *from, const double *to, float *risk) {
     double certainty = 1;
     for (int v = 0; v < risk_model->views.count; v++) {
         double own;
@@ -39,10 +43,11 @@ static cw_status cell_risk(cw_risk_model *risk_model, const double *from, const 
 /* Returns the negative clearance of a blocked edge. The paper integrates over the bounded interval of errors that
  * leave an overlap. We leave its far end open, because an obstacle that has passed through the robot at one state
  * still lies across the edge. */
-static double penetration_z(const cw_risk_model *risk_model, const double *from, const double *to) {
-    return -cw_max((cw_penetration_m(risk_model->misplaced.scene, from, to) + risk_model->given.options.margin_m) /
-                       risk_model->errors.position_m,
-                   MIN_PENETRATION_Z);
+static double penetration_z(const cw_risk_model *risk_model, const double *from, const double *to, int stride) {
+    return -cw_max(
+        (cw_penetration_m(risk_model->misplaced.scene, from, to, stride) + risk_model->given.options.margin_m) /
+            risk_model->errors.position_m,
+        MIN_PENETRATION_Z);
 }
 
 cw_status cw_refine_risk(cw_risk_model *risk_model, const double *from, const double *to, cw_risk *risk) {
@@ -55,19 +60,20 @@ cw_status cw_refine_risk(cw_risk_model *risk_model, const double *from, const do
             *risk = blocked;
             return CW_OK;
         }
-        CW_TRY(cell_risk(risk_model, from, to, &risk->cells));
+        CW_TRY(cw_risk_from_cells(risk_model, from, to, &risk->cells));
         if (!cw_has_position_errors(risk_model)) {
             risk->is_final = true;
             return CW_OK;
         }
     }
     if (risk->level == risk_model->level_count) {
-        if (!needs_exact_check(risk_model) && !cw_edge_free(&risk_model->exact, from, to)) {
+        if (!risk->has_rough_depth && !needs_exact_check(risk_model) && !cw_edge_free(&risk_model->exact, from, to)) {
             *risk = blocked;
             return CW_OK;
         }
-        risk->position = (float)cw_phi(-penetration_z(risk_model, from, to));
-        risk->is_final = true;
+        risk->position = (float)cw_phi(-penetration_z(risk_model, from, to, risk->has_rough_depth ? 1 : ROUGH_STRIDE));
+        risk->is_final = risk->has_rough_depth;
+        risk->has_rough_depth = true;
         return CW_OK;
     }
     risk->is_final = has_clearance(risk_model, from, to, risk_model->levels[risk->level]);
@@ -89,7 +95,7 @@ double cw_clearance_z(const cw_risk_model *risk_model, const double *from, const
     if (!cw_has_position_errors(risk_model))
         return max_z;
     if (risk.level == risk_model->level_count)
-        return cw_min(max_z, penetration_z(risk_model, from, to));
+        return cw_min(max_z, penetration_z(risk_model, from, to, 1));
     double low = risk_model->levels[risk.level];
     double high = risk.level > 0 ? cw_min(risk_model->levels[risk.level - 1], max_z) : max_z;
     if (low >= max_z || (high == max_z && has_clearance(risk_model, from, to, max_z)))
@@ -110,9 +116,10 @@ double cw_certainty(const cw_risk_model *risk_model, cw_risk risk, double z) {
 
 bool cw_is_within(cw_risk_model *risk_model, const double *from, const double *to, double z, double max_cell_risk) {
     float risk;
-    return (!cw_has_position_errors(risk_model) || has_clearance(risk_model, from, to, z)) &&
-           (!needs_exact_check(risk_model) || cw_edge_free(&risk_model->exact, from, to)) &&
-           cell_risk(risk_model, from, to, &risk) == CW_OK && risk <= max_cell_risk;
+    const bool needs_clearance = cw_has_position_errors(risk_model) && z >= 0;
+    return (!needs_clearance || has_clearance(risk_model, from, to, z)) &&
+           ((needs_clearance && !risk_model->has_exact_shapes) || cw_edge_free(&risk_model->exact, from, to)) &&
+           cw_risk_from_cells(risk_model, from, to, &risk) == CW_OK && risk <= max_cell_risk;
 }
 
 cw_status cw_states_within(cw_risk_model *risk_model, const double *states, int count, double risk, bool *is_within) {
@@ -131,7 +138,7 @@ cw_status cw_states_within(cw_risk_model *risk_model, const double *states, int 
         if (is_within[i] && needs_clearance && risk_model->has_exact_shapes)
             is_within[i] = cw_state_free(&risk_model->exact, q);
         if (is_within[i])
-            CW_TRY(cell_risk(risk_model, q, q, &own));
+            CW_TRY(cw_risk_from_cells(risk_model, q, q, &own));
         is_within[i] &= own <= risk;
     }
     return CW_OK;

@@ -23,7 +23,8 @@ typedef struct cw_risk_model {
     cw_scene *exact_scene, *misplaced_scene; /* Owned; NULL where the given scene serves. */
     CW_LIST(cw_grid_view) views;             /* One for each noisy grid. */
     cw_cell_likelihoods *likelihoods;
-    double top_z;                           /* Any greater clearance is reported as this. */
+    double wanted_z; /* The clearance that gives the wanted certainty; about 0 if that is at most 0.5. */
+    double top_z;    /* Any greater clearance is reported as this. */
     double levels[CW_MAX_CLEARANCE_LEVELS]; /* The values of z to try, in descending order to 0. */
     int level_count;
 } cw_risk_model;
@@ -37,6 +38,7 @@ typedef struct cw_risk {
     float cells, position; /* The risks from noisy cells and from position errors. */
     /* The next clearance level to try. Once final, the level that held, or level_count if none did. */
     signed char level;
+    bool has_rough_depth; /* Whether `position` counts a lower bound on how deep the edge penetrates. */
     bool is_final;
 } cw_risk;
 
@@ -59,6 +61,12 @@ cw_status cw_begin_risk_call(cw_workspace *workspace, const cw_scene *scene, con
                              int count, const cw_check_options *options, const cw_error_model *errors,
                              cw_risk_model *risk_model, cw_error *error);
 
+/* Returns a world with the same names and allowed collisions, and no shapes. It borrows from the given one. */
+cw_world cw_world_without_shapes(const cw_world *world);
+
+/* Finds the probability that a noisy grid blocks the edge. */
+cw_status cw_risk_from_cells(cw_risk_model *risk_model, const double *from, const double *to, float *risk);
+
 /* Takes one step in evaluating an edge's risk. The next function takes steps until the risk is final. */
 cw_status cw_refine_risk(cw_risk_model *risk_model, const double *from, const double *to, cw_risk *risk);
 cw_status cw_evaluate_risk(cw_risk_model *risk_model, const double *from, const double *to, cw_risk *risk);
@@ -71,7 +79,8 @@ double cw_clearance_z(const cw_risk_model *risk_model, const double *from, const
 /* Returns the probability that an edge is free, from its final risk and its clearance z. */
 double cw_certainty(const cw_risk_model *risk_model, cw_risk risk, double z);
 
-/* Whether the edge is free of the exact obstacles, has a clearance of z, and has at most that risk from cells. */
+/* Whether the edge is free of the exact obstacles, has a clearance of z, and has at most that risk from cells. A
+ * negative z asks for no clearance. */
 bool cw_is_within(cw_risk_model *risk_model, const double *from, const double *to, double z, double cell_risk);
 
 /* Finds whether each state is free of the exact obstacles and has at most about that risk. */

@@ -101,17 +101,17 @@ static cw_status make_part_checker(cw_risk_model *risk_model, const cw_world *pa
     return CW_OK;
 }
 
+cw_world cw_world_without_shapes(const cw_world *world) {
+    return (cw_world){.robot = world->robot, .obstacles = world->obstacles, .allowances = world->allowances};
+}
+
 static cw_status split_scene(cw_risk_model *risk_model, const cw_boxes *sensed, cw_error *error) {
     const cw_scene *scene = risk_model->given.scene;
     cw_world *parts, *exact, *misplaced;
     bool *is_located;
     CW_ALLOCATE(&risk_model->arena, parts, 2);
     CW_ALLOCATE(&risk_model->arena, is_located, scene->tables.count.owners);
-    for (int i = 0; i < 2; i++) {
-        parts[i].robot = scene->world->robot;
-        parts[i].obstacles = scene->world->obstacles;
-        parts[i].allowances = scene->world->allowances;
-    }
+    parts[0] = parts[1] = cw_world_without_shapes(scene->world);
     exact = &parts[0];
     misplaced = &parts[1];
     find_located_obstacles(scene, sensed, is_located);
@@ -148,6 +148,7 @@ static void choose_clearance_levels(cw_risk_model *risk_model, double wanted) {
         else
             low = middle;
     }
+    risk_model->wanted_z = wanted_z;
     risk_model->top_z = cw_max(TOP_Z, wanted_z);
     risk_model->levels[risk_model->level_count++] = cw_max(FIRST_LEVEL_Z, wanted_z);
     for (int k = EVEN_LEVELS - 1; k >= 0; k--) {

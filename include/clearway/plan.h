@@ -64,6 +64,7 @@ typedef struct cw_plan_options {
     double certainty;         /* The certainty that a path needs for CW_OK. */
     cw_sense_callback *sense; /* uncertain-prm calls it when no path is certain enough; or NULL. */
     void *sense_user;
+    bool maximize_survival; /* Moves the waypoints to raise cw_result.survival. It needs a position error. */
 } cw_plan_options;
 
 CW_API cw_plan_options cw_default_plan_options(void);
@@ -90,6 +91,8 @@ typedef struct cw_result {
     int refine_count;
     /* Over all the paths found: how many edges were sensed again, and how many there were. */
     int edges_sensed, edges_weighed;
+    /* The probability that the whole path is free, given that its ends are; 1 with no sensing errors. */
+    double survival;
 } cw_result;
 
 /* Plans a path. start, goal: [joint_count]. CW_OK and CW_UNCERTAIN come with a complete path. *result is filled

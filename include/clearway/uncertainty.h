@@ -47,6 +47,13 @@ CW_API cw_status cw_edge_certainties(cw_workspace *workspace, const cw_scene *sc
                                      const double *to, int count, const cw_check_options *options,
                                      const cw_error_model *errors, double *certainties, cw_error *error);
 
+/* Estimates a path's survival: the probability that all of it is free, given that its two ends are. It is 0 if an exact
+ * obstacle, or the robot itself, blocks the path. The seed chooses the sampled worlds. waypoints: [count][joint_count].
+ */
+CW_API cw_status cw_path_survival(cw_workspace *workspace, const cw_scene *scene, const double *waypoints, int count,
+                                  const cw_check_options *options, const cw_error_model *errors, uint64_t seed,
+                                  double *survival, cw_error *error);
+
 /* Fits the model's parameters to edges whose true status is known, some free and some not. It keeps the model's error
  * and method. from, to: [count][joint_count]; is_free: [count]. */
 CW_API cw_status cw_fit_cell_model(cw_workspace *workspace, const cw_scene *scene, const double *from, const double *to,

@@ -25,6 +25,7 @@ from .checks import (
     clearances,
     edge_certainties,
     fit_cell_model,
+    path_survival,
 )
 from .errors import (
     BadInput,
@@ -67,7 +68,7 @@ __all__ = [
     "check_edges", "check_facets", "check_path", "check_states", "clearances", "devices", "diagnose", "draw_svg",
     "edge_certainties", "explore", "fit_cell_model", "move_straight", "plan", "plan_routes", "plot_metrics",
     "solve_pose", "time_path", "variants", "view",
-    "WrongType", "fill_joint_trajectory",
+    "WrongType", "fill_joint_trajectory", "path_survival",
 ]
 # fmt: on
 

@@ -162,6 +162,22 @@ def edge_certainties(scene: Scene, starts: ArrayLike, ends: ArrayLike, **options
     return answers
 
 
+def path_survival(scene: Scene, waypoints: ArrayLike, seed: int = 1, **options: Unpack[ErrorOptions]) -> float:
+    """Returns the probability that a whole path is free under the sensing errors, given that its two ends are.
+
+    Args:
+        scene: The arm and its obstacles, as they were sensed.
+        waypoints: The path, as in `check_path`. If an exact obstacle or the robot itself blocks it, the answer is 0.
+        seed: It chooses the worlds that are sampled.
+        options: See `ErrorOptions`.
+    """
+    survival = ffi.new("double *")
+    with Call(PLAN, scene, with_conditions(waypoints, CHECK_KEYS, options)) as c:
+        check, errors = ffi.addressof(c.options, "check"), ffi.addressof(c.options, "errors")
+        c.run(lib.cw_path_survival, *c_rows(waypoints, scene._width), check, errors, seed, survival)
+    return float(survival[0])
+
+
 def fit_cell_model(
     scene: Scene, starts: ArrayLike, ends: ArrayLike, is_free: ArrayLike, **options: Unpack[ErrorOptions]
 ) -> ErrorOptions:

@@ -98,6 +98,7 @@ class PlanOptions(ErrorOptions, total=False):
         certainty: The certainty that a path needs under sensing errors. The default is 0.5.
         sense: A function that "uncertain-prm" calls when no path is certain enough. It takes boxes as in `Path.refine`.
             It returns a scene of the same arm that is exact in these and all earlier boxes, or None if it cannot.
+        maximize_survival: Move the waypoints to raise `Path.survival`. It needs `position_m`.
     """
 
     planner: str
@@ -123,6 +124,7 @@ class PlanOptions(ErrorOptions, total=False):
     resolution: float
     certainty: float
     sense: Callable[[Array], Scene | None]
+    maximize_survival: bool
 
 
 class StraightOptions(CheckOptions, total=False):

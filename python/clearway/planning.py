@@ -46,6 +46,8 @@ class Path:
         contact: After a failure, the collision that caused it, or None.
         blocked: After a failure, the state that is not free, or None.
         fraction: How much of a `move_straight` was completed, from 0 to 1.
+        survival: The probability that the whole path is free, given that its ends are. It is 1 if no sensing error was
+            given.
         start, goal: After a failure of `plan`, what was asked for, so that `view` can show it.
     """
 
@@ -62,6 +64,7 @@ class Path:
     contact: Contact | None = None
     blocked: Array | None = None
     fraction: float = 1
+    survival: float = 1
     start: Array | None = None
     goal: Any = None
 
@@ -83,6 +86,7 @@ def read_path(c: Call, r: Any, status: int, conditions: dict[str, Any]) -> Path:
         r.certainty,
         boxes,
         r.edges_sensed,
+        survival=r.survival,
     )
     if status:
         path.contact = record(Contact, r.contact) if r.contact.link else None

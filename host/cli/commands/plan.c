@@ -12,7 +12,7 @@ static void print_path(const cw_robot *robot, const cw_scene *scene, const cw_pl
            describe_proof(result, &options->check));
     print_unchecked_links(robot);
     if (has_certainty(options))
-        printf("; certainty %.3f", result->certainty);
+        printf("; certainty %.3f, survival %.2f", result->certainty, result->survival);
     printf("\n");
     print_waypoints(scene, result->waypoints, result->waypoint_count);
     for (const cw_box *b = result->refine; b < result->refine + result->refine_count; b++)

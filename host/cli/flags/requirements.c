@@ -47,7 +47,7 @@ static const requirement requirements[] = {
      {"planner", "roadmap", "seed", "timeout", "iterations", "optimize", "race", "no-simplify"},
      "a search, which --straight does not use"},
     {HAS_NAMED_PLANNER, NO_EFFECT, {"planner"}, "a plan without --roadmap, which uses the planner that built it"},
-    {HAS_PATH, NO_EFFECT, {"no-simplify"}, "a command that returns a path"},
+    {HAS_PATH, NO_EFFECT, {"no-simplify", "maximize-survival"}, "a command that returns a path"},
     {HAS_TREE, NO_EFFECT, {"range"}, "a search by a planner that grows trees"},
     {HAS_ROADMAP, NO_EFFECT, {"neighbours"}, "a search by a planner that builds a roadmap"},
     {HAS_ROADMAP_QUERY, NO_EFFECT, {"expansion"}, "a query to a roadmap planner other than uncertain-prm"},

@@ -146,6 +146,8 @@ const flag flag_table[] = {
     {"exact", "OBSTACLE", FOR_UNCERTAINTY, TEXTS, AT(exact), "an obstacle that has no sensing error; may be repeated"},
     {"certainty", "C", FOR_UNCERTAINTY, AMOUNT, AT(plan.certainty),
      "the probability of being free that a path needs to count as solved (default: 0.5)"},
+    {"maximize-survival", NULL, FOR_UNCERTAINTY, SWITCH, AT(plan.maximize_survival),
+     "move the waypoints so that the path is free in more of the worlds that --position-error allows"},
     {"check", "proved|sampled", FOR_CHECK, CHOICE, AT(plan.check.mode),
      "prove every point of a motion free, or check only states that are --step apart (default: proved)"},
     {"step", "S", FOR_CHECK, AMOUNT, AT(plan.check.step),

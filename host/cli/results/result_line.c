@@ -1,6 +1,8 @@
 /* Builds a result line from a plan, and reports a failure to the user. */
 #include "result_line.h"
 
+#include <math.h>
+
 #include "../flags/json_values.h"
 #include "../flags/text_values.h"
 #include "../sensors.h"
@@ -12,6 +14,7 @@ static void add_certainty(json_t *line, const cw_result *result) {
         json_array_append_new(boxes,
                               json_pack("{so so}", "min", json_state(box->min_m, 3), "max", json_state(box->max_m, 3)));
     json_object_update_new(line, json_pack("{sf so}", "certainty", result->certainty, "refine", boxes));
+    json_object_set_new(line, "survival", isnan(result->survival) ? json_null() : json_real(result->survival));
 }
 
 /* Adds the goal poses of the flags or of the request. One that leaves the rotation free has three numbers. */

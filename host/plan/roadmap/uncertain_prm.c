@@ -28,7 +28,7 @@ enum { DEFAULT_NEIGHBOURS = 10 };
 /* The search for a path of negligible risk doubles its samples, from the first count up to a budget that grows with
  * the dimension. A larger budget finds more safe paths, but delays the answer where there is none. */
 enum { FIRST_SAFE_DRAWS = 16 };
-enum { SAFE_DRAWS_PER_JOINT = 512 };
+enum { SAFE_DRAWS_PER_JOINT = 32 };
 
 /* After this many draws, that search gives up if fewer than one in MAX_DRAWS_PER_SAFE_NODE was safe. */
 enum { MIN_DRAWS_TO_GIVE_UP = 100 };
@@ -38,6 +38,9 @@ enum { MAX_DRAWS_PER_SAFE_NODE = 50 };
  * and take longer. */
 enum { ROUNDS_TO_IMPROVE = 3 };
 enum { ROUNDS_TO_GIVE_UP = 8 };
+
+/* An end with more risk than this hides the risk of the edges near it, so that more than one round gains little. */
+#define RISKY_END 0.1
 
 /* Such a round draws SMALLEST_ROUND uniform samples plus a fraction of the node count, and at most MAX_NEAR_SAMPLES
  * near risky edges. Larger rounds need fewer graph searches, but overshoot more. */
@@ -59,6 +62,7 @@ typedef struct risk_query {
     double collision_cost;
     double start_risk, goal_risk; /* The risks of the two states. No edge that ends at one can have less. */
     double max_excess_risk;       /* The current search skips an edge whose excess_risk is above this. */
+    double entry_cost;            /* The least cost of risk among the edges into the goal. Every path must pay it. */
     double worst_risk;            /* The greatest risk of an edge on the last path found. */
 } risk_query;
 
@@ -71,23 +75,42 @@ static cw_status match_graph_size(cw_roadmap *map) {
     return CW_OK;
 }
 
-/* The part of an edge's risk that another path could avoid, which leaves out the risk of the start or goal state. */
-static double excess_risk(const risk_query *query, int edge) {
-    const int *ends = query->builder.graph->edges.at[edge].ends;
-    const double at_start = ends[0] == query->builder.start || ends[1] == query->builder.start ? query->start_risk : 0;
-    const double at_goal = ends[0] == query->builder.goal || ends[1] == query->builder.goal ? query->goal_risk : 0;
-    return cw_max(cw_collision_probability(query->builder.map->risks.at[edge]) - cw_max(at_start, at_goal), 0);
-}
-
 static bool has_wanted_certainty(const risk_query *query, double risk) {
     return risk <= 1 - query->builder.search->options.certainty + RISK_TOLERANCE;
 }
 
-/* The paper's cost of an edge, P(obstructed) K_c + K_s. */
-static double edge_cost(const risk_query *query, int edge) {
+/* No path is more certain than its ends. */
+static bool can_have_wanted_certainty(const risk_query *query) {
+    return has_wanted_certainty(query, cw_max(query->start_risk, query->goal_risk));
+}
+
+/* The part of an edge's risk that another path could avoid, which leaves out the risk of the start or goal state.
+ * Nothing is left out for an edge that lacks the wanted certainty although the ends have it. */
+static double excess_risk(const risk_query *query, int edge) {
+    const double risk = cw_collision_probability(query->builder.map->risks.at[edge]);
+    if (!has_wanted_certainty(query, risk) && can_have_wanted_certainty(query))
+        return risk;
+    const int *ends = query->builder.graph->edges.at[edge].ends;
+    const double at_start = ends[0] == query->builder.start || ends[1] == query->builder.start ? query->start_risk : 0;
+    const double at_goal = ends[0] == query->builder.goal || ends[1] == query->builder.goal ? query->goal_risk : 0;
+    return cw_max(risk - cw_max(at_start, at_goal), 0);
+}
+
+/* The first term of the paper's cost of an edge, P(obstructed) K_c + K_s. */
+static double risk_cost(const risk_query *query, int edge) {
     const double risk = cw_collision_probability(query->builder.map->risks.at[edge]);
     const double penalty = has_wanted_certainty(query, risk) ? 1 : UNCERTAIN_EDGE_PENALTY;
-    return query->builder.graph->edges.at[edge].length + excess_risk(query, edge) * query->collision_cost * penalty;
+    return excess_risk(query, edge) * query->collision_cost * penalty;
+}
+
+static double edge_cost(const risk_query *query, int edge) {
+    return query->builder.graph->edges.at[edge].length + risk_cost(query, edge);
+}
+
+/* Whether the current search may take the edge, from what is known of it so far. */
+static bool is_allowed(const risk_query *query, int edge) {
+    return query->builder.graph->edges.at[edge].status != CW_EDGE_BLOCKED &&
+           excess_risk(query, edge) <= query->max_excess_risk;
 }
 
 /* Queues the edge that leaves a closed node. An item of the queue is 2 * edge + the index of that node in its ends. */
@@ -95,15 +118,14 @@ static cw_status queue_edge(risk_query *query, int node, int edge) {
     cw_roadmap *map = query->builder.map;
     const cw_edge *e = &query->builder.graph->edges.at[edge];
     const int other = cw_other_end(e, node);
-    if (map->uncertainty.nodes.at[other].is_closed || e->status == CW_EDGE_BLOCKED ||
-        excess_risk(query, edge) > query->max_excess_risk)
+    if (map->uncertainty.nodes.at[other].is_closed || !is_allowed(query, edge))
         return CW_OK;
     const double to_goal = cw_shortest_length(query->builder.space, cw_node_state(query->builder.graph, other),
                                               cw_node_state(query->builder.graph, query->builder.goal));
+    const double heuristic = other == query->builder.goal ? 0 : HEURISTIC_WEIGHT * to_goal + query->entry_cost;
     const int side = e->ends[1] == node ? 1 : 0;
     return cw_heap_push(&map->arena, &map->queue,
-                        map->uncertainty.nodes.at[node].cost + edge_cost(query, edge) + HEURISTIC_WEIGHT * to_goal,
-                        2 * edge + side);
+                        map->uncertainty.nodes.at[node].cost + edge_cost(query, edge) + heuristic, 2 * edge + side);
 }
 
 /* Connects a node to its nearest neighbours by unchecked edges, unless that was done recently. */
@@ -146,6 +168,21 @@ static cw_status refine_edge(risk_query *query, int edge) {
     return cw_next_iterations(query->builder.search, 0);
 }
 
+/* Sets entry_cost, which is infinite if the search may take no edge into the goal. Without it in the heuristic, A*
+ * would evaluate the whole roadmap before it accepted a risky last edge. */
+static cw_status find_entry_cost(risk_query *query) {
+    CW_TRY(add_edges(query, query->builder.goal));
+    query->entry_cost = INFINITY;
+    CW_EACH_EDGE(e, query->builder.graph, query->builder.goal) {
+        while (is_allowed(query, e) && risk_cost(query, e) < query->entry_cost &&
+               !query->builder.map->risks.at[e].is_final)
+            CW_TRY(refine_edge(query, e));
+        if (is_allowed(query, e))
+            query->entry_cost = cw_min(query->entry_cost, risk_cost(query, e));
+    }
+    return CW_OK;
+}
+
 /* Lazy A*. The queue holds edges, ranked by a lower bound on their cost. The first is followed if its risk is final.
  * Otherwise it is refined and queued again, so that edges which never come first are never evaluated in full. */
 static cw_status a_star(risk_query *query, bool *is_found) {
@@ -154,8 +191,9 @@ static cw_status a_star(risk_query *query, bool *is_found) {
     for (int n = 0; n < map->uncertainty.nodes.count; n++)
         map->uncertainty.nodes.at[n].is_closed = false;
     map->queue.count = 0;
-    CW_TRY(add_edges(query, query->builder.goal));
-    CW_TRY(expand(query, query->builder.start, -1, 0));
+    CW_TRY(find_entry_cost(query));
+    if (query->entry_cost < INFINITY || query->builder.start == query->builder.goal)
+        CW_TRY(expand(query, query->builder.start, -1, 0));
     while (map->queue.count > 0 && !map->uncertainty.nodes.at[query->builder.goal].is_closed) {
         const int item = cw_heap_pop(&map->queue);
         const int edge = item / 2;
@@ -257,6 +295,12 @@ static cw_status find_safe_path(risk_query *query, bool *is_found) {
     return CW_OK;
 }
 
+static int rounds_worth_trying(const risk_query *query) {
+    if (!has_wanted_certainty(query, query->worst_risk) && can_have_wanted_certainty(query))
+        return ROUNDS_TO_GIVE_UP;
+    return cw_max(query->start_risk, query->goal_risk) > RISKY_END ? 1 : ROUNDS_TO_IMPROVE;
+}
+
 /* The paper's query, which allows any risk. We repeat it on a growing roadmap for a few rounds after the first path,
  * to lower that path's risk. */
 static cw_status find_least_cost_path(risk_query *query, cw_path *path) {
@@ -267,9 +311,7 @@ static cw_status find_least_cost_path(risk_query *query, cw_path *path) {
         CW_TRY(a_star(query, &is_found));
         if (is_found) {
             CW_TRY(trace_path(query, path));
-            const int max_rounds =
-                has_wanted_certainty(query, query->worst_risk) ? ROUNDS_TO_IMPROVE : ROUNDS_TO_GIVE_UP;
-            if (query->builder.map->uncertainty.risky_edges.count == 0 || rounds >= max_rounds)
+            if (query->builder.map->uncertainty.risky_edges.count == 0 || rounds >= rounds_worth_trying(query))
                 return CW_OK;
         }
         /* While there is no path, half of the rounds also accept nodes that are probably blocked. */
