@@ -22,7 +22,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(GNUInstallDirs)
 find_package(OpenMP REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(libraries REQUIRED IMPORTED_TARGET OpenCL ccd expat liblzf libpng yaml-0.1 zlib)
+pkg_check_modules(libraries REQUIRED IMPORTED_TARGET OpenCL ccd expat jansson liblzf libpng yaml-0.1 zlib)
 pkg_check_modules(jansson REQUIRED IMPORTED_TARGET jansson)
 
 # No fast-math: the proof counts on IEEE rounding. No fused multiply-add outside the kernels, so that a seed gives
@@ -46,20 +46,22 @@ target_include_directories(internals INTERFACE include host kernels)
 target_link_libraries(internals INTERFACE PkgConfig::libraries OpenMP::OpenMP_C m)
 
 function(add_variant name lanes)
-  add_library(${name} OBJECT host/backend/cpu.c)
-  target_compile_definitions(${name} PRIVATE LANES=${lanes} KERNELS=cw_${name}_kernels)
+  add_library(${name} OBJECT host/backend/cpu.c host/backend/cpu_proof.c)
+  target_compile_definitions(${name} PRIVATE LANES=${lanes} KERNELS=cw_${name}_kernels PROVE=cw_${name}_prove)
   target_compile_options(${name} PRIVATE -ffp-contract=fast ${ARGN})
   target_link_libraries(${name} PRIVATE internals)
   set(objects ${objects} $<TARGET_OBJECTS:${name}> PARENT_SCOPE)
 endfunction()
 add_variant(baseline 4)
-add_variant(portable16 16)
+add_variant(portable16 16 -O1) # It is only for tests, and takes a minute to optimise fully.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_variant(avx2 8 -mavx2 -mfma)
   add_variant(avx512 16 -mavx512f -mfma)
 endif()
 
-set(kernel_files lanes.h tables.h kinematics.h distance.h findings.h bvh.h pass.h motions.h fan.h variance.h entries.cl)
+set(kernel_files lanes.h group.h tables.h pool.h kinematics.h scalar.h distance.h poses.h spans.h findings.h bvh.h pass.h
+                 gjk.h hull_test.h proof.h queries.h search.h extension.h retraction.h rrt_connect.h simplifier.h
+                 jobs.h planner.h variance.h entries.cl)
 list(TRANSFORM kernel_files PREPEND ${PROJECT_SOURCE_DIR}/kernels/)
 add_custom_command(
   OUTPUT kernel_source.c
@@ -76,7 +78,7 @@ set_source_files_properties(host/view/view.c host/cli/commands/demo.c PROPERTIES
   COMPILE_DEFINITIONS "VIEWER=\"${PROJECT_SOURCE_DIR}/viewer\";DEMO=\"${PROJECT_SOURCE_DIR}/scenes/shelf\";THREE=\"${CLEARWAY_THREE}\";THREE_LICENCE=\"${CLEARWAY_THREE_LICENCE}\"")
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS host/*.c)
-list(FILTER sources EXCLUDE REGEX "/host/(cli/.*|backend/cpu.c)$")
+list(FILTER sources EXCLUDE REGEX "/host/(cli/.*|backend/cpu.*)$")
 add_library(host OBJECT ${sources} kernel_source.c)
 target_link_libraries(host PRIVATE internals)
 list(APPEND objects $<TARGET_OBJECTS:host>)

@@ -71,7 +71,7 @@ INLINE unsigned check_leaves(pass *p, CW_GLOBAL const cw_bvh_row *nodes, int top
 }
 
 /* Checks one cluster against the subtree below `top`. pose: the moving body's, in the BVH's frame. */
-INLINE void check_subtree(pass *p, int pair_index, CW_SMALL const cw_cluster_row *cluster, const frames *pose,
+INLINE void check_subtree(pass *p, int pair_index, CW_GLOBAL const cw_cluster_row *cluster, const frames *pose,
                           CW_GLOBAL const cw_solid_row *solid, int top, inflation by) {
     CW_GLOBAL const cw_bvh_row *nodes = p->tables->bvh_nodes + solid->first_sphere;
     const points centre = transformed(pose, POINTS_AT(cluster->centre));
@@ -81,7 +81,7 @@ INLINE void check_subtree(pass *p, int pair_index, CW_SMALL const cw_cluster_row
          n = nodes[n].skip) {
         unsigned near = 0;
         for (int b = cluster->first_sphere; b < cluster->end_sphere; b++) {
-            CW_SMALL const cw_sphere_row *sphere = &p->tables->spheres[b];
+            CW_GLOBAL const cw_sphere_row *sphere = &p->tables->spheres[b];
             near = check_leaves(p, nodes, n, transformed(pose, POINTS_AT(sphere->centre)),
                                 lanes_square(splat(sphere->outer) + by.outer) + by.half_travel2,
                                 splat(sphere->inner) + by.inner, near);
@@ -93,10 +93,10 @@ INLINE void check_subtree(pass *p, int pair_index, CW_SMALL const cw_cluster_row
     }
 }
 
-static void check_bvh(pass *p, int pair_index, const frames *world_from_moving, CW_GLOBAL const cw_solid_row *solid,
-                      inflation by) {
-    const cw_tables *tables = p->tables;
-    CW_SMALL const cw_body_row *moving_body = &tables->bodies[tables->pairs[pair_index].moving_body];
+LARGE_FUNCTION void check_bvh(pass *p, int pair_index, const frames *world_from_moving,
+                              CW_GLOBAL const cw_solid_row *solid, inflation by) {
+    CW_LOCAL const cw_tables *tables = p->tables;
+    CW_GLOBAL const cw_body_row *moving_body = &tables->bodies[tables->pairs[pair_index].moving_body];
     CW_GLOBAL const cw_bvh_row *nodes = tables->bvh_nodes + solid->first_sphere;
     const frames solid_from_world = FRAMES_AT(solid->from_reference);
     const frames pose = composed(&solid_from_world, world_from_moving);

@@ -22,7 +22,7 @@ INLINE lanes cylinder_distance2(points p, points size) {
 
 /* Returns the squared distance from (x, y) to the segment from the origin to (a, b). */
 INLINE lanes side_distance2(lanes x, lanes y, lanes a, lanes b) {
-    const lanes along = lanes_min(lanes_positive((x * a + y * b) / (a * a + b * b + TINY_LENGTH2)), splat(1));
+    const lanes along = lanes_min(lanes_positive(lanes_divide(x * a + y * b, a * a + b * b + TINY_LENGTH2)), splat(1));
     return lanes_square(x - along * a) + lanes_square(y - along * b);
 }
 

@@ -9,18 +9,18 @@
  * earlier ones. */
 enum { SPOKE_SLOTS = CW_MAX_SPOKES + 1, SPOKE_STEP = 13, FIRST_SPOKE = 5 };
 
-/* Checks spokes `first`, `first + skip` and so on of an order that spreads them, so that an obstacle
- * inside the facet is met early. Returns CW_FAN_BLOCKED, or a bit for each spoke that is undecided. */
+/* Checks the spokes in an order that spreads them, so that an obstacle inside the facet is met early. Returns
+ * CW_FAN_BLOCKED, or a bit for each spoke that is undecided. */
 static unsigned check_fan(const cw_tables *tables, const cw_rules *rules, cw_fan_row fan, CW_GLOBAL const float *values,
-                          int first, int skip, int *samples) {
+                          int *samples) {
     unsigned undecided = 0;
-    for (int k = first; k < SPOKE_SLOTS; k += skip) {
+    for (int k = 0; k < SPOKE_SLOTS; k++) {
         const int spoke = (SPOKE_STEP * k + FIRST_SPOKE) % SPOKE_SLOTS;
         if (spoke >= fan.spokes)
             continue;
         cw_findings findings = {0, 0, 0, 0};
         const int verdict = check_spoke(tables, rules, fan.edge, values, values + 2 * tables->count.bodies,
-                                        (float)spoke / (float)(fan.spokes - 1), 0, 1, &findings);
+                                        (float)spoke / (float)(fan.spokes - 1), &findings);
         if (verdict != CW_UNDECIDED)
             *samples += findings.samples;
         if (verdict == CW_BLOCKED)

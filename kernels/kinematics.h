@@ -78,16 +78,20 @@ INLINE void sine_cosine(lanes angle, lanes *sine, lanes *cosine) {
     *cosine = (c - s) * (c + s);
 }
 
-/* Returns a body's pose in the world. poses: [bodies], filled as far as the body's parent. For a prismatic joint, pass
- * its value as `sine`. */
-INLINE frames body_pose(CW_SMALL const cw_body_row *body, const frames *poses, lanes sine, lanes cosine) {
+/* Moves a body's frame by its joint. For a prismatic joint, pass its value as `sine`. */
+INLINE frames moved_by_joint(CW_GLOBAL const cw_body_row *body, const frames *pose, lanes sine, lanes cosine) {
+    if (body->is_prismatic)
+        return make_frames(pose->x, pose->y, pose->z, plus_times(pose->origin, pose->z, sine));
+    return make_frames(plus_times(times(pose->x, cosine), pose->y, sine),
+                       plus_times(times(pose->y, cosine), pose->x, -sine), pose->z, pose->origin);
+}
+
+/* Returns a body's pose in the world. poses: [bodies], filled as far as the body's parent. */
+INLINE frames body_pose(CW_GLOBAL const cw_body_row *body, const frames *poses, lanes sine, lanes cosine) {
     frames pose = FRAMES_AT(body->origin);
     if (body->parent > 0)
         pose = composed(&poses[body->parent], &pose);
-    if (body->is_prismatic)
-        return make_frames(pose.x, pose.y, pose.z, plus_times(pose.origin, pose.z, sine));
-    return make_frames(plus_times(times(pose.x, cosine), pose.y, sine),
-                       plus_times(times(pose.y, cosine), pose.x, -sine), pose.z, pose.origin);
+    return moved_by_joint(body, &pose, sine, cosine);
 }
 
 #endif

@@ -8,12 +8,12 @@
 
 #ifdef __OPENCL_C_VERSION__
 
-#define INLINE static inline
+#define INLINE static inline __attribute__((always_inline))
+#define NOT_UNROLLED _Pragma("nounroll") /* Copies of a long loop would cost a GPU its registers. */
 /* These match the host. fmin and fmax take three instructions on a CPU, to handle NaNs that do not arise here. */
 #define lanes_min min
 #define lanes_max max
 #define lanes_abs fabs
-#define lanes_sqrt sqrt
 #define lanes_power_of_two exp2
 #define scalar_abs fabs
 
@@ -49,6 +49,46 @@ INLINE unsigned below(lanes a, lanes b) {
 INLINE bool any_below(lanes a, lanes b) { return below(a, b) != 0; }
 #endif
 INLINE lanes splat(float x) { return (lanes)(x); }
+INLINE lanes where_below(lanes a, lanes b, lanes chosen, lanes otherwise) { return a < b ? chosen : otherwise; }
+
+#if LANES == 1
+#define first_lane(a) (a)
+#define lanes_as_bits as_int
+#define bits_as_lanes as_float
+#elif LANES == 8
+#define first_lane(a) ((a).s0)
+#define lanes_as_bits as_int8
+#define bits_as_lanes as_float8
+#else
+#define first_lane(a) ((a).s0)
+#define lanes_as_bits as_int16
+#define bits_as_lanes as_float16
+#endif
+
+#ifdef KERNEL_plan_queries
+/* The planner's paths must be the same with every driver. Drivers may fuse a multiplication with an addition, and round
+ * their roots and quotients as they like. Plain products and sums are the same on all, so these take Newton's steps
+ * from a guess in the exponent, to within three roundings. */
+#pragma OPENCL FP_CONTRACT OFF
+INLINE lanes lanes_sqrt(lanes a) {
+    lanes inverse = bits_as_lanes(0x5f375a86 - (lanes_as_bits(fabs(a)) >> 1));
+    for (int step = 0; step < 2; step++)
+        inverse *= 1.5F - 0.5F * a * inverse * inverse;
+    const lanes root = a * inverse;
+    return root + 0.5F * inverse * (a - root * root);
+}
+
+/* The divisor must be positive. */
+INLINE lanes lanes_divide(lanes a, lanes b) {
+    lanes inverse = bits_as_lanes(0x7ef311c7 - lanes_as_bits(b));
+    for (int step = 0; step < 2; step++)
+        inverse *= 2.0F - b * inverse;
+    return a * (inverse + inverse * (1.0F - b * inverse));
+}
+#else
+#define lanes_sqrt sqrt
+INLINE lanes lanes_divide(lanes a, lanes b) { return a / b; }
+#endif
 
 #else
 
@@ -56,6 +96,7 @@ INLINE lanes splat(float x) { return (lanes)(x); }
 #include <string.h>
 
 #define INLINE static inline __attribute__((always_inline))
+#define NOT_UNROLLED
 #define scalar_abs __builtin_fabsf
 
 typedef float lanes __attribute__((vector_size(4 * LANES)));
@@ -63,6 +104,13 @@ typedef int lane_bits __attribute__((vector_size(4 * LANES)));
 
 INLINE lanes splat(float x) { return x - (lanes){0}; }
 INLINE lanes lanes_abs(lanes a) { return (lanes)((lane_bits)a & 0x7fffffff); }
+INLINE lanes lanes_divide(lanes a, lanes b) { return a / b; }
+INLINE float first_lane(lanes a) { return a[0]; }
+
+INLINE lanes where_below(lanes a, lanes b, lanes chosen, lanes otherwise) {
+    return (lanes)(((a < b) & (lane_bits)chosen) | (~(a < b) & (lane_bits)otherwise));
+}
+
 INLINE void lanes_store(float *to, lanes a) { memcpy(to, &a, sizeof a); }
 
 /* a must be a whole number from -126 to 126, since it is written straight into the exponent. */
@@ -122,5 +170,20 @@ INLINE lanes lanes_positive(lanes a) { return lanes_max(a, splat(0)); }
 
 /* Adding 1.5 * 2^23 leaves no bits for the fraction. The magnitude of a must be below 2^22. */
 INLINE lanes lanes_round(lanes a) { return (a + 12582912.0F) - 12582912.0F; }
+
+/* Returns the label of the lane with the greatest value, or of the first such lane. */
+INLINE float at_greatest(lanes values, lanes labels) {
+    float value[LANES];
+    float label[LANES];
+    lanes_store(value, values);
+    lanes_store(label, labels);
+    float best = value[0];
+    float best_label = label[0];
+    for (int i = 1; i < LANES; i++) {
+        best_label = value[i] > best ? label[i] : best_label;
+        best = value[i] > best ? value[i] : best;
+    }
+    return best_label;
+}
 
 #endif

@@ -1,20 +1,29 @@
-/* The collision kernels for a batch of states and for a straight edge. */
+/* The sphere kernels for some states and for a straight edge, as the CPU's planners call them. They list candidates for
+ * the exact test in doubles. */
 #ifndef CW_KERNELS_MOTIONS_H
 #define CW_KERNELS_MOTIONS_H
 
 #include "pass.h"
 
-/* Starts a check. If `moves` is true, p->strides must be set already. */
+/* Call set_joint for every body first. */
+static void run_pass(pass *p) {
+    place_bodies(p->tables, p->memory);
+    check_pairs(p);
+}
+
+/* Starts a check. If `moves` is true, the strides must be set already. */
 INLINE void begin_check(pass *p, const cw_tables *tables, const cw_rules *rules, cw_findings *findings, bool moves) {
     p->tables = tables;
     p->rules = *rules;
     p->findings = findings;
+    p->item = 0;
     p->skipped = rules->skipped;
     p->hit = p->near = p->stop_lanes = 0;
     p->offset = findings->count = findings->samples = 0;
     const sweep none = {0, 0};
     for (int index = 0; index < tables->count.world_pairs; index++)
-        p->sweeps[tables->pairs[index].moving_body] = moves ? pair_sweep(p, &tables->pairs[index]) : none;
+        p->memory->sweeps[tables->pairs[index].moving_body] =
+            moves ? pair_sweep(tables, p->memory, &tables->pairs[index]) : none;
 }
 
 /* Checks LANES states. values: [bodies][pitch], with one state in each column. Returns a bit for each lane that is
@@ -23,10 +32,10 @@ static unsigned check_states(const cw_tables *tables, const cw_rules *rules, CW_
                              cw_findings *findings) {
     pass p;
     for (int body = 0; body < tables->count.bodies; body++)
-        p.strides[body] = 0;
+        p.memory->strides[body] = 0;
     begin_check(&p, tables, rules, findings, false);
     for (int body = 1; body < tables->count.bodies; body++)
-        set_joint(&p, body, lanes_load(values + (size_t)body * pitch));
+        set_joint(tables, p.memory, body, lanes_load(values + (size_t)body * pitch));
     run_pass(&p);
     return p.hit | p.near << CW_NEAR_SHIFT;
 }
@@ -39,7 +48,8 @@ INLINE void check_samples(pass *p, cw_edge_row edge, CW_GLOBAL const float *valu
     const lanes u =
         lanes_min((lane_numbers() * (float)spacing + (float)p->offset) * (1.0F / (float)(edge.samples - 1)), splat(1));
     for (int body = 1; body < bodies; body++)
-        set_joint(p, body, values[body] + u * (values[bodies + body] + base_fraction * base_changes[body]));
+        set_joint(p->tables, p->memory, body,
+                  values[body] + u * (values[bodies + body] + base_fraction * base_changes[body]));
     run_pass(p);
 }
 
@@ -59,19 +69,16 @@ INLINE bool coarse_check_hits(pass *p, const cw_tables *tables, const cw_rules *
 }
 
 /* Checks one spoke of a fan, and returns its verdict. A pass costs time for everything that is near any of its lanes,
- * so after the coarse check each pass takes consecutive samples. This call runs passes `first`, `first + skip` and so
- * on, so that several work-items can share an edge. */
+ * so after the coarse check each pass takes consecutive samples. */
 static int check_spoke(const cw_tables *tables, const cw_rules *rules, cw_edge_row edge, CW_GLOBAL const float *values,
-                       CW_GLOBAL const float *base_changes, float base_fraction, int first, int skip,
-                       cw_findings *findings) {
+                       CW_GLOBAL const float *base_changes, float base_fraction, cw_findings *findings) {
     const int bodies = tables->count.bodies;
     const int passes = (edge.samples + LANES - 1) / LANES;
     pass p;
     for (int body = 0; body < bodies; body++)
-        p.strides[body] = 0;
+        p.memory->strides[body] = 0;
     const bool starts_coarse =
-        LANES > 1 && first == 0 &&
-        (rules->effort == CW_COARSE_CHECK || (rules->effort == CW_COARSE_THEN_FULL_CHECK && passes > 1));
+        rules->effort == CW_COARSE_CHECK || (rules->effort == CW_COARSE_THEN_FULL_CHECK && passes > 1);
     findings->count = 0;
     findings->samples = edge.samples < LANES ? edge.samples : LANES;
     if (starts_coarse && coarse_check_hits(&p, tables, rules, edge, values, base_changes, base_fraction))
@@ -80,12 +87,12 @@ static int check_spoke(const cw_tables *tables, const cw_rules *rules, cw_edge_r
         return CW_UNDECIDED;
 
     for (int body = 0; body < bodies; body++)
-        p.strides[body] = scalar_abs(values[bodies + body] + base_fraction * base_changes[body]) *
-                          (rules->swept / (float)(edge.samples - 1));
+        p.memory->strides[body] = scalar_abs(values[bodies + body] + base_fraction * base_changes[body]) *
+                                  (rules->swept / (float)(edge.samples - 1));
     begin_check(&p, tables, rules, findings, true);
     p.stop_lanes = ALL_LANES;
     p.skipped = edge.skipped;
-    for (int k = first; k < passes; k += skip) {
+    for (int k = 0; k < passes; k++) {
         /* Passes go from both ends inward, since the ends are often close to obstacles. */
         p.offset = LANES * (k % 2 ? k / 2 : passes - 1 - k / 2);
         findings->samples += edge.samples - p.offset < LANES ? edge.samples - p.offset : LANES;
@@ -98,8 +105,8 @@ static int check_spoke(const cw_tables *tables, const cw_rules *rules, cw_edge_r
 
 /* A plain edge is a spoke with no offset along a base. values: as for cw_edge_row. */
 INLINE int check_edge(const cw_tables *tables, const cw_rules *rules, cw_edge_row edge, CW_GLOBAL const float *values,
-                      int first, int skip, cw_findings *findings) {
-    return check_spoke(tables, rules, edge, values, values, 0, first, skip, findings);
+                      cw_findings *findings) {
+    return check_spoke(tables, rules, edge, values, values, 0, findings);
 }
 
 #endif

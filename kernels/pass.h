@@ -14,13 +14,14 @@
 #define ROUND_DOWN 0.99999F
 
 /* Returns the travel and sag of the moving body against the reference body over one step. */
-INLINE sweep pair_sweep(const pass *p, CW_SMALL const cw_pair_row *pair) {
+INLINE sweep pair_sweep(CW_LOCAL const cw_tables *tables, CW_LOCAL const pass_memory *memory,
+                        CW_GLOBAL const cw_pair_row *pair) {
     float travel = 0;
     float sag = 0;
     float rotation_before = 0;
     for (int t = pair->first_term; t < pair->end_term; t++) {
-        CW_SMALL const cw_term_row *term = &p->tables->terms[t];
-        const float stride = p->strides[term->body];
+        CW_GLOBAL const cw_term_row *term = &tables->terms[t];
+        const float stride = memory->strides[term->body];
         const float rotation = stride * term->is_revolute;
         travel += stride * term->reach;
         sag += stride * term->reach * (rotation + 2 * rotation_before);
@@ -36,7 +37,7 @@ INLINE lanes check_mesh_part(const pass *p, CW_GLOBAL const cw_solid_row *part, 
                              lanes bias, lanes *gap, lanes *hit) {
     lanes near = splat(1);
     for (int b = part->first_sphere; b < part->end_sphere; b++) {
-        CW_SMALL const cw_sphere_row *sphere = &p->tables->spheres[b];
+        CW_GLOBAL const cw_sphere_row *sphere = &p->tables->spheres[b];
         const lanes distance2 = norm2(minus(centre, POINTS_AT(sphere->centre)));
         near = lanes_min(near, distance2 - lanes_square(outer + sphere->outer));
         *gap = lanes_min(*gap, distance2 - signed_square(bias + sphere->outer));
@@ -47,12 +48,12 @@ INLINE lanes check_mesh_part(const pass *p, CW_GLOBAL const cw_solid_row *part, 
 
 /* Checks a cluster's spheres against a solid, and returns the lanes in which an outer sphere overlaps it. pose: the
  * moving body's, in the solid's frame. */
-INLINE unsigned check_cluster(pass *p, CW_SMALL const cw_cluster_row *cluster, const frames *pose, int kind,
+INLINE unsigned check_cluster(pass *p, CW_GLOBAL const cw_cluster_row *cluster, const frames *pose, int kind,
                               CW_GLOBAL const cw_solid_row *solid, inflation by) {
     lanes near = splat(1);
     lanes hit = splat(1);
     for (int b = cluster->first_sphere; b < cluster->end_sphere; b++) {
-        CW_SMALL const cw_sphere_row *sphere = &p->tables->spheres[b];
+        CW_GLOBAL const cw_sphere_row *sphere = &p->tables->spheres[b];
         const points centre = transformed(pose, POINTS_AT(sphere->centre));
         const lanes distance2 = solid_distance2(kind, centre, POINTS_AT(solid->size));
         const lanes outer2 = lanes_square(splat(sphere->outer) + by.outer) + by.half_travel2;
@@ -74,12 +75,12 @@ INLINE unsigned check_cluster(pass *p, CW_SMALL const cw_cluster_row *cluster, c
 
 INLINE void check_solid(pass *p, int pair_index, const frames *reference_from_moving, int kind,
                         CW_GLOBAL const cw_solid_row *solid, inflation by) {
-    const cw_tables *tables = p->tables;
-    CW_SMALL const cw_body_row *moving_body = &tables->bodies[tables->pairs[pair_index].moving_body];
+    CW_LOCAL const cw_tables *tables = p->tables;
+    CW_GLOBAL const cw_body_row *moving_body = &tables->bodies[tables->pairs[pair_index].moving_body];
     const frames solid_from_reference = FRAMES_AT(solid->from_reference);
     const frames pose = composed(&solid_from_reference, reference_from_moving);
     for (int c = moving_body->first_cluster; c < moving_body->end_cluster; c++) {
-        CW_SMALL const cw_cluster_row *cluster = &tables->clusters[c];
+        CW_GLOBAL const cw_cluster_row *cluster = &tables->clusters[c];
         const lanes distance2 =
             solid_distance2(kind, transformed(&pose, POINTS_AT(cluster->centre)), POINTS_AT(solid->size));
         if (!any_below(distance2, lanes_square(splat(cluster->radius) + by.bound)))
@@ -94,12 +95,12 @@ INLINE void check_solid(pass *p, int pair_index, const frames *reference_from_mo
     }
 }
 
-/* The commonest kinds get inlined loops of their own, with no test of the kind inside. */
-static void check_any_solid(pass *p, int pair_index, const frames *reference_from_moving,
-                            CW_GLOBAL const cw_solid_row *solid, inflation by) {
-    if (solid->kind == CW_SOLID_BOX)
+/* On a CPU the commonest kinds get inlined loops of their own, with no test of the kind inside. */
+LARGE_FUNCTION void check_any_solid(pass *p, int pair_index, const frames *reference_from_moving,
+                                    CW_GLOBAL const cw_solid_row *solid, inflation by) {
+    if (GROUP == 1 && solid->kind == CW_SOLID_BOX)
         check_solid(p, pair_index, reference_from_moving, CW_SOLID_BOX, solid, by);
-    else if (solid->kind == CW_SOLID_MESH_PART)
+    else if (GROUP == 1 && solid->kind == CW_SOLID_MESH_PART)
         check_solid(p, pair_index, reference_from_moving, CW_SOLID_MESH_PART, solid, by);
     else if (solid->kind == CW_SOLID_BVH)
         check_bvh(p, pair_index, reference_from_moving, solid, by);
@@ -116,22 +117,23 @@ INLINE bool overlaps_node(CW_GLOBAL const cw_node_row *node, points centre, lane
 
 /* Traverses the AABB tree of the reference body, or of the world, with the moving body's bounding sphere. */
 INLINE void check_pair(pass *p, int pair_index, bool in_world) {
-    const cw_tables *tables = p->tables;
-    CW_SMALL const cw_pair_row *pair = &tables->pairs[pair_index];
+    CW_LOCAL const cw_tables *tables = p->tables;
+    CW_GLOBAL const cw_pair_row *pair = &tables->pairs[pair_index];
     CW_GLOBAL const cw_node_row *nodes = in_world ? tables->world_nodes : tables->self_nodes;
     /* The rules' arrays have [0] for the world and [1] for pairs of links, so !in_world indexes them. */
     const bool is_reference_fixed = in_world || pair->reference_body == 0;
-    const sweep s = is_reference_fixed ? p->sweeps[pair->moving_body] : pair_sweep(p, pair);
+    const sweep s = is_reference_fixed ? p->memory->sweeps[pair->moving_body] : pair_sweep(tables, p->memory, pair);
     const float outer = p->rules.outer[!in_world] + s.sag + ROUND_UP * pair->padding;
     const inflation by = {outer, p->rules.inner[!in_world] + ROUND_DOWN * pair->padding, p->rules.bias[!in_world],
                           0.25F * s.travel * s.travel, outer + 0.5F * s.travel};
-    const points centre = is_reference_fixed
-                              ? p->centres[pair->moving_body]
-                              : untransformed(&p->poses[pair->reference_body], p->centres[pair->moving_body]);
+    frames room;
+    points centre = centre_of(tables, p->memory, pair->moving_body, p->item);
+    if (!is_reference_fixed)
+        centre = untransformed(pose_of(p->memory, pair->reference_body, p->item, &room), centre);
     const lanes radius = splat(tables->bodies[pair->moving_body].radius + by.bound);
     /* The relative pose of two moving bodies is computed only once a solid is near. */
     frames relative;
-    const frames *reference_from_moving = is_reference_fixed ? &p->poses[pair->moving_body] : 0;
+    const frames *reference_from_moving = 0;
     for (int n = pair->first_node; n < pair->end_node;) {
         CW_GLOBAL const cw_node_row *node = &nodes[n];
         const bool overlaps = overlaps_node(node, centre, radius);
@@ -144,9 +146,13 @@ INLINE void check_pair(pass *p, int pair_index, bool in_world) {
             solid_distance2(solid->kind, transformed(&solid_from_reference, centre), POINTS_AT(solid->size));
         if (!any_below(distance2, radius * radius))
             continue;
-        if (!reference_from_moving) {
-            relative = relative_pose(&p->poses[pair->reference_body], &p->poses[pair->moving_body]);
-            reference_from_moving = &relative;
+        if (GROUP > 1 || !reference_from_moving) { /* A GPU has no registers to keep it in. */
+            reference_from_moving = pose_of(p->memory, pair->moving_body, p->item, &relative);
+            if (!is_reference_fixed) {
+                relative =
+                    relative_pose(pose_of(p->memory, pair->reference_body, p->item, &room), reference_from_moving);
+                reference_from_moving = &relative;
+            }
         }
         check_any_solid(p, pair_index, reference_from_moving, solid, by);
         if (is_over(p))
@@ -156,44 +162,31 @@ INLINE void check_pair(pass *p, int pair_index, bool in_world) {
 
 /* Tests the bounding spheres of two bodies. The whole travel of both is added, so a lane that is clear here proves the
  * steps on both its sides without help from its neighbours. */
-INLINE bool bounds_overlap(const pass *p, CW_SMALL const cw_pair_row *pair) {
-    CW_SMALL const cw_body_row *bodies = p->tables->bodies;
+INLINE bool bounds_overlap(const pass *p, CW_GLOBAL const cw_pair_row *pair) {
+    CW_GLOBAL const cw_body_row *bodies = p->tables->bodies;
     const float radius = bodies[pair->moving_body].radius + bodies[pair->reference_body].radius + p->rules.outer[1] +
-                         p->sweeps[pair->moving_body].travel + p->sweeps[pair->reference_body].travel;
-    return any_below(norm2(minus(p->centres[pair->moving_body], p->centres[pair->reference_body])),
+                         p->memory->sweeps[pair->moving_body].travel + p->memory->sweeps[pair->reference_body].travel;
+    return any_below(norm2(minus(centre_of(p->tables, p->memory, pair->moving_body, p->item),
+                                 centre_of(p->tables, p->memory, pair->reference_body, p->item))),
                      splat(radius * radius));
 }
 
-/* All sines and cosines are computed first, since they do not depend on each other. They are kept in the x and y of
- * p->centres until place_bodies replaces them. */
-INLINE void set_joint(pass *p, int body, lanes value) {
-    if (p->tables->bodies[body].is_prismatic)
-        p->centres[body].x = p->centres[body].y = value;
-    else
-        sine_cosine(value, &p->centres[body].x, &p->centres[body].y);
-}
-
-INLINE void place_bodies(pass *p) {
-    for (int body = 1; body < p->tables->count.bodies; body++) {
-        CW_SMALL const cw_body_row *row = &p->tables->bodies[body];
-        p->poses[body] = body_pose(row, p->poses, p->centres[body].x, p->centres[body].y);
-        p->centres[body] = transformed(&p->poses[body], POINTS_AT(row->centre));
-    }
-}
-
-/* Call set_joint for every body first. Adds to p->hit and p->near. */
-static void run_pass(pass *p) {
-    place_bodies(p);
+/* Checks this work-item's share of the pairs, once the bodies are placed. Adds to p->hit and p->near. */
+INLINE void check_pairs(pass *p) {
+    const int share = SHARE_OF(p->item);
     const cw_counts count = p->tables->count;
-    for (int pair_index = 0; pair_index < count.world_pairs && !is_over(p); pair_index++)
+    NOT_UNROLLED
+    for (int pair_index = share; pair_index < count.world_pairs && !is_over(p); pair_index += SHARES)
         check_pair(p, pair_index, true);
     if (p->rules.effort == CW_COARSE_CHECK)
         return; /* Links seldom collide, so checking them here costs more than it saves. */
-    unsigned skipped = p->skipped;
-    for (int pair_index = count.world_pairs; pair_index < count.pairs && !is_over(p); pair_index++, skipped >>= 1) {
-        CW_SMALL const cw_pair_row *pair = &p->tables->pairs[pair_index];
+    unsigned skipped = share < 32 ? p->skipped >> share : 0;
+    NOT_UNROLLED
+    for (int pair_index = count.world_pairs + share; pair_index < count.pairs && !is_over(p); pair_index += SHARES) {
+        CW_GLOBAL const cw_pair_row *pair = &p->tables->pairs[pair_index];
         if (!(skipped & 1) && (pair->reference_body == 0 || bounds_overlap(p, pair)))
             check_pair(p, pair_index, false);
+        skipped = SHARES < 32 ? skipped >> SHARES % 32 : 0;
     }
 }
 

@@ -5,10 +5,9 @@
 #define CW_KERNELS_TABLES_H
 
 #ifdef __OPENCL_C_VERSION__
-#define CW_GLOBAL __global /* The build options define CW_SMALL, as __constant if the small tables fit there. */
+#define CW_GLOBAL __global
 #else
 #define CW_GLOBAL
-#define CW_SMALL
 #endif
 
 /* A body is a set of links that move as one. Body 0 is fixed. Every other body has a joint along its own z axis. */
@@ -100,13 +99,13 @@ enum { CW_ARM_TABLES = 6, CW_TABLES = 11 };
 
 typedef struct cw_tables {
     cw_counts count;
-    CW_SMALL const cw_body_row *bodies;
-    CW_SMALL const cw_cluster_row *clusters;
-    CW_SMALL const cw_sphere_row *spheres;
-    CW_SMALL const cw_term_row *terms;
+    CW_GLOBAL const cw_body_row *bodies;
+    CW_GLOBAL const cw_cluster_row *clusters;
+    CW_GLOBAL const cw_sphere_row *spheres;
+    CW_GLOBAL const cw_term_row *terms;
     CW_GLOBAL const cw_node_row *self_nodes;
     CW_GLOBAL const cw_solid_row *self_solids;
-    CW_SMALL const cw_pair_row *pairs;
+    CW_GLOBAL const cw_pair_row *pairs;
     CW_GLOBAL const cw_node_row *world_nodes;
     CW_GLOBAL const cw_solid_row *world_solids;
     CW_GLOBAL const unsigned char *checked; /* [link][owner]: whether the two are checked against each other. */
@@ -129,34 +128,24 @@ typedef struct cw_rules {
     int effort;       /* CW_COARSE_THEN_FULL_CHECK, CW_COARSE_CHECK or CW_FULL_CHECK. */
 } cw_rules;
 
+/* A proof holds for any number of samples, so their limit only trades the spheres' time against exact tests. Their
+ * number is a multiple of CW_SAMPLE_MULTIPLE, whatever the SIMD width, so that all variants check the same states. */
+enum { CW_MAX_PROVED_SAMPLES = 128, CW_SAMPLE_MULTIPLE = 8 };
+
+/* A longer rotation is split in two, since the allowance for rounding assumes angles no larger than this plus pi. */
+#define CW_MAX_ROTATION_RAD 12.0F
+
 /* An edge to check. It comes with a [2][bodies] array: the joint values at its start, then their changes. */
 typedef struct cw_edge_row {
     int samples;      /* At least 2, both ends among them. */
     unsigned skipped; /* A bit for each of the first 32 pairs of links, set if it is known to be free. */
 } cw_edge_row;
 
-/* The byte offsets of a scene's tables in a buffer that many scenes share (the pool), in the order of cw_tables. */
-typedef struct cw_scene_row {
-    cw_counts count;
-    int offsets[CW_TABLES];
-} cw_scene_row;
-
-/* A job is one edge, or some states, of any scene in the pool. */
-typedef struct cw_job_row {
-    int scene, first_value; /* The offset of its cw_scene_row, and the index of its first joint value. */
-    cw_rules rules;
-    cw_edge_row edge;
-    int states, pitch; /* The number of states, and the row length of their array. Both are 0 for an edge. */
-} cw_job_row;
-
 /* The verdict of a kernel. Free and blocked are certain; the exact test on the host decides the rest. */
 enum { CW_FREE, CW_UNDECIDED, CW_BLOCKED };
 
 /* The answer for some states has a bit for each blocked lane, and from this bit up, one for each undecided lane. */
 enum { CW_NEAR_SHIFT = 16 };
-
-/* A device's answer for an edge has the verdict in its low bits, and the number of samples checked above them. */
-enum { CW_VERDICT_BITS = 2, CW_VERDICT_MASK = (1 << CW_VERDICT_BITS) - 1 };
 
 /* A candidate is a link and a piece whose outer spheres overlap in some lanes, so that it needs the exact test. */
 typedef struct cw_candidate {
@@ -167,7 +156,7 @@ typedef struct cw_candidate {
 
 /* What a kernel reports besides its verdict. */
 typedef struct cw_findings {
-    cw_candidate *candidates; /* [capacity]; a device keeps none. */
+    cw_candidate *candidates; /* [capacity] */
     int capacity;
     int count;   /* The number of candidates found, which may exceed the capacity. */
     int samples; /* The number of states checked. */

@@ -1,4 +1,4 @@
-/* A library that tests preload before OpenCL. It makes the device fail from its 300th launch on. */
+/* A library that tests preload before OpenCL. It makes the device fail from its 30th launch on. */
 #include <dlfcn.h>
 #include <stddef.h>
 
@@ -11,6 +11,6 @@ int clEnqueueNDRangeKernel(void *queue, void *kernel, unsigned dimensions, const
     enum { OUT_OF_RESOURCES = -5 };
     static int launches;
     launcher *real = (launcher *)dlsym(RTLD_NEXT, "clEnqueueNDRangeKernel");
-    return ++launches >= 300 ? OUT_OF_RESOURCES
-                             : real(queue, kernel, dimensions, offset, size, group, waits, wait_list, event);
+    return ++launches >= 30 ? OUT_OF_RESOURCES
+                            : real(queue, kernel, dimensions, offset, size, group, waits, wait_list, event);
 }

@@ -94,12 +94,12 @@ TEST(a_device_that_fails_is_replaced_by_the_cpu_and_the_path_is_the_same) {
     use_variant(&r, "opencl-float16", 2);
     assert_true(plan_request(&r).length == length);
     const cw_usage usage = cw_workspace_usage(r.workspace);
-    assert_true(usage.backend == CW_BACKEND_OPENCL && usage.launches > 10);
+    assert_true(usage.backend == CW_BACKEND_OPENCL && usage.launches > 2);
 
-    launches_until_failure = 5;
+    launches_until_failure = 2;
     assert_true(plan_request(&r).length == length);
     assert_int_equal(cw_workspace_usage(r.workspace).backend, CW_BACKEND_CPU);
-    assert_int_equal(cw_workspace_usage(r.workspace).launches, 5);
+    assert_int_equal(cw_workspace_usage(r.workspace).launches, 2);
     SAYS(cw_workspace_usage(r.workspace).warnings, "the CPU takes over");
     close_rig(&r);
 }

@@ -104,7 +104,7 @@ class Plan(SliderTest):
     def test_opencl_counts_its_launches(self):
         line = self.result("plan", *ROBOT, *PROBLEM, "--backend", "opencl", "--timeout", 300)
         self.assertEqual(line["backend"], "opencl")
-        self.assertGreater(line["launches"], 10)
+        self.assertIn(line["launches"], range(1, 17))
         self.assertEqual(line["path"], self.result("plan", *ROBOT, *PROBLEM)["path"])
 
 

@@ -8,38 +8,17 @@ from program import CLEARWAY, PROBLEM, ROBOT, ROOT, SCENES, ProgramTest, answers
 class Gpu(ProgramTest):
     def test_each_kernel_compiles_for_amd_and_nvidia(self):
         source = ROOT / "kernels/entries.cl"
+        names = re.findall(r"^KERNEL (\w+)", source.read_text(), re.MULTILINE)
+        self.assertGreater(len(names), 2)
+        form = ["-DLANES=1", "-DGROUP=64", "-DPASS_SAMPLES=16", "-DMAX_BODIES=16"]
+        flags = ["-cl-std=CL1.2", "-Wall", "-Werror", "-O1", *form, *(f"-DKERNEL_{name}" for name in names)]
         for target, marker in [
             (["amdgcn-amd-amdhsa", "-mcpu=gfx1030", "-nogpulib"], ".amdhsa_kernel"),
             (["nvptx64-nvidia-nvcl"], ".entry"),
         ]:
-            for space in ("__constant", "__global"):
-                names = [
-                    name
-                    for name in re.findall(r"__kernel void (\w+)", source.read_text())
-                    if name != "jobs" or space == "__global"
-                ]
-                flags = [
-                    "-cl-std=CL1.2",
-                    "-Wall",
-                    "-Werror",
-                    "-O2",
-                    "-DLANES=1",
-                    "-DMAX_BODIES=16",
-                    f"-DCW_SMALL={space}",
-                ]
-                done = self.run_command(
-                    "clang",
-                    "-target",
-                    *target,
-                    *flags,
-                    *(f"-DKERNEL_{name}" for name in names),
-                    "-S",
-                    "-o",
-                    "-",
-                    source,
-                )
-                for name in names:
-                    self.assertIn(f"{marker} {name}", done.stdout)
+            done = self.run_command("clang", "-target", *target, *flags, "-S", "-o", "-", source)
+            for name in names:
+                self.assertIn(f"{marker} {name}", done.stdout)
 
     def test_sensed_data_runs_clean(self):
         flags = [

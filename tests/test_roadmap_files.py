@@ -108,4 +108,4 @@ class RoadmapFiles(ProgramTest):
                     300,
                 )
                 self.assertEqual((line["backend"], line["proved"]), ("opencl", check == "proved"))
-                self.assertGreater(line["launches"], 10)
+                self.assertGreater(line["launches"], 2)

@@ -13,5 +13,6 @@ static void score(cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis 
     lanes_store(changes, score_candidates(scoring, fits, axes, candidates));
 }
 
+cw_prove_function PROVE; /* In cpu_proof.c. */
 extern const cw_kernels KERNELS;
-const cw_kernels KERNELS = {check_states, check_edge, check_fan, score, solve_ik};
+const cw_kernels KERNELS = {check_states, check_edge, check_fan, score, solve_ik, PROVE};

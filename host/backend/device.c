@@ -8,31 +8,34 @@
 
 #include "backend/program.h"
 
-enum { MAX_DEVICES = 64, MAX_KERNELS = 8, GROUP_SIZE = 64 };
+enum { MAX_DEVICES = 64, MAX_KERNELS = 8, BUFFERS = CW_BATCH_BUFFERS + CW_QUEUES * CW_BUFFERS_PER_QUEUE };
 
-enum { COMPILER_CONSTANT_BYTES = 1024 }; /* Constant memory that is left for the compiler's own constants. */
-enum { BUFFER_SPARE_BYTES = 64 };        /* OpenCL refuses an empty buffer. */
+enum { MIN_BUFFER_BYTES = 64 }; /* OpenCL refuses an empty buffer. */
 
-/* Kernels are built for a multiple of this many bodies. Coarse steps let one cached build serve many robots, but poses
- * take private memory, of which a GPU has little. */
-enum { GPU_BODY_STEP = 4, CPU_BODY_STEP = 16 };
+/* Kernels are built for a multiple of this many bodies. Coarse steps let one cached build serve many robots, but a
+ * work-group keeps its poses in local memory, of which a GPU has little. */
+enum { GROUP_BODY_STEP = 4, VECTOR_BODY_STEP = 16 };
+
+/* The form for a GPU. A group of 64 is one wavefront or two warps. Within 16 KB of local memory, several groups run on
+ * each compute unit at once, so a robot with many bodies gets fewer samples in a pass. */
+enum { GROUP_SIZE = 64, MAX_PASS_SAMPLES = 16, MIN_PASS_SAMPLES = 4, WANTED_LOCAL_BYTES = 16 << 10 };
+
+/* A group's local memory holds a pose for each body and sample, and less than this for all else. */
+enum { POSE_BYTES = 48, OTHER_LOCAL_BYTES = 4 << 10 };
 
 struct cw_device {
     cl_device_id id;
     cl_context context;
-    cl_command_queue queue;
+    cl_command_queue queues[CW_QUEUES];
+    int queue; /* The selected one. */
     cw_program programs[MAX_KERNELS];
     cl_kernel kernels[MAX_KERNELS];
     const char *kernel_names[MAX_KERNELS];
-    cl_mem buffers[CW_BUFFERS];
-    size_t buffer_bytes[CW_BUFFERS];
-    cl_event reads[CW_BUFFERS]; /* The read in progress from each buffer, or NULL. */
-    bool is_gpu;
-    int lanes, bodies;  /* The LANES and MAX_BODIES that the kernels are built with. */
-    bool uses_constant; /* Whether the kernels keep the small tables in constant memory. */
-    cl_ulong constant_bytes;
-    const void *tables; /* With tables_created_s, identifies the scene whose tables are on the device. */
-    double tables_created_s;
+    cl_mem buffers[BUFFERS];
+    size_t buffer_bytes[BUFFERS];
+    cw_kernel_form form;
+    cl_ulong local_bytes, largest_buffer; /* The device's limits. No buffer is ever bound as constant memory. */
+    cw_device_record *record;
     cw_error failure;
 };
 
@@ -109,20 +112,29 @@ static int default_lanes(cl_device_id id) {
     return width >= 16 ? 16 : 8;
 }
 
-cw_status cw_open_device(int index, bool only_gpu, int lanes, cw_device **device, cw_error *error) {
+static void ask_limit(cw_device *device, cl_device_info limit, cl_ulong *bytes) {
+    succeeds(device, clGetDeviceInfo(device->id, limit, sizeof *bytes, bytes, NULL), "asking for a limit");
+}
+
+cw_status cw_open_device(int index, bool only_gpu, int lanes, cw_device_record *record, cw_device **device,
+                         cw_error *error) {
     cl_device_id id;
     CW_TRY(choose_device(index, only_gpu, &id, error));
     cw_device *opened = *device = calloc(1, sizeof *opened);
     if (!opened)
         return CW_OUT_OF_MEMORY;
-    *opened = (cw_device){.id = id, .is_gpu = is_gpu(id), .lanes = lanes ? lanes : default_lanes(id)};
-    clGetDeviceInfo(id, CL_DEVICE_MAX_CONSTANT_BUFFER_SIZE, sizeof opened->constant_bytes, &opened->constant_bytes,
-                    NULL);
+    lanes = lanes ? lanes : default_lanes(id);
+    *opened = (cw_device){.id = id, .form = {lanes, lanes == 1 ? GROUP_SIZE : 1}, .record = record};
+    ask_limit(opened, CL_DEVICE_LOCAL_MEM_SIZE, &opened->local_bytes);
+    ask_limit(opened, CL_DEVICE_MAX_MEM_ALLOC_SIZE, &opened->largest_buffer);
+    cw_fit_kernels(opened, 1);
     cl_int code;
     opened->context = clCreateContext(NULL, 1, &id, NULL, NULL, &code);
-    if (succeeds(opened, code, "making a context"))
-        opened->queue = clCreateCommandQueue(opened->context, id, 0, &code);
-    succeeds(opened, code, "making a queue");
+    succeeds(opened, code, "making a context");
+    for (int q = 0; q < CW_QUEUES && !has_failed(opened); q++) {
+        opened->queues[q] = clCreateCommandQueue(opened->context, id, 0, &code);
+        succeeds(opened, code, "making a queue");
+    }
     return CW_OK;
 }
 
@@ -140,129 +152,189 @@ void cw_close_device(cw_device *device) {
     if (!device)
         return;
     release_kernels(device);
-    for (int b = 0; b < CW_BUFFERS; b++)
+    for (int b = 0; b < BUFFERS; b++)
         if (device->buffers[b])
             clReleaseMemObject(device->buffers[b]);
-    if (device->queue)
-        clReleaseCommandQueue(device->queue);
+    for (int q = 0; q < CW_QUEUES; q++)
+        if (device->queues[q])
+            clReleaseCommandQueue(device->queues[q]);
     if (device->context)
         clReleaseContext(device->context);
     free(device);
 }
 
-int cw_device_lanes(const cw_device *device) { return device->lanes; }
+static int choose_pass_samples(const cw_device *device, int bodies) {
+    const cl_ulong room = device->local_bytes < WANTED_LOCAL_BYTES ? device->local_bytes : WANTED_LOCAL_BYTES;
+    int samples = MAX_PASS_SAMPLES;
+    while (samples > MIN_PASS_SAMPLES && (cl_ulong)(bodies - 1) * samples * POSE_BYTES + OTHER_LOCAL_BYTES > room)
+        samples /= 2;
+    return samples;
+}
 
-void cw_device_prepare(cw_device *device, int bodies, size_t small_table_bytes) {
-    const bool fits = small_table_bytes + COMPILER_CONSTANT_BYTES <= device->constant_bytes;
-    if (has_failed(device) || (bodies <= device->bodies && (fits || !device->uses_constant)))
+/* The form depends only on this robot, and not on those before it, since a device's paths depend on the form. */
+void cw_fit_kernels(cw_device *device, int bodies) {
+    cw_kernel_form *form = &device->form;
+    const int step = form->group > 1 ? GROUP_BODY_STEP : VECTOR_BODY_STEP;
+    const int max_bodies = (bodies + step - 1) / step * step;
+    const int pass_samples = form->group > 1 ? choose_pass_samples(device, max_bodies) : form->lanes;
+    if (max_bodies <= form->max_bodies && pass_samples == form->pass_samples)
         return;
     release_kernels(device);
-    const int step = device->is_gpu ? GPU_BODY_STEP : CPU_BODY_STEP;
-    device->bodies = (bodies + step - 1) / step * step;
-    device->uses_constant = fits;
+    form->max_bodies = max_bodies;
+    form->pass_samples = pass_samples;
+}
+
+cw_kernel_form cw_device_form(const cw_device *device) { return device->form; }
+
+/* A device that has failed takes anything, so that the caller goes on to the wait that reports the failure. */
+size_t cw_largest_buffer(const cw_device *device) { return has_failed(device) ? SIZE_MAX : device->largest_buffer; }
+
+void cw_select_queue(cw_device *device, int queue) { device->queue = queue; }
+
+static int index_of(const cw_device *device, int buffer) {
+    return buffer < CW_BATCH_BUFFERS ? buffer : buffer + device->queue * CW_BUFFERS_PER_QUEUE;
+}
+
+static void record_peak_bytes(const cw_device *device) {
+    size_t bytes = 0;
+    for (int b = 0; b < BUFFERS; b++)
+        bytes += device->buffer_bytes[b];
+    if (bytes > device->record->peak_bytes)
+        device->record->peak_bytes = bytes;
+}
+
+bool cw_size_buffer(cw_device *device, int buffer, size_t bytes) {
+    const int b = index_of(device, buffer);
+    if (has_failed(device) || (device->buffers[b] && bytes <= device->buffer_bytes[b]))
+        return false;
+    if (bytes > device->largest_buffer) {
+        cw_describe(&device->failure, "a buffer needs %zu bytes, and it allows %llu", bytes,
+                    (unsigned long long)device->largest_buffer);
+        return false;
+    }
+    if (device->buffers[b])
+        clReleaseMemObject(device->buffers[b]);
+    /* A buffer that has had to grow is likely to grow again. */
+    const size_t wanted = (device->buffers[b] ? bytes + bytes / 2 : bytes) + MIN_BUFFER_BYTES;
+    device->buffer_bytes[b] = wanted < device->largest_buffer ? wanted : device->largest_buffer;
+    cl_int code;
+    device->buffers[b] = clCreateBuffer(device->context, CL_MEM_READ_WRITE, device->buffer_bytes[b], NULL, &code);
+    record_peak_bytes(device);
+    return succeeds(device, code, "making a buffer");
 }
 
 void cw_device_write(cw_device *device, int buffer, const void *data, size_t bytes) {
-    if (!has_failed(device) && bytes >= device->buffer_bytes[buffer]) {
-        if (device->buffers[buffer])
-            clReleaseMemObject(device->buffers[buffer]);
-        cl_int code;
-        /* A table is no larger than it must be, since constant memory is small; a batch has room to grow. */
-        device->buffer_bytes[buffer] = (buffer < CW_BATCH_BUFFERS ? bytes : 2 * bytes) + BUFFER_SPARE_BYTES;
-        device->buffers[buffer] =
-            clCreateBuffer(device->context, CL_MEM_READ_WRITE, device->buffer_bytes[buffer], NULL, &code);
-        succeeds(device, code, "making a buffer");
-    }
+    cw_size_buffer(device, buffer, bytes);
     cw_device_write_at(device, buffer, 0, data, bytes);
 }
 
 void cw_device_write_at(cw_device *device, int buffer, size_t offset, const void *data, size_t bytes) {
     if (!has_failed(device) && data && bytes)
-        succeeds(
-            device,
-            clEnqueueWriteBuffer(device->queue, device->buffers[buffer], CL_FALSE, offset, bytes, data, 0, NULL, NULL),
-            "writing a buffer");
+        succeeds(device,
+                 clEnqueueWriteBuffer(device->queues[device->queue], device->buffers[index_of(device, buffer)],
+                                      CL_FALSE, offset, bytes, data, 0, NULL, NULL),
+                 "writing a buffer");
 }
 
-bool cw_device_holds(cw_device *device, const void *address, double created_s) {
-    const bool holds = device->tables == address && device->tables_created_s == created_s;
-    device->tables = address;
-    device->tables_created_s = created_s;
-    return holds;
+/* Refuses a kernel that the device cannot run as it was built, with the cause rather than a driver's error code. */
+static void check_kernel_limits(cw_device *device, cl_kernel kernel) {
+    size_t group = 0;
+    cl_ulong local_bytes = 0;
+    succeeds(device,
+             clGetKernelWorkGroupInfo(kernel, device->id, CL_KERNEL_WORK_GROUP_SIZE, sizeof group, &group, NULL),
+             "asking about a kernel");
+    succeeds(
+        device,
+        clGetKernelWorkGroupInfo(kernel, device->id, CL_KERNEL_LOCAL_MEM_SIZE, sizeof local_bytes, &local_bytes, NULL),
+        "asking about a kernel");
+    if (!has_failed(device) && group < (size_t)device->form.group)
+        cw_describe(&device->failure, "a work-group needs %d items, and it allows %zu", device->form.group, group);
+    if (!has_failed(device) && local_bytes > device->local_bytes)
+        cw_describe(&device->failure, "a work-group needs %llu bytes of local memory, and it has %llu",
+                    (unsigned long long)local_bytes, (unsigned long long)device->local_bytes);
 }
 
 /* Each kernel is a program of its own, so that none is compiled before it is needed. */
-static cl_kernel find_kernel(cw_device *device, const char *name) {
-    int k = 0;
-    while (device->kernels[k] && strcmp(device->kernel_names[k], name) != 0)
-        k++;
-    if (device->kernels[k])
-        return device->kernels[k];
-    char options[128];
-    snprintf(options, sizeof options, "-cl-std=CL1.2 -w -DLANES=%d -DMAX_BODIES=%d -DCW_SMALL=%s -DKERNEL_%s",
-             device->lanes, device->bodies,
-             device->uses_constant && strcmp(name, "jobs") != 0 ? "__constant" : "__global", name);
-    device->programs[k] = cw_build_program(device->context, device->id, options, &device->failure);
+static void build_kernel(cw_device *device, int k, const char *name) {
+    const cw_kernel_form *form = &device->form;
+    char options[192];
+    snprintf(options, sizeof options,
+             "-cl-std=CL1.2 -w -DLANES=%d -DGROUP=%d -DPASS_SAMPLES=%d -DMAX_BODIES=%d -DKERNEL_%s%s", form->lanes,
+             form->group, form->pass_samples, form->max_bodies, name, is_gpu(device->id) ? "" : " -DCPU_DEVICE");
+    device->programs[k] =
+        cw_build_program(device->context, device->id, options, &device->record->build_log, &device->failure);
     if (!device->programs[k].handle)
-        return NULL;
+        return;
     cl_int code;
     device->kernels[k] = clCreateKernel(device->programs[k].handle, name, &code);
     device->kernel_names[k] = name;
-    succeeds(device, code, "finding a kernel");
-    return device->kernels[k];
+    if (succeeds(device, code, "finding a kernel"))
+        check_kernel_limits(device, device->kernels[k]);
+}
+
+static void set_argument(cw_device *device, cl_kernel kernel, int index, cw_argument argument) {
+    if (!argument.value)
+        argument = (cw_argument){&device->buffers[index_of(device, (int)argument.size_or_buffer)], sizeof(cl_mem)};
+    if (!has_failed(device))
+        succeeds(device, clSetKernelArg(kernel, (cl_uint)index, argument.size_or_buffer, argument.value),
+                 "setting an argument");
+}
+
+/* Launches `size` work-items, rounded up to whole groups. The range goes to the arguments from `index` on. */
+static bool enqueue(cw_device *device, cl_kernel kernel, int index, int first, int end, int size) {
+    const size_t group = (size_t)device->form.group;
+    const size_t items = ((size_t)size + group - 1) / group * group;
+    set_argument(device, kernel, index, CW_VALUE(first));
+    set_argument(device, kernel, index + 1, CW_VALUE(end));
+    return !has_failed(device) && succeeds(device,
+                                           clEnqueueNDRangeKernel(device->queues[device->queue], kernel, 1, NULL,
+                                                                  &items, &group, 0, NULL, NULL),
+                                           "a launch");
 }
 
 int cw_device_launch(cw_device *device, const char *name, const cw_argument *arguments, int count, int items,
                      int most) {
-    cl_kernel kernel = has_failed(device) ? NULL : find_kernel(device, name);
-    for (int i = 0; i <= count && !has_failed(device); i++) {
-        const cw_argument a = i < count ? arguments[i] : CW_VALUE(items);
-        succeeds(device,
-                 a.value ? clSetKernelArg(kernel, (cl_uint)i, a.size_or_buffer, a.value)
-                         : clSetKernelArg(kernel, (cl_uint)i, sizeof(cl_mem), &device->buffers[a.size_or_buffer]),
-                 "setting an argument");
+    int k = 0;
+    while (device->kernels[k] && strcmp(device->kernel_names[k], name) != 0)
+        k++;
+    const bool is_new = !device->kernels[k] && !has_failed(device);
+    const double began_s = cw_now_s();
+    if (is_new)
+        build_kernel(device, k, name);
+    for (int i = 0; i < count; i++)
+        set_argument(device, device->kernels[k], i, arguments[i]);
+    if (is_new) {
+        /* Some drivers compile most of a kernel at its first launch, so launch it once with nothing to do. */
+        if (enqueue(device, device->kernels[k], count, 0, 0, 1))
+            succeeds(device, clFinish(device->queues[device->queue]), "the first launch");
+        device->record->compile_s += cw_now_s() - began_s;
     }
-    /* The work-group size is fixed, because a CPU's driver compiles the kernel again for each size. On a CPU it is 1,
-     * since the lanes already fill the vector unit. */
-    size_t group = 1;
-    if (device->is_gpu && !has_failed(device))
-        clGetKernelWorkGroupInfo(kernel, device->id, CL_KERNEL_WORK_GROUP_SIZE, sizeof group, &group, NULL);
-    group = group < GROUP_SIZE ? group : GROUP_SIZE;
+    most = (most + device->form.group - 1) / device->form.group * device->form.group;
     int launches = 0;
-    for (size_t first = 0, size; first < (size_t)items && !has_failed(device); first += size) {
-        size = ((size_t)items - first < (size_t)most ? (size_t)items - first : (size_t)most) + group - 1;
-        size -= size % group;
-        launches += succeeds(
-            device, clEnqueueNDRangeKernel(device->queue, kernel, 1, &first, &size, &group, 0, NULL, NULL), "a launch");
-    }
+    for (int first = 0; first < items; first += most)
+        launches +=
+            enqueue(device, device->kernels[k], count, first, items, items - first < most ? items - first : most);
+    device->record->launches += (uint64_t)launches;
     return launches;
 }
 
-void cw_device_begin_read(cw_device *device, int buffer, void *data, size_t bytes) {
-    if (has_failed(device))
+void cw_device_read(cw_device *device, int buffer, void *data, size_t bytes) {
+    if (has_failed(device) || bytes == 0)
         return;
     succeeds(device,
-             clEnqueueReadBuffer(device->queue, device->buffers[buffer], CL_FALSE, 0, bytes, data, 0, NULL,
-                                 &device->reads[buffer]),
+             clEnqueueReadBuffer(device->queues[device->queue], device->buffers[index_of(device, buffer)], CL_FALSE, 0,
+                                 bytes, data, 0, NULL, NULL),
              "reading a buffer");
-    succeeds(device, clFlush(device->queue), "sending the queue");
+    succeeds(device, clFlush(device->queues[device->queue]), "sending the queue");
 }
 
-const char *cw_device_await(cw_device *device, int buffer) {
-    if (device->reads[buffer]) {
-        succeeds(device, clWaitForEvents(1, &device->reads[buffer]), "waiting for a read");
-        clReleaseEvent(device->reads[buffer]);
-        device->reads[buffer] = NULL;
-    }
-    if (has_failed(device) && device->queue)
-        clFinish(device->queue); /* Copies in progress still use the host's memory. */
+const char *cw_device_wait(cw_device *device) {
+    const double began_s = cw_now_s();
+    if (!has_failed(device))
+        succeeds(device, clFinish(device->queues[device->queue]), "waiting for the queue");
+    for (int q = 0; q < CW_QUEUES && has_failed(device); q++)
+        if (device->queues[q])
+            clFinish(device->queues[q]);
+    device->record->waiting_s += cw_now_s() - began_s;
     return has_failed(device) ? device->failure.message : NULL;
-}
-
-const char *cw_device_finish(cw_device *device, int buffer, void *data, size_t bytes) {
-    if (bytes > 0)
-        cw_device_begin_read(device, buffer, data, bytes);
-    else if (!has_failed(device))
-        succeeds(device, clFinish(device->queue), "ending the queue");
-    return cw_device_await(device, buffer);
 }

@@ -1,56 +1,60 @@
-/* An OpenCL device: its queue, the kernels built for it, and the buffers that stay on it. */
+/* An OpenCL device: its queues, the kernels built for it, and the buffers that stay on it. */
 #ifndef CW_BACKEND_DEVICE_H
 #define CW_BACKEND_DEVICE_H
 
 #include <clearway/workspace.h>
 
 #include "base/status.h"
-#include "tables.h"
 
 typedef struct cw_device cw_device;
 
-/* index: as in cw_workspace_options. lanes: 1, 8 or 16, or 0 to suit the device. */
-cw_status cw_open_device(int index, bool only_gpu, int lanes, cw_device **device, cw_error *error);
+/* What a workspace's devices have done and used. It outlives a device that fails. */
+typedef struct cw_device_record {
+    char *build_log;   /* From malloc: all that the compiler said about a build that failed; or NULL. */
+    double compile_s;  /* Spent on building kernels. */
+    double waiting_s;  /* Spent waiting for results. */
+    uint64_t launches; /* In all calls so far. */
+    size_t peak_bytes; /* The most memory that the buffers have held at once. */
+} cw_device_record;
+
+/* The constants that the kernels are built with; kernels/group.h explains them. */
+typedef struct cw_kernel_form {
+    int lanes, group, pass_samples, max_bodies;
+} cw_kernel_form;
+
+/* index: as in cw_workspace_options. lanes: 1, 8 or 16, or 0 to suit the device. The record is borrowed until the
+ * device is closed. */
+cw_status cw_open_device(int index, bool only_gpu, int lanes, cw_device_record *record, cw_device **device,
+                         cw_error *error);
 void cw_close_device(cw_device *device);
-int cw_device_lanes(const cw_device *device);
 
-/* After a failure every call below does nothing, and cw_device_finish reports the failure. */
+/* Chooses a form of the kernels that takes this many bodies, within the device's local memory. */
+void cw_fit_kernels(cw_device *device, int bodies);
+cw_kernel_form cw_device_form(const cw_device *device);
 
-/* Call this before a launch. It has the kernels rebuilt if they were built for fewer bodies, or for constant memory and
- * the small tables do not fit there. */
-void cw_device_prepare(cw_device *device, int bodies, size_t small_table_bytes);
+/* The most bytes that the device allows in one buffer. */
+size_t cw_largest_buffer(const cw_device *device);
 
-/* Returns how many work-items share one edge. On a GPU that is one warp. */
-static inline int cw_items_per_edge(const cw_device *device) {
-    enum { WARP_SIZE = 32 };
-    return cw_device_lanes(device) == 1 ? WARP_SIZE : 1;
-}
+/* After a failure every call below does nothing, and the next wait reports the failure. */
 
-/* Returns the most work-items for one launch, which then takes some milliseconds on a small GPU. */
-static inline int cw_max_launch_items(const cw_device *device) {
-    enum { LANES_PER_LAUNCH = 1 << 17 };
-    return LANES_PER_LAUNCH / cw_device_lanes(device);
-}
+/* Work in one queue runs in order. With two, the copies for one launch can overlap the other launch. */
+enum { CW_QUEUES = 2, CW_BUFFERS_PER_QUEUE = 6 };
 
-/* The numbers of the device's buffers: one for each table of a scene, one for the pooled tables of many scenes, four
- * for a batch, and three for each half of a task group. */
-enum {
-    CW_POOL_BUFFER = CW_TABLES,
-    CW_BATCH_BUFFERS,
-    CW_TASK_GROUP_BUFFERS = CW_BATCH_BUFFERS + 4,
-    CW_BUFFERS = CW_TASK_GROUP_BUFFERS + 6
-};
+/* The numbers of the buffers. The pool is shared, and each queue has its own buffers from CW_BATCH_BUFFERS on. */
+enum { CW_POOL_BUFFER, CW_BATCH_BUFFERS };
 
-/* Starts a copy into a buffer, which grows as needed. data must stay valid until cw_device_finish. If it is NULL, this
- * only sizes the buffer. */
+/* Directs the calls below to one queue and its buffers. Queue 0 is selected between batches. */
+void cw_select_queue(cw_device *device, int queue);
+
+/* Makes a buffer hold at least this many bytes. Returns true if it had to be made anew, which loses its contents. */
+bool cw_size_buffer(cw_device *device, int buffer, size_t bytes);
+
+/* Starts a copy into a buffer, which grows as needed. data must stay valid until the next wait on this queue. If it is
+ * NULL, this only sizes the buffer. */
 void cw_device_write(cw_device *device, int buffer, const void *data, size_t bytes);
 
 /* Starts a copy into a part of a buffer that is already large enough. */
 void cw_device_write_at(cw_device *device, int buffer, size_t offset, const void *data, size_t bytes);
-
-/* Returns whether the table buffers already hold the scene with this address and creation time. If they do not, the
- * caller must write its tables, since the next call assumes so. */
-bool cw_device_holds(cw_device *device, const void *address, double created_s);
 
 /* A kernel argument: a value and its size in bytes, or if `value` is NULL, the number of a buffer. */
 typedef struct cw_argument {
@@ -61,16 +65,16 @@ typedef struct cw_argument {
 #define CW_VALUE(variable) ((cw_argument){&(variable), sizeof(variable)})
 #define CW_BUFFER(number) ((cw_argument){NULL, (size_t)(number)})
 
-/* Runs a kernel over `items` work-items, at most `most` in a launch so that no watchdog fires. The kernel's last
- * argument, which is not among these, receives `items`. Returns the number of launches. */
+/* Runs a kernel over `items` work-items, at most `most` in a launch so that no watchdog fires. The kernel's last two
+ * arguments, which are not among these, receive each launch's first item and `items`. Returns the number of launches.
+ */
 int cw_device_launch(cw_device *device, const char *name, const cw_argument *arguments, int count, int items, int most);
 
-/* Reads a buffer back once all earlier work is done. Returns NULL, or a message that says what failed. */
-const char *cw_device_finish(cw_device *device, int buffer, void *data, size_t bytes);
+/* Starts a copy from a buffer, after all earlier work in the queue. */
+void cw_device_read(cw_device *device, int buffer, void *data, size_t bytes);
 
-/* These are cw_device_finish in two steps, between which the host can do other work. If no read has begun,
- * cw_device_await does not wait. */
-void cw_device_begin_read(cw_device *device, int buffer, void *data, size_t bytes);
-const char *cw_device_await(cw_device *device, int buffer);
+/* Waits for all the work in the queue. Returns NULL, or a message that says what failed. After a failure no copy in any
+ * queue still uses the host's memory. */
+const char *cw_device_wait(cw_device *device);
 
 #endif

@@ -2,6 +2,7 @@
  * driver. */
 #include "backend/program.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 extern const unsigned char cw_kernel_source[]; /* The build concatenates the files of kernels/ into this string. */
@@ -43,9 +44,18 @@ static void save(cw_arena *scratch, cl_program program, cw_cache_key key) {
         cw_store_cached("kernels", key, binary, size);
 }
 
-static cl_program compile(cl_context context, cl_device_id device, const char *options, cw_error *failure) {
+/* Returns NULL if there is no log, or no memory for it. */
+static char *read_log(cl_program program, cl_device_id device) {
+    size_t size = 0;
+    clGetProgramBuildInfo(program, device, CL_PROGRAM_BUILD_LOG, 0, NULL, &size);
+    char *log = size > 0 ? calloc(size + 1, 1) : NULL;
+    if (log)
+        clGetProgramBuildInfo(program, device, CL_PROGRAM_BUILD_LOG, size, log, NULL);
+    return log;
+}
+
+static cl_program compile(cl_context context, cl_device_id device, const char *options, char **log, cw_error *failure) {
     const char *source = (const char *)cw_kernel_source;
-    char log[16384] = "";
     cl_int code;
     cl_program program = clCreateProgramWithSource(context, 1, &source, NULL, &code);
     if (program)
@@ -53,14 +63,16 @@ static cl_program compile(cl_context context, cl_device_id device, const char *o
     if (program && code == CL_SUCCESS)
         return program;
     if (program) {
-        clGetProgramBuildInfo(program, device, CL_PROGRAM_BUILD_LOG, sizeof log - 1, log, NULL);
+        free(*log);
+        *log = read_log(program, device);
         clReleaseProgram(program);
     }
-    cw_describe(failure, "OpenCL error %d in building the kernels: %.300s", code, log);
+    cw_describe(failure, "OpenCL error %d in building the kernels", code);
     return NULL;
 }
 
-cw_program cw_build_program(cl_context context, cl_device_id device, const char *options, cw_error *failure) {
+cw_program cw_build_program(cl_context context, cl_device_id device, const char *options, char **log,
+                            cw_error *failure) {
     cw_program program = {.key = key_of(device, options)};
     cw_arena scratch = {0};
 #pragma omp critical(cw_program) /* So that a second thread finds the first one's work in the driver's own cache. */
@@ -68,7 +80,7 @@ cw_program cw_build_program(cl_context context, cl_device_id device, const char 
         program.handle = load(&scratch, context, device, options, program.key);
         program.is_new = !program.handle;
         if (program.is_new)
-            program.handle = compile(context, device, options, failure);
+            program.handle = compile(context, device, options, log, failure);
     }
     cw_arena_free(&scratch);
     return program;

@@ -13,8 +13,10 @@ typedef struct cw_program {
     bool is_new; /* It was compiled from source, so it is not in the cache yet. */
 } cw_program;
 
-/* options: for the OpenCL compiler. If the build fails, `failure` receives the cause. */
-cw_program cw_build_program(cl_context context, cl_device_id device, const char *options, cw_error *failure);
+/* options: for the OpenCL compiler. If the build fails, `failure` receives the cause, and *log the compiler's whole
+ * output, which the caller frees. */
+cw_program cw_build_program(cl_context context, cl_device_id device, const char *options, char **log,
+                            cw_error *failure);
 
 /* Releases the program, and first caches it if it is new. Caching waits until here because asking for the binary can
  * take seconds, and because the binary then includes what the driver compiled during launches. */

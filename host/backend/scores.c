@@ -10,8 +10,7 @@ enum { MAX_PAIRS = 1 << 26, PAIRS_FOR_THREADS = 1 << 15 };
 static bool score_on_device(cw_workspace *workspace, cw_device *device, cw_scoring scoring, const cw_fit_row *fits,
                             const cw_fit_axis *axes, const float *candidates, float *changes) {
     const size_t column = (size_t)scoring.pitch * sizeof(float);
-    const int lanes = cw_device_lanes(device);
-    cw_device_prepare(device, 1, 0);
+    const int lanes = cw_device_form(device).lanes;
     cw_device_write(device, FITS, fits, (size_t)scoring.references * sizeof *fits);
     cw_device_write(device, AXES, axes, (size_t)scoring.references * (size_t)scoring.dimension * sizeof *axes);
     cw_device_write(device, CANDIDATES, candidates, ((size_t)scoring.dimension + 2) * column);

@@ -1,113 +1,179 @@
-/* Places scenes' kernel tables in a shared device buffer. Scenes of the same arm share one copy of the arm's tables. */
+/* Places scenes' tables in the pool. Scenes of the same arm share one copy of the arm's tables, and all arms of a robot
+ * share its hull trees. */
 #include "backend/table_pool.h"
 
-enum { ALIGNMENT = 64, FIRST_SIZE = 4 << 20, MAX_SIZE = 1 << 30 };
+#include <limits.h>
 
-/* The pool grows to this many times the bytes needed at once. More takes memory, and empties the pool less often. */
-enum { HEADROOM = 4 };
+#include "backend/hull_rows.h"
+#include "collide/scene.h"
 
-/* An arm or a scene whose tables are in the pool. An address can be reused, so the creation time is compared too. */
+/* Old scenes may take this much before the pool is emptied, after which the robot's trees must be copied again. */
+enum { STALE_BYTES = 16 << 20 };
+
+/* Only this many of the newest scenes are looked for, so that a batch of many scenes takes linear time. */
+enum { REMEMBERED_SCENES = 16 };
+
+/* The rounding of a shape's points as floats, as a share of the distance from its own frame to its body's. */
+#define RELATIVE_ROUNDING 2e-6
+
+/* A hull tree, an arm or a scene that is in the pool. An address can be reused, so a creation time is compared too. */
 typedef struct cw_resident {
     const void *address;
     double created_s;
-    cw_scene_row row;
-    int offset; /* Where a scene's row is in the pool. */
+    int offset; /* Of its cw_scene_row, which for an arm has only the arm's part; or the hull row of a tree's root. */
 } resident;
 
-void cw_list_tables(const cw_scene *scene, cw_argument tables[CW_TABLES]) {
-    const cw_arm *arm = scene->arm;
-    const cw_tables *t = &scene->tables;
-#define TABLE(rows, count)                                                                                             \
-    { rows, (size_t)(count) * sizeof *(rows) }
-    const cw_argument all[CW_TABLES] = {TABLE(t->bodies, t->count.bodies),
-                                        TABLE(t->clusters, arm->clusters.count),
-                                        TABLE(t->spheres, arm->spheres.count),
-                                        TABLE(t->terms, arm->terms.count),
-                                        TABLE(t->self_nodes, arm->solids.nodes.count),
-                                        TABLE(t->self_solids, arm->solids.rows.count),
-                                        TABLE(t->pairs, t->count.pairs),
-                                        TABLE(t->world_nodes, scene->solids.nodes.count),
-                                        TABLE(t->world_solids, scene->solids.rows.count),
-                                        TABLE(t->checked, (size_t)arm->robot->links.count * (size_t)t->count.owners),
-                                        TABLE(t->bvh_nodes, scene->bvh_node_count)};
-#undef TABLE
-    memcpy(tables, all, sizeof all);
+/* Returns the offset, or -1. The search runs backward, since the newest entries are the likeliest to match. */
+static int find(const resident *residents, int first, int end, const void *address, double created_s) {
+    for (int i = end - 1; i >= first && i >= 0; i--)
+        if (residents[i].address == address && residents[i].created_s == created_s)
+            return residents[i].offset;
+    return -1;
 }
 
-/* The search runs backward, since the newest entries are the likeliest to match. */
-static const resident *find(const resident *residents, int count, const void *address, double created_s) {
-    while (count-- > 0)
-        if (residents[count].address == address && residents[count].created_s == created_s)
-            return &residents[count];
-    return NULL;
-}
+#define APPEND(pool, rows, count, offset)                                                                              \
+    CW_TRY(cw_append_to_pool(pool, rows, (size_t)(count) * sizeof *(rows), offset))
 
-static const resident *find_scene(const cw_pool *pool, const cw_scene *scene, int *hint) {
-    const resident *found =
-        *hint < pool->scenes.count ? find(pool->scenes.at + *hint, 1, scene, scene->created_s) : NULL;
-    if (!found)
-        found = find(pool->scenes.at, pool->scenes.count, scene, scene->created_s);
-    if (found)
-        *hint = (int)(found - pool->scenes.at);
-    return found;
-}
-
-size_t cw_bytes_to_place(const cw_pool *pool, const cw_scene *scene, int *hint) {
-    if (find_scene(pool, scene, hint))
-        return 0;
-    cw_argument tables[CW_TABLES];
-    cw_list_tables(scene, tables);
-    size_t bytes = sizeof(cw_scene_row) + ALIGNMENT;
-    const bool has_arm = find(pool->arms.at, pool->arms.count, scene->arm, scene->arm->created_s);
-    for (int i = has_arm ? CW_ARM_TABLES : 0; i < CW_TABLES; i++)
-        bytes += tables[i].size_or_buffer + ALIGNMENT;
-    return bytes;
-}
-
-void cw_make_room_in_pool(cw_pool *pool, size_t bytes) {
-    if (pool->used + bytes <= pool->size && pool->size > 0)
-        return;
-    pool->used = 0;
-    pool->arms.count = pool->scenes.count = 0;
-    while (pool->size < MAX_SIZE && (pool->size < FIRST_SIZE || pool->size < HEADROOM * bytes))
-        pool->size = pool->size ? 2 * pool->size : FIRST_SIZE;
-    cw_device_write(pool->device, CW_POOL_BUFFER, NULL, pool->size);
-}
-
-static cw_status append(cw_pool *pool, cw_bytes *pending, const void *data, size_t bytes, int *offset) {
-    const size_t padded = (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-    CW_NEED(pool->used + padded <= pool->size);
-    CW_RESERVE(pool->arena, *pending, (size_t)pending->count + padded + 1);
-    memset(pending->at + pending->count + bytes, 0, padded - bytes);
-    if (bytes)
-        memcpy(pending->at + pending->count, data, bytes);
-    *offset = (int)pool->used;
-    pending->count += (int)padded;
-    pool->used += padded;
-    return CW_OK;
-}
-
-cw_status cw_place_in_pool(cw_pool *pool, const cw_scene *scene, int *hint, cw_bytes *pending, int *offset) {
-    const resident *known = find_scene(pool, scene, hint);
-    if (known) {
-        *offset = known->offset;
+/* The robot's own meshes live as long as the plain arm, and an attached object's only as long as the arm that holds it.
+ */
+static cw_status place_tree(cw_pool *pool, const cw_arm *arm, int shape, int *root) {
+    const cw_convex *piece = &arm->robot->geometries[shape].piece;
+    const cw_robot *own = arm->plain->robot;
+    const bool is_own = shape < own->shapes.count && own->geometries[shape].piece.halves == piece->halves;
+    const double created_s = is_own ? arm->plain->created_s : arm->created_s;
+    *root = piece->halves ? find(pool->trees.at, 0, pool->trees.count, piece->halves, created_s) : -1;
+    if (*root >= 0)
         return CW_OK;
-    }
-    const resident *arm = find(pool->arms.at, pool->arms.count, scene->arm, scene->arm->created_s);
-    cw_scene_row row = arm ? arm->row : (cw_scene_row){0};
-    cw_argument tables[CW_TABLES];
-    cw_list_tables(scene, tables);
-    row.count = scene->tables.count;
-    for (int i = arm ? CW_ARM_TABLES : 0; i < CW_TABLES; i++)
-        CW_TRY(append(pool, pending, tables[i].value, tables[i].size_or_buffer, &row.offsets[i]));
-    CW_TRY(append(pool, pending, &row, sizeof row, offset));
-    if (!arm)
-        CW_PUSH(pool->arena, pool->arms, (resident){scene->arm, scene->arm->created_s, row});
-    CW_PUSH(pool->arena, pool->scenes, (resident){scene, scene->created_s, row, *offset});
+    CW_TRY(cw_add_hull_tree(pool, piece, root));
+    if (piece->halves)
+        CW_PUSH(&pool->arena, pool->trees, (resident){piece->halves, created_s, *root});
     return CW_OK;
 }
 
-void cw_send_pool(cw_pool *pool, const cw_bytes *pending) {
-    cw_device_write_at(pool->device, CW_POOL_BUFFER, pool->used - (size_t)pending->count, pending->at,
-                       (size_t)pending->count);
+static void store_pose(float *to, const cw_pose *pose) {
+    cw_store(to, pose->x);
+    cw_store(to + 3, pose->y);
+    cw_store(to + 6, pose->z);
+    cw_store(to + 9, pose->origin);
+}
+
+static cw_status add_shapes(cw_pool *pool, const cw_arm *arm, cw_arm_row *row) {
+    const cw_robot *robot = arm->robot;
+    CW_TRY(cw_append_to_pool(pool, NULL, (size_t)robot->shapes.count * sizeof(cw_shape_row), &row->shapes));
+    for (int s = 0; s < robot->shapes.count; s++) {
+        cw_shape_row shape;
+        const cw_pose shape_from_body = cw_inverse(&arm->body_from_shape[s]);
+        store_pose(shape.body_from_shape, &arm->body_from_shape[s]);
+        store_pose(shape.shape_from_body, &shape_from_body);
+        CW_TRY(place_tree(pool, arm, s, &shape.hull));
+        memcpy(pool->bytes.at + row->shapes + s * sizeof shape, &shape, sizeof shape);
+        row->allowance = (float)cw_max(row->allowance, RELATIVE_ROUNDING * cw_norm(shape_from_body.origin));
+    }
+    row->link_count = robot->links.count;
+    CW_TRY(cw_append_to_pool(pool, NULL, (size_t)robot->links.count * sizeof(cw_link_row), &row->links));
+    cw_link_row *links = (cw_link_row *)(pool->bytes.at + row->links);
+    for (int i = 0; i < robot->links.count; i++)
+        links[i] = (cw_link_row){robot->links.at[i].first_shape,
+                                 robot->links.at[i].first_shape + robot->links.at[i].shape_count};
+    return CW_OK;
+}
+
+/* The kernels need them in the order of their pairs. */
+static cw_status add_skip_ranges(cw_pool *pool, const cw_arm *arm, cw_arm_row *row) {
+    cw_skip_row ranges[CW_COUNT(arm->skip_ranges)];
+    for (int bit = 0; bit < CW_MAX_PRUNED_PAIRS; bit++)
+        for (const cw_skip_range *range = arm->skip_ranges; range < arm->skip_ranges + arm->skip_range_count; range++)
+            if (range->bit == bit)
+                ranges[row->skip_range_count++] =
+                    (cw_skip_row){range->body, bit, range->cells, (float)range->middle, (float)range->cells_per_value};
+    APPEND(pool, ranges, row->skip_range_count, &row->skip_ranges);
+    return CW_OK;
+}
+
+static cw_status add_arm(cw_pool *pool, const cw_arm *arm, int *offset) {
+    cw_scene_row row = {
+        .arm = {.outermost_pairs = cw_count_outermost_pairs(arm), .steps_per_m = (float)(1 / arm->step_m)}};
+    APPEND(pool, arm->body_rows.at, arm->bodies.count, &row.offsets[0]);
+    APPEND(pool, arm->clusters.at, arm->clusters.count, &row.offsets[1]);
+    APPEND(pool, arm->spheres.at, arm->spheres.count, &row.offsets[2]);
+    APPEND(pool, arm->terms.at, arm->terms.count, &row.offsets[3]);
+    APPEND(pool, arm->solids.nodes.at, arm->solids.nodes.count, &row.offsets[4]);
+    APPEND(pool, arm->solids.rows.at, arm->solids.rows.count, &row.offsets[5]);
+    CW_TRY(add_shapes(pool, arm, &row.arm));
+    CW_TRY(add_skip_ranges(pool, arm, &row.arm));
+    APPEND(pool, &row, 1, offset);
+    CW_PUSH(&pool->arena, pool->arms, (resident){arm, arm->created_s, *offset});
+    return CW_OK;
+}
+
+static cw_status add_scene(cw_pool *pool, const cw_scene *scene, int *offset) {
+    const cw_tables *tables = &scene->tables;
+    int arm = find(pool->arms.at, 0, pool->arms.count, scene->arm, scene->arm->created_s);
+    if (arm < 0)
+        CW_TRY(add_arm(pool, scene->arm, &arm));
+    cw_scene_row row;
+    memcpy(&row, pool->bytes.at + arm, sizeof row);
+    row.count = tables->count;
+    APPEND(pool, tables->pairs, tables->count.pairs, &row.offsets[6]);
+    APPEND(pool, tables->world_nodes, scene->solids.nodes.count, &row.offsets[7]);
+    APPEND(pool, tables->world_solids, scene->solids.rows.count, &row.offsets[8]);
+    APPEND(pool, tables->checked, (size_t)row.arm.link_count * (size_t)tables->count.owners, &row.offsets[9]);
+    APPEND(pool, tables->bvh_nodes, scene->bvh_node_count, &row.offsets[10]);
+    CW_TRY(cw_add_world_hulls(pool, scene, &row.world_hulls));
+    APPEND(pool, &row, 1, offset);
+    CW_PUSH(&pool->arena, pool->scenes, (resident){scene, scene->created_s, *offset});
+    return CW_OK;
+}
+
+/* The kernels name a link and a piece by one int, and a pair by a short. */
+static bool fits_indices(const cw_scene *scene) {
+    const cw_robot *robot = scene->arm->robot;
+    const int64_t pieces = (int64_t)scene->first_bvh + scene->bvh_node_count + robot->shapes.count + 1;
+    return 2 * pieces * robot->links.count < INT_MAX && scene->tables.count.pairs <= USHRT_MAX;
+}
+
+/* Forgets all that lies from this offset on. */
+static void truncate_pool(cw_pool *pool, int offset) {
+    pool->bytes.count = offset;
+    pool->sent = pool->sent < offset ? pool->sent : offset;
+    while (pool->trees.count > 0 && pool->trees.at[pool->trees.count - 1].offset >= offset / CW_POOL_ALIGNMENT)
+        pool->trees.count--;
+    while (pool->arms.count > 0 && pool->arms.at[pool->arms.count - 1].offset >= offset)
+        pool->arms.count--;
+    while (pool->scenes.count > 0 && pool->scenes.at[pool->scenes.count - 1].offset >= offset)
+        pool->scenes.count--;
+}
+
+void cw_trim_pool(cw_pool *pool) {
+    if (pool->bytes.count - pool->first_bytes > STALE_BYTES)
+        truncate_pool(pool, 0);
+}
+
+cw_status cw_place_in_pool(cw_pool *pool, const cw_scene *scene, size_t max_bytes, int *offset) {
+    *offset =
+        find(pool->scenes.at, pool->scenes.count - REMEMBERED_SCENES, pool->scenes.count, scene, scene->created_s);
+    if (*offset >= 0)
+        return CW_OK;
+    if (!fits_indices(scene))
+        return CW_UNAVAILABLE;
+    const int before = pool->bytes.count;
+    cw_status status = add_scene(pool, scene, offset);
+    if (status == CW_OK && (size_t)pool->bytes.count > max_bytes)
+        status = CW_UNAVAILABLE;
+    if (status != CW_OK)
+        truncate_pool(pool, before);
+    if (before == 0)
+        pool->first_bytes = pool->bytes.count;
+    return status;
+}
+
+void cw_send_pool(cw_pool *pool, cw_device *device) {
+    if (cw_size_buffer(device, CW_POOL_BUFFER, (size_t)pool->bytes.count))
+        pool->sent = 0;
+    if (pool->sent == pool->bytes.count)
+        return;
+    cw_device_write_at(device, CW_POOL_BUFFER, (size_t)pool->sent, pool->bytes.at + pool->sent,
+                       (size_t)(pool->bytes.count - pool->sent));
+    cw_device_wait(device); /* Launches in either queue read it. A failure is reported again by their wait. */
+    pool->sent = pool->bytes.count;
 }

@@ -1,36 +1,21 @@
-/* Keeps the kernel tables of many scenes in one device buffer, so that one launch can serve them all. Tables stay there
- * until the buffer is full, and then it is emptied. */
+/* Keeps the kernels' tables of many scenes in one block of memory, the pool, whose layout is in kernels/pool.h. A
+ * device has a copy of it, so that one launch can serve all those scenes. */
 #ifndef CW_BACKEND_TABLE_POOL_H
 #define CW_BACKEND_TABLE_POOL_H
 
+#include <clearway/scene.h>
+
 #include "backend/device.h"
-#include "collide/scene.h"
-#include "io/file.h"
+#include "backend/pool_memory.h"
 
-/* Lists the address and size of each table of a scene. The first CW_ARM_TABLES belong to the arm, and are the same in
- * all its scenes. */
-void cw_list_tables(const cw_scene *scene, cw_argument tables[CW_TABLES]);
+/* Empties the pool if old scenes take up much of it. That ends all offsets into it. */
+void cw_trim_pool(cw_pool *pool);
 
-typedef struct cw_pool {
-    cw_arena *arena;
-    cw_device *device;
-    size_t used, size;                        /* In bytes. */
-    CW_LIST(struct cw_resident) arms, scenes; /* Those whose tables are in the buffer. */
-} cw_pool;
+/* Sets *offset to the place of the scene's cw_scene_row, and adds its tables unless they are there already. Returns
+ * CW_UNAVAILABLE if the scene is too large for the kernels' indices, or would take the pool past max_bytes. */
+cw_status cw_place_in_pool(cw_pool *pool, const cw_scene *scene, size_t max_bytes, int *offset);
 
-/* Returns an upper bound on the bytes that adding the scene takes. *hint starts at 0, and saves a search when the same
- * scene comes again. */
-size_t cw_bytes_to_place(const cw_pool *pool, const cw_scene *scene, int *hint);
-
-/* If that many more bytes do not fit, this empties the pool and may enlarge it. */
-void cw_make_room_in_pool(cw_pool *pool, size_t bytes);
-
-/* Sets *offset to the place of the scene's cw_scene_row in the pool. Any bytes that the device does not have yet are
- * appended to `pending`. */
-cw_status cw_place_in_pool(cw_pool *pool, const cw_scene *scene, int *hint, cw_bytes *pending, int *offset);
-
-/* Starts copying the pending bytes to the device. They must stay valid until the next read from the device has
- * ended. */
-void cw_send_pool(cw_pool *pool, const cw_bytes *pending);
+/* Brings the device's copy up to date, and waits for that. No launch may be in progress. */
+void cw_send_pool(cw_pool *pool, cw_device *device);
 
 #endif

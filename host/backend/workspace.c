@@ -10,6 +10,10 @@
  * costs as much as some hundred thousand, so it waits until large batches have held that many items. */
 enum { LARGE_BATCH = 2048, WORTH_STARTING = 500000 };
 
+/* With the OpenCL back end, the first few batches of a call go to the device whatever their size. After that, a batch
+ * that would leave most of a device idle stays on the CPU. */
+enum { FIRST_LAUNCHES = 16, SMALL_BATCH = 256 };
+
 /* The first TIMED_BATCHES of every TIMING_PERIOD large batches alternate between the CPU and the device, to measure
  * which is faster. Timing more often follows a changing workload sooner, but sends more batches to the slower one. */
 enum { TIMING_PERIOD = 64, TIMED_BATCHES = 4 };
@@ -39,7 +43,8 @@ static cw_status set_up(cw_workspace *workspace, cw_workspace_options options, c
     memset(workspace->scratch, 0, bytes);
     if (options.backend != CW_BACKEND_OPENCL)
         return CW_OK;
-    return cw_open_device(options.device, false, forced.kernels ? 0 : forced.info.lanes, &workspace->device, error);
+    return cw_open_device(options.device, false, forced.kernels ? 0 : forced.info.lanes, &workspace->device_record,
+                          &workspace->device, error);
 }
 
 cw_status cw_workspace_create(const cw_workspace_options *options, cw_workspace **workspace, cw_error *error) {
@@ -58,8 +63,9 @@ void cw_workspace_destroy(cw_workspace *workspace) {
         return;
     if (workspace->memory)
         workspace->release_memory(workspace->memory);
-    if (!workspace->group_task)
-        cw_close_device(workspace->device);
+    cw_close_device(workspace->device);
+    free(workspace->device_record.build_log);
+    cw_arena_free(&workspace->pool.arena);
     for (int t = 0; workspace->scratch && t < workspace->options.threads; t++)
         cw_arena_free(&workspace->scratch[t].arena);
     for (int t = 0; workspace->race_workspaces && t < workspace->options.threads; t++)
@@ -98,13 +104,14 @@ static bool is_timed_batch(const cw_workspace *workspace) { return workspace->ba
 
 cw_device *cw_device_for(cw_workspace *workspace, int items) {
     if (workspace->options.backend == CW_BACKEND_OPENCL)
-        return workspace->device;
+        return items >= SMALL_BATCH || workspace->launches < FIRST_LAUNCHES ? workspace->device : NULL;
     if (items < LARGE_BATCH)
         return NULL;
     workspace->batched += (uint64_t)items;
     if (workspace->seeks_device && workspace->batched >= WORTH_STARTING) {
         workspace->seeks_device = false;
-        cw_open_device(workspace->options.device, true, 0, &workspace->device, NULL); /* With no GPU it stays NULL. */
+        /* With no GPU the device stays NULL. */
+        cw_open_device(workspace->options.device, true, 0, &workspace->device_record, &workspace->device, NULL);
     }
     if (!workspace->device)
         return NULL;
@@ -117,7 +124,7 @@ void cw_time_batch(cw_workspace *workspace, bool on_device, int items, double be
     if (!workspace->device || items < LARGE_BATCH)
         return;
     if (is_timed_batch(workspace)) {
-        const double item_s = (cw_now_s() - began_s) / items;
+        const double item_s = (cw_clock_s(workspace) - began_s) / items;
         if (on_device)
             workspace->device_item_s = item_s;
         else
@@ -126,16 +133,27 @@ void cw_time_batch(cw_workspace *workspace, bool on_device, int items, double be
     workspace->batches++;
 }
 
-void cw_give_up_device(cw_workspace *workspace, const char *failure) {
+bool cw_wait_for_device(cw_workspace *workspace) {
+    const char *failure = cw_device_wait(workspace->device);
+    if (!failure)
+        return true;
     cw_warn(&workspace->warnings, "the device failed (%s), so the CPU takes over", failure);
-    if (!workspace->group_task)
-        cw_close_device(workspace->device);
+    cw_close_device(workspace->device);
     workspace->device = NULL;
+    return false;
 }
 
 bool cw_collect(cw_workspace *workspace, int buffer, void *data, size_t bytes) {
-    const char *failure = cw_device_finish(workspace->device, buffer, data, bytes);
-    if (failure)
-        cw_give_up_device(workspace, failure);
-    return !failure;
+    cw_device_read(workspace->device, buffer, data, bytes);
+    return cw_wait_for_device(workspace);
+}
+
+cw_device_usage cw_workspace_device_usage(const cw_workspace *workspace) {
+    const cw_device_record *record = &workspace->device_record;
+    return (cw_device_usage){.launches = record->launches,
+                             .peak_bytes = record->peak_bytes,
+                             .leftovers = workspace->leftovers,
+                             .compile_s = record->compile_s,
+                             .waiting_s = record->waiting_s,
+                             .build_log = record->build_log ? record->build_log : ""};
 }

@@ -4,6 +4,7 @@
 
 #include "backend/device.h"
 #include "backend/last_plan.h"
+#include "backend/table_pool.h"
 #include "backend/variant.h"
 #include "base/arena.h"
 
@@ -23,6 +24,14 @@ typedef struct cw_scratch {
     uint64_t states_checked;
 } cw_scratch;
 
+/* The input and output of one launch of the whole proof. */
+typedef struct cw_slice_memory {
+    cw_ints samples;
+    cw_floats values;
+    CW_LIST(cw_answer_row) answers;
+    cw_leftover_list *leftovers;
+} cw_slice_memory;
+
 struct cw_workspace {
     cw_arena arena;
     cw_workspace_options options;
@@ -35,19 +44,18 @@ struct cw_workspace {
     int batches;                      /* The number of large batches since a device was opened. */
     double cpu_item_s, device_item_s; /* The time for one item of a large batch; 0 until it is measured. */
 
-    /* Set if this is the workspace of a task in a task group. Its device is then borrowed. */
-    struct cw_group_task *group_task;
-    double paused_s; /* The time for which the task was paused while others ran. */
-
-    /* The input and output of a kernel launch. */
-    CW_LIST(cw_edge_row) rows;
-    cw_floats values;
-    CW_LIST(unsigned) answers;
+    cw_device_record device_record;
+    cw_pool pool;
+    cw_slice_memory slices[CW_QUEUES];
+    uint64_t leftovers; /* The candidates that the whole proof has left to the exact test in doubles, in all calls. */
 
     /* Scratch memory for facet tests, which cut each facet into pieces whose edges do not wrap. */
     cw_doubles pieces; /* The pieces' corners: [owners.count][3][dimension]. */
     cw_ints owners;    /* The facet that each piece belongs to. */
     CW_LIST(cw_fan_row) fans;
+    cw_floats values;     /* The fans' joint values. */
+    cw_doubles spokes[2]; /* The starts and the ends of spokes that go to a device. */
+    CW_LIST(unsigned char) spoke_verdicts;
     CW_LIST(unsigned) open_spokes; /* For each piece, a bit for each undecided spoke, or CW_FAN_BLOCKED. */
     CW_LIST(struct cw_facet_cell) facet_cells;
     cw_doubles facet_states;
@@ -73,15 +81,16 @@ cw_device *cw_device_for(cw_workspace *workspace, int items);
 /* Records how long a batch took. With CW_BACKEND_AUTO, this decides where later batches go. */
 void cw_time_batch(cw_workspace *workspace, bool on_device, int items, double began_s);
 
-/* Returns the clock that plans are timed by, which stops while a task of a group is paused. */
+/* Returns the clock that time-outs go by, which stops while kernels are compiled. */
 static inline double cw_clock_s(const cw_workspace *workspace) {
-    return cw_now_s() - (workspace ? workspace->paused_s : 0);
+    return cw_now_s() - (workspace ? workspace->device_record.compile_s : 0);
 }
 
-/* Warns of the failure and stops using the device. The CPU does all later work. */
-void cw_give_up_device(cw_workspace *workspace, const char *failure);
+/* Waits for the device's selected queue. If the device has failed, this warns, closes it and returns false, and the CPU
+ * does all later work. */
+bool cw_wait_for_device(cw_workspace *workspace);
 
-/* Reads back the device's answers. If the device failed, this gives it up and returns false. */
+/* Reads a buffer back after all earlier work, and waits for it in the same way. */
 bool cw_collect(cw_workspace *workspace, int buffer, void *data, size_t bytes);
 
 #endif

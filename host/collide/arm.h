@@ -88,4 +88,13 @@ struct cw_arm {
     double exact_scale;
 };
 
+/* The pairs of the deepest bodies with the world come first. Their travel decides how many samples an edge gets. */
+static inline int cw_count_outermost_pairs(const cw_arm *arm) {
+    int count = 0;
+    while (count < arm->world_pair_count &&
+           arm->bodies.at[arm->pairs.at[count].moving_body].depth == arm->bodies.at[arm->pairs.at[0].moving_body].depth)
+        count++;
+    return count;
+}
+
 #endif

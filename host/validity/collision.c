@@ -2,19 +2,7 @@
  * (a link and a piece whose spheres overlap), and gives those to the exact test. */
 #include "validity/collision.h"
 
-#include "backend/task_group.h"
 #include "collide/pair_pruning.h"
-
-/* A longer rotation is split in two, since the kernels' allowance for rounding assumes angles no larger than this plus
- * pi. */
-#define MAX_ROTATION_RAD 12.0
-
-/* A proof holds for any number of samples, so the limit only trades kernel time against exact tests. A sampled edge
- * that needs more than MAX_SAMPLES is split in two. */
-enum { MAX_PROVED_SAMPLES = 128, MAX_SAMPLES = 4096 };
-
-/* A proved edge has a multiple of this many samples, whatever the SIMD width, so all variants check the same states. */
-enum { SAMPLE_MULTIPLE = 8 };
 
 /* For the hash table that merges candidates. */
 enum { MIN_SLOTS = 16, PIECE_HASH = 40503, LINK_HASH = 97 };
@@ -22,32 +10,38 @@ enum { MIN_SLOTS = 16, PIECE_HASH = 40503, LINK_HASH = 97 };
 /* Chooses the number of samples from the travel of the outermost bodies, whose pairs come first. */
 static int proved_samples(const cw_arm *arm, const cw_motion *motion) {
     double travel = 0;
-    const int depth = arm->world_pair_count ? arm->bodies.at[arm->pairs.at[0].moving_body].depth : 0;
-    for (int p = 0; p < arm->world_pair_count && arm->bodies.at[arm->pairs.at[p].moving_body].depth == depth; p++)
+    for (int p = 0, end = cw_count_outermost_pairs(arm); p < end; p++)
         travel = cw_max(travel, cw_pair_travel(arm, &arm->pairs.at[p], motion));
-    const double multiples = (travel / arm->step_m + 1) / SAMPLE_MULTIPLE;
-    return SAMPLE_MULTIPLE * (1 + (int)cw_min(multiples, (double)MAX_PROVED_SAMPLES / SAMPLE_MULTIPLE - 1));
+    const double multiples = (travel / arm->step_m + 1) / CW_SAMPLE_MULTIPLE;
+    return CW_SAMPLE_MULTIPLE * (1 + (int)cw_min(multiples, (double)CW_MAX_PROVED_SAMPLES / CW_SAMPLE_MULTIPLE - 1));
+}
+
+bool cw_encode_motion(const cw_arm *arm, const cw_motion *motion, float *values) {
+    for (int b = 0; b < arm->bodies.count; b++) {
+        if (fabs(motion->change[b]) > CW_MAX_ROTATION_RAD && !arm->bodies.at[b].is_prismatic)
+            return false;
+        values[b] = (float)motion->from[b];
+        values[arm->bodies.count + b] = (float)motion->change[b];
+    }
+    return true;
+}
+
+int cw_count_sampled_states(const cw_checker *checker, const double *from, const double *to) {
+    enum { MAX_SAMPLES = 4096 };
+    const double samples = 1 + cw_max(1, ceil(cw_segment_length(checker->space, from, to) / checker->options.step));
+    return samples > MAX_SAMPLES ? 0 : (int)samples;
 }
 
 bool cw_encode_edge(const cw_checker *checker, const double *from, const double *to, cw_motion *motion,
                     cw_edge_row *row, float *values) {
     const cw_arm *arm = checker->scene->arm;
     cw_motion_between(arm, from, to, motion);
-    for (int b = 0; b < arm->bodies.count; b++) {
-        if (fabs(motion->change[b]) > MAX_ROTATION_RAD && !arm->bodies.at[b].is_prismatic)
-            return false;
-        values[b] = (float)motion->from[b];
-        values[arm->bodies.count + b] = (float)motion->change[b];
-    }
-    const double samples =
-        checker->options.mode == CW_CHECK_PROVED
-            ? proved_samples(arm, motion)
-            : 1 + cw_max(1, ceil(cw_segment_length(checker->space, from, to) / checker->options.step));
-    if (samples > MAX_SAMPLES)
+    if (!cw_encode_motion(arm, motion, values))
         return false;
-    *row = (cw_edge_row){(int)samples,
-                         checker->uses_skip_ranges ? cw_skipped_pairs(arm, motion, checker->deviation_rad) : 0};
-    return true;
+    row->samples = checker->options.mode == CW_CHECK_PROVED ? proved_samples(arm, motion)
+                                                            : cw_count_sampled_states(checker, from, to);
+    row->skipped = checker->uses_skip_ranges ? cw_skipped_pairs(arm, motion, checker->deviation_rad) : 0;
+    return row->samples > 0;
 }
 
 void cw_encode_state(const cw_arm *arm, const double *q, float *values, int pitch) {
@@ -130,8 +124,8 @@ static bool pair_test_passes(cw_pair_test *test, const cw_candidate_span *span, 
     return true;
 }
 
-static bool span_is_clear(const cw_checker *checker, const cw_candidate_span *span, const cw_motion *motion,
-                          int samples, cw_failure *failure) {
+bool cw_span_is_clear(const cw_checker *checker, const cw_candidate_span *span, const cw_motion *motion, int samples,
+                      cw_failure *failure) {
     const cw_link *link = &checker->scene->arm->robot->links.at[span->link];
     const double step = samples > 1 ? 1.0 / (samples - 1) : 0;
     if (checker->uses_skip_ranges &&
@@ -177,7 +171,7 @@ bool cw_edge_clears_shapes(const cw_checker *checker, cw_scratch *scratch, const
     /* If the candidates do not fit, the list is enlarged and the kernel runs again. */
     do {
         findings = empty_findings(scratch);
-        verdict = variant->kernels->check_edge(&checker->scene->tables, &checker->rules, row, values, 0, 1, &findings);
+        verdict = variant->kernels->check_edge(&checker->scene->tables, &checker->rules, row, values, &findings);
         if (verdict == CW_UNDECIDED && !CW_HAS_ROOM(&scratch->arena, scratch->candidates, findings.count))
             return false;
     } while (verdict == CW_UNDECIDED && findings.count > findings.capacity);
@@ -188,7 +182,7 @@ bool cw_edge_clears_shapes(const cw_checker *checker, cw_scratch *scratch, const
     if (!merge_candidates(scratch, findings.count, row.samples))
         return false;
     for (int r = 0; r < scratch->spans.count; r++)
-        if (!span_is_clear(checker, &scratch->spans.at[r], &motion, row.samples, failure))
+        if (!cw_span_is_clear(checker, &scratch->spans.at[r], &motion, row.samples, failure))
             return false;
     return true;
 }
@@ -205,7 +199,7 @@ static bool candidates_are_clear(const cw_checker *checker, const cw_findings *f
         if (candidate->pair == last.pair && candidate->link == last.link && candidate->piece == last.piece)
             continue;
         last = (cw_candidate_span){candidate->pair, candidate->link, candidate->piece, 0, 0};
-        if (!span_is_clear(checker, &last, &motion, 1, NULL))
+        if (!cw_span_is_clear(checker, &last, &motion, 1, NULL))
             return false;
     }
     return true;
@@ -235,42 +229,29 @@ unsigned cw_states_clear_shapes(const cw_checker *checker, cw_scratch *scratch, 
     return clear;
 }
 
-/* The arguments and results of cw_check_spheres_only, which runs on the thread's own stack. */
-typedef struct sphere_check {
-    const cw_checker *checker;
-    const double *states;
-    int count, effort;
-    uint32_t blocked, near;
-} sphere_check;
-
-static void run_sphere_check(void *work) {
-    sphere_check *check = work;
-    const cw_checker *checker = check->checker;
+uint32_t cw_check_spheres_only(const cw_checker *checker, int effort, const double *states, int count, uint32_t *near) {
     const cw_variant *variant = &checker->workspace->variant;
     const int lanes = variant->info.lanes;
-    for (int first = 0; first < check->count; first += lanes) {
+    const int checked = checker->scene->arm ? count : 0;
+    cw_rules rules = checker->rules;
+    rules.effort = effort;
+    uint32_t blocked = 0;
+    uint32_t close = 0;
+    for (int first = 0; first < checked; first += lanes) {
         float values[CW_MAX_BODIES * CW_MAX_LANES];
-        const int used = check->count - first < lanes ? check->count - first : lanes;
-        encode_lanes(checker, check->states + (size_t)first * checker->space->dimension, used, values);
+        const int used = count - first < lanes ? count - first : lanes;
+        encode_lanes(checker, states + (size_t)first * checker->space->dimension, used, values);
         cw_findings ignored = {0};
-        cw_rules rules = checker->rules;
-        rules.effort = check->effort;
         const unsigned answer =
             variant->kernels->check_states(&checker->scene->tables, &rules, values, lanes, &ignored);
         const unsigned mask = (1U << used) - 1;
-        check->blocked |= (answer & mask) << first;
-        check->near |= (answer >> CW_NEAR_SHIFT & mask) << first;
+        blocked |= (answer & mask) << first;
+        close |= (answer >> CW_NEAR_SHIFT & mask) << first;
     }
-    checker->workspace->scratch->states_checked += (uint64_t)check->count;
-}
-
-uint32_t cw_check_spheres_only(const cw_checker *checker, int effort, const double *states, int count, uint32_t *near) {
-    sphere_check check = {checker, states, count, effort};
-    if (checker->scene->arm)
-        cw_call_on_host_stack(checker->workspace->group_task, run_sphere_check, &check);
+    checker->workspace->scratch->states_checked += (uint64_t)checked;
     if (near)
-        *near = check.near & ~check.blocked;
-    return check.blocked;
+        *near = close & ~blocked;
+    return blocked;
 }
 
 bool cw_edge_may_be_free(const cw_checker *checker, const double *from, const double *to) {
@@ -283,7 +264,7 @@ bool cw_edge_may_be_free(const cw_checker *checker, const double *from, const do
     cw_findings findings = {0};
     rules.effort = CW_COARSE_CHECK;
     const int verdict =
-        checker->workspace->variant.kernels->check_edge(&checker->scene->tables, &rules, row, values, 0, 1, &findings);
+        checker->workspace->variant.kernels->check_edge(&checker->scene->tables, &rules, row, values, &findings);
     checker->workspace->scratch->states_checked += (uint64_t)findings.samples;
     return verdict != CW_BLOCKED;
 }

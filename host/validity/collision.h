@@ -11,6 +11,12 @@ typedef struct cw_failure {
     cw_candidate_span span;
 } cw_failure;
 
+/* Converts a motion to the kernels' floats. values: [2][bodies]. Returns false if a joint rotates too far. */
+bool cw_encode_motion(const cw_arm *arm, const cw_motion *motion, float *values);
+
+/* Returns how many states of an edge a sampled check tests, or 0 if they are too many for one call of a kernel. */
+int cw_count_sampled_states(const cw_checker *checker, const double *from, const double *to);
+
 /* Converts an edge to the kernels' input. values: [2][bodies]. Returns false if the edge is too long to check in one
  * piece. */
 bool cw_encode_edge(const cw_checker *checker, const double *from, const double *to, cw_motion *motion,
@@ -26,6 +32,10 @@ bool cw_edge_clears_shapes(const cw_checker *checker, cw_scratch *scratch, const
 
 /* Returns a bit for each state that is free of collision. count is at most the CPU variant's number of lanes. */
 unsigned cw_states_clear_shapes(const cw_checker *checker, cw_scratch *scratch, const double *states, int count);
+
+/* Runs the exact test on one candidate of an edge with that many samples; a state has 1. failure may be NULL. */
+bool cw_span_is_clear(const cw_checker *checker, const cw_candidate_span *span, const cw_motion *motion, int samples,
+                      cw_failure *failure);
 
 /* Sets up a pair test against the span's piece, and returns the piece's owner. The caller must set test->shape to a
  * shape of the span's link. */

@@ -3,7 +3,7 @@
 #include <omp.h>
 
 #include "validity/collision.h"
-#include "validity/collision_device.h"
+#include "validity/collision_batch.h"
 #include "validity/facets.h"
 #include "validity/validity.h"
 
@@ -44,9 +44,54 @@ static void run_fans_on_cpu(const cw_checker *checker, int count) {
         int samples = 0;
         workspace->open_spokes.at[piece] =
             workspace->variant.kernels->check_fan(&checker->scene->tables, &checker->rules, workspace->fans.at[piece],
-                                                  workspace->values.at + piece * width, 0, 1, &samples);
+                                                  workspace->values.at + piece * width, &samples);
         workspace->scratch[omp_get_thread_num()].states_checked += (uint64_t)samples;
     }
+}
+
+/* Lists every spoke of the fans that have any, as an edge. Returns how many there are. */
+static int list_spokes(const cw_checker *checker, int count) {
+    cw_workspace *workspace = checker->workspace;
+    const size_t dimension = (size_t)checker->space->dimension;
+    int listed = 0;
+    for (int piece = 0; piece < count; piece++)
+        for (int spoke = 0, spokes = workspace->fans.at[piece].spokes; spoke < spokes; spoke++) {
+            cw_copy_state(checker->space, workspace->spokes[0].at + listed * dimension,
+                          cw_piece_corner(checker, piece, 0));
+            cw_interpolate(checker->space, cw_piece_corner(checker, piece, 1), cw_piece_corner(checker, piece, 2),
+                           spoke / (spokes - 1.0), workspace->spokes[1].at + listed * dimension);
+            workspace->spoke_verdicts.at[listed++] = CW_UNDECIDED;
+        }
+    return listed;
+}
+
+/* On a device all spokes of all fans are one batch of edges. */
+static cw_status run_fans_on_device(const cw_checker *checker, cw_device *device, int count, int spoke_total) {
+    cw_workspace *workspace = checker->workspace;
+    for (int end = 0; end < 2; end++)
+        CW_RESERVE(&workspace->arena, workspace->spokes[end], (size_t)spoke_total * checker->space->dimension);
+    CW_RESERVE(&workspace->arena, workspace->spoke_verdicts, spoke_total);
+    const unsigned char *verdict = workspace->spoke_verdicts.at;
+    cw_prove_batch(checker, device, workspace->spokes[0].at, workspace->spokes[1].at, list_spokes(checker, count),
+                   workspace->spoke_verdicts.at);
+    for (int piece = 0; piece < count; piece++) {
+        unsigned open = 0;
+        for (int spoke = 0; spoke < workspace->fans.at[piece].spokes; spoke++) {
+            if (*verdict != CW_FREE)
+                open |= *verdict == CW_BLOCKED ? CW_FAN_BLOCKED : 1U << spoke;
+            verdict++;
+        }
+        workspace->open_spokes.at[piece] = open & CW_FAN_BLOCKED ? CW_FAN_BLOCKED : open;
+    }
+    return CW_OK;
+}
+
+/* In a sampled check the spokes of a fan all take the same number of samples, and edges do not. That could change a
+ * verdict, so only a proof moves to a device unasked. */
+static cw_device *device_for_spokes(const cw_checker *checker, int spoke_total) {
+    const bool may_move =
+        checker->options.mode == CW_CHECK_PROVED || checker->workspace->options.backend == CW_BACKEND_OPENCL;
+    return may_move && spoke_total > 0 ? cw_device_for(checker->workspace, spoke_total) : NULL;
 }
 
 /* Sets workspace->open_spokes: for each piece, CW_FAN_BLOCKED or a bit for each spoke that is still to be checked. */
@@ -59,10 +104,15 @@ static cw_status run_fans(const cw_facet_checker *facets) {
     CW_RESERVE(&workspace->arena, workspace->fans, count);
     if (checker->scene->arm) {
         CW_RESERVE(&workspace->arena, workspace->values, count * width);
-        for (int piece = 0; piece < count; piece++)
+        int spoke_total = 0;
+        for (int piece = 0; piece < count; piece++) {
             encode_fan(facets, piece, &workspace->fans.at[piece], workspace->values.at + piece * width);
-        cw_device *device = cw_device_for(workspace, count);
-        if (!device || !cw_fans_on_device(checker, device, count))
+            spoke_total += workspace->fans.at[piece].spokes;
+        }
+        cw_device *device = device_for_spokes(checker, spoke_total);
+        if (device)
+            CW_TRY(run_fans_on_device(checker, device, count, spoke_total));
+        else
             run_fans_on_cpu(checker, count);
     }
     for (int piece = 0; piece < count; piece++)

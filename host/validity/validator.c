@@ -3,7 +3,7 @@
 #include "collide/contact.h"
 #include "collide/enclosure.h"
 #include "validity/collision.h"
-#include "validity/collision_device.h"
+#include "validity/collision_batch.h"
 #include "validity/constraints.h"
 #include "validity/validity.h"
 
@@ -71,7 +71,7 @@ static cw_status validate_shapes(const cw_checker *checker, const double *from, 
     unsigned char verdict = CW_UNDECIDED;
     cw_device *device = cw_device_for(checker->workspace, 1);
     if (device)
-        cw_edges_on_device(checker, device, from, to, 1, &verdict);
+        cw_prove_batch(checker, device, from, to, 1, &verdict);
     cw_checker thorough = *checker;
     cw_ignore_inner_spheres(&thorough);
     cw_failure failure = {.span.pair = -1};

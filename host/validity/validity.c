@@ -1,14 +1,18 @@
 /* Checks states and edges, singly or in batches. A check covers the joint limits and path constraints, then collisions
  * on the CPU or a device, and last the user's callback. */
 #include "validity/validity.h"
-#include "backend/task_group.h"
 #include "validity/collision.h"
-#include "validity/collision_device.h"
+#include "validity/collision_batch.h"
 #include "validity/constraints.h"
 #include <omp.h>
 
-/* A batch is checked in slices of this size, so that its buffers stay small. */
-enum { SLICE = 16384 };
+/* A batch is checked in slices of this size, each of which goes to the CPU or to a device as a whole. */
+enum { SLICE = 1 << 18 };
+
+/* The CPU runs the device's proof in floats for a batch of this many edges, which repays copying the scene's hulls. */
+enum { MIN_WHOLE_PROOF_EDGES = 1 << 30 };
+
+enum { MIN_PARALLEL_LIMIT_CHECKS = 8192 }; /* Fewer are not worth starting threads for. */
 
 /* A batch of fewer edges than this is not worth starting threads for. An edge costs about STATES_PER_EDGE states. */
 enum { MIN_EDGES_FOR_THREADS = 32, STATES_PER_EDGE = 8 };
@@ -44,128 +48,122 @@ static void decide_states(const cw_checker *checker, cw_scratch *scratch, const 
     }
 }
 
-static void check_state_slice(const cw_checker *checker, const double *states, int count, bool *is_free) {
-    const size_t dimension = (size_t)checker->space->dimension;
-    unsigned char verdicts[SLICE];
-    memset(verdicts, checker->scene->arm ? CW_UNDECIDED : CW_FREE, (size_t)count);
-    cw_device *device = checker->scene->arm ? cw_device_for(checker->workspace, count) : NULL;
-    if (device)
-        cw_states_on_device(checker, device, states, count, verdicts);
-    for (int i = 0; i < count; i++)
-        if (!within_limits(checker, states + i * dimension) ||
-            cw_first_constraint_violation(checker, states + i * dimension, states + i * dimension, NULL) >= 0)
-            verdicts[i] = CW_BLOCKED;
-    const int threads = threads_for(checker, count / STATES_PER_EDGE);
-    if (threads == 1) {
-        decide_states(checker, checker->workspace->scratch, states, count, verdicts);
-    } else {
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
-        for (int first = 0; first < count; first += STATES_PER_CHUNK)
-            decide_states(checker, &checker->workspace->scratch[omp_get_thread_num()], states + first * dimension,
-                          count - first < STATES_PER_CHUNK ? count - first : STATES_PER_CHUNK, verdicts + first);
-    }
-    for (int i = 0; i < count; i++)
-        is_free[i] = verdicts[i] == CW_FREE;
-    cw_ask_about_states(checker, states, count, is_free);
-}
-
-typedef struct edge_slice {
+/* Some states, or some edges. */
+typedef struct slice {
     const cw_checker *checker;
-    const double *from, *to;
+    const double *from, *to; /* For states, `to` is NULL. */
     int count;
     unsigned char *verdicts; /* [count] */
-} edge_slice;
+} slice;
 
-static void decide_edge(const edge_slice *slice, int thread, size_t i) {
-    const size_t offset = i * slice->checker->space->dimension;
-    if (slice->verdicts[i] != CW_UNDECIDED)
-        return;
-    const bool is_free = cw_edge_clears_shapes(slice->checker, &slice->checker->workspace->scratch[thread],
-                                               slice->from + offset, slice->to + offset, NULL);
-    slice->verdicts[i] = is_free ? CW_FREE : CW_BLOCKED;
+static void check_limits(const slice *part, size_t i) {
+    const cw_checker *checker = part->checker;
+    const size_t offset = i * checker->space->dimension;
+    const bool is_within =
+        within_limits(checker, part->from + offset) && (!part->to || within_limits(checker, part->to + offset));
+    const unsigned char unchecked = checker->scene->arm ? CW_UNDECIDED : CW_FREE;
+    part->verdicts[i] = is_within ? unchecked : CW_BLOCKED;
 }
 
-static void decide_edges(void *argument) {
-    const edge_slice *slice = argument;
-    const int threads = threads_for(slice->checker, slice->count);
-    if (threads == 1) { /* Even one OpenMP thread costs as much to start as an edge does to check. */
-        for (int i = 0; i < slice->count; i++)
-            decide_edge(slice, 0, (size_t)i);
+/* Sets the verdicts from the joint limits and the path constraints alone. */
+static void check_before_collisions(const slice *part) {
+    if (part->count < MIN_PARALLEL_LIMIT_CHECKS) {
+        for (int i = 0; i < part->count; i++)
+            check_limits(part, (size_t)i);
     } else {
-#pragma omp parallel for schedule(dynamic, EDGES_PER_CHUNK) num_threads(threads)
-        for (int i = 0; i < slice->count; i++)
-            decide_edge(slice, omp_get_thread_num(), (size_t)i);
+#pragma omp parallel for schedule(static) num_threads(part->checker->workspace->options.threads)
+        for (int i = 0; i < part->count; i++)
+            check_limits(part, (size_t)i);
     }
+    const double *to = part->to ? part->to : part->from;
+    for (size_t i = 0, offset = 0; i < (size_t)part->count; i++, offset += part->checker->space->dimension)
+        if (part->verdicts[i] != CW_BLOCKED &&
+            cw_first_constraint_violation(part->checker, part->from + offset, to + offset, NULL) >= 0)
+            part->verdicts[i] = CW_BLOCKED;
 }
 
-/* Returns the verdict of the joint limits and the path constraints alone. */
-static unsigned char verdict_before_collisions(const cw_checker *checker, const double *from, const double *to) {
-    if (!within_limits(checker, from) || !within_limits(checker, to) ||
-        cw_first_constraint_violation(checker, from, to, NULL) >= 0)
-        return CW_BLOCKED;
-    return checker->scene->arm ? CW_UNDECIDED : CW_FREE;
+static void decide_all_states(const slice *part) {
+    const cw_checker *checker = part->checker;
+    const int threads = threads_for(checker, part->count / STATES_PER_EDGE);
+    if (threads == 1) {
+        decide_states(checker, checker->workspace->scratch, part->from, part->count, part->verdicts);
+        return;
+    }
+#pragma omp parallel for schedule(dynamic) num_threads(threads)
+    for (int first = 0; first < part->count; first += STATES_PER_CHUNK)
+        decide_states(checker, &checker->workspace->scratch[omp_get_thread_num()],
+                      part->from + (size_t)first * checker->space->dimension,
+                      part->count - first < STATES_PER_CHUNK ? part->count - first : STATES_PER_CHUNK,
+                      part->verdicts + first);
 }
 
-static void check_edge_slice(edge_slice slice, bool *is_free) {
-    const cw_checker *checker = slice.checker;
-    const size_t dimension = (size_t)checker->space->dimension;
-    for (int i = 0; i < slice.count; i++)
-        slice.verdicts[i] = verdict_before_collisions(checker, slice.from + i * dimension, slice.to + i * dimension);
-    cw_device *device = checker->scene->arm ? cw_device_for(checker->workspace, slice.count) : NULL;
-    if (device)
-        cw_edges_on_device(checker, device, slice.from, slice.to, slice.count, slice.verdicts);
-    cw_call_on_host_stack(checker->workspace->group_task, decide_edges, &slice);
-    for (int i = 0; i < slice.count; i++)
-        is_free[i] = slice.verdicts[i] == CW_FREE;
-    cw_ask_about_edges(checker, slice.from, slice.to, slice.count, is_free);
+static void decide_edge(const slice *part, int thread, size_t i) {
+    const size_t offset = i * part->checker->space->dimension;
+    if (part->verdicts[i] != CW_UNDECIDED)
+        return;
+    const bool is_free = cw_edge_clears_shapes(part->checker, &part->checker->workspace->scratch[thread],
+                                               part->from + offset, part->to + offset, NULL);
+    part->verdicts[i] = is_free ? CW_FREE : CW_BLOCKED;
 }
 
-/* Times a batch, so that the workspace learns whether the CPU or the device is faster. */
-typedef struct stopwatch {
-    bool is_running; /* Only a workspace with a device has a choice to make. */
-    double began_s;
-    uint64_t launches;
-} stopwatch;
-
-static stopwatch start_watch(const cw_checker *checker) {
-    if (!checker->workspace->device)
-        return (stopwatch){.is_running = false};
-    return (stopwatch){.is_running = true, .began_s = cw_now_s(), .launches = checker->workspace->launches};
+static void decide_all_edges(const slice *part) {
+    const int threads = threads_for(part->checker, part->count);
+    if (threads == 1) { /* Even one OpenMP thread costs as much to start as an edge does to check. */
+        for (int i = 0; i < part->count; i++)
+            decide_edge(part, 0, (size_t)i);
+        return;
+    }
+#pragma omp parallel for schedule(dynamic, EDGES_PER_CHUNK) num_threads(threads)
+    for (int i = 0; i < part->count; i++)
+        decide_edge(part, omp_get_thread_num(), (size_t)i);
 }
 
-static void stop_watch(const cw_checker *checker, stopwatch watch, int items) {
-    if (watch.is_running)
-        cw_time_batch(checker->workspace, checker->workspace->launches > watch.launches, items, watch.began_s);
+/* The verdicts take the place of the answers until they are all decided. A workspace with a device times its batches,
+ * to learn whether that is faster than the CPU. */
+static void check_slice(const cw_checker *checker, const double *from, const double *to, int count, bool *is_free) {
+    cw_workspace *workspace = checker->workspace;
+    const slice part = {checker, from, to, count, (unsigned char *)is_free};
+    cw_device *device = cw_may_use_device(checker) ? cw_device_for(workspace, count) : NULL;
+    const double began_s = workspace->device ? cw_clock_s(workspace) : 0;
+    check_before_collisions(&part);
+    if (device || (cw_may_use_device(checker) && to && count >= MIN_WHOLE_PROOF_EDGES))
+        cw_prove_batch(checker, device, from, to, count, part.verdicts);
+    if (memchr(part.verdicts, CW_UNDECIDED, (size_t)count))
+        (to ? decide_all_edges : decide_all_states)(&part);
+    if (workspace->device)
+        cw_time_batch(workspace, device != NULL, count, began_s);
+    for (int i = 0; i < count; i++)
+        is_free[i] = part.verdicts[i] == CW_FREE;
+    if (to)
+        cw_ask_about_edges(checker, from, to, count, is_free);
+    else
+        cw_ask_about_states(checker, from, count, is_free);
+}
+
+static void check_in_slices(const cw_checker *checker, const double *from, const double *to, int count, bool *is_free) {
+    for (size_t first = 0; first < (size_t)count; first += SLICE) {
+        const size_t offset = first * checker->space->dimension;
+        check_slice(checker, from + offset, to ? to + offset : NULL,
+                    count - first < SLICE ? (int)(count - first) : SLICE, is_free + first);
+    }
 }
 
 void cw_states_free(const cw_checker *checker, const double *states, int count, bool *is_free) {
-    for (size_t first = 0; first < (size_t)count; first += SLICE) {
-        const int size = count - first < SLICE ? (int)(count - first) : SLICE;
-        const stopwatch watch = start_watch(checker);
-        check_state_slice(checker, states + first * checker->space->dimension, size, is_free + first);
-        stop_watch(checker, watch, size);
-    }
+    check_in_slices(checker, states, NULL, count, is_free);
 }
 
 void cw_edges_free(const cw_checker *checker, const double *from, const double *to, int count, bool *is_free) {
-    for (size_t first = 0; first < (size_t)count; first += SLICE) {
-        const size_t offset = first * checker->space->dimension;
-        const int size = count - first < SLICE ? (int)(count - first) : SLICE;
-        const stopwatch watch = start_watch(checker);
-        unsigned char verdicts[SLICE];
-        check_edge_slice((edge_slice){checker, from + offset, to + offset, size, verdicts}, is_free + first);
-        stop_watch(checker, watch, size);
-    }
+    check_in_slices(checker, from, to, count, is_free);
 }
 
 bool cw_state_free(const cw_checker *checker, const double *q) {
     bool is_free;
-    check_state_slice(checker, q, 1, &is_free);
+    check_slice(checker, q, NULL, 1, &is_free);
     return is_free;
 }
 
 bool cw_edge_free(const cw_checker *checker, const double *from, const double *to) {
-    bool is_free = false;
-    check_edge_slice((edge_slice){checker, from, to, 1, &(unsigned char){0}}, &is_free);
+    bool is_free;
+    check_slice(checker, from, to, 1, &is_free);
     return is_free;
 }

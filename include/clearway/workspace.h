@@ -54,6 +54,18 @@ typedef struct cw_usage {
 
 CW_API cw_usage cw_workspace_usage(const cw_workspace *workspace);
 
+/* What the workspace's OpenCL device has done in all calls so far. */
+typedef struct cw_device_usage {
+    uint64_t launches;
+    uint64_t peak_bytes;   /* The most of the device's memory that was in use at once. */
+    uint64_t leftovers;    /* How often a link and an obstacle were too close for floats, and the CPU decided. */
+    double compile_s;      /* The time spent on compiling kernels. It does not count toward a time-out. */
+    double waiting_s;      /* The time for which the calling thread waited for the device. */
+    const char *build_log; /* The compiler's whole output if a kernel failed to build, or "". The workspace owns it. */
+} cw_device_usage;
+
+CW_API cw_device_usage cw_workspace_device_usage(const cw_workspace *workspace);
+
 /* A variant is one build of the collision kernels, for an instruction set or for OpenCL. */
 typedef struct cw_variant_info {
     const char *name;

@@ -1,9 +1,7 @@
-/* Executes a batch's runs on OpenMP threads. With `--backend auto` it first calibrates: it times a sample of the runs
- * on the CPU and on the device, and picks the faster. */
+/* Executes a batch's runs on OpenMP threads, each of which takes the runs of one problem at a time. */
 #include "runner.h"
 
 #include <limits.h>
-#include <math.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,11 +9,7 @@
 #include "../flags/requirements.h"
 #include "../solve.h"
 
-/* Calibration costs the device's start-up and twice CALIBRATION_RUNS, so it is done only for a far larger batch. */
-enum { CALIBRATION_RUNS = 1024, MIN_RUNS_TO_CALIBRATE = 8 * CALIBRATION_RUNS };
-#define CALIBRATION_TIMEOUT_S 0.02 /* Keeps a few hard problems from dominating the calibration. */
-#define MAX_DEVICE_TIME_RATIO 0.9  /* The device must beat the CPU by more than the noise of the measurement. */
-enum { CALIBRATION_TAKE = 4, WARM_UP_RUNS_PER_THREAD = 8, MAX_TOGETHER = 16384 };
+enum { MAX_TOGETHER = 16384 };
 
 /* An open problem, shared by the runs that were taken together. */
 typedef struct job {
@@ -24,15 +18,14 @@ typedef struct job {
     cw_status status;
     cw_error error;
     long long runs[MAX_TAKEN];
-    int count, begun, ended; /* With a device, several runs of a job are in progress at once. */
+    int count, begun, ended;
 } job;
 
 typedef struct runner_thread {
     worker worker;
     const experiment *experiment;
     dispatcher work;
-    job *job;             /* The job that still has runs to begin, or NULL. */
-    double max_timeout_s; /* Infinite, except during calibration. */
+    job *job; /* The job that still has runs to begin, or NULL. */
 } runner_thread;
 
 volatile sig_atomic_t stop_signal;
@@ -84,7 +77,6 @@ static void do_run(const runner_thread *thread, cw_workspace *workspace, const j
     cw_plan_options options = config->options;
     options.seed = seed_of_run(thread->experiment, run);
     options.cancel = &stop_signal;
-    options.timeout_s = fmin(options.timeout_s, thread->max_timeout_s);
     outcome found = {0};
     worker self = thread->worker;
     self.workspace = workspace;
@@ -93,7 +85,7 @@ static void do_run(const runner_thread *thread, cw_workspace *workspace, const j
         current->status != CW_OK ? current->status : solve_problem(&self, &current->task, &options, &found, &error);
     if (status == CW_CANCELLED)
         return;
-    if (!is_answer(status) && isinf(thread->max_timeout_s))
+    if (!is_answer(status))
         print_error("%s", error.message);
     json_t *line = outcome_line(&self, &current->task, &options, status, &found, &error);
     if (json_object_size(config->swept_values))
@@ -138,76 +130,6 @@ void run_all(runner *self, dispatcher work) {
     }
 }
 
-static cw_status create_workspaces(runner *self, cw_backend backend, double max_timeout_s, cw_error *error) {
-    self->options.backend = backend;
-    for (runner_thread *thread = self->threads; thread < self->threads + self->count; thread++) {
-        cw_workspace_destroy(thread->worker.workspace);
-        thread->max_timeout_s = max_timeout_s;
-        TRY(open_worker(&thread->worker, &self->options, error));
-    }
-    return CW_OK;
-}
-
-typedef struct calibration {
-    const experiment *experiment;
-    int next, end; /* These count the runs of the sample, not those of the batch. */
-} calibration;
-
-/* Takes a few runs at a time, from all over the batch. */
-static int take_for_calibration(void *user, long long runs[MAX_TAKEN]) {
-    calibration *sample = user;
-    const experiment *batch = sample->experiment;
-    const long long first = sample->next * (batch->runs / CALIBRATION_RUNS);
-    int count = 0;
-    while (sample->next < sample->end && count < CALIBRATION_TAKE) {
-        if ((first + count) / batch->runs_per_problem != first / batch->runs_per_problem)
-            break;
-        runs[count] = first + count;
-        count++;
-        sample->next++;
-    }
-    return count;
-}
-
-static void ignore_line(void *user, cw_status status, const char *text, size_t size) {
-    (void)user;
-    (void)status;
-    (void)text;
-    (void)size;
-}
-
-/* Returns the seconds that the sample takes, after a warm-up that builds the kernels and the arms. */
-static double time_backend(runner *self, cw_backend backend) {
-    if (create_workspaces(self, backend, CALIBRATION_TIMEOUT_S, NULL) != CW_OK)
-        return INFINITY;
-    run_all(self, (dispatcher){take_for_calibration, ignore_line,
-                               &(calibration){self->experiment, 0, WARM_UP_RUNS_PER_THREAD * self->count}});
-    const double began_s = cw_now_s();
-    run_all(self,
-            (dispatcher){take_for_calibration, ignore_line, &(calibration){self->experiment, 0, CALIBRATION_RUNS}});
-    return cw_now_s() - began_s;
-}
-
-/* The model-based planners are never calibrated. Their variance scores round differently on a device, and `auto` must
- * not change a path. */
-static bool should_calibrate(const runner *self) {
-    const experiment *batch = self->experiment;
-    if (self->options.backend != CW_BACKEND_AUTO || self->options.variant ||
-        batch->runs / batch->settings->shard.count < MIN_RUNS_TO_CALIBRATE)
-        return false;
-    for (int i = 0; i < batch->config_count; i++)
-        if (strcmp(batch->configs[i].options.planner, "model-prm") == 0 ||
-            strcmp(batch->configs[i].options.planner, "predictive-prm") == 0)
-            return false;
-    if (self->options.device >= 0)
-        return true;
-    cw_device_info devices[64];
-    bool has_gpu = false;
-    for (int i = 0, count = cw_list_devices(devices, 64); i < count; i++)
-        has_gpu |= devices[i].is_gpu;
-    return has_gpu;
-}
-
 /* The runs are spread over the threads, so each plan uses a single thread. */
 cw_status open_runner(const worker *first, const experiment *batch, int threads, runner *self, cw_error *error) {
     *self = (runner){batch, batch->settings->workspace, calloc((size_t)threads, sizeof *self->threads)};
@@ -223,12 +145,9 @@ cw_status open_runner(const worker *first, const experiment *batch, int threads,
     for (int index = 0; index < threads; index++)
         self->threads[index] =
             (runner_thread){{.settings = batch->settings, .robot = first->robot, .load_s = first->load_s}, batch};
-    cw_backend backend = self->options.backend;
-    if (should_calibrate(self))
-        backend = time_backend(self, CW_BACKEND_OPENCL) < MAX_DEVICE_TIME_RATIO * time_backend(self, CW_BACKEND_CPU)
-                      ? CW_BACKEND_OPENCL
-                      : CW_BACKEND_CPU;
-    return create_workspaces(self, backend, INFINITY, error);
+    for (int index = 0; index < threads; index++)
+        TRY(open_worker(&self->threads[index].worker, &self->options, error));
+    return CW_OK;
 }
 
 void close_runner(runner *self) {

@@ -24,7 +24,7 @@ typedef struct dispatcher {
 
 typedef struct runner {
     const experiment *experiment;
-    cw_workspace_options options; /* These name the back end that was chosen. */
+    cw_workspace_options options;
     struct runner_thread *threads;
     int count; /* The number of threads. */
     cw_company_usage usage;

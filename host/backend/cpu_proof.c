@@ -1,0 +1,16 @@
+/* Compiles the device's whole proof as host code. The build compiles this file once for each instruction set, and
+ * defines LANES and PROVE. */
+#include "backend/variant.h"
+#include "collide/arm.h"
+
+#define MAX_BODIES CW_MAX_BODIES
+#define WHOLE_PROOF
+#include "proof.h"
+
+cw_prove_function PROVE;
+
+void PROVE(const char *pool, const cw_batch_row *batch, int first, int end, const int *samples, const float *values,
+           cw_answer_row *answers, cw_leftover_list *leftovers) {
+    prover g;
+    prove_batch(&g, batch, &(batch_buffers){pool, samples, values, answers, leftovers}, first, end);
+}

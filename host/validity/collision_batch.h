@@ -1,0 +1,23 @@
+/* Checks a large batch for collision with the kernels' whole proof, on an OpenCL device or on the CPU's threads. */
+#ifndef CW_VALIDITY_COLLISION_BATCH_H
+#define CW_VALIDITY_COLLISION_BATCH_H
+
+#include "validity/checker.h"
+
+/* What the clearance bias rejects depends on rounding, so a biased check stays on the CPU, and a seed gives one path.
+ */
+static inline bool cw_may_use_device(const cw_checker *checker) {
+    const float no_bias = (float)CW_NO_INNER_SPHERE;
+    return checker->scene->arm && checker->rules.bias[0] <= no_bias && checker->rules.bias[1] <= no_bias;
+}
+
+/* The checker's settings as the whole proof takes them. budget: the most hull tests for one shape and one piece. */
+cw_proof_rules cw_proof_rules_of(const cw_checker *checker, int budget);
+
+/* Replaces each verdict that is CW_UNDECIDED with CW_FREE or CW_BLOCKED. from, to: [count][dimension]; for states, `to`
+ * is NULL. device is NULL for the CPU. A few verdicts may be left undecided, or all if the device fails, so the caller
+ * must still check those one by one. */
+void cw_prove_batch(const cw_checker *checker, cw_device *device, const double *from, const double *to, int count,
+                    unsigned char *verdicts);
+
+#endif

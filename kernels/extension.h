@@ -1,0 +1,139 @@
+/* EXTEND from the RRT-Connect paper for a search on a device, with the two fallbacks that the host's planner has for a
+ * trapped tree: retraction and direction search. Each proposes a batch of steps, one to a sample of a pass, screens
+ * their ends with one coarse check, and takes the first whose edge is free. search.h explains steps and jobs. */
+#ifndef CW_KERNELS_EXTENSION_H
+#define CW_KERNELS_EXTENSION_H
+
+#include "search.h"
+
+/* Early in a search, this share of the batches rejects the ends that are near an obstacle. Edges to such ends are slow
+ * to prove, but a narrow passage needs them. */
+#define CLEARANCE_BIAS_RATE 0.4F
+#define CLEARANCE_BIAS_ITERATIONS 300
+
+/* A sample keeps this share of its distance from the line between the roots. A small share finds short paths early, and
+ * it grows with each iteration so that the whole space is soon sampled. */
+#define FIRST_SAMPLE_SPREAD 0.4F
+#define SAMPLE_SPREAD_GROWTH 0.04F
+
+/* Picking a step */
+
+INLINE int after_picking_step(CW_LOCAL planner *p, int job, int then) {
+    p->s.after_pick = then;
+    return after_job(p, job, AFTER_SCREEN);
+}
+
+INLINE int after_screen(CW_LOCAL planner *p) {
+    p->s.near_obstacle = p->s.undecided;
+    p->s.rejected |= p->s.blocked;
+    if (p->s.result.iterations < CLEARANCE_BIAS_ITERATIONS && chance(p, CLEARANCE_BIAS_RATE))
+        p->s.rejected |= p->s.near_obstacle;
+    return TRY_STEP;
+}
+
+/* Ends with clearance go first. */
+INLINE int try_step(CW_LOCAL planner *p) {
+    const unsigned left = ~p->s.rejected & ALL_SAMPLES;
+    const unsigned clear = left & ~p->s.near_obstacle;
+    p->s.picked = left ? lowest_bit(clear ? clear : left) : -1;
+    if (!left)
+        return p->s.after_pick;
+    p->s.rejected |= 1U << p->s.picked;
+    if (p->s.after_pick == AFTER_EXTEND)
+        p->s.node = p->s.nearest[p->s.picked];
+    return after_checking_edge(p, origin_state(p), end_state(p, p->s.picked), CW_COARSE_THEN_FULL_CHECK, AFTER_STEP);
+}
+
+INLINE int after_step(CW_LOCAL planner *p) { return was_free(p) ? p->s.after_pick : TRY_STEP; }
+
+/* Steps toward random states */
+
+INLINE void sample_uniform(CW_LOCAL const planner *p, ulong *random, state q) {
+    FOR_AXES(p, i)
+        q[i] = uniform(random, p->axes[i].lower, p->axes[i].upper);
+}
+
+/* Short paths lie near the line between the roots, so the first samples are pulled toward it. */
+INLINE void bias_toward_line(CW_LOCAL const planner *p, ulong *random, state q) {
+    const float spread = FIRST_SAMPLE_SPREAD + SAMPLE_SPREAD_GROWTH * (float)p->s.result.iterations;
+    const float u = uniform(random, 0, 1);
+    const state start = node_state(p, START_TREE, 0);
+    const state goal = node_state(p, GOAL_TREE, 0);
+    if (spread >= 1)
+        return;
+    FOR_AXES(p, i) {
+        const float on_line = start[i] + u * (goal[i] - turns_from(p, i, start[i], goal[i]) - start[i]);
+        q[i] = on_line + spread * (q[i] - turns_from(p, i, on_line, q[i]) - on_line);
+    }
+}
+
+INLINE int after_extend(CW_LOCAL planner *p) {
+    p->s.has_advanced = p->s.picked >= 0;
+    if (p->s.has_advanced)
+        add_node(p, p->s.node, end_state(p, p->s.picked));
+    return END_EXTENSION;
+}
+
+/* Direction search: find a short free edge from a node, and then ever longer ones in nearly the same direction. Only an
+ * edge that was lengthened is kept, since a tree cluttered with short edges wastes its attempts. */
+
+#define DIRECTIONS_PER_LENGTH 48 /* More find rarer directions, but take longer to fail. */
+#define FAILURES_PER_HALVING 16  /* After each such count of failed searches, the first edge may be half as long. */
+#define MAX_HALVINGS 10
+#define FIRST_LENGTH 0.4F  /* In ranges. A shorter first edge is easier to find, but takes longer to lengthen. */
+#define LENGTH_GROWTH 1.6F /* Faster growth takes fewer rounds, but each fails more often. */
+#define DIRECTION_SPACING                                                                                              \
+    0.8F /* In edge lengths. An end that is nearer to a node would only find known space again.                        \
+          */
+
+/* How far a direction is perturbed: widely to find the first edge, and then narrowly to stay in its passage. */
+#define MIN_SPREAD_RAD 0.1F
+#define FIRST_SPREAD_RAD 2.0F
+#define LATER_SPREAD_RAD 0.7F
+
+INLINE void perturb_direction(CW_LOCAL const planner *p, ulong *random, state q) {
+    const state origin = origin_state(p);
+    /* A uniform draw from -1 to 1 has a variance of 1/3, so this scales the noise vector to about the drawn angle. */
+    const float noise = uniform(random, MIN_SPREAD_RAD, p->s.lengthenings < 0 ? FIRST_SPREAD_RAD : LATER_SPREAD_RAD) *
+                        scalar_sqrt(scalar_divide(3, (float)p->dimension));
+    copy_state(p, q, aim_state(p));
+    set_distance(p, origin, 1, q);
+    FOR_AXES(p, i)
+        q[i] += scalar_divide(uniform(random, -noise, noise), weight_of(p, i));
+    set_distance(p, origin, p->s.length, q);
+    clamp_state(p, q);
+}
+
+INLINE int begin_direction_search(CW_LOCAL planner *p) {
+    ulong random = next_stream(p);
+    const int max_halvings =
+        min(p->s.trees[p->s.growing].failed_direction_searches / FAILURES_PER_HALVING, MAX_HALVINGS);
+    p->s.node = p->s.nearest[0];
+    set_nearest_image(p, origin_state(p), end_state(p, 0), aim_state(p));
+    p->s.length = scalar_divide(FIRST_LENGTH * p->query->range, (float)(1 << random_index(&random, 1 + max_halvings)));
+    p->s.batches = 0;
+    p->s.lengthenings = -1;
+    return after_picking_step(p, SCREEN_DIRECTIONS, AFTER_PERTURBATION);
+}
+
+INLINE int after_perturbation(CW_LOCAL planner *p) {
+    p->s.batches++;
+    bool goes_on = p->s.batches * PASS_SAMPLES < DIRECTIONS_PER_LENGTH;
+    if (p->s.picked >= 0) {
+        copy_state(p, aim_state(p), end_state(p, p->s.picked));
+        goes_on = p->s.length < p->query->range;
+        p->s.length = least(LENGTH_GROWTH * p->s.length, p->query->range);
+        p->s.lengthenings++;
+        p->s.batches = 0;
+    }
+    if (goes_on)
+        return after_picking_step(p, SCREEN_DIRECTIONS, AFTER_PERTURBATION);
+    CW_LOCAL int *failures = &p->s.trees[p->s.growing].failed_direction_searches;
+    p->s.has_advanced = p->s.lengthenings > 0;
+    *failures = p->s.has_advanced ? *failures * 3 / 4 : *failures + 1;
+    if (p->s.has_advanced)
+        add_node(p, p->s.node, aim_state(p));
+    return END_EXTENSION;
+}
+
+#endif

@@ -1,0 +1,369 @@
+/* The whole proof of one edge, or of one pass of states, by one work-group: first the spheres, and then the hull test
+ * on what they leave undecided. Every item of the group calls these functions together. */
+#ifndef CW_KERNELS_PROOF_H
+#define CW_KERNELS_PROOF_H
+
+#include "hull_test.h"
+#include "pass.h"
+
+/* What a work-group shares. */
+typedef struct prover {
+    cw_tables tables;
+    CW_GLOBAL const char *pool;
+    CW_GLOBAL const cw_scene_row *scene;
+    cw_proof_rules rules;
+    span_table spans;
+    pass_memory memory;
+
+    /* The question: an edge's values are [2][bodies], its start and its change. States' values are [bodies][pitch]. */
+    CW_GLOBAL const float *values;
+    int pitch;        /* 0 for an edge. */
+    cw_edge_row edge; /* For states, `samples` is their count. */
+
+    CW_GLOBAL cw_leftover_list *leftovers; /* Where undecided spans go; or 0 if the caller takes them for blocked. */
+    int item;                              /* The question's place in its batch. */
+
+    int pass, passes; /* The next pass of the spheres, and how many the edge has. The coarse check is pass -1. */
+    int runs_pass, tests_spans;
+
+    /* The answer, as in cw_answer_row. */
+    unsigned blocked, undecided, overflowed;
+    int samples;
+} prover;
+
+/* Once, before the group's first proof. */
+INLINE void open_prover(CW_LOCAL prover *g, CW_GLOBAL const char *pool) {
+    FOR_EACH(slot, SPAN_SLOTS)
+        empty_slot(&g->spans, slot);
+    if (ITEM == 0) {
+        g->pool = pool;
+        g->leftovers = 0;
+    }
+}
+
+/* By one item, before a barrier. */
+INLINE void select_scene(CW_LOCAL prover *g, int offset) {
+    CW_GLOBAL const cw_scene_row *scene = IN_POOL(cw_scene_row, g->pool, offset);
+    g->scene = scene;
+    g->spans.link_count = scene->arm.link_count;
+    g->tables.count = scene->count;
+    g->tables.bodies = IN_POOL(cw_body_row, g->pool, scene->offsets[0]);
+    g->tables.clusters = IN_POOL(cw_cluster_row, g->pool, scene->offsets[1]);
+    g->tables.spheres = IN_POOL(cw_sphere_row, g->pool, scene->offsets[2]);
+    g->tables.terms = IN_POOL(cw_term_row, g->pool, scene->offsets[3]);
+    g->tables.self_nodes = IN_POOL(cw_node_row, g->pool, scene->offsets[4]);
+    g->tables.self_solids = IN_POOL(cw_solid_row, g->pool, scene->offsets[5]);
+    g->tables.pairs = IN_POOL(cw_pair_row, g->pool, scene->offsets[6]);
+    g->tables.world_nodes = IN_POOL(cw_node_row, g->pool, scene->offsets[7]);
+    g->tables.world_solids = IN_POOL(cw_solid_row, g->pool, scene->offsets[8]);
+    g->tables.checked = IN_POOL(unsigned char, g->pool, scene->offsets[9]);
+    g->tables.bvh_nodes = IN_POOL(cw_bvh_row, g->pool, scene->offsets[10]);
+}
+
+/* Whether a joint that moves from one value by `change` keeps out of the cells in which its pair may come near. */
+INLINE bool keeps_out(CW_LOCAL const prover *g, CW_GLOBAL const cw_skip_row *range, float value, float change) {
+    const float rounding_cells = 1e-3F;
+    float off_middle = value - range->middle;
+    if (!g->tables.bodies[range->body].is_prismatic)
+        off_middle -= whole_turns(off_middle);
+    const float from = off_middle * range->cells_per_value + 0.5F * CW_RANGE_CELLS;
+    const float to = from + change * range->cells_per_value;
+    /* A float holds the joint's value to 4e-6, or for a long slide to that share of it. */
+    const float more = rounding_cells + (g->rules.deviation + 4e-6F * (1 + scalar_abs(value))) * range->cells_per_value;
+    const float first = least(from, to) - more + 4 * CW_RANGE_CELLS;
+    const float last = greatest(from, to) + more + 4 * CW_RANGE_CELLS;
+    if (!(last - first < CW_RANGE_CELLS - 1 && first > 0 && last < 8 * CW_RANGE_CELLS))
+        return false;
+    const bits64 swept = (((bits64)2 << ((int)last - (int)first)) - 1) << (int)first % CW_RANGE_CELLS;
+    return !((unsigned)(swept | swept >> CW_RANGE_CELLS) & range->cells);
+}
+
+INLINE bool is_skipped(CW_LOCAL const prover *g, const hull_test *t, int pair, hull_pair root) {
+    CW_GLOBAL const cw_skip_row *ranges = IN_POOL(cw_skip_row, g->pool, g->scene->arm.skip_ranges);
+    const int bit = pair - g->tables.count.world_pairs;
+    const int count = g->rules.uses_skip_ranges && bit >= 0 ? g->scene->arm.skip_range_count : 0;
+    for (int i = 0; i < count && ranges[i].bit <= bit; i++) {
+        const int at = ranges[i].body * t->motion.pitch;
+        if (ranges[i].bit == bit && keeps_out(g, &ranges[i], t->motion.from[at] + root.from * t->motion.change[at],
+                                              (root.to - root.from) * t->motion.change[at]))
+            return true;
+    }
+    return false;
+}
+
+/* Sets all of the test but its memory, its shape and its motion's start, and returns the hull row of the piece. */
+INLINE int open_hull_test(CW_LOCAL prover *g, int slot, hull_test *t) {
+    const int pair = g->spans.pairs[slot];
+    const int piece = span_piece(&g->spans, slot);
+    const bool is_self = pair >= g->tables.count.world_pairs;
+    t->pool = g->pool;
+    t->tables = &g->tables;
+    t->pair = &g->tables.pairs[pair];
+    t->motion.from = g->values;
+    t->motion.change = g->pitch ? g->values : g->values + g->tables.count.bodies;
+    t->motion.pitch = g->pitch ? g->pitch : 1;
+    t->margin = g->rules.margins[is_self] + t->pair->padding;
+    t->allowance = g->rules.allowance + g->scene->arm.allowance;
+    /* The strides are those of one step. The sag grows with the square of a step's length. */
+    const sweep step = pair_sweep(&g->tables, &g->memory, t->pair);
+    const float steps = (float)(g->edge.samples - 1);
+    t->travel = step.travel * steps;
+    t->sag = step.sag * steps * steps;
+    if (is_self) {
+        CW_GLOBAL const cw_shape_row *shape = IN_POOL(cw_shape_row, g->pool, g->scene->arm.shapes) + piece;
+        t->piece_from_reference = shape->shape_from_body;
+        return shape->hull;
+    }
+    const int hull = g->scene->world_hulls + piece;
+    t->piece_from_reference = g->tables.world_solids[hull_at(t, hull)->solid].from_reference;
+    return hull;
+}
+
+INLINE void leave_to_host(CW_LOCAL prover *g, int slot, int first, int last) {
+    const int place = g->leftovers ? global_add(&g->leftovers->count, 1) : CW_MAX_LEFTOVERS;
+    if (place >= CW_MAX_LEFTOVERS) {
+        group_or(&g->overflowed, 1);
+        return;
+    }
+    const cw_leftover_row row = {
+        g->item, g->spans.pairs[slot], span_link(&g->spans, slot), span_piece(&g->spans, slot), first,
+        last,    g->edge.samples};
+    g->leftovers->rows[place] = row;
+}
+
+/* Tests each shape of the span's link. On a proved edge a sample that is near leaves the steps on both its sides
+ * unproved, and they are tested as one. Otherwise each sample of the span is tested by itself. */
+BETWEEN_BARRIERS void test_span(CW_LOCAL prover *g, int slot, int item) {
+    hull_test t;
+    t.poses = hull_test_memory(&g->memory, item);
+    const int piece = open_hull_test(g, slot, &t);
+    const int end = g->edge.samples - 1;
+    const int last = g->spans.last[slot] < end ? g->spans.last[slot] : end;
+    const int first = g->spans.first[slot] < end ? g->spans.first[slot] : end;
+    const bool is_swept = !g->pitch && g->rules.spheres.swept != 0;
+    const float step = g->pitch ? 0 : scalar_divide(1, (float)end);
+    const cw_link_row link = IN_POOL(cw_link_row, g->pool, g->scene->arm.links)[span_link(&g->spans, slot)];
+    NOT_UNROLLED
+    for (int sample = is_swept ? last : first; sample <= last; sample++) {
+        hull_pair root = {0, piece, (float)sample * step, (float)sample * step, false};
+        if (is_swept) {
+            root.from = first > 1 ? (float)(first - 1) * step : 0;
+            root.to = last + 1 < end ? (float)(last + 1) * step : 1;
+        }
+        t.motion.from = g->values + (g->pitch ? sample : 0);
+        int worst = CW_FREE;
+        const int end_shape = is_skipped(g, &t, g->spans.pairs[slot], root) ? 0 : link.end_shape;
+        NOT_UNROLLED
+        for (int shape = link.first_shape; shape < end_shape && worst != CW_BLOCKED; shape++) {
+            t.shape = IN_POOL(cw_shape_row, g->pool, g->scene->arm.shapes) + shape;
+            root.a = t.shape->hull;
+            const int verdict = run_hull_test(&t, root, g->rules.budget, g->leftovers != 0);
+            worst = verdict > worst ? verdict : worst;
+        }
+        if (worst != CW_FREE)
+            group_or(worst == CW_BLOCKED ? &g->blocked : &g->undecided, g->pitch ? 1U << sample : 1);
+        if (worst == CW_UNDECIDED)
+            leave_to_host(g, slot, is_swept ? first : sample, sample);
+    }
+}
+
+/* The coarse check's samples are spread along the whole edge, and find most of those that are blocked. A pass pays for
+ * all that is near any of its samples, so each of the others takes samples that lie together. They go from both ends
+ * inward, since the ends are often tight. */
+INLINE int sample_spacing(CW_LOCAL const prover *g) { return g->pass < 0 && !g->pitch ? g->passes : 1; }
+
+INLINE int first_sample(CW_LOCAL const prover *g) {
+    const int place = g->pass % 2 ? g->pass / 2 : g->passes - 1 - g->pass / 2;
+    return g->pass < 0 ? (sample_spacing(g) - 1) / 2 : PASS_SAMPLES * place;
+}
+
+/* By the items of one share. */
+INLINE void place_samples(CW_LOCAL prover *g) {
+    const int bodies = g->tables.count.bodies;
+    const float step = g->pitch ? 0 : scalar_divide(1, (float)(g->edge.samples - 1));
+    const lanes samples = (lane_numbers() + (float)SAMPLE) * (float)sample_spacing(g) + (float)first_sample(g);
+    const lanes u = lanes_min(samples * step, splat(1));
+    for (int body = 1; body < bodies; body++)
+        set_joint(&g->tables, &g->memory, body,
+                  g->pitch ? lanes_load(g->values + body * g->pitch + SAMPLE)
+                           : g->values[body] + u * g->values[bodies + body]);
+    place_bodies(&g->tables, &g->memory);
+}
+
+/* The share of the edge that lies between two samples; or 0 for states and for the coarse check, which prove no motion.
+ */
+INLINE float swept_share(CW_LOCAL const prover *g) {
+    return g->pass < 0 || g->pitch ? 0 : scalar_divide(g->rules.spheres.swept, (float)(g->edge.samples - 1));
+}
+
+INLINE void set_strides(CW_LOCAL prover *g) {
+    const int bodies = g->tables.count.bodies;
+    const float share = swept_share(g);
+    FOR_EACH(body, bodies)
+        g->memory.strides[body] = share > 0 ? scalar_abs(g->values[bodies + body]) * share : 0;
+}
+
+INLINE void set_sweeps(CW_LOCAL prover *g) {
+    const bool moves = swept_share(g) > 0;
+    const sweep none = {0, 0};
+    FOR_EACH(i, g->tables.count.world_pairs) {
+        CW_GLOBAL const cw_pair_row *pair = &g->tables.pairs[i];
+        g->memory.sweeps[pair->moving_body] = moves ? pair_sweep(&g->tables, &g->memory, pair) : none;
+    }
+}
+
+BETWEEN_BARRIERS void check_spheres(CW_LOCAL prover *g, int item) {
+    pass p;
+    p.tables = &g->tables;
+    p.memory = &g->memory;
+    p.spans = &g->spans;
+    p.item = item;
+    p.hit = p.near = 0;
+    p.rules = g->rules.spheres;
+    p.rules.effort = g->pass < 0 ? CW_COARSE_CHECK : CW_FULL_CHECK;
+    p.skipped = g->edge.skipped;
+    p.stop_lanes = g->pitch ? 0 : ALL_LANES;
+    p.offset = first_sample(g) + SAMPLE_OF(item);
+    check_pairs(&p);
+    if (p.hit)
+        group_or(&g->blocked, g->pitch ? p.hit << SAMPLE_OF(item) : 1);
+    if (p.near && g->pass < 0 && g->pitch)
+        group_or(&g->undecided, p.near << SAMPLE_OF(item));
+}
+
+/* Chooses enough samples that the outermost bodies travel about one of the arm's steps between two. */
+INLINE int choose_samples(CW_LOCAL const prover *g) {
+    CW_GLOBAL const float *changes = g->values + g->tables.count.bodies;
+    float most = 0;
+    for (int index = 0; index < g->scene->arm.outermost_pairs; index++) {
+        float travel = 0;
+        for (int t = g->tables.pairs[index].first_term; t < g->tables.pairs[index].end_term; t++)
+            travel += scalar_abs(changes[g->tables.terms[t].body]) * g->tables.terms[t].reach;
+        most = greatest(most, travel);
+    }
+    const int steps = (int)least(most * g->scene->arm.steps_per_m + 1, CW_MAX_PROVED_SAMPLES - 1);
+    return CW_SAMPLE_MULTIPLE * (1 + steps / CW_SAMPLE_MULTIPLE);
+}
+
+/* Marks the pairs of links that are known to be free along the whole edge. */
+INLINE void find_skipped_pairs(CW_LOCAL prover *g) {
+    CW_GLOBAL const cw_skip_row *ranges = IN_POOL(cw_skip_row, g->pool, g->scene->arm.skip_ranges);
+    CW_GLOBAL const float *changes = g->values + g->tables.count.bodies;
+    FOR_EACH(i, g->rules.uses_skip_ranges ? g->scene->arm.skip_range_count : 0)
+        if (keeps_out(g, &ranges[i], g->values[ranges[i].body], changes[ranges[i].body]))
+            group_or(&g->edge.skipped, 1U << ranges[i].bit);
+}
+
+/* By one item. */
+INLINE void begin_proof(CW_LOCAL prover *g) {
+    const int effort = g->rules.spheres.effort;
+    g->spans.count = 0;
+    g->spans.has_overflowed = 0;
+    g->blocked = g->undecided = g->overflowed = 0;
+    g->samples = 0;
+    if (g->edge.samples == CW_CHOOSE_SAMPLES)
+        g->edge.samples = choose_samples(g);
+    g->passes = (g->edge.samples + PASS_SAMPLES - 1) / PASS_SAMPLES;
+    g->pass = effort == CW_COARSE_CHECK || (effort == CW_COARSE_THEN_FULL_CHECK && g->passes > 1) ? -1 : 0;
+    g->runs_pass = g->passes > 0;
+}
+
+/* By one item. */
+INLINE void end_pass(CW_LOCAL prover *g) {
+    const int left = g->edge.samples - (g->pass < 0 ? 0 : first_sample(g));
+    if (g->runs_pass)
+        g->samples += left < PASS_SAMPLES ? left : PASS_SAMPLES;
+    g->pass++;
+    g->runs_pass = g->pass < g->passes && g->rules.spheres.effort != CW_COARSE_CHECK && !g->blocked;
+    g->tests_spans = !g->spans.has_overflowed && (g->pitch || !g->blocked);
+    g->overflowed = g->spans.has_overflowed;
+    g->undecided |= g->overflowed ? ALL_SAMPLES : 0;
+}
+
+/* Runs the hull test on this item's share of the spans, and empties their slots for the next proof. */
+INLINE void test_spans(CW_LOCAL prover *g) {
+    NOT_UNROLLED
+    FOR_EACH(i, g->spans.count) {
+        /* A lone item can stop once the edge is decided. Others could not look at the answer without a race. */
+        const bool is_decided = GROUP == 1 && !g->pitch && (g->blocked || (g->undecided && !g->leftovers));
+        if (g->tests_spans && !is_decided)
+            test_span(g, g->spans.used[i], ITEM);
+        empty_slot(&g->spans, g->spans.used[i]);
+    }
+}
+
+/* Answers the question in g. One item may have set it since the last barrier, but not its values. The answer holds
+ * after the call.
+ *
+ * No barrier is under a condition, every loop around one runs at least once, and what steers it is in local memory.
+ * PoCL 3 miscompiles other shapes. */
+INLINE void prove(CW_LOCAL prover *g) {
+    if (ITEM == 0)
+        begin_proof(g);
+    BARRIER();
+    do {
+        if (g->runs_pass && g->pass <= 0)
+            set_strides(g);
+        if (g->runs_pass && g->pass == 0 && !g->pitch)
+            find_skipped_pairs(g);
+        BARRIER();
+        if (g->runs_pass && g->pass <= 0)
+            set_sweeps(g);
+        if (g->runs_pass && SHARE == 0)
+            place_samples(g);
+        BARRIER();
+        if (g->runs_pass)
+            check_spheres(g, ITEM);
+        BARRIER();
+        if (ITEM == 0)
+            end_pass(g);
+        BARRIER();
+    } while (g->runs_pass);
+    BARRIER();
+    test_spans(g);
+    BARRIER();
+}
+
+/* The buffers of a launch over edges or states. */
+typedef struct batch_buffers {
+    CW_GLOBAL const char *pool;
+    CW_GLOBAL const int *samples; /* For each edge; 0 skips it. */
+    CW_GLOBAL const float *values;
+    CW_GLOBAL cw_answer_row *answers;
+    CW_GLOBAL cw_leftover_list *leftovers;
+} batch_buffers;
+
+/* By one item. Sets the question to an edge of the batch, or to a pass of its states. */
+INLINE void pose_item(CW_LOCAL prover *g, const cw_batch_row *batch, const batch_buffers *buffers) {
+    const int left = batch->count - g->item * PASS_SAMPLES;
+    g->edge.samples = batch->pitch ? (left < PASS_SAMPLES ? left : PASS_SAMPLES) : buffers->samples[g->item];
+    g->edge.skipped = batch->rules.spheres.skipped;
+    g->values = buffers->values + (size_t)g->item * (batch->pitch ? PASS_SAMPLES : 2 * g->tables.count.bodies);
+}
+
+/* Answers the items from `first` up to `end`, of which there is at least one. */
+INLINE void prove_batch(CW_LOCAL prover *g, const cw_batch_row *batch, const batch_buffers *buffers, int first,
+                        int end) {
+    open_prover(g, buffers->pool);
+    if (ITEM == 0) {
+        select_scene(g, batch->scene);
+        g->rules = batch->rules;
+        g->pitch = batch->pitch;
+        g->leftovers = buffers->leftovers;
+        g->item = first;
+    }
+    BARRIER();
+    do {
+        if (ITEM == 0)
+            pose_item(g, batch, buffers);
+        prove(g);
+        if (ITEM == 0) {
+            const cw_answer_row answer = {(unsigned short)g->blocked, (unsigned short)g->undecided,
+                                          (unsigned short)g->samples, (unsigned short)g->overflowed};
+            buffers->answers[g->item++] = answer;
+        }
+        BARRIER();
+    } while (g->item < end);
+}
+
+#endif

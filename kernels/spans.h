@@ -1,0 +1,53 @@
+/* The candidates of one edge: each link and piece whose spheres overlapped, with the span of samples in which they did.
+ * It is a hash table that a whole work-group fills. Which keys it holds, and whether it overflows, do not depend on the
+ * order in which the work-items come. */
+#ifndef CW_KERNELS_SPANS_H
+#define CW_KERNELS_SPANS_H
+
+#include "group.h"
+
+/* A larger table sends fewer edges back to the host whole, and takes more of a GPU's local memory. */
+#define SPAN_BITS (GROUP > 1 ? 7 : 9)
+#define SPAN_SLOTS (1 << SPAN_BITS)
+#define NO_KEY (-1)
+
+typedef struct span_table {
+    int keys[SPAN_SLOTS];
+    int first[SPAN_SLOTS], last[SPAN_SLOTS];
+    unsigned short pairs[SPAN_SLOTS];
+    unsigned short used[SPAN_SLOTS]; /* The slots that are taken. */
+    int count;
+    int link_count; /* The host makes sure that every key fits in an int. */
+    unsigned has_overflowed;
+} span_table;
+
+INLINE void empty_slot(CW_LOCAL span_table *table, int slot) {
+    table->keys[slot] = NO_KEY;
+    table->first[slot] = 1 << 30;
+    table->last[slot] = 0;
+}
+
+/* A link has one body and a piece has one, so the key names the pair too. */
+INLINE void add_span(CW_LOCAL span_table *table, int pair, bool is_self, int link, int piece, int first, int last) {
+    const int key = (2 * piece + is_self) * table->link_count + link;
+    unsigned slot = (unsigned)key * 2654435761U >> (32 - SPAN_BITS);
+    for (int tries = 0; tries < SPAN_SLOTS; tries++) {
+        const int old = group_exchange_if(&table->keys[slot], NO_KEY, key);
+        if (old == NO_KEY) {
+            table->pairs[slot] = (unsigned short)pair;
+            table->used[group_increment(&table->count)] = (unsigned short)slot;
+        }
+        if (old == NO_KEY || old == key) {
+            group_min(&table->first[slot], first);
+            group_max(&table->last[slot], last);
+            return;
+        }
+        slot = (slot + 1) % SPAN_SLOTS;
+    }
+    group_or(&table->has_overflowed, 1);
+}
+
+INLINE int span_link(CW_LOCAL const span_table *table, int slot) { return table->keys[slot] % table->link_count; }
+INLINE int span_piece(CW_LOCAL const span_table *table, int slot) { return table->keys[slot] / table->link_count / 2; }
+
+#endif
