@@ -1,66 +1,101 @@
-/* Expansive Space Trees (Hsu, Latombe and Motwani, 1997): expand from where the tree is sparse. The paper counts each
- * node's neighbours. We save those searches by grouping the nodes into bubbles, which are spheres in joint space with a
- * radius of one range, and take a node's density to be the count in its bubble. */
-#include "plan/tree/growth.h"
+/* Expansive Space Trees (Hsu, Latombe and Motwani, 1997): expand from where the tree is sparse, and keep a new node
+ * only where it is sparse too. With six or more joints a tree is sparse nearly everywhere. So we choose where to expand
+ * by the cells of a projection into the world, as KPIECE does (Sucan and Kavraki, 2008). */
+#include "graph/heap.h"
+#include "plan/tree/goal_bias.h"
+#include "plan/tree/projection.h"
 #include "plan/tree/tree_planners.h"
 
-enum { DIRECTIONS = 3 }; /* Sampled for each step. More favour sparse space more, but each costs a search. */
+enum { MAX_NEIGHBOURS = 4 }; /* Counting more keeps the tree sparser, but a full space then accepts almost no node. */
 
-/* Assigns each new node to a bubble, and links it into the circular list of that bubble's nodes. */
-static cw_status update_densities(cw_growing_tree *growing) {
-    cw_tree_records *records = growing->records;
-    for (int node = records->next_in_bubble.count; node <= cw_newest_node(growing); node++) {
-        CW_TRY(cw_open_site(&records->sites, growing->tree->states.at, node, growing->tree->parents.at[node]));
-        CW_PUSH(growing->search->arena, records->next_in_bubble, node);
-        const int bubble = records->sites.nodes.at[node].bubble;
-        if (bubble == records->last_selected.count)
-            CW_PUSH(growing->search->arena, records->last_selected, node);
-        int *next = records->next_in_bubble.at;
-        next[node] = next[records->last_selected.at[bubble]];
-        next[records->last_selected.at[bubble]] = node;
+#define CELL_SIZE 0.5 /* In ranges. Smaller cells single out a passage better, but there are more to try. */
+
+typedef struct cell {
+    cw_ints nodes;
+    int selections;
+} cell;
+
+typedef struct est_search {
+    cw_growing_tree growing;
+    cw_arena arena;
+    cw_projection projection;
+    cell *cells;        /* [vertices of the projection's lattice] */
+    cw_heap queue;      /* The cells that hold nodes, by how often they were selected. */
+    cw_ints selections; /* [nodes] */
+} est_search;
+
+static cw_status sort_new_nodes(est_search *est) {
+    for (int node = est->selections.count; node <= cw_newest_node(&est->growing); node++) {
+        const int index = cw_cell_of(&est->projection, cw_tree_state(est->growing.tree, node));
+        if (est->cells[index].nodes.count == 0)
+            CW_TRY(cw_heap_push(&est->arena, &est->queue, 0, index));
+        CW_PUSH(&est->arena, est->cells[index].nodes, node);
+        CW_PUSH(&est->arena, est->selections, 0);
     }
     return CW_OK;
 }
 
-/* Picks a node with a probability of 1 / density, as the paper does: a random bubble, and then its next node. */
-static int select_node(cw_growing_tree *growing) {
-    int *last = &growing->records->last_selected
-                     .at[cw_random_index(&growing->search->random, growing->records->last_selected.count)];
-    *last = growing->records->next_in_bubble.at[*last];
-    return *last;
+/* Takes the least tried cell, and the less tried of two random nodes in it. A cell that was just reached gets all the
+ * attempts until it has had as many as the others, which carries the tree along a passage. */
+static cw_status select_node(est_search *est, int *node) {
+    cw_random *random = &est->growing.search->random;
+    const int index = cw_heap_pop(&est->queue);
+    cell *chosen = &est->cells[index];
+    const int first = chosen->nodes.at[cw_random_index(random, chosen->nodes.count)];
+    const int second = chosen->nodes.at[cw_random_index(random, chosen->nodes.count)];
+    *node = est->selections.at[second] < est->selections.at[first] ? second : first;
+    est->selections.at[*node]++;
+    chosen->selections++;
+    return cw_heap_push(&est->arena, &est->queue, chosen->selections, index);
 }
 
-/* Samples a few steps from the node, and sets x_new to the end that has the lowest density. */
-static void select_step(cw_growing_tree *growing, int node, double *x_new) {
-    const cw_sites *sites = &growing->records->sites;
-    int least_density = INT32_MAX;
-    for (int k = 0; k < DIRECTIONS; k++) {
-        double q[CW_MAX_JOINTS];
-        cw_sample_step(growing, node, q);
-        const int bubble = cw_find_bubble(sites, growing->tree->states.at, q);
-        const int density = bubble < 0 ? 0 : sites->bubbles.at[bubble].sites;
-        if (density < least_density) {
-            least_density = density;
-            cw_copy_state(growing->search->space, x_new, q);
-        }
+/* The paper keeps a state with a probability of 1 / w, where w counts the nodes near it. We square w, which crosses a
+ * maze with half the nodes, and always keep the first state of a cell. */
+static bool passes_density_test(est_search *est, const double *y) {
+    if (est->cells[cw_cell_of(&est->projection, y)].nodes.count == 0)
+        return true;
+    cw_neighbour near[MAX_NEIGHBOURS];
+    const int w = 1 + cw_nearest_find(&est->growing.tree->index, y, MAX_NEIGHBOURS, est->growing.range, near);
+    return cw_random_index(&est->growing.search->random, w * w) == 0;
+}
+
+/* Tries a random step from x. Its density is tested first, since that costs less than a check. A blocked step keeps its
+ * free part, if the end of that passes the test too. */
+static cw_status expand(est_search *est, int x, cw_growth *result) {
+    cw_growing_tree *growing = &est->growing;
+    double y[CW_MAX_JOINTS];
+    *result = CW_TRAPPED;
+    cw_sample_step(growing, x, y);
+    if (!passes_density_test(est, y))
+        return CW_OK;
+    const int free_parts = cw_count_free_parts(growing, x, y);
+    cw_interpolate(growing->search->space, cw_tree_state(growing->tree, x), y, (double)free_parts / CW_STEP_PARTS, y);
+    if (free_parts == CW_STEP_PARTS || (free_parts > 0 && passes_density_test(est, y)))
+        *result = CW_ADVANCED;
+    return cw_end_attempt(growing, x, *result == CW_ADVANCED ? y : NULL);
+}
+
+static cw_status grow(est_search *est, const double *start, const double *goal) {
+    cw_search *search = est->growing.search;
+    est->projection = cw_make_projection(search->checker.scene, start, CELL_SIZE * est->growing.range);
+    CW_ALLOCATE(&est->arena, est->cells, cw_vertex_count(&est->projection.lattice));
+    while (cw_should_continue(search)) {
+        CW_TRY(cw_next_iterations(search, 1));
+        CW_TRY(sort_new_nodes(est));
+        int x;
+        CW_TRY(select_node(est, &x));
+        cw_growth result;
+        CW_TRY(expand(est, x, &result));
+        CW_TRY(cw_seek_goal(&est->growing, goal, result));
     }
+    return CW_OK;
 }
 
 cw_status cw_est(cw_search *search, const double *start, const double *goal, cw_path *path) {
-    cw_growing_tree growing;
-    CW_TRY(cw_init_tree(search, CW_FROM_START, start, &growing));
-    CW_TRY(cw_try_straight(&growing, goal));
-    cw_sites_reset(&growing.records->sites, search->arena, search->space, growing.range);
-    growing.records->next_in_bubble.count = growing.records->last_selected.count = 0;
-    while (cw_should_continue(search)) {
-        CW_TRY(cw_next_iterations(search, 1));
-        CW_TRY(update_densities(&growing));
-        const int x = select_node(&growing);
-        double x_new[CW_MAX_JOINTS];
-        select_step(&growing, x, x_new);
-        cw_growth result;
-        CW_TRY(cw_advance(&growing, x, x_new, &result));
-        CW_TRY(cw_seek_goal(&growing, goal, result));
-    }
-    return cw_trace_path(&growing, NULL, path);
+    est_search est = {0};
+    CW_TRY(cw_init_tree(search, CW_FROM_START, start, &est.growing));
+    CW_TRY(cw_try_straight(&est.growing, goal));
+    const cw_status status = cw_should_continue(search) ? grow(&est, start, goal) : CW_OK;
+    cw_arena_free(&est.arena);
+    return status == CW_OK ? cw_trace_path(&est.growing, NULL, path) : status;
 }

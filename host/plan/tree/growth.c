@@ -20,10 +20,7 @@
 #define DIRECTION_OFFSET 0.01 /* Sets a direction only. It is small so that a quaternion stays nearly a unit. */
 #define MIN_DISTANCE 1e-300   /* Avoids a division by zero. */
 
-enum {
-    MAX_CONTRACTIONS = 20,
-    GOAL_BIAS_ODDS = 20 /* A single tree tries for the goal after one step in this many. Fewer would explore less. */
-};
+enum { MAX_CONTRACTIONS = 20 };
 
 double cw_growth_range(const cw_space *space, double asked) {
     return asked > 0 ? asked : DEFAULT_RANGE * cw_space_extent(space);
@@ -167,6 +164,12 @@ int cw_step_toward_sample(cw_growing_tree *growing, double *q) {
     return q_near;
 }
 
+void cw_confine_step(const cw_growing_tree *growing, int node, double *q) {
+    cw_clamp_state(growing->search->space, q);
+    cw_steer(growing->tree, node, growing->range, q);
+    cw_project_to_constraints(&growing->search->checker, q);
+}
+
 void cw_sample_step(cw_growing_tree *growing, int node, double *q) {
     const cw_space *space = growing->search->space;
     const double *origin = cw_tree_state(growing->tree, node);
@@ -175,9 +178,7 @@ void cw_sample_step(cw_growing_tree *growing, int node, double *q) {
             origin[i] + DIRECTION_OFFSET * cw_random_normal(&growing->search->random) / growing->tree->index.weights[i];
     cw_normalise_rotations(space, q);
     cw_set_distance(growing->tree, origin, growing->range, q);
-    cw_clamp_state(space, q);
-    cw_steer(growing->tree, node, growing->range, q);
-    cw_project_to_constraints(&growing->search->checker, q);
+    cw_confine_step(growing, node, q);
 }
 
 int cw_count_free_parts(const cw_growing_tree *growing, int node, const double *q) {
@@ -243,17 +244,6 @@ cw_status cw_connect(cw_growing_tree *growing, int node, const double *target) {
 cw_status cw_try_straight(cw_growing_tree *from_start, const double *goal) {
     cw_growth result;
     return cw_is_exploring(from_start->search) ? CW_OK : step_toward(from_start, 0, goal, INFINITY, &result);
-}
-
-cw_status cw_seek_goal(cw_growing_tree *growing, const double *goal, cw_growth last) {
-    cw_search *search = growing->search;
-    if (!goal || search->has_joined || last == CW_TRAPPED)
-        return CW_OK;
-    const bool is_near = cw_shortest_length(search->space, cw_tree_state(growing->tree, cw_newest_node(growing)),
-                                            goal) <= growing->range;
-    /* A search that explores should show the planner's own behaviour, so it has no goal bias. */
-    const bool is_goal_biased = !cw_is_exploring(search) && cw_random_index(&search->random, GOAL_BIAS_ODDS) == 0;
-    return is_near || is_goal_biased ? cw_connect(growing, cw_newest_node(growing), goal) : CW_OK;
 }
 
 cw_status cw_trace_path(const cw_growing_tree *from_start, const cw_growing_tree *from_goal, cw_path *path) {

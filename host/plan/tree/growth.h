@@ -24,6 +24,7 @@ typedef struct cw_growing_tree {
     bool uses_heuristics;                   /* Whether sampling and checking are biased for speed. */
     const struct cw_growing_tree *opposite; /* The tree to meet. It is set only with uses_heuristics. */
     double attempts;                        /* Calls of cw_extend, plus one. */
+    double recent_obstruction;              /* The share of recent extensions that failed, for `adaptive`. */
     int retractions;                        /* Calls of cw_retract_end_effectors. */
     int failed_extensions;                  /* Failures in a row. */
     int failed_direction_searches;          /* Recent failures; each success lowers the count. */
@@ -67,6 +68,9 @@ bool cw_steer(const cw_tree *tree, int node, double range, double *q);
 /* Sets q to the end of a step toward a uniform sample, and returns the nearest node, which it leaves from. */
 int cw_step_toward_sample(cw_growing_tree *growing, double *q);
 
+/* Moves the end of a step from the node into the joint limits, the range and the path constraints. */
+void cw_confine_step(const cw_growing_tree *growing, int node, double *q);
+
 /* Sets q to a state one range from the node in a random direction, clamped to the joint limits. */
 void cw_sample_step(cw_growing_tree *growing, int node, double *q);
 
@@ -83,10 +87,6 @@ cw_status cw_connect(cw_growing_tree *growing, int node, const double *target);
 
 /* Tries the straight edge from the root to the goal, however long. Does nothing in a search that explores. */
 cw_status cw_try_straight(cw_growing_tree *from_start, const double *goal);
-
-/* The goal bias of a single tree: connects the newest node to the goal if it is near, and now and then anyway. goal may
- * be NULL. `last` is the outcome of the last step. */
-cw_status cw_seek_goal(cw_growing_tree *growing, const double *goal, cw_growth last);
 
 /* Sets path to run through the newest node of each tree, where they met. from_goal is NULL for a single tree. */
 cw_status cw_trace_path(const cw_growing_tree *from_start, const cw_growing_tree *from_goal, cw_path *path);

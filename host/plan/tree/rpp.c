@@ -1,7 +1,9 @@
 /* The Randomized Path Planner (Barraquand and Latombe, 1991). It descends a potential, escapes local minima by Brownian
- * motions, and backtracks when those fail. Our potential is the distance to the goal in joint space. */
-#include "plan/tree/growth.h"
+ * motions, and backtracks when those fail. The potential is in potential.c. */
+#include "plan/tree/goal_bias.h"
+#include "plan/tree/potential.h"
 #include "plan/tree/tree_planners.h"
+#include "validity/constraints.h"
 #include "validity/validity.h"
 
 enum {
@@ -10,30 +12,42 @@ enum {
     MAX_WALK_STEPS = 100 /* Longer motions leave deeper minima, but add more nodes. */
 };
 
+#define LAST_NEIGHBOUR_DISTANCE 0.25 /* In ranges. Nearer neighbours pass tighter places, but add more nodes. */
+#define MIN_DESCENT 0.25 /* Of the potential's resolution. Less finds a minimum more exactly, but creeps toward it. */
+
 typedef struct rpp_search {
     cw_growing_tree growing;
-    const double *goal;
+    cw_potential potential;
 } rpp_search;
-
-static double potential(const rpp_search *rpp, const double *q) {
-    return cw_shortest_length(rpp->growing.search->space, q, rpp->goal);
-}
 
 /* Potentials that differ by less than the shortest partial step belong to the same minimum. */
 static double potential_resolution(const rpp_search *rpp) { return rpp->growing.range / CW_STEP_PARTS; }
 
 static double potential_at(const rpp_search *rpp, int node) {
-    return potential(rpp, cw_tree_state(rpp->growing.tree, node));
+    return cw_potential_at(&rpp->potential, cw_tree_state(rpp->growing.tree, node));
 }
 
-/* Tries random neighbours of lower potential, and moves *node to the first that it reaches. */
+/* Sets q to a neighbour of the node. The first is straight toward the goal. The others lie in random directions, and
+ * later ones are nearer, to fit a narrow place. */
+static void sample_neighbour(rpp_search *rpp, int node, int tries, double *q) {
+    cw_growing_tree *growing = &rpp->growing;
+    if (tries == 0)
+        cw_copy_state(growing->search->space, q, rpp->potential.goal);
+    else
+        cw_sample_step(growing, node, q);
+    cw_steer(growing->tree, node, growing->range * pow(LAST_NEIGHBOUR_DISTANCE, (double)tries / DESCENT_TRIES), q);
+    cw_project_to_constraints(&growing->search->checker, q);
+}
+
+/* Tries neighbours of lower potential, and moves *node to the first that it reaches. */
 static cw_status step_down(rpp_search *rpp, int *node) {
     cw_growing_tree *growing = &rpp->growing;
-    for (int k = 0; k < DESCENT_TRIES; k++) {
+    const double below = potential_at(rpp, *node) - MIN_DESCENT * potential_resolution(rpp);
+    for (int tries = 0; tries < DESCENT_TRIES; tries++) {
         CW_TRY(cw_next_iterations(growing->search, 1));
         double q[CW_MAX_JOINTS];
-        cw_sample_step(growing, *node, q);
-        if (potential(rpp, q) >= potential_at(rpp, *node))
+        sample_neighbour(rpp, *node, tries, q);
+        if (cw_potential_at(&rpp->potential, q) >= below)
             continue;
         const bool is_free = cw_edge_free(&growing->search->checker, cw_tree_state(growing->tree, *node), q);
         CW_TRY(cw_end_attempt(growing, *node, is_free ? q : NULL));
@@ -45,21 +59,21 @@ static cw_status step_down(rpp_search *rpp, int *node) {
     return CW_OK;
 }
 
-/* The paper's gradient motion. Moves *node to a local minimum: straight toward the goal while that is free, and to a
- * lower neighbour where it is not. */
+/* The paper's gradient motion, which moves *node to a local minimum. From there the tree heads for the goal. */
 static cw_status descend(rpp_search *rpp, int *node) {
     cw_growing_tree *growing = &rpp->growing;
+    const double *goal = rpp->potential.goal;
     int last = -1;
     while (*node != last && cw_should_continue(growing->search)) {
-        const int newest = cw_newest_node(growing);
-        CW_TRY(cw_connect(growing, *node, rpp->goal));
-        if (cw_newest_node(growing) > newest)
-            *node = cw_newest_node(growing);
         last = *node;
-        if (cw_should_continue(growing->search))
+        const bool had_joined = growing->search->has_joined;
+        CW_TRY(cw_connect_if_near(growing, last, goal));
+        if (growing->search->has_joined != had_joined)
+            *node = cw_newest_node(growing);
+        else
             CW_TRY(step_down(rpp, node));
     }
-    return CW_OK;
+    return cw_head_for_goal(growing, *node, goal);
 }
 
 /* The paper's random motion from *node. The distance covered grows as the square root of the count of steps, so the
@@ -116,20 +130,29 @@ static cw_status backtrack(rpp_search *rpp, int *minimum) {
     return descend(rpp, minimum);
 }
 
-cw_status cw_rpp(cw_search *search, const double *start, const double *goal, cw_path *path) {
-    rpp_search rpp = {.goal = goal};
-    CW_TRY(cw_init_tree(search, CW_FROM_START, start, &rpp.growing));
-    CW_TRY(cw_try_straight(&rpp.growing, goal));
+static cw_status search_from_root(rpp_search *rpp, cw_arena *arena, const double *goal) {
+    cw_search *search = rpp->growing.search;
+    CW_TRY(cw_build_potential(search, arena, cw_tree_state(rpp->growing.tree, 0), goal, &rpp->potential));
     int minimum = 0;
-    CW_TRY(descend(&rpp, &minimum));
+    CW_TRY(descend(rpp, &minimum));
     while (cw_should_continue(search)) {
         const int last = minimum;
         /* Only a search that explores goes on from the goal, where there is no lower minimum to escape to. */
-        const bool is_at_goal = search->has_joined && potential_at(&rpp, minimum) <= potential_resolution(&rpp);
+        const bool is_at_goal = search->has_joined && potential_at(rpp, minimum) <= potential_resolution(rpp);
         if (!is_at_goal)
-            CW_TRY(escape(&rpp, &minimum));
+            CW_TRY(escape(rpp, &minimum));
         if (minimum == last)
-            CW_TRY(backtrack(&rpp, &minimum));
+            CW_TRY(backtrack(rpp, &minimum));
     }
-    return cw_trace_path(&rpp.growing, NULL, path);
+    return CW_OK;
+}
+
+cw_status cw_rpp(cw_search *search, const double *start, const double *goal, cw_path *path) {
+    rpp_search rpp;
+    CW_TRY(cw_init_tree(search, CW_FROM_START, start, &rpp.growing));
+    CW_TRY(cw_try_straight(&rpp.growing, goal));
+    cw_arena arena = {0};
+    const cw_status status = cw_should_continue(search) ? search_from_root(&rpp, &arena, goal) : CW_OK;
+    cw_arena_free(&arena);
+    return status == CW_OK ? cw_trace_path(&rpp.growing, NULL, path) : status;
 }

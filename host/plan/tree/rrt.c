@@ -1,6 +1,6 @@
 /* RRT (LaValle and Kuffner, 2000), which Morales, Pearce and Amato call RRT-Expand. We try the straight edge first, and
  * a blocked step still adds its free part. */
-#include "plan/tree/growth.h"
+#include "plan/tree/goal_bias.h"
 #include "plan/tree/tree_planners.h"
 
 cw_status cw_rrt(cw_search *search, const double *start, const double *goal, cw_path *path) {
