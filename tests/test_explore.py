@@ -2,10 +2,12 @@
 
 import collections
 import csv
+import itertools
+import json
 import math
 import xml.etree.ElementTree as ElementTree
 
-from program import SCENES, ProgramTest, example, json_lines
+from program import PROBLEM, ROBOT, SCENES, ProgramTest, example, json_lines
 
 PLANNERS = ["rrt-connect", "adaptive", "rrt", "est", "rpp"]
 PUCK = ["--robot", SCENES / "yard/robot.urdf"]
@@ -84,6 +86,39 @@ class Explore(ProgramTest):
         self.assert_refused("grows no tree", "explore", *example("yard"), "--planner", "prm")
         self.assert_refused("takes one planner", "plan", *example("yard"), "--planner", "rrt,est")
         self.assertEqual(self.result("explore", *example("yard"), "--iterations", 5, status=1)["status"], "unfinished")
+
+
+class NarrowPassages(ProgramTest):
+    def reaches(self, scene, planner, length, nodes, seed):
+        """Returns whether a node lies in the last chamber."""
+        flags = ["--planner", planner, "--range", length, "--nodes", nodes, "--seed", seed, "--timeout", 500]
+        states = [node["q"] for node in self.result("explore", *example(scene), *flags, "--no-expansion")["nodes"]]
+        return any(q[2] < -2.5 if scene == "maze" else q[0] < -9.5 for q in states)
+
+    def test_rpp_follows_its_wavefront_through_the_maze_and_the_walls(self):
+        for scene in ("maze", "walls"):
+            for seed in (1, 2, 3):
+                self.assertTrue(self.reaches(scene, "rpp", 1, 1500, seed), (scene, seed))
+
+    def test_est_spreads_through_the_maze_and_the_wide_walls(self):
+        for scene in ("maze", "wide-walls"):
+            self.assertTrue(self.reaches(scene, "est", 3, 3500, 1), scene)
+
+    def test_each_planner_reaches_into_a_shelf_with_a_proved_path(self):
+        for planner in PLANNERS[1:]:
+            with self.subTest(planner):
+                flags = ["--planner", planner, "--no-simplify", "--margin", 0.003, "--iterations", 20000]
+                line = self.result("plan", *ROBOT, *PROBLEM, *flags, "--timeout", 500)
+                self.assertTrue(all(a != b for a, b in itertools.pairwise(line["path"])))
+                self.clearway("check", "--path", self.write("out", json.dumps(line)), "--margin", 0.003)
+
+    def test_adaptive_checks_far_fewer_states_than_rrt_connect_in_a_slit(self):
+        flags = ["--planner", "rrt-connect,adaptive", "--seeds", 30, "--no-simplify", "--timeout", 500]
+        self.clearway("batch", SCENES / "slit", "--robot", SCENES / "slit/robot.urdf", *flags, "--out", "out")
+        states = collections.Counter()
+        for line in json_lines((self.folder / "out").read_text()):
+            states[line["planner"]] += line["states_checked"]
+        self.assertLess(states["adaptive"], 0.6 * states["rrt-connect"])
 
 
 class Diagnosis(ProgramTest):

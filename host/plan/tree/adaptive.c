@@ -1,65 +1,78 @@
-/* RRT-Connect steered by its own local metrics, as Morales, Pearce and Amato suggest in their conclusions. In their
- * terms a site is a node that a step was tried from, a bubble is a group of nearby sites, and its obstruction is the
- * share of its attempts that failed. */
+/* RRT-Connect steered by its own exploration metrics, as Morales, Pearce and Amato suggest in their conclusions. In
+ * their terms a bubble is a group of nearby nodes, and obstruction is the share of attempts that failed. A bubble's
+ * obstruction sets the range there. The whole tree's recent obstruction says when it has stalled, and should slide. */
 #include "plan/tree/rrt_connect.h"
+#include "plan/tree/sliding.h"
 #include "plan/tree/tree_planners.h"
-#include "validity/constraints.h"
 
 enum {
-    ENOUGH_SITES = 4,   /* An open bubble with more sites than this is chosen proportionally less often. */
-    MAX_DRAWS = 4,      /* More avoid explored space better, but each costs a nearest-neighbour search. */
-    PRIOR_SUCCESSES = 8 /* Keeps a new bubble from counting as obstructed after one failure. */
+    PLAIN_ITERATIONS = 15, /* Many queries end within these, and RRT-Connect's own steps give them shorter paths. */
+    PRIOR_SUCCESSES = 8,   /* Keeps a new bubble from counting as obstructed after one failure. */
+    /* The search works on the tree with fewer nodes per attempt. A slide's nodes count as this many attempts each, or
+     * one slide would make a trapped tree look like the easier one. */
+    ATTEMPTS_PER_SLIDING_NODE = 4
 };
 
-#define OPEN_OBSTRUCTION 0.5 /* A bubble below this counts as open. A higher value would neglect narrow passages. */
-/* The share of steps that hold some joints in a fully obstructed bubble, and each joint's chance of being held. Holding
- * more makes a step likelier to be free, but explores fewer directions. */
-#define HOLDING_STEP_RATE 0.6
-#define HELD_JOINT_RATE 0.4
+#define NEWEST_WEIGHT 0.2        /* Of one extension in the recent obstruction. More reacts sooner, but also to luck. */
+#define STALLED_OBSTRUCTION 0.55 /* A tree has stalled above this. Lower would slide where plain steps are cheaper. */
+#define SLIDING_RATE 0.4         /* Of a stalled tree's extensions. The others keep the fallbacks of cw_extend. */
+#define MAX_SHORTENING 0.5       /* In ranges, in a fully obstructed bubble. Shorter steps gain too little. */
+#define MAX_WIDENING 2           /* In joint ranges. Wider samples keep the steps to the limits for longer. */
 
-static cw_bubble bubble_of(const cw_growing_tree *growing, int node) {
-    const int bubble = cw_site_of(&growing->records->sites, node).bubble;
-    return bubble < 0 ? (cw_bubble){0} : growing->records->sites.bubbles.at[bubble];
+static double obstruction_near(const cw_growing_tree *growing, int node) {
+    const cw_sites *sites = &growing->records->sites;
+    const int bubble = cw_site_of(sites, node).bubble;
+    const cw_attempt_counts tally = bubble < 0 ? (cw_attempt_counts){0} : sites->bubbles.at[bubble].tally;
+    return cw_obstruction((cw_attempt_counts){tally.attempts + PRIOR_SUCCESSES, tally.successes + PRIOR_SUCCESSES});
 }
 
-/* Whether to draw another node instead. A bubble with many sites and few failures is explored well enough. */
-static bool should_redraw(cw_growing_tree *growing, int node) {
-    const cw_bubble bubble = bubble_of(growing, node);
-    return cw_obstruction(bubble.tally) < OPEN_OBSTRUCTION &&
-           cw_random_index(&growing->search->random, bubble.sites) >= ENOUGH_SITES;
+/* An arm often leaves a tight place with some joints at their limits, from which uniform samples always pull away. So
+ * this widens the ranges of revolute joints by that share. Widening a translation would only aim at a room's corners.
+ */
+static void sample_beyond_limits(cw_search *search, double widening, double *q) {
+    cw_sample_uniform(search->space, &search->random, q);
+    for (int i = 0; i < search->space->dimension; i++) {
+        const cw_axis *axis = &search->space->axes[i];
+        if (axis->is_angle)
+            q[i] += widening * (q[i] - (axis->lower + axis->upper) / 2);
+    }
 }
 
-/* Among obstacles, a step is likelier to be free if some joints stay as they are. */
-static void hold_some_joints(cw_growing_tree *growing, int node, double *q) {
-    cw_search *search = growing->search;
-    const double *origin = cw_tree_state(growing->tree, node);
-    const int moved = cw_random_index(&search->random, search->space->dimension);
-    for (int i = 0; i < search->space->dimension; i++)
-        if (i != moved && cw_random_between(&search->random, 0, 1) < HELD_JOINT_RATE)
-            q[i] = origin[i];
-    cw_normalise_rotations(search->space, q);
-}
-
-/* Samples a step as RRT does, but avoids explored bubbles. The more obstructed the node's bubble is, the shorter the
- * step may be, down to half the range, and the fewer joints it moves. */
+/* Samples a step as RRT does. The more obstructed the tree is, the wider it samples. The more obstructed the node's
+ * bubble is, the shorter the step may be. */
 static int sample_adaptive_step(cw_growing_tree *growing, double *q) {
-    cw_random *random = &growing->search->random;
-    int node;
-    int draws = 0;
-    do {
-        cw_sample_uniform(growing->search->space, random, q);
-        node = cw_tree_nearest(growing->tree, q);
-    } while (++draws < MAX_DRAWS && should_redraw(growing, node));
-
-    cw_attempt_counts tally = bubble_of(growing, node).tally;
-    tally.attempts += PRIOR_SUCCESSES;
-    tally.successes += PRIOR_SUCCESSES;
-    const double obstruction = cw_obstruction(tally);
-    if (cw_random_between(random, 0, 1) < HOLDING_STEP_RATE * obstruction)
-        hold_some_joints(growing, node, q);
-    cw_steer(growing->tree, node, growing->range * (1 - cw_random_between(random, 0, obstruction / 2)), q);
-    cw_project_to_constraints(&growing->search->checker, q);
+    cw_search *search = growing->search;
+    sample_beyond_limits(search, MAX_WIDENING * growing->recent_obstruction, q);
+    const int node = cw_tree_nearest(growing->tree, q);
+    const double shortening = cw_random_between(&search->random, 0, MAX_SHORTENING * obstruction_near(growing, node));
+    cw_steer(growing->tree, node, (1 - shortening) * growing->range, q);
+    cw_confine_step(growing, node, q);
     return node;
+}
+
+static cw_status slide_toward_sample(cw_growing_tree *growing, cw_growth *result) {
+    double q_rand[CW_MAX_JOINTS];
+    sample_beyond_limits(growing->search, MAX_WIDENING, q_rand);
+    const int newest = cw_newest_node(growing);
+    CW_TRY(cw_slide(growing, cw_tree_nearest(growing->tree, q_rand), q_rand, result));
+    growing->attempts += 1 + ATTEMPTS_PER_SLIDING_NODE * (cw_newest_node(growing) - newest);
+    return CW_OK;
+}
+
+static bool should_slide(cw_growing_tree *growing) {
+    return growing->recent_obstruction > STALLED_OBSTRUCTION && cw_can_slide(growing->search) &&
+           cw_random_between(&growing->search->random, 0, 1) < SLIDING_RATE;
+}
+
+static cw_status extend_adaptively(cw_growing_tree *growing, cw_growth *result) {
+    if (growing->search->iterations < PLAIN_ITERATIONS)
+        CW_TRY(cw_extend(growing, cw_step_toward_sample, result));
+    else if (should_slide(growing))
+        CW_TRY(slide_toward_sample(growing, result));
+    else
+        CW_TRY(cw_extend(growing, sample_adaptive_step, result));
+    growing->recent_obstruction += NEWEST_WEIGHT * ((*result == CW_TRAPPED) - growing->recent_obstruction);
+    return CW_OK;
 }
 
 cw_status cw_adaptive(cw_search *search, const double *start, const double *goal, cw_path *path) {
@@ -68,5 +81,5 @@ cw_status cw_adaptive(cw_search *search, const double *start, const double *goal
     cw_keep_sites(&from_start);
     CW_TRY(cw_init_tree(search, CW_FROM_GOAL, goal, &from_goal));
     cw_keep_sites(&from_goal);
-    return cw_grow_together(&from_start, &from_goal, sample_adaptive_step, path);
+    return cw_grow_together(&from_start, &from_goal, extend_adaptively, path);
 }

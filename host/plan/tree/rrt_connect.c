@@ -82,10 +82,9 @@ static cw_status connect(cw_growing_tree *b, const cw_growing_tree *a) {
     return cw_connect(b, q_near, q_new);
 }
 
-/* RRT_CONNECT_PLANNER from the paper. sample_step draws q_rand and finds q_near, and the loop ends once CONNECT has
- * reached q_new. */
-static cw_status rrt_connect_planner(cw_growing_tree *from_start, cw_growing_tree *from_goal,
-                                     cw_step_sampler *sample_step, const cw_checker *unbiased) {
+/* RRT_CONNECT_PLANNER from the paper. The loop ends once CONNECT has reached q_new. */
+static cw_status rrt_connect_planner(cw_growing_tree *from_start, cw_growing_tree *from_goal, cw_extender *extend,
+                                     const cw_checker *unbiased) {
     cw_search *search = from_start->search;
     while (cw_should_continue(search)) {
         CW_TRY(cw_next_iterations(search, 1));
@@ -94,14 +93,14 @@ static cw_status rrt_connect_planner(cw_growing_tree *from_start, cw_growing_tre
         cw_growing_tree *a = extends_goal_tree ? from_goal : from_start;
         cw_growing_tree *b = extends_goal_tree ? from_start : from_goal;
         cw_growth result;
-        CW_TRY(cw_extend(a, sample_step, &result));
+        CW_TRY(extend(a, &result));
         if (result != CW_TRAPPED)
             CW_TRY(connect(b, a));
     }
     return CW_OK;
 }
 
-cw_status cw_grow_together(cw_growing_tree *from_start, cw_growing_tree *from_goal, cw_step_sampler *sample_step,
+cw_status cw_grow_together(cw_growing_tree *from_start, cw_growing_tree *from_goal, cw_extender *extend,
                            cw_path *path) {
     cw_search *search = from_start->search;
     CW_TRY(try_straight_edges(from_start, from_goal));
@@ -109,14 +108,18 @@ cw_status cw_grow_together(cw_growing_tree *from_start, cw_growing_tree *from_go
         return cw_trace_path(from_start, NULL, path);
     enable_heuristics(from_start, from_goal);
     const cw_checker unbiased = search->checker;
-    const cw_status status = rrt_connect_planner(from_start, from_goal, sample_step, &unbiased);
+    const cw_status status = rrt_connect_planner(from_start, from_goal, extend, &unbiased);
     search->checker = unbiased;
     return status == CW_OK ? cw_trace_path(from_start, from_goal, path) : status;
+}
+
+static cw_status extend_uniformly(cw_growing_tree *growing, cw_growth *result) {
+    return cw_extend(growing, cw_step_toward_sample, result);
 }
 
 cw_status cw_rrt_connect(cw_search *search, const double *start, const double *goal, cw_path *path) {
     cw_growing_tree from_start, from_goal;
     CW_TRY(cw_init_tree(search, CW_FROM_START, start, &from_start));
     CW_TRY(cw_init_tree(search, CW_FROM_GOAL, goal, &from_goal));
-    return cw_grow_together(&from_start, &from_goal, cw_step_toward_sample, path);
+    return cw_grow_together(&from_start, &from_goal, extend_uniformly, path);
 }
