@@ -98,16 +98,21 @@ def seconds(line: Line) -> float:
     return sum(float(line.get(key, 0)) for key in ("scene_s", "plan_s", "simplify_s"))
 
 
-def first_problems(robot: Robot, count: int) -> Path:
-    """Returns a folder of links to the first few problems of each scenario."""
-    folder = RESULTS / f"{robot.name}-first-{count}"
-    for request in robot.requests():
-        for file in (request, scene_of(request)) if int(request.stem[-4:]) <= count else ():
+def link_problems(folder: Path, requests: Iterable[Path]) -> Path:
+    """Fills the folder with links to the requests and their scenes, and returns it."""
+    for request in requests:
+        for file in (request, scene_of(request)):
             link = folder / file.parent.name / file.name
             link.parent.mkdir(parents=True, exist_ok=True)
             link.unlink(missing_ok=True)
             link.symlink_to(file)
     return folder
+
+
+def first_problems(robot: Robot, count: int) -> Path:
+    """Returns a folder of links to the first few problems of each scenario."""
+    requests = [request for request in robot.requests() if int(request.stem[-4:]) <= count]
+    return link_problems(RESULTS / f"{robot.name}-first-{count}", requests)
 
 
 def print_machine() -> None:

@@ -6,7 +6,7 @@ import re
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean, median, quantiles
 
 from common import (
     BUILD,
@@ -19,6 +19,7 @@ from common import (
     example_flags,
     find_robots,
     first_problems,
+    link_problems,
     print_machine,
     print_table,
     run,
@@ -28,24 +29,26 @@ from common import (
 from matplotlib import pyplot
 
 PLANNERS = ["rrt-connect", "rrt", "est", "rpp"]
-SEEDS = range(1, 11)
+SEEDS = range(1, 21)
+TRIAL_SEEDS = range(101, 104)  # These only choose the range, so that the choice does not flatter the figures.
 RANGES = [1, 2, 4]
-NODES = {"walls": 10000, "maze": 10000, "hook": 10000}
+NODES = 10000
 BIN = 200
 WALLS = [9, 3, -3, -9]
 IN_LAST_CHAMBER: dict[str, Callable[[list[float]], bool]] = {
     "walls": lambda q: q[0] < -9.5,
+    "wide-walls": lambda q: q[0] < -9.5,
     "maze": lambda q: q[2] < -2.5,
     "hook": lambda q: q[0] > 5,
 }
 
 
 def explore(scene: str, planner: str, length: float, seed: int, *more: object) -> Line:
-    flags = ["--planner", planner, "--range", length, "--seed", seed, "--nodes", NODES[scene], "--bin", BIN]
+    flags = ["--planner", planner, "--range", length, "--seed", seed, "--nodes", NODES, "--bin", BIN]
     (line,) = run(CLEARWAY, "explore", *example_flags(scene), *flags, "--timeout", 100, "--json", *more)
     line["covers"] = covers_at(scene, line)
     line["walls"] = (
-        len({x for x in WALLS for node in line["nodes"] if crosses(line, node, x)}) if scene == "walls" else 0
+        len({x for x in WALLS for node in line["nodes"] if crosses(line, node, x)}) if "walls" in scene else 0
     )
     del line["nodes"], line["bubbles"]
     return line
@@ -66,17 +69,17 @@ def covers_at(scene: str, line: Line) -> float:
 
 def best_runs(scene: str, planner: str) -> tuple[float, list[Line]]:
     """As in the paper, each planner has the range that suits it best."""
-    runs = {length: [explore(scene, planner, length, seed) for seed in SEEDS] for length in RANGES}
+    trials = {r: [explore(scene, planner, r, seed, "--no-expansion") for seed in TRIAL_SEEDS] for r in RANGES}
     best = min(
         RANGES,
         key=lambda r: (
-            median(x["covers"] for x in runs[r]),
-            sum(x["covers"] == math.inf for x in runs[r]),
-            -sum(x["walls"] for x in runs[r]),
+            sum(x["covers"] == math.inf for x in trials[r]),
+            median(x["covers"] for x in trials[r]),
+            -sum(x["walls"] for x in trials[r]),
             abs(r - 2),
         ),
     )
-    return best, runs[best]
+    return best, [explore(scene, planner, best, seed) for seed in SEEDS]
 
 
 def curve(lines: list[Line], key: str, total: bool) -> tuple[list[int], list[float]]:
@@ -93,7 +96,7 @@ def plot_bubbles(scene: str, runs: dict[str, list[Line]], folder: Path) -> None:
         axis.plot(*curve(lines, "bubbles_per_successful_site", False), label="bin, successful", linestyle="--")
         if (covers := median(line["covers"] for line in lines)) < math.inf:
             axis.axvline(covers, color="grey", linewidth=1)
-        axis.set(title=f"{scene}: {planner}", xlabel="nodes", ylim=(0, 0.7))
+        axis.set(title=f"{scene}: {planner}", xlabel="nodes", ylim=(0, 1))
     axes[0].set_ylabel("bubbles per growth site")
     axes[-1].legend()
     figure.savefig(folder / f"explore-{scene}.png", dpi=80)
@@ -110,9 +113,9 @@ def plot_hook(runs: dict[str, list[Line]], folder: Path) -> None:
     figure.savefig(folder / "explore-hook.png", dpi=80)
 
 
-def figures(folder: Path) -> None:
+def figures(scenes: list[str], folder: Path) -> None:
     rows = []
-    for scene in NODES:
+    for scene in scenes:
         runs = {}
         for planner in ["rrt", "est"] if scene == "hook" else PLANNERS:
             length, lines = best_runs(scene, planner)
@@ -127,7 +130,7 @@ def figures(folder: Path) -> None:
                     length,
                     f"{covers:,.0f}" if covers < math.inf else "-",
                     sum(line["covers"] < math.inf for line in lines),
-                    f"{mean(line['walls'] for line in lines):.1f}" if scene == "walls" else "",
+                    f"{mean(line['walls'] for line in lines):.1f}" if "walls" in scene else "",
                     f"{totals[0]:.2f}",
                     f"{totals[1]:.0%}",
                     f"{totals[2]:,.0f}",
@@ -175,38 +178,57 @@ def costs() -> None:
     print_table(["", "millions, off", "cost when off", "cost when on", "ten times the nodes"], rows)
 
 
-def real_robots(robots: list[Robot]) -> None:
+def run_seeds(robot: Robot, folder: Path, planners: list[str]) -> dict[str, list[Line]]:
+    """Runs the planners in one batch, so that they take turns, and returns each one's lines for the valid problems."""
+    flags = ["--planner", ",".join(planners), "--seeds", len(SEEDS), "--timeout", 1, "--threads", 1]
+    lines = run_batch(f"{robot.name}-{planners[-1]}", folder, *robot.flags(), *flags)
+    return {p: [x for x in lines if x["planner"] == p and not x["status"].startswith("invalid")] for p in planners}
+
+
+def single_trees(robots: list[Robot]) -> None:
     rows = []
     for robot in robots:
-        is_small = robot.name not in ("fetch", "baxter")
-        folder = first_problems(robot, 5) if is_small else robot.problems
-        for planner in ["rrt-connect", "adaptive", *(PLANNERS[1:] if is_small else [])]:
-            lines = run_batch(
-                f"{robot.name}-{planner}", folder, *robot.flags(), "--planner", planner, "--timeout", 1, "--threads", 1
-            )
-            valid = [line for line in lines if not line["status"].startswith("invalid")]
-            times = [1e3 * seconds(line) for line in valid]
-            solved = sum(line["status"] == "solved" for line in valid)
-            rows.append(
-                [f"{robot.name}, {planner}", f"{solved}/{len(valid)}", f"{mean(times):.2f}", f"{median(times):.2f}"]
-            )
-    print_table(["", "solved in 1 s", "mean ms", "median ms"], rows)
+        for planner, lines in run_seeds(robot, first_problems(robot, 5), PLANNERS[1:]).items():
+            solved = [sum(x["status"] == "solved" for x in lines if x["seed"] == seed) for seed in SEEDS]
+            times = [1e3 * seconds(line) for line in lines]
+            cells = [f"{value:.1f}" for value in (mean(solved), median(times), mean(times))]
+            rows.append([f"{robot.name}, {planner}", len(lines) // len(SEEDS), min(solved), *cells])
+    print_table(["", "problems", "solved, worst seed", "solved, mean", "median ms", "mean ms"], rows)
+
+
+def tails(robots: list[Robot]) -> None:
+    """Compares on the even-numbered problems, since the others were used for tuning."""
+    rows = []
+    for robot in robots:
+        even = [request for request in robot.requests() if int(request.stem[-4:]) % 2 == 0] or robot.requests()
+        folder = link_problems(RESULTS / f"{robot.name}-even", even)
+        for planner, lines in run_seeds(robot, folder, ["rrt-connect", "adaptive"]).items():
+            times = [1e3 * seconds(line) for line in lines]
+            lengths = [line["length"] for line in lines if line["status"] == "solved"]
+            cells = [f"{t:.2f}" for t in (median(times), mean(times), quantiles(times, n=100)[-1])]
+            states = quantiles([line["states_checked"] for line in lines], n=100)[-1]
+            solved = f"{len(lengths):,}/{len(lines):,}"
+            rows.append([f"{robot.name}, {planner}", solved, *cells, f"{states:,.0f}", f"{mean(lengths):.2f}"])
+    print_table(["", "solved", "median ms", "mean ms", "99th percentile ms", "of states checked", "mean length"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_robot_flags(parser)
     parser.add_argument("--pictures", type=Path, default=RESULTS, help="the folder for the plots")
-    parser.add_argument("--only", choices=["figures", "costs", "robots"])
+    parser.add_argument("--only", choices=["figures", "costs", "robots", "tails"])
+    parser.add_argument("--scenes", nargs="+", choices=list(IN_LAST_CHAMBER), help="only these, for the figures")
     arguments = parser.parse_args()
     RESULTS.mkdir(exist_ok=True)
     print_machine()
     if arguments.only in (None, "figures"):
-        figures(arguments.pictures)
+        figures(arguments.scenes or list(IN_LAST_CHAMBER), arguments.pictures)
     if arguments.only in (None, "costs"):
         costs()
     if arguments.only in (None, "robots"):
-        real_robots(find_robots(arguments))
+        single_trees([robot for robot in find_robots(arguments) if robot.name not in ("fetch", "baxter")])
+    if arguments.only in (None, "tails"):
+        tails(find_robots(arguments))
 
 
 if __name__ == "__main__":
