@@ -65,6 +65,7 @@ class PuckTest(ProgramTest):
 REFUSED = {
     "--point-radius": 0.1, "--cloud-pose": "0,0,1", "--remove-robot": 0.1, "--map-pose": "0,0,1", "--unknown": "blocked",
     "--cell-error": 0.1, "--tilt": 0.1, "--ros": "a.yaml", "--xacro-arg": "a:=1",
+    "--max-jerk": 50, "--limit-torque": None, "--max-tool-speed": 0.1, "--start-velocity": "1,0", "--start-acceleration": "1,0",
 }  # fmt: skip
 NO_EFFECT = {
     "--bounds": "-1,-1,-1,1,1,1", "--position-tolerance": 0.1, "--turn-tolerance": 0.1, "--speed-scale": 0.5,
@@ -116,7 +117,7 @@ class Requirements(PuckTest):
             self.assertNotIn("no effect", self.clearway(*words).stderr)
             for flag in set(flags) & set(REFUSED):
                 with self.subTest(command=command, flag=flag):
-                    self.assert_refused(f"{flag} needs", *words, flag, REFUSED[flag])
+                    self.assert_refused(f"{flag} needs", *words, flag, *filter(None, [REFUSED[flag]]))
             values = NO_EFFECT | {flag: value for flag, (value, _) in TUNING.items()}
             given = {flag: value for flag, value in values.items() if flag in flags}
             ignored = {flag for flag in given if flag in NO_EFFECT or command not in TUNING[flag][1].split()}

@@ -19,7 +19,9 @@ TASKS = {
     "Plan a path": "plan Path Goal Bound PlanOptions Cancel",
     "Check for collisions": "check_path check_states check_edges clearances Contact Clearances CheckOptions",
     "Reach a pose": "solve_pose move_straight StraightOptions",
-    "Make a trajectory": "time_path fill_joint_trajectory Trajectory TimingOptions",
+    "Make a trajectory": "plan_trajectory time_path fill_joint_trajectory Trajectory MotionOptions TimingOptions "
+    "TrajectoryOptions",
+    "Replan on the move": "first_blocked replan Blockage",
     "Show the result": "view Page draw_svg",
     "Use roadmaps and find several routes": "Roadmap plan_routes check_facets",
     "Allow for sensing errors": "edge_certainties fit_cell_model ErrorOptions",

@@ -5,6 +5,7 @@
 
 #include "flags/text_values.h"
 #include "results/result_line.h"
+#include "timing.h"
 
 cw_status find_uprights(const settings *given, const problem *task, const double *start, cw_pose_bound *bounds,
                         cw_check_options *check, cw_error *error) {
@@ -22,6 +23,8 @@ cw_status find_uprights(const settings *given, const problem *task, const double
 }
 
 static cw_status read_goal_poses(const settings *given, cw_pose_bound *bounds, cw_error *error) {
+    if (given->goal_poses.count == 0 && given->max_tool_speed > 0)
+        return CW_OK; /* --link only names the link whose speed is limited. */
     if (given->goal_poses.count != given->links.count || given->links.count > CW_MAX_BOUNDS)
         return REFUSE(error, "each --goal-pose needs a --link of its own, and there may be up to %d", CW_MAX_BOUNDS);
     for (int i = 0; i < given->links.count; i++) {
@@ -45,7 +48,7 @@ static cw_status read_goal_poses(const settings *given, cw_pose_bound *bounds, c
 static cw_status move_straight(const worker *self, const problem *task, const double *start, const cw_pose_bound *to,
                                const cw_check_options *check, outcome *found, cw_error *error) {
     const settings *given = self->settings;
-    if (given->links.count != 1 || has_certainty(&given->plan))
+    if (given->goal_poses.count != 1 || has_certainty(&given->plan))
         return REFUSE(error, "--straight takes one --goal-pose, and no --cell-error or --position-error");
     cw_straight_options options = cw_default_straight_options();
     cw_placement pose = to->placement;
@@ -61,23 +64,9 @@ static cw_status move_straight(const worker *self, const problem *task, const do
                             &found->fraction, error);
 }
 
-/* Rounding a corner could lower the path's certainty, so with sensing errors the robot stops at each corner. */
-static cw_status time_path(const worker *self, const problem *task, const cw_plan_options *plan,
+static cw_status time_path(const worker *self, const problem *task, const cw_timing_options *timing,
                            const double *waypoints, int count, outcome *found, cw_error *error) {
-    const settings *given = self->settings;
-    const cw_request_info asked = task->request ? cw_request_describe(task->request)
-                                                : (cw_request_info){.speed_scale = 1, .acceleration_scale = 1};
-    double accelerations[CW_MAX_JOINTS];
-    for (int i = 0; i < CW_MAX_JOINTS; i++)
-        accelerations[i] = given->max_acceleration;
-    const cw_timing_options options = {.rate_hz = given->rate_hz,
-                                       .speed_scale = given->speed_scale >= 0 ? given->speed_scale : asked.speed_scale,
-                                       .acceleration_scale = given->acceleration_scale >= 0 ? given->acceleration_scale
-                                                                                            : asked.acceleration_scale,
-                                       .acceleration_limits = accelerations,
-                                       .rounds_corners = !given->no_rounding && !has_certainty(plan),
-                                       .check = plan->check};
-    TRY(cw_time_path(self->workspace, task->scene, waypoints, count, &options, &found->trajectory, error));
+    TRY(cw_time_path(self->workspace, task->scene, waypoints, count, timing, &found->trajectory, error));
     warn(cw_workspace_usage(self->workspace).warnings);
     return CW_OK;
 }
@@ -87,11 +76,12 @@ cw_status read_query(const worker *self, const problem *task, cw_plan_options *o
     const double *state;
     *q = (query){.goals = &q->own, .goal_count = 1};
     TRY(read_goal_poses(given, q->poses, error));
-    if (given->links.count && has_state(&given->goal))
+    const int poses = given->goal_poses.count;
+    if (poses && has_state(&given->goal))
         return REFUSE(error, "give --goal or --goal-pose, but not both");
-    TRY(find_ends(self, task, given->links.count > 0, &q->start, &state, error));
-    q->own = (cw_goal){given->links.count ? NULL : state, q->poses, given->links.count};
-    if (task->request && !given->links.count) {
+    TRY(find_ends(self, task, poses > 0, &q->start, &state, error));
+    q->own = (cw_goal){poses ? NULL : state, q->poses, poses};
+    if (task->request && !poses) {
         q->goals = cw_request_describe(task->request).goals;
 
         q->goal_count = cw_request_describe(task->request).goal_count;
@@ -105,17 +95,27 @@ cw_status solve_problem(const worker *self, const problem *task, const cw_plan_o
     cw_plan_options options = *asked;
     query q;
     TRY(read_query(self, task, &options, &q, error));
-    /* Time the start alone first, so that a missing joint limit is reported before the search. */
-    if (wants_trajectory(given))
-        TRY(time_path(self, task, &options, q.start, 1, &(outcome){0}, error));
-    const cw_status status = given->straight ? move_straight(self, task, q.start, q.poses, &options.check, found, error)
-                                             : cw_plan_to(self->workspace, task->scene, q.start, q.goals, q.goal_count,
-                                                          &options, &found->result, error);
+    timing_settings timing;
+    TRY(read_timing(given, task, &options, &timing, error));
+    const bool follows_path = wants_trajectory(given) && given->straight;
+    /* Time the start alone first, so that a missing joint limit is reported before the move is planned. */
+    if (follows_path)
+        TRY(time_path(self, task, &timing.options, q.start, 1, &(outcome){0}, error));
+    cw_status status;
+    if (given->straight)
+        status = move_straight(self, task, q.start, q.poses, &options.check, found, error);
+    else if (wants_trajectory(given))
+        status = cw_plan_trajectory(self->workspace, task->scene,
+                                    &(cw_trajectory_query){q.start, q.goals, q.goal_count, &options, &timing.options},
+                                    &found->result, &found->trajectory, error);
+    else
+        status =
+            cw_plan_to(self->workspace, task->scene, q.start, q.goals, q.goal_count, &options, &found->result, error);
     found->usage = cw_workspace_usage(self->workspace);
     warn(found->usage.warnings);
-    if (status != CW_OK || !wants_trajectory(given))
+    if (status != CW_OK || !follows_path)
         return status;
-    return time_path(self, task, &options, found->result.waypoints, found->result.waypoint_count, found, error);
+    return time_path(self, task, &timing.options, found->result.waypoints, found->result.waypoint_count, found, error);
 }
 
 json_t *outcome_line(const worker *self, const problem *task, const cw_plan_options *options, cw_status status,
@@ -131,14 +131,8 @@ json_t *outcome_line(const worker *self, const problem *task, const cw_plan_opti
     if (t->row_count == 0)
         return line;
     const int dimension = cw_scene_joint_count(task->scene);
-    json_object_update_new(line, json_pack("{sI sI sf s{so so so so so si si}}", "states_checked",
-                                           (json_int_t)found->usage.states_checked, "launches",
-                                           (json_int_t)found->usage.launches, "timing_s", t->spent_s, "trajectory",
-                                           "time", json_state(t->time_s, t->row_count), "position",
-                                           json_states(t->position, t->row_count, dimension), "velocity",
-                                           json_states(t->velocity, t->row_count, dimension), "acceleration",
-                                           json_states(t->acceleration, t->row_count, dimension), "radii",
-                                           json_state(t->radii, found->result.waypoint_count), "rounded_corners",
-                                           t->rounded_corners, "stops", t->stops));
+    json_object_update_new(line, json_pack("{sI sI sf so}", "states_checked", (json_int_t)found->usage.states_checked,
+                                           "launches", (json_int_t)found->usage.launches, "timing_s", t->spent_s,
+                                           "trajectory", json_trajectory(t, dimension, found->result.waypoint_count)));
     return line;
 }

@@ -1,51 +1,7 @@
-/* Proves a rounded corner free by its chords, or finds where it is not. */
-#include "trajectory/corners.h"
-
-#include "validity/validator.h"
-#include "validity/validity.h"
+/* Checks the curve at a rounded corner, for callers who keep a trajectory as its path and radii. */
 #include <clearway/motion.h>
 
-/* Each halving quarters the curve's distance from its chords, so this many take a metre below a tenth of a micron. */
-enum { MAX_HALVINGS = 12 };
-
-typedef struct corner_check {
-    cw_checker checker;
-    cw_piece curve;
-    cw_contact *contact;
-    double *state; /* The last state that was checked. */
-    cw_error *error;
-} corner_check;
-
-/* Over a span h, each joint of a parabola stays within bend h^2 / 8 of the chord. So the arc is free if its chord is
- * free with margins widened by how far that can move the robot. */
-bool cw_chord_proves_arc(const cw_checker *checker, const cw_piece *curve, double from_s, double to_s) {
-    const int dimension = checker->space->dimension;
-    double from[CW_MAX_JOINTS] = {0};
-    double to[CW_MAX_JOINTS] = {0};
-    double deviated[CW_MAX_JOINTS] = {0};
-    cw_piece_state(curve, dimension, from_s, from);
-    cw_piece_state(curve, dimension, to_s, to);
-    for (int i = 0; i < dimension; i++)
-        deviated[i] = from[i] + curve->bend[i] * (to_s - from_s) * (to_s - from_s) / 8;
-    const cw_checker widened = cw_allow_deviation(checker, from, deviated);
-    return cw_edge_free(&widened, from, to);
-}
-
-/* Bisects the arc until each part's chord proves it, or a state on it is found not to be free. */
-static cw_status validate_arc(const corner_check *check, double from_s, double to_s, int halvings) {
-    if (cw_chord_proves_arc(&check->checker, &check->curve, from_s, to_s))
-        return CW_OK;
-    const double middle_s = (from_s + to_s) / 2;
-    cw_piece_state(&check->curve, check->checker.space->dimension, middle_s, check->state);
-    const cw_status status =
-        cw_validate_edge(&check->checker, check->state, check->state, check->contact, check->error);
-    check->contact->fraction = middle_s / check->curve.length;
-    CW_TRY(status);
-    if (halvings == MAX_HALVINGS)
-        return CW_FAIL(check->error, CW_NOT_FREE, "it is too near a contact to prove free");
-    CW_TRY(validate_arc(check, from_s, middle_s, halvings + 1));
-    return validate_arc(check, middle_s, to_s, halvings + 1);
-}
+#include "trajectory/timer.h"
 
 static cw_status validate_corner(const cw_space *space, const cw_corner *corner, cw_error *error) {
     const double rounding = 1e-9;
@@ -63,31 +19,53 @@ static cw_status validate_corner(const cw_space *space, const cw_corner *corner,
     return CW_OK;
 }
 
+/* Returns the corner's index in the path of the workspace's last trajectory, or -1. */
+static int find_in_last_trajectory(const cw_timer *timer, const cw_space *space, const cw_corner *corner) {
+    for (int i = 1; timer && timer->sampled_dimension == space->dimension && i + 1 < timer->path.count; i++)
+        if (timer->radii.at[i] == corner->radius &&
+            cw_segment_length(space, timer->path.values.at + (size_t)i * space->dimension, corner->at) == 0)
+            return i;
+    return -1;
+}
+
+/* A trajectory is smoothed, so it lies a little inside the parabola. After shortcuts, any part of it may stand for the
+ * corner. */
+static cw_status find_smoothed_curve(cw_timer *timer, const cw_space *space, int waypoint, cw_bezier *curve) {
+    const cw_timed_waypoint *corner = &timer->waypoints.at[waypoint];
+    cw_spline spline = timer->spline;
+    spline.points.space = space; /* The scene that it was timed in may be gone. */
+    return cw_spline_as_bezier(&spline, timer->has_shortcuts ? 0 : corner->first_knot,
+                               timer->has_shortcuts ? cw_span_count(&spline) : corner->last_knot, &timer->bezier_points,
+                               curve);
+}
+
+static cw_status check_corner(const cw_checker *checker, const cw_corner *corner, cw_contact *contact, double *blocked,
+                              cw_error *error) {
+    CW_TRY(validate_corner(checker->space, corner, error));
+    double points[3 * CW_MAX_JOINTS];
+    cw_bezier curve = {.degree = 2, .span_count = 1, .points = points};
+    cw_blend_points(checker->space, corner, points);
+    CW_TRY(cw_validate_curve(checker, &curve, contact, blocked, error));
+    const int waypoint = find_in_last_trajectory(checker->workspace->timer, checker->space, corner);
+    if (waypoint < 0)
+        return CW_OK;
+    CW_TRY(find_smoothed_curve(checker->workspace->timer, checker->space, waypoint, &curve));
+    const cw_status status = cw_validate_curve(checker, &curve, contact, blocked, error);
+    contact->fraction = (contact->segment + contact->fraction) / curve.span_count;
+    contact->segment = 0;
+    return status;
+}
+
 cw_status cw_check_corner(cw_workspace *workspace, const cw_scene *scene, const cw_corner *corner,
                           const cw_check_options *options, cw_contact *contact, double *blocked, cw_error *error) {
     cw_contact own_contact;
     double own_state[CW_MAX_JOINTS];
     contact = contact ? contact : &own_contact;
-    corner_check check = {.contact = contact, .error = error};
-    check.state = blocked ? blocked : own_state;
     *contact = (cw_contact){0};
-    CW_TRY(cw_make_checker(workspace, scene, options, CW_TO_VALIDATE, &check.checker, error));
-    cw_ignore_inner_spheres(&check.checker);
+    cw_checker checker;
+    CW_TRY(cw_make_checker(workspace, scene, options, CW_TO_VALIDATE, &checker, error));
     cw_begin_call(workspace);
-    CW_TRY(validate_corner(check.checker.space, corner, error));
-    cw_arena arena = {0};
-    cw_path path = {0};
-    cw_path_reset(&path, &arena, check.checker.space);
-    const double *const waypoints[] = {corner->before, corner->at, corner->after};
-    cw_status status = CW_OK;
-    for (int i = 0; i < CW_COUNT(waypoints) && status == CW_OK; i++)
-        status = cw_path_splice(&path, i, i, waypoints[i], 1);
-    double values[3 * CW_MAX_JOINTS];
-    if (status == CW_OK) {
-        check.curve = cw_round_corner(&path, 1, corner->radius, values);
-        status = validate_arc(&check, 0, check.curve.length, 0);
-    }
-    cw_arena_free(&arena);
+    const cw_status status = check_corner(&checker, corner, contact, blocked ? blocked : own_state, error);
     if (status == CW_OK)
         *contact = (cw_contact){0};
     return cw_finish(status, error);

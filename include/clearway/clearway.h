@@ -21,6 +21,7 @@
 #include <clearway/sensed.h>
 #include <clearway/states.h>
 #include <clearway/status.h>
+#include <clearway/trajectory.h>
 #include <clearway/uncertainty.h>
 #include <clearway/view.h>
 #include <clearway/workspace.h>

@@ -36,22 +36,46 @@ typedef struct cw_timing_options {
     const double *acceleration_limits; /* The same, for acceleration. */
     bool rounds_corners;               /* If false, the arm stops at each corner of the path. */
     cw_check_options check;            /* The options that the path was planned with. */
+
+    const double *jerk_limits; /* As velocity_limits. Neither scale applies to them. */
+    /* Keeps each joint within its effort under gravity, and gives the trajectory its `effort`. It needs the links'
+     * inertias. An attached object counts with the mass from cw_world_set_mass. */
+    bool limits_torque;
+    const double *effort_limits; /* [joint_count], or NULL. A value above 0 replaces the joint's own effort. */
+    const char *tool_link;       /* A link or an attached object whose origin keeps to max_tool_speed; or NULL. */
+    double max_tool_speed;       /* In m/s. */
+    /* [joint_count] each, or NULL for zeros. The trajectory continues smoothly from this motion at the first waypoint.
+     */
+    const double *start_velocity, *start_acceleration;
+    bool stops_at_repeats; /* Whether the arm comes to rest at a waypoint that is given twice in a row. */
+    /* Whether the trajectory may leave the path by shortcuts that save time, up to the first repeated waypoint at which
+     * it stops. Leave it false for a Cartesian path. */
+    bool shortens;
+    /* About how far smoothing may move the arm from a rounded corner, unless a quarter of the corner's depth is more.
+     * Less makes the arm slower in tight corners. 0 asks for the default, 0.5 mm. */
+    double smoothing_m;
 } cw_timing_options;
 
 CW_API cw_timing_options cw_default_timing_options(void);
 
-/* A path sampled in time. The workspace owns the arrays until its next cw_time_path. */
+/* A path sampled in time. The workspace owns the arrays until it makes another trajectory.
+ * Between two points the jerk is constant. So cubic and quintic splines through the points give the very curve that
+ * was proved. */
 typedef struct cw_trajectory {
     int row_count;                                    /* The number of trajectory points. */
-    const double *time_s;                             /* [row_count], 1 / rate_hz apart. */
+    const double *time_s;                             /* [row_count], 1 / rate_hz apart, to a nanosecond. */
     const double *position, *velocity, *acceleration; /* [row_count][joint_count] */
     int rounded_corners, stops; /* How many corners were rounded, and at how many the arm stops. */
     double spent_s;             /* The time taken to compute it. */
-    const double *radii; /* [waypoint_count]: how far before and after each waypoint the curve leaves the path. */
+    const double *radii;  /* [waypoint_count]: how far before and after each waypoint its parabola leaves the path. */
+    const double *effort; /* [row_count][joint_count], in N m or N; NULL without limits_torque. */
+    double leaves_s;      /* After cw_replan, the time at which it leaves the old trajectory. */
 } cw_trajectory;
 
-/* Turns a path into a trajectory from rest to rest, as fast as the limits allow. The curves that round its corners are
- * proved free, and so are the straight segments between its points. If the path itself is not free, there is a warning
+/* Turns a path into a trajectory that ends at rest, as fast as the limits allow. Its acceleration is continuous. Where
+ * it leaves the path, its curve is proved free, and so are the straight segments between its points. It returns
+ * CW_INVALID_START if a moving arm cannot stop in time, and that, CW_NO_PATH or CW_INVALID_GOAL if the joints lack the
+ * effort to hold the arm. If the path itself is not free, there is a warning
  * in cw_workspace_usage. Pass the check options that the path was planned with. As a safeguard, if `waypoints` is the
  * pointer that this workspace's last plan returned, that plan's margins are always kept, and leaving out its callback
  * or constraints makes the arm stop at each corner. */
@@ -64,8 +88,10 @@ typedef struct cw_corner {
     double radius; /* As in cw_trajectory.radii. Above 0, and at most the length of either segment. */
 } cw_corner;
 
-/* Like cw_check_path, but for the curve with which cw_time_path rounds a corner. With CW_NOT_FREE, the contact's
- * fraction is along the curve, and `blocked` [joint_count] is the state there. contact and blocked may be NULL. */
+/* Like cw_check_path, but for the parabola that rounds a corner. A trajectory is a smoothed copy of such parabolas. So
+ * if the corner is one of this workspace's last trajectory, the smoothed curve is checked too. For any other
+ * trajectory, use cw_check_trajectory. With CW_NOT_FREE, the contact's fraction is along the curve, and `blocked`
+ * [joint_count] is the state there. contact and blocked may be NULL. */
 CW_API cw_status cw_check_corner(cw_workspace *workspace, const cw_scene *scene, const cw_corner *corner,
                                  const cw_check_options *options, cw_contact *contact, double *blocked,
                                  cw_error *error);

@@ -53,6 +53,7 @@ from .roadmaps import Roadmap, draw_svg
 from .robot import Joint, Link, Robot, TouchingPair
 from .ros import fill_joint_trajectory
 from .scene import Arm, Scene
+from .trajectories import Blockage, first_blocked, plan_trajectory, replan
 from .viewer import Page, view
 from .workspace import Cancel, Workspace, devices, variants
 from .world import Request, World
@@ -67,7 +68,7 @@ __all__ = [
     "Scene", "Standing", "Timeout", "TouchingPair", "Trajectory", "Unavailable", "Uncertain", "Workspace", "World",
     "check_edges", "check_facets", "check_path", "check_states", "clearances", "devices", "diagnose", "draw_svg",
     "edge_certainties", "explore", "fit_cell_model", "move_straight", "plan", "plan_routes", "plot_metrics",
-    "solve_pose", "time_path", "variants", "view",
+    "solve_pose", "time_path", "variants", "view", "Blockage", "first_blocked", "plan_trajectory", "replan",
     "WrongType", "fill_joint_trajectory", "path_survival",
 ]
 # fmt: on

@@ -10,7 +10,22 @@ from ._c import Array
 from .errors import BadInput
 
 CHECK_KEYS = ("margin_m", "self_margin_m", "upright", "is_valid")
-TIMING_KEYS = (*CHECK_KEYS, "speed_scale", "acceleration_scale", "rounds_corners")
+TIMING_KEYS = (
+    *CHECK_KEYS,
+    "speed_scale",
+    "acceleration_scale",
+    "rounds_corners",
+    "stops_at_repeats",
+    "smoothing_m",
+    "tool_link",
+    "max_tool_speed",
+    "moving_start",
+)
+# The options that a replanned trajectory takes over from the old one, besides CHECK_KEYS.
+LIMIT_KEYS = (
+    *("rate_hz", "speed_scale", "acceleration_scale", "velocity_limits", "acceleration_limits", "jerk_limits"),
+    *("limits_torque", "effort_limits", "tool_link", "max_tool_speed", "rounds_corners", "smoothing_m"),
+)
 SENSING_ERROR_KEYS = ("position_m", "cell_error")
 
 

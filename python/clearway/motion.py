@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._c import Array, File, c_choice, c_placement, c_rows, c_text, c_vector, call, fail, ffi, lib, rows
 from ._call import PLAN, STRAIGHT, TIMING, Call
-from ._conditions import TIMING_KEYS, conditions_from, remember, with_conditions
+from ._conditions import LIMIT_KEYS, TIMING_KEYS, conditions_from, remember, with_conditions
 from .errors import BadInput
 from .options import PlanOptions, StraightOptions, TimingOptions
 from .planning import RESULT, Path, read_path
@@ -23,7 +25,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """A timed motion from rest to rest. Joint values are in radians, or in metres for prismatic joints.
+    """A timed motion that ends at rest. Joint values are in radians, or in metres for prismatic joints.
+
+    Its jerk is constant between samples. So cubic and quintic splines through them give the very curve that was proved.
 
     Attributes:
         time_s: The time of each sample, 1 / `rate_hz` apart.
@@ -32,6 +36,9 @@ class Trajectory:
         rounded_corners: The number of corners that were blended.
         stops: The number of corners at which the arm stops.
         scene: The scene in which it was made.
+        effort: With `limits_torque`, each joint's torque or force, with shape (samples, joints). Otherwise None.
+        path: The `Path` that `plan_trajectory` or `replan` made it from, before its shortcuts. Otherwise None.
+        leaves_s: After `replan`, the time at which it leaves the old trajectory.
     """
 
     time_s: Array
@@ -42,16 +49,31 @@ class Trajectory:
     rounded_corners: int
     stops: int
     scene: Scene = field(repr=False)
+    effort: Array | None = None
+    path: Path | None = field(default=None, repr=False)
+    leaves_s: float = 0
+    _limits: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from release 0.1 has no limits."""
+        self.__dict__.update({"_limits": {}} | state)
+
+    def _c_points(self, scene: Scene, keep: list[Any]) -> Any:
+        """Returns a `cw_trajectory` that points into arrays which are added to `keep`."""
+        tables = {key: getattr(self, key) for key in ("position", "velocity", "acceleration", "effort")}
+        arrays = {key: c_rows(table, scene._width) for key, table in tables.items() if table is not None}
+        arrays["time_s"] = c_rows(self.time_s)
+        if len({count for _, count in arrays.values()}) > 1:
+            raise BadInput("the trajectory's arrays differ in length")
+        keep.append(arrays)
+        return ffi.new(
+            "cw_trajectory *", {key: array for key, (array, _) in arrays.items()} | {"row_count": arrays["time_s"][1]}
+        )
 
     def save(self, file: File, format: Literal["csv", "ros_yaml"] = "csv") -> None:
         """Writes the samples to `file`. The `format` is "csv", or "ros_yaml" for a ROS JointTrajectory message."""
-        arrays = [
-            c_rows(self.time_s),
-            *(c_rows(part, self.scene._width) for part in (self.position, self.velocity, self.acceleration)),
-        ]
-        if len({count for _, count in arrays}) > 1:
-            raise BadInput("the trajectory's arrays differ in length")
-        made = ffi.new("cw_trajectory *", [len(self.time_s), *(array for array, _ in arrays)])
+        keep: list[Any] = []
+        made = self._c_points(self.scene, keep)
         call(
             lib.cw_trajectory_save,
             self.scene._c,
@@ -118,30 +140,62 @@ def move_straight(
     return path
 
 
+def timing_call(scene: Scene, options: Mapping[str, Any]) -> Call:
+    c = Call(TIMING, scene, {key: value for key, value in options.items() if key != "tool_link"})
+    c.keep.append(link := c_text(options.get("tool_link")))
+    c.options.tool_link = link
+    return c
+
+
+def with_moving_start(options: Mapping[str, Any], start: Array) -> dict[str, Any]:
+    """Returns the options, with a request's start velocity if the motion begins at that request's start."""
+    given = dict(options)
+    position, velocity = given.pop("moving_start", ((), None))
+    return {"start_velocity": velocity} | given if np.array_equal(position, start) else given
+
+
+def read_trajectory(
+    scene: Scene, t: Any, options: Mapping[str, Any], waypoint_count: int, path: Path | None = None
+) -> Trajectory:
+    """Copies a `cw_trajectory`, which remembers the options that checking and replanning must keep to."""
+    position, velocity, acceleration = (
+        rows(part, t.row_count, scene._width) for part in (t.position, t.velocity, t.acceleration)
+    )
+    return Trajectory(
+        rows(t.time_s, 1, t.row_count)[0],
+        remember(position, conditions_from(options)),
+        velocity,
+        acceleration,
+        rows(t.radii, 1, waypoint_count)[0],
+        t.rounded_corners,
+        t.stops,
+        scene,
+        rows(t.effort, t.row_count, scene._width) if t.effort else None,
+        path,
+        t.leaves_s,
+        {key: copy.copy(options[key]) for key in LIMIT_KEYS if options.get(key) is not None},
+    )
+
+
 def time_path(scene: Scene, path: ArrayLike, **options: Unpack[TimingOptions]) -> Trajectory:
     """Turns a free path into a `Trajectory` that is as fast as the joint limits allow.
 
-    The curves that blend the corners are proved free. A path that is not free itself gives an `InputWarning`.
+    It follows the path, and the curves that round the corners are proved free. A path that is not free
+    itself gives an `InputWarning`.
 
     Args:
         scene: The arm and its obstacles.
         path: A `Path`, or an array with shape (n, joints).
         options: See `TimingOptions`. A path from this package keeps the margins, constraints and scaling factors that
             it was planned with, unless you give others. For any other array, give them here.
+
+    Raises:
+        PlanFailed: A moving arm cannot stop in time, or the joints lack the effort to hold the arm on the path.
     """
-    (waypoints, count), t = c_rows(path, scene._width), ffi.new("cw_trajectory *")
-    with Call(TIMING, scene, with_conditions(path, TIMING_KEYS, options)) as c:
-        c.run(lib.cw_time_path, waypoints, count, c.options, t)
-        position, velocity, acceleration = (
-            rows(part, t.row_count, scene._width) for part in (t.position, t.velocity, t.acceleration)
-        )
-        return Trajectory(
-            rows(t.time_s, 1, t.row_count)[0],
-            remember(position, conditions_from(c.given)),
-            velocity,
-            acceleration,
-            rows(t.radii, 1, count)[0],
-            t.rounded_corners,
-            t.stops,
-            scene,
-        )
+    (waypoints, count), made = c_rows(path, scene._width), ffi.new("cw_trajectory *")
+    given = with_conditions(path, TIMING_KEYS, options)
+    given = with_moving_start(given, rows(waypoints, min(count, 1), scene._width).ravel())
+    with timing_call(scene, given) as c:
+        status = c.status(lib.cw_time_path, waypoints, count, c.options, made)
+        fail(status, c.error, read_path(c, ffi.new(RESULT), status, {}) if status else None)
+        return read_trajectory(scene, made, {**given, **c.given}, count)

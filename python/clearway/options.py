@@ -142,8 +142,8 @@ class StraightOptions(CheckOptions, total=False):
     largest_step: float
 
 
-class TimingOptions(CheckOptions, total=False):
-    """The keywords of `time_path`, besides those of `CheckOptions`.
+class MotionOptions(TypedDict, total=False):
+    """The keywords that say how the arm may move. Every function that makes a trajectory takes them.
 
     Keywords:
         rate_hz: The number of samples per second. The default is 100.
@@ -151,6 +151,12 @@ class TimingOptions(CheckOptions, total=False):
         velocity_limits, acceleration_limits: One limit for all joints or one for each, in radians or metres per second
             and per second squared. A value above 0 replaces the robot's own.
         rounds_corners: Whether to blend the corners (the default). If false, the arm stops at each.
+        jerk_limits: As `velocity_limits`, per second cubed. Neither scale applies to them.
+        limits_torque: Whether to keep each joint within its effort under gravity. It needs the links' inertias.
+        effort_limits: As `velocity_limits`, in N m or N, for `limits_torque`.
+        tool_link, max_tool_speed: A link or an attached object, and the most speed of its origin in m/s.
+        start_velocity, start_acceleration: The motion of the arm at the start. By default it is at rest.
+        smoothing_m: About how far smoothing may move the arm from a tight corner's parabola. The default is 0.0005.
     """
 
     rate_hz: float
@@ -159,3 +165,30 @@ class TimingOptions(CheckOptions, total=False):
     velocity_limits: ArrayLike
     acceleration_limits: ArrayLike
     rounds_corners: bool
+    jerk_limits: ArrayLike
+    limits_torque: bool
+    effort_limits: ArrayLike
+    tool_link: str
+    max_tool_speed: float
+    start_velocity: ArrayLike
+    start_acceleration: ArrayLike
+    smoothing_m: float
+
+
+class TimingOptions(CheckOptions, MotionOptions, total=False):
+    """The keywords of `time_path`, besides those of `CheckOptions` and `MotionOptions`.
+
+    Keywords:
+        stops_at_repeats: Whether the arm comes to rest at a waypoint that is given twice in a row.
+        shortens: Whether the trajectory may leave the path by shortcuts that save time. The default is false.
+    """
+
+    stops_at_repeats: bool
+    shortens: bool
+
+
+class TrajectoryOptions(PlanOptions, MotionOptions, total=False):
+    """The keywords of `plan_trajectory` and `replan`: those of `PlanOptions` and of `MotionOptions`.
+
+    The trajectory takes shortcuts that save time, unless `simplify` or `rounds_corners` is false.
+    """

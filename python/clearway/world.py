@@ -403,7 +403,8 @@ class Request(Handle):
 
     Attributes:
         start: The start state.
-        goals: The alternative goals. They carry `upright` to `plan`, and the scaling factors on to `time_path`.
+        goals: The alternative goals. They carry `upright` to `plan`, and the limits and start velocity on to
+            `time_path`.
         upright: The path constraints, as a list of `Bound`.
         speed_scale, acceleration_scale: The scaling factors for the joint limits.
         start_velocity: The velocity of the start state, or None if it is at rest.
@@ -431,6 +432,10 @@ class Request(Handle):
         self.start_velocity = rows(info.start_velocity, 1, info.joint_count)[0] if info.start_velocity else None
         self.tool_link: str | None = ffi.string(info.tool_link).decode() if info.tool_link else None
         self.max_tool_speed: float = info.max_tool_speed
+        if self.start_velocity is not None:
+            conditions["moving_start"] = tuple(self.start), tuple(self.start_velocity)
+        if self.tool_link:
+            conditions |= {"tool_link": self.tool_link, "max_tool_speed": self.max_tool_speed}
         if self.upright:
             conditions["upright"] = tuple(self.upright)
         goals = [read_goal(info.goals[i], info.joint_count) for i in range(info.goal_count)]

@@ -28,6 +28,10 @@ static const requirement requirements[] = {
     {HAS_SCENE, MISLEADS, {"position-error"}, "the obstacles of --scene FILE; sensed data has no such error"},
     {HAS_UPRIGHT, MISLEADS, {"tilt"}, "--upright LINK"},
     {HAS_TRAJECTORY, MISLEADS, {"csv", "ros"}, "--trajectory HZ", FOR_POSES},
+    {HAS_TRAJECTORY,
+     MISLEADS,
+     {"max-jerk", "limit-torque", "max-tool-speed", "start-velocity", "start-acceleration"},
+     "--trajectory HZ"},
     {HAS_NO_REQUESTED_POSE,
      MISLEADS,
      {"position-tolerance", "turn-tolerance"},
@@ -70,7 +74,8 @@ static const requirement requirements[] = {
 enum { NEED_COUNT = sizeof requirements / sizeof *requirements };
 
 /* For these flags, a value of 0 means the same as leaving the flag out. */
-static const char *const unset_at_zero[] = {"position-tolerance", "turn-tolerance", "max-acceleration"};
+static const char *const unset_at_zero[] = {"position-tolerance", "turn-tolerance", "max-acceleration", "max-jerk",
+                                            "max-tool-speed"};
 
 static bool is_named(const char *text, const char *name) { return strcmp(text, name) == 0; }
 

@@ -92,7 +92,9 @@ typedef struct settings {
     const char *limits, *upright, *trajectory_files[CW_TRAJECTORY_ROS_YAML + 1];
     double position_tolerance_m, rotation_tolerance_rad, tilt_rad, max_acceleration;
     double rate_hz, speed_scale, acceleration_scale; /* Each is negative if it was not given. */
-    bool straight, no_rounding;
+    bool straight, no_rounding, limit_torque;
+    double max_jerk, max_tool_speed;
+    numbers start_velocity, start_acceleration;
     const char *reports[CW_REPORT_OMPL_LOG + 1];
 
     flag_source sources[MAX_FLAGS]; /* Where each flag's value came from, in the order of the table. */

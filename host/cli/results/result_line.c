@@ -25,7 +25,7 @@ static void add_goal_poses(const settings *given, const problem *task, json_t *l
         if (parse_numbers(given->goal_poses.at[i], &values))
             json_array_append_new(poses, json_state(values.at, values.count));
     const cw_request_info asked =
-        task->request && !given->links.count ? cw_request_describe(task->request) : (cw_request_info){0};
+        task->request && !given->goal_poses.count ? cw_request_describe(task->request) : (cw_request_info){0};
     for (int g = 0; g < asked.goal_count; g++)
         for (int b = 0; b < asked.goals[g].bound_count; b++) {
             const cw_pose_bound *bound = &asked.goals[g].bounds[b];
@@ -44,7 +44,7 @@ static void add_ends(const worker *self, const problem *task, const cw_result *r
         return;
     const int dimension = cw_scene_joint_count(task->scene);
     json_object_set_new(line, "start", json_state(start, dimension));
-    if (goal && !self->settings->links.count)
+    if (goal && !self->settings->goal_poses.count)
         json_object_set_new(line, "goal", json_state(goal, dimension));
     add_goal_poses(self->settings, task, line);
     if (result->blocked)

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "../solve.h"
 
@@ -105,8 +106,8 @@ static cw_status skip_curves(void) {
     return CW_OK;
 }
 
-/* Checks the rounded corners. A controller may follow the curve, which bulges out from the chords between the
- * trajectory's points. */
+/* Checks the rounded corners of a trajectory from release 0.1. A controller may follow the curve, which bulges out from
+ * the chords between the trajectory's points. */
 static cw_status validate_curves(const validator *checker, const json_t *trajectory, const states *path,
                                  const states *points) {
     const json_t *radii = json_object_get(trajectory, "radii");
@@ -136,6 +137,44 @@ static cw_status validate_curves(const validator *checker, const json_t *traject
     return CW_OK;
 }
 
+/* Reads a trajectory's velocities or accelerations. The caller frees *rates even if this fails. */
+static cw_status read_rates(const validator *checker, const json_t *trajectory, const char *key, int count,
+                            double **rates) {
+    const json_t *list = json_object_get(trajectory, key);
+    if (json_array_size(list) != (size_t)count)
+        return REFUSE(checker->error, "it must have a \"%s\" for each \"position\"", key);
+    return read_waypoints(checker->columns, list, rates, checker->error);
+}
+
+/* Checks the splines by which a controller joins the points. */
+static cw_status validate_splines(const validator *checker, const json_t *trajectory, const states *points) {
+    const char *name = json_string_value(json_object_get(trajectory, "interpolation"));
+    if (!name || strcmp(name, "spline") != 0)
+        return REFUSE(checker->error, "its \"interpolation\" must be \"spline\"");
+    double *velocity = NULL;
+    double *acceleration = NULL;
+    double *time_s = calloc((size_t)points->count, sizeof *time_s);
+    if (!time_s)
+        return REFUSE(checker->error, "out of memory");
+    for (int point = 0; point < points->count; point++)
+        time_s[point] = time_of_point(trajectory, point);
+    cw_status status = read_rates(checker, trajectory, "velocity", points->count, &velocity);
+    if (status == CW_OK)
+        status = read_rates(checker, trajectory, "acceleration", points->count, &acceleration);
+    double blocked_s = NAN;
+    if (status == CW_OK)
+        status =
+            cw_check_trajectory(checker->worker->workspace, checker->task->scene,
+                                &(cw_trajectory){points->count, time_s, points->at, velocity, acceleration}, time_s[0],
+                                &checker->options, &checker->found->contact, &blocked_s, checker->error);
+    if (status == CW_NOT_FREE)
+        checker->found->time_s = blocked_s;
+    free(time_s);
+    free(velocity);
+    free(acceleration);
+    return status;
+}
+
 static cw_status validate_trajectory(const validator *checker, const json_t *trajectory, const states *path) {
     const json_t *times = json_object_get(trajectory, "time");
     const json_t *positions = json_object_get(trajectory, "position");
@@ -152,7 +191,8 @@ static cw_status validate_trajectory(const validator *checker, const json_t *tra
                                  contact->fraction * time_of_point(trajectory, contact->segment + 1);
     }
     if (status == CW_OK)
-        status = validate_curves(checker, trajectory, path, &points);
+        status = json_object_get(trajectory, "interpolation") ? validate_splines(checker, trajectory, &points)
+                                                              : validate_curves(checker, trajectory, path, &points);
     free(points.at);
     return status;
 }

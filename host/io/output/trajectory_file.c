@@ -5,19 +5,21 @@
 #include "io/output/page.h"
 
 static void write_csv(cw_page *page, const cw_scene *scene, const cw_trajectory *trajectory) {
-    static const char *const suffixes[] = {"", " velocity", " acceleration"};
-    const double *const tables[] = {trajectory->position, trajectory->velocity, trajectory->acceleration};
+    static const char *const suffixes[] = {"", " velocity", " acceleration", " effort"};
+    const double *const tables[] = {trajectory->position, trajectory->velocity, trajectory->acceleration,
+                                    trajectory->effort};
     const int count = cw_scene_joint_count(scene);
+    const int columns = (trajectory->effort ? 4 : 3) * count;
     cw_page_print(page, "time");
-    for (int i = 0; i < 3 * count; i++) {
+    for (int i = 0; i < columns; i++) {
         cw_error name;
         cw_describe(&name, "%s%s", cw_scene_joint_name(scene, i % count), suffixes[i / count]);
         cw_page_print(page, ",");
         cw_page_cell(page, name.message);
     }
     for (int sample = 0; sample < trajectory->row_count; sample++) {
-        cw_page_print(page, "\n%.12g", trajectory->time_s[sample]);
-        for (int i = 0; i < 3 * count; i++)
+        cw_page_print(page, "\n%.15g", trajectory->time_s[sample]);
+        for (int i = 0; i < columns; i++)
             cw_page_print(page, ",%.17g", tables[i / count][(size_t)sample * count + i % count]);
     }
     cw_page_print(page, "\n");
@@ -30,6 +32,7 @@ static void write_list(cw_page *page, const char *key, const double *values, int
     cw_page_print(page, "]\n");
 }
 
+/* Efforts are left out, since ros2_control's controller rejects a message that has them unless it commands effort. */
 static void write_message(cw_page *page, const cw_scene *scene, const cw_trajectory *trajectory) {
     const int count = cw_scene_joint_count(scene);
     cw_page_print(page, "joint_names:\n");

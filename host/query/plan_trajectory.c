@@ -1,0 +1,269 @@
+/* Plans a path from where the arm can stop, follows it in time, and takes shortcuts. With time to optimize, it does so
+ * for many paths and keeps the quickest motion. */
+#include "query/plan_trajectory.h"
+
+#include "path/finish.h"
+#include "plan/setup.h"
+#include "trajectory/points.h"
+#include "trajectory/quickening.h"
+#include "trajectory/stopping.h"
+#include "trajectory/timing.h"
+
+/* A search that must avoid heavy states keeps within this share of each effort, since it only samples them. */
+#define HOLDING_SHARE 0.97
+
+/* A new motion within this factor of the best gets another round of shortcuts, up to MAX_ROUNDS, before the two are
+ * compared. The last share of the time to optimize goes to the best motion alone. */
+#define PROMISING_RATIO 1.06
+#define POLISHING_SHARE 0.2
+enum { MAX_ROUNDS = 4 };
+
+enum { TAIL_ITERATIONS = 2000 }; /* A search that needs more to rejoin the old trajectory plans to the goal instead. */
+
+cw_status cw_begin_motion_search(cw_workspace *workspace, const cw_scene *scene, const cw_trajectory_query *query,
+                                 cw_result *result, cw_motion_search *search, cw_error *error) {
+    *result = (cw_result){0};
+    if (!workspace || !scene || !query)
+        return CW_REFUSE(error, "a workspace, a scene and a query are needed");
+    *search = (cw_motion_search){.workspace = workspace,
+                                 .scene = scene,
+                                 .options = query->plan ? *query->plan : cw_default_plan_options(),
+                                 .goals = query->goals,
+                                 .goal_count = query->goal_count,
+                                 .began_s = cw_clock_s(workspace),
+                                 .result = result,
+                                 .error = error};
+    cw_search plain;
+    CW_TRY(cw_begin_search(workspace, scene, &search->options, &plain, error));
+    cw_timing_options timing = query->timing ? *query->timing : cw_default_timing_options();
+    timing.check = search->options.check;
+    timing.stops_at_repeats = true;
+    timing.rounds_corners &= !cw_has_sensing_errors(&plain); /* A curve could lower the path's certainty. */
+    timing.shortens = timing.rounds_corners && search->options.simplify;
+    CW_TRY(cw_open_timer(workspace, scene, &timing, &search->timer, error));
+    if (!search->timer->motion_memory)
+        CW_ALLOCATE(&workspace->arena, search->timer->motion_memory, 1);
+    cw_motion_memory *memory = search->memory = search->timer->motion_memory;
+    cw_path_reset(&memory->path, &workspace->arena, &scene->space);
+    cw_path_reset(&memory->rival, &workspace->arena, &scene->space);
+    cw_path_reset(&memory->tail, &workspace->arena, &scene->space);
+    cw_path_reset(&memory->spline.points, &workspace->arena, &scene->space);
+    return CW_OK;
+}
+
+static const double *resting_state(const cw_motion_search *search) {
+    return cw_waypoint(&search->timer->lead_in, search->timer->lead_in.count - 1);
+}
+
+/* Sets the rival to the lead-in followed by the result's path. */
+static cw_status take_rival(const cw_motion_search *search, const cw_result *result) {
+    cw_path *rival = &search->memory->rival;
+    const cw_path *lead_in = &search->timer->lead_in;
+    rival->count = 0;
+    CW_TRY(cw_path_splice(rival, 0, 0, lead_in->values.at, lead_in->count - 1));
+    return cw_path_splice(rival, rival->count, rival->count, result->waypoints, result->waypoint_count);
+}
+
+typedef struct holding_test {
+    const cw_limits *limits;
+    cw_check_options given;
+    double max_share;
+} holding_test;
+
+static bool can_hold(const double *q, void *user) {
+    const holding_test *test = user;
+    return cw_holding_loads(test->limits, q).effort <= test->max_share &&
+           (!test->given.is_valid || test->given.is_valid(q, test->given.user));
+}
+
+/* Most paths can be held, so the cost of a callback is paid only after one that cannot. If the second search fails too,
+ * the first path's refusal is the more telling. */
+static cw_status plan_again_for_holding(const cw_motion_search *search, cw_plan_options options, cw_status refusal,
+                                        cw_result *result, cw_error *error) {
+    const cw_limits *limits = &search->timer->limits;
+    const double *goal = result->waypoints + (size_t)(result->waypoint_count - 1) * limits->space->dimension;
+    holding_test test = {limits, options.check,
+                         cw_max(HOLDING_SHARE, cw_holding_loads(limits, result->waypoints).effort)};
+    if (refusal == CW_NO_PATH)
+        test.max_share = cw_max(test.max_share, cw_holding_loads(limits, goal).effort);
+    options.check.is_valid = can_hold;
+    options.check.user = &test;
+    options.race = false;
+    options.roadmap = NULL;
+    const cw_status status = cw_plan_to(search->workspace, search->scene, resting_state(search), search->goals,
+                                        search->goal_count, &options, result, NULL);
+    if (status != CW_OK)
+        return status == CW_CANCELLED || status == CW_OUT_OF_MEMORY ? status : refusal;
+    return cw_validate_path_holding(search->timer, result->waypoints, result->waypoint_count, error);
+}
+
+static cw_status plan_rival(const cw_motion_search *search, const cw_plan_options *options, cw_result *result,
+                            cw_error *error) {
+    CW_TRY(cw_plan_to(search->workspace, search->scene, resting_state(search), search->goals, search->goal_count,
+                      options, result, error));
+    cw_status status = cw_validate_path_holding(search->timer, result->waypoints, result->waypoint_count, error);
+    if (status == CW_INVALID_GOAL || status == CW_NO_PATH)
+        status = plan_again_for_holding(search, *options, status, result, error);
+    if (status == CW_OK)
+        return take_rival(search, result);
+    *result = (cw_result){.plan_s = result->plan_s + result->simplify_s};
+    return status;
+}
+
+/* The hard part of a path is often near its goal, so rejoining the old trajectory saves most of a search. */
+static cw_status plan_rival_through_tail(const cw_motion_search *search, const cw_plan_options *options,
+                                         cw_result *result) {
+    const cw_path *tail = &search->memory->tail;
+    cw_plan_options joining = *options;
+    joining.simplify = joining.race = false;
+    joining.max_iterations = TAIL_ITERATIONS;
+    CW_TRY(
+        cw_plan(search->workspace, search->scene, resting_state(search), cw_waypoint(tail, 0), &joining, result, NULL));
+    cw_path *path = &search->workspace->memory->path;
+    const int joint = path->count - 1;
+    CW_TRY(cw_path_splice(path, path->count, path->count, cw_waypoint(tail, 1), tail->count - 1));
+    /* The search may have reached the tail a whole revolution away. */
+    for (int k = 1; k < tail->count; k++)
+        for (int i = 0; i < tail->space->dimension; i++)
+            cw_waypoint(path, joint + k)[i] += cw_waypoint(path, joint)[i] - cw_waypoint(tail, 0)[i];
+    const double began_s = cw_clock_s(search->workspace);
+    cw_search whole;
+    CW_TRY(cw_begin_search(search->workspace, search->scene, options, &whole, NULL));
+    CW_TRY(cw_finish_path(&whole, path, false));
+    cw_report_path(&whole, path, result);
+    result->simplify_s = cw_clock_s(search->workspace) - began_s;
+    CW_TRY(cw_validate_path_holding(search->timer, result->waypoints, result->waypoint_count, NULL));
+    return take_rival(search, result);
+}
+
+static double duration_s(const cw_spline *spline) { return cw_span_count(spline) * spline->period_s; }
+
+static cw_status quicken(const cw_motion_search *search, int kept_spans, cw_random *random) {
+    return search->timer->options.shortens ? cw_quicken(search->timer, kept_spans, random) : CW_OK;
+}
+
+static cw_status time_rival(const cw_motion_search *search, cw_random *random, int *kept_spans, cw_error *error) {
+    const cw_path *rival = &search->memory->rival;
+    CW_TRY(cw_time_waypoints(search->timer, rival->values.at, search->timer->lead_in.count - 1, rival->count, error));
+    *kept_spans = cw_spans_after_first_stop(search->timer);
+    return quicken(search, *kept_spans, random);
+}
+
+#define SWAP(type, a, b)                                                                                               \
+    do {                                                                                                               \
+        const type kept = (a);                                                                                         \
+        (a) = (b);                                                                                                     \
+        (b) = kept;                                                                                                    \
+    } while (0)
+
+/* What describes the best motion besides the lists in the memory. */
+typedef struct best_motion {
+    int kept_spans, samples_per_knot;
+    bool has_shortcuts;
+} best_motion;
+
+/* Exchanges the timer's motion with the one that is put aside. */
+static void swap_motions(const cw_motion_search *search, best_motion *aside) {
+    SWAP(cw_spline, search->timer->spline, search->memory->spline);
+    SWAP(cw_doubles, search->timer->given_radii, search->memory->radii);
+    SWAP(int, search->timer->samples_per_knot, aside->samples_per_knot);
+    SWAP(bool, search->timer->has_shortcuts, aside->has_shortcuts);
+}
+
+/* Plans and times another path. The timer holds the best motion before and after. */
+static cw_status try_rival(const cw_motion_search *search, const cw_plan_options *options, cw_random *random,
+                           best_motion *best) {
+    const cw_spline *spline = &search->timer->spline;
+    const double best_s = duration_s(spline);
+    int kept_spans = 0;
+    best->samples_per_knot = search->timer->samples_per_knot;
+    swap_motions(search, best);
+    cw_status status = plan_rival(search, options, &(cw_result){0}, NULL);
+    if (status == CW_OK)
+        status = time_rival(search, random, &kept_spans, NULL);
+    for (int round = 1; round < MAX_ROUNDS && status == CW_OK && duration_s(spline) < PROMISING_RATIO * best_s; round++)
+        status = quicken(search, kept_spans, random);
+    if (status == CW_OK && duration_s(spline) < best_s) {
+        SWAP(cw_path, search->memory->path, search->memory->rival);
+        best->kept_spans = kept_spans;
+    } else {
+        swap_motions(search, best);
+    }
+    return status == CW_OUT_OF_MEMORY ? status : CW_OK;
+}
+
+static cw_status optimize(const cw_motion_search *search, cw_plan_options options, cw_random *random, int kept_spans) {
+    const double deadline_s = search->began_s + search->options.optimize_s;
+    const double polishing_s = search->timer->options.shortens ? POLISHING_SHARE * search->options.optimize_s : 0;
+    best_motion best = {.kept_spans = kept_spans};
+    options.observer = NULL;
+    while (cw_clock_s(search->workspace) < deadline_s && !(options.cancel && *options.cancel)) {
+        options.seed++;
+        options.timeout_s = deadline_s - polishing_s - cw_clock_s(search->workspace);
+        CW_TRY(options.timeout_s > 0 ? try_rival(search, &options, random, &best)
+                                     : quicken(search, best.kept_spans, random));
+    }
+    search->timer->path.count = 0; /* It is the last rival's, which cw_check_corner must not take for the result's. */
+    return CW_OK;
+}
+
+static cw_status plan_first_path(const cw_motion_search *search, const cw_plan_options *options) {
+    const cw_status status =
+        search->memory->tail.count > 1 ? plan_rival_through_tail(search, options, search->result) : CW_NO_PATH;
+    if (status == CW_OK || status == CW_CANCELLED || status == CW_OUT_OF_MEMORY)
+        return status;
+    return plan_rival(search, options, search->result, search->error);
+}
+
+cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, cw_trajectory *trajectory) {
+    cw_workspace *workspace = search->workspace;
+    cw_result *result = search->result;
+    cw_plan_options options = search->options;
+    options.optimize_s = 0;
+    const cw_warnings of_limits = workspace->warnings;
+    CW_TRY(plan_first_path(search, &options));
+    cw_warnings warnings = workspace->warnings;
+    for (const char *line = of_limits.text; *line; line += strcspn(line, "\n") + 1)
+        cw_warn(&warnings, "%.*s", (int)strcspn(line, "\n"), line);
+    /* The usage is that of the first search, as it is for a path alone. */
+    const cw_usage usage = cw_workspace_usage(workspace);
+    cw_random random = {options.seed};
+    int kept_spans;
+    CW_TRY(time_rival(search, &random, &kept_spans, search->error));
+    SWAP(cw_path, search->memory->path, search->memory->rival);
+    if (search->options.optimize_s > 0)
+        CW_TRY(optimize(search, options, &random, kept_spans));
+    workspace->warnings = warnings;
+    workspace->scratch->states_checked += usage.states_checked - cw_workspace_usage(workspace).states_checked;
+    workspace->last_plan.paths[0] = result->waypoints = search->memory->path.values.at;
+    result->waypoint_count = search->memory->path.count;
+    result->length = cw_path_length(&search->memory->path);
+    CW_TRY(cw_write_points(search->timer, &search->start, before, trajectory, search->error));
+    trajectory->spent_s = cw_clock_s(workspace) - search->began_s - result->plan_s - result->simplify_s;
+    return CW_OK;
+}
+
+static cw_status plan_trajectory(cw_motion_search *search, const double *start, cw_trajectory *trajectory) {
+    cw_timer *timer = search->timer;
+    CW_TRY(cw_validate_states(timer->checker.space, start, 1, search->error));
+    if (!cw_read_start(timer, start, &search->start)) {
+        CW_TRY(cw_path_splice(&timer->lead_in, 0, 0, start, 1));
+        return cw_find_motion(search, NULL, trajectory);
+    }
+    CW_TRY(cw_validate_rates(&timer->limits, &search->start, search->error));
+    CW_TRY(cw_validate_path_holding(timer, start, 1, search->error));
+    cw_copy_state(timer->checker.space, search->memory->blocked, start);
+    const cw_status status =
+        cw_stop_arm(timer, &search->start, &search->result->contact, search->memory->blocked, search->error);
+    if (status == CW_INVALID_START)
+        search->result->blocked = search->memory->blocked;
+    return status == CW_OK ? cw_find_motion(search, NULL, trajectory) : status;
+}
+
+cw_status cw_plan_trajectory(cw_workspace *workspace, const cw_scene *scene, const cw_trajectory_query *query,
+                             cw_result *result, cw_trajectory *trajectory, cw_error *error) {
+    cw_motion_search search;
+    *trajectory = (cw_trajectory){0};
+    const cw_status status = cw_begin_motion_search(workspace, scene, query, result, &search, error);
+    return cw_finish(status == CW_OK ? plan_trajectory(&search, query->start, trajectory) : status, error);
+}

@@ -1,0 +1,158 @@
+/* Chooses each corner's blend, times the legs, and proves the spline that comes out. Where it is not free, the corner
+ * is narrowed and its leg is timed again. At worst the arm stops there, and then it stays on the path. */
+#include "trajectory/following.h"
+
+#include "trajectory/legs.h"
+#include "validity/collision.h"
+#include "validity/validity.h"
+
+/* The share of a segment that a blend may take. An inner segment has a blend at each end, and the second may take what
+ * the first has left. */
+#define INNER_SEGMENT_SHARE 0.5
+#define END_SEGMENT_SHARE 0.9
+
+#define NARROWING 0.7 /* The ratio of the radii that are tried. Nearer to 1 gives wider blends, but takes longer. */
+#define MIN_RADIUS_SHARE 0.015 /* Of the widest. The arm stops rather than take a narrower blend. */
+
+enum {
+    BLEND_STATES = 7,   /* Tested on a blend before it is proved, since most blends that are blocked fail at one. */
+    MAX_TIGHTENINGS = 3 /* Each halves the speed in a blend, so after more a stop is as quick. */
+};
+
+static double side_length(const cw_timer *timer, int segment) {
+    return cw_segment_length(timer->path.space, cw_waypoint(&timer->path, segment),
+                             cw_waypoint(&timer->path, segment + 1));
+}
+
+static bool blend_states_are_valid(const cw_timer *timer, const double *points) {
+    const size_t dimension = (size_t)timer->path.space->dimension;
+    double states[BLEND_STATES * CW_MAX_JOINTS];
+    bool is_free[BLEND_STATES];
+    for (size_t k = 0; k < BLEND_STATES; k++) {
+        const double u = (double)(k + 1) / (BLEND_STATES + 1);
+        for (size_t i = 0; i < dimension; i++) {
+            const double corner = points[dimension + i];
+            states[k * dimension + i] =
+                corner + (1 - u) * (1 - u) * (points[i] - corner) + u * u * (points[2 * dimension + i] - corner);
+        }
+    }
+    if (cw_check_spheres_only(&timer->checker, CW_COARSE_CHECK, states, BLEND_STATES, NULL))
+        return false;
+    cw_states_free(&timer->checker, states, BLEND_STATES, is_free);
+    for (size_t k = 0; k < BLEND_STATES; k++)
+        if (!is_free[k] || cw_validate_holding(&timer->limits, states + k * dimension, NULL) != CW_OK)
+            return false;
+    return true;
+}
+
+/* The spline is proved in any case. The parabola is proved too where the caller can rely on its radius, which is when
+ * no shortcut will replace it. */
+static bool is_blend_free(const cw_timer *timer, int waypoint, double radius) {
+    const cw_corner corner = {cw_waypoint(&timer->path, waypoint - 1), cw_waypoint(&timer->path, waypoint),
+                              cw_waypoint(&timer->path, waypoint + 1), radius};
+    double points[3 * CW_MAX_JOINTS];
+    cw_blend_points(timer->path.space, &corner, points);
+    return blend_states_are_valid(timer, points) &&
+           (timer->options.shortens ||
+            cw_curve_free(&timer->checker, &(cw_bezier){2, 1, points}, CW_FINEST_CURVE_M, NULL));
+}
+
+static double room_for_blend(const cw_timer *timer, int waypoint) {
+    const double before = side_length(timer, waypoint - 1);
+    const double taken = timer->radii.at[waypoint - 1];
+    const bool ends_leg = waypoint + 2 == timer->path.count || timer->waypoints.at[waypoint + 1].must_stop;
+    const double room = cw_min(taken > 0 ? before - taken : before * END_SEGMENT_SHARE,
+                               side_length(timer, waypoint) * (ends_leg ? END_SEGMENT_SHARE : INNER_SEGMENT_SHARE));
+    /* A Cartesian path counts on its blends staying within the halves of their inner segments. */
+    return timer->options.shortens || waypoint == 1 ? room : cw_min(room, before * INNER_SEGMENT_SHARE);
+}
+
+/* Sets the largest radius, up to max_radius, at which the corner's blend is free; or 0 if there is none. */
+static void choose_radius(cw_timer *timer, int waypoint, double max_radius) {
+    const double room = room_for_blend(timer, waypoint);
+    double radius = cw_min(room, max_radius);
+    while (radius >= MIN_RADIUS_SHARE * room && !is_blend_free(timer, waypoint, radius))
+        radius *= NARROWING;
+    timer->radii.at[waypoint] = radius >= MIN_RADIUS_SHARE * room ? radius : 0;
+}
+
+/* A deep blend gains room by being narrower. A shallow one is in trouble mostly through smoothing, which slowing down
+ * reduces. */
+static void narrow_corner(cw_timer *timer, const cw_piece *blend) {
+    cw_timed_waypoint *waypoint = &timer->waypoints.at[blend->waypoint];
+    if (cw_own_smoothing_m(timer, blend) > timer->options.smoothing_m)
+        choose_radius(timer, blend->waypoint, NARROWING * timer->radii.at[blend->waypoint]);
+    else if (waypoint->tightenings < MAX_TIGHTENINGS)
+        waypoint->tightenings++;
+    else
+        timer->radii.at[blend->waypoint] = 0;
+}
+
+/* Narrows the corners that shape the span after the knot, and returns the last knot of any of them. */
+static int narrow_corners_at(cw_timer *timer, int knot) {
+    int last_knot = knot + 1;
+    for (const cw_piece *piece = timer->curve.pieces.at; piece < timer->curve.pieces.at + timer->curve.pieces.count;
+         piece++) {
+        const cw_timed_waypoint *waypoint = piece->waypoint < 0 ? NULL : &timer->waypoints.at[piece->waypoint];
+        if (!waypoint || knot < waypoint->first_knot || knot >= waypoint->last_knot)
+            continue;
+        last_knot = waypoint->last_knot;
+        if (timer->radii.at[piece->waypoint] > 0)
+            narrow_corner(timer, piece);
+    }
+    return last_knot;
+}
+
+/* Proves the spans that the leg's blends shape. The others lie on the path's segments. */
+static cw_status prove_leg(cw_timer *timer, int first, int last, bool *is_free) {
+    const cw_timed_waypoint *waypoints = timer->waypoints.at;
+    *is_free = true;
+    for (int corner = first + 1; corner < last; corner++) {
+        int knot = waypoints[corner].first_knot;
+        while (corner + 1 < last && waypoints[corner + 1].first_knot <= waypoints[corner].last_knot)
+            corner++;
+        while (knot < waypoints[corner].last_knot) {
+            int blocked;
+            CW_TRY(
+                cw_prove_spline(timer, &timer->spline, knot, waypoints[corner].last_knot, CW_FINEST_CURVE_M, &blocked));
+            if (blocked < 0)
+                break;
+            *is_free = false;
+            knot = narrow_corners_at(timer, blocked);
+        }
+    }
+    return CW_OK;
+}
+
+/* Adds the leg that begins at waypoint *first, and moves *first to its end. If the leg will not do, it changes the
+ * corners instead. */
+static cw_status try_leg(cw_timer *timer, int *first, cw_error *error) {
+    const int mark = timer->spline.points.count;
+    int last = *first + 1;
+    while (timer->radii.at[last] > 0)
+        last++;
+    bool is_free = false;
+    const cw_status status = cw_add_leg(timer, *first, last, error);
+    if (status == CW_NO_PATH && last > *first + 1) /* The joints cannot hold the arm somewhere on a blend. */
+        memset(timer->radii.at + *first, 0, (size_t)(last - *first) * sizeof *timer->radii.at);
+    else
+        CW_TRY(status == CW_OK ? prove_leg(timer, *first, last, &is_free) : status);
+    if (!is_free) {
+        timer->spline.points.count = mark;
+        return CW_OK;
+    }
+    timer->waypoints.at[last].first_knot = timer->waypoints.at[last].last_knot = cw_span_count(&timer->spline);
+    *first = last;
+    return CW_OK;
+}
+
+cw_status cw_follow_path(cw_timer *timer, cw_error *error) {
+    CW_RESERVE(timer->path.arena, timer->radii, timer->path.count);
+    memset(timer->radii.at, 0, (size_t)timer->path.count * sizeof *timer->radii.at);
+    for (int corner = 1; timer->options.rounds_corners && corner + 1 < timer->path.count; corner++)
+        if (!timer->waypoints.at[corner].must_stop)
+            choose_radius(timer, corner, INFINITY);
+    for (int first = 0; first + 1 < timer->path.count;)
+        CW_TRY(try_leg(timer, &first, error));
+    return CW_OK;
+}

@@ -1,0 +1,11 @@
+/* Follows a path in time, with its corners rounded as widely as can be proved free. */
+#ifndef CW_TRAJECTORY_FOLLOWING_H
+#define CW_TRAJECTORY_FOLLOWING_H
+
+#include "trajectory/timer.h"
+
+/* Extends the timer's spline, which rests at the first waypoint of the timer's path, to rest at the last. Whatever
+ * leaves the path's segments is proved free. */
+cw_status cw_follow_path(cw_timer *timer, cw_error *error);
+
+#endif

@@ -1,0 +1,184 @@
+/* A straight leg is an S-curve. Any other is timed with limits on velocity and acceleration only, and then smoothed by
+ * a moving average. That keeps both limits, and bounds the jerk by twice the acceleration over the average's width. */
+#include "trajectory/legs.h"
+
+#include "trajectory/profiles.h"
+
+#define DEPTH_SHARE                                                                                                    \
+    0.25 /* Of a blend's depth, by which smoothing may deepen it. More is quicker, but more often hits. */
+#define METRES_PER_RADIAN                                                                                              \
+    0.1                     /* The least that a joint's motion counts for, so that a short link's rotation matters.    \
+                             */
+#define NEAR_DEVIATIONS 1.5 /* The moving average reaches about this many of its standard deviations each way. */
+#define WIDTH_STEP 0.85     /* The ratio of the widths that are compared. */
+
+/* A load's share is lowered by FIRST_CUT, then by its square and so on, until the smoothed motion keeps the limit. */
+#define FIRST_SHARE 0.998
+#define FIRST_CUT 0.99
+enum { MAX_CUTS = 10 };
+
+/* Treats the path as one straight move, each of whose segments is as hard as its slowest joint makes it. */
+static double duration_with(const cw_limits *limits, const double *accelerations, const double *waypoints, int count) {
+    const size_t dimension = (size_t)limits->space->dimension;
+    double cruising_s = 0;
+    double accelerating_s2 = 0;
+    for (const double *from = waypoints; from < waypoints + (count - 1) * dimension; from += dimension) {
+        double slowest_s = 0;
+        double slowest_s2 = 0;
+        for (size_t i = 0; i < dimension; i++) {
+            slowest_s = cw_max(slowest_s, fabs(from[dimension + i] - from[i]) / limits->rates[i].velocity);
+            slowest_s2 = cw_max(slowest_s2, fabs(from[dimension + i] - from[i]) / accelerations[i]);
+        }
+        cruising_s += slowest_s;
+        accelerating_s2 += slowest_s2;
+    }
+    return accelerating_s2 > 0 ? cw_trapezoid_time(1, (cw_rates){1 / cruising_s, 1 / accelerating_s2}) : 0;
+}
+
+/* Sets the accelerations that keep the limits on jerk once they are averaged over width_s. */
+static void find_accelerations(const cw_limits *limits, double width_s, double *accelerations) {
+    for (int i = 0; i < limits->space->dimension; i++)
+        accelerations[i] = cw_min(limits->rates[i].acceleration, limits->rates[i].jerk * width_s / 2);
+}
+
+double cw_estimate_duration_s(const cw_limits *limits, const double *waypoints, int count) {
+    double accelerations[CW_MAX_JOINTS];
+    find_accelerations(limits, INFINITY, accelerations);
+    return duration_with(limits, accelerations, waypoints, count);
+}
+
+/* Returns the average's width in knots. A wider one adds its width to the duration, but allows more acceleration. */
+static int choose_width(const cw_timer *timer, int first, int last) {
+    const cw_limits *limits = &timer->limits;
+    const double period_s = timer->spline.period_s;
+    double widest = 1;
+    for (int i = 0; i < limits->space->dimension; i++)
+        widest = cw_max(widest, ceil(2 * limits->rates[i].acceleration / limits->rates[i].jerk / period_s));
+    int best = 1;
+    double best_s = INFINITY;
+    for (int width = (int)cw_min(widest, CW_MAX_SAMPLES); width > 0; width = (int)(width * WIDTH_STEP)) {
+        double accelerations[CW_MAX_JOINTS];
+        find_accelerations(limits, width * period_s, accelerations);
+        const double duration_s =
+            width * period_s + duration_with(limits, accelerations, cw_waypoint(&timer->path, first), last - first + 1);
+        if (duration_s < best_s) {
+            best = width;
+            best_s = duration_s;
+        }
+    }
+    return best;
+}
+
+/* Bounds the second derivative, along the piece, of the position of any point of the robot that its bend causes. */
+static double bend_m(const cw_timer *timer, const cw_piece *piece) {
+    const cw_arm *arm = timer->limits.arm;
+    double largest = 0;
+    for (int i = 0; i < timer->curve.dimension; i++)
+        largest = cw_max(largest, fabs(piece->bend[i]));
+    if (!arm)
+        return largest;
+    cw_motion motion;
+    cw_motion_between(arm, (const double[CW_MAX_JOINTS]){0}, piece->bend, &motion);
+    return cw_max(cw_most_travel(arm, &motion), largest * METRES_PER_RADIAN);
+}
+
+double cw_own_smoothing_m(const cw_timer *timer, const cw_piece *blend) {
+    return DEPTH_SHARE * bend_m(timer, blend) * blend->length * blend->length / 8;
+}
+
+/* An average with a standard deviation of sigma in time moves a curve inward by bend (speed sigma)^2 / 2. So a limit on
+ * that distance is a limit on the speed. The spline's basis adds its own variance to the moving average's. */
+static double limit_smoothing(cw_timer *timer, int width) {
+    const double sigma_s = timer->spline.period_s * sqrt(((double)width * width - 1) / 12 + 1.0 / 3);
+    for (cw_piece *piece = timer->curve.pieces.at; piece < timer->curve.pieces.at + timer->curve.pieces.count;
+         piece++) {
+        if (piece->waypoint < 0)
+            continue;
+        const double allowed_m = ldexp(cw_max(timer->options.smoothing_m, cw_own_smoothing_m(timer, piece)),
+                                       -2 * timer->waypoints.at[piece->waypoint].tightenings);
+        piece->max_speed = sqrt(2 * allowed_m / cw_max(bend_m(timer, piece), CW_TINY_LENGTH)) / sigma_s;
+    }
+    return sigma_s;
+}
+
+/* Adds the moving averages of states, [steps + 1][dimension], which rest at the first and at the last. */
+static cw_status add_averages(cw_spline *spline, const double *states, int steps, int width) {
+    const size_t dimension = (size_t)spline->points.space->dimension;
+    const int count = steps + width - 2;
+    double *added = cw_add_points(spline, count);
+    CW_NEED(added);
+    const double *previous = added - dimension;
+    for (int k = 1; k <= count; k++) {
+        const double *entering = states + (k < steps ? k : steps) * dimension;
+        const double *leaving = states + (k > width ? k - width : 0) * dimension;
+        for (size_t i = 0; i < dimension; i++)
+            added[i] = previous[i] + (entering[i] - leaving[i]) / width;
+        previous = added;
+        added += dimension;
+    }
+    return cw_add_copies(spline, states + steps * dimension, CW_STATE_POINTS);
+}
+
+/* The motion is slowed to take a whole number of knots. */
+static cw_status add_smoothed_curve(cw_timer *timer, int first, int last, int width, cw_error *error) {
+    const cw_curve *curve = &timer->curve;
+    const size_t dimension = (size_t)curve->dimension;
+    const int first_knot = cw_span_count(&timer->spline);
+    const double wanted = cw_max(ceil(cw_curve_duration_s(curve) / timer->spline.period_s), 1);
+    CW_TRY(cw_validate_sample_count((first_knot + wanted + width) * timer->samples_per_knot, error));
+    const int steps = (int)wanted;
+    CW_RESERVE(curve->arena, timer->samples, (steps + 1) * dimension);
+    cw_copy_state(timer->path.space, timer->samples.at, cw_waypoint(&timer->path, first));
+    cw_sample_curve(curve, steps, timer->samples.at + dimension);
+    cw_copy_state(timer->path.space, timer->samples.at + steps * dimension, cw_waypoint(&timer->path, last));
+    CW_TRY(add_averages(&timer->spline, timer->samples.at, steps, width));
+    /* A sample takes part in `width` control points, and each of those in four spans. */
+    const double steps_per_s = steps / cw_curve_duration_s(curve);
+    for (const cw_piece *piece = curve->pieces.at; piece < curve->pieces.at + curve->pieces.count; piece++) {
+        if (piece->waypoint < 0)
+            continue;
+        cw_timed_waypoint *waypoint = &timer->waypoints.at[piece->waypoint];
+        waypoint->first_knot = first_knot + (int)cw_max(floor(piece->begins_s * steps_per_s) - 1, 0);
+        waypoint->last_knot = first_knot + (int)cw_min(ceil(piece->ends_s * steps_per_s), steps) + width + 1;
+    }
+    return CW_OK;
+}
+
+static cw_status add_curved_leg(cw_timer *timer, int first, int last, cw_error *error) {
+    const int mark = timer->spline.points.count;
+    const int width = choose_width(timer, first, last);
+    cw_pace pace = {.limits = &timer->limits, .effort_share = FIRST_SHARE, .tool_speed_share = FIRST_SHARE};
+    find_accelerations(&timer->limits, width * timer->spline.period_s, pace.accelerations);
+    CW_TRY(cw_blend_path(&timer->curve, &timer->path, timer->radii.at, first, last));
+    pace.near_s = NEAR_DEVIATIONS * limit_smoothing(timer, width);
+    cw_loads loads = {0};
+    double cut = FIRST_CUT;
+    for (int round = 0; round < MAX_CUTS; round++) {
+        timer->spline.points.count = mark;
+        CW_TRY(cw_parameterise_curve(&timer->curve, &pace));
+        CW_TRY(add_smoothed_curve(timer, first, last, width, error));
+        loads = cw_largest_loads(&timer->limits, &timer->spline, mark - CW_STATE_POINTS);
+        if (cw_keeps_loads(loads))
+            return CW_OK;
+        if (loads.effort > CW_MAX_LOAD)
+            pace.effort_share *= cut;
+        if (loads.tool_speed > CW_MAX_LOAD)
+            pace.tool_speed_share *= cut * CW_MAX_LOAD / loads.tool_speed;
+        cut *= cut;
+    }
+    if (loads.effort <= CW_MAX_LOAD)
+        return CW_FAIL(error, CW_NO_PATH, "no timing of the path keeps the limit on the link's speed");
+    return CW_FAIL(error, CW_NO_PATH, "joint '%s' lacks the effort to move the arm along the path",
+                   timer->limits.space->axes[loads.joint].name);
+}
+
+cw_status cw_add_leg(cw_timer *timer, int first, int last, cw_error *error) {
+    const int mark = timer->spline.points.count;
+    if (last == first + 1) {
+        CW_TRY(cw_add_straight_move(&timer->spline, &timer->limits, cw_waypoint(&timer->path, last), error));
+        if (cw_keeps_loads(cw_largest_loads(&timer->limits, &timer->spline, mark - CW_STATE_POINTS)))
+            return CW_OK;
+        timer->spline.points.count = mark;
+    }
+    return add_curved_leg(timer, first, last, error);
+}

@@ -1,0 +1,17 @@
+/* Times one leg of a path, which runs from one stop to the next. */
+#ifndef CW_TRAJECTORY_LEGS_H
+#define CW_TRAJECTORY_LEGS_H
+
+#include "trajectory/timer.h"
+
+/* Returns about how long the arm takes along the waypoints, [count][dimension], if corners do not slow it. */
+double cw_estimate_duration_s(const cw_limits *limits, const double *waypoints, int count);
+
+/* Returns how far smoothing may move the arm from a blend of its own accord: a share of the blend's depth. */
+double cw_own_smoothing_m(const cw_timer *timer, const cw_piece *blend);
+
+/* Extends the timer's spline from waypoint `first` to `last` within all the limits, and sets the knots of the waypoints
+ * between them. It proves nothing. Returns CW_NO_PATH if a joint's effort is too small at any speed. */
+cw_status cw_add_leg(cw_timer *timer, int first, int last, cw_error *error);
+
+#endif

@@ -1,0 +1,216 @@
+/* Samples a spline into a trajectory's points. In the other direction, it joins given points as a controller does, and
+ * checks the curve that results. */
+#include "trajectory/points.h"
+
+#include <clearway/trajectory.h>
+
+#include "trajectory/profiles.h"
+
+enum { SPANS_PER_SLICE = 2048 }; /* A trajectory is checked in slices, so that a long one needs little memory. */
+
+static void put_state(cw_timer *timer, size_t point, const cw_moving_state *state) {
+    const cw_space *space = timer->checker.space;
+    cw_copy_state(space, timer->position.at + point * space->dimension, state->position);
+    cw_copy_state(space, timer->velocity.at + point * space->dimension, state->velocity);
+    cw_copy_state(space, timer->acceleration.at + point * space->dimension, state->acceleration);
+}
+
+static void put_points(cw_timer *timer, const cw_trajectory *points) {
+    const size_t size = (size_t)points->row_count * sizeof(double);
+    memcpy(timer->time_s.at, points->time_s, size);
+    memcpy(timer->position.at, points->position, size * timer->checker.space->dimension);
+    memcpy(timer->velocity.at, points->velocity, size * timer->checker.space->dimension);
+    memcpy(timer->acceleration.at, points->acceleration, size * timer->checker.space->dimension);
+}
+
+static cw_status put_efforts(cw_timer *timer, size_t count) {
+    const size_t dimension = (size_t)timer->checker.space->dimension;
+    CW_RESERVE(timer->path.arena, timer->effort, count * dimension);
+    for (size_t at = 0; at < count * dimension; at += dimension) {
+        cw_pose poses[CW_MAX_BODIES];
+        cw_poses_at(timer->limits.arm, timer->position.at + at, poses);
+        cw_inverse_dynamics(&timer->limits.dynamics, poses, timer->velocity.at + at, timer->acceleration.at + at,
+                            timer->effort.at + at);
+    }
+    return CW_OK;
+}
+
+/* A corner that a shortcut passes counts as rounded. */
+static void count_corners(const cw_timer *timer, cw_trajectory *trajectory) {
+    trajectory->stops = cw_count_stops(&timer->spline);
+    if (timer->has_shortcuts)
+        trajectory->rounded_corners = (int)cw_max(timer->given_radii.count - 2 - trajectory->stops, 0);
+    for (int i = 0; !timer->has_shortcuts && i < timer->given_radii.count; i++)
+        trajectory->rounded_corners += timer->given_radii.at[i] > 0;
+}
+
+cw_status cw_write_points(cw_timer *timer, const cw_moving_state *start, const cw_trajectory *before,
+                          cw_trajectory *trajectory, cw_error *error) {
+    cw_arena *arena = timer->path.arena;
+    const int per_knot = timer->samples_per_knot;
+    const int first = before ? before->row_count - 1 : 0;
+    const double start_s = before ? before->time_s[first] : 0;
+    CW_TRY(cw_validate_sample_count(first + (double)cw_span_count(&timer->spline) * per_knot + 1, error));
+    const int count = first + cw_span_count(&timer->spline) * per_knot + 1;
+    const size_t values = (size_t)count * timer->checker.space->dimension;
+    CW_RESERVE(arena, timer->time_s, count);
+    CW_RESERVE(arena, timer->position, values);
+    CW_RESERVE(arena, timer->velocity, values);
+    CW_RESERVE(arena, timer->acceleration, values);
+    if (before)
+        put_points(timer, before);
+    for (int sample = 0; first + sample < count; sample++) {
+        cw_moving_state state;
+        cw_spline_state(&timer->spline, sample / per_knot, (double)(sample % per_knot) / per_knot, &state);
+        put_state(timer, (size_t)first + sample, sample ? &state : start); /* The start keeps all its digits. */
+        timer->time_s.at[first + sample] = start_s + (double)(sample * timer->sample_period_ns) / 1e9;
+    }
+    if (timer->limits.limits_torque)
+        CW_TRY(put_efforts(timer, (size_t)count));
+    timer->sampled_dimension = timer->checker.space->dimension;
+    *trajectory = (cw_trajectory){.row_count = count,
+                                  .time_s = timer->time_s.at,
+                                  .position = timer->position.at,
+                                  .velocity = timer->velocity.at,
+                                  .acceleration = timer->acceleration.at,
+                                  .radii = timer->given_radii.at,
+                                  .effort = timer->limits.limits_torque ? timer->effort.at : NULL,
+                                  .leaves_s = start_s};
+    count_corners(timer, trajectory);
+    return CW_OK;
+}
+
+static bool are_finite(const double *values, size_t count) {
+    bool is_finite = true;
+    for (size_t i = 0; values && i < count; i++)
+        is_finite &= fabs(values[i]) < INFINITY;
+    return is_finite;
+}
+
+cw_status cw_validate_points(const cw_space *space, const cw_trajectory *trajectory, cw_error *error) {
+    if (!trajectory || trajectory->row_count < 1 || !trajectory->time_s || !trajectory->position)
+        return CW_REFUSE(error, "a trajectory needs a point with a time and a position");
+    if (trajectory->acceleration && !trajectory->velocity)
+        return CW_REFUSE(error, "a trajectory with accelerations needs velocities too");
+    CW_TRY(cw_validate_states(space, trajectory->position, trajectory->row_count, error));
+    const size_t values = (size_t)trajectory->row_count * space->dimension;
+    if (!are_finite(trajectory->time_s, (size_t)trajectory->row_count) || !are_finite(trajectory->velocity, values) ||
+        !are_finite(trajectory->acceleration, values))
+        return CW_REFUSE(error, "a trajectory's times, velocities and accelerations must be finite");
+    for (int point = 1; point < trajectory->row_count; point++)
+        if (trajectory->time_s[point] <= trajectory->time_s[point - 1])
+            return CW_REFUSE(error, "a trajectory's times must increase, and that of point %d does not", point);
+    return CW_OK;
+}
+
+int cw_point_at(const cw_trajectory *trajectory, double time_s) {
+    int point = 0;
+    for (int after = trajectory->row_count; point + 1 < after;) {
+        const int middle = (point + after) / 2;
+        *(trajectory->time_s[middle] <= time_s ? &point : &after) = middle;
+    }
+    return point;
+}
+
+cw_trajectory cw_slice_points(const cw_trajectory *trajectory, int dimension, int first, int end) {
+    const size_t offset = (size_t)first * dimension;
+    return (cw_trajectory){end - first, trajectory->time_s + first, trajectory->position + offset,
+                           trajectory->velocity ? trajectory->velocity + offset : NULL,
+                           trajectory->acceleration ? trajectory->acceleration + offset : NULL};
+}
+
+/* ros2_control's joint trajectory controller joins two points by the polynomial of least degree that meets all that
+ * they give. */
+static int controller_degree(const cw_trajectory *trajectory) {
+    return 1 + (trajectory->velocity ? 2 : 0) + (trajectory->acceleration ? 2 : 0);
+}
+
+/* Sets the Bezier points of those polynomials. */
+static void join_points(const cw_trajectory *trajectory, size_t dimension, double *points) {
+    const size_t degree = (size_t)controller_degree(trajectory);
+    for (size_t point = 0; point < (size_t)trajectory->row_count; point++)
+        memcpy(points + point * degree * dimension, trajectory->position + point * dimension,
+               dimension * sizeof *points);
+    for (size_t span = 0; degree > 1 && span + 1 < (size_t)trajectory->row_count; span++) {
+        const double duration_s = trajectory->time_s[span + 1] - trajectory->time_s[span];
+        const double step_s = duration_s / (double)degree;
+        for (size_t i = 0; i < dimension; i++) {
+            const size_t from = span * dimension + i;
+            const size_t to = from + dimension;
+            double *b = points + span * degree * dimension + i;
+            b[dimension] = trajectory->position[from] + step_s * trajectory->velocity[from];
+            b[(degree - 1) * dimension] = trajectory->position[to] - step_s * trajectory->velocity[to];
+            if (!trajectory->acceleration)
+                continue;
+            b[2 * dimension] =
+                b[dimension] + step_s * (trajectory->velocity[from] + duration_s / 4 * trajectory->acceleration[from]);
+            b[3 * dimension] =
+                b[4 * dimension] - step_s * (trajectory->velocity[to] - duration_s / 4 * trajectory->acceleration[to]);
+        }
+    }
+}
+
+/* Checks the slice from a fraction of its first span on. points: room for its Bezier points. */
+static cw_status validate_slice(const cw_checker *checker, const cw_trajectory *slice, double skipped, double *points,
+                                cw_contact *contact, double *blocked, cw_error *error) {
+    const int dimension = checker->space->dimension;
+    const cw_bezier curve = {controller_degree(slice), slice->row_count - 1, points};
+    join_points(slice, (size_t)dimension, points);
+    for (size_t i = 0; i < ((size_t)curve.span_count * curve.degree + 1) * dimension; i++)
+        if (!(fabs(points[i]) < CW_MAX_CURVE_VALUE))
+            return CW_REFUSE(error, "a trajectory's splines reach beyond %g", CW_MAX_CURVE_VALUE);
+    if (skipped > 0) {
+        double before[(CW_MAX_DEGREE + 1) * CW_MAX_JOINTS];
+        cw_split_span(points, curve.degree, dimension, skipped, before, points);
+    }
+    const cw_status status = cw_validate_curve(checker, &curve, contact, blocked, error);
+    if (contact->segment == 0)
+        contact->fraction = skipped + (1 - skipped) * contact->fraction;
+    return status;
+}
+
+cw_status cw_validate_trajectory(const cw_checker *checker, const cw_trajectory *trajectory, double from_s,
+                                 cw_contact *contact, double *blocked, cw_error *error) {
+    const int dimension = checker->space->dimension;
+    const int last = trajectory->row_count - 1;
+    const double *time_s = trajectory->time_s;
+    int first = cw_point_at(trajectory, from_s);
+    double skipped = first < last ? cw_max((from_s - time_s[first]) / (time_s[first + 1] - time_s[first]), 0) : 0;
+    cw_arena arena = {0};
+    double *points;
+    CW_ALLOCATE(&arena, points, ((size_t)cw_min(last - first, SPANS_PER_SLICE) * CW_MAX_DEGREE + 1) * dimension);
+    cw_status status;
+    do {
+        const int end = (int)cw_min(first + SPANS_PER_SLICE, last);
+        const cw_trajectory slice = cw_slice_points(trajectory, dimension, first, end + 1);
+        status = validate_slice(checker, &slice, skipped, points, contact, blocked, error);
+        contact->segment += first;
+        skipped = 0;
+        first = end;
+    } while (status == CW_OK && first < last);
+    cw_arena_free(&arena);
+    if (status == CW_OK)
+        *contact = (cw_contact){0};
+    return status;
+}
+
+cw_status cw_check_trajectory(cw_workspace *workspace, const cw_scene *scene, const cw_trajectory *trajectory,
+                              double from_s, const cw_check_options *options, cw_contact *contact, double *blocked_s,
+                              cw_error *error) {
+    cw_contact own;
+    contact = contact ? contact : &own;
+    *contact = (cw_contact){0};
+    cw_checker checker;
+    CW_TRY(cw_make_checker(workspace, scene, options, CW_TO_VALIDATE, &checker, error));
+    cw_begin_call(workspace);
+    if (checker.space->has_rotations)
+        return CW_REFUSE(error, "a floating joint's trajectory cannot be checked; check its positions as a path");
+    if (isnan(from_s))
+        return CW_REFUSE(error, "the time to check from must be a number");
+    CW_TRY(cw_validate_points(checker.space, trajectory, error));
+    double blocked[CW_MAX_JOINTS];
+    const cw_status status = cw_validate_trajectory(&checker, trajectory, from_s, contact, blocked, error);
+    if (blocked_s)
+        *blocked_s = status == CW_NOT_FREE ? cw_max(cw_contact_time_s(trajectory, contact), from_s) : INFINITY;
+    return cw_finish(status, error);
+}

@@ -1,0 +1,87 @@
+/* Builds and evaluates uniform cubic B-splines. The formulas use differences of the control points, so that a joint at
+ * rest keeps its value exactly. */
+#include "trajectory/spline.h"
+
+double *cw_add_points(cw_spline *spline, int count) {
+    cw_path *points = &spline->points;
+    if (!CW_HAS_ROOM(points->arena, points->values, ((size_t)points->count + count) * points->space->dimension))
+        return NULL;
+    points->count += count;
+    return cw_waypoint(points, points->count - count);
+}
+
+cw_status cw_add_copies(cw_spline *spline, const double *q, int count) {
+    double *added = cw_add_points(spline, count);
+    CW_NEED(added);
+    for (size_t k = 0; k < (size_t)count; k++)
+        cw_copy_state(spline->points.space, added + k * spline->points.space->dimension, q);
+    return CW_OK;
+}
+
+cw_status cw_begin_spline(cw_spline *spline, const cw_moving_state *state) {
+    spline->points.count = 0;
+    CW_TRY(cw_add_copies(spline, state->position, CW_STATE_POINTS));
+    for (int i = 0; i < spline->points.space->dimension; i++) {
+        const double step = state->velocity[i] * spline->period_s;
+        const double bend = state->acceleration[i] * spline->period_s * spline->period_s;
+        cw_waypoint(&spline->points, 0)[i] += bend / 3 - step;
+        cw_waypoint(&spline->points, 1)[i] -= bend / 6;
+        cw_waypoint(&spline->points, 2)[i] += bend / 3 + step;
+    }
+    return CW_OK;
+}
+
+void cw_spline_state(const cw_spline *spline, int span, double fraction, cw_moving_state *state) {
+    const size_t dimension = (size_t)spline->points.space->dimension;
+    const double rate_hz = 1 / spline->period_s;
+    const double u = fraction;
+    for (size_t i = 0; i < dimension; i++) {
+        const double *c = cw_waypoint(&spline->points, span) + i;
+        const double before = c[dimension] - c[0];
+        const double after = c[2 * dimension] - c[dimension];
+        const double velocity = (before + after) / 2;
+        const double acceleration = after - before;
+        const double jerk = u > 0 ? c[3 * dimension] - c[2 * dimension] - after - acceleration : 0;
+        state->position[i] = c[dimension] + (acceleration / 6 + u * (velocity + u * (acceleration / 2 + u * jerk / 6)));
+        state->velocity[i] = (velocity + u * (acceleration + u * jerk / 2)) * rate_hz;
+        state->acceleration[i] = (acceleration + u * jerk) * rate_hz * rate_hz;
+    }
+}
+
+cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, cw_doubles *storage, cw_bezier *curve) {
+    const size_t dimension = (size_t)spline->points.space->dimension;
+    CW_RESERVE(spline->points.arena, *storage, 3 * ((size_t)(end - first) + 1) * dimension);
+    double *to = storage->at;
+    for (int knot = first; knot <= end; knot++) {
+        const double *c = cw_waypoint(&spline->points, knot + 1);
+        const double *previous = c - dimension;
+        for (size_t i = 0; i < dimension; i++) {
+            const double step = c[dimension + i] - c[i];
+            to[i] = c[i] + (step - (c[i] - previous[i])) / 6;
+            to[dimension + i] = c[i] + step * (1.0 / 3);
+            to[2 * dimension + i] = c[i] + step * (2.0 / 3);
+        }
+        to += 3 * dimension;
+    }
+    *curve = (cw_bezier){.degree = 3, .span_count = end - first, .points = storage->at, .includes_chords = true};
+    return CW_OK;
+}
+
+static bool rests_at(const cw_spline *spline, int knot) {
+    const int dimension = spline->points.space->dimension;
+    const double *c = cw_waypoint(&spline->points, knot);
+    for (int i = 0; i < 2 * dimension; i++)
+        if (c[i] != c[i + dimension])
+            return false;
+    return true;
+}
+
+int cw_count_stops(const cw_spline *spline) {
+    int count = 0;
+    bool has_moved = false;
+    for (int knot = 0; knot < cw_span_count(spline); knot++) {
+        has_moved |= !rests_at(spline, knot);
+        count += has_moved && rests_at(spline, knot) && !rests_at(spline, knot + 1);
+    }
+    return count;
+}
