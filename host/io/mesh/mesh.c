@@ -20,6 +20,8 @@ static format_reader *reader_for(const char *file) {
         return cw_read_stl;
     if (cw_has_extension(file, ".obj"))
         return cw_read_obj;
+    if (cw_has_extension(file, ".gltf") || cw_has_extension(file, ".glb"))
+        return cw_read_gltf;
     return cw_has_extension(file, ".dae") ? cw_read_collada : NULL;
 }
 
@@ -28,11 +30,13 @@ static cw_status read_corners(cw_triangle_list *list, const char *address) {
     cw_bytes content;
     if (cw_is_data_uri(address)) {
         CW_TRY(cw_decode_data_uri(list->arena, address, &content, list->error));
-        return cw_read_stl(list, &content);
+        return cw_read_gltf(list, &content);
     }
     format_reader *read = reader_for(address);
     if (!read)
-        return CW_REFUSE_AT(list->error, address, 0, "a mesh must be STL, OBJ or Collada (.dae)");
+        return CW_REFUSE_AT(list->error, address, 0, "a mesh must be STL, OBJ, Collada (.dae), glTF or GLB");
+    if (read == cw_read_gltf)
+        cw_warn(list->warnings, "glTF meshes are rotated from y up to z up, as in RViz; MoveIt does not rotate them");
     CW_TRY(cw_read_file(list->arena, address, &content, list->error));
     return content.count == 0 ? CW_REFUSE_AT(list->error, address, 0, "the file is empty") : read(list, &content);
 }

@@ -32,5 +32,6 @@ cw_status cw_paint_next(cw_triangle_list *list, const double *rgba);
 cw_status cw_read_stl(cw_triangle_list *list, cw_bytes *content);
 cw_status cw_read_obj(cw_triangle_list *list, cw_bytes *content);
 cw_status cw_read_collada(cw_triangle_list *list, cw_bytes *content);
+cw_status cw_read_gltf(cw_triangle_list *list, cw_bytes *content);
 
 #endif
