@@ -100,6 +100,9 @@ static void print_rules(cw_page *page, const cw_robot *robot, const cw_surveyed_
             continue;
         cw_page_print(page, "  ");
         print_rule(page, robot, i, pairs[i].reason);
+        if (strcmp(pairs[i].reason, "Default") == 0)
+            cw_page_print(page, " <!-- at rest, and in %.0f%% of poses; delete this if they really collide -->",
+                          100 * pairs[i].share);
         cw_page_print(page, "\n");
     }
     int listed = 0;

@@ -6,9 +6,10 @@ import contextlib
 import dataclasses
 import json
 import os
+import re
 import shlex
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,8 @@ from . import _mjcf
 from ._c import c_text, lib
 from ._moveit_config import read_package
 from ._sources import Sources
-from ._xacro import Expander
-from .errors import BadInput
+from ._xacro import Expander, find_package
+from .errors import BadInput, WrongType
 
 XACRO_MARKS = ("<xacro:", "xmlns:xacro")
 
@@ -44,6 +45,8 @@ def find_sources(robot: Any, srdf: str | None, package_paths: Sequence[str]) -> 
         return _mjcf.convert_live(robot), {}
     if is_xml(robot):
         return _mjcf.convert_text(robot) if _mjcf.is_mjcf(robot) else Sources("(URDF text)", robot), {}
+    if not isinstance(robot, str | bytes | os.PathLike):
+        raise WrongType(f"a robot must be a file, a folder, a text or a MuJoCo model, not {type(robot).__name__}")
     file = os.fsdecode(robot)
     kind = lib.cw_robot_format_of(c_text(file))
     if kind == lib.CW_ROBOT_MOVEIT_CONFIG:
@@ -66,6 +69,15 @@ def convert(robot: Any, srdf: str | None, xacro_args: Mapping[str, object], pack
     return sources
 
 
+def mesh_folders(sources: Sources, package_paths: Sequence[str]) -> Iterator[str]:
+    """Yields where the meshes are. They were named from the original file, and a converted one lies elsewhere."""
+    yield from package_paths
+    for name in dict.fromkeys(re.findall(r"package://([\w-]+)/", sources.urdf_text or "")):
+        with contextlib.suppress(BadInput):  # It may have only visuals. Otherwise loading the robot will name it.
+            yield find_package(name, sources.urdf_file, package_paths)
+    yield os.path.dirname(os.path.abspath(sources.urdf_file))
+
+
 def save(sources: Sources, folder: Path, package_paths: Sequence[str]) -> list[str]:
     """Writes the converted texts into the folder, and returns the flags that load them."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -81,11 +93,8 @@ def save(sources: Sources, folder: Path, package_paths: Sequence[str]) -> list[s
             (folder / name).write_text(content, "utf-8")
         if file:
             flags += [flag, file if content is None else str(folder / name)]
-    # Meshes were named from the original file, so the search for them must still start there.
-    origin = Path(sources.urdf_file).absolute().parent
-    package = next((above for above in (origin, *origin.parents) if (above / "package.xml").is_file()), None)
-    for path in (*package_paths, origin, *([package.parent] if package else [])):
-        flags += ["--package-path", str(path)]
+    for path in dict.fromkeys(mesh_folders(sources, package_paths)):
+        flags += ["--package-path", path]
     return flags
 
 
