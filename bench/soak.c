@@ -6,10 +6,11 @@
 #define CLEAR_M 1e-4
 enum { MAX_VARIANTS = 16, CURVE_STEPS = 200, PARTS = 250, CASES_PER_ROBOT = 24 };
 
-typedef enum kind { PLAIN, TINY, HUGE_SHAPE, FAR, DEGENERATE, HELD, CLOUD, SELF, CORNER, KINDS } kind;
-static const char *const names[] = {"primitives and meshes", "tiny shapes",  "huge shapes", "100 m out",
-                                    "degenerate triangles",  "held objects", "clouds",      "link against link",
-                                    "rounded corners"};
+typedef enum kind { PLAIN, TINY, HUGE_SHAPE, FAR, DEGENERATE, HELD, CLOUD, SELF, CURVED, PLANE, CORNER, KINDS } kind;
+static const char *const names[] = {
+    "primitives and meshes",          "tiny shapes",  "huge shapes",    "100 m out",
+    "degenerate triangles",           "held objects", "clouds",         "link against link",
+    "capsules, cones and ellipsoids", "planes",       "rounded corners"};
 
 typedef struct tally {
     long touching, wrongly_free, clear, refused, on_device;
@@ -68,7 +69,9 @@ static test_shape draw_obstacle(soak *s) {
     test_shape p;
     do
         p = random_shape(&s->seed, size_m);
-    while ((s->kind == DEGENERATE || s->kind == CLOUD) && p.kind != MESH);
+    while (((s->kind == DEGENERATE || s->kind == CLOUD) && p.kind != MESH) || (s->kind == CURVED && p.kind < CAPSULE));
+    if (s->kind == PLANE)
+        p.kind = draw(&s->seed, 0, 1) < 0.5 ? SHEET : HALF_SPACE;
     for (int t = 0; t < p.triangle_count && (s->kind == DEGENERATE || s->kind == CLOUD); t++) {
         p.corners[t][2] = p.corners[t][0];
         if (s->kind == CLOUD || t % 3 == 0)
@@ -207,6 +210,8 @@ static void soak_robot(soak *s) {
             s->robot.links[i].at.x = built.links[i].at.x += 100;
         if (s->kind == TINY && i % 2)
             s->robot.links[i].shape = built.links[i].shape = random_shape(&s->seed, 1e-3);
+        while (s->kind == CURVED && built.links[i].shape.kind < CAPSULE)
+            s->robot.links[i].shape = built.links[i].shape = random_shape(&s->seed, 0.08);
         if (s->kind == DEGENERATE)
             s->robot.links[i].shape.corners[0][1] = built.links[i].shape.corners[0][1] =
                 built.links[i].shape.corners[0][0];

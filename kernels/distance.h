@@ -43,7 +43,50 @@ INLINE lanes triangle_distance2(points p, points size) {
     return lanes_max(in_plane2, past_ends2 + beyond2(p.y - 0.5F * apex_y, 0.5F * apex_y)) + p.z * p.z;
 }
 
-/* Inlining is forced, since otherwise some drivers test the kind again for every sphere. */
+INLINE lanes capsule_distance2(points p, points size) {
+    return beyond2(lanes_sqrt(p.x * p.x + p.y * p.y + beyond2(p.z, size.z - size.x)), size.x);
+}
+
+/* In the half plane through the axis and the point, a cone is a triangle. Its origin here is the cone's rim. */
+INLINE lanes cone_distance2(points p, points size) {
+    const lanes out = lanes_sqrt(p.x * p.x + p.y * p.y) - size.x;
+    const lanes up = p.z + size.z;
+    const lanes to_sides2 =
+        lanes_min(lanes_square(lanes_positive(out)) + up * up, side_distance2(out, up, -size.x, 2 * size.z));
+    const lanes outside = lanes_max(-up, 2 * size.z * out + size.x * up);
+    /* A cone with no volume has no sides to be outside of, but its bounding cylinder still holds. */
+    return lanes_max(lanes_min(to_sides2, lanes_positive(outside) * OUTSIDE_SCALE),
+                     lanes_square(lanes_positive(out)) + beyond2(p.z, size.z));
+}
+
+INLINE points divided(points p, points size) {
+    return make_points(lanes_divide(p.x, size.x), lanes_divide(p.y, size.y), lanes_divide(p.z, size.z));
+}
+
+/* The distance to an ellipsoid has no closed form. The ray from its centre to the point leaves it at p / scale, and the
+ * tangent plane there is never farther than the ellipsoid. Nor is its box, which is the better bound beside a flat one.
+ */
+INLINE lanes ellipsoid_least_distance2(points p, points size) {
+    const points unit = divided(p, size);
+    const lanes scale = lanes_sqrt(norm2(unit));
+    const lanes slope = lanes_sqrt(norm2(divided(unit, size)) + TINY_LENGTH2);
+    return lanes_max(lanes_square(lanes_positive(scale - 1) * lanes_divide(scale, slope)), box_distance2(p, size));
+}
+
+/* The point at which that ray leaves the ellipsoid is never nearer than the ellipsoid. */
+INLINE lanes ellipsoid_most_distance2(points p, points size) {
+    const lanes scale = lanes_max(lanes_sqrt(norm2(divided(p, size))), splat(1));
+    return norm2(p) * lanes_square(lanes_divide(scale - 1, scale));
+}
+
+INLINE lanes rare_distance2(int kind, points p, points size) {
+    if (kind == CW_SOLID_CAPSULE)
+        return capsule_distance2(p, size);
+    return kind == CW_SOLID_CONE ? cone_distance2(p, size) : ellipsoid_least_distance2(p, size);
+}
+
+/* For an ellipsoid this is only a lower bound. Inlining is forced, since otherwise some drivers test the kind again for
+ * every sphere. */
 __attribute__((always_inline)) INLINE lanes solid_distance2(int kind, points p, points size) {
     if (kind == CW_SOLID_SPHERE)
         return sphere_distance2(p, size);
@@ -51,6 +94,8 @@ __attribute__((always_inline)) INLINE lanes solid_distance2(int kind, points p, 
         return cylinder_distance2(p, size);
     if (kind == CW_SOLID_TRIANGLE)
         return triangle_distance2(p, size);
+    if (kind >= CW_SOLID_CAPSULE)
+        return rare_distance2(kind, p, size);
     return box_distance2(p, size);
 }
 

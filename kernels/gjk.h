@@ -44,6 +44,14 @@ INLINE vec farthest_of_columns(CW_GLOBAL const float *x, int count, vec directio
     return make_vec(x[index], y[index], z[index]);
 }
 
+/* An ellipsoid is a stretched sphere, so its farthest point is the sphere's along the stretched direction. */
+INLINE vec farthest_of_ellipsoid(vec radii, vec d) {
+    const vec stretched = make_vec(radii.x * d.x, radii.y * d.y, radii.z * d.z);
+    const float length2 = vec_dot(stretched, stretched);
+    const vec unit = vec_scale(stretched, length2 > 1e-30F ? scalar_divide(1, scalar_sqrt(length2)) : 0);
+    return make_vec(radii.x * unit.x, radii.y * unit.y, radii.z * unit.z);
+}
+
 /* The point of the piece's core that lies farthest along the direction. */
 INLINE vec support(CW_GLOBAL const char *pool, CW_GLOBAL const cw_hull_row *piece, vec d) {
     CW_GLOBAL const float *data = IN_POOL(float, pool, 0) + piece->points;
@@ -53,11 +61,17 @@ INLINE vec support(CW_GLOBAL const char *pool, CW_GLOBAL const cw_hull_row *piec
         return vec_add(VEC_AT(piece->low), farthest_of_columns(data, piece->count, d));
     vec point = make_vec(d.x < 0 ? piece->low[0] : piece->high[0], d.y < 0 ? piece->low[1] : piece->high[1],
                          d.z < 0 ? piece->low[2] : piece->high[2]);
-    if (piece->kind == CW_HULL_CYLINDER) {
+    if (piece->kind == CW_HULL_ELLIPSOID)
+        return farthest_of_ellipsoid(VEC_AT(piece->high), d);
+    if (piece->kind != CW_HULL_BOX) {
         const float across2 = d.x * d.x + d.y * d.y;
         const float k = across2 > 1e-30F ? scalar_divide(piece->high[0], scalar_sqrt(across2)) : 0;
         point.x = k * d.x;
         point.y = k * d.y;
+    }
+    if (piece->kind == CW_HULL_CONE) { /* The farthest point is on the rim, or it is the tip. */
+        const bool is_rim = point.x * d.x + point.y * d.y > 2 * piece->high[2] * d.z;
+        return is_rim ? make_vec(point.x, point.y, piece->low[2]) : make_vec(0, 0, piece->high[2]);
     }
     return point;
 }

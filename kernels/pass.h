@@ -61,7 +61,9 @@ INLINE unsigned check_cluster(pass *p, CW_GLOBAL const cw_cluster_row *cluster, 
         const lanes bias = splat(sphere->outer) + by.bias;
         if (kind != CW_SOLID_MESH_PART) {
             near = lanes_min(near, distance2 - outer2);
-            hit = lanes_min(hit, distance2 - signed_square(lanes_max(inner, bias)));
+            const lanes most2 =
+                kind == CW_SOLID_ELLIPSOID ? ellipsoid_most_distance2(centre, POINTS_AT(solid->size)) : distance2;
+            hit = lanes_min(hit, most2 - signed_square(lanes_max(inner, bias)));
         } else if (any_below(distance2, outer2)) {
             lanes gap = splat(1);
             near = lanes_min(near, lanes_max(distance2 - outer2, check_mesh_part(p, solid, centre, lanes_sqrt(outer2),

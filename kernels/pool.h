@@ -7,10 +7,12 @@
 
 /* What a convex piece is the hull of. */
 enum {
-    CW_HULL_BOX,      /* From `low` to `high`. A sphere is a box of no size with a pad. */
-    CW_HULL_CYLINDER, /* Along z, and inscribed in that box, which is centred on the origin. */
-    CW_HULL_POINTS,   /* [count][4]: x, y, z, and a float that is not read. */
-    CW_HULL_COLUMNS   /* [3][count], as offsets from `low`. The count is a multiple of CW_COLUMN_MULTIPLE. */
+    CW_HULL_BOX,       /* From `low` to `high`. A sphere is a box of no size with a pad. */
+    CW_HULL_CYLINDER,  /* Along z, and inscribed in that box, which is centred on the origin. */
+    CW_HULL_CONE,      /* Likewise, with its tip at +z. */
+    CW_HULL_ELLIPSOID, /* Likewise. */
+    CW_HULL_POINTS,    /* [count][4]: x, y, z, and a float that is not read. */
+    CW_HULL_COLUMNS    /* [3][count], as offsets from `low`. The count is a multiple of CW_COLUMN_MULTIPLE. */
 };
 
 enum { CW_COLUMN_MULTIPLE = 16 }; /* The most lanes of any variant. */

@@ -43,7 +43,11 @@ enum {
     CW_SOLID_CYLINDER, /* size: r, r, half length. */
     CW_SOLID_TRIANGLE, /* Its corners are (0, 0), (size[0], 0) and (size[1], size[2]); the first side is the longest. */
     CW_SOLID_MESH_PART, /* A part of a link's mesh, bounded by both a box and some spheres. */
-    CW_SOLID_BVH        /* A mesh or sensed data in the world, with a BVH of its own. */
+    CW_SOLID_BVH,       /* A mesh or sensed data in the world, with a BVH of its own. */
+    /* The rarer primitives come last, so that one comparison rules them all out. size: half the bounding box. */
+    CW_SOLID_CAPSULE,
+    CW_SOLID_CONE, /* Its tip is at +z. */
+    CW_SOLID_ELLIPSOID
 };
 
 /* A solid is a shape, or a part of one, that spheres are checked against. */

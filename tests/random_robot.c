@@ -39,7 +39,7 @@ static void make_star(uint64_t *seed, test_shape *p) {
 }
 
 test_shape random_shape(uint64_t *seed, double size_m) {
-    test_shape p = {.kind = (shape_type)(int)draw(seed, SPHERE, MESH + 1)};
+    test_shape p = {.kind = (shape_type)(int)draw(seed, SPHERE, ELLIPSOID + 1)};
     p.half = random_vec(seed, 0.2 * size_m, size_m);
     p.at = random_vec(seed, -size_m, size_m);
     p.axis = random_axis(seed);
@@ -152,6 +152,11 @@ static void write_collision(FILE *file, const test_shape *p, int index) {
         fprintf(file, "<box size='" XYZ "'/>", 2 * p->half.x, 2 * p->half.y, 2 * p->half.z);
     if (p->kind == CYLINDER)
         fprintf(file, "<cylinder radius='%.17g' length='%.17g'/>", p->half.x, 2 * p->half.z);
+    if (p->kind == CAPSULE || p->kind == CONE)
+        fprintf(file, "<%s radius='%.17g' length='%.17g'/>", p->kind == CONE ? "cone" : "capsule", p->half.x,
+                2 * p->half.z);
+    if (p->kind == ELLIPSOID)
+        fprintf(file, "<ellipsoid radii='" XYZ "'/>", PARTS(p->half));
     if (p->kind == MESH) {
         write_mesh(mesh, p);
         fprintf(file, "<mesh filename='%s'/>", mesh);
@@ -215,6 +220,14 @@ void add_shape(rig *r, const char *name, const test_shape *p) {
                             &last_error));
     if (p->kind == CYLINDER)
         OK(cw_world_add_cylinder(r->world, name, p->half.x, 2 * p->half.z, where, &last_error));
+    if (p->kind == CAPSULE)
+        OK(cw_world_add_capsule(r->world, name, p->half.x, 2 * p->half.z, where, &last_error));
+    if (p->kind == CONE)
+        OK(cw_world_add_cone(r->world, name, p->half.x, 2 * p->half.z, where, &last_error));
+    if (p->kind == ELLIPSOID)
+        OK(cw_world_add_ellipsoid(r->world, name, (double[]){PARTS(p->half)}, where, &last_error));
+    if (p->kind >= SHEET)
+        OK(cw_world_add_plane(r->world, name, p->kind == HALF_SPACE, where, &last_error));
     if (p->kind == MESH)
         OK(cw_world_add_mesh(r->world, name, vertices, 3 * p->triangle_count, triangles, p->triangle_count, where,
                              &last_error));

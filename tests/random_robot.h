@@ -5,7 +5,7 @@
 #include "reference.h"
 #include "support.h"
 
-/* Returns a shape of any type. Some primitives are very thin, and the meshes are concave or open. */
+/* Returns a shape of any type but a plane. Some primitives are very thin, and the meshes are concave or open. */
 test_shape random_shape(uint64_t *seed, double size_m);
 
 /* Returns a kinematic tree with joints of every kind. */

@@ -115,6 +115,31 @@ static vec onto_triangle(const vec *t, vec p) {
     return best;
 }
 
+/* A cone is a triangle that is spun about z. */
+static vec onto_cone(vec half, vec v) {
+    const vec outline[] = {{-half.x, 0, -half.z}, {half.x, 0, -half.z}, {0, 0, half.z}};
+    const double across = fmax(hypot(v.x, v.y), 1e-300);
+    const vec on = onto_triangle(outline, (vec){across, 0, v.z});
+    return (vec){on.x * (v.x / across), on.x * (v.y / across), on.z};
+}
+
+/* Newton's method finds the Lagrange multiplier t at which the nearest point lies on the surface. */
+static vec onto_ellipsoid(vec half, vec v) {
+    const vec squares = {half.x * half.x, half.y * half.y, half.z * half.z};
+    vec unit = {0, 0, 0};
+    double t = 0;
+    for (int round = 0; round < 200; round++) {
+        const vec sums = plus(squares, (vec){t, t, t});
+        unit = (vec){half.x * v.x / sums.x, half.y * v.y / sums.y, half.z * v.z / sums.z};
+        const double length = length_of(unit);
+        if (length < 1 + 1e-13)
+            break;
+        t += (length - 1) * length * length / dot(unit, (vec){unit.x / sums.x, unit.y / sums.y, unit.z / sums.z});
+    }
+    unit = times(unit, fmin(1, 1 / length_of(unit)));
+    return (vec){half.x * unit.x, half.y * unit.y, half.z * unit.z};
+}
+
 static vec project(const convex *c, vec p) {
     if (c->shape->kind == MESH)
         return onto_triangle(c->corners, p);
@@ -124,6 +149,14 @@ static vec project(const convex *c, vec p) {
         return to_world(c->pose, (vec){limit(v.x, half.x), limit(v.y, half.y), limit(v.z, half.z)});
     if (c->shape->kind == SPHERE)
         return to_world(c->pose, times(v, fmin(1, half.x / length_of(v))));
+    if (c->shape->kind == CONE || c->shape->kind == ELLIPSOID)
+        return to_world(c->pose, c->shape->kind == CONE ? onto_cone(half, v) : onto_ellipsoid(half, v));
+    if (c->shape->kind >= SHEET)
+        return to_world(c->pose, (vec){v.x, v.y, c->shape->kind == SHEET ? 0 : fmin(v.z, 0)});
+    if (c->shape->kind == CAPSULE) {
+        const vec on_axis = {0, 0, limit(v.z, half.z)};
+        return to_world(c->pose, between(on_axis, v, fmin(1, half.x / length_of(minus(v, on_axis)))));
+    }
     const double k = fmin(1, half.x / sqrt(v.x * v.x + v.y * v.y));
     return to_world(c->pose, (vec){k * v.x, k * v.y, limit(v.z, half.z)});
 }
@@ -131,6 +164,8 @@ static vec project(const convex *c, vec p) {
 static int split_into_convex(const test_shape *p, const transform *where, convex *parts) {
     if (p->kind != MESH) {
         parts[0] = (convex){p, where, .centre = where->at, .radius = length_of(p->half)};
+        if (p->kind == CAPSULE || p->kind >= SHEET)
+            parts[0].radius = p->kind == CAPSULE ? p->half.x + p->half.z : INFINITY;
         return p->kind != NO_SHAPE;
     }
     for (int t = 0; t < p->triangle_count; t++) {

@@ -16,11 +16,22 @@ typedef struct transform {
     vec at;
 } transform;
 
-typedef enum shape_type { NO_SHAPE, SPHERE, BOX, CYLINDER, MESH } shape_type;
+typedef enum shape_type {
+    NO_SHAPE,
+    SPHERE,
+    BOX,
+    CYLINDER,
+    MESH,
+    CAPSULE,
+    CONE,
+    ELLIPSOID,
+    SHEET,
+    HALF_SPACE
+} shape_type;
 
 typedef struct test_shape {
     shape_type kind;
-    vec half; /* Half extents. x is the radius of a sphere or a cylinder. */
+    vec half; /* Half extents. x is the radius of a round shape, and z leaves out a capsule's caps. */
     int triangle_count;
     vec corners[MAX_TRIANGLES][3];
     vec at, axis; /* Its pose is a rotation by `angle` about `axis`, then a translation by `at`. */

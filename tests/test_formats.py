@@ -133,7 +133,7 @@ class Robots(FormatTest):
         for size in ("1 1", "1 1 1 1", "1,5 1 1", "1 1 1m"):
             with self.refused("3 finite numbers"):
                 self.robot(one_joint("fixed", "", f'<collision><geometry><box size="{size}"/></geometry></collision>'))
-        for body, version, says in ((PUCK, "2.0", "version"), (PUCK.replace("sphere", "capsule"), "1.1", "capsule")):
+        for body, version, says in ((PUCK, "2.0", "version"), (PUCK.replace("sphere", "torus"), "1.1", "torus")):
             with self.refused(says):
                 self.robot(body, version=version)
 
@@ -304,7 +304,7 @@ class Scenes(FormatTest):
         text = (CORPUS / "text_scene/old.scene").read_text()
         for old, new, says in (
             ("\n.\n", "\n", "no closing"),
-            ("cylinder", "cone", "'cone' is not supported"),
+            ("cylinder", "torus", "'torus' is not supported"),
             ("0 1 2", "0 1 3", "an index"),
             ("\n.\n", "\n.\n* more", "after the closing"),
         ):

@@ -73,6 +73,8 @@ static void choose_motion(test_case *t, uint64_t *seed) {
 static void try_world(test_case *t, uint64_t *seed) {
     test_shape obstacle = random_shape(seed, draw(seed, 0.02, 0.4));
     obstacle.at = between((vec){0, 0, 0}, obstacle.at, draw(seed, 0.3, 1.2) / length_of(obstacle.at));
+    if (draw(seed, 0, 1) < 0.15)
+        obstacle.kind = draw(seed, 0, 1) < 0.5 ? SHEET : HALF_SPACE;
     set_obstacle(&t->rig, &obstacle);
     graze_by_margin(t, &obstacle, &t->rig.options.check.margin_m);
     graze_by_moving(t, obstacle);

@@ -62,6 +62,13 @@ static cw_status add_triangle(cw_pool *pool, const cw_convex *piece, cw_hull_row
     return CW_OK;
 }
 
+/* The pieces that their bounding box describes. */
+static const int inscribed_kinds[] = {[CW_CORE_BOX] = CW_HULL_BOX,
+                                      [CW_CORE_NODE] = CW_HULL_BOX,
+                                      [CW_CORE_CYLINDER] = CW_HULL_CYLINDER,
+                                      [CW_CORE_CONE] = CW_HULL_CONE,
+                                      [CW_CORE_ELLIPSOID] = CW_HULL_ELLIPSOID};
+
 /* Fills all of the row but its children. */
 static cw_status describe_piece(const tree *from, const cw_convex *piece, cw_hull_row *row) {
     *row = (cw_hull_row){.radius = (float)piece->radius,
@@ -83,7 +90,9 @@ static cw_status describe_piece(const tree *from, const cw_convex *piece, cw_hul
     case CW_CORE_BOX:
     case CW_CORE_NODE:
     case CW_CORE_CYLINDER:
-        row->kind = piece->core == CW_CORE_CYLINDER ? CW_HULL_CYLINDER : CW_HULL_BOX;
+    case CW_CORE_CONE:
+    case CW_CORE_ELLIPSOID:
+        row->kind = inscribed_kinds[piece->core];
         cw_store(row->low, cw_sub(piece->centre, piece->half));
         cw_store(row->high, cw_add(piece->centre, piece->half));
         return CW_OK;

@@ -4,8 +4,8 @@
 
 #include <string.h>
 
-/* Raise this whenever collision geometry is computed or stored differently. */
-enum { LAYOUT = 1 };
+/* Raise this whenever collision geometry is computed or stored differently, or the kinds of core are renumbered. */
+enum { LAYOUT = 2 };
 
 cw_cache_key cw_shape_key(const cw_shape *shape, double slack_m) {
     cw_cache_key key = {0};

@@ -2,6 +2,10 @@
 #include "collide/scene.h"
 
 /* Builds a mesh's BVH. Each leaf is followed by a row that holds its triangle, as the kernels expect. */
+/* The box for a plane reaches twice as far as the robot, and this much more. So its sides and its bottom are never
+ * the nearest way out, and a sensing error does not move its edge into reach. */
+#define PLANE_SPARE_M 1.0
+
 static cw_status make_mesh_tree(cw_arena *scratch, const cw_mesh *mesh, cw_asset *asset) {
     cw_bvh bvh = {0};
     cw_bounds *boxes;
@@ -99,6 +103,8 @@ cw_status cw_take_snapshot(cw_scene *scene, const cw_world *world) {
         shape.owner = renumber(scene, world, shape.owner);
         if (shape.owner < own->robot->links.count)
             continue;
+        if (shape.kind == CW_PLANE)
+            shape = cw_box_for_plane(&shape, 2 * scene->arm->extent_m + PLANE_SPARE_M);
         if (shape.kind == CW_MESH)
             CW_TRY(prepare_mesh(&shape));
         own->shapes.at[own->shapes.count++] = shape;

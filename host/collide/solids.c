@@ -7,6 +7,10 @@
 
 #define MIN_LENGTH_M 1e-100 /* A shorter vector gives no direction. */
 
+/* The kernels divide by the square of an ellipsoid's radii, so smaller ones are raised to this. It is below the
+ * allowance by which the kernels shrink inner spheres, so it makes no free state collide. */
+#define MIN_ELLIPSOID_M 1e-5
+
 void cw_store_pose(float row[12], const cw_pose *pose) {
     cw_store(row, pose->x);
     cw_store(row + 3, pose->y);
@@ -22,14 +26,14 @@ cw_solid_row cw_solid(int kind, cw_vec3 size, const cw_pose *pose, int owner, in
     return row;
 }
 
-static int solid_kind(const cw_shape *primitive) {
-    if (primitive->kind == CW_BOX)
-        return CW_SOLID_BOX;
-    return primitive->kind == CW_SPHERE ? CW_SOLID_SPHERE : CW_SOLID_CYLINDER;
-}
-
 cw_solid_row cw_primitive_solid(const cw_shape *shape, const cw_pose *pose, int piece) {
-    return cw_solid(solid_kind(shape), shape->half_m, pose, shape->owner, piece);
+    static const int kinds[] = {
+        [CW_BOX] = CW_SOLID_BOX,         [CW_SPHERE] = CW_SOLID_SPHERE, [CW_CYLINDER] = CW_SOLID_CYLINDER,
+        [CW_CAPSULE] = CW_SOLID_CAPSULE, [CW_CONE] = CW_SOLID_CONE,     [CW_ELLIPSOID] = CW_SOLID_ELLIPSOID};
+    cw_vec3 size = shape->half_m;
+    for (int k = 0; k < 3 && shape->kind == CW_ELLIPSOID; k++)
+        size.at[k] = cw_max(size.at[k], MIN_ELLIPSOID_M);
+    return cw_solid(kinds[shape->kind], size, pose, shape->owner, piece);
 }
 
 cw_solid_row cw_triangle_solid(const cw_vec3 corners[3], int owner, int piece) {

@@ -12,7 +12,13 @@ cw_convex cw_primitive_piece(const cw_shape *shape) {
         return (cw_convex){.core = CW_CORE_BOX, .pad = half.x, .radius = half.x};
     if (shape->kind == CW_BOX)
         return (cw_convex){.core = CW_CORE_BOX, .half = half, .radius = cw_norm(half)};
-    return (cw_convex){.core = CW_CORE_CYLINDER, .half = half, .radius = sqrt(half.x * half.x + half.z * half.z)};
+    if (shape->kind == CW_CAPSULE)
+        return (cw_convex){.core = CW_CORE_BOX, .half = {{0, 0, half.z - half.x}}, .pad = half.x, .radius = half.z};
+    if (shape->kind == CW_ELLIPSOID)
+        return (cw_convex){.core = CW_CORE_ELLIPSOID, .half = half, .radius = half.at[cw_largest_axis(half)]};
+    return (cw_convex){.core = shape->kind == CW_CONE ? CW_CORE_CONE : CW_CORE_CYLINDER,
+                       .half = half,
+                       .radius = sqrt(half.x * half.x + half.z * half.z)};
 }
 
 cw_convex cw_triangle_piece(const cw_vec3 corners[3]) {
@@ -77,6 +83,14 @@ static cw_vec3 run_support(const cw_convex *piece, cw_vec3 d) {
     return cw_vec_of(piece->run[scan_run(piece->run, piece->run_count, centre, direction)].at);
 }
 
+/* An ellipsoid is a stretched sphere, so its farthest point is the sphere's along the stretched direction. */
+static cw_vec3 ellipsoid_support(cw_vec3 half, cw_vec3 d) {
+    const cw_vec3 stretched = cw_vec(half.x * d.x, half.y * d.y, half.z * d.z);
+    const double length = cw_norm(stretched);
+    const cw_vec3 unit = cw_scale(stretched, length > CW_TINY_LENGTH ? 1 / length : 0);
+    return cw_vec(half.x * unit.x, half.y * unit.y, half.z * unit.z);
+}
+
 static inline cw_vec3 core_support(const cw_convex *piece, cw_vec3 d) {
     if (piece->core == CW_CORE_POINTS) {
         const unsigned index = (unsigned)cw_farthest_point(piece->blocks, piece->block_count, d);
@@ -93,10 +107,14 @@ static inline cw_vec3 core_support(const cw_convex *piece, cw_vec3 d) {
     const cw_vec3 half = piece->half;
     if (piece->core == CW_CORE_RUN)
         return run_support(piece, d);
-    if (piece->core != CW_CORE_CYLINDER)
+    if (piece->core == CW_CORE_BOX || piece->core == CW_CORE_NODE)
         return cw_add(piece->centre, cw_vec(copysign(half.x, d.x), copysign(half.y, d.y), copysign(half.z, d.z)));
+    if (piece->core == CW_CORE_ELLIPSOID)
+        return ellipsoid_support(half, d);
     const double across = sqrt(d.x * d.x + d.y * d.y);
     const double k = across > CW_TINY_LENGTH ? half.x / across : 0;
+    if (piece->core == CW_CORE_CONE) /* The farthest point is on the rim, or it is the tip. */
+        return half.x * across > 2 * half.z * d.z ? cw_vec(k * d.x, k * d.y, -half.z) : cw_vec(0, 0, half.z);
     return cw_vec(k * d.x, k * d.y, copysign(half.z, d.z));
 }
 

@@ -13,13 +13,15 @@ typedef struct cw_point_block {
 typedef enum cw_core {
     CW_CORE_BOX,
     CW_CORE_CYLINDER,
+    CW_CORE_CONE,
+    CW_CORE_ELLIPSOID,
     CW_CORE_POINTS, /* The convex hull of the points in `blocks`. */
     CW_CORE_TRIANGLE,
     CW_CORE_NODE, /* The box of an inner node of a BVH. */
     CW_CORE_RUN   /* The convex hull of consecutive points of a cloud, read in place. */
 } cw_core;
 
-/* A convex piece: all points within `pad` of a core. A sphere is a box of zero size with a pad. */
+/* A convex piece: all points within `pad` of a core. A sphere or a capsule is a box of no width with a pad. */
 typedef struct cw_convex {
     cw_core core;
     union {
@@ -29,7 +31,7 @@ typedef struct cw_convex {
     cw_vec3 centre; /* `blocks` are relative to this, so that their rounding error shrinks with the piece. */
     double radius;  /* The radius of a sphere about the centre that holds the geometry which the piece bounds. */
     union {
-        cw_vec3 half; /* The half sizes of a box, a cylinder or a BVH node. */
+        cw_vec3 half; /* The half sizes of a primitive or a BVH node. */
         const cw_point_block *blocks;
         const cw_vec3 *corners;
         struct {

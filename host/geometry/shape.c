@@ -36,6 +36,14 @@ cw_status cw_validate_shape(const cw_shape *shape, cw_error *error) {
     const cw_vec3 half = shape->half_m;
     if (!cw_is_within_max_length(half) || half.x < 0 || half.y < 0 || half.z < 0)
         return CW_REFUSE(error, "the shape's sizes must be from 0 to %g m", CW_MAX_LENGTH_M);
+    if (shape->kind == CW_CAPSULE && half.z < half.x)
+        return CW_REFUSE(error, "a capsule's length must not be negative");
+    return CW_OK;
+}
+
+cw_status cw_confirm_holdable(const cw_shape *shape, cw_error *error) {
+    if (shape->kind == CW_SENSED || shape->kind == CW_PLANE)
+        return CW_REFUSE(error, "%s cannot be held", shape->kind == CW_PLANE ? "a plane" : "sensed data");
     return CW_OK;
 }
 
@@ -46,16 +54,6 @@ cw_bounds cw_shape_bounds(const cw_shape *shape) {
     for (int v = 0; v < shape->mesh->vertex_count; v++)
         cw_include(&bounds, shape->mesh->vertices[v]);
     return bounds;
-}
-
-double cw_signed_distance(const cw_shape *shape, cw_vec3 point) {
-    if (shape->kind == CW_SPHERE)
-        return cw_norm(point) - shape->half_m.x;
-    cw_vec3 out = cw_sub(cw_abs(point), shape->half_m);
-    if (shape->kind == CW_CYLINDER)
-        out = cw_vec(sqrt(point.x * point.x + point.y * point.y) - shape->half_m.x, -INFINITY, out.z);
-    const double most = out.at[cw_largest_axis(out)];
-    return most <= 0 ? most : cw_norm(cw_vec(cw_max(out.x, 0), cw_max(out.y, 0), cw_max(out.z, 0)));
 }
 
 /* The sum of the triangles' solid angles, by Van Oosterom and Strackee's formula. */

@@ -25,16 +25,35 @@ typedef struct cw_mesh {
     int paint_count;
 } cw_mesh;
 
-typedef enum cw_shape_kind { CW_BOX, CW_SPHERE, CW_CYLINDER, CW_MESH, CW_SENSED } cw_shape_kind;
+/* Stored roadmaps identify shapes by these numbers, so a new kind goes last. */
+typedef enum cw_shape_kind {
+    CW_BOX,
+    CW_SPHERE,
+    CW_CYLINDER,
+    CW_MESH,
+    CW_SENSED,
+    CW_CAPSULE,
+    CW_CONE, /* Its tip is at +z. */
+    CW_ELLIPSOID,
+    CW_PLANE /* Only a world's obstacles have planes. A scene replaces each with a box. */
+} cw_shape_kind;
+
+/* The points p of a shape's frame at which normal . p = offset_m. */
+typedef struct cw_plane {
+    cw_vec3 normal; /* A unit vector; or zero in a shape that is no plane, and stands in for none. */
+    double offset_m;
+    bool is_solid; /* All the space behind it is an obstacle too. */
+} cw_plane;
 
 typedef struct cw_shape {
     cw_shape_kind kind;
-    cw_vec3 half_m; /* A primitive's half sizes: (r, r, r) for a sphere, (r, r, length / 2) for a cylinder. */
+    cw_vec3 half_m; /* Half the sides of a primitive's bounding box. A round one runs along z, and x is its radius. */
     const cw_mesh *mesh;
     cw_pose pose;             /* In its link's frame, or in the world's. */
     int owner;                /* A link's index, or the number of links plus an obstacle's index. */
     const struct cw_bvh *bvh; /* The data of a CW_SENSED shape: a point cloud or a grid. */
     struct cw_asset *asset;   /* For a world's shape, the owner of its mesh or BVH. */
+    cw_plane plane;
 } cw_shape;
 
 typedef CW_LIST(cw_shape) cw_shapes;
@@ -50,11 +69,24 @@ cw_colour cw_colour_of(const double *rgba);
 /* Refuses sizes that are negative or too large, and meshes that are empty or have an index out of range. */
 cw_status cw_validate_shape(const cw_shape *shape, cw_error *error);
 
+/* Refuses the shapes that cannot move with the robot: sensed data and planes. */
+cw_status cw_confirm_holdable(const cw_shape *shape, cw_error *error);
+
 /* Returns the bounding box in the shape's own frame. */
 cw_bounds cw_shape_bounds(const cw_shape *shape);
 
 /* Returns the distance to a primitive from a point in its frame. It is negative inside. */
 double cw_signed_distance(const cw_shape *shape, cw_vec3 point);
+
+/* Scales a primitive about its centre, and then grows it so that it holds every point within the padding. */
+void cw_resize_primitive(cw_shape *shape, double scale, double padding_m);
+
+/* Returns a box in the world's frame that is as near as the plane to every point within reach_m of the world's origin.
+ */
+cw_shape cw_box_for_plane(const cw_shape *plane, double reach_m);
+
+/* Makes the shape the thin plane a x + b y + c z + d = 0. Its pose stays as it is. */
+cw_status cw_plane_of_equation(const double coefficients[4], cw_shape *shape, cw_error *error);
 
 /* How often the surface wraps around the point: 0 outside a closed mesh, 1 or -1 inside, a fraction near a hole. */
 double cw_winding_number(const cw_mesh *mesh, cw_vec3 point);

@@ -6,13 +6,13 @@
 
 #include "base/random.h"
 #include "geometry/hull_tree.h"
+#include "geometry/polyhedron.h"
 #include "geometry/voxels.h"
 
 enum {
-    MAX_SPHERES = 40,      /* Per shape. More fit better, but each costs time in every check. */
-    MAX_SAMPLES = 2048,    /* Points to cover. More give a better cover, which takes longer to choose. */
-    MAX_CANDIDATES = 2048, /* Sphere centres to choose from, with the same trade. */
-    PRISM_SIDES = 32       /* A cylinder is bounded by a prism with this many sides. */
+    MAX_SPHERES = 40,     /* Per shape. More fit better, but each costs time in every check. */
+    MAX_SAMPLES = 2048,   /* Points to cover. More give a better cover, which takes longer to choose. */
+    MAX_CANDIDATES = 2048 /* Sphere centres to choose from, with the same trade. */
 };
 
 /* The slack is how far a sphere may protrude. It is kept between these fractions of the shape's radius. */
@@ -23,29 +23,6 @@ enum {
 #define FIT_RESOLUTION 0.5 /* As a fraction of the slack. A finer fit is tighter but slower. */
 #define WELL_INSIDE 0.25   /* A simplex this many resolutions inside a sphere needs no more splitting. */
 #define MIN_WINDING 0.98   /* A mesh has an inner sphere only where it is this nearly closed. */
-
-/* Makes a prism that encloses a box or a cylinder. Its vertices are the lower corners, the upper corners, and the
- * centres of the two ends. */
-static cw_status wrap_primitive(cw_arena *arena, const cw_shape *shape, cw_mesh *mesh) {
-    const int n = shape->kind == CW_BOX ? 4 : PRISM_SIDES;
-    const cw_vec3 half = shape->half_m;
-    *mesh = (cw_mesh){.vertex_count = 2 * n + 2, .triangle_count = 4 * n};
-    CW_ALLOCATE(arena, mesh->vertices, mesh->vertex_count);
-    CW_ALLOCATE(arena, mesh->triangles, mesh->triangle_count);
-    for (int i = 0; i < 2 * n + 2; i++) {
-        const double angle = CW_PI * (2 * i + 1) / n;
-        const double out = i < 2 * n ? 1 / cos(CW_PI / n) : 0;
-        mesh->vertices[i] =
-            cw_vec(out * half.x * cos(angle), out * half.y * sin(angle), i < n || i == 2 * n ? -half.z : half.z);
-    }
-    for (int i = 0; i < n; i++) {
-        const int j = (i + 1) % n;
-        const int faces[4][3] = {{i, j, n + j}, {i, n + j, n + i}, {j, i, 2 * n}, {n + i, n + j, 2 * n + 1}};
-        for (int k = 0; k < 12; k++)
-            mesh->triangles[4 * i + k / 3][k % 3] = faces[k / 3][k % 3];
-    }
-    return CW_OK;
-}
 
 typedef struct sample_set {
     float x[MAX_SAMPLES], y[MAX_SAMPLES], z[MAX_SAMPLES];
@@ -201,10 +178,10 @@ static double inner_radius(const cw_shape *shape, const cw_convex *tree, cw_vec3
 
 static cw_status cover(cw_arena *scratch, const cw_shape *shape, double slack_m, cw_collision_geometry *geometry) {
     const bool is_solid = shape->kind != CW_MESH;
-    cw_mesh prism;
+    cw_mesh polyhedron;
     if (is_solid)
-        CW_TRY(wrap_primitive(scratch, shape, &prism));
-    const cw_mesh *mesh = is_solid ? &prism : shape->mesh;
+        CW_TRY(cw_wrap_primitive(scratch, shape, &polyhedron));
+    const cw_mesh *mesh = is_solid ? &polyhedron : shape->mesh;
     cw_voxel_summary voxels;
     CW_TRY(cw_voxelise_mesh(scratch, mesh, &voxels));
     thin_medial_axis(&voxels);

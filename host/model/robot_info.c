@@ -17,6 +17,9 @@ cw_link_info cw_robot_link(const cw_robot *robot, int link) {
         info.boxes += shape->kind == CW_BOX;
         info.spheres += shape->kind == CW_SPHERE;
         info.cylinders += shape->kind == CW_CYLINDER;
+        info.capsules += shape->kind == CW_CAPSULE;
+        info.cones += shape->kind == CW_CONE;
+        info.ellipsoids += shape->kind == CW_ELLIPSOID;
         if (shape->kind == CW_MESH) {
             info.meshes++;
             info.triangles += shape->mesh->triangle_count;

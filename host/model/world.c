@@ -133,8 +133,8 @@ cw_status cw_world_add_shape(cw_world *world, const char *name, cw_shape shape, 
     shape.owner = cw_find_obstacle(world, name);
     if (shape.owner < 0)
         CW_TRY(cw_add_object(world, name, &shape.pose, &shape.owner, error));
-    if (shape.kind == CW_SENSED && cw_object_of(world, shape.owner)->link >= 0)
-        return CW_REFUSE(error, "sensed data cannot be held");
+    if (cw_object_of(world, shape.owner)->link >= 0)
+        CW_TRY(cw_confirm_holdable(&shape, error));
     CW_RESERVE(&world->arena, world->shapes, (size_t)world->shapes.count + 1);
     if (shape.asset)
         cw_retain_asset(shape.asset);
@@ -182,6 +182,30 @@ cw_status cw_world_add_cylinder(cw_world *world, const char *name, double radius
                                 cw_placement placement, cw_error *error) {
     const cw_shape cylinder = {.kind = CW_CYLINDER, .half_m = cw_vec(radius_m, radius_m, length_m / 2)};
     return place(world, name, cylinder, placement, error);
+}
+
+cw_status cw_world_add_capsule(cw_world *world, const char *name, double radius_m, double length_m,
+                               cw_placement placement, cw_error *error) {
+    const cw_shape capsule = {.kind = CW_CAPSULE, .half_m = cw_vec(radius_m, radius_m, length_m / 2 + radius_m)};
+    return place(world, name, capsule, placement, error);
+}
+
+cw_status cw_world_add_cone(cw_world *world, const char *name, double radius_m, double length_m, cw_placement placement,
+                            cw_error *error) {
+    const cw_shape cone = {.kind = CW_CONE, .half_m = cw_vec(radius_m, radius_m, length_m / 2)};
+    return place(world, name, cone, placement, error);
+}
+
+cw_status cw_world_add_ellipsoid(cw_world *world, const char *name, const double radii_m[3], cw_placement placement,
+                                 cw_error *error) {
+    const cw_shape ellipsoid = {.kind = CW_ELLIPSOID, .half_m = cw_vec(radii_m[0], radii_m[1], radii_m[2])};
+    return place(world, name, ellipsoid, placement, error);
+}
+
+cw_status cw_world_add_plane(cw_world *world, const char *name, bool is_solid, cw_placement placement,
+                             cw_error *error) {
+    const cw_shape plane = {.kind = CW_PLANE, .plane = {cw_vec(0, 0, 1), .is_solid = is_solid}};
+    return place(world, name, plane, placement, error);
 }
 
 cw_status cw_world_add_mesh(cw_world *world, const char *name, const double *vertices_m, int vertex_count,

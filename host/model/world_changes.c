@@ -88,8 +88,8 @@ cw_pose cw_object_in_world(const cw_world *world, int owner, const double *postu
 
 cw_status cw_reparent_object(cw_world *world, int owner, int link, const double *posture, cw_error *error) {
     for (int s = 0; s < world->shapes.count && link >= 0; s++)
-        if (world->shapes.at[s].owner == owner && world->shapes.at[s].kind == CW_SENSED)
-            return CW_REFUSE(error, "sensed data cannot be held");
+        if (world->shapes.at[s].owner == owner)
+            CW_TRY(cw_confirm_holdable(&world->shapes.at[s], error));
     if (posture) {
         const cw_pose in_world = cw_object_in_world(world, owner, posture);
         const cw_pose carrier = cw_world_from_link(world->robot, link, posture);
@@ -143,8 +143,7 @@ static cw_status resize_shapes(cw_world *world, const cw_link *link, double scal
     CW_RESERVE(&world->arena, world->resized, (size_t)world->resized.count + link->shape_count);
     for (int s = link->first_shape; s < link->first_shape + link->shape_count; s++) {
         cw_shape shape = world->robot->shapes.at[s];
-        for (int k = 0; k < 3; k++)
-            shape.half_m.at[k] = shape.half_m.at[k] * scale + padding_m;
+        cw_resize_primitive(&shape, scale, padding_m);
         if (shape.kind != CW_MESH)
             CW_TRY(cw_give_asset(&shape));
         else if (scale != 1)

@@ -103,14 +103,18 @@ static void print_cells(cw_page *page, const cw_bvh *bvh) {
     }
 }
 
+/* A box that stands in for a plane is drawn by its top alone. */
+static bool is_plane(const cw_shape *shape) { return cw_norm(shape->plane.normal) > 0; }
+
 static void print_primitive(cw_page *page, const cw_shape *shape) {
-    static const char *const names[] = {[CW_BOX] = "box", [CW_SPHERE] = "sphere", [CW_CYLINDER] = "cylinder"};
-    cw_page_print(page, "\"kind\":\"%s\",\"half\":[", names[shape->kind]);
+    static const char *const names[] = {[CW_BOX] = "box",         [CW_SPHERE] = "sphere", [CW_CYLINDER] = "cylinder",
+                                        [CW_CAPSULE] = "capsule", [CW_CONE] = "cone",     [CW_ELLIPSOID] = "ellipsoid"};
+    cw_page_print(page, "\"kind\":\"%s\",\"half\":[", is_plane(shape) ? "plane" : names[shape->kind]);
     print_point(page, shape->half_m);
 }
 
 static bool is_same_geometry(const cw_shape *a, const cw_shape *b) {
-    return a->kind == b->kind && a->mesh == b->mesh && (a->mesh || a->bvh == b->bvh) &&
+    return a->kind == b->kind && is_plane(a) == is_plane(b) && a->mesh == b->mesh && (a->mesh || a->bvh == b->bvh) &&
            cw_distance2(a->half_m, b->half_m) == 0;
 }
 

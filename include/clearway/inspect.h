@@ -14,6 +14,7 @@ typedef struct cw_robot_info {
 typedef struct cw_link_info {
     const char *name;
     int boxes, spheres, cylinders, meshes, triangles; /* Counts of its collision shapes. */
+    int capsules, cones, ellipsoids;
 } cw_link_info;
 
 typedef struct cw_joint_info {
@@ -33,6 +34,11 @@ CW_API const char *cw_robot_group_name(const cw_robot *robot, int group);
 
 /* Returns the name of the group's planned joint at index `place`, in the order of a state; NULL past the last. */
 CW_API const char *cw_robot_group_joint(const cw_robot *robot, int group, int place);
+
+/* Lists a link's collision shapes as triangles in its frame, for drawing. A curved shape becomes a polyhedron around
+ * it. It fills at most `capacity` of corners_m[capacity][3][3], and sets *count to the number that there are. */
+CW_API cw_status cw_robot_link_triangles(const cw_robot *robot, const char *link, double *corners_m, int capacity,
+                                         int *count, cw_error *error);
 
 typedef struct cw_touching_pair {
     const char *link, *other;

@@ -51,6 +51,19 @@ CW_API cw_status cw_world_add_sphere(cw_world *world, const char *name, double r
 CW_API cw_status cw_world_add_cylinder(cw_world *world, const char *name, double radius_m, double length_m,
                                        cw_placement placement, cw_error *error);
 
+/* A capsule runs along z, and its length is that between the centres of its caps. A cone's tip is at +z. */
+CW_API cw_status cw_world_add_capsule(cw_world *world, const char *name, double radius_m, double length_m,
+                                      cw_placement placement, cw_error *error);
+CW_API cw_status cw_world_add_cone(cw_world *world, const char *name, double radius_m, double length_m,
+                                   cw_placement placement, cw_error *error);
+CW_API cw_status cw_world_add_ellipsoid(cw_world *world, const char *name, const double radii_m[3],
+                                        cw_placement placement, cw_error *error);
+
+/* Adds the endless plane z = 0 of the placement. If is_solid, all the space below it is an obstacle too, as in MuJoCo.
+ * Otherwise it is a thin sheet, as in MoveIt. An object with a plane cannot be attached. */
+CW_API cw_status cw_world_add_plane(cw_world *world, const char *name, bool is_solid, cw_placement placement,
+                                    cw_error *error);
+
 /* Only a mesh's surface is checked, not its inside. vertices_m: [vertex_count][3]; triangles: [triangle_count][3]. Both
  * are copied. */
 CW_API cw_status cw_world_add_mesh(cw_world *world, const char *name, const double *vertices_m, int vertex_count,
@@ -67,7 +80,7 @@ CW_API cw_status cw_world_load_mesh(cw_world *world, const char *name, const cha
                                     cw_placement placement, cw_error *error);
 
 /* Sets an object's mass, which is 0 at first. While the object is attached, its mass counts toward the joints' torques.
- * It is spread evenly over the object's shapes, with a mesh taken as its bounding box. */
+ * It is spread evenly over the object's shapes, with a mesh, capsule, cone or ellipsoid taken as its bounding box. */
 CW_API cw_status cw_world_set_mass(cw_world *world, const char *name, double mass_kg, cw_error *error);
 
 /* Scales and then pads the link's shapes, for checks against obstacles only. Its attached objects grow with it. */

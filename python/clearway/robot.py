@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from itertools import count, takewhile
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from . import _mjcf
-from ._c import NULL, File, Handle, c_text, c_texts, call, ffi, lib, record, text, warn, warn_of
+from ._c import NULL, Array, File, Handle, c_rows, c_text, c_texts, call, ffi, lib, record, text, warn, warn_of
 from ._pickling import confirm_same
 from ._sources import Sources
 from .convert import convert, is_xml
@@ -20,7 +23,7 @@ class Link:
 
     Attributes:
         name: The name in the URDF.
-        boxes, spheres, cylinders, meshes: The number of shapes of that kind.
+        boxes, spheres, cylinders, meshes, capsules, cones, ellipsoids: The number of shapes of that kind.
         triangles: The number of triangles in its meshes.
     """
 
@@ -30,6 +33,9 @@ class Link:
     cylinders: int
     meshes: int
     triangles: int
+    capsules: int = 0
+    cones: int = 0
+    ellipsoids: int = 0
 
 
 @dataclass(frozen=True)
@@ -179,6 +185,15 @@ class Robot(Handle):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return reload_robot, (self._recipe, lib.cw_python_robot_digest(self._c))
+
+    def link_mesh(self, link: str) -> tuple[Array, NDArray[np.int64]]:
+        """Returns the vertices and the triangles of the collision shapes of `link`, in its frame, for drawing it."""
+        found = ffi.new("int *")
+        call(lib.cw_robot_link_triangles, self._c, c_text(link), NULL, 0, found)
+        corners = np.empty((3 * found[0], 3))
+        call(lib.cw_robot_link_triangles, self._c, c_text(link), c_rows(corners, 3)[0], found[0], found)
+        vertices, indices = np.unique(corners, axis=0, return_inverse=True)
+        return vertices, indices.reshape(-1, 3)
 
     def touching_pairs(self) -> list[TouchingPair]:
         """Returns the pairs of links that collide at rest or in any of 300 random states, the most frequent first."""

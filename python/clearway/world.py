@@ -187,6 +187,35 @@ class World(Handle):
         call(lib.cw_world_add_cylinder, self._c, c_text(name), radius_m, length_m, c_placement(pose))
 
     @change
+    def add_capsule(self, name: str, radius_m: float, length_m: float, pose: ArrayLike = ORIGIN) -> None:
+        """Adds a solid capsule of `radius_m` to the object `name`. It is centred at `pose`, along z.
+
+        `length_m` is the distance between the centres of its two caps.
+        """
+        call(lib.cw_world_add_capsule, self._c, c_text(name), radius_m, length_m, c_placement(pose))
+
+    @change
+    def add_cone(self, name: str, radius_m: float, length_m: float, pose: ArrayLike = ORIGIN) -> None:
+        """Adds a solid cone of `radius_m` and `length_m` to the object `name`.
+
+        `pose` is halfway between its base and its tip, which is at +z.
+        """
+        call(lib.cw_world_add_cone, self._c, c_text(name), radius_m, length_m, c_placement(pose))
+
+    @change
+    def add_ellipsoid(self, name: str, radii_m: ArrayLike, pose: ArrayLike = ORIGIN) -> None:
+        """Adds a solid ellipsoid to the object `name`. It is centred at `pose`, with `radii_m` along x, y and z."""
+        call(lib.cw_world_add_ellipsoid, self._c, c_text(name), c_vector(radii_m, 3, "the radii"), c_placement(pose))
+
+    @change
+    def add_plane(self, name: str, pose: ArrayLike = ORIGIN, solid: bool = True) -> None:
+        """Adds the endless plane z = 0 of `pose` to the object `name`.
+
+        If it is `solid`, all the space below it is an obstacle too. Otherwise it is a thin sheet, as in MoveIt.
+        """
+        call(lib.cw_world_add_plane, self._c, c_text(name), bool(solid), c_placement(pose))
+
+    @change
     def add_mesh(self, name: str, vertices_m: ArrayLike, triangles: ArrayLike, pose: ArrayLike = ORIGIN) -> None:
         """Adds a triangle mesh to the object `name`. Only its surface is an obstacle.
 

@@ -29,9 +29,10 @@ static json_t *json_links(const cw_robot *robot) {
     json_t *list = json_array();
     for (int i = 0; i < cw_robot_describe(robot).link_count; i++) {
         const cw_link_info link = cw_robot_link(robot, i);
-        json_array_append_new(list, json_pack("{so si si si si si}", "name", json_text(link.name), "boxes", link.boxes,
-                                              "spheres", link.spheres, "cylinders", link.cylinders, "meshes",
-                                              link.meshes, "triangles", link.triangles));
+        json_array_append_new(list, json_pack("{so si si si si si si si si}", "name", json_text(link.name), "boxes",
+                                              link.boxes, "spheres", link.spheres, "cylinders", link.cylinders,
+                                              "meshes", link.meshes, "triangles", link.triangles, "capsules",
+                                              link.capsules, "cones", link.cones, "ellipsoids", link.ellipsoids));
     }
     return list;
 }
@@ -91,6 +92,26 @@ static void print_number(double value, bool exists) {
         printf(" %9s", "-");
 }
 
+/* The columns of the rarer shapes are printed only for a robot that has some. */
+static void print_links(const cw_robot *robot) {
+    const int count = cw_robot_describe(robot).link_count;
+    int rare = 0;
+    for (int i = 0; i < count; i++) {
+        const cw_link_info link = cw_robot_link(robot, i);
+        rare += link.capsules + link.cones + link.ellipsoids;
+    }
+    printf("\n%-35s%9s %9s %9s %9s %9s%s\n", "Links", "boxes", "spheres", "cylinders", "meshes", "triangles",
+           rare ? "  capsules     cones ellipsoids" : "");
+    for (int i = 0; i < count; i++) {
+        const cw_link_info link = cw_robot_link(robot, i);
+        print_name(link.name);
+        printf("%9d %9d %9d %9d %9d", link.boxes, link.spheres, link.cylinders, link.meshes, link.triangles);
+        if (rare)
+            printf(" %9d %9d %10d", link.capsules, link.cones, link.ellipsoids);
+        printf("\n");
+    }
+}
+
 static void print_named_states(const cw_robot *robot) {
     for (int i = 0; cw_robot_named_state(robot, i).name; i++) {
         printf(i ? "" : "\nNamed states                       group\n");
@@ -120,12 +141,7 @@ static void print_text(const cw_robot *robot, double free_share) {
         print_plain(stdout, joint.leader ? joint.leader : "");
         printf("\n");
     }
-    printf("\n%-35s%9s %9s %9s %9s %9s\n", "Links", "boxes", "spheres", "cylinders", "meshes", "triangles");
-    for (int i = 0; i < all.link_count; i++) {
-        const cw_link_info link = cw_robot_link(robot, i);
-        print_name(link.name);
-        printf("%9d %9d %9d %9d %9d\n", link.boxes, link.spheres, link.cylinders, link.meshes, link.triangles);
-    }
+    print_links(robot);
     printf(all.group_count ? "\nGroups\n" : "\nIt has no groups, so all its joints are planned.\n");
     for (int g = 0; g < all.group_count; g++) {
         print_name(cw_robot_group_name(robot, g));

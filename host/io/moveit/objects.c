@@ -46,28 +46,45 @@ static cw_status read_dimensions(cw_yaml list, double *sizes, int count, cw_warn
     return CW_OK;
 }
 
-cw_status cw_read_primitive(cw_yaml primitive, cw_shape *shape, cw_warnings *warnings, cw_error *error) {
+static cw_status read_solid(cw_yaml primitive, cw_shape *shape, cw_warnings *warnings, cw_error *error) {
     static const char *const types[] = {"box", "sphere", "cylinder", "cone", "prism"};
-    static const int size_counts[] = {[CW_BOX] = 3, [CW_SPHERE] = 1, [CW_CYLINDER] = 2};
+    static const cw_shape_kind kinds[] = {CW_BOX, CW_SPHERE, CW_CYLINDER, CW_CONE};
+    static const int size_counts[] = {3, 1, 2, 2};
     CW_TRY(cw_yaml_expect_keys(primitive, "type dimensions polygon", error));
     int type;
     CW_TRY(read_choice(cw_yaml_get(primitive, "type"), types, CW_COUNT(types), 1, &type, error));
-    if (type >= CW_COUNT(size_counts))
+    if (type >= CW_COUNT(kinds))
         return CW_YAML_REFUSE(error, primitive, "a %s is not supported; use a cylinder, a box or a mesh", types[type]);
     double sizes[3] = {0};
     CW_TRY(read_dimensions(cw_yaml_get(primitive, "dimensions"), sizes, size_counts[type], warnings, error));
-    shape->kind = (cw_shape_kind)type;
-    if (type == CW_BOX)
+    shape->kind = kinds[type];
+    if (shape->kind == CW_BOX)
         shape->half_m = cw_vec(sizes[0] / 2, sizes[1] / 2, sizes[2] / 2);
-    else if (type == CW_SPHERE)
+    else if (shape->kind == CW_SPHERE)
         shape->half_m = cw_vec(sizes[0], sizes[0], sizes[0]);
-    else /* A cylinder has its height first, then its radius. */
+    else /* A cylinder or a cone has its height first, then its radius. */
         shape->half_m = cw_vec(sizes[1], sizes[1], sizes[0] / 2);
     return CW_OK;
 }
 
+cw_status cw_read_primitive(cw_yaml primitive, cw_shape *shape, cw_warnings *warnings, cw_error *error) {
+    CW_TRY(read_solid(primitive, shape, warnings, error));
+    if (shape->kind == CW_CONE)
+        return CW_YAML_REFUSE(error, primitive,
+                              "a cone is not supported as a region; use a cylinder, a box or a sphere");
+    return CW_OK;
+}
+
 static cw_status read_primitive(cw_object_reader *reader, cw_yaml value, cw_shape *shape) {
-    return cw_read_primitive(value, shape, reader->warnings, reader->error);
+    return read_solid(value, shape, reader->warnings, reader->error);
+}
+
+static cw_status read_plane(cw_object_reader *reader, cw_yaml value, cw_shape *shape) {
+    double coefficients[4];
+    CW_TRY(cw_yaml_expect_keys(value, "coef", reader->error));
+    CW_TRY(cw_yaml_numbers(cw_yaml_get(value, "coef"), coefficients, CW_COUNT(coefficients), reader->error));
+    return cw_locate(cw_plane_of_equation(coefficients, shape, reader->error), reader->error, cw_yaml_file_name(value),
+                     value.line);
 }
 
 static cw_status read_triangle(cw_yaml triangle, int indices[3], cw_error *error) {
@@ -120,7 +137,9 @@ static cw_status read_mesh(cw_object_reader *reader, cw_yaml value, cw_shape *sh
 static const struct shape_list {
     const char *shapes, *poses;
     cw_status (*read)(cw_object_reader *reader, cw_yaml value, cw_shape *shape);
-} shape_lists[] = {{"primitives", "primitive_poses", read_primitive}, {"meshes", "mesh_poses", read_mesh}};
+} shape_lists[] = {{"primitives", "primitive_poses", read_primitive},
+                   {"meshes", "mesh_poses", read_mesh},
+                   {"planes", "plane_poses", read_plane}};
 
 static cw_status read_shapes(cw_object_reader *reader, const cw_object_message *message, const struct shape_list *list,
                              int owner) {
@@ -176,8 +195,10 @@ static cw_status read_own_pose(cw_object_reader *reader, cw_object_message *mess
                                !(reader->is_request && pose.node);
     if (!message->uses_shape_pose)
         return CW_OK;
-    const bool is_mesh = cw_yaml_is_empty(cw_yaml_get(message->value, "primitives"));
-    const struct shape_list *list = &shape_lists[is_mesh ? 1 : 0];
+    const struct shape_list *list = shape_lists;
+    while (list + 1 < shape_lists + CW_COUNT(shape_lists) &&
+           cw_yaml_is_empty(cw_yaml_get(message->value, list->shapes)))
+        list++;
     return cw_read_pose(cw_yaml_item(cw_yaml_get(message->value, list->poses), 0), &message->pose, reader->error);
 }
 
@@ -202,8 +223,6 @@ cw_status cw_read_object_message(cw_object_reader *reader, cw_yaml value, cw_obj
         return CW_OK;
     if (!*message->id)
         return CW_YAML_REFUSE(reader->error, value, "the object's id is empty");
-    CW_TRY(cw_refuse_unread(cw_yaml_get(value, "planes"), "planes", reader->error));
-    CW_TRY(cw_refuse_unread(cw_yaml_get(value, "plane_poses"), "planes", reader->error));
     for (int k = 0; k < CW_COUNT(shape_lists); k++) {
         int count;
         CW_TRY(cw_yaml_count(cw_yaml_get(value, shape_lists[k].shapes), &count, reader->error));
@@ -235,31 +254,37 @@ cw_status cw_make_object(cw_object_reader *reader, const cw_object_message *mess
     return cw_read_object_parts(reader, message, *owner);
 }
 
-/* The poses of the primitives, and then of the meshes, go to the object's shapes in the order of their adding. */
+/* Returns the pose at that index of the message's lists of poses, taken one after the other. */
+static cw_yaml pose_at(const cw_object_message *message, const int *counts, int index) {
+    int k = 0;
+    for (; k + 1 < CW_COUNT(shape_lists) && index >= counts[k]; k++)
+        index -= counts[k];
+    return cw_yaml_item(cw_yaml_get(message->value, shape_lists[k].poses), index);
+}
+
+/* The poses of the primitives, the meshes and the planes go to the object's shapes in the order of their adding. */
 static cw_status move_shapes(cw_object_reader *reader, const cw_object_message *message, int owner) {
-    const cw_yaml first = cw_yaml_get(message->value, "primitive_poses");
-    const cw_yaml rest = cw_yaml_get(message->value, "mesh_poses");
-    int first_count;
-    int rest_count;
+    int counts[CW_COUNT(shape_lists)];
+    int given = 0;
     int moved = 0;
-    CW_TRY(cw_yaml_count(first, &first_count, reader->error));
-    CW_TRY(cw_yaml_count(rest, &rest_count, reader->error));
-    if (first_count + rest_count == 0)
+    for (int k = 0; k < CW_COUNT(shape_lists); k++) {
+        CW_TRY(cw_yaml_count(cw_yaml_get(message->value, shape_lists[k].poses), &counts[k], reader->error));
+        given += counts[k];
+    }
+    if (given == 0)
         return CW_OK;
     for (int s = 0; s < reader->world->shapes.count; s++) {
         cw_shape *shape = &reader->world->shapes.at[s];
         if (shape->owner != owner)
             continue;
         cw_pose pose;
-        CW_TRY(cw_read_pose(moved < first_count ? cw_yaml_item(first, moved) : cw_yaml_item(rest, moved - first_count),
-                            &pose, reader->error));
+        CW_TRY(cw_read_pose(pose_at(message, counts, moved++), &pose, reader->error));
         shape->pose = cw_compose(&cw_object_of(reader->world, owner)->pose, &pose);
-        moved++;
     }
-    if (moved == first_count + rest_count)
+    if (moved == given)
         return CW_OK;
     return CW_YAML_REFUSE(reader->error, message->value, "the move has %d shape poses, but object '%s' has %d shapes",
-                          first_count + rest_count, message->id, moved);
+                          given, message->id, moved);
 }
 
 cw_status cw_move_object(cw_object_reader *reader, const cw_object_message *message, int owner, const cw_pose *pose) {

@@ -54,11 +54,11 @@ static cw_status read_mesh(scene_reader *reader, cw_shape *shape) {
     return CW_OK;
 }
 
-/* Unlike a message, this gives a cylinder's radius first. */
+/* Unlike a message, this gives the radius of a cylinder or a cone first. */
 static cw_status read_shape(scene_reader *reader, cw_shape *shape) {
     cw_scanner *scanner = &reader->text;
     char type[CW_WORD_SIZE];
-    double sizes[3] = {0};
+    double sizes[4] = {0};
     cw_skip_blanks(scanner);
     cw_scan_word(scanner, type);
     if (strcmp(type, "mesh") == 0)
@@ -66,15 +66,22 @@ static cw_status read_shape(scene_reader *reader, cw_shape *shape) {
     if (strcmp(type, "box") == 0) {
         CW_TRY(read_numbers(scanner, "a size", sizes, 3));
         *shape = (cw_shape){CW_BOX, cw_vec(sizes[0] / 2, sizes[1] / 2, sizes[2] / 2)};
-    } else if (strcmp(type, "cylinder") == 0) {
+    } else if (cw_has_word("cylinder cone", type)) {
         CW_TRY(read_numbers(scanner, "a size", sizes, 2));
-        *shape = (cw_shape){CW_CYLINDER, cw_vec(sizes[0], sizes[0], sizes[1] / 2)};
+        *shape =
+            (cw_shape){strcmp(type, "cone") == 0 ? CW_CONE : CW_CYLINDER, cw_vec(sizes[0], sizes[0], sizes[1] / 2)};
+    } else if (strcmp(type, "plane") == 0) {
+        CW_TRY(read_numbers(scanner, "a coefficient", sizes, 4));
+        *shape = (cw_shape){0};
+        return cw_locate(cw_plane_of_equation(sizes, shape, scanner->error), scanner->error, scanner->file,
+                         scanner->line);
     } else if (strcmp(type, "sphere") == 0) {
         CW_TRY(read_numbers(scanner, "a size", sizes, 1));
         *shape = (cw_shape){CW_SPHERE, cw_vec(sizes[0], sizes[0], sizes[0])};
     } else {
-        return CW_SCAN_REFUSE(scanner, "a shape of the kind '%s' is not supported; use a box, sphere, cylinder or mesh",
-                              type);
+        return CW_SCAN_REFUSE(
+            scanner, "a shape of the kind '%s' is not supported; use a box, sphere, cylinder, cone, plane or mesh",
+            type);
     }
     return CW_OK;
 }

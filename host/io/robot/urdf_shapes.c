@@ -30,30 +30,64 @@ cw_status cw_read_origin(const cw_element *parent, cw_pose *pose, cw_warnings *w
     return CW_OK;
 }
 
-static cw_status read_primitive(const cw_element *element, cw_shape *shape, cw_warnings *warnings, cw_error *error) {
+/* The shapes that a <geometry> may hold besides a mesh. URDF has the first four, and Drake's files the next two. */
+static const struct primitive_format {
+    const char *element, *attributes;
+    cw_shape_kind kind;
+} primitive_formats[] = {{"box", "size", CW_BOX},
+                         {"sphere", "radius", CW_SPHERE},
+                         {"cylinder", "radius length", CW_CYLINDER},
+                         {"capsule", "radius length", CW_CAPSULE},
+                         {"drake:capsule", "radius length", CW_CAPSULE},
+                         {"drake:ellipsoid", "a b c", CW_ELLIPSOID},
+                         {"ellipsoid", "radii", CW_ELLIPSOID},
+                         {"cone", "radius length", CW_CONE},
+                         {"plane", "", CW_PLANE}};
+
+static cw_status read_ellipsoid(const cw_element *element, cw_vec3 *radii, cw_error *error) {
+    if (strcmp(element->name, "ellipsoid") == 0)
+        return cw_xml_required_numbers(element, "radii", radii->at, 3, error);
+    CW_TRY(cw_xml_required_numbers(element, "a", &radii->x, 1, error));
+    CW_TRY(cw_xml_required_numbers(element, "b", &radii->y, 1, error));
+    return cw_xml_required_numbers(element, "c", &radii->z, 1, error);
+}
+
+/* A capsule's length is that between the centres of its caps. A plane is solid below z = 0. */
+static cw_status read_sizes(const cw_element *element, cw_shape *shape, cw_error *error) {
     cw_vec3 *half = &shape->half_m;
-    const char *attributes;
-    if (strcmp(element->name, "box") == 0) {
-        shape->kind = CW_BOX;
-        attributes = "size";
+    double radius_m = 0;
+    double length_m = 0;
+    if (shape->kind == CW_PLANE) {
+        shape->plane = (cw_plane){cw_vec(0, 0, 1), .is_solid = true};
+        return CW_OK;
+    }
+    if (shape->kind == CW_ELLIPSOID)
+        return read_ellipsoid(element, half, error);
+    if (shape->kind == CW_BOX) {
         CW_TRY(cw_xml_required_numbers(element, "size", half->at, 3, error));
         *half = cw_scale(*half, 0.5);
-    } else if (strcmp(element->name, "sphere") == 0) {
-        shape->kind = CW_SPHERE;
-        attributes = "radius";
-        CW_TRY(cw_xml_required_numbers(element, "radius", &half->x, 1, error));
-        half->y = half->z = half->x;
-    } else if (strcmp(element->name, "cylinder") == 0) {
-        shape->kind = CW_CYLINDER;
-        attributes = "radius length";
-        CW_TRY(cw_xml_required_numbers(element, "radius", &half->x, 1, error));
-        CW_TRY(cw_xml_required_numbers(element, "length", &half->z, 1, error));
-        *half = cw_vec(half->x, half->x, half->z / 2);
-    } else {
-        return CW_XML_REFUSE(error, element, "<%s> is not supported; use box, cylinder, sphere or mesh", element->name);
+        return CW_OK;
     }
-    cw_xml_warn_of_attributes(element, attributes, warnings);
-    return cw_locate(cw_validate_shape(shape, error), error, element->file, element->line);
+    CW_TRY(cw_xml_required_numbers(element, "radius", &radius_m, 1, error));
+    if (shape->kind != CW_SPHERE)
+        CW_TRY(cw_xml_required_numbers(element, "length", &length_m, 1, error));
+    const bool has_caps = shape->kind == CW_SPHERE || shape->kind == CW_CAPSULE;
+    *half = cw_vec(radius_m, radius_m, length_m / 2 + (has_caps ? radius_m : 0));
+    return CW_OK;
+}
+
+static cw_status read_primitive(const cw_element *element, cw_shape *shape, cw_warnings *warnings, cw_error *error) {
+    for (int i = 0; i < CW_COUNT(primitive_formats); i++) {
+        if (strcmp(element->name, primitive_formats[i].element) != 0)
+            continue;
+        shape->kind = primitive_formats[i].kind;
+        CW_TRY(read_sizes(element, shape, error));
+        cw_xml_warn_of_attributes(element, primitive_formats[i].attributes, warnings);
+        return cw_locate(cw_validate_shape(shape, error), error, element->file, element->line);
+    }
+    return CW_XML_REFUSE(error, element,
+                         "<%s> is not supported; use box, sphere, cylinder, capsule, cone, ellipsoid or mesh",
+                         element->name);
 }
 
 /* Reads a <collision> or a <visual>, but does not open its mesh. The mesh's address points into the element. */
@@ -86,7 +120,10 @@ static cw_status read_collision(cw_mesh_reader *meshes, const cw_element *collis
 }
 
 cw_status cw_read_link_shape(cw_mesh_reader *meshes, const cw_element *collision, cw_shape *shape, cw_error *error) {
-    return read_collision(meshes, collision, shape, error);
+    CW_TRY(read_collision(meshes, collision, shape, error));
+    return shape->kind == CW_PLANE
+               ? CW_XML_REFUSE(error, collision, "a link cannot have a plane, which has no end; use a box")
+               : CW_OK;
 }
 
 /* The materials that have a name and a colour. One may be defined in the robot, or in any link that uses it. */
@@ -117,7 +154,8 @@ static cw_status read_visual(const cw_element *element, int link, const material
     cw_visual visual = {.shape.owner = link};
     cw_warnings ignored;
     ignored.text[0] = '\0';
-    if (robot->visuals.count == CW_MAX_ROBOT_SHAPES || read_description(element, &visual, &ignored, NULL) != CW_OK)
+    if (robot->visuals.count == CW_MAX_ROBOT_SHAPES || read_description(element, &visual, &ignored, NULL) != CW_OK ||
+        visual.shape.kind == CW_PLANE)
         return CW_OK;
     if (visual.resource)
         CW_NEED(visual.resource = cw_arena_copy_text(&robot->arena, visual.resource));

@@ -1,0 +1,119 @@
+"""Tests capsules, cones, ellipsoids and planes in each place that they can come from, by distances worked out on paper.
+
+tests/test_properties.c compares their proofs with the reference checker.
+"""
+
+import json
+import pickle
+
+import clearway as cw
+import numpy as np
+from program import ProgramTest
+
+SLIDES = "".join(
+    f'<joint name="{name}" type="prismatic"><parent link="{parent}"/><child link="{name}"/><axis xyz="{axis}"/><limit lower="-9" upper="9"/></joint>'
+    for parent, name, axis in (("base", "x", "1 0 0"), ("x", "y", "0 1 0"), ("y", "z", "0 0 1"))
+)
+POINT = '<sphere radius="0"/>'
+
+# For each shape: how Python adds it, its element in a URDF, and the distances of some points from it.
+SHAPES = {
+    "capsule": ((1, 4), '<capsule radius="1" length="4"/>', {(3, 0, 2): 2, (0, 3, 6): 4, (0, 0, -3.5): 0.5}),
+    "cone": ((3, 4), '<cone radius="3" length="4"/>', {(0, 0, 5): 3, (0, 0, -3): 1, (6, 0, -6): 5, (0, 5.5, 3): 5}),
+    # The normal at (0, 1.2, 2.4) is along (0, 1.2 / 4, 2.4 / 9), or (0, 9, 8).
+    "ellipsoid": (
+        ((1, 2, 3),),
+        '<ellipsoid radii="1 2 3"/>',
+        {(2, 0, 0): 1, (0, 0, -7): 4, (0, 2.1, 3.2): 0.1 * 145**0.5},
+    ),
+}
+
+
+def probe(shape=POINT, on_base=None):
+    """A robot on three slides."""
+    base, tip = (f"<collision><geometry>{own}</geometry></collision>" if own else "" for own in (on_base, shape))
+    links = f'<link name="base">{base}</link><link name="x"/><link name="y"/><link name="z">{tip}</link>'
+    return cw.Robot(f'<robot name="probe" version="1.1">{links}{SLIDES}</robot>')
+
+
+class Shapes(ProgramTest):
+    @classmethod
+    def setUpClass(cls):
+        cls.robot = probe()
+        cls.arm = cw.Arm(cls.robot)
+
+    def assert_distances(self, scene, distances, side="world_m", margin="margin_m"):
+        np.testing.assert_allclose(
+            getattr(cw.clearances(scene, list(distances)), side), list(distances.values()), atol=1e-6
+        )
+        for point, distance in distances.items():
+            verdicts = [cw.check_states(scene, point, **{margin: distance + change})[0] for change in (-1e-4, 1e-6)]
+            self.assertEqual(verdicts, [True, False], point)
+
+    def test_each_is_exact_as_an_obstacle_and_as_a_link(self):
+        for kind, (sizes, element, distances) in SHAPES.items():
+            with self.subTest(kind):
+                world = cw.World(self.robot)
+                getattr(world, f"add_{kind}")(kind, *sizes)
+                self.assert_distances(cw.Scene(self.arm, world), distances)
+                robot = probe(on_base=element)
+                self.assertEqual(getattr(robot.links[0], f"{kind}s"), 1)
+                self.assert_distances(cw.Scene(cw.Arm(robot)), distances, "self_m", "self_margin_m")
+
+    def test_a_padded_link_holds_every_point_within_the_padding(self):
+        for kind, (_, element, distances) in (
+            SHAPES | {"needle": ((), '<cone radius="0.01" length="4"/>', {(0, 0, 3): 1})}
+        ).items():
+            robot = probe(element)
+            arm, world = cw.Arm(robot), cw.World(robot)
+            world.add_sphere("point", 0)
+            for point, distance in distances.items():
+                for padding, is_free in ((distance / 4, True), (distance, False)):
+                    world.resize_link("z", padding_m=padding)
+                    self.assertEqual(cw.check_states(cw.Scene(arm, world), -np.array(point))[0], is_free, (kind, point))
+
+    def test_a_cloud_loses_just_the_points_near_such_a_link(self):
+        for kind, (_, element, distances) in SHAPES.items():
+            arm = cw.Arm(robot := probe(element))
+            for point, distance in distances.items():
+                for change in (-1e-4, 1e-4):
+                    world = cw.World(robot)
+                    world.add_cloud(
+                        "cloud", [point, (0.1, 0, 0), (0, 0, 0)], 0, without=(arm, "rest"), padding_m=distance + change
+                    )
+                    self.assertEqual(
+                        np.isfinite(cw.clearances(cw.Scene(arm, world), ["rest"]).world_m[0]), change < 0, (kind, point)
+                    )
+
+    def test_a_plane_has_no_end_and_is_a_sheet_or_a_solid(self):
+        for solid in (True, False):
+            world = cw.World(self.robot)
+            world.add_plane("wall", (1000, 0, 2), solid)
+            scene = pickle.loads(pickle.dumps(cw.Scene(self.arm, world)))
+            self.assert_distances(scene, {(9, 9, 3): 1, (-9, 9, 9): 7})
+            self.assertEqual(cw.check_states(scene, (-9, 9, -9))[0], not solid)
+            self.assertFalse(cw.check_edges(scene, [(9, 9, 9)], [(9, 9, -9)])[0])
+        with self.assertRaisesRegex(cw.BadInput, "a plane cannot be held"):
+            world.attach("wall", "z")
+        with self.assertRaisesRegex(cw.BadInput, "a link cannot have a plane"):
+            probe("<plane/>")
+
+    def test_moveit_scenes_have_cones_and_planes(self):
+        cone = {"id": "a", "primitives": [{"type": 4, "dimensions": [4, 3]}]}
+        plane = {"id": "a", "planes": [{"coef": [0, 6, 8, -10]}], "plane_poses": [{"position": [0, 0, 5]}]}
+        moved = [plane, {"id": "a", "operation": "move", "plane_poses": [{"position": [0, 5, 0]}]}]
+        for objects, text, distances in (
+            ([cone], "cone 3 4 0 0 0", SHAPES["cone"][2]),
+            ([plane], "plane 0 6 8 -10 0 0 5", {(7, 0, 0): 5, (0, 5, 5): 2}),
+            (moved, "plane 0 6 8 -10 0 5 0", {(7, 0, 0): 4}),
+        ):
+            message = self.write("a.yaml", json.dumps({"world": {"collision_objects": objects}}))
+            for file in (message, self.write("a.scene", f"name\n* a\n1\n{text} 0 0 0 1 0 0 0 0\n.\n")):
+                self.assert_distances(cw.Scene(self.arm, cw.World(self.robot, file)), distances)
+        with self.assertRaisesRegex(cw.BadInput, "a plane needs a normal"):
+            cw.World(self.robot, {"world": {"collision_objects": [{"id": "a", "planes": [{"coef": [0, 0, 0, 1]}]}]}})
+
+    def test_a_links_mesh_lies_just_around_its_shape(self):
+        for volume, kind in ((16 / 3, "capsule"), (12, "cone"), (8, "ellipsoid")):
+            vertices, triangles = probe(SHAPES[kind][1]).link_mesh("z")
+            self.assertTrue(1 < np.linalg.det(vertices[triangles]).sum() / 6 / (volume * np.pi) < 1.03, kind)
