@@ -1,4 +1,4 @@
-"""Measures planning to pose goals, with a held rod and with an upright cup, and compares path timing with toppra."""
+"""Measures planning to pose goals, with a held rod and with an upright cup."""
 
 import argparse
 import json
@@ -6,16 +6,12 @@ import math
 import os
 import random
 import subprocess
-from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from typing import Any
 
-import numpy as np
-import toppra  # type: ignore[import-untyped]
 import yaml
-from chain import Chain, Vector, about, angle_between, rates, share_of_limits, tilt
+from chain import Chain, Vector, about, angle_between, tilt
 from common import (
     CLEARWAY,
     RESULTS,
@@ -32,7 +28,6 @@ from common import (
     scene_of,
     seconds,
 )
-from scipy.interpolate import PPoly  # type: ignore[import-untyped]
 
 END_EFFECTORS = {"panda": "panda_link8", "ur5": "ee_link", "fetch": "gripper_link", "heron": "hand"}
 SHELF = SCENES / "shelf"
@@ -116,82 +111,6 @@ def measure_poses(robot: Robot) -> list[object]:
         f"{miss_rad:.5f}",
         faults(f"{robot.name}-reached", robot, good),
     ]
-
-
-def legs(line: Line) -> Iterator[Any]:
-    """Yields the curve from each stop to the next, as polynomials in the length along the path."""
-    path, radii = np.array(line["path"]), line["trajectory"]["radii"]
-    directions = [(b - a) / np.linalg.norm(b - a) for a, b in pairwise(path)]
-    pieces, lengths = [], [0.0]
-    for i, direction in enumerate(directions):
-        if radii[i] > 0:
-            pieces.append(
-                [
-                    (direction - directions[i - 1]) / (4 * radii[i]),
-                    directions[i - 1],
-                    path[i] - radii[i] * directions[i - 1],
-                ]
-            )
-            lengths.append(2 * radii[i])
-        if (straight := np.linalg.norm(path[i + 1] - path[i]) - radii[i] - radii[i + 1]) > 1e-9:
-            pieces.append([0 * direction, direction, path[i] + radii[i] * direction])
-            lengths.append(straight)
-        if radii[i + 1] == 0:
-            yield PPoly(np.array(pieces).transpose(1, 0, 2), np.cumsum(lengths))
-            pieces, lengths = [], [0.0]
-
-
-def toppra_seconds(curve: Any, speeds: Vector, accelerations: Vector) -> float:
-    path = toppra.SplineInterpolator([0, curve.x[-1]], curve([0, curve.x[-1]]))
-    path.cspl, path.cspld, path.cspldd = curve, curve.derivative(), curve.derivative(2)
-    limits = [
-        toppra.constraint.JointVelocityConstraint(np.array(speeds)),
-        toppra.constraint.JointAccelerationConstraint(np.array(accelerations)),
-    ]
-    grid = np.unique(np.concatenate([np.linspace(a, b, 100) for a, b in pairwise(curve.x)]))
-    _, rate, _ = toppra.algorithm.TOPPRA(limits, path, gridpoints=grid).compute_parameterization(0, 0)
-    return float(np.sum(2 * np.diff(grid) / (rate[1:] + rate[:-1])))
-
-
-def measure_timing(robot: Robot) -> None:
-    file = robot.srdf.with_name("joint_limits.yaml")
-    words = [as_poses(robot)[0], *robot.flags(), "--limits", file, "--trajectory", 100, "--threads", 1]
-    lines, stopping = (solved(run_batch("timed", *words, *more)) for more in ([], ["--no-rounding"]))
-    limits = [read(file)["joint_limits"][name] for name in lines[0]["joint_names"]]
-    speeds, accelerations = [x.get("max_velocity", 2) for x in limits], [x["max_acceleration"] for x in limits]
-    rows = [line["trajectory"]["position"] for line in lines]
-    durations, stopped = ([line["trajectory"]["time"][-1] for line in side] for side in (lines, stopping))
-    ratios = [
-        ours / sum(toppra_seconds(leg, speeds, accelerations) for leg in legs(line))
-        for ours, line in zip(durations, lines, strict=True)
-    ]
-    gains = [a / b for a, b, line in zip(durations, stopped, lines, strict=True) if len(line["path"]) > 2]
-    print_table(
-        [robot.name, ""],
-        [
-            [
-                "median ms from a pose to rows at 100 Hz",
-                f"{1e3 * median(seconds(x) + x['timing_s'] for x in lines):.2f}",
-            ],
-            [
-                "largest difference, of the velocity limit",
-                f"{max(share_of_limits(rates(r, 100), speeds) for r in rows):.4f}",
-            ],
-            [
-                "and of the acceleration limit",
-                f"{max(share_of_limits(rates(rates(r, 100), 100), accelerations) for r in rows):.4f}",
-            ],
-            [
-                "trajectories whose rows FCL faults",
-                faults("rows", robot, [x | {"path": r} for x, r in zip(lines, rows, strict=True)]),
-            ],
-            [
-                "duration, of toppra's: least, median, most",
-                f"{min(ratios):.3f}, {median(ratios):.3f}, {max(ratios):.3f}",
-            ],
-            ["median duration, of that with a stop at each corner", f"{median(gains):.2f}"],
-        ],
-    )
 
 
 def thing(name: str, shape: str, sizes: Vector, place: Vector, frame: str = "base") -> Line:
@@ -308,7 +227,7 @@ def measure_cup() -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_robot_flags(parser)
-    parser.add_argument("--only", choices=["poses", "timing", "held"])
+    parser.add_argument("--only", choices=["poses", "held"])
     arguments = parser.parse_args()
     robots = [robot for robot in find_robots(arguments) if robot.name in END_EFFECTORS]
     print_machine()
@@ -318,8 +237,6 @@ def main() -> None:
             ["", "solved in 1 s", "median ms", "largest miss, mm", "and rad", "FCL's faults"],
             map(measure_poses, robots),
         )
-    if arguments.only in (None, "timing"):
-        measure_timing(robots[0])
     if arguments.only in (None, "held"):
         print_table(
             ["", "solved in 1 s, of 100", "median ms", "FCL's faults", "largest tilt in any ms"],

@@ -28,6 +28,19 @@ enum {
 #define SMALL_GAIN_FAILURE 0.3 /* A change that saves too little costs no check, so it counts as part of a failure. */
 #define FAILURES_KEPT 0.3      /* The share of the count of failures that is left after a success. */
 
+/* A segment takes as long as its slowest joint. The 4-norm of the joints' times is close to that, and still rewards a
+ * change to the other joints. */
+static double length_of(const cw_simplifier *simplifier, const double *a, const double *b) {
+    if (!simplifier->seconds_per_unit)
+        return cw_segment_length(simplifier->space, a, b);
+    double sum = 0;
+    for (int i = 0; i < simplifier->space->dimension; i++) {
+        const double time_s = (b[i] - a[i]) * simplifier->seconds_per_unit[i];
+        sum += time_s * time_s * time_s * time_s;
+    }
+    return sqrt(sqrt(sum));
+}
+
 static double uniform(const cw_simplifier *simplifier, double low, double high) {
     return cw_random_between(&simplifier->search->random, low, high);
 }
@@ -74,11 +87,10 @@ static void sample_shortcut(cw_simplifier *simplifier, change *proposal) {
     proposal->first = locate(simplifier, &from, proposal->begins_at_waypoint, 0, state_of(simplifier, proposal, 0));
     proposal->last = locate(simplifier, &to, proposal->ends_at_waypoint, 1, state_of(simplifier, proposal, 1));
     proposal->count = 2;
-    proposal->gain = proposal->first < proposal->last
-                         ? to - from -
-                               cw_segment_length(simplifier->space, state_of(simplifier, proposal, 0),
-                                                 state_of(simplifier, proposal, 1))
-                         : 0;
+    proposal->gain =
+        proposal->first < proposal->last
+            ? to - from - length_of(simplifier, state_of(simplifier, proposal, 0), state_of(simplifier, proposal, 1))
+            : 0;
 }
 
 /* Samples a pull, which moves some joints of a waypoint toward the line between its neighbours. An obstacle seldom
@@ -109,9 +121,7 @@ static void sample_pull(cw_simplifier *simplifier, change *proposal) {
             q[k] = old[k];
     cw_normalise_rotations(simplifier->space, q);
     cw_project_to_constraints(&simplifier->checker, q);
-    proposal->gain =
-        (in + out - cw_segment_length(simplifier->space, before, q) - cw_segment_length(simplifier->space, q, after)) /
-        SECOND_EDGE_COST;
+    proposal->gain = (in + out - length_of(simplifier, before, q) - length_of(simplifier, q, after)) / SECOND_EDGE_COST;
     if (proposal->gain >= simplifier->min_gain) {
         cw_copy_state(simplifier->space, proposal->states, before);
         cw_copy_state(simplifier->space, state_of(simplifier, proposal, 2), after);
@@ -146,8 +156,8 @@ static cw_status measure_path(cw_simplifier *simplifier) {
     along->at[0] = 0;
     simplifier->along = along->at;
     for (int i = 1; i < simplifier->path->count; i++)
-        along->at[i] = along->at[i - 1] + cw_segment_length(simplifier->space, cw_waypoint(simplifier->path, i - 1),
-                                                            cw_waypoint(simplifier->path, i));
+        along->at[i] = along->at[i - 1] +
+                       length_of(simplifier, cw_waypoint(simplifier->path, i - 1), cw_waypoint(simplifier->path, i));
     simplifier->min_gain = simplifier->min_gain_share * simplifier->along[simplifier->path->count - 1] /
                            cw_max(1, simplifier->path->count / SHORT_PATH_WAYPOINTS);
     return CW_OK;

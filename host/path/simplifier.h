@@ -8,13 +8,14 @@ typedef struct cw_simplifier {
     cw_search *search;
     const cw_space *space;
     cw_path *path;
-    bool keeps_class;      /* Whether each change must be a collision-free deformation of the path. */
-    double min_gain_share; /* The share of the path's length that a change must save. */
-    double min_gain;       /* The same as a length. */
-    const double *along;   /* [path->count]: the length up to each waypoint. */
-    double failures;       /* Recent failures; each success lowers the count. */
-    int changes;           /* Changes made so far. */
-    double pull_scale;     /* Scales how far a waypoint is pulled toward the line between its neighbours. */
+    bool keeps_class;               /* Whether each change must be a collision-free deformation of the path. */
+    double min_gain_share;          /* The share of the path's length that a change must save. */
+    double min_gain;                /* The same as a length. */
+    const double *along;            /* [path->count]: the length up to each waypoint. */
+    double failures;                /* Recent failures; each success lowers the count. */
+    int changes;                    /* Changes made so far. */
+    double pull_scale;              /* Scales how far a waypoint is pulled toward the line between its neighbours. */
+    const double *seconds_per_unit; /* [dimension] if lengths are measured in time; otherwise NULL. */
     cw_checker checker;
 } cw_simplifier;
 

@@ -17,6 +17,10 @@ enum {
     MAX_TRIM_HALVINGS = 8
 };
 
+/* The same limits, for a path that is short already and is made quicker. */
+enum { DURATION_ROUNDS = 20, DURATION_PATIENCE = 100, DURATION_PULL_SCALES = 3 };
+#define DURATION_GAIN_SHARE 0.005
+
 enum { ROUNDS_PER_TRIM = 4 }; /* Trimming visits every corner, so it is not done in each round. */
 #define FIRST_TRIM 0.8        /* The share of each side of a corner that the first cut tries to take. */
 #define MIN_TRIM_GAIN 0.25    /* As a share of the minimum gain of a random change. */
@@ -103,4 +107,20 @@ cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort) {
                 CW_TRY(trim_corner(&simplifier, index));
     }
     return skip_waypoints(&simplifier);
+}
+
+cw_status cw_simplify_for_duration(cw_search *search, cw_path *path, const double *seconds_per_unit) {
+    cw_simplifier simplifier = {.search = search,
+                                .space = search->space,
+                                .path = path,
+                                .min_gain_share = DURATION_GAIN_SHARE,
+                                .seconds_per_unit = seconds_per_unit,
+                                .checker = search->checker};
+    for (int round = 0; round < DURATION_ROUNDS && path->count > 2 && simplifier.failures < DURATION_PATIENCE &&
+                        !cw_interruption(search);
+         round++) {
+        simplifier.pull_scale = ldexp(1, -cw_random_index(&search->random, DURATION_PULL_SCALES));
+        CW_TRY(cw_make_best_change(&simplifier));
+    }
+    return simplifier.changes > 0 ? skip_waypoints(&simplifier) : CW_OK;
 }

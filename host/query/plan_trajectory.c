@@ -3,7 +3,9 @@
 #include "query/plan_trajectory.h"
 
 #include "path/finish.h"
+#include "path/simplify.h"
 #include "plan/setup.h"
+#include "trajectory/legs.h"
 #include "trajectory/points.h"
 #include "trajectory/quickening.h"
 #include "trajectory/stopping.h"
@@ -55,13 +57,9 @@ static const double *resting_state(const cw_motion_search *search) {
     return cw_waypoint(&search->timer->lead_in, search->timer->lead_in.count - 1);
 }
 
-/* Sets the rival to the lead-in followed by the result's path. */
 static cw_status take_rival(const cw_motion_search *search, const cw_result *result) {
     cw_path *rival = &search->memory->rival;
-    const cw_path *lead_in = &search->timer->lead_in;
-    rival->count = 0;
-    CW_TRY(cw_path_splice(rival, 0, 0, lead_in->values.at, lead_in->count - 1));
-    return cw_path_splice(rival, rival->count, rival->count, result->waypoints, result->waypoint_count);
+    return cw_path_splice(rival, 0, rival->count, result->waypoints, result->waypoint_count);
 }
 
 typedef struct holding_test {
@@ -142,9 +140,41 @@ static cw_status quicken(const cw_motion_search *search, int kept_spans, cw_rand
     return search->timer->options.shortens ? cw_quicken(search->timer, kept_spans, random) : CW_OK;
 }
 
+/* A repeated waypoint marks a stop, after which the path must be followed as it is. */
+static bool has_stop(const cw_path *path) {
+    for (int i = 1; i < path->count; i++)
+        if (cw_segment_length(path->space, cw_waypoint(path, i - 1), cw_waypoint(path, i)) == 0)
+            return true;
+    return false;
+}
+
+/* Shortens the rival for its duration, and not its length. A joint that accelerates and brakes for the whole duration
+ * has a mean speed of a quarter of that times its acceleration. */
+static cw_status shorten_rival(const cw_motion_search *search, const cw_plan_options *options) {
+    cw_path *rival = &search->memory->rival;
+    cw_path *shorter = &search->timer->trial.points;
+    const cw_limits *limits = &search->timer->limits;
+    if (!search->timer->options.shortens || rival->count < 3 || has_stop(rival))
+        return CW_OK;
+    const double estimate_s = cw_estimate_duration_s(limits, rival->values.at, rival->count);
+    double seconds_per_unit[CW_MAX_JOINTS];
+    for (int i = 0; i < rival->space->dimension; i++)
+        seconds_per_unit[i] = 1 / cw_min(limits->rates[i].velocity, limits->rates[i].acceleration * estimate_s / 4);
+    cw_search shortening;
+    CW_TRY(cw_begin_search(search->workspace, search->scene, options, &shortening, NULL));
+    CW_TRY(cw_path_splice(shorter, 0, shorter->count, rival->values.at, rival->count));
+    CW_TRY(cw_simplify_for_duration(&shortening, shorter, seconds_per_unit));
+    if (cw_validate_path_holding(search->timer, shorter->values.at, shorter->count, NULL) != CW_OK)
+        return CW_OK;
+    return cw_path_splice(rival, 0, rival->count, shorter->values.at, shorter->count);
+}
+
+/* Puts the lead-in before the rival, and makes the timer's spline. */
 static cw_status time_rival(const cw_motion_search *search, cw_random *random, int *kept_spans, cw_error *error) {
-    const cw_path *rival = &search->memory->rival;
-    CW_TRY(cw_time_waypoints(search->timer, rival->values.at, search->timer->lead_in.count - 1, rival->count, error));
+    cw_path *rival = &search->memory->rival;
+    const cw_path *lead_in = &search->timer->lead_in;
+    CW_TRY(cw_path_splice(rival, 0, 0, lead_in->values.at, lead_in->count - 1));
+    CW_TRY(cw_time_waypoints(search->timer, rival->values.at, lead_in->count - 1, rival->count, error));
     *kept_spans = cw_spans_after_first_stop(search->timer);
     return quicken(search, *kept_spans, random);
 }
@@ -179,6 +209,8 @@ static cw_status try_rival(const cw_motion_search *search, const cw_plan_options
     best->samples_per_knot = search->timer->samples_per_knot;
     swap_motions(search, best);
     cw_status status = plan_rival(search, options, &(cw_result){0}, NULL);
+    if (status == CW_OK)
+        status = shorten_rival(search, options);
     if (status == CW_OK)
         status = time_rival(search, random, &kept_spans, NULL);
     for (int round = 1; round < MAX_ROUNDS && status == CW_OK && duration_s(spline) < PROMISING_RATIO * best_s; round++)
@@ -227,6 +259,9 @@ cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, 
         cw_warn(&warnings, "%.*s", (int)strcspn(line, "\n"), line);
     /* The usage is that of the first search, as it is for a path alone. */
     const cw_usage usage = cw_workspace_usage(workspace);
+    const double shortening_s = cw_clock_s(workspace);
+    CW_TRY(shorten_rival(search, &options));
+    result->simplify_s += cw_clock_s(workspace) - shortening_s;
     cw_random random = {options.seed};
     int kept_spans;
     CW_TRY(time_rival(search, &random, &kept_spans, search->error));
@@ -234,6 +269,7 @@ cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, 
     if (search->options.optimize_s > 0)
         CW_TRY(optimize(search, options, &random, kept_spans));
     workspace->warnings = warnings;
+    workspace->launches = usage.launches;
     workspace->scratch->states_checked += usage.states_checked - cw_workspace_usage(workspace).states_checked;
     workspace->last_plan.paths[0] = result->waypoints = search->memory->path.values.at;
     result->waypoint_count = search->memory->path.count;

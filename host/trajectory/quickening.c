@@ -1,5 +1,6 @@
 /* Shortcuts between two moving states of a trajectory, after Hauser and Ng-Thow-Hing (2010). Each joint is steered on
- * its own, so all of them may use their limits at once, which they cannot while they keep to a given path. */
+ * its own, so all of them may use their limits at once, which they cannot while they keep to a given path. A shortcut
+ * that is blocked is tried once more through a via point, which lies toward the old motion and beyond it. */
 #include "trajectory/quickening.h"
 
 #include "trajectory/steering.h"
@@ -8,33 +9,55 @@
 
 /* A round ends after this much work, which is counted in coarse checks. More gives a quicker motion, but takes longer.
  */
-#define WORK_PER_ROUND 60
-#define PROPOSAL_WORK 0.05
-#define PROOF_WORK 10
+#define WORK_PER_ROUND 200
+#define PROPOSAL_WORK 0.2
+#define EXACT_CHECK_WORK 3
+#define PROOF_WORK 15
+
+/* The least gain that is worth a proof, as a share of the duration. It falls from the first to the last in a round. */
+#define FIRST_GAIN_SHARE 0.03
+#define LAST_GAIN_SHARE 0.01
 
 #define END_OVERSHOOT                                                                                                  \
-    0.25 /* Instants are drawn this far beyond the motion, so that many shortcuts use its very ends. */
-#define MIN_GAIN_SHARE 0.015 /* Of the duration. A smaller gain is not worth a proof. */
-#define GAIN_BACKOFF 0.7     /* The share of a gain that is tried next, if the limits on jerk do not allow it. */
-#define FINEST_M 2e-4        /* A shortcut that passes nearer to a contact is expensive to prove, and is dropped. */
+    0.25              /* Instants are drawn this far beyond the motion, so that many shortcuts use its very ends. */
+#define BACKOFF 0.7   /* The share of a gain, or of a via point's offset, that is tried if the limits forbid it. */
+#define FINEST_M 2e-4 /* A shortcut that passes nearer to a contact is expensive to prove, and is dropped. */
 
-enum { COARSE_STATES = 16 };
+/* A via point is this many times as far from the blocked shortcut as the old motion is. The old one often grazes the
+ * obstacle, so going beyond it leaves room for the curve on both sides. */
+#define MIN_PUSH 1.2
+#define MAX_PUSH 3.2
 
-/* A shortcut replaces the control points between two others. */
-typedef struct shortcut {
-    int first, last;
-    int steps; /* From the first to the last, once it is made. */
-} shortcut;
+#define MIN_SLACK_SHARE 0.1 /* Of a shortcut's time. Less matches the old motion by the slowest joint alone. */
+
+enum {
+    SAMPLED_STATES = 16, /* Checked on a piece before it is proved. They fill the widest SIMD lanes. */
+    MAX_BACKOFFS = 6,    /* After this many, a joint keeps its direct motion. */
+    MATCHED_POINTS = 48  /* The old control points that are compared with a blocked state. */
+};
+
+/* All the joints' motions over a number of knots. The knot is the unit of time throughout this file. */
+typedef struct piece {
+    cw_joint_motion *joints; /* [dimension] */
+    int steps;
+} piece;
 
 typedef struct quickener {
     cw_timer *timer;
     cw_random *random;
-    int dimension, kept_spans;
-    cw_rates most[CW_MAX_JOINTS]; /* With the knot as the unit of time, as are the states. */
-    cw_joint_state from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
-    int slowest; /* The joint that needs the longest between those states. */
+    int dimension;
+    cw_rates most[CW_MAX_JOINTS];
     double work;
+
+    /* The current shortcut replaces the control points between these two. */
+    int first, last;
+    cw_joint_state from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
+    double least[CW_MAX_JOINTS]; /* Lower bounds on each joint's time between those states. */
+    int slowest;                 /* The joint with the greatest. */
+    piece pieces[2];             /* The second has no steps unless there is a via point. */
 } quickener;
+
+static const double *old_point(const quickener *q, int index) { return cw_waypoint(&q->timer->spline.points, index); }
 
 /* The state at a control point of the parabola through it and the next two in a direction. If a motion that keeps the
  * limits continues that parabola, then its samples are control points that keep them. */
@@ -44,128 +67,233 @@ static cw_joint_state state_at(const double *point, ptrdiff_t stride) {
     return (cw_joint_state){point[0], stride > 0 ? slope : -slope, bend};
 }
 
-/* Sets the states at the shortcut's ends, and returns a lower bound on its steps. */
-static double find_ends(quickener *q, const shortcut *cut) {
-    const cw_path *points = &q->timer->spline.points;
-    double least = 0;
+/* Sets the shortcut's ends, and returns an upper bound on the steps that it can save. */
+static double choose_ends(quickener *q, int first, int last) {
+    q->first = first;
+    q->last = last;
+    q->slowest = 0;
     for (int i = 0; i < q->dimension; i++) {
-        q->from[i] = state_at(cw_waypoint(points, cut->first) + i, -q->dimension);
-        q->to[i] = state_at(cw_waypoint(points, cut->last) + i, q->dimension);
-        const double own = cw_least_steering_time(q->from[i], q->to[i], q->most[i]);
-        if (own > least) {
-            least = own;
+        q->from[i] = state_at(old_point(q, first) + i, -q->dimension);
+        q->to[i] = state_at(old_point(q, last) + i, q->dimension);
+        q->least[i] = cw_least_steering_time(q->from[i], q->to[i], q->most[i]);
+        if (q->least[i] > q->least[q->slowest])
             q->slowest = i;
-        }
     }
-    return least;
+    return last - first - q->least[q->slowest];
 }
 
 /* The slowest joint goes first, since it is the likeliest to fail. */
-static bool steer(const quickener *q, int steps) {
+static bool steer_directly(quickener *q, int steps) {
+    q->pieces[0].steps = steps;
+    q->pieces[1].steps = 0;
     for (int k = 0; k < q->dimension; k++) {
         const int i = (q->slowest + k) % q->dimension;
-        if (!cw_steer_joint(q->from[i], q->to[i], q->most[i], steps, &q->timer->joint_motions.at[i]))
+        if (steps < 1 || !cw_steer_joint(q->from[i], q->to[i], q->most[i], steps, &q->pieces[0].joints[i]))
             return false;
     }
     return true;
 }
 
-static void sample_motion(const quickener *q, double step, int count, double *states) {
+static void sample_piece(const quickener *q, const piece *part, double step, int count, double *states) {
     for (int i = 0; i < q->dimension; i++)
-        cw_sample_joint(&q->timer->joint_motions.at[i], step, count, states + i, (size_t)q->dimension);
+        cw_sample_joint(&part->joints[i], step, count, states + i, (size_t)q->dimension);
 }
 
 /* A shortcut keeps within the soft limits, or no further outside them than its ends are. */
-static bool keeps_range(const quickener *q, const double *states, int count) {
+static bool is_in_range(const quickener *q, const double *state) {
     for (int i = 0; i < q->dimension; i++) {
         const cw_axis *axis = &q->timer->checker.space->axes[i];
-        const double lower = cw_min(axis->lower, cw_min(q->from[i].position, q->to[i].position));
-        const double upper = cw_max(axis->upper, cw_max(q->from[i].position, q->to[i].position));
-        for (size_t k = 0; k < (size_t)count && !axis->wraps; k++)
-            if (states[k * q->dimension + i] < lower || states[k * q->dimension + i] > upper)
-                return false;
+        if (!axis->wraps && (state[i] < cw_min(axis->lower, cw_min(q->from[i].position, q->to[i].position)) ||
+                             state[i] > cw_max(axis->upper, cw_max(q->from[i].position, q->to[i].position))))
+            return false;
     }
     return true;
 }
 
-static bool samples_are_free(quickener *q, int steps) {
-    double states[COARSE_STATES * CW_MAX_JOINTS];
-    bool is_free[COARSE_STATES];
-    sample_motion(q, (double)steps / (COARSE_STATES + 1), COARSE_STATES, states);
+/* Returns a bit for each of the evenly spaced states inside the piece that is found not to be free. */
+static uint32_t blocked_samples(quickener *q, const piece *part) {
+    double states[SAMPLED_STATES * CW_MAX_JOINTS];
+    bool is_free[SAMPLED_STATES];
+    uint32_t blocked = 0;
+    sample_piece(q, part, (double)part->steps / (SAMPLED_STATES + 1), SAMPLED_STATES, states);
+    for (size_t k = 0; k < SAMPLED_STATES; k++)
+        blocked |= (uint32_t)!is_in_range(q, states + k * q->dimension) << k;
+    q->work++;
+    if (!blocked)
+        blocked = cw_coarse_check_states(&q->timer->checker, states, SAMPLED_STATES, NULL);
+    if (blocked)
+        return blocked;
+    q->work += EXACT_CHECK_WORK;
+    cw_states_free(&q->timer->checker, states, SAMPLED_STATES, is_free);
+    for (int k = 0; k < SAMPLED_STATES; k++)
+        blocked |= (uint32_t)!is_free[k] << k;
+    return blocked;
+}
 
-    if (!keeps_range(q, states, COARSE_STATES) ||
-        cw_coarse_check_states(&q->timer->checker, states, COARSE_STATES, NULL))
+/* Returns the old control point that the shortcut could most easily be bent to, from these states on it. A joint's
+ * distance counts against how far it can move in the time that it has to spare. */
+static const double *match_old_point(const quickener *q, const cw_joint_state *states) {
+    const int steps = q->pieces[0].steps;
+    double weights[CW_MAX_JOINTS];
+    for (int i = 0; i < q->dimension; i++)
+        weights[i] = 1 / (cw_min(q->most[i].acceleration * steps / 4, q->most[i].velocity) *
+                          (steps - q->least[i] + MIN_SLACK_SHARE * steps));
+    int nearest = q->first;
+    double nearest2 = INFINITY;
+    for (int k = q->first + 1; k < q->last; k += 1 + (q->last - q->first) / MATCHED_POINTS) {
+        double distance2 = 0;
+        for (int i = 0; i < q->dimension; i++) {
+            const double distance = weights[i] * (old_point(q, k)[i] - states[i].position);
+            distance2 += distance * distance;
+        }
+        if (distance2 < nearest2) {
+            nearest2 = distance2;
+            nearest = k;
+        }
+    }
+    return old_point(q, nearest);
+}
+
+/* Bends one joint's motion by as much of the offset as its limits allow, where the two pieces meet. The velocity there
+ * changes as that of a cubic spline would. */
+static void bend_joint(const quickener *q, int i, cw_joint_state direct, double offset) {
+    const double before = q->pieces[0].steps;
+    const double after = q->pieces[1].steps;
+    const cw_rates most = q->most[i];
+    for (int tries = 0; tries < MAX_BACKOFFS; tries++) {
+        const double velocity = direct.velocity + 1.5 * offset * (after - before) / (before * after);
+        const cw_joint_state via = {direct.position + offset, cw_clamp(velocity, -most.velocity, most.velocity),
+                                    direct.acceleration};
+        cw_joint_motion first;
+        if (cw_least_steering_time(via, q->to[i], most) <= after &&
+            cw_steer_joint(q->from[i], via, most, before, &first) &&
+            cw_steer_joint(via, q->to[i], most, after, &q->pieces[1].joints[i])) {
+            q->pieces[0].joints[i] = first;
+            return;
+        }
+        offset *= BACKOFF;
+    }
+    cw_joint_motion *rest = &q->pieces[1].joints[i];
+    *rest = q->pieces[0].joints[i];
+    for (int k = 0; k <= rest->count; k++)
+        rest->phases[k].begins -= before;
+}
+
+/* Puts a via point in the middle of the first run of blocked samples. Returns false if that is at an end. */
+static bool add_via_point(quickener *q, uint32_t blocked) {
+    const int steps = q->pieces[0].steps;
+    const int first = __builtin_ctz(blocked);
+    const int run = __builtin_ctz(~(blocked >> first));
+    const int step = (int)round(steps * (first + (run + 1) / 2.0) / (SAMPLED_STATES + 1));
+    if (step < 1 || step >= steps)
         return false;
-
-    cw_states_free(&q->timer->checker, states, COARSE_STATES, is_free);
-    return !memchr(is_free, false, sizeof is_free);
+    cw_joint_state direct[CW_MAX_JOINTS];
+    for (int i = 0; i < q->dimension; i++)
+        direct[i] = cw_joint_state_at(&q->pieces[0].joints[i], step);
+    const double *old = match_old_point(q, direct);
+    const double push = cw_random_between(q->random, MIN_PUSH, MAX_PUSH);
+    q->pieces[0].steps = step;
+    q->pieces[1].steps = steps - step;
+    for (int i = 0; i < q->dimension; i++)
+        bend_joint(q, i, direct[i], push * (old[i] - direct[i].position));
+    return true;
 }
 
 /* Builds the shortcut in the trial spline, with three of the old control points at each end. */
-static cw_status build_trial(const quickener *q, const shortcut *cut) {
-    const cw_path *points = &q->timer->spline.points;
+static cw_status build_trial(const quickener *q) {
     cw_spline *trial = &q->timer->trial;
     trial->period_s = q->timer->spline.period_s;
     trial->points.count = 0;
-    CW_TRY(cw_path_splice(&trial->points, 0, 0, cw_waypoint(points, cut->first - 2), CW_STATE_POINTS));
-    double *added = cw_add_points(trial, cut->steps - 1);
-    CW_NEED(added);
-    sample_motion(q, 1, cut->steps - 1, added);
-    return cw_path_splice(&trial->points, trial->points.count, trial->points.count, cw_waypoint(points, cut->last),
+    CW_TRY(cw_path_splice(&trial->points, 0, 0, old_point(q, q->first - 2), CW_STATE_POINTS));
+    for (const piece *part = q->pieces; part < q->pieces + 2 && part->steps > 0; part++) {
+        double *added = cw_add_points(trial, part->steps);
+        CW_NEED(added);
+        sample_piece(q, part, 1, part->steps, added);
+    }
+    return cw_path_splice(&trial->points, trial->points.count - 1, trial->points.count, old_point(q, q->last),
                           CW_STATE_POINTS);
 }
 
-static cw_status try_shortcut(quickener *q, const shortcut *cut) {
+/* Whatever steering made, the shortcut is taken only if its own control points keep the limits and are proved free. */
+static cw_status take_if_valid(quickener *q) {
     cw_timer *timer = q->timer;
     const cw_spline *trial = &timer->trial;
-    q->work++;
-    if (!samples_are_free(q, cut->steps))
+    CW_TRY(build_trial(q));
+    const int count = trial->points.count - 2 * CW_STATE_POINTS;
+    for (int k = 0; k < count; k++)
+        if (!is_in_range(q, cw_waypoint(&trial->points, CW_STATE_POINTS + k)))
+            return CW_OK;
+    if (!cw_keeps_rates(&timer->limits, trial))
         return CW_OK;
-    CW_TRY(build_trial(q, cut));
-    const double *added = cw_waypoint(&trial->points, CW_STATE_POINTS);
-    if (!keeps_range(q, added, cut->steps - 1) || !cw_keeps_rates(&timer->limits, trial) ||
-        !cw_keeps_loads(cw_largest_loads(&timer->limits, trial, 0)))
+    q->work += PROOF_WORK;
+    if (!cw_keeps_loads(cw_largest_loads(&timer->limits, trial, 0)))
         return CW_OK;
     int blocked;
-    q->work += PROOF_WORK;
     CW_TRY(cw_prove_spline(timer, trial, 0, cw_span_count(trial), FINEST_M, &blocked));
     if (blocked >= 0)
         return CW_OK;
-
     timer->has_shortcuts = true;
-    return cw_path_splice(&timer->spline.points, cut->first + 1, cut->last, added, cut->steps - 1);
+    return cw_path_splice(&timer->spline.points, q->first + 1, q->last, cw_waypoint(&trial->points, CW_STATE_POINTS),
+                          count);
 }
 
-static cw_status propose_shortcut(quickener *q) {
-    const int first = CW_STATE_POINTS - 1;
-    const int length = cw_span_count(&q->timer->spline) - q->kept_spans - first;
-    const double x = cw_random_between(q->random, -END_OVERSHOOT, 1 + END_OVERSHOOT);
-    const double y = cw_random_between(q->random, -END_OVERSHOOT, 1 + END_OVERSHOOT);
-    shortcut cut = {first + (int)(cw_clamp(cw_min(x, y), 0, 1) * length),
-                    first + (int)(cw_clamp(cw_max(x, y), 0, 1) * length)};
-    q->work += PROPOSAL_WORK;
-    const double min_gain = cw_max(MIN_GAIN_SHARE * length, 1);
-    const int old_steps = cut.last - cut.first;
-    if (old_steps < min_gain + 2)
+static cw_status try_shortcut(quickener *q) {
+    const uint32_t blocked = blocked_samples(q, &q->pieces[0]);
+    if (blocked &&
+        (!add_via_point(q, blocked) || blocked_samples(q, &q->pieces[1]) || blocked_samples(q, &q->pieces[0])))
         return CW_OK;
-    double gain = old_steps - find_ends(q, &cut);
-    while (gain >= min_gain) {
-        cut.steps = old_steps - (int)gain;
+    return take_if_valid(q);
+}
 
-        if (cut.steps > 0 && steer(q, cut.steps))
-            return try_shortcut(q, &cut);
-        gain *= GAIN_BACKOFF;
+/* A smaller gain leaves the joints more room to go round an obstacle, so the gain is drawn as well as the ends. */
+static cw_status propose_shortcut(quickener *q, int first, int last, double min_gain) {
+    const double x = cw_clamp(cw_random_between(q->random, -END_OVERSHOOT, 1 + END_OVERSHOOT), 0, 1);
+    const double y = cw_clamp(cw_random_between(q->random, -END_OVERSHOOT, 1 + END_OVERSHOOT), 0, 1);
+    const int from = first + (int)(cw_min(x, y) * (last - first));
+    const int to = first + (int)(cw_max(x, y) * (last - first));
+    q->work += PROPOSAL_WORK;
+    double gain = to - from > min_gain ? choose_ends(q, from, to) : 0;
+    if (gain >= min_gain)
+        gain = min_gain * pow(gain / min_gain, cw_random_between(q->random, 0, 1));
+    while (gain >= min_gain) {
+        if (steer_directly(q, to - from - (int)gain))
+            return try_shortcut(q);
+        gain *= BACKOFF;
     }
     return CW_OK;
 }
 
-cw_status cw_quicken(cw_timer *timer, int kept_spans, cw_random *random) {
-    quickener q = {timer, random, timer->checker.space->dimension, kept_spans};
-    CW_RESERVE(timer->spline.points.arena, timer->joint_motions, q.dimension);
-    for (int i = 0; i < q.dimension; i++) {
-        q.most[i] = cw_rates_per_knot(timer->limits.rates[i], timer->spline.period_s);
+/* Returns the last control point that a shortcut may end at. */
+static int last_end(const quickener *q, int kept_spans) { return cw_span_count(&q->timer->spline) - kept_spans; }
+
+/* The shortcut over the whole motion is tried first. In free space nothing is quicker, and none is needed after it. */
+static cw_status try_whole_motion(quickener *q, int first, int last) {
+    double gain = choose_ends(q, first, last);
+    double step = 1;
+    while (gain >= 1 && !steer_directly(q, last - first - (int)gain)) {
+        gain -= step;
+        step /= BACKOFF;
     }
-    while (q.work < WORK_PER_ROUND)
-        CW_TRY(propose_shortcut(&q));
+    return gain >= 1 ? try_shortcut(q) : CW_OK;
+}
+
+cw_status cw_quicken(cw_timer *timer, int kept_spans, cw_random *random) {
+    const int first = CW_STATE_POINTS - 1;
+    quickener q = {timer, random, timer->checker.space->dimension};
+    if (last_end(&q, kept_spans) <= first)
+        return CW_OK;
+    CW_RESERVE(timer->spline.points.arena, timer->joint_motions, 2 * q.dimension);
+    q.pieces[0].joints = timer->joint_motions.at;
+    q.pieces[1].joints = timer->joint_motions.at + q.dimension;
+    for (int i = 0; i < q.dimension; i++)
+        q.most[i] = cw_rates_per_knot(timer->limits.rates[i], timer->spline.period_s);
+    CW_TRY(try_whole_motion(&q, first, last_end(&q, kept_spans)));
+    while (q.work < WORK_PER_ROUND) {
+        const int last = last_end(&q, kept_spans);
+        if (choose_ends(&q, first, last) < cw_max(LAST_GAIN_SHARE * (last - first), 1))
+            break;
+        const double share = FIRST_GAIN_SHARE + (LAST_GAIN_SHARE - FIRST_GAIN_SHARE) * q.work / WORK_PER_ROUND;
+        CW_TRY(propose_shortcut(&q, first, last, cw_max(share * (last - first), 1)));
+    }
     return CW_OK;
 }

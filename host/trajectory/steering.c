@@ -2,7 +2,7 @@
  * cruises, and ramps again, as in Haschke, Weitnauer and Ritter (2008). */
 #include "trajectory/steering.h"
 
-enum { CRUISE_BISECTIONS = 56 }; /* These find the cruising velocity to its last digit. */
+enum { MAX_NEWTON_STEPS = 16 }; /* Only a motion with next to no time to spare needs more. */
 
 #define END_TOLERANCE 1e-13 /* A motion that misses its end by less has only been rounded. */
 
@@ -87,21 +87,21 @@ static ramp ramp_to(cw_joint_state from, double velocity, cw_rates most) {
     return made;
 }
 
-/* A faster cruise goes further, for as long as the two ramps fit in the time. The second ramp is found backward in time
- * from the end. */
+/* A faster cruise goes further, but by less and less as its ramps grow. So Newton's method approaches the right
+ * velocity from one side, and there is none if it passes a limit. The second ramp is found backward in time from the
+ * end. */
 static bool steer_by_ramps(cw_joint_state from, cw_joint_state to, cw_rates most, double duration,
                            cw_joint_motion *motion) {
     const cw_joint_state reversed = {0, to.velocity, -to.acceleration};
-    const double mean = (from.velocity + to.velocity) / 2;
-    double low = cw_max(mean - most.acceleration * duration / 2, -most.velocity);
-    double high = cw_min(mean + most.acceleration * duration / 2, most.velocity);
-    for (int step = 0; step < CRUISE_BISECTIONS; step++) {
-        const double velocity = (low + high) / 2;
+    double velocity = cw_clamp((from.velocity + to.velocity) / 2, -most.velocity, most.velocity);
+    for (int step = 0; step < MAX_NEWTON_STEPS; step++) {
         const ramp first = ramp_to(from, velocity, most);
         const ramp last = ramp_to(reversed, velocity, most);
         const double cruise = duration - first.duration - last.duration;
         const double beyond = first.distance + velocity * cruise + last.distance - (to.position - from.position);
-        if (cruise >= 0 && fabs(beyond) < END_TOLERANCE) {
+        if (cruise < 0 || fabs(velocity) > most.velocity)
+            return false;
+        if (fabs(beyond) < END_TOLERANCE) {
             begin_motion(motion, from);
             add_phase(motion, first.jerk, first.rise);
             add_phase(motion, 0, first.hold);
@@ -112,13 +112,20 @@ static bool steer_by_ramps(cw_joint_state from, cw_joint_state to, cw_rates most
             add_phase(motion, last.jerk, last.rise);
             return true;
         }
-        *((cruise < 0 ? velocity > mean : beyond > 0) ? &high : &low) = velocity;
+        velocity -= beyond / (cruise + (first.fall + last.fall) / 2 + CW_TINY_LENGTH);
     }
     return false;
 }
 
 bool cw_steer_joint(cw_joint_state from, cw_joint_state to, cw_rates most, double duration, cw_joint_motion *motion) {
     return steer_smoothly(from, to, most, duration, motion) || steer_by_ramps(from, to, most, duration, motion);
+}
+
+cw_joint_state cw_joint_state_at(const cw_joint_motion *motion, double t) {
+    const cw_jerk_phase *phase = motion->phases;
+    while (phase + 1 < motion->phases + motion->count && t >= phase[1].begins)
+        phase++;
+    return advance(phase->state, phase->jerk, t - phase->begins);
 }
 
 void cw_sample_joint(const cw_joint_motion *motion, double step, int count, double *positions, size_t stride) {

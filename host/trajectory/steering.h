@@ -27,6 +27,8 @@ double cw_least_steering_time(cw_joint_state from, cw_joint_state to, cw_rates m
 /* Returns false if it finds no motion. It may miss one that has very little time to spare. */
 bool cw_steer_joint(cw_joint_state from, cw_joint_state to, cw_rates most, double duration, cw_joint_motion *motion);
 
+cw_joint_state cw_joint_state_at(const cw_joint_motion *motion, double t);
+
 /* Sets the positions at the times step, 2 step and so on. They are written `stride` values apart. */
 void cw_sample_joint(const cw_joint_motion *motion, double step, int count, double *positions, size_t stride);
 
