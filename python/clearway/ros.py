@@ -11,7 +11,7 @@ from .motion import Trajectory
 
 Message = TypeVar("Message")
 NANOSECONDS = 10**9
-POINT_ARRAYS = {"positions": "position", "velocities": "velocity", "accelerations": "acceleration", "effort": "effort"}
+POINT_ARRAYS = {"positions": "position", "velocities": "velocity", "accelerations": "acceleration"}
 
 
 def rosbags_points(rows: list[dict[str, Array]], times: list[tuple[int, int]]) -> list[Any]:
@@ -41,10 +41,11 @@ def fill_joint_trajectory(trajectory: Trajectory, message: Message) -> Message:
     filled: Any = message
     if isinstance(message, type) or not (hasattr(message, "joint_names") and hasattr(message, "points")):
         raise WrongType(f"the message must be a JointTrajectory object, not {type(message).__name__}")
-    columns = {key: getattr(trajectory, name, None) for key, name in POINT_ARRAYS.items()}
+    columns = {key: getattr(trajectory, name) for key, name in POINT_ARRAYS.items()}
     times = [divmod(round(time_s * NANOSECONDS), NANOSECONDS) for time_s in trajectory.time_s.tolist()]
+    # ros2_control's trajectory controller refuses a message with efforts, unless it commands effort.
     rows = [
-        {key: np.array(() if values is None else values[i], np.float64) for key, values in columns.items()}
+        {key: np.array(values[i]) for key, values in columns.items()} | {"effort": np.empty(0)}
         for i in range(len(times))
     ]
     filled.points = (rosbags_points if hasattr(message, "__msgtype__") else rclpy_points)(rows, times)

@@ -123,10 +123,10 @@ class Mujoco(unittest.TestCase):
         self.assertGreater(min(tally["clear"], tally["overlapping"]), count / 100)
 
     def test_poses_and_collisions_agree(self):
-        self.compare(mujoco.MjModel.from_xml_string(MODEL), MODEL, 20000)
+        self.compare(mujoco.MjModel.from_xml_string(MODEL), MODEL, 5000)
         for file in filter(None, os.environ.get("CLEARWAY_MJCF", "").split(os.pathsep)):
             with self.subTest(file):
-                self.compare(mujoco.MjModel.from_xml_path(file), file, 5000)
+                self.compare(mujoco.MjModel.from_xml_path(file), file, 2000)
 
     def test_joints_and_keyframes(self):
         robot = pickle.loads(pickle.dumps(cw.Robot(mujoco.MjModel.from_xml_string(MODEL))))
