@@ -79,6 +79,9 @@ static uint64_t hash_obstacles(const cw_world *world) {
 uint64_t cw_python_world_digest(const cw_world *world) {
     uint64_t hash = hash_obstacles(world);
     cw_mix_numbers(&hash, world->posture, world->robot->value_count);
+    for (int v = 0; world->settings && v < world->robot->value_count; v++)
+        if (!isnan(world->settings[v]))
+            cw_mix_numbers(&hash, (double[]){v, world->settings[v]}, 2);
     for (int link = 0; link < world->robot->links.count; link++)
         cw_mix_numbers(&hash, (double[]){world->sizes[link].scale, world->sizes[link].padding_m}, 2);
     return hash;

@@ -65,6 +65,7 @@ class PuckTest(ProgramTest):
 REFUSED = {
     "--point-radius": 0.1, "--cloud-pose": "0,0,1", "--remove-robot": 0.1, "--map-pose": "0,0,1", "--unknown": "blocked",
     "--cell-error": 0.1, "--tilt": 0.1, "--ros": "a.yaml", "--xacro-arg": "a:=1",
+    "--waypoints": "a.csv", "--blend": 0.1, "--approach": 0.1, "--approach-axis": "0,0,1",
     "--max-jerk": 50, "--limit-torque": None, "--max-tool-speed": 0.1, "--start-velocity": "1,0", "--start-acceleration": "1,0",
 }  # fmt: skip
 NO_EFFECT = {
@@ -90,7 +91,7 @@ OTHERS = """--robot --srdf --group --package-path --limits --use-visual --scene 
 --goal-pose --link --straight --csv --upright --trajectory --path --out --shard --seeds --resume --force --together --html
 --ompl-log --by-file --nodes --roadmap --view --line --write-srdf --count --svg --bin --no-expansion --planner --seed
 --timeout --iterations --optimize --race --position-error --check --margin --self-margin --backend --variant --device
---maximize-survival --threads --json --help""".split()
+--maximize-survival --threads --json --help --allow-contact""".split()
 
 
 class Requirements(PuckTest):

@@ -61,8 +61,9 @@ class Motion(ProgramTest):
 
     def test_what_is_not_supported_is_refused(self):
         goal = {"position_constraints": [sphere(0.3, 0.4, 0.3)]}
-        for key in ("position_constraints", "joint_constraints", "visibility_constraints"):
-            self.assert_refused("not supported", *self.request(goal, path_constraints={key: [sphere(0, 0, 0)]}))
+        self.assert_refused(
+            "not supported", *self.request(goal, path_constraints={"visibility_constraints": [{"a": 1}]})
+        )
         self.assert_refused("needs a 'cartesian_speed_limited_link'", *self.request(goal, max_cartesian_speed=0.1))
         self.assert_refused(
             "joint 'turn' has no acceleration limit; give one with --limits",

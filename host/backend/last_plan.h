@@ -12,6 +12,7 @@ typedef struct cw_last_plan {
     double scene_created_s; /* Identifies the scene that was planned in. */
     double margin_m, self_margin_m;
     bool had_callback, had_constraints, had_sensing_errors;
+    cw_end_contact contacts[CW_MAX_CONTACTS]; /* The array that the result points to. */
 } cw_last_plan;
 
 static inline bool cw_is_from_last_plan(const cw_last_plan *plan, const double *waypoints) {
@@ -26,7 +27,7 @@ static inline bool cw_last_plan_covers(const cw_last_plan *plan, double scene_cr
                                        const cw_check_options *check) {
     return plan->scene_created_s == scene_created_s && check->margin_m <= plan->margin_m &&
            check->self_margin_m <= plan->self_margin_m && (plan->had_callback || !check->is_valid) &&
-           (plan->had_constraints || check->upright_count == 0);
+           (plan->had_constraints || check->upright_count + check->joint_bound_count == 0);
 }
 
 #endif

@@ -1,8 +1,7 @@
 /* Turns the flags and the request into a query, solves it, and times the path. */
 #include "solve.h"
 
-#include <string.h>
-
+#include "cartesian.h"
 #include "flags/text_values.h"
 #include "results/result_line.h"
 #include "timing.h"
@@ -14,6 +13,8 @@ cw_status find_uprights(const settings *given, const problem *task, const double
         bounds[i] = asked.upright[i];
     check->upright = bounds;
     check->upright_count = asked.upright_count;
+    check->joint_bounds = asked.joint_bounds;
+    check->joint_bound_count = asked.joint_bound_count;
     if (!given->upright)
         return CW_OK;
     cw_placement pose;
@@ -23,8 +24,8 @@ cw_status find_uprights(const settings *given, const problem *task, const double
 }
 
 static cw_status read_goal_poses(const settings *given, cw_pose_bound *bounds, cw_error *error) {
-    if (given->goal_poses.count == 0 && given->max_tool_speed > 0)
-        return CW_OK; /* --link only names the link whose speed is limited. */
+    if (given->goal_poses.count == 0 && (given->max_tool_speed > 0 || given->waypoints))
+        return CW_OK; /* --link only names the link that is moved, or whose speed is limited. */
     if (given->goal_poses.count != given->links.count || given->links.count > CW_MAX_BOUNDS)
         return REFUSE(error, "each --goal-pose needs a --link of its own, and there may be up to %d", CW_MAX_BOUNDS);
     for (int i = 0; i < given->links.count; i++) {
@@ -44,26 +45,6 @@ static cw_status read_goal_poses(const settings *given, cw_pose_bound *bounds, c
     return CW_OK;
 }
 
-/* If the goal is only a position, the link keeps its orientation. */
-static cw_status move_straight(const worker *self, const problem *task, const double *start, const cw_pose_bound *to,
-                               const cw_check_options *check, outcome *found, cw_error *error) {
-    const settings *given = self->settings;
-    if (given->goal_poses.count != 1 || has_certainty(&given->plan))
-        return REFUSE(error, "--straight takes one --goal-pose, and no --cell-error or --position-error");
-    cw_straight_options options = cw_default_straight_options();
-    cw_placement pose = to->placement;
-    options.check = *check;
-    if (given->position_tolerance_m > 0)
-        options.tolerance_m = given->position_tolerance_m;
-    if (given->rotation_tolerance_rad > 0)
-        options.tolerance_rad = given->rotation_tolerance_rad;
-    if (to->turn == CW_ANY_TURN)
-        TRY(cw_link_pose(task->scene, start, to->link, &pose, error));
-    memcpy(pose.position_m, to->placement.position_m, sizeof pose.position_m);
-    return cw_move_straight(self->workspace, task->scene, start, to->link, pose, &options, &found->result,
-                            &found->fraction, error);
-}
-
 static cw_status time_path(const worker *self, const problem *task, const cw_timing_options *timing,
                            const double *waypoints, int count, outcome *found, cw_error *error) {
     TRY(cw_time_path(self->workspace, task->scene, waypoints, count, timing, &found->trajectory, error));
@@ -75,11 +56,12 @@ cw_status read_query(const worker *self, const problem *task, cw_plan_options *o
     const settings *given = self->settings;
     const double *state;
     *q = (query){.goals = &q->own, .goal_count = 1};
+    TRY(read_cartesian_flags(given, options, error));
     TRY(read_goal_poses(given, q->poses, error));
     const int poses = given->goal_poses.count;
     if (poses && has_state(&given->goal))
         return REFUSE(error, "give --goal or --goal-pose, but not both");
-    TRY(find_ends(self, task, poses > 0, &q->start, &state, error));
+    TRY(find_ends(self, task, poses > 0 || given->waypoints, &q->start, &state, error));
     q->own = (cw_goal){poses ? NULL : state, q->poses, poses};
     if (task->request && !poses) {
         q->goals = cw_request_describe(task->request).goals;
@@ -97,13 +79,14 @@ cw_status solve_problem(const worker *self, const problem *task, const cw_plan_o
     TRY(read_query(self, task, &options, &q, error));
     timing_settings timing;
     TRY(read_timing(given, task, &options, &timing, error));
-    const bool follows_path = wants_trajectory(given) && given->straight;
+    const bool follows_path = wants_trajectory(given) && is_cartesian(given);
     /* Time the start alone first, so that a missing joint limit is reported before the move is planned. */
     if (follows_path)
         TRY(time_path(self, task, &timing.options, q.start, 1, &(outcome){0}, error));
     cw_status status;
-    if (given->straight)
-        status = move_straight(self, task, q.start, q.poses, &options.check, found, error);
+    if (is_cartesian(given))
+        status =
+            move_along_lines(self, task, q.start, q.poses, &options.check, &found->result, &found->fraction, error);
     else if (wants_trajectory(given))
         status = cw_plan_trajectory(self->workspace, task->scene,
                                     &(cw_trajectory_query){q.start, q.goals, q.goal_count, &options, &timing.options},
@@ -122,12 +105,8 @@ json_t *outcome_line(const worker *self, const problem *task, const cw_plan_opti
                      const outcome *found, const cw_error *error) {
     json_t *line = result_line(self, task, options, status, &found->result, error);
     const cw_trajectory *t = &found->trajectory;
-    if (self->settings->straight && is_answer(status))
-        json_object_update_new(line, json_pack("{ss sf}", "planner", "straight", "fraction", found->fraction));
-    if (self->settings->straight &&
-        status != CW_OK) /* Move the path to another key, so that no script takes it for a complete one. */
-        json_object_update_new(
-            line, json_pack("{sO s[] sb}", "partial_path", json_object_get(line, "path"), "path", "proved", false));
+    if (is_cartesian(self->settings))
+        add_move_keys(line, status, &found->result, found->fraction);
     if (t->row_count == 0)
         return line;
     const int dimension = cw_scene_joint_count(task->scene);

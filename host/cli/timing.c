@@ -1,6 +1,7 @@
 /* Reads how a path is to be timed. A flag takes the place of the request's field for the same thing. */
 #include "timing.h"
 
+#include "cartesian.h"
 #include "flags/json_values.h"
 
 static cw_status read_start_rates(const problem *task, const char *flag_name, const numbers *given,
@@ -54,7 +55,7 @@ cw_status read_timing(const settings *given, const problem *task, const cw_plan_
         .max_tool_speed = asked.max_tool_speed,
         .start_velocity = asked.start_velocity,
         .stops_at_repeats = true,
-        .smoothing_m = given->position_tolerance_m > 0 && given->straight ? given->position_tolerance_m / 2 : 0};
+        .smoothing_m = is_cartesian(given) ? cartesian_smoothing_m(given) : 0};
     TRY(read_start_rates(task, "start-velocity", &given->start_velocity, &timing->options.start_velocity, error));
     TRY(read_start_rates(task, "start-acceleration", &given->start_acceleration, &timing->options.start_acceleration,
                          error));

@@ -185,12 +185,13 @@ cw_status cw_make_arm_tables(cw_arm *arm) {
 }
 
 /* Builds everything that follows from the arm's selection of joints and its self margin. */
-static cw_status build(cw_arm *arm, cw_error *error) {
+static cw_status build(cw_arm *arm, bool prunes_pairs, cw_error *error) {
     CW_TRY(cw_space_of_joints(&arm->arena, arm->robot, &arm->selection, &arm->space));
     CW_TRY(merge_links(arm, error));
     CW_TRY(cw_make_arm_tables(arm));
     set_axis_weights(arm);
-    cw_prune_pairs(arm);
+    if (prunes_pairs)
+        cw_prune_pairs(arm);
     CW_ALLOCATE(&arm->arena, arm->cache, 1);
     pthread_mutex_init(&arm->cache->lock, NULL);
     return CW_OK;
@@ -222,7 +223,7 @@ cw_status cw_arm_create(const cw_robot *robot, const cw_arm_options *options, cw
     if (status == CW_OK)
         status = cw_select_joints(&(*arm)->arena, robot, &chosen, &(*arm)->selection, error);
     if (status == CW_OK)
-        status = build(*arm, error);
+        status = build(*arm, true, error);
     return keep_if_made(status, arm, error);
 }
 
@@ -231,8 +232,27 @@ cw_status cw_create_arm_in_world(const cw_arm *arm, const cw_world *world, cw_ar
     if (status == CW_OK)
         status = cw_select_in_world(&(*copy)->arena, &arm->selection, world, &(*copy)->selection);
     if (status == CW_OK)
-        status = build(*copy, error);
+        status = build(*copy, true, error);
     return keep_if_made(status, copy, error);
+}
+
+static cw_status copy_selection(cw_arm *arm, const cw_selection *given) {
+    cw_selection *own = &arm->selection;
+    CW_ALLOCATE(&arm->arena, own->posture, arm->robot->value_count);
+    CW_ALLOCATE(&arm->arena, own->follows_world, arm->robot->value_count);
+    memcpy(own->posture, given->posture, (size_t)arm->robot->value_count * sizeof *own->posture);
+    for (int i = 0; i < given->joints.count; i++)
+        CW_PUSH(&arm->arena, own->joints, given->joints.at[i]);
+    return CW_OK;
+}
+
+cw_status cw_create_unpruned_arm(const cw_robot *robot, const cw_selection *selection, cw_arm **arm, cw_error *error) {
+    cw_status status = allocate(robot, 0, arm);
+    if (status == CW_OK)
+        status = copy_selection(*arm, selection);
+    if (status == CW_OK)
+        status = build(*arm, false, error);
+    return keep_if_made(status, arm, error);
 }
 
 void cw_arm_destroy(cw_arm *arm) {

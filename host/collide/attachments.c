@@ -1,8 +1,10 @@
-/* Copies an arm and its robot, and adds a link for each attached object and each resized link of a world. */
+/* Copies an arm and its robot, and adds a link for each attached object and each resized link of a world. It also moves
+ * the links that the world's joint settings move. */
 #include "collide/attachments.h"
 
 #include "collide/arm_build.h"
 #include "collide/arm_cache.h"
+#include "collide/grid_cover.h"
 #include "collide/pair_pruning.h"
 
 typedef struct arm_builder {
@@ -18,7 +20,9 @@ static cw_status make_geometry(cw_asset *asset, const cw_shape *shape, double sl
     cw_collision_geometry *geometry;
     CW_ALLOCATE(&asset->arena, geometry, 1);
     cw_arena_free(&asset->geometry_arena);
-    const cw_status status = cw_make_collision_geometry(shape, slack_m, geometry);
+    const cw_status status = shape->kind == CW_BOX || shape->kind == CW_CYLINDER
+                                 ? cw_make_grid_geometry(shape, slack_m, geometry)
+                                 : cw_make_collision_geometry(shape, slack_m, geometry);
     asset->geometry_arena = geometry->arena;
     if (status == CW_OK)
         asset->geometry = geometry;
@@ -73,6 +77,88 @@ static cw_status copy_plain(arm_builder *builder, int most_links, int most_shape
     return CW_OK;
 }
 
+/* Its joint is prismatic with a multiplier of 0, so it never moves. */
+static cw_status add_extra_body(arm_builder *builder, int parent, double padding_m) {
+    cw_arm *arm = builder->arm;
+    if (arm->bodies.count == CW_MAX_BODIES)
+        return CW_REFUSE(builder->error,
+                         "the joints, the held objects and the resized links together may be at most %d",
+                         CW_MAX_JOINTS);
+    const cw_body body = {.parent = parent,
+                          .depth = arm->bodies.at[parent].depth + 1,
+                          .is_prismatic = true,
+                          .origin = cw_identity(),
+                          .padding_m = padding_m};
+    CW_PUSH(&arm->arena, arm->bodies, body);
+    return CW_OK;
+}
+
+/* Returns the value of the joint that drives this one, as an index into a posture; or -1 if it has none. */
+static int driving_value(const cw_robot *robot, int joint) {
+    const cw_joint *own = &robot->joints.at[joint];
+    const cw_joint *leader = own->leader < 0 ? own : &robot->joints.at[own->leader];
+    return own->kind == CW_FIXED ? -1 : leader->first_value;
+}
+
+/* Puts the links that the world's settings move at their new poses, on one extra body for each body that had them. No
+ * planned joint lies beyond them. */
+static cw_status move_set_links(arm_builder *builder) {
+    const cw_arm *plain = builder->plain;
+    const cw_robot *robot = plain->robot;
+    cw_arm *arm = builder->arm;
+    double *posture;
+    CW_ALLOCATE(&arm->arena, posture, robot->value_count);
+    cw_posture_in_world(&plain->selection, builder->world, posture);
+    arm->selection.posture = posture;
+    int extra_bodies[CW_MAX_BODIES] = {0};
+    for (int i = 0; i < robot->links.count; i++) {
+        const int link = robot->link_order[i];
+        const int joint = robot->links.at[link].joint;
+        const int parent = cw_parent_link(robot, link);
+        const int value = parent < 0 ? -1 : driving_value(robot, joint);
+        const bool is_carried = parent >= 0 && arm->body_of_link[parent] != plain->body_of_link[parent];
+        if (!is_carried && (value < 0 || posture[value] == plain->selection.posture[value]))
+            continue;
+        const int body = plain->body_of_link[link];
+        if (!extra_bodies[body]) {
+            extra_bodies[body] = arm->bodies.count;
+            CW_TRY(add_extra_body(builder, body, 0));
+        }
+        const cw_pose held = cw_joint_pose(robot, &robot->joints.at[joint], posture);
+        arm->body_of_link[link] = extra_bodies[body];
+        arm->body_from_link[link] = cw_compose(&arm->body_from_link[parent], &held);
+        for (int k = 0, s = robot->links.at[link].first_shape; k < robot->links.at[link].shape_count; k++, s++)
+            arm->body_from_shape[s] = cw_compose(&arm->body_from_link[link], &robot->shapes.at[s].pose);
+    }
+    return CW_OK;
+}
+
+/* Finds the arm whose bodies are where the world puts them. Of the world's settings, only those of the joints that
+ * carry a planned joint call for another arm. */
+static cw_status find_moved_arm(const cw_arm *arm, const cw_world *world, cw_attachments *attachments,
+                                cw_error *error) {
+    if (!world || !world->settings)
+        return cw_find_arm_in_world(arm, world, &attachments->moved, error);
+    const cw_robot *robot = arm->robot;
+    cw_world carrying = *world;
+    cw_arena scratch = {0};
+    CW_ALLOCATE(&scratch, carrying.settings, robot->value_count);
+    for (int v = 0; v < robot->value_count; v++)
+        carrying.settings[v] = NAN;
+    for (int planned = 0; planned < robot->joints.count; planned++) {
+        if (cw_driving_column(robot, &arm->selection, planned) < 0)
+            continue;
+        for (int link = robot->joints.at[planned].parent; link >= 0; link = cw_parent_link(robot, link)) {
+            const int value = robot->links.at[link].joint < 0 ? -1 : driving_value(robot, robot->links.at[link].joint);
+            if (value >= 0)
+                carrying.settings[value] = world->settings[value];
+        }
+    }
+    const cw_status status = cw_find_arm_in_world(arm, &carrying, &attachments->moved, error);
+    cw_arena_free(&scratch);
+    return status;
+}
+
 typedef enum shape_filter { PRIMITIVES = 1, MESHES = 2, ALL_SHAPES = PRIMITIVES | MESHES } shape_filter;
 
 /* Adds a link for those of the owner's shapes that pass the filter, if any do. The shapes are given in the frame of the
@@ -81,15 +167,10 @@ static cw_status add_link(arm_builder *builder, int owner, int carrier, const cw
     cw_arm *arm = builder->arm;
     cw_robot *robot = builder->robot;
     const int link = robot->links.count;
-    const int parent = arm->body_of_link[carrier];
+    const int parent = cw_moving_body(arm, arm->body_of_link[carrier]);
     const int first = robot->shapes.count;
     const cw_link_size size = builder->world->sizes[carrier];
-    /* The joint is prismatic with a multiplier of 0, so it never moves. */
-    cw_body body = {.parent = parent,
-                    .depth = arm->bodies.at[parent].depth + 1,
-                    .is_prismatic = true,
-                    .origin = cw_identity(),
-                    .padding_m = filter & MESHES ? size.padding_m : 0};
+    double padding_m = filter & MESHES ? size.padding_m : 0;
     for (const cw_shape *shape = shapes->at; shape < shapes->at + shapes->count; shape++) {
         if (shape->owner != owner || !(filter & (shape->kind == CW_MESH ? MESHES : PRIMITIVES)))
             continue;
@@ -103,26 +184,22 @@ static cw_status add_link(arm_builder *builder, int owner, int carrier, const cw
         const double growth_m =
             cw_max(size.scale - 1, 0) * robot->geometries[s].piece.radius * (shape->kind == CW_MESH ? 2 : 1);
         if (owner != carrier)
-            body.padding_m = cw_max(body.padding_m, size.padding_m + growth_m);
+            padding_m = cw_max(padding_m, size.padding_m + growth_m);
     }
     if (robot->shapes.count == first)
         return CW_OK;
-    if (arm->bodies.count == CW_MAX_BODIES)
-        return CW_REFUSE(builder->error,
-                         "the joints, the held objects and the resized links together may be at most %d",
-                         CW_MAX_JOINTS);
+    CW_TRY(add_extra_body(builder, parent, padding_m));
     const char *name = cw_arena_copy_text(&arm->arena, cw_owner_name(builder->plain->robot, builder->world, owner));
     CW_NEED(name);
     robot->links.at[robot->links.count++] =
         (cw_link){name, robot->links.at[carrier].joint, first, robot->shapes.count - first};
-    arm->body_of_link[link] = arm->bodies.count;
+    arm->body_of_link[link] = arm->bodies.count - 1;
     arm->meets_world[link] = parent != 0;
     arm->body_from_link[link] =
         owner == carrier ? arm->body_from_link[carrier]
                          : cw_compose(&arm->body_from_link[carrier], &cw_object_of(builder->world, owner)->pose);
     if (owner == carrier)
         arm->meets_world[carrier] = false;
-    CW_PUSH(&arm->arena, arm->bodies, body);
     CW_PUSH(&arm->arena, builder->attachments->sources, owner);
     return CW_OK;
 }
@@ -132,7 +209,7 @@ static cw_status add_link(arm_builder *builder, int owner, int carrier, const cw
 static int carrying_body(const arm_builder *builder, int link) {
     const int links = builder->plain->robot->links.count;
     if (link < links)
-        return builder->arm->body_of_link[link];
+        return builder->plain->body_of_link[link];
     return builder->attachments->sources.at[link - links] < links
                ? -1
                : builder->arm->bodies.at[builder->arm->body_of_link[link]].parent;
@@ -159,14 +236,15 @@ static cw_status choose_checked(arm_builder *builder) {
 
 cw_status cw_attach_to_arm(const cw_arm *arm, const cw_world *world, cw_attachments *attachments,
                            const cw_arm **extended, cw_error *error) {
-    CW_TRY(cw_find_arm_in_world(arm, world, &attachments->moved, error));
+    CW_TRY(find_moved_arm(arm, world, attachments, error));
     if (attachments->moved)
         arm = attachments->moved;
     int held = 0;
     for (int i = 0; world && i < world->obstacles.count; i++)
         held += world->obstacles.at[i].link >= 0;
     *extended = arm;
-    if (!world || held + world->resized.count == 0)
+    const bool has_settings = cw_world_moves_held_joints(&arm->selection, world);
+    if (!world || (held + world->resized.count == 0 && !has_settings))
         return CW_OK;
     const int links = arm->robot->links.count;
     arm_builder builder = {.plain = arm,
@@ -178,6 +256,8 @@ cw_status cw_attach_to_arm(const cw_arm *arm, const cw_world *world, cw_attachme
     /* A resized link may add two links: one for its primitives, and one for its meshes, whose padding is a margin. */
     CW_TRY(
         copy_plain(&builder, 3 * links + held, arm->robot->shapes.count + world->resized.count + world->shapes.count));
+    if (has_settings)
+        CW_TRY(move_set_links(&builder));
     for (int link = 0; link < links; link++) {
         if (arm->body_of_link[link] == 0)
             continue;
@@ -192,6 +272,11 @@ cw_status cw_attach_to_arm(const cw_arm *arm, const cw_world *world, cw_attachme
     cw_inherit_skip_ranges(builder.arm, arm);
     *extended = builder.arm;
     return CW_OK;
+}
+
+void cw_keep_arm(cw_attachments *attachments, cw_arm *arm) {
+    __atomic_add_fetch(&arm->users, 1, __ATOMIC_RELAXED);
+    attachments->moved = arm;
 }
 
 void cw_close_attachments(cw_attachments *attachments) {

@@ -97,7 +97,7 @@ static cw_overlap penetrate(const cw_placed *a, const cw_placed *b, cw_vec3 firs
 typedef struct descent {
     cw_pose pose; /* The moving shape's pose in the piece's frame. */
     cw_overlap *deepest;
-    bool found;
+    bool found, stops_when_found;
     int pairs_left;
 } descent;
 
@@ -106,7 +106,8 @@ static void descend(descent *search, const cw_convex *a, const cw_convex *b) {
     const cw_placed reference = {.piece = b};
     cw_vec3 normal = cw_vec(0, 0, 1);
     const cw_gap gap = cw_find_gap(&moving, &reference, -1, &normal);
-    if (search->pairs_left <= 0 || -gap.lower <= search->deepest->depth_m)
+    if (search->pairs_left <= 0 || (search->found && search->stops_when_found) ||
+        -gap.lower <= search->deepest->depth_m)
         return; /* The overlap along any direction bounds the depth, so nothing below is deeper. */
     if (a->halves || b->is_divisible) {
         cw_convex room[2];
@@ -134,6 +135,15 @@ static void descend(descent *search, const cw_convex *a, const cw_convex *b) {
 
 bool cw_find_deeper(const cw_pair_test *test, double u, cw_overlap *deepest) {
     descent search = {.pose = cw_pair_test_pose(test, u), .deepest = deepest, .pairs_left = MAX_PAIRS};
+    descend(&search, &test->arm->robot->geometries[test->shape].piece, test->piece);
+    return search.found;
+}
+
+bool cw_is_deeper(const cw_pair_test *test, double u, double depth_m) {
+    descent search = {.pose = cw_pair_test_pose(test, u),
+                      .deepest = &(cw_overlap){depth_m},
+                      .stops_when_found = true,
+                      .pairs_left = MAX_PAIRS};
     descend(&search, &test->arm->robot->geometries[test->shape].piece, test->piece);
     return search.found;
 }

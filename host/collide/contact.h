@@ -1,4 +1,5 @@
-/* Estimates the penetration depth of two shapes, for reports. No proof relies on it. */
+/* Estimates the penetration depth of two shapes, to report it or to suggest a shift that parts them.
+ * No proof relies on the estimate. */
 #ifndef CW_COLLIDE_CONTACT_H
 #define CW_COLLIDE_CONTACT_H
 
@@ -12,5 +13,8 @@ typedef struct cw_overlap {
 /* Finds the deepest overlap among the test's triangles and primitives, at the fraction u of its motion. If that is
  * deeper than *deepest, this replaces it and returns true. */
 bool cw_find_deeper(const cw_pair_test *test, double u, cw_overlap *deepest);
+
+/* Whether the two overlap by more than that depth, which may be negative. It is quicker where they overlap deeply. */
+bool cw_is_deeper(const cw_pair_test *test, double u, double depth_m);
 
 #endif

@@ -256,18 +256,32 @@ void cw_prune_pairs(cw_arm *arm) {
     }
 }
 
+/* Returns the pair of the same two bodies among those that are not yet pruned, or -1. */
+static int find_same_pair(const cw_arm *arm, const cw_pair_row *old) {
+    for (int index = arm->world_pair_count + arm->pruned_count; index < arm->pairs.count; index++) {
+        const cw_pair_row *pair = &arm->pairs.at[index];
+        if ((pair->moving_body == old->moving_body && pair->reference_body == old->reference_body) ||
+            (pair->moving_body == old->reference_body && pair->reference_body == old->moving_body))
+            return index;
+    }
+    return -1;
+}
+
+/* A body may have lost links to an extra body, but it has gained none. So what was proved for a pair still holds. */
 void cw_inherit_skip_ranges(cw_arm *arm, const cw_arm *plain) {
-    for (const cw_pair_row *old = plain->pairs.at + plain->world_pair_count; arm->pruned_count < plain->pruned_count;
-         old++) {
-        int index = arm->world_pair_count;
-        while (arm->pairs.at[index].moving_body != old->moving_body ||
-               arm->pairs.at[index].reference_body != old->reference_body)
-            index++;
+    for (int old_bit = 0; old_bit < plain->pruned_count; old_bit++) {
+        const int index = find_same_pair(arm, &plain->pairs.at[plain->world_pair_count + old_bit]);
+        if (index < 0)
+            continue;
+        arm->always_skipped |= (plain->always_skipped >> old_bit & 1) << arm->pruned_count;
+        for (int i = 0; i < plain->skip_range_count; i++) {
+            if (plain->skip_ranges[i].bit != old_bit)
+                continue;
+            arm->skip_ranges[arm->skip_range_count] = plain->skip_ranges[i];
+            arm->skip_ranges[arm->skip_range_count++].bit = arm->pruned_count;
+        }
         move_to_pruned(arm, index);
     }
-    memcpy(arm->skip_ranges, plain->skip_ranges, sizeof arm->skip_ranges);
-    arm->skip_range_count = plain->skip_range_count;
-    arm->always_skipped = plain->always_skipped;
 }
 
 /* Returns the cells that a joint passes through. An angle arrives wrapped, so it is first brought back into the joint's

@@ -21,14 +21,14 @@ static void set_drives(cw_ik_solver *solver) {
     for (int b = 1; b < arm->bodies.count; b++) {
         const cw_body *body = &arm->bodies.at[b];
         const int part = body->slerp_axis ? (body->slerp_axis - 1) % 3 : 0;
+        const bool is_locked = solver->box.lower[body->column] == solver->box.upper[body->column];
         solver->drives[b] = (cw_drive_row){body->column + part, body->slerp_axis > 3 ? 0.0F : (float)body->multiplier,
-                                           (float)body->offset, is_held(solver, body->column)};
+                                           (float)body->offset, is_held(solver, body->column) || is_locked};
     }
     for (int i = 0; i < arm->space.dimension; i++) {
-        const cw_axis *axis = &arm->space.axes[i];
-        const bool is_unlimited = axis->wraps || axis->quaternion_part || is_held(solver, i);
-        solver->lower[i] = is_unlimited ? -NO_LIMIT : (float)axis->lower;
-        solver->upper[i] = is_unlimited ? NO_LIMIT : (float)axis->upper;
+        const bool is_unlimited = isinf(solver->box.lower[i]) || is_held(solver, i);
+        solver->lower[i] = is_unlimited ? -NO_LIMIT : (float)solver->box.lower[i];
+        solver->upper[i] = is_unlimited ? NO_LIMIT : (float)solver->box.upper[i];
     }
 }
 
@@ -100,7 +100,7 @@ static void decode_seed(const cw_ik_solver *solver, const float *values, double 
         if (is_held(solver, i) || space->axes[i].quaternion_part > 1)
             continue;
         if (!space->axes[i].quaternion_part) {
-            q[i] = space->axes[i].wraps ? *v : cw_clamp(*v, space->axes[i].lower, space->axes[i].upper);
+            q[i] = cw_clamp(*v, solver->box.lower[i], solver->box.upper[i]);
             continue;
         }
         const double sum = (v[0] + v[(size_t)2 * CW_IK_SEEDS]) / 2;

@@ -12,13 +12,14 @@ typedef struct cw_ik_solver {
     cw_bound bounds[CW_MAX_IK_FRAMES];
     int bound_count;
     const double *held; /* [dimension] values at which joints are held, NaN for a free joint; or NULL. */
+    cw_joint_box box;   /* The ranges in which the others may move. */
     cw_ik_task task;    /* The kernel's input. It points into the arrays below. */
     cw_drive_row drives[CW_MAX_BODIES];
     float lower[CW_MAX_JOINTS], upper[CW_MAX_JOINTS];
 } cw_ik_solver;
 
-/* Prepares to solve for the goal's bounds and the path constraints together. The solver must then stay at its
- * address. */
+/* Prepares to solve for the goal's bounds and the path constraints together. The caller sets the solver's box
+ * first. The solver must then stay at its address. */
 cw_status cw_open_ik_solver(const cw_arm *arm, const cw_variant *variant, const cw_bound *path_bounds,
                             int path_bound_count, const cw_goal *goal, cw_ik_solver *solver, cw_error *error);
 

@@ -14,6 +14,12 @@
  * drifting out again, but leaves less freedom to meet the other directions. */
 #define SATISFIED_WEIGHT 0.1
 
+/* Up to this tolerance, a slack s in angle is a distance of at least s sin(1) from the side of a cone or a wedge, and
+ * of s cos(1) from the planes that bound the middle Euler angle. */
+#define MAX_CONVEX_TOLERANCE_RAD 1.0
+#define CONE_CONVEXITY 0.84
+#define EULER_CONVEXITY 0.54
+
 cw_pose_bound cw_bound_at(const char *link, cw_placement pose) {
     cw_pose_bound bound = {.link = link,
                            .region = CW_IN_BALL,
@@ -135,7 +141,7 @@ static cw_vec3 orientation_error(const cw_bound *bound, const cw_pose *pose) {
     return sine > 1e-12 ? cw_vec(-up.y * angle / sine, up.x * angle / sine, 0) : cw_vec(angle, 0, 0);
 }
 
-static bool is_unbounded_component(const cw_bound *bound, int k) {
+bool cw_is_unbounded_component(const cw_bound *bound, int k) {
     if (bound->turn <= CW_WITHIN_TILT)
         return bound->turn == CW_ANY_TURN || bound->tolerance_rad.x >= CW_PI ||
                (bound->turn == CW_WITHIN_TILT && k == 2);
@@ -167,11 +173,11 @@ cw_ik_target cw_ik_target_within(const cw_bound *bound, const cw_pose *pose, dou
     const cw_vec3 point = cw_unapply(&bound->place, pose->origin);
     const cw_vec3 inside = clamp_point(bound, point, tolerance_scale);
     const cw_vec3 components = orientation_error(bound, pose);
-    cw_vec3 clamped = is_unbounded_component(bound, 0)
+    cw_vec3 clamped = cw_is_unbounded_component(bound, 0)
                           ? components
                           : clamp_norm(components, tolerance_scale * bound->tolerance_rad.x);
     for (int k = 0; k < 3 && bound->turn >= CW_WITHIN_EULER; k++)
-        clamped.at[k] = is_unbounded_component(bound, k)
+        clamped.at[k] = cw_is_unbounded_component(bound, k)
                             ? components.at[k]
                             : cw_clamp(components.at[k], -tolerance_scale * bound->tolerance_rad.at[k],
                                        tolerance_scale * bound->tolerance_rad.at[k]);
@@ -187,7 +193,7 @@ cw_ik_target cw_ik_target_within(const cw_bound *bound, const cw_pose *pose, dou
                                         direction_weight(bound->region == CW_ANYWHERE, is_within, tolerance_scale));
         target.directions[3 + k] =
             cw_scale(cw_rotate(bound->turn == CW_WITHIN_EULER ? &target.pose : &bound->frame, axis),
-                     direction_weight(is_unbounded_component(bound, k), is_loose, tolerance_scale));
+                     direction_weight(cw_is_unbounded_component(bound, k), is_loose, tolerance_scale));
     }
     return target;
 }
@@ -195,14 +201,16 @@ cw_ik_target cw_ik_target_within(const cw_bound *bound, const cw_pose *pose, dou
 /* A rotation by d changes a rotation vector by at most d pi/2, the middle Euler angle by at most d, and the other two
  * by at most d over the cosine of the middle one. */
 double cw_rotation_slack(const cw_bound *bound, const cw_pose *pose) {
+    if (bound->turn == CW_ANY_TURN)
+        return INFINITY;
     const cw_vec3 components = cw_abs(orientation_error(bound, pose));
     if (bound->turn < CW_WITHIN_EULER)
-        return is_unbounded_component(bound, 0) ? INFINITY : bound->tolerance_rad.x - cw_norm(components);
+        return cw_is_unbounded_component(bound, 0) ? INFINITY : bound->tolerance_rad.x - cw_norm(components);
     double slack = INFINITY;
     for (int k = 0; k < 3; k++) {
         const double room = bound->tolerance_rad.at[k] - components.at[k];
         const double most = cw_min(room, (CW_PI / 2 - components.y) / 2);
-        if (is_unbounded_component(bound, k))
+        if (cw_is_unbounded_component(bound, k))
             continue;
         if (bound->turn != CW_WITHIN_EULER)
             slack = cw_min(slack, room * 2 / CW_PI);
@@ -219,13 +227,81 @@ bool cw_meets_bound(const cw_bound *bound, const cw_pose *pose) {
     return cw_distance2(clamp_point(bound, point, 1), point) == 0 && cw_rotation_slack(bound, pose) >= 0;
 }
 
+double cw_position_slack(const cw_bound *bound, const cw_pose *pose) {
+    if (bound->region == CW_ANYWHERE)
+        return INFINITY;
+    const cw_vec3 point = cw_unapply(&bound->place, pose->origin);
+    const cw_vec3 room = cw_sub(bound->half_m, cw_abs(point));
+    if (bound->region == CW_IN_BALL)
+        return bound->half_m.x - cw_norm(point);
+    return cw_min(bound->region == CW_IN_BOX ? cw_min(room.x, room.y) : bound->half_m.x - hypot(point.x, point.y),
+                  room.z);
+}
+
+/* A tilt is bounded by a cone of vectors, and an angle by a cone of quaternions. Each Euler angle is bounded by two
+ * planes, on a row or a column of the rotation matrix. */
+double cw_rotation_convexity(const cw_bound *bound) {
+    if (bound->turn < CW_WITHIN_EULER)
+        return bound->tolerance_rad.x <= MAX_CONVEX_TOLERANCE_RAD ? CONE_CONVEXITY : 0;
+    for (int k = 0; k < 3; k++)
+        if (!cw_is_unbounded_component(bound, k) && bound->tolerance_rad.at[k] > MAX_CONVEX_TOLERANCE_RAD)
+            return 0;
+    return bound->turn == CW_WITHIN_EULER ? EULER_CONVEXITY : 0;
+}
+
+static double slide_m(const cw_body *body, const cw_motion *motion, int b) {
+    return body->is_prismatic ? cw_max(fabs(motion->from[b]), fabs(motion->from[b] + motion->change[b])) : 0;
+}
+
+/* Adds a joint's term to the sums. The joints are taken from the point outward. */
+static void add_term(cw_sweep *sweep, bool is_prismatic, double stride, double reach_m) {
+    if (!is_prismatic)
+        sweep->sag += stride * (stride * reach_m + 2 * sweep->travel) / 8;
+    sweep->travel += stride * (is_prismatic ? 1 : reach_m);
+}
+
+/* The point's distance from a joint is at most the length of the chain between them. That chain goes up from the link
+ * to the body that carries the frame too, and then down to the frame. */
+cw_sweep cw_point_sweep(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion) {
+    double reach_m = cw_norm(cw_apply(&bound->body_from_link, bound->point));
+    cw_sweep sweep = {0};
+    int downward[CW_MAX_BODIES];
+    int count = 0;
+    for (int own_body = bound->body, frame_body = bound->frame_body; own_body != frame_body;) {
+        double sign;
+        const int b = cw_step_between(arm, &own_body, &frame_body, &sign);
+        const cw_body *body = &arm->bodies.at[b];
+        if (sign < 0) {
+            downward[count++] = b;
+            continue;
+        }
+        add_term(&sweep, body->is_prismatic, fabs(motion->change[b]), reach_m);
+        reach_m += cw_norm(body->origin.origin) + slide_m(body, motion, b);
+    }
+    while (count > 0) {
+        const int b = downward[--count];
+        const cw_body *body = &arm->bodies.at[b];
+        reach_m += cw_norm(body->origin.origin) + slide_m(body, motion, b);
+        add_term(&sweep, body->is_prismatic, fabs(motion->change[b]), reach_m);
+    }
+    return sweep;
+}
+
+/* A joint on the fixed base whose axis is the upright direction cannot change a tilt. */
+static bool leaves_tilt_alone(const cw_bound *bound, const cw_body *body) {
+    const double parallel = 1e-12;
+    return bound->turn == CW_WITHIN_TILT && bound->frame_body == 0 && body->parent == 0 &&
+           cw_norm(cw_cross(body->origin.z, bound->frame.z)) < parallel;
+}
+
 /* The joints above both the link and the frame rotate the two alike, so only those between them count. */
-double cw_max_link_rotation(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion) {
+cw_sweep cw_rotation_sweep(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion) {
     double rotation_rad = 0;
     double sign;
     for (int body = bound->body, frame_body = bound->frame_body; body != frame_body;) {
         const int b = cw_step_between(arm, &body, &frame_body, &sign);
-        rotation_rad += arm->bodies.at[b].is_prismatic ? 0 : fabs(motion->change[b]);
+        if (!arm->bodies.at[b].is_prismatic && !leaves_tilt_alone(bound, &arm->bodies.at[b]))
+            rotation_rad += fabs(motion->change[b]);
     }
-    return rotation_rad;
+    return (cw_sweep){rotation_rad, rotation_rad * rotation_rad / 8};
 }

@@ -4,8 +4,8 @@
 
 #include <clearway/pose.h>
 
-#include "collide/arm.h"
 #include "collide/arm_motion.h"
+#include "kinematics/jacobian.h"
 
 typedef struct cw_bound {
     const char *name; /* The link's name. */
@@ -44,17 +44,29 @@ cw_ik_target cw_ik_target_within(const cw_bound *bound, const cw_pose *pose, dou
 double cw_rotation_slack(const cw_bound *bound, const cw_pose *pose);
 bool cw_meets_bound(const cw_bound *bound, const cw_pose *pose);
 
-/* Steps along the chain of joints between a link's body and its frame's body, until the two are the same. Returns the
- * body whose joint it passed, and sets the sign with which that joint moves the link against the frame. */
-static inline int cw_step_between(const cw_arm *arm, int *body, int *frame_body, double *sign) {
-    int *deeper = *body > *frame_body ? body : frame_body; /* Parents come first. */
-    const int passed = *deeper;
-    *sign = deeper == body ? 1 : -1;
-    *deeper = arm->bodies.at[passed].parent;
-    return passed;
-}
+/* Returns the distance from the bound's point to the outside of its region. It is negative if the point is outside. */
+double cw_position_slack(const cw_bound *bound, const cw_pose *pose);
 
-/* Returns an upper bound on the link's rotation relative to the bound's frame over the motion. */
-double cw_max_link_rotation(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion);
+/* Whether that one of the three numbers that describe an orientation may take any value. */
+bool cw_is_unbounded_component(const cw_bound *bound, int k);
+
+/* The orientations that a bound allows may be those in a convex set of vectors or quaternions. Then this returns a
+ * share of any slack of up to 1 rad that is certain to lie between the orientation and that set's boundary. Otherwise
+ * it returns 0. */
+double cw_rotation_convexity(const cw_bound *bound);
+
+/* Upper bounds over a whole motion, as in docs/proof.md: how far something moves, and how far it leaves its chord. */
+typedef struct cw_sweep {
+    double travel, sag;
+} cw_sweep;
+
+/* These are relative to the bound's frame: for its point in metres, and for any unit vector of its link in radians. */
+cw_sweep cw_point_sweep(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion);
+cw_sweep cw_rotation_sweep(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion);
+
+/* Returns the whole revolutions, in radians, by which an angle is away from a joint's bound. */
+static inline double cw_revolutions_from(const cw_joint_bound *bound, double angle_rad) {
+    return 2 * CW_PI * cw_round((angle_rad - (bound->lower + bound->upper) / 2) / (2 * CW_PI));
+}
 
 #endif

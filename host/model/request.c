@@ -13,7 +13,8 @@ const char *cw_request_warnings(const cw_request *request) { return request->war
 const double *cw_request_start(const cw_request *request) { return request->start.at; }
 
 const double *cw_request_goal(const cw_request *request) {
-    return request->goals.count == 1 && request->goals.at->bound_count + request->path.bound_count == 0
+    return request->goals.count == 1 &&
+                   request->goals.at->bound_count + request->path.bound_count + request->joint_bounds.count == 0
                ? request->goals.at->state
                : NULL;
 }
@@ -23,6 +24,8 @@ cw_request_info cw_request_describe(const cw_request *request) {
                              .goal_count = request->goals.count,
                              .upright = request->path.bounds,
                              .upright_count = request->path.bound_count,
+                             .joint_bounds = request->joint_bounds.at,
+                             .joint_bound_count = request->joint_bounds.count,
                              .joint_count = request->start.count,
                              .speed_scale = request->speed_scale,
                              .acceleration_scale = request->acceleration_scale,

@@ -27,6 +27,7 @@ typedef struct cw_joint {
     cw_joint_range range;                        /* Its limits, narrowed by those of the joints that mimic it. */
     /* For a planar or floating joint, the least x, y and z, then the greatest. They may be infinite. */
     double bounds_m[6];
+    bool is_diff_drive;                  /* It is a planar joint that moves only along its own x axis, and turns. */
     int leader;                          /* The joint that it mimics, which itself mimics none; or -1. */
     double multiplier, offset;           /* A mimic joint's value is multiplier * leader + offset. */
     double velocity[3], acceleration[3]; /* Limits; 0 means none. Only a planar joint uses more than the first. */

@@ -69,20 +69,38 @@ static cw_status select_planned(cw_arena *arena, const cw_robot *robot, const cw
     return CW_OK;
 }
 
-static bool is_set_by_world(const cw_selection *selection, const cw_world *world, int value) {
-    return selection->follows_world[value] && world->is_stated[value];
+static bool is_planned_value(const cw_robot *robot, const cw_selection *selection, int value) {
+    for (int i = 0; i < selection->joints.count; i++)
+        if (robot->joints.at[selection->joints.at[i]].first_value == value)
+            return true;
+    return false;
+}
+
+static double value_in_world(const cw_selection *selection, const cw_world *world, int value) {
+    if (world->settings && !isnan(world->settings[value]) && !is_planned_value(world->robot, selection, value))
+        return world->settings[value];
+    return selection->follows_world[value] && world->is_stated[value] ? world->posture[value]
+                                                                      : selection->posture[value];
 }
 
 bool cw_world_moves_held_joints(const cw_selection *selection, const cw_world *world) {
     for (int v = 0; world && v < world->robot->value_count; v++)
-        if (is_set_by_world(selection, world, v) && world->posture[v] != selection->posture[v])
+        if (value_in_world(selection, world, v) != selection->posture[v])
             return true;
     return false;
 }
 
 void cw_posture_in_world(const cw_selection *selection, const cw_world *world, double *posture) {
     for (int v = 0; v < world->robot->value_count; v++)
-        posture[v] = is_set_by_world(selection, world, v) ? world->posture[v] : selection->posture[v];
+        posture[v] = value_in_world(selection, world, v);
+}
+
+void cw_put_state(const cw_robot *robot, const cw_selection *selection, const double *state, double *posture) {
+    for (int i = 0; i < selection->joints.count; i++) {
+        const cw_joint *joint = &robot->joints.at[selection->joints.at[i]];
+        for (int k = 0; k < cw_joint_value_count(joint); k++)
+            posture[joint->first_value + k] = *state++;
+    }
 }
 
 /* A value named in the options comes first, then the request's start state, then the world's robot state. */

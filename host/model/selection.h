@@ -28,8 +28,11 @@ bool cw_same_selection(const cw_robot *robot, const cw_selection *a, const cw_se
 /* Whether the world's robot state puts a held joint elsewhere than the selection does. world may be NULL. */
 bool cw_world_moves_held_joints(const cw_selection *selection, const cw_world *world);
 
-/* Copies the selection's posture, with the held joints where the world's robot state puts them. */
+/* Copies the selection's posture, with the held joints where the world's robot state and its settings put them. */
 void cw_posture_in_world(const cw_selection *selection, const cw_world *world, double *posture);
+
+/* Writes a state of the selection's planned joints into a posture. */
+void cw_put_state(const cw_robot *robot, const cw_selection *selection, const double *state, double *posture);
 
 /* The first column whose value moves this joint, by itself or as its leader; -1 if the joint is held. */
 int cw_driving_column(const cw_robot *robot, const cw_selection *selection, int joint);

@@ -100,8 +100,10 @@ static cw_status add_axes(cw_arena *arena, const cw_robot *robot, const cw_selec
         snprintf(name, size, "%s%s", joint->name, cw_value_suffix(joint, value));
         space->axes[space->dimension] =
             count == 1 ? axis_of(robot, index) : mobile_axis(joint, value, name, selection->bounds_m);
+        space->axes[space->dimension].is_heading = joint->is_diff_drive && value == 2;
         space->axes[space->dimension++].branch = branch_of(robot, selection, index);
     }
+    space->has_drive |= joint->is_diff_drive;
     space->has_rotations |= joint->kind == CW_FLOATING;
     for (int k = 0; k < cw_translation_count(joint); k++)
         space->lacks_bounds |= !selection->has_bounds && isinf(joint->bounds_m[k + 3] - joint->bounds_m[k]);
@@ -182,6 +184,8 @@ void cw_clamp_state(const cw_space *space, double *q) {
     for (int i = 0; i < space->dimension; i++)
         if (!space->axes[i].wraps)
             q[i] = cw_clamp(q[i], space->axes[i].lower, space->axes[i].upper);
+        else if (space->axes[i].lower == space->axes[i].upper) /* The joint is being held still. */
+            q[i] = space->axes[i].lower + 2 * CW_PI * cw_round((q[i] - space->axes[i].lower) / (2 * CW_PI));
 }
 
 void cw_sample_near(const cw_space *space, cw_random *random, double distance, double *q) {

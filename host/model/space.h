@@ -24,12 +24,14 @@ typedef struct cw_axis {
     int quaternion_part; /* 1 to 4 for x to w of a floating joint's rotation, else 0. */
     bool is_angle;       /* Whether it belongs to a revolute joint. */
     double tolerance;    /* How far least and most lie beyond the joint's limits. */
+    bool is_heading;     /* Whether it is the angle of a differential drive, whose x and y are the columns before. */
 } cw_axis;
 
 typedef struct cw_space {
     int dimension;
     cw_axis *axes;
     bool has_rotations; /* Whether any columns form a quaternion. */
+    bool has_drive;     /* Whether any column is a heading. */
     bool lacks_bounds;  /* A planar or floating joint is unbounded, so the space cannot be sampled. */
 } cw_space;
 

@@ -58,8 +58,9 @@ struct cw_world {
     CW_LIST(cw_subframe) subframes;
     cw_collision_matrix matrix;
     CW_LIST(cw_allowance) allowances;
-    double *posture; /* [robot->value_count] The values of all joints. */
-    bool *is_stated; /* [robot->value_count] Whether the scene's file gave that value. */
+    double *posture;  /* [robot->value_count] The values of all joints. */
+    bool *is_stated;  /* [robot->value_count] Whether the scene's file gave that value. */
+    double *settings; /* [robot->value_count] The values of cw_world_set_joint, NaN where there is none; or NULL. */
 };
 
 /* Returns the obstacle's owner index, or -1. An obstacle may share a link's name; they stay distinct. */

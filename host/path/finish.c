@@ -1,7 +1,9 @@
 /* Shortens a path as the options ask, and fills in the result. */
 #include "path/finish.h"
+#include "model/drive.h"
 #include "path/optimize.h"
 #include "path/simplify.h"
+#include "validity/contacts.h"
 
 cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class) {
     cw_workspace *workspace = search->checker.workspace;
@@ -26,7 +28,7 @@ static void record_last_plan(const cw_search *search, const double *waypoints) {
     plan->margin_m = check->margin_m;
     plan->self_margin_m = check->self_margin_m;
     plan->had_callback = check->is_valid;
-    plan->had_constraints = check->upright_count > 0;
+    plan->had_constraints = cw_has_constraints(check);
     plan->had_sensing_errors = cw_has_sensing_errors(search);
 }
 
@@ -38,4 +40,8 @@ void cw_report_path(const cw_search *search, const cw_path *path, cw_result *res
     result->survival = 1;
     result->length = cw_path_length(path);
     result->proved = search->checker.scene->arm && search->options.check.mode == CW_CHECK_PROVED;
+    cw_end_contact *contacts = search->checker.workspace->last_plan.contacts;
+    result->contacts = contacts;
+    result->contact_count = cw_name_end_contacts(&search->checker, result->waypoints, path->count, contacts);
+    cw_warn_of_sliding(path->space, result->waypoints, path->count, &search->checker.workspace->warnings);
 }

@@ -4,6 +4,9 @@
 #include "validity/validator.h"
 #include "validity/validity.h"
 
+#define MAX_ADVISED_DEPTH_M 0.01 /* A deeper overlap is more likely a mistake than a contact. */
+#define ADVICE_STEP_M 1e-4       /* The depth that is advised is rounded up to a multiple of this. */
+
 cw_status cw_confirm_bounded(const cw_space *space, cw_error *error) {
     return space->lacks_bounds
                ? CW_REFUSE(
@@ -20,17 +23,36 @@ cw_status cw_refuse_endpoint(cw_search *search, const double *q, const cw_contac
     return refusal;
 }
 
+void cw_advise_contact(const cw_search *search, const cw_contact *contact, cw_error *error) {
+    const cw_check_options *check = &search->options.check;
+    if (!error || !contact->link || cw_has_sensing_errors(search))
+        return;
+    const bool is_self = cw_find_link(search->checker.scene->arm->robot, contact->other) >= 0;
+    const double depth_m = (is_self ? check->self_margin_m : check->margin_m) + contact->depth_m - contact->distance_m;
+    const double enough_m = ADVICE_STEP_M * (1 + floor(cw_max(depth_m, 0) / ADVICE_STEP_M + 0.5));
+    if (depth_m <= MAX_ADVISED_DEPTH_M && depth_m >= check->allow_contact_m - ADVICE_STEP_M)
+        CW_APPEND(error->message, "; if they are meant to touch there, give --allow-contact %g", enough_m);
+}
+
 /* The search's check is conservative, so the validator decides about a state that it rejects. If such a state is free
  * after all, or a shape is enclosed in it, the inner spheres would block every edge from it and are turned off. */
-static cw_status validate_endpoint(cw_search *search, const double *q, const char *which, cw_status refusal,
-                                   cw_contact *contact, cw_error *error) {
+cw_status cw_validate_end(cw_search *search, const double *q, cw_path_end end, cw_contacts *allowed,
+                          cw_contact *contact, cw_error *error) {
     cw_checker *checker = &search->checker;
-    if (!cw_state_free(checker, q)) {
+    const char *which = end == CW_AT_START ? "start" : "goal";
+    if (allowed)
+        allowed->count = 0;
+    if (!cw_state_free(checker, q) && !(allowed && cw_is_in_allowed_contact(checker, q, allowed))) {
+        const cw_checker excusing = allowed ? cw_excuse_contacts(checker, allowed) : *checker;
         cw_error cause;
-        const cw_status status = cw_validate_edge(checker, q, q, contact, &cause);
-        if (status == CW_NOT_FREE)
-            return cw_refuse_endpoint(search, q, contact,
-                                      CW_FAIL(error, refusal, "the %s is not free: %s", which, cause.message), error);
+        const cw_status status = cw_validate_edge(&excusing, q, q, contact, &cause);
+        if (status == CW_NOT_FREE) {
+            cw_describe(error, "the %s is not free: %s", which, cause.message);
+            if (allowed)
+                cw_advise_contact(search, contact, error);
+            return cw_refuse_endpoint(search, q, contact, end == CW_AT_START ? CW_INVALID_START : CW_INVALID_GOAL,
+                                      error);
+        }
         CW_TRY(status);
         cw_ignore_inner_spheres(checker);
     }
@@ -39,8 +61,8 @@ static cw_status validate_endpoint(cw_search *search, const double *q, const cha
     return CW_OK;
 }
 
-cw_status cw_validate_endpoints(cw_search *search, const double *start, const double *goal, cw_endpoints *ends,
-                                cw_contact *contact, cw_error *error) {
+cw_status cw_copy_endpoints(const cw_search *search, const double *start, const double *goal, cw_endpoints *ends,
+                            cw_error *error) {
     CW_TRY(cw_confirm_bounded(search->space, error));
     CW_TRY(cw_validate_states(search->space, start, 1, error));
     if (goal)
@@ -48,6 +70,12 @@ cw_status cw_validate_endpoints(cw_search *search, const double *start, const do
     cw_copy_state(search->space, ends->start, start);
     if (goal)
         cw_copy_state(search->space, ends->goal, goal);
-    CW_TRY(validate_endpoint(search, ends->start, "start", CW_INVALID_START, contact, error));
-    return goal ? validate_endpoint(search, ends->goal, "goal", CW_INVALID_GOAL, contact, error) : CW_OK;
+    return CW_OK;
+}
+
+cw_status cw_validate_endpoints(cw_search *search, const double *start, const double *goal, cw_endpoints *ends,
+                                cw_contact *contact, cw_error *error) {
+    CW_TRY(cw_copy_endpoints(search, start, goal, ends, error));
+    CW_TRY(cw_validate_end(search, ends->start, CW_AT_START, NULL, contact, error));
+    return goal ? cw_validate_end(search, ends->goal, CW_AT_GOAL, NULL, contact, error) : CW_OK;
 }

@@ -35,6 +35,16 @@ uint64_t cw_robot_fingerprint(const cw_scene *scene) {
     return sum;
 }
 
+static void mix_region(uint64_t *hash, const cw_pose_bound *bound) {
+    if (bound->region == CW_ANYWHERE)
+        return;
+    cw_mix(hash, bound->region);
+    cw_mix_numbers(hash, bound->point_m, 3);
+    cw_mix_numbers(hash, bound->placement.position_m, 3);
+    cw_mix_numbers(hash, bound->placement.quaternion_xyzw, 4);
+    cw_mix_numbers(hash, bound->half_m, 3);
+}
+
 uint64_t cw_setting_fingerprint(const cw_checker *checker) {
     const cw_scene *scene = checker->scene;
     const cw_check_options *options = &checker->options;
@@ -42,6 +52,12 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
     cw_mix_numbers(
         &hash, (double[]){cw_proves_subedges(checker) ? 0 : options->step, options->margin_m, options->self_margin_m},
         3);
+    if (checker->follows_drive)
+        cw_mix_text(&hash, "diff_drive");
+    for (int i = 0; i < options->joint_bound_count; i++) {
+        cw_mix_text(&hash, options->joint_bounds[i].joint);
+        cw_mix_numbers(&hash, (double[]){options->joint_bounds[i].lower, options->joint_bounds[i].upper}, 2);
+    }
     if (!scene->arm)
         return hash;
     for (int i = 0; i < options->upright_count; i++) {
@@ -53,6 +69,7 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
         if (options->upright[i].frame_link)
             cw_mix_text(&hash, options->upright[i].frame_link);
         cw_mix_numbers(&hash, options->upright[i].frame_xyzw, 4);
+        mix_region(&hash, &options->upright[i]);
     }
     for (int s = scene->arm->plain->robot->shapes.count; s < scene->arm->robot->shapes.count; s++)
         cw_mix_pose(&hash, &scene->arm->body_from_shape[s]);

@@ -50,12 +50,19 @@ static cw_status add_goal_state(cw_goal_finder *finder, const double *q) {
     return CW_OK;
 }
 
-static cw_status add_free_states(cw_goal_finder *finder, const double *states, int count) {
+static cw_status add_free_states(cw_goal_finder *finder, const cw_goal *goal, const double *states, int count) {
     bool is_free[CW_IK_SEEDS];
     cw_states_free(&finder->search->checker, states, count, is_free);
     for (int i = 0; i < count; i++, states += finder->search->space->dimension) {
-        if (is_free[i])
-            CW_TRY(add_goal_state(finder, states));
+        double q[CW_MAX_JOINTS];
+        cw_copy_state(finder->search->space, q, states);
+        cw_status status = is_free[i] ? CW_OK : CW_NO_PATH;
+        if (finder->filter)
+            status = finder->filter(finder, goal, is_free[i], q);
+        if (status != CW_NO_PATH)
+            CW_TRY(status);
+        if (status == CW_OK)
+            CW_TRY(add_goal_state(finder, q));
         else if (!finder->has_blocked) {
             finder->has_blocked = true;
             cw_copy_state(finder->search->space, finder->blocked, states);
@@ -74,7 +81,8 @@ static void unwind(const cw_goal_finder *finder, const cw_ik_solver *solver, dou
             (solver->held && !isnan(solver->held[i])))
             continue;
         q[i] = nearer;
-        if (!cw_meets_ik_goal(solver, q, &(double){0}, &(double){0}))
+        if (nearer < solver->box.lower[i] || nearer > solver->box.upper[i] ||
+            !cw_meets_ik_goal(solver, q, &(double){0}, &(double){0}))
             q[i] = old;
     }
 }
@@ -104,7 +112,7 @@ static cw_status solve_round(cw_goal_finder *finder, const cw_goal *goal, cw_err
             finder->miss_rad = miss_rad;
         }
     }
-    return add_free_states(finder, seeds, solved);
+    return add_free_states(finder, goal, seeds, solved);
 }
 
 static cw_status explain_failure(const cw_goal_finder *finder, cw_contact *contact, cw_error *error) {
@@ -115,6 +123,7 @@ static cw_status explain_failure(const cw_goal_finder *finder, cw_contact *conta
     cw_error cause = {"a shape lies inside a mesh"};
     cw_validate_edge(&finder->search->checker, finder->blocked, finder->blocked, contact, &cause);
     cw_describe(error, "the goal was reached only in states that are not free; in one, %s", cause.message);
+    cw_advise_contact(finder->search, contact, error);
     return cw_refuse_endpoint(finder->search, finder->blocked, contact, CW_INVALID_GOAL, error);
 }
 
@@ -127,12 +136,13 @@ static int round_limit(const cw_goal_finder *finder, int limit_once_found) {
 cw_status cw_find_goal_states(cw_goal_finder *finder, cw_contact *contact, cw_error *error) {
     cw_search *search = finder->search;
     bool has_poses = false;
+    finder->found_before = finder->found->count;
     for (const cw_goal *goal = finder->goals; goal < finder->goals + finder->goal_count; goal++) {
         has_poses |= goal->bound_count != 0;
         if (goal->bound_count != 0 || finder->rounds > 0)
             continue;
         CW_TRY(cw_validate_states(search->space, goal->state, 1, error));
-        CW_TRY(add_free_states(finder, goal->state, 1));
+        CW_TRY(add_free_states(finder, goal, goal->state, 1));
     }
     const int limit_once_found = finder->rounds + ROUNDS_FOR_MORE + finder->rounds / 4;
     for (; has_poses && finder->rounds < round_limit(finder, limit_once_found); finder->rounds++) {

@@ -7,19 +7,28 @@
 
 enum { CW_MAX_GOAL_STATES = 32 };
 
-typedef struct cw_goal_finder {
+typedef struct cw_goal_finder cw_goal_finder;
+
+/* Decides about a state q that meets the goal, in place of is_free. It returns CW_OK to keep q, which it may first
+ * replace, and CW_NO_PATH to drop it. Any other status ends the finder's call. */
+typedef cw_status cw_goal_filter(cw_goal_finder *finder, const cw_goal *goal, bool is_free, double *q);
+
+struct cw_goal_finder {
     cw_search *search;
     const double *start;
     const cw_goal *goals;
     int goal_count;
-    int rounds;     /* Rounds so far. Each solves every pose goal from a batch of seeds. */
-    cw_path *found; /* The free goal states, nearest to the start first. The workspace owns them. */
+    int rounds;             /* Rounds so far. Each solves every pose goal from a batch of seeds. */
+    cw_path *found;         /* The free goal states, nearest to the start first. The workspace owns them. */
+    int found_before;       /* How many of them there were when this call began. */
+    cw_goal_filter *filter; /* Or NULL. */
+    void *user;
 
     /* To explain a failure: the nearest that IK came to a pose, and a state that meets a goal but is not free. */
     double miss_m, miss_rad;
     bool has_blocked;
     double blocked[CW_MAX_JOINTS];
-} cw_goal_finder;
+};
 
 cw_goal_finder cw_open_goal_finder(cw_search *search, const double *start, const cw_goal *goals, int goal_count);
 

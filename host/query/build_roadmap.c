@@ -7,6 +7,7 @@ static cw_status build(cw_search *search, cw_roadmap **map, cw_error *error) {
     if (!search->planner->strategy)
         return CW_REFUSE(error, "planner '%s' builds no roadmap", search->planner->name);
     CW_TRY(cw_confirm_bounded(search->space, error));
+    search->checker.follows_drive = search->space->has_drive;
     cw_builder builder;
     CW_TRY(cw_reset_roadmap(search->checker.scene, search->planner, map));
     CW_TRY(cw_open_builder(search, *map, &builder));

@@ -19,11 +19,7 @@ static cw_status reparent(cw_world *world, const char *name, int link, const cw_
     double *posture;
     CW_ALLOCATE(&scratch, posture, arm->robot->value_count);
     cw_posture_in_world(&arm->selection, world, posture);
-    for (int i = 0; i < arm->selection.joints.count; i++) {
-        const cw_joint *joint = &arm->robot->joints.at[arm->selection.joints.at[i]];
-        for (int k = 0; k < cw_joint_value_count(joint); k++)
-            posture[joint->first_value + k] = *state++;
-    }
+    cw_put_state(arm->robot, &arm->selection, state, posture);
     const cw_status status = cw_reparent_object(world, owner, link, posture, error);
     cw_arena_free(&scratch);
     return status;

@@ -184,7 +184,8 @@ static void write_summary_and_advice(cw_search *search, const cw_endpoints *ends
         else if (diagnosis->link_count > 0)
             CW_APPEND(diagnosis->advice, " by the robot's own links. ");
         else
-            CW_APPEND(diagnosis->advice, check->is_valid ? " by the validity callback. " : " by the upright bounds. ");
+            CW_APPEND(diagnosis->advice,
+                      check->is_valid ? " by the validity callback. " : " by the path constraints. ");
     }
     if (diagnosis->is_confined || is_divided) {
         if (check->margin_m > 0 || check->self_margin_m > 0)

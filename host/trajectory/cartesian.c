@@ -1,158 +1,243 @@
-/* Moves a link along a straight line in the workspace. Inverse kinematics gives each waypoint, and the step adapts so
- * that the link provably stays within its tolerances between them. */
-#include <clearway/motion.h>
+/* Cartesian moves: takes a link along straight lines through one pose or many. This file checks the query and reports
+ * the outcome. The files named cartesian_* have the curve, the tracking of it, and the search for a way along it. */
+#include "trajectory/cartesian.h"
 
-#include "kinematics/ik.h"
+#include "io/waypoints_file.h"
 #include "path/finish.h"
 #include "plan/endpoints.h"
 #include "plan/setup.h"
-#include "validity/constraints.h"
-#include "validity/validator.h"
-#include "validity/validity.h"
+#include "trajectory/cartesian_failure.h"
+#include "trajectory/cartesian_search.h"
+#include "validity/path_validator.h"
 
-/* Steps are fractions of the whole move. One grows after a success, which saves waypoints, and shrinks after a failure.
- * The move stops where even the smallest fails. */
-#define FIRST_STEP 0.125
-#define MIN_STEP 1e-5
-#define STEP_GROWTH 1.25
-#define STEP_SHRINKAGE 0.5
+/* More finds a way round more obstacles where the arm has several spare joints, but takes longer to fail. */
+enum { PATIENCE = 8000 };
 
-#define AT_LIMIT 1e-6 /* A joint this near to a limit is named as the cause when IK fails. */
-
-typedef struct cartesian_move {
-    cw_search search;
-    cw_straight_options options;
-    const char *link;
-    cw_bound bound;
-    cw_pose from;
-    cw_vec3 translation, rotation; /* The whole move. The rotation is an axis times an angle. */
-    cw_error failure;              /* Why the last step failed. */
-} cartesian_move;
+#define MIN_TOLERANCE 1e-4
+#define END_STEP 0.02 /* Along the curve, to find the state at its end. A longer step may change branches. */
+enum { MAX_END_STEPS = 1000 };
 
 cw_straight_options cw_default_straight_options(void) {
-    return (cw_straight_options){
-        .tolerance_m = 1e-3, .tolerance_rad = 0.01, .largest_step = 0.1, .check = cw_default_check_options()};
+    return (cw_straight_options){.tolerance_m = 1e-3,
+                                 .tolerance_rad = 0.01,
+                                 .largest_step = 0.1,
+                                 .check = cw_default_check_options(),
+                                 .blend_m = 0.005};
 }
 
-/* Bounds how far the link's origin strays from the chord between its two ends during the motion: the sag of
- * docs/proof.md. Its distance from a joint is at most the length of the chain between them. */
-static double sag_m(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion) {
-    double reach_m = cw_norm(bound->body_from_link.origin);
-    double travel_m = 0;
-    double sag = 0;
-    for (int b = bound->body; b > 0; b = arm->bodies.at[b].parent) {
-        const cw_body *body = &arm->bodies.at[b];
-        const double stride = fabs(motion->change[b]);
-        if (!body->is_prismatic)
-            sag += stride * (stride * reach_m + 2 * travel_m) / 8;
-        travel_m += stride * (body->is_prismatic ? 1 : reach_m);
-        reach_m += cw_norm(body->origin.origin) + (body->is_prismatic ? fabs(motion->from[b]) + stride : 0);
+/* Finds the contacts at both ends. Those at the far end come from the state that the least joint motion would reach. */
+static void excuse_end_contacts(cw_tracker *tracker, const double *start) {
+    tracker->contacts.count = 0;
+    if (!(tracker->checker.options.allow_contact_m > 0))
+        return;
+    cw_add_contacts(&tracker->checker, start, false, &tracker->contacts);
+    cw_curve_state end = {0};
+    cw_copy_state(tracker->checker.space, end.q, start);
+    bool is_solved = false;
+    while (end.s < tracker->curve.length) {
+        end.s = cw_min(end.s + cw_max(END_STEP, tracker->curve.length / MAX_END_STEPS), tracker->curve.length);
+        is_solved = cw_solve_on_curve(tracker, &tracker->box, &end);
     }
-    return sag;
+    if (is_solved)
+        cw_add_contacts(&tracker->checker, end.q, true, &tracker->contacts);
+    tracker->checker = cw_excuse_contacts(&tracker->checker, &tracker->contacts);
 }
 
-/* Whether the link stays within a quarter of each tolerance during the step. Half is left for a blend that rounds two
- * such steps, and a quarter for the error of IK at the ends. */
-static bool keeps_straight(const cartesian_move *move, const double *from, const double *to) {
-    const cw_arm *arm = move->search.checker.scene->arm;
-    cw_motion motion;
-    cw_motion_between(arm, from, to, &motion);
-    for (int i = 0; i < arm->space.dimension; i++)
-        if (fabs(to[i] - from[i]) > move->options.largest_step)
-            return false;
-    const double rotation_rad = cw_max_link_rotation(arm, &move->bound, &motion);
-    return sag_m(arm, &move->bound, &motion) <= move->options.tolerance_m / 4 &&
-           rotation_rad * rotation_rad / 4 <= move->options.tolerance_rad / 4;
-}
-
-/* Sets q to the state at that fraction of the move. Returns CW_NO_PATH if it cannot be reached from `from`. */
-static cw_status try_step(cartesian_move *move, const double *from, double fraction, double *q, cw_contact *contact,
-                          cw_error *error) {
-    const cw_pose rotated = cw_rotation_from_vector(cw_scale(move->rotation, fraction));
-    cw_pose pose = cw_compose(&rotated, &move->from);
-    pose.origin = cw_add_scaled(move->from.origin, move->translation, fraction);
-    cw_pose_bound wanted = cw_bound_at(move->link, cw_placement_of(&pose));
-    wanted.half_m[0] = cw_min(wanted.half_m[0], move->options.tolerance_m / 4);
-    wanted.tolerance_rad[0] = cw_min(wanted.tolerance_rad[0], move->options.tolerance_rad / 4);
-    cw_ik_solver solver;
-    CW_TRY(cw_open_constrained_ik(&move->search.checker, &(cw_goal){NULL, &wanted, 1}, &solver, error));
-    const cw_space *space = move->search.space;
-    cw_copy_state(space, q, from);
-    cw_solve_ik(&solver, 0, q, 1);
-    cw_unwrap(space, from, q);
-    *contact = (cw_contact){0};
-    if (!cw_meets_ik_goal(&solver, q, &(double){0}, &(double){0})) {
-        for (int i = 0; i < space->dimension; i++)
-            if (!space->axes[i].wraps &&
-                (q[i] - space->axes[i].lower < AT_LIMIT || space->axes[i].upper - q[i] < AT_LIMIT))
-                return CW_FAIL(&move->failure, CW_NO_PATH, "joint '%s' is at its limit", space->axes[i].name);
-        return CW_FAIL(&move->failure, CW_NO_PATH, "the line leaves the arm's reach");
+/* Returns the parameter of the curve's pose that is nearest to the link, among those no later than most_s. */
+static double locate(const cw_tracker *tracker, const double *q, double most_s) {
+    const cw_pose pose = cw_bound_pose_at(tracker->checker.scene->arm, &tracker->link, q);
+    double nearest_s = 0;
+    double least = INFINITY;
+    for (int i = 0; i <= MAX_END_STEPS; i++) {
+        const cw_pose on_curve = cw_curve_pose(&tracker->curve, most_s * i / MAX_END_STEPS);
+        const double distance = cw_distance(pose.origin, on_curve.origin) +
+                                CW_METRES_PER_RADIAN * cw_norm(cw_rotation_vector_between(&pose, &on_curve));
+        if (distance < least) {
+            least = distance;
+            nearest_s = most_s * i / MAX_END_STEPS;
+        }
     }
-    if (!keeps_straight(move, from, q))
-        return CW_FAIL(&move->failure, CW_NO_PATH, "a joint would have to jump, as at a singularity");
-    if (cw_edge_free(&move->search.checker, from, q))
-        return CW_OK;
-    return cw_validate_edge(&move->search.checker, from, q, contact, &move->failure) == CW_OK ? CW_OK : CW_NO_PATH;
+    return nearest_s;
 }
 
-static cw_status follow_line(cartesian_move *move, cw_path *path, double *fraction, cw_contact *contact,
-                             cw_error *error) {
-    double step = FIRST_STEP;
-    while (*fraction < 1) {
-        /* Go straight to the end if this step would leave only a sliver. */
-        const double next = *fraction + STEP_GROWTH * step >= 1 ? 1 : *fraction + step;
-        double q[CW_MAX_JOINTS];
-        const cw_status status = try_step(move, cw_waypoint(path, path->count - 1), next, q, contact, error);
-        if (status == CW_NO_PATH && step < MIN_STEP)
-            return CW_FAIL(error, status, "the straight move stops at %.1f%%, after %.4g mm: %s", 100 * *fraction,
-                           1000 * *fraction * cw_norm(move->translation), move->failure.message);
-        step *= status == CW_OK ? STEP_GROWTH : STEP_SHRINKAGE;
-        if (status == CW_NO_PATH)
-            continue;
+/* The search lets a contact come and go. So the whole path is validated, and is cut back until it is valid. */
+static cw_status validate_contacts(cw_cartesian_move *move, const cw_tracker *tracker, cw_path *path, double *reached_s,
+                                   cw_error *why) {
+    cw_status status = CW_OK;
+    cw_contact contact;
+    while (tracker->contacts.count > 0 && path->count > 1 &&
+           cw_validate_path(move->checker, path->values.at, path->count, &contact, status == CW_OK ? why : NULL) ==
+               CW_NOT_FREE) {
+        if (status == CW_OK)
+            move->contact = contact;
+        status = CW_NO_PATH;
+        move->failure = CW_STOPPED_BY_CONTACT;
+        path->count = contact.segment + 1;
+        *reached_s = locate(tracker, cw_waypoint(path, path->count - 1), *reached_s);
+    }
+    return status;
+}
+
+static cw_status follow_curve(cw_arena *arena, cw_cartesian_move *move, cw_tracker *tracker, const double *start,
+                              cw_path *path, cw_error *error) {
+    tracker->checker = *move->checker;
+    cw_choose_moving_joints(tracker, start);
+    excuse_end_contacts(tracker, start);
+    double reached_s;
+    cw_error why;
+    move->contact = (cw_contact){0};
+    move->failure = CW_NOT_STOPPED;
+    const cw_status status = cw_search_along_curve(arena, tracker, start, move->patience, path, &reached_s);
+    if (status == CW_NO_PATH)
+        move->failure = cw_explain_tracking(tracker, &move->contact, &why);
+    else
         CW_TRY(status);
-        CW_TRY(cw_path_splice(path, path->count, path->count, q, 1));
-        *fraction = next;
+    const bool is_valid = validate_contacts(move, tracker, path, &reached_s, &why) == CW_OK;
+    move->fraction = reached_s / tracker->curve.length;
+    if (status == CW_OK && is_valid)
+        return CW_OK;
+    if (move->pose_count == 1)
+        return CW_FAIL(error, CW_NO_PATH, "the straight move stops at %.1f%%, after %.4g mm: %s", 100 * move->fraction,
+                       1000 * move->fraction * tracker->curve.distance_m, why.message);
+    return CW_FAIL(error, CW_NO_PATH, "the move stops at %.1f%%, on the way to waypoint %d: %s", 100 * move->fraction,
+                   cw_piece_after(&tracker->curve, reached_s)->waypoint + 1, why.message);
+}
+
+/* Whether the joints can move the link in all six directions, at least in some states. */
+static bool has_six_freedoms(const cw_tracker *tracker) {
+    const cw_space *space = tracker->checker.space;
+    int joints = 0;
+    for (int i = 0; i < space->dimension; i++)
+        joints += tracker->box.lower[i] < tracker->box.upper[i] && space->axes[i].quaternion_part != 4;
+    return joints >= 6;
+}
+
+static cw_status plan_in(cw_arena *arena, cw_cartesian_move *move, const double *start, cw_path *path,
+                         cw_error *error) {
+    const cw_arm *arm = move->checker->scene->arm;
+    cw_tracker tracker = {.options = move->options, .holds_orientation = true};
+    CW_TRY(cw_resolve_bound(arm, &(cw_pose_bound){move->link}, &tracker.link, error));
+    const cw_pose first = cw_bound_pose_at(arm, &tracker.link, start);
+    cw_pose *poses;
+    CW_ALLOCATE(arena, poses, move->pose_count);
+    for (int i = 0; i < move->pose_count; i++) {
+        poses[i] = move->options.position_only ? first : move->poses[i];
+        poses[i].origin = move->poses[i].origin;
     }
+    CW_TRY(cw_make_cartesian_curve(arena, &first, poses, move->pose_count, cw_blend_cut_m(&move->options),
+                                   &tracker.curve));
+    const cw_status status = follow_curve(arena, move, &tracker, start, path, error);
+    const bool lacks_joints = move->failure == CW_STOPPED_BY_REACH || move->failure == CW_STOPPED_BY_SINGULARITY;
+    if (status != CW_NO_PATH || !move->options.position_only || !lacks_joints || has_six_freedoms(&tracker))
+        return status;
+    tracker.holds_orientation = false;
+    return follow_curve(arena, move, &tracker, start, path, error);
+}
+
+cw_status cw_plan_cartesian_move(cw_cartesian_move *move, const double *start, cw_path *path, cw_error *error) {
+    cw_arena arena = {0};
+    const cw_status status = plan_in(&arena, move, start, path, error);
+    cw_arena_free(&arena);
+    return status;
+}
+
+/* A public call's query. Its poses come from the file, or else from the placements. */
+typedef struct move_query {
+    const double *start;
+    const char *link, *file;
+    const cw_placement *placements;
+    int count;
+} move_query;
+
+static cw_status read_poses(cw_arena *arena, const move_query *query, cw_cartesian_move *move, cw_error *error) {
+    cw_waypoints waypoints = {0};
+    if (query->file) {
+        const cw_arm *arm = move->checker->scene->arm;
+        cw_bound root;
+        CW_TRY(cw_read_waypoints(arena, query->file, &waypoints, error));
+        CW_TRY(cw_resolve_bound(arm, &(cw_pose_bound){arm->robot->links.at[arm->robot->link_order[0]].name}, &root,
+                                error));
+        const cw_pose world_from_root = cw_bound_pose_at(arm, &root, query->start);
+        for (int i = 0; i < waypoints.poses.count; i++)
+            waypoints.poses.at[i] = cw_compose(&world_from_root, &waypoints.poses.at[i]);
+        move->options.position_only |= !waypoints.has_orientations;
+    } else if (query->count < 1 || !query->placements) {
+        return CW_REFUSE(error, "a move needs a pose to go to");
+    }
+    for (int i = 0; i < query->count; i++) {
+        cw_pose pose;
+        CW_TRY(cw_pose_of_placement(&query->placements[i], &pose, error));
+        CW_PUSH(arena, waypoints.poses, pose);
+    }
+    move->poses = waypoints.poses.at;
+    move->pose_count = waypoints.poses.count;
     return CW_OK;
 }
 
-static cw_status plan_move(cartesian_move *move, const double *start, const cw_placement *pose, cw_result *result,
-                           double *fraction, cw_error *error) {
-    cw_search *search = &move->search;
-    if (!(move->options.tolerance_m >= 1e-4 && move->options.tolerance_rad >= 1e-4 &&
-          move->options.largest_step >= 1e-4))
+static cw_status answer_move(cw_arena *arena, cw_search *search, const move_query *query, cw_cartesian_move *move,
+                             cw_result *result, cw_error *error) {
+    const cw_straight_options *options = &move->options;
+    if (!(options->tolerance_m >= MIN_TOLERANCE && options->tolerance_rad >= MIN_TOLERANCE &&
+          options->largest_step >= MIN_TOLERANCE))
         return CW_REFUSE(error, "a straight move's tolerances and its largest step must be at least 1e-4");
-    cw_pose to;
+    if (!(options->blend_m >= 0 && options->blend_m <= CW_MAX_LENGTH_M))
+        return CW_REFUSE(error, "the blend must be from 0 to %g m", CW_MAX_LENGTH_M);
+    CW_TRY(cw_resolve_bound(search->checker.scene->arm, &(cw_pose_bound){move->link}, &(cw_bound){0}, error));
+    CW_TRY(cw_validate_states(search->space, query->start, 1, error));
+    CW_TRY(read_poses(arena, query, move, error));
     cw_endpoints ends;
-    CW_TRY(cw_pose_of_placement(pose, &to, error));
-    CW_TRY(cw_resolve_bound(search->checker.scene->arm, &(cw_pose_bound){move->link}, &move->bound, error));
-    CW_TRY(cw_validate_endpoints(search, start, NULL, &ends, &result->contact, error));
-    move->from = cw_bound_pose_at(search->checker.scene->arm, &move->bound, ends.start);
-    move->translation = cw_sub(to.origin, move->from.origin);
-    move->rotation = cw_rotation_vector_between(&move->from, &to);
+    cw_contacts contacts;
+    CW_TRY(cw_copy_endpoints(search, query->start, NULL, &ends, error));
+    CW_TRY(cw_validate_end(search, ends.start, CW_AT_START, &contacts, &result->contact, error));
     cw_path *path = &search->memory->path;
     cw_path_reset(path, search->arena, search->space);
-    CW_TRY(cw_path_extend(path, ends.start));
-    const cw_status status = follow_line(move, path, fraction, &result->contact, error);
-    if (status == CW_OK || status == CW_NO_PATH)
-        cw_report_path(search, path, result);
+    const cw_status status = cw_plan_cartesian_move(move, ends.start, path, error);
+    if (status != CW_NO_PATH)
+        CW_TRY(status);
+    cw_align_path(path);
+    cw_report_path(search, path, result);
+    result->contact = move->contact;
+    result->stopped_by = move->failure;
     return status;
+}
+
+static cw_status move_link(cw_workspace *workspace, const cw_scene *scene, const move_query *query,
+                           const cw_straight_options *options, cw_result *result, double *fraction, cw_error *error) {
+    const double began_s = cw_clock_s(workspace);
+    cw_search search;
+    cw_cartesian_move move = {.checker = &search.checker,
+                              .link = query->link,
+                              .options = options ? *options : cw_default_straight_options(),
+                              .patience = PATIENCE};
+    cw_plan_options plan_options = cw_default_plan_options();
+    plan_options.check = move.options.check;
+    *result = (cw_result){0};
+    cw_arena arena = {0};
+    cw_status status = cw_begin_search(workspace, scene, &plan_options, &search, error);
+    if (status == CW_OK)
+        status = answer_move(&arena, &search, query, &move, result, error);
+    cw_arena_free(&arena);
+    if (fraction)
+        *fraction = move.fraction;
+    result->plan_s = cw_clock_s(workspace) - began_s;
+    return cw_finish(status, error);
 }
 
 cw_status cw_move_straight(cw_workspace *workspace, const cw_scene *scene, const double *start, const char *link,
                            cw_placement pose, const cw_straight_options *options, cw_result *result, double *fraction,
                            cw_error *error) {
-    const double began_s = cw_clock_s(workspace);
-    cartesian_move move = {.options = options ? *options : cw_default_straight_options(), .link = link};
-    cw_plan_options plan_options = cw_default_plan_options();
-    plan_options.check = move.options.check;
-    double unused_fraction;
-    fraction = fraction ? fraction : &unused_fraction;
-    *result = (cw_result){0};
-    *fraction = 0;
-    cw_status status = cw_begin_search(workspace, scene, &plan_options, &move.search, error);
-    if (status == CW_OK)
-        status = plan_move(&move, start, &pose, result, fraction, error);
-    result->plan_s = cw_clock_s(workspace) - began_s;
-    return cw_finish(status, error);
+    return cw_move_through(workspace, scene, start, link, &pose, 1, options, result, fraction, error);
+}
+
+cw_status cw_move_through(cw_workspace *workspace, const cw_scene *scene, const double *start, const char *link,
+                          const cw_placement *poses, int pose_count, const cw_straight_options *options,
+                          cw_result *result, double *fraction, cw_error *error) {
+    const move_query query = {start, link, .placements = poses, .count = pose_count};
+    return move_link(workspace, scene, &query, options, result, fraction, error);
+}
+
+cw_status cw_move_through_file(cw_workspace *workspace, const cw_scene *scene, const double *start, const char *link,
+                               const char *file, const cw_straight_options *options, cw_result *result,
+                               double *fraction, cw_error *error) {
+    return move_link(workspace, scene, &(move_query){start, link, file}, options, result, fraction, error);
 }

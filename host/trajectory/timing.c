@@ -2,12 +2,13 @@
  * samples the spline that results. */
 #include "trajectory/timing.h"
 
+#include "model/drive.h"
 #include "trajectory/following.h"
 #include "trajectory/legs.h"
 #include "trajectory/points.h"
 #include "trajectory/quickening.h"
 #include "trajectory/stopping.h"
-#include "validity/validator.h"
+#include "validity/path_validator.h"
 #include "validity/validity.h"
 
 #define DEFAULT_RATE_HZ 100
@@ -49,6 +50,7 @@ cw_status cw_open_timer(cw_workspace *workspace, const cw_scene *scene, const cw
     own->options = *options;
     if (options->smoothing_m == 0)
         own->options.smoothing_m = DEFAULT_SMOOTHING_M;
+    own->options.shortens &= !checker.space->has_drive; /* A shortcut would make the base slide sideways. */
     own->checker = checker;
     /* ROS gives times in whole nanoseconds. At a high rate, rounding them would show as a large jerk. */
     own->sample_period_ns = llround(1e9 / options->rate_hz);
@@ -120,6 +122,10 @@ static cw_status begin_spline(cw_timer *timer) {
 static cw_status follow_waypoints(cw_timer *timer, const double *waypoints, int first, int count, cw_error *error) {
     for (int i = first; i < count; i++)
         CW_TRY(add_waypoint(timer, waypoints + (size_t)i * timer->path.space->dimension, i));
+    const cw_path *path = &timer->path;
+    for (int i = 1; i + 1 < path->count; i++)
+        timer->waypoints.at[i].must_stop |=
+            cw_must_stop_at(path->space, cw_waypoint(path, i - 1), cw_waypoint(path, i), cw_waypoint(path, i + 1));
     timer->has_shortcuts = false;
     CW_TRY(begin_spline(timer));
     CW_TRY(cw_follow_path(timer, error));
@@ -181,7 +187,7 @@ static void keep_plan_conditions(cw_workspace *workspace, cw_timing_options *opt
         options->rounds_corners = false;
     if (!options->rounds_corners)
         return;
-    if ((plan->had_callback && !check->is_valid) || (plan->had_constraints && check->upright_count == 0)) {
+    if ((plan->had_callback && !check->is_valid) || (plan->had_constraints && !cw_has_constraints(check))) {
         options->rounds_corners = false;
         cw_warn(&workspace->warnings, "the path was planned with a callback or upright bounds that the timing options "
                                       "lack, so the arm stops at each corner");
@@ -191,23 +197,13 @@ static void keep_plan_conditions(cw_workspace *workspace, cw_timing_options *opt
 /* Timing proves only what it adds to the path. A path from elsewhere may not be free here in the first place. */
 static cw_status warn_unless_free(const cw_timer *timer, const double *waypoints, int count) {
     cw_workspace *workspace = timer->checker.workspace;
-    const size_t dimension = (size_t)timer->checker.space->dimension;
     cw_checker validator;
     cw_error cause;
     CW_TRY(cw_make_checker(workspace, timer->checker.scene, &timer->options.check, CW_TO_VALIDATE, &validator, NULL));
-    for (int i = 0; i < count; i++) {
-        const double *from = waypoints + (i ? i - 1 : 0) * dimension;
-        const double *to = waypoints + i * dimension;
-        if (cw_edge_free(&timer->checker, from, to))
-            continue;
-        const cw_status status = cw_validate_edge(&validator, from, to, &(cw_contact){0}, &cause);
-        if (status == CW_OK)
-            continue;
-        if (status != CW_NOT_FREE)
-            return status;
-        cw_warn(&workspace->warnings, "the path is not free, and so neither is its trajectory: %s", cause.message);
-        break;
-    }
+    const cw_status status = cw_validate_path(&validator, waypoints, count, &(cw_contact){0}, &cause);
+    if (status != CW_NOT_FREE)
+        return status;
+    cw_warn(&workspace->warnings, "the path is not free, and so neither is its trajectory: %s", cause.message);
     return CW_OK;
 }
 
@@ -232,7 +228,7 @@ static cw_status time_path(cw_workspace *workspace, const cw_scene *scene, const
     cw_moving_state start;
     CW_TRY(cw_read_start(timer, waypoints, &start) ? time_from_moving_start(timer, &start, waypoints, count, error)
                                                    : cw_time_waypoints(timer, waypoints, 0, count, error));
-    if (options->shortens)
+    if (timer->options.shortens)
         CW_TRY(cw_quicken(timer, cw_spans_after_first_stop(timer), &(cw_random){1}));
     return cw_write_points(timer, &start, NULL, trajectory, error);
 }

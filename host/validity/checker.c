@@ -1,14 +1,11 @@
 /* Makes checkers, and copies of them with wider margins. */
 #include "validity/checker.h"
 
+#include "validity/constraint_lookup.h"
+
 /* These factors outweigh the rounding of a margin to a float, each in its safe direction. */
 #define ROUND_UP 1.00001
 #define ROUND_DOWN 0.99999
-
-/* The exact test's allowances for rounding. A hull's points are floats, good to 3e-7 of its size. A search proves more
- * clearance than validation needs, so that validation accepts every path that a search returns. */
-#define VALIDATION_ALLOWANCE_M 1e-6
-#define SEARCH_ALLOWANCE_M 4e-6
 
 /* The most hull tests for one pair test. A search does better to drop a hard edge than to prove it. */
 enum { VALIDATION_BUDGET = 200000000, SEARCH_BUDGET = 50000 };
@@ -30,6 +27,8 @@ cw_status cw_validate_check_options(const cw_check_options *options, cw_error *e
     if (!cw_is_within_max_length(cw_vec(options->margin_m, options->self_margin_m, 0)) || options->margin_m < 0 ||
         options->self_margin_m < 0)
         return CW_REFUSE(error, "a margin must be from 0 to %g m", CW_MAX_LENGTH_M);
+    if (!(options->allow_contact_m >= 0 && options->allow_contact_m <= CW_MAX_LENGTH_M))
+        return CW_REFUSE(error, "the depth of an allowed contact must be from 0 to %g m", CW_MAX_LENGTH_M);
     if (options->is_valid != cw_batched_validity)
         return CW_OK;
     const cw_batched_test *test = options->user;
@@ -37,24 +36,6 @@ cw_status cw_validate_check_options(const cw_check_options *options, cw_error *e
         return CW_REFUSE(error, "cw_batched_validity needs `user` to point to a cw_batched_test with a callback");
     if (test->batch_size < 0 || test->batch_size > CW_MAX_BATCH_SIZE)
         return CW_REFUSE(error, "the batch size must be from 0 to %d", CW_MAX_BATCH_SIZE);
-    return CW_OK;
-}
-
-static cw_status resolve_path_constraints(cw_checker *checker, cw_error *error) {
-    const cw_check_options *options = &checker->options;
-    if (options->upright_count < 0 || options->upright_count > CW_MAX_BOUNDS ||
-        (options->upright_count > 0 && !options->upright))
-        return CW_REFUSE(error, "a path may have up to %d bounds", CW_MAX_BOUNDS);
-    if (options->upright_count == 0)
-        return CW_OK;
-    cw_workspace *workspace = checker->workspace;
-    if (!workspace->path_bounds)
-        CW_ALLOCATE(&workspace->arena, workspace->path_bounds, CW_MAX_BOUNDS);
-    for (int i = 0; i < options->upright_count; i++) {
-        if (options->upright[i].region != CW_ANYWHERE)
-            return CW_REFUSE(error, "a bound on a position along the path is not supported");
-        CW_TRY(cw_resolve_bound(checker->scene->arm, &options->upright[i], &workspace->path_bounds[i], error));
-    }
     return CW_OK;
 }
 
@@ -67,7 +48,8 @@ cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const 
                             .workspace = workspace,
                             .options = options ? *options : cw_default_check_options()};
     CW_TRY(cw_validate_check_options(&checker->options, error));
-    CW_TRY(cw_finish(resolve_path_constraints(checker, error), error));
+    CW_TRY(
+        cw_finish(cw_resolve_constraints(workspace, scene, &checker->options, checker->bounded_columns, error), error));
     if (!scene->arm)
         return checker->options.is_valid ? CW_OK : CW_REFUSE(error, "a bare scene needs a validity callback");
     const double margins[] = {checker->options.margin_m, checker->options.self_margin_m};
@@ -80,7 +62,7 @@ cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const 
     checker->uses_skip_ranges = checker->options.self_margin_m <= scene->arm->self_margin_m;
     checker->rules.skipped = checker->uses_skip_ranges ? scene->arm->always_skipped : 0;
     checker->allowance_m =
-        (purpose == CW_TO_VALIDATE ? VALIDATION_ALLOWANCE_M : SEARCH_ALLOWANCE_M) * scene->arm->exact_scale;
+        (purpose == CW_TO_VALIDATE ? CW_VALIDATION_ALLOWANCE_M : CW_SEARCH_ALLOWANCE_M) * scene->arm->exact_scale;
     checker->budget = purpose == CW_TO_VALIDATE ? VALIDATION_BUDGET : SEARCH_BUDGET;
     if (purpose == CW_TO_VALIDATE)
         cw_ignore_inner_spheres(checker);
@@ -132,8 +114,10 @@ cw_checker cw_allow_deviation(const cw_checker *checker, const double *q, const 
      * joint may deviate to. */
     for (int b = 1; b < arm->bodies.count; b++)
         widened.deviation_rad = cw_max(widened.deviation_rad, fabs(motion.change[b]));
-    for (int i = 0; i < checker->options.upright_count; i++)
-        widened.tilt_margin_rad =
-            cw_max(widened.tilt_margin_rad, cw_max_link_rotation(arm, &checker->workspace->path_bounds[i], &motion));
+    for (int i = 0; i < checker->options.upright_count; i++) {
+        const cw_bound *bound = &checker->workspace->path_bounds[i];
+        widened.tilt_margin_rad = cw_max(widened.tilt_margin_rad, cw_rotation_sweep(arm, bound, &motion).travel);
+        widened.region_margin_m = cw_max(widened.region_margin_m, cw_point_sweep(arm, bound, &motion).travel);
+    }
     return widened;
 }

@@ -9,6 +9,11 @@
 #include "collide/scene.h"
 #include "kinematics/pose_bound.h"
 
+/* The exact test's allowances for rounding. A hull's points are floats, good to 3e-7 of its size. A search proves more
+ * clearance than validation needs, so that validation accepts every path that a search returns. */
+#define CW_VALIDATION_ALLOWANCE_M 1e-6
+#define CW_SEARCH_ALLOWANCE_M 4e-6
+
 typedef enum cw_purpose {
     /* Trusts inner spheres, gives up on an expensive proof, and asks for a few more microns of clearance. */
     CW_TO_SEARCH,
@@ -26,7 +31,15 @@ typedef struct cw_checker {
     long budget;            /* The most hull tests for one pair test. Running out counts as a collision. */
     double deviation_rad;   /* How far any joint may be from the edge; in metres for a prismatic joint. */
     double tilt_margin_rad; /* The margin to keep from the limits of the orientation constraints. */
+    double region_margin_m; /* The same for the position constraints. */
+    int16_t bounded_columns[CW_MAX_JOINT_BOUNDS]; /* The column of each joint bound, or -1 if it always holds. */
+    bool follows_drive;                 /* Whether an edge stands for a differential drive's turn, drive and turn. */
+    const struct cw_contacts *contacts; /* Pairs of shapes that the exact test may leave out; or NULL. */
 } cw_checker;
+
+static inline bool cw_has_constraints(const cw_check_options *options) {
+    return options->upright_count > 0 || options->joint_bound_count > 0;
+}
 
 cw_status cw_validate_check_options(const cw_check_options *options, cw_error *error);
 
@@ -49,7 +62,7 @@ cw_checker cw_allow_deviation(const cw_checker *checker, const double *q, const 
 
 /* Whether every part of a free edge is free too, as it is when nothing is sampled. */
 static inline bool cw_proves_subedges(const cw_checker *checker) {
-    return checker->options.mode == CW_CHECK_PROVED && !checker->options.is_valid;
+    return checker->options.mode == CW_CHECK_PROVED && !checker->options.is_valid && !checker->follows_drive;
 }
 
 #endif

@@ -3,6 +3,7 @@
 #include "validity/collision.h"
 
 #include "collide/pair_pruning.h"
+#include "validity/excused.h"
 
 /* For the hash table that merges candidates. */
 enum { MIN_SLOTS = 16, PIECE_HASH = 40503, LINK_HASH = 97 };
@@ -135,7 +136,8 @@ bool cw_span_is_clear(const cw_checker *checker, const cw_candidate_span *span, 
     cw_pair_test test;
     cw_open_pair_test(checker, span, motion, &test);
     for (test.shape = link->first_shape; test.shape < link->first_shape + link->shape_count; test.shape++) {
-        if (pair_test_passes(&test, span, samples, samples > 1 && checker->options.mode == CW_CHECK_PROVED))
+        if (cw_is_excused(checker, &test) ||
+            pair_test_passes(&test, span, samples, samples > 1 && checker->options.mode == CW_CHECK_PROVED))
             continue;
         if (failure)
             *failure = (cw_failure){test.failed_at, *span};

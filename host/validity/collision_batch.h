@@ -5,10 +5,11 @@
 #include "validity/checker.h"
 
 /* What the clearance bias rejects depends on rounding, so a biased check stays on the CPU, and a seed gives one path.
- */
+ * So does a check that excuses contacts, which the kernels know nothing of. */
 static inline bool cw_may_use_device(const cw_checker *checker) {
     const float no_bias = (float)CW_NO_INNER_SPHERE;
-    return checker->scene->arm && checker->rules.bias[0] <= no_bias && checker->rules.bias[1] <= no_bias;
+    return checker->scene->arm && !checker->contacts && checker->rules.bias[0] <= no_bias &&
+           checker->rules.bias[1] <= no_bias;
 }
 
 /* The checker's settings as the whole proof takes them. budget: the most hull tests for one shape and one piece. */

@@ -1,94 +1,118 @@
-/* Constraints on a link's orientation along a whole path: proves that an edge meets them, and projects a state onto
- * them. */
+/* Proves that an edge meets the path constraints. projection.c moves a state onto them. */
 #include "validity/constraints.h"
 
-/* A state nearer to the limit than this counts as a violation, since the proof's steps would shrink without end. */
-#define MIN_SLACK_RAD 1e-5
-enum { MAX_STEPS = 20000 };    /* An edge whose proof takes more steps is rejected. */
-#define MIN_ROTATION_RAD 1e-12 /* Prevents a division by zero when the link does not rotate. */
+#include "validity/constraint_lookup.h"
 
-/* Projection aims within this share of the tolerance. Less leaves more room for edges, but moves the state further. */
-#define TARGET_SHARE 0.3
+/* The slack that an edge must keep, in metres or radians. It is far above the rounding of the kinematics. */
+#define MIN_SLACK 1e-5
 
-/* The damping is MIN_DAMPING plus ERROR_DAMPING times the squared error. More is steadier, and slower to converge. */
-#define MIN_DAMPING 1e-4
-#define ERROR_DAMPING 0.05
-enum { MAX_PROJECTION_ROUNDS = 8 }; /* More rounds save more samples, but waste time on those that never converge. */
+/* An edge whose proof needs more samples than this, or a shorter step, is rejected. */
+enum { MAX_SAMPLES = 20000 };
+#define MIN_STEP 1e-9
 
-/* This is conservative advancement: a state's slack, divided by a bound on the link's rate of rotation, proves that
- * much of the edge after it. */
-double cw_first_constraint_violation(const cw_checker *checker, const double *from, const double *to,
-                                     const char **link) {
-    if (checker->options.upright_count == 0)
-        return -1;
-    const cw_arm *arm = checker->scene->arm;
-    cw_motion motion;
-    cw_motion_between(arm, from, to, &motion);
-    for (const cw_bound *b = checker->workspace->path_bounds;
-         b < checker->workspace->path_bounds + checker->options.upright_count; b++) {
-        const double rotation_rad = cw_max(cw_max_link_rotation(arm, b, &motion), MIN_ROTATION_RAD);
-        const double least = MIN_SLACK_RAD + checker->tilt_margin_rad;
-        const cw_pose middle = cw_bound_pose(arm, b, &motion, 0.5);
-        if (link)
-            *link = b->name;
-        if (cw_rotation_slack(b, &middle) < least)
-            return 0.5;
-        double u = 0;
-        for (int step = 0; u <= 1; step++) {
-            const cw_pose pose = cw_bound_pose(arm, b, &motion, u);
-            const double slack = cw_rotation_slack(b, &pose);
-            if (slack < least || step == MAX_STEPS)
-                return u;
-            u += (slack - checker->tilt_margin_rad) / rotation_rad;
+/* A joint moves linearly along an edge, so its two ends decide. */
+static double find_joint_violation(const cw_checker *checker, const double *from, const double *to, cw_error *cause) {
+    for (int i = 0; i < checker->options.joint_bound_count; i++) {
+        const cw_joint_bound *bound = &checker->options.joint_bounds[i];
+        const int column = checker->bounded_columns[i];
+        if (column < 0)
+            continue;
+        const double shift = checker->scene->space.axes[column].wraps ? cw_revolutions_from(bound, from[column]) : 0;
+        for (int end = 0; end < 2; end++) {
+            const double value = (end ? to : from)[column] - shift;
+            if (value >= bound->lower - CW_JOINT_ROUNDING && value <= bound->upper + CW_JOINT_ROUNDING)
+                continue;
+            cw_describe(cause, "joint '%s' is at %g, outside its bound of %g to %g", bound->joint, value, bound->lower,
+                        bound->upper);
+            return end;
         }
     }
     return -1;
 }
 
-/* Takes one step of damped least squares. Returns the error before the step, divided by the smallest tolerance. */
-static double rotate_toward(const cw_arm *arm, const cw_bound *bound, double *q) {
-    cw_pose bodies[CW_MAX_BODIES];
-    cw_poses_at(arm, q, bodies);
-    const cw_pose *frame = &bodies[bound->frame_body];
-    const cw_pose in_world = cw_compose(&bodies[bound->body], &bound->body_from_link);
-    const cw_pose pose = cw_relative(frame, &in_world);
-    const cw_ik_target target = cw_ik_target_within(bound, &pose, TARGET_SHARE);
-    const cw_pose weights = {target.directions[3], target.directions[4], target.directions[5]};
-    const cw_vec3 error = cw_unrotate(&weights, cw_rotation_vector_between(&pose, &target.pose));
-    const double damping = MIN_DAMPING + ERROR_DAMPING * cw_dot(error, error);
-    cw_vec3 columns[CW_MAX_JOINTS];
-    /* `columns` holds the Jacobian J, and x, y and z are the columns of J J' + damping. */
-    cw_vec3 x = {{damping, 0, 0}};
-    cw_vec3 y = {{0, damping, 0}};
-    cw_vec3 z = {{0, 0, damping}};
-    memset(columns, 0, (size_t)arm->space.dimension * sizeof *columns);
-    for (int own_body = bound->body, frame_body = bound->frame_body; own_body != frame_body;) {
-        double sign;
-        const int b = cw_step_between(arm, &own_body, &frame_body, &sign);
-        const cw_vec3 axis = cw_unrotate(frame, bodies[b].z);
-        const cw_body *body = &arm->bodies.at[b];
-        if (!body->is_prismatic && !body->slerp_axis)
-            columns[body->column] =
-                cw_add_scaled(columns[body->column], cw_unrotate(&weights, axis), sign * body->multiplier);
-    }
-    for (const cw_vec3 *c = columns; c < columns + arm->space.dimension; c++) {
-        x = cw_add_scaled(x, *c, c->x);
-        y = cw_add_scaled(y, *c, c->y);
-        z = cw_add_scaled(z, *c, c->z);
-    }
-    const cw_pose inverse = {cw_cross(y, z), cw_cross(z, x), cw_cross(x, y)};
-    const cw_vec3 pull = cw_scale(cw_unrotate(&inverse, error), 1 / cw_dot(x, inverse.x));
-    for (int i = 0; i < arm->space.dimension; i++)
-        q[i] += cw_dot(columns[i], pull);
-    cw_clamp_state(&arm->space, q);
-    return cw_norm(error) / bound->tolerance_rad.at[cw_largest_axis(cw_scale(bound->tolerance_rad, -1))];
+/* The proof of one bound on a pose along one edge. */
+typedef struct bound_proof {
+    const cw_checker *checker;
+    const cw_bound *bound;
+    const cw_motion *motion;
+    cw_sweep position, rotation; /* Over the whole edge, in metres and in radians. */
+    double convexity;            /* See cw_rotation_convexity. */
+    double least_m, least_rad;   /* The slack that must be kept. */
+    int samples_left;
+    bool fails_in_position;
+} bound_proof;
+
+typedef struct sample {
+    double u, slack_m, slack_rad;
+} sample;
+
+/* Returns whether the state at the fraction u keeps the slack. */
+static bool take_sample(bound_proof *proof, double u, sample *taken) {
+    const cw_pose pose = cw_bound_pose(proof->checker->scene->arm, proof->bound, proof->motion, u);
+    *taken = (sample){u, cw_position_slack(proof->bound, &pose), cw_rotation_slack(proof->bound, &pose)};
+    proof->fails_in_position = taken->slack_m < proof->least_m;
+    return !proof->fails_in_position && taken->slack_rad >= proof->least_rad;
 }
 
-void cw_project_to_constraints(const cw_checker *checker, double *q) {
-    bool is_done = checker->options.upright_count == 0;
-    for (int round = 0; round < MAX_PROJECTION_ROUNDS && !is_done; round++) {
-        is_done = true;
-        for (int i = 0; i < checker->options.upright_count; i++)
-            is_done &= rotate_toward(checker->scene->arm, &checker->workspace->path_bounds[i], q) < 1;
+/* Either of two rules proves a step. The link cannot travel far enough to use up the slack at both ends. Or the bound
+ * is convex, so it holds the chord between the ends, and the link sags from that chord by less than the slack. */
+static bool keeps_slack(cw_sweep whole, double step, double a, double b, double least, double convexity) {
+    return a + b - 2 * least >= whole.travel * step ||
+           convexity * cw_min(cw_min(a, b), 1) - whole.sag * step * step >= least;
+}
+
+/* Halves the step between two samples until each part is proved. Returns where that fails, or -1. */
+static double find_violation_between(bound_proof *proof, const sample *a, const sample *b) {
+    const double step = b->u - a->u;
+    const bool keeps_position = keeps_slack(proof->position, step, a->slack_m, b->slack_m, proof->least_m, 1);
+    if (keeps_position &&
+        keeps_slack(proof->rotation, step, a->slack_rad, b->slack_rad, proof->least_rad, proof->convexity))
+        return -1;
+    sample middle;
+    if (!take_sample(proof, a->u + step / 2, &middle))
+        return middle.u;
+    proof->fails_in_position = !keeps_position;
+    if (--proof->samples_left == 0 || step < MIN_STEP)
+        return middle.u;
+    const double first = find_violation_between(proof, a, &middle);
+    return first >= 0 ? first : find_violation_between(proof, &middle, b);
+}
+
+static double find_pose_violation(bound_proof *proof, bool is_state) {
+    const cw_arm *arm = proof->checker->scene->arm;
+    sample first, last;
+    if (!take_sample(proof, 0, &first))
+        return 0;
+    if (is_state)
+        return -1;
+    if (!take_sample(proof, 1, &last))
+        return 1;
+    if (proof->bound->region != CW_ANYWHERE)
+        proof->position = cw_point_sweep(arm, proof->bound, proof->motion);
+    proof->rotation = cw_rotation_sweep(arm, proof->bound, proof->motion);
+    proof->convexity = cw_rotation_convexity(proof->bound);
+    return find_violation_between(proof, &first, &last);
+}
+
+double cw_first_constraint_violation(const cw_checker *checker, const double *from, const double *to, cw_error *cause) {
+    const double at_joint = find_joint_violation(checker, from, to, cause);
+    if (at_joint >= 0 || checker->options.upright_count == 0)
+        return at_joint;
+    cw_motion motion;
+    cw_motion_between(checker->scene->arm, from, to, &motion);
+    for (int i = 0; i < checker->options.upright_count; i++) {
+        bound_proof proof = {.checker = checker,
+                             .bound = &checker->workspace->path_bounds[i],
+                             .motion = &motion,
+                             .least_m = MIN_SLACK + checker->region_margin_m,
+                             .least_rad = MIN_SLACK + checker->tilt_margin_rad,
+                             .samples_left = MAX_SAMPLES};
+        const double u = find_pose_violation(&proof, from == to);
+        if (u < 0)
+            continue;
+        cw_describe(cause, "'%s' leaves its bound on %s", proof.bound->name,
+                    proof.fails_in_position ? "position" : "orientation");
+        return u;
     }
+    return -1;
 }

@@ -1,23 +1,22 @@
-/* Path constraints on links' orientations. */
+/* Path constraints: bounds on the values of joints, and on the positions and orientations of links. */
 #ifndef CW_VALIDITY_CONSTRAINTS_H
 #define CW_VALIDITY_CONSTRAINTS_H
 
 #include "kinematics/ik.h"
 #include "validity/checker.h"
 
-/* Returns a fraction of the edge at which a link violates an orientation constraint, or may do so; -1 if none does.
- * *link, unless link is NULL, receives that link's name. */
-double cw_first_constraint_violation(const cw_checker *checker, const double *from, const double *to,
-                                     const char **link);
+/* Returns a fraction of the edge at which a constraint is violated, or may be; -1 if none is. `cause`, unless it is
+ * NULL, then says which. */
+double cw_first_constraint_violation(const cw_checker *checker, const double *from, const double *to, cw_error *cause);
 
-/* Tries to move q so that it meets the orientation constraints, if there are any. It may fail, so check q afterward. */
+/* Sets the box to the ranges that the checker's space samples, narrowed by the joint constraints. For a joint that
+ * wraps around, it takes the revolution nearest to q. */
+void cw_find_joint_box(const cw_checker *checker, const double *q, cw_joint_box *box);
+
+/* Tries to move q so that it meets the constraints, if there are any. It may fail, so check q afterward. */
 void cw_project_to_constraints(const cw_checker *checker, double *q);
 
-/* Sets up inverse kinematics for a goal, within the checker's path constraints. */
-static inline cw_status cw_open_constrained_ik(const cw_checker *checker, const cw_goal *goal, cw_ik_solver *solver,
-                                               cw_error *error) {
-    return cw_open_ik_solver(checker->scene->arm, &checker->workspace->variant, checker->workspace->path_bounds,
-                             checker->options.upright_count, goal, solver, error);
-}
+/* Sets up inverse kinematics for a goal, within the checker's space and path constraints. */
+cw_status cw_open_constrained_ik(const cw_checker *checker, const cw_goal *goal, cw_ik_solver *solver, cw_error *error);
 
 #endif

@@ -1,10 +1,11 @@
-/* The public functions that check paths, states and edges, and the messages that say why a path is not valid. */
+/* The public functions that check many states and edges, and the messages that say why one is not valid. */
 #include "validity/validator.h"
 #include "collide/contact.h"
 #include "collide/enclosure.h"
 #include "validity/collision.h"
 #include "validity/collision_batch.h"
 #include "validity/constraints.h"
+#include "validity/excused.h"
 #include "validity/validity.h"
 
 static cw_status validate_limits(const cw_space *space, const double *q, cw_error *error) {
@@ -31,7 +32,7 @@ static void keep_worst_contact(const cw_checker *checker, const cw_candidate_spa
     cw_overlap overlap = {.depth_m = *worst_m - test.margin_m};
     bool is_worse = false;
     for (test.shape = link->first_shape; test.shape < link->first_shape + link->shape_count; test.shape++)
-        is_worse |= cw_find_deeper(&test, 0, &overlap);
+        is_worse |= !cw_is_excused(checker, &test) && cw_find_deeper(&test, 0, &overlap);
     if (!is_worse)
         return;
     cw_pose bodies[CW_MAX_BODIES];
@@ -91,10 +92,9 @@ cw_status cw_validate_edge(const cw_checker *checker, const double *from, const 
     contact->fraction = 1;
     CW_TRY(validate_limits(checker->space, to, error));
     CW_TRY(validate_shapes(checker, from, to, contact, error));
-    const char *link;
-    contact->fraction = cw_first_constraint_violation(checker, from, to, &link);
+    contact->fraction = cw_first_constraint_violation(checker, from, to, error);
     if (contact->fraction >= 0)
-        return CW_FAIL(error, CW_NOT_FREE, "'%s' leaves its bound on orientation", link);
+        return CW_NOT_FREE;
     const double rejected = cw_first_rejected(checker, from, to);
     contact->fraction = cw_max(rejected, 0);
     return rejected < 0 ? CW_OK : CW_FAIL(error, CW_NOT_FREE, "the validity callback rejects it");
@@ -123,33 +123,6 @@ bool cw_warn_of_enclosure(const cw_checker *checker, const double *q, const char
             where, cw_owner_name(scene->arm->robot, scene->world, inner),
             cw_owner_name(scene->arm->robot, scene->world, outer));
     return true;
-}
-
-static cw_status validate_path(const cw_checker *checker, const double *waypoints, int count, cw_contact *contact,
-                               cw_error *error) {
-    const size_t dimension = (size_t)checker->space->dimension;
-    CW_TRY(cw_validate_edge(checker, waypoints, waypoints, contact, error));
-    contact->fraction = 0;
-    for (; contact->segment + 1 < count; contact->segment++)
-        CW_TRY(cw_validate_edge(checker, waypoints + contact->segment * dimension,
-                                waypoints + (contact->segment + 1) * dimension, contact, error));
-    *contact = (cw_contact){0};
-    cw_warn_of_enclosure(checker, waypoints, "start");
-    return CW_OK;
-}
-
-cw_status cw_check_path(cw_workspace *workspace, const cw_scene *scene, const double *waypoints, int waypoint_count,
-                        const cw_check_options *options, cw_contact *contact, cw_error *error) {
-    cw_contact own;
-    contact = contact ? contact : &own;
-    *contact = (cw_contact){0};
-    cw_checker checker;
-    CW_TRY(cw_make_checker(workspace, scene, options, CW_TO_VALIDATE, &checker, error));
-    cw_begin_call(workspace);
-    if (waypoint_count < 1)
-        return CW_REFUSE(error, "a path needs a waypoint");
-    CW_TRY(cw_validate_states(checker.space, waypoints, waypoint_count, error));
-    return cw_finish(validate_path(&checker, waypoints, waypoint_count, contact, error), error);
 }
 
 cw_status cw_check_states(cw_workspace *workspace, const cw_scene *scene, const double *states, int count,

@@ -1,6 +1,7 @@
 /* Checks states and edges, singly or in batches. A check covers the joint limits and path constraints, then collisions
  * on the CPU or a device, and last the user's callback. */
 #include "validity/validity.h"
+#include "model/drive.h"
 #include "validity/collision.h"
 #include "validity/collision_batch.h"
 #include "validity/constraints.h"
@@ -152,8 +153,22 @@ void cw_states_free(const cw_checker *checker, const double *states, int count, 
     check_in_slices(checker, states, NULL, count, is_free);
 }
 
+/* Checks an edge as a differential drive follows it. The drive is likeliest to be blocked, so it comes first. */
+static bool drive_is_free(const cw_checker *checker, const double *from, const double *to) {
+    cw_checker straight = *checker;
+    straight.follows_drive = false;
+    cw_drive_states parts;
+    if (!cw_turn_drive_turn(checker->space, from, to, &parts))
+        return cw_edge_free(&straight, from, to);
+    return cw_edge_free(&straight, parts.turned, parts.driven) && cw_edge_free(&straight, from, parts.turned) &&
+           cw_edge_free(&straight, parts.driven, parts.end);
+}
+
 void cw_edges_free(const cw_checker *checker, const double *from, const double *to, int count, bool *is_free) {
-    check_in_slices(checker, from, to, count, is_free);
+    if (!checker->follows_drive)
+        check_in_slices(checker, from, to, count, is_free);
+    for (size_t i = 0; checker->follows_drive && i < (size_t)count; i++)
+        is_free[i] = drive_is_free(checker, from + i * checker->space->dimension, to + i * checker->space->dimension);
 }
 
 bool cw_state_free(const cw_checker *checker, const double *q) {
@@ -163,6 +178,8 @@ bool cw_state_free(const cw_checker *checker, const double *q) {
 }
 
 bool cw_edge_free(const cw_checker *checker, const double *from, const double *to) {
+    if (checker->follows_drive)
+        return drive_is_free(checker, from, to);
     bool is_free;
     check_slice(checker, from, to, 1, &is_free);
     return is_free;

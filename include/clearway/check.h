@@ -37,9 +37,16 @@ typedef struct cw_check_options {
     double self_margin_m; /* Its checked pairs of links must stay more than this far apart. */
     cw_validity_callback *is_valid; /* Your own extra condition, or NULL. It is only sampled, in either mode. */
     void *user;                     /* Passed to is_valid. */
-    /* [upright_count] orientation constraints that must hold along the whole path. They are proved in either mode. */
+    /* Path constraints, which are proved along the whole path in either mode: [upright_count] on the orientations and
+     * positions of links, and [joint_bound_count] on joints. */
     const cw_pose_bound *upright;
     int upright_count;
+    const cw_joint_bound *joint_bounds;
+    int joint_bound_count;
+    /* A pair that overlaps, or is inside its margin, by at most this much at an end of a path may stay in contact from
+     * that end until it first parts. It may go no deeper. Checks of many states or edges, roadmaps and routes are not
+     * paths with ends, and allow no contact. */
+    double allow_contact_m;
 } cw_check_options;
 
 CW_API cw_check_options cw_default_check_options(void);
@@ -61,6 +68,22 @@ typedef struct cw_contact {
 CW_API cw_status cw_check_path(cw_workspace *workspace, const cw_scene *scene, const double *waypoints,
                                int waypoint_count, const cw_check_options *options, cw_contact *contact,
                                cw_error *error);
+
+typedef enum cw_path_end { CW_AT_START, CW_AT_GOAL } cw_path_end;
+
+/* A pair that allow_contact_m lets touch at an end of a path. The scene owns the names. */
+typedef struct cw_end_contact {
+    const char *link, *other;
+    cw_path_end end;
+    double depth_m; /* How far the two are inside their margin. With no margin, that is how far they overlap. */
+} cw_end_contact;
+
+#define CW_MAX_CONTACTS 64 /* The most pairs of shapes that may touch at the two ends of a path together. */
+
+/* Lists those pairs for a path, and sets *count. contacts: [CW_MAX_CONTACTS]. It does not check the path. */
+CW_API cw_status cw_list_end_contacts(cw_workspace *workspace, const cw_scene *scene, const double *waypoints,
+                                      int waypoint_count, const cw_check_options *options, cw_end_contact *contacts,
+                                      int *count, cw_error *error);
 
 /* These check many states or edges as the planners do, on several threads or on the OpenCL device. states, from, to:
  * [count][joint_count]; is_free: [count]. True is as certain as CW_OK from cw_check_path. False may also mean that a

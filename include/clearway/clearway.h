@@ -19,6 +19,7 @@
 #include <clearway/routes.h>
 #include <clearway/scene.h>
 #include <clearway/sensed.h>
+#include <clearway/stages.h>
 #include <clearway/states.h>
 #include <clearway/status.h>
 #include <clearway/trajectory.h>

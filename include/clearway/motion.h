@@ -17,15 +17,32 @@ typedef struct cw_straight_options {
     /* The most that a joint may move between waypoints. A move that needs more fails as a jump. */
     double largest_step;
     cw_check_options check;
+    /* Ignores the orientations that are given. The link keeps its own, unless it has too few joints for that. */
+    bool position_only;
+    /* The most by which a corner between two lines may be cut. With 0, each corner's waypoint is written twice, which
+     * marks a stop. */
+    double blend_m;
 } cw_straight_options;
 
 CW_API cw_straight_options cw_default_straight_options(void);
 
-/* Moves the link's origin along a straight line to the pose, rotating it steadily. If it cannot finish, it returns
- * CW_NO_PATH. The error then says why, *fraction says how far it got, and the result holds the path up to there. */
+/* Moves the link's origin along a straight line to the pose, rotating it steadily. Spare joints move as little as they
+ * can. If it cannot finish, it returns CW_NO_PATH. The error and the result's stopped_by then say why, *fraction says
+ * how far it got, and the result holds the path up to there. */
 CW_API cw_status cw_move_straight(cw_workspace *workspace, const cw_scene *scene, const double *start, const char *link,
                                   cw_placement pose, const cw_straight_options *options, cw_result *result,
                                   double *fraction, cw_error *error);
+
+/* Like cw_move_straight, but through each of poses, [pose_count], in turn. */
+CW_API cw_status cw_move_through(cw_workspace *workspace, const cw_scene *scene, const double *start, const char *link,
+                                 const cw_placement *poses, int pose_count, const cw_straight_options *options,
+                                 cw_result *result, double *fraction, cw_error *error);
+
+/* The same for a CSV file with the columns x,y,z or x,y,z,qx,qy,qz,qw. They are in the frame of the robot's root link,
+ * as it stands at the start. Three columns imply position_only. */
+CW_API cw_status cw_move_through_file(cw_workspace *workspace, const cw_scene *scene, const double *start,
+                                      const char *link, const char *file, const cw_straight_options *options,
+                                      cw_result *result, double *fraction, cw_error *error);
 
 typedef struct cw_timing_options {
     double rate_hz;                         /* Trajectory points per second. */

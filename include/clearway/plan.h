@@ -65,6 +65,12 @@ typedef struct cw_plan_options {
     cw_sense_callback *sense; /* uncertain-prm calls it when no path is certain enough; or NULL. */
     void *sense_user;
     bool maximize_survival; /* Moves the waypoints to raise cw_result.survival. It needs a position error. */
+
+    /* With a goal pose, the path ends with a straight move of this length; 0 for none. The waypoint at which that
+     * begins is written twice, which marks a stop. The link moves along approach_axis, which is in its own frame; all
+     * zero means its z axis. */
+    double approach_m;
+    double approach_axis[3];
 } cw_plan_options;
 
 CW_API cw_plan_options cw_default_plan_options(void);
@@ -74,6 +80,16 @@ CW_API cw_status cw_validate_plan_options(const cw_plan_options *options, cw_err
 
 /* Lists the planners' names, from index 0. Returns NULL past the last. */
 CW_API const char *cw_planner_name(int index);
+
+/* Why a Cartesian move stopped short. */
+typedef enum cw_move_failure {
+    CW_NOT_STOPPED,
+    CW_STOPPED_BY_CONTACT,
+    CW_STOPPED_BY_LIMIT,
+    CW_STOPPED_BY_SINGULARITY,
+    CW_STOPPED_BY_REACH,
+    CW_STOPPED_BY_CONSTRAINT /* A path constraint, or the validity callback. */
+} cw_move_failure;
 
 typedef struct cw_result {
     /* [waypoint_count][joint_count], from start to goal, with continuous joints unwrapped; NULL with no path.
@@ -93,6 +109,11 @@ typedef struct cw_result {
     int edges_sensed, edges_weighed;
     /* The probability that the whole path is free, given that its ends are; 1 with no sensing errors. */
     double survival;
+
+    /* [contact_count] pairs that check.allow_contact_m lets touch at the path's ends. The workspace owns the array. */
+    const cw_end_contact *contacts;
+    int contact_count;
+    cw_move_failure stopped_by;
 } cw_result;
 
 /* Plans a path. start, goal: [joint_count]. CW_OK and CW_UNCERTAIN come with a complete path. *result is filled

@@ -45,6 +45,14 @@ CW_API cw_pose_bound cw_bound_at(const char *link, cw_placement pose);
  * orientation in the pose. */
 CW_API cw_pose_bound cw_bound_upright(const char *link, cw_placement pose, double tilt_rad);
 
+/* Keeps a joint within a range along a whole path. A continuous joint may also be whole revolutions away from it. */
+typedef struct cw_joint_bound {
+    const char *joint; /* A joint, or one value of a planar or floating joint, such as "base/x". */
+    double lower, upper;
+} cw_joint_bound;
+
+#define CW_MAX_JOINT_BOUNDS 64 /* The most bounds on joints along one path. */
+
 #define CW_MAX_BOUNDS 4 /* The most bounds in one goal. */
 
 /* A goal is joint values, pose bounds, or both. All that is given must hold. */

@@ -35,6 +35,8 @@ typedef struct cw_request_info {
     const double *start_velocity;           /* [joint_count], or NULL if the start is at rest. */
     const char *tool_link;                  /* NULL unless the request limits a link's speed. */
     double max_tool_speed;
+    const struct cw_joint_bound *joint_bounds; /* For cw_check_options. */
+    int joint_bound_count;
 } cw_request_info;
 
 CW_API cw_request_info cw_request_describe(const cw_request *request);

@@ -1,6 +1,6 @@
 """The keyword options of the package's functions. Each sets the matching field in the C API's options."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 from numpy.typing import ArrayLike
@@ -26,7 +26,11 @@ class CheckOptions(TypedDict, total=False):
         self_margin_m: The distance to keep between the robot's checked links. The default is the arm's.
         is_valid: A function that takes a state and returns true if it is acceptable. It is sampled in both modes. An
             exception in it ends the call and is raised from there. Wrap it in `Batched` if it takes many states.
-        upright: Orientation constraints that hold along the whole path, such as `[Bound.upright(link, pose)]`.
+        upright: Constraints on the orientations and positions of links, which hold along the whole path, such as
+            `[Bound.upright(link, pose)]`.
+        joint_bounds: The range in which a joint must stay along the whole path, by name, such as `{"twist": (-1, 1)}`.
+        allow_contact_m: A pair that overlaps, or is inside its margin, by at most this much at an end of a path may
+            stay in contact from that end until it first parts. It may go no deeper. The default, 0, allows none.
     """
 
     workspace: Workspace
@@ -36,6 +40,8 @@ class CheckOptions(TypedDict, total=False):
     self_margin_m: float
     is_valid: Callable[[Array], bool]
     upright: Sequence[Bound]
+    joint_bounds: Mapping[str, tuple[float, float]]
+    allow_contact_m: float
 
 
 class ErrorOptions(CheckOptions, total=False):
@@ -98,6 +104,8 @@ class PlanOptions(ErrorOptions, total=False):
         certainty: The certainty that a path needs under sensing errors. The default is 0.5.
         sense: A function that "uncertain-prm" calls when no path is certain enough. It takes boxes as in `Path.refine`.
             It returns a scene of the same arm that is exact in these and all earlier boxes, or None if it cannot.
+        approach_m: With a goal pose, end the path with a straight move of this length. The arm stops before it.
+        approach_axis: The direction of that move, in the link's own frame. The default is its z axis.
         maximize_survival: Move the waypoints to raise `Path.survival`. It needs `position_m`.
     """
 
@@ -124,22 +132,29 @@ class PlanOptions(ErrorOptions, total=False):
     resolution: float
     certainty: float
     sense: Callable[[Array], Scene | None]
+    approach_m: float
+    approach_axis: ArrayLike
     maximize_survival: bool
 
 
 class StraightOptions(CheckOptions, total=False):
-    """The keywords of `move_straight`, besides those of `CheckOptions`.
+    """The keywords of `move_straight` and `move_through`, besides those of `CheckOptions`.
 
     Keywords:
         tolerance_m: How far the link may stray from the line. The default is 0.001.
         tolerance_rad: How far it may stray from the even rotation. The default is 0.01.
         largest_step: The most that any joint may move between two waypoints. A move that needs more fails as a jump.
             The default is 0.1.
+        position_only: Ignore the orientations of the poses, as if only their positions were given.
+        blend_m: The most by which a corner between two lines may be cut. The default is 0.005. With 0, the arm stops at
+            each corner.
     """
 
     tolerance_m: float
     tolerance_rad: float
     largest_step: float
+    position_only: bool
+    blend_m: float
 
 
 class MotionOptions(TypedDict, total=False):

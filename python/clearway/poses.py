@@ -47,7 +47,7 @@ class Bound:
     def at(link: str, pose: ArrayLike) -> "Bound":
         """Returns a goal that puts `link` at `pose`, to 0.1 mm and 0.001 rad. A position leaves the rotation free."""
         bound = replace(read_bound(lib.cw_bound_at(NULL, c_placement(pose))), link=link)
-        return bound if np.size(pose) == 7 else replace(bound, turn="any_turn")
+        return bound if np.size(pose) != 3 else replace(bound, turn="any_turn")
 
     @staticmethod
     def upright(link: str, pose: ArrayLike, tilt_rad: float = 0.08) -> "Bound":

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "../flags/json_values.h"
+#include "../results/contacts.h"
 #include "../results/line_reader.h"
 #include "../results/validator.h"
 #include "commands.h"
@@ -43,7 +44,9 @@ static bool differs_in_conditions(const settings *a, const settings *b) {
 }
 
 static void take_conditions(settings *to, const settings *from) {
+    const double allow_contact_m = to->plan.check.allow_contact_m; /* The line's, unless the flag replaced it. */
     to->plan.check = from->plan.check;
+    to->plan.check.allow_contact_m = allow_contact_m;
     if (was_given(from, find_flag(FOR_UPRIGHT, "tilt").flag))
         return; /* --tilt applies to the upright link that the line records. */
     to->upright = from->upright;
@@ -119,6 +122,7 @@ static void print_text(const check_state *state, long number, cw_status status, 
         printf(last_part(found) ? "no path; its partial path is " : "no path");
     if (last_part(found)) {
         printf("free, %s", state->flags->plan.check.mode == CW_CHECK_PROVED ? "proved" : "at the sampled states");
+        print_contacts(found->contacts);
         print_unchecked_links(state->robot);
     }
     printf("\n");
@@ -148,6 +152,8 @@ static void print_json(const check_state *state, long number, const problem *tas
         json_object_set_new(object, "message", json_text(status == CW_NO_PATH ? "the line has no path" : message));
     if (status == CW_NOT_FREE)
         add_fault(object, found);
+    if (status != CW_NOT_FREE && json_array_size(found->contacts) > 0)
+        json_object_set(object, "contacts", found->contacts);
     if (found->violation.message[0])
         json_object_set_new(object, "breaks_planned_with", json_text(found->violation.message));
     if (last_part(found))
@@ -162,7 +168,7 @@ static int check_line(check_state *state, const line_reader *reader, json_t *lin
     state->worker.settings = &own;
     problem task = {.scene_file = own.scene, .request_file = own.request};
     recorded_result columns = {0};
-    verdict found = {json_array(), .time_s = NAN};
+    verdict found = {json_array(), .time_s = NAN, .contacts = json_array()};
     cw_error error;
     const cw_status status =
         line ? validate_line(state, line, &own, &task, &columns, &found, &error)
@@ -177,6 +183,7 @@ static int check_line(check_state *state, const line_reader *reader, json_t *lin
     close_problem(&task);
     state->worker.settings = state->flags;
     json_decref(found.checked_parts);
+    json_decref(found.contacts);
     json_decref(own.kept);
     json_decref(line);
     if (is_bad)

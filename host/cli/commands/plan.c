@@ -1,15 +1,17 @@
 /* `clearway plan` solves one problem. If the search fails, it adds a diagnosis of where the search was stuck. */
 #include "../batch/runner.h"
 #include "../flags/requirements.h"
+#include "../results/contacts.h"
 #include "../results/result_line.h"
 #include "../solve.h"
 #include "commands.h"
 
 static void print_path(const cw_robot *robot, const cw_scene *scene, const cw_plan_options *options, cw_status status,
-                       const cw_result *result) {
+                       const cw_result *result, const json_t *contacts) {
     printf("%s in %.3f ms: %d waypoints, length %.3f, %s", status == CW_OK ? "solved" : "best path",
            1000 * (result->plan_s + result->simplify_s), result->waypoint_count, result->length,
            describe_proof(result, &options->check));
+    print_contacts(contacts);
     print_unchecked_links(robot);
     if (has_certainty(options))
         printf("; certainty %.3f, survival %.2f", result->certainty, result->survival);
@@ -82,12 +84,12 @@ static int work(worker *self) {
     const cw_status status = plan(self, &task, &options, &found, &error);
     const cw_trajectory *t = &found.trajectory;
     json_t *line = outcome_line(self, &task, &options, status, &found, &error);
-    if ((status == CW_TIMEOUT || status == CW_NO_PATH) && !self->settings->straight)
+    if ((status == CW_TIMEOUT || status == CW_NO_PATH) && !is_cartesian(self->settings))
         add_diagnosis(self, &task, &options, line);
     if (is_answer(status) && self->settings->json)
         print_json_line(stdout, line);
     else if (status == CW_OK || status == CW_UNCERTAIN)
-        print_path(self->robot, task.scene, &options, status, &found.result);
+        print_path(self->robot, task.scene, &options, status, &found.result, json_object_get(line, "contacts"));
     if (status == CW_OK && t->row_count && !self->settings->json)
         printf("the trajectory takes %.3f s in %d points, with %d rounded corners and %d stops\n",
                t->time_s[t->row_count - 1], t->row_count, t->rounded_corners, t->stops);

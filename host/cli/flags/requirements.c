@@ -49,7 +49,7 @@ static const requirement requirements[] = {
     {HAS_SEARCH,
      NO_EFFECT,
      {"planner", "roadmap", "seed", "timeout", "iterations", "optimize", "race", "no-simplify"},
-     "a search, which --straight does not use"},
+     "a search, which --straight and --waypoints do not use"},
     {HAS_NAMED_PLANNER, NO_EFFECT, {"planner"}, "a plan without --roadmap, which uses the planner that built it"},
     {HAS_PATH, NO_EFFECT, {"no-simplify", "maximize-survival"}, "a command that returns a path"},
     {HAS_TREE, NO_EFFECT, {"range"}, "a search by a planner that grows trees"},
@@ -82,7 +82,7 @@ static bool is_named(const char *text, const char *name) { return strcmp(text, n
 static int when(bool condition, int facts) { return condition ? facts : 0; }
 
 static int facts_of_planner(const settings *given, const cw_plan_options *plan) {
-    if (given->straight)
+    if (is_cartesian(given))
         return HAS_NAMED_PLANNER | HAS_PATH;
     const char *name = plan->planner;
     const int topics = given->command->topics;
@@ -107,7 +107,7 @@ static bool has_goal_rotation(const settings *given) {
         if (given->straight || (parse_numbers(given->goal_poses.at[i], &pose) && pose.count > 3))
             return true;
     }
-    return false;
+    return given->waypoints;
 }
 
 static bool may_use_device(const cw_workspace_options *options) {
@@ -122,7 +122,8 @@ static bool may_use_device(const cw_workspace_options *options) {
 int facts_of_flags(const settings *given, const cw_plan_options *plan) {
     const bool has_cell_error = plan->errors.cells.error > 0;
     return facts_of_planner(given, plan) | when(given->sensed.clouds.count > 0, HAS_CLOUD) |
-           when(given->sensed.map, HAS_MAP | HAS_CELLS) | when(given->goal_poses.count > 0, HAS_GOAL_POSE) |
+           when(given->sensed.map, HAS_MAP | HAS_CELLS) |
+           when(given->goal_poses.count > 0 || given->waypoints, HAS_GOAL_POSE) |
            when(has_goal_rotation(given), HAS_GOAL_ROTATION) | when(given->upright, HAS_UPRIGHT) |
            when(wants_trajectory(given), HAS_TRAJECTORY) | when(given->svg, HAS_PICTURE) |
            when(given->out, HAS_OUTPUT) | when(has_cell_error, HAS_CELL_ERROR) |
@@ -179,7 +180,8 @@ int facts_of_problem(const worker *self, const problem *task) {
     return when(has_octomap(task->world), HAS_CELLS) | when(task->scene_file, HAS_SCENE) |
            when(given->group && is_group_planned(self->robot, task->scene, given->group), HAS_GROUP_PLANNED) |
            when(given->bounds.count > 0 && plans_mobile_joint(self->robot, task->scene), HAS_MOBILE_JOINT) |
-           when(given->goal_poses.count > 0 || !requests_pose(task->request), HAS_NO_REQUESTED_POSE);
+           when(given->goal_poses.count > 0 || given->waypoints || !requests_pose(task->request),
+                HAS_NO_REQUESTED_POSE);
 }
 
 /* Returns the flag if the user gave it, and otherwise NULL. */

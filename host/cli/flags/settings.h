@@ -93,6 +93,9 @@ typedef struct settings {
     double position_tolerance_m, rotation_tolerance_rad, tilt_rad, max_acceleration;
     double rate_hz, speed_scale, acceleration_scale; /* Each is negative if it was not given. */
     bool straight, no_rounding, limit_torque;
+    const char *waypoints;
+    double blend_m;
+    numbers approach_axis;
     double max_jerk, max_tool_speed;
     numbers start_velocity, start_acceleration;
     const char *reports[CW_REPORT_OMPL_LOG + 1];
@@ -103,6 +106,9 @@ typedef struct settings {
 } settings;
 
 static inline bool wants_trajectory(const settings *given) { return given->rate_hz >= 0; }
+
+/* Whether a link is moved along lines, so that no planner runs. */
+static inline bool is_cartesian(const settings *given) { return given->straight || given->waypoints; }
 
 static inline bool removes_robot(const sensors *data) { return data->robot_padding_m >= 0; }
 

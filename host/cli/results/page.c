@@ -99,6 +99,9 @@ static void write_note(page_contents *page, const json_t *line) {
     else if (spent_s > 0)
         snprintf(page->note, sizeof page->note, "Planned in %.2f ms, %s.", 1000 * spent_s,
                  json_is_true(json_object_get(line, "proved")) ? "and proved free of collision" : "but not proved");
+    if (json_array_size(json_object_get(line, "contacts")) > 0)
+        snprintf(page->note + strlen(page->note), sizeof page->note - strlen(page->note),
+                 " Contact is allowed at its ends.");
     const json_t *unchecked = json_object_get(line, "unchecked_links");
     for (size_t i = 0; i < json_array_size(unchecked); i++) {
         const char *link = json_string_value(json_array_get(unchecked, i));

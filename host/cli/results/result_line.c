@@ -6,6 +6,7 @@
 #include "../flags/json_values.h"
 #include "../flags/text_values.h"
 #include "../sensors.h"
+#include "contacts.h"
 #include "page.h"
 
 static void add_certainty(json_t *line, const cw_result *result) {
@@ -83,6 +84,10 @@ json_t *result_line(const worker *self, const problem *task, const cw_plan_optio
         add_ends(self, task, result, line);
     if (result->waypoints && has_certainty(options))
         add_certainty(line, result);
+    if (result->waypoints && options->check.allow_contact_m > 0) {
+        json_object_set_new(line, "contacts", json_array());
+        list_contacts(json_object_get(line, "contacts"), result->contacts, result->contact_count);
+    }
     add_settings(self->settings, options, line);
     add_unchecked_links(line, self->robot);
     if (status != CW_OK)

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "../solve.h"
+#include "contacts.h"
 
 /* Time parameterization merges waypoints that are closer than this. It also covers the rounding error in a segment's
  * length. */
@@ -44,6 +45,16 @@ const json_t *first_state(const json_t *line) {
     return NULL;
 }
 
+static cw_status name_contacts(const validator *checker, const states *list) {
+    cw_end_contact contacts[CW_MAX_CONTACTS];
+    int count;
+    TRY(cw_list_end_contacts(checker->worker->workspace, checker->task->scene, list->at, list->count, &checker->options,
+                             contacts, &count, checker->error));
+    if (checker->found->contacts)
+        list_contacts(checker->found->contacts, contacts, count);
+    return CW_OK;
+}
+
 /* Reads the points into the list and checks the path through them. The caller frees list->at even if this fails. */
 static cw_status validate_states(const validator *checker, const json_t *points, states *list) {
     *list = (states){NULL, (int)json_array_size(points), checker->columns->dimension};
@@ -51,7 +62,7 @@ static cw_status validate_states(const validator *checker, const json_t *points,
     const cw_status status = cw_check_path(checker->worker->workspace, checker->task->scene, list->at, list->count,
                                            &checker->options, &checker->found->contact, checker->error);
     warn(cw_workspace_usage(checker->worker->workspace).warnings);
-    return status;
+    return status == CW_OK ? name_contacts(checker, list) : status;
 }
 
 /* Returns whether the line has this part, and if so records that it is being checked. */

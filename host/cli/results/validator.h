@@ -11,6 +11,7 @@ typedef struct verdict {
     int corner;            /* The waypoint whose rounded corner failed, or 0. */
     double time_s;         /* The time at which the trajectory failed, or NaN. */
     cw_contact contact;
+    json_t *contacts;   /* The pairs that --allow-contact let touch, as a list; or NULL not to list them. */
     cw_error violation; /* If a free motion violates the margins or the upright link that it was planned with, this says
                            how. */
 } verdict;

@@ -1,4 +1,4 @@
-/* Reads the position and orientation constraints of a MoveIt Constraints message, as bounds on the poses of links. */
+/* Reads a MoveIt Constraints message, as bounds on the poses of links and on the values of joints. */
 #include <string.h>
 
 #include "io/moveit/moveit.h"
@@ -174,6 +174,45 @@ static cw_status add_orientation(cw_constraint_reader *reader, cw_yaml value, cw
     /* The fields that describe the orientation are the last in the struct, so they are copied together. */
     const size_t first = offsetof(cw_pose_bound, turn);
     memcpy((char *)same + first, (char *)&orientation + first, sizeof orientation - first);
+    return CW_OK;
+}
+
+static cw_status read_joint_bound(cw_constraint_reader *reader, cw_yaml value, cw_joint_bound *bound) {
+    const cw_robot *robot = reader->world->robot;
+    const char *name;
+    double position;
+    double above = 0;
+    double below = 0;
+    CW_TRY(cw_yaml_expect_keys(value, "joint_name position tolerance_above tolerance_below weight", reader->error));
+    CW_TRY(cw_yaml_text(cw_yaml_get(value, "joint_name"), &name, reader->error));
+    if (cw_find_value(robot, name, &(int){0}) < 0)
+        return CW_YAML_REFUSE(reader->error, value, "the robot has no joint '%s'%s", name,
+                              cw_hint_for(name, robot, CW_JOINTS, NULL).text);
+    CW_TRY(cw_yaml_number(cw_yaml_get(value, "position"), &position, reader->error));
+    CW_TRY(cw_read_optional_number(cw_yaml_get(value, "tolerance_above"), &above, reader->error));
+    CW_TRY(cw_read_optional_number(cw_yaml_get(value, "tolerance_below"), &below, reader->error));
+    if (above < 0 || below < 0)
+        return CW_YAML_REFUSE(reader->error, value, "a tolerance of joint '%s' is negative", name);
+    *bound = (cw_joint_bound){cw_arena_copy_text(reader->arena, name), cw_max(position - below, -CW_MAX_LENGTH_M),
+                              cw_min(position + above, CW_MAX_LENGTH_M)};
+    CW_NEED(bound->joint);
+    return CW_OK;
+}
+
+cw_status cw_read_path_constraints(cw_constraint_reader *reader, cw_yaml constraints, cw_request *request) {
+    int combinations;
+    CW_TRY(cw_read_pose_bounds(reader, constraints, 0, &combinations, &request->path));
+    if (combinations > 1)
+        return CW_YAML_REFUSE(reader->error, constraints,
+                              "a position constraint along a path may have only one region");
+    const cw_yaml joints = cw_yaml_get(constraints, "joint_constraints");
+    int count;
+    CW_TRY(cw_yaml_count(joints, &count, reader->error));
+    for (int i = 0; i < count; i++) {
+        cw_joint_bound bound;
+        CW_TRY(read_joint_bound(reader, cw_yaml_item(joints, i), &bound));
+        CW_PUSH(reader->arena, request->joint_bounds, bound);
+    }
     return CW_OK;
 }
 

@@ -6,7 +6,7 @@
 #include <clearway/pose.h>
 
 #include "io/yaml.h"
-#include "model/world.h"
+#include "model/request.h"
 
 /* MoveIt's name for a scene's octomap, which a matrix may use. */
 #define CW_OCTOMAP_NAME "<octomap>"
@@ -97,6 +97,9 @@ typedef struct cw_constraint_reader {
  * *combinations to the number of alternative goals, and reads the one whose index is `choice`. */
 cw_status cw_read_pose_bounds(cw_constraint_reader *reader, cw_yaml constraints, int choice, int *combinations,
                               cw_goal *goal);
+
+/* Sets the request's path constraints from a Constraints message. */
+cw_status cw_read_path_constraints(cw_constraint_reader *reader, cw_yaml constraints, cw_request *request);
 
 /* Reads a file in MoveIt's .scene text format. */
 cw_status cw_read_text_scene(cw_arena *scratch, const char *file, cw_world *world, cw_error *error);

@@ -19,11 +19,9 @@ typedef struct request_reader {
 static cw_status read_path_constraints(request_reader *reader, cw_yaml root, cw_error *error) {
     const cw_yaml path = cw_yaml_get(root, "path_constraints");
     const cw_yaml trajectory = cw_yaml_get(root, "trajectory_constraints");
-    CW_TRY(cw_refuse_unread(cw_yaml_get(path, "joint_constraints"), "joint constraints along a path", error));
-    CW_TRY(cw_refuse_unread(cw_yaml_get(path, "position_constraints"), "position constraints along a path", error));
     CW_TRY(cw_yaml_expect_keys(trajectory, "constraints", error));
     CW_TRY(cw_refuse_unread(cw_yaml_get(trajectory, "constraints"), "trajectory constraints", error));
-    return cw_read_pose_bounds(&reader->constraints, path, 0, &(int){0}, &reader->request->path);
+    return cw_read_path_constraints(&reader->constraints, path, reader->request);
 }
 
 /* Returns the index of the joint's first value in a planned state, or -1 if the joint is not planned. */

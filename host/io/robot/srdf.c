@@ -156,14 +156,18 @@ static void read_collision_rules(const cw_element *root, cw_robot *robot) {
 }
 
 /* MoveIt's other two properties only tune its metric and its interpolation. */
-static void warn_of_property(const cw_element *element, cw_robot *robot) {
+static void read_property(const cw_element *element, cw_robot *robot) {
     const char *joint = required_attribute(element, "joint_name", robot);
     const char *name = required_attribute(element, "property_name", robot);
     const char *value = required_attribute(element, "value", robot);
     if (!joint || !name || !value || cw_has_word("angular_distance_weight min_translational_distance", name))
         return;
+    const int index = cw_find_joint(robot, joint);
+    const bool is_planar = index >= 0 && robot->joints.at[index].kind == CW_PLANAR;
     if (strcmp(name, "motion_model") != 0)
         cw_warn(&robot->warnings, "%s: the property '%s' of joint '%s' is ignored", element->file, name, joint);
+    else if (is_planar && strcmp(value, "diff_drive") == 0)
+        robot->joints.at[index].is_diff_drive = true;
     else if (strcmp(value, "holonomic") != 0)
         cw_warn(&robot->warnings,
                 "%s: the motion_model '%s' of joint '%s' is not followed, so a path may move sideways", element->file,
@@ -179,10 +183,10 @@ cw_status cw_read_srdf(cw_arena *scratch, const char *file, const char *text, cw
     if (link)
         return CW_XML_REFUSE(error, link, "this defines links, so it is a URDF and not an SRDF");
     cw_xml_warn_of_children(root, srdf_parts, &robot->warnings);
-    CW_EACH_CHILD(property, root, "joint_property")
-        warn_of_property(property, robot);
     CW_EACH_CHILD(joint, root, "virtual_joint")
         CW_TRY(read_virtual_joint(joint, robot));
+    CW_EACH_CHILD(property, root, "joint_property")
+        read_property(property, robot);
     CW_EACH_CHILD(group, root, "group")
         CW_TRY(read_group(group, robot, groups, error));
     CW_TRY(merge_subgroups(scratch, groups, robot));
