@@ -191,12 +191,17 @@ def pinocchio_efforts(model: Any, trajectory: cw.Trajectory, held: dict[str, flo
 def measure_torques(robot: Robot, every: int) -> list[object]:
     """The load is a ball at the end effector. The accelerations are 20 times the usual, so that torques bind."""
     link, radius_m = END_EFFECTORS[robot.name], 0.01
+    centre = np.array([-0.08, 0, 0])  # Within the gripper, since the goals put its fingers round an object.
     model = pinocchio.buildModelFromUrdf(str(robot.urdf))
     frame = model.frames[model.getFrameId(link)]
-    model.appendBodyToJoint(frame.parentJoint, pinocchio.Inertia.FromSphere(LOAD_KG, radius_m), frame.placement)
+    model.appendBodyToJoint(
+        frame.parentJoint,
+        pinocchio.Inertia.FromSphere(LOAD_KG, radius_m),
+        frame.placement * pinocchio.SE3(np.eye(3), centre),
+    )
     errors, shares, count = [], [], 0
     for problem in problems(robot, every):
-        problem.world.add_sphere("load", radius_m)
+        problem.world.add_sphere("load", radius_m, centre)
         problem.world.set_mass("load", LOAD_KG)
         problem.world.attach("load", link, touch_links=[own.name for own in problem.world.robot.links])
         count += 1

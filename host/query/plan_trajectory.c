@@ -137,7 +137,8 @@ static cw_status plan_rival_through_tail(const cw_motion_search *search, const c
 static double duration_s(const cw_spline *spline) { return cw_span_count(spline) * spline->period_s; }
 
 static cw_status quicken(const cw_motion_search *search, int kept_spans, cw_random *random) {
-    return search->timer->options.shortens ? cw_quicken(search->timer, kept_spans, random) : CW_OK;
+    const int work = search->is_hurried ? CW_HURRIED_QUICKENING : CW_USUAL_QUICKENING;
+    return search->timer->options.shortens ? cw_quicken(search->timer, kept_spans, work, random) : CW_OK;
 }
 
 /* A repeated waypoint marks a stop, after which the path must be followed as it is. */
@@ -154,7 +155,7 @@ static cw_status shorten_rival(const cw_motion_search *search, const cw_plan_opt
     cw_path *rival = &search->memory->rival;
     cw_path *shorter = &search->timer->trial.points;
     const cw_limits *limits = &search->timer->limits;
-    if (!search->timer->options.shortens || rival->count < 3 || has_stop(rival))
+    if (!search->timer->options.shortens || search->is_hurried || rival->count < 3 || has_stop(rival))
         return CW_OK;
     const double estimate_s = cw_estimate_duration_s(limits, rival->values.at, rival->count);
     double seconds_per_unit[CW_MAX_JOINTS];

@@ -26,6 +26,7 @@ typedef struct cw_motion_search {
     const cw_goal *goals;
     int goal_count;
     cw_moving_state start;
+    bool is_hurried; /* Whether an early answer matters more than a quick motion. */
     double began_s;
     cw_result *result;
     cw_error *error;

@@ -153,6 +153,7 @@ static cw_status replan(cw_motion_search *search, const cw_trajectory *running, 
     CW_TRY(status);
     const cw_goal old_goal = {old.position + (size_t)(old.row_count - 1) * space->dimension};
     cw_motion_search aimed = *search;
+    aimed.is_hurried = search->options.optimize_s == 0;
     if (search->goal_count == 0) {
         aimed.goals = &old_goal;
         aimed.goal_count = 1;

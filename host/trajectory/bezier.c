@@ -6,7 +6,7 @@
 #include "validity/validity.h"
 
 /* A chord that needs a wider margin than this seldom proves its part, so it is not tried. Less makes more chords. */
-#define MAX_WIDENING_M 0.012
+#define MAX_WIDENING_M 0.008
 
 /* A callback sees only the chords, so they keep within this share of its sampling step from the curve. */
 #define CALLBACK_STEP_SHARE (1.0 / 64)

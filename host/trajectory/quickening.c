@@ -7,9 +7,7 @@
 #include "validity/collision.h"
 #include "validity/validity.h"
 
-/* A round ends after this much work, which is counted in coarse checks. More gives a quicker motion, but takes longer.
- */
-#define WORK_PER_ROUND 200
+/* What each step costs, in coarse checks. */
 #define PROPOSAL_WORK 0.2
 #define EXACT_CHECK_WORK 3
 #define PROOF_WORK 15
@@ -277,7 +275,7 @@ static cw_status try_whole_motion(quickener *q, int first, int last) {
     return gain >= 1 ? try_shortcut(q) : CW_OK;
 }
 
-cw_status cw_quicken(cw_timer *timer, int kept_spans, cw_random *random) {
+cw_status cw_quicken(cw_timer *timer, int kept_spans, int work, cw_random *random) {
     const int first = CW_STATE_POINTS - 1;
     quickener q = {timer, random, timer->checker.space->dimension};
     if (last_end(&q, kept_spans) <= first)
@@ -288,11 +286,11 @@ cw_status cw_quicken(cw_timer *timer, int kept_spans, cw_random *random) {
     for (int i = 0; i < q.dimension; i++)
         q.most[i] = cw_rates_per_knot(timer->limits.rates[i], timer->spline.period_s);
     CW_TRY(try_whole_motion(&q, first, last_end(&q, kept_spans)));
-    while (q.work < WORK_PER_ROUND) {
+    while (q.work < work) {
         const int last = last_end(&q, kept_spans);
         if (choose_ends(&q, first, last) < cw_max(LAST_GAIN_SHARE * (last - first), 1))
             break;
-        const double share = FIRST_GAIN_SHARE + (LAST_GAIN_SHARE - FIRST_GAIN_SHARE) * q.work / WORK_PER_ROUND;
+        const double share = FIRST_GAIN_SHARE + (LAST_GAIN_SHARE - FIRST_GAIN_SHARE) * q.work / work;
         CW_TRY(propose_shortcut(&q, first, last, cw_max(share * (last - first), 1)));
     }
     return CW_OK;

@@ -170,7 +170,7 @@ static cw_status time_from_moving_start(cw_timer *timer, const cw_moving_state *
         return CW_OK;
     const int last_knot =
         joining + 1 < timer->path.count ? timer->waypoints.at[joining].first_knot : cw_span_count(&timer->spline);
-    return cw_quicken(timer, cw_span_count(&timer->spline) - last_knot, &(cw_random){1});
+    return cw_quicken(timer, cw_span_count(&timer->spline) - last_knot, CW_USUAL_QUICKENING, &(cw_random){1});
 }
 
 /* A path from this workspace's last plan keeps the conditions that it was planned under. Its margins can be carried
@@ -229,7 +229,7 @@ static cw_status time_path(cw_workspace *workspace, const cw_scene *scene, const
     CW_TRY(cw_read_start(timer, waypoints, &start) ? time_from_moving_start(timer, &start, waypoints, count, error)
                                                    : cw_time_waypoints(timer, waypoints, 0, count, error));
     if (timer->options.shortens)
-        CW_TRY(cw_quicken(timer, cw_spans_after_first_stop(timer), &(cw_random){1}));
+        CW_TRY(cw_quicken(timer, cw_spans_after_first_stop(timer), CW_USUAL_QUICKENING, &(cw_random){1}));
     return cw_write_points(timer, &start, NULL, trajectory, error);
 }
 
