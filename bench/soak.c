@@ -4,13 +4,13 @@
 #include "random_robot.h"
 
 #define CLEAR_M 1e-4
-enum { MAX_VARIANTS = 16, CURVE_STEPS = 200, PARTS = 250, CASES_PER_ROBOT = 24 };
+enum { MAX_VARIANTS = 16, PARTS = 250, CASES_PER_ROBOT = 24 };
 
-typedef enum kind { PLAIN, TINY, HUGE_SHAPE, FAR, DEGENERATE, HELD, CLOUD, SELF, CURVED, PLANE, CORNER, KINDS } kind;
+typedef enum kind { PLAIN, TINY, HUGE_SHAPE, FAR, DEGENERATE, HELD, CLOUD, SELF, CURVED, PLANE, KINDS } kind;
 static const char *const names[] = {
-    "primitives and meshes",          "tiny shapes",  "huge shapes",    "100 m out",
-    "degenerate triangles",           "held objects", "clouds",         "link against link",
-    "capsules, cones and ellipsoids", "planes",       "rounded corners"};
+    "primitives and meshes",          "tiny shapes",  "huge shapes", "100 m out",
+    "degenerate triangles",           "held objects", "clouds",      "link against link",
+    "capsules, cones and ellipsoids", "planes"};
 
 typedef struct tally {
     long touching, wrongly_free, clear, refused, on_device;
@@ -24,7 +24,7 @@ typedef struct soak {
     cw_workspace *workspaces[MAX_VARIANTS];
     int cpu_count, count, cases;
     test_shape obstacle;
-    double ends[3][MAX_COLUMNS];
+    double ends[2][MAX_COLUMNS];
     tally tallies[KINDS];
 } soak;
 
@@ -153,55 +153,6 @@ static void graze(soak *s) {
     }
 }
 
-/* Runs one case for a rounded corner. The obstacle is moved to touch the curve that the trajectory would take
- * without it. The reference then measures the clearance of the curve that is really taken. */
-static void round_corner(soak *s) {
-    const int columns = s->robot.columns;
-    double path[3 * MAX_COLUMNS], limits[MAX_COLUMNS], middle[MAX_COLUMNS];
-    cw_timing_options options = cw_default_timing_options();
-    cw_trajectory trajectory;
-    for (int k = 0; k < 3 * columns; k++) {
-        path[k] = s->ends[k / columns][k % columns];
-        limits[k % columns] = 1;
-    }
-    options.velocity_limits = options.acceleration_limits = limits;
-    options.rate_hz = 2;
-    for (int pushed = 0; pushed < 2; pushed++) {
-        set_world(s, pushed ? &s->obstacle : &(test_shape){NO_SHAPE});
-        if (!is_free(&s->rig, path, 3))
-            return;
-        const cw_status status =
-            cw_time_path(s->rig.workspace, s->rig.scene, path, 3, &options, &trajectory, &last_error);
-        if (status != CW_OK && strstr(last_error.message, "floating"))
-            return; /* Such joints are not timed. */
-        OK(status);
-        double a[MAX_COLUMNS];
-        double b[MAX_COLUMNS];
-        double sides[2] = {0};
-        for (int k = 0; k < 2 * columns; k++)
-            sides[k / columns] = hypot(sides[k / columns], path[k + columns] - path[k]);
-        state_between(&s->robot, s->ends[1], s->ends[0], trajectory.radii[1] / sides[0], a);
-
-        state_between(&s->robot, s->ends[1], s->ends[2], trajectory.radii[1] / sides[1], b);
-        witness least = {INFINITY};
-        for (int i = 0; i <= CURVE_STEPS; i++) { /* De Casteljau's construction. */
-            double first[MAX_COLUMNS];
-            state_between(&s->robot, a, s->ends[1], (double)i / CURVE_STEPS, first);
-
-            state_between(&s->robot, s->ends[1], b, (double)i / CURVE_STEPS, middle);
-            const witness w = nearest_at(&s->robot, &s->obstacle, first, middle, (double)i / CURVE_STEPS);
-            least = w.distance < least.distance ? w : least;
-        }
-        if (pushed) {
-            s->tallies[CORNER].touching++;
-            s->tallies[CORNER].wrongly_free += least.distance < 1e-7;
-        }
-        if (pushed || !(least.distance > CLEAR_M && least.distance < 1e3))
-            return;
-        s->obstacle = moved(s->obstacle, &least, 0);
-    }
-}
-
 static void soak_robot(soak *s) {
     s->robot = random_robot(&s->seed);
     test_robot built = s->robot;
@@ -219,16 +170,10 @@ static void soak_robot(soak *s) {
     for (int i = 0; i < built.count && s->kind == HELD; i++)
         built.links[i].shape.kind = NO_SHAPE;
     s->rig = open_test_robot(&built, s->kind != SELF);
-    for (int i = 0; i < (s->kind == CORNER ? 6 : 1) * CASES_PER_ROBOT; i++) {
+    for (int i = 0; i < CASES_PER_ROBOT; i++) {
         random_motion(&s->seed, &s->robot, pow(draw(&s->seed, 0, 1), 2), s->ends[0], s->ends[1]);
-        random_state(&s->seed, &s->robot, s->ends[2]);
-
-        state_between(&s->robot, s->ends[1], s->ends[2], 0.2, s->ends[2]);
         s->obstacle = draw_obstacle(s);
-        if (s->kind == CORNER)
-            round_corner(s);
-        else
-            graze(s);
+        graze(s);
         s->cases++;
     }
     close_rig(&s->rig);

@@ -13,8 +13,8 @@ from typing import Any
 
 import clearway as cw
 import numpy as np
-import pinocchio  # type: ignore[import-untyped]
-import ruckig
+import pinocchio  # type: ignore[import-not-found]
+import ruckig  # type: ignore[import-not-found]
 from common import (
     CLEARWAY,
     RESULTS,
@@ -240,11 +240,12 @@ def splice_step(running: cw.Trajectory, new: cw.Trajectory) -> float:
     """The largest difference in position, velocity or acceleration between old and new points, up to the splice."""
     first, count = int(np.searchsorted(running.time_s, new.time_s[0])), int(np.sum(new.time_s <= new.leaves_s))
     parts = ("position", "velocity", "acceleration")
-    return max(abs(getattr(new, p)[:count] - getattr(running, p)[first : first + count]).max() for p in parts)
+    return float(max(abs(getattr(new, p)[:count] - getattr(running, p)[first : first + count]).max() for p in parts))
 
 
 def measure_replans(robot: Robot, wanted: int) -> list[object]:
-    draw, spent_s, steps, shares, refused, stops = np.random.default_rng(1), [], [], [], 0, 0
+    spent_s: list[float] = []
+    draw, steps, shares, refused, stops = np.random.default_rng(1), [], [], 0, 0
     planned = [(problem, found) for problem in problems(robot, 3) if (found := problem.plan()) and found.time_s[-1] > 1]
     while len(spent_s) < wanted:
         problem, running = planned[draw.integers(len(planned))]

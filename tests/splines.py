@@ -1,5 +1,6 @@
 """What a controller makes of a trajectory's points, and the peaks of its rates. It shares no code with the library."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ def quintics(points: Any, order: int, samples: int = 8) -> Array:
     given = [0 * p[1:], v[:-1] * h, a[:-1] * h * h, p[1:] - p[:-1], v[1:] * h, a[1:] * h * h]
 
     def basis(u: float, derivative: int) -> list[float]:
-        return [np.polynomial.Polynomial.basis(power).deriv(derivative)(u) for power in range(6)]
+        return [math.perm(power, derivative) * u ** max(power - derivative, 0) for power in range(6)]
 
     conditions = np.array([basis(u, derivative) for u in (0, 1) for derivative in range(3)])
     weights = np.array([basis(k / samples, order) for k in range(samples + 1)]) @ np.linalg.inv(conditions)

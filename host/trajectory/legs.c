@@ -4,13 +4,15 @@
 
 #include "trajectory/profiles.h"
 
-#define DEPTH_SHARE                                                                                                    \
-    0.25 /* Of a blend's depth, by which smoothing may deepen it. More is quicker, but more often hits. */
-#define METRES_PER_RADIAN                                                                                              \
-    0.1                     /* The least that a joint's motion counts for, so that a short link's rotation matters.    \
-                             */
-#define NEAR_DEVIATIONS 1.5 /* The moving average reaches about this many of its standard deviations each way. */
-#define WIDTH_STEP 0.85     /* The ratio of the widths that are compared. */
+/* The share of a blend's depth by which smoothing may deepen it. More is quicker, but more often hits. */
+#define DEPTH_SHARE 0.25
+
+/* The least that a joint's motion counts for, so that a short link's rotation matters. */
+#define METRES_PER_RADIAN 0.1
+
+#define NEAR_DEVIATIONS 1.5  /* The moving average reaches about this many of its standard deviations each way. */
+#define TIMED_WIDTH_STEP 0.7 /* The ratio of the widths for which a curve is timed. */
+#define WIDTH_STEP 0.85      /* The ratio of the widths for which its duration is estimated. */
 
 /* A load's share is lowered by FIRST_CUT, then by its square and so on, until the smoothed motion keeps the limit. */
 #define FIRST_SHARE 0.998
@@ -144,13 +146,35 @@ static cw_status add_smoothed_curve(cw_timer *timer, int first, int last, int wi
     return CW_OK;
 }
 
+static void pace_for_width(cw_timer *timer, int width, cw_pace *pace) {
+    find_accelerations(&timer->limits, width * timer->spline.period_s, pace->accelerations);
+    pace->near_s = NEAR_DEVIATIONS * limit_smoothing(timer, width);
+}
+
+/* On a dense path the limit on smoothing holds the speed down, and a narrower average then gains more than its lower
+ * acceleration loses. No estimate tells when, so the curve is timed for each width until that stops paying. */
+static cw_status narrow_width(cw_timer *timer, cw_pace *pace, int *width) {
+    double best_s = INFINITY;
+    for (int narrower = *width; narrower > 0; narrower = (int)(narrower * TIMED_WIDTH_STEP)) {
+        pace_for_width(timer, narrower, pace);
+        CW_TRY(cw_parameterise_curve(&timer->curve, pace));
+        const double duration_s = cw_curve_duration_s(&timer->curve) + narrower * timer->spline.period_s;
+        if (duration_s >= best_s)
+            break;
+        best_s = duration_s;
+        *width = narrower;
+    }
+    return CW_OK;
+}
+
 static cw_status add_curved_leg(cw_timer *timer, int first, int last, cw_error *error) {
     const int mark = timer->spline.points.count;
-    const int width = choose_width(timer, first, last);
+    int width = choose_width(timer, first, last);
     cw_pace pace = {.limits = &timer->limits, .effort_share = FIRST_SHARE, .tool_speed_share = FIRST_SHARE};
-    find_accelerations(&timer->limits, width * timer->spline.period_s, pace.accelerations);
     CW_TRY(cw_blend_path(&timer->curve, &timer->path, timer->radii.at, first, last));
-    pace.near_s = NEAR_DEVIATIONS * limit_smoothing(timer, width);
+    if (width > 1 && !timer->options.shortens)
+        CW_TRY(narrow_width(timer, &pace, &width));
+    pace_for_width(timer, width, &pace);
     cw_loads loads = {0};
     double cut = FIRST_CUT;
     for (int round = 0; round < MAX_CUTS; round++) {

@@ -16,8 +16,9 @@
 #define FIRST_GAIN_SHARE 0.03
 #define LAST_GAIN_SHARE 0.01
 
-#define END_OVERSHOOT                                                                                                  \
-    0.25              /* Instants are drawn this far beyond the motion, so that many shortcuts use its very ends. */
+/* Instants are drawn this far beyond the motion, so that many shortcuts use its very ends. */
+#define END_OVERSHOOT 0.25
+
 #define BACKOFF 0.7   /* The share of a gain, or of a via point's offset, that is tried if the limits forbid it. */
 #define FINEST_M 2e-4 /* A shortcut that passes nearer to a contact is expensive to prove, and is dropped. */
 
