@@ -61,7 +61,7 @@ endif()
 
 set(kernel_files lanes.h group.h tables.h pool.h kinematics.h scalar.h distance.h poses.h spans.h findings.h bvh.h pass.h
                  gjk.h hull_test.h proof.h queries.h search.h extension.h retraction.h rrt_connect.h simplifier.h
-                 jobs.h planner.h variance.h entries.cl)
+                 jobs.h planner.h variance.h regression_tables.h regression.h entries.cl)
 list(TRANSFORM kernel_files PREPEND ${PROJECT_SOURCE_DIR}/kernels/)
 add_custom_command(
   OUTPUT kernel_source.c

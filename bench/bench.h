@@ -37,6 +37,15 @@ static inline bench_problem load_problem(char *const *files) {
     return p;
 }
 
+/* Loads another scene and request for the same arm. files: the scene and the request. */
+static inline bench_problem load_other_problem(const bench_problem *first, char *const *files) {
+    bench_problem p = *first;
+    must(cw_world_load(p.robot, files[0], &p.world, &bench_error));
+    must(cw_request_load(p.robot, p.world, files[1], NULL, &p.request, &bench_error));
+    must(cw_scene_create(p.arm, p.world, &p.scene, &bench_error));
+    return p;
+}
+
 /* Returns a workspace for that kernel variant, or NULL if this machine cannot run it. */
 static inline cw_workspace *open_variant(const char *variant, int threads) {
     cw_workspace_options options = cw_default_workspace_options();

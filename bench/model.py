@@ -1,14 +1,30 @@
 """Measures the model-based planners and the variance kernel, and repeats Figures 4 to 7 and 9 of Burns and Brock."""
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from statistics import mean, median
 
-from common import BUILD, CLEARWAY, RESULTS, Line, example_files, example_flags, print_machine, print_table, run
+from common import (
+    BUILD,
+    CLEARWAY,
+    RESULTS,
+    Line,
+    Robot,
+    add_robot_flags,
+    example_files,
+    example_flags,
+    find_robots,
+    print_machine,
+    print_table,
+    run,
+    scene_of,
+)
 from matplotlib import pyplot
 
 PLANNERS = ["prm", "bridge-prm", "lazy-prm", "model-prm", "predictive-prm"]
+COMPARED = ["lazy-prm", "rrt-connect", "predictive-prm"]
+PARTS = ["kernel", "slit", "figures", "auc", "ball9", "ball12", "variations", "calls", "cells"]
 PHASES = ["sampling", "states", "neighbours", "edges", "prediction", "extraction", "other"]
 
 
@@ -34,7 +50,7 @@ def kernel() -> None:
     print_table(["variant", "ms", "plain version, ms", "times as fast", "largest relative error"], rows)
 
 
-def slit() -> None:
+def slit(seeds: int) -> None:
     states = {
         planner: [
             run(
@@ -49,7 +65,7 @@ def slit() -> None:
                 seed,
                 "--json",
             )[0]["states_checked"]
-            for seed in range(1, 21)
+            for seed in range(1, seeds + 1)
         ]
         for planner in PLANNERS
     }
@@ -60,90 +76,173 @@ def slit() -> None:
     print_table(["states checked in the slit", "mean", "median", "mean, of prm's"], rows)
 
 
-def accuracy(out: Path) -> None:
-    lines = run(BUILD / "bench/bench_accuracy", *example_files("ball12"))
+def problem_files(robot: Robot, each: int) -> list[Path]:
+    """The robot's files, then the scene and request of the first problems of each scenario. Scenarios take turns."""
+    requests = sorted((x for x in robot.requests() if int(x.stem[-4:]) <= each), key=lambda x: (x.name, x.parent))
+    return [robot.urdf, robot.srdf, *(file for request in requests for file in (scene_of(request), request))]
+
+
+def figure_of(lines: Iterable[Line], kind: str, key: str) -> float:
+    """A test with only free or only blocked cases has no AUC, and reports -1."""
+    return mean(float(line[kind][key]) for line in lines if line[kind][key] >= 0)
+
+
+def figures(seeds: int, out: Path) -> None:
+    lines = run(BUILD / "bench/bench_accuracy", "figures", seeds, *example_files("ball12"))
     sizes = sorted({line["samples"] for line in lines})
     figure, plots = pyplot.subplots(2, 2, figsize=(10, 7), layout="constrained")
     panels = [
-        ("state_accuracy", "Figure 4: states predicted rightly"),
-        ("state_us", "Figure 5: µs to predict a state"),
-        ("edge_accuracy", "Figure 6: edges predicted rightly"),
-        ("edge_us", "Figure 7: µs to predict an edge"),
+        ("states", "accuracy", "Figure 4: states predicted correctly"),
+        ("states", "us", "Figure 5: µs to predict a state"),
+        ("edges", "accuracy", "Figure 6: edges predicted correctly"),
+        ("edges", "us", "Figure 7: µs to predict an edge"),
     ]
-    for plot, (key, title) in zip(plots.flat, panels, strict=True):
+    for plot, (kind, key, title) in zip(plots.flat, panels, strict=True):
         for colour, joints in enumerate((3, 4, 6)):
-            for per_axis, style in enumerate(("-", "--")):
-                values = [mean_of(where(lines, joints=joints, per_axis=per_axis, samples=size), key) for size in sizes]
-                plot.plot(
-                    sizes,
-                    values,
-                    f"C{colour}{style}",
-                    label=f"{joints} joints" + (", a variance per axis" if per_axis else ""),
-                )
+            for distance, style in (("links", "-"), ("joints", "--")):
+                own = where(lines, joints=joints, distance=distance)
+                values = [figure_of(where(own, samples=size), kind, key) for size in sizes]
+                plot.plot(sizes, values, f"C{colour}{style}", label=f"{joints} joints, distance between {distance}")
         plot.set(title=title, xlabel="training states")
-    plots[0][1].legend()
+    plots[0][0].legend()
     figure.savefig(out / "model-accuracy.png", dpi=80)
     rows = []
     for joints in (3, 4, 6):
-        one, each = (where(lines, joints=joints, per_axis=per_axis, samples=sizes[-1]) for per_axis in (0, 1))
-        for kind in ("state", "edge"):
-            shares = [mean_of(one, f"{kind}_free"), mean_of(one, f"{kind}_accuracy"), mean_of(each, f"{kind}_accuracy")]
-            rows.append(
-                [
-                    f"{joints} joints, {kind}s",
-                    *(f"{share:.1%}" for share in shares),
-                    f"{mean_of(one, f'{kind}_us'):.0f}",
-                    f"{mean_of(one, f'{kind}_check_us'):.1f}",
-                ]
-            )
-    print_table(
+        old, new = (where(lines, joints=joints, distance=x, samples=sizes[-1]) for x in ("joints", "links"))
+        for kind in ("states", "edges"):
+            shares = [figure_of(new, kind, "free"), figure_of(old, kind, "accuracy"), figure_of(new, kind, "accuracy")]
+            times = [f"{figure_of(new, kind, key):.1f}" for key in ("us", "check_us")]
+            rows.append([f"{joints} joints, {kind}", *(f"{share:.1%}" for share in shares), *times])
+    headings = ["free", "correct, joints", "correct, links", "µs to predict, links", "µs to prove"]
+    print_table([f"with {sizes[-1]:,} samples", *headings], rows)
+
+
+def auc(robots: list[Robot], seeds: int) -> None:
+    rows = []
+    for robot in robots:
+        rows.append([robot.name])
+        for collisions in ("world", "all"):
+            lines = run(BUILD / "bench/bench_accuracy", collisions, seeds, *problem_files(robot, 10))
+            rows[-1] += [f"{figure_of(where(lines, distance=x), 'edges', 'auc'):.3f}" for x in ("joints", "links")]
+    headings = [f"{kind}, {x}" for kind in ("obstacles", "with self-collision") for x in ("joints", "links")]
+    print_table(["AUC of edges, 1,000 samples", *headings], rows)
+
+
+def plan(files: list[Path], **settings: object) -> list[Line]:
+    words = (f"{key}={value}" for key, value in ({"timeout_s": 60} | settings).items())
+    return run(BUILD / "bench/bench_model_calls", *words, *files)
+
+
+def median_of(lines: Iterable[Line], key: str) -> float:
+    return median(float(line[key]) for line in lines)
+
+
+def ball(name: str, seeds: int, out: Path) -> None:
+    files, names = example_files(name), [*PLANNERS, "rrt-connect"]
+    slow = {planner: plan(files, planner=planner, seeds=seeds, cost_s=100e-6) for planner in names}
+    prm_s = mean_of(slow["prm"], "time_s")
+    rows = [
         [
-            f"with {sizes[-1]:,} samples",
-            "free",
-            "right, one variance",
-            "right, per axis",
-            "µs to predict",
-            "µs to prove",
-        ],
-        rows,
-    )
+            planner,
+            f"{1e3 * mean_of(lines, 'time_s'):.1f}",
+            f"{mean_of(lines, 'time_s') / prm_s:.3f}",
+            f"{median_of(lines, 'calls'):,.0f}",
+            f"{1e3 * mean_of(lines, 'own_s'):.1f}",
+            f"{1e3 * mean_of(plan(files, planner=planner, seeds=seeds, scene='whole'), 'time_s'):.2f}",
+        ]
+        for planner, lines in slow.items()
+    ]
+    print_table([name, "mean ms", "of prm's", "median calls", "ms outside the test", "ms with the proof instead"], rows)
+    figure, plot = pyplot.subplots(figsize=(8, 3.5), layout="constrained")
+    below = [0.0] * len(names)
+    for phase in PHASES:
+        heights = [mean_of(slow[planner], f"{phase}_s") / prm_s for planner in names]
+        plot.bar(names, heights, bottom=below, label=phase)
+        below = [sum(pair) for pair in zip(below, heights, strict=True)]
+    plot.set(title=f"Figure 9: {name}, 100 µs a state", ylabel="mean time, of prm's")
+    plot.legend()
+    figure.savefig(out / f"model-{name}.png", dpi=80)
 
 
-def planners(out: Path) -> None:
-    figure, plots = pyplot.subplots(2, 2, figsize=(11, 7), layout="constrained")
-    table: dict[str, list[str]] = {planner: [] for planner in [*PLANNERS, "rrt-connect"]}
-    headings = []
-    for column, joints in enumerate((9, 12)):
-        all_lines = run(BUILD / "bench/bench_expensive_test", *example_files(f"ball{joints}"))
-        for row, checker in enumerate(("100 µs a state", "the proof")):
-            lines = {planner: where(all_lines, expensive=1 - row, planner=planner) for planner in table}
-            prm_s, prm_median_s = mean_of(lines["prm"], "plan_s"), median(line["plan_s"] for line in lines["prm"])
-            headings.append(f"{joints} joints, {checker} (prm: {1e3 * prm_s:.1f} ms)")
-            for planner, own in lines.items():
-                median_s = median(line["plan_s"] for line in own)
-                table[planner].append(f"{mean_of(own, 'plan_s') / prm_s:.2f} ({median_s / prm_median_s:.2f})")
-            below = [0.0] * len(PLANNERS)
-            for phase in PHASES:
-                heights = [mean_of(lines[planner], f"{phase}_s") / prm_s for planner in PLANNERS]
-                plots[row][column].bar(PLANNERS, heights, bottom=below, label=phase)
-                below = [sum(pair) for pair in zip(below, heights, strict=True)]
-            plots[row][column].set(title=f"Figure 9: {headings[-1]}", ylabel="mean time, of prm's")
-    plots[1][0].legend()
-    figure.savefig(out / "model-planners.png", dpi=80)
-    print_table(["mean (median) time, of prm's", *headings], [[planner, *cells] for planner, cells in table.items()])
+def variations(seeds: int) -> None:
+    """Shows what the link points and the trees each contribute."""
+    kinds: dict[str, dict[str, object]] = {
+        "as it is": {},
+        "no trees": {"expansion": 0},
+        "bare scene": {"scene": "bare"},
+    }
+    rows = [
+        [
+            f"{name}, {planner}",
+            *(
+                f"{mean_of(plan(example_files(name), planner=planner, seeds=seeds, **kind), 'calls'):,.0f}"
+                for kind in kinds.values()
+            ),
+        ]
+        for name in ("ball9", "ball12")
+        for planner in ("prm", "model-prm", "predictive-prm")
+    ]
+    print_table(["mean calls", *kinds], rows)
+
+
+def calls(robots: list[Robot], seeds: int, step: float) -> None:
+    found = {
+        planner: {x.name: plan(problem_files(x, 10), planner=planner, seeds=seeds, step=step) for x in robots}
+        for planner in COMPARED
+    }
+    rows = []
+    for planner, by_robot in found.items():
+        lines = [line for own in by_robot.values() for line in own]
+        rows.append(
+            [
+                planner,
+                f"{sum(line['solved'] for line in lines):,} of {len(lines):,}",
+                *(f"{median_of(own, 'calls'):,.0f}" for own in (*by_robot.values(), lines)),
+                f"{mean_of(lines, 'calls'):,.0f}",
+                f"{1e3 * median_of(lines, 'own_s'):.1f} ({1e3 * max(line['own_s'] for line in lines):,.0f})",
+            ]
+        )
+    medians = [f"median calls, {name}" for name in (*(robot.name for robot in robots), "all")]
+    print_table([f"step {step:g}", "solved", *medians, "mean calls", "ms outside the test, median (most)"], rows)
+
+
+def cells(robots: list[Robot]) -> None:
+    rows = []
+    for keep in ("model", "roadmap"):
+        lines = [line for x in robots for line in plan(problem_files(x, 4), planner="predictive-prm", keep=keep)]
+        rows.append([f"the {keep} is kept", f"{sum(line['solved'] for line in lines):,} of {len(lines):,}"])
+        for query in (1, 5, 20):
+            ratios = [line["calls"] / line["path_calls"] for line in where(lines, query=query, solved=1)]
+            rows[-1].append(f"{median(ratios):.2f} ({mean(ratios):.2f})")
+    print_table(["calls over the path's own, median (mean)", "solved", "query 1", "query 5", "query 20"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS, help="only these")
+    parser.add_argument("--seeds", type=int, default=50)
+    parser.add_argument("--step", type=float, default=0.1, help="between tested states, in the part 'calls'")
     parser.add_argument("--out", type=Path, default=RESULTS, help="the folder for the plots")
-    out = parser.parse_args().out
-    out.mkdir(parents=True, exist_ok=True)
+    add_robot_flags(parser)
+    given = parser.parse_args()
+    given.out.mkdir(parents=True, exist_ok=True)
+    robots = [robot for robot in find_robots(given) if robot.name != "baxter"]
+    arms = [robot for robot in robots if robot.name != "fetch" or given.robots]
+    parts: dict[str, Callable[[], None]] = {
+        "kernel": kernel,
+        "slit": lambda: slit(given.seeds),
+        "figures": lambda: figures(given.seeds, given.out),
+        "auc": lambda: auc(robots, given.seeds),
+        "ball9": lambda: ball("ball9", given.seeds, given.out),
+        "ball12": lambda: ball("ball12", given.seeds, given.out),
+        "variations": lambda: variations(given.seeds),
+        "calls": lambda: calls(arms, given.seeds, given.step),
+        "cells": lambda: cells(arms),
+    }
     print_machine()
-    kernel()
-    slit()
-    accuracy(out)
-    planners(out)
-    print(f"The plots are in {out}.")
+    for part in given.parts:
+        parts[part]()
+    print(f"The plots are in {given.out}.")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 /* The OpenCL kernels. The build options define LANES, MAX_BODIES, for a work-group GROUP and PASS_SAMPLES, and the one
  * kernel to build. Each kernel's last two arguments give the range of work-items that this launch stands for. */
 #include "planner.h"
+#include "regression.h"
 #include "variance.h"
 
 #define KERNEL __kernel __attribute__((reqd_work_group_size(GROUP, 1, 1))) void
@@ -45,5 +46,21 @@ KERNEL scores(cw_scoring scoring, __global const cw_fit_row *fits, __global cons
     const int item = first + (int)get_global_id(0);
     if (item < end)
         lanes_store(changes + item * LANES, score_candidates(scoring, fits, axes, candidates + item * LANES));
+}
+#endif
+
+#ifdef KERNEL_predictions
+/* A work-item takes one point. All items read the same sample at about the same time. */
+KERNEL predictions(cw_regression job, __global const float *samples, __global const float *labels,
+                   __global const float *wraps, __global const float *points, __global cw_neighbour_row *neighbours,
+                   __global cw_prediction_row *rows, int first, int end) {
+    const int item = first + (int)get_global_id(0);
+    if (item >= end)
+        return;
+    const cw_sample_tables tables = {samples, labels, wraps};
+    __global const float *point = points + (size_t)item * job.width;
+    __global cw_neighbour_row *near = neighbours + get_global_id(0) * job.neighbours;
+    find_nearest_samples(job, tables, point, near);
+    rows[item] = regress(job, tables, point, near);
 }
 #endif

@@ -127,6 +127,15 @@ static cw_status read_roadmap(const char *file) {
     return status;
 }
 
+static cw_status read_model(const char *file) {
+    cw_model *model;
+    const cw_status status = cw_model_load(empty_scene, file, NULL, 0, NULL, &model, &reader_error);
+    if (model)
+        cw_model_predict(model, (double[]){0, 0});
+    cw_model_destroy(model);
+    return status;
+}
+
 static cw_status read_results(const char *file) {
     char *report[] = {"report", (char *)file, "--json"};
     char *check[] = {"check", "--robot", "puck.urdf", "--threads", "1", "--path", (char *)file};
@@ -159,6 +168,7 @@ const reader readers[] = {{"urdf", "in.urdf", read_urdf},
                           {"map", "in.yaml", read_sensed},
                           {"image", "in.png", read_image},
                           {"roadmap", "in.roadmap", read_roadmap},
+                          {"model", "in.model", read_model},
                           {"results", "in.jsonl", read_results},
                           {"experiment", "in.json", read_experiment},
                           {0}};

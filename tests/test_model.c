@@ -189,11 +189,104 @@ TEST(a_model_tunes_itself_and_learns_a_band_across_the_wrap) {
     cw_scene_destroy(scene);
 }
 
+/* Weights that follow the data, worked on paper. The free sample lies 0.1 from the state and the blocked one 0.2, so
+ * their shares are 16/17 and 1/17. The mean offset is -1.4/17, the variance of x is 0.09 * 16/289 plus the ridge of
+ * 0.01, and the covariance is -0.6 * 16/289. */
+TEST(weights_that_follow_the_data_fall_with_the_fourth_power) {
+    cw_scene *scene;
+    cw_model *model;
+    OK(cw_scene_create_bare(1, (double[]){0}, (double[]){1}, NULL, &scene, &last_error));
+    OK(cw_model_create(scene, NULL, &model, &last_error));
+    OK(cw_model_add(model, (double[]){0.4, 0.7}, (bool[]){true, false}, 2, &last_error));
+    const double slope = -0.6 * 16 / 289 / (0.09 * 16 / 289 + 0.01);
+    NEAR(cw_model_predict(model, (double[]){0.5}).value, 15.0 / 17 + slope * 1.4 / 17, 1e-6);
+    assert_false(cw_model_predict(model, (double[]){50}).is_known);
+    cw_model_destroy(model);
+    cw_scene_destroy(scene);
+}
+
+/* The crank's one sphere lies 1 m from its axis, so its link point moves along the unit circle. Angles of 3 and -3 are
+ * then 0.28 m apart, which is nearer than 3 and 2, though their joint values are much further. */
+TEST(link_distance_is_between_points_in_the_world_and_outlives_the_scene) {
+    for (cw_model_distance distance = CW_DISTANCE_JOINTS; distance <= CW_DISTANCE_LINKS; distance++) {
+        rig r = open_rig(CRANK(SHAPE("sphere radius='0.1'", "1 0 0")), NULL);
+        cw_model *model;
+        cw_model_options options = cw_default_model_options();
+        options.distance = distance;
+        OK(cw_model_create(scene_of(&r), &options, &model, &last_error));
+        close_rig(&r);
+        OK(cw_model_add(model, (double[]){-3, 2}, (bool[]){false, true}, 2, &last_error));
+        NEAR(cw_model_predict(model, (double[]){3}).value, distance == CW_DISTANCE_LINKS ? -1 : 1, 0.1);
+        cw_model_destroy(model);
+    }
+}
+
+enum { BATCH = 300, BATCH_VALUES = BATCH * 9 };
+
+static void compare_prediction(cw_prediction found, cw_prediction expected) {
+    assert_int_equal(found.is_known, expected.is_known);
+    NEAR(found.value, expected.value, 1e-3);
+    NEAR(found.variance, expected.variance, 1e-3);
+    NEAR(found.conditional_variance, expected.conditional_variance, 1e-3);
+}
+
+/* states: [3][BATCH][9], which are the samples, the edges' starts, and their ends. */
+static void compare_batches(rig *r, const cw_model_options *options, const double *states, bool is_on_device) {
+    static cw_prediction found[BATCH];
+    const double *from = states + BATCH_VALUES;
+    const double *to = from + BATCH_VALUES;
+    bool labels[BATCH];
+    cw_model *model;
+    OK(cw_model_create(r->scene, options, &model, &last_error));
+    OK(cw_model_predict_states(r->workspace, model, from, 1, found, &last_error));
+    assert_false(found[0].is_known);
+    for (int i = 0; i < BATCH; i++)
+        labels[i] = states[i * 9] + states[i * 9 + 3] > 0.3;
+    OK(cw_model_add(model, states, labels, BATCH, &last_error));
+    OK(cw_model_predict_states(r->workspace, model, from, BATCH, found, &last_error));
+    assert_int_equal(cw_workspace_usage(r->workspace).launches > 0, is_on_device);
+    for (int i = 0; i < BATCH; i++)
+        compare_prediction(found[i], cw_model_predict(model, from + i * 9));
+    OK(cw_model_predict_edges(r->workspace, model, from, to, 20, found, &last_error));
+    for (int i = 0; i < 20; i++)
+        NEAR(found[i].value, cw_model_predict_edge(model, from + i * 9, to + i * 9).value, 1e-3);
+    cw_model_destroy(model);
+}
+
+TEST(every_variant_predicts_as_the_doubles_do) {
+    static double states[3 * BATCH_VALUES];
+    static const cw_model_options cases[] = {{.distance = CW_DISTANCE_LINKS},
+                                             {.distance = CW_DISTANCE_JOINTS, .neighbours = 15, .per_axis = true},
+                                             {.distance = CW_DISTANCE_LINKS, .smoothing = 8, .neighbours = 30},
+                                             {.distance = CW_DISTANCE_JOINTS, .smoothing = 8}};
+    uint64_t seed = 3;
+    for (int i = 0; i < COUNT(states); i++)
+        states[i] = i % 3 == 2 ? draw(&seed, -7, 7) : draw(&seed, -1.5, 1.5); /* Every third joint wraps. */
+    rig r = open_example("ball9", true);
+    cw_variant_info variants[16];
+    const int count = cw_list_variants(variants, COUNT(variants));
+    for (int v = 0; v < count; v++) {
+        if (!variants[v].available)
+            continue;
+        use_variant(&r, variants[v].name, 2);
+        for (int c = 0; c < COUNT(cases); c++) {
+            cw_model_options options = cases[c];
+            options.min_obstructed_probability = options.min_free_probability = 1;
+            options.reference_count = 4;
+            compare_batches(&r, &options, states, variants[v].backend == CW_BACKEND_OPENCL);
+        }
+    }
+    close_rig(&r);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_variant_scores_as_the_closed_form_and_the_refit_do),
         cmocka_unit_test(far_from_all_data_the_answer_is_unknown_and_never_nan),
         cmocka_unit_test(a_model_tunes_itself_and_learns_a_band_across_the_wrap),
+        cmocka_unit_test(weights_that_follow_the_data_fall_with_the_fourth_power),
+        cmocka_unit_test(link_distance_is_between_points_in_the_world_and_outlives_the_scene),
+        cmocka_unit_test(every_variant_predicts_as_the_doubles_do),
     };
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);
 }

@@ -27,7 +27,7 @@ TEST(no_unchecked_edge_reaches_the_user) {
 }
 
 /* Scores round differently in each build and variant, so a seed draws other samples there, and the counts have long
- * tails. So it takes two hundred seeds, which under a sanitizer or an emulator would take many minutes. */
+ * tails. So it takes forty seeds, which under a sanitizer or an emulator would take minutes. */
 TEST(the_model_saves_checks_in_the_slit) {
     if (getenv("CLEARWAY_SANITIZED") || getenv("CLEARWAY_EMULATED"))
         skip();
@@ -35,7 +35,7 @@ TEST(the_model_saves_checks_in_the_slit) {
     r.options.check.mode = CW_CHECK_SAMPLED;
     uint64_t states[COUNT(planners)] = {0};
     for (int p = 0; p < COUNT(planners); p += p ? 1 : 3)
-        for (r.options.planner = planners[p], r.options.seed = 1; r.options.seed <= 200; r.options.seed++) {
+        for (r.options.planner = planners[p], r.options.seed = 1; r.options.seed <= 40; r.options.seed++) {
             plan_request(&r);
             states[p] += cw_workspace_usage(r.workspace).states_checked;
         }

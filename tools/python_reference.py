@@ -26,7 +26,7 @@ TASKS = {
     "Use roadmaps and find several routes": "Roadmap plan_routes check_facets",
     "Allow for sensing errors": "edge_certainties fit_cell_model ErrorOptions",
     "Study a search": "diagnose Diagnosis explore Growth Metrics Span Node Bubble plot_metrics",
-    "Predict free space": "Model Prediction",
+    "Predict free space": "Model Prediction Batched",
     "Compare planners": "Report Standing Estimate",
     "Choose the hardware": "Workspace variants Variant devices Device",
     "Handle errors": "Error BadInput WrongType PlanFailed InvalidStart InvalidGoal Timeout NoPath Uncertain NotFree "

@@ -6,6 +6,7 @@
 #define MAX_BODIES CW_MAX_BODIES
 #include "fan.h"
 #include "inverse.h"
+#include "regression.h"
 #include "variance.h"
 
 static void score(cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis *axes, const float *candidates,
@@ -15,4 +16,4 @@ static void score(cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis 
 
 cw_prove_function PROVE; /* In cpu_proof.c. */
 extern const cw_kernels KERNELS;
-const cw_kernels KERNELS = {check_states, check_edge, check_fan, score, solve_ik, PROVE};
+const cw_kernels KERNELS = {check_states, check_edge, check_fan, score, solve_ik, PROVE, find_nearest_samples, regress};

@@ -1,5 +1,5 @@
-/* The graph of a roadmap. Nodes are free states. An edge is the shortest motion between two of them, allowing for
- * joints that wrap around, and may not have been checked yet. */
+/* The graph of a roadmap. Nodes are free states, or believed to be. An edge is the shortest motion between two of them,
+ * allowing for joints that wrap around, and may not have been checked yet. */
 #ifndef CW_GRAPH_GRAPH_H
 #define CW_GRAPH_GRAPH_H
 
@@ -12,6 +12,7 @@ typedef struct cw_edge {
     int ends[2];
     int next[2]; /* The next edge at each end; -1 past the last. */
     float length;
+    float penalty; /* Added to its cost in a graph search, which does not use it if this is infinite. */
     cw_edge_status status;
     unsigned checked_in; /* The graph's `call` when the status was last set. */
 } cw_edge;
@@ -43,6 +44,12 @@ cw_status cw_add_edge(cw_graph *graph, int from, int to, cw_edge_status status);
 
 /* Sets an edge's status, and updates the connected components. */
 void cw_mark_edge(cw_graph *graph, int edge, cw_edge_status status);
+
+/* Whether the edge was found free in the current call. Older checks are not trusted, since the scene may have changed.
+ */
+static inline bool cw_is_verified(const cw_graph *graph, int edge) {
+    return graph->edges.at[edge].status == CW_EDGE_FREE && graph->edges.at[edge].checked_in == graph->call;
+}
 
 /* Returns the edge between two nodes, or -1 if there is none. */
 int cw_find_edge(const cw_graph *graph, int from, int to);

@@ -57,8 +57,9 @@ static cw_status a_star(cw_path_finder *finder, cw_arena *arena, const cw_graph 
             const cw_edge *edge = &graph->edges.at[e];
             const int other = cw_other_end(edge, node);
             cw_visit *next = &visits[other];
-            const double cost = visits[node].cost + edge->length * (edge->status == CW_EDGE_FREE ? 1 : unchecked_cost);
-            if (edge->status == CW_EDGE_BLOCKED || next->closed_in == finder->search ||
+            const double cost =
+                visits[node].cost + edge->length * (edge->status == CW_EDGE_FREE ? 1 : unchecked_cost) + edge->penalty;
+            if (edge->status == CW_EDGE_BLOCKED || isinf(edge->penalty) || next->closed_in == finder->search ||
                 (node == from && next->barred_in == finder->search))
                 continue;
             if (next->reached_in == finder->search && next->cost <= cost)

@@ -4,13 +4,6 @@
 
 #include "base/spatial.h"
 
-/* With less total weight the point is far from all data, and nothing is predicted. Its square still fits in a
- * double. */
-#define MIN_WEIGHT 1e-30
-
-/* With less variance the samples are in effect one point, through which no slope can be fitted. */
-#define MIN_VARIANCE_X 1e-10
-
 void cw_fit_add(cw_fit *fit, const double *offset, double label, double weight) {
     double length2 = 0;
     for (int i = 0; i < fit->dimension; i++) {
@@ -29,11 +22,6 @@ void cw_fit_add(cw_fit *fit, const double *offset, double label, double weight) 
     fit->wwxx += weight * weight * length2;
 }
 
-void cw_fit_mean(const cw_fit *fit, double *offset) {
-    for (int i = 0; i < fit->dimension; i++)
-        offset[i] = fit->w >= MIN_WEIGHT ? fit->axes[i].wx / fit->w : 0;
-}
-
 /* The weighted moments of the offsets x and the labels y. */
 typedef struct moments {
     double mean[CW_MAX_JOINTS];       /* The mean of x. */
@@ -50,7 +38,7 @@ static void find_moments(const cw_fit *fit, moments *m) {
     m->mean_y = fit->wy * per_w;
     m->variance_y = cw_max(fit->wyy * per_w - m->mean_y * m->mean_y, 0);
     m->mean2 = 0;
-    m->variance_x = 0;
+    m->variance_x = fit->ridge;
     m->covariance2 = 0;
     double mean_by_wwx = 0;
     for (int i = 0; i < fit->dimension; i++) {
@@ -67,7 +55,7 @@ static void find_moments(const cw_fit *fit, moments *m) {
 }
 
 static cw_prediction predict(const cw_fit *fit, const moments *m, const double *offset, bool per_axis) {
-    if (m->variance_x < MIN_VARIANCE_X)
+    if (m->variance_x < CW_MIN_VARIANCE_X)
         return (cw_prediction){
             .is_known = true, .value = m->mean_y, .variance = 1, .conditional_variance = m->variance_y};
     double value = m->mean_y;
@@ -75,8 +63,9 @@ static cw_prediction predict(const cw_fit *fit, const moments *m, const double *
     double off_mean2 = 0;
     for (int i = 0; i < fit->dimension; i++) {
         const double off_mean = (offset ? offset[i] : 0) - m->mean[i];
-        const double variance = per_axis ? fit->axes[i].wxx / fit->w - m->mean[i] * m->mean[i] : m->variance_x;
-        const double slope = variance < MIN_VARIANCE_X ? 0 : m->covariance[i] / variance;
+        const double variance =
+            per_axis ? fit->axes[i].wxx / fit->w - m->mean[i] * m->mean[i] + fit->ridge : m->variance_x;
+        const double slope = variance < CW_MIN_VARIANCE_X ? 0 : m->covariance[i] / variance;
         value += slope * off_mean;
         conditional -= slope * m->covariance[i];
         off_mean2 += off_mean * off_mean;
@@ -90,7 +79,7 @@ static cw_prediction predict(const cw_fit *fit, const moments *m, const double *
 }
 
 cw_prediction cw_fit_predict(const cw_fit *fit, const double *offset, bool per_axis) {
-    if (!(fit->w >= MIN_WEIGHT))
+    if (!(fit->w >= CW_MIN_WEIGHT))
         return (cw_prediction){.is_known = false, .value = 0, .variance = 1, .conditional_variance = 1};
     moments m;
     find_moments(fit, &m);
@@ -99,9 +88,9 @@ cw_prediction cw_fit_predict(const cw_fit *fit, const double *offset, bool per_a
 
 void cw_fit_tabulate(const cw_fit *fit, const double *point, const int *order, cw_fit_row *row, cw_fit_axis *axes) {
     moments m;
-    if (fit->w >= MIN_WEIGHT)
+    if (fit->w >= CW_MIN_WEIGHT)
         find_moments(fit, &m);
-    if (fit->w < MIN_WEIGHT || m.variance_x < MIN_VARIANCE_X) {
+    if (fit->w < CW_MIN_WEIGHT || m.variance_x < CW_MIN_VARIANCE_X) {
         *row = (cw_fit_row){.variance = 1};
         for (int i = 0; i < fit->dimension; i++)
             axes[i] = (cw_fit_axis){.centre = (float)point[order[i]]};

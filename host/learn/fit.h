@@ -5,7 +5,7 @@
 
 #include <clearway/model.h>
 
-#include "tables.h"
+#include "regression_tables.h"
 
 /* Each field is the sum over the samples of the product that its name spells, where w is the weight, x the offset
  * along this axis and y the label. */
@@ -17,6 +17,7 @@ typedef struct cw_fit {
     int dimension;
     cw_axis_sums *axes;          /* [dimension]; the owner provides them, zeroed. */
     double w, wy, wyy, ww, wwxx; /* Named as in cw_axis_sums. Here xx is the squared length of the offset. */
+    double ridge;                /* Added to the variance of x, which flattens the slope. */
 } cw_fit;
 
 /* A sample's weight is exp(-exponent). Beyond this exponent it counts for nothing, and is skipped to save time. */
@@ -24,9 +25,6 @@ typedef struct cw_fit {
 
 /* Adds one sample. offset: [dimension]; label: 1 for free, -1 for blocked. */
 void cw_fit_add(cw_fit *fit, const double *offset, double label, double weight);
-
-/* Sets offset, [dimension], to the weighted mean of the samples, or to zero if they have no weight. */
-void cw_fit_mean(const cw_fit *fit, double *offset);
 
 /* Evaluates the fitted plane at an offset, or at the point itself if that is NULL. With per_axis each axis has its
  * own variance of x. The paper uses one for all. */

@@ -1,109 +1,136 @@
-/* Predicts from the learned model whether a state or an edge is free (Burns and Brock, 2004, sections 3.1 and 3.4).
- * A state is treated as an edge of no length. */
+/* Predicts from the learned model whether one state or one edge is free, in double precision (Burns and Brock, 2004,
+ * sections 3.1 and 3.4). predict_batch.c makes the same predictions in the kernels. */
 #include "learn/model.h"
 
-/* A position along an edge is measured from its midpoint, in lengths of the edge. */
-#define EDGE_START (-0.5)
-#define EDGE_END 0.5
-
-/* A longer edge would overflow the nearest-neighbour index, so nothing is predicted for it. */
-#define MAX_LENGTH_SQUARED 1e24
-
-/* Subdivision stops below this fraction of an edge, that is at a 64th. Less finds thinner obstacles, more slowly. */
-#define MIN_PART 0.02
+/* An edge is predicted at states this many to the diagonal of the joint space. More find thinner obstacles, and take
+ * longer. The limit only bounds the work on an edge that leaves the joints' ranges. */
+enum { PROBES_PER_EXTENT = 56, MAX_PROBES = 2 * PROBES_PER_EXTENT };
 
 /* A part that cannot be subdivided must be decided, so its bar is lower than min_obstructed_probability. This line
  * maps the default of 0.75 to even odds, and 1 to 0.9. */
 #define FINAL_BAR_SLOPE 1.6
 #define FINAL_BAR_OFFSET 0.7
 
-/* An edge, with the samples that its prediction uses. */
-typedef struct edge_query {
-    const cw_model *model;
-    double middle[CW_MAX_JOINTS];
-    double line[CW_MAX_JOINTS], length2; /* The vector from start to end, in the unit cube. */
+static const cw_prediction unknown = {.is_known = false, .value = 0, .variance = 1, .conditional_variance = 1};
+
+static int find_with_label(const cw_model *model, bool is_free, const double *point, int k, double radius,
+                           cw_neighbour *found) {
+    const int count = cw_nearest_find(&model->indexes[is_free], point, k, radius, found);
+    for (int n = 0; n < count; n++)
+        found[n].id = model->members[is_free].at[found[n].id];
+    return count;
+}
+
+int cw_find_samples(const cw_model *model, const double *point, int k, double radius, cw_neighbour *found) {
+    cw_neighbour free_ones[CW_MAX_MODEL_NEIGHBOURS], blocked_ones[CW_MAX_MODEL_NEIGHBOURS];
+    const int free_count = find_with_label(model, true, point, k, radius, free_ones);
+    const int blocked_count = find_with_label(model, false, point, k, radius, blocked_ones);
+    int count = 0;
+    for (int f = 0, b = 0; count < k && count < free_count + blocked_count; count++) {
+        const bool takes_free =
+            b == blocked_count || (f < free_count && free_ones[f].distance2 <= blocked_ones[b].distance2);
+        found[count] = takes_free ? free_ones[f++] : blocked_ones[b++];
+    }
+    return count;
+}
+
+int cw_find_neighbours(const cw_model *model, const double *point, cw_neighbour *found) {
+    if (model->options.smoothing > 0)
+        return cw_find_samples(model, point, model->options.neighbours, INFINITY, found);
+    const int count = find_with_label(model, true, point, cw_neighbours_with_label(model, true), INFINITY, found);
+    return count +
+           find_with_label(model, false, point, cw_neighbours_with_label(model, false), INFINITY, found + count);
+}
+
+/* Sets *nearest2 to the squared distance of the nearest sample, or to 0 if the regression does not look for it. */
+static cw_prediction predict_point(const cw_model *model, const double *point, double *nearest2) {
+    const int dimension = model->features.space.dimension;
+    const double smoothing = model->options.smoothing;
+    const bool uses_all = cw_model_neighbours(model) == 0;
     cw_neighbour near[CW_MAX_MODEL_NEIGHBOURS];
-    bool uses_neighbours; /* Whether only the samples in `near` are used, and not all. */
-    int count;
-} edge_query;
-
-static void open_query(const cw_model *model, const double *from, const double *to, edge_query *edge) {
-    edge->model = model;
-    edge->length2 = cw_model_offset(model, from, to, edge->line);
-    for (int i = 0; i < model->space.dimension; i++)
-        edge->middle[i] = from[i] + 0.5 * edge->line[i] / model->space.axes[i].weight;
-    const int neighbours = model->options.neighbours;
-    edge->uses_neighbours = neighbours > 0;
-    if (!(edge->length2 < MAX_LENGTH_SQUARED))
-        edge->count = 0;
-    else if (edge->uses_neighbours)
-        edge->count = cw_nearest_find(&model->index, edge->middle, neighbours, INFINITY, edge->near);
-    else
-        edge->count = model->labels.count;
-}
-
-/* Finds the point nearest to `offset` on the part of the edge from `first` to `last`, and returns the squared
- * distance to it. Both are relative to the edge's midpoint. */
-static double nearest_point(const edge_query *edge, double first, double last, const double *offset, double *nearest) {
-    double along = 0;
-    double distance2 = 0;
-    for (int i = 0; i < edge->model->space.dimension; i++)
-        along += offset[i] * edge->line[i];
-    along = edge->length2 > 0 ? cw_clamp(along / edge->length2, first, last) : 0;
-    for (int i = 0; i < edge->model->space.dimension; i++) {
-        nearest[i] = along * edge->line[i];
-        distance2 += (offset[i] - nearest[i]) * (offset[i] - nearest[i]);
-    }
-    return distance2;
-}
-
-/* Weights each sample by its distance from that part of the edge, and predicts at the part's point nearest to their
- * mean. */
-static cw_prediction predict_part(const edge_query *edge, double first, double last) {
-    const cw_model *model = edge->model;
-    double offset[CW_MAX_JOINTS], nearest[CW_MAX_JOINTS];
+    *nearest2 = 0;
+    if (!cw_is_usable_point(&model->features, point))
+        return unknown;
+    const int count = uses_all ? model->labels.count : cw_find_neighbours(model, point, near);
+    for (int n = 0; n < count && !uses_all; n++)
+        *nearest2 = n == 0 ? near[n].distance2 : cw_min(*nearest2, near[n].distance2);
+    if (smoothing == 0 && *nearest2 > cw_model_reach2(model))
+        return unknown;
     cw_axis_sums axes[CW_MAX_JOINTS];
-    cw_fit fit = {model->space.dimension, memset(axes, 0, (size_t)model->space.dimension * sizeof *axes)};
-    for (int n = 0; n < edge->count; n++) {
-        const int sample = edge->uses_neighbours ? edge->near[n].id : n;
-        cw_model_offset(model, edge->middle, cw_model_state(model, sample), offset);
-        const double exponent = model->smoothing * nearest_point(edge, first, last, offset, nearest);
-        if (exponent < CW_MAX_WEIGHT_EXPONENT)
-            cw_fit_add(&fit, offset, cw_model_label(model, sample), exp(-exponent));
+    cw_fit fit = {dimension, memset(axes, 0, (size_t)dimension * sizeof *axes)};
+    fit.ridge = smoothing == 0 ? CW_RIDGE * *nearest2 : 0;
+    for (int n = 0; n < count; n++) {
+        double offset[CW_MAX_JOINTS];
+        const int sample = uses_all ? n : near[n].id;
+        const double distance2 = cw_model_offset(model, point, cw_model_point(model, sample), offset);
+        const double ratio = 1 / cw_max(distance2, CW_MIN_DISTANCE2);
+        if (smoothing * distance2 < CW_MAX_WEIGHT_EXPONENT)
+            cw_fit_add(&fit, offset, cw_model_label(model, sample),
+                       smoothing > 0 ? exp(-smoothing * distance2) : ratio * ratio);
     }
-    cw_fit_mean(&fit, offset);
-    nearest_point(edge, first, last, offset, nearest);
-    return cw_fit_predict(&fit, nearest, model->options.per_axis);
+    return cw_fit_predict(&fit, NULL, model->options.per_axis);
 }
 
-cw_prediction cw_model_predict_edge(const cw_model *model, const double *from, const double *to) {
-    edge_query edge = {0};
-    open_query(model, from, to, &edge);
-    return predict_part(&edge, EDGE_START, EDGE_END);
+static bool is_finite_state(const cw_model *model, const double *q) {
+    return cw_validate_states(&model->space, q, 1, NULL) == CW_OK;
 }
 
 cw_prediction cw_model_predict(const cw_model *model, const double *state) {
-    return cw_model_predict_edge(model, state, state);
+    double point[CW_MAX_JOINTS];
+    if (!is_finite_state(model, state))
+        return unknown;
+    cw_map_states(&model->features, state, 1, point);
+    return predict_point(model, point, &(double){0});
 }
 
-/* Figure 2: halve a part until the model is confident about it. The paper gives no shortest part. We stop at the
- * width of the weighting kernel, below which both halves would get the same prediction. An unknown part counts as
- * free, because the edge is checked before it is used. */
-static bool part_seems_free(const edge_query *edge, double first, double last) {
-    const cw_model_options *options = &edge->model->options;
-    const double obstructed = (1 - predict_part(edge, first, last).value) / 2;
-    const double part = last - first;
+int cw_probe_count(const cw_model *model, double length) {
+    const double count = ceil(length / model->extent * PROBES_PER_EXTENT);
+    return count > 1 ? (int)cw_min(count, MAX_PROBES) : 1;
+}
+
+/* The paper weights samples by their distance from the whole edge. Between link points an edge is a curve, and one
+ * blocked stretch decides it however many free samples lie along the rest, so we take its riskiest state. */
+cw_prediction cw_model_predict_edge(const cw_model *model, const double *from, const double *to) {
+    double end[CW_MAX_JOINTS], q[CW_MAX_JOINTS];
+    cw_nearest_image(&model->space, from, to, end);
+    const int count = cw_probe_count(model, cw_segment_length(&model->space, from, end));
+    cw_prediction riskiest = unknown;
+    for (int i = 0; i < count; i++) {
+        cw_interpolate(&model->space, from, end, cw_probe_fraction(i, count), q);
+        const cw_prediction prediction = cw_model_predict(model, q);
+        if (i == 0 || prediction.value < riskiest.value)
+            riskiest = prediction;
+    }
+    return riskiest;
+}
+
+/* Figure 2: halve a part until the model is confident about it. A part is judged at its middle, which speaks for all of
+ * it only if it is shorter than the distance to any sample. The paper gives no shortest part, and we stop at the
+ * spacing of the probes. An unknown part counts as free, because an edge is checked before it is used. */
+static bool part_seems_free(const cw_model *model, const double *from, const double *to, int probes) {
+    const cw_model_options *options = &model->options;
+    double middle[CW_MAX_JOINTS], point[CW_MAX_JOINTS], offset[CW_MAX_JOINTS];
+    double nearest2;
+    cw_interpolate(&model->space, from, to, 0.5, middle);
+    cw_map_states(&model->features, middle, 1, point);
+    const double obstructed = (1 - predict_point(model, point, &nearest2).value) / 2;
     if (obstructed > options->min_obstructed_probability)
         return false;
-    if (1 - obstructed > options->min_free_probability)
-        return true;
-    if (!(part * part * edge->length2 * edge->model->smoothing > 1) || part < MIN_PART)
+    if (probes <= 1)
         return obstructed <= cw_max(0.5, FINAL_BAR_SLOPE * options->min_obstructed_probability - FINAL_BAR_OFFSET);
-    return part_seems_free(edge, first, first + part / 2) && part_seems_free(edge, first + part / 2, last);
+    if (1 - obstructed > options->min_free_probability) {
+        double end_point[CW_MAX_JOINTS];
+        cw_map_states(&model->features, to, 1, end_point);
+        if (cw_model_offset(model, point, end_point, offset) < nearest2 / 4)
+            return true;
+    }
+    const int half = (probes + 1) / 2;
+    return part_seems_free(model, from, middle, half) && part_seems_free(model, middle, to, half);
 }
 
 bool cw_model_expects_free(const cw_model *model, const double *from, const double *to) {
-    edge_query edge = {0};
-    open_query(model, from, to, &edge);
-    return part_seems_free(&edge, EDGE_START, EDGE_END);
+    double end[CW_MAX_JOINTS];
+    cw_nearest_image(&model->space, from, to, end);
+    return !is_finite_state(model, from) || !is_finite_state(model, end) ||
+           part_seems_free(model, from, end, cw_probe_count(model, cw_segment_length(&model->space, from, end)));
 }

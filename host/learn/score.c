@@ -2,10 +2,6 @@
  * Brock, 2004, section 3.2). This file prepares the data, and the variance kernel does the arithmetic. */
 #include "backend/scores.h"
 #include "learn/model.h"
-#include "validity/checker.h"
-
-/* Coordinates in the unit cube are clamped to this, so that the kernel's floats cannot overflow. */
-#define MAX_COORDINATE 1e3
 
 /* A batch this small stays in the cache anyway, so padding it would only add work. */
 enum { MAX_UNPADDED_COUNT = 256 };
@@ -26,57 +22,49 @@ static int order_axes(const cw_space *space, int *order) {
     return wrapping;
 }
 
-static void to_cube(const cw_model *model, const double *q, double *point) {
-    cw_embed_state(&model->space, q, point);
-    for (int i = 0; i < model->space.dimension; i++) {
-        const cw_axis *axis = &model->space.axes[i];
-        point[i] =
-            cw_clamp((point[i] - (axis->lower + axis->upper) / 2) * axis->weight, -MAX_COORDINATE, MAX_COORDINATE);
-    }
-}
-
 void cw_update_fit(cw_model *model, int reference) {
     const int fitted = model->fitted[reference];
     if (fitted == model->labels.count)
         return;
-    const size_t dimension = (size_t)model->space.dimension;
+    const size_t dimension = (size_t)model->features.space.dimension;
     const size_t first = reference * dimension;
     cw_fit *fit = &model->fits[reference];
     double offset[CW_MAX_JOINTS];
     if (fitted == CW_FIT_OUTDATED)
         *fit = (cw_fit){(int)dimension, memset(model->sums + first, 0, dimension * sizeof *model->sums)};
     for (int sample = fitted == CW_FIT_OUTDATED ? 0 : fitted; sample < model->labels.count; sample++) {
-        const double exponent =
-            model->smoothing * cw_model_offset(model, model->references + first, cw_model_state(model, sample), offset);
+        const double exponent = model->smoothing * cw_model_offset(model, model->reference_points + first,
+                                                                   cw_model_point(model, sample), offset);
         if (exponent < CW_MAX_WEIGHT_EXPONENT)
             cw_fit_add(fit, offset, cw_model_label(model, sample), exp(-exponent));
     }
     model->fitted[reference] = model->labels.count;
     int order[CW_MAX_JOINTS];
-    order_axes(&model->space, order);
-    to_cube(model, model->references + first, offset);
+    order_axes(&model->features.space, order);
+    cw_point_to_cube(model, model->reference_points + first, offset);
     cw_fit_tabulate(fit, offset, order, &model->rows[reference], model->row_axes + first);
 }
 
 /* Predicts from the fit of the nearest reference point, which is much cheaper than a new regression. */
-static cw_prediction predict_from_reference(const cw_model *model, const double *q) {
+static cw_prediction predict_from_reference(const cw_model *model, const double *point) {
     cw_neighbour nearest = {0};
     double offset[CW_MAX_JOINTS];
-    cw_nearest_find(&model->reference_index, q, 1, INFINITY, &nearest);
-    cw_model_offset(model, model->references + (size_t)nearest.id * model->space.dimension, q, offset);
+    cw_nearest_find(&model->reference_index, point, 1, INFINITY, &nearest);
+    cw_model_offset(model, model->reference_points + (size_t)nearest.id * model->features.space.dimension, point,
+                    offset);
     cw_prediction prediction = cw_fit_predict(&model->fits[nearest.id], offset, false);
     prediction.value = cw_clamp(prediction.value, -1, 1);
     return prediction;
 }
 
 /* Writes one candidate into the kernel's input. Its values lie `pitch` floats apart. */
-static void stage_candidate(const cw_model *model, const double *q, cw_prediction prediction, const int *order,
+static void stage_candidate(const cw_model *model, const double *point, cw_prediction prediction, const int *order,
                             float *column, size_t pitch) {
-    const int dimension = model->space.dimension;
-    double point[CW_MAX_JOINTS];
-    to_cube(model, q, point);
+    const int dimension = model->features.space.dimension;
+    double cube[CW_MAX_JOINTS];
+    cw_point_to_cube(model, point, cube);
     for (int i = 0; i < dimension; i++)
-        column[i * pitch] = (float)point[order[i]];
+        column[i * pitch] = (float)cube[order[i]];
     column[dimension * pitch] = (float)prediction.value;
     column[(dimension + 1) * pitch] = (float)prediction.conditional_variance;
 }
@@ -92,15 +80,16 @@ static size_t staging_pitch(int count) {
 
 cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const double *candidates,
                                 const cw_prediction *predictions, int count, double *scores) {
-    const int dimension = model->space.dimension;
+    const int dimension = model->features.space.dimension;
     const int references = model->options.reference_count;
     int order[CW_MAX_JOINTS];
     const size_t pitch = staging_pitch(count);
     if (count == 0)
         return CW_OK;
+    CW_TRY(cw_map_batch(model, candidates, count));
     CW_RESERVE(&model->arena, model->staged, (dimension + 2) * pitch);
     CW_RESERVE(&model->arena, model->changes, pitch);
-    const cw_scoring scoring = {dimension, order_axes(&model->space, order), references, (int)pitch,
+    const cw_scoring scoring = {dimension, order_axes(&model->features.space, order), references, (int)pitch,
                                 (float)model->smoothing};
     double before = 0;
     for (int r = 0; r < references; r++) {
@@ -109,8 +98,8 @@ cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const 
     }
     memset(model->staged.at, 0, (dimension + 2) * pitch * sizeof(float));
     for (size_t i = 0; i < (size_t)count; i++) {
-        const double *q = candidates + i * dimension;
-        stage_candidate(model, q, predictions ? predictions[i] : predict_from_reference(model, q), order,
+        const double *point = model->mapped.at + i * dimension;
+        stage_candidate(model, point, predictions ? predictions[i] : predict_from_reference(model, point), order,
                         model->staged.at + i, pitch);
     }
     cw_score_batch(workspace, scoring, model->rows, model->row_axes, model->staged.at, model->changes.at);
@@ -121,12 +110,9 @@ cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const 
 
 cw_status cw_model_score(cw_workspace *workspace, cw_model *model, const double *candidates,
                          const cw_prediction *predictions, int count, double *scores, cw_error *error) {
-    if (!workspace || !model)
-        return CW_REFUSE(error, "a workspace and a model are needed");
-    cw_begin_call(workspace);
-    CW_TRY(cw_validate_states(&model->space, candidates, count, error));
+    CW_TRY(cw_begin_model_call(workspace, model, candidates, count, error));
     for (int i = 0; predictions && i < count; i++)
         if (!cw_is_within_max_length(cw_vec(predictions[i].value, predictions[i].conditional_variance, 0)))
             return CW_REFUSE(error, "prediction %d is out of range", i);
-    return cw_finish(cw_expected_variances(workspace, model, candidates, predictions, count, scores), error);
+    return cw_explain_model(cw_expected_variances(workspace, model, candidates, predictions, count, scores), error);
 }

@@ -4,14 +4,11 @@
 
 #include <clearway/plan.h>
 
+#include "collide/fingerprint.h"
 #include "validity/checker.h"
 
-/* Hashes the URDF's names, joints and sizes; 0 for a scene with no robot. Saved roadmaps hold this value, so it must
- * never change. */
-uint64_t cw_robot_fingerprint(const cw_scene *scene);
-
-/* Hashes everything else that decides what is free: obstacles, unplanned joints, collision rules and the check's
- * options. No proof rests on it, so a change here only makes saved roadmaps check their edges again. */
+/* Hashes everything but the robot that decides what is free: obstacles, unplanned joints, collision rules and the
+ * check's options. No proof rests on it, so a change here only makes saved roadmaps check their edges again. */
 uint64_t cw_setting_fingerprint(const cw_checker *checker);
 
 /* Hashes the same, and also the error model, which decides an edge's collision probability. It is never 0. */

@@ -65,6 +65,7 @@ struct cw_search {
     bool has_joined;             /* Whether the trees have met, or a single tree has reached the goal. */
     int nodes_grown, node_limit; /* The limit is 0 unless the search explores. */
     cw_error *error;             /* The caller's, which may be NULL. */
+    bool has_opened_roadmap;     /* Whether this search has made a query of a roadmap yet. */
 
     /* These are set only when planning under sensing errors. */
     struct cw_risk_model *risk_model;

@@ -20,6 +20,16 @@ cw_plan_options cw_default_plan_options(void) {
 
 static bool is_from_zero_to(double value, double limit) { return value >= 0 && value <= limit; }
 
+static cw_status validate_model(const cw_plan_options *options, cw_error *error) {
+    const cw_planner *planner;
+    CW_TRY(cw_find_planner(options->roadmap ? options->roadmap->planner->name : options->planner, &planner, error));
+    if (!planner->strategy || !planner->strategy->has_model)
+        return CW_REFUSE(error, "planner '%s' uses no model; model-prm and predictive-prm do", planner->name);
+    if (options->race)
+        return CW_REFUSE(error, "a race takes no model");
+    return options->smoothing > 0 ? CW_REFUSE(error, "a model has its own smoothing, so the plan takes none") : CW_OK;
+}
+
 cw_status cw_validate_plan_options(const cw_plan_options *options, cw_error *error) {
     const cw_planner *planner;
     CW_TRY(cw_find_planner(options->planner, &planner, error));
@@ -47,18 +57,22 @@ cw_status cw_validate_plan_options(const cw_plan_options *options, cw_error *err
         return CW_REFUSE(error, "survival can be maximized only under a position error");
     if (options->race && (has_errors || options->roadmap || options->observer || options->check.is_valid))
         return CW_REFUSE(error, "a race takes no roadmap, observer, callback or errors of sensing");
+    if (options->model)
+        CW_TRY(validate_model(options, error));
     CW_TRY(cw_validate_errors(&options->errors, error));
     return cw_validate_check_options(&options->check, error);
 }
 
-static cw_status validate_roadmap(const cw_roadmap *roadmap, const cw_scene *scene, cw_error *error) {
-    if (roadmap->robot != cw_robot_fingerprint(scene))
-        return CW_REFUSE(error, "the roadmap was built for another robot");
-    bool is_same = roadmap->space.dimension == scene->space.dimension;
+/* Refuses a roadmap or a model that was made for another robot or other joints. `what` names it. */
+static cw_status validate_kept(const char *what, uint64_t robot, const cw_space *space, const cw_scene *scene,
+                               cw_error *error) {
+    if (robot != cw_robot_fingerprint(scene))
+        return CW_REFUSE(error, "the %s was built for another robot", what);
+    bool is_same = space->dimension == scene->space.dimension;
     for (int i = 0; is_same && i < scene->space.dimension; i++)
-        is_same = strcmp(roadmap->space.axes[i].name, scene->space.axes[i].name) == 0 &&
-                  roadmap->space.axes[i].wraps == scene->space.axes[i].wraps;
-    return is_same ? CW_OK : CW_REFUSE(error, "the roadmap is for other joints, or for another order of them");
+        is_same = strcmp(space->axes[i].name, scene->space.axes[i].name) == 0 &&
+                  space->axes[i].wraps == scene->space.axes[i].wraps;
+    return is_same ? CW_OK : CW_REFUSE(error, "the %s is for other joints, or for another order of them", what);
 }
 
 static void release_memory(cw_planner_memory *memory) { cw_roadmap_destroy(memory->roadmap); }
@@ -73,7 +87,9 @@ cw_status cw_begin_search(cw_workspace *workspace, const cw_scene *scene, const 
     cw_begin_call(workspace);
     CW_TRY(cw_validate_plan_options(options, error));
     if (options->roadmap)
-        CW_TRY(validate_roadmap(options->roadmap, scene, error));
+        CW_TRY(validate_kept("roadmap", options->roadmap->robot, &options->roadmap->space, scene, error));
+    if (options->model)
+        CW_TRY(validate_kept("model", options->model->robot, &options->model->space, scene, error));
     CW_TRY(cw_find_planner(options->roadmap ? options->roadmap->planner->name : options->planner, &search->planner,
                            error));
     CW_TRY(cw_make_facet_checker(&search->checker, options->facet_test, options->resolution, &search->facets, error));

@@ -9,11 +9,9 @@ static cw_status save(cw_arena *scratch, const cw_roadmap *map, const char *file
     cw_stored_roadmap stored = {.planner = map->planner->name,
                                 .robot = map->robot,
                                 .setting = map->setting,
-                                .dimension = map->space.dimension,
+                                .joints = cw_joints_to_store(&map->space),
                                 .nodes = {graph->nodes.count, graph->states.at},
                                 .edge_count = graph->edges.count};
-    for (int i = 0; i < stored.dimension; i++)
-        stored.joint_names[i] = map->space.axes[i].name;
     CW_ALLOCATE(scratch, stored.nodes.flags, graph->nodes.count);
     CW_ALLOCATE(scratch, stored.edges, graph->edges.count);
     for (int n = 0; n < graph->nodes.count; n++)
@@ -26,7 +24,7 @@ static cw_status save(cw_arena *scratch, const cw_roadmap *map, const char *file
         stored.smoothing = map->model->smoothing;
         stored.is_smoothing_given = map->model->options.smoothing > 0;
     }
-    return cw_write_roadmap_file(scratch, file, &stored, error);
+    return cw_write_binary_file(scratch, file, &cw_roadmap_format, &stored, error);
 }
 
 cw_status cw_roadmap_save(const cw_roadmap *roadmap, const char *file, cw_error *error) {
@@ -38,56 +36,27 @@ cw_status cw_roadmap_save(const cw_roadmap *roadmap, const char *file, cw_error 
     return cw_finish(status, error);
 }
 
-/* Matches the joints by name. columns: [dimension], set to the file's index of each of the scene's joints. */
-static cw_status match_joints(const cw_stored_roadmap *stored, const cw_space *space, int *columns, cw_error *error) {
-    if (stored->dimension != space->dimension)
-        return CW_REFUSE(error, "the roadmap is for other joints: it has %d, and the query plans %d", stored->dimension,
-                         space->dimension);
-    for (int i = 0; i < space->dimension; i++) {
-        columns[i] = 0;
-        while (columns[i] < stored->dimension && strcmp(stored->joint_names[columns[i]], space->axes[i].name) != 0)
-            columns[i]++;
-        if (columns[i] == stored->dimension)
-            return CW_REFUSE(error, "the roadmap is for other joints: it lacks '%s'", space->axes[i].name);
-    }
-    return CW_OK;
-}
-
-static void reorder(const cw_space *space, const int *columns, cw_stored_states *stored) {
-    for (size_t n = 0; n < (size_t)stored->count; n++) {
-        double old[CW_MAX_JOINTS];
-        double *q = stored->states + n * space->dimension;
-        cw_copy_state(space, old, q);
-        for (int i = 0; i < space->dimension; i++)
-            q[i] = old[columns[i]];
-    }
-}
-
-static cw_status restore_model(const cw_stored_roadmap *stored, cw_roadmap *map, cw_error *error) {
-    const cw_model_options options = cw_planning_model_options(stored->smoothing, 1);
-    CW_TRY(cw_model_of_space(&map->space, &options, &map->model, error));
-    CW_TRY(cw_model_learn(map->model, stored->samples.states, stored->samples.flags, stored->samples.count));
-    if (!stored->is_smoothing_given)
-        map->model->options.smoothing = 0;
-    return CW_OK;
+static cw_status restore_model(const cw_stored_roadmap *stored, const cw_scene *scene, cw_roadmap *map,
+                               cw_error *error) {
+    const cw_model_options options = cw_planning_model_options(stored->is_smoothing_given ? stored->smoothing : 0, 1);
+    CW_TRY(cw_model_create(scene, &options, &map->model, error));
+    return cw_model_learn(map->model, stored->samples.states, stored->samples.flags, stored->samples.count);
 }
 
 static cw_status restore(cw_stored_roadmap *stored, const cw_scene *scene, cw_roadmap **roadmap, cw_error *error) {
     if (stored->robot != cw_robot_fingerprint(scene))
         return CW_REFUSE(error, "the roadmap was built for another robot");
-    int columns[CW_MAX_JOINTS] = {0};
     const cw_planner *planner;
-    CW_TRY(match_joints(stored, &scene->space, columns, error));
+    CW_TRY(cw_reorder_states("roadmap", &stored->joints, &scene->space, &stored->nodes, error));
+    CW_TRY(cw_reorder_states("roadmap", &stored->joints, &scene->space, &stored->samples, error));
     CW_TRY(cw_find_planner(stored->planner, &planner, error));
     if (!planner->strategy)
         return CW_REFUSE(error, "the roadmap is damaged: '%s' builds none", planner->name);
     CW_TRY(cw_reset_roadmap(scene, planner, roadmap));
     cw_roadmap *map = *roadmap;
     map->setting = stored->setting;
-    reorder(&map->space, columns, &stored->nodes);
-    reorder(&map->space, columns, &stored->samples);
     for (int n = 0; n < stored->nodes.count; n++) {
-        CW_TRY(cw_add_node(&map->graph, stored->nodes.states + (size_t)n * stored->dimension));
+        CW_TRY(cw_add_node(&map->graph, stored->nodes.states + (size_t)n * stored->joints.count));
         map->graph.nodes.at[n].is_guard = stored->nodes.flags[n];
     }
     for (int e = 0; e < stored->edge_count; e++)
@@ -95,7 +64,7 @@ static cw_status restore(cw_stored_roadmap *stored, const cw_scene *scene, cw_ro
                            (cw_edge_status)stored->edges[e].status));
     for (int e = 0; e < stored->edge_count; e++)
         map->is_stale |= stored->edges[e].status == CW_EDGE_UNCHECKED;
-    return stored->smoothing > 0 ? restore_model(stored, map, error) : CW_OK;
+    return stored->smoothing > 0 ? restore_model(stored, scene, map, error) : CW_OK;
 }
 
 cw_status cw_roadmap_load(const cw_scene *scene, const char *file, cw_roadmap **roadmap, cw_error *error) {
@@ -103,8 +72,8 @@ cw_status cw_roadmap_load(const cw_scene *scene, const char *file, cw_roadmap **
     if (!scene)
         return CW_REFUSE(error, "a roadmap needs a scene");
     cw_arena scratch = {0};
-    cw_stored_roadmap stored;
-    cw_status status = cw_read_roadmap_file(&scratch, file, &stored, error);
+    cw_stored_roadmap stored = {0};
+    cw_status status = cw_read_binary_file(&scratch, file, &cw_roadmap_format, &stored, error);
     if (status == CW_OK)
         status = cw_locate(restore(&stored, scene, roadmap, error), error, file, 0);
     cw_arena_free(&scratch);

@@ -1,6 +1,5 @@
-/* A learned model that predicts which states are free, by locally weighted regression (Burns and Brock). It works in
- * the scene's joint space, scaled to a unit cube, with wrap-around. Only one thread may use a model at a time.
- * docs/model.md describes the method. */
+/* A learned model that predicts which states are free, by locally weighted regression (Burns and Brock). It guesses,
+ * and never proves. Only one thread may use a model at a time. docs/model.md describes the method. */
 #ifndef CLEARWAY_MODEL_H
 #define CLEARWAY_MODEL_H
 
@@ -9,10 +8,28 @@
 
 typedef struct cw_model cw_model;
 
+/* What the model measures distance between. Links and features are scaled to spread as widely as the unit cube. */
+typedef enum cw_model_distance {
+    CW_DISTANCE_AUTO,    /* The features if there is a callback, else the links if there is a robot, else the joints. */
+    CW_DISTANCE_JOINTS,  /* Joint values, scaled to a unit cube, with wrap-around. */
+    CW_DISTANCE_LINKS,   /* Two or three points on each moving link. */
+    CW_DISTANCE_FEATURES /* The numbers that the callback `features` gives. */
+} cw_model_distance;
+
+/* Sets features, [count][feature_count], for states, [count][joint_count]. States with near features should be free or
+ * blocked alike, as with the positions of points on a robot. The same state must always get the same finite features.
+ * It is called on the thread that called the library. */
+typedef void cw_feature_callback(const double *states, int count, double *features, void *user);
+
+enum { CW_MAX_FEATURES = 128 };
+
 typedef struct cw_model_options {
-    /* k in the weight exp(-k d^2). With 0 it is chosen automatically, and again each time the data doubles. */
+    /* k in the weight exp(-k d^2). With 0 the weights follow the data: a prediction weights its samples by 1 / d^4, and
+     * the scores use a k that is chosen again each time the data doubles. */
     double smoothing;
-    int neighbours; /* A prediction uses only this many of the nearest samples; 0 means all. */
+    /* A prediction uses only this many of the nearest samples. With no smoothing, half of them are free and half
+     * blocked. 0 means all if there is a smoothing, and else 6. */
+    int neighbours;
     /* Predict with one variance per axis instead of the paper's single one. Scores always use the paper's. */
     bool per_axis;
     /* cw_model_expects_free stops bisecting an edge once it is this confident. */
@@ -21,19 +38,32 @@ typedef struct cw_model_options {
     /* [reference_count][joint_count] states at which variance is measured; NULL for random ones. */
     const double *references;
     uint64_t seed;
+    cw_model_distance distance;
+    cw_feature_callback *features; /* Or NULL. It and features_user must outlive the model. */
+    int feature_count;
+    void *features_user;
 } cw_model_options;
 
 CW_API cw_model_options cw_default_model_options(void);
 
-/* The model copies the scene's joint space, so it may outlive the scene. */
+/* The model copies the scene's joint space and kinematics, so it may outlive the scene. To let a planner use it and
+ * train it, set cw_plan_options.model. */
 CW_API cw_status cw_model_create(const cw_scene *scene, const cw_model_options *options, cw_model **model,
                                  cw_error *error);
 CW_API void cw_model_destroy(cw_model *model);
 
+/* Stores the samples and the options. It replaces the file atomically, so a failure leaves the old one intact. */
+CW_API cw_status cw_model_save(const cw_model *model, const char *file, cw_error *error);
+
+/* The scene must have the same robot and planned joints, in any order. A file cannot hold a callback, so a model with
+ * features needs its callback again. For any other, pass NULL, 0 and NULL. */
+CW_API cw_status cw_model_load(const cw_scene *scene, const char *file, cw_feature_callback *features,
+                               int feature_count, void *features_user, cw_model **model, cw_error *error);
+
 /* Trains the model on checked states. states: [count][joint_count]; is_free: [count]. */
 CW_API cw_status cw_model_add(cw_model *model, const double *states, const bool *is_free, int count, cw_error *error);
 CW_API int cw_model_sample_count(const cw_model *model);
-CW_API double cw_model_smoothing(const cw_model *model);
+CW_API double cw_model_smoothing(const cw_model *model); /* The one that was given, or that the scores use. */
 
 typedef struct cw_prediction {
     bool is_known;   /* False far from all data, where the value is 0 and both variances are 1. */
@@ -42,9 +72,17 @@ typedef struct cw_prediction {
     double conditional_variance; /* The variance of the samples' labels about the fit. */
 } cw_prediction;
 
-/* A state that is not finite is unknown. Along an edge, a joint that wraps takes the shorter direction. */
+/* A state that is not finite is unknown. An edge gets the prediction of its riskiest state, among some that are evenly
+ * spaced between its ends. Along an edge, a joint that wraps takes the shorter direction. */
 CW_API cw_prediction cw_model_predict(const cw_model *model, const double *state);
 CW_API cw_prediction cw_model_predict_edge(const cw_model *model, const double *from, const double *to);
+
+/* These make the same predictions for many states or edges, in floats, on the workspace's threads or its OpenCL device.
+ * states, from, to: [count][joint_count]; predictions: [count]. */
+CW_API cw_status cw_model_predict_states(cw_workspace *workspace, cw_model *model, const double *states, int count,
+                                         cw_prediction *predictions, cw_error *error);
+CW_API cw_status cw_model_predict_edges(cw_workspace *workspace, cw_model *model, const double *from, const double *to,
+                                        int count, cw_prediction *predictions, cw_error *error);
 
 /* The paper's predictive edge check, which bisects the edge until it is confident. It is a guess, never a proof. */
 CW_API bool cw_model_expects_free(const cw_model *model, const double *from, const double *to);

@@ -2,6 +2,7 @@
 #ifndef CLEARWAY_PLAN_H
 #define CLEARWAY_PLAN_H
 
+#include <clearway/model.h>
 #include <clearway/uncertainty.h>
 
 typedef struct cw_roadmap cw_roadmap;
@@ -71,6 +72,10 @@ typedef struct cw_plan_options {
      * zero means its z axis. */
     double approach_m;
     double approach_axis[3];
+
+    /* For model-prm and predictive-prm: a model to use and to train, so that it serves later queries in the same cell.
+     * With NULL they use the roadmap's own, or a new one. */
+    cw_model *model;
 } cw_plan_options;
 
 CW_API cw_plan_options cw_default_plan_options(void);

@@ -121,6 +121,11 @@ class Call:
             self.locked.append(value)
             struct.observer_user = value._c if name == "observer" else struct.observer_user
             return value._c if name == "roadmap" else lib.cw_metrics_observe
+        if name == "model":
+            if type(value).__name__ != "Model":
+                raise BadInput("the option model takes a Model")
+            self.locked.append(value)
+            return value._c
         if name == "observer":
             return self.callback(ctype, lambda event, _: self.observe(value, event), lib.CW_CANCELLED)
         return c_vector(np.full(width, value) if np.ndim(value) == 0 else value, width, name)
@@ -179,6 +184,8 @@ class Call:
             self.own._in_use.release()
         else:
             IDLE.append(self.workspace)
+        if model := self.given.get("model"):
+            model._raise_failure()
 
     def status(self, function: Callable[..., int], *arguments: Any) -> int:
         """Calls a C function with the workspace and the scene, issues its warnings, and returns its status."""

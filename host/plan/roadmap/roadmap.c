@@ -40,6 +40,7 @@ static void forget_checks(cw_roadmap *map) {
     for (int e = 0; e < map->graph.edges.count; e++)
         map->graph.edges.at[e].status = CW_EDGE_UNCHECKED;
     map->risks.count = 0;
+    map->learning.nodes.count = map->learning.edges.count = 0;
     map->uncertainty.safe_draws = 0;
     map->is_stale = map->graph.edges.count > 0;
     cw_rebuild_components(&map->graph, false);
@@ -67,10 +68,7 @@ cw_status cw_open_builder(cw_search *search, cw_roadmap *map, cw_builder *builde
     cw_allow_more_work(builder);
     builder->old_nodes = map->graph.nodes.count;
     builder->has_unchecked = builder->strategy->edges != CW_CHECK_EDGES || map->is_stale;
-    if (!builder->strategy->has_model || map->model)
-        return CW_OK;
-    const cw_model_options options = cw_planning_model_options(search->options.smoothing, search->options.seed);
-    return cw_model_of_space(search->space, &options, &map->model, NULL);
+    return builder->strategy->has_model ? cw_open_learning(builder) : CW_OK;
 }
 
 cw_roadmap_info cw_roadmap_describe(cw_roadmap *roadmap) {

@@ -31,6 +31,8 @@ typedef struct cw_strategy {
     bool has_model; /* Whether it learns a model of the free space. */
     /* The planner's own construction loop, or NULL. With one, `sample` serves only to extend the finished roadmap. */
     cw_status (*build)(cw_builder *builder);
+    /* The planner's own round of growth, which cw_grow_roadmap runs in place of PRM's; or NULL. */
+    cw_status (*grow)(cw_builder *builder, int max_nodes);
 } cw_strategy;
 
 static inline bool cw_has_own_construction(const cw_strategy *strategy) { return strategy->build != NULL; }
@@ -63,7 +65,7 @@ struct cw_roadmap {
     cw_deformation_state deformation;
 
     /* The query layer reads these as well. */
-    cw_model *model;        /* The learned model of the free space; NULL for a planner that has none. */
+    cw_model *model;        /* The learned model of the free space; NULL if it has none of its own. */
     CW_LIST(cw_risk) risks; /* [edges]: what is known of each edge's collision probability. */
     cw_diagram diagram;     /* The visibility diagram of the last deformation test. */
 
@@ -85,6 +87,7 @@ struct cw_builder {
     const cw_strategy *strategy;
     cw_roadmap *map;
     cw_graph *graph;
+    cw_model *model;    /* The caller's, or else the roadmap's own; NULL for a planner that has none. */
     int start, goal;    /* The query's nodes, or CW_NO_NODE. */
     int smaller_end;    /* The end in the smaller component. A graph search from there fails sooner. */
     int old_nodes;      /* How many nodes the roadmap had before this call. */
@@ -131,6 +134,9 @@ cw_status cw_sample_uniformly(cw_builder *builder, int count);
 
 /* Answers a query, and grows the roadmap until it can. */
 cw_plan_function cw_plan_on_roadmap;
+
+/* Does the same for a planner with a learned model. */
+cw_plan_function cw_plan_with_model;
 
 /* Opens the roadmap in the search's options, or else a new one in the workspace, and adds the start and goal to it. */
 cw_status cw_open_query(cw_search *search, const double *start, const double *goal, cw_builder *builder);

@@ -8,7 +8,7 @@
 enum { DEFAULT_NEIGHBOURS = 12 };
 
 /* A round draws SMALLEST_ROUND samples, plus the node count over a divisor. Large rounds check faster. Short ones
- * let a query stop soon after it is solved, and let a model learn before it chooses again. */
+ * let a query stop soon after it is solved. */
 enum { SMALLEST_ROUND = 8 };
 enum { LARGEST_ROUND = 4096 };
 enum { SHORT_ROUND_DIVISOR = 8 };
@@ -72,19 +72,6 @@ static int threads_for(const cw_builder *builder, int tasks) {
     return tasks < MIN_PARALLEL_TASKS ? 1 : builder->search->checker.workspace->options.threads;
 }
 
-/* Like check_pairs, but asks the model. Once a query is interrupted, the remaining edges are accepted without a
- * prediction. That is safe, because they are added as unchecked. */
-static cw_status predict_pairs(cw_builder *builder) {
-    cw_roadmap *map = builder->map;
-    CW_RESERVE(&map->arena, map->to.is_free, (size_t)map->pairs.count + 1);
-#pragma omp parallel for schedule(dynamic, TASKS_PER_CHUNK) num_threads(threads_for(builder, map->pairs.count))
-    for (int i = 0; i < map->pairs.count; i++)
-        map->to.is_free.at[i] = (cw_is_query(builder) && cw_interruption(builder->search)) ||
-                                cw_model_expects_free(map->model, cw_node_state(builder->graph, map->pairs.at[i].from),
-                                                      cw_node_state(builder->graph, map->pairs.at[i].to));
-    return CW_OK;
-}
-
 /* Adds the edges of map->pairs that the policy accepts, and empties the list. */
 static cw_status add_pairs(cw_builder *builder, cw_edge_policy policy) {
     cw_roadmap *map = builder->map;
@@ -92,7 +79,7 @@ static cw_status add_pairs(cw_builder *builder, cw_edge_policy policy) {
     if (policy == CW_CHECK_EDGES)
         CW_TRY(check_pairs(builder));
     if (policy == CW_PREDICT_EDGES)
-        CW_TRY(predict_pairs(builder));
+        CW_TRY(cw_predict_pairs(builder));
     cw_enter_phase(builder->search, CW_PHASE_OTHER);
     for (int i = 0; i < map->pairs.count; i++)
         if (policy == CW_DEFER_EDGES || map->to.is_free.at[i])
@@ -162,21 +149,17 @@ cw_status cw_add_samples(cw_builder *builder, int max_nodes) {
     cw_check_batch(builder, samples);
     cw_enter_phase(builder->search, CW_PHASE_NEIGHBOURS);
     for (int i = 0; i < samples->count && builder->graph->nodes.count < max_nodes; i++) {
-        if (!samples->is_free.at[i])
-            continue;
-        CW_TRY(cw_note_surprise(builder, cw_batch_state(builder, samples, i)));
-        CW_TRY(cw_add_node(builder->graph, cw_batch_state(builder, samples, i)));
+        if (samples->is_free.at[i])
+            CW_TRY(cw_add_node(builder->graph, cw_batch_state(builder, samples, i)));
     }
-    cw_enter_phase(builder->search, CW_PHASE_SAMPLING);
-    if (builder->map->model)
-        CW_TRY(cw_model_learn(builder->map->model, samples->states.at, samples->is_free.at, samples->count));
     return cw_connect_nodes(builder, first, builder->strategy->edges);
 }
 
 cw_status cw_grow_roadmap(cw_builder *builder, int max_nodes) {
+    if (builder->strategy->grow)
+        return builder->strategy->grow(builder, max_nodes);
     const int nodes = builder->graph->nodes.count;
-    const bool is_short = cw_is_query(builder) || builder->map->model != NULL;
-    const int wanted = SMALLEST_ROUND + nodes / (is_short ? SHORT_ROUND_DIVISOR : LONG_ROUND_DIVISOR);
+    const int wanted = SMALLEST_ROUND + nodes / (cw_is_query(builder) ? SHORT_ROUND_DIVISOR : LONG_ROUND_DIVISOR);
     const int limit = cw_is_query(builder) ? QUERY_BATCH : LARGEST_ROUND;
     const int count = wanted < limit ? wanted : limit;
     CW_TRY(cw_next_iterations(builder->search, count));

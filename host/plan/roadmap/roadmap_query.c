@@ -1,6 +1,5 @@
-/* Answers a query from a roadmap, as in Lazy PRM and in Figure 3 of Burns and Brock (2004): find a shortest path,
- * check its edges, repair the roadmap where one is blocked, and search again. The roadmap grows whenever no path is
- * left. */
+/* Answers a query from a roadmap, as in Lazy PRM: find a shortest path, check its edges, repair the roadmap where one
+ * is blocked, and search again. The roadmap grows whenever no path is left. */
 #include <limits.h>
 
 #include "plan/roadmap/roadmap.h"
@@ -57,32 +56,21 @@ static void block_edges_if_in_collision(cw_builder *builder, int node) {
         cw_mark_edge(builder->graph, e, CW_EDGE_BLOCKED);
 }
 
-static bool is_verified(const cw_builder *builder, int edge) {
-    return builder->graph->edges.at[edge].status == CW_EDGE_FREE &&
-           builder->graph->edges.at[edge].checked_in == builder->graph->call;
-}
-
-/* Queues the path's unverified edges, the likeliest to be blocked first, so that a bad path costs few checks.
- * Without a model to predict that, the longest goes first. */
+/* Queues the path's unverified edges. The longest is the likeliest to be blocked and goes first, so that a bad path
+ * costs few checks. */
 static cw_status queue_edges(cw_builder *builder, const cw_ints *path_nodes) {
     cw_roadmap *map = builder->map;
     map->queue.count = 0;
     for (int i = 1; i < path_nodes->count; i++) {
         const int index = cw_find_edge(builder->graph, path_nodes->at[i - 1], path_nodes->at[i]);
-        if (is_verified(builder, index))
+        if (cw_is_verified(builder->graph, index))
             continue;
-        const double *from = cw_node_state(builder->graph, path_nodes->at[i - 1]);
-        const double *to = cw_node_state(builder->graph, path_nodes->at[i]);
-        const bool is_predicted = builder->strategy->edges == CW_PREDICT_EDGES;
-        CW_TRY(cw_heap_push(&map->arena, &map->queue,
-                            is_predicted ? cw_model_predict_edge(map->model, from, to).value
-                                         : -builder->graph->edges.at[index].length,
-                            index));
+        CW_TRY(cw_heap_push(&map->arena, &map->queue, -builder->graph->edges.at[index].length, index));
     }
     return CW_OK;
 }
 
-/* Checks only the midpoint. That often shows an edge to be blocked, and it tells the model where it was wrong. */
+/* Checks only the midpoint. That often shows an edge to be blocked. */
 static cw_status check_midpoint(cw_builder *builder, int edge, bool *may_be_free) {
     cw_batch *probe = &builder->map->samples;
     double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
@@ -91,12 +79,11 @@ static cw_status check_midpoint(cw_builder *builder, int edge, bool *may_be_free
     cw_interpolate(builder->space, from, to, 0.5, probe->states.at);
     cw_check_batch(builder, probe);
     *may_be_free = probe->is_free.at[0];
-    return builder->map->model && !*may_be_free ? cw_model_learn(builder->map->model, probe->states.at, may_be_free, 1)
-                                                : CW_OK;
+    return CW_OK;
 }
 
-/* Checks each edge of the path that this call has not checked yet, because neither a stored roadmap nor a prediction
- * is trusted. Sets *failed to a blocked edge, or to -1 if all are free. */
+/* Checks each edge of the path that this call has not checked yet, because a stored roadmap is not
+ * trusted. Sets *failed to a blocked edge, or to -1 if all are free. */
 static cw_status verify_path(cw_builder *builder, const cw_ints *path_nodes, int *failed) {
     CW_TRY(queue_edges(builder, path_nodes));
     *failed = -1;
@@ -115,7 +102,7 @@ static cw_status verify_path(cw_builder *builder, const cw_ints *path_nodes, int
     return CW_OK;
 }
 
-/* Samples around a blocked edge, to find a detour and to correct the model. */
+/* Samples around a blocked edge, to find a detour. */
 static cw_status repair(cw_builder *builder, int edge) {
     double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
     cw_edge_ends(builder->graph, edge, from, to);
@@ -135,7 +122,6 @@ static cw_status repair(cw_builder *builder, int edge) {
 static cw_status extract_path(cw_builder *builder, cw_path *path) {
     cw_path_finder *finder = &builder->map->finder;
     for (int failures = 0; builder->has_unchecked || cw_is_solved(builder); failures++) {
-        CW_TRY(cw_sample_near_surprises(builder));
         const int from = builder->smaller_end;
         const int to = from == builder->goal ? builder->start : builder->goal;
         CW_TRY(cw_find_shortest_path(finder, &builder->map->arena, builder->graph, from, to, UNCHECKED_COST_FACTOR,
@@ -220,16 +206,19 @@ static cw_status add_end(cw_builder *builder, const double *q, int *node) {
 }
 
 cw_status cw_open_query(cw_search *search, const double *start, const double *goal, cw_builder *builder) {
-    if (!search->options.roadmap)
+    /* A search for several goal states opens a query for each. What a model has learnt serves them all. */
+    if (!search->options.roadmap && !(search->has_opened_roadmap && search->planner->strategy->has_model))
         CW_TRY(cw_reset_roadmap(search->checker.scene, search->planner, &search->memory->roadmap));
+    search->has_opened_roadmap = true;
     CW_TRY(
         cw_open_builder(search, search->options.roadmap ? search->options.roadmap : search->memory->roadmap, builder));
     CW_TRY(add_end(builder, start, &builder->start));
     CW_TRY(add_end(builder, goal, &builder->goal));
     builder->smaller_end = builder->goal;
     cw_allow_more_work(builder);
-    return builder->strategy->edges == CW_IMPLY_EDGES ? CW_OK
-                                                      : cw_connect_nodes(builder, builder->old_nodes, CW_CHECK_EDGES);
+    if (builder->strategy->edges == CW_IMPLY_EDGES || builder->strategy->has_model)
+        return CW_OK;
+    return cw_connect_nodes(builder, builder->old_nodes, CW_CHECK_EDGES);
 }
 
 /* Fills map->pocket with the component of the start or the goal, whichever is smaller, if it is so small that it

@@ -1,0 +1,127 @@
+/* Turns the model's predictions into risks, and charges the roadmap's edges for them. */
+#include "plan/roadmap/roadmap.h"
+
+/* Far from all samples, a state has this risk whatever the regression says. */
+#define PRIOR_RISK 0.35
+
+/* The regression and the prior count equally at this distance from the nearest sample, as a share of the distance
+ * between random states. A longer one trusts the model further. */
+#define TRUSTED_SHARE 0.43
+
+/* An edge is charged its hazard times this share of the space's diagonal. A higher charge accepts longer detours,
+ * which take more checks if they are free, to avoid paths that would fail. */
+#define RISK_CHARGE 0.14
+#define MAX_CHARGED_RISK 0.99 /* Keeps the charge finite. */
+
+/* An edge is predicted only once it lies on a candidate path, and has this risk until then. With a lower one, the
+ * graph search would try more edges, and have them all predicted. */
+#define UNPREDICTED_RISK 0.35
+
+/* A roadmap that is built for later queries takes the edges that are more likely free than not. */
+#define MAX_BUILT_RISK 0.5
+
+static double risk_of(const cw_model *model, const cw_prediction_row *row) {
+    if (!row->is_known)
+        return PRIOR_RISK;
+    const double trust = 1 / (1 + row->nearest2 / (TRUSTED_SHARE * TRUSTED_SHARE * cw_model_spread2(model)));
+    return trust * cw_clamp((1 - row->value) / 2, 0, 1) + (1 - trust) * PRIOR_RISK;
+}
+
+cw_status cw_predict_risks(cw_builder *builder, const double *states, int count) {
+    cw_search *search = builder->search;
+    return cw_explain_model(cw_predict_states(search->checker.workspace, builder->model, states, count), search->error);
+}
+
+double cw_risk_at(const cw_builder *builder, int index) {
+    return risk_of(builder->model, &builder->model->predicted.at[index]);
+}
+
+double cw_hazard(double risk) { return -log1p(-cw_min(risk, MAX_CHARGED_RISK)); }
+
+static void charge_edge(cw_builder *builder, int index) {
+    const cw_learning_state *learning = &builder->map->learning;
+    const double risk = learning->edges.at[index].risk;
+    cw_edge *edge = &builder->graph->edges.at[index];
+    if (edge->status == CW_EDGE_FREE)
+        edge->penalty = 0;
+    else if (risk > learning->max_risk)
+        edge->penalty = INFINITY;
+    else
+        edge->penalty = (float)(cw_hazard(risk) * RISK_CHARGE * builder->model->extent);
+}
+
+void cw_set_max_risk(cw_builder *builder, double max_risk) {
+    builder->map->learning.max_risk = max_risk;
+    for (int e = 0; e < builder->map->learning.edges.count; e++)
+        charge_edge(builder, e);
+}
+
+cw_status cw_extend_beliefs(cw_builder *builder) {
+    cw_learning_state *learning = &builder->map->learning;
+    while (learning->nodes.count < builder->graph->nodes.count)
+        CW_PUSH(&builder->map->arena, learning->nodes, (cw_node_belief){.parent = CW_NO_NODE});
+    for (int e = learning->edges.count; e < builder->graph->edges.count; e++) {
+        const int *ends = builder->graph->edges.at[e].ends;
+        CW_PUSH(&builder->map->arena, learning->edges, (cw_edge_belief){(float)UNPREDICTED_RISK, CW_NEVER_PREDICTED});
+        if (learning->nodes.at[ends[0]].is_blocked || learning->nodes.at[ends[1]].is_blocked)
+            cw_mark_edge(builder->graph, e, CW_EDGE_BLOCKED);
+        charge_edge(builder, e);
+    }
+    return CW_OK;
+}
+
+/* Predicts for the edges between the roadmap's `from` and `to`. */
+static cw_status predict_between(cw_builder *builder, int count) {
+    const cw_status status = cw_predict_edges(builder->search->checker.workspace, builder->model,
+                                              builder->map->from.states.at, builder->map->to.states.at, count);
+    return cw_explain_model(status, builder->search->error);
+}
+
+cw_status cw_update_risks(cw_builder *builder, const int *edges, int count) {
+    cw_roadmap *map = builder->map;
+    cw_ints *stale = &map->learning.stale_edges;
+    CW_TRY(cw_resize_batch(builder, &map->from, count));
+    CW_TRY(cw_resize_batch(builder, &map->to, count));
+    stale->count = 0;
+    for (int i = 0; i < count; i++) {
+        if (builder->graph->edges.at[edges[i]].status != CW_EDGE_UNCHECKED ||
+            map->learning.edges.at[edges[i]].version == builder->model->version)
+            continue;
+        cw_edge_ends(builder->graph, edges[i], cw_batch_state(builder, &map->from, stale->count),
+                     cw_batch_state(builder, &map->to, stale->count));
+        CW_PUSH(&map->arena, *stale, edges[i]);
+    }
+    CW_TRY(predict_between(builder, stale->count));
+    for (int i = 0; i < stale->count; i++) {
+        cw_edge_belief *belief = &map->learning.edges.at[stale->at[i]];
+        belief->risk = (float)risk_of(builder->model, &builder->model->riskiest.at[i]);
+        belief->version = builder->model->version;
+        charge_edge(builder, stale->at[i]);
+    }
+    return CW_OK;
+}
+
+cw_status cw_add_predicted_edge(cw_builder *builder, int from, int to) {
+    int edge = cw_find_edge(builder->graph, from, to);
+    if (edge < 0) {
+        edge = builder->graph->edges.count;
+        CW_TRY(cw_add_edge(builder->graph, from, to, CW_EDGE_UNCHECKED));
+    }
+    CW_TRY(cw_extend_beliefs(builder));
+    return cw_update_risks(builder, &edge, 1);
+}
+
+cw_status cw_predict_pairs(cw_builder *builder) {
+    cw_roadmap *map = builder->map;
+    CW_TRY(cw_resize_batch(builder, &map->from, map->pairs.count));
+    CW_TRY(cw_resize_batch(builder, &map->to, map->pairs.count));
+    for (int i = 0; i < map->pairs.count; i++) {
+        const cw_node_pair pair = map->pairs.at[i];
+        cw_copy_state(builder->space, cw_batch_state(builder, &map->from, i), cw_node_state(builder->graph, pair.from));
+        cw_copy_state(builder->space, cw_batch_state(builder, &map->to, i), cw_node_state(builder->graph, pair.to));
+    }
+    CW_TRY(predict_between(builder, map->pairs.count));
+    for (int i = 0; i < map->pairs.count; i++)
+        map->to.is_free.at[i] = risk_of(builder->model, &builder->model->riskiest.at[i]) <= MAX_BUILT_RISK;
+    return CW_OK;
+}
