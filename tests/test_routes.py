@@ -165,3 +165,15 @@ class Routes(ProgramTest):
         self.clearway("routes", *flags, "--start", "-4,-4", "--goal", "4,4")
         self.assertEqual([name for name, _ in groups()[1]].count("route"), 3)
         self.assert_refused("--axes takes", "roadmap", *flags, "--axes", "y,z")
+
+    def test_threads_do_not_change_a_roadmap(self):
+        flags = ["roadmap", *example("pillars"), "--planner", "pdr", "--cycle-tries", 300, *PATIENT]
+        one, three = (self.result(*flags, "--threads", threads) for threads in (1, 3))
+        self.assertEqual((one["nodes"], one["edges"]), (three["nodes"], three["edges"]))
+
+    def test_an_arm_gets_its_routes_from_trees(self):
+        for seed in SEEDS[:3]:
+            line = self.result("routes", *example("arm6"), "--seed", seed, *PATIENT)
+            self.assertEqual(len(line["routes"]), 3)
+            self.assertFalse(line["phase_s"].get("visibility"))
+            self.assert_all_free(example("arm6"), line)

@@ -19,7 +19,8 @@ static double default_spacing(const cw_checker *checker) {
 }
 
 /* A facet that grazes an obstacle needs thousands of spheres, and so does any facet of an arm. So by default spheres
- * are used only for shortening paths, which asks about few facets, and only with up to two joints. */
+ * are used only for shortening paths, which asks about few facets, and only with up to two joints. A
+ * callback keeps the fan, whose edges it samples at its own step. */
 cw_status cw_make_facet_checker(const cw_checker *checker, cw_facet_test test, double resolution,
                                 cw_facet_checker *facets, cw_error *error) {
     const bool can_cover = checker->scene->arm && !checker->options.is_valid;
@@ -35,6 +36,7 @@ cw_status cw_make_facet_checker(const cw_checker *checker, cw_facet_test test, d
     *facets = (cw_facet_checker){.checker = checker,
                                  .uses_spheres = test == CW_FACETS_BALLS,
                                  .shortens_with_spheres = test == CW_FACETS_BALLS || spheres_suit,
+                                 .uses_grid = test == CW_FACETS_AUTO && can_cover,
                                  .spacing = resolution > 0 ? resolution : default_spacing(checker)};
     return CW_OK;
 }
@@ -45,7 +47,7 @@ static cw_status add_piece(const cw_facet_checker *facets, int owner, const doub
     const cw_space *space = facets->checker->space;
     cw_workspace *workspace = facets->checker->workspace;
     const int parts =
-        facets->uses_spheres
+        facets->uses_spheres || facets->uses_grid
             ? 1
             : 1 + (int)cw_min(cw_segment_length(space, a, b) / facets->spacing / (CW_MAX_SPOKES - 1), MAX_PARTS);
     for (int part = 0; part < parts; part++) {
@@ -109,5 +111,7 @@ cw_status cw_facets_free(const cw_facet_checker *facets, const double *corners, 
         CW_TRY(wraps ? add_wrapping_facet(facets, f, corners)
                      : add_piece(facets, f, corners, corners + dimension, corners + 2 * dimension));
     }
-    return facets->uses_spheres ? cw_cover_pieces(facets, is_free) : cw_fan_pieces(facets, is_free);
+    if (facets->uses_spheres)
+        return cw_cover_pieces(facets, is_free);
+    return facets->uses_grid ? cw_sample_pieces(facets, is_free) : cw_fan_pieces(facets, is_free);
 }

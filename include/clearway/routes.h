@@ -28,6 +28,14 @@ CW_API cw_status cw_plan_routes(cw_workspace *workspace, const cw_scene *scene, 
                                 int wanted, const cw_plan_options *options, cw_result *shortest, cw_routes *routes,
                                 cw_error *error);
 
+/* Finds the shortest of the stored routes that is still free in this scene, from the state where the robot now is. The
+ * path joins that route by a straight edge, or goes back along another route to their common start first. *chosen is
+ * the route's index. The status is CW_NO_PATH, and *chosen -1, if there is none. routes: [count]; those of
+ * cw_plan_routes stay valid through this call. Of the options, only check, simplify and seed matter. */
+CW_API cw_status cw_choose_route(cw_workspace *workspace, const cw_scene *scene, const cw_route *routes, int count,
+                                 const double *state, const cw_plan_options *options, cw_result *result, int *chosen,
+                                 cw_error *error);
+
 /* Checks facets, which are triangles in joint space. A facet is free if its apex reaches every state of the opposite
  * edge in a straight line; joints that wrap take the shorter direction. corners: [count][3][joint_count], the apex
  * first; is_free: [count]. Only the options' check, facet_test and resolution are used. With CW_FACETS_BALLS, true is a

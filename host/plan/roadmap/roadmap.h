@@ -67,7 +67,6 @@ struct cw_roadmap {
     /* The query layer reads these as well. */
     cw_model *model;        /* The learned model of the free space; NULL if it has none of its own. */
     CW_LIST(cw_risk) risks; /* [edges]: what is known of each edge's collision probability. */
-    cw_diagram diagram;     /* The visibility diagram of the last deformation test. */
 
     /* Scratch memory that every planner may use. */
     cw_batch samples;
