@@ -39,11 +39,13 @@ static cw_status add_mesh_node(cw_arena *arena, const cw_shape *mesh, int node, 
 cw_status cw_add_obstacle_shape(cw_arena *arena, const cw_shape *shape, cw_displaced_obstacle *obstacle) {
     if (shape->kind == CW_MESH)
         return add_mesh_node(arena, shape, 0, 0, obstacle);
-    if (shape->kind == CW_SPHERE)
-        return add_part(arena, (cw_obstacle_part){&shape->pose, .pad_m = shape->half_m.x}, obstacle);
-    return add_part(arena,
-                    (cw_obstacle_part){&shape->pose, .half = shape->half_m, .is_cylinder = shape->kind == CW_CYLINDER},
-                    obstacle);
+    cw_obstacle_part part = {&shape->pose, .half = shape->half_m,
+                             .is_cylinder = shape->kind == CW_CYLINDER || shape->kind == CW_CONE};
+    if (shape->kind == CW_SPHERE || shape->kind == CW_CAPSULE) {
+        part.half = cw_vec(0, 0, shape->half_m.z - shape->half_m.x);
+        part.pad_m = shape->half_m.x;
+    }
+    return add_part(arena, part, obstacle);
 }
 
 static int longer_first(const void *first, const void *second) {

@@ -7,7 +7,7 @@
 /* The most displacements of one obstacle. More estimate a probability more finely, and take longer in proportion. */
 enum { CW_MAX_DISPLACEMENTS = 256 };
 
-/* A box or a cylinder that, with its pad, contains a part of the obstacle. For a primitive it is exact. */
+/* A box or a cylinder that, with its pad, contains a part of the obstacle. */
 typedef struct cw_obstacle_part {
     const cw_pose *pose;
     cw_vec3 centre, half; /* In the frame of that pose. */
