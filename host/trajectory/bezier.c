@@ -2,6 +2,7 @@
  * margins widened by how far those points stray from the chord. A part that is not proved so is divided. */
 #include "trajectory/bezier.h"
 
+#include "validity/constraints.h"
 #include "validity/validator.h"
 #include "validity/validity.h"
 
@@ -67,7 +68,7 @@ static void measure_deviation(int dimension, const double *first, const double *
     }
 }
 
-/* Limits bound a convex set, so a curve keeps them if its control points do. */
+/* Limits and the constraints on joints bound a convex set, so a curve keeps them if its control points do. */
 static bool hull_is_within_limits(const curve_proof *proof, const double *first, const double *last) {
     double low[CW_MAX_JOINTS];
     double high[CW_MAX_JOINTS];
@@ -79,7 +80,7 @@ static bool hull_is_within_limits(const curve_proof *proof, const double *first,
             high[i] = cw_max(high[i], point[i]);
         }
     return cw_column_beyond_limits(proof->checker.space, low) < 0 &&
-           cw_column_beyond_limits(proof->checker.space, high) < 0;
+           cw_column_beyond_limits(proof->checker.space, high) < 0 && cw_keeps_joint_bounds(&proof->checker, low, high);
 }
 
 /* Sets *widened to the checker for the part's chord. Returns its widening, as a share of the most that is tried. */
@@ -205,4 +206,54 @@ cw_status cw_validate_curve(const cw_checker *checker, const cw_bezier *curve, c
     contact->segment = (int)proof.blocked;
     contact->fraction = proof.blocked - contact->segment;
     return status;
+}
+
+typedef struct flattening {
+    curve_proof proof;
+    double most_share;               /* As widen_for returns it. */
+    double deviation[CW_MAX_JOINTS]; /* Each joint's largest so far. */
+    cw_flat_curve *flat;
+} flattening;
+
+/* A part that ends beyond a limit needs no halving, since its path is refused anyway. */
+static bool is_flat(const flattening *state, const curve_part *part) {
+    const curve_proof *proof = &state->proof;
+    const double *last = last_point(proof, part);
+    cw_checker widened;
+    return widen_for(proof, part, &widened) <= state->most_share &&
+           (hull_is_within_limits(proof, part->points, last) || !hull_is_within_limits(proof, last, last));
+}
+
+static cw_status flatten_span(flattening *state, const curve_part *part) {
+    const curve_proof *proof = &state->proof;
+    if (part->halvings < MAX_HALVINGS && !is_flat(state, part)) {
+        double before[(CW_MAX_DEGREE + 1) * CW_MAX_JOINTS];
+        double after[(CW_MAX_DEGREE + 1) * CW_MAX_JOINTS];
+        const double middle = (part->from + part->to) / 2;
+        cw_split_span(part->points, proof->curve->degree, proof->dimension, 0.5, before, after);
+        CW_TRY(flatten_span(state, &(curve_part){before, 1, part->halvings + 1, part->from, middle}));
+        return flatten_span(state, &(curve_part){after, 1, part->halvings + 1, middle, part->to});
+    }
+    double deviation[CW_MAX_JOINTS];
+    measure_deviation(proof->dimension, part->points, last_point(proof, part), deviation);
+    for (int i = 0; i < proof->dimension; i++)
+        state->deviation[i] = cw_max(state->deviation[i], deviation[i]);
+    cw_path *path = &state->flat->path;
+    CW_PUSH(path->arena, state->flat->places, part->to);
+    return cw_path_splice(path, path->count, path->count, last_point(proof, part), 1);
+}
+
+cw_status cw_flatten_curve(const cw_checker *checker, const cw_bezier *curve, double flatness_m, cw_flat_curve *flat) {
+    const int dimension = checker->space->dimension;
+    flattening state = {{*checker, curve, dimension}, flatness_m / MAX_WIDENING_M, .flat = flat};
+    state.proof.checker.options.is_valid = NULL; /* Chords this flat are near enough for a callback too. */
+    CW_PUSH(flat->path.arena, flat->places, 0);
+    CW_TRY(cw_path_splice(&flat->path, 0, 0, curve->points, 1));
+    for (int span = 0; span < curve->span_count; span++)
+        CW_TRY(flatten_span(
+            &state, &(curve_part){curve->points + (size_t)span * curve->degree * dimension, 1, 0, span, span + 1}));
+    for (int i = 0; i < dimension; i++)
+        state.deviation[i] += curve->points[i];
+    flat->checker = cw_allow_deviation(checker, curve->points, state.deviation);
+    return CW_OK;
 }

@@ -2,6 +2,7 @@
 #ifndef CW_TRAJECTORY_BEZIER_H
 #define CW_TRAJECTORY_BEZIER_H
 
+#include "graph/path.h"
 #include "validity/checker.h"
 
 enum { CW_MAX_DEGREE = 5 };
@@ -27,5 +28,16 @@ bool cw_curve_free(const cw_checker *checker, const cw_bezier *curve, double fin
  * and fraction are that place, and `state` [dimension] is the state there. */
 cw_status cw_validate_curve(const cw_checker *checker, const cw_bezier *curve, cw_contact *contact, double *state,
                             cw_error *error);
+
+/* A path that stands for a curve. */
+typedef struct cw_flat_curve {
+    cw_path path;
+    cw_doubles places;  /* [path.count]: where each waypoint lies on the curve. */
+    cw_checker checker; /* Its margins are wide enough that the curve is free if the path is. */
+} cw_flat_curve;
+
+/* Halves the curve's spans until the arm keeps within flatness_m of where the chords take it. Start with an empty path
+ * in an arena. */
+cw_status cw_flatten_curve(const cw_checker *checker, const cw_bezier *curve, double flatness_m, cw_flat_curve *flat);
 
 #endif

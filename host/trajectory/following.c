@@ -2,8 +2,10 @@
  * is narrowed and its leg is timed again. At worst the arm stops there, and then it stays on the path. */
 #include "trajectory/following.h"
 
+#include "trajectory/end_contacts.h"
 #include "trajectory/legs.h"
 #include "validity/collision.h"
+#include "validity/contacts.h"
 #include "validity/validity.h"
 
 /* The share of a segment that a blend may take. An inner segment has a blend at each end, and the second may take what
@@ -146,7 +148,7 @@ static cw_status try_leg(cw_timer *timer, int *first, cw_error *error) {
     return CW_OK;
 }
 
-cw_status cw_follow_path(cw_timer *timer, cw_error *error) {
+static cw_status follow_path(cw_timer *timer, cw_error *error) {
     CW_RESERVE(timer->path.arena, timer->radii, timer->path.count);
     memset(timer->radii.at, 0, (size_t)timer->path.count * sizeof *timer->radii.at);
     for (int corner = 1; timer->options.rounds_corners && corner + 1 < timer->path.count; corner++)
@@ -155,4 +157,44 @@ cw_status cw_follow_path(cw_timer *timer, cw_error *error) {
     for (int first = 0; first + 1 < timer->path.count;)
         CW_TRY(try_leg(timer, &first, error));
     return CW_OK;
+}
+
+/* Finds the contacts at the path's ends. Returns whether a corner next to either end is still in one. */
+static bool has_corner_in_contact(const cw_timer *timer, cw_contacts *contacts) {
+    const cw_path *path = &timer->path;
+    contacts->count = 0;
+    if (!(timer->options.check.allow_contact_m > 0) || !timer->options.rounds_corners || path->count < 3 ||
+        (cw_state_free(&timer->checker, cw_waypoint(path, 1)) &&
+         cw_state_free(&timer->checker, cw_waypoint(path, path->count - 2))))
+        return false;
+    cw_add_contacts(&timer->checker, cw_waypoint(path, 0), false, contacts);
+    cw_add_contacts(&timer->checker, cw_waypoint(path, path->count - 1), true, contacts);
+    return contacts->count > 0;
+}
+
+/* Rounds the corners as if the touching pairs were not there, and then proves the whole spline with them. */
+static cw_status follow_in_contact(cw_timer *timer, const cw_contacts *contacts, cw_error *error) {
+    const cw_checker checker = timer->checker;
+    timer->checker = cw_excuse_contacts(&checker, contacts);
+    const cw_status status = follow_path(timer, error);
+    timer->checker = checker;
+    CW_TRY(status);
+    cw_bezier curve;
+    CW_TRY(cw_spline_as_bezier(&timer->spline, 0, cw_span_count(&timer->spline), &timer->bezier_points, &curve));
+    return cw_prove_curve_with_contacts(&checker, &curve, timer->samples_per_knot);
+}
+
+cw_status cw_follow_path(cw_timer *timer, cw_error *error) {
+    cw_contacts contacts;
+    if (!has_corner_in_contact(timer, &contacts))
+        return follow_path(timer, error);
+    const int mark = timer->spline.points.count;
+    const cw_status status = follow_in_contact(timer, &contacts, error);
+    if (status != CW_NOT_FREE)
+        return status;
+    /* No blend in contact is free, so this time the arm stops at each such corner. */
+    timer->spline.points.count = mark;
+    for (int i = 0; i < timer->path.count; i++)
+        timer->waypoints.at[i].tightenings = 0;
+    return follow_path(timer, error);
 }

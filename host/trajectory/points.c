@@ -4,6 +4,7 @@
 
 #include <clearway/trajectory.h>
 
+#include "trajectory/end_contacts.h"
 #include "trajectory/profiles.h"
 
 enum { SPANS_PER_SLICE = 2048 }; /* A trajectory is checked in slices, so that a long one needs little memory. */
@@ -163,7 +164,7 @@ static cw_status validate_slice(const cw_checker *checker, const cw_trajectory *
         double before[(CW_MAX_DEGREE + 1) * CW_MAX_JOINTS];
         cw_split_span(points, curve.degree, dimension, skipped, before, points);
     }
-    const cw_status status = cw_validate_curve(checker, &curve, contact, blocked, error);
+    const cw_status status = cw_validate_curve_with_contacts(checker, &curve, contact, blocked, error);
     if (contact->segment == 0)
         contact->fraction = skipped + (1 - skipped) * contact->fraction;
     return status;
@@ -176,12 +177,14 @@ cw_status cw_validate_trajectory(const cw_checker *checker, const cw_trajectory 
     const double *time_s = trajectory->time_s;
     int first = cw_point_at(trajectory, from_s);
     double skipped = first < last ? cw_max((from_s - time_s[first]) / (time_s[first + 1] - time_s[first]), 0) : 0;
+    /* A contact is allowed only at the ends of the whole, so a trajectory that may have one is a single slice. */
+    const int most_spans = checker->options.allow_contact_m > 0 ? last : SPANS_PER_SLICE;
     cw_arena arena = {0};
     double *points;
-    CW_ALLOCATE(&arena, points, ((size_t)cw_min(last - first, SPANS_PER_SLICE) * CW_MAX_DEGREE + 1) * dimension);
+    CW_ALLOCATE(&arena, points, ((size_t)cw_min(last - first, most_spans) * CW_MAX_DEGREE + 1) * dimension);
     cw_status status;
     do {
-        const int end = (int)cw_min(first + SPANS_PER_SLICE, last);
+        const int end = (int)cw_min(first + most_spans, last);
         const cw_trajectory slice = cw_slice_points(trajectory, dimension, first, end + 1);
         status = validate_slice(checker, &slice, skipped, points, contact, blocked, error);
         contact->segment += first;

@@ -114,6 +114,11 @@ cw_checker cw_allow_deviation(const cw_checker *checker, const double *q, const 
      * joint may deviate to. */
     for (int b = 1; b < arm->bodies.count; b++)
         widened.deviation_rad = cw_max(widened.deviation_rad, fabs(motion.change[b]));
+    /* The deviation may come anywhere on the edge, so a slide counts as fully extended. */
+    for (int b = 1; b < arm->bodies.count && checker->options.upright_count > 0; b++)
+        if (arm->bodies.at[b].is_prismatic)
+            motion.from[b] =
+                cw_max(fabs(arm->bodies.at[b].least), fabs(arm->bodies.at[b].most)) + fabs(motion.change[b]);
     for (int i = 0; i < checker->options.upright_count; i++) {
         const cw_bound *bound = &checker->workspace->path_bounds[i];
         widened.tilt_margin_rad = cw_max(widened.tilt_margin_rad, cw_rotation_sweep(arm, bound, &motion).travel);

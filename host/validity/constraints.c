@@ -30,6 +30,10 @@ static double find_joint_violation(const cw_checker *checker, const double *from
     return -1;
 }
 
+bool cw_keeps_joint_bounds(const cw_checker *checker, const double *low, const double *high) {
+    return find_joint_violation(checker, low, high, NULL) < 0;
+}
+
 /* The proof of one bound on a pose along one edge. */
 typedef struct bound_proof {
     const cw_checker *checker;

@@ -9,6 +9,9 @@
  * NULL, then says which. */
 double cw_first_constraint_violation(const cw_checker *checker, const double *from, const double *to, cw_error *cause);
 
+/* Whether every state between these two, joint by joint, meets the constraints on joints. */
+bool cw_keeps_joint_bounds(const cw_checker *checker, const double *low, const double *high);
+
 /* Sets the box to the ranges that the checker's space samples, narrowed by the joint constraints. For a joint that
  * wraps around, it takes the revolution nearest to q. */
 void cw_find_joint_box(const cw_checker *checker, const double *q, cw_joint_box *box);
