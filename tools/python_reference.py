@@ -24,7 +24,7 @@ TASKS = {
     "Replan on the move": "first_blocked replan Blockage",
     "Show the result": "view Page draw_svg",
     "Use roadmaps and find several routes": "Roadmap plan_routes check_facets",
-    "Allow for sensing errors": "edge_certainties fit_cell_model ErrorOptions",
+    "Allow for sensing errors": "edge_certainties path_survival fit_cell_model ErrorOptions",
     "Study a search": "diagnose Diagnosis explore Growth Metrics Span Node Bubble plot_metrics",
     "Predict free space": "Model Prediction Batched",
     "Compare planners": "Report Standing Estimate",

@@ -1,7 +1,6 @@
 /* Turns the flags for straight moves into the library's options, and the outcome into result keys. */
 #include "cartesian.h"
 
-#include <math.h>
 #include <string.h>
 
 static bool has_flag(const settings *given, const char *name) {
@@ -45,9 +44,8 @@ static cw_straight_options straight_options(const settings *given) {
 }
 
 double cartesian_smoothing_m(const settings *given) {
-    const double blend_share = 0.1; /* Half of what the curve leaves unused of the blend. */
-    const double smoothing_m = straight_options(given).tolerance_m / 2;
-    return given->waypoints && given->blend_m > 0 ? fmin(smoothing_m, blend_share * given->blend_m) : smoothing_m;
+    const cw_straight_options options = straight_options(given);
+    return cw_straight_smoothing_m(&options);
 }
 
 cw_status move_along_lines(const worker *self, const problem *task, const double *start, const cw_pose_bound *goal,

@@ -15,9 +15,8 @@
 #define LOOK_AHEAD_M 0.05 /* Farther pieces are not measured. More gives longer steps, each of which is slower. */
 enum { MAX_CLOSING_STEPS = 10000 };
 
-#define RELEASED_DEPTH_M                                                                                               \
-    0.001 /* A finger that lets go may start this deep in the object, or as deep as is allowed.                        \
-           */
+/* A hand that grasps or lets go may be this deep in the object, or as deep as the options allow. */
+#define GRIP_DEPTH_M 0.001
 
 typedef struct gripper_move {
     cw_workspace *workspace;
@@ -132,6 +131,16 @@ static cw_status check_motion(const gripper_move *move, const cw_scene *scene, c
     return status == CW_OK ? CW_OK : CW_FAIL(move->error, status, "the gripper cannot move: %s", cause.message);
 }
 
+static double grip_depth_m(const gripper_move *move) { return cw_max(move->check.allow_contact_m, GRIP_DEPTH_M); }
+
+/* The stage's own scene lets the fingers touch the object. This checks them in a scene that does not, with no margin,
+ * to prove that they move up to it or off it, and not through it. */
+static cw_status check_against_object(const gripper_move *move, const cw_scene *scene) {
+    cw_check_options without_margins = cw_default_check_options();
+    without_margins.allow_contact_m = grip_depth_m(move);
+    return check_motion(move, scene, &without_margins);
+}
+
 static cw_status fill_stage(gripper_move *move, cw_stage *stage) {
     const size_t dimension = (size_t)move->scene->space.dimension;
     double *waypoints;
@@ -238,8 +247,13 @@ static cw_status allow_touching_links(gripper_move *move, int owner, int object,
     cw_pose bodies[CW_MAX_BODIES];
     cw_poses_at(arm, move->ends + arm->space.dimension, bodies);
     for (int link = 0; link < robot->links.count; link++) {
-        if (!is_of_hand(move->grip->arm, holder, link) || gap_between(arm, bodies, link, object, near_m) >= near_m)
+        const double gap_m =
+            is_of_hand(move->grip->arm, holder, link) ? gap_between(arm, bodies, link, object, near_m) : near_m;
+        if (gap_m >= near_m)
             continue;
+        if (-gap_m > grip_depth_m(move))
+            return CW_FAIL(move->error, CW_NOT_FREE, "'%s' is %.3g mm deep in '%s'", robot->links.at[link].name,
+                           -1000 * gap_m, arm->robot->links.at[object].name);
         CW_PUSH(&move->world->arena, move->world->allowances, (cw_allowance){link, owner, true});
         CW_PUSH(&move->arena, move->touch_links, robot->links.at[link].name);
     }
@@ -275,6 +289,7 @@ static cw_status grasp(gripper_move *move, const char *name, const char *link) {
     if (!has_met)
         return CW_FAIL(move->error, CW_NOT_FREE, "the gripper closes without touching '%s'", name);
     CW_TRY(allow_touching_links(move, owner, object, holder));
+    CW_TRY(check_against_object(move, move->scene));
     CW_TRY(make_scene(move, &move->scene));
     return check_motion(move, move->scene, &move->check);
 }
@@ -285,8 +300,6 @@ cw_status cw_grasp_object(cw_workspace *workspace, cw_world *world, const cw_gri
     return finish(&move, grasp(&move, object, link), stage);
 }
 
-/* The stage's scene lets the fingers touch the object. So they are also checked against it as an obstacle, with no
- * margin, to prove that they move off it and not through it. */
 static cw_status release(gripper_move *move, const char *name) {
     CW_TRY(begin(move));
     const int owner = name ? cw_find_obstacle(move->world, name) : -1;
@@ -295,12 +308,10 @@ static cw_status release(gripper_move *move, const char *name) {
     CW_TRY(make_scene(move, &move->scene));
     CW_TRY(cw_world_detach(move->world, name, move->grip->arm, move->grip->state, move->error));
     CW_TRY(check_motion(move, move->scene, &move->check));
-    cw_check_options without_margins = cw_default_check_options();
-    without_margins.allow_contact_m = cw_max(move->check.allow_contact_m, RELEASED_DEPTH_M);
     cw_scene *released = NULL;
     cw_status status = make_scene(move, &released);
     if (status == CW_OK)
-        status = check_motion(move, released, &without_margins);
+        status = check_against_object(move, released);
     cw_scene_destroy(released);
     return status;
 }

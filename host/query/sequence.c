@@ -17,7 +17,7 @@ struct cw_sequence {
     cw_ints values; /* For each of its columns, the index of that value in a posture. */
 
     /* The trajectory. */
-    cw_doubles time_s, position, velocity, acceleration, radii;
+    cw_doubles time_s, position, velocity, acceleration, effort, radii;
 };
 
 typedef struct stage_name {
@@ -181,24 +181,69 @@ static cw_status append_rows(cw_sequence *sequence, const int *columns, int coun
     return CW_OK;
 }
 
+/* The options' arrays that have a value for each joint. */
+enum { PER_JOINT_ARRAYS = 6 };
+
+static bool plans_column(const int *columns, int count, int column) {
+    for (int i = 0; i < count; i++)
+        if (columns[i] == column)
+            return true;
+    return false;
+}
+
+static cw_status confirm_others_rest(const cw_sequence *sequence, const int *columns, int count, const double *rates,
+                                     cw_error *error) {
+    for (int i = 0; rates && i < sequence->values.count; i++)
+        if (rates[i] != 0 && !plans_column(columns, count, i))
+            return CW_REFUSE(error, "joint '%s' cannot start in motion, since the stage does not plan it",
+                             sequence->scene.space.axes[i].name);
+    return CW_OK;
+}
+
+static void use_stage_options(const cw_stage *stage, cw_timing_options *options) {
+    options->check = stage->check;
+    options->speed_scale *= stage->speed_scale != 0 ? stage->speed_scale : 1;
+    options->acceleration_scale *= stage->acceleration_scale != 0 ? stage->acceleration_scale : 1;
+    options->rounds_corners &= !stage->stops_at_corners;
+    options->stops_at_repeats = true;
+    options->shortens = false;
+    if (stage->smoothing_m != 0)
+        options->smoothing_m = stage->smoothing_m;
+    if (stage->tool_link)
+        options->tool_link = stage->tool_link;
+    if (stage->max_tool_speed != 0)
+        options->max_tool_speed = stage->max_tool_speed;
+}
+
 static cw_status time_stage(cw_workspace *workspace, cw_sequence *sequence, const cw_stage *stage,
                             cw_timing_options options, cw_trajectory *whole, cw_error *error) {
     const int count = stage->scene->space.dimension;
     int columns[CW_MAX_JOINTS];
     for (int i = 0; i < count; i++)
         columns[i] = column_of(sequence, value_of(stage->scene, i));
-    double limits[2][CW_MAX_JOINTS];
-    options.velocity_limits = pick_columns(columns, count, options.velocity_limits, limits[0]);
-    options.acceleration_limits = pick_columns(columns, count, options.acceleration_limits, limits[1]);
-    options.check = stage->check;
-    options.speed_scale *= stage->speed_scale != 0 ? stage->speed_scale : 1;
-    options.acceleration_scale *= stage->acceleration_scale != 0 ? stage->acceleration_scale : 1;
+    const bool is_first = stage == sequence->stages.at;
+    if (!is_first)
+        options.start_velocity = options.start_acceleration = NULL;
+    CW_TRY(confirm_others_rest(sequence, columns, count, options.start_velocity, error));
+    CW_TRY(confirm_others_rest(sequence, columns, count, options.start_acceleration, error));
+    const double **const arrays[PER_JOINT_ARRAYS] = {&options.velocity_limits, &options.acceleration_limits,
+                                                     &options.jerk_limits,     &options.effort_limits,
+                                                     &options.start_velocity,  &options.start_acceleration};
+    double picked[PER_JOINT_ARRAYS][CW_MAX_JOINTS];
+    for (int i = 0; i < PER_JOINT_ARRAYS; i++)
+        *arrays[i] = pick_columns(columns, count, *arrays[i], picked[i]);
+    use_stage_options(stage, &options);
     cw_trajectory own;
     CW_TRY(cw_time_path(workspace, stage->scene, stage->waypoints, stage->waypoint_count, &options, &own, error));
     const double *held = stage->scene->arm->selection.posture;
     CW_TRY(append_rows(sequence, columns, count, own.position, own.row_count, held, &sequence->position));
     CW_TRY(append_rows(sequence, columns, count, own.velocity, own.row_count, NULL, &sequence->velocity));
     CW_TRY(append_rows(sequence, columns, count, own.acceleration, own.row_count, NULL, &sequence->acceleration));
+    if (own.effort)
+        CW_TRY(append_rows(sequence, columns, count, own.effort, own.row_count, NULL, &sequence->effort));
+    const double began_s = is_first ? 0 : sequence->time_s.at[sequence->time_s.count - 1];
+    for (int row = is_first ? 0 : 1; row < own.row_count; row++)
+        CW_PUSH(&sequence->arena, sequence->time_s, began_s + own.time_s[row]);
     for (int i = 0; i < stage->waypoint_count; i++)
         CW_PUSH(&sequence->arena, sequence->radii, own.radii[i]);
     whole->row_count += own.row_count - 1;
@@ -213,7 +258,7 @@ static cw_status time_stages(cw_workspace *workspace, cw_sequence *sequence, con
     cw_trajectory whole = {.row_count = 1, .stops = sequence->stages.count - 1};
     cw_warnings warnings = {""};
     sequence->position.count = sequence->velocity.count = sequence->acceleration.count = 0;
-    sequence->time_s.count = sequence->radii.count = 0;
+    sequence->time_s.count = sequence->radii.count = sequence->effort.count = 0;
     for (int i = 0; i < sequence->stages.count; i++) {
         cw_error cause = {"out of memory"};
         if (first_rows)
@@ -225,13 +270,12 @@ static cw_status time_stages(cw_workspace *workspace, cw_sequence *sequence, con
     }
     if (first_rows)
         first_rows[sequence->stages.count] = whole.row_count - 1;
-    for (int row = 0; row < whole.row_count; row++)
-        CW_PUSH(&sequence->arena, sequence->time_s, row / options->rate_hz);
     workspace->warnings = warnings;
     whole.time_s = sequence->time_s.at;
     whole.position = sequence->position.at;
     whole.velocity = sequence->velocity.at;
     whole.acceleration = sequence->acceleration.at;
+    whole.effort = options->limits_torque ? sequence->effort.at : NULL;
     whole.radii = sequence->radii.at;
     *trajectory = whole;
     return CW_OK;

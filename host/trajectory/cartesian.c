@@ -25,6 +25,11 @@ cw_straight_options cw_default_straight_options(void) {
                                  .blend_m = 0.005};
 }
 
+double cw_straight_smoothing_m(const cw_straight_options *options) {
+    const double unused_m = options->blend_m > 0 ? options->blend_m - cw_blend_cut_m(options) : options->tolerance_m;
+    return unused_m / 2;
+}
+
 /* Finds the contacts at both ends. Those at the far end come from the state that the least joint motion would reach. */
 static void excuse_end_contacts(cw_tracker *tracker, const double *start) {
     tracker->contacts.count = 0;

@@ -26,6 +26,9 @@ typedef struct cw_straight_options {
 
 CW_API cw_straight_options cw_default_straight_options(void);
 
+/* Returns the smoothing_m to time such a path with, so that its trajectory keeps to the tolerance and the blend too. */
+CW_API double cw_straight_smoothing_m(const cw_straight_options *options);
+
 /* Moves the link's origin along a straight line to the pose, rotating it steadily. Spare joints move as little as they
  * can. If it cannot finish, it returns CW_NO_PATH. The error and the result's stopped_by then say why, *fraction says
  * how far it got, and the result holds the path up to there. */

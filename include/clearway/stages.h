@@ -16,6 +16,10 @@ typedef struct cw_stage {
     const char *const *touch_links;
     int touch_link_count;
     double speed_scale, acceleration_scale; /* They multiply those of the sequence's timing; 0 means 1. */
+    /* Unless they are 0 or NULL, these take the place of the sequence's timing options for this stage. */
+    double smoothing_m, max_tool_speed;
+    const char *tool_link;
+    bool stops_at_corners;
 } cw_stage;
 
 /* Puts a joint at that value in the world's later scenes, unless they plan it. This comes before any other value at
@@ -40,7 +44,8 @@ CW_API cw_status cw_move_gripper(cw_workspace *workspace, cw_world *world, const
                                  cw_error *error);
 
 /* Moves each joint toward its value until a finger meets the object, and attaches the object to the link where it lies.
- * The links of the hand that are then within 2 mm of it become its touch links. */
+ * The links of the hand that are then within 2 mm of it become its touch links. None of them may be deeper in it than
+ * 1 mm, or than allow_contact_m if that is more. */
 CW_API cw_status cw_grasp_object(cw_workspace *workspace, cw_world *world, const cw_grip *grip, const char *object,
                                  const char *link, cw_stage *stage, cw_error *error);
 
@@ -66,7 +71,9 @@ CW_API cw_status cw_sequence_check(cw_workspace *workspace, const cw_sequence *s
                                    cw_contact *contact, cw_error *error);
 
 /* Times each stage from rest to rest, and joins them. The options' arrays have a value for each joint of
- * cw_sequence_scene, and each stage's own check options replace theirs. first_rows: [stages + 1], or NULL; it receives
+ * cw_sequence_scene, and each stage's own check options replace theirs. The first stage may start in motion. The arm
+ * stops at a repeated waypoint, and takes no shortcuts. A joint's effort is 0 in a stage that does not plan it.
+ * first_rows: [stages + 1], or NULL; it receives
  * the row at which each stage begins, and then the last row. The sequence owns the arrays until it is timed again. */
 CW_API cw_status cw_sequence_time(cw_workspace *workspace, cw_sequence *sequence, const cw_timing_options *options,
                                   cw_trajectory *trajectory, int *first_rows, cw_error *error);

@@ -11,7 +11,7 @@ import numpy as np
 from ._c import ERROR, NULL, Array, Handle, c_choice, c_text, c_texts, c_vector, fail, ffi, lib, rows, warn
 from .batched import Batched
 from .errors import BadInput, Unavailable
-from .poses import c_bounds
+from .poses import c_bounds, c_joint_bounds
 from .scene import Scene
 from .workspace import Workspace
 
@@ -103,6 +103,11 @@ class Call:
         if name == "upright":
             struct.upright_count = len(value)
             return c_bounds(value, self.keep)
+        if name == "joint_bounds":
+            struct.joint_bound_count = len(value)
+            return c_joint_bounds(value, self.keep)
+        if name == "approach_axis":
+            return list(c_vector(value, 3, name))
         if name == "exact_names":
             names, struct.exact_count = c_texts(value, self.keep)
             return names

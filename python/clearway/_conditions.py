@@ -9,7 +9,7 @@ import numpy as np
 from ._c import Array
 from .errors import BadInput
 
-CHECK_KEYS = ("margin_m", "self_margin_m", "upright", "is_valid")
+CHECK_KEYS = ("margin_m", "self_margin_m", "upright", "joint_bounds", "allow_contact_m", "is_valid")
 TIMING_KEYS = (
     *CHECK_KEYS,
     "speed_scale",
@@ -69,6 +69,10 @@ def conditions_from(options: Mapping[str, Any]) -> dict[str, Any]:
     conditions = {key: options[key] for key in CHECK_KEYS if options.get(key)}
     if "upright" in conditions:
         conditions["upright"] = tuple(conditions["upright"])
+    if "joint_bounds" in conditions:
+        conditions["joint_bounds"] = {name: tuple(ends) for name, ends in conditions["joint_bounds"].items()}
+    if options.get("approach_m"):
+        conditions["stops_at_repeats"] = True
     if "is_valid" in conditions and options.get("step"):
         conditions["step"] = options["step"]
     if any(options.get(key) for key in SENSING_ERROR_KEYS):

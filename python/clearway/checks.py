@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -47,6 +47,23 @@ class Contact:
     fraction: float
 
 
+@dataclass(frozen=True)
+class EndContact:
+    """A pair that the option `allow_contact_m` lets touch at an end of a path.
+
+    Attributes:
+        link: A link or an attached object.
+        other: The link or obstacle that it touches.
+        end: "start" or "goal".
+        depth_m: How far the two are inside their margin. With no margin, that is how far they overlap.
+    """
+
+    link: str
+    other: str
+    end: Literal["start", "goal"]
+    depth_m: float
+
+
 @dataclass(frozen=True, eq=False)
 class Clearances:
     """Signed distances, one for each state. A negative one is a penetration depth, and infinity means no pair.
@@ -79,6 +96,15 @@ def check_path(scene: Scene, waypoints: ArrayLike, **options: Unpack[CheckOption
     with Call(CHECK, scene, with_conditions(waypoints, CHECK_KEYS, options)) as c:
         status = c.status(lib.cw_check_path, *c_rows(waypoints, scene._width), c.options, contact)
         fail(status, c.error, record(Contact, contact) if status else None)
+
+
+def end_contacts(scene: Scene, waypoints: ArrayLike, **options: Unpack[CheckOptions]) -> list[EndContact]:
+    """Returns each `EndContact` of the path `waypoints` in `scene`, without checking the path."""
+    found, count = ffi.new("cw_end_contact[]", lib.CW_MAX_CONTACTS), ffi.new("int *")
+    with Call(CHECK, scene, with_conditions(waypoints, CHECK_KEYS, options)) as c:
+        path = c_rows(waypoints, scene._width)
+        call(lib.cw_list_end_contacts, c.workspace._c, scene._c, *path, c.options, found, count)
+    return [record(EndContact, found[i]) for i in range(count[0])]
 
 
 def c_edges(scene: Scene, starts: ArrayLike, ends: ArrayLike) -> tuple[Any, Any, int]:

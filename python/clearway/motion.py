@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._c import Array, File, c_choice, c_placement, c_rows, c_text, c_vector, call, fail, ffi, lib, rows
+from ._c import Array, File, as_array, c_choice, c_placement, c_rows, c_text, c_vector, call, fail, ffi, lib, rows
 from ._call import PLAN, STRAIGHT, TIMING, Call
 from ._conditions import LIMIT_KEYS, TIMING_KEYS, conditions_from, remember, with_conditions
 from .errors import BadInput
@@ -121,20 +122,45 @@ def move_straight(
         scene: The arm and its obstacles.
         start: The start state.
         link: The link whose origin follows the line.
-        pose: The pose at which it ends. With a position alone, it keeps its orientation.
+        pose: The pose at which it ends. With a position alone, it keeps its orientation if it has the joints to.
         options: See `StraightOptions`.
 
     Raises:
-        NoPath: The move cannot be completed. The exception's `result` is the path as far as it got.
+        NoPath: The move cannot be completed. The exception's `result` is the path as far as it got, and its
+            `stopped_by` names the cause.
     """
-    placement, result, fraction = c_placement(pose), ffi.new(RESULT), ffi.new("double *")
-    if np.size(pose) == 3:
-        placement[1] = scene.link_pose(start, link)[3:].tolist()
+    return move_through(scene, start, link, [as_array(pose, np.float64, "a pose")], **options)
+
+
+def move_through(
+    scene: Scene, start: ArrayLike, link: str, poses: ArrayLike | File, **options: Unpack[StraightOptions]
+) -> Path:
+    """Takes a link through many poses along straight lines, with the corners rounded, and returns the `Path`.
+
+    Args:
+        scene: The arm and its obstacles.
+        start: The start state.
+        link: The link whose origin follows the lines.
+        poses: A list of poses in the world frame, or of positions as in `move_straight`. Or else a CSV file with the
+            columns x,y,z or x,y,z,qx,qy,qz,qw, in the frame of the robot's root link.
+        options: See `StraightOptions`.
+
+    Raises:
+        NoPath: As in `move_straight`.
+    """
+    result, fraction = ffi.new(RESULT), ffi.new("double *")
     with Call(STRAIGHT, scene, options) as c:
-        status = c.status(
-            lib.cw_move_straight, c_vector(start, scene._width), c_text(link), placement, c.options, result, fraction
-        )
-        path = read_path(c, result, status, conditions_from(c.given))
+        if isinstance(poses, str | os.PathLike):
+            function, aims = lib.cw_move_through_file, [c_text(poses)]
+        else:
+            listed = as_array(poses, np.float64, "the poses")
+            if listed.ndim < 2:
+                raise BadInput(f"the poses must be a list with one pose or more, not of the shape {listed.shape}")
+            function, aims = lib.cw_move_through, [list(map(c_placement, listed)), len(listed)]
+            c.options.position_only |= listed.shape[1:] == (3,)
+        status = c.status(function, c_vector(start, scene._width), c_text(link), *aims, c.options, result, fraction)
+        timing = {"stops_at_repeats": True, "smoothing_m": lib.cw_straight_smoothing_m(c.options)}
+        path = read_path(c, result, status, conditions_from(c.given) | timing)
     path.fraction = fraction[0]
     fail(status, c.error, path)
     return path

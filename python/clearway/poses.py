@@ -1,6 +1,6 @@
 """Pose constraints and goals. A pose is x, y, z, or x, y, z, qx, qy, qz, qw, in the world frame."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -100,6 +100,21 @@ def c_bounds(bounds: Sequence[Bound], keep: list[Any]) -> Any:
             setattr(c, name, list(c_vector(getattr(bound, name), len(getattr(c, name)), name)))
     keep.append(made)
     return made
+
+
+def c_joint_bounds(ranges: Mapping[str, tuple[float, float]], keep: list[Any]) -> Any:
+    keep.append(names := [c_text(name) for name in ranges])
+    ends = [c_vector(pair, 2, f"the bound on {name!r}") for name, pair in ranges.items()]
+    return ffi.new("cw_joint_bound[]", [[name, *pair] for name, pair in zip(names, ends, strict=True)])
+
+
+def read_joint_bounds(c: Any, count: int) -> dict[str, tuple[float, float]]:
+    """A joint that has several bounds must keep to all of them."""
+    ranges: dict[str, tuple[float, float]] = {}
+    for bound in (c[i] for i in range(count)):
+        lower, upper = ranges.get(text(bound.joint), (bound.lower, bound.upper))
+        ranges[text(bound.joint)] = max(lower, bound.lower), min(upper, bound.upper)
+    return ranges
 
 
 GOALS, KINDS, SEQUENCES = ffi.typeof("cw_goal[]"), (Bound, Goal), (list, tuple)

@@ -32,7 +32,7 @@ from ._c import (
 from ._messages import message_text
 from ._pickling import confirm_same, snapshot
 from .errors import BadInput
-from .poses import Goal, read_bound, read_goal
+from .poses import Goal, read_bound, read_goal, read_joint_bounds
 from .robot import Robot
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ P = ParamSpec("P")
 Unknown = Literal["auto", "free", "blocked"]
 Step = tuple[str, tuple[Any, ...], dict[str, Any]]
 ORIGIN = (0, 0, 0)
+OF_THE_ROBOT = ("resize_link", "set_joint")  # These steps name a part of the robot, and not an object.
 
 
 def change(method: Callable[Concatenate["World", str, P], None]) -> Callable[Concatenate["World", str, P], None]:
@@ -148,7 +149,7 @@ class World(Handle):
         """Records a step. Steps that it undoes are dropped, so that a world that keeps changing does not grow."""
         method, (name,), _ = step
         own = (
-            [i for i, (kind, given, _) in enumerate(self._steps) if given[0] == name and kind != "resize_link"]
+            [i for i, (kind, given, _) in enumerate(self._steps) if given[0] == name and kind not in OF_THE_ROBOT]
             if method in ("move", "remove")
             else []
         )
@@ -165,7 +166,18 @@ class World(Handle):
             step = ("_discard", *step[1:])
             if not self._file:
                 return
+        elif method == "set_joint":
+            self._forget_setting(name)
         self._steps.append(step)
+
+    def _forget_setting(self, joint: str) -> None:
+        """Drops the joint's last setting, unless a step since then has depended on where the robot was."""
+        for i, (method, given, named) in reversed(list(enumerate(self._steps))):
+            if method == "load_request" or named.get("at") or named.get("without"):
+                return
+            if (method, given) == ("set_joint", (joint,)):
+                del self._steps[i]
+                return
 
     def _discard(self, name: str) -> None:
         lib.cw_world_remove(self._c, c_text(name), NULL)
@@ -366,7 +378,7 @@ class World(Handle):
 
     @change
     def set_mass(self, name: str, mass_kg: float) -> None:
-        """Sets the mass of the object `name`, which counts toward the joints' torques while the object is attached."""
+        """Gives the object `name` the mass `mass_kg`, which counts toward the joints' torques while it is attached."""
         call(lib.cw_world_set_mass, self._c, c_text(name), mass_kg)
 
     @change
@@ -410,6 +422,15 @@ class World(Handle):
         """Scales the link `name` by `scale` and then pads it by `padding_m`, for checks against the world only."""
         call(lib.cw_world_resize_link, self._c, c_text(name), scale, padding_m)
 
+    @change
+    def set_joint(self, name: str, value: float) -> None:
+        """Puts the joint `name` at `value` in later scenes that do not plan it, as for a gripper that has opened.
+
+        This comes before an arm's `held` values. No arm is prepared again, unless the joint carries planned ones. The
+        motion is not checked; `Task.move_gripper` does that.
+        """
+        call(lib.cw_world_set_joint, self._c, c_text(name), value)
+
     def load_request(self, file: File | Any, group: str | None = None) -> "Request":
         """Returns the `Request` in `file`, as `Request(world, file, group)` does for `group` and this world."""
         return Request(self, file, group)
@@ -432,9 +453,10 @@ class Request(Handle):
 
     Attributes:
         start: The start state.
-        goals: The alternative goals. They carry `upright` to `plan`, and the limits and start velocity on to
-            `time_path`.
-        upright: The path constraints, as a list of `Bound`.
+        goals: The alternative goals. They carry the path constraints to `plan`, and the limits and start velocity on
+            to `time_path`.
+        upright: The path constraints on links, as a list of `Bound`.
+        joint_bounds: The path constraints on joints, as the option of that name takes them.
         speed_scale, acceleration_scale: The scaling factors for the joint limits.
         start_velocity: The velocity of the start state, or None if it is at rest.
         tool_link, max_tool_speed: The link whose speed is limited, and that limit in m/s; or None and 0.
@@ -454,6 +476,7 @@ class Request(Handle):
         info = lib.cw_request_describe(self._c)
         self.start = rows(lib.cw_request_start(self._c), 1, info.joint_count)[0]
         self.upright = [read_bound(info.upright[i]) for i in range(info.upright_count)]
+        self.joint_bounds = read_joint_bounds(info.joint_bounds, info.joint_bound_count)
         self.speed_scale: float = info.speed_scale
         self.acceleration_scale: float = info.acceleration_scale
         scales = {"speed_scale": self.speed_scale, "acceleration_scale": self.acceleration_scale}
@@ -467,6 +490,8 @@ class Request(Handle):
             conditions |= {"tool_link": self.tool_link, "max_tool_speed": self.max_tool_speed}
         if self.upright:
             conditions["upright"] = tuple(self.upright)
+        if self.joint_bounds:
+            conditions["joint_bounds"] = dict(self.joint_bounds)
         goals = [read_goal(info.goals[i], info.joint_count) for i in range(info.goal_count)]
         self.goals: list[Goal] = [RequestGoal(goal.state, goal.bounds, conditions) for goal in goals]
         is_file = not message and os.path.isfile(file)
