@@ -5,6 +5,7 @@ tests/test_properties.c compares their proofs with the reference checker.
 
 import json
 import pickle
+import warnings
 
 import clearway as cw
 import numpy as np
@@ -29,11 +30,11 @@ SHAPES = {
 }
 
 
-def probe(shape=POINT, on_base=None):
+def probe(shape=POINT, on_base=None, more=""):
     """A robot on three slides."""
     base, tip = (f"<collision><geometry>{own}</geometry></collision>" if own else "" for own in (on_base, shape))
     links = f'<link name="base">{base}</link><link name="x"/><link name="y"/><link name="z">{tip}</link>'
-    return cw.Robot(f'<robot name="probe" version="1.1">{links}{SLIDES}</robot>')
+    return cw.Robot(f'<robot name="probe" version="1.1">{links}{SLIDES}{more}</robot>')
 
 
 class Shapes(ProgramTest):
@@ -112,6 +113,51 @@ class Shapes(ProgramTest):
                 self.assert_distances(cw.Scene(self.arm, cw.World(self.robot, file)), distances)
         with self.assertRaisesRegex(cw.BadInput, "a plane needs a normal"):
             cw.World(self.robot, {"world": {"collision_objects": [{"id": "a", "planes": [{"coef": [0, 0, 0, 1]}]}]}})
+
+    def cube(self, solid="true"):
+        """The element for a mesh of a cube from -1 to 1."""
+        corners = "".join(f"v {x} {y} {z}\n" for z in (-1, 1) for y in (-1, 1) for x in (-1, 1))
+        faces = "f 1 3 4 2\nf 5 6 8 7\nf 1 2 6 5\nf 3 7 8 4\nf 1 5 7 3\nf 2 4 8 6\n"
+        return f'<mesh filename="{self.write("cube.obj", corners + faces)}" clearway:solid="{solid}"/>'
+
+    def test_a_shape_inside_a_solid_mesh_collides_with_it(self):
+        obstacle = f'<clearway:obstacle name="block"><collision><geometry>{self.cube()}</geometry></collision></clearway:obstacle>'
+        point = obstacle.replace(self.cube(), POINT)
+        inside, shallow, outside = (0.1, 0.2, 0.3), (0.995, 0.995, 0.995), (3, 0, 0)
+        for robot, says in (
+            (probe(more=obstacle), "'z' is wholly inside the solid mesh of 'block'"),
+            (probe(self.cube(), more=point), "'block' is wholly inside the solid mesh of 'z'"),
+            (probe(on_base=self.cube()), "'z' is wholly inside the solid mesh of 'base'"),
+        ):
+            with self.subTest(says):
+                scene = cw.Scene(cw.Arm(robot))
+                self.assertEqual(cw.check_states(scene, [inside, shallow, outside]).tolist(), [False, False, True])
+                self.assertEqual(cw.check_edges(scene, [shallow, outside], [shallow, outside]).tolist(), [False, True])
+                gaps = cw.clearances(scene, [inside, outside])
+                np.testing.assert_allclose(np.minimum(gaps.world_m, gaps.self_m), [0, 2], atol=1e-6)
+                with self.assertRaisesRegex(cw.NotFree, says):
+                    cw.check_path(scene, [inside, shallow])
+                with self.assertRaisesRegex(cw.InvalidStart, says + "$"):
+                    cw.plan(scene, inside, shallow)
+                with self.assertRaisesRegex(cw.InvalidGoal, says + "$"):
+                    cw.plan(scene, outside, cw.Bound.at("z", shallow))
+        self.assertTrue(cw.check_states(cw.Scene(cw.Arm(probe(on_base=self.cube("false")))), shallow)[0])
+        with self.assertRaisesRegex(cw.BadInput, "clearway:solid must be true or false"):
+            probe(self.cube("yes"))
+
+    def test_an_allowed_contact_with_a_solid_mesh_is_no_enclosure(self):
+        table = self.cube().replace("<mesh", '<mesh scale="3 3 1"')
+        scene = cw.Scene(cw.Arm(probe(self.cube(), on_base=table)))
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            path = cw.plan(scene, (0, 0, 1.9999), (0, 0, 3), allow_contact_m=0.001)
+            cw.check_path(scene, path, allow_contact_m=0.001)
+        self.assertEqual(path.waypoints[-1].tolist(), [0, 0, 3])
+
+    def test_a_link_that_never_leaves_a_solid_mesh_always_touches_it(self):
+        with self.assertWarnsRegex(cw.InputWarning, "always touch"):
+            robot = probe(on_base=self.cube().replace("<mesh", '<mesh scale="10 10 10"'))
+        self.assertEqual(robot.always_touching, [("base", "z")])
 
     def test_a_links_mesh_lies_just_around_its_shape(self):
         for volume, kind in ((16 / 3, "capsule"), (12, "cone"), (8, "ellipsoid")):

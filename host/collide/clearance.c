@@ -4,7 +4,7 @@
 
 #include "base/threads.h"
 #include "collide/contact.h"
-#include "collide/scene.h"
+#include "collide/enclosure.h"
 
 typedef struct nearest {
     double distance_m;
@@ -42,6 +42,17 @@ static cw_gap_report report(const cw_scene *scene, nearest found) {
                            cw_owner_name(scene->arm->robot, scene->world, found.owner)};
 }
 
+/* A shape inside a solid mesh is as far from its surface as one outside, but has no clearance. */
+static void note_enclosed(const cw_scene *scene, const double *q, nearest *world, nearest *self) {
+    int inner, outer;
+    if (!cw_find_enclosed(scene, q, (cw_enclosure_filter){.is_solid_only = true}, &inner, &outer))
+        return;
+    const nearest found = {0, inner < outer ? inner : outer, inner < outer ? outer : inner};
+    nearest *side = found.owner < scene->arm->robot->links.count ? self : world;
+    if (side->distance_m > 0)
+        *side = found;
+}
+
 static cw_clearance measure(const cw_scene *scene, const double *q) {
     const cw_arm *arm = scene->arm;
     cw_motion motion;
@@ -57,6 +68,8 @@ static cw_clearance measure(const cw_scene *scene, const double *q) {
         for (int s = 0; s < arm->robot->shapes.count; s++)
             if (arm->body_of_link[arm->robot->shapes.at[s].owner] == arm->pairs.at[p].reference_body)
                 update_nearest(scene, p, s, &motion, bodies, &self);
+    if (scene->has_solid_meshes)
+        note_enclosed(scene, q, &world, &self);
     return (cw_clearance){report(scene, world), report(scene, self)};
 }
 

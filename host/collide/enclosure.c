@@ -1,5 +1,5 @@
-/* Finds a shape that lies wholly inside a mesh. A mesh is only its surface, so such a shape does not collide with it,
- * which is rarely what the user meant. */
+/* Finds a shape that lies wholly inside a mesh. That is a collision if the mesh is solid. Any other mesh is only its
+ * surface, so the two do not collide, which is rarely what the user meant. */
 #include "collide/enclosure.h"
 #include "geometry/hull_tree.h"
 
@@ -46,11 +46,8 @@ static cw_pose world_from_shape(const enclosure_search *search, int index) {
 /* Returns one point of a shape, in the world. The shapes do not touch, so if this point is inside a mesh then the whole
  * shape is. */
 static cw_vec3 point_of(const enclosure_search *search, int index) {
-    const cw_shape *shape = shape_at(search->scene, index);
     const cw_pose pose = world_from_shape(search, index);
-    const cw_vec3 own = shape->kind == CW_MESH ? shape->mesh->vertices[shape->mesh->triangles[0][0]] : cw_vec(0, 0, 0);
-    const cw_vec3 nudge_m = cw_vec(1.1e-7, 2.3e-7, 3.7e-7); /* Arbitrary, to keep the line off the mesh's edges. */
-    return cw_add(cw_apply(&pose, own), nudge_m);
+    return cw_point_of_shape(shape_at(search->scene, index), &pose);
 }
 
 /* Tests only one point of each BVH leaf, since a cloud seldom enters a link without touching it. */
@@ -94,7 +91,8 @@ static bool is_checked(const cw_scene *scene, int a, int b) {
     return link < scene->arm->robot->links.count && scene->tables.checked[link * scene->tables.count.owners + other];
 }
 
-bool cw_find_enclosed(const cw_scene *scene, const double *q, int *inner_owner, int *outer_owner) {
+bool cw_find_enclosed(const cw_scene *scene, const double *q, cw_enclosure_filter filter, int *inner_owner,
+                      int *outer_owner) {
     enum { CHUNK = 64 }; /* Points are computed this many at a time, so that they fit on the stack. */
     const int count = scene->arm->robot->shapes.count + scene->shape_count;
     enclosure_search search;
@@ -106,14 +104,16 @@ bool cw_find_enclosed(const cw_scene *scene, const double *q, int *inner_owner, 
         for (int inner = first; inner < end; inner++)
             points[inner - first] = point_of(&search, inner);
         for (int outer = 0; outer < count; outer++) {
-            if (shape_at(scene, outer)->kind != CW_MESH)
+            const cw_shape *mesh = shape_at(scene, outer);
+            if (mesh->kind != CW_MESH || (filter.is_solid_only && !mesh->is_solid_mesh))
                 continue;
             const cw_pose pose = world_from_shape(&search, outer);
-            *outer_owner = shape_at(scene, outer)->owner;
+            *outer_owner = mesh->owner;
             for (int inner = first; inner < end; inner++) {
                 *inner_owner = shape_at(scene, inner)->owner;
                 if (is_checked(scene, *inner_owner, *outer_owner) &&
-                    encloses(&search, outer, &pose, inner, points[inner - first]))
+                    encloses(&search, outer, &pose, inner, points[inner - first]) &&
+                    !(filter.skips && filter.skips(*inner_owner, *outer_owner, filter.user)))
                     return true;
             }
         }

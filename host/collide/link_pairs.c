@@ -2,6 +2,7 @@
 #include "collide/link_pairs.h"
 
 #include "collide/exact_test.h"
+#include "geometry/hull_tree.h"
 
 #define TOUCHING_GAP_M 1e-5          /* Shapes that are closer count as touching. */
 enum { HULL_TEST_BUDGET = 1000000 }; /* Running out counts as touching too. */
@@ -100,12 +101,19 @@ void cw_draw_posture(cw_posed_robot *posed, cw_random *random, double limit_rate
     cw_place_links(posed);
 }
 
+static bool is_in_solid(const cw_robot *robot, int inner, int outer, const cw_pose *outer_from_inner) {
+    return robot->shapes.at[outer].is_solid_mesh &&
+           cw_is_inside(&robot->geometries[outer].piece, cw_point_of_shape(&robot->shapes.at[inner], outer_from_inner));
+}
+
 static bool shapes_touch(const cw_robot *robot, int a, int b, const cw_pose *link_b_from_link_a) {
     const cw_pose in_link_b = cw_compose(link_b_from_link_a, &robot->shapes.at[a].pose);
     const cw_pose pose = cw_relative(&robot->shapes.at[b].pose, &in_link_b);
     cw_pair_test test = {
         .arm = &(cw_arm){.robot = robot}, .shape = a, .piece = &robot->geometries[b].piece, .budget = HULL_TEST_BUDGET};
-    return !cw_poses_are_clear(&test, &pose, 1, TOUCHING_GAP_M);
+    const cw_pose back = cw_inverse(&pose);
+    return !cw_poses_are_clear(&test, &pose, 1, TOUCHING_GAP_M) || is_in_solid(robot, a, b, &pose) ||
+           is_in_solid(robot, b, a, &back);
 }
 
 bool cw_links_touch(const cw_posed_robot *posed, int link, int other) {

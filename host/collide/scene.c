@@ -132,6 +132,13 @@ static cw_status choose_pairs(cw_scene *scene) {
     return CW_OK;
 }
 
+static bool has_solid_mesh(const cw_shape *shapes, int count) {
+    for (int s = 0; s < count; s++)
+        if (shapes[s].is_solid_mesh)
+            return true;
+    return false;
+}
+
 static cw_status join(cw_scene *scene, const cw_arm *arm, const cw_world *world, cw_error *error) {
     CW_TRY(cw_attach_to_arm(arm, world, &scene->attachments, &arm, error));
     scene->arm = arm;
@@ -141,6 +148,8 @@ static cw_status join(cw_scene *scene, const cw_arm *arm, const cw_world *world,
     scene->created_s = cw_now_s();
     if (world)
         CW_TRY(cw_take_snapshot(scene, world));
+    scene->has_solid_meshes = has_solid_mesh(arm->robot->shapes.at, arm->robot->shapes.count) ||
+                              (world && has_solid_mesh(world->shapes.at, world->shapes.count));
     CW_TRY(add_primitives(scene));
     const cw_node_row *root = scene->solids.nodes.at;
     if (scene->solids.nodes.count > 0)

@@ -25,6 +25,7 @@ struct cw_scene {
     cw_world_piece *pieces; /* [solids.rows.count] */
     int first_bvh; /* The index of the first solid that has a BVH. Meshes and sensed data follow the primitives. */
     int bvh_node_count;
+    bool has_solid_meshes;
     cw_tables tables;
     double lane_allowance_m; /* Added to margins to cover the rounding of the SIMD kernels. */
     double created_s;        /* Tells it apart from an earlier scene at the same address. */

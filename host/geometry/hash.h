@@ -34,6 +34,8 @@ static inline void cw_mix_shape(uint64_t *hash, const cw_shape *shape) {
     cw_mix(hash, shape->kind);
     cw_mix_numbers(hash, shape->half_m.at, 3);
     cw_mix_pose(hash, &shape->pose);
+    if (shape->is_solid_mesh)
+        cw_mix(hash, true);
     if (shape->kind == CW_PLANE) {
         cw_mix_numbers(hash, shape->plane.normal.at, 3);
         cw_mix_numbers(hash, (double[]){shape->plane.offset_m, shape->plane.is_solid}, 2);

@@ -56,6 +56,12 @@ cw_bounds cw_shape_bounds(const cw_shape *shape) {
     return bounds;
 }
 
+cw_vec3 cw_point_of_shape(const cw_shape *shape, const cw_pose *pose) {
+    const cw_vec3 own = shape->kind == CW_MESH ? shape->mesh->vertices[shape->mesh->triangles[0][0]] : cw_vec(0, 0, 0);
+    const cw_vec3 nudge_m = cw_vec(1.1e-7, 2.3e-7, 3.7e-7); /* Arbitrary, to keep a ray off the mesh's edges. */
+    return cw_add(cw_apply(pose, own), nudge_m);
+}
+
 /* The sum of the triangles' solid angles, by Van Oosterom and Strackee's formula. */
 double cw_winding_number(const cw_mesh *mesh, cw_vec3 point) {
     double half_angles = 0;

@@ -54,6 +54,7 @@ typedef struct cw_shape {
     const struct cw_bvh *bvh; /* The data of a CW_SENSED shape: a point cloud or a grid. */
     struct cw_asset *asset;   /* For a world's shape, the owner of its mesh or BVH. */
     cw_plane plane;
+    bool is_solid_mesh; /* The space that the mesh encloses is part of the shape, as it is in MuJoCo. */
 } cw_shape;
 
 typedef CW_LIST(cw_shape) cw_shapes;
@@ -74,6 +75,9 @@ cw_status cw_confirm_holdable(const cw_shape *shape, cw_error *error);
 
 /* Returns the bounding box in the shape's own frame. */
 cw_bounds cw_shape_bounds(const cw_shape *shape);
+
+/* Returns one point of the shape when it is at that pose, for testing whether a mesh encloses it. */
+cw_vec3 cw_point_of_shape(const cw_shape *shape, const cw_pose *pose);
 
 /* Returns the distance to a primitive from a point in its frame. It is negative inside. */
 double cw_signed_distance(const cw_shape *shape, cw_vec3 point);

@@ -1,6 +1,7 @@
 /* Refuses a start or a goal that is not free, and says why. */
 #include "plan/endpoints.h"
 #include "collide/touching.h"
+#include "validity/enclosed.h"
 #include "validity/validator.h"
 #include "validity/validity.h"
 
@@ -25,7 +26,9 @@ cw_status cw_refuse_endpoint(cw_search *search, const double *q, const cw_contac
 
 void cw_advise_contact(const cw_search *search, const cw_contact *contact, cw_error *error) {
     const cw_check_options *check = &search->options.check;
-    if (!error || !contact->link || cw_has_sensing_errors(search))
+    /* A shape inside a solid mesh has no direction in which a small move would free it. */
+    const bool can_part = contact->direction[0] != 0 || contact->direction[1] != 0 || contact->direction[2] != 0;
+    if (!error || !contact->link || !can_part || cw_has_sensing_errors(search))
         return;
     const bool is_self = cw_find_link(search->checker.scene->arm->robot, contact->other) >= 0;
     const double depth_m = (is_self ? check->self_margin_m : check->margin_m) + contact->depth_m - contact->distance_m;
@@ -42,8 +45,10 @@ cw_status cw_validate_end(cw_search *search, const double *q, cw_path_end end, c
     const char *which = end == CW_AT_START ? "start" : "goal";
     if (allowed)
         allowed->count = 0;
-    if (!cw_state_free(checker, q) && !(allowed && cw_is_in_allowed_contact(checker, q, allowed))) {
-        const cw_checker excusing = allowed ? cw_excuse_contacts(checker, allowed) : *checker;
+    bool is_free = cw_state_free(checker, q) || (allowed && cw_is_in_allowed_contact(checker, q, allowed));
+    const cw_checker excusing = allowed ? cw_excuse_contacts(checker, allowed) : *checker;
+    cw_reject_enclosed(&excusing, q, 1, &is_free);
+    if (!is_free) {
         cw_error cause;
         const cw_status status = cw_validate_edge(&excusing, q, q, contact, &cause);
         if (status == CW_NOT_FREE) {

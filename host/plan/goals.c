@@ -4,6 +4,7 @@
 #include "kinematics/ik.h"
 #include "plan/endpoints.h"
 #include "validity/constraints.h"
+#include "validity/enclosed.h"
 #include "validity/validator.h"
 #include "validity/validity.h"
 
@@ -53,6 +54,7 @@ static cw_status add_goal_state(cw_goal_finder *finder, const double *q) {
 static cw_status add_free_states(cw_goal_finder *finder, const cw_goal *goal, const double *states, int count) {
     bool is_free[CW_IK_SEEDS];
     cw_states_free(&finder->search->checker, states, count, is_free);
+    cw_reject_enclosed(&finder->search->checker, states, count, is_free);
     for (int i = 0; i < count; i++, states += finder->search->space->dimension) {
         double q[CW_MAX_JOINTS];
         cw_copy_state(finder->search->space, q, states);

@@ -1,10 +1,11 @@
 /* The public functions that check many states and edges, and the messages that say why one is not valid. */
 #include "validity/validator.h"
 #include "collide/contact.h"
-#include "collide/enclosure.h"
 #include "validity/collision.h"
 #include "validity/collision_batch.h"
 #include "validity/constraints.h"
+#include "validity/contacts.h"
+#include "validity/enclosed.h"
 #include "validity/excused.h"
 #include "validity/validity.h"
 
@@ -92,6 +93,8 @@ cw_status cw_validate_edge(const cw_checker *checker, const double *from, const 
     contact->fraction = 1;
     CW_TRY(validate_limits(checker->space, to, error));
     CW_TRY(validate_shapes(checker, from, to, contact, error));
+    if (from == to)
+        CW_TRY(cw_validate_not_enclosed(checker, from, contact, error));
     contact->fraction = cw_first_constraint_violation(checker, from, to, error);
     if (contact->fraction >= 0)
         return CW_NOT_FREE;
@@ -115,7 +118,12 @@ bool cw_find_blocker(const cw_checker *checker, const double *from, const double
 bool cw_warn_of_enclosure(const cw_checker *checker, const double *q, const char *where) {
     const cw_scene *scene = checker->scene;
     int inner, outer;
-    if (!scene->arm || !cw_find_enclosed(scene, q, &inner, &outer))
+    cw_contacts contacts;
+    contacts.count = 0;
+    if (checker->options.allow_contact_m > 0)
+        cw_add_contacts(checker, q, false, &contacts);
+    const cw_checker excusing = cw_excuse_contacts(checker, &contacts);
+    if (!scene->arm || !cw_find_enclosed_apart(&excusing, q, false, &inner, &outer))
         return false;
     cw_warn(&checker->workspace->warnings,
             "at the %s, a shape of '%s' is wholly inside the mesh of '%s'; a mesh is only its surface, so they do not "
@@ -132,6 +140,7 @@ cw_status cw_check_states(cw_workspace *workspace, const cw_scene *scene, const 
     cw_begin_call(workspace);
     CW_TRY(cw_validate_states(checker.space, states, count, error));
     cw_states_free(&checker, states, count, is_free);
+    cw_reject_enclosed(&checker, states, count, is_free);
     return CW_OK;
 }
 
@@ -143,6 +152,7 @@ cw_status cw_check_edges(cw_workspace *workspace, const cw_scene *scene, const d
     CW_TRY(cw_validate_states(checker.space, from, count, error));
     CW_TRY(cw_validate_states(checker.space, to, count, error));
     cw_edges_free(&checker, from, to, count, is_free);
+    cw_reject_enclosed(&checker, from, count, is_free);
     cw_ask_about_states(&checker, from, count, is_free); /* cw_edges_free does not ask about the edges' starts. */
     return CW_OK;
 }

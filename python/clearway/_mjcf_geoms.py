@@ -83,7 +83,7 @@ class GeomWriter:
             tag = "capsule" if kind == CAPSULE else "cylinder"
             return Element(tag, radius=numbers(size[0]), length=numbers(2 * size[1]))
         if kind == MESH:
-            return Element("mesh", filename=self.mesh(self.model.geom_dataid[geom]))
+            return Element("mesh", {"clearway:solid": "true"}, filename=self.mesh(self.model.geom_dataid[geom]))
         return {
             PLANE: Element("plane"),
             SPHERE: Element("sphere", radius=numbers(size[0])),

@@ -37,6 +37,15 @@ MODEL = """<mujoco model="odd"><compiler angle="radian"/>
 <actuator><motor joint="turn" gear="10" ctrlrange="-2 2"/></actuator>
 <keyframe><key name="home" qpos="1 0.5 0.1  1 0 0 0  0.2 -0.1  0.4 0.2 0.4 1 0 0 0  0"/></keyframe></mujoco>"""
 
+# The small tip fits inside the big meshes, and the pebble inside the paddle.
+NESTING = """<mujoco model="nesting">
+<asset><mesh name="rock" scale="0.4 0.4 0.4" vertex="-1 -1 -1  1 -1 -1  -1 1 -1  1 1 -1  -1 -1 1  1 -1 1  -1 1 1  1 1 0.5"/></asset>
+<worldbody><geom type="mesh" mesh="rock" pos="0.6 0 0"/><geom name="pebble" size="0.01" pos="-0.6 0.6 0"/>
+  <body name="tip"><joint name="x" type="slide" axis="1 0 0" range="-1 1"/><joint name="y" type="slide" axis="0 1 0" range="-1 1"/>
+    <geom type="capsule" size="0.01 0.02"/></body>
+  <body name="paddle" pos="-0.7 0 0"><joint name="paddle" type="slide" axis="0 1 0" range="-1 1"/><geom type="mesh" mesh="rock"/></body>
+</worldbody></mujoco>"""
+
 
 def shuffle(model, data, random, scene):
     """Moves the robot's joints at random, and keeps its linear equalities."""
@@ -127,6 +136,9 @@ class Mujoco(unittest.TestCase):
         for file in filter(None, os.environ.get("CLEARWAY_MJCF", "").split(os.pathsep)):
             with self.subTest(file):
                 self.compare(mujoco.MjModel.from_xml_path(file), file, 2000)
+
+    def test_a_shape_inside_a_convex_mesh_collides(self):
+        self.compare(mujoco.MjModel.from_xml_string(NESTING), NESTING, 2000)
 
     def test_joints_and_keyframes(self):
         robot = pickle.loads(pickle.dumps(cw.Robot(mujoco.MjModel.from_xml_string(MODEL))))

@@ -104,7 +104,11 @@ static cw_status read_description(const cw_element *parent, cw_visual *read, cw_
     read->shape.kind = CW_MESH;
     read->scale = cw_vec(1, 1, 1);
     CW_TRY(cw_xml_required(element, "filename", &read->resource, error));
-    cw_xml_warn_of_attributes(element, "filename scale", warnings);
+    const char *solid = cw_xml_attribute(element, "clearway:solid");
+    if (solid && strcmp(solid, "true") != 0 && strcmp(solid, "false") != 0)
+        return CW_XML_REFUSE(error, element, "clearway:solid must be true or false");
+    read->shape.is_solid_mesh = solid && strcmp(solid, "true") == 0;
+    cw_xml_warn_of_attributes(element, "filename scale clearway:solid", warnings);
     return cw_xml_numbers(element, "scale", read->scale.at, 3, error);
 }
 
