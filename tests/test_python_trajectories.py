@@ -142,7 +142,44 @@ class Jerk(TrajectoryTest):
         self.assertIn([1, 0, 0, 0], np.hstack([t.position, t.velocity]).tolist())
 
 
+class Constraints(TrajectoryTest):
+    def bulge(self, scene, start, goal, column, height):
+        """A straight motion of one second, to which a parabola of this height is added in one joint."""
+        bump = 4 * height * np.eye(2)[column]
+        return dataclasses.replace(
+            cw.time_path(scene, [start], acceleration_limits=1),
+            time_s=np.array([0.0, 1.0]),
+            position=np.array([start, goal], float),
+            velocity=np.subtract(goal, start) + np.array([bump, -bump]),
+            acceleration=np.array([-2 * bump] * 2),
+        )
+
+    def test_a_curve_that_bulges_past_a_joints_bound_is_blocked(self):
+        scene = self.scene()
+        t = self.bulge(scene, [-1, 0], [1, 0], 1, 0.004)
+        self.assertIsNone(cw.first_blocked(scene, t, joint_bounds={"y": (-1, 0.0041)}))
+        self.assertAlmostEqual(cw.first_blocked(scene, t, joint_bounds={"y": (-1, 0.003)}).time_s, 0.25, delta=1e-3)
+
+    def test_a_small_swing_counts_for_more_as_a_slide_extends(self):
+        """The bob is at x = 3 u * 0.004 u (1 - u), which is at most 1.78 mm."""
+        scene = self.scene(CRANE.replace('xyz="0 0 0.5"', 'xyz="0 0 0"').replace('upper="0.5"', 'upper="3"'))
+        t = self.bulge(scene, [0, 0], [0, 3], 0, 0.001)
+        for half_m, is_free in ((0.0017, False), (0.0019, True)):
+            slab = cw.Bound("bob", "in_box", half_m=(half_m, 9, 9))
+            self.assertEqual(cw.first_blocked(scene, t, upright=[slab]) is None, is_free)
+
+
 class Quickness(TrajectoryTest):
+    def test_a_detour_is_searched_for_again(self):
+        """The way below a wall is 1.6 m longer than the way above it, and no shortcut leads from one to the other."""
+        robot = cw.Robot(self.write("puck.urdf", PUCK))
+        world = cw.World(robot)
+        world.add_box("wall", (0.1, 3.2, 1), (0, -0.4, 0))
+        query = cw.Scene(cw.Arm(robot), world), [-0.5, 0], [0.5, 0]
+        paths = sum(cw.plan(*query, seed=seed).waypoints[:, 1].min() < -2 for seed in range(60))
+        timed = sum(cw.plan_trajectory(*query, seed=seed).position[:, 1].min() < -2 for seed in range(60))
+        self.assertLess(timed, paths / 3)
+
     def test_shortcuts_and_optimizing_lower_the_duration(self):
         robot = cw.Robot(SHELF / "arm.urdf", SHELF / "arm.srdf", limits=SHELF / "joint_limits.yaml")
         world = cw.World(robot, SHELF / "scene0001.yaml")
@@ -272,8 +309,34 @@ class MovingStart(TrajectoryTest):
             self.result(*words, "-1,0", "--start-acceleration", "-2,0", status=1)["message"],
         )
 
+    def test_a_differential_drive_does_not_slide_unless_it_must(self):
+        urdf = self.write("cart.urdf", f'<robot name="cart"><link name="body">{BALL}</link></robot>')
+        srdf = self.write(
+            "cart.srdf",
+            """<robot name="cart"><virtual_joint name="floor" type="planar" parent_frame="world" child_link="body"/>
+            <joint_property joint_name="floor" property_name="motion_model" value="diff_drive"/>
+            <group name="base"><joint name="floor"/></group></robot>""",
+        )
+        robot = cw.Robot(urdf, srdf)
+        scene = cw.Scene(cw.Arm(robot, group="base", bounds_m=(-5, -5, 0, 5, 5, 1)), cw.World(robot))
+        path, limits = [[0, 0, 0], [0, 0, 1], [math.cos(1), math.sin(1), 1]], {"acceleration_limits": 2}
+        t = cw.time_path(scene, path, start_velocity=[0.5, 0, 0], velocity_limits=1, **limits)
+        across = t.velocity[:, 1] * np.cos(t.position[:, 2]) - t.velocity[:, 0] * np.sin(t.position[:, 2])
+        self.assertLess(abs(across).max(), 1e-9)
+        with self.assertWarnsRegex(cw.InputWarning, "slides sideways"):
+            cw.time_path(scene, path, start_velocity=[0.5, 0, 0.5], velocity_limits=1, **limits)
+
 
 class Replanning(TrajectoryTest):
+    def test_an_allowed_contact_may_be_left_but_not_grazed_on_the_way(self):
+        scene = self.scene(stop=(0.2, 2.2499, 0, 0))
+        running = cw.plan_trajectory(scene, [-2, 0], [2, 0], allow_contact_m=0.001)
+        self.assertEqual(cw.replan(scene, running, 60, 0.1, [0, 1]).position[-1].tolist(), [0, 1])
+        x = np.interp(2, running.time_s, running.position[:, 0])
+        scene = self.scene(stop=(0.2, 2.2499, 0, 0), graze=(0.2, x, 0.2495, 0))
+        with self.assertRaisesRegex(cw.InvalidStart, "would hit 'graze'"):
+            cw.replan(scene, running, 1.9, 0.1)
+
     def test_each_splice_keeps_the_limits_and_the_margin(self):
         draw, limits = np.random.default_rng(1), np.array([[1], [2], [10]])
         for rate in (1000, 100, 10):

@@ -10,9 +10,23 @@
 /* clang-format on */
 
 TEST(no_curve_that_touches_is_called_free) {
-    const curve_tally tally = touch_curves(1, 600);
-    assert_int_equal(tally.wrongly_free + tally.timed_touching, 0);
-    assert_true(tally.clear > 10 && tally.refused == 0);
+    for (curve_contact contact = 0; contact < CURVE_CONTACTS; contact++) {
+        const curve_tally tally = touch_curves(1 + contact, contact, 240);
+        assert_int_equal(tally.wrongly_free + tally.timed_touching, 0);
+        assert_true(tally.clear > 5 && tally.refused == 0);
+    }
+}
+
+/* On the parabola y = 1 - x^2, the middle one of three chords is at y = 8/9. A speck touches only that. */
+TEST(the_chords_between_points_inside_a_span_are_proved) {
+    rig r = open_rig(TABLE, NULL);
+    const double points[] = {-1, 0, 0, 2, 1, 0};
+    OK(cw_world_add_sphere(r.world, "speck", 0.01, AT(0, 8.0 / 9 - 0.059, 0), &last_error));
+    cw_checker checker;
+    OK(cw_make_checker(r.workspace, scene_of(&r), NULL, CW_TO_SEARCH, &checker, &last_error));
+    for (int chords = 0; chords <= 4; chords++)
+        assert_int_equal(cw_curve_free(&checker, &(cw_bezier){2, 1, points, chords}, 1e-7, NULL), chords != 3);
+    close_rig(&r);
 }
 
 /* Between two points of a cubic, the changes in velocity and in position follow from the accelerations. */
@@ -130,6 +144,7 @@ TEST(replanning_may_overwrite_the_running_trajectory_and_keeps_it_on_failure) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_curve_that_touches_is_called_free),
+        cmocka_unit_test(the_chords_between_points_inside_a_span_are_proved),
         cmocka_unit_test(any_path_keeps_any_limits_at_any_rate),
         cmocka_unit_test(a_corner_of_the_last_trajectory_is_checked_as_it_was_smoothed),
         cmocka_unit_test(replanning_may_overwrite_the_running_trajectory_and_keeps_it_on_failure),

@@ -1,6 +1,6 @@
 /* Tests the proof of curves against the reference geometry, for the tests and for the soak. Each case is a curve of a
- * random robot, with an obstacle moved up until the two touch at one instant. Every part of the curve that contains
- * that instant must be refused, and a trajectory that is timed with the obstacle there must stay clear of it. */
+ * random robot that touches at one instant. Every part of the curve that contains that instant must be refused, and a
+ * trajectory that is timed again under the same conditions must stay clear. */
 #ifndef CW_TESTS_TOUCHING_CURVES_H
 #define CW_TESTS_TOUCHING_CURVES_H
 
@@ -10,9 +10,12 @@
 #define CURVE_CLEAR_M 1e-4
 enum { MAX_POINTS = 400, CURVE_SAMPLES = 40, CURVE_REFINEMENTS = 32, CURVE_PARTS = 20, CURVES_PER_ROBOT = 16 };
 
+/* The gap is closed by moving the obstacle, or by raising the margin to the world or that between links. */
+typedef enum curve_contact { MOVED_OBSTACLE, WORLD_MARGIN, SELF_MARGIN, CURVE_CONTACTS } curve_contact;
+
 typedef struct curve_tally {
     long cases, touching, wrongly_free, clear, refused;
-    long timed, timed_touching; /* Trajectories that were made with the obstacle in place, and those that touch it. */
+    long timed, timed_touching; /* Trajectories that were made again after the gap was closed, and those that touch. */
 } curve_tally;
 
 /* Points that are joined by quintics. */
@@ -23,6 +26,7 @@ typedef struct test_curve {
 
 typedef struct curve_case {
     uint64_t seed;
+    curve_contact contact;
     test_robot robot;
     rig rig;
     double path[3 * MAX_COLUMNS], limits[MAX_COLUMNS], jerks[MAX_COLUMNS], start_velocity[MAX_COLUMNS];
@@ -67,7 +71,7 @@ static witness nearest_on_curve(const curve_case *c, const test_shape *obstacle)
             refinement < 0 ? duration_s * i / CURVE_SAMPLES : fmin(duration_s, fmax(0, least.u + step_s));
         double state[3][MAX_COLUMNS];
         curve_state(&c->curve, time_s, (double *[]){state[0], state[1], state[2]});
-        witness w = nearest_at(&c->robot, obstacle, state[0], state[0], 0);
+        witness w = nearest_at(&c->robot, c->contact == SELF_MARGIN ? NULL : obstacle, state[0], state[0], 0);
         w.u = time_s;
         least = w.distance < least.distance ? w : least;
     }
@@ -107,7 +111,7 @@ static bool search_calls_part_free(const curve_case *c) {
                                                    (abs(offset) == 2) * h * h / 20 * c->part.rates[2][k * n + i];
         }
     cw_checker checker;
-    OK(cw_make_checker(c->rig.workspace, c->rig.scene, NULL, CW_TO_SEARCH, &checker, &last_error));
+    OK(cw_make_checker(c->rig.workspace, c->rig.scene, &c->rig.options.check, CW_TO_SEARCH, &checker, &last_error));
     return c->part.count > 1 && cw_curve_free(&checker, &(cw_bezier){5, c->part.count - 1, points}, 1e-7, NULL);
 }
 
@@ -115,8 +119,8 @@ static bool search_calls_part_free(const curve_case *c) {
 static double first_blocked_s(const curve_case *c, const test_curve *curve) {
     const cw_trajectory points = {curve->count, curve->time_s, curve->rates[0], curve->rates[1], curve->rates[2]};
     double blocked_s;
-    const cw_status status =
-        cw_check_trajectory(c->rig.workspace, c->rig.scene, &points, 0, NULL, NULL, &blocked_s, &last_error);
+    const cw_status status = cw_check_trajectory(c->rig.workspace, c->rig.scene, &points, 0, &c->rig.options.check,
+                                                 NULL, &blocked_s, &last_error);
     OK(status == CW_NOT_FREE ? CW_OK : status);
     return blocked_s;
 }
@@ -124,6 +128,7 @@ static double first_blocked_s(const curve_case *c, const test_curve *curve) {
 /* Returns false if the path is not free, or the arm cannot stop, or the trajectory has too many points. */
 static bool time_curve(curve_case *c) {
     cw_trajectory t;
+    c->timing.check = c->rig.options.check;
     if (!is_free(&c->rig, c->path, 3) ||
         cw_time_path(c->rig.workspace, c->rig.scene, c->path, 3, &c->timing, &t, &last_error) != CW_OK ||
         t.row_count + 2 > MAX_POINTS || t.row_count < 2)
@@ -150,7 +155,7 @@ static void draw_path(curve_case *c) {
         c->start_velocity[i] = speed * draw(&c->seed, -1, 1);
     }
     c->timing = cw_default_timing_options();
-    c->timing.rate_hz = pow(10, draw(&c->seed, 0.3, 1.7));
+    c->timing.rate_hz = pow(10, draw(&c->seed, 0.3, 2));
     c->timing.velocity_limits = c->timing.acceleration_limits = c->limits;
     c->timing.jerk_limits = c->jerks;
     c->timing.start_velocity = c->start_velocity;
@@ -176,29 +181,47 @@ static test_shape with_gap(test_shape shape, const witness *w, double gap_m) {
     return shape;
 }
 
-static void place_obstacle(curve_case *c, const test_shape *obstacle) {
-    set_obstacle(&c->rig, obstacle);
+/* Narrows the gap at the witness to gap_m. Returns the gap that the whole curve then has. */
+static double narrow_gap(curve_case *c, const test_shape *obstacle, const witness *w, double gap_m,
+                         test_shape *placed) {
+    cw_check_options *check = &c->rig.options.check;
+    *placed = c->contact == MOVED_OBSTACLE ? with_gap(*obstacle, w, gap_m) : *obstacle;
+    if (c->contact == WORLD_MARGIN)
+        check->margin_m = w->distance - gap_m;
+    /* An arm that is made for the margin skips pairs in some ranges of its joints, which a curve may bulge out of. */
+    if (c->contact == SELF_MARGIN)
+        c->rig.arm_options.self_margin_m = check->self_margin_m = w->distance - gap_m;
+    set_obstacle(&c->rig, placed);
     scene_of(&c->rig);
+    return c->contact == MOVED_OBSTACLE && gap_m > 0 ? nearest_on_curve(c, placed).distance : gap_m;
+}
+
+static test_shape draw_curve_obstacle(curve_case *c) {
+    if (c->contact == SELF_MARGIN)
+        return (test_shape){NO_SHAPE};
+    test_shape obstacle = random_shape(&c->seed, draw(&c->seed, 0.02, 0.4));
+    obstacle.at = between((vec){0, 0, 0}, obstacle.at, draw(&c->seed, 0.3, 1.2) / length_of(obstacle.at));
+    return obstacle;
 }
 
 static void run_curve_case(curve_case *c, bool is_timed) {
+    const cw_check_options *check = &c->rig.options.check;
     draw_path(c);
-    place_obstacle(c, &(test_shape){NO_SHAPE});
+    c->rig.options.check = cw_default_check_options();
+    set_obstacle(&c->rig, &(test_shape){NO_SHAPE});
+    scene_of(&c->rig);
     if (!(is_timed ? time_curve(c) : draw_quintics(c)))
         return;
-    test_shape obstacle = random_shape(&c->seed, draw(&c->seed, 0.02, 0.4));
-    obstacle.at = between((vec){0, 0, 0}, obstacle.at, draw(&c->seed, 0.3, 1.2) / length_of(obstacle.at));
+    const test_shape obstacle = draw_curve_obstacle(c);
     const witness w = nearest_on_curve(c, &obstacle);
+    test_shape placed;
     if (!(w.distance > 2 * CURVE_CLEAR_M && w.distance < 1e3))
         return;
-    const test_shape apart = with_gap(obstacle, &w, 1.001 * CURVE_CLEAR_M);
-    if (nearest_on_curve(c, &apart).distance >= CURVE_CLEAR_M) {
-        place_obstacle(c, &apart);
+    if (narrow_gap(c, &obstacle, &w, 1.001 * CURVE_CLEAR_M, &placed) >= CURVE_CLEAR_M) {
         c->tally.clear++;
         c->tally.refused += !isinf(first_blocked_s(c, &c->curve));
     }
-    obstacle = with_gap(obstacle, &w, 0);
-    place_obstacle(c, &obstacle);
+    narrow_gap(c, &obstacle, &w, 0, &placed);
     c->tally.cases++;
     for (int number = 0; number < CURVE_PARTS; number++) {
         cut_part(c, w.u, number);
@@ -207,7 +230,8 @@ static void run_curve_case(curve_case *c, bool is_timed) {
     }
     if (is_timed && time_curve(c)) {
         c->tally.timed++;
-        c->tally.timed_touching += nearest_on_curve(c, &obstacle).distance < 1e-7;
+        c->tally.timed_touching +=
+            nearest_on_curve(c, &placed).distance < check->margin_m + check->self_margin_m + 1e-7;
     }
 }
 
@@ -219,16 +243,17 @@ static bool has_floating_joint(const test_robot *robot) {
 }
 
 /* Runs cases until this many curves have touched. Floating joints are left out, since they are not timed. */
-static curve_tally touch_curves(uint64_t seed, long wanted) {
+static curve_tally touch_curves(uint64_t seed, curve_contact contact, long wanted) {
     static curve_case c;
     c.seed = seed;
+    c.contact = contact;
     c.tally = (curve_tally){0};
     while (c.tally.touching < wanted) {
         c.robot = random_robot(&c.seed);
         if (has_floating_joint(&c.robot))
             continue;
         c.curve.columns = c.robot.columns;
-        c.rig = open_test_robot(&c.robot, true);
+        c.rig = open_test_robot(&c.robot, contact != SELF_MARGIN);
         for (int i = 0; i < CURVES_PER_ROBOT; i++)
             run_curve_case(&c, i % 4 > 0);
         close_rig(&c.rig);

@@ -10,6 +10,7 @@
 #include "trajectory/quickening.h"
 #include "trajectory/stopping.h"
 #include "trajectory/timing.h"
+#include "validity/contacts.h"
 
 /* A search that must avoid heavy states keeps within this share of each effort, since it only samples them. */
 #define HOLDING_SHARE 0.97
@@ -19,6 +20,11 @@
 #define PROMISING_RATIO 1.06
 #define POLISHING_SHARE 0.2
 enum { MAX_ROUNDS = 4 };
+
+/* A path that takes this many times as long as the direct motion is a detour, and a few more short searches try to beat
+ * it. A lower ratio or more searches give quicker motions, but take longer. */
+#define DETOUR_RATIO 1.2
+enum { DETOUR_SEARCHES = 3, DETOUR_ITERATIONS = 1000 };
 
 enum { TAIL_ITERATIONS = 2000 }; /* A search that needs more to rejoin the old trajectory plans to the goal instead. */
 
@@ -134,6 +140,54 @@ static cw_status plan_rival_through_tail(const cw_motion_search *search, const c
     return take_rival(search, result);
 }
 
+#define SWAP(type, a, b)                                                                                               \
+    do {                                                                                                               \
+        const type kept = (a);                                                                                         \
+        (a) = (b);                                                                                                     \
+        (b) = kept;                                                                                                    \
+    } while (0)
+
+static double estimate_duration_s(const cw_motion_search *search, const cw_path *path) {
+    return cw_estimate_duration_s(&search->timer->limits, path->values.at, path->count);
+}
+
+static bool is_detour(const cw_motion_search *search, const cw_path *path) {
+    double ends[2 * CW_MAX_JOINTS];
+    double *goal = ends + path->space->dimension;
+    cw_copy_state(path->space, ends, cw_waypoint(path, 0));
+    cw_nearest_image(path->space, ends, cw_waypoint(path, path->count - 1), goal);
+    return estimate_duration_s(search, path) > DETOUR_RATIO * cw_estimate_duration_s(&search->timer->limits, ends, 2);
+}
+
+/* Only the default planner is quick enough to run again unasked, and only if no callback makes its checks expensive. */
+static bool may_search_again(const cw_motion_search *search) {
+    const cw_plan_options *options = &search->options;
+    return search->timer->options.shortens && !search->is_hurried && !options->roadmap && !options->check.is_valid &&
+           strcmp(options->planner, cw_default_plan_options().planner) == 0;
+}
+
+/* Shortcuts cannot take a path to the other side of an obstacle, but another search may. It ends at the first search
+ * that fails, since the next is likely to fail too. */
+static cw_status replace_detour(const cw_motion_search *search, cw_plan_options options) {
+    cw_motion_memory *memory = search->memory;
+    cw_random seeds = {options.seed};
+    options.observer = NULL;
+    options.race = false;
+    if (options.max_iterations == 0 || options.max_iterations > DETOUR_ITERATIONS)
+        options.max_iterations = DETOUR_ITERATIONS;
+    cw_status status = CW_OK;
+    for (int round = 0; round < DETOUR_SEARCHES && status == CW_OK && is_detour(search, &memory->rival); round++) {
+        options.seed = (uint64_t)cw_random_index(&seeds, INT32_MAX);
+        options.timeout_s = search->began_s + search->options.timeout_s - cw_clock_s(search->workspace);
+        SWAP(cw_path, memory->path, memory->rival);
+        status = options.timeout_s > 0 ? plan_rival(search, &options, &(cw_result){0}, NULL) : CW_TIMEOUT;
+        if (status != CW_OK ||
+            estimate_duration_s(search, &memory->rival) >= estimate_duration_s(search, &memory->path))
+            SWAP(cw_path, memory->path, memory->rival);
+    }
+    return status == CW_OUT_OF_MEMORY ? status : CW_OK;
+}
+
 static double duration_s(const cw_spline *spline) { return cw_span_count(spline) * spline->period_s; }
 
 static cw_status quicken(const cw_motion_search *search, int kept_spans, cw_random *random) {
@@ -157,7 +211,7 @@ static cw_status shorten_rival(const cw_motion_search *search, const cw_plan_opt
     const cw_limits *limits = &search->timer->limits;
     if (!search->timer->options.shortens || search->is_hurried || rival->count < 3 || has_stop(rival))
         return CW_OK;
-    const double estimate_s = cw_estimate_duration_s(limits, rival->values.at, rival->count);
+    const double estimate_s = estimate_duration_s(search, rival);
     double seconds_per_unit[CW_MAX_JOINTS];
     for (int i = 0; i < rival->space->dimension; i++)
         seconds_per_unit[i] = 1 / cw_min(limits->rates[i].velocity, limits->rates[i].acceleration * estimate_s / 4);
@@ -179,13 +233,6 @@ static cw_status time_rival(const cw_motion_search *search, cw_random *random, i
     *kept_spans = cw_spans_after_first_stop(search->timer);
     return quicken(search, *kept_spans, random);
 }
-
-#define SWAP(type, a, b)                                                                                               \
-    do {                                                                                                               \
-        const type kept = (a);                                                                                         \
-        (a) = (b);                                                                                                     \
-        (b) = kept;                                                                                                    \
-    } while (0)
 
 /* What describes the best motion besides the lists in the memory. */
 typedef struct best_motion {
@@ -209,7 +256,8 @@ static cw_status try_rival(const cw_motion_search *search, const cw_plan_options
     int kept_spans = 0;
     best->samples_per_knot = search->timer->samples_per_knot;
     swap_motions(search, best);
-    cw_status status = plan_rival(search, options, &(cw_result){0}, NULL);
+    cw_result found;
+    cw_status status = plan_rival(search, options, &found, NULL);
     if (status == CW_OK)
         status = shorten_rival(search, options);
     if (status == CW_OK)
@@ -219,6 +267,8 @@ static cw_status try_rival(const cw_motion_search *search, const cw_plan_options
     if (status == CW_OK && duration_s(spline) < best_s) {
         SWAP(cw_path, search->memory->path, search->memory->rival);
         best->kept_spans = kept_spans;
+        search->result->certainty = found.certainty;
+        search->result->survival = found.survival;
     } else {
         swap_motions(search, best);
     }
@@ -248,6 +298,18 @@ static cw_status plan_first_path(const cw_motion_search *search, const cw_plan_o
     return plan_rival(search, options, search->result, search->error);
 }
 
+/* Another path than the first may have won, and it may end in another goal state with other contacts. */
+static void report_chosen_path(const cw_motion_search *search) {
+    const cw_path *path = &search->memory->path;
+    cw_last_plan *plan = &search->workspace->last_plan;
+    cw_result *result = search->result;
+    plan->paths[0] = result->waypoints = path->values.at;
+    result->waypoint_count = path->count;
+    result->length = cw_path_length(path);
+    result->contacts = plan->contacts;
+    result->contact_count = cw_name_end_contacts(&search->timer->checker, path->values.at, path->count, plan->contacts);
+}
+
 cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, cw_trajectory *trajectory) {
     cw_workspace *workspace = search->workspace;
     cw_result *result = search->result;
@@ -261,6 +323,8 @@ cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, 
     /* The usage is that of the first search, as it is for a path alone. */
     const cw_usage usage = cw_workspace_usage(workspace);
     const double shortening_s = cw_clock_s(workspace);
+    if (may_search_again(search))
+        CW_TRY(replace_detour(search, options));
     CW_TRY(shorten_rival(search, &options));
     result->simplify_s += cw_clock_s(workspace) - shortening_s;
     cw_random random = {options.seed};
@@ -272,9 +336,7 @@ cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, 
     workspace->warnings = warnings;
     workspace->launches = usage.launches;
     workspace->scratch->states_checked += usage.states_checked - cw_workspace_usage(workspace).states_checked;
-    workspace->last_plan.paths[0] = result->waypoints = search->memory->path.values.at;
-    result->waypoint_count = search->memory->path.count;
-    result->length = cw_path_length(&search->memory->path);
+    report_chosen_path(search);
     CW_TRY(cw_write_points(search->timer, &search->start, before, trajectory, search->error));
     trajectory->spent_s = cw_clock_s(workspace) - search->began_s - result->plan_s - result->simplify_s;
     return CW_OK;

@@ -28,10 +28,7 @@ static void read_point(const cw_space *space, const cw_trajectory *points, int p
 static bool ends_at_rest(const cw_space *space, const cw_trajectory *points) {
     cw_moving_state end;
     read_point(space, points, points->row_count - 1, &end);
-    for (int i = 0; i < space->dimension; i++)
-        if (end.velocity[i] != 0 || end.acceleration[i] != 0)
-            return false;
-    return true;
+    return !cw_is_moving(space, &end);
 }
 
 /* Copies the running trajectory from the point at or before now_s, since the new one may overwrite it. If it ends
@@ -88,7 +85,8 @@ static cw_status find_splice(cw_motion_search *search, const cw_trajectory *old,
     cw_timer *timer = search->timer;
     const int samples_per_knot = timer->samples_per_knot;
     for (double proved_s = now_s;;) {
-        CW_TRY(validate_kept(search, old, proved_s, *splice));
+        /* A contact is allowed at the ends of what is proved, so with contacts the kept points are proved as one. */
+        CW_TRY(validate_kept(search, old, search->options.check.allow_contact_m > 0 ? now_s : proved_s, *splice));
         proved_s = old->time_s[*splice];
         read_point(timer->checker.space, old, *splice, &search->start);
         CW_TRY(cw_validate_rates(&timer->limits, &search->start, search->error));

@@ -31,6 +31,7 @@ typedef struct curve_part {
     const double *points;
     int span_count, halvings;
     double from, to; /* Its places on the whole curve. */
+    int chords;      /* As in cw_bezier, for each of its spans or for this part of one. */
 } curve_part;
 
 /* De Casteljau's construction. */
@@ -110,20 +111,24 @@ static bool fail_at(curve_proof *proof, double place, const double *from, const 
 
 static bool part_is_free(curve_proof *proof, const curve_part *part);
 
-/* A search first tests the state between the halves, since that ends most proofs that would fail. */
+/* A span is cut at a trajectory's point while it has any inside it, so that no chord straddles a cut. A search first
+ * tests the state at the cut, since that ends most proofs that would fail. */
 static bool halves_are_free(curve_proof *proof, const curve_part *part) {
     double before[(CW_MAX_DEGREE + 1) * CW_MAX_JOINTS];
     double after[(CW_MAX_DEGREE + 1) * CW_MAX_JOINTS];
-    const double middle = (part->from + part->to) / 2;
-    cw_split_span(part->points, proof->curve->degree, proof->dimension, 0.5, before, after);
+    const int first_chords = part->chords / 2;
+    const int second_chords = first_chords > 0 ? part->chords - first_chords : 0;
+    const int halvings = part->halvings + (first_chords == 0);
+    const double fraction = first_chords > 0 ? (double)first_chords / part->chords : 0.5;
+    const double middle = part->from + fraction * (part->to - part->from);
+    cw_split_span(part->points, proof->curve->degree, proof->dimension, fraction, before, after);
     if (!proof->finds_first && !cw_state_free(&proof->checker, after))
         return fail_at(proof, middle, after, after);
-    if (!part_is_free(proof, &(curve_part){before, 1, part->halvings + 1, part->from, middle}) ||
-        !part_is_free(proof, &(curve_part){after, 1, part->halvings + 1, middle, part->to}))
+    if (!part_is_free(proof, &(curve_part){before, 1, halvings, part->from, middle, first_chords}) ||
+        !part_is_free(proof, &(curve_part){after, 1, halvings, middle, part->to, second_chords}))
         return false;
-    /* The span's hull contains its chord, but the hulls of its halves do not. */
-    if (part->halvings > 0 || !proof->curve->includes_chords ||
-        cw_edge_free(&proof->checker, part->points, last_point(proof, part)))
+    /* The part's hull contains its chord, but the hulls of its halves do not. */
+    if (part->chords == 0 || cw_edge_free(&proof->checker, part->points, last_point(proof, part)))
         return true;
     return fail_at(proof, part->from, part->points, last_point(proof, part));
 }
@@ -133,8 +138,8 @@ static bool groups_are_free(curve_proof *proof, const curve_part *part, int grou
     for (int64_t group = 0; group < groups; group++) {
         const int first = (int)(group * part->span_count / groups);
         const int end = (int)((group + 1) * part->span_count / groups);
-        const curve_part spans = {part->points + first * span_size, end - first, 0, part->from + first,
-                                  part->from + end};
+        const curve_part spans = {
+            part->points + first * span_size, end - first, 0, part->from + first, part->from + end, part->chords};
         if (!part_is_free(proof, &spans))
             return false;
     }
@@ -166,7 +171,8 @@ static bool prove(curve_proof *proof, const cw_checker *checker, const cw_bezier
     proof->curve = curve;
     proof->dimension = checker->space->dimension;
     return curve->span_count == 0 ||
-           part_is_free(proof, &(curve_part){curve->points, curve->span_count, .to = curve->span_count});
+           part_is_free(proof, &(curve_part){curve->points, curve->span_count, .to = curve->span_count,
+                                             .chords = curve->chords});
 }
 
 bool cw_curve_free(const cw_checker *checker, const cw_bezier *curve, double finest_m, double *blocked) {

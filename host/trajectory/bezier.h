@@ -14,7 +14,9 @@ enum { CW_MAX_DEGREE = 5 };
 typedef struct cw_bezier {
     int degree, span_count;
     const double *points; /* [span_count * degree + 1][dimension] */
-    bool includes_chords; /* Whether the straight segment between each span's ends must be free too. */
+    /* Unless it is 0, each span has this many equal steps between a trajectory's points. The straight segment over each
+     * step, and that over the whole span, must then be free too. */
+    int chords;
 } cw_bezier;
 
 /* Halves one span, or cuts it at another fraction. Each of the arrays is [degree + 1][dimension]. */

@@ -35,8 +35,8 @@ static cw_status find_smoothed_curve(cw_timer *timer, const cw_space *space, int
     cw_spline spline = timer->spline;
     spline.points.space = space; /* The scene that it was timed in may be gone. */
     return cw_spline_as_bezier(&spline, timer->has_shortcuts ? 0 : corner->first_knot,
-                               timer->has_shortcuts ? cw_span_count(&spline) : corner->last_knot, &timer->bezier_points,
-                               curve);
+                               timer->has_shortcuts ? cw_span_count(&spline) : corner->last_knot,
+                               timer->samples_per_knot, &timer->bezier_points, curve);
 }
 
 static cw_status check_corner(const cw_checker *checker, const cw_corner *corner, cw_contact *contact, double *blocked,

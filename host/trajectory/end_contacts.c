@@ -34,8 +34,8 @@ static void cut_curve(const cw_checker *checker, const cw_bezier *curve, cw_bezi
     const int tail = count_touching_spans(checker, curve, true, curve->span_count - head);
     const int firsts[] = {0, head, curve->span_count - tail, curve->span_count};
     for (int i = HEAD; i < PART_COUNT; i++)
-        parts[i] = (cw_bezier){curve->degree, firsts[i + 1] - firsts[i], knot(checker, curve, firsts[i]),
-                               curve->includes_chords};
+        parts[i] =
+            (cw_bezier){curve->degree, firsts[i + 1] - firsts[i], knot(checker, curve, firsts[i]), curve->chords};
 }
 
 static cw_status validate_flattened(cw_arena *arena, const cw_checker *checker, const cw_bezier *part,
@@ -77,21 +77,21 @@ cw_status cw_validate_curve_with_contacts(const cw_checker *checker, const cw_be
     return status;
 }
 
-static cw_status validate_samples(cw_arena *arena, const cw_checker *checker, const cw_bezier *part, int samples) {
+static cw_status validate_samples(cw_arena *arena, const cw_checker *checker, const cw_bezier *part) {
     cw_path path = {arena, checker->space};
     CW_TRY(cw_path_splice(&path, 0, 0, part->points, 1));
     for (int span = 0; span < part->span_count; span++)
-        for (int k = 1; k <= samples; k++) {
+        for (int k = 1; k <= part->chords; k++) {
             double before[(CW_MAX_DEGREE + 1) * CW_MAX_JOINTS];
             double after[(CW_MAX_DEGREE + 1) * CW_MAX_JOINTS];
-            cw_split_span(knot(checker, part, span), part->degree, checker->space->dimension, (double)k / samples,
+            cw_split_span(knot(checker, part, span), part->degree, checker->space->dimension, (double)k / part->chords,
                           before, after);
             CW_TRY(cw_path_splice(&path, path.count, path.count, after, 1));
         }
     return cw_validate_path(checker, path.values.at, path.count, &(cw_contact){0}, NULL);
 }
 
-cw_status cw_prove_curve_with_contacts(const cw_checker *checker, const cw_bezier *curve, int samples) {
+cw_status cw_prove_curve_with_contacts(const cw_checker *checker, const cw_bezier *curve) {
     cw_bezier parts[PART_COUNT];
     cut_curve(checker, curve, parts);
     cw_arena arena = {0};
@@ -100,7 +100,7 @@ cw_status cw_prove_curve_with_contacts(const cw_checker *checker, const cw_bezie
         if (i == MIDDLE || parts[i].span_count == 0)
             continue;
         double state[CW_MAX_JOINTS];
-        status = validate_samples(&arena, checker, &parts[i], samples);
+        status = validate_samples(&arena, checker, &parts[i]);
         if (status == CW_OK)
             status = validate_flattened(&arena, checker, &parts[i], &(cw_contact){0}, state, NULL);
     }

@@ -9,7 +9,7 @@ cw_status cw_validate_curve_with_contacts(const cw_checker *checker, const cw_be
                                           double *state, cw_error *error);
 
 /* Like cw_curve_free in the same way, and returns CW_OK or CW_NOT_FREE. Where the curve is in contact, it also proves
- * the lines between `samples` even points of each span, which some controllers follow. */
-cw_status cw_prove_curve_with_contacts(const cw_checker *checker, const cw_bezier *curve, int samples);
+ * the lines that the curve's `chords` asks for, which some controllers follow. */
+cw_status cw_prove_curve_with_contacts(const cw_checker *checker, const cw_bezier *curve);
 
 #endif

@@ -180,8 +180,9 @@ static cw_status follow_in_contact(cw_timer *timer, const cw_contacts *contacts,
     timer->checker = checker;
     CW_TRY(status);
     cw_bezier curve;
-    CW_TRY(cw_spline_as_bezier(&timer->spline, 0, cw_span_count(&timer->spline), &timer->bezier_points, &curve));
-    return cw_prove_curve_with_contacts(&checker, &curve, timer->samples_per_knot);
+    CW_TRY(cw_spline_as_bezier(&timer->spline, 0, cw_span_count(&timer->spline), timer->samples_per_knot,
+                               &timer->bezier_points, &curve));
+    return cw_prove_curve_with_contacts(&checker, &curve);
 }
 
 cw_status cw_follow_path(cw_timer *timer, cw_error *error) {

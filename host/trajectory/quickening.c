@@ -17,15 +17,15 @@
 #define LAST_GAIN_SHARE 0.01
 
 /* Instants are drawn this far beyond the motion, so that many shortcuts use its very ends. */
-#define END_OVERSHOOT 0.25
+#define END_OVERSHOOT 0.15
 
 #define BACKOFF 0.7   /* The share of a gain, or of a via point's offset, that is tried if the limits forbid it. */
 #define FINEST_M 2e-4 /* A shortcut that passes nearer to a contact is expensive to prove, and is dropped. */
 
 /* A via point is this many times as far from the blocked shortcut as the old motion is. The old one often grazes the
  * obstacle, so going beyond it leaves room for the curve on both sides. */
-#define MIN_PUSH 1.2
-#define MAX_PUSH 3.2
+#define MIN_PUSH 1.6
+#define MAX_PUSH 4.5
 
 #define MIN_SLACK_SHARE 0.1 /* Of a shortcut's time. Less matches the old motion by the slowest joint alone. */
 

@@ -2,6 +2,13 @@
  * rest keeps its value exactly. */
 #include "trajectory/spline.h"
 
+bool cw_is_moving(const cw_space *space, const cw_moving_state *state) {
+    for (int i = 0; i < space->dimension; i++)
+        if (state->velocity[i] != 0 || state->acceleration[i] != 0)
+            return true;
+    return false;
+}
+
 double *cw_add_points(cw_spline *spline, int count) {
     cw_path *points = &spline->points;
     if (!CW_HAS_ROOM(points->arena, points->values, ((size_t)points->count + count) * points->space->dimension))
@@ -48,7 +55,8 @@ void cw_spline_state(const cw_spline *spline, int span, double fraction, cw_movi
     }
 }
 
-cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, cw_doubles *storage, cw_bezier *curve) {
+cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, int chords, cw_doubles *storage,
+                              cw_bezier *curve) {
     const size_t dimension = (size_t)spline->points.space->dimension;
     CW_RESERVE(spline->points.arena, *storage, 3 * ((size_t)(end - first) + 1) * dimension);
     double *to = storage->at;
@@ -63,7 +71,7 @@ cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, cw_do
         }
         to += 3 * dimension;
     }
-    *curve = (cw_bezier){.degree = 3, .span_count = end - first, .points = storage->at, .includes_chords = true};
+    *curve = (cw_bezier){.degree = 3, .span_count = end - first, .points = storage->at, .chords = chords};
     return CW_OK;
 }
 

@@ -22,6 +22,8 @@ typedef struct cw_moving_state {
     double position[CW_MAX_JOINTS], velocity[CW_MAX_JOINTS], acceleration[CW_MAX_JOINTS];
 } cw_moving_state;
 
+bool cw_is_moving(const cw_space *space, const cw_moving_state *state);
+
 static inline int cw_span_count(const cw_spline *spline) { return spline->points.count - CW_STATE_POINTS; }
 
 /* Returns the first of `count` new control points at the end, which are not set; or NULL if memory runs out. */
@@ -36,8 +38,10 @@ cw_status cw_begin_spline(cw_spline *spline, const cw_moving_state *state);
 /* Sets the state at a fraction of a span. With a fraction of 0, `span` may be the last knot. */
 void cw_spline_state(const cw_spline *spline, int span, double fraction, cw_moving_state *state);
 
-/* Converts the spans from `first` up to `end`. The curve points into `storage`, which grows in the spline's arena. */
-cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, cw_doubles *storage, cw_bezier *curve);
+/* Converts the spans from `first` up to `end`. The curve points into `storage`, which grows in the spline's arena.
+ * chords: as in cw_bezier. */
+cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, int chords, cw_doubles *storage,
+                              cw_bezier *curve);
 
 /* Returns how often the motion comes to rest between its two ends. */
 int cw_count_stops(const cw_spline *spline);

@@ -2,6 +2,7 @@
  * shortcuts later remove the stop between the two. */
 #include "trajectory/stopping.h"
 
+#include "model/drive.h"
 #include "trajectory/profiles.h"
 #include "validity/validity.h"
 
@@ -84,7 +85,8 @@ static cw_status validate_braking(cw_timer *timer, cw_contact *contact, double *
     cw_error cause;
     CW_TRY(cw_make_checker(timer->checker.workspace, timer->checker.scene, &timer->options.check, CW_TO_VALIDATE,
                            &validator, error));
-    CW_TRY(cw_spline_as_bezier(&timer->braking, 0, cw_span_count(&timer->braking), &timer->bezier_points, &curve));
+    CW_TRY(cw_spline_as_bezier(&timer->braking, 0, cw_span_count(&timer->braking), timer->samples_per_knot,
+                               &timer->bezier_points, &curve));
     const cw_status status = cw_validate_curve(&validator, &curve, contact, blocked, &cause);
     if (status != CW_NOT_FREE)
         return status;
@@ -135,8 +137,13 @@ static cw_status extend_lead_in(cw_timer *timer, int from_knot, int knot) {
 cw_status cw_stop_arm(cw_timer *timer, const cw_moving_state *start, cw_contact *contact, double *blocked,
                       cw_error *error) {
     CW_TRY(choose_knots(timer, start, error));
-    CW_TRY(find_free_braking(timer, start, contact, blocked, error));
+    /* An arm at rest stays where it is, which may be in an allowed contact. The planner validates that state. */
+    if (cw_is_moving(timer->checker.space, start))
+        CW_TRY(find_free_braking(timer, start, contact, blocked, error));
     timer->lead_in.count = 0;
     CW_TRY(cw_path_splice(&timer->lead_in, 0, 0, start->position, 1));
-    return extend_lead_in(timer, 0, cw_span_count(&timer->braking));
+    CW_TRY(extend_lead_in(timer, 0, cw_span_count(&timer->braking)));
+    cw_warn_of_sliding(timer->checker.space, timer->lead_in.values.at, timer->lead_in.count,
+                       &timer->checker.workspace->warnings);
+    return CW_OK;
 }

@@ -55,7 +55,7 @@ static inline cw_status cw_prove_spline(cw_timer *timer, const cw_spline *spline
                                         int *blocked) {
     cw_bezier curve;
     double place;
-    CW_TRY(cw_spline_as_bezier(spline, first, last, &timer->bezier_points, &curve));
+    CW_TRY(cw_spline_as_bezier(spline, first, last, timer->samples_per_knot, &timer->bezier_points, &curve));
     *blocked = cw_curve_free(&timer->checker, &curve, finest_m, &place) ? -1 : first + (int)place;
     return CW_OK;
 }

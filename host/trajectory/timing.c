@@ -63,14 +63,12 @@ cw_status cw_open_timer(cw_workspace *workspace, const cw_scene *scene, const cw
 }
 
 bool cw_read_start(const cw_timer *timer, const double *q, cw_moving_state *start) {
-    bool is_moving = false;
     for (int i = 0; i < timer->checker.space->dimension; i++) {
         start->position[i] = q[i];
         start->velocity[i] = timer->options.start_velocity ? timer->options.start_velocity[i] : 0;
         start->acceleration[i] = timer->options.start_acceleration ? timer->options.start_acceleration[i] : 0;
-        is_moving |= start->velocity[i] != 0 || start->acceleration[i] != 0;
     }
-    return is_moving;
+    return cw_is_moving(timer->checker.space, start);
 }
 
 cw_status cw_validate_path_holding(const cw_timer *timer, const double *waypoints, int count, cw_error *error) {
@@ -161,12 +159,13 @@ static cw_status time_from_moving_start(cw_timer *timer, const cw_moving_state *
     const double *second = waypoints + (count > 1 ? lead_in->space->dimension : 0);
     for (int i = lead_in->count - 1; i >= 0; i--) {
         CW_TRY(add_waypoint(timer, cw_waypoint(lead_in, i), -1));
-        if (cw_edge_free(&timer->checker, cw_waypoint(lead_in, i), second))
+        if (!cw_slides_sideways(lead_in->space, cw_waypoint(lead_in, i), second) &&
+            cw_edge_free(&timer->checker, cw_waypoint(lead_in, i), second))
             break;
     }
     const int joining = timer->path.count;
     CW_TRY(follow_waypoints(timer, waypoints, count > 1, count, error));
-    if (timer->options.shortens || !timer->options.rounds_corners)
+    if (timer->options.shortens || !timer->options.rounds_corners || lead_in->space->has_drive)
         return CW_OK;
     const int last_knot =
         joining + 1 < timer->path.count ? timer->waypoints.at[joining].first_knot : cw_span_count(&timer->spline);
