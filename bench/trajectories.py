@@ -85,14 +85,15 @@ def for_referee(problem: Problem, trajectory: cw.Trajectory) -> Line:
 
 
 def measure_limits(robot: Robot, every: int) -> list[object]:
-    shares, joined, lines = [], [], []
+    shares, joined, lines, blocked = [], [], [], 0
     for problem in problems(robot, every):
         if (dense := problem.plan(rate_hz=1000)) and (sparse := problem.plan(rate_hz=50)):
             shares.append((differences(dense.position, 1e-3) / problem.limits).max(axis=1))
             joined.append((quintic_peaks(sparse) / problem.limits).max(axis=1))
             lines.append(for_referee(problem, dense))
+            blocked += any(cw.first_blocked(found.scene, found) for found in (dense, sparse))
     peaks = (", ".join(f"{share:.4f}" for share in np.max(found, axis=0)) for found in (shares, joined))
-    return [robot.name, len(lines), *peaks, faults(f"{robot.name}-points", robot, lines)]
+    return [robot.name, len(lines), *peaks, blocked, faults(f"{robot.name}-points", robot, lines)]
 
 
 def batch(program: Path, folder: Path, robot: Robot, *more: object) -> list[Line]:
@@ -189,7 +190,7 @@ def pinocchio_efforts(model: Any, trajectory: cw.Trajectory, held: dict[str, flo
 
 
 def measure_torques(robot: Robot, every: int) -> list[object]:
-    """The load is a ball at the end effector. The accelerations are 20 times the usual, so that torques bind."""
+    """The load is a ball at the end effector. The speeds and accelerations are raised, so that torques bind."""
     link, radius_m = END_EFFECTORS[robot.name], 0.01
     centre = np.array([-0.08, 0, 0])  # Within the gripper, since the goals put its fingers round an object.
     model = pinocchio.buildModelFromUrdf(str(robot.urdf))
@@ -207,7 +208,11 @@ def measure_torques(robot: Robot, every: int) -> list[object]:
         count += 1
         try:
             found = problem.plan(
-                limits_torque=True, acceleration_limits=20 * problem.limits[1], jerk_limits=500, rate_hz=500
+                limits_torque=True,
+                velocity_limits=3 * problem.limits[0],
+                acceleration_limits=20 * problem.limits[1],
+                jerk_limits=500,
+                rate_hz=500,
             )
         except cw.BadInput:
             return [robot.name, "it has no inertias", "", "", ""]
@@ -245,7 +250,7 @@ def splice_step(running: cw.Trajectory, new: cw.Trajectory) -> float:
 
 def measure_replans(robot: Robot, wanted: int) -> list[object]:
     spent_s: list[float] = []
-    draw, steps, shares, refused, stops = np.random.default_rng(1), [], [], 0, 0
+    draw, steps, shares, failures, stops = np.random.default_rng(1), [], [], [], 0
     planned = [(problem, found) for problem in problems(robot, 3) if (found := problem.plan()) and found.time_s[-1] > 1]
     while len(spent_s) < wanted:
         problem, running = planned[draw.integers(len(planned))]
@@ -256,15 +261,16 @@ def measure_replans(robot: Robot, wanted: int) -> list[object]:
         began_s = time.perf_counter()
         try:
             new = cw.replan(scene, running, now_s, DELAY_S, timeout_s=0.1)
-        except cw.PlanFailed:
-            refused += 1
+        except cw.PlanFailed as failure:
+            failures.append(isinstance(failure, cw.InvalidStart))
             continue
         spent_s.append(time.perf_counter() - began_s)
         assert cw.first_blocked(scene, new, now_s) is None
         steps.append(splice_step(running, new))
         shares.append((quintic_peaks(new) / problem.limits).max())
         stops += new.stops > 0
-    return [robot.name, wanted, refused, f"{1e3 * median(spent_s):.2f}", max(steps), f"{max(shares):.4f}", stops]
+    refused = sum(failures), failures.count(False)
+    return [robot.name, wanted, *refused, f"{1e3 * median(spent_s):.2f}", max(steps), f"{max(shares):.4f}", stops]
 
 
 def main() -> None:
@@ -277,13 +283,14 @@ def main() -> None:
     arguments = parser.parse_args()
     robots = [robot for robot in find_robots(arguments) if robot.name in END_EFFECTORS]
     print_machine()
+    RESULTS.mkdir(exist_ok=True)
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     warnings.simplefilter("ignore", cw.InputWarning)
     tables: dict[str, tuple[Any, int, list[str]]] = {
         "limits": (
             measure_limits,
             arguments.every,
-            ["trajectories", "differences at 1 kHz", "quintics at 50 Hz", "FCL's faults"],
+            ["trajectories", "differences at 1 kHz", "quintics at 50 Hz", "quintics blocked", "FCL's faults"],
         ),
         "straight": (
             measure_straight_moves,
@@ -294,7 +301,7 @@ def main() -> None:
         "replans": (
             measure_replans,
             arguments.replans,
-            ["replans", "refused", "median ms", "step", "largest rate", "with a stop"],
+            ["replans", "too late to stop", "no path in 0.1 s", "median ms", "step", "largest rate", "with a stop"],
         ),
     }
     for name in arguments.only or ["durations", "speed", *tables]:
