@@ -1,5 +1,6 @@
 """Tests the `info` command, which takes a user from a bare URDF to an SRDF that can be planned with."""
 
+import json
 import re
 from xml.etree import ElementTree
 
@@ -51,6 +52,17 @@ class Info(ProgramTest):
         line = self.result("plan", *robot, "--srdf", empty, *QUERY, status=1)
         self.assertNotIn("always_touching", line)
         self.assertIn("--write-srdf", line["message"])
+
+    def test_a_warning_counts_the_pairs_that_it_has_no_room_to_name(self):
+        joints = "".join(hinge(f"j{i}", "base", f"link{i}") for i in range(12))
+        links = '<link name="base"/>' + "".join(sphere(f"link{i}", 0) for i in range(12))
+        done = self.clearway(
+            "info", "--json", "--robot", self.write("r.urdf", f'<robot name="r">{links}{joints}</robot>')
+        )
+        listed, rest = re.search(r"review\): (.*'), and (\d+) more in `always_touching`\n", done.stderr).groups()
+        self.assertEqual(
+            (listed.count("' and '") + int(rest), len(json.loads(done.stdout)["always_touching"])), (66, 66)
+        )
 
     def test_a_pair_that_comes_apart_anywhere_stays_checked(self):
         # The spheres part only in the last 0.005% of the slide's travel, or with the planar joint away from rest.

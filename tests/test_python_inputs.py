@@ -124,8 +124,8 @@ class Inputs(ProgramTest):
         world, scene = cw.World(self.robot), self.scene
         for says, wrong in {
             "plan: `scene` must be a clearway.Scene, not Robot": lambda: cw.plan(self.robot, READY, READY),
-            "the start must be numbers.* not None": lambda: cw.plan(scene, None, READY),
-            "the goal must be numbers.* not object": lambda: cw.plan(scene, READY, object()),
+            "plan: `start` must be numbers.* not None": lambda: cw.plan(scene, None, READY),
+            "plan: `goal` must be numbers.* not object": lambda: cw.plan(scene, READY, object()),
             "in rows of equal length": lambda: cw.check_states(scene, [READY, [0]]),
             "`timeout_s` must be a number, not str": lambda: cw.plan(scene, READY, READY, timeout_s="1"),
             "`seed` must be a whole number, not float": lambda: cw.plan(scene, READY, READY, seed=1.5),
@@ -139,14 +139,45 @@ class Inputs(ProgramTest):
             "add_sphere: `radius_m` must be a number, not": lambda: world.add_sphere("ball", [1, 2]),
             "add_box: `name` must be a str, not": lambda: world.add_box((1, 1, 1), (0, 0, 0)),
             "a pose must be numbers.* not dict": lambda: world.add_sphere("ball", 1, {"x": 1}),
-            "a box's sides must be numbers.* not 'big'": lambda: world.add_box("box", "big"),
+            "add_box: `sides_m` must be numbers.* not 'big'": lambda: world.add_box("box", "big"),
             "the values of a state must be numbers": lambda: scene.state({"turn": "far"}),
             "`at` must be a tuple of a clearway.Arm and an array": lambda: world.detach("ball", READY),
             "a robot must be a file.* not int": lambda: cw.Robot(3),
+            "`start` must be numbers.* not ndarray": lambda: cw.plan(scene, np.array(READY) + 1j, READY),
+            "a name must be a str, not int": lambda: scene.state({0: 1}),
+            "the option 'roadmap' cannot be a str": lambda: cw.plan(scene, READY, READY, roadmap="a.roadmap"),
+            "a scale must be numbers": lambda: world.load_mesh("fork", SHELF / "fork.obj", [[1, 2], [3]]),
+            "a grid must be numbers": lambda: world.add_grid("map", np.array([["a"]]), 1),
+            "bare: `lower` must be numbers": lambda: cw.Scene.bare([[0], [0, 1]], [1, 1]),
             "a stage must be": lambda: cw.view([READY]),
         }.items():
             with self.subTest(says), self.assertRaisesRegex(cw.WrongType, says):
                 wrong()
+
+    def test_a_likely_mistake_is_named(self):
+        for kind, says, goal, options in (
+            (cw.BadInput, r"give Bound.at\(link, pose\)", QUARTER_TURN, {}),
+            (cw.BadInput, "plan: `seed` cannot be -1", READY, {"seed": -1}),
+            (TypeError, "did you mean 'timeout_s'", READY, {"timeout": 1}),
+        ):
+            with self.subTest(says), self.assertRaisesRegex(kind, says):
+                cw.plan(self.scene, READY, goal, **options)
+
+    def test_goals_and_limits_may_name_their_joints(self):
+        goal = cw.Goal({"twist": 0.25}, [cw.Bound.at("hand", (0.5, 0.1, 0.5))])
+        end = cw.plan(self.scene, "ready", goal).waypoints[-1]
+        np.testing.assert_allclose([end[2], *self.scene.link_pose(end, "hand")[:3]], (0.25, 0.5, 0.1, 0.5), atol=1e-4)
+        limits = dict.fromkeys(reversed(JOINTS), 9) | {"turn": 0.5}
+        motion = cw.plan_trajectory(self.scene, "ready", {"turn": 1}, acceleration_limits=limits)
+        self.assertEqual(motion.position[-1].tolist(), [1, *READY[1:]])
+        self.assertAlmostEqual(abs(motion.acceleration[:, 0]).max(), 0.5, delta=0.02)
+
+    def test_arguments_may_come_as_keywords_bytes_and_arrays(self):
+        robot = cw.Robot((SHELF / "arm.urdf").read_bytes(), package_paths=SHELF)
+        arm, world = cw.Arm(robot, joint_names=np.array(JOINTS[:2]), held="rest"), cw.World(robot)
+        world.add_sphere(name="ball", radius_m=5)
+        scene = pickle.loads(pickle.dumps(cw.Scene(arm, world)))
+        self.assertEqual((repr(scene), cw.check_states(scene, "rest")[0]), ("<Scene for turn, lift>", False))
 
     def test_an_error_in_a_callback_stays_as_it_is(self):
         with self.assertRaisesRegex(TypeError, "has no len"):

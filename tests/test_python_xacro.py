@@ -60,6 +60,21 @@ class Xacro(ProgramTest):
         with self.assertWarnsRegex(cw.InputWarning, "no <collision>"):
             self.assertEqual(cw.Robot(text, package_paths=self.folder).joints[0].upper, 1)
 
+    def test_the_root_element_may_read_an_argument_that_is_declared_inside_it(self):
+        text = f'<robot name="$(arg name)" {XACRO}><xacro:arg name="name" default="ur"/><link name="a"/></robot>'
+        self.assertEqual([cw.Robot(text, xacro_args=given).name for given in ({}, {"name": "b"})], ["ur", "b"])
+        with self.assertRaisesRegex(cw.BadInput, "Give it as --xacro-arg name:=VALUE"):
+            cw.Robot(text.replace(' default="ur"', ""))
+
+    def test_advice_on_an_srdf_names_no_command_that_would_lose_the_arguments(self):
+        finger = '<link name="{0}"><collision><geometry><sphere radius="$(arg size)"/></geometry></collision></link><joint name="{0}" type="prismatic"><parent link="palm"/><child link="{0}"/><limit lower="0" upper="1"/></joint>'
+        file = self.write(
+            "hand.xacro",
+            f'<robot name="hand" {XACRO}><link name="palm"/>{finger.format("a")}{finger.format("b")}</robot>',
+        )
+        with self.assertRaisesRegex(cw.InvalidStart, "`clearway info --write-srdf new.srdf` with this robot's flags"):
+            cw.plan(cw.Scene(cw.Arm(cw.Robot(file, xacro_args={"size": 0.1}))), "rest", [0, 1])
+
     def test_a_configuration_package_brings_its_srdf_limits_and_states(self):
         robot = cw.Robot(self.folder / "arms/config", xacro_args={"reach": 0.5})
         self.assertEqual((robot.groups, robot.named_states), ({"arm": ["swing"]}, {"out": {"swing": 0.25}}))

@@ -24,9 +24,10 @@ function plot(element, shares, curves, digits, least = Infinity) {
   if (!all.length) return () => {};
   const svg = add(element, "svg", { viewBox: `0 0 ${LEFT + WIDTH + 2} ${HEIGHT + 16}` });
   const legend = add(element, "div", { class: "legend" });
+  const tickDigits = Math.max(digits - 1, Math.ceil(-Math.log10((high - low) / 2))); // Enough to tell the ticks apart.
   for (const value of [low, (low + high) / 2, high]) {
     add(svg, "path", { d: `M${LEFT},${y(value)}h${WIDTH}`, stroke: "#e3e8ee" });
-    add(svg, "text", { x: LEFT - 5, y: y(value) + 3, "text-anchor": "end" }, value.toFixed(digits - 1));
+    add(svg, "text", { x: LEFT - 5, y: y(value) + 3, "text-anchor": "end" }, value.toFixed(tickDigits));
   }
   const outputs = curves.map(({ name, values }, i) => {
     const points = values.map((value, k) => `${LEFT + WIDTH * shares[k]},${y(value)}`).join(" ");

@@ -2,6 +2,9 @@
  * allow. */
 #include "collide/touching.h"
 
+#include <string.h>
+#include <unistd.h>
+
 #include "collide/link_pairs.h"
 
 /* A pair is allowed unasked only if it touches in all these postures. More make it less likely that a pair with a
@@ -14,6 +17,8 @@ enum { ALWAYS_POSTURES = 300 };
 /* For advice, a pair nearly always touches if it is apart in at most MAX_MISSES of FEW_POSTURES. */
 enum { FEW_POSTURES = 40, MAX_MISSES = 1 };
 
+enum { MAX_LISTED_CHARACTERS = 380 }; /* This leaves room in a warning for one more pair, and a count of the rest. */
+
 static void keep_touching(const cw_posed_robot *posed, cw_link_pairs *pairs) {
     int kept = 0;
     for (int i = 0; i < pairs->count; i++)
@@ -25,9 +30,12 @@ static void keep_touching(const cw_posed_robot *posed, cw_link_pairs *pairs) {
 static void warn_of_allowed(cw_robot *robot) {
     const cw_link_pairs *pairs = &robot->always_touching;
     char names[600] = "";
-    for (int i = 0; i < pairs->count; i++)
-        CW_APPEND(names, "%s'%s' and '%s'", i ? ", " : "", robot->links.at[pairs->at[i].link].name,
-                  robot->links.at[pairs->at[i].other].name);
+    int listed = 0;
+    for (; listed < pairs->count && strlen(names) < MAX_LISTED_CHARACTERS; listed++)
+        CW_APPEND(names, "%s'%.80s' and '%.80s'", listed ? ", " : "", robot->links.at[pairs->at[listed].link].name,
+                  robot->links.at[pairs->at[listed].other].name);
+    if (listed < pairs->count)
+        CW_APPEND(names, ", and %d more in `always_touching`", pairs->count - listed);
     cw_warn(&robot->warnings,
             "with no SRDF, links that always touch are not checked against each other (`clearway info --write-srdf` "
             "writes one to review): %s",
@@ -96,6 +104,14 @@ void cw_advise_srdf(const cw_robot *robot, const char *link, const char *other, 
     cw_arena_free(&scratch);
     if (!reason)
         return;
+    if (access(robot->urdf_file, F_OK) != 0 || cw_robot_format_of(robot->urdf_file) != CW_ROBOT_URDF) {
+        /* The file alone may not make this robot, since a converter had arguments that are not known here. */
+        CW_APPEND(error->message,
+                  "; they %s, and `clearway info --write-srdf new.srdf` with this robot's flags writes an SRDF that "
+                  "allows such pairs",
+                  reason);
+        return;
+    }
     CW_APPEND(error->message, "; they %s, and `clearway info --robot \"%s\"", reason, robot->urdf_file);
     if (robot->srdf_file)
         CW_APPEND(error->message, " --srdf \"%s\"", robot->srdf_file);

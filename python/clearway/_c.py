@@ -34,10 +34,30 @@ def text(pointer: Any) -> Any:
     return os.fsdecode(ffi.string(pointer)) if pointer else None
 
 
+class Unconvertible(WrongType):
+    """A value cannot be converted for C. It keeps the value, so that the message can name the argument that it was."""
+
+    def __init__(self, message: str, value: object = None, needed: str = "") -> None:
+        super().__init__(message)
+        self.value, self.needed = value, needed
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return WrongType, self.args
+
+
+def unconvertible(what: str, value: object, needed: str) -> Unconvertible:
+    found = reprlib.repr(value) if isinstance(value, str | list | tuple | None) else type(value).__name__
+    return Unconvertible(f"{what} must be {needed}, not {found}", value, f"{needed}, not {found}")
+
+
 def c_text(value: File | None) -> Any:
     if value is None:
         return NULL
-    if b"\0" in (encoded := os.fsencode(value)):
+    try:
+        encoded = os.fsencode(value)
+    except TypeError:
+        raise unconvertible("a name", value, "a str") from None
+    if b"\0" in encoded:
         raise BadInput(f"{value!r} holds a zero byte")
     return ffi.new("char[]", encoded)
 
@@ -68,16 +88,24 @@ def with_states(values: Any, width: Width) -> Any:
 
 
 def as_array(values: Any, dtype: type, what: str, width: int = 0) -> Any:
-    """NumPy would take None for NaN, and a text for the number that it spells, so it gets neither."""
-    if not (values is None or isinstance(values, str)):
+    """NumPy would take None for NaN and a text for the number that it spells, and would drop imaginary parts."""
+    if not (values is None or isinstance(values, str) or (isinstance(values, np.ndarray) and values.dtype.kind == "c")):
         try:
             return np.ascontiguousarray(values, dtype)
         except (TypeError, ValueError, OverflowError):
             pass
     if isinstance(width, Width) and values is not None:
         return as_array(with_states(values, width), dtype, what)
-    found = reprlib.repr(values) if isinstance(values, str | list | tuple | None) else type(values).__name__
-    raise WrongType(f"{what} must be numbers, in rows of equal length if there are several, not {found}")
+    raise unconvertible(what, values, "numbers, in rows of equal length if there are several")
+
+
+def c_each(values: Any, size: int, what: str, dtype: type = np.float64) -> Any:
+    """Converts one value for all the items, or one for each."""
+    is_one = np.isscalar(values) or getattr(values, "ndim", None) == 0
+    array = as_array([values] * size if is_one else values, dtype, what, 0 if is_one else size)
+    if array.shape != (size,):
+        raise BadInput(f"{what} must be one value or have {size} values, not the shape {array.shape}")
+    return c_rows(array, dtype=dtype)[0]
 
 
 def c_vector(values: ArrayLike | Mapping[str, float], size: int, what: str = "a state") -> Any:
@@ -91,7 +119,7 @@ def c_rows(values: Any, *shape: int, dtype: type = np.float64) -> tuple[Any, int
     """Returns a C array of any number of items of that shape, and their count. A single item needs no first axis."""
     array = as_array(values, dtype, "an array", shape[-1] if shape else 0)
     if array.shape not in (shape, (0,)) and array.shape[1:] != shape:
-        raise BadInput(f"an array must have the shape {('n', *shape)}, not {array.shape}")
+        raise BadInput(f"an array must have the shape ({', '.join(map(str, ('n', *shape)))}), not {array.shape}")
     array = array.reshape(-1, *shape)
     return ffi.from_buffer(
         {"d": "double[]", "f": "float[]", "i": "int[]", "?": "bool[]"}[array.dtype.char], array

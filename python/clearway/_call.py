@@ -1,16 +1,15 @@
 """One call into the library: its options, its workspace, its callbacks, and Ctrl-C."""
 
+import difflib
 import os
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from ._c import ERROR, NULL, Array, Handle, c_choice, c_text, c_texts, c_vector, fail, ffi, lib, rows, warn
+from ._c import ERROR, NULL, Array, Handle, c_choice, c_each, c_text, c_texts, c_vector, fail, ffi, lib, rows, warn
 from .batched import Batched
-from .errors import BadInput, Unavailable
+from .errors import BadInput, Unavailable, WrongType
 from .poses import c_bounds, c_joint_bounds
 from .scene import Scene
 from .workspace import Workspace
@@ -81,7 +80,8 @@ class Call:
             if key in kind.plain and value is not None:
                 setattr(self.options, key, value)
             elif key != "workspace" and key not in kind.fields:
-                raise TypeError(f"there is no option {key!r} here")
+                near = "".join(f"; did you mean {name!r}?" for name in difflib.get_close_matches(key, kind.fields, 1))
+                raise TypeError(f"there is no option {key!r} here{near}")
             elif key not in ("workspace", "cancel") and value is not None:
                 self.set(*kind.fields[key], value)
 
@@ -133,7 +133,9 @@ class Call:
             return value._c
         if name == "observer":
             return self.callback(ctype, lambda event, _: self.observe(value, event), lib.CW_CANCELLED)
-        return c_vector(np.full(width, value) if np.ndim(value) == 0 else value, width, name)
+        if ctype.item.kind != "primitive":
+            raise WrongType(f"the option {name!r} cannot be a {type(value).__name__}")
+        return c_each(value, width, name)
 
     def batched_test(self, test: Batched) -> Any:
         def answer(states: Any, count: int, is_valid: Any, _: object) -> None:

@@ -4,7 +4,7 @@ The robot is the trees of bodies that have actuators, or else those that have jo
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations, product
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -227,20 +227,24 @@ def convert_live(live: Any, file: str = "(MuJoCo model)") -> Sources:
     return Sources(file, urdf, file, srdf, warnings=converter.warnings)
 
 
-def compile_model(file: str, content: str | None) -> Any:
-    models = import_mujoco(file).MjModel
+def compile_model(file: str, compiler: Callable[..., Any], *arguments: str) -> Any:
     try:
-        return models.from_xml_path(file) if content is None else models.from_xml_string(content)
+        return compiler(*arguments)
     except ValueError as fault:
         raise BadInput(f"{file}: MuJoCo cannot compile it: {' '.join(str(fault).split())}") from None
 
 
+def compile_spec(spec: Any) -> Any:
+    return compile_model("(MuJoCo specification)", spec.compile)
+
+
 def convert_file(file: str) -> Sources:
-    return convert_live(compile_model(file, None), file)
+    return convert_live(compile_model(file, import_mujoco(file).MjModel.from_xml_path, file), file)
 
 
 def convert_text(content: str) -> Sources:
-    return convert_live(compile_model("(MJCF text)", content), "(MJCF text)")
+    name = "(MJCF text)"
+    return convert_live(compile_model(name, import_mujoco(name).MjModel.from_xml_string, content), name)
 
 
 def live_values(data: Any) -> dict[str, float]:

@@ -15,8 +15,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from . import options
-from .errors import Error, WrongType
+from ._c import Unconvertible
+from .errors import BadInput, Error, WrongType
 
+MAX_C_INT = 2**31 - 1
 DESCRIPTIONS = {
     float: "a number",
     int: "a whole number",
@@ -105,21 +107,33 @@ def typed_arguments(function: Any, given: tuple[Any, ...], named: dict[str, Any]
             yield name, value, parameter.annotation
 
 
+def better_error(fault: Exception, name: str, value: Any, hint: Any) -> Error | None:
+    """Returns an error about this argument if it is what caused the fault."""
+    if isinstance(fault, Unconvertible) and fault.value is not value:
+        return None
+    if not fits_any(value, hint):
+        found = textwrap.shorten(repr(value), 60) if isinstance(value, list | tuple) else type(value).__name__
+        return WrongType(f"{name} must be {describe(hint)}, not {found}")
+    if isinstance(fault, Unconvertible):
+        return WrongType(f"{name} must be {fault.needed}")
+    if isinstance(fault, OverflowError) and isinstance(value, int) and not 0 <= value <= MAX_C_INT:
+        return BadInput(f"{name} cannot be {value}")
+    return None
+
+
 def explaining(function: Any, package: dict[str, Any]) -> Callable[..., Any]:
     @functools.wraps(function)
     def explained(*given: Any, **named: Any) -> Any:
         try:
             return function(*given, **named)
-        except (TypeError, AttributeError, ValueError) as fault:
-            if isinstance(fault, Error):
+        except (TypeError, AttributeError, ValueError, OverflowError) as fault:
+            if isinstance(fault, Error) and not isinstance(fault, Unconvertible):
                 raise
+            where = function.__qualname__.removesuffix(".__init__")
             names = {**vars(options), **package, **inspect.unwrap(function).__globals__}
             for name, value, annotation in typed_arguments(function, given, named):
-                if not fits_any(value, hint := evaluate(annotation, names)):
-                    where = function.__qualname__.removesuffix(".__init__")
-                    found = textwrap.shorten(repr(value), 60) if isinstance(value, list | tuple) else None
-                    message = f"{where}: `{name}` must be {describe(hint)}, not {found or type(value).__name__}"
-                    raise WrongType(message) from None
+                if error := better_error(fault, f"{where}: `{name}`", value, evaluate(annotation, names)):
+                    raise error from None
             raise
 
     return explained

@@ -1,6 +1,7 @@
 """Expands xacro with ROS's own `xacro` package, which needs ROS only to find other packages. We find those for it."""
 
 import os
+import re
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -60,6 +61,17 @@ def finding_packages(substitutions: Any, file: str, package_paths: Sequence[str]
         substitutions._eval_find, substitutions._eval_dict["find"] = before
 
 
+def declare_early(root: Any, arguments: dict[str, str]) -> None:
+    """Gives their defaults to the arguments that the root element reads, such as the robot's name. xacro evaluates that
+    element before the declarations inside it."""
+    read = re.findall(r"\$\(arg\s+([^\s)]+)", " ".join(value for _, value in root.attributes.items()))
+    for child in root.childNodes:
+        if child.nodeName == "xacro:arg" and child.getAttribute("name") in read:
+            default = child.getAttribute("default")
+            if default and "$" not in default:
+                arguments.setdefault(child.getAttribute("name"), default)
+
+
 class Expander:
     """Expands the files of one robot, which share their arguments."""
 
@@ -78,6 +90,7 @@ class Expander:
             xacro.init_stacks(os.path.abspath(file))
             try:
                 document = xacro.parse(content, os.path.abspath(file))
+                declare_early(document.documentElement, arguments)
                 xacro.process_doc(document, mappings=arguments)
             except Exception as fault:  # The expressions in a file can raise anything.
                 raise BadInput(self.describe(file, fault, xacro.filestack, arguments)) from None
@@ -88,6 +101,8 @@ class Expander:
         """A file often fails because it needs an argument, so the message lists those that it has declared so far."""
         inner = f", in {open_files[-1]}" if len(open_files) > 1 else ""
         message = f"{file}: the unexpanded xacro has an error{inner}: {' '.join(str(fault).split())}"
+        if missing := re.search(r"Undefined substitution argument (\S+)", message):
+            return f"{message}. Give it as --xacro-arg {missing[1]}:=VALUE (xacro_args in Python)"
         if not arguments or "--package-path" in message:
             return message
         short = [f"{name}:={value}" for name, value in arguments.items() if "/" not in value]

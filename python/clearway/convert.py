@@ -28,6 +28,13 @@ def is_xml(value: object) -> bool:
     return isinstance(value, str) and value.lstrip("\ufeff \t\r\n").startswith("<")
 
 
+def plain_source(robot: Any) -> Any:
+    """Turns a file's bytes into its text, and a MuJoCo specification into its model."""
+    if isinstance(robot, bytes) and is_xml(content := robot.decode(errors="replace")):
+        return content
+    return _mjcf.compile_spec(robot) if type(robot).__name__ == "MjSpec" else robot
+
+
 def is_xacro(file: str | None, content: str | None) -> bool:
     if content is not None:
         return any(mark in content for mark in XACRO_MARKS)

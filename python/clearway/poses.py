@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._c import NULL, c_choice, c_placement, c_text, c_vector, ffi, lib, record, rows, text
+from ._c import NULL, Width, c_choice, c_placement, c_text, c_vector, ffi, lib, record, rows, text
 from .errors import BadInput
 
 
@@ -63,11 +63,12 @@ class Goal:
     """A goal made of joint values, pose constraints or both. All of them must hold.
 
     Attributes:
-        state: The joint values to reach, or None. If there are bounds too, a NaN leaves that joint free.
+        state: The joint values to reach, or None. If there are bounds too, a NaN leaves that joint free, as
+            does leaving it out of a dict.
         bounds: The pose constraints to meet.
     """
 
-    state: ArrayLike | None = None
+    state: ArrayLike | Mapping[str, float] | None = None
     bounds: Sequence[Bound] = ()
 
 
@@ -120,10 +121,20 @@ def read_joint_bounds(c: Any, count: int) -> dict[str, tuple[float, float]]:
 GOALS, KINDS, SEQUENCES = ffi.typeof("cw_goal[]"), (Bound, Goal), (list, tuple)
 
 
+def c_goal_state(goal: Goal, width: int) -> Any:
+    if goal.state is None:
+        return NULL
+    is_partial = goal.bounds and isinstance(width, Width)
+    named = width.look_up(goal.state, np.full(width, np.nan)) if is_partial else None  # type: ignore[attr-defined]
+    return c_vector(goal.state if named is None else named, width, "the goal")
+
+
 def c_goals(goals: Any, width: int, keep: list[Any]) -> Any:
     if isinstance(goals, KINDS):
         goals = [goals]
     if not (isinstance(goals, SEQUENCES) and goals and isinstance(goals[0], KINDS)):
+        if getattr(goals, "shape", None) == (4, 4):
+            raise BadInput("a pose as a goal needs its link: give Bound.at(link, pose)")
         keep.append(state := c_vector(goals, width, "the goal"))
         return ffi.new(GOALS, [[state]])
     made = ffi.new(GOALS, len(goals))
@@ -131,6 +142,6 @@ def c_goals(goals: Any, width: int, keep: list[Any]) -> Any:
         goal = Goal(bounds=[given]) if isinstance(given, Bound) else given
         if not isinstance(goal, Goal):
             raise BadInput("alternative goals must each be a Goal or a Bound")
-        keep.append(state := NULL if goal.state is None else c_vector(goal.state, width, "the goal"))
+        keep.append(state := c_goal_state(goal, width))
         c.state, c.bounds, c.bound_count = state, c_bounds(goal.bounds, keep), len(goal.bounds)
     return made

@@ -13,7 +13,7 @@ from . import _mjcf
 from ._c import NULL, Array, File, Handle, c_rows, c_text, c_texts, call, ffi, lib, record, text, warn, warn_of
 from ._pickling import confirm_same
 from ._sources import Sources
-from .convert import convert, is_xml
+from .convert import convert, is_xml, plain_source
 from .errors import BadInput
 
 
@@ -106,7 +106,7 @@ class Robot(Handle):
 
     Args:
         urdf: A URDF, xacro or MJCF file, or the text of one. It may also be the folder of a MoveIt configuration
-            package, which brings its SRDF and limits, or a `mujoco.MjModel` or `MjData`.
+            package, which brings its SRDF and limits, or a `mujoco.MjModel`, `MjData` or `MjSpec`.
         srdf: The SRDF's file or text. It gives the groups, the named states and the pairs of links that may touch.
         limits: MoveIt's joint_limits.yaml.
         package_paths: Folders in which to look first for meshes and packages.
@@ -140,6 +140,7 @@ class Robot(Handle):
     ) -> None:
         given = [package_paths] if isinstance(package_paths, str | os.PathLike) else package_paths
         folders = [os.fsdecode(folder) for folder in given]
+        urdf = plain_source(urdf)
         srdf, xacro_args = None if srdf is None else os.fsdecode(srdf), dict(xacro_args or {})
         sources = convert(urdf, srdf, xacro_args, folders)
         warn_of(sources.warnings)
@@ -182,6 +183,9 @@ class Robot(Handle):
             if sources.urdf_text is None or not os.path.exists(sources.urdf_file):
                 raise
             raise BadInput(f"{fault} (lines are counted in the files that `clearway-convert` writes)") from None
+
+    def __repr__(self) -> str:
+        return f"<Robot {self.name!r}: {len(self.links)} links, {len(self.joints)} joints>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return reload_robot, (self._recipe, lib.cw_python_robot_digest(self._c))

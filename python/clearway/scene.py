@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._c import NULL, Array, Handle, as_array, c_rows, c_text, c_texts, c_vector, call, ffi, lib, rows, text
+from ._c import NULL, Array, Handle, as_array, c_each, c_rows, c_text, c_texts, c_vector, call, ffi, lib, rows, text
 from ._pickling import confirm_same, snapshot
 from ._states import SceneWidth, State, values_by_name
 from ._transforms import matrices_of
@@ -23,11 +23,17 @@ def empty_scene(arm: Any) -> Any:
     return ffi.gc(made[0], lib.cw_scene_destroy)
 
 
+def rest_values(robot: Robot) -> dict[str, float]:
+    single = (joint for joint in robot.joints if joint.kind in ("revolute", "continuous", "prismatic"))
+    return {joint.name: min(max(0.0, joint.lower), joint.upper) for joint in single}
+
+
 def held_values(robot: Robot, held: Any) -> dict[str, float]:
     """A JointState or an MjData lists mimic joints too, which follow their leaders and cannot be held."""
-    if isinstance(held, str) and held not in robot.named_states:
-        raise BadInput(f"there is no state named {held!r}; there are: {', '.join(robot.named_states) or 'none'}")
-    values = robot.named_states[held] if isinstance(held, str) else values_by_name({} if held is None else held)
+    named = {"rest": rest_values(robot), **robot.named_states} if isinstance(held, str) else {}
+    if isinstance(held, str) and held not in named:
+        raise BadInput(f"there is no state named {held!r}; there are: {', '.join(named)}")
+    values = named[held] if isinstance(held, str) else values_by_name({} if held is None else held)
     if values is None:
         raise WrongType(f"`held` must be a dict of joint values or the name of a state, not {type(held).__name__}")
     followers = () if isinstance(held, Mapping) else [joint.name for joint in robot.joints if joint.leader]
@@ -73,7 +79,7 @@ class Arm(Handle):
         self_margin_m: float = 0,
     ) -> None:
         held = held_values(robot, held or None)
-        joint_names, bounds_m = snapshot(joint_names), snapshot(bounds_m)
+        joint_names, bounds_m = snapshot(() if joint_names is None else joint_names), snapshot(bounds_m)
         keep = [
             c_text(group),
             c_vector(list(held.values()), len(held)),
@@ -83,7 +89,7 @@ class Arm(Handle):
             "cw_arm_options *",
             {"group": keep[0], "held_values": keep[1], "bounds_m": keep[2], "self_margin_m": self_margin_m},
         )
-        options.joint_names, options.joint_count = c_texts(joint_names, keep) if joint_names else (NULL, 0)
+        options.joint_names, options.joint_count = c_texts(joint_names, keep) if len(joint_names) else (NULL, 0)
         options.held_names, options.held_count = c_texts(held, keep)
         options.request, options.world = request._c if request else NULL, world._c if world else NULL
         self._own("arm", lib.cw_arm_create, robot._c, options)
@@ -93,6 +99,9 @@ class Arm(Handle):
         self._width = SceneWidth(empty_scene(self._c), (self._c, robot))
         self.joint_count: int = self._width
         self._digest = lib.cw_python_scene_digest(self._width.scene)
+
+    def __repr__(self) -> str:
+        return f"<Arm of {self.robot.name!r}: {int(self.joint_count)} joints>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return remake_arm, (*self._recipe, self._digest)
@@ -138,13 +147,16 @@ class Scene(Handle):
             wraps: Whether a value is an angle with a period of 2 pi and no limits. Give one flag, or one for each
                 value.
         """
-        self, width = cls.__new__(cls), np.size(lower)
-        flags, _ = c_rows(np.broadcast_to(wraps, width), dtype=np.bool_)
+        self, width = cls.__new__(cls), as_array(lower, np.float64, "lower").size
+        flags = c_each(wraps, width, "wraps", np.bool_)
         self._own(
             "scene", lib.cw_scene_create_bare, width, c_vector(lower, width), c_vector(upper, width, "upper"), flags
         )
         self._recipe, self._width = (cls.bare, snapshot((lower, upper, wraps))), SceneWidth(self._c)
         return self
+
+    def __repr__(self) -> str:
+        return f"<Scene for {', '.join(self.joint_names)}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         remake, arguments = self._recipe

@@ -18,6 +18,7 @@ from ._c import (
     Handle,
     as_array,
     c_choice,
+    c_each,
     c_placement,
     c_rows,
     c_text,
@@ -50,7 +51,7 @@ def change(method: Callable[Concatenate["World", str, P], None]) -> Callable[Con
     parameters = list(inspect.signature(method).parameters)[2:]
 
     @functools.wraps(method)
-    def changed(self: "World", name: str, /, *given: P.args, **named: P.kwargs) -> None:
+    def changed(self: "World", name: str, *given: P.args, **named: P.kwargs) -> None:
         if len(given) > len(parameters) or not named.keys().isdisjoint(parameters[: len(given)]):
             raise TypeError(f"{method.__name__} takes a name and {', '.join(parameters)}, each at most once")
         arguments = {key: snapshot(value) for key, value in (*zip(parameters, given, strict=False), *named.items())}
@@ -60,7 +61,7 @@ def change(method: Callable[Concatenate["World", str, P], None]) -> Callable[Con
                 arguments["file"] = os.path.abspath(arguments["file"])
             self._note((method.__name__, (name,), arguments))
 
-    return changed
+    return changed  # type: ignore[return-value]
 
 
 def rebuild(
@@ -254,7 +255,7 @@ class World(Handle):
             scale: One factor, or one for each axis. A mesh in millimetres needs 0.001.
             pose: The pose of the mesh's frame.
         """
-        factors = c_vector([scale] * 3 if np.ndim(scale) == 0 else scale, 3, "a scale")  # type: ignore[arg-type]
+        factors = c_each(scale, 3, "a scale")
         call(lib.cw_world_load_mesh, self._c, c_text(name), c_text(file), factors, c_placement(pose))
         warn(lib.cw_world_warnings(self._c))
 
@@ -328,7 +329,11 @@ class World(Handle):
             unknown: With "auto", unknown cells are blocked and space outside the grid is free. With "free" or
                 "blocked", both are free or both are blocked.
         """
-        given = cells if isinstance(cells, np.ndarray) else as_array(cells, np.float64, "a grid")
+        given = (
+            cells
+            if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf"
+            else as_array(cells, np.float64, "a grid")
+        )
         if given.ndim not in (2, 3):
             raise BadInput("a grid must have two or three axes")
         states = ffi.from_buffer("unsigned char[]", np.ascontiguousarray(np.where(given == 2, 2, given != 0), np.uint8))

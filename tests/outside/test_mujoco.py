@@ -147,6 +147,10 @@ class Mujoco(unittest.TestCase):
         np.testing.assert_allclose(scene.state("home"), [1, 0.5, 0.1, 0, 0, 0, 0.2])
         self.assertEqual(robot.unchecked_links, [])
 
+    def test_a_specification_is_compiled(self):
+        robot = pickle.loads(pickle.dumps(cw.Robot(mujoco.MjSpec.from_string(NESTING))))
+        self.assertEqual(cw.Scene(cw.Arm(robot)).joint_names, ["x", "y", "paddle"])
+
     def test_a_live_simulation_gives_its_world(self):
         model = mujoco.MjModel.from_xml_string(MODEL)
         data, robot = mujoco.MjData(model), cw.Robot(model)

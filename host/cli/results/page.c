@@ -102,6 +102,9 @@ static void write_note(page_contents *page, const json_t *line) {
     if (json_array_size(json_object_get(line, "contacts")) > 0)
         snprintf(page->note + strlen(page->note), sizeof page->note - strlen(page->note),
                  " Contact is allowed at its ends.");
+    if (json_array_size(json_object_get(line, "always_touching")) > 0)
+        snprintf(page->note + strlen(page->note), sizeof page->note - strlen(page->note),
+                 " Links that always touch were not checked against each other.");
     const json_t *unchecked = json_object_get(line, "unchecked_links");
     for (size_t i = 0; i < json_array_size(unchecked); i++) {
         const char *link = json_string_value(json_array_get(unchecked, i));
