@@ -16,6 +16,17 @@ static void put_state(cw_timer *timer, size_t point, const cw_moving_state *stat
     cw_copy_state(space, timer->acceleration.at + point * space->dimension, state->acceleration);
 }
 
+static void put_samples(cw_timer *timer, size_t first) {
+    const int per_knot = timer->samples_per_knot;
+    const int last = cw_span_count(&timer->spline);
+    for (int knot = 0; knot <= last; knot++) {
+        const size_t at = (first + (size_t)knot * per_knot) * timer->checker.space->dimension;
+        cw_sample_span(
+            &timer->spline, knot, 0, 1.0 / per_knot, knot < last ? per_knot : 1,
+            (cw_state_tables){timer->position.at + at, timer->velocity.at + at, timer->acceleration.at + at});
+    }
+}
+
 static void put_points(cw_timer *timer, const cw_trajectory *points) {
     const size_t size = (size_t)points->row_count * sizeof(double);
     memcpy(timer->time_s.at, points->time_s, size);
@@ -60,12 +71,10 @@ cw_status cw_write_points(cw_timer *timer, const cw_moving_state *start, const c
     CW_RESERVE(arena, timer->acceleration, values);
     if (before)
         put_points(timer, before);
-    for (int sample = 0; first + sample < count; sample++) {
-        cw_moving_state state;
-        cw_spline_state(&timer->spline, sample / per_knot, (double)(sample % per_knot) / per_knot, &state);
-        put_state(timer, (size_t)first + sample, sample ? &state : start); /* The start keeps all its digits. */
+    put_samples(timer, (size_t)first);
+    put_state(timer, (size_t)first, start); /* The start keeps all its digits. */
+    for (int sample = 0; first + sample < count; sample++)
         timer->time_s.at[first + sample] = start_s + (double)(sample * timer->sample_period_ns) / 1e9;
-    }
     if (timer->limits.limits_torque)
         CW_TRY(put_efforts(timer, (size_t)count));
     timer->sampled_dimension = timer->checker.space->dimension;

@@ -38,21 +38,42 @@ cw_status cw_begin_spline(cw_spline *spline, const cw_moving_state *state) {
     return CW_OK;
 }
 
-void cw_spline_state(const cw_spline *spline, int span, double fraction, cw_moving_state *state) {
+/* One joint's motion over a span, from its first knot. The span is the unit of time. */
+typedef struct cubic {
+    double point, offset; /* The position is their sum. */
+    double velocity, acceleration, jerk;
+} cubic;
+
+/* The last knot has no span after it, and so no jerk. */
+static cubic cubic_of(const cw_spline *spline, int span, size_t joint) {
+    const size_t dimension = (size_t)spline->points.space->dimension;
+    const double *c = cw_waypoint(&spline->points, span) + joint;
+    const double before = c[dimension] - c[0];
+    const double after = c[2 * dimension] - c[dimension];
+    const double bend = after - before;
+    return (cubic){c[dimension], bend / 6, (before + after) / 2, bend,
+                   span < cw_span_count(spline) ? c[3 * dimension] - c[2 * dimension] - after - bend : 0};
+}
+
+void cw_sample_span(const cw_spline *spline, int span, double fraction, double step, int count, cw_state_tables to) {
     const size_t dimension = (size_t)spline->points.space->dimension;
     const double rate_hz = 1 / spline->period_s;
-    const double u = fraction;
     for (size_t i = 0; i < dimension; i++) {
-        const double *c = cw_waypoint(&spline->points, span) + i;
-        const double before = c[dimension] - c[0];
-        const double after = c[2 * dimension] - c[dimension];
-        const double velocity = (before + after) / 2;
-        const double acceleration = after - before;
-        const double jerk = u > 0 ? c[3 * dimension] - c[2 * dimension] - after - acceleration : 0;
-        state->position[i] = c[dimension] + (acceleration / 6 + u * (velocity + u * (acceleration / 2 + u * jerk / 6)));
-        state->velocity[i] = (velocity + u * (acceleration + u * jerk / 2)) * rate_hz;
-        state->acceleration[i] = (acceleration + u * jerk) * rate_hz * rate_hz;
+        const cubic c = cubic_of(spline, span, i);
+        for (int k = 0; k < count; k++) {
+            const double u = fraction + k * step;
+            const size_t at = k * dimension + i;
+            to.position[at] =
+                c.point + (c.offset + u * (c.velocity + u * (c.acceleration / 2 + u * c.jerk * (1.0 / 6))));
+            to.velocity[at] = (c.velocity + u * (c.acceleration + u * c.jerk / 2)) * rate_hz;
+            to.acceleration[at] = (c.acceleration + u * c.jerk) * rate_hz * rate_hz;
+        }
     }
+}
+
+void cw_spline_state(const cw_spline *spline, int span, double fraction, cw_moving_state *state) {
+    cw_sample_span(spline, span, fraction, 0, 1,
+                   (cw_state_tables){state->position, state->velocity, state->acceleration});
 }
 
 cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, int chords, cw_doubles *storage,

@@ -38,6 +38,13 @@ cw_status cw_begin_spline(cw_spline *spline, const cw_moving_state *state);
 /* Sets the state at a fraction of a span. With a fraction of 0, `span` may be the last knot. */
 void cw_spline_state(const cw_spline *spline, int span, double fraction, cw_moving_state *state);
 
+typedef struct cw_state_tables {
+    double *position, *velocity, *acceleration; /* [count][dimension] each */
+} cw_state_tables;
+
+/* The same for `count` states, from that fraction on and `step` apart. */
+void cw_sample_span(const cw_spline *spline, int span, double fraction, double step, int count, cw_state_tables to);
+
 /* Converts the spans from `first` up to `end`. The curve points into `storage`, which grows in the spline's arena.
  * chords: as in cw_bezier. */
 cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, int chords, cw_doubles *storage,
