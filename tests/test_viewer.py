@@ -2,10 +2,11 @@
 
 import json
 import shutil
+import sys
 
 import clearway as cw
 from playwright.sync_api import sync_playwright
-from program import ROBOT, SHELF, ProgramTest, example
+from program import ROBOT, ROOT, SCENES, SHELF, ProgramTest, example
 
 NASTY = "</script><i>"
 
@@ -104,6 +105,16 @@ class Viewer(ProgramTest):
             self.assertEqual(page.text_content("#paths [aria-pressed=true]"), stage)
         page.click("#paths button:nth-child(2)")
         self.assertEqual(page.input_value("#scrub"), "0.25")
+
+    def test_the_pick_and_place_example_carries_its_box_from_the_table_to_the_shelf(self):
+        (self.folder / "scenes").symlink_to(SCENES)
+        self.run_command(sys.executable, ROOT / "examples/pick_and_place.py")
+        page = self.open("task.html")
+        self.assertEqual(self.place_of(page, "box"), [[0.65, -0.1, 0.28]])
+        page.click("#paths button:text('carry')")
+        self.assertEqual(self.place_of(page, "box"), [[0.65, -0.1, 0.33]])
+        page.fill("#scrub", "1")
+        self.assertEqual(self.place_of(page, "box"), [[0, 0.68, 0.63]])
 
     def test_an_obstacle_moves_and_its_clearance_follows(self):
         robot = self.slider()

@@ -5,6 +5,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const UNTIMED_PLAY_S = 4; // A path with no times plays for this long.
 const LEAST_STAGE = 0.5; // A stage with no times counts as at least this long, or closing fingers would be too quick to see.
 const byId = (id) => document.getElementById(id);
+const fixed = (value, digits) => Number(value.toFixed(digits)).toFixed(digits); // Rounding twice drops the sign of -0.
 
 function add(parent, tag, attributes = {}, text = "") {
   const isDrawn = tag === "svg" || parent instanceof SVGElement;
@@ -27,7 +28,7 @@ function plot(element, shares, curves, digits, least = Infinity) {
   const tickDigits = Math.max(digits - 1, Math.ceil(-Math.log10((high - low) / 2))); // Enough to tell the ticks apart.
   for (const value of [low, (low + high) / 2, high]) {
     add(svg, "path", { d: `M${LEFT},${y(value)}h${WIDTH}`, stroke: "#e3e8ee" });
-    add(svg, "text", { x: LEFT - 5, y: y(value) + 3, "text-anchor": "end" }, value.toFixed(tickDigits));
+    add(svg, "text", { x: LEFT - 5, y: y(value) + 3, "text-anchor": "end" }, fixed(value, tickDigits));
   }
   const outputs = curves.map(({ name, values }, i) => {
     const points = values.map((value, k) => `${LEFT + WIDTH * shares[k]},${y(value)}`).join(" ");
@@ -43,7 +44,7 @@ function plot(element, shares, curves, digits, least = Infinity) {
   };
   return (share, frame) => {
     cursor.setAttribute("d", `M${LEFT + WIDTH * share},8v${HEIGHT}`);
-    outputs.forEach((output, i) => (output.textContent = curves[i].values[frame].toFixed(digits)));
+    outputs.forEach((output, i) => (output.textContent = fixed(curves[i].values[frame], digits)));
   };
 }
 
@@ -54,7 +55,7 @@ function list(element, curves, digits) {
   curves.forEach(({ name, values }, i) => {
     const entry = add(legend, "div", { style: `border-color: ${colourOf(i)}` });
     add(entry, "span", {}, name);
-    add(entry, "output", {}, values[0].toFixed(digits));
+    add(entry, "output", {}, fixed(values[0], digits));
   });
   return () => {};
 }

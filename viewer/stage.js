@@ -99,6 +99,7 @@ class Stage {
   // The goal is a translucent copy of the robot, and a mark at each goal pose.
   addGoal(radius) {
     const material = new THREE.MeshBasicMaterial({ color: GOAL_COLOUR, transparent: true, opacity: 0.13, depthWrite: false });
+    Object.assign(material, { polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1 }); // The robot hides it where they coincide.
     const copy = (part) => Object.assign(part.clone(false), { material, castShadow: false, userData: part.userData });
     this.ghost = this.links.map((link) => carrierOf(link.children.map(copy)));
     const dot = new THREE.Mesh(new THREE.SphereBufferGeometry(radius / 60, 16, 12), new THREE.MeshBasicMaterial({ color: GOAL_COLOUR }));
