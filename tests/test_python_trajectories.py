@@ -170,6 +170,14 @@ class Constraints(TrajectoryTest):
 
 
 class Quickness(TrajectoryTest):
+    def test_a_free_move_takes_the_time_of_its_slowest_joint(self):
+        """x is short of speed and y of acceleration, so the straight line is slower than either. y takes 1.2198 s."""
+        limits = np.array([[0.5, 100], [100, 2], [1000, 10]])
+        options = dict(zip(("velocity_limits", "acceleration_limits", "jerk_limits"), limits, strict=True))
+        t = cw.plan_trajectory(self.scene(), [0, 0], [0.55, 0.5], **options)
+        self.assertAlmostEqual(t.time_s[-1], 1.225, delta=0.006)
+        self.assert_keeps(t, limits)
+
     def test_a_detour_is_searched_for_again(self):
         """The way below a wall is 1.6 m longer than the way above it, and no shortcut leads from one to the other."""
         robot = cw.Robot(self.write("puck.urdf", PUCK))

@@ -1,5 +1,5 @@
-/* Chooses the acceleration at each knot, for straight moves and for braking. Time is counted in knots. Sampling a
- * continuous profile instead would add two knots to each move. */
+/* Chooses the acceleration at each knot, for moves from rest to rest and for braking. Time is counted in knots.
+ * Sampling a continuous profile instead would add two knots to each move. */
 #include "trajectory/profiles.h"
 
 enum {
@@ -34,11 +34,12 @@ static double ramp_acceleration(cw_rates most, double length, int knot) {
 
 /* A move of n knots that begins with the ramp, and ends with its mirror image, covers n * speed - lost. */
 typedef struct ramp {
+    cw_rates most;
     double length, speed, lost;
 } ramp;
 
 static ramp make_ramp(cw_rates most, double length) {
-    ramp made = {.length = length};
+    ramp made = {most, length};
     for (int knot = 1; knot < length; knot++) {
         made.speed += ramp_acceleration(most, length, knot);
         made.lost += 2 * knot * ramp_acceleration(most, length, knot);
@@ -70,34 +71,66 @@ static ramp ramp_to_cruise(cw_rates most, ramp fast) {
     return slow;
 }
 
-/* The move is the shortest whole number of knots that could go far enough. It is then scaled down to the distance,
- * which keeps its limits. */
-cw_status cw_add_straight_move(cw_spline *spline, const cw_limits *limits, const double *to, cw_error *error) {
-    double from[CW_MAX_JOINTS];
-    cw_copy_state(limits->space, from, cw_waypoint(&spline->points, spline->points.count - 1));
-    cw_rates most = cw_rates_per_knot(cw_rates_along(limits, from, to), spline->period_s);
+/* Finds the ramp of the move that could cover a distance of 1 in the fewest knots, and that number. */
+static cw_status choose_ramp(const cw_spline *spline, cw_rates rates, ramp *chosen, int *knots, cw_error *error) {
+    cw_rates most = cw_rates_per_knot(rates, spline->period_s);
     /* One knot never needs to gain more than the whole speed, or the whole distance. */
     most.acceleration = cw_min(most.acceleration, cw_min(most.velocity, 1));
     most.jerk = cw_min(most.jerk, 2 * most.acceleration);
     const double enough = cw_trapezoid_time(1, most) + cbrt(32 / most.jerk) + 2 * CW_STATE_POINTS;
     CW_TRY(cw_validate_sample_count(spline->points.count + enough, error));
-    ramp chosen = ramp_without_cruise(most, CW_STATE_POINTS, (int)enough);
-    if (chosen.speed > most.velocity)
-        chosen = ramp_to_cruise(most, chosen);
-    const int knots = (int)ceil(cw_max((ALL_BUT_ROUNDING + chosen.lost) / chosen.speed, 2 * chosen.length));
-    const double scale = 1 / (knots * chosen.speed - chosen.lost);
+    *chosen = ramp_without_cruise(most, CW_STATE_POINTS, (int)enough);
+    if (chosen->speed > most.velocity)
+        *chosen = ramp_to_cruise(most, *chosen);
+    *knots = (int)ceil(cw_max((ALL_BUT_ROUNDING + chosen->lost) / chosen->speed, 2 * chosen->length));
+    return CW_OK;
+}
+
+/* Each joint's move is scaled down to its distance, which keeps its limits. The two halves are filled in from their own
+ * ends, so that rounding errors add up only to the middle. ramps: [dimension]. */
+static cw_status add_move(cw_spline *spline, const ramp *ramps, int knots, const double *to) {
+    const size_t dimension = (size_t)spline->points.space->dimension;
     double *q = cw_add_points(spline, knots - CW_STATE_POINTS);
     CW_NEED(q);
-    double speed = 0;
-    double along = 0;
-    /* The two halves are filled in from their own ends, so that rounding errors add up only to the middle. */
-    for (int knot = 1; 2 * knot <= knots - 2; knot++) {
-        speed += scale * ramp_acceleration(most, chosen.length, knot);
-        along += speed;
-        cw_interpolate(limits->space, from, to, along, q + (size_t)(knot - 1) * limits->space->dimension);
-        cw_interpolate(limits->space, to, from, along, q + (size_t)(knots - 3 - knot) * limits->space->dimension);
+    const double *from = q - dimension;
+    for (size_t i = 0; i < dimension; i++) {
+        const double scale = (to[i] - from[i]) / (knots * ramps[i].speed - ramps[i].lost);
+        double speed = 0;
+        double along = 0;
+        for (int knot = 1; 2 * knot <= knots - 2; knot++) {
+            speed += scale * ramp_acceleration(ramps[i].most, ramps[i].length, knot);
+            along += speed;
+            q[(knot - 1) * dimension + i] = from[i] + along;
+            q[(knots - 3 - knot) * dimension + i] = to[i] - along;
+        }
     }
     return cw_add_copies(spline, to, CW_STATE_POINTS);
+}
+
+cw_status cw_add_straight_move(cw_spline *spline, const cw_limits *limits, const double *to, cw_error *error) {
+    const double *from = cw_waypoint(&spline->points, spline->points.count - 1);
+    ramp ramps[CW_MAX_JOINTS];
+    int knots;
+    CW_TRY(choose_ramp(spline, cw_rates_along(limits, from, to), ramps, &knots, error));
+    for (int i = 1; i < limits->space->dimension; i++)
+        ramps[i] = ramps[0];
+    return add_move(spline, ramps, knots, to);
+}
+
+cw_status cw_add_quickest_move(cw_spline *spline, const cw_limits *limits, const double *to) {
+    const double *from = cw_waypoint(&spline->points, spline->points.count - 1);
+    ramp ramps[CW_MAX_JOINTS];
+    int knots = CW_STATE_POINTS;
+    for (int i = 0; i < limits->space->dimension; i++) {
+        const double distance = cw_max(fabs(to[i] - from[i]), CW_TINY_LENGTH);
+        const cw_rates most = limits->rates[i];
+        int own_knots;
+        CW_TRY(choose_ramp(spline,
+                           (cw_rates){most.velocity / distance, most.acceleration / distance, most.jerk / distance},
+                           &ramps[i], &own_knots, NULL));
+        knots = own_knots > knots ? own_knots : knots;
+    }
+    return add_move(spline, ramps, knots, to);
 }
 
 /* One joint's braking. Its acceleration goes toward a steady level as fast as the jerk allows, and is 0 at the end. */

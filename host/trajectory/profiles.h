@@ -1,4 +1,4 @@
-/* Motions that are built directly on a spline's knots: a straight move from rest to rest, and braking to rest. */
+/* Motions that are built directly on a spline's knots: a move from rest to rest, and braking to rest. */
 #ifndef CW_TRAJECTORY_PROFILES_H
 #define CW_TRAJECTORY_PROFILES_H
 
@@ -14,6 +14,9 @@ cw_rates cw_rates_along(const cw_limits *limits, const double *from, const doubl
 
 /* Extends a spline that is at rest with the quickest straight move to rest at `to`, which must be elsewhere. */
 cw_status cw_add_straight_move(cw_spline *spline, const cw_limits *limits, const double *to, cw_error *error);
+
+/* The same, but each joint has its own profile. So the move is not straight, and is as quick as its slowest joint. */
+cw_status cw_add_quickest_move(cw_spline *spline, const cw_limits *limits, const double *to);
 
 /* Extends a spline that holds one state until it is at rest. With a stretch of 0, each joint stops as soon as it can.
  * Otherwise they stop together, after that many times the slowest one's time. */

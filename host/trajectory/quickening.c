@@ -3,6 +3,7 @@
  * that is blocked is tried once more through a via point, which lies toward the old motion and beyond it. */
 #include "trajectory/quickening.h"
 
+#include "trajectory/profiles.h"
 #include "trajectory/steering.h"
 #include "validity/collision.h"
 #include "validity/validity.h"
@@ -213,11 +214,10 @@ static cw_status build_trial(const quickener *q) {
                           CW_STATE_POINTS);
 }
 
-/* Whatever steering made, the shortcut is taken only if its own control points keep the limits and are proved free. */
+/* However it was made, the trial spline is taken only if its own control points keep the limits and are proved free. */
 static cw_status take_if_valid(quickener *q) {
     cw_timer *timer = q->timer;
     const cw_spline *trial = &timer->trial;
-    CW_TRY(build_trial(q));
     const int count = trial->points.count - 2 * CW_STATE_POINTS;
     for (int k = 0; k < count; k++)
         if (!is_in_range(q, cw_waypoint(&trial->points, CW_STATE_POINTS + k)))
@@ -241,6 +241,7 @@ static cw_status try_shortcut(quickener *q) {
     if (blocked &&
         (!add_via_point(q, blocked) || blocked_samples(q, &q->pieces[1]) || blocked_samples(q, &q->pieces[0])))
         return CW_OK;
+    CW_TRY(build_trial(q));
     return take_if_valid(q);
 }
 
@@ -265,15 +266,42 @@ static cw_status propose_shortcut(quickener *q, int first, int last, double min_
 /* Returns the last control point that a shortcut may end at. */
 static int last_end(const quickener *q, int kept_spans) { return cw_span_count(&q->timer->spline) - kept_spans; }
 
-/* The shortcut over the whole motion is tried first. In free space nothing is quicker, and none is needed after it. */
-static cw_status try_whole_motion(quickener *q, int first, int last) {
-    double gain = choose_ends(q, first, last);
-    double step = 1;
-    while (gain >= 1 && !steer_directly(q, last - first - (int)gain)) {
-        gain -= step;
-        step /= BACKOFF;
+/* Returns the fewest steps, below `enough`, in which the joints can be steered; or `enough` if there are none. The
+ * lower bound is often close, so the strides start small. */
+static int find_fewest_steps(quickener *q, int enough) {
+    int too_few = (int)ceil(q->least[q->slowest]) - 1;
+    for (int stride = 1; too_few + 1 < enough; stride *= 2) {
+        const int steps = (int)cw_min(too_few + stride, ceil((too_few + enough) / 2.0));
+        *(steer_directly(q, steps) ? &enough : &too_few) = steps;
+        stride = (int)cw_min(stride, enough);
     }
-    return gain >= 1 ? try_shortcut(q) : CW_OK;
+    return enough;
+}
+
+/* The shortcut over the whole motion is tried first. Sets *is_direct if the motion is then as quick as that. */
+static cw_status try_whole_motion(quickener *q, int first, int kept_spans, bool *is_direct) {
+    const int last = last_end(q, kept_spans);
+    choose_ends(q, first, last);
+    const int steps = find_fewest_steps(q, last - first);
+    if (steps < last - first && steer_directly(q, steps))
+        CW_TRY(try_shortcut(q));
+    *is_direct = last_end(q, kept_spans) - first == steps;
+    return CW_OK;
+}
+
+/* Sampling a steered motion costs up to two knots. From rest to rest, a move that is built on the knots saves those. */
+static cw_status try_quickest_move(quickener *q, int first, int last) {
+    cw_spline *trial = &q->timer->trial;
+    if (!cw_rests_at(&q->timer->spline, 0) || !cw_rests_at(&q->timer->spline, last))
+        return CW_OK;
+    choose_ends(q, first, last);
+    trial->period_s = q->timer->spline.period_s;
+    trial->points.count = 0;
+    CW_TRY(cw_add_copies(trial, old_point(q, first), CW_STATE_POINTS));
+    const cw_status status = cw_add_quickest_move(trial, &q->timer->limits, old_point(q, last));
+    if (status != CW_OK)
+        return status == CW_BAD_INPUT ? CW_OK : status;
+    return cw_span_count(trial) < last ? take_if_valid(q) : CW_OK;
 }
 
 cw_status cw_quicken(cw_timer *timer, int kept_spans, int work, cw_random *random) {
@@ -286,7 +314,10 @@ cw_status cw_quicken(cw_timer *timer, int kept_spans, int work, cw_random *rando
     q.pieces[1].joints = timer->joint_motions.at + q.dimension;
     for (int i = 0; i < q.dimension; i++)
         q.most[i] = cw_rates_per_knot(timer->limits.rates[i], timer->spline.period_s);
-    CW_TRY(try_whole_motion(&q, first, last_end(&q, kept_spans)));
+    bool is_direct;
+    CW_TRY(try_whole_motion(&q, first, kept_spans, &is_direct));
+    if (is_direct)
+        return try_quickest_move(&q, first, last_end(&q, kept_spans));
     while (q.work < work) {
         const int last = last_end(&q, kept_spans);
         if (choose_ends(&q, first, last) < cw_max(LAST_GAIN_SHARE * (last - first), 1))

@@ -96,7 +96,7 @@ cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, int c
     return CW_OK;
 }
 
-static bool rests_at(const cw_spline *spline, int knot) {
+bool cw_rests_at(const cw_spline *spline, int knot) {
     const int dimension = spline->points.space->dimension;
     const double *c = cw_waypoint(&spline->points, knot);
     for (int i = 0; i < 2 * dimension; i++)
@@ -109,8 +109,8 @@ int cw_count_stops(const cw_spline *spline) {
     int count = 0;
     bool has_moved = false;
     for (int knot = 0; knot < cw_span_count(spline); knot++) {
-        has_moved |= !rests_at(spline, knot);
-        count += has_moved && rests_at(spline, knot) && !rests_at(spline, knot + 1);
+        has_moved |= !cw_rests_at(spline, knot);
+        count += has_moved && cw_rests_at(spline, knot) && !cw_rests_at(spline, knot + 1);
     }
     return count;
 }

@@ -50,6 +50,8 @@ void cw_sample_span(const cw_spline *spline, int span, double fraction, double s
 cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, int chords, cw_doubles *storage,
                               cw_bezier *curve);
 
+bool cw_rests_at(const cw_spline *spline, int knot);
+
 /* Returns how often the motion comes to rest between its two ends. */
 int cw_count_stops(const cw_spline *spline);
 
