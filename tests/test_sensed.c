@@ -138,6 +138,33 @@ TEST(verdicts_match_a_test_of_every_point) {
     assert_true(touching > 10);
 }
 
+/* The box's front face reaches 0.1 mm into each point in turn, which is too little for the inner spheres to tell. Other
+ * points only add collisions. */
+TEST(every_variant_finds_a_graze_of_each_point_of_a_sparse_cloud) {
+    enum { POINTS = 300 };
+    static const char *const variants[] = {NULL, "opencl-float16", "opencl-float"};
+    float xyz[POINTS][3];
+    double grazing[POINTS][3];
+    bool is_clear[POINTS];
+    uint64_t seed = 3;
+    for (int i = 0; i < POINTS; i++) {
+        xyz[i][0] = (float)draw(&seed, 1, 1.002);
+        xyz[i][1] = (float)draw(&seed, -2, 2);
+        xyz[i][2] = (float)draw(&seed, -HALF_Z, HALF_Z);
+        memcpy(grazing[i], (double[]){xyz[i][0] - HALF_X - RADIUS + 1e-4, xyz[i][1], 0}, sizeof *grazing);
+    }
+    rig r = open_planar_robot(false);
+    OK(cw_world_add_cloud(r.world, "wall", &(cw_cloud){*xyz, NULL, POINTS},
+                          &(cw_sensed_options){.point_radius_m = RADIUS}, &last_error));
+    for (int v = 0; v < COUNT(variants); v++) {
+        use_variant(&r, variants[v], 1);
+        OK(cw_check_states(r.workspace, scene_of(&r), *grazing, POINTS, NULL, is_clear, &last_error));
+        for (int i = 0; i < POINTS; i++)
+            REQUIRE(!is_clear[i], "variant %d calls the graze of point %d free", v, i);
+    }
+    close_rig(&r);
+}
+
 TEST(exactly_the_points_near_the_robot_are_removed) {
     const double q[] = {0.5, -0.2, 0.7};
     const double padding_m = 0.02;
@@ -206,6 +233,7 @@ TEST(a_grid_collides_as_its_cells_do_as_boxes) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(verdicts_match_a_test_of_every_point),
+        cmocka_unit_test(every_variant_finds_a_graze_of_each_point_of_a_sparse_cloud),
         cmocka_unit_test(exactly_the_points_near_the_robot_are_removed),
         cmocka_unit_test(a_grid_collides_as_its_cells_do_as_boxes),
     };

@@ -218,6 +218,8 @@ class Viewer(ProgramTest):
         frame = self.open("cell.html").frame_locator("iframe")
         self.assertIn("Sense the orange boxes again", frame.locator("#note").text_content())
         self.assertEqual(frame.locator("canvas").count(), 1)
+        clouds = "() => player.stage.parts.filter((p) => p.isPoints).map((p) => p.geometry.attributes.position.count)"
+        self.assertEqual(frame.locator("canvas").evaluate(clouds), [100])
 
     def test_what_cannot_be_shown_is_refused(self):
         self.assert_refused("has no line 2", "view", self.write("a.json", "{}"), "--line", 2)

@@ -236,6 +236,7 @@ static cw_status add_points(tree_builder *builder, int first, int count) {
     const cw_vec3 pad = cw_vec(leaf.pad, leaf.pad, leaf.pad);
     set_bounds(&leaf, cw_sub(vec_of(box.low), pad), cw_add(vec_of(box.high), pad));
     memcpy(leaf.witness, points[count / 2].at, sizeof leaf.witness);
+    builder->bvh->points.count = first + count; /* Leaves are added in the order of their points. */
     return add_leaf(builder, leaf);
 }
 
