@@ -294,6 +294,34 @@ static bool leaves_tilt_alone(const cw_bound *bound, const cw_body *body) {
            cw_norm(cw_cross(body->origin.z, bound->frame.z)) < parallel;
 }
 
+/* A tilt depends on one vector of the link. Carrying that from the link to the world is much quicker than composing
+ * the poses on the way. */
+static double tilt_rad(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion, double u) {
+    cw_vec3 up = cw_rotate(&bound->body_from_link, cw_unrotate(&bound->target, bound->frame.z));
+    for (int b = bound->body; b > 0; b = arm->bodies.at[b].parent) {
+        const cw_body *body = &arm->bodies.at[b];
+        if (!body->is_prismatic && !leaves_tilt_alone(bound, body)) {
+            const double angle = motion->from[b] + u * motion->change[b];
+            up = cw_vec(cos(angle) * up.x - sin(angle) * up.y, sin(angle) * up.x + cos(angle) * up.y, up.z);
+        }
+        up = cw_rotate(&body->origin, up);
+    }
+    return atan2(cw_norm(cw_cross(up, bound->frame.z)), cw_dot(up, bound->frame.z));
+}
+
+void cw_find_slacks(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion, double u, double *slack_m,
+                    double *slack_rad) {
+    if (bound->turn == CW_WITHIN_TILT && bound->region == CW_ANYWHERE && bound->frame_body == 0) {
+        *slack_m = INFINITY;
+        *slack_rad =
+            cw_is_unbounded_component(bound, 0) ? INFINITY : bound->tolerance_rad.x - tilt_rad(arm, bound, motion, u);
+        return;
+    }
+    const cw_pose pose = cw_bound_pose(arm, bound, motion, u);
+    *slack_m = cw_position_slack(bound, &pose);
+    *slack_rad = cw_rotation_slack(bound, &pose);
+}
+
 /* The joints above both the link and the frame rotate the two alike, so only those between them count. */
 cw_sweep cw_rotation_sweep(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion) {
     double rotation_rad = 0;

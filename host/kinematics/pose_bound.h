@@ -47,6 +47,10 @@ bool cw_meets_bound(const cw_bound *bound, const cw_pose *pose);
 /* Returns the distance from the bound's point to the outside of its region. It is negative if the point is outside. */
 double cw_position_slack(const cw_bound *bound, const cw_pose *pose);
 
+/* Sets those two slacks at fraction u of a motion. */
+void cw_find_slacks(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion, double u, double *slack_m,
+                    double *slack_rad);
+
 /* Whether that one of the three numbers that describe an orientation may take any value. */
 bool cw_is_unbounded_component(const cw_bound *bound, int k);
 

@@ -120,12 +120,24 @@ static void sample_pull(cw_simplifier *simplifier, change *proposal) {
         if (simplifier->space->axes[k].branch != branch || uniform(simplifier, 0, 1) > share)
             q[k] = old[k];
     cw_normalise_rotations(simplifier->space, q);
-    cw_project_to_constraints(&simplifier->checker, q);
     proposal->gain = (in + out - length_of(simplifier, before, q) - length_of(simplifier, q, after)) / SECOND_EDGE_COST;
     if (proposal->gain >= simplifier->min_gain) {
         cw_copy_state(simplifier->space, proposal->states, before);
         cw_copy_state(simplifier->space, state_of(simplifier, proposal, 2), after);
     }
+}
+
+/* Most pulls are never tried, so each is projected onto the path constraints only when its turn comes. Returns whether
+ * it still saves enough. */
+static bool project_pull(const cw_simplifier *simplifier, const change *proposal) {
+    if (!cw_has_constraints(&simplifier->checker.options))
+        return true;
+    double *q = state_of(simplifier, proposal, 1);
+    cw_project_to_constraints(&simplifier->checker, q);
+    const double gain = simplifier->along[proposal->last + 1] - simplifier->along[proposal->first] -
+                        length_of(simplifier, state_of(simplifier, proposal, 0), q) -
+                        length_of(simplifier, q, state_of(simplifier, proposal, 2));
+    return gain / SECOND_EDGE_COST >= simplifier->min_gain;
 }
 
 /* Both edges get a coarse check before either is proved, since a proof of the first is wasted if the second hits. */
@@ -134,6 +146,8 @@ static bool is_pull_valid(const cw_simplifier *simplifier, const change *proposa
     const double *pulled = state_of(simplifier, proposal, 1);
     const double *after = state_of(simplifier, proposal, 2);
     const double *old = cw_waypoint(simplifier->path, proposal->last);
+    if (!project_pull(simplifier, proposal))
+        return false;
     if (!simplifier->search->risk_model && !(cw_edge_may_be_free(&simplifier->checker, before, pulled) &&
                                              cw_edge_may_be_free(&simplifier->checker, pulled, after)))
         return false;

@@ -10,6 +10,11 @@
 /* A goal state this near to one that was tried is skipped. A smaller distance tries more, and takes longer to fail. */
 #define TRIED_DISTANCE 0.05
 
+/* Another straight move usually follows an approach, and needs room. So the first rounds of inverse kinematics pass over
+ * states that take a joint within this share of its range from a limit. */
+#define CRAMPED_SHARE 0.05
+enum { ROUNDS_FOR_ROOM = 8 };
+
 enum {
     /* Most goals have other states to choose from, so an approach may swing the elbow only after this many failures. */
     FAILURES_BEFORE_SWINGING = 24,
@@ -147,6 +152,17 @@ static bool has_tried(const cw_path_ends *ends, const double *q) {
     return false;
 }
 
+static bool is_cramped(const cw_space *space, const double *start, const double *q) {
+    for (int i = 0; i < space->dimension; i++) {
+        const cw_axis *axis = &space->axes[i];
+        const double room = CRAMPED_SHARE * (axis->upper - axis->lower);
+        if (axis->is_angle && !axis->wraps &&
+            (q[i] < cw_min(axis->lower + room, start[i] - room) || q[i] > cw_max(axis->upper - room, start[i] + room)))
+            return true;
+    }
+    return false;
+}
+
 static cw_status seek_lead_in(cw_path_ends *ends, const cw_goal *goal, const double *q, const cw_contacts *contacts,
                               cw_contact *contact, cw_error *why) {
     if (has_approach(ends->search))
@@ -168,6 +184,8 @@ static cw_status admit_goal_state(cw_goal_finder *finder, const cw_goal *goal, b
     const bool has_enough = !ends->keeps_goals && finder->found->count >= finder->found_before + LEAD_INS_PER_CALL;
     cw_contacts contacts = {.count = 0};
     if (has_enough || has_tried(ends, q))
+        return CW_NO_PATH;
+    if (has_approach(ends->search) && finder->rounds < ROUNDS_FOR_ROOM && is_cramped(checker->space, finder->start, q))
         return CW_NO_PATH;
     if (!is_free && (ends->contact_tests++ > MAX_CONTACT_TESTS || !cw_is_in_allowed_contact(checker, q, &contacts)))
         return CW_NO_PATH;

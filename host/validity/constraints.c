@@ -52,8 +52,8 @@ typedef struct sample {
 
 /* Returns whether the state at the fraction u keeps the slack. */
 static bool take_sample(bound_proof *proof, double u, sample *taken) {
-    const cw_pose pose = cw_bound_pose(proof->checker->scene->arm, proof->bound, proof->motion, u);
-    *taken = (sample){u, cw_position_slack(proof->bound, &pose), cw_rotation_slack(proof->bound, &pose)};
+    taken->u = u;
+    cw_find_slacks(proof->checker->scene->arm, proof->bound, proof->motion, u, &taken->slack_m, &taken->slack_rad);
     proof->fails_in_position = taken->slack_m < proof->least_m;
     return !proof->fails_in_position && taken->slack_rad >= proof->least_rad;
 }

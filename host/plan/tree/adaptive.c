@@ -66,7 +66,7 @@ static bool should_slide(cw_growing_tree *growing) {
 
 static cw_status extend_adaptively(cw_growing_tree *growing, cw_growth *result) {
     if (growing->search->iterations < PLAIN_ITERATIONS)
-        CW_TRY(cw_extend(growing, cw_step_toward_sample, result));
+        CW_TRY(cw_extend(growing, cw_steer_toward_sample, result));
     else if (should_slide(growing))
         CW_TRY(slide_toward_sample(growing, result));
     else

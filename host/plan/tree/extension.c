@@ -4,11 +4,13 @@
 #include "plan/tree/direction_search.h"
 #include "plan/tree/retraction.h"
 #include "plan/tree/step_batch.h"
+#include "validity/constraints.h"
 
 /* Failed extensions in a row before each fallback. Fewer leave a narrow place sooner, but waste time in the open. */
 enum { FAILURES_BEFORE_RETRACTION = 1, FAILURES_BEFORE_DIRECTION_SEARCH = 6 };
 
-/* The paper's EXTEND, for a batch of random states at once. The first valid step is added to the tree. */
+/* The paper's EXTEND, for a batch of random states at once. The first valid step is added to the tree. That
+ * is mostly one of the first two, so each is projected onto the path constraints only when its turn comes. */
 static cw_status extend_toward_samples(cw_growing_tree *growing, cw_step_sampler *sample_step, cw_growth *result) {
     const size_t dimension = (size_t)growing->search->space->dimension;
     double ends[CW_BATCH_STEPS * CW_MAX_JOINTS];
@@ -20,7 +22,9 @@ static cw_status extend_toward_samples(cw_growing_tree *growing, cw_step_sampler
     *result = CW_TRAPPED;
     for (int i = 0; i < CW_BATCH_STEPS && *result == CW_TRAPPED; i++) {
         const int k = order[i];
-        const double *q_new = ends + k * dimension;
+        double *q_new = ends + k * dimension;
+        if (!(rejected >> k & 1))
+            cw_project_to_constraints(&growing->search->checker, q_new);
         if (!(rejected >> k & 1) && cw_step_is_valid(growing, q_near[k], q_new))
             *result = CW_ADVANCED;
         CW_TRY(cw_end_attempt(growing, q_near[k], *result == CW_ADVANCED ? q_new : NULL));

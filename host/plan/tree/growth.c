@@ -154,12 +154,17 @@ static void bias_toward_line(cw_growing_tree *growing, double *q) {
     }
 }
 
-int cw_step_toward_sample(cw_growing_tree *growing, double *q) {
+int cw_steer_toward_sample(cw_growing_tree *growing, double *q) {
     cw_sample_uniform(growing->search->space, &growing->search->random, q);
     if (growing->uses_heuristics)
         bias_toward_line(growing, q);
     const int q_near = cw_tree_nearest(growing->tree, q);
     cw_steer(growing->tree, q_near, growing->range, q);
+    return q_near;
+}
+
+int cw_step_toward_sample(cw_growing_tree *growing, double *q) {
+    const int q_near = cw_steer_toward_sample(growing, q);
     cw_project_to_constraints(&growing->search->checker, q);
     return q_near;
 }

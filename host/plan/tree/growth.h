@@ -66,6 +66,9 @@ void cw_set_distance(const cw_tree *tree, const double *origin, double distance,
 bool cw_steer(const cw_tree *tree, int node, double range, double *q);
 
 /* Sets q to the end of a step toward a uniform sample, and returns the nearest node, which it leaves from. */
+int cw_steer_toward_sample(cw_growing_tree *growing, double *q);
+
+/* The same, and then projects q onto the path constraints. */
 int cw_step_toward_sample(cw_growing_tree *growing, double *q);
 
 /* Moves the end of a step from the node into the joint limits, the range and the path constraints. */

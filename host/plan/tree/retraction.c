@@ -3,6 +3,7 @@
 #include "plan/tree/retraction.h"
 #include "kinematics/end_effector.h"
 #include "plan/tree/step_batch.h"
+#include "validity/constraints.h"
 
 enum {
     STEPS_PER_END_EFFECTOR = 2,          /* More leave a deeper shelf at once, but cost time where it is shallow. */
@@ -40,6 +41,7 @@ static cw_status translate_end_effector(cw_growing_tree *growing, int node, int 
             q[i] = origin[i] + STEP_LENGTH * cw_dot(basis.of_joint[i], directions[k]);
         cw_steer(growing->tree, node, growing->range, q);
         cw_clamp_state(search->space, q);
+        cw_project_to_constraints(&search->checker, q);
     }
     const int picked = cw_pick_novel_step(growing, node, ends, 0, NODE_SPACING);
     if (picked < 0) {

@@ -114,7 +114,7 @@ cw_status cw_grow_together(cw_growing_tree *from_start, cw_growing_tree *from_go
 }
 
 static cw_status extend_uniformly(cw_growing_tree *growing, cw_growth *result) {
-    return cw_extend(growing, cw_step_toward_sample, result);
+    return cw_extend(growing, cw_steer_toward_sample, result);
 }
 
 cw_status cw_rrt_connect(cw_search *search, const double *start, const double *goal, cw_path *path) {
