@@ -15,7 +15,7 @@ G1 = "unitree_ros/robots/g1_description/g1_29dof_rev_1_0"
 # The robot with its own flags, then the start, the link and the goal pose.
 ROBOTS = {
     "UR5e": (
-        "Universal_Robots_ROS2_Description/urdf/ur.urdf.xacro --xacro-arg ur_type:=ur5e --xacro-arg name:=ur",
+        "Universal_Robots_ROS2_Description/urdf/ur.urdf.xacro --xacro-arg ur_type:=ur5e",
         f"rest tool0 0.4,0.2,0.4,{DOWN}",
     ),
     "FR3": (

@@ -92,6 +92,20 @@ class Xacro(ProgramTest):
             with self.subTest(says), self.assertRaisesRegex(cw.BadInput, says):
                 cw.Robot(self.folder / robot, xacro_args=arguments)
 
+    def test_settings_that_lack_a_section_are_refused_by_its_name(self):
+        for says, text in {
+            "no section 'moveit_setup": "",
+            "section 'srdf' has no": "moveit_setup_assistant_config: {SRDF: }",
+        }.items():
+            self.write("arms/config/.setup_assistant", text)
+            with self.assertRaisesRegex(cw.BadInput, says):
+                cw.Robot(self.folder / "arms/config")
+
+    def test_the_command_for_xacrodoc_looks_beside_the_repository(self):
+        (self.folder / "arms/.git").mkdir()
+        folder = self.folder.resolve()
+        self.assert_refused(f"-d {folder}/arms -d {folder}\n", "info", "--robot", ROBOT, PATH="/none")
+
     def test_the_command_converts_and_its_result_can_be_checked(self):
         line = self.result(
             "plan",

@@ -76,6 +76,12 @@ static void append_package_folders(const settings *given, char folder[PATH_MAX],
     do
         snprintf(path, sizeof path, "%s/package.xml", folder);
     while (access(path, F_OK) != 0 && go_up(folder));
+    if (access(path, F_OK) != 0 || !go_up(folder))
+        return;
+    append_word(error, "-d");
+    append_word(error, folder);
+    /* If that folder is a repository, the ones that it needs are cloned beside it. */
+    snprintf(path, sizeof path, "%s/.git", folder);
     if (access(path, F_OK) == 0 && go_up(folder)) {
         append_word(error, "-d");
         append_word(error, folder);

@@ -9,6 +9,8 @@ from ._sources import Sources
 from ._xacro import find_package
 from .errors import BadInput
 
+SETTINGS_KEY = "moveit_setup_assistant_config"
+
 
 def read_settings(file: Path) -> dict[str, Any]:
     """Returns the sections of .setup_assistant. ROS 1 spells their names in capitals."""
@@ -16,12 +18,19 @@ def read_settings(file: Path) -> dict[str, Any]:
         return {}
     import yaml
 
+    refusal = f"{file}: this is not as MoveIt's Setup Assistant writes it"
     try:
-        sections = yaml.safe_load(file.read_bytes())["moveit_setup_assistant_config"]
-        return {name.lower(): dict(section) for name, section in sections.items() if name.lower() in ("urdf", "srdf")}
-    except (yaml.YAMLError, OSError, KeyError, TypeError, ValueError, AttributeError) as fault:
-        cause = " ".join(str(fault).split())
-        raise BadInput(f"{file}: this is not as MoveIt's Setup Assistant writes it: {cause}") from None
+        document = yaml.safe_load(file.read_bytes())
+    except (yaml.YAMLError, OSError, ValueError) as fault:
+        raise BadInput(f"{refusal}: {' '.join(str(fault).split())}") from None
+    sections = document.get(SETTINGS_KEY) if isinstance(document, dict) else None
+    if not isinstance(sections, dict):
+        raise BadInput(f"{refusal}: it has no section '{SETTINGS_KEY}'")
+    wanted = {str(name).lower(): section for name, section in sections.items() if str(name).lower() in ("urdf", "srdf")}
+    for name, section in wanted.items():
+        if not isinstance(section, dict):
+            raise BadInput(f"{refusal}: its section '{name}' has no relative_path")
+    return wanted
 
 
 def only_file(folder: Path, kind: str) -> Path:
