@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Iterable
+from itertools import cycle, islice
 from pathlib import Path
 from statistics import mean, median
 
@@ -24,7 +25,7 @@ from matplotlib import pyplot
 
 PLANNERS = ["prm", "bridge-prm", "lazy-prm", "model-prm", "predictive-prm"]
 COMPARED = ["lazy-prm", "rrt-connect", "predictive-prm"]
-PARTS = ["kernel", "slit", "figures", "auc", "ball9", "ball12", "variations", "calls", "cells"]
+PARTS = ["kernel", "slit", "figures", "auc", "ball9", "ball12", "variations", "calls", "batches", "cells"]
 PHASES = ["sampling", "states", "neighbours", "edges", "prediction", "extraction", "other"]
 
 
@@ -148,11 +149,15 @@ def ball(name: str, seeds: int, out: Path) -> None:
             f"{mean_of(lines, 'time_s') / prm_s:.3f}",
             f"{median_of(lines, 'calls'):,.0f}",
             f"{1e3 * mean_of(lines, 'own_s'):.1f}",
+            f"{mean_of(lines, 'length'):.1f}",
             f"{1e3 * mean_of(plan(files, planner=planner, seeds=seeds, scene='whole'), 'time_s'):.2f}",
         ]
         for planner, lines in slow.items()
     ]
-    print_table([name, "mean ms", "of prm's", "median calls", "ms outside the test", "ms with the proof instead"], rows)
+    print_table(
+        [name, "mean ms", "of prm's", "median calls", "ms outside the test", "length", "ms with the proof instead"],
+        rows,
+    )
     figure, plot = pyplot.subplots(figsize=(8, 3.5), layout="constrained")
     below = [0.0] * len(names)
     for phase in PHASES:
@@ -206,10 +211,26 @@ def calls(robots: list[Robot], seeds: int, step: float) -> None:
     print_table([f"step {step:g}", "solved", *medians, "mean calls", "ms outside the test, median (most)"], rows)
 
 
-def cells(robots: list[Robot]) -> None:
+def batches(robots: list[Robot], seeds: int) -> None:
+    rows = []
+    for size in (1, 8, 32):
+        rows.append([str(size)])
+        for planner in ("rrt-connect", "predictive-prm"):
+            lines = [y for x in robots for y in plan(problem_files(x, 10), planner=planner, seeds=seeds, batch=size)]
+            rows[-1] += [f"{median_of(lines, key):,.0f}" for key in ("batches", "calls")]
+    kinds = [f"{planner}, {key}" for planner in ("rrt-connect", "predictive-prm") for key in ("batches", "states")]
+    print_table(["batch size", *kinds], rows)
+
+
+def cells(robots: list[Robot], seeds: int) -> None:
+    """Each seed is a cell of its own. The seeds take the problems in turn."""
     rows = []
     for keep in ("model", "roadmap"):
-        lines = [line for x in robots for line in plan(problem_files(x, 4), planner="predictive-prm", keep=keep)]
+        lines = []
+        for robot in robots:
+            files = problem_files(robot, 10)
+            problems = islice(cycle(files[2:]), 2 * seeds)
+            lines += plan([*files[:2], *problems], planner="predictive-prm", keep=keep, timeout_s=10)
         rows.append([f"the {keep} is kept", f"{sum(line['solved'] for line in lines):,} of {len(lines):,}"])
         for query in (1, 5, 20):
             ratios = [line["calls"] / line["path_calls"] for line in where(lines, query=query, solved=1)]
@@ -237,7 +258,8 @@ def main() -> None:
         "ball12": lambda: ball("ball12", given.seeds, given.out),
         "variations": lambda: variations(given.seeds),
         "calls": lambda: calls(arms, given.seeds, given.step),
-        "cells": lambda: cells(arms),
+        "batches": lambda: batches(arms, max(given.seeds // 10, 1)),
+        "cells": lambda: cells(arms, given.seeds),
     }
     print_machine()
     for part in given.parts:

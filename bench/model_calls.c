@@ -17,7 +17,7 @@ typedef struct expensive_test {
     cw_workspace *workspace;
     const cw_scene *scene;
     double cost_s; /* It waits until a call has taken this long. */
-    long calls;
+    long calls, batches;
     double spent_s;
 } expensive_test;
 
@@ -27,6 +27,7 @@ typedef struct experiment {
     const cw_scene *scene; /* The planner's. */
     cw_workspace *workspace;
     expensive_test test;
+    cw_batched_test batched;
     cw_plan_options options;
     int seeds;
     const char *scene_kind, *keeps;
@@ -45,22 +46,30 @@ static bool is_valid(const double *q, void *user) {
     return is_free;
 }
 
+static void are_valid(const double *states, int count, bool *answers, void *user) {
+    expensive_test *test = user;
+    test->batches++;
+    for (size_t i = 0; i < (size_t)count; i++)
+        answers[i] = is_valid(states + i * test->scene->space.dimension, test);
+}
+
 /* Plans, and then checks the path alone, which must pass. */
 static void run(experiment *e, const double *start, const double *goal, int query) {
     cw_result result;
-    e->test.calls = 0;
+    e->test.calls = e->test.batches = 0;
     e->test.spent_s = 0;
     const cw_status status = cw_plan(e->workspace, e->scene, start, goal, &e->options, &result, &bench_error);
     must(status == CW_TIMEOUT || status == CW_NO_PATH ? CW_OK : status);
     const double time_s = result.plan_s + result.simplify_s;
     printf("{\"request\": \"%s\", \"planner\": \"%s\", \"query\": %d, \"solved\": %d, \"calls\": %ld, \"time_s\": %g, "
-           "\"own_s\": %g, \"length\": %g",
+           "\"own_s\": %g, \"length\": %g, \"batches\": %ld",
            e->name, e->options.planner, query, status == CW_OK, e->test.calls, time_s, time_s - e->test.spent_s,
-           result.length);
+           result.length, e->test.batches);
     for (int phase = 0; phase <= CW_PHASE_EXTRACTION; phase++)
         printf(", \"%s_s\": %g", cw_phase_name((cw_phase)phase), cw_workspace_usage(e->workspace).phase_s[phase]);
     expensive_test alone = {.workspace = e->test.workspace, .scene = e->test.scene};
     cw_check_options check = e->options.check;
+    check.is_valid = check.is_valid ? is_valid : NULL;
     check.user = &alone;
     if (status == CW_OK)
         must(
@@ -82,12 +91,12 @@ static void draw_free_state(experiment *e, cw_random *random, const double *near
 }
 
 /* Each query goes from a new random state to a new state near the problem's goal, which lies among the obstacles. */
-static void run_cell(experiment *e, bool keeps_roadmap) {
+static void run_cell(experiment *e) {
     cw_random random = {e->options.seed << 32};
-    if (keeps_roadmap) {
+    if (strcmp(e->keeps, "roadmap") == 0) {
         e->options.nodes = 1;
         must(cw_roadmap_build(e->workspace, e->scene, &e->options, &e->options.roadmap, &bench_error));
-    } else {
+    } else if (strcmp(e->keeps, "model") == 0) {
         must(cw_model_create(e->scene, NULL, &e->options.model, &bench_error));
     }
     const uint64_t seed = e->options.seed;
@@ -127,6 +136,8 @@ static bool apply_setting(const char *word, experiment *e) {
         e->options.simplify = number != 0;
     else if (strncmp(word, "iterations=", 11) == 0)
         e->options.max_iterations = (uint64_t)number;
+    else if (strncmp(word, "batch=", 6) == 0)
+        e->batched = (cw_batched_test){.are_valid = are_valid, .user = &e->test, .batch_size = (int)number};
     else if (strncmp(word, "step=", 5) == 0)
         e->options.check.step = number;
     else if (strncmp(word, "expansion=", 10) == 0)
@@ -163,7 +174,7 @@ static void run_problem(experiment *e, const bench_problem *problem, int first_c
     for (int seed = 1; seed <= e->seeds; seed++) {
         e->options.seed = (uint64_t)seed + (uint64_t)(e->keeps ? first_cell_seed : 0);
         if (e->keeps)
-            run_cell(e, strcmp(e->keeps, "roadmap") == 0);
+            run_cell(e);
         else
             run(e, cw_request_start(e->request), cw_request_goal(e->request), 1);
     }
@@ -178,9 +189,14 @@ int main(int argc, char **argv) {
     int first = 1;
     while (first < argc && apply_setting(argv[first], &e))
         first++;
+    if (e.batched.are_valid) {
+        e.options.check.is_valid = cw_batched_validity;
+        e.options.check.user = &e.batched;
+    }
     if (argc - first < 4) {
         fputs("usage: bench_model_calls [planner= seeds= cost_s= step= timeout_s= iterations= simplify= expansion=\n"
-              "                          scene=robot|bare|whole keep=model|roadmap] URDF SRDF (SCENE REQUEST)...\n",
+              "                          batch= scene=robot|bare|whole keep=model|roadmap|nothing] URDF SRDF (SCENE "
+              "REQUEST)...\n",
               stderr);
         return 2;
     }

@@ -221,6 +221,21 @@ TEST(link_distance_is_between_points_in_the_world_and_outlives_the_scene) {
     }
 }
 
+/* Two spheres of radius 0.1 slide along x, and collide where they are less than 0.2 apart. The free sample's spheres
+ * are each 0.02 from those of the first state, and the blocked sample's are 2 away. */
+TEST(a_self_collision_is_like_other_self_collisions_even_after_the_robot_is_gone) {
+    rig r = open_rig(SLIDER(SHAPE("sphere radius='0.1'", "0 0 0")) LINK("other", SHAPE("sphere radius='0.1'", "0 0 0"))
+                         JOINT("k", "prismatic", "base", "other", AXIS("1 0 0", "-5", "5")),
+                     "");
+    cw_model *model;
+    OK(cw_model_create(scene_of(&r), NULL, &model, &last_error));
+    close_rig(&r);
+    OK(cw_model_add(model, (double[]){-0.11, 0.11, 1.91, 2.09}, (bool[]){true, false}, 2, &last_error));
+    assert_true(cw_model_predict(model, (double[]){-0.09, 0.09}).value < -0.5);
+    assert_true(cw_model_predict(model, (double[]){1.89, 2.11}).value > 0.5);
+    cw_model_destroy(model);
+}
+
 enum { BATCH = 300, BATCH_VALUES = BATCH * 9 };
 
 static void compare_prediction(cw_prediction found, cw_prediction expected) {
@@ -286,6 +301,7 @@ int main(void) {
         cmocka_unit_test(a_model_tunes_itself_and_learns_a_band_across_the_wrap),
         cmocka_unit_test(weights_that_follow_the_data_fall_with_the_fourth_power),
         cmocka_unit_test(link_distance_is_between_points_in_the_world_and_outlives_the_scene),
+        cmocka_unit_test(a_self_collision_is_like_other_self_collisions_even_after_the_robot_is_gone),
         cmocka_unit_test(every_variant_predicts_as_the_doubles_do),
     };
     return cmocka_run_group_tests(tests, enter_folder, leave_folder);

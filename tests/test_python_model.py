@@ -251,6 +251,52 @@ class Planners(ProgramTest):
                 path = cw.plan(SQUARE, [-0.9, 0], [0.9, 0], roadmap=roadmap, is_valid=test, timeout_s=120)
                 self.assert_all_asked(SQUARE, path, asked, 1 / 32)
 
+    def test_a_differential_drive_is_tested_along_the_way_that_it_drives(self):
+        shape = '<collision><geometry><box size="0.6 0.4 0.3"/></geometry></collision>'
+        urdf = self.write("cart.urdf", f'<robot name="cart"><link name="body">{shape}</link></robot>')
+        srdf = self.write(
+            "cart.srdf",
+            """<robot name="cart"><virtual_joint name="floor" type="planar" parent_frame="odom" child_link="body"/>
+            <joint_property joint_name="floor" property_name="motion_model" value="diff_drive"/>
+            <group name="base"><joint name="floor"/></group></robot>""",
+        )
+        scene = cw.Scene(cw.Arm(cw.Robot(urdf, srdf), group="base", bounds_m=[-2, -2, 0, 2, 2, 1]))
+
+        def test(state):
+            """The straight edge keeps the heading 0, and passes. Driving along it does not."""
+            return np.hypot(state[0], state[1]) > 0.5 or abs(state[2]) < 0.2
+
+        for planner in ("model-prm", "predictive-prm"):
+            for seed in range(3):
+                path = cw.plan(scene, [0, -1, 0], [0, 1, 0], planner=planner, seed=seed, is_valid=test, simplify=False)
+                cw.check_path(scene, path.waypoints, is_valid=test)
+
+    def test_a_kept_model_does_not_take_a_constraint_for_an_obstacle(self):
+        scene = cw.Scene(cw.Arm(cw.Robot(SCENES / "ball9/robot.urdf", SCENES / "ball9/robot.srdf")))
+        ends = np.zeros((2, 9))
+        ends[0, [0, 3]] = ends[1, [1, 4]] = 1, -1  # The last link is upright at both, but twists on the way between.
+        upright = cw.Bound("link3", turn="within_angle", tolerance_rad=[0.15] * 3)
+        model = cw.Model(scene)
+        for seed in range(3):
+            options = {"planner": "predictive-prm", "model": model, "seed": seed, "upright": [upright]}
+            self.assertGreater(len(cw.plan(scene, *ends, is_valid=lambda state: True, **options).waypoints), 2)
+        self.assertGreater(model.predict_states(random_states(scene, 200, 6)).min(), 0.99)
+
+    def test_a_taught_model_leaves_an_idle_limb_still(self):
+        limit = '<limit lower="-1" upper="1" velocity="1" effort="1"/>'
+        joints = "".join(
+            f'<link name="{child}"/><joint name="{child}" type="prismatic"><parent link="{parent}"/>'
+            f'<child link="{child}"/><axis xyz="{axis}"/>{limit}</joint>'
+            for parent, child, axis in (("base", "a", "1 0 0"), ("a", "b", "0 1 0"), ("base", "idle", "0 0 1"))
+        )
+        robot = cw.Robot(self.write("two.urdf", f'<robot name="two"><link name="base"/>{joints}</robot>'))
+        scene = cw.Scene(cw.Arm(robot, joint_names=["a", "b", "idle"]))
+        states, model = random_states(scene, 400, 7), cw.Model(scene)
+        model.add(states, off_the_disc(states))
+        path = cw.plan(scene, [-0.9, 0, 0], [0.9, 0, 0], planner="predictive-prm", model=model, is_valid=off_the_disc)
+        self.assertGreater(len(path.waypoints), 2)
+        np.testing.assert_array_equal(path.waypoints[:, 2], 0)
+
     def test_a_model_that_cannot_be_used_is_an_error(self):
         for says, model, options in (
             ("uses no model", cw.Model(SQUARE), {"planner": "prm"}),

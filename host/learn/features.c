@@ -24,6 +24,10 @@ enum { MAX_POINTS_PER_BODY = 3, MAX_RAW_FEATURES = 3 * MAX_POINTS_PER_BODY * CW_
 /* In a robot with no shapes, each body's points lie this far from its origin: about the size of an arm's link. */
 #define SHAPELESS_REACH_M 0.1
 
+/* A self-collision lies this many times as far from a state with none as two random states' link points do. Each
+ * kind of state is then predicted from samples of its own kind, once there are some. */
+#define SELF_CONTACT_DISTANCE 1.0
+
 #define MIN_TOTAL_VARIANCE 1e-18 /* Features with less do not move. */
 #define MAX_COORDINATE 1e9       /* Its square, summed over the axes, still fits in a float. */
 
@@ -149,6 +153,8 @@ static double remove_principal_axis(double *rows, size_t raw_count, double *axis
     return dot(along, along, SURVEY_STATES);
 }
 
+static bool has_self_contact_axis(const cw_feature_map *map) { return map->self_check.scene != NULL; }
+
 /* A rotation changes no distance, but it lets the k-d tree split where the points spread, and leaves axes to drop. */
 static cw_status find_projection(cw_arena *arena, cw_arena *scratch, double *rows, double total, cw_feature_map *map) {
     const size_t raw_count = (size_t)map->raw_count;
@@ -157,11 +163,12 @@ static cw_status find_projection(cw_arena *arena, cw_arena *scratch, double *row
     size_t count = 0;
     for (double left = total; count < MAX_PRINCIPAL_AXES && left > DROPPED_VARIANCE * total; count++)
         left -= remove_principal_axis(rows, raw_count, axes + count * raw_count);
-    map->space.dimension = (int)count;
-    CW_ALLOCATE(arena, map->projection, raw_count * count);
+    const size_t dimension = count + has_self_contact_axis(map);
+    map->space.dimension = (int)dimension;
+    CW_ALLOCATE(arena, map->projection, raw_count * dimension);
     for (size_t i = 0; i < raw_count; i++)
         for (size_t a = 0; a < count; a++)
-            map->projection[i * count + a] = map->scale * axes[a * raw_count + i];
+            map->projection[i * dimension + a] = map->scale * axes[a * raw_count + i];
     return CW_OK;
 }
 
@@ -218,19 +225,36 @@ cw_status cw_make_feature_map(cw_arena *arena, const cw_scene *scene, const cw_s
     CW_TRY(choose_distance(scene, options, &map->distance, error));
     if (map->distance == CW_DISTANCE_JOINTS)
         return CW_OK;
-    if (map->distance == CW_DISTANCE_LINKS)
+    if (map->distance == CW_DISTANCE_LINKS) {
         CW_TRY(choose_link_points(arena, scene->arm, map));
+        CW_TRY(cw_open_self_check(scene->arm, &map->self_check));
+    }
     cw_arena scratch = {0};
     const cw_status status = fit_to_survey(arena, &scratch, joints, map, error);
     cw_arena_free(&scratch);
     return status;
 }
 
+void cw_close_feature_map(cw_feature_map *map) { cw_close_self_check(&map->self_check); }
+
 CW_CLONED static void project(const cw_feature_map *map, const double *raw, double *point) {
     const size_t dimension = (size_t)map->space.dimension;
     memset(point, 0, dimension * sizeof *point);
     for (size_t i = 0; i < (size_t)map->raw_count; i++)
         add_scaled(point, map->projection + i * dimension, raw[i] - map->mean[i], dimension);
+}
+
+static void map_by_links(const cw_feature_map *map, const double *states, int count, double *points) {
+    const size_t dimension = (size_t)map->space.dimension;
+    for (size_t s = 0; s < (size_t)count; s++) {
+        double raw[MAX_RAW_FEATURES];
+        place_link_points(map, states + s * map->joint_count, raw);
+        project(map, raw, points + s * dimension);
+    }
+    if (has_self_contact_axis(map))
+        cw_mark_self_collisions(&map->self_check, states, count,
+                                SELF_CONTACT_DISTANCE * sqrt(cw_cube_spread2(map->joint_count)), points + dimension - 1,
+                                dimension);
 }
 
 void cw_map_states(const cw_feature_map *map, const double *states, int count, double *points) {
@@ -246,11 +270,7 @@ void cw_map_states(const cw_feature_map *map, const double *states, int count, d
         for (size_t i = 0; i < count * dimension; i++)
             points[i] = (points[i] - map->mean[i % dimension]) * map->scale;
     } else {
-        for (size_t s = 0; s < (size_t)count; s++) {
-            double raw[MAX_RAW_FEATURES];
-            place_link_points(map, states + s * map->joint_count, raw);
-            project(map, raw, points + s * dimension);
-        }
+        map_by_links(map, states, count, points);
     }
 }
 

@@ -5,7 +5,7 @@
 
 #include <clearway/model.h>
 
-#include "collide/scene.h"
+#include "learn/self_contact.h"
 
 typedef struct cw_link_point {
     int body;
@@ -26,13 +26,20 @@ typedef struct cw_feature_map {
 
     cw_arm *skeleton; /* A copy of the arm's bodies alone, so that the map can outlive the arm. */
     CW_LIST(cw_link_point) link_points;
+    cw_self_check self_check; /* If it is open, a point's last axis sets self-collisions apart. */
     cw_feature_callback *callback;
     void *user;
 } cw_feature_map;
 
-/* joints: the scene's space, weighted to a unit cube. It must outlive the map. */
+/* The mean squared distance between two random points of a unit cube. */
+static inline double cw_cube_spread2(int dimension) { return dimension / 6.0; }
+
+/* joints: the scene's space, weighted to a unit cube. It must outlive the map, which must be closed whatever
+ * this returns. */
 cw_status cw_make_feature_map(cw_arena *arena, const cw_scene *scene, const cw_space *joints,
                               const cw_model_options *options, cw_feature_map *map, cw_error *error);
+
+void cw_close_feature_map(cw_feature_map *map);
 
 /* states: [count][joint_count]; points: [count][space.dimension]. */
 void cw_map_states(const cw_feature_map *map, const double *states, int count, double *points);

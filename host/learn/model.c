@@ -168,8 +168,10 @@ cw_status cw_model_create(const cw_scene *scene, const cw_model_options *options
 }
 
 void cw_model_destroy(cw_model *model) {
-    if (model)
-        cw_arena_free(&model->arena);
+    if (!model)
+        return;
+    cw_close_feature_map(&model->features);
+    cw_arena_free(&model->arena);
     free(model);
 }
 

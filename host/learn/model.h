@@ -106,7 +106,7 @@ static inline int cw_neighbours_with_label(const cw_model *model, bool is_free) 
 }
 
 /* The mean squared distance between the points of two random states. */
-static inline double cw_model_spread2(const cw_model *model) { return model->space.dimension / 6.0; }
+static inline double cw_model_spread2(const cw_model *model) { return cw_cube_spread2(model->space.dimension); }
 
 /* Weights that follow the data predict nothing beyond this squared distance: twice the cube's diagonal. */
 static inline double cw_model_reach2(const cw_model *model) { return 4.0 * model->space.dimension; }

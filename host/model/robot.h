@@ -73,6 +73,7 @@ typedef CW_LIST(cw_link_pair) cw_link_pairs;
 
 struct cw_robot {
     cw_arena arena;
+    int users; /* A reference count: its creator, and the regression models that keep it. */
     cw_warnings warnings;
     const char *name, *urdf_file, *srdf_file; /* srdf_file may be NULL. */
     CW_LIST(cw_link) links;

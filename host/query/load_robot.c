@@ -105,6 +105,8 @@ cw_status cw_robot_load(const char *urdf_file, const cw_robot_options *options, 
     const cw_robot_options chosen = options ? *options : cw_default_robot_options();
     cw_arena scratch = {0};
     *robot = calloc(1, sizeof **robot);
+    if (*robot)
+        (*robot)->users = 1;
     const cw_status status = *robot ? load(&scratch, urdf_file, &chosen, *robot, error) : CW_OUT_OF_MEMORY;
     cw_arena_free(&scratch);
     if (status != CW_OK) {
@@ -115,7 +117,7 @@ cw_status cw_robot_load(const char *urdf_file, const cw_robot_options *options, 
 }
 
 void cw_robot_destroy(cw_robot *robot) {
-    if (!robot)
+    if (!robot || __atomic_sub_fetch(&robot->users, 1, __ATOMIC_ACQ_REL) > 0)
         return;
     for (int s = 0; robot->geometries && s < robot->shapes.count; s++)
         cw_arena_free(&robot->geometries[s].arena);

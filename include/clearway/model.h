@@ -12,7 +12,7 @@ typedef struct cw_model cw_model;
 typedef enum cw_model_distance {
     CW_DISTANCE_AUTO,    /* The features if there is a callback, else the links if there is a robot, else the joints. */
     CW_DISTANCE_JOINTS,  /* Joint values, scaled to a unit cube, with wrap-around. */
-    CW_DISTANCE_LINKS,   /* Two or three points on each moving link. */
+    CW_DISTANCE_LINKS,   /* Two or three points on each moving link, and whether links collide with each other. */
     CW_DISTANCE_FEATURES /* The numbers that the callback `features` gives. */
 } cw_model_distance;
 
@@ -46,8 +46,8 @@ typedef struct cw_model_options {
 
 CW_API cw_model_options cw_default_model_options(void);
 
-/* The model copies the scene's joint space and kinematics, so it may outlive the scene. To let a planner use it and
- * train it, set cw_plan_options.model. */
+/* The model keeps what it needs of the scene, the arm and the robot, so they may be destroyed first. To let a planner
+ * use it and train it, set cw_plan_options.model. */
 CW_API cw_status cw_model_create(const cw_scene *scene, const cw_model_options *options, cw_model **model,
                                  cw_error *error);
 CW_API void cw_model_destroy(cw_model *model);

@@ -12,6 +12,7 @@ from .workspace import Cancel, Workspace
 
 if TYPE_CHECKING:
     from .exploring import Growth, Metrics
+    from .model import Model
     from .roadmaps import Roadmap
 
 
@@ -84,7 +85,8 @@ class PlanOptions(ErrorOptions, total=False):
         max_iterations: A limit that does not depend on the machine's speed. By default there is none.
         cancel: A `Cancel` with which another thread can end the call.
         range: The longest step by which a tree grows, in joint space.
-        simplify: Whether to shorten the path that was found. The default is true.
+        simplify: Whether to shorten the path that was found. The default is true. With `is_valid`, "predictive-prm"
+            shortens a path only before it checks it, whatever this says.
         optimize_s: Keep shortening the path until the call has taken this long.
         race: Search on all of the workspace's threads, and take the first path. The result is not repeatable.
         observer: A `Metrics`, or a function that takes a `Growth`. It is told of each attempt to grow a tree.
@@ -93,6 +95,7 @@ class PlanOptions(ErrorOptions, total=False):
         neighbours: The number of nodes to which a new roadmap node tries to connect.
         expansion: The steps tried from a start or goal that is cut off from the roadmap, for each sample drawn. The
             default is 1.
+        model: A `Model` for "model-prm" or "predictive-prm" to use and to teach, so that it serves later queries.
         smoothing: As in `Model`, for the planners that use one.
         guard_tries: A visibility roadmap is complete after this many samples in a row add no guard.
         cycle_tries: The search for useful cycles ends after this many samples in a row add none.
@@ -123,6 +126,7 @@ class PlanOptions(ErrorOptions, total=False):
     nodes: int
     neighbours: int
     expansion: float
+    model: "Model"
     smoothing: float
     guard_tries: int
     cycle_tries: int

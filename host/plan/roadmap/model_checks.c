@@ -3,7 +3,9 @@
  * first, so that a blocked path costs few calls, and the model learns from each. */
 #include <limits.h>
 
+#include "model/drive.h"
 #include "plan/roadmap/roadmap.h"
+#include "validity/constraints.h"
 #include "validity/validity.h"
 
 /* States are queued from coarse to fine, so that few are predicted for a path that fails early. Each level has this
@@ -27,8 +29,23 @@ enum { MAX_REQUEUED = 4 };
 /* The pending states that are predicted between looks at the clock. */
 enum { PREDICTION_BATCH = 1024 };
 
+/* The caller's model serves other queries too, so it must not take this one's path constraints for obstacles. */
 cw_status cw_teach_model(cw_builder *builder, const double *states, const bool *is_free, int count) {
-    return cw_explain_model(cw_model_observe(builder->model, states, is_free, count), builder->search->error);
+    const cw_search *search = builder->search;
+    if (!search->options.model || !cw_has_constraints(&search->checker.options))
+        return cw_explain_model(cw_model_observe(builder->model, states, is_free, count), search->error);
+    for (size_t i = 0; i < (size_t)count; i++) {
+        const double *q = states + i * builder->space->dimension;
+        if (is_free[i] || cw_first_constraint_violation(&search->checker, q, q, NULL) < 0)
+            CW_TRY(cw_explain_model(cw_model_observe(builder->model, q, is_free + i, 1), search->error));
+    }
+    return CW_OK;
+}
+
+/* Whether an edge is checked in one piece, and not state by state in the order of their risks. The built-in checker
+ * proves a whole edge at once, and only the checker knows the states that a differential drive passes through. */
+static bool checks_whole_edges(const cw_builder *builder) {
+    return !builder->search->options.check.is_valid || builder->search->checker.follows_drive;
 }
 
 cw_status cw_check_and_learn(cw_builder *builder) {
@@ -54,21 +71,27 @@ static cw_status sample_edge(cw_builder *builder, int edge, int probes) {
     double *from = cw_batch_state(builder, samples, 0);
     double *to = cw_batch_state(builder, samples, 1);
     cw_edge_ends(builder->graph, edge, from, to);
+    cw_drive_states parts;
+    if (builder->search->checker.follows_drive && cw_turn_drive_turn(builder->space, from, to, &parts)) {
+        from = parts.turned;
+        to = parts.driven;
+    }
     for (int i = 0; i < probes; i++)
         cw_interpolate(builder->space, from, to, cw_probe_fraction(i, probes), cw_batch_state(builder, samples, 2 + i));
     return CW_OK;
 }
 
-/* The built-in checker does not say where an edge is blocked, so this checks its probes for the model. A state that it
- * accepts is known to be free only if there is no callback. */
-static cw_status learn_blocked_edge(cw_builder *builder, const cw_checker *built_in, int edge) {
+/* The checker does not say where an edge is blocked, so this marks it, and checks its probes for the model. A state
+ * that it accepts is not known to be free if it leaves out the callback. */
+static cw_status learn_blocked_edge(cw_builder *builder, const cw_checker *checker, int edge) {
     cw_batch *samples = &builder->map->samples;
+    cw_mark_edge(builder->graph, edge, CW_EDGE_BLOCKED);
     CW_TRY(sample_edge(builder, edge, cw_probe_count(builder->model, builder->graph->edges.at[edge].length)));
     cw_copy_state(builder->space, builder->map->learning.blocked_state,
                   cw_batch_state(builder, samples, 1 + samples->count / 2)); /* In case no probe is blocked. */
-    cw_states_free(built_in, samples->states.at, samples->count, samples->is_free.at);
+    cw_states_free(checker, samples->states.at, samples->count, samples->is_free.at);
     for (int i = 0; i < samples->count; i++) {
-        if (samples->is_free.at[i] && builder->search->options.check.is_valid)
+        if (samples->is_free.at[i] && !checks_whole_edges(builder))
             continue;
         if (!samples->is_free.at[i])
             cw_copy_state(builder->space, builder->map->learning.blocked_state, cw_batch_state(builder, samples, i));
@@ -79,8 +102,8 @@ static cw_status learn_blocked_edge(cw_builder *builder, const cw_checker *built
     return CW_OK;
 }
 
-/* With no callback, the built-in checker takes a whole edge at once. This first checks the edge's riskiest probe, which
- * decides most blocked edges and shows the model where. */
+/* Before an edge is checked whole, this checks its riskiest probe, which decides most blocked edges and shows the model
+ * where. */
 static cw_status check_riskiest_probe(cw_builder *builder, int edge, bool *is_free) {
     cw_batch *samples = &builder->map->samples;
     CW_TRY(sample_edge(builder, edge, cw_probe_count(builder->model, builder->graph->edges.at[edge].length)));
@@ -108,28 +131,32 @@ static void mark_free(cw_builder *builder, int edge) {
     mark_node(builder, builder->graph->edges.at[edge].ends[1], true);
 }
 
-/* Begins the edge's check with the built-in checker, which costs little beside a callback. With no callback that is the
- * whole check. */
-static cw_status open_edge(cw_builder *builder, int edge) {
-    cw_learning_state *learning = &builder->map->learning;
+static cw_status check_whole_edge(cw_builder *builder, int edge) {
+    const cw_checker *checker = &builder->search->checker;
     bool may_be_free = true;
-    if (!builder->search->options.check.is_valid && cw_is_query(builder))
+    if (cw_is_query(builder))
         CW_TRY(check_riskiest_probe(builder, edge, &may_be_free));
     if (!may_be_free)
         return CW_OK;
+    double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
+    cw_edge_ends(builder->graph, edge, from, to);
+    /* An edge's check does not put its start to the callback, and that node may be unchecked. */
+    if (!cw_edge_free(checker, from, to) || (checker->options.is_valid && !cw_state_free(checker, from)))
+        return learn_blocked_edge(builder, checker, edge);
+    mark_free(builder, edge);
+    CW_TRY(sample_edge(builder, edge, 1));
+    return cw_teach_model(builder, builder->map->samples.states.at, (bool[]){true, true, true}, 3);
+}
+
+/* Begins the edge's check with the built-in checker, which costs little beside the callback. */
+static cw_status open_edge(cw_builder *builder, int edge) {
+    cw_learning_state *learning = &builder->map->learning;
     cw_checker built_in = builder->search->checker;
     built_in.options.is_valid = NULL;
     double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
     cw_edge_ends(builder->graph, edge, from, to);
-    if (!cw_edge_free(&built_in, from, to)) {
-        cw_mark_edge(builder->graph, edge, CW_EDGE_BLOCKED);
+    if (!cw_edge_free(&built_in, from, to))
         return learn_blocked_edge(builder, &built_in, edge);
-    }
-    if (!builder->search->options.check.is_valid) {
-        mark_free(builder, edge);
-        CW_TRY(sample_edge(builder, edge, 1));
-        return cw_teach_model(builder, builder->map->samples.states.at, (bool[]){true, true, true}, 3);
-    }
     const int64_t steps = cw_callback_steps(&builder->search->checker, from, to);
     const int first = learning->is_step_free.count;
     CW_NEED(steps < INT_MAX / 2 - first);
@@ -153,7 +180,7 @@ static cw_status open_edges(cw_builder *builder, const int *edges, int count, in
     while (map->queue.count > 0 && *blocked < 0) {
         const int edge = cw_heap_pop(&map->queue);
         CW_TRY(cw_interruption(builder->search));
-        CW_TRY(open_edge(builder, edge));
+        CW_TRY(checks_whole_edges(builder) ? check_whole_edge(builder, edge) : open_edge(builder, edge));
         if (builder->graph->edges.at[edge].status == CW_EDGE_BLOCKED)
             *blocked = edge;
     }
@@ -291,7 +318,7 @@ static int first_stride(const cw_builder *builder) {
 cw_status cw_check_riskiest_first(cw_builder *builder, const int *edges, int count, int *blocked) {
     *blocked = first_blocked(builder, edges, count);
     CW_TRY(open_edges(builder, edges, count, blocked));
-    if (!builder->search->options.check.is_valid)
+    if (checks_whole_edges(builder))
         return CW_OK;
     for (int stride = first_stride(builder); stride > 0 && *blocked < 0; stride /= LEVEL_RATIO)
         CW_TRY(check_level(builder, edges, count, stride, blocked));

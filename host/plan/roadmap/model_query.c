@@ -4,6 +4,7 @@
 #include <limits.h>
 
 #include "plan/roadmap/roadmap.h"
+#include "validity/constraints.h"
 
 /* Most queries are solved by a few bold tries, so at first an edge may be very risky. After BOLD_FAILURES the query is
  * a hard one, in which checks do more good in the trees. */
@@ -53,7 +54,8 @@ static double total_penalty(const cw_builder *builder, const cw_ints *edges) {
 }
 
 /* Leaves the cheapest path in the finder and its edges in learning.path_edges; or none. Only the edges of a path are
- * predicted, so the search is repeated while their predictions turn out worse than it had assumed. */
+ * predicted, so the search is repeated while their predictions turn out worse than it had assumed. In a round of doubt
+ * every path will be checked anyway, so none is predicted. */
 static cw_status find_cheapest_path(cw_builder *builder) {
     cw_roadmap *map = builder->map;
     cw_ints *nodes = &map->finder.path_nodes;
@@ -61,7 +63,7 @@ static cw_status find_cheapest_path(cw_builder *builder) {
     const int from = builder->smaller_end;
     const int to = from == builder->goal ? builder->start : builder->goal;
     const int most = map->learning.max_risk == TAUGHT_MAX_RISK ? TAUGHT_MAX_SEARCHES : MAX_SEARCHES;
-    for (int searches = 0; searches < most || is_in_doubt(builder); searches++) {
+    for (int searches = 0; searches < most; searches++) {
         CW_TRY(cw_interruption(builder->search));
         cw_enter_phase(builder->search, CW_PHASE_EXTRACTION);
         CW_TRY(cw_find_shortest_path(&map->finder, &map->arena, builder->graph, from, to, UNCHECKED_COST_FACTOR,
@@ -69,6 +71,8 @@ static cw_status find_cheapest_path(cw_builder *builder) {
         edges->count = 0;
         for (int i = 1; i < nodes->count; i++)
             CW_PUSH(&map->arena, *edges, cw_find_edge(builder->graph, nodes->at[i - 1], nodes->at[i]));
+        if (is_in_doubt(builder))
+            return CW_OK;
         const double assumed = total_penalty(builder, edges);
         cw_enter_phase(builder->search, CW_PHASE_PREDICTION);
         CW_TRY(cw_update_risks(builder, edges->at, edges->count));
@@ -125,11 +129,18 @@ static cw_status extract_path(cw_builder *builder, cw_path *path) {
  * as nodes. They are unchecked, since the cell may have changed. */
 static cw_status recall_free_samples(cw_builder *builder) {
     const cw_model *model = builder->model;
+    const cw_space *space = builder->space;
     const cw_ints *free_samples = &model->members[true];
     const int spacing = (int)cw_max(MIN_RECALL_SPACING, ceil(free_samples->count / (double)MAX_RECALLED));
-    for (int i = cw_random_index(&builder->search->random, spacing); i < free_samples->count; i += spacing)
-        CW_TRY(cw_admit_node(builder, model->states.at + (size_t)free_samples->at[i] * builder->space->dimension, false,
-                             CW_NO_NODE));
+    for (int i = cw_random_index(&builder->search->random, spacing); i < free_samples->count; i += spacing) {
+        double q[CW_MAX_JOINTS];
+        cw_copy_state(space, q, model->states.at + (size_t)free_samples->at[i] * space->dimension);
+        for (int j = 0; j < space->dimension; j++)
+            if (space->axes[j].lower == space->axes[j].upper) /* This query holds the joint still. */
+                q[j] = space->axes[j].lower;
+        cw_project_to_constraints(&builder->search->checker, q);
+        CW_TRY(cw_admit_node(builder, q, false, CW_NO_NODE));
+    }
     return CW_OK;
 }
 
