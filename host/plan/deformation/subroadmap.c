@@ -15,6 +15,16 @@ static bool needs_nodes(const cw_candidate_node *candidate, cw_node_role role) {
     return role == CW_GUARDS || candidate->guards.count >= 2;
 }
 
+/* A connector can join visible guards only if two of its neighbours are visible, so most need no check. */
+static bool may_join_guards(const cw_graph *graph, const cw_candidate_node *candidate, int connector) {
+    int neighbours = 0;
+    CW_EACH_EDGE(e, graph, connector) {
+        const int other = cw_other_end(&graph->edges.at[e], connector);
+        neighbours += !graph->nodes.at[other].is_guard || candidate->sees_node.at[other];
+    }
+    return neighbours >= 2;
+}
+
 /* Checks the edges from all samples to the nodes of that role. In map->pairs, `from` is a candidate and `to` a node. */
 static cw_status find_visible_nodes(cw_builder *builder, cw_candidates *candidates, cw_node_role role) {
     cw_roadmap *map = builder->map;
@@ -23,8 +33,11 @@ static cw_status find_visible_nodes(cw_builder *builder, cw_candidates *candidat
         if (!needs_nodes(&candidates->at[c], role))
             continue;
         CW_TRY(cw_list_nodes(builder, candidates->at[c].q_v, role));
-        for (int i = 0; i < map->deformation.nearby.count; i++)
-            CW_PUSH(&map->arena, map->pairs, (cw_node_pair){c, map->deformation.nearby.at[i]});
+        for (int i = 0; i < map->deformation.nearby.count; i++) {
+            const int node = map->deformation.nearby.at[i];
+            if (role == CW_GUARDS || may_join_guards(builder->graph, &candidates->at[c], node))
+                CW_PUSH(&map->arena, map->pairs, (cw_node_pair){c, node});
+        }
     }
     CW_TRY(cw_resize_batch(builder, &map->from, map->pairs.count));
     CW_TRY(cw_resize_batch(builder, &map->to, map->pairs.count));
@@ -118,6 +131,8 @@ static cw_status test_facets(cw_builder *builder, cw_candidates *candidates) {
 static cw_status forget_visibility(const cw_graph *graph, cw_candidate_node *candidate) {
     CW_RESERVE(&candidate->diagram.arena, candidate->sees_node, graph->nodes.count);
     CW_RESERVE(&candidate->diagram.arena, candidate->sees_edge, graph->edges.count);
+    for (int n = 0; n < graph->nodes.count; n++)
+        candidate->sees_node.at[n] = false;
     for (int e = 0; e < graph->edges.count; e++)
         candidate->sees_edge.at[e] = CW_EDGE_UNCHECKED;
     candidate->guards.count = 0;
