@@ -2,8 +2,9 @@
 
 import argparse
 import json
+import os
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean, median, quantiles
 
 from common import (
     CLEARWAY,
@@ -34,11 +35,13 @@ CASES: list[tuple[str, str, int, list[object]]] = [
     ("flyer", "flyer", 3, ["--guard-tries", 1000, "--cycle-tries", 100]),
     ("arm6", "arm6", 3, []),
 ]
+SEEDS = range(1, 21)
+TIMED_SCENES = ["pillars", "flyer", "arm6"]
 
 
-def build(scene: str, seed: int, *flags: object) -> Line:
+def build(scene: str, seed: int, *flags: object, program: Path = CLEARWAY, threads: int = 1) -> Line:
     return run(
-        CLEARWAY,
+        program,
         "roadmap",
         *example_flags(scene),
         "--planner",
@@ -46,7 +49,7 @@ def build(scene: str, seed: int, *flags: object) -> Line:
         "--seed",
         seed,
         "--threads",
-        1,
+        threads,
         "--timeout",
         600,
         "--json",
@@ -106,7 +109,56 @@ def table_3(squares: list[Line]) -> None:
     print(f"pdr finds {classes(squares)} in a mean {own_s:.3f} s: {own_s / densest_s:.2f} of the densest prm's\n")
 
 
-def arm_routes(robot: Robot) -> None:
+def flags_of(scene: str) -> list[object]:
+    return next(flags for heading, _, _, flags in CASES if heading == scene)
+
+
+def compare_with(baseline: Path, scenes: list[str]) -> None:
+    """The two programs take turns on each seed."""
+    rows = []
+    for scene in scenes:
+        runs = [[build(scene, seed, *flags_of(scene), program=p) for p in (baseline, CLEARWAY)] for seed in SEEDS]
+        old_s, new_s = ([pair[k]["build_s"] for pair in runs] for k in range(2))
+        rows.append(
+            [
+                scene,
+                *(f"{median(times):.3f}" for times in (old_s, new_s)),
+                *(f"{average(old_s) / average(new_s):.1f}" for average in (median, mean)),
+                *(f"{mean(pair[k]['cycles'] for pair in runs):.1f}" for k in range(2)),
+            ]
+        )
+        if scene == "pillars":
+            fewest = min(circled(new["nodes"], new["edges"], PILLARS) for _, new in runs)
+            print(f"pillars: every seed circles at least {fewest} of {len(PILLARS)}\n")
+    headings = [
+        "baseline, median s",
+        "median s",
+        "ratio of medians",
+        "of means",
+        "baseline, mean cycles",
+        "mean cycles",
+    ]
+    print_table(["", *headings], rows)
+
+
+def compare_threads(scenes: list[str]) -> None:
+    counts = (1, os.cpu_count() or 1)
+    rows = []
+    for scene in scenes:
+        runs = [[build(scene, seed, *flags_of(scene), threads=n)["build_s"] for n in counts] for seed in SEEDS]
+        one_s, all_s = (mean(pair[k] for pair in runs) for k in range(2))
+        rows.append([scene, f"{one_s:.3f}", f"{all_s:.3f}", f"{one_s / all_s:.2f}"])
+    print_table(["mean s", "1 thread", f"{counts[1]} threads", "ratio"], rows)
+
+
+def find_routes(robot: Robot, request: Path, backend: str, seed: int) -> Line:
+    files = ["--scene", scene_of(request), "--request", request]
+    return run(
+        CLEARWAY, "routes", *robot.flags(), *files, "--backend", backend, "--seed", seed, "--threads", 1, "--json"
+    )[0]
+
+
+def arm_routes(robot: Robot, backends: list[str]) -> None:
     """Finds routes in ten shelf and cage problems, and writes each as a result line for an independent check."""
     chosen = [
         request
@@ -115,52 +167,55 @@ def arm_routes(robot: Robot) -> None:
         or (request.parent.name == "cage" and request.stem[-4:] in ("0002", "0004", "0006", "0008"))
     ]
     rows = []
-    for backend in ("cpu", "opencl"):
-        lines = [
-            run(
-                CLEARWAY,
-                "routes",
-                *robot.flags(),
-                "--scene",
-                scene_of(request),
-                "--request",
-                request,
-                "--backend",
-                backend,
-                "--threads",
-                1,
-                "--json",
-            )[0]
-            for request in chosen or robot.requests()
-        ]
+    for backend in backends:
+        lines = [find_routes(robot, request, backend, seed) for request in chosen or robot.requests() for seed in SEEDS]
         (RESULTS / f"routes-{backend}.jsonl").write_text(
             "".join(json.dumps(line | route) + "\n" for line in lines for route in line["routes"])
         )
+        times_ms = [1e3 * (line["plan_s"] + line["simplify_s"]) for line in lines]
+        launches = [line["launches"] for line in lines]
         rows.append(
             [
                 backend,
                 f"{sum(len(line['routes']) == 3 for line in lines)}/{len(lines)}",
-                f"{median(line['plan_s'] + line['simplify_s'] for line in lines):.2f}",
-                f"{median(line['launches'] for line in lines):,.0f}",
+                *(f"{time_ms:.0f}" for time_ms in (median(times_ms), quantiles(times_ms, n=20)[-1])),
+                f"{median(launches):,.0f} / {max(launches):,}",
             ]
         )
-    print_table([f"{robot.name}'s routes", "problems with three", "median s", "median launches"], rows)
+    print_table([robot.name, "runs with three", "median ms", "95th percentile ms", "median / most launches"], rows)
+
+
+def paper(out: Path) -> None:
+    table_3(tables_1_and_2(out)["square"])
+    build("square", 1, "--axes", "base/y,base/theta", "--svg", out / "square-turns.svg")
+    run(CLEARWAY, "routes", *example_flags("pillars"), "--count", 5, "--svg", out / "routes.svg", "--json")
+    print(f"The pictures are in {out}.\n")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_robot_flags(parser)
     parser.add_argument("--out", type=Path, default=RESULTS, help="the folder for the pictures")
+    parser.add_argument("--baseline", type=Path, metavar="PROGRAM", help="another build of clearway to compare with")
+    parser.add_argument("--only", choices=["paper", "baseline", "threads", "routes"])
+    parser.add_argument("--scenes", nargs="+", choices=TIMED_SCENES, default=TIMED_SCENES, help="for the comparisons")
+    parser.add_argument(
+        "--backends", nargs="+", choices=["cpu", "opencl"], default=["cpu", "opencl"], help="for the routes"
+    )
     arguments = parser.parse_args()
-    out: Path = arguments.out
-    for folder in (out, RESULTS):
+    if arguments.only == "baseline" and not arguments.baseline:
+        parser.error("--only baseline needs --baseline PROGRAM")
+    for folder in (arguments.out, RESULTS):
         folder.mkdir(parents=True, exist_ok=True)
     print_machine()
-    table_3(tables_1_and_2(out)["square"])
-    build("square", 1, "--axes", "base/y,base/theta", "--svg", out / "square-turns.svg")
-    run(CLEARWAY, "routes", *example_flags("pillars"), "--count", 5, "--svg", out / "routes.svg", "--json")
-    arm_routes(find_robots(arguments)[0])
-    print(f"The pictures are in {out}.")
+    if arguments.only in (None, "paper"):
+        paper(arguments.out)
+    if arguments.only in (None, "baseline") and arguments.baseline:
+        compare_with(arguments.baseline, arguments.scenes)
+    if arguments.only in (None, "threads"):
+        compare_threads(arguments.scenes)
+    if arguments.only in (None, "routes"):
+        arm_routes(find_robots(arguments)[0], arguments.backends)
 
 
 if __name__ == "__main__":

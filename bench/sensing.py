@@ -151,22 +151,20 @@ def calibration(name: str, lines: list[Line]) -> list[str]:
 
 
 def check_survival(queries: int) -> None:
-    points = [(world, error) for world in WORLDS for error in (0.1, 0.2, 0.3)]
-    rows = [
-        calibration(
-            name,
-            [
+    rows = []
+    for name, ends in (
+        ("true world drawn from the model", "modelled"),
+        ("true world fixed, ends 5 cm clear", "open"),
+        ("true world fixed, any free ends", "anywhere"),
+    ):
+        for label, errors in (("10 and 20 cm", [0.1, 0.2]), ("30 cm", [0.3])):
+            lines = [
                 line
-                for world, error in points
+                for world in WORLDS
+                for error in errors
                 for line in run_experiment(world, "position", error, ends, queries, "weighed-prm", "uncertain-prm")
-            ],
-        )
-        for name, ends in (
-            ("true world drawn from the model", "modelled"),
-            ("true world fixed, ends 5 cm clear", "open"),
-            ("true world fixed, any free ends", "anywhere"),
-        )
-    ]
+            ]
+            rows.append(calibration(f"{name}, {label}", lines))
     print_table(["reported / truly free", *(f"{20 * k} to {20 * k + 20}%" for k in range(5))], rows)
 
 
@@ -229,7 +227,7 @@ def main() -> None:
     if arguments.only in (None, "survival"):
         maximize_survival(4 * arguments.queries)
     if arguments.only in (None, "calibration"):
-        check_survival(4 * arguments.queries)
+        check_survival(8 * arguments.queries)
     if arguments.only in (None, "models"):
         plot_models(arguments.pictures)
         plot_certainty(arguments.pictures)
