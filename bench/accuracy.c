@@ -81,14 +81,15 @@ static void train_round(test *t, cw_model *model) {
     }
 }
 
-/* The AUC is the chance that a free case is predicted freer than a blocked one. It is -1 if either kind is missing. */
+/* The AUC is the chance that a free case is predicted freer than a blocked one. It and the balanced accuracy are -1 if
+ * either kind is missing. */
 static void print_figures(const char *kind, const cw_prediction *predictions, const bool *truth, double predict_s,
                           double check_s) {
-    double right = 0;
+    double right[2] = {0}; /* Of the blocked cases, and of the free ones. */
     double free_count = 0;
     double ordered = 0;
     for (int i = 0; i < TESTS; i++) {
-        right += (predictions[i].value >= 0) == truth[i];
+        right[truth[i]] += (predictions[i].value >= 0) == truth[i];
         free_count += truth[i];
         for (int j = 0; j < TESTS; j++)
             if (truth[i] && !truth[j])
@@ -96,8 +97,10 @@ static void print_figures(const char *kind, const cw_prediction *predictions, co
                            0.5 * (predictions[i].value == predictions[j].value);
     }
     const double pairs = free_count * (TESTS - free_count);
-    printf(", \"%s\": {\"accuracy\": %g, \"auc\": %g, \"free\": %g, \"us\": %g, \"check_us\": %g}", kind, right / TESTS,
-           pairs > 0 ? ordered / pairs : -1, free_count / TESTS, 1e6 * predict_s / TESTS, 1e6 * check_s / TESTS);
+    const double balanced = pairs > 0 ? (right[false] / (TESTS - free_count) + right[true] / free_count) / 2 : -1;
+    printf(", \"%s\": {\"accuracy\": %g, \"balanced\": %g, \"auc\": %g, \"free\": %g, \"us\": %g, \"check_us\": %g}",
+           kind, (right[false] + right[true]) / TESTS, balanced, pairs > 0 ? ordered / pairs : -1, free_count / TESTS,
+           1e6 * predict_s / TESTS, 1e6 * check_s / TESTS);
 }
 
 static void report(const test *t, cw_model *model, const char *distance) {

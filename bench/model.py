@@ -84,8 +84,9 @@ def problem_files(robot: Robot, each: int) -> list[Path]:
 
 
 def figure_of(lines: Iterable[Line], kind: str, key: str) -> float:
-    """A test with only free or only blocked cases has no AUC, and reports -1."""
-    return mean(float(line[kind][key]) for line in lines if line[kind][key] >= 0)
+    """A test with only free or only blocked cases has no AUC, and reports -1. One stall must not move a time."""
+    average: Callable[[Iterable[float]], float] = median if key.endswith("us") else mean
+    return average(float(line[kind][key]) for line in lines if line[kind][key] >= 0)
 
 
 def figures(seeds: int, out: Path) -> None:
@@ -105,7 +106,9 @@ def figures(seeds: int, out: Path) -> None:
                 values = [figure_of(where(own, samples=size), kind, key) for size in sizes]
                 plot.plot(sizes, values, f"C{colour}{style}", label=f"{joints} joints, distance between {distance}")
         plot.set(title=title, xlabel="training states")
-    plots[0][0].legend()
+    plots[1][1].legend(fontsize="small", loc="upper left")
+    plots[1][1].margins(y=0.4)
+    plots[1][1].set_ylim(bottom=0)
     figure.savefig(out / "model-accuracy.png", dpi=80)
     rows = []
     for joints in (3, 4, 6):
@@ -124,13 +127,15 @@ def auc(robots: list[Robot], seeds: int) -> None:
         rows.append([robot.name])
         for collisions in ("world", "all"):
             lines = run(BUILD / "bench/bench_accuracy", collisions, seeds, *problem_files(robot, 10))
-            rows[-1] += [f"{figure_of(where(lines, distance=x), 'edges', 'auc'):.3f}" for x in ("joints", "links")]
+            for own in (where(lines, distance=x) for x in ("joints", "links")):
+                area, right, balanced = (figure_of(own, "edges", key) for key in ("auc", "accuracy", "balanced"))
+                rows[-1].append(f"{area:.3f} ({right:.0%}, {balanced:.0%})")
     headings = [f"{kind}, {x}" for kind in ("obstacles", "with self-collision") for x in ("joints", "links")]
-    print_table(["AUC of edges, 1,000 samples", *headings], rows)
+    print_table(["AUC of edges (correct, balanced)", *headings], rows)
 
 
 def plan(files: list[Path], **settings: object) -> list[Line]:
-    words = (f"{key}={value}" for key, value in ({"timeout_s": 60} | settings).items())
+    words = (f"{key}={value}" for key, value in settings.items())
     return run(BUILD / "bench/bench_model_calls", *words, *files)
 
 
@@ -140,7 +145,7 @@ def median_of(lines: Iterable[Line], key: str) -> float:
 
 def ball(name: str, seeds: int, out: Path) -> None:
     files, names = example_files(name), [*PLANNERS, "rrt-connect"]
-    slow = {planner: plan(files, planner=planner, seeds=seeds, cost_s=100e-6) for planner in names}
+    slow = {planner: plan(files, planner=planner, seeds=seeds, cost_s=100e-6, timeout_s=60) for planner in names}
     prm_s = mean_of(slow["prm"], "time_s")
     rows = [
         [
@@ -204,11 +209,10 @@ def calls(robots: list[Robot], seeds: int, step: float) -> None:
                 f"{sum(line['solved'] for line in lines):,} of {len(lines):,}",
                 *(f"{median_of(own, 'calls'):,.0f}" for own in (*by_robot.values(), lines)),
                 f"{mean_of(lines, 'calls'):,.0f}",
-                f"{1e3 * median_of(lines, 'own_s'):.1f} ({1e3 * max(line['own_s'] for line in lines):,.0f})",
             ]
         )
     medians = [f"median calls, {name}" for name in (*(robot.name for robot in robots), "all")]
-    print_table([f"step {step:g}", "solved", *medians, "mean calls", "ms outside the test, median (most)"], rows)
+    print_table([f"step {step:g}", "solved", *medians, "mean calls"], rows)
 
 
 def batches(robots: list[Robot], seeds: int) -> None:
@@ -218,7 +222,10 @@ def batches(robots: list[Robot], seeds: int) -> None:
         for planner in ("rrt-connect", "predictive-prm"):
             lines = [y for x in robots for y in plan(problem_files(x, 10), planner=planner, seeds=seeds, batch=size)]
             rows[-1] += [f"{median_of(lines, key):,.0f}" for key in ("batches", "calls")]
-    kinds = [f"{planner}, {key}" for planner in ("rrt-connect", "predictive-prm") for key in ("batches", "states")]
+            rows[-1].append(f"{1e3 * median_of(lines, 'own_s'):.1f}")
+    kinds = [
+        f"{planner}, {key}" for planner in ("rrt-connect", "predictive-prm") for key in ("batches", "states", "ms")
+    ]
     print_table(["batch size", *kinds], rows)
 
 
@@ -230,7 +237,7 @@ def cells(robots: list[Robot], seeds: int) -> None:
         for robot in robots:
             files = problem_files(robot, 10)
             problems = islice(cycle(files[2:]), 2 * seeds)
-            lines += plan([*files[:2], *problems], planner="predictive-prm", keep=keep, timeout_s=10)
+            lines += plan([*files[:2], *problems], planner="predictive-prm", keep=keep)
         rows.append([f"the {keep} is kept", f"{sum(line['solved'] for line in lines):,} of {len(lines):,}"])
         for query in (1, 5, 20):
             ratios = [line["calls"] / line["path_calls"] for line in where(lines, query=query, solved=1)]

@@ -89,7 +89,8 @@ class Manual(ProgramTest):
                     self.assert_prints(page, example)
 
     def test_the_python_programs_in_examples_run(self):
-        programs = sorted((ROOT / "examples").glob("*.py"))
+        # MuJoCo is a heavy tool, so tests/outside runs the example that needs it.
+        programs = sorted(file for file in (ROOT / "examples").glob("*.py") if "import mujoco" not in file.read_text())
         self.assertTrue(programs)
         for file in programs:
             with self.subTest(file.name):

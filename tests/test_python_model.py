@@ -160,7 +160,7 @@ class Files(ProgramTest):
     def test_the_sample_of_version_1_opens_with_its_joints_in_any_order(self):
         robot = cw.Robot(SCENES / "slit/robot.urdf")
         for names, order in ((["x", "y"], 1), (["y", "x"], -1)):
-            model = cw.Model.load(cw.Scene(cw.Arm(robot, joint_names=names)), ROOT / "tests/stored/slit.model")
+            model = cw.Model.load(cw.Scene(cw.Arm(robot, joint_names=names)), ROOT / "tests/released/slit.model")
             self.assertEqual(model.sample_count, 3)
             values = model.predict_states(np.array([[-1.5, 1], [0, 1], [1.5, 1]])[:, ::order])
             np.testing.assert_allclose(values, [1, -1, 1], atol=1e-3)

@@ -38,7 +38,8 @@ enum { ROUNDS_PER_ACTIVE_SAMPLE = 8 };
 #define SAMPLE_SPREAD_GROWTH 0.002
 
 /* A query's new node gets few neighbours, since each edge may cost a prediction and a graph search. It gets one more
- * for each ROUNDS_PER_NEIGHBOUR rounds, up to PRM's usual number. */
+ * for each ROUNDS_PER_NEIGHBOUR rounds, up to PRM's usual number. With no trees it gets that number at once, since
+ * nothing else leads to an end in a tight place. */
 enum { FIRST_NEIGHBOURS = 2, MAX_NEIGHBOURS = 12, ROUNDS_PER_NEIGHBOUR = 128 };
 
 cw_model_options cw_planning_model_options(double smoothing, uint64_t seed) {
@@ -113,7 +114,7 @@ cw_status cw_connect_unchecked(cw_builder *builder, int first) {
     int *neighbours = &builder->search->options.neighbours;
     const int asked = *neighbours;
     const int64_t usual = FIRST_NEIGHBOURS + builder->map->learning.rounds / ROUNDS_PER_NEIGHBOUR;
-    if (asked == 0 && cw_is_query(builder))
+    if (asked == 0 && cw_is_query(builder) && builder->search->options.expansion > 0)
         *neighbours = usual < MAX_NEIGHBOURS ? (int)usual : MAX_NEIGHBOURS;
     const cw_status status = cw_connect_nodes(builder, first, CW_DEFER_EDGES);
     *neighbours = asked;
