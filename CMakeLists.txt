@@ -60,8 +60,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 set(kernel_files lanes.h group.h tables.h pool.h kinematics.h scalar.h distance.h poses.h spans.h findings.h bvh.h pass.h
-                 gjk.h hull_test.h proof.h queries.h search.h extension.h retraction.h rrt_connect.h simplifier.h
-                 jobs.h planner.h variance.h regression_tables.h regression.h entries.cl)
+                 gjk.h hull_test.h proof.h index.h neighbours.h random.h queries.h search.h extension.h retraction.h
+                 rrt_connect.h simplifier.h jobs.h planner.h variance.h regression_tables.h regression.h entries.cl)
 list(TRANSFORM kernel_files PREPEND ${PROJECT_SOURCE_DIR}/kernels/)
 add_custom_command(
   OUTPUT kernel_source.c
@@ -73,7 +73,7 @@ if(NOT EXISTS ${CLEARWAY_THREE}/three.min.js OR NOT EXISTS ${CLEARWAY_THREE_LICE
   message(FATAL_ERROR "The viewer needs three.js: install libjs-three, or set CLEARWAY_THREE and CLEARWAY_THREE_LICENCE")
 endif()
 file(GLOB embedded viewer/* scenes/shelf/*)
-set_source_files_properties(host/view/view.c host/cli/commands/demo.c PROPERTIES
+set_source_files_properties(host/view/view.c host/cli/demo_files.c PROPERTIES
   OBJECT_DEPENDS "${embedded};${CLEARWAY_THREE}/three.min.js"
   COMPILE_DEFINITIONS "VIEWER=\"${PROJECT_SOURCE_DIR}/viewer\";DEMO=\"${PROJECT_SOURCE_DIR}/scenes/shelf\";THREE=\"${CLEARWAY_THREE}\";THREE_LICENCE=\"${CLEARWAY_THREE_LICENCE}\"")
 

@@ -1,16 +1,12 @@
-"""Measures batches by threads, memory, division of the work and device. --device measures your own GPU."""
+"""Measures batches by threads and memory, and checks that no division of the work changes a path."""
 
 import argparse
-import re
-import subprocess
 import time
-from pathlib import Path
 
 from common import (
     BUILD,
     CLEARWAY,
     RESULTS,
-    ROOT,
     Line,
     Robot,
     add_robot_flags,
@@ -43,7 +39,7 @@ def splits(robot: Robot, device: list[object]) -> None:
         "one thread": [["--threads", 1]],
         "two threads": [["--threads", 2]],
         "three shards": [["--shard", f"{i}/3"] for i in range(3)],
-        "OpenCL, in company": [["--backend", "opencl", *device]],
+        "OpenCL": [["--backend", "opencl", *device]],
     }
     found: dict[str, list[tuple[object, ...]]] = {name: [] for name in divisions}
     for name, parts in divisions.items():
@@ -85,70 +81,11 @@ def threads_and_memory(robot: Robot) -> None:
     )
 
 
-def beside_the_cpu(robot: Robot, device: list[object]) -> None:
-    rows = []
-    for seeds in (1, 5, 30):
-        cpu, ours = in_turns(robot, seeds, ["--backend", "cpu"], ["--backend", "opencl", *device])
-        rows.append(
-            [
-                f"{cpu['runs']:,}",
-                f"{cpu['s']:.2f}",
-                f"{ours['s']:.2f}",
-                f"{ours['s'] / cpu['s']:.2f}",
-                f"{ours['launched_states'] / ours['launches']:,.0f}",
-                f"{ours['host_s'] / cpu['host_s']:.0%}",
-            ]
-        )
-    print_table(
-        [
-            "runs",
-            "s on the CPU",
-            "s with the device",
-            "ratio",
-            "states in a mean launch",
-            "host's work, of the CPU back end's",
-        ],
-        rows,
-    )
-
-
-def registers() -> None:
-    """Reports the registers that the kernels need on a GPU, for an arm of up to 11 joints."""
-    library = next(Path("/usr/lib").glob("**/clc/amdgcn--amdhsa.bc"))
-    flags = [
-        "-target",
-        "amdgcn--amdhsa",
-        "-mcpu=gfx900",
-        "-nogpulib",
-        "-O3",
-        "-cl-std=CL1.2",
-        "-Xclang",
-        "-mlink-builtin-bitcode",
-        "-Xclang",
-        library,
-        "-w",
-    ]
-    defines = [
-        "-DLANES=1",
-        "-DMAX_BODIES=12",
-        "-DCW_SMALL=__global",
-        *(f"-DKERNEL_{name}" for name in ("states", "edges", "fans", "scores", "jobs")),
-    ]
-    text = subprocess.check_output(
-        ["clang", *map(str, flags), *defines, "-S", "-o", "-", ROOT / "kernels/entries.cl"], text=True
-    )
-    columns = [
-        re.findall(rf"^    \.{key}: +(\w+)", text, re.M)
-        for key in ("name", "vgpr_count", "sgpr_count", "private_segment_fixed_size")
-    ]
-    print_table(["kernel", "vector registers", "scalar registers", "private bytes"], zip(*columns, strict=True))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_robot_flags(parser)
     parser.add_argument("--device", type=int, help="from `clearway devices`; the first GPU by default")
-    parser.add_argument("--only", choices=["splits", "threads", "device", "registers"])
+    parser.add_argument("--only", choices=["splits", "threads"])
     arguments = parser.parse_args()
     robot = find_robots(arguments)[0]
     device: list[object] = [] if arguments.device is None else ["--device", arguments.device]
@@ -158,10 +95,6 @@ def main() -> None:
         splits(robot, device)
     if arguments.only in (None, "threads"):
         threads_and_memory(robot)
-    if arguments.only in (None, "device"):
-        beside_the_cpu(robot, device)
-    if arguments.only in (None, "registers"):
-        registers()
 
 
 if __name__ == "__main__":

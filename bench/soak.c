@@ -4,7 +4,7 @@
 #include "random_robot.h"
 
 #define CLEAR_M 1e-4
-enum { MAX_VARIANTS = 16, PARTS = 250, CASES_PER_ROBOT = 24 };
+enum { MAX_VARIANTS = 16, PARTS = 250, CASES_PER_ROBOT = 24, CASES_PER_DEVICE_CASE = 7 };
 
 typedef enum kind { PLAIN, TINY, HUGE_SHAPE, FAR, DEGENERATE, HELD, CLOUD, SELF, CURVED, PLANE, KINDS } kind;
 static const char *const names[] = {
@@ -115,7 +115,7 @@ static void graze(soak *s) {
     const test_shape *other = s->kind == SELF ? NULL : &s->obstacle;
     witness w = nearest_along(&s->robot, other, s->ends[0], s->ends[1]);
     const bool moves = other && (s->cases % 3 || s->kind == HUGE_SHAPE);
-    const bool on_device = s->cases % 16 == 0;
+    const bool on_device = s->cases % CASES_PER_DEVICE_CASE == 0;
     if (!(w.distance > 2 * CLEAR_M && w.distance < 1e3))
         return;
     if (s->kind == HUGE_SHAPE) {
@@ -124,8 +124,8 @@ static void graze(soak *s) {
     }
     if (!(w.distance > 2 * CLEAR_M))
         return;
-    cw_workspace *workspace = s->workspaces[on_device ? s->cpu_count + s->cases / 16 % (s->count - s->cpu_count)
-                                                      : (int)draw(&s->seed, 0, s->cpu_count)];
+    cw_workspace *workspace =
+        s->workspaces[(int)(on_device ? draw(&s->seed, s->cpu_count, s->count) : draw(&s->seed, 0, s->cpu_count))];
     tally *t = &s->tallies[s->kind];
     /* is_clear is 0 or 1, and scales the gap. */
     for (int is_clear = 0; is_clear < 2; is_clear++) {
@@ -147,7 +147,6 @@ static void graze(soak *s) {
         } else {
             t->touching += PARTS;
             t->wrongly_free += free_parts;
-
             t->on_device += cw_workspace_usage(workspace).launches ? PARTS : 0;
         }
     }

@@ -99,7 +99,7 @@ INLINE void perturb_direction(CW_LOCAL const planner *p, ulong *random, state q)
     copy_state(p, q, aim_state(p));
     set_distance(p, origin, 1, q);
     FOR_AXES(p, i)
-        q[i] += scalar_divide(uniform(random, -noise, noise), weight_of(p, i));
+        q[i] += scalar_divide(uniform(random, -noise, noise), p->axes[i].weight);
     set_distance(p, origin, p->s.length, q);
     clamp_state(p, q);
 }

@@ -21,6 +21,7 @@ INLINE vec farthest_of_points(CW_GLOBAL const float *point, int count, vec direc
     const vec first = VEC_AT(point);
     float best = 0;
     int best_index = 0;
+    NOT_UNROLLED
     for (int i = 1; i < count; i++) {
         const float along = vec_dot(vec_sub(VEC_AT(point + 4 * i), first), direction);
         best_index = along > best ? i : best_index;
@@ -29,19 +30,24 @@ INLINE vec farthest_of_points(CW_GLOBAL const float *point, int count, vec direc
     return VEC_AT(point + 4 * best_index);
 }
 
-INLINE vec farthest_of_columns(CW_GLOBAL const float *x, int count, vec direction) {
+/* Adding ROUND_TO_64 rounds a point's distance along the direction to a multiple of 64, and its index then fills the
+ * lowest six bits. So one maximum finds both. The piece's pad covers the rounding. */
+#define ROUND_TO_64 0x1.8p29F
+
+INLINE vec farthest_of_columns(CW_GLOBAL const float *x, int count, vec scaled) {
     CW_GLOBAL const float *y = x + count;
     CW_GLOBAL const float *z = y + count;
     lanes best = splat(-1e30F);
-    lanes best_index = splat(0);
+    lanes indices = lane_numbers();
+    NOT_UNROLLED
     for (int i = 0; i < count; i += LANES) {
-        const lanes along =
-            lanes_load(x + i) * direction.x + lanes_load(y + i) * direction.y + lanes_load(z + i) * direction.z;
-        best_index = where_below(best, along, lane_numbers() + (float)i, best_index);
-        best = lanes_max(best, along);
+        const lanes along = lanes_load(x + i) * scaled.x + lanes_load(y + i) * scaled.y + lanes_load(z + i) * scaled.z;
+        best = lanes_max(best, ((along + ROUND_TO_64) - ROUND_TO_64) + indices);
+        indices += (float)LANES;
     }
-    const int index = (int)at_greatest(best, best_index);
-    return make_vec(x[index], y[index], z[index]);
+    const int index = (int)greatest_lane(best) & (CW_MAX_COLUMN_POINTS - 1);
+    const int safe_index = index < count ? index : 0; /* Only a direction that is not a number needs this. */
+    return make_vec(x[safe_index], y[safe_index], z[safe_index]);
 }
 
 /* An ellipsoid is a stretched sphere, so its farthest point is the sphere's along the stretched direction. */
@@ -58,7 +64,7 @@ INLINE vec support(CW_GLOBAL const char *pool, CW_GLOBAL const cw_hull_row *piec
     if (piece->kind == CW_HULL_POINTS)
         return farthest_of_points(data, piece->count, d);
     if (piece->kind == CW_HULL_COLUMNS)
-        return vec_add(VEC_AT(piece->low), farthest_of_columns(data, piece->count, d));
+        return vec_add(VEC_AT(piece->low), farthest_of_columns(data, piece->count, vec_scale(d, piece->scale)));
     vec point = make_vec(d.x < 0 ? piece->low[0] : piece->high[0], d.y < 0 ? piece->low[1] : piece->high[1],
                          d.z < 0 ? piece->low[2] : piece->high[2]);
     if (piece->kind == CW_HULL_ELLIPSOID)
@@ -80,48 +86,50 @@ INLINE vec hull_centre(CW_GLOBAL const cw_hull_row *piece) {
     return vec_scale(vec_add(VEC_AT(piece->low), VEC_AT(piece->high)), 0.5F);
 }
 
-/* The corners that the nearest point so far lies among, the newest first, and that point. */
+/* The corners that the nearest point so far lies among, the newest first. */
 typedef struct simplex {
     vec a, b, c;
     int count; /* 4 once the origin is inside. */
-    vec nearest;
 } simplex;
 
-INLINE simplex make_simplex(vec a, vec b, vec c, int count, vec nearest) {
-    const simplex s = {a, b, c, count, nearest};
-    return s;
+/* The point of a face that is nearest to the origin, and a bit for each of the face's corners that it lies among. */
+typedef struct nearest_point {
+    vec at;
+    unsigned corners;
+} nearest_point;
+
+enum { NEWEST = 1, CORNER_A = 2, CORNER_B = 4, CORNER_C = 8 };
+
+INLINE nearest_point nearer_of(nearest_point first, nearest_point second) {
+    return vec_dot(second.at, second.at) < vec_dot(first.at, first.at) ? second : first;
 }
 
-INLINE bool is_nearer(const simplex *s, const simplex *than) {
-    return vec_dot(s->nearest, s->nearest) < vec_dot(than->nearest, than->nearest);
-}
-
-INLINE simplex nearest_on_segment(vec newest, vec b) {
-    const vec side = vec_sub(b, newest);
+INLINE nearest_point nearest_on_segment(vec newest, vec other, unsigned other_bit) {
+    const vec side = vec_sub(other, newest);
     const float along = -vec_dot(newest, side);
     const float length2 = vec_dot(side, side);
-    if (along <= 0)
-        return make_simplex(newest, b, b, 1, newest);
-    if (along >= length2)
-        return make_simplex(b, b, b, 1, b);
-    /* By cross products, since a difference would leave the point too far off the perpendicular of a long side. */
-    const vec nearest = vec_scale(vec_cross(side, vec_cross(newest, side)), scalar_divide(1, length2));
-    return make_simplex(newest, b, b, 2, nearest);
+    nearest_point found = {along <= 0 ? newest : other, along <= 0 ? NEWEST : other_bit};
+    if (along > 0 && along < length2) {
+        /* By cross products, since a difference would leave the point too far off the perpendicular of a long side. */
+        found.at = vec_scale(vec_cross(side, vec_cross(newest, side)), scalar_divide(1, length2));
+        found.corners = NEWEST | other_bit;
+    }
+    return found;
 }
 
 /* Only a side that has the newest corner can be nearer than the last simplex was. */
-INLINE simplex nearest_on_triangle(vec newest, vec b, vec c) {
+INLINE nearest_point nearest_on_triangle(vec newest, vec a, vec b) {
+    const vec to_a = vec_sub(a, newest);
     const vec to_b = vec_sub(b, newest);
-    const vec to_c = vec_sub(c, newest);
-    const vec normal = vec_cross(to_b, to_c);
-    const float weight_b = vec_dot(vec_cross(to_c, newest), normal);
-    const float weight_c = vec_dot(vec_cross(newest, to_b), normal);
+    const vec normal = vec_cross(to_a, to_b);
+    const float weight_a = vec_dot(vec_cross(to_b, newest), normal);
+    const float weight_b = vec_dot(vec_cross(newest, to_a), normal);
     const float total = vec_dot(normal, normal);
-    if (weight_b > 0 && weight_c > 0 && weight_b + weight_c < total && total > 1e-30F)
-        return make_simplex(newest, b, c, 3, vec_scale(normal, scalar_divide(vec_dot(newest, normal), total)));
-    const simplex first = nearest_on_segment(newest, b);
-    const simplex second = nearest_on_segment(newest, c);
-    return is_nearer(&second, &first) ? second : first;
+    if (!(weight_a > 0 && weight_b > 0 && weight_a + weight_b < total && total > 1e-30F))
+        return nearer_of(nearest_on_segment(newest, a, CORNER_A), nearest_on_segment(newest, b, CORNER_B));
+    const nearest_point inside = {vec_scale(normal, scalar_divide(vec_dot(newest, normal), total)),
+                                  NEWEST | CORNER_A | CORNER_B};
+    return inside;
 }
 
 /* Whether the origin lies more than `depth` behind the face (a, b, c), and nearer to it than the corner d does.
@@ -138,27 +146,40 @@ INLINE bool is_behind_face(vec a, vec b, vec c, vec d, float depth) {
            normal2 > min_sine2 * vec_dot(to_b, to_b) * vec_dot(to_c, to_c);
 }
 
-/* Adds a corner, and drops those that the nearest point does not need. *is_deep tells whether the origin lies more than
- * `depth` inside a tetrahedron. */
-INLINE simplex add_corner(simplex s, vec newest, float depth, bool *is_deep) {
-    if (s.count == 0)
-        return make_simplex(newest, newest, newest, 1, newest);
-    if (s.count == 1)
-        return nearest_on_segment(newest, s.a);
-    simplex best = make_simplex(newest, newest, newest, 4, make_vec(1e18F, 0, 0));
-    const int faces = s.count == 2 ? 1 : 3;
-    bool deep = faces == 3 && is_behind_face(s.a, s.b, s.c, newest, depth);
-    NOT_UNROLLED
-    for (int face = 0; face < faces; face++) {
-        if (faces == 1 || !is_behind_face(newest, s.a, s.b, s.c, 0)) {
-            const simplex own = nearest_on_triangle(newest, s.a, s.b);
-            best = is_nearer(&own, &best) ? own : best;
-        }
-        deep = deep && is_behind_face(newest, s.a, s.b, s.c, depth);
-        s = make_simplex(s.b, s.c, s.a, 3, newest);
+/* Renames the corners, so that the next face of the tetrahedron is (newest, a, b). */
+INLINE void turn_simplex(simplex *s, nearest_point *best) {
+    const simplex turned = {s->b, s->c, s->a, s->count};
+    *s = turned;
+    best->corners =
+        (best->corners & NEWEST) | (best->corners & CORNER_A) << 2 | (best->corners & (CORNER_B | CORNER_C)) >> 1;
+}
+
+/* Adds a corner, drops those that the nearest point does not need, and returns that point. *is_deep stays true only if
+ * the origin lies more than `depth` inside a tetrahedron. */
+INLINE vec add_corner(simplex *s, vec newest, float depth, bool *is_deep) {
+    nearest_point best = {newest, NEWEST};
+    const bool is_solid = s->count == 3;
+    *is_deep = *is_deep && is_solid && is_behind_face(s->a, s->b, s->c, newest, depth);
+    if (s->count == 1)
+        best = nearest_on_segment(newest, s->a, CORNER_A);
+    if (s->count > 1) {
+        best.at = make_vec(1e18F, 0, 0);
+        best.corners = 0;
     }
-    *is_deep = deep;
-    return best;
+    NOT_UNROLLED
+    for (int faces = is_solid ? 3 : s->count / 2; faces > 0; faces--) {
+        if (is_solid && is_behind_face(newest, s->a, s->b, s->c, 0))
+            *is_deep = *is_deep && is_behind_face(newest, s->a, s->b, s->c, depth);
+        else
+            best = nearer_of(best, nearest_on_triangle(newest, s->a, s->b));
+        turn_simplex(s, &best);
+    }
+    const vec first = best.corners & CORNER_A ? s->a : best.corners & CORNER_B ? s->b : s->c;
+    s->c = best.corners & CORNER_C ? s->c : s->b;
+    s->b = first;
+    s->a = best.corners & NEWEST ? newest : first;
+    s->count = best.corners ? count_bits(best.corners) : 4;
+    return best.at;
 }
 
 /* The convex hull of a piece at two poses, which may be the same. Each pose is twelve floats, GROUP apart. */
@@ -189,12 +210,13 @@ INLINE int find_gap(CW_GLOBAL const char *pool, const swept_piece *a, CW_GLOBAL 
                     float narrow, bool seeks_narrow, vec *normal) {
     wide += a->piece->pad + b->pad;
     narrow += a->piece->pad + b->pad;
-    simplex s = make_simplex(*normal, *normal, *normal, 0, *normal);
+    simplex s = {*normal, *normal, *normal, 0};
     vec n = *normal;
     float lower = -1e30F;
     float upper = 1e30F;
     NOT_UNROLLED
     for (int round = 0; round < GJK_ROUNDS; round++) {
+        READ_AGAIN();
         const vec on_a = swept_support(pool, a, vec_scale(n, -1));
         const vec on_b = support(pool, b, n);
         const vec corner = vec_sub(on_a, on_b);
@@ -207,18 +229,18 @@ INLINE int find_gap(CW_GLOBAL const char *pool, const swept_piece *a, CW_GLOBAL 
         if (gap > wide)
             return GAP_IS_WIDE;
         seeks_narrow = seeks_narrow && lower < narrow;
-        bool is_deep = false;
-        s = add_corner(s, corner, greatest(-narrow, 0), &is_deep);
+        bool is_deep = seeks_narrow;
+        const vec nearest = add_corner(&s, corner, greatest(-narrow, 0), &is_deep);
         if (s.count == 4)
-            return is_deep && seeks_narrow ? GAP_IS_NARROW : GAP_IS_UNKNOWN;
-        const float distance = vec_norm(s.nearest);
+            return is_deep ? GAP_IS_NARROW : GAP_IS_UNKNOWN;
+        const float distance = vec_norm(nearest);
         if (distance < narrow && seeks_narrow)
             return GAP_IS_NARROW;
         const bool is_settled = distance <= wide && !seeks_narrow;
         if (is_settled || !(distance < upper) || distance < 1e-12F)
             break;
         upper = distance;
-        n = vec_scale(s.nearest, scalar_divide(1, distance));
+        n = vec_scale(nearest, scalar_divide(1, distance));
     }
     return GAP_IS_UNKNOWN;
 }

@@ -51,6 +51,13 @@ INLINE int group_exchange_if(int *word, int expected, int value) {
 #define SAMPLE SAMPLE_OF(ITEM)
 #define ALL_SAMPLES ((1U << PASS_SAMPLES) - 1)
 
+/* Stops the compiler from keeping what it has read from local memory in registers, of which a GPU has few. */
+#if GROUP > 1 && !defined(CPU_DEVICE)
+#define READ_AGAIN() mem_fence(CLK_LOCAL_MEM_FENCE)
+#else
+#define READ_AGAIN()
+#endif
+
 /* Marks a long function that has no barrier and does not use ITEM. A CPU's driver makes several copies of the code
  * between two barriers, and takes minutes to compile them unless such functions stay out of line. They are not
  * static, since PoCL 3 crashes once the optimiser has moved the address of a kernel's local variable into one. */
@@ -60,18 +67,28 @@ INLINE int group_exchange_if(int *word, int expected, int value) {
 #define BETWEEN_BARRIERS INLINE
 #endif
 
+/* Marks a function that a GPU calls. If it were inlined, its constants would be moved out of the kernel's main loop,
+ * and take the registers that the hull test needs. */
+#if GROUP > 1 && !defined(CPU_DEVICE)
+#define CALLED_ON_GPU static __attribute__((noinline))
+#else
+#define CALLED_ON_GPU INLINE
+#endif
+
 /* Shares a loop among the items of the group. */
-#define FOR_EACH(index, count) for (int index = ITEM; index < (count); index += GROUP)
+#define FOR_EACH(index, count)                                                                                         \
+    NOT_UNROLLED                                                                                                       \
+    for (int index = ITEM; index < (count); index += GROUP)
 
 #ifdef __OPENCL_C_VERSION__
 #define WHOLE_PROOF
-typedef ulong bits64;
 #define global_add atomic_add
 #define leading_zeros clz
+#define count_bits (int)popcount
 #else
-typedef unsigned long long bits64;
 #define global_add(word, value) __atomic_fetch_add(word, value, __ATOMIC_RELAXED)
 #define leading_zeros __builtin_clz
+#define count_bits __builtin_popcount
 #endif
 
 /* The mask must not be 0. */

@@ -2,7 +2,7 @@
  *
  * It applies the hull rule of docs/proof.md: if one plane parts two convex pieces at both ends of a step, by more than
  * the margin plus the most that a point can leave its chord, the step is free. Where that fails, the step or one of the
- * pieces is split in two. The walk has no stack. It keeps a few bits for each level, and goes back by replaying them
+ * pieces is split in two. The walk has no stack. It keeps a byte for each level, and goes back by replaying them
  * from the root. */
 #ifndef CW_KERNELS_HULL_TEST_H
 #define CW_KERNELS_HULL_TEST_H
@@ -10,21 +10,25 @@
 #include "gjk.h"
 #include "poses.h"
 
-/* At the fraction u, the joint of body b has the value from[b * pitch] + u * change[b * pitch]. */
-typedef struct motion {
-    CW_GLOBAL const float *from;
-    CW_GLOBAL const float *change;
+/* What all the hull tests of a work-group have in common. At the fraction u of the motion, the joint of body b has the
+ * value from[b * pitch] + u * change[b * pitch]. */
+typedef struct hull_tests {
+    CW_GLOBAL const float *from, *change;
     int pitch;
-} motion;
+    CW_GLOBAL const float *allowances; /* [pairs] */
+    float world_allowance;
+} hull_tests;
 
+/* It has offsets in the pool rather than pointers, which would take two registers each. */
 typedef struct hull_test {
     CW_GLOBAL const char *pool;
     CW_LOCAL const cw_tables *tables;
-    CW_GLOBAL const cw_pair_row *pair;
-    motion motion;
-    CW_GLOBAL const cw_shape_row *shape; /* Of the pair's moving body. */
-    CW_GLOBAL const float *piece_from_reference;
-    float margin, allowance;
+    CW_LOCAL const hull_tests *all;
+    int pair;
+    int column;               /* Added to the indices of the joints' values, to choose one of many states. */
+    int shape;                /* The offset of a cw_shape_row of the pair's moving body. */
+    int piece_from_reference; /* The offset of a pose. */
+    float margin;
     float travel, sag;     /* Over the whole motion. */
     CW_LOCAL float *poses; /* This item's [HULL_TEST_FLOATS], GROUP apart. */
 } hull_test;
@@ -40,40 +44,48 @@ typedef struct hull_pair {
  * the cost, and then returns to the step. */
 enum { SPLIT_MOVING, SPLIT_REFERENCE, SPLIT_STEP, PROBE_MIDDLE, CANNOT_SPLIT };
 
-/* The path from the root to the present node. Each word has a bit for each level. */
-typedef struct trail {
-    bits64 split_low, split_high, side, has_sibling;
-    int depth;
-} trail;
+/* A level of the walk has its split in the lowest two bits. */
+enum { SPLIT_BITS = 3, SECOND_CHILD = 4, HAS_SIBLING = 8 };
+
+INLINE CW_LOCAL unsigned char *level_at(const hull_test *t, int depth) {
+    return (CW_LOCAL unsigned char *)(t->poses + (KEPT_POSES * POSE_FLOATS + depth / 4) * GROUP) + depth % 4;
+}
 
 INLINE CW_GLOBAL const cw_hull_row *hull_at(const hull_test *t, int row) {
     return IN_POOL(cw_hull_row, t->pool, 0) + row;
 }
 
+INLINE float allowance_of(const hull_test *t) {
+    return t->all->allowances[t->pair] + (t->pair < t->tables->count.world_pairs ? t->all->world_allowance : 0);
+}
+
 /* The moving shape in the frame of the piece. The pair's joints lead up from the reference body, and then down. */
 INLINE transform pose_at(const hull_test *t, float u) {
     transform pose = identity_transform();
-    int upward = t->pair->reference_body;
+    CW_GLOBAL const cw_pair_row *pair = &t->tables->pairs[t->pair];
+    int upward = pair->reference_body;
     NOT_UNROLLED
-    for (int term = t->pair->first_term; term < t->pair->end_term; term++) {
+    for (int term = pair->first_term; term < pair->end_term; term++) {
         const int body = t->tables->terms[term].body;
-        const int at = body * t->motion.pitch;
-        transform step = joint_transform(&t->tables->bodies[body], t->motion.from[at] + u * t->motion.change[at]);
+        const int at = body * t->all->pitch + t->column;
+        transform step = joint_transform(&t->tables->bodies[body], t->all->from[at] + u * t->all->change[at]);
         if (body == upward) {
             step = invert_transform(&step);
             upward = t->tables->bodies[body].parent;
         }
         pose = compose_transforms(&pose, &step);
     }
-    const transform body_from_shape = TRANSFORM_AT(t->shape->body_from_shape);
+    const transform body_from_shape = TRANSFORM_AT(IN_POOL(cw_shape_row, t->pool, t->shape)->body_from_shape);
     pose = compose_transforms(&pose, &body_from_shape);
-    const transform piece_from_reference = TRANSFORM_AT(t->piece_from_reference);
+    READ_AGAIN();
+    const transform piece_from_reference = TRANSFORM_AT(IN_POOL(float, t->pool, t->piece_from_reference));
     return compose_transforms(&piece_from_reference, &pose);
 }
 
 /* Finds the pose at u, which is an end or the middle of the step. If need be it takes the place of one that is not. */
 INLINE CW_LOCAL const float *find_pose(const hull_test *t, const hull_pair *node, float u) {
     CW_LOCAL float *spare = t->poses;
+    NOT_UNROLLED
     for (int i = 0; i < KEPT_POSES; i++) {
         CW_LOCAL float *kept = t->poses + i * POSE_FLOATS * GROUP;
         const float kept_u = kept[12 * GROUP];
@@ -107,29 +119,22 @@ INLINE hull_pair child_of(const hull_test *t, hull_pair node, int split, int sid
     return node;
 }
 
-INLINE bits64 with_bit(bits64 word, int place, int value) {
-    return (word & ~((bits64)1 << place)) | (bits64)value << place;
+/* Goes back to the deepest level that has a sibling still to visit, and turns to that. Returns the new depth, which is
+ * 0 if there is none. */
+INLINE int turn_to_sibling(const hull_test *t, int depth) {
+    NOT_UNROLLED
+    while (depth > 0 && !(*level_at(t, depth - 1) & HAS_SIBLING))
+        depth--;
+    if (depth > 0)
+        *level_at(t, depth - 1) ^= HAS_SIBLING | SECOND_CHILD;
+    return depth;
 }
 
-INLINE void push_level(trail *path, int split, int side) {
-    path->split_low = with_bit(path->split_low, path->depth, split & 1);
-    path->split_high = with_bit(path->split_high, path->depth, split >> 1);
-    path->side = with_bit(path->side, path->depth, side);
-    path->has_sibling |= (bits64)1 << path->depth;
-    path->depth++;
-}
-
-/* Moves to the deepest sibling that has not been visited. There must be one. */
-INLINE hull_pair next_sibling(const hull_test *t, hull_pair root, trail *path) {
-    while (!(path->has_sibling >> (path->depth - 1) & 1))
-        path->depth--;
-    path->has_sibling ^= (bits64)1 << (path->depth - 1);
-    path->side ^= (bits64)1 << (path->depth - 1);
-    for (int level = 0; level < path->depth; level++) {
-        const int split = (int)(path->split_low >> level & 1) | (int)(path->split_high >> level & 1) << 1;
-        root = child_of(t, root, split, (int)(path->side >> level & 1));
-    }
-    return root;
+INLINE hull_pair replay(const hull_test *t, hull_pair node, int depth) {
+    NOT_UNROLLED
+    for (int i = 0; i < depth; i++)
+        node = child_of(t, node, *level_at(t, i) & SPLIT_BITS, (*level_at(t, i) & SECOND_CHILD) != 0);
+    return node;
 }
 
 /* For a node that no plane parts. Hulls that are apart in the middle of the step need a shorter step, and hulls that
@@ -145,7 +150,7 @@ INLINE int choose_split(const hull_test *t, const hull_pair *node, bool is_apart
     if (!is_apart_in_middle && node->from != node->to && !node->is_probed)
         return PROBE_MIDDLE;
     if (is_apart_in_middle || travel > 4 * larger->radius)
-        return travel > 0.25F * t->allowance ? SPLIT_STEP : CANNOT_SPLIT;
+        return travel > 0.25F * allowance_of(t) ? SPLIT_STEP : CANNOT_SPLIT;
     return splits_moving ? SPLIT_MOVING : SPLIT_REFERENCE;
 }
 
@@ -178,9 +183,11 @@ INLINE int test_node(const hull_test *t, const hull_pair *node, bool in_middle, 
         *normal = vec_unit(vec_sub(transform_point(&pose, hull_centre(a.piece)), hull_centre(b)));
     }
     /* A state must be clearer than a step, so that halving a step around a clear state comes to an end. */
-    const float wide = t->margin + t->allowance + (in_middle ? 0.5F * t->allowance : length * length * t->sag);
+    const float allowance = allowance_of(t);
+    const float wide = t->margin + allowance + (in_middle ? 0.5F * allowance : length * length * t->sag);
     const bool seeks_narrow = in_middle && a.piece->is_exact && b->is_exact;
-    return find_gap(t->pool, &a, b, wide * (1 + 10 * GAP_ROUNDING), t->margin - t->allowance, seeks_narrow, normal);
+    return find_gap(t->pool, &a, b, wide * (1 + 10 * GAP_ROUNDING), t->margin * (1 - 10 * GAP_ROUNDING) - allowance,
+                    seeks_narrow, normal);
 }
 
 /* CW_FREE or CW_BLOCKED if that is certain, else CW_UNDECIDED. If `seeks_blocked`, a node that cannot be decided does
@@ -188,13 +195,14 @@ INLINE int test_node(const hull_test *t, const hull_pair *node, bool in_middle, 
 INLINE int run_hull_test(const hull_test *t, hull_pair root, int budget, bool seeks_blocked) {
     for (int i = 0; i < KEPT_POSES; i++)
         t->poses[(i * POSE_FLOATS + 12) * GROUP] = -1;
-    trail path = {0, 0, 0, 0, 0};
+    int depth = 0;
     hull_pair node = root;
     vec normal = make_vec(0, 0, 0);
     bool in_middle = root.from == root.to;
     int verdict = CW_FREE;
     NOT_UNROLLED
     for (; budget > 0; budget--) {
+        READ_AGAIN();
         CW_LOCAL const float *middle;
         const int gap = test_node(t, &node, in_middle, &normal, &middle);
         if (gap == GAP_IS_NARROW)
@@ -204,15 +212,16 @@ INLINE int run_hull_test(const hull_test *t, hull_pair root, int budget, bool se
             continue;
         }
         const bool is_clear = gap == GAP_IS_WIDE && (!in_middle || node.from == node.to);
-        const int split = is_clear || path.depth == 64 ? CANNOT_SPLIT : choose_split(t, &node, gap == GAP_IS_WIDE);
+        const int split = is_clear || depth == MAX_LEVELS ? CANNOT_SPLIT : choose_split(t, &node, gap == GAP_IS_WIDE);
         if (split == CANNOT_SPLIT) {
             verdict = is_clear ? verdict : CW_UNDECIDED;
-            if (!path.has_sibling || (!is_clear && !seeks_blocked))
+            depth = is_clear || seeks_blocked ? turn_to_sibling(t, depth) : 0;
+            if (depth == 0)
                 return verdict;
-            node = next_sibling(t, root, &path);
+            node = replay(t, root, depth);
         } else {
             const int side = first_side(t, &node, split, middle, normal);
-            push_level(&path, split, side);
+            *level_at(t, depth++) = (unsigned char)(split | side * SECOND_CHILD | HAS_SIBLING);
             node = child_of(t, node, split, side);
         }
         in_middle = node.from == node.to;

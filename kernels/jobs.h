@@ -10,7 +10,7 @@ INLINE bool screens(int job) { return job >= SCREEN_SAMPLES && job <= SCREEN_DIR
 INLINE bool finds_nearest(int job) { return job >= SCREEN_SAMPLES && job <= FIND_NEAREST; }
 
 /* Makes end k of a batch. The ends of a check of the query's own ends are its start, and then copies of its goal. */
-BETWEEN_BARRIERS void propose_end(CW_LOCAL const planner *p, int job, int k) {
+OUT_OF_LINE void propose_end(CW_LOCAL const planner *p, int job, int k) {
     ulong random = stream_for(p, k);
     const state q = end_state(p, k);
     if (job == SCREEN_TRANSLATIONS)
@@ -29,7 +29,7 @@ BETWEEN_BARRIERS void propose_end(CW_LOCAL const planner *p, int job, int k) {
 
 /* Brute force: each share of the group scans a share of the nodes for all the ends. It leaves its best squared
  * distances in spare memory as [SHARES][PASS_SAMPLES], followed by their nodes. */
-INLINE void scan_tree(CW_LOCAL planner *p) {
+CALLED_ON_GPU void scan_tree(CW_LOCAL planner *p) {
     __global const float *targets = p->slot + p->layout.targets + SAMPLE;
     lanes best = splat(1e30F);
     lanes best_node = splat(0);
@@ -41,7 +41,7 @@ INLINE void scan_tree(CW_LOCAL planner *p) {
             lanes gap = lanes_load(targets + i * PASS_SAMPLES) - q[i];
             if (p->axes[i].wraps)
                 gap -= TWO_PI * lanes_round(gap * (1 / TWO_PI));
-            distance2 += lanes_square(gap * weight_of(p, i));
+            distance2 += lanes_square(gap * p->axes[i].weight);
         }
         best_node = where_below(distance2, best, splat((float)node), best_node);
         best = lanes_min(best, distance2);
@@ -66,7 +66,7 @@ INLINE float merge_scans(CW_LOCAL planner *p, int k) {
 }
 
 /* A step toward a sample leaves from the sample's nearest node. Any other step is rejected if it ends near a node. */
-BETWEEN_BARRIERS void finish_step(CW_LOCAL planner *p, int job, int k) {
+OUT_OF_LINE void finish_step(CW_LOCAL planner *p, int job, int k) {
     const float distance2 = merge_scans(p, k);
     const state q = end_state(p, k);
     if (job == SCREEN_SAMPLES) {
@@ -88,14 +88,14 @@ INLINE float joint_value(CW_LOCAL const planner *p, int body, __global const flo
     return p->proof.tables.bodies[body].is_prismatic ? value : value - whole_turns(value);
 }
 
-INLINE void encode_end(CW_LOCAL planner *p, int k) {
+CALLED_ON_GPU void encode_end(CW_LOCAL planner *p, int k) {
     NOT_UNROLLED
     for (int body = 0; body < p->proof.tables.count.bodies; body++)
         p->slot[p->layout.values + body * PASS_SAMPLES + k] = joint_value(p, body, end_state(p, k));
 }
 
 /* A joint that rotates further than the proof allows blocks the edge. */
-INLINE void encode_edge_joint(CW_LOCAL planner *p, int body) {
+CALLED_ON_GPU void encode_edge_joint(CW_LOCAL planner *p, int body) {
     const int column = p->joints[body].column;
     const float change = p->joints[body].multiplier * (p->slot[p->s.to + column] - p->slot[p->s.from + column]);
     p->slot[p->layout.values + body] = joint_value(p, body, p->slot + p->s.from);
@@ -105,7 +105,7 @@ INLINE void encode_edge_joint(CW_LOCAL planner *p, int body) {
 }
 
 /* By one item, before the job. A job that checks nothing poses a question of no samples. */
-INLINE void pose_question(CW_LOCAL planner *p, int job) {
+CALLED_ON_GPU void pose_question(CW_LOCAL planner *p, int job) {
     CW_LOCAL prover *g = &p->proof;
     g->values = p->slot + p->layout.values;
     g->pitch = job == CHECK_EDGE ? 0 : PASS_SAMPLES;
@@ -131,29 +131,25 @@ INLINE void take_answer(CW_LOCAL planner *p) {
 INLINE int count_ends(int job) { return finds_nearest(job) || job == CHECK_ENDS ? PASS_SAMPLES : 0; }
 
 /* Each part does nothing in a job that does not need it, so that no barrier is under a condition. */
-INLINE void do_job(CW_LOCAL planner *p) {
-    NOT_UNROLLED
+INLINE void do_job(CW_LOCAL planner *p, __global const char *pool) {
     FOR_EACH(k, count_ends(p->s.job))
         propose_end(p, p->s.job, k);
-    NOT_UNROLLED
     FOR_EACH(k, p->s.job == SAMPLE_CHANGES ? CW_PROPOSED_CHANGES : 0)
         sample_change(p, k);
     BARRIER();
     if (finds_nearest(p->s.job))
         scan_tree(p);
     BARRIER();
-    NOT_UNROLLED
     FOR_EACH(k, count_ends(p->s.job)) {
         if (finds_nearest(p->s.job))
             finish_step(p, p->s.job, k);
         if (screens(p->s.job) || p->s.job == CHECK_ENDS)
             encode_end(p, k);
     }
-    NOT_UNROLLED
     FOR_EACH(body, p->s.job == CHECK_EDGE ? p->proof.tables.count.bodies : 0)
         encode_edge_joint(p, body);
     BARRIER();
-    prove(&p->proof);
+    prove(&p->proof, pool);
     if (ITEM == 0)
         take_answer(p);
 }

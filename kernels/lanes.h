@@ -24,6 +24,7 @@ typedef float lanes;
 INLINE lanes lane_numbers(void) { return 0; }
 INLINE unsigned below(lanes a, lanes b) { return a < b; }
 INLINE bool any_below(lanes a, lanes b) { return a < b; }
+INLINE float greatest_lane(lanes a) { return a; }
 #elif LANES == 8
 typedef float8 lanes;
 #define lanes_load(from) vload8(0, from)
@@ -35,6 +36,11 @@ INLINE unsigned below(lanes a, lanes b) {
     return (unsigned)(four.x | four.y | four.z | four.w);
 }
 INLINE bool any_below(lanes a, lanes b) { return any(a < b); }
+INLINE float greatest_lane(lanes a) {
+    const float4 four = max(a.lo, a.hi);
+    const float2 two = max(four.lo, four.hi);
+    return max(two.x, two.y);
+}
 #else
 typedef float16 lanes;
 #define lanes_load(from) vload16(0, from)
@@ -47,6 +53,12 @@ INLINE unsigned below(lanes a, lanes b) {
     return (unsigned)(four.x | four.y | four.z | four.w);
 }
 INLINE bool any_below(lanes a, lanes b) { return below(a, b) != 0; }
+INLINE float greatest_lane(lanes a) {
+    const float8 eight = max(a.lo, a.hi);
+    const float4 four = max(eight.lo, eight.hi);
+    const float2 two = max(four.lo, four.hi);
+    return max(two.x, two.y);
+}
 #endif
 INLINE lanes splat(float x) { return (lanes)(x); }
 INLINE lanes where_below(lanes a, lanes b, lanes chosen, lanes otherwise) { return a < b ? chosen : otherwise; }
@@ -163,6 +175,20 @@ INLINE unsigned below(lanes a, lanes b) {
 #endif
 INLINE bool any_below(lanes a, lanes b) { return below(a, b) != 0; }
 
+INLINE float greatest_lane(lanes a) {
+#if LANES == 16
+    a = lanes_max(a, __builtin_shufflevector(a, a, 8, 9, 10, 11, 12, 13, 14, 15, 0, 1, 2, 3, 4, 5, 6, 7));
+    a = lanes_max(a, __builtin_shufflevector(a, a, 4, 5, 6, 7, 0, 1, 2, 3, 12, 13, 14, 15, 8, 9, 10, 11));
+    a = lanes_max(a, __builtin_shufflevector(a, a, 2, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13));
+#elif LANES == 8
+    a = lanes_max(a, __builtin_shufflevector(a, a, 4, 5, 6, 7, 0, 1, 2, 3));
+    a = lanes_max(a, __builtin_shufflevector(a, a, 2, 3, 0, 1, 6, 7, 4, 5));
+#else
+    a = lanes_max(a, __builtin_shufflevector(a, a, 2, 3, 0, 1));
+#endif
+    return a[0] > a[1] ? a[0] : a[1];
+}
+
 #endif
 
 INLINE lanes lanes_square(lanes a) { return a * a; }
@@ -170,20 +196,5 @@ INLINE lanes lanes_positive(lanes a) { return lanes_max(a, splat(0)); }
 
 /* Adding 1.5 * 2^23 leaves no bits for the fraction. The magnitude of a must be below 2^22. */
 INLINE lanes lanes_round(lanes a) { return (a + 12582912.0F) - 12582912.0F; }
-
-/* Returns the label of the lane with the greatest value, or of the first such lane. */
-INLINE float at_greatest(lanes values, lanes labels) {
-    float value[LANES];
-    float label[LANES];
-    lanes_store(value, values);
-    lanes_store(label, labels);
-    float best = value[0];
-    float best_label = label[0];
-    for (int i = 1; i < LANES; i++) {
-        best_label = value[i] > best ? label[i] : best_label;
-        best = value[i] > best ? value[i] : best;
-    }
-    return best_label;
-}
 
 #endif

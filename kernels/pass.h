@@ -19,6 +19,7 @@ INLINE sweep pair_sweep(CW_LOCAL const cw_tables *tables, CW_LOCAL const pass_me
     float travel = 0;
     float sag = 0;
     float rotation_before = 0;
+    NOT_UNROLLED
     for (int t = pair->first_term; t < pair->end_term; t++) {
         CW_GLOBAL const cw_term_row *term = &tables->terms[t];
         const float stride = memory->strides[term->body];
@@ -36,6 +37,7 @@ INLINE sweep pair_sweep(CW_LOCAL const cw_tables *tables, CW_LOCAL const pass_me
 INLINE lanes check_mesh_part(const pass *p, CW_GLOBAL const cw_solid_row *part, points centre, lanes outer, lanes inner,
                              lanes bias, lanes *gap, lanes *hit) {
     lanes near = splat(1);
+    NOT_UNROLLED
     for (int b = part->first_sphere; b < part->end_sphere; b++) {
         CW_GLOBAL const cw_sphere_row *sphere = &p->tables->spheres[b];
         const lanes distance2 = norm2(minus(centre, POINTS_AT(sphere->centre)));

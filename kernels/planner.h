@@ -8,9 +8,13 @@
 #include "jobs.h"
 #include "rrt_connect.h"
 
-#define BIAS_ROOM_AT_ENDS                                                                                              \
-    0.25F                   /* The start and goal must pass a level this much higher, so that edges can leave them. */
+/* The start and goal must pass a level of the bias this much higher, so that edges can leave them. */
+#define BIAS_ROOM_AT_ENDS 0.25F
 #define BIAS_TOLERANCE 0.3F /* Bisection stops here, since each finer step costs one more check. */
+
+/* The hull test's budget doubles with each attempt, this many times. An edge that leaves a very tight goal needs more.
+ */
+#define BUDGET_DOUBLINGS 3
 
 /* The buffers of a launch. */
 typedef struct launch {
@@ -21,13 +25,18 @@ typedef struct launch {
     __global cw_results_row *results;
 } launch;
 
+INLINE int hull_budget(CW_LOCAL const planner *p) {
+    return p->query->rules.budget << min(p->s.result.attempt, BUDGET_DOUBLINGS);
+}
+
 INLINE void open_query(CW_LOCAL planner *p, CW_LOCAL const launch *all) {
     p->query = &all->queries[p->s.result.query];
     p->first_success = all->progress + 1 + p->s.result.query;
     select_scene(&p->proof, p->query->scene);
     p->proof.rules = p->query->rules;
+    p->proof.rules.budget = hull_budget(p);
     p->dimension = p->proof.scene->arm.dimension;
-    p->axes = IN_POOL(cw_axis_row, p->proof.pool, p->proof.scene->arm.axes);
+    p->axes = IN_POOL(cw_axis_row, p->proof.pool, p->query->axes);
     p->joints = IN_POOL(cw_joint_row, p->proof.pool, p->proof.scene->arm.joints);
     update_bias(p);
 }
@@ -99,7 +108,7 @@ INLINE int try_bias(CW_LOCAL planner *p) {
 
 INLINE int after_bias(CW_LOCAL planner *p) {
     CW_LOCAL float *low = &p->s.bias_levels[p->s.bias_side];
-    p->proof.rules.budget = p->query->rules.budget;
+    p->proof.rules.budget = hull_budget(p);
     if (p->s.blocked)
         p->s.bias_high = p->s.bias_tried;
     else
@@ -130,7 +139,7 @@ INLINE int report(CW_LOCAL planner *p, CW_LOCAL const launch *all) {
 }
 
 /* clang-format off */
-INLINE int run_step(CW_LOCAL planner *p, CW_LOCAL const launch *all) {
+OUT_OF_LINE int run_step(CW_LOCAL planner *p, CW_LOCAL const launch *all) {
     switch (p->s.step) {
     case TAKE_ATTEMPT:           return take_attempt(p, all);
     case AFTER_ENDS:             return after_ends(p);
@@ -164,7 +173,7 @@ INLINE int run_step(CW_LOCAL planner *p, CW_LOCAL const launch *all) {
 /* clang-format on */
 
 /* By one item. A search that has no rounds left stops before its next step, so that it resumes in the same way. */
-BETWEEN_BARRIERS void choose_job(CW_LOCAL planner *p, CW_LOCAL launch *all) {
+INLINE void choose_job(CW_LOCAL planner *p, CW_LOCAL launch *all) {
     p->s.job = all->row.rounds-- > 0 ? NO_JOB : SUSPEND;
     NOT_UNROLLED
     while (p->s.job == NO_JOB)
@@ -190,7 +199,7 @@ INLINE void run_planner(CW_LOCAL planner *p, CW_LOCAL launch *all, __global cons
         if (ITEM == 0)
             choose_job(p, all);
         BARRIER();
-        do_job(p);
+        do_job(p, pool);
         BARRIER();
     } while (p->is_running);
     if (ITEM == 0)

@@ -16,6 +16,7 @@ enum {
 };
 
 enum { CW_COLUMN_MULTIPLE = 16 }; /* The most lanes of any variant. */
+enum { CW_MAX_COLUMN_POINTS = 64, CW_COLUMN_SPAN = 1 << 23 };
 
 /* A node of a hull tree: all that lies within `pad` of a convex core. It holds its two children. A row's index counts
  * rows from the start of the pool, so one int names a piece of any shape. */
@@ -30,7 +31,7 @@ typedef struct cw_hull_row {
     int children[2];   /* 0 in a leaf. */
     int is_exact;      /* It is a part of the true shape, so to touch it is a collision. */
     int solid;         /* In the world: the row of world_solids in whose frame it lies. */
-    int unused;
+    float scale;       /* For columns: it takes their greatest offset to CW_COLUMN_SPAN. */
 } cw_hull_row;
 
 /* One collision shape of the robot. */
@@ -52,7 +53,7 @@ typedef struct cw_skip_row {
     float middle, cells_per_value;
 } cw_skip_row;
 
-/* One column of a state, for planning on the device. */
+/* One column of a state, for sampling and planning on the device. */
 typedef struct cw_axis_row {
     float lower, upper;
     float weight; /* In the distance by which trees grow. */
@@ -64,16 +65,15 @@ typedef struct cw_axis_row {
 typedef struct cw_joint_row {
     int column;
     float multiplier, offset;
-    float back; /* For an end effector, 1 or -1: the direction of its z axis that leads back to the arm. Otherwise 0. */
 } cw_joint_row;
 
 /* Where an arm's own rows lie in the pool. */
 typedef struct cw_arm_row {
-    int shapes, links, skip_ranges, axes, joints;
-    int link_count, skip_range_count, dimension, end_effector_count;
+    int shapes, links, skip_ranges, joints;
+    int allowances; /* A float for each pair: what the hull test adds to its margin for rounding. */
+    int link_count, skip_range_count, dimension;
     int outermost_pairs; /* The first pairs, whose bodies are the deepest. Their travel sets an edge's samples. */
     float steps_per_m;   /* Of that travel. */
-    float allowance;     /* For the rounding of shapes that lie far from their own frames. */
 } cw_arm_row;
 
 typedef struct cw_scene_row {
@@ -87,7 +87,7 @@ typedef struct cw_scene_row {
 typedef struct cw_proof_rules {
     cw_rules spheres;
     float margins[2];     /* Against the world, and between links. */
-    float allowance;      /* For the rounding of poses. */
+    float allowance;      /* Added to that of each pair with the world, for the rounding of the obstacles. */
     float deviation;      /* How far any joint may be off the edge, which widens the ranges that it must keep out of. */
     int uses_skip_ranges; /* They hold only up to the self margin that the arm was made for. */
     int budget;           /* Hull tests for one shape against one piece. */

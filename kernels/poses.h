@@ -11,8 +11,14 @@ typedef struct sweep {
     float travel, sag;
 } sweep;
 
-/* Each work-item of the hull test keeps three poses, each followed by the fraction of the motion that it is for. */
-enum { POSE_FLOATS = 13, KEPT_POSES = 3, HULL_TEST_FLOATS = KEPT_POSES * POSE_FLOATS };
+/* Each work-item of the hull test keeps three poses, each followed by the fraction of the motion that it is for. After
+ * them it keeps a byte for each level of its walk. */
+enum {
+    POSE_FLOATS = 13,
+    KEPT_POSES = 3,
+    MAX_LEVELS = 48,
+    HULL_TEST_FLOATS = KEPT_POSES * POSE_FLOATS + MAX_LEVELS / 4
+};
 
 #if GROUP == 1
 

@@ -13,6 +13,7 @@ typedef struct prover {
     CW_GLOBAL const cw_scene_row *scene;
     cw_proof_rules rules;
     span_table spans;
+    hull_tests hull_tests;
     pass_memory memory;
 
     /* The question: an edge's values are [2][bodies], its start and its change. States' values are [bodies][pitch]. */
@@ -46,6 +47,7 @@ INLINE void select_scene(CW_LOCAL prover *g, int offset) {
     CW_GLOBAL const cw_scene_row *scene = IN_POOL(cw_scene_row, g->pool, offset);
     g->scene = scene;
     g->spans.link_count = scene->arm.link_count;
+    g->hull_tests.allowances = IN_POOL(float, g->pool, scene->arm.allowances);
     g->tables.count = scene->count;
     g->tables.bodies = IN_POOL(cw_body_row, g->pool, scene->offsets[0]);
     g->tables.clusters = IN_POOL(cw_cluster_row, g->pool, scene->offsets[1]);
@@ -78,44 +80,36 @@ INLINE bool keeps_out(CW_LOCAL const prover *g, CW_GLOBAL const cw_skip_row *ran
     return !((unsigned)(swept | swept >> CW_RANGE_CELLS) & range->cells);
 }
 
-INLINE bool is_skipped(CW_LOCAL const prover *g, const hull_test *t, int pair, hull_pair root) {
-    CW_GLOBAL const cw_skip_row *ranges = IN_POOL(cw_skip_row, g->pool, g->scene->arm.skip_ranges);
-    const int bit = pair - g->tables.count.world_pairs;
+INLINE bool is_skipped(CW_LOCAL const prover *g, const hull_test *t, hull_pair root) {
+    CW_GLOBAL const cw_skip_row *ranges = IN_POOL(cw_skip_row, t->pool, g->scene->arm.skip_ranges);
+    const int bit = t->pair - g->tables.count.world_pairs;
     const int count = g->rules.uses_skip_ranges && bit >= 0 ? g->scene->arm.skip_range_count : 0;
+    NOT_UNROLLED
     for (int i = 0; i < count && ranges[i].bit <= bit; i++) {
-        const int at = ranges[i].body * t->motion.pitch;
-        if (ranges[i].bit == bit && keeps_out(g, &ranges[i], t->motion.from[at] + root.from * t->motion.change[at],
-                                              (root.to - root.from) * t->motion.change[at]))
+        const int at = ranges[i].body * t->all->pitch + t->column;
+        if (ranges[i].bit == bit && keeps_out(g, &ranges[i], t->all->from[at] + root.from * t->all->change[at],
+                                              (root.to - root.from) * t->all->change[at]))
             return true;
     }
     return false;
 }
 
-/* Sets all of the test but its memory, its shape and its motion's start, and returns the hull row of the piece. */
+/* Sets the test's pair, margin, sweep and the frame of its piece. Returns the hull row of the piece. */
 INLINE int open_hull_test(CW_LOCAL prover *g, int slot, hull_test *t) {
-    const int pair = g->spans.pairs[slot];
     const int piece = span_piece(&g->spans, slot);
-    const bool is_self = pair >= g->tables.count.world_pairs;
-    t->pool = g->pool;
-    t->tables = &g->tables;
-    t->pair = &g->tables.pairs[pair];
-    t->motion.from = g->values;
-    t->motion.change = g->pitch ? g->values : g->values + g->tables.count.bodies;
-    t->motion.pitch = g->pitch ? g->pitch : 1;
-    t->margin = g->rules.margins[is_self] + t->pair->padding;
-    t->allowance = g->rules.allowance + g->scene->arm.allowance;
+    t->pair = g->spans.pairs[slot];
+    const bool is_self = t->pair >= g->tables.count.world_pairs;
+    t->margin = g->rules.margins[is_self] + g->tables.pairs[t->pair].padding;
     /* The strides are those of one step. The sag grows with the square of a step's length. */
-    const sweep step = pair_sweep(&g->tables, &g->memory, t->pair);
+    const sweep step = pair_sweep(&g->tables, &g->memory, &g->tables.pairs[t->pair]);
     const float steps = (float)(g->edge.samples - 1);
     t->travel = step.travel * steps;
     t->sag = step.sag * steps * steps;
-    if (is_self) {
-        CW_GLOBAL const cw_shape_row *shape = IN_POOL(cw_shape_row, g->pool, g->scene->arm.shapes) + piece;
-        t->piece_from_reference = shape->shape_from_body;
-        return shape->hull;
-    }
-    const int hull = g->scene->world_hulls + piece;
-    t->piece_from_reference = g->tables.world_solids[hull_at(t, hull)->solid].from_reference;
+    CW_GLOBAL const cw_shape_row *shapes = IN_POOL(cw_shape_row, t->pool, g->scene->arm.shapes);
+    const int hull = is_self ? shapes[piece].hull : g->scene->world_hulls + piece;
+    CW_GLOBAL const float *pose =
+        is_self ? shapes[piece].shape_from_body : g->tables.world_solids[hull_at(t, hull)->solid].from_reference;
+    t->piece_from_reference = (int)((CW_GLOBAL const char *)pose - g->pool);
     return hull;
 }
 
@@ -131,39 +125,63 @@ INLINE void leave_to_host(CW_LOCAL prover *g, int slot, int first, int last) {
     g->leftovers->rows[place] = row;
 }
 
-/* Tests each shape of the span's link. On a proved edge a sample that is near leaves the steps on both its sides
- * unproved, and they are tested as one. Otherwise each sample of the span is tested by itself. */
-BETWEEN_BARRIERS void test_span(CW_LOCAL prover *g, int slot, int item) {
-    hull_test t;
-    t.poses = hull_test_memory(&g->memory, item);
-    const int piece = open_hull_test(g, slot, &t);
+INLINE bool is_swept(CW_LOCAL const prover *g) { return !g->pitch && g->rules.spheres.swept != 0; }
+
+/* Spare lanes may have reported samples past the last. */
+INLINE int within_edge(CW_LOCAL const prover *g, int sample) {
+    return sample < g->edge.samples ? sample : g->edge.samples - 1;
+}
+
+/* On a proved edge a sample that is near leaves the steps on both its sides unproved. */
+INLINE hull_pair root_for(CW_LOCAL const prover *g, int slot, int sample) {
     const int end = g->edge.samples - 1;
-    const int last = g->spans.last[slot] < end ? g->spans.last[slot] : end;
-    const int first = g->spans.first[slot] < end ? g->spans.first[slot] : end;
-    const bool is_swept = !g->pitch && g->rules.spheres.swept != 0;
+    const int first = within_edge(g, g->spans.first[slot]);
     const float step = g->pitch ? 0 : scalar_divide(1, (float)end);
-    const cw_link_row link = IN_POOL(cw_link_row, g->pool, g->scene->arm.links)[span_link(&g->spans, slot)];
+    hull_pair root = {0, 0, (float)sample * step, (float)sample * step, false};
+    if (is_swept(g)) {
+        root.from = first > 1 ? (float)(first - 1) * step : 0;
+        root.to = sample + 1 < end ? (float)(sample + 1) * step : 1;
+    }
+    return root;
+}
+
+/* Tests one shape of the span's link at a sample, or on a proved edge up to that sample. */
+INLINE int test_shape(CW_LOCAL prover *g, hull_test *t, int slot, int sample, int shape) {
+    hull_pair root = root_for(g, slot, sample);
+    root.b = open_hull_test(g, slot, t);
+    t->column = g->pitch ? sample : 0;
+    t->shape = g->scene->arm.shapes + shape * (int)sizeof(cw_shape_row);
+    root.a = IN_POOL(cw_shape_row, t->pool, t->shape)->hull;
+    return is_skipped(g, t, root) ? CW_FREE : run_hull_test(t, root, g->rules.budget, g->leftovers != 0);
+}
+
+INLINE CW_GLOBAL const cw_link_row *link_of(CW_LOCAL const prover *g, int slot) {
+    return IN_POOL(cw_link_row, g->pool, g->scene->arm.links) + span_link(&g->spans, slot);
+}
+
+/* On a proved edge the whole span is tested as one step. Otherwise each of its samples is tested by itself. */
+BETWEEN_BARRIERS void test_span(CW_LOCAL prover *g, CW_GLOBAL const char *pool, int slot, int item) {
+    hull_test t;
+    t.pool = pool;
+    t.tables = &g->tables;
+    t.all = &g->hull_tests;
+    t.poses = hull_test_memory(&g->memory, item);
+    int sample = within_edge(g, is_swept(g) ? g->spans.last[slot] : g->spans.first[slot]);
     NOT_UNROLLED
-    for (int sample = is_swept ? last : first; sample <= last; sample++) {
-        hull_pair root = {0, piece, (float)sample * step, (float)sample * step, false};
-        if (is_swept) {
-            root.from = first > 1 ? (float)(first - 1) * step : 0;
-            root.to = last + 1 < end ? (float)(last + 1) * step : 1;
-        }
-        t.motion.from = g->values + (g->pitch ? sample : 0);
+    for (; sample <= within_edge(g, g->spans.last[slot]); sample++) {
         int worst = CW_FREE;
-        const int end_shape = is_skipped(g, &t, g->spans.pairs[slot], root) ? 0 : link.end_shape;
         NOT_UNROLLED
-        for (int shape = link.first_shape; shape < end_shape && worst != CW_BLOCKED; shape++) {
-            t.shape = IN_POOL(cw_shape_row, g->pool, g->scene->arm.shapes) + shape;
-            root.a = t.shape->hull;
-            const int verdict = run_hull_test(&t, root, g->rules.budget, g->leftovers != 0);
+        for (int shape = link_of(g, slot)->first_shape; shape < link_of(g, slot)->end_shape && worst != CW_BLOCKED;
+             shape++) {
+            READ_AGAIN();
+            const int verdict = test_shape(g, &t, slot, sample, shape);
             worst = verdict > worst ? verdict : worst;
+            READ_AGAIN();
         }
         if (worst != CW_FREE)
             group_or(worst == CW_BLOCKED ? &g->blocked : &g->undecided, g->pitch ? 1U << sample : 1);
         if (worst == CW_UNDECIDED)
-            leave_to_host(g, slot, is_swept ? first : sample, sample);
+            leave_to_host(g, slot, is_swept(g) ? within_edge(g, g->spans.first[slot]) : sample, sample);
     }
 }
 
@@ -178,11 +196,12 @@ INLINE int first_sample(CW_LOCAL const prover *g) {
 }
 
 /* By the items of one share. */
-INLINE void place_samples(CW_LOCAL prover *g) {
+CALLED_ON_GPU void place_samples(CW_LOCAL prover *g) {
     const int bodies = g->tables.count.bodies;
     const float step = g->pitch ? 0 : scalar_divide(1, (float)(g->edge.samples - 1));
     const lanes samples = (lane_numbers() + (float)SAMPLE) * (float)sample_spacing(g) + (float)first_sample(g);
     const lanes u = lanes_min(samples * step, splat(1));
+    NOT_UNROLLED
     for (int body = 1; body < bodies; body++)
         set_joint(&g->tables, &g->memory, body,
                   g->pitch ? lanes_load(g->values + body * g->pitch + SAMPLE)
@@ -237,6 +256,7 @@ INLINE int choose_samples(CW_LOCAL const prover *g) {
     float most = 0;
     for (int index = 0; index < g->scene->arm.outermost_pairs; index++) {
         float travel = 0;
+        NOT_UNROLLED
         for (int t = g->tables.pairs[index].first_term; t < g->tables.pairs[index].end_term; t++)
             travel += scalar_abs(changes[g->tables.terms[t].body]) * g->tables.terms[t].reach;
         most = greatest(most, travel);
@@ -246,7 +266,7 @@ INLINE int choose_samples(CW_LOCAL const prover *g) {
 }
 
 /* Marks the pairs of links that are known to be free along the whole edge. */
-INLINE void find_skipped_pairs(CW_LOCAL prover *g) {
+CALLED_ON_GPU void find_skipped_pairs(CW_LOCAL prover *g) {
     CW_GLOBAL const cw_skip_row *ranges = IN_POOL(cw_skip_row, g->pool, g->scene->arm.skip_ranges);
     CW_GLOBAL const float *changes = g->values + g->tables.count.bodies;
     FOR_EACH(i, g->rules.uses_skip_ranges ? g->scene->arm.skip_range_count : 0)
@@ -255,7 +275,7 @@ INLINE void find_skipped_pairs(CW_LOCAL prover *g) {
 }
 
 /* By one item. */
-INLINE void begin_proof(CW_LOCAL prover *g) {
+CALLED_ON_GPU void begin_proof(CW_LOCAL prover *g) {
     const int effort = g->rules.spheres.effort;
     g->spans.count = 0;
     g->spans.has_overflowed = 0;
@@ -266,6 +286,10 @@ INLINE void begin_proof(CW_LOCAL prover *g) {
     g->passes = (g->edge.samples + PASS_SAMPLES - 1) / PASS_SAMPLES;
     g->pass = effort == CW_COARSE_CHECK || (effort == CW_COARSE_THEN_FULL_CHECK && g->passes > 1) ? -1 : 0;
     g->runs_pass = g->passes > 0;
+    g->hull_tests.from = g->values;
+    g->hull_tests.change = g->pitch ? g->values : g->values + g->tables.count.bodies;
+    g->hull_tests.pitch = g->pitch ? g->pitch : 1;
+    g->hull_tests.world_allowance = g->rules.allowance;
 }
 
 /* By one item. */
@@ -281,13 +305,15 @@ INLINE void end_pass(CW_LOCAL prover *g) {
 }
 
 /* Runs the hull test on this item's share of the spans, and empties their slots for the next proof. */
-INLINE void test_spans(CW_LOCAL prover *g) {
-    NOT_UNROLLED
+INLINE void test_spans(CW_LOCAL prover *g, CW_GLOBAL const char *pool) {
     FOR_EACH(i, g->spans.count) {
         /* A lone item can stop once the edge is decided. Others could not look at the answer without a race. */
-        const bool is_decided = GROUP == 1 && !g->pitch && (g->blocked || (g->undecided && !g->leftovers));
-        if (g->tests_spans && !is_decided)
-            test_span(g, g->spans.used[i], ITEM);
+#if GROUP == 1
+        if (!g->pitch && (g->blocked || (g->undecided && !g->leftovers)))
+            g->tests_spans = false;
+#endif
+        if (g->tests_spans)
+            test_span(g, pool, g->spans.used[i], ITEM);
         empty_slot(&g->spans, g->spans.used[i]);
     }
 }
@@ -295,9 +321,11 @@ INLINE void test_spans(CW_LOCAL prover *g) {
 /* Answers the question in g. One item may have set it since the last barrier, but not its values. The answer holds
  * after the call.
  *
+ * pool is the same as g's. As a kernel's argument it takes none of a work-item's registers.
+ *
  * No barrier is under a condition, every loop around one runs at least once, and what steers it is in local memory.
  * PoCL 3 miscompiles other shapes. */
-INLINE void prove(CW_LOCAL prover *g) {
+INLINE void prove(CW_LOCAL prover *g, CW_GLOBAL const char *pool) {
     if (ITEM == 0)
         begin_proof(g);
     BARRIER();
@@ -320,7 +348,7 @@ INLINE void prove(CW_LOCAL prover *g) {
         BARRIER();
     } while (g->runs_pass);
     BARRIER();
-    test_spans(g);
+    test_spans(g, pool);
     BARRIER();
 }
 
@@ -356,7 +384,7 @@ INLINE void prove_batch(CW_LOCAL prover *g, const cw_batch_row *batch, const bat
     do {
         if (ITEM == 0)
             pose_item(g, batch, buffers);
-        prove(g);
+        prove(g, buffers->pool);
         if (ITEM == 0) {
             const cw_answer_row answer = {(unsigned short)g->blocked, (unsigned short)g->undecided,
                                           (unsigned short)g->samples, (unsigned short)g->overflowed};

@@ -18,12 +18,14 @@ enum { CW_MAX_PASS_SAMPLES = 16 };
 enum { CW_ATTEMPTS = 48, CW_ATTEMPTS_PER_DOUBLING = 8, CW_FIRST_ITERATIONS = 512 };
 
 typedef struct cw_query_row {
+    /* Bit b - 1 is set if body b is an end effector, and if its z axis then points back to the arm. */
+    bits64 end_effectors, points_back;
+    int end_effector_count;
     cw_proof_rules rules;
-    int scene; /* The offset of its cw_scene_row in the pool. */
+    int scene, axes; /* The offsets in the pool of its cw_scene_row, and of its cw_axis_rows. */
     unsigned seed_low, seed_high;
     int attempts, max_iterations; /* The most attempts, and the most iterations in any one. */
     float range;                  /* The longest step of a tree. */
-    int is_weighted;              /* Whether distances in the trees use the axes' weights. */
     float slack_m;                /* How far the robot's outer spheres may stand out from its shapes. */
     int simplifies;
 } cw_query_row;
@@ -49,7 +51,6 @@ typedef struct cw_results_row {
 typedef struct cw_launch_row {
     int queries;
     int width;  /* The floats that a state takes: the greatest dimension of the queries. */
-    int bodies; /* Of every query's arm. */
     int rounds; /* After this many a work-group saves its search, and the next launch resumes it. */
     int is_first;
     int result_words; /* The capacity of the results. */

@@ -95,8 +95,9 @@ INLINE void find_translation_basis(CW_LOCAL planner *p) {
  * batch aims up, as out of a box. */
 INLINE void propose_translation(CW_LOCAL const planner *p, ulong *random, int k, state q) {
     const state origin = origin_state(p);
+    const float back = p->query->points_back >> (p->s.end_effector - 1) & 1 ? 1 : -1;
     const bool is_first = p->s.translations == 0;
-    const vec first_aim = k == PASS_SAMPLES / 2 - 1 ? p->s.up : make_vec(0, 0, p->joints[p->s.end_effector].back);
+    const vec first_aim = k == PASS_SAMPLES / 2 - 1 ? p->s.up : make_vec(0, 0, back);
     const bool is_first_from_root = k == 0 && p->s.node == 0 && p->s.trees[p->s.growing].retractions == 0;
     const float spread =
         is_first_from_root ? 0 : (is_first ? 1 : LATER_SPREAD) * (float)(k + 1) * (1.0F / PASS_SAMPLES);
@@ -114,8 +115,8 @@ INLINE void propose_translation(CW_LOCAL const planner *p, ulong *random, int k,
 
 INLINE void select_next_end_effector(CW_LOCAL planner *p) {
     do
-        p->s.end_effector = (p->s.end_effector + 1) % p->proof.tables.count.bodies;
-    while (p->joints[p->s.end_effector].back == 0);
+        p->s.end_effector = p->s.end_effector % (p->proof.tables.count.bodies - 1) + 1;
+    while (!(p->query->end_effectors >> (p->s.end_effector - 1) & 1));
     p->s.translations = 0;
 }
 
@@ -123,7 +124,7 @@ INLINE void select_next_end_effector(CW_LOCAL planner *p) {
 INLINE int begin_retraction(CW_LOCAL planner *p) {
     ulong random = next_stream(p);
     p->s.node = chance(p, NEWEST_NODE_RATE) ? newest_node(p, p->s.growing) : p->s.nearest[0];
-    p->s.end_effectors_left = p->proof.scene->arm.end_effector_count;
+    p->s.end_effectors_left = p->query->end_effector_count;
     p->s.end_effector = 0;
     NOT_UNROLLED
     for (int i = random_index(&random, p->s.end_effectors_left); i >= 0; i--)

@@ -14,12 +14,12 @@
 /* The share of CONNECTs that skip the coarse check. Above 0, so that a tree still advances along some blocked edges. */
 #define UNSCREENED_CONNECT_RATE 0.2F
 
-/* An attempt also gives up once a lower one has succeeded, since its path would not be used. */
+/* An attempt also gives up once a lower one has succeeded, since its path would not be used, or once the host has
+ * stopped its query. */
 INLINE bool may_iterate(CW_LOCAL planner *p) {
     const int attempt = p->s.result.attempt;
     const int limit = min(CW_FIRST_ITERATIONS << attempt / CW_ATTEMPTS_PER_DOUBLING, p->query->max_iterations);
-    return p->s.result.iterations < limit && !is_tree_full(p) &&
-           (attempt == 0 || atomic_add(p->first_success, 0) > attempt);
+    return p->s.result.iterations < limit && !is_tree_full(p) && atomic_add(p->first_success, 0) > attempt;
 }
 
 /* Replaces the paper's SWAP. The search ends sooner if it works on the tree that is small and often trapped. */
@@ -37,7 +37,7 @@ INLINE int begin_iteration(CW_LOCAL planner *p) {
     p->s.result.iterations++;
     update_bias(p);
     const int failures = p->s.trees[p->s.growing].failed_extensions;
-    if (failures == FAILURES_BEFORE_RETRACTION && p->proof.scene->arm.end_effector_count > 0)
+    if (failures == FAILURES_BEFORE_RETRACTION && p->query->end_effector_count > 0)
         return after_job(p, PICK_NODE, BEGIN_RETRACTION);
     if (failures == FAILURES_BEFORE_DIRECTION_SEARCH)
         return after_job(p, PICK_NODE, BEGIN_DIRECTION_SEARCH);

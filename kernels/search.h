@@ -8,6 +8,7 @@
 
 #include "proof.h"
 #include "queries.h"
+#include "random.h"
 
 enum {
     TAKE_ATTEMPT,
@@ -52,6 +53,13 @@ enum {
     SAMPLE_CHANGES,
     SUSPEND
 };
+
+/* Marks a long part of the planner that has no barrier and does not use ITEM. */
+#ifdef CPU_DEVICE
+#define OUT_OF_LINE BETWEEN_BARRIERS
+#else
+#define OUT_OF_LINE CALLED_ON_GPU
+#endif
 
 enum { START_TREE, GOAL_TREE };
 
@@ -106,27 +114,6 @@ typedef struct planner {
 
 typedef __global float *state;
 
-/* SplitMix64, whose state is a counter. */
-INLINE ulong random_bits(ulong *counter) {
-    ulong z = *counter += 0x9e3779b97f4a7c15UL;
-    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9UL;
-    z = (z ^ (z >> 27)) * 0x94d049bb133111ebUL;
-    return z ^ (z >> 31);
-}
-
-INLINE float uniform(ulong *counter, float low, float high) {
-    return low + (high - low) * 0x1p-24F * (float)(int)(random_bits(counter) >> 40);
-}
-
-INLINE int random_index(ulong *counter, int count) { return (int)((random_bits(counter) >> 32) * (ulong)count >> 32); }
-
-/* Nearly normal, with a standard deviation of 1: the sum of four uniform numbers, centred and scaled. */
-INLINE float random_normal(ulong *counter) {
-    const ulong bits = random_bits(counter);
-    const int sum = (int)((bits & 0xffff) + (bits >> 16 & 0xffff) + (bits >> 32 & 0xffff) + (bits >> 48));
-    return (float)(sum - 2 * 0xffff) * 2.642900e-5F;
-}
-
 /* A stream of numbers for one proposal of a job, which does not depend on the work-item that makes it. */
 INLINE ulong stream_for(CW_LOCAL const planner *p, int proposal) {
     ulong counter = p->s.random ^ (ulong)(proposal + 1) << 48;
@@ -157,7 +144,6 @@ INLINE state waypoint(CW_LOCAL const planner *p, int index) { return p->slot + p
 INLINE state origin_state(CW_LOCAL const planner *p) { return node_state(p, p->s.growing, p->s.node); }
 INLINE int newest_node(CW_LOCAL const planner *p, int which) { return p->s.trees[which].nodes - 1; }
 INLINE bool is_tree_full(CW_LOCAL const planner *p) { return p->s.trees[p->s.growing].nodes == CW_TREE_NODES; }
-INLINE float weight_of(CW_LOCAL const planner *p, int axis) { return p->query->is_weighted ? p->axes[axis].weight : 1; }
 
 #define FOR_AXES(p, axis)                                                                                              \
     NOT_UNROLLED                                                                                                       \
@@ -188,7 +174,7 @@ INLINE void interpolate(CW_LOCAL const planner *p, state a, state b, float u, st
 INLINE float distance_between(CW_LOCAL const planner *p, state a, state b, bool is_weighted) {
     float sum = 0;
     FOR_AXES(p, i) {
-        const float gap = (b[i] - a[i]) * (is_weighted ? weight_of(p, i) : 1);
+        const float gap = (b[i] - a[i]) * (is_weighted ? p->axes[i].weight : 1);
         sum += gap * gap;
     }
     return scalar_sqrt(sum);

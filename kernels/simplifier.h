@@ -157,7 +157,7 @@ INLINE void sample_pull(CW_LOCAL const planner *p, ulong *random, __global chang
                                distance_between(p, q, waypoint(p, index + 1), false));
 }
 
-BETWEEN_BARRIERS void sample_change(CW_LOCAL const planner *p, int k) {
+OUT_OF_LINE void sample_change(CW_LOCAL const planner *p, int k) {
     ulong random = stream_for(p, k);
     __global change *c = change_at(p, k);
     c->is_pull = uniform(&random, 0, 1) >= SHORTCUT_RATE;

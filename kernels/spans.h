@@ -31,6 +31,7 @@ INLINE void empty_slot(CW_LOCAL span_table *table, int slot) {
 INLINE void add_span(CW_LOCAL span_table *table, int pair, bool is_self, int link, int piece, int first, int last) {
     const int key = (2 * piece + is_self) * table->link_count + link;
     unsigned slot = (unsigned)key * 2654435761U >> (32 - SPAN_BITS);
+    NOT_UNROLLED
     for (int tries = 0; tries < SPAN_SLOTS; tries++) {
         const int old = group_exchange_if(&table->keys[slot], NO_KEY, key);
         if (old == NO_KEY) {

@@ -6,8 +6,10 @@
 
 #ifdef __OPENCL_C_VERSION__
 #define CW_GLOBAL __global
+typedef ulong bits64;
 #else
 #define CW_GLOBAL
+typedef unsigned long long bits64;
 #endif
 
 /* A body is a set of links that move as one. Body 0 is fixed. Every other body has a joint along its own z axis. */

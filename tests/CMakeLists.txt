@@ -20,6 +20,7 @@ foreach(source IN LISTS c_tests)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 600)
 endforeach()
+target_link_libraries(test_json_writer PRIVATE commands)
 target_link_options(test_backends PRIVATE -Wl,--wrap=clEnqueueNDRangeKernel)
 
 add_library(readers OBJECT readers.c)

@@ -26,6 +26,14 @@ typedef struct batch {
     bool states[BATCH], edges[BATCH];
 } batch;
 
+/* How far the state is beyond its margins, by the reference checker. */
+static double spare_clearance_m(const rig *r, const test_robot *c, const test_shape *obstacle, const double *q) {
+    return fmin(nearest_at(c, obstacle, q, q, 0).distance - r->options.check.margin_m,
+                nearest_at(c, NULL, q, q, 0).distance - r->options.check.self_margin_m);
+}
+
+#define MAY_BE_REFUSED_M 8e-6 /* docs/proof.md leaves the verdict open for a free state with less to spare. */
+
 /* The expected answers come from the reference checker for states, and from cw_check_path for edges. That uses the
  * exact test and no inner spheres. */
 static void fill_batch(uint64_t *seed, rig *r, const test_robot *c, const test_shape *obstacle, batch *b) {
@@ -33,13 +41,16 @@ static void fill_batch(uint64_t *seed, rig *r, const test_robot *c, const test_s
         double ends[2 * MAX_COLUMNS];
         double *from = b->from + i * c->columns;
         double *to = b->to + i * c->columns;
-        random_motion(seed, c, 0.3, from, to);
+        double spare_m;
+        do {
+            random_motion(seed, c, 0.3, from, to);
+            spare_m = spare_clearance_m(r, c, obstacle, from);
+        } while (spare_m > 0 && spare_m < MAY_BE_REFUSED_M);
         for (int k = 0; k < c->columns; k++) {
             ends[k] = from[k];
             ends[c->columns + k] = to[k];
         }
-        b->states[i] = nearest_at(c, obstacle, from, from, 0).distance > r->options.check.margin_m &&
-                       nearest_at(c, NULL, from, from, 0).distance > r->options.check.self_margin_m;
+        b->states[i] = spare_m > 0;
         b->edges[i] = is_free(r, ends, 2);
     }
 }

@@ -151,7 +151,7 @@ class LargeBatch(ProgramTest):
     def setUp(self):
         super().setUp()
         for n in range(4):
-            place = {"position": [0.25, 0.05, 0.3 + 0.02 * n]}
+            place = {"position": [0.25, 0.05, 0.45 + 0.02 * n]}
             post = json.dumps(
                 {"id": "post", "primitives": [{"type": "sphere", "dimensions": [0.05]}], "primitive_poses": [place]}
             )
@@ -198,7 +198,7 @@ class LargeBatch(ProgramTest):
             self.assertEqual(answers(sum(shards, [])), expected)
             self.assertEqual([len(shard) for shard in shards], [16] * 3)
         for variant in ("opencl-float8", "opencl-float"):
-            summary, lines = self.run_batch(variant, "--variant", variant, "--together", 30)
+            summary, lines = self.run_batch(variant, "--variant", variant)
             self.assertEqual(answers(lines), expected)
             self.assertEqual({line["backend"] for line in lines}, {"opencl"})
             self.assertEqual(summary["launches"], sum(line["launches"] for line in lines))

@@ -91,7 +91,7 @@ OTHERS = """--robot --srdf --group --package-path --limits --use-visual --scene 
 --goal-pose --link --straight --csv --upright --trajectory --path --out --shard --seeds --resume --force --together --html
 --ompl-log --by-file --nodes --roadmap --view --line --write-srdf --count --svg --bin --no-expansion --planner --seed
 --timeout --iterations --optimize --race --position-error --check --margin --self-margin --backend --variant --device
---maximize-survival --threads --json --help --allow-contact""".split()
+--benchmark --maximize-survival --threads --json --help --allow-contact""".split()
 
 
 class Requirements(PuckTest):
@@ -142,6 +142,7 @@ class Requirements(PuckTest):
             ("--planner", ["plan", *ACROSS, "--roadmap", "map", "--planner", "rrt", "--neighbours", 5]),
             ("--device", ["plan", *ACROSS, "--backend", "cpu", "--device", 0]),
             ("--device", ["plan", *ACROSS, "--variant", on_cpu, "--device", 0]),
+            ("--together", ["batch", "problems", *ROBOT, "--out", "together", "--together", 5]),
             ("--race", ["plan", *ACROSS, "--race", "--threads", 1]),
             ("--group", ["plan", *group, "--request", "problems/request0001.yaml"]),
             ("--group", ["batch", "problems", *group, "--out", "out"]),

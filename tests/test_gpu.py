@@ -2,7 +2,7 @@
 
 import re
 
-from program import CLEARWAY, PROBLEM, ROBOT, ROOT, SCENES, ProgramTest, answers, example, json_lines
+from program import CLEARWAY, PROBLEM, ROBOT, ROOT, SCENES, ProgramTest, example, json_lines
 
 
 class Gpu(ProgramTest):
@@ -70,10 +70,13 @@ class Gpu(ProgramTest):
         words = ["roadmap", *yard, "--guard-tries", 10, "--cycle-tries", 4, "--first-order", "--resolution", 2]
         self.assertEqual(self.on_oclgrind(*words)["edges"], self.result(*words)["edges"])
 
-    def test_oclgrind_passes_shared_launches(self):
-        flags = ["batch", SCENES / "yard", "--robot", SCENES / "yard/robot.urdf", "--seeds", 4, "--threads", 1, "--out"]
-        self.assertGreater(self.on_oclgrind(*flags, "device")["launches"], 0)
-        self.clearway(*flags, "cpu")
-        device, cpu = (json_lines((self.folder / name).read_text()) for name in ("device", "cpu"))
-        self.assertEqual(answers(device), answers(cpu))
-        self.assertEqual({line["backend"] for line in device}, {"opencl"})
+    def test_oclgrind_passes_sampling_and_neighbours(self):
+        words = ["roadmap", *example("yard")[:4], "--planner", "prm", "--nodes", 80, "--neighbours", 1]
+        self.assertEqual(self.on_oclgrind(*words)["edges"], self.result(*words)["edges"])
+
+    def test_oclgrind_passes_the_planner_and_finds_the_same_path_as_another_driver(self):
+        words = ["plan", *example("arm6"), "--planner", "device-rrt-connect", "--variant", "opencl-float"]
+        line = self.on_oclgrind(*words)
+        self.assertEqual(line["solved_by"], "device-rrt-connect")
+        self.assertGreater(len(line["path"]), 2)
+        self.assertEqual(line["path"], self.result(*words, "--timeout", 600, MALLOC_PERTURB_="85")["path"])

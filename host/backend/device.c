@@ -189,6 +189,15 @@ cw_kernel_form cw_device_form(const cw_device *device) { return device->form; }
 /* A device that has failed takes anything, so that the caller goes on to the wait that reports the failure. */
 size_t cw_largest_buffer(const cw_device *device) { return has_failed(device) ? SIZE_MAX : device->largest_buffer; }
 
+bool cw_is_gpu(const cw_device *device) { return is_gpu(device->id); }
+
+int cw_resident_groups(const cw_device *device) {
+    enum { GROUPS_PER_GPU_UNIT = 8 }; /* As many as registers and local memory allow on the larger units. */
+    cl_uint units = 1;
+    clGetDeviceInfo(device->id, CL_DEVICE_MAX_COMPUTE_UNITS, sizeof units, &units, NULL);
+    return (int)(units > 0 ? units : 1) * (cw_is_gpu(device) ? GROUPS_PER_GPU_UNIT : 1);
+}
+
 void cw_select_queue(cw_device *device, int queue) { device->queue = queue; }
 
 static int index_of(const cw_device *device, int buffer) {

@@ -32,6 +32,10 @@ void cw_close_device(cw_device *device);
 void cw_fit_kernels(cw_device *device, int bodies);
 cw_kernel_form cw_device_form(const cw_device *device);
 
+/* How many work-groups of a long kernel the device runs at once. */
+int cw_resident_groups(const cw_device *device);
+bool cw_is_gpu(const cw_device *device);
+
 /* The most bytes that the device allows in one buffer. */
 size_t cw_largest_buffer(const cw_device *device);
 

@@ -36,10 +36,25 @@ static cw_status add_floats(cw_pool *pool, int count, cw_hull_row *row, float **
     return CW_OK;
 }
 
+/* The kernels round distances to multiples of CW_MAX_COLUMN_POINTS and add an index. So the point that they pick may
+ * fall short of the farthest by two such multiples, and the pad grows by twice that. */
+static void scale_columns(const float *x, cw_hull_row *row) {
+    const double min_radius_m = 1e-9;
+    double radius2 = min_radius_m * min_radius_m;
+    for (int i = 0; i < row->count; i++) {
+        const cw_vec3 point = cw_vec(x[i], x[row->count + i], x[2 * row->count + i]);
+        radius2 = cw_max(radius2, cw_dot(point, point));
+    }
+    row->scale = (float)(CW_COLUMN_SPAN / sqrt(radius2));
+    row->pad += 4 * CW_MAX_COLUMN_POINTS / row->scale;
+}
+
 /* Spare places repeat the first points. */
 static cw_status add_columns(cw_pool *pool, const cw_convex *piece, cw_hull_row *row) {
     const int given = piece->block_count * BLOCK_POINTS;
     float *x;
+    if (given > CW_MAX_COLUMN_POINTS)
+        return CW_UNAVAILABLE;
     row->kind = CW_HULL_COLUMNS;
     row->count = (given + CW_COLUMN_MULTIPLE - 1) / CW_COLUMN_MULTIPLE * CW_COLUMN_MULTIPLE;
     CW_TRY(add_floats(pool, 3 * row->count, row, &x));
@@ -49,6 +64,7 @@ static cw_status add_columns(cw_pool *pool, const cw_convex *piece, cw_hull_row 
         memcpy(x + row->count + i, block->y, sizeof block->y);
         memcpy(x + (size_t)2 * row->count + i, block->z, sizeof block->z);
     }
+    scale_columns(x, row);
     return CW_OK;
 }
 

@@ -5,6 +5,7 @@
 #include <limits.h>
 
 #include "backend/hull_rows.h"
+#include "collide/float_allowance.h"
 #include "collide/scene.h"
 
 /* Old scenes may take this much before the pool is emptied, after which the robot's trees must be copied again. */
@@ -13,20 +14,27 @@ enum { STALE_BYTES = 16 << 20 };
 /* Only this many of the newest scenes are looked for, so that a batch of many scenes takes linear time. */
 enum { REMEMBERED_SCENES = 16 };
 
-/* The rounding of a shape's points as floats, as a share of the distance from its own frame to its body's. */
-#define RELATIVE_ROUNDING 2e-6
+typedef struct identity {
+    uint64_t words[2];
+} identity;
 
-/* A hull tree, an arm or a scene that is in the pool. An address can be reused, so a creation time is compared too. */
+/* An address can be reused, so an arm or a scene is known by its creation time too. */
+static identity identify(const void *address, double created_s) {
+    identity own = {{(uintptr_t)address}};
+    memcpy(&own.words[1], &created_s, sizeof created_s);
+    return own;
+}
+
+/* A hull tree, an arm or a scene that is in the pool. */
 typedef struct cw_resident {
-    const void *address;
-    double created_s;
+    identity identity;
     int offset; /* Of its cw_scene_row, which for an arm has only the arm's part; or the hull row of a tree's root. */
 } resident;
 
 /* Returns the offset, or -1. The search runs backward, since the newest entries are the likeliest to match. */
-static int find(const resident *residents, int first, int end, const void *address, double created_s) {
+static int find(const resident *residents, int first, int end, identity wanted) {
     for (int i = end - 1; i >= first && i >= 0; i--)
-        if (residents[i].address == address && residents[i].created_s == created_s)
+        if (memcmp(&residents[i].identity, &wanted, sizeof wanted) == 0)
             return residents[i].offset;
     return -1;
 }
@@ -34,19 +42,16 @@ static int find(const resident *residents, int first, int end, const void *addre
 #define APPEND(pool, rows, count, offset)                                                                              \
     CW_TRY(cw_append_to_pool(pool, rows, (size_t)(count) * sizeof *(rows), offset))
 
-/* The robot's own meshes live as long as the plain arm, and an attached object's only as long as the arm that holds it.
- */
-static cw_status place_tree(cw_pool *pool, const cw_arm *arm, int shape, int *root) {
-    const cw_convex *piece = &arm->robot->geometries[shape].piece;
-    const cw_robot *own = arm->plain->robot;
-    const bool is_own = shape < own->shapes.count && own->geometries[shape].piece.halves == piece->halves;
-    const double created_s = is_own ? arm->plain->created_s : arm->created_s;
-    *root = piece->halves ? find(pool->trees.at, 0, pool->trees.count, piece->halves, created_s) : -1;
+/* A robot's own mesh is known by its key in the cache, which is a hash of its contents. An attached object has none. */
+static cw_status place_tree(cw_pool *pool, const cw_collision_geometry *geometry, int *root) {
+    const identity own = {{geometry->key[0], geometry->key[1]}};
+    const bool may_share = geometry->piece.halves && (own.words[0] || own.words[1]);
+    *root = may_share ? find(pool->trees.at, 0, pool->trees.count, own) : -1;
     if (*root >= 0)
         return CW_OK;
-    CW_TRY(cw_add_hull_tree(pool, piece, root));
-    if (piece->halves)
-        CW_PUSH(&pool->arena, pool->trees, (resident){piece->halves, created_s, *root});
+    CW_TRY(cw_add_hull_tree(pool, &geometry->piece, root));
+    if (may_share)
+        CW_PUSH(&pool->arena, pool->trees, (resident){own, *root});
     return CW_OK;
 }
 
@@ -65,9 +70,8 @@ static cw_status add_shapes(cw_pool *pool, const cw_arm *arm, cw_arm_row *row) {
         const cw_pose shape_from_body = cw_inverse(&arm->body_from_shape[s]);
         store_pose(shape.body_from_shape, &arm->body_from_shape[s]);
         store_pose(shape.shape_from_body, &shape_from_body);
-        CW_TRY(place_tree(pool, arm, s, &shape.hull));
+        CW_TRY(place_tree(pool, &robot->geometries[s], &shape.hull));
         memcpy(pool->bytes.at + row->shapes + s * sizeof shape, &shape, sizeof shape);
-        row->allowance = (float)cw_max(row->allowance, RELATIVE_ROUNDING * cw_norm(shape_from_body.origin));
     }
     row->link_count = robot->links.count;
     CW_TRY(cw_append_to_pool(pool, NULL, (size_t)robot->links.count * sizeof(cw_link_row), &row->links));
@@ -90,6 +94,23 @@ static cw_status add_skip_ranges(cw_pool *pool, const cw_arm *arm, cw_arm_row *r
     return CW_OK;
 }
 
+static cw_status add_joints(cw_pool *pool, const cw_arm *arm, cw_arm_row *row) {
+    cw_joint_row joints[CW_MAX_BODIES] = {0};
+    for (int b = 1; b < arm->bodies.count; b++) {
+        const cw_body *body = &arm->bodies.at[b];
+        joints[b] = (cw_joint_row){body->column, (float)body->multiplier, (float)body->offset};
+    }
+    row->dimension = arm->space.dimension;
+    APPEND(pool, joints, arm->bodies.count, &row->joints);
+    return CW_OK;
+}
+
+static cw_status add_allowances(cw_pool *pool, const cw_arm *arm, cw_arm_row *row) {
+    CW_TRY(cw_append_to_pool(pool, NULL, (size_t)arm->pairs.count * sizeof(float), &row->allowances));
+    cw_find_float_allowances(arm, (float *)(pool->bytes.at + row->allowances));
+    return CW_OK;
+}
+
 static cw_status add_arm(cw_pool *pool, const cw_arm *arm, int *offset) {
     cw_scene_row row = {
         .arm = {.outermost_pairs = cw_count_outermost_pairs(arm), .steps_per_m = (float)(1 / arm->step_m)}};
@@ -101,14 +122,16 @@ static cw_status add_arm(cw_pool *pool, const cw_arm *arm, int *offset) {
     APPEND(pool, arm->solids.rows.at, arm->solids.rows.count, &row.offsets[5]);
     CW_TRY(add_shapes(pool, arm, &row.arm));
     CW_TRY(add_skip_ranges(pool, arm, &row.arm));
+    CW_TRY(add_joints(pool, arm, &row.arm));
+    CW_TRY(add_allowances(pool, arm, &row.arm));
     APPEND(pool, &row, 1, offset);
-    CW_PUSH(&pool->arena, pool->arms, (resident){arm, arm->created_s, *offset});
+    CW_PUSH(&pool->arena, pool->arms, (resident){identify(arm, arm->created_s), *offset});
     return CW_OK;
 }
 
 static cw_status add_scene(cw_pool *pool, const cw_scene *scene, int *offset) {
     const cw_tables *tables = &scene->tables;
-    int arm = find(pool->arms.at, 0, pool->arms.count, scene->arm, scene->arm->created_s);
+    int arm = find(pool->arms.at, 0, pool->arms.count, identify(scene->arm, scene->arm->created_s));
     if (arm < 0)
         CW_TRY(add_arm(pool, scene->arm, &arm));
     cw_scene_row row;
@@ -121,7 +144,7 @@ static cw_status add_scene(cw_pool *pool, const cw_scene *scene, int *offset) {
     APPEND(pool, tables->bvh_nodes, scene->bvh_node_count, &row.offsets[10]);
     CW_TRY(cw_add_world_hulls(pool, scene, &row.world_hulls));
     APPEND(pool, &row, 1, offset);
-    CW_PUSH(&pool->arena, pool->scenes, (resident){scene, scene->created_s, *offset});
+    CW_PUSH(&pool->arena, pool->scenes, (resident){identify(scene, scene->created_s), *offset});
     return CW_OK;
 }
 
@@ -150,8 +173,8 @@ void cw_trim_pool(cw_pool *pool) {
 }
 
 cw_status cw_place_in_pool(cw_pool *pool, const cw_scene *scene, size_t max_bytes, int *offset) {
-    *offset =
-        find(pool->scenes.at, pool->scenes.count - REMEMBERED_SCENES, pool->scenes.count, scene, scene->created_s);
+    *offset = find(pool->scenes.at, pool->scenes.count - REMEMBERED_SCENES, pool->scenes.count,
+                   identify(scene, scene->created_s));
     if (*offset >= 0)
         return CW_OK;
     if (!fits_indices(scene))
@@ -165,6 +188,15 @@ cw_status cw_place_in_pool(cw_pool *pool, const cw_scene *scene, size_t max_byte
     if (before == 0)
         pool->first_bytes = pool->bytes.count;
     return status;
+}
+
+/* A joint that is held at one value has no range to wrap around. */
+void cw_describe_axes(const cw_space *space, bool is_weighted, cw_axis_row *rows) {
+    for (int i = 0; i < space->dimension; i++) {
+        const cw_axis *axis = &space->axes[i];
+        rows[i] = (cw_axis_row){(float)axis->lower, (float)axis->upper, is_weighted ? (float)axis->weight : 1,
+                                axis->wraps && axis->lower < axis->upper, axis->branch};
+    }
 }
 
 void cw_send_pool(cw_pool *pool, cw_device *device) {

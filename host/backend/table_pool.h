@@ -7,6 +7,7 @@
 
 #include "backend/device.h"
 #include "backend/pool_memory.h"
+#include "model/space.h"
 
 /* Empties the pool if old scenes take up much of it. That ends all offsets into it. */
 void cw_trim_pool(cw_pool *pool);
@@ -14,6 +15,9 @@ void cw_trim_pool(cw_pool *pool);
 /* Sets *offset to the place of the scene's cw_scene_row, and adds its tables unless they are there already. Returns
  * CW_UNAVAILABLE if the scene is too large for the kernels' indices, or would take the pool past max_bytes. */
 cw_status cw_place_in_pool(cw_pool *pool, const cw_scene *scene, size_t max_bytes, int *offset);
+
+/* Fills rows, [dimension], for a space with no quaternions. */
+void cw_describe_axes(const cw_space *space, bool is_weighted, cw_axis_row *rows);
 
 /* Brings the device's copy up to date, and waits for that. No launch may be in progress. */
 void cw_send_pool(cw_pool *pool, cw_device *device);

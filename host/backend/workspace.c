@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "backend/ratings.h"
 #include "base/threads.h"
 
 /* A launch costs as much as some hundreds of edges on the CPU, so only a large batch goes to a device. Starting OpenCL
@@ -68,11 +69,23 @@ void cw_workspace_destroy(cw_workspace *workspace) {
     cw_arena_free(&workspace->pool.arena);
     for (int t = 0; workspace->scratch && t < workspace->options.threads; t++)
         cw_arena_free(&workspace->scratch[t].arena);
-    for (int t = 0; workspace->race_workspaces && t < workspace->options.threads; t++)
-        cw_workspace_destroy(workspace->race_workspaces[t]);
+    for (int t = 0; workspace->thread_workspaces && t < workspace->options.threads; t++)
+        cw_workspace_destroy(workspace->thread_workspaces[t]);
     free(workspace->scratch);
     cw_arena_free(&workspace->arena);
     free(workspace);
+}
+
+cw_status cw_create_thread_workspaces(cw_workspace *workspace, cw_error *error) {
+    if (!workspace->thread_workspaces)
+        workspace->thread_workspaces =
+            cw_arena_allocate(&workspace->arena, (size_t)workspace->options.threads, sizeof(cw_workspace *));
+    CW_NEED(workspace->thread_workspaces);
+    const cw_workspace_options options = {CW_BACKEND_CPU, workspace->variant.info.name, .device = -1, .threads = 1};
+    for (int i = 0; i < workspace->options.threads; i++)
+        if (!workspace->thread_workspaces[i])
+            CW_TRY(cw_workspace_create(&options, &workspace->thread_workspaces[i], error));
+    return CW_OK;
 }
 
 void cw_begin_call(cw_workspace *workspace) {
@@ -80,6 +93,8 @@ void cw_begin_call(cw_workspace *workspace) {
         workspace->scratch[t].states_checked = 0;
     memset(workspace->phase_s, 0, sizeof workspace->phase_s);
     workspace->launches = 0;
+    workspace->earlier_s = 0;
+    workspace->has_asked_device = workspace->has_device_path = false;
     workspace->warnings.text[0] = '\0';
 }
 
@@ -91,8 +106,8 @@ const char *cw_phase_name(cw_phase phase) {
 }
 
 cw_usage cw_workspace_usage(const cw_workspace *workspace) {
-    const bool on_device =
-        workspace->device && (workspace->launches > 0 || workspace->options.backend == CW_BACKEND_OPENCL);
+    const bool has_launched = workspace->launches > 0 && (workspace->device || workspace->batch_query);
+    const bool on_device = has_launched || (workspace->device && workspace->options.backend == CW_BACKEND_OPENCL);
     cw_usage usage = {on_device ? CW_BACKEND_OPENCL : CW_BACKEND_CPU, 0, workspace->launches, workspace->warnings.text,
                       workspace->phase_s};
     for (int t = 0; t < workspace->options.threads; t++)
@@ -102,16 +117,32 @@ cw_usage cw_workspace_usage(const cw_workspace *workspace) {
 
 static bool is_timed_batch(const cw_workspace *workspace) { return workspace->batches % TIMING_PERIOD < TIMED_BATCHES; }
 
+/* Takes the device that its benchmark found fastest, if that beats the workspace's threads. Without a benchmark, it
+ * takes a GPU if there is one. */
+static void open_faster_device(cw_workspace *workspace) {
+    int index = workspace->options.device;
+    const cw_rating_verdict verdict = cw_choose_rated_device(workspace->options.threads, &index);
+    if (verdict != CW_RATED_SLOWER)
+        cw_open_device(index, verdict == CW_NOT_RATED, 0, &workspace->device_record, &workspace->device, NULL);
+}
+
+bool cw_open_any_device(cw_workspace *workspace) {
+    const bool may_open = workspace->options.backend == CW_BACKEND_AUTO && !workspace->has_sought_any_device;
+    if (may_open && !workspace->device)
+        cw_open_device(workspace->options.device, false, 0, &workspace->device_record, &workspace->device, NULL);
+    workspace->has_sought_any_device = true;
+    return workspace->device;
+}
+
 cw_device *cw_device_for(cw_workspace *workspace, int items) {
     if (workspace->options.backend == CW_BACKEND_OPENCL)
         return items >= SMALL_BATCH || workspace->launches < FIRST_LAUNCHES ? workspace->device : NULL;
     if (items < LARGE_BATCH)
         return NULL;
     workspace->batched += (uint64_t)items;
-    if (workspace->seeks_device && workspace->batched >= WORTH_STARTING) {
+    if (workspace->seeks_device && !workspace->device && workspace->batched >= WORTH_STARTING) {
         workspace->seeks_device = false;
-        /* With no GPU the device stays NULL. */
-        cw_open_device(workspace->options.device, true, 0, &workspace->device_record, &workspace->device, NULL);
+        open_faster_device(workspace);
     }
     if (!workspace->device)
         return NULL;

@@ -44,7 +44,15 @@ struct cw_workspace {
     int batches;                      /* The number of large batches since a device was opened. */
     double cpu_item_s, device_item_s; /* The time for one item of a large batch; 0 until it is measured. */
 
+    bool has_sought_any_device;
     cw_device_record device_record;
+
+    /* For device-rrt-connect. In a thread's workspace for cw_plan_batch, batch_query is the query that it is planning.
+     */
+    struct cw_device_query *batch_query;
+    bool has_asked_device, has_device_path; /* In the current call. */
+    double earlier_s; /* The time that the current call's query has had in a batch before the call. */
+
     cw_pool pool;
     cw_slice_memory slices[CW_QUEUES];
     uint64_t leftovers; /* The candidates that the whole proof has left to the exact test in doubles, in all calls. */
@@ -61,9 +69,9 @@ struct cw_workspace {
     cw_doubles facet_states;
     CW_LIST(bool) facet_answers;
 
-    struct cw_bound *path_bounds;          /* [CW_MAX_BOUNDS]: the path constraints of the current call. */
-    struct cw_timing_state *timer;         /* Lives in the arena. trajectory/ creates it on first use. */
-    struct cw_workspace **race_workspaces; /* [options.threads], created when planners first race in parallel. */
+    struct cw_bound *path_bounds;            /* [CW_MAX_BOUNDS]: the path constraints of the current call. */
+    struct cw_timing_state *timer;           /* Lives in the arena. trajectory/ creates it on first use. */
+    struct cw_workspace **thread_workspaces; /* [options.threads]; see cw_create_thread_workspaces. */
     cw_last_plan last_plan;
     uint64_t launches; /* The number of device launches in the current call. */
     double phase_s[CW_PHASE_COUNT];
@@ -77,6 +85,13 @@ void cw_begin_call(cw_workspace *workspace);
 
 /* Returns the device that should take a batch of this size, or NULL for the CPU. */
 cw_device *cw_device_for(cw_workspace *workspace, int items);
+
+/* Opens a device of any kind for a planner that needs one, unless the back end is the CPU. Returns whether there is
+ * one. */
+bool cw_open_any_device(cw_workspace *workspace);
+
+/* Gives each of the workspace's threads a workspace of its own on the CPU, for whole plans. */
+cw_status cw_create_thread_workspaces(cw_workspace *workspace, cw_error *error);
 
 /* Records how long a batch took. With CW_BACKEND_AUTO, this decides where later batches go. */
 void cw_time_batch(cw_workspace *workspace, bool on_device, int items, double began_s);

@@ -8,8 +8,15 @@ typedef struct cw_random {
     uint64_t state;
 } cw_random;
 
+#define CW_RANDOM_STEP 0x9e3779b97f4a7c15U
+
+/* The state is a counter, so any count of numbers can be skipped at once. */
+static inline cw_random cw_random_skip(cw_random random, uint64_t count) {
+    return (cw_random){random.state + count * CW_RANDOM_STEP};
+}
+
 static inline uint64_t cw_random_bits(cw_random *random) {
-    uint64_t z = random->state += 0x9e3779b97f4a7c15U;
+    uint64_t z = random->state += CW_RANDOM_STEP;
     z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9U;
     z = (z ^ (z >> 27)) * 0x94d049bb133111ebU;
     return z ^ (z >> 31);

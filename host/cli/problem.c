@@ -31,6 +31,9 @@ void forget_arms(worker *self) { drop_arms(self, 0); }
 
 void close_worker(worker *self) {
     forget_arms(self);
+    const char *build_log = self->workspace ? cw_workspace_device_usage(self->workspace).build_log : "";
+    if (*build_log)
+        fprintf(stderr, "clearway: the OpenCL compiler said:\n%s\n", build_log);
     cw_workspace_destroy(self->workspace);
 }
 

@@ -91,6 +91,19 @@ static bool is_checked(const cw_scene *scene, int a, int b) {
     return link < scene->arm->robot->links.count && scene->tables.checked[link * scene->tables.count.owners + other];
 }
 
+typedef struct bounding_sphere {
+    cw_vec3 centre;
+    double radius2;
+} bounding_sphere;
+
+/* A mesh of the world gets no bound here, since its BVH gives one. */
+static bounding_sphere sphere_around(const cw_scene *scene, int index, const cw_pose *pose) {
+    if (index >= scene->arm->robot->shapes.count)
+        return (bounding_sphere){.radius2 = INFINITY};
+    const cw_convex *piece = &scene->arm->robot->geometries[index].piece;
+    return (bounding_sphere){cw_apply(pose, piece->centre), piece->radius * piece->radius};
+}
+
 bool cw_find_enclosed(const cw_scene *scene, const double *q, cw_enclosure_filter filter, int *inner_owner,
                       int *outer_owner) {
     enum { CHUNK = 64 }; /* Points are computed this many at a time, so that they fit on the stack. */
@@ -101,15 +114,21 @@ bool cw_find_enclosed(const cw_scene *scene, const double *q, cw_enclosure_filte
     for (int first = 0; first < count; first += CHUNK) {
         const int end = first + CHUNK < count ? first + CHUNK : count;
         cw_vec3 points[CHUNK];
-        for (int inner = first; inner < end; inner++)
+        bool is_sensed[CHUNK];
+        for (int inner = first; inner < end; inner++) {
             points[inner - first] = point_of(&search, inner);
+            is_sensed[inner - first] = shape_at(scene, inner)->kind == CW_SENSED;
+        }
         for (int outer = 0; outer < count; outer++) {
             const cw_shape *mesh = shape_at(scene, outer);
             if (mesh->kind != CW_MESH || (filter.is_solid_only && !mesh->is_solid_mesh))
                 continue;
             const cw_pose pose = world_from_shape(&search, outer);
+            const bounding_sphere around = sphere_around(scene, outer, &pose);
             *outer_owner = mesh->owner;
             for (int inner = first; inner < end; inner++) {
+                if (cw_distance2(points[inner - first], around.centre) > around.radius2 && !is_sensed[inner - first])
+                    continue;
                 *inner_owner = shape_at(scene, inner)->owner;
                 if (is_checked(scene, *inner_owner, *outer_owner) &&
                     encloses(&search, outer, &pose, inner, points[inner - first]) &&

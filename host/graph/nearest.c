@@ -5,20 +5,10 @@
 #include "base/partition.h"
 #include "base/simd.h"
 
-enum { SLOTS = 64 }; /* Points per leaf. Larger leaves mean fewer boxes to test but longer scans. */
-
-typedef struct cw_cell {
-    int children; /* The first of two, or 0 for a leaf. */
-    int axis;
-    float split;
-    int leaf, count; /* For a leaf: its index in `points` and `ids`, and how many slots are filled. */
-} cw_cell;
+enum { SLOTS = CW_LEAF_SLOTS };
 
 /* The coordinate of an empty slot. It also sets the period of an axis that does not wrap. */
 #define FAR 1e15F
-
-/* The largest squared search radius. It is below FAR squared, so that no empty slot is ever found. */
-#define MAX_RADIUS2 1e28
 
 static double axis_weight(const cw_space *space, int axis, bool is_weighted) {
     if (axis >= space->dimension)
@@ -42,7 +32,7 @@ void cw_nearest_reset(cw_nearest *index, cw_arena *arena, const cw_space *space,
     index->count = index->cells.count = index->ids.count = 0;
 }
 
-static void to_point(const cw_nearest *index, const double *q, float *point) {
+void cw_nearest_point(const cw_nearest *index, const double *q, float *point) {
     double embedded[CW_MAX_JOINTS];
     cw_embed_state(index->space, q, embedded);
     for (int i = 0; i < index->width; i++)
@@ -54,7 +44,7 @@ static float *points_of(const cw_nearest *index, int leaf) {
     return index->points.at + (size_t)leaf * SLOTS * index->space->dimension;
 }
 
-static cw_status add_leaf(cw_nearest *index, int leaf) {
+static cw_status add_leaf(cw_nearest *index, int parent, int leaf) {
     const size_t leaves = (size_t)index->ids.count / SLOTS + ((size_t)leaf == (size_t)index->ids.count / SLOTS);
     CW_RESERVE(index->arena, index->ids, leaves * SLOTS);
     CW_RESERVE(index->arena, index->points, leaves * SLOTS * index->space->dimension);
@@ -65,7 +55,7 @@ static cw_status add_leaf(cw_nearest *index, int leaf) {
         box[i] = FAR;
         box[index->width + i] = -FAR;
     }
-    CW_PUSH(index->arena, index->cells, (cw_cell){.leaf = leaf});
+    CW_PUSH(index->arena, index->cells, (cw_kd_cell){.parent = parent, .leaf = leaf});
     return CW_OK;
 }
 
@@ -110,9 +100,10 @@ static cw_status split_leaf(cw_nearest *index, int cell) {
     for (int slot = 0; slot < SLOTS; slot++)
         items[slot] = (cw_item){cw_vec(old[axis * SLOTS + slot], 0, 0), slot};
     cw_partition(items, SLOTS, SLOTS / 2);
-    CW_TRY(add_leaf(index, leaf));
-    CW_TRY(add_leaf(index, index->ids.count / SLOTS));
-    index->cells.at[cell] = (cw_cell){.children = children, .axis = axis, .split = (float)items[SLOTS / 2].centre.x};
+    CW_TRY(add_leaf(index, cell, leaf));
+    CW_TRY(add_leaf(index, cell, index->ids.count / SLOTS));
+    index->cells.at[cell] =
+        (cw_kd_cell){children, index->cells.at[cell].parent, axis, (float)items[SLOTS / 2].centre.x};
     for (int rank = 0; rank < SLOTS; rank++) {
         for (int i = 0; i < dimension; i++)
             point[i] = old[i * SLOTS + items[rank].index];
@@ -123,11 +114,11 @@ static cw_status split_leaf(cw_nearest *index, int cell) {
 
 cw_status cw_nearest_add(cw_nearest *index, const double *q) {
     float point[CW_MAX_JOINTS] = {0};
-    to_point(index, q, point);
+    cw_nearest_point(index, q, point);
     if (index->cells.count == 0)
-        CW_TRY(add_leaf(index, 0));
+        CW_TRY(add_leaf(index, -1, 0));
     int cell = 0;
-    for (const cw_cell *c = index->cells.at; c->children; c = &index->cells.at[cell]) {
+    for (const cw_kd_cell *c = index->cells.at; c->children; c = &index->cells.at[cell]) {
         widen_box(index, cell, point);
         cell = c->children + (point[c->axis] >= c->split);
     }
@@ -142,6 +133,7 @@ typedef struct query {
     int count, k;
     bool is_mirrored; /* Whether this is the second search, for the other sign of the quaternions. */
     float bound2;     /* The squared distance that a point must beat to be among the k nearest. */
+    float box_scale;  /* As in cw_neighbours_row. */
 } query;
 
 #define INLINE static inline __attribute__((always_inline))
@@ -169,7 +161,7 @@ INLINE float box_distance2(const query *request, int cell) {
     }
     sum += __builtin_shufflevector(sum, sum, 4, 5, 6, 7, 0, 1, 2, 3);
     sum += __builtin_shufflevector(sum, sum, 2, 3, 0, 1, 6, 7, 4, 5);
-    return sum[0] + sum[1];
+    return (sum[0] + sum[1]) * request->box_scale;
 }
 
 /* Keeps `found` sorted. A point that both searches find is listed once, at its smaller distance. */
@@ -191,7 +183,7 @@ INLINE void insert_neighbour(query *request, int id, float distance2) {
         request->bound2 = request->found[request->k - 1].distance2;
 }
 
-INLINE void scan_leaf(query *request, const cw_cell *cell, bool wraps) {
+INLINE void scan_leaf(query *request, const cw_kd_cell *cell, bool wraps) {
     const cw_nearest *index = request->index;
     const float *points = points_of(index, cell->leaf);
     const int *ids = &index->ids.at[(size_t)cell->leaf * SLOTS];
@@ -242,7 +234,8 @@ CW_CLONED static void search(query *request, int cell) {
         scan_leaf(request, &request->index->cells.at[cell], false);
 }
 
-int cw_nearest_find(const cw_nearest *index, const double *q, int k, double radius, cw_neighbour *found) {
+int cw_nearest_find_roughly(const cw_nearest *index, const double *q, int k, double radius, float box_scale,
+                            cw_neighbour *found) {
     if (index->count == 0 || k <= 0)
         return 0;
     query request;
@@ -250,8 +243,9 @@ int cw_nearest_find(const cw_nearest *index, const double *q, int k, double radi
     request.found = found;
     request.count = 0;
     request.k = k;
-    request.bound2 = (float)cw_min(radius * radius, MAX_RADIUS2);
-    to_point(index, q, request.point);
+    request.box_scale = box_scale;
+    request.bound2 = (float)cw_min(radius * radius, CW_MAX_RADIUS2);
+    cw_nearest_point(index, q, request.point);
     request.is_mirrored = false;
     search(&request, 0);
     if (index->space->has_rotations) {

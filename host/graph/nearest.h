@@ -2,6 +2,7 @@
 #ifndef CW_GRAPH_NEAREST_H
 #define CW_GRAPH_NEAREST_H
 
+#include "index.h"
 #include "model/space.h"
 
 typedef struct cw_nearest {
@@ -14,16 +15,14 @@ typedef struct cw_nearest {
      * its angle. */
     double weights[CW_MAX_JOINTS];
     float periods[CW_MAX_JOINTS];
-    CW_LIST(struct cw_cell) cells;
+    CW_LIST(cw_kd_cell) cells;
     cw_floats boxes;  /* [cells.count][2][width] */
     cw_floats points; /* [leaf][dimension][slot] */
     cw_ints ids;      /* [leaf][slot] */
 } cw_nearest;
 
-typedef struct cw_neighbour {
-    int id;
-    float distance2; /* The squared distance, in the index's metric. */
-} cw_neighbour;
+/* The largest squared search radius. It is less than the distance to an empty slot, so that none is ever found. */
+#define CW_MAX_RADIUS2 1e28
 
 /* Empties the index and keeps its memory. It must be all zero before the first call, and always use the same arena. */
 void cw_nearest_reset(cw_nearest *index, cw_arena *arena, const cw_space *space, bool is_weighted);
@@ -31,7 +30,17 @@ void cw_nearest_reset(cw_nearest *index, cw_arena *arena, const cw_space *space,
 /* Ids count from 0 in the order of adding. */
 cw_status cw_nearest_add(cw_nearest *index, const double *q);
 
+/* Converts a state to the index's coordinates. point: [width]. */
+void cw_nearest_point(const cw_nearest *index, const double *q, float *point);
+
+/* Like cw_nearest_find, but a neighbour may be missed unless its squared distance is less than 1 / box_scale of the
+ * k-th found. In many dimensions that spares most of the search. */
+int cw_nearest_find_roughly(const cw_nearest *index, const double *q, int k, double radius, float box_scale,
+                            cw_neighbour *found);
+
 /* Fills found, nearest first, and returns how many there are: k, unless fewer lie within the radius. */
-int cw_nearest_find(const cw_nearest *index, const double *q, int k, double radius, cw_neighbour *found);
+static inline int cw_nearest_find(const cw_nearest *index, const double *q, int k, double radius, cw_neighbour *found) {
+    return cw_nearest_find_roughly(index, q, k, radius, 1, found);
+}
 
 #endif

@@ -38,6 +38,20 @@ static void solve(double m[6][9]) {
     }
 }
 
+/* An end effector lies on the far side of its joint. If it lies around the joint, the far side is away from the wrist.
+ */
+static bool points_back(const cw_arm *arm, int end_effector, const cw_pose *bodies) {
+    const double centre_z = arm->body_rows.at[end_effector].centre[2];
+    const cw_pose *wrist = &bodies[arm->bodies.at[arm->bodies.at[end_effector].parent].parent];
+    return (centre_z != 0 ? centre_z : -cw_unapply(&bodies[end_effector], wrist->origin).z) <= 0;
+}
+
+bool cw_points_back(const cw_arm *arm, int end_effector, const double *q) {
+    cw_pose bodies[CW_MAX_BODIES];
+    cw_poses_at(arm, q, bodies);
+    return points_back(arm, end_effector, bodies);
+}
+
 void cw_find_translation_basis(const cw_arm *arm, int end_effector, const double *q, cw_translation_basis *basis) {
     const int dimension = arm->space.dimension;
     cw_pose bodies[CW_MAX_BODIES];
@@ -76,8 +90,6 @@ void cw_find_translation_basis(const cw_arm *arm, int end_effector, const double
         for (int i = 0; i < 6; i++)
             basis->of_joint[v] = cw_add_scaled(basis->of_joint[v], cw_vec(m[i][6], m[i][7], m[i][8]), jacobian[v][i]);
     }
-    const cw_pose *wrist = &bodies[arm->bodies.at[arm->bodies.at[end_effector].parent].parent];
-    const double outward_z = local_centre.z != 0 ? local_centre.z : -cw_unapply(&bodies[end_effector], wrist->origin).z;
-    basis->back = cw_vec(0, 0, outward_z > 0 ? -1 : 1);
+    basis->back = cw_vec(0, 0, points_back(arm, end_effector, bodies) ? 1 : -1);
     basis->up = cw_unrotate(&bodies[end_effector], cw_vec(0, 0, 1));
 }

@@ -126,4 +126,15 @@ static inline void cw_embed_state(const cw_space *space, const double *q, double
             point[i] = -q[i];
 }
 
+/* Returns the generator as it will be after this many uniform samples. The space must have no quaternion. */
+static inline cw_random cw_skip_samples(const cw_space *space, cw_random random, int count) {
+    return cw_random_skip(random, (uint64_t)count * (uint64_t)space->dimension);
+}
+
+/* Sets q to the uniform sample that the generator would give at this index. */
+static inline void cw_draw_sample(const cw_space *space, cw_random random, int index, double *q) {
+    random = cw_skip_samples(space, random, index);
+    cw_sample_uniform(space, &random, q);
+}
+
 #endif

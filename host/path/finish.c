@@ -8,7 +8,7 @@
 cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class) {
     cw_workspace *workspace = search->checker.workspace;
     const uint64_t before = cw_workspace_usage(workspace).states_checked;
-    if (search->options.simplify)
+    if (search->options.simplify && !workspace->has_device_path) /* A device shortens its own paths. */
         CW_TRY(cw_simplify(search, path, keeps_class ? CW_SIMPLIFY_WITHIN_CLASS : CW_SIMPLIFY_QUICK));
     if (search->options.optimize_s > 0 && !keeps_class)
         CW_TRY(cw_optimize(search, path, search->other_goals,

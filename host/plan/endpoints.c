@@ -1,5 +1,6 @@
 /* Refuses a start or a goal that is not free, and says why. */
 #include "plan/endpoints.h"
+#include "backend/device_planner.h"
 #include "collide/touching.h"
 #include "validity/enclosed.h"
 #include "validity/validator.h"
@@ -37,6 +38,13 @@ void cw_advise_contact(const cw_search *search, const cw_contact *contact, cw_er
         CW_APPEND(error->message, "; if they are meant to touch there, give --allow-contact %g", enough_m);
 }
 
+/* A query in a device's batch is run a second time for its answer. Its path is then proved, ends and all. */
+static bool was_validated(const cw_search *search, const double *q, cw_path_end end) {
+    const cw_device_query *query = search->checker.workspace->batch_query;
+    return query && query->has_plain_ends && query->scene == search->checker.scene &&
+           cw_is_end_of(query, end == CW_AT_GOAL, q, search->space->dimension);
+}
+
 /* The search's check is conservative, so the validator decides about a state that it rejects. If such a state is free
  * after all, or a shape is enclosed in it, the inner spheres would block every edge from it and are turned off. */
 cw_status cw_validate_end(cw_search *search, const double *q, cw_path_end end, cw_contacts *allowed,
@@ -45,6 +53,8 @@ cw_status cw_validate_end(cw_search *search, const double *q, cw_path_end end, c
     const char *which = end == CW_AT_START ? "start" : "goal";
     if (allowed)
         allowed->count = 0;
+    if (was_validated(search, q, end))
+        return CW_OK;
     bool is_free = cw_state_free(checker, q) || (allowed && cw_is_in_allowed_contact(checker, q, allowed));
     const cw_checker excusing = allowed ? cw_excuse_contacts(checker, allowed) : *checker;
     cw_reject_enclosed(&excusing, q, 1, &is_free);

@@ -17,6 +17,7 @@ static const cw_planner planners[] = {
     {"visibility-prm", cw_plan_on_roadmap, &cw_visibility_prm},
     {"pdr", cw_plan_on_roadmap, &cw_pdr},
     {"uncertain-prm", cw_plan_with_risk, &cw_uncertain_prm, .minimises_risk = true},
+    {"device-rrt-connect", cw_device_rrt_connect, .is_bidirectional = true},
 };
 
 const char *cw_planner_name(int index) {

@@ -13,18 +13,6 @@ typedef struct outcome {
     int racer; /* The thread's number, or -1 until a search has ended. */
 } outcome;
 
-static cw_status create_race_workspaces(cw_workspace *workspace, cw_error *error) {
-    if (!workspace->race_workspaces)
-        workspace->race_workspaces =
-            cw_arena_allocate(&workspace->arena, (size_t)workspace->options.threads, sizeof(cw_workspace *));
-    CW_NEED(workspace->race_workspaces);
-    const cw_workspace_options options = {CW_BACKEND_CPU, workspace->variant.info.name, .device = -1, .threads = 1};
-    for (int i = 0; i < workspace->options.threads; i++)
-        if (!workspace->race_workspaces[i])
-            CW_TRY(cw_workspace_create(&options, &workspace->race_workspaces[i], error));
-    return CW_OK;
-}
-
 /* The first path to be found wins, or the shortest if the paths are being optimised. */
 static bool beats(const outcome *own, const outcome *best, const cw_plan_options *options) {
     if (best->racer < 0)
@@ -35,7 +23,7 @@ static bool beats(const outcome *own, const outcome *best, const cw_plan_options
 
 cw_status cw_race(cw_workspace *workspace, const cw_scene *scene, const double *start, const cw_goal *goals,
                   int goal_count, const cw_plan_options *options, cw_result *result, cw_error *error) {
-    CW_TRY(create_race_workspaces(workspace, error));
+    CW_TRY(cw_create_thread_workspaces(workspace, error));
     cw_begin_call(workspace);
     outcome best = {.racer = -1};
     int is_over = 0;
@@ -44,19 +32,19 @@ cw_status cw_race(cw_workspace *workspace, const cw_scene *scene, const double *
         outcome own = {.racer = omp_get_thread_num()};
         cw_plan_options own_options = *options;
         own_options.seed += (uint64_t)own.racer << RACER_SEED_SHIFT;
-        own.status = cw_solve(workspace->race_workspaces[own.racer], scene, start, goals, goal_count, &own_options,
+        own.status = cw_solve(workspace->thread_workspaces[own.racer], scene, start, goals, goal_count, &own_options,
                               &is_over, &own.result, &own.error);
 #pragma omp critical(cw_race)
         {
             if (beats(&own, &best, options))
                 best = own;
             workspace->scratch->states_checked +=
-                cw_workspace_usage(workspace->race_workspaces[own.racer]).states_checked;
+                cw_workspace_usage(workspace->thread_workspaces[own.racer]).states_checked;
         }
     }
     *result = best.result;
-    workspace->warnings = workspace->race_workspaces[best.racer]->warnings;
-    workspace->last_plan = workspace->race_workspaces[best.racer]->last_plan;
+    workspace->warnings = workspace->thread_workspaces[best.racer]->warnings;
+    workspace->last_plan = workspace->thread_workspaces[best.racer]->last_plan;
     if (error && best.status != CW_OK)
         *error = best.error;
     return best.status;

@@ -146,6 +146,11 @@ static cw_status open_query(cw_search *search, const cw_goal *goals, int count, 
     return cw_open_path_ends(search, goals, count, &asked->ends, error);
 }
 
+static const char *name_solver(const cw_search *search) {
+    const cw_workspace *workspace = search->checker.workspace;
+    return workspace->has_asked_device && !workspace->has_device_path ? "rrt-connect" : search->planner->name;
+}
+
 cw_status cw_solve(cw_workspace *workspace, const cw_scene *scene, const double *start, const cw_goal *goals,
                    int goal_count, const cw_plan_options *options, int *is_over, cw_result *result, cw_error *error) {
     const double began_s = cw_clock_s(workspace);
@@ -159,9 +164,10 @@ cw_status cw_solve(cw_workspace *workspace, const cw_scene *scene, const double 
     if (status == CW_OK) {
         status = answer_query(&asked, start, result);
         cw_close_path_ends(&asked.ends);
+        result->solved_by = result->waypoints ? name_solver(&search) : NULL;
     }
     result->blocked = status == CW_INVALID_START || status == CW_INVALID_GOAL ? search.blocked : NULL;
-    result->plan_s = cw_clock_s(workspace) - began_s - result->simplify_s;
+    result->plan_s = cw_clock_s(workspace) - began_s - result->simplify_s + (workspace ? workspace->earlier_s : 0);
     return cw_finish(status, error);
 }
 

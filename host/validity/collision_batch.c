@@ -6,7 +6,7 @@
 
 #include "validity/collision.h"
 
-enum { SAMPLES = CW_BATCH_BUFFERS, VALUES, ANSWERS, LEFTOVERS }; /* The device's buffers. */
+enum { SAMPLES = CW_BATCH_BUFFERS, VALUES, ANSWERS, LEFTOVERS, AXES }; /* The device's buffers. */
 
 /* The edges, or passes of states, in one launch. It fills a large GPU, and takes a small one some tens of milliseconds,
  * which is well within a watchdog's limit. */
@@ -17,17 +17,19 @@ enum { ITEMS_PER_GPU_GROUP = 2, ITEMS_PER_CPU_GROUP = 16 };
 
 /* Hull tests for one shape and one piece. A larger budget leaves less to the host, but the other items of a work-group
  * wait for the slowest. */
-enum { HULL_BUDGET = 512 };
+enum { HULL_BUDGET = 2048 };
 
 enum { MIN_PARALLEL_ITEMS = 1024 }; /* Packing fewer is not worth starting threads for. */
 
 typedef struct batch {
     const cw_checker *checker;
     cw_device *device;
-    const double *from, *to;
+    const double *from, *to; /* Both are NULL for states that the device draws. */
     unsigned char *verdicts;
     int per_item; /* 1 for edges, or the states in a pass. */
     cw_batch_row row;
+    cw_random random; /* For states that the device draws. */
+    cw_axis_row axes[CW_MAX_JOINTS];
 } batch;
 
 /* A part of the batch, and the memory in which it is packed and answered. */
@@ -40,7 +42,8 @@ typedef struct slice {
 cw_proof_rules cw_proof_rules_of(const cw_checker *checker, int budget) {
     return (cw_proof_rules){.spheres = checker->rules,
                             .margins = {(float)checker->options.margin_m, (float)checker->options.self_margin_m},
-                            .allowance = (float)checker->scene->lane_allowance_m,
+                            .allowance =
+                                (float)(checker->scene->lane_allowance_m - checker->scene->arm->lane_allowance_m),
                             .deviation = (float)checker->deviation_rad,
                             .uses_skip_ranges = checker->uses_skip_ranges,
                             .budget = budget};
@@ -95,10 +98,22 @@ static cw_status pack(const batch *all, int first, int count, slice *part) {
     if (!part->memory->leftovers)
         CW_ALLOCATE(arena, part->memory->leftovers, 1);
     part->memory->leftovers->count = 0;
+    if (!all->from)
+        return CW_OK;
 #pragma omp parallel for schedule(static) num_threads(threads_for(all, count, MIN_PARALLEL_ITEMS))
     for (int i = 0; i < part->row.items * all->per_item; i++)
         (all->to ? pack_edge : pack_state)(all, part, i);
     return CW_OK;
+}
+
+static void launch_draws(const batch *all, const slice *part) {
+    const cw_space *space = all->checker->space;
+    const uint64_t counter = cw_skip_samples(space, all->random, part->first).state;
+    cw_device_write(all->device, AXES, all->axes, (size_t)space->dimension * sizeof *all->axes);
+    const cw_argument arguments[] = {CW_BUFFER(CW_POOL_BUFFER), CW_VALUE(part->row), CW_VALUE(counter), CW_BUFFER(AXES),
+                                     CW_BUFFER(VALUES)};
+    all->checker->workspace->launches += (uint64_t)cw_device_launch(
+        all->device, "draw_states", arguments, CW_COUNT(arguments), part->row.pitch, part->row.pitch);
 }
 
 static void launch(const batch *all, const slice *part) {
@@ -107,7 +122,9 @@ static void launch(const batch *all, const slice *part) {
     const cw_slice_memory *memory = part->memory;
     const size_t answer_bytes = (size_t)part->row.items * sizeof *memory->answers.at;
     cw_device_write(device, SAMPLES, all->to ? memory->samples.at : NULL, (size_t)part->row.items * sizeof(int));
-    cw_device_write(device, VALUES, memory->values.at, count_values(all, part) * sizeof(float));
+    cw_device_write(device, VALUES, all->from ? memory->values.at : NULL, count_values(all, part) * sizeof(float));
+    if (!all->from)
+        launch_draws(all, part);
     cw_size_buffer(device, ANSWERS, answer_bytes);
     cw_size_buffer(device, LEFTOVERS, sizeof *memory->leftovers);
     cw_device_write_at(device, LEFTOVERS, 0, &no_leftovers, sizeof no_leftovers);
@@ -158,7 +175,10 @@ static void decide_leftover(const batch *all, const slice *part, const cw_leftov
     const int index = part->first + row->item * all->per_item + (all->to ? 0 : row->first);
     if (__atomic_load_n(&all->verdicts[index], __ATOMIC_RELAXED) != CW_FREE)
         return;
-    const double *from = state_at(all, all->from, index);
+    double drawn[CW_MAX_JOINTS];
+    if (!all->from)
+        cw_draw_sample(all->checker->space, all->random, index, drawn);
+    const double *from = all->from ? state_at(all, all->from, index) : drawn;
     cw_motion motion;
     cw_motion_between(all->checker->scene->arm, from, all->to ? state_at(all, all->to, index) : from, &motion);
     const cw_candidate_span span = {row->pair, row->link, row->piece, all->to ? row->first : 0,
@@ -225,25 +245,37 @@ static void run_on_device(const batch *all, int count) {
     cw_select_queue(all->device, 0);
 }
 
-void cw_prove_batch(const cw_checker *checker, cw_device *device, const double *from, const double *to, int count,
-                    unsigned char *verdicts) {
+static void run(batch *all, int count) {
+    const cw_checker *checker = all->checker;
     cw_workspace *workspace = checker->workspace;
-    batch all = {checker, device, from, to, verdicts, 1, {cw_proof_rules_of(checker, HULL_BUDGET)}};
+    cw_device *device = all->device;
+    all->row = (cw_batch_row){cw_proof_rules_of(checker, HULL_BUDGET)};
     cw_trim_pool(&workspace->pool);
     const size_t max_bytes = device ? cw_largest_buffer(device) : SIZE_MAX;
-    if (cw_place_in_pool(&workspace->pool, checker->scene, max_bytes, &all.row.scene) != CW_OK) {
+    if (cw_place_in_pool(&workspace->pool, checker->scene, max_bytes, &all->row.scene) != CW_OK) {
         if (device)
             cw_warn(&workspace->warnings, "the scene is too large for the device, so the CPU checks it");
         return;
     }
-    if (device)
-        cw_fit_kernels(device, checker->scene->tables.count.bodies);
-    if (!to)
-        all.per_item = device ? cw_device_form(device).pass_samples : workspace->variant.info.lanes;
-    if (device) {
-        cw_send_pool(&workspace->pool, device);
-        run_on_device(&all, count);
-    } else {
-        run_on_cpu(&all, count);
+    if (!device) {
+        all->per_item = all->to ? 1 : workspace->variant.info.lanes;
+        run_on_cpu(all, count);
+        return;
     }
+    cw_fit_kernels(device, checker->scene->tables.count.bodies);
+    all->per_item = all->to ? 1 : cw_device_form(device).pass_samples;
+    cw_send_pool(&workspace->pool, device);
+    run_on_device(all, count);
+}
+
+void cw_prove_batch(const cw_checker *checker, cw_device *device, const double *from, const double *to, int count,
+                    unsigned char *verdicts) {
+    run(&(batch){checker, device, from, to, verdicts}, count);
+}
+
+void cw_prove_draws(const cw_checker *checker, cw_device *device, cw_random random, int count,
+                    unsigned char *verdicts) {
+    batch all = {checker, device, .verdicts = verdicts, .random = random};
+    cw_describe_axes(checker->space, false, all.axes);
+    run(&all, count);
 }

@@ -12,6 +12,12 @@ static inline bool cw_may_use_device(const cw_checker *checker) {
            checker->rules.bias[1] <= no_bias;
 }
 
+/* Whether the kernels alone can tell a valid state, and can draw one: a quaternion takes a varying count of numbers. */
+static inline bool cw_checks_only_shapes(const cw_checker *checker) {
+    return cw_may_use_device(checker) && !checker->space->has_rotations && !checker->options.is_valid &&
+           !cw_has_constraints(&checker->options) && !checker->follows_drive;
+}
+
 /* The checker's settings as the whole proof takes them. budget: the most hull tests for one shape and one piece. */
 cw_proof_rules cw_proof_rules_of(const cw_checker *checker, int budget);
 
@@ -20,5 +26,8 @@ cw_proof_rules cw_proof_rules_of(const cw_checker *checker, int budget);
  * must still check those one by one. */
 void cw_prove_batch(const cw_checker *checker, cw_device *device, const double *from, const double *to, int count,
                     unsigned char *verdicts);
+
+/* The same for the next `count` uniform samples of the generator, which the device draws by itself. */
+void cw_prove_draws(const cw_checker *checker, cw_device *device, cw_random random, int count, unsigned char *verdicts);
 
 #endif

@@ -11,7 +11,7 @@
 enum { SLICE = 1 << 18 };
 
 /* The CPU runs the device's proof in floats for a batch of this many edges, which repays copying the scene's hulls. */
-enum { MIN_WHOLE_PROOF_EDGES = 1 << 30 };
+enum { MIN_WHOLE_PROOF_EDGES = 1 << 16 };
 
 enum { MIN_PARALLEL_LIMIT_CHECKS = 8192 }; /* Fewer are not worth starting threads for. */
 
@@ -76,6 +76,8 @@ static void check_before_collisions(const slice *part) {
         for (int i = 0; i < part->count; i++)
             check_limits(part, (size_t)i);
     }
+    if (!cw_has_constraints(&part->checker->options))
+        return;
     const double *to = part->to ? part->to : part->from;
     for (size_t i = 0, offset = 0; i < (size_t)part->count; i++, offset += part->checker->space->dimension)
         if (part->verdicts[i] != CW_BLOCKED &&

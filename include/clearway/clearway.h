@@ -4,6 +4,7 @@
 #define CLEARWAY_H
 
 #include <clearway/arm.h>
+#include <clearway/batch.h>
 #include <clearway/check.h>
 #include <clearway/company.h>
 #include <clearway/explore.h>

@@ -119,6 +119,9 @@ typedef struct cw_result {
     const cw_end_contact *contacts;
     int contact_count;
     cw_move_failure stopped_by;
+
+    /* The planner that found the path, or NULL. It is "rrt-connect" where the CPU took over from a device. */
+    const char *solved_by;
 } cw_result;
 
 /* Plans a path. start, goal: [joint_count]. CW_OK and CW_UNCERTAIN come with a complete path. *result is filled

@@ -15,6 +15,7 @@ from ._c import lib as _lib
 from ._c import text as _text
 from ._public import publish as _publish
 from .batched import Batched
+from .batches import plan_batch
 from .checks import (
     Clearances,
     Contact,
@@ -69,7 +70,7 @@ __all__ = [
     "check_edges", "check_facets", "check_path", "check_states", "clearances", "devices", "diagnose", "draw_svg",
     "edge_certainties", "explore", "fit_cell_model", "move_straight", "plan", "plan_routes", "plot_metrics",
     "solve_pose", "time_path", "variants", "view", "Blockage", "first_blocked", "plan_trajectory", "replan",
-    "WrongType", "fill_joint_trajectory", "path_survival",
+    "WrongType", "fill_joint_trajectory", "path_survival", "plan_batch",
 ]
 # fmt: on
 

@@ -49,6 +49,7 @@ class Path:
         survival: The probability that the whole path is free, given that its ends are. It is 1 if no sensing error was
             given.
         start, goal: After a failure of `plan`, what was asked for, so that `view` can show it.
+        solved_by: The planner that found the path. It is "rrt-connect" where the CPU took over from a device.
     """
 
     waypoints: Array
@@ -67,6 +68,7 @@ class Path:
     survival: float = 1
     start: Array | None = None
     goal: Any = None
+    solved_by: str = ""
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return self.waypoints.astype(dtype or np.float64, copy=bool(copy))
@@ -87,6 +89,7 @@ def read_path(c: Call, r: Any, status: int, conditions: dict[str, Any]) -> Path:
         boxes,
         r.edges_sensed,
         survival=r.survival,
+        solved_by=text(r.solved_by) or "",
     )
     if status:
         path.contact = record(Contact, r.contact) if r.contact.link else None

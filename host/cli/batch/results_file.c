@@ -198,7 +198,7 @@ void append_result(void *user, cw_status status, const char *text, size_t size) 
     show_progress(results, now_s);
 }
 
-static void print_summary(const results_file *results, const cw_company_usage *usage) {
+static void print_summary(const results_file *results, const runner *pool) {
     json_t *statuses = json_object();
     for (cw_status s = CW_OK; s < CW_CANCELLED; s++)
         if (results->statuses[s])
@@ -206,11 +206,13 @@ static void print_summary(const results_file *results, const cw_company_usage *u
     json_t *summary = json_pack("{so sI sI so sf}", "out", json_text(results->experiment->settings->out), "runs",
                                 results->written + results->skipped, "skipped", results->skipped, "statuses", statuses,
                                 "run_s", cw_now_s() - results->began_s);
+    const cw_company_usage *usage = pool ? &pool->usage : NULL;
     if (usage)
         json_object_update_new(summary,
-                               json_pack("{ss sI sI sf sf}", "backend", usage->launches ? "opencl" : "cpu", "launches",
-                                         (json_int_t)usage->launches, "launched_states", (json_int_t)usage->states,
-                                         "host_s", usage->host_s, "waiting_s", usage->waiting_s));
+                               json_pack("{ss sI sI sf sf sI}", "backend", usage->launches ? "opencl" : "cpu",
+                                         "launches", (json_int_t)usage->launches, "launched_states",
+                                         (json_int_t)usage->states, "host_s", usage->host_s, "waiting_s",
+                                         usage->waiting_s, "device_bytes", (json_int_t)peak_device_bytes(pool)));
     if (results->experiment->settings->json) {
         print_json_line(stdout, summary);
     } else {
@@ -224,7 +226,7 @@ static void print_summary(const results_file *results, const cw_company_usage *u
     json_decref(summary);
 }
 
-int close_results_file(results_file *results, cw_status so_far, const cw_company_usage *usage, cw_error *error) {
+int close_results_file(results_file *results, cw_status so_far, const runner *pool, cw_error *error) {
     free(results->done);
     if (results->experiment && results->descriptor >= 0 && close(results->descriptor) != 0 && !results->write_error)
         results->write_error = errno;
@@ -236,7 +238,7 @@ int close_results_file(results_file *results, cw_status so_far, const cw_company
         return print_error("%s: cannot write: %s; %lld whole lines are kept, and --resume continues from them",
                            results->experiment->settings->out, strerror(results->write_error),
                            results->written + results->skipped);
-    print_summary(results, usage);
+    print_summary(results, pool);
     if (results->written == results->wanted)
         return EXIT_DONE;
     print_error("stopped with %lld runs to go; give --resume to continue", results->wanted - results->written);

@@ -30,6 +30,6 @@ run_taker take_pending_runs;
 line_writer append_result;
 
 /* Prints the summary, or the error if so_far is not CW_OK, and returns the exit status. `usage` may be NULL. */
-int close_results_file(results_file *results, cw_status so_far, const cw_company_usage *usage, cw_error *error);
+int close_results_file(results_file *results, cw_status so_far, const runner *pool, cw_error *error);
 
 #endif

@@ -1,98 +1,14 @@
-/* Executes a batch's runs on OpenMP threads, each of which takes the runs of one problem at a time. */
+/* Executes a batch's runs on OpenMP threads, each of which takes the runs of one problem at a time. With
+ * device-rrt-connect the threads first read thousands of runs, which the device then plans together. */
 #include "runner.h"
 
-#include <limits.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
-#include "../flags/requirements.h"
-#include "../solve.h"
-
-enum { MAX_TOGETHER = 16384 };
-
-/* An open problem, shared by the runs that were taken together. */
-typedef struct job {
-    problem task;
-    char scene_file[PATH_MAX];
-    cw_status status;
-    cw_error error;
-    long long runs[MAX_TAKEN];
-    int count, begun, ended;
-} job;
-
-typedef struct runner_thread {
-    worker worker;
-    const experiment *experiment;
-    dispatcher work;
-    job *job; /* The job that still has runs to begin, or NULL. */
-} runner_thread;
-
-volatile sig_atomic_t stop_signal;
-
-static void note_signal(int number) { __atomic_store_n(&stop_signal, number, __ATOMIC_RELAXED); }
-
-void catch_stop_signals(void) {
-    const struct sigaction once = {.sa_handler = note_signal, .sa_flags = (int)SA_RESETHAND | SA_RESTART};
-    sigaction(SIGINT, &once, NULL);
-    sigaction(SIGTERM, &once, NULL);
-    signal(SIGXFSZ, SIG_IGN); /* A limit on file size then gives a write error, as a full disk does. */
-}
-
-static void emit_line(const runner_thread *thread, cw_status status, const json_t *line) {
-    char *text = line ? json_dumps(line, 0) : NULL;
-    const size_t size = text ? strlen(text) + 1 : 0;
-    if (text)
-        text[size - 1] = '\n';
-#pragma omp critical(dispatcher)
-    thread->work.write(thread->work.user, status, text, size);
-    free(text);
-}
-
-static job *take_job(runner_thread *thread) {
-    job *current = calloc(1, sizeof *current);
-    if (!current) {
-        emit_line(thread, CW_OUT_OF_MEMORY, NULL);
-        return NULL;
-    }
-#pragma omp critical(dispatcher)
-    current->count = thread->work.take(thread->work.user, current->runs);
-    if (current->count == 0) {
-        free(current);
-        return NULL;
-    }
-    const char *request_file = request_of_run(thread->experiment, current->runs[0]);
-    name_scene(request_file, current->scene_file);
-    current->task = (problem){.scene_file = current->scene_file, .request_file = request_file};
-    current->status = open_problem(&thread->worker, &current->task, &current->error);
-    if (current->status == CW_OK)
-        current->status =
-            check_requirements(thread->worker.settings,
-                               ~PER_PROBLEM_FACTS | facts_of_problem(&thread->worker, &current->task), &current->error);
-    return current;
-}
-
-static void do_run(const runner_thread *thread, cw_workspace *workspace, const job *current, long long run) {
-    const planner_config *config = config_of_run(thread->experiment, run);
-    cw_plan_options options = config->options;
-    options.seed = seed_of_run(thread->experiment, run);
-    options.cancel = &stop_signal;
-    outcome found = {0};
-    worker self = thread->worker;
-    self.workspace = workspace;
-    cw_error error = current->error;
-    const cw_status status =
-        current->status != CW_OK ? current->status : solve_problem(&self, &current->task, &options, &found, &error);
-    if (status == CW_CANCELLED)
-        return;
-    if (!is_answer(status))
-        print_error("%s", error.message);
-    json_t *line = outcome_line(&self, &current->task, &options, status, &found, &error);
-    if (json_object_size(config->swept_values))
-        json_object_set_new(line, "options", json_deep_copy(config->swept_values));
-    emit_line(thread, status, line);
-    json_decref(line);
-}
+/* The runs that share the device's launches. More keep a large GPU busier, and hold more problems in memory. */
+enum { DEFAULT_TOGETHER = 4000, MAX_TOGETHER = 16384 };
 
 static bool do_next_run(cw_workspace *workspace, void *user) {
     runner_thread *thread = user;
@@ -103,22 +19,17 @@ static bool do_next_run(cw_workspace *workspace, void *user) {
     thread->job = current->begun < current->count ? current : NULL;
     if (!stop_signal)
         do_run(thread, workspace, current, run);
-    if (++current->ended == current->count) {
-        close_problem(&current->task);
-        free(current);
-    }
+    if (!thread->job)
+        close_job(current);
     return true;
 }
 
-void run_all(runner *self, dispatcher work) {
-    self->usage = (cw_company_usage){0};
+static void run_on_threads(runner *self) {
 #pragma omp parallel num_threads(self->count)
     {
         runner_thread *thread = &self->threads[omp_get_thread_num()];
         cw_company_usage own = {0};
-        thread->work = work;
-        cw_run_together(thread->worker.workspace, self->experiment->settings->together, do_next_run, thread, &own,
-                        NULL);
+        cw_run_together(thread->worker.workspace, 0, do_next_run, thread, &own, NULL);
         warn(cw_workspace_usage(thread->worker.workspace).warnings);
 #pragma omp critical(dispatcher)
         {
@@ -128,6 +39,112 @@ void run_all(runner *self, dispatcher work) {
             self->usage.waiting_s += own.waiting_s;
         }
     }
+}
+
+/* A run among those that share the device's launches. */
+typedef struct shared_run {
+    runner_thread *thread; /* That took its job. */
+    job *job;
+    int place; /* In the job. */
+} shared_run;
+
+/* All threads read problems until there are enough runs. Returns how many there are. */
+static int take_shared_runs(runner *self, int wanted) {
+    int count = 0;
+#pragma omp parallel num_threads(self->count)
+    {
+        runner_thread *thread = &self->threads[omp_get_thread_num()];
+        job *current;
+        while (__atomic_load_n(&count, __ATOMIC_RELAXED) < wanted && (current = take_job(thread))) {
+            const int first = __atomic_fetch_add(&count, current->count, __ATOMIC_RELAXED);
+            for (int place = 0; place < current->count; place++)
+                self->shared_runs[first + place] = (shared_run){thread, current, place};
+        }
+    }
+    return count;
+}
+
+static void do_shared_run(int index, cw_workspace *own, void *user) {
+    const shared_run *run = &((const runner *)user)->shared_runs[index];
+    if (!stop_signal)
+        do_run(run->thread, own, run->job, run->job->runs[run->place]);
+}
+
+static void close_shared_runs(runner *self, int count) {
+#pragma omp parallel for num_threads(self->count)
+    for (int thread = 0; thread < self->count; thread++)
+        for (const shared_run *run = self->shared_runs; run < self->shared_runs + count; run++)
+            if (run->thread == &self->threads[thread] && run->place == 0)
+                close_job(run->job);
+}
+
+/* The sum over the threads. It leaves out the threads of a driver that runs kernels on the CPU. */
+static double host_time_s(const runner *self) {
+    double sum_s = 0;
+#pragma omp parallel num_threads(self->count) reduction(+ : sum_s)
+    {
+        struct timespec now;
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+        sum_s += (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    }
+    return sum_s;
+}
+
+static int runs_together(const runner *self) {
+    return self->experiment->settings->together > 0 ? self->experiment->settings->together : DEFAULT_TOGETHER;
+}
+
+static void run_on_device(runner *self) {
+    cw_workspace *workspace = self->shared.workspace;
+    const double began_s = host_time_s(self);
+    for (int count; (count = take_shared_runs(self, runs_together(self))) > 0;) {
+        cw_error error;
+        if (cw_run_batch(workspace, count, do_shared_run, self, &error) != CW_OK)
+            self->threads->work.write(self->threads->work.user, CW_OUT_OF_MEMORY, NULL, 0);
+        warn(cw_workspace_usage(workspace).warnings);
+        self->usage.states += cw_workspace_usage(workspace).launches ? cw_workspace_usage(workspace).states_checked : 0;
+        close_shared_runs(self, count);
+    }
+    const cw_device_usage device = cw_workspace_device_usage(workspace);
+    self->usage.launches = device.launches;
+    self->usage.waiting_s = device.waiting_s;
+    self->usage.host_s = host_time_s(self) - began_s;
+}
+
+void run_all(runner *self, dispatcher work) {
+    self->usage = (cw_company_usage){0};
+    for (int index = 0; index < self->count; index++)
+        self->threads[index].work = work;
+    if (self->shared.workspace)
+        run_on_device(self);
+    else
+        run_on_threads(self);
+}
+
+uint64_t peak_device_bytes(const runner *self) {
+    uint64_t bytes = self->shared.workspace ? cw_workspace_device_usage(self->shared.workspace).peak_bytes : 0;
+    for (int index = 0; index < self->count; index++)
+        if (self->threads[index].worker.workspace)
+            bytes += cw_workspace_device_usage(self->threads[index].worker.workspace).peak_bytes;
+    return bytes;
+}
+
+static bool plans_on_device(const experiment *batch) {
+    for (int i = 0; i < batch->config_count; i++)
+        if (strcmp(batch->configs[i].options.planner, "device-rrt-connect") == 0)
+            return true;
+    return false;
+}
+
+/* One workspace has the device and all the threads. */
+static cw_status open_shared_workspace(runner *self, cw_error *error) {
+    cw_workspace_options options = self->options;
+    options.threads = self->count;
+    self->shared_runs = calloc((size_t)runs_together(self) + (size_t)self->count * MAX_TAKEN, sizeof(shared_run));
+    if (!self->shared_runs)
+        return REFUSE(error, "out of memory");
+    self->shared.settings = self->experiment->settings;
+    return open_worker(&self->shared, &options, error);
 }
 
 /* The runs are spread over the threads, so each plan uses a single thread. */
@@ -145,6 +162,8 @@ cw_status open_runner(const worker *first, const experiment *batch, int threads,
     for (int index = 0; index < threads; index++)
         self->threads[index] =
             (runner_thread){{.settings = batch->settings, .robot = first->robot, .load_s = first->load_s}, batch};
+    if (plans_on_device(batch))
+        return open_shared_workspace(self, error);
     for (int index = 0; index < threads; index++)
         TRY(open_worker(&self->threads[index].worker, &self->options, error));
     return CW_OK;
@@ -153,5 +172,7 @@ cw_status open_runner(const worker *first, const experiment *batch, int threads,
 void close_runner(runner *self) {
     for (int index = 0; index < self->count; index++)
         close_worker(&self->threads[index].worker);
+    close_worker(&self->shared);
+    free(self->shared_runs);
     free(self->threads);
 }

@@ -3,24 +3,7 @@
 #ifndef CW_CLI_RUNNER_H
 #define CW_CLI_RUNNER_H
 
-#include <signal.h>
-
-#include "experiment.h"
-
-enum { MAX_TAKEN = 32 };
-
-/* Fills in the numbers of some runs of one problem. Returns how many, or 0 if none is left. */
-typedef int run_taker(void *user, long long runs[MAX_TAKEN]);
-
-/* Receives a result line. The text ends in a newline, or is NULL if there was no memory for it. */
-typedef void line_writer(void *user, cw_status status, const char *text, size_t size);
-
-/* Only one thread calls these at a time. */
-typedef struct dispatcher {
-    run_taker *take;
-    line_writer *write;
-    void *user;
-} dispatcher;
+#include "job.h"
 
 typedef struct runner {
     const experiment *experiment;
@@ -28,16 +11,14 @@ typedef struct runner {
     struct runner_thread *threads;
     int count; /* The number of threads. */
     cw_company_usage usage;
+    worker shared; /* With device-rrt-connect, its workspace plans for all the threads, which have none of their own. */
+    struct shared_run *shared_runs;
 } runner;
-
-/* Holds SIGINT or SIGTERM once one has arrived. Plans are then cancelled, and write no line. A second signal kills the
- * process. */
-extern volatile sig_atomic_t stop_signal;
-void catch_stop_signals(void);
 
 /* Creates a worker for each thread, which shares the robot of `first`. Close the runner even if this fails. */
 cw_status open_runner(const worker *first, const experiment *batch, int threads, runner *self, cw_error *error);
 void run_all(runner *self, dispatcher work);
+uint64_t peak_device_bytes(const runner *self);
 void close_runner(runner *self);
 
 #endif

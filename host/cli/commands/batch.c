@@ -20,7 +20,7 @@ static int work(worker *first) {
         status = open_results_file(&batch, &pool.options, 1, threads, &results, &error);
     if (status == CW_OK)
         run_all(&pool, (dispatcher){take_pending_runs, append_result, &results});
-    const int exit_status = close_results_file(&results, status, &pool.usage, &error);
+    const int exit_status = close_results_file(&results, status, &pool, &error);
     close_runner(&pool);
     close_experiment(&batch);
     return exit_status;

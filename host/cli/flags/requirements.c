@@ -67,7 +67,8 @@ static const requirement requirements[] = {
     {HAS_ERRORS, NO_EFFECT, {"exact", "certainty"}, "--cell-error P or --position-error SIGMA"},
     {HAS_RISKS, NO_EFFECT, {"cell-error", "position-error"}, "a query, or --planner uncertain-prm"},
     {HAS_SAMPLED_CHECK, NO_EFFECT, {"step"}, "--check sampled"},
-    {HAS_DEVICE, NO_EFFECT, {"device", "together"}, "--backend opencl or auto, and no CPU --variant"},
+    {HAS_DEVICE, NO_EFFECT, {"device"}, "--backend opencl or auto, and no CPU --variant"},
+    {HAS_DEVICE_PLANNER, NO_EFFECT, {"together"}, "--planner device-rrt-connect"},
     {HAS_THREADS, NO_EFFECT, {"race"}, "more than one thread"},
 };
 
@@ -94,7 +95,8 @@ static int facts_of_planner(const settings *given, const cw_plan_options *plan) 
     /* The optimizer and the search for further routes grow trees, whatever the planner. */
     const bool has_tree = !has_roadmap || plan->optimize_s > 0 || topics & FOR_ROUTES;
     return HAS_SEARCH | when(!given->roadmap || is_named(name, given->plan.planner), HAS_NAMED_PLANNER) |
-           when(has_tree, HAS_TREE) | when(has_roadmap, HAS_ROADMAP) | when(!has_guards, HAS_ROADMAP_SIZE) |
+           when(is_named(name, "device-rrt-connect"), HAS_DEVICE_PLANNER) | when(has_tree, HAS_TREE) |
+           when(has_roadmap, HAS_ROADMAP) | when(!has_guards, HAS_ROADMAP_SIZE) |
            when(has_roadmap && returns_path && !uses_risk_model, HAS_ROADMAP_QUERY) |
            when(is_named(name, "model-prm") || is_named(name, "predictive-prm"), HAS_MODEL) |
            when(has_guards, HAS_GUARDS) | when(has_cycles, HAS_CYCLES) | when(returns_path, HAS_PATH) |

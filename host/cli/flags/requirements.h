@@ -32,6 +32,7 @@ enum {
     HAS_SAMPLED_CHECK = 1 << 21,
     HAS_DEVICE = 1 << 22,
     HAS_THREADS = 1 << 23,
+    HAS_DEVICE_PLANNER = 1 << 29,
 
     /* These also depend on the problem. */
     HAS_CELLS = 1 << 24,

@@ -33,9 +33,9 @@ enum {
     FOR_PAGE = 1 << 21,
     FOR_INFO = 1 << 22,
     FOR_DEMO = 1 << 23,
-    RECORDED =
-        1
-        << 24, /* This is not a topic. It marks a flag that result lines record, for `check` and `view` to read back. */
+    FOR_DEVICES = 1 << 24,
+    /* This is not a topic. It marks a flag that result lines record, for `check` and `view` to read back. */
+    RECORDED = 1 << 29,
     FOR_ALL = 1 << 30
 };
 
@@ -84,7 +84,7 @@ typedef struct settings {
     texts planners; /* plan.planner is the first of these. */
     cw_plan_options plan;
     cw_workspace_options workspace;
-    bool no_simplify, no_expansion, json, csv, resume, force, by_file, help;
+    bool no_simplify, no_expansion, json, csv, resume, force, by_file, benchmark, help;
     const char *out, *path, *roadmap, *svg, *axes, *view;
     int seeds, count, bin, together, line;
     shard shard;

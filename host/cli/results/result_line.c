@@ -2,6 +2,7 @@
 #include "result_line.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "../flags/json_values.h"
 #include "../flags/text_values.h"
@@ -80,6 +81,8 @@ json_t *result_line(const worker *self, const problem *task, const cw_plan_optio
     json_object_update_new(
         line, json_pack("{so so}", "robot", json_text(self->settings->urdf), "srdf", json_text(self->settings->srdf)));
     add_usage(line, usage);
+    if (result->solved_by && strcmp(options->planner, "device-rrt-connect") == 0)
+        json_object_set_new(line, "solved_by", json_string(result->solved_by));
     if (status != CW_OK && is_answer(status))
         add_ends(self, task, result, line);
     if (result->waypoints && has_certainty(options))

@@ -2,7 +2,7 @@
  * (Hsu, Jiang, Reif and Sun, 2003) and Lazy PRM (Bohlin and Kavraki, 2000). They share the construction loop in
  * roadmap_growth.c and the query loop in roadmap_query.c. */
 #include "plan/roadmap/roadmap.h"
-#include "validity/constraints.h"
+#include "validity/draws.h"
 
 /* Few bridges succeed. More draws find more narrow passages in a round, and cost more state checks. */
 enum { DRAWS_PER_SAMPLE = 4 };
@@ -14,10 +14,7 @@ enum { DRAWS_PER_SAMPLE = 4 };
 
 cw_status cw_sample_uniformly(cw_builder *builder, int count) {
     CW_TRY(cw_resize_batch(builder, &builder->map->samples, count));
-    for (int i = 0; i < count; i++) {
-        cw_sample_uniform(builder->space, &builder->search->random, cw_batch_state(builder, &builder->map->samples, i));
-        cw_project_to_constraints(&builder->search->checker, cw_batch_state(builder, &builder->map->samples, i));
-    }
+    cw_draw_states(&builder->search->checker, &builder->search->random, count, builder->map->samples.states.at);
     return CW_OK;
 }
 

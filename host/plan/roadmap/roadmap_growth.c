@@ -1,7 +1,9 @@
 /* PRM's construction loop: sample, add the free states as nodes, and connect each to its nearest neighbours. States
  * and edges are checked in batches whose sizes depend only on the roadmap, so any number of threads builds the same
  * graph. */
+#include "graph/nearest_batch.h"
 #include "plan/roadmap/roadmap.h"
+#include "validity/draws.h"
 #include "validity/validity.h"
 
 /* PRM's k. More neighbours connect the roadmap with fewer nodes, but with more edge checks. */
@@ -10,21 +12,20 @@ enum { DEFAULT_NEIGHBOURS = 12 };
 /* A round draws SMALLEST_ROUND samples, plus the node count over a divisor. Large rounds check faster. Short ones
  * let a query stop soon after it is solved. */
 enum { SMALLEST_ROUND = 8 };
-enum { LARGEST_ROUND = 4096 };
+enum { LARGEST_ROUND = 16384 };
 enum { SHORT_ROUND_DIVISOR = 8 };
 enum { LONG_ROUND_DIVISOR = 2 };
 
 /* How many checks run between looks at the clock. Large batches are faster, but a query must stop within
  * milliseconds of being told to, and a user's validity callback may be slow. */
+enum { DEVICE_BUILD_BATCH = 131072 };
 enum { BUILD_BATCH = 16384 };
 enum { QUERY_BATCH = 256 };
 enum { CALLBACK_BATCH = 16 };
 
 /* Fewer tasks do not repay starting threads. */
 enum { MIN_PARALLEL_TASKS = 64 };
-
-/* A thread takes this many tasks at a time. Fewer balance the load better, with more overhead. */
-enum { TASKS_PER_CHUNK = 16 };
+enum { COPIES_PER_TASK = 64 }; /* A task takes about as long as copying this many edges. */
 
 cw_status cw_resize_batch(cw_builder *builder, cw_batch *batch, int count) {
     CW_RESERVE(&builder->map->arena, batch->states, (size_t)count * builder->space->dimension + 1);
@@ -39,10 +40,16 @@ void cw_check_batch(cw_builder *builder, cw_batch *batch) {
     cw_enter_phase(builder->search, CW_PHASE_SAMPLING);
 }
 
+static int threads_for(const cw_builder *builder, int tasks) {
+    return tasks < MIN_PARALLEL_TASKS ? 1 : builder->search->checker.workspace->options.threads;
+}
+
 static int edge_batch_size(const cw_builder *builder) {
     if (builder->search->options.check.is_valid)
         return CALLBACK_BATCH;
-    return cw_is_query(builder) ? QUERY_BATCH : BUILD_BATCH;
+    if (cw_is_query(builder))
+        return QUERY_BATCH;
+    return builder->search->checker.workspace->device ? DEVICE_BUILD_BATCH : BUILD_BATCH;
 }
 
 /* Checks the edge of each of map->pairs, and puts the results in map->to.is_free. */
@@ -56,6 +63,7 @@ static cw_status check_pairs(cw_builder *builder) {
             CW_TRY(cw_interruption(builder->search));
         CW_TRY(cw_resize_batch(builder, &map->from, count));
         CW_TRY(cw_resize_batch(builder, &map->to, count));
+#pragma omp parallel for schedule(static) num_threads(threads_for(builder, count / COPIES_PER_TASK))
         for (int i = 0; i < count; i++) {
             double *from = cw_batch_state(builder, &map->from, i);
             double *to = cw_batch_state(builder, &map->to, i);
@@ -66,10 +74,6 @@ static cw_status check_pairs(cw_builder *builder) {
                       map->to.is_free.at + first);
     }
     return CW_OK;
-}
-
-static int threads_for(const cw_builder *builder, int tasks) {
-    return tasks < MIN_PARALLEL_TASKS ? 1 : builder->search->checker.workspace->options.threads;
 }
 
 /* Adds the edges of map->pairs that the policy accepts, and empties the list. */
@@ -89,19 +93,14 @@ static cw_status add_pairs(cw_builder *builder, cw_edge_policy policy) {
     return CW_OK;
 }
 
-/* Fills map->neighbours, [new nodes][k]. Each list includes the node itself, which also pads a short list. */
+/* Fills map->neighbours, [new nodes][k]. Each list includes the node itself, and a short one is padded with -1. */
 static cw_status find_neighbours(cw_builder *builder, int first, int k) {
     const int count = builder->graph->nodes.count - first;
     cw_enter_phase(builder->search, CW_PHASE_NEIGHBOURS);
     CW_RESERVE(&builder->map->arena, builder->map->neighbours, (size_t)count * k);
-#pragma omp parallel for schedule(dynamic, TASKS_PER_CHUNK) num_threads(threads_for(builder, count))
-    for (int i = 0; i < count; i++) {
-        cw_neighbour *found = builder->map->neighbours.at + (size_t)i * k;
-        const int found_count =
-            cw_nearest_find(&builder->graph->index, cw_node_state(builder->graph, first + i), k, INFINITY, found);
-        for (int n = found_count; n < k; n++)
-            found[n] = (cw_neighbour){first + i, 0};
-    }
+    if (count > 0)
+        cw_nearest_find_batch(builder->search->checker.workspace, &builder->graph->index,
+                              cw_node_state(builder->graph, first), count, k, builder->map->neighbours.at);
     return CW_OK;
 }
 
@@ -132,7 +131,7 @@ cw_status cw_connect_nodes(cw_builder *builder, int first, cw_edge_policy policy
             break;
         for (int node = first; node < end; node++) {
             const int other = builder->map->neighbours.at[(size_t)(node - first) * k + rank].id;
-            if (is_duplicate_pair(builder, first, k, node, other) ||
+            if (other < 0 || is_duplicate_pair(builder, first, k, node, other) ||
                 (needs_one_path && cw_component(builder->graph, node) == cw_component(builder->graph, other)))
                 continue;
             CW_PUSH(&builder->map->arena, builder->map->pairs, (cw_node_pair){node, other});
@@ -143,16 +142,28 @@ cw_status cw_connect_nodes(cw_builder *builder, int first, cw_edge_policy policy
     return add_pairs(builder, policy);
 }
 
-cw_status cw_add_samples(cw_builder *builder, int max_nodes) {
+static cw_status add_checked_samples(cw_builder *builder, int max_nodes) {
     cw_batch *samples = &builder->map->samples;
     const int first = builder->graph->nodes.count;
-    cw_check_batch(builder, samples);
     cw_enter_phase(builder->search, CW_PHASE_NEIGHBOURS);
     for (int i = 0; i < samples->count && builder->graph->nodes.count < max_nodes; i++) {
         if (samples->is_free.at[i])
             CW_TRY(cw_add_node(builder->graph, cw_batch_state(builder, samples, i)));
     }
     return cw_connect_nodes(builder, first, builder->strategy->edges);
+}
+
+cw_status cw_add_samples(cw_builder *builder, int max_nodes) {
+    cw_check_batch(builder, &builder->map->samples);
+    return add_checked_samples(builder, max_nodes);
+}
+
+/* A device draws and checks uniform samples by itself. */
+static bool samples_on_device(cw_builder *builder, int count) {
+    cw_batch *samples = &builder->map->samples;
+    return builder->strategy->sample == cw_sample_uniformly && cw_resize_batch(builder, samples, count) == CW_OK &&
+           cw_draw_on_device(&builder->search->checker, &builder->search->random, count, samples->states.at,
+                             samples->is_free.at);
 }
 
 cw_status cw_grow_roadmap(cw_builder *builder, int max_nodes) {
@@ -164,6 +175,8 @@ cw_status cw_grow_roadmap(cw_builder *builder, int max_nodes) {
     const int count = wanted < limit ? wanted : limit;
     CW_TRY(cw_next_iterations(builder->search, count));
     cw_enter_phase(builder->search, CW_PHASE_SAMPLING);
+    if (samples_on_device(builder, count))
+        return add_checked_samples(builder, max_nodes);
     CW_TRY(builder->strategy->sample(builder, count));
     return cw_add_samples(builder, max_nodes);
 }

@@ -4,6 +4,6 @@
 
 #include "plan/search.h"
 
-cw_plan_function cw_rrt_connect, cw_adaptive, cw_rrt, cw_est, cw_rpp;
+cw_plan_function cw_rrt_connect, cw_device_rrt_connect, cw_adaptive, cw_rrt, cw_est, cw_rpp;
 
 #endif
