@@ -9,6 +9,7 @@
 #include "io/mesh/mesh.h"
 #include "io/robot/robot_files.h"
 #include "io/sensor/sensed_files.h"
+#include "io/waypoints_file.h"
 
 cw_error reader_error;
 static cw_robot *puck;
@@ -118,6 +119,13 @@ static cw_status read_image(const char *file) {
     return cw_finish(status, &reader_error);
 }
 
+static cw_status read_waypoints_file(const char *file) {
+    cw_arena arena = {0};
+    const cw_status status = cw_read_waypoints(&arena, file, &(cw_waypoints){0}, &reader_error);
+    cw_arena_free(&arena);
+    return cw_finish(status, &reader_error);
+}
+
 static cw_status read_roadmap(const char *file) {
     cw_roadmap *roadmap;
     const cw_status status = cw_roadmap_load(empty_scene, file, &roadmap, &reader_error);
@@ -167,6 +175,7 @@ const reader readers[] = {{"urdf", "in.urdf", read_urdf},
                           {"octree", "in.bt", read_sensed},
                           {"map", "in.yaml", read_sensed},
                           {"image", "in.png", read_image},
+                          {"waypoints", "in.csv", read_waypoints_file},
                           {"roadmap", "in.roadmap", read_roadmap},
                           {"model", "in.model", read_model},
                           {"results", "in.jsonl", read_results},

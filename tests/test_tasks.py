@@ -99,7 +99,7 @@ class Contacts(TaskTest):
         self.assertEqual((line["path"][0], line["path"][-1]), (DOWN, ABOVE))
         self.assert_parts_for_good(along(line["path"], 200))
         self.assert_parts_for_good(along(line["trajectory"]["position"], 3))
-        self.assertEqual(self.verdict(line | {"trajectory": None})["contacts"][0]["other"], "table")
+        self.assertEqual(self.verdict(line)["contacts"][0]["other"], "table")
         self.assertFalse(self.verdict(line, "--allow-contact", 0, status=1)["free"])
         self.assertIn("'cube' touches 'table' at the start", self.clearway(*self.lift, "--allow-contact", 0.001).stdout)
 
@@ -158,6 +158,24 @@ class Cartesian(TaskTest):
         self.assert_follows_square(along(self.square()["path"], 4), 0.005)
         self.assert_follows_square(along(self.square("--blend", 0.001)["path"], 4), 0.001)
 
+    def fastest_m_per_s(self, line):
+        places = [place for place, _ in hand_poses(line["trajectory"]["position"])]
+        return 100 * max(math.dist(a, b) for a, b in pairwise(places))
+
+    def test_a_square_is_timed_with_no_stop(self):
+        line = self.square(*TIMED, "--max-tool-speed", 0.25)
+        trajectory = line["trajectory"]
+        self.assert_follows_square(along(trajectory["position"], 4), 0.005)
+        self.assertLess(trajectory["time"][-1], 4)
+        self.assertLess(self.fastest_m_per_s(line), 0.25 + 1e-6)
+        self.assertGreater(min(math.hypot(*velocity) for velocity in trajectory["velocity"][5:-5]), 0.05)
+
+    def test_a_request_bounds_a_links_speed(self):
+        request = slab_request() | {"cartesian_speed_limited_link": "hand", "max_cartesian_speed": 0.25}
+        del request["path_constraints"]
+        line = self.result("plan", *ROBOT, *TIMED, "--request", self.write("slow.yaml", json.dumps(request)))
+        self.assertTrue(0.24 < self.fastest_m_per_s(line) < 0.25 + 1e-6)
+
     def test_with_no_blend_the_path_marks_a_stop_at_each_corner(self):
         path = self.square("--blend", 0)["path"]
         self.assert_follows_square(path, 0)
@@ -167,7 +185,9 @@ class Cartesian(TaskTest):
         words = ["plan", *ROBOT, "--start", text(DOWN), "--link", "hand", "--waypoints"]
         plain = self.result(*words, self.write("a.csv", "0.55,0,0.5,0,1,0,0\n0.55,0.1,0.5,0.6,0.8,0,0"))["path"]
         self.assertLess(angle_between(hand_poses(plain)[-1][1], [0.6, 0.8, 0, 0]), 1e-6)
-        saved = '\ufeff# seam\r\n"QW";qx;qy;qz;x;y;z;\r\n0;0;1;0;0,55;0;0,5;\r\n;;\r\n0;0,6;0,8;0;0,55;0,1;0,5\r\n'
+        saved = (
+            '\ufeffsep=;\r\n# seam\r\n"QW";qx;qy;qz;x;y;z;\r\n0;0;1;0;0,55;0;0,5;\r\n;;\r\n0;0,6;0,8;0;0,55;0,1;0,5\r\n'
+        )
         self.assertEqual(self.result(*words, self.write("b.csv", saved))["path"], plain)
         for says, content in [
             ("c.csv:1: there is no column 'time'", "time,x,y,z\n0,1,2,3"),
@@ -175,6 +195,7 @@ class Cartesian(TaskTest):
             ("c.csv:3: the row has 2 values", "x,y,z\n1,2,3\n1,2"),
             ("c.csv:1: z must be a number, not 'nan'", "1,2,nan"),
             ("c.csv:1: the quaternion has length 0", "1,2,3,0,0,0,0"),
+            ("c.csv:3: x must be a number, not '#DIV/0!'", "x,y,z\n#0.5,0,0.5\n#DIV/0!,0,0.5\n0.5,0,0.5"),
             ("there are no waypoints", "x,y,z\n"),
         ]:
             self.assert_refused(says, *words, self.write("c.csv", content))
@@ -247,27 +268,34 @@ class Cartesian(TaskTest):
         self.assertEqual((line["status"], line["contact"]["other"]), ("invalid_goal", "middle_board"))
 
 
+def slab_request(twist=0):
+    ends = [[turn, 0.9, twist, 0.6, 0, 0.3, 0] for turn in (-1.2, 1.2)]
+    slab = thing("", "box", [2, 2, 0.2], [0, 0, 0.55])
+    del slab["id"]
+    return {
+        "start_state": {"joint_state": {"name": JOINTS, "position": ends[0]}},
+        "goal_constraints": [
+            {"joint_constraints": [{"joint_name": n, "position": v} for n, v in zip(JOINTS, ends[1], strict=True)]}
+        ],
+        "path_constraints": {
+            "joint_constraints": [
+                {"joint_name": "twist", "position": 0, "tolerance_above": 0.1, "tolerance_below": 0.1}
+            ],
+            "position_constraints": [{"header": {"frame_id": "base"}, "link_name": "hand", "constraint_region": slab}],
+        },
+    }
+
+
 class Constraints(TaskTest):
     def request(self, twist=0):
-        ends = [[turn, 0.9, twist, 0.6, 0, 0.3, 0] for turn in (-1.2, 1.2)]
-        slab = thing("", "box", [2, 2, 0.2], [0, 0, 0.55])
-        del slab["id"]
-        request = {
-            "start_state": {"joint_state": {"name": JOINTS, "position": ends[0]}},
-            "goal_constraints": [
-                {"joint_constraints": [{"joint_name": n, "position": v} for n, v in zip(JOINTS, ends[1], strict=True)]}
-            ],
-            "path_constraints": {
-                "joint_constraints": [
-                    {"joint_name": "twist", "position": 0, "tolerance_above": 0.1, "tolerance_below": 0.1}
-                ],
-                "position_constraints": [
-                    {"header": {"frame_id": "base"}, "link_name": "hand", "constraint_region": slab}
-                ],
-            },
-        }
         post = thing("post", "cylinder", [1.6, 0.03], [0.7, 0, 0.8])
-        return ["plan", *ROBOT, *self.scene(post), "--request", self.write("request.yaml", json.dumps(request))]
+        return [
+            "plan",
+            *ROBOT,
+            *self.scene(post),
+            "--request",
+            self.write("request.yaml", json.dumps(slab_request(twist))),
+        ]
 
     def test_the_hand_stays_in_a_slab_and_a_joint_in_its_range(self):
         for flags in (TIMED, ["--seed", 2], ["--planner", "prm"]):
@@ -328,6 +356,12 @@ class DifferentialDrive(TaskTest):
         self.assertEqual(self.drive("--goal", "-1,0,0")["path"], [[0, 0, 0], [-1, 0, 0]])
         slid = self.clearway("check", "--path", "-", stdin=json.dumps(line | {"path": [[0, 0, 0], [0, 2, 0]]}))
         self.assertIn("slides sideways", slid.stderr)
+
+    def test_a_cart_does_not_slide_in_its_trajectory(self):
+        post = self.scene(thing("post", "cylinder", [1, 0.2], [0, 1, 0]))
+        line = self.drive(*post, "--goal", "0,2,1", "--trajectory", 50, "--max-acceleration", 2)
+        self.assert_rolls(line["trajectory"]["position"])
+        self.assertTrue(self.verdict(line)["free"])
 
     def test_a_cart_leaves_a_bay_before_it_turns(self):
         bay = self.scene(*(thing(f"wall{side}", "box", [2, 0.1, 1], [0, side * 0.35, 0]) for side in (-1, 1)))

@@ -108,11 +108,23 @@ static char find_separator(const char *row) {
     return strchr(row, '\t') && !strstr(row, ",\t") ? '\t' : ',';
 }
 
+/* A spreadsheet writes a failed cell as #N/A, #DIV/0! and so on. To take that row for a comment would drop a waypoint.
+ */
+static bool is_comment(const char *row) {
+    row += strspn(row, " \t\"");
+    if (row[0] != '#')
+        return false;
+    const char *after_error = row + 1 + strspn(row + 1, "#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?\"");
+    const bool is_error = row[1] == '#' || (row[1] >= 'A' && row[1] <= 'Z' && after_error > row + 2);
+    return !is_error || *after_error == '\0' || !strchr(",;\t", *after_error);
+}
+
 static cw_status read_row(cw_arena *arena, csv_reader *reader, char *text, cw_waypoints *waypoints) {
     const char first = text[strspn(text, " \t,;\"")];
-    if (first == '\0' || first == '#')
-        return CW_OK;
     const bool is_first = reader->column_count == 0;
+    const bool names_separator = is_first && strncasecmp(text, "sep=", 4) == 0; /* The header shows it too. */
+    if (first == '\0' || is_comment(text) || names_separator)
+        return CW_OK;
     if (is_first)
         reader->separator = find_separator(text);
     fields row;

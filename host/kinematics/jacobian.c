@@ -92,7 +92,7 @@ static int find_overshoot(const cw_space *space, const cw_joint_box *box, const 
 
 void cw_step_within(cw_jacobian *jacobian, cw_twist wanted, double damping, const cw_joint_box *box, double *q) {
     const cw_space *space = jacobian->space;
-    double step[CW_MAX_JOINTS];
+    double step[CW_MAX_JOINTS] = {0};
     cw_least_squares_step(jacobian, wanted, damping, step);
     /* A column that is zero takes no step, so each round stops another joint. */
     for (int i; (i = find_overshoot(space, box, q, step)) >= 0;) {

@@ -10,8 +10,8 @@
 /* A goal state this near to one that was tried is skipped. A smaller distance tries more, and takes longer to fail. */
 #define TRIED_DISTANCE 0.05
 
-/* Another straight move usually follows an approach, and needs room. So the first rounds of inverse kinematics pass over
- * states that take a joint within this share of its range from a limit. */
+/* Another straight move usually follows an approach, and needs room. So the first rounds of inverse kinematics pass
+ * over states that take a joint within this share of its range from a limit. */
 #define CRAMPED_SHARE 0.05
 enum { ROUNDS_FOR_ROOM = 8 };
 

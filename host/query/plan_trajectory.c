@@ -159,11 +159,12 @@ static bool is_detour(const cw_motion_search *search, const cw_path *path) {
     return estimate_duration_s(search, path) > DETOUR_RATIO * cw_estimate_duration_s(&search->timer->limits, ends, 2);
 }
 
-/* Only the default planner is quick enough to run again unasked, and only if no callback makes its checks expensive. */
+/* Only the default planner is quick enough to run again unasked, and only if no callback or bound on a link makes its
+ * checks expensive. */
 static bool may_search_again(const cw_motion_search *search) {
     const cw_plan_options *options = &search->options;
     return search->timer->options.shortens && !search->is_hurried && !options->roadmap && !options->check.is_valid &&
-           strcmp(options->planner, cw_default_plan_options().planner) == 0;
+           options->check.upright_count == 0 && strcmp(options->planner, cw_default_plan_options().planner) == 0;
 }
 
 /* Shortcuts cannot take a path to the other side of an obstacle, but another search may. It ends at the first search

@@ -159,13 +159,11 @@ static cw_status follow_path(cw_timer *timer, cw_error *error) {
     return CW_OK;
 }
 
-/* Finds the contacts at the path's ends. Returns whether a corner next to either end is still in one. */
-static bool has_corner_in_contact(const cw_timer *timer, cw_contacts *contacts) {
+/* Finds the contacts at the path's ends. Returns whether there are any, and corners to round. */
+static bool has_contacts_and_corners(const cw_timer *timer, cw_contacts *contacts) {
     const cw_path *path = &timer->path;
     contacts->count = 0;
-    if (!(timer->options.check.allow_contact_m > 0) || !timer->options.rounds_corners || path->count < 3 ||
-        (cw_state_free(&timer->checker, cw_waypoint(path, 1)) &&
-         cw_state_free(&timer->checker, cw_waypoint(path, path->count - 2))))
+    if (!(timer->options.check.allow_contact_m > 0) || !timer->options.rounds_corners || path->count < 3)
         return false;
     cw_add_contacts(&timer->checker, cw_waypoint(path, 0), false, contacts);
     cw_add_contacts(&timer->checker, cw_waypoint(path, path->count - 1), true, contacts);
@@ -187,13 +185,13 @@ static cw_status follow_in_contact(cw_timer *timer, const cw_contacts *contacts,
 
 cw_status cw_follow_path(cw_timer *timer, cw_error *error) {
     cw_contacts contacts;
-    if (!has_corner_in_contact(timer, &contacts))
+    if (!has_contacts_and_corners(timer, &contacts))
         return follow_path(timer, error);
     const int mark = timer->spline.points.count;
     const cw_status status = follow_in_contact(timer, &contacts, error);
     if (status != CW_NOT_FREE)
         return status;
-    /* No blend in contact is free, so this time the arm stops at each such corner. */
+    /* This time a blend must keep clear of every contact, or else the arm stops at its corner. */
     timer->spline.points.count = mark;
     for (int i = 0; i < timer->path.count; i++)
         timer->waypoints.at[i].tightenings = 0;

@@ -10,20 +10,26 @@
 enum { MAX_SAMPLES = 20000 };
 #define MIN_STEP 1e-9
 
+cw_joint_bound cw_joint_bound_near(const cw_checker *checker, int index, const double *q) {
+    const cw_joint_bound *bound = &checker->options.joint_bounds[index];
+    const int column = checker->bounded_columns[index];
+    const double shift = checker->scene->space.axes[column].wraps ? cw_revolutions_from(bound, q[column]) : 0;
+    return (cw_joint_bound){bound->joint, bound->lower + shift, bound->upper + shift};
+}
+
 /* A joint moves linearly along an edge, so its two ends decide. */
 static double find_joint_violation(const cw_checker *checker, const double *from, const double *to, cw_error *cause) {
     for (int i = 0; i < checker->options.joint_bound_count; i++) {
-        const cw_joint_bound *bound = &checker->options.joint_bounds[i];
         const int column = checker->bounded_columns[i];
         if (column < 0)
             continue;
-        const double shift = checker->scene->space.axes[column].wraps ? cw_revolutions_from(bound, from[column]) : 0;
+        const cw_joint_bound bound = cw_joint_bound_near(checker, i, from);
         for (int end = 0; end < 2; end++) {
-            const double value = (end ? to : from)[column] - shift;
-            if (value >= bound->lower - CW_JOINT_ROUNDING && value <= bound->upper + CW_JOINT_ROUNDING)
+            const double value = (end ? to : from)[column];
+            if (value >= bound.lower - CW_JOINT_ROUNDING && value <= bound.upper + CW_JOINT_ROUNDING)
                 continue;
-            cw_describe(cause, "joint '%s' is at %g, outside its bound of %g to %g", bound->joint, value, bound->lower,
-                        bound->upper);
+            cw_describe(cause, "joint '%s' is at %g, outside its bound of %g to %g", bound.joint, value, bound.lower,
+                        bound.upper);
             return end;
         }
     }

@@ -24,13 +24,12 @@ void cw_find_joint_box(const cw_checker *checker, const double *q, cw_joint_box 
         box->upper[i] = is_unlimited ? INFINITY : axis->upper + shift;
     }
     for (int k = 0; k < checker->options.joint_bound_count; k++) {
-        const cw_joint_bound *bound = &checker->options.joint_bounds[k];
         const int i = checker->bounded_columns[k];
         if (i < 0)
             continue;
-        const double shift = checker->scene->space.axes[i].wraps ? cw_revolutions_from(bound, q[i]) : 0;
-        const double lower = cw_clamp(bound->lower + shift, box->lower[i], box->upper[i]);
-        box->upper[i] = cw_clamp(bound->upper + shift, box->lower[i], box->upper[i]);
+        const cw_joint_bound bound = cw_joint_bound_near(checker, k, q);
+        const double lower = cw_clamp(bound.lower, box->lower[i], box->upper[i]);
+        box->upper[i] = cw_clamp(bound.upper, box->lower[i], box->upper[i]);
         box->lower[i] = lower;
     }
 }
