@@ -248,11 +248,20 @@ def splice_step(running: cw.Trajectory, new: cw.Trajectory) -> float:
     return float(max(abs(getattr(new, p)[:count] - getattr(running, p)[first : first + count]).max() for p in parts))
 
 
-def measure_replans(robot: Robot, wanted: int) -> list[object]:
-    spent_s: list[float] = []
-    draw, steps, shares, failures, stops = np.random.default_rng(1), [], [], [], 0
+@dataclasses.dataclass
+class Replan:
+    failure: cw.PlanFailed | None = None
+    spent_s: float = 0
+    step: float = 0
+    share: float = 0  # The largest rate along the quintics, as a share of its limit.
+    stops: bool = False
+
+
+def run_replans(robot: Robot, wanted: int) -> Iterator[Replan]:
+    """Goes on until this many have succeeded."""
+    draw = np.random.default_rng(1)
     planned = [(problem, found) for problem in problems(robot, 3) if (found := problem.plan()) and found.time_s[-1] > 1]
-    while len(spent_s) < wanted:
+    while wanted > 0:
         problem, running = planned[draw.integers(len(planned))]
         now_s = draw.uniform(0, running.time_s[-1] - 0.5)
         scene = block_ahead(problem, running, now_s, END_EFFECTORS[robot.name], draw)
@@ -262,15 +271,34 @@ def measure_replans(robot: Robot, wanted: int) -> list[object]:
         try:
             new = cw.replan(scene, running, now_s, DELAY_S, timeout_s=0.1)
         except cw.PlanFailed as failure:
-            failures.append(isinstance(failure, cw.InvalidStart))
+            yield Replan(failure)
             continue
-        spent_s.append(time.perf_counter() - began_s)
+        spent_s = time.perf_counter() - began_s
         assert cw.first_blocked(scene, new, now_s) is None
-        steps.append(splice_step(running, new))
-        shares.append((quintic_peaks(new) / problem.limits).max())
-        stops += new.stops > 0
-    refused = sum(failures), failures.count(False)
-    return [robot.name, wanted, *refused, f"{1e3 * median(spent_s):.2f}", max(steps), f"{max(shares):.4f}", stops]
+        wanted -= 1
+        yield Replan(
+            None, spent_s, splice_step(running, new), (quintic_peaks(new) / problem.limits).max(), new.stops > 0
+        )
+
+
+def replan_row(name: str, replans: list[Replan]) -> list[object]:
+    made = [replan for replan in replans if not replan.failure]
+    too_late = sum(isinstance(replan.failure, cw.InvalidStart) for replan in replans)
+    figures = (
+        f"{1e3 * median(r.spent_s for r in made):.2f}",
+        max(r.step for r in made),
+        f"{max(r.share for r in made):.4f}",
+    )
+    return [name, len(made), too_late, len(replans) - len(made) - too_late, *figures, sum(r.stops for r in made)]
+
+
+def measure_replans(robots: list[Robot], wanted: int) -> None:
+    found = {robot.name: list(run_replans(robot, wanted)) for robot in robots}
+    found["all"] = [replan for own in found.values() for replan in own]
+    print_table(
+        ["", "replans", "too late to stop", "no path in 0.1 s", "median ms", "step", "largest rate", "with a stop"],
+        (replan_row(name, replans) for name, replans in found.items()),
+    )
 
 
 def main() -> None:
@@ -286,34 +314,26 @@ def main() -> None:
     RESULTS.mkdir(exist_ok=True)
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     warnings.simplefilter("ignore", cw.InputWarning)
-    tables: dict[str, tuple[Any, int, list[str]]] = {
+    tables = {
         "limits": (
             measure_limits,
-            arguments.every,
             ["trajectories", "differences at 1 kHz", "quintics at 50 Hz", "quintics blocked", "FCL's faults"],
         ),
-        "straight": (
-            measure_straight_moves,
-            arguments.every,
-            ["moves", "of Ruckig's at 100 Hz: median, most", "at 1 kHz"],
-        ),
-        "torques": (measure_torques, arguments.every, ["solved", "error", "largest torque", "above 0.95"]),
-        "replans": (
-            measure_replans,
-            arguments.replans,
-            ["replans", "too late to stop", "no path in 0.1 s", "median ms", "step", "largest rate", "with a stop"],
-        ),
+        "straight": (measure_straight_moves, ["moves", "of Ruckig's at 100 Hz: median, most", "at 1 kHz"]),
+        "torques": (measure_torques, ["solved", "error", "largest torque", "above 0.95"]),
     }
-    for name in arguments.only or ["durations", "speed", *tables]:
+    for name in arguments.only or ["durations", "speed", *tables, "replans"]:
         if name == "durations" and arguments.release:
             measure_durations(robots, arguments.release)
         elif name == "durations":
             print("The durations are skipped, since they need --release.\n")
         elif name == "speed":
             measure_speed(robots[0])
+        elif name == "replans":
+            measure_replans(robots, arguments.replans)
         else:
-            measure, size, headings = tables[name]
-            print_table(["", *headings], (measure(robot, size) for robot in robots))
+            measure, headings = tables[name]
+            print_table(["", *headings], (measure(robot, arguments.every) for robot in robots))
 
 
 if __name__ == "__main__":
