@@ -32,8 +32,10 @@ typedef struct cw_plan_options {
     double timeout_s;
     uint64_t max_iterations;    /* A limit that does not depend on the machine's speed; 0 for none. */
     const volatile int *cancel; /* NULL, or a flag that any thread or signal handler may set to end the search. */
-    double range;  /* The longest step by which a tree grows, in joint space; 0 chooses one for the space. */
-    bool simplify; /* Whether to shorten the path once it is found. */
+    double range; /* The longest step by which a tree grows, in joint space; 0 chooses one for the space. */
+    /* Whether to shorten the path once it is found. With a validity callback, predictive-prm shortens a path only
+     * before it checks it, whatever this says. */
+    bool simplify;
     /* Keeps shortening the path until the call has taken this long. If it is cancelled meanwhile, it returns its best
      * path with CW_OK. */
     double optimize_s;
