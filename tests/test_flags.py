@@ -98,6 +98,7 @@ class Requirements(PuckTest):
     def test_each_flag_of_each_command_says_what_it_lacks(self):
         self.problems()
         self.write("line", json.dumps(self.result("plan", *ACROSS)))
+        self.write("routes", json.dumps(self.result("routes", *ACROSS, "--count", 1)))
         plain = {
             "plan": ACROSS,
             "routes": [*ACROSS, "--count", 1, "--guard-tries", 20, "--cycle-tries", 20],
@@ -106,6 +107,7 @@ class Requirements(PuckTest):
             "batch": ["problems", *ROBOT, "--out", "out", "--force"],
             "check": ["--path", "line"],
             "view": ["line"],
+            "reroute": ["routes"],
             "info": ROBOT,
         }
         for command in re.findall(r"^  (\w+)", self.clearway("--help").stdout, re.M):

@@ -177,3 +177,45 @@ class Routes(ProgramTest):
             self.assertEqual(len(line["routes"]), 3)
             self.assertFalse(line["phase_s"].get("visibility"))
             self.assert_all_free(example("arm6"), line)
+
+
+class Reroute(ProgramTest):
+    def setUp(self):
+        super().setUp()
+        self.stored = self.result("routes", *example("pillars"), "--margin", 0.05, *PATIENT)
+        self.write("routes.jsonl", json.dumps(self.stored))
+
+    def block(self, *places):
+        crates = "".join(
+            f"    - {{id: crate{x}{y}, primitives: [{{type: sphere, dimensions: [0.1]}}], pose: {{position: [{x}, {y}, 0]}}}}\n"
+            for x, y in places
+        )
+        return ["--scene", self.write("changed.yaml", (SCENES / "pillars/scene0001.yaml").read_text() + crates)]
+
+    def test_it_takes_another_route_around_a_new_obstacle(self):
+        same = self.result("reroute", "routes.jsonl")
+        self.assertEqual((same["route"], same["planned_with"]), (1, {"margin": 0.05}))
+        self.assertAlmostEqual(same["length"], self.stored["length"], delta=0.1)
+        first, *others = (route["path"] for route in self.stored["routes"])
+        apart = max(first, key=lambda q: min(math.dist(q, p) for p in others[0]))
+        line = self.result("reroute", "routes.jsonl", *self.block(apart), "--start", "-4.4,-4")
+        self.assertEqual((line["path"][0], line["path"][-1]), ([-4.4, -4], first[-1]))
+        self.assertGreater(line["route"], 1)
+        self.clearway("check", "--path", "-", "--margin", 0.05, stdin=json.dumps(line))
+
+    def test_it_says_when_no_route_is_left(self):
+        line = self.result("reroute", "routes.jsonl", *self.block(self.stored["path"][-1]), status=1)
+        self.assertEqual((line["status"], line["path"], line["start"]), ("no_path", [], self.stored["path"][0]))
+
+    def test_bad_input_is_named(self):
+        self.assert_refused("has 3 values", "reroute", "routes.jsonl", "--start", "1,2,3")
+        self.assert_refused("no --request or --goal", "reroute", "routes.jsonl", "--goal", "1,2")
+        for cause, text in {
+            "has no result": "",
+            "bad JSON": "{",
+            "more than one result": 2 * (json.dumps(self.stored) + "\n"),
+            "has no routes": json.dumps(self.stored | {"routes": []}),
+            "more than 64": json.dumps(self.stored | {"routes": 22 * self.stored["routes"]}),
+            "waypoint 1 must": json.dumps(self.stored | {"routes": [{"path": [[-4, -4], [0]]}]}),
+        }.items():
+            self.assert_refused(cause, "reroute", self.write("bad.jsonl", text))

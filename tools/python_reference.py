@@ -16,14 +16,14 @@ Definition = ast.ClassDef | ast.FunctionDef
 TASKS = {
     "Load a robot": "Robot Link Joint TouchingPair Arm",
     "Describe its surroundings": "World Scene Request",
-    "Plan a path": "plan Path Goal Bound PlanOptions Cancel",
+    "Plan a path": "plan plan_batch Path Goal Bound PlanOptions Cancel",
     "Check for collisions": "check_path check_states check_edges clearances Contact Clearances CheckOptions",
     "Reach a pose": "solve_pose move_straight StraightOptions",
     "Make a trajectory": "plan_trajectory time_path fill_joint_trajectory Trajectory MotionOptions TimingOptions "
     "TrajectoryOptions",
     "Replan on the move": "first_blocked replan Blockage",
     "Show the result": "view Page draw_svg",
-    "Use roadmaps and find several routes": "Roadmap plan_routes check_facets",
+    "Use roadmaps and find several routes": "Roadmap plan_routes choose_route check_facets",
     "Allow for sensing errors": "edge_certainties path_survival fit_cell_model ErrorOptions",
     "Study a search": "diagnose Diagnosis explore Growth Metrics Span Node Bubble plot_metrics",
     "Predict free space": "Model Prediction Batched",

@@ -6,9 +6,19 @@
 #include "flags/help.h"
 #include "output.h"
 
-static const command *const commands[] = {&demo_command,    &info_command,   &plan_command,    &view_command,
-                                          &batch_command,   &check_command,  &roadmap_command, &routes_command,
-                                          &explore_command, &report_command, &devices_command, NULL};
+static const command *const commands[] = {&demo_command,
+                                          &info_command,
+                                          &plan_command,
+                                          &view_command,
+                                          &batch_command,
+                                          &check_command,
+                                          &roadmap_command,
+                                          &routes_command,
+                                          &reroute_command,
+                                          &explore_command,
+                                          &report_command,
+                                          &devices_command,
+                                          NULL};
 
 static void print_usage(FILE *stream) {
     fprintf(

@@ -50,7 +50,7 @@ from .motion import Trajectory, move_straight, solve_pose, time_path
 from .planning import PLANNERS, Path, plan, plan_routes
 from .poses import Bound, Goal
 from .reports import Report, Standing
-from .roadmaps import Roadmap, draw_svg
+from .roadmaps import Roadmap, choose_route, draw_svg
 from .robot import Joint, Link, Robot, TouchingPair
 from .ros import fill_joint_trajectory
 from .scene import Arm, Scene
@@ -70,7 +70,7 @@ __all__ = [
     "check_edges", "check_facets", "check_path", "check_states", "clearances", "devices", "diagnose", "draw_svg",
     "edge_certainties", "explore", "fit_cell_model", "move_straight", "plan", "plan_routes", "plot_metrics",
     "solve_pose", "time_path", "variants", "view", "Blockage", "first_blocked", "plan_trajectory", "replan",
-    "WrongType", "fill_joint_trajectory", "path_survival", "plan_batch",
+    "WrongType", "fill_joint_trajectory", "path_survival", "choose_route", "plan_batch",
 ]
 # fmt: on
 

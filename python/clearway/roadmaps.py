@@ -1,4 +1,4 @@
-"""Roadmaps that are kept for many queries."""
+"""Roadmaps and routes that are kept for many queries."""
 
 from __future__ import annotations
 
@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._c import NULL, Array, File, Handle, c_rows, c_text, call, ffi, lib, rows
+from ._c import NULL, Array, File, Handle, c_rows, c_text, c_vector, call, fail, ffi, lib, rows
 from ._call import PLAN, Call
+from ._conditions import CHECK_KEYS, conditions_from, with_conditions
 from .errors import BadInput, NoPath, Timeout
 from .options import PlanOptions
+from .planning import RESULT, Path, read_path
 from .scene import Scene
 
 if TYPE_CHECKING:
@@ -93,6 +95,37 @@ def unpack(scene: Scene, content: bytes) -> Roadmap:
     with tempfile.NamedTemporaryFile(buffering=0) as file:
         file.write(content)
         return Roadmap.load(scene, file.name)
+
+
+def choose_route(
+    scene: Scene, routes: Sequence[ArrayLike], state: ArrayLike, **options: Unpack[PlanOptions]
+) -> tuple[int, Path]:
+    """Finds the shortest of some stored routes that is still free, from where the robot now is.
+
+    The path joins the route by a straight edge, or first goes back along another route to their common start.
+
+    Args:
+        scene: The arm and its obstacles as they are now.
+        routes: Up to 64 paths, as from `plan_routes`.
+        state: The robot's state now.
+        options: See `PlanOptions`. Only `simplify`, `seed` and those of `CheckOptions` matter. The margins and
+            constraints are those that the first route was planned with, unless you give others.
+
+    Returns:
+        The index of the route, and the path from `state` to that route's end.
+
+    Raises:
+        NoPath: No route is free.
+        InvalidStart: The state itself is not valid.
+    """
+    arrays = [c_rows(route, scene._width) for route in routes]
+    result, chosen = ffi.new(RESULT), ffi.new("int *")
+    with Call(PLAN, scene, with_conditions(routes[0] if arrays else None, CHECK_KEYS, options)) as c:
+        stored, now = ffi.new("cw_route[]", arrays), c_vector(state, scene._width, "the state")
+        status = c.status(lib.cw_choose_route, stored, len(arrays), now, c.options, result, chosen)
+        path = read_path(c, result, status, conditions_from(c.given))
+    fail(status, c.error, path)
+    return int(chosen[0]), path
 
 
 def draw_svg(

@@ -7,7 +7,7 @@
 /* Parses the flags and runs the command. argv[0] is the command's name. Returns the exit status. */
 int run_command(const command *self, int argc, char **argv);
 
-extern const command plan_command, batch_command, check_command, roadmap_command, routes_command, explore_command,
-    report_command, devices_command, view_command, info_command, demo_command;
+extern const command plan_command, batch_command, check_command, roadmap_command, routes_command, reroute_command,
+    explore_command, report_command, devices_command, view_command, info_command, demo_command;
 
 #endif

@@ -82,7 +82,8 @@ static bool is_complete(const command *self, const settings *parsed) {
         print_error("%s needs a %s", self->name, self->operand);
         return false;
     }
-    if ((self->topics & (FOR_ROBOT | FOR_VIEW | FOR_PATH)) == FOR_ROBOT && !parsed->urdf) {
+    const bool reads_result = self->topics & FOR_PATH || (self->operand && strcmp(self->operand, "RESULT") == 0);
+    if (self->topics & FOR_ROBOT && !reads_result && !parsed->urdf) {
         print_error("%s needs --robot URDF", self->name);
         return false;
     }
