@@ -38,12 +38,10 @@ INLINE vec farthest_of_columns(CW_GLOBAL const float *x, int count, vec scaled) 
     CW_GLOBAL const float *y = x + count;
     CW_GLOBAL const float *z = y + count;
     lanes best = splat(-1e30F);
-    lanes indices = lane_numbers();
     NOT_UNROLLED
     for (int i = 0; i < count; i += LANES) {
         const lanes along = lanes_load(x + i) * scaled.x + lanes_load(y + i) * scaled.y + lanes_load(z + i) * scaled.z;
-        best = lanes_max(best, ((along + ROUND_TO_64) - ROUND_TO_64) + indices);
-        indices += (float)LANES;
+        best = lanes_max(best, ((along + ROUND_TO_64) - ROUND_TO_64) + (lane_numbers() + (float)i));
     }
     const int index = (int)greatest_lane(best) & (CW_MAX_COLUMN_POINTS - 1);
     const int safe_index = index < count ? index : 0; /* Only a direction that is not a number needs this. */
@@ -63,8 +61,11 @@ INLINE vec support(CW_GLOBAL const char *pool, CW_GLOBAL const cw_hull_row *piec
     CW_GLOBAL const float *data = IN_POOL(float, pool, 0) + piece->points;
     if (piece->kind == CW_HULL_POINTS)
         return farthest_of_points(data, piece->count, d);
-    if (piece->kind == CW_HULL_COLUMNS)
-        return vec_add(VEC_AT(piece->low), farthest_of_columns(data, piece->count, vec_scale(d, piece->scale)));
+    if (piece->kind == CW_HULL_COLUMNS) {
+        const vec offset = farthest_of_columns(data, piece->count, vec_scale(d, piece->scale));
+        READ_AGAIN();
+        return vec_add(VEC_AT(piece->low), offset);
+    }
     vec point = make_vec(d.x < 0 ? piece->low[0] : piece->high[0], d.y < 0 ? piece->low[1] : piece->high[1],
                          d.z < 0 ? piece->low[2] : piece->high[2]);
     if (piece->kind == CW_HULL_ELLIPSOID)
