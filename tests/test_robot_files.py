@@ -87,8 +87,9 @@ class Limits(RobotFileTest):
         np.testing.assert_allclose([j.lower, j.upper, j.velocity, j.acceleration], np.radians([-90, 90, 60, 120]))
         flags = ["--limits", "l.yaml", "--start", 0, "--goal"]
         self.assertEqual(self.plan(*flags, 3, status=1)["status"], "invalid_goal")
-        # It takes 0.5 s to reach full speed, and 1.5 rad at that speed take 1.43 s.
-        self.assertAlmostEqual(self.plan(*flags, 1.5, "--trajectory", 100)["trajectory"]["time"][-1], 1.93, delta=0.015)
+        # It takes 0.5 s to reach full speed, and 1.5 rad at that speed take 1.4324 s. The acceleration takes one
+        # period to rise from zero, and the sum is rounded up to whole periods.
+        self.assertAlmostEqual(self.plan(*flags, 1.5, "--trajectory", 100)["trajectory"]["time"][-1], 1.95)
 
     def test_each_pairing_of_a_rate_and_its_flag(self):
         for entry, expected, says in (
