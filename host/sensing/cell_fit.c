@@ -1,8 +1,9 @@
-/* Fits the noise model of an occupancy grid to edges that are known to be free or blocked. The rates and the run
- * length are counted, and then the prior is chosen by maximum likelihood. */
+/* Fits the noise model of an occupancy grid to edges that are known to be free or blocked. Counting gives the rates at
+ * which cells appear occupied, and the run (the mean number of consecutive steps in an obstacle). The prior is then
+ * chosen by maximum likelihood. regions.h defines regions and shells. */
 #include "sensing/risk.h"
 
-/* The odds of the priors that are tried are the powers of two in this range. */
+/* The priors that are tried have odds of 2^power, for each power in this range. */
 #define MIN_PRIOR_POWER (-24)
 enum { MAX_PRIOR_POWER = 4 };
 

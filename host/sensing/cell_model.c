@@ -1,5 +1,7 @@
-/* Turns observations of a noisy grid into a probability of collision, by naive Bayes or a hidden Markov model over
- * the regions' observations, or by the paper's test of whether any cell under the robot is occupied (CW_CELLS_ANY). */
+/* Turns observations of a noisy grid into a probability of collision (Burns and Brock, 2006, section 4.1). A region is
+ * a small cube of cells that moves with the robot, and a shell is one layer of regions around it. Naive Bayes or a
+ * hidden Markov model combines each region's observations. CW_CELLS_ANY instead uses the paper's observation: whether
+ * any cell under the robot is occupied. */
 #include "sensing/cell_model.h"
 #include "validity/validity.h"
 
@@ -7,7 +9,7 @@
 #define MAX_RATIO 1e100
 #define MAX_LOG_RATIO 200
 
-/* Once a shell's mean ratio is this high, its other regions cannot change the answer and are skipped. */
+/* Once a shell's mean likelihood ratio is this high, its other regions cannot change the answer and are skipped. */
 #define DECISIVE_RATIO 1e8
 
 /* Inner shells are skipped if the one outside them is less likely than this to meet an obstacle. A higher value is
@@ -26,14 +28,14 @@ enum { DEFAULT_RUN = 2 };
 /* For CW_CELLS_ANY, one in this many states of a blocked edge is taken to be in the obstacle. */
 enum { STATES_PER_BLOCKED_STATE = 3 };
 
-/* This bounds the time spent on one very long edge. */
+/* The most states that CW_CELLS_ANY checks along one edge, which bounds the time spent on a very long edge. */
 enum { MAX_STATES = 4096 };
 
 /* Naive Bayes takes at most this share of the steps to lie in the obstacle, however short the edge is. */
 #define MAX_BLOCKED_SHARE 0.5
 
-/* Each shell that meets an obstacle adds its share to the probability of collision, if those outside it meet one
- * too. */
+/* The probability of collision that each shell adds if it, and every shell outside it, meets an obstacle. The outermost
+ * shell is first. */
 static const double shell_shares[CW_SHELLS] = {0.04, 0.36, 0.6};
 
 /* Estimates how many cells the robot covers, by Monte Carlo sampling around each moving body. */
@@ -145,10 +147,10 @@ static double posterior(double prior, double evidence) { return prior * evidence
 
 double cw_risk_of_evidence(double prior, const double *evidence) {
     double risk = 0;
-    double so_far = 1;
+    double all_shells_meet = 1;
     for (int shell = 0; shell < CW_SHELLS; shell++) {
-        so_far *= posterior(prior, evidence[shell]);
-        risk += so_far * shell_shares[shell];
+        all_shells_meet *= posterior(prior, evidence[shell]);
+        risk += all_shells_meet * shell_shares[shell];
     }
     return risk;
 }

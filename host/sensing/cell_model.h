@@ -13,7 +13,7 @@ enum { CW_WHOLLY_INSIDE, CW_HALF_INSIDE, CW_OVERLAPS };
 enum { CW_CELL_COUNTS = 256 }; /* A region has fewer cells than this. */
 
 typedef struct cw_cell_likelihoods {
-    cw_cell_model model; /* No parameter is left at 0. */
+    cw_cell_model model; /* Every parameter given as 0 has been derived. */
     cw_checker given;    /* Checks against the grid as given, for the paper's observation. */
 
     /* Likelihood ratios: how much likelier it is to see that many cells as occupied, or as free, in an obstacle than in

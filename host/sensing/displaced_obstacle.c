@@ -62,7 +62,8 @@ void cw_sort_displacements(cw_displaced_obstacle *obstacle) {
 static inline float larger(float a, float b) { return a > b ? a : b; }
 static inline float smaller(float a, float b) { return a < b ? a : b; }
 
-/* The signed distance from a part's core. The point is relative to its centre, in its frame. */
+/* Returns the signed distance from a part's box or cylinder, without its padding. The point is relative to the part's
+ * centre, in the part's frame. */
 static inline float core_distance(const float half[3], bool is_cylinder, float x, float y, float z) {
     const float a = (is_cylinder ? sqrtf(x * x + y * y) : fabsf(x)) - half[0];
     const float b = is_cylinder ? -INFINITY : fabsf(y) - half[1];

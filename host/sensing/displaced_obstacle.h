@@ -7,7 +7,7 @@
 /* The most displacements of one obstacle. More estimate a probability more finely, and take longer in proportion. */
 enum { CW_MAX_DISPLACEMENTS = 256 };
 
-/* A box or a cylinder that, with its pad, contains a part of the obstacle. */
+/* A box or a cylinder that contains a part of the obstacle once it is inflated by pad_m. */
 typedef struct cw_obstacle_part {
     const cw_pose *pose;
     cw_vec3 centre, half; /* In the frame of that pose. */
@@ -17,7 +17,7 @@ typedef struct cw_obstacle_part {
 
 typedef struct cw_displaced_obstacle {
     const cw_scene *scene;
-    int owner;
+    int owner; /* The obstacle's index in the scene's list of links and obstacles. */
     CW_LIST(cw_obstacle_part) parts;
     cw_bounds bounds;               /* In the world, with no displacement. */
     CW_LIST(cw_vec3) displacements; /* In the world's frame, longest first. */
@@ -32,11 +32,11 @@ typedef struct cw_least_gaps {
 /* Adds a shape of the obstacle, which must be a primitive or a mesh, to its parts and bounds. */
 cw_status cw_add_obstacle_shape(cw_arena *arena, const cw_shape *shape, cw_displaced_obstacle *obstacle);
 
-/* Puts the displacements in the order that the next function needs. */
+/* Sorts the displacements longest first, as cw_find_least_gaps requires. */
 void cw_sort_displacements(cw_displaced_obstacle *obstacle);
 
-/* Where no sphere is nearer than enough_m, the gap is enough_m and the sphere is -1. Links that may touch the obstacle
- * are left out. */
+/* Finds the least gap under each displacement. Where no sphere is nearer than enough_m, the gap is enough_m and the
+ * sphere is -1. Links that are allowed to touch the obstacle are left out. */
 void cw_find_least_gaps(const cw_displaced_obstacle *obstacle, const cw_robot_spheres *spheres, double enough_m,
                         cw_least_gaps *gaps);
 

@@ -1,5 +1,6 @@
 /* Places regions around the robot, and counts the occupied cells that each sweeps along an edge. A summed-area table
- * makes each count take constant time. regions.h defines regions and shells. */
+ * makes each count take constant time. A region is a cube a few cells wide that moves with a body, and a shell is one
+ * layer of regions around the robot. */
 #include "sensing/regions.h"
 
 /* These bound memory and time: the cells in the table, the poses along an edge, and the lattice points across a
@@ -12,7 +13,7 @@ enum { MAX_ACROSS = 160 };
 #define MAX_CELL_INDEX 1e8
 #define FAR_CELL (-(1 << 29))
 
-/* The table extends this many times a region's reach beyond the robot's own. */
+/* The table extends beyond the robot's reach by this many times the distance that a region can see. */
 enum { REACH_PADDING = 4 };
 
 /* The distance between regions, in region sides. Closer regions miss fewer obstacles, and take longer to observe. */
@@ -26,8 +27,9 @@ enum { REACH_PADDING = 4 };
 /* This avoids dividing by zero for a point at a sphere's centre. */
 #define MIN_DIVISOR_M 1e-9
 
-/* The evidence, in nats, that a region wholly in an obstacle should give. It is enough that one a third in an
- * obstacle stands out from the noise among thousands. More makes regions larger, which blurs small obstacles. */
+/* The expected log-likelihood ratio, in nats, of a region that lies wholly in an obstacle. It sets the regions' size.
+ * At these values, a region with a third of its cells in an obstacle stands out from thousands that see only noise.
+ * Higher values make regions larger, which blurs small obstacles. */
 enum { EVIDENCE_2D = 44 };
 enum { EVIDENCE_3D = 100 };
 

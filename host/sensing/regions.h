@@ -33,9 +33,9 @@ typedef struct cw_grid_view {
     CW_LIST(cw_region) shells[CW_SHELLS];
 
     /* These describe the edge last given to cw_view_edge. */
-    int steps;
-    CW_LIST(cw_pose) poses; /* [bodies][steps], in the grid's frame. */
-    CW_LIST(cw_observation) seen;
+    int steps;                    /* The number of states sampled along it. */
+    CW_LIST(cw_pose) poses;       /* [bodies][steps], in the grid's frame. */
+    CW_LIST(cw_observation) seen; /* The result of the last cw_observe. */
 } cw_grid_view;
 
 /* The caller first sets the view's arena, arm, shape and sensed boxes. checked[link * pitch] tells whether a link is

@@ -5,21 +5,23 @@
 #include "sensing/penetration.h"
 #include "validity/validity.h"
 
-/* An edge that is blocked in the given data penetrates by at least this, so it ranks behind every free edge. */
+/* The least penetration, in standard deviations, of an edge that is blocked in the given data. It ranks every blocked
+ * edge behind every free one. */
 #define MIN_PENETRATION_Z 0.01
 
-/* A depth is first bounded from one in this many states, which is enough to rank most blocked edges behind the others.
- */
+/* Penetration depth is first measured at one in this many states. That lower bound is enough to rank most blocked
+ * edges. */
 enum { ROUGH_STRIDE = 12 };
 
-/* Bisection finds z to within this times 1 + z^2, since the probability changes little at large z. Each halving of
- * it costs one more proof. */
+/* Bisection finds z to within Z_TOLERANCE * (1 + z^2), since the probability changes little at large z. Halving the
+ * tolerance costs one more collision check of the edge. */
 #define Z_TOLERANCE 0.01
 
 /* The states along an edge that cw_risk_bounds encloses. More give a tighter box. */
 enum { BOUNDS_STEPS = 16 };
 
-/* This also checks the robot against itself, so a scene with no exact obstacles needs no other check. */
+/* Returns whether the edge has a clearance of z from the obstacles with a position error. It checks self-collision too,
+ * so a scene with no exact obstacles needs no other check. */
 static bool has_clearance(const cw_risk_model *risk_model, const double *from, const double *to, double z) {
     const cw_checker widened = cw_widen_world_margin(&risk_model->misplaced, z * risk_model->errors.position_m);
     return cw_edge_free(&widened, from, to);
@@ -40,8 +42,8 @@ cw_status cw_risk_from_cells(cw_risk_model *risk_model, const double *from, cons
     return CW_OK;
 }
 
-/* Returns the negative clearance of a blocked edge. The paper integrates over the bounded interval of errors that
- * leave an overlap. We leave its far end open, because an obstacle that has passed through the robot at one state
+/* Returns the negative clearance of a blocked edge. The paper integrates over the bounded interval of errors that leave
+ * an overlap. We leave the interval's far end open, because an obstacle that has passed through the robot at one state
  * still lies across the edge. */
 static double penetration_z(const cw_risk_model *risk_model, const double *from, const double *to, int stride) {
     return -cw_max(

@@ -6,7 +6,7 @@
 
 #include "sensing/cell_model.h"
 
-/* A risk below the first is not worth a detour. An edge with a risk above the second is discarded. */
+/* A negligible risk is not worth a detour. An edge with more than a prohibitive risk is discarded. */
 #define CW_NEGLIGIBLE_RISK 0.01
 #define CW_PROHIBITIVE_RISK 0.999
 
@@ -23,7 +23,7 @@ typedef struct cw_risk_model {
     cw_scene *exact_scene, *misplaced_scene; /* Owned; NULL where the given scene serves. */
     CW_LIST(cw_grid_view) views;             /* One for each noisy grid. */
     cw_cell_likelihoods *likelihoods;
-    double wanted_z; /* The clearance that gives the wanted certainty; about 0 if that is at most 0.5. */
+    double wanted_z; /* The clearance that gives the wanted certainty (1 - risk); about 0 if that is <= 0.5. */
     double top_z;    /* Any greater clearance is reported as this. */
     double levels[CW_MAX_CLEARANCE_LEVELS]; /* The values of z to try, in descending order to 0. */
     int level_count;
@@ -36,9 +36,10 @@ static inline bool cw_has_position_errors(const cw_risk_model *risk_model) {
 /* What is known so far of an edge's risk. It starts as all zero, and refining it never lowers it. */
 typedef struct cw_risk {
     float cells, position; /* The risks from noisy cells and from position errors. */
-    /* The next clearance level to try. Once final, the level that held, or level_count if none did. */
+    /* The index in `levels` of the next clearance to try. Once the risk is final, it is that of the clearance that was
+     * proved, or level_count if none was. */
     signed char level;
-    bool has_rough_depth; /* Whether `position` counts a lower bound on how deep the edge penetrates. */
+    bool has_rough_depth; /* Whether `position` includes a lower bound on the edge's penetration depth. */
     bool is_final;
 } cw_risk;
 
@@ -67,7 +68,7 @@ cw_world cw_world_without_shapes(const cw_world *world);
 /* Finds the probability that a noisy grid blocks the edge. */
 cw_status cw_risk_from_cells(cw_risk_model *risk_model, const double *from, const double *to, float *risk);
 
-/* Takes one step in evaluating an edge's risk. The next function takes steps until the risk is final. */
+/* cw_refine_risk takes one step in evaluating an edge's risk. cw_evaluate_risk takes steps until the risk is final. */
 cw_status cw_refine_risk(cw_risk_model *risk_model, const double *from, const double *to, cw_risk *risk);
 cw_status cw_evaluate_risk(cw_risk_model *risk_model, const double *from, const double *to, cw_risk *risk);
 
@@ -79,11 +80,11 @@ double cw_clearance_z(const cw_risk_model *risk_model, const double *from, const
 /* Returns the probability that an edge is free, from its final risk and its clearance z. */
 double cw_certainty(const cw_risk_model *risk_model, cw_risk risk, double z);
 
-/* Whether the edge is free of the exact obstacles, has a clearance of z, and has at most that risk from cells. A
- * negative z asks for no clearance. */
+/* Whether the edge is free of the exact obstacles, has a clearance of z, and has a risk from noisy cells of at most
+ * cell_risk. A negative z asks for no clearance. */
 bool cw_is_within(cw_risk_model *risk_model, const double *from, const double *to, double z, double cell_risk);
 
-/* Finds whether each state is free of the exact obstacles and has at most about that risk. */
+/* Finds whether each state is free of the exact obstacles and has a collision probability of at most about `risk`. */
 cw_status cw_states_within(cw_risk_model *risk_model, const double *states, int count, double risk, bool *is_within);
 
 /* Returns a box around everything on which the edge's risk depends. */

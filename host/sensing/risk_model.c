@@ -2,7 +2,7 @@
  * chooses the clearances at which edges are tested. */
 #include "sensing/risk.h"
 
-/* Larger values than these are taken to be mistakes. */
+/* A larger position error, or a longer run (mean consecutive steps in an obstacle), is taken to be a mistake. */
 enum { MAX_POSITION_ERROR_M = 1000 };
 #define MAX_RUN 1e6
 
@@ -12,7 +12,8 @@ enum { MAX_POSITION_ERROR_M = 1000 };
 #define LEVEL_STEP_Z 0.6
 enum { EVEN_LEVELS = 4 };
 
-/* Clearances are reported up to this, a certainty of 0.999. More would need proofs at wider margins. */
+/* Clearances are reported up to this many standard deviations, at which an edge is free with probability 0.999. More
+ * would need proofs at wider margins. */
 #define TOP_Z 3.1
 
 /* The normal distribution is inverted by this many bisections between 0 and MAX_WANTED_Z. */
@@ -136,8 +137,8 @@ static cw_status split_scene(cw_risk_model *risk_model, const cw_boxes *sensed, 
                              &risk_model->misplaced_scene, &risk_model->misplaced, error);
 }
 
-/* The clearance that gives the wanted certainty is one of the levels, so that no edge which has it is rounded down
- * to less. */
+/* `wanted` is the probability with which paths should be free. The clearance that gives it becomes one of the levels,
+ * so that an edge with that clearance is not rounded down to a lower level. */
 static void choose_clearance_levels(cw_risk_model *risk_model, double wanted) {
     double low = 0;
     double wanted_z = MAX_WANTED_Z;

@@ -1,4 +1,4 @@
-/* Makes a coarse cover of spheres from an arm's fine one, and moves it along edges. */
+/* Merges the spheres that enclose an arm into fewer, larger ones (a coarse cover), and sweeps those along edges. */
 #include "sensing/robot_spheres.h"
 
 /* Longer edges take longer steps, and so get larger spheres. */
@@ -67,8 +67,8 @@ cw_status cw_sweep_spheres(cw_arena *arena, const cw_arm *arm, const cw_robot_sp
         cw_body_poses(arm, &motion, (double)step / steps, poses);
         CW_TRY(cw_place_spheres(arena, arm, cover, poses, swept));
     }
-    /* Each sphere is replaced by one around its chord to the next step. A link's point leaves its own chord by at most
-     * the sag, and that chord stays within the radius of the centre's. */
+    /* Each sphere is replaced by one that encloses its straight motion to the next step. A point of the link strays
+     * from its own chord by at most sags_m, and that chord stays within the sphere's radius of the centre's chord. */
     swept->count -= cover->count;
     for (int i = 0; i < swept->count; i++) {
         cw_robot_sphere *sphere = &swept->at[i];

@@ -13,16 +13,16 @@ typedef struct cw_robot_sphere {
 
 typedef CW_LIST(cw_robot_sphere) cw_robot_spheres;
 
-/* Merges the arm's outer spheres where that enlarges one by at most slack_m. The cover contains the links with their
- * margin from the world. */
+/* Merges the spheres that enclose the links, where that enlarges a sphere by at most slack_m. The cover contains the
+ * links, inflated by their collision margin. */
 cw_status cw_cover_links(cw_arena *arena, const cw_checker *checker, double slack_m, cw_robot_spheres *cover);
 
 /* Appends the cover's spheres, placed in the world. poses: [bodies]. */
 cw_status cw_place_spheres(cw_arena *arena, const cw_arm *arm, const cw_robot_spheres *cover, const cw_pose *poses,
                            cw_robot_spheres *placed);
 
-/* Fills `swept` with spheres that contain all that the cover sweeps along an edge. Each is for a step in which no point
- * travels more than about step_m. */
+/* Fills `swept` with spheres that contain all that the cover sweeps along an edge. Each sphere covers one step, in
+ * which no point travels more than about step_m. */
 cw_status cw_sweep_spheres(cw_arena *arena, const cw_arm *arm, const cw_robot_spheres *cover, const double *from,
                            const double *to, double step_m, cw_robot_spheres *swept);
 

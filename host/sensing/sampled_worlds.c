@@ -8,13 +8,13 @@
 /* Displacements are cut off at this many standard deviations, which one in 65,000 exceeds. */
 #define MAX_DISPLACEMENT_Z 5.0
 
-/* The slack of the robot's spheres, and their step along an edge, in standard deviations. Finer ones take longer, and
- * leave fewer edges to the checker. */
+/* How much merging may enlarge the robot's spheres, and their step along an edge, in standard deviations. Smaller
+ * values take longer, and leave fewer edges to the checker. */
 #define COVER_SLACK_Z 0.3
 #define SWEEP_STEP_Z 2.0
 
 /* Spheres are measured for this many steps at a time. Fewer give the checker shorter stretches, at more overhead. */
-enum { STEPS_PER_LOOK = 2 };
+enum { STEPS_PER_GROUP = 2 };
 
 /* An obstacle is sampled again until this share of the wanted displacements leave the ends free, or the rounds run out.
  * More rounds serve ends that are less likely to be free. */
@@ -46,8 +46,10 @@ static cw_status find_obstacles(cw_sampled_worlds *worlds, const cw_bounds *box)
     return CW_OK;
 }
 
-/* A cell of the lattice holds the robot's box under any displacement, and any one obstacle. The lattice grows along its
- * shortest side, because the checker's allowance for rounding grows with the distance from the origin. */
+/* Gives each obstacle its own site on a lattice, so that one scene can test every obstacle separately: moving the
+ * robot's base to a site, less a displacement, has the effect of displacing that obstacle. A cell of the lattice holds
+ * the robot's box under any displacement, and any one obstacle. The lattice grows along its shortest side, because the
+ * checker's allowance for rounding grows with the distance from the origin. */
 static void choose_sites(cw_sampled_worlds *worlds, const cw_bounds *box, cw_bounds *all_sites) {
     cw_bounds cell = cw_inflate(*box, reach_m(worlds) + worlds->given->scene->arm->step_m);
     for (int i = 0; i < worlds->obstacles.count; i++)
@@ -110,8 +112,8 @@ typedef struct stretch {
 static void find_stretches(const cw_sampled_worlds *worlds, const cw_displaced_obstacle *obstacle, int steps,
                            stretch *stretches) {
     memset(stretches, 0, (size_t)obstacle->displacements.count * sizeof *stretches);
-    for (int first = 0; first < steps; first += STEPS_PER_LOOK) {
-        const int end = first + STEPS_PER_LOOK < steps ? first + STEPS_PER_LOOK : steps;
+    for (int first = 0; first < steps; first += STEPS_PER_GROUP) {
+        const int end = first + STEPS_PER_GROUP < steps ? first + STEPS_PER_GROUP : steps;
         const cw_robot_spheres spheres = {worlds->swept.at + first * worlds->cover.count,
                                           (end - first) * worlds->cover.count};
         const cw_bounds near = cw_inflate(cw_bounds_of_spheres(spheres.at, spheres.count), reach_m(worlds));
@@ -164,7 +166,7 @@ static cw_status check_batch(cw_sampled_worlds *worlds, batch_kind kind) {
     return CW_OK;
 }
 
-/* The displacements of one obstacle that leave the ends free, and where its sequence of samples stands. */
+/* One obstacle's last quasi-random point, and its displacements that leave the path's ends free. */
 typedef struct sampler {
     double point[4];
     CW_LIST(cw_vec3) kept;

@@ -1,8 +1,8 @@
 /* Worlds that are sampled from the position errors, among those in which a path's two ends are free.
  *
  * The errors are independent, so each obstacle has its own list of displacements, and any choice of one from each list
- * is a world. A path is free in a world if it is free of each obstacle. So the share of all these worlds that it
- * survives is the product of its shares of the lists. */
+ * is a world. A path is free in a world if it is free of each obstacle. So the share of all these worlds in which the
+ * path is free is a product over the obstacles: of the share of each obstacle's displacements that miss the path. */
 #ifndef CW_SENSING_SAMPLED_WORLDS_H
 #define CW_SENSING_SAMPLED_WORLDS_H
 
@@ -18,8 +18,8 @@ typedef struct cw_sampled_worlds {
     CW_LIST(cw_displaced_obstacle) obstacles; /* Those that an error could bring near the path. */
     bool has_blocked_end;                     /* Whether no displacement of some obstacle left both ends free. */
 
-    /* For checks, the obstacles stand far apart on a lattice, and the arm on a base that slides from one to the next.
-     */
+    /* For collision checks the obstacles are moved far apart, to the sites of a lattice. The arm is mounted on a
+     * sliding base, whose position selects one obstacle and one displacement. */
     cw_arm mounted;
     cw_scene *lattice;
     cw_checker checker;
@@ -34,13 +34,13 @@ typedef struct cw_sampled_worlds {
 } cw_sampled_worlds;
 
 /* Samples `count` displacements, at most CW_MAX_DISPLACEMENTS, of each obstacle that may come within leeway_m of the
- * path. The model must have position errors, and its arm room for a sliding base. Close the worlds even if this fails.
- */
+ * path. The model must have position errors, and its arm must have room for the three joints of a sliding base. Close
+ * the worlds even if this fails. */
 cw_status cw_sample_worlds(const cw_risk_model *model, const cw_path *path, double leeway_m, int count,
                            cw_random *random, cw_sampled_worlds *worlds);
 void cw_close_sampled_worlds(cw_sampled_worlds *worlds);
 
-/* Checks the path for which the worlds were sampled against all of them, in one batch. */
+/* Sets *share to the share of the worlds in which the path is free. It must be the path that they were sampled for. */
 cw_status cw_share_survived(cw_sampled_worlds *worlds, const cw_path *path, double *share);
 
 #endif

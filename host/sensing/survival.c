@@ -1,5 +1,5 @@
-/* Estimates a path's survival: the share of sampled worlds in which it is free, and for noisy grids the cell model's
- * probability that none of its edges is blocked. */
+/* Estimates a path's survival, the probability that all of it is free. That is the share of sampled worlds in which it
+ * is free, times the probability that no noisy grid blocks any of its edges. */
 #include "sensing/survival.h"
 
 #include "collide/sliding_base.h"

@@ -1,17 +1,18 @@
-/* Differentiates the smooth survival. Each displacement pushes on the sphere that is nearest to it, and the transposed
- * Jacobian carries the push to the two waypoints around that sphere's state. */
+/* Differentiates a smooth approximation of a path's survival, the probability that all of it is free. Each displaced
+ * copy of an obstacle pushes on the robot's nearest sphere, and the transposed Jacobian carries that force to the two
+ * waypoints around the sphere's state. */
 #include "sensing/survival_gradient.h"
 
-/* The bound on the travel between states, in standard deviations or in the arm's own steps, whichever is longer.
- * Shorter steps see more of the path in one gradient, and take longer. */
+/* The most that the robot travels between states: STEP_Z standard deviations of the position error, or
+ * STEP_IN_ARM_STEPS times arm->step_m if that is longer. Shorter steps see more of the path, and take longer. */
 #define STEP_Z 4.0
 #define STEP_IN_ARM_STEPS 2.0
 enum { MAX_STEPS_PER_EDGE = 16 };
 
-/* A gap of this many times the softness counts as survived in full. */
+/* A gap of this many times softness_m, the scale of the logistic function, counts as certainly free. */
 #define ENOUGH_SOFTNESSES 4.0
 
-#define MIN_SHARE 1e-6        /* Keeps the logarithm finite where no displacement is survived. */
+#define MIN_SHARE 1e-6        /* Keeps the logarithm finite where every displacement collides. */
 #define QUATERNION_PROBE 1e-6 /* The step of a finite difference. */
 
 typedef struct cw_path_state {
@@ -48,8 +49,8 @@ static void add_slope(cw_smooth_survival *smooth, path_state state, int column, 
     smooth->gradient.at[(state.edge + 1) * dimension + column] += state.u * slope;
 }
 
-/* The joints that stand for a slerp are not the state's columns, so a quaternion is differentiated numerically. body is
- * the last of those joints. */
+/* A quaternion's rotation is modelled by a chain of revolute joints, whose angles are not coordinates of the state. So
+ * the quaternion is differentiated numerically. `body` is the last of that chain. */
 static void push_quaternion(cw_smooth_survival *smooth, const cw_path *path, path_state state, int body,
                             const cw_pose *pose, cw_vec3 torque) {
     const cw_arm *arm = arm_of(smooth);

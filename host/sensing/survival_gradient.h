@@ -1,5 +1,6 @@
-/* The gradient of a smooth stand-in for a path's survival. The robot is a cover of spheres at states along the path,
- * and a displacement of an obstacle counts as survived by a logistic function of the least gap that it leaves. */
+/* The gradient of a smooth approximation of a path's survival, the probability that all of it is free. The robot is
+ * modelled as spheres at states along the path. Each sampled displacement of an obstacle counts as free to a degree
+ * from 0 to 1, which is a logistic function of its least distance from those spheres. */
 #ifndef CW_SENSING_SURVIVAL_GRADIENT_H
 #define CW_SENSING_SURVIVAL_GRADIENT_H
 
@@ -11,8 +12,8 @@ typedef struct cw_smooth_survival {
     CW_LIST(struct cw_path_state) states;
     CW_LIST(cw_pose) poses;   /* [states.count][bodies] */
     cw_robot_spheres spheres; /* [states.count][spheres of the cover] */
-    double logarithm;         /* Of the smooth survival. */
-    cw_doubles gradient;      /* [waypoints][dimension]: that of the logarithm. */
+    double logarithm;         /* The logarithm of the smooth survival. */
+    cw_doubles gradient;      /* [waypoints][dimension]: the gradient of that logarithm. */
 } cw_smooth_survival;
 
 /* Sets the logarithm and its gradient. softness_m is the scale of the logistic function. The states lie at the fraction

@@ -14,12 +14,12 @@
 enum {
     WARM_UP_ATTEMPTS = 1500, /* Steps before any are measured. */
     MEASURED_ATTEMPTS = 500, /* Steps that are measured. */
-    REACH_SAMPLES = 256,     /* Free states that each tree is asked to connect to. */
+    REACH_SAMPLES = 256,     /* Free states that each tree is asked to connect to by one straight edge. */
     MAX_DRAWS = 64 * REACH_SAMPLES
 };
 
 enum { ATTEMPTS_PER_NEW_BUBBLE = 100 }; /* A tree that needs more is no longer finding new space. */
-#define CONFINED_REACH 0.1              /* A tree that sees a smaller share of the free space counts as confined. */
+#define CONFINED_REACH 0.1              /* A tree that connects to a smaller share of free states is confined. */
 
 /* The measurements of one tree. */
 typedef struct probe {
@@ -28,7 +28,7 @@ typedef struct probe {
     int reached;     /* Free samples that the tree connects to. */
 } probe;
 
-/* Puts every node in a bubble, tried or not, so that the bubbles cover all the space that the tree has found. */
+/* Puts every node in a bubble, even if no step was tried from it, so that the bubbles cover the whole tree. */
 static cw_status cover_nodes(cw_growing_tree *growing) {
     cw_sites *sites = &growing->records->sites;
     for (int node = sites->nodes.count; node <= cw_newest_node(growing); node++)
@@ -65,8 +65,8 @@ static bool sees(const cw_growing_tree *growing, const double *q) {
     return cw_edge_free(&growing->search->checker, nearest, end);
 }
 
-/* Counts the random free states that each tree sees, and returns how many were tried. A state that both see lies on a
- * path. */
+/* Counts the random free states to which each tree has a free edge, and returns how many were tried. Sets *would_join
+ * if both trees connect to the same state, since a path then exists. */
 static int measure_reach(cw_search *search, probe probes[2], bool *would_join) {
     int tried = 0;
     for (int draw = 0; draw < MAX_DRAWS && tried < REACH_SAMPLES; draw++) {

@@ -1,12 +1,12 @@
-/* Finds a joint whose range an obstacle or a link cuts in two. A UR's shoulder is an example: it has two revolutions of
- * travel, but cannot swing through its own base. */
+/* Finds a joint whose range an obstacle or a link cuts in two. The shoulder of a Universal Robots arm is an example: it
+ * has two revolutions of travel, but cannot swing through its own base. */
 #include "study/divided_range.h"
 #include "validity/validator.h"
 #include "validity/validity.h"
 
 enum {
-    VALUES_TRIED = 64, /* Of one joint, between the start and the goal. More would find thinner obstacles. */
-    STATES_TRIED = 500 /* At each value. More would mistake fewer narrow passages for walls. */
+    VALUES_TRIED = 64, /* Values of one joint between start and goal. More would find thinner obstacles. */
+    STATES_TRIED = 500 /* States at each value. More would mistake fewer narrow passages for walls. */
 };
 
 /* A value of one joint at which every state seems to collide. The states with that value are called a slice. */

@@ -9,7 +9,8 @@
 #include "collide/link_pairs.h"
 #include "geometry/sphere_cover.h"
 
-/* The largest size of a gripper's fingers, as a share of the robot's. It must stay below that of a torso's two arms. */
+/* The largest size of a gripper's fingers, as a share of the robot's size. It must be low enough that the two arms of a
+ * torso are not taken for fingers. */
 #define MAX_FINGERS_SHARE 0.35
 
 static const char *const finger_words[] = {"finger", "gripper", "jaw", "thumb", "knuckle", "claw", NULL};

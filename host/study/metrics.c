@@ -1,17 +1,20 @@
-/* The local and global exploration metrics of Morales, Pearce and Amato, sections III.C and III.D. In their terms a
- * site is a node that a step was tried from, a bubble is a group of nearby sites, obstruction is the share of attempts
- * that failed, and a bin is a run of consecutive new nodes. */
+/* The local and global exploration metrics of Morales, Pearce and Amato, "Analysis of the Evolution of C-Space Models
+ * built through Incremental Exploration" (2007), sections III.C and III.D. In their terms a site is a node that a step
+ * was tried from, a bubble is a group of nearby sites, obstruction is the share of attempts that failed, and a bin is a
+ * run of consecutive new nodes. */
 #include <clearway/explore.h>
 #include <stdlib.h>
 
 #include "plan/tree/growth.h"
 #include "validity/validity.h"
 
+#define MAX_RANGE 1e300 /* A larger range counts as infinite. */
+
 typedef struct node {
     int parent, last_child, previous_sibling; /* previous_sibling links the children. Each is -1 if there is none. */
     cw_node_class kind;
-    double expansion;
-    int tried_in; /* The last bin in which it was tried, and its attempts there. */
+    double expansion; /* See expansion_ratio. It is NaN if it was not measured. */
+    int tried_in;     /* The last bin in which it was tried, and its attempts there. */
     cw_attempt_counts in_bin;
 } node;
 
@@ -49,8 +52,8 @@ static void reset(cw_metrics *metrics) {
 static cw_status set_up(cw_metrics *metrics, const cw_scene *scene, cw_error *error) {
     if (!scene)
         return CW_REFUSE(error, "metrics need a scene");
-    if (metrics->options.bin < 1 || !(metrics->options.range >= 0 && metrics->options.range <= 1e300))
-        return CW_REFUSE(error, "a bin needs a node, and the range must be finite and not negative");
+    if (metrics->options.bin < 1 || !(metrics->options.range >= 0 && metrics->options.range <= MAX_RANGE))
+        return CW_REFUSE(error, "the bin size must be at least 1 node, and the range must be finite and not negative");
     metrics->space = &scene->space;
     reset(metrics);
     if (!metrics->options.expansion)

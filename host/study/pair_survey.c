@@ -21,7 +21,7 @@ typedef struct surveyor {
     cw_pair_survey *survey;
 } surveyor;
 
-/* The ends to which a gripper's joints move together. Which one closes it differs from maker to maker. */
+/* The limits to which a gripper's joints move together. Which of them closes the gripper differs among makers. */
 typedef enum travel_end { LOWER_LIMITS, UPPER_LIMITS, FARTHER_LIMITS, END_COUNT } travel_end;
 
 /* Counts a group's moving joints. If group is NULL, it counts all joints but a virtual one, which is what an arm moves
@@ -57,7 +57,7 @@ static cw_surveyed_pair *pair_at(const surveyor *self, int link, int other) {
     return &self->survey->pairs[link * self->posed.robot->links.count + other];
 }
 
-/* Adds one posture's share to each pair that touches. Returns whether no checked pair does. */
+/* Adds 1 / POSTURES to the share of each pair that touches. Returns whether all such pairs are allowed to touch. */
 static bool count_touching(const surveyor *self) {
     const cw_robot *robot = self->posed.robot;
     bool is_free = true;
@@ -109,8 +109,8 @@ static void let_fingers_close(surveyor *self, const cw_limb *gripper, bool *has_
         }
 }
 
-/* The reason that follows from how the links are joined, and from how often they touch. Links that are fixed to each
- * other get one because other tools check them. */
+/* Returns the SRDF's reason for allowing a pair, from how its links are joined and how often they touch, or NULL. Links
+ * that are fixed to each other get a reason too, because other tools would check them. */
 static const char *plain_reason(const surveyor *self, int a, int b) {
     const cw_robot *robot = self->posed.robot;
     const bool has_shapes = robot->links.at[a].shape_count && robot->links.at[b].shape_count;

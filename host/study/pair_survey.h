@@ -1,4 +1,4 @@
-/* Measures how often each pair of links touches, and decides which pairs a first SRDF allows. */
+/* Measures how often each pair of links touches, and decides which pairs a generated SRDF allows to touch. */
 #ifndef CW_STUDY_PAIR_SURVEY_H
 #define CW_STUDY_PAIR_SURVEY_H
 
@@ -9,7 +9,7 @@
 
 typedef struct cw_surveyed_pair {
     double share;       /* The share of random postures in which it touches. It is 0 if the robot's files allow it. */
-    const char *reason; /* Why a first SRDF allows it, as the SRDF spells that; or NULL. */
+    const char *reason; /* The SRDF's `reason` attribute, or NULL if the pair stays checked. */
     bool is_given;      /* The robot's files allow it already, or no joint moves it. */
 } cw_surveyed_pair;
 

@@ -1,4 +1,5 @@
-/* Collects benchmark runs, and summarises them for each contender and for pairs of contenders. */
+/* Collects benchmark runs, and summarises them for each contender (a planner, or a variant of one) and for pairs of
+ * contenders. */
 #include "study/report.h"
 
 #include <math.h>

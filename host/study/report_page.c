@@ -112,7 +112,7 @@ static cw_status bin_times(cw_arena *arena, const double *sorted, int count, int
     return CW_OK;
 }
 
-/* Fills in one contender's line in each of the three charts. series: [3][contenders]. */
+/* Fills in the line of one contender (a compared planner) in each of the three charts. series: [3][contenders]. */
 static cw_status trace_contender(cw_arena *arena, cw_report *report, int contender, cw_series *series) {
     const size_t pitch = (size_t)report->standings.count;
     double *times_ms = report->values[0].at;

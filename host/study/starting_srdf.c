@@ -6,7 +6,7 @@
 #include "io/output/page.h"
 #include "study/pair_survey.h"
 
-/* A second hyphen in a row is escaped, since a comment may not hold two. */
+/* A second hyphen in a row is escaped, since the attribute may stand in an XML comment, which must not hold "--". */
 static void print_attribute(cw_page *page, const char *before, const char *value) {
     cw_page_print(page, "%s=\"", before);
     for (const char *hyphens = strstr(value, "--"); hyphens; hyphens = strstr(value, "--")) {

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* A 95% interval leaves this probability in each tail, which is this many standard deviations out. */
+/* A 95% interval leaves TAIL_PROBABILITY in each tail. A normal distribution's tail starts at TAIL_Z deviations. */
 #define TAIL_PROBABILITY 0.025
 #define TAIL_Z 1.959964
 

@@ -93,8 +93,8 @@ static cw_pose track_pose(const cw_animation *frames, int track_index, int frame
     return pose;
 }
 
-/* Clearances depend only on the poses of the world's shapes, and not on the kernels' tables. So a shallow copy of the
- * scene with those poses changed serves for each frame. */
+/* Measures each frame's clearances with the moving obstacles in place. Clearances depend only on the poses of the
+ * world's shapes, and not on the kernels' tables, so a shallow copy of the scene with those poses changed is enough. */
 static cw_status measure_among_moving(cw_arena *arena, cw_animation *frames, cw_error *error) {
     const cw_world *still = frames->scene->world;
     cw_world world = *still;
@@ -181,7 +181,8 @@ static void print_gap(cw_page *page, const char *key, cw_gap_report gap) {
     cw_page_print(page, "]");
 }
 
-/* An object is a link in the stages in which it is held, and an obstacle in the others. */
+/* Returns the pose of the traced link or object. An object is a link in the stages in which it is held, and an obstacle
+ * in the others. */
 static cw_pose hand_pose(const cw_scene *scene, const cw_pose *bodies, const char *hand) {
     const int link = cw_find_link(scene->arm->robot, hand);
     if (link >= 0)

@@ -21,14 +21,15 @@ typedef struct cw_animation {
 /* The caller sets the fields before `count`. The frames live in the arena. */
 cw_status cw_sample_animation(cw_arena *arena, cw_animation *animation, cw_error *error);
 
-/* Returns the index of the track that moves this owner of a shape, or -1. */
+/* Returns the index in view->moving of an obstacle's motion, or -1 if it has none. `owner` is an index in the scene's
+ * list of links and obstacles. */
 int cw_track_of(const cw_view *view, const cw_scene *scene, int owner);
 
 /* Guesses the end effector, as the link that travels farthest. */
 const char *cw_find_end_effector(const cw_animation *animations, int count);
 
 /* Prints the frames as a JSON list. Each has the poses of the arm's bodies and then of the moving obstacles, and under
- * "hand" the pose of that link or object. */
+ * "hand" the pose of the link or object named `hand`. */
 void cw_print_frames(cw_page *page, const cw_animation *animation, const char *hand);
 
 #endif

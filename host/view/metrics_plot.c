@@ -1,5 +1,5 @@
-/* Plots exploration metrics as in Figures 5 to 7 of Morales, Pearce and Amato, with a chart for each metric and a line
- * for each run. */
+/* Plots exploration metrics as in Figures 5 to 7 of Morales, Pearce and Amato (2007), with a chart for each metric and
+ * a line for each run. */
 #include <clearway/explore.h>
 
 #include "io/output/chart.h"

@@ -1,5 +1,5 @@
-/* Draws a roadmap and routes as SVG, projected on two columns (values) of the state. If those translate the robot in a
- * plane, the obstacles are drawn too. */
+/* Draws a roadmap and routes as SVG, projected on two coordinates (columns) of the state. If those translate the robot
+ * in a plane, the obstacles are drawn too. */
 #include <clearway/routes.h>
 
 #include "io/output/chart.h"
@@ -14,13 +14,16 @@ enum {
     CELLS_PER_SIDE = FRAME / CELL,
     NODE_RADIUS = 20,
     GUARD_RADIUS = 30,
-    ENDPOINT_RADIUS = 50
+    ENDPOINT_RADIUS = 50,
+    GRAPH_LINE_WIDTH = 8,
+    OBSTACLE_LINE_WIDTH = 12,
+    ROUTE_LINE_WIDTH = 24
 };
-#define MAX_FRAMES_AWAY 1e4           /* Points farther outside the picture are clamped, so that they fit an int. */
-#define MIN_VERTICAL_COSINE 0.99      /* A prismatic axis this near to the plane's normal counts as vertical. */
-#define MAX_PERPENDICULAR_COSINE 1e-6 /* Two axes within this of a right angle span a plane. */
+#define MAX_FRAMES_AWAY 1e4           /* Points more picture sizes away are clamped, to fit an int. */
+#define MIN_VERTICAL_COSINE 0.99      /* A prismatic axis with this cosine to the plane's normal is vertical. */
+#define MAX_PERPENDICULAR_COSINE 1e-6 /* Two axes with at most this cosine between them are perpendicular. */
 #define MIN_RANGE 1e-6                /* Keeps a locked joint from causing a division by zero. */
-#define MAX_ASPECT 10.0               /* A narrower picture is stretched, to keep it legible. */
+#define MAX_ASPECT 10.0               /* A picture with a higher ratio of sides is stretched, to stay legible. */
 
 typedef struct projection {
     cw_page svg;
@@ -73,14 +76,14 @@ static void draw_state(projection *picture, const double *q, int radius) {
 
 /* Draws either the guards of a visibility roadmap, or all the other nodes. */
 static void draw_nodes(projection *picture, const cw_graph *graph, bool guards) {
-    cw_svg_group(&picture->svg, guards ? "guards" : "nodes", "#23344d", 8, guards ? "#23344d" : "white");
+    cw_svg_group(&picture->svg, guards ? "guards" : "nodes", "#23344d", GRAPH_LINE_WIDTH, guards ? "#23344d" : "white");
     for (int n = 0; n < graph->nodes.count; n++)
         if (graph->nodes.at[n].is_guard == guards)
             draw_state(picture, cw_node_state(graph, n), guards ? GUARD_RADIUS : NODE_RADIUS);
 }
 
 static void draw_graph(projection *picture, const cw_graph *graph) {
-    cw_svg_group(&picture->svg, "edges", "#7a8aa0", 8, "none");
+    cw_svg_group(&picture->svg, "edges", "#7a8aa0", GRAPH_LINE_WIDTH, "none");
     for (int e = 0; e < graph->edges.count; e++) {
         double end[CW_MAX_JOINTS];
         const double *start = cw_node_state(graph, graph->edges.at[e].ends[0]);
@@ -95,7 +98,7 @@ static void draw_graph(projection *picture, const cw_graph *graph) {
 static void draw_routes(projection *picture, const cw_route *routes, int count) {
     const size_t dimension = (size_t)picture->scene->space.dimension;
     for (int r = count - 1; r >= 0; r--) {
-        cw_svg_group(&picture->svg, "route", cw_series_colour(r), 24, "white");
+        cw_svg_group(&picture->svg, "route", cw_series_colour(r), ROUTE_LINE_WIDTH, "white");
         for (int i = 1; i < routes[r].waypoint_count; i++)
             draw_segment(picture, routes[r].waypoints + (i - 1) * dimension, routes[r].waypoints + i * dimension);
         if (r > 0 || routes[r].waypoint_count < 1)
@@ -205,7 +208,7 @@ static void draw_piece(projection *picture, const plane *ground, const cw_world_
 
 static void draw_obstacles(projection *picture, const plane *ground) {
     unsigned char painted[CELLS_PER_SIDE * CELLS_PER_SIDE] = {0};
-    cw_svg_group(&picture->svg, "obstacles", "#b9b4a8", 12, "#b9b4a8");
+    cw_svg_group(&picture->svg, "obstacles", "#b9b4a8", OBSTACLE_LINE_WIDTH, "#b9b4a8");
     for (int i = 0; i < picture->scene->solids.rows.count; i++)
         draw_piece(picture, ground, &picture->scene->pieces[i], painted);
 }

@@ -5,7 +5,8 @@
 #include "io/mesh/mesh.h"
 #include "view/animation.h"
 
-/* More make a page too large to open with ease. The links that come after are drawn by their collision shapes. */
+/* More triangles make a page too large to open with ease. Links beyond the limit are drawn by their collision
+ * shapes. */
 enum { MAX_VISUAL_TRIANGLES = 2000000 };
 
 typedef struct visual_loader {

@@ -6,7 +6,7 @@
 
 #include "geometry/bvh.h"
 
-/* A browser draws this many with ease. Larger clouds and maps are thinned evenly. */
+/* A browser draws this many points or cells with ease. Larger clouds and maps are thinned evenly. */
 enum { MAX_POINTS = 200000, MAX_CELLS = 100000 };
 #define MAX_CELL_SPAN_M (CW_UNKNOWN_REACH_M / 20) /* A larger box is the blocked space around a map. */
 #define COLUMN_HEIGHT_M 0.5 /* The cells of a 2-D map are drawn this high, so that they do not hide the robot. */
@@ -36,7 +36,8 @@ void cw_print_colour(cw_page *page, cw_colour colour) {
         cw_page_print(page, "null");
 }
 
-/* Prints three little-endian words in base64. They make a whole number of digits, so such runs can be joined. */
+/* Prints three little-endian words in base64. Twelve bytes need no padding, so the output of successive calls can be
+ * joined. */
 static void print_words(cw_page *page, const uint32_t words[3]) {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     const uint32_t stored[] = {htole32(words[0]), htole32(words[1]), htole32(words[2])};
