@@ -80,7 +80,7 @@ static void append_package_folders(const settings *given, char folder[PATH_MAX],
         return;
     append_word(error, "-d");
     append_word(error, folder);
-    /* If that folder is a repository, the ones that it needs are cloned beside it. */
+    /* If that folder is a git repository, the repositories that it depends on are usually cloned beside it. */
     snprintf(path, sizeof path, "%s/.git", folder);
     if (access(path, F_OK) == 0 && go_up(folder)) {
         append_word(error, "-d");
@@ -88,7 +88,7 @@ static void append_package_folders(const settings *given, char folder[PATH_MAX],
     }
 }
 
-/* xacrodoc looks for a file's relative includes in the current folder, so the command runs in the file's. */
+/* xacrodoc looks for a file's relative includes in the current folder, so the command runs in the file's folder. */
 static cw_status advise_xacrodoc(const settings *given, const char *file, cw_error *error) {
     char folder[PATH_MAX], here[PATH_MAX], out[PATH_MAX + 32];
     const char *name = file == given->urdf ? "expanded.urdf" : "expanded.srdf";
@@ -134,7 +134,8 @@ static bool find_beside(const char *program, char found[PATH_MAX]) {
 }
 
 /* Starts the converter with its output going to the descriptor. Returns 0, or the number of an error. A wheel that
- * carries its libraries starts this program from a script, which is what lies beside the converter. */
+ * bundles its libraries starts this program from a script. The converter then lies beside that script, so the name that
+ * the program was started by is tried first. */
 static int start_converter(const settings *given, int output, pid_t *child) {
     char path[PATH_MAX];
     const bool is_beside = find_beside(program_invocation_name, path) || find_beside("/proc/self/exe", path);

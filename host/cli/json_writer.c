@@ -1,4 +1,4 @@
-/* Writes the common values directly, and leaves all others to Jansson. */
+/* Writes JSON quickly. It formats containers, plain strings and most reals itself, and leaves the rest to Jansson. */
 #include "json_writer.h"
 
 #include <math.h>
@@ -53,7 +53,7 @@ static uint64_t scale_exactly(double x, int decimals) {
     return (uint64_t)((product + just_under_half + (product >> shift & 1)) >> shift);
 }
 
-/* The format %.17g, for the sizes that it prints with no exponent. Returns false for any other. */
+/* Appends x as %.17g would, if its magnitude is from 1e-4 to below 1e6. Otherwise it returns false. */
 static bool append_real(buffer *to, double x) {
     static const double powers[] = {1e-4, 1e-3, 1e-2, 1e-1, 1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6};
     enum { FIRST_POWER = -4, POWERS = sizeof powers / sizeof *powers };

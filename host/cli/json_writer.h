@@ -1,5 +1,5 @@
-/* Writes a result line as text. It gives the same bytes as Jansson's json_dumps, in a fraction of the time, which
- * would otherwise be a quarter of the host's work in a batch on a device. */
+/* Writes a result line as text. It gives the same bytes as Jansson's json_dumps, in a fraction of the time. With
+ * json_dumps, writing is a quarter of the host's work in a batch on a device. */
 #ifndef CW_CLI_JSON_WRITER_H
 #define CW_CLI_JSON_WRITER_H
 

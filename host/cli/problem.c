@@ -107,7 +107,8 @@ static cw_status look_up_states(const settings *given, const cw_scene *scene, pr
     return CW_OK;
 }
 
-/* This cannot wait for the problem's scene, since the start says which sensed points are the robot's own. */
+/* Looks up named states in a temporary scene. The problem's own scene cannot be built yet, because the start is needed
+ * to remove the robot's own points from the sensed data. */
 static cw_status find_named_states(const settings *given, problem *task, cw_error *error) {
     if (!given->start.name && !given->goal.name)
         return CW_OK;
@@ -234,7 +235,7 @@ static bool is_word(const char *name, const char *word, size_t length) {
     return strlen(name) == length && strncmp(name, word, length) == 0;
 }
 
-/* Finds a column by its name, or else by its number. Returns -1 if there is none. */
+/* Finds a coordinate of the state by its name, or else by its index. Returns -1 if there is none. */
 static int find_column(const cw_scene *scene, const char *word, size_t length) {
     for (int column = 0; column < cw_scene_joint_count(scene); column++)
         if (is_word(cw_scene_joint_name(scene, column), word, length))

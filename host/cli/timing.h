@@ -10,7 +10,8 @@ typedef struct timing_settings {
     double accelerations[CW_MAX_JOINTS], jerks[CW_MAX_JOINTS];
 } timing_settings;
 
-/* Without --trajectory, it only warns of what the request asks of one. */
+/* Fills in the timing options. Without --trajectory, it only warns about the request's fields that need a
+ * trajectory. */
 cw_status read_timing(const settings *given, const problem *task, const cw_plan_options *plan, timing_settings *timing,
                       cw_error *error);
 

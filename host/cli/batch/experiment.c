@@ -1,4 +1,5 @@
-/* Lists the problems and the planner configurations of a batch. */
+/* Lists the problems and the planner configurations of a batch. A configuration is a planner with one value of each
+ * swept flag, which is a flag that the experiment gives a list of values to try. */
 #include "experiment.h"
 
 #include <errno.h>
@@ -54,7 +55,7 @@ static cw_status make_config(const settings *given, int index, int count, planne
         json_t *value = json_array_get(values, (size_t)(index / stride) % json_array_size(values));
         if (strcmp(name, "planner") == 0 || strcmp(name, "seed") == 0 || strcmp(name, "exact") == 0)
             return REFUSE(error, "'%s' cannot be swept; put it among the flags", name);
-        if (was_given(given, find_flag(~0, name).flag))
+        if (was_given(given, find_flag(ANY_TOPIC, name).flag))
             return REFUSE(error, "'%s' is swept, so --%s cannot be given too", name, name);
         TRY(apply_flag(FOR_PLANNER | FOR_CHECK | FOR_UNCERTAINTY, name, value, NULL, &own, error));
         json_object_set(made->swept_values, name, value);

@@ -1,4 +1,5 @@
-/* Takes runs from the dispatcher, plans them, and gives it their result lines. */
+/* Takes a batch's runs from the dispatcher, plans them, and gives it their result lines. A run is one problem, planner
+ * configuration and seed; a job is some runs of one problem. */
 #include "job.h"
 
 #include <stdlib.h>

@@ -6,7 +6,7 @@
 
 #include "experiment.h"
 
-enum { MAX_TAKEN = 32 };
+enum { MAX_TAKEN = 32 }; /* The most runs that a thread takes at once. */
 
 /* Fills in the numbers of some runs of one problem. Returns how many, or 0 if none is left. */
 typedef int run_taker(void *user, long long runs[MAX_TAKEN]);
@@ -14,7 +14,7 @@ typedef int run_taker(void *user, long long runs[MAX_TAKEN]);
 /* Receives a result line. The text ends in a newline, or is NULL if there was no memory for it. */
 typedef void line_writer(void *user, cw_status status, const char *text, size_t size);
 
-/* Only one thread calls these at a time. */
+/* Hands out runs and receives their results. Only one thread calls these functions at a time. */
 typedef struct dispatcher {
     run_taker *take;
     line_writer *write;

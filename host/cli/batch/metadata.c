@@ -29,8 +29,9 @@ static json_t *json_processor(void) {
 }
 
 static json_t *json_device(const cw_workspace_options *used) {
-    cw_device_info devices[64];
-    const int count = used->backend == CW_BACKEND_OPENCL ? cw_list_devices(devices, 64) : 0;
+    enum { MAX_DEVICES = 64 };
+    cw_device_info devices[MAX_DEVICES];
+    const int count = used->backend == CW_BACKEND_OPENCL ? cw_list_devices(devices, MAX_DEVICES) : 0;
     int index = used->device < 0 ? 0 : used->device;
     if (used->device < 0) /* The default is the first GPU. */
         for (int i = count - 1; i >= 0; i--)
@@ -45,9 +46,10 @@ static json_t *json_start(const settings *given, const cw_workspace_options *use
     struct utsname system = {0};
     struct tm now;
     char date[32] = "";
-    cw_variant_info variants[16];
+    enum { MAX_VARIANTS = 16 };
+    cw_variant_info variants[MAX_VARIANTS];
     int fastest = 0;
-    const int count = cw_list_variants(variants, 16);
+    const int count = cw_list_variants(variants, MAX_VARIANTS);
     while (fastest + 1 < count && !variants[fastest].available)
         fastest++;
     uname(&system);

@@ -14,9 +14,9 @@
 #include "../results/line_reader.h"
 #include "metadata.h"
 
-#define MIN_TAKES_LEFT                                                                                                 \
-    8LL /* A take is small enough to leave this many for each taker. More balances the load better, but loads problems \
-           more often. */
+/* Runs are handed out in groups small enough to leave this many groups for each thread or rank. More groups balance the
+ * load better, but load problems more often. */
+#define MIN_GROUPS_LEFT 8LL
 #define SHOW_EVERY_S 0.2
 #define SYNC_EVERY_S 10.0    /* A shorter time loses fewer lines in a power cut, but waits more for the disk. */
 #define SIGNAL_EXIT_BASE 128 /* A shell reports a death by signal as this plus the signal's number. */
@@ -143,11 +143,11 @@ cw_status open_results_file(const experiment *batch, const cw_workspace_options 
 }
 
 /* Takes several runs of one problem, so that the problem is loaded once for them. It takes fewer toward the end, so
- * that all takers finish together. */
+ * that all threads and ranks finish together. */
 int take_pending_runs(void *user, long long runs[MAX_TAKEN]) {
     results_file *results = user;
     const experiment *batch = results->experiment;
-    const long long most = 1 + (results->wanted - results->handed_out) / (MIN_TAKES_LEFT * results->takers);
+    const long long most = 1 + (results->wanted - results->handed_out) / (MIN_GROUPS_LEFT * results->takers);
     int count = 0;
     for (; results->next < batch->runs && count < most && count < MAX_TAKEN && !results->write_error && !stop_signal;
          results->next++) {

@@ -14,8 +14,8 @@ typedef struct results_file {
     long long next;            /* The next run to consider handing out. */
     long long wanted, skipped; /* This shard's runs that were missing, and those already done, at the start. */
     long long handed_out, written;
-    long long statuses[CW_CANCELLED]; /* The number of lines written with each status. */
-    int takers;
+    long long statuses[CW_CANCELLED];  /* The number of lines written with each status. */
+    int takers;                        /* The number of threads or ranks that take runs. */
     int write_error;                   /* The errno of the first failed write, or 0. */
     double began_s, shown_s, synced_s; /* When the batch began, last showed progress, and last synced the file. */
 } results_file;
@@ -29,7 +29,7 @@ cw_status open_results_file(const experiment *batch, const cw_workspace_options 
 run_taker take_pending_runs;
 line_writer append_result;
 
-/* Prints the summary, or the error if so_far is not CW_OK, and returns the exit status. `usage` may be NULL. */
+/* Prints the summary, or the error if so_far is not CW_OK, and returns the exit status. `pool` may be NULL. */
 int close_results_file(results_file *results, cw_status so_far, const runner *pool, cw_error *error);
 
 #endif

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <time.h>
 
-/* The runs that share the device's launches. More keep a large GPU busier, and hold more problems in memory. */
+/* How many runs are planned together on the device. More keep a large GPU busier, and hold more problems in memory. */
 enum { DEFAULT_TOGETHER = 4000, MAX_TOGETHER = 16384 };
 
 static bool do_next_run(cw_workspace *workspace, void *user) {
@@ -41,11 +41,11 @@ static void run_on_threads(runner *self) {
     }
 }
 
-/* A run among those that share the device's launches. */
+/* One of the runs that are planned together, and so share the device's kernel launches. */
 typedef struct shared_run {
-    runner_thread *thread; /* That took its job. */
+    runner_thread *thread; /* The thread that took its job. */
     job *job;
-    int place; /* In the job. */
+    int place; /* The run's index in the job. */
 } shared_run;
 
 /* All threads read problems until there are enough runs. Returns how many there are. */
@@ -78,7 +78,7 @@ static void close_shared_runs(runner *self, int count) {
                 close_job(run->job);
 }
 
-/* The sum over the threads. It leaves out the threads of a driver that runs kernels on the CPU. */
+/* Returns the CPU time, summed over the threads. It leaves out the threads of a driver that runs kernels on the CPU. */
 static double host_time_s(const runner *self) {
     double sum_s = 0;
 #pragma omp parallel num_threads(self->count) reduction(+ : sum_s)

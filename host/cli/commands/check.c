@@ -44,7 +44,7 @@ static bool differs_in_conditions(const settings *a, const settings *b) {
 }
 
 static void take_conditions(settings *to, const settings *from) {
-    const double allow_contact_m = to->plan.check.allow_contact_m; /* The line's, unless the flag replaced it. */
+    const double allow_contact_m = to->plan.check.allow_contact_m; /* The line's value, or the flag's. */
     to->plan.check = from->plan.check;
     to->plan.check.allow_contact_m = allow_contact_m;
     if (was_given(from, find_flag(FOR_UPRIGHT, "tilt").flag))
@@ -53,18 +53,18 @@ static void take_conditions(settings *to, const settings *from) {
     to->tilt_rad = from->tilt_rad;
 }
 
-/* The verdict depends only on the margins and the upright link of the command line. A motion that passes those, but
- * fails the ones that it was planned with, gets a warning. */
+/* The verdict uses only the margins and the upright link given on the command line. A motion that passes with those,
+ * but fails with the ones that it was planned with, gets a warning. */
 static cw_status validate_under_flags(check_state *state, const json_t *line, settings *own, const problem *task,
-                                      const recorded_result *columns, verdict *found, cw_error *error) {
+                                      const recorded_result *recorded, verdict *found, cw_error *error) {
     verdict as_planned = {json_array(), .time_s = NAN};
     cw_error violation;
     const bool is_violated =
         differs_in_conditions(own, state->flags) &&
-        validate_motions(&state->worker, task, columns, line, &as_planned, &violation) == CW_NOT_FREE;
+        validate_motions(&state->worker, task, recorded, line, &as_planned, &violation) == CW_NOT_FREE;
     json_decref(as_planned.checked_parts);
     take_conditions(own, state->flags);
-    TRY(validate_motions(&state->worker, task, columns, line, found, error));
+    TRY(validate_motions(&state->worker, task, recorded, line, found, error));
     if (is_violated) {
         found->violation = violation;
         char text[sizeof violation.message + 200];
@@ -79,14 +79,14 @@ static cw_status validate_under_flags(check_state *state, const json_t *line, se
 
 /* Returns CW_NO_PATH if the line has no complete path, and any partial path is valid. */
 static cw_status validate_line(check_state *state, const json_t *line, settings *own, problem *task,
-                               recorded_result *columns, verdict *found, cw_error *error) {
+                               recorded_result *recorded, verdict *found, cw_error *error) {
     TRY(read_problem_files(line, task, error));
     if (!first_state(line))
         return CW_NO_PATH;
     TRY(inherit_settings(line, own, error));
     TRY(find_robot(state, error));
-    TRY(open_recorded_problem(&state->worker, line, first_state(line), task, columns, error));
-    const cw_status status = validate_under_flags(state, line, own, task, columns, found, error);
+    TRY(open_recorded_problem(&state->worker, line, first_state(line), task, recorded, error));
+    const cw_status status = validate_under_flags(state, line, own, task, recorded, found, error);
     const char *part = last_part(found);
     if (status == CW_BAD_INPUT && part && strcmp(part, "path") != 0) {
         const cw_error cause = *error;
@@ -164,14 +164,14 @@ static void print_json(const check_state *state, long number, const problem *tas
 
 static int check_line(check_state *state, const line_reader *reader, json_t *line) {
     settings own = *state->flags;
-    own.kept = json_array();
+    own.owned_json = json_array();
     state->worker.settings = &own;
     problem task = {.scene_file = own.scene, .request_file = own.request};
-    recorded_result columns = {0};
+    recorded_result recorded = {0};
     verdict found = {json_array(), .time_s = NAN, .contacts = json_array()};
     cw_error error;
     const cw_status status =
-        line ? validate_line(state, line, &own, &task, &columns, &found, &error)
+        line ? validate_line(state, line, &own, &task, &recorded, &found, &error)
              : REFUSE(&error, "bad JSON (%s); each result must be one line of UTF-8", reader->syntax.text);
     const bool is_bad = status != CW_OK && status != CW_NOT_FREE && status != CW_NO_PATH;
     if (is_bad)
@@ -184,7 +184,7 @@ static int check_line(check_state *state, const line_reader *reader, json_t *lin
     state->worker.settings = state->flags;
     json_decref(found.checked_parts);
     json_decref(found.contacts);
-    json_decref(own.kept);
+    json_decref(own.owned_json);
     json_decref(line);
     if (is_bad)
         return EXIT_BAD_INPUT;

@@ -13,6 +13,6 @@ int run_command(const command *self, int argc, char **argv) {
         print_help(self);
     else
         status = self->run(&parsed);
-    json_decref(parsed.kept);
+    json_decref(parsed.owned_json);
     return status;
 }

@@ -36,7 +36,7 @@ static int run(const settings *given) {
                      page,
                      "--json",
                      NULL};
-    const int count = (int)(sizeof words / sizeof *words) - (given->json ? 1 : 2);
+    const int count = (int)(sizeof words / sizeof *words) - (given->json ? 1 : 2); /* Less NULL, and "--json". */
     if (!given->json)
         for (int i = 0; i < count; i++)
             printf("%s%s%s", i ? " " : "$ clearway ", words[i], i + 1 < count ? "" : "\n");

@@ -8,11 +8,11 @@
 #include "commands.h"
 
 typedef struct stored_routes {
-    recorded_result columns;
+    recorded_result recorded;
     cw_route at[CW_MAX_ROUTES];
     double *waypoints[CW_MAX_ROUTES]; /* What the routes point to. */
     int count;
-    double state[CW_MAX_JOINTS]; /* The robot's, in the scene's order. */
+    double state[CW_MAX_JOINTS]; /* The robot's current state, in the scene's joint order. */
 } stored_routes;
 
 static const json_t *path_of(const json_t *line, size_t route) {
@@ -25,26 +25,27 @@ static cw_status read_routes(const json_t *line, stored_routes *routes, cw_error
         return REFUSE(error, "the result has more than %d routes", CW_MAX_ROUTES);
     for (size_t r = 0; r < count; r++) {
         routes->count++;
-        TRY(read_waypoints(&routes->columns, path_of(line, r), &routes->waypoints[r], error));
+        TRY(read_waypoints(&routes->recorded, path_of(line, r), &routes->waypoints[r], error));
         routes->at[r] = (cw_route){routes->waypoints[r], (int)json_array_size(path_of(line, r))};
     }
     return CW_OK;
 }
 
-/* The robot's own points are removed from sensed data at that state, which is in the order of the line. */
+/* Opens the line's problem with the robot at `state`, whose joints are in the line's order. Sensed points that lie on
+ * the robot there are removed. */
 static cw_status open_at(worker *self, const json_t *line, const json_t *state, problem *task, stored_routes *routes,
                          cw_error *error) {
     *task = (problem){.scene_file = self->settings->scene};
-    routes->columns = (recorded_result){0};
+    routes->recorded = (recorded_result){0};
     TRY(read_problem_files(line, task, error));
     if (!path_of(line, 0))
         return REFUSE(error, "the result has no routes; they come from `clearway routes --json`");
-    TRY(open_recorded_problem(self, line, state, task, &routes->columns, error));
-    if (json_array_size(state) != (size_t)routes->columns.dimension)
+    TRY(open_recorded_problem(self, line, state, task, &routes->recorded, error));
+    if (json_array_size(state) != (size_t)routes->recorded.dimension)
         return REFUSE(error, "the start has %zu values, but the routes have %d joints", json_array_size(state),
-                      routes->columns.dimension);
-    for (int k = 0; k < routes->columns.dimension; k++)
-        routes->state[k] = routes->columns.start[routes->columns.sources[k]];
+                      routes->recorded.dimension);
+    for (int k = 0; k < routes->recorded.dimension; k++)
+        routes->state[k] = routes->recorded.start[routes->recorded.sources[k]];
     return CW_OK;
 }
 
@@ -57,9 +58,9 @@ static cw_status open_at_start(worker *self, const json_t *line, problem *task, 
     if (!has_state(&start))
         return CW_OK;
     if (start.name) {
-        start.count = routes->columns.dimension;
+        start.count = routes->recorded.dimension;
         for (int k = 0; k < start.count; k++)
-            start.at[routes->columns.sources[k]] = task->named_start[k];
+            start.at[routes->recorded.sources[k]] = task->named_start[k];
         close_problem(task);
     }
     json_t *state = json_state(start.at, start.count);
@@ -78,7 +79,7 @@ static void print_text(const worker *self, const problem *task, const cw_result 
 
 static int work(worker *self) {
     const settings *given = self->settings;
-    const json_t *stored = json_array_get(given->kept, json_array_size(given->kept) - 1);
+    const json_t *stored = json_array_get(given->owned_json, json_array_size(given->owned_json) - 1);
     problem task = {0};
     stored_routes routes = {0};
     cw_result result = {0};
@@ -96,7 +97,7 @@ static int work(worker *self) {
     if (status == CW_OK)
         json_object_set_new(line, "route", json_integer(chosen + 1));
     else if (is_answer(status))
-        json_object_set_new(line, "start", json_state(routes.state, routes.columns.dimension));
+        json_object_set_new(line, "start", json_state(routes.state, routes.recorded.dimension));
     if (is_answer(status) && given->json)
         print_json_line(stdout, line);
     else if (status == CW_OK)
@@ -104,7 +105,7 @@ static int work(worker *self) {
     return finish_problem(self, &task, line, status, &error);
 }
 
-/* Reads the result, takes from it the settings that no flag gives, and keeps it as the last of given->kept. */
+/* Reads the result, takes from it the settings that no flag gives, and keeps it as the last of given->owned_json. */
 static cw_status read_result(line_reader *reader, settings *given, cw_error *error) {
     json_t *line, *more = NULL;
     if (!next_line(reader, &line))
@@ -112,7 +113,7 @@ static cw_status read_result(line_reader *reader, settings *given, cw_error *err
     if (!line)
         return REFUSE(error, "%s:%ld: bad JSON (%s)", reader->file, reader->number, reader->syntax.text);
     const cw_status status = inherit_settings(line, given, error);
-    if (json_array_append_new(given->kept, line) != 0)
+    if (json_array_append_new(given->owned_json, line) != 0)
         return REFUSE(error, "out of memory");
     TRY(status);
     const bool has_more = next_line(reader, &more);

@@ -5,9 +5,11 @@
 #include "../results/result_line.h"
 #include "commands.h"
 
+enum { NOTE_SIZE = 160 };
+
 /* Returns a warning if some routes were found, but fewer than were asked for. Otherwise it returns "". */
-static const char *shortfall(const settings *given, const cw_routes *found, char note[160]) {
-    snprintf(note, 160, "only %d of %d distinct routes %s\n", found->count, given->count,
+static const char *shortfall(const settings *given, const cw_routes *found, char note[NOTE_SIZE]) {
+    snprintf(note, NOTE_SIZE, "only %d of %d distinct routes %s\n", found->count, given->count,
              found->ran_out ? "were found before the search ran out"
                             : "were found by the time the roadmap was complete");
     return found->count > 0 && found->count < given->count ? note : "";
@@ -20,7 +22,7 @@ static void add_routes(const worker *self, const problem *task, json_t *line, co
             routes, json_pack("{so sf}", "path",
                               json_states(route->waypoints, route->waypoint_count, cw_scene_joint_count(task->scene)),
                               "length", route->length));
-    char note[160];
+    char note[NOTE_SIZE];
     json_object_update_new(line, json_pack("{so si}", "routes", routes, "routes_wanted", self->settings->count));
     if (*shortfall(self->settings, found, note))
         json_object_set_new(line, "message", json_stringn(note, strlen(note) - 1));
@@ -61,7 +63,7 @@ static int work(worker *self) {
     cw_result result = {0};
     cw_routes found = {0};
     cw_error error;
-    char note[160];
+    char note[NOTE_SIZE];
     const cw_status status = plan(self, &task, &result, &found, &error);
     json_t *line = result_line(self, &task, &self->settings->plan, status, &result, &error);
     warn(shortfall(self->settings, &found, note));

@@ -7,19 +7,19 @@
 
 static int work(worker *self) {
     const settings *given = self->settings;
-    const json_t *line = json_array_get(given->kept, 0);
-    const json_t *first = json_array_get(json_object_get(line, "path"), 0);
+    const json_t *line = json_array_get(given->owned_json, 0); /* find_line put it there. */
+    const json_t *first_waypoint = json_array_get(json_object_get(line, "path"), 0);
     problem task = {.scene_file = given->scene, .request_file = given->request};
-    recorded_result columns = {0};
+    recorded_result recorded = {0};
     cw_error error;
     cw_status status = read_problem_files(line, &task, &error);
-    if (status == CW_OK && !first && !json_object_get(line, "start"))
+    if (status == CW_OK && !first_waypoint && !json_object_get(line, "start"))
         status = REFUSE(&error, "the result has no path or start to show");
     if (status == CW_OK)
-        status =
-            open_recorded_problem(self, line, first ? first : json_object_get(line, "start"), &task, &columns, &error);
+        status = open_recorded_problem(self, line, first_waypoint ? first_waypoint : json_object_get(line, "start"),
+                                       &task, &recorded, &error);
     if (status == CW_OK)
-        status = save_recorded_view(given, task.scene, &columns, line, &error);
+        status = save_recorded_view(given, task.scene, &recorded, line, &error);
     close_problem(&task);
     if (status != CW_OK)
         return print_error("%s: %s", given->operand, error.message);
@@ -31,7 +31,7 @@ static int work(worker *self) {
     return EXIT_DONE;
 }
 
-/* Reads the line that --line names into given->kept[0], and takes from it the settings that no flag gives. */
+/* Reads the line that --line names into given->owned_json[0], and takes from it the settings that no flag gives. */
 static cw_status find_line(line_reader *reader, settings *given, cw_error *error) {
     json_t *line = NULL;
     bool is_there = true;
@@ -43,7 +43,7 @@ static cw_status find_line(line_reader *reader, settings *given, cw_error *error
     if (!line)
         return is_there ? REFUSE(error, "%s:%ld: bad JSON (%s)", reader->file, reader->number, reader->syntax.text)
                         : REFUSE(error, "%s has no line %d", reader->file, given->line);
-    if (json_array_append_new(given->kept, line) != 0)
+    if (json_array_append_new(given->owned_json, line) != 0)
         return REFUSE(error, "out of memory");
     return inherit_settings(line, given, error);
 }
@@ -52,10 +52,10 @@ static int run(const settings *asked) {
     settings given = *asked;
     line_reader reader;
     cw_error error;
-    char page[4200];
+    char page[PATH_MAX + sizeof ".html"];
     const char *dot = strrchr(given.operand, '.');
-    const int stem = dot && !strchr(dot, '/') ? (int)(dot - given.operand) : (int)strlen(given.operand);
-    snprintf(page, sizeof page, "%.*s.html", stem, given.operand);
+    const int stem_length = dot && !strchr(dot, '/') ? (int)(dot - given.operand) : (int)strlen(given.operand);
+    snprintf(page, sizeof page, "%.*s.html", stem_length, given.operand);
     if (!given.view)
         given.view = strcmp(given.operand, "-") == 0 ? "result.html" : page;
     if (is_same_file(given.view, given.operand))

@@ -88,7 +88,7 @@ bool read_experiment_file(const command *self, const char *file, settings *parse
         return false;
     }
     cw_error error = {"out of memory"};
-    if (json_array_append_new(parsed->kept, root) == 0 && take_file(self, file, root, parsed, &error) == CW_OK)
+    if (json_array_append_new(parsed->owned_json, root) == 0 && take_file(self, file, root, parsed, &error) == CW_OK)
         return true;
     print_error("%s: %s", file, error.message);
     return false;

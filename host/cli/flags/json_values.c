@@ -33,7 +33,7 @@ const char *keep_text(settings *parsed, const json_t *value, const char *file) {
     if (slash && json_is_string(value) && json_string_value(value)[0] != '/')
         snprintf(text, sizeof text, "%.*s", (int)(slash + 1 - file), file);
     json_t *kept = append_as_text(value, text, sizeof text) ? json_string_nocheck(text) : NULL;
-    return json_array_append_new(parsed->kept, kept) == 0 ? json_string_value(kept) : NULL;
+    return json_array_append_new(parsed->owned_json, kept) == 0 ? json_string_value(kept) : NULL;
 }
 
 cw_status apply_flag(int topics, const char *name, const json_t *value, const char *file, settings *parsed,

@@ -11,11 +11,11 @@
 #include "experiment_file.h"
 #include "text_values.h"
 
-/* getopt_long returns this plus a flag's index in the table, which is above every short option. */
+/* getopt_long returns this plus a flag's index in the table. It is above the code of every short option. */
 enum { FIRST_CODE = 256 };
 
 /* The last value of a repeated flag counts. A second scene, sensor setting or upright link is refused, because the path
- * would then be proved without the first. */
+ * would then be proved free without the first one. */
 static bool may_replace(const flag *f) {
     if (f->topic & (FOR_SCENE | FOR_SENSORS) || f->offset == offsetof(settings, upright)) {
         print_error("--%s is given twice", f->name);
@@ -106,7 +106,7 @@ static bool is_plain_file(const char *name) {
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed) {
     *parsed = default_settings();
     parsed->command = self;
-    parsed->kept = json_array();
+    parsed->owned_json = json_array();
     struct option options[MAX_FLAGS + 1] = {0};
     for (int i = 0, count = 0; i < flag_count; i++)
         if (flag_table[i].topic & (self->topics | FOR_ALL))

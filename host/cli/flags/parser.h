@@ -4,7 +4,7 @@
 
 #include "settings.h"
 
-/* On bad usage, prints the reason and returns false. The caller releases parsed->kept in either case. */
+/* On bad usage, prints the reason and returns false. The caller releases parsed->owned_json in either case. */
 bool parse_flags(const command *self, int argc, char **argv, settings *parsed);
 
 #endif

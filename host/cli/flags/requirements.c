@@ -7,14 +7,14 @@
 #include "json_values.h"
 #include "text_values.h"
 
-enum { ANY_TOPIC = ~0, MAX_FLAGS_PER_RULE = 8, MAX_VARIANTS = 64 };
+enum { MAX_FLAGS_PER_RULE = 8, MAX_VARIANTS = 64 };
 
 /* When its requirement is not met, a flag either just has no effect, or misleads the user about what was planned,
  * proved or written. */
 typedef enum severity { NO_EFFECT, MISLEADS } severity;
 
 typedef struct requirement {
-    int fact;
+    int fact; /* The HAS_ bit that the flags need. */
     severity severity;
     const char *flags[MAX_FLAGS_PER_RULE];
     const char *wanted; /* Completes the message "--flag needs ...". */
@@ -72,7 +72,7 @@ static const requirement requirements[] = {
     {HAS_THREADS, NO_EFFECT, {"race"}, "more than one thread"},
 };
 
-enum { NEED_COUNT = sizeof requirements / sizeof *requirements };
+enum { REQUIREMENT_COUNT = sizeof requirements / sizeof *requirements };
 
 /* For these flags, a value of 0 means the same as leaving the flag out. */
 static const char *const unset_at_zero[] = {"position-tolerance", "turn-tolerance", "max-acceleration", "max-jerk",
@@ -198,14 +198,14 @@ static void warn_of_no_effect(const char *name, const char *wanted) {
     warn(line);
 }
 
-/* A flag at its default value asks for nothing. A flag from a file is never refused, so that stored files keep running.
- */
+/* Returns whether an unmet requirement is an error rather than a warning. It is not for a flag at its default value,
+ * which asks for nothing, nor for a flag from a file, so that stored files keep running. */
 static bool misleads(const settings *given, const requirement *rule, const struct flag *f) {
     return rule->severity == MISLEADS && source_of(given, f) == ON_COMMAND_LINE && !is_default(given, f);
 }
 
 cw_status check_requirements(const settings *given, int facts, cw_error *error) {
-    for (const requirement *rule = requirements; rule < requirements + NEED_COUNT; rule++) {
+    for (const requirement *rule = requirements; rule < requirements + REQUIREMENT_COUNT; rule++) {
         if (facts & rule->fact)
             continue;
         for (int i = 0; i < MAX_FLAGS_PER_RULE; i++) {
@@ -236,7 +236,7 @@ cw_status check_problem_requirements(const worker *self, const problem *task, co
 }
 
 bool is_needed(const settings *given, int facts) {
-    for (const requirement *rule = requirements; rule < requirements + NEED_COUNT; rule++)
+    for (const requirement *rule = requirements; rule < requirements + REQUIREMENT_COUNT; rule++)
         for (int i = 0; i < MAX_FLAGS_PER_RULE; i++)
             if (facts & rule->fact && find_given(given, rule->topics, rule->flags[i]))
                 return true;

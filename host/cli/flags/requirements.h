@@ -15,27 +15,27 @@ enum {
     HAS_UPRIGHT = 1 << 4,
     HAS_TRAJECTORY = 1 << 5,
     HAS_PICTURE = 1 << 6,
-    HAS_OUTPUT = 1 << 7,
+    HAS_OUTPUT = 1 << 7, /* A file to write is named. */
     HAS_SEARCH = 1 << 8,
-    HAS_NAMED_PLANNER = 1 << 9,
+    HAS_NAMED_PLANNER = 1 << 9, /* No stored roadmap overrides --planner. */
     HAS_TREE = 1 << 10,
     HAS_ROADMAP = 1 << 11,
-    HAS_ROADMAP_SIZE = 1 << 12,
+    HAS_ROADMAP_SIZE = 1 << 12, /* The planner stops at a number of nodes. */
     HAS_ROADMAP_QUERY = 1 << 13,
-    HAS_MODEL = 1 << 14,
-    HAS_GUARDS = 1 << 15,
-    HAS_CYCLES = 1 << 16,
+    HAS_MODEL = 1 << 14,  /* The planner learns a regression model of the free space. */
+    HAS_GUARDS = 1 << 15, /* The planner builds a visibility roadmap. */
+    HAS_CYCLES = 1 << 16, /* The planner builds a path deformation roadmap. */
     HAS_PATH = 1 << 17,
     HAS_CELL_ERROR = 1 << 18,
-    HAS_ERRORS = 1 << 19,
-    HAS_RISKS = 1 << 20,
+    HAS_ERRORS = 1 << 19, /* A sensing error of either kind is given. */
+    HAS_RISKS = 1 << 20,  /* The run would use sensing errors if they were given. */
     HAS_SAMPLED_CHECK = 1 << 21,
     HAS_DEVICE = 1 << 22,
     HAS_THREADS = 1 << 23,
     HAS_DEVICE_PLANNER = 1 << 29,
 
     /* These also depend on the problem. */
-    HAS_CELLS = 1 << 24,
+    HAS_CELLS = 1 << 24, /* There is an occupancy map, from --map or in the scene. */
     HAS_SCENE = 1 << 25,
     HAS_GROUP_PLANNED = 1 << 26,
     HAS_MOBILE_JOINT = 1 << 27,

@@ -36,9 +36,10 @@ enum {
     FOR_DEVICES = 1 << 24,
     /* This is not a topic. It marks a flag that result lines record, for `check` and `view` to read back. */
     RECORDED = 1 << 29,
-    FOR_ALL = 1 << 30
+    FOR_ALL = 1 << 30 /* Every command takes these flags. */
 };
 
+enum { ANY_TOPIC = ~0 };
 enum { MAX_TEXTS = 64, MAX_FLAGS = 128, MAX_BATCH_THREADS = 1024 };
 
 typedef struct numbers {
@@ -102,7 +103,7 @@ typedef struct settings {
 
     flag_source sources[MAX_FLAGS]; /* Where each flag's value came from, in the order of the table. */
     json_t *sweep;                  /* From an experiment file: a list of values for each swept flag. It may be NULL. */
-    json_t *kept;                   /* An array that owns the values read from an experiment file or a result line. */
+    json_t *owned_json;             /* An array that owns the values read from an experiment file or a result line. */
 } settings;
 
 static inline bool wants_trajectory(const settings *given) { return given->rate_hz >= 0; }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #define DEFAULT_TILT_RAD 0.08
+#define UNSET (-1) /* No AMOUNT flag takes a negative value, so this marks one that was not given. */
 #define AT(field) offsetof(settings, field)
 
 const flag flag_table[] = {
@@ -209,17 +210,18 @@ flag_source source_of(const settings *parsed, const flag *f) { return f ? parsed
 void note_from_file(settings *parsed, const flag *f) { parsed->sources[f - flag_table] = FROM_FILE; }
 
 settings default_settings(void) {
-    return (settings){.plan = cw_default_plan_options(),
-                      .workspace = cw_default_workspace_options(),
-                      .seeds = 1,
-                      .line = 1,
-                      .count = 3,
-                      .sensed = {.point_radius_m = cw_default_sensed_options().point_radius_m, .robot_padding_m = -1},
-                      .bin = cw_default_metrics_options().bin,
-                      .shard = {0, 1},
-                      .tilt_rad = DEFAULT_TILT_RAD,
-                      .blend_m = cw_default_straight_options().blend_m,
-                      .rate_hz = -1,
-                      .speed_scale = -1,
-                      .acceleration_scale = -1};
+    return (settings){
+        .plan = cw_default_plan_options(),
+        .workspace = cw_default_workspace_options(),
+        .seeds = 1,
+        .line = 1,
+        .count = 3,
+        .sensed = {.point_radius_m = cw_default_sensed_options().point_radius_m, .robot_padding_m = UNSET},
+        .bin = cw_default_metrics_options().bin,
+        .shard = {0, 1},
+        .tilt_rad = DEFAULT_TILT_RAD,
+        .blend_m = cw_default_straight_options().blend_m,
+        .rate_hz = UNSET,
+        .speed_scale = UNSET,
+        .acceleration_scale = UNSET};
 }

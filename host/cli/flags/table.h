@@ -14,7 +14,7 @@ typedef enum kind {
     INDEX,       /* An int from 0. */
     LARGE_COUNT, /* A uint64_t. */
     NUMBERS,     /* A list of numbers, typed with commas between them. */
-    STATE,       /* Such a list, or the name of a state. */
+    STATE,       /* A list of numbers, or the name of a state. */
     CHOICE,      /* An enum. */
     PLANNER,     /* A list of planner names, typed with commas between them. */
     SHARD        /* A shard, typed as I/N. */
@@ -23,7 +23,7 @@ typedef enum kind {
 typedef struct flag {
     const char *name, *value; /* `value` is the placeholder in the help, or NULL for a switch. For a choice it lists the
                                  options in the order of their enum. */
-    int topic;
+    int topic;                /* FOR_ bits, which say what commands take the flag. */
     kind kind;
     size_t offset; /* The offset of the flag's field in the settings. */
     const char *help;

@@ -150,7 +150,7 @@ int main(int argc, char **argv) {
         status = with_worker(&parsed, work);
     if (!has_reached_work)
         are_all_ready(CW_BAD_INPUT, NULL);
-    json_decref(parsed.kept);
+    json_decref(parsed.owned_json);
     MPI_Finalize();
     return status;
 }

@@ -4,11 +4,11 @@
 
 #include "../output.h"
 
-/* Appends each contact to a JSON list as {link, other, end, depth}. One that is there already keeps the greater depth.
- */
+/* Appends each contact to a JSON list as {link, other, end, depth}. A contact that is already listed keeps the greater
+ * depth. */
 void list_contacts(json_t *list, const cw_end_contact *contacts, int count);
 
-/* Continues a sentence with the contacts of such a list, if there are any. */
+/* Continues a sentence with the contacts that list_contacts gathered, if there are any. */
 void print_contacts(const json_t *list);
 
 #endif

@@ -8,7 +8,7 @@ enum { MAX_PATHS = CW_MAX_ROUTES + 4 };
 
 /* A cw_view, with the storage that it points to. */
 typedef struct page_contents {
-    const recorded_result *columns;
+    const recorded_result *recorded;
     cw_view view;
     cw_view_path paths[MAX_PATHS];
     double *numbers[MAX_PATHS], *times_s;
@@ -22,7 +22,7 @@ static cw_status add_path(page_contents *page, const json_t *points, const char 
     if (json_array_size(points) == 0 || i == MAX_PATHS)
         return CW_OK;
     page->view.path_count++;
-    TRY(read_waypoints(page->columns, points, &page->numbers[i], error));
+    TRY(read_waypoints(page->recorded, points, &page->numbers[i], error));
     snprintf(page->labels[i], sizeof page->labels[i], "%s", label);
     page->paths[i] = (cw_view_path){page->labels[i], page->numbers[i], (int)json_array_size(points)};
     return CW_OK;
@@ -115,10 +115,10 @@ static void write_note(page_contents *page, const json_t *line) {
     }
 }
 
-cw_status save_recorded_view(const settings *given, const cw_scene *scene, const recorded_result *columns,
+cw_status save_recorded_view(const settings *given, const cw_scene *scene, const recorded_result *recorded,
                              const json_t *line, cw_error *error) {
     page_contents page = {
-        columns, {.note = page.note, .paths = page.paths, .hand = given->links.count ? given->links.at[0] : NULL}};
+        recorded, {.note = page.note, .paths = page.paths, .hand = given->links.count ? given->links.at[0] : NULL}};
     write_note(&page, line);
     add_goal_poses(&page, line);
     cw_status status = add_paths(&page, line, error);
@@ -134,8 +134,8 @@ cw_status save_recorded_view(const settings *given, const cw_scene *scene, const
 }
 
 cw_status save_view(const settings *given, const cw_scene *scene, const json_t *line, cw_error *error) {
-    recorded_result columns = {.dimension = cw_scene_joint_count(scene)};
-    for (int k = 0; k < columns.dimension; k++)
-        columns.sources[k] = k;
-    return save_recorded_view(given, scene, &columns, line, error);
+    recorded_result recorded = {.dimension = cw_scene_joint_count(scene)};
+    for (int k = 0; k < recorded.dimension; k++)
+        recorded.sources[k] = k;
+    return save_recorded_view(given, scene, &recorded, line, error);
 }

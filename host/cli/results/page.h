@@ -8,7 +8,7 @@
 cw_status save_view(const settings *given, const cw_scene *scene, const json_t *line, cw_error *error);
 
 /* For a line that was read from a file, whose joints may be in another order. */
-cw_status save_recorded_view(const settings *given, const cw_scene *scene, const recorded_result *columns,
+cw_status save_recorded_view(const settings *given, const cw_scene *scene, const recorded_result *recorded,
                              const json_t *line, cw_error *error);
 
 #endif

@@ -8,7 +8,7 @@
 #include "../flags/requirements.h"
 #include "../sensors.h"
 
-/* A name that is already set is kept. */
+/* Sets *file to the name under the line's key, unless *file is already set. */
 static cw_status read_file_name(const json_t *line, const char *key, const char **file, cw_error *error) {
     const json_t *value = json_object_get(line, key);
     if (*file || !value || json_is_null(value))
@@ -80,7 +80,8 @@ static int find_name(const recorded_result *result, const char *name) {
     return -1;
 }
 
-/* The scene has its own order for the values of a planar or floating joint, and needs all of them. */
+/* Finds each of the scene's coordinates (columns) among the line's. The scene has its own order for the values of a
+ * planar or floating joint, and needs all of them. */
 static cw_status match_columns(const cw_scene *scene, recorded_result *result, cw_error *error) {
     const int count = cw_scene_joint_count(scene);
     for (int k = 0; k < count; k++) {

@@ -8,14 +8,14 @@
 #include "../solve.h"
 #include "contacts.h"
 
-/* Time parameterization merges waypoints that are closer than this. It also covers the rounding error in a segment's
- * length. */
+/* Time parameterization merges waypoints that are closer than this in joint space. The same tolerance covers the
+ * rounding error in a segment's length. */
 #define SAME_WAYPOINT 1e-9
 
 typedef struct validator {
     const worker *worker;
     const problem *task;
-    const recorded_result *columns;
+    const recorded_result *recorded;
     cw_check_options options;
     verdict *found;
     cw_error *error;
@@ -57,8 +57,8 @@ static cw_status name_contacts(const validator *checker, const states *list) {
 
 /* Reads the points into the list and checks the path through them. The caller frees list->at even if this fails. */
 static cw_status validate_states(const validator *checker, const json_t *points, states *list) {
-    *list = (states){NULL, (int)json_array_size(points), checker->columns->dimension};
-    TRY(read_waypoints(checker->columns, points, &list->at, checker->error));
+    *list = (states){NULL, (int)json_array_size(points), checker->recorded->dimension};
+    TRY(read_waypoints(checker->recorded, points, &list->at, checker->error));
     const cw_status status = cw_check_path(checker->worker->workspace, checker->task->scene, list->at, list->count,
                                            &checker->options, &checker->found->contact, checker->error);
     warn(cw_workspace_usage(checker->worker->workspace).warnings);
@@ -154,7 +154,7 @@ static cw_status read_rates(const validator *checker, const json_t *trajectory, 
     const json_t *list = json_object_get(trajectory, key);
     if (json_array_size(list) != (size_t)count)
         return REFUSE(checker->error, "it must have a \"%s\" for each \"position\"", key);
-    return read_waypoints(checker->columns, list, rates, checker->error);
+    return read_waypoints(checker->recorded, list, rates, checker->error);
 }
 
 /* Checks the splines by which a controller joins the points. */
@@ -224,13 +224,13 @@ static cw_status validate_parts(const validator *checker, const json_t *line, st
     return validate_trajectory(checker, trajectory, path);
 }
 
-cw_status validate_motions(const worker *self, const problem *task, const recorded_result *columns, const json_t *line,
+cw_status validate_motions(const worker *self, const problem *task, const recorded_result *recorded, const json_t *line,
                            verdict *found, cw_error *error) {
-    validator checker = {self, task, columns, self->settings->plan.check, found, error};
+    validator checker = {self, task, recorded, self->settings->plan.check, found, error};
     cw_pose_bound uprights[CW_MAX_BOUNDS + 1];
     double start[CW_MAX_JOINTS];
-    for (int k = 0; k < columns->dimension; k++)
-        start[k] = columns->start[columns->sources[k]];
+    for (int k = 0; k < recorded->dimension; k++)
+        start[k] = recorded->start[recorded->sources[k]];
     TRY(find_uprights(self->settings, task, start, uprights, &checker.options, error));
     states path = {0};
     const cw_status status = validate_parts(&checker, line, &path);

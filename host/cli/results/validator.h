@@ -20,7 +20,7 @@ typedef struct verdict {
 const json_t *first_state(const json_t *line);
 
 /* The problem must be open. Returns CW_NOT_FREE at the first failure. */
-cw_status validate_motions(const worker *self, const problem *task, const recorded_result *columns, const json_t *line,
+cw_status validate_motions(const worker *self, const problem *task, const recorded_result *recorded, const json_t *line,
                            verdict *found, cw_error *error);
 
 #endif
