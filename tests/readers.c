@@ -156,7 +156,7 @@ static cw_status read_results(const char *file) {
 static cw_status read_experiment(const char *file) {
     static settings parsed;
     const bool is_good = parse_flags(&batch_command, 2, (char *[]){"batch", (char *)file, NULL}, &parsed);
-    json_decref(parsed.kept);
+    json_decref(parsed.owned_json);
     return is_good ? CW_OK : CW_REFUSE(&reader_error, "see stderr");
 }
 

@@ -1,4 +1,5 @@
 /* `clearway view` writes the viewer's page for one line of a results file. */
+#include <limits.h>
 #include <string.h>
 
 #include "../results/line_reader.h"
