@@ -3,7 +3,6 @@
 import sys
 
 import clearway as cw
-from clearway.tasks import Task
 
 FORWARD, LEFT = (0, 0.7071068, 0, 0.7071068), (0, 0, 0.7071068, 0.7071068)
 
@@ -17,7 +16,7 @@ for z in (0.19, 0.54, 0.89):
     world.add_box("shelf", (0.6, 0.3, 0.02), pose=(0, 0.7, z))
 world.add_box("box", (0.05, 0.05, 0.16), pose=(0.65, -0.1, 0.28))
 
-task = Task(cw.Arm(robot, "arm"), world, "ready")
+task = cw.Task(cw.Arm(robot, "arm"), world, "ready")
 task.move_gripper("open", name="open")
 task.plan(cw.Bound.at("tool", (0.65, -0.1, 0.31, *FORWARD)), name="reach", approach_m=0.1)
 task.grasp("box", "hand", "closed")

@@ -17,8 +17,10 @@ TASKS = {
     "Load a robot": "Robot Link Joint TouchingPair Arm",
     "Describe its surroundings": "World Scene Request",
     "Plan a path": "plan plan_batch Path Goal Bound PlanOptions Cancel",
-    "Check for collisions": "check_path check_states check_edges clearances Contact Clearances CheckOptions",
-    "Reach a pose": "solve_pose move_straight StraightOptions",
+    "Check for collisions": "check_path check_states check_edges clearances end_contacts Contact "
+    "EndContact Clearances CheckOptions",
+    "Reach a pose": "solve_pose move_straight move_through StraightOptions",
+    "Pick and place": "Task Stage",
     "Make a trajectory": "plan_trajectory time_path fill_joint_trajectory Trajectory MotionOptions TimingOptions "
     "TrajectoryOptions",
     "Replan on the move": "first_blocked replan Blockage",

@@ -19,12 +19,14 @@ from .batches import plan_batch
 from .checks import (
     Clearances,
     Contact,
+    EndContact,
     check_edges,
     check_facets,
     check_path,
     check_states,
     clearances,
     edge_certainties,
+    end_contacts,
     fit_cell_model,
     path_survival,
 )
@@ -46,7 +48,7 @@ from .errors import (
 )
 from .exploring import Diagnosis, Growth, Metrics, diagnose, explore, plot_metrics
 from .model import Model, Prediction
-from .motion import Trajectory, move_straight, solve_pose, time_path
+from .motion import Trajectory, move_straight, move_through, solve_pose, time_path
 from .planning import PLANNERS, Path, plan, plan_routes
 from .poses import Bound, Goal
 from .reports import Report, Standing
@@ -54,6 +56,7 @@ from .roadmaps import Roadmap, choose_route, draw_svg
 from .robot import Joint, Link, Robot, TouchingPair
 from .ros import fill_joint_trajectory
 from .scene import Arm, Scene
+from .tasks import Stage, Task
 from .trajectories import Blockage, first_blocked, plan_trajectory, replan
 from .viewer import Page, view
 from .workspace import Cancel, Workspace, devices, variants
@@ -71,6 +74,7 @@ __all__ = [
     "edge_certainties", "explore", "fit_cell_model", "move_straight", "plan", "plan_routes", "plot_metrics",
     "solve_pose", "time_path", "variants", "view", "Blockage", "first_blocked", "plan_trajectory", "replan",
     "WrongType", "fill_joint_trajectory", "path_survival", "choose_route", "plan_batch",
+    "EndContact", "end_contacts", "move_through", "Stage", "Task",
 ]
 # fmt: on
 

@@ -162,6 +162,8 @@ def move_through(
         timing = {"stops_at_repeats": True, "smoothing_m": lib.cw_straight_smoothing_m(c.options)}
         path = read_path(c, result, status, conditions_from(c.given) | timing)
     path.fraction = fraction[0]
+    if result.stopped_by:
+        path.stopped_by = ffi.string(ffi.cast("cw_move_failure", result.stopped_by)).rpartition("_")[2].lower()
     fail(status, c.error, path)
     return path
 

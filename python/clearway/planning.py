@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count, takewhile
 from typing import TYPE_CHECKING, Any
 
@@ -10,9 +10,9 @@ import numpy as np
 
 from ._c import Array, c_vector, fail, ffi, lib, record, rows, text
 from ._call import PLAN, Call
-from ._conditions import conditions_from, remember, request_conditions
+from ._conditions import CHECK_KEYS, conditions_from, remember, request_conditions
 from ._states import State
-from .checks import Contact
+from .checks import Contact, EndContact
 from .options import PlanOptions
 from .poses import Goals, c_goals
 from .scene import Scene
@@ -49,6 +49,9 @@ class Path:
         survival: The probability that the whole path is free, given that its ends are. It is 1 if no sensing error was
             given.
         start, goal: After a failure of `plan`, what was asked for, so that `view` can show it.
+        contacts: The pairs that `allow_contact_m` lets touch at the path's ends, as a list of `EndContact`.
+        stopped_by: Why a Cartesian move stopped short: "contact", "limit", "singularity", "reach" or "constraint".
+            Otherwise None.
         solved_by: The planner that found the path. It is "rrt-connect" where the CPU took over from a device.
     """
 
@@ -68,6 +71,8 @@ class Path:
     survival: float = 1
     start: Array | None = None
     goal: Any = None
+    contacts: list[EndContact] = field(default_factory=list)
+    stopped_by: str | None = None
     solved_by: str = ""
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
@@ -91,6 +96,8 @@ def read_path(c: Call, r: Any, status: int, conditions: dict[str, Any]) -> Path:
         survival=r.survival,
         solved_by=text(r.solved_by) or "",
     )
+    if r.contact_count:
+        path.contacts = [record(EndContact, r.contacts[i]) for i in range(r.contact_count)]
     if status:
         path.contact = record(Contact, r.contact) if r.contact.link else None
         path.blocked = rows(r.blocked, 1, width)[0] if r.blocked else None
@@ -104,7 +111,7 @@ def plan(scene: Scene, start: State, goal: Goals | State, **options: Unpack[Plan
         scene: The arm and its obstacles.
         start: The start state.
         goal: A state, a `Bound`, a `Goal`, or a list of bounds or goals of which any one will do. The goals of a
-            `Request` bring its path constraints with them, unless `upright` is given. A dict or a named state leaves
+            `Request` bring its path constraints with them, unless you give others. A dict or a named state leaves
             the joints that it does not name where they start.
         options: See `PlanOptions`.
 
@@ -119,12 +126,14 @@ def plan(scene: Scene, start: State, goal: Goals | State, **options: Unpack[Plan
     result, asked = ffi.new(RESULT), request_conditions(goal)
     if "upright" in asked and options.get("upright") is None:
         options["upright"] = asked["upright"]
+    if "joint_bounds" in asked and options.get("joint_bounds") is None:
+        options["joint_bounds"] = asked["joint_bounds"]
     with Call(PLAN, scene, options) as c:
         goals = c_goals(goal, scene._width, c.keep)
         status = c.status(
             lib.cw_plan_to, c_vector(start, scene._width, "the start"), goals, len(goals), c.options, result
         )
-        scales = {key: value for key, value in asked.items() if key != "upright"}
+        scales = {key: value for key, value in asked.items() if key not in CHECK_KEYS}
         path = read_path(c, result, status, scales | conditions_from(c.given))
     if status:
         path.start, path.goal = scene.state(start), goal

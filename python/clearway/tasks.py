@@ -197,7 +197,7 @@ class Task:
         return {"allow_contact_m": margin_m + RESTING_DEPTH_M} | given
 
     def _add(self, scene: Scene, path: Path, name: str) -> Stage:
-        self.stages.append(Stage(scene, path.waypoints, name, end_contacts(scene, path)))
+        self.stages.append(Stage(scene, path.waypoints, name, path.contacts))
         self.state = np.array(path.waypoints[-1])
         return self.stages[-1]
 
