@@ -1,25 +1,28 @@
-/* Writes out the turns of a differential drive, and removes those that only the planner's random headings call for. */
+/* Adds a differential drive's turns on the spot to a path, and removes the turns that only the planner's random
+ * headings cause. */
 #include "path/drive_path.h"
 
 #include "model/drive.h"
 #include "validity/validity.h"
 
-#define MIN_SEGMENT 1e-9 /* A shorter turn is rounding error, and is left out. */
+#define MIN_SEGMENT 1e-9 /* In joint space. A shorter turn is rounding error, and is left out. */
 
-/* Turns each base at the waypoint to face the way that it is going, if both edges stay free. So it drives forward. */
+/* Points each base at this waypoint in its direction of travel, so that it drives forward. Does nothing unless both
+ * edges stay free. */
 static void face_forward(const cw_checker *checker, cw_path *path, int index) {
     const double *before = cw_waypoint(path, index - 1);
     const double *after = cw_waypoint(path, index + 1);
     double q[CW_MAX_JOINTS];
     cw_copy_state(path->space, q, cw_waypoint(path, index));
     for (int i = 0; i < path->space->dimension; i++)
+        /* A heading follows its base's x and y in the state. */
         if (path->space->axes[i].is_heading)
             q[i] += cw_wrap_angle(atan2(after[i - 1] - before[i - 1], after[i - 2] - before[i - 2]) - q[i]);
     if (cw_edge_free(checker, before, q) && cw_edge_free(checker, q, after))
         cw_copy_state(path->space, cw_waypoint(path, index), q);
 }
 
-/* Replaces the edge after the waypoint by its parts, and moves *index to the edge's end. */
+/* Replaces the edge after waypoint *index by a turn, a drive and a turn, and moves *index to the edge's end. */
 static cw_status split_edge(cw_path *path, int *index) {
     const cw_space *space = path->space;
     cw_drive_states parts;

@@ -4,8 +4,9 @@
 
 #include "plan/search.h"
 
-/* The search's checker has taken each edge as turn, drive, turn. This writes those parts out as straight segments, and
- * checks them again. Returns CW_NO_PATH, with the search's error set, if one is not free. */
+/* The search has checked each edge as three motions: turn on the spot, drive straight, and turn again. This adds the
+ * waypoints between those motions, and checks the new segments. Returns CW_NO_PATH, with the search's error set, if one
+ * is not free. */
 cw_status cw_write_out_drive(cw_search *search, cw_path *path);
 
 #endif

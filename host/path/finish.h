@@ -5,7 +5,7 @@
 #include "plan/search.h"
 
 /* Simplifies and optimises the path if the options say so, and gives each quaternion the sign nearest to the one
- * before. The states that this checks are not counted in the usage. With keeps_class, the path stays in its deformation
+ * before. The states that this checks are not counted in the usage. With keeps_class, the path stays in its homotopy
  * class: it still passes each obstacle on the same side. */
 cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class);
 

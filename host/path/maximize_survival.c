@@ -1,55 +1,60 @@
-/* Climbs the gradient of a path's smooth survival with Adam (Kingma and Ba, 2015). The gradient knows only the
- * obstacles that have an error, so the checker accepts or refuses each move of a waypoint. */
+/* Gradient ascent with Adam (Kingma and Ba, 2015) on a smooth estimate of a path's survival, the probability that it is
+ * free under position errors. The gradient covers only the obstacles that have an error, so each move of a waypoint is
+ * also checked for collision. */
 #include "path/maximize_survival.h"
 
 #include "path/simplifier.h"
 #include "sensing/survival_gradient.h"
 #include "validity/constraints.h"
 
-/* More of each find a safer path, and take longer in proportion. */
+/* The sampled displacements of each obstacle, the steps of the ascent, and the fewest edges that the path is divided
+ * into. More of each find a safer path, and take longer in proportion. */
 enum { DISPLACEMENTS = 96, STEPS = 48, MIN_EDGES = 8 };
 
-/* Obstacles are sampled if the path could meet them after it has moved by this many standard deviations. */
+/* Obstacles are sampled if the path could meet them after it has moved by this many standard deviations of the
+ * error. */
 #define LEEWAY_Z 4.0
 
-/* The softness and the step both shrink from their first value to their last. A large softness lets a path feel its way
- * out of an obstacle, and a small one comes closer to the true survival. Both are in standard deviations of the error.
- */
+/* The softness is the width of the logistic function that stands in for "hit or miss". A large one gives a gradient
+ * even inside an obstacle, and a small one comes closer to the true survival. It and the step size shrink from their
+ * first value to their last. Both are in standard deviations of the error. */
 #define FIRST_SOFTNESS_Z 0.4
 #define LAST_SOFTNESS_Z 0.12
 #define FIRST_STEP_Z 0.8
 #define LAST_STEP_Z 0.15
-#define MAX_STEP_RAD 0.3 /* For a joint that moves little of the robot. */
+#define MAX_STEP_RAD 0.3 /* Limits the first step of a joint that moves little of the robot. */
 
 /* Adam's rates of decay, for the mean of the gradient and of its square. */
 #define MEAN_DECAY 0.7
 #define SQUARE_DECAY 0.95
-#define MIN_GAIN 1e-3 /* A joint whose whole step gains less than this share takes a shorter one. */
+/* A joint takes a shorter step if a whole one would raise the survival by less than this fraction. */
+#define MIN_GAIN 1e-3
 
-/* The share of its survival that a path gives up to be shorter by its first length. */
+/* The penalty on length: adding the path's initial length once more costs this fraction of its survival. */
 #define COST_OF_LENGTH 0.01
 
-/* A refused move is tried again with this many random halves of its joints, so that it can slide along what blocks it.
- */
+/* A blocked move is tried again this many times, each with a random half of its joints, so that the waypoint can slide
+ * along the obstacle. */
 enum { PARTIAL_MOVES = 2 };
 
 /* A waypoint is removed at the end if that loses less than this share of the survival. */
 #define NEGLIGIBLE_LOSS 0.001
 
+/* Its multiples, modulo 1, spread evenly. They shift the states at which each step samples the path. */
 #define GOLDEN_SECTION 0.6180339887498949
 
-typedef struct climb {
+typedef struct ascent {
     cw_search *search;
     cw_path *path;
     cw_simplifier checks;
     cw_sampled_worlds worlds;
     cw_smooth_survival smooth;
-    double reaches[CW_MAX_JOINTS]; /* How far a unit of each column can move the robot, in metres. */
-    double length_cost;            /* Per unit of length. */
+    double reaches[CW_MAX_JOINTS]; /* How far a unit of each coordinate of a state can move the robot, in metres. */
+    double length_cost;            /* The penalty per unit of length. */
     double *mean, *square;         /* [waypoints][dimension]: Adam's moments. */
-} climb;
+} ascent;
 
-static void find_reaches(climb *self) {
+static void find_reaches(ascent *self) {
     const cw_arm *arm = self->search->checker.scene->arm;
     for (const cw_pair_row *pair = arm->pairs.at; pair < arm->pairs.at + arm->world_pair_count; pair++)
         for (int t = pair->first_term; t < pair->end_term; t++) {
@@ -61,13 +66,13 @@ static void find_reaches(climb *self) {
         }
 }
 
-static bool may_pass_through(const climb *self, int before, const double *q, int after) {
+static bool may_pass_through(const ascent *self, int before, const double *q, int after) {
     return cw_likely_edge_free(&self->checks, cw_waypoint(self->path, before), q) &&
            cw_likely_edge_free(&self->checks, q, cw_waypoint(self->path, after));
 }
 
-/* Halves the longest edge until there are enough to bend. */
-static cw_status add_waypoints(climb *self) {
+/* Halves the longest edge until the path has MIN_EDGES, so that it can bend. */
+static cw_status add_waypoints(ascent *self) {
     cw_path *path = self->path;
     while (path->count <= MIN_EDGES) {
         int longest = 0;
@@ -87,7 +92,7 @@ static cw_status add_waypoints(climb *self) {
     return CW_OK;
 }
 
-static void charge_for_length(climb *self) {
+static void add_length_penalty(ascent *self) {
     const int dimension = self->path->space->dimension;
     for (int i = 1; i < self->path->count; i++) {
         const double *from = cw_waypoint(self->path, i - 1);
@@ -102,7 +107,7 @@ static void charge_for_length(climb *self) {
 }
 
 /* Fills move, [dimension], with Adam's step for one waypoint. No joint moves the robot by much more than step_m. */
-static void choose_move(climb *self, int waypoint, int step, double step_m, double *move) {
+static void choose_move(ascent *self, int waypoint, int step, double step_m, double *move) {
     const cw_space *space = self->path->space;
     const double mean_weight = 1 - pow(MEAN_DECAY, step + 1);
     const double square_weight = 1 - pow(SQUARE_DECAY, step + 1);
@@ -118,7 +123,7 @@ static void choose_move(climb *self, int waypoint, int step, double step_m, doub
     }
 }
 
-static void try_move(climb *self, int waypoint, const double *move) {
+static void try_move(ascent *self, int waypoint, const double *move) {
     const cw_space *space = self->path->space;
     double *old = cw_waypoint(self->path, waypoint);
     for (int attempt = 0; attempt <= PARTIAL_MOVES; attempt++) {
@@ -134,14 +139,14 @@ static void try_move(climb *self, int waypoint, const double *move) {
     }
 }
 
-static cw_status take_step(climb *self, int step) {
+static cw_status take_step(ascent *self, int step) {
     const double progress = step / (STEPS - 1.0);
     const double softness_z = FIRST_SOFTNESS_Z * pow(LAST_SOFTNESS_Z / FIRST_SOFTNESS_Z, progress);
     const double step_z = FIRST_STEP_Z + progress * (LAST_STEP_Z - FIRST_STEP_Z);
     const double phase = fmod((step + 1) * GOLDEN_SECTION, 1);
     cw_align_path(self->path);
     CW_TRY(cw_differentiate_survival(&self->smooth, self->path, softness_z * self->worlds.error_m, phase));
-    charge_for_length(self);
+    add_length_penalty(self);
     for (int waypoint = 1; waypoint + 1 < self->path->count; waypoint++) {
         double move[CW_MAX_JOINTS];
         choose_move(self, waypoint, step, step_z * self->worlds.error_m, move);
@@ -150,24 +155,24 @@ static cw_status take_step(climb *self, int step) {
     return CW_OK;
 }
 
-static cw_status weigh_path(climb *self, double *logarithm) {
+static cw_status find_log_survival(ascent *self, double *logarithm) {
     CW_TRY(cw_differentiate_survival(&self->smooth, self->path, LAST_SOFTNESS_Z * self->worlds.error_m, 0.5));
     *logarithm = self->smooth.logarithm;
     return CW_OK;
 }
 
 /* Under sensing errors the robot stops at each corner, so a waypoint that adds no safety only costs time. */
-static cw_status remove_idle_waypoints(climb *self) {
+static cw_status remove_needless_waypoints(ascent *self) {
     cw_path *path = self->path;
     double with, without;
-    CW_TRY(weigh_path(self, &with));
+    CW_TRY(find_log_survival(self, &with));
     for (int i = path->count - 2; i > 0 && !cw_interruption(self->search); i--) {
         if (!cw_new_edge_free(&self->checks, cw_waypoint(path, i - 1), cw_waypoint(path, i + 1)))
             continue;
         double removed[CW_MAX_JOINTS];
         cw_copy_state(path->space, removed, cw_waypoint(path, i));
         CW_TRY(cw_path_splice(path, i, i + 1, NULL, 0));
-        CW_TRY(weigh_path(self, &without));
+        CW_TRY(find_log_survival(self, &without));
         if (without < with - NEGLIGIBLE_LOSS)
             CW_TRY(cw_path_splice(path, i, i, removed, 1));
         else
@@ -176,7 +181,7 @@ static cw_status remove_idle_waypoints(climb *self) {
     return CW_OK;
 }
 
-static cw_status run_climb(climb *self) {
+static cw_status run_ascent(ascent *self) {
     cw_search *search = self->search;
     const cw_risk_model *model = search->risk_model;
     CW_TRY(cw_sample_worlds(model, self->path, LEEWAY_Z * model->errors.position_m, DISPLACEMENTS, &search->random,
@@ -191,14 +196,14 @@ static cw_status run_climb(climb *self) {
     CW_ALLOCATE(&self->worlds.arena, self->square, (size_t)self->path->count * search->space->dimension);
     for (int step = 0; step < STEPS && !cw_interruption(search); step++)
         CW_TRY(take_step(self, step));
-    return remove_idle_waypoints(self);
+    return remove_needless_waypoints(self);
 }
 
 cw_status cw_maximize_survival(cw_search *search, cw_path *path) {
-    climb self = {.search = search, .path = path};
+    ascent self = {.search = search, .path = path};
     self.checks = (cw_simplifier){.search = search, .space = search->space, .path = path, .checker = search->checker};
     self.smooth.worlds = &self.worlds;
-    const cw_status status = run_climb(&self);
+    const cw_status status = run_ascent(&self);
     cw_close_sampled_worlds(&self.worlds);
     return status;
 }

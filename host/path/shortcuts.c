@@ -1,35 +1,43 @@
-/* Shortens a path by random shortcuts, and by pulling waypoints straight. A free edge costs far more to check than a
- * blocked one, so changes are tried in order of the length that they save, and only if that is enough. */
+/* Shortens a path by two kinds of random change. A shortcut joins two points of the path by a straight edge. A pull
+ * moves some joints of one waypoint toward the line between its neighbours. A change's gain is the length that it
+ * saves. A free edge costs far more to check than a blocked one, so changes are checked in order of gain, and only if
+ * that is large enough. */
 #include "path/shortcuts.h"
 
 #include "validity/collision.h"
 #include "validity/constraints.h"
 
 enum {
-    PROPOSALS = 40, /* Per round. More give a better best change, but each must be sampled. */
-    PULL_STATES = 3
+    PROPOSALS = 40, /* The changes sampled in a round. More find a larger gain, but take longer to sample. */
+    PULL_STATES = 3 /* The moved waypoint and its two neighbours. */
 };
 
-#define SHORTCUT_RATE 0.35 /* The rest are pulls, which save less but are free more often. */
-#define END_OVERSHOOT 0.1  /* Points are drawn this far beyond the path, so that some shortcuts use its very ends. */
-#define SNAP_RATE 0.2      /* How often a shortcut ends at a waypoint, which adds none to the path. */
+/* The fraction of changes that are shortcuts. The rest are pulls, which save less but are free more often. */
+#define SHORTCUT_RATE 0.35
+/* Points are drawn up to this fraction of the path's length beyond its ends and then clamped, so that some shortcuts
+ * begin at the start or end at the goal. */
+#define END_OVERSHOOT 0.1
+#define SNAP_RATE 0.2 /* How often a shortcut's end snaps to a waypoint, so that it adds no new one. */
 
-/* The share of joints that a pull moves, and how far toward the line. More saves more, but is blocked more often. Draws
- * above 1 go exactly to the line. */
+/* The ranges of two random fractions: of the joints that a pull moves, and of the distance to the line that they cover.
+ * More saves more, but is blocked more often. Draws above 1 go exactly to the line. */
 #define MIN_PULLED_JOINTS 0.35
 #define MAX_PULLED_JOINTS 0.7
 #define MIN_PULL 0.4
 #define MAX_PULL 1.2
-#define MAX_SLIDE 0.2        /* How far along the line a pull's aim varies, so that it can slip past an obstacle. */
-#define SECOND_EDGE_COST 1.2 /* Divides a pull's gain, since it has two edges to prove. */
+/* A pull's target varies along the line by up to this fraction of it, so that it can slip past an obstacle. */
+#define MAX_SLIDE 0.2
+#define SECOND_EDGE_COST 1.2 /* Divides a pull's gain, since it has two edges to check. */
 #define MIN_LENGTH 1e-12     /* Avoids a division by zero. */
 
-#define SHORT_PATH_WAYPOINTS 10.0 /* With more waypoints each change can save less, so the minimum gain falls. */
-#define SMALL_GAIN_FAILURE 0.3 /* A change that saves too little costs no check, so it counts as part of a failure. */
-#define FAILURES_KEPT 0.3      /* The share of the count of failures that is left after a success. */
+/* With more waypoints than this, each change can save less, so the minimum gain falls in proportion. */
+#define SHORT_PATH_WAYPOINTS 10.0
+/* A change that saves too little is not checked, so it counts as only this much of a failure. */
+#define SMALL_GAIN_FAILURE 0.3
+#define FAILURES_KEPT 0.3 /* The share of the count of failures that is left after a success. */
 
-/* A segment takes as long as its slowest joint. The 4-norm of the joints' times is close to that, and still rewards a
- * change to the other joints. */
+/* The length of a segment, or about its duration if seconds_per_unit is set. A segment takes as long as its slowest
+ * joint. The 4-norm of the joints' times is close to that, and still rewards a change to the other joints. */
 static double length_of(const cw_simplifier *simplifier, const double *a, const double *b) {
     if (!simplifier->seconds_per_unit)
         return cw_segment_length(simplifier->space, a, b);
@@ -68,7 +76,7 @@ typedef struct change {
     bool begins_at_waypoint, ends_at_waypoint;
     int count; /* The number of states, including both ends. */
     double *states;
-    double gain; /* The length saved, discounted if there is a second edge to prove. */
+    double gain; /* The length saved, discounted if there is a second edge to check. */
 } change;
 
 static double *state_of(const cw_simplifier *simplifier, const change *proposal, int index) {
@@ -94,7 +102,7 @@ static void sample_shortcut(cw_simplifier *simplifier, change *proposal) {
 }
 
 /* Samples a pull, which moves some joints of a waypoint toward the line between its neighbours. An obstacle seldom
- * constrains all the joints. Those that move belong to one branch of the robot. */
+ * constrains all the joints. Those that move belong to one branch of the robot, such as one of two arms. */
 static void sample_pull(cw_simplifier *simplifier, change *proposal) {
     cw_random *random = &simplifier->search->random;
     const int index = 1 + cw_random_index(random, simplifier->path->count - 2);
@@ -140,7 +148,7 @@ static bool project_pull(const cw_simplifier *simplifier, const change *proposal
     return gain / SECOND_EDGE_COST >= simplifier->min_gain;
 }
 
-/* Both edges get a coarse check before either is proved, since a proof of the first is wasted if the second hits. */
+/* Both edges get a coarse check before either gets a full one, which would be wasted if the other edge is blocked. */
 static bool is_pull_valid(const cw_simplifier *simplifier, const change *proposal) {
     const double *before = state_of(simplifier, proposal, 0);
     const double *pulled = state_of(simplifier, proposal, 1);
@@ -152,7 +160,8 @@ static bool is_pull_valid(const cw_simplifier *simplifier, const change *proposa
                                              cw_edge_may_be_free(&simplifier->checker, pulled, after)))
         return false;
     return cw_likely_edge_free(simplifier, before, pulled) && cw_likely_edge_free(simplifier, pulled, after) &&
-           cw_may_sweep(simplifier, before, old, pulled) && cw_may_sweep(simplifier, after, old, pulled);
+           cw_may_cross_triangle(simplifier, before, old, pulled) &&
+           cw_may_cross_triangle(simplifier, after, old, pulled);
 }
 
 static bool is_shortcut_valid(const cw_simplifier *simplifier, const change *proposal) {
@@ -161,7 +170,7 @@ static bool is_shortcut_valid(const cw_simplifier *simplifier, const change *pro
     return cw_new_edge_free(simplifier, first, last) &&
            cw_remnants_are_free(simplifier, cw_waypoint(simplifier->path, proposal->first), first, last,
                                 cw_waypoint(simplifier->path, proposal->last + 1)) &&
-           cw_may_sweep_along(simplifier, first, proposal->first + 1, proposal->last, last);
+           cw_may_cross_fan(simplifier, first, proposal->first + 1, proposal->last, last);
 }
 
 static cw_status measure_path(cw_simplifier *simplifier) {

@@ -4,8 +4,8 @@
 
 #include "path/simplifier.h"
 
-/* Samples some changes and makes the best one that is free, if any. Updates the simplifier's minimum gain, and its
- * counts of changes and failures. The path must have more than two waypoints. */
+/* Samples some changes and makes the collision-free one that saves the most length, if any. Updates the simplifier's
+ * min_gain, and its counts of changes and failures. The path must have more than two waypoints. */
 cw_status cw_make_best_change(cw_simplifier *simplifier);
 
 #endif

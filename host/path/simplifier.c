@@ -1,4 +1,4 @@
-/* Checks that a change to a path keeps it free, and keeps its deformation class where that is asked for. */
+/* Checks that a change to a path keeps it free, and keeps its homotopy class where that is asked for. */
 #include "path/simplifier.h"
 
 #include "sensing/risk.h"
@@ -20,7 +20,7 @@ bool cw_likely_edge_free(const cw_simplifier *simplifier, const double *from, co
     return cw_new_edge_free(&without_coarse_check, from, to);
 }
 
-bool cw_may_sweep(const cw_simplifier *simplifier, const double *apex, const double *a, const double *b) {
+bool cw_may_cross_triangle(const cw_simplifier *simplifier, const double *apex, const double *a, const double *b) {
     if (!simplifier->keeps_class)
         return true;
     const size_t dimension = (size_t)simplifier->space->dimension;
@@ -35,10 +35,10 @@ bool cw_may_sweep(const cw_simplifier *simplifier, const double *apex, const dou
     return cw_facets_free(&facets, corners, 1, false, &is_facet_free) == CW_OK && is_facet_free;
 }
 
-bool cw_may_sweep_along(const cw_simplifier *simplifier, const double *apex, int first, int last, const double *end) {
+bool cw_may_cross_fan(const cw_simplifier *simplifier, const double *apex, int first, int last, const double *end) {
     for (int i = first; i <= last; i++)
-        if (!cw_may_sweep(simplifier, apex, cw_waypoint(simplifier->path, i),
-                          i < last ? cw_waypoint(simplifier->path, i + 1) : end))
+        if (!cw_may_cross_triangle(simplifier, apex, cw_waypoint(simplifier->path, i),
+                                   i < last ? cw_waypoint(simplifier->path, i + 1) : end))
             return false;
     return true;
 }

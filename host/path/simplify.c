@@ -1,5 +1,6 @@
-/* Simplifies a path: removes the waypoints that it does not need, and makes rounds of random changes until too many of
- * them fail. */
+/* Simplifies a path. It removes the waypoints that a straight edge can skip, and then works in rounds until too many
+ * changes fail. Each round makes at most one random change: a shortcut, or a pull, which moves a waypoint toward the
+ * line between its neighbours. With keeps_class, every change keeps the path in its homotopy class. */
 #include "path/simplify.h"
 
 #include "path/shortcuts.h"
@@ -7,33 +8,40 @@
 /* Limits on the effort. Larger ones give shorter paths, but take longer. */
 enum {
     MAX_ROUNDS = 200,
-    PATIENCE = 70, /* Recent failures at which to stop. */
-    QUICK_PATIENCE = 42,
-    QUICK_CHANGES = 5, /* For a path of up to QUICK_WAYPOINTS, with CHANGES_PER_WAYPOINT for each further one. */
+    PATIENCE = 70,       /* Stop at this count of rejected changes. Each accepted change lowers the count. */
+    QUICK_PATIENCE = 42, /* The same for CW_SIMPLIFY_QUICK. */
+    /* The quick effort stops after QUICK_CHANGES, plus CHANGES_PER_WAYPOINT for each waypoint beyond
+     * QUICK_WAYPOINTS. */
+    QUICK_CHANGES = 5,
     QUICK_WAYPOINTS = 8,
     CHANGES_PER_WAYPOINT = 3,
-    SPAN_RESOLUTION = 16, /* Long skips are tried at lengths that differ by one part in this many. */
-    PULL_SCALES = 4,      /* Thorough rounds also try pulls of a half, a quarter and so on. */
-    MAX_TRIM_HALVINGS = 8
+    /* After a blocked skip, the next is shorter by one waypoint, and by one more for every this many that it
+     * spanned. */
+    SPAN_RESOLUTION = 16,
+    /* From CW_SIMPLIFY_THOROUGH up, a round scales its pulls by one of this many factors: 1, 1/2, 1/4 and so on. */
+    PULL_SCALES = 4,
+    MAX_TRIM_HALVINGS = 8 /* The cuts that trim_corner tries, each half as large as the last. */
 };
 
-/* The same limits, for a path that is short already and is made quicker. */
+/* The limits for cw_simplify_for_duration, whose path is short already. */
 enum { DURATION_ROUNDS = 20, DURATION_PATIENCE = 100, DURATION_PULL_SCALES = 3 };
+/* The least saving, as a fraction of the path's duration, for which a change is checked for collision. */
 #define DURATION_GAIN_SHARE 0.005
 
 enum { ROUNDS_PER_TRIM = 4 }; /* Trimming visits every corner, so it is not done in each round. */
 #define FIRST_TRIM 0.8        /* The share of each side of a corner that the first cut tries to take. */
-#define MIN_TRIM_GAIN 0.25    /* As a share of the minimum gain of a random change. */
+/* The least saving for which a corner is cut, as a fraction of that for a random change. */
+#define MIN_TRIM_GAIN 0.25
 
 /* Removes the waypoints between two others if the edge that joins those is free. Joints that wrap take the short arc,
- * unless the class must be kept, and the rest of the path then drops the revolutions that this saves. */
+ * unless the homotopy class must be kept, and the rest of the path then drops the revolutions that this saves. */
 static cw_status try_to_skip(cw_simplifier *simplifier, int from, int to, bool *skipped) {
     double q[CW_MAX_JOINTS];
     cw_copy_state(simplifier->space, q, cw_waypoint(simplifier->path, to));
     if (!simplifier->keeps_class)
         cw_unwrap(simplifier->space, cw_waypoint(simplifier->path, from), q);
     *skipped = cw_new_edge_free(simplifier, cw_waypoint(simplifier->path, from), q) &&
-               cw_may_sweep_along(simplifier, cw_waypoint(simplifier->path, from), from + 1, to - 1, q);
+               cw_may_cross_fan(simplifier, cw_waypoint(simplifier->path, from), from + 1, to - 1, q);
     if (!*skipped)
         return CW_OK;
     for (int k = 0; k < simplifier->space->dimension; k++) {
@@ -54,8 +62,8 @@ static cw_status skip_waypoints(cw_simplifier *simplifier) {
     return CW_OK;
 }
 
-/* Cuts off as much of one corner as it can, by halving. Random shortcuts do little when the class must be kept, since a
- * long one seldom keeps it. */
+/* Cuts off one corner, and halves the cut until it is free. Random shortcuts do little when the homotopy class must be
+ * kept, since a long one seldom keeps it. */
 static cw_status trim_corner(cw_simplifier *simplifier, int index) {
     const double *before = cw_waypoint(simplifier->path, index - 1);
     const double *corner = cw_waypoint(simplifier->path, index);
@@ -71,7 +79,7 @@ static cw_status trim_corner(cw_simplifier *simplifier, int index) {
                             cw_segment_length(simplifier->space, a, b);
         if (gain <= MIN_TRIM_GAIN * simplifier->min_gain)
             return CW_OK;
-        if (cw_new_edge_free(simplifier, a, b) && cw_may_sweep(simplifier, a, corner, b) &&
+        if (cw_new_edge_free(simplifier, a, b) && cw_may_cross_triangle(simplifier, a, corner, b) &&
             cw_remnants_are_free(simplifier, before, a, b, after))
             return cw_path_splice(simplifier->path, index, index + 1, ends, 2);
     }
@@ -79,7 +87,7 @@ static cw_status trim_corner(cw_simplifier *simplifier, int index) {
 }
 
 cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort) {
-    /* A smaller gain is worth a proof only at a higher effort. */
+    /* The least saving, as a fraction of the path's length, for which a change is checked for collision. */
     static const double min_gain_shares[] = {[CW_SIMPLIFY_QUICK] = 0.015,
                                              [CW_SIMPLIFY_WITHIN_CLASS] = 0.005,
                                              [CW_SIMPLIFY_THOROUGH] = 0.002,

@@ -4,8 +4,8 @@
 
 #include "plan/search.h"
 
-/* How hard to work. CW_SIMPLIFY_WITHIN_CLASS keeps the path in its deformation class: a change is made only if the
- * facets (triangles in joint space) between the old and the new path are free too. */
+/* How hard to work. CW_SIMPLIFY_WITHIN_CLASS keeps the path in its homotopy class: a change is made only if the facets
+ * (triangles in joint space) between the old and the new path are free too. */
 typedef enum cw_effort {
     CW_SIMPLIFY_QUICK,
     CW_SIMPLIFY_WITHIN_CLASS,
