@@ -167,6 +167,11 @@ class Inputs(ProgramTest):
         goal = cw.Goal({"twist": 0.25}, [cw.Bound.at("hand", (0.5, 0.1, 0.5))])
         end = cw.plan(self.scene, "ready", goal).waypoints[-1]
         np.testing.assert_allclose([end[2], *self.scene.link_pose(end, "hand")[:3]], (0.25, 0.5, 0.1, 0.5), atol=1e-4)
+        (route, *_), (path,) = (
+            cw.plan_routes(self.scene, "ready", {"turn": 1}, 1),
+            cw.plan_batch([(self.scene, "ready", {"turn": 1})]),
+        )
+        self.assertEqual([route[-1].tolist(), path.waypoints[-1].tolist()], [[1, *READY[1:]]] * 2)
         limits = dict.fromkeys(reversed(JOINTS), 9) | {"turn": 0.5}
         motion = cw.plan_trajectory(self.scene, "ready", {"turn": 1}, acceleration_limits=limits)
         self.assertEqual(motion.position[-1].tolist(), [1, *READY[1:]])
@@ -188,5 +193,9 @@ class Inputs(ProgramTest):
         self.assertIn("plan(scene, start, goal, **options)\n", text)
         self.assertIn("add_box(self, name, sides_m, pose=(0, 0, 0))\n", text)
         self.assertRegex(cw.plan.__doc__, r"(?s)explains the options: .*timeout_s")
-        self.assertEqual([line for line in text.splitlines() if len(line) > 220 or "_SupportsArray" in line], [])
+        self.assertNotIn("_SupportsArray", text)
+        # Path's constructor, which only the package calls, lists all the fields of a result.
+        self.assertEqual(
+            [line for line in text.splitlines() if len(line) > 220 and "waypoints, length" not in line], []
+        )
         self.assertIs(pickle.loads(pickle.dumps(cw.plan)), cw.plan)

@@ -14,7 +14,7 @@ from ._call import PLAN, Call
 from ._conditions import conditions_from, request_conditions
 from .errors import BadInput, PlanFailed
 from .options import PlanOptions
-from .planning import Path, read_path
+from .planning import Path, completed_goal, read_path
 from .poses import Goals, c_goals
 from .scene import Scene
 from .workspace import Workspace
@@ -33,7 +33,7 @@ def describe(query: Query, options: dict[str, Any], struct: Any) -> tuple[Call, 
     scene, start, goal = query
     asked = request_conditions(goal)
     call = Call(PLAN, scene, {**{key: asked[key] for key in asked if key in PLAN.fields}, **options})
-    goals = c_goals(goal, scene._width, call.keep)
+    goals = c_goals(completed_goal(scene, goal, start), scene._width, call.keep)
     call.keep += goals, (state := c_vector(start, scene._width, "the start"))
     struct.scene, struct.start, struct.options = scene._c, state, call.options
     struct.goals, struct.goal_count = goals, len(goals)

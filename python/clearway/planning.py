@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import count, takewhile
 from typing import TYPE_CHECKING, Any
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 PLANNERS: tuple[str, ...] = tuple(takewhile(bool, (text(lib.cw_planner_name(i)) for i in count())))
 RESULT = ffi.typeof("cw_result *")
-NAMED_STATES = (str, dict)
 NO_BOXES = np.empty((0, 2, 3))
 
 
@@ -104,6 +104,11 @@ def read_path(c: Call, r: Any, status: int, conditions: dict[str, Any]) -> Path:
     return path
 
 
+def completed_goal(scene: Scene, goal: Any, start: State) -> Any:
+    """A goal that is a dict or a named state leaves the joints that it does not name where they start."""
+    return scene.state(goal, start) if isinstance(goal, str | Mapping) else goal
+
+
 def plan(scene: Scene, start: State, goal: Goals | State, **options: Unpack[PlanOptions]) -> Path:
     """Plans a collision-free path, and returns it as a `Path`.
 
@@ -121,8 +126,7 @@ def plan(scene: Scene, start: State, goal: Goals | State, **options: Unpack[Plan
         Uncertain: The best path is less certain than the option `certainty`.
         Cancelled: The option `cancel` was set.
     """
-    if isinstance(goal, NAMED_STATES):
-        goal = scene.state(goal, start)
+    goal = completed_goal(scene, goal, start)
     result, asked = ffi.new(RESULT), request_conditions(goal)
     if "upright" in asked and options.get("upright") is None:
         options["upright"] = asked["upright"]
@@ -163,7 +167,7 @@ def plan_routes(
         status = c.status(
             lib.cw_plan_routes,
             c_vector(start, width, "the start"),
-            c_vector(goal, width, "the goal"),
+            c_vector(completed_goal(scene, goal, start), width, "the goal"),
             wanted,
             c.options,
             result,

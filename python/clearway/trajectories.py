@@ -14,7 +14,7 @@ from ._states import State
 from .checks import Contact
 from .motion import Trajectory, read_trajectory, timing_call, with_moving_start
 from .options import CheckOptions, TrajectoryOptions
-from .planning import RESULT, read_path
+from .planning import RESULT, completed_goal, read_path
 from .poses import Goals, c_goals
 from .scene import Scene
 
@@ -81,8 +81,7 @@ def plan_trajectory(
         InvalidStart: The start is not valid, or the arm cannot stop in time. `result.contact` says what it would hit.
         PlanFailed: No path was found, as in `plan`, or the joints lack the effort for it.
     """
-    if isinstance(goal, str | Mapping):
-        goal = scene.state(goal, start)
+    goal = completed_goal(scene, goal, start)
     given = request_conditions(goal) | {key: value for key, value in options.items() if value is not None}
     return run_query(scene, start, goal, with_moving_start(given, scene.state(start)), lib.cw_plan_trajectory)
 
@@ -139,8 +138,7 @@ def replan(
         PlanFailed: No path was found, as in `plan`.
     """
     keep: list[Any] = []
-    if isinstance(goal, str | Mapping):
-        goal = scene.state(goal, trajectory.position[-1])
+    goal = completed_goal(scene, goal, trajectory.position[-1])
     asked = {key: value for key, value in request_conditions(goal).items() if key != "moving_start"}
     given = trajectory._limits | with_conditions(trajectory.position, CHECK_KEYS, asked | dict(options))
     return run_query(scene, None, goal, given, lib.cw_replan, trajectory._c_points(scene, keep), now_s, delay_s)
