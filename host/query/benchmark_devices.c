@@ -5,12 +5,15 @@
 #include "backend/workspace.h"
 #include "collide/scene.h"
 
-/* Enough to fill a large GPU for some launches, and few enough for a second or two on a small CPU. */
+/* These counts are large enough to fill a large GPU for some launches, and small enough to take a second or two on a
+ * small CPU. */
 enum { EDGES = 131072, QUERIES = 2048 };
 
-enum { ONE_THREAD_EDGES = EDGES / 8 }; /* One thread is timed on a part of them. */
+enum { ONE_THREAD_EDGES = EDGES / 8 }; /* A single thread is timed on only this many edges. */
 
-#define EDGE_SHARE 0.1 /* Of the way to a second random state. About half of such edges are free. */
+/* An edge goes this fraction of the distance from one random state to another. About half of the edges are then
+ * free. */
+#define EDGE_SHARE 0.1
 
 typedef struct workload {
     cw_arena arena;

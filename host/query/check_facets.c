@@ -10,6 +10,6 @@ cw_status cw_check_facets(cw_workspace *workspace, const cw_scene *scene, const 
         CW_TRY(cw_validate_states(search.space,
                                   corners && count > 0 ? corners + (size_t)k * count * search.space->dimension : NULL,
                                   count, error));
-    search.facets.uses_grid = false; /* The caller may rely on the spokes being proved. */
+    search.facets.uses_grid = false; /* The caller may rely on the fan's edges (its spokes) being proved free. */
     return cw_finish(cw_facets_free(&search.facets, corners, count, true, is_free), error);
 }

@@ -1,5 +1,5 @@
 /* Chooses the shortest of some stored routes that is still free from where the robot now is. The robot joins a route by
- * a straight edge, or first goes back along another one to their common start. All edges are checked as one batch. */
+ * a straight edge, or first goes back along another route to their common start. All edges are checked as one batch. */
 #include <clearway/routes.h>
 
 #include "path/finish.h"
@@ -14,10 +14,10 @@
 /* A route, with one more point where it passes nearest to the robot. */
 typedef struct stored_route {
     cw_path points;
-    int first_edge; /* In the batch. Point i has the edges first_edge + 2 * i + ALONG and + JOINING. */
+    int first_edge; /* Point i's edges in the batch are first_edge + 2 * i + ALONG, and the same + JOINING. */
 } stored_route;
 
-/* The edge into a point from the one before it, and the edge into it from the robot. */
+/* ALONG is the edge into a point from the point before it. JOINING is the edge into it from the robot's state. */
 enum { ALONG, JOINING, EDGES_PER_POINT };
 
 /* A path from the robot that joins a route, and follows it to one of its ends. */
@@ -83,7 +83,8 @@ static cw_status add_route(chooser *self, const cw_route *given, stored_route *r
     return CW_OK;
 }
 
-/* The checker is the validator's, which accepts all that the search accepted when it made the routes. */
+/* Checks at full effort, as for validation, so that every edge that the search accepted in the routes is accepted
+ * here. */
 static cw_status check_edges(chooser *self, cw_error *error) {
     const cw_checker *given = &self->search.checker;
     cw_checker checker;

@@ -10,9 +10,9 @@
 
 #define TOUCH_DISTANCE_M 0.002 /* A link of the hand that is this near to a grasped object may touch it. */
 
-/* A finger stops between one and two of these from the object, so that it is still free of it when it lets go. */
+/* A finger stops 1 to 2 times this distance from the object, so that it is still free of collision at the release. */
 #define FINGER_GAP_M 2e-5
-#define LOOK_AHEAD_M 0.05 /* Farther pieces are not measured. More gives longer steps, each of which is slower. */
+#define LOOK_AHEAD_M 0.05 /* Larger gaps are not measured. More gives longer steps, but slower ones. */
 enum { MAX_CLOSING_STEPS = 10000 };
 
 /* A hand that grasps or lets go may be this deep in the object, or as deep as the options allow. */
@@ -112,7 +112,8 @@ static cw_status begin(gripper_move *move) {
     return CW_OK;
 }
 
-/* Makes a scene of the world as it is now, in place of *scene. The gripper's arm holds every other joint already. */
+/* Replaces *scene with a scene of the world as it is now. The gripper's arm already holds every other joint at its
+ * value, so it is not given the world's joint values. */
 static cw_status make_scene(const gripper_move *move, cw_scene **scene) {
     cw_scene_destroy(*scene);
     if (!move->arm)
@@ -133,8 +134,8 @@ static cw_status check_motion(const gripper_move *move, const cw_scene *scene, c
 
 static double grip_depth_m(const gripper_move *move) { return cw_max(move->check.allow_contact_m, GRIP_DEPTH_M); }
 
-/* The stage's own scene lets the fingers touch the object. This checks them in a scene that does not, with no margin,
- * to prove that they move up to it or off it, and not through it. */
+/* The scene that is returned with the stage allows the fingers to touch the object. This checks them with no margin in
+ * a scene that does not allow it, to prove that they move up to the object or off it, and not through it. */
 static cw_status check_against_object(const gripper_move *move, const cw_scene *scene) {
     cw_check_options without_margins = cw_default_check_options();
     without_margins.allow_contact_m = grip_depth_m(move);
@@ -209,8 +210,8 @@ static bool is_moved_by(const cw_arm *arm, int link, int column) {
     return false;
 }
 
-/* Moves one column of q toward its target until a finger meets the object, by conservative advancement. Returns whether
- * one did. */
+/* Moves one coordinate of q toward its target until a finger meets the object, by conservative advancement. Returns
+ * whether one did. */
 static bool close_joint(const cw_arm *arm, int object, int column, double target, double *q) {
     double end[CW_MAX_JOINTS];
     cw_copy_state(&arm->space, end, q);
@@ -232,7 +233,8 @@ static bool close_joint(const cw_arm *arm, int object, int column, double target
     return true;
 }
 
-/* The hand is all that moves with the holding link in the caller's arm, and all that it carries. */
+/* Returns whether a link is part of the hand: it is rigid with the holding link in the caller's arm, or lies beyond
+ * it. */
 static bool is_of_hand(const cw_arm *arm, int holder, int link) {
     int body = arm->body_of_link[link];
     while (body > arm->body_of_link[holder])

@@ -8,8 +8,8 @@
 #include "collide/touching.h"
 #include "io/robot/robot_files.h"
 
-/* How far a cover of spheres may stand out from its shape, as a share of the robot's size: 7 mm on an arm of a metre.
- * Tighter covers cost more in spheres than they save in exact tests. */
+/* How far the spheres that enclose a shape may stand out from it, as a share of the robot's size: 7 mm on an arm of a
+ * metre. A tighter fit costs more in sphere tests than it saves in tests of the true shapes. */
 #define COVER_SLACK 0.007
 
 cw_robot_options cw_default_robot_options(void) { return (cw_robot_options){0}; }

@@ -1,5 +1,7 @@
-/* Finds escapes and approaches, and adds them to a planner's path. An approach is planned backward from a goal state,
- * so that the planner is only given states from which it works. */
+/* Finds escapes and approaches, and adds them to a planner's path. An escape is a short edge out of an allowed contact.
+ * An approach is a straight move of a link into its goal pose. A lead-in is the last part of a path: an approach, or an
+ * escape in reverse. It is planned backward from a goal state, so that the planner is only given states from which the
+ * goal can be reached. */
 #include "query/path_ends.h"
 
 #include "plan/escape.h"
@@ -7,7 +9,8 @@
 #include "validity/validator.h"
 #include "validity/validity.h"
 
-/* A goal state this near to one that was tried is skipped. A smaller distance tries more, and takes longer to fail. */
+/* A goal state within this joint-space distance of one that was tried is skipped. A smaller distance tries more states,
+ * and takes longer to fail. */
 #define TRIED_DISTANCE 0.05
 
 /* Another straight move usually follows an approach, and needs room. So the first rounds of inverse kinematics pass
@@ -18,9 +21,9 @@ enum { ROUNDS_FOR_ROOM = 8 };
 enum {
     /* Most goals have other states to choose from, so an approach may swing the elbow only after this many failures. */
     FAILURES_BEFORE_SWINGING = 24,
-    SWINGING_PATIENCE = 60,
+    SWINGING_PATIENCE = 60,   /* The self-motions that it may then try where the link gets no farther. */
     MAX_FAILURES = 400,       /* More find rarer approaches, but take longer to refuse a goal that has none. */
-    MAX_CONTACT_TESTS = 4000, /* The same trade, for goal states that are not free. */
+    MAX_CONTACT_TESTS = 4000, /* The most colliding goal states that are tested for an allowed contact. */
     LEAD_INS_PER_CALL = 6     /* More give the planner more choice at once, but each takes time. */
 };
 
@@ -173,7 +176,8 @@ static cw_status seek_lead_in(cw_path_ends *ends, const cw_goal *goal, const dou
     return add_escape_to(ends, q, escape);
 }
 
-/* The goal finder's filter. */
+/* The goal finder's filter. It accepts q only if q needs no lead-in or has one. Unless keeps_goals is set, it then
+ * replaces q with the start of that lead-in. */
 static cw_status admit_goal_state(cw_goal_finder *finder, const cw_goal *goal, bool is_free, double *q) {
     cw_path_ends *ends = finder->user;
     const cw_checker *checker = &ends->search->checker;
@@ -223,7 +227,7 @@ cw_status cw_find_lead_ins(cw_path_ends *ends, cw_goal_finder *finder, cw_contac
     *contact = ends->refused_contact;
     cw_copy_state(ends->search->space, ends->search->memory->blocked, ends->refused_state);
     ends->search->blocked = ends->search->memory->blocked;
-    return CW_FAIL(error, status, "the goal was reached in %d states, but no way leads into any; for one, %s",
+    return CW_FAIL(error, status, "the goal was reached in %d states, but no path leads into any; for one, %s",
                    ends->failures, ends->refusal.message);
 }
 

@@ -1,5 +1,6 @@
-/* The parts of a path that no planner finds: the escape from a start that is in contact, and the lead-in to a goal,
- * which is an approach or an escape in reverse. The planner joins the free states at their other ends. */
+/* The parts of a path that no planner finds. An escape is a short edge out of a start that is in contact. A lead-in
+ * ends at a goal, and is either a straight approach or an escape in reverse. The planner joins the free ends of these
+ * parts. */
 #ifndef CW_QUERY_PATH_ENDS_H
 #define CW_QUERY_PATH_ENDS_H
 
@@ -19,7 +20,7 @@ typedef struct cw_path_ends {
     cw_ints lead_in_ends; /* The index after the last waypoint of each. */
     cw_path tried;        /* The goal states for which a lead-in has been sought. */
     int contact_tests, failures;
-    cw_error refusal; /* Why the first of those has none. */
+    cw_error refusal; /* Why the first goal state that failed has no lead-in. */
     cw_contact refused_contact;
     double refused_state[CW_MAX_JOINTS];
 } cw_path_ends;

@@ -1,6 +1,6 @@
-/* Plans a batch of queries. Each thread plans in a workspace of its own. A query for the device is run twice: once as
- * far as its planner, which describes it, and again when the device has answered. So it takes the same steps as a lone
- * plan. */
+/* Plans a batch of queries. Each thread plans in a workspace of its own. A query for the device is run twice. The first
+ * run stops at the planner, which records the query for the device. The second run continues with the device's answer.
+ * So the query takes the same steps as it would alone. */
 #include <clearway/batch.h>
 #include <omp.h>
 
@@ -8,7 +8,8 @@
 #include "plan/registry.h"
 #include "plan/tree/tree_planners.h"
 
-/* The queries that share launches. More keep a large GPU busy for longer between two tails, and take more memory. */
+/* How many queries share kernel launches. A GPU is underused while the last few of them finish, so more keep it busier,
+ * but take more memory. */
 enum { QUERIES_AT_ONCE = 4096 };
 
 typedef struct batch {

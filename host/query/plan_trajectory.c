@@ -1,5 +1,5 @@
-/* Plans a path from where the arm can stop, follows it in time, and takes shortcuts. With time to optimize, it does so
- * for many paths and keeps the quickest motion. */
+/* Plans a path from where the arm can stop, time-parameterises it, and shortens the motion by shortcuts. With time to
+ * optimize, it does so for many candidate paths and keeps the quickest motion. */
 #include "query/plan_trajectory.h"
 
 #include "path/finish.h"
@@ -12,7 +12,8 @@
 #include "trajectory/timing.h"
 #include "validity/contacts.h"
 
-/* A search that must avoid heavy states keeps within this share of each effort, since it only samples them. */
+/* A search that must avoid states too heavy to hold against gravity keeps within this share of each joint's effort
+ * limit. The rest is a margin, since it tests only sampled states. */
 #define HOLDING_SHARE 0.97
 
 /* A new motion within this factor of the best gets another round of shortcuts, up to MAX_ROUNDS, before the two are
@@ -53,7 +54,7 @@ cw_status cw_begin_motion_search(cw_workspace *workspace, const cw_scene *scene,
         CW_ALLOCATE(&workspace->arena, search->timer->motion_memory, 1);
     cw_motion_memory *memory = search->memory = search->timer->motion_memory;
     cw_path_reset(&memory->path, &workspace->arena, &scene->space);
-    cw_path_reset(&memory->rival, &workspace->arena, &scene->space);
+    cw_path_reset(&memory->candidate, &workspace->arena, &scene->space);
     cw_path_reset(&memory->tail, &workspace->arena, &scene->space);
     cw_path_reset(&memory->spline.points, &workspace->arena, &scene->space);
     return CW_OK;
@@ -63,9 +64,9 @@ static const double *resting_state(const cw_motion_search *search) {
     return cw_waypoint(&search->timer->lead_in, search->timer->lead_in.count - 1);
 }
 
-static cw_status take_rival(const cw_motion_search *search, const cw_result *result) {
-    cw_path *rival = &search->memory->rival;
-    return cw_path_splice(rival, 0, rival->count, result->waypoints, result->waypoint_count);
+static cw_status take_candidate(const cw_motion_search *search, const cw_result *result) {
+    cw_path *candidate = &search->memory->candidate;
+    return cw_path_splice(candidate, 0, candidate->count, result->waypoints, result->waypoint_count);
 }
 
 typedef struct holding_test {
@@ -80,8 +81,9 @@ static bool can_hold(const double *q, void *user) {
            (!test->given.is_valid || test->given.is_valid(q, test->given.user));
 }
 
-/* Most paths can be held, so the cost of a callback is paid only after one that cannot. If the second search fails too,
- * the first path's refusal is the more telling. */
+/* Plans again, with a callback that rejects states which the joints cannot hold against gravity. The callback is slow
+ * and most paths do not need it, so it is used only after a path fails. If this search fails too, the first path's
+ * status is returned, since it says more. */
 static cw_status plan_again_for_holding(const cw_motion_search *search, cw_plan_options options, cw_status refusal,
                                         cw_result *result, cw_error *error) {
     const cw_limits *limits = &search->timer->limits;
@@ -101,22 +103,22 @@ static cw_status plan_again_for_holding(const cw_motion_search *search, cw_plan_
     return cw_validate_path_holding(search->timer, result->waypoints, result->waypoint_count, error);
 }
 
-static cw_status plan_rival(const cw_motion_search *search, const cw_plan_options *options, cw_result *result,
-                            cw_error *error) {
+static cw_status plan_candidate(const cw_motion_search *search, const cw_plan_options *options, cw_result *result,
+                                cw_error *error) {
     CW_TRY(cw_plan_to(search->workspace, search->scene, resting_state(search), search->goals, search->goal_count,
                       options, result, error));
     cw_status status = cw_validate_path_holding(search->timer, result->waypoints, result->waypoint_count, error);
     if (status == CW_INVALID_GOAL || status == CW_NO_PATH)
         status = plan_again_for_holding(search, *options, status, result, error);
     if (status == CW_OK)
-        return take_rival(search, result);
+        return take_candidate(search, result);
     *result = (cw_result){.plan_s = result->plan_s + result->simplify_s};
     return status;
 }
 
 /* The hard part of a path is often near its goal, so rejoining the old trajectory saves most of a search. */
-static cw_status plan_rival_through_tail(const cw_motion_search *search, const cw_plan_options *options,
-                                         cw_result *result) {
+static cw_status plan_candidate_through_tail(const cw_motion_search *search, const cw_plan_options *options,
+                                             cw_result *result) {
     const cw_path *tail = &search->memory->tail;
     cw_plan_options joining = *options;
     joining.simplify = joining.race = false;
@@ -124,12 +126,12 @@ static cw_status plan_rival_through_tail(const cw_motion_search *search, const c
     CW_TRY(
         cw_plan(search->workspace, search->scene, resting_state(search), cw_waypoint(tail, 0), &joining, result, NULL));
     cw_path *path = &search->workspace->memory->path;
-    const int joint = path->count - 1;
+    const int junction = path->count - 1;
     CW_TRY(cw_path_splice(path, path->count, path->count, cw_waypoint(tail, 1), tail->count - 1));
     /* The search may have reached the tail a whole revolution away. */
     for (int k = 1; k < tail->count; k++)
         for (int i = 0; i < tail->space->dimension; i++)
-            cw_waypoint(path, joint + k)[i] += cw_waypoint(path, joint)[i] - cw_waypoint(tail, 0)[i];
+            cw_waypoint(path, junction + k)[i] += cw_waypoint(path, junction)[i] - cw_waypoint(tail, 0)[i];
     const double began_s = cw_clock_s(search->workspace);
     cw_search whole;
     CW_TRY(cw_begin_search(search->workspace, search->scene, options, &whole, NULL));
@@ -137,7 +139,7 @@ static cw_status plan_rival_through_tail(const cw_motion_search *search, const c
     cw_report_path(&whole, path, result);
     result->simplify_s = cw_clock_s(search->workspace) - began_s;
     CW_TRY(cw_validate_path_holding(search->timer, result->waypoints, result->waypoint_count, NULL));
-    return take_rival(search, result);
+    return take_candidate(search, result);
 }
 
 #define SWAP(type, a, b)                                                                                               \
@@ -167,7 +169,7 @@ static bool may_search_again(const cw_motion_search *search) {
            options->check.upright_count == 0 && strcmp(options->planner, cw_default_plan_options().planner) == 0;
 }
 
-/* Shortcuts cannot take a path to the other side of an obstacle, but another search may. It ends at the first search
+/* Shortcuts cannot take a path to the other side of an obstacle, but another search may. This stops at the first search
  * that fails, since the next is likely to fail too. */
 static cw_status replace_detour(const cw_motion_search *search, cw_plan_options options) {
     cw_motion_memory *memory = search->memory;
@@ -177,14 +179,14 @@ static cw_status replace_detour(const cw_motion_search *search, cw_plan_options 
     if (options.max_iterations == 0 || options.max_iterations > DETOUR_ITERATIONS)
         options.max_iterations = DETOUR_ITERATIONS;
     cw_status status = CW_OK;
-    for (int round = 0; round < DETOUR_SEARCHES && status == CW_OK && is_detour(search, &memory->rival); round++) {
+    for (int round = 0; round < DETOUR_SEARCHES && status == CW_OK && is_detour(search, &memory->candidate); round++) {
         options.seed = (uint64_t)cw_random_index(&seeds, INT32_MAX);
         options.timeout_s = search->began_s + search->options.timeout_s - cw_clock_s(search->workspace);
-        SWAP(cw_path, memory->path, memory->rival);
-        status = options.timeout_s > 0 ? plan_rival(search, &options, &(cw_result){0}, NULL) : CW_TIMEOUT;
+        SWAP(cw_path, memory->path, memory->candidate);
+        status = options.timeout_s > 0 ? plan_candidate(search, &options, &(cw_result){0}, NULL) : CW_TIMEOUT;
         if (status != CW_OK ||
-            estimate_duration_s(search, &memory->rival) >= estimate_duration_s(search, &memory->path))
-            SWAP(cw_path, memory->path, memory->rival);
+            estimate_duration_s(search, &memory->candidate) >= estimate_duration_s(search, &memory->path))
+            SWAP(cw_path, memory->path, memory->candidate);
     }
     return status == CW_OUT_OF_MEMORY ? status : CW_OK;
 }
@@ -204,38 +206,38 @@ static bool has_stop(const cw_path *path) {
     return false;
 }
 
-/* Shortens the rival for its duration, and not its length. A joint that accelerates and brakes for the whole duration
- * has a mean speed of a quarter of that times its acceleration. */
-static cw_status shorten_rival(const cw_motion_search *search, const cw_plan_options *options) {
-    cw_path *rival = &search->memory->rival;
-    cw_path *shorter = &search->timer->trial.points;
+/* Shortens the candidate's duration rather than its length. A joint that accelerates and then brakes over a duration T
+ * has a mean speed of its acceleration times T / 4. */
+static cw_status shorten_candidate(const cw_motion_search *search, const cw_plan_options *options) {
+    cw_path *candidate = &search->memory->candidate;
+    cw_path *shorter = &search->timer->candidate.points;
     const cw_limits *limits = &search->timer->limits;
-    if (!search->timer->options.shortens || search->is_hurried || rival->count < 3 || has_stop(rival))
+    if (!search->timer->options.shortens || search->is_hurried || candidate->count < 3 || has_stop(candidate))
         return CW_OK;
-    const double estimate_s = estimate_duration_s(search, rival);
+    const double estimate_s = estimate_duration_s(search, candidate);
     double seconds_per_unit[CW_MAX_JOINTS];
-    for (int i = 0; i < rival->space->dimension; i++)
+    for (int i = 0; i < candidate->space->dimension; i++)
         seconds_per_unit[i] = 1 / cw_min(limits->rates[i].velocity, limits->rates[i].acceleration * estimate_s / 4);
     cw_search shortening;
     CW_TRY(cw_begin_search(search->workspace, search->scene, options, &shortening, NULL));
-    CW_TRY(cw_path_splice(shorter, 0, shorter->count, rival->values.at, rival->count));
+    CW_TRY(cw_path_splice(shorter, 0, shorter->count, candidate->values.at, candidate->count));
     CW_TRY(cw_simplify_for_duration(&shortening, shorter, seconds_per_unit));
     if (cw_validate_path_holding(search->timer, shorter->values.at, shorter->count, NULL) != CW_OK)
         return CW_OK;
-    return cw_path_splice(rival, 0, rival->count, shorter->values.at, shorter->count);
+    return cw_path_splice(candidate, 0, candidate->count, shorter->values.at, shorter->count);
 }
 
-/* Puts the lead-in before the rival, and makes the timer's spline. */
-static cw_status time_rival(const cw_motion_search *search, cw_random *random, int *kept_spans, cw_error *error) {
-    cw_path *rival = &search->memory->rival;
+/* Puts the braking path (lead_in) before the candidate, and makes the timer's spline. */
+static cw_status time_candidate(const cw_motion_search *search, cw_random *random, int *kept_spans, cw_error *error) {
+    cw_path *candidate = &search->memory->candidate;
     const cw_path *lead_in = &search->timer->lead_in;
-    CW_TRY(cw_path_splice(rival, 0, 0, lead_in->values.at, lead_in->count - 1));
-    CW_TRY(cw_time_waypoints(search->timer, rival->values.at, lead_in->count - 1, rival->count, error));
+    CW_TRY(cw_path_splice(candidate, 0, 0, lead_in->values.at, lead_in->count - 1));
+    CW_TRY(cw_time_waypoints(search->timer, candidate->values.at, lead_in->count - 1, candidate->count, error));
     *kept_spans = cw_spans_after_first_stop(search->timer);
     return quicken(search, *kept_spans, random);
 }
 
-/* What describes the best motion besides the lists in the memory. */
+/* The best motion's scalar values. Its spline and radii are in search->memory. */
 typedef struct best_motion {
     int kept_spans, samples_per_knot;
     bool has_shortcuts;
@@ -250,23 +252,23 @@ static void swap_motions(const cw_motion_search *search, best_motion *aside) {
 }
 
 /* Plans and times another path. The timer holds the best motion before and after. */
-static cw_status try_rival(const cw_motion_search *search, const cw_plan_options *options, cw_random *random,
-                           best_motion *best) {
+static cw_status try_candidate(const cw_motion_search *search, const cw_plan_options *options, cw_random *random,
+                               best_motion *best) {
     const cw_spline *spline = &search->timer->spline;
     const double best_s = duration_s(spline);
     int kept_spans = 0;
     best->samples_per_knot = search->timer->samples_per_knot;
     swap_motions(search, best);
     cw_result found;
-    cw_status status = plan_rival(search, options, &found, NULL);
+    cw_status status = plan_candidate(search, options, &found, NULL);
     if (status == CW_OK)
-        status = shorten_rival(search, options);
+        status = shorten_candidate(search, options);
     if (status == CW_OK)
-        status = time_rival(search, random, &kept_spans, NULL);
+        status = time_candidate(search, random, &kept_spans, NULL);
     for (int round = 1; round < MAX_ROUNDS && status == CW_OK && duration_s(spline) < PROMISING_RATIO * best_s; round++)
         status = quicken(search, kept_spans, random);
     if (status == CW_OK && duration_s(spline) < best_s) {
-        SWAP(cw_path, search->memory->path, search->memory->rival);
+        SWAP(cw_path, search->memory->path, search->memory->candidate);
         best->kept_spans = kept_spans;
         search->result->certainty = found.certainty;
         search->result->survival = found.survival;
@@ -284,19 +286,20 @@ static cw_status optimize(const cw_motion_search *search, cw_plan_options option
     while (cw_clock_s(search->workspace) < deadline_s && !(options.cancel && *options.cancel)) {
         options.seed++;
         options.timeout_s = deadline_s - polishing_s - cw_clock_s(search->workspace);
-        CW_TRY(options.timeout_s > 0 ? try_rival(search, &options, random, &best)
+        CW_TRY(options.timeout_s > 0 ? try_candidate(search, &options, random, &best)
                                      : quicken(search, best.kept_spans, random));
     }
-    search->timer->path.count = 0; /* It is the last rival's, which cw_check_corner must not take for the result's. */
+    search->timer->path.count =
+        0; /* It is the last candidate's path. cw_check_corner must not take it for the result's. */
     return CW_OK;
 }
 
 static cw_status plan_first_path(const cw_motion_search *search, const cw_plan_options *options) {
     const cw_status status =
-        search->memory->tail.count > 1 ? plan_rival_through_tail(search, options, search->result) : CW_NO_PATH;
+        search->memory->tail.count > 1 ? plan_candidate_through_tail(search, options, search->result) : CW_NO_PATH;
     if (status == CW_OK || status == CW_CANCELLED || status == CW_OUT_OF_MEMORY)
         return status;
-    return plan_rival(search, options, search->result, search->error);
+    return plan_candidate(search, options, search->result, search->error);
 }
 
 /* Another path than the first may have won, and it may end in another goal state with other contacts. */
@@ -326,12 +329,12 @@ cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, 
     const double shortening_s = cw_clock_s(workspace);
     if (may_search_again(search))
         CW_TRY(replace_detour(search, options));
-    CW_TRY(shorten_rival(search, &options));
+    CW_TRY(shorten_candidate(search, &options));
     result->simplify_s += cw_clock_s(workspace) - shortening_s;
     cw_random random = {options.seed};
     int kept_spans;
-    CW_TRY(time_rival(search, &random, &kept_spans, search->error));
-    SWAP(cw_path, search->memory->path, search->memory->rival);
+    CW_TRY(time_candidate(search, &random, &kept_spans, search->error));
+    SWAP(cw_path, search->memory->path, search->memory->candidate);
     if (search->options.optimize_s > 0)
         CW_TRY(optimize(search, options, &random, kept_spans));
     workspace->warnings = warnings;

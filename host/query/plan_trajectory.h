@@ -9,10 +9,10 @@
 /* Storage that the workspace keeps between calls. */
 typedef struct cw_motion_memory {
     cw_path path;      /* The path that the result points into. */
-    cw_path rival;     /* The latest path, to compare with that one. */
+    cw_path candidate; /* The latest path, which replaces `path` if its motion is quicker. */
     cw_path tail;      /* A free path along the end of a running trajectory. */
     cw_spline spline;  /* The quickest motion so far, while others are tried. */
-    cw_doubles radii;  /* Its given_radii. */
+    cw_doubles radii;  /* That motion's blend radii, as in cw_timer.given_radii. */
     cw_doubles before; /* The running trajectory's points that the new one keeps. */
     double blocked[CW_MAX_JOINTS];
 } cw_motion_memory;
@@ -36,8 +36,8 @@ typedef struct cw_motion_search {
 cw_status cw_begin_motion_search(cw_workspace *workspace, const cw_scene *scene, const cw_trajectory_query *query,
                                  cw_result *result, cw_motion_search *search, cw_error *error);
 
-/* Plans from the end of the timer's lead-in, through the memory's tail if it has one, and writes the trajectory.
- * before: as for cw_write_points. */
+/* Plans from where the braking ends (the end of timer->lead_in), through memory->tail if that is set, and writes the
+ * trajectory. before: as for cw_write_points. */
 cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, cw_trajectory *trajectory);
 
 #endif

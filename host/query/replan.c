@@ -8,14 +8,15 @@
 #include "trajectory/stopping.h"
 #include "validity/validity.h"
 
-/* If the arm cannot stop from one point, it follows the old trajectory for this much longer and tries again. Less
- * leaves the old one sooner, but takes longer to compute. */
+/* If the arm cannot stop from one point, it follows the old trajectory for this much longer and tries again. A shorter
+ * time leaves the old trajectory sooner, but takes longer to compute. */
 #define RETRY_S 0.04
 
 #define TIME_ROUNDING_S 1e-9 /* A point this near to the end of the delay is at its end. */
 
-/* The path along the old trajectory's end has segments of at least this share of what remains of it. With less, the
- * path comes nearer to what blocks it, and is harder to rejoin. */
+/* The tail is a free path along the end of the old trajectory, which the new plan may rejoin. Its segments span at
+ * least this share of the points that remain. With less, the tail comes nearer to what blocks it, and is harder to
+ * rejoin. */
 #define MIN_TAIL_SHARE 0.04
 
 static void read_point(const cw_space *space, const cw_trajectory *points, int point, cw_moving_state *state) {
@@ -79,8 +80,8 @@ static cw_status validate_kept(const cw_motion_search *search, const cw_trajecto
                    cause.message);
 }
 
-/* The old trajectory may curve round an obstacle that braking would run into. So the arm may have to follow it for
- * longer, which it can until the old one is blocked. */
+/* Advances *splice to the first old point from which the arm can brake. The old trajectory may curve round an obstacle
+ * that braking would run into, so the arm may have to follow it for longer, as far as it is free. */
 static cw_status find_splice(cw_motion_search *search, const cw_trajectory *old, double now_s, int *splice) {
     cw_timer *timer = search->timer;
     const int samples_per_knot = timer->samples_per_knot;

@@ -1,4 +1,5 @@
-/* Shortens paths within their class, and sorts them into classes by their visibility diagrams. */
+/* Sorts paths into classes, and shortens each within its class. Two paths are in one class if one deforms into the
+ * other along straight free edges, which their visibility diagram shows (Jaillet and Simeon, 2008). */
 #include "query/route_classes.h"
 
 #include <clearway/routes.h>
@@ -18,7 +19,7 @@ void cw_close_route_classes(cw_route_classes *classes) {
     cw_arena_free(&classes->batch.arena);
 }
 
-/* Sets *answer if a deforms into b. Skips the test if it is set already. */
+/* Sets *answer to whether a deforms into b. Skips the test if *answer is already true. */
 static cw_status deforms(cw_route_classes *classes, const cw_path *a, const cw_path *b, bool *answer) {
     if (*answer)
         return CW_OK;

@@ -15,7 +15,7 @@ typedef struct cw_route_class {
     double length;
 } cw_route_class;
 
-/* Do not move it once it is open. */
+/* The classes found so far. Do not move this struct once it is open. */
 typedef struct cw_route_classes {
     cw_search *search;
     cw_route_class *at; /* Shortest first. They lie in the workspace. at[count] holds the path that is being tried. */
@@ -25,7 +25,7 @@ typedef struct cw_route_classes {
     cw_diagram_batch batch;
 } cw_route_classes;
 
-/* Close them even if this fails. The paths stay valid after that. */
+/* Close the classes even if this fails. Their paths stay valid after closing. */
 cw_status cw_open_route_classes(cw_search *search, int wanted, cw_route_classes *classes);
 void cw_close_route_classes(cw_route_classes *classes);
 

@@ -1,5 +1,6 @@
-/* Finds distinct routes. Paths come from a path deformation roadmap and from RRT-Connect. Each is shortened within its
- * class, and the shortest of each class is kept. */
+/* Finds distinct routes. Paths come from a path deformation roadmap (Jaillet and Simeon, 2008) and from RRT-Connect.
+ * Paths that deform into each other without collision form a class. Each path is shortened within its class, and the
+ * shortest of each class is kept. */
 #include <clearway/routes.h>
 
 #include "path/finish.h"
@@ -13,7 +14,7 @@ enum { ROADMAP_PATHS_PER_ROUTE = 12 };
 /* With more joints than this, trees find routes far sooner than a roadmap covers the space, so they go first. */
 enum { MAX_ROADMAP_FIRST_JOINTS = 3 };
 
-#define OVERTIME 0.1 /* After a time-out, this share of it is allowed for making routes from what was built. */
+#define OVERTIME 0.1 /* After a time-out, this share of its length is allowed for extracting routes. */
 
 typedef struct route_finder {
     cw_search search;

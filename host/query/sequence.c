@@ -1,4 +1,6 @@
-/* Joins stages into one motion, and checks and times it as a whole. */
+/* Joins stages into one motion, and checks and times it as a whole. A stage is a path in its own scene, and may plan
+ * other joints than its neighbours. A column is one coordinate of a state, and a posture holds the values of all the
+ * robot's joints. */
 #include <clearway/stages.h>
 
 #include <stdio.h>
@@ -159,18 +161,19 @@ cw_status cw_sequence_check(cw_workspace *workspace, const cw_sequence *sequence
     return CW_OK;
 }
 
-/* Picks a stage's values out of an array that has one for each of the sequence's columns. Either may be NULL. */
+/* Picks a stage's values out of an array that has one for each of the sequence's columns. Returns NULL if `all` is
+ * NULL. */
 static const double *pick_columns(const int *columns, int count, const double *all, double *own) {
     for (int i = 0; all && i < count; i++)
         own[i] = all[columns[i]];
     return all ? own : NULL;
 }
 
-/* Appends a stage's rows. The columns that it does not plan get the values of `still`, or else 0. */
+/* Appends a stage's trajectory points. The columns that it does not plan get the values of `still`, or else 0. */
 static cw_status append_rows(cw_sequence *sequence, const int *columns, int count, const double *rows, int row_count,
                              const double *still, cw_doubles *list) {
     const int width = sequence->values.count;
-    list->count = list->count > 0 ? list->count - width : 0; /* The last row is this stage's first. */
+    list->count = list->count > 0 ? list->count - width : 0; /* Its last point repeats as this stage's first. */
     CW_RESERVE(&sequence->arena, *list, (size_t)list->count + (size_t)row_count * width);
     for (int row = 0; row < row_count; row++, list->count += width) {
         for (int i = 0; i < width; i++)

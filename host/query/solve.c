@@ -1,4 +1,5 @@
-/* Answers a query: validates its start and goal, runs the planner, and shortens the path. */
+/* Answers a query: validates its start and goal, runs the planner, and shortens the path. An idle joint is one that the
+ * goal does not need to move. */
 #include "query/solve.h"
 
 #include <clearway/motion.h>
@@ -11,11 +12,12 @@
 #include "query/uncertain_query.h"
 
 enum {
-    FIRST_ROUND_ITERATIONS = 400, /* Fewer give up sooner on an unreachable goal state, but restart more searches. */
-    /* With idle joints held. More keeps them still in harder problems, but takes longer where they must move. */
+    FIRST_ROUND_ITERATIONS = 400, /* Fewer drop an unreachable goal state sooner, but restart more searches. */
+    /* The budget while idle joints are held. More keeps them still in harder problems, but wastes time if they must
+     * move. */
     HELD_ITERATIONS = 100000,
     MAX_DOUBLINGS = 40,  /* Keeps a round's budget from overflowing. */
-    MAX_POSE_ROUNDS = 10 /* Of cw_solve_pose. More find more solutions, but take longer where there are few. */
+    MAX_POSE_ROUNDS = 10 /* Rounds of IK in cw_solve_pose. More find more solutions, but take longer. */
 };
 
 typedef struct query {
@@ -75,7 +77,7 @@ static cw_status hold_then_release(query *asked) {
     search->deadline_s = deadline_s;
     if (status != CW_NO_PATH && status != CW_TIMEOUT && status != CW_INVALID_GOAL)
         return status;
-    /* The count starts again, since the planners' heuristics go by it. */
+    /* The iteration count starts again, since the planners' heuristics depend on it. */
     const uint64_t spent = search->iterations;
     search_in(search, &search->checker.scene->space);
     *asked->contact = (cw_contact){0};
@@ -198,7 +200,7 @@ static cw_status find_solutions(query *asked, const double *near, int most) {
     return CW_OK;
 }
 
-/* The joints that the goal does not need stay as in `near`, if there is a solution that way. */
+/* The joints that the goal does not need stay as in `near`, if a solution allows that. */
 static cw_status solve_near(query *asked, const double *near, int most) {
     cw_search *search = asked->search;
     asked->ends.keeps_goals = true;

@@ -6,7 +6,8 @@
 #include "collide/scene.h"
 #include "model/hint.h"
 
-/* A joint that is not planned may differ by this much from where it is held, which covers values that were printed. */
+/* A joint that is not planned may differ by this much from where it is held, which allows for rounding in printed
+ * values. */
 #define HELD_TOLERANCE 1e-6
 
 cw_named_state cw_robot_named_state(const cw_robot *robot, int index) {

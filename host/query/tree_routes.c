@@ -1,5 +1,6 @@
 /* Plans candidate routes with RRT-Connect. It finds much the same short path each time, so most candidates are detours
- * through a via state, which is chosen to be hidden from the routes that are known. */
+ * through a via state, chosen to have few free edges to the known routes. A class is a set of paths that deform into
+ * each other without collision. */
 #include "query/tree_routes.h"
 
 #include "plan/tree/tree_planners.h"
@@ -10,17 +11,17 @@
  * shorter. More find rarer classes, but take longer when there are no more. */
 enum { MIN_PATHS_PER_ROUTE = 3, MAX_PATHS_PER_ROUTE = 48 };
 
-/* The first paths for each wanted route are direct, and then one in each period. Direct paths are seldom new, but give
- * the shortest routes. */
+/* The first FIRST_DIRECT_PER_ROUTE paths for each wanted route have no via state, and after that one in DIRECT_PERIOD.
+ * These direct paths are seldom in a new class, but give the shortest routes. */
 enum { FIRST_DIRECT_PER_ROUTE = 2, DIRECT_PERIOD = 4 };
 
-/* A via state is the best hidden of this many free states, judged from this many points of each route. More make a new
- * class likelier, and take longer to choose. */
+/* Of VIA_DRAWS free states, the via state is the one that sees the fewest of PROBES_PER_ROUTE points on each route.
+ * More make a new class likelier, and take longer to choose. */
 enum { VIA_DRAWS = 48, PROBES_PER_ROUTE = 6 };
 
 enum { DETOUR_ITERATIONS = 2000 }; /* Bounds the time lost on a via state that cannot be reached. */
 
-/* Counts, up to `enough`, the points of the known routes that q may see. */
+/* Counts, up to `enough`, the points of the known routes whose edge to q passes a coarse check. */
 static int count_views(const cw_route_classes *classes, const double *q, int enough) {
     const cw_search *search = classes->search;
     int views = 0;

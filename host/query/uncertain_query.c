@@ -15,11 +15,11 @@
 
 enum {
     GOAL_ROUNDS = 6, /* More find a safer goal state, at the cost of more IK. */
-    EDGE_PARTS = 8   /* More give a tighter box to sense again, but each needs its own risk. */
+    EDGE_PARTS = 8   /* An edge is cut into this many parts. More give a tighter box to sense again. */
 };
 
 #define CERTAINTY_TOLERANCE 1e-6 /* Risks are stored in single precision. */
-#define SURE_SURVIVAL 0.999      /* A path that survives this share is not worth moving. */
+#define SURE_SURVIVAL 0.999      /* A path that is free with this probability is not worth moving. */
 #define MERGED_VOLUME 0.75       /* Two boxes merge if the result is under this share of their summed volumes. */
 
 _Static_assert(sizeof(cw_box) == sizeof(cw_bounds), "bounds are handed out as boxes");
@@ -75,8 +75,9 @@ static cw_status choose_goal(uncertain_query *query, const double *start, const 
     return CW_OK;
 }
 
-/* Builds the risk model for a scene, and validates the endpoints in it. A planner that minimises risk avoids only the
- * exact obstacles outright. Other planners take the data as it is. goal is NULL if it must be chosen. */
+/* Builds the risk model (of collision probabilities) for a scene, and validates the endpoints in it. A planner that
+ * minimises risk avoids only the exact obstacles outright. Other planners take the data as it is. goal is NULL if it
+ * must be chosen. */
 static cw_status adopt_scene(uncertain_query *query, const cw_checker *given, const double *start, const double *goal,
                              cw_contact *contact) {
     cw_search *search = query->search;
@@ -201,8 +202,8 @@ static bool has_blocked_edge(const uncertain_query *query) {
     return false;
 }
 
-/* Burns and Brock's refinement: sense again where the path is uncertain, and search again only if it is still too
- * uncertain. */
+/* The refinement of Burns and Brock (2006): sense again where the path is uncertain, and search again only if it is
+ * still too uncertain. */
 static cw_status find_path(uncertain_query *query, cw_result *result) {
     cw_search *search = query->search;
     for (;;) {
@@ -274,13 +275,15 @@ static cw_status shorten(uncertain_query *query) {
     return evaluate_path(query);
 }
 
-/* Moves the waypoints to survive more worlds. The path keeps the wanted certainty if it has it, and stays free in the
- * data as given if it is. It is restored unless it survives more. */
+/* Moves the waypoints to raise the path's survival, which is the share of sampled worlds in which all of it is free. A
+ * path that has the wanted certainty keeps it, and one that is free in the given data stays free. The old path is
+ * restored unless the survival rises. */
 static cw_status raise_survival(uncertain_query *query) {
     cw_search *search = query->search;
     cw_risk_model *model = &query->risk_model;
     const double needed_certainty = query->certainty >= search->options.certainty ? search->options.certainty : 0;
     const bool is_free_as_given = query->min_z >= 0 || !search->planner->minimises_risk;
+    /* A negative z asks for no clearance. */
     search->kept_z = !is_free_as_given ? -1 : query->min_z >= model->wanted_z ? model->wanted_z : 0;
     search->kept_cell_risk = 0;
     for (int i = 0; i < query->risks.count; i++)
@@ -299,7 +302,8 @@ static cw_status raise_survival(uncertain_query *query) {
     return evaluate_path(query);
 }
 
-/* Like the simplifier's, these checks are left out of the search's count. */
+/* Estimates the path's survival, and raises it if asked. Like the simplifier's, these checks are not counted in
+ * states_checked. */
 static cw_status weigh_whole_path(uncertain_query *query) {
     cw_search *search = query->search;
     cw_workspace *workspace = search->checker.workspace;

@@ -1,28 +1,31 @@
 /* A Bezier curve lies in the convex hull of its control points. So a part of it is free if its chord is free with the
- * margins widened by how far those points stray from the chord. A part that is not proved so is divided. */
+ * margins widened by how far those points stray from the chord. A part that fails this test is subdivided. */
 #include "trajectory/bezier.h"
 
 #include "validity/constraints.h"
 #include "validity/validator.h"
 #include "validity/validity.h"
 
-/* A chord that needs a wider margin than this seldom proves its part, so it is not tried. Less makes more chords. */
+/* A chord that needs more extra margin than this is seldom free, so its part is subdivided without a check. A smaller
+ * value makes more chords. */
 #define MAX_WIDENING_M 0.008
 
-/* A callback sees only the chords, so they keep within this share of its sampling step from the curve. */
+/* A validity callback sees only the chords, so they stay within this share of its sampling step from the curve. */
 #define CALLBACK_STEP_SHARE (1.0 / 64)
 
 /* Each halving of a span quarters its distance from its chords, so this many take a metre far below a micron. They also
  * place the first contact to a millionth of the span. */
 enum { MAX_HALVINGS = 20 };
 
+#define RADIANS_PER_METRE 10 /* A joint's deviation of this many radians counts as at least a metre. */
+
 typedef struct curve_proof {
     cw_checker checker;
     const cw_bezier *curve;
     int dimension;
     bool finds_first; /* Whether it must find the first place that is not free, and not just any. */
-    double finest_m;
-    double blocked;                                /* Where the proof failed. */
+    double finest_m;  /* The proof gives up on a part that fails with less extra margin than this. */
+    double blocked;   /* Where the proof failed. */
     double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS]; /* The chord that failed. */
 } curve_proof;
 
@@ -84,7 +87,8 @@ static bool hull_is_within_limits(const curve_proof *proof, const double *first,
            cw_column_beyond_limits(proof->checker.space, high) < 0 && cw_keeps_joint_bounds(&proof->checker, low, high);
 }
 
-/* Sets *widened to the checker for the part's chord. Returns its widening, as a share of the most that is tried. */
+/* Sets *widened to a checker whose margins cover the part's distance from its chord. Returns the extra margin as a
+ * share of MAX_WIDENING_M. */
 static double widen_for(const curve_proof *proof, const curve_part *part, cw_checker *widened) {
     const cw_check_options *options = &proof->checker.options;
     double deviated[CW_MAX_JOINTS];
@@ -97,8 +101,8 @@ static double widen_for(const curve_proof *proof, const curve_part *part, cw_che
     *widened = cw_allow_deviation(&proof->checker, part->points, deviated);
     const double widening_m =
         cw_max(widened->options.margin_m - options->margin_m, widened->options.self_margin_m - options->self_margin_m);
-    /* A joint may move no shape and yet matter to a constraint, so a radian counts as at least a tenth of a metre. */
-    const double share = cw_max(widening_m, largest / 10) / MAX_WIDENING_M;
+    /* A joint may move no shape and yet matter to a constraint, so its own deviation counts too. */
+    const double share = cw_max(widening_m, largest / RADIANS_PER_METRE) / MAX_WIDENING_M;
     return options->is_valid ? cw_max(share, largest / (CALLBACK_STEP_SHARE * options->step)) : share;
 }
 

@@ -1,5 +1,6 @@
 /* Cartesian moves: takes a link along straight lines through one pose or many. This file checks the query and reports
- * the outcome. The files named cartesian_* have the curve, the tracking of it, and the search for a way along it. */
+ * the outcome. The files named cartesian_* have the curve, the tracking of it, and the search for a joint path along
+ * it. */
 #include "trajectory/cartesian.h"
 
 #include "io/waypoints_file.h"
@@ -10,11 +11,14 @@
 #include "trajectory/cartesian_search.h"
 #include "validity/path_validator.h"
 
-/* More finds a way round more obstacles where the arm has several spare joints, but takes longer to fail. */
+/* The most moves that the search tries while the link gets no farther. More get round more obstacles where the arm has
+ * several redundant joints, but take longer to fail. */
 enum { PATIENCE = 8000 };
 
-#define MIN_TOLERANCE 1e-4
-#define END_STEP 0.02 /* Along the curve, to find the state at its end. A longer step may change branches. */
+#define MIN_TOLERANCE 1e-4 /* The least tolerance, in metres or radians, and the least largest_step. */
+/* The step along the curve, in metres, by which the state at its end is found. A longer step may jump to another branch
+ * of the inverse kinematics. */
+#define END_STEP 0.02
 enum { MAX_END_STEPS = 1000 };
 
 cw_straight_options cw_default_straight_options(void) {

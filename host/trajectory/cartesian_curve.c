@@ -1,8 +1,8 @@
 /* Builds and evaluates a link's curve. A blend is a quadratic Bezier curve, in position and in orientation alike. */
 #include "trajectory/cartesian_curve.h"
 
-#define MIN_LINE 1e-5   /* A pose this near to the one before it adds no line. */
-#define MIN_PIECE 1e-12 /* What two blends leave of a line may be mere rounding. */
+#define MIN_LINE 1e-5   /* A pose within this many metres of the one before it adds no line. */
+#define MIN_PIECE 1e-12 /* A shorter remainder of a line between two blends is rounding error. */
 #define MIN_BEND 1e-6   /* Lines whose directions differ by less have no corner. */
 
 static double length_of(cw_twist twist) {
@@ -57,7 +57,7 @@ cw_status cw_make_cartesian_curve(cw_arena *arena, const cw_pose *start, const c
     cw_cartesian_curve lines = {0};
     CW_TRY(list_lines(arena, start, poses, count, &lines));
     *curve = (cw_cartesian_curve){.distance_m = lines.distance_m};
-    double first_share = 0; /* Of this line, taken by the blend before it. */
+    double first_share = 0; /* The share of this line that the blend before it takes. */
     for (int i = 0; i < lines.pieces.count; i++) {
         const cw_curve_piece *line = &lines.pieces.at[i];
         const bool has_corner = i + 1 < lines.pieces.count;

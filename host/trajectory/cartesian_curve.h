@@ -1,5 +1,5 @@
 /* The curve that a link is to follow: lines between poses, with parabolas at the corners. Its parameter s is a length,
- * in which a rotation counts as CW_METRES_PER_RADIAN. */
+ * in which each radian of rotation counts as CW_METRES_PER_RADIAN. */
 #ifndef CW_TRAJECTORY_CARTESIAN_CURVE_H
 #define CW_TRAJECTORY_CARTESIAN_CURVE_H
 
@@ -19,7 +19,7 @@ typedef struct cw_curve_piece {
 typedef struct cw_cartesian_curve {
     CW_LIST(cw_curve_piece) pieces; /* At least one. */
     double length;
-    double distance_m; /* Of the lines through the poses, without rotations. */
+    double distance_m; /* The length of the lines through the poses, without rotations. */
 } cw_cartesian_curve;
 
 /* poses: [count], which the curve passes after `start`. It cuts each corner by at most cut_m, or stops there if that is

@@ -4,8 +4,8 @@
 
 #include "validity/validator.h"
 
-#define LOOK_AHEAD 0.002   /* Along the curve. It is far enough that the solver's tolerance does not blur the answer. */
-#define MAX_LIMIT_STEP 1.0 /* A solution that is farther away in joint space lies on another branch. */
+#define LOOK_AHEAD 0.002   /* Metres along the curve: enough that the solver's tolerance does not matter. */
+#define MAX_LIMIT_STEP 1.0 /* A solution farther away in joint space lies on another IK branch. */
 enum { REACH_SEEDS = 64 }; /* More make it surer that a pose is out of reach, and take longer. */
 
 static cw_joint_box without_limits(const cw_tracker *tracker) {
@@ -19,7 +19,7 @@ static cw_joint_box without_limits(const cw_tracker *tracker) {
     return box;
 }
 
-/* Returns the column that would have to pass its limit farthest, or -1. */
+/* Returns the state's coordinate that would have to pass its limit farthest, or -1. */
 static int find_limit(const cw_tracker *tracker, cw_curve_state ahead) {
     const cw_space *space = tracker->checker.space;
     const cw_joint_box unlimited = without_limits(tracker);

@@ -1,19 +1,22 @@
-/* Grows a tree of states at stations along the curve. A node first moves on to the next station by the least joint
- * motion, which is all that most curves need. Where that fails, nodes also try self-motions, which swing the elbow or
- * bend a stretched arm. The farthest stations are preferred, but earlier ones get their turn as those keep failing. */
+/* Grows a tree of states at stations, which are points spaced along the link's curve. A node first moves on to the next
+ * station by the least joint motion, which is all that most curves need. Where that fails, nodes also try self-motions,
+ * which move the joints but not the link: they swing the elbow, or bend a stretched arm. The farthest stations are
+ * preferred, but earlier ones are tried as those keep failing. */
 #include "trajectory/cartesian_search.h"
 
 #include "validity/validator.h"
 #include "validity/validity.h"
 
-/* Closer stations and shorter swings find narrower passages, but take longer to fail. */
+/* The gap between stations is the arm's extent over STATIONS_PER_EXTENT, within the two bounds in metres. A swing is
+ * one step of self-motion. It is FIRST_SWING long in joint space, and each further size is SWING_SHRINKAGE times the
+ * last. Closer stations and shorter swings find narrower passages, but take longer to fail. */
 #define STATIONS_PER_EXTENT 64
 #define MIN_STATION_GAP 0.001
 #define MAX_STATION_GAP 0.05
 #define FIRST_SWING 0.16
 #define SWING_SHRINKAGE 0.35
 enum { SWING_SIZES = 2 };
-#define NODE_SPACING 0.6 /* In swings. A state that is nearer to a node of its station is not added. */
+#define NODE_SPACING 0.6 /* A state within this many swings of a node of its station is not added. */
 
 enum {
     MAX_SELF_MOTIONS = 6,
@@ -128,7 +131,7 @@ static int propose_move(const curve_search *search, int index, int move, cw_curv
     return place + 1;
 }
 
-/* Tries the next move of the station's open node. Returns CW_NO_PATH if that fails in a way that the tracker records.
+/* Tries the next move of the station's open node. Returns CW_NO_PATH if that fails, and the tracker records why.
  */
 static cw_status make_move(curve_search *search, int place) {
     cw_tracker *tracker = search->tracker;
@@ -168,7 +171,7 @@ static int choose_station(const curve_search *search) {
     return best;
 }
 
-/* No self-motion helps if an obstacle is in the way of something that is fixed to the link. */
+/* No self-motion helps if an obstacle blocks something that is fixed to the link. */
 static bool is_link_itself_blocked(const cw_tracker *tracker) {
     const cw_arm *arm = tracker->checker.scene->arm;
     int link, other;
@@ -252,7 +255,7 @@ static cw_status reach_end(curve_search *search, int patience) {
 }
 
 /* Writes out the branch that ends at the farthest station. The tree swings only where it is stopped, so shortcuts
- * spread each swing over the way there. */
+ * spread each swing over the stations before it. */
 static cw_status trace(curve_search *search, cw_path *path) {
     cw_ints branch = {0}; /* From the end to the root. */
     for (int i = search->stations.at[search->stations.count - 1].first; i >= 0; i = search->nodes.at[i].parent)

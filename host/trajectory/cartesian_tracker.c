@@ -1,13 +1,14 @@
 /* Newton's method puts a link on its curve. Two such states are joined by halving the step between them, until the link
  * provably stays within its tolerances. A quarter of each tolerance goes to each of: the solver's error, the sag of a
- * step, the curve's own bend over a step, and the rounding of the path's corners when it is timed. */
+ * step (how far the link strays from its chord), the curve's own bend over a step, and the rounding of the path's
+ * corners when it is timed. */
 #include "trajectory/cartesian_tracker.h"
 
 #include "validity/constraints.h"
 #include "validity/validity.h"
 
-/* The solver goes on to CONVERGED unless it stalls. It may stall within these errors, as where a pose was typed with
- * few digits and the arm has few joints. */
+/* The solver iterates until its error is below CONVERGED, in metres, or it stalls. A stalled solution is accepted
+ * within MAX_ERROR_M and MAX_ERROR_RAD, as where a pose was typed with few digits and the arm has few joints. */
 #define MAX_ERROR_M 1e-4
 #define MAX_ERROR_RAD 1e-3
 #define CONVERGED 1e-9
@@ -20,8 +21,8 @@ enum { MAX_ITERATIONS = 40, ITERATIONS_BEFORE_STALL = 4, ORIENTATION_ITERATIONS 
 #define SELF_MOTION_DAMPING 1e-7 /* A direction that moves the link by less than its square root counts as free. */
 #define MIN_SELF_MOTION 0.2      /* A shorter remainder of a joint's unit vector adds no direction to the basis. */
 
-/* Halving a step must shrink the joints' motion to this share, unless it is short already. Otherwise the two states lie
- * on different branches of the solutions. */
+/* Halving a step must shrink the joints' motion to the share CONTRACTION, or below SHORT_STEP in joint space. Otherwise
+ * the two states lie on different branches of the inverse kinematics. */
 #define CONTRACTION 0.9
 #define SHORT_STEP 0.02
 enum { MAX_HALVINGS = 40 };
@@ -29,7 +30,7 @@ enum { MAX_HALVINGS = 40 };
 /* A step that seems to take a contact deeper is halved down to this sag, since a link may slide along a surface. */
 #define MIN_SLIDING_SAG_M 2e-7
 
-#define BLEND_TOLERANCE_SHARE 0.2 /* Of the blend. The rest of it is left for cutting the corner. */
+#define BLEND_TOLERANCE_SHARE 0.2 /* The share of blend_m for tracking error. The rest cuts the corner. */
 #define MIN_TOLERANCE_M 1e-6
 
 double cw_blend_cut_m(const cw_straight_options *options) {
@@ -122,7 +123,7 @@ static double dot(const double *a, const double *b, int dimension) {
     return sum;
 }
 
-/* Each joint's unit vector loses the part that moves the link, and then its parts along the basis so far. */
+/* Projects each joint's unit vector into the Jacobian's null space, and orthonormalises the results (Gram-Schmidt). */
 int cw_find_self_motions(const cw_tracker *tracker, const double *q, int most, double (*basis)[CW_MAX_JOINTS]) {
     const cw_space *space = tracker->checker.space;
     cw_jacobian jacobian;

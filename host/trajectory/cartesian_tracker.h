@@ -21,13 +21,13 @@ typedef enum cw_tracking_failure {
 } cw_tracking_failure;
 
 typedef struct cw_tracker {
-    cw_checker checker; /* It excuses `contacts`. */
+    cw_checker checker; /* It ignores the pairs in `contacts`. */
     cw_contacts contacts;
     cw_bound link;
     cw_cartesian_curve curve;
     cw_straight_options options;
     bool holds_orientation;
-    cw_joint_box box; /* It has no width for a column that must not move. */
+    cw_joint_box box; /* The joints' ranges. A joint that must not move has lower == upper. */
 
     /* Why the last attempt failed, and between which states. */
     cw_tracking_failure failure;

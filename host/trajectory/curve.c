@@ -1,4 +1,5 @@
-/* Blends a path's corners, and finds the fastest motion along the result by reachability analysis (TOPP-RA). */
+/* Blends a path's corners, and finds the fastest motion along the result by reachability analysis (TOPP-RA: Pham and
+ * Pham, 2018). */
 #include "trajectory/curve.h"
 
 /* Intervals shared out along the whole path, and the extra ones that each piece gets. A blend gets more for each radian
@@ -9,7 +10,7 @@ enum { SHARED_INTERVALS = 100, INTERVALS_PER_PIECE = 3, INTERVALS_PER_RADIAN = 1
 #define MIN_COEFFICIENT 1e-9   /* A smaller one is taken as zero, and not divided by. */
 #define MAX_SPEED2 1e12        /* Keeps the speed finite where no joint limits it. */
 #define MIN_SPEED 1e-300       /* Avoids a division by zero. */
-#define SPEED2_BACKOFF 0.9999  /* From the very highest feasible speed, the arm could be forced to rest later on. */
+#define SPEED2_BACKOFF 0.9999  /* Scales the highest feasible squared speed, which could force a stop later. */
 #define MIN_SPARE_EFFORT 1e-3  /* The share of a joint's effort that is taken to be left for moving, in any pose. */
 
 void cw_blend_points(const cw_space *space, const cw_corner *corner, double *points) {
@@ -115,8 +116,9 @@ static void bound_rates(const cw_curve *curve, const cw_interval *interval, cons
     }
 }
 
-/* An effort is linear in the path's acceleration and squared speed. Loads are bounded only at the interval's middle,
- * since the caller tests them on the finished spline. */
+/* Bounds the loads, which are the joints' efforts and the tool's speed. An effort is linear in the path's acceleration
+ * and squared speed. Loads are bounded only at the interval's middle, since the caller tests them on the finished
+ * spline. */
 static void bound_loads(const cw_curve *curve, const cw_interval *interval, const cw_pace *pace, bounds *found) {
     const cw_piece *piece = &curve->pieces.at[interval->piece];
     const cw_limits *limits = pace->limits;

@@ -44,9 +44,9 @@ cw_status cw_blend_path(cw_curve *curve, const cw_path *path, const double *radi
 typedef struct cw_pace {
     const cw_limits *limits;
     double accelerations[CW_MAX_JOINTS]; /* In place of those in the limits. */
-    double effort_share;                 /* Of the effort that gravity leaves to each joint. */
-    double tool_speed_share;
-    double near_s; /* A piece's max_speed holds for about this long before and after it. */
+    double effort_share;                 /* The usable share of the effort that gravity leaves to each joint. */
+    double tool_speed_share;             /* The usable share of the limit on the tool's speed. */
+    double near_s;                       /* A piece's max_speed holds for about this long before and after it. */
 } cw_pace;
 
 /* Sets the curve's intervals to the fastest motion from rest to rest, and the pieces' times. */

@@ -63,7 +63,7 @@ static double rate_of(const cw_body *body, const double *rates) {
 }
 
 /* The acceleration of a point that is fixed to a body, at this offset from its origin, less that of the origin. */
-static cw_vec3 swing(const body_motion *motion, cw_vec3 offset) {
+static cw_vec3 relative_acceleration(const body_motion *motion, cw_vec3 offset) {
     return cw_add(cw_cross(motion->angular_acceleration, offset),
                   cw_cross(motion->angular_velocity, cw_cross(motion->angular_velocity, offset)));
 }
@@ -73,7 +73,7 @@ static wrench wrench_for(const cw_inertia *inertia, const cw_pose *pose, const b
     const cw_vec3 spin = cw_unrotate(pose, motion->angular_velocity);
     const cw_vec3 torque = cw_add(cw_apply_tensor(inertia, cw_unrotate(pose, motion->angular_acceleration)),
                                   cw_cross(spin, cw_apply_tensor(inertia, spin)));
-    return (wrench){cw_add_scaled(swing(motion, moment), motion->acceleration, inertia->mass_kg),
+    return (wrench){cw_add_scaled(relative_acceleration(motion, moment), motion->acceleration, inertia->mass_kg),
                     cw_add(cw_rotate(pose, torque), cw_cross(moment, motion->acceleration))};
 }
 
@@ -91,8 +91,8 @@ void cw_inverse_dynamics(const cw_dynamics *dynamics, const cw_pose *poses, cons
         const cw_vec3 joint_velocity = cw_scale(poses[b].z, rate_of(body, velocity));
         const cw_vec3 joint_acceleration = cw_scale(poses[b].z, rate_of(body, acceleration));
         const cw_vec3 coriolis = cw_cross(motion.angular_velocity, joint_velocity);
-        motion.acceleration =
-            cw_add(motion.acceleration, swing(&motion, cw_sub(poses[b].origin, poses[body->parent].origin)));
+        motion.acceleration = cw_add(
+            motion.acceleration, relative_acceleration(&motion, cw_sub(poses[b].origin, poses[body->parent].origin)));
         if (body->is_prismatic) {
             motion.acceleration = cw_add(motion.acceleration, cw_add_scaled(joint_acceleration, coriolis, 2));
         } else {

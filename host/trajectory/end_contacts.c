@@ -1,13 +1,14 @@
-/* Cuts a curve at its first and last free states. The spans between them are proved as any curve is. Those at the ends
- * are replaced by a path that follows them to a tenth of a micron, whose contacts are then followed as on any path. */
+/* Checks a curve whose ends may be in an allowed contact. It is cut at its first and last free states, and the spans
+ * between them are proved as any curve is. The spans at the ends are replaced by a path that stays within FLATNESS_M of
+ * them, whose contacts are checked as on any path. */
 #include "trajectory/end_contacts.h"
 
 #include "validity/contacts.h"
 #include "validity/path_validator.h"
 #include "validity/validity.h"
 
-#define FLATNESS_M 1e-7 /* Well inside the room that a contact's depth is given for rounding. */
-#define PARTED_M 2e-5   /* A cut is made this far clear, so that neither part finds a contact there. */
+#define FLATNESS_M 1e-7 /* Far below the allowance for rounding in a contact's depth. */
+#define PARTED_M 2e-5   /* The clearance at a cut, so that neither part finds a contact there. */
 
 static const double *knot(const cw_checker *checker, const cw_bezier *curve, int index) {
     return curve->points + (size_t)index * curve->degree * checker->space->dimension;

@@ -8,8 +8,8 @@
 cw_status cw_validate_curve_with_contacts(const cw_checker *checker, const cw_bezier *curve, cw_contact *contact,
                                           double *state, cw_error *error);
 
-/* Like cw_curve_free in the same way, and returns CW_OK or CW_NOT_FREE. Where the curve is in contact, it also proves
- * the lines that the curve's `chords` asks for, which some controllers follow. */
+/* Like cw_curve_free, but it allows those contacts too, and returns CW_OK or CW_NOT_FREE. Where the curve is in
+ * contact, it also proves the straight segments between the trajectory's points, which some controllers follow. */
 cw_status cw_prove_curve_with_contacts(const cw_checker *checker, const cw_bezier *curve);
 
 #endif

@@ -1,5 +1,6 @@
-/* Chooses each corner's blend, times the legs, and proves the spline that comes out. Where it is not free, the corner
- * is narrowed and its leg is timed again. At worst the arm stops there, and then it stays on the path. */
+/* Chooses each corner's blend (the parabola that rounds it), times the legs (the parts of the path between stops), and
+ * proves the resulting spline free. Where it is not free, the blend is narrowed and its leg is timed again. At worst
+ * the arm stops at the corner, and then it stays on the path. */
 #include "trajectory/following.h"
 
 #include "trajectory/end_contacts.h"
@@ -14,11 +15,11 @@
 #define END_SEGMENT_SHARE 0.9
 
 #define NARROWING 0.7 /* The ratio of the radii that are tried. Nearer to 1 gives wider blends, but takes longer. */
-#define MIN_RADIUS_SHARE 0.015 /* Of the widest. The arm stops rather than take a narrower blend. */
+#define MIN_RADIUS_SHARE 0.015 /* The arm stops rather than take a blend below this share of the widest. */
 
 enum {
-    BLEND_STATES = 7,   /* Tested on a blend before it is proved, since most blends that are blocked fail at one. */
-    MAX_TIGHTENINGS = 3 /* Each halves the speed in a blend, so after more a stop is as quick. */
+    BLEND_STATES = 7,   /* States tested before a blend is proved, since most blocked blends fail at one. */
+    MAX_TIGHTENINGS = 3 /* The most halvings of the speed in a blend. After more, a stop is as quick. */
 };
 
 static double side_length(const cw_timer *timer, int segment) {
@@ -78,8 +79,8 @@ static void choose_radius(cw_timer *timer, int waypoint, double max_radius) {
     timer->radii.at[waypoint] = radius >= MIN_RADIUS_SHARE * room ? radius : 0;
 }
 
-/* A deep blend gains room by being narrower. A shallow one is in trouble mostly through smoothing, which slowing down
- * reduces. */
+/* Changes a blend that collides. One that cuts its corner deeply is narrowed. A shallow one collides mostly because
+ * smoothing moves it, so it is slowed down, which reduces the smoothing. */
 static void narrow_corner(cw_timer *timer, const cw_piece *blend) {
     cw_timed_waypoint *waypoint = &timer->waypoints.at[blend->waypoint];
     if (cw_own_smoothing_m(timer, blend) > timer->options.smoothing_m)
@@ -126,8 +127,8 @@ static cw_status prove_leg(cw_timer *timer, int first, int last, bool *is_free) 
     return CW_OK;
 }
 
-/* Adds the leg that begins at waypoint *first, and moves *first to its end. If the leg will not do, it changes the
- * corners instead. */
+/* Adds the leg that begins at waypoint *first, and moves *first to its end. If the leg collides or cannot be timed, it
+ * changes the leg's corners instead, and leaves *first as it is. */
 static cw_status try_leg(cw_timer *timer, int *first, cw_error *error) {
     const int mark = timer->spline.points.count;
     int last = *first + 1;

@@ -1,25 +1,28 @@
-/* A straight leg is an S-curve. Any other is timed with limits on velocity and acceleration only, and then smoothed by
- * a moving average. That keeps both limits, and bounds the jerk by twice the acceleration over the average's width. */
+/* Times a leg, which is the part of a path from one stop to the next. A straight leg is an S-curve. Any other leg is
+ * timed with limits on velocity and acceleration only, and then smoothed by a moving average. That keeps both limits,
+ * and bounds the jerk by twice the acceleration over the average's width. */
 #include "trajectory/legs.h"
 
 #include "trajectory/profiles.h"
 
-/* The share of a blend's depth by which smoothing may deepen it. More is quicker, but more often hits. */
+/* A blend is the parabola that rounds a corner, and its depth is its distance from the corner. Smoothing may deepen it
+ * by this share. More gives a quicker motion, but collides more often. */
 #define DEPTH_SHARE 0.25
 
-/* The least that a joint's motion counts for, so that a short link's rotation matters. */
+/* A radian of joint motion counts as at least this many metres, so that a short link's rotation matters. */
 #define METRES_PER_RADIAN 0.1
 
 #define NEAR_DEVIATIONS 1.5  /* The moving average reaches about this many of its standard deviations each way. */
-#define TIMED_WIDTH_STEP 0.7 /* The ratio of the widths for which a curve is timed. */
+#define TIMED_WIDTH_STEP 0.7 /* The ratio between the average's widths for which a curve is timed. */
 #define WIDTH_STEP 0.85      /* The ratio of the widths for which its duration is estimated. */
 
-/* A load's share is lowered by FIRST_CUT, then by its square and so on, until the smoothed motion keeps the limit. */
+/* Loads (efforts and the tool's speed) may at first use FIRST_SHARE of their limits. That is multiplied by FIRST_CUT,
+ * then by its square and so on, until the smoothed motion keeps the limits. */
 #define FIRST_SHARE 0.998
 #define FIRST_CUT 0.99
 enum { MAX_CUTS = 10 };
 
-/* Treats the path as one straight move, each of whose segments is as hard as its slowest joint makes it. */
+/* Treats the path as one straight move, in which each segment takes as long as its slowest joint needs. */
 static double duration_with(const cw_limits *limits, const double *accelerations, const double *waypoints, int count) {
     const size_t dimension = (size_t)limits->space->dimension;
     double cruising_s = 0;

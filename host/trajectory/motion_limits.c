@@ -3,12 +3,12 @@
 
 #include "model/hint.h"
 
-/* Loads are sampled at each knot, where they may have a kink, and at least this often. Between such samples they exceed
- * the larger of the two by far less than CW_MAX_LOAD allows for. */
+/* Loads (the joints' efforts and the tool's speed) are sampled at each knot, where they may have a kink, and at least
+ * this often. Between two samples they exceed the larger by far less than CW_MAX_LOAD allows for. */
 #define LOAD_PERIOD_S 0.005
 enum { MAX_LOADS_PER_SPAN = 64 }; /* A long span changes slowly, so more samples of it would add nothing. */
 
-#define MAX_HOLDING_LOAD 0.998 /* With more of its effort taken by gravity, a joint could hardly move. */
+#define MAX_HOLDING_LOAD 0.998 /* A joint that needs more of its effort against gravity could hardly move. */
 
 /* Differences of control points may exceed a limit by this share, and by this much, through rounding alone. */
 #define RATE_TOLERANCE 1e-9

@@ -7,7 +7,7 @@ enum {
     BRAKING_BISECTIONS = 10 /* More would make the deceleration more even. The arm stops exactly in any case. */
 };
 
-#define ALL_BUT_ROUNDING (1 - 1e-12) /* Of the distance. A move that falls this little short needs no more knots. */
+#define ALL_BUT_ROUNDING (1 - 1e-12) /* A move that covers this share of its distance needs no more knots. */
 
 cw_status cw_validate_sample_count(double count, cw_error *error) {
     return count <= CW_MAX_SAMPLES ? CW_OK

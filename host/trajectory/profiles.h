@@ -15,7 +15,8 @@ cw_rates cw_rates_along(const cw_limits *limits, const double *from, const doubl
 /* Extends a spline that is at rest with the quickest straight move to rest at `to`, which must be elsewhere. */
 cw_status cw_add_straight_move(cw_spline *spline, const cw_limits *limits, const double *to, cw_error *error);
 
-/* The same, but each joint has its own profile. So the move is not straight, and is as quick as its slowest joint. */
+/* Like cw_add_straight_move, but each joint has its own profile. So the move is not straight, and is as quick as its
+ * slowest joint. */
 cw_status cw_add_quickest_move(cw_spline *spline, const cw_limits *limits, const double *to);
 
 /* Extends a spline that holds one state until it is at rest. With a stretch of 0, each joint stops as soon as it can.

@@ -8,19 +8,21 @@
 #include "validity/collision.h"
 #include "validity/validity.h"
 
-/* What each step costs, in coarse checks. */
+/* What each step costs, as a multiple of the cost of one coarse collision check of SAMPLED_STATES states. */
 #define PROPOSAL_WORK 0.2
 #define EXACT_CHECK_WORK 3
 #define PROOF_WORK 15
 
-/* The least gain that is worth a proof, as a share of the duration. It falls from the first to the last in a round. */
+/* The least time saved, as a share of the motion's duration, for which a shortcut is checked for collision. It falls
+ * from FIRST_GAIN_SHARE to LAST_GAIN_SHARE as a call spends its budget. */
 #define FIRST_GAIN_SHARE 0.03
 #define LAST_GAIN_SHARE 0.01
 
-/* Instants are drawn this far beyond the motion, so that many shortcuts use its very ends. */
+/* A shortcut's ends are drawn from a range that exceeds the motion by this share on each side, and then clamped. So
+ * many shortcuts begin or end exactly where the motion does. */
 #define END_OVERSHOOT 0.15
 
-#define BACKOFF 0.7   /* The share of a gain, or of a via point's offset, that is tried if the limits forbid it. */
+#define BACKOFF 0.7   /* Scales the time to save, or a via point's offset, when the limits forbid it. */
 #define FINEST_M 2e-4 /* A shortcut that passes nearer to a contact is expensive to prove, and is dropped. */
 
 /* A via point is this many times as far from the blocked shortcut as the old motion is. The old one often grazes the
@@ -28,7 +30,9 @@
 #define MIN_PUSH 1.6
 #define MAX_PUSH 4.5
 
-#define MIN_SLACK_SHARE 0.1 /* Of a shortcut's time. Less matches the old motion by the slowest joint alone. */
+/* This share of a shortcut's duration is added to each joint's spare time in match_old_point. With less, the slowest
+ * joint alone decides the match. */
+#define MIN_SLACK_SHARE 0.1
 
 enum {
     SAMPLED_STATES = 16, /* Checked on a piece before it is proved. They fill the widest SIMD lanes. */
@@ -53,14 +57,14 @@ typedef struct quickener {
     int first, last;
     cw_joint_state from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
     double least[CW_MAX_JOINTS]; /* Lower bounds on each joint's time between those states. */
-    int slowest;                 /* The joint with the greatest. */
+    int slowest;                 /* The joint whose bound is the greatest. */
     piece pieces[2];             /* The second has no steps unless there is a via point. */
 } quickener;
 
 static const double *old_point(const quickener *q, int index) { return cw_waypoint(&q->timer->spline.points, index); }
 
-/* The state at a control point of the parabola through it and the next two in a direction. If a motion that keeps the
- * limits continues that parabola, then its samples are control points that keep them. */
+/* Returns the state, at a control point, of the parabola through that point and the next two in the stride's direction.
+ * If a motion continues that parabola within the limits, its samples are control points that keep the limits too. */
 static cw_joint_state state_at(const double *point, ptrdiff_t stride) {
     const double bend = point[0] - 2 * point[stride] + point[2 * stride];
     const double slope = point[stride] - point[0] - bend / 2;
@@ -131,7 +135,7 @@ static uint32_t blocked_samples(quickener *q, const piece *part) {
 }
 
 /* Returns the old control point that the shortcut could most easily be bent to, from these states on it. A joint's
- * distance counts against how far it can move in the time that it has to spare. */
+ * distance is measured relative to how far it can move in the time that it has to spare. */
 static const double *match_old_point(const quickener *q, const cw_joint_state *states) {
     const int steps = q->pieces[0].steps;
     double weights[CW_MAX_JOINTS];
@@ -199,41 +203,42 @@ static bool add_via_point(quickener *q, uint32_t blocked) {
     return true;
 }
 
-/* Builds the shortcut in the trial spline, with three of the old control points at each end. */
-static cw_status build_trial(const quickener *q) {
-    cw_spline *trial = &q->timer->trial;
-    trial->period_s = q->timer->spline.period_s;
-    trial->points.count = 0;
-    CW_TRY(cw_path_splice(&trial->points, 0, 0, old_point(q, q->first - 2), CW_STATE_POINTS));
+/* Builds the shortcut in the candidate spline, with three of the old control points at each end. */
+static cw_status build_candidate(const quickener *q) {
+    cw_spline *candidate = &q->timer->candidate;
+    candidate->period_s = q->timer->spline.period_s;
+    candidate->points.count = 0;
+    CW_TRY(cw_path_splice(&candidate->points, 0, 0, old_point(q, q->first - 2), CW_STATE_POINTS));
     for (const piece *part = q->pieces; part < q->pieces + 2 && part->steps > 0; part++) {
-        double *added = cw_add_points(trial, part->steps);
+        double *added = cw_add_points(candidate, part->steps);
         CW_NEED(added);
         sample_piece(q, part, 1, part->steps, added);
     }
-    return cw_path_splice(&trial->points, trial->points.count - 1, trial->points.count, old_point(q, q->last),
-                          CW_STATE_POINTS);
+    return cw_path_splice(&candidate->points, candidate->points.count - 1, candidate->points.count,
+                          old_point(q, q->last), CW_STATE_POINTS);
 }
 
-/* However it was made, the trial spline is taken only if its own control points keep the limits and are proved free. */
+/* However it was made, the candidate spline is taken only if its own control points keep the limits and are proved
+ * free. */
 static cw_status take_if_valid(quickener *q) {
     cw_timer *timer = q->timer;
-    const cw_spline *trial = &timer->trial;
-    const int count = trial->points.count - 2 * CW_STATE_POINTS;
+    const cw_spline *candidate = &timer->candidate;
+    const int count = candidate->points.count - 2 * CW_STATE_POINTS;
     for (int k = 0; k < count; k++)
-        if (!is_in_range(q, cw_waypoint(&trial->points, CW_STATE_POINTS + k)))
+        if (!is_in_range(q, cw_waypoint(&candidate->points, CW_STATE_POINTS + k)))
             return CW_OK;
-    if (!cw_keeps_rates(&timer->limits, trial))
+    if (!cw_keeps_rates(&timer->limits, candidate))
         return CW_OK;
     q->work += PROOF_WORK;
-    if (!cw_keeps_loads(cw_largest_loads(&timer->limits, trial, 0)))
+    if (!cw_keeps_loads(cw_largest_loads(&timer->limits, candidate, 0)))
         return CW_OK;
     int blocked;
-    CW_TRY(cw_prove_spline(timer, trial, 0, cw_span_count(trial), FINEST_M, &blocked));
+    CW_TRY(cw_prove_spline(timer, candidate, 0, cw_span_count(candidate), FINEST_M, &blocked));
     if (blocked >= 0)
         return CW_OK;
     timer->has_shortcuts = true;
-    return cw_path_splice(&timer->spline.points, q->first + 1, q->last, cw_waypoint(&trial->points, CW_STATE_POINTS),
-                          count);
+    return cw_path_splice(&timer->spline.points, q->first + 1, q->last,
+                          cw_waypoint(&candidate->points, CW_STATE_POINTS), count);
 }
 
 static cw_status try_shortcut(quickener *q) {
@@ -241,11 +246,12 @@ static cw_status try_shortcut(quickener *q) {
     if (blocked &&
         (!add_via_point(q, blocked) || blocked_samples(q, &q->pieces[1]) || blocked_samples(q, &q->pieces[0])))
         return CW_OK;
-    CW_TRY(build_trial(q));
+    CW_TRY(build_candidate(q));
     return take_if_valid(q);
 }
 
-/* A smaller gain leaves the joints more room to go round an obstacle, so the gain is drawn as well as the ends. */
+/* Saving less time leaves the joints more room to go round an obstacle, so the time to save (the gain) is drawn at
+ * random, as well as the ends. */
 static cw_status propose_shortcut(quickener *q, int first, int last, double min_gain) {
     const double x = cw_clamp(cw_random_between(q->random, -END_OVERSHOOT, 1 + END_OVERSHOOT), 0, 1);
     const double y = cw_clamp(cw_random_between(q->random, -END_OVERSHOOT, 1 + END_OVERSHOOT), 0, 1);
@@ -291,17 +297,17 @@ static cw_status try_whole_motion(quickener *q, int first, int kept_spans, bool 
 
 /* Sampling a steered motion costs up to two knots. From rest to rest, a move that is built on the knots saves those. */
 static cw_status try_quickest_move(quickener *q, int first, int last) {
-    cw_spline *trial = &q->timer->trial;
+    cw_spline *candidate = &q->timer->candidate;
     if (!cw_rests_at(&q->timer->spline, 0) || !cw_rests_at(&q->timer->spline, last))
         return CW_OK;
     choose_ends(q, first, last);
-    trial->period_s = q->timer->spline.period_s;
-    trial->points.count = 0;
-    CW_TRY(cw_add_copies(trial, old_point(q, first), CW_STATE_POINTS));
-    const cw_status status = cw_add_quickest_move(trial, &q->timer->limits, old_point(q, last));
+    candidate->period_s = q->timer->spline.period_s;
+    candidate->points.count = 0;
+    CW_TRY(cw_add_copies(candidate, old_point(q, first), CW_STATE_POINTS));
+    const cw_status status = cw_add_quickest_move(candidate, &q->timer->limits, old_point(q, last));
     if (status != CW_OK)
         return status == CW_BAD_INPUT ? CW_OK : status;
-    return cw_span_count(trial) < last ? take_if_valid(q) : CW_OK;
+    return cw_span_count(candidate) < last ? take_if_valid(q) : CW_OK;
 }
 
 cw_status cw_quicken(cw_timer *timer, int kept_spans, int work, cw_random *random) {

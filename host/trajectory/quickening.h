@@ -4,8 +4,8 @@
 
 #include "trajectory/timer.h"
 
-/* The work of a round, counted in coarse checks. More gives a quicker motion, but takes longer. A moving arm cannot
- * wait as long for its answer. */
+/* The budget of one call to cw_quicken, counted in coarse collision checks. More gives a quicker motion, but takes
+ * longer. The hurried budget is for an arm that is already moving, and cannot wait as long. */
 enum { CW_USUAL_QUICKENING = 200, CW_HURRIED_QUICKENING = 90 };
 
 /* Makes one round of shortcuts in the timer's spline, each within all the limits and proved free. The last kept_spans

@@ -42,7 +42,7 @@ typedef struct cw_state_tables {
     double *position, *velocity, *acceleration; /* [count][dimension] each */
 } cw_state_tables;
 
-/* The same for `count` states, from that fraction on and `step` apart. */
+/* Like cw_spline_state, for `count` states from that fraction on, `step` apart. */
 void cw_sample_span(const cw_spline *spline, int span, double fraction, double step, int count, cw_state_tables to);
 
 /* Converts the spans from `first` up to `end`. The curve points into `storage`, which grows in the spline's arena.

@@ -1,5 +1,5 @@
-/* A joint with time to spare gets a smooth motion, close to a cubic. One without ramps its velocity as hard as it can,
- * cruises, and ramps again, as in Haschke, Weitnauer and Ritter (2008). */
+/* Steers one joint between two moving states. A joint with time to spare gets a smooth motion, close to a cubic. Any
+ * other ramps its velocity as hard as it can, cruises, and ramps again, as in Haschke, Weitnauer and Ritter (2008). */
 #include "trajectory/steering.h"
 
 enum { MAX_NEWTON_STEPS = 16 }; /* Only a motion with next to no time to spare needs more. */

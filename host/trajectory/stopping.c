@@ -1,4 +1,4 @@
-/* Tries a few ways to brake from a moving start. The rest of the trajectory begins where the braking ends, and
+/* Tries a few braking profiles from a moving start. The rest of the trajectory begins where the braking ends, and
  * shortcuts later remove the stop between the two. */
 #include "trajectory/stopping.h"
 
@@ -9,7 +9,9 @@
 /* A given rate may pass its limit by this share, since files round their numbers. */
 #define RATE_TOLERANCE 1e-4
 
-/* As for cw_add_braking. Joints that stop together keep near their line of motion. The slower ways need less torque. */
+/* The profiles, in the order tried. Each number is the braking time as a multiple of the slowest joint's least time,
+ * with all joints stopping together, which keeps them near their line of motion. 0 stops each joint as soon as it can.
+ * The slower profiles need less torque. */
 static const double stretches[] = {1, 0, 1.5, 2.5, 5, 12};
 
 cw_status cw_validate_rates(const cw_limits *limits, const cw_moving_state *state, cw_error *error) {
@@ -78,7 +80,7 @@ static cw_status validate_loads(const cw_timer *timer, cw_error *error) {
     return CW_OK;
 }
 
-/* Finds what the braking hits. It may also find it free, since it works harder than the search. */
+/* Finds what the braking hits. It may instead prove the braking free, since it checks more finely than the search. */
 static cw_status validate_braking(cw_timer *timer, cw_contact *contact, double *blocked, cw_error *error) {
     cw_checker validator;
     cw_bezier curve;
@@ -104,8 +106,8 @@ static cw_status validate_braking(cw_timer *timer, cw_contact *contact, double *
 static cw_status find_free_braking(cw_timer *timer, const cw_moving_state *start, cw_contact *contact, double *blocked,
                                    cw_error *error) {
     int first_blocked = -1;
-    for (int way = 0; way < CW_COUNT(stretches); way++) {
-        CW_TRY(brake(timer, start, stretches[way], error));
+    for (int profile = 0; profile < CW_COUNT(stretches); profile++) {
+        CW_TRY(brake(timer, start, stretches[profile], error));
         if (validate_loads(timer, error) != CW_OK)
             continue;
         int knot;
@@ -113,9 +115,9 @@ static cw_status find_free_braking(cw_timer *timer, const cw_moving_state *start
         if (knot < 0)
             return CW_OK;
         if (first_blocked < 0)
-            first_blocked = way;
-        if (stretches[way] != 1)
-            break; /* A slower way goes further along much the same curve. */
+            first_blocked = profile;
+        if (stretches[profile] != 1)
+            break; /* A slower profile goes further along much the same curve. */
     }
     if (first_blocked < 0 || !contact)
         return CW_INVALID_START;
@@ -123,7 +125,8 @@ static cw_status find_free_braking(cw_timer *timer, const cw_moving_state *start
     return validate_braking(timer, contact, blocked, error);
 }
 
-/* Adds waypoints up to the knot, halving until the segments are free. Those between consecutive knots are proved. */
+/* Adds waypoints along the braking up to the knot, halving until the segments are free. A segment between consecutive
+ * knots is already proved. */
 static cw_status extend_lead_in(cw_timer *timer, int from_knot, int knot) {
     cw_path *path = &timer->lead_in;
     cw_moving_state state;

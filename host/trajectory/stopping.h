@@ -7,8 +7,9 @@
 /* Refuses a velocity or an acceleration that is not finite, or is beyond the joint's own limit. */
 cw_status cw_validate_rates(const cw_limits *limits, const cw_moving_state *state, cw_error *error);
 
-/* Sets the timer's braking, its lead-in and its samples per knot. Returns CW_INVALID_START if the arm cannot stop.
- * Unless contact is NULL, it and the error then say why, and `blocked` [dimension] is the state that is not free. */
+/* Sets the timer's braking spline, the free path along it (lead_in), and its samples per knot. Returns CW_INVALID_START
+ * if the arm cannot stop. Unless contact is NULL, *contact and the error then say why, and `blocked` [dimension] is the
+ * state that is not free. */
 cw_status cw_stop_arm(cw_timer *timer, const cw_moving_state *start, cw_contact *contact, double *blocked,
                       cw_error *error);
 

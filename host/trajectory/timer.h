@@ -1,4 +1,5 @@
-/* The state that the steps of timing share. The workspace keeps it between calls, and a trajectory points into it. */
+/* The state that the steps of time parameterisation share. The workspace keeps it between calls, and a trajectory
+ * points into it. A blend is the parabola that rounds a corner of the path. */
 #ifndef CW_TRAJECTORY_TIMER_H
 #define CW_TRAJECTORY_TIMER_H
 
@@ -33,7 +34,7 @@ typedef struct cw_timing_state {
 
     /* Scratch memory. */
     cw_curve curve;
-    cw_spline trial;
+    cw_spline candidate; /* A shortcut that is being tested. */
     cw_doubles samples, bezier_points;
     CW_LIST(struct cw_joint_motion) joint_motions; /* [dimension] */
 
@@ -46,11 +47,12 @@ typedef struct cw_timing_state {
     struct cw_motion_memory *motion_memory; /* Lives in the arena. Planning a trajectory creates it on first use. */
 } cw_timer;
 
-/* The proof of a curve that a search proposes gives up at about this distance from a contact. Less keeps more curves,
- * but takes longer over those that fail. */
+/* The collision check of a proposed curve gives up at about this distance from a contact. A smaller distance accepts
+ * more curves, but takes longer over those that fail. */
 #define CW_FINEST_CURVE_M 2e-5
 
-/* Proves the spline free between two knots. If it is not, *blocked is a knot near which the proof failed. */
+/* Checks the spline between two knots. *blocked is -1 if it is proved free, or else a knot near which the proof
+ * failed. */
 static inline cw_status cw_prove_spline(cw_timer *timer, const cw_spline *spline, int first, int last, double finest_m,
                                         int *blocked) {
     cw_bezier curve;

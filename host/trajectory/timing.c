@@ -14,7 +14,7 @@
 #define DEFAULT_RATE_HZ 100
 #define DEFAULT_SMOOTHING_M 5e-4
 #define DUPLICATE_DISTANCE 1e-9 /* Waypoints nearer than this are one, since their segment has no direction. */
-#define HOLDING_STEP 0.02       /* The joint-space distance between the states at which a path's holding is tested. */
+#define HOLDING_STEP 0.02       /* The joint-space step at which a path's torques against gravity are tested. */
 
 /* At a high rate, several points share a span of the spline. More knots give a slightly quicker motion, but each step
  * of the work grows with their number. */
@@ -56,7 +56,8 @@ cw_status cw_open_timer(cw_workspace *workspace, const cw_scene *scene, const cw
     own->sample_period_ns = llround(1e9 / options->rate_hz);
     own->samples_per_knot = samples_within(own, MAX_KNOT_PERIOD_S);
     own->sampled_dimension = 0;
-    cw_path *const paths[] = {&own->spline.points, &own->braking.points, &own->trial.points, &own->lead_in, &own->path};
+    cw_path *const paths[] = {&own->spline.points, &own->braking.points, &own->candidate.points, &own->lead_in,
+                              &own->path};
     for (size_t i = 0; i < sizeof paths / sizeof(cw_path *); i++)
         cw_path_reset(paths[i], &workspace->arena, checker.space);
     return cw_find_limits(&checker, options, &own->limits, error);
@@ -148,8 +149,8 @@ int cw_spans_after_first_stop(const cw_timer *timer) {
     return 0;
 }
 
-/* From where the braking ends, the arm heads for the path's second waypoint. If that way is blocked, it first goes back
- * the way that it came. Shortcuts then remove what they can of the detour, and keep to the path after it. */
+/* From where the braking ends, the arm heads for the path's second waypoint. If that edge is blocked, it first goes
+ * back along its braking path. Shortcuts then remove what they can of the detour, and keep to the path after it. */
 static cw_status time_from_moving_start(cw_timer *timer, const cw_moving_state *start, const double *waypoints,
                                         int count, cw_error *error) {
     const cw_path *lead_in = &timer->lead_in;

@@ -11,7 +11,8 @@ cw_status cw_open_timer(cw_workspace *workspace, const cw_scene *scene, const cw
 /* Sets *start to q with the options' velocity and acceleration. Returns whether it moves. */
 bool cw_read_start(const cw_timer *timer, const double *q, cw_moving_state *start);
 
-/* Refuses a path on which the joints cannot hold the arm: with CW_INVALID_START, CW_INVALID_GOAL or CW_NO_PATH. */
+/* Refuses a path on which the joints cannot hold the arm against gravity: with CW_INVALID_START, CW_INVALID_GOAL or
+ * CW_NO_PATH. */
 cw_status cw_validate_path_holding(const cw_timer *timer, const double *waypoints, int count, cw_error *error);
 
 /* Makes the timer's spline: its braking, if there is one, and then the path from the waypoint `first` on. That waypoint
