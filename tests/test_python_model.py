@@ -251,6 +251,15 @@ class Planners(ProgramTest):
                 path = cw.plan(SQUARE, [-0.9, 0], [0.9, 0], roadmap=roadmap, is_valid=test, timeout_s=120)
                 self.assert_all_asked(SQUARE, path, asked, 1 / 32)
 
+    def test_a_long_maze_is_left_to_prm(self):
+        folder = SCENES / "maze"
+        robot = cw.Robot(folder / "robot.urdf")
+        world = cw.World(robot, folder / "scene0001.yaml")
+        request = cw.Request(world, folder / "request0001.yaml")
+        scene = cw.Scene(cw.Arm(robot, request=request), world)
+        options = {"planner": "predictive-prm", "simplify": False, "timeout_s": 120, "max_iterations": 200_000}
+        cw.check_path(scene, cw.plan(scene, request.start, request.goals, **options).waypoints)
+
     def test_a_differential_drive_is_tested_along_the_way_that_it_drives(self):
         shape = '<collision><geometry><box size="0.6 0.4 0.3"/></geometry></collision>'
         urdf = self.write("cart.urdf", f'<robot name="cart"><link name="body">{shape}</link></robot>')

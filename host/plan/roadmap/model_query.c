@@ -3,6 +3,7 @@
  * model believes in no path, trees grow from the ends and the roadmap grows. */
 #include <limits.h>
 
+#include "plan/registry.h"
 #include "plan/roadmap/roadmap.h"
 #include "validity/constraints.h"
 
@@ -22,9 +23,15 @@ enum { TAUGHT_MAX_SEARCHES = 128 };
 #define MAX_RECALLED 512
 #define MIN_RECALL_SPACING 2
 
-/* In this round, and again at each double of it, the risks set no limit and every candidate path is checked. So a wrong
- * prediction can delay a path, but not hide it. An earlier round spends more checks on doubting a good model. */
-enum { FIRST_ROUND_OF_DOUBT = 512 };
+/* In this round the risks set no limit, and up to MAX_DOUBTED_PATHS candidate paths are checked. An earlier
+ * round spends more checks on doubting a good model. */
+enum { ROUND_OF_DOUBT = 512, MAX_DOUBTED_PATHS = 1024 };
+
+/* In a long maze the model's rounds get ever slower and gain little. After this many, PRM takes over, so a wrong
+ * prediction can delay a path but not hide it. That comes later if it would cost many more calls of a validity test,
+ * unless predictions alone have used this share of the time limit. */
+enum { MAX_ROUNDS = 256, MAX_ROUNDS_SAVING_CALLS = 640 };
+#define MAX_PREDICTION_SHARE 0.2
 
 /* An unchecked edge costs this many times its length, besides its charge. More keeps closer to checked edges. */
 #define UNCHECKED_COST_FACTOR 1.5
@@ -114,7 +121,7 @@ static cw_status extract_path(cw_builder *builder, cw_path *path) {
             break;
         CW_TRY(cw_next_iterations(builder->search, 1));
         learning->failures++;
-        if (is_in_doubt(builder))
+        if (is_in_doubt(builder) && repairs < MAX_DOUBTED_PATHS)
             continue;
         if (repairs * (REPAIR_FAILURES + learning->failures) >= (int64_t)REPAIRS_PER_ROUND * REPAIR_FAILURES)
             return CW_OK;
@@ -170,9 +177,30 @@ static void choose_max_risk(cw_builder *builder, bool doubts) {
         cw_set_max_risk(builder, max_risk);
 }
 
+static bool is_time_for_prm(const cw_builder *builder, bool saves_calls) {
+    const cw_search *search = builder->search;
+    const double predicting_s = search->checker.workspace->phase_s[CW_PHASE_PREDICTION];
+    const bool goes_on = saves_calls && predicting_s < MAX_PREDICTION_SHARE * search->options.timeout_s;
+    return builder->map->learning.rounds >= (goes_on ? MAX_ROUNDS_SAVING_CALLS : MAX_ROUNDS);
+}
+
+/* PRM starts a roadmap of its own, since it takes every node to be free. */
+static cw_status hand_over_to_prm(cw_search *search, const double *start, const double *goal, cw_path *path) {
+    const cw_planner *planner = search->planner;
+    cw_roadmap *roadmap = search->options.roadmap;
+    CW_TRY(cw_find_planner("prm", &search->planner, search->error));
+    search->options.roadmap = NULL;
+    const cw_status status = cw_plan_on_roadmap(search, start, goal, path);
+    search->planner = planner;
+    search->options.roadmap = roadmap;
+    search->has_opened_roadmap = false;
+    return status;
+}
+
 cw_status cw_plan_with_model(cw_search *search, const double *start, const double *goal, cw_path *path) {
-    /* The simplifier would make several times the calls of the whole search, to shorten this path by a seventh. */
-    if (search->options.check.is_valid && search->planner->strategy->edges == CW_PREDICT_EDGES)
+    const bool saves_calls = search->options.check.is_valid && search->planner->strategy->edges == CW_PREDICT_EDGES;
+    /* The simplifier would make several times the calls of the whole search. */
+    if (saves_calls)
         search->options.simplify = false;
     cw_builder builder;
     CW_TRY(cw_open_query(search, start, goal, &builder));
@@ -182,10 +210,10 @@ cw_status cw_plan_with_model(cw_search *search, const double *start, const doubl
         cw_set_max_risk(&builder, TAUGHT_MAX_RISK);
         CW_TRY(extract_path(&builder, path));
     }
-    for (int64_t round_of_doubt = FIRST_ROUND_OF_DOUBT; path->count == 0;) {
-        const bool doubts = builder.map->learning.rounds == round_of_doubt;
-        round_of_doubt *= doubts ? 2 : 1;
-        choose_max_risk(&builder, doubts);
+    while (path->count == 0) {
+        if (is_time_for_prm(&builder, saves_calls))
+            return hand_over_to_prm(search, start, goal, path);
+        choose_max_risk(&builder, builder.map->learning.rounds == ROUND_OF_DOUBT);
         CW_TRY(extract_path(&builder, path));
         if (path->count > 0)
             break;
