@@ -26,10 +26,10 @@ inline void confirm(cw_status status, const cw_error &error) {
         throw ompl::Exception("clearway", error.message);
 }
 
-// Whether the value is the first of a floating joint's quaternion.
-inline bool begins_quaternion(const cw_scene *scene, int column) {
+// Whether the value at this index of a state is the first of a floating joint's quaternion.
+inline bool begins_quaternion(const cw_scene *scene, int index) {
     const std::string suffix = "/rot_x";
-    const char *own = cw_scene_joint_name(scene, column);
+    const char *own = cw_scene_joint_name(scene, index);
     const std::string name = own ? own : "";
     return name.size() > suffix.size() && name.substr(name.size() - suffix.size()) == suffix;
 }
@@ -39,7 +39,7 @@ class Checker {
   public:
     Checker(const ompl::base::StateSpacePtr &space, const cw_scene *scene, const cw_check_options &options)
         : space_(space), scene_(scene), options_(options) {
-        add_columns(*space);
+        add_subspace(*space);
         if (static_cast<int>(wraps_.size()) != cw_scene_joint_count(scene))
             throw ompl::Exception("clearway", "the state space needs one value for each of the scene's joints");
     }
@@ -105,14 +105,14 @@ class Checker {
         return {made, cw_workspace_destroy};
     }
 
-    // A proof holds only if OMPL moves between two states as clearway does. A subclass, such as Dubins's, may not.
-    void add_columns(const ompl::base::StateSpace &space) {
+    // A proof holds only if OMPL moves between two states as clearway does. A subclass, such as a Dubins space, may not.
+    void add_subspace(const ompl::base::StateSpace &space) {
         namespace ob = ompl::base;
         const std::type_info &type = typeid(space);
         if (type == typeid(ob::CompoundStateSpace) || type == typeid(ob::SE2StateSpace) ||
             type == typeid(ob::SE3StateSpace)) {
             for (const ob::StateSpacePtr &part : space.as<ob::CompoundStateSpace>()->getSubspaces())
-                add_columns(*part);
+                add_subspace(*part);
             return;
         }
         const bool is_rotation = type == typeid(ob::SO3StateSpace);

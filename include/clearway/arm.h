@@ -17,8 +17,8 @@ typedef struct cw_arm_options {
     const cw_request *request;
     const char *group; /* The name of a group in the SRDF. */
 
-    /* A joint that is not planned is held at the first value found: here, in the request's start state, or in the
-     * world's robot state. Otherwise it is held at 0, clamped into its limits. */
+    /* A joint that is not planned is held at the first value found: in held_values, in the request's start state, or in
+     * the world's robot state. Otherwise it is held at 0, clamped into its limits. */
     const char *const *held_names; /* [held_count] */
     const double *held_values;     /* [held_count] */
     int held_count;

@@ -19,12 +19,12 @@ typedef void cw_batch_callback(const double *states, int count, bool *is_valid, 
 
 enum { CW_MAX_BATCH_SIZE = 65536 };
 
-/* A validity test that takes many states at once, such as a simulator or a network. To use one, set is_valid to
+/* A validity test that takes many states at once, such as a simulator or a neural network. To use one, set is_valid to
  * cw_batched_validity in the check options, and point `user` to this struct. */
 typedef struct cw_batched_test {
     cw_batch_callback *are_valid;
     void *user;     /* Passed to are_valid. */
-    int batch_size; /* The most states in one call; 0 for 32. More waste more on an edge that is blocked. */
+    int batch_size; /* The most states in one call; 0 for 32. A larger batch wastes more tests on a blocked edge. */
 } cw_batched_test;
 
 /* Tests one state with a cw_batched_test. The library recognises this callback, and calls are_valid in batches. */
@@ -34,7 +34,7 @@ typedef struct cw_check_options {
     cw_check_mode mode;
     double step;          /* The joint-space distance between samples, for CW_CHECK_SAMPLED and the callback. */
     double margin_m;      /* The robot must stay more than this far from obstacles. */
-    double self_margin_m; /* Its checked pairs of links must stay more than this far apart. */
+    double self_margin_m; /* The pairs of links that are checked must stay more than this far apart. */
     cw_validity_callback *is_valid; /* Your own extra condition, or NULL. It is only sampled, in either mode. */
     void *user;                     /* Passed to is_valid. */
     /* Path constraints, which are proved along the whole path in either mode: [upright_count] on the orientations and
@@ -43,9 +43,9 @@ typedef struct cw_check_options {
     int upright_count;
     const cw_joint_bound *joint_bounds;
     int joint_bound_count;
-    /* A pair that overlaps, or is inside its margin, by at most this much at an end of a path may stay in contact from
-     * that end until it first parts. It may go no deeper. Checks of many states or edges, roadmaps and routes are not
-     * paths with ends, and allow no contact. */
+    /* Lets a path start or end in contact. If two shapes overlap, or intrude on their margin, by at most this much at
+     * an end of the path, they may stay in contact from that end until they first separate, but may go no deeper. This
+     * applies only to paths: batches of states or edges, roadmaps and routes allow no contact. */
     double allow_contact_m;
 } cw_check_options;
 
@@ -53,8 +53,8 @@ CW_API cw_check_options cw_default_check_options(void);
 
 /* Says why a state or a path is not free. The robot and the world own the names. */
 typedef struct cw_contact {
-    const char *link;    /* The link or obstacle that it hits. */
-    const char *other;   /* A link or an obstacle. */
+    const char *link;    /* The link or attached object that collides. */
+    const char *other;   /* The link or obstacle that it hits. */
     double depth_m;      /* How far the two overlap; 0 if they are only within the margin. */
     double distance_m;   /* How far apart they are; 0 if they overlap. */
     double direction[3]; /* Moving `other` in this direction separates them. It is in the world's frame. */
@@ -80,14 +80,16 @@ typedef struct cw_end_contact {
 
 #define CW_MAX_CONTACTS 64 /* The most pairs of shapes that may touch at the two ends of a path together. */
 
-/* Lists those pairs for a path, and sets *count. contacts: [CW_MAX_CONTACTS]. It does not check the path. */
+/* Lists the pairs that allow_contact_m lets touch at a path's ends, and sets *count. contacts: [CW_MAX_CONTACTS]. It
+ * does not check the path. */
 CW_API cw_status cw_list_end_contacts(cw_workspace *workspace, const cw_scene *scene, const double *waypoints,
                                       int waypoint_count, const cw_check_options *options, cw_end_contact *contacts,
                                       int *count, cw_error *error);
 
 /* These check many states or edges as the planners do, on several threads or on the OpenCL device. states, from, to:
- * [count][joint_count]; is_free: [count]. True is as certain as CW_OK from cw_check_path. False may also mean that a
- * shape is enclosed in a link's mesh, or that the proof was too expensive; cw_check_path decides those cases. */
+ * [count][joint_count]; is_free: [count]. A true is_free is as certain as CW_OK from cw_check_path. A false one may
+ * also mean that a shape is enclosed in a link's mesh, or that the proof was too expensive; cw_check_path decides those
+ * cases. */
 CW_API cw_status cw_check_states(cw_workspace *workspace, const cw_scene *scene, const double *states, int count,
                                  const cw_check_options *options, bool *is_free, cw_error *error);
 CW_API cw_status cw_check_edges(cw_workspace *workspace, const cw_scene *scene, const double *from, const double *to,

@@ -1,24 +1,25 @@
-/* Measures how tree planners explore, with the metrics of Morales, Pearce and Amato, and diagnoses a failed search. A
- * growth site is a node that the planner has tried to extend. A bubble is a sphere in joint space that groups nearby
- * sites. A ratio is NaN if its denominator is 0. docs/exploration.md says how to read the metrics. */
+/* Measures how tree planners explore, with the metrics of Morales, Pearce and Amato (2007), and diagnoses a failed
+ * search. A growth site is a node that the planner has tried to extend. A bubble is a sphere in joint space that groups
+ * nearby sites. A ratio is NaN if its denominator is 0. docs/exploration.md says how to read the metrics. */
 #ifndef CLEARWAY_EXPLORE_H
 #define CLEARWAY_EXPLORE_H
 
 #include <clearway/plan.h>
 
 /* Grows the trees of options->planner to options->nodes nodes (0 means 1000), and reports each step to
- * options->observer. No step is longer than the range, and the search continues after it reaches the goal. goal may be
- * NULL for "rrt" and "est". With NULL options the planner is "rrt". If the trees stay smaller, it returns CW_TIMEOUT,
- * or CW_NO_PATH when the iterations run out. */
+ * options->observer. No step is longer than options->range, and the search continues after it reaches the goal. goal
+ * may be NULL for "rrt" and "est". With NULL options the planner is "rrt". It returns CW_TIMEOUT if the time runs out
+ * first, and CW_NO_PATH if the iterations do. */
 CW_API cw_status cw_explore(cw_workspace *workspace, const cw_scene *scene, const double *start, const double *goal,
                             const cw_plan_options *options, cw_error *error);
 
 typedef struct cw_metrics cw_metrics;
 
 typedef struct cw_metrics_options {
-    double range;           /* The planner's range, or 0 for its default. A bubble's radius is 1.15 times this. */
-    int bin;                /* The number of nodes in each bin of the statistics. */
-    bool expansion;         /* Whether to find each node's expansion ratio and class, which takes edge checks. */
+    double range; /* The planner's longest step, or 0 for its default. A bubble's radius is 1.15 times this. */
+    int bin;      /* Statistics are reported for bins of this many consecutive nodes. */
+    /* Whether to find each node's `expansion` and `kind` (see cw_node_metrics), which takes edge checks. */
+    bool expansion;
     cw_check_options check; /* For those edge checks. They are not counted among the planner's. */
 } cw_metrics_options;
 
@@ -34,7 +35,7 @@ CW_API void cw_metrics_destroy(cw_metrics *metrics);
 CW_API cw_status cw_metrics_observe(const cw_growth_event *event, void *metrics);
 
 typedef enum cw_node_class {
-    CW_NODE_UNCLASSED, /* Either expand or oversample; unknown because the `expansion` option is off. */
+    CW_NODE_UNCLASSED, /* EXPAND or OVERSAMPLE, but the `expansion` option is off, so it is not known which. */
     CW_NODE_CREATE,    /* A root. */
     CW_NODE_MERGE,     /* It joined two trees, or a tree and the goal. */
     CW_NODE_EXPAND,    /* It cannot reach some of its parent's neighbours, so it covers new space. */
@@ -47,7 +48,8 @@ typedef struct cw_node_metrics {
     int bubble;                  /* The index of its bubble; -1 unless it is a growth site. */
     int64_t attempts, successes; /* Attempts to extend the tree from this node. */
     double obstruction;          /* The fraction of those attempts that failed. */
-    double expansion; /* The fraction of its parent's earlier neighbours that it cannot reach in a straight line. */
+    /* The expansion ratio: the fraction of its parent's earlier neighbours that it cannot reach in a straight line. */
+    double expansion;
     cw_node_class kind;
 } cw_node_metrics;
 
@@ -62,8 +64,10 @@ typedef struct cw_bubble_metrics {
 typedef struct cw_growth_metrics {
     int nodes, sites, bubbles;
     int64_t attempts, successes;
-    double success_share;    /* successes / attempts. */
-    double mean_obstruction; /* The mean over the sites tried in this span, counting only attempts in this span. */
+    double success_share; /* successes / attempts. */
+    /* The mean over the sites that were tried in these bins, of the fraction of their attempts in these bins that
+     * failed. */
+    double mean_obstruction;
     double bubbles_per_site;
     double bubbles_per_successful_site; /* Counts only sites and bubbles that a successful attempt made. */
     double expansion;                   /* The sum of the nodes' expansion ratios. */
@@ -86,7 +90,8 @@ CW_API cw_node_metrics cw_metrics_node(const cw_metrics *metrics, int node);
 CW_API cw_bubble_metrics cw_metrics_bubble(const cw_metrics *metrics, int bubble);
 CW_API cw_bin_metrics cw_metrics_bin(const cw_metrics *metrics, int bin);
 
-/* Writes an SVG plot of several runs' bins against their node counts. metrics, names: [count]. */
+/* Writes an SVG plot of the statistics of several runs, bin by bin, with the number of nodes on the x axis. metrics,
+ * names: [count]. */
 CW_API cw_status cw_metrics_plot(const cw_metrics *const *metrics, const char *const *names, int count,
                                  const char *file, cw_error *error);
 
@@ -100,11 +105,13 @@ typedef struct cw_blocker {
 
 /* Describes the end of the query, start or goal, whose tree reaches less of the free space. */
 typedef struct cw_diagnosis {
-    bool is_goal;              /* False if that end is the start. */
-    bool is_confined;          /* Its tree never meets the other, and reaches little or has stopped spreading. */
+    bool is_goal; /* False if that end is the start. */
+    /* This end's tree never meets the other tree, and it reaches little of the free space or has stopped spreading. */
+    bool is_confined;
     bool is_finding_new_space; /* Whether its last attempts still made new bubbles. */
     int nodes, bubbles;
-    /* The fraction of random free states that this tree, and the other, reach in a straight line. */
+    /* The fraction of random free states that have a free straight edge to the nearest node: of this end's tree, and of
+     * the other end's. */
     double reach, other_reach;
     double around[CW_MAX_JOINTS]; /* The centre of the bubble where most attempts failed. */
     double obstruction;           /* The fraction of attempts that failed there. */

@@ -8,7 +8,9 @@
 typedef struct cw_robot_info {
     const char *name;
     int link_count, joint_count, group_count; /* Fixed joints count too. */
-    int obstacle_count; /* Those of the MJCF that it was converted from. Every world of the robot begins with them. */
+    /* The obstacles in the MuJoCo (MJCF) file that the robot was converted from, if any. Every new world of the robot
+     * begins with them. */
+    int obstacle_count;
 } cw_robot_info;
 
 typedef struct cw_link_info {
@@ -22,7 +24,7 @@ typedef struct cw_joint_info {
     const char *parent, *child;    /* The names of its links. A virtual joint has no parent. */
     const char *leader;            /* The joint that it mimics, or NULL. */
     double lower, upper;           /* Its limits, narrowed by the joints that mimic it; infinite if there are none. */
-    double velocity, acceleration; /* Its limits; 0 means none. */
+    double velocity, acceleration; /* The most that the joint allows; 0 means no limit. */
 } cw_joint_info;
 
 CW_API cw_robot_info cw_robot_describe(const cw_robot *robot);
@@ -43,12 +45,12 @@ CW_API cw_status cw_robot_link_triangles(const cw_robot *robot, const char *link
 typedef struct cw_touching_pair {
     const char *link, *other;
     double share;     /* The fraction of random states in which the two touch. */
-    bool is_adjacent; /* One moving joint and no link with a shape lies between them. */
-    bool is_hopeless; /* cw_robot_write_srdf allows them. */
-    /* Why it does: "Adjacent", "Always", "Gripper" if they touch as a gripper opens or closes, or "Default" if they
-     * touch with every joint at rest. Otherwise NULL. */
+    bool is_adjacent; /* At most one moving joint lies between them, and no link that has a shape. */
+    bool is_hopeless; /* Whether cw_robot_write_srdf disables collision checks of this pair. */
+    /* Why the checks are disabled: "Adjacent", "Always", "Gripper" if they touch as a gripper opens or closes, or
+     * "Default" if they touch with every joint at rest. Otherwise NULL. */
     const char *reason;
-    bool needs_decision; /* They often touch but are not allowed, so the user should look at them. */
+    bool needs_decision; /* They often touch but their checks stay enabled, so the user should look at them. */
 } cw_touching_pair;
 
 /* Finds the checked pairs of links that touch at rest, as a gripper closes or in any of 300 random states, the most
@@ -58,9 +60,9 @@ CW_API cw_status cw_robot_find_touching(const cw_robot *robot, cw_touching_pair 
                                         double *free_share, cw_error *error);
 
 /* Writes an SRDF to start from. It keeps the robot's groups, named states and collision rules. A robot with no groups
- * gets one for each arm and gripper. It disables checks of the pairs that have a reason above, and lists those that
- * need a decision as comments. It does not disable a pair merely because it was never seen to touch, since that would
- * be a guess. */
+ * gets one for each arm and gripper. It disables checks of the pairs that have a cw_touching_pair.reason, and lists
+ * those that need a decision as comments. It does not disable a pair merely because it was never seen to touch, since
+ * that would be a guess. */
 CW_API cw_status cw_robot_write_srdf(const cw_robot *robot, const char *file, cw_error *error);
 
 #endif

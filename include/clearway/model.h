@@ -1,5 +1,5 @@
-/* A learned model that predicts which states are free, by locally weighted regression (Burns and Brock). It guesses,
- * and never proves. Only one thread may use a model at a time. docs/model.md describes the method. */
+/* A learned model that predicts which states are free, by locally weighted regression (Burns and Brock, 2004). It
+ * guesses, and never proves. Only one thread may use a model at a time. docs/model.md describes the method. */
 #ifndef CLEARWAY_MODEL_H
 #define CLEARWAY_MODEL_H
 
@@ -8,7 +8,8 @@
 
 typedef struct cw_model cw_model;
 
-/* What the model measures distance between. Links and features are scaled to spread as widely as the unit cube. */
+/* The coordinates in which the model measures the distance between two states. Those of links and features are scaled
+ * to spread as widely as points in a unit cube. */
 typedef enum cw_model_distance {
     CW_DISTANCE_AUTO,    /* The features if there is a callback, else the links if there is a robot, else the joints. */
     CW_DISTANCE_JOINTS,  /* Joint values, scaled to a unit cube, with wrap-around. */
@@ -16,26 +17,29 @@ typedef enum cw_model_distance {
     CW_DISTANCE_FEATURES /* The numbers that the callback `features` gives. */
 } cw_model_distance;
 
-/* Sets features, [count][feature_count], for states, [count][joint_count]. States with near features should be free or
- * blocked alike, as with the positions of points on a robot. The same state must always get the same finite features.
- * It is called on the thread that called the library. */
+/* Sets features, [count][feature_count], for states, [count][joint_count]. Choose features such that states with
+ * similar features tend to be both free or both blocked; the positions of points on the robot are an example. The same
+ * state must always get the same finite features. It is called on the thread that called the library. */
 typedef void cw_feature_callback(const double *states, int count, double *features, void *user);
 
 enum { CW_MAX_FEATURES = 128 };
 
 typedef struct cw_model_options {
-    /* k in the weight exp(-k d^2). With 0 the weights follow the data: a prediction weights its samples by 1 / d^4, and
-     * the scores use a k that is chosen again each time the data doubles. */
+    /* k in the weight exp(-k d^2) of a sample at distance d. With 0 the weights adapt to the data: a prediction weights
+     * its samples by 1 / d^4, and cw_model_score uses a k that is chosen again each time the number of samples
+     * doubles. */
     double smoothing;
-    /* A prediction uses only this many of the nearest samples. With no smoothing, half of them are free and half
-     * blocked. 0 means all if there is a smoothing, and else 6. */
+    /* A prediction uses only this many of the nearest samples. If `smoothing` is 0, half of them are free and half
+     * blocked. 0 asks for the default: 6 if `smoothing` is 0, and otherwise all samples. */
     int neighbours;
-    /* Predict with one variance per axis instead of the paper's single one. Scores always use the paper's. */
+    /* Predict with one variance per axis instead of the paper's single one. cw_model_score always uses the single
+     * one. */
     bool per_axis;
     /* cw_model_expects_free stops bisecting an edge once it is this confident. */
     double min_obstructed_probability, min_free_probability;
     int reference_count;
-    /* [reference_count][joint_count] states at which variance is measured; NULL for random ones. */
+    /* [reference_count][joint_count] reference points: the states at which cw_model_score measures the variance. NULL
+     * asks for random ones. */
     const double *references;
     uint64_t seed;
     cw_model_distance distance;
@@ -63,17 +67,18 @@ CW_API cw_status cw_model_load(const cw_scene *scene, const char *file, cw_featu
 /* Trains the model on checked states. states: [count][joint_count]; is_free: [count]. */
 CW_API cw_status cw_model_add(cw_model *model, const double *states, const bool *is_free, int count, cw_error *error);
 CW_API int cw_model_sample_count(const cw_model *model);
-CW_API double cw_model_smoothing(const cw_model *model); /* The one that was given, or that the scores use. */
+/* The smoothing that was given, or else the one that cw_model_score chose. */
+CW_API double cw_model_smoothing(const cw_model *model);
 
 typedef struct cw_prediction {
     bool is_known;   /* False far from all data, where the value is 0 and both variances are 1. */
     double value;    /* About 1 for free and -1 for obstructed. The fitted slope can take it beyond these. */
     double variance; /* The variance of `value`; at most 1. */
-    double conditional_variance; /* The variance of the samples' labels about the fit. */
+    double conditional_variance; /* The variance of the samples' labels (1 or -1) about the fit. */
 } cw_prediction;
 
-/* A state that is not finite is unknown. An edge gets the prediction of its riskiest state, among some that are evenly
- * spaced between its ends. Along an edge, a joint that wraps takes the shorter direction. */
+/* A state that is not finite gets is_known false. An edge is sampled at evenly spaced states, and gets the prediction
+ * of the one that is most likely to be blocked. Along an edge, a joint that wraps takes the shorter direction. */
 CW_API cw_prediction cw_model_predict(const cw_model *model, const double *state);
 CW_API cw_prediction cw_model_predict_edge(const cw_model *model, const double *from, const double *to);
 

@@ -7,11 +7,15 @@
 
 typedef struct cw_roadmap cw_roadmap;
 
-/* How to test a facet: the triangle in joint space that is swept when one path is deformed into another. */
+/* How the planner "pdr" and cw_plan_routes test whether a facet is free. A facet is the triangle in joint space between
+ * a state (its apex) and an edge. One path can be deformed into another across free facets. Facets only decide which
+ * cycles and shortcuts are tried; the paths themselves are checked like any other. */
 typedef enum cw_facet_test {
-    CW_FACETS_AUTO,  /* Uses the fan, except to shorten routes of up to two joints. */
+    /* Checks a grid of states on the facet, `resolution` apart. To shorten routes in one or two dimensions, it uses
+     * CW_FACETS_BALLS instead. With a validity callback or no robot, and in cw_check_facets, it uses CW_FACETS_FAN. */
+    CW_FACETS_AUTO,
     CW_FACETS_BALLS, /* Covers the facet with free spheres in joint space, which proves it free. */
-    CW_FACETS_FAN    /* Checks edges across the facet, `resolution` apart. */
+    CW_FACETS_FAN    /* Checks a fan of edges from the apex to the opposite side, `resolution` apart. */
 } cw_facet_test;
 
 /* Reports a tree's root, or one attempt to extend a tree. Nodes are numbered from 0 in order of creation, across all
@@ -33,11 +37,11 @@ typedef struct cw_plan_options {
     uint64_t max_iterations;    /* A limit that does not depend on the machine's speed; 0 for none. */
     const volatile int *cancel; /* NULL, or a flag that any thread or signal handler may set to end the search. */
     double range; /* The longest step by which a tree grows, in joint space; 0 chooses one for the space. */
-    /* Whether to shorten the path once it is found. With a validity callback, predictive-prm shortens a path only
-     * before it checks it, whatever this says. */
+    /* Whether to shorten the path once it is found. "predictive-prm" ignores this if check.is_valid is set, because
+     * that would take many more calls of the callback. It then shortens only its candidate paths, during the search. */
     bool simplify;
-    /* Keeps shortening the path until the call has taken this long. If it is cancelled meanwhile, it returns its best
-     * path with CW_OK. */
+    /* Keeps shortening the path until the whole call has taken this long. A call that is cancelled while shortening
+     * returns its best path so far, with CW_OK. */
     double optimize_s;
     /* Searches on all the workspace's threads and takes the first path. With this or optimize_s, the path depends on
      * timing as well as on the seed. */
@@ -47,36 +51,44 @@ typedef struct cw_plan_options {
     void *observer_user;
 
     /* For the roadmap planners. A count of 0 asks for the default. */
-    cw_roadmap *roadmap; /* A roadmap to answer from, or NULL. Its own planner extends it if necessary. */
+    cw_roadmap *roadmap; /* A roadmap to answer from, or NULL. The planner that built it extends it if necessary. */
     int nodes;           /* How many nodes cw_roadmap_build or cw_explore makes. */
     int neighbours;      /* How many neighbours a new node tries to connect to. */
-    double expansion;    /* Expansion steps from a disconnected start or goal, for each sample drawn. */
-    double smoothing;    /* As in cw_model_options. */
+    /* If uniform samples do not connect the start or the goal to the roadmap, the planner also grows that end's
+     * component by steps from its nodes. This multiplies the number of such steps. The default is 1, and 0 turns them
+     * off. */
+    double expansion;
+    double smoothing; /* For the planners with a learned model; see cw_model_options.smoothing. */
 
-    /* For visibility-prm, pdr and routes. Here too 0 asks for the default. */
-    int guard_tries;  /* The first stage ends after this many samples in a row add no guard. */
-    int cycle_tries;  /* The second stage ends after this many add no cycle. */
-    int paths;        /* A new cycle is compared with this many of the shortest paths. */
-    bool first_order; /* Skips that comparison, and keeps every cycle. */
+    /* For "visibility-prm", "pdr" and cw_plan_routes (Jaillet and Simeon, 2008). All three first build a tree that
+     * joins guards: nodes that together reach the free space by straight edges. The last two then add cycles, to get a
+     * path deformation roadmap. For each number here, 0 asks for the default. */
+    int guard_tries; /* The tree is complete once this many samples in a row add no guard. */
+    int cycle_tries; /* The cycles are complete once this many samples in a row add none. */
+    /* A new cycle is dropped if its path can be deformed into one of this many shortest paths in the roadmap. */
+    int paths;
+    bool first_order; /* Keeps every cycle, without trying to deform its path. */
     cw_facet_test facet_test;
-    double resolution; /* The joint-space spacing of the fan and of the visibility diagram. */
+    /* The joint-space distance between the samples that test a facet, or that test whether one path can be deformed
+     * into another. Less notices thinner obstacles, but takes longer. */
+    double resolution;
 
-    /* Sensing errors. Every planner reports its path's certainty under them; see cw_result.certainty.
-     * Only uncertain-prm searches for the most certain path. */
+    /* The model of sensing errors. Every planner reports how likely its path is to be free despite them, in
+     * cw_result.certainty. Only "uncertain-prm" searches for the path that is most likely to be free. */
     cw_error_model errors;
-    double certainty;         /* The certainty that a path needs for CW_OK. */
+    double certainty;         /* The least cw_result.certainty for CW_OK; less gives CW_UNCERTAIN. */
     cw_sense_callback *sense; /* uncertain-prm calls it when no path is certain enough; or NULL. */
     void *sense_user;
-    bool maximize_survival; /* Moves the waypoints to raise cw_result.survival. It needs a position error. */
+    bool maximize_survival; /* Moves the waypoints to raise cw_result.survival. It needs errors.position_m. */
 
-    /* With a goal pose, the path ends with a straight move of this length; 0 for none. The waypoint at which that
-     * begins is written twice, which marks a stop. The link moves along approach_axis, which is in its own frame; all
-     * zero means its z axis. */
+    /* With a goal pose, the path ends with a straight move of the goal's link, of this length; 0 for none. The waypoint
+     * at which that move begins is written twice, which marks a stop. The link moves along approach_axis, which is in
+     * the link's own frame; all zero means its z axis. */
     double approach_m;
     double approach_axis[3];
 
-    /* For model-prm and predictive-prm: a model to use and to train, so that it serves later queries in the same cell.
-     * With NULL they use the roadmap's own, or a new one. */
+    /* For "model-prm" and "predictive-prm": a learned model of free space to use and to train, so that it serves later
+     * queries among the same obstacles. With NULL they use the roadmap's own model, or a new one. */
     cw_model *model;
 } cw_plan_options;
 
@@ -112,7 +124,9 @@ typedef struct cw_result {
     double certainty;     /* The probability that the least certain edge is free; 1 with no sensing errors. */
     const cw_box *refine; /* With CW_UNCERTAIN, [refine_count] regions to sense again. The workspace owns them. */
     int refine_count;
-    /* Over all the paths found: how many edges were sensed again, and how many there were. */
+    /* With sensing errors, a search may find several paths in turn. edges_weighed is the total number of their edges,
+     * each of which had its probability of collision computed. edges_sensed counts the uncertain edges whose
+     * surroundings were sensed again by the `sense` callback. */
     int edges_sensed, edges_weighed;
     /* The probability that the whole path is free, given that its ends are; 1 with no sensing errors. */
     double survival;
@@ -120,7 +134,7 @@ typedef struct cw_result {
     /* [contact_count] pairs that check.allow_contact_m lets touch at the path's ends. The workspace owns the array. */
     const cw_end_contact *contacts;
     int contact_count;
-    cw_move_failure stopped_by;
+    cw_move_failure stopped_by; /* Set by the Cartesian moves of motion.h. */
 
     /* The planner that found the path, or NULL. It is "rrt-connect" where the CPU took over from a device. */
     const char *solved_by;

@@ -12,9 +12,9 @@ typedef enum cw_region_kind { CW_ANYWHERE, CW_IN_BALL, CW_IN_BOX, CW_IN_CYLINDER
 typedef enum cw_turn_kind {
     CW_ANY_TURN,     /* The orientation is free. */
     CW_WITHIN_ANGLE, /* It is rotated from the target by at most tolerance_rad[0]. */
-    CW_WITHIN_TILT,  /* It may spin about the frame's z, and tilt from it by tolerance_rad[0]. */
+    CW_WITHIN_TILT,  /* It may spin about the z axis of frame_xyzw, and tilt by tolerance_rad[0]. */
     CW_WITHIN_EULER, /* Each intrinsic XYZ Euler angle from the target is within its tolerance. */
-    /* Each component of the rotation vector from the target, in the frame, is within its tolerance. */
+    /* Each component of the rotation vector from the target, in the axes of frame_xyzw, is within its tolerance. */
     CW_WITHIN_ROTATION_VECTOR
 } cw_turn_kind;
 
@@ -45,7 +45,7 @@ CW_API cw_pose_bound cw_bound_at(const char *link, cw_placement pose);
  * orientation in the pose. */
 CW_API cw_pose_bound cw_bound_upright(const char *link, cw_placement pose, double tilt_rad);
 
-/* Keeps a joint within a range along a whole path. A continuous joint may also be whole revolutions away from it. */
+/* Keeps a joint within a range along a whole path. For a continuous joint, the range repeats every 2 pi. */
 typedef struct cw_joint_bound {
     const char *joint; /* A joint, or one value of a planar or floating joint, such as "base/x". */
     double lower, upper;

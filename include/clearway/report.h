@@ -10,7 +10,7 @@ typedef struct cw_run_record {
     const char *contender; /* What is compared: a planner with its options. */
     const char *problem;
     uint64_t seed;
-    cw_status status;    /* As cw_plan returned it. A status that does not answer the query counts as an error. */
+    cw_status status;    /* As cw_plan returned it. One that cw_status_name calls "error" counts as an error. */
     const char *message; /* For a failure; or NULL. */
     double time_s, length;
     uint64_t states_checked;
@@ -23,15 +23,16 @@ CW_API void cw_report_destroy(cw_report *report);
 CW_API cw_status cw_report_add(cw_report *report, const cw_run_record *run, cw_error *error);
 
 /* A value with its 95% confidence interval. A number is NaN if there is no data, and infinite if it falls among the
- * failed runs. A median of fewer than six values has no interval, so `low` is 0 and `high` is infinite. */
+ * failed runs, which rank after all the solved ones. A median of fewer than six values has no interval, so `low` is 0
+ * and `high` is infinite. */
 typedef struct cw_estimate {
     double value, low, high;
 } cw_estimate;
 
 #define CW_FIGURE_SIZE 64
 
-/* These format numbers for people: "-" with no data, and "unsolved" among the failed runs. The interval's ends are
- * multiplied by `scale`. Each fills `text` [CW_FIGURE_SIZE], and returns it. */
+/* These format numbers for people: "-" for NaN, and "unsolved" for infinity. The interval's ends are multiplied by
+ * `scale`. Each fills `text` [CW_FIGURE_SIZE], and returns it. */
 CW_API const char *cw_format_figure(double value, char *text);
 CW_API const char *cw_format_interval(cw_estimate e, double scale, char *text);
 
@@ -50,7 +51,7 @@ typedef struct cw_pairing {
     int pairs, only_first_solved, only_second_solved;
     int first_faster, second_faster; /* A failure is slower than any success. */
     double p_value;                  /* From the sign test on those two counts. */
-    cw_estimate time_ratio;          /* The median of second / first, where either solved. */
+    cw_estimate time_ratio;          /* The median of second's time / first's, over pairs in which either solved. */
     cw_estimate length_ratio;        /* The same for length, where both solved. */
 } cw_pairing;
 

@@ -21,7 +21,8 @@ CW_API void cw_request_destroy(cw_request *request);
 CW_API const char *cw_request_warnings(const cw_request *request);
 
 /* These return one value for each planned joint, in the order of an arm created for this request. The goal is NULL
- * unless the request asks for just one state, with no pose goal or path constraint. Use cw_request_describe then. */
+ * unless the request asks for just one state, with no pose goal or path constraint. For any other request, use
+ * cw_request_describe. */
 CW_API const double *cw_request_start(const cw_request *request);
 CW_API const double *cw_request_goal(const cw_request *request);
 

@@ -13,8 +13,8 @@ typedef struct cw_robot_options {
     int threads;             /* For preparing the meshes; 0 for all cores. */
     const char *limits_file; /* MoveIt's joint_limits.yaml, or NULL. */
     bool use_visual;         /* Check a link that has no collision shape by its visual shapes. */
-    /* The contents of the URDF and the SRDF, or NULL to read the files. With a text, its file need not exist. Its name
-     * then serves in messages, and the search for meshes starts in its folder. */
+    /* The contents of the URDF and the SRDF, or NULL to read the files. If a text is given, the file need not exist:
+     * its name only appears in messages, and its folder is where the search for meshes starts. */
     const char *urdf_text, *srdf_text;
 } cw_robot_options;
 
@@ -23,7 +23,8 @@ CW_API cw_robot_options cw_default_robot_options(void);
 /* Only URDF is loaded directly. The pip package's `clearway-convert` turns the others into URDF and SRDF. */
 typedef enum cw_robot_format { CW_ROBOT_URDF, CW_ROBOT_XACRO, CW_ROBOT_MJCF, CW_ROBOT_MOVEIT_CONFIG } cw_robot_format;
 
-/* Judges by the content. Any folder counts as a MoveIt configuration package, and what cannot be read as URDF. */
+/* Tells the format from the file's content, not its name. Any folder counts as a MoveIt configuration package. A file
+ * that cannot be read counts as URDF. */
 CW_API cw_robot_format cw_robot_format_of(const char *file);
 
 /* Loads a URDF and its meshes. urdf_file may be NULL if the options have its text. The robot must outlive everything
@@ -39,8 +40,8 @@ CW_API const char *cw_robot_warnings(const cw_robot *robot);
  * last. */
 CW_API const char *cw_robot_unchecked_link(const cw_robot *robot, int index);
 
-/* Without an SRDF, two links that touch in every posture that was tried are not checked against each other. This sets
- * names[2] to such a pair, or returns false past the last. */
+/* Without an SRDF, two links that touch in every sampled configuration are not checked against each other. This sets
+ * names[2] to the pair at that index, or returns false past the last. */
 CW_API bool cw_robot_always_touching(const cw_robot *robot, int index, const char **names);
 
 CW_API bool cw_robot_has_group(const cw_robot *robot, const char *name);

@@ -1,4 +1,5 @@
-/* Finds several distinct routes from a start to a goal, using a path deformation roadmap. See docs/routes.md. */
+/* Finds several distinct routes from a start to a goal, using a path deformation roadmap (Jaillet and Simeon, 2008).
+ * Routes are paths that cannot be deformed into each other along straight free edges. See docs/routes.md. */
 #ifndef CLEARWAY_ROUTES_H
 #define CLEARWAY_ROUTES_H
 
@@ -29,7 +30,7 @@ CW_API cw_status cw_plan_routes(cw_workspace *workspace, const cw_scene *scene, 
                                 cw_error *error);
 
 /* Finds the shortest of the stored routes that is still free in this scene, from the state where the robot now is. The
- * path joins that route by a straight edge, or goes back along another route to their common start first. *chosen is
+ * path joins that route by a straight edge, or first goes back along another route to their common start. *chosen is
  * the route's index. The status is CW_NO_PATH, and *chosen -1, if there is none. routes: [count]; those of
  * cw_plan_routes stay valid through this call. Of the options, only check, simplify and seed matter. */
 CW_API cw_status cw_choose_route(cw_workspace *workspace, const cw_scene *scene, const cw_route *routes, int count,
@@ -39,7 +40,7 @@ CW_API cw_status cw_choose_route(cw_workspace *workspace, const cw_scene *scene,
 /* Checks facets, which are triangles in joint space. A facet is free if its apex reaches every state of the opposite
  * edge in a straight line; joints that wrap take the shorter direction. corners: [count][3][joint_count], the apex
  * first; is_free: [count]. Only the options' check, facet_test and resolution are used. With CW_FACETS_BALLS, true is a
- * proof. The fan checks only sampled edges from the apex. */
+ * proof. The other tests check only a fan of edges from the apex, `resolution` apart. */
 CW_API cw_status cw_check_facets(cw_workspace *workspace, const cw_scene *scene, const double *corners, int count,
                                  const cw_plan_options *options, bool *is_free, cw_error *error);
 

@@ -6,7 +6,7 @@
 
 typedef struct cw_sensed_options {
     cw_placement placement;   /* The pose of the data's frame in the world. */
-    double point_radius_m;    /* Each point is a solid sphere of this radius, or of its own if that is larger. */
+    double point_radius_m;    /* Each point is a solid sphere of this radius, or of its cw_cloud.radii if larger. */
     cw_unknown_space unknown; /* How to treat the unknown cells of a map. */
 
     /* A self-filter. If arm is set, points of a cloud are dropped if they lie inside the robot at this state, or within

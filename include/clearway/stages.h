@@ -1,5 +1,5 @@
-/* A task such as a pick and place is a series of stages, between which a gripper moves or an object changes hands. This
- * header has the calls for grippers, and joins stages into one motion. docs/tasks.md has an example. */
+/* A task such as a pick and place is a series of stages, between which a gripper moves or an object is grasped or
+ * released. This header has the calls for grippers, and joins stages into one motion. docs/tasks.md has an example. */
 #ifndef CLEARWAY_STAGES_H
 #define CLEARWAY_STAGES_H
 
@@ -22,9 +22,9 @@ typedef struct cw_stage {
     bool stops_at_corners;
 } cw_stage;
 
-/* Puts a joint at that value in the world's later scenes, unless they plan it. This comes before any other value at
- * which an arm holds it. No arm is prepared again, unless the joint carries planned ones. The motion is not checked;
- * cw_move_gripper does that. */
+/* Holds a joint at that value in the scenes that are later made from this world, unless they plan the joint. It
+ * overrides the value at which an arm would hold the joint. The arm's collision data is rebuilt only if the joint
+ * carries planned joints. The motion is not checked; cw_move_gripper does that. */
 CW_API cw_status cw_world_set_joint(cw_world *world, const char *joint, double value, cw_error *error);
 
 /* A motion of a gripper, while the arm stands still. */
@@ -44,8 +44,8 @@ CW_API cw_status cw_move_gripper(cw_workspace *workspace, cw_world *world, const
                                  cw_error *error);
 
 /* Moves each joint toward its value until a finger meets the object, and attaches the object to the link where it lies.
- * The links of the hand that are then within 2 mm of it become its touch links. None of them may be deeper in it than
- * 1 mm, or than allow_contact_m if that is more. */
+ * The gripper's links that are then within 2 mm of the object may touch it while it is held. None of them may penetrate
+ * it by more than 1 mm, or than allow_contact_m if that is more. */
 CW_API cw_status cw_grasp_object(cw_workspace *workspace, cw_world *world, const cw_grip *grip, const char *object,
                                  const char *link, cw_stage *stage, cw_error *error);
 
@@ -62,7 +62,7 @@ CW_API cw_status cw_sequence_create(const cw_stage *stages, int count, cw_sequen
 CW_API void cw_sequence_destroy(cw_sequence *sequence);
 
 /* Returns a scene with no robot. Its joints are those that any stage plans, in the order in which they first appear. It
- * names the columns of the sequence's trajectory, as for cw_trajectory_save. The sequence owns it. */
+ * names the joints of the sequence's trajectory, so pass it to cw_trajectory_save. The sequence owns it. */
 CW_API const cw_scene *cw_sequence_scene(const cw_sequence *sequence);
 
 /* Checks each stage as cw_check_path does, with its own options. With CW_NOT_FREE, *stage is the index of the one that
@@ -71,10 +71,10 @@ CW_API cw_status cw_sequence_check(cw_workspace *workspace, const cw_sequence *s
                                    cw_contact *contact, cw_error *error);
 
 /* Times each stage from rest to rest, and joins them. The options' arrays have a value for each joint of
- * cw_sequence_scene, and each stage's own check options replace theirs. The first stage may start in motion. The arm
- * stops at a repeated waypoint, and takes no shortcuts. A joint's effort is 0 in a stage that does not plan it.
- * first_rows: [stages + 1], or NULL; it receives
- * the row at which each stage begins, and then the last row. The sequence owns the arrays until it is timed again. */
+ * cw_sequence_scene, and each stage's own check options replace options->check. The first stage may start in motion.
+ * The arm stops at a repeated waypoint, and takes no shortcuts. A joint's effort is 0 in a stage that does not plan it.
+ * first_rows: [stages + 1], or NULL; it receives the index of the trajectory point at which each stage begins, and then
+ * that of the last point. The sequence owns the arrays until it is timed again. */
 CW_API cw_status cw_sequence_time(cw_workspace *workspace, cw_sequence *sequence, const cw_timing_options *options,
                                   cw_trajectory *trajectory, int *first_rows, cw_error *error);
 

@@ -21,9 +21,9 @@ CW_API cw_named_state cw_robot_named_state(const cw_robot *robot, int index);
 CW_API cw_status cw_state_from_values(const cw_scene *scene, const char *const *joint_names, const double *values,
                                       int count, const double *base, double *state, cw_error *error);
 
-/* Likewise, for the SRDF's state of that name. If several groups with planned joints have one, they all apply, and
- * "group/name" picks one. If base is NULL, the other joints are at rest: at 0, clamped into their limits. The name
- * "rest" puts every planned joint there, unless the SRDF has a state of that name. */
+/* Likewise, for the SRDF's state of that name. If several groups with planned joints have a state of that name, they
+ * all apply, and "group/name" picks one. If base is NULL, the other joints are at rest: at 0, clamped into their
+ * limits. The name "rest" puts every planned joint at rest, unless the SRDF has a state of that name. */
 CW_API cw_status cw_state_from_name(const cw_scene *scene, const char *name, const double *base, double *state,
                                     cw_error *error);
 

@@ -27,7 +27,7 @@ typedef enum cw_status {
     CW_OK = 0,
     CW_BAD_INPUT, /* A file or an argument is wrong, or asks for something that is not supported. */
     CW_OUT_OF_MEMORY,
-    CW_UNAVAILABLE,   /* This machine lacks the back end or kernel variant that was asked for. */
+    CW_UNAVAILABLE,   /* This machine lacks the OpenCL device or the build of the kernels that was asked for. */
     CW_INVALID_START, /* The start is in collision, or beyond a joint's limits. */
     CW_INVALID_GOAL,  /* The same for the goal, or no free state was found for a goal pose. */
     CW_TIMEOUT,       /* The search ran out of time; a path may still exist. */
@@ -37,8 +37,8 @@ typedef enum cw_status {
     CW_CANCELLED
 } cw_status;
 
-/* Returns the status as results files spell it: "solved", "timeout", and so on. A status that does not answer a query
- * is "error". */
+/* Returns the status as results files spell it: "solved", "timeout", and so on. A status that is not the outcome of a
+ * search, such as CW_BAD_INPUT, is "error". */
 CW_API const char *cw_status_name(cw_status status);
 
 typedef struct cw_error {

@@ -1,13 +1,14 @@
-/* Sensing errors, and the probability that they hide a collision (Burns and Brock). docs/uncertainty.md has the models.
- */
+/* Sensing errors, and the probability that they hide a collision (Burns and Brock, 2006). docs/uncertainty.md has the
+ * models. */
 #ifndef CLEARWAY_UNCERTAINTY_H
 #define CLEARWAY_UNCERTAINTY_H
 
 #include <clearway/check.h>
 
-/* How the grid cells that an edge sweeps are turned into a probability of collision. */
+/* How the grid cells that an edge sweeps are turned into a probability of collision. The robot is covered with small
+ * cubes, called regions. At each step along the edge, each region counts the occupied cells that it newly enters. */
 typedef enum cw_cell_method {
-    CW_CELLS_HMM,   /* A hidden Markov model of each region of the robot. */
+    CW_CELLS_HMM,   /* A hidden Markov model of whether each region is inside an obstacle. */
     CW_CELLS_BAYES, /* Naive Bayes, on the same counts of cells. */
     CW_CELLS_ANY    /* The paper's naive Bayes on whether any cell under the robot is occupied: a baseline. */
 } cw_cell_method;
@@ -20,7 +21,7 @@ typedef struct cw_cell_model {
     /* The probability that a cell is seen as occupied: in free space, and in an obstacle. */
     double free_rate, blocked_rate;
     double prior; /* The prior probability that an edge is blocked. */
-    double run;   /* For how many steps a region of the robot stays in an obstacle; at least 1. */
+    double run;   /* The mean number of steps for which a region stays in an obstacle; at least 1. */
 } cw_cell_model;
 
 /* All zero means that there are no errors. Point clouds are always taken as exact. */
@@ -48,8 +49,8 @@ CW_API cw_status cw_edge_certainties(cw_workspace *workspace, const cw_scene *sc
                                      const cw_error_model *errors, double *certainties, cw_error *error);
 
 /* Estimates a path's survival: the probability that all of it is free, given that its two ends are. It is 0 if an exact
- * obstacle, or the robot itself, blocks the path. The seed chooses the sampled worlds. waypoints: [count][joint_count].
- */
+ * obstacle, or the robot itself, blocks the path. The estimate samples the errors at random, from the seed. waypoints:
+ * [count][joint_count]. */
 CW_API cw_status cw_path_survival(cw_workspace *workspace, const cw_scene *scene, const double *waypoints, int count,
                                   const cw_check_options *options, const cw_error_model *errors, uint64_t seed,
                                   double *survival, cw_error *error);

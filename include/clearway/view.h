@@ -26,12 +26,12 @@ typedef struct cw_view {
     const cw_view_path *paths;
     int path_count;
     const char *hand;    /* The link whose trail is drawn; NULL picks the one that travels farthest. */
-    cw_contact contact;  /* Its two parts are highlighted, as are any that touch along a path. */
+    cw_contact contact;  /* Its `link` and `other` are highlighted, as are any parts that touch along a path. */
     const cw_box *boxes; /* [box_count] regions to mark for sensing again. */
     int box_count;
     bool is_sequence; /* The paths are the stages of one motion, such as a pick and place, and not alternatives. */
     /* [goal_pose_count] poses to mark as goals. One whose quaternion is all zero is marked as a point. With none, the
-     * place where the traced link ends is marked. */
+     * final position of the link `hand` is marked. */
     const cw_placement *goal_poses;
     int goal_pose_count;
     const cw_view_track *moving; /* [moving_count]. These need paths with times. */

@@ -1,4 +1,5 @@
-/* A workspace holds the scratch memory and the back end that checks and plans run on. Use one per thread. */
+/* A workspace holds the scratch memory and the back end (the CPU or an OpenCL device) that checks and plans run on. Use
+ * one per thread. */
 #ifndef CLEARWAY_WORKSPACE_H
 #define CLEARWAY_WORKSPACE_H
 
@@ -7,14 +8,14 @@
 typedef struct cw_workspace cw_workspace;
 
 typedef enum cw_backend {
-    CW_BACKEND_AUTO, /* The CPU, and a GPU for large batches where it measures faster. */
+    CW_BACKEND_AUTO, /* The CPU, except that large batches go to a GPU if it was measured to be faster. */
     CW_BACKEND_CPU,
     CW_BACKEND_OPENCL
 } cw_backend;
 
 typedef struct cw_workspace_options {
     cw_backend backend;
-    const char *variant; /* Forces a kernel variant by its name in cw_list_variants; NULL for the fastest. */
+    const char *variant; /* Forces one build of the kernels, by its name in cw_list_variants; NULL for the fastest. */
     int device;          /* An index into cw_list_devices; -1 for the first GPU, else the first device. */
     int threads;         /* How many threads share a batch; 0 for all cores. */
 } cw_workspace_options;
@@ -29,14 +30,14 @@ CW_API void cw_workspace_destroy(cw_workspace *workspace);
 typedef enum cw_phase {
     CW_PHASE_OTHER,
     CW_PHASE_SAMPLING, /* This includes updating the learned model and scoring samples. */
-    CW_PHASE_STATES,
+    CW_PHASE_STATES,   /* Checking states. */
     CW_PHASE_NEIGHBOURS,
-    CW_PHASE_EDGES,
+    CW_PHASE_EDGES, /* Checking edges. */
     CW_PHASE_PREDICTION,
     CW_PHASE_EXTRACTION, /* Searching the roadmap, checking the path found, and repairing it. */
-    CW_PHASE_VISIBILITY,
-    CW_PHASE_SUBROADMAP,
-    CW_PHASE_REDUNDANCY
+    CW_PHASE_VISIBILITY, /* Building a visibility roadmap. */
+    CW_PHASE_SUBROADMAP, /* For "pdr": testing whether the part of the roadmap that a sample sees is connected. */
+    CW_PHASE_REDUNDANCY  /* For "pdr": testing whether a new path can be deformed into a known one. */
 } cw_phase;
 
 enum { CW_PHASE_COUNT = CW_PHASE_REDUNDANCY + 1 };
@@ -57,8 +58,10 @@ CW_API cw_usage cw_workspace_usage(const cw_workspace *workspace);
 /* What the workspace's OpenCL device has done in all calls so far. */
 typedef struct cw_device_usage {
     uint64_t launches;
-    uint64_t peak_bytes;   /* The most of the device's memory that was in use at once. */
-    uint64_t leftovers;    /* How often a link and an obstacle were too close for floats, and the CPU decided. */
+    uint64_t peak_bytes; /* The most of the device's memory that was in use at once. */
+    /* How often a link was too close to an obstacle for the device to decide in single precision, so that the CPU
+     * did. */
+    uint64_t leftovers;
     double compile_s;      /* The time spent on compiling kernels. It does not count toward a time-out. */
     double waiting_s;      /* The time for which the calling thread waited for the device. */
     const char *build_log; /* The compiler's whole output if a kernel failed to build, or "". The workspace owns it. */

@@ -22,7 +22,7 @@ typedef enum cw_unknown_space {
 
 typedef struct cw_world_options {
     cw_unknown_space unknown; /* For the scene's octomap, which is the object "<octomap>". */
-    const char *text; /* The scene in YAML or JSON, or NULL. With a text, the file's name serves only in messages. */
+    const char *text; /* The scene in YAML or JSON, or NULL. If given, the file's name only appears in messages. */
 } cw_world_options;
 
 CW_API cw_world_options cw_default_world_options(void);
@@ -42,8 +42,9 @@ CW_API void cw_world_destroy(cw_world *world);
 CW_API const char *cw_world_warnings(const cw_world *world);
 CW_API bool cw_world_has_object(const cw_world *world, const char *name);
 
-/* Each adds a shape to the obstacle of that name, and creates the obstacle if it is new. The shape may touch whatever
- * its obstacle may. Primitives are solid and centred on the placement; a cylinder runs along z. */
+/* Each adds a shape to the obstacle of that name, and creates the obstacle if it is new. Collisions that are allowed
+ * for the obstacle are allowed for the new shape too. Primitives are solid and centred on the placement; a cylinder
+ * runs along z. */
 CW_API cw_status cw_world_add_box(cw_world *world, const char *name, const double sides_m[3], cw_placement placement,
                                   cw_error *error);
 CW_API cw_status cw_world_add_sphere(cw_world *world, const char *name, double radius_m, cw_placement placement,
@@ -59,7 +60,7 @@ CW_API cw_status cw_world_add_cone(cw_world *world, const char *name, double rad
 CW_API cw_status cw_world_add_ellipsoid(cw_world *world, const char *name, const double radii_m[3],
                                         cw_placement placement, cw_error *error);
 
-/* Adds the endless plane z = 0 of the placement. If is_solid, all the space below it is an obstacle too, as in MuJoCo.
+/* Adds the infinite plane z = 0 of the placement. If is_solid, all the space below it is an obstacle too, as in MuJoCo.
  * Otherwise it is a thin sheet, as in MoveIt. An object with a plane cannot be attached. */
 CW_API cw_status cw_world_add_plane(cw_world *world, const char *name, bool is_solid, cw_placement placement,
                                     cw_error *error);
