@@ -1,6 +1,6 @@
 /* Hashes robots, worlds and scenes, so that an unpickled copy can be compared with its original. Each digest is a sum
- * over named parts. So it does not depend on the order of the objects, which differs in a copy that skips those that
- * were added and removed again. */
+ * over named parts. So it does not depend on the order of the objects, which differs in a copy that skips objects which
+ * were added and then removed. */
 #include "digest.h"
 
 #include "collide/scene.h"

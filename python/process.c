@@ -14,8 +14,8 @@ static void on_interrupt(int number) {
     previous.sa_handler(number);
 }
 
-/* The handler is looked at on each call, since a notebook sets its own for each cell. It is left in place, where it
- * only passes the signal on. */
+/* The SIGINT handler is checked on each call, since a notebook sets its own for each cell. Ours is never removed: with
+ * no flag to watch, it only passes the signal on. */
 void cw_python_watch(int *flag) {
     struct sigaction now;
     watched = flag;

@@ -4,8 +4,8 @@
 
 #include <clearway/status.h>
 
-/* Makes Ctrl-C set this flag before it runs the previous handler. NULL stops that. Call it from the main thread only.
- */
+/* Makes Ctrl-C set this flag before it runs the previous handler. NULL stops watching. Call it from the main thread
+ * only. */
 CW_API void cw_python_watch(int *flag);
 
 /* Stops OpenMP's threads. They do not survive a fork, and a child would wait for them for ever. */

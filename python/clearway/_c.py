@@ -35,7 +35,7 @@ def text(pointer: Any) -> Any:
 
 
 class Unconvertible(WrongType):
-    """A value cannot be converted for C. It keeps the value, so that the message can name the argument that it was."""
+    """A value cannot be converted for C. It keeps the value, so that the message can name the argument at fault."""
 
     def __init__(self, message: str, value: object = None, needed: str = "") -> None:
         super().__init__(message)
@@ -88,7 +88,7 @@ def with_states(values: Any, width: Width) -> Any:
 
 
 def as_array(values: Any, dtype: type, what: str, width: int = 0) -> Any:
-    """NumPy would take None for NaN and a text for the number that it spells, and would drop imaginary parts."""
+    """Converts to a contiguous array. It refuses None, text and complex arrays, which NumPy would convert silently."""
     if not (values is None or isinstance(values, str) or (isinstance(values, np.ndarray) and values.dtype.kind == "c")):
         try:
             return np.ascontiguousarray(values, dtype)
@@ -151,7 +151,7 @@ def rows(pointer: Any, count: int, width: int) -> Array:
     """Copies a C array of doubles into a new array with shape (count, width)."""
     array = np.empty((count, width))
     if count:
-        ffi.memmove(array, pointer, 8 * count * width)
+        ffi.memmove(array, pointer, array.nbytes)
     return array
 
 

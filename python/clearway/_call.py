@@ -14,7 +14,7 @@ from .poses import c_bounds, c_joint_bounds
 from .scene import Scene
 from .workspace import Workspace
 
-IDLE: list[Workspace] = []  # Lent to calls that are given no workspace.
+IDLE: list[Workspace] = []  # Workspaces to lend to calls that are given no workspace.
 WATCHED: list[Any] = [NULL]  # The cancel flags of the main thread's running calls, the innermost last.
 FLAG = ffi.typeof("int *")
 

@@ -1,4 +1,4 @@
-"""The margins and constraints of a plan. They stay with its waypoints, so that timing and checking keep to them."""
+"""A path's conditions: the margins and constraints of its plan. Its waypoints carry them to timing and checking."""
 
 import pickle
 from collections.abc import Mapping

@@ -28,7 +28,7 @@ def import_mujoco(what: str) -> Any:
 
 
 def is_live(value: object) -> bool:
-    """Whether it is an MjModel or an MjData. This does not import MuJoCo."""
+    """Whether the value is an MjModel or an MjData. This does not import MuJoCo."""
     return any(kind.__name__ in ("MjModel", "MjData") for kind in type(value).__mro__)
 
 
@@ -38,7 +38,7 @@ def is_mjcf(text: str) -> bool:
 
 
 def placed_copy(live: Any) -> tuple[Any, Any]:
-    """Returns the model, and data of our own with its bodies placed as in `live`. A model alone is at its qpos0."""
+    """Returns the model, and data of our own with its bodies placed as in `live`. A model alone is put at qpos0."""
     mujoco = import_mujoco("the model")
     model = live.model if hasattr(live, "qpos") else live
     data = mujoco.MjData(model)
@@ -97,7 +97,7 @@ class Contacts:
         return list(np.flatnonzero(self.collides & (self.model.geom_bodyid == body)))
 
     def are_excluded(self, body: int, other: int) -> bool:
-        """MuJoCo does check a body against a parent that is fixed to the world."""
+        """Whether MuJoCo skips the pair: an excluded one, or a body and a parent that is not fixed to the world."""
         weld, parent = self.model.body_weldid, self.model.body_parentid
         a, b = weld[body], weld[other]
         is_parent = self.skips_parents and a != 0 and b != 0 and (weld[parent[a]] == b or weld[parent[b]] == a)

@@ -10,8 +10,8 @@ from ._c import Array
 from ._mjcf_geoms import add_origin, numbers, transform
 
 FREE, BALL, SLIDE, HINGE = range(4)  # MuJoCo's mjtJoint.
-JOINT_EQUALITY = 2  # Of its mjtEq.
-JOINT_TRANSMISSION = 0
+JOINT_EQUALITY = 2  # From MuJoCo's mjtEq.
+JOINT_TRANSMISSION = 0  # From MuJoCo's mjtTrn.
 NO_ROTATION = (1, 0, 0, 0)
 
 # A slide with no range may travel this many times the model's size. Planners sample all of it, so more is slower.
@@ -26,7 +26,7 @@ def unused(name: str, taken: set[str]) -> str:
 
 
 class Names:
-    """The names of the links and joints. MuJoCo's may be empty, and a URDF needs more links and joints than it has."""
+    """The names of the links and joints. MuJoCo's may be empty, and the URDF needs extra links and joints."""
 
     def __init__(self, model: Any) -> None:
         bodies = [model.body(body).name for body in range(model.nbody)]

@@ -1,6 +1,6 @@
 """Prepares the public functions for people: short signatures for `help()`, and our own message for a wrong type.
 
-Types are looked at only after a call has failed, so a right call pays for no check.
+Types are looked at only after a call has failed, so a correct call pays for no check.
 """
 
 import functools
@@ -39,7 +39,7 @@ def alternatives(hint: Any) -> tuple[Any, ...]:
 
 
 def kind_of(hint: Any) -> Any:
-    """Returns the class that the hint stands for, or None if we cannot judge it, as with NumPy's ArrayLike."""
+    """Returns the class that the hint stands for, or None if we cannot check it, as with NumPy's ArrayLike."""
     kind = str if typing.get_origin(hint) is typing.Literal else typing.get_origin(hint) or hint
     is_ours = isinstance(kind, type) and kind.__module__.startswith(__package__)
     return kind if is_ours or kind in DESCRIPTIONS else None

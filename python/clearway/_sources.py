@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 @dataclass
 class Sources:
-    """Where a text is given, its file only names it in messages, and is where the search for its meshes starts."""
+    """If a text is given, the matching file is not read. Its name is used in messages, and to search for meshes."""
 
     urdf_file: str
     urdf_text: str | None = None

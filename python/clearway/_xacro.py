@@ -109,7 +109,7 @@ class Expander:
         return f"{message}. Set its arguments with --xacro-arg (xacro_args in Python); they are {' '.join(short)}"
 
     def confirm_all_used(self, file: str) -> None:
-        """Refuses an argument that no file asked for. It is probably misspelt, and the robot then the wrong one."""
+        """Refuses an argument that no file asked for. It is probably misspelt, which would give the wrong robot."""
         for name in self.arguments:
             if name not in self.asked:
                 known = f"it has {', '.join(sorted(self.asked))}" if self.asked else "it has none"

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Query = tuple[Scene, ArrayLike, Goals]
-ONE_AT_A_TIME = ("roadmap", "observer", "is_valid", "sense", "race")
+ONE_AT_A_TIME = ("roadmap", "observer", "is_valid", "sense", "race")  # Options that only a single plan takes.
 
 
 def describe(query: Query, options: dict[str, Any], struct: Any) -> tuple[Call, dict[str, Any]]:

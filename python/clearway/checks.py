@@ -177,8 +177,8 @@ def clearances(scene: Scene, states: ArrayLike, threads: int = 0) -> Clearances:
 def edge_certainties(scene: Scene, starts: ArrayLike, ends: ArrayLike, **options: Unpack[ErrorOptions]) -> Array:
     """Returns the probability that each edge is free in `scene`, under the sensing errors in the options.
 
-    The arrays `starts` and `ends` are as in `check_edges`. An edge that an exact obstacle or the robot itself blocks
-    gets 0.
+    The arrays `starts` and `ends` are as in `check_edges`. An edge gets 0 if the robot itself, or an obstacle with no
+    sensing error, blocks it.
     """
     edges = c_edges(scene, starts, ends)
     answers = np.zeros(edges[2])
@@ -193,8 +193,9 @@ def path_survival(scene: Scene, waypoints: ArrayLike, seed: int = 1, **options: 
 
     Args:
         scene: The arm and its obstacles, as they were sensed.
-        waypoints: The path, as in `check_path`. If an exact obstacle or the robot itself blocks it, the answer is 0.
-        seed: It chooses the worlds that are sampled.
+        waypoints: The path, as in `check_path`. The answer is 0 if the robot itself, or an obstacle with no sensing
+            error, blocks it.
+        seed: The random seed for sampling the obstacles' positions.
         options: See `ErrorOptions`.
     """
     survival = ffi.new("double *")

@@ -77,7 +77,7 @@ def convert(robot: Any, srdf: str | None, xacro_args: Mapping[str, object], pack
 
 
 def mesh_folders(sources: Sources, package_paths: Sequence[str]) -> Iterator[str]:
-    """Yields where the meshes are. They were named from the original file, and a converted one lies elsewhere."""
+    """Yields where the meshes are. Their names are relative to the original file, not to the converted one."""
     yield from package_paths
     for name in dict.fromkeys(re.findall(r"package://([\w-]+)/", sources.urdf_text or "")):
         with contextlib.suppress(BadInput):  # It may have only visuals. Otherwise loading the robot will name it.

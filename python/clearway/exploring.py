@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """The exploration metrics of one tree node.
+    """The exploration metrics of one tree node. `Metrics` explains growth sites and bubbles.
 
     Attributes:
         state: The node's state.
@@ -45,7 +45,7 @@ class Node:
 
 @dataclass(frozen=True)
 class Bubble:
-    """A ball in joint space that groups nearby growth sites.
+    """A sphere in joint space that groups nearby growth sites, which are nodes that a planner tried to grow from.
 
     Attributes:
         centre: The index of the node at its centre.
@@ -94,7 +94,7 @@ class Diagnosis:
     Attributes:
         is_goal: True if that is the goal's tree.
         is_confined: True if it never meets the other tree, and reaches little or has stopped spreading.
-        is_finding_new_space: True if its last attempts still made new bubbles.
+        is_finding_new_space: True if its last attempts still made new bubbles, which are groups of nearby nodes.
         nodes, bubbles: The number of its nodes and bubbles.
         reach, other_reach: The fraction of random free states that this tree, and the other, can join in a straight
             line.
@@ -120,10 +120,10 @@ class Diagnosis:
 
 
 class Metrics(Handle):
-    """Measures how a tree planner explores, after Morales, Pearce and Amato.
+    """Measures how a tree planner explores, after Morales, Pearce and Amato (2007).
 
     Give it to `explore` or `plan` as the option `observer`. A growth site is a node from which the planner tried to
-    grow, and a bubble is a ball in joint space that groups nearby sites.
+    grow, and a bubble is a sphere in joint space that groups nearby sites.
 
     Args:
         scene: The scene of the search.

@@ -39,9 +39,10 @@ class Prediction:
 
 
 class Model(Handle):
-    """Predicts which states are free by locally weighted regression, after Burns and Brock. It proves nothing.
+    """Predicts which states are free by locally weighted regression, after Burns and Brock (2004). It proves nothing.
 
-    Give it to `plan` as the option `model`, and "model-prm" or "predictive-prm" uses it and teaches it every check.
+    Give it to `plan` as the option `model`, and "model-prm" or "predictive-prm" uses it and adds the result of every
+    collision check to it.
 
     Args:
         scene: The scene whose robot and joints are modelled. The model knows nothing of its obstacles.
@@ -79,7 +80,7 @@ class Model(Handle):
             self._raise_failure()
 
     def _adopt(self, scene: Scene, features: Features | None) -> tuple[Any, int]:
-        """Keeps the scene and the features. Returns their C callback and their count, which one state shows."""
+        """Keeps the scene and the features. Returns their C callback, and their count as found from one state."""
         self._scene, self._width, self._features = scene, scene._width, features
         self._failures: list[BaseException] = []
         if features is None:
@@ -168,7 +169,7 @@ class Model(Handle):
         return self._values(lib.cw_model_predict_states, workspace, *c_rows(states, self._width))
 
     def predict_edges(self, starts: ArrayLike, ends: ArrayLike, workspace: Workspace | None = None) -> Array:
-        """Does the same for the edges from `starts` to `ends`, both (n, joints), in `workspace` if you give one."""
+        """Like `predict_states`, for the edges from `starts` to `ends`, both (n, joints), in `workspace` if given."""
         (first, count), (second, given) = c_rows(starts, self._width), c_rows(ends, self._width)
         if given != count:
             raise BadInput(f"there are {count} starts but {given} ends")

@@ -33,7 +33,8 @@ class Trajectory:
     Attributes:
         time_s: The time of each sample, 1 / `rate_hz` apart.
         position, velocity, acceleration: The joint values and their derivatives, with shape (samples, joints).
-        radii: For each waypoint of the path, how far before and after it the blend leaves the path, in joint space.
+        radii: For each waypoint of the path, the distance in joint space before and after it at which the blend
+            leaves the path. A blend is the parabola that rounds a corner.
         rounded_corners: The number of corners that were blended.
         stops: The number of corners at which the arm stops.
         scene: The scene in which it was made.
@@ -122,7 +123,8 @@ def move_straight(
         scene: The arm and its obstacles.
         start: The start state.
         link: The link whose origin follows the line.
-        pose: The pose at which it ends. With a position alone, it keeps its orientation if it has the joints to.
+        pose: The pose at which it ends. With a position alone, it keeps its orientation if the arm has
+            enough joints for that.
         options: See `StraightOptions`.
 
     Raises:

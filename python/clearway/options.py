@@ -54,12 +54,14 @@ class ErrorOptions(CheckOptions, total=False):
         position_m: The standard deviation, on each axis, of the position of each obstacle of known shape.
         exact_names: The obstacles that have no error, such as the floor.
         cell_error: The probability that a cell of a grid is wrong. It must be below 0.5.
-        cell_method: "hmm" (the default) is a hidden Markov model of each region of the robot. "bayes" is naive Bayes on
-            the same cell counts. "any" is a baseline that asks only whether any cell under the robot is occupied.
+        cell_method: "hmm" (the default) is a hidden Markov model of the cells that each small region of the robot
+            sweeps. "bayes" is naive Bayes on the same cell counts. "any" is a baseline that asks only whether any cell
+            under the robot is occupied.
         cell_free_rate: The probability that a cell in free space is seen as occupied.
         cell_blocked_rate: The probability that a cell in an obstacle is seen as occupied.
         cell_prior: The prior probability that an edge is blocked.
-        cell_run: The number of steps for which a region of the robot stays in an obstacle. It is at least 1.
+        cell_run: The mean number of steps along an edge for which a region of the robot stays in an obstacle. It is at
+            least 1.
     """
 
     position_m: float
@@ -81,7 +83,7 @@ class PlanOptions(ErrorOptions, total=False):
         planner: One of the names in `clearway.PLANNERS`. The default is the first.
         seed: The random seed, 1 by default. The same seed, inputs and back end give the same path, unless time runs
             out.
-        timeout_s: The time limit. The default is 10.
+        timeout_s: The time limit in seconds. The default is 10.
         max_iterations: A limit that does not depend on the machine's speed. By default there is none.
         cancel: A `Cancel` with which another thread can end the call.
         range: The longest step by which a tree grows, in joint space.
@@ -95,21 +97,25 @@ class PlanOptions(ErrorOptions, total=False):
         neighbours: The number of nodes to which a new roadmap node tries to connect.
         expansion: The steps tried from a start or goal that is cut off from the roadmap, for each sample drawn. The
             default is 1.
-        model: A `Model` for "model-prm" or "predictive-prm" to use and to teach, so that it serves later queries.
+        model: A `Model` for "model-prm" or "predictive-prm" to use and to train, so that it serves later queries.
         smoothing: As in `Model`, for the planners that use one.
-        guard_tries: A visibility roadmap is complete after this many samples in a row add no guard.
-        cycle_tries: The search for useful cycles ends after this many samples in a row add none.
+        guard_tries: A visibility roadmap is complete after this many samples in a row add no guard. A guard is a node
+            that no other guard sees along a free straight edge.
+        cycle_tries: The planner "pdr" (path deformation roadmap) stops after this many samples in a row add no cycle.
         paths: The number of shortest paths with which a new cycle is compared.
         first_order: Skip that comparison, and keep every cycle.
-        facet_test: How a triangle in joint space is checked. "balls" covers it with free balls, which proves it. "fan"
-            checks edges across it. "auto" (the default) uses the fan, except to shorten routes of up to two joints.
+        facet_test: How a triangle in joint space is checked. "balls" covers it with free spheres, which proves it.
+            "fan" checks edges across it. "auto" (the default) uses the fan, except to shorten routes of up to two
+            joints.
         resolution: The spacing in joint space of the fan's edges and of the visibility diagram.
-        certainty: The certainty that a path needs under sensing errors. The default is 0.5.
+        certainty: Under sensing errors, the probability of being free that each edge of a path needs. The default is
+            0.5.
         sense: A function that "uncertain-prm" calls when no path is certain enough. It takes boxes as in `Path.refine`.
             It returns a scene of the same arm that is exact in these and all earlier boxes, or None if it cannot.
         approach_m: With a goal pose, end the path with a straight move of this length. The arm stops before it.
         approach_axis: The direction of that move, in the link's own frame. The default is its z axis.
-        maximize_survival: Move the waypoints to raise `Path.survival`. It needs `position_m`.
+        maximize_survival: Move the waypoints to raise `Path.survival`, the probability that the whole path is free. It
+            needs `position_m`.
     """
 
     planner: str
@@ -173,7 +179,7 @@ class MotionOptions(TypedDict, total=False):
         jerk_limits: As `velocity_limits`, per second cubed. Neither scale applies to them.
         limits_torque: Whether to keep each joint within its effort under gravity. It needs the links' inertias.
         effort_limits: As `velocity_limits`, in N m or N, for `limits_torque`.
-        tool_link, max_tool_speed: A link or an attached object, and the most speed of its origin in m/s.
+        tool_link, max_tool_speed: A link or an attached object, and the highest speed of its origin in m/s.
         start_velocity, start_acceleration: The motion of the arm at the start. By default it is at rest.
         smoothing_m: About how far smoothing may move the arm from a tight corner's parabola. The default is 0.0005.
     """

@@ -154,7 +154,8 @@ def plan_routes(
         scene: The arm and its obstacles.
         start, goal: The two states to join.
         wanted: The largest number of paths to find.
-        options: See `PlanOptions`. The planner is always "pdr", and `roadmap` must not be given.
+        options: See `PlanOptions`. The planner is always "pdr", the path deformation roadmap. The option `roadmap`
+            must not be given.
 
     Returns:
         At least one array of waypoints, the shortest first.

@@ -73,8 +73,8 @@ class TouchingPair:
         share: The fraction of the random states in which they collide, from 0 to 1.
         is_adjacent: True if one moving joint and no link with a collision shape lies between them.
         is_hopeless: True if `Robot.write_srdf` allows the pair.
-        reason: Why it does, or None. It is "Adjacent", "Always", "Gripper" if they touch as a gripper opens or closes,
-            or "Default" if they touch with every joint at rest.
+        reason: Why the pair is allowed, or None. It is "Adjacent", "Always", "Gripper" if they touch as a gripper opens
+            or closes, or "Default" if they touch with every joint at rest.
         needs_decision: True if they often collide but are not allowed, so that you should look at them.
     """
 

@@ -27,7 +27,7 @@ from .world import World, rebuild
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-# More than the tolerance of a pose goal, so that an object can be put exactly on a surface.
+# How deep an object may rest in a surface. It exceeds a pose goal's tolerance, so an object can be put exactly on one.
 RESTING_DEPTH_M = 0.001
 Fingers = Mapping[str, float] | str | None
 
@@ -118,7 +118,7 @@ def c_sequence(stages: Sequence[Stage]) -> tuple[Any, list[Any]]:
 
 
 def positive(scale: float) -> float:
-    """The library would take 0 for the default."""
+    """Refuses a scale outside (0, 1]. The library would read 0 as the default."""
     if not 0 < scale <= 1:
         raise BadInput(f"a stage's scales must be above 0 and at most 1, not {scale}")
     return scale

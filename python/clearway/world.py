@@ -172,7 +172,7 @@ class World(Handle):
         self._steps.append(step)
 
     def _forget_setting(self, joint: str) -> None:
-        """Drops the joint's last setting, unless a step since then has depended on where the robot was."""
+        """Drops the joint's last `set_joint`, unless a step since then has depended on where the robot was."""
         for i, (method, given, named) in reversed(list(enumerate(self._steps))):
             if method == "load_request" or named.get("at") or named.get("without"):
                 return
@@ -431,7 +431,7 @@ class World(Handle):
     def set_joint(self, name: str, value: float) -> None:
         """Puts the joint `name` at `value` in later scenes that do not plan it, as for a gripper that has opened.
 
-        This comes before an arm's `held` values. No arm is prepared again, unless the joint carries planned ones. The
+        This overrides an arm's `held` values. No arm is prepared again, unless the joint carries planned ones. The
         motion is not checked; `Task.move_gripper` does that.
         """
         call(lib.cw_world_set_joint, self._c, c_text(name), value)
