@@ -9,7 +9,9 @@
 #ifdef __OPENCL_C_VERSION__
 
 #define INLINE static inline __attribute__((always_inline))
-#define NOT_UNROLLED _Pragma("nounroll") /* Copies of a long loop would cost a GPU its registers. */
+/* Copies of a long loop would cost a GPU its registers. Intel's compiler also adds in another order when it vectorises
+ * a sum, which would change the planner's paths. */
+#define NOT_UNROLLED _Pragma("nounroll") _Pragma("clang loop vectorize(disable)")
 /* These match the host. fmin and fmax take three instructions on a CPU, to handle NaNs that do not arise here. */
 #define lanes_min min
 #define lanes_max max
