@@ -1,4 +1,5 @@
-/* An arena owns blocks of memory and frees them together, so that no error path has to. All zero is an empty arena. */
+/* An arena owns blocks of memory and frees them together, so that error paths need not free each one. All zero is an
+ * empty arena. */
 #ifndef CW_BASE_ARENA_H
 #define CW_BASE_ARENA_H
 

@@ -5,7 +5,7 @@
 
 enum {
     CW_MAX_FILE_MB = 400,
-    CW_MAX_NESTING = 128,         /* The depth of YAML, XML and Collada nodes. */
+    CW_MAX_NESTING = 128,         /* The depth of YAML, XML, Collada and glTF nodes. */
     CW_MAX_YAML_VALUES = 8000000, /* Counted with aliases expanded. */
     CW_MAX_XML_ELEMENTS = 1000000,
     CW_MAX_XML_ENTITIES = 100,

@@ -1,4 +1,4 @@
-/* The splitting step that the BVHs, the hull trees and the k-d tree share. */
+/* The splitting step that the bounding volume hierarchies, the hull trees and the k-d tree share. */
 #ifndef CW_BASE_PARTITION_H
 #define CW_BASE_PARTITION_H
 

@@ -43,7 +43,8 @@ void cw_slerp(const double *a, const double *b, double u, double *q) {
     cw_normalise_quaternion(q);
 }
 
-/* With A = Rz(azimuth) Ry(tilt) taking z to the axis, the slerp is (a A) Rz(u angle) A^-1, and a A has Euler angles. */
+/* Let A = Rz(azimuth) Ry(tilt) be the rotation that takes z to the slerp's axis. The slerp is then (a A) Rz(u angle)
+ * A^-1. The product a A is written as Euler angles about z, y and z, and A^-1 gives the last two rotations. */
 double cw_slerp_as_rotations(const double *a, const double *b, double angles[5]) {
     cw_vec3 axis;
     const double angle = rotation_between(a, b, &axis);

@@ -17,8 +17,9 @@ double cw_angle_between(const double *a, const double *b);
 /* Sets q to the rotation at fraction u of the shorter arc from a to b. q may alias a or b. */
 void cw_slerp(const double *a, const double *b, double u, double *q);
 
-/* Writes the slerp from a to b as five successive rotations, about z, y, z, y and z. Only the third changes along the
- * slerp, by u times the returned angle. So the kernels and the proof can treat it as revolute joints. */
+/* Writes the slerp (spherical linear interpolation) from a to b as the angles of five successive rotations, about z, y,
+ * z, y and z. Only the third changes: at fraction u, by u times the returned angle. So collision checks can treat a
+ * slerp as five revolute joints. */
 double cw_slerp_as_rotations(const double *a, const double *b, double angles[5]);
 
 #endif

@@ -1,4 +1,4 @@
-/* Seeded random numbers: Steele, Lea and Flood's SplitMix64. */
+/* Seeded random numbers: SplitMix64 (Steele, Lea and Flood, 2014). */
 #ifndef CW_BASE_RANDOM_H
 #define CW_BASE_RANDOM_H
 
@@ -22,6 +22,7 @@ static inline uint64_t cw_random_bits(cw_random *random) {
     return z ^ (z >> 31);
 }
 
+/* Returns a uniform number from low to high, made from the top 53 bits, which is a double's precision. */
 static inline double cw_random_between(cw_random *random, double low, double high) {
     return low + (high - low) * 0x1p-53 * (double)(int64_t)(cw_random_bits(random) >> 11);
 }

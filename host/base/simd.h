@@ -22,7 +22,8 @@ typedef int32_t cw_int8 __attribute__((vector_size(32), aligned(4), may_alias));
 /* Lane by lane: a where mask is set, else b. */
 #define CW_SELECT(mask, a, b) (((mask) & (cw_int8)(a)) | (~(mask) & (cw_int8)(b)))
 
-/* Returns the index in the lane that has the greatest value. The three-round reduction has no branch to mispredict. */
+/* Finds the lane of `values` that is greatest, and returns that lane of `indices`. The reduction has no branch to
+ * mispredict. */
 static inline __attribute__((always_inline)) int cw_index_of_greatest(const cw_float8 *values, const cw_int8 *indices) {
     cw_float8 value = *values;
     cw_int8 index = *indices;

@@ -30,7 +30,7 @@ typedef struct cw_bounds {
     cw_vec3 low, high;
 } cw_bounds;
 
-/* Unlike fmin and fmax, these are one instruction. */
+/* Unlike fmin and fmax, each of these compiles to one instruction. */
 static inline double cw_min(double a, double b) { return a < b ? a : b; }
 static inline double cw_max(double a, double b) { return a > b ? a : b; }
 static inline double cw_clamp(double value, double low, double high) { return cw_min(cw_max(value, low), high); }
@@ -146,8 +146,8 @@ cw_vec3 cw_nearest_on_triangle(cw_vec3 p, const cw_vec3 corners[3]);
 
 void cw_quaternion_of(const cw_pose *pose, double xyzw[4]);
 
-/* A rotation vector lies along the rotation's axis, and its length is the angle. The one between two poses is given in
- * their common parent frame. */
+/* A rotation vector lies along the rotation's axis, and its length is the angle. The rotation vector between two poses
+ * is expressed in the frame that both poses are given in. */
 cw_pose cw_rotation_from_vector(cw_vec3 rotation);
 cw_vec3 cw_rotation_vector_between(const cw_pose *from, const cw_pose *to);
 

@@ -1,6 +1,6 @@
-/* Builds BVHs over point clouds and boxes. A cloud is counting-sorted into grid cells in Morton order, which takes two
- * passes over the points where median splits would take a dozen. A cell that is still too wide or too full is sorted
- * again. */
+/* Builds bounding volume hierarchies (BVHs) over point clouds and boxes. A cloud is counting-sorted into grid cells in
+ * Morton order, which takes two passes over the points where median splits would take a dozen. A cell that is still too
+ * wide or too full is sorted again. */
 #include "geometry/bvh.h"
 
 #include <float.h>
@@ -9,7 +9,8 @@
 
 #include "base/partition.h"
 
-/* A leaf is at most this wide and this full. Smaller leaves prune better, but the tree takes longer to build. */
+/* The most that a leaf may span, and the most points that it may hold. Smaller leaves prune better, but the tree takes
+ * longer to build. */
 #define LEAF_SPAN_M 0.06
 enum { LEAF_POINTS = 512 };
 
@@ -157,7 +158,8 @@ static void close_node(cw_bvh *bvh, int index) {
 
 static cw_status add_points(tree_builder *b, int first, int count);
 
-/* starts: [cells + 1], where each cell's points begin. */
+/* Adds the subtree for a run of grid cells, skipping empty halves. starts: [cells + 1], where each cell's points
+ * begin. */
 static cw_status add_cells(tree_builder *builder, const int *starts, int cells) {
     for (; cells > 1 && (starts[cells / 2] == starts[0] || starts[cells / 2] == starts[cells]); cells /= 2)
         if (starts[cells / 2] == starts[0])

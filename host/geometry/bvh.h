@@ -25,7 +25,7 @@ typedef struct cw_bvh {
 
     /* The remaining fields are for a grid. The corners of its cells lie at multiples of cell_m. */
     double cell_m;
-    bool has_columns; /* Its boxes are flat, and stand for columns of any height. */
+    bool has_columns; /* A 2D map: its boxes are flat, and stand for columns of unlimited height. */
     cw_bounds known;  /* The bounds of the mapped cells. */
     bool is_blocked_outside;
 } cw_bvh;
@@ -37,8 +37,8 @@ typedef int cw_point_filter(cw_point *points, int count, void *user);
 cw_status cw_bvh_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_radius_m, cw_point_filter *filter,
                           void *user, cw_bvh *bvh, cw_error *error);
 
-/* The caller first sets the BVH's grid fields or its triangles. Each triangle's leaf is followed by a spare row for the
- * caller to fill. */
+/* The caller first sets the BVH's grid fields or its triangles. Each triangle's leaf is followed by a spare entry in
+ * `nodes` for the caller to fill. */
 cw_status cw_bvh_of_boxes(cw_arena *arena, const cw_bounds *boxes, int count, cw_bvh *bvh);
 
 cw_status cw_bvh_of_grid(cw_arena *arena, const cw_grid *grid, cw_unknown_space unknown, cw_bvh *bvh, cw_error *error);

@@ -1,9 +1,9 @@
-/* Presents a BVH as a tree of convex pieces, which are made only when the pair test reaches them. From the root down
- * they are boxes, then the convex hulls of runs of consecutive points, then single spheres. */
+/* Presents a bounding volume hierarchy (BVH) as a tree of convex pieces, each made only when a collision test reaches
+ * it. From the root down they are boxes, then the convex hulls of runs of consecutive points, then single spheres. */
 #include "geometry/convex.h"
 
 /* A convex hull fits a surface far better than a box does, but its support function scans every point. So only nodes
- * within these limits become hulls. */
+ * with at most this many points, and narrower than this span, become hulls. */
 enum { MOST_IN_HULL = 1024 };
 #define MAX_HULL_SPAN_M 1
 

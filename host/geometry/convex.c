@@ -4,7 +4,7 @@
 #include "base/simd.h"
 
 #define CONVERGED_M 1e-9 /* GJK stops when its two bounds are this close. */
-#define TOUCHING_M 1e-12 /* Cores this close have no reliable separating direction. */
+#define TOUCHING_M 1e-12 /* Cores (pieces without their padding) this close have no reliable separating direction. */
 
 cw_convex cw_primitive_piece(const cw_shape *shape) {
     const cw_vec3 half = shape->half_m;
@@ -211,16 +211,16 @@ static cw_vec3 add_corner(simplex *s, cw_vec3 corner) {
     return nearest_of_tetrahedron(s);
 }
 
-/* The GJK algorithm (Gilbert, Johnson and Keerthi) runs on the cores, and the pads are subtracted afterwards. */
+/* The GJK algorithm (Gilbert, Johnson and Keerthi, 1988) runs on the cores, and the pads are subtracted afterwards. */
 cw_gap cw_find_gap(const cw_placed *a, const cw_placed *b, double enough, cw_vec3 *direction) {
-    enum { MAX_ROUNDS = 100 }; /* Two cylinders that graze need some 40. */
+    enum { MAX_ITERATIONS = 100 }; /* Two cylinders that graze need about 40. */
     const double pads = a->piece->pad + b->piece->pad;
     const double wanted = enough < 0 ? INFINITY : enough + pads;
     cw_gap gap = {-INFINITY, INFINITY};
     cw_vec3 normal = *direction;
     simplex s;
     s.count = 0;
-    for (int round = 0; round < MAX_ROUNDS && s.count < 4; round++) {
+    for (int iteration = 0; iteration < MAX_ITERATIONS && s.count < 4; iteration++) {
         const cw_vec3 corner = cw_sub(cw_support(a, cw_scale(normal, -1)), cw_support(b, normal));
         if (cw_dot(corner, normal) > gap.lower) {
             gap.lower = cw_dot(corner, normal);

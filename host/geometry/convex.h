@@ -17,11 +17,12 @@ typedef enum cw_core {
     CW_CORE_ELLIPSOID,
     CW_CORE_POINTS, /* The convex hull of the points in `blocks`. */
     CW_CORE_TRIANGLE,
-    CW_CORE_NODE, /* The box of an inner node of a BVH. */
+    CW_CORE_NODE, /* The box of an inner node of a bounding volume hierarchy (BVH). */
     CW_CORE_RUN   /* The convex hull of consecutive points of a cloud, read in place. */
 } cw_core;
 
-/* A convex piece: all points within `pad` of a core. A sphere or a capsule is a box of no width with a pad. */
+/* A convex piece: all points within `pad` of a core. The core of a sphere or a capsule is a box that has shrunk to a
+ * point or a segment. */
 typedef struct cw_convex {
     cw_core core;
     union {
@@ -63,8 +64,8 @@ cw_convex cw_primitive_piece(const cw_shape *shape);
 /* The corners are borrowed. */
 cw_convex cw_triangle_piece(const cw_vec3 corners[3]);
 
-/* Returns the piece for a BVH node. In a grid of columns its half height is column_half_m. Its radius leaves that
- * height out, because splitting never reduces it. */
+/* Returns the piece for a BVH node. For a 2D map, whose cells are unlimited columns, the piece gets the half height
+ * column_half_m. Its radius leaves that height out, because splitting never reduces it. */
 cw_convex cw_bvh_piece(const cw_bvh *bvh, int index, double column_half_m);
 const cw_convex *cw_split_bvh_piece(const cw_convex *piece, cw_convex halves[2]);
 

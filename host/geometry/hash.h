@@ -13,8 +13,8 @@ static inline void cw_mix_text(uint64_t *hash, const char *text) {
     while (*text++);
 }
 
-/* Rounds to a millionth, so that the last bits of a sine do not count. The offset keeps round numbers away from the
- * rounding boundary. */
+/* Rounds to a millionth, so that the last bits of a sine do not count. The offset keeps values with few decimals, such
+ * as 0.5, away from the rounding boundary. */
 static inline void cw_mix_numbers(uint64_t *hash, const double *numbers, int count) {
     const double largest = 1e9;
     const double steps_per_unit = 1e6;

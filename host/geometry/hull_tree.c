@@ -1,5 +1,6 @@
 /* Builds and queries a mesh's tree of convex hulls. The true hull of a node's triangles may have thousands of vertices.
- * So a node is the hull of a few of them, padded by the measured distance to all the others. */
+ * So a node is the hull of a few of them, inflated by a pad: the greatest distance from that hull to any other
+ * vertex. */
 #include "geometry/hull_tree.h"
 
 #include <string.h>
@@ -10,7 +11,7 @@ enum {
     MAX_POINTS = 64,    /* Per hull. More fit better, but slow the support function. */
     FEW_POINTS = 16,    /* A node with no more vertices than this keeps them all. */
     POOL_BLOCKS = 1024, /* Point blocks are allocated this many at a time. */
-    MAX_IMBALANCE = 32  /* Each side of a split gets over 1 in this many triangles, which limits the depth. */
+    MAX_IMBALANCE = 32  /* Each side of a split gets more than 1 / this of the triangles, to limit the depth. */
 };
 
 /* The pad to aim for is the smaller of these fractions of the mesh's radius and of the node's. A smaller pad fits
@@ -18,7 +19,8 @@ enum {
 #define PAD_OF_MESH 0.004
 #define PAD_OF_NODE 0.04
 
-/* The tolerance starts at no less than this fraction of the node's radius, and shrinks by the factor each round. */
+/* A hull's vertices are chosen in passes, each adding vertices until all points are within a tolerance of the hull. The
+ * tolerance starts at no less than FIRST_TOLERANCE times the node's radius, and each pass divides it by TIGHTENING. */
 #define FIRST_TOLERANCE 0.02
 #define TIGHTENING 2.5
 
@@ -88,7 +90,8 @@ static double grow_hull_toward(const tree_builder *builder, int count, cw_vec3 p
     }
 }
 
-/* Chooses the hull's vertices. The tolerance tightens in rounds, so that they are spread evenly if they run out. */
+/* Chooses the hull's vertices. The tolerance tightens pass by pass, so that the vertices are spread evenly even if
+ * MAX_POINTS is reached. */
 static void choose_corners(const tree_builder *builder, int count, cw_convex *piece, cw_point_block *chosen) {
     int used = 1;
     put_point(
@@ -102,7 +105,7 @@ static void choose_corners(const tree_builder *builder, int count, cw_convex *pi
     double tolerance = goal;
     while (tolerance < FIRST_TOLERANCE * piece->radius)
         tolerance *= TIGHTENING;
-    /* The 0.99 keeps rounding from skipping the last round. */
+    /* The 0.99 keeps rounding from skipping the last pass. */
     for (; tolerance > 0.99 * goal && used < MAX_POINTS && goal > 0; tolerance /= TIGHTENING)
         for (int i = 0; i < count; i++)
             if (builder->distances[i] > tolerance)
@@ -148,6 +151,7 @@ static int split(const tree_builder *builder, cw_item *triangles, int count) {
     double split_at = 0;
     int axis = -1;
     for (int k = 0; k < 3; k++) {
+        /* Slightly widened, and never zero, so that the last centre falls inside the last bin. */
         const double width = (centres.high.at[k] - centres.low.at[k]) / BINS * 1.000001 + 1e-300;
         cw_bounds boxes[BINS];
         cw_bounds below = cw_empty_bounds();

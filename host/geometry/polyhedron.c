@@ -1,5 +1,5 @@
-/* Encloses a primitive in rings of vertices about its z axis. Each ring is a polygon around a circle, and the rings
- * follow a polygon around the shape's outline. */
+/* Encloses a primitive in rings of vertices about its z axis. Each ring is a polygon that circumscribes a circle, and
+ * together the rings circumscribe the shape's profile. */
 #include "geometry/polyhedron.h"
 
 enum {
@@ -8,7 +8,7 @@ enum {
 };
 
 typedef struct ring {
-    double width; /* As a fraction of the shape's. */
+    double width; /* As a fraction of the shape's greatest width. */
     double z;
 } ring;
 

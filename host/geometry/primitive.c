@@ -1,9 +1,11 @@
 /* Distances from points to primitives, and primitives that are resized or that stand in for a plane. */
 #include "geometry/shape.h"
 
-/* Lengths in an ellipsoid are raised to this, which keeps the divisions finite and changes no distance by more. */
+/* Shorter lengths are raised to this, which keeps divisions finite and changes no distance by more than this. */
 #define LEAST_LENGTH_M 1e-12
-enum { BISECTIONS = 60 }; /* Of a ratio of at most 1e36, which leaves only a double's rounding. */
+/* Each bisection takes the square root of the ratio of two bounds. This many bring the largest ratio, 1e36, down to a
+ * double's rounding error. */
+enum { BISECTIONS = 60 };
 
 /* The distance to a box, from how far the point is beyond each pair of its sides. */
 static double distance_beyond(cw_vec3 out) {
@@ -21,8 +23,9 @@ static double cone_distance(cw_vec3 half, cw_vec3 point) {
     return is_inside ? -distance : distance;
 }
 
-/* The nearest point of the surface is a_i^2 p_i / (a_i^2 + t), for the one t above -a_min^2 that puts it on the surface
- * (Eberly, "Distance from a Point to an Ellipse, an Ellipsoid, or a Hyperellipsoid"). This bisects u = t + a_min^2. */
+/* For semi-axes a and a point p, the nearest point of the surface is a_i^2 p_i / (a_i^2 + t), for the one t above
+ * -a_min^2 that puts it on the surface (Eberly, "Distance from a Point to an Ellipse, an Ellipsoid, or a
+ * Hyperellipsoid"). This bisects u = t + a_min^2. */
 static double ellipsoid_distance(cw_vec3 half, cw_vec3 point) {
     cw_vec3 a, p, weighted;
     for (int k = 0; k < 3; k++) {
@@ -81,8 +84,9 @@ static void pad_cone(cw_shape *cone, double padding_m) {
     }
 }
 
-/* Longer axes alone would not hold all points within the padding of an ellipsoid. The squared axes (1 + p / m) a^2 +
- * (1 + m / p) p^2 do, for any m above 0, and with m the mean axis they are exact for a sphere. */
+/* Adding the padding p to each semi-axis a would not cover all points within p of the ellipsoid. The squared semi-axes
+ * (1 + p / m) a^2 + (1 + m / p) p^2 do, for any m above 0. Taking the mean semi-axis as m makes them exact for a
+ * sphere. */
 static void pad_ellipsoid(cw_vec3 *half, double padding_m) {
     const double mean_m = cw_max((half->x + half->y + half->z) / 3, LEAST_LENGTH_M);
     for (int k = 0; k < 3; k++)

@@ -62,7 +62,7 @@ cw_vec3 cw_point_of_shape(const cw_shape *shape, const cw_pose *pose) {
     return cw_add(cw_apply(pose, own), nudge_m);
 }
 
-/* The sum of the triangles' solid angles, by Van Oosterom and Strackee's formula. */
+/* The sum of the triangles' solid angles, by the formula of Van Oosterom and Strackee (1983). */
 double cw_winding_number(const cw_mesh *mesh, cw_vec3 point) {
     double half_angles = 0;
     for (int t = 0; t < mesh->triangle_count; t++) {

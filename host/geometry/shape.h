@@ -11,7 +11,7 @@ typedef struct cw_colour {
     bool is_given;
 } cw_colour;
 
-/* The colour of a mesh's triangles, from one of them up to the next paint's first. */
+/* The colour of a run of a mesh's triangles. The run ends where the next cw_paint begins. */
 typedef struct cw_paint {
     int first_triangle;
     cw_colour colour;
@@ -40,14 +40,15 @@ typedef enum cw_shape_kind {
 
 /* The points p of a shape's frame at which normal . p = offset_m. */
 typedef struct cw_plane {
-    cw_vec3 normal; /* A unit vector; or zero in a shape that is no plane, and stands in for none. */
+    cw_vec3 normal; /* A unit vector. It is zero unless the shape is a plane, or the box that replaces one. */
     double offset_m;
     bool is_solid; /* All the space behind it is an obstacle too. */
 } cw_plane;
 
 typedef struct cw_shape {
     cw_shape_kind kind;
-    cw_vec3 half_m; /* Half the sides of a primitive's bounding box. A round one runs along z, and x is its radius. */
+    /* Half the sides of a primitive's bounding box. A cylinder, capsule or cone runs along z, and x is its radius. */
+    cw_vec3 half_m;
     const cw_mesh *mesh;
     cw_pose pose;             /* In its link's frame, or in the world's. */
     int owner;                /* A link's index, or the number of links plus an obstacle's index. */
@@ -85,8 +86,8 @@ double cw_signed_distance(const cw_shape *shape, cw_vec3 point);
 /* Scales a primitive about its centre, and then grows it so that it holds every point within the padding. */
 void cw_resize_primitive(cw_shape *shape, double scale, double padding_m);
 
-/* Returns a box in the world's frame that is as near as the plane to every point within reach_m of the world's origin.
- */
+/* Returns a box, in the world's frame, that can replace the plane: every point within reach_m of the world's origin is
+ * as far from the box as from the plane. */
 cw_shape cw_box_for_plane(const cw_shape *plane, double reach_m);
 
 /* Makes the shape the thin plane a x + b y + c z + d = 0. Its pose stays as it is. */

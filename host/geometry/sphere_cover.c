@@ -12,17 +12,23 @@
 enum {
     MAX_SPHERES = 40,     /* Per shape. More fit better, but each costs time in every check. */
     MAX_SAMPLES = 2048,   /* Points to cover. More give a better cover, which takes longer to choose. */
-    MAX_CANDIDATES = 2048 /* Sphere centres to choose from, with the same trade. */
+    MAX_CANDIDATES = 2048 /* Sphere centres to choose from. More give a better cover, and take longer. */
 };
 
 /* The slack is how far a sphere may protrude. It is kept between these fractions of the shape's radius. */
 #define MIN_SLACK 0.03
 #define MAX_SLACK 0.15
-#define SLACK_GROWTH 1.25  /* Applied each time that a cover takes too many spheres. */
-#define EXTRA_SLACK 1.25   /* Without it, the last spheres would each cover only a few leftover points. */
-#define FIT_RESOLUTION 0.5 /* As a fraction of the slack. A finer fit is tighter but slower. */
-#define WELL_INSIDE 0.25   /* A simplex this many resolutions inside a sphere needs no more splitting. */
-#define MIN_WINDING 0.98   /* A mesh has an inner sphere only where it is this nearly closed. */
+#define SLACK_GROWTH 1.25 /* Multiplies the slack each time that a cover takes too many spheres. */
+/* A chosen sphere gets this many times the slack that it was scored with. Otherwise the last spheres would each cover
+ * only a few leftover points. */
+#define EXTRA_SLACK 1.25
+/* The fitting splits the shape into simplices (triangles or tetrahedra) down to this size, as a fraction of the slack.
+ * A finer fit is tighter but slower. */
+#define FIT_RESOLUTION 0.5
+#define WELL_INSIDE 0.25 /* A simplex is not split if it is inside a sphere by this fraction of that size. */
+/* A sphere's centre counts as inside a mesh only if its winding number is at least this; it is 1 inside a closed
+ * mesh. */
+#define MIN_WINDING 0.98
 
 typedef struct sample_set {
     float x[MAX_SAMPLES], y[MAX_SAMPLES], z[MAX_SAMPLES];
@@ -72,7 +78,8 @@ static void remove_held(sample_set *samples, const cw_sphere *sphere) {
     samples->count = kept;
 }
 
-/* Lazy greedy choice: a candidate's gain only falls as points get covered, so it is recounted only if it could win. */
+/* Lazy greedy choice: a candidate's gain, the number of uncovered points that it holds, can only fall. So it is
+ * recounted only if it could win. */
 static const cw_medial_point *best_candidate(const cw_voxel_summary *voxels, const sample_set *uncovered,
                                              double slack_m, int *gains) {
     const cw_medial_point *best = NULL;

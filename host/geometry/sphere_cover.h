@@ -6,11 +6,12 @@
 
 #include "geometry/convex.h"
 
-#define CW_NO_INNER_SPHERE (-1e9)
+#define CW_NO_INNER_SPHERE (-1e9) /* The inner radius of a sphere whose centre is not inside the shape. */
 
 typedef struct cw_sphere {
     cw_vec3 centre;
-    /* Two radii. The outer spheres cover the shape. An inner sphere lies inside it, or is CW_NO_INNER_SPHERE. */
+    /* Two radii about the same centre. The outer spheres together cover the shape. The inner sphere lies inside the
+     * shape, unless its radius is CW_NO_INNER_SPHERE. */
     double outer, inner;
     cw_bounds held; /* The bounds of the part of the shape that is assigned to this sphere. */
 } cw_sphere;
@@ -22,7 +23,7 @@ typedef struct cw_collision_geometry {
     cw_convex piece; /* For a mesh, the root of its hull tree. */
     cw_spheres spheres;
     cw_bounds bounds;
-    uint64_t key[2]; /* Its key in the cache, for a robot's own shapes. */
+    uint64_t key[2]; /* Its key in the disk cache, for a robot's own shapes. */
     cw_arena arena;  /* Empty if the geometry is shared with an earlier shape. */
 } cw_collision_geometry;
 

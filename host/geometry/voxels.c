@@ -6,10 +6,11 @@ enum {
     BORDER = 2         /* Layers of empty cells around the mesh, so that every cell inside it has all its neighbours. */
 };
 
-#define CELLS_PER_RADIUS 100 /* The finest resolution that is tried. */
-#define CELL_GROWTH 1.05     /* Applied until the grid has at most MAX_CELLS. */
+#define CELLS_PER_RADIUS 100 /* The finest resolution, in cells per half diagonal of the mesh's bounding box. */
+#define CELL_GROWTH 1.05     /* Multiplies the side of a cell until the grid has at most MAX_CELLS. */
 
-/* With triangle sides below this fraction of a cell, no step between cell centres crosses the surface unmarked. */
+/* Triangles are split until their sides are below this fraction of a cell. The cells of their corners then leave no gap
+ * that the flood fill could leak through. */
 #define MAX_TRIANGLE_SIDE 0.85
 
 /* A cell is off the medial axis if the depth rises this steeply to a neighbour. A higher value keeps more cells. */
@@ -19,7 +20,7 @@ typedef enum cell_kind { ENCLOSED, SURFACE, SKIN, OUTSIDE } cell_kind; /* Skin i
 
 typedef struct cell {
     cell_kind kind;
-    int nearest; /* The nearest skin cell found so far; 0, which is outside, for none. */
+    int nearest; /* The nearest SKIN cell found so far, or 0 for none, since cell 0 is always OUTSIDE. */
     double depth;
     cw_vec3 point; /* On the surface if the cell has any, else its centre. */
 } cell;

@@ -12,14 +12,16 @@ typedef struct cw_edge {
     int ends[2];
     int next[2]; /* The next edge at each end; -1 past the last. */
     float length;
-    float penalty; /* Added to its cost in a graph search, which does not use it if this is infinite. */
+    float penalty; /* Added to the edge's cost in a graph search. An infinite penalty keeps the search off the edge. */
     cw_edge_status status;
     unsigned checked_in; /* The graph's `call` when the status was last set. */
 } cw_edge;
 
 typedef struct cw_node {
     int first_edge; /* The head of its adjacency list, or -1. */
-    bool is_guard;  /* Whether it is a guard of a visibility roadmap. */
+    /* Whether it is a guard of a visibility roadmap: a node that is there to see new free space, and not to connect
+     * others. */
+    bool is_guard;
     /* Union-find over the free edges. `leader` is the parent in the forest, `size` counts a root's component, and
      * `next_member` links the nodes of a component in a ring. */
     int leader, size, next_member;
@@ -45,8 +47,8 @@ cw_status cw_add_edge(cw_graph *graph, int from, int to, cw_edge_status status);
 /* Sets an edge's status, and updates the connected components. */
 void cw_mark_edge(cw_graph *graph, int edge, cw_edge_status status);
 
-/* Whether the edge was found free in the current call. Older checks are not trusted, since the scene may have changed.
- */
+/* Whether the edge was found free in the current API call. Older checks are not trusted, since the scene may have
+ * changed. */
 static inline bool cw_is_verified(const cw_graph *graph, int edge) {
     return graph->edges.at[edge].status == CW_EDGE_FREE && graph->edges.at[edge].checked_in == graph->call;
 }

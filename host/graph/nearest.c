@@ -133,7 +133,7 @@ typedef struct query {
     int count, k;
     bool is_mirrored; /* Whether this is the second search, for the other sign of the quaternions. */
     float bound2;     /* The squared distance that a point must beat to be among the k nearest. */
-    float box_scale;  /* As in cw_neighbours_row. */
+    float box_scale;  /* Multiplies the squared distance to a box. Above 1 the search is approximate. */
 } query;
 
 #define INLINE static inline __attribute__((always_inline))
@@ -164,7 +164,8 @@ INLINE float box_distance2(const query *request, int cell) {
     return (sum[0] + sum[1]) * request->box_scale;
 }
 
-/* Keeps `found` sorted. A point that both searches find is listed once, at its smaller distance. */
+/* Keeps `found` sorted. With quaternions there are two searches, one for each sign. A point that both find is listed
+ * once, at its smaller distance. */
 INLINE void insert_neighbour(query *request, int id, float distance2) {
     if (!(distance2 < request->bound2))
         return;

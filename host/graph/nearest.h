@@ -1,4 +1,5 @@
-/* Nearest neighbours in a space with wrap-around: a k-d tree with tight boxes, whose leaves are scanned as vectors. */
+/* Nearest neighbours in a space with wrap-around: a k-d tree with tight boxes, whose leaves are scanned with SIMD
+ * instructions. */
 #ifndef CW_GRAPH_NEAREST_H
 #define CW_GRAPH_NEAREST_H
 
@@ -8,11 +9,12 @@
 typedef struct cw_nearest {
     cw_arena *arena;
     const cw_space *space;
-    int width;  /* The dimension, rounded up to whole vectors. */
+    int width;  /* The dimension, rounded up to a multiple of 8 lanes. */
     bool wraps; /* Whether any axis wraps around. */
     int count;
-    /* The space's own weights if the index is weighted. Otherwise 1, or 2 for a quaternion, whose chord is about half
-     * its angle. */
+    /* Each coordinate is multiplied by its weight. A weighted index uses the space's weights. Otherwise they are 1, or
+     * 2 for a quaternion, since the distance between two unit quaternions is about half the angle between their
+     * rotations. */
     double weights[CW_MAX_JOINTS];
     float periods[CW_MAX_JOINTS];
     CW_LIST(cw_kd_cell) cells;
@@ -33,8 +35,9 @@ cw_status cw_nearest_add(cw_nearest *index, const double *q);
 /* Converts a state to the index's coordinates. point: [width]. */
 void cw_nearest_point(const cw_nearest *index, const double *q, float *point);
 
-/* Like cw_nearest_find, but a neighbour may be missed unless its squared distance is less than 1 / box_scale of the
- * k-th found. In many dimensions that spares most of the search. */
+/* An approximate cw_nearest_find. It skips a cell of the tree if box_scale times the squared distance to the cell's box
+ * is at least the squared distance to the k-th neighbour found so far. In many dimensions, a box_scale above 1 saves
+ * most of the search. */
 int cw_nearest_find_roughly(const cw_nearest *index, const double *q, int k, double radius, float box_scale,
                             cw_neighbour *found);
 

@@ -4,18 +4,20 @@
 enum { CELLS = CW_BATCH_BUFFERS, BOXES, POINTS, IDS, TARGETS, FOUND }; /* The device's buffers. */
 
 enum { MIN_PARALLEL_SEARCHES = 64 }; /* Fewer do not repay starting threads. */
-enum { SEARCHES_PER_CHUNK = 16 };    /* For a thread at a time. Fewer balance the load better, with more overhead. */
+/* The searches that a thread takes at a time. Fewer balance the load better, with more overhead. */
+enum { SEARCHES_PER_CHUNK = 16 };
 enum { SEARCHES_PER_LAUNCH = 16384 };
 
-/* The whole tree is copied for each batch, which a batch of less than one part in this many does not repay. */
+/* The whole tree is copied to the device for each batch. That does not pay if the tree has more than this many points
+ * for each search in the batch. */
 enum { MAX_POINTS_PER_SEARCH = 256 };
 
 /* In many dimensions an exact search looks at most of the points, so building a roadmap would take quadratic time.
  * Beyond this many points and dimensions, the search is approximate. */
 enum { MAX_EXACT_POINTS = 8192, MAX_EXACT_DIMENSION = 8 };
 
-/* A missed neighbour is then at least two thirds as far as the last one found. More is faster, but gives longer edges.
- */
+/* The box_scale of the approximate search. At 1.5 squared, a missed neighbour is at least two thirds as far as the last
+ * one found. More is faster, but gives longer edges. */
 #define ROUGH_BOX_SCALE 2.25F
 
 static float box_scale_for(const cw_nearest *index) {
@@ -55,7 +57,7 @@ static bool find_on_device(cw_workspace *workspace, const cw_nearest *index, con
     return cw_collect(workspace, FOUND, found, found_bytes);
 }
 
-/* A quaternion needs a second search for its other sign, which only the host has. */
+/* A quaternion needs a second search for its other sign, which the device's kernel does not make. */
 static bool suits_device(cw_workspace *workspace, const cw_nearest *index, int count) {
     return !index->space->has_rotations && index->count > CW_LEAF_SLOTS &&
            count > index->count / MAX_POINTS_PER_SEARCH && cw_device_for(workspace, count);

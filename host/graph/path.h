@@ -27,7 +27,7 @@ cw_status cw_path_extend(cw_path *path, const double *q);
 
 /* Puts `count` states, which must not lie in the path, in place of the waypoints from `first` up to `end`. */
 cw_status cw_path_splice(cw_path *path, int first, int end, const double *states, int count);
-/* Gives each quaternion the sign of the one before it. */
+/* Negates each quaternion if that brings it closer to the one in the waypoint before. */
 void cw_align_path(cw_path *path);
 
 void cw_path_reverse(cw_path *path);

@@ -1,10 +1,11 @@
-/* A* and Yen's k shortest paths on a roadmap's graph. */
+/* A* and Yen's k shortest paths (Yen, 1971) on a roadmap's graph. */
 #include "graph/shortest_paths.h"
 
 /* What A* knows of one node. */
 typedef struct cw_visit {
-    /* Each holds the number of the last search in which it was true, so that nothing is cleared between searches. A
-     * barred node may not be entered directly from the search's start. */
+    /* The numbers of the last searches in which the node was reached, closed and barred. Comparing them with the
+     * current number avoids clearing flags between searches. A barred node may not be entered directly from the
+     * search's start, which is how Yen's algorithm removes an edge. */
     unsigned reached_in, closed_in, barred_in;
     int from; /* The predecessor, or -1 for the start. */
     double cost;
@@ -125,7 +126,8 @@ cw_status cw_first_ranked_path(cw_path_finder *finder, cw_arena *arena, const cw
     return take_shortest(finder, arena);
 }
 
-/* Spur nodes before the last path's own are skipped, since they were tried with its parent path (Lawler). */
+/* Nodes before the last path's own spur node are not tried as spur nodes, since they were tried for the path that it
+ * was derived from (Lawler, 1972). */
 cw_status cw_next_ranked_path(cw_path_finder *finder, cw_arena *arena, const cw_graph *graph) {
     const cw_ints *last = &finder->path_nodes;
     for (int spur_index = finder->spur_index; spur_index + 1 < last->count; spur_index++) {

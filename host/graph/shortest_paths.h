@@ -12,7 +12,8 @@ typedef struct cw_path_finder {
     cw_heap heap;
     cw_ints path_nodes; /* The nodes of the last path found; empty if there was none. */
 
-    /* For Yen's method. */
+    /* For Yen's algorithm. Each new path leaves an earlier one at a spur node, and goes on to the goal by a spur
+     * path. */
     CW_LIST(struct cw_ranked_path) ranked; /* The paths returned so far, and the candidates. */
     cw_ints pool, spur;                    /* The nodes of all ranked paths, and those of the latest spur path. */
     int spur_index;                        /* The position of the last path's spur node. */

@@ -1,7 +1,8 @@
 /* Groups the nodes that a planner has tried to extend into bubbles, which are spheres in joint space. */
 #include "graph/sites.h"
 
-/* The search radius is widened by these, so that the index's rounding cannot hide a bubble. */
+/* The search radius is multiplied by the factor and increased by the padding, so that the index's rounding cannot hide
+ * a bubble. */
 #define RADIUS_FACTOR 1.001
 #define RADIUS_PADDING 1e-5
 
@@ -19,8 +20,8 @@ static bool holds(const cw_sites *sites, const double *states, int bubble, const
     return cw_shortest_length(space, centre, q) <= sites->radius;
 }
 
-/* The index works in floats and approximates a rotation's angle by its chord, so each neighbour is checked exactly. The
- * nearest alone is tried first, since it usually holds the state. */
+/* The index works in floats and only approximates the angle between two rotations, so each neighbour is checked
+ * exactly. The nearest alone is tried first, since it usually holds the state. */
 int cw_find_bubble(const cw_sites *sites, const double *states, const double *q) {
     cw_neighbour near[MAX_CANDIDATES];
     for (int k = 1, tried = 0; tried < CW_COUNT(near); k = CW_COUNT(near)) {

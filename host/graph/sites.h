@@ -1,11 +1,11 @@
-/* Growth sites, which are the nodes that a planner has tried to grow from, and the bubbles that group them (Morales,
- * Pearce and Amato, section III.C). */
+/* Growth sites, which are the nodes that a planner has tried to grow from, and the bubbles, or spheres in joint space,
+ * that group them (Morales, Pearce and Amato, 2007, section III.C). */
 #ifndef CW_GRAPH_SITES_H
 #define CW_GRAPH_SITES_H
 
 #include "graph/nearest.h"
 
-#define CW_BUBBLE_RANGES 1.15 /* A bubble's radius, as a multiple of the planner's range. */
+#define CW_BUBBLE_RANGES 1.15 /* A bubble's radius, as a multiple of the planner's longest step. */
 
 typedef struct cw_attempt_counts {
     int64_t attempts, successes;
@@ -34,7 +34,7 @@ void cw_sites_reset(cw_sites *sites, cw_arena *arena, const cw_space *space, dou
 /* Returns a bubble that holds q, or -1 if none does. states: [node count][dimension]. */
 int cw_find_bubble(const cw_sites *sites, const double *states, const double *q);
 
-/* Makes the node a site if it is none yet. states: [node + 1][dimension]; parent: -1 for a root. */
+/* Makes the node a site, unless it already is one. states: [node + 1][dimension]; parent: -1 for a root. */
 cw_status cw_open_site(cw_sites *sites, const double *states, int node, int parent);
 
 static inline void cw_count_attempt(cw_sites *sites, int node, bool succeeded) {

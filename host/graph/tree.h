@@ -11,7 +11,7 @@ typedef struct cw_tree {
     cw_ints parents;   /* -1 for the root. */
 } cw_tree;
 
-/* Leaves only a root, and keeps the memory. */
+/* Empties the tree, keeps its memory, and adds the root. With is_weighted, distances use the space's weights. */
 cw_status cw_tree_reset(cw_tree *tree, cw_arena *arena, const cw_space *space, bool is_weighted, const double *root);
 
 /* q must not lie in the tree's own memory, which may move. */

@@ -4,10 +4,10 @@
 #include "collide/arm_motion.h"
 
 #define ROTATION_WEIGHT 0.3 /* In arm lengths per radian. More keeps the orientation better, but moves less. */
-#define DAMPING 1e-3        /* More is steadier near a singularity, but less accurate. */
-#define AT_LIMIT 1e-6       /* A joint this close to a limit is not moved. */
+#define DAMPING 1e-3  /* Added to the diagonal of J J^T. More is steadier near a singularity, but less accurate. */
+#define AT_LIMIT 1e-6 /* In radians or metres. A joint this close to a limit is not moved. */
 
-enum { MIN_CHAIN_DEPTH = 4 }; /* A shorter chain can seldom translate its end without rotating it. */
+enum { MIN_CHAIN_DEPTH = 4 }; /* In joints. A shorter chain can seldom translate its end without rotating it. */
 
 static bool is_end_effector(const cw_arm *arm, int body) {
     for (int b = body + 1; b < arm->bodies.count; b++)
@@ -38,8 +38,8 @@ static void solve(double m[6][9]) {
     }
 }
 
-/* An end effector lies on the far side of its joint. If it lies around the joint, the far side is away from the wrist.
- */
+/* An end effector is taken to point from its joint toward the centre of its shapes. If that centre is level with the
+ * joint along z, it is taken to point away from the wrist, two bodies up the chain. */
 static bool points_back(const cw_arm *arm, int end_effector, const cw_pose *bodies) {
     const double centre_z = arm->body_rows.at[end_effector].centre[2];
     const cw_pose *wrist = &bodies[arm->bodies.at[arm->bodies.at[end_effector].parent].parent];

@@ -8,11 +8,11 @@
  * by dot(of_joint[i], d). */
 typedef struct cw_translation_basis {
     cw_vec3 of_joint[CW_MAX_JOINTS];
-    cw_vec3 back, up; /* The direction along its last joint's axis toward the arm, and the world's z. */
+    cw_vec3 back, up; /* `back` is along the last joint's axis, toward the arm. `up` is the world's z. */
 } cw_translation_basis;
 
-/* Lists the bodies at the ends of the robot's longer chains, and returns their count. end_effectors:
- * [CW_MAX_JOINTS]. */
+/* Lists the bodies (rigid groups of links) that end a kinematic chain of four or more joints, and returns their count.
+ * end_effectors: [CW_MAX_JOINTS]. */
 int cw_list_end_effectors(const cw_arm *arm, int *end_effectors);
 
 void cw_find_translation_basis(const cw_arm *arm, int end_effector, const double *q, cw_translation_basis *basis);

@@ -1,12 +1,13 @@
-/* Numerical inverse kinematics. This file packs seeds and their target poses into lanes for the IK kernel, and reads
- * the solutions back. */
+/* Numerical inverse kinematics. This file packs seeds (initial guesses) and their target poses into SIMD lanes for the
+ * IK kernel, and reads the solutions back. */
 #include "kinematics/ik.h"
 
 #include "base/quaternion.h"
 #include "inverse_aims.h"
 
-/* The targets are recomputed after each round of steps, because the nearest pose within the bounds moves. More rounds
- * or steps converge from farther away, but take longer. */
+/* The kernel takes STEPS_PER_ROUND steps toward fixed target poses, ROUNDS times over. The targets are recomputed in
+ * between, because the nearest pose within the bounds changes as the arm moves. More rounds or steps converge from
+ * farther away, but take longer. */
 enum { ROUNDS = 3, STEPS_PER_ROUND = 8 };
 
 #define NO_LIMIT 1e6F /* Stands for the limit of a joint that has none. */
@@ -15,14 +16,16 @@ _Static_assert(CW_MAX_IK_FRAMES >= CW_MAX_BOUNDS, "the kernel takes any goal");
 
 static bool is_held(const cw_ik_solver *solver, int column) { return solver->held && !isnan(solver->held[column]); }
 
-/* A floating joint's quaternion is solved for as three Euler angles, in the places of its x, y and z. */
+/* Tells the kernel which coordinate drives each body, and the coordinates' limits. A floating joint's quaternion is
+ * solved for as three Euler angles, in the places of its x, y and z. */
 static void set_drives(cw_ik_solver *solver) {
     const cw_arm *arm = solver->arm;
     for (int b = 1; b < arm->bodies.count; b++) {
         const cw_body *body = &arm->bodies.at[b];
         const int part = body->slerp_axis ? (body->slerp_axis - 1) % 3 : 0;
         const bool is_locked = solver->box.lower[body->column] == solver->box.upper[body->column];
-        solver->drives[b] = (cw_drive_row){body->column + part, body->slerp_axis > 3 ? 0.0F : (float)body->multiplier,
+        solver->drives[b] = (cw_drive_row){body->column + part,
+                                           body->slerp_axis > CW_MOVING_SLERP_AXIS ? 0.0F : (float)body->multiplier,
                                            (float)body->offset, is_held(solver, body->column) || is_locked};
     }
     for (int i = 0; i < arm->space.dimension; i++) {
@@ -74,7 +77,7 @@ static void encode_seed(const cw_ik_solver *solver, const double *q, double tole
     const cw_arm *arm = solver->arm;
     for (int i = 0; i < arm->space.dimension; i++) {
         const int part = arm->space.axes[i].quaternion_part;
-        double angles[5] = {0};
+        double angles[CW_SLERP_AXES] = {0};
         if (part)
             cw_slerp_as_rotations(q + i + 1 - part, q + i + 1 - part, angles);
         values[(size_t)i * CW_IK_SEEDS] = (float)(part ? angles[part - 1] : q[i]);
@@ -86,6 +89,7 @@ static void encode_seed(const cw_ik_solver *solver, const double *q, double tole
         const cw_pose pose = is_fixed ? b->target : cw_bound_pose_at(arm, b, q);
         const cw_ik_target target = cw_ik_target_within(b, &pose, tolerance_scale);
         const cw_vec3 axes[] = {target.pose.x, target.pose.y, target.pose.z, target.pose.origin};
+        /* The rows are the x, y and z of the four vectors in `axes`, and then of the six directions. */
         for (int k = 0; k < CW_AIM_FRAME_BODY; k++, targets += CW_IK_SEEDS)
             *targets = (float)(k < 12 ? axes[k / 3] : target.directions[k / 3 - 4]).at[k % 3];
         *targets = (float)b->frame_body;
@@ -93,6 +97,7 @@ static void encode_seed(const cw_ik_solver *solver, const double *q, double tole
     }
 }
 
+/* Reads one seed's joint values from its lane, and converts Euler angles (about z, y and z) back to quaternions. */
 static void decode_seed(const cw_ik_solver *solver, const float *values, double *q) {
     const cw_space *space = &solver->arm->space;
     for (int i = 0; i < space->dimension; i++) {

@@ -1,5 +1,5 @@
-/* An IK solver that refines a batch of seeds at once. It always runs on the CPU, because a batch costs far less than an
- * OpenCL launch. */
+/* An inverse kinematics (IK) solver that refines a batch of seeds, or initial guesses, at once. It always runs on the
+ * CPU, because a batch costs far less than launching an OpenCL kernel. */
 #ifndef CW_KINEMATICS_IK_H
 #define CW_KINEMATICS_IK_H
 
@@ -12,7 +12,7 @@ typedef struct cw_ik_solver {
     cw_bound bounds[CW_MAX_IK_FRAMES];
     int bound_count;
     const double *held; /* [dimension] values at which joints are held, NaN for a free joint; or NULL. */
-    cw_joint_box box;   /* The ranges in which the others may move. */
+    cw_joint_box box;   /* The ranges in which the joints that are not held may move. */
     cw_ik_task task;    /* The kernel's input. It points into the arrays below. */
     cw_drive_row drives[CW_MAX_BODIES];
     float lower[CW_MAX_JOINTS], upper[CW_MAX_JOINTS];

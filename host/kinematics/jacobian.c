@@ -23,13 +23,14 @@ void cw_find_jacobian(const cw_arm *arm, const cw_pose *bodies, int body, int fr
                       joint->is_prismatic, lever);
         if (joint->slerp_axis != 1)
             continue;
-        /* The three bodies before a slerp slide along the axes of the floating joint's parent. */
+        /* A floating joint is three prismatic bodies and then the revolute ones of its slerp. The prismatic bodies'
+         * axes are those of the joint's parent. */
         for (int k = 0; k < 3; k++)
             add_joint(&jacobian->columns[joint->column + k], cw_scale(bodies[b - 3 + k].z, sign), false, lever);
     }
 }
 
-/* Solves (J J' + damping) x = twist in place. */
+/* Solves (J J^T + damping I) x = twist in place. */
 static void solve_normal_equations(const cw_jacobian *jacobian, double damping, cw_twist *twist) {
     const int first = jacobian->first_row;
     const cw_twist *columns = jacobian->columns;
@@ -76,7 +77,7 @@ void cw_add_step(const cw_space *space, const double *step, double *q) {
     }
 }
 
-/* Returns the column that the step takes farthest out of the box, or -1. */
+/* Returns the coordinate that the step takes farthest out of the box, or -1. */
 static int find_overshoot(const cw_space *space, const cw_joint_box *box, const double *q, const double *step) {
     int worst = -1;
     double most = 0;
@@ -94,7 +95,7 @@ void cw_step_within(cw_jacobian *jacobian, cw_twist wanted, double damping, cons
     const cw_space *space = jacobian->space;
     double step[CW_MAX_JOINTS] = {0};
     cw_least_squares_step(jacobian, wanted, damping, step);
-    /* A column that is zero takes no step, so each round stops another joint. */
+    /* A joint whose column is zero does not move, so each iteration stops another joint and the loop ends. */
     for (int i; (i = find_overshoot(space, box, q, step)) >= 0;) {
         const double stopped = cw_clamp(q[i] + step[i], box->lower[i], box->upper[i]);
         for (int k = 0; k < 6; k++)

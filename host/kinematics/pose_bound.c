@@ -4,7 +4,8 @@
 #include "collide/scene.h"
 #include "model/hint.h"
 
-/* Tolerances are raised to this, because the solver works in floats and files write 1e-16 to mean "exactly". */
+/* Tolerances, in metres or radians, are raised to this, because the solver works in floats and files write 1e-16 to
+ * mean "exactly". */
 #define LEAST_TOLERANCE 2e-5
 
 /* Any angular tolerance above pi allows every orientation, so larger ones are lowered to this. */
@@ -14,11 +15,12 @@
  * drifting out again, but leaves less freedom to meet the other directions. */
 #define SATISFIED_WEIGHT 0.1
 
-/* Up to this tolerance, a slack s in angle is a distance of at least s sin(1) from the side of a cone or a wedge, and
- * of s cos(1) from the planes that bound the middle Euler angle. */
+/* The factors of cw_rotation_convexity, which hold for tolerances up to 1 rad. An orientation that is an angle s inside
+ * its bound is at least s sin(1) from the side of a cone or a wedge, and at least s cos(1) from the planes that bound
+ * the middle Euler angle. */
 #define MAX_CONVEX_TOLERANCE_RAD 1.0
-#define CONE_CONVEXITY 0.84
-#define EULER_CONVEXITY 0.54
+#define CONE_CONVEXITY 0.84  /* sin(1), rounded down. */
+#define EULER_CONVEXITY 0.54 /* cos(1), rounded down. */
 
 cw_pose_bound cw_bound_at(const char *link, cw_placement pose) {
     cw_pose_bound bound = {.link = link,
@@ -253,15 +255,17 @@ static double slide_m(const cw_body *body, const cw_motion *motion, int b) {
     return body->is_prismatic ? cw_max(fabs(motion->from[b]), fabs(motion->from[b] + motion->change[b])) : 0;
 }
 
-/* Adds a joint's term to the sums. The joints are taken from the point outward. */
-static void add_term(cw_sweep *sweep, bool is_prismatic, double stride, double reach_m) {
+/* Adds one joint's term to the travel and the sag (the sums in docs/proof.md). `change` is how far the joint moves, and
+ * reach_m bounds its distance from the point. Joints must be added in order, starting with the one nearest to the
+ * point. */
+static void add_term(cw_sweep *sweep, bool is_prismatic, double change, double reach_m) {
     if (!is_prismatic)
-        sweep->sag += stride * (stride * reach_m + 2 * sweep->travel) / 8;
-    sweep->travel += stride * (is_prismatic ? 1 : reach_m);
+        sweep->sag += change * (change * reach_m + 2 * sweep->travel) / 8;
+    sweep->travel += change * (is_prismatic ? 1 : reach_m);
 }
 
 /* The point's distance from a joint is at most the length of the chain between them. That chain goes up from the link
- * to the body that carries the frame too, and then down to the frame. */
+ * to the common ancestor of the link and frame_body, and then down to frame_body. */
 cw_sweep cw_point_sweep(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion) {
     double reach_m = cw_norm(cw_apply(&bound->body_from_link, bound->point));
     cw_sweep sweep = {0};
@@ -294,8 +298,8 @@ static bool leaves_tilt_alone(const cw_bound *bound, const cw_body *body) {
            cw_norm(cw_cross(body->origin.z, bound->frame.z)) < parallel;
 }
 
-/* A tilt depends on one vector of the link. Carrying that from the link to the world is much quicker than composing
- * the poses on the way. */
+/* A tilt depends on one vector of the link. Rotating that vector from the link's frame to the world's is much quicker
+ * than composing the bodies' poses. */
 static double tilt_rad(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion, double u) {
     cw_vec3 up = cw_rotate(&bound->body_from_link, cw_unrotate(&bound->target, bound->frame.z));
     for (int b = bound->body; b > 0; b = arm->bodies.at[b].parent) {

@@ -1,4 +1,5 @@
-/* A constraint on a link's pose (cw_pose_bound), resolved to the bodies of one arm. */
+/* A constraint on a link's pose (cw_pose_bound), with its link names resolved to the bodies (rigid groups of links) of
+ * one arm. */
 #ifndef CW_KINEMATICS_POSE_BOUND_H
 #define CW_KINEMATICS_POSE_BOUND_H
 
@@ -25,7 +26,8 @@ typedef struct cw_bound {
 /* The pose that the IK solver steers a link to. */
 typedef struct cw_ik_target {
     cw_pose pose; /* Its origin is the target of the bound's point. */
-    /* Three of translation, then three of rotation. Each one's length weights the error along it. */
+    /* The directions in which errors count: three for position, then three for rotation. Each vector's length is the
+     * weight of the error along it. */
     cw_vec3 directions[6];
 } cw_ik_target;
 
@@ -47,28 +49,31 @@ bool cw_meets_bound(const cw_bound *bound, const cw_pose *pose);
 /* Returns the distance from the bound's point to the outside of its region. It is negative if the point is outside. */
 double cw_position_slack(const cw_bound *bound, const cw_pose *pose);
 
-/* Sets those two slacks at fraction u of a motion. */
+/* Sets the position slack and the rotation slack at fraction u of a motion. */
 void cw_find_slacks(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion, double u, double *slack_m,
                     double *slack_rad);
 
-/* Whether that one of the three numbers that describe an orientation may take any value. */
+/* Whether the bound leaves component k of the orientation error (an Euler angle, or a component of a rotation vector)
+ * free to take any value. */
 bool cw_is_unbounded_component(const cw_bound *bound, int k);
 
-/* The orientations that a bound allows may be those in a convex set of vectors or quaternions. Then this returns a
- * share of any slack of up to 1 rad that is certain to lie between the orientation and that set's boundary. Otherwise
- * it returns 0. */
+/* Some bounds allow exactly the orientations whose vectors or quaternions lie in a convex set. For those, returns a
+ * factor c such that an orientation with a rotation slack of s, up to 1 rad, is at least c s from the set's boundary.
+ * Returns 0 for any other bound. */
 double cw_rotation_convexity(const cw_bound *bound);
 
-/* Upper bounds over a whole motion, as in docs/proof.md: how far something moves, and how far it leaves its chord. */
+/* Upper bounds for a point over a whole motion (docs/proof.md). `travel` is how far it moves, and `sag` is how far it
+ * strays from the straight line between its two end positions. */
 typedef struct cw_sweep {
     double travel, sag;
 } cw_sweep;
 
-/* These are relative to the bound's frame: for its point in metres, and for any unit vector of its link in radians. */
+/* These bound the motion relative to frame_body: that of the bound's point in metres, and that of any unit vector of
+ * its link in radians. */
 cw_sweep cw_point_sweep(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion);
 cw_sweep cw_rotation_sweep(const cw_arm *arm, const cw_bound *bound, const cw_motion *motion);
 
-/* Returns the whole revolutions, in radians, by which an angle is away from a joint's bound. */
+/* Returns the multiple of 2 pi to subtract from the angle to bring it nearest to the middle of the joint's bound. */
 static inline double cw_revolutions_from(const cw_joint_bound *bound, double angle_rad) {
     return 2 * CW_PI * cw_round((angle_rad - (bound->lower + bound->upper) / 2) / (2 * CW_PI));
 }

@@ -1,10 +1,11 @@
-/* The geometry of turning, driving and turning. A base's x and y are the two columns before its heading. */
+/* The turn-drive-turn motion of a differential-drive base. In a state, a base's x and y are the two coordinates before
+ * its heading. */
 #include "model/drive.h"
 
 /* A base needs no turn to move by less than this, in any direction. It is MoveIt's default. */
 #define MIN_DRIVE_M 1e-5
 
-/* Ties between two equally good turns are broken this far from the tie, so that rounding cannot decide them. */
+/* A choice between two equally good turns switches this far from the exact tie, so that rounding cannot decide it. */
 #define TIE_RAD 1e-9
 
 static double distance_m(const double *from, const double *to, int heading) {

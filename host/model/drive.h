@@ -5,14 +5,14 @@
 
 #include "model/space.h"
 
-/* The states between the three parts of such a motion, and its end. The end differs from the state that was asked for
- * by whole revolutions at most. Other joints move while the base drives. */
+/* The states after the first turn, after the drive, and after the second turn. `end` differs from the state that was
+ * asked for only by whole revolutions. Other joints move while the base drives. */
 typedef struct cw_drive_states {
     double turned[CW_MAX_JOINTS], driven[CW_MAX_JOINTS], end[CW_MAX_JOINTS];
 } cw_drive_states;
 
 /* A base drives forward or backward, whichever takes less turning. The motion from `to` to `from` is the same one in
- * reverse. Returns false if no base changes its place, so that the straight edge can be followed as it is. */
+ * reverse. Returns false if no base changes its position, so that the straight edge can be followed as it is. */
 bool cw_turn_drive_turn(const cw_space *space, const double *from, const double *to, cw_drive_states *states);
 
 /* Whether a base would slide sideways along the straight edge. */

@@ -6,7 +6,7 @@
 
 enum { LONGEST = 100 }; /* Longer names get no suggestion. */
 
-/* The Levenshtein distance. Setting bit 32 makes it ignore the case of letters. */
+/* The Levenshtein distance. ORing each character with 32 makes it ignore the case of letters. */
 static int edit_distance(const char *a, const char *b) {
     int row[LONGEST + 1];
     const int width = (int)strlen(b);

@@ -4,7 +4,7 @@
 
 #include "geometry/shape.h"
 
-/* It is taken about the origin of its frame, so the inertias of parts in one frame add up. All zero is no mass. */
+/* An inertia about the origin of its frame, so that the inertias of parts in one frame add up. All zero is no mass. */
 typedef struct cw_inertia {
     double mass_kg;
     cw_vec3 moment_kg_m;     /* The mass times the position of its centre. */

@@ -2,8 +2,9 @@
 #include "model/robot.h"
 #include "model/space.h"
 
-/* A mimic joint's leader is the joint that it follows. If their ranges share less than this fraction of the narrower
- * one, they meet only at an end, which would lock the leader. */
+/* A mimic joint (the follower) follows its leader, so its limits allow the leader a range of values. If that range and
+ * the leader's own share less than this fraction of the narrower one, obeying both would all but lock the leader, and
+ * the follower's limits are ignored. */
 #define LEAST_SHARED 0.01
 
 typedef struct interval {

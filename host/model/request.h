@@ -12,7 +12,7 @@ struct cw_request {
     cw_warnings warnings;
     const cw_robot *robot;
     double *posture;  /* [robot->value_count] The values of all joints at the start. */
-    bool *is_stated;  /* [robot->value_count] Whether its own start state gave that value. */
+    bool *is_stated;  /* [robot->value_count] Whether the request's start state gave that value. */
     cw_ints joints;   /* The joints to plan. */
     cw_doubles start; /* The start state, for the planned joints only. */
     CW_LIST(cw_goal) goals;

@@ -13,7 +13,7 @@ typedef enum cw_joint_kind { CW_FIXED, CW_REVOLUTE, CW_CONTINUOUS, CW_PRISMATIC,
 typedef struct cw_joint_range {
     double lower, upper;
     double soft_lower, soft_upper; /* Within the limits; planners stay inside these. */
-    double tolerance;              /* How far a given state may exceed a limit. */
+    double tolerance;              /* How far a user's state may exceed a limit. */
 } cw_joint_range;
 
 typedef struct cw_joint {
@@ -22,18 +22,21 @@ typedef struct cw_joint {
     int parent, child; /* Links. A virtual joint's parent is -1, the world. */
     cw_pose origin;
     cw_vec3 axis;
-    double lower, upper, soft_lower, soft_upper; /* As the files give them. Stored roadmaps identify a robot by them. */
-    bool omits_limits;                           /* The files give neither lower nor upper. */
-    cw_joint_range range;                        /* Its limits, narrowed by those of the joints that mimic it. */
+    /* As the files give them. They go into the hash by which stored roadmaps identify a robot. */
+    double lower, upper, soft_lower, soft_upper;
+    bool omits_limits;    /* The files give neither lower nor upper. */
+    cw_joint_range range; /* Its limits, narrowed by those of the joints that mimic it. */
     /* For a planar or floating joint, the least x, y and z, then the greatest. They may be infinite. */
     double bounds_m[6];
-    bool is_diff_drive;                  /* It is a planar joint that moves only along its own x axis, and turns. */
-    int leader;                          /* The joint that it mimics, which itself mimics none; or -1. */
-    double multiplier, offset;           /* A mimic joint's value is multiplier * leader + offset. */
-    double velocity[3], acceleration[3]; /* Limits; 0 means none. Only a planar joint uses more than the first. */
-    double jerk[3], effort[3];           /* The same. An effort is in N m, or in N for a translation. */
-    int first_value;                     /* The index of its first value in a posture. */
-    long line;                           /* Its line in the file, for messages. */
+    bool is_diff_drive;        /* It is a planar joint that moves only along its own x axis, and turns. */
+    int leader;                /* The joint that it mimics, which itself mimics none; or -1. */
+    double multiplier, offset; /* A mimic joint's value is multiplier * leader + offset. */
+    /* Limits; 0 means none. A planar joint has one for each of its three values, and other joints use only the
+     * first. */
+    double velocity[3], acceleration[3];
+    double jerk[3], effort[3]; /* The same. An effort is in N m, or in N for a translation. */
+    int first_value;           /* The index of its first value in a posture. */
+    long line;                 /* Its line in the file, for messages. */
 } cw_joint;
 
 typedef struct cw_link {
@@ -83,16 +86,19 @@ struct cw_robot {
     CW_LIST(cw_named_state) named_states;
     CW_LIST(cw_visual) visuals;
     CW_LIST(cw_robot_obstacle) obstacles;
-    const char *absolute_file;   /* The URDF's, for meshes that are found after the current folder may have changed. */
-    bool allows_always_touching; /* There is no SRDF, or it was made from an MJCF. */
-    cw_link_pairs always_touching; /* The pairs that are allowed for that reason alone. */
+    /* The URDF's absolute path, to find meshes later even if the current folder has changed. */
+    const char *absolute_file;
+    /* Whether pairs of links that touch in every sampled posture go unchecked. They do if there is no SRDF, or if it
+     * was converted from an MJCF. */
+    bool allows_always_touching;
+    cw_link_pairs always_touching; /* The pairs that go unchecked for that reason alone. */
     CW_LIST(const char *) package_paths;
     bool use_visual;         /* As in cw_robot_options. */
     int *link_order;         /* [links.count] depth first from the root, siblings by joint name, as in MoveIt. */
     bool *allowed;           /* [links.count][links.count] Whether two links may touch. */
     const char *world_frame; /* The virtual joint's parent frame, or NULL. */
     int value_count;         /* The length of a posture. */
-    double slack_m;          /* How far the sphere covers may protrude from the shapes. */
+    double slack_m;          /* How far the spheres that cover the links may protrude from their shapes. */
     struct cw_collision_geometry *geometries; /* [shapes.count] The shapes as prepared for collision checking. */
 };
 

@@ -8,7 +8,8 @@
 /* How far from unit length a given quaternion may be, since people type them with few digits. */
 #define QUATERNION_TOLERANCE 0.02
 
-/* Limits beyond this on both sides stand for none. Steps in proportion to such a range would find nothing. */
+/* A joint whose limits are beyond this on both sides is sampled only from -2 pi to 2 pi. A planner's steps grow with
+ * the sampled range, and would otherwise be too long to find anything. */
 #define HUGE_LIMIT_RAD 100
 
 cw_axis cw_limited_axis(const char *name, double lower, double upper) {
@@ -66,7 +67,8 @@ static cw_axis axis_of(const cw_robot *robot, int index) {
     return axis;
 }
 
-/* Returns the column of the planned joint nearest to the root on the chain to this joint, which may be itself. */
+/* Identifies a joint's branch by the planned joint nearest to the root on the chain to it, which may be the joint
+ * itself. Returns that planned joint's index in a state. */
 static int branch_of(const cw_robot *robot, const cw_selection *selection, int joint) {
     int branch = -1;
     for (int link = robot->joints.at[joint].child; link >= 0; link = cw_parent_link(robot, link)) {
@@ -78,6 +80,7 @@ static int branch_of(const cw_robot *robot, const cw_selection *selection, int j
     return branch;
 }
 
+/* Describes one value of a planar joint (x, y, theta) or of a floating one (x, y, z, then a quaternion). */
 static cw_axis mobile_axis(const cw_joint *joint, int value, const char *name, const double *bounds_m) {
     if (joint->kind == CW_PLANAR && value == 2)
         return cw_endless_axis(name, true);

@@ -7,31 +7,33 @@
 #include "base/random.h"
 #include "model/selection.h"
 
-/* A given state may pass a limit by this much, since files round their numbers. */
+/* A user's state may exceed a limit by this much, in radians or metres, since files round their numbers. */
 #define CW_LIMIT_TOLERANCE 1e-3
 
-/* How many revolutions a continuous joint may make in each direction, if its mimic joints keep it from wrapping. */
+/* How many revolutions a continuous joint may make in each direction, if it cannot wrap around because a revolution
+ * does not bring its mimic joints back to the same pose. */
 #define CW_GEARED_TURNS 16
 
-/* Describes one column, which is one value of a state. */
+/* Describes one coordinate of a state. Names in the code call a coordinate's index its column. */
 typedef struct cw_axis {
     const char *name;
     double lower, upper; /* Planners sample between these. */
-    double least, most;  /* No checked state lies outside these; the proof's tables rely on it. */
+    double least, most;  /* No checked state lies outside these; the collision checker's bounds rely on that. */
     bool wraps;          /* Whether it wraps around, with a period of 2 pi. */
-    int branch;          /* Columns of different branches move different links, as in a robot with two arms. */
+    int branch;          /* Coordinates of different branches move different links, as in a robot with two arms. */
     double weight;       /* Its weight in the metric by which trees grow; about 1. */
     int quaternion_part; /* 1 to 4 for x to w of a floating joint's rotation, else 0. */
     bool is_angle;       /* Whether it belongs to a revolute joint. */
     double tolerance;    /* How far least and most lie beyond the joint's limits. */
-    bool is_heading;     /* Whether it is the angle of a differential drive, whose x and y are the columns before. */
+    /* Whether it is the angle of a differential drive, whose x and y are the two coordinates before it. */
+    bool is_heading;
 } cw_axis;
 
 typedef struct cw_space {
     int dimension;
     cw_axis *axes;
-    bool has_rotations; /* Whether any columns form a quaternion. */
-    bool has_drive;     /* Whether any column is a heading. */
+    bool has_rotations; /* Whether any coordinates form a quaternion. */
+    bool has_drive;     /* Whether any coordinate is the heading of a differential drive. */
     bool lacks_bounds;  /* A planar or floating joint is unbounded, so the space cannot be sampled. */
 } cw_space;
 
@@ -42,7 +44,7 @@ cw_axis cw_endless_axis(const char *name, bool wraps);
 /* Refuses NaN and infinity. */
 cw_status cw_validate_states(const cw_space *space, const double *states, int count, cw_error *error);
 
-/* The first column that is beyond its limits or is not a number; -1 if there is none. */
+/* Returns the index of the first coordinate that is beyond its limits or is not a number; -1 if there is none. */
 int cw_column_beyond_limits(const cw_space *space, const double *q);
 
 void cw_sample_uniform(const cw_space *space, cw_random *random, double *q);
@@ -63,14 +65,15 @@ static inline void cw_copy_state(const cw_space *space, double *to, const double
     memmove(to, from, (size_t)space->dimension * sizeof *to);
 }
 
-/* The nearest whole number, without a call into libm. For magnitudes below 2^51. */
+/* The nearest whole number, without a call into libm. Adding 1.5 * 2^52 drops the fraction, for magnitudes below
+ * 2^51. */
 static inline double cw_round(double x) { return (x + 0x1.8p52) - 0x1.8p52; }
 static inline double cw_wrap_angle(double angle_rad) {
     return angle_rad - 2 * CW_PI * cw_round(angle_rad * (0.5 / CW_PI));
 }
 
 /* Helpers of the functions below, for spaces with quaternions. A rotation's length is its angle times half the weight
- * of its columns. Aligning gives each quaternion of q the sign that is closer to `near`. */
+ * of its coordinates. Aligning gives each quaternion of q the sign that is closer to `near`. */
 void cw_align_rotations(const cw_space *space, const double *near, double *q);
 void cw_normalise_rotations(const cw_space *space, double *q);
 double cw_length_with_rotations(const cw_space *space, const double *weights, const double *a, const double *b);
@@ -117,7 +120,8 @@ static inline double cw_shortest_length(const cw_space *space, const double *a, 
     return cw_segment_length(space, a, near);
 }
 
-/* Writes the canonical coordinates that indexes and models use: angles are wrapped, and no rot_w is negative. */
+/* Writes the canonical coordinates that nearest-neighbour indexes and learned models use: angles are wrapped, and no
+ * rot_w is negative. */
 static inline void cw_embed_state(const cw_space *space, const double *q, double *point) {
     for (int i = 0; i < space->dimension; i++)
         point[i] = space->axes[i].wraps ? cw_wrap_angle(q[i]) : q[i];

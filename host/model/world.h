@@ -11,7 +11,7 @@
 /* A pair that is allowed to touch. An owner is the index of whatever has shapes: the robot's links come first, and then
  * the obstacles. */
 typedef struct cw_allowance {
-    int link, owner; /* `link` may be an object too. The pair then matters once one of the two is attached. */
+    int link, owner; /* Both are owners. If both are objects, the pair matters once one of them is attached. */
     bool while_held; /* The allowance ends when the object is detached. */
 } cw_allowance;
 
@@ -19,8 +19,9 @@ typedef struct cw_object {
     CW_LIST(char) name; /* Empty if the object was removed and its slot is free. */
     cw_pose pose;       /* In the world's frame, or in that of the link it is attached to. So are its shapes' poses. */
     int link;           /* The link that it is attached to, or -1. */
-    bool is_in_matrix;  /* The scene's matrix covers only objects that came from a scene or a request. */
-    double mass_kg;     /* It counts toward the joints' torques while the object is attached. */
+    /* Whether the allowed collision matrix applies to it. It applies only to objects from a scene file or a request. */
+    bool is_in_matrix;
+    double mass_kg; /* It counts toward the joints' torques while the object is attached. */
 } cw_object;
 
 typedef struct cw_frame {
@@ -66,7 +67,8 @@ struct cw_world {
 /* Returns the obstacle's owner index, or -1. An obstacle may share a link's name; they stay distinct. */
 int cw_find_obstacle(const cw_world *world, const char *name);
 
-/* The owner of the frame "object" or "object/subframe", or -1. The pose is the frame's in its object. */
+/* Returns the owner of the frame "object" or "object/subframe", or -1. Sets *pose to that frame's pose in the object's
+ * frame. */
 int cw_find_object_frame(const cw_world *world, const char *name, cw_pose *pose);
 
 /* Adds an object with no shapes. The name must be new, and not empty. */

@@ -57,7 +57,8 @@ void cw_remove_object(cw_world *world, int owner) {
     cw_object_of(world, owner)->is_in_matrix = false;
 }
 
-/* As in MoveIt, a later object of that name does not inherit the entries. A link of that name keeps them. */
+/* As in MoveIt, a later object of that name does not inherit its entries in the allowed collision matrix. A link of
+ * that name keeps them. */
 static void erase_matrix_entries(cw_world *world, const char *name) {
     cw_collision_matrix *m = &world->matrix;
     for (int i = 0; i < m->entry_count && i < m->names.texts.count; i++) {
@@ -138,7 +139,8 @@ static cw_status resize_mesh(cw_shape *shape, double scale) {
     return CW_OK;
 }
 
-/* As in MoveIt, the scale comes first. A mesh is not padded here: it gets a margin. */
+/* As in MoveIt, the scale comes first. A mesh is not padded here; collision checks add its padding to their margin
+ * instead. */
 static cw_status resize_shapes(cw_world *world, const cw_link *link, double scale, double padding_m) {
     CW_RESERVE(&world->arena, world->resized, (size_t)world->resized.count + link->shape_count);
     for (int s = link->first_shape; s < link->first_shape + link->shape_count; s++) {
