@@ -105,7 +105,7 @@ class Checker {
         return {made, cw_workspace_destroy};
     }
 
-    // A proof holds only if OMPL moves between two states as clearway does. A subclass, such as a Dubins space, may not.
+    // A proof holds only if OMPL interpolates as clearway does. A subclass, such as a Dubins space, may not.
     void add_subspace(const ompl::base::StateSpace &space) {
         namespace ob = ompl::base;
         const std::type_info &type = typeid(space);

@@ -86,7 +86,7 @@ cw_status cw_transfer_joints(cw_byte_stream *stream, cw_stored_joints *joints) {
     return CW_OK;
 }
 
-/* The header has a checksum of its own, so that a damaged length is not taken for a cut file. */
+/* The header has a checksum of its own, so that a damaged length is not mistaken for a truncated file. */
 typedef struct file_header {
     uint64_t version, length, content_sum, header_sum;
 } file_header;

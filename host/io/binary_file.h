@@ -14,8 +14,8 @@ typedef struct cw_byte_stream {
     bool is_reading;
 } cw_byte_stream;
 
-/* States with a flag each. For a node it means "is a visibility guard", and for a sample of the learned collision model
- * it means "is free". */
+/* States with a flag each. For a roadmap's node it means "is a visibility guard", and for a sample of the learned
+ * collision model it means "is free". */
 typedef struct cw_stored_states {
     int count;
     double *states; /* [count][dimension] */
@@ -29,7 +29,8 @@ typedef struct cw_stored_joints {
 } cw_stored_joints;
 
 /* A value that is missing or out of range is CW_BAD_INPUT, with no message. An integer is little-endian, of `size`
- * bytes. A count cannot exceed what the rest of the file could hold, so a bad one allocates little. */
+ * bytes. A count cannot exceed what the rest of the file could hold, so a damaged count cannot cause a huge
+ * allocation. */
 cw_status cw_transfer_word(cw_byte_stream *stream, uint64_t *word, size_t size);
 cw_status cw_transfer_int(cw_byte_stream *stream, int *value, size_t size, int64_t limit);
 cw_status cw_transfer_count(cw_byte_stream *stream, int *count, size_t item_bytes);

@@ -13,8 +13,8 @@
 
 enum {
     KEY_DIGITS = 32,              /* The hexadecimal digits of a key in a file's name. */
-    MAX_CACHE_BYTES = 1000000000, /* A larger cache saves more work and takes more of the disk. */
-    SMALL_ENTRY_BYTES = 100000    /* Storing an entry up to this size is not worth a scan of the folder. */
+    MAX_CACHE_BYTES = 1000000000, /* A larger cache saves more work and takes more disk space. */
+    SMALL_ENTRY_BYTES = 100000    /* After storing an entry this small, the cache's size is not checked. */
 };
 
 /* The hash guards against accidents, not attacks: whoever can write the cache can also change the robot's files. */

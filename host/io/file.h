@@ -9,7 +9,7 @@ typedef CW_LIST(char) cw_bytes;
 /* A zero byte follows the content, and is not counted. */
 cw_status cw_read_file(cw_arena *arena, const char *file, cw_bytes *content, cw_error *error);
 
-/* Likewise, but if there is a text, that is copied instead, and the file's name serves only in messages. */
+/* Likewise, but unless `text` is NULL it is copied instead, and the file's name only appears in messages. */
 cw_status cw_read_source(cw_arena *arena, const char *file, const char *text, cw_bytes *content, cw_error *error);
 
 /* Returns whether the content begins with a UTF-16 byte-order mark. */

@@ -1,9 +1,10 @@
-/* The content of a model file. */
+/* Writes and reads the content of a learned model's file. */
 #include "io/model_file.h"
 
 #include <limits.h>
 
-/* Each reference point takes memory but no room in the file, so this keeps a damaged count from taking gigabytes. */
+/* A model's reference points, at which it measures variance, take memory even if they are random and not stored. So
+ * this limit keeps a damaged count from allocating gigabytes. */
 enum { MAX_REFERENCES = 1 << 17 };
 
 static cw_status transfer_options(cw_byte_stream *stream, cw_model_options *options) {

@@ -1,7 +1,8 @@
-/* The content of a roadmap file. */
+/* Writes and reads the content of a roadmap's file. */
 #include "io/roadmap_file.h"
 
-enum { EDGE_BYTES = 9 };
+enum { EDGE_BYTES = 9 }; /* Two node indices of 4 bytes, and a status. */
+enum { MAX_EDGE_STATUS = 2 };
 
 static cw_status transfer_edges(cw_byte_stream *stream, cw_stored_roadmap *stored) {
     CW_TRY(cw_transfer_count(stream, &stored->edge_count, EDGE_BYTES));
@@ -10,7 +11,7 @@ static cw_status transfer_edges(cw_byte_stream *stream, cw_stored_roadmap *store
     for (cw_stored_edge *edge = stored->edges; edge < stored->edges + stored->edge_count; edge++) {
         CW_TRY(cw_transfer_int(stream, &edge->from, 4, stored->nodes.count - 1));
         CW_TRY(cw_transfer_int(stream, &edge->to, 4, stored->nodes.count - 1));
-        CW_TRY(cw_transfer_int(stream, &edge->status, 1, 2));
+        CW_TRY(cw_transfer_int(stream, &edge->status, 1, MAX_EDGE_STATUS));
         if (edge->from == edge->to)
             return CW_BAD_INPUT;
     }

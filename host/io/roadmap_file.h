@@ -11,12 +11,14 @@ typedef struct cw_stored_edge {
 
 typedef struct cw_stored_roadmap {
     const char *planner;
-    uint64_t robot, setting; /* Hashes that tell whether the roadmap was built for this robot and scene. */
+    /* Hashes of what the roadmap was built for: the robot, and all else that decides what is free (obstacles, unplanned
+     * joints, collision rules and check options). */
+    uint64_t robot, setting;
     cw_stored_joints joints;
     cw_stored_states nodes, samples;
     int edge_count;
     cw_stored_edge *edges;
-    double smoothing; /* The collision model's smoothing parameter, or 0 if there is no model. */
+    double smoothing; /* The learned model's smoothing parameter, or 0 if there is no model. */
     bool is_smoothing_given;
 } cw_stored_roadmap;
 

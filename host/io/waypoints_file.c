@@ -108,8 +108,8 @@ static char find_separator(const char *row) {
     return strchr(row, '\t') && !strstr(row, ",\t") ? '\t' : ',';
 }
 
-/* A spreadsheet writes a failed cell as #N/A, #DIV/0! and so on. To take that row for a comment would drop a waypoint.
- */
+/* A spreadsheet writes a failed cell as #N/A, #DIV/0! and so on. Such a row must not count as a comment, or a waypoint
+ * would be dropped. */
 static bool is_comment(const char *row) {
     row += strspn(row, " \t\"");
     if (row[0] != '#')
@@ -122,7 +122,8 @@ static bool is_comment(const char *row) {
 static cw_status read_row(cw_arena *arena, csv_reader *reader, char *text, cw_waypoints *waypoints) {
     const char first = text[strspn(text, " \t,;\"")];
     const bool is_first = reader->column_count == 0;
-    const bool names_separator = is_first && strncasecmp(text, "sep=", 4) == 0; /* The header shows it too. */
+    /* Excel's hint, which we do not need. */
+    const bool names_separator = is_first && strncasecmp(text, "sep=", 4) == 0;
     if (first == '\0' || is_comment(text) || names_separator)
         return CW_OK;
     if (is_first)

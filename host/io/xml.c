@@ -19,7 +19,7 @@ typedef struct tree_builder {
     long skipped_lines; /* Blank lines at the start, which Expat does not see. */
     int depth, elements, entities;
     bool is_robot;   /* In a URDF or SRDF, text is dropped and unexpanded xacro is refused. */
-    bool *has_xacro; /* Set when that happens. */
+    bool *has_xacro; /* Set when unexpanded xacro is found. */
     cw_element document, *open;
     char *spare, *unread; /* Expat is done with the bytes between these, so they can hold the elements' text. */
     cw_status status;
@@ -97,7 +97,8 @@ static void on_end(void *user, const char *name) {
     }
 }
 
-/* A text grows in the file's own memory while it fits there, and has no capacity until it moves to the arena. */
+/* To save memory, an element's text overwrites the part of the file that Expat has already read, as long as it fits.
+ * Its capacity is 0 until it moves to the arena. */
 static bool make_room_for_text(tree_builder *builder, cw_bytes *text, int length) {
     const size_t size = (size_t)text->count + length + 1;
     if (text->capacity > 0)
@@ -167,7 +168,7 @@ static int on_unknown_encoding(void *user, const char *name, XML_Encoding *encod
     return XML_STATUS_OK;
 }
 
-/* An external entity would be skipped in silence, with whatever links it holds. */
+/* Refuses an external entity. Expat would otherwise skip it silently, along with any robot links in it. */
 static int on_external_entity(XML_Parser parser, const char *context, const char *base, const char *system,
                               const char *public) {
     (void)parser;
@@ -187,8 +188,8 @@ static cw_status describe_syntax(const tree_builder *builder) {
     return CW_REFUSE_AT(builder->error, builder->file, current_line(builder), "bad XML: %s", XML_ErrorString(code));
 }
 
-/* ROS's parser lets a comment hold anything, such as "--" or bytes of another encoding. The lines keep their numbers.
- */
+/* Overwrites comments with spaces, keeping their line breaks. ROS's parser lets a comment hold anything, such as "--"
+ * or bytes of another encoding, which Expat would refuse. */
 static void blank_comments(char *text) {
     for (char *at = strstr(text, "<!"); at; at = strstr(at + 1, "<!")) {
         const bool is_comment = strncmp(at, "<!--", strlen("<!--")) == 0;
@@ -204,11 +205,11 @@ static void blank_comments(char *text) {
     }
 }
 
-/* Expat works on a copy, so a large file goes to it in parts. */
+/* Expat copies its input, so a large file is given to it in parts to save memory. */
 static bool parse_in_parts(tree_builder *builder, const char *end) {
-    enum { PART = 1 << 22 };
+    enum { PART_BYTES = 1 << 22 };
     do {
-        const int size = end - builder->unread > PART ? PART : (int)(end - builder->unread);
+        const int size = end - builder->unread > PART_BYTES ? PART_BYTES : (int)(end - builder->unread);
         void *copy = XML_GetBuffer(builder->parser, size + 1);
         if (!copy)
             return false;

@@ -17,7 +17,7 @@ typedef cw_status cw_yaml_reader(cw_yaml root, void *context, cw_error *error);
 /* Parses the file, whose root must be a map, and calls `read` on it. The values are freed when that returns. */
 cw_status cw_read_yaml(const char *file, cw_yaml_reader *read, void *context, cw_error *error);
 
-/* Likewise, but if there is a text, that is parsed instead of the file. */
+/* Likewise, but parses `text` instead of the file, unless `text` is NULL. */
 cw_status cw_read_yaml_source(const char *file, const char *text, cw_yaml_reader *read, void *context, cw_error *error);
 
 const char *cw_yaml_file_name(cw_yaml value);
@@ -32,8 +32,9 @@ bool cw_yaml_is_map(cw_yaml value);
 /* Returns whether the value is absent, or is a list, map or text with nothing in it. */
 bool cw_yaml_is_empty(cw_yaml value);
 
-/* The value must be absent or a map whose keys are all among `keys`, which are set apart by spaces. A misspelt key
- * would otherwise drop an obstacle in silence. The root may have other keys whose values are only there for aliases. */
+/* The value must be absent or a map whose keys are all in the space-separated list `keys`. A misspelt key could
+ * otherwise drop an obstacle silently. The root may have other keys, if their values only define anchors that aliases
+ * use. */
 cw_status cw_yaml_expect_keys(cw_yaml map, const char *keys, cw_error *error);
 
 /* The result is absent if the map lacks the key, or is not a map. */
@@ -48,7 +49,7 @@ cw_status cw_yaml_count(cw_yaml list, int *count, cw_error *error);
 /* The result is absent if the index is past the end. */
 cw_yaml cw_yaml_item(cw_yaml list, int index);
 
-/* Each of these refuses an absent value. A number with the tag !degrees or !radians is given in radians. */
+/* Each of these refuses an absent value. A number with the tag !degrees or !radians is returned in radians. */
 cw_status cw_yaml_text(cw_yaml value, const char **text, cw_error *error);
 cw_status cw_yaml_number(cw_yaml value, double *number, cw_error *error);
 cw_status cw_yaml_bool(cw_yaml value, bool *truth, cw_error *error);

@@ -26,7 +26,7 @@ cw_yaml_tag cw_find_yaml_tag(const char *name);
 /* For the name of a standard tag, the part that is written after "!!". Otherwise NULL. */
 const char *cw_standard_yaml_tag(const char *name);
 
-/* Whether the text is a value of the tag's type. Base64 is checked as it is decoded. */
+/* Whether the text is a value of the tag's type. Base64 always passes here; cw_decode_base64 checks it. */
 bool cw_fits_yaml_tag(cw_yaml_tag tag, const char *text);
 
 bool cw_parse_yaml_bool(const char *text, bool *truth);

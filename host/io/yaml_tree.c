@@ -15,9 +15,10 @@ typedef struct tree_builder {
     int open[CW_MAX_NESTING], depth;
     cw_ints pending; /* A stack of the children of the nodes that are still open. */
     cw_names anchors;
-    cw_ints anchored;    /* The node that each anchor names, or -1. */
-    cw_names keys;       /* The keys of the maps that take part in merges. */
-    cw_ints key_sources; /* [keys.texts.count] The last source that supplied each key to a merge. */
+    cw_ints anchored; /* The node that each anchor names, or -1. */
+    cw_names keys;    /* The keys of the maps that take part in merges. */
+    /* [keys.texts.count] The number of the last source (a map being merged) that supplied each key. */
+    cw_ints key_sources;
     int source_count;
     int values, line;
     bool has_root;
@@ -34,7 +35,7 @@ static cw_status count_values(tree_builder *builder, int count) {
 
 static cw_status add_child(tree_builder *builder, int node, int weight) {
     if (builder->depth == 0 && builder->has_root &&
-        builder->file->nodes.at[node].kind != CW_YAML_NULL) /* `ros2 topic echo` leaves an empty one. */
+        builder->file->nodes.at[node].kind != CW_YAML_NULL) /* `ros2 topic echo` ends with an empty document. */
         return REFUSE(builder, "a second YAML document begins here; keep one in a file");
     builder->has_root = true;
     CW_TRY(count_values(builder, weight));
@@ -118,8 +119,8 @@ static cw_status open_node(tree_builder *builder, cw_yaml_kind kind, const yaml_
     return CW_OK;
 }
 
-/* A merge takes pairs from its sources in turn, and the first source to have a key wins. A key that one source repeats
- * stays repeated, so that the reader can refuse it. */
+/* A merge takes key-value pairs from its source maps in turn, and the first source to have a key wins. A key that one
+ * source repeats stays repeated, so that the reader can refuse it. */
 static cw_status register_key(tree_builder *builder, int key, int first_source, bool *wins) {
     const cw_yaml_node *node = &builder->file->nodes.at[key];
     int number;

@@ -70,7 +70,7 @@ typedef struct cw_plan_options {
     bool first_order; /* Keeps every cycle, without trying to deform its path. */
     cw_facet_test facet_test;
     /* The joint-space distance between the samples that test a facet, or that test whether one path can be deformed
-     * into another. Less notices thinner obstacles, but takes longer. */
+     * into another. A smaller value finds thinner obstacles, but takes longer. */
     double resolution;
 
     /* The model of sensing errors. Every planner reports how likely its path is to be free despite them, in

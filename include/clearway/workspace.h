@@ -59,8 +59,7 @@ CW_API cw_usage cw_workspace_usage(const cw_workspace *workspace);
 typedef struct cw_device_usage {
     uint64_t launches;
     uint64_t peak_bytes; /* The most of the device's memory that was in use at once. */
-    /* How often a link was too close to an obstacle for the device to decide in single precision, so that the CPU
-     * did. */
+    /* How often the CPU had to decide a link and an obstacle that were too close for the device's single precision. */
     uint64_t leftovers;
     double compile_s;      /* The time spent on compiling kernels. It does not count toward a time-out. */
     double waiting_s;      /* The time for which the calling thread waited for the device. */

@@ -173,7 +173,7 @@ static cw_status add_faces(collada_reader *reader, const index_layout *layout, d
     return CW_OK;
 }
 
-/* A face of n corners makes n - 2 triangles. A strip, a fan and one of <polygons> each fill a whole <p>. */
+/* A face of n corners makes n - 2 triangles. A strip, a fan and a face of <polygons> each fill a whole <p>. */
 static double count_triangles(const collada_reader *reader, const index_layout *layout, const cw_element *list) {
     const double count = count_numbers(list) / cw_max(layout->group, 1);
     if (is_a(layout->element, "triangles"))
@@ -207,7 +207,7 @@ static cw_status read_faces(collada_reader *reader, const cw_element *element, c
         if (!is_a(child, "p ph"))
             continue;
         const cw_element *list =
-            is_a(child, "p") ? child : cw_xml_find(child->first_child, "p"); /* A hole is filled. */
+            is_a(child, "p") ? child : cw_xml_find(child->first_child, "p"); /* The holes of a <ph> are ignored. */
         CW_TRY(cw_confirm_room(reader->list, count_triangles(reader, &layout, list)));
         CW_TRY(read_list(reader, list, &reader->indices));
         if (layout.group == 0 || reader->indices.count % layout.group)

@@ -3,12 +3,13 @@
 #include "base/limits.h"
 #include "io/mesh/gltf_data.h"
 
-enum { TRIANGLES = 4, TRIANGLE_STRIP = 5, TRIANGLE_FAN = 6 }; /* The modes below these draw points and lines. */
+/* A primitive's modes. Lower ones draw points and lines. */
+enum { TRIANGLES = 4, TRIANGLE_STRIP = 5, TRIANGLE_FAN = 6 };
 
 /* Nodes that share children can make a small file take for ever to read, so the visits to its parts are limited. */
 enum { MAX_VISITS = 2000000 };
 
-#define SRGB_EXPONENT (1 / 2.2) /* glTF's colours are linear, and the other formats' are as a screen shows them. */
+#define SRGB_EXPONENT (1 / 2.2) /* Converts glTF's linear colours to the sRGB that the other formats use. */
 
 typedef struct gltf_reader {
     cw_gltf gltf;

@@ -11,7 +11,7 @@
 
 enum { GLB_HEADER_BYTES = 12, CHUNK_HEADER_BYTES = 8, GL_FLOAT = 5126 };
 
-/* Parsed JSON takes up to some 60 times the memory of its text, so its values are limited as XML's elements are. */
+/* Parsed JSON takes up to about 60 times the memory of its text, so its values are limited as XML's elements are. */
 enum { MAX_JSON_VALUES = 4 * CW_MAX_XML_ELEMENTS };
 
 typedef struct cw_component_type {
@@ -20,6 +20,7 @@ typedef struct cw_component_type {
     bool is_signed;
 } cw_component_type;
 
+/* The codes are OpenGL's: BYTE, UNSIGNED_BYTE, SHORT, UNSIGNED_SHORT, UNSIGNED_INT and FLOAT. */
 static const cw_component_type component_types[] = {{5120, 1, INT8_MAX, true},    {5121, 1, UINT8_MAX, false},
                                                     {5122, 2, INT16_MAX, true},   {5123, 2, UINT16_MAX, false},
                                                     {5125, 4, UINT32_MAX, false}, {GL_FLOAT, 4, 1, true}};

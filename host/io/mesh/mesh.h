@@ -6,7 +6,7 @@
 
 #define CW_USUAL_OBSTACLE_M 50 /* An obstacle's mesh that is larger gets a warning, since it may be in millimetres. */
 
-/* Reads meshes for one file that names them. A mesh that is named again at the same scale is shared. */
+/* Reads the meshes that one URDF or scene file names. A mesh that is named again at the same scale is shared. */
 typedef struct cw_mesh_reader {
     cw_arena *arena; /* The meshes are allocated here. */
     cw_warnings *warnings;

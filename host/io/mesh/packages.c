@@ -11,10 +11,10 @@
 #include "io/xml.h"
 
 enum {
-    WORKSPACE_DEPTH = 5, /* Deep enough for packages that are nested in repositories. */
-    NEAR_FOLDERS = 4,    /* The children of this many folders above a file are searched. */
-    NEIGHBOUR_DEPTH = 2, /* A repository, and a package in it. */
-    MAX_VISITS = 20000   /* Bounds the time, since a path may be a whole home folder. */
+    WORKSPACE_DEPTH = 5, /* In folder levels; enough for packages that are nested in repositories. */
+    NEAR_FOLDERS = 4,    /* The subfolders of this many of a file's nearest ancestors are searched. */
+    NEIGHBOUR_DEPTH = 2, /* In folder levels: a repository, and a package in it. */
+    MAX_VISITS = 20000   /* Folders per search. It bounds the time, since a path may be a whole home folder. */
 };
 
 typedef struct package_search {
@@ -169,7 +169,7 @@ static cw_status search_variable(package_search *search, const char *variable, i
     return CW_OK;
 }
 
-/* Makers spread a robot over repositories that are cloned side by side, each with several packages. So as a last
+/* Manufacturers spread a robot over repositories that are cloned side by side, each with several packages. So as a last
  * resort, this looks deeper under the two folders above the package that holds the file. */
 static cw_status search_neighbours(package_search *search, const cw_folders *above) {
     int own = 0;

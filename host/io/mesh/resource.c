@@ -88,7 +88,8 @@ static bool names_package(const char *file, const char *package) {
     return names;
 }
 
-/* With no package.xml, a folder is a package if the naming file uses it as one, or it is named as ROS names them. */
+/* Returns whether the folder is a package other than `package`. A folder with no package.xml counts as a package if the
+ * URDF or scene uses its name in a package:// URL, or if its name ends in _description or _support. */
 static bool is_another_package(cw_mesh_reader *reader, const char *folder, const char *package) {
     const char *declared = cw_package_name(reader->arena, folder);
     if (declared)
@@ -109,7 +110,7 @@ static cw_status lies_in_another_package(cw_mesh_reader *reader, const char *fil
     return status;
 }
 
-/* Returns the folders to search, by index: the package paths, then the folders above the naming file, then NULL. */
+/* Returns the folders to search, by index: the package paths, then the folders above the URDF or scene, then NULL. */
 static const char *search_root(const cw_mesh_reader *reader, int index) {
     const int given = reader->robot->package_paths.count;
     if (index < given)
@@ -163,7 +164,8 @@ static cw_status find_in_package(const mesh_lookup *lookup, char *name) {
                      name, folders.at[0].path, rest);
 }
 
-/* A path that xacro made on another machine holds the package's name among its folders. */
+/* Resolves an absolute path that does not exist here. If xacro made it on another machine, one of its folders has the
+ * package's name. */
 static cw_status find_moved(const mesh_lookup *lookup, char *path) {
     for (char *name = path; strchr(name, '/'); name += strlen(name) + 1) {
         char *slash = strchr(name, '/');
@@ -203,7 +205,7 @@ static cw_status find_relative(const mesh_lookup *lookup, char *name) {
             cw_warn(lookup->reader->warnings,
                     "meshes are ambiguous: those under %s are used, and those beside %s differ", root,
                     lookup->reader->naming_file);
-        /* A URDF usually lies beside its meshes, or in a folder that does. */
+        /* A URDF usually lies beside its meshes, or in a subfolder of the folder that holds them. */
         if (i > given + 1)
             cw_warn(lookup->reader->warnings, "%s names meshes that are not beside it; those under %s are used",
                     lookup->reader->naming_file, root);

@@ -11,7 +11,7 @@ static cw_status load(cw_arena *scratch, cw_world *world, const char *name, cons
                       cw_shape shape, cw_error *error) {
     char path[PATH_MAX];
     const bool is_url = strstr(file, "://");
-    /* A path is the caller's own, so it is not searched for as one in a URDF is. */
+    /* The caller gave this path directly, so it is not searched for as a URDF's mesh would be. */
     if (!is_url && !realpath(file, path))
         return CW_REFUSE_AT(error, file, 0, "cannot open: %s", strerror(errno));
     cw_mesh_reader reader = {.arena = scratch,

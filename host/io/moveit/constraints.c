@@ -11,8 +11,9 @@ enum { MAX_ALTERNATIVES = 256 }; /* Each combination of regions becomes a goal o
 
 /* The poses of a constraint's two frames. */
 typedef struct frames {
-    cw_pose subframe; /* The constrained frame, in the bound's link. */
-    cw_pose header;   /* The header's frame, in the bound's frame_link or else in the planning frame. */
+    cw_pose subframe; /* The constrained frame, in the frame of the bound's link. */
+    /* The frame that the message's header names, in the bound's frame_link or else in the planning frame. */
+    cw_pose header;
 } frames;
 
 static bool can_move(const cw_robot *robot, int link) {
@@ -36,7 +37,7 @@ static cw_status read_link(cw_constraint_reader *reader, cw_yaml value, cw_pose_
             return CW_YAML_REFUSE(reader->error, value, "there is no link or held object '%s'%s", name,
                                   cw_hint_for(name, robot, CW_LINKS, NULL).text);
         name = object->name.at;
-        if (cw_find_link(robot, name) >= 0) { /* A link hides the object's name, so the holder stands in for it. */
+        if (cw_find_link(robot, name) >= 0) { /* That name would find the link, so use the holding link. */
             *subframe = cw_compose(&object->pose, subframe);
             name = robot->links.at[object->link].name;
         }
@@ -93,7 +94,7 @@ static cw_status read_orientation(cw_constraint_reader *reader, cw_yaml value, c
     if (kind != 0 && kind != 1)
         return CW_YAML_REFUSE(reader->error, value, "the parameterization must be 0 or 1");
     bound->turn = kind == 0 ? CW_WITHIN_EULER : CW_WITHIN_ROTATION_VECTOR;
-    /* A subframe's error is the same rotation vector as its link's, but has other Euler angles. */
+    /* A subframe's orientation error has the same rotation vector as its link's, but different Euler angles. */
     found.subframe.origin = cw_vec(0, 0, 0);
     if (bound->turn == CW_WITHIN_EULER && !cw_is_identity(&found.subframe))
         return CW_YAML_REFUSE(reader->error, value,

@@ -5,10 +5,12 @@
 #include "io/moveit/moveit.h"
 #include "model/hint.h"
 
-/* Robowflex's name for the planning frame, which it also assumes for a message with no header. */
+/* The Robowflex library's name for the planning frame. Robowflex also assumes this frame for a message with no
+ * header. */
 #define WORLD "world"
 
-/* Poses that a file states twice differ by its rounding. */
+/* Two copies of a pose in a file may differ by rounding. This bounds the sum of the distances between their origins,
+ * their x axes and their y axes. */
 #define SAME_POSE_TOLERANCE 1e-6
 
 bool cw_is_same_pose(const cw_pose *a, const cw_pose *b) {
@@ -112,8 +114,8 @@ static cw_status define_frame(cw_world *world, cw_yaml entry, const char *name, 
     return CW_OK;
 }
 
-/* MoveIt reads these backwards from tf: the header names the new frame, and the child is the planning frame. An entry
- * whose child is the only name that can be new is read in tf's direction. */
+/* MoveIt reads a fixed transform in the opposite direction to ROS's tf: the header names the new frame, and the child
+ * is the planning frame. But if only the child can be the new frame, we read the entry as tf does. */
 static cw_status read_fixed_transform(cw_world *world, cw_yaml entry, cw_error *error) {
     CW_TRY(cw_yaml_expect_keys(entry, "header child_frame_id transform", error));
     const char *parent, *child;

@@ -22,7 +22,7 @@ static cw_status read_touch_links(cw_object_reader *reader, cw_yaml names, int o
     return CW_OK;
 }
 
-/* In a scene, the object stays in the world where it was let go. In a request it is gone, as in MoveIt. */
+/* In a scene, the object stays in the world where it was let go. In a request it is removed, as in MoveIt. */
 static cw_status release(cw_object_reader *reader, const cw_object_message *message, int owner) {
     if (!reader->is_request)
         return cw_reparent_object(reader->world, owner, -1, reader->posture, reader->error);
@@ -188,7 +188,8 @@ static cw_status drop_held_objects(cw_object_reader *reader, cw_yaml list) {
     return CW_OK;
 }
 
-/* A state that lists its objects and is no diff replaces those that were held. One with no such list keeps them. */
+/* If the state lists attached objects and `is_diff` is not set, they replace those that were held. A state with no such
+ * list keeps the held objects. */
 cw_status cw_read_start_objects(cw_yaml state, cw_world *world, const double *posture, cw_warnings *warnings,
                                 cw_error *error) {
     const cw_yaml list = cw_yaml_get(state, "attached_collision_objects");

@@ -62,7 +62,7 @@ static cw_status read_defaults(cw_world *world, cw_yaml names, cw_yaml values, c
     int count, given;
     CW_TRY(cw_yaml_count(names, &count, error));
     CW_TRY(cw_yaml_count(values, &given, error));
-    if (given != count) { /* Robowflex writes the wrong list of names. To ignore defaults only checks more. */
+    if (given != count) { /* Robowflex writes the wrong names. Ignoring defaults errs toward checking. */
         if (given > 0)
             cw_warn(&world->warnings, "the matrix has %d default names but %d values; they are ignored", count, given);
         return CW_OK;

@@ -1,5 +1,5 @@
-/* Readers for the parts of MoveIt's YAML messages, as Robowflex writes them and as ROS 1 and 2 echo them. A posture
- * holds the values of all the robot's joints. */
+/* Readers for the parts of MoveIt's YAML messages, as the Robowflex library writes them and as `rostopic echo` and
+ * `ros2 topic echo` print them. A posture holds the values of all the robot's joints. */
 #ifndef CW_IO_MOVEIT_MOVEIT_H
 #define CW_IO_MOVEIT_MOVEIT_H
 
@@ -8,7 +8,7 @@
 #include "io/yaml.h"
 #include "model/request.h"
 
-/* MoveIt's name for a scene's octomap, which a matrix may use. */
+/* MoveIt's name for a scene's octomap, which an allowed collision matrix may use. */
 #define CW_OCTOMAP_NAME "<octomap>"
 
 /* Reads a list, or a map of x, y and z. */
@@ -82,7 +82,8 @@ cw_status cw_read_start_objects(cw_yaml state, cw_world *world, const double *po
 /* Stores an AllowedCollisionMatrix in the world, where it has no effect until it is applied. */
 cw_status cw_read_matrix(cw_yaml value, bool is_diff, cw_world *world, cw_error *error);
 
-/* Adds the collisions that the matrix allows for one new object, or for all links and objects if owner is -1. */
+/* Adds the collisions that the matrix allows for one new object, or for all links and objects if owner is -1. An owner
+ * is an object's index plus the number of links. */
 cw_status cw_apply_matrix(cw_world *world, int owner);
 
 typedef struct cw_constraint_reader {

@@ -186,7 +186,8 @@ cw_status cw_read_object_parts(cw_object_reader *reader, const cw_object_message
     return read_subframes(reader, message->value, owner);
 }
 
-/* A request's explicit pose is always the object's, since MoveIt swaps the two poses only in a scene. */
+/* In a scene, MoveIt takes a lone shape's pose as the object's if the object's own is absent or the identity. In a
+ * request, an explicit `pose` is always the object's. */
 static cw_status read_own_pose(cw_object_reader *reader, cw_object_message *message) {
     cw_yaml pose = cw_yaml_get(message->value, "pose");
     message->has_pose = !cw_is_unset_pose(pose);
@@ -262,7 +263,8 @@ static cw_yaml pose_at(const cw_object_message *message, const int *counts, int 
     return cw_yaml_item(cw_yaml_get(message->value, shape_lists[k].poses), index);
 }
 
-/* The poses of the primitives, the meshes and the planes go to the object's shapes in the order of their adding. */
+/* The poses of the primitives, the meshes and the planes go to the object's shapes in the order in which those were
+ * added. */
 static cw_status move_shapes(cw_object_reader *reader, const cw_object_message *message, int owner) {
     int counts[CW_COUNT(shape_lists)];
     int given = 0;

@@ -24,7 +24,7 @@ typedef struct cw_object_message {
     const char *id; /* It is empty only in a message that removes all objects. */
     cw_operation operation;
     int shape_count;
-    bool has_pose;        /* MoveIt takes an identity pose as none. */
+    bool has_pose;        /* False for an identity pose too, which MoveIt takes as no pose. */
     bool uses_shape_pose; /* A lone shape's pose stands for the object's, and the shape lies at the object's origin. */
     cw_pose pose;         /* The object's pose in the header's frame. */
 } cw_object_message;
@@ -37,7 +37,7 @@ cw_status cw_read_object_message(cw_object_reader *reader, cw_yaml value, cw_obj
 /* Finds the message's pose in the world. If link is 0 or more, a header that names no frame means that link. */
 cw_status cw_read_object_pose(cw_object_reader *reader, const cw_object_message *message, int link, cw_pose *pose);
 
-/* Adds the message's shapes and subframes to the object, in the frame that the object has. */
+/* Adds the message's shapes and subframes to the object, in the object's current frame. */
 cw_status cw_read_object_parts(cw_object_reader *reader, const cw_object_message *message, int owner);
 
 /* Creates an unattached object at that pose. If it replaces one of the same name, the allowed collisions carry over. */
@@ -50,8 +50,8 @@ cw_status cw_move_object(cw_object_reader *reader, const cw_object_message *mess
 /* Warns if an append has a pose that MoveIt does not use. */
 void cw_warn_of_appended_pose(cw_object_reader *reader, const cw_object_message *message);
 
-/* Applies a RobotState's attached objects from *next on. With stops_early, it stops at the first that needs an object
- * which the world lacks, and leaves *next there. */
+/* Applies a RobotState's attached objects from *next on. With stops_early, it stops at the first entry that refers to
+ * an object which the world does not have yet, and leaves *next there. */
 cw_status cw_read_held_objects(cw_object_reader *reader, cw_yaml state, bool stops_early, int *next);
 
 #endif

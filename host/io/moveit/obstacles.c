@@ -95,8 +95,8 @@ static cw_status read_octomap(cw_object_reader *reader, cw_yaml value, cw_unknow
     return status;
 }
 
-/* MoveIt attaches objects before it reads the world. An attachment that needs one of the world's objects waits for it.
- */
+/* MoveIt attaches objects before it reads the world. We do too, except that an attachment which needs one of the
+ * world's objects is put off, with those after it, until the world is read. */
 static cw_status read_objects(cw_object_reader *reader, cw_yaml scene, cw_unknown_space unknown) {
     const cw_yaml state = cw_yaml_get(scene, "robot_state");
     const cw_yaml content = cw_yaml_get(scene, "world");

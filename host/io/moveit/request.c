@@ -78,7 +78,8 @@ static cw_status read_joint_target(cw_yaml constraint, const cw_joint *joint, do
     return CW_OK;
 }
 
-/* A joint that only a later goal names is planned if that goal moves it. */
+/* The first goal's joints are all planned. A later goal's joint is planned only if that goal moves it from its start
+ * value. */
 static cw_status read_joint_constraint(request_reader *reader, cw_yaml constraint, double *targets, cw_error *error) {
     cw_request *request = reader->request;
     CW_TRY(cw_yaml_expect_keys(constraint, "joint_name position tolerance_above tolerance_below weight", error));

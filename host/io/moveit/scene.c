@@ -38,8 +38,8 @@ static cw_status read_model_name(cw_world *world, cw_yaml value, cw_error *error
     return CW_OK;
 }
 
-/* A mobile base may be placed in a fixed frame, and a fixed frame may be placed by a link. So the transforms are read
- * both before and after the state. */
+/* A mobile base may be given relative to a fixed frame, and a fixed frame relative to a link. So the transforms are
+ * read both before and after the state. */
 static cw_status read_state_and_frames(cw_world *world, cw_yaml scene, cw_error *error) {
     const cw_yaml transforms = cw_yaml_get(scene, "fixed_frame_transforms");
     const cw_state_reader state = {.world = world,
@@ -70,7 +70,7 @@ static cw_status read_scene(cw_yaml scene, void *context, cw_error *error) {
     CW_TRY(cw_read_optional_bool(cw_yaml_get(scene, "is_diff"), &is_diff, error));
     CW_TRY(read_model_name(world, cw_yaml_get(scene, "robot_model_name"), error));
     CW_TRY(read_state_and_frames(world, scene, error));
-    /* The matrix comes before the objects, because to remove one erases its entries. */
+    /* The matrix comes before the objects, because removing an object erases its entries. */
     CW_TRY(cw_read_matrix(cw_yaml_get(scene, "allowed_collision_matrix"), is_diff, world, error));
     CW_TRY(cw_read_scene_objects(scene, world, reader->options.unknown, error));
     return cw_apply_matrix(world, -1);

@@ -156,7 +156,7 @@ static cw_status read_joint_state(const cw_state_reader *reader, cw_yaml state) 
     return CW_OK;
 }
 
-/* The correction is NULL unless the header's frame differs from the planning frame. */
+/* `correction` is the inverse of the pose of the header's frame, or NULL if that is the planning frame. */
 static cw_status read_joint_transform(const cw_state_reader *reader, cw_yaml transform, const char *name,
                                       const cw_pose *correction) {
     const int index = cw_find_joint(reader->world->robot, name);

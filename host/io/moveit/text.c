@@ -54,7 +54,7 @@ static cw_status read_mesh(scene_reader *reader, cw_shape *shape) {
     return CW_OK;
 }
 
-/* Unlike a message, this gives the radius of a cylinder or a cone first. */
+/* Unlike a SolidPrimitive message, this format gives the radius of a cylinder or a cone first. */
 static cw_status read_shape(scene_reader *reader, cw_shape *shape) {
     cw_scanner *scanner = &reader->text;
     char type[CW_WORD_SIZE];

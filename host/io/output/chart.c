@@ -8,7 +8,7 @@ enum { WIDTH = 380, HEIGHT = 270, LEFT = 52, RIGHT = 18, TOP = 30, BOTTOM = 46, 
 /* An axis has at most this many intervals between ticks. More are easier to read values from, but crowd the labels. */
 enum { LINEAR_INTERVALS = 5, LOG_INTERVALS = 6 };
 
-/* An axis's range and the step between its ticks. On a logarithmic axis they are powers of ten. */
+/* An axis's range and the step between its ticks. On a logarithmic axis they are exponents of ten. */
 typedef struct axis {
     double low, high, tick;
     bool is_log;

@@ -1,5 +1,5 @@
-/* A text file that is made in memory and then written whole. While it is open, this thread prints a decimal point
- * whatever the program's locale. */
+/* A text file that is made in memory and then written whole. While it is open, this thread uses the C locale, so that
+ * numbers are printed with a decimal point. */
 #ifndef CW_IO_OUTPUT_PAGE_H
 #define CW_IO_OUTPUT_PAGE_H
 

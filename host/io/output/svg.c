@@ -4,7 +4,7 @@
 enum {
     BORDER = 300,       /* The space for the labels, at the left and the bottom, in the drawing's units. */
     MARGIN = 50,        /* The space at the top and the right. */
-    UNITS_PER_PIXEL = 8 /* Coordinates are integers, so they are finer than the screen's pixels. */
+    UNITS_PER_PIXEL = 8 /* Coordinates are integers, so their unit is made smaller than a pixel. */
 };
 
 cw_status cw_svg_open(cw_page *svg, cw_pixel size, const char *const labels[2], const double low[2],

@@ -25,7 +25,7 @@ static void write_csv(cw_page *page, const cw_scene *scene, const cw_trajectory 
     cw_page_print(page, "\n");
 }
 
-/* YAML 1.1 takes a number for a float only if it has a point. */
+/* YAML 1.1 reads a number as a float only if it has a decimal point, which the # flag forces. */
 static void write_list(cw_page *page, const char *key, const double *values, int count) {
     for (int i = 0; i < count; i++)
         cw_page_print(page, "%s%#.17g", i ? ", " : key, values[i]);

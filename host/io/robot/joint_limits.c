@@ -15,7 +15,8 @@ static const char joint_keys[] =
     "max_acceleration has_deceleration_limits max_deceleration has_jerk_limits max_jerk "
     "has_effort_limits max_effort angle_wraparound k_position k_velocity";
 
-/* A flag that is false removes the limit. Otherwise the limit stays unless the flag is true and the value is usable. */
+/* Reads a limit such as max_velocity, with its flag such as has_velocity_limits. A false flag removes the URDF's limit.
+ * That limit is replaced only if the flag is true and the value is not 0. */
 static cw_status read_rate(cw_yaml entry, const char *flag, const char *key, double *rate, cw_warnings *warnings,
                            cw_error *error) {
     const cw_yaml flag_value = cw_yaml_get(entry, flag);
@@ -83,7 +84,7 @@ static cw_status read_own_range(cw_yaml entry, cw_joint *joint, cw_warnings *war
     return CW_OK;
 }
 
-/* As in MoveIt, positions count whatever their flag says. */
+/* As in MoveIt, min_position and max_position apply even if has_position_limits is false. */
 static cw_status read_positions(cw_yaml entry, cw_joint *joint, int part, cw_warnings *warnings, cw_error *error) {
     const cw_yaml flag = cw_yaml_get(entry, "has_position_limits");
     bool has_limits = true;
@@ -118,7 +119,8 @@ static cw_status read_joint(cw_robot *robot, cw_yaml joints, cw_yaml entry, cw_e
     return read_positions(entry, &robot->joints.at[index], part, &robot->warnings, error);
 }
 
-/* MoveIt's clients take these as the default of a request. The robot's limits stay as they are. */
+/* MoveIt's clients use the default scaling factors only as defaults for their requests. The robot's limits stay as they
+ * are. */
 static cw_status warn_of_scaling(cw_yaml root, const char *key, const char *flag, cw_warnings *warnings,
                                  cw_error *error) {
     double factor = 1;
@@ -147,7 +149,8 @@ static cw_status read_file(cw_yaml file, void *context, cw_error *error) {
     const cw_yaml joints = cw_yaml_get(root, "joint_limits");
     if (!cw_yaml_is_map(joints))
         return CW_YAML_REFUSE(error, joints, "'joint_limits' must be a map of joints");
-    /* A key that only holds anchors for the rest of the file is in use, and passes this test. */
+    /* cw_yaml_expect_keys accepts a key that only holds anchors for the rest of the file, so such a key gets no
+     * warning. */
     if (cw_yaml_expect_keys(root, root_keys, NULL) != CW_OK)
         CW_TRY(cw_warn_of_other_keys(root, root_keys, &robot->warnings, error));
     CW_TRY(warn_of_scaling(root, "default_velocity_scaling_factor", "--speed-scale", &robot->warnings, error));

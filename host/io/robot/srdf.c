@@ -141,7 +141,7 @@ static void read_pair_rule(const cw_element *rule, cw_robot *robot, bool allowed
         cw_set_allowed(robot, link, other, allowed);
 }
 
-/* The rules apply in this order, whatever the file's. */
+/* The rules apply in this order, whatever their order in the file. */
 static void read_collision_rules(const cw_element *root, cw_robot *robot) {
     memset(robot->allowed, 0, (size_t)robot->links.count * (size_t)robot->links.count * sizeof(bool));
     CW_EACH_CHILD(rule, root, "disable_default_collisions") {
@@ -155,7 +155,8 @@ static void read_collision_rules(const cw_element *root, cw_robot *robot) {
         read_pair_rule(rule, robot, true);
 }
 
-/* MoveIt's other two properties only tune its metric and its interpolation. */
+/* Reads a <joint_property>. Only motion_model matters here; MoveIt's other two properties tune only its own metric and
+ * interpolation. */
 static void read_property(const cw_element *element, cw_robot *robot) {
     const char *joint = required_attribute(element, "joint_name", robot);
     const char *name = required_attribute(element, "property_name", robot);

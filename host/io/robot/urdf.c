@@ -9,7 +9,7 @@
 #define USUAL_MESH_SIZE_M 15       /* A larger mesh gets a warning, since it may be in millimetres. */
 #define MIN_AXIS_LENGTH 1e-9       /* A shorter axis has no reliable direction. */
 #define AXIS_LENGTH_TOLERANCE 1e-3 /* An axis this near to unit length was only rounded, and gets no warning. */
-#define AXIS_COSINE_TOLERANCE 1e-9 /* A planar joint's axis this near to z counts as z. */
+#define AXIS_COSINE_TOLERANCE 1e-9 /* A planar joint's axis counts as z if its z component is this near to 1. */
 
 /* The elements that a link and a joint may hold. Those after the first few have no bearing on planning. */
 static const char link_parts[] = "collision visual inertial contact contact_coefficients material gazebo sensor "
@@ -45,7 +45,7 @@ static cw_status read_link(cw_mesh_reader *meshes, const cw_element *element, cw
         return CW_XML_REFUSE(error, element, "link '%s' is defined twice", link.name);
     CW_NEED(link.name = cw_arena_copy_text(&robot->arena, link.name));
     cw_xml_warn_of_children(element, link_parts, &robot->warnings);
-    /* Only limits on torque need the inertia, so a bad one is not refused until they are asked for. */
+    /* Only limits on torque need the inertia, so a bad inertia is not refused until such limits are asked for. */
     const cw_element *inertial = cw_xml_find(element->first_child, "inertial");
     if (inertial && inertial->first_child && read_inertial(inertial, &link.inertia) != CW_OK)
         link.inertia.mass_kg = NAN;
@@ -133,7 +133,7 @@ static cw_status read_soft_limits(const cw_element *element, cw_joint *joint, cw
     return CW_OK;
 }
 
-/* A rate of 0 stands for no limit, as in MoveIt. */
+/* A velocity, acceleration, jerk or effort of 0 stands for no limit, as in MoveIt. */
 static cw_status read_rates(const cw_element *limit, cw_joint *joint, cw_warnings *warnings, cw_error *error) {
     double velocity = 0;
     double acceleration = 0;

@@ -5,7 +5,7 @@
 
 #include "base/limits.h"
 
-enum { MAX_MATERIALS = 1000 }; /* Later ones are not looked up by name, which bounds the time for that. */
+enum { MAX_MATERIALS = 1000 }; /* Materials beyond this many cannot be found by name, which bounds the search time. */
 
 /* The elements that a shape may hold. Those after the first two have no bearing on planning. */
 static const char shape_parts[] = "origin geometry material contact contact_coefficients surface verbose";

@@ -22,7 +22,7 @@ static cw_status allocate_image(cw_arena *arena, cw_scanner *scanner, double max
     return CW_OK;
 }
 
-/* The luma is that of Rec. 601, as GraphicsMagick makes it for nav2. */
+/* The luma (brightness) has the weights of ITU-R BT.601, which ROS 2's map server (nav2) gets from GraphicsMagick. */
 static void set_pixel(cw_image *image, size_t pixel, int red, int green, int blue) {
     image->greys[pixel] = (unsigned char)((red + green + blue) / 3);
     if (image->lumas)
@@ -49,7 +49,7 @@ static cw_status read_sample(cw_scanner *scanner, bool is_text, int white, int *
     return CW_OK;
 }
 
-/* PGM is P2 as text and P5 as bytes. PPM, its twin in colour, is P3 and P6. */
+/* PGM is P2 as text and P5 as bytes. PPM, the colour format, is P3 as text and P6 as bytes. */
 static cw_status read_netpbm(cw_arena *arena, cw_scanner *scanner, cw_image *image) {
     const bool is_text = scanner->at[1] == '2' || scanner->at[1] == '3';
     const int channels = scanner->at[1] == '3' || scanner->at[1] == '6' ? 3 : 1;
@@ -63,7 +63,7 @@ static cw_status read_netpbm(cw_arena *arena, cw_scanner *scanner, cw_image *ima
     const size_t width = (size_t)channels * (white > 255 ? 2 : 1);
     const size_t pixels = (size_t)image->width * image->height;
     if (scanner->at < scanner->end)
-        scanner->at++; /* One blank ends the header, or CR LF if the file has a byte to spare. */
+        scanner->at++; /* One blank ends the header. CR LF counts as one if the pixels still fit after it. */
     if (!is_text && scanner->at[-1] == '\r' && *scanner->at == '\n' && cw_bytes_left(scanner) > pixels * width)
         scanner->at++;
     CW_TRY(allocate_image(arena, scanner, (double)cw_bytes_left(scanner) / (double)width, channels > 1, image));
@@ -161,14 +161,14 @@ static cw_status decode_png(cw_arena *arena, cw_scanner *scanner, png_structp pn
     unsigned char *all;
     CW_ALLOCATE(arena, all, pixels * channels);
     if (channels % 2 == 0)
-        CW_ALLOCATE(arena, image->is_clear, pixels);
+        CW_ALLOCATE(arena, image->is_transparent, pixels);
     for (int row = 0; row < passes * image->height; row++)
         png_read_row(png, all + channels * image->width * (row % image->height), NULL);
     png_read_end(png, NULL);
     for (size_t i = 0; i < pixels; i++, all += channels) {
         set_pixel(image, i, all[0], all[channels < 3 ? 0 : 1], all[channels < 3 ? 0 : 2]);
-        if (image->is_clear)
-            image->is_clear[i] = all[channels - 1] < 255;
+        if (image->is_transparent)
+            image->is_transparent[i] = all[channels - 1] < 255;
     }
     return CW_OK;
 }

@@ -1,4 +1,5 @@
-/* Decodes OctoMap's binary (.bt) and full (.ot) octrees, from files and ROS messages, into a BVH of blocked boxes. */
+/* Decodes OctoMap's binary (.bt) and full (.ot) octrees, from files and ROS messages, into a bounding volume hierarchy
+ * (BVH) of blocked boxes. */
 #include <string.h>
 #include <zlib.h>
 
@@ -152,7 +153,7 @@ static cw_status read_signed_bytes(cw_arena *scratch, cw_yaml list, cw_bytes *by
     return CW_OK;
 }
 
-/* Robowflex writes the bytes through zlib, in hex. */
+/* The Robowflex library compresses the bytes with zlib, and writes them in hexadecimal. */
 static cw_status read_packed_bytes(cw_arena *scratch, cw_yaml value, const char *text, cw_bytes *bytes,
                                    cw_error *error) {
     const size_t digits = strspn(text, "0123456789abcdefABCDEF");

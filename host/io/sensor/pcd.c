@@ -6,7 +6,7 @@
 
 enum {
     MAX_VALUES_PER_FIELD = 100000,
-    MAX_LZF_RATIO = 100 /* LZF shrinks nothing by more than 88 times. */
+    MAX_LZF_RATIO = 100 /* LZF cannot compress by more than 88 times, so a higher ratio means a damaged file. */
 };
 
 typedef struct pcd_header {
@@ -99,6 +99,7 @@ static cw_status unpack(cw_point_reader *reader, cw_records *points) {
             field->count = 0;
         width += (size_t)field->count * field->type.size;
     }
+    /* The data begins with two 32-bit sizes: compressed, then uncompressed. */
     const size_t packed = cw_bytes_left(scanner) < 8 ? 0 : cw_word_at(scanner->at);
     const size_t size = width * points->count;
     if (cw_bytes_left(scanner) < 8 + packed)

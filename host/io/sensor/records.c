@@ -4,7 +4,7 @@
 
 #include "io/sensor/sensed_files.h"
 
-#define RADIUS_ROUND_UP 1.000001 /* Keeps a radius from shrinking when it becomes a float. */
+#define RADIUS_ROUND_UP 1.000001 /* A factor that keeps a radius from shrinking when it becomes a float. */
 #define MAX_RADIUS_M 1e30        /* Keeps a radius within a float's range. */
 
 int cw_column_of_field(const char *name) {

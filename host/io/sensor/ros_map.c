@@ -12,8 +12,8 @@ enum { GREYS = 256, SAVED_AS_UNKNOWN = 205, CERTAIN = 100 };
 
 typedef enum map_mode { TRINARY, SCALE, RAW } map_mode;
 
-/* The rules that turn a grey level into a cell. The thresholds are floats, as in nav2, so that a grey which lies on one
- * falls on the same side. */
+/* The rules that turn a grey level into a cell. The thresholds are floats, as in ROS 2's map server (nav2), so that a
+ * grey exactly at a threshold is classified as it is there. */
 typedef struct grey_rules {
     map_mode mode;
     bool negate;
@@ -42,7 +42,7 @@ static cw_status read_negate(cw_yaml value, bool *negate, cw_error *error) {
     return CW_OK;
 }
 
-/* nav2 gives a scaled or raw cell an occupancy from 0 to 100. We have only three kinds of cell, so one between the
+/* nav2 gives a scaled or raw cell an occupancy from 0 to 100. We have only three kinds of cell, so a cell between the
  * thresholds is unknown. Releases of nav2 differ on a cell that meets both thresholds, which we take as occupied. */
 static unsigned char cell_of_grey(const grey_rules *rules, int grey) {
     if (rules->mode == RAW && grey == 0)
@@ -76,7 +76,7 @@ static cw_status read_grey_rules(cw_yaml root, grey_rules *rules, cw_warnings *w
     if (free > occupied || occupied > 1)
         cw_warn(warnings, "%s: occupied_thresh should lie from free_thresh to 1, but is %g", cw_yaml_file_name(root),
                 occupied);
-    /* A threshold far outside 0 to 1 need not fit a float. */
+    /* A threshold far outside 0 to 1 might overflow a float, so it is clamped. */
     rules->occupied = (float)cw_clamp(occupied, -CERTAIN, CERTAIN);
     rules->free = (float)cw_clamp(free, -CERTAIN, CERTAIN);
     for (int grey = 0; grey < GREYS; grey++)
@@ -84,9 +84,10 @@ static cw_status read_grey_rules(cw_yaml root, grey_rules *rules, cw_warnings *w
     return CW_OK;
 }
 
-/* Older map servers average a pixel's colours, and newer ones take its luma. The more blocked reading is used. */
+/* Older map servers average a pixel's colours, and newer ones take its luma, a weighted mean. The more blocked reading
+ * is used. */
 static unsigned char cell_of_pixel(const grey_rules *rules, const cw_image *image, size_t pixel, bool *is_ambiguous) {
-    if (rules->mode != RAW && image->is_clear && image->is_clear[pixel])
+    if (rules->mode != RAW && image->is_transparent && image->is_transparent[pixel])
         return CW_CELL_UNKNOWN;
     const unsigned char by_mean = rules->cells[image->greys[pixel]];
     const unsigned char by_luma = image->lumas ? rules->cells[image->lumas[pixel]] : by_mean;

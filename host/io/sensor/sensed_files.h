@@ -17,11 +17,11 @@ typedef struct cw_scalar {
 
 /* One field of a PCD or PLY record, which holds `count` scalars. */
 typedef struct cw_field {
-    int column; /* 0 to 3 for x, y, z and the radius; -1 for one that is not used. */
+    int column; /* Which value of a point it holds: 0 to 3 for x, y, z and the radius; -1 if it is not used. */
     bool is_padding;
     cw_scalar type;
     int count;
-    cw_scalar count_type; /* For a list whose count comes first in each record; else all zero. */
+    cw_scalar count_type; /* For a PLY list, the type of the count that precedes its values; else all zero. */
 } cw_field;
 
 typedef enum cw_coding { CW_AS_TEXT, CW_LITTLE_ENDIAN, CW_BIG_ENDIAN } cw_coding;
@@ -53,7 +53,7 @@ cw_status cw_confirm_no_more_records(cw_point_reader *reader);
 cw_status cw_read_pcd(cw_point_reader *reader);
 cw_status cw_read_ply(cw_point_reader *reader);
 
-/* Builds a BVH of the octree's blocked boxes, allocated in `arena`. */
+/* Builds a bounding volume hierarchy of the octree's blocked boxes, allocated in `arena`. */
 cw_status cw_read_octree_file(cw_arena *scratch, cw_arena *arena, const char *file, cw_unknown_space unknown,
                               cw_bvh *bvh, cw_error *error);
 
@@ -66,7 +66,7 @@ typedef struct cw_image {
     int width, height;
     unsigned char *greys; /* [height][width], the mean of each pixel's colours. */
     unsigned char *lumas; /* [height][width], the colours weighted by brightness; NULL for a grey image. */
-    bool *is_clear;       /* [height][width], true where a pixel is not opaque; NULL with no alpha. */
+    bool *is_transparent; /* [height][width], true where alpha is below its maximum; NULL with no alpha channel. */
 } cw_image;
 
 /* Reads a PGM, PPM, PNG or BMP file. */
