@@ -38,15 +38,17 @@ void cw_advise_contact(const cw_search *search, const cw_contact *contact, cw_er
         CW_APPEND(error->message, "; if they are meant to touch there, give --allow-contact %g", enough_m);
 }
 
-/* A query in a device's batch is run a second time for its answer. Its path is then proved, ends and all. */
+/* In a batch on a device, each query is planned twice: once to describe it, and once to take the device's answer.
+ * Returns whether the first call has checked this end already. The path is proved afterward, with its ends. */
 static bool was_validated(const cw_search *search, const double *q, cw_path_end end) {
     const cw_device_query *query = search->checker.workspace->batch_query;
     return query && query->has_plain_ends && query->scene == search->checker.scene &&
            cw_is_end_of(query, end == CW_AT_GOAL, q, search->space->dimension);
 }
 
-/* The search's check is conservative, so the validator decides about a state that it rejects. If such a state is free
- * after all, or a shape is enclosed in it, the inner spheres would block every edge from it and are turned off. */
+/* The search's check is conservative, so a state that it rejects is checked again on the true shapes. Inner spheres lie
+ * inside the robot's shapes, and detect collisions quickly. They are turned off if the state is free after all, or if
+ * one shape encloses another in it, since they would then block every edge from it. */
 cw_status cw_validate_end(cw_search *search, const double *q, cw_path_end end, cw_contacts *allowed,
                           cw_contact *contact, cw_error *error) {
     cw_checker *checker = &search->checker;

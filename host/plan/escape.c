@@ -7,19 +7,24 @@
 #include "validity/path_validator.h"
 #include "validity/validity.h"
 
-/* The clearances to aim for, in turn. More makes the search from there easier, but needs more room. */
+/* A lift is the clearance that an attempt aims for. These are tried in turn. A larger one makes the search from there
+ * easier, but needs more room. */
 static const double lifts_m[] = {0.01, 0.003, 0.001, 0.0001};
 
-enum { MAX_ATTEMPTS = 400 };  /* More find rarer directions, but take longer to refuse a wedged link. */
-#define NOISE_PER_ROUND 0.05  /* As a share of the step's length, for each pass through the lifts. */
-#define MAX_TRAVEL_IN_LIFTS 8 /* Keeps the contact near its end of the path, even close to a singularity. */
-#define METRES_PER_RADIAN 0.3 /* More keeps a link from tilting as it lifts, but lifts it less. */
+enum { MAX_ATTEMPTS = 400 }; /* More find rarer directions, but take longer to refuse a wedged link. */
+/* The noise added for each pass through lifts_m, as a fraction of the fastest joint's step. */
+#define NOISE_PER_ROUND 0.05
+/* No point of the robot moves more than this many times the lift, even close to a singularity. */
+#define MAX_TRAVEL_IN_LIFTS 8
+/* The weight of rotation. More keeps a link from tilting as it lifts, but lifts it less. */
+#define METRES_PER_RADIAN 0.3
+/* For the least squares. More is steadier near a singularity, but less accurate. */
 #define DAMPING 1e-4
 
 /* The joint motion that parts the contacts by a metre, to first order. */
 typedef struct lift_direction {
     double rates[CW_MAX_JOINTS];
-    bool moves[CW_MAX_JOINTS]; /* Whether that column moves a contact at all. */
+    bool moves[CW_MAX_JOINTS]; /* Whether that coordinate of the state moves a contact at all. */
     double depth_m;            /* Of the deepest contact. */
 } lift_direction;
 

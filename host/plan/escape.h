@@ -5,11 +5,12 @@
 #include "plan/search.h"
 #include "validity/contacts.h"
 
-/* Looks for a free state, such that the straight edge to it from q takes none of q's contacts deeper and parts them for
- * good. Returns whether it found one. */
+/* Looks for a free state near q. Along the straight edge to it, each of q's contacts must go no deeper, and must stay
+ * apart once it has separated. Returns whether it found one, and sets `escape` to it. */
 bool cw_find_escape(cw_search *search, const double *q, const cw_contacts *contacts, double *escape);
 
-/* Whether the edge is no longer than an escape may be, and is valid with the contacts at both its ends. */
+/* Whether the edge moves the robot no further than cw_find_escape may, and is valid if the contacts at both its ends
+ * are allowed. */
 bool cw_is_short_move(const cw_search *search, const double *from, const double *to);
 
 #endif

@@ -1,4 +1,4 @@
-/* Hashes that tell whether a roadmap belongs to a robot, and whether what it knows of its edges still holds. */
+/* Hashes that tell whether a roadmap belongs to a robot, and whether the stored checks of its edges are still valid. */
 #ifndef CW_PLAN_FINGERPRINT_H
 #define CW_PLAN_FINGERPRINT_H
 
@@ -7,8 +7,9 @@
 #include "collide/fingerprint.h"
 #include "validity/checker.h"
 
-/* Hashes everything but the robot that decides what is free: obstacles, unplanned joints, collision rules and the
- * check's options. No proof rests on it, so a change here only makes saved roadmaps check their edges again. */
+/* Hashes the setting, which is everything but the robot that decides what is free: obstacles, unplanned joints,
+ * collision rules and the check's options. A path's edges are checked again in any case, so a change to this hash only
+ * makes saved roadmaps forget their checks. */
 uint64_t cw_setting_fingerprint(const cw_checker *checker);
 
 /* Hashes the same, and also the error model, which decides an edge's collision probability. It is never 0. */

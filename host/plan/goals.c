@@ -8,15 +8,17 @@
 #include "validity/validator.h"
 #include "validity/validity.h"
 
-/* Limits in rounds of seeds. More rounds find rarer solutions, but take longer to refuse an impossible goal. */
+/* Limits on the rounds of inverse kinematics, each of which tries one batch of seeds. More rounds find rarer solutions,
+ * but take longer to refuse an impossible goal. */
 enum {
-    ROUNDS_FOR_MORE = 2,   /* Added by each call once there is a goal state, with a quarter of the rounds so far. */
-    ROUNDS_TO_REACH = 300, /* While no seed has reached a pose. */
-    ROUNDS_TO_CLEAR = 8000 /* While a pose is reached but blocked, since few of its solutions may be free. */
+    /* Once there is a goal state, each call runs this many more, plus a quarter of those so far. */
+    ROUNDS_FOR_MORE = 2,
+    ROUNDS_TO_REACH = 300, /* The limit while no seed has reached a pose. */
+    ROUNDS_TO_CLEAR = 8000 /* The limit while all the solutions found are in collision, since few may be free. */
 };
 
-/* Two states count as one within this share of the space's extent. A smaller share would fill the list with near
- * copies. The extent is capped, so that a large space does not merge distinct solutions. */
+/* Two states count as one within this fraction of the joint space's diagonal. A smaller fraction would fill the list
+ * with near copies. The diagonal is capped, so that a large space does not merge distinct solutions. */
 #define DUPLICATE_SHARE 0.02
 #define MAX_DUPLICATE_EXTENT 15
 #define METRES_PER_RADIAN 0.2 /* Combines position and orientation errors, to choose which miss to report. */

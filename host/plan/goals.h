@@ -18,7 +18,8 @@ struct cw_goal_finder {
     const double *start;
     const cw_goal *goals;
     int goal_count;
-    int rounds;             /* Rounds so far. Each solves every pose goal from a batch of seeds. */
+    /* The rounds of inverse kinematics (IK) so far. Each solves every pose goal from a batch of seeds. */
+    int rounds;
     cw_path *found;         /* The free goal states, nearest to the start first. The workspace owns them. */
     int found_before;       /* How many of them there were when this call began. */
     cw_goal_filter *filter; /* Or NULL. */

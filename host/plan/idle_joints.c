@@ -3,10 +3,12 @@
 
 #include "validity/validity.h"
 
-/* A goal this near to the start counts as the same, since a start is measured and a goal is typed. */
+/* In radians or metres. A joint whose goal is this near to its start counts as not moving, since a start is measured
+ * and a goal is typed. */
 #define SAME_VALUE 1e-3
 
-/* What the goals ask of a body's joint and of all that it carries. A higher demand hides a lower one. */
+/* What the goals ask of a body's joint and of all that it carries. Where they differ, the later value of this list
+ * wins. */
 typedef enum demand { NOTHING, TO_STAY, TO_MOVE } demand;
 
 static double change_in(const cw_space *space, const double *start, const cw_goal *goal, int column) {
@@ -51,7 +53,7 @@ static bool find_limbs(const cw_arm *arm, demand *demands, int *column_limbs) {
             limbs[b] = b;
         column_limbs[bodies[b].column] = limbs[b];
     }
-    /* A column is not idle if one of the joints that mimic it is needed. */
+    /* A coordinate is not idle if any joint that it drives is needed, as a mimic joint may be. */
     for (int b = 1; b < count; b++)
         if (!limbs[b])
             column_limbs[bodies[b].column] = 0;
@@ -80,7 +82,8 @@ bool cw_find_idle_joints(const cw_scene *scene, const double *start, const cw_go
     return true;
 }
 
-/* The limb goes from its start to its end at an even rate. The two are nearly the same, unless the goal is a pose. */
+/* Moves the limb from its start to its goal at an even rate, if the path stays free. If the two differ by more than
+ * SAME_VALUE, as they may for a pose goal, the joint stays at its start. */
 static cw_status still_limb(cw_search *search, const cw_idle_joints *idle, int limb, cw_path *path) {
     const cw_space *space = path->space;
     cw_path *stilled = &search->memory->rival;
@@ -102,6 +105,7 @@ static cw_status still_limb(cw_search *search, const cw_idle_joints *idle, int l
 }
 
 cw_status cw_still_idle_joints(cw_search *search, const cw_idle_joints *idle, cw_path *path) {
+    /* A limb of 0 marks the joints that are not idle. */
     bool is_tried[CW_MAX_BODIES] = {[0] = true};
     for (int i = 0; i < path->space->dimension; i++) {
         if (!is_tried[idle->limbs[i]])

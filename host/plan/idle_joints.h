@@ -5,14 +5,15 @@
 #include "plan/search.h"
 
 typedef struct cw_idle_joints {
-    int limbs[CW_MAX_JOINTS]; /* For each column, the first body of its idle limb; or 0 if it is not idle. */
-    cw_space space;           /* The scene's space, with no range to sample in for an idle column. */
+    /* For each coordinate of a state, the first body of its idle limb; or 0 if it is not idle. */
+    int limbs[CW_MAX_JOINTS];
+    cw_space space; /* The scene's space, with each idle coordinate fixed at its start. */
     cw_axis axes[CW_MAX_JOINTS];
 } cw_idle_joints;
 
 /* A limb is a joint and all that it carries. It is idle if every goal leaves it where it starts, and it branches off
- * from other planned joints. It is also idle if no goal says anything about it. Returns whether there is such a limb.
- * The goals need not have been validated. */
+ * from other planned joints. It is also idle if no goal says anything about it. Returns whether any limb is idle. The
+ * goals need not have been validated. */
 bool cw_find_idle_joints(const cw_scene *scene, const double *start, const cw_goal *goals, int goal_count,
                          cw_idle_joints *idle);
 

@@ -14,7 +14,7 @@
 typedef struct cw_tree_records {
     double scene_created_s; /* Identifies the scene that the tree grew in. */
     cw_ints numbers;        /* [nodes]: each node's number in the observer's events. */
-    cw_sites sites;         /* The attempts from each node, and the bubbles that group nearby nodes. */
+    cw_sites sites;         /* The attempts to extend each node, and the groups of nearby nodes (bubbles). */
     cw_ints next_in_bubble; /* [nodes]: EST's circular list of each bubble's nodes. */
     cw_ints last_selected;  /* [bubbles]: the node that EST last expanded. */
 } cw_tree_records;
@@ -30,7 +30,7 @@ typedef struct cw_planner_memory {
     cw_doubles changes, along;      /* The simplifier's proposed states, and the length up to each waypoint. */
     double blocked[CW_MAX_JOINTS];  /* The last start or goal that was refused. */
     cw_roadmap *roadmap;            /* Used when the caller gives none. */
-    struct cw_route_class *classes; /* The distinct routes of cw_plan_routes. */
+    struct cw_route_class *classes; /* The routes of cw_plan_routes, one for each homotopy class found. */
 } cw_planner_memory;
 
 typedef struct cw_search cw_search;
@@ -69,12 +69,14 @@ struct cw_search {
 
     /* These are set only when planning under sensing errors. */
     struct cw_risk_model *risk_model;
-    uint64_t setting;      /* Replaces the checker's fingerprint in a roadmap, unless it is 0. */
+    /* Unless 0, a roadmap stores this hash of the scene and options in place of the checker's. */
+    uint64_t setting;
     double kept_z;         /* The clearance that a shortcut must keep, in standard deviations of the position error. */
     double kept_cell_risk; /* The most collision probability that a shortcut may have from noisy cells. */
 
-    const double *blocked; /* See cw_refuse_endpoint. */
+    const double *blocked; /* The start or goal that was refused as not free, or NULL. */
     cw_phase phase;        /* The phase that the time currently counts toward. */
+    /* Whether cw_hold_phase is in force. */
     bool holds_phase;
     double phase_began_s;
 };
@@ -85,7 +87,8 @@ cw_status cw_next_iterations(cw_search *search, int count);
 /* Returns CW_CANCELLED, CW_TIMEOUT or CW_OK. Long steps should call it every millisecond or so. */
 cw_status cw_interruption(const cw_search *search);
 
-/* The time from now on counts toward that phase. A held phase also takes the time of those entered within it. */
+/* Each of the first two counts the time from now on toward that phase. After cw_hold_phase, calls of cw_enter_phase are
+ * ignored until cw_release_phase. */
 void cw_enter_phase(cw_search *search, cw_phase phase);
 void cw_hold_phase(cw_search *search, cw_phase phase);
 void cw_release_phase(cw_search *search);

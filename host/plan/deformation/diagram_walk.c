@@ -22,7 +22,7 @@ typedef struct walk {
 /* Traces a boundary by Moore's method. */
 typedef struct follower {
     cw_cell at, wall; /* A free cell, and a blocked neighbour of it. */
-    int turn;         /* 1 or DIRECTIONS - 1: which way it looks around the ring. */
+    int turn;         /* 1 or DIRECTIONS - 1: the direction in which it looks around the ring. */
     bool is_at_border;
 } follower;
 

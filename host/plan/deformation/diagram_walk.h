@@ -10,7 +10,8 @@ typedef struct cw_cell {
 
 typedef CW_LIST(cw_cell) cw_cells;
 
-/* It may be asked about a cell more than once, and must give the same answer. The two corners must be free. */
+/* Returns whether a cell is free. It may be asked about a cell more than once, and must give the same answer. The two
+ * corners must be free. */
 typedef bool cw_cell_test(cw_cell cell, void *user);
 
 /* Fills `route` with cells that touch at sides or corners, from (0, 0) to `last`. It is empty if there is no route. */

@@ -6,8 +6,9 @@
 /* The paper's stopping rule: this many samples in a row add no cycle. More find rarer cycles, and take longer. */
 enum { DEFAULT_CYCLE_TRIES = 1000 };
 
-/* The samples after one that changes the roadmap are wasted. So a round takes one sample for each TRIES_PER_CANDIDATE
- * that have just failed, up to a limit. Larger rounds suit threads and devices better. */
+/* Samples are tested in batches, and those after the first that changes the roadmap are wasted. So a batch has one
+ * sample for every TRIES_PER_CANDIDATE that have just failed, up to MAX_CANDIDATES. Larger batches suit threads and
+ * devices better. */
 enum { TRIES_PER_CANDIDATE = 8, MAX_CANDIDATES = 128 };
 
 static cw_status draw_candidates(cw_builder *builder, int max_tries, cw_candidates *candidates) {
@@ -40,7 +41,7 @@ static cw_status try_cycles(cw_builder *builder, int max_tries, cw_candidates *c
             return cw_cover_state(builder, candidate->q_v);
         if (candidate->n2 == CW_NO_NODE)
             continue;
-        /* As the paper's text says, only a new cycle resets the count. Line 12 resets it for any path. */
+        /* As the paper's text says, only a new cycle resets the count. Line 12 of Figure 10 resets it for any path. */
         builder->progress.cycle_tries = 0;
         return cw_add_connector(builder, candidate->q_v, candidate->n1, candidate->n2);
     }

@@ -1,5 +1,6 @@
-/* Removes redundant nodes from a finished visibility roadmap. Its nodes come in random order, so later ones make
- * some earlier ones unnecessary. */
+/* Removes redundant nodes from a finished visibility roadmap. Its nodes come in random order, so later ones make some
+ * earlier ones unnecessary. Guards are the nodes that cover the free space, and connectors join them. One state sees
+ * another if the edge between them is free. */
 #include "plan/deformation/visibility.h"
 
 /* Returns how many of the node's edges are not blocked, and puts the first two in `edges`. */

@@ -1,5 +1,7 @@
-/* Compares each candidate's path with the shortest paths of the roadmap between the same two guards. All candidates try
- * their shortest path together, then those that are left try their next, and so on. */
+/* The redundancy test of Jaillet and Simeon (2008). A candidate is a sample that would give a new path between two
+ * guards, the nodes that cover the free space. It is redundant if that path deforms into one of the roadmap's shortest
+ * paths between them. All candidates try the shortest path together, then those that are left try the next, and so
+ * on. */
 #include "plan/deformation/candidates.h"
 
 /* A new path is compared with this many shortest paths. Fewer are faster, but let in more redundant cycles. */
@@ -43,7 +45,8 @@ static cw_status take_known_paths(const cw_builder *builder, cw_candidates *cand
     return failures ? CW_OUT_OF_MEMORY : CW_OK;
 }
 
-/* The work of a diagram is counted by its size. The cells that it really tests depend on the CPU's number of lanes. */
+/* Tests each candidate's visibility diagram. Its work is counted by its size, since the number of cells that are really
+ * tested depends on the CPU's SIMD width. */
 static cw_status compare(cw_builder *builder, cw_candidates *candidates, int *compared) {
     cw_diagram_batch *batch = &candidates->batch;
     for (cw_candidate_node *candidate = candidates->at; candidate < candidates->at + candidates->count; candidate++) {

@@ -1,5 +1,7 @@
-/* Tests whether the part of a roadmap that a sample sees is connected. It assumes that the sample sees every edge
- * between visible nodes, and tests the facets of only those edges that it needs to join the visible guards. */
+/* Tests whether the part of a roadmap that a sample sees is connected (Jaillet and Simeon, 2008). A sample sees a node
+ * if the edge to it is free, and sees an edge if the triangle that they span, a facet, is free. Guards are the nodes
+ * that cover the free space, and connectors join them. Facets are tested lazily: only those that are needed to join the
+ * visible guards. */
 #include "plan/deformation/candidates.h"
 #include "plan/deformation/visibility.h"
 #include "validity/validity.h"

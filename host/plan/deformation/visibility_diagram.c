@@ -1,6 +1,9 @@
-/* Tests visibility diagrams in three steps. The first walks each diagram with coarse checks, which find only cells that
- * are certainly blocked; that refutes most. The second proves the cells of all the routes that were found, as one
- * batch. The third walks again, with proofs, where such a cell was blocked after all. */
+/* Tests visibility diagrams (Jaillet and Simeon, 2008), in which each cell is an edge from a point of one path to a
+ * point of another. A route of free cells between opposite corners shows that one path deforms into the other.
+ *
+ * There are three steps. The first looks for a route with coarse checks, which find only cells that are certainly
+ * blocked; most diagrams have none. The second proves the cells of all the routes that were found, as one batch. The
+ * third looks again, with proofs, if one of those cells was blocked after all. */
 #include "plan/deformation/visibility_diagram.h"
 
 #include <omp.h>

@@ -26,7 +26,7 @@ typedef struct cw_diagram {
 /* Sets the first path, and forgets all cells. The points of both paths lie at most `spacing` apart. */
 cw_status cw_set_first_path(cw_diagram *diagram, const cw_path *path, double spacing);
 
-/* It must have the same ends as the first. */
+/* Sets the path to compare with the first. It must have the same ends. */
 cw_status cw_set_second_path(cw_diagram *diagram, const cw_path *path);
 
 /* The diagrams to test together. Zero it before its first use, and free the arena in the end. */

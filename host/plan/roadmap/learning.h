@@ -1,6 +1,6 @@
 /* The state and the steps that the learning planners, model-prm and predictive-prm, add to a roadmap. A risk is the
- * model's estimate of the probability that a state or an edge is blocked. Lengths that are given as shares are shares
- * of the joint space's diagonal. */
+ * model's estimate of the probability that a state or an edge is blocked. The callback is the user's validity
+ * callback. */
 #ifndef CW_PLAN_ROADMAP_LEARNING_H
 #define CW_PLAN_ROADMAP_LEARNING_H
 
@@ -11,7 +11,7 @@ struct cw_builder;
 
 /* What is known of a node. Unlike other planners' nodes, it may not have been checked. */
 typedef struct cw_node_belief {
-    unsigned free_in; /* The graph's `call` in which it was last found free, or 0. */
+    unsigned free_in; /* The number of the call (graph->call) in which it was last found free, or 0. */
     bool is_blocked;
     bool is_reached; /* Whether the start or the goal reaches it, when trees are about to grow. */
     int parent;      /* The node that it was grown from, or CW_NO_NODE. */
@@ -19,8 +19,8 @@ typedef struct cw_node_belief {
 
 typedef struct cw_edge_belief {
     float risk;
-    int version;        /* The model's when the risk was predicted, or CW_NEVER_PREDICTED. */
-    unsigned opened_in; /* The graph's `call` in which its check began, and to which the next two belong. */
+    int version;        /* The model's version when the risk was predicted, or CW_NEVER_PREDICTED. */
+    unsigned opened_in; /* The number of the call in which its check began. The next two fields belong to that call. */
     int steps;          /* The callback sees it at the ends of this many equal steps. */
     int first_step;     /* Its first entry in `is_step_free`. */
 } cw_edge_belief;
@@ -31,7 +31,7 @@ enum { CW_NEVER_PREDICTED = -1 };
 typedef struct cw_pending_state {
     int edge;    /* -1 for a node. */
     int index;   /* Of the step or the node. */
-    int version; /* The model's when its risk was predicted. */
+    int version; /* The model's version when its risk was predicted. */
 } cw_pending_state;
 
 typedef struct cw_learning_state {
@@ -54,7 +54,8 @@ typedef struct cw_learning_state {
 
 /* In model_prm.c. */
 
-/* The options of the model that a planner makes for itself. A smoothing of 0 follows the data. */
+/* The options of the model that a planner makes for itself. With a smoothing of 0, the weights adapt to the density of
+ * the samples. */
 cw_model_options cw_planning_model_options(double smoothing, uint64_t seed);
 
 /* Begins a call, and sets the builder's model. */
@@ -66,25 +67,27 @@ cw_status cw_admit_node(struct cw_builder *builder, const double *q, bool is_che
 /* Gives the nodes from index `first` on unchecked edges to their neighbours. */
 cw_status cw_connect_unchecked(struct cw_builder *builder, int first);
 
-/* Ends a step that added the edges from index `first` on. model-prm now checks those that it needs. */
-cw_status cw_settle_edges(struct cw_builder *builder, int first);
+/* Call this after adding the edges from index `first` on. model-prm checks those that it needs, and predictive-prm
+ * leaves them unchecked. */
+cw_status cw_process_new_edges(struct cw_builder *builder, int first);
 
 /* In model_risk.c. */
 
-/* Call this after nodes or edges were added. It gives them beliefs, and blocks the new edges of blocked nodes. */
+/* Call this after nodes or edges were added. It adds their entries to `nodes` and `edges`, and blocks the new edges of
+ * blocked nodes. */
 cw_status cw_extend_beliefs(struct cw_builder *builder);
 
-/* Sets the limit on an edge's risk, and charges every edge again. */
+/* Sets the limit on an edge's risk, and recomputes every edge's penalty in the graph search. */
 void cw_set_max_risk(struct cw_builder *builder, double max_risk);
 
 /* Predicts for states, [count][dimension]. cw_risk_at then gives each one's risk, until the next prediction. */
 cw_status cw_predict_risks(struct cw_builder *builder, const double *states, int count);
 double cw_risk_at(const struct cw_builder *builder, int index);
 
-/* Returns -log(1 - risk), which adds up along a path. It is always finite. */
-double cw_hazard(double risk);
+/* Returns -log(1 - risk), which adds up along a path if the risks are independent. It is always finite. */
+double cw_risk_cost(double risk);
 
-/* Predicts again for those of the edges whose prediction is older than the model, and charges each for its risk. */
+/* Predicts again for those of the edges whose prediction is older than the model, and updates their penalties. */
 cw_status cw_update_risks(struct cw_builder *builder, const int *edges, int count);
 
 /* Adds an unchecked edge, unless the nodes have one already, and updates its risk. */

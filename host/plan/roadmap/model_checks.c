@@ -1,6 +1,7 @@
 /* Checks edges for the learning planners. The model only chooses the order: an edge is marked free once the built-in
- * checker has accepted it, and the callback has accepted its nodes and every step along it. The riskiest state goes
- * first, so that a blocked path costs few calls, and the model learns from each. */
+ * checker has accepted it, and the user's validity callback has accepted its nodes and every step along it. The state
+ * with the highest risk (predicted probability of collision) goes first, so that a blocked path costs few calls, and
+ * the model learns from each. */
 #include <limits.h>
 
 #include "model/drive.h"
@@ -12,24 +13,26 @@
  * many times the states of the one before. */
 enum { LEVEL_RATIO = 4 };
 
-/* The finest level is the only one if its states are at least this share apart. A smaller share saves calls on paths
- * that fail, for more predictions. */
+/* Checks begin at the finest level if its states are at least this fraction of the joint space's diagonal apart. A
+ * smaller fraction saves calls on paths that fail, but takes more predictions. */
 #define FINE_SPACING 0.003
 
-/* A query's ends are often grasps, right beside an obstacle, so their being free says less than the model thinks. The
- * risk of a state counts up to END_WEIGHT times more within about the share END_REACH of an end. */
+/* A query's start and goal are often grasps, right beside an obstacle, so the states near them are riskier than the
+ * model predicts. Their risk is multiplied by up to 1 + END_WEIGHT. The extra weight decays over the distance
+ * END_REACH, a fraction of the joint space's diagonal. */
 #define END_WEIGHT 12.0
 #define END_REACH 0.05
 
-/* For one check, up to MAX_REQUEUED states are predicted again if they are riskier than MIN_REQUEUED_RISK. More keep
- * the order truer, and take more time. */
+/* Before each check, up to MAX_REQUEUED states with an outdated prediction are predicted again, if their risk is above
+ * MIN_REQUEUED_RISK. More keep the order more accurate, and take more time. */
 enum { MAX_REQUEUED = 4 };
 #define MIN_REQUEUED_RISK 0.07
 
 /* The pending states that are predicted between looks at the clock. */
 enum { PREDICTION_BATCH = 1024 };
 
-/* The caller's model serves other queries too, so it must not take this one's path constraints for obstacles. */
+/* The caller's model serves other queries too, so it is not taught the states that violate this query's path
+ * constraints. */
 cw_status cw_teach_model(cw_builder *builder, const double *states, const bool *is_free, int count) {
     const cw_search *search = builder->search;
     if (!search->options.model || !cw_has_constraints(&search->checker.options))
@@ -64,7 +67,8 @@ static void mark_node(cw_builder *builder, int node, bool is_free) {
         cw_mark_edge(builder->graph, e, CW_EDGE_BLOCKED);
 }
 
-/* Fills the roadmap's `samples` with the edge's two nodes, and then `probes` states along it. */
+/* Fills the roadmap's `samples` with the edge's two nodes, and then `probes` states along it. A probe is a state at
+ * which the model predicts the edge. */
 static cw_status sample_edge(cw_builder *builder, int edge, int probes) {
     cw_batch *samples = &builder->map->samples;
     CW_TRY(cw_resize_batch(builder, samples, 2 + probes));
@@ -81,8 +85,9 @@ static cw_status sample_edge(cw_builder *builder, int edge, int probes) {
     return CW_OK;
 }
 
-/* The checker does not say where an edge is blocked, so this marks it, and checks its probes for the model. A state
- * that it accepts is not known to be free if it leaves out the callback. */
+/* Marks an edge as blocked. The checker does not say where, so this checks the edge's probes and teaches them to the
+ * model. If `checker` leaves out the callback, the probes that it accepts are not known to be free, and are not
+ * taught. */
 static cw_status learn_blocked_edge(cw_builder *builder, const cw_checker *checker, int edge) {
     cw_batch *samples = &builder->map->samples;
     cw_mark_edge(builder->graph, edge, CW_EDGE_BLOCKED);
@@ -140,7 +145,7 @@ static cw_status check_whole_edge(cw_builder *builder, int edge) {
         return CW_OK;
     double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];
     cw_edge_ends(builder->graph, edge, from, to);
-    /* An edge's check does not put its start to the callback, and that node may be unchecked. */
+    /* An edge's check does not pass its start to the callback, and that node may be unchecked. */
     if (!cw_edge_free(checker, from, to) || (checker->options.is_valid && !cw_state_free(checker, from)))
         return learn_blocked_edge(builder, checker, edge);
     mark_free(builder, edge);
@@ -148,7 +153,7 @@ static cw_status check_whole_edge(cw_builder *builder, int edge) {
     return cw_teach_model(builder, builder->map->samples.states.at, (bool[]){true, true, true}, 3);
 }
 
-/* Begins the edge's check with the built-in checker, which costs little beside the callback. */
+/* Begins the edge's check with the built-in checker, which is much cheaper than the callback. */
 static cw_status open_edge(cw_builder *builder, int edge) {
     cw_learning_state *learning = &builder->map->learning;
     cw_checker built_in = builder->search->checker;

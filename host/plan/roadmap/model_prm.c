@@ -1,16 +1,20 @@
-/* Model-based motion planning (Burns and Brock, 2004): how its two planners grow a roadmap. model-prm is Figure 1. It
- * checks the states from which the model expects to learn most, and checks their edges. predictive-prm is Figure 3. It
- * admits nodes and edges on the model's word, and checks few of its samples. Their queries are in model_query.c. */
+/* Model-based motion planning (Burns and Brock, 2004): how its two planners grow a roadmap. model-prm is the paper's
+ * Figure 1. It checks the states from which the model expects to learn most, and checks their edges. predictive-prm is
+ * Figure 3. It adds the nodes and edges that the model predicts to be free, and checks few of its samples. Both grow in
+ * rounds of one batch of samples each. Their queries are in model_query.c. */
 #include "plan/roadmap/roadmap.h"
 #include "validity/constraints.h"
 
-/* Candidates for each active sample. More give a more informative sample, and take longer to score. */
+/* An active sample is the most informative of this many random candidates. More find a better one, and take longer to
+ * score. */
 enum { CANDIDATES = 16 };
 
-/* One sample in this many ignores the scores, since a model that is sure and wrong would never ask about its error. */
+/* One sample in this many ignores the scores, since a model that is sure and wrong would never choose the sample that
+ * corrects it. */
 enum { UNIFORM_SAMPLE_ODDS = 4 };
 
-/* More reference points estimate the variance better, and each takes time for every sample that is learnt. */
+/* The states over which the model's variance is averaged. More estimate it better, but each takes time for every sample
+ * that is learnt. */
 enum { REFERENCES = 32 };
 
 /* The nearest samples that a prediction uses if the user sets a smoothing. More are steadier and slower. */
@@ -19,27 +23,29 @@ enum { SMOOTHED_NEIGHBOURS = 48 };
 /* A query scores this many candidates between looks at the clock. */
 enum { QUERY_SCORING_BATCH = 512 };
 
-/* A round draws SMALLEST_ROUND samples, plus a share of a query's rounds or of a build's nodes. Large rounds make
- * better batches. Short ones let the model learn before it chooses again, and let a query stop soon after it is solved.
- */
+/* A round draws SMALLEST_ROUND samples, plus the rounds so far (in a query) or the nodes (in a build) over a divisor.
+ * Large rounds make better batches. Small ones let the model learn before it chooses again, and let a query stop soon
+ * after it is solved. */
 enum { SMALLEST_ROUND = 4, LARGEST_ROUND = 1024 };
 enum { QUERY_ROUND_DIVISOR = 64, BUILD_ROUND_DIVISOR = 8 };
 
 /* In a query, predictive-prm checks active samples in one round of this many, and at first only one. They seldom help
- * that query, but they are nodes that no prediction can refuse. */
+ * that query, but they add nodes even where the model wrongly predicts a collision. */
 enum { ROUNDS_PER_ACTIVE_SAMPLE = 8 };
 
-/* A sample is admitted unchecked if its risk is at most this. A higher limit gives the graph search more to reject. */
+/* A sample becomes an unchecked node if its risk, the predicted probability of collision, is at most this. A higher
+ * limit gives the graph search more to reject. */
 #define MAX_NODE_RISK 0.4
 
-/* In a query, such a sample keeps this share of its distance from the line between the ends, since a short path takes
- * few checks. The share grows with each iteration, so that the whole space is soon sampled. */
+/* In a query, an unchecked sample is moved toward the line from start to goal, since a short path takes few checks. It
+ * keeps this fraction of its distance. The fraction grows with each iteration, so that the whole space is soon
+ * sampled. */
 #define FIRST_SAMPLE_SPREAD 0.25
 #define SAMPLE_SPREAD_GROWTH 0.002
 
 /* A query's new node gets few neighbours, since each edge may cost a prediction and a graph search. It gets one more
- * for each ROUNDS_PER_NEIGHBOUR rounds, up to PRM's usual number. With no trees it gets that number at once, since
- * nothing else leads to an end in a tight place. */
+ * for each ROUNDS_PER_NEIGHBOUR rounds, up to PRM's usual number. If no trees grow from the start and goal (an
+ * expansion of 0), it gets that number at once, since nothing else leads to a start or goal in a tight place. */
 enum { FIRST_NEIGHBOURS = 2, MAX_NEIGHBOURS = 12, ROUNDS_PER_NEIGHBOUR = 128 };
 
 cw_model_options cw_planning_model_options(double smoothing, uint64_t seed) {
@@ -64,8 +70,8 @@ cw_status cw_open_learning(cw_builder *builder) {
     return CW_OK;
 }
 
-/* Finds the variance that the model is expected to have after learning each candidate (section 3.2). A query works
- * in short steps, so that it can be interrupted. */
+/* Finds the variance that the model is expected to have after learning each candidate (the paper's section 3.2). A
+ * query works in short steps, so that it can be interrupted. */
 static cw_status score_candidates(cw_builder *builder) {
     cw_roadmap *map = builder->map;
     const bool is_query = cw_is_query(builder);
@@ -162,7 +168,7 @@ static cw_status add_believed_samples(cw_builder *builder, int count, int max_no
 }
 
 /* model-prm's connection step. A query needs only one path, so it checks an edge only if that would join two
- * components, and takes the shortest first. It leaves those for later that the model believes blocked. */
+ * components, and takes the shortest first. It postpones the edges that the model predicts to be blocked. */
 static cw_status check_new_edges(cw_builder *builder, int first) {
     cw_roadmap *map = builder->map;
     cw_heap *order = &map->learning.new_edges;
@@ -189,7 +195,7 @@ static cw_status check_new_edges(cw_builder *builder, int first) {
     return CW_OK;
 }
 
-cw_status cw_settle_edges(cw_builder *builder, int first) {
+cw_status cw_process_new_edges(cw_builder *builder, int first) {
     CW_TRY(cw_extend_beliefs(builder));
     return builder->strategy->edges == CW_CHECK_EDGES ? check_new_edges(builder, first) : CW_OK;
 }
@@ -205,7 +211,7 @@ static cw_status begin_round(cw_builder *builder, int *count) {
     return CW_OK;
 }
 
-/* One round of Figure 1. A query's trees take the place of half of the samples. */
+/* One round of Figure 1. A query draws half as many samples, since it also grows trees from its start and goal. */
 static cw_status grow_checked(cw_builder *builder, int max_nodes) {
     const int first_node = builder->graph->nodes.count;
     const int first_edge = builder->graph->edges.count;
@@ -213,10 +219,10 @@ static cw_status grow_checked(cw_builder *builder, int max_nodes) {
     CW_TRY(begin_round(builder, &count));
     CW_TRY(add_active_samples(builder, cw_is_query(builder) ? count / 2 : count, max_nodes));
     CW_TRY(cw_connect_unchecked(builder, first_node));
-    return cw_settle_edges(builder, first_edge);
+    return cw_process_new_edges(builder, first_edge);
 }
 
-/* One round of Figure 3. A query predicts an edge only when a path needs it, since most never are. */
+/* One round of Figure 3. A query predicts an edge only when a path needs it, since most are never needed. */
 static cw_status grow_predicted(cw_builder *builder, int max_nodes) {
     const int first = builder->graph->nodes.count;
     int count;

@@ -1,32 +1,37 @@
 /* Repairs a candidate path, as in Figure 3 of Burns and Brock (2004). The paper samples at random around the blocked
- * edge. We let the model choose one via state, for a detour that is short and likely to be free. */
+ * edge. We let the model choose one via state, for a detour that is short and likely to be free. Distances below are
+ * fractions of the joint space's diagonal. */
 #include "plan/roadmap/roadmap.h"
 #include "validity/constraints.h"
 
-/* Early detours are admitted on the model's word. After this many failures each via state is checked at once, or else
- * detours would be built on others that were never free. Those get fewer candidates, to save time in a hard query. */
+/* The first detours are added unchecked. After this many blocked paths each via state is checked at once, or else
+ * detours would be built on others that were never free. A checked via state is chosen from fewer candidates, to save
+ * time in a hard query. */
 enum { UNCHECKED_DETOURS = 6 };
 enum { CANDIDATES = 8, CHECKED_CANDIDATES = 3 };
 
-/* A via state lies between these shares away from the edge. The second stage tries some around the first stage's best,
- * REFINEMENT times as far. Nearer ones give shorter paths, and fail more often. */
+/* A candidate via state is a point of the edge, perturbed by about a random distance (its reach) between these two. A
+ * second set of candidates perturbs the best of the first, with the reach times REFINEMENT. Nearer ones give shorter
+ * paths, and fail more often. */
 #define MIN_REACH 0.025
 #define MAX_REACH 0.075
 #define REFINEMENT 0.55
 
-/* It is drawn beside the edge up to BEYOND_BLOCKED times as far along as the blocked state, and BEYOND_REACH reaches
- * more, but within the share MAX_ALONG of the edge. */
+/* That point of the edge is drawn from the nearer node up to BEYOND_BLOCKED times the distance to the blocked state,
+ * plus BEYOND_REACH times the reach. It stays within the fraction MAX_ALONG of the edge. */
 #define BEYOND_BLOCKED 2.75
 #define BEYOND_REACH 0.45
 #define MAX_ALONG 0.7
 
-/* A detour is predicted at its via state, at two fractions of the way there, and at a share beyond it. */
+/* A detour's risk, its probability of collision, is predicted at four states: the via state, two fractions of the edge
+ * that leads to it, and the distance PROBE_BEYOND past it. */
 enum { PROBES = 4 };
 #define FIRST_PROBE 0.25
 #define SECOND_PROBE 0.6
 #define PROBE_BEYOND 0.06
 
-/* What a detour as long as the space's diagonal costs, in units of hazard. More prefers short detours to safe ones. */
+/* The cost of a detour as long as the diagonal, where each predicted state costs -log(1 - risk). More prefers short
+ * detours to safe ones. */
 #define LENGTH_COST 4.8
 
 #define MIN_LENGTH 1e-9 /* Avoids a division by zero. */
@@ -87,7 +92,7 @@ static cw_status try_detours(cw_builder *builder, int count, bool refines, detou
             cw_segment_length(builder->space, d->from, via) + cw_segment_length(builder->space, via, d->to);
         double cost = LENGTH_COST * length / builder->model->extent;
         for (int p = 0; p < PROBES; p++)
-            cost += cw_hazard(cw_risk_at(builder, c * PROBES + p));
+            cost += cw_risk_cost(cw_risk_at(builder, c * PROBES + p));
         if (cost < d->cost) {
             d->cost = cost;
             cw_copy_state(builder->space, d->via, via);
@@ -102,8 +107,8 @@ cw_status cw_add_detour(cw_builder *builder, int edge) {
     detour d;
     cw_enter_phase(builder->search, CW_PHASE_SAMPLING);
     open_detour(builder, edge, &d);
-    for (int stage = 0; stage < 2; stage++)
-        CW_TRY(try_detours(builder, checks ? CHECKED_CANDIDATES : CANDIDATES, stage > 0, &d));
+    for (int pass = 0; pass < 2; pass++)
+        CW_TRY(try_detours(builder, checks ? CHECKED_CANDIDATES : CANDIDATES, pass > 0, &d));
     if (checks) {
         CW_TRY(cw_resize_batch(builder, &map->samples, 1));
         cw_copy_state(builder->space, map->samples.states.at, d.via);

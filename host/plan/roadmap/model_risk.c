@@ -1,17 +1,18 @@
-/* Turns the model's predictions into risks, and charges the roadmap's edges for them. */
+/* Turns the model's predictions into risks: the probabilities that states and edges are blocked. In the graph search,
+ * an edge costs its length plus a penalty for its risk. */
 #include "plan/roadmap/roadmap.h"
 
-/* Far from all samples, a state has this risk whatever the regression says. */
+/* A risk is a blend of the model's prediction and this prior. Far from all samples, only the prior counts. */
 #define PRIOR_RISK 0.35
 
-/* The regression and the prior count equally at this distance from the nearest sample, as a share of the distance
- * between random states. A longer one trusts the model further. */
+/* The prediction and the prior count equally at this distance from the nearest sample, as a fraction of the root mean
+ * square distance between random states. A longer one trusts the model further. */
 #define TRUSTED_SHARE 0.43
 
-/* An edge is charged its hazard times this share of the space's diagonal. A higher charge accepts longer detours,
- * which take more checks if they are free, to avoid paths that would fail. */
-#define RISK_CHARGE 0.14
-#define MAX_CHARGED_RISK 0.99 /* Keeps the charge finite. */
+/* An edge's penalty is -log(1 - risk) times this fraction of the joint space's diagonal. A higher one accepts longer
+ * detours to avoid paths that would fail, but a longer path takes more checks. */
+#define PENALTY_SCALE 0.14
+#define MAX_PENALISED_RISK 0.99 /* Keeps the penalty finite. */
 
 /* An edge is predicted only once it lies on a candidate path, and has this risk until then. With a lower one, the
  * graph search would try more edges, and have them all predicted. */
@@ -20,6 +21,7 @@
 /* A roadmap that is built for later queries takes the edges that are more likely free than not. */
 #define MAX_BUILT_RISK 0.5
 
+/* The model's value runs from -1 for blocked to 1 for free. */
 static double risk_of(const cw_model *model, const cw_prediction_row *row) {
     if (!row->is_known)
         return PRIOR_RISK;
@@ -36,9 +38,9 @@ double cw_risk_at(const cw_builder *builder, int index) {
     return risk_of(builder->model, &builder->model->predicted.at[index]);
 }
 
-double cw_hazard(double risk) { return -log1p(-cw_min(risk, MAX_CHARGED_RISK)); }
+double cw_risk_cost(double risk) { return -log1p(-cw_min(risk, MAX_PENALISED_RISK)); }
 
-static void charge_edge(cw_builder *builder, int index) {
+static void set_penalty(cw_builder *builder, int index) {
     const cw_learning_state *learning = &builder->map->learning;
     const double risk = learning->edges.at[index].risk;
     cw_edge *edge = &builder->graph->edges.at[index];
@@ -47,13 +49,13 @@ static void charge_edge(cw_builder *builder, int index) {
     else if (risk > learning->max_risk)
         edge->penalty = INFINITY;
     else
-        edge->penalty = (float)(cw_hazard(risk) * RISK_CHARGE * builder->model->extent);
+        edge->penalty = (float)(cw_risk_cost(risk) * PENALTY_SCALE * builder->model->extent);
 }
 
 void cw_set_max_risk(cw_builder *builder, double max_risk) {
     builder->map->learning.max_risk = max_risk;
     for (int e = 0; e < builder->map->learning.edges.count; e++)
-        charge_edge(builder, e);
+        set_penalty(builder, e);
 }
 
 cw_status cw_extend_beliefs(cw_builder *builder) {
@@ -65,7 +67,7 @@ cw_status cw_extend_beliefs(cw_builder *builder) {
         CW_PUSH(&builder->map->arena, learning->edges, (cw_edge_belief){(float)UNPREDICTED_RISK, CW_NEVER_PREDICTED});
         if (learning->nodes.at[ends[0]].is_blocked || learning->nodes.at[ends[1]].is_blocked)
             cw_mark_edge(builder->graph, e, CW_EDGE_BLOCKED);
-        charge_edge(builder, e);
+        set_penalty(builder, e);
     }
     return CW_OK;
 }
@@ -96,7 +98,7 @@ cw_status cw_update_risks(cw_builder *builder, const int *edges, int count) {
         cw_edge_belief *belief = &map->learning.edges.at[stale->at[i]];
         belief->risk = (float)risk_of(builder->model, &builder->model->riskiest.at[i]);
         belief->version = builder->model->version;
-        charge_edge(builder, stale->at[i]);
+        set_penalty(builder, stale->at[i]);
     }
     return CW_OK;
 }

@@ -1,6 +1,7 @@
-/* Grows a tree from an end of the query that the roadmap does not reach. Uniform samples hardly ever fall into a cage
- * or a deep shelf, and the model knows nothing there. So the tree's nodes are checked, and the model only chooses which
- * steps to try. The tree is part of the roadmap, and its edges are checked when those of the roadmap are. */
+/* Grows a tree from an end of the query (its start or goal) that the roadmap does not reach. Uniform samples hardly
+ * ever fall into a cage or a deep shelf, and the model knows nothing there. So the tree's nodes are checked, and the
+ * model only chooses which steps to try. The tree is part of the roadmap, and its edges are checked when those of the
+ * roadmap are. A risk is a predicted probability of collision. */
 #include "plan/roadmap/roadmap.h"
 #include "validity/callback.h"
 #include "validity/constraints.h"
@@ -9,7 +10,8 @@
  * grows from nodes that lie beyond the obstacle, where it does no good. */
 #define MAX_REACHING_RISK 0.38
 
-/* The end that reaches fewer nodes grows, but the other one does at this rate, since the first may be unable to. */
+/* The tree grows from the end that reaches fewer nodes. With this probability it grows from the other end, since the
+ * first may be unable to grow. */
 #define REVERSED_CHOICE_RATE 0.08
 
 /* A round takes options.expansion steps, and as many again for every STEP_DIVISOR nodes of the tree, up to a limit.
@@ -22,7 +24,8 @@ enum { CANDIDATES = 9 };
 /* A step leaves from the newest of up to this many random nodes. More follow the tree's front more closely. */
 enum { MAX_NODE_DRAWS = 8 };
 
-/* A step's length lies between these shares. Short steps are free more often, and long ones gain more. */
+/* A step's length lies between these fractions of the joint space's diagonal. Short steps are free more often, and long
+ * ones gain more. */
 #define MIN_STEP 0.015
 #define MAX_STEP 0.07
 
@@ -32,8 +35,8 @@ enum { MAX_NODE_DRAWS = 8 };
 #define AWAY_FROM_TREE_RATE 0.55
 #define STEP_NOISE 0.27
 
-/* A step that is surely blocked still counts as this uncertain, since a thin passage looks like a wall to the model.
- * More finds such a passage sooner, and wastes more checks elsewhere. */
+/* In expected_gain, a step that is predicted to be surely blocked still has this weight, since a thin passage looks
+ * like a wall to the model. More finds a thin passage sooner, and wastes more checks elsewhere. */
 #define BLOCKED_WORTH 0.3
 
 #define MIN_LENGTH 1e-9 /* Avoids a division by zero. */
@@ -132,8 +135,9 @@ static void propose_step(cw_builder *builder, int parent, double *q) {
     cw_project_to_constraints(&builder->search->checker, q);
 }
 
-/* What a candidate is expected to reveal: how uncertain it is, times the volume of a ball in the workspace that reaches
- * to its nearest sample. So a tree does not fill space that is surely free, but feels along obstacles for a gap. */
+/* What a candidate is expected to reveal: how uncertain it is, times the volume of a sphere in the workspace that
+ * reaches to its nearest sample. So a tree does not fill space that is surely free, but explores along obstacles for a
+ * gap. */
 static double expected_gain(const cw_builder *builder, int candidate) {
     const double distance2 = builder->model->predicted.at[candidate].nearest2;
     const double risk = cw_risk_at(builder, candidate);
@@ -211,5 +215,5 @@ cw_status cw_grow_from_ends(cw_builder *builder) {
         CW_TRY(cw_add_predicted_edge(builder, node, builder->map->learning.nodes.at[node].parent));
         CW_TRY(cw_add_predicted_edge(builder, node, nearest_of_other_end(builder, node)));
     }
-    return cw_settle_edges(builder, first_edge);
+    return cw_process_new_edges(builder, first_edge);
 }

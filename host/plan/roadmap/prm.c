@@ -4,11 +4,12 @@
 #include "plan/roadmap/roadmap.h"
 #include "validity/draws.h"
 
-/* Few bridges succeed. More draws find more narrow passages in a round, and cost more state checks. */
+/* A bridge is a pair of nearby blocked states with a free midpoint. Few draws give one, so there are this many for each
+ * sample wanted. More find more narrow passages, and cost more state checks. */
 enum { DRAWS_PER_SAMPLE = 4 };
 
-/* A bridge's length, as a fraction of the space's diagonal. Short bridges pick out narrower passages, but succeed
- * less often. A range of lengths spares the user the paper's parameter sigma. */
+/* A bridge's length, as a fraction of the space's diagonal. Short bridges pick out narrower passages, but succeed less
+ * often. A range of lengths spares the user the parameter sigma of Hsu et al. */
 #define MIN_BRIDGE_LENGTH 0.02
 #define MAX_BRIDGE_LENGTH 0.2
 
@@ -70,6 +71,6 @@ static cw_status sample_bridges(cw_builder *builder, int count) {
 const cw_strategy cw_prm = {.sample = cw_sample_uniformly, .edges = CW_CHECK_EDGES};
 const cw_strategy cw_bridge_prm = {.sample = sample_bridges, .edges = CW_CHECK_EDGES};
 
-/* Unlike the paper, we check nodes at once and defer only edges. A state check costs far less than the graph search
- * that would find the node blocked. */
+/* Unlike Bohlin and Kavraki, we check nodes at once and defer only edges. A state check costs far less than the graph
+ * search that would find the node blocked. */
 const cw_strategy cw_lazy_prm = {.sample = cw_sample_uniformly, .edges = CW_DEFER_EDGES};

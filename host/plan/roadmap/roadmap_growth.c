@@ -9,8 +9,8 @@
 /* PRM's k. More neighbours connect the roadmap with fewer nodes, but with more edge checks. */
 enum { DEFAULT_NEIGHBOURS = 12 };
 
-/* A round draws SMALLEST_ROUND samples, plus the node count over a divisor. Large rounds check faster. Short ones
- * let a query stop soon after it is solved. */
+/* A round is one batch of samples. It draws SMALLEST_ROUND, plus the node count over a divisor. Large rounds check
+ * faster. Small ones let a query stop soon after it is solved. */
 enum { SMALLEST_ROUND = 8 };
 enum { LARGEST_ROUND = 16384 };
 enum { SHORT_ROUND_DIVISOR = 8 };

@@ -3,14 +3,16 @@
  * node, and evaluates an edge's risk, its probability of collision, only as far as is needed to rank it. */
 #include "plan/roadmap/roadmap.h"
 
-/* The paper's K_c, in diagonals of the space. More accepts longer detours to avoid risk. In place of its constant
- * K_s an edge costs its length, which makes the distance to the goal an admissible heuristic. */
+/* The cost of a collision (the paper's K_c), in diagonals of the joint space. More accepts longer detours to avoid
+ * risk. In place of the paper's constant K_s an edge costs its length, which makes the distance to the goal an
+ * admissible heuristic. */
 #define COST_OF_COLLISION 20.0
 
 /* Weighted A* evaluates fewer edges, and may return a path that costs this many times the least. */
 #define HEURISTIC_WEIGHT 1.5
 
-/* The risk of an edge below the wanted certainty counts this many times, which makes the edge a last resort. */
+/* If an edge is less likely to be free than options.certainty asks, its risk counts this many times, which makes the
+ * edge a last resort. */
 enum { UNCERTAIN_EDGE_PENALTY = 10 };
 
 /* Risks are stored as floats, so comparisons allow for their rounding. */
@@ -25,8 +27,8 @@ enum { DEFAULT_NEIGHBOURS = 10 };
 /* A node is connected again when the roadmap has grown by this factor. Less means more neighbour searches. */
 #define RECONNECT_GROWTH 1.25
 
-/* The search for a path of negligible risk doubles its samples, from the first count up to a budget that grows with
- * the dimension. A larger budget finds more safe paths, but delays the answer where there is none. */
+/* The search for a safe path, which is one of negligible risk, doubles its samples, from the first count up to a budget
+ * that grows with the dimension. A larger budget finds more safe paths, but delays the answer where there is none. */
 enum { FIRST_SAFE_DRAWS = 16 };
 enum { SAFE_DRAWS_PER_JOINT = 32 };
 
@@ -34,16 +36,17 @@ enum { SAFE_DRAWS_PER_JOINT = 32 };
 enum { MIN_DRAWS_TO_GIVE_UP = 100 };
 enum { MAX_DRAWS_PER_SAFE_NODE = 50 };
 
-/* Rounds of sampling to improve a risky path, if it has the wanted certainty and if it has not. More lower the risk,
- * and take longer. */
+/* The rounds of sampling that are spent on improving a risky path: the first number if it has the wanted certainty, and
+ * the second if it has not. More lower the risk, and take longer. */
 enum { ROUNDS_TO_IMPROVE = 3 };
 enum { ROUNDS_TO_GIVE_UP = 8 };
 
-/* An end with more risk than this hides the risk of the edges near it, so that more than one round gains little. */
+/* A start or goal with more risk than this hides the risk of the edges near it, so that more than one round gains
+ * little. */
 #define RISKY_END 0.1
 
-/* Such a round draws SMALLEST_ROUND uniform samples plus a fraction of the node count, and at most MAX_NEAR_SAMPLES
- * near risky edges. Larger rounds need fewer graph searches, but overshoot more. */
+/* A round of improvement draws SMALLEST_ROUND uniform samples plus a fraction of the node count, and at most
+ * MAX_NEAR_SAMPLES near risky edges. Larger rounds need fewer graph searches, but overshoot more. */
 enum { SMALLEST_ROUND = 64 };
 #define ROUND_GROWTH 0.25
 enum { LARGEST_ROUND = 16384 };

@@ -1,6 +1,8 @@
-/* RRT-Connect steered by its own exploration metrics, as Morales, Pearce and Amato suggest in their conclusions. In
- * their terms a bubble is a group of nearby nodes, and obstruction is the share of attempts that failed. A bubble's
- * obstruction sets the range there. The whole tree's recent obstruction says when it has stalled, and should slide. */
+/* RRT-Connect steered by its own exploration metrics, as Morales, Pearce and Amato suggest in the conclusions of
+ * "Analysis of the Evolution of C-Space Models built through Incremental Exploration". In their terms a bubble is a
+ * group of nearby nodes, and obstruction is the share of attempts that failed. A bubble's obstruction sets the range
+ * (the longest step) there. The whole tree's recent obstruction says when it has stalled, and should slide along the
+ * obstacles (sliding.c). */
 #include "plan/tree/rrt_connect.h"
 #include "plan/tree/sliding.h"
 #include "plan/tree/tree_planners.h"
@@ -13,11 +15,16 @@ enum {
     ATTEMPTS_PER_SLIDING_NODE = 4
 };
 
-#define NEWEST_WEIGHT 0.2        /* Of one extension in the recent obstruction. More reacts sooner, but also to luck. */
+/* The weight of the newest extension in the recent obstruction. More reacts sooner, but is noisier. */
+#define NEWEST_WEIGHT 0.2
 #define STALLED_OBSTRUCTION 0.55 /* A tree has stalled above this. Lower would slide where plain steps are cheaper. */
-#define SLIDING_RATE 0.4         /* Of a stalled tree's extensions. The others keep the fallbacks of cw_extend. */
-#define MAX_SHORTENING 0.5       /* In ranges, in a fully obstructed bubble. Shorter steps gain too little. */
-#define MAX_WIDENING 2           /* In joint ranges. Wider samples keep the steps to the limits for longer. */
+/* The fraction of a stalled tree's extensions that slide. The others keep the fallbacks of cw_extend. */
+#define SLIDING_RATE 0.4
+/* The most that a step is shortened, as a fraction of the range. Shorter steps gain too little. */
+#define MAX_SHORTENING 0.5
+/* The most that a joint's sampled interval grows, in multiples of its width. More steers more steps to the joint
+ * limits. */
+#define MAX_WIDENING 2
 
 static double obstruction_near(const cw_growing_tree *growing, int node) {
     const cw_sites *sites = &growing->records->sites;

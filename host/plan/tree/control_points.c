@@ -8,11 +8,13 @@ enum {
 };
 
 #define CENTRE_PREFERENCE 0.5 /* A sphere's distance from the body's centre counts this much against its radius. */
-#define SPACING_GROWTH 1.03   /* Nearer to 1 uses more of the allowed vertices, but takes longer to settle. */
-#define MIN_SPACING_M 1e-6    /* For a point that does not move. */
+/* The factor by which the spacing grows until the lattice fits. Nearer to 1 uses more of the allowed vertices, but
+ * takes more iterations. */
+#define SPACING_GROWTH 1.03
+#define MIN_SPACING_M 1e-6 /* For a point that does not move. */
 
-/* Puts the point at the centre of a large inner sphere near the middle of the body. Returns false if no link of the
- * body is checked against the world. */
+/* Puts the point at the centre of a large inner sphere (one that lies inside the link) near the middle of the body.
+ * Returns false if no link of the body is checked against the world. */
 static bool place_point(const cw_arm *arm, int body, cw_control_point *point) {
     const cw_body_row *row = &arm->body_rows.at[body];
     double best = -INFINITY;

@@ -9,14 +9,15 @@
 #include "validity/collision_batch.h"
 #include "validity/validity.h"
 
-/* Hull tests for one shape and one piece, in a first attempt. An edge that needs more counts as blocked. A larger
- * budget passes tighter places, but the other items of a work-group wait for the slowest. */
+/* The most convex hull tests for one pair of shapes, in a query's first attempt. An edge that needs more counts as
+ * blocked. A larger budget passes tighter places, but the other items of a work-group wait for the slowest. */
 enum { HULL_BUDGET = 512 };
 
-/* Scales the default range. Shorter steps are free more often, but a path needs more. */
+/* Scales the default range, which is a tree's longest step. Shorter steps are free more often, but a path needs
+ * more. */
 #define RANGE_SCALE 0.7
 
-#define DEVICE_TIME_SHARE 0.5 /* Of the time-out. The rest is kept for the host. */
+#define DEVICE_TIME_SHARE 0.5 /* The device's fraction of the time-out. The rest is kept for the host. */
 
 static bool suits_device(const cw_search *search) {
     return cw_checks_only_shapes(&search->checker) && cw_proves_subedges(&search->checker) &&

@@ -6,13 +6,15 @@
 
 enum {
     BATCHES_PER_LENGTH = 6,    /* More find rarer directions, but take longer to fail. */
-    FAILURES_PER_HALVING = 16, /* After each such count of failed searches, the first edge may be half as long. */
+    FAILURES_PER_HALVING = 16, /* For every this many failed searches, the first edge may be half as long. */
     MAX_HALVINGS = 10
 };
 
-#define FIRST_LENGTH 0.4   /* In ranges. A shorter first edge is easier to find, but takes more rounds to lengthen. */
-#define LENGTH_GROWTH 1.6  /* Per round. Faster growth takes fewer rounds, but each fails more often. */
-#define NODE_SPACING 0.8   /* In edge lengths. An end that is nearer to a node would only find known space again. */
+/* A fraction of the tree's longest step. A shorter first edge is easier to find, but takes longer to lengthen. */
+#define FIRST_LENGTH 0.4
+#define LENGTH_GROWTH 1.6 /* The factor of each lengthening. A larger one needs fewer, but each fails more often. */
+/* A new end must be this many edge lengths from every node, or it would only find known space again. */
+#define NODE_SPACING 0.8
 #define FAILURES_KEPT 0.75 /* The share of the count of failures that is left after a success. */
 
 /* How far a direction is perturbed: widely to find the first edge, and then narrowly to stay in its passage. */

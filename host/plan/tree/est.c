@@ -8,7 +8,8 @@
 
 enum { MAX_NEIGHBOURS = 4 }; /* Counting more keeps the tree sparser, but a full space then accepts almost no node. */
 
-#define CELL_SIZE 0.5 /* In ranges. Smaller cells single out a passage better, but there are more to try. */
+/* A fraction of the tree's longest step. Smaller cells single out a passage better, but there are more to try. */
+#define CELL_SIZE 0.5
 
 typedef struct cell {
     cw_ints nodes;
@@ -49,7 +50,7 @@ static cw_status select_node(est_search *est, int *node) {
     return cw_heap_push(&est->arena, &est->queue, chosen->selections, index);
 }
 
-/* The paper keeps a state with a probability of 1 / w, where w counts the nodes near it. We square w, which crosses a
+/* Hsu et al. keep a state with a probability of 1 / w, where w counts the nodes near it. We square w, which crosses a
  * maze with half the nodes, and always keep the first state of a cell. */
 static bool passes_density_test(est_search *est, const double *y) {
     if (est->cells[cw_cell_of(&est->projection, y)].nodes.count == 0)

@@ -1,5 +1,6 @@
-/* EXTEND from the RRT-Connect paper, with two fallbacks for a tree that is trapped. An arm that reaches into a shelf
- * can make a long move in perhaps one direction of a thousand, which random steps alone are slow to find. */
+/* EXTEND from RRT-Connect (Kuffner and LaValle, 2000), with two fallbacks for a tree that is trapped. An arm that
+ * reaches into a shelf can make a long move in perhaps one direction of a thousand, which random steps alone are slow
+ * to find. */
 #include "plan/tree/extension.h"
 #include "plan/tree/direction_search.h"
 #include "plan/tree/retraction.h"

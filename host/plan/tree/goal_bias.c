@@ -4,9 +4,10 @@
 #include "plan/tree/sliding.h"
 #include "validity/collision.h"
 
-enum { GOAL_BIAS_ODDS = 4 }; /* The tree heads for the goal once in this many iterations. Fewer would explore less. */
+/* The tree heads for the goal once in this many iterations. A lower number would explore less. */
+enum { GOAL_BIAS_ODDS = 4 };
 
-/* A search that explores should show the planner's own behaviour, so it has no goal bias. */
+/* A search for cw_explore should show the planner's own behaviour, so it has no goal bias. */
 static bool has_goal_bias(const cw_search *search) { return !search->has_joined && !cw_is_exploring(search); }
 
 static cw_status connect_if_in_sight(cw_growing_tree *growing, int node, const double *goal) {

@@ -7,8 +7,8 @@
 /* Tries the edge from the node to the goal, if one step would reach it and the tree has not reached it before. */
 cw_status cw_connect_if_near(cw_growing_tree *growing, int node, const double *goal);
 
-/* Slides from the node toward the goal, and connects to it if it can. Does nothing in a search that explores,
- * or that has reached the goal. */
+/* Slides from the node toward the goal, and connects to it if it can. Does nothing in a search for cw_explore, or that
+ * has reached the goal. */
 cw_status cw_head_for_goal(cw_growing_tree *growing, int node, const double *goal);
 
 /* Connects the newest node to the goal if it is near, and now and then heads for the goal anyway. goal may be NULL.

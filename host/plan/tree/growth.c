@@ -4,14 +4,16 @@
 #include "validity/constraints.h"
 #include "validity/validity.h"
 
-#define DEFAULT_RANGE 0.1 /* In extents of the space. Longer steps cover it sooner, but are blocked more often. */
+/* The range is a tree's longest step. This default is a fraction of the joint space's diagonal. Longer steps cover the
+ * space sooner, but are blocked more often. */
+#define DEFAULT_RANGE 0.1
 /* Under path constraints the default range is scaled by this, since an edge between two states that meet them strays by
  * the square of its length. */
 #define CONSTRAINED_RANGE_SCALE 0.6
 /* A step that is projected onto the constraints must come this many ranges nearer, or CONNECT might never end. */
 #define MIN_PROGRESS 0.1
-/* A sample keeps this share of its distance from the line between the roots. A small share finds short paths early, and
- * it grows with each iteration so that the whole space is soon sampled. */
+/* A sample is moved toward the line between the roots, and keeps this fraction of its distance. A small fraction finds
+ * short paths early, and it grows with each iteration so that the whole space is soon sampled. */
 #define FIRST_SAMPLE_SPREAD 0.4
 #define SAMPLE_SPREAD_GROWTH 0.04
 /* A sample beyond the length bound is contracted by this factor until it fits. Nearer to 1 takes more contractions, but

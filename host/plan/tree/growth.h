@@ -5,7 +5,7 @@
 
 #include "plan/search.h"
 
-/* The outcomes of a step, as the RRT-Connect paper names them. */
+/* The outcomes of a step, as Kuffner and LaValle (2000) name them. */
 typedef enum cw_growth { CW_TRAPPED, CW_ADVANCED, CW_REACHED } cw_growth;
 
 /* The end of the query at which a tree is rooted. */
@@ -24,13 +24,14 @@ typedef struct cw_growing_tree {
     bool uses_heuristics;                   /* Whether sampling and checking are biased for speed. */
     const struct cw_growing_tree *opposite; /* The tree to meet. It is set only with uses_heuristics. */
     double attempts;                        /* Calls of cw_extend, plus one. */
-    double recent_obstruction;              /* The share of recent extensions that failed, for `adaptive`. */
-    int retractions;                        /* Calls of cw_retract_end_effectors. */
-    int failed_extensions;                  /* Failures in a row. */
-    int failed_direction_searches;          /* Recent failures; each success lowers the count. */
+    /* The fraction of recent extensions that failed, for the planner `adaptive`. */
+    double recent_obstruction;
+    int retractions;               /* Calls of cw_retract_end_effectors. */
+    int failed_extensions;         /* Failures in a row. */
+    int failed_direction_searches; /* Recent failures; each success lowers the count. */
 } cw_growing_tree;
 
-/* Returns the range that was asked for, or a default that suits the space if that is 0. */
+/* Returns the range (the longest step) that was asked for, or a default that suits the space if that is 0. */
 double cw_growth_range(const cw_space *space, double asked);
 
 /* Starts a tree at the root. The start's tree must be started first, since that resets the search. */
@@ -44,7 +45,7 @@ void cw_keep_sites(cw_growing_tree *growing);
 
 static inline int cw_newest_node(const cw_growing_tree *growing) { return growing->tree->parents.count - 1; }
 
-/* Whether the planner should go on. A search that explores stops only at its node limit. */
+/* Whether the planner should go on. A search for cw_explore stops only at its node limit. */
 static inline bool cw_should_continue(const cw_search *search) {
     return !search->has_joined || cw_is_exploring(search);
 }
@@ -88,7 +89,7 @@ cw_status cw_advance(cw_growing_tree *growing, int node, const double *q, cw_gro
  * it. Reaching it sets the search's has_joined. */
 cw_status cw_connect(cw_growing_tree *growing, int node, const double *target);
 
-/* Tries the straight edge from the root to the goal, however long. Does nothing in a search that explores. */
+/* Tries the straight edge from the root to the goal, however long. Does nothing in a search for cw_explore. */
 cw_status cw_try_straight(cw_growing_tree *from_start, const double *goal);
 
 /* Sets path to run through the newest node of each tree, where they met. from_goal is NULL for a single tree. */

@@ -1,4 +1,4 @@
-/* RPP's potential, which is 0 at the goal and higher everywhere else. */
+/* The potential of the Randomized Path Planner (RPP), which is 0 at the goal and higher everywhere else. */
 #ifndef CW_PLAN_TREE_POTENTIAL_H
 #define CW_PLAN_TREE_POTENTIAL_H
 

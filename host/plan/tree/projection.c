@@ -1,7 +1,8 @@
 /* Projects a state to the mean position of the robot's tips. With no robot, the first three joints stand for that. */
 #include "plan/tree/projection.h"
 
-enum { MAX_CELLS = 65536 }; /* More would follow a short range more closely, but each search clears them all. */
+/* Limits the grid, since each search clears all its cells. More would allow smaller cells for short steps. */
+enum { MAX_CELLS = 65536 };
 
 static cw_vec3 project(const cw_projection *projection, const double *q) {
     const cw_space *space = &projection->scene->space;

@@ -1,4 +1,5 @@
-/* Sorts states into the cells of a grid in the world, by where they put the robot's tips. */
+/* Sorts states into the cells of a grid in the world, by where they put the robot's tips: a point in the last body of
+ * each chain. */
 #ifndef CW_PLAN_TREE_PROJECTION_H
 #define CW_PLAN_TREE_PROJECTION_H
 

@@ -10,11 +10,14 @@ enum {
     UPWARD_STEP = CW_BATCH_STEPS / 2 - 1 /* This step of a first batch aims up, as out of a box. The rest aim back. */
 };
 
-#define STEP_LENGTH 0.12     /* In lengths of the arm. A longer step gains more, but bends further from the line. */
-#define NODE_SPACING 0.5     /* In step lengths. An end that is nearer to a node would only find known space again. */
+/* A fraction of the arm's length. A longer step gains more, but bends further from the line. */
+#define STEP_LENGTH 0.12
+/* A new end must be this many step lengths from every node, or it would only find known space again. */
+#define NODE_SPACING 0.5
 #define NEWEST_NODE_RATE 0.5 /* How often to go on from the newest node, and not from the one nearest to a sample. */
 
-/* The noise on the last direction of a batch. It is less once a free direction is known. */
+/* The standard deviation of the noise on a batch's last direction, a unit vector. It is less once a free direction is
+ * known. */
 #define FIRST_SPREAD 1.0
 #define LATER_SPREAD 0.7
 

@@ -12,8 +12,11 @@ enum {
     MAX_WALK_STEPS = 100 /* Longer motions leave deeper minima, but add more nodes. */
 };
 
-#define LAST_NEIGHBOUR_DISTANCE 0.25 /* In ranges. Nearer neighbours pass tighter places, but add more nodes. */
-#define MIN_DESCENT 0.25 /* Of the potential's resolution. Less finds a minimum more exactly, but creeps toward it. */
+/* A fraction of the tree's longest step. Nearer neighbours pass tighter places, but add more nodes. */
+#define LAST_NEIGHBOUR_DISTANCE 0.25
+/* The least fall of the potential in a step, as a fraction of potential_resolution. Less finds a minimum more exactly,
+ * but creeps toward it. */
+#define MIN_DESCENT 0.25
 
 typedef struct rpp_search {
     cw_growing_tree growing;
@@ -137,7 +140,7 @@ static cw_status search_from_root(rpp_search *rpp, cw_arena *arena, const double
     CW_TRY(descend(rpp, &minimum));
     while (cw_should_continue(search)) {
         const int last = minimum;
-        /* Only a search that explores goes on from the goal, where there is no lower minimum to escape to. */
+        /* Only a search for cw_explore goes on from the goal, where there is no lower minimum to escape to. */
         const bool is_at_goal = search->has_joined && potential_at(rpp, minimum) <= potential_resolution(rpp);
         if (!is_at_goal)
             CW_TRY(escape(rpp, &minimum));

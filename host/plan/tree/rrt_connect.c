@@ -5,13 +5,15 @@
 #include "validity/collision.h"
 
 enum {
-    STRAIGHT_EDGE_GOALS = 4,   /* More would find more one-edge paths, but each long edge is slow to check. */
-    REVERSED_CHOICE_ODDS = 200 /* The easier tree grows once in this many iterations, on average. */
+    /* The goals that a straight edge is tried to. More find more one-edge paths, but each is slow to check. */
+    STRAIGHT_EDGE_GOALS = 4,
+    REVERSED_CHOICE_ODDS = 200 /* The tree that is easier to grow is chosen once in this many iterations, on average. */
 };
 
 /* The share of CONNECTs that skip the coarse check. Above 0, so that a tree still advances along some blocked edges. */
 #define UNSCREENED_CONNECT_RATE 0.2
-/* Scales the default range when the heuristics are on. Shorter steps are free more often, but a path needs more. */
+/* Scales the default range (the longest step) when the heuristics are on. Shorter steps are free more often, but a path
+ * needs more. */
 #define HEURISTIC_RANGE_SCALE 0.7
 
 /* Many queries need no search, so first try the straight edge to each of the nearest goals. */

@@ -4,7 +4,7 @@
 
 #include "plan/tree/extension.h"
 
-/* The paper's EXTEND. *result is CW_ADVANCED if it added a node, and else CW_TRAPPED. */
+/* EXTEND of Kuffner and LaValle (2000). *result is CW_ADVANCED if it added a node, and else CW_TRAPPED. */
 typedef cw_status cw_extender(cw_growing_tree *growing, cw_growth *result);
 
 /* Grows two trees, which hold only their roots, until they meet. On CW_OK, path runs from the start to a goal. */

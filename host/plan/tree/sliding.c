@@ -5,28 +5,39 @@
 #include "collide/clearance_gradients.h"
 
 enum {
-    MAX_STEPS = 12,     /* Of one slide. More follow a passage further, but also run on in the open. */
+    MAX_STEPS = 12,     /* The most steps in one slide. More follow a passage further, but also run on in the open. */
     TRIES_PER_STEP = 2, /* More pass tighter places, but fill the tree with short edges. */
-    MAX_SWEEPS = 12     /* Of the projection. More settle better into a corner between many obstacles. */
+    /* The most passes of the projection over the half-spaces. More converge better in a corner between many
+     * obstacles. */
+    MAX_SWEEPS = 12
 };
 
-/* Step lengths, in ranges. Longer steps gain more, but the model is less true of them. */
+/* Step lengths, as fractions of the tree's longest step. Longer steps gain more, but the linear model is less accurate
+ * over them. */
 #define FIRST_LENGTH 0.45
 #define MAX_LENGTH 0.55
 #define LENGTH_GROWTH 1.5 /* After a free step. */
 
-#define MIN_PROGRESS 0.15 /* In step lengths. Less slides further around an obstacle, but also creeps in a corner. */
-#define NODE_SPACING 0.55 /* In step lengths. An end that is nearer to a node would only find known space again. */
-#define AT_TARGET 1e-6    /* In step lengths. The edge to the target itself is left to cw_connect. */
+/* A step must come this many step lengths nearer to the target. Less slides further around an obstacle, but also creeps
+ * in a corner. */
+#define MIN_PROGRESS 0.15
+/* A new end must be this many step lengths from every node, or it would only find known space again. */
+#define NODE_SPACING 0.55
+#define AT_TARGET 1e-6 /* In step lengths. The edge to the target itself is left to cw_connect. */
 
-/* The model has the gaps up to these shares of a step's travel. Wider gaps seldom close, and take time to find. */
+/* The model includes the gaps, to the world and between links, up to these fractions of the distance that a step moves
+ * the robot. Wider gaps seldom close, and take time to find. */
 #define WORLD_GAP_SHARE 0.07
 #define SELF_GAP_SHARE 0.035
 
-#define WANTED_GAP 1  /* To the world, in the robot's slack_m. Wider makes a quicker proof, but closes passages. */
-#define TOLERANCE 0.1 /* Of the projection, in the robot's slack_m. */
-#define RECOVERY 0.5  /* A step should win back this share of what a gap lacks. Opposite walls cannot both give all. */
-#define DAMPING 0.03  /* Of the typical gradient. It keeps a gap that the joints barely change from causing a leap. */
+/* The gap to keep from the world, in units of slack_m: how far the robot's spheres may stand out from its shapes. A
+ * wider gap makes a quicker proof, but closes passages. */
+#define WANTED_GAP 1
+#define TOLERANCE 0.1 /* How far the projection may leave a step outside a half-space, in the same units. */
+/* A step should restore this fraction of what a gap lacks. Between opposite walls it could not restore all. */
+#define RECOVERY 0.5
+/* A fraction of the typical gradient. It keeps a gap that the joints barely change from causing a leap. */
+#define DAMPING 0.03
 
 /* The steps that the model takes to be free: for each gap, dot(normal, step) + room_m is not negative. */
 typedef struct half_space {

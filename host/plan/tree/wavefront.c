@@ -8,10 +8,10 @@ enum {
     NEAR_COST = 4,        /* Added to the cost of 1 beside an obstacle. More keeps further off, by longer detours. */
     /* The wave passes through obstacles too, as a last resort, since a coarse lattice may close a real passage. */
     BLOCKED_COST = 1023,
-    CORNERS = 8
+    CORNERS = 8 /* Of a cell. */
 };
 
-#define HALF_DIAGONAL 0.87 /* Of a cell, in spacings. Every position is this near to a vertex. */
+#define HALF_DIAGONAL 0.87 /* Half a cell's diagonal, in lattice spacings. Every position is this near to a vertex. */
 
 /* A vertex is blocked up to the first clearance, and costs 1 from the second. */
 typedef struct cost_scale {

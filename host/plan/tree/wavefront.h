@@ -1,4 +1,5 @@
-/* A navigation function for one control point: the length of the path to its goal position around the obstacles. */
+/* A navigation function for one control point, which is a point fixed in a link: the length of the path to its goal
+ * position around the obstacles. */
 #ifndef CW_PLAN_TREE_WAVEFRONT_H
 #define CW_PLAN_TREE_WAVEFRONT_H
 
