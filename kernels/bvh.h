@@ -1,5 +1,6 @@
 /* Checks a body's spheres against the BVH of a mesh or of sensed data. The body's bounding sphere descends the BVH
- * until the boxes are about its own size. Its clusters go on from there, and then their spheres. */
+ * until the boxes are about its own size. Its clusters (small groups of spheres) go on from there, and then their
+ * spheres. */
 #ifndef CW_KERNELS_BVH_H
 #define CW_KERNELS_BVH_H
 
@@ -41,8 +42,8 @@ INLINE int next_subtree(CW_GLOBAL const cw_bvh_row *nodes, int n, int end, point
     return n;
 }
 
-/* Checks one sphere against the leaves below `top`, and returns `near` with the lanes added in which it overlaps one. A
- * lane that is already near descends further only where it may find a certain collision. */
+/* Checks one sphere against the leaves below `top`, and returns `near`, a mask of SIMD lanes, with those added in which
+ * it overlaps a leaf. A lane that is already near descends further only where it may find a certain collision. */
 INLINE unsigned check_leaves(pass *p, CW_GLOBAL const cw_bvh_row *nodes, int top, points centre, lanes outer2,
                              lanes inner, unsigned near) {
     const lanes inner2 = signed_square(inner);

@@ -8,8 +8,8 @@
 #define KERNEL __kernel __attribute__((reqd_work_group_size(GROUP, 1, 1))) void
 
 #ifdef KERNEL_prove_items
-/* A work-group proves `per_group` edges, or passes of states, one after the other. An empty launch does the first
- * group's work ahead of time, since PoCL 3 miscompiles a barrier under a condition. */
+/* A work-group proves `per_group` edges, or passes (groups of states that are checked together), one after the other.
+ * An empty launch does the first group's work ahead of time, since PoCL 3 miscompiles a barrier under a condition. */
 KERNEL prove_items(__global const char *pool, cw_batch_row batch, int per_group, __global const int *samples,
                    __global const float *values, __global cw_answer_row *answers, __global cw_leftover_list *leftovers,
                    int first, int end) {
@@ -57,8 +57,8 @@ KERNEL nearest_points(cw_neighbours_row row, __global const cw_kd_cell *cells, _
 #endif
 
 #ifdef KERNEL_plan_queries
-/* Each work-group has one of the slots. An empty launch runs no round, but must not return early: PoCL 3 miscompiles a
- * barrier under a condition. */
+/* Each work-group has a slot, its own part of `slots`. An empty launch does no work, but must not return early: PoCL 3
+ * miscompiles a barrier under a condition. */
 KERNEL plan_queries(__global const char *pool, cw_launch_row row, cw_slot_layout layout,
                     __global const cw_query_row *queries, __global const float *ends, __global int *progress,
                     __global float *slots, __global cw_results_row *results, int first, int end) {

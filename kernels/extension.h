@@ -1,5 +1,5 @@
-/* EXTEND from the RRT-Connect paper for a search on a device, with the two fallbacks that the host's planner has for a
- * trapped tree: retraction and direction search. Each proposes a batch of steps, one to a sample of a pass, screens
+/* EXTEND from RRT-Connect (Kuffner and LaValle, 2000) for a search on a device, with the two fallbacks that the host's
+ * planner has for a trapped tree: retraction and direction search. Each proposes a batch of PASS_SAMPLES steps, screens
  * their ends with one coarse check, and takes the first whose edge is free. search.h explains steps and jobs. */
 #ifndef CW_KERNELS_EXTENSION_H
 #define CW_KERNELS_EXTENSION_H
@@ -11,8 +11,8 @@
 #define CLEARANCE_BIAS_RATE 0.4F
 #define CLEARANCE_BIAS_ITERATIONS 300
 
-/* A sample keeps this share of its distance from the line between the roots. A small share finds short paths early, and
- * it grows with each iteration so that the whole space is soon sampled. */
+/* A sample is moved toward the line between the roots, and keeps this fraction of its distance. A small fraction finds
+ * short paths early, and it grows with each iteration so that the whole space is soon sampled. */
 #define FIRST_SAMPLE_SPREAD 0.4F
 #define SAMPLE_SPREAD_GROWTH 0.04F
 
@@ -78,13 +78,13 @@ INLINE int after_extend(CW_LOCAL planner *p) {
  * edge that was lengthened is kept, since a tree cluttered with short edges wastes its attempts. */
 
 #define DIRECTIONS_PER_LENGTH 48 /* More find rarer directions, but take longer to fail. */
-#define FAILURES_PER_HALVING 16  /* After each such count of failed searches, the first edge may be half as long. */
+#define FAILURES_PER_HALVING 16  /* For every this many failed searches, the first edge may be half as long. */
 #define MAX_HALVINGS 10
-#define FIRST_LENGTH 0.4F  /* In ranges. A shorter first edge is easier to find, but takes longer to lengthen. */
-#define LENGTH_GROWTH 1.6F /* Faster growth takes fewer rounds, but each fails more often. */
-#define DIRECTION_SPACING                                                                                              \
-    0.8F /* In edge lengths. An end that is nearer to a node would only find known space again.                        \
-          */
+/* A fraction of the tree's longest step. A shorter first edge is easier to find, but takes longer to lengthen. */
+#define FIRST_LENGTH 0.4F
+#define LENGTH_GROWTH 1.6F /* The factor of each lengthening. A larger one needs fewer, but each fails more often. */
+/* A new end must be this many edge lengths from every node, or it would only find known space again. */
+#define DIRECTION_SPACING 0.8F
 
 /* How far a direction is perturbed: widely to find the first edge, and then narrowly to stay in its passage. */
 #define MIN_SPREAD_RAD 0.1F
@@ -130,6 +130,7 @@ INLINE int after_perturbation(CW_LOCAL planner *p) {
         return after_picking_step(p, SCREEN_DIRECTIONS, AFTER_PERTURBATION);
     CW_LOCAL int *failures = &p->s.trees[p->s.growing].failed_direction_searches;
     p->s.has_advanced = p->s.lengthenings > 0;
+    /* A success leaves three quarters of the count of failures. */
     *failures = p->s.has_advanced ? *failures * 3 / 4 : *failures + 1;
     if (p->s.has_advanced)
         add_node(p, p->s.node, aim_state(p));

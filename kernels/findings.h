@@ -23,7 +23,8 @@ typedef struct pass {
     unsigned hit, near;  /* The lanes that certainly collide, and those that have a candidate for the exact test. */
 } pass;
 
-/* What is added to the radii of one pair's spheres. half_travel2 is added to the squared outer radius. */
+/* What is added to the radii of one pair's spheres. half_travel2, the square of half the distance moved in a step, is
+ * added to the squared outer radius. docs/proof.md calls this inflation the sphere rule. */
 typedef struct inflation {
     float outer, inner, bias, half_travel2;
     float bound; /* Added to bounding spheres. It is at least what the sphere rule adds to any sphere inside them. */

@@ -9,7 +9,7 @@
 #include "pool.h"
 #include "scalar.h"
 
-/* More rounds would decide a few more grazing cylinders, and keep the other work-items of a GPU waiting. */
+/* More iterations would decide a few more grazing cylinders, and keep the other work-items of a GPU waiting. */
 #define GJK_ROUNDS 24
 
 /* The relative error of a gap: 16 roundings of a float. Its last steps are a difference and a dot product, and the
@@ -31,7 +31,8 @@ INLINE vec farthest_of_points(CW_GLOBAL const float *point, int count, vec direc
 }
 
 /* Adding ROUND_TO_64 rounds a point's distance along the direction to a multiple of 64, and its index then fills the
- * lowest six bits. So one maximum finds both. The piece's pad covers the rounding. */
+ * lowest six bits. So one maximum finds both. The piece's pad, the radius by which it is inflated, covers the
+ * rounding. */
 #define ROUND_TO_64 0x1.8p29F
 
 INLINE vec farthest_of_columns(CW_GLOBAL const float *x, int count, vec scaled) {
@@ -56,7 +57,7 @@ INLINE vec farthest_of_ellipsoid(vec radii, vec d) {
     return make_vec(radii.x * unit.x, radii.y * unit.y, radii.z * unit.z);
 }
 
-/* The point of the piece's core that lies farthest along the direction. */
+/* The point of the piece's core (the piece without its pad) that lies farthest along the direction. */
 INLINE vec support(CW_GLOBAL const char *pool, CW_GLOBAL const cw_hull_row *piece, vec d) {
     CW_GLOBAL const float *data = IN_POOL(float, pool, 0) + piece->points;
     if (piece->kind == CW_HULL_POINTS)
@@ -148,9 +149,9 @@ INLINE bool is_behind_face(vec a, vec b, vec c, vec d, float depth) {
 }
 
 /* Renames the corners, so that the next face of the tetrahedron is (newest, a, b). */
-INLINE void turn_simplex(simplex *s, nearest_point *best) {
-    const simplex turned = {s->b, s->c, s->a, s->count};
-    *s = turned;
+INLINE void rotate_corners(simplex *s, nearest_point *best) {
+    const simplex renamed = {s->b, s->c, s->a, s->count};
+    *s = renamed;
     best->corners =
         (best->corners & NEWEST) | (best->corners & CORNER_A) << 2 | (best->corners & (CORNER_B | CORNER_C)) >> 1;
 }
@@ -173,7 +174,7 @@ INLINE vec add_corner(simplex *s, vec newest, float depth, bool *is_deep) {
             *is_deep = *is_deep && is_behind_face(newest, s->a, s->b, s->c, depth);
         else
             best = nearer_of(best, nearest_on_triangle(newest, s->a, s->b));
-        turn_simplex(s, &best);
+        rotate_corners(s, &best);
     }
     const vec first = best.corners & CORNER_A ? s->a : best.corners & CORNER_B ? s->b : s->c;
     s->c = best.corners & CORNER_C ? s->c : s->b;
@@ -237,8 +238,8 @@ INLINE int find_gap(CW_GLOBAL const char *pool, const swept_piece *a, CW_GLOBAL 
         const float distance = vec_norm(nearest);
         if (distance < narrow && seeks_narrow)
             return GAP_IS_NARROW;
-        const bool is_settled = distance <= wide && !seeks_narrow;
-        if (is_settled || !(distance < upper) || distance < 1e-12F)
+        const bool is_decided = distance <= wide && !seeks_narrow;
+        if (is_decided || !(distance < upper) || distance < 1e-12F)
             break;
         upper = distance;
         n = vec_scale(nearest, scalar_divide(1, distance));

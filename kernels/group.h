@@ -1,8 +1,9 @@
 /* The work-group that checks one edge, or one pass of states. The same source takes two forms.
  *
- * On a GPU, GROUP work-items of one lane each share the edge: PASS_SAMPLES samples along it, times SHARES shares of the
- * pairs of bodies. What they have in common lies in local memory. On a CPU, as host code or under OpenCL, the group is
- * a single item whose LANES lanes hold the samples, and barriers and atomics vanish. */
+ * On a GPU, GROUP work-items of one lane each share the edge: the group checks PASS_SAMPLES samples at a time (one
+ * pass), and the pairs of bodies are divided into SHARES shares. Each item takes one share at one sample. What they
+ * have in common lies in local memory. On a CPU, as host code or under OpenCL, the group is a single item whose LANES
+ * lanes hold the samples, and barriers and atomics vanish. */
 #ifndef CW_KERNELS_GROUP_H
 #define CW_KERNELS_GROUP_H
 

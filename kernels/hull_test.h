@@ -19,7 +19,8 @@ typedef struct hull_tests {
     float world_allowance;
 } hull_tests;
 
-/* It has offsets in the pool rather than pointers, which would take two registers each. */
+/* One test. It has offsets in the pool (the buffer of tables) rather than pointers, which would take two registers
+ * each. */
 typedef struct hull_test {
     CW_GLOBAL const char *pool;
     CW_LOCAL const cw_tables *tables;
@@ -29,7 +30,7 @@ typedef struct hull_test {
     int shape;                /* The offset of a cw_shape_row of the pair's moving body. */
     int piece_from_reference; /* The offset of a pose. */
     float margin;
-    float travel, sag;     /* Over the whole motion. */
+    float travel, sag;     /* Over the whole motion: how far a point may move, and how far it may leave its chord. */
     CW_LOCAL float *poses; /* This item's [HULL_TEST_FLOATS], GROUP apart. */
 } hull_test;
 
@@ -82,7 +83,8 @@ INLINE transform pose_at(const hull_test *t, float u) {
     return compose_transforms(&piece_from_reference, &pose);
 }
 
-/* Finds the pose at u, which is an end or the middle of the step. If need be it takes the place of one that is not. */
+/* Returns the pose at u, which is an end or the middle of the step. If it is not among the kept poses, it is computed,
+ * and replaces one that this step does not use. */
 INLINE CW_LOCAL const float *find_pose(const hull_test *t, const hull_pair *node, float u) {
     CW_LOCAL float *spare = t->poses;
     NOT_UNROLLED
@@ -119,9 +121,9 @@ INLINE hull_pair child_of(const hull_test *t, hull_pair node, int split, int sid
     return node;
 }
 
-/* Goes back to the deepest level that has a sibling still to visit, and turns to that. Returns the new depth, which is
- * 0 if there is none. */
-INLINE int turn_to_sibling(const hull_test *t, int depth) {
+/* Goes back to the deepest level that has a sibling still to visit, and moves to that sibling. Returns the new depth,
+ * which is 0 if there is none. */
+INLINE int move_to_sibling(const hull_test *t, int depth) {
     NOT_UNROLLED
     while (depth > 0 && !(*level_at(t, depth - 1) & HAS_SIBLING))
         depth--;
@@ -137,8 +139,8 @@ INLINE hull_pair replay(const hull_test *t, hull_pair node, int depth) {
     return node;
 }
 
-/* For a node that no plane parts. Hulls that are apart in the middle of the step need a shorter step, and hulls that
- * are not need smaller pieces. */
+/* Chooses what to split when no plane separates a node's hulls. Hulls that are apart in the middle of the step need a
+ * shorter step, and hulls that are not need smaller pieces. */
 INLINE int choose_split(const hull_test *t, const hull_pair *node, bool is_apart_in_middle) {
     CW_GLOBAL const cw_hull_row *a = hull_at(t, node->a);
     CW_GLOBAL const cw_hull_row *b = hull_at(t, node->b);
@@ -149,6 +151,7 @@ INLINE int choose_split(const hull_test *t, const hull_pair *node, bool is_apart
         return CANNOT_SPLIT;
     if (!is_apart_in_middle && node->from != node->to && !node->is_probed)
         return PROBE_MIDDLE;
+    /* Smaller hulls do not help while the motion makes up most of their size. */
     if (is_apart_in_middle || travel > 4 * larger->radius)
         return travel > 0.25F * allowance_of(t) ? SPLIT_STEP : CANNOT_SPLIT;
     return splits_moving ? SPLIT_MOVING : SPLIT_REFERENCE;
@@ -182,7 +185,7 @@ INLINE int test_node(const hull_test *t, const hull_pair *node, bool in_middle, 
         const transform pose = LOAD_TRANSFORM(a.poses[1], GROUP);
         *normal = vec_unit(vec_sub(transform_point(&pose, hull_centre(a.piece)), hull_centre(b)));
     }
-    /* A state must be clearer than a step, so that halving a step around a clear state comes to an end. */
+    /* A state must have more clearance than a step, so that halving a step around a clear state comes to an end. */
     const float allowance = allowance_of(t);
     const float wide = t->margin + allowance + (in_middle ? 0.5F * allowance : length * length * t->sag);
     const bool seeks_narrow = in_middle && a.piece->is_exact && b->is_exact;
@@ -215,7 +218,7 @@ INLINE int run_hull_test(const hull_test *t, hull_pair root, int budget, bool se
         const int split = is_clear || depth == MAX_LEVELS ? CANNOT_SPLIT : choose_split(t, &node, gap == GAP_IS_WIDE);
         if (split == CANNOT_SPLIT) {
             verdict = is_clear ? verdict : CW_UNDECIDED;
-            depth = is_clear || seeks_blocked ? turn_to_sibling(t, depth) : 0;
+            depth = is_clear || seeks_blocked ? move_to_sibling(t, depth) : 0;
             if (depth == 0)
                 return verdict;
             node = replay(t, root, depth);

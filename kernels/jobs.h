@@ -6,10 +6,12 @@
 #include "retraction.h"
 #include "simplifier.h"
 
+/* Screening is a coarse check of the ends of a batch of steps. */
 INLINE bool screens(int job) { return job >= SCREEN_SAMPLES && job <= SCREEN_DIRECTIONS; }
 INLINE bool finds_nearest(int job) { return job >= SCREEN_SAMPLES && job <= FIND_NEAREST; }
 
-/* Makes end k of a batch. The ends of a check of the query's own ends are its start, and then copies of its goal. */
+/* Makes the end state of step k of a batch. For CHECK_ENDS, state 0 is the query's start and the others are its
+ * goal. */
 OUT_OF_LINE void propose_end(CW_LOCAL const planner *p, int job, int k) {
     ulong random = stream_for(p, k);
     const state q = end_state(p, k);
@@ -104,8 +106,9 @@ CALLED_ON_GPU void encode_edge_joint(CW_LOCAL planner *p, int body) {
         group_or(&p->s.blocked, 1);
 }
 
-/* By one item, before the job. A job that checks nothing poses a question of no samples. */
-CALLED_ON_GPU void pose_question(CW_LOCAL planner *p, int job) {
+/* Sets up the job's collision check. One work-item calls it before the job. A job that checks nothing gets a check of
+ * no samples. */
+CALLED_ON_GPU void set_up_check(CW_LOCAL planner *p, int job) {
     CW_LOCAL prover *g = &p->proof;
     g->values = p->slot + p->layout.values;
     g->pitch = job == CHECK_EDGE ? 0 : PASS_SAMPLES;
@@ -118,7 +121,7 @@ CALLED_ON_GPU void pose_question(CW_LOCAL planner *p, int job) {
     next_stream(p);
 }
 
-/* By one item, after the job. A suspended search keeps its last answer. */
+/* One work-item calls this after the job. A suspended search keeps the result of its last check. */
 INLINE void take_answer(CW_LOCAL planner *p) {
     p->is_running = p->s.job != SUSPEND;
     if (!p->is_running)

@@ -11,7 +11,7 @@ static void run_pass(pass *p) {
     check_pairs(p);
 }
 
-/* Starts a check. If `moves` is true, the strides must be set already. */
+/* Starts a check. If `moves` is true, memory->strides (each joint's change in one step) must be set already. */
 INLINE void begin_check(pass *p, const cw_tables *tables, const cw_rules *rules, cw_findings *findings, bool moves) {
     p->tables = tables;
     p->rules = *rules;
@@ -68,8 +68,8 @@ INLINE bool coarse_check_hits(pass *p, const cw_tables *tables, const cw_rules *
     return p->hit != 0;
 }
 
-/* Checks one spoke of a fan, and returns its verdict. A pass costs time for everything that is near any of its lanes,
- * so after the coarse check each pass takes consecutive samples. */
+/* Checks one spoke of a fan (one of the edges from an apex to a base edge), and returns its verdict. A pass costs time
+ * for everything that is near any of its lanes, so after the coarse check each pass takes consecutive samples. */
 static int check_spoke(const cw_tables *tables, const cw_rules *rules, cw_edge_row edge, CW_GLOBAL const float *values,
                        CW_GLOBAL const float *base_changes, float base_fraction, cw_findings *findings) {
     const int bodies = tables->count.bodies;

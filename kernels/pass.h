@@ -1,19 +1,21 @@
 /* One pass of the collision kernel: it checks the robot's spheres against the world and against the other links, for
  * LANES states at once. docs/proof.md has the argument.
  *
- * If a lane reports no candidate, then each outer sphere, inflated by the sphere rule, is clear of the true shapes that
- * it is checked against. So a bounding sphere must contain the inflated spheres, which inflation.bound ensures. */
+ * Outer spheres cover the robot's shapes, and inner spheres lie inside them. If a lane reports no candidate for the
+ * exact test, then each outer sphere, inflated to cover the motion between samples, is clear of the true shapes that it
+ * is checked against. So a bounding sphere must contain the inflated spheres, which inflation.bound ensures. */
 #ifndef CW_KERNELS_PASS_H
 #define CW_KERNELS_PASS_H
 
 #include "bvh.h"
 #include "distance.h"
 
-/* These factors outweigh the rounding of a pair's padding, each in its safe direction. */
+/* These factors cover the rounding of a pair's padding, each in its safe direction. */
 #define ROUND_UP 1.00001F
 #define ROUND_DOWN 0.99999F
 
-/* Returns the travel and sag of the moving body against the reference body over one step. */
+/* Returns how far a point of the moving body may move in one step (travel), and leave its chord (sag), relative to the
+ * reference body. */
 INLINE sweep pair_sweep(CW_LOCAL const cw_tables *tables, CW_LOCAL const pass_memory *memory,
                         CW_GLOBAL const cw_pair_row *pair) {
     float travel = 0;

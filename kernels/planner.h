@@ -1,5 +1,6 @@
 /* The device's planner: a work-group takes attempts from a queue, and for each one checks the query's ends, searches,
- * shortens the path and reports it. queries.h explains attempts, and search.h explains steps and jobs.
+ * shortens the path and reports it. An attempt is one whole search with its own random numbers. search.h explains steps
+ * and jobs.
  *
  * Atomics only hand out work and stop attempts that are no longer needed, so no path depends on their order. */
 #ifndef CW_KERNELS_PLANNER_H
@@ -8,7 +9,8 @@
 #include "jobs.h"
 #include "rrt_connect.h"
 
-/* The start and goal must pass a level of the bias this much higher, so that edges can leave them. */
+/* The clearance bias rejects edges that pass close to an obstacle, and a higher level rejects more (search.h). The
+ * start and goal must pass a level this much higher, so that edges can leave them. */
 #define BIAS_ROOM_AT_ENDS 0.25F
 #define BIAS_TOLERANCE 0.3F /* Bisection stops here, since each finer step costs one more check. */
 
@@ -75,6 +77,7 @@ INLINE int take_attempt(CW_LOCAL planner *p, CW_LOCAL const launch *all) {
 
 /* Many queries need no search, so the first attempt tries the straight edge. */
 INLINE int after_ends(CW_LOCAL planner *p) {
+    /* Bit 0 is the start, and bit 1 the goal. */
     if ((p->s.blocked | p->s.undecided) & 3) {
         p->s.result.waypoints = CW_ENDS_REFUSED;
         atomic_min(p->first_success, CW_ENDS_REFUSED);
@@ -98,11 +101,12 @@ INLINE int after_straight_edge(CW_LOCAL planner *p) {
     return REPORT;
 }
 
-/* Bisects for the highest level of the clearance bias that the ends pass: against the world, and then between links. */
+/* Bisects for the highest level of the clearance bias that the start and goal pass: for the world, and then between
+ * links. */
 INLINE int try_bias(CW_LOCAL planner *p) {
     set_bias(p, p->s.bias_side, p->s.bias_tried + BIAS_ROOM_AT_ENDS);
     set_bias(p, 1 - p->s.bias_side, NO_BIAS_LEVEL);
-    p->proof.rules.budget = 0; /* Only the spheres have a say. */
+    p->proof.rules.budget = 0; /* Check only the spheres. */
     return after_checking_ends(p, p->s.bias_side == 0 ? CW_COARSE_CHECK : CW_FULL_CHECK, AFTER_BIAS);
 }
 
@@ -172,13 +176,14 @@ OUT_OF_LINE int run_step(CW_LOCAL planner *p, CW_LOCAL const launch *all) {
 }
 /* clang-format on */
 
-/* By one item. A search that has no rounds left stops before its next step, so that it resumes in the same way. */
+/* One work-item calls this. A search that has used up this launch's rounds stops before its next step, so that it
+ * resumes in the same way. */
 INLINE void choose_job(CW_LOCAL planner *p, CW_LOCAL launch *all) {
     p->s.job = all->row.rounds-- > 0 ? NO_JOB : SUSPEND;
     NOT_UNROLLED
     while (p->s.job == NO_JOB)
         p->s.step = run_step(p, all);
-    pose_question(p, p->s.job);
+    set_up_check(p, p->s.job);
 }
 
 /* `all`, and the planner's slot, layout and width, are set by one item before the call. */

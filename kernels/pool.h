@@ -16,6 +16,7 @@ enum {
 };
 
 enum { CW_COLUMN_MULTIPLE = 16 }; /* The most lanes of any variant. */
+/* For CW_HULL_COLUMNS: the most points, and the value that their greatest offset is scaled to. */
 enum { CW_MAX_COLUMN_POINTS = 64, CW_COLUMN_SPAN = 1 << 23 };
 
 /* A node of a hull tree: all that lies within `pad` of a convex core. It holds its two children. A row's index counts
@@ -44,6 +45,7 @@ typedef struct cw_link_row {
     int first_shape, end_shape;
 } cw_link_row;
 
+/* A joint's range is cut into this many cells, one for each bit of a mask. */
 enum { CW_RANGE_CELLS = 32 };
 
 /* A pair of bodies can be skipped while one joint keeps out of the cells of its range whose bits are set. */
@@ -53,12 +55,12 @@ typedef struct cw_skip_row {
     float middle, cells_per_value;
 } cw_skip_row;
 
-/* One column of a state, for sampling and planning on the device. */
+/* One coordinate of a state, for sampling and planning on the device. */
 typedef struct cw_axis_row {
     float lower, upper;
     float weight; /* In the distance by which trees grow. */
     int wraps;
-    int branch; /* Columns of different branches move different links. */
+    int branch; /* Coordinates of different branches move different links, as in a robot with two arms. */
 } cw_axis_row;
 
 /* A body's joint has the value multiplier * state[column] + offset. */
@@ -73,7 +75,7 @@ typedef struct cw_arm_row {
     int allowances; /* A float for each pair: what the hull test adds to its margin for rounding. */
     int link_count, skip_range_count, dimension;
     int outermost_pairs; /* The first pairs, whose bodies are the deepest. Their travel sets an edge's samples. */
-    float steps_per_m;   /* Of that travel. */
+    float steps_per_m;   /* The samples of an edge for each metre that those bodies move. */
 } cw_arm_row;
 
 typedef struct cw_scene_row {
@@ -86,14 +88,15 @@ typedef struct cw_scene_row {
 /* How the spheres, and then the hulls, decide. */
 typedef struct cw_proof_rules {
     cw_rules spheres;
-    float margins[2];     /* Against the world, and between links. */
+    float margins[2];     /* For the world, and between links. */
     float allowance;      /* Added to that of each pair with the world, for the rounding of the obstacles. */
     float deviation;      /* How far any joint may be off the edge, which widens the ranges that it must keep out of. */
     int uses_skip_ranges; /* They hold only up to the self margin that the arm was made for. */
-    int budget;           /* Hull tests for one shape against one piece. */
+    int budget;           /* The most hull tests for one shape against one piece. */
 } cw_proof_rules;
 
-/* A link and a piece that the budget did not decide, between two samples of an edge or of a pass of states. */
+/* A leftover is a link and a piece that the budget did not decide, so that the host must. `first` and `last` are
+ * samples of an edge, or of a pass (a group of states that are checked together). */
 typedef struct cw_leftover_row {
     int item; /* The edge, or the pass. */
     int pair, link, piece;
@@ -116,7 +119,7 @@ typedef struct cw_answer_row {
     unsigned short overflowed; /* Some leftovers found no room, so the host must check all that is not blocked. */
 } cw_answer_row;
 
-/* As an edge's count of samples: the proof is to choose them, and to find the pairs that it can skip. */
+/* Pass this as an edge's count of samples to let the proof choose them, and find the pairs that it can skip. */
 enum { CW_CHOOSE_SAMPLES = -1 };
 
 /* The arguments of one launch over edges or states. */

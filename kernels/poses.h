@@ -1,5 +1,6 @@
-/* Where a pass keeps the poses of the robot's bodies. A lone work-item keeps them as vectors in its own memory. A
- * work-group keeps them in local memory, where all the items that share a sample find them. */
+/* Where a pass (one run of the collision kernel over several states) keeps the poses of the robot's bodies. A lone
+ * work-item keeps them as vectors in its own memory. A work-group keeps them in local memory, where all the items that
+ * share a sample find them. */
 #ifndef CW_KERNELS_POSES_H
 #define CW_KERNELS_POSES_H
 
@@ -26,7 +27,7 @@ typedef struct pass_memory {
     frames poses[MAX_BODIES];   /* The bodies' poses in the world. */
     points centres[MAX_BODIES]; /* The centres of the bodies' bounding spheres, in the world. */
     float strides[MAX_BODIES];  /* The size of each joint's change over one step. */
-    sweep sweeps[MAX_BODIES];   /* The bodies' motion against the world. */
+    sweep sweeps[MAX_BODIES];   /* The bodies' motion relative to the world. */
     float hull_test[HULL_TEST_FLOATS];
 } pass_memory;
 

@@ -1,5 +1,7 @@
 /* The whole proof of one edge, or of one pass of states, by one work-group: first the spheres, and then the hull test
- * on what they leave undecided. Every item of the group calls these functions together. */
+ * on what they leave undecided. A pass is a group of states that are checked together. A span is a link and a piece of
+ * another shape that the spheres left undecided, with the range of samples in which they did. Every work-item of the
+ * group calls these functions together, unless a comment says that one does. */
 #ifndef CW_KERNELS_PROOF_H
 #define CW_KERNELS_PROOF_H
 
@@ -16,13 +18,13 @@ typedef struct prover {
     hull_tests hull_tests;
     pass_memory memory;
 
-    /* The question: an edge's values are [2][bodies], its start and its change. States' values are [bodies][pitch]. */
+    /* What to check. An edge's values are [2][bodies], its start and its change. States' values are [bodies][pitch]. */
     CW_GLOBAL const float *values;
     int pitch;        /* 0 for an edge. */
     cw_edge_row edge; /* For states, `samples` is their count. */
 
-    CW_GLOBAL cw_leftover_list *leftovers; /* Where undecided spans go; or 0 if the caller takes them for blocked. */
-    int item;                              /* The question's place in its batch. */
+    CW_GLOBAL cw_leftover_list *leftovers; /* Where undecided spans go; or 0 if the caller counts them as blocked. */
+    int item;                              /* The index in the batch of the edge or pass. */
 
     int pass, passes; /* The next pass of the spheres, and how many the edge has. The coarse check is pass -1. */
     int runs_pass, tests_spans;
@@ -32,7 +34,7 @@ typedef struct prover {
     int samples;
 } prover;
 
-/* Once, before the group's first proof. */
+/* Call this once, before the group's first proof. */
 INLINE void open_prover(CW_LOCAL prover *g, CW_GLOBAL const char *pool) {
     FOR_EACH(slot, SPAN_SLOTS)
         empty_slot(&g->spans, slot);
@@ -42,7 +44,7 @@ INLINE void open_prover(CW_LOCAL prover *g, CW_GLOBAL const char *pool) {
     }
 }
 
-/* By one item, before a barrier. */
+/* One work-item calls this, before a barrier. */
 INLINE void select_scene(CW_LOCAL prover *g, int offset) {
     CW_GLOBAL const cw_scene_row *scene = IN_POOL(cw_scene_row, g->pool, offset);
     g->scene = scene;
@@ -70,8 +72,9 @@ INLINE bool keeps_out(CW_LOCAL const prover *g, CW_GLOBAL const cw_skip_row *ran
         off_middle -= whole_turns(off_middle);
     const float from = off_middle * range->cells_per_value + 0.5F * CW_RANGE_CELLS;
     const float to = from + change * range->cells_per_value;
-    /* A float holds the joint's value to 4e-6, or for a long slide to that share of it. */
+    /* A float holds the joint's value to 4e-6, or for a long prismatic joint to that fraction of it. */
     const float more = rounding_cells + (g->rules.deviation + 4e-6F * (1 + scalar_abs(value))) * range->cells_per_value;
+    /* Four whole ranges are added, so that a conversion to int rounds down. */
     const float first = least(from, to) - more + 4 * CW_RANGE_CELLS;
     const float last = greatest(from, to) + more + 4 * CW_RANGE_CELLS;
     if (!(last - first < CW_RANGE_CELLS - 1 && first > 0 && last < 8 * CW_RANGE_CELLS))
@@ -100,7 +103,8 @@ INLINE int open_hull_test(CW_LOCAL prover *g, int slot, hull_test *t) {
     t->pair = g->spans.pairs[slot];
     const bool is_self = t->pair >= g->tables.count.world_pairs;
     t->margin = g->rules.margins[is_self] + g->tables.pairs[t->pair].padding;
-    /* The strides are those of one step. The sag grows with the square of a step's length. */
+    /* The strides are the joints' changes in one step. The sag, which is how far a point leaves its chord, grows with
+     * the square of a step's length. */
     const sweep step = pair_sweep(&g->tables, &g->memory, &g->tables.pairs[t->pair]);
     const float steps = (float)(g->edge.samples - 1);
     t->travel = step.travel * steps;
@@ -132,7 +136,7 @@ INLINE int within_edge(CW_LOCAL const prover *g, int sample) {
     return sample < g->edge.samples ? sample : g->edge.samples - 1;
 }
 
-/* On a proved edge a sample that is near leaves the steps on both its sides unproved. */
+/* On a proved edge an undecided sample leaves the steps on both its sides unproved. */
 INLINE hull_pair root_for(CW_LOCAL const prover *g, int slot, int sample) {
     const int end = g->edge.samples - 1;
     const int first = within_edge(g, g->spans.first[slot]);
@@ -185,9 +189,9 @@ BETWEEN_BARRIERS void test_span(CW_LOCAL prover *g, CW_GLOBAL const char *pool, 
     }
 }
 
-/* The coarse check's samples are spread along the whole edge, and find most of those that are blocked. A pass pays for
- * all that is near any of its samples, so each of the others takes samples that lie together. They go from both ends
- * inward, since the ends are often tight. */
+/* The coarse check's samples are spread along the whole edge, and find most blocked edges. A pass costs time for
+ * everything that is near any of its samples, so each later pass takes samples that lie together. They go from both
+ * ends inward, since the ends are often tight. */
 INLINE int sample_spacing(CW_LOCAL const prover *g) { return g->pass < 0 && !g->pitch ? g->passes : 1; }
 
 INLINE int first_sample(CW_LOCAL const prover *g) {
@@ -195,7 +199,7 @@ INLINE int first_sample(CW_LOCAL const prover *g) {
     return g->pass < 0 ? (sample_spacing(g) - 1) / 2 : PASS_SAMPLES * place;
 }
 
-/* By the items of one share. */
+/* Only the work-items of the first share call this. */
 CALLED_ON_GPU void place_samples(CW_LOCAL prover *g) {
     const int bodies = g->tables.count.bodies;
     const float step = g->pitch ? 0 : scalar_divide(1, (float)(g->edge.samples - 1));
@@ -250,7 +254,7 @@ BETWEEN_BARRIERS void check_spheres(CW_LOCAL prover *g, int item) {
         group_or(&g->undecided, p.near << SAMPLE_OF(item));
 }
 
-/* Chooses enough samples that the outermost bodies travel about one of the arm's steps between two. */
+/* Chooses enough samples that the outermost bodies travel about 1 / steps_per_m metres from one to the next. */
 INLINE int choose_samples(CW_LOCAL const prover *g) {
     CW_GLOBAL const float *changes = g->values + g->tables.count.bodies;
     float most = 0;
@@ -274,7 +278,7 @@ CALLED_ON_GPU void find_skipped_pairs(CW_LOCAL prover *g) {
             group_or(&g->edge.skipped, 1U << ranges[i].bit);
 }
 
-/* By one item. */
+/* One work-item calls this. */
 CALLED_ON_GPU void begin_proof(CW_LOCAL prover *g) {
     const int effort = g->rules.spheres.effort;
     g->spans.count = 0;
@@ -292,7 +296,7 @@ CALLED_ON_GPU void begin_proof(CW_LOCAL prover *g) {
     g->hull_tests.world_allowance = g->rules.allowance;
 }
 
-/* By one item. */
+/* One work-item calls this. */
 INLINE void end_pass(CW_LOCAL prover *g) {
     const int left = g->edge.samples - (g->pass < 0 ? 0 : first_sample(g));
     if (g->runs_pass)
@@ -318,13 +322,13 @@ INLINE void test_spans(CW_LOCAL prover *g, CW_GLOBAL const char *pool) {
     }
 }
 
-/* Answers the question in g. One item may have set it since the last barrier, but not its values. The answer holds
- * after the call.
+/* Runs the check that g describes. One item may have set it up since the last barrier, but not its values. The answer
+ * holds after the call.
  *
  * pool is the same as g's. As a kernel's argument it takes none of a work-item's registers.
  *
  * No barrier is under a condition, every loop around one runs at least once, and what steers it is in local memory.
- * PoCL 3 miscompiles other shapes. */
+ * PoCL 3 miscompiles other control flow. */
 INLINE void prove(CW_LOCAL prover *g, CW_GLOBAL const char *pool) {
     if (ITEM == 0)
         begin_proof(g);
@@ -361,8 +365,8 @@ typedef struct batch_buffers {
     CW_GLOBAL cw_leftover_list *leftovers;
 } batch_buffers;
 
-/* By one item. Sets the question to an edge of the batch, or to a pass of its states. */
-INLINE void pose_item(CW_LOCAL prover *g, const cw_batch_row *batch, const batch_buffers *buffers) {
+/* One work-item calls this. Sets up the check of an edge of the batch, or of a pass of its states. */
+INLINE void set_up_item(CW_LOCAL prover *g, const cw_batch_row *batch, const batch_buffers *buffers) {
     const int left = batch->count - g->item * PASS_SAMPLES;
     g->edge.samples = batch->pitch ? (left < PASS_SAMPLES ? left : PASS_SAMPLES) : buffers->samples[g->item];
     g->edge.skipped = batch->rules.spheres.skipped;
@@ -383,7 +387,7 @@ INLINE void prove_batch(CW_LOCAL prover *g, const cw_batch_row *batch, const bat
     BARRIER();
     do {
         if (ITEM == 0)
-            pose_item(g, batch, buffers);
+            set_up_item(g, batch, buffers);
         prove(g, buffers->pool);
         if (ITEM == 0) {
             const cw_answer_row answer = {(unsigned short)g->blocked, (unsigned short)g->undecided,

@@ -1,5 +1,6 @@
 /* What the host and the device's planner pass to each other. A query is tried in several attempts, each a whole search
- * with its own random numbers. Its path is that of the first attempt that succeeds, whichever of them ends first. */
+ * with its own random numbers. Its path is that of the lowest-numbered attempt that succeeds, in whatever order they
+ * end. */
 #ifndef CW_KERNELS_QUERIES_H
 #define CW_KERNELS_QUERIES_H
 
@@ -8,17 +9,19 @@
 /* An attempt that would need more nodes in a tree, or more waypoints, fails. Larger limits take more memory. */
 enum { CW_TREE_NODES = 2048, CW_PATH_WAYPOINTS = 256 };
 
-/* The simplifier's proposals in a round. More give a better best change, but each must be sampled. */
+/* The random changes that the simplifier samples at a time. More find a better one, but take longer to sample. */
 enum { CW_PROPOSED_CHANGES = 40 };
 
+/* The most states that a work-group checks together. */
 enum { CW_MAX_PASS_SAMPLES = 16 };
 
-/* An attempt's limit on iterations doubles after every CW_ATTEMPTS_PER_DOUBLING. Short attempts restart an unlucky
- * search early, and many can run at once. Long ones pass narrow passages. */
+/* An attempt's limit on iterations doubles after every CW_ATTEMPTS_PER_DOUBLING attempts. Short attempts restart an
+ * unlucky search early, and many can run at once. Long ones pass narrow passages. */
 enum { CW_ATTEMPTS = 48, CW_ATTEMPTS_PER_DOUBLING = 8, CW_FIRST_ITERATIONS = 512 };
 
 typedef struct cw_query_row {
-    /* Bit b - 1 is set if body b is an end effector, and if its z axis then points back to the arm. */
+    /* Bit b - 1 of the first is set if body b is an end effector, and of the second if its z axis also points back to
+     * the arm. */
     bits64 end_effectors, points_back;
     int end_effector_count;
     cw_proof_rules rules;
@@ -51,7 +54,7 @@ typedef struct cw_results_row {
 typedef struct cw_launch_row {
     int queries;
     int width;  /* The floats that a state takes: the greatest dimension of the queries. */
-    int rounds; /* After this many a work-group saves its search, and the next launch resumes it. */
+    int rounds; /* After this many jobs a work-group saves its search, and the next launch resumes it. */
     int is_first;
     int result_words; /* The capacity of the results. */
 } cw_launch_row;
@@ -72,7 +75,8 @@ typedef struct cw_slot_layout {
     int size;
 } cw_slot_layout;
 
-/* A slot begins with this many words for the search's saved state. */
+/* A slot begins with this many words for the search's saved state. A proposed change has CW_CHANGE_WORDS before its
+ * states. */
 enum { CW_SAVED_WORDS = 128, CW_CHANGE_WORDS = 6 };
 
 #endif

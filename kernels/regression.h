@@ -9,7 +9,8 @@
 
 #define MAX_WEIGHT_EXPONENT 80 /* Beyond this a weight is too small for a float. */
 
-/* A smaller weight, beside the nearest sample's, is dropped. Its products would be denormal, which is slow on a CPU. */
+/* A smaller weight, relative to the nearest sample's, is dropped. Its products would be denormal, which is slow on a
+ * CPU. */
 #define NEGLIGIBLE_WEIGHT 1e-12F
 
 INLINE float lanes_sum(lanes a) {
@@ -54,7 +55,7 @@ INLINE void scan_samples(cw_regression job, cw_sample_tables tables, CW_GLOBAL c
     }
 }
 
-/* Fills near, [job.neighbours]. */
+/* Fills near, [job.neighbours]. The labels are 1 for free and -1 for blocked, so skipping the label 0 skips nothing. */
 INLINE void find_nearest_samples(cw_regression job, cw_sample_tables tables, CW_GLOBAL const float *point,
                                  CW_GLOBAL cw_neighbour_row *near) {
     const int free_count = job.smoothing > 0 ? 0 : job.free_neighbours;

@@ -9,18 +9,20 @@ typedef struct cw_regression {
     int width;      /* The length of a point's row: its dimension, padded with zeros to whole vectors. */
     int samples;    /* How many samples the model has. */
     int neighbours; /* How many of the nearest a prediction uses. It is from 1 to `samples`. */
-    /* If the weights follow the data, this many of the neighbours are free samples and the rest are blocked ones. A
-     * path's crowd of free samples then cannot hide an obstacle beside it. */
+    /* If the smoothing is 0, this many of the neighbours are free samples and the rest are blocked ones. The many free
+     * samples along a path then cannot hide an obstacle beside it. */
     int free_neighbours;
-    int per_axis; /* 1 for a slope from each axis's own variance, or 0 for the paper's single variance. */
-    /* A sample at distance d has the weight exp(-smoothing d^2). If the smoothing is 0, the weights follow the data
-     * instead: they fall as 1 / d^4, which suits dense and sparse samples alike. */
+    /* 1 for a slope from each axis's own variance, or 0 for one variance, as in Burns and Brock (2004). */
+    int per_axis;
+    /* A sample at distance d has the weight exp(-smoothing d^2). If the smoothing is 0, the weights instead fall as 1 /
+     * d^4, which suits dense and sparse samples alike. */
     float smoothing;
-    float reach2; /* Such weights predict nothing if the nearest sample's squared distance is greater than this. */
+    /* With a smoothing of 0, nothing is predicted if the nearest sample's squared distance exceeds this. */
+    float reach2;
 } cw_regression;
 
-/* Weights that follow the data may all go to a few close samples. Their slope would be steep and
- * wrong, so this many times the nearest sample's squared distance is added to the variance of x. */
+/* With a smoothing of 0, all the weight may go to a few close samples. Their slope would be steep and wrong, so this
+ * many times the nearest sample's squared distance is added to the variance of x. */
 #define CW_RIDGE 1.0F
 
 #define CW_MIN_DISTANCE2 1e-12F /* A nearer sample counts as this near, so that its weight stays finite. */

@@ -6,17 +6,18 @@
 
 #include "extension.h"
 
-#define TRANSLATIONS 2 /* For each end effector. More leave a deep shelf at once, but cost time elsewhere. */
-#define TRANSLATION_LENGTH                                                                                             \
-    0.12F                        /* In lengths of the arm. A longer step gains more, but bends further from the line.  \
-                                  */
-#define TRANSLATION_SPACING 0.5F /* In step lengths. An end that is nearer to a node would find known space again. */
+#define TRANSLATIONS 2 /* Steps for each end effector. More leave a deep shelf at once, but cost time elsewhere. */
+/* A fraction of the arm's length. A longer step gains more, but bends further from the line. */
+#define TRANSLATION_LENGTH 0.12F
+/* A new end must be this many step lengths from every node, or it would only find known space again. */
+#define TRANSLATION_SPACING 0.5F
 #define NEWEST_NODE_RATE 0.5F  /* How often to go on from the newest node, and not from the one nearest to a sample. */
 #define LATER_SPREAD 0.7F      /* The noise on a batch's last direction once a free one is known. At first it is 1. */
 #define ROTATION_WEIGHT 0.3F   /* In arm lengths per radian. More keeps the orientation better, but moves less. */
 #define JACOBIAN_DAMPING 1e-3F /* More is steadier near a singularity, but less accurate. */
 #define AT_LIMIT 1e-5F         /* A joint this close to a limit is not moved. */
 
+/* A twist has six components. The augmented matrix has three more columns, one for each axis of translation. */
 enum { TWIST = 6, AUGMENTED = TWIST + 3 };
 
 /* Fills jacobian, [dimension][TWIST], in the end effector's frame, and returns the world's z axis in that frame. */
@@ -91,8 +92,8 @@ INLINE void find_translation_basis(CW_LOCAL planner *p) {
     }
 }
 
-/* Step k of a batch. The noise rises with k, about the last free direction, or else about back. One step of a first
- * batch aims up, as out of a box. */
+/* Proposes step k of a batch. It aims along the last free direction, or at first back toward the arm, with noise that
+ * rises with k. One step of a first batch aims up, as out of a box. */
 INLINE void propose_translation(CW_LOCAL const planner *p, ulong *random, int k, state q) {
     const state origin = origin_state(p);
     const float back = p->query->points_back >> (p->s.end_effector - 1) & 1 ? 1 : -1;

@@ -9,13 +9,14 @@
 #define FAILURES_BEFORE_RETRACTION 1
 #define FAILURES_BEFORE_DIRECTION_SEARCH 6
 
-#define REVERSED_CHOICE_RATE 0.005F /* How often the easier tree grows, since the harder may be unable to. */
+/* How often the tree that is easier to grow is chosen, since the harder one may be unable to grow. */
+#define REVERSED_CHOICE_RATE 0.005F
 
 /* The share of CONNECTs that skip the coarse check. Above 0, so that a tree still advances along some blocked edges. */
 #define UNSCREENED_CONNECT_RATE 0.2F
 
-/* An attempt also gives up once a lower one has succeeded, since its path would not be used, or once the host has
- * stopped its query. */
+/* An attempt (one whole search) also gives up once a lower-numbered one has succeeded, since its path would not be
+ * used, or once the host has stopped its query. */
 INLINE bool may_iterate(CW_LOCAL planner *p) {
     const int attempt = p->s.result.attempt;
     const int limit = min(CW_FIRST_ITERATIONS << attempt / CW_ATTEMPTS_PER_DOUBLING, p->query->max_iterations);

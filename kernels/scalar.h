@@ -23,7 +23,7 @@ INLINE float scalar_divide(float a, float b) { return first_lane(lanes_divide(sp
 
 #define TWO_PI 6.28318531F
 
-/* The whole turns in an angle, to the nearest. */
+/* Returns the multiple of 2 pi that is nearest to the angle. */
 INLINE float whole_turns(float angle) { return TWO_PI * first_lane(lanes_round(splat(angle * 0.159154943F))); }
 
 INLINE vec make_vec(float x, float y, float z) {
@@ -77,7 +77,8 @@ INLINE transform invert_transform(const transform *t) {
                           make_vec(t->x.z, t->y.z, t->z.z), vec_scale(unrotate_vec(t, t->origin), -1));
 }
 
-/* The body's frame in its parent's. It takes the lanes' own sine, so that their allowance for rounding holds. */
+/* The body's frame in its parent's. It uses the same sine as the SIMD kernels, so that their allowance for rounding
+ * holds. */
 INLINE transform joint_transform(CW_GLOBAL const cw_body_row *body, float value) {
     const transform t = TRANSFORM_AT(body->origin);
     if (body->is_prismatic)

@@ -10,6 +10,7 @@
 #include "queries.h"
 #include "random.h"
 
+/* The steps. run_step in planner.h maps each to its function. */
 enum {
     TAKE_ATTEMPT,
     AFTER_ENDS,
@@ -40,7 +41,8 @@ enum {
     AFTER_CHANGE_EDGE
 };
 
-/* The first three propose a batch of steps and screen their ends. All up to FIND_NEAREST find nearest nodes. */
+/* The jobs. A SCREEN_ job proposes a batch of tree extensions, and gives their ends a coarse check. All from
+ * SCREEN_SAMPLES to FIND_NEAREST find nearest nodes. */
 enum {
     NO_JOB,
     SCREEN_SAMPLES,
@@ -69,15 +71,16 @@ typedef struct tree {
     int failed_direction_searches; /* Recent ones; each success lowers the count. */
 } tree;
 
-/* All that must last from one launch to the next, apart from the slot's arrays. */
+/* All that must last from one launch to the next, apart from the arrays in the slot, which is the work-group's part of
+ * global memory. */
 typedef struct search {
     ulong random;
     cw_attempt_row result;
     int step, job;
     int from, to;                /* The ends of an edge to check, as offsets in the slot. */
     unsigned blocked, undecided; /* The answer of the last check. */
-    float bias_levels[2];
-    int bias_side;
+    float bias_levels[2];        /* Of the clearance bias, below: for the world, and between links. */
+    int bias_side;               /* Which of those is being bisected. */
     float bias_high, bias_tried;
 
     tree trees[2];
@@ -90,8 +93,8 @@ typedef struct search {
 
     int end_effector, end_effectors_left, translations; /* For retraction. */
     vec direction, up;
-    float length; /* For the direction search. */
-    int batches, lengthenings;
+    float length;              /* For the direction search. */
+    int batches, lengthenings; /* lengthenings is -1 until the first edge is found. */
 
     int skip_from, skip_span, is_last_skip; /* For the simplifier. */
     int rounds, changes, max_changes, change, change_edge;
@@ -154,7 +157,7 @@ INLINE void copy_state(CW_LOCAL const planner *p, state to, __global const float
         to[i] = from[i];
 }
 
-/* The whole turns to take from a wrapping joint's value, so that it is nearest to `near`. */
+/* Returns the multiple of 2 pi to subtract from a wrapping joint's value, so that it is nearest to `near`. */
 INLINE float turns_from(CW_LOCAL const planner *p, int axis, float near, float value) {
     return p->axes[axis].wraps ? whole_turns(value - near) : 0;
 }
@@ -222,8 +225,9 @@ INLINE int after_checking_edge(CW_LOCAL planner *p, state from, state to, int ef
 /* What the floats cannot prove free counts as blocked. After a coarse check, "free" only means that nothing was hit. */
 INLINE bool was_free(CW_LOCAL const planner *p) { return !p->s.blocked && !p->s.undecided; }
 
-/* Edges that pass close to an obstacle are slow to prove. The clearance bias rejects them by their outer spheres alone,
- * as far as the start and the goal allow, and fades as the search goes on. Its levels are in units of slack_m. */
+/* Edges that pass close to an obstacle are slow to prove. The clearance bias rejects them by the robot's covering
+ * spheres alone, as far as the start and the goal allow, and fades as the search goes on. Its levels are added to the
+ * spheres' radii, in units of slack_m: the most that the spheres stand out from the shapes. */
 #define NO_BIAS_LEVEL (-4.0F)
 #define BIAS_FADE_PER_ITERATION 0.002F /* Faster fading opens narrow passages sooner, but costs more hull tests. */
 #define NO_BIAS (-1e9F)

@@ -8,29 +8,39 @@
 
 /* Limits on the effort. Larger ones give shorter paths, but take longer. */
 #define MAX_ROUNDS 200
-#define PATIENCE 42   /* Recent failures at which to stop. */
-#define FEW_CHANGES 5 /* For a path of up to FEW_WAYPOINTS, with CHANGES_PER_WAYPOINT for each further one. */
+#define PATIENCE 42   /* Stop at this count of rejected changes. Each accepted change lowers the count. */
+#define FEW_CHANGES 5 /* Stop after FEW_CHANGES, plus CHANGES_PER_WAYPOINT for each waypoint beyond FEW_WAYPOINTS. */
 #define FEW_WAYPOINTS 8
 #define CHANGES_PER_WAYPOINT 3
-#define SPAN_RESOLUTION 16         /* Long skips are tried at lengths that differ by one part in this many. */
-#define MIN_GAIN_SHARE 0.015F      /* Of the path's length. A change that saves less is not worth its proof. */
-#define SHORT_PATH_WAYPOINTS 10.0F /* With more waypoints each change can save less, so the minimum gain falls. */
-#define SMALL_GAIN_FAILURE 0.3F    /* A change that saves too little costs no check, so it is part of a failure. */
-#define FAILURES_KEPT 0.3F         /* The share of the count of failures that is left after a success. */
+/* After a blocked skip, the next is shorter by one waypoint, and by one more for every this many that it spanned. */
+#define SPAN_RESOLUTION 16
+/* The least saving (gain), as a fraction of the path's length, for which a change is checked for collision. */
+#define MIN_GAIN_SHARE 0.015F
+/* With more waypoints than this, each change can save less, so the minimum gain falls in proportion. */
+#define SHORT_PATH_WAYPOINTS 10.0F
+/* A change that saves too little is not checked, so it counts as only this much of a failure. */
+#define SMALL_GAIN_FAILURE 0.3F
+#define FAILURES_KEPT 0.3F /* The share of the count of failures that is left after a success. */
 
-#define SHORTCUT_RATE 0.35F /* The rest are pulls, which save less but are free more often. */
-#define END_OVERSHOOT 0.1F  /* Points are drawn this far beyond the path, so that some shortcuts use its very ends. */
-#define SNAP_RATE 0.2F      /* How often a shortcut ends at a waypoint, which adds none to the path. */
+/* The fraction of changes that are shortcuts. The rest are pulls, which save less but are free more often. */
+#define SHORTCUT_RATE 0.35F
+/* Points are drawn up to this fraction of the path's length beyond its ends and then clamped, so that some shortcuts
+ * begin at the start or end at the goal. */
+#define END_OVERSHOOT 0.1F
+#define SNAP_RATE 0.2F /* How often a shortcut's end snaps to a waypoint, so that it adds no new one. */
 
-/* The share of joints that a pull moves, and how far toward the line. More saves more, but is blocked more often. */
+/* The ranges of two random fractions: of the joints that a pull moves, and of the distance to the line that they cover.
+ * More saves more, but is blocked more often. */
 #define MIN_PULLED_JOINTS 0.35F
 #define MAX_PULLED_JOINTS 0.7F
 #define MIN_PULL 0.4F
-#define MAX_PULL 1.2F       /* Draws above 1 go exactly to the line. */
-#define MAX_SLIDE 0.2F      /* How far along the line a pull's aim varies, so that it can slip past an obstacle. */
+#define MAX_PULL 1.2F /* Draws above 1 go exactly to the line. */
+/* A pull's target varies along the line by up to this fraction of it, so that it can slip past an obstacle. */
+#define MAX_SLIDE 0.2F
 #define PULL_DISCOUNT 0.83F /* Multiplies a pull's gain, since it has two edges to prove. */
 
-/* It is followed by two states: the ends of a shortcut, or in the first the waypoint of a pull. */
+/* A proposed change. Two states follow it in memory: a shortcut's two ends, or a pull's moved waypoint and an unused
+ * one. */
 typedef struct change {
     float gain;      /* The length saved, or 0 once it has been tried. */
     int first, last; /* The segments in which it begins and ends. */

@@ -27,9 +27,10 @@ INLINE void empty_slot(CW_LOCAL span_table *table, int slot) {
     table->last[slot] = 0;
 }
 
-/* A link has one body and a piece has one, so the key names the pair too. */
+/* A link and a piece each belong to one body, so the key identifies the pair of bodies too. */
 INLINE void add_span(CW_LOCAL span_table *table, int pair, bool is_self, int link, int piece, int first, int last) {
     const int key = (2 * piece + is_self) * table->link_count + link;
+    /* Knuth's multiplicative hash. */
     unsigned slot = (unsigned)key * 2654435761U >> (32 - SPAN_BITS);
     NOT_UNROLLED
     for (int tries = 0; tries < SPAN_SLOTS; tries++) {

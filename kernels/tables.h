@@ -1,6 +1,7 @@
 /* The robot and the world as the kernels see them: tables of floats and ints, with the same layout on the host and on
  * an OpenCL device. A "row" is one entry of a table, and a first_x, end_x pair is a half-open range of rows. Lengths
- * are in metres. docs/proof.md explains the sphere rule, travel and sag. */
+ * are in metres. Travel bounds how far a point moves in a step, and sag how far it leaves its chord; docs/proof.md
+ * derives both. */
 #ifndef CW_KERNELS_TABLES_H
 #define CW_KERNELS_TABLES_H
 
@@ -121,7 +122,7 @@ typedef struct cw_tables {
 /* How thoroughly to check. A coarse check is one pass against the world, and finds only some of the collisions. */
 enum { CW_COARSE_THEN_FULL_CHECK, CW_COARSE_CHECK, CW_FULL_CHECK };
 
-/* The settings of a check. Each array holds what is added to the spheres' radii: [0] against the world, and [1] between
+/* The settings of a check. Each array holds what is added to the spheres' radii: [0] for the world, and [1] between
  * links. */
 typedef struct cw_rules {
     float outer[2]; /* The margin plus the allowance for rounding. */
@@ -134,8 +135,9 @@ typedef struct cw_rules {
     int effort;       /* CW_COARSE_THEN_FULL_CHECK, CW_COARSE_CHECK or CW_FULL_CHECK. */
 } cw_rules;
 
-/* A proof holds for any number of samples, so their limit only trades the spheres' time against exact tests. Their
- * number is a multiple of CW_SAMPLE_MULTIPLE, whatever the SIMD width, so that all variants check the same states. */
+/* An edge's proof holds for any number of samples. More take longer to check with spheres, but leave fewer exact tests.
+ * Their number is a multiple of CW_SAMPLE_MULTIPLE, whatever the SIMD width, so that all variants check the same
+ * states. */
 enum { CW_MAX_PROVED_SAMPLES = 128, CW_SAMPLE_MULTIPLE = 8 };
 
 /* A longer rotation is split in two, since the allowance for rounding assumes angles no larger than this plus pi. */

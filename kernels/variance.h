@@ -6,6 +6,7 @@
 #include "lanes.h"
 #include "tables.h"
 
+/* The reference points that are processed together. They are the states over which the variance is averaged. */
 #define REFERENCES_AT_ONCE (LANES == 1 ? 1 : 16)
 
 #define MAX_LOG_ODDS 30 /* Keeps the exponential within the range in which it is accurate. */

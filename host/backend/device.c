@@ -16,8 +16,9 @@ enum { MIN_BUFFER_BYTES = 64 }; /* OpenCL refuses an empty buffer. */
  * work-group keeps its poses in local memory, of which a GPU has little. */
 enum { GROUP_BODY_STEP = 4, VECTOR_BODY_STEP = 16 };
 
-/* The form for a GPU. A group of 64 is one wavefront or two warps. Within 16 KB of local memory, several groups run on
- * each compute unit at once, so a robot with many bodies gets fewer samples in a pass. */
+/* The kernels' constants for a GPU. A work-group of 64 is one wavefront or two warps. Within 16 KB of local memory,
+ * several groups run on each compute unit at once, so for a robot with many bodies a group checks fewer samples at a
+ * time (in one pass). */
 enum { GROUP_SIZE = 64, MAX_PASS_SAMPLES = 16, MIN_PASS_SAMPLES = 4, WANTED_LOCAL_BYTES = 16 << 10 };
 
 /* A group's local memory holds a pose for each body and sample, and less than this for all else. */
@@ -171,7 +172,8 @@ static int choose_pass_samples(const cw_device *device, int bodies) {
     return samples;
 }
 
-/* The form depends only on this robot, and not on those before it, since a device's paths depend on the form. */
+/* The form (the constants that the kernels are built with) depends only on this robot, and not on those before it,
+ * since a device's paths depend on the form. */
 void cw_fit_kernels(cw_device *device, int bodies) {
     cw_kernel_form *form = &device->form;
     const int step = form->group > 1 ? GROUP_BODY_STEP : VECTOR_BODY_STEP;
@@ -186,7 +188,7 @@ void cw_fit_kernels(cw_device *device, int bodies) {
 
 cw_kernel_form cw_device_form(const cw_device *device) { return device->form; }
 
-/* A device that has failed takes anything, so that the caller goes on to the wait that reports the failure. */
+/* A device that has failed reports no limit, so that the caller goes on to the wait that reports the failure. */
 size_t cw_largest_buffer(const cw_device *device) { return has_failed(device) ? SIZE_MAX : device->largest_buffer; }
 
 bool cw_is_gpu(const cw_device *device) { return is_gpu(device->id); }

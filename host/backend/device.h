@@ -17,7 +17,7 @@ typedef struct cw_device_record {
     size_t peak_bytes; /* The most memory that the buffers have held at once. */
 } cw_device_record;
 
-/* The constants that the kernels are built with; kernels/group.h explains them. */
+/* The form of the kernels: the constants that they are built with. kernels/group.h explains them. */
 typedef struct cw_kernel_form {
     int lanes, group, pass_samples, max_bodies;
 } cw_kernel_form;
@@ -44,7 +44,8 @@ size_t cw_largest_buffer(const cw_device *device);
 /* Work in one queue runs in order. With two, the copies for one launch can overlap the other launch. */
 enum { CW_QUEUES = 2, CW_BUFFERS_PER_QUEUE = 6 };
 
-/* The numbers of the buffers. The pool is shared, and each queue has its own buffers from CW_BATCH_BUFFERS on. */
+/* The numbers of the buffers. The pool, which holds the scenes' tables, is shared, and each queue has its own buffers
+ * from CW_BATCH_BUFFERS on. */
 enum { CW_POOL_BUFFER, CW_BATCH_BUFFERS };
 
 /* Directs the calls below to one queue and its buffers. Queue 0 is selected between batches. */

@@ -1,5 +1,6 @@
-/* Packs queries for the device's planner, launches it until each is answered, and collects the attempts' results.
- * kernels/queries.h explains attempts and slots. */
+/* Packs queries for the device's planner, launches it until each is answered, and collects the attempts' results. An
+ * attempt is one whole search for a query, a slot is a work-group's memory, and a round is one job of a work-group.
+ * kernels/queries.h and kernels/search.h have the details. */
 #include "backend/device_planner.h"
 
 #include "collide/scene.h"
@@ -9,11 +10,13 @@ enum { QUERIES = CW_BATCH_BUFFERS, ENDS, PROGRESS, SLOTS, RESULTS }; /* The devi
 /* The most of the device's memory for the scenes of one run, and for the slots. */
 enum { MAX_POOL_BYTES = 384 << 20, MAX_SLOT_BYTES = 256 << 20 };
 
-/* The results have room for this many waypoints of every query. An attempt that finds no room waits for a launch. */
+/* The results have room for this many waypoints of every query. An attempt that finds no room waits for the next
+ * launch. */
 enum { USUAL_WAYPOINTS = 8, ROW_WORDS = sizeof(cw_attempt_row) / sizeof(int) };
 
-/* A launch should take about this long, so that no watchdog fires and a cancel is heard. Only a GPU has a watchdog.
- * The rounds in a launch are adjusted to that, by at most MAX_ROUNDS_FACTOR at a time. They do not affect any path. */
+/* A launch should take about this long, so that no watchdog fires and a cancel takes effect soon. Only a GPU has a
+ * watchdog. The rounds in a launch are adjusted to that, by at most MAX_ROUNDS_FACTOR at a time. They do not affect any
+ * path. */
 #define GPU_LAUNCH_S 0.1
 #define CPU_LAUNCH_S 0.5
 #define MIN_TIMED_WAIT_S 0.002 /* After a shorter wait, the launch may have ended long before. */
@@ -24,7 +27,7 @@ typedef struct tally {
     uint64_t failed;   /* A bit for each attempt. */
     int first_success; /* CW_ATTEMPTS if there is none. */
     int path;          /* Its place in the run's `paths`. */
-    uint64_t states;   /* With the simplifier's. */
+    uint64_t states;   /* The states checked, including by the simplifier. */
     bool is_refused;
 } tally;
 
@@ -270,8 +273,8 @@ static int plan_alike_queries(cw_workspace *workspace, cw_device_query **queries
     return count;
 }
 
-/* Moves to the front the queries whose arms have the same sizes as the first's, and returns how many they are. The form
- * of the kernels follows from those sizes, so a query's path does not depend on the others. */
+/* Moves to the front the queries whose arms have the same sizes as the first's, and returns how many they are. How the
+ * kernels are built follows from those sizes, so a query's path does not depend on the others. */
 static int gather_alike(cw_device_query **queries, int count) {
     const cw_scene *first = queries[0]->scene;
     int alike = 0;

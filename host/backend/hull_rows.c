@@ -8,7 +8,7 @@ enum { ROW_BYTES = sizeof(cw_hull_row), BLOCK_POINTS = 8, POINT_FLOATS = 4 };
 /* A work-item scans a cloud's points one by one, so a node of more than this many stays a box. */
 enum { MAX_SCANNED_POINTS = 128 };
 
-/* The kernels project the robot onto the plane of a map, so its columns need no more height than this. */
+/* The kernels project the robot onto the plane of a map, so its cells need no more height than this. */
 #define COLUMN_HALF_HEIGHT_M 1
 
 /* What the pieces of one tree have in common. */
@@ -36,8 +36,9 @@ static cw_status add_floats(cw_pool *pool, int count, cw_hull_row *row, float **
     return CW_OK;
 }
 
-/* The kernels round distances to multiples of CW_MAX_COLUMN_POINTS and add an index. So the point that they pick may
- * fall short of the farthest by two such multiples, and the pad grows by twice that. */
+/* For a hull whose points are stored as three columns (x, y and z), the kernels round distances to multiples of
+ * CW_MAX_COLUMN_POINTS and add an index. So the point that they pick may fall short of the farthest by two such
+ * multiples, and the pad grows by twice that. */
 static void scale_columns(const float *x, cw_hull_row *row) {
     const double min_radius_m = 1e-9;
     double radius2 = min_radius_m * min_radius_m;
@@ -49,7 +50,7 @@ static void scale_columns(const float *x, cw_hull_row *row) {
     row->pad += 4 * CW_MAX_COLUMN_POINTS / row->scale;
 }
 
-/* Spare places repeat the first points. */
+/* Stores a hull's points as three columns. Spare places repeat the first points. */
 static cw_status add_columns(cw_pool *pool, const cw_convex *piece, cw_hull_row *row) {
     const int given = piece->block_count * BLOCK_POINTS;
     float *x;

@@ -1,4 +1,5 @@
-/* Copies trees of convex pieces into the pool, as the rows that the kernels' hull test walks. */
+/* Copies trees of convex pieces into the pool (the memory that holds the kernels' tables), as the rows that the
+ * kernels' hull test walks. */
 #ifndef CW_BACKEND_HULL_ROWS_H
 #define CW_BACKEND_HULL_ROWS_H
 

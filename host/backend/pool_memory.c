@@ -1,4 +1,4 @@
-/* Grows the pool. */
+/* Grows the pool, the block of memory that holds the kernels' tables. */
 #include "backend/pool_memory.h"
 
 #include <limits.h>

@@ -3,7 +3,7 @@
 
 enum { SAMPLES = CW_BATCH_BUFFERS, LABELS, WRAPS, POINTS, NEIGHBOURS, ROWS }; /* The device's buffers. */
 
-/* Fewer points do not repay a launch and a copy of the samples. */
+/* Fewer points are not worth a launch and a copy of the samples. */
 enum { MIN_POINTS = 128 };
 
 /* The most in one launch: pairs of a point and a sample, which bound its time, and neighbours, which bound its memory.

@@ -1,4 +1,5 @@
-/* A rating is keyed by the names of the device and its platform, since indices change as drivers come and go. */
+/* A rating is a device's measured speed-up over one CPU thread. It is keyed by the names of the device and its
+ * platform, since indices change as drivers come and go. */
 #include "backend/ratings.h"
 
 #include <clearway/workspace.h>
@@ -21,7 +22,7 @@ void cw_store_rating(int device, double speedup) {
         cw_store_cached("rating", key_of(&devices[device]), &speedup, sizeof speedup);
 }
 
-/* Returns -1 if the device has none. */
+/* Returns -1 if the device has no rating. */
 static double fetch_rating(const cw_device_info *device) {
     cw_arena scratch = {0};
     cw_bytes stored;

@@ -1,5 +1,5 @@
-/* Places scenes' tables in the pool. Scenes of the same arm share one copy of the arm's tables, and all arms of a robot
- * share its hull trees. */
+/* Places scenes' tables in the pool, the block of memory that a device has a copy of. Scenes of the same arm share one
+ * copy of the arm's tables, and all arms of a robot share its hull trees. */
 #include "backend/table_pool.h"
 
 #include <limits.h>
@@ -82,7 +82,7 @@ static cw_status add_shapes(cw_pool *pool, const cw_arm *arm, cw_arm_row *row) {
     return CW_OK;
 }
 
-/* The kernels need them in the order of their pairs. */
+/* The kernels need the skip ranges in the order of their pairs. */
 static cw_status add_skip_ranges(cw_pool *pool, const cw_arm *arm, cw_arm_row *row) {
     cw_skip_row ranges[CW_COUNT(arm->skip_ranges)];
     for (int bit = 0; bit < CW_MAX_PRUNED_PAIRS; bit++)

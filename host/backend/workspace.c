@@ -8,7 +8,7 @@
 #include "base/threads.h"
 
 /* A launch costs as much as some hundreds of edges on the CPU, so only a large batch goes to a device. Starting OpenCL
- * costs as much as some hundred thousand, so it waits until large batches have held that many items. */
+ * costs as much as some hundred thousand edges, so it waits until large batches have held that many items. */
 enum { LARGE_BATCH = 2048, WORTH_STARTING = 500000 };
 
 /* With the OpenCL back end, the first few batches of a call go to the device whatever their size. After that, a batch

@@ -24,7 +24,7 @@ typedef struct cw_scratch {
     uint64_t states_checked;
 } cw_scratch;
 
-/* The input and output of one launch of the whole proof. */
+/* The input and output of one launch of kernels/proof.h. */
 typedef struct cw_slice_memory {
     cw_ints samples;
     cw_floats values;
@@ -55,9 +55,10 @@ struct cw_workspace {
 
     cw_pool pool;
     cw_slice_memory slices[CW_QUEUES];
-    uint64_t leftovers; /* The candidates that the whole proof has left to the exact test in doubles, in all calls. */
+    uint64_t leftovers; /* The pairs that kernels/proof.h has left to the exact test in doubles, in all calls. */
 
-    /* Scratch memory for facet tests, which cut each facet into pieces whose edges do not wrap. */
+    /* Scratch memory for the tests of facets (triangles in joint space), which cut each facet into pieces whose edges
+     * do not wrap. */
     cw_doubles pieces; /* The pieces' corners: [owners.count][3][dimension]. */
     cw_ints owners;    /* The facet that each piece belongs to. */
     CW_LIST(cw_fan_row) fans;

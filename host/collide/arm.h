@@ -12,10 +12,12 @@
 
 enum { CW_MAX_PRUNED_PAIRS = 32 }; /* One for each bit of a mask. */
 
-/* A slerp is modelled as five revolute joints, numbered from 1. Only the middle one moves; the others aim its axis. */
+/* A slerp (the spherical interpolation of a floating joint's quaternion) is modelled as five revolute joints, numbered
+ * from 1. Only the middle one moves; the others aim its axis. */
 enum { CW_SLERP_AXES = 5, CW_MOVING_SLERP_AXIS = 3 };
 
-/* More clearance than the exact test ever asks for, before it is multiplied by the arm's exact_scale. */
+/* An upper bound on the clearance that the exact test, which checks the true shapes, adds for rounding. Multiply it by
+ * the arm's exact_scale. */
 #define CW_ABOVE_EXACT_ALLOWANCE_M 2e-5
 
 typedef struct cw_body {
@@ -28,8 +30,9 @@ typedef struct cw_body {
     int slerp_axis;
     double least, most;           /* The range of the joint's value. */
     int first_sphere, end_sphere; /* Its range in the arm's `spheres`. */
-    int first_node, end_node;     /* The AABB tree over its solids, in the arm's `solids.nodes`. */
-    double padding_m;             /* Added to its margin from the world. */
+    /* The AABB tree over its solids (shapes or parts of them), in the arm's `solids.nodes`. */
+    int first_node, end_node;
+    double padding_m; /* Added to its margin from the world. */
 } cw_body;
 
 /* A skip range says where a pair of bodies need not be checked. One joint's range is cut into 32 cells, and the pair is
@@ -43,7 +46,7 @@ typedef struct cw_skip_range {
 
 enum { CW_KEPT_ARMS = 4 }; /* More would serve more robot states in turn, at the memory of an arm for each. */
 
-/* Copies of an arm with its held joints elsewhere, which worlds' robot states have called for. */
+/* Copies of an arm with its unplanned joints at the values that recent worlds gave them. */
 typedef struct cw_arm_cache {
     pthread_mutex_t lock;
     cw_arm *arms[CW_KEPT_ARMS];
@@ -81,14 +84,15 @@ struct cw_arm {
     double self_margin_m;    /* The largest self margin for which pairs may be skipped. */
 
     double created_s;        /* Tells it apart from an earlier arm at the same address. */
-    double extent_m;         /* No point of the robot is ever further from the origin. */
-    double step_m;           /* The travel between samples of an edge. */
+    double extent_m;         /* No point of the robot is ever further than this from the origin. */
+    double step_m;           /* About how far the robot moves between two samples of an edge. */
     double lane_allowance_m; /* Added to margins to cover the rounding of the SIMD kernels. */
     /* Multiplies the exact test's allowances, since its rounding grows with the largest mesh. It is at least 1. */
     double exact_scale;
 };
 
-/* The pairs of the deepest bodies with the world come first. Their travel decides how many samples an edge gets. */
+/* Counts the pairs of the deepest bodies with the world, which come first. How far those bodies move decides how many
+ * samples an edge gets. */
 static inline int cw_count_outermost_pairs(const cw_arm *arm) {
     int count = 0;
     while (count < arm->world_pair_count &&

@@ -9,16 +9,19 @@
 
 enum { MAX_FREEDOMS = 3 + CW_SLERP_AXES }; /* Those of a floating joint. */
 
-/* The kernels' rounding for each joint, as a share of the arm's extent. An angle reaches the kernels within 4e-6 rad
- * and their arithmetic adds under 1e-6, for each of the two bodies of a pair. */
+/* The kernels' rounding error for each joint, as a fraction of the body's greatest distance from the origin. An angle
+ * reaches the kernels within 4e-6 rad and their arithmetic adds under 1e-6, for each of the two bodies of a pair. */
 #define ROUNDING_PER_JOINT 1e-5
 
-/* The travel between an edge's samples, in mean sphere radii. Here the sphere rule inflates the spheres by about as
- * much as they already stand out from the shapes. Longer steps need fewer samples, but more exact tests. */
+/* How far the robot moves between an edge's samples, in mean sphere radii. To cover the motion between samples the
+ * spheres are inflated (docs/proof.md), at this step by about as much as they already stand out from the shapes. Longer
+ * steps need fewer samples, but more exact tests. */
 #define STEP_IN_RADII 2.0
 #define MIN_STEP_M 1e-6
 
-#define MIN_AXIS_WEIGHT 0.25 /* Keeps a joint that moves little of the robot from taking very long steps. */
+/* The least factor on a joint's weight in the metric. It keeps a joint that moves little of the robot from taking very
+ * long steps. */
+#define MIN_AXIS_WEIGHT 0.25
 
 cw_arm_options cw_default_arm_options(void) { return (cw_arm_options){0}; }
 
@@ -157,7 +160,8 @@ void cw_set_arm_scales(cw_arm *arm) {
 }
 
 /* Weights the metric, so that a joint that moves the whole arm takes shorter steps than a wrist. The square root of a
- * joint's reach does nearly as well as the reach itself at escaping a confined space, and gives shorter paths. */
+ * joint's reach (the robot's greatest distance from its axis) does nearly as well as the reach itself at escaping a
+ * confined space, and gives shorter paths. */
 static void set_axis_weights(cw_arm *arm) {
     double reaches[CW_MAX_JOINTS] = {0};
     double mean = 0;

@@ -1,4 +1,4 @@
-/* Keeps the copies of an arm that worlds' robot states have called for, and replaces the oldest when it is full. */
+/* Caches the copies of an arm that were made for worlds' robot states, and replaces the oldest when it is full. */
 #include "collide/arm_cache.h"
 #include "collide/arm_build.h"
 

@@ -1,4 +1,5 @@
-/* Poses of the arm's bodies in double precision, and the travel and sag bounds of docs/proof.md. */
+/* Poses of the arm's bodies in double precision, and the bounds of docs/proof.md on how far a point moves (travel) and
+ * how far it leaves its chord (sag). */
 #include "collide/arm_motion.h"
 #include "base/quaternion.h"
 

@@ -2,8 +2,8 @@
  * how far the moving body's points can be from that joint's axis. */
 #include "collide/arm_pairs.h"
 
-#define REACH_ROUND_UP 1.0001     /* Outweighs the rounding of the kernels' sums. */
-#define PADDING_ROUND_UP 1.000001 /* Outweighs rounding to a float. */
+#define REACH_ROUND_UP 1.0001     /* Covers the rounding of the kernels' sums. */
+#define PADDING_ROUND_UP 1.000001 /* Covers the rounding to a float. */
 
 bool cw_bodies_checked(const cw_arm *arm, const unsigned char *checked, int pitch, int body, int other) {
     for (int a = 0; a < arm->robot->links.count; a++) {

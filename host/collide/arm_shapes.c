@@ -1,9 +1,9 @@
 /* Writes each body's shapes into the kernels' tables twice: as clusters of spheres for when it is the moving body of a
- * pair, and as solids for when it is the reference body. */
+ * pair, and as solids (primitives, and boxes around parts of meshes) for when it is the reference body. */
 #include "collide/arm_shapes.h"
 #include "base/partition.h"
 
-/* The most in one group. Smaller groups have tighter bounds, but there are more to test. */
+/* The most spheres in one group. Smaller groups have tighter bounds, but there are more to test. */
 enum { CLUSTER_SPHERES = 7 };
 
 /* The spheres that are being split into groups of neighbours. */
@@ -157,7 +157,8 @@ static cw_status add_body_rows(shape_writer *writer, int index) {
     for (int row = 0; row < (rows); row++)                                                                             \
     CW_PUSH(&(arm)->arena, (arm)->list, (arm)->plain->list.at[row])
 
-/* An arm with attached objects starts with the rows of its plain arm, up to the first body that has lost a link. */
+/* An arm with attached objects starts with the rows of its plain arm (the one without them), up to the first body from
+ * which a link was moved to an extra body. */
 static cw_status copy_unchanged_rows(cw_arm *arm) {
     const cw_arm *plain = arm->plain;
     int bodies = plain->bodies.count;

@@ -100,8 +100,8 @@ static int driving_value(const cw_robot *robot, int joint) {
     return own->kind == CW_FIXED ? -1 : leader->first_value;
 }
 
-/* Puts the links that the world's settings move at their new poses, on one extra body for each body that had them. No
- * planned joint lies beyond them. */
+/* Puts the links that the world's joint settings move at their new poses, on one extra body for each body that had
+ * them. No planned joint lies beyond them. */
 static cw_status move_set_links(arm_builder *builder) {
     const cw_arm *plain = builder->plain;
     const cw_robot *robot = plain->robot;
@@ -133,8 +133,8 @@ static cw_status move_set_links(arm_builder *builder) {
     return CW_OK;
 }
 
-/* Finds the arm whose bodies are where the world puts them. Of the world's settings, only those of the joints that
- * carry a planned joint call for another arm. */
+/* Finds the arm whose bodies are where the world puts them. A joint setting of the world needs another arm only if that
+ * joint carries a planned joint. */
 static cw_status find_moved_arm(const cw_arm *arm, const cw_world *world, cw_attachments *attachments,
                                 cw_error *error) {
     if (!world || !world->settings)

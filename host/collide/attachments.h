@@ -1,13 +1,15 @@
 /* Extends an arm with the attached objects and resized links of a world. Each becomes an extra link, on a body of its
  * own that never moves relative to the link that carries it. The links that the world's joint settings move, such as
- * fingers, go onto such a body too. So the pair pruning of the plain arm still holds. */
+ * fingers, go onto such a body too. So the pairs of links that can be skipped in the plain arm, the one without these
+ * extras, can still be skipped. */
 #ifndef CW_COLLIDE_ATTACHMENTS_H
 #define CW_COLLIDE_ATTACHMENTS_H
 
 #include "collide/arm.h"
 
 typedef struct cw_attachments {
-    cw_arm *moved;  /* The arm with its held joints where the world puts them, or NULL if they were there already. */
+    /* The arm with its unplanned joints where the world puts them, or NULL if they were there already. */
+    cw_arm *moved;
     cw_robot robot; /* `robot` and `arm` are used only if the world has attached objects, resized links or settings. */
     cw_arm arm;
     cw_ints sources; /* For each extra link, the link or object of the world that it stands for, as an owner index. */

@@ -4,7 +4,9 @@
 #include "collide/arm_motion.h"
 #include "collide/solid_distance.h"
 
-#define MIN_OFFSET2_M2 1e-18 /* A sphere whose centre is in the solid has no direction to leave by. */
+#define MIN_OFFSET2_M2                                                                                                 \
+    1e-18 /* A squared offset. A sphere whose centre is in the solid has no direction to leave by.                     \
+           */
 
 typedef struct gap_search {
     const cw_scene *scene;
@@ -54,7 +56,8 @@ static void add_chain_gradient(const gap_search *search, int last_body, cw_vec3 
     }
 }
 
-/* Returns room for a gap. Once the list is full, that is the place of a wider gap, or NULL. */
+/* Returns the entry in which to store a gap. If the list is full, that is the widest gap's entry, or NULL if the new
+ * gap is no narrower. */
 static cw_clearance_gradient *room_for(cw_clearance_gradients *gradients, double gap_m) {
     if (gradients->count < CW_MAX_GRADIENTS)
         return &gradients->at[gradients->count++];

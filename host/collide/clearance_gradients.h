@@ -1,5 +1,6 @@
 /* A linear model of the free space around a state: the gap of each part of the robot that is near an obstacle or
- * another link, and how that gap changes with each joint. It is measured on the outer spheres, and proves nothing. */
+ * another link, and how that gap changes with each joint. It is measured on the spheres that cover the robot, and
+ * proves nothing. */
 #ifndef CW_COLLIDE_CLEARANCE_GRADIENTS_H
 #define CW_COLLIDE_CLEARANCE_GRADIENTS_H
 
@@ -18,8 +19,8 @@ typedef struct cw_clearance_gradients {
     int count;
 } cw_clearance_gradients;
 
-/* Finds one gradient for each cluster of spheres and each solid whose gap is under the limit. limits_m: [0] against the
- * world, and [1] between links. The scene must have an arm. */
+/* Finds one gradient for each cluster of spheres and each solid whose gap is under the limit. limits_m: [0] for gaps to
+ * the world, and [1] for gaps between links. The scene must have an arm. */
 void cw_find_clearance_gradients(const cw_scene *scene, const double *q, const double limits_m[2],
                                  cw_clearance_gradients *gradients);
 

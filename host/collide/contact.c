@@ -1,5 +1,5 @@
-/* Finds the deepest overlap of two shapes by descending their hull trees, and measures each pair of leaves with
- * libccd's GJK and EPA. */
+/* Finds the deepest overlap of two shapes by descending their trees of convex hulls, and measures each pair of leaves
+ * with libccd's GJK and EPA. */
 #include "collide/contact.h"
 
 #include <ccd/ccd.h>
@@ -11,17 +11,21 @@
  * frozen after this many calls for each shape. */
 enum { MAX_SUPPORTS = 400 };
 
-/* These limits trade the accuracy of a report against its time. */
+/* These limits trade the accuracy of a report against its time. MAX_PAIRS counts the pairs of overlapping leaves that
+ * are measured. */
 enum { MAX_PAIRS = 2000, MAX_GJK_ITERATIONS = 100, MAX_REFINEMENTS = 200 };
-#define EPA_TOLERANCE 1e-6
-#define MIN_DEPTH_MM 1e-6 /* A smaller depth has no reliable direction. */
-#define MIN_IMPROVEMENT_M 1e-9
+#define EPA_TOLERANCE_MM 1e-6
+#define MIN_DEPTH_MM 1e-6      /* A smaller depth has no reliable direction. */
+#define MIN_IMPROVEMENT_M 1e-9 /* Refinement stops when the depth falls by less. */
 
 /* Refinement separates the shapes by a little more than their depth, so that there is a gap to take a normal from. */
 #define SEPARATION_FACTOR 1.001
 #define SEPARATION_M 1e-6
 
 #define MIN_DIRECTION_LENGTH 1e-150 /* A shorter vector cannot be normalised safely. */
+
+/* As the distance at which cw_find_gap may stop early: there is none, so it runs until its bounds converge. */
+#define UNTIL_CONVERGED (-1)
 
 /* A convex piece, as libccd's callbacks receive it. */
 typedef struct ccd_object {
@@ -64,7 +68,7 @@ static cw_overlap refine_overlap(const cw_placed *a, const cw_placed *b, cw_vec3
         separated.origin =
             cw_add_scaled(separated.origin, best.direction, -SEPARATION_FACTOR * best.depth_m - SEPARATION_M);
         cw_vec3 normal = cw_scale(best.direction, -1);
-        cw_find_gap(&(cw_placed){a->piece, &separated, 1}, b, -1, &normal);
+        cw_find_gap(&(cw_placed){a->piece, &separated, 1}, b, UNTIL_CONVERGED, &normal);
         const cw_overlap next = overlap_along(a, b, cw_scale(normal, -1));
         if (!(next.depth_m < best.depth_m - MIN_IMPROVEMENT_M))
             break;
@@ -82,7 +86,7 @@ static cw_overlap penetrate(const cw_placed *a, const cw_placed *b, cw_vec3 firs
     ccd.support1 = ccd.support2 = support;
     ccd.first_dir = oblique_direction;
     ccd.max_iterations = MAX_GJK_ITERATIONS;
-    ccd.epa_tolerance = EPA_TOLERANCE;
+    ccd.epa_tolerance = EPA_TOLERANCE_MM;
     ccd_real_t depth;
     ccd_vec3_t direction, position;
     const cw_overlap own = refine_overlap(a, b, first_direction); /* Used if libccd fails or does worse. */
@@ -105,7 +109,7 @@ static void descend(descent *search, const cw_convex *a, const cw_convex *b) {
     const cw_placed moving = {a, &search->pose, 1};
     const cw_placed reference = {.piece = b};
     cw_vec3 normal = cw_vec(0, 0, 1);
-    const cw_gap gap = cw_find_gap(&moving, &reference, -1, &normal);
+    const cw_gap gap = cw_find_gap(&moving, &reference, UNTIL_CONVERGED, &normal);
     if (search->pairs_left <= 0 || (search->found && search->stops_when_found) ||
         -gap.lower <= search->deepest->depth_m)
         return; /* The overlap along any direction bounds the depth, so nothing below is deeper. */

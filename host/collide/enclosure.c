@@ -55,7 +55,7 @@ static bool encloses_sensed(const cw_collision_geometry *geometry, const cw_pose
                             const cw_shape *sensed) {
     const cw_bvh *bvh = sensed->bvh;
     if (bvh->has_columns)
-        return false; /* A column has no top or bottom, so nothing encloses it. */
+        return false; /* A column is a cell of a 2D map. It has no top or bottom, so nothing encloses it. */
     const cw_pose pose = cw_relative(&sensed->pose, world_from_outer);
     const cw_vec3 centre = cw_apply(&pose, geometry->piece.centre);
     const cw_bounds near = cw_inflate((cw_bounds){centre, centre}, geometry->piece.radius);

@@ -5,8 +5,8 @@
 /* Halving a step more often than this leaves nothing that a double can tell apart. */
 enum { MAX_HALVINGS = 48 };
 
-/* A step is halved, rather than a hull, while its travel is more than this many radii of the hull. Smaller hulls do not
- * help while the sweep makes up most of their size. */
+/* A step is halved, rather than a hull, while the shape moves more than this many radii of the hull. Smaller hulls do
+ * not help while the sweep makes up most of their size. */
 enum { MAX_TRAVEL_IN_RADII = 4 };
 
 #define MIN_DIRECTION_M 1e-9 /* Centres that are closer give no direction. */
@@ -44,7 +44,7 @@ static bool are_apart(cw_pair_test *test, const cw_convex *a, const cw_pose *pos
  * tested first. */
 static int likelier_half(const cw_convex halves[2], cw_vec3 toward) {
     cw_vec3 points[] = {halves[0].centre, halves[1].centre};
-    /* Halves that are loose points of a cloud are mixed together, so their centres say little. */
+    /* Halves that are unsorted runs of a cloud's points are mixed together, so their centres say little. */
     const bool are_mixed = halves[1].core == CW_CORE_RUN && halves[1].node < 0;
     if (are_mixed)
         for (int half = 0; half < 2; half++)

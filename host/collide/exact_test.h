@@ -1,5 +1,6 @@
 /* The exact test, or pair test: checks two true shapes at a state or over a part of a motion, by the hull rule of
- * docs/proof.md. A fraction u of the motion runs from 0 to 1. */
+ * docs/proof.md: a step is free if one plane separates the shapes by enough at both its ends. A fraction u of the
+ * motion runs from 0 to 1. */
 #ifndef CW_COLLIDE_EXACT_TEST_H
 #define CW_COLLIDE_EXACT_TEST_H
 
@@ -17,9 +18,10 @@ typedef struct cw_pair_test {
     cw_convex sensed; /* Storage for the piece, if it is a node of a BVH. */
     const cw_pose *reference_from_piece;
     double margin_m;
-    /* A motion is proved free beyond margin + allowance, and a state is rejected within margin + 2 * allowance. */
+    /* For rounding. A motion is proved free beyond margin + allowance, and a state is rejected within margin + 2 *
+     * allowance. */
     double allowance_m;
-    long budget;       /* Hull tests left. Running out counts as a collision. */
+    long budget;       /* The tests of two convex hulls that are left. Running out counts as a collision. */
     double failed_at;  /* The u at which the last test failed. */
     cw_vec3 direction; /* The last separating normal, as the next first guess; zero for none. */
 } cw_pair_test;

@@ -2,8 +2,10 @@
  * other in the chain get a far smaller allowance than the whole arm needs. docs/proof.md derives these constants. */
 #include "collide/float_allowance.h"
 
-#define ROUNDING_PER_JOINT 6e-6 /* Of a joint's pose, as a share of the distance to the point that it moves. */
-#define ROUNDING_OF_SHAPE 2e-6  /* Of a shape's pose and points, as a share of their distance from the body's frame. */
+/* The error of a joint's pose, as a fraction of the distance to the point that it moves. */
+#define ROUNDING_PER_JOINT 6e-6
+/* The error of a shape's pose and points, as a fraction of their distance from the body's frame. */
+#define ROUNDING_OF_SHAPE 2e-6
 
 /* More than the exact test in doubles ever asks for, so that it would accept all that the floats accept. */
 #define ABOVE_DOUBLES_M 1e-5

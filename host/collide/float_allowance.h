@@ -1,4 +1,4 @@
-/* How far rounding can move the shapes of a pair, when the hull test runs in floats. */
+/* How far rounding can move the shapes of a pair, when the kernels test their convex hulls in floats. */
 #ifndef CW_COLLIDE_FLOAT_ALLOWANCE_H
 #define CW_COLLIDE_FLOAT_ALLOWANCE_H
 

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-/* Raise this whenever collision geometry is computed or stored differently, or the kinds of core are renumbered. */
+/* Raise this whenever collision geometry is computed or stored differently, or the CW_CORE_ values are renumbered. */
 enum { LAYOUT = 2 };
 
 cw_cache_key cw_shape_key(const cw_shape *shape, double slack_m) {

@@ -2,7 +2,7 @@
 #include "collide/grid_cover.h"
 
 enum { MAX_CELLS = 36 };  /* More fit better, but each costs time in every check. */
-#define ROUND_UP 1.000001 /* Outweighs the rounding of the centres. */
+#define ROUND_UP 1.000001 /* Covers the rounding of the centres. */
 
 typedef struct grid {
     int counts[3];

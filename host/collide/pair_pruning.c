@@ -5,17 +5,20 @@
 #include "collide/exact_test.h"
 #include "collide/geometry_cache.h"
 
-/* The most hull tests for one pair of bodies, and for two shapes in one box of the grid. More skips more, but makes an
- * arm slower to build. What is not proved within them is checked edge by edge. */
+/* The most tests of two convex hulls: for one pair of bodies, and for two shapes in one box of the grid. More lets more
+ * checks be skipped, but makes an arm slower to build. What is not proved within these limits is checked edge by
+ * edge. */
 enum { PAIR_BUDGET = 150000, BOX_BUDGET = 2000 };
 
-#define FINEST_CELL 0.06 /* In cells. Splitting boxes further proves a little more, at the cost of more tests. */
+/* The smallest side of a box, in cells. Splitting further proves a little more, at the cost of more tests. */
+#define FINEST_CELL 0.06
 
 /* A joint's range has one cell for each bit of a mask. The grid grows too fast to prune pairs with more joints. */
 enum { CELLS = 32, MAX_JOINTS = 3 };
 
-/* Besides a pair's best joint, another gets a skip range only if the pair may collide in fewer of its cells than this.
- * Testing a joint that seldom allows a skip costs more than it saves. */
+/* A pair's best joint is the one with the fewest cells in which the pair may collide. Any other joint gets a skip range
+ * only if it has fewer such cells than this, since testing a joint that seldom allows a skip costs more than it
+ * saves. */
 enum { MAX_NEAR_CELLS = 3 * CELLS / 4 };
 
 enum { POSITIVE_OFFSET = 4 * CELLS }; /* Whole circles, added so that a conversion to int rounds down. */
@@ -109,8 +112,9 @@ static bool bodies_clear(pair_pruner *pruner, const cw_pose *poses, int count, d
     return true;
 }
 
-/* Applies the hull rule of docs/proof.md to a whole box. Interpolating between its corners one joint at a time leaves
- * no cross terms in the sag. */
+/* Applies the hull rule of docs/proof.md to a whole box: the pair is free if it is apart at the corners by more than
+ * the sag, which bounds how far a point leaves the hull of its corner positions. Interpolating one joint at a time
+ * leaves no cross terms in the sag. */
 static bool box_is_clear(pair_pruner *pruner, const box *b) {
     cw_pose poses[1 << MAX_JOINTS];
     double sag = 0;
@@ -166,8 +170,8 @@ static void mark_near_cells(pair_pruner *pruner, box b) {
     mark_near_cells(pruner, b);
 }
 
-/* Hashes only what the pair's cells depend on, so that an arm with other held joints shares the cache entry if it
- * can. */
+/* Hashes only what the pair's cells depend on, so that an arm with other values of its unplanned joints shares the
+ * cache entry if it can. */
 static cw_cache_key key_of(const pair_pruner *pruner) {
     const cw_arm *arm = pruner->arm;
     const cw_robot *robot = arm->robot;
@@ -267,7 +271,8 @@ static int find_same_pair(const cw_arm *arm, const cw_pair_row *old) {
     return -1;
 }
 
-/* A body may have lost links to an extra body, but it has gained none. So what was proved for a pair still holds. */
+/* In an arm with attached objects, links may have moved from a body to an extra one, but no body has gained any. So
+ * what was proved for a pair still holds. */
 void cw_inherit_skip_ranges(cw_arm *arm, const cw_arm *plain) {
     for (int old_bit = 0; old_bit < plain->pruned_count; old_bit++) {
         const int index = find_same_pair(arm, &plain->pairs.at[plain->world_pair_count + old_bit]);

@@ -39,12 +39,14 @@ static void fit_node(cw_scene *scene, const cw_shape *shape, cw_node_row *node) 
  * sensed data is unbounded. */
 static cw_status add_bvh(cw_scene *scene, int index, const cw_shape *shape) {
     const int solid = scene->solids.rows.count;
+    /* A half size that stands for an unbounded box. */
     const float everywhere = 1e30F;
     const double distance_m = cw_norm(shape->pose.origin);
     cw_solid_row row = cw_solid(CW_SOLID_BVH, cw_vec(everywhere, everywhere, everywhere), &shape->pose, shape->owner,
                                 scene->first_bvh + scene->bvh_node_count);
     row.first_sphere = scene->bvh_node_count;
-    /* Zeroing the z row of the transform projects every point onto the plane, which makes flat cells into columns. */
+    /* Zeroing the z row of the transform projects every point onto the plane, which gives the cells of a 2D map
+     * unlimited height. */
     if (shape->bvh->has_columns)
         for (int k = 2; k < 12; k += 3)
             row.from_reference[k] = 0;

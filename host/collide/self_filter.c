@@ -5,8 +5,8 @@
 #include "collide/arm_motion.h"
 #include "geometry/hull_tree.h"
 
-enum { SIDE = 40 }; /* Cells along each axis. A finer grid rules out more shapes, but takes longer to fill. */
-#define ROUNDING_M 1e-6
+enum { SIDE = 40 };     /* Cells along each axis. A finer grid rules out more shapes, but takes longer to fill. */
+#define ROUNDING_M 1e-6 /* Added to the spheres' radii, to cover rounding. */
 
 /* A coarse grid around the robot. A cell has bit s % 64 set if shape s may come near it. */
 typedef struct cw_self_filter {

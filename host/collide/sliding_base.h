@@ -1,5 +1,6 @@
 /* Mounts an arm on three prismatic joints, so that a state also says where in the world the robot stands. Moving the
- * robot is the same as moving an obstacle the other way, so one batch of edges can meet many placements of it. */
+ * robot is the same as moving an obstacle in the opposite direction, so one batch of edges can test many placements of
+ * the obstacle. */
 #ifndef CW_COLLIDE_SLIDING_BASE_H
 #define CW_COLLIDE_SLIDING_BASE_H
 

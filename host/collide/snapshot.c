@@ -1,8 +1,8 @@
 /* Gives a scene its own copy of a world, so that the caller may change or destroy the world afterward. */
 #include "collide/scene.h"
 
-/* The box for a plane reaches twice as far as the robot, and this much more. So its sides and its bottom are never
- * the nearest way out, and a sensing error does not move its edge into reach. */
+/* The box for a plane reaches twice as far as the robot, and this much more. So its sides and its bottom are never the
+ * nearest faces to a link inside it, and a sensing error does not move its edge into reach. */
 #define PLANE_SPARE_M 1.0
 
 /* Builds a mesh's BVH. Each leaf is followed by a row that holds its triangle, as the kernels expect. */

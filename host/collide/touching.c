@@ -7,11 +7,11 @@
 
 #include "collide/link_pairs.h"
 
-/* A pair is allowed unasked only if it touches in all these postures. More make it less likely that a pair with a
- * narrow free range is allowed, and slow the loading of a robot that has such pairs. */
+/* A pair is allowed to collide automatically only if it touches in all these postures. More make it less likely that a
+ * pair with a narrow free range is allowed, and slow the loading of a robot that has such pairs. */
 enum { ALWAYS_POSTURES = 300 };
 
-/* Links often come apart only at the end of a joint's range, which uniform samples never reach. */
+/* How often a joint is put at a limit. Links often come apart only there, and uniform samples never reach it. */
 #define LIMIT_RATE 0.2
 
 /* For advice, a pair nearly always touches if it is apart in at most MAX_MISSES of FEW_POSTURES. */

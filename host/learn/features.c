@@ -9,23 +9,24 @@
 enum { SURVEY_STATES = 128, SURVEY_SEED = 7 };
 
 /* Link points move together, so a few principal axes hold nearly all their spread. The rest are dropped: those beyond
- * this number, or with this share of the variance between them. Fewer axes make predictions faster and coarser. */
+ * this number, or those that together hold at most the fraction DROPPED_VARIANCE of the variance. Fewer axes make
+ * predictions faster and coarser. */
 enum { MAX_PRINCIPAL_AXES = 32 };
 #define DROPPED_VARIANCE 1e-3
 
 /* The axes are orthogonal after any number of iterations. More only sort the spread better into the first ones. */
 enum { POWER_ITERATIONS = 2 };
 
-/* A body gets a third point if it reaches this far from the line through its first two, as a share of their distance.
- * Its rotation about that line then matters. */
+/* A body gets a third point if it reaches this far from the line through its first two, as a fraction of the distance
+ * between those. Its rotation about that line then matters. */
 #define WIDE_BODY_SHARE 0.4
 enum { MAX_POINTS_PER_BODY = 3, MAX_RAW_FEATURES = 3 * MAX_POINTS_PER_BODY * CW_MAX_BODIES };
 
 /* In a robot with no shapes, each body's points lie this far from its origin: about the size of an arm's link. */
 #define SHAPELESS_REACH_M 0.1
 
-/* A self-collision lies this many times as far from a state with none as two random states' link points do. Each
- * kind of state is then predicted from samples of its own kind, once there are some. */
+/* A self-collision is set apart on an axis of its own, by this many times the typical distance between two random
+ * states. Each kind of state is then predicted from samples of its own kind, once there are some. */
 #define SELF_CONTACT_DISTANCE 1.0
 
 #define MIN_TOTAL_VARIANCE 1e-18 /* Features with less do not move. */
@@ -185,6 +186,7 @@ static cw_status fit_to_survey(cw_arena *arena, cw_arena *scratch, const cw_spac
         map->distance = CW_DISTANCE_JOINTS;
         return map->callback ? CW_REFUSE(error, "the features must be finite, and differ between states") : CW_OK;
     }
+    /* The variance of a uniform point of a unit cube, summed over the axes. */
     const double cube_variance = joints->dimension / 12.0;
     map->scale = sqrt(cube_variance * SURVEY_STATES / total);
     map->space = (cw_space){.dimension = map->raw_count};

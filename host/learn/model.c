@@ -1,4 +1,6 @@
-/* Creates a learned model of the free space, stores its samples, and chooses the smoothing of its scores. */
+/* Creates a learned model of the free space, stores its samples, and chooses the smoothing with which it scores
+ * candidate samples: a sample at distance d has the weight exp(-smoothing d^2). Reference points are the states over
+ * which the model's variance is averaged. */
 #include "learn/model.h"
 
 #include <stdlib.h>
@@ -13,7 +15,7 @@
 /* More reference points estimate the variance better, and make scoring slower. */
 enum { DEFAULT_REFERENCES = 256 };
 
-/* This serves until there are enough samples to choose a smoothing. */
+/* The smoothing until there are enough samples to choose one. */
 enum { INITIAL_SMOOTHING = 10 };
 
 /* These keep the weights and the scaled offsets finite. */
@@ -29,8 +31,8 @@ enum { INITIAL_SMOOTHING = 10 };
 enum { TUNING_NEIGHBOURS = 8 };
 #define TUNING_EXPONENT 16.0
 
-/* A planner's check adds no sample within this distance of one with the same label, as a share of the distance between
- * random states. A larger share keeps the model smaller, and its boundaries coarser. */
+/* A planner's check adds no sample within this distance of one with the same label, as a fraction of the typical
+ * distance between random states. A larger one keeps the model smaller, and its boundaries coarser. */
 #define REDUNDANT_SHARE 0.02
 
 /* The smoothing is first chosen at this many samples. */

@@ -99,7 +99,7 @@ int cw_find_samples(const cw_model *model, const double *point, int k, double ra
 /* Finds the samples that a prediction uses, unless it uses all. found: [CW_MAX_MODEL_NEIGHBOURS]. */
 int cw_find_neighbours(const cw_model *model, const double *point, cw_neighbour *found);
 
-/* If the weights follow the data, a prediction uses this many samples with that label. */
+/* With a smoothing of 0, a prediction uses this many samples with that label. */
 static inline int cw_neighbours_with_label(const cw_model *model, bool is_free) {
     const int half = (cw_model_neighbours(model) + 1) / 2;
     return half < model->members[is_free].count ? half : model->members[is_free].count;
@@ -108,7 +108,8 @@ static inline int cw_neighbours_with_label(const cw_model *model, bool is_free) 
 /* The mean squared distance between the points of two random states. */
 static inline double cw_model_spread2(const cw_model *model) { return cw_cube_spread2(model->space.dimension); }
 
-/* Weights that follow the data predict nothing beyond this squared distance: twice the cube's diagonal. */
+/* With a smoothing of 0, nothing is predicted beyond this squared distance from the samples: twice the cube's
+ * diagonal. */
 static inline double cw_model_reach2(const cw_model *model) { return 4.0 * model->space.dimension; }
 
 /* Sets the offset from one point to another in the unit cube, and returns its squared length. An axis that wraps takes

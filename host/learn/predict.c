@@ -2,14 +2,14 @@
  * sections 3.1 and 3.4). predict_batch.c makes the same predictions in the kernels. */
 #include "learn/model.h"
 
-/* An edge is predicted at states this many to the diagonal of the joint space. More find thinner obstacles, and take
- * longer. The limit only bounds the work on an edge that leaves the joints' ranges. */
+/* An edge is predicted at probes: evenly spaced states, this many over the length of the joint space's diagonal. More
+ * find thinner obstacles, and take longer. The limit only bounds the work on an edge that leaves the joints' ranges. */
 enum { PROBES_PER_EXTENT = 56, MAX_PROBES = 2 * PROBES_PER_EXTENT };
 
-/* A part that cannot be subdivided must be decided, so its bar is lower than min_obstructed_probability. This line
- * maps the default of 0.75 to even odds, and 1 to 0.9. */
-#define FINAL_BAR_SLOPE 1.6
-#define FINAL_BAR_OFFSET 0.7
+/* A part of an edge that cannot be subdivided must be decided, so it counts as blocked at a lower probability than
+ * min_obstructed_probability. This linear map takes the default of 0.75 to 0.5, and 1 to 0.9. */
+#define FINAL_THRESHOLD_SLOPE 1.6
+#define FINAL_THRESHOLD_OFFSET 0.7
 
 static const cw_prediction unknown = {.is_known = false, .value = 0, .variance = 1, .conditional_variance = 1};
 
@@ -104,9 +104,10 @@ cw_prediction cw_model_predict_edge(const cw_model *model, const double *from, c
     return riskiest;
 }
 
-/* Figure 2: halve a part until the model is confident about it. A part is judged at its middle, which speaks for all of
- * it only if it is shorter than the distance to any sample. The paper gives no shortest part, and we stop at the
- * spacing of the probes. An unknown part counts as free, because an edge is checked before it is used. */
+/* The paper's Figure 2: halve a part of the edge until the model is confident about it. A part is predicted at its
+ * middle, which stands for all of it only if the part is shorter than the distance to any sample. The paper gives no
+ * shortest part, and we stop at the spacing of the probes. An unknown part counts as free, because an edge is checked
+ * before it is used. */
 static bool part_seems_free(const cw_model *model, const double *from, const double *to, int probes) {
     const cw_model_options *options = &model->options;
     double middle[CW_MAX_JOINTS], point[CW_MAX_JOINTS], offset[CW_MAX_JOINTS];
@@ -117,7 +118,8 @@ static bool part_seems_free(const cw_model *model, const double *from, const dou
     if (obstructed > options->min_obstructed_probability)
         return false;
     if (probes <= 1)
-        return obstructed <= cw_max(0.5, FINAL_BAR_SLOPE * options->min_obstructed_probability - FINAL_BAR_OFFSET);
+        return obstructed <=
+               cw_max(0.5, FINAL_THRESHOLD_SLOPE * options->min_obstructed_probability - FINAL_THRESHOLD_OFFSET);
     if (1 - obstructed > options->min_free_probability) {
         double end_point[CW_MAX_JOINTS];
         cw_map_states(&model->features, to, 1, end_point);

@@ -80,7 +80,8 @@ cw_status cw_predict_states(cw_workspace *workspace, cw_model *model, const doub
     return CW_OK;
 }
 
-/* Lists the probes of the edges from `first` on, until they fill a slice. Sets *end to the edge after the last. */
+/* Lists the probes (the states to predict at) of the edges from `first` on, until they fill a slice. Sets *end to the
+ * edge after the last. */
 static cw_status list_probes(cw_model *model, const double *from, const double *to, int first, int count, int *end) {
     const size_t dimension = (size_t)model->space.dimension;
     model->probe_edges.count = 0;

@@ -8,8 +8,8 @@
 #include "validity/checker.h"
 
 /* Hashes the setting, which is everything but the robot that decides what is free: obstacles, unplanned joints,
- * collision rules and the check's options. A path's edges are checked again in any case, so a change to this hash only
- * makes saved roadmaps forget their checks. */
+ * collision rules and the check's options. No proof relies on the hash, so changing how it is computed only makes
+ * saved roadmaps check their edges again. */
 uint64_t cw_setting_fingerprint(const cw_checker *checker);
 
 /* Hashes the same, and also the error model, which decides an edge's collision probability. It is never 0. */

@@ -78,7 +78,7 @@ static cw_status open_batch(const cw_checker *checker, batch *b) {
     return CW_OK;
 }
 
-/* An answer that the test leaves unwritten is a rejection. */
+/* If the test leaves an answer unwritten, that counts as a rejection. */
 static void run_batch(const cw_checker *checker, batch *b) {
     const cw_batched_test *test = checker->options.user;
     memset(b->is_valid, 0, (size_t)b->count * sizeof *b->is_valid);

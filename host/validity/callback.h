@@ -1,4 +1,4 @@
-/* Puts states and edges to the user's validity callback: one state at a time, or many if it is a batched test. */
+/* Passes states and edges to the user's validity callback: one state at a time, or many if it is a batched test. */
 #ifndef CW_VALIDITY_CALLBACK_H
 #define CW_VALIDITY_CALLBACK_H
 

@@ -3,14 +3,15 @@
 
 #include "validity/constraint_lookup.h"
 
-/* These factors outweigh the rounding of a margin to a float, each in its safe direction. */
+/* These factors cover the rounding of a margin to a float, each in its safe direction. */
 #define ROUND_UP 1.00001
 #define ROUND_DOWN 0.99999
 
-/* The most hull tests for one pair test. A search does better to drop a hard edge than to prove it. */
+/* The most tests of convex hulls for one pair of shapes. A search does better to drop a hard edge than to prove it. */
 enum { VALIDATION_BUDGET = 200000000, SEARCH_BUDGET = 50000 };
 
-#define DEFAULT_STEP (1.0 / 32) /* Between sampled states. A shorter step misses less, and takes longer. */
+/* The distance in joint space between sampled states. A shorter step misses less, and takes longer. */
+#define DEFAULT_STEP (1.0 / 32)
 #define MIN_STEP 1e-6
 
 enum { WORLD, SELF }; /* The indices of the arrays in cw_rules. */
@@ -114,7 +115,7 @@ cw_checker cw_allow_deviation(const cw_checker *checker, const double *q, const 
      * joint may deviate to. */
     for (int b = 1; b < arm->bodies.count; b++)
         widened.deviation_rad = cw_max(widened.deviation_rad, fabs(motion.change[b]));
-    /* The deviation may come anywhere on the edge, so a slide counts as fully extended. */
+    /* The deviation may come anywhere on the edge, so a prismatic joint counts as fully extended. */
     for (int b = 1; b < arm->bodies.count && checker->options.upright_count > 0; b++)
         if (arm->bodies.at[b].is_prismatic)
             motion.from[b] =

@@ -9,13 +9,15 @@
 #include "collide/scene.h"
 #include "kinematics/pose_bound.h"
 
-/* The exact test's allowances for rounding. A hull's points are floats, good to 3e-7 of its size. A search proves more
- * clearance than validation needs, so that validation accepts every path that a search returns. */
+/* The clearances that the exact test, which checks the true shapes, adds to cover rounding. A hull's points are floats,
+ * good to 3e-7 of its size. A search proves more clearance than validation needs, so that validation accepts every path
+ * that a search returns. */
 #define CW_VALIDATION_ALLOWANCE_M 1e-6
 #define CW_SEARCH_ALLOWANCE_M 4e-6
 
 typedef enum cw_purpose {
-    /* Trusts inner spheres, gives up on an expensive proof, and asks for a few more microns of clearance. */
+    /* Takes an overlap of an inner sphere (one that lies inside a link) as a collision, gives up on an expensive proof,
+     * and asks for a few more microns of clearance. */
     CW_TO_SEARCH,
     CW_TO_VALIDATE /* Rejects only what the true shapes rule out, so it accepts all that a search accepts. */
 } cw_purpose;
@@ -25,14 +27,15 @@ typedef struct cw_checker {
     const cw_scene *scene;
     cw_workspace *workspace;
     cw_check_options options;
-    cw_rules rules;         /* The options, as the kernels take them. */
-    bool uses_skip_ranges;  /* Whether pairs of links may be skipped in the joint ranges where they were proved free. */
-    double allowance_m;     /* The exact test's allowance for rounding. */
-    long budget;            /* The most hull tests for one pair test. Running out counts as a collision. */
+    cw_rules rules;        /* The options, as the kernels take them. */
+    bool uses_skip_ranges; /* Whether pairs of links may be skipped in the joint ranges where they were proved free. */
+    double allowance_m;    /* The exact test's allowance for rounding. */
+    /* The most tests of convex hulls for one pair of shapes. Running out counts as a collision. */
+    long budget;
     double deviation_rad;   /* How far any joint may be from the edge; in metres for a prismatic joint. */
     double tilt_margin_rad; /* The margin to keep from the limits of the orientation constraints. */
     double region_margin_m; /* The same for the position constraints. */
-    int16_t bounded_columns[CW_MAX_JOINT_BOUNDS]; /* The column of each joint bound, or -1 if it always holds. */
+    int16_t bounded_columns[CW_MAX_JOINT_BOUNDS]; /* Each joint bound's index in a state, or -1 if it always holds. */
     bool follows_drive;                 /* Whether an edge stands for a differential drive's turn, drive and turn. */
     const struct cw_contacts *contacts; /* Pairs of shapes that the exact test may leave out; or NULL. */
 } cw_checker;
@@ -47,8 +50,8 @@ cw_status cw_validate_check_options(const cw_check_options *options, cw_error *e
 cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const cw_check_options *options,
                           cw_purpose purpose, cw_checker *checker, cw_error *error);
 
-/* Stops trusting inner spheres. One proves a collision only if the other shape reaches outside the mesh, which a wholly
- * enclosed shape does not. */
+/* Stops taking an overlap of an inner sphere as a collision. It proves one only if the other shape also reaches outside
+ * the mesh, which a wholly enclosed shape does not. */
 void cw_ignore_inner_spheres(cw_checker *checker);
 
 /* Returns a checker whose world margin and self margin are both wider. Use it only for states, not for edges. */

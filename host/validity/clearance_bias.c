@@ -1,12 +1,13 @@
 /* Most of a search's time would go to exact tests of edges that graze an obstacle. A biased checker rejects those by
- * their outer spheres alone, as far as the query's start and goal allow. That never accepts a colliding edge, and the
- * bias fades as the search goes on, so narrow passages are still found. */
+ * the robot's covering (outer) spheres alone, as far as the query's start and goal allow. That never accepts a
+ * colliding edge, and the bias fades as the search goes on, so narrow passages are still found. */
 #include "validity/clearance_bias.h"
 #include "validity/collision.h"
 
 /* Levels are in units of slack_m, the amount by which the robot's outer spheres may stand out from its shapes. */
-#define NO_BIAS_LEVEL (-4.0)     /* At this level and below, the bias is off. */
-#define FADE_PER_ITERATION 0.002 /* Faster fading opens narrow passages sooner, but costs more exact tests. */
+#define NO_BIAS_LEVEL (-4.0) /* At this level and below, the bias is off. */
+/* The fall in level for each iteration. More opens narrow passages sooner, but costs more exact tests. */
+#define FADE_PER_ITERATION 0.002
 #define ROOM_AT_ENDS 0.25   /* The start and goal must pass a level this much higher, so that edges can leave them. */
 #define LEVEL_TOLERANCE 0.3 /* Bisection stops here, since each finer step costs one more check. */
 

@@ -8,8 +8,9 @@
 /* A zeroed struct means no bias. */
 typedef struct cw_clearance_bias {
     bool is_set;
-    /* What is added to the outer spheres, in units of the robot's slack_m: [0] against the world, and [1] between
-     * links. At 0, any overlap of outer spheres is rejected; lower levels reject less. */
+    /* What is added to the radii of the spheres that cover the robot: [0] for the world, and [1] between links. The
+     * unit is slack_m, the most that those spheres stand out from the shapes. At 0, any overlap of a sphere is
+     * rejected; lower levels reject less. */
     double levels[2];
 } cw_clearance_bias;
 

@@ -1,5 +1,6 @@
-/* Collision checks on the CPU. The SIMD kernels check the robot's spheres first, and the exact test decides what they
- * leave undecided. */
+/* Collision checks on the CPU. The SIMD kernels check the robot's spheres first, and the exact test decides the rest on
+ * the true shapes. A candidate is a link and a piece of another shape that the spheres left undecided, and its span is
+ * the range of an edge's samples in which they did. */
 #ifndef CW_VALIDITY_COLLISION_H
 #define CW_VALIDITY_COLLISION_H
 
@@ -22,7 +23,8 @@ int cw_count_sampled_states(const cw_checker *checker, const double *from, const
 bool cw_encode_edge(const cw_checker *checker, const double *from, const double *to, cw_motion *motion,
                     cw_edge_row *row, float *values);
 
-/* Converts a state to the kernels' input. values: [bodies][pitch], of which this fills the first column. */
+/* Converts a state to the kernels' input. values: [bodies][pitch], of which this fills the first entry of each body's
+ * row. */
 void cw_encode_state(const cw_arm *arm, const double *q, float *values, int pitch);
 
 /* Returns whether an edge is free of collision. Its ends must be within the joint limits. failure may be NULL.

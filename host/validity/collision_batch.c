@@ -1,5 +1,6 @@
 /* Sends a batch through kernels/proof.h in slices. While a device works on one slice, the host packs the next and
- * finishes the one before: it gives the few candidates that floats could not decide to the exact test in doubles. */
+ * finishes the one before: it gives the few pairs that floats could not decide (the leftovers) to the exact test in
+ * doubles. */
 #include "validity/collision_batch.h"
 
 #include <omp.h>
@@ -8,15 +9,15 @@
 
 enum { SAMPLES = CW_BATCH_BUFFERS, VALUES, ANSWERS, LEFTOVERS, AXES }; /* The device's buffers. */
 
-/* The edges, or passes of states, in one launch. It fills a large GPU, and takes a small one some tens of milliseconds,
- * which is well within a watchdog's limit. */
+/* The items in one launch. An item is an edge, or a pass: a group of states that are checked together. This many fill a
+ * large GPU, and take a small one some tens of milliseconds, which is well within a watchdog's limit. */
 enum { SLICE_ITEMS = 32768 };
 
 /* A work-group takes this many in turn. More repay its start-up better, but balance the load less well. */
 enum { ITEMS_PER_GPU_GROUP = 2, ITEMS_PER_CPU_GROUP = 16 };
 
-/* Hull tests for one shape and one piece. A larger budget leaves less to the host, but the other items of a work-group
- * wait for the slowest. */
+/* The most tests of convex hulls for one pair of shapes. A larger budget leaves less to the host, but the other items
+ * of a work-group wait for the slowest. */
 enum { HULL_BUDGET = 2048 };
 
 enum { MIN_PARALLEL_ITEMS = 1024 }; /* Packing fewer is not worth starting threads for. */
@@ -151,7 +152,8 @@ static void prove_on_cpu(const batch *all, const slice *part) {
                                           memory->samples.at, memory->values.at, memory->answers.at, memory->leftovers);
 }
 
-/* Calls free all that only its leftovers could still block. Returns the number of states that were checked. */
+/* Sets an item's verdicts. What is not blocked is marked free, until decide_leftover finds otherwise. Returns the
+ * number of states that were checked. */
 static int unpack_answer(const batch *all, const slice *part, int item) {
     const cw_answer_row answer = part->memory->answers.at[item];
     const int first = item * all->per_item;

@@ -1,18 +1,21 @@
-/* Checks a large batch for collision with the kernels' whole proof, on an OpenCL device or on the CPU's threads. */
+/* Checks a large batch for collision with the kernels' whole proof (the spheres, and then the convex hulls in floats),
+ * on an OpenCL device or on the CPU's threads. */
 #ifndef CW_VALIDITY_COLLISION_BATCH_H
 #define CW_VALIDITY_COLLISION_BATCH_H
 
 #include "validity/checker.h"
 
-/* What the clearance bias rejects depends on rounding, so a biased check stays on the CPU, and a seed gives one path.
- * So does a check that excuses contacts, which the kernels know nothing of. */
+/* Whether the check may run on a device. What the clearance bias rejects depends on rounding, so a biased check stays
+ * on the CPU, where a seed always gives the same path. A check that ignores some contacts stays there too, since the
+ * kernels cannot ignore them. */
 static inline bool cw_may_use_device(const cw_checker *checker) {
     const float no_bias = (float)CW_NO_INNER_SPHERE;
     return checker->scene->arm && !checker->contacts && checker->rules.bias[0] <= no_bias &&
            checker->rules.bias[1] <= no_bias;
 }
 
-/* Whether the kernels alone can tell a valid state, and can draw one: a quaternion takes a varying count of numbers. */
+/* Whether the kernels alone can sample a state and decide that it is valid. They cannot sample a quaternion, which
+ * takes a varying count of random numbers. */
 static inline bool cw_checks_only_shapes(const cw_checker *checker) {
     return cw_may_use_device(checker) && !checker->space->has_rotations && !checker->options.is_valid &&
            !cw_has_constraints(&checker->options) && !checker->follows_drive;

@@ -3,10 +3,11 @@
 
 #include "validity/constraint_lookup.h"
 
-/* The slack that an edge must keep, in metres or radians. It is far above the rounding of the kinematics. */
+/* The slack is the distance from a constraint's boundary. An edge must keep this much, in metres or radians. It is far
+ * above the rounding of the kinematics. */
 #define MIN_SLACK 1e-5
 
-/* An edge whose proof needs more samples than this, or a shorter step, is rejected. */
+/* An edge whose proof needs more samples than this, or a step below the fraction MIN_STEP of the edge, is rejected. */
 enum { MAX_SAMPLES = 20000 };
 #define MIN_STEP 1e-9
 
@@ -65,7 +66,7 @@ static bool take_sample(bound_proof *proof, double u, sample *taken) {
 }
 
 /* Either of two rules proves a step. The link cannot travel far enough to use up the slack at both ends. Or the bound
- * is convex, so it holds the chord between the ends, and the link sags from that chord by less than the slack. */
+ * is convex, so it contains the chord between the ends, and the link leaves that chord by less than the slack. */
 static bool keeps_slack(cw_sweep whole, double step, double a, double b, double least, double convexity) {
     return a + b - 2 * least >= whole.travel * step ||
            convexity * cw_min(cw_min(a, b), 1) - whole.sag * step * step >= least;

@@ -10,7 +10,7 @@
 double cw_first_constraint_violation(const cw_checker *checker, const double *from, const double *to, cw_error *cause);
 
 /* Returns one of the checker's bounds on joints. For a joint that wraps around, it is moved to the revolution nearest
- * to q. The bound must have a column. */
+ * to q. Its entry in bounded_columns must not be -1. */
 cw_joint_bound cw_joint_bound_near(const cw_checker *checker, int index, const double *q);
 
 /* Whether every state between these two, joint by joint, meets the constraints on joints. */

@@ -6,16 +6,18 @@
 #include "validity/collision.h"
 #include "validity/validity.h"
 
-/* A state is clear beyond two allowances of the exact test, so a shift or a gap leaves a little more room than that. */
+/* The exact test calls a state clear if the shapes are apart by twice its allowance for rounding. So a shift or a gap
+ * leaves this many allowances of room. */
 #define ROOM_IN_ALLOWANCES 2.5
 
-/* A mesh or a cloud may touch in several directions, and each round of the shift undoes the deepest. */
+/* A mesh or a cloud may touch in several directions. The shift is extended up to this many times, each time to undo the
+ * deepest overlap. */
 enum { MAX_SHIFT_ROUNDS = 8 };
 
-/* The search for a parting samples states this much travel apart, so it can miss one that is no wider. A shorter step
- * takes longer. */
+/* To find where two shapes separate, states are sampled at this distance of motion apart, so a separation that is no
+ * longer can be missed. A shorter step takes longer. */
 #define PARTING_STEP_M 1.2e-5
-enum { STEPS_PER_DEPTH_TEST = 16 }; /* These tests only end the search early where a pair sinks in. */
+enum { STEPS_PER_DEPTH_TEST = 16 }; /* Depth tests only end that search early, where a pair goes deeper. */
 
 #define BEYOND_CONTACT_M 1e-3 /* Pieces farther than this outside the margin are not measured. */
 

@@ -5,11 +5,11 @@
 
 #include "validity/excused.h"
 
-/* Returns a checker that leaves out those of the contacts that are marked as excused. It borrows them. */
+/* Returns a checker that ignores the contacts whose is_excused is set. It borrows them. */
 cw_checker cw_excuse_contacts(const cw_checker *checker, const cw_contacts *contacts);
 
-/* Adds the contacts of the state q, marked as excused. Returns false if the state has any collision that the checker's
- * options do not allow. The contacts that were found before that one are still added. */
+/* Adds the contacts of the state q, with is_excused set. Returns false if the state has any collision that the
+ * checker's options do not allow. The contacts that were found before that one are still added. */
 bool cw_add_contacts(const cw_checker *checker, const double *q, bool is_at_goal, cw_contacts *contacts);
 
 /* Whether the state q is valid but for some contacts that the options allow. Sets those. */

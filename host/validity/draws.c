@@ -1,5 +1,5 @@
-/* The generator's state is a counter, and a state with no quaternion takes one number for each column. So any sample of
- * a batch can be drawn by itself, by any thread or work-item. */
+/* The generator's state is a counter, and a state with no quaternion takes one number for each coordinate. So any
+ * sample of a batch can be drawn by itself, by any thread or work-item. */
 #include "validity/draws.h"
 
 #include <omp.h>

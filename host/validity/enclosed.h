@@ -11,7 +11,8 @@ bool cw_find_enclosed_apart(const cw_checker *checker, const double *q, bool is_
 /* Clears is_free[i] where states[i] has a shape in a solid mesh. It skips the states that are not free already. */
 void cw_reject_enclosed(const cw_checker *checker, const double *states, int count, bool *is_free);
 
-/* Returns CW_NOT_FREE, and names the pair, if the state has such a shape. No surfaces may touch in it. */
+/* Returns CW_NOT_FREE, and names the pair, if the state has a shape inside a solid mesh. No surfaces may touch in
+ * it. */
 cw_status cw_validate_not_enclosed(const cw_checker *checker, const double *q, cw_contact *contact, cw_error *error);
 
 #endif

@@ -1,5 +1,6 @@
-/* Checks facets as fans of edges (spokes) from the apex to the base. The fan kernel runs over all pieces first, and the
- * spokes that it leaves undecided are then checked as ordinary edges. */
+/* Checks facets (triangles in joint space) as fans of edges, called spokes, from the apex to the base. A piece is a
+ * part of a facet, as facets.c cuts it. The fan kernel runs over all pieces first, and the spokes that it leaves
+ * undecided are then checked as ordinary edges. */
 #include <omp.h>
 
 #include "validity/collision.h"
@@ -87,7 +88,7 @@ static cw_status run_fans_on_device(const cw_checker *checker, cw_device *device
 }
 
 /* In a sampled check the spokes of a fan all take the same number of samples, and edges do not. That could change a
- * verdict, so only a proof moves to a device unasked. */
+ * verdict, so only a proof moves to a device without the OpenCL back end being asked for. */
 static cw_device *device_for_spokes(const cw_checker *checker, int spoke_total) {
     const bool may_move =
         checker->options.mode == CW_CHECK_PROVED || checker->workspace->options.backend == CW_BACKEND_OPENCL;

@@ -1,5 +1,6 @@
-/* Checks facets at the states of a grid. The grid has the spacing of a fan's spokes in both directions, so it takes far
- * fewer states than the proofs of those spokes. Each of its rows is checked as a sampled edge. */
+/* Checks facets (triangles in joint space) at the states of a grid. The grid has the spacing of the fan test's edges in
+ * both directions, so it takes far fewer states than the proofs of those edges. Each of its rows is checked as a
+ * sampled edge. */
 #include "validity/facets.h"
 #include "validity/validity.h"
 

@@ -1,6 +1,7 @@
-/* Proves a facet free by covering it with free spheres in joint space. A state whose clearance exceeds d is the centre
- * of such a sphere: it holds all states in which no point of the robot has moved by more than d. The radius halves at
- * each level, so a level is one batch of states that are checked with one margin. */
+/* Proves a facet (a triangle in joint space) free by covering it with free spheres in joint space. A state whose
+ * clearance exceeds d is the centre of a free sphere, which holds all states in which no point of the robot has moved
+ * by more than d. The radius halves at each level, so a level is one batch of states that are checked with one
+ * margin. */
 #include "validity/facets.h"
 #include "validity/validity.h"
 
@@ -8,11 +9,12 @@
  * limits prove more facets that graze an obstacle, and take longer to give up. */
 enum { MAX_CELLS = 1 << 15, FINEST_DIVISOR = 64 };
 
-/* The first radius is the travel across the facet over this. Larger spheres are fewer, but are seldom free. */
+/* The first radius is the robot's motion across the facet, divided by this. Larger spheres are fewer, but are seldom
+ * free. */
 enum { FIRST_DIVISOR = 6 };
 
-/* A cell is a range of s and a range of t. The point (s, t) lies at the fraction s of the spoke that ends at the
- * fraction t of the base. */
+/* A cell is a range of s and a range of t. The point (s, t) lies at the fraction s of the spoke (the edge from the
+ * apex) that ends at the fraction t of the base. */
 typedef struct cw_facet_cell {
     double s[2], t[2];
 } cw_facet_cell;

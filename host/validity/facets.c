@@ -1,11 +1,13 @@
-/* Chooses a facet test, and cuts facets into pieces that the test can take: pieces do not wrap, and for the fan test
- * they have few enough spokes. */
+/* Chooses a test for facets (triangles in joint space), and cuts them into pieces that the test can take. A piece does
+ * not wrap around a joint. For the fan test, which checks edges (spokes) from the apex to the base, it has few enough
+ * spokes. */
 #include "validity/facets.h"
 
-/* By default, the extent of the space holds this many spoke spacings. More spokes miss less, and take longer. */
+/* By default, the spacing of spokes is the joint space's diagonal divided by a number in this range. More spokes miss
+ * less, and take longer. */
 enum { MIN_DIVISIONS = 48, MAX_DIVISIONS = 200 };
 #define MIN_EXTENT 1e-3           /* Keeps the spacing above zero in a space with no extent. */
-#define MIN_RESOLUTION_SHARE 1e-4 /* The finest resolution that a user may ask for, as a share of the extent. */
+#define MIN_RESOLUTION_SHARE 1e-4 /* The finest resolution that a user may ask for, as a fraction of that diagonal. */
 #define MAX_PARTS 1e6             /* Keeps the number of pieces of one facet within an int. */
 enum { FLIP_BISECTIONS = 45 };    /* Enough for nearly a double's precision. */
 

@@ -1,6 +1,6 @@
 /* Checks facets for collision. A facet is the surface swept by a straight edge (a spoke) from an apex to each state of
- * a base edge (Jaillet and Simeon, section 5.1). There are three tests: a fan of spokes, a grid of states, or a cover
- * of free spheres in joint space. */
+ * a base edge (Jaillet and Simeon, 2008, section 5.1). There are three tests: a fan of spokes, a grid of states, or a
+ * cover of free spheres in joint space. */
 #ifndef CW_VALIDITY_FACETS_H
 #define CW_VALIDITY_FACETS_H
 

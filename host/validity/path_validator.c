@@ -13,7 +13,7 @@ typedef struct extent {
 } extent;
 
 typedef struct path_check {
-    cw_checker checker; /* It leaves out the excused contacts. */
+    cw_checker checker; /* It ignores the contacts whose is_excused is set. */
     const double *waypoints;
     int count;
     cw_contacts contacts;
@@ -58,7 +58,8 @@ static double fraction_of(const path_check *check, int contact, double position,
     return (check->contacts.at[contact].is_at_goal ? check->count - 1 - position : position) - segment;
 }
 
-/* Excuses the contacts that hold just after the fraction u of the segment. Returns how far that stays the same. */
+/* Makes the checker ignore the contacts that hold just after the fraction u of the segment. Returns the fraction up to
+ * which that set stays the same. */
 static double excuse_after(path_check *check, int segment, double u) {
     double end_u = 1;
     for (int i = 0; i < check->contacts.count; i++) {

@@ -10,7 +10,8 @@
 /* A batch is checked in slices of this size, each of which goes to the CPU or to a device as a whole. */
 enum { SLICE = 1 << 18 };
 
-/* The CPU runs the device's proof in floats for a batch of this many edges, which repays copying the scene's hulls. */
+/* The CPU runs the device's proof in floats for a batch of this many edges, which is worth the time to copy the scene's
+ * hulls. */
 enum { MIN_WHOLE_PROOF_EDGES = 1 << 16 };
 
 enum { MIN_PARALLEL_LIMIT_CHECKS = 8192 }; /* Fewer are not worth starting threads for. */
@@ -121,8 +122,8 @@ static void decide_all_edges(const slice *part) {
         decide_edge(part, omp_get_thread_num(), (size_t)i);
 }
 
-/* The verdicts take the place of the answers until they are all decided. A workspace with a device times its batches,
- * to learn whether that is faster than the CPU. */
+/* Until they are all decided, the verdicts are stored in is_free. A workspace with a device times its batches, to learn
+ * whether the device is faster than the CPU. */
 static void check_slice(const cw_checker *checker, const double *from, const double *to, int count, bool *is_free) {
     cw_workspace *workspace = checker->workspace;
     const slice part = {checker, from, to, count, (unsigned char *)is_free};
