@@ -1,57 +1,60 @@
-/* Answers a query with a learned model, as in Figure 3 of Burns and Brock (2004): find the path that is cheapest with
- * its risks charged, check it, repair it where it is blocked, and search again with what the check has taught. When the
- * model believes in no path, trees grow from the ends and the roadmap grows. */
+/* Answers a query with a learned model, as in Figure 3 of Burns and Brock (2004). An edge costs its length plus a
+ * penalty for its risk, the predicted probability that it is blocked. We find the cheapest path, check it, repair it
+ * where it is blocked, and search again with what the check has taught the model. When no path is within the limit on
+ * risk, there is a round of growth: trees grow from the start and goal, and the roadmap gets more samples. */
 #include <limits.h>
 
 #include "plan/registry.h"
 #include "plan/roadmap/roadmap.h"
 #include "validity/constraints.h"
 
-/* Most queries are solved by a few bold tries, so at first an edge may be very risky. After BOLD_FAILURES the query is
- * a hard one, in which checks do more good in the trees. */
-#define BOLD_MAX_RISK 0.85
+/* Limits on an edge's risk. Most queries are solved by one of the first few paths, so the limit starts high. After
+ * EARLY_FAILURES blocked paths it falls, since in a hard query the checks are better spent on the trees. */
+#define EARLY_MAX_RISK 0.85
 #define MAX_RISK 0.65
-enum { BOLD_FAILURES = 30 };
+enum { EARLY_FAILURES = 30 };
 
 /* With a model that was taught before the query, paths whose edges are at most this risky go first. It is worth
  * more searches to find one. */
 #define TAUGHT_MAX_RISK 0.35
 enum { TAUGHT_MAX_SEARCHES = 128 };
 
-/* Such a model gives a new roadmap up to MAX_RECALLED of its free samples, and at most one in MIN_RECALL_SPACING. More
- * follow earlier paths more closely, and take longer to connect. */
+/* A model that was taught before the query gives a new roadmap up to MAX_RECALLED of its free samples as nodes, and at
+ * most one in every MIN_RECALL_SPACING. More follow earlier paths more closely, and take longer to connect. */
 #define MAX_RECALLED 512
 #define MIN_RECALL_SPACING 2
 
-/* In this round the risks set no limit, and up to MAX_DOUBTED_PATHS candidate paths are checked. An earlier
- * round spends more checks on doubting a good model. */
-enum { ROUND_OF_DOUBT = 512, MAX_DOUBTED_PATHS = 1024 };
+/* This round of growth is exhaustive: it has no limit on risk, and checks up to MAX_EXHAUSTIVE_PATHS candidate paths.
+ * An earlier round would waste more checks if the model is good. */
+enum { EXHAUSTIVE_ROUND = 512, MAX_EXHAUSTIVE_PATHS = 1024 };
 
-/* In a long maze the model's rounds get ever slower and gain little. After this many, PRM takes over, so a wrong
- * prediction can delay a path but not hide it. That comes later if it would cost many more calls of a validity test,
- * unless predictions alone have used this share of the time limit. */
+/* In a long maze the rounds get ever slower and gain little. After MAX_ROUNDS, PRM takes over, so a wrong prediction
+ * can delay a path but not hide it. PRM would call a validity callback far more often, so with a callback
+ * predictive-prm goes on to MAX_ROUNDS_SAVING_CALLS, unless its predictions have used the fraction
+ * MAX_PREDICTION_SHARE of the time limit. */
 enum { MAX_ROUNDS = 256, MAX_ROUNDS_SAVING_CALLS = 640 };
 #define MAX_PREDICTION_SHARE 0.2
 
-/* An unchecked edge costs this many times its length, besides its charge. More keeps closer to checked edges. */
+/* An unchecked edge costs this many times its length, plus its penalty. More keeps closer to checked edges. */
 #define UNCHECKED_COST_FACTOR 1.5
 
 /* Weighted A* is faster, and its paths are a little longer. */
 #define HEURISTIC_WEIGHT 1.4
 
-/* A path is checked if its predictions raise its cost by at most this share. Otherwise the graph is searched again, up
- * to MAX_SEARCHES times. Less tolerance and more searches save checks, and take more of the planner's own time. */
+/* A path is checked if predicting its edges raises its cost by at most this fraction of the joint space's diagonal.
+ * Otherwise the graph is searched again, up to MAX_SEARCHES times. Less tolerance and more searches save checks, and
+ * take more of the planner's own time. */
 #define TOLERATED_RISE 0.075
 enum { MAX_SEARCHES = 16 };
 
-/* The repairs between two rounds of growth. They fall to a half after REPAIR_FAILURES failures, and go on falling,
- * since detours seldom lead out of a long passage. */
+/* The most repairs between two rounds of growth. The limit is halved after REPAIR_FAILURES blocked paths, and goes on
+ * falling, since detours seldom lead out of a long passage. */
 enum { REPAIRS_PER_ROUND = 9, REPAIR_FAILURES = 20 };
 
 /* Each shortcut that is tried from a node is longer than the last by one node, and by one part in this many. */
 enum { SPAN_RESOLUTION = 3 };
 
-static bool is_in_doubt(const cw_builder *builder) { return builder->map->learning.max_risk >= 1; }
+static bool is_exhaustive_round(const cw_builder *builder) { return builder->map->learning.max_risk >= 1; }
 
 static double total_penalty(const cw_builder *builder, const cw_ints *edges) {
     double total = 0;
@@ -60,9 +63,9 @@ static double total_penalty(const cw_builder *builder, const cw_ints *edges) {
     return total;
 }
 
-/* Leaves the cheapest path in the finder and its edges in learning.path_edges; or none. Only the edges of a path are
- * predicted, so the search is repeated while their predictions turn out worse than it had assumed. In a round of doubt
- * every path will be checked anyway, so none is predicted. */
+/* Leaves the cheapest path in the finder and its edges in learning.path_edges, if it finds one. Only the edges of a
+ * path are predicted, so the search is repeated while their predictions turn out worse than it had assumed. In an
+ * exhaustive round every path will be checked anyway, so none is predicted. */
 static cw_status find_cheapest_path(cw_builder *builder) {
     cw_roadmap *map = builder->map;
     cw_ints *nodes = &map->finder.path_nodes;
@@ -78,7 +81,7 @@ static cw_status find_cheapest_path(cw_builder *builder) {
         edges->count = 0;
         for (int i = 1; i < nodes->count; i++)
             CW_PUSH(&map->arena, *edges, cw_find_edge(builder->graph, nodes->at[i - 1], nodes->at[i]));
-        if (is_in_doubt(builder))
+        if (is_exhaustive_round(builder))
             return CW_OK;
         const double assumed = total_penalty(builder, edges);
         cw_enter_phase(builder->search, CW_PHASE_PREDICTION);
@@ -96,7 +99,7 @@ static cw_status find_candidate(cw_builder *builder) {
     const cw_ints *nodes = &builder->map->finder.path_nodes;
     const int first = builder->graph->edges.count;
     CW_TRY(find_cheapest_path(builder));
-    for (int i = 0; i < nodes->count && !is_in_doubt(builder); i++)
+    for (int i = 0; i < nodes->count && !is_exhaustive_round(builder); i++)
         for (int span = 2; i + span < nodes->count; span += 1 + span / SPAN_RESOLUTION)
             if (cw_find_edge(builder->graph, nodes->at[i], nodes->at[i + span]) < 0)
                 CW_TRY(cw_add_predicted_edge(builder, nodes->at[i], nodes->at[i + span]));
@@ -121,7 +124,7 @@ static cw_status extract_path(cw_builder *builder, cw_path *path) {
             break;
         CW_TRY(cw_next_iterations(builder->search, 1));
         learning->failures++;
-        if (is_in_doubt(builder) && repairs < MAX_DOUBTED_PATHS)
+        if (is_exhaustive_round(builder) && repairs < MAX_EXHAUSTIVE_PATHS)
             continue;
         if (repairs * (REPAIR_FAILURES + learning->failures) >= (int64_t)REPAIRS_PER_ROUND * REPAIR_FAILURES)
             return CW_OK;
@@ -133,7 +136,7 @@ static cw_status extract_path(cw_builder *builder, cw_path *path) {
 }
 
 /* A model that earlier queries have taught knows free states along their paths. A new roadmap starts with some of them
- * as nodes. They are unchecked, since the cell may have changed. */
+ * as nodes. They are unchecked, since the obstacles may have changed. */
 static cw_status recall_free_samples(cw_builder *builder) {
     const cw_model *model = builder->model;
     const cw_space *space = builder->space;
@@ -162,17 +165,17 @@ static cw_status connect_ends(cw_builder *builder) {
         builder->map->learning.nodes.at[end].is_blocked = false;
         CW_TRY(cw_teach_model(builder, cw_node_state(builder->graph, end), &(bool){true}, 1));
     }
-    cw_set_max_risk(builder, BOLD_MAX_RISK);
+    cw_set_max_risk(builder, EARLY_MAX_RISK);
     CW_TRY(cw_connect_nodes(builder, builder->old_nodes, CW_DEFER_EDGES));
     if (builder->start != builder->goal)
         CW_TRY(cw_add_predicted_edge(builder, builder->start, builder->goal));
     return cw_extend_beliefs(builder);
 }
 
-static void choose_max_risk(cw_builder *builder, bool doubts) {
+static void choose_max_risk(cw_builder *builder, bool is_exhaustive) {
     const cw_learning_state *learning = &builder->map->learning;
-    const double usual = learning->failures < BOLD_FAILURES ? BOLD_MAX_RISK : MAX_RISK;
-    const double max_risk = doubts ? 1 : usual;
+    const double usual = learning->failures < EARLY_FAILURES ? EARLY_MAX_RISK : MAX_RISK;
+    const double max_risk = is_exhaustive ? 1 : usual;
     if (max_risk != learning->max_risk)
         cw_set_max_risk(builder, max_risk);
 }
@@ -199,7 +202,7 @@ static cw_status hand_over_to_prm(cw_search *search, const double *start, const 
 
 cw_status cw_plan_with_model(cw_search *search, const double *start, const double *goal, cw_path *path) {
     const bool saves_calls = search->options.check.is_valid && search->planner->strategy->edges == CW_PREDICT_EDGES;
-    /* The simplifier would make several times the calls of the whole search. */
+    /* Simplifying would call the validity callback several times as often as the whole search did. */
     if (saves_calls)
         search->options.simplify = false;
     cw_builder builder;
@@ -213,7 +216,7 @@ cw_status cw_plan_with_model(cw_search *search, const double *start, const doubl
     while (path->count == 0) {
         if (is_time_for_prm(&builder, saves_calls))
             return hand_over_to_prm(search, start, goal, path);
-        choose_max_risk(&builder, builder.map->learning.rounds == ROUND_OF_DOUBT);
+        choose_max_risk(&builder, builder.map->learning.rounds == EXHAUSTIVE_ROUND);
         CW_TRY(extract_path(&builder, path));
         if (path->count > 0)
             break;

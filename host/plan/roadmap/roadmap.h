@@ -55,9 +55,9 @@ struct cw_roadmap {
     cw_arena arena;
     const cw_planner *planner;
     cw_space space;
-    uint64_t robot;   /* The fingerprint of the robot. */
-    uint64_t setting; /* The fingerprint of the scene and the check options under which the edges were checked. */
-    bool is_stale;    /* Whether it holds edges from another setting. */
+    uint64_t robot;   /* A hash that identifies the robot. */
+    uint64_t setting; /* A hash of the scene and the check options under which the edges were checked. */
+    bool is_stale;    /* Whether it holds edges that were added under another scene or other options. */
     cw_graph graph;
 
     cw_learning_state learning;
@@ -86,9 +86,10 @@ struct cw_builder {
     const cw_strategy *strategy;
     cw_roadmap *map;
     cw_graph *graph;
-    cw_model *model;    /* The caller's, or else the roadmap's own; NULL for a planner that has none. */
-    int start, goal;    /* The query's nodes, or CW_NO_NODE. */
-    int smaller_end;    /* The end in the smaller component. A graph search from there fails sooner. */
+    cw_model *model; /* The caller's, or else the roadmap's own; NULL for a planner that has none. */
+    int start, goal; /* The query's nodes, or CW_NO_NODE. */
+    /* The start or the goal, whichever is in the smaller component. A search from there fails sooner. */
+    int smaller_end;
     int old_nodes;      /* How many nodes the roadmap had before this call. */
     bool has_unchecked; /* Whether the roadmap may hold unchecked edges. */
     cw_deformation_progress progress;
@@ -102,7 +103,7 @@ static inline bool cw_is_query(const cw_builder *builder) { return builder->star
 /* Makes an empty roadmap for the scene. *map is NULL, or an old roadmap that is emptied and used again. */
 cw_status cw_reset_roadmap(const cw_scene *scene, const cw_planner *planner, cw_roadmap **map);
 
-/* Begins a call. If the setting has changed since the last one, all edges become unchecked. */
+/* Begins a call. If the scene or the check options have changed since the last one, all edges become unchecked. */
 cw_status cw_open_builder(cw_search *search, cw_roadmap *map, cw_builder *builder);
 
 static inline double *cw_batch_state(const cw_builder *builder, const cw_batch *batch, int index) {

@@ -1,5 +1,5 @@
-/* Answers a query from a roadmap, as in Lazy PRM: find a shortest path, check its edges, repair the roadmap where one
- * is blocked, and search again. The roadmap grows whenever no path is left. */
+/* Answers a query from a roadmap, as in Lazy PRM (Bohlin and Kavraki, 2000): find a shortest path, check its edges,
+ * repair the roadmap where one is blocked, and search again. The roadmap grows whenever no path is left. */
 #include <limits.h>
 
 #include "plan/roadmap/roadmap.h"
@@ -22,13 +22,13 @@ enum { REPAIRS_PER_ROUND = 8 };
 #define REPAIR_TO 0.8
 #define REPAIR_REACH 0.25
 
-/* A pocket is the component of the start or the goal, if it has less than 1 / POCKET_DIVISOR of the nodes. In a
- * smaller roadmap than this, a small component means nothing yet. */
+/* A pocket is the component of the start or the goal, if it has less than 1 / POCKET_DIVISOR of the nodes. Pockets are
+ * looked for only once the roadmap has NODES_BEFORE_EXPANSION nodes, since until then all components are small. */
 enum { NODES_BEFORE_EXPANSION = 256 };
 enum { POCKET_DIVISOR = 8 };
 
-/* An expansion takes options.expansion steps for every EXPANSION_DIVISOR nodes, up to a limit. More steps leave a
- * pocket sooner, at the cost of uniform samples. */
+/* An expansion is a batch of short steps out of a pocket. It takes options.expansion steps for every EXPANSION_DIVISOR
+ * nodes, up to a limit. More steps leave a pocket sooner, at the cost of uniform samples. */
 enum { EXPANSION_DIVISOR = 8 };
 enum { LARGEST_EXPANSION = 256 };
 
@@ -37,7 +37,8 @@ enum { LARGEST_EXPANSION = 256 };
 #define MIN_EXPANSION_STEP 0.05
 #define MAX_EXPANSION_STEP 0.4
 
-/* More draws favour the pocket's boundary more strongly, and cost more distance computations. */
+/* A step leaves from the nearest of this many random nodes of the pocket. More favour its boundary more strongly, and
+ * cost more distance computations. */
 enum { FRONTIER_DRAWS = 8 };
 
 /* The nearest-neighbour index rounds to floats, so an equal state is looked for within this distance. */
@@ -161,8 +162,8 @@ static int frontier_node(cw_builder *builder, const double *q) {
     return best;
 }
 
-/* The expansion step of Kavraki et al. It takes short steps out of a pocket that uniform samples would hardly ever
- * hit. */
+/* The expansion step of Kavraki et al. (1996). It takes short steps out of a pocket that uniform samples would hardly
+ * ever hit. */
 static cw_status expand_pocket(cw_builder *builder, int count) {
     cw_roadmap *map = builder->map;
     map->pairs.count = 0;

@@ -1,5 +1,5 @@
-/* RRT (LaValle and Kuffner, 2000), also called RRT-Expand. We try the straight edge first, and a blocked step still
- * adds its free part. */
+/* RRT (LaValle and Kuffner, 2000), which Morales, Pearce and Amato call RRT-Expand. We try the straight edge first, and
+ * a blocked step still adds its free part. */
 #include "plan/tree/goal_bias.h"
 #include "plan/tree/tree_planners.h"
 
