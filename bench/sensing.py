@@ -4,6 +4,7 @@ import argparse
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from math import hypot
 from pathlib import Path
 from statistics import mean, median
 
@@ -26,6 +27,7 @@ WORLDS = {"office": "cylinder", "courier": "mobile manipulator", "site": "torso"
 ERRORS = {"cells": [0, 0.02, 0.05, 0.1, 0.15, 0.2], "position": [0.02, 0.05, 0.1, 0.2, 0.3]}
 LABELS = {"cells": "share of cells flipped", "position": "position error, m"}
 PLANNERS = ["prm", "uncertain-prm"]
+Z_95 = 1.96  # The half-width of a 95% interval, in standard errors.
 
 Runs = dict[tuple[str, str, float], list[Line]]
 
@@ -141,31 +143,44 @@ def planning(folder: Path, queries: int) -> None:
     print_table(["", "prm: truly free", "uncertain-prm: truly free", "solved", "median ms", "mean survival"], rows)
 
 
-def calibration(name: str, lines: list[Line]) -> list[str]:
+def calibration_gap(queries: list[list[Line]]) -> str:
+    """Returns the mean reported survival less the share that is truly free, in points, with its 95% interval. The
+    paths of one query share its noise, so the interval takes the query as the independent unit."""
+    paths = [x for query in queries for x in query]
+    if not paths:
+        return "-"
+    gap = mean(x["survival"] for x in paths) - truly_free(paths)
+    residuals = [sum(x["survival"] - x["free"] - gap for x in query) for query in queries]
+    return f"{100 * gap:+.1f} ± {100 * Z_95 * hypot(*residuals) / len(paths):.1f} ({len(paths):,})"
+
+
+def in_fifth(lines: list[Line], fifth: int) -> list[Line]:
+    return [x for x in lines if x["has_path"] and min(int(5 * x["survival"]), 4) == fifth]
+
+
+def calibration(name: str, queries: list[list[Line]]) -> list[str]:
     """Returns a row that compares the reported survival with how often paths are truly free, in fifths of its range."""
-    fifths = [[x for x in lines if x["has_path"] and min(int(5 * x["survival"]), 4) == k] for k in range(5)]
-    return [name] + [
-        f"{mean(x['survival'] for x in own):.1%} / {truly_free(own):.1%} of {len(own):,}" if own else "-"
-        for own in fifths
-    ]
+    return [name] + [calibration_gap([in_fifth(query, fifth) for query in queries]) for fifth in range(5)]
 
 
-def check_survival(queries: int) -> None:
+def plan_noisy_queries(error: float, ends: str, count: int) -> list[list[Line]]:
+    """Returns, for each query in each world, the results of both planners."""
+    planners = ["weighed-prm", "uncertain-prm"]
+    lines = [line for world in WORLDS for line in run_experiment(world, "position", error, ends, count, *planners)]
+    return [lines[first : first + len(planners)] for first in range(0, len(lines), len(planners))]
+
+
+def check_survival(count: int) -> None:
     rows = []
     for name, ends in (
-        ("true world drawn from the model", "modelled"),
-        ("true world fixed, ends 5 cm clear", "open"),
-        ("true world fixed, any free ends", "anywhere"),
+        ("fixed, ends 5 cm clear", "open"),
+        ("fixed, any free ends", "anywhere"),
+        ("drawn from the model", "modelled"),
     ):
-        for label, errors in (("10 and 20 cm", [0.1, 0.2]), ("30 cm", [0.3])):
-            lines = [
-                line
-                for world in WORLDS
-                for error in errors
-                for line in run_experiment(world, "position", error, ends, queries, "weighed-prm", "uncertain-prm")
-            ]
-            rows.append(calibration(f"{name}, {label}", lines))
-    print_table(["reported / truly free", *(f"{20 * k} to {20 * k + 20}%" for k in range(5))], rows)
+        runs = {error: plan_noisy_queries(error, ends, count) for error in (0.1, 0.2, 0.3)}
+        rows.append(calibration(f"{name}, all errors", [query for queries in runs.values() for query in queries]))
+        rows += [calibration(f"{name}, {100 * error:.0f} cm", queries) for error, queries in runs.items()]
+    print_table(["true world, error", *(f"{20 * k} to {20 * k + 20}%" for k in range(5))], rows)
 
 
 def maximize_survival(queries: int) -> None:
@@ -227,7 +242,7 @@ def main() -> None:
     if arguments.only in (None, "survival"):
         maximize_survival(4 * arguments.queries)
     if arguments.only in (None, "calibration"):
-        check_survival(8 * arguments.queries)
+        check_survival(20 * arguments.queries)
     if arguments.only in (None, "models"):
         plot_models(arguments.pictures)
         plot_certainty(arguments.pictures)

@@ -67,6 +67,38 @@ static double gaussian(uint64_t *seed) {
     return sqrt(-2 * log(u)) * cos(draw(seed, 0, 2 * M_PI));
 }
 
+enum { DOORS = 5000 };
+
+/* The data is the truth plus an error here, and the path is chosen from the data: it takes the middle of a door that
+ * seems narrow but open. The true widths vary over many errors, so a width says nothing until it is sensed. Survival
+ * must then be right on average, although it is too high for each door that is truly shut. */
+TEST(paths_chosen_from_noisy_data_survive_as_reported) {
+    rig r = open_puck();
+    uint64_t seed = 3;
+    double reported = 0;
+    int survived = 0;
+    int paths = 0;
+    for (int door = 0; door < DOORS; door++) {
+        const double true_room = SIGMA * draw(&seed, -3, 4); /* For the puck's centre, on each side of y = 0. */
+        const double north = true_room + SIGMA * gaussian(&seed);
+        const double south = -true_room + SIGMA * gaussian(&seed);
+        if (north - south < 0.01 * SIGMA || north - south > 2.5 * SIGMA)
+            continue;
+        clear_world(&r);
+        const double size[] = {1, 4, 4};
+        OK(cw_world_add_box(r.world, "north", size, AT(0, north + PUCK_RADIUS + 2, 0), &last_error));
+        OK(cw_world_add_box(r.world, "south", size, AT(0, south - PUCK_RADIUS - 2, 0), &last_error));
+        const double middle = (north + south) / 2;
+        r.options.seed = (uint64_t)door;
+        reported += survival_of(&r, (double[]){-2, middle, 2, middle}, 2);
+        survived += fabs(middle) < true_room;
+        paths++;
+    }
+    REQUIRE(paths > DOORS / 10, "%d paths say little", paths);
+    NEAR(reported / paths, (double)survived / paths, 0.05);
+    close_rig(&r);
+}
+
 /* Returns where an obstacle is, after an error of sigma on each axis. */
 static cw_placement misplace(uint64_t *seed, double sigma, double x, double y, double z) {
     cw_placement at = AT(x, y, z);
@@ -197,6 +229,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(survival_is_conditional_on_free_ends),
         cmocka_unit_test(obstacles_move_independently_and_their_shapes_together),
+        cmocka_unit_test(paths_chosen_from_noisy_data_survive_as_reported),
         cmocka_unit_test(an_arm_survives_as_often_as_whole_worlds_say),
         cmocka_unit_test(moved_waypoints_survive_more_worlds),
         cmocka_unit_test(a_floating_robot_turns_to_survive),
