@@ -9,7 +9,8 @@ set(environment "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.txt
                 "CLEARWAY=$<TARGET_FILE:program>" "OMP_WAIT_POLICY=passive" "PYTHONDONTWRITEBYTECODE=1"
                 "PYTHONPATH=${PROJECT_BINARY_DIR}/python" "CLEARWAY_CACHE=${PROJECT_BINARY_DIR}/cache")
 if(CLEARWAY_SANITIZE)
-  list(APPEND environment CLEARWAY_SANITIZED=1)
+  # LeakSanitizer can crash on the thread-local storage of an OpenCL driver, which is loaded late.
+  list(APPEND environment CLEARWAY_SANITIZED=1 ASAN_OPTIONS=intercept_tls_get_addr=0)
 endif()
 
 file(GLOB c_tests CONFIGURE_DEPENDS test_*.c)
@@ -47,7 +48,7 @@ add_library(failing_device MODULE failing_device.c)
 # Outside tools cannot load a sanitized program or library, and would learn nothing new from it.
 file(GLOB python_tests CONFIGURE_DEPENDS test_*.py)
 if(CLEARWAY_SANITIZE)
-  list(FILTER python_tests EXCLUDE REGEX "test_(gpu|install|shared|python.*|kept_between_calls|same_world|viewer|manual|released|limits|formats).py$")
+  list(FILTER python_tests EXCLUDE REGEX "test_(gpu|install|shared|python.*|kept_between_calls|same_world|viewer|manual|released|limits|formats|moveit|robot_files).py$")
 endif()
 foreach(source IN LISTS python_tests)
   get_filename_component(name ${source} NAME_WE)

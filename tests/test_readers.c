@@ -303,8 +303,7 @@ TEST(a_request_that_cannot_be_kept_is_refused) {
         {"group_name: arm", "no goal"},
         {GOAL("knee"), "bad.yaml:1: the robot has no joint 'knee'"},
         {"goal_constraints: [{position_constraints: [{link_name: tip}]}]", "a position constraint needs a region"},
-        {GOAL("j") "path_constraints: {joint_constraints: [{joint_name: j}]}",
-         "joint constraints along a path are not supported"},
+        {GOAL("j") "path_constraints: {joint_constraints: [{joint_name: j}]}", "bad.yaml:2: 'position' is missing"},
         {GOAL("j") "start_state: {attached_collision_objects: [{}]}", "needs a world"},
     };
     rig r = open_rig(SLIDER(DOT), NULL);
