@@ -194,8 +194,8 @@ static cw_status close_node(tree_builder *builder) {
         CW_TRY(resolve_merge_key(builder, pending));
     node->first = children->count;
     node->count = builder->pending.count - pending;
-    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): as above. */
     for (int i = pending; i < builder->pending.count; i++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): as above. */
         CW_PUSH(builder->arena, *children, builder->pending.at[i]);
     builder->pending.count = pending;
     return CW_OK;

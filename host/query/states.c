@@ -117,7 +117,7 @@ cw_status cw_state_from_name(const cw_scene *scene, const char *name, const doub
     if (!scene || !scene->arm || !name || !state)
         return CW_REFUSE(error, "a named state needs a scene with a robot, and a name");
     const cw_robot *robot = scene->arm->plain->robot;
-    double made[CW_MAX_JOINTS];
+    double made[CW_MAX_JOINTS] = {0};
     bool is_set[CW_MAX_JOINTS] = {0};
     bool is_found = false;
     CW_TRY(cw_finish(find_rest_state(scene->arm, made), error));

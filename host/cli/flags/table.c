@@ -153,7 +153,7 @@ const flag flag_table[] = {
     {"first-order", NULL, FOR_PLANNER, SWITCH, AT(plan.first_order),
      "pdr: do not compare a new cycle with the shortest paths"},
     {"facets", "auto|balls|fan", FOR_PLANNER, CHOICE, AT(plan.facet_test),
-     "pdr: how to test that a facet is free (default: auto, which mostly uses the fan)"},
+     "pdr: how to test that a facet is free (default: auto, which mostly checks a grid)"},
     {"resolution", "R", FOR_PLANNER, AMOUNT, AT(plan.resolution),
      "pdr: the resolution of fans and visibility diagrams (default: chosen for the scene)"},
     {"optimize", "SECONDS", FOR_TIMING, AMOUNT, AT(plan.optimize_s),
