@@ -79,7 +79,7 @@ static cw_status place_queries(run *r, int count) {
     const size_t max_bytes = at_most(r->workspace->device, MAX_POOL_BYTES) - sizeof r->queries[0]->axes;
     CW_ALLOCATE(&r->arena, r->rows, count);
     CW_ALLOCATE(&r->arena, r->ends, 2 * (size_t)count * width);
-    cw_trim_pool(pool);
+    (count > 1 ? cw_drop_later_scenes : cw_trim_pool)(pool);
     for (int i = 0; i < count; i++) {
         const cw_device_query *query = r->queries[i];
         r->rows[i] = query->row;

@@ -158,6 +158,7 @@ static bool fits_indices(const cw_scene *scene) {
 /* Forgets all that lies from this offset on. */
 static void truncate_pool(cw_pool *pool, int offset) {
     pool->bytes.count = offset;
+    pool->first_bytes = offset > 0 ? pool->first_bytes : 0;
     pool->sent = pool->sent < offset ? pool->sent : offset;
     while (pool->trees.count > 0 && pool->trees.at[pool->trees.count - 1].offset >= offset / CW_POOL_ALIGNMENT)
         pool->trees.count--;
@@ -171,6 +172,8 @@ void cw_trim_pool(cw_pool *pool) {
     if (pool->bytes.count - pool->first_bytes > STALE_BYTES)
         truncate_pool(pool, 0);
 }
+
+void cw_drop_later_scenes(cw_pool *pool) { truncate_pool(pool, pool->first_bytes); }
 
 cw_status cw_place_in_pool(cw_pool *pool, const cw_scene *scene, size_t max_bytes, int *offset) {
     *offset = find(pool->scenes.at, pool->scenes.count - REMEMBERED_SCENES, pool->scenes.count,

@@ -12,6 +12,10 @@
 /* Empties the pool if old scenes take up much of it. That ends all offsets into it. */
 void cw_trim_pool(cw_pool *pool);
 
+/* Keeps only the first scene, with its robot's hull trees, so that a long batch takes no more memory than a short one.
+ */
+void cw_drop_later_scenes(cw_pool *pool);
+
 /* Sets *offset to the place of the scene's cw_scene_row, and adds its tables unless they are there already. Returns
  * CW_UNAVAILABLE if the scene is too large for the kernels' indices, or would take the pool past max_bytes. */
 cw_status cw_place_in_pool(cw_pool *pool, const cw_scene *scene, size_t max_bytes, int *offset);

@@ -3,11 +3,12 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_CAPACITY = 2048, DIGITS = 17, MANTISSA_BITS = 53 };
+enum { FIRST_CAPACITY = 2048, DIGITS = 17, MANTISSA_BITS = 53, FEWEST_DECIMALS = 11 };
 
 typedef unsigned __int128 uint128;
 
@@ -44,13 +45,22 @@ static void append_by_jansson(buffer *to, const json_t *value) {
 /* Returns x * 10^decimals, rounded to the nearest with ties to even, as printf does. x must be from 1e-4 to 1e6, so
  * that the product fits in 128 bits. */
 static uint64_t scale_exactly(double x, int decimals) {
+    static const uint64_t tens[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000, 1000000000};
     int exponent;
-    uint128 product = (uint64_t)ldexp(frexp(x, &exponent), MANTISSA_BITS);
-    for (int i = 0; i < decimals; i++)
-        product *= 10;
+    const uint64_t mantissa = (uint64_t)(frexp(x, &exponent) * 0x1p53);
+    const uint128 product = (uint128)mantissa * 100000000000U * tens[decimals - FEWEST_DECIMALS];
     const int shift = MANTISSA_BITS - exponent;
     const uint128 just_under_half = ((uint128)1 << (shift - 1)) - 1;
     return (uint64_t)((product + just_under_half + (product >> shift & 1)) >> shift);
+}
+
+/* Digits are written in parts that do not wait for each other's divisions. */
+#define PART 100000000
+#define PART_DIGITS ((ptrdiff_t)8)
+
+static void write_digits(uint32_t part, char *text) {
+    for (ptrdiff_t i = PART_DIGITS - 1; i >= 0; i--, part /= 10)
+        text[i] = (char)('0' + part % 10);
 }
 
 /* Appends x as %.17g would, if its magnitude is from 1e-4 to below 1e6. Otherwise it returns false. */
@@ -63,15 +73,18 @@ static bool append_real(buffer *to, double x) {
     if (place == 0 || place == POWERS)
         return false;
     const int decimals = DIGITS - place - FIRST_POWER;
-    uint64_t digits = scale_exactly(fabs(x), decimals);
-    char text[2 * DIGITS];
+    const uint64_t digits = scale_exactly(fabs(x), decimals);
+    char text[3 * PART_DIGITS + 2];
     char *end = text + sizeof text;
-    char *first = end;
-    for (int i = 0; i <= decimals || digits > 0; i++, digits /= 10) {
-        if (i == decimals)
-            *--first = '.';
-        *--first = (char)('0' + digits % 10);
-    }
+    write_digits((uint32_t)(digits % PART), end - PART_DIGITS);
+    write_digits((uint32_t)(digits / PART % PART), end - 2 * PART_DIGITS);
+    write_digits((uint32_t)(digits / PART / PART), end - 3 * PART_DIGITS);
+    char *point = end - decimals - 1;
+    char *first = text + 1;
+    memmove(first, first + 1, (size_t)(point - first));
+    *point = '.';
+    while (*first == '0' && first + 1 < point)
+        first++;
     if (x < 0)
         *--first = '-';
     while (end[-1] == '0' && end[-2] != '.')

@@ -99,7 +99,18 @@ json_t *json_flags(const settings *parsed, int topics) {
     return all;
 }
 
+/* A quick test for the common cases, since each result line asks about every recorded flag. */
+static bool is_plainly_same(const flag *f, const void *a, const void *b) {
+    static const size_t sizes[SHARD + 1] = {
+        [SWITCH] = sizeof(bool), [TEXT] = sizeof(char *), [AMOUNT] = sizeof(double)};
+    if (f->kind == TEXTS)
+        return ((const texts *)a)->count == 0 && ((const texts *)b)->count == 0;
+    return sizes[f->kind] > 0 && memcmp(a, b, sizes[f->kind]) == 0;
+}
+
 static bool is_same_in(const flag *f, const settings *a, const settings *b) {
+    if (is_plainly_same(f, (const char *)a + f->offset, (const char *)b + f->offset))
+        return true;
     json_t *first = json_flag(f, a, json_text);
     json_t *second = json_flag(f, b, json_text);
     const bool is_same = json_equal(first, second);
