@@ -1,6 +1,7 @@
-/* EXTEND from RRT-Connect (Kuffner and LaValle, 2000) for a search on a device, with the two fallbacks that the host's
- * planner has for a trapped tree: retraction and direction search. Each proposes a batch of PASS_SAMPLES steps, screens
- * their ends with one coarse check, and takes the first whose edge is free. search.h explains steps and jobs. */
+/* EXTEND from RRT-Connect (Kuffner and LaValle, 2000) for a search on a device, with two fallbacks for a trapped tree:
+ * retraction (moving an end effector along a straight line) and direction search (below). Each proposes a batch of
+ * PASS_SAMPLES steps, screens their ends with one coarse check, and takes the first whose edge is free. A function that
+ * returns an int mostly names the search's next state, and a job is work for the whole work-group. */
 #ifndef CW_KERNELS_EXTENSION_H
 #define CW_KERNELS_EXTENSION_H
 
@@ -62,8 +63,8 @@ INLINE void bias_toward_line(CW_LOCAL const planner *p, ulong *random, state q) 
     if (spread >= 1)
         return;
     FOR_AXES(p, i) {
-        const float on_line = start[i] + u * (goal[i] - turns_from(p, i, start[i], goal[i]) - start[i]);
-        q[i] = on_line + spread * (q[i] - turns_from(p, i, on_line, q[i]) - on_line);
+        const float on_line = start[i] + u * (goal[i] - unwrapping_offset(p, i, start[i], goal[i]) - start[i]);
+        q[i] = on_line + spread * (q[i] - unwrapping_offset(p, i, on_line, q[i]) - on_line);
     }
 }
 
@@ -96,7 +97,7 @@ INLINE void perturb_direction(CW_LOCAL const planner *p, ulong *random, state q)
     /* A uniform draw from -1 to 1 has a variance of 1/3, so this scales the noise vector to about the drawn angle. */
     const float noise = uniform(random, MIN_SPREAD_RAD, p->s.lengthenings < 0 ? FIRST_SPREAD_RAD : LATER_SPREAD_RAD) *
                         scalar_sqrt(scalar_divide(3, (float)p->dimension));
-    copy_state(p, q, aim_state(p));
+    copy_state(p, q, target_state(p));
     set_distance(p, origin, 1, q);
     FOR_AXES(p, i)
         q[i] += scalar_divide(uniform(random, -noise, noise), p->axes[i].weight);
@@ -109,7 +110,7 @@ INLINE int begin_direction_search(CW_LOCAL planner *p) {
     const int max_halvings =
         min(p->s.trees[p->s.growing].failed_direction_searches / FAILURES_PER_HALVING, MAX_HALVINGS);
     p->s.node = p->s.nearest[0];
-    set_nearest_image(p, origin_state(p), end_state(p, 0), aim_state(p));
+    set_nearest_image(p, origin_state(p), end_state(p, 0), target_state(p));
     p->s.length = scalar_divide(FIRST_LENGTH * p->query->range, (float)(1 << random_index(&random, 1 + max_halvings)));
     p->s.batches = 0;
     p->s.lengthenings = -1;
@@ -120,7 +121,7 @@ INLINE int after_perturbation(CW_LOCAL planner *p) {
     p->s.batches++;
     bool goes_on = p->s.batches * PASS_SAMPLES < DIRECTIONS_PER_LENGTH;
     if (p->s.picked >= 0) {
-        copy_state(p, aim_state(p), end_state(p, p->s.picked));
+        copy_state(p, target_state(p), end_state(p, p->s.picked));
         goes_on = p->s.length < p->query->range;
         p->s.length = least(LENGTH_GROWTH * p->s.length, p->query->range);
         p->s.lengthenings++;
@@ -133,7 +134,7 @@ INLINE int after_perturbation(CW_LOCAL planner *p) {
     /* A success leaves three quarters of the count of failures. */
     *failures = p->s.has_advanced ? *failures * 3 / 4 : *failures + 1;
     if (p->s.has_advanced)
-        add_node(p, p->s.node, aim_state(p));
+        add_node(p, p->s.node, target_state(p));
     return END_EXTENSION;
 }
 

@@ -16,8 +16,9 @@ typedef struct pass {
     cw_findings *findings;
     pass_memory memory[1];
 #endif
-    int item;            /* This work-item's place in its group. */
-    unsigned skipped;    /* As in cw_edge_row. */
+    int item; /* This work-item's place in its group. */
+    /* A bit for each of the first 32 pairs of links, set if it is known to be free. */
+    unsigned skipped;
     int offset;          /* The index along the edge of the sample in lane 0. */
     unsigned stop_lanes; /* The pass ends once any of these lanes is hit, or all lanes are. */
     unsigned hit, near;  /* The lanes that certainly collide, and those that have a candidate for the exact test. */

@@ -3,7 +3,7 @@
 #ifndef CW_KERNELS_INVERSE_H
 #define CW_KERNELS_INVERSE_H
 
-#include "inverse_aims.h"
+#include "inverse_targets.h"
 #include "kinematics.h"
 
 /* The damping is MIN_DAMPING plus ERROR_DAMPING times the squared error. More is steadier near a singularity, and
@@ -45,7 +45,7 @@ INLINE points load_direction(const ik_state *state, const float *target, int vec
 
 /* Computes the six errors of one end effector, and their part of the Jacobian. */
 INLINE void linearise_end_effector(ik_state *state, const cw_ik_task *task, int frame_index, const float *target) {
-    const int frame_body = (int)target[(size_t)CW_AIM_FRAME_BODY * CW_IK_SEEDS];
+    const int frame_body = (int)target[(size_t)CW_IK_TARGET_FRAME_BODY * CW_IK_SEEDS];
     const frames in_body = FRAMES_AT(task->end_frames[frame_index].frame);
     const frames pose = composed(&state->poses[task->end_frames[frame_index].body], &in_body);
     const points origin =
@@ -106,8 +106,8 @@ INLINE void solve_damped(ik_state *state, int rows, int variables) {
     }
 }
 
-/* Improves the seeds in place. values: [variables][CW_IK_SEEDS]; targets: [frame_count][CW_AIM_ROWS][CW_IK_SEEDS]. Both
- * pointers are offset to this call's first lane. */
+/* Improves the seeds in place. values: [variables][CW_IK_SEEDS]; targets:
+ * [frame_count][CW_IK_TARGET_ROWS][CW_IK_SEEDS]. Both pointers are offset to this call's first lane. */
 static void solve_ik(const cw_ik_task *task, const float *targets, float *values, int steps) {
     ik_state state;
     const float identity[] = {1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0};
@@ -127,7 +127,7 @@ static void solve_ik(const cw_ik_task *task, const float *targets, float *values
                 state.jacobian[v][i] = splat(0);
         for (int frame_index = 0; frame_index < task->frame_count; frame_index++)
             linearise_end_effector(&state, task, frame_index,
-                                   targets + (size_t)CW_AIM_ROWS * CW_IK_SEEDS * frame_index);
+                                   targets + (size_t)CW_IK_TARGET_ROWS * CW_IK_SEEDS * frame_index);
         solve_damped(&state, rows, task->variables);
         for (int v = 0; v < task->variables; v++) {
             lanes value = lanes_load(values + (size_t)v * CW_IK_SEEDS);

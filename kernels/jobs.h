@@ -1,5 +1,5 @@
 /* The parts of a search on a device that the whole work-group shares: proposing states, finding their nearest nodes,
- * and checking states or an edge. search.h explains steps and jobs. */
+ * and checking states or an edge. The steps, which one work-item runs, ask for these jobs. */
 #ifndef CW_KERNELS_JOBS_H
 #define CW_KERNELS_JOBS_H
 
@@ -22,7 +22,7 @@ OUT_OF_LINE void propose_end(CW_LOCAL const planner *p, int job, int k) {
     else if (job == SCREEN_SAMPLES || job == PICK_NODE)
         sample_uniform(p, &random, q);
     else
-        copy_state(p, q, job == FIND_NEAREST ? aim_state(p) : node_state(p, k == 0 ? START_TREE : GOAL_TREE, 0));
+        copy_state(p, q, job == FIND_NEAREST ? target_state(p) : node_state(p, k == 0 ? START_TREE : GOAL_TREE, 0));
     if (job == SCREEN_SAMPLES)
         bias_toward_line(p, &random, q);
     FOR_AXES(p, i)

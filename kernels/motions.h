@@ -103,7 +103,8 @@ static int check_spoke(const cw_tables *tables, const cw_rules *rules, cw_edge_r
     return p.near ? CW_UNDECIDED : CW_FREE;
 }
 
-/* A plain edge is a spoke with no offset along a base. values: as for cw_edge_row. */
+/* A plain edge is a spoke with no offset along a base. values: [2][bodies], the joint values at the edge's start and
+ * then their changes. */
 INLINE int check_edge(const cw_tables *tables, const cw_rules *rules, cw_edge_row edge, CW_GLOBAL const float *values,
                       cw_findings *findings) {
     return check_spoke(tables, rules, edge, values, values, 0, findings);

@@ -1,6 +1,6 @@
 /* The device's planner: a work-group takes attempts from a queue, and for each one checks the query's ends, searches,
- * shortens the path and reports it. An attempt is one whole search with its own random numbers. search.h explains steps
- * and jobs.
+ * shortens the path and reports it. An attempt is one whole search with its own random numbers.
+ * A step is a function that returns the next step of the search, and a job is work for the whole work-group.
  *
  * Atomics only hand out work and stop attempts that are no longer needed, so no path depends on their order. */
 #ifndef CW_KERNELS_PLANNER_H
@@ -40,7 +40,7 @@ INLINE void open_query(CW_LOCAL planner *p, CW_LOCAL const launch *all) {
     p->dimension = p->proof.scene->arm.dimension;
     p->axes = IN_POOL(cw_axis_row, p->proof.pool, p->query->axes);
     p->joints = IN_POOL(cw_joint_row, p->proof.pool, p->proof.scene->arm.joints);
-    update_bias(p);
+    fade_clearance_bias(p);
 }
 
 INLINE int after_checking_ends(CW_LOCAL planner *p, int effort, int then) {
@@ -104,8 +104,8 @@ INLINE int after_straight_edge(CW_LOCAL planner *p) {
 /* Bisects for the highest level of the clearance bias that the start and goal pass: for the world, and then between
  * links. */
 INLINE int try_bias(CW_LOCAL planner *p) {
-    set_bias(p, p->s.bias_side, p->s.bias_tried + BIAS_ROOM_AT_ENDS);
-    set_bias(p, 1 - p->s.bias_side, NO_BIAS_LEVEL);
+    set_clearance_bias(p, p->s.bias_side, p->s.bias_tried + BIAS_ROOM_AT_ENDS);
+    set_clearance_bias(p, 1 - p->s.bias_side, NO_BIAS_LEVEL);
     p->proof.rules.budget = 0; /* Check only the spheres. */
     return after_checking_ends(p, p->s.bias_side == 0 ? CW_COARSE_CHECK : CW_FULL_CHECK, AFTER_BIAS);
 }
@@ -165,9 +165,9 @@ OUT_OF_LINE int run_step(CW_LOCAL planner *p, CW_LOCAL const launch *all) {
     case AFTER_TRANSLATION:      return after_translation(p);
     case BEGIN_DIRECTION_SEARCH: return begin_direction_search(p);
     case AFTER_PERTURBATION:     return after_perturbation(p);
-    case BEGIN_SKIPS:            return begin_skips(p);
-    case TRY_SKIP:               return try_skip(p);
-    case AFTER_SKIP:             return after_skip(p);
+    case BEGIN_PRUNING:            return begin_pruning(p);
+    case TRY_PRUNING_EDGE:               return try_pruning_edge(p);
+    case AFTER_PRUNING_EDGE:             return after_pruning_edge(p);
     case PROPOSE_CHANGES:        return propose_changes(p);
     case TRY_BEST_CHANGE:        return try_best_change(p);
     case AFTER_CHANGE_EDGE:      return after_change_edge(p);

@@ -29,7 +29,9 @@ typedef struct prover {
     int pass, passes; /* The next pass of the spheres, and how many the edge has. The coarse check is pass -1. */
     int runs_pass, tests_spans;
 
-    /* The answer, as in cw_answer_row. */
+    /* The answer. In the two masks, bit i is about state i, and an edge has only bit 0. An undecided one is free if
+     * the exact tests left to the host pass. `overflowed` means that some of those found no room in the list, so the
+     * host must check all that is not blocked. `samples` counts the states that were checked. */
     unsigned blocked, undecided, overflowed;
     int samples;
 } prover;

@@ -22,7 +22,7 @@ enum { CW_ATTEMPTS = 48, CW_ATTEMPTS_PER_DOUBLING = 8, CW_FIRST_ITERATIONS = 512
 typedef struct cw_query_row {
     /* Bit b - 1 of the first is set if body b is an end effector, and of the second if its z axis also points back to
      * the arm. */
-    bits64 end_effectors, points_back;
+    bits64 end_effectors, z_points_toward_arm;
     int end_effector_count;
     cw_proof_rules rules;
     int scene, axes; /* The offsets in the pool of its cw_scene_row, and of its cw_axis_rows. */
@@ -66,7 +66,7 @@ typedef struct cw_slot_layout {
     int ends;       /* [CW_MAX_PASS_SAMPLES][width]: the ends of a batch of steps. */
     int targets;    /* [width][CW_MAX_PASS_SAMPLES]: the same, for the lanes. */
     int values;     /* [bodies][CW_MAX_PASS_SAMPLES]: the joint values of a check. */
-    int aim;        /* [width] */
+    int aim;        /* [width]: the target state that a tree or a pruning edge heads for. */
     int basis;      /* [width][3]: the joint motions that translate an end effector. */
     int directions; /* [CW_MAX_PASS_SAMPLES][3] */
     int path;       /* [CW_PATH_WAYPOINTS][width] */

@@ -1,6 +1,7 @@
 /* Retraction for a search on a device. An end effector that has reached into something mostly comes out along a
  * straight line in the workspace, which no line in joint space follows for long. So these steps translate it, by damped
- * least squares on the arm's Jacobian. search.h explains steps and jobs. */
+ * least squares on the arm's Jacobian.
+ * A step is a function that returns the next step of the search, and a job is work for the whole work-group. */
 #ifndef CW_KERNELS_RETRACTION_H
 #define CW_KERNELS_RETRACTION_H
 
@@ -92,17 +93,17 @@ INLINE void find_translation_basis(CW_LOCAL planner *p) {
     }
 }
 
-/* Proposes step k of a batch. It aims along the last free direction, or at first back toward the arm, with noise that
- * rises with k. One step of a first batch aims up, as out of a box. */
+/* Proposes step k of a batch. It heads along the last free direction, or at first back toward the arm, with noise
+ * that rises with k. One step of a first batch heads up, as out of a box. */
 INLINE void propose_translation(CW_LOCAL const planner *p, ulong *random, int k, state q) {
     const state origin = origin_state(p);
-    const float back = p->query->points_back >> (p->s.end_effector - 1) & 1 ? 1 : -1;
+    const float back = p->query->z_points_toward_arm >> (p->s.end_effector - 1) & 1 ? 1 : -1;
     const bool is_first = p->s.translations == 0;
-    const vec first_aim = k == PASS_SAMPLES / 2 - 1 ? p->s.up : make_vec(0, 0, back);
+    const vec first_direction = k == PASS_SAMPLES / 2 - 1 ? p->s.up : make_vec(0, 0, back);
     const bool is_first_from_root = k == 0 && p->s.node == 0 && p->s.trees[p->s.growing].retractions == 0;
     const float spread =
         is_first_from_root ? 0 : (is_first ? 1 : LATER_SPREAD) * (float)(k + 1) * (1.0F / PASS_SAMPLES);
-    vec direction = is_first ? first_aim : p->s.direction;
+    vec direction = is_first ? first_direction : p->s.direction;
     direction.x += spread * random_normal(random);
     direction.y += spread * random_normal(random);
     direction.z += spread * random_normal(random);

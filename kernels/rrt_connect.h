@@ -1,5 +1,10 @@
-/* The loop of RRT-Connect (Kuffner and LaValle, ICRA 2000) for a search on a device, with the same changes as the
- * host's planner has. search.h explains steps and jobs. */
+/* The loop of RRT-Connect (Kuffner and LaValle, ICRA 2000) for a search on a device, with some changes. It
+ * extends the tree that is harder to grow, instead of alternating. It usually gives CONNECT a coarse check first. And a
+ * trapped tree has two fallbacks: retraction, which moves an end effector along a straight line in the workspace, and
+ * direction search, which finds a short free edge and then ever longer ones in nearly the same direction.
+ *
+ * The search is a state machine. Each step is a function that returns the next step. A step may first ask for a job,
+ * such as a collision check, which the whole work-group does. */
 #ifndef CW_KERNELS_RRT_CONNECT_H
 #define CW_KERNELS_RRT_CONNECT_H
 
@@ -36,7 +41,7 @@ INLINE int begin_iteration(CW_LOCAL planner *p) {
     if (!may_iterate(p))
         return REPORT;
     p->s.result.iterations++;
-    update_bias(p);
+    fade_clearance_bias(p);
     const int failures = p->s.trees[p->s.growing].failed_extensions;
     if (failures == FAILURES_BEFORE_RETRACTION && p->query->end_effector_count > 0)
         return after_job(p, PICK_NODE, BEGIN_RETRACTION);
@@ -45,7 +50,7 @@ INLINE int begin_iteration(CW_LOCAL planner *p) {
     return after_picking_step(p, SCREEN_SAMPLES, AFTER_EXTEND);
 }
 
-/* If the tree has advanced, its newest node becomes the aim of the other tree. */
+/* If the tree has advanced, its newest node becomes the target of the other tree. */
 INLINE int end_extension(CW_LOCAL planner *p) {
     CW_LOCAL tree *extended = &p->s.trees[p->s.growing];
     const bool starts_over = p->s.has_advanced || extended->failed_extensions == FAILURES_BEFORE_DIRECTION_SEARCH;
@@ -53,7 +58,7 @@ INLINE int end_extension(CW_LOCAL planner *p) {
     extended->attempts++;
     if (!p->s.has_advanced)
         return BEGIN_ITERATION;
-    copy_state(p, aim_state(p), node_state(p, p->s.growing, newest_node(p, p->s.growing)));
+    copy_state(p, target_state(p), node_state(p, p->s.growing, newest_node(p, p->s.growing)));
     p->s.growing = 1 - p->s.growing;
     return after_job(p, FIND_NEAREST, BEGIN_CONNECT);
 }
@@ -61,10 +66,10 @@ INLINE int end_extension(CW_LOCAL planner *p) {
 /* CONNECT from the paper. Most attempts fail, so we usually run one coarse check of the whole edge first. */
 INLINE int begin_connect(CW_LOCAL planner *p) {
     p->s.node = p->s.nearest[0];
-    set_nearest_image(p, origin_state(p), aim_state(p), aim_state(p));
+    set_nearest_image(p, origin_state(p), target_state(p), target_state(p));
     if (chance(p, UNSCREENED_CONNECT_RATE))
         return CONNECT_STEP;
-    return after_checking_edge(p, origin_state(p), aim_state(p), CW_COARSE_CHECK, AFTER_CONNECT_SCREEN);
+    return after_checking_edge(p, origin_state(p), target_state(p), CW_COARSE_CHECK, AFTER_CONNECT_SCREEN);
 }
 
 INLINE int after_connect_screen(CW_LOCAL planner *p) { return was_free(p) ? CONNECT_STEP : BEGIN_ITERATION; }
@@ -72,7 +77,7 @@ INLINE int after_connect_screen(CW_LOCAL planner *p) { return was_free(p) ? CONN
 INLINE int connect_step(CW_LOCAL planner *p) {
     if (is_tree_full(p) || p->s.result.iterations > p->query->max_iterations)
         return REPORT;
-    copy_state(p, end_state(p, 0), aim_state(p));
+    copy_state(p, end_state(p, 0), target_state(p));
     p->s.reaches = steer(p, origin_state(p), end_state(p, 0));
     return after_checking_edge(p, origin_state(p), end_state(p, 0), CW_COARSE_THEN_FULL_CHECK, AFTER_CONNECT_STEP);
 }
@@ -104,13 +109,13 @@ INLINE int trace_path(CW_LOCAL planner *p) {
         node = parents_of(p, GOAL_TREE)[node];
         FOR_AXES(p, i)
             waypoint(p, index)[i] =
-                node_state(p, GOAL_TREE, node)[i] - turns_from(p, i, waypoint(p, meeting)[i], met[i]);
+                node_state(p, GOAL_TREE, node)[i] - unwrapping_offset(p, i, waypoint(p, meeting)[i], met[i]);
     }
     p->s.result.waypoints = count;
     p->s.result.search_states = p->s.result.states;
     atomic_min(p->first_success, p->s.result.attempt);
-    p->s.is_last_skip = false;
-    return p->query->simplifies ? BEGIN_SKIPS : REPORT;
+    p->s.is_last_pruning = false;
+    return p->query->simplifies ? BEGIN_PRUNING : REPORT;
 }
 
 INLINE int after_connect_step(CW_LOCAL planner *p) {

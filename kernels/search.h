@@ -31,11 +31,11 @@ enum {
     BEGIN_RETRACTION,
     TRANSLATE,
     AFTER_TRANSLATION,
-    BEGIN_DIRECTION_SEARCH,
+    BEGIN_DIRECTION_SEARCH, /* A trapped tree looks for a direction in which a long edge is free. */
     AFTER_PERTURBATION,
-    BEGIN_SKIPS,
-    TRY_SKIP,
-    AFTER_SKIP,
+    BEGIN_PRUNING, /* The simplifier removes the waypoints that a straight edge can bypass. */
+    TRY_PRUNING_EDGE,
+    AFTER_PRUNING_EDGE,
     PROPOSE_CHANGES,
     TRY_BEST_CHANGE,
     AFTER_CHANGE_EDGE
@@ -96,7 +96,7 @@ typedef struct search {
     float length;              /* For the direction search. */
     int batches, lengthenings; /* lengthenings is -1 until the first edge is found. */
 
-    int skip_from, skip_span, is_last_skip; /* For the simplifier. */
+    int prune_from, prune_span, is_last_pruning; /* For the simplifier. */
     int rounds, changes, max_changes, change, change_edge;
     float failures, min_gain;
 } search;
@@ -142,7 +142,7 @@ INLINE __global int *parents_of(CW_LOCAL const planner *p, int which) {
 }
 
 INLINE state end_state(CW_LOCAL const planner *p, int k) { return p->slot + p->layout.ends + k * p->width; }
-INLINE state aim_state(CW_LOCAL const planner *p) { return p->slot + p->layout.aim; }
+INLINE state target_state(CW_LOCAL const planner *p) { return p->slot + p->layout.aim; }
 INLINE state waypoint(CW_LOCAL const planner *p, int index) { return p->slot + p->layout.path + index * p->width; }
 INLINE state origin_state(CW_LOCAL const planner *p) { return node_state(p, p->s.growing, p->s.node); }
 INLINE int newest_node(CW_LOCAL const planner *p, int which) { return p->s.trees[which].nodes - 1; }
@@ -158,14 +158,14 @@ INLINE void copy_state(CW_LOCAL const planner *p, state to, __global const float
 }
 
 /* Returns the multiple of 2 pi to subtract from a wrapping joint's value, so that it is nearest to `near`. */
-INLINE float turns_from(CW_LOCAL const planner *p, int axis, float near, float value) {
+INLINE float unwrapping_offset(CW_LOCAL const planner *p, int axis, float near, float value) {
     return p->axes[axis].wraps ? whole_turns(value - near) : 0;
 }
 
 /* Sets `image` to q, unwrapped so that the straight edge from `near` is the shortest. */
 INLINE void set_nearest_image(CW_LOCAL const planner *p, state near, state q, state image) {
     FOR_AXES(p, i)
-        image[i] = q[i] - turns_from(p, i, near[i], q[i]);
+        image[i] = q[i] - unwrapping_offset(p, i, near[i], q[i]);
 }
 
 INLINE void interpolate(CW_LOCAL const planner *p, state a, state b, float u, state q) {
@@ -232,14 +232,14 @@ INLINE bool was_free(CW_LOCAL const planner *p) { return !p->s.blocked && !p->s.
 #define BIAS_FADE_PER_ITERATION 0.002F /* Faster fading opens narrow passages sooner, but costs more hull tests. */
 #define NO_BIAS (-1e9F)
 
-INLINE void set_bias(CW_LOCAL planner *p, int side, float level) {
+INLINE void set_clearance_bias(CW_LOCAL planner *p, int side, float level) {
     p->proof.rules.spheres.bias[side] =
         level > NO_BIAS_LEVEL ? p->query->rules.margins[side] + level * p->query->slack_m : NO_BIAS;
 }
 
-INLINE void update_bias(CW_LOCAL planner *p) {
+INLINE void fade_clearance_bias(CW_LOCAL planner *p) {
     for (int side = 0; side < 2; side++)
-        set_bias(p, side, p->s.bias_levels[side] - BIAS_FADE_PER_ITERATION * (float)p->s.result.iterations);
+        set_clearance_bias(p, side, p->s.bias_levels[side] - BIAS_FADE_PER_ITERATION * (float)p->s.result.iterations);
 }
 
 #endif

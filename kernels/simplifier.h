@@ -1,6 +1,7 @@
-/* Shortens the path of a search on a device, as the host's quick simplifier does. It skips the waypoints that the path
- * does not need, makes rounds of random shortcuts and pulls, and skips again. A pull moves some joints of a waypoint
- * toward the line between its neighbours. search.h explains steps and jobs. */
+/* Shortens the path of a search on a device. It prunes the waypoints that the path does not need, makes rounds of
+ * random shortcuts and pulls, and prunes again. A pull moves some joints of a waypoint toward the line between its
+ * neighbours.
+ * A step is a function that returns the next step of the search, and a job is work for the whole work-group. */
 #ifndef CW_KERNELS_SIMPLIFIER_H
 #define CW_KERNELS_SIMPLIFIER_H
 
@@ -12,7 +13,8 @@
 #define FEW_CHANGES 5 /* Stop after FEW_CHANGES, plus CHANGES_PER_WAYPOINT for each waypoint beyond FEW_WAYPOINTS. */
 #define FEW_WAYPOINTS 8
 #define CHANGES_PER_WAYPOINT 3
-/* After a blocked skip, the next is shorter by one waypoint, and by one more for every this many that it spanned. */
+/* Pruning tries an edge past many waypoints. If that is blocked, the next edge passes one waypoint fewer, and one fewer
+ * again for every this many that it spanned. */
 #define SPAN_RESOLUTION 16
 /* The least saving (gain), as a fraction of the path's length, for which a change is checked for collision. */
 #define MIN_GAIN_SHARE 0.015F
@@ -69,48 +71,48 @@ INLINE void splice_path(CW_LOCAL planner *p, int first, int end, int count) {
     p->s.result.waypoints += shift;
 }
 
-/* Skipping waypoints */
+/* Pruning waypoints */
 
-INLINE int begin_skips(CW_LOCAL planner *p) {
-    p->s.skip_from = 0;
-    p->s.skip_span = p->s.result.waypoints - 1;
-    return TRY_SKIP;
+INLINE int begin_pruning(CW_LOCAL planner *p) {
+    p->s.prune_from = 0;
+    p->s.prune_span = p->s.result.waypoints - 1;
+    return TRY_PRUNING_EDGE;
 }
 
-INLINE int end_skips(CW_LOCAL planner *p) {
+INLINE int end_pruning(CW_LOCAL planner *p) {
     p->s.max_changes = FEW_CHANGES + CHANGES_PER_WAYPOINT * max(p->s.result.waypoints - FEW_WAYPOINTS, 0);
     p->s.rounds = p->s.changes = 0;
     p->s.failures = 0;
-    return p->s.is_last_skip ? REPORT : PROPOSE_CHANGES;
+    return p->s.is_last_pruning ? REPORT : PROPOSE_CHANGES;
 }
 
 /* Joins each waypoint to the farthest one that it can reach directly. */
-INLINE int try_skip(CW_LOCAL planner *p) {
-    if (p->s.skip_span < 2) {
-        p->s.skip_from++;
-        p->s.skip_span = p->s.result.waypoints - 1 - p->s.skip_from;
+INLINE int try_pruning_edge(CW_LOCAL planner *p) {
+    if (p->s.prune_span < 2) {
+        p->s.prune_from++;
+        p->s.prune_span = p->s.result.waypoints - 1 - p->s.prune_from;
     }
-    if (p->s.skip_span < 2)
-        return end_skips(p);
-    const state from = waypoint(p, p->s.skip_from);
-    set_nearest_image(p, from, waypoint(p, p->s.skip_from + p->s.skip_span), aim_state(p));
-    return after_checking_edge(p, from, aim_state(p), CW_COARSE_THEN_FULL_CHECK, AFTER_SKIP);
+    if (p->s.prune_span < 2)
+        return end_pruning(p);
+    const state from = waypoint(p, p->s.prune_from);
+    set_nearest_image(p, from, waypoint(p, p->s.prune_from + p->s.prune_span), target_state(p));
+    return after_checking_edge(p, from, target_state(p), CW_COARSE_THEN_FULL_CHECK, AFTER_PRUNING_EDGE);
 }
 
 /* Joints that wrap took the short arc, so the rest of the path drops the revolutions that this saves. */
-INLINE int after_skip(CW_LOCAL planner *p) {
-    const int to = p->s.skip_from + p->s.skip_span;
-    p->s.skip_span = was_free(p) ? 0 : p->s.skip_span - 1 - p->s.skip_span / SPAN_RESOLUTION;
+INLINE int after_pruning_edge(CW_LOCAL planner *p) {
+    const int to = p->s.prune_from + p->s.prune_span;
+    p->s.prune_span = was_free(p) ? 0 : p->s.prune_span - 1 - p->s.prune_span / SPAN_RESOLUTION;
     if (!was_free(p))
-        return TRY_SKIP;
+        return TRY_PRUNING_EDGE;
     FOR_AXES(p, i) {
-        const float turns = turns_from(p, i, aim_state(p)[i], waypoint(p, to)[i]);
+        const float turns = unwrapping_offset(p, i, target_state(p)[i], waypoint(p, to)[i]);
         NOT_UNROLLED
         for (int index = to; index < p->s.result.waypoints; index++)
             waypoint(p, index)[i] -= turns;
     }
-    splice_path(p, p->s.skip_from + 1, to, 0);
-    return TRY_SKIP;
+    splice_path(p, p->s.prune_from + 1, to, 0);
+    return TRY_PRUNING_EDGE;
 }
 
 /* Random changes */
@@ -180,10 +182,10 @@ OUT_OF_LINE void sample_change(CW_LOCAL const planner *p, int k) {
 
 INLINE int propose_changes(CW_LOCAL planner *p) {
     const int count = p->s.result.waypoints;
-    p->s.is_last_skip = true;
+    p->s.is_last_pruning = true;
     if (p->s.rounds++ == MAX_ROUNDS || count <= 2 || count == CW_PATH_WAYPOINTS || p->s.failures >= PATIENCE ||
         p->s.changes >= p->s.max_changes)
-        return p->s.changes > 0 ? BEGIN_SKIPS : REPORT;
+        return p->s.changes > 0 ? BEGIN_PRUNING : REPORT;
     __global float *lengths = lengths_along(p);
     lengths[0] = 0;
     NOT_UNROLLED

@@ -71,7 +71,7 @@ enum { CW_HOLDS_TRIANGLE = -1 };
 /* A node of the BVH over a mesh or sensed data, in depth-first order. Indices count from the BVH's own root. */
 typedef struct cw_bvh_row {
     float low[3], high[3];
-    int skip;         /* As in cw_node_row. */
+    int skip;         /* The first node that is not below this one. */
     float span;       /* Its longest side. */
     int first, count; /* The range of its points. A leaf with no points is a solid box. */
     float witness[4]; /* The centre and radius of one of its points, which can prove a collision. */
@@ -131,7 +131,7 @@ typedef struct cw_rules {
      * off. */
     float bias[2];
     float swept;      /* 1 to prove the motion between samples, or 0 to check only the samples. */
-    unsigned skipped; /* As in cw_edge_row, for every state. */
+    unsigned skipped; /* A bit for each of the first 32 pairs of links, set if it is known to be free in every state. */
     int effort;       /* CW_COARSE_THEN_FULL_CHECK, CW_COARSE_CHECK or CW_FULL_CHECK. */
 } cw_rules;
 

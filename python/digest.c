@@ -78,7 +78,7 @@ static uint64_t hash_obstacles(const cw_world *world) {
 
 uint64_t cw_python_world_digest(const cw_world *world) {
     uint64_t hash = hash_obstacles(world);
-    cw_mix_numbers(&hash, world->posture, world->robot->value_count);
+    cw_mix_numbers(&hash, world->all_joint_values, world->robot->value_count);
     for (int v = 0; world->settings && v < world->robot->value_count; v++)
         if (!isnan(world->settings[v]))
             cw_mix_numbers(&hash, (double[]){v, world->settings[v]}, 2);
@@ -90,7 +90,7 @@ uint64_t cw_python_world_digest(const cw_world *world) {
 uint64_t cw_python_scene_digest(const cw_scene *scene) {
     const cw_arm *arm = scene->arm;
     /* The robot's own shapes are in its own digest. Those after them are held objects and resized links. */
-    uint64_t hash = hash_link_shapes(arm->robot, arm->plain->robot->shapes.count);
+    uint64_t hash = hash_link_shapes(arm->robot, arm->without_attachments->robot->shapes.count);
     for (int link = 0; link < arm->robot->links.count; link++) {
         const cw_link *own = &arm->robot->links.at[link];
         uint64_t part = hash_name(own->name);
@@ -99,7 +99,7 @@ uint64_t cw_python_scene_digest(const cw_scene *scene) {
     }
     if (scene->world)
         hash += hash_obstacles(scene->world);
-    cw_mix_numbers(&hash, arm->selection.posture, arm->robot->value_count);
+    cw_mix_numbers(&hash, arm->selection.all_joint_values, arm->robot->value_count);
     for (int i = 0; i < scene->space.dimension; i++) {
         cw_mix_text(&hash, scene->space.axes[i].name);
         cw_mix_numbers(&hash, (double[]){scene->space.axes[i].lower, scene->space.axes[i].upper}, 2);

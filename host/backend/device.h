@@ -22,8 +22,8 @@ typedef struct cw_kernel_form {
     int lanes, group, pass_samples, max_bodies;
 } cw_kernel_form;
 
-/* index: as in cw_workspace_options. lanes: 1, 8 or 16, or 0 to suit the device. The record is borrowed until the
- * device is closed. */
+/* index: the device's place in cw_list_devices, or -1 for the first GPU, else the first device. lanes: 1, 8 or 16, or
+ * 0 to suit the device. The record is borrowed until the device is closed. */
 cw_status cw_open_device(int index, bool only_gpu, int lanes, cw_device_record *record, cw_device **device,
                          cw_error *error);
 void cw_close_device(cw_device *device);

@@ -14,7 +14,7 @@ enum { MAX_SCANNED_POINTS = 128 };
 /* What the pieces of one tree have in common. */
 typedef struct tree {
     cw_pool *pool;
-    int solid;              /* As in cw_hull_row. */
+    int solid;              /* For an obstacle: the row of world_solids in whose frame the pieces lie. */
     const cw_point *points; /* A cloud's points, or NULL. */
     int points_offset;      /* Where they are in the pool, in floats. */
 } tree;

@@ -4,8 +4,11 @@
 
 #include "backend/workspace.h"
 
-/* The arguments are as for score_candidates in kernels/variance.h. scoring.pitch must be a multiple of CW_MAX_LANES.
- * changes: [scoring.pitch]. */
+/* Sets each candidate's change to the sum of the model's variances at its reference points.
+ * scoring: the sizes below. Its `pitch` is the number of candidates, padded to a multiple of CW_MAX_LANES.
+ * fits: [references], and axes: [references][dimension]: the local regression at each reference point.
+ * candidates: [dimension + 2][pitch]: the coordinates, then the predicted value and its conditional variance.
+ * changes: [pitch]. */
 void cw_score_batch(cw_workspace *workspace, cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis *axes,
                     const float *candidates, float *changes);
 

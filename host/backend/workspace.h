@@ -71,7 +71,7 @@ struct cw_workspace {
     CW_LIST(bool) facet_answers;
 
     struct cw_bound *path_bounds;            /* [CW_MAX_BOUNDS]: the path constraints of the current call. */
-    struct cw_timing_state *timer;           /* Lives in the arena. trajectory/ creates it on first use. */
+    struct cw_retimer *retimer;              /* Lives in the arena. trajectory/ creates it on first use. */
     struct cw_workspace **thread_workspaces; /* [options.threads]; see cw_create_thread_workspaces. */
     cw_last_plan last_plan;
     uint64_t launches; /* The number of device launches in the current call. */

@@ -4,7 +4,7 @@
 
 #include "flags/settings.h"
 
-/* Like cw_robot_load for the robot that the flags name, but it converts the files first if they need that. */
+/* Loads the robot that the flags name. It converts the files first if they need that. */
 cw_status load_any_robot(const settings *given, cw_robot_options options, cw_robot **robot, cw_error *error);
 
 #endif

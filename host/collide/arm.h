@@ -13,8 +13,8 @@
 enum { CW_MAX_PRUNED_PAIRS = 32 }; /* One for each bit of a mask. */
 
 /* A slerp (the spherical interpolation of a floating joint's quaternion) is modelled as five revolute joints, numbered
- * from 1. Only the middle one moves; the others aim its axis. */
-enum { CW_SLERP_AXES = 5, CW_MOVING_SLERP_AXIS = 3 };
+ * from 1. Only the middle one moves; the others orient its axis. */
+enum { CW_SLERP_JOINTS = 5, CW_FIRST_SLERP_JOINT = 1, CW_MOVING_SLERP_JOINT = 3 };
 
 /* An upper bound on the clearance that the exact test, which checks the true shapes, adds for rounding. Multiply it by
  * the arm's exact_scale. */
@@ -26,8 +26,8 @@ typedef struct cw_body {
     cw_pose origin; /* Its pose in its parent's frame, at a joint value of 0. */
     int column;     /* Its joint's value is multiplier * state[column] + offset. */
     double multiplier, offset;
-    /* From 1 to CW_SLERP_AXES if the joint is part of a slerp, whose quaternion begins at `column`; otherwise 0. */
-    int slerp_axis;
+    /* From 1 to CW_SLERP_JOINTS if the joint is part of a slerp, whose quaternion begins at `column`; otherwise 0. */
+    int slerp_joint_number;
     double least, most;           /* The range of the joint's value. */
     int first_sphere, end_sphere; /* Its range in the arm's `spheres`. */
     /* The AABB tree over its solids (shapes or parts of them), in the arm's `solids.nodes`. */
@@ -56,10 +56,10 @@ typedef struct cw_arm_cache {
 struct cw_arm {
     cw_arena arena;
     const cw_robot *robot;
-    const cw_arm *plain;    /* The arm without attached objects that this one was made from, or itself. */
-    int users;              /* A reference count: its creator, and the scenes and caches that keep it. */
-    cw_arm_cache *cache;    /* NULL in an arm with attached objects. */
-    cw_selection selection; /* Which joints are planned, and where the others are held. */
+    const cw_arm *without_attachments; /* The arm that this one extends with attached objects, or else itself. */
+    int users;                         /* A reference count: its creator, and the scenes and caches that keep it. */
+    cw_arm_cache *cache;               /* NULL in an arm with attached objects. */
+    cw_selection selection;            /* Which joints are planned, and where the others are held. */
     cw_space space;
     CW_LIST(cw_body) bodies;  /* Parents first. */
     int *body_of_link;        /* [links.count] */

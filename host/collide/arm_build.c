@@ -7,7 +7,7 @@
 #include "collide/pair_pruning.h"
 #include <stdlib.h>
 
-enum { MAX_FREEDOMS = 3 + CW_SLERP_AXES }; /* Those of a floating joint. */
+enum { MAX_FREEDOMS = 3 + CW_SLERP_JOINTS }; /* Those of a floating joint. */
 
 /* The kernels' rounding error for each joint, as a fraction of the body's greatest distance from the origin. An angle
  * reaches the kernels within 4e-6 rad and their arithmetic adds under 1e-6, for each of the two bodies of a pair. */
@@ -29,8 +29,9 @@ cw_arm_options cw_default_arm_options(void) { return (cw_arm_options){0}; }
 typedef struct freedom {
     cw_vec3 axis;
     bool is_prismatic;
-    int value;      /* Which of the joint's values drives it. */
-    int slerp_axis; /* As in cw_body. */
+    int value; /* Which of the joint's values drives it. */
+    /* Its number, from 1, among the revolute joints that model a floating joint's rotation; otherwise 0. */
+    int slerp_joint_number;
 } freedom;
 
 static int list_freedoms(const cw_joint *joint, freedom freedoms[MAX_FREEDOMS]) {
@@ -66,7 +67,7 @@ static cw_status add_body(cw_arm *arm, const cw_joint *joint, const freedom *f, 
                     .column = column + f->value,
                     .multiplier = joint->multiplier,
                     .offset = joint->offset,
-                    .slerp_axis = f->slerp_axis};
+                    .slerp_joint_number = f->slerp_joint_number};
     const double a = made.multiplier * arm->space.axes[made.column].least;
     const double b = made.multiplier * arm->space.axes[made.column].most;
     made.least = cw_min(a, b) + made.offset;
@@ -90,7 +91,7 @@ static cw_status place_link(cw_arm *arm, int link, cw_pose *body_from_link, cw_e
     const int body = joint->parent < 0 ? 0 : arm->body_of_link[joint->parent];
     const cw_pose above = joint->parent < 0 ? cw_identity() : body_from_link[joint->parent];
     if (column < 0) {
-        const cw_pose held = cw_joint_pose(robot, joint, arm->selection.posture);
+        const cw_pose held = cw_joint_pose(robot, joint, arm->selection.all_joint_values);
         arm->body_of_link[link] = body;
         body_from_link[link] = cw_compose(&above, &held);
         return CW_OK;
@@ -110,7 +111,7 @@ static cw_status merge_links(cw_arm *arm, cw_error *error) {
     CW_ALLOCATE(&arm->arena, body_from_link, links);
     CW_ALLOCATE(&arm->arena, arm->meets_world, links);
     arm->body_from_link = body_from_link;
-    arm->plain = arm;
+    arm->without_attachments = arm;
     CW_ALLOCATE(&arm->arena, arm->body_of_link, links);
     CW_ALLOCATE(&arm->arena, arm->body_from_shape, robot->shapes.count);
     CW_ALLOCATE(&arm->arena, arm->checked, (size_t)links * (size_t)links);
@@ -242,9 +243,10 @@ cw_status cw_create_arm_in_world(const cw_arm *arm, const cw_world *world, cw_ar
 
 static cw_status copy_selection(cw_arm *arm, const cw_selection *given) {
     cw_selection *own = &arm->selection;
-    CW_ALLOCATE(&arm->arena, own->posture, arm->robot->value_count);
+    CW_ALLOCATE(&arm->arena, own->all_joint_values, arm->robot->value_count);
     CW_ALLOCATE(&arm->arena, own->follows_world, arm->robot->value_count);
-    memcpy(own->posture, given->posture, (size_t)arm->robot->value_count * sizeof *own->posture);
+    memcpy(own->all_joint_values, given->all_joint_values,
+           (size_t)arm->robot->value_count * sizeof *own->all_joint_values);
     for (int i = 0; i < given->joints.count; i++)
         CW_PUSH(&arm->arena, own->joints, given->joints.at[i]);
     return CW_OK;

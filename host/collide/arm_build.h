@@ -7,7 +7,7 @@
 /* Makes a copy of the arm with its unplanned joints where the world's robot state puts them. */
 cw_status cw_create_arm_in_world(const cw_arm *arm, const cw_world *world, cw_arm **copy, cw_error *error);
 
-/* Makes an arm that plans the selection's joints and holds the others at its posture, whatever a world says. It does
+/* Makes an arm that plans the selection's joints and holds the others at its values, whatever a world says. It does
  * not look for pairs of links that can be skipped, so it is quick to make and slower to check. */
 cw_status cw_create_unpruned_arm(const cw_robot *robot, const cw_selection *selection, cw_arm **arm, cw_error *error);
 

@@ -13,13 +13,13 @@ void cw_motion_between(const cw_arm *arm, const double *from, const double *to, 
     if (!arm->space.has_rotations)
         return;
     for (int b = 1; b < arm->bodies.count; b++) {
-        if (arm->bodies.at[b].slerp_axis != 1)
+        if (arm->bodies.at[b].slerp_joint_number != CW_FIRST_SLERP_JOINT)
             continue;
         const double angle =
             cw_slerp_as_rotations(from + arm->bodies.at[b].column, to + arm->bodies.at[b].column, motion->from + b);
-        for (int k = 0; k < CW_SLERP_AXES; k++) {
+        for (int k = 0; k < CW_SLERP_JOINTS; k++) {
             motion->from[b + k] = cw_wrap_angle(motion->from[b + k]);
-            motion->change[b + k] = k + 1 == CW_MOVING_SLERP_AXIS ? angle : 0;
+            motion->change[b + k] = k + 1 == CW_MOVING_SLERP_JOINT ? angle : 0;
         }
     }
 }

@@ -155,24 +155,25 @@ static cw_status add_body_rows(shape_writer *writer, int index) {
 
 #define COPY_ROWS(arm, list, rows)                                                                                     \
     for (int row = 0; row < (rows); row++)                                                                             \
-    CW_PUSH(&(arm)->arena, (arm)->list, (arm)->plain->list.at[row])
+    CW_PUSH(&(arm)->arena, (arm)->list, (arm)->without_attachments->list.at[row])
 
-/* An arm with attached objects starts with the rows of its plain arm (the one without them), up to the first body from
- * which a link was moved to an extra body. */
+/* An arm with attached objects starts with the rows of its original arm (the one without them), up to the first body
+ * from which a link was moved to an extra body. */
 static cw_status copy_unchanged_rows(cw_arm *arm) {
-    const cw_arm *plain = arm->plain;
-    int bodies = plain->bodies.count;
-    for (int link = 0; link < plain->robot->links.count; link++)
-        if (arm->body_of_link[link] != plain->body_of_link[link] && plain->body_of_link[link] < bodies)
-            bodies = plain->body_of_link[link];
-    const bool is_whole = bodies == plain->bodies.count;
+    const cw_arm *original = arm->without_attachments;
+    int bodies = original->bodies.count;
+    for (int link = 0; link < original->robot->links.count; link++)
+        if (arm->body_of_link[link] != original->body_of_link[link] && original->body_of_link[link] < bodies)
+            bodies = original->body_of_link[link];
+    const bool is_whole = bodies == original->bodies.count;
     int solids = 0;
-    while (solids < plain->solids.rows.count && plain->body_of_link[plain->solids.rows.at[solids].owner] < bodies)
+    while (solids < original->solids.rows.count &&
+           original->body_of_link[original->solids.rows.at[solids].owner] < bodies)
         solids++;
     COPY_ROWS(arm, body_rows, bodies);
-    COPY_ROWS(arm, clusters, is_whole ? plain->clusters.count : plain->body_rows.at[bodies].first_cluster);
-    COPY_ROWS(arm, spheres, is_whole ? plain->spheres.count : plain->bodies.at[bodies].first_sphere);
-    COPY_ROWS(arm, solids.nodes, is_whole ? plain->solids.nodes.count : plain->bodies.at[bodies].first_node);
+    COPY_ROWS(arm, clusters, is_whole ? original->clusters.count : original->body_rows.at[bodies].first_cluster);
+    COPY_ROWS(arm, spheres, is_whole ? original->spheres.count : original->bodies.at[bodies].first_sphere);
+    COPY_ROWS(arm, solids.nodes, is_whole ? original->solids.nodes.count : original->bodies.at[bodies].first_node);
     COPY_ROWS(arm, solids.rows, solids);
     return CW_OK;
 }
@@ -180,7 +181,7 @@ static cw_status copy_unchanged_rows(cw_arm *arm) {
 cw_status cw_add_shape_rows(cw_arm *arm) {
     shape_writer writer = {.arm = arm};
     CW_RESERVE(&arm->arena, arm->spheres, 1);
-    cw_status status = arm->plain != arm ? copy_unchanged_rows(arm) : CW_OK;
+    cw_status status = arm->without_attachments != arm ? copy_unchanged_rows(arm) : CW_OK;
     for (int body = arm->body_rows.count; body < arm->bodies.count && status == CW_OK; body++)
         status = add_body_rows(&writer, body);
     cw_arena_free(&writer.scratch);

@@ -8,7 +8,7 @@
 #include "collide/pair_pruning.h"
 
 typedef struct arm_builder {
-    const cw_arm *plain; /* The arm that is copied. */
+    const cw_arm *original; /* The arm that is copied. */
     const cw_world *world;
     cw_attachments *attachments;
     cw_robot *robot; /* `robot` and `arm` are the copies. */
@@ -47,33 +47,33 @@ static cw_status find_geometry(const cw_robot *robot, const cw_shape *shape, cw_
 }
 
 static cw_status copy_plain(arm_builder *builder, int most_links, int most_shapes) {
-    const cw_arm *plain = builder->plain;
-    const cw_robot *robot = plain->robot;
+    const cw_arm *original = builder->original;
+    const cw_robot *robot = original->robot;
     cw_arm *arm = builder->arm;
     *builder->robot = *robot;
     *arm = (cw_arm){.robot = builder->robot,
-                    .plain = plain,
-                    .selection = plain->selection,
-                    .space = plain->space,
-                    .self_margin_m = plain->self_margin_m,
+                    .without_attachments = original,
+                    .selection = original->selection,
+                    .space = original->space,
+                    .self_margin_m = original->self_margin_m,
                     .created_s = cw_now_s()};
 #define COPY(to, from, count, room)                                                                                    \
     CW_ALLOCATE(&arm->arena, to, room);                                                                                \
     memcpy(to, from, (size_t)(count) * sizeof *(to))
     COPY(builder->robot->links.at, robot->links.at, robot->links.count, most_links);
-    COPY(arm->body_of_link, plain->body_of_link, robot->links.count, most_links);
-    COPY(arm->body_from_link, plain->body_from_link, robot->links.count, most_links);
-    COPY(arm->meets_world, plain->meets_world, robot->links.count, most_links);
+    COPY(arm->body_of_link, original->body_of_link, robot->links.count, most_links);
+    COPY(arm->body_from_link, original->body_from_link, robot->links.count, most_links);
+    COPY(arm->meets_world, original->meets_world, robot->links.count, most_links);
     CW_ALLOCATE(&arm->arena, builder->robot->shapes.at, most_shapes);
     CW_ALLOCATE(&arm->arena, builder->robot->geometries, most_shapes);
-    COPY(arm->body_from_shape, plain->body_from_shape, robot->shapes.count, most_shapes);
+    COPY(arm->body_from_shape, original->body_from_shape, robot->shapes.count, most_shapes);
 #undef COPY
     for (int s = 0; s < robot->shapes.count; s++) {
         builder->robot->shapes.at[s] = robot->shapes.at[s];
         builder->robot->geometries[s] = robot->geometries[s];
     }
-    for (int b = 0; b < plain->bodies.count; b++)
-        CW_PUSH(&arm->arena, arm->bodies, plain->bodies.at[b]);
+    for (int b = 0; b < original->bodies.count; b++)
+        CW_PUSH(&arm->arena, arm->bodies, original->bodies.at[b]);
     return CW_OK;
 }
 
@@ -93,7 +93,7 @@ static cw_status add_extra_body(arm_builder *builder, int parent, double padding
     return CW_OK;
 }
 
-/* Returns the value of the joint that drives this one, as an index into a posture; or -1 if it has none. */
+/* Returns the value of the joint that drives this one, as an index into all_joint_values; or -1 if it has none. */
 static int driving_value(const cw_robot *robot, int joint) {
     const cw_joint *own = &robot->joints.at[joint];
     const cw_joint *leader = own->leader < 0 ? own : &robot->joints.at[own->leader];
@@ -103,28 +103,28 @@ static int driving_value(const cw_robot *robot, int joint) {
 /* Puts the links that the world's joint settings move at their new poses, on one extra body for each body that had
  * them. No planned joint lies beyond them. */
 static cw_status move_set_links(arm_builder *builder) {
-    const cw_arm *plain = builder->plain;
-    const cw_robot *robot = plain->robot;
+    const cw_arm *original = builder->original;
+    const cw_robot *robot = original->robot;
     cw_arm *arm = builder->arm;
-    double *posture;
-    CW_ALLOCATE(&arm->arena, posture, robot->value_count);
-    cw_posture_in_world(&plain->selection, builder->world, posture);
-    arm->selection.posture = posture;
+    double *all_joint_values;
+    CW_ALLOCATE(&arm->arena, all_joint_values, robot->value_count);
+    cw_posture_in_world(&original->selection, builder->world, all_joint_values);
+    arm->selection.all_joint_values = all_joint_values;
     int extra_bodies[CW_MAX_BODIES] = {0};
     for (int i = 0; i < robot->links.count; i++) {
         const int link = robot->link_order[i];
         const int joint = robot->links.at[link].joint;
         const int parent = cw_parent_link(robot, link);
         const int value = parent < 0 ? -1 : driving_value(robot, joint);
-        const bool is_carried = parent >= 0 && arm->body_of_link[parent] != plain->body_of_link[parent];
-        if (!is_carried && (value < 0 || posture[value] == plain->selection.posture[value]))
+        const bool is_carried = parent >= 0 && arm->body_of_link[parent] != original->body_of_link[parent];
+        if (!is_carried && (value < 0 || all_joint_values[value] == original->selection.all_joint_values[value]))
             continue;
-        const int body = plain->body_of_link[link];
+        const int body = original->body_of_link[link];
         if (!extra_bodies[body]) {
             extra_bodies[body] = arm->bodies.count;
             CW_TRY(add_extra_body(builder, body, 0));
         }
-        const cw_pose held = cw_joint_pose(robot, &robot->joints.at[joint], posture);
+        const cw_pose held = cw_joint_pose(robot, &robot->joints.at[joint], all_joint_values);
         arm->body_of_link[link] = extra_bodies[body];
         arm->body_from_link[link] = cw_compose(&arm->body_from_link[parent], &held);
         for (int k = 0, s = robot->links.at[link].first_shape; k < robot->links.at[link].shape_count; k++, s++)
@@ -178,7 +178,7 @@ static cw_status add_link(arm_builder *builder, int owner, int carrier, const cw
         robot->shapes.at[s] = *shape;
         robot->shapes.at[s].owner = link;
         arm->body_from_shape[s] = cw_compose(&arm->body_from_link[carrier], &shape->pose);
-        CW_TRY(find_geometry(builder->plain->robot, shape, &robot->geometries[s]));
+        CW_TRY(find_geometry(builder->original->robot, shape, &robot->geometries[s]));
         /* A held object takes its link's padding and scale as a margin. A margin cannot shrink it, so a scale below 1
          * leaves it its own size. A mesh is scaled about its mean vertex, which lies within its bounding sphere. */
         const double growth_m =
@@ -189,7 +189,7 @@ static cw_status add_link(arm_builder *builder, int owner, int carrier, const cw
     if (robot->shapes.count == first)
         return CW_OK;
     CW_TRY(add_extra_body(builder, parent, padding_m));
-    const char *name = cw_arena_copy_text(&arm->arena, cw_owner_name(builder->plain->robot, builder->world, owner));
+    const char *name = cw_arena_copy_text(&arm->arena, cw_owner_name(builder->original->robot, builder->world, owner));
     CW_NEED(name);
     robot->links.at[robot->links.count++] =
         (cw_link){name, robot->links.at[carrier].joint, first, robot->shapes.count - first};
@@ -204,12 +204,12 @@ static cw_status add_link(arm_builder *builder, int owner, int carrier, const cw
     return CW_OK;
 }
 
-/* Returns the body of the plain arm that moves the link, or -1 for a resized copy, which is checked only against the
+/* Returns the body of the original arm that moves the link, or -1 for a resized copy, which is checked only against the
  * world. */
 static int carrying_body(const arm_builder *builder, int link) {
-    const int links = builder->plain->robot->links.count;
+    const int links = builder->original->robot->links.count;
     if (link < links)
-        return builder->plain->body_of_link[link];
+        return builder->original->body_of_link[link];
     return builder->attachments->sources.at[link - links] < links
                ? -1
                : builder->arm->bodies.at[builder->arm->body_of_link[link]].parent;
@@ -224,13 +224,14 @@ static bool is_extra_pair_checked(const arm_builder *builder, int a, int b) {
 }
 
 static cw_status choose_checked(arm_builder *builder) {
-    const int plain = builder->plain->robot->links.count;
+    const int own_links = builder->original->robot->links.count;
     const int links = builder->robot->links.count;
     CW_ALLOCATE(&builder->arm->arena, builder->arm->checked, (size_t)links * links);
     for (int a = 0; a < links; a++)
         for (int b = 0; b < links; b++)
-            builder->arm->checked[a * links + b] =
-                a < plain && b < plain ? builder->plain->checked[a * plain + b] : is_extra_pair_checked(builder, a, b);
+            builder->arm->checked[a * links + b] = a < own_links && b < own_links
+                                                       ? builder->original->checked[a * own_links + b]
+                                                       : is_extra_pair_checked(builder, a, b);
     return CW_OK;
 }
 
@@ -247,7 +248,7 @@ cw_status cw_attach_to_arm(const cw_arm *arm, const cw_world *world, cw_attachme
     if (!world || (held + world->resized.count == 0 && !has_settings))
         return CW_OK;
     const int links = arm->robot->links.count;
-    arm_builder builder = {.plain = arm,
+    arm_builder builder = {.original = arm,
                            .world = world,
                            .attachments = attachments,
                            .robot = &attachments->robot,

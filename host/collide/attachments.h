@@ -1,7 +1,7 @@
 /* Extends an arm with the attached objects and resized links of a world. Each becomes an extra link, on a body of its
  * own that never moves relative to the link that carries it. The links that the world's joint settings move, such as
- * fingers, go onto such a body too. So the pairs of links that can be skipped in the plain arm, the one without these
- * extras, can still be skipped. */
+ * fingers, go onto such a body too. So the pairs of links that can be skipped in the original arm, the one without
+ * these extras, can still be skipped. */
 #ifndef CW_COLLIDE_ATTACHMENTS_H
 #define CW_COLLIDE_ATTACHMENTS_H
 
@@ -15,14 +15,14 @@ typedef struct cw_attachments {
     cw_ints sources; /* For each extra link, the link or object of the world that it stands for, as an owner index. */
 } cw_attachments;
 
-/* Returns the body of the plain arm that moves this one: itself, or the parent of an extra body. */
+/* Returns the body of the original arm that moves this one: itself, or the parent of an extra body. */
 static inline int cw_moving_body(const cw_arm *arm, int body) {
-    return body < arm->plain->bodies.count ? body : arm->bodies.at[body].parent;
+    return body < arm->without_attachments->bodies.count ? body : arm->bodies.at[body].parent;
 }
 
-/* Sets *extended to a copy of the arm with the world's attached objects and resized links, or to the plain arm if there
- * are none. *attachments must be zeroed before the call, and must not move after it. It borrows the world's assets.
- * Close it whatever the status. */
+/* Sets *extended to a copy of the arm with the world's attached objects and resized links, or to the original arm if
+ * there are none. *attachments must be zeroed before the call, and must not move after it. It borrows the world's
+ * assets. Close it whatever the status. */
 cw_status cw_attach_to_arm(const cw_arm *arm, const cw_world *world, cw_attachments *attachments,
                            const cw_arm **extended, cw_error *error);
 

@@ -48,9 +48,9 @@ static void add_chain_gradient(const gap_search *search, int last_body, cw_vec3 
     for (int b = last_body; b > 0; b = bodies[b].parent) {
         const cw_pose *pose = &search->bodies[b];
         const cw_vec3 torque = cw_cross(cw_sub(point_world, pose->origin), normal_world);
-        if (bodies[b].slerp_axis == 1)
+        if (bodies[b].slerp_joint_number == CW_FIRST_SLERP_JOINT)
             add_quaternion_gradient(search, &bodies[b], torque, of_joint);
-        if (!bodies[b].slerp_axis)
+        if (!bodies[b].slerp_joint_number)
             of_joint[bodies[b].column] +=
                 (float)(bodies[b].multiplier * cw_dot(pose->z, bodies[b].is_prismatic ? normal_world : torque));
     }

@@ -7,7 +7,7 @@
 uint64_t cw_robot_fingerprint(const cw_scene *scene) {
     if (!scene->arm)
         return 0;
-    const cw_robot *robot = scene->arm->plain->robot;
+    const cw_robot *robot = scene->arm->without_attachments->robot;
     uint64_t sum = 0;
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];

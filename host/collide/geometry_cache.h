@@ -12,7 +12,8 @@
 /* Returns a hash of everything that the shape's collision geometry is made from. */
 cw_cache_key cw_shape_key(const cw_shape *shape, double slack_m);
 
-/* As cw_make_collision_geometry, but reads and writes the cache. */
+/* Reads the shape's collision geometry from the cache, or makes it and stores it there. Its covering spheres protrude
+ * by about slack_m. */
 cw_status cw_find_collision_geometry(const cw_shape *shape, double slack_m, cw_collision_geometry *geometry);
 
 #endif

@@ -59,7 +59,7 @@ static double link_radius_m(const cw_robot *robot, const cw_link *link) {
 
 cw_status cw_pose_robot(cw_arena *arena, const cw_robot *robot, cw_posed_robot *posed) {
     posed->robot = robot;
-    CW_ALLOCATE(arena, posed->posture, robot->value_count);
+    CW_ALLOCATE(arena, posed->all_joint_values, robot->value_count);
     CW_ALLOCATE(arena, posed->poses, robot->links.count);
     CW_ALLOCATE(arena, posed->radii_m, robot->links.count);
     CW_ALLOCATE(arena, posed->rigid_roots, robot->links.count);
@@ -67,7 +67,7 @@ cw_status cw_pose_robot(cw_arena *arena, const cw_robot *robot, cw_posed_robot *
         posed->radii_m[link] = link_radius_m(robot, &robot->links.at[link]);
         posed->rigid_roots[link] = cw_rigid_root(robot, link);
     }
-    cw_rest_posture(robot, posed->posture);
+    cw_rest_posture(robot, posed->all_joint_values);
     cw_place_links(posed);
     return CW_OK;
 }
@@ -79,19 +79,19 @@ void cw_place_links(cw_posed_robot *posed) {
         const int parent = cw_parent_link(robot, link);
         const cw_pose step = robot->links.at[link].joint < 0
                                  ? cw_identity()
-                                 : cw_joint_pose(robot, joint_above(robot, link), posed->posture);
+                                 : cw_joint_pose(robot, joint_above(robot, link), posed->all_joint_values);
         posed->poses[link] = parent < 0 ? step : cw_compose(&posed->poses[parent], &step);
     }
 }
 
 void cw_draw_posture(cw_posed_robot *posed, cw_random *random, double limit_rate) {
     const cw_robot *robot = posed->robot;
-    cw_rest_posture(robot, posed->posture);
+    cw_rest_posture(robot, posed->all_joint_values);
     for (const cw_joint *j = robot->joints.at; j < robot->joints.at + robot->joints.count; j++) {
         if (cw_joint_value_count(j) != 1)
             continue;
         const cw_joint_range *range = &j->range;
-        double *value = &posed->posture[j->first_value];
+        double *value = &posed->all_joint_values[j->first_value];
         const double lower = isinf(range->soft_lower) ? cw_min(*value, range->soft_upper) - CW_PI : range->soft_lower;
         const double upper = isinf(range->soft_upper) ? cw_max(*value, range->soft_lower) + CW_PI : range->soft_upper;
         *value = cw_random_between(random, lower, upper);

@@ -17,13 +17,13 @@ bool cw_are_adjacent(const cw_robot *robot, int link, int other);
  * say nothing about such a pair. */
 bool cw_have_mobile_joint_between(const cw_robot *robot, int link, int other);
 
-/* A robot in a posture. The caller changes `posture`, and then calls cw_place_links. */
+/* A robot in a posture. The caller changes all_joint_values, and then calls cw_place_links. */
 typedef struct cw_posed_robot {
     const cw_robot *robot;
-    double *posture;  /* [value_count] */
-    cw_pose *poses;   /* [links.count] In the world's frame. */
-    double *radii_m;  /* [links.count] A sphere about each link's origin that holds its shapes. */
-    int *rigid_roots; /* [links.count] */
+    double *all_joint_values; /* [value_count] */
+    cw_pose *poses;           /* [links.count] In the world's frame. */
+    double *radii_m;          /* [links.count] A sphere about each link's origin that holds its shapes. */
+    int *rigid_roots;         /* [links.count] */
 } cw_posed_robot;
 
 /* Puts the robot in its rest posture. The arrays live in the arena. */

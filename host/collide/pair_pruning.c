@@ -273,16 +273,16 @@ static int find_same_pair(const cw_arm *arm, const cw_pair_row *old) {
 
 /* In an arm with attached objects, links may have moved from a body to an extra one, but no body has gained any. So
  * what was proved for a pair still holds. */
-void cw_inherit_skip_ranges(cw_arm *arm, const cw_arm *plain) {
-    for (int old_bit = 0; old_bit < plain->pruned_count; old_bit++) {
-        const int index = find_same_pair(arm, &plain->pairs.at[plain->world_pair_count + old_bit]);
+void cw_inherit_skip_ranges(cw_arm *arm, const cw_arm *original) {
+    for (int old_bit = 0; old_bit < original->pruned_count; old_bit++) {
+        const int index = find_same_pair(arm, &original->pairs.at[original->world_pair_count + old_bit]);
         if (index < 0)
             continue;
-        arm->always_skipped |= (plain->always_skipped >> old_bit & 1) << arm->pruned_count;
-        for (int i = 0; i < plain->skip_range_count; i++) {
-            if (plain->skip_ranges[i].bit != old_bit)
+        arm->always_skipped |= (original->always_skipped >> old_bit & 1) << arm->pruned_count;
+        for (int i = 0; i < original->skip_range_count; i++) {
+            if (original->skip_ranges[i].bit != old_bit)
                 continue;
-            arm->skip_ranges[arm->skip_range_count] = plain->skip_ranges[i];
+            arm->skip_ranges[arm->skip_range_count] = original->skip_ranges[i];
             arm->skip_ranges[arm->skip_range_count++].bit = arm->pruned_count;
         }
         move_to_pruned(arm, index);

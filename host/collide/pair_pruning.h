@@ -8,8 +8,8 @@
 /* Sets the arm's skip ranges, and moves the pairs that have any to just after the world pairs. */
 void cw_prune_pairs(cw_arm *arm);
 
-/* Gives an arm with attached objects the skip ranges of the plain arm that it was made from. */
-void cw_inherit_skip_ranges(cw_arm *arm, const cw_arm *plain);
+/* Gives an arm with attached objects the skip ranges of the original arm that it was made from. */
+void cw_inherit_skip_ranges(cw_arm *arm, const cw_arm *original);
 
 /* Returns a bit for each of the first 32 pairs of links that is known to be free throughout the motion, even if each
  * joint is off it by up to `deviation`. */

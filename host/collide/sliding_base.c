@@ -73,7 +73,7 @@ static cw_status add_world_pairs(cw_arena *arena, const cw_arm *arm, cw_arm *mou
 
 cw_status cw_mount_on_sliding_base(cw_arena *arena, const cw_arm *arm, const cw_bounds *offsets, cw_arm *mounted) {
     *mounted = (cw_arm){.robot = arm->robot,
-                        .plain = arm->plain,
+                        .without_attachments = arm->without_attachments,
                         .selection = arm->selection,
                         .space = arm->space,
                         .body_from_link = arm->body_from_link,

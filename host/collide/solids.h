@@ -14,8 +14,9 @@ typedef struct cw_solids {
 /* Stores the x, y and z axes, then the origin. */
 void cw_store_pose(float row[12], const cw_pose *pose);
 
-/* pose is the solid's, in the frame of the body or world that carries it. The other arguments are as in
- * cw_solid_row. */
+/* pose is the solid's, in the frame of the body or world that carries it. kind is a CW_SOLID_ value,
+ * which sets the meaning of size (half sides for a box). owner is the link or obstacle that the solid belongs to, and
+ * piece identifies its true shape to the exact test. */
 cw_solid_row cw_solid(int kind, cw_vec3 size, const cw_pose *pose, int owner, int piece);
 cw_solid_row cw_primitive_solid(const cw_shape *shape, const cw_pose *pose, int piece);
 cw_solid_row cw_triangle_solid(const cw_vec3 corners[3], int owner, int piece);

@@ -13,11 +13,11 @@ static bool is_end_effector(const cw_arm *arm, int body) {
     for (int b = body + 1; b < arm->bodies.count; b++)
         if (arm->bodies.at[b].parent == body)
             return false;
-    return arm->bodies.at[body].depth >= MIN_CHAIN_DEPTH && !arm->bodies.at[body].slerp_axis;
+    return arm->bodies.at[body].depth >= MIN_CHAIN_DEPTH && !arm->bodies.at[body].slerp_joint_number;
 }
 
 int cw_list_end_effectors(const cw_arm *arm, int *end_effectors) {
-    arm = arm ? arm->plain : NULL;
+    arm = arm ? arm->without_attachments : NULL;
     int count = 0;
     for (int b = 1; arm && b < arm->bodies.count; b++)
         if (is_end_effector(arm, b))
@@ -40,16 +40,16 @@ static void solve(double m[6][9]) {
 
 /* An end effector is taken to point from its joint toward the centre of its shapes. If that centre is level with the
  * joint along z, it is taken to point away from the wrist, two bodies up the chain. */
-static bool points_back(const cw_arm *arm, int end_effector, const cw_pose *bodies) {
+static bool z_points_toward_arm(const cw_arm *arm, int end_effector, const cw_pose *bodies) {
     const double centre_z = arm->body_rows.at[end_effector].centre[2];
     const cw_pose *wrist = &bodies[arm->bodies.at[arm->bodies.at[end_effector].parent].parent];
     return (centre_z != 0 ? centre_z : -cw_unapply(&bodies[end_effector], wrist->origin).z) <= 0;
 }
 
-bool cw_points_back(const cw_arm *arm, int end_effector, const double *q) {
+bool cw_z_points_toward_arm(const cw_arm *arm, int end_effector, const double *q) {
     cw_pose bodies[CW_MAX_BODIES];
     cw_poses_at(arm, q, bodies);
-    return points_back(arm, end_effector, bodies);
+    return z_points_toward_arm(arm, end_effector, bodies);
 }
 
 void cw_find_translation_basis(const cw_arm *arm, int end_effector, const double *q, cw_translation_basis *basis) {
@@ -69,7 +69,7 @@ void cw_find_translation_basis(const cw_arm *arm, int end_effector, const double
         const cw_axis *range = &arm->space.axes[body->column];
         const bool is_at_limit =
             !range->wraps && cw_min(q[body->column] - range->lower, range->upper - q[body->column]) < AT_LIMIT;
-        const cw_vec3 axis = cw_scale(bodies[b].z, body->slerp_axis || is_at_limit ? 0 : body->multiplier);
+        const cw_vec3 axis = cw_scale(bodies[b].z, body->slerp_joint_number || is_at_limit ? 0 : body->multiplier);
         const cw_vec3 shift = cw_unrotate(&bodies[end_effector],
                                           body->is_prismatic ? axis : cw_cross(axis, cw_sub(centre, bodies[b].origin)));
         for (int k = 0; k < 3; k++) {
@@ -90,6 +90,6 @@ void cw_find_translation_basis(const cw_arm *arm, int end_effector, const double
         for (int i = 0; i < 6; i++)
             basis->of_joint[v] = cw_add_scaled(basis->of_joint[v], cw_vec(m[i][6], m[i][7], m[i][8]), jacobian[v][i]);
     }
-    basis->back = cw_vec(0, 0, points_back(arm, end_effector, bodies) ? 1 : -1);
+    basis->back = cw_vec(0, 0, z_points_toward_arm(arm, end_effector, bodies) ? 1 : -1);
     basis->up = cw_unrotate(&bodies[end_effector], cw_vec(0, 0, 1));
 }

@@ -18,6 +18,6 @@ int cw_list_end_effectors(const cw_arm *arm, int *end_effectors);
 void cw_find_translation_basis(const cw_arm *arm, int end_effector, const double *q, cw_translation_basis *basis);
 
 /* Whether the end effector's z axis points back toward the arm. */
-bool cw_points_back(const cw_arm *arm, int end_effector, const double *q);
+bool cw_z_points_toward_arm(const cw_arm *arm, int end_effector, const double *q);
 
 #endif

@@ -3,7 +3,7 @@
 #include "kinematics/ik.h"
 
 #include "base/quaternion.h"
-#include "inverse_aims.h"
+#include "inverse_targets.h"
 
 /* The kernel takes STEPS_PER_ROUND steps toward fixed target poses, ROUNDS times over. The targets are recomputed in
  * between, because the nearest pose within the bounds changes as the arm moves. More rounds or steps converge from
@@ -22,11 +22,11 @@ static void set_drives(cw_ik_solver *solver) {
     const cw_arm *arm = solver->arm;
     for (int b = 1; b < arm->bodies.count; b++) {
         const cw_body *body = &arm->bodies.at[b];
-        const int part = body->slerp_axis ? (body->slerp_axis - 1) % 3 : 0;
+        const int part = body->slerp_joint_number ? (body->slerp_joint_number - 1) % 3 : 0;
         const bool is_locked = solver->box.lower[body->column] == solver->box.upper[body->column];
-        solver->drives[b] = (cw_drive_row){body->column + part,
-                                           body->slerp_axis > CW_MOVING_SLERP_AXIS ? 0.0F : (float)body->multiplier,
-                                           (float)body->offset, is_held(solver, body->column) || is_locked};
+        solver->drives[b] = (cw_drive_row){
+            body->column + part, body->slerp_joint_number > CW_MOVING_SLERP_JOINT ? 0.0F : (float)body->multiplier,
+            (float)body->offset, is_held(solver, body->column) || is_locked};
     }
     for (int i = 0; i < arm->space.dimension; i++) {
         const bool is_unlimited = isinf(solver->box.lower[i]) || is_held(solver, i);
@@ -77,7 +77,7 @@ static void encode_seed(const cw_ik_solver *solver, const double *q, double tole
     const cw_arm *arm = solver->arm;
     for (int i = 0; i < arm->space.dimension; i++) {
         const int part = arm->space.axes[i].quaternion_part;
-        double angles[CW_SLERP_AXES] = {0};
+        double angles[CW_SLERP_JOINTS] = {0};
         if (part)
             cw_slerp_as_rotations(q + i + 1 - part, q + i + 1 - part, angles);
         values[(size_t)i * CW_IK_SEEDS] = (float)(part ? angles[part - 1] : q[i]);
@@ -90,7 +90,7 @@ static void encode_seed(const cw_ik_solver *solver, const double *q, double tole
         const cw_ik_target target = cw_ik_target_within(b, &pose, tolerance_scale);
         const cw_vec3 axes[] = {target.pose.x, target.pose.y, target.pose.z, target.pose.origin};
         /* The rows are the x, y and z of the four vectors in `axes`, and then of the six directions. */
-        for (int k = 0; k < CW_AIM_FRAME_BODY; k++, targets += CW_IK_SEEDS)
+        for (int k = 0; k < CW_IK_TARGET_FRAME_BODY; k++, targets += CW_IK_SEEDS)
             *targets = (float)(k < 12 ? axes[k / 3] : target.directions[k / 3 - 4]).at[k % 3];
         *targets = (float)b->frame_body;
         targets += CW_IK_SEEDS;
@@ -123,7 +123,7 @@ void cw_solve_ik(const cw_ik_solver *solver, double tolerance_scale, double *sta
     const size_t dimension = (size_t)solver->arm->space.dimension;
     const int lanes = variant->info.lanes;
     const int padded = (count + lanes - 1) / lanes * lanes;
-    float values[CW_MAX_JOINTS * CW_IK_SEEDS], targets[CW_MAX_IK_FRAMES * CW_AIM_ROWS * CW_IK_SEEDS];
+    float values[CW_MAX_JOINTS * CW_IK_SEEDS], targets[CW_MAX_IK_FRAMES * CW_IK_TARGET_ROWS * CW_IK_SEEDS];
     for (size_t i = 0; i < count * dimension; i++)
         states[i] = is_held(solver, (int)(i % dimension)) ? solver->held[i % dimension] : states[i];
     for (int round = 0; round < ROUNDS; round++) {

@@ -18,10 +18,10 @@ void cw_find_jacobian(const cw_arm *arm, const cw_pose *bodies, int body, int fr
         const int b = cw_step_between(arm, &body, &frame_body, &sign);
         const cw_body *joint = &arm->bodies.at[b];
         const cw_vec3 lever = cw_sub(point_world_m, bodies[b].origin);
-        if (!joint->slerp_axis)
+        if (!joint->slerp_joint_number)
             add_joint(&jacobian->columns[joint->column], cw_scale(bodies[b].z, sign * joint->multiplier),
                       joint->is_prismatic, lever);
-        if (joint->slerp_axis != 1)
+        if (joint->slerp_joint_number != CW_FIRST_SLERP_JOINT)
             continue;
         /* A floating joint is three prismatic bodies and then the revolute ones of its slerp. The prismatic bodies'
          * axes are those of the joint's parent. */

@@ -16,7 +16,7 @@ typedef struct cw_axis_sums {
 typedef struct cw_fit {
     int dimension;
     cw_axis_sums *axes;          /* [dimension]; the owner provides them, zeroed. */
-    double w, wy, wyy, ww, wwxx; /* Named as in cw_axis_sums. Here xx is the squared length of the offset. */
+    double w, wy, wyy, ww, wwxx; /* More sums of products. Here xx is the squared length of the offset. */
     double ridge;                /* Added to the variance of x, which flattens the slope. */
 } cw_fit;
 

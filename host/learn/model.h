@@ -38,7 +38,8 @@ struct cw_model {
     cw_axis_sums *sums; /* [reference_count][features.space.dimension], which the fits point into. */
     int *fitted;        /* [reference_count]: how many samples each fit holds, or CW_FIT_OUTDATED. */
 
-    /* The tables of the regression kernel, as in cw_sample_tables. */
+    /* The tables of the regression kernel. sample_rows: [samples][width]. label_rows: [samples], 1 for free and -1 for
+     * blocked. wraps: [width], 1 for an axis that wraps around and otherwise 0. */
     int width;
     cw_floats sample_rows, label_rows;
     float *wraps;
@@ -142,7 +143,8 @@ cw_status cw_predict_edges(cw_workspace *workspace, cw_model *model, const doubl
  * it only to look at the clock in between. */
 void cw_update_fit(cw_model *model, int reference);
 
-/* Like cw_model_score, but for use inside another call. */
+/* Scores each candidate by the mean variance at the reference points that is expected once it is added. This is the
+ * public cw_model_score, for use inside another call. */
 cw_status cw_expected_variances(cw_workspace *workspace, cw_model *model, const double *candidates,
                                 const cw_prediction *predictions, int count, double *scores);
 

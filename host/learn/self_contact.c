@@ -6,10 +6,10 @@
 enum { CHUNK = 64 }; /* The states that are checked together. */
 
 cw_status cw_open_self_check(const cw_arm *arm, cw_self_check *check) {
-    if (arm->plain->pairs.count == arm->plain->world_pair_count)
+    if (arm->without_attachments->pairs.count == arm->without_attachments->world_pair_count)
         return CW_OK;
-    check->arm = (cw_arm *)arm->plain;
-    check->robot = (cw_robot *)arm->plain->robot;
+    check->arm = (cw_arm *)arm->without_attachments;
+    check->robot = (cw_robot *)arm->without_attachments->robot;
     __atomic_add_fetch(&check->arm->users, 1, __ATOMIC_RELAXED);
     __atomic_add_fetch(&check->robot->users, 1, __ATOMIC_RELAXED);
     const cw_workspace_options options = {.backend = CW_BACKEND_CPU, .device = -1, .threads = 1};

@@ -11,10 +11,10 @@ struct cw_request {
     cw_arena arena;
     cw_warnings warnings;
     const cw_robot *robot;
-    double *posture;  /* [robot->value_count] The values of all joints at the start. */
-    bool *is_stated;  /* [robot->value_count] Whether the request's start state gave that value. */
-    cw_ints joints;   /* The joints to plan. */
-    cw_doubles start; /* The start state, for the planned joints only. */
+    double *all_joint_values; /* [robot->value_count] The values of all joints at the start. */
+    bool *is_stated;          /* [robot->value_count] Whether the request's start state gave that value. */
+    cw_ints joints;           /* The joints to plan. */
+    cw_doubles start;         /* The start state, for the planned joints only. */
     CW_LIST(cw_goal) goals;
     cw_goal path;                         /* The path constraints: bounds that hold along the whole path. */
     CW_LIST(cw_joint_bound) joint_bounds; /* The path constraints on joints. */

@@ -83,24 +83,24 @@ cw_status cw_add_joint(cw_robot *robot, cw_joint joint) {
     return CW_OK;
 }
 
-void cw_rest_posture(const cw_robot *robot, double *posture) {
-    memset(posture, 0, (size_t)robot->value_count * sizeof *posture);
+void cw_rest_posture(const cw_robot *robot, double *all_joint_values) {
+    memset(all_joint_values, 0, (size_t)robot->value_count * sizeof *all_joint_values);
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];
         if (joint->kind == CW_FLOATING)
-            posture[joint->first_value + 6] = 1;
+            all_joint_values[joint->first_value + 6] = 1;
         if (cw_joint_value_count(joint) == 1)
-            posture[joint->first_value] = cw_clamp(0, joint->range.lower, joint->range.upper);
+            all_joint_values[joint->first_value] = cw_clamp(0, joint->range.lower, joint->range.upper);
         for (int k = 0; k < cw_translation_count(joint); k++)
-            posture[joint->first_value + k] = cw_clamp(0, joint->bounds_m[k], joint->bounds_m[k + 3]);
+            all_joint_values[joint->first_value + k] = cw_clamp(0, joint->bounds_m[k], joint->bounds_m[k + 3]);
     }
 }
 
-cw_pose cw_joint_pose(const cw_robot *robot, const cw_joint *joint, const double *posture) {
-    const double *values = posture + joint->first_value;
+cw_pose cw_joint_pose(const cw_robot *robot, const cw_joint *joint, const double *all_joint_values) {
+    const double *values = all_joint_values + joint->first_value;
     double followed;
     if (joint->leader >= 0) {
-        followed = joint->multiplier * posture[robot->joints.at[joint->leader].first_value] + joint->offset;
+        followed = joint->multiplier * all_joint_values[robot->joints.at[joint->leader].first_value] + joint->offset;
         values = &followed;
     }
     cw_pose motion = cw_identity();
@@ -115,10 +115,10 @@ cw_pose cw_joint_pose(const cw_robot *robot, const cw_joint *joint, const double
     return cw_compose(&joint->origin, &motion);
 }
 
-cw_pose cw_world_from_link(const cw_robot *robot, int link, const double *posture) {
+cw_pose cw_world_from_link(const cw_robot *robot, int link, const double *all_joint_values) {
     cw_pose pose = cw_identity();
     for (; link >= 0 && robot->links.at[link].joint >= 0; link = cw_parent_link(robot, link)) {
-        const cw_pose step = cw_joint_pose(robot, &robot->joints.at[robot->links.at[link].joint], posture);
+        const cw_pose step = cw_joint_pose(robot, &robot->joints.at[robot->links.at[link].joint], all_joint_values);
         pose = cw_compose(&step, &pose);
     }
     return pose;

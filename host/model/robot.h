@@ -93,7 +93,7 @@ struct cw_robot {
     bool allows_always_touching;
     cw_link_pairs always_touching; /* The pairs that go unchecked for that reason alone. */
     CW_LIST(const char *) package_paths;
-    bool use_visual;         /* As in cw_robot_options. */
+    bool use_visual;         /* Whether a link with no collision shape is checked by its visual shapes. */
     int *link_order;         /* [links.count] depth first from the root, siblings by joint name, as in MoveIt. */
     bool *allowed;           /* [links.count][links.count] Whether two links may touch. */
     const char *world_frame; /* The virtual joint's parent frame, or NULL. */
@@ -152,12 +152,12 @@ cw_status cw_add_joint(cw_robot *robot, cw_joint joint);
 /* Sets each joint's range, once all the files are read. */
 void cw_find_joint_ranges(cw_robot *robot);
 
-/* Sets every joint to 0, clamped into its limits. posture: [value_count]. */
-void cw_rest_posture(const cw_robot *robot, double *posture);
+/* Sets every joint to 0, clamped into its limits. all_joint_values: [value_count]. */
+void cw_rest_posture(const cw_robot *robot, double *all_joint_values);
 
 /* Returns the pose of the child link in the parent link's frame. */
-cw_pose cw_joint_pose(const cw_robot *robot, const cw_joint *joint, const double *posture);
-cw_pose cw_world_from_link(const cw_robot *robot, int link, const double *posture);
+cw_pose cw_joint_pose(const cw_robot *robot, const cw_joint *joint, const double *all_joint_values);
+cw_pose cw_world_from_link(const cw_robot *robot, int link, const double *all_joint_values);
 
 /* For a hint in messages: whether a value is far outside the limits as radians, but would be inside as degrees. */
 static inline bool cw_looks_like_degrees(double value, double lower, double upper) {

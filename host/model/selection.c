@@ -79,27 +79,27 @@ static bool is_planned_value(const cw_robot *robot, const cw_selection *selectio
 static double value_in_world(const cw_selection *selection, const cw_world *world, int value) {
     if (world->settings && !isnan(world->settings[value]) && !is_planned_value(world->robot, selection, value))
         return world->settings[value];
-    return selection->follows_world[value] && world->is_stated[value] ? world->posture[value]
-                                                                      : selection->posture[value];
+    return selection->follows_world[value] && world->is_stated[value] ? world->all_joint_values[value]
+                                                                      : selection->all_joint_values[value];
 }
 
 bool cw_world_moves_held_joints(const cw_selection *selection, const cw_world *world) {
     for (int v = 0; world && v < world->robot->value_count; v++)
-        if (value_in_world(selection, world, v) != selection->posture[v])
+        if (value_in_world(selection, world, v) != selection->all_joint_values[v])
             return true;
     return false;
 }
 
-void cw_posture_in_world(const cw_selection *selection, const cw_world *world, double *posture) {
+void cw_posture_in_world(const cw_selection *selection, const cw_world *world, double *all_joint_values) {
     for (int v = 0; v < world->robot->value_count; v++)
-        posture[v] = value_in_world(selection, world, v);
+        all_joint_values[v] = value_in_world(selection, world, v);
 }
 
-void cw_put_state(const cw_robot *robot, const cw_selection *selection, const double *state, double *posture) {
+void cw_put_state(const cw_robot *robot, const cw_selection *selection, const double *state, double *all_joint_values) {
     for (int i = 0; i < selection->joints.count; i++) {
         const cw_joint *joint = &robot->joints.at[selection->joints.at[i]];
         for (int k = 0; k < cw_joint_value_count(joint); k++)
-            posture[joint->first_value + k] = *state++;
+            all_joint_values[joint->first_value + k] = *state++;
     }
 }
 
@@ -107,15 +107,15 @@ void cw_put_state(const cw_robot *robot, const cw_selection *selection, const do
 static cw_status hold_others(const cw_robot *robot, const cw_arm_options *options, cw_selection *selection,
                              cw_error *error) {
     const cw_request *request = options->request;
-    double *posture = selection->posture;
+    double *all_joint_values = selection->all_joint_values;
     if (request)
-        memcpy(posture, request->posture, (size_t)robot->value_count * sizeof *posture);
+        memcpy(all_joint_values, request->all_joint_values, (size_t)robot->value_count * sizeof *all_joint_values);
     else
-        cw_rest_posture(robot, posture);
+        cw_rest_posture(robot, all_joint_values);
     for (int v = 0; v < robot->value_count; v++)
         selection->follows_world[v] = !request || !request->is_stated[v];
     if (options->world)
-        cw_posture_in_world(selection, options->world, posture);
+        cw_posture_in_world(selection, options->world, all_joint_values);
     for (int i = 0; i < options->held_count; i++) {
         int joint, value;
         CW_TRY(find_active_joint(robot, options->held_names[i], &joint, &value, error));
@@ -123,7 +123,7 @@ static cw_status hold_others(const cw_robot *robot, const cw_arm_options *option
             !(fabs(options->held_values[i]) <= CW_MAX_LENGTH_M))
             return CW_REFUSE(error, "joint '%s' cannot be held at %g", options->held_names[i], options->held_values[i]);
         const int held = robot->joints.at[joint].first_value + (value < 0 ? 0 : value);
-        posture[held] = options->held_values[i];
+        all_joint_values[held] = options->held_values[i];
         selection->follows_world[held] = false;
     }
     return CW_OK;
@@ -150,7 +150,7 @@ cw_status cw_select_joints(cw_arena *arena, const cw_robot *robot, const cw_arm_
     if ((options->request && options->request->robot != robot) || (options->world && options->world->robot != robot))
         return CW_REFUSE(error, "the request or the world was made for another robot");
     *selection = (cw_selection){0};
-    CW_ALLOCATE(arena, selection->posture, robot->value_count);
+    CW_ALLOCATE(arena, selection->all_joint_values, robot->value_count);
     CW_ALLOCATE(arena, selection->follows_world, robot->value_count);
     CW_TRY(select_planned(arena, robot, options, selection, error));
     if (selection->joints.count == 0)
@@ -160,7 +160,7 @@ cw_status cw_select_joints(cw_arena *arena, const cw_robot *robot, const cw_arm_
     for (int i = 0; i < selection->joints.count; i++) {
         const cw_joint *joint = &robot->joints.at[selection->joints.at[i]];
         for (int v = joint->first_value; v < joint->first_value + cw_joint_value_count(joint); v++) {
-            selection->posture[v] = 0;
+            selection->all_joint_values[v] = 0;
             selection->follows_world[v] = false;
         }
         is_mobile |= cw_joint_value_count(joint) > 1;
@@ -175,9 +175,9 @@ cw_status cw_select_in_world(cw_arena *arena, const cw_selection *given, const c
     selection->joints = (cw_ints){0};
     for (int i = 0; i < given->joints.count; i++)
         CW_PUSH(arena, selection->joints, given->joints.at[i]);
-    CW_ALLOCATE(arena, selection->posture, values);
+    CW_ALLOCATE(arena, selection->all_joint_values, values);
     CW_ALLOCATE(arena, selection->follows_world, values);
-    cw_posture_in_world(given, world, selection->posture);
+    cw_posture_in_world(given, world, selection->all_joint_values);
     memcpy(selection->follows_world, given->follows_world, (size_t)values * sizeof(bool));
     return CW_OK;
 }
@@ -192,7 +192,7 @@ bool cw_same_selection(const cw_robot *robot, const cw_selection *a, const cw_se
         if (a->joints.at[i] != b->joints.at[i])
             return false;
     for (int i = 0; i < robot->value_count; i++)
-        if (a->posture[i] != b->posture[i] || a->follows_world[i] != b->follows_world[i])
+        if (a->all_joint_values[i] != b->all_joint_values[i] || a->follows_world[i] != b->follows_world[i])
             return false;
     return true;
 }

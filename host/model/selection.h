@@ -11,8 +11,8 @@
 #define CW_UNBOUNDED_M 1000.0
 
 typedef struct cw_selection {
-    cw_ints joints;  /* The planned joints, in the order of their values in a state. */
-    double *posture; /* [robot->value_count], with the planned joints at 0. */
+    cw_ints joints;           /* The planned joints, in the order of their values in a state. */
+    double *all_joint_values; /* [robot->value_count], with the planned joints at 0. */
     /* [robot->value_count] Whether a world's robot state may set the value: it is held, and neither the caller nor a
      * request chose it. */
     bool *follows_world;
@@ -33,10 +33,10 @@ bool cw_world_moves_held_joints(const cw_selection *selection, const cw_world *w
 
 /* Copies the selection's posture, with the held joints where the world's robot state and cw_world_set_joint put
  * them. */
-void cw_posture_in_world(const cw_selection *selection, const cw_world *world, double *posture);
+void cw_posture_in_world(const cw_selection *selection, const cw_world *world, double *all_joint_values);
 
 /* Writes a state of the selection's planned joints into a posture. */
-void cw_put_state(const cw_robot *robot, const cw_selection *selection, const double *state, double *posture);
+void cw_put_state(const cw_robot *robot, const cw_selection *selection, const double *state, double *all_joint_values);
 
 /* Returns the index in a state of this joint's first value, or of the value of the joint that it mimics; -1 if the
  * joint is held. */

@@ -25,19 +25,19 @@ cw_status cw_world_create(const cw_robot *robot, cw_world **world, cw_error *err
         return CW_REFUSE(error, "a world needs a robot");
     cw_world *made = calloc(1, sizeof *made);
     if (made)
-        made->posture = cw_arena_allocate(&made->arena, (size_t)robot->value_count, sizeof(double));
+        made->all_joint_values = cw_arena_allocate(&made->arena, (size_t)robot->value_count, sizeof(double));
     if (made)
         made->sizes = cw_arena_allocate(&made->arena, (size_t)robot->links.count, sizeof *made->sizes);
     if (made)
         made->is_stated = cw_arena_allocate(&made->arena, (size_t)robot->value_count, sizeof(bool));
-    if (!made || !made->posture || !made->is_stated || !made->sizes) {
+    if (!made || !made->all_joint_values || !made->is_stated || !made->sizes) {
         cw_world_destroy(made);
         return cw_finish(CW_OUT_OF_MEMORY, error);
     }
     made->robot = robot;
     for (int link = 0; link < robot->links.count; link++)
         made->sizes[link].scale = 1;
-    cw_rest_posture(robot, made->posture);
+    cw_rest_posture(robot, made->all_joint_values);
     const cw_status status = add_robot_obstacles(made, error);
     if (status == CW_OK)
         *world = made;

@@ -59,8 +59,8 @@ struct cw_world {
     CW_LIST(cw_subframe) subframes;
     cw_collision_matrix matrix;
     CW_LIST(cw_allowance) allowances;
-    double *posture;  /* [robot->value_count] The values of all joints. */
-    bool *is_stated;  /* [robot->value_count] Whether the scene's file gave that value. */
+    double *all_joint_values; /* [robot->value_count] The values of all joints. */
+    bool *is_stated;          /* [robot->value_count] Whether the scene's file gave that value. */
     double *settings; /* [robot->value_count] The values of cw_world_set_joint, NaN where there is none; or NULL. */
 };
 
@@ -97,10 +97,10 @@ static inline cw_object *cw_object_of(const cw_world *world, int owner) {
 void cw_clear_object(cw_world *world, int owner);
 void cw_remove_object(cw_world *world, int owner);
 void cw_place_object(cw_world *world, int owner, const cw_pose *pose);
-cw_pose cw_object_in_world(const cw_world *world, int owner, const double *posture);
+cw_pose cw_object_in_world(const cw_world *world, int owner, const double *all_joint_values);
 
-/* Attaches the object to a link, or to the world if link is -1. It stays where it is at that posture. If posture is
+/* Attaches the object to a link, or to the world if link is -1. It stays where it is at those joint values. If they are
  * NULL, its pose is reinterpreted in the new frame. */
-cw_status cw_reparent_object(cw_world *world, int owner, int link, const double *posture, cw_error *error);
+cw_status cw_reparent_object(cw_world *world, int owner, int link, const double *all_joint_values, cw_error *error);
 
 #endif

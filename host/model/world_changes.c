@@ -81,19 +81,19 @@ void cw_place_object(cw_world *world, int owner, const cw_pose *pose) {
     object->pose = *pose;
 }
 
-cw_pose cw_object_in_world(const cw_world *world, int owner, const double *posture) {
+cw_pose cw_object_in_world(const cw_world *world, int owner, const double *all_joint_values) {
     const cw_object *object = cw_object_of(world, owner);
-    const cw_pose carrier = cw_world_from_link(world->robot, object->link, posture);
+    const cw_pose carrier = cw_world_from_link(world->robot, object->link, all_joint_values);
     return cw_compose(&carrier, &object->pose);
 }
 
-cw_status cw_reparent_object(cw_world *world, int owner, int link, const double *posture, cw_error *error) {
+cw_status cw_reparent_object(cw_world *world, int owner, int link, const double *all_joint_values, cw_error *error) {
     for (int s = 0; s < world->shapes.count && link >= 0; s++)
         if (world->shapes.at[s].owner == owner)
             CW_TRY(cw_confirm_holdable(&world->shapes.at[s], error));
-    if (posture) {
-        const cw_pose in_world = cw_object_in_world(world, owner, posture);
-        const cw_pose carrier = cw_world_from_link(world->robot, link, posture);
+    if (all_joint_values) {
+        const cw_pose in_world = cw_object_in_world(world, owner, all_joint_values);
+        const cw_pose carrier = cw_world_from_link(world->robot, link, all_joint_values);
         const cw_pose pose = cw_relative(&carrier, &in_world);
         cw_place_object(world, owner, &pose);
     }

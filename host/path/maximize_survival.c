@@ -59,8 +59,9 @@ static void find_reaches(ascent *self) {
     for (const cw_pair_row *pair = arm->pairs.at; pair < arm->pairs.at + arm->world_pair_count; pair++)
         for (int t = pair->first_term; t < pair->end_term; t++) {
             const cw_body *body = &arm->bodies.at[arm->terms.at[t].body];
-            const int columns = body->slerp_axis ? 4 : 1;
-            const double rate = body->slerp_axis ? 2 : fabs(body->multiplier); /* A quaternion has half the angle. */
+            const int columns = body->slerp_joint_number ? 4 : 1;
+            /* A quaternion has half the angle. */
+            const double rate = body->slerp_joint_number ? 2 : fabs(body->multiplier);
             for (int column = body->column; column < body->column + columns; column++)
                 self->reaches[column] = cw_max(self->reaches[column], rate * arm->terms.at[t].reach);
         }

@@ -11,7 +11,7 @@ typedef struct cw_simplifier {
     bool keeps_class; /* Whether each change must keep the path in its homotopy class. */
     /* The least saving for which a change is checked, as a fraction of the path's length. */
     double min_gain_share;
-    double min_gain;                /* The same as a length. */
+    double min_gain;                /* That least saving as a length, for the current path. */
     const double *along;            /* [path->count]: the length up to each waypoint. */
     double failures;                /* Counts rejected changes; each accepted one lowers the count. */
     int changes;                    /* Changes made so far. */
@@ -23,7 +23,7 @@ typedef struct cw_simplifier {
 /* Whether an edge is free. Under sensing errors, it must also keep the search's clearance and risk. */
 bool cw_new_edge_free(const cw_simplifier *simplifier, const double *from, const double *to);
 
-/* The same without a coarse check, for an edge that has passed one already or is part of a free edge. */
+/* That test without its coarse check, for an edge that has passed one already or is part of a free edge. */
 bool cw_likely_edge_free(const cw_simplifier *simplifier, const double *from, const double *to);
 
 /* Whether the path may be deformed across the triangle of three states. With keeps_class, the triangle must be free;

@@ -15,8 +15,8 @@ enum {
     QUICK_CHANGES = 5,
     QUICK_WAYPOINTS = 8,
     CHANGES_PER_WAYPOINT = 3,
-    /* After a blocked skip, the next is shorter by one waypoint, and by one more for every this many that it
-     * spanned. */
+    /* Pruning tries an edge past many waypoints. If that is blocked, the next edge passes one waypoint fewer, and one
+     * fewer again for every this many that it spanned. */
     SPAN_RESOLUTION = 16,
     /* From CW_SIMPLIFY_THOROUGH up, a round scales its pulls by one of this many factors: 1, 1/2, 1/4 and so on. */
     PULL_SCALES = 4,
@@ -35,14 +35,14 @@ enum { ROUNDS_PER_TRIM = 4 }; /* Trimming visits every corner, so it is not done
 
 /* Removes the waypoints between two others if the edge that joins those is free. Joints that wrap take the short arc,
  * unless the homotopy class must be kept, and the rest of the path then drops the revolutions that this saves. */
-static cw_status try_to_skip(cw_simplifier *simplifier, int from, int to, bool *skipped) {
+static cw_status try_to_prune(cw_simplifier *simplifier, int from, int to, bool *pruned) {
     double q[CW_MAX_JOINTS];
     cw_copy_state(simplifier->space, q, cw_waypoint(simplifier->path, to));
     if (!simplifier->keeps_class)
         cw_unwrap(simplifier->space, cw_waypoint(simplifier->path, from), q);
-    *skipped = cw_new_edge_free(simplifier, cw_waypoint(simplifier->path, from), q) &&
-               cw_may_cross_fan(simplifier, cw_waypoint(simplifier->path, from), from + 1, to - 1, q);
-    if (!*skipped)
+    *pruned = cw_new_edge_free(simplifier, cw_waypoint(simplifier->path, from), q) &&
+              cw_may_cross_fan(simplifier, cw_waypoint(simplifier->path, from), from + 1, to - 1, q);
+    if (!*pruned)
         return CW_OK;
     for (int k = 0; k < simplifier->space->dimension; k++) {
         const double shift_rad = simplifier->space->axes[k].wraps ? q[k] - cw_waypoint(simplifier->path, to)[k] : 0;
@@ -53,11 +53,11 @@ static cw_status try_to_skip(cw_simplifier *simplifier, int from, int to, bool *
 }
 
 /* Joins each waypoint to the farthest one that it can reach directly. In a long path, only some are tried. */
-static cw_status skip_waypoints(cw_simplifier *simplifier) {
+static cw_status prune_waypoints(cw_simplifier *simplifier) {
     for (int from = 0; from + 2 < simplifier->path->count && !cw_interruption(simplifier->search); from++) {
-        bool skipped = false;
-        for (int span = simplifier->path->count - 1 - from; span > 1 && !skipped; span -= 1 + span / SPAN_RESOLUTION)
-            CW_TRY(try_to_skip(simplifier, from, from + span, &skipped));
+        bool pruned = false;
+        for (int span = simplifier->path->count - 1 - from; span > 1 && !pruned; span -= 1 + span / SPAN_RESOLUTION)
+            CW_TRY(try_to_prune(simplifier, from, from + span, &pruned));
     }
     return CW_OK;
 }
@@ -100,7 +100,7 @@ cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort) {
                                 .min_gain_share = min_gain_shares[effort]};
     simplifier.checker = is_quick ? cw_with_clearance_bias(&search->checker, search->clearance_bias, search->iterations)
                                   : search->checker;
-    CW_TRY(skip_waypoints(&simplifier));
+    CW_TRY(prune_waypoints(&simplifier));
     const int max_changes =
         is_quick ? QUICK_CHANGES + CHANGES_PER_WAYPOINT * (int)cw_max(path->count - QUICK_WAYPOINTS, 0) : MAX_ROUNDS;
     const int patience = is_quick ? QUICK_PATIENCE : PATIENCE;
@@ -114,7 +114,7 @@ cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort) {
             for (int index = path->count - 2; index > 0; index--)
                 CW_TRY(trim_corner(&simplifier, index));
     }
-    return skip_waypoints(&simplifier);
+    return prune_waypoints(&simplifier);
 }
 
 cw_status cw_simplify_for_duration(cw_search *search, cw_path *path, const double *seconds_per_unit) {
@@ -130,5 +130,5 @@ cw_status cw_simplify_for_duration(cw_search *search, cw_path *path, const doubl
         simplifier.pull_scale = ldexp(1, -cw_random_index(&search->random, DURATION_PULL_SCALES));
         CW_TRY(cw_make_best_change(&simplifier));
     }
-    return simplifier.changes > 0 ? skip_waypoints(&simplifier) : CW_OK;
+    return simplifier.changes > 0 ? prune_waypoints(&simplifier) : CW_OK;
 }

@@ -21,7 +21,7 @@ cw_status cw_refuse_endpoint(cw_search *search, const double *q, const cw_contac
                              cw_error *error) {
     search->blocked = memcpy(search->memory->blocked, q, (size_t)search->space->dimension * sizeof *q);
     if (contact->link)
-        cw_advise_srdf(search->checker.scene->arm->plain->robot, contact->link, contact->other, error);
+        cw_advise_srdf(search->checker.scene->arm->without_attachments->robot, contact->link, contact->other, error);
     return refusal;
 }
 

@@ -41,12 +41,12 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
         cw_mix_numbers(&hash, options->upright[i].frame_xyzw, 4);
         mix_region(&hash, &options->upright[i]);
     }
-    for (int s = scene->arm->plain->robot->shapes.count; s < scene->arm->robot->shapes.count; s++)
+    for (int s = scene->arm->without_attachments->robot->shapes.count; s < scene->arm->robot->shapes.count; s++)
         cw_mix_pose(&hash, &scene->arm->body_from_shape[s]);
-    for (int b = scene->arm->plain->bodies.count; b < scene->arm->bodies.count; b++)
+    for (int b = scene->arm->without_attachments->bodies.count; b < scene->arm->bodies.count; b++)
         cw_mix_numbers(&hash, &scene->arm->bodies.at[b].padding_m, 1);
     const cw_robot *robot = scene->arm->robot;
-    cw_mix_numbers(&hash, scene->arm->selection.posture, robot->value_count);
+    cw_mix_numbers(&hash, scene->arm->selection.all_joint_values, robot->value_count);
     for (int i = 0; i < robot->links.count * scene->tables.count.owners; i++)
         hash = hash * FNV_PRIME + scene->tables.checked[i];
     for (int s = 0; s < robot->shapes.count; s++)

@@ -27,9 +27,9 @@ static void add_demands(const cw_arm *arm, const double *start, const cw_goal *g
         demand_motion_of(arm, goal->bounds[i].link, demands);
         demand_motion_of(arm, goal->bounds[i].frame_link, demands);
     }
-    for (int b = 1; b < arm->plain->bodies.count; b++) {
+    for (int b = 1; b < arm->without_attachments->bodies.count; b++) {
         const double change = change_in(&arm->space, start, goal, arm->bodies.at[b].column);
-        if (fabs(change) > SAME_VALUE || arm->bodies.at[b].slerp_axis)
+        if (fabs(change) > SAME_VALUE || arm->bodies.at[b].slerp_joint_number)
             demands[b] = TO_MOVE;
         else if (!isnan(change) && demands[b] == NOTHING)
             demands[b] = TO_STAY;
@@ -38,7 +38,7 @@ static void add_demands(const cw_arm *arm, const double *start, const cw_goal *g
 
 static bool find_limbs(const cw_arm *arm, demand *demands, int *column_limbs) {
     const cw_body *bodies = arm->bodies.at;
-    const int count = arm->plain->bodies.count;
+    const int count = arm->without_attachments->bodies.count;
     int children[CW_MAX_BODIES] = {0};
     for (int b = count - 1; b > 0; b--) {
         children[bodies[b].parent]++;

@@ -16,11 +16,11 @@ static cw_status reparent(cw_world *world, const char *name, int link, const cw_
         return CW_REFUSE(error, "the arm is of another robot");
     CW_TRY(cw_validate_states(&arm->space, state, 1, error));
     cw_arena scratch = {0};
-    double *posture;
-    CW_ALLOCATE(&scratch, posture, arm->robot->value_count);
-    cw_posture_in_world(&arm->selection, world, posture);
-    cw_put_state(arm->robot, &arm->selection, state, posture);
-    const cw_status status = cw_reparent_object(world, owner, link, posture, error);
+    double *all_joint_values;
+    CW_ALLOCATE(&scratch, all_joint_values, arm->robot->value_count);
+    cw_posture_in_world(&arm->selection, world, all_joint_values);
+    cw_put_state(arm->robot, &arm->selection, state, all_joint_values);
+    const cw_status status = cw_reparent_object(world, owner, link, all_joint_values, error);
     cw_arena_free(&scratch);
     return status;
 }

@@ -71,10 +71,10 @@ static cw_status make_gripper_arm(gripper_move *move) {
     const cw_grip *grip = move->grip;
     const cw_robot *robot = grip->arm->robot;
     cw_selection selection = {0};
-    CW_ALLOCATE(&move->arena, selection.posture, robot->value_count);
+    CW_ALLOCATE(&move->arena, selection.all_joint_values, robot->value_count);
     CW_ALLOCATE(&move->arena, move->ends, 2 * grip->joint_count);
-    cw_posture_in_world(&grip->arm->selection, move->world, selection.posture);
-    cw_put_state(robot, &grip->arm->selection, grip->state, selection.posture);
+    cw_posture_in_world(&grip->arm->selection, move->world, selection.all_joint_values);
+    cw_put_state(robot, &grip->arm->selection, grip->state, selection.all_joint_values);
     for (int i = 0; i < grip->joint_count; i++) {
         int joint;
         CW_TRY(find_single_joint(robot, grip->joint_names[i], grip->values[i], &joint, move->error));
@@ -82,7 +82,7 @@ static cw_status make_gripper_arm(gripper_move *move) {
             cw_driving_column(robot, &selection, joint) >= 0)
             return CW_REFUSE(move->error, "joint '%s' is planned by the arm, or is named twice", grip->joint_names[i]);
         CW_PUSH(&move->arena, selection.joints, joint);
-        move->ends[i] = selection.posture[robot->joints.at[joint].first_value];
+        move->ends[i] = selection.all_joint_values[robot->joints.at[joint].first_value];
         move->ends[grip->joint_count + i] = grip->values[i];
     }
     return cw_create_unpruned_arm(robot, &selection, &move->arm, move->error);
@@ -222,7 +222,7 @@ static bool close_joint(const cw_arm *arm, int object, int column, double target
         cw_motion_between(arm, q, end, &motion);
         cw_body_poses(arm, &motion, 0, bodies);
         double gap_m = LOOK_AHEAD_M;
-        for (int link = 0; link < arm->plain->robot->links.count; link++)
+        for (int link = 0; link < arm->without_attachments->robot->links.count; link++)
             if (is_moved_by(arm, link, column))
                 gap_m = gap_between(arm, bodies, link, object, gap_m);
         if (gap_m < 2 * FINGER_GAP_M || q[column] == target)
@@ -266,7 +266,7 @@ static cw_status allow_touching_links(gripper_move *move, int owner, int object,
 static int link_of_object(const cw_scene *scene, int owner) {
     for (int i = 0; i < scene->attachments.sources.count; i++)
         if (scene->attachments.sources.at[i] == owner)
-            return scene->arm->plain->robot->links.count + i;
+            return scene->arm->without_attachments->robot->links.count + i;
     return -1;
 }
 

@@ -34,7 +34,8 @@ void cw_close_path_ends(cw_path_ends *ends);
 cw_status cw_find_free_ends(cw_path_ends *ends, const double *start, const double *goal, cw_contact *contact,
                             cw_error *error);
 
-/* As cw_open_goal_finder and cw_find_goal_states, but each state that is found is the start of a lead-in. */
+/* These search for free states at which a lead-in to one of the goals starts. Each call of cw_find_lead_ins adds
+ * those that it finds to the finder. If there are still none, it returns CW_INVALID_GOAL or CW_TIMEOUT. */
 cw_goal_finder cw_open_lead_in_finder(cw_path_ends *ends, const double *start, const cw_goal *goals, int goal_count);
 cw_status cw_find_lead_ins(cw_path_ends *ends, cw_goal_finder *finder, cw_contact *contact, cw_error *error);
 

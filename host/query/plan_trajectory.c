@@ -49,23 +49,23 @@ cw_status cw_begin_motion_search(cw_workspace *workspace, const cw_scene *scene,
     timing.stops_at_repeats = true;
     timing.rounds_corners &= !cw_has_sensing_errors(&plain); /* A curve could lower the path's certainty. */
     timing.shortens = timing.rounds_corners && search->options.simplify;
-    CW_TRY(cw_open_timer(workspace, scene, &timing, &search->timer, error));
-    if (!search->timer->motion_memory)
-        CW_ALLOCATE(&workspace->arena, search->timer->motion_memory, 1);
-    cw_motion_memory *memory = search->memory = search->timer->motion_memory;
-    cw_path_reset(&memory->path, &workspace->arena, &scene->space);
-    cw_path_reset(&memory->candidate, &workspace->arena, &scene->space);
-    cw_path_reset(&memory->tail, &workspace->arena, &scene->space);
-    cw_path_reset(&memory->spline.points, &workspace->arena, &scene->space);
+    CW_TRY(cw_open_retimer(workspace, scene, &timing, &search->retimer, error));
+    if (!search->retimer->planning_buffers)
+        CW_ALLOCATE(&workspace->arena, search->retimer->planning_buffers, 1);
+    cw_trajectory_planning_buffers *buffers = search->buffers = search->retimer->planning_buffers;
+    cw_path_reset(&buffers->path, &workspace->arena, &scene->space);
+    cw_path_reset(&buffers->candidate, &workspace->arena, &scene->space);
+    cw_path_reset(&buffers->tail, &workspace->arena, &scene->space);
+    cw_path_reset(&buffers->spline.points, &workspace->arena, &scene->space);
     return CW_OK;
 }
 
 static const double *resting_state(const cw_motion_search *search) {
-    return cw_waypoint(&search->timer->lead_in, search->timer->lead_in.count - 1);
+    return cw_waypoint(&search->retimer->lead_in, search->retimer->lead_in.count - 1);
 }
 
 static cw_status take_candidate(const cw_motion_search *search, const cw_result *result) {
-    cw_path *candidate = &search->memory->candidate;
+    cw_path *candidate = &search->buffers->candidate;
     return cw_path_splice(candidate, 0, candidate->count, result->waypoints, result->waypoint_count);
 }
 
@@ -86,7 +86,7 @@ static bool can_hold(const double *q, void *user) {
  * status is returned, since it says more. */
 static cw_status plan_again_for_holding(const cw_motion_search *search, cw_plan_options options, cw_status refusal,
                                         cw_result *result, cw_error *error) {
-    const cw_limits *limits = &search->timer->limits;
+    const cw_limits *limits = &search->retimer->limits;
     const double *goal = result->waypoints + (size_t)(result->waypoint_count - 1) * limits->space->dimension;
     holding_test test = {limits, options.check,
                          cw_max(HOLDING_SHARE, cw_holding_loads(limits, result->waypoints).effort)};
@@ -100,14 +100,14 @@ static cw_status plan_again_for_holding(const cw_motion_search *search, cw_plan_
                                         search->goal_count, &options, result, NULL);
     if (status != CW_OK)
         return status == CW_CANCELLED || status == CW_OUT_OF_MEMORY ? status : refusal;
-    return cw_validate_path_holding(search->timer, result->waypoints, result->waypoint_count, error);
+    return cw_validate_path_holding(search->retimer, result->waypoints, result->waypoint_count, error);
 }
 
 static cw_status plan_candidate(const cw_motion_search *search, const cw_plan_options *options, cw_result *result,
                                 cw_error *error) {
     CW_TRY(cw_plan_to(search->workspace, search->scene, resting_state(search), search->goals, search->goal_count,
                       options, result, error));
-    cw_status status = cw_validate_path_holding(search->timer, result->waypoints, result->waypoint_count, error);
+    cw_status status = cw_validate_path_holding(search->retimer, result->waypoints, result->waypoint_count, error);
     if (status == CW_INVALID_GOAL || status == CW_NO_PATH)
         status = plan_again_for_holding(search, *options, status, result, error);
     if (status == CW_OK)
@@ -119,7 +119,7 @@ static cw_status plan_candidate(const cw_motion_search *search, const cw_plan_op
 /* The hard part of a path is often near its goal, so rejoining the old trajectory saves most of a search. */
 static cw_status plan_candidate_through_tail(const cw_motion_search *search, const cw_plan_options *options,
                                              cw_result *result) {
-    const cw_path *tail = &search->memory->tail;
+    const cw_path *tail = &search->buffers->tail;
     cw_plan_options joining = *options;
     joining.simplify = joining.race = false;
     joining.max_iterations = TAIL_ITERATIONS;
@@ -138,7 +138,7 @@ static cw_status plan_candidate_through_tail(const cw_motion_search *search, con
     CW_TRY(cw_finish_path(&whole, path, false));
     cw_report_path(&whole, path, result);
     result->simplify_s = cw_clock_s(search->workspace) - began_s;
-    CW_TRY(cw_validate_path_holding(search->timer, result->waypoints, result->waypoint_count, NULL));
+    CW_TRY(cw_validate_path_holding(search->retimer, result->waypoints, result->waypoint_count, NULL));
     return take_candidate(search, result);
 }
 
@@ -150,7 +150,7 @@ static cw_status plan_candidate_through_tail(const cw_motion_search *search, con
     } while (0)
 
 static double estimate_duration_s(const cw_motion_search *search, const cw_path *path) {
-    return cw_estimate_duration_s(&search->timer->limits, path->values.at, path->count);
+    return cw_estimate_duration_s(&search->retimer->limits, path->values.at, path->count);
 }
 
 static bool is_detour(const cw_motion_search *search, const cw_path *path) {
@@ -158,35 +158,35 @@ static bool is_detour(const cw_motion_search *search, const cw_path *path) {
     double *goal = ends + path->space->dimension;
     cw_copy_state(path->space, ends, cw_waypoint(path, 0));
     cw_nearest_image(path->space, ends, cw_waypoint(path, path->count - 1), goal);
-    return estimate_duration_s(search, path) > DETOUR_RATIO * cw_estimate_duration_s(&search->timer->limits, ends, 2);
+    return estimate_duration_s(search, path) > DETOUR_RATIO * cw_estimate_duration_s(&search->retimer->limits, ends, 2);
 }
 
 /* Only the default planner is quick enough to run again unasked, and only if no callback or bound on a link makes its
  * checks expensive. */
 static bool may_search_again(const cw_motion_search *search) {
     const cw_plan_options *options = &search->options;
-    return search->timer->options.shortens && !search->is_hurried && !options->roadmap && !options->check.is_valid &&
+    return search->retimer->options.shortens && !search->is_hurried && !options->roadmap && !options->check.is_valid &&
            options->check.upright_count == 0 && strcmp(options->planner, cw_default_plan_options().planner) == 0;
 }
 
 /* Shortcuts cannot take a path to the other side of an obstacle, but another search may. This stops at the first search
  * that fails, since the next is likely to fail too. */
 static cw_status replace_detour(const cw_motion_search *search, cw_plan_options options) {
-    cw_motion_memory *memory = search->memory;
+    cw_trajectory_planning_buffers *buffers = search->buffers;
     cw_random seeds = {options.seed};
     options.observer = NULL;
     options.race = false;
     if (options.max_iterations == 0 || options.max_iterations > DETOUR_ITERATIONS)
         options.max_iterations = DETOUR_ITERATIONS;
     cw_status status = CW_OK;
-    for (int round = 0; round < DETOUR_SEARCHES && status == CW_OK && is_detour(search, &memory->candidate); round++) {
+    for (int round = 0; round < DETOUR_SEARCHES && status == CW_OK && is_detour(search, &buffers->candidate); round++) {
         options.seed = (uint64_t)cw_random_index(&seeds, INT32_MAX);
         options.timeout_s = search->began_s + search->options.timeout_s - cw_clock_s(search->workspace);
-        SWAP(cw_path, memory->path, memory->candidate);
+        SWAP(cw_path, buffers->path, buffers->candidate);
         status = options.timeout_s > 0 ? plan_candidate(search, &options, &(cw_result){0}, NULL) : CW_TIMEOUT;
         if (status != CW_OK ||
-            estimate_duration_s(search, &memory->candidate) >= estimate_duration_s(search, &memory->path))
-            SWAP(cw_path, memory->path, memory->candidate);
+            estimate_duration_s(search, &buffers->candidate) >= estimate_duration_s(search, &buffers->path))
+            SWAP(cw_path, buffers->path, buffers->candidate);
     }
     return status == CW_OUT_OF_MEMORY ? status : CW_OK;
 }
@@ -195,7 +195,7 @@ static double duration_s(const cw_spline *spline) { return cw_span_count(spline)
 
 static cw_status quicken(const cw_motion_search *search, int kept_spans, cw_random *random) {
     const int work = search->is_hurried ? CW_HURRIED_QUICKENING : CW_USUAL_QUICKENING;
-    return search->timer->options.shortens ? cw_quicken(search->timer, kept_spans, work, random) : CW_OK;
+    return search->retimer->options.shortens ? cw_quicken(search->retimer, kept_spans, work, random) : CW_OK;
 }
 
 /* A repeated waypoint marks a stop, after which the path must be followed as it is. */
@@ -209,10 +209,10 @@ static bool has_stop(const cw_path *path) {
 /* Shortens the candidate's duration rather than its length. A joint that accelerates and then brakes over a duration T
  * has a mean speed of its acceleration times T / 4. */
 static cw_status shorten_candidate(const cw_motion_search *search, const cw_plan_options *options) {
-    cw_path *candidate = &search->memory->candidate;
-    cw_path *shorter = &search->timer->candidate.points;
-    const cw_limits *limits = &search->timer->limits;
-    if (!search->timer->options.shortens || search->is_hurried || candidate->count < 3 || has_stop(candidate))
+    cw_path *candidate = &search->buffers->candidate;
+    cw_path *shorter = &search->retimer->candidate.points;
+    const cw_limits *limits = &search->retimer->limits;
+    if (!search->retimer->options.shortens || search->is_hurried || candidate->count < 3 || has_stop(candidate))
         return CW_OK;
     const double estimate_s = estimate_duration_s(search, candidate);
     double seconds_per_unit[CW_MAX_JOINTS];
@@ -222,42 +222,42 @@ static cw_status shorten_candidate(const cw_motion_search *search, const cw_plan
     CW_TRY(cw_begin_search(search->workspace, search->scene, options, &shortening, NULL));
     CW_TRY(cw_path_splice(shorter, 0, shorter->count, candidate->values.at, candidate->count));
     CW_TRY(cw_simplify_for_duration(&shortening, shorter, seconds_per_unit));
-    if (cw_validate_path_holding(search->timer, shorter->values.at, shorter->count, NULL) != CW_OK)
+    if (cw_validate_path_holding(search->retimer, shorter->values.at, shorter->count, NULL) != CW_OK)
         return CW_OK;
     return cw_path_splice(candidate, 0, candidate->count, shorter->values.at, shorter->count);
 }
 
-/* Puts the braking path (lead_in) before the candidate, and makes the timer's spline. */
+/* Puts the braking path (lead_in) before the candidate, and makes the retimer's spline. */
 static cw_status time_candidate(const cw_motion_search *search, cw_random *random, int *kept_spans, cw_error *error) {
-    cw_path *candidate = &search->memory->candidate;
-    const cw_path *lead_in = &search->timer->lead_in;
+    cw_path *candidate = &search->buffers->candidate;
+    const cw_path *lead_in = &search->retimer->lead_in;
     CW_TRY(cw_path_splice(candidate, 0, 0, lead_in->values.at, lead_in->count - 1));
-    CW_TRY(cw_time_waypoints(search->timer, candidate->values.at, lead_in->count - 1, candidate->count, error));
-    *kept_spans = cw_spans_after_first_stop(search->timer);
+    CW_TRY(cw_time_waypoints(search->retimer, candidate->values.at, lead_in->count - 1, candidate->count, error));
+    *kept_spans = cw_spans_after_first_stop(search->retimer);
     return quicken(search, *kept_spans, random);
 }
 
-/* The best motion's scalar values. Its spline and radii are in search->memory. */
+/* The best motion's scalar values. Its spline and radii are in search->buffers. */
 typedef struct best_motion {
     int kept_spans, samples_per_knot;
     bool has_shortcuts;
 } best_motion;
 
-/* Exchanges the timer's motion with the one that is put aside. */
+/* Exchanges the retimer's motion with the one that is put aside. */
 static void swap_motions(const cw_motion_search *search, best_motion *aside) {
-    SWAP(cw_spline, search->timer->spline, search->memory->spline);
-    SWAP(cw_doubles, search->timer->given_radii, search->memory->radii);
-    SWAP(int, search->timer->samples_per_knot, aside->samples_per_knot);
-    SWAP(bool, search->timer->has_shortcuts, aside->has_shortcuts);
+    SWAP(cw_spline, search->retimer->spline, search->buffers->spline);
+    SWAP(cw_doubles, search->retimer->radii_by_given_waypoint, search->buffers->radii);
+    SWAP(int, search->retimer->samples_per_knot, aside->samples_per_knot);
+    SWAP(bool, search->retimer->has_shortcuts, aside->has_shortcuts);
 }
 
-/* Plans and times another path. The timer holds the best motion before and after. */
+/* Plans and times another path. The retimer holds the best motion before and after. */
 static cw_status try_candidate(const cw_motion_search *search, const cw_plan_options *options, cw_random *random,
                                best_motion *best) {
-    const cw_spline *spline = &search->timer->spline;
+    const cw_spline *spline = &search->retimer->spline;
     const double best_s = duration_s(spline);
     int kept_spans = 0;
-    best->samples_per_knot = search->timer->samples_per_knot;
+    best->samples_per_knot = search->retimer->samples_per_knot;
     swap_motions(search, best);
     cw_result found;
     cw_status status = plan_candidate(search, options, &found, NULL);
@@ -268,7 +268,7 @@ static cw_status try_candidate(const cw_motion_search *search, const cw_plan_opt
     for (int round = 1; round < MAX_ROUNDS && status == CW_OK && duration_s(spline) < PROMISING_RATIO * best_s; round++)
         status = quicken(search, kept_spans, random);
     if (status == CW_OK && duration_s(spline) < best_s) {
-        SWAP(cw_path, search->memory->path, search->memory->candidate);
+        SWAP(cw_path, search->buffers->path, search->buffers->candidate);
         best->kept_spans = kept_spans;
         search->result->certainty = found.certainty;
         search->result->survival = found.survival;
@@ -280,7 +280,7 @@ static cw_status try_candidate(const cw_motion_search *search, const cw_plan_opt
 
 static cw_status optimize(const cw_motion_search *search, cw_plan_options options, cw_random *random, int kept_spans) {
     const double deadline_s = search->began_s + search->options.optimize_s;
-    const double polishing_s = search->timer->options.shortens ? POLISHING_SHARE * search->options.optimize_s : 0;
+    const double polishing_s = search->retimer->options.shortens ? POLISHING_SHARE * search->options.optimize_s : 0;
     best_motion best = {.kept_spans = kept_spans};
     options.observer = NULL;
     while (cw_clock_s(search->workspace) < deadline_s && !(options.cancel && *options.cancel)) {
@@ -289,14 +289,14 @@ static cw_status optimize(const cw_motion_search *search, cw_plan_options option
         CW_TRY(options.timeout_s > 0 ? try_candidate(search, &options, random, &best)
                                      : quicken(search, best.kept_spans, random));
     }
-    search->timer->path.count =
+    search->retimer->path.count =
         0; /* It is the last candidate's path. cw_check_corner must not take it for the result's. */
     return CW_OK;
 }
 
 static cw_status plan_first_path(const cw_motion_search *search, const cw_plan_options *options) {
     const cw_status status =
-        search->memory->tail.count > 1 ? plan_candidate_through_tail(search, options, search->result) : CW_NO_PATH;
+        search->buffers->tail.count > 1 ? plan_candidate_through_tail(search, options, search->result) : CW_NO_PATH;
     if (status == CW_OK || status == CW_CANCELLED || status == CW_OUT_OF_MEMORY)
         return status;
     return plan_candidate(search, options, search->result, search->error);
@@ -304,14 +304,15 @@ static cw_status plan_first_path(const cw_motion_search *search, const cw_plan_o
 
 /* Another path than the first may have won, and it may end in another goal state with other contacts. */
 static void report_chosen_path(const cw_motion_search *search) {
-    const cw_path *path = &search->memory->path;
+    const cw_path *path = &search->buffers->path;
     cw_last_plan *plan = &search->workspace->last_plan;
     cw_result *result = search->result;
     plan->paths[0] = result->waypoints = path->values.at;
     result->waypoint_count = path->count;
     result->length = cw_path_length(path);
     result->contacts = plan->contacts;
-    result->contact_count = cw_name_end_contacts(&search->timer->checker, path->values.at, path->count, plan->contacts);
+    result->contact_count =
+        cw_name_end_contacts(&search->retimer->checker, path->values.at, path->count, plan->contacts);
 }
 
 cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, cw_trajectory *trajectory) {
@@ -334,32 +335,32 @@ cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, 
     cw_random random = {options.seed};
     int kept_spans;
     CW_TRY(time_candidate(search, &random, &kept_spans, search->error));
-    SWAP(cw_path, search->memory->path, search->memory->candidate);
+    SWAP(cw_path, search->buffers->path, search->buffers->candidate);
     if (search->options.optimize_s > 0)
         CW_TRY(optimize(search, options, &random, kept_spans));
     workspace->warnings = warnings;
     workspace->launches = usage.launches;
     workspace->scratch->states_checked += usage.states_checked - cw_workspace_usage(workspace).states_checked;
     report_chosen_path(search);
-    CW_TRY(cw_write_points(search->timer, &search->start, before, trajectory, search->error));
+    CW_TRY(cw_write_points(search->retimer, &search->start, before, trajectory, search->error));
     trajectory->spent_s = cw_clock_s(workspace) - search->began_s - result->plan_s - result->simplify_s;
     return CW_OK;
 }
 
 static cw_status plan_trajectory(cw_motion_search *search, const double *start, cw_trajectory *trajectory) {
-    cw_timer *timer = search->timer;
-    CW_TRY(cw_validate_states(timer->checker.space, start, 1, search->error));
-    if (!cw_read_start(timer, start, &search->start)) {
-        CW_TRY(cw_path_splice(&timer->lead_in, 0, 0, start, 1));
+    cw_retimer *retimer = search->retimer;
+    CW_TRY(cw_validate_states(retimer->checker.space, start, 1, search->error));
+    if (!cw_read_start(retimer, start, &search->start)) {
+        CW_TRY(cw_path_splice(&retimer->lead_in, 0, 0, start, 1));
         return cw_find_motion(search, NULL, trajectory);
     }
-    CW_TRY(cw_validate_rates(&timer->limits, &search->start, search->error));
-    CW_TRY(cw_validate_path_holding(timer, start, 1, search->error));
-    cw_copy_state(timer->checker.space, search->memory->blocked, start);
+    CW_TRY(cw_validate_rates(&retimer->limits, &search->start, search->error));
+    CW_TRY(cw_validate_path_holding(retimer, start, 1, search->error));
+    cw_copy_state(retimer->checker.space, search->buffers->blocked, start);
     const cw_status status =
-        cw_stop_arm(timer, &search->start, &search->result->contact, search->memory->blocked, search->error);
+        cw_stop_arm(retimer, &search->start, &search->result->contact, search->buffers->blocked, search->error);
     if (status == CW_INVALID_START)
-        search->result->blocked = search->memory->blocked;
+        search->result->blocked = search->buffers->blocked;
     return status == CW_OK ? cw_find_motion(search, NULL, trajectory) : status;
 }
 

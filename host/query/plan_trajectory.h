@@ -4,24 +4,24 @@
 
 #include <clearway/trajectory.h>
 
-#include "trajectory/timer.h"
+#include "trajectory/retimer.h"
 
 /* Storage that the workspace keeps between calls. */
-typedef struct cw_motion_memory {
+typedef struct cw_trajectory_planning_buffers {
     cw_path path;      /* The path that the result points into. */
     cw_path candidate; /* The latest path, which replaces `path` if its motion is quicker. */
     cw_path tail;      /* A free path along the end of a running trajectory. */
     cw_spline spline;  /* The quickest motion so far, while others are tried. */
-    cw_doubles radii;  /* That motion's blend radii, as in cw_timer.given_radii. */
+    cw_doubles radii;  /* The radius by which that motion rounds each waypoint of its path, or 0 for a stop. */
     cw_doubles before; /* The running trajectory's points that the new one keeps. */
     double blocked[CW_MAX_JOINTS];
-} cw_motion_memory;
+} cw_trajectory_planning_buffers;
 
 typedef struct cw_motion_search {
     cw_workspace *workspace;
     const cw_scene *scene;
-    cw_timer *timer;
-    cw_motion_memory *memory;
+    cw_retimer *retimer;
+    cw_trajectory_planning_buffers *buffers;
     cw_plan_options options;
     const cw_goal *goals;
     int goal_count;
@@ -36,8 +36,9 @@ typedef struct cw_motion_search {
 cw_status cw_begin_motion_search(cw_workspace *workspace, const cw_scene *scene, const cw_trajectory_query *query,
                                  cw_result *result, cw_motion_search *search, cw_error *error);
 
-/* Plans from where the braking ends (the end of timer->lead_in), through memory->tail if that is set, and writes the
- * trajectory. before: as for cw_write_points. */
+/* Plans from where the braking ends (the end of retimer->lead_in), through buffers->tail if that is set, and writes
+ * the trajectory. If `before` is not NULL, its points come first in the trajectory, and its last one is the start. It
+ * must not point into the retimer's arrays. */
 cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, cw_trajectory *trajectory);
 
 #endif

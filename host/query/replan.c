@@ -39,7 +39,7 @@ static cw_status copy_running(const cw_motion_search *search, const cw_trajector
     const size_t dimension = (size_t)search->scene->space.dimension;
     const int last = running->row_count - 1;
     const int first = cw_point_at(running, now_s);
-    const double period_s = (double)search->timer->sample_period_ns / 1e9;
+    const double period_s = (double)search->retimer->sample_period_ns / 1e9;
     const double end_s = running->time_s[last];
     const double skipped = cw_max(floor((now_s - end_s) / period_s), 0);
     const double added = cw_max(ceil((until_s - end_s) / period_s) - skipped, 0);
@@ -47,8 +47,8 @@ static cw_status copy_running(const cw_motion_search *search, const cw_trajector
         return CW_REFUSE(search->error, "the running trajectory ends before the delay does, and not at rest");
     CW_TRY(cw_validate_sample_count(last - first + 1 + added, search->error));
     const size_t count = (size_t)(last - first + 1 + added);
-    CW_RESERVE(&search->workspace->arena, search->memory->before, count * (1 + 3 * dimension));
-    double *time_s = search->memory->before.at;
+    CW_RESERVE(&search->workspace->arena, search->buffers->before, count * (1 + 3 * dimension));
+    double *time_s = search->buffers->before.at;
     double *tables[] = {time_s + count, time_s + count * (1 + dimension), time_s + count * (1 + 2 * dimension)};
     const double *const sources[] = {running->position, running->velocity, running->acceleration};
     for (size_t k = 0; k < count; k++) {
@@ -69,7 +69,7 @@ static cw_status validate_kept(const cw_motion_search *search, const cw_trajecto
     cw_error cause;
     CW_TRY(cw_make_checker(search->workspace, search->scene, &search->options.check, CW_TO_VALIDATE, &validator, NULL));
     const cw_status status =
-        cw_validate_trajectory(&validator, &kept, from_s, contact, search->memory->blocked, &cause);
+        cw_validate_trajectory(&validator, &kept, from_s, contact, search->buffers->blocked, &cause);
     if (status != CW_NOT_FREE)
         return status == CW_BAD_INPUT ? CW_REFUSE(search->error, "%s", cause.message) : status;
     const double time_s = cw_contact_time_s(&kept, contact);
@@ -83,18 +83,18 @@ static cw_status validate_kept(const cw_motion_search *search, const cw_trajecto
 /* Advances *splice to the first old point from which the arm can brake. The old trajectory may curve round an obstacle
  * that braking would run into, so the arm may have to follow it for longer, as far as it is free. */
 static cw_status find_splice(cw_motion_search *search, const cw_trajectory *old, double now_s, int *splice) {
-    cw_timer *timer = search->timer;
-    const int samples_per_knot = timer->samples_per_knot;
+    cw_retimer *retimer = search->retimer;
+    const int samples_per_knot = retimer->samples_per_knot;
     for (double proved_s = now_s;;) {
         /* A contact is allowed at the ends of what is proved, so with contacts the kept points are proved as one. */
         CW_TRY(validate_kept(search, old, search->options.check.allow_contact_m > 0 ? now_s : proved_s, *splice));
         proved_s = old->time_s[*splice];
-        read_point(timer->checker.space, old, *splice, &search->start);
-        CW_TRY(cw_validate_rates(&timer->limits, &search->start, search->error));
-        timer->samples_per_knot = samples_per_knot;
+        read_point(retimer->checker.space, old, *splice, &search->start);
+        CW_TRY(cw_validate_rates(&retimer->limits, &search->start, search->error));
+        retimer->samples_per_knot = samples_per_knot;
         const bool is_last = *splice == old->row_count - 1;
-        const cw_status status = cw_stop_arm(timer, &search->start, is_last ? &search->result->contact : NULL,
-                                             search->memory->blocked, search->error);
+        const cw_status status = cw_stop_arm(retimer, &search->start, is_last ? &search->result->contact : NULL,
+                                             search->buffers->blocked, search->error);
         if (status != CW_INVALID_START || is_last)
             return status;
         *splice = (int)cw_max(cw_point_at(old, proved_s + RETRY_S), *splice + 1);
@@ -105,13 +105,13 @@ static cw_status find_splice(cw_motion_search *search, const cw_trajectory *old,
  * blocked or reaches the point `first`. */
 static cw_status find_tail(const cw_motion_search *search, const cw_trajectory *old, int first) {
     const size_t dimension = (size_t)search->scene->space.dimension;
-    cw_path *tail = &search->memory->tail;
+    cw_path *tail = &search->buffers->tail;
     int point = old->row_count - 1;
     const int min_stride = 1 + (int)(MIN_TAIL_SHARE * (point - first));
     CW_TRY(cw_path_splice(tail, 0, 0, old->position + point * dimension, 1));
     for (int stride = point - first; stride >= min_stride;) {
         const double *q = old->position + (point - stride) * dimension;
-        if (cw_edge_free(&search->timer->checker, cw_waypoint(tail, 0), q)) {
+        if (cw_edge_free(&search->retimer->checker, cw_waypoint(tail, 0), q)) {
             CW_TRY(cw_path_splice(tail, 0, 0, q, 1));
             point -= stride;
             stride = (int)cw_min(2 * stride, point - first);
@@ -124,7 +124,7 @@ static cw_status find_tail(const cw_motion_search *search, const cw_trajectory *
 
 static cw_status validate_replanning(const cw_motion_search *search, const cw_trajectory *running, double now_s,
                                      double delay_s, const double *start) {
-    const cw_timing_options *timing = &search->timer->options;
+    const cw_timing_options *timing = &search->retimer->options;
     CW_TRY(cw_validate_points(&search->scene->space, running, search->error));
     if (!running->acceleration)
         return CW_REFUSE(search->error, "replanning needs the running trajectory's velocities and accelerations");
@@ -148,23 +148,23 @@ static cw_status replan(cw_motion_search *search, const cw_trajectory *running, 
         splice++;
     const cw_status status = find_splice(search, &old, now_s, &splice);
     if (status == CW_INVALID_START)
-        search->result->blocked = search->memory->blocked;
+        search->result->blocked = search->buffers->blocked;
     CW_TRY(status);
     const cw_goal old_goal = {old.position + (size_t)(old.row_count - 1) * space->dimension};
-    cw_motion_search aimed = *search;
-    aimed.is_hurried = search->options.optimize_s == 0;
+    cw_motion_search new_search = *search;
+    new_search.is_hurried = search->options.optimize_s == 0;
     if (search->goal_count == 0) {
-        aimed.goals = &old_goal;
-        aimed.goal_count = 1;
+        new_search.goals = &old_goal;
+        new_search.goal_count = 1;
     }
-    if (aimed.goals && cw_is_one_state(aimed.goals, aimed.goal_count) && aimed.goals->state &&
-        cw_segment_length(space, aimed.goals->state, old_goal.state) == 0 && search->timer->options.shortens) {
-        const cw_spline *braking = &search->timer->braking;
+    if (new_search.goals && cw_is_one_state(new_search.goals, new_search.goal_count) && new_search.goals->state &&
+        cw_segment_length(space, new_search.goals->state, old_goal.state) == 0 && search->retimer->options.shortens) {
+        const cw_spline *braking = &search->retimer->braking;
         CW_TRY(find_tail(search, &old,
                          cw_point_at(&old, old.time_s[splice] + cw_span_count(braking) * braking->period_s)));
     }
     const cw_trajectory before = cw_slice_points(&old, space->dimension, 0, splice + 1);
-    return cw_find_motion(&aimed, &before, trajectory);
+    return cw_find_motion(&new_search, &before, trajectory);
 }
 
 cw_status cw_replan(cw_workspace *workspace, const cw_scene *scene, const cw_trajectory *running, double now_s,

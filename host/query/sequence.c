@@ -56,10 +56,12 @@ static int column_of(const cw_sequence *sequence, int value) {
     return -1;
 }
 
-static void find_posture(const cw_stage *stage, int waypoint, double *posture) {
+static void find_posture(const cw_stage *stage, int waypoint, double *all_joint_values) {
     const cw_arm *arm = stage->scene->arm;
-    memcpy(posture, arm->selection.posture, (size_t)arm->robot->value_count * sizeof *posture);
-    cw_put_state(arm->robot, &arm->selection, stage->waypoints + (size_t)waypoint * arm->space.dimension, posture);
+    memcpy(all_joint_values, arm->selection.all_joint_values,
+           (size_t)arm->robot->value_count * sizeof *all_joint_values);
+    cw_put_state(arm->robot, &arm->selection, stage->waypoints + (size_t)waypoint * arm->space.dimension,
+                 all_joint_values);
 }
 
 static cw_status confirm_continuous(cw_sequence *sequence, int index, cw_error *error) {
@@ -84,11 +86,11 @@ static cw_status add_stage(cw_sequence *sequence, const cw_stage *stage, cw_erro
     CW_PUSH(&sequence->arena, sequence->stages, *stage);
     const cw_scene *scene = stage->scene;
     if (!scene || !scene->arm || stage->waypoint_count < 1 ||
-        (index > 0 && scene->arm->plain->robot != sequence->robot))
+        (index > 0 && scene->arm->without_attachments->robot != sequence->robot))
         return CW_REFUSE(error, "%s needs a waypoint, and a scene of the same robot as the others",
                          name_of(sequence, index).text);
     CW_TRY(cw_validate_states(&scene->space, stage->waypoints, stage->waypoint_count, error));
-    sequence->robot = scene->arm->plain->robot;
+    sequence->robot = scene->arm->without_attachments->robot;
     cw_space *space = &sequence->scene.space;
     for (int i = 0; i < scene->space.dimension; i++) {
         if (column_of(sequence, value_of(scene, i)) >= 0)
@@ -238,7 +240,7 @@ static cw_status time_stage(cw_workspace *workspace, cw_sequence *sequence, cons
     use_stage_options(stage, &options);
     cw_trajectory own;
     CW_TRY(cw_time_path(workspace, stage->scene, stage->waypoints, stage->waypoint_count, &options, &own, error));
-    const double *held = stage->scene->arm->selection.posture;
+    const double *held = stage->scene->arm->selection.all_joint_values;
     CW_TRY(append_rows(sequence, columns, count, own.position, own.row_count, held, &sequence->position));
     CW_TRY(append_rows(sequence, columns, count, own.velocity, own.row_count, NULL, &sequence->velocity));
     CW_TRY(append_rows(sequence, columns, count, own.acceleration, own.row_count, NULL, &sequence->acceleration));

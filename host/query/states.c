@@ -23,7 +23,7 @@ static int find_column(const cw_scene *scene, const char *name) {
 
 /* Refuses a value for a joint that is not planned, unless the joint has that value already. */
 static cw_status confirm_held(const cw_scene *scene, const char *name, double value, cw_error *error) {
-    const cw_robot *robot = scene->arm ? scene->arm->plain->robot : NULL;
+    const cw_robot *robot = scene->arm ? scene->arm->without_attachments->robot : NULL;
     int part = -1;
     const int index = robot ? cw_find_value(robot, name, &part) : -1;
     if (index < 0)
@@ -34,7 +34,7 @@ static cw_status confirm_held(const cw_scene *scene, const char *name, double va
     if (part < 0 && cw_joint_value_count(joint) > 1)
         return CW_REFUSE(error, "joint '%s' has several values; name each, such as '%s%s'", name, name,
                          cw_value_suffix(joint, 0));
-    const double held = scene->arm->selection.posture[joint->first_value + (part < 0 ? 0 : part)];
+    const double held = scene->arm->selection.all_joint_values[joint->first_value + (part < 0 ? 0 : part)];
     if (fabs(value - held) <= HELD_TOLERANCE)
         return CW_OK;
     return CW_REFUSE(error, "the state puts joint '%s' at %g, but that joint is not planned, and is held at %g", name,
@@ -76,15 +76,15 @@ cw_status cw_state_from_values(const cw_scene *scene, const char *const *joint_n
 }
 
 static cw_status find_rest_state(const cw_arm *arm, double *state) {
-    const cw_robot *robot = arm->plain->robot;
+    const cw_robot *robot = arm->without_attachments->robot;
     cw_arena scratch = {0};
-    double *posture;
-    CW_ALLOCATE(&scratch, posture, robot->value_count);
-    cw_rest_posture(robot, posture);
+    double *all_joint_values;
+    CW_ALLOCATE(&scratch, all_joint_values, robot->value_count);
+    cw_rest_posture(robot, all_joint_values);
     for (int i = 0; i < arm->selection.joints.count; i++) {
         const cw_joint *joint = &robot->joints.at[arm->selection.joints.at[i]];
         for (int k = 0; k < cw_joint_value_count(joint); k++)
-            *state++ = posture[joint->first_value + k];
+            *state++ = all_joint_values[joint->first_value + k];
     }
     cw_arena_free(&scratch);
     return CW_OK;
@@ -104,7 +104,7 @@ static bool sets_planned_joint(const cw_scene *scene, const cw_named_state *stat
 }
 
 static cw_status refuse_name(const cw_scene *scene, const char *name, cw_error *error) {
-    const cw_robot *robot = scene->arm->plain->robot;
+    const cw_robot *robot = scene->arm->without_attachments->robot;
     char known[600] = "";
     for (int i = 0; i < robot->named_states.count; i++)
         if (sets_planned_joint(scene, &robot->named_states.at[i]))
@@ -116,7 +116,7 @@ cw_status cw_state_from_name(const cw_scene *scene, const char *name, const doub
                              cw_error *error) {
     if (!scene || !scene->arm || !name || !state)
         return CW_REFUSE(error, "a named state needs a scene with a robot, and a name");
-    const cw_robot *robot = scene->arm->plain->robot;
+    const cw_robot *robot = scene->arm->without_attachments->robot;
     double made[CW_MAX_JOINTS] = {0};
     bool is_set[CW_MAX_JOINTS] = {0};
     bool is_found = false;

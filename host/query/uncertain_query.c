@@ -172,7 +172,7 @@ static cw_status sense_again(uncertain_query *query, cw_result *result, bool *ha
     *has_sensed = scene != NULL;
     if (!scene)
         return CW_OK;
-    if (!scene->arm || scene->arm->plain != query->risk_model.given.scene->arm->plain)
+    if (!scene->arm || scene->arm->without_attachments != query->risk_model.given.scene->arm->without_attachments)
         return CW_REFUSE(query->error, "the sensing callback returned a scene of another arm");
     result->edges_sensed += uncertain_edges;
     for (int b = 0; b < boxes->count; b++)

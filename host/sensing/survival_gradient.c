@@ -76,9 +76,9 @@ static void push_sphere(cw_smooth_survival *smooth, const cw_path *path, int sph
     for (int b = arm->body_of_link[pushed->link]; b > 0; b = arm->bodies.at[b].parent) {
         const cw_body *body = &arm->bodies.at[b];
         const cw_vec3 torque = cw_cross(cw_sub(pushed->centre, poses[b].origin), force);
-        if (body->slerp_axis == CW_SLERP_AXES)
+        if (body->slerp_joint_number == CW_SLERP_JOINTS)
             push_quaternion(smooth, path, state, b, &poses[b], torque);
-        else if (body->slerp_axis == 0)
+        else if (body->slerp_joint_number == 0)
             add_slope(smooth, state, body->column,
                       body->multiplier * cw_dot(poses[b].z, body->is_prismatic ? force : torque));
     }

@@ -27,7 +27,7 @@ typedef enum travel_end { LOWER_LIMITS, UPPER_LIMITS, FARTHER_LIMITS, END_COUNT 
 /* Counts a group's moving joints. If group is NULL, it counts all joints but a virtual one, which is what an arm moves
  * by default. */
 static int count_moving_joints(const cw_robot *robot, const cw_group *group) {
-    enum { FLOATING_COUNTS_AS = 3 + CW_SLERP_AXES };
+    enum { FLOATING_COUNTS_AS = 3 + CW_SLERP_JOINTS };
     int count = 0;
     for (int j = 0; j < robot->joints.count; j++) {
         const cw_joint *joint = &robot->joints.at[j];
@@ -84,12 +84,12 @@ static void allow_touching(const surveyor *self, const bool *has_link, const cha
 }
 
 static void move_toward(cw_posed_robot *posed, const cw_limb *gripper, travel_end end, double fraction) {
-    cw_rest_posture(posed->robot, posed->posture);
+    cw_rest_posture(posed->robot, posed->all_joint_values);
     for (int i = 0; i < gripper->joints.count; i++) {
         const cw_joint *joint = &posed->robot->joints.at[gripper->joints.at[i]];
         if (cw_joint_value_count(joint) != 1 || !isfinite(joint->range.upper - joint->range.lower))
             continue;
-        double *value = &posed->posture[joint->first_value];
+        double *value = &posed->all_joint_values[joint->first_value];
         const bool is_upper_farther = joint->range.upper - *value > *value - joint->range.lower;
         const bool goes_up = end == UPPER_LIMITS || (end == FARTHER_LIMITS && is_upper_farther);
         *value += fraction * ((goes_up ? joint->range.upper : joint->range.lower) - *value);
@@ -134,7 +134,7 @@ static cw_status give_reasons(cw_arena *arena, surveyor *self) {
     for (int i = 0; i < limbs->count; i++)
         if (limbs->at[i].is_gripper)
             let_fingers_close(self, &limbs->at[i], has_link);
-    cw_rest_posture(robot, self->posed.posture);
+    cw_rest_posture(robot, self->posed.all_joint_values);
     cw_place_links(&self->posed);
     memset(has_link, true, (size_t)robot->links.count);
     allow_touching(self, has_link, "Default");

@@ -34,7 +34,9 @@ typedef struct curve_part {
     const double *points;
     int span_count, halvings;
     double from, to; /* Its places on the whole curve. */
-    int chords;      /* As in cw_bezier, for each of its spans or for this part of one. */
+    /* The number of steps between a trajectory's points in each span, or in this part of one. The straight segment
+     * over each step must be free too. 0 checks only the curve. */
+    int chords;
 } curve_part;
 
 /* De Casteljau's construction. */
@@ -220,7 +222,7 @@ cw_status cw_validate_curve(const cw_checker *checker, const cw_bezier *curve, c
 
 typedef struct flattening {
     curve_proof proof;
-    double most_share;               /* As widen_for returns it. */
+    double most_share;               /* The limit on the extra margin for a part, as a share of MAX_WIDENING_M. */
     double deviation[CW_MAX_JOINTS]; /* Each joint's largest so far. */
     cw_flat_curve *flat;
 } flattening;

@@ -1,7 +1,7 @@
 /* Checks the curve at a rounded corner, for callers who keep a trajectory as its path and radii. */
 #include <clearway/motion.h>
 
-#include "trajectory/timer.h"
+#include "trajectory/retimer.h"
 
 static cw_status validate_corner(const cw_space *space, const cw_corner *corner, cw_error *error) {
     const double rounding = 1e-9;
@@ -20,23 +20,23 @@ static cw_status validate_corner(const cw_space *space, const cw_corner *corner,
 }
 
 /* Returns the corner's index in the path of the workspace's last trajectory, or -1. */
-static int find_in_last_trajectory(const cw_timer *timer, const cw_space *space, const cw_corner *corner) {
-    for (int i = 1; timer && timer->sampled_dimension == space->dimension && i + 1 < timer->path.count; i++)
-        if (timer->radii.at[i] == corner->radius &&
-            cw_segment_length(space, timer->path.values.at + (size_t)i * space->dimension, corner->at) == 0)
+static int find_in_last_trajectory(const cw_retimer *retimer, const cw_space *space, const cw_corner *corner) {
+    for (int i = 1; retimer && retimer->sampled_dimension == space->dimension && i + 1 < retimer->path.count; i++)
+        if (retimer->radii.at[i] == corner->radius &&
+            cw_segment_length(space, retimer->path.values.at + (size_t)i * space->dimension, corner->at) == 0)
             return i;
     return -1;
 }
 
 /* A trajectory is smoothed, so it lies a little inside the parabola. After shortcuts, any part of it may stand for the
  * corner. */
-static cw_status find_smoothed_curve(cw_timer *timer, const cw_space *space, int waypoint, cw_bezier *curve) {
-    const cw_timed_waypoint *corner = &timer->waypoints.at[waypoint];
-    cw_spline spline = timer->spline;
+static cw_status find_smoothed_curve(cw_retimer *retimer, const cw_space *space, int waypoint, cw_bezier *curve) {
+    const cw_timed_waypoint *corner = &retimer->waypoints.at[waypoint];
+    cw_spline spline = retimer->spline;
     spline.points.space = space; /* The scene that it was timed in may be gone. */
-    return cw_spline_as_bezier(&spline, timer->has_shortcuts ? 0 : corner->first_knot,
-                               timer->has_shortcuts ? cw_span_count(&spline) : corner->last_knot,
-                               timer->samples_per_knot, &timer->bezier_points, curve);
+    return cw_spline_as_bezier(&spline, retimer->has_shortcuts ? 0 : corner->first_knot,
+                               retimer->has_shortcuts ? cw_span_count(&spline) : corner->last_knot,
+                               retimer->samples_per_knot, &retimer->bezier_points, curve);
 }
 
 static cw_status check_corner(const cw_checker *checker, const cw_corner *corner, cw_contact *contact, double *blocked,
@@ -46,10 +46,10 @@ static cw_status check_corner(const cw_checker *checker, const cw_corner *corner
     cw_bezier curve = {.degree = 2, .span_count = 1, .points = points};
     cw_blend_points(checker->space, corner, points);
     CW_TRY(cw_validate_curve(checker, &curve, contact, blocked, error));
-    const int waypoint = find_in_last_trajectory(checker->workspace->timer, checker->space, corner);
+    const int waypoint = find_in_last_trajectory(checker->workspace->retimer, checker->space, corner);
     if (waypoint < 0)
         return CW_OK;
-    CW_TRY(find_smoothed_curve(checker->workspace->timer, checker->space, waypoint, &curve));
+    CW_TRY(find_smoothed_curve(checker->workspace->retimer, checker->space, waypoint, &curve));
     const cw_status status = cw_validate_curve(checker, &curve, contact, blocked, error);
     contact->fraction = (contact->segment + contact->fraction) / curve.span_count;
     contact->segment = 0;

@@ -26,7 +26,7 @@ static double moving_mass_kg(const cw_dynamics *dynamics) {
 cw_status cw_find_inertias(const cw_scene *scene, cw_dynamics *dynamics, cw_warnings *warnings, cw_error *error) {
     const cw_arm *arm = scene->arm;
     const cw_link *links = arm->robot->links.at;
-    const int own_links = arm->plain->robot->links.count;
+    const int own_links = arm->without_attachments->robot->links.count;
     dynamics->arm = arm;
     memset(dynamics->inertias, 0, (size_t)arm->bodies.count * sizeof *dynamics->inertias);
     for (int link = 0; link < own_links; link++) {
@@ -37,10 +37,12 @@ cw_status cw_find_inertias(const cw_scene *scene, cw_dynamics *dynamics, cw_warn
     }
     if (!(moving_mass_kg(dynamics) > 0))
         return CW_REFUSE(error, "no link that moves has an <inertial> with a mass, so torques cannot be computed");
+    /* After the robot's own links, the arm has an extra link for each attached object, and for each link that the world
+     * pads or scales. `sources` says what each stands for, and numbers the robot's links first, then the objects. */
     for (int extra = 0; extra < scene->attachments.sources.count; extra++) {
         const int object = scene->attachments.sources.at[extra] - own_links;
         if (object < 0)
-            continue; /* It is a resized copy of a link. */
+            continue; /* It is a padded or scaled copy of a link, whose mass was counted above. */
         const int link = own_links + extra;
         const double mass_kg = scene->world->obstacles.at[object].mass_kg;
         if (mass_kg == 0)

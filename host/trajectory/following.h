@@ -2,10 +2,10 @@
 #ifndef CW_TRAJECTORY_FOLLOWING_H
 #define CW_TRAJECTORY_FOLLOWING_H
 
-#include "trajectory/timer.h"
+#include "trajectory/retimer.h"
 
-/* Extends the timer's spline, which rests at the first waypoint of the timer's path, to rest at the last. Whatever
+/* Extends the retimer's spline, which rests at the first waypoint of the retimer's path, to rest at the last. Whatever
  * leaves the path's segments is proved free. */
-cw_status cw_follow_path(cw_timer *timer, cw_error *error);
+cw_status cw_follow_path(cw_retimer *retimer, cw_error *error);
 
 #endif

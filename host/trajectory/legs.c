@@ -53,9 +53,9 @@ double cw_estimate_duration_s(const cw_limits *limits, const double *waypoints, 
 }
 
 /* Returns the average's width in knots. A wider one adds its width to the duration, but allows more acceleration. */
-static int choose_width(const cw_timer *timer, int first, int last) {
-    const cw_limits *limits = &timer->limits;
-    const double period_s = timer->spline.period_s;
+static int choose_width(const cw_retimer *retimer, int first, int last) {
+    const cw_limits *limits = &retimer->limits;
+    const double period_s = retimer->spline.period_s;
     double widest = 1;
     for (int i = 0; i < limits->space->dimension; i++)
         widest = cw_max(widest, ceil(2 * limits->rates[i].acceleration / limits->rates[i].jerk / period_s));
@@ -65,7 +65,8 @@ static int choose_width(const cw_timer *timer, int first, int last) {
         double accelerations[CW_MAX_JOINTS];
         find_accelerations(limits, width * period_s, accelerations);
         const double duration_s =
-            width * period_s + duration_with(limits, accelerations, cw_waypoint(&timer->path, first), last - first + 1);
+            width * period_s +
+            duration_with(limits, accelerations, cw_waypoint(&retimer->path, first), last - first + 1);
         if (duration_s < best_s) {
             best = width;
             best_s = duration_s;
@@ -75,10 +76,10 @@ static int choose_width(const cw_timer *timer, int first, int last) {
 }
 
 /* Bounds the second derivative, along the piece, of the position of any point of the robot that its bend causes. */
-static double bend_m(const cw_timer *timer, const cw_piece *piece) {
-    const cw_arm *arm = timer->limits.arm;
+static double bend_m(const cw_retimer *retimer, const cw_piece *piece) {
+    const cw_arm *arm = retimer->limits.arm;
     double largest = 0;
-    for (int i = 0; i < timer->curve.dimension; i++)
+    for (int i = 0; i < retimer->curve.dimension; i++)
         largest = cw_max(largest, fabs(piece->bend[i]));
     if (!arm)
         return largest;
@@ -87,21 +88,21 @@ static double bend_m(const cw_timer *timer, const cw_piece *piece) {
     return cw_max(cw_most_travel(arm, &motion), largest * METRES_PER_RADIAN);
 }
 
-double cw_own_smoothing_m(const cw_timer *timer, const cw_piece *blend) {
-    return DEPTH_SHARE * bend_m(timer, blend) * blend->length * blend->length / 8;
+double cw_own_smoothing_m(const cw_retimer *retimer, const cw_piece *blend) {
+    return DEPTH_SHARE * bend_m(retimer, blend) * blend->length * blend->length / 8;
 }
 
 /* An average with a standard deviation of sigma in time moves a curve inward by bend (speed sigma)^2 / 2. So a limit on
  * that distance is a limit on the speed. The spline's basis adds its own variance to the moving average's. */
-static double limit_smoothing(cw_timer *timer, int width) {
-    const double sigma_s = timer->spline.period_s * sqrt(((double)width * width - 1) / 12 + 1.0 / 3);
-    for (cw_piece *piece = timer->curve.pieces.at; piece < timer->curve.pieces.at + timer->curve.pieces.count;
+static double limit_smoothing(cw_retimer *retimer, int width) {
+    const double sigma_s = retimer->spline.period_s * sqrt(((double)width * width - 1) / 12 + 1.0 / 3);
+    for (cw_piece *piece = retimer->curve.pieces.at; piece < retimer->curve.pieces.at + retimer->curve.pieces.count;
          piece++) {
         if (piece->waypoint < 0)
             continue;
-        const double allowed_m = ldexp(cw_max(timer->options.smoothing_m, cw_own_smoothing_m(timer, piece)),
-                                       -2 * timer->waypoints.at[piece->waypoint].tightenings);
-        piece->max_speed = sqrt(2 * allowed_m / cw_max(bend_m(timer, piece), CW_TINY_LENGTH)) / sigma_s;
+        const double allowed_m = ldexp(cw_max(retimer->options.smoothing_m, cw_own_smoothing_m(retimer, piece)),
+                                       -2 * retimer->waypoints.at[piece->waypoint].smoothing_reductions);
+        piece->max_speed = sqrt(2 * allowed_m / cw_max(bend_m(retimer, piece), CW_TINY_LENGTH)) / sigma_s;
     }
     return sigma_s;
 }
@@ -125,43 +126,43 @@ static cw_status add_averages(cw_spline *spline, const double *states, int steps
 }
 
 /* The motion is slowed to take a whole number of knots. */
-static cw_status add_smoothed_curve(cw_timer *timer, int first, int last, int width, cw_error *error) {
-    const cw_curve *curve = &timer->curve;
+static cw_status add_smoothed_curve(cw_retimer *retimer, int first, int last, int width, cw_error *error) {
+    const cw_curve *curve = &retimer->curve;
     const size_t dimension = (size_t)curve->dimension;
-    const int first_knot = cw_span_count(&timer->spline);
-    const double wanted = cw_max(ceil(cw_curve_duration_s(curve) / timer->spline.period_s), 1);
-    CW_TRY(cw_validate_sample_count((first_knot + wanted + width) * timer->samples_per_knot, error));
+    const int first_knot = cw_span_count(&retimer->spline);
+    const double wanted = cw_max(ceil(cw_curve_duration_s(curve) / retimer->spline.period_s), 1);
+    CW_TRY(cw_validate_sample_count((first_knot + wanted + width) * retimer->samples_per_knot, error));
     const int steps = (int)wanted;
-    CW_RESERVE(curve->arena, timer->samples, (steps + 1) * dimension);
-    cw_copy_state(timer->path.space, timer->samples.at, cw_waypoint(&timer->path, first));
-    cw_sample_curve(curve, steps, timer->samples.at + dimension);
-    cw_copy_state(timer->path.space, timer->samples.at + steps * dimension, cw_waypoint(&timer->path, last));
-    CW_TRY(add_averages(&timer->spline, timer->samples.at, steps, width));
+    CW_RESERVE(curve->arena, retimer->samples, (steps + 1) * dimension);
+    cw_copy_state(retimer->path.space, retimer->samples.at, cw_waypoint(&retimer->path, first));
+    cw_sample_curve(curve, steps, retimer->samples.at + dimension);
+    cw_copy_state(retimer->path.space, retimer->samples.at + steps * dimension, cw_waypoint(&retimer->path, last));
+    CW_TRY(add_averages(&retimer->spline, retimer->samples.at, steps, width));
     /* A sample takes part in `width` control points, and each of those in four spans. */
     const double steps_per_s = steps / cw_curve_duration_s(curve);
     for (const cw_piece *piece = curve->pieces.at; piece < curve->pieces.at + curve->pieces.count; piece++) {
         if (piece->waypoint < 0)
             continue;
-        cw_timed_waypoint *waypoint = &timer->waypoints.at[piece->waypoint];
+        cw_timed_waypoint *waypoint = &retimer->waypoints.at[piece->waypoint];
         waypoint->first_knot = first_knot + (int)cw_max(floor(piece->begins_s * steps_per_s) - 1, 0);
         waypoint->last_knot = first_knot + (int)cw_min(ceil(piece->ends_s * steps_per_s), steps) + width + 1;
     }
     return CW_OK;
 }
 
-static void pace_for_width(cw_timer *timer, int width, cw_pace *pace) {
-    find_accelerations(&timer->limits, width * timer->spline.period_s, pace->accelerations);
-    pace->near_s = NEAR_DEVIATIONS * limit_smoothing(timer, width);
+static void pace_for_width(cw_retimer *retimer, int width, cw_pace *pace) {
+    find_accelerations(&retimer->limits, width * retimer->spline.period_s, pace->accelerations);
+    pace->near_s = NEAR_DEVIATIONS * limit_smoothing(retimer, width);
 }
 
 /* On a dense path the limit on smoothing holds the speed down, and a narrower average then gains more than its lower
  * acceleration loses. No estimate tells when, so the curve is timed for each width until that stops paying. */
-static cw_status narrow_width(cw_timer *timer, cw_pace *pace, int *width) {
+static cw_status narrow_width(cw_retimer *retimer, cw_pace *pace, int *width) {
     double best_s = INFINITY;
     for (int narrower = *width; narrower > 0; narrower = (int)(narrower * TIMED_WIDTH_STEP)) {
-        pace_for_width(timer, narrower, pace);
-        CW_TRY(cw_parameterise_curve(&timer->curve, pace));
-        const double duration_s = cw_curve_duration_s(&timer->curve) + narrower * timer->spline.period_s;
+        pace_for_width(retimer, narrower, pace);
+        CW_TRY(cw_parameterise_curve(&retimer->curve, pace));
+        const double duration_s = cw_curve_duration_s(&retimer->curve) + narrower * retimer->spline.period_s;
         if (duration_s >= best_s)
             break;
         best_s = duration_s;
@@ -170,21 +171,21 @@ static cw_status narrow_width(cw_timer *timer, cw_pace *pace, int *width) {
     return CW_OK;
 }
 
-static cw_status add_curved_leg(cw_timer *timer, int first, int last, cw_error *error) {
-    const int mark = timer->spline.points.count;
-    int width = choose_width(timer, first, last);
-    cw_pace pace = {.limits = &timer->limits, .effort_share = FIRST_SHARE, .tool_speed_share = FIRST_SHARE};
-    CW_TRY(cw_blend_path(&timer->curve, &timer->path, timer->radii.at, first, last));
-    if (width > 1 && !timer->options.shortens)
-        CW_TRY(narrow_width(timer, &pace, &width));
-    pace_for_width(timer, width, &pace);
+static cw_status add_curved_leg(cw_retimer *retimer, int first, int last, cw_error *error) {
+    const int mark = retimer->spline.points.count;
+    int width = choose_width(retimer, first, last);
+    cw_pace pace = {.limits = &retimer->limits, .effort_share = FIRST_SHARE, .tool_speed_share = FIRST_SHARE};
+    CW_TRY(cw_blend_path(&retimer->curve, &retimer->path, retimer->radii.at, first, last));
+    if (width > 1 && !retimer->options.shortens)
+        CW_TRY(narrow_width(retimer, &pace, &width));
+    pace_for_width(retimer, width, &pace);
     cw_loads loads = {0};
     double cut = FIRST_CUT;
     for (int round = 0; round < MAX_CUTS; round++) {
-        timer->spline.points.count = mark;
-        CW_TRY(cw_parameterise_curve(&timer->curve, &pace));
-        CW_TRY(add_smoothed_curve(timer, first, last, width, error));
-        loads = cw_largest_loads(&timer->limits, &timer->spline, mark - CW_STATE_POINTS);
+        retimer->spline.points.count = mark;
+        CW_TRY(cw_parameterise_curve(&retimer->curve, &pace));
+        CW_TRY(add_smoothed_curve(retimer, first, last, width, error));
+        loads = cw_largest_loads(&retimer->limits, &retimer->spline, mark - CW_STATE_POINTS);
         if (cw_keeps_loads(loads))
             return CW_OK;
         if (loads.effort > CW_MAX_LOAD)
@@ -196,16 +197,16 @@ static cw_status add_curved_leg(cw_timer *timer, int first, int last, cw_error *
     if (loads.effort <= CW_MAX_LOAD)
         return CW_FAIL(error, CW_NO_PATH, "no timing of the path keeps the limit on the link's speed");
     return CW_FAIL(error, CW_NO_PATH, "joint '%s' lacks the effort to move the arm along the path",
-                   timer->limits.space->axes[loads.joint].name);
+                   retimer->limits.space->axes[loads.joint].name);
 }
 
-cw_status cw_add_leg(cw_timer *timer, int first, int last, cw_error *error) {
-    const int mark = timer->spline.points.count;
+cw_status cw_add_leg(cw_retimer *retimer, int first, int last, cw_error *error) {
+    const int mark = retimer->spline.points.count;
     if (last == first + 1) {
-        CW_TRY(cw_add_straight_move(&timer->spline, &timer->limits, cw_waypoint(&timer->path, last), error));
-        if (cw_keeps_loads(cw_largest_loads(&timer->limits, &timer->spline, mark - CW_STATE_POINTS)))
+        CW_TRY(cw_add_straight_move(&retimer->spline, &retimer->limits, cw_waypoint(&retimer->path, last), error));
+        if (cw_keeps_loads(cw_largest_loads(&retimer->limits, &retimer->spline, mark - CW_STATE_POINTS)))
             return CW_OK;
-        timer->spline.points.count = mark;
+        retimer->spline.points.count = mark;
     }
-    return add_curved_leg(timer, first, last, error);
+    return add_curved_leg(retimer, first, last, error);
 }

@@ -9,84 +9,84 @@
 
 enum { SPANS_PER_SLICE = 2048 }; /* A trajectory is checked in slices, so that a long one needs little memory. */
 
-static void put_state(cw_timer *timer, size_t point, const cw_moving_state *state) {
-    const cw_space *space = timer->checker.space;
-    cw_copy_state(space, timer->position.at + point * space->dimension, state->position);
-    cw_copy_state(space, timer->velocity.at + point * space->dimension, state->velocity);
-    cw_copy_state(space, timer->acceleration.at + point * space->dimension, state->acceleration);
+static void put_state(cw_retimer *retimer, size_t point, const cw_moving_state *state) {
+    const cw_space *space = retimer->checker.space;
+    cw_copy_state(space, retimer->position.at + point * space->dimension, state->position);
+    cw_copy_state(space, retimer->velocity.at + point * space->dimension, state->velocity);
+    cw_copy_state(space, retimer->acceleration.at + point * space->dimension, state->acceleration);
 }
 
-static void put_samples(cw_timer *timer, size_t first) {
-    const int per_knot = timer->samples_per_knot;
-    const int last = cw_span_count(&timer->spline);
+static void put_samples(cw_retimer *retimer, size_t first) {
+    const int per_knot = retimer->samples_per_knot;
+    const int last = cw_span_count(&retimer->spline);
     for (int knot = 0; knot <= last; knot++) {
-        const size_t at = (first + (size_t)knot * per_knot) * timer->checker.space->dimension;
+        const size_t at = (first + (size_t)knot * per_knot) * retimer->checker.space->dimension;
         cw_sample_span(
-            &timer->spline, knot, 0, 1.0 / per_knot, knot < last ? per_knot : 1,
-            (cw_state_tables){timer->position.at + at, timer->velocity.at + at, timer->acceleration.at + at});
+            &retimer->spline, knot, 0, 1.0 / per_knot, knot < last ? per_knot : 1,
+            (cw_state_tables){retimer->position.at + at, retimer->velocity.at + at, retimer->acceleration.at + at});
     }
 }
 
-static void put_points(cw_timer *timer, const cw_trajectory *points) {
+static void put_points(cw_retimer *retimer, const cw_trajectory *points) {
     const size_t size = (size_t)points->row_count * sizeof(double);
-    memcpy(timer->time_s.at, points->time_s, size);
-    memcpy(timer->position.at, points->position, size * timer->checker.space->dimension);
-    memcpy(timer->velocity.at, points->velocity, size * timer->checker.space->dimension);
-    memcpy(timer->acceleration.at, points->acceleration, size * timer->checker.space->dimension);
+    memcpy(retimer->time_s.at, points->time_s, size);
+    memcpy(retimer->position.at, points->position, size * retimer->checker.space->dimension);
+    memcpy(retimer->velocity.at, points->velocity, size * retimer->checker.space->dimension);
+    memcpy(retimer->acceleration.at, points->acceleration, size * retimer->checker.space->dimension);
 }
 
-static cw_status put_efforts(cw_timer *timer, size_t count) {
-    const size_t dimension = (size_t)timer->checker.space->dimension;
-    CW_RESERVE(timer->path.arena, timer->effort, count * dimension);
+static cw_status put_efforts(cw_retimer *retimer, size_t count) {
+    const size_t dimension = (size_t)retimer->checker.space->dimension;
+    CW_RESERVE(retimer->path.arena, retimer->effort, count * dimension);
     for (size_t at = 0; at < count * dimension; at += dimension) {
         cw_pose poses[CW_MAX_BODIES];
-        cw_poses_at(timer->limits.arm, timer->position.at + at, poses);
-        cw_inverse_dynamics(&timer->limits.dynamics, poses, timer->velocity.at + at, timer->acceleration.at + at,
-                            timer->effort.at + at);
+        cw_poses_at(retimer->limits.arm, retimer->position.at + at, poses);
+        cw_inverse_dynamics(&retimer->limits.dynamics, poses, retimer->velocity.at + at, retimer->acceleration.at + at,
+                            retimer->effort.at + at);
     }
     return CW_OK;
 }
 
 /* A corner that a shortcut passes counts as rounded. */
-static void count_corners(const cw_timer *timer, cw_trajectory *trajectory) {
-    trajectory->stops = cw_count_stops(&timer->spline);
-    if (timer->has_shortcuts)
-        trajectory->rounded_corners = (int)cw_max(timer->given_radii.count - 2 - trajectory->stops, 0);
-    for (int i = 0; !timer->has_shortcuts && i < timer->given_radii.count; i++)
-        trajectory->rounded_corners += timer->given_radii.at[i] > 0;
+static void count_corners(const cw_retimer *retimer, cw_trajectory *trajectory) {
+    trajectory->stops = cw_count_stops(&retimer->spline);
+    if (retimer->has_shortcuts)
+        trajectory->rounded_corners = (int)cw_max(retimer->radii_by_given_waypoint.count - 2 - trajectory->stops, 0);
+    for (int i = 0; !retimer->has_shortcuts && i < retimer->radii_by_given_waypoint.count; i++)
+        trajectory->rounded_corners += retimer->radii_by_given_waypoint.at[i] > 0;
 }
 
-cw_status cw_write_points(cw_timer *timer, const cw_moving_state *start, const cw_trajectory *before,
+cw_status cw_write_points(cw_retimer *retimer, const cw_moving_state *start, const cw_trajectory *before,
                           cw_trajectory *trajectory, cw_error *error) {
-    cw_arena *arena = timer->path.arena;
-    const int per_knot = timer->samples_per_knot;
+    cw_arena *arena = retimer->path.arena;
+    const int per_knot = retimer->samples_per_knot;
     const int first = before ? before->row_count - 1 : 0;
     const double start_s = before ? before->time_s[first] : 0;
-    CW_TRY(cw_validate_sample_count(first + (double)cw_span_count(&timer->spline) * per_knot + 1, error));
-    const int count = first + cw_span_count(&timer->spline) * per_knot + 1;
-    const size_t values = (size_t)count * timer->checker.space->dimension;
-    CW_RESERVE(arena, timer->time_s, count);
-    CW_RESERVE(arena, timer->position, values);
-    CW_RESERVE(arena, timer->velocity, values);
-    CW_RESERVE(arena, timer->acceleration, values);
+    CW_TRY(cw_validate_sample_count(first + (double)cw_span_count(&retimer->spline) * per_knot + 1, error));
+    const int count = first + cw_span_count(&retimer->spline) * per_knot + 1;
+    const size_t values = (size_t)count * retimer->checker.space->dimension;
+    CW_RESERVE(arena, retimer->time_s, count);
+    CW_RESERVE(arena, retimer->position, values);
+    CW_RESERVE(arena, retimer->velocity, values);
+    CW_RESERVE(arena, retimer->acceleration, values);
     if (before)
-        put_points(timer, before);
-    put_samples(timer, (size_t)first);
-    put_state(timer, (size_t)first, start); /* The start keeps all its digits. */
+        put_points(retimer, before);
+    put_samples(retimer, (size_t)first);
+    put_state(retimer, (size_t)first, start); /* The start keeps all its digits. */
     for (int sample = 0; first + sample < count; sample++)
-        timer->time_s.at[first + sample] = start_s + (double)(sample * timer->sample_period_ns) / 1e9;
-    if (timer->limits.limits_torque)
-        CW_TRY(put_efforts(timer, (size_t)count));
-    timer->sampled_dimension = timer->checker.space->dimension;
+        retimer->time_s.at[first + sample] = start_s + (double)(sample * retimer->sample_period_ns) / 1e9;
+    if (retimer->limits.limits_torque)
+        CW_TRY(put_efforts(retimer, (size_t)count));
+    retimer->sampled_dimension = retimer->checker.space->dimension;
     *trajectory = (cw_trajectory){.row_count = count,
-                                  .time_s = timer->time_s.at,
-                                  .position = timer->position.at,
-                                  .velocity = timer->velocity.at,
-                                  .acceleration = timer->acceleration.at,
-                                  .radii = timer->given_radii.at,
-                                  .effort = timer->limits.limits_torque ? timer->effort.at : NULL,
+                                  .time_s = retimer->time_s.at,
+                                  .position = retimer->position.at,
+                                  .velocity = retimer->velocity.at,
+                                  .acceleration = retimer->acceleration.at,
+                                  .radii = retimer->radii_by_given_waypoint.at,
+                                  .effort = retimer->limits.limits_torque ? retimer->effort.at : NULL,
                                   .leaves_s = start_s};
-    count_corners(timer, trajectory);
+    count_corners(retimer, trajectory);
     return CW_OK;
 }
 

@@ -2,11 +2,11 @@
 #ifndef CW_TRAJECTORY_POINTS_H
 #define CW_TRAJECTORY_POINTS_H
 
-#include "trajectory/timer.h"
+#include "trajectory/retimer.h"
 
-/* Samples the timer's spline, whose first state is `start`, into the timer's arrays. If `before` is not NULL, its
+/* Samples the retimer's spline, whose first state is `start`, into the retimer's arrays. If `before` is not NULL, its
  * points come first, and its last one is the start. It must not point into those arrays. */
-cw_status cw_write_points(cw_timer *timer, const cw_moving_state *start, const cw_trajectory *before,
+cw_status cw_write_points(cw_retimer *retimer, const cw_moving_state *start, const cw_trajectory *before,
                           cw_trajectory *trajectory, cw_error *error);
 
 /* Refuses a trajectory that has no points, numbers that are not finite, or times that do not increase. */

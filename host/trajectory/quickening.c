@@ -47,7 +47,7 @@ typedef struct piece {
 } piece;
 
 typedef struct quickener {
-    cw_timer *timer;
+    cw_retimer *retimer;
     cw_random *random;
     int dimension;
     cw_rates most[CW_MAX_JOINTS];
@@ -61,7 +61,7 @@ typedef struct quickener {
     piece pieces[2];             /* The second has no steps unless there is a via point. */
 } quickener;
 
-static const double *old_point(const quickener *q, int index) { return cw_waypoint(&q->timer->spline.points, index); }
+static const double *old_point(const quickener *q, int index) { return cw_waypoint(&q->retimer->spline.points, index); }
 
 /* Returns the state, at a control point, of the parabola through that point and the next two in the stride's direction.
  * If a motion continues that parabola within the limits, its samples are control points that keep the limits too. */
@@ -106,7 +106,7 @@ static void sample_piece(const quickener *q, const piece *part, double step, int
 /* A shortcut keeps within the soft limits, or no further outside them than its ends are. */
 static bool is_in_range(const quickener *q, const double *state) {
     for (int i = 0; i < q->dimension; i++) {
-        const cw_axis *axis = &q->timer->checker.space->axes[i];
+        const cw_axis *axis = &q->retimer->checker.space->axes[i];
         if (!axis->wraps && (state[i] < cw_min(axis->lower, cw_min(q->from[i].position, q->to[i].position)) ||
                              state[i] > cw_max(axis->upper, cw_max(q->from[i].position, q->to[i].position))))
             return false;
@@ -124,11 +124,11 @@ static uint32_t blocked_samples(quickener *q, const piece *part) {
         blocked |= (uint32_t)!is_in_range(q, states + k * q->dimension) << k;
     q->work++;
     if (!blocked)
-        blocked = cw_coarse_check_states(&q->timer->checker, states, SAMPLED_STATES, NULL);
+        blocked = cw_coarse_check_states(&q->retimer->checker, states, SAMPLED_STATES, NULL);
     if (blocked)
         return blocked;
     q->work += EXACT_CHECK_WORK;
-    cw_states_free(&q->timer->checker, states, SAMPLED_STATES, is_free);
+    cw_states_free(&q->retimer->checker, states, SAMPLED_STATES, is_free);
     for (int k = 0; k < SAMPLED_STATES; k++)
         blocked |= (uint32_t)!is_free[k] << k;
     return blocked;
@@ -205,8 +205,8 @@ static bool add_via_point(quickener *q, uint32_t blocked) {
 
 /* Builds the shortcut in the candidate spline, with three of the old control points at each end. */
 static cw_status build_candidate(const quickener *q) {
-    cw_spline *candidate = &q->timer->candidate;
-    candidate->period_s = q->timer->spline.period_s;
+    cw_spline *candidate = &q->retimer->candidate;
+    candidate->period_s = q->retimer->spline.period_s;
     candidate->points.count = 0;
     CW_TRY(cw_path_splice(&candidate->points, 0, 0, old_point(q, q->first - 2), CW_STATE_POINTS));
     for (const piece *part = q->pieces; part < q->pieces + 2 && part->steps > 0; part++) {
@@ -221,23 +221,23 @@ static cw_status build_candidate(const quickener *q) {
 /* However it was made, the candidate spline is taken only if its own control points keep the limits and are proved
  * free. */
 static cw_status take_if_valid(quickener *q) {
-    cw_timer *timer = q->timer;
-    const cw_spline *candidate = &timer->candidate;
+    cw_retimer *retimer = q->retimer;
+    const cw_spline *candidate = &retimer->candidate;
     const int count = candidate->points.count - 2 * CW_STATE_POINTS;
     for (int k = 0; k < count; k++)
         if (!is_in_range(q, cw_waypoint(&candidate->points, CW_STATE_POINTS + k)))
             return CW_OK;
-    if (!cw_keeps_rates(&timer->limits, candidate))
+    if (!cw_keeps_rates(&retimer->limits, candidate))
         return CW_OK;
     q->work += PROOF_WORK;
-    if (!cw_keeps_loads(cw_largest_loads(&timer->limits, candidate, 0)))
+    if (!cw_keeps_loads(cw_largest_loads(&retimer->limits, candidate, 0)))
         return CW_OK;
     int blocked;
-    CW_TRY(cw_prove_spline(timer, candidate, 0, cw_span_count(candidate), FINEST_M, &blocked));
+    CW_TRY(cw_prove_spline(retimer, candidate, 0, cw_span_count(candidate), FINEST_M, &blocked));
     if (blocked >= 0)
         return CW_OK;
-    timer->has_shortcuts = true;
-    return cw_path_splice(&timer->spline.points, q->first + 1, q->last,
+    retimer->has_shortcuts = true;
+    return cw_path_splice(&retimer->spline.points, q->first + 1, q->last,
                           cw_waypoint(&candidate->points, CW_STATE_POINTS), count);
 }
 
@@ -270,7 +270,7 @@ static cw_status propose_shortcut(quickener *q, int first, int last, double min_
 }
 
 /* Returns the last control point that a shortcut may end at. */
-static int last_end(const quickener *q, int kept_spans) { return cw_span_count(&q->timer->spline) - kept_spans; }
+static int last_end(const quickener *q, int kept_spans) { return cw_span_count(&q->retimer->spline) - kept_spans; }
 
 /* Returns the fewest steps, below `enough`, in which the joints can be steered; or `enough` if there are none. The
  * lower bound is often close, so the strides start small. */
@@ -297,29 +297,29 @@ static cw_status try_whole_motion(quickener *q, int first, int kept_spans, bool 
 
 /* Sampling a steered motion costs up to two knots. From rest to rest, a move that is built on the knots saves those. */
 static cw_status try_quickest_move(quickener *q, int first, int last) {
-    cw_spline *candidate = &q->timer->candidate;
-    if (!cw_rests_at(&q->timer->spline, 0) || !cw_rests_at(&q->timer->spline, last))
+    cw_spline *candidate = &q->retimer->candidate;
+    if (!cw_rests_at(&q->retimer->spline, 0) || !cw_rests_at(&q->retimer->spline, last))
         return CW_OK;
     choose_ends(q, first, last);
-    candidate->period_s = q->timer->spline.period_s;
+    candidate->period_s = q->retimer->spline.period_s;
     candidate->points.count = 0;
     CW_TRY(cw_add_copies(candidate, old_point(q, first), CW_STATE_POINTS));
-    const cw_status status = cw_add_quickest_move(candidate, &q->timer->limits, old_point(q, last));
+    const cw_status status = cw_add_quickest_move(candidate, &q->retimer->limits, old_point(q, last));
     if (status != CW_OK)
         return status == CW_BAD_INPUT ? CW_OK : status;
     return cw_span_count(candidate) < last ? take_if_valid(q) : CW_OK;
 }
 
-cw_status cw_quicken(cw_timer *timer, int kept_spans, int work, cw_random *random) {
+cw_status cw_quicken(cw_retimer *retimer, int kept_spans, int work, cw_random *random) {
     const int first = CW_STATE_POINTS - 1;
-    quickener q = {timer, random, timer->checker.space->dimension};
+    quickener q = {retimer, random, retimer->checker.space->dimension};
     if (last_end(&q, kept_spans) <= first)
         return CW_OK;
-    CW_RESERVE(timer->spline.points.arena, timer->joint_motions, 2 * q.dimension);
-    q.pieces[0].joints = timer->joint_motions.at;
-    q.pieces[1].joints = timer->joint_motions.at + q.dimension;
+    CW_RESERVE(retimer->spline.points.arena, retimer->joint_motions, 2 * q.dimension);
+    q.pieces[0].joints = retimer->joint_motions.at;
+    q.pieces[1].joints = retimer->joint_motions.at + q.dimension;
     for (int i = 0; i < q.dimension; i++)
-        q.most[i] = cw_rates_per_knot(timer->limits.rates[i], timer->spline.period_s);
+        q.most[i] = cw_rates_per_knot(retimer->limits.rates[i], retimer->spline.period_s);
     bool is_direct;
     CW_TRY(try_whole_motion(&q, first, kept_spans, &is_direct));
     if (is_direct)

@@ -46,7 +46,8 @@ typedef struct cw_state_tables {
 void cw_sample_span(const cw_spline *spline, int span, double fraction, double step, int count, cw_state_tables to);
 
 /* Converts the spans from `first` up to `end`. The curve points into `storage`, which grows in the spline's arena.
- * chords: as in cw_bezier. */
+ * chords: the number of steps between a trajectory's points in each span. A check of the curve then also covers the
+ * straight segment over each step. With 0 it covers only the curve. */
 cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, int chords, cw_doubles *storage,
                               cw_bezier *curve);
 

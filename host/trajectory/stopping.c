@@ -30,69 +30,69 @@ cw_status cw_validate_rates(const cw_limits *limits, const cw_moving_state *stat
     return CW_OK;
 }
 
-static cw_status brake(cw_timer *timer, const cw_moving_state *start, double stretch, cw_error *error) {
-    timer->braking.period_s = 1e-9 * (double)(timer->sample_period_ns * timer->samples_per_knot);
-    CW_TRY(cw_begin_spline(&timer->braking, start));
-    return cw_add_braking(&timer->braking, &timer->limits, stretch, error);
+static cw_status brake(cw_retimer *retimer, const cw_moving_state *start, double stretch, cw_error *error) {
+    retimer->braking.period_s = 1e-9 * (double)(retimer->sample_period_ns * retimer->samples_per_knot);
+    CW_TRY(cw_begin_spline(&retimer->braking, start));
+    return cw_add_braking(&retimer->braking, &retimer->limits, stretch, error);
 }
 
 /* Returns a joint that speeds up beyond its limit before its acceleration is back at zero, or -1. */
-static int overshooting_joint(const cw_timer *timer, const cw_moving_state *start) {
-    const cw_path *points = &timer->braking.points;
+static int overshooting_joint(const cw_retimer *retimer, const cw_moving_state *start) {
+    const cw_path *points = &retimer->braking.points;
     for (int i = 0; i < points->space->dimension; i++) {
-        const double own = timer->limits.own_rates[i].velocity;
-        const double scaled = timer->limits.rates[i].velocity;
-        const double most = fabs(start->velocity[i]) > scaled || timer->samples_per_knot == 1 ? own : scaled;
+        const double own = retimer->limits.own_rates[i].velocity;
+        const double scaled = retimer->limits.rates[i].velocity;
+        const double most = fabs(start->velocity[i]) > scaled || retimer->samples_per_knot == 1 ? own : scaled;
         for (int k = 2; k < points->count; k++)
             if (fabs(cw_waypoint(points, k)[i] - cw_waypoint(points, k - 1)[i]) >
-                most * (1 + RATE_TOLERANCE) * timer->braking.period_s)
+                most * (1 + RATE_TOLERANCE) * retimer->braking.period_s)
                 return i;
     }
     return -1;
 }
 
 /* The jerk changes only at knots. So a joint that is about to reach its top speed may need them closer together. */
-static cw_status choose_knots(cw_timer *timer, const cw_moving_state *start, cw_error *error) {
-    for (;; timer->samples_per_knot /= 2) {
-        CW_TRY(brake(timer, start, 0, error));
-        const int joint = overshooting_joint(timer, start);
+static cw_status choose_knots(cw_retimer *retimer, const cw_moving_state *start, cw_error *error) {
+    for (;; retimer->samples_per_knot /= 2) {
+        CW_TRY(brake(retimer, start, 0, error));
+        const int joint = overshooting_joint(retimer, start);
         if (joint < 0)
             return CW_OK;
-        if (timer->samples_per_knot == 1)
+        if (retimer->samples_per_knot == 1)
             return CW_FAIL(error, CW_INVALID_START,
                            "joint '%s' would pass its speed limit before its start acceleration could fall to zero, "
                            "at this rate of points and this limit on jerk",
-                           timer->limits.space->axes[joint].name);
+                           retimer->limits.space->axes[joint].name);
     }
 }
 
 /* An arm that starts with its link too fast need only not make that worse. */
-static cw_status validate_loads(const cw_timer *timer, cw_error *error) {
-    cw_spline start = timer->braking;
+static cw_status validate_loads(const cw_retimer *retimer, cw_error *error) {
+    cw_spline start = retimer->braking;
     start.points.count = CW_STATE_POINTS;
-    const cw_loads first = cw_largest_loads(&timer->limits, &start, 0);
-    const cw_loads loads = cw_largest_loads(&timer->limits, &timer->braking, 0);
+    const cw_loads first = cw_largest_loads(&retimer->limits, &start, 0);
+    const cw_loads loads = cw_largest_loads(&retimer->limits, &retimer->braking, 0);
     if (loads.effort > cw_clamp(first.effort, CW_MAX_LOAD, 1))
         return CW_FAIL(error, CW_INVALID_START, "the arm cannot stop within the effort of joint '%s'",
-                       timer->limits.space->axes[loads.joint].name);
+                       retimer->limits.space->axes[loads.joint].name);
     if (loads.tool_speed > cw_max(first.tool_speed, 1) * (1 + RATE_TOLERANCE))
         return CW_FAIL(error, CW_INVALID_START, "the arm cannot stop without passing the limit on the link's speed");
     return CW_OK;
 }
 
 /* Finds what the braking hits. It may instead prove the braking free, since it checks more finely than the search. */
-static cw_status validate_braking(cw_timer *timer, cw_contact *contact, double *blocked, cw_error *error) {
+static cw_status validate_braking(cw_retimer *retimer, cw_contact *contact, double *blocked, cw_error *error) {
     cw_checker validator;
     cw_bezier curve;
     cw_error cause;
-    CW_TRY(cw_make_checker(timer->checker.workspace, timer->checker.scene, &timer->options.check, CW_TO_VALIDATE,
+    CW_TRY(cw_make_checker(retimer->checker.workspace, retimer->checker.scene, &retimer->options.check, CW_TO_VALIDATE,
                            &validator, error));
-    CW_TRY(cw_spline_as_bezier(&timer->braking, 0, cw_span_count(&timer->braking), timer->samples_per_knot,
-                               &timer->bezier_points, &curve));
+    CW_TRY(cw_spline_as_bezier(&retimer->braking, 0, cw_span_count(&retimer->braking), retimer->samples_per_knot,
+                               &retimer->bezier_points, &curve));
     const cw_status status = cw_validate_curve(&validator, &curve, contact, blocked, &cause);
     if (status != CW_NOT_FREE)
         return status;
-    const double time_s = (contact->segment + contact->fraction) * timer->braking.period_s;
+    const double time_s = (contact->segment + contact->fraction) * retimer->braking.period_s;
     if (time_s == 0)
         return CW_FAIL(error, CW_INVALID_START, "the start is not free: %s", cause.message);
     if (contact->link)
@@ -103,15 +103,16 @@ static cw_status validate_braking(cw_timer *timer, cw_contact *contact, double *
                    cause.message);
 }
 
-static cw_status find_free_braking(cw_timer *timer, const cw_moving_state *start, cw_contact *contact, double *blocked,
-                                   cw_error *error) {
+static cw_status find_free_braking(cw_retimer *retimer, const cw_moving_state *start, cw_contact *contact,
+                                   double *blocked, cw_error *error) {
     int first_blocked = -1;
     for (int profile = 0; profile < CW_COUNT(stretches); profile++) {
-        CW_TRY(brake(timer, start, stretches[profile], error));
-        if (validate_loads(timer, error) != CW_OK)
+        CW_TRY(brake(retimer, start, stretches[profile], error));
+        if (validate_loads(retimer, error) != CW_OK)
             continue;
         int knot;
-        CW_TRY(cw_prove_spline(timer, &timer->braking, 0, cw_span_count(&timer->braking), CW_FINEST_CURVE_M, &knot));
+        CW_TRY(
+            cw_prove_spline(retimer, &retimer->braking, 0, cw_span_count(&retimer->braking), CW_FINEST_CURVE_M, &knot));
         if (knot < 0)
             return CW_OK;
         if (first_blocked < 0)
@@ -121,32 +122,32 @@ static cw_status find_free_braking(cw_timer *timer, const cw_moving_state *start
     }
     if (first_blocked < 0 || !contact)
         return CW_INVALID_START;
-    CW_TRY(brake(timer, start, stretches[first_blocked], error));
-    return validate_braking(timer, contact, blocked, error);
+    CW_TRY(brake(retimer, start, stretches[first_blocked], error));
+    return validate_braking(retimer, contact, blocked, error);
 }
 
 /* Adds waypoints along the braking up to the knot, halving until the segments are free. A segment between consecutive
  * knots is already proved. */
-static cw_status extend_lead_in(cw_timer *timer, int from_knot, int knot) {
-    cw_path *path = &timer->lead_in;
+static cw_status extend_lead_in(cw_retimer *retimer, int from_knot, int knot) {
+    cw_path *path = &retimer->lead_in;
     cw_moving_state state;
-    cw_spline_state(&timer->braking, knot, 0, &state);
-    if (knot == from_knot + 1 || cw_edge_free(&timer->checker, cw_waypoint(path, path->count - 1), state.position))
+    cw_spline_state(&retimer->braking, knot, 0, &state);
+    if (knot == from_knot + 1 || cw_edge_free(&retimer->checker, cw_waypoint(path, path->count - 1), state.position))
         return cw_path_splice(path, path->count, path->count, state.position, 1);
-    CW_TRY(extend_lead_in(timer, from_knot, (from_knot + knot) / 2));
-    return extend_lead_in(timer, (from_knot + knot) / 2, knot);
+    CW_TRY(extend_lead_in(retimer, from_knot, (from_knot + knot) / 2));
+    return extend_lead_in(retimer, (from_knot + knot) / 2, knot);
 }
 
-cw_status cw_stop_arm(cw_timer *timer, const cw_moving_state *start, cw_contact *contact, double *blocked,
+cw_status cw_stop_arm(cw_retimer *retimer, const cw_moving_state *start, cw_contact *contact, double *blocked,
                       cw_error *error) {
-    CW_TRY(choose_knots(timer, start, error));
+    CW_TRY(choose_knots(retimer, start, error));
     /* An arm at rest stays where it is, which may be in an allowed contact. The planner validates that state. */
-    if (cw_is_moving(timer->checker.space, start))
-        CW_TRY(find_free_braking(timer, start, contact, blocked, error));
-    timer->lead_in.count = 0;
-    CW_TRY(cw_path_splice(&timer->lead_in, 0, 0, start->position, 1));
-    CW_TRY(extend_lead_in(timer, 0, cw_span_count(&timer->braking)));
-    cw_warn_of_sliding(timer->checker.space, timer->lead_in.values.at, timer->lead_in.count,
-                       &timer->checker.workspace->warnings);
+    if (cw_is_moving(retimer->checker.space, start))
+        CW_TRY(find_free_braking(retimer, start, contact, blocked, error));
+    retimer->lead_in.count = 0;
+    CW_TRY(cw_path_splice(&retimer->lead_in, 0, 0, start->position, 1));
+    CW_TRY(extend_lead_in(retimer, 0, cw_span_count(&retimer->braking)));
+    cw_warn_of_sliding(retimer->checker.space, retimer->lead_in.values.at, retimer->lead_in.count,
+                       &retimer->checker.workspace->warnings);
     return CW_OK;
 }

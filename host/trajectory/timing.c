@@ -30,12 +30,12 @@ cw_timing_options cw_default_timing_options(void) {
                                .smoothing_m = DEFAULT_SMOOTHING_M};
 }
 
-static int samples_within(const cw_timer *timer, double period_s) {
-    return (int)cw_max(round(1e9 * period_s) / (double)timer->sample_period_ns, 1);
+static int samples_within(const cw_retimer *retimer, double period_s) {
+    return (int)cw_max(round(1e9 * period_s) / (double)retimer->sample_period_ns, 1);
 }
 
-cw_status cw_open_timer(cw_workspace *workspace, const cw_scene *scene, const cw_timing_options *options,
-                        cw_timer **timer, cw_error *error) {
+cw_status cw_open_retimer(cw_workspace *workspace, const cw_scene *scene, const cw_timing_options *options,
+                          cw_retimer **retimer, cw_error *error) {
     cw_checker checker;
     CW_TRY(cw_make_checker(workspace, scene, &options->check, CW_TO_SEARCH, &checker, error));
     if (!(options->rate_hz >= 0.01 && options->rate_hz <= 1e6))
@@ -44,9 +44,9 @@ cw_status cw_open_timer(cw_workspace *workspace, const cw_scene *scene, const cw
         return CW_REFUSE(error, "the smoothing must be finite and not negative");
     if (checker.space->has_rotations)
         return CW_REFUSE(error, "timing a floating joint is not supported");
-    if (!workspace->timer)
-        CW_ALLOCATE(&workspace->arena, workspace->timer, 1);
-    cw_timer *own = *timer = workspace->timer;
+    if (!workspace->retimer)
+        CW_ALLOCATE(&workspace->arena, workspace->retimer, 1);
+    cw_retimer *own = *retimer = workspace->retimer;
     own->options = *options;
     if (options->smoothing_m == 0)
         own->options.smoothing_m = DEFAULT_SMOOTHING_M;
@@ -63,114 +63,114 @@ cw_status cw_open_timer(cw_workspace *workspace, const cw_scene *scene, const cw
     return cw_find_limits(&checker, options, &own->limits, error);
 }
 
-bool cw_read_start(const cw_timer *timer, const double *q, cw_moving_state *start) {
-    for (int i = 0; i < timer->checker.space->dimension; i++) {
+bool cw_read_start(const cw_retimer *retimer, const double *q, cw_moving_state *start) {
+    for (int i = 0; i < retimer->checker.space->dimension; i++) {
         start->position[i] = q[i];
-        start->velocity[i] = timer->options.start_velocity ? timer->options.start_velocity[i] : 0;
-        start->acceleration[i] = timer->options.start_acceleration ? timer->options.start_acceleration[i] : 0;
+        start->velocity[i] = retimer->options.start_velocity ? retimer->options.start_velocity[i] : 0;
+        start->acceleration[i] = retimer->options.start_acceleration ? retimer->options.start_acceleration[i] : 0;
     }
-    return cw_is_moving(timer->checker.space, start);
+    return cw_is_moving(retimer->checker.space, start);
 }
 
-cw_status cw_validate_path_holding(const cw_timer *timer, const double *waypoints, int count, cw_error *error) {
-    const cw_space *space = timer->checker.space;
+cw_status cw_validate_path_holding(const cw_retimer *retimer, const double *waypoints, int count, cw_error *error) {
+    const cw_space *space = retimer->checker.space;
     const double *goal = waypoints + (size_t)(count - 1) * space->dimension;
     cw_error cause;
-    if (cw_validate_holding(&timer->limits, waypoints, &cause) != CW_OK)
+    if (cw_validate_holding(&retimer->limits, waypoints, &cause) != CW_OK)
         return CW_FAIL(error, CW_INVALID_START, "at the start, %s", cause.message);
-    if (cw_validate_holding(&timer->limits, goal, &cause) != CW_OK)
+    if (cw_validate_holding(&retimer->limits, goal, &cause) != CW_OK)
         return CW_FAIL(error, CW_INVALID_GOAL, "at the goal, %s", cause.message);
-    for (const double *from = waypoints; timer->limits.limits_torque && from < goal; from += space->dimension) {
+    for (const double *from = waypoints; retimer->limits.limits_torque && from < goal; from += space->dimension) {
         const int64_t steps = (int64_t)ceil(cw_segment_length(space, from, from + space->dimension) / HOLDING_STEP);
         for (int64_t step = 0; step < steps; step++) {
             double q[CW_MAX_JOINTS];
             cw_interpolate(space, from, from + space->dimension, (double)step / (double)steps, q);
-            if (cw_validate_holding(&timer->limits, q, &cause) != CW_OK)
+            if (cw_validate_holding(&retimer->limits, q, &cause) != CW_OK)
                 return CW_FAIL(error, CW_NO_PATH, "on the path, %s", cause.message);
         }
     }
     return CW_OK;
 }
 
-static cw_status add_waypoint(cw_timer *timer, const double *q, int source) {
-    cw_path *path = &timer->path;
+static cw_status add_waypoint(cw_retimer *retimer, const double *q, int source) {
+    cw_path *path = &retimer->path;
     if (path->count > 0 && cw_segment_length(path->space, cw_waypoint(path, path->count - 1), q) < DUPLICATE_DISTANCE) {
-        timer->waypoints.at[path->count - 1].must_stop |= timer->options.stops_at_repeats && path->count > 1;
+        retimer->waypoints.at[path->count - 1].must_stop |= retimer->options.stops_at_repeats && path->count > 1;
         return CW_OK;
     }
-    timer->waypoints.count = path->count;
-    CW_PUSH(path->arena, timer->waypoints, (cw_timed_waypoint){.source = source});
+    retimer->waypoints.count = path->count;
+    CW_PUSH(path->arena, retimer->waypoints, (cw_timed_waypoint){.source = source});
     return cw_path_splice(path, path->count, path->count, q, 1);
 }
 
-static cw_status begin_spline(cw_timer *timer) {
-    cw_spline *spline = &timer->spline;
-    const cw_path *braking = &timer->braking.points;
+static cw_status begin_spline(cw_retimer *retimer) {
+    cw_spline *spline = &retimer->spline;
+    const cw_path *braking = &retimer->braking.points;
     spline->points.count = 0;
     if (braking->count > 0) {
-        spline->period_s = timer->braking.period_s;
+        spline->period_s = retimer->braking.period_s;
         return cw_path_splice(&spline->points, 0, 0, braking->values.at, braking->count);
     }
-    const double duration_s = cw_estimate_duration_s(&timer->limits, timer->path.values.at, timer->path.count);
-    timer->samples_per_knot = samples_within(timer, cw_min(duration_s / KNOTS_PER_MOTION, MAX_KNOT_PERIOD_S));
-    spline->period_s = 1e-9 * (double)(timer->sample_period_ns * timer->samples_per_knot);
-    return cw_add_copies(spline, cw_waypoint(&timer->path, 0), CW_STATE_POINTS);
+    const double duration_s = cw_estimate_duration_s(&retimer->limits, retimer->path.values.at, retimer->path.count);
+    retimer->samples_per_knot = samples_within(retimer, cw_min(duration_s / KNOTS_PER_MOTION, MAX_KNOT_PERIOD_S));
+    spline->period_s = 1e-9 * (double)(retimer->sample_period_ns * retimer->samples_per_knot);
+    return cw_add_copies(spline, cw_waypoint(&retimer->path, 0), CW_STATE_POINTS);
 }
 
-/* Adds the caller's waypoints from `first` on to the timer's path, and follows that. */
-static cw_status follow_waypoints(cw_timer *timer, const double *waypoints, int first, int count, cw_error *error) {
+/* Adds the caller's waypoints from `first` on to the retimer's path, and follows that. */
+static cw_status follow_waypoints(cw_retimer *retimer, const double *waypoints, int first, int count, cw_error *error) {
     for (int i = first; i < count; i++)
-        CW_TRY(add_waypoint(timer, waypoints + (size_t)i * timer->path.space->dimension, i));
-    const cw_path *path = &timer->path;
+        CW_TRY(add_waypoint(retimer, waypoints + (size_t)i * retimer->path.space->dimension, i));
+    const cw_path *path = &retimer->path;
     for (int i = 1; i + 1 < path->count; i++)
-        timer->waypoints.at[i].must_stop |=
+        retimer->waypoints.at[i].must_stop |=
             cw_must_stop_at(path->space, cw_waypoint(path, i - 1), cw_waypoint(path, i), cw_waypoint(path, i + 1));
-    timer->has_shortcuts = false;
-    CW_TRY(begin_spline(timer));
-    CW_TRY(cw_follow_path(timer, error));
-    CW_RESERVE(timer->path.arena, timer->given_radii, count);
-    timer->given_radii.count = count;
-    memset(timer->given_radii.at, 0, (size_t)count * sizeof *timer->given_radii.at);
-    for (int i = 0; i < timer->path.count; i++)
-        if (timer->waypoints.at[i].source >= 0)
-            timer->given_radii.at[timer->waypoints.at[i].source] = timer->radii.at[i];
+    retimer->has_shortcuts = false;
+    CW_TRY(begin_spline(retimer));
+    CW_TRY(cw_follow_path(retimer, error));
+    CW_RESERVE(retimer->path.arena, retimer->radii_by_given_waypoint, count);
+    retimer->radii_by_given_waypoint.count = count;
+    memset(retimer->radii_by_given_waypoint.at, 0, (size_t)count * sizeof *retimer->radii_by_given_waypoint.at);
+    for (int i = 0; i < retimer->path.count; i++)
+        if (retimer->waypoints.at[i].source >= 0)
+            retimer->radii_by_given_waypoint.at[retimer->waypoints.at[i].source] = retimer->radii.at[i];
     return CW_OK;
 }
 
-cw_status cw_time_waypoints(cw_timer *timer, const double *waypoints, int first, int count, cw_error *error) {
-    timer->path.count = 0;
-    return follow_waypoints(timer, waypoints, first, count, error);
+cw_status cw_time_waypoints(cw_retimer *retimer, const double *waypoints, int first, int count, cw_error *error) {
+    retimer->path.count = 0;
+    return follow_waypoints(retimer, waypoints, first, count, error);
 }
 
-int cw_spans_after_first_stop(const cw_timer *timer) {
-    for (int i = 1; i < timer->path.count; i++)
-        if (timer->waypoints.at[i].must_stop)
-            return cw_span_count(&timer->spline) - timer->waypoints.at[i].first_knot;
+int cw_spans_after_first_stop(const cw_retimer *retimer) {
+    for (int i = 1; i < retimer->path.count; i++)
+        if (retimer->waypoints.at[i].must_stop)
+            return cw_span_count(&retimer->spline) - retimer->waypoints.at[i].first_knot;
     return 0;
 }
 
 /* From where the braking ends, the arm heads for the path's second waypoint. If that edge is blocked, it first goes
  * back along its braking path. Shortcuts then remove what they can of the detour, and keep to the path after it. */
-static cw_status time_from_moving_start(cw_timer *timer, const cw_moving_state *start, const double *waypoints,
+static cw_status time_from_moving_start(cw_retimer *retimer, const cw_moving_state *start, const double *waypoints,
                                         int count, cw_error *error) {
-    const cw_path *lead_in = &timer->lead_in;
+    const cw_path *lead_in = &retimer->lead_in;
     double blocked[CW_MAX_JOINTS];
-    CW_TRY(cw_validate_rates(&timer->limits, start, error));
-    CW_TRY(cw_stop_arm(timer, start, &(cw_contact){0}, blocked, error));
+    CW_TRY(cw_validate_rates(&retimer->limits, start, error));
+    CW_TRY(cw_stop_arm(retimer, start, &(cw_contact){0}, blocked, error));
     const double *second = waypoints + (count > 1 ? lead_in->space->dimension : 0);
     for (int i = lead_in->count - 1; i >= 0; i--) {
-        CW_TRY(add_waypoint(timer, cw_waypoint(lead_in, i), -1));
+        CW_TRY(add_waypoint(retimer, cw_waypoint(lead_in, i), -1));
         if (!cw_slides_sideways(lead_in->space, cw_waypoint(lead_in, i), second) &&
-            cw_edge_free(&timer->checker, cw_waypoint(lead_in, i), second))
+            cw_edge_free(&retimer->checker, cw_waypoint(lead_in, i), second))
             break;
     }
-    const int joining = timer->path.count;
-    CW_TRY(follow_waypoints(timer, waypoints, count > 1, count, error));
-    if (timer->options.shortens || !timer->options.rounds_corners || lead_in->space->has_drive)
+    const int joining = retimer->path.count;
+    CW_TRY(follow_waypoints(retimer, waypoints, count > 1, count, error));
+    if (retimer->options.shortens || !retimer->options.rounds_corners || lead_in->space->has_drive)
         return CW_OK;
     const int last_knot =
-        joining + 1 < timer->path.count ? timer->waypoints.at[joining].first_knot : cw_span_count(&timer->spline);
-    return cw_quicken(timer, cw_span_count(&timer->spline) - last_knot, CW_USUAL_QUICKENING, &(cw_random){1});
+        joining + 1 < retimer->path.count ? retimer->waypoints.at[joining].first_knot : cw_span_count(&retimer->spline);
+    return cw_quicken(retimer, cw_span_count(&retimer->spline) - last_knot, CW_USUAL_QUICKENING, &(cw_random){1});
 }
 
 /* A path from this workspace's last plan keeps the conditions that it was planned under. Its margins can be carried
@@ -195,11 +195,12 @@ static void keep_plan_conditions(cw_workspace *workspace, cw_timing_options *opt
 }
 
 /* Timing proves only what it adds to the path. A path from elsewhere may not be free here in the first place. */
-static cw_status warn_unless_free(const cw_timer *timer, const double *waypoints, int count) {
-    cw_workspace *workspace = timer->checker.workspace;
+static cw_status warn_unless_free(const cw_retimer *retimer, const double *waypoints, int count) {
+    cw_workspace *workspace = retimer->checker.workspace;
     cw_checker validator;
     cw_error cause;
-    CW_TRY(cw_make_checker(workspace, timer->checker.scene, &timer->options.check, CW_TO_VALIDATE, &validator, NULL));
+    CW_TRY(
+        cw_make_checker(workspace, retimer->checker.scene, &retimer->options.check, CW_TO_VALIDATE, &validator, NULL));
     const cw_status status = cw_validate_path(&validator, waypoints, count, &(cw_contact){0}, &cause);
     if (status != CW_NOT_FREE)
         return status;
@@ -220,17 +221,17 @@ static cw_status time_path(cw_workspace *workspace, const cw_scene *scene, const
     if (count < 1)
         return CW_REFUSE(error, "a path needs a waypoint");
     CW_TRY(cw_validate_states(&scene->space, waypoints, count, error));
-    cw_timer *timer;
-    CW_TRY(cw_open_timer(workspace, scene, options, &timer, error));
+    cw_retimer *retimer;
+    CW_TRY(cw_open_retimer(workspace, scene, options, &retimer, error));
     if (!is_last_plan || !cw_last_plan_covers(plan, scene->created_s, &options->check))
-        CW_TRY(warn_unless_free(timer, waypoints, count));
-    CW_TRY(cw_validate_path_holding(timer, waypoints, count, error));
+        CW_TRY(warn_unless_free(retimer, waypoints, count));
+    CW_TRY(cw_validate_path_holding(retimer, waypoints, count, error));
     cw_moving_state start;
-    CW_TRY(cw_read_start(timer, waypoints, &start) ? time_from_moving_start(timer, &start, waypoints, count, error)
-                                                   : cw_time_waypoints(timer, waypoints, 0, count, error));
-    if (timer->options.shortens)
-        CW_TRY(cw_quicken(timer, cw_spans_after_first_stop(timer), CW_USUAL_QUICKENING, &(cw_random){1}));
-    return cw_write_points(timer, &start, NULL, trajectory, error);
+    CW_TRY(cw_read_start(retimer, waypoints, &start) ? time_from_moving_start(retimer, &start, waypoints, count, error)
+                                                     : cw_time_waypoints(retimer, waypoints, 0, count, error));
+    if (retimer->options.shortens)
+        CW_TRY(cw_quicken(retimer, cw_spans_after_first_stop(retimer), CW_USUAL_QUICKENING, &(cw_random){1}));
+    return cw_write_points(retimer, &start, NULL, trajectory, error);
 }
 
 cw_status cw_time_path(cw_workspace *workspace, const cw_scene *scene, const double *waypoints, int waypoint_count,

@@ -44,7 +44,9 @@ bool cw_span_is_clear(const cw_checker *checker, const cw_candidate_span *span, 
 int cw_open_pair_test(const cw_checker *checker, const cw_candidate_span *span, const cw_motion *motion,
                       cw_pair_test *test);
 
-/* As cw_coarse_check_states, but with a choice of effort. CW_FULL_CHECK includes the pairs of links. */
+/* Checks up to 32 states with spheres only, and returns a bit for each that is certainly not free. With an effort of
+ * CW_COARSE_CHECK it checks only against the world; CW_FULL_CHECK includes the pairs of links. *near, unless it is
+ * NULL, gets a bit for each other state that is close to an obstacle. */
 uint32_t cw_check_spheres_only(const cw_checker *checker, int effort, const double *states, int count, uint32_t *near);
 
 /* Checks up to 32 states against the world, with spheres only. Returns a bit for each that is certainly not free.

@@ -24,7 +24,7 @@ static cw_status confirm_held_within(const cw_arm *arm, const cw_joint_bound *bo
     if (part < 0 && cw_joint_value_count(joint) > 1)
         return CW_REFUSE(error, "joint '%s' has several values; constrain each, as in '%s%s'", joint->name, joint->name,
                          cw_value_suffix(joint, 0));
-    const double held = arm->selection.posture[joint->first_value + (part < 0 ? 0 : part)];
+    const double held = arm->selection.all_joint_values[joint->first_value + (part < 0 ? 0 : part)];
     const double value = joint->kind == CW_CONTINUOUS ? held - cw_revolutions_from(bound, held) : held;
     if (value < bound->lower - CW_JOINT_ROUNDING || value > bound->upper + CW_JOINT_ROUNDING)
         return CW_REFUSE(error, "joint '%s' is not planned, and is held at %g, outside its bound of %g to %g",

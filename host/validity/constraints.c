@@ -47,7 +47,7 @@ typedef struct bound_proof {
     const cw_bound *bound;
     const cw_motion *motion;
     cw_sweep position, rotation; /* Over the whole edge, in metres and in radians. */
-    double convexity;            /* See cw_rotation_convexity. */
+    double convexity;            /* The least distance to a convex bound's edge per radian of slack, or 0. */
     double least_m, least_rad;   /* The slack that must be kept. */
     int samples_left;
     bool fails_in_position;

@@ -32,7 +32,7 @@ static double travel_m(const cw_checker *checker, const double *from, const doub
     cw_motion motion;
     cw_motion_between(arm, from, to, &motion);
     for (int b = 1; b < arm->bodies.count; b++)
-        if (arm->bodies.at[b].slerp_axis == CW_MOVING_SLERP_AXIS)
+        if (arm->bodies.at[b].slerp_joint_number == CW_MOVING_SLERP_JOINT)
             motion.change[b] = cw_max(motion.change[b], min_slerp_share * CW_PI);
     double most = 0;
     for (int p = 0; p < arm->pairs.count; p++) {

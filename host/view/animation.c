@@ -154,7 +154,7 @@ static bool is_leaf(const cw_robot *robot, int link) {
 /* Only the links at the ends of the robot's branches are tried. Held objects are too, unless there are several stages.
  */
 const char *cw_find_end_effector(const cw_animation *animations, int count) {
-    const cw_arm *arm = count > 1 ? animations->scene->arm->plain : animations->scene->arm;
+    const cw_arm *arm = count > 1 ? animations->scene->arm->without_attachments : animations->scene->arm;
     int end_effector = 0;
     double farthest_m = -1;
     for (int link = 0; link < arm->robot->links.count; link++) {

@@ -64,7 +64,7 @@ static cw_status animate(cw_arena *arena, const cw_scene *scene, const cw_view *
     for (int p = 0; p < view->path_count; p++) {
         cw_animation *own = &animations[p];
         *own = (cw_animation){view, &view->paths[p], view->paths[p].scene ? view->paths[p].scene : scene, time_s};
-        if (!own->scene->arm || own->scene->arm->plain->robot != scene->arm->plain->robot)
+        if (!own->scene->arm || own->scene->arm->without_attachments->robot != scene->arm->without_attachments->robot)
             return CW_REFUSE(error, "the scenes of a view must all be of one robot");
         CW_TRY(cw_sample_animation(arena, own, error));
         time_s += own->times_s.at[own->count - 1];
@@ -135,7 +135,7 @@ static cw_status print_data(cw_page *page, cw_arena *arena, const cw_scene *scen
     cw_page_print(page, ",");
     CW_TRY(print_paths(&printer, view, animations));
     cw_page_print(page, ",");
-    CW_TRY(cw_print_robot(&printer, scene->arm->plain->robot));
+    CW_TRY(cw_print_robot(&printer, scene->arm->without_attachments->robot));
     cw_page_print(page, ",\"geometries\":");
     cw_print_geometries(&printer);
     cw_page_print(page, "}");

@@ -75,8 +75,8 @@ cw_status cw_print_robot(cw_shape_printer *printer, const cw_robot *robot) {
 
 static cw_status print_held(cw_shape_printer *printer, const cw_scene *scene) {
     const cw_arm *arm = scene->arm;
-    const int own_links = arm->plain->robot->links.count;
-    for (int s = arm->plain->robot->shapes.count; s < arm->robot->shapes.count; s++) {
+    const int own_links = arm->without_attachments->robot->links.count;
+    for (int s = arm->without_attachments->robot->shapes.count; s < arm->robot->shapes.count; s++) {
         const cw_shape *shape = &arm->robot->shapes.at[s];
         if (scene->attachments.sources.at[shape->owner - own_links] < own_links)
             continue; /* This is a padded or scaled copy of a link, which is already drawn. */
@@ -108,7 +108,7 @@ cw_status cw_print_scene(cw_shape_printer *printer, const cw_view *view, const c
         cw_print_json_text(page, scene->space.axes[i].name);
     }
     cw_page_print(page, "],\"links\":[");
-    for (int link = 0; link < arm->plain->robot->links.count; link++) {
+    for (int link = 0; link < arm->without_attachments->robot->links.count; link++) {
         cw_page_print(page, "%s{\"body\":%d,\"pose\":[", link ? "," : "", arm->body_of_link[link]);
         cw_print_pose(page, &arm->body_from_link[link]);
         cw_page_print(page, "]}");

@@ -54,7 +54,7 @@ static cw_status read_frames(cw_constraint_reader *reader, cw_yaml constraint, c
     CW_TRY(read_link(reader, cw_yaml_get(constraint, "link_name"), bound, &found->subframe));
     CW_TRY(cw_read_frame(reader->world, cw_yaml_get(constraint, "header"), &header, reader->error));
     const bool is_mobile = can_move(robot, header.link);
-    found->header = is_mobile ? header.pose : cw_frame_in_world(reader->world, &header, reader->posture);
+    found->header = is_mobile ? header.pose : cw_frame_in_world(reader->world, &header, reader->all_joint_values);
     if (is_mobile)
         CW_NEED(bound->frame_link = cw_arena_copy_text(reader->arena, robot->links.at[header.link].name));
     return CW_OK;

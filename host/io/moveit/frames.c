@@ -55,8 +55,8 @@ bool cw_find_frame(const cw_world *world, const char *name, cw_link_frame *frame
     return fixed || !*name || (!world->robot->world_frame && strcmp(name, WORLD) == 0);
 }
 
-cw_pose cw_frame_in_world(const cw_world *world, const cw_link_frame *frame, const double *posture) {
-    const cw_pose world_from_link = cw_world_from_link(world->robot, frame->link, posture);
+cw_pose cw_frame_in_world(const cw_world *world, const cw_link_frame *frame, const double *all_joint_values) {
+    const cw_pose world_from_link = cw_world_from_link(world->robot, frame->link, all_joint_values);
     return cw_compose(&world_from_link, &frame->pose);
 }
 
@@ -93,7 +93,7 @@ static cw_status define_frame(cw_world *world, cw_yaml entry, const char *name, 
         return refuse_frame(world, entry, base_name, error);
     CW_TRY(cw_read_pose(cw_yaml_get(entry, "transform"), &transform, error));
     frame.pose = cw_compose(&frame.pose, &transform);
-    cw_frame made = {name, cw_frame_in_world(world, &frame, world->posture)};
+    cw_frame made = {name, cw_frame_in_world(world, &frame, world->all_joint_values)};
     if (find_robot_frame(world->robot, name, &existing) || strcmp(name, base_name) == 0) {
         if (!cw_is_identity(&transform))
             CW_YAML_WARN(&world->warnings, entry,

@@ -25,7 +25,7 @@ static cw_status read_touch_links(cw_object_reader *reader, cw_yaml names, int o
 /* In a scene, the object stays in the world where it was let go. In a request it is removed, as in MoveIt. */
 static cw_status release(cw_object_reader *reader, const cw_object_message *message, int owner) {
     if (!reader->is_request)
-        return cw_reparent_object(reader->world, owner, -1, reader->posture, reader->error);
+        return cw_reparent_object(reader->world, owner, -1, reader->all_joint_values, reader->error);
     CW_YAML_WARN(reader->warnings, message->value,
                  "the start state removes the held object '%s'; as in MoveIt, it is not left in the world",
                  cw_object_of(reader->world, owner)->name.at);
@@ -58,7 +58,7 @@ static cw_status detach(cw_object_reader *reader, const cw_object_message *messa
 static cw_status append_shapes(cw_object_reader *reader, const cw_object_message *message, int owner, int link) {
     cw_pose pose;
     CW_TRY(cw_read_object_pose(reader, message, link, &pose));
-    const cw_pose world_from_link = cw_world_from_link(reader->world->robot, link, reader->posture);
+    const cw_pose world_from_link = cw_world_from_link(reader->world->robot, link, reader->all_joint_values);
     const cw_pose in_link = cw_relative(&world_from_link, &pose);
     cw_object *object = cw_object_of(reader->world, owner);
     if (message->has_pose)
@@ -83,7 +83,7 @@ static cw_status attach(cw_object_reader *reader, const cw_object_message *messa
     cw_pose pose;
     if (message->operation == CW_MOVE) {
         CW_TRY(cw_read_object_pose(reader, message, link, &pose));
-        CW_TRY(cw_reparent_object(world, *owner, -1, reader->posture, reader->error));
+        CW_TRY(cw_reparent_object(world, *owner, -1, reader->all_joint_values, reader->error));
         CW_TRY(cw_move_object(reader, message, *owner, &pose));
     } else if (message->shape_count > 0) {
         if (!is_new && !is_held(world, *owner))
@@ -95,8 +95,8 @@ static cw_status attach(cw_object_reader *reader, const cw_object_message *messa
         CW_YAML_WARN(reader->warnings, message->value,
                      "'%s' is attached where it is; as in MoveIt, a 'pose' with no shapes is ignored", message->id);
     }
-    CW_TRY(cw_reparent_object(world, *owner, link, reader->posture, reader->error));
-    return is_new && reader->is_request ? cw_apply_matrix(world, *owner) : CW_OK;
+    CW_TRY(cw_reparent_object(world, *owner, link, reader->all_joint_values, reader->error));
+    return is_new && reader->is_request ? cw_apply_allowed_collision_matrix(world, *owner) : CW_OK;
 }
 
 static cw_status read_held_object(cw_object_reader *reader, cw_yaml value, const cw_object_message *message) {
@@ -137,7 +137,7 @@ static bool needs_missing_object(const cw_world *world, const cw_object_message 
     return cw_read_frame(world, cw_yaml_get(message->value, "header"), &(cw_link_frame){0}, NULL) != CW_OK;
 }
 
-cw_status cw_read_held_objects(cw_object_reader *reader, cw_yaml state, bool stops_early, int *next) {
+cw_status cw_read_held_objects(cw_object_reader *reader, cw_yaml state, bool stops_at_missing_object, int *next) {
     const cw_yaml list = cw_yaml_get(state, "attached_collision_objects");
     bool may_change = true;
     int count;
@@ -147,7 +147,7 @@ cw_status cw_read_held_objects(cw_object_reader *reader, cw_yaml state, bool sto
         const cw_yaml value = cw_yaml_item(list, *next);
         cw_object_message message;
         CW_TRY(read_message(reader, value, &message));
-        if (stops_early && needs_missing_object(reader->world, &message))
+        if (stops_at_missing_object && needs_missing_object(reader->world, &message))
             break;
         if (may_change || reader->is_request || message.operation == CW_ADD)
             CW_TRY(read_held_object(reader, value, &message));
@@ -190,13 +190,13 @@ static cw_status drop_held_objects(cw_object_reader *reader, cw_yaml list) {
 
 /* If the state lists attached objects and `is_diff` is not set, they replace those that were held. A state with no such
  * list keeps the held objects. */
-cw_status cw_read_start_objects(cw_yaml state, cw_world *world, const double *posture, cw_warnings *warnings,
+cw_status cw_read_start_objects(cw_yaml state, cw_world *world, const double *all_joint_values, cw_warnings *warnings,
                                 cw_error *error) {
     const cw_yaml list = cw_yaml_get(state, "attached_collision_objects");
     bool is_diff = false;
     CW_TRY(cw_read_optional_bool(cw_yaml_get(state, "is_diff"), &is_diff, error));
     cw_object_reader reader = {
-        .world = world, .posture = posture, .warnings = warnings, .error = error, .is_request = true};
+        .world = world, .all_joint_values = all_joint_values, .warnings = warnings, .error = error, .is_request = true};
     cw_open_object_reader(&reader, state);
     cw_status status = list.node && !is_diff ? drop_held_objects(&reader, list) : CW_OK;
     if (status == CW_OK)

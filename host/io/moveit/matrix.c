@@ -77,7 +77,7 @@ static cw_status read_defaults(cw_world *world, cw_yaml names, cw_yaml values, c
     return CW_OK;
 }
 
-cw_status cw_read_matrix(cw_yaml value, bool is_diff, cw_world *world, cw_error *error) {
+cw_status cw_read_allowed_collision_matrix(cw_yaml value, bool is_diff, cw_world *world, cw_error *error) {
     CW_TRY(cw_yaml_expect_keys(value, "entry_names entry_values default_entry_names default_entry_values", error));
     CW_TRY(read_entries(world, cw_yaml_get(value, "entry_names"), cw_yaml_get(value, "entry_values"), error));
     const cw_yaml defaults = cw_yaml_get(value, "default_entry_values");
@@ -146,7 +146,7 @@ static cw_status apply_to_owner(cw_world *world, int owner, bool *has_warned) {
     return CW_OK;
 }
 
-cw_status cw_apply_matrix(cw_world *world, int owner) {
+cw_status cw_apply_allowed_collision_matrix(cw_world *world, int owner) {
     if (world->matrix.entry_count + world->matrix.default_count == 0)
         return CW_OK;
     bool has_warned = false;

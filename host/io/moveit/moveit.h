@@ -1,5 +1,5 @@
 /* Readers for the parts of MoveIt's YAML messages, as the Robowflex library writes them and as `rostopic echo` and
- * `ros2 topic echo` print them. A posture holds the values of all the robot's joints. */
+ * `ros2 topic echo` print them. */
 #ifndef CW_IO_MOVEIT_MOVEIT_H
 #define CW_IO_MOVEIT_MOVEIT_H
 
@@ -47,7 +47,7 @@ typedef struct cw_link_frame {
 
 /* Looks the name up among the links, objects, subframes and fixed transforms. Returns false if it is unknown. */
 bool cw_find_frame(const cw_world *world, const char *name, cw_link_frame *frame);
-cw_pose cw_frame_in_world(const cw_world *world, const cw_link_frame *frame, const double *posture);
+cw_pose cw_frame_in_world(const cw_world *world, const cw_link_frame *frame, const double *all_joint_values);
 
 /* These two allow for the rounding in a file. */
 bool cw_is_same_pose(const cw_pose *a, const cw_pose *b);
@@ -62,8 +62,8 @@ cw_status cw_read_fixed_transforms(cw_yaml list, cw_world *world, cw_error *erro
 
 typedef struct cw_state_reader {
     const cw_world *world;
-    double *posture; /* [value_count] The state's values overwrite these. */
-    bool *is_stated; /* [value_count] set for each value that the state gives. */
+    double *all_joint_values; /* [value_count] The state's values overwrite these. */
+    bool *is_stated;          /* [value_count] set for each value that the state gives. */
     cw_warnings *warnings;
     cw_error *error;
     double *velocity; /* [value_count] for the state's velocities; or NULL, and then they get a warning. */
@@ -72,24 +72,24 @@ typedef struct cw_state_reader {
 /* Reads the joints of a RobotState, but not its attached objects. */
 cw_status cw_read_robot_state(const cw_state_reader *reader, cw_yaml state);
 
-/* Reads a PlanningScene's obstacles and attached objects. The world's posture must already be set. */
+/* Reads a PlanningScene's obstacles and attached objects. The world's joint values must already be set. */
 cw_status cw_read_scene_objects(cw_yaml scene, cw_world *world, cw_unknown_space unknown, cw_error *error);
 
-/* Reads the attached objects of a request's start state. The posture must already have been read from it. */
-cw_status cw_read_start_objects(cw_yaml state, cw_world *world, const double *posture, cw_warnings *warnings,
+/* Reads the attached objects of a request's start state. all_joint_values must already have been read from it. */
+cw_status cw_read_start_objects(cw_yaml state, cw_world *world, const double *all_joint_values, cw_warnings *warnings,
                                 cw_error *error);
 
 /* Stores an AllowedCollisionMatrix in the world, where it has no effect until it is applied. */
-cw_status cw_read_matrix(cw_yaml value, bool is_diff, cw_world *world, cw_error *error);
+cw_status cw_read_allowed_collision_matrix(cw_yaml value, bool is_diff, cw_world *world, cw_error *error);
 
 /* Adds the collisions that the matrix allows for one new object, or for all links and objects if owner is -1. An owner
  * is an object's index plus the number of links. */
-cw_status cw_apply_matrix(cw_world *world, int owner);
+cw_status cw_apply_allowed_collision_matrix(cw_world *world, int owner);
 
 typedef struct cw_constraint_reader {
     cw_arena *arena;
     const cw_world *world;
-    const double *posture;
+    const double *all_joint_values;
     cw_warnings *warnings;
     cw_error *error;
 } cw_constraint_reader;

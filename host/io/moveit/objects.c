@@ -238,7 +238,7 @@ cw_status cw_read_object_pose(cw_object_reader *reader, const cw_object_message 
     CW_TRY(cw_read_frame(reader->world, header, &frame, reader->error));
     if (link >= 0 && cw_yaml_is_empty(cw_yaml_get(header, "frame_id")))
         frame = (cw_link_frame){link, cw_identity()};
-    const cw_pose base = cw_frame_in_world(reader->world, &frame, reader->posture);
+    const cw_pose base = cw_frame_in_world(reader->world, &frame, reader->all_joint_values);
     *pose = cw_compose(&base, &message->pose);
     return CW_OK;
 }

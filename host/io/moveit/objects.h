@@ -8,7 +8,7 @@
 
 typedef struct cw_object_reader {
     cw_world *world;
-    const double *posture; /* The joint values at which the links' frames are evaluated. */
+    const double *all_joint_values; /* The joint values at which the links' frames are evaluated. */
     cw_warnings *warnings;
     cw_error *error;
     bool is_request; /* MoveIt reads a request's attached objects by other rules than a scene's. */
@@ -50,8 +50,8 @@ cw_status cw_move_object(cw_object_reader *reader, const cw_object_message *mess
 /* Warns if an append has a pose that MoveIt does not use. */
 void cw_warn_of_appended_pose(cw_object_reader *reader, const cw_object_message *message);
 
-/* Applies a RobotState's attached objects from *next on. With stops_early, it stops at the first entry that refers to
- * an object which the world does not have yet, and leaves *next there. */
-cw_status cw_read_held_objects(cw_object_reader *reader, cw_yaml state, bool stops_early, int *next);
+/* Applies a RobotState's attached objects from *next on. With stops_at_missing_object, it stops at the first entry
+ * that refers to an object which the world does not have yet, and leaves *next there. */
+cw_status cw_read_held_objects(cw_object_reader *reader, cw_yaml state, bool stops_at_missing_object, int *next);
 
 #endif

@@ -83,7 +83,7 @@ static cw_status read_octomap(cw_object_reader *reader, cw_yaml value, cw_unknow
     cw_pose origin;
     CW_TRY(cw_read_frame(reader->world, cw_yaml_get(value, "header"), &frame, reader->error));
     CW_TRY(cw_read_pose(cw_yaml_get(value, "origin"), &origin, reader->error));
-    const cw_pose base = cw_frame_in_world(reader->world, &frame, reader->posture);
+    const cw_pose base = cw_frame_in_world(reader->world, &frame, reader->all_joint_values);
     cw_asset *asset = cw_new_asset();
     CW_NEED(asset);
     const cw_shape shape = {CW_SENSED, .pose = cw_compose(&base, &origin), .bvh = &asset->bvh, .asset = asset};
@@ -113,7 +113,8 @@ static cw_status read_objects(cw_object_reader *reader, cw_yaml scene, cw_unknow
 }
 
 cw_status cw_read_scene_objects(cw_yaml scene, cw_world *world, cw_unknown_space unknown, cw_error *error) {
-    cw_object_reader reader = {.world = world, .posture = world->posture, .warnings = &world->warnings, .error = error};
+    cw_object_reader reader = {
+        .world = world, .all_joint_values = world->all_joint_values, .warnings = &world->warnings, .error = error};
     cw_open_object_reader(&reader, scene);
     const cw_status status = read_objects(&reader, scene, unknown);
     cw_arena_free(&reader.scratch);

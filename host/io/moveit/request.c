@@ -35,7 +35,7 @@ static cw_status plan_joint(request_reader *reader, int index) {
     const cw_joint *joint = &request->robot->joints.at[index];
     if (first_column(request, index) >= 0)
         return CW_OK;
-    const double *start = request->posture + joint->first_value;
+    const double *start = request->all_joint_values + joint->first_value;
     if (!request->is_stated[joint->first_value])
         cw_warn(&request->warnings, "the start state omits joint '%s'; it starts at %g", joint->name, *start);
     CW_PUSH(&request->arena, request->joints, index);
@@ -102,7 +102,8 @@ static cw_status read_joint_constraint(request_reader *reader, cw_yaml constrain
     if (!isnan(targets[value]))
         return CW_YAML_REFUSE(error, constraint, "joint '%s' has two goals", name);
     CW_TRY(read_joint_target(constraint, joint, &targets[value], error));
-    return request->goals.count == 0 || targets[value] != request->posture[value] ? plan_joint(reader, index) : CW_OK;
+    return request->goals.count == 0 || targets[value] != request->all_joint_values[value] ? plan_joint(reader, index)
+                                                                                           : CW_OK;
 }
 
 static cw_status read_workspace(request_reader *reader, cw_yaml workspace, cw_error *error) {
@@ -168,7 +169,8 @@ static cw_status set_goal_state(cw_request *request, const double *targets, cw_g
     for (int i = 0; i < request->joints.count; i++) {
         const cw_joint *joint = &request->robot->joints.at[request->joints.at[i]];
         for (int value = joint->first_value; value < joint->first_value + cw_joint_value_count(joint); value++)
-            *state++ = isnan(targets[value]) && goal->bound_count == 0 ? request->posture[value] : targets[value];
+            *state++ =
+                isnan(targets[value]) && goal->bound_count == 0 ? request->all_joint_values[value] : targets[value];
     }
     return CW_OK;
 }
@@ -249,7 +251,7 @@ static cw_status read_request(cw_yaml root, void *context, cw_error *error) {
         read_scale(request, cw_yaml_get(root, "max_acceleration_scaling_factor"), &request->acceleration_scale, error));
     CW_TRY(read_tool_speed(request, root, error));
     cw_state_reader start = {.world = reader->constraints.world,
-                             .posture = request->posture,
+                             .all_joint_values = request->all_joint_values,
                              .is_stated = request->is_stated,
                              .warnings = &request->warnings,
                              .error = error};
@@ -258,7 +260,7 @@ static cw_status read_request(cw_yaml root, void *context, cw_error *error) {
     if (reader->world && cw_yaml_get(state, "attached_collision_objects").node)
         CW_TRY(cw_save_world(reader->world, &reader->checkpoint));
     if (reader->world)
-        CW_TRY(cw_read_start_objects(state, reader->world, request->posture, &request->warnings, error));
+        CW_TRY(cw_read_start_objects(state, reader->world, request->all_joint_values, &request->warnings, error));
     else if (!cw_yaml_is_empty(cw_yaml_get(state, "attached_collision_objects")))
         return CW_YAML_REFUSE(error, state, "the request holds objects, so it needs a world");
     CW_TRY(read_path_constraints(reader, root, error));
@@ -278,14 +280,14 @@ static cw_status load(cw_world *world, const char *file, const char *text, const
     const cw_robot *robot = request->robot;
     request_reader reader = {.request = request, .world = world, .group = group};
     CW_ALLOCATE(&request->arena, request->is_stated, robot->value_count);
-    CW_ALLOCATE(&request->arena, request->posture, robot->value_count);
+    CW_ALLOCATE(&request->arena, request->all_joint_values, robot->value_count);
     if (world)
-        memcpy(request->posture, world->posture, (size_t)robot->value_count * sizeof(double));
+        memcpy(request->all_joint_values, world->all_joint_values, (size_t)robot->value_count * sizeof(double));
     else
-        cw_rest_posture(robot, request->posture);
+        cw_rest_posture(robot, request->all_joint_values);
     reader.constraints = (cw_constraint_reader){.arena = &request->arena,
                                                 .world = world ? world : &(cw_world){.robot = robot},
-                                                .posture = request->posture,
+                                                .all_joint_values = request->all_joint_values,
                                                 .warnings = &request->warnings,
                                                 .error = error};
     const cw_status status = cw_read_yaml_source(file, text, read_request, &reader, error);

@@ -43,7 +43,7 @@ static cw_status read_model_name(cw_world *world, cw_yaml value, cw_error *error
 static cw_status read_state_and_frames(cw_world *world, cw_yaml scene, cw_error *error) {
     const cw_yaml transforms = cw_yaml_get(scene, "fixed_frame_transforms");
     const cw_state_reader state = {.world = world,
-                                   .posture = world->posture,
+                                   .all_joint_values = world->all_joint_values,
                                    .is_stated = world->is_stated,
                                    .warnings = &world->warnings,
                                    .error = error};
@@ -71,9 +71,9 @@ static cw_status read_scene(cw_yaml scene, void *context, cw_error *error) {
     CW_TRY(read_model_name(world, cw_yaml_get(scene, "robot_model_name"), error));
     CW_TRY(read_state_and_frames(world, scene, error));
     /* The matrix comes before the objects, because removing an object erases its entries. */
-    CW_TRY(cw_read_matrix(cw_yaml_get(scene, "allowed_collision_matrix"), is_diff, world, error));
+    CW_TRY(cw_read_allowed_collision_matrix(cw_yaml_get(scene, "allowed_collision_matrix"), is_diff, world, error));
     CW_TRY(cw_read_scene_objects(scene, world, reader->options.unknown, error));
-    return cw_apply_matrix(world, -1);
+    return cw_apply_allowed_collision_matrix(world, -1);
 }
 
 cw_world_options cw_default_world_options(void) { return (cw_world_options){CW_UNKNOWN_AUTO}; }

@@ -111,7 +111,7 @@ static void warn_of_motion(const cw_state_reader *reader, cw_yaml rates, bool re
 
 static void set_values(const cw_state_reader *reader, int first, const double *values, int count) {
     for (int k = 0; k < count; k++) {
-        reader->posture[first + k] = values[k];
+        reader->all_joint_values[first + k] = values[k];
         reader->is_stated[first + k] = true;
     }
 }
@@ -200,7 +200,7 @@ static cw_status read_correction(const cw_state_reader *reader, cw_yaml header, 
         CW_YAML_WARN(reader->warnings, header,
                      "the frame '%s' of multi_dof_joint_state is unknown, so the planning frame is used, as in MoveIt",
                      name);
-    const cw_pose pose = cw_frame_in_world(reader->world, &frame, reader->posture);
+    const cw_pose pose = cw_frame_in_world(reader->world, &frame, reader->all_joint_values);
     *correction = cw_inverse(&pose);
     if (!cw_is_identity(correction))
         CW_YAML_WARN(reader->warnings, header,

@@ -146,6 +146,7 @@ static cw_status read_rates(const cw_element *limit, cw_joint *joint, cw_warning
     double effort = 0;
     if (cw_xml_numbers(limit, "effort", &effort, 1, NULL) != CW_OK)
         cw_warn(warnings, "the effort of joint '%s' is not a number, and is ignored", joint->name);
+    /* A planar joint has limits for each of x, y and its angle. A URDF gives only one set, so all three get it. */
     for (int k = 0; k < CW_COUNT(joint->velocity); k++) {
         joint->velocity[k] = fabs(velocity);
         joint->jerk[k] = fabs(jerk);
@@ -307,6 +308,7 @@ cw_status cw_read_urdf(cw_arena *scratch, const char *file, const char *text, cw
     if (robot->shapes.count == 0)
         cw_warn(&robot->warnings, "%s has no <collision> at all, so nothing is checked", file);
     CW_TRY(cw_read_visuals(root, robot));
+    /* As an extension of URDF, a robot's file may also hold obstacles, in <clearway:obstacle> elements. */
     CW_TRY(cw_read_obstacles(&meshes, root, robot, error));
     CW_EACH_CHILD(joint, root, "joint")
         CW_TRY(read_joint(joint, robot, error));

@@ -123,14 +123,14 @@ static void propose_step(cw_builder *builder, int parent, double *q) {
     const double *origin = cw_node_state(builder->graph, parent);
     const double length = builder->model->extent * MIN_STEP * pow(MAX_STEP / MIN_STEP, cw_random_between(random, 0, 1));
     const int behind = choose_node_behind(builder, parent);
-    double aim[CW_MAX_JOINTS];
+    double target[CW_MAX_JOINTS];
     if (behind == CW_NO_NODE)
-        cw_sample_uniform(space, random, aim);
+        cw_sample_uniform(space, random, target);
     else
-        cw_copy_state(space, aim, cw_node_state(builder->graph, behind));
-    cw_unwrap(space, origin, aim);
-    const double fraction = length / cw_max(cw_segment_length(space, origin, aim), MIN_LENGTH);
-    cw_interpolate(space, origin, aim, behind == CW_NO_NODE ? fraction : -fraction, q);
+        cw_copy_state(space, target, cw_node_state(builder->graph, behind));
+    cw_unwrap(space, origin, target);
+    const double fraction = length / cw_max(cw_segment_length(space, origin, target), MIN_LENGTH);
+    cw_interpolate(space, origin, target, behind == CW_NO_NODE ? fraction : -fraction, q);
     cw_sample_near(space, random, STEP_NOISE * length, q);
     cw_project_to_constraints(&builder->search->checker, q);
 }

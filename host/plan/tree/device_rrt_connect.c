@@ -30,7 +30,7 @@ static void describe_end_effectors(const cw_arm *arm, const double *start, cw_qu
     row->end_effector_count = cw_list_end_effectors(arm, bodies);
     for (int i = 0; i < row->end_effector_count; i++) {
         row->end_effectors |= (bits64)1 << (bodies[i] - 1);
-        row->points_back |= (bits64)cw_points_back(arm, bodies[i], start) << (bodies[i] - 1);
+        row->z_points_toward_arm |= (bits64)cw_z_points_toward_arm(arm, bodies[i], start) << (bodies[i] - 1);
     }
 }
 

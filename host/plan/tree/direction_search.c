@@ -22,14 +22,14 @@ enum {
 #define FIRST_SPREAD_RAD 2.0
 #define LATER_SPREAD_RAD 0.7
 
-/* Sets q to a state at that distance from the origin, in a direction up to about spread_rad from that of `aim`. */
-static void perturb_direction(cw_growing_tree *growing, const double *origin, const double *aim, double distance,
+/* Sets q to a state at that distance from the origin, in a direction up to about spread_rad from the target's. */
+static void perturb_direction(cw_growing_tree *growing, const double *origin, const double *target, double distance,
                               double spread_rad, double *q) {
     cw_search *search = growing->search;
     /* A uniform draw from -1 to 1 has a variance of 1/3, so this scales the noise vector to about the drawn angle. */
     const double noise =
         cw_random_between(&search->random, MIN_SPREAD_RAD, spread_rad) * sqrt(3.0 / search->space->dimension);
-    cw_copy_state(search->space, q, aim);
+    cw_copy_state(search->space, q, target);
     cw_set_distance(growing->tree, origin, 1, q);
     for (int i = 0; i < search->space->dimension; i++)
         q[i] += cw_random_between(&search->random, -noise, noise) / growing->tree->index.weights[i];
@@ -38,18 +38,19 @@ static void perturb_direction(cw_growing_tree *growing, const double *origin, co
     cw_project_to_constraints(&search->checker, q);
 }
 
-/* Looks for a free edge of that length from the node, roughly toward `aim`. On success, moves `aim` to its end. */
-static bool find_edge_near(cw_growing_tree *growing, int node, double *aim, double length, double spread_rad) {
+/* Looks for a free edge of that length from the node, roughly toward `target`. On success, moves `target` to its end.
+ */
+static bool find_edge_near(cw_growing_tree *growing, int node, double *target, double length, double spread_rad) {
     const cw_space *space = growing->search->space;
     const size_t dimension = (size_t)space->dimension;
     double ends[CW_BATCH_STEPS * CW_MAX_JOINTS];
     const double *origin = cw_tree_state(growing->tree, node);
     for (int batch = 0; batch < BATCHES_PER_LENGTH; batch++) {
         for (int k = 0; k < CW_BATCH_STEPS; k++)
-            perturb_direction(growing, origin, aim, length, spread_rad, ends + k * dimension);
+            perturb_direction(growing, origin, target, length, spread_rad, ends + k * dimension);
         const int picked = cw_pick_novel_step(growing, node, ends, NODE_SPACING * length, 0);
         if (picked >= 0) {
-            cw_copy_state(space, aim, ends + picked * dimension);
+            cw_copy_state(space, target, ends + picked * dimension);
             return true;
         }
     }

@@ -20,7 +20,7 @@ typedef struct cw_growing_tree {
     cw_tree *tree;
     cw_tree_records *records;
     double range;                           /* The longest step, in the tree's metric. */
-    bool keeps_sites;                       /* See cw_keep_sites. */
+    bool keeps_sites;                       /* Whether it counts its attempts by the node that they step from. */
     bool uses_heuristics;                   /* Whether sampling and checking are biased for speed. */
     const struct cw_growing_tree *opposite; /* The tree to meet. It is set only with uses_heuristics. */
     double attempts;                        /* Calls of cw_extend, plus one. */

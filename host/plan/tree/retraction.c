@@ -7,7 +7,7 @@
 
 enum {
     STEPS_PER_END_EFFECTOR = 2,          /* More leave a deeper shelf at once, but cost time where it is shallow. */
-    UPWARD_STEP = CW_BATCH_STEPS / 2 - 1 /* This step of a first batch aims up, as out of a box. The rest aim back. */
+    UPWARD_STEP = CW_BATCH_STEPS / 2 - 1 /* This step of a first batch goes up, as out of a box. The rest go back. */
 };
 
 /* A fraction of the arm's length. A longer step gains more, but bends further from the line. */
@@ -36,10 +36,11 @@ static cw_status translate_end_effector(cw_growing_tree *growing, int node, int 
         double *q = ends + k * dimension;
         const cw_vec3 noise = {
             {cw_random_normal(&search->random), cw_random_normal(&search->random), cw_random_normal(&search->random)}};
-        const cw_vec3 default_aim = k == UPWARD_STEP ? basis.up : basis.back;
-        const cw_vec3 aim = cw_norm(*direction) > 0 ? *direction : default_aim;
+        const cw_vec3 default_direction = k == UPWARD_STEP ? basis.up : basis.back;
+        const cw_vec3 mean_direction = cw_norm(*direction) > 0 ? *direction : default_direction;
         const bool is_first_from_root = k == 0 && node == 0 && growing->retractions == 0;
-        directions[k] = cw_unit(cw_add_scaled(aim, noise, is_first_from_root ? 0 : spread * (k + 1) / CW_BATCH_STEPS));
+        directions[k] =
+            cw_unit(cw_add_scaled(mean_direction, noise, is_first_from_root ? 0 : spread * (k + 1) / CW_BATCH_STEPS));
         for (size_t i = 0; i < dimension; i++)
             q[i] = origin[i] + STEP_LENGTH * cw_dot(basis.of_joint[i], directions[k]);
         cw_steer(growing->tree, node, growing->range, q);
