@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 
 from common import (
     BUILD,
@@ -27,6 +27,7 @@ from common import (
 )
 
 PLANNER = "device-rrt-connect"
+TURNS = 3  # The host's share of a batch is the median of this many runs.
 CORES = os.cpu_count() or 1
 TOOLS = BUILD / "gpu-tools"  # `./dev bench device` installs a recent clang and Intel's OpenCL runtime here.
 
@@ -78,8 +79,12 @@ def batches(robots: list[Robot]) -> None:
     rows = []
     for robot in robots:
         batch(robot, PLANNER, 1)  # Compiles the kernel.
-        cpu, expected = batch(robot, "rrt-connect", 10_000, "--backend", "cpu")
-        device, found = batch(robot, PLANNER, 10_000)
+        turns = [
+            (batch(robot, "rrt-connect", 10_000, "--backend", "cpu"), batch(robot, PLANNER, 10_000))
+            for _ in range(TURNS)
+        ]
+        (_, expected), (device, found) = turns[-1]
+        share = median(on_device["host_s"] / on_cpu["host_s"] for (on_cpu, _), (on_device, _) in turns)
         ratios = [mean(x[key] for x in found) / mean(x[key] for x in expected) for key in ("states_checked", "length")]
         rows.append(
             [
@@ -88,7 +93,7 @@ def batches(robots: list[Robot]) -> None:
                 f"{len(found):,} of {len(expected):,}",
                 f"{mean(line['solved_by'] == PLANNER for line in found):.2%}",
                 *(f"{ratio:.3f}" for ratio in ratios),
-                f"{device['host_s'] / cpu['host_s']:.1%}",
+                f"{share:.1%}",
                 device["launches"],
                 f"{device['device_bytes'] / 1e6:.1f}",
             ]
