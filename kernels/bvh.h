@@ -1,6 +1,6 @@
 /* Checks a body's spheres against the BVH of a mesh or of sensed data. The body's bounding sphere descends the BVH
  * until the boxes are about its own size. Its clusters (small groups of spheres) go on from there, and then their
- * spheres. */
+ * spheres. A body is a set of links that move as one. */
 #ifndef CW_KERNELS_BVH_H
 #define CW_KERNELS_BVH_H
 

@@ -1,7 +1,9 @@
 /* EXTEND from RRT-Connect (Kuffner and LaValle, 2000) for a search on a device, with two fallbacks for a trapped tree:
  * retraction (moving an end effector along a straight line) and direction search (below). Each proposes a batch of
  * PASS_SAMPLES steps, screens their ends with one coarse check, and takes the first whose edge is free. A function that
- * returns an int mostly names the search's next state, and a job is work for the whole work-group. */
+ * returns an int mostly names the search's next state, and a job is work for the whole work-group. A coarse check tests
+ * a few states against the world with spheres only, so it is quick but misses some collisions. The clearance bias
+ * rejects edges that pass close to an obstacle, since those are slow to prove. */
 #ifndef CW_KERNELS_EXTENSION_H
 #define CW_KERNELS_EXTENSION_H
 

@@ -1,5 +1,5 @@
 /* The discretised facet test (Jaillet and Simeon, 2008, section 5.1.2). It checks a fan: edges, called spokes, from an
- * apex to evenly spaced states of a base edge. */
+ * apex to evenly spaced states of a base edge. A facet is a triangle in joint space. */
 #ifndef CW_KERNELS_FAN_H
 #define CW_KERNELS_FAN_H
 

@@ -1,5 +1,6 @@
 /* The working state of a pass, and how it records what it finds. A pass is one run of the collision kernel over LANES
- * states, or in a work-group over PASS_SAMPLES states. */
+ * states, or in a work-group over PASS_SAMPLES states. A piece is the true shape, or the part of one, that a link is
+ * tested against. */
 #ifndef CW_KERNELS_FINDINGS_H
 #define CW_KERNELS_FINDINGS_H
 

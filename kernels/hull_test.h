@@ -2,8 +2,11 @@
  *
  * It applies the hull rule of docs/proof.md: if one plane parts two convex pieces at both ends of a step, by more than
  * the margin plus the most that a point can leave its chord, the step is free. Where that fails, the step or one of the
- * pieces is split in two. The walk has no stack. It keeps a byte for each level, and goes back by replaying them
- * from the root. */
+ * pieces is split in two. The walk has no stack. It keeps a byte for each level, and goes back by replaying them from
+ * the root.
+ *
+ * A body is a set of links that move as one. A pair is a moving body and what it is checked against: the world, or a
+ * reference body. */
 #ifndef CW_KERNELS_HULL_TEST_H
 #define CW_KERNELS_HULL_TEST_H
 

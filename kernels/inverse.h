@@ -1,5 +1,5 @@
 /* Inverse kinematics with one seed in each lane. It takes Levenberg-Marquardt steps, damped by the error as in Sugihara
- * (2011). */
+ * (2011). A body is a set of links that move as one. A lane is one element of a SIMD vector. */
 #ifndef CW_KERNELS_INVERSE_H
 #define CW_KERNELS_INVERSE_H
 

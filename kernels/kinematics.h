@@ -1,4 +1,5 @@
-/* Vectors, poses and forward kinematics, with one state in each lane. */
+/* Vectors, poses and forward kinematics, with one state in each lane. A body is a set of links that move as one. A lane
+ * is one element of a SIMD vector. */
 #ifndef CW_KERNELS_KINEMATICS_H
 #define CW_KERNELS_KINEMATICS_H
 

@@ -1,5 +1,6 @@
 /* The sphere kernels for some states and for a straight edge, as the CPU's planners call them. They list candidates for
- * the exact test in doubles. */
+ * the exact test in doubles. A body is a set of links that move as one. A candidate is a link and a piece of another
+ * shape that the spheres leave undecided. A pass checks one state in each SIMD lane. */
 #ifndef CW_KERNELS_MOTIONS_H
 #define CW_KERNELS_MOTIONS_H
 

@@ -3,7 +3,10 @@
  *
  * Outer spheres cover the robot's shapes, and inner spheres lie inside them. If a lane reports no candidate for the
  * exact test, then each outer sphere, inflated to cover the motion between samples, is clear of the true shapes that it
- * is checked against. So a bounding sphere must contain the inflated spheres, which inflation.bound ensures. */
+ * is checked against. So a bounding sphere must contain the inflated spheres, which inflation.bound ensures.
+ *
+ * A body is a set of links that move as one. A pair is a moving body and what it is checked against: the world, or a
+ * reference body. The clearance bias rejects edges that pass close to an obstacle, since those are slow to prove. */
 #ifndef CW_KERNELS_PASS_H
 #define CW_KERNELS_PASS_H
 

@@ -1,5 +1,6 @@
 /* The rows that the proof on a device needs beyond those of tables.h. All of a scene's tables lie in the pool, which is
- * one buffer that holds many scenes, and are found by their offsets in bytes. */
+ * one buffer that holds many scenes, and are found by their offsets in bytes. A body is a set of links that move as
+ * one. */
 #ifndef CW_KERNELS_POOL_H
 #define CW_KERNELS_POOL_H
 

@@ -1,6 +1,6 @@
 /* Where a pass (one run of the collision kernel over several states) keeps the poses of the robot's bodies. A lone
  * work-item keeps them as vectors in its own memory. A work-group keeps them in local memory, where all the items that
- * share a sample find them. */
+ * share a sample find them. A body is a set of links that move as one. */
 #ifndef CW_KERNELS_POSES_H
 #define CW_KERNELS_POSES_H
 

@@ -1,7 +1,9 @@
 /* The whole proof of one edge, or of one pass of states, by one work-group: first the spheres, and then the hull test
  * on what they leave undecided. A pass is a group of states that are checked together. A span is a link and a piece of
  * another shape that the spheres left undecided, with the range of samples in which they did. Every work-item of the
- * group calls these functions together, unless a comment says that one does. */
+ * group calls these functions together, unless a comment says that one does. A body is a set of links that move as one.
+ * A pair is a moving body and what it is checked against: the world, or a reference body. A leftover is a span that is
+ * left for the host to decide. */
 #ifndef CW_KERNELS_PROOF_H
 #define CW_KERNELS_PROOF_H
 

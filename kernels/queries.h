@@ -1,6 +1,7 @@
 /* What the host and the device's planner pass to each other. A query is tried in several attempts, each a whole search
  * with its own random numbers. Its path is that of the lowest-numbered attempt that succeeds, in whatever order they
- * end. */
+ * end. One work-group runs an attempt, as a series of jobs, such as checking an edge. A body is a set of links that
+ * move as one, and the pool is the buffer that holds the scenes' tables. */
 #ifndef CW_KERNELS_QUERIES_H
 #define CW_KERNELS_QUERIES_H
 
@@ -20,12 +21,13 @@ enum { CW_MAX_PASS_SAMPLES = 16 };
 enum { CW_ATTEMPTS = 48, CW_ATTEMPTS_PER_DOUBLING = 8, CW_FIRST_ITERATIONS = 512 };
 
 typedef struct cw_query_row {
-    /* Bit b - 1 of the first is set if body b is an end effector, and of the second if its z axis also points back to
-     * the arm. */
-    bits64 end_effectors, z_points_toward_arm;
+    bits64 end_effectors; /* Bit b - 1 is set if body b is an end effector. */
+    /* Bit b - 1 is set if that end effector's z axis points toward the wrist, so that it backs out along +z, not -z. */
+    bits64 z_points_toward_arm;
     int end_effector_count;
     cw_proof_rules rules;
-    int scene, axes; /* The offsets in the pool of its cw_scene_row, and of its cw_axis_rows. */
+    int scene; /* The offset in the pool of its cw_scene_row. */
+    int axes;  /* The same for its array of cw_axis_row: each coordinate's limits and weight. */
     unsigned seed_low, seed_high;
     int attempts, max_iterations; /* The most attempts, and the most iterations in any one. */
     float range;                  /* The longest step of a tree. */
@@ -54,7 +56,7 @@ typedef struct cw_results_row {
 typedef struct cw_launch_row {
     int queries;
     int width;  /* The floats that a state takes: the greatest dimension of the queries. */
-    int rounds; /* After this many jobs a work-group saves its search, and the next launch resumes it. */
+    int rounds; /* A round is one job. After this many, a work-group saves its search for the next launch. */
     int is_first;
     int result_words; /* The capacity of the results. */
 } cw_launch_row;
@@ -63,8 +65,8 @@ typedef struct cw_launch_row {
 typedef struct cw_slot_layout {
     int states;     /* [2][CW_TREE_NODES][width] */
     int parents;    /* [2][CW_TREE_NODES] */
-    int ends;       /* [CW_MAX_PASS_SAMPLES][width]: the ends of a batch of steps. */
-    int targets;    /* [width][CW_MAX_PASS_SAMPLES]: the same, for the lanes. */
+    int ends;       /* [CW_MAX_PASS_SAMPLES][width]: the states at which a batch of tree extensions end. */
+    int targets;    /* [width][CW_MAX_PASS_SAMPLES]: the ends as first proposed, transposed for SIMD. */
     int values;     /* [bodies][CW_MAX_PASS_SAMPLES]: the joint values of a check. */
     int aim;        /* [width]: the target state that a tree or a pruning edge heads for. */
     int basis;      /* [width][3]: the joint motions that translate an end effector. */

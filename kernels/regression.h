@@ -1,6 +1,6 @@
 /* Predicts whether a point is free by locally weighted regression on its nearest samples (docs/model.md). One call
  * takes one point, with an axis in each lane. Its list of neighbours lies in global memory, and the sums are taken a
- * vector of axes at a time, so no private array grows with the robot. */
+ * vector of axes at a time, so no private array grows with the robot. A lane is one element of a SIMD vector. */
 #ifndef CW_KERNELS_REGRESSION_H
 #define CW_KERNELS_REGRESSION_H
 

@@ -1,7 +1,7 @@
 /* Retraction for a search on a device. An end effector that has reached into something mostly comes out along a
  * straight line in the workspace, which no line in joint space follows for long. So these steps translate it, by damped
- * least squares on the arm's Jacobian.
- * A step is a function that returns the next step of the search, and a job is work for the whole work-group. */
+ * least squares on the arm's Jacobian. A step is a function that returns the next step of the search, and a job is work
+ * for the whole work-group. The slot is the work-group's own part of global memory. */
 #ifndef CW_KERNELS_RETRACTION_H
 #define CW_KERNELS_RETRACTION_H
 

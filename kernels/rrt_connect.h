@@ -1,10 +1,12 @@
-/* The loop of RRT-Connect (Kuffner and LaValle, ICRA 2000) for a search on a device, with some changes. It
- * extends the tree that is harder to grow, instead of alternating. It usually gives CONNECT a coarse check first. And a
- * trapped tree has two fallbacks: retraction, which moves an end effector along a straight line in the workspace, and
- * direction search, which finds a short free edge and then ever longer ones in nearly the same direction.
+/* The loop of RRT-Connect (Kuffner and LaValle, ICRA 2000) for a search on a device, with some changes. It extends the
+ * tree that is harder to grow, instead of alternating. It usually gives CONNECT a coarse check first. And a trapped
+ * tree has two fallbacks: retraction, which moves an end effector along a straight line in the workspace, and direction
+ * search, which finds a short free edge and then ever longer ones in nearly the same direction.
  *
  * The search is a state machine. Each step is a function that returns the next step. A step may first ask for a job,
- * such as a collision check, which the whole work-group does. */
+ * such as a collision check, which the whole work-group does.
+ *
+ * A coarse check tests a few states against the world with spheres only, so it is quick but misses some collisions. */
 #ifndef CW_KERNELS_RRT_CONNECT_H
 #define CW_KERNELS_RRT_CONNECT_H
 

@@ -1,6 +1,6 @@
 /* The candidates of one edge: each link and piece whose spheres overlapped, with the span of samples in which they did.
  * It is a hash table that a whole work-group fills. Which keys it holds, and whether it overflows, do not depend on the
- * order in which the work-items come. */
+ * order in which the work-items come. A piece is the true shape, or the part of one, that a link is tested against. */
 #ifndef CW_KERNELS_SPANS_H
 #define CW_KERNELS_SPANS_H
 

@@ -1,5 +1,6 @@
 /* The expected variance of locally weighted regression once a candidate sample is added (Cohn, Ghahramani and Jordan,
- * 1996), with one candidate in each lane. docs/model.md derives these formulas, in which no weight can underflow. */
+ * 1996), with one candidate in each lane. docs/model.md derives these formulas, in which no weight can underflow. A
+ * lane is one element of a SIMD vector. */
 #ifndef CW_KERNELS_VARIANCE_H
 #define CW_KERNELS_VARIANCE_H
 

@@ -1,5 +1,6 @@
 /* Places scenes' tables in the pool, the block of memory that a device has a copy of. Scenes of the same arm share one
- * copy of the arm's tables, and all arms of a robot share its hull trees. */
+ * copy of the arm's tables, and all arms of a robot share its hull trees. A skip range is a range of one joint in which
+ * a pair of bodies is proved free, and so is not checked. */
 #include "backend/table_pool.h"
 
 #include <limits.h>

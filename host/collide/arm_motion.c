@@ -1,5 +1,6 @@
 /* Poses of the arm's bodies in double precision, and the bounds of docs/proof.md on how far a point moves (travel) and
- * how far it leaves its chord (sag). */
+ * how far it leaves its chord (sag). A body is a set of links that move as one. A pair is a moving body and what it is
+ * checked against: the world, or a reference body. */
 #include "collide/arm_motion.h"
 #include "base/quaternion.h"
 

@@ -1,4 +1,6 @@
-/* Forward kinematics along a straight motion of the joints, and bounds on how far that carries the links. */
+/* Forward kinematics along a straight motion of the joints, and bounds on how far that carries the links. A body is a
+ * set of links that move as one. A pair is a moving body and what it is checked against: the world, or a reference
+ * body. */
 #ifndef CW_COLLIDE_ARM_MOTION_H
 #define CW_COLLIDE_ARM_MOTION_H
 

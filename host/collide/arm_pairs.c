@@ -1,5 +1,5 @@
 /* Lists the pairs of bodies to check. For each it lists the joints between the two (its terms), and each joint's reach:
- * how far the moving body's points can be from that joint's axis. */
+ * how far the moving body's points can be from that joint's axis. A body is a set of links that move as one. */
 #include "collide/arm_pairs.h"
 
 #define REACH_ROUND_UP 1.0001     /* Covers the rounding of the kernels' sums. */

@@ -1,4 +1,4 @@
-/* Lists the pairs of bodies that an arm must check. */
+/* Lists the pairs of bodies that an arm must check. A body is a set of links that move as one. */
 #ifndef CW_COLLIDE_ARM_PAIRS_H
 #define CW_COLLIDE_ARM_PAIRS_H
 

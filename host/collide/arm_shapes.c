@@ -1,5 +1,6 @@
 /* Writes each body's shapes into the kernels' tables twice: as clusters of spheres for when it is the moving body of a
- * pair, and as solids (primitives, and boxes around parts of meshes) for when it is the reference body. */
+ * pair, and as solids (primitives, and boxes around parts of meshes) for when it is the reference body. A body is a set
+ * of links that move as one. */
 #include "collide/arm_shapes.h"
 #include "base/partition.h"
 

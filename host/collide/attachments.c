@@ -1,5 +1,5 @@
 /* Copies an arm and its robot, and adds a link for each attached object and each resized link of a world. It also moves
- * the links that the world's joint settings move. */
+ * the links that the world's joint settings move. A body is a set of links that move as one. */
 #include "collide/attachments.h"
 
 #include "collide/arm_build.h"

@@ -1,7 +1,7 @@
 /* Extends an arm with the attached objects and resized links of a world. Each becomes an extra link, on a body of its
  * own that never moves relative to the link that carries it. The links that the world's joint settings move, such as
  * fingers, go onto such a body too. So the pairs of links that can be skipped in the original arm, the one without
- * these extras, can still be skipped. */
+ * these extras, can still be skipped. A body is a set of links that move as one. */
 #ifndef CW_COLLIDE_ATTACHMENTS_H
 #define CW_COLLIDE_ATTACHMENTS_H
 

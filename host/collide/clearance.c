@@ -1,5 +1,6 @@
 /* Measures a state's clearance on the true shapes: the least distance from the robot to the world, and between its
- * links. */
+ * links. A piece is the true shape, or the part of one, that a link is tested against. An owner is the index of the
+ * link or obstacle that a shape belongs to, with the links numbered first. */
 #include <clearway/check.h>
 
 #include "base/threads.h"

@@ -1,5 +1,6 @@
 /* Finds the narrow gaps of a state and their gradients. It walks the same tables as the collision kernel, from pairs of
- * bodies down to spheres, but for one state, and keeps directions as well as distances. */
+ * bodies down to spheres, but for one state, and keeps directions as well as distances. A body is a set of links that
+ * move as one. */
 #include "collide/clearance_gradients.h"
 #include "collide/arm_motion.h"
 #include "collide/solid_distance.h"

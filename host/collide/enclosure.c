@@ -1,5 +1,6 @@
 /* Finds a shape that lies wholly inside a mesh. That is a collision if the mesh is solid. Any other mesh is only its
- * surface, so the two do not collide, which is rarely what the user meant. */
+ * surface, so the two do not collide, which is rarely what the user meant. An owner is the index of the link or
+ * obstacle that a shape belongs to, with the links numbered first. */
 #include "collide/enclosure.h"
 #include "geometry/hull_tree.h"
 

@@ -1,4 +1,5 @@
-/* Finds a shape that lies wholly inside a mesh. */
+/* Finds a shape that lies wholly inside a mesh. An owner is the index of the link or obstacle that a shape belongs to,
+ * with the links numbered first. */
 #ifndef CW_COLLIDE_ENCLOSURE_H
 #define CW_COLLIDE_ENCLOSURE_H
 

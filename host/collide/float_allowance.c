@@ -1,5 +1,6 @@
 /* The hull test in floats multiplies only the joints between the two bodies of a pair. So two links that are near each
- * other in the chain get a far smaller allowance than the whole arm needs. docs/proof.md derives these constants. */
+ * other in the chain get a far smaller allowance than the whole arm needs. docs/proof.md derives these constants. A
+ * body is a set of links that move as one. */
 #include "collide/float_allowance.h"
 
 /* The error of a joint's pose, as a fraction of the distance to the point that it moves. */

@@ -1,6 +1,7 @@
 /* Links with few joints between them are close in nearly every state, and would take most of the exact tests. So each
  * such pair is tested once, over a grid of those joints. A pair that is free everywhere is always skipped. Otherwise it
- * gets skip ranges: the cells of a joint's range in which it is free, whatever the other joints do. */
+ * gets skip ranges: the cells of a joint's range in which it is free, whatever the other joints do. A body is a set of
+ * links that move as one. */
 #include "collide/pair_pruning.h"
 #include "collide/exact_test.h"
 #include "collide/geometry_cache.h"

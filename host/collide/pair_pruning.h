@@ -1,5 +1,5 @@
-/* Pair pruning proves once, for an arm, where pairs of nearby links cannot collide, so that checks can skip them
- * there. */
+/* Pair pruning proves once, for an arm, where pairs of nearby links cannot collide, so that checks can skip them there.
+ * These joint ranges are called skip ranges. */
 #ifndef CW_COLLIDE_PAIR_PRUNING_H
 #define CW_COLLIDE_PAIR_PRUNING_H
 

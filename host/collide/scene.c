@@ -1,5 +1,7 @@
 /* Builds scenes: turns a world's shapes into solids for the kernels, and decides which pairs are checked. A bare scene
- * has only joint limits, for planning with a validity callback. */
+ * has only joint limits, for planning with a validity callback. A piece is the true shape behind a solid, which the
+ * exact test uses. An owner is the index of the link or obstacle that a shape belongs to, with the links numbered
+ * first. */
 #include "collide/scene.h"
 
 #include "collide/arm_pairs.h"

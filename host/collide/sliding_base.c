@@ -1,5 +1,5 @@
 /* Copies an arm's tables with three more bodies at its base. The spheres and hulls are shared, so this takes
- * microseconds. */
+ * microseconds. A body is a set of links that move as one. */
 #include "collide/sliding_base.h"
 
 #include "collide/arm_build.h"

@@ -1,4 +1,5 @@
-/* Converts shapes and triangles to the kernels' solids, and builds an AABB tree over them by median splits. */
+/* Converts shapes and triangles to the kernels' solids, and builds an AABB tree over them by median splits. A piece is
+ * the true shape behind a solid, which the exact test uses. */
 #include "collide/solids.h"
 
 #include <stdlib.h>

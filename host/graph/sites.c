@@ -1,4 +1,5 @@
-/* Groups the nodes that a planner has tried to extend into bubbles, which are spheres in joint space. */
+/* Groups the nodes that a planner has tried to extend into bubbles, which are spheres in joint space. Such a node is
+ * called a growth site. */
 #include "graph/sites.h"
 
 /* The search radius is multiplied by the factor and increased by the padding, so that the index's rounding cannot hide

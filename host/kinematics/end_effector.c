@@ -1,5 +1,5 @@
 /* Finds joint motions that translate an end effector and keep its orientation, by damped least squares. They are only
- * proposals: the caller must check them for collision. */
+ * proposals: the caller must check them for collision. A body is a set of links that move as one. */
 #include "kinematics/end_effector.h"
 #include "collide/arm_motion.h"
 

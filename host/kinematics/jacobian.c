@@ -1,4 +1,5 @@
-/* Builds a link's Jacobian from the poses of the arm's bodies, and solves with it by Cholesky's method. */
+/* Builds a link's Jacobian from the poses of the arm's bodies, and solves with it by Cholesky's method. A body is a set
+ * of links that move as one. */
 #include "kinematics/jacobian.h"
 
 static void add_joint(cw_twist *column, cw_vec3 axis, bool is_prismatic, cw_vec3 lever) {

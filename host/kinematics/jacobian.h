@@ -1,4 +1,5 @@
-/* The Jacobian of a link in double precision, and damped least-squares steps that keep within the joints' ranges. */
+/* The Jacobian of a link in double precision, and damped least-squares steps that keep within the joints' ranges. A
+ * body is a set of links that move as one. */
 #ifndef CW_KINEMATICS_JACOBIAN_H
 #define CW_KINEMATICS_JACOBIAN_H
 

@@ -1,4 +1,5 @@
-/* Bounds on a link's pose: whether one is met, by how much, and the nearest pose that meets it. */
+/* Bounds on a link's pose: whether one is met, by how much, and the nearest pose that meets it. A body is a set of
+ * links that move as one. */
 #include "kinematics/pose_bound.h"
 
 #include "collide/scene.h"

@@ -23,7 +23,7 @@ typedef struct cw_selection {
 cw_status cw_select_joints(cw_arena *arena, const cw_robot *robot, const cw_arm_options *options,
                            cw_selection *selection, cw_error *error);
 
-/* A copy of a selection, with the held joints where the world's robot state puts them. */
+/* A copy of a selection, with the held (unplanned) joints where the world's robot state puts them. */
 cw_status cw_select_in_world(cw_arena *arena, const cw_selection *given, const cw_world *world,
                              cw_selection *selection);
 bool cw_same_selection(const cw_robot *robot, const cw_selection *a, const cw_selection *b);

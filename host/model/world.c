@@ -1,4 +1,5 @@
-/* Making a world, finding its objects and frames, and adding shapes to it. */
+/* Making a world, finding its objects and frames, and adding shapes to it. An `owner` is the index of a link or an
+ * object: the objects are numbered after the links. */
 #include "model/world.h"
 
 #include <stdlib.h>

@@ -1,4 +1,5 @@
-/* Moving, removing and holding objects, and resizing links. */
+/* Moving, removing and holding objects, and resizing links. An `owner` is the index of a link or an object: the objects
+ * are numbered after the links. */
 #include <string.h>
 
 #include "model/selection.h"

@@ -1,5 +1,5 @@
 /* Adds a differential drive's turns on the spot to a path, and removes the turns that only the planner's random
- * headings cause. */
+ * headings cause. A differential drive is a wheeled base that cannot slide sideways. */
 #include "path/drive_path.h"
 
 #include "model/drive.h"

@@ -1,4 +1,5 @@
-/* Turns a planner's path into one that a differential drive can follow. */
+/* Turns a planner's path into one that a differential drive can follow. A differential drive is a wheeled base that
+ * cannot slide sideways. */
 #ifndef CW_PATH_DRIVE_PATH_H
 #define CW_PATH_DRIVE_PATH_H
 

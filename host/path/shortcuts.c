@@ -1,7 +1,8 @@
 /* Shortens a path by two kinds of random change. A shortcut joins two points of the path by a straight edge. A pull
  * moves some joints of one waypoint toward the line between its neighbours. A change's gain is the length that it
  * saves. A free edge costs far more to check than a blocked one, so changes are checked in order of gain, and only if
- * that is large enough. */
+ * that is large enough. A coarse check tests a few states against the world with spheres only, so it is quick but
+ * misses some collisions. */
 #include "path/shortcuts.h"
 
 #include "validity/collision.h"

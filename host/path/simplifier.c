@@ -1,4 +1,5 @@
-/* Checks that a change to a path keeps it free, and keeps its homotopy class where that is asked for. */
+/* Checks that a change to a path keeps it free, and keeps its homotopy class where that is asked for. A facet is a
+ * triangle in joint space. */
 #include "path/simplifier.h"
 
 #include "sensing/risk.h"

@@ -1,5 +1,5 @@
 /* Lifts each touching link straight off what it touches, by the Jacobian. Where the arm cannot do that, it tries
- * directions ever further from that one. */
+ * directions ever further from that one. An escape is a short edge from a state in contact to a free state. */
 #include "plan/escape.h"
 
 #include "model/drive.h"

@@ -1,4 +1,5 @@
-/* Planners need free ends. So a start or goal that is in contact is first joined to a free state close by. */
+/* Planners need free ends. So a start or goal that is in contact is first joined to a free state close by. The edge
+ * between the two is called an escape. */
 #ifndef CW_PLAN_ESCAPE_H
 #define CW_PLAN_ESCAPE_H
 

@@ -1,4 +1,4 @@
-/* Finds a query's idle limbs in the arm's tree of bodies. */
+/* Finds a query's idle limbs in the arm's tree of bodies. A body is a set of links that move as one. */
 #include "plan/idle_joints.h"
 
 #include "validity/validity.h"

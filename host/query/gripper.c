@@ -1,5 +1,7 @@
 /* Opens and closes a gripper, and grasps and releases objects with it. The gripper's motion is checked in an arm that
- * plans only its joints. That arm serves for one edge, so it is built without pair pruning, in about a millisecond. */
+ * plans only its joints. That arm serves for one edge, so it is built without pair pruning, in about a millisecond. A
+ * body is a set of links that move as one. An `owner` is the index of a link or an object: the objects are numbered
+ * after the links. */
 #include <clearway/stages.h>
 
 #include "collide/arm_build.h"

@@ -1,5 +1,7 @@
 /* Answers a query: validates its start and goal, runs the planner, and shortens the path. An idle joint is one that the
- * goal does not need to move. */
+ * goal does not need to move. A free end is a state that the planner starts or stops at. It differs from the query's
+ * own if the path needs an escape (a short edge out of a contact) or a lead-in (a straight approach to the goal, or an
+ * escape in reverse). */
 #include "query/solve.h"
 
 #include <clearway/motion.h>
@@ -111,6 +113,7 @@ static cw_status plan_between_ends(query *asked, double *found_s) {
     CW_TRY(cw_finish_path(search, path, false));
     if (has_idle_joints && search->space != &asked->idle.space && asked->ends.lead_ins.count == 0)
         CW_TRY(cw_still_idle_joints(search, &asked->idle, path));
+    /* A differential drive cannot slide sideways, so its turns on the spot become waypoints. */
     return search->checker.follows_drive ? cw_write_out_drive(search, path) : CW_OK;
 }
 
@@ -125,6 +128,7 @@ static cw_status answer_query(query *asked, const double *start, cw_result *resu
     CW_TRY(cw_find_free_ends(&asked->ends, start, goal, asked->contact, asked->error));
     double found_s = 0;
     if (asked->ends.is_short_move) {
+        /* The given ends touch something and one short edge joins them, so no search is needed. */
         cw_path_reset(path, search->arena, search->space);
         CW_TRY(cw_path_extend(path, asked->ends.given.start));
         CW_TRY(cw_path_extend(path, asked->ends.given.goal));
@@ -148,6 +152,7 @@ static cw_status open_query(cw_search *search, const cw_goal *goals, int count, 
     return cw_open_path_ends(search, goals, count, &asked->ends, error);
 }
 
+/* Names the planner that found the path. If device-rrt-connect got none from a device, the host's rrt-connect did. */
 static const char *name_solver(const cw_search *search) {
     const cw_workspace *workspace = search->checker.workspace;
     return workspace->has_asked_device && !workspace->has_device_path ? "rrt-connect" : search->planner->name;
@@ -169,6 +174,7 @@ cw_status cw_solve(cw_workspace *workspace, const cw_scene *scene, const double 
         result->solved_by = result->waypoints ? name_solver(&search) : NULL;
     }
     result->blocked = status == CW_INVALID_START || status == CW_INVALID_GOAL ? search.blocked : NULL;
+    /* earlier_s is the time that a batch spent on this query on a device, before this call. */
     result->plan_s = cw_clock_s(workspace) - began_s - result->simplify_s + (workspace ? workspace->earlier_s : 0);
     return cw_finish(status, error);
 }

@@ -1,7 +1,7 @@
 /* Turns observations of a noisy grid into a probability of collision (Burns and Brock, 2006, section 4.1). A region is
  * a small cube of cells that moves with the robot, and a shell is one layer of regions around it. Naive Bayes or a
  * hidden Markov model combines each region's observations. CW_CELLS_ANY instead uses the paper's observation: whether
- * any cell under the robot is occupied. */
+ * any cell under the robot is occupied. A view is one noisy grid, prepared for the robot to observe. */
 #include "sensing/cell_model.h"
 #include "validity/validity.h"
 

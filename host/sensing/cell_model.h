@@ -1,5 +1,6 @@
 /* The probability that an edge is blocked, given an occupancy grid with noisy cells (Burns and Brock, 2006, section
- * 4.1). regions.h defines the regions and shells whose observations are the evidence. */
+ * 4.1). regions.h defines the regions and shells whose observations are the evidence. A view is one noisy grid,
+ * prepared for the robot to observe. */
 #ifndef CW_SENSING_CELL_MODEL_H
 #define CW_SENSING_CELL_MODEL_H
 

@@ -1,6 +1,7 @@
 /* Places regions around the robot, and counts the occupied cells that each sweeps along an edge. A summed-area table
  * makes each count take constant time. A region is a cube a few cells wide that moves with a body, and a shell is one
- * layer of regions around the robot. */
+ * layer of regions around the robot. A body is a set of links that move as one. A view is one noisy grid, prepared for
+ * the robot to observe. */
 #include "sensing/regions.h"
 
 /* These bound memory and time: the cells in the table, the poses along an edge, and the lattice points across a

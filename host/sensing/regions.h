@@ -1,6 +1,6 @@
-/* What a moving robot observes of a noisy occupancy grid. A region is a cube a few cells wide that moves with a
- * body. The regions lie in three layers around each body, called shells. As the robot moves along an edge, each
- * region counts the cells that it newly sweeps, and how many of those are occupied. */
+/* What a moving robot observes of a noisy occupancy grid. A region is a cube a few cells wide that moves with a body.
+ * The regions lie in three layers around each body, called shells. As the robot moves along an edge, each region counts
+ * the cells that it newly sweeps, and how many of those are occupied. A body is a set of links that move as one. */
 #ifndef CW_SENSING_REGIONS_H
 #define CW_SENSING_REGIONS_H
 

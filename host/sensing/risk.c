@@ -1,5 +1,6 @@
-/* Evaluates the risk of edges and states, that is their probability of collision under sensing errors (Burns and
- * Brock, 2006, section 4). A clearance z is in standard deviations of the position error. */
+/* Evaluates the risk of edges and states, that is their probability of collision under sensing errors (Burns and Brock,
+ * 2006, section 4). A clearance z is in standard deviations of the position error. A view is one noisy grid, prepared
+ * for the robot to observe. */
 #include "sensing/risk.h"
 
 #include "sensing/penetration.h"

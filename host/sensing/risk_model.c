@@ -1,5 +1,6 @@
 /* Builds a risk model: validates the sensing errors, splits the scene into its exact and its uncertain parts, and
- * chooses the clearances at which edges are tested. */
+ * chooses the clearances at which edges are tested. An owner is the index of the link or obstacle that a shape belongs
+ * to, with the links numbered first. A view is one noisy grid, prepared for the robot to observe. */
 #include "sensing/risk.h"
 
 /* A larger position error, or a longer run (mean consecutive steps in an obstacle), is taken to be a mistake. */

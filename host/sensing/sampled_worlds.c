@@ -1,5 +1,6 @@
 /* Samples displacements of obstacles, and checks edges against them on the true shapes. Spheres around the robot rule
- * out most pairs of an edge and a displacement, and the rest go to the checker as one batch. */
+ * out most pairs of an edge and a displacement, and the rest go to the checker as one batch. An owner is the index of
+ * the link or obstacle that a shape belongs to, with the links numbered first. */
 #include "sensing/sampled_worlds.h"
 
 #include "collide/sliding_base.h"

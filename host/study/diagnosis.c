@@ -1,6 +1,7 @@
 /* Explains why a search failed. The trees of the start and the goal are grown further by plain RRT steps, to see which
  * is confined and by what. New space is counted in bubbles, which are spheres in joint space that group nearby nodes.
- */
+ * An owner is the index of the link or obstacle that a shape belongs to, with the links numbered first. A growth site
+ * is a node that the planner has tried to extend. */
 #include <clearway/explore.h>
 #include <stdio.h>
 

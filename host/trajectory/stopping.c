@@ -1,5 +1,5 @@
 /* Tries a few braking profiles from a moving start. The rest of the trajectory begins where the braking ends, and
- * shortcuts later remove the stop between the two. */
+ * shortcuts later remove the stop between the two. The lead-in is the free path along the braking. */
 #include "trajectory/stopping.h"
 
 #include "model/drive.h"

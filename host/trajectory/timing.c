@@ -1,5 +1,5 @@
 /* Makes a trajectory from a path: brakes if the arm moves, follows the path, takes shortcuts if they are asked for, and
- * samples the spline that results. */
+ * samples the spline that results. The lead-in is the free path along the braking. */
 #include "trajectory/timing.h"
 
 #include "model/drive.h"

@@ -1,5 +1,9 @@
 /* Checks states and edges for collision on the CPU. It runs the sphere kernels, merges the candidates that they report
- * (a link and a piece whose spheres overlap), and gives those to the exact test. */
+ * (a link and a piece whose spheres overlap), and gives those to the exact test. A piece is a true shape, or a part of
+ * one, and its owner is the link or obstacle that it belongs to. A body is a set of links that move as one, and a pair
+ * is a body with the world or with another body. A span is the range of an edge's samples in which a candidate
+ * overlaps. A skip range is a range of one joint in which a pair was proved free beforehand. It applies only if it
+ * allows for deviation_rad, which is how far a joint may be from the edge. */
 #include "validity/collision.h"
 
 #include "collide/pair_pruning.h"
@@ -8,7 +12,8 @@
 /* For the hash table that merges candidates. */
 enum { MIN_SLOTS = 16, PIECE_HASH = 40503, LINK_HASH = 97 };
 
-/* Chooses the number of samples from the travel of the outermost bodies, whose pairs come first. */
+/* Chooses the number of samples from how far the outermost bodies move. Those have the most joints between them and the
+ * base, and their pairs with the world come first. */
 static int proved_samples(const cw_arm *arm, const cw_motion *motion) {
     double travel = 0;
     for (int p = 0, end = cw_count_outermost_pairs(arm); p < end; p++)
@@ -54,7 +59,7 @@ void cw_encode_state(const cw_arm *arm, const double *q, float *values, int pitc
             (float)(arm->space.has_rotations ? motion.from[b] : cw_body_value(&arm->bodies.at[b], q));
 }
 
-/* Spare lanes repeat the first state. */
+/* Puts one state in each SIMD lane. Spare lanes repeat the first state. */
 static void encode_lanes(const cw_checker *checker, const double *states, int count, float *values) {
     const int lanes = checker->workspace->variant.info.lanes;
     for (int lane = 0; lane < lanes; lane++)
@@ -136,6 +141,7 @@ bool cw_span_is_clear(const cw_checker *checker, const cw_candidate_span *span, 
     cw_pair_test test;
     cw_open_pair_test(checker, span, motion, &test);
     for (test.shape = link->first_shape; test.shape < link->first_shape + link->shape_count; test.shape++) {
+        /* Two shapes are excused from the test if theirs is an allowed contact at an end of the path. */
         if (cw_is_excused(checker, &test) ||
             pair_test_passes(&test, span, samples, samples > 1 && checker->options.mode == CW_CHECK_PROVED))
             continue;

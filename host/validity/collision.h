@@ -1,6 +1,8 @@
 /* Collision checks on the CPU. The SIMD kernels check the robot's spheres first, and the exact test decides the rest on
  * the true shapes. A candidate is a link and a piece of another shape that the spheres left undecided, and its span is
- * the range of an edge's samples in which they did. */
+ * the range of an edge's samples in which they did. A piece is a true shape, or a part of one, and its owner is the
+ * link or obstacle that it belongs to. A body is a set of links that move as one, and a pair is a body with the world
+ * or with another body. */
 #ifndef CW_VALIDITY_COLLISION_H
 #define CW_VALIDITY_COLLISION_H
 
@@ -12,14 +14,15 @@ typedef struct cw_failure {
     cw_candidate_span span;
 } cw_failure;
 
-/* Converts a motion to the kernels' floats. values: [2][bodies]. Returns false if a joint rotates too far. */
+/* Converts a motion to the kernels' floats. values: [2][bodies], each body's joint value at the start, and then its
+ * change over the motion. Returns false if a joint rotates too far. */
 bool cw_encode_motion(const cw_arm *arm, const cw_motion *motion, float *values);
 
 /* Returns how many states of an edge a sampled check tests, or 0 if they are too many for one call of a kernel. */
 int cw_count_sampled_states(const cw_checker *checker, const double *from, const double *to);
 
-/* Converts an edge to the kernels' input. values: [2][bodies]. Returns false if the edge is too long to check in one
- * piece. */
+/* Converts an edge to the kernels' input. values: as in cw_encode_motion. Returns false if the edge is too long to
+ * check in one call. */
 bool cw_encode_edge(const cw_checker *checker, const double *from, const double *to, cw_motion *motion,
                     cw_edge_row *row, float *values);
 

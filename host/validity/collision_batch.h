@@ -1,5 +1,6 @@
 /* Checks a large batch for collision with the kernels' whole proof (the spheres, and then the convex hulls in floats),
- * on an OpenCL device or on the CPU's threads. */
+ * on an OpenCL device or on the CPU's threads. The clearance bias rejects edges that pass close to an obstacle, since
+ * those are slow to prove. */
 #ifndef CW_VALIDITY_COLLISION_BATCH_H
 #define CW_VALIDITY_COLLISION_BATCH_H
 

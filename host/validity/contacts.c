@@ -1,5 +1,6 @@
 /* Finds the pairs of shapes that touch in a state, and follows each along a motion. Two shapes overlap by at most d
- * wherever a shift by d parts them. So the exact test proves a depth, by proving a shifted shape free. */
+ * wherever a shift by d parts them. So the exact test proves a depth, by proving a shifted shape free. A piece is the
+ * true shape, or the part of one, that a link is tested against. A span names the two, with a range of samples. */
 #include "validity/contacts.h"
 
 #include "collide/contact.h"

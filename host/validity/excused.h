@@ -1,4 +1,6 @@
-/* Pairs of shapes that are in contact at an end of a path, and that a checker may be told to leave out. */
+/* Pairs of shapes that are in contact at an end of a path, and that a checker may be told to leave out. A pair that is
+ * left out is called excused. A span names a link and the piece (a shape, or a part of one) that it is tested against,
+ * with a range of samples. */
 #ifndef CW_VALIDITY_EXCUSED_H
 #define CW_VALIDITY_EXCUSED_H
 

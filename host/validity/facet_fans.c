@@ -1,6 +1,6 @@
 /* Checks facets (triangles in joint space) as fans of edges, called spokes, from the apex to the base. A piece is a
  * part of a facet, as facets.c cuts it. The fan kernel runs over all pieces first, and the spokes that it leaves
- * undecided are then checked as ordinary edges. */
+ * undecided are then checked as ordinary edges. A piece's owner is the facet that it was cut from. */
 #include <omp.h>
 
 #include "validity/collision.h"

@@ -1,6 +1,6 @@
 /* Checks facets (triangles in joint space) at the states of a grid. The grid has the spacing of the fan test's edges in
  * both directions, so it takes far fewer states than the proofs of those edges. Each of its rows is checked as a
- * sampled edge. */
+ * sampled edge. A piece is a part of a facet, as facets.c cuts it, and its owner is that facet. */
 #include "validity/facets.h"
 #include "validity/validity.h"
 

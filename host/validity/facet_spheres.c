@@ -1,7 +1,7 @@
 /* Proves a facet (a triangle in joint space) free by covering it with free spheres in joint space. A state whose
  * clearance exceeds d is the centre of a free sphere, which holds all states in which no point of the robot has moved
- * by more than d. The radius halves at each level, so a level is one batch of states that are checked with one
- * margin. */
+ * by more than d. The radius halves at each level, so a level is one batch of states that are checked with one margin.
+ * A piece is a part of a facet, as facets.c cuts it, and its owner is that facet. */
 #include "validity/facets.h"
 #include "validity/validity.h"
 

@@ -1,6 +1,6 @@
 /* Chooses a test for facets (triangles in joint space), and cuts them into pieces that the test can take. A piece does
  * not wrap around a joint. For the fan test, which checks edges (spokes) from the apex to the base, it has few enough
- * spokes. */
+ * spokes. A piece's owner is the facet that it was cut from. */
 #include "validity/facets.h"
 
 /* By default, the spacing of spokes is the joint space's diagonal divided by a number in this range. More spokes miss

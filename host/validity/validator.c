@@ -1,4 +1,6 @@
-/* The public functions that check many states and edges, and the messages that say why one is not valid. */
+/* The public functions that check many states and edges, and the messages that say why one is not valid. An owner is
+ * the index of the link or obstacle that a shape belongs to, with the links numbered first. A span names a link and the
+ * piece (a shape, or a part of one) that it is tested against, with a range of samples. */
 #include "validity/validator.h"
 #include "collide/contact.h"
 #include "validity/collision.h"

@@ -1,4 +1,6 @@
-/* Samples a path into frames, and prints them. Every pose is computed here, so the page does no kinematics. */
+/* Samples a path into frames, and prints them. Every pose is computed here, so the page does no kinematics. A body is a
+ * set of links that move as one. An owner is the index of the link or obstacle that a shape belongs to, with the links
+ * numbered first. */
 #include "view/animation.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Lists the shapes that the viewer draws. The robot's are listed once for all scenes, and its visual meshes are opened
- * here. */
+ * here. An owner is the index of the link or obstacle that a shape belongs to, with the links numbered first. */
 #include "view/view_scene.h"
 
 #include "io/mesh/mesh.h"

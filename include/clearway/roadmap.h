@@ -16,7 +16,8 @@ CW_API void cw_roadmap_destroy(cw_roadmap *roadmap);
 /* Replaces the file atomically, so a failure leaves the old one intact. */
 CW_API cw_status cw_roadmap_save(const cw_roadmap *roadmap, const char *file, cw_error *error);
 
-/* The scene must have the same robot and planned joints, in any order. The obstacles and held joints may differ. */
+/* The scene must have the same robot and planned joints, in any order. The obstacles may differ, and so may the values
+ * of the joints that are not planned. */
 CW_API cw_status cw_roadmap_load(const cw_scene *scene, const char *file, cw_roadmap **roadmap, cw_error *error);
 
 typedef struct cw_roadmap_info {

@@ -1,4 +1,5 @@
-/* `clearway explore` grows a tree with each planner, and prints the exploration metrics as a summary, CSV or JSON. */
+/* `clearway explore` grows a tree with each planner, and prints the exploration metrics as a summary, CSV or JSON. A
+ * growth site is a node that the planner has tried to extend, and a bubble is a group of nearby sites. */
 #include <math.h>
 
 #include "../flags/requirements.h"

@@ -1,4 +1,5 @@
-/* Reads a MoveIt CollisionObject: its operation, its pose, and its shapes and subframes. */
+/* Reads a MoveIt CollisionObject: its operation, its pose, and its shapes and subframes. An `owner` is the index of a
+ * link or an object: the objects are numbered after the links. */
 #include "io/moveit/objects.h"
 
 #include <string.h>

@@ -1,4 +1,5 @@
-/* Reads the `world` of a PlanningScene: the operations on its collision objects, and its octomap. */
+/* Reads the `world` of a PlanningScene: the operations on its collision objects, and its octomap. An `owner` is the
+ * index of a link or an object: the objects are numbered after the links. */
 #include <stdio.h>
 #include <string.h>
 

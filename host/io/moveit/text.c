@@ -1,4 +1,5 @@
-/* Reads MoveIt's .scene text format, in both its layouts. Such a file holds only obstacles. */
+/* Reads MoveIt's .scene text format, in both its layouts. Such a file holds only obstacles. An `owner` is the index of
+ * a link or an object: the objects are numbered after the links. */
 #include <string.h>
 
 #include "base/limits.h"

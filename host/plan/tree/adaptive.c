@@ -2,7 +2,7 @@
  * "Analysis of the Evolution of C-Space Models built through Incremental Exploration". In their terms a bubble is a
  * group of nearby nodes, and obstruction is the share of attempts that failed. A bubble's obstruction sets the range
  * (the longest step) there. The whole tree's recent obstruction says when it has stalled, and should slide along the
- * obstacles (sliding.c). */
+ * obstacles (sliding.c). A growth site is a node that the planner has tried to extend. */
 #include "plan/tree/rrt_connect.h"
 #include "plan/tree/sliding.h"
 #include "plan/tree/tree_planners.h"

@@ -1,4 +1,5 @@
-/* Chooses control points on the robot's links (Barraquand and Latombe, 1991), and lays a lattice over their reach. */
+/* Chooses control points on the robot's links (Barraquand and Latombe, 1991), and lays a lattice over their reach. A
+ * body is a set of links that move as one. */
 #include "plan/tree/control_points.h"
 #include "collide/arm_motion.h"
 

@@ -1,5 +1,5 @@
 /* Control points stand for the robot in the world's three dimensions. Each is fixed in a link, and a lattice covers the
- * positions that it can take. */
+ * positions that it can take. A body is a set of links that move as one. */
 #ifndef CW_PLAN_TREE_CONTROL_POINTS_H
 #define CW_PLAN_TREE_CONTROL_POINTS_H
 

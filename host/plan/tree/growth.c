@@ -1,4 +1,5 @@
-/* Grows a tree step by step for the tree planners, and reports each attempt to the search's observer. */
+/* Grows a tree step by step for the tree planners, and reports each attempt to the search's observer. A growth site is
+ * a node that the planner has tried to extend. */
 #include "plan/tree/growth.h"
 #include "validity/collision.h"
 #include "validity/constraints.h"

@@ -1,5 +1,7 @@
 /* RRT-Connect (Kuffner and LaValle, ICRA 2000). The paper's loop is rrt_connect_planner, and each of our changes to it
- * is a function above it. The changes to EXTEND are in extension.c. */
+ * is a function above it. The changes to EXTEND are in extension.c. A coarse check tests a few states against the world
+ * with spheres only, so it is quick but misses some collisions. The clearance bias rejects edges that pass close to an
+ * obstacle, since those are slow to prove. */
 #include "plan/tree/rrt_connect.h"
 #include "plan/tree/tree_planners.h"
 #include "validity/collision.h"

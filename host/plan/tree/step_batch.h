@@ -1,4 +1,5 @@
-/* Screens a batch of possible steps with one coarse check of their ends, so that few edges need a full check. */
+/* Screens a batch of possible steps with one coarse check of their ends, so that few edges need a full check. A coarse
+ * check tests a few states against the world with spheres only, so it is quick but misses some collisions. */
 #ifndef CW_PLAN_TREE_STEP_BATCH_H
 #define CW_PLAN_TREE_STEP_BATCH_H
 
