@@ -225,8 +225,10 @@ bool cw_size_buffer(cw_device *device, int buffer, size_t bytes) {
     }
     if (device->buffers[b])
         clReleaseMemObject(device->buffers[b]);
-    /* A buffer that has had to grow is likely to grow again. */
-    const size_t wanted = (device->buffers[b] ? bytes + bytes / 2 : bytes) + MIN_BUFFER_BYTES;
+    /* Sizes are powers of two, so that batches of about the same size need no new buffer. */
+    size_t wanted = MIN_BUFFER_BYTES;
+    while (wanted < bytes)
+        wanted *= 2;
     device->buffer_bytes[b] = wanted < device->largest_buffer ? wanted : device->largest_buffer;
     cl_int code;
     device->buffers[b] = clCreateBuffer(device->context, CL_MEM_READ_WRITE, device->buffer_bytes[b], NULL, &code);
