@@ -9,7 +9,7 @@ typedef struct cw_kd_cell {
     int parent;
     int axis;
     float split;
-    int leaf, count; /* For a leaf: its index in `points` and `ids`, and how many slots are filled. */
+    int leaf, count; /* For a leaf: its index in the tree's arrays of points and ids, and how many slots are filled. */
 } cw_kd_cell;
 
 typedef struct cw_neighbour {
@@ -20,9 +20,9 @@ typedef struct cw_neighbour {
 /* The arguments of a launch that finds the k nearest neighbours of many points. */
 typedef struct cw_neighbours_row {
     int dimension, width; /* The width is the dimension, rounded up to a multiple of 8. */
-    int wraps, k;
-    float bound2;    /* No neighbour is as far as this. */
-    float box_scale; /* Multiplies the squared distance to a box. Above 1 the search is approximate. */
+    int wraps, k;         /* `wraps` is 1 if any axis wraps around, as a continuous joint does. */
+    float bound2;         /* No neighbour is as far as this. */
+    float box_scale;      /* Multiplies the squared distance to a box. Above 1 the search is approximate. */
 } cw_neighbours_row;
 
 /* As the id of a point's first neighbour: the tree is too deep for the kernel, so the host must search. */

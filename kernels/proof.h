@@ -3,7 +3,8 @@
  * another shape that the spheres left undecided, with the range of samples in which they did. Every work-item of the
  * group calls these functions together, unless a comment says that one does. A body is a set of links that move as one.
  * A pair is a moving body and what it is checked against: the world, or a reference body. A leftover is a span that is
- * left for the host to decide. */
+ * left for the host to decide. The pool is the buffer that holds the scenes' tables. A skip range cuts a joint's range
+ * into cells, and marks those in which a pair may collide.  */
 #ifndef CW_KERNELS_PROOF_H
 #define CW_KERNELS_PROOF_H
 
@@ -203,7 +204,7 @@ INLINE int first_sample(CW_LOCAL const prover *g) {
     return g->pass < 0 ? (sample_spacing(g) - 1) / 2 : PASS_SAMPLES * place;
 }
 
-/* Only the work-items of the first share call this. */
+/* The work-items are divided into shares, each of which checks some of the pairs. Only the first share calls this. */
 CALLED_ON_GPU void place_samples(CW_LOCAL prover *g) {
     const int bodies = g->tables.count.bodies;
     const float step = g->pitch ? 0 : scalar_divide(1, (float)(g->edge.samples - 1));
@@ -258,7 +259,8 @@ BETWEEN_BARRIERS void check_spheres(CW_LOCAL prover *g, int item) {
         group_or(&g->undecided, p.near << SAMPLE_OF(item));
 }
 
-/* Chooses enough samples that the outermost bodies travel about 1 / steps_per_m metres from one to the next. */
+/* Chooses enough samples that the outermost bodies travel about 1 / steps_per_m metres from one to the next. A term is
+ * one joint of a pair, and its reach bounds the body's travel per unit of that joint's motion. */
 INLINE int choose_samples(CW_LOCAL const prover *g) {
     CW_GLOBAL const float *changes = g->values + g->tables.count.bodies;
     float most = 0;

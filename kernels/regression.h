@@ -1,6 +1,8 @@
 /* Predicts whether a point is free by locally weighted regression on its nearest samples (docs/model.md). One call
  * takes one point, with an axis in each lane. Its list of neighbours lies in global memory, and the sums are taken a
- * vector of axes at a time, so no private array grows with the robot. A lane is one element of a SIMD vector. */
+ * vector of axes at a time, so no private array grows with the robot. A lane is one element of a SIMD vector. A name
+ * that ends in 2 is a square. `job.width` is a point's dimension, padded to whole vectors. A sample at distance d has
+ * the weight exp(-job.smoothing d^2), or 1 / d^4 if the smoothing is 0. */
 #ifndef CW_KERNELS_REGRESSION_H
 #define CW_KERNELS_REGRESSION_H
 

@@ -12,6 +12,7 @@ static double thread_time_s(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
+/* The tasks run one after another until one returns false, so `most`, the limit on tasks at once, has no effect. */
 cw_status cw_run_together(cw_workspace *workspace, int most, cw_task *task, void *user, cw_company_usage *usage,
                           cw_error *error) {
     if (!workspace || !task || most < 0 || most > MAX_TASKS)

@@ -1,4 +1,5 @@
-/* Creates workspaces, and decides whether a batch goes to the CPU or to an OpenCL device. */
+/* Creates workspaces, and decides whether a batch goes to the CPU or to an OpenCL device. A variant is one build of the
+ * collision kernels, for an instruction set or for OpenCL. */
 #include "backend/workspace.h"
 
 #include <stdlib.h>
@@ -179,6 +180,7 @@ bool cw_collect(cw_workspace *workspace, int buffer, void *data, size_t bytes) {
     return cw_wait_for_device(workspace);
 }
 
+/* The leftovers are the tests that were too close for the device's precision, so that the CPU decided them. */
 cw_device_usage cw_workspace_device_usage(const cw_workspace *workspace) {
     const cw_device_record *record = &workspace->device_record;
     return (cw_device_usage){.launches = record->launches,

@@ -13,7 +13,7 @@ typedef struct cw_motion {
 } cw_motion;
 
 /* Returns the value of a body's joint in the state q. An angle is wrapped, so that it loses little precision as a
- * float. */
+ * float. `column` is the index in q of the coordinate that drives the joint. */
 static inline double cw_body_value(const cw_body *body, const double *q) {
     const double value = body->multiplier * q[body->column] + body->offset;
     return body->is_prismatic ? value : cw_wrap_angle(value);

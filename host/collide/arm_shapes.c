@@ -1,6 +1,7 @@
 /* Writes each body's shapes into the kernels' tables twice: as clusters of spheres for when it is the moving body of a
  * pair, and as solids (primitives, and boxes around parts of meshes) for when it is the reference body. A body is a set
- * of links that move as one. */
+ * of links that move as one. A sphere has an `outer` radius that covers its part of the shape, and an `inner` one that
+ * stays inside the shape. `held` is the box around that part. */
 #include "collide/arm_shapes.h"
 #include "base/partition.h"
 
@@ -159,7 +160,8 @@ static cw_status add_body_rows(shape_writer *writer, int index) {
     CW_PUSH(&(arm)->arena, (arm)->list, (arm)->without_attachments->list.at[row])
 
 /* An arm with attached objects starts with the rows of its original arm (the one without them), up to the first body
- * from which a link was moved to an extra body. */
+ * from which a link was moved to an extra body (one that holds links which the world's joint values have repositioned).
+ */
 static cw_status copy_unchanged_rows(cw_arm *arm) {
     const cw_arm *original = arm->without_attachments;
     int bodies = original->bodies.count;

@@ -1,6 +1,7 @@
 /* Measures a state's clearance on the true shapes: the least distance from the robot to the world, and between its
  * links. A piece is the true shape, or the part of one, that a link is tested against. An owner is the index of the
- * link or obstacle that a shape belongs to, with the links numbered first. */
+ * link or obstacle that a shape belongs to, with the links numbered first. A body is a set of links that move as one. A
+ * pair is a moving body and what it is checked against: the world, or a reference body. */
 #include <clearway/check.h>
 
 #include "base/threads.h"

@@ -1,13 +1,13 @@
 /* Finds the narrow gaps of a state and their gradients. It walks the same tables as the collision kernel, from pairs of
  * bodies down to spheres, but for one state, and keeps directions as well as distances. A body is a set of links that
- * move as one. */
+ * move as one. A cluster is a group of nearby spheres of one link, and `outer` is the radius at which the spheres cover
+ * it. A solid is what they are tested against: a shape, or the box around part of a mesh. */
 #include "collide/clearance_gradients.h"
 #include "collide/arm_motion.h"
 #include "collide/solid_distance.h"
 
-#define MIN_OFFSET2_M2                                                                                                 \
-    1e-18 /* A squared offset. A sphere whose centre is in the solid has no direction to leave by.                     \
-           */
+/* A squared offset. A sphere whose centre is in the solid has no direction to leave by. */
+#define MIN_OFFSET2_M2 1e-18
 
 typedef struct gap_search {
     const cw_scene *scene;
@@ -42,7 +42,8 @@ static void add_quaternion_gradient(const gap_search *search, const cw_body *bod
 }
 
 /* Adds how fast each joint moves a point of the body along the normal. This is the Jacobian's transpose times the
- * normal. */
+ * normal. A floating joint's rotation is modelled by several bodies, which slerp_joint_number counts from 1; it is 0
+ * for all others. */
 static void add_chain_gradient(const gap_search *search, int last_body, cw_vec3 point_world, cw_vec3 normal_world,
                                float *of_joint) {
     const cw_body *bodies = search->scene->arm->bodies.at;

@@ -1,4 +1,6 @@
-/* Covers a box or a cylinder by cutting its bounding box into equal cells, and putting a sphere around each. */
+/* Covers a box or a cylinder by cutting its bounding box into equal cells, and putting a sphere around each. A sphere
+ * has an `outer` radius that covers its cell, and an `inner` one that stays inside the shape. `held` is the cell's box.
+ * slack_m is how far the spheres may protrude. */
 #include "collide/grid_cover.h"
 
 enum { MAX_CELLS = 36 };  /* More fit better, but each costs time in every check. */

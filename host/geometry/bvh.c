@@ -1,6 +1,7 @@
 /* Builds bounding volume hierarchies (BVHs) over point clouds and boxes. A cloud is counting-sorted into grid cells in
  * Morton order, which takes two passes over the points where median splits would take a dozen. A cell that is still too
- * wide or too full is sorted again. */
+ * wide or too full is sorted again. Nodes are stored depth first. A node's `skip` is the first node that is not below
+ * it, `pad` is the largest radius of its points, and a leaf's `witness` is one of them, which can prove a collision. */
 #include "geometry/bvh.h"
 
 #include <float.h>

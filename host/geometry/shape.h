@@ -53,7 +53,7 @@ typedef struct cw_shape {
     cw_pose pose;             /* In its link's frame, or in the world's. */
     int owner;                /* A link's index, or the number of links plus an obstacle's index. */
     const struct cw_bvh *bvh; /* The data of a CW_SENSED shape: a point cloud or a grid. */
-    struct cw_asset *asset;   /* For a world's shape, the owner of its mesh or BVH. */
+    struct cw_asset *asset;   /* For a world's shape, the reference-counted holder of its mesh or BVH. */
     cw_plane plane;
     bool is_solid_mesh; /* The space that the mesh encloses is part of the shape, as it is in MuJoCo. */
 } cw_shape;

@@ -1,4 +1,5 @@
-/* A search's budget of time and iterations, and the timing of its phases. */
+/* A search's budget of time and iterations, and the timing of its phases. Searches that race share the flag `is_over`,
+ * which the first to find a path sets. */
 #include "plan/search.h"
 
 cw_status cw_interruption(const cw_search *search) {

@@ -51,21 +51,21 @@ struct cw_search {
     const cw_space *space;
     const cw_planner *planner;
     cw_checker checker;
-    cw_facet_checker facets;
+    cw_facet_checker facets; /* Checks triangles in joint space. */
     cw_plan_options options;
     cw_random random;
     cw_arena *arena;
     cw_planner_memory *memory;
     double deadline_s;
     uint64_t iterations;
-    const cw_path *other_goals; /* All the acceptable goal states, for a planner that takes several; or NULL. */
-    double length_bound;        /* Only paths within this length are wanted; 0 for no bound. */
-    cw_clearance_bias clearance_bias;
-    int *is_over;                /* Shared by racing searches, and set by the first to find a path; else NULL. */
-    bool has_joined;             /* Whether the trees have met, or a single tree has reached the goal. */
-    int nodes_grown, node_limit; /* The limit is 0 unless the search explores. */
-    cw_error *error;             /* The caller's, which may be NULL. */
-    bool has_opened_roadmap;     /* Whether this search has made a query of a roadmap yet. */
+    const cw_path *other_goals;       /* All the acceptable goal states, for a planner that takes several; or NULL. */
+    double length_bound;              /* Only paths within this length are wanted; 0 for no bound. */
+    cw_clearance_bias clearance_bias; /* Rejects edges that graze an obstacle, early in the search. */
+    int *is_over;                     /* Shared by racing searches, and set by the first to find a path; else NULL. */
+    bool has_joined;                  /* Whether the trees have met, or a single tree has reached the goal. */
+    int nodes_grown, node_limit;      /* The limit is 0 unless the search explores. */
+    cw_error *error;                  /* The caller's, which may be NULL. */
+    bool has_opened_roadmap;          /* Whether this search has made a query of a roadmap yet. */
 
     /* These are set only when planning under sensing errors. */
     struct cw_risk_model *risk_model;

@@ -1,6 +1,7 @@
 /* The probability that an edge is blocked, given an occupancy grid with noisy cells (Burns and Brock, 2006, section
- * 4.1). regions.h defines the regions and shells whose observations are the evidence. A view is one noisy grid,
- * prepared for the robot to observe. */
+ * 4.1). The evidence is what the regions observe. A region is a cube a few cells wide that moves with the robot, and
+ * the regions lie around it in layers called shells (regions.h). A view is one noisy grid, prepared for the robot to
+ * observe. */
 #ifndef CW_SENSING_CELL_MODEL_H
 #define CW_SENSING_CELL_MODEL_H
 
@@ -9,7 +10,7 @@
 #include "sensing/regions.h"
 
 /* A region that meets an obstacle is taken to lie wholly or half inside it, with equal probability. */
-enum { CW_WHOLLY_INSIDE, CW_HALF_INSIDE, CW_OVERLAPS };
+enum { CW_WHOLLY_INSIDE, CW_HALF_INSIDE, CW_OVERLAPS /* The number of cases. */ };
 
 enum { CW_CELL_COUNTS = 256 }; /* A region has fewer cells than this. */
 

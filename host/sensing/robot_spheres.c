@@ -1,4 +1,6 @@
-/* Merges the spheres that enclose an arm into fewer, larger ones (a coarse cover), and sweeps those along edges. */
+/* Merges the spheres that enclose an arm into fewer, larger ones (a coarse cover), and sweeps those along edges. A body
+ * is a set of links that move as one. A cluster is a group of nearby spheres of one link, and `outer` is the radius at
+ * which the spheres cover it. */
 #include "sensing/robot_spheres.h"
 
 /* Longer edges take longer steps, and so get larger spheres. */
@@ -29,6 +31,7 @@ static cw_status add_sphere(cw_arena *arena, cw_robot_sphere sphere, double slac
 cw_status cw_cover_links(cw_arena *arena, const cw_checker *checker, double slack_m, cw_robot_spheres *cover) {
     const cw_arm *arm = checker->scene->arm;
     for (int b = 1; b < arm->bodies.count; b++) {
+        /* lane_allowance_m covers the rounding of the SIMD kernels. */
         const double margin_m = checker->options.margin_m + arm->bodies.at[b].padding_m + arm->lane_allowance_m;
         for (int c = arm->body_rows.at[b].first_cluster; c < arm->body_rows.at[b].end_cluster; c++) {
             const cw_cluster_row *cluster = &arm->clusters.at[c];

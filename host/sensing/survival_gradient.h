@@ -8,7 +8,7 @@
 
 /* Set `worlds`, and zero the rest. The lists live in the worlds' arena. */
 typedef struct cw_smooth_survival {
-    cw_sampled_worlds *worlds;
+    cw_sampled_worlds *worlds; /* The sampled displacements of the obstacles. */
     CW_LIST(struct cw_path_state) states;
     CW_LIST(cw_pose) poses;   /* [states.count][bodies] */
     cw_robot_spheres spheres; /* [states.count][spheres of the cover] */

@@ -20,6 +20,7 @@ cw_checker cw_with_clearance_bias(const cw_checker *checker, cw_clearance_bias c
         return biased;
     for (int side = 0; side < SIDES; side++) {
         const double level = clearance_bias.levels[side] - FADE_PER_ITERATION * (double)iterations;
+        /* CW_NO_INNER_SPHERE is a hugely negative distance, which turns the bias off. */
         biased.rules.bias[side] = level > NO_BIAS_LEVEL
                                       ? (float)(margins_m[side] + level * checker->scene->arm->robot->slack_m)
                                       : (float)CW_NO_INNER_SPHERE;

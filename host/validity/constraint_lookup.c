@@ -1,4 +1,5 @@
-/* Finds the links and joints that path constraints name, and refuses constraints that cannot be kept. */
+/* Finds the links and joints that path constraints name, and refuses constraints that cannot be kept. The option
+ * `upright` holds all the constraints on links' poses. A column is an index into a state. */
 #include "validity/constraint_lookup.h"
 
 #include "kinematics/pose_bound.h"

@@ -1,4 +1,6 @@
-/* Proves that an edge meets the path constraints. projection.c moves a state onto them. */
+/* Proves that an edge meets the path constraints. projection.c moves a state onto them. The option `upright` holds all
+ * the constraints on links' poses. A column is an index into a state. A sweep bounds how far a point moves (its
+ * travel), and how far it leaves its chord (its sag). */
 #include "validity/constraints.h"
 
 #include "validity/constraint_lookup.h"

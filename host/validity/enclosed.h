@@ -6,7 +6,8 @@
 #include "validity/checker.h"
 
 /* Returns whether a shape lies wholly inside a mesh in the state q, and if so sets the links or obstacles that own the
- * two. It leaves out the pairs that are in the checker's contacts. No surfaces may touch in that state. */
+ * two. It leaves out the pairs that the checker allows to be in contact. With is_solid_only, it looks only at solid
+ * meshes, whose inside is part of the shape. No surfaces may touch in that state. */
 bool cw_find_enclosed_apart(const cw_checker *checker, const double *q, bool is_solid_only, int *inner, int *outer);
 
 /* Clears is_free[i] where states[i] has a shape in a solid mesh. It skips the states that are not free already. */

@@ -1,5 +1,6 @@
 /* Turns the model's predictions into risks: the probabilities that states and edges are blocked. In the graph search,
- * an edge costs its length plus a penalty for its risk. */
+ * an edge costs its length plus a penalty for its risk. The model is learned from the states checked so far (its
+ * samples). A belief is the roadmap's record of what is known or predicted of a node or an edge. */
 #include "plan/roadmap/roadmap.h"
 
 /* A risk is a blend of the model's prediction and this prior. Far from all samples, only the prior counts. */
@@ -21,7 +22,7 @@
 /* A roadmap that is built for later queries takes the edges that are more likely free than not. */
 #define MAX_BUILT_RISK 0.5
 
-/* The model's value runs from -1 for blocked to 1 for free. */
+/* The model's value runs from -1 for blocked to 1 for free. nearest2 is the squared distance to the nearest sample. */
 static double risk_of(const cw_model *model, const cw_prediction_row *row) {
     if (!row->is_known)
         return PRIOR_RISK;
@@ -72,7 +73,8 @@ cw_status cw_extend_beliefs(cw_builder *builder) {
     return CW_OK;
 }
 
-/* Predicts for the edges between the roadmap's `from` and `to`. */
+/* Predicts for the edges between the roadmap's `from` and `to`. The model's `riskiest` then holds one prediction for
+ * each edge. */
 static cw_status predict_between(cw_builder *builder, int count) {
     const cw_status status = cw_predict_edges(builder->search->checker.workspace, builder->model,
                                               builder->map->from.states.at, builder->map->to.states.at, count);

@@ -1,5 +1,7 @@
 /* The goal bias of the single trees. A goal in a shelf is seen from very few states, and the straight edge to it is
- * blocked from nearly all others. So the tree slides toward it, along the obstacles that are in the way. */
+ * blocked from nearly all others. So the tree slides toward it, along the obstacles that are in the way. A slide adds a
+ * chain of nodes until it comes no nearer to its target. CW_TRAPPED means that no node was added, and `has_joined` that
+ * the tree has reached the goal. */
 #include "plan/tree/goal_bias.h"
 #include "plan/tree/sliding.h"
 #include "validity/collision.h"
@@ -46,6 +48,7 @@ cw_status cw_connect_if_near(cw_growing_tree *growing, int node, const double *g
     return is_near && !growing->search->has_joined ? cw_connect(growing, node, goal) : CW_OK;
 }
 
+/* `last` is the outcome of the planner's latest step. */
 cw_status cw_seek_goal(cw_growing_tree *growing, const double *goal, cw_growth last) {
     cw_search *search = growing->search;
     if (!goal)

@@ -1,5 +1,5 @@
 /* Sorts states into the cells of a grid in the world, by where they put the robot's tips: a point in the last body of
- * each chain. */
+ * each chain. A body is a set of links that move as one. */
 #ifndef CW_PLAN_TREE_PROJECTION_H
 #define CW_PLAN_TREE_PROJECTION_H
 

@@ -1,5 +1,6 @@
 /* The Randomized Path Planner (Barraquand and Latombe, 1991). It descends a potential, escapes local minima by Brownian
- * motions, and backtracks when those fail. The potential is in potential.c. */
+ * motions, and backtracks when those fail. The potential is in potential.c. `has_joined` says that the tree has reached
+ * the goal, and CW_TRAPPED that a step added no node. */
 #include "plan/tree/goal_bias.h"
 #include "plan/tree/potential.h"
 #include "plan/tree/tree_planners.h"
@@ -23,7 +24,8 @@ typedef struct rpp_search {
     cw_potential potential;
 } rpp_search;
 
-/* Potentials that differ by less than the shortest partial step belong to the same minimum. */
+/* Potentials that differ by less than the shortest partial step belong to the same minimum. A blocked step may stop at
+ * any of CW_STEP_PARTS evenly spaced states. */
 static double potential_resolution(const rpp_search *rpp) { return rpp->growing.range / CW_STEP_PARTS; }
 
 static double potential_at(const rpp_search *rpp, int node) {
