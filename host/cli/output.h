@@ -29,6 +29,7 @@ void add_usage(json_t *line, cw_usage usage);
 /* Returns false if the write fails. */
 bool print_json_line(FILE *stream, const json_t *value);
 
+/* Returns a phrase that says whether the path was proved free, only sampled, or is not free. */
 const char *describe_proof(const cw_result *result, const cw_check_options *check);
 
 /* Both name the links that have only visual geometry, and so were not checked. The first adds "unchecked_links" to a

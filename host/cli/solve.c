@@ -1,4 +1,5 @@
-/* Turns the flags and the request into a query, solves it, and times the path. */
+/* Turns the flags and the request into a query, solves it, and times the path. The uprights are all the constraints on
+ * links' poses that hold along the path. */
 #include "solve.h"
 
 #include "cartesian.h"

@@ -1,4 +1,5 @@
-/* The robot, as the public API describes it. */
+/* The robot, as the public API describes it. A joint's leader is the joint that it mimics. An active joint is neither
+ * fixed nor a mimic. */
 #include <clearway/inspect.h>
 
 #include "model/robot.h"

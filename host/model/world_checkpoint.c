@@ -1,4 +1,5 @@
-/* Saves and restores a world's objects. Its lists never shrink, so restoring needs no memory and cannot fail. */
+/* Saves and restores a world's objects. Its lists never shrink, so restoring needs no memory and cannot fail. An asset
+ * is the reference-counted mesh or sensed data of a shape. */
 #include "model/world_checkpoint.h"
 
 #include <string.h>

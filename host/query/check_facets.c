@@ -1,4 +1,5 @@
-/* The public collision check of facets, which are triangles in joint space. */
+/* The public collision check of facets, which are triangles in joint space. A facet can be checked by a fan of edges
+ * from its first corner to the opposite side, or by a grid of states. */
 #include "plan/setup.h"
 #include <clearway/routes.h>
 

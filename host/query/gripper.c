@@ -49,6 +49,7 @@ static cw_status find_single_joint(const cw_robot *robot, const char *name, doub
     return CW_OK;
 }
 
+/* The world's settings are the joint values from cw_world_set_joint, with NaN where none is set. */
 static cw_status make_settings(cw_world *world) {
     if (world->settings)
         return CW_OK;
@@ -205,6 +206,7 @@ static double gap_between(const cw_arm *arm, const cw_pose *bodies, int link, in
     return -overlap.depth_m;
 }
 
+/* Returns whether the state's coordinate with the index `column` moves the link. */
 static bool is_moved_by(const cw_arm *arm, int link, int column) {
     for (int b = cw_moving_body(arm, arm->body_of_link[link]); b > 0; b = arm->bodies.at[b].parent)
         if (arm->bodies.at[b].column == column)

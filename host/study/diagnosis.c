@@ -157,6 +157,8 @@ static void append_blockers(cw_diagnosis *diagnosis, const char *heading, const 
 }
 
 static void write_summary_and_advice(cw_search *search, const cw_endpoints *ends, cw_diagnosis *diagnosis) {
+    /* A divide is a value that a joint must pass on the way to the goal, and at which it collides whatever the other
+     * joints do. */
     const bool is_divided = cw_explain_divided_range(search, ends, diagnosis);
     const char *end = diagnosis->is_goal ? "goal" : "start";
     CW_APPEND(diagnosis->summary,

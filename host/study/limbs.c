@@ -1,5 +1,7 @@
 /* Cuts the tree of moving joints into limbs. A gripper is a small subtree that forks or is named like one. Every other
- * limb is a chain from one fork to the next. The joints' names say whether a chain is an arm, a leg or a head. */
+ * limb is a chain from one fork to the next. The joints' names say whether a chain is an arm, a leg or a head. An
+ * active joint is neither fixed nor a mimic. A limb's carrier is the limb that it is mounted on, or -1. A link's rigid
+ * root is the topmost link that it is fixed to, which may be itself. */
 #include "study/limbs.h"
 
 #include <stdio.h>

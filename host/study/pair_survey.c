@@ -1,5 +1,6 @@
 /* Finds the links that touch at rest, as a gripper closes, and in random postures, much as MoveIt's Setup Assistant
- * does. */
+ * does. A pair `is_given` if the robot's files allow it already or no joint moves it, and it has a `reason` if an SRDF
+ * should allow it. A mobile joint is a planar or floating one. A joint's leader is the joint that it mimics. */
 #include "study/pair_survey.h"
 
 #include <clearway/inspect.h>
@@ -27,6 +28,7 @@ typedef enum travel_end { LOWER_LIMITS, UPPER_LIMITS, FARTHER_LIMITS, END_COUNT 
 /* Counts a group's moving joints. If group is NULL, it counts all joints but a virtual one, which is what an arm moves
  * by default. */
 static int count_moving_joints(const cw_robot *robot, const cw_group *group) {
+    /* A floating joint is modelled as three prismatic joints, and CW_SLERP_JOINTS revolute ones for its rotation. */
     enum { FLOATING_COUNTS_AS = 3 + CW_SLERP_JOINTS };
     int count = 0;
     for (int j = 0; j < robot->joints.count; j++) {

@@ -47,6 +47,7 @@ static void print_group(cw_page *page, const cw_robot *robot, const cw_group *gr
     cw_page_print(page, "  </group>\n");
 }
 
+/* A limb is a gripper or a chain of joints, such as an arm. Its carrier is the limb that it is mounted on, or -1. */
 static void print_limb(cw_page *page, const cw_robot *robot, const cw_limbs *limbs, const cw_limb *limb) {
     open_group(page, limb->name);
     for (int i = 0; i < limb->joints.count; i++)
@@ -93,6 +94,8 @@ static void print_rule(cw_page *page, const cw_robot *robot, int pair, const cha
     cw_page_print(page, " reason=\"%s\"/>", reason);
 }
 
+/* pairs: [links][links]. A pair has a `reason` if it is allowed to touch, and `share` is the fraction of random poses
+ * in which it does. */
 static void print_rules(cw_page *page, const cw_robot *robot, const cw_surveyed_pair *pairs) {
     const int count = robot->links.count * robot->links.count;
     for (int i = 0; i < count; i++) {

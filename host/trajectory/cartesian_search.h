@@ -1,4 +1,5 @@
-/* Searches for joint motions that take a link along its whole curve. */
+/* Searches for joint motions that take a link along its whole curve. The tracker holds the link and the curve. A name
+ * that ends in _s is a value of the curve's parameter s, which is a length and not a time. */
 #ifndef CW_TRAJECTORY_CARTESIAN_SEARCH_H
 #define CW_TRAJECTORY_CARTESIAN_SEARCH_H
 

@@ -1,4 +1,4 @@
-/* The torques that a motion needs, and the speed that it gives a link. */
+/* The torques that a motion needs, and the speed that it gives a link. A body is a set of links that move as one. */
 #ifndef CW_TRAJECTORY_DYNAMICS_H
 #define CW_TRAJECTORY_DYNAMICS_H
 

@@ -15,14 +15,14 @@ typedef struct cw_rates {
 /* All limits but those on acceleration may be infinite. */
 typedef struct cw_limits {
     const cw_space *space;
-    const cw_arm *arm;                 /* NULL in a bare scene. */
+    const cw_arm *arm;                 /* NULL in a scene that has no robot. */
     cw_rates rates[CW_MAX_JOINTS];     /* With the caller's scales applied. */
     cw_rates own_rates[CW_MAX_JOINTS]; /* Without them. */
     bool limits_torque;
-    double efforts[CW_MAX_JOINTS];
-    cw_dynamics dynamics; /* Set only with limits_torque. */
-    int tool_link;        /* -1 if no link's speed is limited. */
-    double tool_speed;
+    double efforts[CW_MAX_JOINTS]; /* Each joint's limit on torque or force. */
+    cw_dynamics dynamics;          /* Set only with limits_torque. */
+    int tool_link;                 /* -1 if no link's speed is limited. */
+    double tool_speed;             /* The limit on that link's speed, in m/s. */
 } cw_limits;
 
 cw_status cw_find_limits(const cw_checker *checker, const cw_timing_options *options, cw_limits *limits,

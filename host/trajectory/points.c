@@ -1,5 +1,6 @@
 /* Samples a spline into a trajectory's points. In the other direction, it joins given points as a controller does, and
- * checks the curve that results. */
+ * checks the curve that results. The retimer holds the spline and the arrays of points while a path is timed. A span is
+ * the part of a curve between two knots, or between two given points. */
 #include "trajectory/points.h"
 
 #include <clearway/trajectory.h>

@@ -1,4 +1,5 @@
-/* Writes the points of a trajectory, and reads those that a caller gives. */
+/* Writes the points of a trajectory, and reads those that a caller gives. The retimer holds the spline and the arrays
+ * of points while a path is timed. */
 #ifndef CW_TRAJECTORY_POINTS_H
 #define CW_TRAJECTORY_POINTS_H
 

@@ -1,5 +1,6 @@
 /* Makes a trajectory from a path: brakes if the arm moves, follows the path, takes shortcuts if they are asked for, and
- * samples the spline that results. The lead-in is the free path along the braking. */
+ * samples the spline that results. The lead-in is the free path along the braking. The retimer holds the state of this
+ * work. A span is the part of the spline between two knots. cw_quicken makes one round of shortcuts in the spline. */
 #include "trajectory/timing.h"
 
 #include "model/drive.h"
@@ -92,6 +93,7 @@ cw_status cw_validate_path_holding(const cw_retimer *retimer, const double *wayp
     return CW_OK;
 }
 
+/* `source` is the waypoint's index in the caller's path, or -1 if it is from the lead-in. */
 static cw_status add_waypoint(cw_retimer *retimer, const double *q, int source) {
     cw_path *path = &retimer->path;
     if (path->count > 0 && cw_segment_length(path->space, cw_waypoint(path, path->count - 1), q) < DUPLICATE_DISTANCE) {

@@ -1,5 +1,6 @@
 /* Lists the shapes that the viewer draws. The robot's are listed once for all scenes, and its visual meshes are opened
- * here. An owner is the index of the link or obstacle that a shape belongs to, with the links numbered first. */
+ * here. An owner is the index of the link or obstacle that a shape belongs to, with the links numbered first. A body is
+ * a set of links that move as one. */
 #include "view/view_scene.h"
 
 #include "io/mesh/mesh.h"

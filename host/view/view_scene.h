@@ -1,4 +1,4 @@
-/* Prints a robot and its scenes as JSON for the viewer's page. */
+/* Prints a robot and its scenes as JSON for the viewer's page. A body is a set of links that move as one. */
 #ifndef CW_VIEW_VIEW_SCENE_H
 #define CW_VIEW_VIEW_SCENE_H
 

@@ -26,7 +26,7 @@ CW_API cw_workspace_options cw_default_workspace_options(void);
 CW_API cw_status cw_workspace_create(const cw_workspace_options *options, cw_workspace **workspace, cw_error *error);
 CW_API void cw_workspace_destroy(cw_workspace *workspace);
 
-/* The phases in which a roadmap planner spends its time. */
+/* The phases in which a roadmap planner spends its time. "pdr" is the planner that builds path deformation roadmaps. */
 typedef enum cw_phase {
     CW_PHASE_OTHER,
     CW_PHASE_SAMPLING, /* This includes updating the learned model and scoring samples. */

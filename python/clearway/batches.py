@@ -33,6 +33,7 @@ def describe(query: Query, options: dict[str, Any], struct: Any) -> tuple[Call, 
     scene, start, goal = query
     asked = request_conditions(goal)
     call = Call(PLAN, scene, {**{key: asked[key] for key in asked if key in PLAN.fields}, **options})
+    # `_width` is the number of joints, and `call.keep` holds the C memory that must outlive the call.
     goals = c_goals(completed_goal(scene, goal, start), scene._width, call.keep)
     call.keep += goals, (state := c_vector(start, scene._width, "the start"))
     struct.scene, struct.start, struct.options = scene._c, state, call.options

@@ -124,6 +124,7 @@ GOALS, KINDS, SEQUENCES = ffi.typeof("cw_goal[]"), (Bound, Goal), (list, tuple)
 def c_goal_state(goal: Goal, width: int) -> Any:
     if goal.state is None:
         return NULL
+    # A `Width` is a count of joints that can also look up a state that is given by names.
     is_partial = goal.bounds and isinstance(width, Width)
     named = width.look_up(goal.state, np.full(width, np.nan)) if is_partial else None  # type: ignore[attr-defined]
     return c_vector(goal.state if named is None else named, width, "the goal")

@@ -60,6 +60,7 @@ def adopt_scene(pointer: Any, owner: object, recipe: tuple[Any, ...]) -> Scene:
     """Wraps a C scene that the library made. The owner must outlive it, and the recipe makes it again."""
     scene = Scene.__new__(Scene)
     scene._c, scene._lock, scene._recipe = pointer, threading.RLock(), recipe
+    # The number of joints, as an int that also keeps the scene and its owner alive.
     scene._width = SceneWidth(pointer, owner)
     return scene
 
@@ -106,6 +107,7 @@ def c_sequence(stages: Sequence[Stage]) -> tuple[Any, list[Any]]:
         waypoints, own.waypoint_count = c_rows(np.array(stage.path), stage.scene._width)
         c.keep += waypoints, (name := c_text(stage.name))
         own.name, own.scene, own.waypoints, own.check = name, stage.scene._c, waypoints, c.options[0]
+        # A path's conditions are the options that it was planned with.
         known = getattr(getattr(stage.path, "waypoints", stage.path), "conditions", {})
         own.speed_scale = positive(stage.speed_scale * known.get("speed_scale", 1))
         own.acceleration_scale = positive(stage.acceleration_scale * known.get("acceleration_scale", 1))
@@ -233,6 +235,7 @@ class Task:
         return stage
 
     def _note_fingers(self, stage: Stage) -> Stage:
+        """Records the fingers' final values among the steps from which a pickled world is rebuilt."""
         if len(stage.path) > 1:
             for joint, value in zip(stage.scene.joint_names, stage.path[-1].tolist(), strict=True):
                 self.world._note(("set_joint", (joint,), {"value": value}))

@@ -1,5 +1,6 @@
 /* The runs of a batch. A run is one problem, planner configuration and seed. Runs are numbered in that order, with the
- * seed changing fastest, so that all threads, ranks and shards agree on the numbers. */
+ * seed changing fastest, so that all threads, ranks and shards agree on the numbers. A rank is an MPI process, and a
+ * shard is the part of the batch that --shard selects. */
 #ifndef CW_CLI_EXPERIMENT_H
 #define CW_CLI_EXPERIMENT_H
 

@@ -1,5 +1,7 @@
 /* `clearway explore` grows a tree with each planner, and prints the exploration metrics as a summary, CSV or JSON. A
- * growth site is a node that the planner has tried to extend, and a bubble is a group of nearby sites. */
+ * growth site is a node that the planner has tried to extend, and a bubble is a group of nearby sites. Obstruction is
+ * the fraction of attempts that failed. A node's expansion ratio is the fraction of its parent's earlier neighbours
+ * that it cannot reach in a straight line. */
 #include <math.h>
 
 #include "../flags/requirements.h"

@@ -1,4 +1,5 @@
-/* `clearway reroute` picks the shortest route of a stored result that is still free in a changed scene. */
+/* `clearway reroute` picks the shortest route of a stored result that is still free in a changed scene. A worker is
+ * what one thread keeps from problem to problem: the settings, the robot and a workspace. */
 #include <stdlib.h>
 
 #include "../flags/json_values.h"
@@ -8,7 +9,7 @@
 #include "commands.h"
 
 typedef struct stored_routes {
-    recorded_result recorded;
+    recorded_result recorded; /* Its sources[k] is the place of the scene's joint k in the result's states. */
     cw_route at[CW_MAX_ROUTES];
     double *waypoints[CW_MAX_ROUTES]; /* What the routes point to. */
     int count;

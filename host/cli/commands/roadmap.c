@@ -1,4 +1,5 @@
-/* `clearway roadmap` builds a roadmap, and saves, draws or prints it. */
+/* `clearway roadmap` builds a roadmap, and saves, draws or prints it. A worker is what one thread keeps from problem to
+ * problem: the settings, the robot and a workspace. */
 #include <stdlib.h>
 
 #include "../flags/requirements.h"

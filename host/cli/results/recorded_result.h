@@ -1,5 +1,5 @@
 /* Reads a result line back: the settings and the problem that it records, and its states in the joint order of the
- * scene. */
+ * scene. A result line is the JSON object that a command prints for one query. */
 #ifndef CW_CLI_RECORDED_RESULT_H
 #define CW_CLI_RECORDED_RESULT_H
 

@@ -1,4 +1,5 @@
-/* Validates every motion in a result line that a robot could follow: the path, routes, partial path and trajectory. */
+/* Validates every motion in a result line that a robot could follow: the path, routes, partial path and trajectory. A
+ * result line is the JSON object that a command prints for one query. */
 #ifndef CW_CLI_VALIDATOR_H
 #define CW_CLI_VALIDATOR_H
 

@@ -19,6 +19,7 @@ static cw_status read_face(cw_triangle_list *list, cw_scanner *scanner, const cw
         if (!cw_parse_number(word, &index) || index != floor(index) || index == 0 || fabs(index) > vertices->count)
             return CW_SCAN_REFUSE(scanner, "a face names the vertex '%s', but there are %d so far", word,
                                   vertices->count);
+        /* A polygon of n corners makes n - 2 triangles, which must fit within the limit on a mesh. */
         CW_TRY(cw_confirm_room(list, list->polygon.count - 1));
         CW_PUSH(list->arena, list->polygon, vertices->at[index > 0 ? (int)index - 1 : vertices->count + (int)index]);
     }

@@ -1,5 +1,6 @@
 /* Reads an SRDF: the groups, the named states, the virtual joint and the collision rules. SRDFs are often shared
- * between variants of a robot, so an entry that cannot be used is skipped with a warning, as in MoveIt. */
+ * between variants of a robot, so an entry that cannot be used is skipped with a warning, as in MoveIt. A joint's
+ * leader is the joint that it mimics, or -1. */
 #include <string.h>
 #include <strings.h>
 
