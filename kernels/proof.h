@@ -4,7 +4,7 @@
  * group calls these functions together, unless a comment says that one does. A body is a set of links that move as one.
  * A pair is a moving body and what it is checked against: the world, or a reference body. A leftover is a span that is
  * left for the host to decide. The pool is the buffer that holds the scenes' tables. A skip range cuts a joint's range
- * into cells, and marks those in which a pair may collide.  */
+ * into cells, and marks those in which a pair may collide. The hull test is the exact test, in floats. */
 #ifndef CW_KERNELS_PROOF_H
 #define CW_KERNELS_PROOF_H
 
