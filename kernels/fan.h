@@ -10,7 +10,8 @@
 enum { SPOKE_SLOTS = CW_MAX_SPOKES + 1, SPOKE_STEP = 13, FIRST_SPOKE = 5 };
 
 /* Checks the spokes in an order that spreads them, so that an obstacle inside the facet is met early. Returns
- * CW_FAN_BLOCKED, or a bit for each spoke that is undecided. */
+ * CW_FAN_BLOCKED, or a bit for each spoke that is undecided. It adds the states checked for each decided spoke to
+ * *samples. */
 static unsigned check_fan(const cw_tables *tables, const cw_rules *rules, cw_fan_row fan, CW_GLOBAL const float *values,
                           int *samples) {
     unsigned undecided = 0;

@@ -1,6 +1,7 @@
 /* The working state of a pass, and how it records what it finds. A pass is one run of the collision kernel over LANES
  * states, or in a work-group over PASS_SAMPLES states. A piece is the true shape, or the part of one, that a link is
- * tested against. */
+ * tested against. A lane is one element of a SIMD vector. A candidate is a link and a piece that the spheres could not
+ * decide. */
 #ifndef CW_KERNELS_FINDINGS_H
 #define CW_KERNELS_FINDINGS_H
 
@@ -26,7 +27,8 @@ typedef struct pass {
 } pass;
 
 /* What is added to the radii of one pair's spheres. half_travel2, the square of half the distance moved in a step, is
- * added to the squared outer radius. docs/proof.md calls this inflation the sphere rule. */
+ * added to the squared outer radius. docs/proof.md calls this inflation the sphere rule. `bias` is the clearance bias:
+ * outer spheres that overlap with it added count as a collision. */
 typedef struct inflation {
     float outer, inner, bias, half_travel2;
     float bound; /* Added to bounding spheres. It is at least what the sphere rule adds to any sphere inside them. */

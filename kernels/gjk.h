@@ -16,6 +16,7 @@
  * normal's length is off by a few roundings too. docs/proof.md has the whole sum. */
 #define GAP_ROUNDING 1e-6F
 
+/* Each point takes four floats, of which the last is not read. */
 INLINE vec farthest_of_points(CW_GLOBAL const float *point, int count, vec direction) {
     /* Measured from the first point, so that points far from their frame's origin are still told apart. */
     const vec first = VEC_AT(point);
@@ -31,8 +32,8 @@ INLINE vec farthest_of_points(CW_GLOBAL const float *point, int count, vec direc
 }
 
 /* Adding ROUND_TO_64 rounds a point's distance along the direction to a multiple of 64, and its index then fills the
- * lowest six bits. So one maximum finds both. The piece's pad, the radius by which it is inflated, covers the
- * rounding. */
+ * lowest six bits. So one maximum finds both. The piece's pad, the radius by which it is inflated, covers the rounding.
+ * The points are stored as columns: all x, then all y, then all z. */
 #define ROUND_TO_64 0x1.8p29F
 
 INLINE vec farthest_of_columns(CW_GLOBAL const float *x, int count, vec scaled) {
@@ -184,7 +185,8 @@ INLINE vec add_corner(simplex *s, vec newest, float depth, bool *is_deep) {
     return best.at;
 }
 
-/* The convex hull of a piece at two poses, which may be the same. Each pose is twelve floats, GROUP apart. */
+/* The convex hull of a piece at two poses, which may be the same. Each pose is twelve floats, GROUP apart. GROUP is the
+ * number of work-items in a work-group. */
 typedef struct swept_piece {
     CW_GLOBAL const cw_hull_row *piece;
     CW_LOCAL const float *poses[2];

@@ -31,6 +31,7 @@ INLINE int hull_budget(CW_LOCAL const planner *p) {
     return p->query->rules.budget << min(p->s.result.attempt, BUDGET_DOUBLINGS);
 }
 
+/* first_success is the query's lowest attempt that has found a path so far. */
 INLINE void open_query(CW_LOCAL planner *p, CW_LOCAL const launch *all) {
     p->query = &all->queries[p->s.result.query];
     p->first_success = all->progress + 1 + p->s.result.query;
@@ -186,7 +187,8 @@ INLINE void choose_job(CW_LOCAL planner *p, CW_LOCAL launch *all) {
     set_up_check(p, p->s.job);
 }
 
-/* `all`, and the planner's slot, layout and width, are set by one item before the call. */
+/* `all`, and the planner's slot, layout and width, are set by one item before the call. The slot is the global memory
+ * in which the search, p->s, is saved between launches. */
 INLINE void run_planner(CW_LOCAL planner *p, CW_LOCAL launch *all, __global const char *pool) {
     enum { SEARCH_WORDS = sizeof(search) / sizeof(int) };
     _Static_assert(SEARCH_WORDS <= (int)CW_SAVED_WORDS, "a slot must have room for the search");

@@ -78,7 +78,7 @@ INLINE transform invert_transform(const transform *t) {
 }
 
 /* The body's frame in its parent's. It uses the same sine as the SIMD kernels, so that their allowance for rounding
- * holds. */
+ * holds. A body is a set of links that move as one. */
 INLINE transform joint_transform(CW_GLOBAL const cw_body_row *body, float value) {
     const transform t = TRANSFORM_AT(body->origin);
     if (body->is_prismatic)

@@ -106,6 +106,7 @@ static cw_status add_joints(cw_pool *pool, const cw_arm *arm, cw_arm_row *row) {
     return CW_OK;
 }
 
+/* An allowance is what the hull test adds to a pair's margin to cover rounding. */
 static cw_status add_allowances(cw_pool *pool, const cw_arm *arm, cw_arm_row *row) {
     CW_TRY(cw_append_to_pool(pool, NULL, (size_t)arm->pairs.count * sizeof(float), &row->allowances));
     cw_find_float_allowances(arm, (float *)(pool->bytes.at + row->allowances));

@@ -20,7 +20,8 @@ void cw_drop_later_scenes(cw_pool *pool);
  * CW_UNAVAILABLE if the scene is too large for the kernels' indices, or would take the pool past max_bytes. */
 cw_status cw_place_in_pool(cw_pool *pool, const cw_scene *scene, size_t max_bytes, int *offset);
 
-/* Fills rows, [dimension], for a space with no quaternions. */
+/* Fills rows, [dimension], for a space with no quaternions. Without is_weighted, every coordinate has a weight of 1 in
+ * distances. */
 void cw_describe_axes(const cw_space *space, bool is_weighted, cw_axis_row *rows);
 
 /* Brings the device's copy up to date, and waits for that. No launch may be in progress. */

@@ -44,6 +44,7 @@ struct cw_workspace {
     int batches;                      /* The number of large batches since a device was opened. */
     double cpu_item_s, device_item_s; /* The time for one item of a large batch; 0 until it is measured. */
 
+    /* Whether cw_open_any_device has been called. */
     bool has_sought_any_device;
     cw_device_record device_record;
 

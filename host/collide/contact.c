@@ -1,5 +1,6 @@
 /* Finds the deepest overlap of two shapes by descending their trees of convex hulls, and measures each pair of leaves
- * with libccd's GJK and EPA. */
+ * with libccd's GJK and EPA. A piece is a convex core inflated by the radius `pad`. The fraction u of a motion runs
+ * from 0 to 1. */
 #include "collide/contact.h"
 
 #include <ccd/ccd.h>

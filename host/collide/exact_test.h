@@ -1,6 +1,6 @@
 /* The exact test, or pair test: checks two true shapes at a state or over a part of a motion, by the hull rule of
  * docs/proof.md: a step is free if one plane separates the shapes by enough at both its ends. A fraction u of the
- * motion runs from 0 to 1. */
+ * motion runs from 0 to 1. A body is a set of links that move as one. */
 #ifndef CW_COLLIDE_EXACT_TEST_H
 #define CW_COLLIDE_EXACT_TEST_H
 

@@ -1,6 +1,6 @@
 /* The hull test in floats multiplies only the joints between the two bodies of a pair. So two links that are near each
  * other in the chain get a far smaller allowance than the whole arm needs. docs/proof.md derives these constants. A
- * body is a set of links that move as one. */
+ * body is a set of links that move as one. An allowance is a distance that is added to the margin to cover rounding. */
 #include "collide/float_allowance.h"
 
 /* The error of a joint's pose, as a fraction of the distance to the point that it moves. */
@@ -16,7 +16,8 @@ static double body_extent_m(const cw_arm *arm, int body) {
     return cw_norm(cw_vec_of(row->centre)) + cw_max(row->radius, 0);
 }
 
-/* Goes from the moving body toward the reference body, so that the distance to the moving points adds up. */
+/* Goes from the moving body toward the reference body, so that the distance to the moving points adds up. The pair's
+ * terms are the joints between the two. */
 static double rounding_of_joints_m(const cw_arm *arm, const cw_pair_row *pair) {
     double distance_m = body_extent_m(arm, pair->moving_body);
     double sum_m = 0;
@@ -36,6 +37,7 @@ void cw_find_float_allowances(const cw_arm *arm, float *allowances_m) {
     for (int p = 0; p < arm->pairs.count; p++) {
         const cw_pair_row *pair = &arm->pairs.at[p];
         const double reference_m = p < arm->world_pair_count ? 0 : body_extent_m(arm, pair->reference_body);
+        /* exact_scale is at least 1, and grows with the largest mesh, as the rounding of the exact test does. */
         allowances_m[p] =
             (float)(rounding_of_joints_m(arm, pair) + ROUNDING_OF_SHAPE * (2 * shape_offset_m + reference_m) +
                     ABOVE_DOUBLES_M * arm->exact_scale);

@@ -1,4 +1,5 @@
-/* Places a robot's links in a posture, tests pairs of them on their exact shapes, and walks the tree between them. */
+/* Places a robot's links in a posture, tests pairs of them on their exact shapes, and walks the tree between them. A
+ * posture has the values of all the robot's joints. */
 #include "collide/link_pairs.h"
 
 #include "collide/exact_test.h"

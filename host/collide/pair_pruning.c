@@ -60,6 +60,8 @@ static uint32_t cells_between(double first, double last) {
     return (uint32_t)(bits | bits >> CELLS);
 }
 
+/* A term describes one joint between the pair's bodies. Its `reach` is the moving body's greatest distance from the
+ * joint's axis, or 1 for a prismatic joint. */
 static const cw_term_row *term_of(const pair_pruner *pruner, int joint) {
     return &pruner->arm->terms.at[pruner->pair->first_term + joint];
 }
@@ -105,6 +107,7 @@ static bool bodies_clear(pair_pruner *pruner, const cw_pose *poses, int count, d
             if (arm->body_of_link[other] != pruner->pair->reference_body ||
                 !arm->checked[link * robot->links.count + other])
                 continue;
+            /* The middle term bounds what the exact test adds for rounding, which grows with the largest mesh. */
             if (!shapes_clear(pruner, a, b, poses, count,
                               arm->self_margin_m + CW_ABOVE_EXACT_ALLOWANCE_M * arm->exact_scale + sag))
                 return false;
@@ -273,7 +276,7 @@ static int find_same_pair(const cw_arm *arm, const cw_pair_row *old) {
 }
 
 /* In an arm with attached objects, links may have moved from a body to an extra one, but no body has gained any. So
- * what was proved for a pair still holds. */
+ * what was proved for a pair still holds. An extra body is one that the original arm lacks. */
 void cw_inherit_skip_ranges(cw_arm *arm, const cw_arm *original) {
     for (int old_bit = 0; old_bit < original->pruned_count; old_bit++) {
         const int index = find_same_pair(arm, &original->pairs.at[original->world_pair_count + old_bit]);
@@ -291,7 +294,7 @@ void cw_inherit_skip_ranges(cw_arm *arm, const cw_arm *original) {
 }
 
 /* Returns the cells that a joint passes through. An angle arrives wrapped, so it is first brought back into the joint's
- * range. */
+ * range. The joint may be off the motion by up to `deviation`. */
 static uint32_t cells_swept(const cw_skip_range *skip_range, double value, double change, double deviation) {
     const double off_middle = value - skip_range->middle;
     const double from =

@@ -1,7 +1,8 @@
 /* Builds scenes: turns a world's shapes into solids for the kernels, and decides which pairs are checked. A bare scene
  * has only joint limits, for planning with a validity callback. A piece is the true shape behind a solid, which the
  * exact test uses. An owner is the index of the link or obstacle that a shape belongs to, with the links numbered
- * first. */
+ * first. A body is a set of links that move as one. lane_allowance_m is added to margins to cover the rounding of the
+ * SIMD kernels. */
 #include "collide/scene.h"
 
 #include "collide/arm_pairs.h"
@@ -46,6 +47,7 @@ static cw_status add_bvh(cw_scene *scene, int index, const cw_shape *shape) {
     const double distance_m = cw_norm(shape->pose.origin);
     cw_solid_row row = cw_solid(CW_SOLID_BVH, cw_vec(everywhere, everywhere, everywhere), &shape->pose, shape->owner,
                                 scene->first_bvh + scene->bvh_node_count);
+    /* For a BVH, this field holds the index of its root among all the BVH nodes. */
     row.first_sphere = scene->bvh_node_count;
     /* Zeroing the z row of the transform projects every point onto the plane, which gives the cells of a 2D map
      * unlimited height. */

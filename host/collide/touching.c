@@ -1,5 +1,5 @@
 /* Samples random postures of a robot to find the links that always touch, and advises on the pairs that an SRDF should
- * allow. */
+ * allow. A posture has the values of all the robot's joints. A mobile joint is a planar or floating one. */
 #include "collide/touching.h"
 
 #include <string.h>

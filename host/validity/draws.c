@@ -1,5 +1,6 @@
 /* The generator's state is a counter, and a state with no quaternion takes one number for each coordinate. So any
- * sample of a batch can be drawn by itself, by any thread or work-item. */
+ * sample of a batch can be drawn by itself, by any thread or work-item. Samples are drawn uniformly in joint space, and
+ * a device can check them as it draws them. */
 #include "validity/draws.h"
 
 #include <omp.h>
@@ -28,6 +29,7 @@ void cw_draw_states(const cw_checker *checker, cw_random *random, int count, dou
         cw_project_to_constraints(checker, states + i * space->dimension);
 }
 
+/* A body is a set of links that move as one. Its joint has the value multiplier * state[column] + offset. */
 static bool has_small_angles(const cw_checker *checker) {
     const cw_arm *arm = checker->scene->arm;
     for (const cw_body *body = arm->bodies.at + 1; body < arm->bodies.at + arm->bodies.count; body++) {
