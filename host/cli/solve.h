@@ -1,4 +1,5 @@
-/* Solves one problem for `plan` and `batch`: it plans or moves straight to the goal, and then times the path. */
+/* Solves one problem for `plan` and `batch`: it plans or moves straight to the goal, and then times the path. A worker
+ * is what one thread keeps from problem to problem. `uprights` are the path constraints on links' poses. */
 #ifndef CW_CLI_SOLVE_H
 #define CW_CLI_SOLVE_H
 

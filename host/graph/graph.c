@@ -8,6 +8,7 @@ void cw_graph_reset(cw_graph *graph, cw_arena *arena, const cw_space *space) {
     cw_nearest_reset(&graph->index, arena, space, false);
 }
 
+/* A node's `leader` is its parent in the union-find structure, and `next_member` links its component in a ring. */
 cw_status cw_add_node(cw_graph *graph, const double *q) {
     const int node = graph->nodes.count;
     CW_RESERVE(graph->arena, graph->states, ((size_t)node + 1) * graph->space->dimension);
@@ -54,6 +55,7 @@ void cw_mark_edge(cw_graph *graph, int edge, cw_edge_status status) {
     cw_edge *marked = &graph->edges.at[edge];
     const bool may_disconnect = marked->status == CW_EDGE_FREE && status != CW_EDGE_FREE;
     marked->status = status;
+    /* `call` counts the API calls that have used the graph. */
     marked->checked_in = graph->call;
     if (may_disconnect)
         cw_rebuild_components(graph, false);

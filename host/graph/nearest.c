@@ -10,6 +10,7 @@ enum { SLOTS = CW_LEAF_SLOTS };
 /* The coordinate of an empty slot. It also sets the period of an axis that does not wrap. */
 #define FAR 1e15F
 
+/* A small rotation moves its quaternion by half its angle, so a weight of 2 gives radians. */
 static double axis_weight(const cw_space *space, int axis, bool is_weighted) {
     if (axis >= space->dimension)
         return 1;

@@ -17,7 +17,8 @@ enum { MAX_POINTS_PER_SEARCH = 256 };
 enum { MAX_EXACT_POINTS = 8192, MAX_EXACT_DIMENSION = 8 };
 
 /* The box_scale of the approximate search. At 1.5 squared, a missed neighbour is at least two thirds as far as the last
- * one found. More is faster, but gives longer edges. */
+ * one found. More is faster, but gives longer edges. The scale multiplies the squared distance to a cell's bounding
+ * box. */
 #define ROUGH_BOX_SCALE 2.25F
 
 static float box_scale_for(const cw_nearest *index) {

@@ -28,7 +28,8 @@ typedef struct cw_sites {
     cw_nearest centres;
 } cw_sites;
 
-/* Empties the sites and keeps their memory. The struct must be all zero before the first call. */
+/* Empties the sites and keeps their memory. The struct must be all zero before the first call. `range` is the planner's
+ * longest step. */
 void cw_sites_reset(cw_sites *sites, cw_arena *arena, const cw_space *space, double range);
 
 /* Returns a bubble that holds q, or -1 if none does. states: [node count][dimension]. */

@@ -18,6 +18,7 @@ struct cw_request {
     CW_LIST(cw_goal) goals;
     cw_goal path;                         /* The path constraints: bounds that hold along the whole path. */
     CW_LIST(cw_joint_bound) joint_bounds; /* The path constraints on joints. */
+    /* Factors on the joints' velocity and acceleration limits. */
     double speed_scale, acceleration_scale;
     double *start_velocity; /* Like `start`; or NULL if the planned joints are at rest. */
     const char *tool_link;  /* The link whose speed is limited to max_tool_speed; or NULL. */

@@ -1,4 +1,5 @@
-/* Looks up a robot's links, joints and groups, and computes its forward kinematics in double precision. */
+/* Looks up a robot's links, joints and groups, and computes its forward kinematics in double precision. A posture has
+ * the values of all the joints. A joint's `leader` is the joint that it mimics, or -1. */
 #include "model/robot.h"
 
 #include <string.h>

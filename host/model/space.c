@@ -1,4 +1,6 @@
-/* Builds the configuration space of the planned joints, and samples, measures and interpolates states in it. */
+/* Builds the configuration space of the planned joints, and samples, measures and interpolates states in it. An axis is
+ * one coordinate of a state. It is sampled from `lower` to `upper`, and a state is accepted from `least` to `most`. Its
+ * quaternion_part is 1 to 4 for x to w of a rotation, and otherwise 0. */
 #include "model/space.h"
 
 #include <stdio.h>

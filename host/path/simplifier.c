@@ -5,6 +5,8 @@
 #include "sensing/risk.h"
 #include "validity/validity.h"
 
+/* With sensing errors there is a risk model, whose `views` are the noisy grids. The edge must then keep a clearance of
+ * kept_z standard deviations, and a collision probability from noisy cells of at most kept_cell_risk. */
 bool cw_new_edge_free(const cw_simplifier *simplifier, const double *from, const double *to) {
     cw_search *search = simplifier->search;
     cw_risk_model *model = search->risk_model;
@@ -44,6 +46,7 @@ bool cw_may_cross_fan(const cw_simplifier *simplifier, const double *apex, int f
     return true;
 }
 
+/* The remnants are what a shortcut from a to b leaves of the two edges that it cuts. */
 bool cw_remnants_are_free(const cw_simplifier *simplifier, const double *before, const double *a, const double *b,
                           const double *after) {
     const bool has_noise = simplifier->search->risk_model && simplifier->search->risk_model->views.count > 0;

@@ -1,4 +1,5 @@
-/* Samples goal states by inverse kinematics from random seeds, and keeps those that are free and distinct. */
+/* Samples goal states by inverse kinematics from random seeds, and keeps those that are free and distinct. A pose goal
+ * has bounds on the poses of links, and a joint goal has none. */
 #include "plan/goals.h"
 
 #include "kinematics/ik.h"
@@ -56,6 +57,7 @@ static cw_status add_goal_state(cw_goal_finder *finder, const double *q) {
 static cw_status add_free_states(cw_goal_finder *finder, const cw_goal *goal, const double *states, int count) {
     bool is_free[CW_IK_SEEDS];
     cw_states_free(&finder->search->checker, states, count, is_free);
+    /* Also reject the states that have a shape wholly inside a solid mesh. */
     cw_reject_enclosed(&finder->search->checker, states, count, is_free);
     for (int i = 0; i < count; i++, states += finder->search->space->dimension) {
         double q[CW_MAX_JOINTS];

@@ -1,5 +1,6 @@
 /* Sorts paths into classes, and shortens each within its class. Two paths are in one class if one deforms into the
- * other along straight free edges, which their visibility diagram shows (Jaillet and Simeon, 2008). */
+ * other along straight free edges, which their visibility diagram shows (Jaillet and Simeon, 2008). A route is the
+ * shortest path that is known in its class. */
 #include "query/route_classes.h"
 
 #include <clearway/routes.h>

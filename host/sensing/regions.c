@@ -142,7 +142,7 @@ static inline cw_observation count_cells(const cw_grid_view *view, cell low, cel
 }
 
 /* Returns the body's sphere whose surface is nearest to the point, among the links that are checked, or NULL if none
- * is. */
+ * is. A link is checked if checked[link * pitch] is set. */
 static const cw_sphere_row *nearest_sphere(const cw_arm *arm, int body, const unsigned char *checked, int pitch,
                                            cw_vec3 point, double *distance) {
     const cw_sphere_row *nearest = NULL;
@@ -189,6 +189,7 @@ static cw_status add_regions(cw_grid_view *view, int body, double margin_m, cons
     return CW_OK;
 }
 
+/* cell_error is the probability that a cell is wrong. */
 cw_status cw_open_grid_view(cw_grid_view *view, double cell_error, double margin_m, const unsigned char *checked,
                             int pitch, cw_error *error) {
     /* The expected log-likelihood ratio of one cell in an obstacle. */
@@ -219,8 +220,8 @@ cw_status cw_view_edge(cw_grid_view *view, const double *from, const double *to)
     return CW_OK;
 }
 
-/* Whether a point in the grid's frame lies at least inset_m inside a sensed box. For a flat map the height is
- * ignored. */
+/* Whether a point in the grid's frame lies at least inset_m inside a sensed box. For a flat map the height is ignored.
+ * In a sensed box the data is known to be true. */
 static bool is_sensed(const cw_grid_view *view, cw_vec3 point, double inset_m) {
     for (int b = 0; b < view->sensed->count; b++) {
         const cw_bounds box = cw_inflate(view->sensed->at[b], -inset_m);

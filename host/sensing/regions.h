@@ -39,7 +39,7 @@ typedef struct cw_grid_view {
 } cw_grid_view;
 
 /* The caller first sets the view's arena, arm, shape and sensed boxes. checked[link * pitch] tells whether a link is
- * checked against this grid. */
+ * checked against this grid. cell_error is the probability that a cell is wrong. */
 cw_status cw_open_grid_view(cw_grid_view *view, double cell_error, double margin_m, const unsigned char *checked,
                             int pitch, cw_error *error);
 

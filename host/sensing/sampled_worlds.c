@@ -22,6 +22,7 @@ enum { STEPS_PER_GROUP = 2 };
 #define ENOUGH_SHARE 0.75
 enum { MAX_ROUNDS = 32 };
 
+/* The longest displacement. error_m is the standard deviation of an obstacle's position along each axis. */
 static double reach_m(const cw_sampled_worlds *worlds) { return MAX_DISPLACEMENT_Z * worlds->error_m; }
 
 static cw_status sweep(cw_sampled_worlds *worlds, const double *from, const double *to) {

@@ -1,4 +1,4 @@
-/* A Cartesian move as a step of another query. */
+/* A Cartesian move as a step of another query. A self-motion moves the joints but not the link. */
 #ifndef CW_TRAJECTORY_CARTESIAN_H
 #define CW_TRAJECTORY_CARTESIAN_H
 
@@ -15,7 +15,7 @@ typedef struct cw_cartesian_move {
     cw_straight_options options;
     int patience; /* How many self-motions to try where the link gets no farther. */
 
-    /* The outcome. */
+    /* The outcome. `fraction` is the part of the move that was achieved, from 0 to 1. */
     double fraction;
     cw_move_failure failure;
     cw_contact contact;

@@ -1,7 +1,8 @@
 /* Grows a tree of states at stations, which are points spaced along the link's curve. A node first moves on to the next
  * station by the least joint motion, which is all that most curves need. Where that fails, nodes also try self-motions,
  * which move the joints but not the link: they swing the elbow, or bend a stretched arm. The farthest stations are
- * preferred, but earlier ones are tried as those keep failing. */
+ * preferred, but earlier ones are tried as those keep failing. The curve is made of pieces: lines, and the blends that
+ * round their corners. s is a position along it. The tracker solves for states on the curve, and joins them. */
 #include "trajectory/cartesian_search.h"
 
 #include "validity/validator.h"
@@ -186,7 +187,8 @@ static bool has_arrived(const curve_search *search) {
     return search->stations.at[search->stations.count - 1].s >= search->tracker->curve.length;
 }
 
-/* Makes moves until the tree arrives, or has none left that could help. */
+/* Makes moves until the tree arrives, or has none left that could help. It gives up after `patience` moves that get no
+ * farther. */
 static cw_status grow(curve_search *search, int patience, bool *is_hopeless) {
     for (int idle_moves = 0; idle_moves <= patience && !has_arrived(search) && !*is_hopeless; idle_moves++) {
         const int reached = search->stations.count;

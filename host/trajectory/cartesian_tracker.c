@@ -1,7 +1,8 @@
 /* Newton's method puts a link on its curve. Two such states are joined by halving the step between them, until the link
  * provably stays within its tolerances. A quarter of each tolerance goes to each of: the solver's error, the sag of a
  * step (how far the link strays from its chord), the curve's own bend over a step, and the rounding of the path's
- * corners when it is timed. */
+ * corners when it is timed. The curve is made of pieces: lines, and the blends that round their corners. s is a
+ * position along it. */
 #include "trajectory/cartesian_tracker.h"
 
 #include "validity/constraints.h"

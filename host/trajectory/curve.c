@@ -1,5 +1,6 @@
 /* Blends a path's corners, and finds the fastest motion along the result by reachability analysis (TOPP-RA: Pham and
- * Pham, 2018). */
+ * Pham, 2018). The curve is made of pieces, which are lines and parabolic blends: q + s slope + s^2 bend / 2, for s
+ * from 0 to the piece's length. A speed is ds/dt. */
 #include "trajectory/curve.h"
 
 /* Intervals shared out along the whole path, and the extra ones that each piece gets. A blend gets more for each radian
@@ -192,7 +193,7 @@ static cw_status divide_into_intervals(cw_curve *curve) {
 }
 
 /* Limits the speed at the ends of the intervals from `first` on, in one direction. Outside the piece, the limit rises
- * with the distance from it. */
+ * with the distance from it. The piece's max_speed holds for about near_s seconds before and after it. */
 static void slow_down_near(cw_curve *curve, int first, int direction, double near_s, double top_speed) {
     const int piece = curve->intervals.at[first].piece;
     const double max_speed = curve->pieces.at[piece].max_speed;

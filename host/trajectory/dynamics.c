@@ -1,5 +1,7 @@
 /* Inverse dynamics by the recursive Newton-Euler algorithm (Luh, Walker and Paul, 1980), without friction. Vectors are
- * in the world's axes, and each body's quantities are taken at the origin of its frame. */
+ * in the world's axes, and each body's quantities are taken at the origin of its frame. A body is a set of links that
+ * move as one. Body 0 is fixed. Any other has a joint along its z axis, whose value is multiplier * state[column] +
+ * offset. */
 #include "trajectory/dynamics.h"
 
 /* Spreads the mass over the shapes by their volumes, or evenly if they have none. */

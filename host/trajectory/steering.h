@@ -21,7 +21,8 @@ typedef struct cw_joint_motion {
     cw_jerk_phase phases[CW_MAX_JERK_PHASES + 1]; /* After those of the motion, one more holds its end. */
 } cw_joint_motion;
 
-/* Returns a lower bound on the time between the states. It is the least time if the jerk were not limited. */
+/* Returns a lower bound on the time between the states. It is the least time if the jerk were not limited. `most` holds
+ * the three limits. */
 double cw_least_steering_time(cw_joint_state from, cw_joint_state to, cw_rates most);
 
 /* Returns false if it finds no motion. It may miss one that has very little time to spare. */

@@ -100,6 +100,7 @@ def solve_pose(
     Raises:
         InvalidGoal: No solution was found. The message says how close the link came, or what collides.
     """
+    # scene._width is the number of values in a state.
     states, count = ffi.new("double[]", max(most, 1) * scene._width), ffi.new("int *")
     with Call(PLAN, scene, options) as c:
         c.run(

@@ -35,6 +35,7 @@ class Roadmap(Handle):
     """
 
     def __init__(self, scene: Scene, **options: Unpack[PlanOptions]) -> None:
+        # The width is the number of values in a state.
         self._scene, self._width = scene, scene._width
         with Call(PLAN, scene, {"planner": "prm", **options}) as c:
             try:

@@ -1,5 +1,5 @@
 /* Converts flags to and from JSON. A JSON value is first turned into text, so that it passes the same checks as a typed
- * one. */
+ * one. A flag's topic has a bit for each group that it is in. RECORDED flags are those that a result line keeps. */
 #include "json_values.h"
 
 #include <string.h>

@@ -1,4 +1,5 @@
-/* Rebuilds the settings and the problem of a result line, for `check` and `view`. */
+/* Rebuilds the settings and the problem of a result line, for `check` and `view`. A result line is the JSON record of
+ * one plan. */
 #include "recorded_result.h"
 
 #include <stdlib.h>

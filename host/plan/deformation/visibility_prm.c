@@ -1,6 +1,7 @@
 /* Visibility-PRM (Simeon, Laumond and Nissoux, 2000), as in Figure 9 of Jaillet and Simeon (2008). Guards are the nodes
  * that cover the free space, and one state sees another if the edge between them is free. A sample is kept only if it
- * sees no guard, or if it sees guards of two components. */
+ * sees no guard, or if it sees guards of two components. The second kind is a connector. A builder's `work` counts edge
+ * checks. */
 #include "plan/deformation/visibility.h"
 #include "plan/tree/tree_planners.h"
 #include "validity/validity.h"

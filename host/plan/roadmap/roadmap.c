@@ -56,6 +56,7 @@ cw_status cw_open_builder(cw_search *search, cw_roadmap *map, cw_builder *builde
                             .graph = &map->graph,
                             .start = CW_NO_NODE,
                             .goal = CW_NO_NODE};
+    /* The setting is a hash of the scene and the check options. */
     const uint64_t setting = search->setting ? search->setting : cw_setting_fingerprint(&search->checker);
     if (setting != map->setting)
         forget_checks(map);

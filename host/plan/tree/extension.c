@@ -1,6 +1,6 @@
 /* EXTEND from RRT-Connect (Kuffner and LaValle, 2000), with two fallbacks for a tree that is trapped. An arm that
  * reaches into a shelf can make a long move in perhaps one direction of a thousand, which random steps alone are slow
- * to find. */
+ * to find. One fallback retracts the end effectors, and the other searches for a free direction. */
 #include "plan/tree/extension.h"
 #include "plan/tree/direction_search.h"
 #include "plan/tree/retraction.h"

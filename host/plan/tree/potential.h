@@ -1,4 +1,5 @@
-/* The potential of the Randomized Path Planner (RPP), which is 0 at the goal and higher everywhere else. */
+/* The potential of the Randomized Path Planner (RPP), which is 0 at the goal and higher everywhere else. A control
+ * point is fixed in a link, and its wavefront gives its distance to its goal position around the obstacles. */
 #ifndef CW_PLAN_TREE_POTENTIAL_H
 #define CW_PLAN_TREE_POTENTIAL_H
 
