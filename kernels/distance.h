@@ -1,4 +1,6 @@
-/* Squared distances from points to solids, in the solid's own frame; 0 inside. */
+/* Squared distances from points to solids, in the solid's own frame; 0 inside. A `lanes` holds a float for each SIMD
+ * lane, and a `points` holds three of those. `size` is half the sides of the solid's bounding box, and a cylinder,
+ * capsule or cone runs along z. A triangle's corners are (0, 0), (size.x, 0) and (size.y, size.z), at z = 0. */
 #ifndef CW_KERNELS_DISTANCE_H
 #define CW_KERNELS_DISTANCE_H
 

@@ -1,5 +1,7 @@
 /* The OpenCL kernels. The build options define LANES, MAX_BODIES, for a work-group GROUP and PASS_SAMPLES, and the one
- * kernel to build. Each kernel's last two arguments give the range of work-items that this launch stands for. */
+ * kernel to build. Each kernel's last two arguments give the range of work-items that this launch stands for. `pool` is
+ * the block of memory that holds the scenes' tables. A body is a set of links that move as one, and a joint's `column`
+ * is its index in a state. `leftovers` lists what the device could not decide, for the host. */
 #include "neighbours.h"
 #include "planner.h"
 #include "regression.h"

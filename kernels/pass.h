@@ -6,7 +6,9 @@
  * is checked against. So a bounding sphere must contain the inflated spheres, which inflation.bound ensures.
  *
  * A body is a set of links that move as one. A pair is a moving body and what it is checked against: the world, or a
- * reference body. The clearance bias rejects edges that pass close to an obstacle, since those are slow to prove. */
+ * reference body. A solid is a shape, or a part of one, that spheres are checked against, and a cluster is a few
+ * neighbouring spheres of one link. GROUP is the size of a work-group, which is 1 on a CPU. The clearance bias rejects
+ * edges that pass close to an obstacle, since those are slow to prove. */
 #ifndef CW_KERNELS_PASS_H
 #define CW_KERNELS_PASS_H
 
@@ -27,6 +29,8 @@ INLINE sweep pair_sweep(CW_LOCAL const cw_tables *tables, CW_LOCAL const pass_me
     NOT_UNROLLED
     for (int t = pair->first_term; t < pair->end_term; t++) {
         CW_GLOBAL const cw_term_row *term = &tables->terms[t];
+        /* A term is a joint between the two bodies. Its stride is its change over one step, and its reach is the moving
+         * body's greatest distance from its axis, or 1 if it is prismatic. */
         const float stride = memory->strides[term->body];
         const float rotation = stride * term->is_revolute;
         travel += stride * term->reach;
@@ -180,7 +184,8 @@ INLINE bool bounds_overlap(const pass *p, CW_GLOBAL const cw_pair_row *pair) {
                      splat(radius * radius));
 }
 
-/* Checks this work-item's share of the pairs, once the bodies are placed. Adds to p->hit and p->near. */
+/* Checks this work-item's share of the pairs, once the bodies are placed. Adds to p->hit, the lanes that are blocked,
+ * and p->near, those that need the exact test. */
 INLINE void check_pairs(pass *p) {
     const int share = SHARE_OF(p->item);
     const cw_counts count = p->tables->count;
@@ -189,6 +194,7 @@ INLINE void check_pairs(pass *p) {
         check_pair(p, pair_index, true);
     if (p->rules.effort == CW_COARSE_CHECK)
         return; /* Links seldom collide, so checking them here costs more than it saves. */
+    /* A bit for each of the first 32 pairs of links, set if it is known to be free. */
     unsigned skipped = share < 32 ? p->skipped >> share : 0;
     NOT_UNROLLED
     for (int pair_index = count.world_pairs + share; pair_index < count.pairs && !is_over(p); pair_index += SHARES) {

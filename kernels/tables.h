@@ -62,7 +62,8 @@ typedef struct cw_solid_row {
     /* The spheres of a mesh part, in the solid's frame. For a BVH, first_sphere is the index of its root in
      * bvh_nodes. */
     int first_sphere, end_sphere;
-    int piece; /* Identifies its true shape to the exact test. Node n of a BVH is the piece `piece + n`. */
+    /* Identifies its true shape, a convex piece, to the exact test. Node n of a BVH is the piece `piece + n`. */
+    int piece;
 } cw_solid_row;
 
 /* The `count` of a BVH leaf that is a triangle. The next row holds the triangle's from_reference and size. */
@@ -127,8 +128,8 @@ enum { CW_COARSE_THEN_FULL_CHECK, CW_COARSE_CHECK, CW_FULL_CHECK };
 typedef struct cw_rules {
     float outer[2]; /* The margin plus the allowance for rounding. */
     float inner[2]; /* The margin less the allowance, or far below zero to ignore inner spheres. */
-    /* The clearance bias: outer spheres that overlap with this added count as a collision. Far below zero turns it
-     * off. */
+    /* The clearance bias, which rejects edges that graze an obstacle: outer spheres that overlap with this added count
+     * as a collision. Far below zero turns it off. */
     float bias[2];
     float swept;      /* 1 to prove the motion between samples, or 0 to check only the samples. */
     unsigned skipped; /* A bit for each of the first 32 pairs of links, set if it is known to be free in every state. */

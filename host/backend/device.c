@@ -12,8 +12,8 @@ enum { MAX_DEVICES = 64, MAX_KERNELS = 8, BUFFERS = CW_BATCH_BUFFERS + CW_QUEUES
 
 enum { MIN_BUFFER_BYTES = 64 }; /* OpenCL refuses an empty buffer. */
 
-/* Kernels are built for a multiple of this many bodies. Coarse steps let one cached build serve many robots, but a
- * work-group keeps its poses in local memory, of which a GPU has little. */
+/* Kernels are built for a multiple of this many bodies (sets of links that move as one). Coarse steps let one cached
+ * build serve many robots, but a work-group keeps its poses in local memory, of which a GPU has little. */
 enum { GROUP_BODY_STEP = 4, VECTOR_BODY_STEP = 16 };
 
 /* The kernels' constants for a GPU. A work-group of 64 is one wavefront or two warps. Within 16 KB of local memory,
@@ -34,9 +34,9 @@ struct cw_device {
     const char *kernel_names[MAX_KERNELS];
     cl_mem buffers[BUFFERS];
     size_t buffer_bytes[BUFFERS];
-    cw_kernel_form form;
+    cw_kernel_form form;                  /* The constants that the kernels are built with. */
     cl_ulong local_bytes, largest_buffer; /* The device's limits. No buffer is ever bound as constant memory. */
-    cw_device_record *record;
+    cw_device_record *record;             /* Counts launches, times and memory, and keeps the build log. */
     cw_error failure;
 };
 
@@ -202,6 +202,7 @@ int cw_resident_groups(const cw_device *device) {
 
 void cw_select_queue(cw_device *device, int queue) { device->queue = queue; }
 
+/* The first CW_BATCH_BUFFERS buffers are shared by the queues. Each queue has its own copy of the others. */
 static int index_of(const cw_device *device, int buffer) {
     return buffer < CW_BATCH_BUFFERS ? buffer : buffer + device->queue * CW_BUFFERS_PER_QUEUE;
 }

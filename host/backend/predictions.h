@@ -6,8 +6,8 @@
 #include "regression_tables.h"
 
 typedef struct cw_prediction_batch {
-    cw_regression job;
-    cw_sample_tables tables;
+    cw_regression job;       /* The sizes and settings. */
+    cw_sample_tables tables; /* The learned model's samples and their labels. */
     int count;
     const float *points;     /* [count][job.width] */
     cw_prediction_row *rows; /* [count], the results. */

@@ -1,4 +1,6 @@
-/* Runs the expected-variance kernel over a batch of candidate samples, on the CPU or on an OpenCL device. */
+/* Runs the expected-variance kernel over a batch of candidate samples, on the CPU or on an OpenCL device. A reference
+ * point is a state at which the learned model's variance is measured; `fits` and `axes` hold the local regression at
+ * each. scoring.pitch is the number of candidates, padded to whole vectors. */
 #include "backend/scores.h"
 
 enum { FITS = CW_BATCH_BUFFERS, AXES, CANDIDATES, CHANGES }; /* The device's buffers. */
@@ -13,6 +15,7 @@ static bool score_on_device(cw_workspace *workspace, cw_device *device, cw_scori
     const int lanes = cw_device_form(device).lanes;
     cw_device_write(device, FITS, fits, (size_t)scoring.references * sizeof *fits);
     cw_device_write(device, AXES, axes, (size_t)scoring.references * (size_t)scoring.dimension * sizeof *axes);
+    /* A candidate has its coordinates, then its predicted value and its conditional variance. */
     cw_device_write(device, CANDIDATES, candidates, ((size_t)scoring.dimension + 2) * column);
     cw_device_write(device, CHANGES, NULL, column);
     const cw_argument arguments[] = {CW_VALUE(scoring), CW_BUFFER(FITS), CW_BUFFER(AXES), CW_BUFFER(CANDIDATES),

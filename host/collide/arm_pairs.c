@@ -1,5 +1,7 @@
 /* Lists the pairs of bodies to check. For each it lists the joints between the two (its terms), and each joint's reach:
- * how far the moving body's points can be from that joint's axis. A body is a set of links that move as one. */
+ * how far the moving body's points can be from that joint's axis. A body is a set of links that move as one. Body 0 is
+ * fixed. Each other body has a joint along its z axis, whose value runs from `least` to `most`. In a pair, the moving
+ * body's spheres are checked against the reference body's shapes, in the reference body's frame. */
 #include "collide/arm_pairs.h"
 
 #define REACH_ROUND_UP 1.0001     /* Covers the rounding of the kernels' sums. */

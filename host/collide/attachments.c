@@ -1,5 +1,7 @@
 /* Copies an arm and its robot, and adds a link for each attached object and each resized link of a world. It also moves
- * the links that the world's joint settings move. A body is a set of links that move as one. */
+ * the links that the world's joint settings move. A body is a set of links that move as one. The added and the moved
+ * links go on extra bodies, each fixed to a body of the original arm. A joint setting is a value from
+ * cw_world_set_joint, and an owner is the index of a link or an object, with the links numbered first. */
 #include "collide/attachments.h"
 
 #include "collide/arm_build.h"
@@ -29,8 +31,8 @@ static cw_status make_geometry(cw_asset *asset, const cw_shape *shape, double sl
     return status;
 }
 
-/* Finds a shape's collision geometry, which is made once and kept in its asset. A shape with no asset is one of the
- * robot's own meshes. */
+/* Finds a shape's collision geometry, which is made once and kept in its asset (the data that copies of the shape
+ * share). A shape with no asset is one of the robot's own meshes. */
 static cw_status find_geometry(const cw_robot *robot, const cw_shape *shape, cw_collision_geometry *geometry) {
     if (!shape->asset) {
         for (int s = 0; s < robot->shapes.count; s++)
@@ -270,6 +272,7 @@ cw_status cw_attach_to_arm(const cw_arm *arm, const cw_world *world, cw_attachme
             CW_TRY(add_link(&builder, links + i, world->obstacles.at[i].link, &world->shapes, ALL_SHAPES));
     CW_TRY(choose_checked(&builder));
     CW_TRY(cw_make_arm_tables(builder.arm));
+    /* A skip range is a range of a joint in which a pair of bodies is proved free, and so is not checked. */
     cw_inherit_skip_ranges(builder.arm, arm);
     *extended = builder.arm;
     return CW_OK;

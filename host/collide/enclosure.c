@@ -1,6 +1,7 @@
 /* Finds a shape that lies wholly inside a mesh. That is a collision if the mesh is solid. Any other mesh is only its
  * surface, so the two do not collide, which is rarely what the user meant. An owner is the index of the link or
- * obstacle that a shape belongs to, with the links numbered first. */
+ * obstacle that a shape belongs to, with the links numbered first. A piece is a convex bound on a shape or on a part of
+ * it, and a sensed shape is a point cloud or a grid. */
 #include "collide/enclosure.h"
 #include "geometry/hull_tree.h"
 
@@ -65,10 +66,12 @@ static bool encloses_sensed(const cw_collision_geometry *geometry, const cw_pose
         const cw_bounds bounds = cw_node_bounds(node);
         const bool meets = cw_overlap_bounds(&near, &bounds);
         if (meets && cw_is_leaf(bvh, n)) {
+            /* The witness is one of the leaf's points. A leaf with no points is a solid box. */
             const cw_vec3 point = cw_unapply(&pose, node->count ? cw_vec_of(node->witness) : cw_centre(&bounds));
             if (cw_holds(&geometry->bounds, point) && cw_is_inside(&geometry->piece, point))
                 return true;
         }
+        /* The nodes are in depth-first order, and `skip` is the first one that is not below this one. */
         n = meets ? n + 1 : node->skip;
     }
     return false;

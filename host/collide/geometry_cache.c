@@ -1,5 +1,6 @@
 /* Writes collision geometry to the cache and reads it back. An entry is the struct, then its spheres, then its hull
- * tree. */
+ * tree. That is a binary tree of convex pieces, each of which bounds a part of a mesh and has its children in `halves`.
+ * slack_m is how far the spheres may protrude from the shape. */
 #include "collide/geometry_cache.h"
 
 #include <string.h>
@@ -28,6 +29,7 @@ static cw_status append(cw_arena *arena, cw_bytes *entry, const void *bytes, siz
     return CW_OK;
 }
 
+/* The bytes of the points that define the piece's core, which is its shape before padding. */
 static size_t points_size(const cw_convex *piece) {
     if (piece->core == CW_CORE_POINTS)
         return piece->block_count * sizeof(cw_point_block);

@@ -1,5 +1,5 @@
-/* Tests whether two links of a robot touch in a posture, and says how the two are joined. It needs no arm, so it can
- * run while a robot is being loaded. */
+/* Tests whether two links of a robot touch in a posture, and says how the two are joined. It needs no arm (a robot
+ * prepared for planning), so it can run while a robot is being loaded. */
 #ifndef CW_COLLIDE_LINK_PAIRS_H
 #define CW_COLLIDE_LINK_PAIRS_H
 

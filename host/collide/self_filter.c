@@ -1,5 +1,6 @@
 /* Removes the robot's own points from a cloud. A coarse grid finds the shapes near each batch of points, the shapes'
- * spheres decide most points, and the mesh itself decides the rest. */
+ * spheres decide most points, and the mesh itself decides the rest. Each sphere has two radii: the outer spheres
+ * together cover the shape's surface, and an inner sphere lies inside the shape. */
 #include "collide/self_filter.h"
 
 #include "collide/arm_motion.h"

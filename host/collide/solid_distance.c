@@ -1,4 +1,6 @@
-/* Finds the nearest point of a mesh, a point cloud or a grid, by a branch-and-bound search of its BVH. */
+/* Finds the nearest point of a mesh, a point cloud or a grid, by a branch-and-bound search of its BVH. An offset is the
+ * vector to p from a nearest point. The nodes are in depth-first order, so a node's second child is at its first
+ * child's `skip`. */
 #include "collide/solid_distance.h"
 
 typedef struct nearest_search {
@@ -22,6 +24,7 @@ static cw_vec3 offset_from_node(const nearest_search *search, int index) {
     return offset;
 }
 
+/* A leaf is a triangle, a solid box (a count of 0), or some points, whose at[3] is their radius. */
 static void visit_leaf(nearest_search *search, int index) {
     const cw_bvh_row *leaf = &search->bvh->nodes.at[index];
     if (leaf->count == CW_HOLDS_TRIANGLE)

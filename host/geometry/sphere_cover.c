@@ -1,5 +1,7 @@
 /* Covers a shape with spheres. A greedy set cover chooses them, from sample points of a voxel approximation. Only the
- * fitting afterwards is exact: it assigns every part of the shape to a sphere, and sizes the sphere to hold it. */
+ * fitting afterwards is exact: it assigns every part of the shape to a sphere, and sizes the sphere to hold it. A
+ * sphere's centre is a point of the medial axis, whose depth is its distance from the surface. Its `outer` radius
+ * serves the cover, its `inner` radius fits inside the shape, and `held` bounds the parts assigned to it. */
 #include "geometry/sphere_cover.h"
 
 #include <stdlib.h>

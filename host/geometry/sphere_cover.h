@@ -20,7 +20,7 @@ typedef CW_LIST(cw_sphere) cw_spheres;
 
 /* A robot's shape as prepared for collision checking, in the shape's frame. */
 typedef struct cw_collision_geometry {
-    cw_convex piece; /* For a mesh, the root of its hull tree. */
+    cw_convex piece; /* The shape as a convex piece; for a mesh, the root of a tree of convex hulls of its parts. */
     cw_spheres spheres;
     cw_bounds bounds;
     uint64_t key[2]; /* Its key in the disk cache, for a robot's own shapes. */

@@ -1,4 +1,5 @@
-/* Rejects the states in which a shape lies wholly inside a solid mesh. */
+/* Rejects the states in which a shape lies wholly inside a solid mesh. Here a, b, inner, outer and `owner` are indices
+ * of links or obstacles, with the links numbered first. */
 #include "validity/enclosed.h"
 
 #include "collide/enclosure.h"

@@ -1,6 +1,7 @@
 /* Chooses a test for facets (triangles in joint space), and cuts them into pieces that the test can take. A piece does
  * not wrap around a joint. For the fan test, which checks edges (spokes) from the apex to the base, it has few enough
- * spokes. A piece's owner is the facet that it was cut from. */
+ * spokes. A piece's owner is the facet that it was cut from. The other two tests check a grid of states, or cover the
+ * piece with free spheres (balls) in joint space. */
 #include "validity/facets.h"
 
 /* By default, the spacing of spokes is the joint space's diagonal divided by a number in this range. More spokes miss

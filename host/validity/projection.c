@@ -1,4 +1,6 @@
-/* Moves a state onto the path constraints by damped least squares, so that planners can sample within them. */
+/* Moves a state onto the path constraints by damped least squares, so that planners can sample within them. A bound
+ * confines a point of a link to a region, and the link's orientation (`turn`) to a tolerance, both relative to
+ * frame_body. The options list these bounds as `upright`. A joint box is the range that each joint may take. */
 #include "validity/constraints.h"
 
 /* Projection aims inside a bound, since an edge between two states strays from them. It aims within this share of each
@@ -24,6 +26,7 @@ void cw_find_joint_box(const cw_checker *checker, const double *q, cw_joint_box 
         box->upper[i] = is_unlimited ? INFINITY : axis->upper + shift;
     }
     for (int k = 0; k < checker->options.joint_bound_count; k++) {
+        /* The bounded joint's index in a state, or -1 if the bound always holds. */
         const int i = checker->bounded_columns[k];
         if (i < 0)
             continue;
@@ -44,7 +47,8 @@ static cw_bound inner_bound(const cw_bound *bound, double share, double most_ins
     return inner;
 }
 
-/* Returns the twist's components along the target's weighted directions. */
+/* Returns the twist's components along the target's directions: three for position, then three for rotation. A
+ * direction's length is its weight. */
 static cw_twist weigh(const cw_vec3 directions[6], cw_twist twist) {
     cw_twist weighted;
     for (int k = 0; k < 6; k++)
