@@ -28,6 +28,7 @@ cw_status read_cartesian_flags(const settings *given, cw_plan_options *options, 
         return REFUSE(error, "--waypoints needs one --link, and takes the place of --goal and --goal-pose");
     if (given->straight && !given->waypoints && given->goal_poses.count != 1)
         return REFUSE(error, "--straight takes one --goal-pose");
+    /* has_certainty tells whether the plan is under sensing errors, or uses the planner for them. */
     if (is_cartesian(given) && has_certainty(options))
         return REFUSE(error, "--straight and --waypoints take no --cell-error or --position-error");
     return read_approach(given, options, error);
@@ -67,6 +68,7 @@ void add_move_keys(json_t *line, cw_status status, const cw_result *result, doub
                                          [CW_STOPPED_BY_SINGULARITY] = "singularity",
                                          [CW_STOPPED_BY_REACH] = "reach",
                                          [CW_STOPPED_BY_CONSTRAINT] = "constraint"};
+    /* An answer is an outcome of the query, rather than an error. */
     if (is_answer(status))
         json_object_update_new(line, json_pack("{ss sf}", "planner", "straight", "fraction", fraction));
     if (result->stopped_by != CW_NOT_STOPPED)

@@ -1,4 +1,5 @@
-/* Loads robots and problems for the commands, and caches the arms that are built for them. */
+/* Loads robots and problems for the commands, and caches the arms that are built for them. An arm is a robot prepared
+ * for one choice of planned joints. A worker is what one thread keeps from problem to problem. */
 #include "problem.h"
 
 #include <stdlib.h>

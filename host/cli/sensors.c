@@ -79,6 +79,7 @@ static cw_status read_sensors(json_t *value, sensors *data, cw_error *error) {
     if (!is_good)
         return REFUSE(error, "\"sensed\" is not as `plan` writes it");
     data->map = json_string_value(map);
+    /* A negative padding means that the robot's own points are kept. */
     data->robot_padding_m = json_is_number(padding) ? json_number_value(padding) : -1;
     data->clouds.count = (int)json_array_size(clouds);
     for (int i = 0; i < data->clouds.count; i++) {

@@ -11,12 +11,12 @@ typedef struct cw_nearest {
     const cw_space *space;
     int width;  /* The dimension, rounded up to a multiple of 8 lanes. */
     bool wraps; /* Whether any axis wraps around. */
-    int count;
+    int count;  /* The number of points. */
     /* Each coordinate is multiplied by its weight. A weighted index uses the space's weights. Otherwise they are 1, or
      * 2 for a quaternion, since the distance between two unit quaternions is about half the angle between their
      * rotations. */
     double weights[CW_MAX_JOINTS];
-    float periods[CW_MAX_JOINTS];
+    float periods[CW_MAX_JOINTS]; /* The length after which each weighted axis wraps around. */
     CW_LIST(cw_kd_cell) cells;
     cw_floats boxes;  /* [cells.count][2][width] */
     cw_floats points; /* [leaf][dimension][slot] */

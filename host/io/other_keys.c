@@ -3,6 +3,7 @@
 
 #include "io/file.h"
 
+/* `keys` lists those that are read, with spaces between them. */
 cw_status cw_warn_of_other_keys(cw_yaml map, const char *keys, cw_warnings *warnings, cw_error *error) {
     if (map.node && !cw_yaml_is_map(map))
         return CW_YAML_REFUSE(error, map, "'%s' must be a map", map.key);

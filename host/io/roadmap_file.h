@@ -15,11 +15,11 @@ typedef struct cw_stored_roadmap {
      * joints, collision rules and check options). */
     uint64_t robot, setting;
     cw_stored_joints joints;
-    cw_stored_states nodes, samples;
+    cw_stored_states nodes, samples; /* The samples are those of the learned collision model. */
     int edge_count;
     cw_stored_edge *edges;
-    double smoothing; /* The learned model's smoothing parameter, or 0 if there is no model. */
-    bool is_smoothing_given;
+    double smoothing;        /* The learned model's smoothing parameter, or 0 if there is no model. */
+    bool is_smoothing_given; /* False if the model chose it. */
 } cw_stored_roadmap;
 
 /* Its content is a cw_stored_roadmap. In one that was read, the numbers are finite, and the edges join two different

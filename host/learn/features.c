@@ -1,4 +1,6 @@
-/* Chooses points on a robot's links, and turns them or the user's features into coordinates for the model. */
+/* Chooses points on a robot's links, and turns them or the user's features into coordinates for the model. The model
+ * predicts which states are free from their distances to checked ones. A body is a set of links that move as one, and
+ * raw features are those not yet centred, scaled or projected. */
 #include "learn/features.h"
 
 #include "base/simd.h"
@@ -68,6 +70,7 @@ static cw_status add_body_points(cw_arena *arena, const cw_arm *arm, int b, cw_f
 }
 
 static cw_status choose_link_points(cw_arena *arena, const cw_arm *arm, cw_feature_map *map) {
+    /* The skeleton is a copy of the arm with only what forward kinematics needs. */
     CW_ALLOCATE(arena, map->skeleton, 1);
     map->skeleton->space.has_rotations = arm->space.has_rotations;
     for (int b = 0; b < arm->bodies.count; b++) {
@@ -239,6 +242,7 @@ cw_status cw_make_feature_map(cw_arena *arena, const cw_scene *scene, const cw_s
 
 void cw_close_feature_map(cw_feature_map *map) { cw_close_self_check(&map->self_check); }
 
+/* CW_CLONED compiles a function once for each instruction set. */
 CW_CLONED static void project(const cw_feature_map *map, const double *raw, double *point) {
     const size_t dimension = (size_t)map->space.dimension;
     memset(point, 0, dimension * sizeof *point);

@@ -1,5 +1,6 @@
 /* Making a world, finding its objects and frames, and adding shapes to it. An `owner` is the index of a link or an
- * object: the objects are numbered after the links. */
+ * object: the objects are numbered after the links. A shape's asset is the reference-counted owner of its mesh or BVH.
+ * An allowance is a pair that may collide. */
 #include "model/world.h"
 
 #include <stdlib.h>
@@ -110,6 +111,7 @@ cw_status cw_set_subframe(cw_world *world, int owner, cw_frame frame, cw_error *
 
 cw_status cw_add_object(cw_world *world, const char *name, const cw_pose *pose, int *owner, cw_error *error) {
     int index = 0;
+    /* A removed object leaves a slot with an empty name, which is used again. */
     while (index < world->obstacles.count && world->obstacles.at[index].name.at[0])
         index++;
     if (index == CW_MAX_OBJECTS)

@@ -5,6 +5,7 @@
 #include "path/simplify.h"
 #include "validity/contacts.h"
 
+/* With keeps_class, the path stays in its homotopy class. */
 cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class) {
     cw_workspace *workspace = search->checker.workspace;
     const uint64_t before = cw_workspace_usage(workspace).states_checked;
@@ -13,6 +14,7 @@ cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class) {
     if (search->options.optimize_s > 0 && !keeps_class)
         CW_TRY(cw_optimize(search, path, search->other_goals,
                            search->deadline_s - search->options.timeout_s + search->options.optimize_s));
+    /* The checks made while shortening are left out of the count. */
     workspace->scratch->states_checked -= cw_workspace_usage(workspace).states_checked - before;
     cw_align_path(path);
     return CW_OK;
@@ -36,6 +38,8 @@ void cw_report_path(const cw_search *search, const cw_path *path, cw_result *res
     record_last_plan(search, cw_waypoint(path, 0));
     result->waypoints = cw_waypoint(path, 0);
     result->waypoint_count = path->count;
+    /* The probabilities that the least certain edge, and the whole path, are free. Both are 1 with no sensing
+     * errors. */
     result->certainty = 1;
     result->survival = 1;
     result->length = cw_path_length(path);

@@ -5,7 +5,8 @@
 #include "plan/search.h"
 
 typedef struct cw_idle_joints {
-    /* For each coordinate of a state, the first body of its idle limb; or 0 if it is not idle. */
+    /* For each coordinate of a state, the first body (rigid group of links) of its idle limb; or 0 if it is not idle.
+     */
     int limbs[CW_MAX_JOINTS];
     cw_space space; /* The scene's space, with each idle coordinate fixed at its start. */
     cw_axis axes[CW_MAX_JOINTS];

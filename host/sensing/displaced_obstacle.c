@@ -1,4 +1,6 @@
-/* Measures signed distances from spheres to an obstacle, with one displacement in each SIMD lane. */
+/* Measures signed distances from spheres to an obstacle, with one displacement in each SIMD lane. A displacement is one
+ * possible error in the obstacle's position. The obstacle is bounded by parts, each a box or a cylinder inflated by
+ * pad_m. A gap is a signed distance, and gaps above enough_m are not measured. */
 #include "sensing/displaced_obstacle.h"
 
 #include <stdlib.h>
@@ -78,7 +80,7 @@ typedef struct part_lanes {
     bool is_cylinder;
     int index, blocks;
     float x[CW_MAX_DISPLACEMENTS], y[CW_MAX_DISPLACEMENTS], z[CW_MAX_DISPLACEMENTS];
-    float longest_m[CW_MAX_DISPLACEMENTS / BLOCK];
+    float longest_m[CW_MAX_DISPLACEMENTS / BLOCK]; /* The length of each block's longest displacement. */
 } part_lanes;
 
 static void load_displacements(const cw_displaced_obstacle *obstacle, const cw_pose *pose, part_lanes *lanes) {

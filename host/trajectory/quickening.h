@@ -1,4 +1,5 @@
-/* Makes a motion quicker by shortcuts in time. */
+/* Makes a motion quicker by shortcuts in time. The retimer holds the motion as a spline, whose polynomial pieces are
+ * called spans. */
 #ifndef CW_TRAJECTORY_QUICKENING_H
 #define CW_TRAJECTORY_QUICKENING_H
 

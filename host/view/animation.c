@@ -1,6 +1,7 @@
 /* Samples a path into frames, and prints them. Every pose is computed here, so the page does no kinematics. A body is a
  * set of links that move as one. An owner is the index of the link or obstacle that a shape belongs to, with the links
- * numbered first. */
+ * numbered first. A sequence is several paths, its stages, that play as one motion. A track is the motion of an
+ * obstacle. */
 #include "view/animation.h"
 
 #include <string.h>

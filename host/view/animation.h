@@ -1,4 +1,5 @@
-/* Samples a path into the frames that the viewer plays, with the pose of every body and the clearances. */
+/* Samples a path into the frames that the viewer plays, with the pose of every body and the clearances. A body is a set
+ * of links that move as one. A sequence is several paths, its stages, that play as one motion. */
 #ifndef CW_VIEW_ANIMATION_H
 #define CW_VIEW_ANIMATION_H
 
@@ -11,8 +12,8 @@ typedef struct cw_animation {
     const cw_view *view;
     const cw_view_path *path;
     const cw_scene *scene;
-    double began_s; /* In a sequence, the time of the stages before this one. */
-    int count;
+    double began_s;           /* In a sequence, the time of the stages before this one. */
+    int count;                /* The number of frames. */
     cw_doubles states;        /* [count][dimension] */
     cw_doubles times_s;       /* [count], from the path's own start. */
     cw_clearance *clearances; /* [count] */

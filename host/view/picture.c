@@ -1,5 +1,6 @@
 /* Draws a roadmap and routes as SVG, projected on two coordinates (columns) of the state. If those translate the robot
- * in a plane, the obstacles are drawn too. */
+ * in a plane, the obstacles are drawn too. A body is a set of links that move as one, and its joint is along its z
+ * axis. A piece is a convex part of a shape: all the points within `pad` of a core. */
 #include <clearway/routes.h>
 
 #include "io/output/chart.h"
@@ -174,6 +175,7 @@ static void draw_piece(projection *picture, const plane *ground, const cw_world_
     if (cw_support(&placed, cw_vec(0, 0, 1)).z + pad <= ground->bottom ||
         cw_support(&placed, cw_vec(0, 0, -1)).z - pad >= ground->top)
         return;
+    /* This piece is only the box of an inner node of a BVH, so draw its two children. */
     if (piece->convex.core == CW_CORE_NODE) {
         cw_convex halves[2];
         cw_split_bvh_piece(&piece->convex, halves);

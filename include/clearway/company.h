@@ -1,5 +1,5 @@
 /* Runs a series of tasks in one workspace, and reports the time and the kernel launches that they took in total. To
- * plan many queries on a device at once, use cw_plan_batch. */
+ * plan many queries on a device at once, use cw_plan_batch. "Company" in the names here means such a series. */
 #ifndef CLEARWAY_COMPANY_H
 #define CLEARWAY_COMPANY_H
 

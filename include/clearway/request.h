@@ -29,13 +29,13 @@ CW_API const double *cw_request_goal(const cw_request *request);
 typedef struct cw_request_info {
     const struct cw_goal *goals; /* For cw_plan_to. */
     int goal_count;
-    const struct cw_pose_bound *upright; /* For cw_check_options. */
+    const struct cw_pose_bound *upright; /* The path constraints on links, for cw_check_options. */
     int upright_count;
-    int joint_count;                        /* The length of its states. */
-    double speed_scale, acceleration_scale; /* For cw_timing_options, as are the fields below. */
-    const double *start_velocity;           /* [joint_count], or NULL if the start is at rest. */
-    const char *tool_link;                  /* NULL unless the request limits a link's speed. */
-    double max_tool_speed;
+    int joint_count;                           /* The length of its states. */
+    double speed_scale, acceleration_scale;    /* For cw_timing_options, as are the fields below. */
+    const double *start_velocity;              /* [joint_count], or NULL if the start is at rest. */
+    const char *tool_link;                     /* NULL unless the request limits a link's speed. */
+    double max_tool_speed;                     /* That limit, in m/s. */
     const struct cw_joint_bound *joint_bounds; /* For cw_check_options. */
     int joint_bound_count;
 } cw_request_info;

@@ -37,6 +37,7 @@ def is_mjcf(text: str) -> bool:
     return root is not None and root[1] == "mujoco"
 
 
+# Throughout, `live` is an MjModel or an MjData.
 def placed_copy(live: Any) -> tuple[Any, Any]:
     """Returns the model, and data of our own with its bodies placed as in `live`. A model alone is put at qpos0."""
     mujoco = import_mujoco("the model")
@@ -137,6 +138,7 @@ class Converter:
         self.model, self.data = placed_copy(live)
         self.names, self.contacts = Names(self.model), Contacts(self.model)
         self.bodies = robot_bodies(self.model)
+        # The geoms that can collide, for each of the robot's bodies that has any.
         self.solid = {body: geoms for body in self.bodies if (geoms := self.contacts.geoms(body))}
         self.geoms = GeomWriter(self.model)
         self.warnings: list[str] = []

@@ -136,6 +136,7 @@ class Metrics(Handle):
     def __init__(
         self, scene: Scene, range: float = 0, bin: int = 50, expansion: bool = True, **options: Unpack[CheckOptions]
     ) -> None:
+        # `_check` holds the check options as C needs them, and `_width` is the number of values in a state.
         self._check, self._width = Call(CHECK, scene, options), scene._width
         self._own(
             "metrics",

@@ -66,6 +66,7 @@ class Contents:
         return self.kept(c_text(value))
 
     def add_motion(self, scene: Scene, motion: Any, label: str | None = None) -> None:
+        # `scene._width` is the number of values in a state.
         waypoints, count = c_rows(motion.position if isinstance(motion, Trajectory) else motion, scene._width)
         times = c_vector(motion.time_s, count) if isinstance(motion, Trajectory) else NULL
         if count:
@@ -73,6 +74,7 @@ class Contents:
 
     def add_goal(self, scene: Scene, goal: Any) -> None:
         if isinstance(goal, Bound):
+            # A zero quaternion marks a goal that leaves the orientation free.
             rotation = (0, 0, 0, 0) if goal.turn == "any_turn" else tuple(goal.target_xyzw)
             if goal.region != "anywhere" and not goal.frame_link:
                 self.goal_poses.append([c_placement(goal.placement)[0], rotation])
@@ -92,6 +94,7 @@ class Contents:
             return
         if item.contact:
             self.made.contact = [self.text(item.contact.link), self.text(item.contact.other)]
+        # `refine` holds the regions to sense again, each as its low and its high corner.
         boxes, self.made.box_count = c_rows(item.refine, 2, 3)
         self.made.boxes = ffi.cast("cw_box *", self.kept(boxes))
         self.add_motion(scene, item.waypoints, label)

@@ -41,6 +41,7 @@ if TYPE_CHECKING:
 
 P = ParamSpec("P")
 Unknown = Literal["auto", "free", "blocked"]
+# A recorded call that changed a world: the method's name, and its positional and keyword arguments.
 Step = tuple[str, tuple[Any, ...], dict[str, Any]]
 ORIGIN = (0, 0, 0)
 OF_THE_ROBOT = ("resize_link", "set_joint")  # These steps name a part of the robot, and not an object.
@@ -445,6 +446,7 @@ class World(Handle):
 class RequestGoal(Goal):
     """A goal that carries its request's path constraints and scaling factors, so that `plan` cannot lose them."""
 
+    # Those constraints and factors, by the names of the options that take them.
     asked: dict[str, Any] = field(default_factory=dict, repr=False)
 
 

@@ -1,4 +1,5 @@
-/* One thread's work in a batch: it takes some runs of a problem, opens the problem, and writes a line for each run. */
+/* One thread's work in a batch: it takes some runs of a problem, opens the problem, and writes a line for each run. A
+ * run is the problem with one configuration and seed. */
 #ifndef CW_CLI_JOB_H
 #define CW_CLI_JOB_H
 
@@ -33,7 +34,7 @@ typedef struct job {
     cw_status status;
     cw_error error;
     long long runs[MAX_TAKEN];
-    int count, begun;
+    int count, begun; /* The number of runs, and of those that have begun. */
 } job;
 
 typedef struct runner_thread {

@@ -1,4 +1,6 @@
-/* Appends result lines to a batch's file so that the batch can resume after a crash, and shows its progress. */
+/* Appends result lines to a batch's file so that the batch can resume after a crash, and shows its progress. A run is
+ * one request with one configuration (a planner and its swept options) and one seed. A shard is the part of the runs
+ * that this command was asked to do, and a rank is an MPI process. */
 #include "results_file.h"
 
 #include <errno.h>

@@ -1,5 +1,6 @@
 /* Executes a batch's runs on the threads of one process, and on its OpenCL device. The caller supplies the runs and
- * receives the result lines. */
+ * receives the result lines. A run is one problem with one configuration and seed. A worker is what a thread keeps from
+ * problem to problem. */
 #ifndef CW_CLI_RUNNER_H
 #define CW_CLI_RUNNER_H
 
@@ -9,8 +10,8 @@ typedef struct runner {
     const experiment *experiment;
     cw_workspace_options options;
     struct runner_thread *threads;
-    int count; /* The number of threads. */
-    cw_company_usage usage;
+    int count;              /* The number of threads. */
+    cw_company_usage usage; /* The runs' kernel launches and times, in total. */
     worker shared; /* With device-rrt-connect, its workspace plans for all the threads, which have none of their own. */
     struct shared_run *shared_runs;
 } runner;

@@ -63,6 +63,8 @@ static json_t *json_named_states(const cw_robot *robot) {
     return list;
 }
 
+/* A pair's `share` is the fraction of random states in which it touches, and free_share of those in which no pair does.
+ * A pair is hopeless if --write-srdf disables its checks; `reason` then says why. */
 static void print_json(const cw_robot *robot, const cw_touching_pair *pairs, int count, double free_share) {
     json_t *touching = json_array();
     for (const cw_touching_pair *pair = pairs; pair < pairs + count; pair++)
@@ -191,6 +193,7 @@ static int work(worker *self) {
     int count;
     double free_share;
     cw_error error;
+    /* This refuses, or warns of, a flag that needs another that was not given. */
     if (check_requirements(given, facts_of_flags(given, &given->plan), &error) != CW_OK ||
         cw_robot_find_touching(self->robot, pairs, MAX_PAIRS, &count, &free_share, &error) != CW_OK ||
         (given->out && cw_robot_write_srdf(self->robot, given->out, &error) != CW_OK))

@@ -13,6 +13,7 @@ static void print_path(const cw_robot *robot, const cw_scene *scene, const cw_pl
            describe_proof(result, &options->check));
     print_contacts(contacts);
     print_unchecked_links(robot);
+    /* Under sensing errors, these are the probabilities that the least certain edge, and the whole path, are free. */
     if (has_certainty(options))
         printf("; certainty %.3f, survival %.2f", result->certainty, result->survival);
     printf("\n");
@@ -30,6 +31,8 @@ static json_t *json_blockers(const cw_blocker *blockers, int count) {
     return list;
 }
 
+/* Describes the tree that reaches less. Its `reach` is the fraction of random free states that it can join, its bubbles
+ * are groups of nearby nodes, and `obstruction` is the fraction of attempts that failed around its worst place. */
 static json_t *json_diagnosis(const cw_diagnosis *d, int dimension) {
     return json_pack("{ss sb so sf sb si si sf sf so so so so}", "end", d->is_goal ? "goal" : "start", "confined",
                      d->is_confined, "around", json_state(d->around, dimension), "obstruction", d->obstruction,

@@ -1,4 +1,5 @@
-/* Converts flags to and from JSON, for experiment files, result lines and a batch's metadata. */
+/* Converts flags to and from JSON, for experiment files, result lines and a batch's metadata. A topic is a group of
+ * flags, and `topics` is a mask of their FOR_ bits. */
 #ifndef CW_CLI_JSON_VALUES_H
 #define CW_CLI_JSON_VALUES_H
 
@@ -17,7 +18,8 @@ bool is_default(const settings *parsed, const struct flag *f);
 /* Returns an object with the value of each flag in the topics. File names are made absolute. */
 json_t *json_flags(const settings *parsed, int topics);
 
-/* Returns the RECORDED flags that differ from their defaults. File names stay as they were typed. */
+/* Returns the RECORDED flags, those that result lines keep, that differ from their defaults. File names stay as they
+ * were typed. */
 json_t *json_recorded_flags(const settings *parsed);
 
 #endif

@@ -1,4 +1,5 @@
-/* Parses a command line with getopt_long, and checks that its flags and operands fit together. */
+/* Parses a command line with getopt_long, and checks that its flags and operands fit together. Each flag has a topic,
+ * one of the FOR_ bits, and a command takes the flags of its topics. */
 #include "parser.h"
 
 #include <getopt.h>
@@ -53,6 +54,7 @@ static bool take_flag(const command *self, int code, const char *word, settings 
 /* Fills in the plan options that follow from other flags. */
 static void complete_plan(const command *self, settings *parsed) {
     cw_plan_options *plan = &parsed->plan;
+    /* These are sensing errors: in a map's cells, or in the obstacles' positions. */
     const bool has_errors = plan->errors.cells.error > 0 || plan->errors.position_m > 0;
     const char *usual = self->planner ? self->planner : plan->planner;
     if (parsed->planners.count == 0)

@@ -17,6 +17,7 @@ static cw_status read_touch_links(cw_object_reader *reader, cw_yaml names, int o
         if (link < 0)
             cw_warn(reader->warnings, "touch_links names '%s', which the robot lacks", name);
         else
+            /* An allowance lets the two collide. This one lasts only while the object is held. */
             CW_PUSH(&reader->world->arena, reader->world->allowances, (cw_allowance){link, owner, true});
     }
     return CW_OK;

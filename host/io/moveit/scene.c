@@ -73,6 +73,7 @@ static cw_status read_scene(cw_yaml scene, void *context, cw_error *error) {
     /* The matrix comes before the objects, because removing an object erases its entries. */
     CW_TRY(cw_read_allowed_collision_matrix(cw_yaml_get(scene, "allowed_collision_matrix"), is_diff, world, error));
     CW_TRY(cw_read_scene_objects(scene, world, reader->options.unknown, error));
+    /* -1 applies it to all links and objects. */
     return cw_apply_allowed_collision_matrix(world, -1);
 }
 

@@ -17,7 +17,7 @@ typedef struct cw_candidate_node {
     CW_LIST(bool) sees_node;           /* [nodes] */
     CW_LIST(cw_edge_status) sees_edge; /* [edges]: whether it sees the whole of each edge. */
 
-    cw_diagram diagram;
+    cw_diagram diagram; /* The visibility diagram: which points of one path see which of another. */
     cw_path_finder finder;
     cw_path path;        /* Scratch memory. */
     bool has_known_path; /* Whether the diagram holds a path of the roadmap that is still to be compared. */

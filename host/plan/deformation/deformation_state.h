@@ -7,7 +7,7 @@
 
 /* Scratch memory, which the roadmap keeps between calls. */
 typedef struct cw_deformation_state {
-    cw_ints nearby;   /* The result of cw_list_nodes. */
+    cw_ints nearby;   /* The result of cw_list_nodes: nodes, nearest to a state first. */
     cw_path new_path; /* A path that may be added to the roadmap. */
 } cw_deformation_state;
 

@@ -1,5 +1,6 @@
-/* Walks straight toward the far corner. Where a cell is blocked, it follows the boundary of that blocked region in both
- * directions, until it gets further than it has been; a cell's progress is its row plus its column.
+/* Finds a route of free cells across a grid, from (0, 0) to the far corner, `last`. It walks straight toward that
+ * corner. Where a cell is blocked, it follows the boundary of that blocked region in both directions, until it gets
+ * further than it has been; a cell's progress is its row plus its column.
  *
  * If the region is an island, or touches only one of the two borders that run between the corners, then its boundary
  * passes a cell beyond its furthest one. So if both followers reach a border first, the region is a wall across the

@@ -1,5 +1,6 @@
 /* Path deformation roadmaps (Jaillet and Simeon, 2008), Figure 10. Starting from a visibility roadmap, it adds a cycle
- * wherever the new path cannot be deformed into one that the roadmap already has. */
+ * wherever the new path cannot be deformed into one that the roadmap already has. One state sees another if the edge
+ * between them is free, and guards are the nodes that cover the free space. */
 #include "plan/deformation/candidates.h"
 #include "plan/deformation/visibility.h"
 
@@ -30,6 +31,7 @@ static cw_status try_cycles(cw_builder *builder, int max_tries, cw_candidates *c
     CW_TRY(draw_candidates(builder, max_tries, candidates));
     cw_hold_phase(builder->search, CW_PHASE_SUBROADMAP);
     CW_TRY(cw_test_visible_subroadmaps(builder, candidates));
+    /* A first-order roadmap keeps every cycle, without trying to deform its path. */
     if (!builder->search->options.first_order) {
         cw_hold_phase(builder->search, CW_PHASE_REDUNDANCY);
         CW_TRY(cw_test_redundancies(builder, candidates));
@@ -37,6 +39,7 @@ static cw_status try_cycles(cw_builder *builder, int max_tries, cw_candidates *c
     for (const cw_candidate_node *candidate = candidates->at; candidate < candidates->at + candidates->count;
          candidate++) {
         builder->progress.cycle_tries++;
+        /* n1 is the nearest guard that the sample q_v sees. n2 is another, if joining the two adds a useful cycle. */
         if (candidate->n1 == CW_NO_NODE)
             return cw_cover_state(builder, candidate->q_v);
         if (candidate->n2 == CW_NO_NODE)

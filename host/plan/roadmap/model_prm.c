@@ -1,7 +1,8 @@
 /* Model-based motion planning (Burns and Brock, 2004): how its two planners grow a roadmap. model-prm is the paper's
  * Figure 1. It checks the states from which the model expects to learn most, and checks their edges. predictive-prm is
  * Figure 3. It adds the nodes and edges that the model predicts to be free, and checks few of its samples. Both grow in
- * rounds of one batch of samples each. Their queries are in model_query.c. */
+ * rounds of one batch of samples each. Their queries are in model_query.c. A belief is what is known or predicted of a
+ * node or an edge. */
 #include "plan/roadmap/roadmap.h"
 #include "validity/constraints.h"
 
@@ -13,8 +14,8 @@ enum { CANDIDATES = 16 };
  * corrects it. */
 enum { UNIFORM_SAMPLE_ODDS = 4 };
 
-/* The states over which the model's variance is averaged. More estimate it better, but each takes time for every sample
- * that is learnt. */
+/* The reference points: the states over which the model's variance is averaged. More estimate it better, but each takes
+ * time for every sample that is learnt. */
 enum { REFERENCES = 32 };
 
 /* The nearest samples that a prediction uses if the user sets a smoothing. More are steadier and slower. */
@@ -111,6 +112,7 @@ static void keep_best_of_each_group(cw_builder *builder, int groups) {
 
 cw_status cw_admit_node(cw_builder *builder, const double *q, bool is_checked, int parent) {
     CW_TRY(cw_add_node(builder->graph, q));
+    /* free_in is the number of the call in which the node was found free, or 0. parent is the node it grew from. */
     CW_PUSH(&builder->map->arena, builder->map->learning.nodes,
             (cw_node_belief){.free_in = is_checked ? builder->graph->call : 0, .parent = parent});
     return CW_OK;
@@ -184,6 +186,7 @@ static cw_status check_new_edges(cw_builder *builder, int first) {
                 continue;
             cw_enter_phase(builder->search, CW_PHASE_PREDICTION);
             CW_TRY(cw_update_risks(builder, &e, 1));
+            /* An infinite penalty marks an edge that is predicted to be blocked. */
             if (isinf(edge->penalty))
                 continue;
         }

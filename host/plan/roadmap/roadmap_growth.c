@@ -27,6 +27,8 @@ enum { CALLBACK_BATCH = 16 };
 enum { MIN_PARALLEL_TASKS = 64 };
 enum { COPIES_PER_TASK = 64 }; /* A task takes about as long as copying this many edges. */
 
+/* A builder holds one call's work on a roadmap: either a query, which has a start and a goal, or a build, which has
+ * none. */
 cw_status cw_resize_batch(cw_builder *builder, cw_batch *batch, int count) {
     CW_RESERVE(&builder->map->arena, batch->states, (size_t)count * builder->space->dimension + 1);
     CW_RESERVE(&builder->map->arena, batch->is_free, (size_t)count + 1);
@@ -68,6 +70,7 @@ static cw_status check_pairs(cw_builder *builder) {
             double *from = cw_batch_state(builder, &map->from, i);
             double *to = cw_batch_state(builder, &map->to, i);
             cw_copy_state(builder->space, from, cw_node_state(builder->graph, map->pairs.at[first + i].from));
+            /* In a joint that wraps, the edge takes the shorter direction. */
             cw_nearest_image(builder->space, from, cw_node_state(builder->graph, map->pairs.at[first + i].to), to);
         }
         cw_edges_free(&builder->search->checker, map->from.states.at, map->to.states.at, count,

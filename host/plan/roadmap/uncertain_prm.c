@@ -353,6 +353,7 @@ cw_status cw_plan_with_risk(cw_search *search, const double *start, const double
 
 void cw_forget_risks(cw_roadmap *map, const cw_risk_model *risk_model, const cw_bounds *boxes, int count) {
     for (int e = 0; e < map->risks.count; e++) {
+        /* A risk's level counts the clearances tried so far, so this edge has nothing to forget. */
         if (!map->risks.at[e].is_final && map->risks.at[e].level == 0)
             continue;
         double from[CW_MAX_JOINTS], to[CW_MAX_JOINTS];

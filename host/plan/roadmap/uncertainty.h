@@ -1,4 +1,5 @@
-/* The state that uncertain-prm adds to a roadmap, and its entry points. They are implemented in uncertain_prm.c. */
+/* The state that uncertain-prm adds to a roadmap, and its entry points. They are implemented in uncertain_prm.c. An
+ * edge's risk is its probability of collision under sensing errors. */
 #ifndef CW_PLAN_ROADMAP_UNCERTAINTY_H
 #define CW_PLAN_ROADMAP_UNCERTAINTY_H
 

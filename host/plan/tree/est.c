@@ -69,6 +69,7 @@ static cw_status expand(est_search *est, int x, cw_growth *result) {
     cw_sample_step(growing, x, y);
     if (!passes_density_test(est, y))
         return CW_OK;
+    /* The step is cut into CW_STEP_PARTS equal parts. This counts those that are free, from x on. */
     const int free_parts = cw_count_free_parts(growing, x, y);
     cw_interpolate(growing->search->space, cw_tree_state(growing->tree, x), y, (double)free_parts / CW_STEP_PARTS, y);
     if (free_parts == CW_STEP_PARTS || (free_parts > 0 && passes_density_test(est, y)))

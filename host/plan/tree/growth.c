@@ -38,7 +38,8 @@ static cw_growing_tree open_tree(cw_search *search, cw_end end) {
                              .attempts = 1};
 }
 
-/* Tells the observer of an attempt from the node, which is -1 for a root. q is the new node's state, or NULL. */
+/* Tells the observer of an attempt from the node, which is -1 for a root. q is the new node's state, or NULL. `joins`
+ * tells whether it is the first to reach its target. The observer numbers the nodes of both trees in one series. */
 static cw_status report_attempt(cw_growing_tree *growing, int node, const double *q, bool joins) {
     cw_search *search = growing->search;
     const cw_growth_event event = {node < 0 ? -1 : growing->records->numbers.at[node], q ? search->nodes_grown : -1, q,
@@ -50,6 +51,7 @@ static cw_status report_attempt(cw_growing_tree *growing, int node, const double
     return search->nodes_grown == search->node_limit ? CW_NO_PATH : CW_OK;
 }
 
+/* An exploring search grows its trees to a node limit, instead of stopping at a path. */
 static bool is_observed(const cw_search *search) { return search->options.observer || cw_is_exploring(search); }
 
 cw_status cw_init_tree(cw_search *search, cw_end end, const double *root, cw_growing_tree *growing) {
@@ -189,6 +191,7 @@ void cw_sample_step(cw_growing_tree *growing, int node, double *q) {
     cw_confine_step(growing, node, q);
 }
 
+/* Cuts the step to q into CW_STEP_PARTS equal parts, and returns how many are free, from the node on. */
 int cw_count_free_parts(const cw_growing_tree *growing, int node, const double *q) {
     const cw_search *search = growing->search;
     const size_t dimension = (size_t)search->space->dimension;

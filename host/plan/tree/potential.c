@@ -1,6 +1,6 @@
 /* Builds a potential over joint space (Barraquand and Latombe, 1991). Each control point is fixed in a link, and its
- * wavefront gives its distance to its goal position around the obstacles. The points do not fix every joint, so we add
- * the distance to the goal in joint space. Without a robot, that is all. */
+ * wavefront (a grid of distances in the world) gives its distance to its goal position around the obstacles. The points
+ * do not fix every joint, so we add the distance to the goal in joint space. Without a robot, that is all. */
 #include "plan/tree/potential.h"
 
 /* The weight of the distance in joint space. More picks the goal's posture among those that put the points in the same

@@ -1,5 +1,6 @@
 /* In a narrow passage nearly every random step collides. A sliding step is first projected onto a linear model of the
- * free space around its node, so most are free. The model only proposes: each step is checked like any other. */
+ * free space around its node, so most are free. The model only proposes: each step is checked like any other. A gap is
+ * the distance between the robot and an obstacle, or between two links. */
 #include "plan/tree/sliding.h"
 #include "collide/arm_motion.h"
 #include "collide/clearance_gradients.h"
