@@ -1,6 +1,8 @@
 /* Checks a body's spheres against the BVH of a mesh or of sensed data. The body's bounding sphere descends the BVH
  * until the boxes are about its own size. Its clusters (small groups of spheres) go on from there, and then their
- * spheres. A body is a set of links that move as one. */
+ * spheres. A body is a set of links that move as one. Each sphere has an outer radius, which can prove the link free,
+ * and an inner one, which can prove a collision. A pass is one run of the kernel, with a state in each SIMD lane. An
+ * inflation is what is added to the radii. A node's `skip` is the first node that is not below it. */
 #ifndef CW_KERNELS_BVH_H
 #define CW_KERNELS_BVH_H
 
@@ -64,6 +66,7 @@ INLINE unsigned check_leaves(pass *p, CW_GLOBAL const cw_bvh_row *nodes, int top
             continue;
         }
         near |= close;
+        /* A leaf with no points is a solid box. Otherwise its witness is the centre and radius of one point. */
         p->hit |= node->count == 0 ? deep
                                    : deep & below(norm2(minus(centre, POINTS_AT(node->witness))),
                                                   signed_square(inner + node->witness[3]));
@@ -74,6 +77,7 @@ INLINE unsigned check_leaves(pass *p, CW_GLOBAL const cw_bvh_row *nodes, int top
 /* Checks one cluster against the subtree below `top`. pose: the moving body's, in the BVH's frame. */
 INLINE void check_subtree(pass *p, int pair_index, CW_GLOBAL const cw_cluster_row *cluster, const frames *pose,
                           CW_GLOBAL const cw_solid_row *solid, int top, inflation by) {
+    /* For a solid that is a BVH, first_sphere is the index of its root. */
     CW_GLOBAL const cw_bvh_row *nodes = p->tables->bvh_nodes + solid->first_sphere;
     const points centre = transformed(pose, POINTS_AT(cluster->centre));
     const int end = nodes[top].skip;
@@ -89,6 +93,7 @@ INLINE void check_subtree(pass *p, int pair_index, CW_GLOBAL const cw_cluster_ro
         }
         if (is_over(p))
             return;
+        /* The exact test decides these lanes later. It knows node n by the number solid->piece + n. */
         if (near)
             add_candidate(p, pair_index, cluster->link, solid->piece + n, near);
     }

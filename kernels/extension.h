@@ -3,7 +3,8 @@
  * PASS_SAMPLES steps, screens their ends with one coarse check, and takes the first whose edge is free. A function that
  * returns an int mostly names the search's next state, and a job is work for the whole work-group. A coarse check tests
  * a few states against the world with spheres only, so it is quick but misses some collisions. The clearance bias
- * rejects edges that pass close to an obstacle, since those are slow to prove. */
+ * rejects edges that pass close to an obstacle, since those are slow to prove. p->s is the search's state, in which
+ * `blocked`, `undecided`, `near_obstacle` and `rejected` have a bit for each step of the batch. */
 #ifndef CW_KERNELS_EXTENSION_H
 #define CW_KERNELS_EXTENSION_H
 
@@ -115,7 +116,7 @@ INLINE int begin_direction_search(CW_LOCAL planner *p) {
     set_nearest_image(p, origin_state(p), end_state(p, 0), target_state(p));
     p->s.length = scalar_divide(FIRST_LENGTH * p->query->range, (float)(1 << random_index(&random, 1 + max_halvings)));
     p->s.batches = 0;
-    p->s.lengthenings = -1;
+    p->s.lengthenings = -1; /* Until the first edge is found. */
     return after_picking_step(p, SCREEN_DIRECTIONS, AFTER_PERTURBATION);
 }
 

@@ -14,8 +14,8 @@
 typedef struct span_table {
     int keys[SPAN_SLOTS];
     int first[SPAN_SLOTS], last[SPAN_SLOTS];
-    unsigned short pairs[SPAN_SLOTS];
-    unsigned short used[SPAN_SLOTS]; /* The slots that are taken. */
+    unsigned short pairs[SPAN_SLOTS]; /* The index of each slot's pair of bodies (rigid groups of links). */
+    unsigned short used[SPAN_SLOTS];  /* The slots that are taken. */
     int count;
     int link_count; /* The host makes sure that every key fits in an int. */
     unsigned has_overflowed;
@@ -27,7 +27,8 @@ INLINE void empty_slot(CW_LOCAL span_table *table, int slot) {
     table->last[slot] = 0;
 }
 
-/* A link and a piece each belong to one body, so the key identifies the pair of bodies too. */
+/* A link and a piece each belong to one body, so the key identifies the pair of bodies too. is_self: whether the piece
+ * is the robot's own. */
 INLINE void add_span(CW_LOCAL span_table *table, int pair, bool is_self, int link, int piece, int first, int last) {
     const int key = (2 * piece + is_self) * table->link_count + link;
     /* Knuth's multiplicative hash. */

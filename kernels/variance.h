@@ -1,6 +1,8 @@
 /* The expected variance of locally weighted regression once a candidate sample is added (Cohn, Ghahramani and Jordan,
  * 1996), with one candidate in each lane. docs/model.md derives these formulas, in which no weight can underflow. A
- * lane is one element of a SIMD vector. */
+ * lane is one element of a SIMD vector. A fit is the regression at one reference point. With w a sample's share of the
+ * weight and x its offset from the weighted mean, the fit's `concentration` is the sum of w^2, its `skew` that of
+ * w^2 x, and its `spread` that of w^2 x.x. A name that ends in 2 is a squared length. */
 #ifndef CW_KERNELS_VARIANCE_H
 #define CW_KERNELS_VARIANCE_H
 
@@ -68,6 +70,7 @@ INLINE lanes score_candidates(cw_scoring scoring, CW_GLOBAL const cw_fit_row *fi
             products p = {splat(0), splat(0), splat(0), splat(0)};
             for (int i = 0; i < scoring.dimension; i++, axes++) {
                 lanes e = lanes_load(candidates + i * pitch) - axes->centre;
+                /* The axes that wrap around come first, and have a period of 1. */
                 if (i < scoring.wrapping)
                     e -= lanes_round(e + axes->mean);
                 p.e2 += e * e;

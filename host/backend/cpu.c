@@ -1,5 +1,5 @@
 /* Compiles the kernels as host code. The build compiles this file once for each instruction set, and defines LANES and
- * KERNELS. */
+ * KERNELS. LANES is the SIMD width, and KERNELS names that build's table of functions. */
 #include "backend/variant.h"
 #include "collide/arm.h"
 

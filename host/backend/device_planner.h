@@ -7,7 +7,7 @@
 
 typedef struct cw_device_query {
     const cw_scene *scene; /* NULL until the query has been described. */
-    cw_query_row row;      /* Without its offsets in the pool. */
+    cw_query_row row;      /* The kernel's input, without its offsets in the device's buffer of scenes (the pool). */
     double timeout_s;      /* For the device's work on this query. */
     const volatile int *cancel;
     bool has_plain_ends; /* The host has found both ends free, with no contact and no enclosed shape. */
@@ -19,7 +19,7 @@ typedef struct cw_device_query {
     uint64_t states_checked, launches;
     double spent_s; /* The query's share of the device's time is added to it. */
 
-    float ends[2][CW_MAX_JOINTS];
+    float ends[2][CW_MAX_JOINTS]; /* The start and the goal. */
     cw_axis_row axes[CW_MAX_JOINTS];
 } cw_device_query;
 

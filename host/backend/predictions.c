@@ -1,4 +1,5 @@
-/* Runs the regression kernel over a batch of points on an OpenCL device. */
+/* Runs the regression kernel over a batch of points on an OpenCL device. It predicts each point's label, free or
+ * blocked, from its neighbours among a learned model's samples. */
 #include "backend/predictions.h"
 
 enum { SAMPLES = CW_BATCH_BUFFERS, LABELS, WRAPS, POINTS, NEIGHBOURS, ROWS }; /* The device's buffers. */

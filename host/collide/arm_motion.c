@@ -1,6 +1,7 @@
 /* Poses of the arm's bodies in double precision, and the bounds of docs/proof.md on how far a point moves (travel) and
  * how far it leaves its chord (sag). A body is a set of links that move as one. A pair is a moving body and what it is
- * checked against: the world, or a reference body. */
+ * checked against: the world, or a reference body. It has a term for each joint between the two, whose `reach` is the
+ * moving body's greatest distance from that joint's axis (1 if it is prismatic). u is a fraction of a motion. */
 #include "collide/arm_motion.h"
 #include "base/quaternion.h"
 
@@ -11,6 +12,7 @@ void cw_motion_between(const cw_arm *arm, const double *from, const double *to, 
         motion->from[b] = cw_body_value(body, from);
         motion->change[b] = body->multiplier * (to[body->column] - from[body->column]);
     }
+    /* A floating joint's slerp is a chain of revolute joints, numbered by slerp_joint_number, of which one moves. */
     if (!arm->space.has_rotations)
         return;
     for (int b = 1; b < arm->bodies.count; b++) {

@@ -9,7 +9,7 @@
 enum { CW_MAX_GRADIENTS = 64 }; /* More describe clutter better, but cost time. The narrowest gaps are kept. */
 
 typedef struct cw_clearance_gradient {
-    double gap_m;                  /* Negative where an outer sphere overlaps. A link's padding is taken off. */
+    double gap_m;                  /* Negative where a covering sphere overlaps. A link's padding is taken off. */
     bool is_self;                  /* Whether the gap is between two links. */
     float of_joint[CW_MAX_JOINTS]; /* The derivative of the gap by each value of the state. */
 } cw_clearance_gradient;
@@ -19,8 +19,9 @@ typedef struct cw_clearance_gradients {
     int count;
 } cw_clearance_gradients;
 
-/* Finds one gradient for each cluster of spheres and each solid whose gap is under the limit. limits_m: [0] for gaps to
- * the world, and [1] for gaps between links. The scene must have an arm. */
+/* Finds one gradient for each cluster (a few neighbouring spheres of one link) and each solid (a shape, or a part of
+ * one) whose gap is under the limit. limits_m: [0] for gaps to the world, and [1] for gaps between links. The scene
+ * must have an arm. */
 void cw_find_clearance_gradients(const cw_scene *scene, const double *q, const double limits_m[2],
                                  cw_clearance_gradients *gradients);
 

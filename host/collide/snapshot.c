@@ -1,4 +1,6 @@
-/* Gives a scene its own copy of a world, so that the caller may change or destroy the world afterward. */
+/* Gives a scene its own copy of a world, so that the caller may change or destroy the world afterward. An owner is the
+ * index of the link or obstacle that a shape belongs to, with the links numbered first. An asset is a shape's
+ * reference-counted data, such as its mesh. */
 #include "collide/scene.h"
 
 /* The box for a plane reaches twice as far as the robot, and this much more. So its sides and its bottom are never the
@@ -47,6 +49,7 @@ static int renumber(const cw_scene *scene, const cw_world *world, int owner) {
     const int links = world->robot->links.count;
     if (owner < links)
         return owner;
+    /* `sources` has, for each link that the scene adds, the world's link or object that it stands for. */
     for (int i = 0; i < scene->attachments.sources.count; i++)
         if (scene->attachments.sources.at[i] == owner)
             return links + i;

@@ -1,5 +1,6 @@
 /* Converts shapes and triangles to the kernels' solids, and builds an AABB tree over them by median splits. A piece is
- * the true shape behind a solid, which the exact test uses. */
+ * the true shape behind a solid, which the exact test uses. A solid is a shape, or a part of one, that the robot's
+ * spheres are checked against, and its owner is its link or obstacle. */
 #include "collide/solids.h"
 
 #include <stdlib.h>
@@ -81,6 +82,7 @@ static cw_bounds add_subtree(cw_solids *solids, cw_item *items, int count) {
         bounds = add_subtree(solids, items, count / 2);
         cw_include_bounds(&bounds, add_subtree(solids, items + count / 2, count - count / 2));
     }
+    /* Nodes are in depth-first order, and `skip` is the first that is not below this one. */
     *node = (cw_node_row){.skip = solids->nodes.count, .solid = count == 1 ? items->index : -1};
     cw_store(node->centre, cw_centre(&bounds));
     cw_store(node->size, cw_half(&bounds));

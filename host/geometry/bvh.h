@@ -43,6 +43,7 @@ cw_status cw_bvh_of_boxes(cw_arena *arena, const cw_bounds *boxes, int count, cw
 
 cw_status cw_bvh_of_grid(cw_arena *arena, const cw_grid *grid, cw_unknown_space unknown, cw_bvh *bvh, cw_error *error);
 
+/* A node's `skip` is the first node that is not below it. */
 static inline bool cw_is_leaf(const cw_bvh *bvh, int node) {
     return bvh->nodes.at[node].skip == node + 1 || bvh->nodes.at[node].count == CW_HOLDS_TRIANGLE;
 }

@@ -1,6 +1,6 @@
 /* Sends a batch through kernels/proof.h in slices. While a device works on one slice, the host packs the next and
  * finishes the one before: it gives the few pairs that floats could not decide (the leftovers) to the exact test in
- * doubles. */
+ * doubles. The pool is the one buffer that holds the scenes' tables for the kernels. */
 #include "validity/collision_batch.h"
 
 #include <omp.h>
@@ -40,6 +40,8 @@ typedef struct slice {
     cw_slice_memory *memory;
 } slice;
 
+/* `allowance` is the scene's addition to the arm's margin for rounding, and `deviation` is how far any joint may be
+ * from the edge. A skip range is a joint range in which a pair of links was proved free. */
 cw_proof_rules cw_proof_rules_of(const cw_checker *checker, int budget) {
     return (cw_proof_rules){.spheres = checker->rules,
                             .margins = {(float)checker->options.margin_m, (float)checker->options.self_margin_m},

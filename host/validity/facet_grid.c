@@ -1,6 +1,7 @@
-/* Checks facets (triangles in joint space) at the states of a grid. The grid has the spacing of the fan test's edges in
- * both directions, so it takes far fewer states than the proofs of those edges. Each of its rows is checked as a
- * sampled edge. A piece is a part of a facet, as facets.c cuts it, and its owner is that facet. */
+/* Checks facets (triangles in joint space) at the states of a grid. The grid has the spacing of the fan test's edges
+ * (from one corner to the opposite side) in both directions, so it takes far fewer states than the proofs of those
+ * edges. Each of its rows is checked as a sampled edge. A piece is a part of a facet, as facets.c cuts it, and its
+ * owner is that facet. */
 #include "validity/facets.h"
 #include "validity/validity.h"
 
@@ -70,7 +71,7 @@ cw_status cw_sample_pieces(const cw_facet_checker *facets, bool *is_free) {
     row_batch batch = {.checker = *facets->checker, .is_free = is_free};
     batch.checker.options.mode = CW_CHECK_SAMPLED;
     batch.checker.options.step = facets->spacing;
-    batch.checker.rules.swept = false;
+    batch.checker.rules.swept = false;          /* The motion between samples is not proved. */
     batch.checker.rules.effort = CW_FULL_CHECK; /* Most rows are free, and too short to gain from a coarse check. */
     cw_status status = CW_OK;
     for (int piece = 0; piece < facets->checker->workspace->owners.count && status == CW_OK; piece++)

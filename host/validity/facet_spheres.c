@@ -5,8 +5,9 @@
 #include "validity/facets.h"
 #include "validity/validity.h"
 
-/* A facet that needs more cells, or a radius below the arm's step_m over FINEST_DIVISOR, counts as blocked. Higher
- * limits prove more facets that graze an obstacle, and take longer to give up. */
+/* A facet that needs more cells, or a radius below the arm's step_m (about its motion between two samples of an edge)
+ * over FINEST_DIVISOR, counts as blocked. Higher limits prove more facets that graze an obstacle, and take longer to
+ * give up. */
 enum { MAX_CELLS = 1 << 15, FINEST_DIVISOR = 64 };
 
 /* The first radius is the robot's motion across the facet, divided by this. Larger spheres are fewer, but are seldom
@@ -25,8 +26,8 @@ typedef struct facet_piece {
     double spoke_m, base_m; /* The most that a point of the robot travels along a whole spoke, and along the base. */
 } facet_piece;
 
-/* Returns a bound on how far any checked point of the robot travels. A slerp is taken to rotate by at least
- * min_slerp_share times pi. */
+/* Returns a bound on how far any checked point of the robot travels. A slerp (a floating joint's rotation) is taken
+ * to rotate by at least min_slerp_share times pi. */
 static double travel_m(const cw_checker *checker, const double *from, const double *to, double min_slerp_share) {
     const cw_arm *arm = checker->scene->arm;
     cw_motion motion;
@@ -36,6 +37,7 @@ static double travel_m(const cw_checker *checker, const double *from, const doub
             motion.change[b] = cw_max(motion.change[b], min_slerp_share * CW_PI);
     double most = 0;
     for (int p = 0; p < arm->pairs.count; p++) {
+        /* The pairs with the world come first. `skipped` has a bit for each pair of links that is known to be free. */
         const unsigned bit = (unsigned)(p - arm->world_pair_count);
         if (bit >= CW_MAX_PRUNED_PAIRS || !(checker->rules.skipped >> bit & 1))
             most = cw_max(most, cw_pair_travel(arm, &arm->pairs.at[p], &motion));

@@ -77,6 +77,7 @@ static cw_status validate_shapes(const cw_checker *checker, const double *from, 
     if (device)
         cw_prove_batch(checker, device, from, to, 1, &verdict);
     cw_checker thorough = *checker;
+    /* Spheres inside the links prove no collision here, so that the exact test finds the pair and the place. */
     cw_ignore_inner_spheres(&thorough);
     cw_failure failure = {.span.pair = -1};
     if (verdict == CW_FREE || cw_edge_clears_shapes(&thorough, checker->workspace->scratch, from, to, &failure))
