@@ -1,5 +1,7 @@
 /* Numerical inverse kinematics. This file packs seeds (initial guesses) and their target poses into SIMD lanes for the
- * IK kernel, and reads the solutions back. */
+ * IK kernel, and reads the solutions back. A bound is a constraint on a link's pose, and tolerance_scale multiplies its
+ * tolerances. A body is a set of links that move as one, and its `column` is the coordinate of the state that drives
+ * it. */
 #include "kinematics/ik.h"
 
 #include "base/quaternion.h"
@@ -22,6 +24,8 @@ static void set_drives(cw_ik_solver *solver) {
     const cw_arm *arm = solver->arm;
     for (int b = 1; b < arm->bodies.count; b++) {
         const cw_body *body = &arm->bodies.at[b];
+        /* A floating joint's rotation is a chain of revolute joints, which slerp_joint_number counts from 1. It is 0
+         * for any other joint. */
         const int part = body->slerp_joint_number ? (body->slerp_joint_number - 1) % 3 : 0;
         const bool is_locked = solver->box.lower[body->column] == solver->box.upper[body->column];
         solver->drives[b] = (cw_drive_row){
@@ -76,7 +80,7 @@ static void encode_seed(const cw_ik_solver *solver, const double *q, double tole
                         float *targets) {
     const cw_arm *arm = solver->arm;
     for (int i = 0; i < arm->space.dimension; i++) {
-        const int part = arm->space.axes[i].quaternion_part;
+        const int part = arm->space.axes[i].quaternion_part; /* 1 to 4 for a quaternion's x to w, else 0. */
         double angles[CW_SLERP_JOINTS] = {0};
         if (part)
             cw_slerp_as_rotations(q + i + 1 - part, q + i + 1 - part, angles);
@@ -89,7 +93,8 @@ static void encode_seed(const cw_ik_solver *solver, const double *q, double tole
         const cw_pose pose = is_fixed ? b->target : cw_bound_pose_at(arm, b, q);
         const cw_ik_target target = cw_ik_target_within(b, &pose, tolerance_scale);
         const cw_vec3 axes[] = {target.pose.x, target.pose.y, target.pose.z, target.pose.origin};
-        /* The rows are the x, y and z of the four vectors in `axes`, and then of the six directions. */
+        /* The rows are the x, y and z of the four vectors in `axes`, and then of the directions in which errors
+         * count: three for position and three for rotation. */
         for (int k = 0; k < CW_IK_TARGET_FRAME_BODY; k++, targets += CW_IK_SEEDS)
             *targets = (float)(k < 12 ? axes[k / 3] : target.directions[k / 3 - 4]).at[k % 3];
         *targets = (float)b->frame_body;

@@ -8,13 +8,13 @@
 
 typedef struct cw_ik_solver {
     const cw_arm *arm;
-    const cw_variant *variant;
-    cw_bound bounds[CW_MAX_IK_FRAMES];
+    const cw_variant *variant;         /* The kernels for one instruction set. */
+    cw_bound bounds[CW_MAX_IK_FRAMES]; /* The constraints on links' poses. */
     int bound_count;
     const double *held; /* [dimension] values at which joints are held, NaN for a free joint; or NULL. */
     cw_joint_box box;   /* The ranges in which the joints that are not held may move. */
     cw_ik_task task;    /* The kernel's input. It points into the arrays below. */
-    cw_drive_row drives[CW_MAX_BODIES];
+    cw_drive_row drives[CW_MAX_BODIES]; /* Which coordinate of the state drives each joint. */
     float lower[CW_MAX_JOINTS], upper[CW_MAX_JOINTS];
 } cw_ik_solver;
 

@@ -1,6 +1,7 @@
 /* Creates a learned model of the free space, stores its samples, and chooses the smoothing with which it scores
  * candidate samples: a sample at distance d has the weight exp(-smoothing d^2). Reference points are the states over
- * which the model's variance is averaged. */
+ * which the model's variance is averaged. A state's point is its place in the feature space in which distances are
+ * measured, and a fit is the regression at one reference point. */
 #include "learn/model.h"
 
 #include <stdlib.h>

@@ -6,7 +6,7 @@
 
 typedef struct cw_hint {
     char text[160];
-    int distance;
+    int distance; /* The edit distance to the suggested name; large if there is none. */
 } cw_hint;
 
 enum { CW_LINKS = 1, CW_JOINTS = 2, CW_GROUPS = 4 };

@@ -54,7 +54,7 @@ struct cw_world {
     CW_LIST(cw_object) obstacles;
     cw_shapes shapes;
     CW_LIST(cw_frame) frames; /* A scene file's fixed transforms. */
-    cw_link_size *sizes;      /* [links.count] */
+    cw_link_size *sizes;      /* [robot->links.count] */
     cw_shapes resized;        /* The shapes of the links that are scaled or padded. */
     CW_LIST(cw_subframe) subframes;
     cw_collision_matrix matrix;
@@ -82,7 +82,8 @@ cw_status cw_pose_of_placement(const cw_placement *placement, cw_pose *pose, cw_
 
 cw_placement cw_placement_of(const cw_pose *pose);
 
-/* A shape with no asset gets one, with a copy of its mesh. A new object takes its first shape's pose. */
+/* A shape with no asset (reference-counted data) gets one, with a copy of its mesh. A new object takes its first
+ * shape's pose. */
 cw_status cw_world_add_shape(cw_world *world, const char *name, cw_shape shape, cw_error *error);
 
 /* world may be NULL if the owner is a link. */

@@ -54,6 +54,9 @@ typedef struct ascent {
     double *mean, *square;         /* [waypoints][dimension]: Adam's moments. */
 } ascent;
 
+/* Each pair is a body (rigid group of links) with the world. It has a term for each joint that moves the body, whose
+ * `reach` is the most that a unit of that joint moves it. slerp_joint_number is 0 unless the joint is part of a
+ * floating joint's rotation. */
 static void find_reaches(ascent *self) {
     const cw_arm *arm = self->search->checker.scene->arm;
     for (const cw_pair_row *pair = arm->pairs.at; pair < arm->pairs.at + arm->world_pair_count; pair++)

@@ -30,6 +30,7 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
     }
     if (!scene->arm)
         return hash;
+    /* `upright` holds all the constraints on links' poses along a path, and `turn` is the kind for orientation. */
     for (int i = 0; i < options->upright_count; i++) {
         cw_mix_text(&hash, options->upright[i].link);
         cw_mix(&hash, options->upright[i].turn);
@@ -47,6 +48,7 @@ uint64_t cw_setting_fingerprint(const cw_checker *checker) {
         cw_mix_numbers(&hash, &scene->arm->bodies.at[b].padding_m, 1);
     const cw_robot *robot = scene->arm->robot;
     cw_mix_numbers(&hash, scene->arm->selection.all_joint_values, robot->value_count);
+    /* `checked` says whether each link is checked against each owner, which is a link or an obstacle. */
     for (int i = 0; i < robot->links.count * scene->tables.count.owners; i++)
         hash = hash * FNV_PRIME + scene->tables.checked[i];
     for (int s = 0; s < robot->shapes.count; s++)
@@ -70,5 +72,5 @@ uint64_t cw_uncertainty_fingerprint(const cw_checker *given, const cw_plan_optio
     cw_mix_numbers(&hash, numbers, CW_COUNT(numbers));
     for (int i = 0; i < options->errors.exact_count; i++)
         cw_mix_text(&hash, options->errors.exact_names[i] ? options->errors.exact_names[i] : "");
-    return hash | 1;
+    return hash | 1; /* Never 0, which a search takes for no hash. */
 }

@@ -1,4 +1,5 @@
-/* The table of all planners. The first is the default. */
+/* The table of all planners. The first is the default. A row has the name, the function and, for a roadmap planner, its
+ * strategy. */
 #include "plan/registry.h"
 #include "plan/roadmap/roadmap.h"
 #include "plan/tree/tree_planners.h"

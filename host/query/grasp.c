@@ -37,6 +37,7 @@ static cw_status attach(cw_world *world, const char *name, const cw_grasp *grasp
     for (int i = 0; i < grasp->touch_link_count; i++)
         CW_TRY(validate_link(world->robot, grasp->touch_links ? grasp->touch_links[i] : NULL, error));
     CW_TRY(reparent(world, name, cw_find_link(world->robot, grasp->link), grasp->arm, grasp->state, error));
+    /* The touch links may collide with the object for as long as it is held. */
     for (int i = 0; i < grasp->touch_link_count && grasp->touch_links; i++)
         CW_PUSH(&world->arena, world->allowances,
                 (cw_allowance){cw_find_link(world->robot, grasp->touch_links[i]), cw_find_obstacle(world, name), true});

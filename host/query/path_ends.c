@@ -1,7 +1,8 @@
 /* Finds escapes and approaches, and adds them to a planner's path. An escape is a short edge out of an allowed contact.
  * An approach is a straight move of a link into its goal pose. A lead-in is the last part of a path: an approach, or an
  * escape in reverse. It is planned backward from a goal state, so that the planner is only given states from which the
- * goal can be reached. */
+ * goal can be reached. `ends->given` has the query's start and goal, and `ends->free` the states between which the
+ * planner searches. */
 #include "query/path_ends.h"
 
 #include "plan/escape.h"
@@ -105,6 +106,7 @@ cw_status cw_find_free_ends(cw_path_ends *ends, const double *start, const doubl
         CW_TRY(cw_validate_end(search, ends->given.goal, CW_AT_GOAL, &at_goal, contact, error));
     if (goal && at_start.count + at_goal.count > 0) {
         cw_unwrap(search->space, ends->given.start, ends->given.goal);
+        /* If one short edge joins them, that is the whole path. */
         ends->is_short_move = cw_is_short_move(search, ends->given.start, ends->given.goal);
     }
     if (ends->is_short_move)
@@ -133,7 +135,7 @@ static cw_status add_approach(cw_path_ends *ends, const cw_goal *goal, const dou
                               .options = cw_default_straight_options(),
                               .patience = ends->failures < FAILURES_BEFORE_SWINGING ? 0 : SWINGING_PATIENCE};
     move.options.position_only = goal->bounds->turn == CW_ANY_TURN && goal->bound_count == 1;
-    cw_path *leaving = &search->memory->rival;
+    cw_path *leaving = &search->memory->rival; /* The optimiser's spare path serves as scratch. */
     cw_path_reset(leaving, search->arena, search->space);
     cw_error cause;
     const cw_status status = cw_plan_cartesian_move(&move, q, leaving, &cause);

@@ -14,7 +14,7 @@ typedef struct cw_trajectory_planning_buffers {
     cw_spline spline;  /* The quickest motion so far, while others are tried. */
     cw_doubles radii;  /* The radius by which that motion rounds each waypoint of its path, or 0 for a stop. */
     cw_doubles before; /* The running trajectory's points that the new one keeps. */
-    double blocked[CW_MAX_JOINTS];
+    double blocked[CW_MAX_JOINTS]; /* After a failure, the state that the result's `blocked` points to. */
 } cw_trajectory_planning_buffers;
 
 typedef struct cw_motion_search {
@@ -36,9 +36,9 @@ typedef struct cw_motion_search {
 cw_status cw_begin_motion_search(cw_workspace *workspace, const cw_scene *scene, const cw_trajectory_query *query,
                                  cw_result *result, cw_motion_search *search, cw_error *error);
 
-/* Plans from where the braking ends (the end of retimer->lead_in), through buffers->tail if that is set, and writes
- * the trajectory. If `before` is not NULL, its points come first in the trajectory, and its last one is the start. It
- * must not point into the retimer's arrays. */
+/* An arm that is moving at the start first brakes to rest, along retimer->lead_in. This plans from where that
+ * ends, through buffers->tail if that is set, and writes the trajectory. If `before` is not NULL, its points come first
+ * in the trajectory, and its last one is the start. It must not point into the retimer's arrays. */
 cw_status cw_find_motion(cw_motion_search *search, const cw_trajectory *before, cw_trajectory *trajectory);
 
 #endif

@@ -1,4 +1,5 @@
-/* Saves and loads roadmaps, by converting between a roadmap and the plain arrays that its file holds. */
+/* Saves and loads roadmaps, by converting between a roadmap and the plain arrays that its file holds. `robot` is a hash
+ * of the robot, and `setting` a hash of the scene and the options under which the edges were checked. */
 #include "io/roadmap_file.h"
 #include "plan/fingerprint.h"
 #include "plan/registry.h"
@@ -50,7 +51,7 @@ static cw_status restore(cw_stored_roadmap *stored, const cw_scene *scene, cw_ro
     CW_TRY(cw_reorder_states("roadmap", &stored->joints, &scene->space, &stored->nodes, error));
     CW_TRY(cw_reorder_states("roadmap", &stored->joints, &scene->space, &stored->samples, error));
     CW_TRY(cw_find_planner(stored->planner, &planner, error));
-    if (!planner->strategy)
+    if (!planner->strategy) /* Only roadmap planners have one. */
         return CW_REFUSE(error, "the roadmap is damaged: '%s' builds none", planner->name);
     CW_TRY(cw_reset_roadmap(scene, planner, roadmap));
     cw_roadmap *map = *roadmap;

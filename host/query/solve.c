@@ -106,7 +106,8 @@ static cw_status plan_between_ends(query *asked, double *found_s) {
     *found_s = search->phase_began_s;
     CW_TRY(status == CW_BAD_INPUT && !search->options.observer ? status
                                                                : cw_explain_search(search, status, asked->error));
-    /* In a race only the first search to arrive goes on, unless all are to optimise their paths. */
+    /* In a race, several threads search at once and share the flag is_over. Only the first search to arrive goes on,
+     * unless all are to optimise their paths. */
     if (search->is_over && search->options.optimize_s == 0 && __atomic_exchange_n(search->is_over, 1, __ATOMIC_RELAXED))
         return CW_CANCELLED;
     search->is_over = NULL;

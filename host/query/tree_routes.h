@@ -1,5 +1,5 @@
 /* Finds routes with RRT-Connect. Its paths often differ where a roadmap seldom finds a new cycle, as for an arm in a
- * shelf. */
+ * shelf. Routes are paths that cannot be deformed into each other, and `classes` holds those found so far. */
 #ifndef CW_QUERY_TREE_ROUTES_H
 #define CW_QUERY_TREE_ROUTES_H
 

@@ -1,7 +1,7 @@
 /* Fits the noise model of an occupancy grid to edges that are known to be free or blocked. Counting gives the rates at
  * which cells appear occupied, and the run (the mean number of consecutive steps in an obstacle). The prior is then
- * chosen by maximum likelihood. regions.h defines regions and shells. A view is one noisy grid, prepared for the robot
- * to observe. */
+ * chosen by maximum likelihood. A region is a small cube of cells that moves with the robot, and a shell is one layer
+ * of regions around it. A view is one noisy grid, prepared for the robot to observe. */
 #include "sensing/risk.h"
 
 /* The priors that are tried have odds of 2^power, for each power in this range. */

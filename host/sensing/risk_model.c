@@ -1,6 +1,7 @@
 /* Builds a risk model: validates the sensing errors, splits the scene into its exact and its uncertain parts, and
  * chooses the clearances at which edges are tested. An owner is the index of the link or obstacle that a shape belongs
- * to, with the links numbered first. A view is one noisy grid, prepared for the robot to observe. */
+ * to, with the links numbered first. A view is one noisy grid, prepared for the robot to observe. The sensed boxes are
+ * where the data is known to be true, whereas a CW_SENSED shape is a point cloud or a grid. */
 #include "sensing/risk.h"
 
 /* A larger position error, or a longer run (mean consecutive steps in an obstacle), is taken to be a mistake. */

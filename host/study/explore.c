@@ -8,7 +8,7 @@
 
 static cw_status explore(cw_search *search, const double *start, const double *goal, cw_error *error) {
     const cw_planner *planner = search->planner;
-    if (planner->strategy)
+    if (planner->strategy) /* Only roadmap planners have one. */
         return CW_REFUSE(error, "planner '%s' grows no tree", planner->name);
     if (!goal && !planner->needs_no_goal)
         return CW_REFUSE(error, "planner '%s' needs a goal", planner->name);

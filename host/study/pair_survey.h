@@ -16,7 +16,7 @@ typedef struct cw_surveyed_pair {
 typedef struct cw_pair_survey {
     cw_surveyed_pair *pairs; /* [link * links.count + other], with link < other. */
     double free_share;       /* The share of random postures in which no checked pair touches. */
-    cw_limbs limbs;
+    cw_limbs limbs;          /* The arms, grippers and other limbs, for the SRDF's groups. */
 } cw_pair_survey;
 
 /* The survey lives in the arena. */

@@ -1,6 +1,6 @@
 /* Cartesian moves: takes a link along straight lines through one pose or many. This file checks the query and reports
  * the outcome. The files named cartesian_* have the curve, the tracking of it, and the search for a joint path along
- * it. */
+ * it. The tracker holds the curve, whose parameter is s, and the ranges (`box`) in which the joints may move. */
 #include "trajectory/cartesian.h"
 
 #include "io/waypoints_file.h"
@@ -34,7 +34,8 @@ double cw_straight_smoothing_m(const cw_straight_options *options) {
     return unused_m / 2;
 }
 
-/* Finds the contacts at both ends. Those at the far end come from the state that the least joint motion would reach. */
+/* Finds the allowed contacts at both ends, and makes the checker ignore those pairs. Those at the far end come from
+ * the state that the least joint motion would reach. */
 static void excuse_end_contacts(cw_tracker *tracker, const double *start) {
     tracker->contacts.count = 0;
     if (!(tracker->checker.options.allow_contact_m > 0))
@@ -112,7 +113,8 @@ static cw_status follow_curve(cw_arena *arena, cw_cartesian_move *move, cw_track
                    cw_piece_after(&tracker->curve, reached_s)->waypoint + 1, why.message);
 }
 
-/* Whether the joints can move the link in all six directions, at least in some states. */
+/* Whether the joints can move the link with six degrees of freedom, at least in some states. A quaternion's fourth
+ * part adds none. */
 static bool has_six_freedoms(const cw_tracker *tracker) {
     const cw_space *space = tracker->checker.space;
     int joints = 0;
@@ -125,6 +127,7 @@ static cw_status plan_in(cw_arena *arena, cw_cartesian_move *move, const double 
                          cw_error *error) {
     const cw_arm *arm = move->checker->scene->arm;
     cw_tracker tracker = {.options = move->options, .holds_orientation = true};
+    /* A pose constraint (a bound) that constrains nothing serves to look up the link, and to compute its pose. */
     CW_TRY(cw_resolve_bound(arm, &(cw_pose_bound){move->link}, &tracker.link, error));
     const cw_pose first = cw_bound_pose_at(arm, &tracker.link, start);
     cw_pose *poses;

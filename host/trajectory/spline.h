@@ -24,6 +24,7 @@ typedef struct cw_moving_state {
 
 bool cw_is_moving(const cw_space *space, const cw_moving_state *state);
 
+/* A span is the part of the spline between two consecutive knots. */
 static inline int cw_span_count(const cw_spline *spline) { return spline->points.count - CW_STATE_POINTS; }
 
 /* Returns the first of `count` new control points at the end, which are not set; or NULL if memory runs out. */

@@ -22,6 +22,7 @@ static void add_phase(cw_joint_motion *motion, double jerk, double duration) {
     phase[1] = (cw_jerk_phase){phase->begins + duration, 0, advance(phase->state, jerk, duration)};
 }
 
+/* Here and below, `most` holds the joint's limits on velocity, acceleration and jerk. */
 double cw_least_steering_time(cw_joint_state from, cw_joint_state to, cw_rates most) {
     const double change = to.velocity - from.velocity;
     const double distance = to.position - from.position;

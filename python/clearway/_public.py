@@ -109,6 +109,7 @@ def typed_arguments(function: Any, given: tuple[Any, ...], named: dict[str, Any]
 
 def better_error(fault: Exception, name: str, value: Any, hint: Any) -> Error | None:
     """Returns an error about this argument if it is what caused the fault."""
+    # Unconvertible holds the `value` that could not be converted for C, and a text that says what is `needed`.
     if isinstance(fault, Unconvertible) and fault.value is not value:
         return None
     if not fits_any(value, hint):

@@ -98,7 +98,7 @@ class PlanOptions(ErrorOptions, total=False):
         expansion: The steps tried from a start or goal that is cut off from the roadmap, for each sample drawn. The
             default is 1.
         model: A `Model` for "model-prm" or "predictive-prm" to use and to train, so that it serves later queries.
-        smoothing: As in `Model`, for the planners that use one.
+        smoothing: As in `Model`, for the planners that use one: a sample at distance d weighs exp(-smoothing d^2).
         guard_tries: A visibility roadmap is complete after this many samples in a row add no guard. A guard is a node
             that no other guard sees along a free straight edge.
         cycle_tries: The planner "pdr" (path deformation roadmap) stops after this many samples in a row add no cycle.

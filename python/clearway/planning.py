@@ -80,7 +80,7 @@ class Path:
 
 
 def read_path(c: Call, r: Any, status: int, conditions: dict[str, Any]) -> Path:
-    width = c.scene._width
+    width = c.scene._width  # The number of values in a state.
     boxes = rows(r.refine, r.refine_count, 6).reshape(-1, 2, 3) if r.refine_count else NO_BOXES
     path = Path(
         remember(rows(r.waypoints, r.waypoint_count, width), conditions),
@@ -137,6 +137,7 @@ def plan(scene: Scene, start: State, goal: Goals | State, **options: Unpack[Plan
         status = c.status(
             lib.cw_plan_to, c_vector(start, scene._width, "the start"), goals, len(goals), c.options, result
         )
+        # What the request asks besides the check options is its scaling of speed and acceleration.
         scales = {key: value for key, value in asked.items() if key not in CHECK_KEYS}
         path = read_path(c, result, status, scales | conditions_from(c.given))
     if status:

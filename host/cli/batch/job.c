@@ -1,5 +1,6 @@
 /* Takes a batch's runs from the dispatcher, plans them, and gives it their result lines. A run is one problem, planner
- * configuration and seed; a job is some runs of one problem. */
+ * configuration and seed; a job is some runs of one problem. The dispatcher is the pair of callbacks in
+ * `thread->work`. */
 #include "job.h"
 
 #include <stdlib.h>
@@ -43,6 +44,8 @@ job *take_job(runner_thread *thread) {
     name_scene(request_file, current->scene_file);
     current->task = (problem){.scene_file = current->scene_file, .request_file = request_file};
     current->status = open_problem(&thread->worker, &current->task, &current->error);
+    /* Refuses flags that do not suit this problem. A fact is a bit for a condition that a flag needs; those that do not
+     * depend on the problem were checked before the batch began. */
     if (current->status == CW_OK)
         current->status =
             check_requirements(thread->worker.settings,

@@ -14,9 +14,9 @@ enum {
     HAS_GOAL_ROTATION = 1 << 3,
     HAS_UPRIGHT = 1 << 4,
     HAS_TRAJECTORY = 1 << 5,
-    HAS_PICTURE = 1 << 6,
-    HAS_OUTPUT = 1 << 7, /* A file to write is named. */
-    HAS_SEARCH = 1 << 8,
+    HAS_PICTURE = 1 << 6,       /* --svg is given. */
+    HAS_OUTPUT = 1 << 7,        /* A file to write is named. */
+    HAS_SEARCH = 1 << 8,        /* A planner runs. */
     HAS_NAMED_PLANNER = 1 << 9, /* No stored roadmap overrides --planner. */
     HAS_TREE = 1 << 10,
     HAS_ROADMAP = 1 << 11,
@@ -25,7 +25,7 @@ enum {
     HAS_MODEL = 1 << 14,  /* The planner learns a regression model of the free space. */
     HAS_GUARDS = 1 << 15, /* The planner builds a visibility roadmap. */
     HAS_CYCLES = 1 << 16, /* The planner builds a path deformation roadmap. */
-    HAS_PATH = 1 << 17,
+    HAS_PATH = 1 << 17,   /* The command returns a path. */
     HAS_CELL_ERROR = 1 << 18,
     HAS_ERRORS = 1 << 19, /* A sensing error of either kind is given. */
     HAS_RISKS = 1 << 20,  /* The run would use sensing errors if they were given. */
@@ -37,8 +37,8 @@ enum {
     /* These also depend on the problem. */
     HAS_CELLS = 1 << 24, /* There is an occupancy map, from --map or in the scene. */
     HAS_SCENE = 1 << 25,
-    HAS_GROUP_PLANNED = 1 << 26,
-    HAS_MOBILE_JOINT = 1 << 27,
+    HAS_GROUP_PLANNED = 1 << 26, /* The planned joints are those of --group. */
+    HAS_MOBILE_JOINT = 1 << 27,  /* --bounds is given, and a planar or floating joint is planned. */
     HAS_NO_REQUESTED_POSE = 1 << 28
 };
 

@@ -1,4 +1,4 @@
-/* The values of all flags, and the description of a command. */
+/* The values of all flags, and the description of a command. A result line is the JSON line that records one run. */
 #ifndef CW_CLI_SETTINGS_H
 #define CW_CLI_SETTINGS_H
 

@@ -1,4 +1,6 @@
-/* Every flag with its help text, and the default values. */
+/* Every flag with its help text, and the default values. A row has the name, the placeholder for the value, the topics
+ * (which select the commands that take it), the kind of value, its field in the settings, and the help. RECORDED marks
+ * a flag that result lines record. */
 #include "table.h"
 
 #include <stddef.h>

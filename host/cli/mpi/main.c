@@ -1,5 +1,5 @@
 /* `clearway-mpi` runs a batch across machines. Rank 0 writes the results file and hands out runs. The other ranks ask
- * for runs whenever they are idle. */
+ * for runs whenever they are idle. A run is one problem, planner configuration and seed. */
 #include <mpi.h>
 #include <stdlib.h>
 #include <string.h>

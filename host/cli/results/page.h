@@ -1,4 +1,5 @@
-/* Writes a result line as a page for the viewer, to the file that the settings name. */
+/* Writes a result line as a page for the viewer, to the file that the settings name. A result line is the JSON line
+ * that records one run. */
 #ifndef CW_CLI_PAGE_H
 #define CW_CLI_PAGE_H
 

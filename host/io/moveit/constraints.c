@@ -1,4 +1,5 @@
-/* Reads a MoveIt Constraints message, as bounds on the poses of links and on the values of joints. */
+/* Reads a MoveIt Constraints message, as bounds on the poses of links and on the values of joints. A pose bound has a
+ * `region` for a point of its link, and a `turn`, which says how the orientation is constrained. */
 #include <string.h>
 
 #include "io/moveit/moveit.h"

@@ -32,7 +32,7 @@ static cw_status read_joint_values(const cw_element *element, cw_robot *robot, s
     const cw_joint *joint = &robot->joints.at[index];
     double values[MAX_JOINT_VALUES];
     cw_error fault;
-    if (!cw_is_active(joint))
+    if (!cw_is_active(joint)) /* It is fixed, or mimics another. */
         return CW_OK;
     if (cw_xml_required_numbers(element, "value", values, cw_joint_value_count(joint), &fault) == CW_OK)
         return add_joint_values(robot, joint, values, state);

@@ -1,7 +1,7 @@
 /* The redundancy test of Jaillet and Simeon (2008). A candidate is a sample that would give a new path between two
  * guards, the nodes that cover the free space. It is redundant if that path deforms into one of the roadmap's shortest
- * paths between them. All candidates try the shortest path together, then those that are left try the next, and so
- * on. */
+ * paths between them. All candidates try the shortest path together, then those that are left try the next, and so on.
+ * A candidate's path is (n1, q_v, n2), and n2 is set to CW_NO_NODE if it is redundant. */
 #include "plan/deformation/candidates.h"
 
 /* A new path is compared with this many shortest paths. Fewer are faster, but let in more redundant cycles. */

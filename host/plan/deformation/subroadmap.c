@@ -1,7 +1,8 @@
 /* Tests whether the part of a roadmap that a sample sees is connected (Jaillet and Simeon, 2008). A sample sees a node
  * if the edge to it is free, and sees an edge if the triangle that they span, a facet, is free. Guards are the nodes
  * that cover the free space, and connectors join them. Facets are tested lazily: only those that are needed to join the
- * visible guards. */
+ * visible guards. A candidate is a sample q_v. Its n1 is the nearest guard that it sees, and its n2 is a visible guard
+ * that the visible part does not join to n1, or CW_NO_NODE. */
 #include "plan/deformation/candidates.h"
 #include "plan/deformation/visibility.h"
 #include "validity/validity.h"

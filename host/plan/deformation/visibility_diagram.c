@@ -33,6 +33,7 @@ static cw_status discretise(const double *from, const double *to, double spacing
     return CW_OK;
 }
 
+/* The diagram's rows are points along the first path, and its columns are points along the second. */
 cw_status cw_set_first_path(cw_diagram *diagram, const cw_path *path, double spacing) {
     diagram->spacing = spacing;
     diagram->segments.count = 0;
@@ -84,7 +85,7 @@ cw_status cw_set_second_path(cw_diagram *diagram, const cw_path *path) {
     return CW_OK;
 }
 
-/* Returns the start of a cell's edge, and sets its end. */
+/* Returns the start of a cell's edge, and sets its end, with continuous joints unwrapped toward the start. */
 static const double *edge_of(const cw_diagram *diagram, cw_cell cell, double *to) {
     const double *from = cw_waypoint(&diagram->rows, cell.row);
     cw_nearest_image(diagram->rows.space, from, cw_waypoint(&diagram->points, diagram->columns.at[cell.column]), to);

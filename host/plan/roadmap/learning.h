@@ -7,7 +7,7 @@
 #include "graph/heap.h"
 #include "learn/model.h"
 
-struct cw_builder;
+struct cw_builder; /* A roadmap with the search that works on it, for the length of one call. */
 
 /* What is known of a node. Unlike other planners' nodes, it may not have been checked. */
 typedef struct cw_node_belief {
@@ -93,7 +93,7 @@ cw_status cw_update_risks(struct cw_builder *builder, const int *edges, int coun
 /* Adds an unchecked edge, unless the nodes have one already, and updates its risk. */
 cw_status cw_add_predicted_edge(struct cw_builder *builder, int from, int to);
 
-/* Decides which of the roadmap's `pairs` the model believes to be free, into to.is_free. */
+/* For each of the roadmap's `pairs` of nodes, sets its `to.is_free` to whether the model believes the edge free. */
 cw_status cw_predict_pairs(struct cw_builder *builder);
 
 /* In model_checks.c. */

@@ -25,6 +25,7 @@ static bool suits_device(const cw_search *search) {
            search->checker.scene->tables.count.bodies > 1;
 }
 
+/* Sets a bit for each end effector's body (rigid group of links). Body 0 is fixed, and has no bit. */
 static void describe_end_effectors(const cw_arm *arm, const double *start, cw_query_row *row) {
     int bodies[CW_MAX_JOINTS];
     row->end_effector_count = cw_list_end_effectors(arm, bodies);
@@ -48,6 +49,7 @@ static void describe_query(const cw_search *search, const double *start, const d
     query->scene = search->checker.scene;
     query->timeout_s = DEVICE_TIME_SHARE * (search->deadline_s - cw_clock_s(search->checker.workspace));
     query->cancel = options->cancel;
+    /* Plain ends are free, with no allowed contact and no shape enclosed in a mesh. */
     query->has_plain_ends =
         options->check.allow_contact_m == 0 && search->checker.rules.inner[0] > (float)CW_NO_INNER_SPHERE;
     query->row =

@@ -1,5 +1,6 @@
 /* An end effector that has reached into something mostly comes out along a straight line in the workspace, which no
- * line in joint space follows for long. So these steps translate it, by the arm's Jacobian. */
+ * line in joint space follows for long. So these steps translate it, by the arm's Jacobian. "Back" is along the last
+ * joint's axis toward the arm, and "up" is the world's z. */
 #include "plan/tree/retraction.h"
 #include "kinematics/end_effector.h"
 #include "plan/tree/step_batch.h"

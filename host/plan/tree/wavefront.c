@@ -1,5 +1,6 @@
-/* Spreads a wavefront through a lattice over the world (Barraquand and Latombe, 1991). Their wave runs first along
- * the skeleton of the free space, so that descent keeps away from obstacles. Ours does that by slowing near them. */
+/* Spreads a wavefront through a lattice over the world (Barraquand and Latombe, 1991). Their wave runs first along the
+ * skeleton of the free space, so that descent keeps away from obstacles. Ours does that by slowing near them. The wave
+ * guides one control point: a point of a link, around which the link holds a sphere of radius_m. */
 #include "plan/tree/wavefront.h"
 #include "collide/solid_distance.h"
 
