@@ -12,7 +12,9 @@ static void run_pass(pass *p) {
     check_pairs(p);
 }
 
-/* Starts a check. If `moves` is true, memory->strides (each joint's change in one step) must be set already. */
+/* Starts a check. If `moves` is true, memory->strides (each joint's change in one step) must be set already. A sweep
+ * bounds how far a body moves in one step. `hit` and `near` have a bit for each lane that collides or has a candidate,
+ * and a hit in stop_lanes ends the pass. `skipped` marks the pairs of links that are known to be free. */
 INLINE void begin_check(pass *p, const cw_tables *tables, const cw_rules *rules, cw_findings *findings, bool moves) {
     p->tables = tables;
     p->rules = *rules;
@@ -87,6 +89,7 @@ static int check_spoke(const cw_tables *tables, const cw_rules *rules, cw_edge_r
     if (rules->effort == CW_COARSE_CHECK)
         return CW_UNDECIDED;
 
+    /* `swept` is 1 to prove the motion between the samples, or 0 to check only the samples. */
     for (int body = 0; body < bodies; body++)
         p.memory->strides[body] = scalar_abs(values[bodies + body] + base_fraction * base_changes[body]) *
                                   (rules->swept / (float)(edge.samples - 1));

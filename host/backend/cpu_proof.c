@@ -1,5 +1,5 @@
 /* Compiles the device's whole collision check (spheres, and then convex hulls) as host code. The build compiles this
- * file once for each instruction set, and defines LANES and PROVE. */
+ * file once for each instruction set, and defines LANES (the SIMD width) and PROVE (the function's name). */
 #include "backend/variant.h"
 #include "collide/arm.h"
 

@@ -1,4 +1,6 @@
-/* Turns the host's convex pieces, which are doubles joined by pointers, into rows of floats joined by indices. */
+/* Turns the host's convex pieces, which are doubles joined by pointers, into rows of floats joined by indices. The rows
+ * go into the pool, the memory that holds the kernels' tables. A piece is all the points within `pad` of a convex core.
+ * A core that is a run is the hull of consecutive points of a cloud. */
 #include "backend/hull_rows.h"
 
 #include "collide/scene.h"

@@ -70,9 +70,9 @@ struct cw_arm {
 
     /* The kernels' tables. */
     CW_LIST(cw_body_row) body_rows;
-    CW_LIST(cw_cluster_row) clusters;
+    CW_LIST(cw_cluster_row) clusters; /* Each is a few neighbouring spheres of one link. */
     CW_LIST(cw_sphere_row) spheres;
-    CW_LIST(cw_term_row) terms;
+    CW_LIST(cw_term_row) terms; /* The joints between each pair's bodies, for bounding their relative motion. */
     CW_LIST(cw_pair_row) pairs;
     cw_solids solids;
     int world_pair_count; /* The first pairs are with the world, and the rest are between links. */

@@ -4,7 +4,7 @@
 
 #include "collide/arm.h"
 
-/* Fills the arm's `pairs` and `terms`. Call cw_add_shape_rows first. */
+/* Fills the arm's `pairs`, and its `terms`: the joints between each pair's bodies. Call cw_add_shape_rows first. */
 cw_status cw_add_pairs(cw_arm *arm);
 
 /* Whether some link of one body is checked against some link of the other. checked: [links.count][pitch]. */

@@ -12,7 +12,7 @@ typedef struct cw_attachments {
     cw_arm *moved;
     cw_robot robot; /* `robot` and `arm` are used only if the world has attached objects, resized links or settings. */
     cw_arm arm;
-    cw_ints sources; /* For each extra link, the link or object of the world that it stands for, as an owner index. */
+    cw_ints sources; /* For each extra link, the link or object that it stands for. Objects follow the links. */
 } cw_attachments;
 
 /* Returns the body of the original arm that moves this one: itself, or the parent of an extra body. */

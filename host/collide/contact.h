@@ -1,5 +1,6 @@
-/* Estimates the penetration depth of two shapes, to report it or to suggest a shift that parts them.
- * No proof relies on the estimate. */
+/* Estimates the penetration depth of two shapes, to report it or to suggest a shift that parts them. No proof relies on
+ * the estimate. A pair test holds a shape of the robot, its motion, and the piece (a convex shape, or a tree of them)
+ * that it is tested against. */
 #ifndef CW_COLLIDE_CONTACT_H
 #define CW_COLLIDE_CONTACT_H
 

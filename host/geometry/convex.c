@@ -1,4 +1,6 @@
-/* Support functions of convex pieces, and the GJK algorithm for the distance between two pieces. */
+/* Support functions of convex pieces, and the GJK algorithm for the distance between two pieces. A piece is all the
+ * points within `pad` of a convex core, such as a box or the hull of some points. A run is some consecutive points of a
+ * cloud. */
 #include "geometry/convex.h"
 
 #include "base/simd.h"
@@ -211,7 +213,8 @@ static cw_vec3 add_corner(simplex *s, cw_vec3 corner) {
     return nearest_of_tetrahedron(s);
 }
 
-/* The GJK algorithm (Gilbert, Johnson and Keerthi, 1988) runs on the cores, and the pads are subtracted afterwards. */
+/* The GJK algorithm (Gilbert, Johnson and Keerthi, 1988) runs on the cores, and the pads are subtracted afterwards. It
+ * stops once its bounds show whether the distance exceeds `enough`; if that is negative, once they converge. */
 cw_gap cw_find_gap(const cw_placed *a, const cw_placed *b, double enough, cw_vec3 *direction) {
     enum { MAX_ITERATIONS = 100 }; /* Two cylinders that graze need about 40. */
     const double pads = a->piece->pad + b->piece->pad;

@@ -1,6 +1,6 @@
 /* Builds and queries a mesh's tree of convex hulls. The true hull of a node's triangles may have thousands of vertices.
- * So a node is the hull of a few of them, inflated by a pad: the greatest distance from that hull to any other
- * vertex. */
+ * So a node is the hull of a few of them, inflated by a pad: the greatest distance from that hull to any other vertex.
+ * The code calls a node a piece. */
 #include "geometry/hull_tree.h"
 
 #include <string.h>
@@ -29,14 +29,14 @@ typedef struct tree_builder {
     const cw_mesh *mesh;
     cw_convex *nodes;      /* The next unused node. */
     cw_vec3 (*corners)[3]; /* The next unused triangle. */
-    cw_point_block *pool;
+    cw_point_block *pool;  /* The next unused block. A block holds 8 points, one in each SIMD lane. */
     int pool_left;
     double tolerance; /* A pad this small is not worth more points. */
     /* Scratch, for one piece at a time. */
     int *seen_by, visit; /* seen_by[v] equals visit if vertex v has been gathered for this piece. */
     cw_vec3 *points;
-    cw_point_block *all;
-    double *distances;
+    cw_point_block *all; /* The same points, relative to the piece's centre. */
+    double *distances;   /* For each point, an upper bound on its distance from the hull so far. */
 } tree_builder;
 
 /* The first point of a block fills all its lanes, so that unused lanes hold a valid point. */
@@ -81,6 +81,7 @@ static double grow_hull_toward(const tree_builder *builder, int count, cw_vec3 p
     /* The tiny offset gives a direction even to a point at the centre. */
     cw_vec3 direction = cw_unit(cw_add(cw_sub(point, piece->centre), cw_vec(1e-9, 2e-9, 3e-9)));
     for (;;) {
+        /* GJK stops once it knows whether the distance exceeds the tolerance. With -1 it runs until it converges. */
         const cw_gap gap = cw_find_gap(&from, &to, *used < MAX_POINTS ? tolerance : -1, &direction);
         if (gap.lower <= tolerance || *used == MAX_POINTS)
             return gap.upper;
@@ -247,6 +248,8 @@ double cw_distance_to_surface(const cw_convex *tree, cw_vec3 point, double limit
                                   cw_distance_to_surface(&tree->halves[nearer], point, limit));
 }
 
+/* The ray parity test: counts the triangle if the line along x through the point crosses it, in count[0] before the
+ * point or count[1] after it. */
 void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *crossings) {
     double weights[3];
     double x = 0;

@@ -8,6 +8,8 @@ static void add_joint(cw_twist *column, cw_vec3 axis, bool is_prismatic, cw_vec3
         column->angular = cw_add(column->angular, axis);
 }
 
+/* Sums over the joints on the chain between `body` and frame_body. A floating joint's rotation is modelled as five
+ * revolute joints that together make a slerp; slerp_joint_number counts them from 1, and is 0 for any other joint. */
 void cw_find_jacobian(const cw_arm *arm, const cw_pose *bodies, int body, int frame_body, cw_vec3 point_world_m,
                       cw_jacobian *jacobian) {
     jacobian->space = &arm->space;

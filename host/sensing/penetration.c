@@ -1,4 +1,6 @@
-/* Measures penetration depth by walking the scene's BVH with the robot's spheres, at states along an edge. */
+/* Measures penetration depth by walking the scene's BVH with the robot's spheres, at states along an edge. A body is a
+ * set of links that move as one, and a cluster is a few neighbouring spheres of one link. The spheres' `outer` radii
+ * make them cover the robot. A piece is an obstacle's shape, or a convex part of it. */
 #include "sensing/penetration.h"
 
 /* More states along a long edge would find its deepest point better, but the depth only ranks edges. */
@@ -43,6 +45,7 @@ static double body_depth_m(const cw_scene *scene, const cw_body_row *body, const
         const cw_node_row *node = &scene->solids.nodes.at[n];
         const cw_vec3 out = cw_sub(cw_abs(cw_sub(centre, cw_vec_of(node->centre))), cw_vec_of(node->size));
         const bool meets = out.at[cw_largest_axis(out)] < body->radius;
+        /* The nodes are in depth-first order, and `skip` is the first past this subtree. Only a leaf has a solid. */
         n = meets ? n + 1 : node->skip;
         if (!meets || node->solid < 0)
             continue;

@@ -1,4 +1,6 @@
-/* Makes checkers, and copies of them with wider margins. */
+/* Makes checkers, and copies of them with wider margins. A checker holds the scene and the settings for checking states
+ * and edges. Its kernels test outer spheres, which cover the robot and can prove it free, and inner spheres, which lie
+ * inside it and can prove a collision. An exact test of the true shapes decides the rest. */
 #include "validity/checker.h"
 
 #include "validity/constraint_lookup.h"
@@ -53,6 +55,9 @@ cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const 
         cw_finish(cw_resolve_constraints(workspace, scene, &checker->options, checker->bounded_columns, error), error));
     if (!scene->arm)
         return checker->options.is_valid ? CW_OK : CW_REFUSE(error, "a bare scene needs a validity callback");
+    /* The rules are added to the spheres' radii. lane_allowance_m covers the kernels' rounding, and exact_scale grows
+     * the exact test's allowance for rounding with the largest mesh. A bias would reject near misses;
+     * CW_NO_INNER_SPHERE, far below zero, turns it off. */
     const double margins[] = {checker->options.margin_m, checker->options.self_margin_m};
     for (int i = 0; i < 2; i++) {
         checker->rules.outer[i] = (float)(margins[i] * ROUND_UP + scene->lane_allowance_m);
@@ -120,6 +125,8 @@ cw_checker cw_allow_deviation(const cw_checker *checker, const double *q, const 
         if (arm->bodies.at[b].is_prismatic)
             motion.from[b] =
                 cw_max(fabs(arm->bodies.at[b].least), fabs(arm->bodies.at[b].most)) + fabs(motion.change[b]);
+    /* Each `bound` is a path constraint on the pose of a link. Its margins grow by how far the deviation moves that
+     * link. */
     for (int i = 0; i < checker->options.upright_count; i++) {
         const cw_bound *bound = &checker->workspace->path_bounds[i];
         widened.tilt_margin_rad = cw_max(widened.tilt_margin_rad, cw_rotation_sweep(arm, bound, &motion).travel);

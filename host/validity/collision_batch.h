@@ -10,7 +10,7 @@
  * on the CPU, where a seed always gives the same path. A check that ignores some contacts stays there too, since the
  * kernels cannot ignore them. */
 static inline bool cw_may_use_device(const cw_checker *checker) {
-    const float no_bias = (float)CW_NO_INNER_SPHERE;
+    const float no_bias = (float)CW_NO_INNER_SPHERE; /* Far below zero. bias[0] is for the world, [1] between links. */
     return checker->scene->arm && !checker->contacts && checker->rules.bias[0] <= no_bias &&
            checker->rules.bias[1] <= no_bias;
 }
@@ -22,7 +22,7 @@ static inline bool cw_checks_only_shapes(const cw_checker *checker) {
            !cw_has_constraints(&checker->options) && !checker->follows_drive;
 }
 
-/* The checker's settings as the whole proof takes them. budget: the most hull tests for one shape and one piece. */
+/* The checker's settings as the whole proof takes them. budget: the most hull tests for one pair of shapes. */
 cw_proof_rules cw_proof_rules_of(const cw_checker *checker, int budget);
 
 /* Replaces each verdict that is CW_UNDECIDED with CW_FREE or CW_BLOCKED. from, to: [count][dimension]; for states, `to`

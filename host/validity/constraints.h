@@ -10,7 +10,7 @@
 double cw_first_constraint_violation(const cw_checker *checker, const double *from, const double *to, cw_error *cause);
 
 /* Returns one of the checker's bounds on joints. For a joint that wraps around, it is moved to the revolution nearest
- * to q. Its entry in bounded_columns must not be -1. */
+ * to q. Its entry in the checker's bounded_columns (the joint's index in a state) must not be -1. */
 cw_joint_bound cw_joint_bound_near(const cw_checker *checker, int index, const double *q);
 
 /* Whether every state between these two, joint by joint, meets the constraints on joints. */

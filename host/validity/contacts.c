@@ -22,6 +22,7 @@ enum { STEPS_PER_DEPTH_TEST = 16 }; /* Depth tests only end that search early, w
 
 #define BEYOND_CONTACT_M 1e-3 /* Pieces farther than this outside the margin are not measured. */
 
+/* Returns a checker that leaves these pairs of shapes out. */
 cw_checker cw_excuse_contacts(const cw_checker *checker, const cw_contacts *contacts) {
     cw_checker excusing = *checker;
     if (contacts->count == 0)
@@ -31,7 +32,8 @@ cw_checker cw_excuse_contacts(const cw_checker *checker, const cw_contacts *cont
     return excusing;
 }
 
-/* Planning and checking must agree on what touches, so both use the search's allowance here. */
+/* Planning and checking must agree on what touches, so both use the search's allowance here. exact_scale grows it with
+ * the largest mesh. */
 static void open_test(const cw_checker *checker, const cw_shape_contact *contact, const cw_motion *motion,
                       cw_pair_test *test) {
     cw_open_pair_test(checker, &contact->span, motion, test);
@@ -109,7 +111,7 @@ static bool add_contacts_of(const cw_checker *checker, cw_candidate_span span, c
     return found->count > before;
 }
 
-/* An inner sphere can show at little cost that a collision is too deep. */
+/* An inner sphere, which lies inside a shape, can show at little cost that a collision is too deep. */
 static bool is_plainly_too_deep(const cw_checker *checker, const double *q) {
     cw_checker shrunk = *checker;
     for (int side = 0; side < 2; side++) {

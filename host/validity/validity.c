@@ -138,6 +138,7 @@ static void check_slice(const cw_checker *checker, const double *from, const dou
         cw_time_batch(workspace, device != NULL, count, began_s);
     for (int i = 0; i < count; i++)
         is_free[i] = part.verdicts[i] == CW_FREE;
+    /* The user's callback is asked about those that are still free. */
     if (to)
         cw_ask_about_edges(checker, from, to, count, is_free);
     else
