@@ -10,7 +10,7 @@
 typedef struct cw_byte_stream {
     cw_arena *arena;
     cw_bytes bytes;
-    size_t at;
+    size_t at; /* The offset of the next byte to write or read. */
     bool is_reading;
 } cw_byte_stream;
 

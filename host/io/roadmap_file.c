@@ -1,8 +1,9 @@
-/* Writes and reads the content of a roadmap's file. */
+/* Writes and reads the content of a roadmap's file. Each transfer function does either, according to the direction of
+ * the stream. */
 #include "io/roadmap_file.h"
 
-enum { EDGE_BYTES = 9 }; /* Two node indices of 4 bytes, and a status. */
-enum { MAX_EDGE_STATUS = 2 };
+enum { EDGE_BYTES = 9 };      /* Two node indices of 4 bytes, and a status. */
+enum { MAX_EDGE_STATUS = 2 }; /* 0 is unchecked, 1 free and 2 blocked. */
 
 static cw_status transfer_edges(cw_byte_stream *stream, cw_stored_roadmap *stored) {
     CW_TRY(cw_transfer_count(stream, &stored->edge_count, EDGE_BYTES));
@@ -18,6 +19,8 @@ static cw_status transfer_edges(cw_byte_stream *stream, cw_stored_roadmap *store
     return CW_OK;
 }
 
+/* `robot` and `setting` are hashes: of the robot, and of all else that decides what is free. The smoothing and the
+ * samples belong to the learned collision model. */
 static cw_status transfer_content(cw_byte_stream *stream, void *content) {
     cw_stored_roadmap *stored = content;
     CW_TRY(cw_transfer_text(stream, &stored->planner));

@@ -1,5 +1,6 @@
 /* Turns the running sums of a locally weighted regression into moments, and the moments into a prediction with its
- * variance. */
+ * variance. A sum's name spells the product that it adds up: w is a sample's weight, x its offset from the point of the
+ * fit, and y its label (1 for free, -1 for blocked). */
 #include "learn/fit.h"
 
 #include "base/spatial.h"
@@ -86,6 +87,7 @@ cw_prediction cw_fit_predict(const cw_fit *fit, const double *offset, bool per_a
     return predict(fit, &m, offset, per_axis);
 }
 
+/* Writes the fit about `point` in floats, for the kernels. Entry i of `axes` is for the fit's axis order[i]. */
 void cw_fit_tabulate(const cw_fit *fit, const double *point, const int *order, cw_fit_row *row, cw_fit_axis *axes) {
     moments m;
     if (fit->w >= CW_MIN_WEIGHT)

@@ -1,5 +1,7 @@
 /* Predicts from the learned model whether one state or one edge is free, in double precision (Burns and Brock, 2004,
- * sections 3.1 and 3.4). predict_batch.c makes the same predictions in the kernels. */
+ * sections 3.1 and 3.4). predict_batch.c makes the same predictions in the kernels. A point is a state mapped to the
+ * model's features, such as the positions of points on the links. A prediction's value is about 1 for free and -1 for
+ * blocked. */
 #include "learn/model.h"
 
 /* An edge is predicted at probes: evenly spaced states, this many over the length of the joint space's diagonal. More
@@ -13,6 +15,8 @@ enum { PROBES_PER_EXTENT = 56, MAX_PROBES = 2 * PROBES_PER_EXTENT };
 
 static const cw_prediction unknown = {.is_known = false, .value = 0, .variance = 1, .conditional_variance = 1};
 
+/* Finds the nearest free samples, or the nearest blocked ones. Each label has its own index, and `members` maps its ids
+ * to those of the samples. */
 static int find_with_label(const cw_model *model, bool is_free, const double *point, int k, double radius,
                            cw_neighbour *found) {
     const int count = cw_nearest_find(&model->indexes[is_free], point, k, radius, found);

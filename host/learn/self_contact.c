@@ -6,6 +6,7 @@
 enum { CHUNK = 64 }; /* The states that are checked together. */
 
 cw_status cw_open_self_check(const cw_arm *arm, cw_self_check *check) {
+    /* If every pair is with the world, no two links are checked against each other. */
     if (arm->without_attachments->pairs.count == arm->without_attachments->world_pair_count)
         return CW_OK;
     check->arm = (cw_arm *)arm->without_attachments;

@@ -50,6 +50,7 @@ static bool narrow_limits(const cw_joint *follower, cw_joint_range *range) {
         return false;
     range->lower = both.lower;
     range->upper = both.upper;
+    /* The tolerance is how far a user's state may exceed a limit. The follower multiplies the leader's excess. */
     range->tolerance = cw_min(range->tolerance, CW_LIMIT_TOLERANCE / fabs(follower->multiplier));
     return true;
 }

@@ -39,6 +39,7 @@ typedef struct cw_space {
 
 cw_status cw_space_of_joints(cw_arena *arena, const cw_robot *robot, const cw_selection *selection, cw_space *space);
 cw_axis cw_limited_axis(const char *name, double lower, double upper);
+/* An angle with no limits. It is sampled from -pi to pi. */
 cw_axis cw_endless_axis(const char *name, bool wraps);
 
 /* Refuses NaN and infinity. */

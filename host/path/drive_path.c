@@ -57,6 +57,7 @@ static cw_status merge_turns(const cw_checker *straight, cw_path *path) {
 }
 
 cw_status cw_write_out_drive(cw_search *search, cw_path *path) {
+    /* The search's checker takes an edge for a turn, a drive and a turn. This copy takes it for a straight segment. */
     cw_checker straight = search->checker;
     straight.follows_drive = false;
     for (int i = 1; i + 1 < path->count && search->options.simplify; i++)

@@ -149,7 +149,9 @@ static bool project_pull(const cw_simplifier *simplifier, const change *proposal
     return gain / SECOND_EDGE_COST >= simplifier->min_gain;
 }
 
-/* Both edges get a coarse check before either gets a full one, which would be wasted if the other edge is blocked. */
+/* Both edges get a coarse check before either gets a full one, which would be wasted if the other edge is blocked.
+ * cw_likely_edge_free is the full check. The cw_may_cross_ tests pass unless the path must keep its homotopy class and
+ * the triangles that the change sweeps are blocked. */
 static bool is_pull_valid(const cw_simplifier *simplifier, const change *proposal) {
     const double *before = state_of(simplifier, proposal, 0);
     const double *pulled = state_of(simplifier, proposal, 1);
@@ -165,6 +167,7 @@ static bool is_pull_valid(const cw_simplifier *simplifier, const change *proposa
            cw_may_cross_triangle(simplifier, after, old, pulled);
 }
 
+/* The remnants are what the shortcut leaves of the two segments that it cuts. */
 static bool is_shortcut_valid(const cw_simplifier *simplifier, const change *proposal) {
     const double *first = state_of(simplifier, proposal, 0);
     const double *last = state_of(simplifier, proposal, 1);

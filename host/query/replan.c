@@ -152,7 +152,7 @@ static cw_status replan(cw_motion_search *search, const cw_trajectory *running, 
     CW_TRY(status);
     const cw_goal old_goal = {old.position + (size_t)(old.row_count - 1) * space->dimension};
     cw_motion_search new_search = *search;
-    new_search.is_hurried = search->options.optimize_s == 0;
+    new_search.is_hurried = search->options.optimize_s == 0; /* An early answer matters more than a quick motion. */
     if (search->goal_count == 0) {
         new_search.goals = &old_goal;
         new_search.goal_count = 1;

@@ -1,4 +1,5 @@
-/* Makes states from values that are given by joint name, and from the SRDF's named states. */
+/* Makes states from values that are given by joint name, and from the SRDF's named states. A column is the index of a
+ * value in a state. */
 #include <clearway/pose.h>
 #include <clearway/states.h>
 #include <string.h>

@@ -69,7 +69,7 @@ static cw_status plan_leg(cw_search *search, const double *from, const double *t
 
 static cw_status plan_detour(const cw_route_classes *classes, const cw_endpoints *ends, cw_path *path) {
     cw_search *search = classes->search;
-    cw_path *rest = &search->memory->rival;
+    cw_path *rest = &search->memory->rival; /* A spare path, used as scratch. */
     double via[CW_MAX_JOINTS];
     CW_TRY(choose_via(classes, via));
     CW_TRY(plan_leg(search, ends->start, via, path));

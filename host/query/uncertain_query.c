@@ -1,6 +1,8 @@
 /* Plans under sensing errors: finds a path, computes its certainty (the probability that its riskiest edge is free),
  * and asks for the uncertain regions to be sensed again. A clearance named z is in standard deviations of the
- * obstacles' position error. */
+ * obstacles' position error. An edge's risk has a part from that error, and a part (`cells`) from the noisy grids,
+ * which the risk model calls `views`. Its `level` indexes the clearance that was proved among the model's `levels`, and
+ * is level_count if none was. */
 #include "query/uncertain_query.h"
 
 #include "path/finish.h"
@@ -90,6 +92,7 @@ static cw_status adopt_scene(uncertain_query *query, const cw_checker *given, co
     if (!goal)
         CW_TRY(choose_goal(query, start, &goal, contact));
     CW_TRY(cw_validate_endpoints(search, start, goal, &query->ends, contact, query->error));
+    /* `exact` checks the obstacles that have no error, and `misplaced` those with a position error. */
     model->exact.rules = model->misplaced.rules = search->checker.rules;
     if (!search->planner->minimises_risk)
         return CW_OK;
@@ -102,7 +105,7 @@ static cw_status adopt_scene(uncertain_query *query, const cw_checker *given, co
 static cw_status evaluate_path(uncertain_query *query) {
     cw_risk_model *model = &query->risk_model;
     query->risks.count = 0;
-    query->min_z = model->top_z;
+    query->min_z = model->top_z; /* The greatest clearance that is reported. */
     query->certainty = 1;
     for (int i = 1; i < query->path->count; i++) {
         const double *from = cw_waypoint(query->path, i - 1);
@@ -234,7 +237,8 @@ static bool are_similar(cw_risk first, cw_risk second) {
 }
 
 /* Shortens each run of edges of similar risk by itself, so that one narrow place does not lower the clearance of the
- * whole path. */
+ * whole path. kept_z and kept_cell_risk are the clearance that a shortcut must keep, and the most risk from cells that
+ * it may have. */
 static cw_status shorten_runs(uncertain_query *query, cw_path *run) {
     cw_search *search = query->search;
     for (int last = query->risks.count, first; last > 0; last = first) {
@@ -342,6 +346,7 @@ static cw_status answer_query(uncertain_query *query, const double *start, const
     const cw_checker given = search->checker;
     if (search->options.sense && !search->planner->minimises_risk)
         return CW_REFUSE(query->error, "only uncertain-prm can sense again");
+    /* The setting is the hash by which a roadmap knows what its edges were checked against. */
     if (search->planner->minimises_risk)
         search->setting = cw_uncertainty_fingerprint(&given, &search->options);
     CW_TRY(adopt_scene(query, &given, start, goal, &result->contact));

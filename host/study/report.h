@@ -19,11 +19,11 @@ typedef struct cw_stored_run {
 struct cw_report {
     cw_arena arena;
     cw_names contenders, problems, messages;
-    CW_LIST(cw_stored_run) runs; /* Summarising sorts them by contender, problem and seed. */
-    cw_ints starts;              /* [contenders + 1]: the index of each contender's first run. */
-    CW_LIST(cw_standing) standings;
-    CW_LIST(cw_pairing) pairings;
-    cw_doubles values[2]; /* [runs] each: scratch for times and for lengths. */
+    CW_LIST(cw_stored_run) runs;    /* Summarising sorts them by contender, problem and seed. */
+    cw_ints starts;                 /* [contenders + 1]: the index of each contender's first run. */
+    CW_LIST(cw_standing) standings; /* Each contender's results. */
+    CW_LIST(cw_pairing) pairings;   /* Each compares two contenders on the runs that they share. */
+    cw_doubles values[2];           /* [runs] each: scratch for times and for lengths. */
 };
 
 /* Whether the planner had a valid problem to solve, so that the run counts in its success rate. */

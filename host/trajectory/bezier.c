@@ -1,5 +1,6 @@
 /* A Bezier curve lies in the convex hull of its control points. So a part of it is free if its chord is free with the
- * margins widened by how far those points stray from the chord. A part that fails this test is subdivided. */
+ * margins widened by how far those points stray from the chord. A part that fails this test is subdivided. A curve is a
+ * chain of Bezier spans, and a place on it is a span's index plus a fraction of that span. */
 #include "trajectory/bezier.h"
 
 #include "validity/constraints.h"

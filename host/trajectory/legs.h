@@ -7,8 +7,8 @@
 /* Returns about how long the arm takes along the waypoints, [count][dimension], if corners do not slow it. */
 double cw_estimate_duration_s(const cw_limits *limits, const double *waypoints, int count);
 
-/* Returns how far smoothing may move the arm from a blend (a rounded corner) whatever smoothing_m is. It is a share of
- * the blend's distance from its corner. */
+/* Returns how far smoothing may move the arm from a blend (a rounded corner) whatever the timing option smoothing_m
+ * allows. It is a share of the blend's distance from its corner. */
 double cw_own_smoothing_m(const cw_retimer *retimer, const cw_piece *blend);
 
 /* Extends the retimer's spline from waypoint `first` to `last` within all the limits, and sets the knots of the

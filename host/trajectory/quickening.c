@@ -1,6 +1,7 @@
 /* Shortcuts between two moving states of a trajectory, after Hauser and Ng-Thow-Hing (2010). Each joint is steered on
  * its own, so all of them may use their limits at once, which they cannot while they keep to a given path. A shortcut
- * that is blocked is tried once more through a via point, which lies toward the old motion and beyond it. */
+ * that is blocked is tried once more through a via point, which lies toward the old motion and beyond it. The
+ * trajectory is a uniform cubic B-spline, and a span is its part between two knots. */
 #include "trajectory/quickening.h"
 
 #include "trajectory/profiles.h"
@@ -50,8 +51,8 @@ typedef struct quickener {
     cw_retimer *retimer;
     cw_random *random;
     int dimension;
-    cw_rates most[CW_MAX_JOINTS];
-    double work;
+    cw_rates most[CW_MAX_JOINTS]; /* Each joint's limits, per knot. */
+    double work;                  /* Spent so far, in the units of PROOF_WORK and the like. */
 
     /* The current shortcut replaces the control points between these two. */
     int first, last;
@@ -269,7 +270,7 @@ static cw_status propose_shortcut(quickener *q, int first, int last, double min_
     return CW_OK;
 }
 
-/* Returns the last control point that a shortcut may end at. */
+/* Returns the last control point that a shortcut may end at. The last kept_spans spans must not change. */
 static int last_end(const quickener *q, int kept_spans) { return cw_span_count(&q->retimer->spline) - kept_spans; }
 
 /* Returns the fewest steps, below `enough`, in which the joints can be steered; or `enough` if there are none. The

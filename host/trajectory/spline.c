@@ -1,5 +1,6 @@
 /* Builds and evaluates uniform cubic B-splines. The formulas use differences of the control points, so that a joint at
- * rest keeps its value exactly. */
+ * rest keeps its value exactly. A span is the part between two knots. The state at a knot depends on CW_STATE_POINTS
+ * (three) control points. */
 #include "trajectory/spline.h"
 
 bool cw_is_moving(const cw_space *space, const cw_moving_state *state) {
@@ -76,6 +77,8 @@ void cw_spline_state(const cw_spline *spline, int span, double fraction, cw_movi
                    (cw_state_tables){state->position, state->velocity, state->acceleration});
 }
 
+/* chords: the steps between a trajectory's points in each span, whose straight segments a check then covers too; or
+ * 0. */
 cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, int chords, cw_doubles *storage,
                               cw_bezier *curve) {
     const size_t dimension = (size_t)spline->points.space->dimension;

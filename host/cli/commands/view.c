@@ -11,7 +11,7 @@ static int work(worker *self) {
     const json_t *line = json_array_get(given->owned_json, 0); /* find_line put it there. */
     const json_t *first_waypoint = json_array_get(json_object_get(line, "path"), 0);
     problem task = {.scene_file = given->scene, .request_file = given->request};
-    recorded_result recorded = {0};
+    recorded_result recorded = {0}; /* How the line's joints map to the scene's. */
     cw_error error;
     cw_status status = read_problem_files(line, &task, &error);
     if (status == CW_OK && !first_waypoint && !json_object_get(line, "start"))
@@ -49,6 +49,7 @@ static cw_status find_line(line_reader *reader, settings *given, cw_error *error
     return inherit_settings(line, given, error);
 }
 
+/* `operand` is the results file, and `view` is the page to write. */
 static int run(const settings *asked) {
     settings given = *asked;
     line_reader reader;

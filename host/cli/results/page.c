@@ -8,7 +8,7 @@ enum { MAX_PATHS = CW_MAX_ROUTES + 4 };
 
 /* A cw_view, with the storage that it points to. */
 typedef struct page_contents {
-    const recorded_result *recorded;
+    const recorded_result *recorded; /* How the line's joints map to the scene's. */
     cw_view view;
     cw_view_path paths[MAX_PATHS];
     double *numbers[MAX_PATHS], *times_s;
@@ -75,7 +75,7 @@ static void add_goal_poses(page_contents *page, const json_t *line) {
 
 static cw_status add_marks(page_contents *page, const json_t *line, cw_error *error) {
     const json_t *contact = json_object_get(line, "contact");
-    const json_t *boxes = json_object_get(line, "refine");
+    const json_t *boxes = json_object_get(line, "refine"); /* The regions to sense again. */
     page->view.contact = (cw_contact){json_string_value(json_object_get(contact, "link")),
                                       json_string_value(json_object_get(contact, "other"))};
     page->boxes = calloc(json_array_size(boxes) + 1, sizeof *page->boxes);

@@ -7,7 +7,7 @@
 #include "io/mesh/triangle_list.h"
 
 typedef struct cw_gltf {
-    cw_triangle_list *list;
+    cw_triangle_list *list; /* The triangles read so far, with the file's name and the error to set. */
     json_t *root;
     cw_bytes binary;   /* A GLB file's own buffer. */
     cw_bytes *buffers; /* One for each of the file's buffers. Each is read when it is first needed. */

@@ -1,5 +1,6 @@
 /* Resolves a mesh's path or URL to a file. Different packages often hold files of the same name, so an uncertain match
- * gets a warning, and a file in another package is never accepted. */
+ * gets a warning, and a file in another package is never accepted. The reader's naming_file is the URDF or scene that
+ * names the mesh, and `above` lists the folders above that file. */
 #include <ctype.h>
 #include <limits.h>
 #include <stdio.h>

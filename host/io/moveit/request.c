@@ -1,4 +1,6 @@
-/* Reads a MoveIt MotionPlanRequest: the start state, the goals, the path constraints and the workspace. */
+/* Reads a MoveIt MotionPlanRequest: the start state, the goals, the path constraints and the workspace. A joint may
+ * have several values. all_joint_values holds those of all the robot's joints at the start, and is_stated marks the
+ * ones that the start state gives. A goal's bounds are its constraints on the poses of links. */
 #include <stdlib.h>
 #include <string.h>
 

@@ -45,6 +45,7 @@ cw_status cw_page_close(cw_page *page, cw_status so_far, const char *file, cw_er
     return status;
 }
 
+/* Writes a quoted CSV cell. An apostrophe goes before text that a spreadsheet would take for a formula. */
 void cw_page_cell(cw_page *page, const char *text) {
     const char first = text[strspn(text, " ")];
     cw_page_print(page, first && strchr("=+-@", first) ? "\"'" : "\"");

@@ -57,6 +57,8 @@ cw_status cw_check_and_learn(cw_builder *builder) {
     return cw_teach_model(builder, samples->states.at, samples->is_free.at, samples->count);
 }
 
+/* graph->call numbers the API calls. A node's free_in and an edge's opened_in hold that number, since an earlier call's
+ * checks are not trusted. */
 static void mark_node(cw_builder *builder, int node, bool is_free) {
     cw_node_belief *belief = &builder->map->learning.nodes.at[node];
     belief->free_in = is_free ? builder->graph->call : 0;

@@ -1,6 +1,6 @@
 /* Repairs a candidate path, as in Figure 3 of Burns and Brock (2004). The paper samples at random around the blocked
- * edge. We let the model choose one via state, for a detour that is short and likely to be free. Distances below are
- * fractions of the joint space's diagonal. */
+ * edge. We let the learned collision model choose one via state, for a detour that is short and likely to be free.
+ * Distances below are fractions of the joint space's diagonal. */
 #include "plan/roadmap/roadmap.h"
 #include "validity/constraints.h"
 
@@ -81,7 +81,7 @@ static void propose_detour(cw_builder *builder, const detour *d, bool refines, d
 }
 
 static cw_status try_detours(cw_builder *builder, int count, bool refines, detour *d) {
-    cw_batch *probes = &builder->map->others;
+    cw_batch *probes = &builder->map->others; /* A scratch batch of states. */
     CW_TRY(cw_resize_batch(builder, probes, count * PROBES));
     for (int c = 0; c < count; c++)
         propose_detour(builder, d, refines, cw_batch_state(builder, probes, c * PROBES));

@@ -5,7 +5,8 @@
 
 #include "collide/scene.h"
 
-enum { CW_MAX_CONTROL_POINTS = 4 }; /* More describe the robot's posture better, but RPP needs a wavefront for each. */
+/* More describe the robot's posture better, but the randomized path planner needs a navigation function for each. */
+enum { CW_MAX_CONTROL_POINTS = 4 };
 
 typedef struct cw_control_point {
     int body, link;

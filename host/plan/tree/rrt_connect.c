@@ -28,7 +28,8 @@ static cw_status try_straight_edges(cw_growing_tree *from_start, const cw_growin
     return CW_OK;
 }
 
-/* Turns on the changes that bias the search for speed. A caller who sets the range, or who explores, gets none. */
+/* Turns on the changes that bias the search for speed. A caller who sets the range gets none, nor does cw_explore,
+ * which grows trees to a node limit. */
 static void enable_heuristics(cw_growing_tree *from_start, cw_growing_tree *from_goal) {
     cw_search *search = from_start->search;
     if (search->options.range != 0 || cw_is_exploring(search))
