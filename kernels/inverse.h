@@ -45,6 +45,8 @@ INLINE points load_direction(const ik_state *state, const float *target, int vec
 
 /* Computes the six errors of one end effector, and their part of the Jacobian. */
 INLINE void linearise_end_effector(ik_state *state, const cw_ik_task *task, int frame_index, const float *target) {
+    /* The target's vectors are in this body's frame: the pose's axes (0 to 2) and origin (3), then the directions in
+     * which errors of position (4 to 6) and of rotation (7 to 9) count. */
     const int frame_body = (int)target[(size_t)CW_IK_TARGET_FRAME_BODY * CW_IK_SEEDS];
     const frames in_body = FRAMES_AT(task->end_frames[frame_index].frame);
     const frames pose = composed(&state->poses[task->end_frames[frame_index].body], &in_body);
@@ -63,6 +65,7 @@ INLINE void linearise_end_effector(ik_state *state, const cw_ik_task *task, int 
      * reverse. */
     for (int own = task->end_frames[frame_index].body, other = frame_body; own != other;) {
         const int b = own > other ? own : other;
+        /* A drive gives a body's joint the value multiplier * variable + offset. */
         const float rate = b == own ? task->drives[b].multiplier : -task->drives[b].multiplier;
         if (b == own)
             own = task->bodies[b].parent;

@@ -1,7 +1,8 @@
 /* Shortens the path of a search on a device. It prunes the waypoints that the path does not need, makes rounds of
  * random shortcuts and pulls, and prunes again. A pull moves some joints of a waypoint toward the line between its
  * neighbours.
- * A step is a function that returns the next step of the search, and a job is work for the whole work-group. */
+ * A step is a function that returns the next step of the search, and a job is work for the whole work-group. p->s is
+ * the search's state, and p->width is the number of floats that a waypoint takes. */
 #ifndef CW_KERNELS_SIMPLIFIER_H
 #define CW_KERNELS_SIMPLIFIER_H
 

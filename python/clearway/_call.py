@@ -97,6 +97,7 @@ class Call:
 
     def convert(self, struct: Any, name: str, ctype: Any, value: Any) -> Any:
         """Returns the C pointer for an option that is neither a number nor an enum."""
+        # The number of values in a state.
         width = self.scene._width
         if name == "planner":
             return c_text(value)

@@ -73,6 +73,7 @@ class Model(Handle):
                 raise TypeError(f"there is no option {name!r} here")
             setattr(options, name, value)
         if references is not None:
+            # A scene's _width is the number of values in a state.
             options.references, options.reference_count = _kept = c_rows(references, scene._width)
         try:
             self._own("model", lib.cw_model_create, scene._c, options)

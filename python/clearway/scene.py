@@ -96,6 +96,7 @@ class Arm(Handle):
         self.robot, self._self_margin_m = robot, float(self_margin_m)
         # An arm depends only on the robot state in the world's file, so the world's later changes are not pickled.
         self._recipe = robot, group, joint_names, held, request, world and world._file, bounds_m, float(self_margin_m)
+        # An int, the number of values in a state, that also holds a C scene in which to look names up.
         self._width = SceneWidth(empty_scene(self._c), (self._c, robot))
         self.joint_count: int = self._width
         self._digest = lib.cw_python_scene_digest(self._width.scene)
