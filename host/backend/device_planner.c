@@ -28,6 +28,7 @@ typedef struct tally {
     int first_success; /* CW_ATTEMPTS if there is none. */
     int path;          /* Its place in the run's `paths`. */
     uint64_t states;   /* The states checked, including by the simplifier. */
+    /* The start or the goal is not free, so no attempt can succeed. */
     bool is_refused;
 } tally;
 
@@ -72,7 +73,7 @@ static size_t at_most(const cw_device *device, size_t bytes) {
     return bytes < cw_largest_buffer(device) ? bytes : cw_largest_buffer(device);
 }
 
-/* Takes as many of the queries as the pool has room for. */
+/* Takes as many of the queries as the pool, which holds their scenes for the device, has room for. */
 static cw_status place_queries(run *r, int count) {
     cw_pool *pool = &r->workspace->pool;
     const size_t width = (size_t)r->row.width;

@@ -53,6 +53,8 @@ static cw_status add_bodies(cw_arena *arena, const cw_arm *arm, const cw_bounds 
     return CW_OK;
 }
 
+/* A pair's terms are the joints that move its body, for bounding its travel. A term's reach is the travel per unit of
+ * joint motion, so it is 1 for a prismatic joint. */
 static cw_status add_world_pairs(cw_arena *arena, const cw_arm *arm, cw_arm *mounted) {
     for (const cw_pair_row *given = arm->pairs.at; given < arm->pairs.at + arm->world_pair_count; given++) {
         cw_pair_row pair = *given;

@@ -1,5 +1,6 @@
 /* The offset of a point from the nearest point of a solid. Planners use it to guide a search. It proves nothing, since
- * it makes no allowance for rounding. */
+ * it makes no allowance for rounding. A solid is a shape, or a part of one, that the robot's spheres are checked
+ * against. */
 #ifndef CW_COLLIDE_SOLID_DISTANCE_H
 #define CW_COLLIDE_SOLID_DISTANCE_H
 

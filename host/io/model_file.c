@@ -1,4 +1,5 @@
-/* Writes and reads the content of a learned model's file. */
+/* Writes and reads the content of a learned model's file. A transfer function does whichever the stream is for. An
+ * integer's arguments are its size in bytes and, for an int, its limit. */
 #include "io/model_file.h"
 
 #include <limits.h>

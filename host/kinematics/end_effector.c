@@ -13,6 +13,7 @@ static bool is_end_effector(const cw_arm *arm, int body) {
     for (int b = body + 1; b < arm->bodies.count; b++)
         if (arm->bodies.at[b].parent == body)
             return false;
+    /* slerp_joint_number is 0 unless the body's joint is part of a quaternion's interpolation. */
     return arm->bodies.at[body].depth >= MIN_CHAIN_DEPTH && !arm->bodies.at[body].slerp_joint_number;
 }
 
@@ -66,6 +67,7 @@ void cw_find_translation_basis(const cw_arm *arm, int end_effector, const double
         length_m += cw_norm(arm->bodies.at[b].origin.origin);
     for (int b = end_effector; b > 0; b = arm->bodies.at[b].parent) {
         const cw_body *body = &arm->bodies.at[b];
+        /* A body's column is the index of its joint's value in a state. */
         const cw_axis *range = &arm->space.axes[body->column];
         const bool is_at_limit =
             !range->wraps && cw_min(q[body->column] - range->lower, range->upper - q[body->column]) < AT_LIMIT;

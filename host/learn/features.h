@@ -8,6 +8,7 @@
 #include "learn/self_contact.h"
 
 typedef struct cw_link_point {
+    /* A body is a set of links that move as one. */
     int body;
     cw_vec3 position_body_m;
 } cw_link_point;

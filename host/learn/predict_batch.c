@@ -1,4 +1,4 @@
-/* Predicts for many states or edges at once. This file prepares the data, and the regression kernel does the
+/* Predicts whether many states or edges are free. This file prepares the data, and the regression kernel does the
  * arithmetic. The CPU takes neighbours from the model's k-d tree, and a device finds them by brute force. */
 #include <omp.h>
 

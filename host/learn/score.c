@@ -1,5 +1,6 @@
 /* Scores each candidate sample by the variance that the model is expected to have after learning it (Burns and
- * Brock, 2004, section 3.2). This file prepares the data, and the variance kernel does the arithmetic. */
+ * Brock, 2004, section 3.2). This file prepares the data, and the variance kernel does the arithmetic. The variance is
+ * averaged over fixed reference points, each of which has a fit: a local regression of the samples. */
 #include "backend/scores.h"
 #include "learn/model.h"
 

@@ -12,6 +12,7 @@ void cw_request_destroy(cw_request *request) {
 const char *cw_request_warnings(const cw_request *request) { return request->warnings.text; }
 const double *cw_request_start(const cw_request *request) { return request->start.at; }
 
+/* Returns NULL unless the request has one joint goal and no constraints. Each bound is one constraint. */
 const double *cw_request_goal(const cw_request *request) {
     return request->goals.count == 1 &&
                    request->goals.at->bound_count + request->path.bound_count + request->joint_bounds.count == 0

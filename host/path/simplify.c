@@ -98,6 +98,7 @@ cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort) {
                                 .path = path,
                                 .keeps_class = effort == CW_SIMPLIFY_WITHIN_CLASS,
                                 .min_gain_share = min_gain_shares[effort]};
+    /* The clearance bias rejects edges that pass close to an obstacle, since those are slow to prove. */
     simplifier.checker = is_quick ? cw_with_clearance_bias(&search->checker, search->clearance_bias, search->iterations)
                                   : search->checker;
     CW_TRY(prune_waypoints(&simplifier));

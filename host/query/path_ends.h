@@ -19,6 +19,7 @@ typedef struct cw_path_ends {
     cw_path lead_ins;     /* The waypoints of all the lead-ins, one after another. */
     cw_ints lead_in_ends; /* The index after the last waypoint of each. */
     cw_path tried;        /* The goal states for which a lead-in has been sought. */
+    /* Counts of goal states: those tested for an allowed contact, and those for which no lead-in was found. */
     int contact_tests, failures;
     cw_error refusal; /* Why the first goal state that failed has no lead-in. */
     cw_contact refused_contact;

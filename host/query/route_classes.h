@@ -21,6 +21,7 @@ typedef struct cw_route_classes {
     cw_route_class *at; /* Shortest first. They lie in the workspace. at[count] holds the path that is being tried. */
     int count, wanted;
     double simplify_s;
+    /* The visibility diagram, which tests whether one path deforms into another. */
     cw_diagram diagram;
     cw_diagram_batch batch;
 } cw_route_classes;

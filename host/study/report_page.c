@@ -1,4 +1,5 @@
-/* Writes a benchmark report for people to read: one HTML page with no script, and nothing to fetch. */
+/* Writes a benchmark report for people to read: one HTML page with no script, and nothing to fetch. A standing is one
+ * planner's statistics, and a pairing compares two planners. */
 #include <math.h>
 
 #include "io/output/chart.h"

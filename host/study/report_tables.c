@@ -1,4 +1,5 @@
-/* Writes a benchmark report for other programs to read: as CSV, or as OMPL's benchmark log. */
+/* Writes a benchmark report for other programs to read: as CSV, or as OMPL's benchmark log. A contender is a compared
+ * planner with its options, and its standing is its statistics. */
 #include <math.h>
 #include <time.h>
 
@@ -61,6 +62,7 @@ static int ompl_status(cw_status status) {
 
 /* OMPL's parser needs the space after a run's last value too. */
 static void write_ompl_planner(const cw_report *report, int contender, cw_page *page) {
+    /* Used only as a buffer for one line of text. */
     cw_error line;
     cw_describe(&line, "%s", report->contenders.texts.at[contender]);
     cw_page_print(page,

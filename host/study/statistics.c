@@ -24,6 +24,7 @@ static double chance_of_heads(int k, int n) {
     return exp(lgamma_r(n + 1, &sign) - lgamma_r(k + 1, &sign) - lgamma_r(n - k + 1, &sign) - n * log(2));
 }
 
+/* The interval lies between two order statistics, whose rank comes from the binomial distribution. */
 cw_estimate cw_estimate_median(double *values, int count) {
     if (count == 0)
         return (cw_estimate){NAN, NAN, NAN};
@@ -62,6 +63,7 @@ const char *cw_format_interval(cw_estimate e, double scale, char *text) {
     return text;
 }
 
+/* The interval is Wilson's score interval. */
 cw_estimate cw_estimate_share(int part, int whole) {
     if (whole == 0)
         return (cw_estimate){NAN, NAN, NAN};

@@ -1,4 +1,6 @@
-/* Builds and evaluates a link's curve. A blend is a quadratic Bezier curve, in position and in orientation alike. */
+/* Builds and evaluates a link's curve. A blend is a quadratic Bezier curve, in position and in orientation alike. It
+ * rounds the corner between two lines, and misses it by at most cut_m. A piece is a line or a blend, and s (as in
+ * from_s) is the distance along the curve. */
 #include "trajectory/cartesian_curve.h"
 
 #define MIN_LINE 1e-5   /* A pose within this many metres of the one before it adds no line. */

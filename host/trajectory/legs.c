@@ -1,6 +1,7 @@
 /* Times a leg, which is the part of a path from one stop to the next. A straight leg is an S-curve. Any other leg is
  * timed with limits on velocity and acceleration only, and then smoothed by a moving average. That keeps both limits,
- * and bounds the jerk by twice the acceleration over the average's width. */
+ * and bounds the jerk by twice the acceleration over the average's width. The motion is a spline whose knots are
+ * period_s apart. Its state at a knot depends on CW_STATE_POINTS control points. */
 #include "trajectory/legs.h"
 
 #include "trajectory/profiles.h"

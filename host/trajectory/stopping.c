@@ -17,6 +17,7 @@ static const double stretches[] = {1, 0, 1.5, 2.5, 5, 12};
 cw_status cw_validate_rates(const cw_limits *limits, const cw_moving_state *state, cw_error *error) {
     for (int i = 0; i < limits->space->dimension; i++) {
         const char *name = limits->space->axes[i].name;
+        /* own_rates are the limits before the caller's scales are applied. */
         const cw_rates most = limits->own_rates[i];
         if (!isfinite(state->velocity[i]) || !isfinite(state->acceleration[i]))
             return CW_REFUSE(error, "the velocity and the acceleration of joint '%s' must be finite", name);
@@ -66,7 +67,8 @@ static cw_status choose_knots(cw_retimer *retimer, const cw_moving_state *start,
     }
 }
 
-/* An arm that starts with its link too fast need only not make that worse. */
+/* Loads are the efforts and the tool's speed, as shares of their limits. A tool that starts too fast passes if it
+ * gets no faster. */
 static cw_status validate_loads(const cw_retimer *retimer, cw_error *error) {
     cw_spline start = retimer->braking;
     start.points.count = CW_STATE_POINTS;

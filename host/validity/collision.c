@@ -228,6 +228,7 @@ unsigned cw_states_clear_shapes(const cw_checker *checker, cw_scratch *scratch, 
             return 0;
     } while (findings.count > findings.capacity);
     scratch->states_checked += (uint64_t)count;
+    /* The answer has a bit for each blocked lane, and from CW_NEAR_SHIFT up, one for each undecided lane. */
     unsigned clear = ~answer & ((1U << count) - 1);
     for (unsigned near = clear & answer >> CW_NEAR_SHIFT; near; near &= near - 1) {
         const int lane = __builtin_ctz(near);

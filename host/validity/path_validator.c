@@ -1,5 +1,6 @@
 /* Validates a path segment by segment. Each contact at an end is followed from that end until its shapes part, and is
- * left out of the ordinary check that far. A position on the path is a segment's index plus a fraction. */
+ * left out of the ordinary check that far. A position on the path is a segment's index plus a fraction. A contact is an
+ * overlap of two shapes at the start or the goal, which allow_contact_m permits. */
 #include "validity/path_validator.h"
 
 #include "model/drive.h"
@@ -149,6 +150,7 @@ cw_status cw_check_path(cw_workspace *workspace, const cw_scene *scene, const do
         return CW_REFUSE(error, "a path needs a waypoint");
     CW_TRY(cw_validate_states(checker.space, waypoints, waypoint_count, error));
     CW_TRY(cw_finish(cw_validate_path(&checker, waypoints, waypoint_count, contact, error), error));
+    /* These warn of a shape that lies wholly inside a mesh, and of a mobile base that would slide. */
     cw_warn_of_enclosure(&checker, waypoints, "start");
     cw_warn_of_sliding(checker.space, waypoints, waypoint_count, &workspace->warnings);
     return CW_OK;

@@ -70,6 +70,7 @@ static void print_mesh(cw_page *page, const cw_mesh *mesh) {
     }
 }
 
+/* The root node's pad is the largest radius of the cloud's points. */
 static void print_cloud(cw_page *page, const cw_bvh *bvh) {
     cw_page_print(page, "\"kind\":\"cloud\",\"radius\":%g,\"points\":[", bvh->nodes.at->pad);
     for (int i = 0; i < bvh->points.count; i += 1 + bvh->points.count / MAX_POINTS) {

@@ -121,6 +121,8 @@ static bool has_any_octomap(const experiment *batch, const cw_robot *robot) {
     return is_found;
 }
 
+/* Some flags need a condition (a fact) to hold, such as HAS_CELLS: that there is an occupancy map. The
+ * PER_PROBLEM_FACTS are assumed here, and checked as each problem is opened. */
 cw_status check_experiment_requirements(const experiment *batch, const cw_robot *robot, cw_error *error) {
     int facts = HAS_SCENE | PER_PROBLEM_FACTS;
     for (int i = 0; i < batch->config_count; i++)

@@ -1,4 +1,5 @@
-/* The .meta.json file beside a batch's results. It records the version, the machine, the device and every setting. */
+/* The .meta.json file beside a batch's results. It records the version, the machine, the device and every setting.
+ * `ranks` is the number of MPI processes. */
 #ifndef CW_CLI_METADATA_H
 #define CW_CLI_METADATA_H
 

@@ -1,5 +1,6 @@
 /* A batch's file of result lines. The file is the only record of which runs are done, so this module also hands out the
- * runs that are missing from it. */
+ * runs that are missing from it. A shard is the part of the batch that --shard selects, and a rank is an MPI
+ * process. */
 #ifndef CW_CLI_RESULTS_FILE_H
 #define CW_CLI_RESULTS_FILE_H
 

@@ -1,5 +1,6 @@
 /* Executes a batch's runs on OpenMP threads, each of which takes the runs of one problem at a time. With
- * device-rrt-connect the threads first read thousands of runs, which the device then plans together. */
+ * device-rrt-connect the threads first read thousands of runs, which the device then plans together. A run is one plan
+ * of a problem, and a job is an open problem with the runs that were taken together. */
 #include "runner.h"
 
 #include <omp.h>
@@ -29,6 +30,7 @@ static void run_on_threads(runner *self) {
     {
         runner_thread *thread = &self->threads[omp_get_thread_num()];
         cw_company_usage own = {0};
+        /* Calls do_next_run on this thread until it returns false, and counts the work in `own`. */
         cw_run_together(thread->worker.workspace, 0, do_next_run, thread, &own, NULL);
         warn(cw_workspace_usage(thread->worker.workspace).warnings);
 #pragma omp critical(dispatcher)

@@ -1,4 +1,5 @@
-/* `clearway report` reads result lines, and prints statistics that compare their planners. */
+/* `clearway report` reads result lines, and prints statistics that compare their planners. A standing is one planner's
+ * statistics, and a pairing compares two planners. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -229,6 +229,7 @@ cw_status validate_motions(const worker *self, const problem *task, const record
     validator checker = {self, task, recorded, self->settings->plan.check, found, error};
     cw_pose_bound uprights[CW_MAX_BOUNDS + 1];
     double start[CW_MAX_JOINTS];
+    /* `sources` maps the scene's order of joints to the line's. The uprights are the path constraints on poses. */
     for (int k = 0; k < recorded->dimension; k++)
         start[k] = recorded->start[recorded->sources[k]];
     TRY(find_uprights(self->settings, task, start, uprights, &checker.options, error));

@@ -37,6 +37,7 @@ static cw_status try_to_bypass(cw_builder *builder, int node, const int edges[2]
     const int ends[] = {cw_other_end(&builder->graph->edges.at[edges[0]], node),
                         cw_other_end(&builder->graph->edges.at[edges[1]], node)};
     const size_t dimension = (size_t)builder->space->dimension;
+    /* The triangle (facet) of the node and its neighbours. An image is a state with its continuous joints unwrapped. */
     double corners[3 * CW_MAX_JOINTS];
     double *first = corners + dimension;
     double *second = first + dimension;

@@ -202,6 +202,7 @@ static cw_status add_end(cw_builder *builder, const double *q, int *node) {
     *node = is_known ? nearest.id : builder->graph->nodes.count;
     if (!is_known)
         CW_TRY(cw_add_node(builder->graph, q));
+    /* A visibility roadmap's guards are the nodes that cover the free space. */
     builder->graph->nodes.at[*node].is_guard = true;
     return CW_OK;
 }
@@ -217,6 +218,7 @@ cw_status cw_open_query(cw_search *search, const double *start, const double *go
     CW_TRY(add_end(builder, goal, &builder->goal));
     builder->smaller_end = builder->goal;
     cw_allow_more_work(builder);
+    /* Implied edges are made only when the graph search expands their node. */
     if (builder->strategy->edges == CW_IMPLY_EDGES || builder->strategy->has_model)
         return CW_OK;
     return cw_connect_nodes(builder, builder->old_nodes, CW_CHECK_EDGES);

@@ -19,6 +19,7 @@ enum {
 static bool place_point(const cw_arm *arm, int body, cw_control_point *point) {
     const cw_body_row *row = &arm->body_rows.at[body];
     double best = -INFINITY;
+    /* A cluster is a few neighbouring spheres of one link. */
     for (int c = row->first_cluster; c < row->end_cluster; c++) {
         const cw_cluster_row *cluster = &arm->clusters.at[c];
         for (int s = cluster->first_sphere; s < cluster->end_sphere && arm->meets_world[cluster->link]; s++) {

@@ -1,4 +1,5 @@
-/* Projects a state to the mean position of the robot's tips. With no robot, the first three joints stand for that. */
+/* Projects a state to the mean position of the robot's tips. With no robot, the first three joints stand for that. A
+ * tip is a control point on the last link with shapes of a kinematic chain. */
 #include "plan/tree/projection.h"
 
 /* Limits the grid, since each search clears all its cells. More would allow smaller cells for short steps. */
