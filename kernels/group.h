@@ -82,7 +82,7 @@ INLINE int group_exchange_if(int *word, int expected, int value) {
     for (int index = ITEM; index < (count); index += GROUP)
 
 #ifdef __OPENCL_C_VERSION__
-#define WHOLE_PROOF
+#define WHOLE_PROOF /* The hull test follows the sphere tests in the same kernel. */
 #define global_add atomic_add
 #define leading_zeros clz
 #define count_bits (int)popcount

@@ -18,7 +18,7 @@
 typedef struct hull_tests {
     CW_GLOBAL const float *from, *change;
     int pitch;
-    CW_GLOBAL const float *allowances; /* [pairs] */
+    CW_GLOBAL const float *allowances; /* [pairs]: what is added to the margin to cover rounding. */
     float world_allowance;
 } hull_tests;
 
@@ -63,7 +63,8 @@ INLINE float allowance_of(const hull_test *t) {
     return t->all->allowances[t->pair] + (t->pair < t->tables->count.world_pairs ? t->all->world_allowance : 0);
 }
 
-/* The moving shape in the frame of the piece. The pair's joints lead up from the reference body, and then down. */
+/* The moving shape in the frame of the piece. The pair's joints lead up from the reference body, and then down. Each
+ * has an entry in `terms`. */
 INLINE transform pose_at(const hull_test *t, float u) {
     transform pose = identity_transform();
     CW_GLOBAL const cw_pair_row *pair = &t->tables->pairs[t->pair];

@@ -32,7 +32,8 @@ OUT_OF_LINE void propose_end(CW_LOCAL const planner *p, int job, int k) {
 }
 
 /* Brute force: each share of the group scans a share of the nodes for all the ends. It leaves its best squared
- * distances in spare memory as [SHARES][PASS_SAMPLES], followed by their nodes. */
+ * distances in spare memory as [SHARES][PASS_SAMPLES], followed by their nodes. SHARE is the work-item's share, and
+ * SAMPLE the first end that it handles. */
 CALLED_ON_GPU void scan_tree(CW_LOCAL planner *p) {
     __global const float *targets = p->slot + p->layout.targets + SAMPLE;
     lanes best = splat(1e30F);
@@ -113,6 +114,7 @@ CALLED_ON_GPU void encode_edge_joint(CW_LOCAL planner *p, int body) {
 CALLED_ON_GPU void set_up_check(CW_LOCAL planner *p, int job) {
     CW_LOCAL prover *g = &p->proof;
     g->values = p->slot + p->layout.values;
+    /* The pitch is the distance in `values` from one body's values to the next, or 0 for an edge. */
     g->pitch = job == CHECK_EDGE ? 0 : PASS_SAMPLES;
     g->edge.samples = job == CHECK_EDGE ? CW_CHOOSE_SAMPLES : job == CHECK_ENDS ? 2 : screens(job) ? PASS_SAMPLES : 0;
     g->edge.skipped = g->rules.spheres.skipped;

@@ -11,7 +11,7 @@
 #endif
 
 typedef struct neighbour_query {
-    cw_neighbours_row row; /* Its bound2 falls as neighbours are found. */
+    cw_neighbours_row row; /* Its bound2, the squared search radius, falls as neighbours are found. */
     __global const cw_kd_cell *cells;
     __global const float *boxes, *points, *periods;
     __global const int *ids;
@@ -23,6 +23,7 @@ typedef struct neighbour_query {
 /* The distance along an axis, or around its other side where that is shorter. */
 INLINE float8 wrapped(float8 gap, float8 period) { return min(fabs(period - gap), gap); }
 
+/* The squared distance to the cell's box, times box_scale. Above 1, that makes the search approximate. */
 INLINE float cell_distance2(const neighbour_query *query, int cell) {
     __global const float *low = query->boxes + 2 * (size_t)cell * query->row.width;
     float8 sum = 0;
@@ -96,7 +97,7 @@ INLINE bool find_neighbours(neighbour_query *query) {
         for (; !(pending & 1); pending >>= 1)
             cell = query->cells[cell].parent;
         pending ^= 1;
-        cell = ((cell - 1) ^ 1) + 1;
+        cell = ((cell - 1) ^ 1) + 1; /* Its sibling. */
         is_near = cell_distance2(query, cell) < query->row.bound2;
     }
 }

@@ -21,7 +21,8 @@
 /* A twist has six components. The augmented matrix has three more columns, one for each axis of translation. */
 enum { TWIST = 6, AUGMENTED = TWIST + 3 };
 
-/* Fills jacobian, [dimension][TWIST], in the end effector's frame, and returns the world's z axis in that frame. */
+/* Fills jacobian, [dimension][TWIST], in the end effector's frame, and returns the world's z axis in that frame. A body
+ * is a set of links that move as one, and its joint is driven by the state's coordinate `column`. */
 INLINE vec fill_jacobian(CW_LOCAL const planner *p, state q, CW_LOCAL float *jacobian) {
     CW_GLOBAL const cw_body_row *bodies = p->proof.tables.bodies;
     float length_m = bodies[p->s.end_effector].radius + 1e-9F;

@@ -43,7 +43,7 @@ INLINE int begin_iteration(CW_LOCAL planner *p) {
     if (!may_iterate(p))
         return REPORT;
     p->s.result.iterations++;
-    fade_clearance_bias(p);
+    fade_clearance_bias(p); /* The bias rejects edges that pass close to an obstacle. */
     const int failures = p->s.trees[p->s.growing].failed_extensions;
     if (failures == FAILURES_BEFORE_RETRACTION && p->query->end_effector_count > 0)
         return after_job(p, PICK_NODE, BEGIN_RETRACTION);

@@ -2,7 +2,8 @@
  *
  * A kernel cannot keep a call stack between launches, and has registers for only one copy of the collision check. So a
  * search is a state machine. In each round one work-item runs `steps` until one of them asks for a `job`, and the whole
- * work-group then does that job. Each step is a function that returns the step to run next. */
+ * work-group then does that job. Each step is a function that returns the step to run next. A coarse check tests a few
+ * states against the world with spheres only. */
 #ifndef CW_KERNELS_SEARCH_H
 #define CW_KERNELS_SEARCH_H
 
@@ -56,7 +57,7 @@ enum {
     SUSPEND
 };
 
-/* Marks a long part of the planner that has no barrier and does not use ITEM. */
+/* Marks a long part of the planner that has no barrier and does not use ITEM, the work-item's index. */
 #ifdef CPU_DEVICE
 #define OUT_OF_LINE BETWEEN_BARRIERS
 #else
@@ -86,10 +87,11 @@ typedef struct search {
     tree trees[2];
     int growing; /* The tree that is being extended, or is connecting. */
     int node;    /* The node that it steps from. */
+    /* Whether the extension added a node, and whether a CONNECT step ends at its target. */
     int has_advanced, reaches;
     int nearest[CW_MAX_PASS_SAMPLES]; /* For each of a batch's ends. */
-    unsigned rejected, near_obstacle;
-    int picked, after_pick; /* The first valid step of the batch, or -1; and the step that then goes on. */
+    unsigned rejected, near_obstacle; /* A bit for each step of the batch. */
+    int picked, after_pick;           /* The first valid step of the batch, or -1; and the step that then goes on. */
 
     int end_effector, end_effectors_left, translations; /* For retraction. */
     vec direction, up;
@@ -141,6 +143,7 @@ INLINE __global int *parents_of(CW_LOCAL const planner *p, int which) {
     return (__global int *)p->slot + p->layout.parents + which * CW_TREE_NODES;
 }
 
+/* The end of step k of a batch of tree extensions. */
 INLINE state end_state(CW_LOCAL const planner *p, int k) { return p->slot + p->layout.ends + k * p->width; }
 INLINE state target_state(CW_LOCAL const planner *p) { return p->slot + p->layout.aim; }
 INLINE state waypoint(CW_LOCAL const planner *p, int index) { return p->slot + p->layout.path + index * p->width; }

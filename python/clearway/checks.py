@@ -93,6 +93,7 @@ def check_path(scene: Scene, waypoints: ArrayLike, **options: Unpack[CheckOption
         NotFree: The path is not free. The exception's `result` is the `Contact`.
     """
     contact = ffi.new("cw_contact *")
+    # with_conditions adds the options that the path was planned with. scene._width is the number of values in a state.
     with Call(CHECK, scene, with_conditions(waypoints, CHECK_KEYS, options)) as c:
         status = c.status(lib.cw_check_path, *c_rows(waypoints, scene._width), c.options, contact)
         fail(status, c.error, record(Contact, contact) if status else None)

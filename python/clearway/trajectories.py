@@ -52,6 +52,7 @@ def run_query(
     timing = timing_call(scene, of_timing)
     result, made = ffi.new(RESULT), ffi.new("cw_trajectory *")
     with Call(PLAN, scene, {key: value for key, value in options.items() if key not in of_timing}) as c:
+        # c.keep holds C memory for the length of the call. scene._width is the number of values in a state.
         c.keep.append(c_start := NULL if start is None else c_vector(start, scene._width, "the start"))
         goals = None if goal is None else c_goals(goal, scene._width, c.keep)
         aims = (NULL, 0) if goals is None else (goals, len(goals))
