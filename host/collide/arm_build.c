@@ -138,6 +138,8 @@ static double extent_m(const cw_arm *arm, int body) {
     return extent;
 }
 
+/* lane_allowance_m is added to margins to cover the kernels' rounding. exact_scale multiplies the exact test's
+ * allowance, since its rounding grows with the largest mesh. */
 void cw_set_arm_scales(cw_arm *arm) {
     for (int b = 0; b < arm->bodies.count; b++)
         arm->lane_allowance_m =
@@ -166,6 +168,7 @@ void cw_set_arm_scales(cw_arm *arm) {
 static void set_axis_weights(cw_arm *arm) {
     double reaches[CW_MAX_JOINTS] = {0};
     double mean = 0;
+    /* A term is one joint's part in the motion of a pair that is checked. The pairs with the world come first. */
     const int world_terms = arm->world_pair_count ? arm->pairs.at[arm->world_pair_count - 1].end_term : 0;
     for (int t = 0; t < world_terms; t++) {
         const cw_body *body = &arm->bodies.at[arm->terms.at[t].body];

@@ -12,10 +12,11 @@ cw_status cw_create_arm_in_world(const cw_arm *arm, const cw_world *world, cw_ar
 cw_status cw_create_unpruned_arm(const cw_robot *robot, const cw_selection *selection, cw_arm **arm, cw_error *error);
 
 /* Builds the kernels' tables, the step and the rounding allowances from the arm's bodies and shapes. It does not prune
- * pairs. */
+ * pairs. The step is about how far the robot moves between two samples of an edge. */
 cw_status cw_make_arm_tables(cw_arm *arm);
 
-/* Sets the extent, the step and the rounding allowances from the tables. */
+/* Sets the extent (a bound on the robot's distance from the origin), the step and the rounding allowances from the
+ * tables. */
 void cw_set_arm_scales(cw_arm *arm);
 
 #endif

@@ -1,4 +1,6 @@
-/* Caches the copies of an arm that were made for worlds' robot states, and replaces the oldest when it is full. */
+/* Caches the copies of an arm that were made for worlds' robot states, and replaces the oldest when it is full. A
+ * world's robot state may put the held joints, those that are not planned, at other values. A selection lists the
+ * planned joints and the values of the held ones. */
 #include "collide/arm_cache.h"
 #include "collide/arm_build.h"
 

@@ -7,7 +7,7 @@
 
 /* Which meshes and pairs to look at. The zero value takes them all. */
 typedef struct cw_enclosure_filter {
-    bool is_solid_only;
+    bool is_solid_only;                                    /* Whether to skip the meshes that count as mere surfaces. */
     bool (*skips)(int owner, int other, const void *user); /* May be NULL. */
     const void *user;
 } cw_enclosure_filter;

@@ -1,5 +1,7 @@
 /* Proves two shapes apart by finding separating planes. Where no plane separates them, it halves either the motion or
- * one of the two hulls, and tries again. */
+ * one of the two hulls, and tries again. A piece is a convex hull around a shape or a part of it, and u is a fraction
+ * of the motion. The test's `budget` counts the searches for a plane that are left, and its allowance_m covers
+ * rounding. */
 #include "collide/exact_test.h"
 
 /* Halving a step more often than this leaves nothing that a double can tell apart. */

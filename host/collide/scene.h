@@ -20,8 +20,8 @@ struct cw_scene {
     const cw_world *world; /* The scene's own copy, without the attached objects; or NULL. */
     int shape_count;       /* The number of shapes in that copy. */
     cw_attachments attachments;
-    cw_shapes kept; /* The shapes whose assets the scene holds a reference to. */
-    cw_solids solids;
+    cw_shapes kept;         /* The shapes whose assets the scene holds a reference to. */
+    cw_solids solids;       /* The world's shapes, or parts of them, as the kernels test them. */
     cw_world_piece *pieces; /* [solids.rows.count] */
     int first_bvh; /* The index of the first solid that has a BVH. Meshes and sensed data follow the primitives. */
     int bvh_node_count;

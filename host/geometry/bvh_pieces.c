@@ -7,6 +7,7 @@
 enum { MOST_IN_HULL = 1024 };
 #define MAX_HULL_SPAN_M 1
 
+/* A piece is its `core` shape, inflated by `pad`. A point's at[3] is its radius. */
 static cw_convex cut_run(cw_convex piece, int first, int count) {
     const cw_point *point = piece.run + first;
     if (count == 1)
@@ -17,6 +18,7 @@ static cw_convex cut_run(cw_convex piece, int first, int count) {
     return piece;
 }
 
+/* The boxes of a 2D map stand for columns, to which this gives a half height of column_half_m. */
 cw_convex cw_bvh_piece(const cw_bvh *bvh, int index, double column_half_m) {
     const cw_bvh_row *node = &bvh->nodes.at[index];
     if (node->count == CW_HOLDS_TRIANGLE)
@@ -48,6 +50,7 @@ const cw_convex *cw_split_bvh_piece(const cw_convex *piece, cw_convex halves[2])
         return halves;
     }
     const double column_half_m = piece->bvh->has_columns ? piece->half.z : 0;
+    /* The first child follows its parent, and its `skip` is the second. */
     halves[0] = cw_bvh_piece(piece->bvh, piece->node + 1, column_half_m);
     halves[1] = cw_bvh_piece(piece->bvh, piece->bvh->nodes.at[piece->node + 1].skip, column_half_m);
     return halves;

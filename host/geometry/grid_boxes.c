@@ -1,4 +1,5 @@
-/* Merges a grid's blocked cells into larger boxes, and builds a BVH over them. */
+/* Merges a grid's blocked cells into larger boxes, and builds a BVH over them. A grid that `has_columns` is a 2D map:
+ * its boxes are flat, and stand for columns of unlimited height. */
 #include "geometry/bvh.h"
 
 typedef struct block {
@@ -47,6 +48,7 @@ static cw_status merge(merger *merging, const block *b, occupancy *found) {
     return CW_OK;
 }
 
+/* Blocks the unknown space around the grid, with a box beyond each face. */
 static cw_status add_outside(merger *merging, const cw_bounds *known) {
     const double reach = CW_UNKNOWN_REACH_M + cw_norm(known->high);
     const double height = merging->grid->has_columns ? 0 : reach;

@@ -1,4 +1,5 @@
-/* Builds a tree from libyaml's events, and resolves aliases, tags and merge keys on the way. */
+/* Builds a tree from libyaml's events, and resolves aliases, tags and merge keys on the way. A node's `weight` is the
+ * number of values in it, with aliases expanded, and is 0 until the node is closed. */
 #include "io/yaml_tree.h"
 
 #include <string.h>

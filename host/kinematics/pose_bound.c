@@ -1,5 +1,7 @@
 /* Bounds on a link's pose: whether one is met, by how much, and the nearest pose that meets it. A body is a set of
- * links that move as one. */
+ * links that move as one. A bound keeps a point of the link in a region, whose pose is `place`. Its `turn` says how the
+ * orientation may differ from `target`, measured in the axes `frame`. All three poses are in the frame of frame_body,
+ * where 0 is the world. */
 #include "kinematics/pose_bound.h"
 
 #include "collide/scene.h"
@@ -117,7 +119,8 @@ cw_status cw_link_pose(const cw_scene *scene, const double *state, const char *l
 
 static cw_vec3 clamp_norm(cw_vec3 v, double most) { return cw_norm(v) > most ? cw_scale(v, most / cw_norm(v)) : v; }
 
-/* Returns the point of the scaled region that is nearest to p. Both are in the region's frame. */
+/* Returns the point of the scaled region that is nearest to p. Both are in the region's frame. tolerance_scale
+ * multiplies the region's size. */
 static cw_vec3 clamp_point(const cw_bound *bound, cw_vec3 p, double tolerance_scale) {
     if (bound->region == CW_ANYWHERE)
         return p;
@@ -258,7 +261,7 @@ static double slide_m(const cw_body *body, const cw_motion *motion, int b) {
 
 /* Adds one joint's term to the travel and the sag (the sums in docs/proof.md). `change` is how far the joint moves, and
  * reach_m bounds its distance from the point. Joints must be added in order, starting with the one nearest to the
- * point. */
+ * point. The travel is how far the point may move, and the sag how far it may leave its chord. */
 static void add_term(cw_sweep *sweep, bool is_prismatic, double change, double reach_m) {
     if (!is_prismatic)
         sweep->sag += change * (change * reach_m + 2 * sweep->travel) / 8;

@@ -39,7 +39,8 @@ struct cw_model {
     int *fitted;        /* [reference_count]: how many samples each fit holds, or CW_FIT_OUTDATED. */
 
     /* The tables of the regression kernel. sample_rows: [samples][width]. label_rows: [samples], 1 for free and -1 for
-     * blocked. wraps: [width], 1 for an axis that wraps around and otherwise 0. */
+     * blocked. wraps: [width], 1 for an axis that wraps around and otherwise 0. `width` is the number of floats in a
+     * point's row. */
     int width;
     cw_floats sample_rows, label_rows;
     float *wraps;

@@ -8,6 +8,7 @@
 /* A choice between two equally good turns switches this far from the exact tie, so that rounding cannot decide it. */
 #define TIE_RAD 1e-9
 
+/* `heading` is the index of the base's heading in a state. */
 static double distance_m(const double *from, const double *to, int heading) {
     return hypot(to[heading - 2] - from[heading - 2], to[heading - 1] - from[heading - 1]);
 }

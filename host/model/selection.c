@@ -5,6 +5,8 @@
 
 #include "model/hint.h"
 
+/* Returns the index in a state of the joint's first value, or -1 if it is held. A mimic joint has that of its
+ * leader. */
 int cw_driving_column(const cw_robot *robot, const cw_selection *selection, int joint) {
     const int leader = robot->joints.at[joint].leader;
     int column = 0;
@@ -76,6 +78,8 @@ static bool is_planned_value(const cw_robot *robot, const cw_selection *selectio
     return false;
 }
 
+/* world->settings holds the values of cw_world_set_joint. Otherwise a value that `follows_world` is taken from the
+ * world's robot state, if that states it. */
 static double value_in_world(const cw_selection *selection, const cw_world *world, int value) {
     if (world->settings && !isnan(world->settings[value]) && !is_planned_value(world->robot, selection, value))
         return world->settings[value];

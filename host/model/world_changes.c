@@ -1,5 +1,5 @@
 /* Moving, removing and holding objects, and resizing links. An `owner` is the index of a link or an object: the objects
- * are numbered after the links. */
+ * are numbered after the links. An allowance is a pair that may collide. */
 #include <string.h>
 
 #include "model/selection.h"

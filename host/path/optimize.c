@@ -40,7 +40,7 @@ static cw_status search_within(cw_search *search, const cw_endpoints *ends, int 
 }
 
 cw_status cw_optimize(cw_search *search, cw_path *path, const cw_path *other_goals, double deadline_s) {
-    cw_path *candidate = &search->memory->rival;
+    cw_path *candidate = &search->memory->rival; /* Scratch space for a second path. */
     cw_endpoints ends;
     cw_path_reset(candidate, search->arena, search->space);
     cw_copy_state(search->space, ends.start, cw_waypoint(path, 0));

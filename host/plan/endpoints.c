@@ -58,6 +58,7 @@ cw_status cw_validate_end(cw_search *search, const double *q, cw_path_end end, c
     if (was_validated(search, q, end))
         return CW_OK;
     bool is_free = cw_state_free(checker, q) || (allowed && cw_is_in_allowed_contact(checker, q, allowed));
+    /* This checker ignores the pairs that are allowed to touch. */
     const cw_checker excusing = allowed ? cw_excuse_contacts(checker, allowed) : *checker;
     cw_reject_enclosed(&excusing, q, 1, &is_free);
     if (!is_free) {

@@ -33,6 +33,8 @@ static void add_contact(const cw_arm *arm, const cw_pose *bodies, const cw_shape
     const cw_pair_row *pair = &arm->pairs.at[contact->span.pair];
     const cw_pose shape = cw_shape_pose(arm, bodies, contact->shape);
     const cw_vec3 centre = cw_apply(&shape, arm->robot->geometries[contact->shape].piece.centre);
+    /* contact->other is the other shape's pose in the reference body, and moving it along contact->away parts the
+     * two. */
     const cw_vec3 away = cw_rotate(&bodies[pair->reference_body], cw_rotate(contact->other, contact->away));
     cw_jacobian jacobian;
     cw_find_jacobian(arm, bodies, pair->moving_body, pair->reference_body, centre, &jacobian);
@@ -48,7 +50,8 @@ static void add_contact(const cw_arm *arm, const cw_pose *bodies, const cw_shape
     direction->depth_m = cw_max(direction->depth_m, contact->depth_m);
 }
 
-/* A differential drive either drives along its heading or turns on the spot. */
+/* A differential drive either drives along its heading or turns on the spot. Its x and y are the two coordinates before
+ * its heading. */
 static void keep_from_sliding(const cw_space *space, const double *q, bool turns, double *step) {
     for (int i = 0; i < space->dimension; i++) {
         if (!space->axes[i].is_heading)

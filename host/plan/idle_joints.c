@@ -1,4 +1,5 @@
-/* Finds a query's idle limbs in the arm's tree of bodies. A body is a set of links that move as one. */
+/* Finds a query's idle limbs in the arm's tree of bodies. A body is a set of links that move as one. An idle limb is a
+ * subtree that the query gives no reason to move, such as a second arm. A column is a coordinate of a state. */
 #include "plan/idle_joints.h"
 
 #include "validity/validity.h"
@@ -29,6 +30,7 @@ static void add_demands(const cw_arm *arm, const double *start, const cw_goal *g
     }
     for (int b = 1; b < arm->without_attachments->bodies.count; b++) {
         const double change = change_in(&arm->space, start, goal, arm->bodies.at[b].column);
+        /* slerp_joint_number is nonzero for the joints that model a floating joint's rotation, which are never idle. */
         if (fabs(change) > SAME_VALUE || arm->bodies.at[b].slerp_joint_number)
             demands[b] = TO_MOVE;
         else if (!isnan(change) && demands[b] == NOTHING)

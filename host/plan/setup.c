@@ -25,7 +25,7 @@ static cw_status validate_model(const cw_plan_options *options, cw_error *error)
     CW_TRY(cw_find_planner(options->roadmap ? options->roadmap->planner->name : options->planner, &planner, error));
     if (!planner->strategy || !planner->strategy->has_model)
         return CW_REFUSE(error, "planner '%s' uses no model; model-prm and predictive-prm do", planner->name);
-    if (options->race)
+    if (options->race) /* A race runs a search on each thread. */
         return CW_REFUSE(error, "a race takes no model");
     return options->smoothing > 0 ? CW_REFUSE(error, "a model has its own smoothing, so the plan takes none") : CW_OK;
 }

@@ -1,5 +1,7 @@
 /* Plans a path from where the arm can stop, time-parameterises it, and shortens the motion by shortcuts. With time to
- * optimize, it does so for many candidate paths and keeps the quickest motion. */
+ * optimize, it does so for many candidate paths and keeps the quickest motion. The retimer holds the limits and the
+ * timed spline, and its `lead_in` is the path on which the arm brakes. In a replan, the `tail` is the last part of the
+ * old trajectory. */
 #include "query/plan_trajectory.h"
 
 #include "path/finish.h"
@@ -193,6 +195,8 @@ static cw_status replace_detour(const cw_motion_search *search, cw_plan_options 
 
 static double duration_s(const cw_spline *spline) { return cw_span_count(spline) * spline->period_s; }
 
+/* Makes one round of shortcuts in the spline, and leaves its last kept_spans spans as they are. A search is hurried if
+ * an early answer matters more than a quick motion. */
 static cw_status quicken(const cw_motion_search *search, int kept_spans, cw_random *random) {
     const int work = search->is_hurried ? CW_HURRIED_QUICKENING : CW_USUAL_QUICKENING;
     return search->retimer->options.shortens ? cw_quicken(search->retimer, kept_spans, work, random) : CW_OK;

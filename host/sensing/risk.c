@@ -1,6 +1,7 @@
 /* Evaluates the risk of edges and states, that is their probability of collision under sensing errors (Burns and Brock,
  * 2006, section 4). A clearance z is in standard deviations of the position error. A view is one noisy grid, prepared
- * for the robot to observe. */
+ * for the robot to observe. The model's checker `exact` sees the part of the scene that has no error, and `misplaced`
+ * the obstacles with a position error. cw_phi is the standard normal distribution function. */
 #include "sensing/risk.h"
 
 #include "sensing/penetration.h"
@@ -53,6 +54,8 @@ static double penetration_z(const cw_risk_model *risk_model, const double *from,
         MIN_PENETRATION_Z);
 }
 
+/* The model's `levels` are falling values of z. Each call tries the edge at the next one, risk->level. Past the last,
+ * it measures the penetration: first roughly, and then at every state. */
 cw_status cw_refine_risk(cw_risk_model *risk_model, const double *from, const double *to, cw_risk *risk) {
     const cw_risk blocked = {
         .cells = 1, .position = 1, .level = (signed char)risk_model->level_count, .is_final = true};

@@ -13,8 +13,8 @@
 typedef struct cw_sampled_worlds {
     cw_arena arena;
     const cw_checker *given; /* Checks against the obstacles that have an error, where they were sensed. */
-    double error_m;
-    cw_robot_spheres cover;
+    double error_m;          /* The standard deviation of the position error. */
+    cw_robot_spheres cover;  /* Spheres that enclose the moving links. */
     CW_LIST(cw_displaced_obstacle) obstacles; /* Those that an error could bring near the path. */
     bool has_blocked_end;                     /* Whether no displacement of some obstacle left both ends free. */
 

@@ -8,6 +8,7 @@
 
 static cw_status survive_position_errors(const cw_risk_model *model, const cw_path *path, uint64_t seed,
                                          double *share) {
+    /* The sampled worlds are checked by mounting the arm on a sliding base, which adds three joints. */
     if (!cw_has_room_for_base(model->given.scene->arm)) {
         cw_warn(&model->given.workspace->warnings, "survival is not estimated for more than %d moving joints",
                 CW_MAX_JOINTS - CW_BASE_AXES);
@@ -41,6 +42,7 @@ static cw_status weigh_waypoints(cw_risk_model *model, const double *waypoints, 
     if (count == 1)
         CW_TRY(cw_path_extend(&path, waypoints));
     *survival = 0;
+    /* model->exact checks against the part of the scene that has no error. */
     if (!cw_state_free(&model->exact, waypoints))
         return CW_OK;
     for (int i = 1; i < path.count; i++)

@@ -22,6 +22,7 @@ typedef struct cw_path_state {
 
 static const cw_arm *arm_of(const cw_smooth_survival *smooth) { return smooth->worlds->given->scene->arm; }
 
+/* Places the robot's spheres at states along the path. `phase`, from 0 to 1, is where a state lies in its step. */
 static cw_status place_states(cw_smooth_survival *smooth, const cw_path *path, double phase) {
     cw_sampled_worlds *worlds = smooth->worlds;
     const cw_arm *arm = arm_of(smooth);
@@ -76,6 +77,7 @@ static void push_sphere(cw_smooth_survival *smooth, const cw_path *path, int sph
     for (int b = arm->body_of_link[pushed->link]; b > 0; b = arm->bodies.at[b].parent) {
         const cw_body *body = &arm->bodies.at[b];
         const cw_vec3 torque = cw_cross(cw_sub(pushed->centre, poses[b].origin), force);
+        /* slerp_joint_number counts from 1 along a quaternion's chain, and is 0 for any other joint. */
         if (body->slerp_joint_number == CW_SLERP_JOINTS)
             push_quaternion(smooth, path, state, b, &poses[b], torque);
         else if (body->slerp_joint_number == 0)

@@ -57,6 +57,8 @@ static int compare_runs(const void *first, const void *second) {
 
 static double time_to_solve(const cw_stored_run *run) { return run->status == CW_OK ? run->time_s : INFINITY; }
 
+/* report->starts has the index of each contender's first run, and report->values is scratch. An attempt is a run that
+ * had a valid problem to solve. */
 static cw_standing summarise_contender(const cw_report *report, int contender) {
     cw_standing standing = {report->contenders.texts.at[contender],
                             report->starts.at[contender + 1] - report->starts.at[contender]};

@@ -1,5 +1,6 @@
 /* Tells a joint's limit, a singularity and the end of the arm's reach apart, by solving for a pose a little farther on:
- * first without the limits, and then from anywhere. */
+ * first without the limits, and then from anywhere. The tracker keeps a link on a Cartesian curve, whose parameter is
+ * s, and its `box` holds the joints' ranges. */
 #include "trajectory/cartesian_failure.h"
 
 #include "validity/validator.h"
@@ -75,7 +76,7 @@ cw_move_failure cw_explain_tracking(const cw_tracker *tracker, cw_contact *conta
     const double *from = tracker->failed_from.q;
     const double *to = tracker->failed_to.q;
     cw_checker checker = tracker->checker;
-    if (tracker->failure == CW_TOUCHES) {
+    if (tracker->failure == CW_TOUCHES) { /* An allowed contact would go deeper. */
         checker.contacts = NULL;
         from = to;
     }

@@ -1,4 +1,4 @@
-/* Says why a link cannot go on along its curve. */
+/* Says why a link cannot go on along its curve. The tracker solves for the states that keep the link on that curve. */
 #ifndef CW_TRAJECTORY_CARTESIAN_FAILURE_H
 #define CW_TRAJECTORY_CARTESIAN_FAILURE_H
 

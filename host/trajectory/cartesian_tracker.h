@@ -21,9 +21,9 @@ typedef enum cw_tracking_failure {
 } cw_tracking_failure;
 
 typedef struct cw_tracker {
-    cw_checker checker; /* It ignores the pairs in `contacts`. */
-    cw_contacts contacts;
-    cw_bound link;
+    cw_checker checker;   /* It ignores the pairs in `contacts`. */
+    cw_contacts contacts; /* The pairs that are allowed to touch. */
+    cw_bound link;        /* The link, as a constraint on its pose. */
     cw_cartesian_curve curve;
     cw_straight_options options;
     bool holds_orientation;

@@ -46,6 +46,7 @@ static cw_status validate_flattened(cw_arena *arena, const cw_checker *checker, 
     const cw_status status = cw_validate_path(&flat.checker, flat.path.values.at, flat.path.count, contact, error);
     if (status != CW_NOT_FREE)
         return status;
+    /* A waypoint's place is the index of its span plus its fraction of that span. */
     const double *places = flat.places.at + contact->segment;
     const double place = places[0] + contact->fraction * (places[1] - places[0]);
     cw_interpolate(checker->space, cw_waypoint(&flat.path, contact->segment),
@@ -78,6 +79,7 @@ cw_status cw_validate_curve_with_contacts(const cw_checker *checker, const cw_be
     return status;
 }
 
+/* Checks the straight edges between the trajectory's samples. Each span has part->chords of them. */
 static cw_status validate_samples(cw_arena *arena, const cw_checker *checker, const cw_bezier *part) {
     cw_path path = {arena, checker->space};
     CW_TRY(cw_path_splice(&path, 0, 0, part->points, 1));

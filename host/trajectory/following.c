@@ -1,6 +1,7 @@
 /* Chooses each corner's blend (the parabola that rounds it), times the legs (the parts of the path between stops), and
  * proves the resulting spline free. Where it is not free, the blend is narrowed and its leg is timed again. At worst
- * the arm stops at the corner, and then it stays on the path. */
+ * the arm stops at the corner, and then it stays on the path. The retimer holds the path, its blends' radii and the
+ * spline. A span is the part of the spline between two knots. */
 #include "trajectory/following.h"
 
 #include "trajectory/end_contacts.h"
@@ -91,7 +92,8 @@ static void narrow_corner(cw_retimer *retimer, const cw_piece *blend) {
         retimer->radii.at[blend->waypoint] = 0;
 }
 
-/* Narrows the corners that shape the span after the knot, and returns the last knot of any of them. */
+/* Narrows the corners that shape the span after the knot, and returns the last knot of any of them. A piece is a part
+ * of the leg's curve. Its `waypoint` is the corner that it rounds, or -1 if it is straight. */
 static int narrow_corners_at(cw_retimer *retimer, int knot) {
     int last_knot = knot + 1;
     for (const cw_piece *piece = retimer->curve.pieces.at;

@@ -1,4 +1,5 @@
-/* Follows a path in time, with its corners rounded as widely as can be proved free. */
+/* Follows a path in time, with its corners rounded as widely as can be proved free. The retimer holds the path, the
+ * limits and the spline that is being made. */
 #ifndef CW_TRAJECTORY_FOLLOWING_H
 #define CW_TRAJECTORY_FOLLOWING_H
 

@@ -16,7 +16,7 @@ enum { MAX_LOADS_PER_SPAN = 64 }; /* A long span changes slowly, so more samples
 
 /* Lowers the limit of a column (one value of a state), so that a joint which it drives keeps both the robot's limit and
  * the caller's. The caller's replaces the robot's only for the planned joint itself, not for a mimic joint. A limit of
- * 0 means none. */
+ * 0 means none. A joint's `leader` is the joint that it mimics, or -1. */
 static void limit_column(const cw_joint *joint, double robot_limit, const double *given, int column, double *limit) {
     const double asked = given ? given[column] : 0;
     const double gear = fabs(joint->multiplier);
@@ -37,6 +37,7 @@ static void limit_by_joint(cw_limits *limits, const cw_timing_options *options, 
         limit_column(joint, joint->effort[value], options->effort_limits, column, &limits->efforts[column]);
 }
 
+/* Sets `efforts` and `own_rates`, the limits before the options' scales are applied. */
 static void find_joint_limits(cw_limits *limits, const cw_timing_options *options) {
     const cw_arm *arm = limits->arm;
     for (int i = 0; i < limits->space->dimension; i++) {
@@ -149,6 +150,7 @@ bool cw_keeps_rates(const cw_limits *limits, const cw_spline *spline) {
     return true;
 }
 
+/* Raises each of the loads to its value in this state, as a share of its limit. */
 static void include_loads(const cw_limits *limits, const cw_moving_state *state, cw_loads *loads) {
     cw_pose poses[CW_MAX_BODIES];
     double efforts[CW_MAX_JOINTS];

@@ -1,5 +1,6 @@
 /* Chooses the acceleration at each knot, for moves from rest to rest and for braking. Time is counted in knots.
- * Sampling a continuous profile instead would add two knots to each move. */
+ * Sampling a continuous profile instead would add two knots to each move. The knots are those of a uniform cubic
+ * B-spline, in which CW_STATE_POINTS control points fix a state. */
 #include "trajectory/profiles.h"
 
 enum {

@@ -1,4 +1,5 @@
-/* Brings a moving arm to rest, on a curve that is proved free. */
+/* Brings a moving arm to rest, on a curve that is proved free. The retimer holds the limits and the splines of the
+ * motion that is being timed. */
 #ifndef CW_TRAJECTORY_STOPPING_H
 #define CW_TRAJECTORY_STOPPING_H
 

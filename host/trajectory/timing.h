@@ -1,4 +1,5 @@
-/* The steps that turn a path into a trajectory, for the calls that also plan the path. */
+/* The steps that turn a path into a trajectory, for the calls that also plan the path. The retimer holds the limits,
+ * the path and the spline that is made from it. A span is the part of that spline between two knots. */
 #ifndef CW_TRAJECTORY_TIMING_H
 #define CW_TRAJECTORY_TIMING_H
 

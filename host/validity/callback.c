@@ -138,6 +138,7 @@ static void run_cursors(const cw_checker *checker, batch *b, int edges) {
     } while (b->count > 0);
 }
 
+/* Returns the fraction of the edge at which the callback rejects a state, or -1 if it rejects none. */
 double cw_first_rejected(const cw_checker *checker, const double *from, const double *to) {
     if (!checker->options.is_valid)
         return -1;

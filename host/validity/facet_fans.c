@@ -10,6 +10,7 @@
 
 enum { MIN_FANS_FOR_THREADS = 8 }; /* Fewer are not worth starting threads for. */
 
+/* A piece's corner 0 is its apex, and corners 1 and 2 are the ends of its base. */
 static int spoke_count(const cw_facet_checker *facets, int piece) {
     const double length = cw_segment_length(facets->checker->space, cw_piece_corner(facets->checker, piece, 1),
                                             cw_piece_corner(facets->checker, piece, 2));

@@ -1,6 +1,6 @@
 /* Plots exploration metrics as in Figures 5 to 7 of Morales, Pearce and Amato (2007), with a chart for each metric and
  * a line for each run. A growth site is a node that the planner has tried to extend, and a bubble is a group of nearby
- * sites. */
+ * sites. A bin is a run of consecutive nodes. */
 #include <clearway/explore.h>
 
 #include "io/output/chart.h"

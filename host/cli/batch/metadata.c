@@ -11,7 +11,7 @@
 
 #include "../flags/json_values.h"
 
-/* The topics of the flags that affect the results. */
+/* The topics (groups) of the flags that affect the results. */
 enum {
     RECORDED_TOPICS =
         FOR_ROBOT | FOR_SENSORS | FOR_RUNS | FOR_UPRIGHT | FOR_TIMING | FOR_PLANNER | FOR_UNCERTAINTY | FOR_CHECK
@@ -41,7 +41,7 @@ static json_t *json_device(const cw_workspace_options *used) {
                          : json_null();
 }
 
-/* Describes one start of the batch: when it began, and on what machine. */
+/* Describes one start of the batch: when it began, and on what machine. `ranks` counts its MPI processes. */
 static json_t *json_start(const settings *given, const cw_workspace_options *used, int ranks) {
     struct utsname system = {0};
     struct tm now;

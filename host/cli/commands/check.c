@@ -33,6 +33,7 @@ static cw_status find_robot(check_state *state, cw_error *error) {
     return status;
 }
 
+/* A part is one of a line's motions, such as "path". Returns the last that was checked, or NULL. */
 static const char *last_part(const verdict *found) {
     return json_string_value(json_array_get(found->checked_parts, json_array_size(found->checked_parts) - 1));
 }

@@ -47,6 +47,6 @@ const command demo_command = {
     .name = "demo",
     .summary = "Plans a 7-joint arm into a shelf, and writes a web page that plays it.",
     .example = "clearway demo",
-    .topics = FOR_DEMO,
+    .topics = FOR_DEMO, /* The groups of flags that it takes. */
     .run = run,
 };

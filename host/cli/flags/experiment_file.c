@@ -1,4 +1,5 @@
-/* Reads an experiment file, in UTF-8 or UTF-16, into the settings. */
+/* Reads an experiment file, in UTF-8 or UTF-16, into the settings. It is JSON that names a folder of problems, flags,
+ * and a sweep: the flags to run at several values. */
 #include "experiment_file.h"
 
 #include <errno.h>

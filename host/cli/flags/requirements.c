@@ -1,4 +1,5 @@
-/* The table of what each flag requires, and the functions that work out which requirements a run meets. */
+/* The table of what each flag requires, and the functions that work out which requirements a run meets. A fact is a
+ * HAS_ bit, which says that the run has some feature. A topic is a FOR_ bit, which names a group of flags. */
 #include "requirements.h"
 
 #include <string.h>
@@ -235,6 +236,7 @@ cw_status check_problem_requirements(const worker *self, const problem *task, co
     return check_requirements(given, facts, error);
 }
 
+/* Returns whether the user gave a flag that requires one of these facts. */
 bool is_needed(const settings *given, int facts) {
     for (const requirement *rule = requirements; rule < requirements + REQUIREMENT_COUNT; rule++)
         for (int i = 0; i < MAX_FLAGS_PER_RULE; i++)

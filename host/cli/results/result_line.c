@@ -1,4 +1,4 @@
-/* Builds a result line from a plan, and reports a failure to the user. */
+/* Builds a result line (one JSON object) from a plan, and reports a failure to the user. */
 #include "result_line.h"
 
 #include <math.h>
@@ -10,6 +10,8 @@
 #include "contacts.h"
 #include "page.h"
 
+/* Adds the results under sensing errors. `refine` lists the boxes to sense again, and survival is the probability that
+ * the whole path is free. */
 static void add_certainty(json_t *line, const cw_result *result) {
     json_t *boxes = json_array();
     for (const cw_box *box = result->refine; box < result->refine + result->refine_count; box++)

@@ -146,6 +146,7 @@ static cw_status apply_to_owner(cw_world *world, int owner, bool *has_warned) {
     return CW_OK;
 }
 
+/* An owner of -1 stands for all of them. */
 cw_status cw_apply_allowed_collision_matrix(cw_world *world, int owner) {
     if (world->matrix.entry_count + world->matrix.default_count == 0)
         return CW_OK;

@@ -17,7 +17,7 @@ typedef struct cw_series {
 /* The y axis runs from 0 to the greatest value, or to `top` if that is more. */
 typedef struct cw_chart {
     const char *title, *x_label;
-    bool is_log_x, is_stepped;
+    bool is_log_x, is_stepped; /* A stepped line keeps each y until the next point. */
     double top;
     const cw_series *series;
     int series_count;

@@ -29,6 +29,7 @@ static cube child_of(cube parent, int index) {
     return child;
 }
 
+/* The BVH's `known` bounds the cells that are not unknown, and `is_blocked_outside` makes unknown ones blocked. */
 static cw_status add_leaf(octree_decoder *decoder, cube node, int state) {
     cw_bounds box;
     for (int k = 0; k < 3; k++) {

@@ -7,6 +7,7 @@
 #define RADIUS_ROUND_UP 1.000001 /* A factor that keeps a radius from shrinking when it becomes a float. */
 #define MAX_RADIUS_M 1e30        /* Keeps a radius within a float's range. */
 
+/* A field's column is its index in a point (x, y, z, radius), or -1 if it is none of those. */
 int cw_column_of_field(const char *name) {
     static const char *const names[] = {"x", "y", "z", "radius"};
     for (int column = 0; column < CW_COUNT(names); column++)
@@ -60,7 +61,7 @@ static cw_status read_record(cw_scanner *scanner, const cw_records *records, cw_
         return CW_NO_PATH;
     for (const cw_field *field = records->fields.at; field < records->fields.at + records->fields.count; field++) {
         double count = field->count;
-        if (field->count_type.size)
+        if (field->count_type.size) /* A PLY list, whose count comes before its values. */
             CW_TRY(read_value(scanner, field->count_type, coding, &count));
         if (!(count >= 0 && count <= (double)cw_bytes_left(scanner)))
             return CW_NO_PATH;

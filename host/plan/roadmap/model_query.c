@@ -156,6 +156,8 @@ static cw_status recall_free_samples(cw_builder *builder) {
 
 /* The start and the goal were checked before the planner began. The first candidate is the edge between them. */
 static cw_status connect_ends(cw_builder *builder) {
+    /* A belief records what is known or predicted of a node or an edge. `free_in` is the call that found a node
+     * free. */
     CW_TRY(cw_extend_beliefs(builder));
     if (builder->old_nodes == 0)
         CW_TRY(recall_free_samples(builder));

@@ -87,7 +87,7 @@ static cw_status choose_tree(cw_builder *builder) {
         const int node = reached->at[i];
         if ((i >= from_start) != grows_from_goal)
             reached->at[kept++] = node;
-        else if (learning->nodes.at[node].free_in)
+        else if (learning->nodes.at[node].free_in) /* It is 0 until a check finds the node free. */
             CW_PUSH(&builder->map->arena, builder->map->pocket, node);
     }
     reached->count = kept;
@@ -149,6 +149,7 @@ static double expected_gain(const cw_builder *builder, int candidate) {
 static cw_status choose_steps(cw_builder *builder, int count) {
     cw_roadmap *map = builder->map;
     cw_ints *parents = &map->learning.parents;
+    /* The batch `others` holds the candidates. */
     CW_TRY(cw_resize_batch(builder, &map->others, count * CANDIDATES));
     CW_TRY(cw_resize_batch(builder, &map->samples, count));
     CW_RESERVE(&map->arena, *parents, map->others.count);

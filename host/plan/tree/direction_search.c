@@ -48,6 +48,7 @@ static bool find_edge_near(cw_growing_tree *growing, int node, double *target, d
     for (int batch = 0; batch < BATCHES_PER_LENGTH; batch++) {
         for (int k = 0; k < CW_BATCH_STEPS; k++)
             perturb_direction(growing, origin, target, length, spread_rad, ends + k * dimension);
+        /* This picks a free step whose end is at least that far from every node, or gives -1. */
         const int picked = cw_pick_novel_step(growing, node, ends, NODE_SPACING * length, 0);
         if (picked >= 0) {
             cw_copy_state(space, target, ends + picked * dimension);

@@ -1,4 +1,5 @@
-/* How a planner with a single tree reaches the goal, which no random step would hit. */
+/* How a planner with a single tree reaches the goal, which no random step would hit. To slide is to grow the tree along
+ * the obstacles and joint limits that are in the way. */
 #ifndef CW_PLAN_TREE_GOAL_BIAS_H
 #define CW_PLAN_TREE_GOAL_BIAS_H
 
