@@ -112,6 +112,7 @@ LARGE_FUNCTION void check_bvh(pass *p, int pair_index, const frames *world_from_
                                       BODY_STOP_RADII * moving_body->radius)) < end;
          n = nodes[n].skip)
         for (int c = moving_body->first_cluster; c < moving_body->end_cluster; c++) {
+            /* A solid's owner is the link or obstacle that it belongs to. */
             if (tables->checked[tables->clusters[c].link * tables->count.owners + solid->owner])
                 check_subtree(p, pair_index, &tables->clusters[c], &pose, solid, n, by);
             if (is_over(p))

@@ -62,8 +62,9 @@ INLINE frames relative_pose(const frames *a, const frames *b) {
     return make_frames(unrotated(a, b->x), unrotated(a, b->y), unrotated(a, b->z), untransformed(a, b->origin));
 }
 
-/* Taylor series in half the wrapped angle, whose first dropped terms are below 6e-8. Every variant runs this same
- * arithmetic, so one allowance for rounding serves them all. */
+/* Taylor series in half the wrapped angle, whose first dropped terms are below 6e-8. Every variant (a build of the
+ * kernels for one instruction set or vector width) runs this same arithmetic, so one allowance for rounding serves them
+ * all. */
 INLINE void sine_cosine(lanes angle, lanes *sine, lanes *cosine) {
     const lanes h = 0.5F * angle - 3.14159265F * lanes_round(angle * 0.159154943F);
     const lanes h2 = h * h;

@@ -98,6 +98,7 @@ INLINE void check_solid(pass *p, int pair_index, const frames *reference_from_mo
             solid_distance2(kind, transformed(&pose, POINTS_AT(cluster->centre)), POINTS_AT(solid->size));
         if (!any_below(distance2, lanes_square(splat(cluster->radius) + by.bound)))
             continue;
+        /* A solid's owner is the link or obstacle that it belongs to. */
         if (!tables->checked[cluster->link * tables->count.owners + solid->owner])
             continue;
         const unsigned near = check_cluster(p, cluster, &pose, kind, solid, by);
@@ -133,7 +134,9 @@ INLINE void check_pair(pass *p, int pair_index, bool in_world) {
     CW_LOCAL const cw_tables *tables = p->tables;
     CW_GLOBAL const cw_pair_row *pair = &tables->pairs[pair_index];
     CW_GLOBAL const cw_node_row *nodes = in_world ? tables->world_nodes : tables->self_nodes;
-    /* The rules' arrays have [0] for the world and [1] for pairs of links, so !in_world indexes them. */
+    /* The rules' arrays have [0] for the world and [1] for pairs of links, so !in_world indexes them. They hold
+     * what is added to a sphere's radius: `outer` is the margin plus the allowance for rounding, and `inner` is the
+     * margin less that allowance, or far below zero to ignore inner spheres. */
     const bool is_reference_fixed = in_world || pair->reference_body == 0;
     const sweep s = is_reference_fixed ? p->memory->sweeps[pair->moving_body] : pair_sweep(tables, p->memory, pair);
     const float outer = p->rules.outer[!in_world] + s.sag + ROUND_UP * pair->padding;

@@ -16,7 +16,7 @@ enum {
     CW_HULL_COLUMNS    /* [3][count], as offsets from `low`. The count is a multiple of CW_COLUMN_MULTIPLE. */
 };
 
-enum { CW_COLUMN_MULTIPLE = 16 }; /* The most lanes of any variant. */
+enum { CW_COLUMN_MULTIPLE = 16 }; /* The most SIMD lanes in any build of the kernels. */
 /* For CW_HULL_COLUMNS: the most points, and the value that their greatest offset is scaled to. */
 enum { CW_MAX_COLUMN_POINTS = 64, CW_COLUMN_SPAN = 1 << 23 };
 

@@ -137,8 +137,8 @@ typedef struct cw_rules {
 } cw_rules;
 
 /* An edge's proof holds for any number of samples. More take longer to check with spheres, but leave fewer exact tests.
- * Their number is a multiple of CW_SAMPLE_MULTIPLE, whatever the SIMD width, so that all variants check the same
- * states. */
+ * Their number is a multiple of CW_SAMPLE_MULTIPLE, whatever the SIMD width, so that all builds of the kernels
+ * check the same states. */
 enum { CW_MAX_PROVED_SAMPLES = 128, CW_SAMPLE_MULTIPLE = 8 };
 
 /* A longer rotation is split in two, since the allowance for rounding assumes angles no larger than this plus pi. */

@@ -49,8 +49,10 @@ typedef struct bound_proof {
     const cw_bound *bound;
     const cw_motion *motion;
     cw_sweep position, rotation; /* Over the whole edge, in metres and in radians. */
-    double convexity;            /* The least distance to a convex bound's edge per radian of slack, or 0. */
-    double least_m, least_rad;   /* The slack that must be kept. */
+    /* In the space of a rotation's unit vectors or quaternions: the least distance to the bound's boundary per radian
+     * of slack. It is 0 unless the bound is known to be convex there. */
+    double convexity;
+    double least_m, least_rad; /* The slack that must be kept. */
     int samples_left;
     bool fails_in_position;
 } bound_proof;
@@ -68,7 +70,8 @@ static bool take_sample(bound_proof *proof, double u, sample *taken) {
 }
 
 /* Either of two rules proves a step. The link cannot travel far enough to use up the slack at both ends. Or the bound
- * is convex, so it contains the chord between the ends, and the link leaves that chord by less than the slack. */
+ * is convex, so it contains the chord between the ends, and the link leaves that chord by less than the slack. a and b
+ * are the slacks at the ends. The second rule caps them at 1, as a rotation's `convexity` holds only up to 1 rad. */
 static bool keeps_slack(cw_sweep whole, double step, double a, double b, double least, double convexity) {
     return a + b - 2 * least >= whole.travel * step ||
            convexity * cw_min(cw_min(a, b), 1) - whole.sag * step * step >= least;

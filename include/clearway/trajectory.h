@@ -14,10 +14,11 @@ typedef struct cw_trajectory_query {
     const cw_timing_options *timing;
 } cw_trajectory_query;
 
-/* Plans a path as cw_plan_to does, and times it as cw_time_path does with cw_timing_options.shortens. It takes no
- * shortcuts if `simplify` or `rounds_corners` is false. The plan's optimize_s is spent on lowering the duration. With
- * limits on torque, it avoids states in which the joints cannot hold the arm. If a moving arm cannot stop in time, it
- * returns CW_INVALID_START, and the result's contact says what the arm would hit. */
+/* Plans a path as cw_plan_to does, and times it as cw_time_path does with shortcuts, whatever timing->shortens says. It
+ * takes no shortcuts if plan->simplify or timing->rounds_corners is false, with sensing errors, or for a base that
+ * cannot slide sideways. plan->optimize_s is spent on lowering the duration. With limits on torque, it avoids states in
+ * which the joints cannot hold the arm. If a moving arm cannot stop in time, it returns CW_INVALID_START, and the
+ * result's contact says what the arm would hit. */
 CW_API cw_status cw_plan_trajectory(cw_workspace *workspace, const cw_scene *scene, const cw_trajectory_query *query,
                                     cw_result *result, cw_trajectory *trajectory, cw_error *error);
 

@@ -66,6 +66,7 @@ void do_run(const runner_thread *thread, cw_workspace *workspace, const job *cur
         current->status != CW_OK ? current->status : solve_problem(&self, &current->task, &options, &found, &error);
     if (status == CW_CANCELLED)
         return;
+    /* An answer is an outcome of the query, such as solved or timeout, rather than an error. */
     if (!is_answer(status))
         print_error("%s", error.message);
     json_t *line = outcome_line(&self, &current->task, &options, status, &found, &error);

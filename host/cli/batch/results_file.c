@@ -190,6 +190,7 @@ void append_result(void *user, cw_status status, const char *text, size_t size) 
         return;
     results->size += (off_t)size;
     results->written++;
+    /* An answer is an outcome of the query, such as solved or timeout, rather than an error. */
     results->statuses[is_answer(status) ? status : CW_BAD_INPUT]++;
     const double now_s = cw_now_s();
     if (results->is_regular_file && now_s > results->synced_s + SYNC_EVERY_S) {

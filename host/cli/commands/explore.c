@@ -121,6 +121,7 @@ static cw_status explore(worker *self, const problem *task, const char *planner,
     options.observer = cw_metrics_observe;
     options.observer_user = run->metrics;
     const cw_status status = cw_explore(self->workspace, task->scene, start, goal, &options, error);
+    /* An answer is an outcome of the query, such as solved or timeout, rather than an error. */
     if (!is_answer(status))
         return status;
 

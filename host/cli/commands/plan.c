@@ -89,6 +89,7 @@ static int work(worker *self) {
     json_t *line = outcome_line(self, &task, &options, status, &found, &error);
     if ((status == CW_TIMEOUT || status == CW_NO_PATH) && !is_cartesian(self->settings))
         add_diagnosis(self, &task, &options, line);
+    /* An answer is an outcome of the query, such as solved or timeout, rather than an error. */
     if (is_answer(status) && self->settings->json)
         print_json_line(stdout, line);
     else if (status == CW_OK || status == CW_UNCERTAIN)

@@ -95,6 +95,7 @@ static int work(worker *self) {
     for (int r = 0; r < routes.count; r++)
         free(routes.waypoints[r]);
     json_t *line = result_line(self, &task, &given->plan, status, &result, &error);
+    /* An answer is an outcome of the query, such as solved or timeout, rather than an error. */
     if (status == CW_OK)
         json_object_set_new(line, "route", json_integer(chosen + 1));
     else if (is_answer(status))

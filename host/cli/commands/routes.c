@@ -52,6 +52,7 @@ static cw_status plan(worker *self, problem *task, cw_result *result, cw_routes 
     TRY(find_picture_axes(given, task->scene, columns, error));
     const cw_status status =
         cw_plan_routes(self->workspace, task->scene, start, goal, given->count, &given->plan, result, found, error);
+    /* An answer is an outcome of the query, such as solved or timeout, rather than an error. */
     if (given->svg && is_answer(status))
         TRY(cw_draw_svg(task->scene, found->roadmap, found->routes, found->count, columns[0], columns[1], given->svg,
                         error));

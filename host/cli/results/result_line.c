@@ -1,4 +1,5 @@
-/* Builds a result line (one JSON object) from a plan, and reports a failure to the user. */
+/* Builds a result line (one JSON object) from a plan, and reports a failure to the user. A status is an answer
+ * (is_answer) if it is an outcome of the query, such as solved or timeout, rather than an error. */
 #include "result_line.h"
 
 #include <math.h>
@@ -44,6 +45,7 @@ static void add_goal_poses(const settings *given, const problem *task, json_t *l
 /* Adds the start, the goal and the blocked state, so that the viewer can show a failure. */
 static void add_ends(const worker *self, const problem *task, const cw_result *result, json_t *line) {
     const double *start, *goal;
+    /* `true` lets --goal be missing, as it is when the goal is a pose. `goal` is then NULL. */
     if (!task->scene || find_ends(self, task, true, &start, &goal, &(cw_error){0}) != CW_OK)
         return;
     const int dimension = cw_scene_joint_count(task->scene);
