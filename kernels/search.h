@@ -78,29 +78,36 @@ typedef struct search {
     ulong random;
     cw_attempt_row result;
     int step, job;
-    int from, to;                /* The ends of an edge to check, as offsets in the slot. */
+    int from, to;                /* The ends of an edge to check, as offsets in the planner's `slot`. */
     unsigned blocked, undecided; /* The answer of the last check. */
-    float bias_levels[2];        /* Of the clearance bias, below: for the world, and between links. */
+    /* The clearance bias rejects edges that graze an obstacle. Its level is found by bisection. */
+    float bias_levels[2];        /* For the world, and between links. */
     int bias_side;               /* Which of those is being bisected. */
-    float bias_high, bias_tried;
+    float bias_high, bias_tried; /* The bisection's upper bound, and the level being tested. */
 
     tree trees[2];
     int growing; /* The tree that is being extended, or is connecting. */
     int node;    /* The node that it steps from. */
     /* Whether the extension added a node, and whether a CONNECT step ends at its target. */
     int has_advanced, reaches;
+    /* A batch is a set of steps from the tree that are checked together. */
     int nearest[CW_MAX_PASS_SAMPLES]; /* For each of a batch's ends. */
     unsigned rejected, near_obstacle; /* A bit for each step of the batch. */
-    int picked, after_pick;           /* The first valid step of the batch, or -1; and the step that then goes on. */
+    int picked, after_pick;           /* The first valid step of the batch, or -1; and the state machine's next step. */
 
-    int end_effector, end_effectors_left, translations; /* For retraction. */
+    /* Retraction moves an end effector in small translations. These are its body, the number of end effectors still
+     * to move, and the translations made so far. */
+    int end_effector, end_effectors_left, translations;
     vec direction, up;
-    float length;              /* For the direction search. */
+    float length;              /* For the direction search, which seeks a free edge and then lengthens it. */
     int batches, lengthenings; /* lengthenings is -1 until the first edge is found. */
 
-    int prune_from, prune_span, is_last_pruning; /* For the simplifier. */
+    /* The simplifier prunes: it tries an edge from waypoint prune_from to the one prune_span further on. */
+    int prune_from, prune_span, is_last_pruning;
+    /* It also proposes rounds of changes that shorten the path. `change` is the one being checked, or -1, and
+     * change_edge counts that one's checks. */
     int rounds, changes, max_changes, change, change_edge;
-    float failures, min_gain;
+    float failures, min_gain; /* A decaying count of failed changes, and the least saving in length worth a check. */
 } search;
 
 /* What a work-group shares. */
@@ -110,7 +117,7 @@ typedef struct planner {
     cw_slot_layout layout;
     int width, dimension;
     int is_running;
-    __global float *slot;
+    __global float *slot; /* This search's working memory, which `layout` divides up. */
     __global const cw_query_row *query;
     __global const cw_axis_row *axes;
     __global const cw_joint_row *joints;

@@ -26,7 +26,8 @@ typedef struct cw_body {
     cw_pose origin; /* Its pose in its parent's frame, at a joint value of 0. */
     int column;     /* Its joint's value is multiplier * state[column] + offset. */
     double multiplier, offset;
-    /* From 1 to CW_SLERP_JOINTS if the joint is part of a slerp, whose quaternion begins at `column`; otherwise 0. */
+    /* From 1 to CW_SLERP_JOINTS if the joint is one of those that stand for a free rotation, which is interpolated
+     * by slerp and whose quaternion begins at state[column]; otherwise 0. */
     int slerp_joint_number;
     double least, most;           /* The range of the joint's value. */
     int first_sphere, end_sphere; /* Its range in the arm's `spheres`. */
@@ -38,7 +39,7 @@ typedef struct cw_body {
 /* A skip range says where a pair of bodies need not be checked. One joint's range is cut into 32 cells, and the pair is
  * proved free, whatever the other joints do, while that joint keeps out of the marked cells. */
 typedef struct cw_skip_range {
-    int body, bit; /* The joint's body, and the pair's index counted from the end of the world pairs. */
+    int body, bit; /* The joint's body, and the pair's index among the pairs of two links. */
     bool is_prismatic;
     uint32_t cells;                 /* A bit for each cell in which the pair may collide. */
     double middle, cells_per_value; /* The middle of the joint's range, and the cells per radian or metre. */
@@ -68,20 +69,22 @@ struct cw_arm {
     cw_pose *body_from_shape; /* [shapes.count] */
     unsigned char *checked;   /* [links.count][links.count]: whether two links are checked against each other. */
 
-    /* The kernels' tables. */
+    /* The kernels' tables. Spheres cover each link. A pair is a body and what it is checked against: the world, or
+     * another body. */
     CW_LIST(cw_body_row) body_rows;
     CW_LIST(cw_cluster_row) clusters; /* Each is a few neighbouring spheres of one link. */
     CW_LIST(cw_sphere_row) spheres;
     CW_LIST(cw_term_row) terms; /* The joints between each pair's bodies, for bounding their relative motion. */
     CW_LIST(cw_pair_row) pairs;
-    cw_solids solids;
+    cw_solids solids;     /* The links' shapes, or parts of them, for the exact test that follows the spheres. */
     int world_pair_count; /* The first pairs are with the world, and the rest are between links. */
 
+    /* Where pairs of links need no check, because they were proved free there in advance. */
     cw_skip_range skip_ranges[3 * CW_MAX_PRUNED_PAIRS];
     int skip_range_count;
     int pruned_count;        /* The pairs that can be skipped somewhere. They come straight after the world pairs. */
     uint32_t always_skipped; /* A bit for each of those that is free in every state. */
-    double self_margin_m;    /* The largest self margin for which pairs may be skipped. */
+    double self_margin_m;    /* The largest margin between links for which pairs may be skipped. */
 
     double created_s;        /* Tells it apart from an earlier arm at the same address. */
     double extent_m;         /* No point of the robot is ever further than this from the origin. */

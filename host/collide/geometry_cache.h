@@ -1,4 +1,5 @@
-/* Caches the collision geometry of a robot's shapes (sphere covers and hull trees) on disk between runs. */
+/* Caches the collision geometry of a robot's shapes on disk between runs: the spheres that cover each shape, and its
+ * hull tree (a bounding volume hierarchy whose volumes are convex hulls). */
 #ifndef CW_COLLIDE_GEOMETRY_CACHE_H
 #define CW_COLLIDE_GEOMETRY_CACHE_H
 

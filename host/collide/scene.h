@@ -16,17 +16,19 @@ typedef struct cw_world_piece {
 struct cw_scene {
     cw_arena arena;
     cw_space space;
-    const cw_arm *arm;     /* NULL in a bare scene, which has only a space and a creation time. */
-    const cw_world *world; /* The scene's own copy, without the attached objects; or NULL. */
-    int shape_count;       /* The number of shapes in that copy. */
-    cw_attachments attachments;
-    cw_shapes kept;         /* The shapes whose assets the scene holds a reference to. */
-    cw_solids solids;       /* The world's shapes, or parts of them, as the kernels test them. */
-    cw_world_piece *pieces; /* [solids.rows.count] */
-    int first_bvh; /* The index of the first solid that has a BVH. Meshes and sensed data follow the primitives. */
+    const cw_arm *arm;          /* NULL in a bare scene, which has only a space and a creation time. */
+    const cw_world *world;      /* The scene's own copy, without the attached objects; or NULL. */
+    int shape_count;            /* The number of shapes in that copy. */
+    cw_attachments attachments; /* The objects that the robot holds. */
+    cw_shapes kept;             /* The shapes whose assets (such as meshes) the scene holds a reference to. */
+    cw_solids solids;           /* The world's shapes, or parts of them, as the kernels test them. */
+    cw_world_piece *pieces;     /* [solids.rows.count]: each solid's geometry, and the shape that it is from. */
+    /* The index of the first solid that has a bounding volume hierarchy (BVH). Meshes and sensed data follow the
+     * primitives. */
+    int first_bvh;
     int bvh_node_count;
     bool has_solid_meshes;
-    cw_tables tables;
+    cw_tables tables;        /* The arm's and the world's arrays, as the kernels read them. */
     double lane_allowance_m; /* Added to margins to cover the rounding of the SIMD kernels. */
     double created_s;        /* Tells it apart from an earlier scene at the same address. */
 };

@@ -85,7 +85,8 @@ int cw_farthest_point(const cw_point_block *blocks, int block_count, cw_vec3 dir
 /* The support function: returns the core's farthest point along the direction, without the pad. */
 cw_vec3 cw_support(const cw_placed *placed, cw_vec3 direction);
 
-/* Tightens bounds on the distance until they show whether it exceeds `enough`, or until they converge if `enough` is
+/* Runs the GJK distance algorithm (Gilbert, Johnson and Keerthi, 1988).
+ * It tightens bounds on the distance until they show whether it exceeds `enough`, or until they converge if `enough` is
  * negative. The lower bound comes from a separating plane, so it holds however badly the search converges. *direction
  * is the unit normal from b to a: a first guess on entry, and the best one found on return. */
 cw_gap cw_find_gap(const cw_placed *a, const cw_placed *b, double enough, cw_vec3 *direction);

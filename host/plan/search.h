@@ -21,10 +21,10 @@ typedef struct cw_tree_records {
 
 /* Storage that the workspace keeps between plans, so that later plans allocate little. */
 typedef struct cw_planner_memory {
-    cw_tree trees[2]; /* The start's and the goal's. */
-    cw_tree_records records[2];
+    cw_tree trees[2];               /* The start's and the goal's. */
+    cw_tree_records records[2];     /* One for each tree. */
     cw_path path;                   /* The path that the result points into. */
-    cw_path rival;                  /* The optimiser's latest path, to compare with the best. */
+    cw_path rival;                  /* The optimiser's latest path, to compare with the best; also scratch. */
     cw_path goals;                  /* The goal states found so far. */
     cw_boxes boxes;                 /* The regions that should be sensed again. */
     cw_doubles changes, along;      /* The simplifier's proposed states, and the length up to each waypoint. */
@@ -56,14 +56,14 @@ struct cw_search {
     cw_random random;
     cw_arena *arena;
     cw_planner_memory *memory;
-    double deadline_s;
+    double deadline_s; /* The clock's reading at which the search times out. */
     uint64_t iterations;
     const cw_path *other_goals;       /* All the acceptable goal states, for a planner that takes several; or NULL. */
     double length_bound;              /* Only paths within this length are wanted; 0 for no bound. */
     cw_clearance_bias clearance_bias; /* Rejects edges that graze an obstacle, early in the search. */
     int *is_over;                     /* Shared by racing searches, and set by the first to find a path; else NULL. */
     bool has_joined;                  /* Whether the trees have met, or a single tree has reached the goal. */
-    int nodes_grown, node_limit;      /* The limit is 0 unless the search explores. */
+    int nodes_grown, node_limit;      /* The limit is 0 unless cw_explore is growing the trees. */
     cw_error *error;                  /* The caller's, which may be NULL. */
     bool has_opened_roadmap;          /* Whether this search has made a query of a roadmap yet. */
 
@@ -72,11 +72,11 @@ struct cw_search {
     /* Unless 0, a roadmap stores this hash of the scene and options in place of the checker's. */
     uint64_t setting;
     double kept_z;         /* The clearance that a shortcut must keep, in standard deviations of the position error. */
-    double kept_cell_risk; /* The most collision probability that a shortcut may have from noisy cells. */
+    double kept_cell_risk; /* The most collision probability that a shortcut may have from noisy grid cells. */
 
     const double *blocked; /* The start or goal that was refused as not free, or NULL. */
-    cw_phase phase;        /* The phase that the time currently counts toward. */
-    /* Whether cw_hold_phase is in force. */
+    cw_phase phase;        /* The phase of planning that elapsed time is added to. */
+    /* Whether cw_hold_phase is in force, so that `phase` does not change. */
     bool holds_phase;
     double phase_began_s;
 };

@@ -16,10 +16,11 @@ enum { CW_MAX_CLEARANCE_LEVELS = 7 };
 typedef struct cw_risk_model {
     cw_arena arena;
     cw_error_model errors;
-    cw_checker given;     /* Checks against the whole scene as it was given. */
-    cw_checker exact;     /* Checks against the part that has no error. */
-    cw_checker misplaced; /* Checks against obstacles with a position error; no scene if there are none. */
-    bool has_exact_shapes;
+    /* The scene is split by the kind of error that each obstacle has. */
+    cw_checker given;      /* Checks against the whole scene as it was given. */
+    cw_checker exact;      /* Checks against the part that has no error. */
+    cw_checker misplaced;  /* Checks against obstacles with a position error; no scene if there are none. */
+    bool has_exact_shapes; /* Whether any obstacle has no error. */
     cw_scene *exact_scene, *misplaced_scene; /* Owned; NULL where the given scene serves. */
     CW_LIST(cw_grid_view) views;             /* One for each noisy grid. */
     cw_cell_likelihoods *likelihoods;
@@ -36,11 +37,11 @@ static inline bool cw_has_position_errors(const cw_risk_model *risk_model) {
 /* What is known so far of an edge's risk. It starts as all zero, and refining it never lowers it. */
 typedef struct cw_risk {
     float cells, position; /* The risks from noisy cells and from position errors. */
-    /* The index in `levels` of the next clearance to try. Once the risk is final, it is that of the clearance that was
-     * proved, or level_count if none was. */
+    /* The index in the risk model's `levels` of the next clearance to try. Once the risk is final, it is that of the
+     * clearance that was proved, or level_count if none was. */
     signed char level;
     bool has_rough_depth; /* Whether `position` includes a lower bound on the edge's penetration depth. */
-    bool is_final;
+    bool is_final;        /* Whether no more checks are needed to know the risk. */
 } cw_risk;
 
 static inline double cw_collision_probability(cw_risk risk) { return 1 - (1.0 - risk.cells) * (1.0 - risk.position); }

@@ -104,6 +104,8 @@ cw_status cw_write_ompl_log(cw_report *report, const cw_summary *summary, cw_pag
         cw_describe(&line, "problem %d: %s", p, report->problems.texts.at[p]);
         cw_page_print(page, "%s\n", line.message);
     }
+    /* OMPL's log format fixes these lines. <<<| and |>>> enclose free text: the setup, and then an empty description
+     * of the CPU. The seed and the memory limit are placeholders, and the enum lists OMPL's planner statuses. */
     cw_page_print(page,
                   "|>>>\n<<<|\n|>>>\n0 is the random seed\n%.9g seconds per run\n0 MB per run\n%d runs per "
                   "planner\n%.9g seconds spent to collect the data\n"

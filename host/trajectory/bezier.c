@@ -118,8 +118,9 @@ static bool fail_at(curve_proof *proof, double place, const double *from, const 
 
 static bool part_is_free(curve_proof *proof, const curve_part *part);
 
-/* A span is cut at a trajectory's point while it has any inside it, so that no chord straddles a cut. A search first
- * tests the state at the cut, since that ends most proofs that would fail. */
+/* Cuts the part in two, and checks both halves. If it has several chords (segments between a trajectory's points), it
+ * is cut where two of them meet, and otherwise in the middle. Unless the earliest collision is wanted, the state at the
+ * cut is tested first, since that ends most proofs that would fail. */
 static bool halves_are_free(curve_proof *proof, const curve_part *part) {
     double before[(CW_MAX_DEGREE + 1) * CW_MAX_JOINTS];
     double after[(CW_MAX_DEGREE + 1) * CW_MAX_JOINTS];

@@ -32,13 +32,14 @@ typedef struct cw_retimer {
 
     cw_path path;                         /* The path that follows the braking, without repeated waypoints. */
     CW_LIST(cw_timed_waypoint) waypoints; /* [path.count] */
-    cw_doubles radii;                     /* [path.count]: those of the blends, with 0 for a stop. */
+    cw_doubles radii;                     /* [path.count]: the radius of each blend, with 0 for a stop. */
     cw_doubles radii_by_given_waypoint;   /* Those radii, indexed by the caller's waypoints. */
     bool has_shortcuts;                   /* Whether the spline has left the path by a shortcut. */
 
     /* Scratch memory. */
-    cw_curve curve;
+    cw_curve curve;      /* A stretch of the path with its blends, which is being timed. */
     cw_spline candidate; /* A shortcut that is being tested. */
+    /* States sampled along `curve`, and the control points of a spline in Bezier form. */
     cw_doubles samples, bezier_points;
     CW_LIST(struct cw_joint_motion) joint_motions; /* [dimension] */
 
@@ -46,7 +47,7 @@ typedef struct cw_retimer {
     cw_doubles time_s;                                   /* [points] */
     cw_doubles position, velocity, acceleration, effort; /* [points][dimension] */
 
-    int sampled_dimension; /* Of the spline that they were sampled from; 0 once the spline has been replaced. */
+    int sampled_dimension; /* The dimension of those points; 0 once their spline has been replaced. */
 
     /* Lives in the arena. Planning a trajectory creates it on first use. */
     struct cw_trajectory_planning_buffers *planning_buffers;

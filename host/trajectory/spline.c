@@ -77,8 +77,8 @@ void cw_spline_state(const cw_spline *spline, int span, double fraction, cw_movi
                    (cw_state_tables){state->position, state->velocity, state->acceleration});
 }
 
-/* chords: the steps between a trajectory's points in each span, whose straight segments a check then covers too; or
- * 0. */
+/* Converts spans `first` to `end - 1`. A chord is the straight segment between two consecutive points of a trajectory.
+ * `chords` is their number in each span, so that a check covers them too, or 0 to check only the curve. */
 cw_status cw_spline_as_bezier(const cw_spline *spline, int first, int end, int chords, cw_doubles *storage,
                               cw_bezier *curve) {
     const size_t dimension = (size_t)spline->points.space->dimension;

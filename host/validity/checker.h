@@ -29,13 +29,13 @@ typedef struct cw_checker {
     cw_check_options options;
     cw_rules rules;        /* The options, as the kernels take them. */
     bool uses_skip_ranges; /* Whether pairs of links may be skipped in the joint ranges where they were proved free. */
-    double allowance_m;    /* The exact test's allowance for rounding. */
+    double allowance_m;    /* The allowance for rounding in the exact test, which uses the true shapes. */
     /* The most tests of convex hulls for one pair of shapes. Running out counts as a collision. */
     long budget;
-    double deviation_rad;   /* How far any joint may be from the edge; in metres for a prismatic joint. */
+    double deviation_rad;   /* A check covers each joint this far off the edge; in metres if prismatic. */
     double tilt_margin_rad; /* The margin to keep from the limits of the orientation constraints. */
     double region_margin_m; /* The same for the position constraints. */
-    int16_t bounded_columns[CW_MAX_JOINT_BOUNDS]; /* Each joint bound's index in a state, or -1 if it always holds. */
+    int16_t bounded_columns[CW_MAX_JOINT_BOUNDS]; /* Each joint constraint's index in a state; -1 if always met. */
     bool follows_drive;                 /* Whether an edge stands for a differential drive's turn, drive and turn. */
     const struct cw_contacts *contacts; /* Pairs of shapes that the exact test may leave out; or NULL. */
 } cw_checker;

@@ -70,36 +70,45 @@ typedef struct sensors {
 typedef enum flag_source { NOT_GIVEN, FROM_FILE, ON_COMMAND_LINE } flag_source;
 
 /* Each field holds the value of a flag. table.c says which flag, and what it means. */
+/* Most fields hold the flag of the same name. */
 typedef struct settings {
     const struct command *command;
     const char *operand; /* The first argument that is not a flag, or NULL. */
     char **operands;
     int operand_count;
+    /* The robot. */
     const char *urdf, *srdf, *group;
     texts package_paths, xacro_args;
     bool use_visual;
+    /* The problem: the obstacles, the start and the goal. */
     const char *scene, *request;
     sensors sensed;
-    texts exact; /* The obstacles that have no position error. */
-    numbers start, goal, bounds;
-    texts planners; /* plan.planner is the first of these. */
+    texts exact;                 /* The obstacles that have no position error. */
+    numbers start, goal, bounds; /* bounds: the position limits of planar and floating joints. */
+    texts planners;              /* plan.planner is the first of these. */
     cw_plan_options plan;
     cw_workspace_options workspace;
+    /* Switches. no_expansion skips explore's expansion ratio, and by_file keeps a report's result files apart. */
     bool no_simplify, no_expansion, json, csv, resume, force, by_file, benchmark, help;
+    /* Files, except for `axes`, which names the two joints to draw. `path` holds the result lines to check. */
     const char *out, *path, *roadmap, *svg, *axes, *view;
+    /* In order: the runs for each problem, the routes to look for, the nodes in each bin of explore's metrics, the
+     * runs planned together on a device, and the result line to view. */
     int seeds, count, bin, together, line;
     shard shard;
+    /* Pose goals, constraints and timing. `links` must reach the goal poses (or are drawn, in the viewer), `limits` is
+     * a file of joint limits, and `upright` names a link or held object that must keep its tilt. */
     texts goal_poses, links;
     const char *limits, *upright, *trajectory_files[CW_TRAJECTORY_ROS_YAML + 1];
     double position_tolerance_m, rotation_tolerance_rad, tilt_rad, max_acceleration;
     double rate_hz, speed_scale, acceleration_scale; /* Each is negative if it was not given. */
     bool straight, no_rounding, limit_torque;
-    const char *waypoints;
+    const char *waypoints; /* A CSV file of poses for a link to pass through. */
     double blend_m;
     numbers approach_axis;
     double max_jerk, max_tool_speed;
     numbers start_velocity, start_acceleration;
-    const char *reports[CW_REPORT_OMPL_LOG + 1];
+    const char *reports[CW_REPORT_OMPL_LOG + 1]; /* The file to write for each report format. */
 
     flag_source sources[MAX_FLAGS]; /* Where each flag's value came from, in the order of the table. */
     json_t *sweep;                  /* From an experiment file: a list of values for each swept flag. It may be NULL. */

@@ -52,6 +52,7 @@ static cw_status read_obstacle(cw_object_reader *reader, cw_yaml value) {
     CW_TRY(obstacle_name(reader, message.id, &name));
     if (message.operation == CW_REMOVE)
         return remove_obstacles(reader, &message, name);
+    /* The link is -1 (none), since an obstacle has no link for an unnamed frame to default to. */
     CW_TRY(cw_read_object_pose(reader, &message, -1, &pose));
     int owner = cw_find_obstacle(reader->world, name);
     if (message.operation == CW_MOVE)
@@ -106,11 +107,11 @@ static cw_status read_objects(cw_object_reader *reader, cw_yaml scene, cw_unknow
     int next_held = 0;
     CW_TRY(cw_yaml_expect_keys(content, "collision_objects octomap", reader->error));
     CW_TRY(cw_yaml_count(objects, &count, reader->error));
-    CW_TRY(cw_read_held_objects(reader, state, true, &next_held));
+    CW_TRY(cw_read_held_objects(reader, state, /* stops_at_missing_object */ true, &next_held));
     for (int i = 0; i < count; i++)
         CW_TRY(read_obstacle(reader, cw_yaml_item(objects, i)));
     CW_TRY(read_octomap(reader, cw_yaml_get(content, "octomap"), unknown));
-    return cw_read_held_objects(reader, state, false, &next_held);
+    return cw_read_held_objects(reader, state, /* stops_at_missing_object */ false, &next_held);
 }
 
 cw_status cw_read_scene_objects(cw_yaml scene, cw_world *world, cw_unknown_space unknown, cw_error *error) {

@@ -13,9 +13,9 @@ typedef struct cw_deformation_state {
 
 /* How far one call has come. Work is counted in edge checks, so that a limit on it does not depend on the clock. */
 typedef struct cw_deformation_progress {
-    uint64_t work, work_limit;
-    int draws_left;  /* Checked samples that cw_draw_free_state has not used yet. */
-    int cycle_tries; /* Samples since the last useful cycle. */
+    uint64_t work, work_limit; /* The work done so far, and the amount at which construction pauses. */
+    int draws_left;            /* Samples are checked in batches. This many of the last batch are still unused. */
+    int cycle_tries;           /* Samples since a useful cycle (a path that deforms into no existing one) was added. */
 } cw_deformation_progress;
 
 #endif

@@ -60,6 +60,8 @@ bool cw_is_visible(cw_builder *builder, const double *q, const double *other) {
     return cw_edge_free(&builder->search->checker, q, end);
 }
 
+/* Makes a guard see q. If q sees a connector, the nearest such connector is promoted to a guard. Otherwise q becomes a
+ * guard itself. */
 cw_status cw_cover_state(cw_builder *builder, const double *q) {
     CW_TRY(cw_list_nodes(builder, q, CW_CONNECTORS));
     for (int i = 0; i < builder->map->deformation.nearby.count; i++) {

@@ -35,21 +35,23 @@ typedef struct cw_pending_state {
 } cw_pending_state;
 
 typedef struct cw_learning_state {
-    CW_LIST(cw_node_belief) nodes;
-    CW_LIST(cw_edge_belief) edges;
+    CW_LIST(cw_node_belief) nodes; /* One for each node of the graph. */
+    CW_LIST(cw_edge_belief) edges; /* One for each edge of the graph. */
 
     /* These belong to the current call. */
     double max_risk;                     /* A graph search uses no edge that is riskier. */
     int64_t rounds, failures;            /* The rounds of growth, and the candidate paths that were blocked. */
-    double blocked_state[CW_MAX_JOINTS]; /* Where the last of those was blocked. */
-    CW_LIST(bool) is_step_free;          /* For the edges whose check has begun. */
+    double blocked_state[CW_MAX_JOINTS]; /* Where the last candidate path was blocked. */
+    CW_LIST(bool) is_step_free;          /* One for each step of each edge whose check has begun. */
 
     /* Scratch memory. */
     CW_LIST(cw_pending_state) pending;
     cw_ints taken; /* The pending states that are being checked. */
+    /* In order: the candidate path's edges; the edges whose prediction is older than the model; the nodes that the
+     * start or the goal reaches; and the node that each new sample was grown from. */
     cw_ints path_edges, stale_edges, reached, parents;
-    cw_heap new_edges;
-    cw_doubles scores;
+    cw_heap new_edges; /* The edges that wait for a check, shortest first. */
+    cw_doubles scores; /* The model's score for each candidate sample. */
 } cw_learning_state;
 
 /* In model_prm.c. */

@@ -18,7 +18,8 @@ enum { UNIFORM_SAMPLE_ODDS = 4 };
  * time for every sample that is learnt. */
 enum { REFERENCES = 32 };
 
-/* The nearest samples that a prediction uses if the user sets a smoothing. More are steadier and slower. */
+/* How many of the nearest samples a prediction uses if the user sets the model's smoothing. With more, predictions are
+ * less noisy but slower. */
 enum { SMOOTHED_NEIGHBOURS = 48 };
 
 /* A query scores this many candidates between looks at the clock. */
@@ -190,6 +191,7 @@ static cw_status check_new_edges(cw_builder *builder, int first) {
             if (isinf(edge->penalty))
                 continue;
         }
+        /* All of the check's time counts as edge checking. The last argument receives the blocked edge, unused here. */
         cw_hold_phase(builder->search, CW_PHASE_EDGES);
         const cw_status status = cw_check_riskiest_first(builder, &e, 1, &(int){0});
         cw_release_phase(builder->search);

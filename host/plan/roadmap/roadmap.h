@@ -60,23 +60,25 @@ struct cw_roadmap {
     bool is_stale;    /* Whether it holds edges that were added under another scene or other options. */
     cw_graph graph;
 
+    /* The state of one family of planners each: those that learn a model of the free space, the one that plans under
+     * sensing errors, and the visibility and path deformation roadmaps. */
     cw_learning_state learning;
     cw_uncertainty_state uncertainty;
     cw_deformation_state deformation;
 
-    /* The query layer reads these as well. */
+    /* The code in host/query reads these as well. */
     cw_model *model;        /* The learned model of the free space; NULL if it has none of its own. */
     CW_LIST(cw_risk) risks; /* [edges]: what is known of each edge's collision probability. */
 
     /* Scratch memory that every planner may use. */
-    cw_batch samples;
+    cw_batch samples;            /* The states drawn in the current round of sampling. */
     cw_batch others;             /* For steps that need a second state for each sample. */
     CW_LIST(cw_node_pair) pairs; /* Edges that may be added. */
     cw_batch from, to;           /* The ends of edges to check. The results go in to.is_free. */
     CW_LIST(cw_neighbour) neighbours;
     cw_ints pocket; /* The nodes of a small component in which the start or the goal is cut off. */
     cw_heap queue;
-    cw_path_finder finder;
+    cw_path_finder finder; /* The memory and the result of the shortest-path search. */
 };
 
 /* A roadmap with the search that works on it, for the length of one call. */
@@ -90,9 +92,9 @@ struct cw_builder {
     int start, goal; /* The query's nodes, or CW_NO_NODE. */
     /* The start or the goal, whichever is in the smaller component. A search from there fails sooner. */
     int smaller_end;
-    int old_nodes;      /* How many nodes the roadmap had before this call. */
-    bool has_unchecked; /* Whether the roadmap may hold unchecked edges. */
-    cw_deformation_progress progress;
+    int old_nodes;                    /* How many nodes the roadmap had before this call. */
+    bool has_unchecked;               /* Whether the roadmap may hold unchecked edges. */
+    cw_deformation_progress progress; /* Used by the visibility and path deformation roadmaps. */
 };
 
 enum { CW_NO_NODE = -1 };
