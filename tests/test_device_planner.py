@@ -89,6 +89,20 @@ class DevicePlanner(ProgramTest):
             self.assertEqual(json_lines(done.stdout)[0]["solved_by"], solver)
             self.clearway("check", "--path", self.write("line", done.stdout))
 
+    def test_an_arm_with_more_bodies_than_a_mask_has_bits(self):
+        joints = 70
+        ball = '<collision><geometry><sphere radius="0.01"/></geometry></collision>'
+        parts = [
+            f'<link name="l{i + 1}">{ball if i + 1 == joints else ""}</link><joint name="j{i}" type="continuous">'
+            f'<parent link="l{i}"/><child link="l{i + 1}"/><origin xyz="0.02 0 0"/><axis xyz="0 0 1"/></joint>'
+            for i in range(joints)
+        ]
+        robot = self.write("snake.urdf", f'<robot name="snake"><link name="l0"/>{"".join(parts)}</robot>')
+        ends = [[0] * joints, [0.03125] * joints]
+        start, goal = (",".join(map(str, end)) for end in ends)
+        line = self.result("plan", "--robot", robot, "--start", start, "--goal", goal, *PLANNER)
+        self.assertEqual((line["solved_by"], line["path"]), (PLANNER[1], ends))
+
     @unittest.skipIf(SANITIZED, "a sanitizer's library must be the first to be loaded")
     def test_the_host_takes_over_from_a_device_that_fails(self):
         failing = {"LD_PRELOAD": str(CLEARWAY.parent / "tests/libfailing_device.so")}

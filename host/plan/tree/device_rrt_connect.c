@@ -2,6 +2,8 @@
  * against a faulty driver. The host's rrt-connect takes over whatever the device cannot solve.
  *
  * In a batch each query comes here twice. The first time only describes it, and the second has the device's answer. */
+#include <limits.h>
+
 #include "backend/device_planner.h"
 #include "kinematics/end_effector.h"
 #include "plan/tree/growth.h"
@@ -25,11 +27,15 @@ static bool suits_device(const cw_search *search) {
            search->checker.scene->tables.count.bodies > 1;
 }
 
-/* Sets a bit for each end effector's body (rigid group of links). Body 0 is fixed, and has no bit. */
+/* Sets a bit for each end effector's body (rigid group of links). Body 0 is fixed, and has no bit. Nor has
+ * a body beyond the last bit, so the device plans without retracting it. */
 static void describe_end_effectors(const cw_arm *arm, const double *start, cw_query_row *row) {
     int bodies[CW_MAX_JOINTS];
-    row->end_effector_count = cw_list_end_effectors(arm, bodies);
-    for (int i = 0; i < row->end_effector_count; i++) {
+    const int count = cw_list_end_effectors(arm, bodies);
+    for (int i = 0; i < count; i++) {
+        if (bodies[i] > CHAR_BIT * (int)sizeof(bits64))
+            continue;
+        row->end_effector_count++;
         row->end_effectors |= (bits64)1 << (bodies[i] - 1);
         row->z_points_toward_arm |= (bits64)cw_z_points_toward_arm(arm, bodies[i], start) << (bodies[i] - 1);
     }
