@@ -1,7 +1,9 @@
 /* Gilbert, Johnson and Keerthi's distance algorithm in floats, with the simplex in registers.
  *
  * The search only suggests a plane. The gap across that plane is then measured by the support functions, so a search
- * that converges badly can fail to prove a gap, but cannot invent one. */
+ * that converges badly can fail to prove a gap, but cannot invent one.
+ *
+ * READ_AGAIN is a hint to the compiler, on which no result depends. */
 #ifndef CW_KERNELS_GJK_H
 #define CW_KERNELS_GJK_H
 

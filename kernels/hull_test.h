@@ -6,7 +6,9 @@
  * the root.
  *
  * A body is a set of links that move as one. A pair is a moving body and what it is checked against: the world, or a
- * reference body. */
+ * reference body.
+ *
+ * READ_AGAIN is a hint to the compiler, on which no result depends. */
 #ifndef CW_KERNELS_HULL_TEST_H
 #define CW_KERNELS_HULL_TEST_H
 

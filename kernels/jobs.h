@@ -1,7 +1,10 @@
 /* The parts of a search on a device that the whole work-group shares: proposing states, finding their nearest nodes,
  * and checking states or an edge. The steps, which one work-item runs, ask for these jobs. A body is a set of links
  * that move as one. A pass checks PASS_SAMPLES states together, and the slot is the work-group's own part of global
- * memory. */
+ * memory.
+ *
+ * ITEM is the work-item's index in its group, and FOR_EACH shares a loop among the group. CALLED_ON_GPU and
+ * OUT_OF_LINE are hints to the compiler, on which no result depends. */
 #ifndef CW_KERNELS_JOBS_H
 #define CW_KERNELS_JOBS_H
 

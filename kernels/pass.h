@@ -8,7 +8,9 @@
  * A body is a set of links that move as one. A pair is a moving body and what it is checked against: the world, or a
  * reference body. A solid is a shape, or a part of one, that spheres are checked against, and a cluster is a few
  * neighbouring spheres of one link. GROUP is the size of a work-group, which is 1 on a CPU. The clearance bias rejects
- * edges that pass close to an obstacle, since those are slow to prove. */
+ * edges that pass close to an obstacle, since those are slow to prove.
+ *
+ * A work-item checks LANES samples, from its SAMPLE on, against its SHARE of the pairs. */
 #ifndef CW_KERNELS_PASS_H
 #define CW_KERNELS_PASS_H
 

@@ -2,7 +2,9 @@
  * shortens the path and reports it. An attempt is one whole search with its own random numbers.
  * A step is a function that returns the next step of the search, and a job is work for the whole work-group.
  *
- * Atomics only hand out work and stop attempts that are no longer needed, so no path depends on their order. */
+ * Atomics only hand out work and stop attempts that are no longer needed, so no path depends on their order.
+ *
+ * ITEM is the work-item's index in its group. OUT_OF_LINE is a hint to the compiler, on which no result depends. */
 #ifndef CW_KERNELS_PLANNER_H
 #define CW_KERNELS_PLANNER_H
 

@@ -1,7 +1,10 @@
 /* Where a pass (one run of the collision kernel over several states) keeps the poses of the robot's bodies. A lone
  * work-item keeps them as vectors in its own memory. A work-group keeps them in local memory, where all the items that
  * share a sample find them. A body is a set of links that move as one. GROUP is the number of work-items in a group.
- * The hull test follows the passes, and walks trees of convex hulls where the spheres did not decide. */
+ * The hull test follows the passes, and walks trees of convex hulls where the spheres did not decide.
+ *
+ * ITEM is the work-item's index in its group. A work-item checks LANES samples, from its SAMPLE on, against its
+ * SHARE of the pairs. */
 #ifndef CW_KERNELS_POSES_H
 #define CW_KERNELS_POSES_H
 

@@ -4,7 +4,11 @@
  * group calls these functions together, unless a comment says that one does. A body is a set of links that move as one.
  * A pair is a moving body and what it is checked against: the world, or a reference body. A leftover is a span that is
  * left for the host to decide. The pool is the buffer that holds the scenes' tables. A skip range cuts a joint's range
- * into cells, and marks those in which a pair may collide. The hull test is the exact test, in floats. */
+ * into cells, and marks those in which a pair may collide. The hull test is the exact test, in floats.
+ *
+ * ITEM is the work-item's index in its group, and FOR_EACH shares a loop among the group. A work-item checks LANES
+ * samples, from its SAMPLE on, against its SHARE of the pairs. BETWEEN_BARRIERS, CALLED_ON_GPU and READ_AGAIN are
+ * hints to the compiler, on which no result depends. */
 #ifndef CW_KERNELS_PROOF_H
 #define CW_KERNELS_PROOF_H
 
@@ -84,6 +88,7 @@ INLINE bool keeps_out(CW_LOCAL const prover *g, CW_GLOBAL const cw_skip_row *ran
     const float last = greatest(from, to) + more + 4 * CW_RANGE_CELLS;
     if (!(last - first < CW_RANGE_CELLS - 1 && first > 0 && last < 8 * CW_RANGE_CELLS))
         return false;
+    /* A bit for each cell from first to last. Those past the end of the range wrap round to its start. */
     const bits64 swept = (((bits64)2 << ((int)last - (int)first)) - 1) << (int)first % CW_RANGE_CELLS;
     return !((unsigned)(swept | swept >> CW_RANGE_CELLS) & range->cells);
 }
@@ -219,7 +224,7 @@ CALLED_ON_GPU void place_samples(CW_LOCAL prover *g) {
 }
 
 /* The share of the edge that lies between two samples; or 0 for states and for the coarse check, which prove no motion.
- */
+ `swept` is 1, or 0 for a sampled check, which proves no motion either. */
 INLINE float swept_share(CW_LOCAL const prover *g) {
     return g->pass < 0 || g->pitch ? 0 : scalar_divide(g->rules.spheres.swept, (float)(g->edge.samples - 1));
 }

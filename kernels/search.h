@@ -3,7 +3,10 @@
  * A kernel cannot keep a call stack between launches, and has registers for only one copy of the collision check. So a
  * search is a state machine. In each round one work-item runs `steps` until one of them asks for a `job`, and the whole
  * work-group then does that job. Each step is a function that returns the step to run next. A coarse check tests a few
- * states against the world with spheres only. */
+ * states against the world with spheres only.
+ *
+ * ITEM is the work-item's index in its group. BETWEEN_BARRIERS, CALLED_ON_GPU and OUT_OF_LINE are hints to the
+ * compiler, on which no result depends. */
 #ifndef CW_KERNELS_SEARCH_H
 #define CW_KERNELS_SEARCH_H
 

@@ -2,7 +2,9 @@
  * random shortcuts and pulls, and prunes again. A pull moves some joints of a waypoint toward the line between its
  * neighbours.
  * A step is a function that returns the next step of the search, and a job is work for the whole work-group. p->s is
- * the search's state, and p->width is the number of floats that a waypoint takes. */
+ * the search's state, and p->width is the number of floats that a waypoint takes.
+ *
+ * OUT_OF_LINE is a hint to the compiler, on which no result depends. */
 #ifndef CW_KERNELS_SIMPLIFIER_H
 #define CW_KERNELS_SIMPLIFIER_H
 
