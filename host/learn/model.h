@@ -76,7 +76,7 @@ cw_status cw_model_learn(cw_model *model, const double *states, const bool *is_f
  * nothing, and a state that was checked before takes its new label. */
 cw_status cw_model_observe(cw_model *model, const double *states, const bool *is_free, int count);
 
-/* Fills model->mapped. */
+/* Maps each state to its point in the feature space, and puts those in model->mapped. */
 cw_status cw_map_batch(cw_model *model, const double *states, int count);
 
 /* Writes a point in the unit cube's coordinates, as the kernels measure it. cube: [features.space.dimension]; row:

@@ -1,5 +1,8 @@
 /* Predicts whether many states or edges are free. This file prepares the data, and the regression kernel does the
- * arithmetic. The CPU takes neighbours from the model's k-d tree, and a device finds them by brute force. */
+ * arithmetic. The CPU takes neighbours from the model's k-d tree, and a device finds them by brute force.
+ *
+ * A state is mapped to a point in the model's feature space, such as the positions of points on the links. The kernel
+ * takes points scaled into the unit cube. */
 #include <omp.h>
 
 #include "backend/predictions.h"

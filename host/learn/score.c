@@ -1,6 +1,9 @@
 /* Scores each candidate sample by the variance that the model is expected to have after learning it (Burns and
  * Brock, 2004, section 3.2). This file prepares the data, and the variance kernel does the arithmetic. The variance is
- * averaged over fixed reference points, each of which has a fit: a local regression of the samples. */
+ * averaged over fixed reference points, each of which has a fit: a local regression of the samples.
+ *
+ * A state is mapped to a point in the model's feature space, such as the positions of points on the links. The kernel
+ * takes points scaled into the unit cube. */
 #include "backend/scores.h"
 #include "learn/model.h"
 
@@ -42,6 +45,8 @@ void cw_update_fit(cw_model *model, int reference) {
     model->fitted[reference] = model->labels.count;
     int order[CW_MAX_JOINTS];
     order_axes(&model->features.space, order);
+    /* `offset` now takes the reference point itself. The kernel reads a fit's scalars from `rows`, and its vectors from
+     * `row_axes`. */
     cw_point_to_cube(model, model->reference_points + first, offset);
     cw_fit_tabulate(fit, offset, order, &model->rows[reference], model->row_axes + first);
 }
