@@ -69,8 +69,7 @@ typedef struct sensors {
 
 typedef enum flag_source { NOT_GIVEN, FROM_FILE, ON_COMMAND_LINE } flag_source;
 
-/* Each field holds the value of a flag. table.c says which flag, and what it means. */
-/* Most fields hold the flag of the same name. */
+/* Most fields hold the flag of the same name. table.c says what each flag means. */
 typedef struct settings {
     const struct command *command;
     const char *operand; /* The first argument that is not a flag, or NULL. */
