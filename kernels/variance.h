@@ -2,7 +2,8 @@
  * 1996), with one candidate in each lane. docs/model.md derives these formulas, in which no weight can underflow. A
  * lane is one element of a SIMD vector. A fit is the regression at one reference point. With w a sample's share of the
  * weight and x its offset from the weighted mean, the fit's `concentration` is the sum of w^2, its `skew` that of
- * w^2 x, and its `spread` that of w^2 x.x. A name that ends in 2 is a squared length. */
+ * w^2 x, and its `spread` that of w^2 x.x. A name that ends in 2 is a squared length. A fit's mean is kept twice:
+ * `centre` is its position, and `mean` is its offset from the reference point. */
 #ifndef CW_KERNELS_VARIANCE_H
 #define CW_KERNELS_VARIANCE_H
 
@@ -37,6 +38,7 @@ INLINE lanes variance_change(CW_GLOBAL const cw_fit_row *fit, float smoothing, p
         lanes_max(lanes_min(fit->log_weight + smoothing * distance2, splat(MAX_LOG_ODDS)), splat(-MAX_LOG_ODDS)));
     const lanes f = 1.0F / (1.0F + odds);
     const lanes g = odds * f; /* f is the candidate's share of the weight, and g is the old data's. */
+    /* A reference point with no data nearby has the greatest variance, 1, of which the candidate removes its share. */
     if (!fit->is_known)
         return -f;
     const lanes dy = value - fit->mean_y;
