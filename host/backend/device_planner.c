@@ -249,29 +249,31 @@ static void run_launches(run *r, cw_query_receiver *receive, void *user) {
     cw_wait_for_device(r->workspace);
 }
 
+static int deliver_unsolved(cw_device_query **queries, int count, cw_query_receiver *receive, void *user) {
+    for (int i = 0; i < count; i++)
+        queries[i]->is_answered = true;
+    receive(queries, count, user);
+    return count;
+}
+
 /* Plans the first of the queries, and as many of the rest as fit. Returns how many it has delivered. */
 static int plan_alike_queries(cw_workspace *workspace, cw_device_query **queries, int count, cw_query_receiver *receive,
                               void *user) {
+    if (!workspace->device)
+        return deliver_unsolved(queries, count, receive, user);
     run r = {.workspace = workspace, .queries = queries};
-    const bool is_open = workspace->device && open_run(&r, count) == CW_OK;
-    if (is_open)
-        run_launches(&r, receive, user);
-    else if (workspace->device)
+    if (open_run(&r, count) != CW_OK) {
+        cw_arena_free(&r.arena);
         cw_warn(&workspace->warnings, "a scene is too large for the device, so the CPU plans in it");
-    for (int i = 0; is_open && i < r.row.queries; i++)
+        return deliver_unsolved(queries, 1, receive, user);
+    }
+    run_launches(&r, receive, user);
+    for (int i = 0; i < r.row.queries; i++)
         if (!queries[i]->is_answered)
             answer(&r, i, false);
-    if (is_open) {
-        receive(r.answered.at, r.answered.count, user);
-        count = r.row.queries;
-    } else {
-        count = workspace->device ? 1 : count;
-        for (int i = 0; i < count; i++)
-            queries[i]->is_answered = true;
-        receive(queries, count, user);
-    }
+    receive(r.answered.at, r.answered.count, user);
     cw_arena_free(&r.arena);
-    return count;
+    return r.row.queries;
 }
 
 /* Moves to the front the queries whose arms have the same sizes as the first's, and returns how many they are. How the

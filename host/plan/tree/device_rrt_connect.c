@@ -92,8 +92,10 @@ static cw_status take_path(cw_search *search, const cw_device_query *query, cons
         double rounded[CW_MAX_JOINTS];
         double last[CW_MAX_JOINTS];
         widen_waypoint(search->space, query->waypoints + (size_t)index * search->space->dimension, rounded);
-        cw_nearest_image(search->space, rounded, goal, last);
-        const double *q = index + 1 < query->waypoint_count ? rounded : last;
+        const bool is_last = index + 1 == query->waypoint_count;
+        if (is_last)
+            cw_nearest_image(search->space, rounded, goal, last);
+        const double *q = is_last ? last : rounded;
         if (!cw_edge_free(&checker, cw_waypoint(path, index - 1), q))
             return CW_NOT_FREE;
         CW_TRY(cw_path_splice(path, index, index, q, 1));
