@@ -44,6 +44,8 @@ class Batches(unittest.TestCase):
         self.assertRaisesRegex(cw.BadInput, "2 seeds", cw.plan_batch, [self.query], seeds=[1, 2])
         self.assertRaisesRegex(cw.BadInput, "is_valid", cw.plan_batch, [self.query], is_valid=lambda q: True)
         self.assertRaisesRegex(cw.BadInput, "no planner", cw.plan_batch, [self.query], planner="nothing")
+        model = cw.Model(self.query[0])
+        self.assertRaisesRegex(cw.BadInput, "'model'", cw.plan_batch, [self.query], planner="model-prm", model=model)
         cancel = cw.Cancel()
         cancel.set()
         self.assertRaises(cw.Cancelled, cw.plan_batch, [self.query], cancel=cancel)

@@ -5,7 +5,8 @@
 
 #include <clearway/plan.h>
 
-/* The arguments of one call of cw_plan_to. Queries may share scenes, but not a roadmap or an observer's data. */
+/* The arguments of one call of cw_plan_to. Queries may share scenes, but not a roadmap, a model or an observer's
+ * data. */
 typedef struct cw_query {
     const cw_scene *scene;
     const double *start;

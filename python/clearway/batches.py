@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Query = tuple[Scene, ArrayLike, Goals]
-ONE_AT_A_TIME = ("roadmap", "observer", "is_valid", "sense", "race")  # Options that only a single plan takes.
+ONE_AT_A_TIME = ("roadmap", "model", "observer", "is_valid", "sense", "race")  # Options that only a single plan takes.
 
 
 def describe(query: Query, options: dict[str, Any], struct: Any) -> tuple[Call, dict[str, Any]]:
@@ -56,14 +56,15 @@ def plan_batch(
         queries: Each is a scene, a start and a goal, as `plan` takes them.
         seeds: A seed for each query, in place of the option `seed`.
         progress: Whether to show a progress bar. By default it is shown on a terminal.
-        options: See `PlanOptions`. They apply to all the queries. A roadmap, callbacks and `race` are refused.
+        options: See `PlanOptions`. They apply to all the queries. A roadmap, a model, callbacks and `race` are
+            refused.
 
     Raises:
         BadInput: A query or an option is not valid.
         Cancelled: The option `cancel` was set.
     """
     given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
-    if refused := [key for key in ONE_AT_A_TIME if given.get(key)]:
+    if refused := [key for key in ONE_AT_A_TIME if given.get(key, False) is not False]:
         raise BadInput(f"plan_batch does not take the option {refused[0]!r}")
     queries = list(queries)
     each = [given] * len(queries) if seeds is None else [given | {"seed": seed} for seed in seeds]
