@@ -23,6 +23,7 @@ include(GNUInstallDirs)
 find_package(OpenMP REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(libraries REQUIRED IMPORTED_TARGET OpenCL ccd expat jansson liblzf libpng yaml-0.1 zlib)
+pkg_check_modules(xxhash REQUIRED libxxhash>=0.8) # Only its header is used.
 pkg_check_modules(jansson REQUIRED IMPORTED_TARGET jansson)
 
 # No fast-math: the proof counts on IEEE rounding. No fused multiply-add outside the kernels, so that a seed gives
@@ -80,6 +81,7 @@ set_source_files_properties(host/view/view.c host/cli/demo_files.c PROPERTIES
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS host/*.c)
 list(FILTER sources EXCLUDE REGEX "/host/(cli/.*|backend/cpu.*)$")
 add_library(host OBJECT ${sources} kernel_source.c)
+target_include_directories(host SYSTEM PRIVATE ${xxhash_INCLUDE_DIRS})
 target_link_libraries(host PRIVATE internals)
 list(APPEND objects $<TARGET_OBJECTS:host>)
 

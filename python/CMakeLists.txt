@@ -21,7 +21,7 @@ if(SKBUILD)
   install(TARGETS program RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR})
   # A repaired wheel carries these libraries, so it carries their licences.
   install(FILES ${CLEARWAY_THREE_LICENCE} DESTINATION clearway/licences RENAME three.js)
-  foreach(name libccd2 libexpat1 libgomp1 libjansson4 liblzf1 libpng16-16 libyaml-0-2 ocl-icd-libopencl1)
+  foreach(name libccd2 libexpat1 libgomp1 libjansson4 liblzf1 libpng16-16 libxxhash-dev libyaml-0-2 ocl-icd-libopencl1)
     install(FILES /usr/share/doc/${name}/copyright DESTINATION clearway/licences RENAME ${name} OPTIONAL)
   endforeach()
 endif()

@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 tests=(uncertainty geometry metrics motion plan proof properties readers roadmaps threads)
 root=$PWD/build/aarch64/root
 packages=(libccd{2,-dev} libcmocka{0,-dev} libexpat1{,-dev} libjansson{4,-dev} liblzf{1,-dev} libpng{16-16,-dev}
-  libyaml{-0-2,-dev} zlib1g{,-dev} ocl-icd-{libopencl1,opencl-dev} opencl-c-headers)
+  libxxhash{0,-dev} libyaml{-0-2,-dev} zlib1g{,-dev} ocl-icd-{libopencl1,opencl-dev} opencl-c-headers)
 
 # Debian's arm64 libraries are unpacked under build/, and the system's own lists are left alone.
 if [[ ! -d $root/usr ]]; then

@@ -1,5 +1,6 @@
 /* Tests the geometry under the collision proof: sphere covers, convex hulls, GJK, sines and nearest neighbours. */
 #include <ccd/ccd.h>
+#include <pthread.h>
 
 #include "geometry/sphere_cover.h"
 #include "graph/nearest.h"
@@ -83,12 +84,12 @@ TEST(outer_spheres_hold_the_whole_shape_and_no_surface_enters_an_inner_one) {
 /* Returns how far the triangles below the piece reach along the direction. */
 static double confirm_holds(const cw_convex *piece, cw_vec3 direction, int *triangles) {
     const double own = cw_dot(cw_support(&(cw_placed){.piece = piece}, direction), direction) + piece->pad;
-    if (!piece->halves) {
+    if (!piece->is_divisible) {
         ++*triangles;
         return own;
     }
-    const double below = cw_max(confirm_holds(&piece->halves[0], direction, triangles),
-                                confirm_holds(&piece->halves[1], direction, triangles));
+    const double below = cw_max(confirm_holds(&cw_halves_of(piece)[0], direction, triangles),
+                                confirm_holds(&cw_halves_of(piece)[1], direction, triangles));
     assert_true(own >= below - 3e-7 * piece->radius);
     assert_true(cw_dot(piece->centre, direction) + piece->radius >= below - 1e-12);
     return below;
@@ -106,6 +107,89 @@ TEST(every_hull_holds_the_triangles_below_it) {
         assert_int_equal(triangles, lumpy.triangle_count);
     }
     cw_arena_free(&geometry.arena);
+    cw_arena_free(&arena);
+}
+
+/* Checks each vertex's distance from every hull above it, with a GJK run of its own. Returns the triangles' count. */
+static int confirm_padded(const cw_convex **above, int depth, double scale) {
+    const cw_convex *piece = above[depth];
+    if (piece->is_divisible) {
+        assert_true(piece->block_count == 8 || piece->pad <= 0.0401 * piece->radius);
+        above[depth + 1] = &cw_halves_of(piece)[0];
+        const int first = confirm_padded(above, depth + 1, scale);
+        above[depth + 1] = &cw_halves_of(piece)[1];
+        return first + confirm_padded(above, depth + 1, scale);
+    }
+    for (int i = 0; i < 3 * depth; i++) {
+        const cw_convex point = {.core = CW_CORE_BOX, .centre = piece->corners[i % 3]};
+        const cw_gap gap =
+            cw_find_gap(&(cw_placed){.piece = &point}, &(cw_placed){.piece = above[i / 3]}, -1, &(cw_vec3){{0, 0, 1}});
+        assert_true(gap.lower <= 3e-7 * above[i / 3]->radius + 1e-15 * scale);
+    }
+    return 1;
+}
+
+TEST(pads_reach_every_vertex_of_flat_thin_tiny_and_scattered_meshes) {
+    const cw_vec3 scales[] = {{{1, 1, 1}}, {{1, 1, 0}},       {{1, 1e-4, 1}},      {{0, 0, 1}},
+                              {{0, 0, 0}}, {{900, 900, 900}}, {{1e-5, 1e-5, 1e-5}}};
+    const cw_pose tilt = cw_pose_from_rpy(cw_vec(3, 2, 1), cw_vec(0.3, 0.5, 0.7));
+    uint64_t seed = 3;
+    for (int i = 0; i < 4 * COUNT(scales); i++) {
+        cw_arena arena = {0};
+        const cw_vec3 scale = scales[i / 4];
+        const cw_mesh mesh = make_lumpy_mesh(&arena);
+        for (cw_vec3 *v = mesh.vertices; v < mesh.vertices + mesh.vertex_count; v++) {
+            const cw_vec3 p = i & 1 ? cw_add(*v, random_point(&seed, 0.02)) : *v;
+            *v = cw_vec(p.x * scale.x, p.y * scale.y, p.z * scale.z);
+            *v = i & 2 ? cw_apply(&tilt, *v) : *v;
+        }
+        cw_packed_tree packed;
+        cw_convex root;
+        const cw_convex *above[200] = {&root};
+        OK(cw_pack_hull_tree(&arena, &mesh, &packed));
+        OK(cw_open_hull_tree(&arena, &mesh, &packed, &root));
+        assert_int_equal(confirm_padded(above, 0, 4 + cw_norm(scale)), mesh.triangle_count);
+        cw_arena_free(&arena);
+    }
+}
+
+static uintptr_t sum_addresses(const cw_convex *piece) {
+    uintptr_t sum = (uintptr_t)piece;
+    for (int half = 0; half < 2 && piece->is_divisible; half++)
+        sum += sum_addresses(&cw_halves_of(piece)[half]);
+    return sum;
+}
+
+typedef struct tree_walk {
+    pthread_t thread;
+    const cw_convex *root;
+    uintptr_t sum;
+} tree_walk;
+
+static void *walk_tree(void *user) {
+    tree_walk *walk = user;
+    walk->sum = sum_addresses(walk->root);
+    return NULL;
+}
+
+TEST(threads_that_unpack_a_tree_at_once_all_get_the_same_pieces) {
+    cw_arena arena = {0};
+    const cw_mesh lumpy = make_lumpy_mesh(&arena);
+    cw_packed_tree packed;
+    OK(cw_pack_hull_tree(&arena, &lumpy, &packed));
+    for (int round = 0; round < 10; round++) {
+        cw_convex root;
+        tree_walk walks[4];
+        OK(cw_open_hull_tree(&arena, &lumpy, &packed, &root));
+        for (tree_walk *walk = walks; walk < walks + COUNT(walks); walk++) {
+            walk->root = &root;
+            pthread_create(&walk->thread, NULL, walk_tree, walk);
+        }
+        for (tree_walk *walk = walks; walk < walks + COUNT(walks); walk++) {
+            pthread_join(walk->thread, NULL);
+            assert_int_equal(walk->sum, sum_addresses(&root));
+        }
+    }
     cw_arena_free(&arena);
 }
 
@@ -203,6 +287,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(outer_spheres_hold_the_whole_shape_and_no_surface_enters_an_inner_one),
         cmocka_unit_test(every_hull_holds_the_triangles_below_it),
+        cmocka_unit_test(pads_reach_every_vertex_of_flat_thin_tiny_and_scattered_meshes),
+        cmocka_unit_test(threads_that_unpack_a_tree_at_once_all_get_the_same_pieces),
         cmocka_unit_test(libccd_sees_shapes_meet_when_one_is_inflated_by_their_gap),
         cmocka_unit_test(the_kernels_sine_is_within_its_allowance),
         cmocka_unit_test(nearest_neighbours_are_those_of_a_plain_scan_across_the_wrap),

@@ -1,6 +1,7 @@
 """Tests --optimize, --race, and the cache of prepared robots."""
 
 import math
+import os
 import signal
 import subprocess
 import time
@@ -13,6 +14,14 @@ PUCK = """<robot name="r"><link name="base"/><link name="mid"/>
 <joint name="y" type="prismatic"><parent link="mid"/><child link="tip"/><axis xyz="0 1 0"/><limit lower="-5" upper="5"/></joint>
 </robot>"""
 POST = "world: {collision_objects: [{id: post, primitives: [{type: cylinder, dimensions: [1, 0.9]}], primitive_poses: [{position: [0, 0.4, 0]}]}]}"
+
+COLLADA = """<COLLADA><asset><unit meter="0.5"/></asset><library_geometries><geometry id="g"><mesh>
+<source id="s"><float_array id="a" count="9">0 0 0 40 0 0 0 1 0</float_array>
+<technique_common><accessor source="#a" count="3" stride="3"/></technique_common></source>
+<vertices id="v"><input semantic="POSITION" source="#s"/></vertices>
+<triangles count="1"><input semantic="VERTEX" source="#v" offset="0"/><p>0 1 2</p></triangles>
+</mesh></geometry></library_geometries><library_visual_scenes><visual_scene id="w">
+<node><instance_geometry url="#g"/></node></visual_scene></library_visual_scenes></COLLADA>"""
 
 
 def sphere_mesh(radius):
@@ -77,3 +86,23 @@ class SpeedOptions(ProgramTest):
                     file.write_bytes(harm(file.read_bytes()))
                 self.assertEqual(self.result(*words, CLEARWAY_CACHE=str(cache))["path"], expected)
         self.assertEqual(sorted(file.stat().st_size > 0 for file in cache.glob("form-*")), [False, True])
+
+    def test_a_mesh_that_changes_with_the_same_size_and_time_is_read_again(self):
+        words = self.around_post(PUCK.replace('sphere radius="0.1"', 'mesh filename="tip.obj"'))
+        cache, paths = self.folder / "cache", []
+        for reach in ("0.1", "0.7"):
+            self.write("tip.obj", sphere_mesh(0.05) + f"\nv 0 {reach} 0\nf 1 100 -1\n")
+            os.utime(self.folder / "tip.obj", (1, 1))
+            paths.append(self.result(*words, CLEARWAY_CACHE="")["path"])
+            self.assertEqual(self.result(*words, CLEARWAY_CACHE=str(cache))["path"], paths[-1])
+        self.assertNotEqual(*paths)
+        self.assertEqual(len(list(cache.glob("mesh-*"))), 2)
+
+    def test_a_cached_mesh_is_told_apart_by_its_scale_and_keeps_its_warnings(self):
+        self.write("tip.dae", COLLADA)
+        for scale, across in ((1, 20), (1, 20), (2, 40)):
+            self.write("r.urdf", PUCK.replace('sphere radius="0.1"', f'mesh filename="tip.dae" scale="{scale} 1 1"'))
+            said = self.clearway("info", "--robot", "r.urdf", CLEARWAY_CACHE=str(self.folder / "cache")).stderr
+            self.assertIn("its unit of 0.5 m is applied", said)
+            self.assertIn(f"is {across} m across", said)
+        self.assertEqual(len(list(self.folder.glob("cache/mesh-*"))), 2)

@@ -46,7 +46,7 @@ static int find(const resident *residents, int first, int end, identity wanted) 
 /* A robot's own mesh is known by its key in the cache, which is a hash of its contents. An attached object has none. */
 static cw_status place_tree(cw_pool *pool, const cw_collision_geometry *geometry, int *root) {
     const identity own = {{geometry->key[0], geometry->key[1]}};
-    const bool may_share = geometry->piece.halves && (own.words[0] || own.words[1]);
+    const bool may_share = geometry->piece.is_divisible && (own.words[0] || own.words[1]);
     *root = may_share ? find(pool->trees.at, 0, pool->trees.count, own) : -1;
     if (*root >= 0)
         return CW_OK;

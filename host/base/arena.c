@@ -34,13 +34,20 @@ static void ask_for_large_pages(void *block, size_t size) {
         madvise((char *)block + skipped, (size - skipped) / page * page, MADV_HUGEPAGE);
 }
 
-void *cw_arena_allocate(cw_arena *arena, size_t count, size_t size) {
-    cw_block *block = fits(count, size) ? calloc(1, sizeof *block + count * size) : NULL;
+static void *adopt(cw_arena *arena, cw_block *block) {
     if (!block)
         return NULL;
-    block->older = arena->newest;
+    *block = (cw_block){.older = arena->newest};
     link_block(arena, block);
     return block + 1;
+}
+
+void *cw_arena_allocate(cw_arena *arena, size_t count, size_t size) {
+    return adopt(arena, fits(count, size) ? calloc(1, sizeof(cw_block) + count * size) : NULL);
+}
+
+void *cw_arena_reserve(cw_arena *arena, size_t size) {
+    return adopt(arena, fits(size, 1) ? malloc(sizeof(cw_block) + size) : NULL);
 }
 
 bool cw_arena_grow(cw_arena *arena, void *array, int *capacity, size_t count, size_t size) {

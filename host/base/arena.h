@@ -12,6 +12,9 @@ typedef struct cw_arena {
 /* Returns zeroed memory for `count` items of `size` bytes, or NULL if memory runs out. */
 void *cw_arena_allocate(cw_arena *arena, size_t count, size_t size);
 
+/* Likewise for `size` bytes, but not zeroed, so that the pages that are never written take no memory. */
+void *cw_arena_reserve(cw_arena *arena, size_t size);
+
 /* Grows the array whose pointer is stored at `array` to hold at least `count` items. New items are not zeroed. */
 bool cw_arena_grow(cw_arena *arena, void *array, int *capacity, size_t count, size_t size);
 void cw_arena_free(cw_arena *arena);

@@ -114,7 +114,7 @@ static void descend(descent *search, const cw_convex *a, const cw_convex *b) {
     if (search->pairs_left <= 0 || (search->found && search->stops_when_found) ||
         -gap.lower <= search->deepest->depth_m)
         return; /* The overlap along any direction bounds the depth, so nothing below is deeper. */
-    if (a->halves || b->is_divisible) {
+    if (a->is_divisible || b->is_divisible) {
         cw_convex room[2];
         const bool splits_a = cw_splits_first(a, b);
         const cw_convex *halves = cw_children_of(splits_a ? a : b, room);

@@ -61,10 +61,11 @@ static bool halves_clear_at(cw_pair_test *test, const cw_convex *a, const cw_con
                             int pose_count, double distance_m) {
     if (test->budget <= 0)
         return false;
-    if (a->halves && cw_splits_first(a, b)) {
-        const int first = likelier_half(a->halves, cw_unrotate(poses, cw_scale(test->direction, -1)));
-        return pieces_clear_at(test, &a->halves[first], b, poses, pose_count, distance_m) &&
-               pieces_clear_at(test, &a->halves[1 - first], b, poses, pose_count, distance_m);
+    if (cw_splits_first(a, b)) {
+        const cw_convex *halves = cw_halves_of(a);
+        const int first = likelier_half(halves, cw_unrotate(poses, cw_scale(test->direction, -1)));
+        return pieces_clear_at(test, &halves[first], b, poses, pose_count, distance_m) &&
+               pieces_clear_at(test, &halves[1 - first], b, poses, pose_count, distance_m);
     }
     if (!b->is_divisible)
         return false;

@@ -36,10 +36,9 @@ bool cw_poses_are_clear(cw_pair_test *test, const cw_pose *poses, int pose_count
 bool cw_state_is_clear(cw_pair_test *test, double u);
 bool cw_sweep_is_clear(cw_pair_test *test, double from_u, double to_u);
 
-/* Whether a, and not b, is the piece to halve next. `is_divisible` is set for any piece that has children. `halves`
- * shares its storage, and points to the children in a tree of convex hulls, such as a robot's mesh. */
+/* Whether a, and not b, is the piece to halve next. `is_divisible` is set for any piece that has children. */
 static inline bool cw_splits_first(const cw_convex *a, const cw_convex *b) {
-    return a->halves && (!b->is_divisible || a->radius >= b->radius);
+    return a->is_divisible && (!b->is_divisible || a->radius >= b->radius);
 }
 
 #endif

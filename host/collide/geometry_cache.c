@@ -1,18 +1,18 @@
-/* Writes collision geometry to the cache and reads it back. An entry is the struct, then its spheres, then its hull
- * tree. That is a binary tree of convex pieces, each of which bounds a part of a mesh and has its children in `halves`.
- * slack_m is how far the spheres may protrude from the shape. */
+/* Writes collision geometry to the cache and reads it back. An entry holds the shape's bounds, its spheres, and for a
+ * mesh its packed hull tree. slack_m is how far the spheres may protrude from the shape. */
 #include "collide/geometry_cache.h"
 
 #include <string.h>
 
-/* Raise this whenever collision geometry is computed or stored differently, or the CW_CORE_ values are renumbered. */
-enum { LAYOUT = 2 };
+/* Raise this whenever collision geometry is computed or stored differently. */
+enum { LAYOUT = 3 };
+
+enum { BOUNDS, SPHERES, ORDER, NODES, HULLS, HULL_VERTICES, PARTS };
 
 cw_cache_key cw_shape_key(const cw_shape *shape, double slack_m) {
     cw_cache_key key = {0};
-    const double facts[] = {LAYOUT,          sizeof(cw_convex), sizeof(cw_collision_geometry),
-                            slack_m,         shape->kind,       shape->half_m.x,
-                            shape->half_m.y, shape->half_m.z};
+    const double facts[] = {LAYOUT,      sizeof(cw_sphere), sizeof(cw_packed_hull), slack_m,
+                            shape->kind, shape->half_m.x,   shape->half_m.y,        shape->half_m.z};
     cw_add_to_key(&key, CW_VERSION, sizeof CW_VERSION);
     cw_add_to_key(&key, facts, sizeof facts);
     if (!shape->mesh)
@@ -22,76 +22,44 @@ cw_cache_key cw_shape_key(const cw_shape *shape, double slack_m) {
     return key;
 }
 
-static cw_status append(cw_arena *arena, cw_bytes *entry, const void *bytes, size_t size) {
-    CW_RESERVE(arena, *entry, (size_t)entry->count + size);
-    memcpy(entry->at + entry->count, bytes, size);
-    entry->count += (int)size;
-    return CW_OK;
-}
-
-/* The bytes of the points that define the piece's core, which is its shape before padding. */
-static size_t points_size(const cw_convex *piece) {
-    if (piece->core == CW_CORE_POINTS)
-        return piece->block_count * sizeof(cw_point_block);
-    return piece->core == CW_CORE_TRIANGLE ? 3 * sizeof(cw_vec3) : 0;
-}
-
-/* Appends all that the piece points to, depth first. Pointers are written as they are, and the reader uses them only to
- * tell whether they were NULL. */
-static cw_status write_below(cw_arena *arena, const cw_convex *piece, cw_bytes *entry) {
-    if (points_size(piece))
-        CW_TRY(append(arena, entry, piece->blocks, points_size(piece)));
-    if (!piece->halves)
-        return CW_OK;
-    CW_TRY(append(arena, entry, piece->halves, 2 * sizeof *piece));
-    CW_TRY(write_below(arena, &piece->halves[0], entry));
-    return write_below(arena, &piece->halves[1], entry);
-}
-
-/* Points the piece and its descendants into the entry, from `next` on. Returns where the next piece's data begins. */
-static char *read_below(cw_convex *piece, char *next) {
-    if (points_size(piece))
-        piece->blocks = (const void *)next;
-    next += points_size(piece);
-    if (!piece->halves)
-        return next;
-    cw_convex *halves = (void *)next;
-    piece->halves = halves;
-    return read_below(&halves[1], read_below(&halves[0], (char *)(halves + 2)));
-}
+#define PART_OF(list) ((cw_cache_part){(list).at, (size_t)(list).count * sizeof *(list).at})
+#define POINT_AT(list, part) ((list).at = (part).bytes, (list).count = (int)((part).size / sizeof *(list).at))
 
 static bool fetch(cw_cache_key key, cw_collision_geometry *geometry) {
-    cw_arena arena = {0};
-    cw_bytes entry;
-    if (!cw_fetch_cached(&arena, "form", key, &entry)) {
-        cw_arena_free(&arena);
+    cw_cache_part parts[PARTS];
+    *geometry = (cw_collision_geometry){0};
+    if (!cw_fetch_cached_parts(&geometry->arena, "form", key, parts, PARTS)) {
+        cw_arena_free(&geometry->arena);
         return false;
     }
-    memcpy(geometry, entry.at, sizeof *geometry);
-    geometry->arena = arena;
-    geometry->spheres.at = (void *)(entry.at + sizeof *geometry);
-    read_below(&geometry->piece, (char *)(geometry->spheres.at + geometry->spheres.count));
+    memcpy(&geometry->bounds, parts[BOUNDS].bytes, sizeof geometry->bounds);
+    POINT_AT(geometry->spheres, parts[SPHERES]);
+    POINT_AT(geometry->packed.order, parts[ORDER]);
+    POINT_AT(geometry->packed.nodes, parts[NODES]);
+    POINT_AT(geometry->packed.hulls, parts[HULLS]);
+    POINT_AT(geometry->packed.hull_vertices, parts[HULL_VERTICES]);
     return true;
 }
 
-static void store(cw_cache_key key, const cw_collision_geometry *geometry) {
-    cw_arena arena = {0};
-    cw_bytes entry = {0};
-    if (append(&arena, &entry, geometry, sizeof *geometry) == CW_OK &&
-        append(&arena, &entry, geometry->spheres.at, geometry->spheres.count * sizeof(cw_sphere)) == CW_OK &&
-        write_below(&arena, &geometry->piece, &entry) == CW_OK)
-        cw_store_cached("form", key, entry.at, (size_t)entry.count);
-    cw_arena_free(&arena);
+static void store(cw_cache_key key, cw_collision_geometry *geometry) {
+    const cw_cache_part parts[] = {[BOUNDS] = {&geometry->bounds, sizeof geometry->bounds},
+                                   [SPHERES] = PART_OF(geometry->spheres),
+                                   [ORDER] = PART_OF(geometry->packed.order),
+                                   [NODES] = PART_OF(geometry->packed.nodes),
+                                   [HULLS] = PART_OF(geometry->packed.hulls),
+                                   [HULL_VERTICES] = PART_OF(geometry->packed.hull_vertices)};
+    cw_store_cached_parts("form", key, parts, PARTS);
 }
 
 cw_status cw_find_collision_geometry(const cw_shape *shape, double slack_m, cw_collision_geometry *geometry) {
     const cw_cache_key key = cw_shape_key(shape, slack_m);
-    if (fetch(key, geometry))
-        return CW_OK;
-    const double began_s = cw_now_s();
-    CW_TRY(cw_make_collision_geometry(shape, slack_m, geometry));
+    if (fetch(key, geometry)) {
+        CW_TRY(cw_set_root_piece(shape, geometry));
+    } else {
+        CW_TRY(cw_make_collision_geometry(shape, slack_m, geometry));
+        if (shape->kind != CW_SPHERE) /* A sphere is its own cover. */
+            store(key, geometry);
+    }
     memcpy(geometry->key, key.words, sizeof geometry->key);
-    if (cw_now_s() - began_s > CW_WORTH_CACHING_S && cw_has_cache())
-        store(key, geometry);
     return CW_OK;
 }

@@ -7,9 +7,6 @@
 #include "io/cache.h"
 #include "model/robot.h"
 
-/* A result is cached only if it took longer than this to compute. */
-#define CW_WORTH_CACHING_S 0.005
-
 /* Returns a hash of everything that the shape's collision geometry is made from. */
 cw_cache_key cw_shape_key(const cw_shape *shape, double slack_m);
 

@@ -3,6 +3,7 @@
  * gets skip ranges: the cells of a joint's range in which it is free, whatever the other joints do. A body is a set of
  * links that move as one. */
 #include "collide/pair_pruning.h"
+#include "base/threads.h"
 #include "collide/exact_test.h"
 #include "collide/geometry_cache.h"
 
@@ -27,11 +28,21 @@ enum { POSITIVE_OFFSET = 4 * CELLS }; /* Whole circles, added so that a conversi
 #define ROUNDING_CELLS 1e-6           /* Widens a motion's range of cells, to cover rounding. */
 #define MIN_RANGE 1e-9                /* Gives a cell some size even if the joint's limits are equal. */
 
+/* Each cache entry is a file, so the cells of one pair, or those of all an arm's pairs, are stored only if they took
+ * longer than this to find. */
+#define PAIR_WORTH_CACHING_S 0.005
+#define ARM_WORTH_CACHING_S 0.0005
+
+/* For each joint between a pair's bodies, the cells in which the pair may come near. */
+typedef struct near_cells {
+    uint32_t of_joint[MAX_JOINTS];
+} near_cells;
+
 typedef struct pair_pruner {
     const cw_arm *arm;
     const cw_pair_row *pair;
-    int joints;                /* The number of joints between the two bodies. */
-    uint32_t near[MAX_JOINTS]; /* The cells of each joint in which the pair may come near. */
+    int joints; /* The number of joints between the two bodies. */
+    near_cells near;
     long budget;
     cw_motion motion;
 } pair_pruner;
@@ -156,7 +167,7 @@ static int joint_to_split(const pair_pruner *pruner, const box *b, double finest
 static void mark_near_cells(pair_pruner *pruner, box b) {
     bool has_unmarked_cells = false;
     for (int j = 0; j < pruner->joints; j++)
-        has_unmarked_cells |= (cells_of(&b, j) & ~pruner->near[j]) != 0;
+        has_unmarked_cells |= (cells_of(&b, j) & ~pruner->near.of_joint[j]) != 0;
     if (!has_unmarked_cells)
         return;
     const bool may_be_clear = pruner->budget > 0 && middle_is_clear(pruner, &b);
@@ -165,7 +176,7 @@ static void mark_near_cells(pair_pruner *pruner, box b) {
     const int split = pruner->budget > 0 ? joint_to_split(pruner, &b, may_be_clear ? FINEST_CELL : 1) : -1;
     if (split < 0) {
         for (int j = 0; j < pruner->joints; j++)
-            pruner->near[j] |= cells_of(&b, j);
+            pruner->near.of_joint[j] |= cells_of(&b, j);
         return;
     }
     b.size[split] /= 2;
@@ -202,20 +213,49 @@ static cw_cache_key key_of(const pair_pruner *pruner) {
     return key;
 }
 
-static void find_near_cells(pair_pruner *pruner) {
-    const cw_cache_key key = key_of(pruner);
+static pair_pruner pruner_of(const cw_arm *arm, int index) {
+    const cw_pair_row *pair = &arm->pairs.at[index];
+    return (pair_pruner){.arm = arm, .pair = pair, .joints = pair->end_term - pair->first_term, .budget = PAIR_BUDGET};
+}
+
+static bool fetch_cells(const char *kind, cw_cache_key key, near_cells *cells, int count) {
     cw_arena scratch = {0};
     cw_bytes entry;
-    const bool is_known = cw_fetch_cached(&scratch, "pair", key, &entry) && entry.count == sizeof pruner->near;
+    const bool is_known = cw_fetch_cached(&scratch, kind, key, &entry) && entry.count == count * (int)sizeof *cells;
     if (is_known)
-        memcpy(pruner->near, entry.at, sizeof pruner->near);
+        memcpy(cells, entry.at, (size_t)entry.count);
     cw_arena_free(&scratch);
-    if (is_known)
+    return is_known;
+}
+
+static near_cells find_near_cells(const cw_arm *arm, int index, cw_cache_key key) {
+    pair_pruner pruner = pruner_of(arm, index);
+    if (fetch_cells("pair", key, &pruner.near, 1))
+        return pruner.near;
+    const double began_s = cw_now_s();
+    mark_near_cells(&pruner, (box){.size = {CELLS, CELLS, CELLS}});
+    if (cw_now_s() - began_s > PAIR_WORTH_CACHING_S)
+        cw_store_cached("pair", key, &pruner.near, sizeof pruner.near);
+    return pruner.near;
+}
+
+/* indices, cells: [count] */
+static void find_all_near_cells(const cw_arm *arm, const int *indices, int count, near_cells *cells) {
+    cw_cache_key keys[CW_MAX_PRUNED_PAIRS];
+    cw_cache_key whole = {0};
+    for (int i = 0; i < count; i++) {
+        const pair_pruner pruner = pruner_of(arm, indices[i]);
+        keys[i] = key_of(&pruner);
+        cw_add_to_key(&whole, &keys[i], sizeof keys[i]);
+    }
+    if (count == 0 || fetch_cells("arm", whole, cells, count))
         return;
     const double began_s = cw_now_s();
-    mark_near_cells(pruner, (box){.size = {CELLS, CELLS, CELLS}});
-    if (cw_now_s() - began_s > CW_WORTH_CACHING_S)
-        cw_store_cached("pair", key, pruner->near, sizeof pruner->near);
+#pragma omp parallel for schedule(dynamic) num_threads(cw_thread_count(arm->robot->threads))
+    for (int i = 0; i < count; i++)
+        cells[i] = find_near_cells(arm, indices[i], keys[i]);
+    if (cw_now_s() - began_s > ARM_WORTH_CACHING_S)
+        cw_store_cached("arm", whole, cells, (size_t)count * sizeof *cells);
 }
 
 static void add_skip_range(cw_arm *arm, const cw_pair_row *pair, int joint, uint32_t cells, int bit) {
@@ -241,27 +281,30 @@ static void move_to_pruned(cw_arm *arm, int index) {
     arm->pairs.at[place] = pair;
 }
 
+static void prune_pair(cw_arm *arm, int index, const uint32_t *near) {
+    const cw_pair_row *pair = &arm->pairs.at[index];
+    const int joints = pair->end_term - pair->first_term;
+    int best = 0;
+    for (int j = 1; j < joints; j++)
+        best = __builtin_popcount(near[j]) < __builtin_popcount(near[best]) ? j : best;
+    if (near[best] == UINT32_MAX)
+        return;
+    for (int j = 0; j < joints; j++)
+        if (j == best || (near[best] && __builtin_popcount(near[j]) < MAX_NEAR_CELLS))
+            add_skip_range(arm, pair, j, near[j], arm->pruned_count);
+    move_to_pruned(arm, index);
+}
+
 void cw_prune_pairs(cw_arm *arm) {
-    cw_pair_row *pairs = arm->pairs.at;
-    for (int index = arm->world_pair_count, tried = 0; index < arm->pairs.count && tried < CW_MAX_PRUNED_PAIRS;
-         index++) {
-        const cw_pair_row pair = pairs[index];
-        pair_pruner pruner = {
-            .arm = arm, .pair = &pair, .joints = pair.end_term - pair.first_term, .budget = PAIR_BUDGET};
-        if (pruner.joints > MAX_JOINTS)
-            continue;
-        tried++;
-        find_near_cells(&pruner);
-        int best = 0;
-        for (int j = 1; j < pruner.joints; j++)
-            best = __builtin_popcount(pruner.near[j]) < __builtin_popcount(pruner.near[best]) ? j : best;
-        if (pruner.near[best] == UINT32_MAX)
-            continue;
-        for (int j = 0; j < pruner.joints; j++)
-            if (j == best || (pruner.near[best] && __builtin_popcount(pruner.near[j]) < MAX_NEAR_CELLS))
-                add_skip_range(arm, &pair, j, pruner.near[j], arm->pruned_count);
-        move_to_pruned(arm, index);
-    }
+    int indices[CW_MAX_PRUNED_PAIRS];
+    near_cells cells[CW_MAX_PRUNED_PAIRS];
+    int count = 0;
+    for (int index = arm->world_pair_count; index < arm->pairs.count && count < CW_MAX_PRUNED_PAIRS; index++)
+        if (arm->pairs.at[index].end_term - arm->pairs.at[index].first_term <= MAX_JOINTS)
+            indices[count++] = index;
+    find_all_near_cells(arm, indices, count, cells);
+    for (int i = 0; i < count; i++) /* Pruning a pair moves none of those after it. */
+        prune_pair(arm, indices[i], cells[i].of_joint);
 }
 
 /* Returns the pair of the same two bodies among those that are not yet pruned, or -1. */

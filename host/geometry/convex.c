@@ -94,11 +94,9 @@ static cw_vec3 ellipsoid_support(cw_vec3 half, cw_vec3 d) {
 }
 
 static inline cw_vec3 core_support(const cw_convex *piece, cw_vec3 d) {
-    if (piece->core == CW_CORE_POINTS) {
-        const unsigned index = (unsigned)cw_farthest_point(piece->blocks, piece->block_count, d);
-        const cw_point_block *block = &piece->blocks[index / 8];
-        return cw_add(piece->centre, cw_vec(block->x[index % 8], block->y[index % 8], block->z[index % 8]));
-    }
+    if (piece->core == CW_CORE_POINTS)
+        return cw_add(piece->centre,
+                      cw_get_point(piece->blocks, cw_farthest_point(piece->blocks, piece->block_count, d)));
     if (piece->core == CW_CORE_TRIANGLE) {
         const double a = cw_dot(piece->corners[0], d);
         const double b = cw_dot(piece->corners[1], d);
@@ -136,10 +134,7 @@ cw_vec3 cw_support(const cw_placed *placed, cw_vec3 direction) {
 /* GJK's simplex. Each nearest_of_ function finds its point nearest to the origin, and drops the unused corners. The
  * point is a convex combination of the corners, so its length is an upper bound on the distance even where rounding
  * picks the wrong face. */
-typedef struct simplex {
-    cw_vec3 corners[4]; /* The newest is last. */
-    int count;
-} simplex;
+typedef cw_simplex simplex;
 
 static cw_vec3 nearest_of_segment(cw_vec3 a, cw_vec3 newest, simplex *kept) {
     const cw_vec3 side = cw_sub(a, newest);
@@ -202,7 +197,7 @@ static cw_vec3 nearest_of_tetrahedron(simplex *s) {
     return sum <= 1 ? inside : newest;
 }
 
-static cw_vec3 add_corner(simplex *s, cw_vec3 corner) {
+static inline __attribute__((always_inline)) cw_vec3 add_corner(simplex *s, cw_vec3 corner) {
     s->corners[s->count++] = corner;
     if (s->count == 1)
         return corner;
@@ -212,6 +207,8 @@ static cw_vec3 add_corner(simplex *s, cw_vec3 corner) {
         return nearest_of_triangle(s->corners[0], s->corners[1], corner, s);
     return nearest_of_tetrahedron(s);
 }
+
+cw_vec3 cw_add_to_simplex(cw_simplex *s, cw_vec3 corner) { return add_corner(s, corner); }
 
 /* The GJK algorithm (Gilbert, Johnson and Keerthi, 1988) runs on the cores, and the pads are subtracted afterwards. It
  * stops once its bounds show whether the distance exceeds `enough`; if that is negative, once they converge. */

@@ -9,6 +9,32 @@ typedef struct cw_point_block {
     float x[8], y[8], z[8];
 } cw_point_block;
 
+/* Points must be put in order. The first of a block fills all its lanes. */
+static inline void cw_put_point(cw_point_block *blocks, int index, cw_vec3 point) {
+    cw_point_block *block = &blocks[index / 8];
+    for (int lane = 1; lane < 8 && index % 8 == 0; lane++) {
+        block->x[lane] = (float)point.x;
+        block->y[lane] = (float)point.y;
+        block->z[lane] = (float)point.z;
+    }
+    block->x[index % 8] = (float)point.x;
+    block->y[index % 8] = (float)point.y;
+    block->z[index % 8] = (float)point.z;
+}
+
+static inline cw_vec3 cw_get_point(const cw_point_block *blocks, int index) {
+    const cw_point_block *block = &blocks[(unsigned)index / 8];
+    const unsigned lane = (unsigned)index % 8;
+    return cw_vec(block->x[lane], block->y[lane], block->z[lane]);
+}
+
+/* What lies below an inner node of a hull tree. Read it through cw_halves_of. */
+typedef struct cw_hull_branch {
+    const struct cw_convex *halves; /* NULL until they are unpacked. */
+    struct cw_hull_tree *tree;
+    int node, first, count, split; /* Its number in the packed tree, its triangles, and those of its first child. */
+} cw_hull_branch;
+
 /* The kinds of core. A core is a convex piece without its padding. */
 typedef enum cw_core {
     CW_CORE_BOX,
@@ -41,8 +67,8 @@ typedef struct cw_convex {
         };
     };
     union {
-        const void *is_divisible;       /* NULL if the piece is exact geometry, and not a bound on smaller pieces. */
-        const struct cw_convex *halves; /* [2] children that together bound the same triangles more tightly. */
+        const void *is_divisible; /* NULL if the piece is exact geometry, and not a bound on smaller pieces. */
+        cw_hull_branch *branch;   /* For a piece of a hull tree. */
         const cw_bvh *bvh;
     };
 } cw_convex;
@@ -74,9 +100,18 @@ const cw_convex *cw_split_bvh_piece(const cw_convex *piece, cw_convex halves[2])
 typedef bool cw_piece_visitor(const cw_convex *piece, void *user);
 bool cw_visit_pieces(const cw_convex *piece, const cw_bounds *box, cw_piece_visitor *visit, void *user);
 
+const cw_convex *cw_unpack_halves(cw_hull_branch *branch);
+
+/* Returns the two children of an inner node of a hull tree, which together bound its triangles more tightly. Threads
+ * may share the tree. */
+static inline const cw_convex *cw_halves_of(const cw_convex *piece) {
+    const cw_convex *halves = __atomic_load_n(&piece->branch->halves, __ATOMIC_ACQUIRE);
+    return halves ? halves : cw_unpack_halves(piece->branch);
+}
+
 /* Returns the two children of a divisible piece. They may be stored in `room`. */
 static inline const cw_convex *cw_children_of(const cw_convex *piece, cw_convex room[2]) {
-    return piece->core >= CW_CORE_NODE ? cw_split_bvh_piece(piece, room) : piece->halves;
+    return piece->core >= CW_CORE_NODE ? cw_split_bvh_piece(piece, room) : cw_halves_of(piece);
 }
 
 /* The index of the point that lies farthest along the direction, which must be of about unit length. */
@@ -84,6 +119,16 @@ int cw_farthest_point(const cw_point_block *blocks, int block_count, cw_vec3 dir
 
 /* The support function: returns the core's farthest point along the direction, without the pad. */
 cw_vec3 cw_support(const cw_placed *placed, cw_vec3 direction);
+
+/* GJK's simplex. */
+typedef struct cw_simplex {
+    cw_vec3 corners[4]; /* The newest is last. */
+    int count;
+} cw_simplex;
+
+/* Adds a corner to a simplex of at most three. Returns a convex combination of the corners that is nearest to the
+ * origin, and drops the corners that it does not use. */
+cw_vec3 cw_add_to_simplex(cw_simplex *s, cw_vec3 corner);
 
 /* Runs the GJK distance algorithm (Gilbert, Johnson and Keerthi, 1988).
  * It tightens bounds on the distance until they show whether it exceeds `enough`, or until they converge if `enough` is

@@ -3,8 +3,10 @@
 #define CW_GEOMETRY_HULL_TREE_H
 
 #include "geometry/convex.h"
+#include "geometry/packed_tree.h"
 
-cw_status cw_build_hull_tree(cw_arena *arena, const cw_mesh *mesh, cw_convex *root);
+/* The tree lives in the arena. It borrows the arrays of the mesh and of the packed tree, which must outlive it. */
+cw_status cw_open_hull_tree(cw_arena *arena, const cw_mesh *mesh, const cw_packed_tree *packed, cw_convex *root);
 
 /* The distance to the nearest triangle, or `limit` if none is nearer. */
 double cw_distance_to_surface(const cw_convex *tree, cw_vec3 point, double limit);

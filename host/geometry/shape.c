@@ -2,8 +2,10 @@
 #include "geometry/shape.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/limits.h"
+#include "base/random.h"
 
 cw_colour cw_colour_of(const double *rgba) {
     cw_colour colour = {.is_given = rgba != NULL};
@@ -62,6 +64,15 @@ cw_vec3 cw_point_of_shape(const cw_shape *shape, const cw_pose *pose) {
     return cw_add(cw_apply(pose, own), nudge_m);
 }
 
+/* atan2, but much faster for the tiny angles that most triangles of a dense mesh subtend. */
+static double angle_of(double y, double x) {
+    const double small = 0.02; /* Below this, the series is within 1e-11 of the angle's size. */
+    if (!(fabs(y) < small * x))
+        return atan2(y, x);
+    const double t = y / x;
+    return t * (1 - t * t * (1.0 / 3 - t * t * (1.0 / 5)));
+}
+
 /* The sum of the triangles' solid angles, by the formula of Van Oosterom and Strackee (1983). */
 double cw_winding_number(const cw_mesh *mesh, cw_vec3 point) {
     double half_angles = 0;
@@ -74,41 +85,79 @@ double cw_winding_number(const cw_mesh *mesh, cw_vec3 point) {
         const double la = cw_norm(a);
         const double lb = cw_norm(b);
         const double lc = cw_norm(c);
-        half_angles +=
-            atan2(cw_dot(a, cw_cross(b, c)), la * lb * lc + cw_dot(a, b) * lc + cw_dot(b, c) * la + cw_dot(c, a) * lb);
+        half_angles += angle_of(cw_dot(a, cw_cross(b, c)),
+                                la * lb * lc + cw_dot(a, b) * lc + cw_dot(b, c) * la + cw_dot(c, a) * lb);
     }
     return half_angles / (2 * CW_PI);
 }
 
-typedef struct corner {
+typedef struct numbered_vertex {
     cw_vec3 point;
-    int *index;
-} corner;
+    int number; /* Among the distinct vertices, in the order in which the triangles first use them. */
+} numbered_vertex;
 
-static int compare_corners(const void *a, const void *b) {
-    const cw_vec3 *p = &((const corner *)a)->point;
-    const cw_vec3 *q = &((const corner *)b)->point;
+static int compare_vertices(const void *a, const void *b) {
+    const cw_vec3 *p = &((const numbered_vertex *)a)->point;
+    const cw_vec3 *q = &((const numbered_vertex *)b)->point;
     for (int k = 0; k < 3; k++)
         if (p->at[k] != q->at[k])
             return p->at[k] < q->at[k] ? -1 : 1;
     return 0;
 }
 
-cw_status cw_weld_mesh(cw_mesh *mesh) {
-    const size_t count = 3 * (size_t)mesh->triangle_count;
-    corner *corners = malloc(count * sizeof *corners);
-    CW_NEED(corners);
-    for (size_t i = 0; i < count; i++) {
+static uint64_t hash_point(cw_vec3 point) {
+    uint64_t hash = 0;
+    for (int k = 0; k < 3; k++) {
+        const double coordinate = point.at[k] + 0.0; /* Turns -0 into 0, which it equals. */
+        uint64_t bits;
+        memcpy(&bits, &coordinate, sizeof bits);
+        hash = cw_random_bits(&(cw_random){hash ^ bits});
+    }
+    return hash;
+}
+
+/* Lists the distinct vertices, and makes the triangles refer to them by number. Returns their count. slots: a zeroed
+ * hash table with linear probing, which holds each number plus 1. */
+static int number_vertices(cw_mesh *mesh, int *slots, size_t slot_count, numbered_vertex *distinct) {
+    int found = 0;
+    for (int i = 0; i < 3 * mesh->triangle_count; i++) {
         int *index = &mesh->triangles[i / 3][i % 3];
-        corners[i] = (corner){mesh->vertices[*index], index};
+        const numbered_vertex vertex = {mesh->vertices[*index], found};
+        size_t slot = hash_point(vertex.point) % slot_count;
+        while (slots[slot] && compare_vertices(&distinct[slots[slot] - 1], &vertex) != 0)
+            slot = (slot + 1) % slot_count;
+        if (!slots[slot]) {
+            distinct[found++] = vertex;
+            slots[slot] = found;
+        }
+        *index = slots[slot] - 1;
     }
-    qsort(corners, count, sizeof *corners, compare_corners);
-    mesh->vertex_count = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (i == 0 || compare_corners(&corners[i - 1], &corners[i]) != 0)
-            mesh->vertices[mesh->vertex_count++] = corners[i].point;
-        *corners[i].index = mesh->vertex_count - 1;
+    return found;
+}
+
+/* The vertices end up sorted, because stored roadmaps identify a mesh by a hash of them in that order. */
+static cw_status weld_with(cw_arena *scratch, cw_mesh *mesh) {
+    const size_t corners = 3 * (size_t)mesh->triangle_count;
+    const size_t slot_count = corners + corners / 2 + 1;
+    numbered_vertex *distinct = cw_arena_reserve(scratch, corners * sizeof *distinct);
+    int *slots, *places;
+    CW_NEED(distinct);
+    CW_ALLOCATE(scratch, slots, slot_count);
+    mesh->vertex_count = number_vertices(mesh, slots, slot_count, distinct);
+    CW_ALLOCATE(scratch, places, mesh->vertex_count);
+    qsort(distinct, (size_t)mesh->vertex_count, sizeof *distinct, compare_vertices);
+    for (int v = 0; v < mesh->vertex_count; v++) {
+        mesh->vertices[v] = distinct[v].point;
+        places[distinct[v].number] = v;
     }
-    free(corners);
+    for (size_t i = 0; i < corners; i++)
+        mesh->triangles[i / 3][i % 3] = places[mesh->triangles[i / 3][i % 3]];
     return CW_OK;
+}
+
+cw_status cw_weld_mesh(cw_mesh *mesh) {
+    cw_arena scratch = {0};
+    const cw_status status = weld_with(&scratch, mesh);
+    cw_arena_free(&scratch);
+    return status;
 }

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "base/random.h"
-#include "geometry/hull_tree.h"
+#include "base/simd.h"
 #include "geometry/polyhedron.h"
 #include "geometry/voxels.h"
 
@@ -16,6 +16,8 @@ enum {
     MAX_SAMPLES = 2048,   /* Points to cover. More give a better cover, which takes longer to choose. */
     MAX_CANDIDATES = 2048 /* Sphere centres to choose from. More give a better cover, and take longer. */
 };
+
+_Static_assert(MAX_SPHERES % 4 == 0, "the fitting takes spheres four at a time");
 
 /* The slack is how far a sphere may protrude. It is kept between these fractions of the shape's radius. */
 #define MIN_SLACK 0.03
@@ -58,7 +60,7 @@ static inline bool holds(const sample_set *samples, int i, const float *centre, 
     return x * x + y * y + z * z <= radius * radius;
 }
 
-static int count_held(const sample_set *samples, const cw_medial_point *candidate, double slack_m) {
+CW_CLONED static int count_held(const sample_set *samples, const cw_medial_point *candidate, double slack_m) {
     float centre[3];
     cw_store(centre, candidate->point);
     int held = 0;
@@ -128,25 +130,35 @@ static void thin_medial_axis(cw_voxel_summary *voxels) {
 
 typedef struct fitting {
     cw_spheres *spheres;
+    double x[MAX_SPHERES], y[MAX_SPHERES], z[MAX_SPHERES], outer[MAX_SPHERES]; /* The same spheres, for SIMD. */
     double needed[MAX_SPHERES]; /* For each sphere, the radius that holds all that is assigned to it. */
     double resolution_m;        /* A simplex this small is not cut again. */
 } fitting;
+
+/* Sets how far a triangle or tetrahedron protrudes from each sphere. */
+CW_CLONED static void measure_excess(const fitting *fit, const cw_vec3 *corners, int count, double *restrict excess) {
+    const cw_vec3 four[] = {corners[0], corners[1], corners[2], corners[count - 1]};
+    const int padded = (fit->spheres->count + 3) / 4 * 4; /* Whole vectors, so that no scalar loop follows. */
+    for (int b = 0; b < padded; b++) {
+        double farthest2 = 0;
+        for (int k = 0; k < 4; k++)
+            farthest2 = cw_max(farthest2, cw_distance2(four[k], cw_vec(fit->x[b], fit->y[b], fit->z[b])));
+        excess[b] = sqrt(farthest2) - fit->outer[b];
+    }
+}
 
 /* Assigns a triangle or tetrahedron to the sphere that it protrudes from least, splitting it if need be. A sphere is
  * convex, so it holds a simplex if it holds the corners. */
 static void assign_simplex(fitting *fit, const cw_vec3 *corners, int count) {
     int best = 0;
     double least_excess = INFINITY;
-    for (int b = 0; b < fit->spheres->count; b++) {
-        double farthest2 = 0;
-        for (int k = 0; k < count; k++)
-            farthest2 = cw_max(farthest2, cw_distance2(corners[k], fit->spheres->at[b].centre));
-        const double excess = sqrt(farthest2) - fit->spheres->at[b].outer;
-        if (excess < least_excess) {
-            least_excess = excess;
+    double excess[MAX_SPHERES];
+    measure_excess(fit, corners, count, excess);
+    for (int b = 0; b < fit->spheres->count; b++)
+        if (excess[b] < least_excess) {
+            least_excess = excess[b];
             best = b;
         }
-    }
     cw_sphere *sphere = &fit->spheres->at[best];
     cw_vec3 halves[2][4];
     if (least_excess > -WELL_INSIDE * fit->resolution_m && cw_bisect(corners, count, halves) > fit->resolution_m) {
@@ -163,6 +175,12 @@ static void assign_simplex(fitting *fit, const cw_vec3 *corners, int count) {
 /* Sizes the spheres exactly, and drops unused ones. A solid is split into tetrahedra from its centre to its faces. */
 static void fit_spheres(const cw_mesh *mesh, bool is_solid, double slack_m, cw_spheres *spheres) {
     fitting fit = {.spheres = spheres, .resolution_m = FIT_RESOLUTION * slack_m};
+    for (int b = 0; b < spheres->count; b++) {
+        fit.x[b] = spheres->at[b].centre.x;
+        fit.y[b] = spheres->at[b].centre.y;
+        fit.z[b] = spheres->at[b].centre.z;
+        fit.outer[b] = spheres->at[b].outer;
+    }
     for (int t = 0; t < mesh->triangle_count; t++) {
         cw_vec3 corners[4] = {0};
         cw_triangle_corners(mesh, t, corners);
@@ -210,12 +228,18 @@ static cw_status cover(cw_arena *scratch, const cw_shape *shape, double slack_m,
     return CW_OK;
 }
 
+cw_status cw_set_root_piece(const cw_shape *shape, cw_collision_geometry *geometry) {
+    if (shape->kind == CW_MESH)
+        return cw_open_hull_tree(&geometry->arena, shape->mesh, &geometry->packed, &geometry->piece);
+    geometry->piece = cw_primitive_piece(shape);
+    return CW_OK;
+}
+
 cw_status cw_make_collision_geometry(const cw_shape *shape, double slack_m, cw_collision_geometry *geometry) {
     *geometry = (cw_collision_geometry){.bounds = cw_shape_bounds(shape)};
     if (shape->kind == CW_MESH)
-        CW_TRY(cw_build_hull_tree(&geometry->arena, shape->mesh, &geometry->piece));
-    else
-        geometry->piece = cw_primitive_piece(shape);
+        CW_TRY(cw_pack_hull_tree(&geometry->arena, shape->mesh, &geometry->packed));
+    CW_TRY(cw_set_root_piece(shape, geometry));
     CW_RESERVE(&geometry->arena, geometry->spheres, MAX_SPHERES);
     if (shape->kind == CW_SPHERE) {
         geometry->spheres.at[geometry->spheres.count++] =

@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "geometry/convex.h"
+#include "geometry/hull_tree.h"
 
 #define CW_NO_INNER_SPHERE (-1e9) /* The inner radius of a sphere whose centre is not inside the shape. */
 
@@ -21,6 +21,7 @@ typedef CW_LIST(cw_sphere) cw_spheres;
 /* A robot's shape as prepared for collision checking, in the shape's frame. */
 typedef struct cw_collision_geometry {
     cw_convex piece; /* The shape as a convex piece; for a mesh, the root of a tree of convex hulls of its parts. */
+    cw_packed_tree packed; /* For a mesh, what that tree is unpacked from. */
     cw_spheres spheres;
     cw_bounds bounds;
     uint64_t key[2]; /* Its key in the disk cache, for a robot's own shapes. */
@@ -28,7 +29,10 @@ typedef struct cw_collision_geometry {
 } cw_collision_geometry;
 
 /* The outer spheres cover a mesh's surface, or a primitive's volume. They protrude by about slack_m, or by more where
- * that would take too many spheres. */
+ * that would take too many spheres. A mesh must outlive its geometry. */
 cw_status cw_make_collision_geometry(const cw_shape *shape, double slack_m, cw_collision_geometry *geometry);
+
+/* Sets the geometry's piece, from its packed tree if the shape is a mesh. */
+cw_status cw_set_root_piece(const cw_shape *shape, cw_collision_geometry *geometry);
 
 #endif

@@ -103,7 +103,7 @@ static bool write_all(int descriptor, const char *bytes, size_t size, bool to_di
     return fclose(stream) == 0 && is_written;
 }
 
-cw_status cw_replace_file(const char *file, const char *bytes, size_t size, cw_error *error) {
+static cw_status replace(const char *file, const char *bytes, size_t size, bool to_disk, cw_error *error) {
     struct stat old;
     const bool exists = stat(file, &old) == 0;
     if (exists && !S_ISREG(old.st_mode)) /* A device or a pipe is written to, never replaced. */
@@ -114,12 +114,20 @@ cw_status cw_replace_file(const char *file, const char *bytes, size_t size, cw_e
     const char *destination = realpath(file, resolved) ? resolved : file;
     snprintf(temporary, sizeof temporary, "%s.%ld-%.0f.part", destination, (long)getpid(), 1e9 * cw_now_s());
     const int descriptor = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? old.st_mode & 0777 : 0666);
-    if (write_all(descriptor, bytes, size, true) && rename(temporary, destination) == 0)
+    if (write_all(descriptor, bytes, size, to_disk) && rename(temporary, destination) == 0)
         return CW_OK;
     cw_describe_at(error, file, 0, "cannot write: %s", strerror(errno));
     if (descriptor >= 0)
         unlink(temporary);
     return CW_BAD_INPUT;
+}
+
+cw_status cw_replace_file(const char *file, const char *bytes, size_t size, cw_error *error) {
+    return replace(file, bytes, size, true, error);
+}
+
+cw_status cw_replace_file_without_sync(const char *file, const char *bytes, size_t size) {
+    return replace(file, bytes, size, false, NULL);
 }
 
 bool cw_has_extension(const char *file, const char *extension) {

@@ -21,6 +21,9 @@ cw_status cw_decode_text(cw_arena *arena, const char *file, cw_bytes *content, c
 /* Writes a temporary file and then renames it, so that a crash or a full disk leaves the old file whole. */
 cw_status cw_replace_file(const char *file, const char *bytes, size_t size, cw_error *error);
 
+/* Likewise, but it does not wait for the disk, so a power cut may leave the file damaged. */
+cw_status cw_replace_file_without_sync(const char *file, const char *bytes, size_t size);
+
 /* The extension includes its dot. Case is ignored. */
 bool cw_has_extension(const char *file, const char *extension);
 

@@ -98,6 +98,7 @@ struct cw_robot {
     bool *allowed;           /* [links.count][links.count] Whether two links may touch. */
     const char *world_frame; /* The virtual joint's parent frame, or NULL. */
     int value_count;         /* The length of a posture. */
+    int threads;             /* For preparing it and its arms, as in cw_robot_options. */
     double slack_m;          /* How far the spheres that cover the links may protrude from their shapes. */
     struct cw_collision_geometry *geometries; /* [shapes.count] The shapes as prepared for collision checking. */
 };

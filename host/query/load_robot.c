@@ -43,12 +43,12 @@ static int first_identical_shape(const cw_robot *robot, const cw_shape *shape) {
     return (int)(first - robot->shapes.at);
 }
 
-static cw_status build_collision_geometry(cw_robot *robot, int threads) {
+static cw_status build_collision_geometry(cw_robot *robot) {
     CW_ALLOCATE(&robot->arena, robot->geometries, robot->shapes.count);
     robot->slack_m = COVER_SLACK * robot_size_m(robot);
     const double slack_m = robot->slack_m;
     bool failed = false;
-#pragma omp parallel for schedule(dynamic) num_threads(threads) reduction(|| : failed)
+#pragma omp parallel for schedule(dynamic) num_threads(cw_thread_count(robot->threads)) reduction(|| : failed)
     for (int s = 0; s < robot->shapes.count; s++)
         if (first_identical_shape(robot, &robot->shapes.at[s]) == s &&
             cw_find_collision_geometry(&robot->shapes.at[s], slack_m, &robot->geometries[s]) != CW_OK)
@@ -79,6 +79,7 @@ static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_o
         CW_NEED(folder);
         CW_PUSH(&robot->arena, robot->package_paths, folder);
     }
+    robot->threads = options->threads;
     robot->use_visual = options->use_visual;
     robot->allows_always_touching = true;
     if (!urdf_file && options->urdf_text)
@@ -91,7 +92,7 @@ static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_o
     if (options->limits_file)
         CW_TRY(cw_read_joint_limits(options->limits_file, robot, error));
     cw_find_joint_ranges(robot);
-    CW_TRY(build_collision_geometry(robot, cw_thread_count(options->threads)));
+    CW_TRY(build_collision_geometry(robot));
     if (robot->allows_always_touching)
         CW_TRY(cw_allow_always_touching(scratch, robot));
     /* These come last, since there may be so many that they would crowd out the other warnings. */

@@ -339,8 +339,7 @@ cw_status cw_read_collada(cw_triangle_list *list, cw_bytes *content) {
     CW_TRY(cw_xml_numbers(grandchild(root, "asset", "unit"), "meter", &unit_m, 1, reader.error));
     if (unit_m <= 0)
         return CW_XML_REFUSE(reader.error, root, "the unit must be above 0");
-    if (fabs(unit_m - 1) > 1e-5)
-        cw_warn(list->warnings, "%s: its unit of %g m is applied, as in RViz; MoveIt ignores it", list->file, unit_m);
+    list->unit_m = unit_m;
     const cw_element *chosen = grandchild(root, "scene", "instance_visual_scene");
     const cw_element *scene = grandchild(root, "library_visual_scenes", "visual_scene");
     if (chosen)

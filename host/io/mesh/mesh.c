@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "io/mesh/data_uri.h"
+#include "io/mesh/mesh_cache.h"
 #include "io/mesh/triangle_list.h"
 
 typedef struct cw_known_mesh {
@@ -16,6 +17,8 @@ typedef struct cw_known_mesh {
 typedef cw_status format_reader(cw_triangle_list *list, cw_bytes *content);
 
 static format_reader *reader_for(const char *file) {
+    if (cw_is_data_uri(file))
+        return cw_read_gltf;
     if (cw_has_extension(file, ".stl"))
         return cw_read_stl;
     if (cw_has_extension(file, ".obj"))
@@ -26,19 +29,16 @@ static format_reader *reader_for(const char *file) {
 }
 
 /* `address` is a file, or a data URI. */
-static cw_status read_corners(cw_triangle_list *list, const char *address) {
-    cw_bytes content;
-    if (cw_is_data_uri(address)) {
-        CW_TRY(cw_decode_data_uri(list->arena, address, &content, list->error));
-        return cw_read_gltf(list, &content);
-    }
-    format_reader *read = reader_for(address);
-    if (!read)
+static cw_status read_content(const cw_mesh_reader *reader, cw_triangle_list *list, const char *address,
+                              cw_bytes *content) {
+    if (cw_is_data_uri(address))
+        return cw_decode_data_uri(list->arena, address, content, list->error);
+    if (!reader_for(address))
         return CW_REFUSE_AT(list->error, address, 0, "a mesh must be STL, OBJ, Collada (.dae), glTF or GLB");
-    if (read == cw_read_gltf)
-        cw_warn(list->warnings, "glTF meshes are rotated from y up to z up, as in RViz; MoveIt does not rotate them");
-    CW_TRY(cw_read_file(list->arena, address, &content, list->error));
-    return content.count == 0 ? CW_REFUSE_AT(list->error, address, 0, "the file is empty") : read(list, &content);
+    if (reader_for(address) == cw_read_gltf)
+        cw_warn(reader->warnings, "glTF meshes are rotated from y up to z up, as in RViz; MoveIt does not rotate them");
+    CW_TRY(cw_read_file(list->arena, address, content, list->error));
+    return content->count == 0 ? CW_REFUSE_AT(list->error, address, 0, "the file is empty") : CW_OK;
 }
 
 static cw_status copy_paints(cw_arena *arena, const cw_triangle_list *list, cw_mesh *mesh) {
@@ -66,26 +66,53 @@ static cw_status make_mesh(cw_arena *arena, const cw_points *corners, cw_vec3 sc
     return cw_weld_mesh(mesh);
 }
 
+/* A glTF file may keep its triangles in other files, which a key made from its own bytes would miss. */
+static bool may_cache(const cw_mesh_reader *reader, const char *address) {
+    return reader->uses_cache && reader_for(address) && reader_for(address) != cw_read_gltf && cw_has_cache();
+}
+
+static cw_status parse_mesh(const cw_mesh_reader *reader, cw_triangle_list *list, const char *address, cw_vec3 scale,
+                            cw_parsed_mesh *parsed) {
+    cw_bytes content;
+    CW_TRY(read_content(reader, list, address, &content));
+    /* The key comes from the very bytes that are parsed, since the file may have changed after it was looked up. */
+    const bool is_cached = may_cache(reader, address);
+    const cw_cache_key key = is_cached ? cw_mesh_key(address, scale, &content) : (cw_cache_key){0};
+    CW_TRY(reader_for(address)(list, &content));
+    CW_TRY(cw_locate(make_mesh(reader->arena, &list->corners, scale, &parsed->mesh, list->error), list->error,
+                     list->file, 0));
+    parsed->unit_m = list->unit_m;
+    if (is_cached)
+        cw_store_mesh(key, parsed);
+    return copy_paints(reader->arena, list, &parsed->mesh);
+}
+
+static void warn_of_units(const cw_mesh_reader *reader, const char *file, const cw_parsed_mesh *parsed) {
+    if (fabs(parsed->unit_m - 1) > 1e-5)
+        cw_warn(reader->warnings, "%s: its unit of %g m is applied, as in RViz; MoveIt ignores it", file,
+                parsed->unit_m);
+    const cw_bounds box = cw_shape_bounds(&(cw_shape){CW_MESH, .mesh = &parsed->mesh});
+    const cw_vec3 sides = cw_sub(box.high, box.low);
+    if (sides.at[cw_largest_axis(sides)] > reader->usual_m)
+        cw_warn(reader->warnings, "%s is %.4g m across; if it is in millimetres, give it a scale of 0.001", file,
+                sides.at[cw_largest_axis(sides)]);
+}
+
 static cw_status load_mesh(const cw_mesh_reader *reader, const char *address, cw_vec3 scale, cw_mesh *mesh,
                            cw_error *error) {
     cw_arena scratch = {0};
     cw_triangle_list list = {.arena = &scratch,
                              .file = cw_is_data_uri(address) ? "an embedded mesh" : address,
-                             .warnings = reader->warnings,
                              .error = error,
+                             .unit_m = 1,
                              .reads_colours = reader->reads_colours};
-    cw_status status = read_corners(&list, address);
-    if (status == CW_OK)
-        status = cw_locate(make_mesh(reader->arena, &list.corners, scale, mesh, error), error, list.file, 0);
-    if (status == CW_OK)
-        status = copy_paints(reader->arena, &list, mesh);
+    cw_parsed_mesh parsed = {0};
+    const bool is_known = may_cache(reader, address) && cw_fetch_mesh(reader->arena, address, scale, &parsed);
+    const cw_status status = is_known ? CW_OK : parse_mesh(reader, &list, address, scale, &parsed);
     cw_arena_free(&scratch);
     CW_TRY(status);
-    const cw_bounds box = cw_shape_bounds(&(cw_shape){CW_MESH, .mesh = mesh});
-    const cw_vec3 sides = cw_sub(box.high, box.low);
-    if (sides.at[cw_largest_axis(sides)] > reader->usual_m)
-        cw_warn(reader->warnings, "%s is %.4g m across; if it is in millimetres, give it a scale of 0.001", list.file,
-                sides.at[cw_largest_axis(sides)]);
+    warn_of_units(reader, list.file, &parsed);
+    *mesh = parsed.mesh;
     return CW_OK;
 }
 

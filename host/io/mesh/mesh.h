@@ -17,6 +17,7 @@ typedef struct cw_mesh_reader {
     CW_LIST(struct cw_known_package) packages; /* The ROS packages looked up so far. */
     cw_folders above;                          /* The folders above naming_file, the nearest first. */
     bool reads_colours;                        /* For the viewer. */
+    bool uses_cache;                           /* Whether to keep the meshes in the disk cache, without colours. */
 } cw_mesh_reader;
 
 /* `resource` is a path, a package://, model:// or file:// URL, or a data URI that holds a GLB file. A data URI must

@@ -11,10 +11,10 @@ typedef CW_LIST(cw_vec3) cw_points;
 typedef struct cw_triangle_list {
     cw_arena *arena;
     const char *file;
-    cw_warnings *warnings;
     cw_error *error;
     cw_points corners;  /* Each triangle has three in a row. */
     cw_points polygon;  /* The corners of the face that is being read. */
+    double unit_m;      /* The unit that the file declares. The reader applies it. */
     bool reads_colours; /* Materials are read only for the viewer. */
     CW_LIST(cw_paint) paints;
 } cw_triangle_list;

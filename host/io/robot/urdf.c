@@ -300,7 +300,8 @@ cw_status cw_read_urdf(cw_arena *scratch, const char *file, const char *text, cw
                              .warnings = &robot->warnings,
                              .robot = robot,
                              .naming_file = file,
-                             .usual_m = USUAL_MESH_SIZE_M};
+                             .usual_m = USUAL_MESH_SIZE_M,
+                             .uses_cache = true};
     CW_EACH_CHILD(link, root, "link")
         CW_TRY(read_link(&meshes, link, robot, error));
     if (robot->links.count == 0)
