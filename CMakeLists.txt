@@ -80,6 +80,9 @@ set_source_files_properties(host/view/view.c host/cli/demo_files.c PROPERTIES
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS host/*.c)
 list(FILTER sources EXCLUDE REGEX "/host/(cli/.*|backend/cpu.*)$")
+include(cmake/code_layout.cmake)
+shrink_text_code(${sources})
+move_occasional_code_last(sources)
 add_library(host OBJECT ${sources} kernel_source.c)
 target_include_directories(host SYSTEM PRIVATE ${xxhash_INCLUDE_DIRS})
 target_link_libraries(host PRIVATE internals)
@@ -98,9 +101,10 @@ target_link_libraries(clearway_static PRIVATE $<BUILD_INTERFACE:internals> "$<IN
 
 file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS host/cli/*.c)
 list(FILTER command_sources EXCLUDE REGEX "/main.c$")
+shrink_text_code(${command_sources})
 add_library(commands OBJECT ${command_sources})
 target_link_libraries(commands PUBLIC clearway_static PkgConfig::jansson OpenMP::OpenMP_C)
-add_executable(program host/cli/main.c)
+add_executable(program host/cli/main.c ${objects}) # From the archive, they would not keep their order.
 set_target_properties(program PROPERTIES OUTPUT_NAME clearway)
 target_link_libraries(program PRIVATE commands)
 

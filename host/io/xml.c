@@ -30,12 +30,30 @@ static long current_line(const tree_builder *builder) {
     return builder->skipped_lines + (long)XML_GetCurrentLineNumber(builder->parser);
 }
 
-static char *copy_trimmed(cw_arena *arena, const char *text) {
-    char *copy = cw_arena_copy_text(arena, text + strspn(text, blanks));
-    if (copy)
-        for (size_t end = strlen(copy); end > 0 && strchr(blanks, copy[end - 1]); end--)
-            copy[end - 1] = '\0';
+/* Copies the text to *room, and moves that past the copy. */
+static const char *copy_trimmed(const char *text, char **room) {
+    char *copy = *room;
+    *room = stpcpy(copy, text + strspn(text, blanks)) + 1;
+    for (size_t end = strlen(copy); end > 0 && strchr(blanks, copy[end - 1]); end--)
+        copy[end - 1] = '\0';
     return copy;
+}
+
+/* An element shares one block with its name and its `count` attribute strings, since most are smaller than the
+ * overhead of a block. Returns NULL if memory runs out. */
+static cw_element *new_element(cw_arena *arena, const char *name, const char **attributes, int count) {
+    size_t size = sizeof(cw_element) + (size_t)(count + 1) * sizeof *attributes + strlen(name) + 1;
+    for (int i = 0; i < count; i++)
+        size += strlen(attributes[i]) + 1;
+    cw_element *element = cw_arena_allocate(arena, size, 1);
+    if (!element)
+        return NULL;
+    element->attributes = (const char **)(element + 1);
+    char *room = (char *)(element->attributes + count + 1);
+    element->name = copy_trimmed(name, &room);
+    for (int i = 0; i < count; i++)
+        element->attributes[i] = copy_trimmed(attributes[i], &room);
+    return element;
 }
 
 /* Simulators and controllers fill in their own parts of a URDF later, so a ${...} there is no sign of xacro. */
@@ -53,16 +71,14 @@ static cw_status open_element(tree_builder *builder, const char *name, const cha
     if (++builder->elements > CW_MAX_XML_ELEMENTS)
         return CW_REFUSE_AT(builder->error, builder->file, current_line(builder),
                             "the file passes the limit of %d elements", CW_MAX_XML_ELEMENTS);
-    cw_element *element;
-    CW_ALLOCATE(builder->arena, element, 1);
-    *element = (cw_element){.file = builder->file, .line = current_line(builder), .parent = builder->open};
-    CW_NEED(element->name = cw_arena_copy_text(builder->arena, name));
     int count = 0;
     while (attributes[count])
         count++;
-    CW_ALLOCATE(builder->arena, element->attributes, count + 1);
-    for (int i = 0; i < count; i++)
-        CW_NEED(element->attributes[i] = copy_trimmed(builder->arena, attributes[i]));
+    cw_element *element = new_element(builder->arena, name, attributes, count);
+    CW_NEED(element);
+    element->file = builder->file;
+    element->line = current_line(builder);
+    element->parent = builder->open;
     bool needs_xacro = strncmp(name, "xacro:", 6) == 0;
     for (int i = 1; i < count; i += 2)
         needs_xacro |= (strstr(attributes[i], "${") || strstr(attributes[i], "$(")) && !is_for_other_programs(element);

@@ -85,6 +85,7 @@ static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_o
     if (!urdf_file && options->urdf_text)
         urdf_file = "(URDF text)";
     CW_TRY(cw_read_urdf(scratch, urdf_file, options->urdf_text, robot, error));
+    cw_arena_free(scratch); /* The SRDF reuses the memory, which for a small robot is much of the heap. */
     CW_TRY(note_absolute_file(robot));
     if (options->srdf_file || options->srdf_text)
         CW_TRY(cw_read_srdf(scratch, options->srdf_file ? options->srdf_file : "(SRDF text)", options->srdf_text, robot,
