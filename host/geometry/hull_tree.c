@@ -4,8 +4,14 @@
 #include "geometry/hull_tree.h"
 
 #include <pthread.h>
+#include <string.h>
 
 #include "geometry/hull_fit.h"
+
+/* A page fault costs as much as unpacking the nodes that fill the page. So a tree's first pages, enough for a plan that
+ * passes close to the mesh, are touched in advance. A coarse mesh is spared, to keep a small robot's memory low. */
+enum { TOUCHED_BYTES = 1 << 16, COARSE_TRIANGLES = 800 };
+_Static_assert(TOUCHED_BYTES <= COARSE_TRIANGLES * sizeof(cw_convex[2]), "the touched bytes must be reserved");
 
 typedef struct cw_hull_tree {
     cw_mesh mesh;
@@ -95,6 +101,8 @@ cw_status cw_open_hull_tree(cw_arena *arena, const cw_mesh *mesh, const cw_packe
     CW_ALLOCATE(arena, tree, 1);
     *tree = (cw_hull_tree){*mesh, *packed, PTHREAD_MUTEX_INITIALIZER, cw_arena_reserve(arena, unpacked_size(packed))};
     CW_NEED(tree->unused);
+    if (mesh->triangle_count > COARSE_TRIANGLES)
+        memset(tree->unused, 0, TOUCHED_BYTES);
     *root = unpack_node(tree, 0, 0, mesh->triangle_count);
     return CW_OK;
 }
