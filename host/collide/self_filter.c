@@ -5,6 +5,7 @@
 
 #include "collide/arm_motion.h"
 #include "geometry/hull_tree.h"
+#include "geometry/morton_sort.h"
 
 enum { SIDE = 40 };     /* Cells along each axis. A finer grid rules out more shapes, but takes longer to fill. */
 #define ROUNDING_M 1e-6 /* Added to the spheres' radii, to cover rounding. */
@@ -96,9 +97,8 @@ static uint64_t shapes_near(const self_filter *filter, const cw_bounds *b) {
 
 int cw_filter_robot_points(cw_point *points, int count, void *user) {
     const self_filter *filter = user;
-    cw_bounds bounds = cw_empty_bounds();
-    for (int i = 0; i < count; i++)
-        cw_include(&bounds, cw_vec_of(points[i].at));
+    const cw_point_range range = cw_range_of_points(points, count);
+    const cw_bounds bounds = {cw_vec_of(range.low.at), cw_vec_of(range.high.at)};
     const uint64_t near = cw_overlap_bounds(&filter->bounds, &bounds) ? shapes_near(filter, &bounds) : 0;
     if (!near)
         return count;

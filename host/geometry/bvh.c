@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "base/partition.h"
+#include "geometry/morton_sort.h"
 
 /* The most that a leaf may span, and the most points that it may hold. Smaller leaves prune better, but the tree takes
  * longer to build. */
@@ -19,107 +20,43 @@ enum { LEAF_POINTS = 512 };
 #define INSIDE_LAST_CELL 0.9999 /* Keeps the farthest point from rounding into a cell past the grid. */
 
 enum {
-    MAX_KEY_BITS = 18,     /* Limits the table of cell counts to a megabyte. */
-    AXIS_BITS = 8,         /* The most halvings along one axis. */
-    PREFETCH_DISTANCE = 32 /* In points. */
+    MAX_AXIS_BITS = 8, /* The most halvings along one axis. */
+    SCAN_OVERRUN = 8   /* The points past the last that a SIMD scan may read. */
 };
-
-typedef float float4 __attribute__((vector_size(16), aligned(4), may_alias));
-typedef int int4 __attribute__((vector_size(16)));
-
-typedef struct extent {
-    float4 low, high;
-} extent;
-
-/* A grid of 2^bits cells. A cell's key has one bit for each halving of the grid, with the first as the highest bit. */
-typedef struct morton_grid {
-    int bits;
-    float4 corner, cells_per_m;
-    unsigned keys[3][1 << AXIS_BITS];
-} morton_grid;
-
-/* A strided view of points: either the user's, or a copy of one cell's. */
-typedef struct source {
-    const float *xyz, *radii;
-    size_t stride, radius_stride;
-    float least_radius;
-    int count;
-} source;
 
 typedef struct tree_builder {
     cw_arena *arena;
     cw_bvh *bvh;
+    cw_buffer_pool *pool;
     cw_arena scratch;
-    CW_LIST(cw_point) spare;
-    CW_LIST(unsigned) keys;
+    CW_LIST(cw_point) spare; /* A copy of the points that are being sorted again. */
+    cw_ints cursors;
 } tree_builder;
 
-/* Loads four floats at once and masks off the fourth, except at the last point, where that would overrun the array. */
-static inline float4 centre_at(const source *cloud, int i) {
-    const float *p = cloud->xyz + i * cloud->stride;
-    return i + 1 < cloud->count ? (float4)((int4) * (const float4 *)p & (int4){-1, -1, -1, 0})
-                                : (float4){p[0], p[1], p[2], 0};
+static cw_vec3 sides_of(const cw_point_range *range) {
+    return cw_sub(cw_vec_of(range->high.at), cw_vec_of(range->low.at));
 }
 
-static inline float4 point_at(const source *cloud, int i) {
-    const bool has_own = cloud->radii && cloud->radii[i * cloud->radius_stride] > cloud->least_radius;
-    return centre_at(cloud, i) +
-           (float4){0, 0, 0, has_own ? cloud->radii[i * cloud->radius_stride] : cloud->least_radius};
-}
-
-static inline bool has_nan(float4 p) { return __builtin_isunordered(p[0], p[1]) | __builtin_isnan(p[2]); }
-
-/* Grows the box to hold the point. A NaN leaves the box unchanged. */
-static inline void widen(extent *box, float4 point) {
-#ifdef __SSE__
-    box->low = __builtin_ia32_minps(point, box->low);
-    box->high = __builtin_ia32_maxps(point, box->high);
-#else
-    for (int k = 0; k < 4; k++) {
-        box->low[k] = fminf(point[k], box->low[k]);
-        box->high[k] = fmaxf(point[k], box->high[k]);
-    }
-#endif
-}
-
-static cw_vec3 vec_of(float4 p) { return cw_vec(p[0], p[1], p[2]); }
-static cw_vec3 sides_of(const extent *box) { return cw_sub(vec_of(box->high), vec_of(box->low)); }
-
-static void size_grid(morton_grid *grid, const extent *box, int count) {
-    int order[MAX_KEY_BITS];
+/* Halves the longest side until the cells are about the size of leaves. */
+static cw_morton_grid choose_grid(const cw_point_range *range, int count) {
+    cw_morton_grid grid = {0};
     int axis_bits[3] = {0};
-    cw_vec3 cell = sides_of(box);
-    for (grid->bits = 0; grid->bits < MAX_KEY_BITS && 1 << grid->bits < count; grid->bits++) {
+    cw_vec3 cell = sides_of(range);
+    for (; grid.bits < CW_MAX_GRID_BITS && 1 << grid.bits < count; grid.bits++) {
         const int axis = cw_largest_axis(cell);
-        const bool is_fine = cell.at[axis] <= LEAF_SPAN_M && count >> grid->bits <= LEAF_POINTS / 4;
-        if (grid->bits > 0 && (axis_bits[axis] == AXIS_BITS || is_fine))
+        const bool is_fine = cell.at[axis] <= LEAF_SPAN_M && count >> grid.bits <= LEAF_POINTS / 4;
+        if (grid.bits > 0 && (axis_bits[axis] == MAX_AXIS_BITS || is_fine))
             break;
-        order[grid->bits] = axis;
+        grid.axes[grid.bits] = axis;
         axis_bits[axis]++;
         cell.at[axis] /= 2;
     }
-    grid->corner = box->low;
-    grid->cells_per_m = (float4){0};
     for (int axis = 0; axis < 3; axis++) {
+        grid.corner[axis] = range->low.at[axis];
         if (axis_bits[axis])
-            grid->cells_per_m[axis] = (float)(INSIDE_LAST_CELL / cw_max(cell.at[axis], 1e-30));
-        grid->keys[axis][0] = 0;
-        for (int bit = grid->bits - 1, filled = 1; bit >= 0; bit--) {
-            if (order[bit] != axis)
-                continue;
-            for (int i = 0; i < filled; i++)
-                grid->keys[axis][filled + i] = grid->keys[axis][i] | 1U << (grid->bits - 1 - bit);
-            filled *= 2;
-        }
+            grid.cells_per_m[axis] = (float)(INSIDE_LAST_CELL / cw_max(cell.at[axis], 1e-30));
     }
-}
-
-/* A point with a NaN goes to a cell past the last. */
-static inline unsigned key_of(const morton_grid *grid, float4 centre) {
-    if (has_nan(centre))
-        return 1U << grid->bits;
-    const int4 cell = __builtin_convertvector((centre - grid->corner) * grid->cells_per_m, int4);
-    return grid->keys[0][cell[0]] | grid->keys[1][cell[1]] | grid->keys[2][cell[2]];
+    return grid;
 }
 
 /* Widens the bounds by more than the error of rounding them to floats. */
@@ -175,27 +112,6 @@ static cw_status add_cells(tree_builder *builder, const int *starts, int cells) 
     return CW_OK;
 }
 
-/* A counting sort into the BVH's points, from index `first` on. starts: [cells + 3], all zero on entry. */
-static void sort_into_cells(tree_builder *builder, source from, const morton_grid *grid, int first, int *starts) {
-    unsigned *keys = builder->keys.at;
-    float4 *to = (float4 *)builder->bvh->points.at;
-    starts[0] = starts[1] = first;
-    for (int i = 0; i < from.count; i++) {
-        const unsigned key = key_of(grid, centre_at(&from, i));
-        keys[i] = key;
-        starts[key + 2]++;
-    }
-    for (int cell = 0; cell < 1 << grid->bits; cell++)
-        starts[cell + 2] += starts[cell + 1];
-    for (int i = 0; i < from.count; i++)
-        keys[i] = (unsigned)starts[keys[i] + 1]++;
-    for (int i = 0; i < from.count; i++) {
-        if (i + PREFETCH_DISTANCE < from.count)
-            __builtin_prefetch(&to[keys[i + PREFETCH_DISTANCE]], 1);
-        to[keys[i]] = point_at(&from, i);
-    }
-}
-
 static void filter_cells(cw_point *points, int *starts, int cells, cw_point_filter *filter, void *user) {
     for (int cell = 0, from = starts[0]; cell < cells; cell++) {
         const int count = starts[cell + 1] - from;
@@ -207,72 +123,90 @@ static void filter_cells(cw_point *points, int *starts, int cells, cw_point_filt
     }
 }
 
-static cw_status add_sorted(tree_builder *builder, source from, const extent *box, int first, cw_point_filter *filter,
-                            void *user) {
-    morton_grid grid;
-    size_grid(&grid, box, from.count);
-    const int cells = 1 << grid.bits;
-    int *starts = calloc((size_t)cells + 3, sizeof *starts);
+/* Allocates the tables for a sort whose points go to index `first` on. The caller frees the result, the cells' starts.
+ */
+static int *open_sort(tree_builder *builder, const cw_morton_grid *grid, int first) {
+    if (!CW_HAS_ROOM(&builder->scratch, builder->cursors, (1 << grid->bits) + 1))
+        return NULL;
+    int *starts = malloc(sizeof *starts + (sizeof *starts << grid->bits));
+    if (starts)
+        starts[0] = first;
+    return starts;
+}
+
+static cw_status sort_again(tree_builder *builder, int first, int count, const cw_point_range *range) {
+    cw_point *points = builder->bvh->points.at;
+    CW_RESERVE(&builder->scratch, builder->spare, count);
+    memcpy(builder->spare.at, points + first, (size_t)count * sizeof *points);
+    const cw_morton_grid grid = choose_grid(range, count);
+    int *starts = open_sort(builder, &grid, first);
     CW_NEED(starts);
-    sort_into_cells(builder, from, &grid, first, starts);
-    if (filter)
-        filter_cells(builder->bvh->points.at, starts, cells, filter, user);
-    const cw_status status = starts[cells] > first ? add_cells(builder, starts, cells) : CW_OK;
+    cw_sort_points(builder->spare.at, count, &grid, points, starts, builder->cursors.at);
+    const cw_status status = add_cells(builder, starts, 1 << grid.bits);
     free(starts);
     return status;
 }
 
 static cw_status add_points(tree_builder *builder, int first, int count) {
     const cw_point *points = builder->bvh->points.at + first;
-    extent box = {*(const float4 *)points, *(const float4 *)points};
-    for (int i = 1; i < count; i++)
-        widen(&box, *(const float4 *)points[i].at);
-    const cw_vec3 sides = sides_of(&box);
+    const cw_point_range range = cw_range_of_points(points, count);
+    const cw_vec3 sides = sides_of(&range);
     const double span = sides.at[cw_largest_axis(sides)];
-    if (span > LEAF_SPAN_M || (count > LEAF_POINTS && span > COINCIDENT_M)) {
-        CW_RESERVE(&builder->scratch, builder->spare, count);
-        const float *copy = memcpy(builder->spare.at, points, (size_t)count * sizeof *points);
-        const source cell = {.xyz = copy, .radii = copy + 3, .stride = 4, .radius_stride = 4, .count = count};
-        return add_sorted(builder, cell, &box, first, NULL, NULL);
-    }
-    cw_bvh_row leaf = {.first = first, .count = count, .pad = box.high[3]};
+    if (span > LEAF_SPAN_M || (count > LEAF_POINTS && span > COINCIDENT_M))
+        return sort_again(builder, first, count, &range);
+    cw_bvh_row leaf = {.first = first, .count = count, .pad = range.high.at[3]};
     const cw_vec3 pad = cw_vec(leaf.pad, leaf.pad, leaf.pad);
-    set_bounds(&leaf, cw_sub(vec_of(box.low), pad), cw_add(vec_of(box.high), pad));
+    set_bounds(&leaf, cw_sub(cw_vec_of(range.low.at), pad), cw_add(cw_vec_of(range.high.at), pad));
     memcpy(leaf.witness, points[count / 2].at, sizeof leaf.witness);
     builder->bvh->points.count = first + count; /* Leaves are added in the order of their points. */
     return add_leaf(builder, leaf);
 }
 
-static cw_status add_cloud(tree_builder *builder, source from, cw_point_filter *filter, void *user, cw_error *error) {
-    extent box = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-    for (int i = 0; i < from.count; i++)
-        widen(&box, point_at(&from, i));
-    if (box.low[0] > box.high[0] || box.low[1] > box.high[1] || box.low[2] > box.high[2])
+static cw_status add_cloud(tree_builder *builder, const cw_point_view *view, cw_point_filter *filter, void *user,
+                           cw_error *error) {
+    const cw_point_range range = cw_range_of_view(view);
+    const float *low = range.low.at;
+    const float *high = range.high.at;
+    if (low[0] > high[0] || low[1] > high[1] || low[2] > high[2])
         return CW_OK;
-    if (!cw_is_within_max_length(vec_of(box.low)) || !cw_is_within_max_length(vec_of(box.high)) ||
-        box.high[3] > CW_MAX_LENGTH_M)
+    if (!cw_is_within_max_length(cw_vec_of(low)) || !cw_is_within_max_length(cw_vec_of(high)) ||
+        high[3] > CW_MAX_LENGTH_M)
         return CW_REFUSE(error, "a point or its radius is infinite, or beyond %g m", CW_MAX_LENGTH_M);
-    CW_RESERVE(builder->arena, builder->bvh->points, (size_t)from.count + 8);
-    CW_RESERVE(&builder->scratch, builder->keys, from.count);
-    memset(builder->bvh->points.at + from.count, 0, 8 * sizeof(cw_point));
-    return add_sorted(builder, from, &box, 0, filter, user);
+    cw_point *points = cw_acquire_buffer(builder->pool, ((size_t)view->count + SCAN_OVERRUN) * sizeof *points);
+    CW_NEED(points);
+    builder->bvh->points.at = points;
+    memset(points + view->count, 0, SCAN_OVERRUN * sizeof *points);
+    const cw_morton_grid grid = choose_grid(&range, view->count);
+    const int cells = 1 << grid.bits;
+    int *starts = open_sort(builder, &grid, 0);
+    CW_NEED(starts);
+    cw_sort_view(view, &grid, points, starts, builder->cursors.at);
+    if (filter)
+        filter_cells(points, starts, cells, filter, user);
+    const cw_status status = starts[cells] > 0 ? add_cells(builder, starts, cells) : CW_OK;
+    free(starts);
+    return status;
 }
 
-cw_status cw_bvh_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_radius_m, cw_point_filter *filter,
-                          void *user, cw_bvh *bvh, cw_error *error) {
+cw_status cw_bvh_of_cloud(cw_arena *arena, cw_buffer_pool *pool, const cw_cloud *cloud, double least_radius_m,
+                          cw_point_filter *filter, void *user, cw_bvh *bvh, cw_error *error) {
     *bvh = (cw_bvh){0};
     if (!cloud || cloud->count < 0 || (cloud->count > 0 && !cloud->xyz) || (cloud->stride != 0 && cloud->stride < 3))
         return CW_REFUSE(error, "a cloud needs its points, at a stride of at least 3");
-    const source from = {.xyz = cloud->xyz,
-                         .radii = cloud->radii,
-                         .stride = cloud->stride ? (size_t)cloud->stride : 3,
-                         .radius_stride = 1,
-                         .least_radius = (float)(least_radius_m * (1 + FLT_EPSILON)),
-                         .count = cloud->count};
-    tree_builder b = {arena, bvh};
-    const cw_status status = add_cloud(&b, from, filter, user, error);
-    cw_arena_free(&b.scratch);
+    const cw_point_view view = {.xyz = cloud->xyz,
+                                .radii = cloud->radii,
+                                .stride = cloud->stride ? (size_t)cloud->stride : 3,
+                                .least_radius = (float)(least_radius_m * (1 + FLT_EPSILON)),
+                                .count = cloud->count};
+    tree_builder builder = {arena, bvh, pool};
+    const cw_status status = add_cloud(&builder, &view, filter, user, error);
+    cw_arena_free(&builder.scratch);
     return status;
+}
+
+void cw_release_bvh_points(cw_bvh *bvh) {
+    cw_release_buffer(bvh->points.at);
+    bvh->points.at = NULL;
 }
 
 static cw_status add_boxes(tree_builder *builder, const cw_bounds *boxes, cw_item *items, int count) {

@@ -5,15 +5,13 @@
 
 #include <clearway/sensed.h>
 
+#include "base/buffer_pool.h"
+#include "geometry/point.h"
 #include "geometry/shape.h"
 #include "tables.h"
 
 /* How far blocked unknown space is taken to extend beyond a map. */
 #define CW_UNKNOWN_REACH_M 1e4
-
-typedef struct cw_point {
-    float at[4]; /* x, y, z, and the radius. */
-} cw_point;
 
 typedef CW_LIST(cw_bounds) cw_boxes;
 
@@ -33,9 +31,11 @@ typedef struct cw_bvh {
 /* Given some points that lie close together, moves those to keep to the front, and returns how many they are. */
 typedef int cw_point_filter(cw_point *points, int count, void *user);
 
-/* Each point becomes a sphere of at least least_radius_m. filter may be NULL. */
-cw_status cw_bvh_of_cloud(cw_arena *arena, const cw_cloud *cloud, double least_radius_m, cw_point_filter *filter,
-                          void *user, cw_bvh *bvh, cw_error *error);
+/* Each point becomes a sphere of at least least_radius_m. filter may be NULL. The nodes belong to the arena. The
+ * points come from the pool, and are returned by cw_release_bvh_points, also after a failure. */
+cw_status cw_bvh_of_cloud(cw_arena *arena, cw_buffer_pool *pool, const cw_cloud *cloud, double least_radius_m,
+                          cw_point_filter *filter, void *user, cw_bvh *bvh, cw_error *error);
+void cw_release_bvh_points(cw_bvh *bvh);
 
 /* The caller first sets the BVH's grid fields or its triangles. Each triangle's leaf is followed by a spare entry in
  * `nodes` for the caller to fill. */

@@ -22,6 +22,7 @@ void cw_release_asset(cw_asset *asset) {
     if (!asset || __atomic_sub_fetch(&asset->users, 1, __ATOMIC_ACQ_REL) > 0)
         return;
     pthread_mutex_destroy(&asset->lock);
+    cw_release_bvh_points(&asset->bvh);
     cw_arena_free(&asset->arena);
     cw_arena_free(&asset->geometry_arena);
     free(asset);

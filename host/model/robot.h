@@ -101,6 +101,7 @@ struct cw_robot {
     int threads;             /* For preparing it and its arms, as in cw_robot_options. */
     double slack_m;          /* How far the spheres that cover the links may protrude from their shapes. */
     struct cw_collision_geometry *geometries; /* [shapes.count] The shapes as prepared for collision checking. */
+    struct cw_buffer_pool *cloud_buffers;     /* Shared by its worlds, since a caller may make one for each frame. */
 };
 
 /* Each returns an index, or -1 if nothing has that name. */

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/buffer_pool.h"
 #include "base/threads.h"
 #include "collide/geometry_cache.h"
 #include "collide/touching.h"
@@ -96,6 +97,7 @@ static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_o
     CW_TRY(build_collision_geometry(robot));
     if (robot->allows_always_touching)
         CW_TRY(cw_allow_always_touching(scratch, robot));
+    CW_NEED(robot->cloud_buffers = cw_buffer_pool_create());
     /* These come last, since there may be so many that they would crowd out the other warnings. */
     for (int i = 0; cw_robot_unchecked_link(robot, i); i++)
         cw_warn(&robot->warnings, "link '%s' has a <visual> but no <collision>, so it is not checked",
@@ -123,6 +125,7 @@ void cw_robot_destroy(cw_robot *robot) {
         return;
     for (int s = 0; robot->geometries && s < robot->shapes.count; s++)
         cw_arena_free(&robot->geometries[s].arena);
+    cw_buffer_pool_destroy(robot->cloud_buffers);
     cw_arena_free(&robot->arena);
     free(robot);
 }

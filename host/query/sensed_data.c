@@ -60,7 +60,7 @@ static cw_status make_cloud(addition *adding, const cw_cloud *cloud, cw_error *e
     if (arm)
         CW_TRY(
             cw_open_self_filter(&adding->scratch, arm, chosen->state, chosen->padding_m, &adding->pose, &self_filter));
-    return cw_bvh_of_cloud(&adding->asset->arena, cloud, chosen->point_radius_m,
+    return cw_bvh_of_cloud(&adding->asset->arena, adding->world->robot->cloud_buffers, cloud, chosen->point_radius_m,
                            self_filter ? cw_filter_robot_points : NULL, self_filter, &adding->asset->bvh, error);
 }
 
