@@ -87,9 +87,12 @@ INLINE void check_subtree(pass *p, int pair_index, CW_GLOBAL const cw_cluster_ro
         unsigned near = 0;
         for (int b = cluster->first_sphere; b < cluster->end_sphere; b++) {
             CW_GLOBAL const cw_sphere_row *sphere = &p->tables->spheres[b];
+            /* The clearance bias makes a near miss count as a collision, which spares its exact test. */
+            const float inner = sphere->inner + by.inner;
+            const float biased = sphere->outer + by.bias;
             near = check_leaves(p, nodes, n, transformed(pose, POINTS_AT(sphere->centre)),
                                 lanes_square(splat(sphere->outer) + by.outer) + by.half_travel2,
-                                splat(sphere->inner) + by.inner, near);
+                                splat(biased > inner ? biased : inner), near);
         }
         if (is_over(p))
             return;
