@@ -50,8 +50,11 @@ def provide_converter(folder: Path) -> None:
 def reach(name: str, clones: Path) -> list[object]:
     (file, *flags), (start, link, pose) = (part.split() for part in ROBOTS[name])
     robot = ["--robot", clones / file, *flags]
-    (line,) = run(CLEARWAY, "plan", *robot, "--start", start, "--link", link, "--goal-pose", pose, "--json")
-    return [name, len(line["joint_names"]), line["status"], len(line.get("always_touching", []))]
+    plan = ["env", "CLEARWAY_CACHE=", CLEARWAY, "plan", *robot, "--start", start, "--link", link, "--goal-pose", pose]
+    (alone,), (line,) = (run(*plan, "--json", "--threads", threads) for threads in (1, os.cpu_count()))
+    triangles = sum(part["triangles"] for part in run(CLEARWAY, "info", *robot, "--json")[0]["links"])
+    loads = [f"{triangles:,}", f"{alone['load_s']:.2f}", f"{line['load_s']:.2f}"]
+    return [name, len(line["joint_names"]), line["status"], len(line.get("always_touching", [])), *loads]
 
 
 def free_shares(talos: Path) -> list[object]:
@@ -69,7 +72,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         provide_converter(Path(folder))
         rows = [reach(name, clones) for name in ROBOTS]
-    print_table(["", "joints", "status", "pairs that always touch"], rows)
+    loads = ["triangles", "s to load on one thread", "on all cores"]
+    print_table(["", "joints", "status", "pairs that always touch", *loads], rows)
     print_table(["free states", "with no SRDF", "with ours", "with the published one"], [free_shares(clones / TALOS)])
     sys.exit(any(row[2] != "solved" for row in rows))
 

@@ -68,7 +68,7 @@ def describe(lines: list[Line], peak_mb: float) -> dict[str, str]:
     figures = {
         "solved, of those with free ends": f"{len(good)}/{valid}",
         "slowest load, s": f"{max(line['load_s'] for line in lines):.2f}",
-        "peak memory, MB": f"{peak_mb:.0f}",
+        "peak memory, MB": f"{peak_mb:.1f}",
     }
     if good:
         times = [microseconds(line) for line in good]

@@ -115,7 +115,7 @@ def measure_process(robot: Robot) -> list[object]:
     alone, racing = in_turns(
         *(partial(lambda race: [plan(seed=seed, race=race) for seed in range(100)], race) for race in (False, True))
     )
-    return [robot.name, *(f"{1e3 * spent:.0f}" for spent in in_turns(*runs)), f"{racing / alone:.2f}"]
+    return [robot.name, *(f"{1e3 * spent:.1f}" for spent in in_turns(*runs)), f"{racing / alone:.2f}"]
 
 
 def main() -> None:

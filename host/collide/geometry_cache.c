@@ -9,7 +9,8 @@ enum { LAYOUT = 3 };
 
 enum { BOUNDS, SPHERES, ORDER, NODES, HULLS, HULL_VERTICES, PARTS };
 
-cw_cache_key cw_shape_key(const cw_shape *shape, double slack_m) {
+/* Returns a hash of everything that the shape's collision geometry is made from. */
+static cw_cache_key shape_key(const cw_shape *shape, double slack_m) {
     cw_cache_key key = {0};
     const double facts[] = {LAYOUT,      sizeof(cw_sphere), sizeof(cw_packed_hull), slack_m,
                             shape->kind, shape->half_m.x,   shape->half_m.y,        shape->half_m.z};
@@ -51,15 +52,20 @@ static void store(cw_cache_key key, cw_collision_geometry *geometry) {
     cw_store_cached_parts("form", key, parts, PARTS);
 }
 
-cw_status cw_find_collision_geometry(const cw_shape *shape, double slack_m, cw_collision_geometry *geometry) {
-    const cw_cache_key key = cw_shape_key(shape, slack_m);
-    if (fetch(key, geometry)) {
-        CW_TRY(cw_set_root_piece(shape, geometry));
-    } else {
-        CW_TRY(cw_make_collision_geometry(shape, slack_m, geometry));
-        if (shape->kind != CW_SPHERE) /* A sphere is its own cover. */
-            store(key, geometry);
-    }
+cw_status cw_fetch_collision_geometry(const cw_shape *shape, double slack_m, cw_collision_geometry *geometry) {
+    const cw_cache_key key = shape_key(shape, slack_m);
+    const bool is_known = fetch(key, geometry);
     memcpy(geometry->key, key.words, sizeof geometry->key);
+    if (is_known)
+        return cw_set_root_piece(shape, geometry);
+    return shape->kind == CW_SPHERE ? cw_complete_collision_geometry(shape, slack_m, geometry) : CW_OK;
+}
+
+cw_status cw_complete_collision_geometry(const cw_shape *shape, double slack_m, cw_collision_geometry *geometry) {
+    const cw_cache_key key = {{geometry->key[0], geometry->key[1]}};
+    CW_TRY(cw_make_collision_geometry(shape, slack_m, geometry));
+    memcpy(geometry->key, key.words, sizeof geometry->key);
+    if (shape->kind != CW_SPHERE) /* A sphere is its own cover. */
+        store(key, geometry);
     return CW_OK;
 }

@@ -7,11 +7,11 @@
 #include "io/cache.h"
 #include "model/robot.h"
 
-/* Returns a hash of everything that the shape's collision geometry is made from. */
-cw_cache_key cw_shape_key(const cw_shape *shape, double slack_m);
+/* Sets the geometry's key, and all the rest if that is quick: if it is in the cache, or the shape is a sphere.
+ * Otherwise it is left with no spheres. Its covering spheres protrude by about slack_m. */
+cw_status cw_fetch_collision_geometry(const cw_shape *shape, double slack_m, cw_collision_geometry *geometry);
 
-/* Reads the shape's collision geometry from the cache, or makes it and stores it there. Its covering spheres protrude
- * by about slack_m. */
-cw_status cw_find_collision_geometry(const cw_shape *shape, double slack_m, cw_collision_geometry *geometry);
+/* Makes a geometry that could not be fetched, and stores it in the cache. */
+cw_status cw_complete_collision_geometry(const cw_shape *shape, double slack_m, cw_collision_geometry *geometry);
 
 #endif

@@ -44,16 +44,42 @@ static int first_identical_shape(const cw_robot *robot, const cw_shape *shape) {
     return (int)(first - robot->shapes.at);
 }
 
-static cw_status build_collision_geometry(cw_robot *robot) {
+static int triangle_count(const cw_shape *shape) { return shape->mesh ? shape->mesh->triangle_count : 0; }
+
+/* Lists the distinct shapes whose geometry is not in the cache. The densest come first, so that the threads that make
+ * them finish together. */
+static cw_status fetch_geometries(cw_arena *scratch, cw_robot *robot, cw_ints *missing) {
+    const cw_shape *shapes = robot->shapes.at;
+    CW_RESERVE(scratch, *missing, robot->shapes.count);
+    for (int s = 0; s < robot->shapes.count; s++) {
+        if (first_identical_shape(robot, &shapes[s]) != s)
+            continue;
+        CW_TRY(cw_fetch_collision_geometry(&shapes[s], robot->slack_m, &robot->geometries[s]));
+        if (robot->geometries[s].spheres.count > 0)
+            continue;
+        int place = missing->count++;
+        for (; place > 0 && triangle_count(&shapes[missing->at[place - 1]]) < triangle_count(&shapes[s]); place--)
+            missing->at[place] = missing->at[place - 1];
+        missing->at[place] = s;
+    }
+    return CW_OK;
+}
+
+static cw_status build_collision_geometry(cw_arena *scratch, cw_robot *robot) {
     CW_ALLOCATE(&robot->arena, robot->geometries, robot->shapes.count);
     robot->slack_m = COVER_SLACK * robot_size_m(robot);
-    const double slack_m = robot->slack_m;
+    cw_ints missing = {0};
+    CW_TRY(fetch_geometries(scratch, robot, &missing));
     bool failed = false;
-#pragma omp parallel for schedule(dynamic) num_threads(cw_thread_count(robot->threads)) reduction(|| : failed)
-    for (int s = 0; s < robot->shapes.count; s++)
-        if (first_identical_shape(robot, &robot->shapes.at[s]) == s &&
-            cw_find_collision_geometry(&robot->shapes.at[s], slack_m, &robot->geometries[s]) != CW_OK)
+    /* With a warm cache, starting the threads would be much of the time. */
+#pragma omp parallel for schedule(dynamic) num_threads(cw_thread_count(robot->threads))                                \
+    reduction(||                                                                                                       \
+              : failed) if (missing.count > 1)
+    for (int i = 0; i < missing.count; i++) {
+        const int s = missing.at[i];
+        if (cw_complete_collision_geometry(&robot->shapes.at[s], robot->slack_m, &robot->geometries[s]) != CW_OK)
             failed = true;
+    }
     for (int s = 0; s < robot->shapes.count; s++) {
         const int first = first_identical_shape(robot, &robot->shapes.at[s]);
         if (first != s) {
@@ -94,7 +120,7 @@ static cw_status load(cw_arena *scratch, const char *urdf_file, const cw_robot_o
     if (options->limits_file)
         CW_TRY(cw_read_joint_limits(options->limits_file, robot, error));
     cw_find_joint_ranges(robot);
-    CW_TRY(build_collision_geometry(robot));
+    CW_TRY(build_collision_geometry(scratch, robot));
     if (robot->allows_always_touching)
         CW_TRY(cw_allow_always_touching(scratch, robot));
     CW_NEED(robot->cloud_buffers = cw_buffer_pool_create());
