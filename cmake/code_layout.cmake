@@ -4,7 +4,7 @@
 # These read and write text, and gain nothing from unrolling and inlining.
 set(small_code "/host/(cli/|io/moveit/|io/output/|io/robot/|io/mesh/packages|io/mesh/resource)")
 
-# An ordinary plan with a warm cache runs none of these, so they go last.
+# An ordinary plan with a warm cache runs none of these, so they are linked beside the slower kernel variants.
 string(JOIN "|" occasional_code
   learn/ sensing/ study/ trajectory/ view/ plan/deformation/ plan/roadmap/ io/output/ io/sensor/
   "backend/(device_|hull_rows|predictions|table_pool)"
@@ -27,10 +27,11 @@ function(shrink_text_code)
   set_property(SOURCE ${files} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-Os>)
 endfunction()
 
-function(move_occasional_code_last list_name)
+function(split_off_occasional_code list_name occasional_name)
   set(occasional ${${list_name}})
   list(FILTER occasional INCLUDE REGEX "/host/(${occasional_code})")
   list(FILTER occasional EXCLUDE REGEX "/host/(${occasional_exceptions})[.]c$")
   list(REMOVE_ITEM ${list_name} ${occasional})
-  set(${list_name} ${${list_name}} ${occasional} PARENT_SCOPE)
+  set(${list_name} ${${list_name}} PARENT_SCOPE)
+  set(${occasional_name} ${occasional} PARENT_SCOPE)
 endfunction()

@@ -7,4 +7,6 @@ foreach(file IN LISTS FILES)
 endforeach()
 string(HEX "${text}" hex)
 string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
-file(WRITE "${OUTPUT}" "extern const unsigned char cw_kernel_source[];\nconst unsigned char cw_kernel_source[] = {${bytes}0};\n")
+# The section is that of host/base/embed.h.
+file(WRITE "${OUTPUT}" "extern const unsigned char cw_kernel_source[] __attribute__((section(\".embedded\")));\n"
+                       "const unsigned char cw_kernel_source[] = {${bytes}0};\n")
