@@ -14,7 +14,9 @@
 enum {
     BLOCK = 512, /* The points whose indices are computed together, and stay in the first-level cache. */
     GROUP = 8,   /* The points that are all loaded before any is stored, so that no load waits for a store's address. */
-    PREFETCH_BYTES = 4096, /* The CPU's own prefetcher does not keep up with a cloud that is larger than the cache. */
+    LINE_POINTS = 4,       /* Sorted points in a cache line. */
+    SECOND_LEVEL = 2,      /* The locality with which a prefetch leaves the first-level cache alone. */
+    PREFETCH_BYTES = 8192, /* The CPU's own prefetcher does not keep up with a cloud that is larger than the cache. */
     LOW_BITS = CW_MAX_GRID_BITS / 2 /* A Morton code is converted in two halves, to keep the tables small. */
 };
 
@@ -110,8 +112,44 @@ CW_CLONED static cw_point_range range_of_view(const cw_point_view *view) {
 }
 
 cw_point_range cw_range_of_view(const cw_point_view *view) { return range_of_view(view); }
+
+INLINE void prefetch_group(const float4 *points) {
+    for (int k = 0; k < GROUP; k += LINE_POINTS)
+        __builtin_prefetch((const char *)(points + k) + PREFETCH_BYTES, 0, SECOND_LEVEL);
+}
+
+/* The last group may overlap the one before, which spares a loop over the remainder. */
+CW_CLONED static cw_point_range range_of_groups(const cw_point *points, int count) {
+    enum { FLOATS = 4 * GROUP };
+    float low[FLOATS], high[FLOATS];
+#pragma omp simd
+    for (int k = 0; k < FLOATS; k++) {
+        low[k] = INFINITY;
+        high[k] = -INFINITY;
+    }
+    for (int i = 0; i < count; i += GROUP) {
+        const float *group = (const float *)(points + (i < count - GROUP ? i : count - GROUP));
+        prefetch_group((const float4 *)group);
+#pragma omp simd
+        for (int k = 0; k < FLOATS; k++) {
+            low[k] = low[k] < group[k] ? low[k] : group[k];
+            high[k] = high[k] > group[k] ? high[k] : group[k];
+        }
+    }
+    float4 lows = *(float4 *)low;
+    float4 highs = *(float4 *)high;
+    for (int k = 4; k < FLOATS; k += 4) {
+        lows = least(*(float4 *)(low + k), lows);
+        highs = greatest(*(float4 *)(high + k), highs);
+    }
+    cw_point_range range;
+    *(float4 *)range.low.at = lows;
+    *(float4 *)range.high.at = highs;
+    return range;
+}
+
 cw_point_range cw_range_of_points(const cw_point *points, int count) {
-    return range_of(view_of(points, count), PACKED);
+    return count < GROUP ? range_of(view_of(points, count), PACKED) : range_of_groups(points, count);
 }
 
 static indexer make_indexer(const cw_morton_grid *grid) {
@@ -215,7 +253,7 @@ static void sum_in_morton_order(const cw_morton_grid *grid, const int shifts[3],
 }
 
 /* Replaces each index with its point's place in `sorted`, and prefetches that place. count is a multiple of GROUP. */
-INLINE void reserve_places(int *indices, int count, int *cursors, const float4 *sorted) {
+INLINE void reserve_places(layout kind, int *indices, int count, int *cursors, const float4 *sorted) {
     for (int i = 0; i < count; i += GROUP) {
         int *cursor_of[GROUP];
         for (int k = 0; k < GROUP; k++)
@@ -223,7 +261,8 @@ INLINE void reserve_places(int *indices, int count, int *cursors, const float4 *
         for (int k = 0; k < GROUP; k++) {
             const int place = (*cursor_of[k])++;
             indices[i + k] = place;
-            __builtin_prefetch(sorted + place);
+            if (kind != PACKED)
+                __builtin_prefetch(sorted + place);
         }
     }
 }
@@ -240,15 +279,20 @@ INLINE void place_group(const cw_point_view *view, layout kind, int first, const
 }
 
 INLINE void place_points(const cw_point_view *view, layout kind, indexer grid, int *cursors, float4 *sorted) {
+    const float4 *following = sorted + cursors[grid.cells];
     for (int first = 0; first < view->count; first = block_end(view, first)) {
         int indices[BLOCK];
         const int end = block_end(view, first);
         /* A view's last point is in no group, because a wide load would read past it. */
         const int grouped = (end - first - (end == view->count)) / GROUP * GROUP;
         index_block(view, kind, &grid, first, end, indices);
-        reserve_places(indices, grouped, cursors, sorted);
-        for (int i = 0; i < grouped; i += GROUP)
+        reserve_places(kind, indices, grouped, cursors, sorted);
+        for (int i = 0; i < grouped; i += GROUP) {
             place_group(view, kind, first + i, indices + i, sorted);
+            if (kind ==
+                PACKED) /* These points are in the cache, and those of the next sort can be fetched meanwhile. */
+                prefetch_group(following + first + i);
+        }
         for (int i = first + grouped; i < end; i++)
             sorted[cursors[indices[i - first]]++] = with_radius(view, kind, i, load_narrow(view, kind, i));
     }
