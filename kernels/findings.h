@@ -36,6 +36,15 @@ typedef struct inflation {
 
 INLINE bool is_over(const pass *p) { return (p->hit & p->stop_lanes) != 0 || p->hit == ALL_LANES; }
 
+/* Whether a < b in a lane that has not collided yet. A lane that has needs no more tests. */
+INLINE bool any_open_below(const pass *p, lanes a, lanes b) {
+#ifdef __OPENCL_C_VERSION__
+    return any_below(a, b); /* A driver's masks of lanes cost more than they save. */
+#else
+    return (below(a, b) & ~p->hit) != 0;
+#endif
+}
+
 INLINE void add_candidate(pass *p, int pair, int link, int piece, unsigned mask) {
 #ifdef WHOLE_PROOF
     if (p->rules.effort != CW_COARSE_CHECK)

@@ -16,32 +16,11 @@
 
 #include "bvh.h"
 #include "distance.h"
+#include "sweeps.h"
 
 /* These factors cover the rounding of a pair's padding, each in its safe direction. */
 #define ROUND_UP 1.00001F
 #define ROUND_DOWN 0.99999F
-
-/* Returns how far a point of the moving body may move in one step (travel), and leave its chord (sag), relative to the
- * reference body. */
-INLINE sweep pair_sweep(CW_LOCAL const cw_tables *tables, CW_LOCAL const pass_memory *memory,
-                        CW_GLOBAL const cw_pair_row *pair) {
-    float travel = 0;
-    float sag = 0;
-    float rotation_before = 0;
-    NOT_UNROLLED
-    for (int t = pair->first_term; t < pair->end_term; t++) {
-        CW_GLOBAL const cw_term_row *term = &tables->terms[t];
-        /* A term is a joint between the two bodies. Its stride is its change over one step, and its reach is the moving
-         * body's greatest distance from its axis, or 1 if it is prismatic. */
-        const float stride = memory->strides[term->body];
-        const float rotation = stride * term->is_revolute;
-        travel += stride * term->reach;
-        sag += stride * term->reach * (rotation + 2 * rotation_before);
-        rotation_before += rotation;
-    }
-    const sweep s = {travel, sag / 8};
-    return s;
-}
 
 /* Checks one sphere against the spheres of a mesh part. The result is negative in lanes where outer spheres overlap.
  * *hit becomes negative where inner spheres overlap, and *gap where the clearance bias is not met. */
@@ -77,7 +56,7 @@ INLINE unsigned check_cluster(pass *p, CW_GLOBAL const cw_cluster_row *cluster, 
             const lanes most2 =
                 kind == CW_SOLID_ELLIPSOID ? ellipsoid_most_distance2(centre, POINTS_AT(solid->size)) : distance2;
             hit = lanes_min(hit, most2 - signed_square(lanes_max(inner, bias)));
-        } else if (any_below(distance2, outer2)) {
+        } else if (any_open_below(p, distance2, outer2)) {
             lanes gap = splat(1);
             near = lanes_min(near, lanes_max(distance2 - outer2, check_mesh_part(p, solid, centre, lanes_sqrt(outer2),
                                                                                  inner, bias, &gap, &hit)));
@@ -98,7 +77,7 @@ INLINE void check_solid(pass *p, int pair_index, const frames *reference_from_mo
         CW_GLOBAL const cw_cluster_row *cluster = &tables->clusters[c];
         const lanes distance2 =
             solid_distance2(kind, transformed(&pose, POINTS_AT(cluster->centre)), POINTS_AT(solid->size));
-        if (!any_below(distance2, lanes_square(splat(cluster->radius) + by.bound)))
+        if (!any_open_below(p, distance2, lanes_square(splat(cluster->radius) + by.bound)))
             continue;
         /* A solid's owner is the link or obstacle that it belongs to. */
         if (!tables->checked[cluster->link * tables->count.owners + solid->owner])
@@ -124,54 +103,85 @@ LARGE_FUNCTION void check_any_solid(pass *p, int pair_index, const frames *refer
         check_solid(p, pair_index, reference_from_moving, solid->kind, solid, by);
 }
 
-INLINE bool overlaps_node(CW_GLOBAL const cw_node_row *node, points centre, lanes radius) {
+INLINE bool overlaps_node(const pass *p, CW_GLOBAL const cw_node_row *node, points centre, lanes radius) {
     const points off = minus(centre, POINTS_AT(node->centre));
-    return any_below(lanes_max(lanes_max(lanes_abs(off.x) - node->size[0], lanes_abs(off.y) - node->size[1]),
-                               lanes_abs(off.z) - node->size[2]),
-                     radius);
+    return any_open_below(p,
+                          lanes_max(lanes_max(lanes_abs(off.x) - node->size[0], lanes_abs(off.y) - node->size[1]),
+                                    lanes_abs(off.z) - node->size[2]),
+                          radius);
 }
 
-/* Traverses the AABB tree of the reference body, or of the world, with the moving body's bounding sphere. */
+/* Traverses the AABB tree of a pair's reference body, or of the world, from the node *next on. Returns the next solid
+ * that the sphere overlaps, or 0. centre: in the reference frame. */
+INLINE CW_GLOBAL const cw_solid_row *next_solid(const pass *p, CW_GLOBAL const cw_pair_row *pair, bool in_world,
+                                                points centre, lanes radius, int *next) {
+    CW_GLOBAL const cw_node_row *nodes = in_world ? p->tables->world_nodes : p->tables->self_nodes;
+    CW_GLOBAL const cw_solid_row *solids = in_world ? p->tables->world_solids : p->tables->self_solids;
+    while (*next < pair->end_node) {
+        CW_GLOBAL const cw_node_row *node = &nodes[*next];
+        const bool overlaps = overlaps_node(p, node, centre, radius);
+        *next = overlaps ? *next + 1 : node->skip;
+        if (!overlaps || node->solid < 0)
+            continue;
+        CW_GLOBAL const cw_solid_row *solid = &solids[node->solid];
+        const frames solid_from_reference = FRAMES_AT(solid->from_reference);
+        const lanes distance2 =
+            solid_distance2(solid->kind, transformed(&solid_from_reference, centre), POINTS_AT(solid->size));
+        if (any_open_below(p, distance2, radius * radius))
+            return solid;
+    }
+    return 0;
+}
+
+/* Returns the centre of the moving body's bounding sphere, in the reference frame. */
+INLINE points centre_in_reference(const pass *p, CW_GLOBAL const cw_pair_row *pair, bool is_reference_fixed) {
+    frames room;
+    const points centre = centre_of(p->tables, p->memory, pair->moving_body, p->item);
+    return is_reference_fixed ? centre
+                              : untransformed(pose_of(p->memory, pair->reference_body, p->item, &room), centre);
+}
+
+/* Returns the moving body's pose in the reference frame. It may be stored in `room`. */
+INLINE const frames *pose_in_reference(const pass *p, CW_GLOBAL const cw_pair_row *pair, bool is_reference_fixed,
+                                       frames *room) {
+    const frames *world_from_moving = pose_of(p->memory, pair->moving_body, p->item, room);
+    if (is_reference_fixed)
+        return world_from_moving;
+    frames other_room;
+    *room = relative_pose(pose_of(p->memory, pair->reference_body, p->item, &other_room), world_from_moving);
+    return room;
+}
+
+INLINE void inflate_for_travel(inflation *by, float travel) {
+    by->half_travel2 = 0.25F * travel * travel;
+    by->bound = by->outer + 0.5F * travel;
+}
+
+/* Checks the moving body against each solid that its bounding sphere overlaps. */
 INLINE void check_pair(pass *p, int pair_index, bool in_world) {
     CW_LOCAL const cw_tables *tables = p->tables;
     CW_GLOBAL const cw_pair_row *pair = &tables->pairs[pair_index];
-    CW_GLOBAL const cw_node_row *nodes = in_world ? tables->world_nodes : tables->self_nodes;
     /* The rules' arrays have [0] for the world and [1] for pairs of links, so !in_world indexes them. They hold
      * what is added to a sphere's radius: `outer` is the margin plus the allowance for rounding, and `inner` is the
      * margin less that allowance, or far below zero to ignore inner spheres. */
     const bool is_reference_fixed = in_world || pair->reference_body == 0;
     const sweep s = is_reference_fixed ? p->memory->sweeps[pair->moving_body] : pair_sweep(tables, p->memory, pair);
-    const float outer = p->rules.outer[!in_world] + s.sag + ROUND_UP * pair->padding;
-    const inflation by = {outer, p->rules.inner[!in_world] + ROUND_DOWN * pair->padding, p->rules.bias[!in_world],
-                          0.25F * s.travel * s.travel, outer + 0.5F * s.travel};
-    frames room;
-    points centre = centre_of(tables, p->memory, pair->moving_body, p->item);
-    if (!is_reference_fixed)
-        centre = untransformed(pose_of(p->memory, pair->reference_body, p->item, &room), centre);
+    inflation by = {p->rules.outer[!in_world] + s.sag + ROUND_UP * pair->padding,
+                    p->rules.inner[!in_world] + ROUND_DOWN * pair->padding, p->rules.bias[!in_world], 0, 0};
+    inflate_for_travel(&by, s.travel);
+    const points centre = centre_in_reference(p, pair, is_reference_fixed);
     const lanes radius = splat(tables->bodies[pair->moving_body].radius + by.bound);
-    /* The relative pose of two moving bodies is computed only once a solid is near. */
-    frames relative;
+    /* The relative pose and the tighter bound on the travel are computed only once a solid is near. */
+    frames room;
     const frames *reference_from_moving = 0;
-    for (int n = pair->first_node; n < pair->end_node;) {
-        CW_GLOBAL const cw_node_row *node = &nodes[n];
-        const bool overlaps = overlaps_node(node, centre, radius);
-        n = overlaps ? n + 1 : node->skip;
-        if (!overlaps || node->solid < 0)
-            continue;
-        CW_GLOBAL const cw_solid_row *solid = &(in_world ? tables->world_solids : tables->self_solids)[node->solid];
-        const frames solid_from_reference = FRAMES_AT(solid->from_reference);
-        const lanes distance2 =
-            solid_distance2(solid->kind, transformed(&solid_from_reference, centre), POINTS_AT(solid->size));
-        if (!any_below(distance2, radius * radius))
-            continue;
-        if (GROUP > 1 || !reference_from_moving) { /* A GPU has no registers to keep it in. */
-            reference_from_moving = pose_of(p->memory, pair->moving_body, p->item, &relative);
-            if (!is_reference_fixed) {
-                relative =
-                    relative_pose(pose_of(p->memory, pair->reference_body, p->item, &room), reference_from_moving);
-                reference_from_moving = &relative;
-            }
-        }
+    CW_GLOBAL const cw_solid_row *solid;
+    for (int next = pair->first_node; (solid = next_solid(p, pair, in_world, centre, radius, &next));) {
+#ifdef BOUNDS_TRAVEL_BY_SPEED
+        if (!reference_from_moving && s.travel > 0)
+            inflate_for_travel(&by, travel_by_speed(tables, p->memory, pair, s, p->rules.outer[0]));
+#endif
+        if (GROUP > 1 || !reference_from_moving) /* A GPU has no registers to keep it in. */
+            reference_from_moving = pose_in_reference(p, pair, is_reference_fixed, &room);
         check_any_solid(p, pair_index, reference_from_moving, solid, by);
         if (is_over(p))
             return;

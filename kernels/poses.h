@@ -30,7 +30,7 @@ enum {
 typedef struct pass_memory {
     frames poses[MAX_BODIES];   /* The bodies' poses in the world. */
     points centres[MAX_BODIES]; /* The centres of the bodies' bounding spheres, in the world. */
-    float strides[MAX_BODIES];  /* The size of each joint's change over one step. */
+    float strides[MAX_BODIES];  /* Each joint's change over one step. */
     sweep sweeps[MAX_BODIES];   /* The bodies' motion relative to the world. */
     float hull_test[HULL_TEST_FLOATS];
 } pass_memory;

@@ -233,7 +233,7 @@ INLINE void set_strides(CW_LOCAL prover *g) {
     const int bodies = g->tables.count.bodies;
     const float share = swept_share(g);
     FOR_EACH(body, bodies)
-        g->memory.strides[body] = share > 0 ? scalar_abs(g->values[bodies + body]) * share : 0;
+        g->memory.strides[body] = share > 0 ? g->values[bodies + body] * share : 0;
 }
 
 INLINE void set_sweeps(CW_LOCAL prover *g) {

@@ -349,11 +349,14 @@ static uint32_t cells_swept(const cw_skip_range *skip_range, double value, doubl
 
 uint32_t cw_skipped_pairs(const cw_arm *arm, const cw_motion *motion, double deviation) {
     uint32_t skipped = arm->always_skipped;
+    uint32_t swept[CW_MAX_BODIES]; /* All the skip ranges of a joint have the same cells. 0 stands for unknown. */
+    memset(swept, 0, (size_t)arm->bodies.count * sizeof *swept);
     for (const cw_skip_range *skip_range = arm->skip_ranges; skip_range < arm->skip_ranges + arm->skip_range_count;
          skip_range++) {
         const int body = skip_range->body;
-        const uint32_t swept = cells_swept(skip_range, motion->from[body], motion->change[body], deviation);
-        skipped |= (uint32_t)((swept & skip_range->cells) == 0) << skip_range->bit;
+        if (!swept[body])
+            swept[body] = cells_swept(skip_range, motion->from[body], motion->change[body], deviation);
+        skipped |= (uint32_t)((swept[body] & skip_range->cells) == 0) << skip_range->bit;
     }
     return skipped;
 }

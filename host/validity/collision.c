@@ -62,9 +62,18 @@ void cw_encode_state(const cw_arm *arm, const double *q, float *values, int pitc
 /* Puts one state in each SIMD lane. Spare lanes repeat the first state. */
 static void encode_lanes(const cw_checker *checker, const double *states, int count, float *values) {
     const int lanes = checker->workspace->variant.info.lanes;
-    for (int lane = 0; lane < lanes; lane++)
-        cw_encode_state(checker->scene->arm, states + (size_t)(lane < count ? lane : 0) * checker->space->dimension,
-                        values + lane, lanes);
+    const cw_arm *arm = checker->scene->arm;
+    const size_t dimension = (size_t)checker->space->dimension;
+    for (int lane = 0; lane < count && arm->space.has_rotations; lane++)
+        cw_encode_state(arm, states + lane * dimension, values + lane, lanes);
+    for (int b = 1; b < arm->bodies.count; b++) {
+        const cw_body body = arm->bodies.at[b];
+        float *row = values + (size_t)b * lanes;
+        for (int lane = 0; lane < count && !arm->space.has_rotations; lane++)
+            row[lane] = (float)cw_body_value(&body, states + lane * dimension);
+        for (int lane = count; lane < lanes; lane++)
+            row[lane] = row[0];
+    }
 }
 
 static cw_findings empty_findings(const cw_scratch *scratch) {
