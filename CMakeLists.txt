@@ -61,8 +61,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 set(kernel_files lanes.h group.h tables.h pool.h kinematics.h scalar.h distance.h poses.h sweeps.h spans.h findings.h bvh.h
-                 pass.h gjk.h hull_test.h proof.h index.h neighbours.h random.h queries.h search.h extension.h retraction.h
-                 rrt_connect.h simplifier.h jobs.h planner.h variance.h regression_tables.h regression.h entries.cl)
+                 broad_phase.h pass.h gjk.h hull_test.h proof.h index.h neighbours.h random.h queries.h search.h extension.h
+                 retraction.h rrt_connect.h simplifier.h jobs.h planner.h variance.h regression_tables.h regression.h entries.cl)
 list(TRANSFORM kernel_files PREPEND ${PROJECT_SOURCE_DIR}/kernels/)
 add_custom_command(
   OUTPUT kernel_source.c

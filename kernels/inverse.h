@@ -19,10 +19,6 @@ typedef struct ik_state {
     lanes errors[6 * CW_MAX_IK_FRAMES];
 } ik_state;
 
-INLINE points cross(points a, points b) {
-    return make_points(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
-}
-
 INLINE points load_points(const float *from, int vector) {
     from += (size_t)3 * CW_IK_SEEDS * vector;
     return make_points(lanes_load(from), lanes_load(from + CW_IK_SEEDS), lanes_load(from + (size_t)2 * CW_IK_SEEDS));

@@ -39,7 +39,7 @@ INLINE points minus(points a, points b) { return make_points(a.x - b.x, a.y - b.
 INLINE lanes inner_product(points a, points b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
 INLINE lanes norm2(points a) { return inner_product(a, a); }
 
-INLINE points cross_product(points a, points b) {
+INLINE points cross(points a, points b) {
     return make_points(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
 }
 

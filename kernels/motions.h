@@ -91,9 +91,9 @@ static int check_spoke(const cw_tables *tables, const cw_rules *rules, cw_edge_r
 
     /* `swept` is 1 to prove the motion between the samples, or 0 to check only the samples. */
     for (int body = 0; body < bodies; body++)
-        p.memory->strides[body] = (values[bodies + body] + base_fraction * base_changes[body]) *
-                                  (rules->swept / (float)(edge.samples - 1));
-    begin_check(&p, tables, rules, findings, true);
+        p.memory->strides[body] =
+            (values[bodies + body] + base_fraction * base_changes[body]) * (rules->swept / (float)(edge.samples - 1));
+    begin_check(&p, tables, rules, findings, rules->swept != 0);
     p.stop_lanes = ALL_LANES;
     p.skipped = edge.skipped;
     for (int k = 0; k < passes; k++) {

@@ -14,8 +14,8 @@
 #ifndef CW_KERNELS_PASS_H
 #define CW_KERNELS_PASS_H
 
+#include "broad_phase.h"
 #include "bvh.h"
-#include "distance.h"
 #include "sweeps.h"
 
 /* These factors cover the rounding of a pair's padding, each in its safe direction. */
@@ -103,55 +103,6 @@ LARGE_FUNCTION void check_any_solid(pass *p, int pair_index, const frames *refer
         check_solid(p, pair_index, reference_from_moving, solid->kind, solid, by);
 }
 
-INLINE bool overlaps_node(const pass *p, CW_GLOBAL const cw_node_row *node, points centre, lanes radius) {
-    const points off = minus(centre, POINTS_AT(node->centre));
-    return any_open_below(p,
-                          lanes_max(lanes_max(lanes_abs(off.x) - node->size[0], lanes_abs(off.y) - node->size[1]),
-                                    lanes_abs(off.z) - node->size[2]),
-                          radius);
-}
-
-/* Traverses the AABB tree of a pair's reference body, or of the world, from the node *next on. Returns the next solid
- * that the sphere overlaps, or 0. centre: in the reference frame. */
-INLINE CW_GLOBAL const cw_solid_row *next_solid(const pass *p, CW_GLOBAL const cw_pair_row *pair, bool in_world,
-                                                points centre, lanes radius, int *next) {
-    CW_GLOBAL const cw_node_row *nodes = in_world ? p->tables->world_nodes : p->tables->self_nodes;
-    CW_GLOBAL const cw_solid_row *solids = in_world ? p->tables->world_solids : p->tables->self_solids;
-    while (*next < pair->end_node) {
-        CW_GLOBAL const cw_node_row *node = &nodes[*next];
-        const bool overlaps = overlaps_node(p, node, centre, radius);
-        *next = overlaps ? *next + 1 : node->skip;
-        if (!overlaps || node->solid < 0)
-            continue;
-        CW_GLOBAL const cw_solid_row *solid = &solids[node->solid];
-        const frames solid_from_reference = FRAMES_AT(solid->from_reference);
-        const lanes distance2 =
-            solid_distance2(solid->kind, transformed(&solid_from_reference, centre), POINTS_AT(solid->size));
-        if (any_open_below(p, distance2, radius * radius))
-            return solid;
-    }
-    return 0;
-}
-
-/* Returns the centre of the moving body's bounding sphere, in the reference frame. */
-INLINE points centre_in_reference(const pass *p, CW_GLOBAL const cw_pair_row *pair, bool is_reference_fixed) {
-    frames room;
-    const points centre = centre_of(p->tables, p->memory, pair->moving_body, p->item);
-    return is_reference_fixed ? centre
-                              : untransformed(pose_of(p->memory, pair->reference_body, p->item, &room), centre);
-}
-
-/* Returns the moving body's pose in the reference frame. It may be stored in `room`. */
-INLINE const frames *pose_in_reference(const pass *p, CW_GLOBAL const cw_pair_row *pair, bool is_reference_fixed,
-                                       frames *room) {
-    const frames *world_from_moving = pose_of(p->memory, pair->moving_body, p->item, room);
-    if (is_reference_fixed)
-        return world_from_moving;
-    frames other_room;
-    *room = relative_pose(pose_of(p->memory, pair->reference_body, p->item, &other_room), world_from_moving);
-    return room;
-}
-
 INLINE void inflate_for_travel(inflation *by, float travel) {
     by->half_travel2 = 0.25F * travel * travel;
     by->bound = by->outer + 0.5F * travel;
@@ -175,7 +126,8 @@ INLINE void check_pair(pass *p, int pair_index, bool in_world) {
     frames room;
     const frames *reference_from_moving = 0;
     CW_GLOBAL const cw_solid_row *solid;
-    for (int next = pair->first_node; (solid = next_solid(p, pair, in_world, centre, radius, &next));) {
+    broad_phase phase = begin_broad_phase(p, pair, in_world, centre, radius);
+    while ((solid = next_solid(p, pair, in_world, centre, radius, &phase))) {
 #ifdef BOUNDS_TRAVEL_BY_SPEED
         if (!reference_from_moving && s.travel > 0)
             inflate_for_travel(&by, travel_by_speed(tables, p->memory, pair, s, p->rules.outer[0]));

@@ -56,7 +56,7 @@ INLINE float travel_by_speed(const cw_tables *tables, const pass_memory *memory,
             velocity = plus_times(velocity, pose->z, stride);
             continue;
         }
-        velocity = plus_times(velocity, cross_product(pose->z, minus(centre, pose->origin)), stride);
+        velocity = plus_times(velocity, cross(pose->z, minus(centre, pose->origin)), stride);
         angular_velocity = plus_times(angular_velocity, pose->z, stride);
         rotation += scalar_abs(memory->strides[body]);
     }

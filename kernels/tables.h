@@ -102,6 +102,16 @@ typedef struct cw_counts {
     int owners; /* The number of links and obstacles. As owners of shapes, links are numbered first. */
 } cw_counts;
 
+enum { CW_MAX_SOLID_BOXES = 64 }; /* One for each bit of a mask. */
+
+/* The bounding boxes of a small world's solids, axis by axis, so that a vector holds several. Spare places hold boxes
+ * that nothing overlaps. */
+typedef struct cw_solid_boxes {
+    float low[3][CW_MAX_SOLID_BOXES], high[3][CW_MAX_SOLID_BOXES];
+    cw_node_row around_all;
+    int count;
+} cw_solid_boxes;
+
 /* The first CW_ARM_TABLES of the tables below depend only on the arm, and the rest on the scene. */
 enum { CW_ARM_TABLES = 6, CW_TABLES = 11 };
 
@@ -118,6 +128,9 @@ typedef struct cw_tables {
     CW_GLOBAL const cw_solid_row *world_solids;
     CW_GLOBAL const unsigned char *checked; /* [link][owner]: whether the two are checked against each other. */
     CW_GLOBAL const cw_bvh_row *bvh_nodes;
+#ifndef __OPENCL_C_VERSION__
+    const cw_solid_boxes *world_boxes; /* NULL if the world has too many solids. A device does not use them. */
+#endif
 } cw_tables;
 
 /* How thoroughly to check. A coarse check is one pass against the world, and finds only some of the collisions. */
@@ -211,6 +224,16 @@ typedef struct cw_fan_row {
 } cw_fan_row;
 
 #ifndef __OPENCL_C_VERSION__
+enum { CW_ADJACENT_JOINTS = 3 }; /* Two bodies with no more joints between them count as adjacent. */
+
+/* The settings for measuring gaps. */
+typedef struct cw_gap_rules {
+    float world, self, adjacent; /* The clearance that is wanted: from the world, between links, and adjacent ones. */
+    float limit;                 /* A gap that has this much to spare is not looked for. */
+    int has_self;                /* 0 to measure only the gaps to the world. */
+    unsigned skipped;            /* A bit for each of the first 32 pairs of links, set to leave it out. */
+} cw_gap_rules;
+
 enum { CW_IK_SEEDS = 16, CW_MAX_IK_FRAMES = 8 };
 
 /* A body's joint has the value multiplier * variable + offset. */

@@ -48,6 +48,64 @@ TEST(an_arc_is_not_taken_for_its_chord) {
     swing_past_wall(CRANK(SHAPE("box size='0.2 0.6 0.1'", "0.3 0 0")), 0.5, 0); /* It has a corner at (0.4, 0.3). */
 }
 
+#define DOT(xyz) SHAPE("sphere radius='0.001'", xyz)
+
+/* The link's centre is on its axis and stands still, so only its rotation tells how fast its ends move. */
+TEST(the_ends_of_a_spinning_link_do_not_jump_a_thin_post) {
+    rig r = open_rig(CRANK(DOT("1 0 0") DOT("-1 0 0")), NULL);
+    uint64_t seed = 1;
+    for (int i = 0; i < 100; i++) {
+        const double angle = draw(&seed, -1.2, 1.2);
+        const double radius_m = i % 2 ? 1 : 1.003; /* The outer post is 1.5 mm clear of the arc. */
+        clear_world(&r);
+        OK(cw_world_add_cylinder(r.world, "post", 0.0005, 1, AT(radius_m * cos(angle), radius_m * sin(angle), 0),
+                                 &last_error));
+        assert_int_equal(moves_freely(&r, -1.3, 1.3), i % 2 == 0);
+    }
+    close_rig(&r);
+}
+
+#define TWINS(type, axis)                                                                                              \
+    LINK("base", "")                                                                                                   \
+    LINK("left", DOT("1 0 0"))                                                                                         \
+    LINK("right", DOT("1 0 0"))                                                                                        \
+    JOINT("a", type, "base", "left", AXIS(axis, "-3", "3")) JOINT("b", type, "base", "right", AXIS(axis, "-3", "3"))
+
+/* The two move equally fast on one track, in opposite directions. Their speeds must add up, and not cancel. */
+TEST(links_that_meet_head_on_do_not_jump_each_other) {
+    static const char *const robots[] = {TWINS("revolute", "0 0 1"), TWINS("prismatic", "0 1 0")};
+    uint64_t seed = 1;
+    for (int i = 0; i < COUNT(robots); i++) {
+        rig r = open_rig(robots[i], "");
+        for (int trial = 0; trial < 50; trial++) {
+            const double from = draw(&seed, 0.5, 1.5);
+            const double to = draw(&seed, 0.5, 1.5);
+            assert_false(is_free(&r, (double[]){from, -from, -to, to}, 2));
+            assert_true(is_free(&r, (double[]){from, -from, to, -to}, 2));
+        }
+        close_rig(&r);
+    }
+}
+
+/* Up to 64 obstacles are tested a vector at a time, and more through a tree. */
+TEST(each_obstacle_counts_however_many_there_are) {
+    static const int counts[] = {1, 4, 5, 16, 17, 63, 64, 65};
+    rig r = open_rig(SLIDER(SHAPE("sphere radius='0.01'", "0 0 0")), NULL);
+    for (int c = 0; c < COUNT(counts); c++) {
+        clear_world(&r);
+        for (int i = 0; i < counts[c]; i++) {
+            char name[16];
+            snprintf(name, sizeof name, "wall%d", i);
+            OK(cw_world_add_box(r.world, name, (double[]){0.01, 1, 1}, AT(-4 + 0.1 * i, 0, 0), &last_error));
+        }
+        for (int i = 0; i < counts[c]; i++) {
+            assert_false(moves_freely(&r, -4.05 + 0.1 * i, -3.95 + 0.1 * i));
+            assert_true(moves_freely(&r, -3.98 + 0.1 * i, -3.92 + 0.1 * i));
+        }
+    }
+    close_rig(&r);
+}
+
 TEST(a_contact_names_both_parts_with_its_depth_and_direction) {
     rig r = open_rig(CRANK(SHAPE("sphere radius='0.1'", "1 0 0")), NULL);
     OK(cw_world_add_sphere(r.world, "moon", 0.2, AT(0, 1, 0), &last_error));
@@ -191,6 +249,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_2_mm_sphere_does_not_jump_a_wall_of_a_twentieth_of_a_mm),
         cmocka_unit_test(an_arc_is_not_taken_for_its_chord),
+        cmocka_unit_test(the_ends_of_a_spinning_link_do_not_jump_a_thin_post),
+        cmocka_unit_test(links_that_meet_head_on_do_not_jump_each_other),
+        cmocka_unit_test(each_obstacle_counts_however_many_there_are),
         cmocka_unit_test(a_contact_names_both_parts_with_its_depth_and_direction),
         cmocka_unit_test(depths_are_right_where_shapes_meet_squarely),
         cmocka_unit_test(a_post_passes_between_the_fingers_of_a_concave_mesh),

@@ -5,6 +5,7 @@
 
 #define MAX_BODIES CW_MAX_BODIES
 #include "fan.h"
+#include "gaps.h"
 #include "inverse.h"
 #include "regression.h"
 #include "variance.h"
@@ -16,4 +17,5 @@ static void score(cw_scoring scoring, const cw_fit_row *fits, const cw_fit_axis 
 
 cw_prove_function PROVE; /* In cpu_proof.c. */
 extern const cw_kernels KERNELS;
-const cw_kernels KERNELS = {check_states, check_edge, check_fan, score, solve_ik, PROVE, find_nearest_samples, regress};
+const cw_kernels KERNELS = {check_states, check_edge, measure_gaps,         check_fan, score,
+                            solve_ik,     PROVE,      find_nearest_samples, regress};

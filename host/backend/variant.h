@@ -13,11 +13,12 @@ enum { CW_MAX_LANES = 16 };
 typedef void cw_prove_function(const char *pool, const cw_batch_row *batch, int first, int end, const int *samples,
                                const float *values, cw_answer_row *answers, cw_leftover_list *leftovers);
 
-/* The kernels of one CPU variant. Their arguments are described in kernels/: motions.h, fan.h, variance.h,
+/* The kernels of one CPU variant. Their arguments are described in kernels/: motions.h, gaps.h, fan.h, variance.h,
  * inverse.h and regression.h. */
 typedef struct cw_kernels {
     unsigned (*check_states)(const cw_tables *, const cw_rules *, const float *, int, cw_findings *);
     int (*check_edge)(const cw_tables *, const cw_rules *, cw_edge_row, const float *, cw_findings *);
+    void (*measure_gaps)(const cw_tables *, const cw_gap_rules *, float *, int);
     unsigned (*check_fan)(const cw_tables *, const cw_rules *, cw_fan_row, const float *, int *);
     void (*score)(cw_scoring, const cw_fit_row *, const cw_fit_axis *, const float *, float *);
     void (*reach)(const cw_ik_task *, const float *, float *, int);

@@ -19,12 +19,26 @@ typedef int32_t cw_int8 __attribute__((vector_size(32), aligned(4), may_alias));
 #define __builtin_shufflevector(a, b, ...) __builtin_shuffle(a, b, (cw_int8){__VA_ARGS__})
 #endif
 
+/* For the helpers of a cloned function, which must be inlined to be compiled for its instruction set. */
+#define CW_INLINE static inline __attribute__((always_inline))
+
+/* Unlike fminf and fmaxf, each of these compiles to one instruction. */
+static inline float cw_float_min(float a, float b) { return a < b ? a : b; }
+static inline float cw_float_max(float a, float b) { return a > b ? a : b; }
+
+CW_INLINE float cw_sum_of_lanes(const cw_float8 *values) {
+    cw_float8 sum = *values;
+    sum += __builtin_shufflevector(sum, sum, 4, 5, 6, 7, 0, 1, 2, 3);
+    sum += __builtin_shufflevector(sum, sum, 2, 3, 0, 1, 6, 7, 4, 5);
+    return sum[0] + sum[1];
+}
+
 /* Lane by lane: a where mask is set, else b. */
 #define CW_SELECT(mask, a, b) (((mask) & (cw_int8)(a)) | (~(mask) & (cw_int8)(b)))
 
 /* Finds the lane of `values` that is greatest, and returns that lane of `indices`. The reduction has no branch to
  * mispredict. */
-static inline __attribute__((always_inline)) int cw_index_of_greatest(const cw_float8 *values, const cw_int8 *indices) {
+CW_INLINE int cw_index_of_greatest(const cw_float8 *values, const cw_int8 *indices) {
     cw_float8 value = *values;
     cw_int8 index = *indices;
 #define CW_REDUCE_STEP(...)                                                                                            \

@@ -79,6 +79,12 @@ struct cw_arm {
     cw_solids solids;     /* The links' shapes, or parts of them, for the exact test that follows the spheres. */
     int world_pair_count; /* The first pairs are with the world, and the rest are between links. */
 
+    /* The coarse model is a few of those spheres, which leave parts of the robot uncovered. It guides a search, and
+     * proves nothing. Links of one body that are checked against the same links share its clusters. */
+    CW_LIST(cw_body_row) coarse_body_rows;
+    CW_LIST(cw_cluster_row) coarse_clusters;
+    int *coarse_link; /* [links.count]: the link that is named in the coarse clusters that stand for this one. */
+
     /* Where pairs of links need no check, because they were proved free there in advance. */
     cw_skip_range skip_ranges[3 * CW_MAX_PRUNED_PAIRS];
     int skip_range_count;

@@ -1,12 +1,17 @@
 /* Writes each body's shapes into the kernels' tables twice: as clusters of spheres for when it is the moving body of a
  * pair, and as solids (primitives, and boxes around parts of meshes) for when it is the reference body. A body is a set
  * of links that move as one. A sphere has an `outer` radius that covers its part of the shape, and an `inner` one that
- * stays inside the shape. `held` is the box around that part. */
+ * stays inside the shape. `held` is the box around that part. The coarse model, which guides searches, is a second set
+ * of clusters with fewer spheres. */
 #include "collide/arm_shapes.h"
 #include "base/partition.h"
 
 /* The most spheres in one group. Smaller groups have tighter bounds, but there are more to test. */
 enum { CLUSTER_SPHERES = 7 };
+
+/* How far a sphere that the coarse model leaves out may protrude from one that it keeps, in units of slack_m: how far
+ * the spheres stand out from the shapes. More leaves fewer spheres, and misses more collisions. */
+#define COARSE_TOLERANCE 2
 
 /* The spheres that are being split into groups of neighbours. */
 typedef struct shape_writer {
@@ -53,14 +58,27 @@ static void enclose(const cw_sphere_row *spheres, int count, float centre[3], fl
     }
 }
 
-static cw_status write_cluster(shape_writer *writer, const cw_item *items, int count) {
+static cw_status make_cluster(shape_writer *writer, const cw_item *items, int count, cw_cluster_row *row) {
     cw_arm *arm = writer->arm;
-    cw_cluster_row row = {
+    *row = (cw_cluster_row){
         .link = writer->link, .first_sphere = arm->spheres.count, .end_sphere = arm->spheres.count + count};
     for (int i = 0; i < count; i++)
         CW_TRY(add_sphere_row(arm, &writer->spheres.at[items[i].index], cw_vec(0, 0, 0)));
-    enclose(&arm->spheres.at[row.first_sphere], count, row.centre, &row.radius);
-    CW_PUSH(&arm->arena, arm->clusters, row);
+    enclose(&arm->spheres.at[row->first_sphere], count, row->centre, &row->radius);
+    return CW_OK;
+}
+
+static cw_status write_cluster(shape_writer *writer, const cw_item *items, int count) {
+    cw_cluster_row row;
+    CW_TRY(make_cluster(writer, items, count, &row));
+    CW_PUSH(&writer->arm->arena, writer->arm->clusters, row);
+    return CW_OK;
+}
+
+static cw_status write_coarse_cluster(shape_writer *writer, const cw_item *items, int count) {
+    cw_cluster_row row;
+    CW_TRY(make_cluster(writer, items, count, &row));
+    CW_PUSH(&writer->arm->arena, writer->arm->coarse_clusters, row);
     return CW_OK;
 }
 
@@ -105,12 +123,84 @@ static cw_status collect_spheres(shape_writer *writer, int shape, const cw_pose 
     return CW_OK;
 }
 
-static cw_status add_clusters(shape_writer *writer) {
-    const cw_link *link = &writer->arm->robot->links.at[writer->link];
-    writer->spheres.count = writer->items.count = 0;
+static cw_status collect_link(shape_writer *writer, int index) {
+    const cw_link *link = &writer->arm->robot->links.at[index];
     for (int s = link->first_shape; s < link->first_shape + link->shape_count; s++)
         CW_TRY(collect_spheres(writer, s, &writer->arm->body_from_shape[s]));
+    return CW_OK;
+}
+
+static cw_status add_clusters(shape_writer *writer) {
+    writer->spheres.count = writer->items.count = 0;
+    CW_TRY(collect_link(writer, writer->link));
     return write_groups(writer, writer->items.at, writer->items.count, write_cluster);
+}
+
+static bool nearly_holds(const cw_sphere *a, const cw_sphere *b, double tolerance_m) {
+    const double room_m = a->outer + tolerance_m - b->outer;
+    return room_m >= 0 && cw_distance2(a->centre, b->centre) <= room_m * room_m;
+}
+
+/* Keeps the largest sphere, drops those that it nearly holds, and goes on so. Moves the kept items to the front, and
+ * returns their count. */
+static int thin_spheres(const cw_sphere *spheres, cw_item *items, int count, double tolerance_m) {
+    int kept = 0;
+    for (; kept < count; kept++) {
+        int best = kept;
+        for (int i = kept + 1; i < count; i++)
+            if (spheres[items[i].index].outer > spheres[items[best].index].outer)
+                best = i;
+        const cw_item chosen = items[best];
+        items[best] = items[kept];
+        items[kept] = chosen;
+        for (int j = count - 1; j > kept; j--)
+            if (nearly_holds(&spheres[chosen.index], &spheres[items[j].index], tolerance_m))
+                items[j] = items[--count];
+    }
+    return kept;
+}
+
+static cw_status add_coarse_clusters(shape_writer *writer) {
+    const cw_arm *arm = writer->arm;
+    writer->spheres.count = writer->items.count = 0;
+    for (int link = writer->link; link < arm->robot->links.count; link++)
+        if (arm->coarse_link[link] == writer->link)
+            CW_TRY(collect_link(writer, link));
+    const int kept =
+        thin_spheres(writer->spheres.at, writer->items.at, writer->items.count, COARSE_TOLERANCE * arm->robot->slack_m);
+    return write_groups(writer, writer->items.at, kept, write_coarse_cluster);
+}
+
+/* The fixed body is never the moving one of a pair, so it needs no clusters. */
+static cw_status add_coarse_rows(shape_writer *writer, int index) {
+    cw_arm *arm = writer->arm;
+    cw_body_row row = arm->body_rows.at[index];
+    const int first_sphere = arm->spheres.count;
+    row.first_cluster = arm->coarse_clusters.count;
+    for (writer->link = 0; writer->link < arm->robot->links.count && index > 0; writer->link++)
+        if (arm->body_of_link[writer->link] == index && arm->coarse_link[writer->link] == writer->link)
+            CW_TRY(add_coarse_clusters(writer));
+    row.end_cluster = arm->coarse_clusters.count;
+    if (index > 0)
+        enclose(arm->spheres.at + first_sphere, arm->spheres.count - first_sphere, row.centre, &row.radius);
+    CW_PUSH(&arm->arena, arm->coarse_body_rows, row);
+    return CW_OK;
+}
+
+static bool are_checked_alike(const cw_arm *arm, size_t a, size_t b) {
+    const size_t links = (size_t)arm->robot->links.count;
+    return arm->body_of_link[a] == arm->body_of_link[b] && arm->meets_world[a] == arm->meets_world[b] &&
+           (arm->robot->links.at[a].shape_count > 0) == (arm->robot->links.at[b].shape_count > 0) &&
+           memcmp(arm->checked + a * links, arm->checked + b * links, links) == 0;
+}
+
+/* Links that are checked alike share their coarse clusters, under the name of the first. */
+static cw_status group_links(cw_arm *arm) {
+    CW_ALLOCATE(&arm->arena, arm->coarse_link, arm->robot->links.count);
+    for (int link = 0; link < arm->robot->links.count; link++)
+        while (!are_checked_alike(arm, (size_t)arm->coarse_link[link], (size_t)link))
+            arm->coarse_link[link]++;
+    return CW_OK;
 }
 
 static cw_status add_solids(shape_writer *writer) {
@@ -142,6 +232,7 @@ static cw_status add_body_rows(shape_writer *writer, int index) {
     row.end_cluster = arm->clusters.count;
     enclose(arm->spheres.at + body->first_sphere, body->end_sphere - body->first_sphere, row.centre, &row.radius);
     CW_PUSH(&arm->arena, arm->body_rows, row);
+    CW_TRY(add_coarse_rows(writer, index));
 
     const int first_solid = arm->solids.rows.count;
     for (writer->shape = 0; writer->shape < robot->shapes.count; writer->shape++) {
@@ -175,6 +266,9 @@ static cw_status copy_unchanged_rows(cw_arm *arm) {
         solids++;
     COPY_ROWS(arm, body_rows, bodies);
     COPY_ROWS(arm, clusters, is_whole ? original->clusters.count : original->body_rows.at[bodies].first_cluster);
+    COPY_ROWS(arm, coarse_body_rows, bodies);
+    COPY_ROWS(arm, coarse_clusters,
+              is_whole ? original->coarse_clusters.count : original->coarse_body_rows.at[bodies].first_cluster);
     COPY_ROWS(arm, spheres, is_whole ? original->spheres.count : original->bodies.at[bodies].first_sphere);
     COPY_ROWS(arm, solids.nodes, is_whole ? original->solids.nodes.count : original->bodies.at[bodies].first_node);
     COPY_ROWS(arm, solids.rows, solids);
@@ -184,6 +278,7 @@ static cw_status copy_unchanged_rows(cw_arm *arm) {
 cw_status cw_add_shape_rows(cw_arm *arm) {
     shape_writer writer = {.arm = arm};
     CW_RESERVE(&arm->arena, arm->spheres, 1);
+    CW_TRY(group_links(arm));
     cw_status status = arm->without_attachments != arm ? copy_unchanged_rows(arm) : CW_OK;
     for (int body = arm->body_rows.count; body < arm->bodies.count && status == CW_OK; body++)
         status = add_body_rows(&writer, body);

@@ -95,6 +95,16 @@ static cw_status add_bvhs(cw_scene *scene) {
     return CW_OK;
 }
 
+static cw_status list_boxes(cw_scene *scene) {
+    if (scene->solids.rows.count == 0 || scene->solids.rows.count > CW_MAX_SOLID_BOXES)
+        return CW_OK;
+    cw_solid_boxes *boxes;
+    CW_ALLOCATE(&scene->arena, boxes, 1);
+    cw_list_solid_boxes(&scene->solids, boxes);
+    scene->tables.world_boxes = boxes;
+    return CW_OK;
+}
+
 static bool meets_world(const cw_arm *arm, int body) {
     for (int c = arm->body_rows.at[body].first_cluster; c < arm->body_rows.at[body].end_cluster; c++)
         if (arm->meets_world[arm->clusters.at[c].link])
@@ -138,6 +148,28 @@ static cw_status choose_pairs(cw_scene *scene) {
     return CW_OK;
 }
 
+/* A coarse cluster may stand for several links. It is checked only against what all of them are, so that it blocks
+ * nothing that is allowed. */
+static cw_status add_coarse_tables(cw_scene *scene) {
+    const cw_arm *arm = scene->arm;
+    const size_t links = (size_t)arm->robot->links.count;
+    const size_t owners = (size_t)scene->tables.count.owners;
+    unsigned char *checked;
+    CW_ALLOCATE(&scene->arena, checked, links * owners);
+    memcpy(checked, scene->tables.checked, links * owners);
+    for (int i = 0; scene->world && i < scene->world->allowances.count; i++) {
+        const cw_allowance allowed = scene->world->allowances.at[i];
+        checked[arm->coarse_link[allowed.link] * owners + allowed.owner] = 0;
+        if ((size_t)allowed.owner < links)
+            checked[arm->coarse_link[allowed.owner] * owners + allowed.link] = 0;
+    }
+    scene->coarse_tables = scene->tables;
+    scene->coarse_tables.bodies = arm->coarse_body_rows.at;
+    scene->coarse_tables.clusters = arm->coarse_clusters.at;
+    scene->coarse_tables.checked = checked;
+    return CW_OK;
+}
+
 static bool has_solid_mesh(const cw_shape *shapes, int count) {
     for (int s = 0; s < count; s++)
         if (shapes[s].is_solid_mesh)
@@ -173,7 +205,9 @@ static cw_status join(cw_scene *scene, const cw_arm *arm, const cw_world *world,
                                 .self_solids = arm->solids.rows.at,
                                 .world_solids = scene->solids.rows.at,
                                 .bvh_nodes = scene->tables.bvh_nodes};
-    return choose_pairs(scene);
+    CW_TRY(list_boxes(scene));
+    CW_TRY(choose_pairs(scene));
+    return add_coarse_tables(scene);
 }
 
 static cw_status keep_if_made(cw_status status, cw_scene **scene, cw_error *error) {

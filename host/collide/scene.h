@@ -29,6 +29,7 @@ struct cw_scene {
     int bvh_node_count;
     bool has_solid_meshes;
     cw_tables tables;        /* The arm's and the world's arrays, as the kernels read them. */
+    cw_tables coarse_tables; /* The same, with the arm's coarse model in place of its spheres. */
     double lane_allowance_m; /* Added to margins to cover the rounding of the SIMD kernels. */
     double created_s;        /* Tells it apart from an earlier scene at the same address. */
 };

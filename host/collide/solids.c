@@ -8,6 +8,7 @@
 #include "base/partition.h"
 
 #define MIN_LENGTH_M 1e-100 /* A shorter vector gives no direction. */
+#define BOX_ROUNDING 1e-6   /* Widens a box of boxes, whose centre may be much further out than theirs. */
 
 /* The kernels divide by the square of an ellipsoid's radii, so smaller ones are raised to this. It is below the
  * allowance by which the kernels shrink inner spheres, so it makes no free state collide. */
@@ -103,4 +104,24 @@ cw_status cw_add_box_tree(cw_arena *arena, cw_solids *solids, int first_row) {
     add_subtree(solids, items, count);
     free(items);
     return CW_OK;
+}
+
+void cw_list_solid_boxes(const cw_solids *solids, cw_solid_boxes *boxes) {
+    cw_bounds all = cw_empty_bounds();
+    boxes->count = solids->rows.count;
+    for (int place = 0; place < CW_MAX_SOLID_BOXES; place++)
+        boxes->low[0][place] = INFINITY;
+    for (const cw_node_row *node = solids->nodes.at; node < solids->nodes.at + solids->nodes.count; node++) {
+        if (node->solid < 0)
+            continue;
+        const cw_bounds own = {cw_sub(cw_vec_of(node->centre), cw_vec_of(node->size)),
+                               cw_add(cw_vec_of(node->centre), cw_vec_of(node->size))};
+        for (int k = 0; k < 3; k++) {
+            boxes->low[k][node->solid] = (float)own.low.at[k];
+            boxes->high[k][node->solid] = (float)own.high.at[k];
+        }
+        cw_include_bounds(&all, own);
+    }
+    cw_store(boxes->around_all.centre, cw_centre(&all));
+    cw_store(boxes->around_all.size, cw_add_scaled(cw_half(&all), cw_half(&all), BOX_ROUNDING));
 }

@@ -24,4 +24,7 @@ cw_solid_row cw_triangle_solid(const cw_vec3 corners[3], int owner, int piece);
 /* Appends a tree over the rows from `first_row` on. */
 cw_status cw_add_box_tree(cw_arena *arena, cw_solids *solids, int first_row);
 
+/* Copies the boxes of the leaves. There must be 1 to CW_MAX_SOLID_BOXES solids, each with a leaf. */
+void cw_list_solid_boxes(const cw_solids *solids, cw_solid_boxes *boxes);
+
 #endif

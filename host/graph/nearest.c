@@ -137,7 +137,6 @@ typedef struct query {
     float box_scale;  /* Multiplies the squared distance to a box. Above 1 the search is approximate. */
 } query;
 
-#define INLINE static inline __attribute__((always_inline))
 #define ABS(v) ((cw_float8)((cw_int8)(v)&0x7fffffff))
 
 /* Replaces each distance along an axis with the distance around the other side, where that is shorter. */
@@ -147,7 +146,7 @@ typedef struct query {
         (length) = (cw_float8)CW_SELECT(around < (length), around, length);                                            \
     } while (0)
 
-INLINE float box_distance2(const query *request, int cell) {
+CW_INLINE float box_distance2(const query *request, int cell) {
     const float *low = box_of(request->index, cell);
     const float *high = low + request->index->width;
     cw_float8 sum = {0};
@@ -160,14 +159,12 @@ INLINE float box_distance2(const query *request, int cell) {
         gap = (cw_float8)((gap > 0) & (cw_int8)gap);
         sum += gap * gap;
     }
-    sum += __builtin_shufflevector(sum, sum, 4, 5, 6, 7, 0, 1, 2, 3);
-    sum += __builtin_shufflevector(sum, sum, 2, 3, 0, 1, 6, 7, 4, 5);
-    return (sum[0] + sum[1]) * request->box_scale;
+    return cw_sum_of_lanes(&sum) * request->box_scale;
 }
 
 /* Keeps `found` sorted. With quaternions there are two searches, one for each sign. A point that both find is listed
  * once, at its smaller distance. */
-INLINE void insert_neighbour(query *request, int id, float distance2) {
+CW_INLINE void insert_neighbour(query *request, int id, float distance2) {
     if (!(distance2 < request->bound2))
         return;
     for (int i = 0; i < request->count && request->is_mirrored; i++) {
@@ -185,7 +182,7 @@ INLINE void insert_neighbour(query *request, int id, float distance2) {
         request->bound2 = request->found[request->k - 1].distance2;
 }
 
-INLINE void scan_leaf(query *request, const cw_kd_cell *cell, bool wraps) {
+CW_INLINE void scan_leaf(query *request, const cw_kd_cell *cell, bool wraps) {
     const cw_nearest *index = request->index;
     const float *points = points_of(index, cell->leaf);
     const int *ids = &index->ids.at[(size_t)cell->leaf * SLOTS];

@@ -3,9 +3,10 @@
 #include "kinematics/end_effector.h"
 #include "collide/arm_motion.h"
 
-#define ROTATION_WEIGHT 0.3 /* In arm lengths per radian. More keeps the orientation better, but moves less. */
-#define DAMPING 1e-3  /* Added to the diagonal of J J^T. More is steadier near a singularity, but less accurate. */
-#define AT_LIMIT 1e-6 /* In radians or metres. A joint this close to a limit is not moved. */
+#define ROTATION_WEIGHT 1 /* In arm lengths per radian. More keeps the orientation better, but moves less. */
+#define DAMPING 0.01      /* Added to the diagonal of J J^T. More is steadier near a singularity, but less accurate. */
+#define AT_LIMIT 1e-6     /* In radians or metres. A joint this close to a limit is not moved. */
+#define INWARD_DISTANCE 0.25 /* In arm lengths. The direction to a nearer joint would follow only the wrist. */
 
 enum { MIN_CHAIN_DEPTH = 4 }; /* In joints. A shorter chain can seldom translate its end without rotating it. */
 
@@ -53,6 +54,14 @@ bool cw_z_points_toward_arm(const cw_arm *arm, int end_effector, const double *q
     return z_points_toward_arm(arm, end_effector, bodies);
 }
 
+/* Returns the direction from the end effector's centre to the first joint up the chain that is far enough from it. */
+static cw_vec3 toward_arm(const cw_arm *arm, int body, const cw_pose *bodies, cw_vec3 centre, double length_m) {
+    while (arm->bodies.at[body].parent > 0 && cw_distance(bodies[body].origin, centre) < INWARD_DISTANCE * length_m)
+        body = arm->bodies.at[body].parent;
+    const cw_vec3 offset = cw_sub(bodies[body].origin, centre);
+    return cw_scale(offset, 1 / (cw_norm(offset) + CW_TINY_LENGTH));
+}
+
 void cw_find_translation_basis(const cw_arm *arm, int end_effector, const double *q, cw_translation_basis *basis) {
     const int dimension = arm->space.dimension;
     cw_pose bodies[CW_MAX_BODIES];
@@ -93,5 +102,6 @@ void cw_find_translation_basis(const cw_arm *arm, int end_effector, const double
             basis->of_joint[v] = cw_add_scaled(basis->of_joint[v], cw_vec(m[i][6], m[i][7], m[i][8]), jacobian[v][i]);
     }
     basis->back = cw_vec(0, 0, z_points_toward_arm(arm, end_effector, bodies) ? 1 : -1);
+    basis->inward = cw_unrotate(&bodies[end_effector], toward_arm(arm, end_effector, bodies, centre, length_m));
     basis->up = cw_unrotate(&bodies[end_effector], cw_vec(0, 0, 1));
 }

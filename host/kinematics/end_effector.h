@@ -8,7 +8,9 @@
  * by dot(of_joint[i], d). */
 typedef struct cw_translation_basis {
     cw_vec3 of_joint[CW_MAX_JOINTS];
-    cw_vec3 back, up; /* `back` is along the last joint's axis, toward the arm. `up` is the world's z. */
+    /* Unit directions. `back` is along the last joint's axis, toward the arm. `inward` is toward a joint some way up
+     * the arm, such as the elbow. `up` is the world's z. */
+    cw_vec3 back, inward, up;
 } cw_translation_basis;
 
 /* Lists the bodies (rigid groups of links) that end a kinematic chain of four or more joints, and returns their count.

@@ -9,7 +9,8 @@
 cw_status cw_finish_path(cw_search *search, cw_path *path, bool keeps_class) {
     cw_workspace *workspace = search->checker.workspace;
     const uint64_t before = cw_workspace_usage(workspace).states_checked;
-    if (search->options.simplify && !workspace->has_device_path) /* A device shortens its own paths. */
+    /* A lazy search and a device shorten their own paths. */
+    if (search->options.simplify && !search->has_short_path && !workspace->has_device_path)
         CW_TRY(cw_simplify(search, path, keeps_class ? CW_SIMPLIFY_WITHIN_CLASS : CW_SIMPLIFY_QUICK));
     if (search->options.optimize_s > 0 && !keeps_class)
         CW_TRY(cw_optimize(search, path, search->other_goals,

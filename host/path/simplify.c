@@ -1,9 +1,11 @@
-/* Simplifies a path. It removes the waypoints that a straight edge can skip, and then works in rounds until too many
- * changes fail. Each round makes at most one random change: a shortcut, or a pull, which moves a waypoint toward the
- * line between its neighbours. With keeps_class, every change keeps the path in its homotopy class. */
+/* Simplifies a path. It removes the waypoints that a straight edge can skip. The quick effort then tightens the path as
+ * an elastic band, if it can. Otherwise it works in rounds until too many changes fail. Each round makes at most one
+ * random change: a shortcut, or a pull, which moves a waypoint toward the line between its neighbours. With
+ * keeps_class, every change keeps the path in its homotopy class. */
 #include "path/simplify.h"
 
 #include "path/shortcuts.h"
+#include "path/tighten.h"
 
 /* Limits on the effort. Larger ones give shorter paths, but take longer. */
 enum {
@@ -86,6 +88,11 @@ static cw_status trim_corner(cw_simplifier *simplifier, int index) {
     return CW_OK;
 }
 
+cw_status cw_prune_path(cw_search *search, const cw_checker *checker, cw_path *path) {
+    return prune_waypoints(
+        &(cw_simplifier){.search = search, .space = search->space, .path = path, .checker = *checker});
+}
+
 cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort) {
     /* The least saving, as a fraction of the path's length, for which a change is checked for collision. */
     static const double min_gain_shares[] = {[CW_SIMPLIFY_QUICK] = 0.015,
@@ -102,6 +109,12 @@ cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort) {
     simplifier.checker = is_quick ? cw_with_clearance_bias(&search->checker, search->clearance_bias, search->iterations)
                                   : search->checker;
     CW_TRY(prune_waypoints(&simplifier));
+    bool is_tightened = false;
+    if (is_quick && path->count > 2 && cw_can_tighten(search) && !cw_interruption(search))
+        CW_TRY(cw_tighten(search, path, (cw_tightening){.is_coarse = true, .max_length = cw_path_length(path)},
+                          &is_tightened));
+    if (is_tightened)
+        return CW_OK;
     const int max_changes =
         is_quick ? QUICK_CHANGES + CHANGES_PER_WAYPOINT * (int)cw_max(path->count - QUICK_WAYPOINTS, 0) : MAX_ROUNDS;
     const int patience = is_quick ? QUICK_PATIENCE : PATIENCE;

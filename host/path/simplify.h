@@ -17,8 +17,11 @@ typedef enum cw_effort {
  * the time runs out. */
 cw_status cw_simplify(cw_search *search, cw_path *path, cw_effort effort);
 
-/* The same, but it measures a segment by about how long it takes. seconds_per_unit: [dimension], the inverse of each
- * joint's usual speed. */
+/* Removes the waypoints that a straight edge can skip, as that checker judges. */
+cw_status cw_prune_path(cw_search *search, const cw_checker *checker, cw_path *path);
+
+/* The same as cw_simplify, but it measures a segment by about how long it takes. seconds_per_unit: [dimension], the
+ * inverse of each joint's usual speed. */
 cw_status cw_simplify_for_duration(cw_search *search, cw_path *path, const double *seconds_per_unit);
 
 #endif

@@ -5,8 +5,8 @@
 #include "plan/tree/tree_planners.h"
 
 static const cw_planner planners[] = {
-    {"rrt-connect", cw_rrt_connect, .is_bidirectional = true},
-    {"adaptive", cw_adaptive, .is_bidirectional = true},
+    {"rrt-connect", cw_rrt_connect, .is_bidirectional = true, .may_be_lazy = true},
+    {"adaptive", cw_adaptive, .is_bidirectional = true, .may_be_lazy = true},
     {"rrt", cw_rrt, .needs_no_goal = true},
     {"est", cw_est, .needs_no_goal = true},
     {"rpp", cw_rpp},
@@ -18,7 +18,7 @@ static const cw_planner planners[] = {
     {"visibility-prm", cw_plan_on_roadmap, &cw_visibility_prm},
     {"pdr", cw_plan_on_roadmap, &cw_pdr},
     {"uncertain-prm", cw_plan_with_risk, &cw_uncertain_prm, .minimises_risk = true},
-    {"device-rrt-connect", cw_device_rrt_connect, .is_bidirectional = true},
+    {"device-rrt-connect", cw_rrt_connect, .first_try = cw_try_device, .is_bidirectional = true, .may_be_lazy = true},
 };
 
 const char *cw_planner_name(int index) {

@@ -1,16 +1,17 @@
 /* A search's budget of time and iterations, and the timing of its phases. Searches that race share the flag `is_over`,
- * which the first to find a path sets. */
+ * which is set once one of them has finished its path. */
 #include "plan/search.h"
 
 cw_status cw_interruption(const cw_search *search) {
-    if (search->options.cancel && __atomic_load_n(search->options.cancel, __ATOMIC_RELAXED))
+    if (cw_has_lost_race(search) ||
+        (search->options.cancel && __atomic_load_n(search->options.cancel, __ATOMIC_RELAXED)))
         return CW_CANCELLED;
     return cw_clock_s(search->checker.workspace) >= search->deadline_s ? CW_TIMEOUT : CW_OK;
 }
 
 cw_status cw_next_iterations(cw_search *search, int count) {
     const cw_status interruption = cw_interruption(search);
-    if (interruption == CW_CANCELLED || (search->is_over && __atomic_load_n(search->is_over, __ATOMIC_RELAXED)))
+    if (interruption == CW_CANCELLED)
         return CW_CANCELLED;
     if (search->options.max_iterations && search->iterations >= search->options.max_iterations)
         return CW_NO_PATH;

@@ -28,6 +28,7 @@ typedef struct cw_planner_memory {
     cw_path goals;                  /* The goal states found so far. */
     cw_boxes boxes;                 /* The regions that should be sensed again. */
     cw_doubles changes, along;      /* The simplifier's proposed states, and the length up to each waypoint. */
+    cw_floats band;                 /* The waypoints and constraints of an elastic band. */
     double blocked[CW_MAX_JOINTS];  /* The last start or goal that was refused. */
     cw_roadmap *roadmap;            /* Used when the caller gives none. */
     struct cw_route_class *classes; /* The routes of cw_plan_routes, one for each homotopy class found. */
@@ -42,8 +43,10 @@ typedef struct cw_planner {
     const char *name;
     cw_plan_function *plan;
     const struct cw_strategy *strategy; /* NULL unless it builds a roadmap. */
+    cw_plan_function *first_try;        /* Unless NULL, this runs first, and `plan` only if it returns CW_NO_PATH. */
     bool is_bidirectional;              /* Whether it grows a tree from the goal too, and so can take several goals. */
-    bool needs_no_goal;                 /* Whether it can explore without a goal. */
+    bool may_be_lazy;    /* Whether it keeps nothing between queries, and so may be given a lazy checker. */
+    bool needs_no_goal;  /* Whether it can explore without a goal. */
     bool minimises_risk; /* Whether it seeks the path that is most likely to be free under sensing errors. */
 } cw_planner;
 
@@ -61,11 +64,13 @@ struct cw_search {
     const cw_path *other_goals;       /* All the acceptable goal states, for a planner that takes several; or NULL. */
     double length_bound;              /* Only paths within this length are wanted; 0 for no bound. */
     cw_clearance_bias clearance_bias; /* Rejects edges that graze an obstacle, early in the search. */
-    int *is_over;                     /* Shared by racing searches, and set by the first to find a path; else NULL. */
-    bool has_joined;                  /* Whether the trees have met, or a single tree has reached the goal. */
-    int nodes_grown, node_limit;      /* The limit is 0 unless cw_explore is growing the trees. */
-    cw_error *error;                  /* The caller's, which may be NULL. */
-    bool has_opened_roadmap;          /* Whether this search has made a query of a roadmap yet. */
+    int *is_over;                /* Shared by racing searches, and set once one has finished its path; else NULL. */
+    bool has_joined;             /* Whether the trees have met, or a single tree has reached the goal. */
+    bool has_short_path;         /* Whether the planner's path has been simplified already. */
+    double shortening_s;         /* The time spent on that before the search ended. */
+    int nodes_grown, node_limit; /* The limit is 0 unless cw_explore is growing the trees. */
+    cw_error *error;             /* The caller's, which may be NULL. */
+    bool has_opened_roadmap;     /* Whether this search has made a query of a roadmap yet. */
 
     /* These are set only when planning under sensing errors. */
     struct cw_risk_model *risk_model;
@@ -86,6 +91,11 @@ cw_status cw_next_iterations(cw_search *search, int count);
 
 /* Returns CW_CANCELLED, CW_TIMEOUT or CW_OK. Long steps should call it every millisecond or so. */
 cw_status cw_interruption(const cw_search *search);
+
+/* A race returns only when all its searches have stopped, so even short loops ask this. */
+static inline bool cw_has_lost_race(const cw_search *search) {
+    return search->is_over && __atomic_load_n(search->is_over, __ATOMIC_RELAXED);
+}
 
 /* Each of the first two counts the time from now on toward that phase. After cw_hold_phase, calls of cw_enter_phase are
  * ignored until cw_release_phase. */

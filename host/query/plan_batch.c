@@ -99,7 +99,7 @@ static void plan_query(int index, cw_workspace *own, void *user) {
 static bool is_for_device(const cw_query *query) {
     const cw_planner *planner;
     return query->options && cw_find_planner(query->options->planner, &planner, NULL) == CW_OK &&
-           planner->plan == cw_device_rrt_connect;
+           planner->first_try == cw_try_device;
 }
 
 cw_status cw_plan_batch(cw_workspace *workspace, const cw_query *queries, int count, cw_result_receiver *receive,

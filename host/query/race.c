@@ -1,4 +1,5 @@
-/* Races independent searches with different seeds, one on each of a workspace's threads. */
+/* Races independent searches with different seeds, one on each of a workspace's threads. OpenMP keeps those threads
+ * spinning for a few milliseconds after a race, so the next one need not wake them. */
 #include <omp.h>
 
 #include "backend/workspace.h"
@@ -13,7 +14,7 @@ typedef struct outcome {
     int racer; /* The thread's number, or -1 until a search has ended. */
 } outcome;
 
-/* The first path to be found wins, or the shortest if the paths are being optimised. */
+/* The first path to be finished wins, or the shortest if the paths are being optimised. */
 static bool beats(const outcome *own, const outcome *best, const cw_plan_options *options) {
     if (best->racer < 0)
         return true;
@@ -38,6 +39,9 @@ cw_status cw_race(cw_workspace *workspace, const cw_scene *scene, const double *
         {
             if (beats(&own, &best, options))
                 best = own;
+            /* The others stop as if cancelled. A path that they then return comes too late to win. */
+            if (own.status == CW_OK && options->optimize_s == 0)
+                __atomic_store_n(&is_over, 1, __ATOMIC_RELAXED);
             workspace->scratch->states_checked +=
                 cw_workspace_usage(workspace->thread_workspaces[own.racer]).states_checked;
         }

@@ -8,6 +8,7 @@
 
 #include "path/drive_path.h"
 #include "path/finish.h"
+#include "path/lazy_search.h"
 #include "plan/idle_joints.h"
 #include "plan/setup.h"
 #include "query/path_ends.h"
@@ -49,9 +50,8 @@ static cw_status plan_to_any(query *asked) {
         search->options.max_iterations = limit && limit < end ? limit : end;
         search->other_goals = takes_all ? finder.found : NULL;
         search->memory->path.count = 0;
-        status =
-            search->planner->plan(search, start, cw_waypoint(finder.found, takes_all ? 0 : round % finder.found->count),
-                                  &search->memory->path);
+        status = cw_run_planner(search, start, cw_waypoint(finder.found, takes_all ? 0 : round % finder.found->count),
+                                &search->memory->path);
     }
     return status;
 }
@@ -60,7 +60,7 @@ static cw_status run_planner(query *asked) {
     cw_search *search = asked->search;
     cw_path_reset(&search->memory->path, search->arena, &search->checker.scene->space);
     return cw_is_one_state(asked->goals, asked->goal_count)
-               ? search->planner->plan(search, asked->ends.free.start, asked->ends.free.goal, &search->memory->path)
+               ? cw_run_planner(search, asked->ends.free.start, asked->ends.free.goal, &search->memory->path)
                : plan_to_any(asked);
 }
 
@@ -103,14 +103,9 @@ static cw_status plan_between_ends(query *asked, double *found_s) {
     const cw_status status =
         has_idle_joints && !search->options.roadmap ? hold_then_release(asked) : run_planner(asked);
     cw_enter_phase(search, CW_PHASE_OTHER);
-    *found_s = search->phase_began_s;
+    *found_s = search->phase_began_s - search->shortening_s;
     CW_TRY(status == CW_BAD_INPUT && !search->options.observer ? status
                                                                : cw_explain_search(search, status, asked->error));
-    /* In a race, several threads search at once and share the flag is_over. Only the first search to arrive goes on,
-     * unless all are to optimise their paths. */
-    if (search->is_over && search->options.optimize_s == 0 && __atomic_exchange_n(search->is_over, 1, __ATOMIC_RELAXED))
-        return CW_CANCELLED;
-    search->is_over = NULL;
     CW_TRY(cw_finish_path(search, path, false));
     if (has_idle_joints && search->space != &asked->idle.space && asked->ends.lead_ins.count == 0)
         CW_TRY(cw_still_idle_joints(search, &asked->idle, path));
@@ -156,7 +151,7 @@ static cw_status open_query(cw_search *search, const cw_goal *goals, int count, 
 /* Names the planner that found the path. If device-rrt-connect got none from a device, the host's rrt-connect did. */
 static const char *name_solver(const cw_search *search) {
     const cw_workspace *workspace = search->checker.workspace;
-    return workspace->has_asked_device && !workspace->has_device_path ? "rrt-connect" : search->planner->name;
+    return search->planner->first_try && !workspace->has_device_path ? "rrt-connect" : search->planner->name;
 }
 
 cw_status cw_solve(cw_workspace *workspace, const cw_scene *scene, const double *start, const cw_goal *goals,

@@ -64,6 +64,7 @@ cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const 
         checker->rules.inner[i] = (float)(margins[i] * ROUND_DOWN - scene->lane_allowance_m);
     }
     checker->rules.bias[WORLD] = checker->rules.bias[SELF] = (float)CW_NO_INNER_SPHERE;
+    checker->step_m = scene->arm->step_m;
     checker->rules.swept = checker->options.mode == CW_CHECK_PROVED;
     checker->uses_skip_ranges = checker->options.self_margin_m <= scene->arm->self_margin_m;
     checker->rules.skipped = checker->uses_skip_ranges ? scene->arm->always_skipped : 0;

@@ -32,13 +32,20 @@ typedef struct cw_checker {
     double allowance_m;    /* The allowance for rounding in the exact test, which uses the true shapes. */
     /* The most tests of convex hulls for one pair of shapes. Running out counts as a collision. */
     long budget;
+    double step_m;          /* About how far the robot moves between the samples of a proof. Any step is sound. */
     double deviation_rad;   /* A check covers each joint this far off the edge; in metres if prismatic. */
     double tilt_margin_rad; /* The margin to keep from the limits of the orientation constraints. */
     double region_margin_m; /* The same for the position constraints. */
     int16_t bounded_columns[CW_MAX_JOINT_BOUNDS]; /* Each joint constraint's index in a state; -1 if always met. */
-    bool follows_drive;                 /* Whether an edge stands for a differential drive's turn, drive and turn. */
+    bool is_lazy;       /* Whether it only samples edges, and so accepts some that collide (validity/lazy.h). */
+    bool follows_drive; /* Whether an edge stands for a differential drive's turn, drive and turn. */
     const struct cw_contacts *contacts; /* Pairs of shapes that the exact test may leave out; or NULL. */
 } cw_checker;
+
+/* The tables for checks with spheres alone. A lazy checker takes only a few of the spheres. */
+static inline const cw_tables *cw_tables_of(const cw_checker *checker) {
+    return checker->is_lazy ? &checker->scene->coarse_tables : &checker->scene->tables;
+}
 
 static inline bool cw_has_constraints(const cw_check_options *options) {
     return options->upright_count > 0 || options->joint_bound_count > 0;

@@ -14,11 +14,12 @@ enum { MIN_SLOTS = 16, PIECE_HASH = 40503, LINK_HASH = 97 };
 
 /* Chooses the number of samples from how far the outermost bodies move. Those have the most joints between them and the
  * base, and their pairs with the world come first. */
-static int proved_samples(const cw_arm *arm, const cw_motion *motion) {
+static int proved_samples(const cw_checker *checker, const cw_motion *motion) {
+    const cw_arm *arm = checker->scene->arm;
     double travel = 0;
     for (int p = 0, end = cw_count_outermost_pairs(arm); p < end; p++)
         travel = cw_max(travel, cw_pair_travel(arm, &arm->pairs.at[p], motion));
-    const double multiples = (travel / arm->step_m + 1) / CW_SAMPLE_MULTIPLE;
+    const double multiples = (travel / checker->step_m + 1) / CW_SAMPLE_MULTIPLE;
     return CW_SAMPLE_MULTIPLE * (1 + (int)cw_min(multiples, (double)CW_MAX_PROVED_SAMPLES / CW_SAMPLE_MULTIPLE - 1));
 }
 
@@ -44,7 +45,7 @@ bool cw_encode_edge(const cw_checker *checker, const double *from, const double 
     cw_motion_between(arm, from, to, motion);
     if (!cw_encode_motion(arm, motion, values))
         return false;
-    row->samples = checker->options.mode == CW_CHECK_PROVED ? proved_samples(arm, motion)
+    row->samples = checker->options.mode == CW_CHECK_PROVED ? proved_samples(checker, motion)
                                                             : cw_count_sampled_states(checker, from, to);
     row->skipped = checker->uses_skip_ranges ? cw_skipped_pairs(arm, motion, checker->deviation_rad) : 0;
     return row->samples > 0;
@@ -260,8 +261,7 @@ uint32_t cw_check_spheres_only(const cw_checker *checker, int effort, const doub
         const int used = count - first < lanes ? count - first : lanes;
         encode_lanes(checker, states + (size_t)first * checker->space->dimension, used, values);
         cw_findings ignored = {0};
-        const unsigned answer =
-            variant->kernels->check_states(&checker->scene->tables, &rules, values, lanes, &ignored);
+        const unsigned answer = variant->kernels->check_states(cw_tables_of(checker), &rules, values, lanes, &ignored);
         const unsigned mask = (1U << used) - 1;
         blocked |= (answer & mask) << first;
         close |= (answer >> CW_NEAR_SHIFT & mask) << first;
@@ -282,7 +282,7 @@ bool cw_edge_may_be_free(const cw_checker *checker, const double *from, const do
     cw_findings findings = {0};
     rules.effort = CW_COARSE_CHECK;
     const int verdict =
-        checker->workspace->variant.kernels->check_edge(&checker->scene->tables, &rules, row, values, &findings);
+        checker->workspace->variant.kernels->check_edge(cw_tables_of(checker), &rules, row, values, &findings);
     checker->workspace->scratch->states_checked += (uint64_t)findings.samples;
     return verdict != CW_BLOCKED;
 }

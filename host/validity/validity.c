@@ -5,6 +5,7 @@
 #include "validity/collision.h"
 #include "validity/collision_batch.h"
 #include "validity/constraints.h"
+#include "validity/lazy.h"
 #include <omp.h>
 
 /* A batch is checked in slices of this size, each of which goes to the CPU or to a device as a whole. */
@@ -182,6 +183,8 @@ bool cw_state_free(const cw_checker *checker, const double *q) {
 }
 
 bool cw_edge_free(const cw_checker *checker, const double *from, const double *to) {
+    if (checker->is_lazy)
+        return cw_edge_seems_free(checker, from, to);
     if (checker->follows_drive)
         return drive_is_free(checker, from, to);
     bool is_free;

@@ -8,7 +8,8 @@
 /* In all of these, running out of memory counts as a collision. */
 bool cw_state_free(const cw_checker *checker, const double *q);
 
-/* The callback is not asked about an edge's start, so it must have accepted that state before. */
+/* The callback is not asked about an edge's start, so it must have accepted that state before. A lazy checker's true is
+ * only a guess. */
 bool cw_edge_free(const cw_checker *checker, const double *from, const double *to);
 
 /* states, from, to: [count][dimension]; is_free: [count]. */

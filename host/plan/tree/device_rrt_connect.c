@@ -163,17 +163,15 @@ static cw_status ask_device(lone_query *asked) {
 }
 
 /* Only a call's first search goes to the device. A later one, such as for other goal states, follows a failure. */
-cw_status cw_device_rrt_connect(cw_search *search, const double *start, const double *goal, cw_path *path) {
+cw_status cw_try_device(cw_search *search, const double *start, const double *goal, cw_path *path) {
     cw_workspace *workspace = search->checker.workspace;
     const bool is_first = !workspace->has_asked_device;
     workspace->has_asked_device = true;
     const cw_status status = is_first && suits_device(search)
                                  ? ask_device(&(lone_query){search, start, goal, path, CW_NO_PATH})
                                  : CW_NO_PATH;
-    if (status != CW_NO_PATH) {
-        workspace->has_device_path = status == CW_OK;
-        return status;
-    }
-    path->count = 0;
-    return cw_rrt_connect(search, start, goal, path);
+    workspace->has_device_path = status == CW_OK;
+    if (status == CW_NO_PATH)
+        path->count = 0;
+    return status;
 }

@@ -18,15 +18,14 @@ static cw_status extend_toward_samples(cw_growing_tree *growing, cw_step_sampler
     int q_near[CW_BATCH_STEPS];
     for (int k = 0; k < CW_BATCH_STEPS; k++)
         q_near[k] = sample_step(growing, ends + k * dimension);
-    int order[CW_BATCH_STEPS];
-    const uint32_t rejected = cw_screen_steps(growing, ends, order);
+    const cw_step_order order = cw_screen_steps(growing, ends);
     *result = CW_TRAPPED;
     for (int i = 0; i < CW_BATCH_STEPS && *result == CW_TRAPPED; i++) {
-        const int k = order[i];
+        const int k = order.steps[i];
         double *q_new = ends + k * dimension;
-        if (!(rejected >> k & 1))
+        if (!(order.rejected >> k & 1))
             cw_project_to_constraints(&growing->search->checker, q_new);
-        if (!(rejected >> k & 1) && cw_step_is_valid(growing, q_near[k], q_new))
+        if (!(order.rejected >> k & 1) && cw_step_is_valid(growing, q_near[k], q_new))
             *result = CW_ADVANCED;
         CW_TRY(cw_end_attempt(growing, q_near[k], *result == CW_ADVANCED ? q_new : NULL));
     }

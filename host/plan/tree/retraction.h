@@ -4,7 +4,7 @@
 
 #include "plan/tree/growth.h"
 
-/* Tries a few steps for each end effector. *result is CW_ADVANCED if any node was added, and else CW_TRAPPED. */
+/* Tries a step for each end effector. *result is CW_ADVANCED if any node was added, and else CW_TRAPPED. */
 cw_status cw_retract_end_effectors(cw_growing_tree *growing, cw_growth *result);
 
 #endif

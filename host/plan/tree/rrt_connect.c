@@ -1,7 +1,7 @@
 /* RRT-Connect (Kuffner and LaValle, ICRA 2000). The paper's loop is rrt_connect_planner, and each of our changes to it
  * is a function above it. The changes to EXTEND are in extension.c. A coarse check tests a few states against the world
  * with spheres only, so it is quick but misses some collisions. The clearance bias rejects edges that pass close to an
- * obstacle, since those are slow to prove. */
+ * obstacle, since those are slow to prove. A lazy checker only samples edges, and leaves their proof to the caller. */
 #include "plan/tree/rrt_connect.h"
 #include "plan/tree/tree_planners.h"
 #include "validity/collision.h"
@@ -17,6 +17,7 @@ enum {
 /* Scales the default range (the longest step) when the heuristics are on. Shorter steps are free more often, but a path
  * needs more. */
 #define HEURISTIC_RANGE_SCALE 0.7
+#define LAZY_RANGE_SCALE 0.9 /* The same with a lazy checker, which costs no more for a longer step. */
 
 /* Many queries need no search, so first try the straight edge to each of the nearest goals. */
 static cw_status try_straight_edges(cw_growing_tree *from_start, const cw_growing_tree *from_goal) {
@@ -37,16 +38,19 @@ static void enable_heuristics(cw_growing_tree *from_start, cw_growing_tree *from
     from_start->uses_heuristics = from_goal->uses_heuristics = true;
     from_start->opposite = from_goal;
     from_goal->opposite = from_start;
+    const double range_scale = search->checker.is_lazy ? LAZY_RANGE_SCALE : HEURISTIC_RANGE_SCALE;
     if (!cw_has_path_constraints(search))
-        from_start->range = from_goal->range = HEURISTIC_RANGE_SCALE * from_start->range;
-    search->clearance_bias = cw_choose_clearance_bias(&search->checker, cw_tree_state(from_start->tree, 0),
-                                                      cw_tree_state(from_goal->tree, 0));
+        from_start->range = from_goal->range = range_scale * from_start->range;
+    if (!search->checker.is_lazy) /* A lazy checker proves nothing, and has a bias of its own. */
+        search->clearance_bias = cw_choose_clearance_bias(&search->checker, cw_tree_state(from_start->tree, 0),
+                                                          cw_tree_state(from_goal->tree, 0));
 }
 
 /* Edges that pass close to an obstacle are slow to prove. The search rejects them at first, and accepts them as it goes
  * on. */
 static void update_clearance_bias(cw_search *search, const cw_checker *unbiased) {
-    search->checker.rules = cw_with_clearance_bias(unbiased, search->clearance_bias, search->iterations).rules;
+    if (!unbiased->is_lazy)
+        search->checker.rules = cw_with_clearance_bias(unbiased, search->clearance_bias, search->iterations).rules;
 }
 
 /* A tree's size times its nodes per attempt. It is low for a tree that is small and often trapped. */
@@ -63,10 +67,12 @@ static bool should_extend_goal_tree(const cw_growing_tree *from_start, const cw_
 }
 
 /* Most CONNECTs fail, so we usually run one coarse check of the whole edge first, and skip the proofs if that hits.
- * Under path constraints the steps leave the straight edge, so the check would say nothing. */
+ * Under path constraints the steps leave the straight edge, so the check would say nothing. A lazy checker's steps
+ * cost no more than that check. */
 static bool fails_coarse_check(const cw_growing_tree *growing, int q_near, const double *q) {
     cw_search *search = growing->search;
-    const bool checks_first = growing->uses_heuristics && !cw_has_path_constraints(search) &&
+    const bool checks_first = growing->uses_heuristics && !search->checker.is_lazy &&
+                              !cw_has_path_constraints(search) &&
                               cw_random_between(&search->random, 0, 1) > UNSCREENED_CONNECT_RATE;
     return checks_first && !cw_edge_may_be_free(&search->checker, cw_tree_state(growing->tree, q_near), q);
 }

@@ -4,6 +4,9 @@
 
 #include "plan/search.h"
 
-cw_plan_function cw_rrt_connect, cw_device_rrt_connect, cw_adaptive, cw_rrt, cw_est, cw_rpp;
+cw_plan_function cw_rrt_connect, cw_adaptive, cw_rrt, cw_est, cw_rpp;
+
+/* Runs RRT-Connect on a device. Returns CW_NO_PATH to leave the query to the host. */
+cw_plan_function cw_try_device;
 
 #endif
