@@ -121,10 +121,6 @@ INLINE lanes lanes_abs(lanes a) { return (lanes)((lane_bits)a & 0x7fffffff); }
 INLINE lanes lanes_divide(lanes a, lanes b) { return a / b; }
 INLINE float first_lane(lanes a) { return a[0]; }
 
-INLINE lanes where_below(lanes a, lanes b, lanes chosen, lanes otherwise) {
-    return (lanes)(((a < b) & (lane_bits)chosen) | (~(a < b) & (lane_bits)otherwise));
-}
-
 INLINE void lanes_store(float *to, lanes a) { memcpy(to, &a, sizeof a); }
 
 /* a must be a whole number from -126 to 126, since it is written straight into the exponent. */
@@ -176,6 +172,14 @@ INLINE unsigned below(lanes a, lanes b) {
 }
 #endif
 INLINE bool any_below(lanes a, lanes b) { return below(a, b) != 0; }
+
+INLINE lanes where_below(lanes a, lanes b, lanes chosen, lanes otherwise) {
+#if LANES == 16 && defined(__AVX512F__) /* GCC would take three instructions for the general form. */
+    return _mm512_mask_blend_ps(_mm512_cmp_ps_mask(a, b, _CMP_LT_OQ), otherwise, chosen);
+#else
+    return (lanes)(((a < b) & (lane_bits)chosen) | (~(a < b) & (lane_bits)otherwise));
+#endif
+}
 
 INLINE float greatest_lane(lanes a) {
 #if LANES == 16

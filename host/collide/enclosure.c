@@ -1,7 +1,7 @@
 /* Finds a shape that lies wholly inside a mesh. That is a collision if the mesh is solid. Any other mesh is only its
  * surface, so the two do not collide, which is rarely what the user meant. An owner is the index of the link or
  * obstacle that a shape belongs to, with the links numbered first. A piece is a convex bound on a shape or on a part of
- * it, and a sensed shape is a point cloud or a grid. */
+ * it, and a sensed shape is a point cloud or a grid. A body is a set of links that move as one. */
 #include "collide/enclosure.h"
 #include "geometry/hull_tree.h"
 
@@ -95,50 +95,90 @@ static bool is_checked(const cw_scene *scene, int a, int b) {
     return link < scene->arm->robot->links.count && scene->tables.checked[link * scene->tables.count.owners + other];
 }
 
-typedef struct bounding_sphere {
-    cw_vec3 centre;
-    double radius2;
-} bounding_sphere;
+enum { CHUNK = 64 }; /* Points are computed this many at a time, so that they fit on the stack. */
+enum { WORLD_BODY = -1, NO_BODY = -2 };
 
-/* A mesh of the world gets no bound here, since its BVH gives one. */
-static bounding_sphere sphere_around(const cw_scene *scene, int index, const cw_pose *pose) {
-    if (index >= scene->arm->robot->shapes.count)
-        return (bounding_sphere){.radius2 = INFINITY};
-    const cw_convex *piece = &scene->arm->robot->geometries[index].piece;
-    return (bounding_sphere){cw_apply(pose, piece->centre), piece->radius * piece->radius};
+/* One point of each of some shapes, and those of them that may be inside a mesh of one body. */
+typedef struct chunk {
+    int first, count;
+    cw_vec3 points[CHUNK];
+    int bodies[CHUNK];
+    bool is_sensed[CHUNK];
+    int near_body, near_count;
+    int near[CHUNK];
+} chunk;
+
+static int body_of(const cw_scene *scene, int index) {
+    const cw_arm *arm = scene->arm;
+    return index < arm->robot->shapes.count ? arm->body_of_link[arm->robot->shapes.at[index].owner] : WORLD_BODY;
+}
+
+static void fill_chunk(const enclosure_search *search, int first, int end, chunk *shapes) {
+    shapes->first = first;
+    shapes->count = end - first;
+    shapes->near_body = NO_BODY;
+    for (int i = 0; i < shapes->count; i++) {
+        shapes->points[i] = point_of(search, first + i);
+        shapes->bodies[i] = body_of(search->scene, first + i);
+        shapes->is_sensed[i] = shape_at(search->scene, first + i)->kind == CW_SENSED;
+    }
+}
+
+/* Lists the other bodies' shapes within a body's bounding sphere. The world gets no bound here, since each of its
+ * meshes has a BVH. */
+static void list_near(const enclosure_search *search, int body, chunk *shapes) {
+    const cw_arm *arm = search->scene->arm;
+    cw_vec3 centre = {0};
+    double radius_m = INFINITY;
+    if (body != WORLD_BODY) {
+        centre = cw_apply(&search->bodies[body], cw_vec_of(arm->body_rows.at[body].centre));
+        radius_m = arm->body_rows.at[body].radius + arm->lane_allowance_m; /* The sphere was rounded to floats. */
+    }
+    int count = 0;
+    for (int i = 0; i < shapes->count; i++) {
+        const bool is_within = cw_distance2(shapes->points[i], centre) <= radius_m * radius_m;
+        shapes->near[count] = i;
+        count += (is_within | shapes->is_sensed[i]) & (shapes->bodies[i] != body);
+    }
+    shapes->near_body = body;
+    shapes->near_count = count;
+}
+
+static bool find_in_chunk(const enclosure_search *search, chunk *shapes, int outer, cw_enclosure_filter filter,
+                          int *inner_owner) {
+    const cw_scene *scene = search->scene;
+    const int outer_owner = shape_at(scene, outer)->owner;
+    if (shapes->near_body != body_of(scene, outer))
+        list_near(search, body_of(scene, outer), shapes);
+    if (shapes->near_count == 0)
+        return false;
+    const cw_pose pose = world_from_shape(search, outer);
+    for (const int *i = shapes->near; i < shapes->near + shapes->near_count; i++) {
+        *inner_owner = shape_at(scene, shapes->first + *i)->owner;
+        if (is_checked(scene, *inner_owner, outer_owner) &&
+            encloses(search, outer, &pose, shapes->first + *i, shapes->points[*i]) &&
+            !(filter.skips && filter.skips(*inner_owner, outer_owner, filter.user)))
+            return true;
+    }
+    return false;
 }
 
 bool cw_find_enclosed(const cw_scene *scene, const double *q, cw_enclosure_filter filter, int *inner_owner,
                       int *outer_owner) {
-    enum { CHUNK = 64 }; /* Points are computed this many at a time, so that they fit on the stack. */
     const int count = scene->arm->robot->shapes.count + scene->shape_count;
     enclosure_search search;
     search.scene = scene;
     cw_poses_at(scene->arm, q, search.bodies);
     for (int first = 0; first < count; first += CHUNK) {
-        const int end = first + CHUNK < count ? first + CHUNK : count;
-        cw_vec3 points[CHUNK];
-        bool is_sensed[CHUNK];
-        for (int inner = first; inner < end; inner++) {
-            points[inner - first] = point_of(&search, inner);
-            is_sensed[inner - first] = shape_at(scene, inner)->kind == CW_SENSED;
-        }
+        chunk shapes;
+        fill_chunk(&search, first, first + CHUNK < count ? first + CHUNK : count, &shapes);
         for (int outer = 0; outer < count; outer++) {
             const cw_shape *mesh = shape_at(scene, outer);
             if (mesh->kind != CW_MESH || (filter.is_solid_only && !mesh->is_solid_mesh))
                 continue;
-            const cw_pose pose = world_from_shape(&search, outer);
-            const bounding_sphere around = sphere_around(scene, outer, &pose);
             *outer_owner = mesh->owner;
-            for (int inner = first; inner < end; inner++) {
-                if (cw_distance2(points[inner - first], around.centre) > around.radius2 && !is_sensed[inner - first])
-                    continue;
-                *inner_owner = shape_at(scene, inner)->owner;
-                if (is_checked(scene, *inner_owner, *outer_owner) &&
-                    encloses(&search, outer, &pose, inner, points[inner - first]) &&
-                    !(filter.skips && filter.skips(*inner_owner, *outer_owner, filter.user)))
-                    return true;
-            }
+            if (find_in_chunk(&search, &shapes, outer, filter, inner_owner))
+                return true;
         }
     }
     return false;
