@@ -26,7 +26,7 @@ enum {
 #define MIN_UNIT_SHARE 0.001F
 #define MAX_TRAVEL 18.0F  /* In one step. The constraints are linear, and so hold only nearby. */
 #define TOLERANCE 1.2F    /* By how much a step may miss a constraint. The wanted clearance leaves room for that. */
-#define TAUT_TRAVEL 12.0F /* The band is taut once a step moves it less. */
+#define TAUT_TRAVEL 16.0F /* The band is taut once a step moves it less. */
 #define STRAIGHT 1.5F     /* A waypoint this near to the edge between its neighbours is dropped. */
 
 /* The spacing of the samples, and the room beyond which a sample gives no constraint: while shortening, while restoring

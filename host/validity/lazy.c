@@ -8,7 +8,7 @@ enum { WORLD, SELF }; /* The indices of the arrays in cw_rules. */
 
 /* How far the outer spheres and their bounds are shrunk, in units of slack_m, so that only deep collisions count. More
  * opens narrow passages, but more paths are then beyond repair. Between links only one of the two spheres shrinks. */
-#define WORLD_SHRINKING 3.6
+#define WORLD_SHRINKING 4.2
 #define SELF_SHRINKING 5.5
 
 /* A bound on how far the robot moves between samples, in the same units. The true distance is about half of it, and

@@ -17,7 +17,6 @@ enum {
 /* Scales the default range (the longest step) when the heuristics are on. Shorter steps are free more often, but a path
  * needs more. */
 #define HEURISTIC_RANGE_SCALE 0.7
-#define LAZY_RANGE_SCALE 0.9 /* The same with a lazy checker, which costs no more for a longer step. */
 
 /* Many queries need no search, so first try the straight edge to each of the nearest goals. */
 static cw_status try_straight_edges(cw_growing_tree *from_start, const cw_growing_tree *from_goal) {
@@ -38,12 +37,12 @@ static void enable_heuristics(cw_growing_tree *from_start, cw_growing_tree *from
     from_start->uses_heuristics = from_goal->uses_heuristics = true;
     from_start->opposite = from_goal;
     from_goal->opposite = from_start;
-    const double range_scale = search->checker.is_lazy ? LAZY_RANGE_SCALE : HEURISTIC_RANGE_SCALE;
+    if (search->checker.is_lazy)
+        return; /* It proves nothing, so neither a long step nor one close to an obstacle costs it more. */
     if (!cw_has_path_constraints(search))
-        from_start->range = from_goal->range = range_scale * from_start->range;
-    if (!search->checker.is_lazy) /* A lazy checker proves nothing, and has a bias of its own. */
-        search->clearance_bias = cw_choose_clearance_bias(&search->checker, cw_tree_state(from_start->tree, 0),
-                                                          cw_tree_state(from_goal->tree, 0));
+        from_start->range = from_goal->range = HEURISTIC_RANGE_SCALE * from_start->range;
+    search->clearance_bias = cw_choose_clearance_bias(&search->checker, cw_tree_state(from_start->tree, 0),
+                                                      cw_tree_state(from_goal->tree, 0));
 }
 
 /* Edges that pass close to an obstacle are slow to prove. The search rejects them at first, and accepts them as it goes
