@@ -15,7 +15,9 @@ enum {
 #define MIN_SPRING_LENGTH 0.2F /* A shorter segment is no stiffer, or it could never grow again. */
 /* A constraint yields by this many tolerances, squared, for each unit of its multiplier. So those that contradict each
  * other share the violation, and their forces stay finite. */
-#define SOFTNESS 32.0F
+#define SOFTNESS 48.0F
+/* Each correction goes this many times as far as would satisfy its constraint, and fewer are then needed. */
+#define OVER_RELAXATION 1.25F
 #define NEAR_LIMIT 0.07F   /* A joint this near to a limit gets a constraint, in radians or metres. */
 #define MIN_TRAVEL_M 1e-9F /* Avoids a division by zero. */
 
@@ -146,7 +148,7 @@ CW_INLINE void ascend(const cw_band *band, const springs *chain, dual_problem *d
         if (dual->column_of[c] < 0)
             add_column(band, chain, c, dual);
         const cw_float8 *column = dual->columns[dual->column_of[c]];
-        const float wanted = ((float *)dual->violations)[c] / ((const float *)column)[c];
+        const float wanted = OVER_RELAXATION * ((float *)dual->violations)[c] / ((const float *)column)[c];
         const float change = cw_float_max(wanted, -((float *)dual->multipliers)[c]);
         /* A whole vector is written, since the next search reads it at once and would wait for a narrower store. */
         const cw_int8 is_own = (cw_int8){0, 1, 2, 3, 4, 5, 6, 7} == c % 8;

@@ -32,9 +32,17 @@ static cw_status extend_toward_samples(cw_growing_tree *growing, cw_step_sampler
     return CW_OK;
 }
 
+/* A start or goal is mostly next to something that the arm works on. So in a lazy search, which proves no step, a tree
+ * retracts before it has failed at all. */
+static bool should_retract(const cw_growing_tree *growing) {
+    const bool is_first_lazy_attempt = growing->attempts == 1 && growing->search->checker.is_lazy;
+    return growing->uses_heuristics &&
+           (is_first_lazy_attempt || growing->failed_extensions == FAILURES_BEFORE_RETRACTION);
+}
+
 cw_status cw_extend(cw_growing_tree *growing, cw_step_sampler *sample_step, cw_growth *result) {
     const bool is_stuck = growing->failed_extensions == FAILURES_BEFORE_DIRECTION_SEARCH;
-    if (growing->uses_heuristics && growing->failed_extensions == FAILURES_BEFORE_RETRACTION)
+    if (should_retract(growing))
         CW_TRY(cw_retract_end_effectors(growing, result));
     else if (is_stuck)
         CW_TRY(cw_search_for_direction(growing, result));

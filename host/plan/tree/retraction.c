@@ -12,7 +12,7 @@ enum { BACKWARD_STEP = 0, UPWARD_STEP = CW_BATCH_STEPS / 2 - 1 }; /* Their place
 #define STEP_LENGTH 0.35
 /* A new end must be this many step lengths from every node, or it would only find known space again. */
 #define NODE_SPACING 0.45
-#define SPREAD 0.5 /* The standard deviation of the noise on a batch's last direction, a unit vector. */
+#define SPREAD 0.8 /* The standard deviation of the noise on a batch's last direction, a unit vector. */
 
 static cw_vec3 mean_direction(const cw_translation_basis *basis, int step) {
     if (step == BACKWARD_STEP)
