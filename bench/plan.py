@@ -32,6 +32,15 @@ def solved(lines: list[Line]) -> dict[Path, Line]:
     return {Path(line["request"]): line for line in lines if line["status"] == "solved"}
 
 
+def is_for_reporting(request: Path) -> bool:
+    """The even-numbered problems are. The odd ones are kept for tuning."""
+    return int(request.stem[-1]) % 2 == 0
+
+
+def percentile_95(times: list[float]) -> float:
+    return quantiles(times, n=20)[-1] if len(times) > 1 else times[0]
+
+
 def run_alternately(robot: Robot, flags: list[str], peer: str | None) -> tuple[list[Line], list[Line], float]:
     """Alternates by scenario, so that a change in the machine's speed affects both. Also returns our peak MB."""
     ours: list[Line] = []
@@ -73,15 +82,17 @@ def describe(lines: list[Line], peak_mb: float) -> dict[str, str]:
     if good:
         times = [microseconds(line) for line in good]
         figures["median µs"] = f"{median(times):,.0f}"
-        figures["95th percentile µs"] = f"{quantiles(times, n=20)[-1] if len(times) > 1 else times[0]:,.0f}"
+        figures["95th percentile µs"] = f"{percentile_95(times):,.0f}"
         figures["mean length"] = f"{mean(line['length'] for line in good):.2f}"
+    if even := [microseconds(line) for request, line in solved(lines).items() if is_for_reporting(request)]:
+        figures["95th percentile over median, even problems"] = f"{percentile_95(even) / median(even):.1f}"
     return figures
 
 
 def compare(our_lines: list[Line], their_lines: list[Line]) -> dict[str, str]:
-    """Compares the even-numbered problems that both solved. The odd ones are kept for tuning."""
+    """Compares the even-numbered problems that both solved."""
     ours, theirs = solved(our_lines), solved(their_lines)
-    both = [request for request in ours if request in theirs and int(request.stem[-1]) % 2 == 0]
+    both = [request for request in ours if request in theirs and is_for_reporting(request)]
     figures = {"peer solved": str(len(theirs)), "compared on": str(len(both))}
     if both:
         for average in (median, mean):
