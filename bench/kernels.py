@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections import Counter
 
 from common import (
     BUILD,
@@ -17,19 +18,37 @@ from common import (
 )
 
 
-def share_of_peak(robot: Robot) -> str:
-    """Returns the kernel's rate of floating-point operations, counted by callgrind, as a share of the core's peak."""
-    program, counts = BUILD / "bench/bench_peak", RESULTS / "peak.callgrind"
-    words = [program, robot.urdf, robot.srdf, scene_of(robot.requests()[0]), robot.requests()[0]]
-    (native,) = run(*words, 50)
+def count_instructions(words: list[object]) -> Counter[str]:
+    """Counts the kernel's instructions with callgrind: all, the vector arithmetic, and the multiply-adds of that."""
+    counts = RESULTS / "peak.callgrind"
     flags = ["--dump-instr=yes", "--dump-line=no", "--compress-pos=no", "--toggle-collect=run_kernel"]
     run("valgrind", "--tool=callgrind", *flags, f"--callgrind-out-file={counts}", *words, 1)
-    listing = run_measured("objdump", "-d", "--no-show-raw-insn", program)[0]
+    listing = run_measured("objdump", "-d", "--no-show-raw-insn", words[0])[0]
     found = re.findall(r"^ *(\w+):\s+v(fn?m\w+|add|sub|mul|div|min|max|sqrt)ps .*ymm", listing, re.M)
-    weights = {int(address, 16): 2 if name.startswith("f") else 1 for address, name in found}
-    executed = re.findall(r"^0x(\w+) (\d+)$", counts.read_text(), re.M)
-    operations = sum(weights.get(int(address, 16), 0) * int(count) for address, count in executed)
-    return f"{operations / native['s'] / (2 * native['peak']):.0%} of {16e-9 * native['peak']:.0f} GFLOP/s"
+    names = {int(address, 16): name for address, name in found}
+    profile = counts.read_text()
+    total = Counter(all=int(re.findall(r"^totals: (\d+)$", profile, re.M)[0]))
+    for address, count in re.findall(r"^0x(\w+) (\d+)$", profile, re.M):
+        if name := names.get(int(address, 16)):
+            total.update(arithmetic=int(count), fused=int(count) * name.startswith("f"))
+    return total
+
+
+def profile_kernel(robot: Robot) -> dict[str, str]:
+    """Compares the kernel's rate of floating-point operations with the core's peak, and shows what lowers it."""
+    request = robot.requests()[0]
+    words: list[object] = [BUILD / "bench/bench_peak", robot.urdf, robot.srdf, scene_of(request), request]
+    runs = [run(*words, 100)[0] for _ in range(5)]
+    peak = max(line["peak"] for line in runs)
+    count = count_instructions(words)
+    s_at_peak = (count["arithmetic"] + count["fused"]) / (2 * peak)
+    return {
+        "the core's peak, GFLOP/s": f"{16e-9 * peak:.0f}",
+        "share of the peak": f"{s_at_peak / min(line['s'] for line in runs):.0%}",
+        "the same if branches repeat": f"{s_at_peak / min(line['predictable_s'] for line in runs):.0%}",
+        "vector arithmetic, of all instructions": f"{count['arithmetic'] / count['all']:.0%}",
+        "multiply-adds, of that": f"{count['fused'] / count['arithmetic']:.0%}",
+    }
 
 
 def main() -> None:
@@ -42,12 +61,16 @@ def main() -> None:
         request = robot.requests()[0]
         for line in run(BUILD / "bench/bench_kernels", robot.urdf, robot.srdf, scene_of(request), request):
             cells.setdefault(line["variant"], []).append(f"{line['state_ns']:,.0f} / {line['edge_ns']:,.0f}")
-    RESULTS.mkdir(exist_ok=True)
-    if "avx2" in cells:
-        cells["avx2's lanes alone, of the core's peak"] = [share_of_peak(robot) for robot in robots]
     print_table(
         ["ns per state / per edge", *(robot.name for robot in robots)], [[name, *row] for name, row in cells.items()]
     )
+    if "avx2" in cells:
+        RESULTS.mkdir(exist_ok=True)
+        columns = [profile_kernel(robot) for robot in robots]
+        print_table(
+            ["avx2's sphere kernel alone", *(robot.name for robot in robots)],
+            [[name, *(column[name] for column in columns)] for name in columns[0]],
+        )
 
 
 if __name__ == "__main__":

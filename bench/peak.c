@@ -28,16 +28,29 @@ __attribute__((target("avx2,fma"))) static double peak_rate(int rounds) {
 static double peak_rate(int rounds) { return 0 * rounds; }
 #endif
 
+static void run_pass(const cw_checker *checker, const float *values, int pass) {
+    const cw_tables *tables = &checker->scene->tables;
+    checker->workspace->variant.kernels->check_states(tables, &checker->rules,
+                                                      values + (size_t)pass * AVX2_LANES * tables->count.bodies,
+                                                      AVX2_LANES, &(cw_findings){0});
+}
+
 /* This is not inlined, so that callgrind can count within it. */
 __attribute__((noinline)) double run_kernel(const cw_checker *checker, const float *values, int repeats);
 
 double run_kernel(const cw_checker *checker, const float *values, int repeats) {
-    const cw_tables *tables = &checker->scene->tables;
     const double began_s = cw_now_s();
     for (int i = 0; i < repeats * PASSES; i++)
-        checker->workspace->variant.kernels->check_states(
-            tables, &checker->rules, values + (size_t)(i % PASSES) * AVX2_LANES * tables->count.bodies, AVX2_LANES,
-            &(cw_findings){0});
+        run_pass(checker, values, i % PASSES);
+    return (cw_now_s() - began_s) / repeats;
+}
+
+/* The same work, but each pass is repeated at once, so that the CPU learns its branches. */
+static double run_predictably(const cw_checker *checker, const float *values, int repeats) {
+    const double began_s = cw_now_s();
+    for (int pass = 0; pass < PASSES; pass++)
+        for (int i = 0; i < repeats; i++)
+            run_pass(checker, values, pass);
     return (cw_now_s() - began_s) / repeats;
 }
 
@@ -58,6 +71,7 @@ int main(int argc, char **argv) {
         cw_sample_uniform(checker.space, &random, q);
         cw_encode_state(problem.arm, q, values + i / AVX2_LANES * AVX2_LANES * bodies + i % AVX2_LANES, AVX2_LANES);
     }
-    printf("{\"s\": %g, \"peak\": %g}\n", run_kernel(&checker, values, repeats), peak_rate(100000 * repeats));
+    printf("{\"s\": %g, \"predictable_s\": %g, \"peak\": %g}\n", run_kernel(&checker, values, repeats),
+           run_predictably(&checker, values, repeats), peak_rate(100000 * repeats));
     return 0;
 }
