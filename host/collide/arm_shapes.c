@@ -31,14 +31,15 @@ static cw_status add_sphere_row(cw_arm *arm, const cw_sphere *sphere, cw_vec3 or
     return CW_OK;
 }
 
-/* Finds nearly the smallest sphere around these, by Badoiu and Clarkson's ever shorter steps toward the farthest
- * one. */
+/* Finds nearly the smallest sphere around these, by ever shorter steps toward the farthest one. */
 static void enclose(const cw_sphere_row *spheres, int count, float centre[3], float *radius) {
-    enum { STEPS = 200 }; /* More steps give a tighter sphere, and take longer. */
+    enum { STEPS = 32 }; /* More steps give a tighter sphere, and take longer. */
+    const double shortening = 0.85;
     *radius = 0;
     if (count == 0)
         return;
     cw_vec3 middle = cw_vec_of(spheres->centre);
+    double share = 0.5; /* Of the way to the farthest sphere. */
     *radius = INFINITY;
     for (int step = 0; step < STEPS; step++) {
         cw_vec3 toward = middle;
@@ -54,7 +55,8 @@ static void enclose(const cw_sphere_row *spheres, int count, float centre[3], fl
             *radius = (float)reach;
             cw_store(centre, middle);
         }
-        middle = cw_add_scaled(middle, cw_sub(toward, middle), 1.0 / (step + 2));
+        middle = cw_add_scaled(middle, cw_sub(toward, middle), share);
+        share *= shortening;
     }
 }
 
