@@ -9,7 +9,8 @@
 
 enum {
     PLAIN_ITERATIONS = 15, /* Many queries end within these, and RRT-Connect's own steps give them shorter paths. */
-    PRIOR_SUCCESSES = 8,   /* Keeps a new bubble from counting as obstructed after one failure. */
+    PLAIN_LAZY_ITERATIONS = 60, /* A lazy checker makes plain steps cheaper, but not a slide's model. */
+    PRIOR_SUCCESSES = 8,        /* Keeps a new bubble from counting as obstructed after one failure. */
     /* The search works on the tree with fewer nodes per attempt. A slide's nodes count as this many attempts each, or
      * one slide would make a trapped tree look like the easier one. */
     ATTEMPTS_PER_SLIDING_NODE = 4
@@ -72,7 +73,7 @@ static bool should_slide(cw_growing_tree *growing) {
 }
 
 static cw_status extend_adaptively(cw_growing_tree *growing, cw_growth *result) {
-    if (growing->search->iterations < PLAIN_ITERATIONS)
+    if (growing->search->iterations < (growing->search->checker.is_lazy ? PLAIN_LAZY_ITERATIONS : PLAIN_ITERATIONS))
         CW_TRY(cw_extend(growing, cw_steer_toward_sample, result));
     else if (should_slide(growing))
         CW_TRY(slide_toward_sample(growing, result));
