@@ -1,6 +1,7 @@
 """Repeats Figures 5 to 10 of Burns and Brock (2006) on sensing errors, and times planning from a raw point cloud."""
 
 import argparse
+import itertools
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -210,19 +211,21 @@ def clouds(robot: Robot) -> None:
     requests = [
         request for request in robot.requests() if int(request.stem[-4:]) in range(2, 22, 2)
     ] or robot.requests()
-    files = [file for request in requests for file in (scene_of(request), request)]
-    rows = []
-    for count, with_robot in ((300_000, 0), (3_000_000, 0), (300_000, 1)):
-        lines = [
-            x for x in run(BUILD / "bench/bench_cloud", count, with_robot, robot.urdf, robot.srdf, *files) if x["valid"]
+    lines: dict[tuple[int, int], list[Line]] = {(300_000, 0): [], (3_000_000, 0): [], (300_000, 1): []}
+    # The clouds alternate by scenario, so that a change in the machine's speed affects all of them.
+    for _, scenario in itertools.groupby(requests, lambda request: request.parent):
+        files = [file for request in scenario for file in (scene_of(request), request)]
+        for (count, with_robot), own in lines.items():
+            found = run(BUILD / "bench/bench_cloud", count, with_robot, robot.urdf, robot.srdf, *files)
+            own += (line for line in found if line["valid"])
+    rows = [
+        [
+            f"{count:,}" + ", a tenth on the robot" * with_robot,
+            f"{sum(line['solved'] for line in own)}/{len(own)}",
+            *(f"{1e3 * median(line[key] for line in own):.2f}" for key in ("build_s", "s")),
         ]
-        rows.append(
-            [
-                f"{count:,}" + ", a tenth on the robot" * with_robot,
-                f"{sum(x['solved'] for x in lines)}/{len(lines)}",
-                *(f"{1e3 * median(x[key] for x in lines):.1f}" for key in ("build_s", "s")),
-            ]
-        )
+        for (count, with_robot), own in lines.items()
+    ]
     print_table([f"{robot.name}: points", "proved", "median ms to a scene", "median ms to a path"], rows)
 
 
