@@ -276,6 +276,15 @@ class Packages(RobotFileTest):
         self.mesh("lab/arm_description", 1)
         self.assert_missing("belongs to another", address, urdf="lab/arm_description/urdf/a.urdf")
 
+    def test_a_renamed_package_is_found_by_its_folder(self):
+        address = "package://robots/arm_description/meshes/base.obj"
+        self.mesh("share/robots/arm_description", 2)
+        self.write("share/robots/package.xml", "<package><name>robot_descriptions</name></package>")
+        says = "package 'robots' is not found, so .*robots is taken"
+        self.assertEqual(self.found(address, says=says, urdf="share/robots/arm_description/urdf/a.urdf"), 2)
+        for path in ("share", "share/robots"):
+            self.assertEqual(self.found(address, path, says=says), 2)
+
     def test_two_copies_that_differ_are_named(self):
         address = "package://tool/meshes/base.obj"
         self.mesh("ws/tool", 2, "tool")

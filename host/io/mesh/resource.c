@@ -132,6 +132,21 @@ static cw_status refuse_missing(const mesh_lookup *lookup) {
     return CW_BAD_INPUT;
 }
 
+/* A package that was renamed may keep its folder, and its files may still use the old name. A search root may be that
+ * folder, or hold it. */
+static bool find_in_renamed_package(const mesh_lookup *lookup, const char *package, const char *rest) {
+    for (int i = 0; search_root(lookup->reader, i); i++)
+        for (int is_beside = 0; is_beside < 2; is_beside++) {
+            char folder[PATH_MAX];
+            snprintf(folder, sizeof folder, "%s/%s%s", search_root(lookup->reader, i), is_beside ? "../" : "", package);
+            if (!find_in_folder(lookup->found, folder, rest))
+                continue;
+            cw_warn(lookup->reader->warnings, "package '%s' is not found, so %s is taken for it", package, folder);
+            return true;
+        }
+    return false;
+}
+
 /* A package that was copied out of ROS often lies in a folder of another name. */
 static cw_status guess_package(const mesh_lookup *lookup, const char *package, const char *rest) {
     for (int i = 0; search_root(lookup->reader, i); i++) {
@@ -158,7 +173,7 @@ static cw_status find_in_package(const mesh_lookup *lookup, char *name) {
     *rest++ = '\0';
     CW_TRY(find_package(lookup->reader, name, &folders));
     if (folders.count == 0)
-        return guess_package(lookup, name, rest);
+        return find_in_renamed_package(lookup, name, rest) ? CW_OK : guess_package(lookup, name, rest);
     if (choose_among(lookup, &folders, rest))
         return CW_OK;
     return CW_REFUSE(lookup->error, "mesh '%s' is not found: package '%s' is at %s, which has no %s", lookup->resource,
