@@ -178,10 +178,10 @@ def costs() -> None:
     print_table(["", "millions, off", "cost when off", "cost when on", "ten times the nodes"], rows)
 
 
-def run_seeds(robot: Robot, folder: Path, planners: list[str]) -> dict[str, list[Line]]:
+def run_seeds(robot: Robot, folder: Path, planners: list[str], *more: str) -> dict[str, list[Line]]:
     """Runs the planners in one batch, so that they take turns, and returns each one's lines for the valid problems."""
     flags = ["--planner", ",".join(planners), "--seeds", len(SEEDS), "--timeout", 1, "--threads", 1]
-    lines = run_batch(f"{robot.name}-{planners[-1]}", folder, *robot.flags(), *flags)
+    lines = run_batch(f"{robot.name}-{planners[-1]}", folder, *robot.flags(), *flags, *more)
     return {p: [x for x in lines if x["planner"] == p and not x["status"].startswith("invalid")] for p in planners}
 
 
@@ -196,20 +196,21 @@ def single_trees(robots: list[Robot]) -> None:
     print_table(["", "problems", "solved, worst seed", "solved, mean", "median ms", "mean ms"], rows)
 
 
-def tails(robots: list[Robot]) -> None:
+def tails(robots: list[Robot], *flags: str) -> None:
     """Compares on the even-numbered problems, since the others were used for tuning."""
     rows = []
     for robot in robots:
         even = [request for request in robot.requests() if int(request.stem[-4:]) % 2 == 0] or robot.requests()
         folder = link_problems(RESULTS / f"{robot.name}-even", even)
-        for planner, lines in run_seeds(robot, folder, ["rrt-connect", "adaptive"]).items():
+        for planner, lines in run_seeds(robot, folder, ["rrt-connect", "adaptive"], *flags).items():
             times = [1e3 * seconds(line) for line in lines]
             lengths = [line["length"] for line in lines if line["status"] == "solved"]
             cells = [f"{t:.2f}" for t in (median(times), mean(times), quantiles(times, n=100)[-1])]
             states = quantiles([line["states_checked"] for line in lines], n=100)[-1]
             solved = f"{len(lengths):,}/{len(lines):,}"
             rows.append([f"{robot.name}, {planner}", solved, *cells, f"{states:,.0f}", f"{mean(lengths):.2f}"])
-    print_table(["", "solved", "median ms", "mean ms", "99th percentile ms", "of states checked", "mean length"], rows)
+    headings = ["solved", "median ms", "mean ms", "99th percentile ms", "of states checked", "mean length"]
+    print_table([" ".join(flags), *headings], rows)
 
 
 def main() -> None:
@@ -229,6 +230,7 @@ def main() -> None:
         single_trees([robot for robot in find_robots(arguments) if robot.name not in ("fetch", "baxter")])
     if arguments.only in (None, "tails"):
         tails(find_robots(arguments))
+        tails(find_robots(arguments), "--no-simplify")
 
 
 if __name__ == "__main__":
