@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -17,6 +18,20 @@
 #include "base/spatial.h"
 
 enum { READ_CHUNK_BYTES = 1 << 26 }; /* Bounds how far an endless stream is read past the size limit. */
+
+/* A page fault for each page of a large file takes longer than reading it, so one call asks for all the pages. A kernel
+ * before Linux 5.14 refuses that, which costs only time. */
+static void populate_pages(char *start, size_t size) {
+#ifdef MADV_POPULATE_WRITE
+    enum { MIN_PAGES = 16 };
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    const size_t skipped = -(uintptr_t)start % page;
+    if (size >= MIN_PAGES * page)
+        madvise(start + skipped, (size - skipped) / page * page, MADV_POPULATE_WRITE);
+#else
+    (void)start, (void)size;
+#endif
+}
 
 /* Reads until the stream ends. The file's size is only a first guess, because a pipe or a device has none. */
 static cw_status read_stream(cw_arena *arena, FILE *stream, const char *file, cw_bytes *content, cw_error *error) {
@@ -28,6 +43,7 @@ static cw_status read_stream(cw_arena *arena, FILE *stream, const char *file, cw
         if (size > CW_MAX_FILE_MB * 1000000UL)
             return CW_REFUSE_AT(error, file, 0, "the file passes the limit of %d MB", CW_MAX_FILE_MB);
         CW_RESERVE(arena, *content, size + 2);
+        populate_pages(content->at + content->count, size - (size_t)content->count);
         got = fread(content->at + content->count, 1,
                     (size_t)cw_min(content->capacity - content->count - 1, READ_CHUNK_BYTES), stream);
         content->count += (int)got;
