@@ -145,6 +145,15 @@ class Shapes(ProgramTest):
         with self.assertRaisesRegex(cw.BadInput, "clearway:solid must be true or false"):
             probe(self.cube("yes"))
 
+    def test_a_point_in_line_with_an_edge_of_a_solid_mesh_is_inside_it(self):
+        robot = probe(self.cube())
+        # Seen along x, the first two lie on the diagonals of a face, and the last on a side of the cube.
+        for point in ((0.99, 0.99, 0.99), (0.99, 0.99, -0.99), (3, 1, 0)):
+            world = cw.World(robot)
+            world.add_cloud("point", [point], radius_m=0.001)
+            is_free = cw.check_states(cw.Scene(cw.Arm(robot), world), [[0, 0, 0]])[0]
+            self.assertEqual(is_free, point[0] > 1, point)
+
     def test_an_allowed_contact_with_a_solid_mesh_is_no_enclosure(self):
         table = self.cube().replace("<mesh", '<mesh scale="3 3 1"')
         scene = cw.Scene(cw.Arm(probe(self.cube(), on_base=table)))

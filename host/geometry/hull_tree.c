@@ -63,6 +63,7 @@ static cw_convex unpack_node(cw_hull_tree *tree, int node, int first, int count)
         cw_triangle_corners(&tree->mesh, tree->packed.order.at[first], corners);
         return cw_triangle_piece(corners);
     }
+    /* The number of triangles in the first child, or if it is negative the complement of a hull's index. */
     const int entry = tree->packed.nodes.at[node];
     const cw_packed_hull *hull = entry < 0 ? &tree->packed.hulls.at[~entry] : NULL;
     cw_convex piece = {.core = CW_CORE_POINTS, .branch = take(tree, sizeof *piece.branch)};
@@ -88,6 +89,7 @@ const cw_convex *cw_unpack_halves(cw_hull_branch *branch) {
     if (!branch->halves) {
         const int split = branch->split;
         cw_convex *halves = take(tree, 2 * sizeof *halves);
+        /* Inner nodes are stored depth first, and a subtree of `split` triangles has one fewer of them. */
         halves[0] = unpack_node(tree, branch->node + 1, branch->first, split);
         halves[1] = unpack_node(tree, branch->node + split, branch->first + split, branch->count - split);
         __atomic_store_n(&branch->halves, halves, __ATOMIC_RELEASE);
@@ -117,19 +119,29 @@ double cw_distance_to_surface(const cw_convex *tree, cw_vec3 point, double limit
     return cw_distance_to_surface(&halves[1 - nearer], point, cw_distance_to_surface(&halves[nearer], point, limit));
 }
 
+/* Returns 1 or -1 for the side of the edge ab on which the x axis passes, or 0 if the edge is parallel to the axis. An
+ * axis that meets the edge counts as moved a little along y, and far less along z, so that exactly one of the two
+ * triangles at the edge is crossed. area: the x of the cross product of a and b. */
+static int side_of_edge(double area, cw_vec3 a, cw_vec3 b) {
+    const double when_moved = a.z != b.z ? a.z - b.z : b.y - a.y;
+    const double side = area != 0 ? area : when_moved;
+    return (side > 0) - (side < 0);
+}
+
 /* The ray parity test: counts the triangle if the line along x through the point crosses it, in count[0] before the
  * point or count[1] after it. */
 void cw_count_crossing(cw_vec3 point, const cw_vec3 corners[3], cw_crossings *crossings) {
-    double weights[3];
+    int sides = 0;
     double x = 0;
     for (int k = 0; k < 3; k++) {
         const cw_vec3 a = cw_sub(corners[(k + 1) % 3], point);
         const cw_vec3 b = cw_sub(corners[(k + 2) % 3], point);
-        weights[k] = a.y * b.z - a.z * b.y;
-        x += weights[k] * (corners[k].x - point.x);
+        const double area = a.y * b.z - a.z * b.y;
+        sides += side_of_edge(area, a, b);
+        x += area * (corners[k].x - point.x);
     }
-    if (weights[0] * weights[1] > 0 && weights[0] * weights[2] > 0)
-        crossings->count[x * weights[0] > 0 ? 1 : 0]++;
+    if (sides == 3 || sides == -3)
+        crossings->count[x * sides > 0 ? 1 : 0]++;
 }
 
 static void cross_hull_tree(const cw_convex *tree, cw_vec3 point, cw_crossings *crossings) {

@@ -60,7 +60,8 @@ cw_bounds cw_shape_bounds(const cw_shape *shape) {
 
 cw_vec3 cw_point_of_shape(const cw_shape *shape, const cw_pose *pose) {
     const cw_vec3 own = shape->kind == CW_MESH ? shape->mesh->vertices[shape->mesh->triangles[0][0]] : cw_vec(0, 0, 0);
-    const cw_vec3 nudge_m = cw_vec(1.1e-7, 2.3e-7, 3.7e-7); /* Arbitrary, to keep a ray off the mesh's edges. */
+    /* Arbitrary. It keeps a ray off the mesh's corners, where rounding could make it miss every triangle. */
+    const cw_vec3 nudge_m = cw_vec(1.1e-7, 2.3e-7, 3.7e-7);
     return cw_add(cw_apply(pose, own), nudge_m);
 }
 
