@@ -9,12 +9,13 @@
 #define BALL(radius, xyz) SHAPE("sphere radius='" radius "'", xyz)
 
 /* A ball of 0.1 m on a gantry. Its fourth joint only spins it, and is there because a band needs four. */
-#define GANTRY(y_limits, spin_limits)                                                                                  \
+#define GANTRY(y_limits, spin_limits) GANTRY_WITH("", y_limits, spin_limits)
+#define GANTRY_WITH(shapes, y_limits, spin_limits)                                                                     \
     LINK("floor", "")                                                                                                  \
     LINK("rail", "")                                                                                                   \
     LINK("carriage", "")                                                                                               \
     LINK("lift", "")                                                                                                   \
-    LINK("ball", BALL("0.1", "0 0 0"))                                                                                 \
+    LINK("ball", BALL("0.1", "0 0 0") shapes)                                                                          \
     JOINT("x", "prismatic", "floor", "rail", AXIS("1 0 0", "-2", "2"))                                                 \
     JOINT("y", "prismatic", "rail", "carriage", "<axis xyz='0 1 0'/><limit " y_limits "/>")                            \
     JOINT("z", "prismatic", "carriage", "lift", AXIS("0 0 1", "-1", "1"))                                              \
@@ -190,6 +191,21 @@ TEST(a_slot_that_only_the_lazy_checker_passes_gives_no_path) {
     close_rig(&r);
 }
 
+/* A few spheres cover the plate, and are far thicker than the slot. The plate and the ball pass with 1 cm to spare. */
+TEST(a_slot_that_only_the_lazy_checker_blocks_is_passed_within_few_iterations) {
+    rig r = open_rig(GANTRY_WITH(SHAPE("box size='2 6 0.01'", "0 0 0"), USUAL, USUAL), NULL);
+    OK(cw_world_add_box(r.world, "upper", (double[]){0.01, 30, 4}, AT(0, 0, 2.11), &last_error));
+    OK(cw_world_add_box(r.world, "lower", (double[]){0.01, 30, 4}, AT(0, 0, -2.11), &last_error));
+    const cw_search search = begin_search(&r);
+    const cw_checker lazy = cw_lazy_checker(&search.checker);
+    assert_true(cw_suits_lazy_checks(r.scene->arm) && !cw_edge_seems_free(&lazy, left, right));
+    r.options.max_iterations = 100;
+    cw_result result;
+    OK(plan_across(&r, 1, &result));
+    NEAR(result.length, 3, 1e-9);
+    close_rig(&r);
+}
+
 /* The pillar leaves the ball 3 mm of room within the joint's limit, on one side only. */
 TEST(a_band_keeps_to_a_joint_limit_that_an_obstacle_pushes_it_against) {
     rig r = open_rig(GANTRY("lower='-0.2' upper='0.503'", USUAL), NULL);
@@ -273,6 +289,7 @@ int main(void) {
         cmocka_unit_test(a_band_around_a_pillar_comes_near_the_shortest_path_and_keeps_the_margin),
         cmocka_unit_test(a_band_through_a_wall_is_refused_and_leaves_the_path_alone),
         cmocka_unit_test(a_slot_that_only_the_lazy_checker_passes_gives_no_path),
+        cmocka_unit_test(a_slot_that_only_the_lazy_checker_blocks_is_passed_within_few_iterations),
         cmocka_unit_test(a_band_keeps_to_a_joint_limit_that_an_obstacle_pushes_it_against),
         cmocka_unit_test(a_joint_far_out_in_a_huge_range_stays_there),
         cmocka_unit_test(paths_of_random_robots_are_free_by_the_reference),

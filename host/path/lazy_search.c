@@ -11,11 +11,20 @@
 
 enum {
     LAZY_SEARCHES = 3, /* About one in twenty finds a path that is beyond repair. */
-    /* The lazy checker may block a passage that is just free, so it gets only this many of a query's iterations. */
-    LAZY_ITERATIONS = 4000
+    /* The lazy checker may block a passage that is free. So it gets at most this many of a query's iterations, and at
+     * most one in BUDGET_DIVISOR. */
+    LAZY_ITERATIONS = 4000,
+    BUDGET_DIVISOR = 4
 };
 
-/* A caller who sets the range gets the paper's planner, and an observer must be shown only edges that are free. */
+static uint64_t lazy_budget(const cw_search *search) {
+    const uint64_t share = search->query_iterations / BUDGET_DIVISOR;
+    return search->query_iterations && share < LAZY_ITERATIONS ? share : LAZY_ITERATIONS;
+}
+
+static bool has_spent_lazy_budget(const cw_search *search) { return search->iterations >= lazy_budget(search); }
+
+/* A caller who sets the range gets no heuristics, and an observer must be shown only edges that are free. */
 static bool may_be_lazy(const cw_search *search) {
     return search->planner->may_be_lazy && search->options.simplify && search->options.range == 0 &&
            !search->options.observer && cw_can_tighten(search) && cw_suits_lazy_checks(search->checker.scene->arm);
@@ -27,7 +36,7 @@ static cw_status search_lazily(cw_search *search, const cw_checker *lazy, const 
     const cw_checker checker = search->checker;
     const uint64_t limit = search->options.max_iterations;
     search->checker = *lazy;
-    search->options.max_iterations = limit && limit < LAZY_ITERATIONS ? limit : LAZY_ITERATIONS;
+    search->options.max_iterations = limit && limit < lazy_budget(search) ? limit : lazy_budget(search);
     const cw_status status = search->planner->plan(search, start, goal, path);
     search->options.max_iterations = limit;
     search->checker = checker;
@@ -58,18 +67,20 @@ static cw_status shorten_and_prove(cw_search *search, const cw_checker *lazy, cw
 }
 
 static cw_status plan_lazily_first(cw_search *search, const double *start, const double *goal, cw_path *path) {
-    for (int round = 0; round < LAZY_SEARCHES && search->iterations < LAZY_ITERATIONS && may_be_lazy(search); round++) {
+    for (int round = 0; round < LAZY_SEARCHES && !has_spent_lazy_budget(search) && may_be_lazy(search); round++) {
         const cw_checker lazy = cw_lazy_checker(&search->checker);
         if (!ends_seem_free(&lazy, start, goal))
             break;
         const cw_status status = search_lazily(search, &lazy, start, goal, path);
+        const bool is_straight = status == CW_OK && path->count == 2;
         if (status == CW_OK)
             CW_TRY(shorten_and_prove(search, &lazy, path));
         if (search->has_short_path)
             return CW_OK;
         path->count = 0;
-        const bool has_spent_lazy_budget = status == CW_NO_PATH && search->iterations >= LAZY_ITERATIONS;
-        if (status != CW_OK && !has_spent_lazy_budget)
+        if (is_straight)
+            break; /* Another lazy search would only find the same edge. */
+        if (status != CW_OK && !(status == CW_NO_PATH && has_spent_lazy_budget(search)))
             return status;
     }
     return search->planner->plan(search, start, goal, path);
@@ -77,6 +88,7 @@ static cw_status plan_lazily_first(cw_search *search, const double *start, const
 
 cw_status cw_run_planner(cw_search *search, const double *start, const double *goal, cw_path *path) {
     search->has_short_path = false;
+    /* A planner's first_try, if it has one, hands the whole query to a device. */
     const cw_status first_status =
         search->planner->first_try ? search->planner->first_try(search, start, goal, path) : CW_NO_PATH;
     return first_status == CW_NO_PATH ? plan_lazily_first(search, start, goal, path) : first_status;

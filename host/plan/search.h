@@ -61,8 +61,9 @@ struct cw_search {
     cw_planner_memory *memory;
     double deadline_s; /* The clock's reading at which the search times out. */
     uint64_t iterations;
-    const cw_path *other_goals;       /* All the acceptable goal states, for a planner that takes several; or NULL. */
-    double length_bound;              /* Only paths within this length are wanted; 0 for no bound. */
+    uint64_t query_iterations;  /* The caller's max_iterations. That in `options` is lowered for a part of a query. */
+    const cw_path *other_goals; /* All the acceptable goal states, for a planner that takes several; or NULL. */
+    double length_bound;        /* Only paths within this length are wanted; 0 for no bound. */
     cw_clearance_bias clearance_bias; /* Rejects edges that graze an obstacle, early in the search. */
     int *is_over;                /* Shared by racing searches, and set once one has finished its path; else NULL. */
     bool has_joined;             /* Whether the trees have met, or a single tree has reached the goal. */

@@ -98,6 +98,7 @@ cw_status cw_begin_search(cw_workspace *workspace, const cw_scene *scene, const 
     workspace->release_memory = release_memory;
     search->space = search->checker.space;
     search->random = (cw_random){options->seed};
+    search->query_iterations = options->max_iterations;
     search->arena = &workspace->arena;
     search->memory = workspace->memory;
     search->deadline_s = search->phase_began_s + options->timeout_s;
