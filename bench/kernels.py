@@ -45,7 +45,7 @@ def profile_kernel(robot: Robot) -> dict[str, str]:
     return {
         "the core's peak, GFLOP/s": f"{16e-9 * peak:.0f}",
         "share of the peak": f"{s_at_peak / min(line['s'] for line in runs):.0%}",
-        "the same if branches repeat": f"{s_at_peak / min(line['predictable_s'] for line in runs):.0%}",
+        "share of the peak with predictable branches": f"{s_at_peak / min(line['predictable_s'] for line in runs):.0%}",
         "vector arithmetic, of all instructions": f"{count['arithmetic'] / count['all']:.0%}",
         "multiply-adds, of that": f"{count['fused'] / count['arithmetic']:.0%}",
     }

@@ -1,6 +1,8 @@
 /* Finds the solids that a moving body's bounding sphere overlaps, in any SIMD lane. A body is a set of links that move
  * as one. A pair is a moving body and what it is checked against: the world, or a reference body. A solid is a shape,
- * or a part of one. A pass is one run of a kernel, with a state in each lane. */
+ * or a part of one. A pass is one run of a kernel, with a state in each lane. A lane is open until it has
+ * collided. WHOLE_PROOF is defined for a device's kernels, which always use the tree, and `item` is a work-item's index
+ * there. */
 #ifndef CW_KERNELS_BROAD_PHASE_H
 #define CW_KERNELS_BROAD_PHASE_H
 

@@ -2,7 +2,8 @@
  * joints, for the state in each SIMD lane. Gaps guide a search, and prove nothing. Only the CPU runs this.
  *
  * A body is a set of links that move as one. A pair is a moving body and what it is checked against: the world, or a
- * reference body. A solid is a shape, or a part of one, and a cluster is a few neighbouring spheres. */
+ * reference body. A solid is a shape, or a part of one, and a cluster is a few neighbouring spheres. A pass is one run
+ * of a kernel. */
 #ifndef CW_KERNELS_GAPS_H
 #define CW_KERNELS_GAPS_H
 
@@ -43,7 +44,7 @@ INLINE lanes signed_distance(int kind, points p, points size) {
 
 /* A part of a mesh lies within both its box and its spheres, so the greater distance is the better estimate. */
 INLINE lanes distance_to_part(const cw_tables *tables, const cw_solid_row *part, points p, lanes distance_to_box) {
-    lanes least = splat(OUTSIDE_SCALE);
+    lanes least = splat(OUTSIDE_SCALE); /* It is beyond any distance. */
     for (int b = part->first_sphere; b < part->end_sphere; b++) {
         const cw_sphere_row *sphere = &tables->spheres[b];
         least = lanes_min(least, lanes_sqrt(norm2(minus(p, POINTS_AT(sphere->centre)))) - sphere->outer);
@@ -128,7 +129,9 @@ INLINE void measure_leaves(const cw_bvh_row *nodes, int top, const cw_sphere_row
     }
 }
 
-/* Measures a body against the BVH of a mesh or of sensed data. pose: the body's, in the BVH's frame. */
+/* Measures a body against the BVH of a mesh or of sensed data, whose root is at the solid's first_sphere. A bounding
+ * sphere descends to nodes of a few of its radii, and smaller spheres go on from there. pose: the body's, in the BVH's
+ * frame. */
 static void measure_bvh(const cw_tables *tables, const cw_body_row *body, const frames *pose, const cw_solid_row *solid,
                         nearest_sphere *nearest) {
     const cw_bvh_row *nodes = tables->bvh_nodes + solid->first_sphere;

@@ -34,8 +34,8 @@ cw_point_range cw_range_of_view(const cw_point_view *view);
 cw_point_range cw_range_of_points(const cw_point *points, int count);
 
 /* Both write the points to `sorted`, from index starts[0] on, and keep their order within a cell. Every point must lie
- * in the grid, or have a NaN, which puts it after the last cell. starts: [cells + 1], filled with the index at which
- * each cell begins. cursors: [cells + 1], scratch memory. */
+ * in the grid, except that one with a NaN in a view goes after the last cell. starts: [cells + 1], filled with the
+ * index at which each cell begins. cursors: [cells + 1], scratch memory. */
 void cw_sort_view(const cw_point_view *view, const cw_morton_grid *grid, cw_point *sorted, int *starts, int *cursors);
 void cw_sort_points(const cw_point *points, int count, const cw_morton_grid *grid, cw_point *sorted, int *starts,
                     int *cursors);

@@ -26,7 +26,8 @@ static void set_limits(cw_band *band) {
     }
 }
 
-/* A term is one joint's part in the motion of a body that is checked. Those against the world come first. */
+/* A term is one joint's part in the motion of a body (links that move as one), and those against the world come first.
+ * The joint's value is `multiplier` times the state's coordinate at the index `column`. */
 static void set_reaches(cw_band *band, const cw_arm *arm) {
     for (int t = 0; t < arm->pairs.at[arm->world_pair_count - 1].end_term; t++) {
         const cw_body *body = &arm->bodies.at[arm->terms.at[t].body];

@@ -1,5 +1,7 @@
 /* Gaps are measured from the robot's outer spheres, which stand out from its shapes by about slack_m. A pass measures
- * CW_GAP_STATES states at once. A body is a set of links that move as one. */
+ * CW_GAP_STATES states at once. A body is a set of links that move as one, and its joint's value is `multiplier`
+ * times the state's coordinate at the index `column`. A skip range is a range of one joint in which a pair of links was
+ * proved free beforehand. */
 #include "path/band_sampler.h"
 
 #include "collide/pair_pruning.h"

@@ -11,7 +11,7 @@ typedef struct cw_band_step_options {
 } cw_band_step_options;
 
 /* Shortens the band within its constraints and the joints' limits, and sets the constraints' multipliers. Returns about
- * how far the robot moves at the waypoint that moves most. */
+ * how far the robot moves at the waypoint that moves most, before the step is scaled down. */
 float cw_step_band(cw_band *band, cw_band_step_options options);
 
 #endif

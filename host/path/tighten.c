@@ -21,11 +21,11 @@ enum {
     MAX_CONSTRAINT_AGE = 4
 };
 
-/* Lengths are in units of how far the spheres stand out from the robot's shapes, which is 7 mm on an arm of a metre.
- * A small robot on a long path would need many steps, so the unit is at least this share of its travel. */
+/* Lengths are in units of slack_m: how far the spheres stand out from the robot's shapes, which is 7 mm on an arm of a
+ * metre. A small robot on a long path would need many steps, so the unit is at least this share of its travel. */
 #define MIN_UNIT_SHARE 0.001F
 #define MAX_TRAVEL 18.0F  /* In one step. The constraints are linear, and so hold only nearby. */
-#define TOLERANCE 1.2F    /* By how much a step may miss a constraint. The wanted clearance leaves room for that. */
+#define TOLERANCE 1.2F    /* By how much a step may miss a constraint. This one is always in slack_m. */
 #define TAUT_TRAVEL 16.0F /* The band is taut once a step moves it less. */
 #define STRAIGHT 1.5F     /* A waypoint this near to the edge between its neighbours is dropped. */
 
@@ -39,7 +39,7 @@ enum {
 #define REPAIR_SPACING 5.0F
 #define REPAIR_ROOM 2.0F
 
-#define NO_VIOLATION 1.1F       /* The spheres still clear the obstacles with this much. */
+#define NO_VIOLATION 1.1F       /* The spheres still clear the world with this much. */
 #define SLIGHT_VIOLATION 2.2F   /* One step mends this much, so the band need not be sampled again. */
 #define HOPELESS_VIOLATION 3.6F /* If this much is left after restoring, no repair is tried. */
 
@@ -56,6 +56,7 @@ typedef struct tightener {
     float unit_m;
 } tightener;
 
+/* A band needs moving links that are checked against the world, and knows no rule but clearance and joint limits. */
 bool cw_can_tighten(const cw_search *search) {
     const cw_checker *checker = &search->checker;
     const cw_arm *arm = checker->scene->arm;
@@ -70,7 +71,7 @@ static float sample(tightener *self, int first, int end, float spacing, float ro
     return cw_sample_band(&self->sampler, first, end, spacing * self->unit_m, room * self->unit_m) / self->unit_m;
 }
 
-/* Returns how far the band moved. */
+/* Returns how far the band would move with no limit on a step. */
 static float step(tightener *self, float tension) {
     const float slack_m = (float)self->search->checker.scene->arm->robot->slack_m;
     const cw_band_step_options options = {tension, TOLERANCE * slack_m, MAX_TRAVEL * self->unit_m};

@@ -37,7 +37,7 @@ cw_checker cw_lazy_checker(const cw_checker *checker) {
     lazy.is_lazy = true;
     lazy.options.mode = CW_CHECK_PROVED; /* The number of samples then follows from step_m. */
     lazy.step_m = STEP * slack_m;
-    lazy.rules.swept = 0;
+    lazy.rules.swept = 0; /* Only the samples are checked, and not the motion between them. */
     /* Outer spheres that overlap with the bias added count as a collision, as inner spheres do. */
     lazy.rules.bias[WORLD] = (float)(checker->options.margin_m - WORLD_SHRINKING * slack_m);
     lazy.rules.bias[SELF] = (float)(checker->options.self_margin_m - SELF_SHRINKING * slack_m);

@@ -33,9 +33,9 @@ static cw_status extend_toward_samples(cw_growing_tree *growing, cw_step_sampler
 }
 
 /* A start or goal is mostly next to something that the arm works on. So in a lazy search, which proves no step, a tree
- * retracts before it has failed at all. */
+ * retracts before it has failed at all. uses_heuristics is false if the caller wants the search left unbiased. */
 static bool should_retract(const cw_growing_tree *growing) {
-    const bool is_first_lazy_attempt = growing->attempts == 1 && growing->search->checker.is_lazy;
+    const bool is_first_lazy_attempt = growing->attempts == 1 && growing->search->checker.is_lazy; /* It starts at 1. */
     return growing->uses_heuristics &&
            (is_first_lazy_attempt || growing->failed_extensions == FAILURES_BEFORE_RETRACTION);
 }

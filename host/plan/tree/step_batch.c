@@ -61,6 +61,7 @@ cw_step_order cw_push_steps_clear(cw_growing_tree *growing, double *ends) {
     const size_t dimension = (size_t)checker->space->dimension;
     const cw_gap_rules rules = {.world = (float)checker->options.margin_m};
     cw_sphere_gaps gaps;
+    /* Each moving body has a row, which takes its joint's value in each state. Spare places repeat the first. */
     for (int b = 1; b < arm->bodies.count; b++)
         for (size_t k = 0; k < CW_GAP_STATES; k++)
             gaps.rows[b][k] =
