@@ -1,5 +1,6 @@
 /* Tests the roadmap planners, roadmaps that are reused in a changing scene, and the k shortest paths. */
 #include "graph/shortest_paths.h"
+#include "plan/roadmap/roadmap.h"
 #include "support.h"
 
 static const char *const planners[] = {"prm", "bridge-prm", "lazy-prm", "model-prm", "predictive-prm"};
@@ -126,6 +127,10 @@ TEST(a_change_that_no_fingerprint_sees_is_still_caught) {
     r.options.roadmap = build(&r, "prm", 300);
     plans_freely(&r);
     radius = 1;
+    plans_freely(&r);
+    /* The next call has the same number as the one that built the roadmap. */
+    r.options.roadmap->graph.call = CW_LAST_CALL;
+    radius = 1.3;
     plans_freely(&r);
     cw_roadmap_destroy(r.options.roadmap);
     close_rig(&r);

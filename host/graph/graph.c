@@ -55,8 +55,7 @@ void cw_mark_edge(cw_graph *graph, int edge, cw_edge_status status) {
     cw_edge *marked = &graph->edges.at[edge];
     const bool may_disconnect = marked->status == CW_EDGE_FREE && status != CW_EDGE_FREE;
     marked->status = status;
-    /* `call` counts the API calls that have used the graph. */
-    marked->checked_in = graph->call;
+    marked->checked_in = graph->call & CW_LAST_CALL;
     if (may_disconnect)
         cw_rebuild_components(graph, false);
     if (status == CW_EDGE_FREE)

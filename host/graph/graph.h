@@ -8,13 +8,16 @@
 
 typedef enum cw_edge_status { CW_EDGE_UNCHECKED, CW_EDGE_FREE, CW_EDGE_BLOCKED } cw_edge_status;
 
+/* Edges take most of a roadmap's memory, so an edge's status and the number of a call share one word. */
+enum { CW_CALL_BITS = 30, CW_LAST_CALL = (1 << CW_CALL_BITS) - 1 };
+
 typedef struct cw_edge {
     int ends[2];
     int next[2]; /* The next edge at each end; -1 past the last. */
     float length;
     float penalty; /* Added to the edge's cost in a graph search. An infinite penalty keeps the search off the edge. */
-    cw_edge_status status;
-    unsigned checked_in; /* The graph's `call` when the status was last set. */
+    cw_edge_status status : 2;
+    unsigned checked_in : CW_CALL_BITS; /* The graph's `call` when the status was last set. */
 } cw_edge;
 
 typedef struct cw_node {
@@ -34,7 +37,7 @@ typedef struct cw_graph {
     CW_LIST(cw_node) nodes;
     CW_LIST(cw_edge) edges;
     cw_nearest index;
-    unsigned call; /* Counts the API calls that have used the graph. */
+    unsigned call; /* Counts the API calls that have used the graph, up to CW_LAST_CALL. */
 } cw_graph;
 
 /* Empties the graph and keeps its memory. */

@@ -62,7 +62,7 @@ cw_status cw_open_builder(cw_search *search, cw_roadmap *map, cw_builder *builde
         forget_checks(map);
     map->setting = setting;
     map->graph.call++;
-    if (map->graph.call == 0) { /* The counter has wrapped, so old checks could pass for new ones. */
+    if (map->graph.call > CW_LAST_CALL) { /* The counter starts again, so old checks could pass for new ones. */
         forget_checks(map);
         map->graph.call = 1;
     }
