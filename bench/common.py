@@ -40,6 +40,11 @@ def scene_of(request: Path) -> Path:
     return request.with_name(request.name.replace("request", "scene"))
 
 
+def is_for_reporting(request: Path) -> bool:
+    """The even-numbered problems are. The odd ones are kept for tuning."""
+    return int(request.stem[-1]) % 2 == 0
+
+
 def example_files(name: str) -> list[Path]:
     return [SCENES / name / file for file in ("robot.urdf", "robot.srdf", "scene0001.yaml", "request0001.yaml")]
 

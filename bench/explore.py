@@ -19,6 +19,7 @@ from common import (
     example_flags,
     find_robots,
     first_problems,
+    is_for_reporting,
     link_problems,
     print_machine,
     print_table,
@@ -200,7 +201,7 @@ def tails(robots: list[Robot], *flags: str) -> None:
     """Compares on the even-numbered problems, since the others were used for tuning."""
     rows = []
     for robot in robots:
-        even = [request for request in robot.requests() if int(request.stem[-4:]) % 2 == 0] or robot.requests()
+        even = [request for request in robot.requests() if is_for_reporting(request)] or robot.requests()
         folder = link_problems(RESULTS / f"{robot.name}-even", even)
         for planner, lines in run_seeds(robot, folder, ["rrt-connect", "adaptive"], *flags).items():
             times = [1e3 * seconds(line) for line in lines]

@@ -15,6 +15,7 @@ from common import (
     Robot,
     add_robot_flags,
     find_robots,
+    is_for_reporting,
     parse_lines,
     print_machine,
     print_table,
@@ -30,11 +31,6 @@ def microseconds(line: Line) -> float:
 
 def solved(lines: list[Line]) -> dict[Path, Line]:
     return {Path(line["request"]): line for line in lines if line["status"] == "solved"}
-
-
-def is_for_reporting(request: Path) -> bool:
-    """The even-numbered problems are. The odd ones are kept for tuning."""
-    return int(request.stem[-1]) % 2 == 0
 
 
 def percentile_95(times: list[float]) -> float:

@@ -197,7 +197,7 @@ static cw_vec3 nearest_of_tetrahedron(simplex *s) {
     return sum <= 1 ? inside : newest;
 }
 
-static inline __attribute__((always_inline)) cw_vec3 add_corner(simplex *s, cw_vec3 corner) {
+CW_INLINE cw_vec3 add_corner(simplex *s, cw_vec3 corner) {
     s->corners[s->count++] = corner;
     if (s->count == 1)
         return corner;

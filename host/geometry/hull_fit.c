@@ -121,8 +121,7 @@ static void keep(fitter *f, const cw_simplex *simplex, cw_vec3 point) {
 
 /* Clamps the weight into [0, *room], where NaN becomes 0. Then takes it from the room, and its share of the edge from
  * the offset. */
-static inline __attribute__((always_inline)) void step_along(const float edge[3], const cw_float8 *weight,
-                                                             cw_float8 *room, cw_float8 offset[3]) {
+CW_INLINE void step_along(const float edge[3], const cw_float8 *weight, cw_float8 *room, cw_float8 offset[3]) {
     const cw_float8 positive = (cw_float8)((*weight > 0) & (cw_int8)*weight);
     const cw_float8 clamped = (cw_float8)CW_SELECT(positive < *room, positive, *room);
     *room -= clamped;
@@ -130,8 +129,7 @@ static inline __attribute__((always_inline)) void step_along(const float edge[3]
         offset[k] -= clamped * edge[k];
 }
 
-static inline __attribute__((always_inline)) void lower_distances(const tetrahedron *t, const cw_point_block *block,
-                                                                  cw_float8 *distances2) {
+CW_INLINE void lower_distances(const tetrahedron *t, const cw_point_block *block, cw_float8 *distances2) {
     cw_float8 offset[] = {*(const cw_float8 *)block->x - t->origin[0], *(const cw_float8 *)block->y - t->origin[1],
                           *(const cw_float8 *)block->z - t->origin[2]};
     cw_float8 room = 1 + (cw_float8){0};
@@ -146,7 +144,7 @@ static inline __attribute__((always_inline)) void lower_distances(const tetrahed
 }
 
 /* Returns a bit for each lane that is above the limit. */
-static inline __attribute__((always_inline)) int lanes_above(const cw_float8 *values, float limit) {
+CW_INLINE int lanes_above(const cw_float8 *values, float limit) {
     cw_int8 bits = (*values > limit) & (cw_int8){1, 2, 4, 8, 16, 32, 64, 128};
     bits |= __builtin_shufflevector(bits, bits, 4, 5, 6, 7, 0, 1, 2, 3);
     bits |= __builtin_shufflevector(bits, bits, 2, 3, 0, 1, 6, 7, 4, 5);

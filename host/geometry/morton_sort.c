@@ -9,8 +9,6 @@
 
 #include "base/simd.h"
 
-#define INLINE static inline __attribute__((always_inline))
-
 enum {
     BLOCK = 512, /* The points whose indices are computed together, and stay in the first-level cache. */
     GROUP = 8,   /* The points that are all loaded before any is stored, so that no load waits for a store's address. */
@@ -43,25 +41,25 @@ static cw_point_view view_of(const cw_point *points, int count) {
 
 static layout layout_of(const cw_point_view *view) { return view->stride == 3 && !view->radii ? XYZ : GENERAL; }
 
-INLINE const float *address_of(const cw_point_view *view, layout kind, int i) {
+CW_INLINE const float *address_of(const cw_point_view *view, layout kind, int i) {
     return view->xyz + i * (kind == XYZ ? 3 : view->stride);
 }
 
 /* The fourth float is whatever follows the point, so this must not be used on a view's last point. */
-INLINE float4 load_wide(const cw_point_view *view, layout kind, int i) {
+CW_INLINE float4 load_wide(const cw_point_view *view, layout kind, int i) {
     return *(const float4 *)address_of(view, kind, i);
 }
 
-INLINE float4 load_narrow(const cw_point_view *view, layout kind, int i) {
+CW_INLINE float4 load_narrow(const cw_point_view *view, layout kind, int i) {
     const float *p = address_of(view, kind, i);
     return kind == PACKED ? load_wide(view, kind, i) : (float4){p[0], p[1], p[2], 0};
 }
 
-INLINE void prefetch_after(const cw_point_view *view, layout kind, int i) {
+CW_INLINE void prefetch_after(const cw_point_view *view, layout kind, int i) {
     __builtin_prefetch((const char *)address_of(view, kind, i) + PREFETCH_BYTES);
 }
 
-INLINE float4 with_radius(const cw_point_view *view, layout kind, int i, float4 loaded) {
+CW_INLINE float4 with_radius(const cw_point_view *view, layout kind, int i, float4 loaded) {
     if (kind == PACKED)
         return loaded;
     const bool has_own = kind == GENERAL && view->radii && view->radii[i] > view->least_radius;
@@ -71,15 +69,15 @@ INLINE float4 with_radius(const cw_point_view *view, layout kind, int i, float4 
 
 /* These return b in the lanes where a is NaN. */
 #ifdef __SSE__
-INLINE float4 least(float4 a, float4 b) { return __builtin_ia32_minps(a, b); }
-INLINE float4 greatest(float4 a, float4 b) { return __builtin_ia32_maxps(a, b); }
+CW_INLINE float4 least(float4 a, float4 b) { return __builtin_ia32_minps(a, b); }
+CW_INLINE float4 greatest(float4 a, float4 b) { return __builtin_ia32_maxps(a, b); }
 #else
-INLINE float4 least(float4 a, float4 b) { return (float4)(((a < b) & (int4)a) | (~(a < b) & (int4)b)); }
-INLINE float4 greatest(float4 a, float4 b) { return (float4)(((a > b) & (int4)a) | (~(a > b) & (int4)b)); }
+CW_INLINE float4 least(float4 a, float4 b) { return (float4)(((a < b) & (int4)a) | (~(a < b) & (int4)b)); }
+CW_INLINE float4 greatest(float4 a, float4 b) { return (float4)(((a > b) & (int4)a) | (~(a > b) & (int4)b)); }
 #endif
 
 /* Keeps four ranges, so that no comparison waits for the one before. */
-INLINE cw_point_range range_of(cw_point_view view, layout kind) {
+CW_INLINE cw_point_range range_of(cw_point_view view, layout kind) {
     const float4 far = {INFINITY, INFINITY, INFINITY, INFINITY};
     float4 low[] = {far, far, far, far};
     float4 high[] = {-far, -far, -far, -far};
@@ -113,7 +111,7 @@ CW_CLONED static cw_point_range range_of_view(const cw_point_view *view) {
 
 cw_point_range cw_range_of_view(const cw_point_view *view) { return range_of_view(view); }
 
-INLINE void prefetch_group(const float4 *points) {
+CW_INLINE void prefetch_group(const float4 *points) {
     for (int k = 0; k < GROUP; k += LINE_POINTS)
         __builtin_prefetch((const char *)(points + k) + PREFETCH_BYTES, 0, SECOND_LEVEL);
 }
@@ -132,8 +130,8 @@ CW_CLONED static cw_point_range range_of_groups(const cw_point *points, int coun
         prefetch_group((const float4 *)group);
 #pragma omp simd
         for (int k = 0; k < FLOATS; k++) {
-            low[k] = low[k] < group[k] ? low[k] : group[k];
-            high[k] = high[k] > group[k] ? high[k] : group[k];
+            low[k] = cw_float_min(low[k], group[k]);
+            high[k] = cw_float_max(high[k], group[k]);
         }
     }
     float4 lows = *(float4 *)low;
@@ -165,7 +163,7 @@ static indexer make_indexer(const cw_morton_grid *grid) {
 #define JOIN(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 
 /* Each vector holds two points, which are four apart. */
-INLINE void index_group(const indexer *grid, layout kind, const cw_float8 pairs[4], int *indices) {
+CW_INLINE void index_group(const indexer *grid, layout kind, const cw_float8 pairs[4], int *indices) {
     const cw_float8 xy01 = JOIN(pairs[0], pairs[1], 0, 8, 1, 9, 4, 12, 5, 13);
     const cw_float8 xy23 = JOIN(pairs[2], pairs[3], 0, 8, 1, 9, 4, 12, 5, 13);
     const cw_float8 z01 = JOIN(pairs[0], pairs[1], 2, 10, 3, 11, 6, 14, 7, 15);
@@ -186,7 +184,8 @@ INLINE void index_group(const indexer *grid, layout kind, const cw_float8 pairs[
 }
 
 /* Fills indices, [BLOCK], for the points from `first` up to `end`. */
-INLINE void index_block(const cw_point_view *view, layout kind, const indexer *grid, int first, int end, int *indices) {
+CW_INLINE void index_block(const cw_point_view *view, layout kind, const indexer *grid, int first, int end,
+                           int *indices) {
     cw_float8 pairs[4];
     int i = first;
     for (; i < end && i < view->count - GROUP; i += GROUP) {
@@ -206,11 +205,11 @@ INLINE void index_block(const cw_point_view *view, layout kind, const indexer *g
     index_group(grid, kind, pairs, indices + (i - first));
 }
 
-INLINE int block_end(const cw_point_view *view, int first) {
+CW_INLINE int block_end(const cw_point_view *view, int first) {
     return view->count - first < BLOCK ? view->count : first + BLOCK;
 }
 
-INLINE void count_points(const cw_point_view *view, layout kind, indexer grid, int *counts) {
+CW_INLINE void count_points(const cw_point_view *view, layout kind, indexer grid, int *counts) {
     memset(counts, 0, ((size_t)grid.cells + 1) * sizeof *counts);
     for (int first = 0; first < view->count; first = block_end(view, first)) {
         int indices[BLOCK];
@@ -253,7 +252,7 @@ static void sum_in_morton_order(const cw_morton_grid *grid, const int shifts[3],
 }
 
 /* Replaces each index with its point's place in `sorted`, and prefetches that place. count is a multiple of GROUP. */
-INLINE void reserve_places(layout kind, int *indices, int count, int *cursors, const float4 *sorted) {
+CW_INLINE void reserve_places(layout kind, int *indices, int count, int *cursors, const float4 *sorted) {
     for (int i = 0; i < count; i += GROUP) {
         int *cursor_of[GROUP];
         for (int k = 0; k < GROUP; k++)
@@ -267,7 +266,7 @@ INLINE void reserve_places(layout kind, int *indices, int count, int *cursors, c
     }
 }
 
-INLINE void place_group(const cw_point_view *view, layout kind, int first, const int *reserved, float4 *sorted) {
+CW_INLINE void place_group(const cw_point_view *view, layout kind, int first, const int *reserved, float4 *sorted) {
     float4 points[GROUP];
     int places[GROUP];
     for (int k = 0; k < GROUP; k++) {
@@ -278,7 +277,7 @@ INLINE void place_group(const cw_point_view *view, layout kind, int first, const
         sorted[places[k]] = points[k];
 }
 
-INLINE void place_points(const cw_point_view *view, layout kind, indexer grid, int *cursors, float4 *sorted) {
+CW_INLINE void place_points(const cw_point_view *view, layout kind, indexer grid, int *cursors, float4 *sorted) {
     const float4 *following = sorted + cursors[grid.cells];
     for (int first = 0; first < view->count; first = block_end(view, first)) {
         int indices[BLOCK];
@@ -289,8 +288,8 @@ INLINE void place_points(const cw_point_view *view, layout kind, indexer grid, i
         reserve_places(kind, indices, grouped, cursors, sorted);
         for (int i = 0; i < grouped; i += GROUP) {
             place_group(view, kind, first + i, indices + i, sorted);
-            if (kind ==
-                PACKED) /* These points are in the cache, and those of the next sort can be fetched meanwhile. */
+            /* Packed points are in the cache, so those of the next sort can be fetched meanwhile. */
+            if (kind == PACKED)
                 prefetch_group(following + first + i);
         }
         for (int i = first + grouped; i < end; i++)
@@ -298,8 +297,8 @@ INLINE void place_points(const cw_point_view *view, layout kind, indexer grid, i
     }
 }
 
-INLINE void sort(cw_point_view view, layout kind, const cw_morton_grid *grid, cw_point *sorted, int *starts,
-                 int *cursors) {
+CW_INLINE void sort(cw_point_view view, layout kind, const cw_morton_grid *grid, cw_point *sorted, int *starts,
+                    int *cursors) {
     const indexer made = make_indexer(grid);
     count_points(&view, kind, made, cursors);
     sum_in_morton_order(grid, made.shifts, starts, cursors);

@@ -40,7 +40,7 @@ CW_INLINE unsigned skipped_pairs(const cw_band_sampler *sampler, const cw_float8
         span.from[b] = sampler->start_values[b] + body->multiplier * ((float *)low)[body->column];
         span.change[b] = body->multiplier * (((float *)high)[body->column] - ((float *)low)[body->column]);
     }
-    return sampler->search->checker.uses_skip_ranges ? cw_skipped_pairs(arm, &span, 0) : 0;
+    return cw_skipped_pairs(arm, &span, 0);
 }
 
 /* states: [CW_GAP_STATES][width] */
@@ -53,7 +53,7 @@ CW_INLINE void measure_states(cw_band_sampler *sampler, const cw_float8 *states,
         for (size_t s = 0; s < CW_GAP_STATES; s++)
             gaps->rows[b][s] = sampler->start_values[b] + multiplier * offsets[s * pitch];
     }
-    sampler->rules.skipped = skipped_pairs(sampler, states);
+    sampler->rules.skipped = sampler->search->checker.uses_skip_ranges ? skipped_pairs(sampler, states) : 0;
     cw_measure_gaps(&sampler->search->checker, sampler->tables, &sampler->rules, CW_GAP_STATES, gaps);
 }
 

@@ -10,8 +10,8 @@ typedef struct cw_band_sampler {
     cw_search *search;
     const cw_tables *tables; /* The scene's, or its coarse ones. */
     cw_gap_rules rules;
-    float
-        start_values[CW_MAX_BODIES]; /* The value at the start of each body's joint. A body is a rigid set of links. */
+    /* The value at the start of each body's joint. A body is a rigid set of links. */
+    float start_values[CW_MAX_BODIES];
     float along_m[CW_MAX_BAND_WAYPOINTS]; /* About how far the robot travels up to each waypoint. */
 } cw_band_sampler;
 

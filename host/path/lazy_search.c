@@ -36,7 +36,7 @@ static cw_status search_lazily(cw_search *search, const cw_checker *lazy, const 
     const cw_checker checker = search->checker;
     const uint64_t limit = search->options.max_iterations;
     search->checker = *lazy;
-    search->options.max_iterations = limit && limit < lazy_budget(search) ? limit : lazy_budget(search);
+    search->options.max_iterations = cw_cap_iterations(limit, lazy_budget(search));
     const cw_status status = search->planner->plan(search, start, goal, path);
     search->options.max_iterations = limit;
     search->checker = checker;
@@ -67,10 +67,11 @@ static cw_status shorten_and_prove(cw_search *search, const cw_checker *lazy, cw
 }
 
 static cw_status plan_lazily_first(cw_search *search, const double *start, const double *goal, cw_path *path) {
-    for (int round = 0; round < LAZY_SEARCHES && !has_spent_lazy_budget(search) && may_be_lazy(search); round++) {
-        const cw_checker lazy = cw_lazy_checker(&search->checker);
-        if (!ends_seem_free(&lazy, start, goal))
-            break;
+    if (has_spent_lazy_budget(search) || !may_be_lazy(search))
+        return search->planner->plan(search, start, goal, path);
+    const cw_checker lazy = cw_lazy_checker(&search->checker);
+    const int searches = ends_seem_free(&lazy, start, goal) ? LAZY_SEARCHES : 0;
+    for (int round = 0; round < searches && !has_spent_lazy_budget(search); round++) {
         const cw_status status = search_lazily(search, &lazy, start, goal, path);
         const bool is_straight = status == CW_OK && path->count == 2;
         if (status == CW_OK)

@@ -93,6 +93,11 @@ cw_status cw_next_iterations(cw_search *search, int count);
 /* Returns CW_CANCELLED, CW_TIMEOUT or CW_OK. Long steps should call it every millisecond or so. */
 cw_status cw_interruption(const cw_search *search);
 
+/* Returns the lower of a limit on iterations, which is 0 if there is none, and a bound. */
+static inline uint64_t cw_cap_iterations(uint64_t limit, uint64_t bound) {
+    return limit && limit < bound ? limit : bound;
+}
+
 /* A race returns only when all its searches have stopped, so even short loops ask this. */
 static inline bool cw_has_lost_race(const cw_search *search) {
     return search->is_over && __atomic_load_n(search->is_over, __ATOMIC_RELAXED);

@@ -47,7 +47,7 @@ static cw_status plan_to_any(query *asked) {
         const uint64_t end =
             search->iterations + ((uint64_t)FIRST_ROUND_ITERATIONS << (round < MAX_DOUBLINGS ? round : MAX_DOUBLINGS));
         const bool takes_all = search->planner->is_bidirectional;
-        search->options.max_iterations = limit && limit < end ? limit : end;
+        search->options.max_iterations = cw_cap_iterations(limit, end);
         search->other_goals = takes_all ? finder.found : NULL;
         search->memory->path.count = 0;
         status = cw_run_planner(search, start, cw_waypoint(finder.found, takes_all ? 0 : round % finder.found->count),

@@ -81,7 +81,7 @@ static cw_status plan_bounded_detour(const cw_route_classes *classes, const cw_e
     cw_search *search = classes->search;
     const uint64_t asked = search->options.max_iterations;
     const uint64_t bound = search->iterations + DETOUR_ITERATIONS;
-    search->options.max_iterations = asked && asked < bound ? asked : bound;
+    search->options.max_iterations = cw_cap_iterations(asked, bound);
     const cw_status status = plan_detour(classes, ends, path);
     search->options.max_iterations = asked;
     return status;

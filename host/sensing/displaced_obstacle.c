@@ -97,9 +97,8 @@ static void load_displacements(const cw_displaced_obstacle *obstacle, const cw_p
 }
 
 /* Only displacements that are longer than the sphere's distance can bring the part near it. */
-static inline __attribute__((always_inline)) void lower_gaps(const part_lanes *restrict lanes, bool is_cylinder,
-                                                             const float centre[3], float radius_m, int sphere,
-                                                             float enough_m, cw_least_gaps *restrict gaps) {
+CW_INLINE void lower_gaps(const part_lanes *restrict lanes, bool is_cylinder, const float centre[3], float radius_m,
+                          int sphere, float enough_m, cw_least_gaps *restrict gaps) {
     const float half[] = {lanes->half[0], lanes->half[1], lanes->half[2]};
     const float x = centre[0];
     const float y = centre[1];

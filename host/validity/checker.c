@@ -16,8 +16,6 @@ enum { VALIDATION_BUDGET = 200000000, SEARCH_BUDGET = 50000 };
 #define DEFAULT_STEP (1.0 / 32)
 #define MIN_STEP 1e-6
 
-enum { WORLD, SELF }; /* The indices of the arrays in cw_rules. */
-
 cw_check_options cw_default_check_options(void) {
     return (cw_check_options){.mode = CW_CHECK_PROVED, .step = DEFAULT_STEP};
 }
@@ -63,7 +61,7 @@ cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const 
         checker->rules.outer[i] = (float)(margins[i] * ROUND_UP + scene->lane_allowance_m);
         checker->rules.inner[i] = (float)(margins[i] * ROUND_DOWN - scene->lane_allowance_m);
     }
-    checker->rules.bias[WORLD] = checker->rules.bias[SELF] = (float)CW_NO_INNER_SPHERE;
+    checker->rules.bias[CW_WORLD] = checker->rules.bias[CW_SELF] = (float)CW_NO_INNER_SPHERE;
     checker->step_m = scene->arm->step_m;
     checker->rules.swept = checker->options.mode == CW_CHECK_PROVED;
     checker->uses_skip_ranges = checker->options.self_margin_m <= scene->arm->self_margin_m;
@@ -77,12 +75,12 @@ cw_status cw_make_checker(cw_workspace *workspace, const cw_scene *scene, const 
 }
 
 void cw_ignore_inner_spheres(cw_checker *checker) {
-    for (int side = WORLD; side <= SELF; side++)
+    for (int side = CW_WORLD; side <= CW_SELF; side++)
         checker->rules.bias[side] = checker->rules.inner[side] = (float)CW_NO_INNER_SPHERE;
 }
 
 static void widen(cw_checker *checker, int side, double by_m) {
-    if (side == SELF)
+    if (side == CW_SELF)
         checker->options.self_margin_m += by_m;
     else
         checker->options.margin_m += by_m;
@@ -92,7 +90,7 @@ static void widen(cw_checker *checker, int side, double by_m) {
 
 cw_checker cw_widen_world_margin(const cw_checker *checker, double by_m) {
     cw_checker widened = *checker;
-    widen(&widened, WORLD, by_m);
+    widen(&widened, CW_WORLD, by_m);
     return widened;
 }
 
@@ -100,7 +98,7 @@ cw_checker cw_widen_world_margin(const cw_checker *checker, double by_m) {
  * is free in every state is still skipped. */
 cw_checker cw_widen_margins(const cw_checker *checker, double by_m) {
     cw_checker widened = cw_widen_world_margin(checker, by_m);
-    widen(&widened, SELF, by_m);
+    widen(&widened, CW_SELF, by_m);
     widened.uses_skip_ranges = false;
     return widened;
 }
@@ -115,8 +113,8 @@ cw_checker cw_allow_deviation(const cw_checker *checker, const double *q, const 
     double between_links_m = 0;
     for (int p = arm->world_pair_count; p < arm->pairs.count; p++)
         between_links_m = cw_max(between_links_m, cw_pair_travel(arm, &arm->pairs.at[p], &motion));
-    widen(&widened, WORLD, cw_most_travel(arm, &motion));
-    widen(&widened, SELF, between_links_m);
+    widen(&widened, CW_WORLD, cw_most_travel(arm, &motion));
+    widen(&widened, CW_SELF, between_links_m);
     /* A skip range is proved for the joint's values, not for a wider margin. So it must contain every value that the
      * joint may deviate to. */
     for (int b = 1; b < arm->bodies.count; b++)

@@ -42,6 +42,8 @@ typedef struct cw_checker {
     const struct cw_contacts *contacts; /* Pairs of shapes that the exact test may leave out; or NULL. */
 } cw_checker;
 
+enum { CW_WORLD, CW_SELF }; /* The indices of the arrays in cw_rules. */
+
 /* The tables for checks with spheres alone. A lazy checker takes only a few of the spheres. */
 static inline const cw_tables *cw_tables_of(const cw_checker *checker) {
     return checker->is_lazy ? &checker->scene->coarse_tables : &checker->scene->tables;

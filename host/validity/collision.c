@@ -60,9 +60,7 @@ void cw_encode_state(const cw_arm *arm, const double *q, float *values, int pitc
             (float)(arm->space.has_rotations ? motion.from[b] : cw_body_value(&arm->bodies.at[b], q));
 }
 
-/* Puts one state in each SIMD lane. Spare lanes repeat the first state. */
-static void encode_lanes(const cw_checker *checker, const double *states, int count, float *values) {
-    const int lanes = checker->workspace->variant.info.lanes;
+void cw_encode_lanes(const cw_checker *checker, const double *states, int count, int lanes, float *values) {
     const cw_arm *arm = checker->scene->arm;
     const size_t dimension = (size_t)checker->space->dimension;
     for (int lane = 0; lane < count && arm->space.has_rotations; lane++)
@@ -227,7 +225,7 @@ unsigned cw_states_clear_shapes(const cw_checker *checker, cw_scratch *scratch, 
     const cw_variant *variant = &checker->workspace->variant;
     const size_t dimension = (size_t)checker->space->dimension;
     float values[CW_MAX_BODIES * CW_MAX_LANES];
-    encode_lanes(checker, states, count, values);
+    cw_encode_lanes(checker, states, count, variant->info.lanes, values);
     cw_findings findings;
     unsigned answer;
     do {
@@ -259,7 +257,7 @@ uint32_t cw_check_spheres_only(const cw_checker *checker, int effort, const doub
     for (int first = 0; first < checked; first += lanes) {
         float values[CW_MAX_BODIES * CW_MAX_LANES];
         const int used = count - first < lanes ? count - first : lanes;
-        encode_lanes(checker, states + (size_t)first * checker->space->dimension, used, values);
+        cw_encode_lanes(checker, states + (size_t)first * checker->space->dimension, used, lanes, values);
         cw_findings ignored = {0};
         const unsigned answer = variant->kernels->check_states(cw_tables_of(checker), &rules, values, lanes, &ignored);
         const unsigned mask = (1U << used) - 1;
@@ -272,6 +270,14 @@ uint32_t cw_check_spheres_only(const cw_checker *checker, int effort, const doub
     return blocked;
 }
 
+bool cw_spheres_block_edge(const cw_checker *checker, const cw_rules *rules, cw_edge_row row, const float *values) {
+    cw_findings findings = {0};
+    const int verdict =
+        checker->workspace->variant.kernels->check_edge(cw_tables_of(checker), rules, row, values, &findings);
+    checker->workspace->scratch->states_checked += (uint64_t)findings.samples;
+    return verdict == CW_BLOCKED;
+}
+
 bool cw_edge_may_be_free(const cw_checker *checker, const double *from, const double *to) {
     cw_motion motion;
     cw_edge_row row;
@@ -279,12 +285,8 @@ bool cw_edge_may_be_free(const cw_checker *checker, const double *from, const do
     if (!checker->scene->arm || !cw_encode_edge(checker, from, to, &motion, &row, values))
         return true;
     cw_rules rules = checker->rules;
-    cw_findings findings = {0};
     rules.effort = CW_COARSE_CHECK;
-    const int verdict =
-        checker->workspace->variant.kernels->check_edge(cw_tables_of(checker), &rules, row, values, &findings);
-    checker->workspace->scratch->states_checked += (uint64_t)findings.samples;
-    return verdict != CW_BLOCKED;
+    return !cw_spheres_block_edge(checker, &rules, row, values);
 }
 
 uint32_t cw_coarse_check_states(const cw_checker *checker, const double *states, int count, uint32_t *near) {

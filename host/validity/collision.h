@@ -30,6 +30,9 @@ bool cw_encode_edge(const cw_checker *checker, const double *from, const double 
  * row. */
 void cw_encode_state(const cw_arm *arm, const double *q, float *values, int pitch);
 
+/* Puts one state in each SIMD lane. Spare lanes repeat the first state. values: [bodies][lanes]. */
+void cw_encode_lanes(const cw_checker *checker, const double *states, int count, int lanes, float *values);
+
 /* Returns whether an edge is free of collision. Its ends must be within the joint limits. failure may be NULL.
  * Afterward, scratch->spans holds the candidates of the edge that was checked last. */
 bool cw_edge_clears_shapes(const cw_checker *checker, cw_scratch *scratch, const double *from, const double *to,
@@ -55,6 +58,9 @@ uint32_t cw_check_spheres_only(const cw_checker *checker, int effort, const doub
 /* Checks up to 32 states against the world, with spheres only. Returns a bit for each that is certainly not free.
  * *near, unless it is NULL, gets a bit for each other state that is close to an obstacle. */
 uint32_t cw_coarse_check_states(const cw_checker *checker, const double *states, int count, uint32_t *near);
+
+/* Checks an edge from cw_encode_edge with spheres only, by these rules. What they leave undecided does not block it. */
+bool cw_spheres_block_edge(const cw_checker *checker, const cw_rules *rules, cw_edge_row row, const float *values);
 
 /* Runs one coarse check of an edge. Returns false only if the edge is certainly not free. */
 bool cw_edge_may_be_free(const cw_checker *checker, const double *from, const double *to);

@@ -4,8 +4,6 @@
 
 #include "validity/collision.h"
 
-enum { WORLD, SELF }; /* The indices of the arrays in cw_rules. */
-
 /* How far the outer spheres and their bounds are shrunk, in units of slack_m, so that only deep collisions count. More
  * opens narrow passages, but more paths are then beyond repair. Between links only one of the two spheres shrinks. */
 #define WORLD_SHRINKING 4.2
@@ -39,8 +37,8 @@ cw_checker cw_lazy_checker(const cw_checker *checker) {
     lazy.step_m = STEP * slack_m;
     lazy.rules.swept = 0; /* Only the samples are checked, and not the motion between them. */
     /* Outer spheres that overlap with the bias added count as a collision, as inner spheres do. */
-    lazy.rules.bias[WORLD] = (float)(checker->options.margin_m - WORLD_SHRINKING * slack_m);
-    lazy.rules.bias[SELF] = (float)(checker->options.self_margin_m - SELF_SHRINKING * slack_m);
+    lazy.rules.bias[CW_WORLD] = (float)(checker->options.margin_m - WORLD_SHRINKING * slack_m);
+    lazy.rules.bias[CW_SELF] = (float)(checker->options.self_margin_m - SELF_SHRINKING * slack_m);
     return lazy;
 }
 
@@ -56,11 +54,7 @@ bool cw_edge_seems_free(const cw_checker *checker, const double *from, const dou
     row.samples = (row.samples + CW_MAX_LANES - 1) / CW_MAX_LANES * CW_MAX_LANES;
     /* `outer` is added to the bounding spheres too. */
     cw_rules rules = checker->rules;
-    rules.outer[WORLD] = rules.bias[WORLD];
-    rules.outer[SELF] = rules.bias[SELF];
-    cw_findings findings = {0};
-    const int verdict =
-        checker->workspace->variant.kernels->check_edge(cw_tables_of(checker), &rules, row, values, &findings);
-    checker->workspace->scratch->states_checked += (uint64_t)findings.samples;
-    return verdict != CW_BLOCKED;
+    rules.outer[CW_WORLD] = rules.bias[CW_WORLD];
+    rules.outer[CW_SELF] = rules.bias[CW_SELF];
+    return !cw_spheres_block_edge(checker, &rules, row, values);
 }

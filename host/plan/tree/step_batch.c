@@ -61,11 +61,7 @@ cw_step_order cw_push_steps_clear(cw_growing_tree *growing, double *ends) {
     const size_t dimension = (size_t)checker->space->dimension;
     const cw_gap_rules rules = {.world = (float)checker->options.margin_m};
     cw_sphere_gaps gaps;
-    /* Each moving body has a row, which takes its joint's value in each state. Spare places repeat the first. */
-    for (int b = 1; b < arm->bodies.count; b++)
-        for (size_t k = 0; k < CW_GAP_STATES; k++)
-            gaps.rows[b][k] =
-                k < CW_BATCH_STEPS ? (float)cw_body_value(&arm->bodies.at[b], ends + k * dimension) : gaps.rows[b][0];
+    cw_encode_lanes(checker, ends, CW_BATCH_STEPS, CW_GAP_STATES, (float *)gaps.rows);
     cw_measure_gaps(checker, cw_tables_of(checker), &rules, CW_BATCH_STEPS, &gaps);
     cw_step_order order = {0};
     for (int k = 0; k < CW_BATCH_STEPS; k++) {
